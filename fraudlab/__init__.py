@@ -1,0 +1,1 @@
+"""Fraud Lab: a desktop workbench for card fraud."""

@@ -1,0 +1,1 @@
+"""The analyst's records: cases, verdicts, lists and reports."""

@@ -1,0 +1,68 @@
+"""The `fraudlab` command: finds the subcommand, and turns a refusal into one message and exit code 1."""
+
+import os
+import pkgutil
+import sys
+from typing import Any
+
+import click
+
+from fraudlab.errors import FraudLabError
+from fraudlab.version import VERSION
+
+COMMANDS = {
+    "open": "window:open_window",
+    "import": "importing:import_files",
+    "train": "training:train",
+    "score": "scoring:score",
+    "export": "exporting:export",
+    "simulate": "simulating:simulate",
+}
+"""Each command's module and function. A module loads only when its command runs."""
+
+
+class _Root(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        return pkgutil.resolve_name(f"fraudlab.cli.{COMMANDS[cmd_name]}") if cmd_name in COMMANDS else None
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args or (args[0] not in COMMANDS and _looks_like_file(args[0])):
+            args = ["open", *args]
+        return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
+            raise
+        except FraudLabError as error:
+            raise click.ClickException(str(error)) from error
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            raise click.ClickException(f"{place}{error.strerror or error}.") from error
+        except Exception as error:
+            if os.environ.get("FRAUDLAB_DEBUG"):
+                raise
+            raise click.ClickException(
+                f"Fraud Lab met a fault of its own ({type(error).__name__}). "
+                "Set FRAUDLAB_DEBUG=1 and run the command again for the details to report."
+            ) from error
+
+
+def _looks_like_file(argument: str) -> bool:
+    return not argument.startswith("-") and (os.path.lexists(argument) or any(c in argument for c in "./\\"))
+
+
+@click.group(cls=_Root, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION)
+def root() -> None:
+    """A desktop workbench for card fraud.
+
+    With no command, or with only a workspace or a transaction file, it opens the window.
+    """
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -1,0 +1,1 @@
+"""Import, train, score and decide: the one path that the window and the commands share."""

@@ -1,0 +1,25 @@
+"""Refusals: errors whose message names the cause and the cure, and is shown to the user as it is."""
+
+
+class FraudLabError(Exception):
+    """Fraud Lab refused to do something. The message says why and what to do."""
+
+
+class FileError(FraudLabError):
+    """A file cannot be read or written."""
+
+
+class WorkspaceError(FraudLabError):
+    """A workspace is missing, damaged, foreign, busy, read-only or too new."""
+
+
+class SettingError(FraudLabError):
+    """A setting is unknown or out of range."""
+
+
+class NotTrainedError(FraudLabError):
+    """The workspace has no profiles yet."""
+
+
+class CancelledError(FraudLabError):
+    """The user stopped the work, and nothing was changed."""

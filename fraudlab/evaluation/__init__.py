@@ -1,0 +1,1 @@
+"""How well the detectors do: metrics, baselines and threshold tuning."""

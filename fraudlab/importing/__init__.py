@@ -1,0 +1,1 @@
+"""From files to transactions: readers, column guessing, dates and amounts."""

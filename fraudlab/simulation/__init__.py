@@ -1,0 +1,1 @@
+"""Simulated cardholders, fraud scenarios and the demo."""

@@ -1,0 +1,1 @@
+"""The SQLite workspace. This is the only package with SQL in it."""

@@ -1,0 +1,16 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+os.environ["QT_QPA_PLATFORM"] = os.environ.get("FRAUDLAB_TEST_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def private_home(tmp_path_factory):
+    """Keeps the card key, the cache and the preferences of the person who runs the tests out of reach."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("FRAUDLAB_HOME", str(tmp_path_factory.mktemp("home")))
+        yield
