@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from fraudlab.clock import DAY, NEVER, period_of
 
 Array = NDArray[Any]
+Arrays = dict[str, Array]
 UNKNOWN = -1
 """An absent code, or a yes-or-no value that the file does not give."""
 
@@ -172,19 +173,27 @@ class Transactions:
         """Days since 1970."""
         return self.time // DAY
 
+    @property
+    def spending(self) -> Array:
+        """True for payments, false for refunds and repayments."""
+        return self.amount >= 0
+
     @cached_property
     def ends_day(self) -> Array:
-        """True at each card's last row of a day."""
+        """True at each card's last payment of a day."""
         return self._ends_run(self.day)
 
     @cached_property
     def ends_period(self) -> Array:
-        """True at each card's last row of a period."""
+        """True at each card's last payment of a period."""
         return self._ends_run(period_of(self.day)[1])
 
     def _ends_run(self, values: Array) -> Array:
-        ends = np.ones(len(self), bool)
-        ends[:-1] = (values[1:] != values[:-1]) | (self.card[1:] != self.card[:-1])
+        payments = np.flatnonzero(self.spending)
+        values, card = values[payments], self.card[payments]
+        ends = np.zeros(len(self), bool)
+        ends[payments[:-1]] = (values[1:] != values[:-1]) | (card[1:] != card[:-1])
+        ends[payments[-1:]] = True
         return ends
 
     def first_labels(self) -> tuple[Array, Array]:

@@ -1,0 +1,31 @@
+"""Native speed for the recurrences that NumPy cannot express."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numpy as np
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def compiled(function: Function) -> Function:
+    """Compiles `function` with numba at its first call, so that opening the window never loads numba.
+
+    It takes positional arguments, returns its results, and cannot call another compiled function.
+    """
+
+    @functools.cache
+    def native() -> Any:
+        import numba
+
+        return numba.njit(cache=True, nogil=True)(function)
+
+    @functools.wraps(function)
+    def call(*arguments: Any) -> Any:
+        # numba would compile once more for each mix of read-only and strided arrays.
+        return native()(
+            *(np.require(a, None, ["C", "W"]) if isinstance(a, np.ndarray) else a for a in arguments)
+        )
+
+    return cast(Function, call)

@@ -1,0 +1,41 @@
+"""Arithmetic within runs of neighbouring rows, such as one card's payments on one day."""
+
+import numpy as np
+
+from fraudlab.transactions import Array
+
+
+def run_starts(*keys: Array) -> Array:
+    """True at the first row, and wherever a key differs from the row before."""
+    starts = np.zeros(len(keys[0]), bool)
+    starts[:1] = True
+    for key in keys:
+        starts[1:] |= key[1:] != key[:-1]
+    return starts
+
+
+def first_of_run(starts: Array) -> Array:
+    """For each row, the position at which its run began."""
+    return np.maximum.accumulate(np.where(starts, np.arange(len(starts)), 0))
+
+
+def place_in_run(starts: Array) -> Array:
+    """How many rows of its run come before each row."""
+    return np.arange(len(starts)) - first_of_run(starts)
+
+
+def running_total(amount: Array, starts: Array) -> Array:
+    """The run's sum up to and including each row. Summed as integers, so that other runs leave no trace."""
+    thousandths = np.rint(amount * 1000).astype(np.int64)
+    total = np.cumsum(thousandths)
+    return (total - (total - thousandths)[first_of_run(starts)]) / 1000
+
+
+def gaps(time: Array, card: Array) -> Array:
+    """Seconds since the card's previous row; NaN at its first."""
+    return np.where(run_starts(card), np.nan, np.diff(time, prepend=0))
+
+
+def card_index(bounds: Array) -> Array:
+    """For each row, which of the rows' cards it belongs to: its place in the stacked profiles."""
+    return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
