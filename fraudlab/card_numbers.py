@@ -1,0 +1,104 @@
+"""Recognising full card numbers, and hiding them."""
+
+import re
+from collections.abc import Container
+
+SHORTEST = 11
+"""Cards have 12 to 19 digits, and a spreadsheet may have dropped a leading zero."""
+LONGEST = 19
+HIDDEN = 6
+"""The fewest digits that a masked number hides."""
+
+GAP = r"[\s._/\-\u2010-\u2015\u200b]"
+"""What people put between a number's groups of digits."""
+DIGIT_RUN = rf"\d(?:{GAP}{{0,3}}\d){{{SHORTEST - 1},}}"
+SECURITY_CODE = (
+    r"(?i)((?:\b|_)(?:cvv2?|cvc2?|csc|cv2|pin|security code)"
+    r"(?: ?(?:code|number|no|is))?[\s:=#.\-]{0,4})\d{3,12}\b"
+)
+
+_SPELLED_NUMBER = re.compile(rf"\d+(?:{GAP}{{1,3}}\d+)*")
+_CARD_GROUPS = {(4, 4, 4, 4), (4, 6, 5), (4, 6, 4)}
+
+
+def passes_luhn(digits: str) -> bool:
+    backwards = [int(digit) for digit in reversed(digits)]
+    return (sum(backwards[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in backwards[1::2])) % 10 == 0
+
+
+def full_number(text: str) -> str | None:
+    """The digits, if the text is one whole card number, with or without gaps."""
+    text = text.strip()
+    if not _SPELLED_NUMBER.fullmatch(text):
+        return None
+    digits = _digits(text)
+    return digits if len(digits) >= SHORTEST else None
+
+
+def mask(digits: str) -> str:
+    """The last four digits and up to the first six, with at least six hidden."""
+    shown = min(max(len(digits) - 4 - HIDDEN, 0), 6)
+    return digits[:shown] + "*" * (len(digits) - shown - 4) + digits[-4:]
+
+
+def scrub(text: str, known: Container[str] = ()) -> str:
+    """Free text with its card numbers masked and its security codes blanked.
+
+    A number counts if it passes the Luhn test, is grouped as on a card, or is among the `known` ones,
+    which are given without leading zeros.
+    """
+    text = re.sub(DIGIT_RUN, lambda run: _scrub_run(run[0], known), text)
+    return re.sub(SECURITY_CODE, r"\1***", text)
+
+
+def mask_long_numbers(text: str) -> str:
+    """Masks every run of digits that could hold a card number, for text that is only quoted."""
+    return re.sub(DIGIT_RUN, lambda run: mask(_digits(run[0])), text)
+
+
+def _digits(text: str) -> str:
+    digits = re.sub(r"\D", "", text)
+    return digits if digits.isascii() else "".join(str(int(digit)) for digit in digits)
+
+
+def _scrub_run(run: str, known: Container[str]) -> str:
+    """A date or a reference may stand right beside the number, so every span of whole groups is tried."""
+    groups = list(re.finditer(r"\d+", run))
+    spans: list[tuple[int, int]] = []
+    for first in range(len(groups)):
+        for last in range(first + 1, min(first + LONGEST, len(groups)) + 1):
+            if _is_card([_digits(group[0]) for group in groups[first:last]], known):
+                start, end = groups[first].start(), groups[last - 1].end()
+                if spans and start < spans[-1][1]:
+                    earlier = spans.pop()
+                    start, end = earlier[0], max(earlier[1], end)
+                spans.append((start, end))
+    for start, end in reversed(spans):
+        run = run[:start] + mask(_digits(run[start:end])) + run[end:]
+    return run
+
+
+def _is_card(groups: list[str], known: Container[str]) -> bool:
+    digits, sizes = "".join(groups), tuple(map(len, groups))
+    if len(digits) < SHORTEST:
+        return False
+    if digits.lstrip("0") in known or sizes in _CARD_GROUPS:
+        return True
+    if len(groups) == 1 and _holds_card(digits, known):
+        return True
+    # Dates with times, and telephone numbers, come in short uneven groups, and one in ten would pass.
+    even = min(sizes[:-1], default=4) >= 4 or (len(set(sizes)) == 1 and len(digits) >= 15)
+    return even and 12 + (len(groups) > 1) <= len(digits) <= LONGEST and passes_luhn(digits)
+
+
+def _holds_card(digits: str, known: Container[str]) -> bool:
+    """Whether a number is run together with other digits, such as its expiry date."""
+    if len(digits) > LONGEST and any(
+        end[0] in "23456" and passes_luhn(end) for end in (digits[:16], digits[-16:], digits[:15])
+    ):
+        return True
+    return bool(known) and any(
+        digits[start : start + size] in known
+        for size in range(13, LONGEST + 1)
+        for start in range(len(digits) - size + 1)
+    )

@@ -1,0 +1,113 @@
+"""Arrays that can be computed again, kept outside the workspace and mapped from disk.
+
+An entry is a folder of .npy files that appears by one rename, so other processes see all of it or none.
+A cache that is damaged or cannot be written only costs time.
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from tokenize import TokenError
+
+import numpy as np
+
+from fraudlab import paths
+from fraudlab.clock import DAY
+from fraudlab.store.workspace import Workspace
+from fraudlab.transactions import Array
+from fraudlab.version import VERSION
+
+KEPT_KEYS = 3
+KEPT_WORKSPACES = 12
+KEPT_DAYS = 30
+_INDEX = "index.json"
+_DRAFT = "draft-"
+_SAMPLE = 4096
+
+
+def cached(
+    workspace: Workspace, name: str, key: str, compute: Callable[[], Mapping[str, Array]]
+) -> dict[str, Array]:
+    """The arrays kept under `name` and `key`, read-only. They are computed and kept if they are not there."""
+    entry = _entry(workspace, name, key)
+    if (found := _read(entry)) is not None:
+        return found
+    arrays = {label: np.asarray(array).view() for label, array in compute().items()}
+    with suppress(OSError):
+        _write(entry, arrays)
+        _prune(entry)
+    for array in arrays.values():
+        array.flags.writeable = False
+    return _read(entry) or arrays
+
+
+def peek(workspace: Workspace, name: str, key: str) -> dict[str, Array] | None:
+    """The arrays if they are kept, and None if not."""
+    return _read(_entry(workspace, name, key))
+
+
+def _entry(workspace: Workspace, name: str, key: str) -> Path:
+    # The identity comes from a file that anyone may have written, so it is never used as a path.
+    parts = (workspace.identity, name, f"{VERSION} {key}")
+    return paths.cache_folder().joinpath("arrays", *(_digest(part.encode()) for part in parts))
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:24]
+
+
+def _seal(array: Array) -> str:
+    """Type, shape and values from all over the array: notices a spoilt file without reading all of it."""
+    sample = array.flat[:: array.size // _SAMPLE + 1]
+    return _digest(f"{array.dtype.str}{array.shape}".encode() + sample.tobytes())
+
+
+def _read(entry: Path) -> dict[str, Array] | None:
+    arrays = {}
+    try:
+        for position, (label, seal) in enumerate(json.loads((entry / _INDEX).read_bytes())):
+            arrays[label] = np.asarray(np.load(entry / f"{position}.npy", mmap_mode="r", allow_pickle=False))
+            if _seal(arrays[label]) != seal:
+                return None
+    except (OSError, ValueError, TypeError, EOFError, SyntaxError, TokenError):
+        return None
+    with suppress(OSError):
+        os.utime(entry)
+        os.utime(entry.parent.parent)
+    return arrays
+
+
+def _write(entry: Path, arrays: Mapping[str, Array]) -> None:
+    entry.parent.mkdir(parents=True, exist_ok=True)
+    draft = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=entry.parent))
+    try:
+        for position, array in enumerate(arrays.values()):
+            np.save(draft / f"{position}.npy", array, allow_pickle=False)
+        index = [(label, _seal(array)) for label, array in arrays.items()]
+        (draft / _INDEX).write_text(json.dumps(index), encoding="utf-8")
+        if entry.exists() and _read(entry) is None:
+            shutil.rmtree(entry)
+        draft.rename(entry)
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _prune(entry: Path) -> None:
+    siblings = list(entry.parent.iterdir())
+    drafts = [folder for folder in siblings if folder.name.startswith(_DRAFT)]
+    _keep_latest(drafts, len(drafts), days=1)
+    _keep_latest([folder for folder in siblings if folder not in drafts], KEPT_KEYS, KEPT_DAYS)
+    _keep_latest(list(entry.parents[2].iterdir()), KEPT_WORKSPACES, KEPT_DAYS)
+
+
+def _keep_latest(folders: list[Path], count: int, days: int) -> None:
+    used = sorted(((folder.stat().st_mtime, folder) for folder in folders), reverse=True)
+    for rank, (moment, folder) in enumerate(used):
+        if rank >= count or moment < time.time() - days * DAY:
+            shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,113 @@
+"""The workspace format. Each migration makes the next format version."""
+
+from sqlite_utils import Database, Migrations
+
+APPLICATION_ID = int.from_bytes(b"FrLb")
+"""Marks the file as ours in its SQLite header."""
+FORMAT_VERSION = 1
+
+migrations = Migrations("fraudlab")
+
+_VERSION_1 = (
+    """CREATE TABLE workspace (
+        identity TEXT NOT NULL,
+        revision TEXT NOT NULL,  -- changes whenever the transactions or their labels do
+        last_row INTEGER NOT NULL DEFAULT 0,
+        key_fingerprint TEXT  -- of the card key, once a full number has been imported
+    )""",
+    """INSERT INTO workspace (identity, revision)
+        VALUES (lower(hex(randomblob(16))), lower(hex(randomblob(16))))""",
+    "CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL)",
+    "CREATE TABLE model_arrays (name TEXT PRIMARY KEY, array BLOB NOT NULL)",
+    """CREATE TABLE cards (
+        code INTEGER PRIMARY KEY,
+        name TEXT NOT NULL UNIQUE,  -- as shown
+        token TEXT NOT NULL UNIQUE  -- what a later file's card is matched by
+    )""",
+    """CREATE TABLE names (
+        field TEXT NOT NULL,
+        code INTEGER NOT NULL,
+        text TEXT NOT NULL,
+        PRIMARY KEY (field, code)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE transactions (
+        row INTEGER PRIMARY KEY,
+        file_id TEXT,
+        card INTEGER NOT NULL,
+        time INTEGER NOT NULL,  -- wall-clock seconds since 1970
+        timed INTEGER NOT NULL DEFAULT 1,
+        amount INTEGER NOT NULL,  -- minor units; spending is positive
+        decimals INTEGER NOT NULL DEFAULT 2,  -- of amount and available_credit
+        currency INTEGER,
+        merchant INTEGER,
+        category INTEGER,
+        city INTEGER,
+        country INTEGER,
+        latitude REAL,
+        longitude REAL,
+        address_match INTEGER,
+        authenticated INTEGER,
+        available_credit INTEGER,
+        luhn INTEGER,
+        fraud INTEGER
+    )""",
+    """CREATE TABLE undone_transactions (  -- enough to give a row its number back if it is imported again
+        row INTEGER PRIMARY KEY,
+        file_id TEXT,
+        card INTEGER NOT NULL,
+        time INTEGER NOT NULL,
+        timed INTEGER NOT NULL,
+        amount INTEGER NOT NULL,
+        decimals INTEGER NOT NULL,
+        currency INTEGER,
+        merchant INTEGER
+    )""",
+    """CREATE TABLE imports (
+        number INTEGER PRIMARY KEY,
+        file TEXT NOT NULL,
+        time INTEGER NOT NULL,
+        added INTEGER NOT NULL,
+        repeated INTEGER NOT NULL,
+        relabelled INTEGER NOT NULL,
+        set_aside INTEGER NOT NULL,
+        warnings TEXT NOT NULL,
+        undone INTEGER NOT NULL DEFAULT 0
+    )""",
+    """CREATE TABLE import_contents (  -- every row that a file held, new or not, and the label it gave
+        import INTEGER PRIMARY KEY,
+        row_steps BLOB NOT NULL,
+        labels BLOB NOT NULL
+    )""",
+    "CREATE TABLE set_aside (import INTEGER NOT NULL, line INTEGER NOT NULL, reason TEXT NOT NULL)",
+    """CREATE TABLE audit (
+        number INTEGER PRIMARY KEY,
+        time INTEGER NOT NULL,
+        user TEXT NOT NULL,
+        action TEXT NOT NULL,
+        detail TEXT NOT NULL
+    )""",
+    """CREATE TRIGGER audit_is_never_changed BEFORE UPDATE ON audit
+        BEGIN SELECT RAISE(ABORT, 'The audit trail is append-only'); END""",
+    """CREATE TRIGGER audit_is_never_cut BEFORE DELETE ON audit
+        BEGIN SELECT RAISE(ABORT, 'The audit trail is append-only'); END""",
+    """CREATE VIEW readable_transactions AS SELECT
+        coalesce(file_id, row) AS id,
+        (SELECT name FROM cards WHERE code = card) AS card,
+        datetime(time, 'unixepoch') AS time,
+        amount / CAST('1e' || decimals AS REAL) AS amount,
+        (SELECT text FROM names WHERE field = 'currency' AND code = currency) AS currency,
+        (SELECT text FROM names WHERE field = 'merchant' AND code = merchant) AS merchant,
+        (SELECT text FROM names WHERE field = 'category' AND code = category) AS category,
+        (SELECT text FROM names WHERE field = 'city' AND code = city) AS city,
+        (SELECT text FROM names WHERE field = 'country' AND code = country) AS country,
+        latitude, longitude, address_match, authenticated,
+        available_credit / CAST('1e' || decimals AS REAL) AS available_credit,
+        fraud
+    FROM transactions""",
+)
+
+
+@migrations()
+def version_1(db: Database) -> None:
+    for statement in _VERSION_1:
+        db.execute(statement)

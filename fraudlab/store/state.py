@@ -1,0 +1,19 @@
+"""Small JSON values that a workspace keeps by name."""
+
+import json
+from typing import Any
+
+from fraudlab.store.workspace import Workspace
+
+
+def read_state(workspace: Workspace, key: str, default: Any = None) -> Any:
+    text = workspace.value("SELECT value FROM state WHERE key = ?", key)
+    try:
+        return default if text is None else json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise workspace.damaged() from error
+
+
+def write_state(workspace: Workspace, key: str, value: Any) -> None:
+    with workspace.write():
+        workspace.db.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", (key, json.dumps(value)))

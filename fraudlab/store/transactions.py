@@ -1,0 +1,96 @@
+"""Reading the stored transactions as columns."""
+
+import json
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from fraudlab.store.cache import cached
+from fraudlab.store.cards import find_card, shown_names
+from fraudlab.store.workspace import Workspace
+from fraudlab.transactions import CODED, COLUMNS, Array, Transactions
+
+__all__ = ["file_ids", "find_card", "load_transactions"]
+
+STORED = tuple(name for name in COLUMNS if not name.startswith("verdict"))
+MONEY = ("amount", "available_credit")
+_ALWAYS = ("row", "card", "time", "amount")
+_CACHE = "transactions"
+_IDS_AT_ONCE = 200_000
+
+
+def load_transactions(workspace: Workspace) -> Transactions:
+    """Every stored row, without analysts' verdicts. Mapped from the cache where it is warm."""
+    with workspace.read():
+        arrays = cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, _read(workspace)))
+    return Transactions.from_columns(arrays, json.loads(arrays.pop("names").tobytes()))
+
+
+def warm_cache(workspace: Workspace, columns: dict[str, Array]) -> None:
+    """Spares the next load its reading. `columns` must hold just what is stored, in any order."""
+    cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, columns))
+
+
+def file_ids(workspace: Workspace, rows: Array) -> Sequence[str]:
+    """Each row's id as exported: the file's own, or else the row's number."""
+    order = np.argsort(rows, kind="stable")
+    ids = np.empty(len(rows), object)
+    with workspace.read():
+        for start in range(0, len(rows), _IDS_AT_ONCE):
+            chosen = order[start : start + _IDS_AT_ONCE]
+            ids[chosen] = json.loads(
+                workspace.value(
+                    """SELECT json_group_array(coalesce(file_id, CAST(value AS TEXT)))
+                    FROM json_each(?) LEFT JOIN transactions ON row = value""",
+                    json.dumps(rows[chosen].tolist()),
+                )
+            )
+    return ids.tolist()
+
+
+def read_names(workspace: Workspace, field: str) -> list[str]:
+    """The texts of a coded column, each at the position of its code."""
+    if field == "card":
+        return shown_names(workspace)
+    with workspace.read():
+        rows = workspace.db.execute("SELECT text FROM names WHERE field = ? ORDER BY code", (field,))
+        return [text for (text,) in rows]
+
+
+def _read(workspace: Workspace) -> dict[str, Array]:
+    counts = workspace.db.execute(
+        f"SELECT {', '.join(f'count({name})' for name in STORED)} FROM transactions"
+    )
+    present = [
+        name for name, count in zip(STORED, counts.fetchone(), strict=True) if count or name in _ALWAYS
+    ]
+    # NumPy reads NULL as NaN in a column of floats.
+    terms = [
+        name if np.isnan(COLUMNS[name][1]) else f"coalesce({name}, {int(COLUMNS[name][1])})"
+        for name in present
+    ]
+    layout = np.dtype([*((name, COLUMNS[name][0]) for name in present), ("decimals", np.int8)])
+    try:
+        table = np.fromiter(
+            workspace.db.execute(f"SELECT {', '.join(terms)}, decimals FROM transactions"), layout
+        )
+    except (ValueError, TypeError, OverflowError) as error:
+        raise workspace.damaged() from error
+    return {
+        name: table[name] / 10.0 ** table["decimals"] if name in MONEY else table[name] for name in present
+    }
+
+
+def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Array]:
+    """Sorted, and without the columns in which nothing is known. Empties `columns` to save memory."""
+    names = {field: read_names(workspace, field) for field in CODED}
+    if any(columns[field].max(initial=-1) >= len(names[field]) for field in CODED if field in columns):
+        raise workspace.damaged()
+    order = np.lexsort((columns["row"], columns["time"], columns["card"]))
+    arrays = {"names": np.frombuffer(json.dumps(names).encode(), np.uint8)}
+    while columns:
+        name, column = columns.popitem()
+        kind, blank = COLUMNS[name]
+        if name in _ALWAYS or not np.all(np.isnan(column) if np.isnan(blank) else column == blank):
+            arrays[name] = column.astype(kind, copy=False)[order]
+    return arrays

@@ -1,0 +1,225 @@
+"""Opening a workspace, and the transactions that keep it whole."""
+
+import os
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from sqlite_utils import Database
+
+from fraudlab.atomic_files import is_workspace, replacing
+from fraudlab.errors import WorkspaceError
+from fraudlab.store import schema
+
+PATIENCE = 60.0
+"""Seconds that a write waits for another program's write to end."""
+
+
+class Workspace:
+    """One connection to a workspace file. Open one for each thread."""
+
+    def __init__(self, path: Path, db: Database) -> None:
+        self.path = path
+        self.db = db
+        self._writing = False
+
+    @classmethod
+    def open(cls, path: Path | str, create: bool = False) -> Self:
+        """A read-only file opens too, and refuses at the first write."""
+        path = Path(path)
+        if path.is_dir():
+            raise WorkspaceError(f"{path} is a folder. Name a workspace file.")
+        if not path.exists():
+            if not create:
+                raise WorkspaceError(f"{path} does not exist. Check the name, or import a file to create it.")
+            if not path.parent.is_dir():
+                raise WorkspaceError(f"The folder {path.parent} does not exist. Create it first.")
+        with _explained(path):
+            connection = sqlite3.connect(_address(path), PATIENCE, isolation_level=None, uri=True)
+            try:
+                connection.execute("PRAGMA trusted_schema = OFF")
+                workspace = cls(path, Database(connection, execute_plugins=False))
+                workspace._bring_up_to_date(create)
+                connection.execute("PRAGMA synchronous = FULL")
+            except BaseException:
+                connection.close()
+                raise
+        return workspace
+
+    def close(self) -> None:
+        self.db.conn.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        self.close()
+        if refusal := _refusal(self.path, error):
+            raise refusal from error
+
+    @contextmanager
+    def write(self) -> Iterator[None]:
+        """All of the block's changes reach the disk, or none. A nested block can fail by itself."""
+        if self._writing:
+            with _explained(self.path), self.db.atomic():
+                yield
+            return
+        if self.db.conn.in_transaction:
+            raise RuntimeError("A write cannot begin inside a read: the snapshot may be out of date.")
+        with _explained(self.path):
+            self.db.execute("BEGIN IMMEDIATE")
+            self._writing = True
+            try:
+                yield
+                self.db.conn.commit()
+            finally:
+                self._writing = False
+                self.db.conn.rollback()
+
+    @contextmanager
+    def read(self) -> Iterator[None]:
+        """The block sees one state of the workspace, whatever others write meanwhile."""
+        with _explained(self.path):
+            if self.db.conn.in_transaction:
+                yield
+                return
+            self.db.execute("BEGIN")
+            try:
+                # SQLite takes the snapshot at the first read, not at BEGIN.
+                self.db.execute("PRAGMA schema_version").fetchall()
+                yield
+            finally:
+                self.db.conn.rollback()
+
+    @property
+    def identity(self) -> str:
+        """Made when the workspace was, and shared by its copies."""
+        return str(self.value("SELECT identity FROM workspace"))
+
+    @property
+    def revision(self) -> str:
+        """Changes whenever the stored transactions or their labels do."""
+        return str(self.value("SELECT revision FROM workspace"))
+
+    def value(self, query: str, *parameters: object) -> Any:
+        """The first column of the query's first row, or None."""
+        with _explained(self.path):
+            rows = self.db.execute(query, parameters).fetchall()
+        return rows[0][0] if rows else None
+
+    def damaged(self) -> WorkspaceError:
+        return _damaged(self.path)
+
+    def save_copy(self, path: Path | str) -> None:
+        """A complete copy in one file, safe to take while others write."""
+        path = Path(path)
+        if path.exists() and path.samefile(self.path):
+            raise WorkspaceError(f"{path} is the workspace itself. Choose another name for the copy.")
+        if path.exists() and not is_workspace(path):
+            raise WorkspaceError(f"{path} exists and is not a workspace. Choose another name for the copy.")
+        if Path(f"{path}-wal").exists():
+            raise WorkspaceError(f"{path} is in use. Close it, or choose another name for the copy.")
+        with replacing(path) as draft, _explained(path), closing(sqlite3.connect(draft)) as copy, self.read():
+            self.db.conn.backup(copy)
+
+    def _bring_up_to_date(self, create: bool) -> None:
+        version = self._format_version(create)
+        if version == schema.FORMAT_VERSION:
+            return
+        if version:
+            self.save_copy(self.path.with_name(f"{self.path.name}.format-{version}.backup"))
+        else:
+            self._start_write_ahead_log()
+        with self.write():
+            schema.migrations.apply(self.db)
+            self.db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+            self.db.execute(f"PRAGMA user_version = {schema.FORMAT_VERSION}")
+
+    def _format_version(self, create: bool) -> int:
+        with self.read():
+            owner, version = self.value("PRAGMA application_id"), self.value("PRAGMA user_version")
+            blank = not owner and not version and not self.value("SELECT count(*) FROM sqlite_master")
+        if blank and not create:
+            raise WorkspaceError(f"{self.path} is empty. Import a file to make it a workspace.")
+        if not blank and owner != schema.APPLICATION_ID:
+            raise _foreign(self.path)
+        if version > schema.FORMAT_VERSION:
+            raise WorkspaceError(
+                f"{self.path} was saved by a newer Fraud Lab (format {version}; this one reads up to "
+                f"{schema.FORMAT_VERSION}). Update Fraud Lab to open it."
+            )
+        return version
+
+    def _start_write_ahead_log(self) -> None:
+        """Lets readers go on during a long write. SQLite does not wait for this lock by itself."""
+        deadline = time.monotonic() + PATIENCE
+        while True:
+            try:
+                self.db.execute("PRAGMA journal_mode = WAL").fetchall()
+                return
+            except sqlite3.OperationalError as error:
+                if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.02)
+
+
+def _address(path: Path) -> str:
+    path = path.resolve()
+    # SQLite takes a Windows share only as part of the path, with no host before it.
+    address = (
+        "file://" + ("//" if path.drive.startswith("\\\\") else "") + path.as_uri().removeprefix("file://")
+    )
+    if not path.exists() or (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+        return address
+    # An ordinary read would need to make side files, and could not clear them away.
+    return address + ("?mode=ro" if Path(f"{path}-wal").exists() else "?mode=ro&immutable=1")
+
+
+@contextmanager
+def _explained(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.Error as error:
+        if refusal := _refusal(path, error):
+            raise refusal from error
+        raise
+
+
+def _refusal(path: Path, error: BaseException | None) -> WorkspaceError | None:
+    """None for an error that is no fault of the file or the disk."""
+    match getattr(error, "sqlite_errorcode", 0) & 0xFF:
+        case sqlite3.SQLITE_BUSY | sqlite3.SQLITE_LOCKED:
+            cause = "is busy: another program is writing to it. Try again when that has finished."
+        case sqlite3.SQLITE_FULL:
+            cause = "cannot grow: the disk is full. Free some space and try again. Nothing was changed."
+        case sqlite3.SQLITE_IOERR:
+            cause = "could not be read or written. Check that the disk is connected and has free space."
+        case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
+            cause = "is read-only. Allow writing to it and its folder, or save a copy elsewhere and use that."
+        case sqlite3.SQLITE_CANTOPEN:
+            cause = "cannot be opened. Check that you may read and write it and its folder."
+        case sqlite3.SQLITE_NOTADB:
+            return _foreign(path)
+        case sqlite3.SQLITE_CORRUPT:
+            return _damaged(path)
+        case sqlite3.SQLITE_ERROR if str(error).startswith(("no such table", "no such column")):
+            return _damaged(path, f" ({error})")
+        case _:
+            return None
+    return WorkspaceError(f"{path} {cause}")
+
+
+def _foreign(path: Path) -> WorkspaceError:
+    return WorkspaceError(
+        f"{path} is not a Fraud Lab workspace, or is damaged, and was left untouched. "
+        "Name a workspace, or a new file to import into."
+    )
+
+
+def _damaged(path: Path, detail: str = "") -> WorkspaceError:
+    return WorkspaceError(
+        f"{path} is damaged{detail}. Go back to a copy, or import the files again into a new workspace."
+    )
