@@ -1,0 +1,111 @@
+"""What a fraudster can do with a card, knowing only its past payments. The scenarios are built from this."""
+
+from typing import Any
+
+import numpy as np
+
+from fraudlab.clock import DAY, WEEK
+from fraudlab.errors import FraudLabError
+from fraudlab.simulation import world
+from fraudlab.transactions import CODED, UNKNOWN, Array, Transactions
+
+_MEMORY = 300
+"""The payments that count as the card's habits."""
+_WHERE = ("merchant", "category", "city", "country", "latitude", "longitude")
+
+
+class ScenarioError(FraudLabError):
+    """A fraud scenario cannot happen on this card at this time."""
+
+
+class Fraudster:
+    """Holds one card from the time `at`. The higher the difficulty, the more like the cardholder they pay."""
+
+    def __init__(self, history: Transactions, at: int, difficulty: float, random: np.random.Generator):
+        own = np.flatnonzero((history.time <= at) & (history.amount > 0) & (history.fraud != 1))
+        if not own.size:
+            raise ScenarioError("The card has no payment yet to model a fraud on. Choose a later time.")
+        self.past = history[own[-_MEMORY:]]
+        self.at, self.difficulty, self.random = at, difficulty, random
+        self._history = history
+
+    def between(self, blatant: float, hidden: float) -> float:
+        """A size that moves geometrically from one end to the other with the difficulty."""
+        return blatant * (hidden / blatant) ** self.difficulty
+
+    def knows(self, column: str) -> bool:
+        """Whether the card's payments have this column filled in."""
+        values = getattr(self._history, column)
+        return bool((np.isfinite(values) if values.dtype.kind == "f" else values != UNKNOWN).any())
+
+    @property
+    def weekly_spending(self) -> float:
+        return float(self.past.amount.sum() * WEEK / max(self.past.time[-1] - self.past.time[0], WEEK))
+
+    def ordinary_amounts(self, count: int) -> Array:
+        return self.random.choice(self.past.amount, count) * self.random.uniform(0.9, 1.1, count)
+
+    def large_amounts(self, count: int, blatant: float, hidden: float) -> Array:
+        """So many times the card's 90th percentile."""
+        size = np.quantile(self.past.amount, 0.9) * self.between(blatant, hidden)
+        return size * self.random.uniform(0.7, 1.3, count)
+
+    def moments(self, count: int, within: float) -> Array:
+        """Seconds from the start, in order. The first is the start itself."""
+        return np.append(0, np.sort(self.random.uniform(0, within, count - 1)))
+
+    def websites(self, count: int) -> dict[str, Array]:
+        category = self.random.integers(len(world.IN_PERSON), len(world.CATEGORIES), count)
+        return self._at(world.website(category, self.random.integers(world.WEBSITES, size=count)))
+
+    def shops(self, count: int, city: int) -> dict[str, Array]:
+        category = self.random.integers(len(world.IN_PERSON), size=count)
+        return self._at(world.shop(city, category, self.random.integers(world.SHOPS, size=count)))
+
+    def anywhere(self, count: int) -> dict[str, Array]:
+        """Websites or, the better hidden the more often, the cardholder's own merchants."""
+        own = self._like_past(count)
+        copied = self.random.random(count) < 0.9 * self.difficulty
+        return {key: np.where(copied, own[key], column) for key, column in self.websites(count).items()}
+
+    def pay(self, after: Array, amounts: Array, where: dict[str, Array], **checks: Any) -> Transactions:
+        """The payments as rows of this card, with only the columns that its own payments have."""
+        time = self.at + after.astype(np.int64)
+        timed = bool(self.past.timed.any())
+        if not timed:
+            # Dates round up, so that nothing lands before the start.
+            time = -(-self.at // DAY) * DAY + after.astype(np.int64) // DAY * DAY
+        values = where | {"authenticated": 1, "luhn": self.past.luhn[-1]} | checks
+        values["currency"] = self.past.name("currency", -1)
+        return Transactions.build(
+            self.past.names,
+            time=time,
+            timed=timed,
+            row=min(self._history.row.min(), 0) - 1 - np.arange(len(time)),
+            card=self.past.name("card", -1),
+            amount=amounts.round(2).clip(0.01),
+            fraud=1,
+            **{key: column for key, column in values.items() if self.knows(key)},
+        )
+
+    def _at(self, merchant: Array) -> dict[str, Array]:
+        merchants = world.merchants()
+        where = _spelled(merchants.at(merchant), merchants.names)
+        # A file's categories are its own; a foreign one would give the fraud away.
+        known = np.isin(where["category"], list(self.past.names["category"]))
+        where["category"] = np.where(known, where["category"], self._like_past(len(merchant))["category"])
+        return where | {"address_match": np.where(np.isnan(where["latitude"]), 1, UNKNOWN)}
+
+    def _like_past(self, count: int) -> dict[str, Array]:
+        rows = self.random.integers(len(self.past), size=count)
+        columns = {key: getattr(self.past, key)[rows] for key in (*_WHERE, "address_match")}
+        return _spelled(columns, self.past.names)
+
+
+def _spelled(columns: dict[str, Array], names: Any) -> dict[str, Array]:
+    """Codes as text, which lets merchants from the simulator and from a file stand in one column."""
+    return columns | {
+        key: np.array([names[key][code] if code >= 0 else "" for code in column], object)
+        for key, column in columns.items()
+        if key in CODED
+    }
