@@ -1,5 +1,6 @@
 """One simulated card, whole: its number, its owner's payments, the fraud on it and its credit."""
 
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -86,14 +87,14 @@ def _card_number(plan: Plan, number: int, random: np.random.Generator) -> str:
 
 def _with_fraud(honest: Transactions, plan: Plan, random: np.random.Generator) -> Transactions:
     """Fraudulent rows carry their scenario's position in `row`."""
-    episodes = _episodes(honest, plan, random)
+    episodes = list(_episodes(plan, random))
     for scenario, at in episodes:
         if scenario == "dormant":
             asleep = at - int(random.integers(4, 9)) * WEEK
             asleep = max(asleep, new_year(plan.fraud_years.start) * DAY + WEEK)
             honest = honest[(honest.time < asleep) | (honest.time > at + 3 * DAY)]
     rows = honest
-    for scenario, at in episodes:
+    for scenario, at in (*episodes, *_after_breach(honest, plan, random)):
         # A card that has hardly been used gives some scenarios nothing to work with.
         with suppress(ScenarioError):
             fraud = SCENARIOS[scenario].play(Fraudster(honest, at, plan.difficulty, random))
@@ -102,21 +103,23 @@ def _with_fraud(honest: Transactions, plan: Plan, random: np.random.Generator) -
     return rows
 
 
-def _episodes(honest: Transactions, plan: Plan, random: np.random.Generator) -> list[tuple[str, int]]:
-    """Each fraud's scenario and start. A year's episodes fall in separate stretches of it."""
-    days: list[tuple[str, int]] = []
+def _episodes(plan: Plan, random: np.random.Generator) -> Iterator[tuple[str, int]]:
+    """Each fraud's scenario and start. Up to 16 a year start at least 20 days apart."""
     scenarios = [key for key in plan.scenarios if key != _BREACH]
     for year in plan.fraud_years if scenarios else ():
         count = int(plan.frauds_per_year + random.random())
         for stretch in range(count):
-            day = new_year(year) + 28 + int((stretch * 330 + random.random() * (330 - 4 * count)) / count)
-            days.append((str(random.choice(scenarios)), day))
+            length = 335 / count
+            day = new_year(year) + 28 + int(stretch * length + random.random() * max(length - 20, 0))
+            yield str(random.choice(scenarios)), day * DAY + _starting_time(plan, random)
+
+
+def _after_breach(honest: Transactions, plan: Plan, random: np.random.Generator) -> Iterator[tuple[str, int]]:
     if breach := breach_of(plan):
         there = honest.merchant == honest.names["merchant"].index(breach.merchant)
-        exposed = honest.time[there & (honest.time >= breach.start) & (honest.time <= breach.end)]
+        exposed = honest.day[there & (honest.time >= breach.start) & (honest.time <= breach.end)]
         if exposed.size and random.random() < _VICTIMS:
-            days.append((_BREACH, int(exposed[0]) // DAY + int(random.integers(3, 22))))
-    return [(scenario, day * DAY + _starting_time(plan, random)) for scenario, day in days]
+            yield _BREACH, int(exposed[0] + random.integers(3, 22)) * DAY + _starting_time(plan, random)
 
 
 def _starting_time(plan: Plan, random: np.random.Generator) -> int:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from fraudlab.atomic_files import is_workspace, replacing
 from fraudlab.errors import FileError
 from fraudlab.progress import Progress, silent
 from fraudlab.simulation import world
@@ -31,6 +32,8 @@ def write_simulation(path: Path, plan: Plan, progress: Progress = silent) -> Wri
     write = {".csv": _write_csv, ".parquet": _write_parquet}.get(path.suffix.lower())
     if write is None:
         raise FileError(f"{path}: the simulator writes CSV or Parquet. End the name in .csv or .parquet.")
+    if is_workspace(path):
+        raise FileError(f"{path} is a workspace, and was left untouched. Choose another name.")
     written = Written()
 
     def tables() -> Iterator[pl.DataFrame]:
@@ -40,15 +43,8 @@ def write_simulation(path: Path, plan: Plan, progress: Progress = silent) -> Wri
             written.frauds += int(table["fraud"].sum())
             yield table
 
-    try:
-        with tempfile.TemporaryDirectory(prefix=".simulating-", dir=path.parent) as folder:
-            draft = Path(folder) / "draft"
-            write(draft, tables())
-            draft.replace(path)
-    except OSError as error:
-        raise FileError(
-            f"{path} cannot be written: {error.strerror or error}. Choose another place."
-        ) from error
+    with replacing(path) as draft:
+        write(draft, tables())
     return written
 
 
@@ -106,8 +102,9 @@ def _write_csv(path: Path, tables: Iterable[pl.DataFrame]) -> None:
 
 def _write_parquet(path: Path, tables: Iterable[pl.DataFrame]) -> None:
     """Parquet cannot be appended to, so the batches go to files of their own and are streamed into one."""
-    parts = []
-    for index, table in enumerate(tables):
-        parts.append(path.with_name(f"part-{index}"))
-        table.write_parquet(parts[-1], compression="lz4")
-    pl.scan_parquet(parts, glob=False).sink_parquet(path)
+    with tempfile.TemporaryDirectory(prefix=".simulating-", dir=path.parent) as folder:
+        parts = []
+        for index, table in enumerate(tables):
+            parts.append(Path(folder) / str(index))
+            table.write_parquet(parts[-1], compression="lz4")
+        pl.scan_parquet(parts, glob=False).sink_parquet(path)
