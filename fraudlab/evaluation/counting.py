@@ -1,0 +1,136 @@
+"""What a set of alerts caught, missed and cost, by the trend paper's measures and a few more."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.clock import NEVER
+from fraudlab.detectors.contract import Scope
+from fraudlab.evaluation.sample import Sample
+from fraudlab.transactions import Array
+
+MISS_COST = 100
+"""What a fraud that goes through costs, in looks at an alerted payment."""
+
+Flags = Mapping[Scope, Array]
+"""For each scope, which of the sample's units are alerted."""
+
+
+@dataclass(frozen=True)
+class Counts:
+    """A ratio is None where its denominator is zero, as all but the alert volumes are without labels."""
+
+    payments: int
+    days: int
+    alerts: int
+    """Alerted payments, days and periods."""
+    frauds: int
+    genuine: int
+    true_positives: int
+    """Frauds that an alert covers, however late."""
+    false_positives: int
+    """Genuine payments that an alert covers."""
+    stopped: int
+    """Frauds that were alerted themselves at once, or came after their episode's first alert."""
+    episodes: int
+    episodes_caught: int
+    cards_hit: int
+    cards_caught: int
+    time_to_first_alert: float | None
+    """Seconds from an episode's first fraud: the median over the caught episodes."""
+    money_at_stake: float
+    money_lost: float
+    """The amount of the frauds that were not stopped."""
+
+    @property
+    def alerts_a_day(self) -> float:
+        return self.alerts / self.days
+
+    @property
+    def alert_rate(self) -> float | None:
+        return _ratio(self.alerts, self.payments)
+
+    @property
+    def tp_rate(self) -> float | None:
+        return _ratio(self.true_positives, self.frauds)
+
+    @property
+    def false_alarm_rate(self) -> float | None:
+        return _ratio(self.false_positives, self.genuine)
+
+    @property
+    def precision(self) -> float | None:
+        return _ratio(self.true_positives, self.true_positives + self.false_positives)
+
+    @property
+    def timeliness(self) -> float | None:
+        """The share of frauds that went through. Lower is better."""
+        return _ratio(self.frauds - self.stopped, self.frauds)
+
+    @property
+    def loss(self) -> float | None:
+        cost = cost_of(self.stopped, self.false_positives, self.frauds)
+        return _ratio(cost, self.genuine + MISS_COST * self.frauds)
+
+
+def cost_of(stopped: int, false_positives: int, frauds: int) -> int:
+    """The numerator of the loss."""
+    return stopped + false_positives + MISS_COST * (frauds - stopped)
+
+
+def joined(flags: Iterable[tuple[Scope, Array]]) -> Flags:
+    """Several checks' flags as one set of alerts."""
+    union: dict[Scope, Array] = {}
+    for scope, flagged in flags:
+        union[scope] = union[scope] | flagged if scope in union else flagged
+    return union
+
+
+def count(sample: Sample, flags: Flags) -> Counts:
+    covered = np.zeros(len(sample), bool)
+    alerted_at = np.full(len(sample.frauds), NEVER)
+    for scope, flagged in flags.items():
+        covered |= sample.units[scope].spread(flagged)
+        alerted_at = np.minimum(alerted_at, alert_times(sample, scope, flagged[sample.units[scope].of_fraud]))
+    first = np.minimum.reduceat(alerted_at, sample.episode_starts)
+    delays = (first - sample.fraud_time[sample.episode_starts])[first < NEVER]
+    stopped = stopped_frauds(sample, alerted_at)
+    return Counts(
+        payments=len(sample),
+        days=sample.days,
+        alerts=sum(int(np.count_nonzero(flagged)) for flagged in flags.values()),
+        frauds=len(sample.frauds),
+        genuine=sample.genuine,
+        true_positives=int((alerted_at < NEVER).sum()),
+        false_positives=int(np.count_nonzero(covered & sample.is_genuine)),
+        stopped=int(stopped.sum()),
+        episodes=len(first),
+        episodes_caught=len(delays),
+        cards_hit=len(np.unique(sample.fraud_card)),
+        cards_caught=len(np.unique(sample.fraud_card[alerted_at < NEVER])),
+        time_to_first_alert=float(np.median(delays)) if delays.size else None,
+        money_at_stake=round(float(sample.fraud_amount.sum()), 2),
+        money_lost=round(float(sample.fraud_amount[~stopped].sum()), 2),
+    )
+
+
+def alert_times(sample: Sample, scope: Scope, flagged: Array) -> Array:
+    """When the alert on each fraud's unit is raised, given whether that unit is flagged."""
+    units = sample.units[scope]
+    return np.where(flagged, units.raised_at[units.of_fraud], NEVER)
+
+
+def stopped_frauds(sample: Sample, alerted_at: Array) -> Array:
+    """An episode's first alert blocks the card, and with it every fraud from then on."""
+    first = np.minimum.reduceat(alerted_at, sample.episode_starts)[sample.episode]
+    # With dates only, a day's payments share one time, and only their order tells which came first.
+    order = np.arange(len(alerted_at))
+    at_once = np.where(alerted_at == sample.fraud_time, order, len(order))
+    return (first < sample.fraud_time) | (
+        order >= np.minimum.reduceat(at_once, sample.episode_starts)[sample.episode]
+    )
+
+
+def _ratio(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
