@@ -15,8 +15,10 @@ COMMANDS = {
     "import": "importing:import_files",
     "train": "training:train",
     "score": "scoring:score",
+    "settings": "settings:settings",
     "export": "exporting:export",
     "simulate": "simulating:simulate",
+    "experiment": "experiment:experiment",
 }
 """Each command's module and function. A module loads only when its command runs."""
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.clock import NEVER
-from fraudlab.detectors.contract import Scope
+from fraudlab.detectors.contract import Check, Scope
 from fraudlab.evaluation.sample import Sample
+from fraudlab.settings import Settings
 from fraudlab.transactions import Array
 
 MISS_COST = 100
@@ -79,12 +80,15 @@ def cost_of(stopped: int, false_positives: int, frauds: int) -> int:
     return stopped + false_positives + MISS_COST * (frauds - stopped)
 
 
-def joined(flags: Iterable[tuple[Scope, Array]]) -> Flags:
-    """Several checks' flags as one set of alerts."""
-    union: dict[Scope, Array] = {}
-    for scope, flagged in flags:
-        union[scope] = union[scope] | flagged if scope in union else flagged
-    return union
+def count_checks(
+    sample: Sample, checks: Iterable[Check], measures: Mapping[str, Array], settings: Settings
+) -> Counts:
+    """As if each of these checks raised an alert wherever it flags."""
+    flags: dict[Scope, Array] = {}
+    for check in checks:
+        flagged = check.flags(sample.judged(check.scope, measures[check.name]), settings)
+        flags[check.scope] = flags[check.scope] | flagged if check.scope in flags else flagged
+    return count(sample, flags)
 
 
 def count(sample: Sample, flags: Flags) -> Counts:

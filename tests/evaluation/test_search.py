@@ -6,7 +6,7 @@ import pytest
 from fraudlab.clock import DAY, HOUR
 from fraudlab.detectors.contract import Check, Decision, Scope
 from fraudlab.errors import SettingError
-from fraudlab.evaluation.counting import count, joined
+from fraudlab.evaluation.counting import count_checks
 from fraudlab.evaluation.sample import Sample
 from fraudlab.evaluation.search import Aim, Goal, search
 from fraudlab.settings import Setting, Settings
@@ -36,9 +36,7 @@ def problem(request):
 
 def outcome(problem, thresholds):
     sample, measures = problem
-    settings = SETTINGS.changed(thresholds)
-    flags = ((c.scope, c.flags(sample.judged(c.scope, measures[c.name]), settings)) for c in CHECKS)
-    return count(sample, joined(flags))
+    return count_checks(sample, CHECKS, measures, SETTINGS.changed(thresholds))
 
 
 def found(problem, goal):
