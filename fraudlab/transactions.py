@@ -119,12 +119,13 @@ class Transactions:
         """The chosen rows. Positions must ascend, to keep the order."""
         size = len(self.time[rows])
         chosen: dict[str, Any] = {name: _absent(name, size) for name in COLUMNS}
-        return replace(self, **chosen | {name: column[rows] for name, column in self.columns().items()})
+        chosen.update({name: column[rows] for name, column in self.columns().items()})
+        return replace(self, **chosen)
 
     def columns(self) -> dict[str, Array]:
         """The columns that are not absent."""
         every = ((name, getattr(self, name)) for name in COLUMNS)
-        return {name: column for name, column in every if not _is_absent(column)}
+        return {name: column for name, column in every if not is_absent(column)}
 
     def name(self, column: str, position: int) -> str:
         """The text of a coded column at one row, or "" where there is none."""
@@ -215,13 +216,17 @@ class Transactions:
         return replace(self, **blank)
 
 
-def _absent(name: str, size: int) -> Array:
-    kind, blank = COLUMNS[name]
+def absent(kind: type[np.generic], blank: float, size: int) -> Array:
+    """A column with nothing in it, which takes no memory."""
     return np.ndarray((size,), kind, np.array([blank], kind).tobytes(), strides=(0,))
 
 
-def _is_absent(column: Array) -> bool:
+def is_absent(column: Array) -> bool:
     return isinstance(column.base, bytes) and column.strides == (0,)
+
+
+def _absent(name: str, size: int) -> Array:
+    return absent(*COLUMNS[name], size)
 
 
 def _encode(texts: Array, known: Sequence[str]) -> tuple[Array, list[str]]:

@@ -125,6 +125,8 @@ class Detector:
     options: ClassVar[tuple[Setting, ...]] = ()
     """Its settings other than the checks' thresholds and switches."""
     columns: ClassVar[tuple[Column, ...]] = ()
+    reads_lists: ClassVar[bool] = False
+    """Whether a change to the lists calls for scoring again."""
 
     @cached_property
     def settings(self) -> tuple[Setting, ...]:

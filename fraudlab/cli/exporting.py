@@ -1,0 +1,45 @@
+"""fraudlab export"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+
+import click
+import polars as pl
+
+from fraudlab.cli.terminal import FILE, workspace_argument
+from fraudlab.engine.exports import transactions_table, trends_table
+from fraudlab.engine.stored import read_inputs, read_rows, score_inputs
+from fraudlab.settings import Needs
+from fraudlab.store.transactions import file_ids
+from fraudlab.store.workspace import Workspace
+from fraudlab.tables import write_table
+
+
+def _transactions(workspace: Workspace) -> Iterable[pl.DataFrame]:
+    return transactions_table(read_rows(workspace), partial(file_ids, workspace))
+
+
+def _trends(workspace: Workspace) -> pl.DataFrame:
+    inputs = read_inputs(workspace)
+    as_trained = inputs.settings.needing(Needs.RETRAIN) == inputs.model.fitted_with
+    profiles = inputs.model.profiles if as_trained else score_inputs(workspace, inputs).profiles
+    return trends_table(inputs.rows, profiles)
+
+
+TABLES: dict[str, Callable[[Workspace], pl.DataFrame | Iterable[pl.DataFrame]]] = {
+    "transactions": _transactions,
+    "trends": _trends,
+}
+
+
+@click.command()
+@workspace_argument
+@click.argument("table", type=click.Choice(list(TABLES)))
+@click.option(
+    "-o", "--output", type=FILE, help="Write here, not to standard output. An .xlsx name gives a workbook."
+)
+def export(workspace: Path, table: str, output: Path | None) -> None:
+    """Write one of a workspace's tables."""
+    with Workspace.open(workspace) as opened:
+        write_table(TABLES[table](opened), output)

@@ -1,0 +1,71 @@
+"""fraudlab score"""
+
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import click
+
+from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
+from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
+from fraudlab.clock import NEVER, date_words, end_of_day, to_time
+from fraudlab.engine.decisions import decide
+from fraudlab.engine.exports import alerts_table, scores_table
+from fraudlab.engine.stored import fault_notes, needs_retraining, read_inputs, score_inputs
+from fraudlab.errors import FraudLabError
+from fraudlab.store.transactions import file_ids
+from fraudlab.store.workspace import Workspace
+from fraudlab.tables import write_table
+
+
+@click.command()
+@workspace_argument
+@click.option(
+    "--from", "first", type=DATE, metavar="DATE", help="The first day. Default: the day after training."
+)
+@click.option("--to", "last", type=DATE, metavar="DATE", help="The last day.")
+@preset_option
+@budget_option
+@set_option
+@click.option("-o", "--output", type=FILE, help="Write the scores here, not to standard output.")
+@click.option("--alerts", "alerts_file", type=FILE, help="Also write the alerts, here.")
+def score(
+    workspace: Path,
+    first: datetime | None,
+    last: datetime | None,
+    preset_name: str | None,
+    budget: float | None,
+    changes: tuple[str, ...],
+    output: Path | None,
+    alerts_file: Path | None,
+) -> None:
+    """Score transactions: by default all after training, with the workspace's settings."""
+    if first and last and first > last:
+        raise FraudLabError(f"--from {first:%Y-%m-%d} is after --to {last:%Y-%m-%d}. Swap them.")
+    if output and alerts_file and output.resolve() == alerts_file.resolve():
+        raise FraudLabError(f"-o and --alerts both name {output}. Give each table a file of its own.")
+    with Workspace.open(workspace) as opened:
+        inputs = read_inputs(opened)
+        rows, model = inputs.rows, inputs.model
+        settings = chosen_settings(inputs.choice, model, preset_name, changes, budget)
+        start, end = (
+            to_time(first) if first else model.until + 1,
+            end_of_day(to_time(last)) if last else NEVER,
+        )
+        with progress_bar() as progress:
+            decisions = decide(score_inputs(opened, inputs, settings, progress))
+        write_table(scores_table(decisions, partial(file_ids, opened), start, end), output)
+    if alerts_file:
+        write_table(alerts_table(decisions, start, end), alerts_file)
+
+    scored = int(((rows.time >= start) & (rows.time <= end)).sum())
+    raised = int(((decisions.alerts.end >= start) & (decisions.alerts.end <= end)).sum())
+    say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {model.risk_description}")
+    if start <= model.until or not scored:
+        say(f"Training saw the transactions through {date_words(model.until)}, so those raise no alerts.")
+    if needs_retraining(model, rows):
+        say(
+            "Transactions from before the training date have changed since. Run `fraudlab train` to learn them."
+        )
+    for note in fault_notes(decisions.scored.faults):
+        say(note)

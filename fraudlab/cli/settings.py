@@ -1,0 +1,71 @@
+"""fraudlab settings, and the options by which other commands choose settings."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import click
+
+from fraudlab.cli.terminal import say, workspace_argument
+from fraudlab.engine.model import Model, is_trained, read_model
+from fraudlab.engine.presets import PRESETS, Choice, preset, read_choice, save_choice, thresholds_for_daily
+from fraudlab.settings import Settings
+from fraudlab.store.workspace import Workspace
+
+preset_option = click.option(
+    "--preset", "preset_name", type=click.Choice(PRESETS), help="Use a preset, not the workspace's settings."
+)
+set_option = click.option(
+    "--set",
+    "changes",
+    multiple=True,
+    metavar="KEY=VALUE",
+    help="Change a setting. `fraudlab settings WS` lists them.",
+)
+budget_option = click.option(
+    "--budget", type=float, metavar="N", help="Set the thresholds for about N alerts a day."
+)
+
+
+def parse_changes(changes: Iterable[str]) -> dict[str, str]:
+    pairs = [change.partition("=") for change in changes]
+    for key, equals, _ in pairs:
+        if not equals:
+            raise click.BadParameter(f'"{key}" is not KEY=VALUE.', param_hint="--set")
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def chosen_settings(
+    choice: Choice,
+    model: Model | None,
+    preset_name: str | None,
+    changes: Iterable[str] = (),
+    budget: float | None = None,
+) -> Settings:
+    """The workspace's settings or a preset, then the budget, then single changes."""
+    chosen = choice.settings(model)
+    if preset_name:
+        chosen = preset(preset_name, model, chosen)
+    if model and budget is not None:
+        chosen = chosen.changed(thresholds_for_daily(model, budget))
+    return chosen.changed(parse_changes(changes))
+
+
+@click.command()
+@workspace_argument
+@preset_option
+@budget_option
+@set_option
+def settings(
+    workspace: Path, preset_name: str | None, budget: float | None, changes: tuple[str, ...]
+) -> None:
+    """List a workspace's settings, or change and save them."""
+    with Workspace.open(workspace) as opened:
+        model = read_model(opened) if is_trained(opened) or budget is not None else None
+        choice = read_choice(opened)
+        chosen = chosen_settings(choice, model, preset_name, changes, budget)
+        if preset_name or changes or budget is not None:
+            save_choice(opened, Choice.of(preset_name or choice.preset, chosen, model))
+            say("Saved.")
+    for key, value in chosen.items():
+        shown = {True: "on", False: "off"}[value] if isinstance(value, bool) else value
+        click.echo(f"{f'{key}={shown}':<40} {chosen.declared[key].label}")

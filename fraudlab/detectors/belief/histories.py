@@ -1,0 +1,42 @@
+"""How likely an amount band and a time since the last purchase are, in genuine and in fraudulent spending."""
+
+import numpy as np
+
+from fraudlab.clock import DAY, HOUR, WEEK
+from fraudlab.detectors.runs import gaps
+from fraudlab.transactions import Array, Transactions
+
+AMOUNT_EDGES = 2.5 ** np.arange(15)
+GAP_EDGES = np.array([HOUR, 6 * HOUR, DAY, WEEK])
+AMOUNT_BANDS, GAP_BANDS = len(AMOUNT_EDGES) + 1, len(GAP_EDGES) + 1
+BANDS = AMOUNT_BANDS + GAP_BANDS
+"""A history is one count for each amount band, then one for each gap band."""
+
+SMOOTHING = 0.5
+
+
+def bands(rows: Transactions) -> Array:
+    """[row] -> its two places in a history. A card's first payment counts as one after the longest gap."""
+    gap = np.nan_to_num(gaps(rows.time, rows.card), nan=np.inf)
+    amount_band = np.searchsorted(AMOUNT_EDGES, rows.amount)
+    return np.c_[amount_band, AMOUNT_BANDS + np.searchsorted(GAP_EDGES, gap, "right")]
+
+
+def likelihood(histories: Array, which: Array, row_bands: Array) -> Array:
+    """Of each row's bands in history `which`, taking the two as independent. NaN in an empty history."""
+    size = histories[which, AMOUNT_BANDS:].sum(axis=1)
+    counts = histories[which[:, None], row_bands] + SMOOTHING
+    shares = counts / (size[:, None] + SMOOTHING * np.array([AMOUNT_BANDS, GAP_BANDS]))
+    return np.where(size > 0, shares.prod(axis=1), np.nan)
+
+
+def fraud_histories(rows: Transactions) -> tuple[Array, Array]:
+    """When each fraud became known, in order, and the history of the first 0, 1, 2... of them."""
+    label, known_at = rows.first_labels()
+    fraud = np.flatnonzero(label == 1)
+    fraud = fraud[np.argsort(known_at[fraud], kind="stable")]
+    with_previous = np.union1d(fraud, np.maximum(fraud - 1, 0))
+    fraud_bands = bands(rows[with_previous])[np.searchsorted(with_previous, fraud)]
+    added = np.zeros((len(fraud) + 1, BANDS), np.int32)
+    added[np.arange(1, len(added))[:, None], fraud_bands] = 1
+    return known_at[fraud], np.cumsum(added, axis=0, dtype=np.int32)

@@ -1,0 +1,106 @@
+"""Dhok's hidden Markov model: does this amount make the card's last few payments an unlikely sequence?"""
+
+import math
+
+import numpy as np
+
+from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcome, Reading
+from fraudlab.detectors.hmm.model import LEAST_PAYMENTS, LEVELS, blank_model, fit_model, level_edges, levels
+from fraudlab.detectors.hmm.windows import slide
+from fraudlab.detectors.runs import card_index
+from fraudlab.settings import Needs, Setting, Settings
+from fraudlab.transactions import Arrays, Transactions
+
+DROP_LIMIT = Setting(
+    "hmm_drop.threshold",
+    "HMM drop",
+    0.5,
+    "Flag a payment that lowers the probability of the card's recent sequence by this share or more.",
+    low=0.01,
+    high=1,
+    step=0.001,
+    unit="%",
+    calibrated=(0.5, 0.999),
+    needs=Needs.RESCORE,
+)
+WINDOW = Setting(
+    "hmm.window", "Payments in the window", 10, "R. The sequence's length.", 2, 30, 1, needs=Needs.RESCORE
+)
+STATES = Setting(
+    "hmm.states", "Hidden states", 4, "The size of each card's model.", 2, 10, 1, needs=Needs.RETRAIN
+)
+FIXED_RANGES = Setting(
+    "hmm.fixed_ranges",
+    "Fixed ranges for low, medium and high",
+    False,
+    "Use the two amounts below for every card, not each card's own k-means clusters.",
+    needs=Needs.RETRAIN,
+)
+LOW_UP_TO, MEDIUM_UP_TO = (
+    Setting(
+        f"hmm.{level}_up_to",
+        f"{level.capitalize()} is up to",
+        amount,
+        f"With fixed ranges, the largest {level} amount.",
+        low=1,
+        high=1e6,
+        step=1,
+        logarithmic=True,
+        needs=Needs.RETRAIN,
+    )
+    for level, amount in (("low", 100.0), ("medium", 500.0))
+)
+
+DROP = Check("hmm_drop", "HMM drop", DROP_LIMIT, inclusive=True)
+
+
+class Hmm(Detector):
+    name = "hmm"
+    title = "HMM"
+    about = (
+        "Each card's amounts become low, medium and high, and a hidden Markov model learns their sequence (Dhok). "
+        "A new payment replaces the oldest of the last ten, and is flagged if that makes the window much less "
+        "probable. Ours, after Srivastava, Kundu, Sural and Majumdar: the test is the relative drop, and a flagged "
+        "payment does not enter the window."
+    )
+    precise = ("hmm_probability", "hmm_drop", "hmm_window")
+    evidence = (*precise, "hmm_chance", "hmm_level")
+    checks = (DROP,)
+    options = (WINDOW, STATES, FIXED_RANGES, LOW_UP_TO, MEDIUM_UP_TO)
+    columns = (
+        Column(
+            "hmm_probability", "HMM p", ".2g", "The probability of the window that ends with this payment"
+        ),
+        Column("hmm_drop", "HMM drop", ".0%", "How much less probable this payment makes the window"),
+    )
+
+    def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
+        if len(card) < LEAST_PAYMENTS:
+            return blank_model(settings[STATES.key])
+        fixed = np.sort([settings[LOW_UP_TO.key], settings[MEDIUM_UP_TO.key]])
+        edges = fixed if settings[FIXED_RANGES.key] else level_edges(card.amount)
+        return fit_model(card.amount, edges, settings[STATES.key])
+
+    def score(self, rows: Transactions, context: Context) -> Arrays:
+        profiles, settings = context.profiles, context.settings
+        edges = profiles["hmm_edges"][card_index(rows.bounds)]
+        level = levels(rows.amount, edges)
+        start, moves, emits = (profiles[name] for name in ("hmm_start", "hmm_moves", "hmm_emits"))
+        found = slide(level, rows.bounds, start, moves, emits, settings[WINDOW.key], settings[DROP_LIMIT.key])
+        named = dict(zip(("hmm_probability", "hmm_drop", "hmm_chance", "hmm_window"), found, strict=True))
+        return named | {"hmm_level": np.where(np.isnan(edges[:, 0]), np.nan, level)}
+
+    def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
+        length = reading.settings[WINDOW.key]
+        if math.isnan(reading["hmm_level"]):
+            return f"Fewer than {LEAST_PAYMENTS} payments in training"
+        if outcome is Outcome.ABSTAINED:
+            rows, at = reading.rows, reading.position
+            earlier = int((rows.amount[rows.rows_of(rows.card[at]).start : at] >= 0).sum())
+            return f"{earlier} of {length} earlier payments so far"
+        drop = reading["hmm_drop"]
+        change = f"{drop:.1%} less" if drop >= 0 else f"{1 - drop:,.1f}× as"
+        return (
+            f"A {LEVELS[int(reading['hmm_level'])]} amount had a {reading['hmm_chance']:.1%} chance here, and makes "
+            f"the last {length} payments {change} probable (limit {reading.settings[DROP_LIMIT.key]:.1%} less)"
+        )

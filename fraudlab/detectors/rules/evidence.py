@@ -1,0 +1,113 @@
+"""What each rule measures."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fraudlab.clock import DAY, NEVER
+from fraudlab.detectors.rules.clusters import great_circle_km, is_place, nearest
+from fraudlab.detectors.runs import card_index, first_of_run, gaps, place_in_run, run_starts
+from fraudlab.lists import ListKind, Lists, Subject, listed
+from fraudlab.transactions import Array, Arrays, Transactions
+
+MONTH_DAYS = 365.25 / 12
+LEAST_AGE_DAYS = 28
+LEAST_NAMED_PLACES = 5
+
+NO_PLACE = 1e6
+"""The location measure of coordinates that are not on Earth, or of a new place name: past any margin."""
+
+BY_LABEL, BY_MERCHANT, BY_LIST, BY_VERDICT = 1, 2, 3, 4
+"""What says that a card is known for fraud, the weakest first."""
+
+STOP_LISTS: tuple[tuple[ListKind, Subject], ...] = (
+    (ListKind.BLOCKED, "merchant"),
+    (ListKind.BLOCKED, "card"),
+    (ListKind.LOST, "card"),
+    (ListKind.STOLEN, "card"),
+)
+"""The measure of the stolen-or-blocked rule is a place in this, counted from 1."""
+
+
+def authentication_and_credit(rows: Transactions) -> Arrays:
+    return {
+        "rule_authentication": np.where(rows.authenticated < 0, np.nan, 1 - rows.authenticated),
+        "rule_credit": np.maximum(rows.amount - rows.available_credit, 0),
+    }
+
+
+def location(rows: Transactions, profiles: Mapping[str, Array]) -> Arrays:
+    measure, km = _new_place_names(rows), np.full(len(rows), np.nan)
+    given = np.flatnonzero(~np.isnan(rows.latitude) & ~np.isnan(rows.longitude))
+    latitude, longitude = rows.latitude[given], rows.longitude[given]
+    north, east, radius = np.moveaxis(profiles["rule_places"][card_index(rows.bounds)[given]], -1, 0)
+    distances = great_circle_km(
+        latitude[:, None].astype(float), longitude[:, None].astype(float), north, east
+    )
+    ratio, cluster = nearest(distances, radius)
+    ratio = np.where(np.isnan(ratio), measure[given], ratio)
+    measure[given] = np.where(is_place(latitude, longitude), ratio, NO_PLACE)
+    km[given] = distances[np.arange(len(given)), cluster]
+    return {"rule_location": measure, "rule_km": km}
+
+
+def _new_place_names(rows: Transactions) -> Array:
+    """`NO_PLACE` for a city, or else a country, that the card had not seen before today."""
+    measure = np.full(len(rows), np.nan)
+    named = np.flatnonzero((rows.city >= 0) | (rows.country >= 0))
+    place = np.where(rows.city >= 0, 2 * rows.city, 2 * rows.country + 1)[named]
+    card, day = rows.card[named], rows.day[named]
+    _, first, which = np.unique(card.astype(np.int64) << 32 | place, return_index=True, return_inverse=True)
+    before_today = place_in_run(run_starts(card)) - place_in_run(run_starts(card, day))
+    measure[named] = np.where(
+        before_today < LEAST_NAMED_PLACES, np.nan, NO_PLACE * (day[first][which] == day)
+    )
+    return measure
+
+
+def cost(rows: Transactions, profiles: Mapping[str, Array]) -> Arrays:
+    card = card_index(rows.bounds)
+    centre, radius = np.moveaxis(profiles["rule_amounts"][card], -1, 0)
+    ratio, cluster = nearest(np.abs(rows.amount[:, None] - centre), radius)
+    return {
+        "rule_cost": ratio,
+        "rule_centre": centre[np.arange(len(rows)), cluster],
+        "rule_small": np.where(np.isnan(ratio), np.nan, rows.amount <= profiles["rule_median"][card]),
+    }
+
+
+def frequency_and_timespan(rows: Transactions, profiles: Mapping[str, Array]) -> Arrays:
+    new_card, day = run_starts(rows.card), rows.day
+    earlier_today = place_in_run(run_starts(rows.card, day))
+    age = day - day[first_of_run(new_card)]
+    months = np.where(age >= LEAST_AGE_DAYS, age / MONTH_DAYS, np.nan)
+    rate = (place_in_run(new_card) - earlier_today) / months
+    gap = gaps(rows.time, rows.card) / DAY
+    return {
+        "rule_frequency": (earlier_today + 1) / rate,
+        "rule_uses": earlier_today + 1,
+        "rule_rate": rate,
+        "rule_timespan": gap / profiles["rule_long_gap"][card_index(rows.bounds)],
+        "rule_gap": gap,
+    }
+
+
+def records(rows: Transactions, lists: Lists) -> Arrays:
+    def since_first(known_at: Array) -> Array:
+        earliest = np.minimum.reduceat(known_at, rows.bounds[:-1]) if len(rows) else known_at
+        return rows.time > earliest[card_index(rows.bounds)]
+
+    filed_at = np.where(rows.fraud == 1, rows.time + rows.label_delay, NEVER)
+    known = np.select(
+        [
+            since_first(np.where(rows.verdict == 1, rows.verdict_at, NEVER)),
+            listed(lists, [ListKind.FRAUD], "card", rows),
+            listed(lists, [ListKind.FRAUD], "merchant", rows),
+            since_first(filed_at),
+        ],
+        [BY_VERDICT, BY_LIST, BY_MERCHANT, BY_LABEL],
+    )
+    stopped = np.zeros(len(rows))
+    for place, (kind, subject) in enumerate(STOP_LISTS, 1):
+        stopped[listed(lists, [kind], subject, rows)] = place
+    return {"rule_known_fraud": known, "rule_blocked": stopped}

@@ -1,0 +1,141 @@
+"""The trend profile of Seyedhossein and Hashemi: is this week like the same week of earlier years?"""
+
+import numpy as np
+
+from fraudlab.clock import DAY, WEEKDAYS, weekday
+from fraudlab.detectors.contract import Check, Context, Detector, Outcome, Reading, Scope
+from fraudlab.detectors.runs import run_starts, running_total
+from fraudlab.detectors.trend.distance import align, overspend
+from fraudlab.detectors.trend.profile import TrendClass, fit_profile
+from fraudlab.detectors.trend.weeks import DAYS, LEAST_WEEKS, RECENT_WEEKS, lay_out
+from fraudlab.settings import Needs, Setting, Settings
+from fraudlab.transactions import Arrays, Transactions
+
+STABLE_LIMIT = Setting(
+    "trend_stable.threshold",
+    "Stable day",
+    1.4,
+    "θ1. In a stable week, flag a payment that takes the day's total past this many times the usual day.",
+    low=1,
+    high=20,
+    unit="×",
+    logarithmic=True,
+    calibrated=(1.4, 20),
+)
+PERMUTED_LIMIT = Setting(
+    "trend_permuted.threshold",
+    "Permuted day",
+    0.7,
+    "θ2. In a permuted week, flag a day once the days so far are this far above the profile in its best order.",
+    low=0.05,
+    high=20,
+    unit="%",
+    logarithmic=True,
+    calibrated=(0.7, 20),
+    needs=Needs.RESCORE,
+)
+PERIOD_LIMIT = Setting(
+    "trend_period.threshold",
+    "Whole week",
+    0.2,
+    "θ3. Flag any other week, once it has ended, if it is this far above its profile.",
+    low=0.05,
+    high=200,
+    unit="%",
+    logarithmic=True,
+    calibrated=(0.2, 200),
+)
+TOLERANCE = Setting(
+    "trend.tolerance",
+    "Weeks count as alike within",
+    0.15,
+    "How far a period's years may stray from their mean and still be one habit.",
+    low=0.02,
+    high=0.6,
+    unit="%",
+    needs=Needs.RETRAIN,
+)
+
+STABLE = Check("trend_stable", "Stable day", STABLE_LIMIT)
+PERMUTED = Check("trend_permuted", "Permuted day", PERMUTED_LIMIT, Scope.DAY)
+PERIOD = Check("trend_period", "Whole week", PERIOD_LIMIT, Scope.PERIOD)
+
+
+class Trend(Detector):
+    name = "trend"
+    title = "Trend"
+    about = (
+        "Daily totals are cut into 52 weeks a year, and each week is compared with the same week of earlier years "
+        "(Seyedhossein and Hashemi). A stable week repeats day by day, so each payment is judged at once. A permuted "
+        "week has the same days in another order, and is judged at the end of each day. Any other week is judged "
+        "when it ends. Ours: only overspending counts, and a week with too little history is compared with the "
+        "card's last 13 weeks."
+    )
+    evidence = (
+        STABLE.name,
+        PERMUTED.name,
+        PERIOD.name,
+        "trend_class",
+        "trend_spent",
+        "trend_usual",
+        "trend_weeks",
+    )
+    checks = (STABLE, PERMUTED, PERIOD)
+    options = (TOLERANCE,)
+
+    def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
+        return fit_profile(card, until, settings[TOLERANCE.key])
+
+    def score(self, rows: Transactions, context: Context) -> Arrays:
+        """Each row gets its day's or period's measure so far, so the last row's is the verdict."""
+        weeks = lay_out(rows, context.profiles)
+        entry = weeks.of_row
+        classes, floor, day = weeks.classes[entry], weeks.floor[entry], rows.day - weeks.first_day[entry]
+        spent = running_total(rows.amount, run_starts(rows.card, rows.day))
+        kept = weeks.with_flagged_days_replaced(context.settings[PERMUTED_LIMIT.key])[entry]
+        so_far = np.where(day[:, None] > DAYS, kept, np.where(day[:, None] == DAYS, spent[:, None], np.nan))
+        stable, permuted, period, usual = np.full((4, len(rows)), np.nan)
+
+        at = np.flatnonzero(classes == TrendClass.STABLE)
+        usual[at] = np.maximum(weeks.usual[entry[at], day[at]], floor[at])
+        stable[at] = spent[at] / usual[at]
+
+        at = np.flatnonzero(classes == TrendClass.PERMUTED)
+        expected = align(so_far[at], weeks.ranked[entry[at]], weeks.pins[entry[at]])
+        usual[at] = expected[np.arange(len(at)), day[at]]
+        permuted[at] = overspend(so_far[at], expected, floor[at])
+
+        at = np.flatnonzero((classes >= TrendClass.UNPREDICTABLE) & ~np.isnan(weeks.usual[entry, 0]))
+        days = np.where(np.isnan(kept[at]), np.nan, np.nan_to_num(so_far[at]))
+        expected = weeks.usual[entry[at]]
+        period[at] = overspend(days, expected, floor[at])
+        spent[at], usual[at] = np.nansum(days, axis=1), np.where(np.isnan(days), 0, expected).sum(axis=1)
+
+        values = (stable, permuted, period, classes, spent, usual, weeks.history[entry])
+        return dict(zip(self.evidence, values, strict=True))
+
+    def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
+        kind = TrendClass(int(reading["trend_class"]))
+        if outcome is Outcome.ABSTAINED:
+            if check is PERIOD and kind >= TrendClass.IDLE:
+                return f"{reading['trend_weeks']:.0f} of {LEAST_WEEKS} weeks of history so far"
+            return f"This week is {kind.name.lower()}"
+        spent, usual, measure = reading["trend_spent"], reading["trend_usual"], reading[check.name]
+        limit = reading.settings[f"{check.name}.threshold"]
+        if check is STABLE:
+            day = WEEKDAYS[weekday(reading.time // DAY)]
+            return (
+                f"Spent {spent:,.2f} today, {measure:.1f}× a usual {day} of {usual:,.2f} (limit {limit:.1f}×)"
+            )
+        if check is PERMUTED:
+            return (
+                f"Spent {spent:,.2f} today against {usual:,.2f} on the best-matching usual day, so "
+                f"the days so far are {measure:,.0%} above the profile (limit {limit:,.0%})"
+            )
+        source = (
+            "in earlier years" if kind is TrendClass.UNPREDICTABLE else f"in the last {RECENT_WEEKS} weeks"
+        )
+        return (
+            f"Spent {spent:,.2f} this week against a usual {usual:,.2f} {source}, "
+            f"and day by day {measure:,.0%} above the profile (limit {limit:,.0%})"
+        )

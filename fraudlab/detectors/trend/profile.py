@@ -1,0 +1,135 @@
+"""A card's trend profile: the class of each of the year's 52 periods, and what a usual week there looks like."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from fraudlab.clock import DAY, PERIODS, WEEKDAYS, new_year, to_datetime, weekday
+from fraudlab.detectors.trend.distance import aligned_average, permuted_distance
+from fraudlab.transactions import Array, Arrays, Transactions
+
+FLOOR_SHARE = 0.5
+"""Of a typical day with spending. No limit is based on less."""
+
+BY_WEEKDAY, BY_DATE = 0, 1
+
+
+class TrendClass(IntEnum):
+    STABLE = 0
+    PERMUTED = 1
+    UNPREDICTABLE = 2
+    IDLE = 3
+    LEARNING = 4
+
+
+def yearly_totals(card: Transactions, first_year: int, last_year: int) -> Array:
+    """Daily spending as [year, day of the year], in date order. Years have 366 places."""
+    payments = card[card.spending]
+    year = payments.day.astype("datetime64[D]").astype("datetime64[Y]")
+    day = payments.day - year.astype("datetime64[D]").astype(np.int64)
+    cell = (year.astype(np.int64) + 1970 - first_year) * 366 + day
+    size = (last_year - first_year + 1) * 366
+    inside = (cell >= 0) & (cell < size)
+    return np.bincount(cell[inside], payments.amount[inside], size).astype(float).reshape(-1, 366)
+
+
+def fit_profile(card: Transactions, until: int, tolerance: float) -> Arrays:
+    profile: Arrays = {
+        "trend_classes": np.full(PERIODS, TrendClass.LEARNING, np.int8),
+        "trend_mean": np.zeros((PERIODS, 7), np.float32),
+        "trend_ranked": np.zeros((PERIODS, 7), np.float32),
+        "trend_pins": np.full((PERIODS, 2, 7), -1, np.int8),
+        "trend_floor": np.array(np.nan, np.float32),
+    }
+    if not len(card):
+        return profile
+    years = range(to_datetime(card.time[0]).year, to_datetime(until).year + 1)
+    totals = yearly_totals(card, years[0], years[-1])
+    if totals.any():
+        profile["trend_floor"][...] = FLOOR_SHARE * np.median(totals[totals > 0])
+
+    starts = np.array([new_year(year) for year in years])[:, None] + 7 * np.arange(PERIODS)
+    seen = _observed(starts, int(card.day[0]), until // DAY)
+    by_date = totals[:, : 7 * PERIODS].reshape(len(years), PERIODS, 7) * seen[..., None]
+    weeks = np.take_along_axis(by_date, (np.arange(7) - weekday(starts)[..., None]) % 7, -1)
+    count = seen.sum(axis=0)
+    share = (len(years) / np.maximum(count, 1))[:, None]
+    mean, ranked = weeks.mean(axis=0) * share, aligned_average(weeks) * share
+
+    classes = profile["trend_classes"]
+    classes[count >= 2] = np.where(mean.any(axis=1), TrendClass.UNPREDICTABLE, TrendClass.IDLE)[count >= 2]
+    stages = (
+        (TrendClass.STABLE, weeks, mean, np.linalg.norm(weeks - mean, axis=-1)),
+        (TrendClass.PERMUTED, np.sort(weeks), ranked, permuted_distance(weeks, ranked)),
+    )
+    for found, points, centres, distance in stages:
+        remaining = classes == TrendClass.UNPREDICTABLE
+        spread = np.sqrt((distance**2 * seen).sum(axis=0) / np.maximum(count, 1))
+        close = remaining & (spread <= tolerance * np.linalg.norm(centres, axis=1))
+        if close.any():
+            classes[close & _years_share_a_cluster(points, seen & remaining, centres[close], tolerance)] = (
+                found
+            )
+
+    for period in np.flatnonzero(classes == TrendClass.PERMUTED):
+        both = (weeks[seen[:, period], period], by_date[seen[:, period], period])
+        profile["trend_pins"][period] = [_days_left_in_place(years_of_it) for years_of_it in both]
+    profile["trend_mean"][:], profile["trend_ranked"][:] = mean, ranked
+    return profile
+
+
+def _observed(starts: Array, first_day: int, last_day: int) -> Array:
+    """Which [year, period] the history covers.
+
+    The card may have opened in the middle of its first period, so that one counts only if it is needed.
+    """
+    ended = starts + 6 <= last_day
+    whole = ended & (starts >= first_day)
+    return whole | (ended & (starts + 6 >= first_day) & (whole.sum(axis=0) < 2))
+
+
+def _years_share_a_cluster(points: Array, taking_part: Array, centres: Array, tolerance: float) -> Array:
+    """For each period, whether k-means puts all its years in one cluster, once close centres are merged.
+
+    No k suits every card, so there is one starting centre for each period that could be a habit.
+    """
+    from scipy.sparse.csgraph import connected_components
+    from sklearn.cluster import KMeans
+
+    start = np.unique(centres, axis=0)
+    fitted = KMeans(len(start), init=start, n_init=1, random_state=0).fit(points[taking_part])
+    found = fitted.cluster_centers_
+    norms = np.linalg.norm(found, axis=1)
+    near = np.linalg.norm(found[:, None] - found, axis=-1) <= tolerance * np.maximum.outer(norms, norms)
+    cluster = np.full(taking_part.shape, -1)
+    cluster[taking_part] = connected_components(near, directed=False)[1][fitted.labels_]
+    return ((cluster == cluster.max(axis=0)) | ~taking_part).all(axis=0)
+
+
+def _days_left_in_place(years: Array) -> Array:
+    """The rank of each day that every best alignment leaves in place, and -1 for the others.
+
+    Days of equal totals can swap at no cost, so none of them counts.
+    """
+    below = (years[:, None, :] < years[:, :, None]).sum(axis=-1)
+    tied = (years[:, None, :] == years[:, :, None]).sum(axis=-1) > 1
+    return np.where((below == below[0]).all(axis=0) & ~tied.any(axis=0), below[0], -1)
+
+
+def pins_in_date_order(pins: Array, first_day: Array, whole: Array) -> Array:
+    """The stable days of periods that start on `first_day`. A date outranks a weekday that it clashes with.
+
+    `whole` is false for the tail of a year, whose dates are not those of period 52.
+    """
+    by_date = np.where(whole[:, None], pins[:, BY_DATE], -1)
+    by_weekday = np.take_along_axis(pins[:, BY_WEEKDAY], weekday(first_day[:, None] + np.arange(7)), 1)
+    clashes = (by_weekday[:, :, None] == by_date[:, None, :]).any(axis=-1)
+    return np.where(by_date >= 0, by_date, np.where(clashes, -1, by_weekday))
+
+
+def stable_day_names(pins: Array, period: int) -> list[str]:
+    """A period's stable days: weekdays by name, then dates as they fall in a year of 365 days."""
+    dates = (to_datetime((7 * period + int(day)) * DAY) for day in np.flatnonzero(pins[BY_DATE] >= 0))
+    return [WEEKDAYS[day][:3] for day in np.flatnonzero(pins[BY_WEEKDAY] >= 0)] + [
+        f"{d:%m-%d}" for d in dates
+    ]

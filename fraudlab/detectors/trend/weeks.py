@@ -1,0 +1,119 @@
+"""Periods as they were lived, each beside the profile that it is judged against."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fraudlab.clock import DAY, PERIODS, period_of, weekday
+from fraudlab.detectors.runs import card_index, first_of_run, place_in_run, run_starts, running_total
+from fraudlab.detectors.trend.distance import align, overspend
+from fraudlab.detectors.trend.profile import FLOOR_SHARE, TrendClass, pins_in_date_order
+from fraudlab.transactions import Array, Transactions
+
+RECENT_WEEKS = 13
+LEAST_WEEKS = 4
+DAYS = np.arange(7)
+
+
+@dataclass(frozen=True)
+class Weeks:
+    """One entry for each period in which a card has a payment. Days are in date order."""
+
+    of_row: Array
+    """Each payment's entry."""
+    first_day: Array
+    totals: Array
+    """NaN for the days that a year's tail does not have."""
+    classes: Array
+    usual: Array
+    """The profile's mean, or for an idle or learning period the mean of recent weeks: NaN with too few."""
+    ranked: Array
+    pins: Array
+    floor: Array
+    history: Array
+    """How many periods the card has had before this one."""
+
+    @cached_property
+    def permuted(self) -> Array:
+        return np.flatnonzero(self.classes == TrendClass.PERMUTED)
+
+    def permuted_overspend(self, entries: Array, days: Array) -> Array:
+        return overspend(days, align(days, self.ranked[entries], self.pins[entries]), self.floor[entries])
+
+    def with_flagged_days_replaced(self, threshold: float) -> Array:
+        """The totals as later days see them: in a permuted period, a flagged day becomes its profile value."""
+        entries, kept = self.permuted, self.totals.copy()
+        pins = self.pins[entries]
+        normal = np.where(pins >= 0, np.take_along_axis(self.ranked[entries], pins, 1), self.usual[entries])
+        for day in DAYS:
+            distance = self.permuted_overspend(entries, np.where(day >= DAYS, kept[entries], np.nan))
+            flagged = (distance.astype(np.float32) > threshold) & (kept[entries, day] > 0)
+            kept[entries[flagged], day] = normal[flagged, day]
+        return kept
+
+
+def lay_out(rows: Transactions, profiles: Mapping[str, Array]) -> Weeks:
+    period, first_day, last_day = period_of(rows.day)
+    starts = run_starts(rows.card, first_day)
+    of_row = np.cumsum(starts) - 1
+    cell = 7 * of_row + rows.day - first_day
+    card, period, first_day, last_day = (
+        a[starts] for a in (card_index(rows.bounds), period, first_day, last_day)
+    )
+    totals = np.bincount(cell, np.rint(rows.amount * 1000), 7 * len(card)).reshape(-1, 7) / 1000
+    whole = last_day - first_day == 6
+
+    # Periods are numbered through the years. A tail gets the number of the period that follows it.
+    year = first_day.astype("datetime64[D]").astype("datetime64[Y]").astype(np.int64)
+    number = year * PERIODS + period + ~whole
+    new_card = run_starts(card)
+    history = number - number[first_of_run(new_card)]
+    recent = _recent_totals(rows, of_row, first_day, totals, number, whole, new_card)
+    recent /= np.where(history >= LEAST_WEEKS, np.minimum(history, RECENT_WEEKS), np.nan)[:, None]
+
+    classes = profiles["trend_classes"][card, period]
+    usual = np.where((classes >= TrendClass.IDLE)[:, None], recent, profiles["trend_mean"][card, period])
+    floor = profiles["trend_floor"][card]
+    return Weeks(
+        of_row=of_row,
+        first_day=first_day,
+        totals=np.where((last_day - first_day)[:, None] >= DAYS, totals, np.nan),
+        classes=classes,
+        usual=np.take_along_axis(usual, weekday(first_day[:, None] + DAYS), 1),
+        ranked=profiles["trend_ranked"][card, period].astype(float),
+        pins=pins_in_date_order(profiles["trend_pins"][card, period], first_day, whole),
+        floor=np.maximum(np.where(np.isnan(floor), _running_floor(totals, new_card), floor), 0.01),
+        history=history,
+    )
+
+
+def _recent_totals(
+    rows: Transactions,
+    of_row: Array,
+    first_day: Array,
+    totals: Array,
+    number: Array,
+    whole: Array,
+    new_card: Array,
+) -> Array:
+    """Spending by weekday over the periods before each entry, less the fraud known when it began."""
+    by_weekday = np.take_along_axis(totals, (DAYS - weekday(first_day)[:, None]) % 7, 1)
+    label, known_at = rows.first_labels()
+    fraud = np.flatnonzero(label == 1)
+    place, recent = place_in_run(new_card), np.zeros_like(totals)
+    for back in range(1, min(RECENT_WEEKS + 2, len(totals))):
+        counts = (place[back:] >= back) & whole[:-back] & (number[back:] - number[:-back] <= RECENT_WEEKS)
+        recent[back:] += by_weekday[:-back] * counts[:, None]
+        known = fraud[of_row[fraud] < len(counts)]
+        known = known[counts[of_row[known]] & (known_at[known] < first_day[of_row[known] + back] * DAY)]
+        np.subtract.at(recent, (of_row[known] + back, weekday(rows.time[known] // DAY)), rows.amount[known])
+    return np.maximum(recent, 0)
+
+
+def _running_floor(totals: Array, new_card: Array) -> Array:
+    """For a card that training never saw: from its days with spending in earlier periods."""
+    spent, days = totals.sum(axis=1), (totals > 0).sum(axis=1)
+    earlier_days = np.maximum(running_total(days, new_card) - days, 1)
+    return FLOOR_SHARE * (running_total(spent, new_card) - spent) / earlier_days

@@ -1,0 +1,86 @@
+"""Finding, for every budget, the thresholds that would have met it on payments that no profile had seen."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fraudlab.clock import DAY, end_of_day
+from fraudlab.detectors import CHECKS, DETECTORS
+from fraudlab.detectors.contract import Context
+from fraudlab.engine.decisions import judged_rows
+from fraudlab.engine.evidence import completed, gather
+from fraudlab.engine.presets import OURS, SHARES
+from fraudlab.engine.profiles import fit_profiles
+from fraudlab.engine.workers import Workers
+from fraudlab.progress import Progress
+from fraudlab.settings import Needs
+from fraudlab.transactions import Array, Arrays, Transactions
+
+SAMPLE_ROWS = 200_000
+SAMPLE_CARDS = 500
+HELD_OUT = 0.25
+LEAST_PAYMENTS = 200
+
+
+@dataclass(frozen=True)
+class Calibration:
+    thresholds: Arrays
+    certain_share: float
+    payments_a_day: float
+
+
+def threshold_table(measures: Array, payments: int) -> Array:
+    """For each of `SHARES`, the value that so large a share of the payments exceeds."""
+    descending = np.append(-np.sort(-measures[~np.isnan(measures)]), 0).astype(float)
+    return np.interp(SHARES * payments, np.arange(len(descending)), descending)
+
+
+def calibrate(
+    rows: Transactions, until: int, context: Context, workers: Workers, progress: Progress
+) -> Calibration:
+    """Fits a sample of cards on the earlier part of training, and scores the later part."""
+    trained = rows.spending & (rows.time <= until)
+    times = rows.time[trained]
+    if not len(times):
+        return Calibration({}, 0, 0)
+    last, quantile = end_of_day(int(times.max())), int(np.quantile(times, 1 - HELD_OUT, overwrite_input=True))
+    split = min(max(end_of_day(quantile), last - 365 * DAY), last - DAY)
+    payments_a_day = int((times > split).sum()) * DAY / (last - split)
+
+    sample = rows[trained & np.isin(rows.card, _sample_of_cards(rows, trained))]
+    held_out = sample.time > split
+    if (payments := int(held_out.sum())) < LEAST_PAYMENTS:
+        return Calibration({}, 0, payments_a_day)
+
+    # With every threshold at its highest, no flag feeds back into the evidence.
+    highest = {key: setting.calibrated[1] for key, setting in OURS.declared.items() if setting.calibrated}
+    settings = OURS.changed(highest | context.settings.needing(Needs.RETRAIN))
+    profiles = fit_profiles(sample, split, settings, workers=workers, progress=progress)[0]
+    context = replace(context, settings=settings, profiles=profiles)
+    thresholds, certain = {}, np.zeros(len(sample), bool)
+    for detector in DETECTORS:
+        if not detector.checks or CHECKS["risk"] in detector.checks:
+            continue
+        try:
+            evidence = completed(detector, gather(detector, sample, context), len(sample))
+        except Exception:
+            # Scoring meets the same fault, and reports it.
+            continue
+        values = evidence | detector.measure(evidence, sample.bounds, settings)
+        for check in detector.checks:
+            if check.threshold and check.threshold.calibrated:
+                judged = held_out & judged_rows(check.scope, sample)
+                thresholds[check.name] = threshold_table(values[check.name][judged], payments)
+            elif check.alerts:
+                certain |= check.flags(values[check.name], settings)
+    return Calibration(thresholds, float(certain[held_out].mean()), payments_a_day)
+
+
+def _sample_of_cards(rows: Transactions, trained: Array) -> Array:
+    """Drawn by each card's first time and amount, so that neither the files' order nor later rows matter."""
+    starts = rows.bounds[:-1]
+    counts = np.add.reduceat(trained, starts, dtype=np.int64)
+    seeds = rows.time[starts].astype(np.uint64) + np.abs(np.rint(100 * rows.amount[starts])).astype(np.uint64)
+    order = np.lexsort((counts, seeds * np.uint64(0x9E3779B97F4A7C15)))
+    order = order[counts[order] > 0][:SAMPLE_CARDS]
+    return rows.cards[order[np.cumsum(counts[order]) - counts[order] < SAMPLE_ROWS]]

@@ -1,0 +1,155 @@
+"""From evidence to flags, decisions and alerts. It is pure and quick, and runs at each move of a slider."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from fraudlab.clock import DAY, end_of_day, period_of, start_of_day
+from fraudlab.detectors import CHECKS, DETECTORS
+from fraudlab.detectors.contract import Check, Decision, Detector, Reading, Scope
+from fraudlab.engine.scoring import Scored
+from fraudlab.settings import Settings
+from fraudlab.transactions import Array, Arrays, Transactions, absent, is_absent
+
+
+@dataclass(frozen=True, eq=False)
+class Alerts:
+    """Alerted transactions, days and periods: by scope, and within each in the order of the rows."""
+
+    scope: Array
+    position: Array
+    """The payment, or the last payment of the day or period."""
+    card: Array
+    start: Array
+    end: Array
+    """Which is also when the alert is raised."""
+
+    def __len__(self) -> int:
+        return len(self.position)
+
+    def __getitem__(self, which: Array | slice) -> Self:
+        return type(self)(*(a[which] for a in (self.scope, self.position, self.card, self.start, self.end)))
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    scored: Scored
+    settings: Settings
+    values: Arrays
+    """The evidence, and over it the measures under these settings. Each check's measure has its name."""
+    flags: Arrays
+    """For each check, true at the rows that fail it. A day or period is flagged at its last payment."""
+
+    @property
+    def rows(self) -> Transactions:
+        return self.scored.rows
+
+    @cached_property
+    def alerting(self) -> list[Check]:
+        return [check for check in CHECKS.values() if self.settings[check.switch.key]]
+
+    @cached_property
+    def decision(self) -> Array:
+        """A `Decision` for each row. Days and periods are judged later, so they have no part in it."""
+        declined = self._any(Scope.TRANSACTION, Decision.DECLINE)
+        return (declined | self._reviewed(Scope.TRANSACTION)).view(np.int8) + declined.view(np.int8)
+
+    @cached_property
+    def alerts(self) -> Alerts:
+        """Rows that training saw raise none, and nor does a period that has not ended."""
+        marks = (
+            self.decision > 0 if scope is Scope.TRANSACTION else self._reviewed(scope) for scope in Scope
+        )
+        parts = [self.raised(scope, marked) for scope, marked in zip(Scope, marks, strict=True)]
+        return Alerts(*(np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])))
+
+    def raised(self, scope: Scope, marked: Array) -> Alerts:
+        """The alerts that flags of one scope at the marked rows would raise."""
+        position = np.flatnonzero(marked & self.scored.live)
+        start, end = extent(scope, self.rows.time[position])
+        alerts = Alerts(
+            np.full(len(position), scope, np.int8), position, self.rows.card[position], start, end
+        )
+        return alerts[end <= self.scored.horizon] if scope is Scope.PERIOD else alerts
+
+    def alerting_at(self, position: int, scope: Scope = Scope.TRANSACTION) -> list[Check]:
+        """The checks behind a decision or an alert, the gravest first and then the risk."""
+        least = Decision.DECLINE if self.scored.trusted[position] else Decision.REVIEW
+        found = [
+            c
+            for c in self.alerting
+            if c.scope == scope and c.decision >= least and self.flags[c.name][position]
+        ]
+        return sorted(found, key=lambda check: (-check.decision, check.name != "risk"))
+
+    def reading(self, position: int) -> Reading:
+        return Reading(self.rows, position, self.values, self.settings, self.scored.model.learned)
+
+    def of_card(self, card: int) -> "Decisions":
+        """One card's part, without copying."""
+        part = self.rows.rows_of(card)
+        values, flags = ({name: a[part] for name, a in each.items()} for each in (self.values, self.flags))
+        return Decisions(self.scored.of_card(card), self.settings, values, flags)
+
+    def _reviewed(self, scope: Scope) -> Array:
+        marked = self._any(scope, Decision.REVIEW)
+        return marked & ~self.scored.trusted if self.scored.lists else marked
+
+    def _any(self, scope: Scope, decision: Decision) -> Array:
+        marked = np.zeros(len(self.rows), bool)
+        for check in self.alerting:
+            if (check.scope, check.decision) == (scope, decision) and not is_absent(self.flags[check.name]):
+                marked |= self.flags[check.name]
+        return marked
+
+
+def decide(scored: Scored, settings: Settings | None = None, previous: Decisions | None = None) -> Decisions:
+    """With settings that need rescoring, this is a preview: the old evidence against the new thresholds.
+
+    `previous` saves the work for the detectors whose settings have not changed since.
+    """
+    settings = settings or scored.settings
+    reusable = previous if previous and previous.scored is scored else None
+    values, flags = (
+        dict(reusable.values if reusable else scored.evidence),
+        dict(reusable.flags if reusable else {}),
+    )
+    changed = settings.differences(reusable.settings if reusable else {})
+    changed -= {check.switch.key for check in CHECKS.values()} if reusable else set()
+    for detector in DETECTORS:
+        if any(setting.key in changed for setting in detector.settings):
+            values |= _measures(detector, scored, settings)
+            flags |= {check.name: _flags(check, values, scored.rows, settings) for check in detector.checks}
+    return Decisions(scored, settings, values, flags)
+
+
+def _measures(detector: Detector, scored: Scored, settings: Settings) -> Arrays:
+    evidence = {name: scored.evidence[name] for name in detector.evidence}
+    return evidence | detector.measure(evidence, scored.rows.bounds, settings)
+
+
+def _flags(check: Check, values: Mapping[str, Array], rows: Transactions, settings: Settings) -> Array:
+    if is_absent(values[check.name]):
+        return absent(np.bool_, False, len(rows))
+    flags = check.flags(values[check.name], settings)
+    return flags if check.scope is Scope.TRANSACTION else flags & judged_rows(check.scope, rows)
+
+
+def judged_rows(scope: Scope, rows: Transactions) -> Array:
+    """True at the rows whose measure is the verdict on a transaction, day or period."""
+    if scope is Scope.TRANSACTION:
+        return rows.spending
+    return rows.ends_day if scope is Scope.DAY else rows.ends_period
+
+
+def extent(scope: Scope, time: Array) -> tuple[Array, Array]:
+    """The first and last second of the transactions, days or periods at these times."""
+    if scope is Scope.TRANSACTION:
+        return time, time
+    if scope is Scope.DAY:
+        return start_of_day(time), end_of_day(time)
+    _, first, last = period_of(time // DAY)
+    return first * DAY, end_of_day(last * DAY)

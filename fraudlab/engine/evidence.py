@@ -1,0 +1,104 @@
+"""Running one detector over any number of rows, a batch of cards at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from fraudlab.detectors.contract import Context, Detector
+from fraudlab.engine.profiles import profiles_of
+from fraudlab.engine.workers import HERE, Workers, cores
+from fraudlab.progress import Progress, silent
+from fraudlab.transactions import Array, Arrays, Transactions, absent, is_absent
+
+BATCH_ROWS = 50_000
+BATCH_CARDS = 5_000
+MOST_THREADS = 8
+
+
+def payments_of(rows: Transactions) -> Transactions:
+    spending = rows.spending
+    return rows if spending.all() else rows[spending]
+
+
+def gather(detector: Detector, rows: Transactions, context: Context, progress: Progress = silent) -> Arrays:
+    """The detector's evidence for each row, NaN for refunds. Evidence that no row has is left out.
+
+    The context's profiles are stacked by card code, and its evidence covers all the rows.
+    """
+
+    def score_batch(cards: slice) -> tuple[slice, Array, Arrays]:
+        batch = rows[cards]
+        positions = cards.start + np.flatnonzero(batch.spending)
+        earlier = _Rows(context.evidence, positions)
+        return cards, positions, _score(detector, payments_of(batch), replace(context, evidence=earlier))
+
+    batches, threads = list(rows.batches(BATCH_ROWS, BATCH_CARDS)), min(cores(), MOST_THREADS)
+    evidence: Arrays = {}
+    with ThreadPoolExecutor(threads) as pool:
+        workers = Workers(pool, threads) if len(batches) > 1 else HERE
+        for cards, positions, found in workers.map(score_batch, batches):
+            for name, values in found.items():
+                if name not in evidence and not np.isnan(values).all():
+                    evidence[name] = np.full(len(rows), np.nan, values.dtype)
+                if name in evidence:
+                    evidence[name][positions] = values
+            progress(f"Scoring: {detector.title}", cards.stop / len(rows))
+    return evidence
+
+
+def gather_at(
+    detectors: Sequence[Detector], rows: Transactions, context: Context, positions: Array
+) -> Arrays:
+    """The evidence for a few ascending positions only, without ever holding that of all rows."""
+    parts = []
+    for cards in rows.batches(MOST_THREADS * BATCH_ROWS, MOST_THREADS * BATCH_CARDS):
+        chosen = positions[slice(*np.searchsorted(positions, [cards.start, cards.stop]))] - cards.start
+        if len(chosen):
+            batch = rows[cards]
+            earlier = (batch.time <= batch.time[chosen].max()) & np.isin(batch.card, batch.card[chosen])
+            batch, chosen = batch[earlier], np.cumsum(earlier)[chosen] - 1
+            evidence: Arrays = {}
+            for detector in detectors:
+                found = gather(detector, batch, replace(context, evidence=evidence))
+                evidence |= completed(detector, found, len(batch))
+            parts.append({name: values[chosen] for name, values in evidence.items()})
+    return {
+        name: np.concatenate([np.zeros(0, _kind(detector, name)), *(part[name] for part in parts)])
+        for detector in detectors
+        for name in detector.evidence
+    }
+
+
+def completed(detector: Detector, found: Mapping[str, Array], size: int) -> Arrays:
+    """Every array that the detector declares. Those not found are absent."""
+    return {name: found.get(name, absent(_kind(detector, name), np.nan, size)) for name in detector.evidence}
+
+
+def _kind(detector: Detector, name: str) -> type[np.generic]:
+    return np.float64 if name in detector.precise else np.float32
+
+
+def _score(detector: Detector, payments: Transactions, context: Context) -> Arrays:
+    if not len(payments):
+        return {}
+    found = detector.score(payments, replace(context, profiles=profiles_of(context.profiles, payments.cards)))
+    return {name: np.asarray(found[name], _kind(detector, name)) for name in detector.evidence}
+
+
+class _Rows(Mapping[str, Array]):
+    """Some rows of other arrays, copied only when a detector asks for them."""
+
+    def __init__(self, arrays: Mapping[str, Array], positions: Array) -> None:
+        self._arrays, self._positions = arrays, positions
+
+    def __getitem__(self, name: str) -> Array:
+        array = self._arrays[name]
+        return array[: len(self._positions)] if is_absent(array) else array[self._positions]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._arrays)
+
+    def __len__(self) -> int:
+        return len(self._arrays)

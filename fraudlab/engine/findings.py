@@ -1,0 +1,44 @@
+"""Why a payment, day or period came out as it did."""
+
+import math
+from dataclasses import dataclass
+
+from fraudlab.detectors import CHECKS, DETECTOR_OF
+from fraudlab.detectors.contract import Check, Outcome, Scope
+from fraudlab.detectors.risk import causes
+from fraudlab.engine.decisions import Decisions
+
+MOST_REASONS = 3
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: Check
+    outcome: Outcome
+    """For a day or period: as things stood after this payment."""
+    text: str
+
+
+def finding(decisions: Decisions, check: Check, position: int) -> Finding:
+    detector, measure = DETECTOR_OF[check.name], decisions.values[check.name][position]
+    if not decisions.rows.amount[position] >= 0:
+        return Finding(check, Outcome.ABSTAINED, "Refunds and repayments are not judged")
+    if fault := decisions.scored.faults.get(detector.name):
+        return Finding(check, Outcome.ABSTAINED, f"The detector could not run ({fault})")
+    outcome = Outcome.FAILED if check.flags(measure, decisions.settings) else Outcome.PASSED
+    outcome = Outcome.ABSTAINED if math.isnan(measure) else outcome
+    return Finding(check, outcome, detector.explain(check, decisions.reading(position), outcome))
+
+
+def findings(decisions: Decisions, position: int) -> list[Finding]:
+    return [finding(decisions, check, position) for check in CHECKS.values()]
+
+
+def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTION) -> list[str]:
+    """The main reasons for an alert or a decision. There are none for an allowed payment."""
+    found: list[str] = []
+    for check in decisions.alerting_at(position, scope)[:MOST_REASONS]:
+        raising = causes(decisions.reading(position)) if check.name == "risk" else []
+        texts = [cause.text for cause in raising if cause.effect > 0]
+        found += texts or [finding(decisions, check, position).text]
+    return [text.removesuffix(".") for text in found[:MOST_REASONS]]

@@ -1,0 +1,103 @@
+"""Presets, the alert budget, and the settings that a workspace keeps."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from fraudlab.detectors import CHECKS, PAPER
+from fraudlab.engine.model import Model
+from fraudlab.errors import SettingError
+from fraudlab.settings import Needs, Settings
+from fraudlab.store.audit import record
+from fraudlab.store.state import read_state, write_state
+from fraudlab.store.workspace import Workspace
+
+BUDGETS = {"lenient": 0.002, "balanced": 0.005, "strict": 0.015}
+"""The share of payments that each calibrated preset alerts on."""
+
+PRESETS = (*BUDGETS, "paper")
+DEFAULT_PRESET = "balanced"
+
+SHARES = np.geomspace(1e-5, 0.5, 95)
+"""The budgets for which training records a threshold. Stored models depend on these."""
+
+OURS = PAPER.changed(
+    {key: setting.ours for key, setting in PAPER.declared.items() if setting.ours is not None}
+)
+"""What the calibrated presets start from."""
+
+
+def thresholds_for(model: Model | None, share: float) -> dict[str, float]:
+    """Thresholds at which each check by itself flags about this share of payments.
+
+    The risk gets what the yes-or-no checks leave of the budget, and at least half of it.
+    """
+    values = {}
+    for check in CHECKS.values():
+        if check.threshold and check.threshold.calibrated:
+            value = float(check.threshold.paper)
+            if model and check.name in model.thresholds:
+                own = max(share - model.certain_share, share / 2) if check.alerts else share
+                value = float(np.interp(np.log(own), np.log(SHARES), model.thresholds[check.name]))
+            values[check.threshold.key] = float(np.clip(float(f"{value:.4g}"), *check.threshold.calibrated))
+    return values
+
+
+def thresholds_for_daily(model: Model, alerts_a_day: float) -> dict[str, float]:
+    """For someone who can review so many alerts a day."""
+    if not alerts_a_day > 0:
+        raise SettingError("The alert budget must be more than 0 a day.")
+    if "risk" not in model.thresholds:
+        raise SettingError(
+            "Training saw too few payments to set an alert budget. Import more history and train."
+        )
+    return thresholds_for(model, alerts_a_day / model.payments_a_day)
+
+
+def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -> Settings:
+    """A preset is about thresholds: the shape of the profiles and the analyst's own texts stay as in `current`."""
+    if name not in PRESETS:
+        raise SettingError(f'There is no preset "{name}". Choose one of {", ".join(PRESETS)}.')
+    kept = {
+        key: current[key]
+        for key, setting in PAPER.declared.items()
+        if setting.needs is Needs.RETRAIN or isinstance(setting.paper, str)
+    }
+    return (PAPER if name == "paper" else OURS.changed(thresholds_for(model, BUDGETS[name]))).changed(kept)
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Settings as a preset and the user's changes to it, so that the rest follows each new calibration."""
+
+    preset: str = DEFAULT_PRESET
+    changes: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, name: str, settings: Settings, model: Model | None) -> "Choice":
+        return cls(name, {key: settings[key] for key in sorted(settings.differences(preset(name, model)))})
+
+    def settings(self, model: Model | None) -> Settings:
+        return preset(self.preset, model).changed(self.changes)
+
+
+def read_choice(workspace: Workspace) -> Choice:
+    try:
+        choice = Choice(**read_state(workspace, "settings", {}))
+        choice.settings(None)
+    except (TypeError, SettingError) as error:
+        raise workspace.damaged() from error
+    return choice
+
+
+def save_choice(workspace: Workspace, choice: Choice) -> None:
+    changes = ", ".join(f"{key} = {value}" for key, value in choice.changes.items())
+    with workspace.write():
+        write_state(workspace, "settings", vars(choice))
+        record(
+            workspace,
+            "settings",
+            f"Saved the {choice.preset} preset" + (f" with {changes}" if changes else ""),
+        )

@@ -1,0 +1,90 @@
+"""Fitting every card's profiles, a batch of cards at a time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fraudlab.detectors import DETECTORS, PAPER
+from fraudlab.detectors.contract import Detector
+from fraudlab.engine.workers import HERE, Workers
+from fraudlab.progress import Progress, silent
+from fraudlab.settings import Needs, Settings
+from fraudlab.transactions import Array, Arrays, Transactions
+
+BATCH_ROWS = 60_000
+BATCH_CARDS = 100
+
+
+@dataclass(frozen=True)
+class _Batch:
+    """All that a worker needs, and no name of a card or merchant."""
+
+    columns: Arrays
+    until: int
+    detectors: tuple[str, ...]
+    settings: dict[str, Any]
+
+
+def fit_profiles(
+    rows: Transactions,
+    until: int,
+    settings: Settings,
+    detectors: Sequence[Detector] = DETECTORS,
+    workers: Workers = HERE,
+    progress: Progress = silent,
+) -> tuple[Arrays, dict[str, str]]:
+    """The profiles stacked as `Model.profiles`, and the error of each detector that failed on some card."""
+    count = int(rows.card[-1]) + 2 if len(rows) else 1
+    profiles = {
+        name: np.repeat(blank[None], count, axis=0) for name, blank in _new_card(detectors, settings).items()
+    }
+    faults: dict[str, str] = {}
+    for cards, fitted, failed in workers.map(_fit_batch, _batches(rows, until, settings, detectors)):
+        for name, stack in fitted.items():
+            profiles[name][cards] = stack
+        faults |= failed
+        progress("Learning each card's habits", float(cards[-1] + 2) / count)
+    return profiles, faults
+
+
+def profiles_of(profiles: Mapping[str, Array], cards: Array) -> Arrays:
+    """The stack for just these cards. One that training never saw gets the profile of a new card."""
+    return {name: stack[np.minimum(cards, len(stack) - 1)] for name, stack in profiles.items()}
+
+
+def _new_card(detectors: Sequence[Detector], settings: Settings) -> Arrays:
+    nothing = Transactions.build(time=[])
+    return {name: blank for each in detectors for name, blank in each.fit(nothing, 0, settings).items()}
+
+
+def _batches(
+    rows: Transactions, until: int, settings: Settings, detectors: Sequence[Detector]
+) -> Iterator[_Batch]:
+    names = tuple(detector.name for detector in detectors)
+    for cards in rows.batches(BATCH_ROWS, BATCH_CARDS):
+        batch = rows[cards]
+        genuine = batch[batch.spending & (batch.time <= until) & (batch.labels_known_by(until) != 1)]
+        if len(genuine):
+            yield _Batch(genuine.without_labels().columns(), until, names, settings.needing(Needs.RETRAIN))
+
+
+def _fit_batch(batch: _Batch) -> tuple[Array, Arrays, dict[str, str]]:
+    import sklearn
+    from threadpoolctl import threadpool_limits
+
+    rows, settings = Transactions.from_columns(batch.columns, {}), PAPER.changed(batch.settings)
+    detectors = [detector for detector in DETECTORS if detector.name in batch.detectors]
+    blank, faults = _new_card(detectors, settings), {}
+    profiles = [dict(blank) for _ in rows.cards]
+    # One thread sums in one order, which makes the result the same on any number of cores.
+    with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+        for profile, start, stop in zip(profiles, rows.bounds[:-1], rows.bounds[1:], strict=True):
+            card = rows[start:stop]
+            for detector in detectors:
+                try:
+                    profile |= detector.fit(card, batch.until, settings)
+                except Exception as error:
+                    faults[detector.name] = f"{type(error).__name__}: {error}"
+    return rows.cards, {name: np.stack([profile[name] for profile in profiles]) for name in blank}, faults

@@ -1,0 +1,152 @@
+"""Training and scoring a workspace. The window and the commands both come through here."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cache, partial
+from pathlib import Path
+
+from fraudlab import detectors
+from fraudlab.clock import DAY, date_words
+from fraudlab.detectors import DETECTORS
+from fraudlab.engine.model import Model, read_model, store_model
+from fraudlab.engine.presets import Choice, read_choice, save_choice
+from fraudlab.engine.scoring import Keeper, Scored, score
+from fraudlab.engine.training import TrainingOptions, train
+from fraudlab.errors import FraudLabError
+from fraudlab.lists import Lists
+from fraudlab.progress import Progress, silent
+from fraudlab.settings import Settings
+from fraudlab.store.audit import record
+from fraudlab.store.cache import cached, peek
+from fraudlab.store.transactions import load_transactions
+from fraudlab.store.workspace import Workspace
+from fraudlab.transactions import Arrays, Transactions, is_absent
+
+
+class NotScoredError(FraudLabError):
+    """The scores are not in the cache, and the caller did not want to wait for them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """All that scoring reads from a workspace, as of one moment."""
+
+    rows: Transactions
+    lists: Lists
+    model: Model
+    choice: Choice
+    revision: str
+
+    @property
+    def settings(self) -> Settings:
+        return self.choice.settings(self.model)
+
+
+def read_rows(workspace: Workspace) -> Transactions:
+    return load_transactions(workspace)
+
+
+def read_inputs(workspace: Workspace) -> Inputs:
+    with workspace.read():
+        model = read_model(workspace)
+        return Inputs(read_rows(workspace), (), model, read_choice(workspace), workspace.revision)
+
+
+def train_workspace(
+    path: Path,
+    options: TrainingOptions = TrainingOptions(),
+    progress: Progress = silent,
+    changes: Mapping[str, object] | None = None,
+) -> list[str]:
+    """Replaces the model in one step, along with any changed settings, and says what was done."""
+    with Workspace.open(path) as workspace:
+        with workspace.read():
+            rows, choice = read_rows(workspace), read_choice(workspace)
+        settings = choice.settings(None).changed(changes or {})
+        model = train(rows, options, settings, progress)
+        summary = describe(model, rows)
+        with workspace.write():
+            store_model(workspace, model)
+            record(workspace, "training", " ".join(summary))
+            if changes:
+                changed = {key: settings[key] for key in changes}
+                save_choice(workspace, Choice(choice.preset, choice.changes | changed))
+    return summary
+
+
+def describe(model: Model, rows: Transactions) -> list[str]:
+    later = int((rows.time > model.until).sum())
+    left = f"{later:,} from {date_words(model.until + DAY)} on are" if later else "None is"
+    return [
+        f"Trained on {model.training_rows:,} transactions through {date_words(model.until)}. "
+        f"{left} left to score and replay.",
+        model.risk_description,
+        *fault_notes(model.faults, "could not learn every card, and abstains on those"),
+    ]
+
+
+def fault_notes(faults: Mapping[str, str], what: str = "could not run, and abstains") -> list[str]:
+    return [
+        f"The {each.title} detector {what} ({faults[each.name]})."
+        for each in DETECTORS
+        if each.name in faults
+    ]
+
+
+def needs_retraining(model: Model, rows: Transactions) -> bool:
+    """Whether rows that training should have seen have been added or removed since."""
+    return int((rows.time <= model.until).sum()) != model.training_rows
+
+
+def score_inputs(
+    workspace: Workspace,
+    inputs: Inputs,
+    settings: Settings | None = None,
+    progress: Progress = silent,
+    compute: bool = True,
+) -> Scored:
+    """Takes each detector's evidence from the cache where it can. Without `compute` it must."""
+    return score(
+        inputs.rows,
+        inputs.model,
+        settings or inputs.settings,
+        inputs.lists,
+        keep=_keeper(workspace, inputs, compute),
+        workers=partial(TrainingOptions().workers, inputs.rows),
+        progress=progress,
+    )
+
+
+def score_workspace(path: Path, settings: Settings | None = None, progress: Progress = silent) -> Scored:
+    """With the workspace's own settings, unless others are given."""
+    with Workspace.open(path) as workspace:
+        return score_inputs(workspace, read_inputs(workspace), settings, progress)
+
+
+def _keeper(workspace: Workspace, inputs: Inputs, compute: bool) -> Keeper:
+    rows, verdicts = inputs.rows, hashlib.sha256()
+    if not is_absent(rows.verdict):
+        # A verdict given after the last transaction changes no score.
+        given = rows.verdict_at <= max(rows.span[1], inputs.model.until)
+        for column in (rows.row, rows.verdict, rows.verdict_at):
+            verdicts.update(column[given].tobytes())
+    state = f"{_code_version()} {inputs.revision} {inputs.model.token} {verdicts.hexdigest()}"
+
+    def keep(name: str, depends_on: object, make: Callable[[], Arrays]) -> Arrays:
+        key = f"{state} {depends_on!r}"
+        found = cached(workspace, name, key, make) if compute else peek(workspace, name, key)
+        if found is None:
+            raise NotScoredError("The workspace has not been scored with these settings.")
+        return found
+
+    return keep
+
+
+@cache
+def _code_version() -> str:
+    """Changes with the detectors' source. A bundle has none, and there the cache goes by the version number."""
+    digest = hashlib.sha256()
+    for source in sorted(Path(detectors.__file__).parent.rglob("*.py")):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()

@@ -1,0 +1,113 @@
+"""Training: each card's profiles, the risk model, and the thresholds for every alert budget."""
+
+import secrets
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from fraudlab.clock import DAY, date_words, end_of_day
+from fraudlab.detectors import DETECTORS, PAPER
+from fraudlab.detectors.contract import Context
+from fraudlab.detectors.risk.learning import learn_risk
+from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
+from fraudlab.engine.evidence import gather_at, payments_of
+from fraudlab.engine.model import Model
+from fraudlab.engine.profiles import fit_profiles
+from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers
+from fraudlab.errors import FraudLabError
+from fraudlab.progress import Progress, portion, silent
+from fraudlab.settings import Needs, Settings
+from fraudlab.transactions import DEFAULT_LABEL_DELAY, Arrays, Transactions
+
+LEFT_TO_REPLAY = 0.25
+CARDS_A_PROCESS = 150
+"""Starting a process takes about as long as fitting this many cards."""
+
+
+@dataclass(frozen=True)
+class TrainingOptions:
+    until: int | None = None
+    """Any time on the last day to learn from. None leaves a recent part of the history to replay."""
+    use_labels: bool = True
+    label_delay: int = DEFAULT_LABEL_DELAY
+    jobs: int | None = None
+    scheduler: str | None = None
+
+    def workers(self, rows: Transactions) -> AbstractContextManager[Workers]:
+        if self.scheduler:
+            return cluster_workers(self.scheduler)
+        return local_workers(self.jobs or max(1, min(cores(), len(rows.cards) // CARDS_A_PROCESS)))
+
+
+def default_until(rows: Transactions) -> int:
+    """Leaves the last quarter of the rows to replay, but at most a year and at least a day."""
+    last = end_of_day(rows.span[1])
+    split = end_of_day(int(np.quantile(rows.time, 1 - LEFT_TO_REPLAY)))
+    return min(max(split, last - 365 * DAY), last - DAY)
+
+
+def train(
+    rows: Transactions,
+    options: TrainingOptions = TrainingOptions(),
+    settings: Settings = PAPER,
+    progress: Progress = silent,
+) -> Model:
+    """Of the settings, only those that need retraining matter."""
+    until = _until(rows, options)
+    rows = replace(rows if options.use_labels else rows.without_labels(), label_delay=options.label_delay)
+    with options.workers(rows) as workers:
+        profiles, faults = fit_profiles(
+            rows, until, settings, workers=workers, progress=portion(progress, 0, 0.6)
+        )
+        progress("Learning what the cards share", 0.6)
+        context = Context(settings, {}, _shared_tables(rows, faults), {}, {})
+        report = portion(progress, 0.65, 0.8)
+        calibration = calibrate(rows, until, context, workers, lambda _, done: report("Calibrating", done))
+
+    progress("Learning the risk", 0.8)
+    running = [detector for detector in DETECTORS if not detector.checks]
+    risk = learn_risk(rows, until, partial(gather_at, running, rows, context))
+    thresholds = dict(calibration.thresholds)
+    if len(risk.held_out) >= LEAST_PAYMENTS:
+        thresholds["risk"] = threshold_table(risk.held_out, len(risk.held_out))
+    return Model(
+        token=secrets.token_hex(8),
+        until=until,
+        label_delay=options.label_delay,
+        labels_allowed=options.use_labels,
+        fitted_with=settings.needing(Needs.RETRAIN),
+        training_rows=int((rows.time <= until).sum()),
+        payments_a_day=calibration.payments_a_day,
+        certain_share=calibration.certain_share,
+        risk_description=risk.description,
+        faults=faults,
+        profiles=profiles,
+        learned=risk.arrays,
+        thresholds=thresholds,
+    )
+
+
+def _until(rows: Transactions, options: TrainingOptions) -> int:
+    if not len(rows):
+        raise FraudLabError("There are no transactions to train on. Import a file first.")
+    if options.until is None:
+        return default_until(rows)
+    if (until := end_of_day(options.until)) < rows.span[0]:
+        raise FraudLabError(
+            f"There is nothing to learn from until {date_words(until)}: the first transaction is on "
+            f"{date_words(rows.span[0])}. Choose a later date."
+        )
+    return until
+
+
+def _shared_tables(rows: Transactions, faults: dict[str, str]) -> Arrays:
+    payments = payments_of(rows)
+    shared: Arrays = {}
+    for detector in DETECTORS:
+        try:
+            shared |= detector.share(payments)
+        except Exception as error:
+            faults[detector.name] = f"{type(error).__name__}: {error}"
+    return shared

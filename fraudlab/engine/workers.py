@@ -1,0 +1,105 @@
+"""Where batches of cards are trained: in this process, in local processes, or on a Dask cluster."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from fraudlab.errors import FraudLabError
+
+Result = TypeVar("Result")
+
+CONNECT_SECONDS = 10
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor | None = None
+    count: int = 1
+
+    def map(self, function: Callable[[Any], Result], batches: Iterable[Any]) -> Iterator[Result]:
+        """Results in order. Only a few batches exist at a time, so memory is set by the batch."""
+        if self.executor is None:
+            yield from map(function, batches)
+            return
+        pending: deque[Future[Result]] = deque()
+        for batch in batches:
+            pending.append(self.executor.submit(function, batch))
+            if len(pending) > 2 * self.count:
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+
+
+HERE = Workers()
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def local_workers(count: int) -> Iterator[Workers]:
+    if count == 1:
+        yield HERE
+        return
+    pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _become_worker)
+    try:
+        yield Workers(pool, count)
+    except BrokenExecutor as error:
+        raise FraudLabError(
+            "A training process was stopped, perhaps for lack of memory. Try again with --jobs 1. "
+            "The earlier profiles stay."
+        ) from error
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _become_worker() -> None:
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    end_with_parent()
+
+
+def end_with_parent() -> None:
+    """Makes this child process exit when its parent does, even if the parent is killed."""
+
+    def watch() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def cluster_workers(address: str) -> Iterator[Workers]:
+    try:
+        import distributed
+    except ImportError as error:
+        raise FraudLabError(
+            'Training on a cluster needs the extra "cluster": run `pip install ".[cluster]"` in Fraud Lab\'s '
+            "folder. The earlier profiles stay."
+        ) from error
+    try:
+        client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise FraudLabError(
+            f"No Dask scheduler answers at {address}. Check the address and that `dask scheduler` is running. "
+            "The earlier profiles stay."
+        ) from error
+    with client:
+        try:
+            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
+            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
+        except (OSError, CancelledError, distributed.KilledWorker, ImportError) as error:
+            raise FraudLabError(
+                f"The cluster at {address} could not do the training ({error or type(error).__name__}). Check that "
+                "it has running workers with this version of Fraud Lab. The earlier profiles stay."
+            ) from error
