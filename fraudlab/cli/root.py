@@ -17,6 +17,8 @@ COMMANDS = {
     "score": "scoring:score",
     "settings": "settings:settings",
     "export": "exporting:export",
+    "evaluate": "evaluating:evaluate",
+    "tune": "evaluating:tune",
     "simulate": "simulating:simulate",
     "experiment": "experiment:experiment",
 }

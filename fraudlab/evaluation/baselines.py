@@ -9,6 +9,7 @@ from fraudlab.settings import Setting, Settings
 from fraudlab.transactions import Array, Arrays, Transactions
 
 LEAST_WEEKS = 4
+_BATCH_ROWS = 100_000
 _LEAST_DEVIATION = 0.05
 """As a share of the mean, so that a card with equal weeks is not flagged for a penny."""
 
@@ -32,6 +33,11 @@ BASELINE_SETTINGS = Settings(
 
 def baseline_measures(rows: Transactions, until: int) -> Arrays:
     """How far each row's period so far, and its last 7 days, lie above the card's norm through `until`."""
+    parts = [_measures(rows[cards], until) for cards in rows.batches(_BATCH_ROWS, _BATCH_ROWS)]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _measures(rows: Transactions, until: int) -> Arrays:
     card, day = card_index(rows.bounds), rows.day
     _, first_day, last_day = period_of(day)
     starts = run_starts(card, first_day)

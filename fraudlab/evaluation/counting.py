@@ -41,7 +41,7 @@ class Counts:
     time_to_first_alert: float | None
     """Seconds from an episode's first fraud: the median over the caught episodes."""
     money_at_stake: float
-    money_lost: float
+    money_lost: float | None
     """The amount of the frauds that were not stopped."""
 
     @property
@@ -115,7 +115,7 @@ def count(sample: Sample, flags: Flags) -> Counts:
         cards_caught=len(np.unique(sample.fraud_card[alerted_at < NEVER])),
         time_to_first_alert=float(np.median(delays)) if delays.size else None,
         money_at_stake=round(float(sample.fraud_amount.sum()), 2),
-        money_lost=round(float(sample.fraud_amount[~stopped].sum()), 2),
+        money_lost=round(float(sample.fraud_amount[~stopped].sum()), 2) if stopped.size else None,
     )
 
 

@@ -1,0 +1,208 @@
+"""`fraudlab evaluate` and `fraudlab tune`."""
+
+import json
+from dataclasses import asdict
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from fraudlab.cli.results import Row, show_results
+from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
+from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
+from fraudlab.clock import date_words, iso, to_time
+from fraudlab.engine.decisions import decide
+from fraudlab.engine.presets import Choice, save_choice
+from fraudlab.engine.stored import fault_notes, read_inputs, score_inputs
+from fraudlab.errors import FraudLabError
+from fraudlab.evaluation.counting import Counts
+from fraudlab.evaluation.figures import COUNTED, RANKED
+from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Line
+from fraudlab.evaluation.search import Aim, Goal
+from fraudlab.evaluation.tuning import Comparison, Proposal
+from fraudlab.evaluation.tuning import tune as propose
+from fraudlab.store.workspace import Workspace
+
+from_option = click.option(
+    "--from", "first", type=DATE, metavar="DATE", help="Default: the day after training."
+)
+json_option = click.option("--json", "as_json", is_flag=True, help="Write every figure as JSON.")
+
+
+@click.command()
+@workspace_argument
+@from_option
+@click.option("--to", "last", type=DATE, metavar="DATE", help="Default: the last day.")
+@preset_option
+@budget_option
+@set_option
+@click.option("--top", type=click.IntRange(1), metavar="K", help="Cards a day, for card precision.")
+@click.option("--checks", "with_checks", is_flag=True, help="Also list each check alone.")
+@json_option
+def evaluate(
+    workspace: Path,
+    first: datetime | None,
+    last: datetime | None,
+    preset_name: str | None,
+    budget: float | None,
+    changes: tuple[str, ...],
+    top: int | None,
+    with_checks: bool,
+    as_json: bool,
+) -> None:
+    """Measure the whole, each detector and both baselines against the labels."""
+    with Workspace.open(workspace) as opened, progress_bar() as progress:
+        inputs = read_inputs(opened)
+        settings = chosen_settings(inputs.choice, inputs.model, preset_name, changes, budget)
+        scored = score_inputs(opened, inputs, settings, progress)
+        evaluation = Evaluation(scored, _time(first), _time(last))
+        report = evaluation.report(decide(scored), top, progress=progress)
+
+    sample = evaluation.sample
+    if as_json:
+        _write_json(
+            _dates(sample.start, sample.end)
+            | {"labelled": evaluation.labelled, "top": report.top, "whole": _line(report.whole)}
+            | {
+                group: {line.name: _line(line) for line in getattr(report, group)}
+                for group in ("detectors", "baselines")
+            }
+        )
+    else:
+        rows = []
+        for line in (report.whole, *report.detectors, *report.baselines):
+            rows.append(Row(line.name, line.title + " (abstains)" * line.abstains, _line(line)))
+            if with_checks and len(line.checks) > 1:
+                rows += [
+                    Row(f"{line.name}.{c.name}", f"  {c.title}", _line(c))
+                    for c in line.checks
+                    if not c.abstains
+                ]
+        show_results(rows, (*COUNTED, *RANKED), evaluation.labelled)
+
+    say(
+        f"{date_words(sample.start)} to {date_words(sample.end)}: {len(sample):,} payments, "
+        f"{len(sample.frauds):,} labelled fraud and {sample.genuine:,} labelled genuine. "
+        "A detector's figures count all its flags, whether or not they raise alerts."
+    )
+    say(f"Card precision is at {report.top} a day." if evaluation.labelled else WHAT_LABELS_ADD)
+    for note in _training_note(first, sample.start) + fault_notes(scored.faults):
+        say(note)
+
+
+@click.command()
+@workspace_argument
+@from_option
+@click.option("--to", "last", type=DATE, metavar="DATE", help="Default: halfway to the last day.")
+@click.option(
+    "--by", type=click.Choice([aim.value for aim in Aim]), help="The goal. Default: ratio, which is TP/FP."
+)
+@click.option(
+    "--least-tp", default=100 * Goal.least_tp, show_default=True, help="The TP% that ratio must reach."
+)
+@click.option("--budget", type=float, metavar="N", help="Tune to at most N alerts a day. Needs no labels.")
+@preset_option
+@set_option
+@click.option("--apply", is_flag=True, help="Save the proposal as the workspace's settings.")
+@json_option
+def tune(
+    workspace: Path,
+    first: datetime | None,
+    last: datetime | None,
+    by: str | None,
+    least_tp: float,
+    budget: float | None,
+    preset_name: str | None,
+    changes: tuple[str, ...],
+    apply: bool,
+    as_json: bool,
+) -> None:
+    """Propose thresholds from a range of dates, and show their effect on the dates after it."""
+    aim = Aim(by or (Aim.RATIO if budget is None else Aim.BUDGET))
+    if (aim == Aim.BUDGET) != (budget is not None):
+        raise click.UsageError("--by budget needs --budget N, and no other goal takes it.")
+    goal = Goal(aim, least_tp / 100, budget or 0)
+    with Workspace.open(workspace) as opened:
+        inputs = read_inputs(opened)
+        settings = chosen_settings(inputs.choice, inputs.model, preset_name, changes)
+        with progress_bar() as progress:
+            rescore = partial(score_inputs, opened, inputs, progress=progress)
+            proposal = propose(decide(rescore(settings)), goal, _time(first), _time(last), rescore, progress)
+        _show_proposal(proposal, as_json)
+        for note in _training_note(first, proposal.tuned_on.start):
+            say(note)
+        if proposal.shortfall and apply:
+            raise FraudLabError(f"{proposal.shortfall} Nothing was saved.")
+        if apply:
+            save_choice(opened, Choice.of(preset_name or inputs.choice.preset, proposal.after, inputs.model))
+        say(
+            proposal.shortfall
+            or ("Saved." if apply else "Nothing was saved. Add --apply to keep these settings.")
+        )
+
+
+def _show_proposal(proposal: Proposal, as_json: bool) -> None:
+    ranges = {"tuning": proposal.tuned_on, "later": proposal.later}
+    if as_json:
+        changes = {
+            key: {"before": proposal.before[key], "after": value} for key, value in proposal.changes.items()
+        }
+        _write_json(
+            {"goal": asdict(proposal.goal), "met": not proposal.shortfall, "changes": changes}
+            | {name: _comparison(each) if each else None for name, each in ranges.items()}
+        )
+    else:
+        rows = [
+            Row(f"{name}.{when}", f"{name.capitalize()}, {when}", _comparison(each)[when])
+            for name, each in ranges.items()
+            if each
+            for when in ("before", "after")
+        ]
+        show_results(rows, COUNTED, any(each.before.frauds for each in ranges.values() if each))
+    tuned, later = proposal.tuned_on, proposal.later
+    say(f"Tuned on {date_words(tuned.start)} to {date_words(tuned.end)}, for {proposal.goal.words}.")
+    if later:
+        say(
+            f"The later range, {date_words(later.start)} to {date_words(later.end)}, played no part in the search."
+        )
+    else:
+        say("No later range is left to check the proposal on. Give an earlier --to.")
+    for key, value in proposal.changes.items():
+        say(f"  {key}={value:g} (was {proposal.before[key]:g})")
+    if not proposal.changes:
+        say("The search found no better thresholds.")
+
+
+def _time(day: datetime | None) -> int | None:
+    return to_time(day) if day else None
+
+
+def _training_note(asked: datetime | None, start: int) -> list[str]:
+    seen = asked and to_time(asked) < start
+    return (
+        [f"Training saw the transactions before {date_words(start)}, so those are left out."] if seen else []
+    )
+
+
+def _dates(start: int, end: int) -> dict[str, Any]:
+    return {"from": iso(start)[:10], "to": iso(end)[:10]}
+
+
+def _counts(counts: Counts) -> dict[str, Any]:
+    return asdict(counts) | {figure.name: getattr(counts, figure.name) for figure in COUNTED}
+
+
+def _line(line: Line) -> dict[str, Any]:
+    ranked = {figure.name: getattr(line, figure.name) for figure in RANKED}
+    checks = {"checks": {check.name: _line(check) for check in line.checks}} if line.checks else {}
+    return {"title": line.title, "abstains": line.abstains} | _counts(line.counts) | ranked | checks
+
+
+def _comparison(each: Comparison) -> dict[str, Any]:
+    return _dates(each.start, each.end) | {"before": _counts(each.before), "after": _counts(each.after)}
+
+
+def _write_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2, allow_nan=False))

@@ -1,0 +1,52 @@
+"""The figures that a result is shown by, with the same names and words in every table."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from fraudlab.clock import span_words
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    """An attribute of `Counts`, or of `Line` for a ranking figure."""
+    title: str
+    help: str
+    words: Callable[[float], str]
+    needs_labels: bool = True
+
+    def text(self, value: float | None) -> str:
+        return "–" if value is None else self.words(value)
+
+
+def _delay(seconds: float) -> str:
+    return span_words(seconds) if seconds else "at once"
+
+
+_WHOLE, _SHARE, _SMALL_SHARE, _DECIMAL = (
+    pattern.format for pattern in ("{:,.0f}", "{:.1%}", "{:.2%}", "{:.3f}")
+)
+
+COUNTED = (
+    Figure("alerts", "Alerts", "Alerted payments, days and periods.", _WHOLE, False),
+    Figure("alerts_a_day", "Alerts a day", "Over the range's calendar days.", "{:,.2f}".format, False),
+    Figure("alert_rate", "Alert rate", "Alerts for each payment.", _SMALL_SHARE, False),
+    Figure("tp_rate", "TP%", "The share of frauds that an alert covers, however late.", _SHARE),
+    Figure(
+        "false_alarm_rate",
+        "False alarms",
+        "The share of genuine payments that an alert covers.",
+        _SMALL_SHARE,
+    ),
+    Figure("precision", "Precision", "The share of fraud among the payments that alerts cover.", _SHARE),
+    Figure("timeliness", "Timeliness", "The share of frauds that went through. Lower is better.", _SHARE),
+    Figure("loss", "Loss", "A look costs 1 and a fraud that goes through 100. 0 is best, 1 worst.", _DECIMAL),
+    Figure("time_to_first_alert", "First alert", "The median wait from an episode's first fraud.", _delay),
+    Figure(
+        "money_lost", "Money lost", "The frauds that went through before an alert, or without one.", _WHOLE
+    ),
+)
+RANKED = (
+    Figure("average_precision", "Average precision", "The area under the precision-recall curve.", _DECIMAL),
+    Figure("card_precision", "Card precision", "The share of each day's top cards that had fraud.", _SHARE),
+)

@@ -1,0 +1,168 @@
+"""A scored portfolio against its labels: the whole, each detector and its checks, and both baselines."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from fraudlab.clock import NEVER, date_words, end_of_day, start_of_day
+from fraudlab.detectors import DETECTORS
+from fraudlab.detectors.contract import Check, Scope
+from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.scoring import Scored, visible_to
+from fraudlab.errors import FraudLabError
+from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES, baseline_measures
+from fraudlab.evaluation.counting import Counts, count, count_checks
+from fraudlab.evaluation.ranking import Curve, card_precision, most_extreme, suspicion
+from fraudlab.evaluation.sample import Sample
+from fraudlab.progress import Progress, silent
+from fraudlab.settings import Settings
+from fraudlab.transactions import Array, Arrays, is_absent
+
+WHAT_LABELS_ADD = (
+    "No payment in this range is labelled as fraud, so only alert volumes can be counted. A fraud column in the "
+    "file, or your verdicts, would add frauds caught, false alarms, timeliness, loss, precision and money lost."
+)
+
+
+@dataclass(frozen=True)
+class Line:
+    """One method's result. Its ranking is None where the range has no fraud or the method no opinion."""
+
+    name: str
+    title: str
+    counts: Counts
+    abstains: bool = False
+    """On every payment of the range."""
+    curve: Curve | None = None
+    card_precision: float | None = None
+    checks: tuple["Line", ...] = ()
+    """For a detector or baseline, each of its checks alone."""
+
+    @property
+    def average_precision(self) -> float | None:
+        return self.curve.average_precision if self.curve else None
+
+
+@dataclass(frozen=True)
+class Report:
+    whole: Line
+    """The alerts that the settings raise, ranked by risk."""
+    detectors: tuple[Line, ...]
+    """Each as if all its flags raised alerts."""
+    baselines: tuple[Line, ...]
+    top: int
+    """The k of card precision at k."""
+
+
+def live_range(scored: Scored, start: int | None = None, end: int | None = None) -> tuple[int, int]:
+    """The whole days from `start` through `end` that the data cover and training did not see."""
+    until = scored.model.until
+    if start is not None and end is not None and start > end:
+        raise FraudLabError(f"The range starts on {date_words(start)}, after its end. Swap the dates.")
+    first = until + 1 if start is None else max(start_of_day(start), until + 1)
+    last = min(NEVER if end is None else end_of_day(end), scored.horizon)
+    if first > last:
+        raise FraudLabError(
+            f"Nothing can be measured there: training saw everything through {date_words(until)}, and the data "
+            f"end on {date_words(scored.horizon)}. Choose a range between, or train until an earlier date."
+        )
+    return first, last
+
+
+def count_alerts(sample: Sample, decisions: Decisions) -> Counts:
+    """The alerts that are really raised. Quick enough to follow a slider."""
+    alerts, flags = decisions.alerts, {}
+    alerts = alerts[(alerts.end <= sample.end) & (decisions.rows.time[alerts.position] >= sample.start)]
+    for scope in Scope:
+        if (positions := alerts.position[alerts.scope == scope]).size:
+            last = sample.units[scope].last
+            flags[scope] = np.zeros(len(last), bool)
+            flags[scope][np.searchsorted(last, positions)] = True
+    return count(sample, flags)
+
+
+class Evaluation:
+    """One range of one portfolio. Keep it while settings change, and make a new one when rows or labels do."""
+
+    def __init__(self, scored: Scored, start: int | None = None, end: int | None = None) -> None:
+        self.sample = Sample(scored.rows, *live_range(scored, start, end))
+        self._rows, self._until = visible_to(scored.model, scored.rows), scored.model.until
+
+    @property
+    def labelled(self) -> bool:
+        """Whether the range has any fraud to catch."""
+        return bool(len(self.sample.frauds))
+
+    @cached_property
+    def baseline_measures(self) -> Arrays:
+        return baseline_measures(self._rows, self._until)
+
+    def report(
+        self,
+        decisions: Decisions,
+        top: int | None = None,
+        baseline_settings: Settings = BASELINE_SETTINGS,
+        progress: Progress = silent,
+    ) -> Report:
+        """By default card precision looks at one card in forty a day, and at most at 100."""
+        top = top or min(max(self.sample.cards // 40, 1), 100)
+        methods = [
+            (d.name, d.title, d.checks, decisions.values, decisions.settings) for d in DETECTORS if d.checks
+        ]
+        methods += [
+            (name, *each, self.baseline_measures, baseline_settings) for name, each in BASELINES.items()
+        ]
+        lines = {}
+        for done, method in enumerate(methods):
+            progress(f"Measuring: {method[1]}", done / len(methods))
+            lines[method[0]] = self._line(*method, top)
+        risk = lines["risk"].checks[0]
+        whole = Line(
+            "whole",
+            "All alerts",
+            count_alerts(self.sample, decisions),
+            False,
+            risk.curve,
+            risk.card_precision,
+        )
+        baselines = tuple(lines.pop(name) for name in BASELINES)
+        return Report(whole, tuple(lines.values()), baselines, top)
+
+    def _line(
+        self,
+        name: str,
+        title: str,
+        checks: Sequence[Check],
+        measures: Mapping[str, Array],
+        settings: Settings,
+        top: int,
+    ) -> Line:
+        sample, parts, scores = self.sample, [], []
+        for check in checks:
+            measure = measures[check.name]
+            score = (
+                None if is_absent(measure) else suspicion(sample, check, sample.judged(check.scope, measure))
+            )
+            if score is None or not (score > -np.inf).any():
+                parts.append(Line(check.name, check.title, count(sample, {}), abstains=True))
+                continue
+            counts = count_checks(sample, [check], measures, settings)
+            parts.append(Line(check.name, check.title, counts, False, *self._ranking(score, top, check)))
+            scores.append(score)
+        active = [check for check, part in zip(checks, parts, strict=True) if not part.abstains]
+        if len(active) < 2:
+            only = next((part for part in parts if not part.abstains), parts[0])
+            return replace(only, name=name, title=title, checks=tuple(parts))
+        ranking = self._ranking(most_extreme(scores), top) if self.labelled else (None, None)
+        return Line(
+            name, title, count_checks(sample, active, measures, settings), False, *ranking, tuple(parts)
+        )
+
+    def _ranking(
+        self, scores: Array, top: int, check: Check | None = None
+    ) -> tuple[Curve | None, float | None]:
+        if not self.labelled:
+            return None, None
+        return Curve(self.sample, scores, check), card_precision(self.sample, scores, top)

@@ -1,0 +1,131 @@
+"""Proposing thresholds on one range, and showing what they do on a later one that the search did not see."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.clock import DAY, date_words, end_of_day, period_around
+from fraudlab.detectors.contract import Decision
+from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.scoring import Scored, score
+from fraudlab.errors import FraudLabError
+from fraudlab.evaluation.counting import Counts
+from fraudlab.evaluation.report import count_alerts, live_range
+from fraudlab.evaluation.sample import Sample
+from fraudlab.evaluation.search import Aim, Goal, is_tunable, search
+from fraudlab.progress import Progress, portion, silent
+from fraudlab.settings import Needs, Settings
+from fraudlab.transactions import Arrays, is_absent
+
+ROUNDS = 3
+"""Some thresholds move other measures, as a rule's does the card score. The search then starts again."""
+
+
+@dataclass(frozen=True)
+class Comparison:
+    start: int
+    end: int
+    before: Counts
+    after: Counts
+
+
+@dataclass(frozen=True)
+class Proposal:
+    goal: Goal
+    before: Settings
+    after: Settings
+    tuned_on: Comparison
+    later: Comparison | None
+    """The rest of the data. None where the tuning range reaches their end."""
+
+    @property
+    def changes(self) -> dict[str, float]:
+        return {key: value for key, value in self.after.items() if value != self.before[key]}
+
+    @property
+    def shortfall(self) -> str:
+        """Why the goal could not be met on the tuning range, or ""."""
+        counts = self.tuned_on.after
+        if self.goal.aim == Aim.BUDGET and counts.alerts_a_day > self.goal.alerts_a_day:
+            return (
+                f"The budget cannot be met: {counts.alerts_a_day:.3g} alerts a day remain. Switch off the alerts "
+                "of a check, or allow more."
+            )
+        if self.goal.aim == Aim.RATIO and (counts.tp_rate or 0) < self.goal.least_tp:
+            return (
+                f"These thresholds catch only {counts.tp_rate:.0%} of the frauds. Switch on the alerts of more "
+                "checks, or ask for less."
+            )
+        return ""
+
+
+def tuning_range(scored: Scored, start: int | None = None, end: int | None = None) -> tuple[int, int]:
+    """Without an `end`, the first half of what is left, up to the end of a period where there is room."""
+    first, last = live_range(scored, start, end)
+    if end is not None:
+        return first, last
+    middle = end_of_day((first + last) // 2)
+    return first, period_around(middle)[1] if last - first > 28 * DAY else middle
+
+
+def tune(
+    decisions: Decisions,
+    goal: Goal,
+    start: int | None = None,
+    end: int | None = None,
+    rescore: Callable[[Settings], Scored] | None = None,
+    progress: Progress = silent,
+) -> Proposal:
+    """Moves the thresholds of the checks that raise alerts. It saves nothing.
+
+    `rescore` gives exact scores for other settings; pass one that has a cache to save time.
+    """
+    scored = decisions.scored
+    rescore = rescore or (lambda settings: score(scored.rows, scored.model, settings, scored.lists))
+
+    def exact(settings: Settings, earlier: Decisions) -> Decisions:
+        stale = settings.differences(earlier.scored.settings) - settings.needing(Needs.DECIDE).keys()
+        return decide(rescore(settings) if stale else earlier.scored, settings, earlier)
+
+    sample = Sample(scored.rows, *tuning_range(scored, start, end))
+    before = after = exact(decisions.settings, decisions)
+    checks = [check for check in before.alerting if not is_absent(before.values[check.name])]
+    if not any(map(is_tunable, checks)):
+        raise FraudLabError("No check with a threshold raises alerts on this data. Switch one on, then tune.")
+    if not len(sample) or (goal.aim != Aim.BUDGET and not (len(sample.frauds) and sample.genuine)):
+        raise FraudLabError(
+            f"From {date_words(sample.start)} to {date_words(sample.end)} there are {len(sample):,} payments, "
+            f"{len(sample.frauds):,} labelled fraud and {sample.genuine:,} labelled genuine. Choose a range with "
+            "both, or tune to an alert budget (--budget), which needs no labels."
+        )
+
+    for done in range(ROUNDS):
+        measures = _alerting_measures(after)
+        report = portion(progress, done / ROUNDS, (done + 1) / ROUNDS)
+        report("Searching thresholds", 0)
+        searched = after
+        after = exact(
+            after.settings.changed(search(sample, checks, measures, after.settings, goal, report)), after
+        )
+        if all(np.array_equal(after.values[c.name], searched.values[c.name], equal_nan=True) for c in checks):
+            break
+
+    def compared(on: Sample) -> Comparison:
+        return Comparison(on.start, on.end, count_alerts(on, before), count_alerts(on, after))
+
+    later = (
+        compared(Sample(scored.rows, sample.end + 1, scored.horizon)) if sample.end < scored.horizon else None
+    )
+    return Proposal(goal, before.settings, after.settings, compared(sample), later)
+
+
+def _alerting_measures(decisions: Decisions) -> Arrays:
+    """A trusted card or merchant is never reviewed, whatever its measures."""
+    if not decisions.scored.lists:
+        return decisions.values
+    return decisions.values | {
+        check.name: np.where(decisions.scored.trusted, np.nan, decisions.values[check.name])
+        for check in decisions.alerting
+        if check.decision == Decision.REVIEW
+    }
