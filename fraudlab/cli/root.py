@@ -13,6 +13,11 @@ from fraudlab.version import VERSION
 COMMANDS = {
     "open": "window:open_window",
     "import": "importing:import_files",
+    "imports": "workspace:imports",
+    "set-aside": "workspace:set_aside",
+    "undo-import": "workspace:undo_import",
+    "copy": "workspace:copy",
+    "key": "workspace:key",
     "train": "training:train",
     "score": "scoring:score",
     "settings": "settings:settings",

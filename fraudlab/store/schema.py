@@ -59,7 +59,6 @@ _VERSION_1 = (
         timed INTEGER NOT NULL,
         amount INTEGER NOT NULL,
         decimals INTEGER NOT NULL,
-        currency INTEGER,
         merchant INTEGER
     )""",
     """CREATE TABLE imports (
@@ -71,6 +70,7 @@ _VERSION_1 = (
         relabelled INTEGER NOT NULL,
         set_aside INTEGER NOT NULL,
         warnings TEXT NOT NULL,
+        only_labels INTEGER NOT NULL,
         undone INTEGER NOT NULL DEFAULT 0
     )""",
     """CREATE TABLE import_contents (  -- every row that a file held, new or not, and the label it gave

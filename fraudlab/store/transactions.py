@@ -31,8 +31,8 @@ def warm_cache(workspace: Workspace, columns: dict[str, Array]) -> None:
     cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, columns))
 
 
-def file_ids(workspace: Workspace, rows: Array) -> Sequence[str]:
-    """Each row's id as exported: the file's own, or else the row's number."""
+def file_ids(workspace: Workspace, rows: Array, own_only: bool = False) -> Sequence[str]:
+    """Each row's id as exported: the file's own, or else the row's number ("" with `own_only`)."""
     order = np.argsort(rows, kind="stable")
     ids = np.empty(len(rows), object)
     with workspace.read():
@@ -40,8 +40,9 @@ def file_ids(workspace: Workspace, rows: Array) -> Sequence[str]:
             chosen = order[start : start + _IDS_AT_ONCE]
             ids[chosen] = json.loads(
                 workspace.value(
-                    """SELECT json_group_array(coalesce(file_id, CAST(value AS TEXT)))
+                    """SELECT json_group_array(coalesce(file_id, iif(?, '', CAST(value AS TEXT))))
                     FROM json_each(?) LEFT JOIN transactions ON row = value""",
+                    own_only,
                     json.dumps(rows[chosen].tolist()),
                 )
             )

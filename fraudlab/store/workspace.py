@@ -49,6 +49,16 @@ class Workspace:
                 raise
         return workspace
 
+    @classmethod
+    def discard_if_unused(cls, path: Path) -> None:
+        """Deletes a workspace in which nothing was ever done, unless another program has it open."""
+        if path.stat().st_size:
+            with cls.open(path, create=True) as workspace:
+                if workspace.value("SELECT count(*) FROM audit"):
+                    return
+        if not Path(f"{path}-wal").exists():
+            path.unlink()
+
     def close(self) -> None:
         self.db.conn.close()
 

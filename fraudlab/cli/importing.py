@@ -1,0 +1,64 @@
+"""`fraudlab import`"""
+
+from pathlib import Path
+
+import click
+
+from fraudlab.cli.terminal import progress_bar, say, workspace_argument
+from fraudlab.engine import ingest
+from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
+
+_MARKS = {".": "point", ",": "comma", "point": "point", "comma": "comma"}
+
+
+def _mapping(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    mapping = {}
+    for pair in pairs:
+        field, equals, column = pair.partition("=")
+        field = field.strip().lower()
+        if not equals or field not in (*FIELDS, *EXTRA_FIELDS):
+            raise click.BadParameter(f"Write FIELD=COLUMN, where FIELD is one of: {', '.join(FIELDS)}.")
+        mapping[field] = column
+    return mapping
+
+
+@click.command("import")
+@workspace_argument
+@click.argument(
+    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
+)
+@click.option(
+    "--map",
+    "mapping",
+    metavar="FIELD=COLUMN",
+    multiple=True,
+    callback=_mapping,
+    help=f"Take a field from this column, or leave it out with FIELD=. Fields: {', '.join(FIELDS)}.",
+)
+@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/24.")
+@click.option("--decimal", type=click.Choice(list(_MARKS)), metavar="[point|comma]", help="The decimal mark.")
+@click.option("--spending", type=click.Choice(["positive", "negative"]), help="The sign of a purchase.")
+@click.option("--card", metavar="NAME", help="The card of rows that name none.")
+@click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250.")
+@click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
+def import_files(
+    workspace: Path,
+    files: tuple[Path, ...],
+    mapping: dict[str, str],
+    date_order: str | None,
+    decimal: str | None,
+    spending: str | None,
+    card: str | None,
+    encoding: str | None,
+    sheet: str | None,
+) -> None:
+    """Add transaction files to a workspace, creating it if needed.
+
+    Reads CSV and other delimited text, Excel, Parquet, JSON Lines, OFX and QFX, and gzip or zip of these.
+    Columns and formats are recognised; the options settle what a file leaves open.
+    """
+    options = ImportOptions(mapping, date_order, decimal and _MARKS[decimal], spending, card, encoding, sheet)
+    with progress_bar() as progress:
+        report = ingest.import_files(workspace, files, options, progress)
+    for line in report.summary():
+        say(line)

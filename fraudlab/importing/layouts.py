@@ -1,0 +1,57 @@
+"""Remembering how a layout was read. A layout is known by the names of its columns."""
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
+
+from fraudlab import paths
+from fraudlab.atomic_files import replacing
+from fraudlab.errors import FileError
+from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, Findings, ImportOptions
+
+Layouts = dict[str, Any]
+_ANSWERS = {
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": ("point", "comma"),
+    "spending": ("positive", "negative"),
+}
+
+
+def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
+    """Layouts may come from someone else's workspace, so only what makes sense is taken."""
+    try:
+        known = layouts[_key(columns)]
+        mapping = {f: column for f, column in known["mapping"].items() if f in (*FIELDS, *EXTRA_FIELDS)}
+        answers = {name: known[name] for name, valid in _ANSWERS.items() if known.get(name) in valid}
+    except (KeyError, TypeError, AttributeError):
+        return ImportOptions()
+    return ImportOptions(mapping, **answers)
+
+
+def learn(columns: Sequence[str], findings: Findings) -> Layouts:
+    answers = {name: findings.settled.get(name) or getattr(findings.remembered, name) for name in _ANSWERS}
+    return {
+        _key(columns): {"mapping": {**findings.remembered.mapping, **findings.options.mapping}, **answers}
+    }
+
+
+def read_own_layouts() -> Layouts:
+    """Those that the user has had remembered for every workspace."""
+    with suppress(OSError, ValueError, TypeError):
+        return dict(json.loads((paths.config_folder() / "layouts.json").read_bytes()))
+    return {}
+
+
+def add_own_layouts(layouts: Layouts) -> None:
+    """The import has succeeded by now, so a config folder that cannot be written is let pass."""
+    merged = read_own_layouts() | layouts
+    with suppress(OSError, FileError):
+        paths.config_folder().mkdir(parents=True, exist_ok=True)
+        with replacing(paths.config_folder() / "layouts.json") as draft:
+            draft.write_text(json.dumps(merged), encoding="utf-8")
+
+
+def _key(columns: Sequence[str]) -> str:
+    return hashlib.sha256("\n".join(columns).casefold().encode()).hexdigest()[:16]

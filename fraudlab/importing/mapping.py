@@ -1,0 +1,284 @@
+"""Which column holds which field: by the user's word, then by the column's name, checked against its cells."""
+
+from collections.abc import Callable, Mapping
+
+import polars as pl
+
+from fraudlab.card_numbers import full_number, passes_luhn
+from fraudlab.errors import FileError
+from fraudlab.importing import times
+from fraudlab.importing.amounts import is_amount
+from fraudlab.importing.attributes import yes_or_no
+from fraudlab.importing.cells import Table
+from fraudlab.importing.headers import is_secret, meanings
+from fraudlab.importing.money import direction_of
+from fraudlab.importing.options import EXTRA_FIELDS, FIELDS
+from fraudlab.importing.words import means, plain, words
+
+_MAY_BE_SECRET = ("authenticated", "code_on_card", "code_entered")
+_DATE_PARTS = ("year", "month", "day")
+_BY_NAME_ALONE = ("merchant", "category", "city", "country", "billing_address", "shipping_address", "errors")
+
+
+def map_columns(table: Table, given: Mapping[str, str], warnings: list[str]) -> dict[str, str]:
+    """Field to column. A field that `given` maps to "" is left out."""
+    guess = _Guess(table, {field: _resolve(table, field, column) for field, column in given.items()})
+    guess.moment()
+    guess.amount()
+    guess.card()
+    guess.rest()
+    guess.by_contents(warnings)
+    return {field: guess.found[field] for field in (*FIELDS, *EXTRA_FIELDS) if guess.found.get(field)}
+
+
+def only_labels(mapping: Mapping[str, str]) -> bool:
+    """Whether the file just gives fraud labels for ids."""
+    return {"id", "fraud"} <= mapping.keys() and not mapping.keys() & {"amount", "debit", "credit"}
+
+
+def what_is_missing(table: Table, mapping: Mapping[str, str]) -> str | None:
+    """Why the mapping will not do, if it will not."""
+    if only_labels(mapping):
+        return None
+    columns = ", ".join(table.columns[:40]) + (", …" if len(table.columns) > 40 else "")
+    if not (mapping.keys() & {"time", "date"} or mapping.keys() >= set(_DATE_PARTS)):
+        named = [column for column in table.columns if meanings(column).keys() & {"moment", "posting"}]
+        cause = (
+            f'"{named[0]}" holds no calendar dates with a year' if named else "no date column was recognised"
+        )
+        return f"{cause}. Name one with --map time=COLUMN. The columns are: {columns}."
+    if not mapping.keys() & {"amount", "debit", "credit"}:
+        return (
+            f"no amount column was recognised. Name it with --map amount=COLUMN. The columns are: {columns}."
+        )
+    return None
+
+
+def _resolve(table: Table, field: str, column: str) -> str:
+    if field not in FIELDS and field not in EXTRA_FIELDS:
+        raise FileError(f'"{field}" is not a field. The fields are: {", ".join(FIELDS)}.')
+    if column and column not in table.columns:
+        alike = [name for name in table.columns if plain(name) == plain(column)]
+        if len(alike) != 1:
+            raise FileError(f'it has no column "{column}". The columns are: {", ".join(table.columns[:40])}.')
+        column = alike[0]
+    if is_secret(column) and field not in _MAY_BE_SECRET:
+        raise FileError(
+            f'"{column}" holds security codes, which are never stored. Map {field} to another column.'
+        )
+    return column
+
+
+def _mostly(test: Callable[[str], object], share: float = 0.5) -> Callable[[pl.Series], bool]:
+    def check(cells: pl.Series) -> bool:
+        texts = cells.cast(pl.String).head(200)
+        return sum(bool(test(text)) for text in texts) >= share * len(texts)
+
+    return check
+
+
+class _Guess:
+    def __init__(self, table: Table, given: dict[str, str]) -> None:
+        self.table, self.found = table, given
+
+    def cells(self, column: str) -> pl.Series:
+        return self.table.sample[column].drop_nulls()
+
+    def free(self) -> list[str]:
+        return [column for column in self.table.columns if column not in self.found.values()]
+
+    def named(self, kind: str) -> list[str]:
+        """The free columns with a name of this kind, best first."""
+        return sorted(
+            (c for c in self.free() if kind in meanings(c)), key=lambda column: meanings(column)[kind]
+        )
+
+    def take(self, field: str, *kinds: str, fits: Callable[[pl.Series], object] = lambda cells: True) -> None:
+        """A column that is empty so far may fill up further down, so it serves if no other does."""
+        if field in self.found:
+            return
+        named = [column for kind in kinds or (field,) for column in self.named(kind)]
+        named = [column for column in named if field in _MAY_BE_SECRET or not is_secret(column)]
+        texts = [column for column in named if self.table.sample[column].dtype == pl.String]
+        fitting = [column for column in texts if len(self.cells(column)) and fits(self.cells(column))]
+        if columns := fitting or [column for column in texts if not len(self.cells(column))]:
+            self.found[field] = columns[0]
+
+    def moment(self) -> None:
+        found = self.found
+        holds = {column: times.describe(self.cells(column)) for column in self.named("moment")}
+        if found.get("time") and times.describe(self.cells(found["time"])) != "clock":
+            return
+        if not any(found.get(field) for field in ("date", *_DATE_PARTS)):
+            dated = [column for column, kind in holds.items() if kind in ("date", "time")]
+            parted = all(self.named(part) for part in _DATE_PARTS)
+            if not dated and not parted:
+                dated = [
+                    c for c in self.named("posting") if times.describe(self.cells(c)) in ("date", "time")
+                ]
+            if dated:
+                timed = dated[0] if holds.get(dated[0]) == "time" else self._timed_twin(dated, holds)
+                field = "time" if timed and "time" not in found else "date"
+                found.setdefault(field, timed or dated[0])
+        if (
+            not found.get("date")
+            and all(found.get(part) or self.named(part) for part in _DATE_PARTS)
+            and not self._has_moment()
+        ):
+            for part in _DATE_PARTS:
+                self.take(part)
+        if found.get("date") or found.get("year"):
+            clocks = [
+                c
+                for c, kind in holds.items()
+                if kind == "clock" and c in self.free() and "day" not in meanings(c)
+            ]
+            if clocks:
+                found.setdefault("time", clocks[0])
+            elif not found.get("time"):
+                self.take("hour", fits=_mostly(str.isdigit))
+                if found.get("hour"):
+                    self.take("minute")
+
+    def _has_moment(self) -> bool:
+        return bool(self.found.get("time")) and times.describe(self.cells(self.found["time"])) != "clock"
+
+    @staticmethod
+    def _timed_twin(dated: list[str], holds: Mapping[str, str | None]) -> str | None:
+        """Beside a plain date, a timestamp says more, unless the file has a column for the time of day."""
+        if any(kind == "clock" and "day" not in meanings(column) for column, kind in holds.items()):
+            return None
+        return next((c for c in dated if holds.get(c) == "time" and "created" not in words(c)), None)
+
+    def amount(self) -> None:
+        found, numbers = self.found, _mostly(is_amount, 0.3)
+        if not found.get("debit") and not found.get("credit"):
+            both = self.named("debit") and self.named("credit")
+            vague = all(plain(column) in ("total", "sum", "value") for column in self.named("amount"))
+            if not (both and vague and not self.named("billed")):
+                self.take("amount", "billed", "amount", "original", fits=numbers)
+            if both and found.get("amount") and not len(self.cells(found["amount"])):
+                del found["amount"]
+        if not found.get("amount"):
+            self.take("debit", fits=numbers)
+            if found.get("debit"):
+                self.take("credit", fits=numbers)
+        kinds = meanings(found.get("amount") or "")
+        if "billed" in kinds:
+            # A plain "currency" goes with the plain amount, where there is one.
+            self.take("currency", "billed_currency", *(() if self.named("amount") else ("currency",)))
+        elif "original" in kinds:
+            self.take("currency", "original_currency", "currency")
+        else:
+            self.take(
+                "currency",
+                "currency",
+                "billed_currency",
+                fits=lambda cells: times.describe(cells) not in ("date", "time"),
+            )
+        if found.get("amount"):
+            self.take("direction", fits=lambda cells: direction_of(cells).count())
+
+    def card(self) -> None:
+        brands = _mostly(
+            lambda text: plain(text) in ("visa", "mastercard", "amex", "discover", "debit", "credit"), 0.9
+        )
+        if (
+            not brands(self.cells(next(iter(self.named("card")), self.table.columns[0])))
+            or len(self.named("card")) > 1
+        ):
+            self.take("card", fits=lambda cells: not brands(cells))
+        self.take("card")
+        # Cards numbered 0, 1, 2 for each user, or known only by their last digits, need their owner too.
+        card = self.found.get("card")
+        if card and "owner" not in meanings(card) and len(self.cells(card)):
+            small = self.cells(card).cast(pl.String).str.contains(r"^\d$").all()
+            if small:
+                self.take("owner")
+
+    def rest(self) -> None:
+        self.take("id")
+        self.take("fraud", fits=_mostly(lambda text: yes_or_no(text, "fraud", "genuine") is not None))
+        self.take("authenticated", fits=_mostly(lambda text: yes_or_no(text, "passed", "failed") is not None))
+        self.take("available_credit", fits=_mostly(is_amount))
+        self.take("status", fits=lambda cells: not _mostly(str.isdigit)(cells))
+        for field in ("latitude", "longitude", *_BY_NAME_ALONE):
+            self.take(field)
+        if self.named("code_on_card") and self.named("code_entered"):
+            self.take("code_on_card")
+            self.take("code_entered")
+        status = self.found.get("status")
+        if (
+            status
+            and plain(status) in ("state", "info", "estado", "stato")
+            and not any(
+                means(text, "unsettled", "declined") or plain(text) in ("completed", "umsatzgebucht")
+                for text in self.cells(status).unique()
+            )
+        ):
+            del self.found["status"]
+
+    def by_contents(self, warnings: list[str]) -> None:
+        """For what no name gave away: the one column whose cells can only be that field."""
+        if only_labels({field: column for field, column in self.found.items() if column}):
+            return
+        found, before = self.found, set(self.found)
+
+        def only(field: str, fits: Callable[[pl.Series], bool], first_of_many: bool = False) -> None:
+            free = [c for c in self.free() if len(self.cells(c)) and not is_secret(c) and not _is_other(c)]
+            fitting = [column for column in free if fits(self.cells(column))]
+            if field not in found and fitting and (first_of_many or len(fitting) == 1):
+                found[field] = fitting[0]
+
+        def spelled_dates(cells: pl.Series) -> bool:
+            return not _mostly(is_amount)(cells) and times.describe(cells) in ("date", "time")
+
+        if not (found.get("date") or found.get("year") or self._has_moment()):
+            only("date", spelled_dates, first_of_many=not self.table.headed)
+        if not self.table.headed:
+            only(
+                "time",
+                lambda cells: _mostly(lambda text: ":" in text)(cells) and times.describe(cells) == "clock",
+            )
+        if not (found.get("debit") or found.get("credit")):
+            only("amount", lambda cells: _mostly(is_amount, 0.9)(cells) and _mostly(_has_cents, 0.3)(cells))
+        only("card", _mostly(_is_card_number, 0.9))
+        if not self.table.headed:
+            wordy = [
+                c
+                for c in self.free()
+                if len(self.cells(c)) and _mostly(lambda text: sum(map(str.isalpha, text)) > 3)(self.cells(c))
+            ]
+            if wordy:
+                found.setdefault("merchant", max(wordy, key=lambda column: self.cells(column).n_unique()))
+        if guessed := [f'{field} from "{found[field]}"' for field in found if field not in before]:
+            warnings.append(f"Guessed by their contents: {', '.join(guessed)}. --map changes that.")
+
+
+def _is_other(column: str) -> bool:
+    """Names of things that look like a transaction's date or amount, and are not."""
+    others = {
+        "dob",
+        "birth",
+        "expiry",
+        "expires",
+        "exp",
+        "open",
+        "opened",
+        "balance",
+        "saldo",
+        "solde",
+        "limit",
+        "fee",
+        "tax",
+    }
+    return bool(others & set(words(column)) or meanings(column).keys() & {"latitude", "longitude"})
+
+
+def _has_cents(text: str) -> bool:
+    return any(mark in text[-6:] for mark in ".,") and len(text.rstrip("0123456789")) >= len(text) - 2
+
+
+def _is_card_number(text: str) -> bool:
+    digits = full_number(text)
+    return (digits is not None and passes_luhn(digits)) or ("****" in text and text[-4:].isdigit())

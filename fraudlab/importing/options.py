@@ -1,0 +1,103 @@
+"""What goes into an import and what comes back, as plain data. Nothing here loads polars."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from fraudlab.errors import FileError
+
+FIELDS = (
+    *("id", "card", "time", "date", "amount", "currency", "merchant", "category", "latitude", "longitude"),
+    *("city", "country", "billing_address", "shipping_address", "authenticated", "available_credit", "fraud"),
+)
+EXTRA_FIELDS = {
+    "debit": "money out, where a file has two amount columns",
+    "credit": "money in, where a file has two amount columns",
+    "direction": "marks each amount as debit or credit",
+    "status": "marks pending and cancelled rows, which are set aside",
+    "owner": "whose card it is, where the card column alone does not tell cards apart",
+    "year": "part of a date that is spread over columns",
+    "month": "part of a date that is spread over columns",
+    "day": "part of a date that is spread over columns",
+    "hour": "part of a time that is spread over columns",
+    "minute": "part of a time that is spread over columns",
+    "errors": "names failed checks, such as a bad PIN",
+    "code_on_card": "the card's security code: compared, never stored",
+    "code_entered": "the security code that was given: compared, never stored",
+}
+"""Fields that only help to work out the others."""
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """What the user has settled. Whatever is None is worked out from the file."""
+
+    mapping: Mapping[str, str] = field(default_factory=dict)
+    """Field to column. An empty column name leaves the field out."""
+    date_order: str | None = None
+    """dmy, mdy or ymd"""
+    decimal: str | None = None
+    """point or comma"""
+    spending: str | None = None
+    """positive or negative"""
+    card: str | None = None
+    """The card of rows that name none."""
+    encoding: str | None = None
+    sheet: str | None = None
+    remember: bool = False
+    """Also keep and recall these choices outside the workspace, for the same layout in any other."""
+
+
+@dataclass(frozen=True)
+class Question:
+    """Something that the file does not settle."""
+
+    option: str
+    """The field of `ImportOptions` that takes the answer."""
+    text: str
+    choices: Mapping[str, str]
+    """Each answer, and its words for people. For `card`, any other name will do as well."""
+
+    def for_command_line(self) -> str:
+        flag = "--" + self.option.replace("_", "-")
+        answers = (
+            f'{flag} "{answer}"' if self.option == "card" else f"{flag} {answer}" for answer in self.choices
+        )
+        return f"{self.text} Choose with {' or '.join(answers)}."
+
+
+class OpenQuestionError(FileError):
+    """An import cannot go on without an answer."""
+
+    def __init__(self, file: str, question: Question) -> None:
+        super().__init__(file, question)
+        self.file, self.question = file, question
+
+    def __str__(self) -> str:
+        return f"{self.file}: {self.question.for_command_line()} Nothing was imported."
+
+
+@dataclass
+class Findings:
+    """What reading one table has found out. A reader that has to ask goes on with its first choice."""
+
+    options: ImportOptions = field(default_factory=ImportOptions)
+    remembered: ImportOptions = field(default_factory=ImportOptions)
+    """How this layout was read before. It only settles what the file leaves open."""
+    settled: dict[str, str] = field(default_factory=dict)
+    """The date order, decimal mark and so on that were used, by option."""
+    warnings: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
+
+    def ask(self, question: Question) -> str:
+        answer: str | None = getattr(self.remembered, question.option)
+        if answer is not None and answer in question.choices:
+            self.warnings.append(
+                f"{question.text} Read as before for this layout: {question.choices[answer]}."
+            )
+            return answer
+        self.questions.append(question)
+        return next(iter(question.choices))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

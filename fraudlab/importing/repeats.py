@@ -1,0 +1,87 @@
+"""Finding which of a file's rows are already stored.
+
+Rows are paired one to one, so three equal bus fares against two stored ones leave one that is new.
+"""
+
+import polars as pl
+
+from fraudlab.clock import DAY
+
+SETTLING = 14 * DAY
+"""How far a payment's time may move between two exports."""
+SCHEMA = pl.Schema(
+    {
+        "row": pl.Int64,
+        "card": pl.Int32,
+        "time": pl.Int64,
+        "timed": pl.Boolean,
+        "amount": pl.Float64,
+        "merchant": pl.Int32,
+        "file_id": pl.String,
+    }
+)
+_SAME = ["card", "time", "amount"]
+_TELLING_ID = 8
+"""An id this long is no row counter, so it names one payment wherever it appears."""
+
+
+def find_repeats(new: pl.DataFrame, stored: pl.DataFrame) -> pl.Series:
+    """For each new row, the number of the stored row that it repeats, or null. Both are as in `SCHEMA`."""
+    found = pl.repeat(None, new.height, dtype=pl.Int64, eager=True)
+    if stored.is_empty():
+        return found
+    day = (pl.col("time") // DAY).alias("day")
+    new, stored = new.drop("row").with_row_index("at").with_columns(day), stored.sort("row").with_columns(day)
+    counters = _counts_rows(new["file_id"]) or _ids_clash(new, stored)
+    always, has_id = pl.lit(True), pl.col("file_id").is_not_null()
+    telling = pl.col("file_id").str.len_bytes() >= _TELLING_ID
+
+    def pair(keys: list[str], ours: pl.Expr, theirs: pl.Expr, condition: pl.Expr = always) -> None:
+        nonlocal new, stored
+        left, right = new.filter(ours), stored.filter(theirs)
+        if left.is_empty() or right.is_empty():
+            return
+        pairs = (
+            _numbered(left, keys)
+            .join(_numbered(right, keys), [*keys, "twin"], nulls_equal=True)
+            .filter(condition)
+        )
+        found.scatter(pairs["at"], pairs["row"])
+        new, stored = (
+            new.join(pairs, "at", "anti", maintain_order="left"),
+            stored.join(pairs, "row", "anti", maintain_order="left"),
+        )
+
+    pair([*_SAME, "file_id"], has_id, has_id)
+    # A payment's amount or time may be corrected when it settles.
+    pair(["card", "file_id"], telling, telling, (pl.col("time") - pl.col("time_right")).abs() <= SETTLING)
+    # Two rows with different ids are different payments, unless the ids only count each file's rows.
+    for ours, theirs in [(always, always)] if counters else [(~has_id, always), (always, ~has_id)]:
+        nameless, untimed = pl.col("merchant").is_null(), ~pl.col("timed")
+        pair([*_SAME, "merchant"], ours, theirs)
+        pair(_SAME, ours & nameless, theirs)
+        pair(_SAME, ours, theirs & nameless)
+        pair(["card", "day", "amount", "merchant"], ours & untimed, theirs)
+        pair(["card", "day", "amount", "merchant"], ours, theirs & untimed)
+    return found
+
+
+def _numbered(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
+    """Numbers the rows that agree in `keys`. Few do, so only those are grouped."""
+    rows = rows.with_columns(twin=pl.lit(0, pl.Int64))
+    shared = rows.select(keys).hash_rows().is_duplicated()
+    twins = rows.filter(shared).with_columns(twin=pl.int_range(pl.len()).over(keys))
+    return pl.concat([rows.filter(~shared), twins])
+
+
+def _counts_rows(ids: pl.Series) -> bool:
+    numbers = ids.cast(pl.Int64, strict=False)
+    return numbers.count() == len(ids) > 0 and numbers[0] in (0, 1) and bool((numbers.diff() == 1).all())
+
+
+def _ids_clash(new: pl.DataFrame, stored: pl.DataFrame) -> bool:
+    """Whether the ids that both sides have mostly stand for different payments."""
+    short = pl.col("file_id").str.len_bytes() < _TELLING_ID
+    ours, theirs = (rows.filter(short).head(100_000).unique("file_id") for rows in (new, stored))
+    shared = ours.join(theirs, "file_id")
+    return (shared["time"] != shared["time_right"]).sum() * 2 > shared.height

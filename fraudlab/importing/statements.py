@@ -1,0 +1,193 @@
+"""From a file to statements: rows that are ready to store, and an account of all that are not."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import polars as pl
+
+from fraudlab.card_names import CardName
+from fraudlab.card_numbers import scrub
+from fraudlab.errors import FileError
+from fraudlab.importing import dates
+from fraudlab.importing.attributes import clean_text, read_attributes
+from fraudlab.importing.cards import card_cells, full_numbers, read_cards
+from fraudlab.importing.cells import LINE, Table
+from fraudlab.importing.formats import reading, tables_in
+from fraudlab.importing.headers import is_secret
+from fraudlab.importing.mapping import map_columns, only_labels, what_is_missing
+from fraudlab.importing.money import in_minor_units, read_money
+from fraudlab.importing.options import Findings, ImportOptions, counted
+from fraudlab.importing.set_aside import declined, furniture, reasons
+from fraudlab.importing.sources import sources_in
+from fraudlab.importing.times import read_times
+
+Recall = Callable[[list[str]], ImportOptions]
+"""Gives the choices that were made before for a layout, known by its columns."""
+
+
+@dataclass
+class Statement:
+    """One table of a file, read. It holds full card numbers, so it is never stored or shown as it is."""
+
+    name: str
+    columns: list[str]
+    mapping: dict[str, str]
+    findings: Findings
+    problem: str | None = None
+    """Why it cannot be imported, if it cannot."""
+    rows: pl.DataFrame = field(default_factory=pl.DataFrame)
+    """Named as in the workspace, with texts not yet coded and `card` as a position in `cards`."""
+    cards: list[CardName] = field(default_factory=list, repr=False)
+    named_after_file: bool = False
+    set_aside: pl.DataFrame = field(
+        default_factory=lambda: pl.DataFrame(schema={"line": pl.Int64, "reason": pl.String})
+    )
+    optional: bool = False
+    """Whether it came in an archive with others, where it may be no more than a note."""
+
+
+def read_statements(path: Path, options: ImportOptions, recall: Recall) -> Iterator[Statement]:
+    with reading(str(path)):
+        sources = sources_in(path)
+    for source in sources:
+        try:
+            with reading(source.name):
+                tables = tables_in(source, options)
+        except FileError as error:
+            if not source.member or not source.name.lower().endswith(
+                (".pdf", ".html", ".png", ".jpg", ".xml")
+            ):
+                raise
+            yield Statement(
+                scrub(source.name), [], {}, Findings(), str(error).split(": ", 1)[-1], optional=True
+            )
+            continue
+        for table in tables:
+            with reading(table.name):
+                statement = _read_table(table, options, recall(table.columns))
+            statement.optional = (
+                source.member and statement.rows.is_empty() and statement.set_aside.is_empty()
+            )
+            yield statement
+
+
+def _read_table(table: Table, options: ImportOptions, remembered: ImportOptions) -> Statement:
+    findings = Findings(options, remembered, warnings=list(table.warnings))
+    if table.encoding:
+        findings.settled["encoding"] = table.encoding
+    if not table.sample.height:
+        return Statement(
+            scrub(table.name),
+            table.columns,
+            {},
+            findings,
+            "it has no rows of transactions. Check that it is the right file.",
+            optional=True,
+        )
+    given = {field: column for field, column in remembered.mapping.items() if column in ("", *table.columns)}
+    mapping = map_columns(table, given | dict(options.mapping), findings.warnings)
+    statement = Statement(
+        scrub(table.name), table.columns, mapping, findings, what_is_missing(table, mapping)
+    )
+    if not statement.problem:
+        _read_rows(statement, table)
+    if not statement.problem and statement.rows.is_empty():
+        line, reason = statement.set_aside.row(0)
+        statement.problem = (
+            f"no row could be read. At line {line:,}: {reason}. Check the columns, or name them with --map."
+        )
+    findings.warnings = [scrub(warning) for warning in findings.warnings]
+    findings.questions = [replace(question, text=scrub(question.text)) for question in findings.questions]
+    return statement
+
+
+def _read_rows(statement: Statement, table: Table) -> None:
+    mapping, findings = statement.mapping, statement.findings
+    other_dates, other_numbers = _witnesses(table, mapping)
+    frame = table.read(list(dict.fromkeys([*mapping.values(), *other_dates, *other_numbers])))
+    cells = {
+        field: frame[column] if field in ("time", "date") else frame[column].cast(pl.String)
+        for field, column in mapping.items()
+    }
+    if only_labels(mapping):
+        rows = pl.DataFrame(
+            read_attributes(
+                {field: cells[field] for field in ("id", "fraud")}, frame[LINE], (), findings.warnings
+            )
+        )
+        unusable = rows["file_id"].is_null() | rows["fraud"].is_null()
+        statement.rows = rows.with_columns(line=frame[LINE]).filter(~unusable)
+        statement.set_aside = frame.filter(unusable).select(line=LINE, reason=pl.lit("no id or no label"))
+        return
+    not_transactions = furniture(frame, cells, table)
+    time, timed = read_times(cells, _dates_in(frame, other_dates, table), findings)
+    money = read_money(
+        cells,
+        time.is_not_null() & not_transactions.is_null(),
+        [frame[c] for c in other_numbers],
+        table,
+        findings,
+    )
+    texts, statement.named_after_file = card_cells(cells, frame.height, table, findings)
+    why = not_transactions.fill_null(reasons(cells, time, money["amount"], texts, table))
+    kept = why.is_null()
+    statement.set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).filter(~kept)
+    numbers = full_numbers(texts)
+    cards = read_cards(texts.filter(kept), findings.warnings)
+    cells = {field: column.filter(kept) for field, column in cells.items()}
+    lines = frame[LINE].filter(kept)
+    del frame, texts
+    rows = money.with_columns(time=time, timed=timed).filter(kept)
+    rows = rows.with_columns(
+        card=cards.positions, luhn=cards.luhn, currency=clean_text(rows["currency"], numbers)
+    )
+    rows = in_minor_units(rows.with_columns(**read_attributes(cells, lines, numbers, findings.warnings)))
+    statement.cards = cards.names
+    statement.rows = rows.select(name for name in rows.columns if rows[name].count())
+    findings.warnings += _cautions(statement.rows, cells)
+
+
+def _witnesses(table: Table, mapping: Mapping[str, str]) -> tuple[list[str], list[str]]:
+    """Unmapped columns, such as the posting date and the balance, that may settle what the mapped ones do not."""
+    texts = {
+        c: table.sample[c].drop_nulls().head(20) for c in table.columns if table.sample[c].dtype == pl.String
+    }
+
+    def like(pattern: str, mapped: bool) -> list[str]:
+        chosen = (c for c, cells in texts.items() if (c in mapping.values()) == mapped and not is_secret(c))
+        return [column for column in chosen if texts[column].str.contains(pattern).any()]
+
+    day_or_month = r"^\d\d?[./\-]\d\d?[./\-]\d\d"
+    return (
+        like(day_or_month, mapped=False)[:3] if like(day_or_month, mapped=True) else [],
+        like(r"^\D{0,4}[\d., ]+[.,]\d\d\D{0,4}$", mapped=False)[:2]
+        if like(r"^\D*\d+[.,]\d{3}\D*$", mapped=True)
+        else [],
+    )
+
+
+def _dates_in(frame: pl.DataFrame, columns: list[str], table: Table) -> Iterator[str]:
+    for column in columns:
+        yield from frame[column].drop_nulls().str.replace(dates.CLOCK, "").unique().head(20_000)
+    for row in table.preamble:
+        yield from re.findall(r"\b\d\d?[./\-]\d\d?[./\-](?:\d{4}|\d\d)\b", " ; ".join(row))
+
+
+def _cautions(rows: pl.DataFrame, cells: Mapping[str, pl.Series]) -> Iterator[str]:
+    if "currency" in rows.columns and rows["currency"].drop_nulls().n_unique() > 1:
+        counts = (
+            rows["currency"].drop_nulls().value_counts().sort(["count", "currency"], descending=[True, False])
+        )
+        listed = ", ".join(f"{count:,} in {currency}" for currency, count in counts.head(6).iter_rows())
+        yield (
+            f"The amounts are in more than one currency ({listed}). Each row keeps its currency, and nothing is "
+            "converted."
+        )
+    if "status" in cells and (count := declined(cells["status"])):
+        yield f"{counted(count, 'declined payment')} kept as spending, since attempts are evidence of fraud."
+    if "file_id" in rows.columns and (
+        twice := rows["file_id"].count() - rows["file_id"].drop_nulls().n_unique()
+    ):
+        yield f"The id is that of an earlier row in {counted(twice, 'row')}. All were kept."
