@@ -1,0 +1,85 @@
+"""The workspace that the first start opens, made by the real simulator and the real pipeline."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from fraudlab import paths
+from fraudlab.clock import DAY, new_year
+from fraudlab.engine.ingest import import_files
+from fraudlab.engine.stored import score_workspace, train_workspace
+from fraudlab.engine.training import TrainingOptions
+from fraudlab.errors import FileError
+from fraudlab.progress import Progress, portion, silent
+from fraudlab.simulation.cards import Card, simulate_card
+from fraudlab.simulation.plan import Plan
+from fraudlab.store.state import read_state, write_state
+from fraudlab.store.workspace import Workspace
+
+PLAN = Plan(cards=32, seed=106, activity=0.4, difficulty=0.3, frauds_per_year=0.75)
+"""The everyday cards. With this seed, every scenario occurs at least twice in the year left to replay."""
+
+_RARE = replace(PLAN, cards=1, cardholders=("unpredictable",), scenarios=("card_testing",), frauds_per_year=1)
+_SELDOM_USED = replace(_RARE, first_card=32, cards=2, activity=0.004)
+"""So quiet that the paper's frequency rule can fail."""
+_NEW = replace(_RARE, first_card=34, years=1, activity=0.003, scenarios=())
+"""Too short a history for the HMM, so a checkout asks the security questions."""
+_FORGED = replace(_RARE, first_card=35, years=1)
+_MARK = "demo"
+
+
+def demo_path() -> Path:
+    return paths.data_folder() / f"Demo{paths.WORKSPACE_SUFFIX}"
+
+
+def is_demo(workspace: Workspace) -> bool:
+    return bool(read_state(workspace, _MARK))
+
+
+def demo_cards(progress: Progress = silent) -> list[Card]:
+    wanted = [(plan, number) for plan in (PLAN, _SELDOM_USED, _NEW, _FORGED) for number in plan.card_numbers]
+    cards = []
+    for done, (plan, number) in enumerate(wanted):
+        progress("Simulating cards", done / len(wanted))
+        card = simulate_card(plan, number)
+        cards.append(_forged(card) if plan is _FORGED else card)
+    return cards
+
+
+def build_demo(path: Path, progress: Progress = silent) -> None:
+    """Imports, trains until the last year, and scores. The file appears only once it is whole.
+
+    A file that is already there may hold someone's verdicts, and is left as it is.
+    """
+    from fraudlab.simulation.writing import as_table
+
+    if path.exists():
+        return
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".demo-", dir=path.parent) as folder:
+            source, draft = Path(folder) / "Simulated cards.parquet", Path(folder) / path.name
+            as_table(demo_cards(portion(progress, 0, 0.1))).write_parquet(source, compression="lz4")
+            import_files(draft, [source], progress=portion(progress, 0.1, 0.3))
+            options = TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1, jobs=1)
+            train_workspace(draft, options, portion(progress, 0.3, 0.9))
+            score_workspace(draft, progress=portion(progress, 0.9, 1))
+            with Workspace.open(draft) as workspace:
+                write_state(workspace, _MARK, True)
+            # Another start may have finished first.
+            if not path.exists():
+                # SQLite would apply the log of a deleted demo to this one.
+                Path(f"{path}-wal").unlink(missing_ok=True)
+                draft.replace(path)
+    except OSError as error:
+        raise FileError(
+            f"The demo cannot be written to {path.parent}: {error.strerror or error}. Check the folder and "
+            "its free space, or set FRAUDLAB_HOME to another."
+        ) from error
+
+
+def _forged(card: Card) -> Card:
+    """A number that a fraudster made up: it fails the Luhn test, and has no honest payments."""
+    fraud = card.transactions.fraud == 1
+    digits = f"{card.digits[:11]}{(int(card.digits[11]) + 1) % 10}{card.digits[12:]}"
+    return replace(card, digits=digits, transactions=card.transactions[fraud], scenario=card.scenario[fraud])

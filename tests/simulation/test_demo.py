@@ -1,0 +1,102 @@
+from collections import Counter
+
+import numpy as np
+import pytest
+
+from fraudlab.clock import to_time
+from fraudlab.detectors.belief import BELIEF, LUHN
+from fraudlab.detectors.rules.checks import BLOCKED, CARD_SCORE, RULES
+from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.engine.decisions import decide
+from fraudlab.engine.presets import preset
+from fraudlab.engine.stored import read_inputs, score_inputs
+from fraudlab.errors import CancelledError
+from fraudlab.simulation.demo import build_demo, demo_cards, is_demo
+from fraudlab.simulation.scenarios import SCENARIOS
+from fraudlab.store.workspace import Workspace
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    path = tmp_path_factory.mktemp("demo") / "new folder" / "Demo.fraudlab"
+    build_demo(path)
+    return path
+
+
+@pytest.fixture(scope="module")
+def scored(demo):
+    with Workspace.open(demo) as workspace:
+        return score_inputs(workspace, read_inputs(workspace), compute=False)
+
+
+@pytest.fixture(scope="module")
+def paper(scored):
+    return decide(scored, preset("paper", scored.model))
+
+
+def test_the_demo_opens_already_scored_with_a_year_to_replay(demo, scored):
+    assert list(demo.parent.iterdir()) == [demo]
+    assert scored.model.until + 1 == to_time("2024-01-01")
+    assert (len(scored.rows.cards), scored.faults) == (36, {})
+    assert set(np.unique(scored.evidence["trend_class"][scored.live])) >= set(TrendClass)
+
+
+def test_only_the_demo_says_that_it_is(demo, tmp_path):
+    with Workspace.open(demo) as workspace, Workspace.open(tmp_path / "a.fraudlab", create=True) as other:
+        assert (is_demo(workspace), is_demo(other)) == (True, False)
+
+
+def test_every_scenario_strikes_two_cards_in_the_replay():
+    struck = Counter()
+    for card in demo_cards():
+        struck.update(set(card.scenario[card.transactions.time >= to_time("2024-01-01")].tolist()))
+    assert min(struck[index] for index in range(len(SCENARIOS))) >= 2
+
+
+def test_the_default_settings_catch_fraud_and_raise_false_alarms(scored):
+    alerted = scored.rows.fraud[decide(scored).alerts.position]
+    assert min((alerted == 1).sum(), (alerted == 0).sum()) >= 10
+
+
+@pytest.mark.parametrize(
+    "check", [check for check in (*RULES, LUHN, BELIEF) if check is not BLOCKED], ids=lambda check: check.name
+)
+def test_each_rule_fails_and_passes_in_the_replay(paper, check):
+    judged = paper.scored.live & ~np.isnan(paper.values[check.name])
+    assert set(paper.flags[check.name][judged]) == {True, False}
+
+
+def test_a_run_of_fails_sinks_a_card_score(scored):
+    assert set(decide(scored).flags[CARD_SCORE.name][scored.live]) == {True, False}
+
+
+def test_each_belief_step_goes_both_ways_in_the_replay(paper):
+    live = paper.scored.live
+    values = {name: array[live] for name, array in paper.values.items()}
+    initial, moved = values["belief_initial"], values["belief"] - values["belief_initial"]
+    ways = {
+        "address": [paper.rows.address_match[live] == match for match in (0, 1)],
+        "outlierness": [values["belief_outlierness"] > 0.5, values["belief_outlierness"] == 0],
+        "combination": [initial < 0.3, (initial > 0.3) & (initial < 0.7), initial > 0.7],
+        "histories": [
+            sign * (values["belief_if_fraud"] - values["belief_if_genuine"]) > 0 for sign in (1, -1)
+        ],
+        "bayes": [moved > 0, moved < 0],
+    }
+    assert [step for step, each in ways.items() if not all(way.any() for way in each)] == []
+
+
+def test_a_cancelled_demo_leaves_nothing(tmp_path):
+    def cancel(step, done):
+        if done > 0.25:
+            raise CancelledError
+
+    with pytest.raises(CancelledError):
+        build_demo(tmp_path / "Demo.fraudlab", cancel)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_an_existing_file_is_never_replaced(tmp_path):
+    (tmp_path / "Demo.fraudlab").write_text("verdicts")
+    build_demo(tmp_path / "Demo.fraudlab")
+    assert (tmp_path / "Demo.fraudlab").read_text() == "verdicts"
