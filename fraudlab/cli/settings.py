@@ -64,7 +64,10 @@ def settings(
         choice = read_choice(opened)
         chosen = chosen_settings(choice, model, preset_name, changes, budget)
         if preset_name or changes or budget is not None:
-            save_choice(opened, Choice.of(preset_name or choice.preset, chosen, model))
+            saved = Choice.of(preset_name or choice.preset, chosen, model)
+            # A value that was asked for stays through the next calibration, even if the preset has it today.
+            asked = [*(() if preset_name else choice.changes), *parse_changes(changes)]
+            save_choice(opened, Choice(saved.preset, saved.changes | {key: chosen[key] for key in asked}))
             say("Saved.")
     for key, value in chosen.items():
         shown = {True: "on", False: "off"}[value] if isinstance(value, bool) else value

@@ -1,5 +1,6 @@
 """fraudlab train"""
 
+import math
 from datetime import datetime
 from pathlib import Path
 
@@ -45,6 +46,8 @@ def train(
 
     Settings given with --set are saved in the workspace.
     """
+    if math.isnan(label_delay):
+        raise click.BadParameter("nan is not a number of days.", param_hint="--label-delay")
     options = TrainingOptions(
         to_time(until) if until else None, not no_labels, round(label_delay * DAY), jobs, scheduler
     )

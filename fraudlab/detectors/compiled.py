@@ -19,7 +19,11 @@ def compiled(function: Function) -> Function:
     def native() -> Any:
         import numba
 
-        return numba.njit(cache=True, nogil=True)(function)
+        try:
+            return numba.njit(cache=True, nogil=True)(function)
+        except RuntimeError:
+            # numba found no folder in which it may keep the compiled code.
+            return numba.njit(nogil=True)(function)
 
     @functools.wraps(function)
     def call(*arguments: Any) -> Any:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -61,7 +62,10 @@ def gather_at(
             batch, chosen = batch[earlier], np.cumsum(earlier)[chosen] - 1
             evidence: Arrays = {}
             for detector in detectors:
-                found = gather(detector, batch, replace(context, evidence=evidence))
+                found: Arrays = {}
+                # Scoring meets the same fault, and reports it.
+                with suppress(Exception):
+                    found = gather(detector, batch, replace(context, evidence=evidence))
                 evidence |= completed(detector, found, len(batch))
             parts.append({name: values[chosen] for name, values in evidence.items()})
     return {

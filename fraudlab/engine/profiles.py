@@ -1,6 +1,7 @@
 """Fitting every card's profiles, a batch of cards at a time."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ from fraudlab.engine.workers import HERE, Workers
 from fraudlab.progress import Progress, silent
 from fraudlab.settings import Needs, Settings
 from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.version import VERSION
 
 BATCH_ROWS = 60_000
 BATCH_CARDS = 100
@@ -25,6 +27,7 @@ class _Batch:
     until: int
     detectors: tuple[str, ...]
     settings: dict[str, Any]
+    version: str
 
 
 def fit_profiles(
@@ -56,7 +59,12 @@ def profiles_of(profiles: Mapping[str, Array], cards: Array) -> Arrays:
 
 def _new_card(detectors: Sequence[Detector], settings: Settings) -> Arrays:
     nothing = Transactions.build(time=[])
-    return {name: blank for each in detectors for name, blank in each.fit(nothing, 0, settings).items()}
+    blank: Arrays = {}
+    for detector in detectors:
+        # A detector that fails here fails on the cards too, and is reported there.
+        with suppress(Exception):
+            blank |= detector.fit(nothing, 0, settings)
+    return blank
 
 
 def _batches(
@@ -67,13 +75,16 @@ def _batches(
         batch = rows[cards]
         genuine = batch[batch.spending & (batch.time <= until) & (batch.labels_known_by(until) != 1)]
         if len(genuine):
-            yield _Batch(genuine.without_labels().columns(), until, names, settings.needing(Needs.RETRAIN))
+            columns = genuine.without_labels().columns()
+            yield _Batch(columns, until, names, settings.needing(Needs.RETRAIN), VERSION)
 
 
 def _fit_batch(batch: _Batch) -> tuple[Array, Arrays, dict[str, str]]:
     import sklearn
     from threadpoolctl import threadpool_limits
 
+    if batch.version != VERSION:
+        raise ImportError(f"a worker has Fraud Lab {VERSION}, not {batch.version}")
     rows, settings = Transactions.from_columns(batch.columns, {}), PAPER.changed(batch.settings)
     detectors = [detector for detector in DETECTORS if detector.name in batch.detectors]
     blank, faults = _new_card(detectors, settings), {}

@@ -22,6 +22,7 @@ from fraudlab.settings import Needs, Settings
 from fraudlab.transactions import DEFAULT_LABEL_DELAY, Arrays, Transactions
 
 LEFT_TO_REPLAY = 0.25
+LONGEST_SILENCE = 31 * DAY
 CARDS_A_PROCESS = 150
 """Starting a process takes about as long as fitting this many cards."""
 
@@ -99,7 +100,9 @@ def _until(rows: Transactions, options: TrainingOptions) -> int:
             f"There is nothing to learn from until {date_words(until)}: the first transaction is on "
             f"{date_words(rows.span[0])}. Choose a later date."
         )
-    return until
+    # Far past the data, the time between would be learned as weeks in which nobody spent anything.
+    last = end_of_day(rows.span[1])
+    return until if until <= last + LONGEST_SILENCE else last
 
 
 def _shared_tables(rows: Transactions, faults: dict[str, str]) -> Arrays:

@@ -6,9 +6,10 @@ import signal
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from fraudlab.errors import FraudLabError
@@ -16,12 +17,16 @@ from fraudlab.errors import FraudLabError
 Result = TypeVar("Result")
 
 CONNECT_SECONDS = 10
+WORKER_SECONDS = 30
+"""How long a cluster may be without workers before training gives up."""
 
 
 @dataclass(frozen=True)
 class Workers:
     executor: Executor | None = None
     count: int = 1
+    watch: Callable[[], object] | None = None
+    """Called each second while a result is awaited. It raises if none can come."""
 
     def map(self, function: Callable[[Any], Result], batches: Iterable[Any]) -> Iterator[Result]:
         """Results in order. Only a few batches exist at a time, so memory is set by the batch."""
@@ -32,9 +37,14 @@ class Workers:
         for batch in batches:
             pending.append(self.executor.submit(function, batch))
             if len(pending) > 2 * self.count:
-                yield pending.popleft().result()
+                yield self._result(pending.popleft())
         while pending:
-            yield pending.popleft().result()
+            yield self._result(pending.popleft())
+
+    def _result(self, future: Future[Result]) -> Result:
+        while self.watch and not (wait([future], timeout=1).done or future.cancelled()):
+            self.watch()
+        return future.result()
 
 
 HERE = Workers()
@@ -95,11 +105,13 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             "The earlier profiles stay."
         ) from error
     with client:
+        has_workers = partial(client.wait_for_workers, 1, timeout=WORKER_SECONDS)
         try:
-            client.wait_for_workers(1, timeout=CONNECT_SECONDS)
-            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()))
-        except (OSError, CancelledError, distributed.KilledWorker, ImportError) as error:
+            has_workers()
+            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()), has_workers)
+        except (OSError, RuntimeError, CancelledError, distributed.KilledWorker, ImportError) as error:
+            cause = str(error).strip().partition("\n")[0] or type(error).__name__
             raise FraudLabError(
-                f"The cluster at {address} could not do the training ({error or type(error).__name__}). Check that "
-                "it has running workers with this version of Fraud Lab. The earlier profiles stay."
+                f"The cluster at {address} could not do the training ({cause}). Check that its scheduler and "
+                "workers are running, with this version of Fraud Lab. The earlier profiles stay."
             ) from error

@@ -56,11 +56,8 @@ def fit_model(amounts: Array, edges: Array, states: int) -> Arrays:
         init_params="",
         implementation="scaling",
     )
-    # States that start alike never separate, so each starts from the spending profile with seeded noise.
-    noise = np.random.default_rng(0).uniform(0.3, 1.7, (states, len(LEVELS)))
     model.startprob_ = np.full(states, 1 / states)
-    model.transmat_ = (np.eye(states) + 1 / states) / 2
-    model.emissionprob_ = _normalised((counts + 1) * noise)
+    model.transmat_, model.emissionprob_ = _first_guess(counts + 1, states)
     # Its remarks on short sequences and on the priors' pull are not for users.
     logging.getLogger("hmmlearn").setLevel(logging.ERROR)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -73,6 +70,17 @@ def fit_model(amounts: Array, edges: Array, states: int) -> Arrays:
         "hmm_moves": model.transmat_,
         "hmm_emits": model.emissionprob_,
     }
+
+
+def _first_guess(counts: Array, states: int) -> tuple[Array, Array]:
+    """Moves and emissions that follow the spending profile.
+
+    States that start alike hardly separate in a few rounds, so each leans to one level and has seeded noise.
+    """
+    level = np.resize(np.argsort(-counts, kind="stable"), states)
+    noise = np.random.default_rng(0).uniform(0.3, 1.7, (states, len(LEVELS)))
+    moves = 0.8 * _normalised(counts[level] / np.bincount(level)[level]) + 0.2 * np.eye(states)
+    return moves, 0.7 * _normalised(counts * noise) + 0.3 * np.eye(len(LEVELS))[level]
 
 
 def state_probabilities(windows: Array, model: Mapping[str, Array]) -> Array:

@@ -97,13 +97,12 @@ def records(rows: Transactions, lists: Lists) -> Arrays:
         earliest = np.minimum.reduceat(known_at, rows.bounds[:-1]) if len(rows) else known_at
         return rows.time > earliest[card_index(rows.bounds)]
 
-    filed_at = np.where(rows.fraud == 1, rows.time + rows.label_delay, NEVER)
     known = np.select(
         [
             since_first(np.where(rows.verdict == 1, rows.verdict_at, NEVER)),
             listed(lists, [ListKind.FRAUD], "card", rows),
             listed(lists, [ListKind.FRAUD], "merchant", rows),
-            since_first(filed_at),
+            _has_standing_label(rows),
         ],
         [BY_VERDICT, BY_LIST, BY_MERCHANT, BY_LABEL],
     )
@@ -111,3 +110,21 @@ def records(rows: Transactions, lists: Lists) -> Arrays:
     for place, (kind, subject) in enumerate(STOP_LISTS, 1):
         stopped[listed(lists, [kind], subject, rows)] = place
     return {"rule_known_fraud": known, "rule_blocked": stopped}
+
+
+def _has_standing_label(rows: Transactions) -> Array:
+    """True where a fraud label on the card has become known, and no analyst has overruled it yet."""
+    standing = np.zeros(len(rows) + 1, np.int64)
+    labelled = np.flatnonzero(rows.fraud == 1)
+    known_at = rows.time[labelled] + rows.label_delay
+    overruled_at = np.maximum(
+        np.where(rows.verdict[labelled] == 0, rows.verdict_at[labelled], NEVER), known_at
+    )
+    # One ascending key for card and time, so that one search serves all cards.
+    first, last = rows.span
+    card_start = card_index(rows.bounds) * (last - first + 1)
+    key = card_start + rows.time - first
+    for moment, change in ((known_at, 1), (overruled_at, -1)):
+        after = np.searchsorted(key, card_start[labelled] + np.minimum(moment, last) - first, "right")
+        np.add.at(standing, after, change)
+    return np.cumsum(standing)[:-1] > 0

@@ -1,5 +1,6 @@
 """A card's trend profile: the class of each of the year's 52 periods, and what a usual week there looks like."""
 
+import warnings
 from enum import IntEnum
 
 import numpy as np
@@ -67,9 +68,7 @@ def fit_profile(card: Transactions, until: int, tolerance: float) -> Arrays:
         spread = np.sqrt((distance**2 * seen).sum(axis=0) / np.maximum(count, 1))
         close = remaining & (spread <= tolerance * np.linalg.norm(centres, axis=1))
         if close.any():
-            classes[close & _years_share_a_cluster(points, seen & remaining, centres[close], tolerance)] = (
-                found
-            )
+            classes[close & _years_share_a_cluster(points, seen & close, centres[close], tolerance)] = found
 
     for period in np.flatnonzero(classes == TrendClass.PERMUTED):
         both = (weeks[seen[:, period], period], by_date[seen[:, period], period])
@@ -91,16 +90,21 @@ def _observed(starts: Array, first_day: int, last_day: int) -> Array:
 def _years_share_a_cluster(points: Array, taking_part: Array, centres: Array, tolerance: float) -> Array:
     """For each period, whether k-means puts all its years in one cluster, once close centres are merged.
 
-    No k suits every card, so there is one starting centre for each period that could be a habit.
+    No k suits every card, so there is one starting centre for each period that could be a habit. Centres are
+    close if some week could lie within the tolerance of both: k-means cuts through a habit that rises and falls
+    with the seasons, and the years of one period must not be parted by that.
     """
     from scipy.sparse.csgraph import connected_components
     from sklearn.cluster import KMeans
+    from sklearn.exceptions import ConvergenceWarning
 
     start = np.unique(centres, axis=0)
-    fitted = KMeans(len(start), init=start, n_init=1, random_state=0).fit(points[taking_part])
+    # A card that always spends alike has fewer distinct weeks than starting centres, which does no harm.
+    with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+        fitted = KMeans(len(start), init=start, n_init=1, random_state=0).fit(points[taking_part])
     found = fitted.cluster_centers_
     norms = np.linalg.norm(found, axis=1)
-    near = np.linalg.norm(found[:, None] - found, axis=-1) <= tolerance * np.maximum.outer(norms, norms)
+    near = np.linalg.norm(found[:, None] - found, axis=-1) <= tolerance * np.add.outer(norms, norms)
     cluster = np.full(taking_part.shape, -1)
     cluster[taking_part] = connected_components(near, directed=False)[1][fitted.labels_]
     return ((cluster == cluster.max(axis=0)) | ~taking_part).all(axis=0)
@@ -109,11 +113,13 @@ def _years_share_a_cluster(points: Array, taking_part: Array, centres: Array, to
 def _days_left_in_place(years: Array) -> Array:
     """The rank of each day that every best alignment leaves in place, and -1 for the others.
 
-    Days of equal totals can swap at no cost, so none of them counts.
+    Days of equal totals can swap at no cost. They count only if they are the same days each year, as with a
+    weekend that is always empty.
     """
     below = (years[:, None, :] < years[:, :, None]).sum(axis=-1)
-    tied = (years[:, None, :] == years[:, :, None]).sum(axis=-1) > 1
-    return np.where((below == below[0]).all(axis=0) & ~tied.any(axis=0), below[0], -1)
+    tied = years[:, None, :] == years[:, :, None]
+    in_place = (below == below[0]).all(axis=0) & (tied == tied[0]).all(axis=(0, 2))
+    return np.where(in_place, below[0] + np.tril(tied[0], -1).sum(axis=1), -1)
 
 
 def pins_in_date_order(pins: Array, first_day: Array, whole: Array) -> Array:
