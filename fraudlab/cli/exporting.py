@@ -7,6 +7,7 @@ from pathlib import Path
 import click
 import polars as pl
 
+from fraudlab.cases.exports import audit_table, cases_table, read_queue
 from fraudlab.cli.terminal import FILE, workspace_argument
 from fraudlab.engine.exports import transactions_table, trends_table
 from fraudlab.engine.stored import read_inputs, read_rows, score_inputs
@@ -30,6 +31,8 @@ def _trends(workspace: Workspace) -> pl.DataFrame:
 TABLES: dict[str, Callable[[Workspace], pl.DataFrame | Iterable[pl.DataFrame]]] = {
     "transactions": _transactions,
     "trends": _trends,
+    "cases": lambda workspace: cases_table(workspace, read_queue(workspace)),
+    "audit": audit_table,
 }
 
 

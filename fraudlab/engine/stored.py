@@ -19,6 +19,8 @@ from fraudlab.progress import Progress, silent
 from fraudlab.settings import Settings
 from fraudlab.store.audit import record
 from fraudlab.store.cache import cached, peek
+from fraudlab.store.cases import read_labels, with_labels
+from fraudlab.store.lists import read_lists
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import Arrays, Transactions, is_absent
@@ -44,13 +46,16 @@ class Inputs:
 
 
 def read_rows(workspace: Workspace) -> Transactions:
-    return load_transactions(workspace)
+    """The stored transactions, with the analysts' verdicts as labels."""
+    with workspace.read():
+        return with_labels(load_transactions(workspace), read_labels(workspace))
 
 
 def read_inputs(workspace: Workspace) -> Inputs:
     with workspace.read():
         model = read_model(workspace)
-        return Inputs(read_rows(workspace), (), model, read_choice(workspace), workspace.revision)
+        rows, lists = read_rows(workspace), read_lists(workspace)
+        return Inputs(rows, lists, model, read_choice(workspace), workspace.revision)
 
 
 def train_workspace(

@@ -79,6 +79,71 @@ _VERSION_1 = (
         labels BLOB NOT NULL
     )""",
     "CREATE TABLE set_aside (import INTEGER NOT NULL, line INTEGER NOT NULL, reason TEXT NOT NULL)",
+    """CREATE TABLE cases (  -- as each stood when it was first decided; open ones follow from the alerts
+        number INTEGER PRIMARY KEY,
+        card INTEGER NOT NULL,
+        start INTEGER NOT NULL,
+        end INTEGER NOT NULL,
+        risk REAL NOT NULL,
+        money REAL NOT NULL,
+        alerts INTEGER NOT NULL,
+        reason TEXT NOT NULL,
+        settings_name TEXT NOT NULL,
+        settings TEXT NOT NULL,  -- JSON, as are the rest
+        checks TEXT NOT NULL,
+        seen TEXT NOT NULL,  -- the rows of the case's days
+        covered TEXT NOT NULL,  -- those under an alert
+        suspected TEXT NOT NULL  -- those that a verdict of fraud labels
+    )""",
+    """CREATE TABLE verdicts (
+        number INTEGER PRIMARY KEY,
+        card INTEGER NOT NULL,
+        time INTEGER NOT NULL,
+        user TEXT NOT NULL,
+        summary TEXT NOT NULL,
+        case_number INTEGER,  -- the case that it decided, if any
+        outcome TEXT,  -- of that case
+        undone INTEGER NOT NULL DEFAULT 0
+    )""",
+    """CREATE TABLE verdict_payments (
+        verdict INTEGER NOT NULL,
+        row INTEGER NOT NULL,
+        word TEXT,  -- fraud, genuine or unsure; NULL takes back an earlier one
+        PRIMARY KEY (verdict, row)
+    ) WITHOUT ROWID""",
+    """CREATE TABLE notes (
+        number INTEGER PRIMARY KEY,
+        card INTEGER NOT NULL,
+        start INTEGER NOT NULL,
+        end INTEGER NOT NULL,
+        text TEXT NOT NULL,
+        time INTEGER NOT NULL,
+        user TEXT NOT NULL
+    )""",
+    """CREATE TABLE snoozes (
+        number INTEGER PRIMARY KEY AUTOINCREMENT,
+        card INTEGER NOT NULL,
+        check_name TEXT,  -- NULL for every check
+        start INTEGER NOT NULL,
+        end INTEGER NOT NULL
+    )""",
+    """CREATE TABLE list_entries (
+        number INTEGER PRIMARY KEY AUTOINCREMENT,
+        kind TEXT NOT NULL,
+        subject TEXT NOT NULL,
+        token TEXT NOT NULL,  -- a card's token or a merchant's folded name, so it can precede their payments
+        name TEXT NOT NULL,
+        since INTEGER NOT NULL,
+        note TEXT NOT NULL,
+        UNIQUE (kind, subject, token)
+    )""",
+    """CREATE TABLE settings_versions (
+        name TEXT PRIMARY KEY,
+        preset TEXT NOT NULL,
+        settings TEXT NOT NULL,
+        time INTEGER NOT NULL,
+        user TEXT NOT NULL
+    )""",
     """CREATE TABLE audit (
         number INTEGER PRIMARY KEY,
         time INTEGER NOT NULL,

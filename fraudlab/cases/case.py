@@ -1,0 +1,131 @@
+"""One case of the queue in full: its payments and its reasons."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from fraudlab.cases.grouping import checks_in
+from fraudlab.cases.queue import Queue, Status
+from fraudlab.clock import DAY, date_words, end_of_day, start_of_day
+from fraudlab.detectors.contract import Scope
+from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.engine.findings import reasons
+from fraudlab.store.cases import Note, Ruling, Snapshot
+from fraudlab.transactions import Array
+
+
+class Case:
+    """Payments are given as positions in the queue's rows."""
+
+    def __init__(self, queue: Queue, index: int) -> None:
+        cases = queue.cases
+        self.queue, self.index = queue, index
+        self.number, self.card = int(cases.number[index]), int(cases.card[index])
+        self.start, self.end = int(cases.start[index]), int(cases.end[index])
+        self.risk, self.money = float(cases.risk[index]), float(cases.money[index])
+        self.status = Status(cases.status[index])
+        self.alert_count = int(cases.alerts[index])
+        self.checks = checks_in(int(cases.checks[index]))
+
+    @property
+    def card_name(self) -> str:
+        return self.queue.decisions.rows.names["card"][self.card]
+
+    @property
+    def snapshot(self) -> Snapshot | None:
+        return self.queue.book.cases.get(self.number)
+
+    @property
+    def ruling(self) -> Ruling | None:
+        return self.queue.book.latest.get(self.number)
+
+    @property
+    def notes(self) -> list[Note]:
+        return self.queue.book.notes_on(self.card, self.start, self.end)
+
+    @cached_property
+    def alerts(self) -> Alerts:
+        """Those that today's settings raise. A decided case may have none."""
+        return self.queue.alerts[np.flatnonzero(self.queue.case_of_alert == self.index)]
+
+    @cached_property
+    def covered(self) -> Array:
+        return self.queue.covered[self.queue.case_of_covered == self.index]
+
+    @cached_property
+    def payments(self) -> Array:
+        """The card's rows on the case's days, but for those of another decided case."""
+        rows, known = self.queue.decisions.rows, self.queue.known
+        part = rows.rows_of(self.card)
+        days = np.searchsorted(rows.time[part], [start_of_day(self.start), end_of_day(self.end) + 1])
+        positions = np.arange(*(part.start + days))
+        positions = positions[self.queue.book.case_of(rows.row[positions]) == self.number]
+        return known.arrived(positions) if known else positions
+
+    @cached_property
+    def suspected(self) -> Array:
+        """What a verdict of fraud labels: the payments alerted by themselves, or else the riskiest one.
+
+        Most payments of an odd day or week are honest, even when the day holds a fraud.
+        """
+        rows = self.queue.decisions.rows
+        if self.snapshot:
+            return self.payments[np.isin(rows.row[self.payments], self.snapshot.suspected)]
+        own = self.alerts.position[self.alerts.scope == Scope.TRANSACTION]
+        return own if own.size else riskiest(self.queue.decisions, self.covered)
+
+    @cached_property
+    def lead(self) -> "Lead | None":
+        """The alert to look at first."""
+        if not len(self.alerts):
+            return None
+        at = lead_alerts(self.queue.decisions, self.alerts, np.zeros(len(self.alerts), int))[0]
+        return Lead(int(self.alerts.position[at]), Scope(self.alerts.scope[at]))
+
+    @property
+    def focus(self) -> int | None:
+        """The payment to show when the case is opened. None once its import has been undone."""
+        if self.lead:
+            return self.lead.position
+        return next(map(int, riskiest(self.queue.decisions, self.covered)), None)
+
+    @property
+    def reason(self) -> str:
+        return reason_of(self.queue, self.index, self.lead)
+
+
+@dataclass(frozen=True)
+class Lead:
+    position: int
+    scope: Scope
+
+
+def reason_of(queue: Queue, index: int, lead: Lead | None) -> str:
+    """A decided case keeps the reason that it was decided on, once a replay has shown all of it."""
+    snapshot = queue.book.cases.get(int(queue.cases.number[index]))
+    if snapshot and not (queue.known and queue.known.cursor.time <= snapshot.end):
+        return snapshot.reason
+    return "; ".join(reasons(queue.decisions, lead.position, lead.scope)) if lead else ""
+
+
+def lead_alerts(decisions: Decisions, alerts: Alerts, case_of_alert: Array) -> Array:
+    """For each case that has alerts, in order: a payment's before a day's, a decline first, then by risk."""
+    risk = np.nan_to_num(decisions.values["risk"][alerts.position])
+    order = np.lexsort((-risk, -decisions.decision[alerts.position], alerts.scope, case_of_alert))
+    return order[np.unique(case_of_alert[order], return_index=True)[1]]
+
+
+def riskiest(decisions: Decisions, positions: Array) -> Array:
+    """The one position with the highest risk, or none of none."""
+    return positions[np.argsort(-np.nan_to_num(decisions.values["risk"][positions]), kind="stable")[:1]]
+
+
+def days_words(start: int, end: int) -> str:
+    """14 Mar 2024, 14–16 Mar 2024, or 28 Feb – 2 Mar 2024."""
+    first, last = (date_words(time).split()[1:] for time in (start, end))
+    if start // DAY == end // DAY:
+        return " ".join(last)
+    if first[1:] == last[1:]:
+        return f"{first[0]}–{' '.join(last)}"
+    return f"{' '.join(first[:2] if first[2] == last[2] else first)} – {' '.join(last)}"

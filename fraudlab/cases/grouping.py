@@ -1,0 +1,92 @@
+"""Which alerts belong together, which payments they cover, and which checks raised them."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from fraudlab.clock import DAY, period_of
+from fraudlab.detectors import CHECKS
+from fraudlab.detectors.contract import Decision, Scope
+from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.store.snoozes import Snooze
+from fraudlab.transactions import Array, Transactions
+
+GAP_DAYS = 3
+"""An alert joins a case whose last alert was at most so many days before."""
+LONGEST_DAYS = 28
+"""A card that alerts without pause gets a new case every four periods, to keep each one readable."""
+
+BITS = {name: 1 << place for place, name in enumerate(CHECKS)}
+"""A set of checks is one number, with a bit for each."""
+
+
+def bits_of(checks: Iterable[str]) -> int:
+    return sum(BITS.get(name, 0) for name in set(checks))
+
+
+def checks_in(bits: int) -> list[str]:
+    return [name for name, bit in BITS.items() if bits & bit]
+
+
+def moment(card: Array | int, time: Array | int) -> Array:
+    """A card and a time as one number, which sorts as the rows do."""
+    return (np.asarray(card, np.int64) << 40) + time
+
+
+def raising_checks(decisions: Decisions, alerts: Alerts) -> Array:
+    """For each alert, the set of checks that raised it."""
+    bits = np.zeros(len(alerts), np.int64)
+    for scope in Scope:
+        at = np.flatnonzero(alerts.scope == scope)
+        positions, found = alerts.position[at], np.zeros(len(at), np.int64)
+        for check in decisions.alerting:
+            if check.scope == scope:
+                found[decisions.flags[check.name][positions]] |= BITS[check.name]
+        bits[at] = found
+    if decisions.scored.lists:
+        declining = bits_of(name for name, check in CHECKS.items() if check.decision is Decision.DECLINE)
+        bits[decisions.scored.trusted[alerts.position]] &= declining
+    return bits
+
+
+def snoozed(alerts: Alerts, bits: Array, snoozes: Sequence[Snooze]) -> Array:
+    """True for the alerts all of whose checks are snoozed."""
+    near = np.flatnonzero(np.isin(alerts.card, [snooze.card for snooze in snoozes]))
+    some, awake = alerts[near], bits[near]
+    for snooze in snoozes:
+        within = (some.card == snooze.card) & (some.end >= snooze.start) & (some.start <= snooze.end)
+        awake[within] &= ~BITS.get(snooze.check, 0) if snooze.check else 0
+    asleep = np.zeros(len(alerts), bool)
+    asleep[near] = awake == 0
+    return asleep
+
+
+def case_starts(alerts: Alerts, fences: Array) -> Array:
+    """True at each case's first alert. The alerts are sorted by card and start.
+
+    No case reaches across one of the sorted `fences`, the moments at which decided cases start.
+    """
+    if not len(alerts):
+        return np.zeros(0, bool)
+    day = alerts.start // DAY
+    reach = np.maximum.accumulate(moment(alerts.card, alerts.end // DAY))
+    gap = moment(alerts.card, day)[1:] - reach[:-1]
+    fenced = np.diff(np.searchsorted(fences, moment(alerts.card, alerts.start))) > 0
+    starts = np.concatenate([[True], (gap > GAP_DAYS) | (fenced & (gap > 0))])
+    period = period_of(day)[1]
+    stretch = (period - period[starts][starts.cumsum() - 1]) // LONGEST_DAYS
+    return starts | (np.diff(stretch, prepend=0) != 0)
+
+
+def covered_payments(rows: Transactions, alerts: Alerts) -> tuple[Array, Array]:
+    """The positions of the payments under the alerts, each once and ascending, and an alert that covers each."""
+    first, wide = alerts.position.copy(), alerts.scope != Scope.TRANSACTION
+    if wide.any():
+        first[wide] = np.searchsorted(moment(rows.card, rows.time), moment(alerts.card, alerts.start)[wide])
+    order = np.argsort(first, kind="stable")
+    first, stop = first[order], np.maximum.accumulate(alerts.position[order] + 1)
+    first[1:] = np.maximum(first[1:], stop[:-1])
+    size = stop - first
+    positions = np.repeat(first - (size.cumsum() - size), size) + np.arange(size.sum())
+    payments = rows.amount[positions] >= 0
+    return positions[payments], np.repeat(order, size)[payments]

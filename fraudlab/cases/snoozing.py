@@ -1,0 +1,43 @@
+"""Snoozing a card, or one check on a card. Its alerts are still raised and counted, but leave the open queue."""
+
+from fraudlab.cases.case import days_words
+from fraudlab.clock import date_words, end_of_day, start_of_day
+from fraudlab.detectors import CHECKS
+from fraudlab.errors import FraudLabError
+from fraudlab.store.audit import record
+from fraudlab.store.cards import shown_names
+from fraudlab.store.snoozes import Snooze, add_snooze, delete_snooze, read_snoozes
+from fraudlab.store.workspace import Workspace
+
+
+def snooze(workspace: Workspace, card: int, start: int, until: int, check: str | None = None) -> int:
+    """For the alerts from the day of `start` through the day of `until`. Returns the snooze's number."""
+    if check is not None and check not in CHECKS:
+        raise FraudLabError(f'There is no check "{check}". Choose one of {", ".join(CHECKS)}.')
+    start, end = start_of_day(start), end_of_day(until)
+    if end < start:
+        raise FraudLabError(
+            f"The snooze would end before it starts, on {date_words(start)}. Choose a later date."
+        )
+    with workspace.write():
+        number = add_snooze(workspace, card, check, start, end)
+        _record(workspace, "snooze", Snooze(number, card, check, start, end))
+    return number
+
+
+def wake(workspace: Workspace, number: int) -> None:
+    """Takes a snooze back, so that its alerts are open again."""
+    with workspace.write():
+        for each in read_snoozes(workspace):
+            if each.number == number:
+                delete_snooze(workspace, number)
+                _record(workspace, "snooze undone", each)
+
+
+def snooze_words(each: Snooze) -> str:
+    what = CHECKS[each.check].title if each.check in CHECKS else each.check or "All alerts"
+    return f"{what} snoozed, {days_words(each.start, each.end)}"
+
+
+def _record(workspace: Workspace, action: str, each: Snooze) -> None:
+    record(workspace, action, f"{shown_names(workspace)[each.card]}. {snooze_words(each)}")

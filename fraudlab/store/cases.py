@@ -1,0 +1,195 @@
+"""Decided cases, verdicts and notes. A verdict is never deleted, only marked as undone."""
+
+import json
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fraudlab import clock
+from fraudlab.clock import NEVER
+from fraudlab.store.audit import current_user
+from fraudlab.store.workspace import Workspace
+from fraudlab.transactions import UNKNOWN, Transactions
+
+
+class Verdict(StrEnum):
+    FRAUD = "fraud"
+    GENUINE = "genuine"
+    UNSURE = "unsure"
+
+
+LABELS = {Verdict.FRAUD: 1, Verdict.GENUINE: 0}
+
+
+class Snapshot(NamedTuple):
+    """A case as it stood when it was first decided. Payments go by row number, which outlives an undone import."""
+
+    card: int
+    start: int
+    end: int
+    risk: float
+    money: float
+    alerts: int
+    reason: str
+    settings_name: str
+    checks: list[str]
+    seen: list[int]
+    covered: list[int]
+    suspected: list[int]
+
+
+class Ruling(NamedTuple):
+    """One act of judging: a verdict on a case, or on some payments."""
+
+    number: int
+    card: int
+    time: int
+    user: str
+    summary: str
+    case: int | None
+    outcome: Verdict | None
+
+
+class Label(NamedTuple):
+    verdict: Verdict
+    time: int
+
+
+class Note(NamedTuple):
+    number: int
+    card: int
+    start: int
+    end: int
+    text: str
+    time: int
+    user: str
+
+
+_PLAIN, _JSON = Snapshot._fields[:-4], Snapshot._fields[-4:]
+
+
+def add_case(workspace: Workspace, case: Snapshot, settings: Mapping[str, Any]) -> int:
+    values = (*case[: len(_PLAIN)], *map(json.dumps, (*case[len(_PLAIN) :], dict(settings))))
+    return _insert(workspace, "cases", dict(zip((*_PLAIN, *_JSON, "settings"), values, strict=True)))
+
+
+def read_cases(workspace: Workspace, card: int | None = None) -> dict[int, Snapshot]:
+    """Those with a standing verdict, by number."""
+    with workspace.read():
+        found = workspace.db.execute(
+            f"""SELECT number, {", ".join(_PLAIN + _JSON)} FROM cases WHERE coalesce(card = ?, 1)
+            AND number IN (SELECT case_number FROM verdicts WHERE NOT undone) ORDER BY number""",
+            (card,),
+        ).fetchall()
+    try:
+        return {row[0]: Snapshot._make((*row[1:-4], *map(json.loads, row[-4:]))) for row in found}
+    except (ValueError, TypeError) as error:
+        raise workspace.damaged() from error
+
+
+def case_settings(workspace: Workspace, number: int) -> dict[str, Any]:
+    """The value of every setting when the case was decided."""
+    try:
+        return dict(json.loads(workspace.value("SELECT settings FROM cases WHERE number = ?", number)))
+    except (ValueError, TypeError) as error:
+        raise workspace.damaged() from error
+
+
+def add_ruling(
+    workspace: Workspace,
+    card: int,
+    summary: str,
+    payments: Mapping[int, Verdict | None],
+    case: int | None,
+    outcome: Verdict | None,
+) -> int:
+    values = {"card": card, "summary": summary, "case_number": case, "outcome": outcome}
+    with workspace.write():
+        number = _insert(workspace, "verdicts", values | _signature())
+        workspace.db.conn.executemany(
+            "INSERT INTO verdict_payments VALUES (?, ?, ?)", [(number, *each) for each in payments.items()]
+        )
+    return number
+
+
+def read_rulings(workspace: Workspace) -> list[Ruling]:
+    """Those that stand, oldest first."""
+    with workspace.read():
+        found = workspace.db.execute(
+            """SELECT number, card, time, user, summary, case_number, outcome
+            FROM verdicts WHERE NOT undone ORDER BY number"""
+        ).fetchall()
+    return [Ruling._make((*row[:-1], _verdict(workspace, row[-1]))) for row in found]
+
+
+def rulings_on(workspace: Workspace, case: int, rows: Collection[int]) -> list[int]:
+    """The numbers of the standing verdicts on a case or on any of these payments."""
+    with workspace.read():
+        found = workspace.db.execute(
+            """SELECT number FROM verdicts WHERE NOT undone AND (case_number = ? OR number IN (
+                SELECT verdict FROM verdict_payments WHERE row IN (SELECT value FROM json_each(?))))""",
+            (case, json.dumps(list(rows))),
+        )
+        return [number for (number,) in found]
+
+
+def mark_undone(workspace: Workspace, number: int) -> None:
+    with workspace.write():
+        workspace.db.execute("UPDATE verdicts SET undone = 1 WHERE number = ?", (number,))
+
+
+def read_labels(workspace: Workspace) -> dict[int, Label]:
+    """By row number, the latest standing verdict on each payment."""
+    with workspace.read():
+        found = workspace.db.execute(
+            """SELECT row, word, time FROM verdict_payments JOIN verdicts ON number = verdict
+            WHERE NOT undone ORDER BY number"""
+        )
+        latest = {row: (_verdict(workspace, word), time) for row, word, time in found}
+    return {row: Label(verdict, time) for row, (verdict, time) in latest.items() if verdict}
+
+
+def with_labels(rows: Transactions, labels: Mapping[int, Label]) -> Transactions:
+    """The rows with these verdicts in place of any that they had. "Unsure" is no label."""
+    given = sorted((row, LABELS[v], time) for row, (v, time) in labels.items() if v in LABELS)
+    if not given:
+        blank = rows.without_labels()
+        return replace(rows, verdict=blank.verdict, verdict_at=blank.verdict_at)
+    numbers, values, times = np.array(given, np.int64).T
+    at = np.flatnonzero(np.isin(rows.row, numbers))
+    which = np.searchsorted(numbers, rows.row[at])
+    verdict, verdict_at = np.full(len(rows), UNKNOWN, np.int8), np.full(len(rows), NEVER)
+    verdict[at], verdict_at[at] = values[which], times[which]
+    return replace(rows, verdict=verdict, verdict_at=verdict_at)
+
+
+def add_note(workspace: Workspace, card: int, start: int, end: int, text: str) -> int:
+    return _insert(
+        workspace, "notes", {"card": card, "start": start, "end": end, "text": text} | _signature()
+    )
+
+
+def read_notes(workspace: Workspace) -> list[Note]:
+    with workspace.read():
+        found = workspace.db.execute(f"SELECT {', '.join(Note._fields)} FROM notes ORDER BY number")
+        return [Note(*row) for row in found]
+
+
+def _signature() -> dict[str, Any]:
+    return {"time": clock.now(), "user": current_user()}
+
+
+def _insert(workspace: Workspace, table: str, values: Mapping[str, Any]) -> int:
+    statement = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
+    with workspace.write():
+        return int(workspace.db.execute(statement, tuple(values.values())).lastrowid or 0)
+
+
+def _verdict(workspace: Workspace, word: str | None) -> Verdict | None:
+    try:
+        return None if word is None else Verdict(word)
+    except ValueError as error:
+        raise workspace.damaged() from error

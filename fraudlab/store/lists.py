@@ -1,0 +1,125 @@
+"""The lists' entries. One may name a card or merchant that the workspace has not met yet."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from fraudlab.card_names import card_name
+from fraudlab.card_numbers import scrub
+from fraudlab.errors import FraudLabError
+from fraudlab.lists import Entry, ListKind, Lists, Subject
+from fraudlab.store.card_key import adopt_key
+from fraudlab.store.cards import _token
+from fraudlab.store.transactions import read_names
+from fraudlab.store.workspace import Workspace
+
+_LAST_FOUR = re.compile(r"[*•xX.… ]*(\d{4})")
+_MASKED_ENDING = re.compile(r"\*(\d{4})(?: \(\d+\))?$")
+
+
+class Listing(NamedTuple):
+    """An entry as a person sees it."""
+
+    kind: ListKind
+    subject: Subject
+    name: str
+    since: int
+    note: str = ""
+    number: int = 0
+    codes: tuple[int, ...] = ()
+    """What it matches in the transactions. A merchant may be spelled in several ways."""
+
+
+def read_listings(workspace: Workspace) -> list[Listing]:
+    with workspace.read():
+        found = workspace.db.execute(
+            """SELECT kind, subject, coalesce(cards.name, entry.name), since, note, number, code, entry.token
+            FROM list_entries AS entry LEFT JOIN cards ON subject = 'card' AND cards.token = entry.token
+            ORDER BY number"""
+        ).fetchall()
+        merchants = defaultdict(list)
+        if any(row[1] == "merchant" for row in found):
+            for code, name in enumerate(read_names(workspace, "merchant")):
+                merchants[_folded(name)].append(code)
+    try:
+        return [
+            Listing(
+                ListKind(kind),
+                subject,
+                name,
+                int(since),
+                note,
+                number,
+                tuple(merchants[token]) if subject == "merchant" else () if code is None else (code,),
+            )
+            for kind, subject, name, since, note, number, code, token in found
+        ]
+    except ValueError as error:
+        raise workspace.damaged() from error
+
+
+def read_lists(workspace: Workspace) -> Lists:
+    """The entries that match something, as scoring reads them."""
+    listings = read_listings(workspace)
+    return tuple(Entry(each.kind, each.subject, code, each.since) for each in listings for code in each.codes)
+
+
+def add_listings(workspace: Workspace, listings: Sequence[Listing]) -> None:
+    """Names may be full card numbers. What is on its list already keeps the earlier of the two dates."""
+    with workspace.write():
+        cards = _card_tokens(workspace, {each.name for each in listings if each.subject == "card"})
+
+        def identity(listing: Listing) -> tuple[str, str]:
+            if listing.subject == "card":
+                return cards[listing.name]
+            name = scrub(" ".join(listing.name.split()))
+            return _folded(name), name
+
+        workspace.db.conn.executemany(
+            """INSERT INTO list_entries (kind, subject, token, name, since, note) VALUES (?, ?, ?, ?, ?, ?)
+            ON CONFLICT (kind, subject, token) DO UPDATE
+            SET since = min(since, excluded.since), note = coalesce(nullif(excluded.note, ''), note)""",
+            [(each.kind, each.subject, *identity(each), each.since, each.note) for each in listings],
+        )
+
+
+def update_listing(workspace: Workspace, listing: Listing) -> None:
+    """Changes its list, date and note. It takes the place of an entry that it would repeat."""
+    with workspace.write():
+        workspace.db.execute(
+            "UPDATE OR REPLACE list_entries SET kind = ?, since = ?, note = ? WHERE number = ?",
+            (listing.kind, listing.since, listing.note, listing.number),
+        )
+
+
+def delete_listings(workspace: Workspace, numbers: Iterable[int]) -> None:
+    with workspace.write():
+        workspace.db.conn.executemany("DELETE FROM list_entries WHERE number = ?", [(n,) for n in numbers])
+
+
+def _card_tokens(workspace: Workspace, texts: Iterable[str]) -> dict[str, tuple[str, str]]:
+    """The token and shown name for a name as shown, a full number, or the last four digits of a masked card."""
+    tokens = dict(workspace.db.execute("SELECT name, token FROM cards").fetchall())
+    endings = defaultdict(list)
+    for name in tokens:
+        if ending := _MASKED_ENDING.search(name):
+            endings[ending[1]].append(name)
+    cards = {text: card_name(text) for text in texts}
+    secret = any(card.secret and text not in tokens for text, card in cards.items())
+    key = adopt_key(workspace) if secret else None
+    found = {}
+    for text, card in cards.items():
+        last = _LAST_FOUR.fullmatch(text)
+        fitting = [text] if text in tokens else endings[last[1]] if last else []
+        if len(fitting) > 1:
+            raise FraudLabError(
+                f'"{text}" fits {len(fitting)} cards, such as {fitting[0]} and {fitting[1]}. '
+                "Give the whole name or the full number. Nothing was added."
+            )
+        found[text] = (tokens[fitting[0]], fitting[0]) if fitting else (str(_token(card, key)), card.shown)
+    return found
+
+
+def _folded(name: str) -> str:
+    return " ".join(name.casefold().split())
