@@ -24,7 +24,7 @@ EPISODES_A_YEAR = 12
 @click.option("--seeds", type=click.IntRange(1, 1000), default=10, help="How many times to repeat it.")
 @click.option("--cards", type=click.IntRange(1, 1000), default=3, help="Of each cardholder, for each seed.")
 @click.option("--difficulty", default=0.5, help="At 0.5 a day of fraud is worth 70% of a week's spending.")
-@click.option("--least-tp", default=100 * Goal.least_tp, help="The TP% that tuning must reach.")
+@click.option("--least-tp", default=70.0, help="The TP% that tuning must reach.")
 @click.option("--chart", type=FILE, help="Also draw the result in this .svg file.")
 def experiment(seeds: int, cards: int, difficulty: float, least_tp: float, chart: Path | None) -> None:
     """Run the trend paper's experiment on simulated cardholders, and write its table as CSV."""

@@ -16,7 +16,7 @@ from fraudlab.settings import Settings
 from fraudlab.transactions import Array
 
 _STEPS = 60
-"""Candidate thresholds from the ranks of all units, and as many again from the ranks of the frauds."""
+"""A check has about twice as many candidate thresholds. Their positions must fit in a byte."""
 _PRICES = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)
 """What a false positive costs in true positives. The best thresholds at each price are a start for TP/FP."""
 
@@ -30,7 +30,7 @@ class Aim(StrEnum):
 @dataclass(frozen=True)
 class Goal:
     aim: Aim = Aim.RATIO
-    least_tp: float = 0.7
+    least_tp: float = 0.5
     """The share of frauds that must be caught, so that TP/FP cannot win by alerting on next to nothing."""
     alerts_a_day: float = 0
     """For a budget."""
@@ -60,11 +60,16 @@ def is_tunable(check: Check) -> bool:
 class _Dial:
     """One check with its candidate thresholds, strictest first. One that is not tuned has only its own."""
 
-    def __init__(self, sample: Sample, check: Check, judged: Array, settings: Settings) -> None:
+    def __init__(self, sample: Sample, check: Check, judged: Array, settings: Settings, goal: Goal) -> None:
         self.check, self.scope = check, check.scope
         units = sample.units[check.scope]
         if check.threshold and is_tunable(check):
-            self.values = _candidates(check, judged, judged[units.of_fraud], settings)
+            ranked = _worst_first(check, judged)
+            if goal.aim == Aim.BUDGET:
+                telling = ranked[: int(goal.alerts_a_day * sample.days)]
+            else:
+                telling = _worst_first(check, judged[units.of_fraud])
+            self.values = _candidates(check, ranked, telling, settings)
             self.current = self.values.index(settings[check.threshold.key])
             # Each unit's level is the first candidate that flags it.
             cuts = np.array(self.values, judged.dtype) * (1 if check.below else -1)
@@ -81,14 +86,19 @@ class _Dial:
         return np.bincount(levels, minlength=len(self.values) + 1).cumsum()[:-1]
 
 
-def _candidates(check: Check, judged: Array, of_frauds: Array, settings: Settings) -> list[float]:
+def _worst_first(check: Check, measures: Array) -> Array:
+    return np.sort(measures[np.isfinite(measures)])[:: 1 if check.below else -1]
+
+
+def _candidates(check: Check, ranked: Array, telling: Array, settings: Settings) -> list[float]:
+    """Spread thinly over all measures, and evenly over those among which the goal will be settled."""
     setting = check.threshold
     assert setting is not None
-    marks = []
-    for values, spacing in ((judged, np.geomspace), (of_frauds, np.linspace)):
-        ranked = np.sort(values[np.isfinite(values)])[:: 1 if check.below else -1]
-        if ranked.size:
-            marks.append(ranked[spacing(1, len(ranked), _STEPS).astype(int) - 1].astype(float))
+    marks = [
+        values[spacing(1, len(values), _STEPS).astype(int) - 1].astype(float)
+        for values, spacing in ((ranked, np.geomspace), (telling, np.linspace))
+        if values.size
+    ]
     # Just on the flagging side of each mark, in steps finer than a slider's where it is not whole numbers.
     step = setting.step if isinstance(setting.paper, int) else setting.step / 100
     steps = np.concatenate([*marks, []]) / step
@@ -111,7 +121,8 @@ def search(
 ) -> dict[str, float]:
     """The thresholds at which the alerts of `checks`, taken together, best meet the goal on the sample."""
     dials = [
-        _Dial(sample, check, sample.judged(check.scope, measures[check.name]), settings) for check in checks
+        _Dial(sample, check, sample.judged(check.scope, measures[check.name]), settings, goal)
+        for check in checks
     ]
     if goal.aim == Aim.BUDGET:
         chosen = _within_budget(dials, goal.alerts_a_day * sample.days)
