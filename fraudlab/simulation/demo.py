@@ -10,9 +10,11 @@ from fraudlab.engine.ingest import import_files
 from fraudlab.engine.stored import score_workspace, train_workspace
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import FileError
+from fraudlab.lists import ListKind
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.simulation.cards import Card, simulate_card
 from fraudlab.simulation.plan import Plan
+from fraudlab.store.lists import Listing, add_listings
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
@@ -25,6 +27,7 @@ _SELDOM_USED = replace(_RARE, first_card=32, cards=2, activity=0.004)
 _NEW = replace(_RARE, first_card=34, years=1, activity=0.003, scenarios=())
 """Too short a history for the HMM, so a checkout asks the security questions."""
 _FORGED = replace(_RARE, first_card=35, years=1)
+_REPLAY_START = new_year(PLAN.test_year) * DAY
 _MARK = "demo"
 
 
@@ -59,13 +62,15 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".demo-", dir=path.parent) as folder:
             source, draft = Path(folder) / "Simulated cards.parquet", Path(folder) / path.name
-            as_table(demo_cards(portion(progress, 0, 0.1))).write_parquet(source, compression="lz4")
+            cards = demo_cards(portion(progress, 0, 0.1))
+            as_table(cards).write_parquet(source, compression="lz4")
             import_files(draft, [source], progress=portion(progress, 0.1, 0.3))
-            options = TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1, jobs=1)
-            train_workspace(draft, options, portion(progress, 0.3, 0.9))
-            score_workspace(draft, progress=portion(progress, 0.9, 1))
             with Workspace.open(draft) as workspace:
                 write_state(workspace, _MARK, True)
+                add_listings(workspace, _listings(cards))
+            options = TrainingOptions(until=_REPLAY_START - 1, jobs=1)
+            train_workspace(draft, options, portion(progress, 0.3, 0.9))
+            score_workspace(draft, progress=portion(progress, 0.9, 1))
             # Another start may have finished first.
             if not path.exists():
                 # SQLite would apply the log of a deleted demo to this one.
@@ -83,3 +88,25 @@ def _forged(card: Card) -> Card:
     fraud = card.transactions.fraud == 1
     digits = f"{card.digits[:11]}{(int(card.digits[11]) + 1) % 10}{card.digits[12:]}"
     return replace(card, digits=digits, transactions=card.transactions[fraud], scenario=card.scenario[fraud])
+
+
+def _listings(cards: list[Card]) -> list[Listing]:
+    """Only quiet cards are stopped, since every later payment of theirs is declined."""
+
+    def last_fraud(card: Card) -> int:
+        return int(card.transactions.time[card.transactions.fraud == 1][-1])
+
+    stolen, defrauded = (cards[number] for number in _SELDOM_USED.card_numbers)
+    return [
+        Listing(
+            ListKind.STOLEN, "card", stolen.digits, last_fraud(stolen) - 60, "Reported after small payments"
+        ),
+        Listing(
+            ListKind.FRAUD,
+            "card",
+            defrauded.digits,
+            last_fraud(defrauded) + DAY,
+            "Confirmed by the cardholder",
+        ),
+        Listing(ListKind.LOST, "card", cards[3].digits, PLAN.end, "A checkout asks the security questions"),
+    ]

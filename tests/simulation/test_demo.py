@@ -5,11 +5,11 @@ import pytest
 
 from fraudlab.clock import to_time
 from fraudlab.detectors.belief import BELIEF, LUHN
-from fraudlab.detectors.rules.checks import BLOCKED, CARD_SCORE, RULES
+from fraudlab.detectors.rules.checks import CARD_SCORE, RULES
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import preset
-from fraudlab.engine.stored import read_inputs, score_inputs
+from fraudlab.engine.stored import score_workspace
 from fraudlab.errors import CancelledError
 from fraudlab.simulation.demo import build_demo, demo_cards, is_demo
 from fraudlab.simulation.scenarios import SCENARIOS
@@ -25,8 +25,10 @@ def demo(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def scored(demo):
-    with Workspace.open(demo) as workspace:
-        return score_inputs(workspace, read_inputs(workspace), compute=False)
+    def fail(step, done):
+        pytest.fail(f"Opening the demo had work left to do: {step}")
+
+    return score_workspace(demo, progress=fail)
 
 
 @pytest.fixture(scope="module")
@@ -58,12 +60,12 @@ def test_the_default_settings_catch_fraud_and_raise_false_alarms(scored):
     assert min((alerted == 1).sum(), (alerted == 0).sum()) >= 10
 
 
-@pytest.mark.parametrize(
-    "check", [check for check in (*RULES, LUHN, BELIEF) if check is not BLOCKED], ids=lambda check: check.name
-)
-def test_each_rule_fails_and_passes_in_the_replay(paper, check):
-    judged = paper.scored.live & ~np.isnan(paper.values[check.name])
-    assert set(paper.flags[check.name][judged]) == {True, False}
+@pytest.mark.parametrize("name", ["paper", "balanced"])
+def test_each_rule_fails_and_passes_in_the_replay(scored, name):
+    decisions = decide(scored, preset(name, scored.model))
+    for check in (*RULES, LUHN, BELIEF):
+        judged = scored.live & ~np.isnan(decisions.values[check.name])
+        assert set(decisions.flags[check.name][judged]) == {True, False}, check.name
 
 
 def test_a_run_of_fails_sinks_a_card_score(scored):
