@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from fraudlab.card_numbers import GAP, HIDDEN, SHORTEST, full_number, mask, mask_long_numbers, scrub
+from fraudlab.card_numbers import GAP, HASH, HIDDEN, SHORTEST, full_number, mask, scrub
 
 _MASKED = re.compile(r"\d*\*+\d+")
 
@@ -24,7 +24,11 @@ def card_name(text: str) -> CardName:
     if _MASKED.fullmatch(starred) and starred.count("*") > 1:
         telling = starred.count("*") < HIDDEN and len(starred.replace("*", "")) >= SHORTEST
         return CardName(mask(starred) if telling else text, starred, secret=telling)
-    shown = scrub(text) if re.search(r"[0-9][a-fA-F]|[a-fA-F][0-9]", text) else mask_long_numbers(text)
+    shown = (
+        text
+        if re.match(HASH, text)
+        else re.sub(rf"\d{{{SHORTEST + 1},}}", lambda run: mask(run[0]), scrub(text))
+    )
     if shown != text:
         return CardName(shown, re.sub(GAP, "", text), secret=True)
     return CardName(text, text, secret=False)

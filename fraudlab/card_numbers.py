@@ -9,13 +9,16 @@ LONGEST = 19
 HIDDEN = 6
 """The fewest digits that a masked number hides."""
 
-GAP = r"[\s._/\-\u2010-\u2015\u200b]"
+GAP = r"[\s.,'’_/\-\u2010-\u2015\u200b]"
 """What people put between a number's groups of digits."""
 DIGIT_RUN = rf"\d(?:{GAP}{{0,3}}\d){{{SHORTEST - 1},}}"
 SECURITY_CODE = (
     r"(?i)((?:\b|_)(?:cvv2?|cvc2?|csc|cv2|pin|security code)"
     r"(?: ?(?:code|number|no|is))?[\s:=#.\-]{0,4})\d{3,12}\b"
 )
+
+HASH = r"^(?:[0-9a-fA-F]{24,}|[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})$"
+"""A digest or a UUID, whose runs of digits are chance."""
 
 _SPELLED_NUMBER = re.compile(rf"\d+(?:{GAP}{{1,3}}\d+)*")
 _CARD_GROUPS = {(4, 4, 4, 4), (4, 6, 5), (4, 6, 4)}
@@ -28,7 +31,8 @@ def passes_luhn(digits: str) -> bool:
 
 def full_number(text: str) -> str | None:
     """The digits, if the text is one whole card number, with or without gaps."""
-    text = text.strip()
+    # A spreadsheet may have formatted the number as an amount.
+    text = re.sub(r"(?:^'|(?<=\d{3})(?:\.00?|,00?)$)", "", text.strip())
     if not _SPELLED_NUMBER.fullmatch(text):
         return None
     digits = _digits(text)
@@ -87,7 +91,9 @@ def _is_card(groups: list[str], known: Container[str]) -> bool:
     if len(groups) == 1 and _holds_card(digits, known):
         return True
     # Dates with times, and telephone numbers, come in short uneven groups, and one in ten would pass.
-    even = min(sizes[:-1], default=4) >= 4 or (len(set(sizes)) == 1 and len(digits) >= 15)
+    even = min(sizes[:-1], default=4) >= 4 or (
+        len(digits) >= 15 and (len(set(sizes)) == 1 or set(sizes[1:]) == {3})
+    )
     return even and 12 + (len(groups) > 1) <= len(digits) <= LONGEST and passes_luhn(digits)
 
 

@@ -137,7 +137,7 @@ def set_aside_rows(workspace: Path, number: int | None = None) -> list[SetAsideR
 
 def known_layouts(workspace: Path | None, remember: bool) -> layouts.Layouts:
     known = layouts.read_own_layouts() if remember else {}
-    if workspace and workspace.exists():
+    if workspace and workspace.is_file() and workspace.stat().st_size:
         with Workspace.open(workspace, create=True) as opened:
             known |= _stored_layouts(opened)
     return known

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 import polars as pl
 
-from fraudlab.card_names import CardName
 from fraudlab.errors import FileError
 from fraudlab.importing import repeats
 from fraudlab.importing.options import Question, counted
@@ -127,32 +126,15 @@ class Merge:
         warm_cache(self.workspace, columns)
 
     def _card_codes(self, statement: Statement) -> list[int]:
+        before = len(cards.shown_names(self.workspace))
+        codes = cards.add_cards(self.workspace, statement.cards)
         names = cards.shown_names(self.workspace)
-        # --card may give a stored card's name as shown, which is how a masked number is typed.
-        given = statement.findings.options.card
-        shown = {
-            position: names.index(given)
-            for position, card in enumerate(statement.cards)
-            if given in names and card.shown == given and not card.secret
-        }
-        others: list[CardName] = [
-            card for position, card in enumerate(statement.cards) if position not in shown
-        ]
-        added = iter(cards.add_cards(self.workspace, others))
-        codes = [
-            shown[position] if position in shown else next(added) for position in range(len(statement.cards))
-        ]
-        now = cards.shown_names(self.workspace)
-        before = set(names)
-        if twins := [
-            now[code]
-            for code, card in zip(codes, statement.cards, strict=True)
-            if code >= len(names) and card.shown in before
-        ]:
+        # Of a new card's spellings, the first is the one that it was named after.
+        shown = {code: card.shown for code, card in zip(codes[::-1], statement.cards[::-1], strict=True)}
+        if twins := [names[code] for code in range(before, len(names)) if names[code] != shown[code]]:
             statement.findings.warnings.append(
-                f"{counted(len(twins), 'new card')} would look like a stored one, and so got a number, as in "
-                f'"{twins[0]}". '
-                "A masked number is never matched with a full one."
+                f'{counted(len(twins), "new card")} would look like another, and so got a number, as in "{twins[0]}". '
+                "A full number is never matched with a card that is only known masked."
             )
         return codes
 

@@ -1,6 +1,7 @@
 """One amount of money, as people write it."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 LARGEST = 1e12
@@ -23,6 +24,7 @@ _SYMBOLS = {
     "€": "EUR",
     "EURO": "EUR",
     "EUROS": "EUR",
+    "EUROA": "EUR",
     "₹": "INR",
     "RS": "INR",
     "₩": "KRW",
@@ -45,7 +47,6 @@ _SYMBOLS = {
     # Several currencies share these, so they stand for themselves.
     "$": "$",
     "KR": "kr",
-    "\uffe5": "¥",
 }
 _MARKERS = dict.fromkeys(("DR", "DB", "D", "S", "AF", "DEBIT"), 1) | dict.fromkeys(
     ("CR", "C", "H", "BIJ", "CREDIT"), -1
@@ -74,7 +75,11 @@ class Amount(NamedTuple):
 
 
 def parse_amount(text: str) -> Amount | None:
-    found = _SHAPE.fullmatch(text.translate(_DASHES).strip()) if len(text) <= 60 else None
+    found = (
+        _SHAPE.fullmatch(unicodedata.normalize("NFKC", text).translate(_DASHES).strip())
+        if len(text) <= 60
+        else None
+    )
     if not found:
         return None
     before, number, after = found.groups()
@@ -103,7 +108,7 @@ def is_amount(text: str) -> bool:
 
 def currency_in(word: str) -> str | None:
     """The currency that a code or a symbol stands for."""
-    word = word.upper()
+    word = unicodedata.normalize("NFKC", word).upper().rstrip(".")
     return word if word in DECIMALS else _SYMBOLS.get(word)
 
 

@@ -57,34 +57,42 @@ def whole_numbers(cells: pl.Series) -> pl.Series:
 def clean_text(cells: pl.Series, numbers: Collection[str]) -> pl.Series:
     distinct = cells.drop_nulls().unique()
     texts = (
-        whole_numbers(distinct).str.replace_all(r"[\s\p{Cc}]+", " ").str.strip_chars().str.normalize("NFC")
+        whole_numbers(distinct)
+        .str.replace_all(r"(?:\x1b\[[\d;]*m|[\s\p{Cc}\u200b])+", " ")
+        .str.strip_chars()
+        .str.normalize("NFC")
     )
     # Fraud Lab's own exports put an apostrophe before what a spreadsheet would run.
-    texts = _scrubbed(texts.str.replace(r"^'([=+\-@])", "${1}"), numbers)
+    texts = _scrubbed(texts.str.replace(r"^'([=+\-@])", "${1}"), numbers, serial=False)
     return spread(cells, distinct, choose(texts != "", texts))
 
 
-def _scrubbed(texts: pl.Series, numbers: Collection[str]) -> pl.Series:
-    suspect = texts.str.contains(card_numbers.DIGIT_RUN) | texts.str.contains(card_numbers.SECURITY_CODE)
-    if _are_references(texts):
-        suspect &= ~texts.str.contains(r"^-?\d+$") | texts.str.strip_chars_start("-0").is_in(list(numbers))
-    if not suspect.any():
+def _scrubbed(texts: pl.Series, numbers: Collection[str], serial: bool) -> pl.Series:
+    """One in ten `serial` numbers passes the Luhn test by chance, so only the file's own cards count there."""
+    suspect = texts.str.contains(card_numbers.DIGIT_RUN)
+    if not suspect.any() and not texts.str.contains(card_numbers.SECURITY_CODE).any():
         return texts
-    return choose(
-        suspect,
-        convert(choose(suspect, texts), lambda text: card_numbers.scrub(text, numbers), pl.String),
-        texts,
-    )
+    own = texts.str.replace_all(card_numbers.GAP, "").str.contains_any(list(numbers)) if numbers else False
+    if serial or _are_serial_numbers(texts):
+        suspect &= own
+    else:
+        suspect = (suspect & ~texts.str.contains(card_numbers.HASH)) | texts.str.contains(
+            card_numbers.SECURITY_CODE
+        )
+        suspect |= own
+    scrubbed = convert(choose(suspect, texts), lambda text: card_numbers.scrub(text, numbers), pl.String)
+    return choose(suspect, scrubbed, texts)
 
 
-def _are_references(texts: pl.Series) -> bool:
-    """Whether a column is of long serial numbers. One in ten passes the Luhn test, and must not be masked."""
-    sample = texts.drop_nulls().head(1000).to_list()
-    serials = [text.lstrip("-") for text in sample if re.fullmatch(r"-?[0-9]{11,}", text)]
-    return (
-        len(serials) >= max(0.9 * len(sample), 3)
-        and sum(map(card_numbers.passes_luhn, serials)) < len(serials) / 2
-    )
+def _are_serial_numbers(texts: pl.Series) -> bool:
+    sample = texts.drop_nulls().head(1000)
+    return sample.str.contains(r"^-?[0-9]+$").sum() >= 0.9 * len(sample) and _hold_serial_numbers(sample)
+
+
+def _hold_serial_numbers(texts: pl.Series) -> bool:
+    """Whether there are long numbers, and most of them are no card's."""
+    long = texts.filter(texts.str.contains(card_numbers.DIGIT_RUN)).head(1000)
+    return len(long) > 1 and sum(card_numbers.scrub(text) != text for text in long) * 2 <= len(long)
 
 
 def _ids(cells: pl.Series, numbers: Collection[str], warnings: list[str]) -> pl.Series:
@@ -93,7 +101,8 @@ def _ids(cells: pl.Series, numbers: Collection[str], warnings: list[str]) -> pl.
         warnings.append(
             f'A spreadsheet has rounded the ids in "{cells.name}", so {counted(int(rounded.sum()), "row")} have none.'
         )
-    return _scrubbed(whole_numbers(choose(~rounded, cells)), numbers)
+    ids = whole_numbers(choose(~rounded, cells))
+    return _scrubbed(ids, numbers, serial=_hold_serial_numbers(ids))
 
 
 def _places(
@@ -117,12 +126,9 @@ def _degrees(cells: pl.Series, sides: str) -> pl.Series:
     degrees = cells.cast(pl.Float64, strict=False)
     if degrees.count() == cells.count():
         return degrees
-    bare = (
-        cells.str.replace_many([",", "−"], [".", "-"])
-        .str.strip_chars(f"{sides}°' ")
-        .cast(pl.Float64, strict=False)
-    )
-    return choose(cells.str.contains(sides[1]), -bare, bare)
+    text = cells.str.normalize("NFKC").str.replace_many([",", "−"], [".", "-"])
+    size = text.str.strip_chars(f"{sides}°'()+- ").cast(pl.Float64, strict=False)
+    return degrees.fill_null(choose(text.str.contains(f"[{sides[1]}(-]"), -size, size))
 
 
 def _checks(cells: Mapping[str, pl.Series]) -> list[pl.Series]:

@@ -15,7 +15,7 @@ from fraudlab.importing.headers import meanings
 from fraudlab.importing.options import Findings
 
 _EXCEL_DIGITS = 15
-_NUMBER_IN_TEXT = r"(?<![\w*•])(?:\d[\d \-]{2,8})?(?:[*xX•]{2,}[ \-]?)+\d{4,5}\b|\b\d{4}(?:[ \-]?\d{4}){3}\b"
+_NUMBER_IN_TEXT = r"(?<![\w*•])(?:\d[\d \-]{2,8})?(?:[*xX•]{2,}[ \-]?)+\d{4,5}\b|(?<!\d )\b\d{4}(?:[ \-]?\d{4}){3}\b(?! \d\d\b)"
 
 
 @dataclass(frozen=True)
@@ -53,10 +53,10 @@ def card_cells(
     return pl.repeat(name, rows, dtype=pl.String, eager=True), not stated
 
 
-def read_cards(texts: pl.Series, warnings: list[str]) -> Cards:
+def read_cards(texts: pl.Series, typed: bool, warnings: list[str]) -> Cards:
     distinct = texts.unique(maintain_order=True)
     numbers = [full_number(text) for text in distinct]
-    _refuse_rounded(distinct, [number for number in numbers if number])
+    _refuse_rounded(distinct, [number for number in numbers if number], typed)
     passed = [passes_luhn(number) if number and len(number) <= LONGEST else None for number in numbers]
     if passed.count(False) > passed.count(True):
         warnings.append("Most card numbers fail the Luhn test, so they are taken for tokens and not tested.")
@@ -71,10 +71,11 @@ def full_numbers(texts: pl.Series) -> frozenset[str]:
     return frozenset(number.lstrip("0") for number in numbers if number)
 
 
-def _refuse_rounded(texts: pl.Series, numbers: Sequence[str]) -> None:
+def _refuse_rounded(texts: pl.Series, numbers: Sequence[str], typed: bool) -> None:
     """A spreadsheet keeps 15 digits of a number, and often writes fewer."""
     long = [number for number in numbers if len(number) > _EXCEL_DIGITS]
-    zeroed = bool(long) and all(not number[_EXCEL_DIGITS:].strip("0") for number in long)
+    # One token in ten ends in a zero, so a lone number is suspect only where cells hold numbers.
+    zeroed = len(long) > (not typed) and all(not number[_EXCEL_DIGITS:].strip("0") for number in long)
     if texts.str.contains(r"^\d(?:[.,]\d+[eE]\+?|[eE]\+)\d{1,3}$").any() or (
         zeroed and sum(map(passes_luhn, long)) <= len(long) / 2
     ):

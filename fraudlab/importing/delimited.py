@@ -8,6 +8,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, islice
 
@@ -23,7 +24,6 @@ from fraudlab.importing.sources import Source
 SEPARATORS = ",;\t|~^:"
 _LINES_IN_A_ROW = 60
 _CELLS_AT_ONCE = 8_000_000
-_RARE = 0.02
 _SPLIT_THOUSANDS = r"(?:^|,)\D?\D?\d{1,3},\d{3}\.\d+(?:,|$)"
 
 
@@ -41,10 +41,10 @@ def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> Ta
     if not any(line.strip() for line in top):
         raise FileError("it is empty. Check that the download or export finished.")
     separator = max(SEPARATORS, key=lambda separator: _fit(top, separator, mapped))
-    limits.check(max(line.count(separator) for line in top[:1]), limits.COLUMNS, "columns")
     records = _mended(pl.Series(top), separator, None, final=True)[0]
     numbers = records.is_not_null().arg_true().to_list()
     rows = [_split(record, separator) for record in records.drop_nulls()]
+    limits.check(max(map(len, rows)), limits.COLUMNS, "columns")
     at, headed = find_header(rows, mapped)
     sizes = Counter(len(row) for row in rows[at + headed :] if len(row) > 1)
     usual = sizes.most_common(1)[0][0] if sizes else len(rows[at])
@@ -106,31 +106,26 @@ def _mended(lines: pl.Series, separator: str, width: int | None, final: bool) ->
 def _record(lines: list[str], separator: str, width: int | None) -> tuple[list[str], int]:
     """The cells of the record that starts at the first line, and how many lines it takes."""
     line = lines[0]
-    reader = csv.reader(
-        (f"{each} " if at == 0 else each + " " * (each.count('"') == 0) for at, each in enumerate(lines)),
-        delimiter=separator,
-        skipinitialspace=True,
-        strict=True,
-    )
-    if line.count('"') % 2:
-        try:
+    if len(lines) > 1:
+        reader = csv.reader(
+            (f"{each}\n" for each in lines), delimiter=separator, skipinitialspace=True, strict=True
+        )
+        with suppress(csv.Error):
             cells = next(reader)
-            swallowed = (
-                width is not None
-                and width > 2
-                and all(each.count(separator) == width - 1 for each in lines[: reader.line_num])
+            # Between two stray quotes lie whole rows, not one long cell.
+            rows = (width or 0) > 2 and all(
+                each.count(separator) + 1 == width for each in lines[: reader.line_num]
             )
-            if reader.line_num > 1 and (width is None or len(cells) <= width) and not swallowed:
-                return cells, reader.line_num
-        except csv.Error:
-            pass
+            if reader.line_num > 1 and len(cells) <= (width or len(cells)) and not rows:
+                return [cell.replace("\n", " ") for cell in cells], reader.line_num
     escaped = line.replace('\\"', '""')
     if escaped != line and re.match(_well_formed(separator), escaped):
         return _split(escaped, separator), 1
-    cells, bare = _split(line, separator), line.split(separator)
-    if len(cells) != width and len(bare) == width:
-        cells = [cell.strip().strip('"') for cell in bare]
-    return cells, 1
+    # Some banks leave quotes in a quoted cell as they are. Then a quote closes only before a separator.
+    mark = re.escape(separator)
+    found = re.findall(rf'{mark} *(?:"(.{{0,2000}}?)" *(?={mark}|$)|([^{mark}]*))', separator + line)
+    readings = ([inside.replace('""', '"') or bare for inside, bare in found], line.split(separator))
+    return next((cells for cells in readings if len(cells) == width), readings[0]), 1
 
 
 def _records(source: Source, encoding: str, layout: _Layout) -> Iterator[pl.DataFrame]:
@@ -157,13 +152,8 @@ def _cells(part: pl.DataFrame, layout: _Layout, chosen: Sequence[str]) -> pl.Dat
     sizes = bare.str.count_matches(separator, literal=True) + 1
     filled = bare.str.strip_chars_end(f"{separator} ").str.count_matches(separator, literal=True) + 1
     long = (filled > width) | ((sizes > max(width, layout.usual_cells)) & bare.str.contains(_SPLIT_THOUSANDS))
-    # Some programs leave out empty cells at the end of a row. Where that is rare, a cell has gone missing.
-    short = sizes < min(width, layout.usual_cells)
-    if short.sum() > _RARE * part.height and part.height > 1:
-        short = short.clear(part.height).fill_null(False)
-    fault = choose(
-        long, "more cells than the header has", choose(short, "fewer cells than the other rows have")
-    )
+    short = _shifted(part["text"], sizes < min(width, layout.usual_cells), separator)
+    fault = choose(long, "more cells than the header has", choose(short, "a cell is missing"))
     positions = sorted({0, *(layout.columns.index(name) for name in chosen)})
     # Each line gets a first cell of its own, so that none is taken for blank.
     header = separator.join(f"c{position}" for position in range(-1, width))
@@ -177,3 +167,23 @@ def _cells(part: pl.DataFrame, layout: _Layout, chosen: Sequence[str]) -> pl.Dat
     )
     cells.columns = [layout.columns[position] for position in positions]
     return tidy(cells.with_columns(part[LINE], fault.cast(pl.String).alias(FAULT)), chosen)
+
+
+def _shifted(lines: pl.Series, short: pl.Series, separator: str) -> pl.Series:
+    """Which short rows have lost a cell further left, and have not just left out empty ones at the end.
+
+    Their last cell is of a kind that its column never holds.
+    """
+    if not 0 < short.sum() <= len(lines) / 3:
+        return short & False
+    full = (_split(line, separator) for line in lines.filter(~short).head(500))
+    usual = {(position, _kind(cell)) for row in full for position, cell in enumerate(row)}
+    rows = (_split(line, separator) for line in lines.filter(short))
+    odd = [bool(row[-1]) and (len(row) - 1, _kind(row[-1])) not in usual and len(row) > 2 for row in rows]
+    return short.clone().scatter(short.arg_true(), odd)
+
+
+def _kind(cell: str) -> str:
+    if re.search(r"[^\W\d]{2}", cell):
+        return "words"
+    return "decimals" if re.search(r"\d[.,]\d", cell) else "digits" if re.search(r"\d", cell) else "other"

@@ -126,6 +126,11 @@ def _code_page(sample: bytes) -> str:
     )
     if odd < 0.3 * sum(byte > 127 for byte in sample):
         return encoding
+    if (
+        re.search(r"[\u3041-\u30fa]{2}", japanese := sample.decode("cp932", "replace"))
+        and "\ufffd" not in japanese
+    ):
+        return "cp932"
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(

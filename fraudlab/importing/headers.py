@@ -10,6 +10,18 @@ from fraudlab.importing.dates import is_date
 from fraudlab.importing.words import plain, section, words
 
 SEARCHED_ROWS = 200
+_NESTED = (
+    "moment",
+    "amount",
+    "currency",
+    "category",
+    "latitude",
+    "longitude",
+    "city",
+    "country",
+    "fraud",
+    "card",
+)
 _SECRET = re.compile(r"\b(cv[vc]2?|cv2|csc|pin|security code|prufnummer|cryptogramme|track ?[12])\b|cvv|cvc")
 
 
@@ -21,6 +33,11 @@ def meanings(name: str) -> dict[str, float]:
         for kind, ranks in section("columns").items():
             if spelling in ranks:
                 found.setdefault(kind, ranks[spelling] + penalty)
+    # A nested field, such as "merchant.location.lat", may be known by the end of its path.
+    if not found and (path := re.fullmatch(r"\w+\.([\w.]+)", name[:200])):
+        return {
+            kind: rank + 0.9 for kind, rank in meanings(path[1]).items() if "." in path[1] or kind in _NESTED
+        }
     return found
 
 

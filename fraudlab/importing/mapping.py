@@ -1,18 +1,19 @@
 """Which column holds which field: by the user's word, then by the column's name, checked against its cells."""
 
+import re
 from collections.abc import Callable, Mapping
 
 import polars as pl
 
-from fraudlab.card_numbers import full_number, passes_luhn
 from fraudlab.errors import FileError
 from fraudlab.importing import times
 from fraudlab.importing.amounts import is_amount
 from fraudlab.importing.attributes import yes_or_no
 from fraudlab.importing.cells import Table
+from fraudlab.importing.contents import guess_by_contents, has_moment, mostly
 from fraudlab.importing.headers import is_secret, meanings
-from fraudlab.importing.money import direction_of
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS
+from fraudlab.importing.signs import direction_of
 from fraudlab.importing.words import means, plain, words
 
 _MAY_BE_SECRET = ("authenticated", "code_on_card", "code_entered")
@@ -26,8 +27,10 @@ def map_columns(table: Table, given: Mapping[str, str], warnings: list[str]) -> 
     guess.moment()
     guess.amount()
     guess.card()
+    guess.direction()
     guess.rest()
-    guess.by_contents(warnings)
+    if not only_labels({field: column for field, column in guess.found.items() if column}):
+        guess_by_contents(table, guess.found, warnings)
     return {field: guess.found[field] for field in (*FIELDS, *EXTRA_FIELDS) if guess.found.get(field)}
 
 
@@ -67,14 +70,6 @@ def _resolve(table: Table, field: str, column: str) -> str:
             f'"{column}" holds security codes, which are never stored. Map {field} to another column.'
         )
     return column
-
-
-def _mostly(test: Callable[[str], object], share: float = 0.5) -> Callable[[pl.Series], bool]:
-    def check(cells: pl.Series) -> bool:
-        texts = cells.cast(pl.String).head(200)
-        return sum(bool(test(text)) for text in texts) >= share * len(texts)
-
-    return check
 
 
 class _Guess:
@@ -123,7 +118,7 @@ class _Guess:
         if (
             not found.get("date")
             and all(found.get(part) or self.named(part) for part in _DATE_PARTS)
-            and not self._has_moment()
+            and not has_moment(self.table, found)
         ):
             for part in _DATE_PARTS:
                 self.take(part)
@@ -136,12 +131,9 @@ class _Guess:
             if clocks:
                 found.setdefault("time", clocks[0])
             elif not found.get("time"):
-                self.take("hour", fits=_mostly(str.isdigit))
+                self.take("hour", fits=mostly(str.isdigit))
                 if found.get("hour"):
                     self.take("minute")
-
-    def _has_moment(self) -> bool:
-        return bool(self.found.get("time")) and times.describe(self.cells(self.found["time"])) != "clock"
 
     @staticmethod
     def _timed_twin(dated: list[str], holds: Mapping[str, str | None]) -> str | None:
@@ -151,7 +143,7 @@ class _Guess:
         return next((c for c in dated if holds.get(c) == "time" and "created" not in words(c)), None)
 
     def amount(self) -> None:
-        found, numbers = self.found, _mostly(is_amount, 0.3)
+        found, numbers = self.found, mostly(is_amount, 0.3)
         if not found.get("debit") and not found.get("credit"):
             both = self.named("debit") and self.named("credit")
             vague = all(plain(column) in ("total", "sum", "value") for column in self.named("amount"))
@@ -176,32 +168,43 @@ class _Guess:
                 "billed_currency",
                 fits=lambda cells: times.describe(cells) not in ("date", "time"),
             )
-        if found.get("amount"):
-            self.take("direction", fits=lambda cells: direction_of(cells).count())
 
     def card(self) -> None:
-        brands = _mostly(
-            lambda text: plain(text) in ("visa", "mastercard", "amex", "discover", "debit", "credit"), 0.9
-        )
-        if (
-            not brands(self.cells(next(iter(self.named("card")), self.table.columns[0])))
-            or len(self.named("card")) > 1
-        ):
-            self.take("card", fits=lambda cells: not brands(cells))
+        brands = mostly(lambda text: means(text, "brands"), 0.9)
+        self.take("card", fits=lambda cells: not brands(cells))
         self.take("card")
+        card, owners = self.found.get("card"), self.named("owner")
+        if not card or not owners or "owner" in meanings(card):
+            return
         # Cards numbered 0, 1, 2 for each user, or known only by their last digits, need their owner too.
+        numbered = self.cells(card).cast(pl.String).str.contains(r"^\d$").all()
+        shared = self.table.sample.select(card, owners[0]).n_unique() > self.table.sample[card].n_unique()
+        if (numbered and (shared or plain(owners[0]) == "user")) or re.search("last|ending", plain(card)):
+            self.take("owner")
+
+    def direction(self) -> None:
         card = self.found.get("card")
-        if card and "owner" not in meanings(card) and len(self.cells(card)):
-            small = self.cells(card).cast(pl.String).str.contains(r"^\d$").all()
-            if small:
-                self.take("owner")
+
+        def tells_direction(cells: pl.Series) -> bool:
+            """A plain "type" that never changes within a card says what kind of card it is."""
+            if (
+                card
+                and plain(cells.name) in ("type", "kind")
+                and all(plain(text) in ("credit", "debit") for text in cells.unique())
+            ):
+                pairs = self.table.sample.select(card, cells.name).n_unique()
+                return pairs > self.table.sample[card].n_unique() or pairs == len(cells)
+            return direction_of(cells).count() > 0
+
+        if self.found.get("amount"):
+            self.take("direction", fits=tells_direction)
 
     def rest(self) -> None:
         self.take("id")
-        self.take("fraud", fits=_mostly(lambda text: yes_or_no(text, "fraud", "genuine") is not None))
-        self.take("authenticated", fits=_mostly(lambda text: yes_or_no(text, "passed", "failed") is not None))
-        self.take("available_credit", fits=_mostly(is_amount))
-        self.take("status", fits=lambda cells: not _mostly(str.isdigit)(cells))
+        self.take("fraud", fits=mostly(lambda text: yes_or_no(text, "fraud", "genuine") is not None))
+        self.take("authenticated", fits=mostly(lambda text: yes_or_no(text, "passed", "failed") is not None))
+        self.take("available_credit", fits=mostly(is_amount))
+        self.take("status", fits=lambda cells: not mostly(str.isdigit)(cells))
         for field in ("latitude", "longitude", *_BY_NAME_ALONE):
             self.take(field)
         if self.named("code_on_card") and self.named("code_entered"):
@@ -217,68 +220,3 @@ class _Guess:
             )
         ):
             del self.found["status"]
-
-    def by_contents(self, warnings: list[str]) -> None:
-        """For what no name gave away: the one column whose cells can only be that field."""
-        if only_labels({field: column for field, column in self.found.items() if column}):
-            return
-        found, before = self.found, set(self.found)
-
-        def only(field: str, fits: Callable[[pl.Series], bool], first_of_many: bool = False) -> None:
-            free = [c for c in self.free() if len(self.cells(c)) and not is_secret(c) and not _is_other(c)]
-            fitting = [column for column in free if fits(self.cells(column))]
-            if field not in found and fitting and (first_of_many or len(fitting) == 1):
-                found[field] = fitting[0]
-
-        def spelled_dates(cells: pl.Series) -> bool:
-            return not _mostly(is_amount)(cells) and times.describe(cells) in ("date", "time")
-
-        if not (found.get("date") or found.get("year") or self._has_moment()):
-            only("date", spelled_dates, first_of_many=not self.table.headed)
-        if not self.table.headed:
-            only(
-                "time",
-                lambda cells: _mostly(lambda text: ":" in text)(cells) and times.describe(cells) == "clock",
-            )
-        if not (found.get("debit") or found.get("credit")):
-            only("amount", lambda cells: _mostly(is_amount, 0.9)(cells) and _mostly(_has_cents, 0.3)(cells))
-        only("card", _mostly(_is_card_number, 0.9))
-        if not self.table.headed:
-            wordy = [
-                c
-                for c in self.free()
-                if len(self.cells(c)) and _mostly(lambda text: sum(map(str.isalpha, text)) > 3)(self.cells(c))
-            ]
-            if wordy:
-                found.setdefault("merchant", max(wordy, key=lambda column: self.cells(column).n_unique()))
-        if guessed := [f'{field} from "{found[field]}"' for field in found if field not in before]:
-            warnings.append(f"Guessed by their contents: {', '.join(guessed)}. --map changes that.")
-
-
-def _is_other(column: str) -> bool:
-    """Names of things that look like a transaction's date or amount, and are not."""
-    others = {
-        "dob",
-        "birth",
-        "expiry",
-        "expires",
-        "exp",
-        "open",
-        "opened",
-        "balance",
-        "saldo",
-        "solde",
-        "limit",
-        "fee",
-        "tax",
-    }
-    return bool(others & set(words(column)) or meanings(column).keys() & {"latitude", "longitude"})
-
-
-def _has_cents(text: str) -> bool:
-    return any(mark in text[-6:] for mark in ".,") and len(text.rstrip("0123456789")) >= len(text) - 2
-
-
-def _is_card_number(text: str) -> bool:
-    digits = full_number(text)
-    return (digits is not None and passes_luhn(digits)) or ("****" in text and text[-4:].isdigit())

@@ -53,8 +53,11 @@ def find_repeats(new: pl.DataFrame, stored: pl.DataFrame) -> pl.Series:
         )
 
     pair([*_SAME, "file_id"], has_id, has_id)
-    # A payment's amount or time may be corrected when it settles.
-    pair(["card", "file_id"], telling, telling, (pl.col("time") - pl.col("time_right")).abs() <= SETTLING)
+    # A payment's amount or time may be corrected when it settles. Its refund may share its id.
+    near = (pl.col("time") - pl.col("time_right")).abs() <= SETTLING
+    pair(
+        ["card", "file_id"], telling, telling, near & ((pl.col("amount") > 0) == (pl.col("amount_right") > 0))
+    )
     # Two rows with different ids are different payments, unless the ids only count each file's rows.
     for ours, theirs in [(always, always)] if counters else [(~has_id, always), (always, ~has_id)]:
         nameless, untimed = pl.col("merchant").is_null(), ~pl.col("timed")

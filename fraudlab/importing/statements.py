@@ -135,7 +135,7 @@ def _read_rows(statement: Statement, table: Table) -> None:
     kept = why.is_null()
     statement.set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).filter(~kept)
     numbers = full_numbers(texts)
-    cards = read_cards(texts.filter(kept), findings.warnings)
+    cards = read_cards(texts.filter(kept), table.typed, findings.warnings)
     cells = {field: column.filter(kept) for field, column in cells.items()}
     lines = frame[LINE].filter(kept)
     del frame, texts

@@ -103,7 +103,9 @@ def _whole_seconds(cells: pl.Series) -> pl.Series | None:
 
 def _split(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     """The date and the time of day, apart. Each has few distinct values, where the two together have many."""
-    cells = cells.str.replace_all(r"\s", " ") if cells.str.contains(r"[^ -~]").any() else cells
+    if cells.str.contains(r"[^ -~]").any():
+        cells = cells.str.normalize("NFKC").str.replace_all(r"\s", " ").str.replace_all(r"\p{Cf}", "")
+        cells = cells.str.replace_all(r"[\p{Pd}−]", "-")
     pattern = dates.CLOCK
     if not cells.str.contains(r"\d[:h]\d").any():
         pattern, cells = dates.LOOSE_CLOCK, cells.str.replace(r"(\d)T(\d)", "${1} ${2}")

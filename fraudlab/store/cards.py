@@ -20,7 +20,7 @@ def known_codes(workspace: Workspace, cards: Sequence[CardName]) -> list[int | N
     with workspace.read():
         keyed = stored_fingerprint(workspace) and any(card.secret for card in cards)
         key = key_of(workspace) if keyed else None
-        codes = dict(workspace.db.execute("SELECT token, code FROM cards").fetchall())
+        codes = _codes(workspace)
     return [codes.get(_token(card, key)) for card in cards]
 
 
@@ -28,8 +28,7 @@ def add_cards(workspace: Workspace, cards: Sequence[CardName]) -> list[int]:
     """The code of each card. A new card that would look like an earlier one gets a number after its name."""
     with workspace.write():
         key = adopt_key(workspace) if any(card.secret for card in cards) else None
-        codes = dict(workspace.db.execute("SELECT token, code FROM cards").fetchall())
-        taken = dict.fromkeys(shown_names(workspace), 1)
+        codes, taken = _codes(workspace), dict.fromkeys(shown_names(workspace), 1)
         tokens = [_token(card, key) for card in cards]
         new = []
         for card, token in zip(cards, tokens, strict=True):
@@ -38,7 +37,8 @@ def add_cards(workspace: Workspace, cards: Sequence[CardName]) -> list[int]:
                 while name in taken:
                     taken[card.shown] += 1
                     name = f"{card.shown} ({taken[card.shown]})"
-                taken[name], codes[token] = 1, len(codes)
+                codes[token] = len(taken)
+                taken[name] = 1
                 new.append((codes[token], name, token))
         workspace.db.conn.executemany("INSERT INTO cards VALUES (?, ?, ?)", new)
     return [codes[token] for token in tokens]
@@ -65,6 +65,12 @@ def find_card(workspace: Workspace, text: str) -> int:
         f'{workspace.path} has no card "{card.shown}". '
         "Give its name as shown, its full number or its last digits."
     )
+
+
+def _codes(workspace: Workspace) -> dict[str | None, int]:
+    """By token. A name as shown finds its card too, so that an export can be imported again."""
+    cards = workspace.db.execute("SELECT code, name, token FROM cards").fetchall()
+    return {f"name:{name}": code for code, name, _ in cards} | {token: code for code, _, token in cards}
 
 
 def _token(card: CardName, key: CardKey | None) -> str | None:

@@ -44,6 +44,7 @@ class Workspace:
                 workspace = cls(path, Database(connection, execute_plugins=False))
                 workspace._bring_up_to_date(create)
                 connection.execute("PRAGMA synchronous = FULL")
+                connection.execute(f"PRAGMA journal_size_limit = {16 * 2**20}")
             except BaseException:
                 connection.close()
                 raise
