@@ -1,36 +1,88 @@
-"""How unlike the card's running habits each payment is."""
+"""How unlike the card's running habits each payment is. Needs no labels.
 
-import math
+Each kind of surprise is in points: roughly, the log of how much likelier that trait is in fraud than in this
+card's own payments, with 0 for an ordinary one. Points therefore add up.
+"""
+
+from collections.abc import Mapping
 
 import numpy as np
 
-from fraudlab.clock import DAY
-from fraudlab.detectors.compiled import compiled
+from fraudlab.clock import DAY, WEEK
 from fraudlab.detectors.contract import Context, Detector
+from fraudlab.detectors.runs import gaps
+from fraudlab.detectors.surprise.amounts import ORDINARY, amount_surprise, share_amounts
+from fraudlab.detectors.surprise.kernels import carried_odds, carried_sum
+from fraudlab.detectors.surprise.memory import Histories
+from fraudlab.detectors.surprise.novelty import failure_surprise, newness_surprise, place_surprise
+from fraudlab.detectors.surprise.timing import hour_surprise, pace_surprise, share_hours, silence_surprise
 from fraudlab.transactions import Array, Arrays, Transactions
+
+TRAITS = tuple(
+    f"surprise_{trait}"
+    for trait in ("amount", "hour", "place", "merchant", "category", "address", "credentials", "silence")
+)
+"""The points of a payment by itself."""
+POINTS = (*TRAITS, "surprise_pace", "surprise_run")
+"""With the points that it gets from the payments just before it."""
+
+_ONSET = 0.0013
+
+
+def total_points(evidence: Mapping[str, Array], names: tuple[str, ...] = POINTS) -> Array:
+    """An abstention counts as no surprise."""
+    points = np.array([evidence[name] for name in names], float)
+    return np.where(np.isnan(points), 0, points).sum(axis=0)
+
+
+def surviving(rows: Transactions, lifetime: float) -> Array:
+    """The share of something that is left since the card's previous payment; 0 at its first."""
+    return np.nan_to_num(np.exp(-gaps(rows.time, rows.card) / lifetime))
+
+
+def run_points(rows: Transactions, evidence: Array, lasting: float, lifetime: float) -> Array:
+    """The points that each payment gets from the log likelihood ratios of the card's earlier ones."""
+    return carried_odds(evidence, lasting * surviving(rows, lifetime), _ONSET)
 
 
 class Surprise(Detector):
     name = "surprise"
     title = "Surprise"
-    about = "Each payment is compared with the card's running habits before it is learned from."
-    evidence = ("surprise_amount", "surprise_run")
+    about = (
+        "Compares each payment with the card's running habits: amounts in each category, hours, places, merchants "
+        "and pace. Habits fade slowly and take two weeks to form, and a new card leans on the portfolio. A run of "
+        "surprising payments counts for more than one. The method is Fraud Lab's own and needs no labels."
+    )
+    evidence = (
+        *POINTS,
+        "surprise_above",  # The log of the amount over the top of the card's usual range.
+        "surprise_rarity",  # Minus the log density of the log amount, for this card and category.
+        "surprise_usual",  # The usual amount, for this card and category.
+        "surprise_history",  # How many payments the card's habits are worth.
+        "surprise_km",  # From the nearest usual place, if that is not near.
+        "surprise_week",  # How large the payments of the last week or so were.
+    )
+
+    def share(self, rows: Transactions) -> Arrays:
+        return share_amounts(rows) | share_hours(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        amount, run = _follow(rows.bounds, rows.time, np.log(rows.amount + 0.01))
-        return {"surprise_amount": amount, "surprise_run": run}
-
-
-@compiled
-def _follow(bounds: Array, time: Array, size: Array) -> tuple[Array, Array]:
-    surprise, run = np.zeros(len(time)), np.zeros(len(time))
-    for card in range(len(bounds) - 1):
-        mean, variance = size[bounds[card]], 1.0
-        for i in range(bounds[card] + 1, bounds[card + 1]):
-            gap = size[i] - mean
-            surprise[i] = min(max(gap / math.sqrt(variance + 0.05), 0.0), 4.0)
-            run[i] = run[i - 1] * math.exp((time[i - 1] - time[i]) / DAY) + max(surprise[i] - 1, 0.0)
-            rate = max(1 / (i - bounds[card] + 1), 0.01)
-            mean += rate * gap
-            variance += rate * (gap * gap - variance)
-    return surprise, run
+        histories = Histories(rows)
+        every = histories.memory(np.ones(len(rows), bool))
+        found = amount_surprise(histories, context.shared) | place_surprise(histories)
+        found |= {
+            "surprise_hour": hour_surprise(histories, context.shared),
+            "surprise_merchant": newness_surprise(histories, rows.merchant),
+            "surprise_category": newness_surprise(histories, rows.category),
+            "surprise_address": failure_surprise(histories, rows.address_match, 0.3, 0.1),
+            "surprise_credentials": failure_surprise(histories, rows.authenticated, 0.05, 0.02),
+            "surprise_silence": silence_surprise(rows, every),
+            "surprise_pace": pace_surprise(rows, every),
+        }
+        # The pace already counts the earlier payments, so little of it is carried on.
+        ratio = total_points(found, TRAITS) + ORDINARY + 0.1 * found["surprise_pace"]
+        large = np.nan_to_num(np.clip(found["surprise_above"] - 0.3, 0, 1.5))
+        return found | {
+            "surprise_run": run_points(rows, ratio, 0.8, 3 * DAY),
+            "surprise_week": carried_sum(large, surviving(rows, WEEK)),
+        }

@@ -1,0 +1,56 @@
+"""How much a payment resembles the frauds that were known at the time, at any merchant."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fraudlab.clock import DAY
+from fraudlab.detectors.surprise import run_points
+from fraudlab.detectors.surprise.portfolio import Table, hour_of_day, keys_of, kind_of, log_amount, lots
+from fraudlab.transactions import Array, Arrays, Transactions
+
+LIKENESS = (
+    "merchants_like_category",  # The category's share of the last year's known frauds.
+    "merchants_like_amount",  # Points for the amount in that category, against the card's own habits.
+    "merchants_like_hour",  # Points for the hour, against an even spread over the day.
+    "merchants_like_run",  # Points for the likeness of the payments just before.
+)
+
+_A_DAY = 64
+_SPAN = 256
+_YEAR = 365
+
+
+def share_frauds(rows: Transactions) -> Arrays:
+    label, known_at = rows.first_labels()
+    frauds, day = rows[label == 1], known_at[label == 1] // DAY
+    kinds, every, lot = keys_of(kind_of(frauds), day), keys_of(0, day), lots(frauds)
+    return {
+        **Table.drawn(kinds, log_amount(frauds), lot, _A_DAY).arrays("merchants_amounts"),
+        **Table.drawn(every, hour_of_day(frauds), lot, _A_DAY).arrays("merchants_hours"),
+        "merchants_kinds": np.sort(kinds),
+        "merchants_days": np.sort(every),
+    }
+
+
+def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> Arrays:
+    """NaN until some fraud is known. `rarity` is that of the amount among the card's own."""
+    kinds, every = keys_of(kind_of(rows), rows.day), keys_of(0, rows.day)
+    unknown = np.where(np.searchsorted(shared["merchants_days"], every) > 0, 0, np.nan)
+    if np.isnan(unknown).all():
+        return dict.fromkeys(LIKENESS, unknown)
+    share = (_past_year(shared["merchants_kinds"], kinds) + 0.5) / (
+        _past_year(shared["merchants_days"], every) + 5
+    )
+    amounts = Table.read("merchants_amounts", shared).recall(kinds, log_amount(rows), _SPAN, 0.04, 0.15)
+    density = 0.15 + amounts.confidence(1) * (amounts.density - 0.15)
+    by_amount = np.log(density + 0.003) + rarity
+    hours = Table.read("merchants_hours", shared).recall(every, hour_of_day(rows), _SPAN, 0.25, period=24)
+    by_hour = np.where(rows.timed, np.log1p(hours.confidence(20) * (24 * hours.density - 1)), np.nan)
+    ratio = np.nan_to_num(by_amount + np.log(share) / 2 + unknown) + np.nan_to_num(by_hour)
+    run = run_points(rows, ratio, 0.95, 1.5 * DAY)
+    return dict(zip(LIKENESS, np.array([share, by_amount, by_hour, run]) + unknown, strict=True))
+
+
+def _past_year(table: Array, keys: Array) -> Array:
+    return np.searchsorted(table, keys) - np.searchsorted(table, keys - _YEAR)

@@ -1,0 +1,75 @@
+"""Known fraud at each payment's own merchant."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fraudlab.clock import DAY
+from fraudlab.transactions import Array, Arrays, Transactions
+
+RECENT_DAYS = 30
+FORGOTTEN_DAYS = 90
+STREAK = (
+    "merchants_frauds",  # Those that became known there in the last `RECENT_DAYS`.
+    "merchants_share",  # Their share of the outcomes that became known there in that time.
+    "merchants_streak",  # How many of the latest outcomes there were fraud, with no genuine one between.
+    "merchants_first_days",  # Since the streak's first fraud became known.
+    "merchants_last_days",  # Since the latest fraud became known.
+    "merchants_clean_days",  # Since the latest genuine outcome became known.
+    "merchants_size",  # The latest fraud's log amount: a large one points at its card, not at the merchant.
+)
+
+_TIME_BITS = 38
+_BEFORE_ALL = 2**36
+
+
+def share_outcomes(rows: Transactions) -> Arrays:
+    """When each outcome became known, by merchant. A payment that nobody has disputed in time is genuine."""
+    label, known_at = rows.first_labels()
+    fraud = (label == 1) & (rows.merchant >= 0)
+    due = rows.time + rows.label_delay
+    genuine = np.isin(rows.merchant, np.unique(rows.merchant[fraud])) & ~(fraud & (known_at <= due))
+    frauds, size = _keys(rows.merchant[fraud], known_at[fraud]), np.log(rows.amount[fraud] + 0.01)
+    order = np.lexsort((size, frauds))
+    return {
+        "merchants_fraud_keys": frauds[order],
+        "merchants_fraud_sizes": size[order],
+        "merchants_genuine_keys": np.sort(_keys(rows.merchant[genuine], np.minimum(known_at, due)[genuine])),
+    }
+
+
+def streaks(rows: Transactions, shared: Mapping[str, Array]) -> Arrays:
+    """NaN unless fraud became known at the merchant within `FORGOTTEN_DAYS`."""
+    frauds, genuine = shared["merchants_fraud_keys"], shared["merchants_genuine_keys"]
+    now = _keys(rows.merchant, rows.time)
+    stop = np.searchsorted(frauds, now)
+    hit = np.flatnonzero((now - _entry_before(frauds, stop) <= FORGOTTEN_DAYS * DAY) & (rows.merchant >= 0))
+    hit = hit[np.argsort(now[hit])]
+    now, stop = now[hit], stop[hit]
+
+    genuine_stop = np.searchsorted(genuine, now)
+    clean = np.maximum(_entry_before(genuine, genuine_stop), now - FORGOTTEN_DAYS * DAY - 1)
+    start = np.searchsorted(frauds, clean, "right")
+    recent = stop - np.searchsorted(frauds, now - RECENT_DAYS * DAY)
+    others = genuine_stop - np.searchsorted(genuine, now - RECENT_DAYS * DAY)
+    found = np.full((len(STREAK), len(rows)), np.nan)
+    found[:, hit] = (
+        recent,
+        recent / np.maximum(recent + others, 1),
+        stop - start,
+        (now - frauds[np.minimum(start, stop - 1)]) / DAY,
+        (now - frauds[stop - 1]) / DAY,
+        (now - clean) / DAY,
+        shared["merchants_fraud_sizes"][stop - 1],
+    )
+    return dict(zip(STREAK, found, strict=True))
+
+
+def _keys(merchant: Array, time: Array) -> Array:
+    """Sort by merchant, then time. Two merchants' keys always lie further apart than any window."""
+    return (merchant.astype(np.int64) << _TIME_BITS) + time + _BEFORE_ALL
+
+
+def _entry_before(keys: Array, stop: Array) -> Array:
+    none = -(2**_TIME_BITS)
+    return np.where(stop > 0, keys[stop - 1], none) if len(keys) else np.full(len(stop), none)
