@@ -11,6 +11,9 @@ from fraudlab.detectors.trend.weeks import DAYS, LEAST_WEEKS, RECENT_WEEKS, lay_
 from fraudlab.settings import Needs, Setting, Settings
 from fraudlab.transactions import Arrays, Transactions
 
+ROUNDING = 1e-6
+"""Profiles are kept in single precision, so totals this close are equal."""
+
 STABLE_LIMIT = Setting(
     "trend_stable.threshold",
     "Stable day",
@@ -108,8 +111,9 @@ class Trend(Detector):
         at = np.flatnonzero((classes >= TrendClass.UNPREDICTABLE) & ~np.isnan(weeks.usual[entry, 0]))
         days = np.where(np.isnan(kept[at]), np.nan, np.nan_to_num(so_far[at]))
         expected = weeks.usual[entry[at]]
-        period[at] = overspend(days, expected, floor[at])
         spent[at], usual[at] = np.nansum(days, axis=1), np.where(np.isnan(days), 0, expected).sum(axis=1)
+        # A week within its usual total has only moved its spending to other days.
+        period[at] = overspend(days, expected, floor[at]) * (spent[at] > usual[at] * (1 + ROUNDING))
 
         values = (stable, permuted, period, classes, spent, usual, weeks.history[entry])
         return dict(zip(self.evidence, values, strict=True))
@@ -135,7 +139,7 @@ class Trend(Detector):
         source = (
             "in earlier years" if kind is TrendClass.UNPREDICTABLE else f"in the last {RECENT_WEEKS} weeks"
         )
-        return (
-            f"Spent {spent:,.2f} this week against a usual {usual:,.2f} {source}, "
-            f"and day by day {measure:,.0%} above the profile (limit {limit:,.0%})"
-        )
+        totals = f"Spent {spent:,.2f} this week against a usual {usual:,.2f} {source}"
+        if not measure:
+            return totals
+        return f"{totals}, and day by day {measure:,.0%} above the profile (limit {limit:,.0%})"

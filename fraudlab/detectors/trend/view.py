@@ -65,4 +65,6 @@ def week_view(
         allowed = settings[PERIOD_LIMIT.key] * max(float(np.linalg.norm(np.nan_to_num(usual))), floor)
         excess = np.fmax(spent - usual, 0) ** 2
         limit = usual + np.sqrt(np.maximum(allowed**2 - (np.cumsum(excess) - excess), 0))
+        before = np.nancumsum(spent) - np.nan_to_num(spent)
+        limit = np.maximum(limit, np.nansum(usual) - before)
     return WeekView(start // DAY, int(exists.sum()), kind, spent, usual, limit, stable_days)

@@ -117,6 +117,13 @@ def test_spending_less_than_the_profile_flags_nothing(kind):
     assert outcomes(decisions, CHECK_OF[kind]) == ["passed"] * 7
 
 
+def test_a_week_within_its_usual_total_is_not_flagged_whichever_day_it_falls_on():
+    assert outcomes(judged("unpredictable", {TUESDAY: [HABIT.sum(), 1]}), "trend_period") == [
+        "passed",
+        "failed",
+    ]
+
+
 def test_a_learning_week_is_judged_against_the_last_13_weeks_and_needs_4():
     levels = np.arange(1, 21)
     decisions = run(
