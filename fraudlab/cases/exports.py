@@ -1,4 +1,4 @@
-"""The cases and the audit trail as tables."""
+"""The cases, the audit trail and the lists as tables."""
 
 import numpy as np
 import polars as pl
@@ -9,12 +9,14 @@ from fraudlab.cases.filters import Filter, choose
 from fraudlab.cases.grouping import checks_in
 from fraudlab.cases.queue import Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
+from fraudlab.clock import iso
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.exports import times
 from fraudlab.engine.stored import read_inputs, score_inputs
 from fraudlab.progress import Progress, silent
 from fraudlab.store.audit import read_audit
+from fraudlab.store.lists import read_listings
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import Array
 
@@ -71,3 +73,19 @@ def audit_table(workspace: Workspace) -> pl.DataFrame:
         for name in ("user", "action", "detail")
     }
     return pl.DataFrame({"time": times(np.array([entry.time for entry in entries])), **texts})
+
+
+def lists_table(workspace: Workspace) -> pl.DataFrame:
+    """In the layout that a list is imported from."""
+    rows = [
+        (
+            each.kind,
+            *(each.name if each.subject == s else "" for s in ("card", "merchant")),
+            iso(each.since),
+            each.note,
+        )
+        for each in read_listings(workspace)
+    ]
+    return pl.DataFrame(
+        rows, dict.fromkeys(("list", "card", "merchant", "since", "note"), pl.String), orient="row"
+    )

@@ -1,0 +1,112 @@
+"""Reading list entries from a CSV, Excel or other table, as the importer reads transactions."""
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from fraudlab.errors import FileError
+from fraudlab.importing.cells import FAULT, LINE, Table, quoted, table_of
+from fraudlab.importing.formats import reading, tables_in
+from fraudlab.importing.options import Findings, ImportOptions, OpenQuestionError
+from fraudlab.importing.sources import Source, sources_in
+from fraudlab.importing.times import read_times
+from fraudlab.importing.words import plain
+from fraudlab.lists import ListKind
+from fraudlab.store.lists import Listing
+
+HEADERS = {
+    "kind": ("list", "kind", "status", "type"),
+    "card": ("card", "card number", "card no", "card id", "pan", "number"),
+    "merchant": ("merchant", "merchant name", "merchant id", "terminal", "terminal id"),
+    "since": ("holds from", "since", "from", "valid from", "date", "reported", "date reported"),
+    "note": ("note", "notes", "comment", "reason"),
+}
+_KINDS = {plain(kind): kind for kind in ListKind} | {"fraud": ListKind.FRAUD}
+_ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+?\d\d")
+
+
+def read_list_file(
+    path: Path, kind: ListKind | None = None, since: int | None = None, date_order: str | None = None
+) -> list[Listing]:
+    """`kind` and `since` serve the rows that give none. One unreadable row refuses the whole file."""
+    # Naming the headers helps the reader to find their row and the separator.
+    known = {name: name for names in HEADERS.values() for name in names}
+    options = ImportOptions(mapping=known, date_order=date_order)
+    with reading(path.name):
+        tables = [
+            _whole(source, table) for source in sources_in(path) for table in tables_in(source, options)
+        ]
+        listings = [each for table in tables for each in _listings(table, options, kind, since)]
+        if not listings:
+            raise FileError("it has no entries. Check that it is the right file.")
+    return listings
+
+
+def _whole(source: Source, table: Table) -> Table:
+    """Text with one card number a line has no header, though the reader takes its first line for one."""
+    if not (table.encoding and len(table.columns) == 1 and re.search(r"\d{4}", table.columns[0])):
+        return table
+    lines = [line.strip('\ufeff" ') for line in source.whole().decode(table.encoding).splitlines()]
+    return table_of(
+        table.name, pl.DataFrame({"card": lines}).with_row_index(LINE, 1).filter(pl.col("card") != "")
+    )
+
+
+def _listings(
+    table: Table, options: ImportOptions, kind: ListKind | None, since: int | None
+) -> Iterator[Listing]:
+    columns = _columns(table)
+    frame = table.read(list(columns.values()))
+    cells = {field: frame[column] for field, column in columns.items()}
+    if "since" in cells and cells["since"].count():
+        findings = Findings(options)
+        cells["time"] = read_times({"date": cells["since"]}, (), findings)[0]
+        if findings.questions:
+            raise OpenQuestionError(table.name, findings.questions[0])
+    for row in pl.DataFrame(cells | {"line": frame[LINE], "fault": frame[FAULT]}).iter_rows(named=True):
+        if problem := _problem(row, kind, since):
+            raise FileError(f"line {row['line']} {problem} Nothing was added.")
+        yield Listing(
+            _KINDS[plain(row.get("kind") or kind or "")],
+            "card" if row.get("card") else "merchant",
+            row.get("card") or row["merchant"],
+            row["time"] if row.get("since") else since or 0,
+            row.get("note") or "",
+        )
+
+
+def _columns(table: Table) -> dict[str, str]:
+    if not table.headed and len(table.columns) == 1:
+        return {"card": table.columns[0]}
+    present = {plain(column): column for column in table.columns}
+    found = {
+        field: present[plain(name)]
+        for field, names in HEADERS.items()
+        for name in reversed(names)
+        if plain(name) in present
+    }
+    if not found.keys() & {"card", "merchant"}:
+        raise FileError(
+            'it has no "card" or "merchant" column. Give it the header list,card,merchant,since,note.'
+        )
+    return found
+
+
+def _problem(row: dict[str, Any], kind: ListKind | None, since: int | None) -> str | None:
+    if row["fault"]:
+        return f"has {row['fault']}. Mend that line."
+    if bool(row.get("card")) == bool(row.get("merchant")):
+        return "must name one card or one merchant. Give each a line of its own."
+    if _ROUNDED.fullmatch(row.get("card") or ""):
+        return "has a card number that a spreadsheet has rounded. Export it again with that column as text."
+    if plain(row.get("kind") or kind or "") not in _KINDS:
+        given = f"names the list {quoted(row['kind'])}" if row.get("kind") else "names no list"
+        return f'{given}. Choose one for the whole file, or in a "list" column: {", ".join(ListKind)}.'
+    if row.get("since") and row["time"] is None:
+        return f"has the date {quoted(str(row['since']))}, which cannot be read. Write it as YYYY-MM-DD."
+    if not row.get("since") and since is None:
+        return 'has no date to hold from. Choose one for the whole file, or add a "since" column.'
+    return None

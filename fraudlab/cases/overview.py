@@ -1,0 +1,47 @@
+"""The workspace at a glance: alerts and money at risk by day, cases by status, and trend classes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.cases.queue import Queue, Status
+from fraudlab.clock import DAY, NEVER
+from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.engine.profiles import profiles_of
+from fraudlab.transactions import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Overview:
+    days: Array
+    """From the day after training to the last one known, as days since 1970."""
+    alerts: Array
+    """By the day on which they were raised."""
+    money: Array
+    """The payments under the cases' alerts, each once, by their own day."""
+    cases: dict[Status, int]
+    money_by_status: dict[Status, float]
+    trend_shares: dict[TrendClass, float]
+    """Of all cards' 52 periods."""
+
+
+def overview_of(queue: Queue) -> Overview:
+    scored, rows = queue.decisions.scored, queue.decisions.rows
+    now = queue.known.cursor.time if queue.known else NEVER
+    first = (scored.model.until + 1) // DAY
+    days = np.arange(first, min(scored.horizon, now) // DAY + 1)
+
+    def daily(time: Array, weights: Array | None = None) -> Array:
+        day = time // DAY - first
+        live = (day >= 0) & (day < len(days))
+        return np.bincount(day[live], None if weights is None else weights[live], len(days))
+
+    classes = profiles_of({"classes": scored.profiles["trend_classes"]}, rows.cards)["classes"]
+    return Overview(
+        days,
+        daily(queue.alerts.end),
+        daily(rows.time[queue.covered], rows.amount[queue.covered]),
+        {status: queue.count(status) for status in Status},
+        {status: float(queue.cases.money[queue.cases.status == status].sum()) for status in Status},
+        {kind: np.count_nonzero(classes == kind) / max(classes.size, 1) for kind in TrendClass},
+    )

@@ -1,0 +1,145 @@
+"""Commands for the analyst's records: verdicts, lists and versions of the settings."""
+
+from datetime import datetime
+from pathlib import Path
+
+import click
+import numpy as np
+import polars as pl
+
+from fraudlab.cases import verdicts, versions
+from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.exports import lists_table, read_queue
+from fraudlab.cases.list_files import read_list_file
+from fraudlab.cases.listing import add_to_lists
+from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
+from fraudlab.clock import date_words, end_of_day, iso, to_time
+from fraudlab.engine.model import is_trained, read_model
+from fraudlab.engine.presets import read_choice
+from fraudlab.errors import FraudLabError
+from fraudlab.lists import ListKind
+from fraudlab.store.cards import find_card
+from fraudlab.store.cases import Verdict
+from fraudlab.store.versions import read_versions
+from fraudlab.store.workspace import Workspace
+from fraudlab.tables import write_table
+
+
+@click.command()
+@workspace_argument
+@click.argument("card")
+@click.argument("day", metavar="DATE", type=DATE)
+@click.argument("word", type=click.Choice([*(each.value for each in Verdict), "reopen"]))
+@click.option("--note", help="Keep this note with the case.")
+def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | None) -> None:
+    """Decide, or reopen, the case that a card has on a date."""
+    with Workspace.open(workspace) as opened, progress_bar() as progress:
+        code, start = find_card(opened, card), to_time(day)
+        queue = read_queue(opened, progress)
+        cases = queue.cases
+        found = np.flatnonzero(
+            (cases.card == code) & (cases.start <= end_of_day(start)) & (cases.end >= start)
+        )
+        if not found.size:
+            raise FraudLabError(
+                f"That card has no case on {date_words(start)}. `fraudlab export WS cases` lists them."
+            )
+        # Where a decided case and an open one share the day, a verdict is meant for the open one.
+        case = Case(queue, int(found[0 if word == "reopen" else -1]))
+        with opened.write():
+            if word == "reopen":
+                verdicts.reopen(opened, case)
+            else:
+                verdicts.decide_case(opened, case, Verdict(word))
+            if note:
+                verdicts.write_note(opened, case.card, case.start, case.end, note)
+    say(f"{word.capitalize()}: {case.card_name}, {days_words(case.start, case.end)}.")
+
+
+@click.group()
+def lists() -> None:
+    """Lost, stolen, blocked, known-fraud and trusted cards and merchants."""
+
+
+@lists.command("import")
+@workspace_argument
+@click.argument("file", type=FILE)
+@click.option(
+    "--list", "kind", type=click.Choice([each.value for each in ListKind]), help="For rows that name none."
+)
+@click.option("--since", type=DATE, metavar="DATE", help="For rows that give no date to hold from.")
+@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]))
+def import_list(
+    workspace: Path, file: Path, kind: str | None, since: datetime | None, date_order: str | None
+) -> None:
+    """Add the entries of a table with the columns list, card or merchant, since and note."""
+    with Workspace.open(workspace) as opened:
+        listings = read_list_file(
+            file, ListKind(kind) if kind else None, to_time(since) if since else None, date_order
+        )
+        say(add_to_lists(opened, listings, file.name))
+
+
+@lists.command("show")
+@workspace_argument
+@click.option("-o", "--output", type=FILE, help="A .csv or .xlsx file. Standard output by default.")
+def show_lists(workspace: Path, output: Path | None) -> None:
+    """Write every entry as a table."""
+    with Workspace.open(workspace) as opened:
+        write_table(lists_table(opened), output)
+
+
+@click.group("versions")
+def settings_versions() -> None:
+    """Named versions of the settings."""
+
+
+@settings_versions.command("show")
+@workspace_argument
+def show_versions(workspace: Path) -> None:
+    """List the saved versions."""
+    with Workspace.open(workspace) as opened:
+        rows = [(each.name, each.preset, iso(each.time), each.user) for each in read_versions(opened)]
+    write_table(pl.DataFrame(rows, ["name", "preset", "saved_at", "saved_by"], orient="row"), None)
+
+
+@settings_versions.command("save")
+@workspace_argument
+@click.argument("name")
+def save_version(workspace: Path, name: str) -> None:
+    """Keep the workspace's settings under a name."""
+    with Workspace.open(workspace) as opened:
+        choice = read_choice(opened)
+        say(
+            f'Saved "{versions.save_version(opened, name, choice.preset, choice.settings(read_model(opened)))}".'
+        )
+
+
+@settings_versions.command("use")
+@workspace_argument
+@click.argument("name")
+def use_version(workspace: Path, name: str) -> None:
+    """Make a version the workspace's settings."""
+    with Workspace.open(workspace) as opened:
+        versions.use_version(opened, name, read_model(opened) if is_trained(opened) else None)
+    say("Saved.")
+
+
+@settings_versions.command("export")
+@workspace_argument
+@click.argument("name")
+@click.argument("file", type=FILE)
+def export_version(workspace: Path, name: str, file: Path) -> None:
+    """Write a version to a JSON file."""
+    with Workspace.open(workspace) as opened:
+        versions.export_version(versions.find_version(opened, name), file)
+    say(f"Wrote {file}.")
+
+
+@settings_versions.command("import")
+@workspace_argument
+@click.argument("file", type=FILE)
+def import_version(workspace: Path, file: Path) -> None:
+    """Add the version in a file. The workspace's own settings stay as they are."""
+    with Workspace.open(workspace) as opened:
+        say(f'Added "{versions.import_version(opened, file)}".')

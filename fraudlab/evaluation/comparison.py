@@ -1,0 +1,77 @@
+"""Two settings on one range of dates: the alerts gained and lost, and what each side caught and cost."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.detectors import DETECTORS
+from fraudlab.detectors.contract import Decision, Detector, Scope
+from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.evaluation.counting import Counts, count
+from fraudlab.evaluation.report import live_range
+from fraudlab.evaluation.sample import Sample
+from fraudlab.transactions import Array
+
+
+@dataclass(frozen=True, eq=False)
+class Side:
+    decisions: Decisions
+    counts: Counts
+    by_detector: dict[Detector, Counts]
+    """The alerts that each detector had a part in."""
+    only: Alerts
+    """Those that the other side does not raise, the riskiest first."""
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    start: int
+    end: int
+    before: Side
+    """Its own alerts are those lost."""
+    after: Side
+    """Its own alerts are those gained."""
+
+
+def compare(
+    before: Decisions, after: Decisions, start: int | None = None, end: int | None = None
+) -> Comparison:
+    """Both must be over the same rows."""
+    sample = Sample(before.rows, *live_range(before.scored, start, end))
+    return Comparison(sample.start, sample.end, _side(sample, before, after), _side(sample, after, before))
+
+
+def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
+    alerts = _within(sample, decisions)
+    only = alerts[~np.isin(_identity(alerts), _identity(other.alerts))]
+    only = only[np.argsort(-np.nan_to_num(decisions.values["risk"][only.position]), kind="stable")]
+    by_detector = {
+        detector: _count(sample, alerts[_raised_by(decisions, detector, alerts)])
+        for detector in DETECTORS
+        if detector.checks
+    }
+    return Side(decisions, _count(sample, alerts), by_detector, only)
+
+
+def _within(sample: Sample, decisions: Decisions) -> Alerts:
+    alerts = decisions.alerts
+    return alerts[(alerts.end <= sample.end) & (decisions.rows.time[alerts.position] >= sample.start)]
+
+
+def _identity(alerts: Alerts) -> Array:
+    return alerts.position * len(Scope) + alerts.scope
+
+
+def _raised_by(decisions: Decisions, detector: Detector, alerts: Alerts) -> Array:
+    raised, doubted = np.zeros(len(alerts), bool), ~decisions.scored.trusted[alerts.position]
+    for check in decisions.alerting:
+        if check in detector.checks:
+            flagged = (alerts.scope == check.scope) & decisions.flags[check.name][alerts.position]
+            raised |= flagged if check.decision is Decision.DECLINE else flagged & doubted
+    return raised
+
+
+def _count(sample: Sample, alerts: Alerts) -> Counts:
+    return count(
+        sample, {s: np.isin(sample.units[s].last, alerts.position[alerts.scope == s]) for s in Scope}
+    )

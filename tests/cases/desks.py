@@ -1,0 +1,65 @@
+"""A small trained workspace in which the alerts are known: a payment alerts if and only if its PIN failed."""
+
+import csv
+from datetime import date, timedelta
+
+from fraudlab.cases.case import Case
+from fraudlab.cases.exports import read_queue
+from fraudlab.cases.filters import Filter, choose
+from fraudlab.clock import iso, to_time
+from fraudlab.detectors import CHECKS
+from fraudlab.engine.ingest import import_files
+from fraudlab.engine.presets import Choice, save_choice
+from fraudlab.engine.stored import train_workspace
+from fraudlab.engine.training import TrainingOptions
+from fraudlab.store.workspace import Workspace
+
+ANN, BOB = "4111111111111111", "5555555555554444"
+SHOWN = {ANN: "411111******1111", BOB: "555555******4444"}
+FAILED = [
+    (ANN, "2023-03-06 09:00:00", 500, "Jeweller"),
+    (ANN, "2023-03-08 21:00:00", 300, "Casino"),
+    (ANN, "2023-03-20 10:00:00", 40, "Kiosk"),
+    (BOB, "2023-03-07 15:00:00", 900, "Airline"),
+]
+QUIET = {
+    check.switch.key: name in ("rule_authentication", "rule_blocked", "rule_known_fraud")
+    for name, check in CHECKS.items()
+}
+
+
+def write_payments(path, failed, usual=()):
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(["card", "time", "amount", "merchant", "authenticated"])
+        writer.writerows([*((*row, 1) for row in usual), *((*row, 0) for row in failed)])
+    return path
+
+
+def make_workspace(folder, failed=FAILED):
+    """Each card also pays 20 to 24 at the grocer's every noon from November 2022 through March 2023."""
+    days = [date(2022, 11, 1) + timedelta(n) for n in range(151)]
+    usual = [(card, f"{day} 12:00:00", 20 + day.day % 5, "Grocer") for card in SHOWN for day in days]
+    path = folder / "desk.fraudlab"
+    import_files(path, [write_payments(folder / "payments.csv", failed, usual)])
+    retrain(path)
+    with Workspace.open(path) as workspace:
+        save_choice(workspace, Choice("balanced", QUIET))
+    return path
+
+
+def retrain(path, until="2023-02-28"):
+    train_workspace(path, TrainingOptions(to_time(until), jobs=1))
+
+
+def cases_of(workspace, queue=None, **wanted):
+    queue = read_queue(workspace) if queue is None else queue
+    return [Case(queue, int(index)) for index in choose(queue, Filter(**{"order": "money", **wanted}))]
+
+
+def outline(workspace, queue=None, **wanted):
+    """Each case as (last digits, first day, last day, status), the most money first."""
+    return [
+        (case.card_name[-4:], iso(case.start)[5:10], iso(case.end)[5:10], case.status.word)
+        for case in cases_of(workspace, queue, **wanted)
+    ]
