@@ -1,5 +1,6 @@
 """Where batches of cards are trained: in this process, in local processes, or on a Dask cluster."""
 
+import logging
 import multiprocessing
 import os
 import signal
@@ -97,6 +98,10 @@ def cluster_workers(address: str) -> Iterator[Workers]:
             'Training on a cluster needs the extra "cluster": run `pip install ".[cluster]"` in Fraud Lab\'s '
             "folder. The earlier profiles stay."
         ) from error
+    if not os.environ.get("FRAUDLAB_DEBUG"):
+        # Dask logs a traceback for each lost connection, which the refusals below put into words.
+        for name in ("distributed", "distributed.client"):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
