@@ -15,7 +15,8 @@ from fraudlab.importing.headers import meanings
 from fraudlab.importing.options import Findings
 
 _EXCEL_DIGITS = 15
-_NUMBER_IN_TEXT = r"(?<![\w*•])(?:\d[\d \-]{2,8})?(?:[*xX•]{2,}[ \-]?)+\d{4,5}\b|(?<!\d )\b\d{4}(?:[ \-]?\d{4}){3}\b(?! \d\d\b)"
+_MASKED_IN_TEXT = r"(?<![\w*•])(?:\d[\d \-]{2,8})?(?:[*xX•]{2,}[ \-]?)+\d{4,5}\b"
+_NUMBER_IN_TEXT = _MASKED_IN_TEXT + r"|(?<!\d )\b\d{4}(?:[ \-]?\d{4}){3}\b(?! \d\d\b)"
 
 
 @dataclass(frozen=True)

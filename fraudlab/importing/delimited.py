@@ -152,7 +152,7 @@ def _cells(part: pl.DataFrame, layout: _Layout, chosen: Sequence[str]) -> pl.Dat
     sizes = bare.str.count_matches(separator, literal=True) + 1
     filled = bare.str.strip_chars_end(f"{separator} ").str.count_matches(separator, literal=True) + 1
     long = (filled > width) | ((sizes > max(width, layout.usual_cells)) & bare.str.contains(_SPLIT_THOUSANDS))
-    short = _shifted(part["text"], sizes < min(width, layout.usual_cells), separator)
+    short = _shifted(part["text"], sizes < min(width, layout.usual_cells), long, separator)
     fault = choose(long, "more cells than the header has", choose(short, "a cell is missing"))
     positions = sorted({0, *(layout.columns.index(name) for name in chosen)})
     # Each line gets a first cell of its own, so that none is taken for blank.
@@ -169,14 +169,14 @@ def _cells(part: pl.DataFrame, layout: _Layout, chosen: Sequence[str]) -> pl.Dat
     return tidy(cells.with_columns(part[LINE], fault.cast(pl.String).alias(FAULT)), chosen)
 
 
-def _shifted(lines: pl.Series, short: pl.Series, separator: str) -> pl.Series:
+def _shifted(lines: pl.Series, short: pl.Series, long: pl.Series, separator: str) -> pl.Series:
     """Which short rows have lost a cell further left, and have not just left out empty ones at the end.
 
     Their last cell is of a kind that its column never holds.
     """
     if not 0 < short.sum() <= len(lines) / 3:
         return short & False
-    full = (_split(line, separator) for line in lines.filter(~short).head(500))
+    full = (_split(line, separator) for line in lines.filter(~short & ~long).head(500))
     usual = {(position, _kind(cell)) for row in full for position, cell in enumerate(row)}
     rows = (_split(line, separator) for line in lines.filter(short))
     odd = [bool(row[-1]) and (len(row) - 1, _kind(row[-1])) not in usual and len(row) > 2 for row in rows]

@@ -119,6 +119,9 @@ def _code_page(sample: bytes) -> str:
     charset-normalizer needs running text, and mistakes the few accented names of a statement. It is asked
     only when no European code page fits.
     """
+    japanese = sample.decode("cp932", "replace")
+    if re.search(r"[\u3041-\u30fa]{2}", japanese) and "\ufffd" not in japanese:
+        return "cp932"
     odd, _, encoding = min(
         (_oddities(sample.decode(encoding, "replace"), alphabet), rank, encoding)
         for rank, (encoding, alphabets) in enumerate(_ALPHABETS.items())
@@ -126,11 +129,6 @@ def _code_page(sample: bytes) -> str:
     )
     if odd < 0.3 * sum(byte > 127 for byte in sample):
         return encoding
-    if (
-        re.search(r"[\u3041-\u30fa]{2}", japanese := sample.decode("cp932", "replace"))
-        and "\ufffd" not in japanese
-    ):
-        return "cp932"
     import charset_normalizer
 
     best = charset_normalizer.from_bytes(

@@ -23,7 +23,7 @@ def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
     """Layouts may come from someone else's workspace, so only what makes sense is taken."""
     try:
         known = layouts[_key(columns)]
-        mapping = {f: column for f, column in known["mapping"].items() if f in (*FIELDS, *EXTRA_FIELDS)}
+        mapping = {f: str(column) for f, column in known["mapping"].items() if f in (*FIELDS, *EXTRA_FIELDS)}
         answers = {name: known[name] for name, valid in _ANSWERS.items() if known.get(name) in valid}
     except (KeyError, TypeError, AttributeError):
         return ImportOptions()

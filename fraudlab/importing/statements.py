@@ -22,6 +22,7 @@ from fraudlab.importing.options import Findings, ImportOptions, counted
 from fraudlab.importing.set_aside import declined, furniture, reasons
 from fraudlab.importing.sources import sources_in
 from fraudlab.importing.times import read_times
+from fraudlab.importing.words import plain
 
 Recall = Callable[[list[str]], ImportOptions]
 """Gives the choices that were made before for a layout, known by its columns."""
@@ -86,7 +87,8 @@ def _read_table(table: Table, options: ImportOptions, remembered: ImportOptions)
             "it has no rows of transactions. Check that it is the right file.",
             optional=True,
         )
-    given = {field: column for field, column in remembered.mapping.items() if column in ("", *table.columns)}
+    names = {"", *map(plain, table.columns)}
+    given = {field: column for field, column in remembered.mapping.items() if plain(column) in names}
     mapping = map_columns(table, given | dict(options.mapping), findings.warnings)
     statement = Statement(
         scrub(table.name), table.columns, mapping, findings, what_is_missing(table, mapping)

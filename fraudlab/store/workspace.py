@@ -153,6 +153,8 @@ class Workspace:
         with self.read():
             owner, version = self.value("PRAGMA application_id"), self.value("PRAGMA user_version")
             blank = not owner and not version and not self.value("SELECT count(*) FROM sqlite_master")
+        # SQLite takes a file of one byte for an empty one.
+        blank = blank and self.path.stat().st_size != 1
         if blank and not create:
             raise WorkspaceError(f"{self.path} is empty. Import a file to make it a workspace.")
         if not blank and owner != schema.APPLICATION_ID:
