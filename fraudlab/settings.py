@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from enum import IntEnum
 from typing import Any, Self
 
+import numpy as np
+
 from fraudlab.errors import SettingError
 
 _TRUTH = {
@@ -42,13 +44,26 @@ class Setting:
     high: float = 1
     step: float = 0.01
     unit: str = ""
-    """Follows the number. With "%", the value is a share and is shown times 100."""
+    """Follows the number. With "%" or "of 100", the value is a share and is shown times 100."""
     logarithmic: bool = False
     ours: float | bool | None = None
     """The value in the calibrated presets, where that differs from the paper's and training does not set it."""
     calibrated: tuple[float, float] | None = None
     """The range within which training sets it to an alert budget."""
     needs: Needs = Needs.DECIDE
+
+    def place_of(self, values: Any) -> Any:
+        """Where values lie along the range, from 0 to 1."""
+        values = np.clip(values, self.low, self.high)
+        if self.logarithmic:
+            return np.log(values / self.low) / math.log(self.high / self.low)
+        return (values - self.low) / (self.high - self.low)
+
+    def value_at(self, place: float) -> float:
+        """The inverse of `place_of`, rounded to the step."""
+        low, high = self.low, self.high
+        value = low * (high / low) ** place if self.logarithmic else low + place * (high - low)
+        return min(max(round(round(value / self.step) * self.step, 9), low), high)
 
     def parse(self, value: object) -> float | bool | str:
         """`value`, which may be text from a command line, as this setting's own type."""

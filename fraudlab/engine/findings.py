@@ -3,10 +3,12 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from fraudlab.detectors import CHECKS, DETECTOR_OF
 from fraudlab.detectors.contract import Check, Outcome, Scope
 from fraudlab.detectors.risk import causes
-from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.decisions import Decisions, extent
 
 MOST_REASONS = 3
 
@@ -42,3 +44,13 @@ def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTIO
         texts = [cause.text for cause in raising if cause.effect > 0]
         found += texts or [finding(decisions, check, position).text]
     return [text.removesuffix(".") for text in found[:MOST_REASONS]]
+
+
+def reasons_by(decisions: Decisions, position: int, now: int) -> list[str]:
+    """For the payment's own decision, or else for an alert on the day or period that it ends, once raised."""
+    for scope in Scope:
+        if decisions.alerting_at(position, scope):
+            end = extent(scope, np.array([decisions.rows.time[position]]))[1][0]
+            if scope is Scope.TRANSACTION or end <= min(now, decisions.scored.horizon):
+                return reasons(decisions, position, scope)
+    return []

@@ -11,23 +11,19 @@ from fraudlab.clock import DAY, date_words
 from fraudlab.detectors import DETECTORS
 from fraudlab.engine.model import Model, read_model, store_model
 from fraudlab.engine.presets import Choice, read_choice, save_choice
+from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import Keeper, Scored, score
 from fraudlab.engine.training import TrainingOptions, train
-from fraudlab.errors import FraudLabError
 from fraudlab.lists import Lists
 from fraudlab.progress import Progress, silent
 from fraudlab.settings import Settings
 from fraudlab.store.audit import record
-from fraudlab.store.cache import cached, peek
+from fraudlab.store.cache import cached
 from fraudlab.store.cases import read_labels, with_labels
 from fraudlab.store.lists import read_lists
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import Arrays, Transactions, is_absent
-
-
-class NotScoredError(FraudLabError):
-    """The scores are not in the cache, and the caller did not want to wait for them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,15 +105,14 @@ def score_inputs(
     inputs: Inputs,
     settings: Settings | None = None,
     progress: Progress = silent,
-    compute: bool = True,
 ) -> Scored:
-    """Takes each detector's evidence from the cache where it can. Without `compute` it must."""
+    """Takes each detector's evidence from the cache where it can."""
     return score(
         inputs.rows,
         inputs.model,
         settings or inputs.settings,
         inputs.lists,
-        keep=_keeper(workspace, inputs, compute),
+        keep=_keeper(workspace, inputs),
         workers=partial(TrainingOptions().workers, inputs.rows),
         progress=progress,
     )
@@ -129,7 +124,11 @@ def score_workspace(path: Path, settings: Settings | None = None, progress: Prog
         return score_inputs(workspace, read_inputs(workspace), settings, progress)
 
 
-def _keeper(workspace: Workspace, inputs: Inputs, compute: bool) -> Keeper:
+def read_timeline(workspace: Workspace, inputs: Inputs) -> Timeline:
+    return Timeline(**cached(workspace, "timeline", inputs.revision, lambda: Timeline.arrays(inputs.rows)))
+
+
+def _keeper(workspace: Workspace, inputs: Inputs) -> Keeper:
     rows, verdicts = inputs.rows, hashlib.sha256()
     if not is_absent(rows.verdict):
         # A verdict given after the last transaction changes no score.
@@ -139,11 +138,7 @@ def _keeper(workspace: Workspace, inputs: Inputs, compute: bool) -> Keeper:
     state = f"{_code_version()} {inputs.revision} {inputs.model.token} {verdicts.hexdigest()}"
 
     def keep(name: str, depends_on: object, make: Callable[[], Arrays]) -> Arrays:
-        key = f"{state} {depends_on!r}"
-        found = cached(workspace, name, key, make) if compute else peek(workspace, name, key)
-        if found is None:
-            raise NotScoredError("The workspace has not been scored with these settings.")
-        return found
+        return cached(workspace, name, f"{state} {depends_on!r}", make)
 
     return keep
 

@@ -1,0 +1,77 @@
+"""Starting the window."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QEvent, QLocale, QObject, Qt, QTimer
+from PySide6.QtGui import QIcon, QKeyEvent
+from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
+
+from fraudlab import paths
+from fraudlab.gui import theme
+from fraudlab.gui.dialogs import show_error
+from fraudlab.gui.features.files import open_at_start
+from fraudlab.gui.place import recall
+from fraudlab.gui.window import Window
+
+
+def prepare(app: QApplication) -> None:
+    app.setApplicationName("Fraud Lab")
+    app.setDesktopFileName("fraudlab")
+    app.setWindowIcon(QIcon(str(paths.resource("icon.svg"))))
+    # Numbers and dates in boxes read as they do in the tables and reasons.
+    QLocale.setDefault(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
+    theme.apply(recall("theme", "system"))
+    _SpacePressesButtons(app)
+    # The collector may otherwise run on a worker thread, and destroy a Qt object there.
+    gc.disable()
+    collecting = QTimer(app, interval=1000)
+    collecting.timeout.connect(_collect)
+    collecting.start()
+    # Each call into Qt gives up the interpreter, and would wait this long for a busy worker to hand it back.
+    sys.setswitchinterval(0.0005)
+
+
+def run(target: Path | None) -> int:
+    """Opens the window on a workspace or a transaction file, or else on the last workspace or the demo."""
+    app = QApplication(["fraudlab"])
+    prepare(app)
+    window = Window()
+
+    def show_fault(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
+        # A fault in a redraw comes again at every tick.
+        if not any(box.isVisible() for box in window.findChildren(QMessageBox)):
+            show_error(QApplication.activeModalWidget() or window, error)
+
+    sys.excepthook = show_fault
+    signal.signal(signal.SIGINT, lambda *_: window.close())
+    window.show()
+    QTimer.singleShot(0, window, lambda: open_at_start(window, target))
+    return app.exec()
+
+
+def _collect() -> None:
+    due = [count > limit for count, limit in zip(gc.get_count(), gc.get_threshold(), strict=True)]
+    if due[0]:
+        gc.collect(2 if due[2] else int(due[1]))
+
+
+class _SpacePressesButtons(QObject):
+    """Space plays and pauses, except on a button or tick box that has the focus."""
+
+    def __init__(self, app: QApplication) -> None:
+        super().__init__(app)
+        app.focusChanged.connect(self._watch)
+
+    def _watch(self, old: QObject | None, new: QObject | None) -> None:
+        if isinstance(new, QAbstractButton):
+            new.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        is_space = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space
+        if is_space and event.type() == QEvent.Type.ShortcutOverride:
+            event.accept()
+        return False

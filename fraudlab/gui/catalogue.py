@@ -1,0 +1,38 @@
+"""Every panel and menu feature, one line each. A tab's module loads when the tab is first shown."""
+
+from typing import NamedTuple
+
+
+class Tab(NamedTuple):
+    title: str
+    panel: str
+    """module:Class within fraudlab.gui. The class is a `Panel`."""
+
+
+LISTS = (Tab("Cards", "panels.cards:CardList"),)
+"""On the left."""
+
+PAGES = (Tab("Card", "panels.card_page:CardPage"),)
+"""In the middle."""
+
+DETAILS = (
+    Tab("Why", "panels.why:Why"),
+    Tab("Rules", "panels.rules:RulesPanel"),
+    Tab("HMM", "panels.hmm:HmmPanel"),
+    Tab("Habits", "panels.habits:Habits"),
+)
+"""Beside the week, about the selected payment."""
+
+CARD_ACTIONS: tuple[str, ...] = ()
+"""Small panels at the right of the card's header."""
+
+FEATURES = (
+    "features.files:install",
+    "features.training:install",
+    "features.replay:install",
+    "features.view:install",
+    "features.help:install",
+)
+"""Functions that take the `Window` at its start and add their commands. They import their dialogs when used."""
+
+MENUS = ("File", "Data", "Cases", "Replay", "Thresholds", "Teach", "View", "Help")

@@ -1,0 +1,22 @@
+"""What can change on the desk. A panel names those that it follows."""
+
+from enum import Flag, auto
+
+
+class Change(Flag):
+    WORKSPACE = auto()
+    """Another workspace, or other rows or another model in this one. Positions from before mean nothing."""
+    SETTINGS = auto()
+    DECISIONS = auto()
+    EFFECTS = auto()
+    CURSOR = auto()
+    PLAYER = auto()
+    """Playing or paused, the speed, or what is being replayed."""
+    SELECTION = auto()
+    RECORDS = auto()
+    """Something that a person decided: a verdict, a note."""
+    SECRECY = auto()
+    """Whether card names and true labels are hidden."""
+
+    CARD = WORKSPACE | DECISIONS | CURSOR | SELECTION | SECRECY
+    """All that `Desk.view` depends on."""

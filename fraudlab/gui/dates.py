@@ -1,0 +1,41 @@
+"""Choosing a date."""
+
+from PySide6.QtCore import QDate
+from PySide6.QtWidgets import QDateEdit, QWidget
+
+from fraudlab.clock import DAY
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.dialogs import Dialog
+from fraudlab.gui.widgets import Text, row
+
+_EPOCH = QDate(1970, 1, 1)
+
+
+class DateBox(QDateEdit):
+    """It speaks in the core's seconds, at the start of the day."""
+
+    def __init__(self, name: str, time: int, span: tuple[int, int] | None = None) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setCalendarPopup(True)
+        self.setDisplayFormat("yyyy-MM-dd")
+        # Otherwise a date that is half typed, and so out of range, would be put back.
+        self.setKeyboardTracking(False)
+        if span:
+            self.setDateRange(*(_EPOCH.addDays(int(end) // DAY) for end in span))
+        self.set_seconds(time)
+
+    def seconds(self) -> int:
+        self.interpretText()
+        return _EPOCH.daysTo(self.date()) * DAY
+
+    def set_seconds(self, time: int) -> None:
+        self.setDate(_EPOCH.addDays(int(time) // DAY))
+
+
+def ask_date(parent: QWidget, desk: Desk) -> None:
+    dialog, cursor = Dialog(parent, "Go to a date"), desk.player.cursor
+    date = DateBox("Date", cursor.time if cursor.replaying else desk.selection.week[0], desk.rows.span)
+    dialog.lay_out(row(Text("Show everything as it stood at the end of"), date), "Go")
+    dialog.accepted.connect(lambda: desk.player.go_to(date.seconds()))
+    dialog.open()

@@ -1,0 +1,212 @@
+"""The state of the window, with no widget in it. Panels show it, and act on it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from fraudlab.engine.card_view import CardView
+from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.opening import Opened, open_for_viewing
+from fraudlab.engine.presets import save_choice
+from fraudlab.engine.replay import Cursor, Timeline
+from fraudlab.engine.scoring import Scored
+from fraudlab.engine.stored import Inputs
+from fraudlab.gui.changes import Change
+from fraudlab.gui.jobs import Jobs
+from fraudlab.gui.place import Place, recall_place, remember_place, remember_workspace
+from fraudlab.gui.player import SPEEDS, Extent, Player
+from fraudlab.gui.scorer import Scorer
+from fraudlab.gui.selection import Selection
+from fraudlab.gui.tasks import Lane, Order
+from fraudlab.gui.tuning import Tuning
+from fraudlab.store.workspace import Workspace
+from fraudlab.transactions import UNKNOWN, Array, Transactions
+
+Result = TypeVar("Result")
+
+
+class Desk(QObject):
+    """Until it is `ready`, only `path` and `untrained` mean anything."""
+
+    changed = Signal(object)
+    """A `Change`. All that happens in one turn of the event loop comes as one."""
+    said = Signal(str)
+    """A passing remark for the status bar."""
+    opened = Signal(object)
+    """An `Opened`, once the desk is ready with it."""
+
+    path: Path
+    inputs: Inputs
+    timeline: Timeline
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.ready = False
+        self.untrained: Transactions | None = None
+        """The rows of an open workspace that has no model or no rows."""
+        self.names_hidden = self.labels_hidden = False
+        self.tuning, self.selection = Tuning(self), Selection(self)
+        self.player, self.scorer = Player(self), Scorer(self)
+        self.jobs, self.loading, self._writing = Jobs(self), Lane(self), Lane(self, Order.QUEUE)
+        self._view: tuple[Decisions, CardView] | None = None
+        self._pending = Change(0)
+        self._announcing = QTimer(self, interval=0, singleShot=True)
+        self._announcing.timeout.connect(self._announce_now)
+        self.tuning.changed.connect(self._settings_changed)
+
+    @property
+    def has_workspace(self) -> bool:
+        return self.ready or self.untrained is not None
+
+    @property
+    def busy(self) -> bool:
+        """Whether what is on show may still change by itself."""
+        lanes = any(lane.busy for lane in self.findChildren(Lane))
+        return lanes or self.jobs.busy or self.scorer.busy or bool(self._pending)
+
+    @property
+    def decisions(self) -> Decisions:
+        return self.scorer.decisions
+
+    @property
+    def scored(self) -> Scored:
+        return self.decisions.scored
+
+    @property
+    def rows(self) -> Transactions:
+        return self.scored.rows
+
+    @property
+    def view(self) -> CardView:
+        """The selected card, as far as the cursor."""
+        return self.view_of(self.selection.card)
+
+    def view_of(self, card: int) -> CardView:
+        preview, cursor = self.scorer.preview, self.player.cursor
+        source = preview if preview and preview.rows.card[0] == card else self.decisions
+        kept = (
+            self._view[1] if self._view and self._view[0] is source and self._view[1].card == card else None
+        )
+        if kept and kept.cursor == cursor:
+            return kept
+        part = self.rows.rows_of(card)
+        arrived = int(np.searchsorted(self.timeline.rank[part], cursor.arrived))
+        view = CardView(card, kept.decisions if kept else source.of_card(card), part.start, arrived, cursor)
+        self._view = source, view
+        return view
+
+    def card_name(self, card: int) -> str:
+        return f"Card {card + 1}" if self.names_hidden else self.rows.names["card"][card]
+
+    def labels(self, rows: Transactions) -> Array:
+        """The labels that may be shown: those known at the cursor."""
+        if self.labels_hidden:
+            return np.full(len(rows), UNKNOWN)
+        return rows.labels_known_by(self.player.cursor.time)
+
+    def announce(self, change: Change) -> None:
+        self._pending |= change
+        self._announcing.start()
+        if Change.CURSOR in change and self.ready:
+            self.scorer.cursor_moved()
+
+    def open(self, path: Path, then: Callable[[], object] | None = None) -> None:
+        """What is open stays if this one is refused."""
+        self.remember()
+        place = recall_place(path)
+        saved, draft = (place.saved, place.draft) if place else (None, None)
+
+        def show(found: Opened | Transactions) -> None:
+            same = self.ready and path == self.path
+            self._show(path, found, self._place() if same else place)
+            if then:
+                then()
+
+        self.loading.run(partial(open_for_viewing, path, saved, draft, self.loading.progress), show)
+
+    def reload(self, then: Callable[[], object] | None = None) -> None:
+        """Shows the workspace as it now is on disk, keeping the place."""
+        self.open(self.path, then)
+
+    def write(self, change: Callable[[Workspace], Result], done: Callable[[Result], object]) -> None:
+        """Runs `change` on a thread, after every earlier one, and `done` once it is on disk."""
+        path = self.path
+
+        def work() -> Result:
+            with Workspace.open(path) as workspace:
+                return change(workspace)
+
+        self._writing.run(work, done)
+
+    def save_settings(self) -> None:
+        choice = self.tuning.choice
+
+        def saved(_: None) -> None:
+            self.tuning.mark_saved(choice)
+            self.said.emit("The settings are saved in the workspace.")
+
+        self.write(lambda workspace: save_choice(workspace, choice), saved)
+
+    def remember(self) -> None:
+        if self.ready:
+            remember_place(self.path, self._place())
+
+    def close(self) -> None:
+        self.remember()
+        self.player.pause()
+        self.scorer.stop()
+        self.jobs.cancel()
+        self._writing.finish()
+        for lane in self.findChildren(Lane):
+            lane.cancel()
+
+    def _place(self) -> Place:
+        player, tuning = self.player, self.tuning
+        cursor = player.cursor.time, player.cursor.arrived
+        where = self.selection.place(), cursor, player.extent.name, player.speed
+        return Place(self.inputs.revision, *where, tuning.saved_choice, tuning.choice)
+
+    def _show(self, path: Path, found: Opened | Transactions, place: Place | None) -> None:
+        self.player.pause()
+        self.scorer.stop()
+        self.path, self.ready = path, isinstance(found, Opened)
+        self.untrained = None if isinstance(found, Opened) else found
+        remember_workspace(path)
+        self.announce(Change.WORKSPACE)
+        if isinstance(found, Opened):
+            self.inputs, self.timeline = found.inputs, found.timeline
+            self.tuning.start(found.inputs.model, found.inputs.choice, found.choice)
+            self.player.cursor = self._cursor_from(place)
+            self.scorer.start(found.decisions)
+            self._return_to(place)
+            self.opened.emit(found)
+
+    def _cursor_from(self, place: Place | None) -> Cursor:
+        if place is None or not Cursor(*place.cursor).replaying:
+            return self.timeline.end
+        same_rows = place.revision == self.inputs.revision
+        return Cursor(*place.cursor) if same_rows else self.timeline.at_time(place.cursor[0])
+
+    def _return_to(self, place: Place | None) -> None:
+        if place and place.selection[0] in self.rows.cards:
+            self.selection.choose(*place.selection)
+            self.player.extent = Extent.__members__.get(place.extent, Extent.EVERYTHING)
+            self.player.speed = place.speed if place.speed in SPEEDS else self.player.speed
+        else:
+            risk = np.where(self.scored.live, self.scored.evidence["risk"], np.nan)
+            self.selection.choose_payment(
+                0 if np.isnan(risk).all() else int(np.nanargmax(risk)), following=True
+            )
+            self.player.extent = Extent.EVERYTHING
+
+    def _settings_changed(self) -> None:
+        self.announce(Change.SETTINGS)
+        self.scorer.settings_changed()
+
+    def _announce_now(self) -> None:
+        change, self._pending = self._pending, Change(0)
+        self.changed.emit(change)

@@ -1,0 +1,46 @@
+"""A tally in words, with its change from the saved settings."""
+
+from collections.abc import Callable
+
+from fraudlab.engine.effects import Tally
+
+
+def volume_words(now: Tally, saved: Tally, noun: str) -> str:
+    """12 alerts a day (+3)"""
+    return _with_change(now.a_day, saved.a_day, _rate, f"{noun} a day")
+
+
+def caught_words(now: Tally, saved: Tally) -> str:
+    return _with_change(now.caught, saved.caught, _whole, f"of {now.frauds:,} frauds caught")
+
+
+def false_words(now: Tally, saved: Tally) -> str:
+    return _with_change(
+        now.false_alarms, saved.false_alarms, _whole, f"false alarm{'s' * (now.false_alarms != 1)}"
+    )
+
+
+def missed_words(now: Tally, saved: Tally) -> str:
+    return _with_change(now.money_missed, saved.money_missed, _whole, "in fraud missed")
+
+
+def brief_words(now: Tally, saved: Tally, labelled: bool) -> str:
+    """For under a slider."""
+    if not labelled:
+        return f"{volume_words(now, saved, 'flags')}, {now.count:,} in all"
+    caught = _with_change(now.caught, saved.caught, _whole, "caught")
+    false = _with_change(now.false_alarms, saved.false_alarms, _whole, "false")
+    return f"{_with_change(now.a_day, saved.a_day, _rate, 'a day')} · {caught} · {false}"
+
+
+def _with_change(now: float, saved: float, form: Callable[[float], str], what: str) -> str:
+    change = f" ({'+' if now > saved else '−'}{form(abs(now - saved))})" if now != saved else ""
+    return f"{form(now)} {what}{change}"
+
+
+def _whole(value: float) -> str:
+    return f"{value:,.0f}"
+
+
+def _rate(value: float) -> str:
+    return _whole(value) if value >= 10 or value == 0 else f"{value:.2g}"

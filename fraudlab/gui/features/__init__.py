@@ -1,0 +1,1 @@
+"""Menu commands, in groups. Each module has an `install` that the catalogue lists."""

@@ -1,0 +1,47 @@
+"""The selected card: its header, its years, one week, and the details of one payment."""
+
+from fraudlab.engine.findings import reasons_by
+from fraudlab.gui import catalogue
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.panels.week import WeekPanel
+from fraudlab.gui.panels.year import YearPanel
+from fraudlab.gui.splitter import Splitter
+from fraudlab.gui.tabs import Tabs, resolve
+from fraudlab.gui.theme import colours
+from fraudlab.gui.widgets import Line, column, row, set_colour
+from fraudlab.gui.words import RISK_HELP, risk_words
+
+
+class CardPage(Panel):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), Line()
+        self.standing.setAccessibleDescription(RISK_HELP)
+        actions = (resolve(name)(desk) for name in catalogue.CARD_ACTIONS)
+        header = column(
+            row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=2
+        )
+        header.setContentsMargins(8, 4, 6, 0)
+        lower = Splitter("week", {WeekPanel(desk): 42, Tabs("Details", catalogue.DETAILS, desk): 58})
+        body = Splitter("card", {YearPanel(desk): 47, lower: 53}, vertical=True)
+        self.setLayout(column(header, body, grow=body))
+
+    def refresh(self, change: Change) -> None:
+        view, payment = self.desk.view, self.desk.selection.payment
+        alerts, riskiest = len(view.alerts), view.riskiest
+        self.name.setText(self.desk.card_name(view.card))
+        self.standing.setText(
+            "no payment since training"
+            if riskiest is None
+            else f"risk {risk_words(view.values('risk')[riskiest])}  ·  {alerts or 'no'} alert{'s' * (alerts != 1)}"
+        )
+        reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
+        if reasons:
+            self.reason.setText("; ".join(reasons))
+        else:
+            self.reason.setText(
+                "No payment in this week" if payment is None else "No alert on the selected payment"
+            )
+        set_colour(self.reason, colours().alert if reasons else colours().faint)

@@ -1,0 +1,115 @@
+"""The thresholds: preset, alert budget, what they come to, and a slider for each."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
+
+from fraudlab.detectors import DETECTORS
+from fraudlab.engine.presets import BUDGETS, PRESETS, daily_budget, thresholds_for_daily
+from fraudlab.gui import theme
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.effect_words import caught_words, false_words, missed_words, volume_words
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.panels.check_controls import DetectorControls
+from fraudlab.gui.setting_controls import NumberBox
+from fraudlab.gui.widgets import Line, Text, button, column, describe, framed, row
+
+PRESET_HELP = (
+    "\n".join(
+        f"{name.capitalize()}: alerts on about {share:.1%} of payments" for name, share in BUDGETS.items()
+    )
+    + "\nPaper: the papers' own thresholds, with every flag alerting"
+)
+
+
+class Thresholds(Panel):
+    follows = Change.SETTINGS | Change.EFFECTS | Change.SECRECY
+    pace = 50
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        tuning = desk.tuning
+        self.preset = QComboBox()
+        self.preset.addItems([name.capitalize() for name in PRESETS])
+        self.preset.activated.connect(lambda place: tuning.use_preset(PRESETS[place]))
+        describe(self.preset, "Preset", PRESET_HELP)
+        self.state = Line(faint=True, scale=0.92)
+        self.budget = NumberBox()
+        self.budget.setRange(0.01, 1e6)
+        self.budget.valueChanged.connect(self._set_budget)
+        describe(
+            self.budget, "Alerts I can review a day", "Type a number to set the thresholds for that many"
+        )
+
+        self.alerts = Line(bold=True, scale=1.15)
+        self.outcomes = [Line() for _ in range(3)]
+        self.save = button("Save", desk.save_settings, "Keep these settings in the workspace")
+        self.undo = button("Undo", tuning.undo, "Take back the last change")
+        self.reset = button("Reset", tuning.reset, "Go back to the saved settings")
+        for each in (self.save, self.undo, self.reset):
+            each.setMinimumWidth(theme.px(48))
+
+        with_checks = sorted(
+            (each for each in DETECTORS if each.checks), key=lambda each: each.name != "risk"
+        )
+        self.detectors = [DetectorControls(desk, detector) for detector in with_checks]
+        hint = Text("A ticked check raises alerts. The others only flag.", faint=True, scale=0.92, wrap=True)
+        controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
+        controls.setLayout(column(hint, *self.detectors, None, margin=7, spacing=8))
+        scroller.setWidget(controls)
+        controls.setAutoFillBackground(False)
+        scroller.viewport().setAutoFillBackground(False)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setMinimumWidth(controls.minimumSizeHint().width() + theme.px(20))
+        head = column(
+            row(Text("Thresholds", bold=True), self.state, self.preset, grow=self.state),
+            self.alerts,
+            *self.outcomes,
+            spacing=1,
+        )
+        budget = row(Text("I can review"), self.budget, Text("alerts a day"), None)
+        sliders = framed(scroller)
+        layout = column(head, budget, sliders, row(self.save, self.undo, self.reset), grow=sliders)
+        layout.setContentsMargins(0, 2, 0, 0)
+        self.setLayout(layout)
+
+    def refresh(self, change: Change) -> None:
+        desk, tuning = self.desk, self.desk.tuning
+        self.preset.setCurrentIndex(PRESETS.index(tuning.preset))
+        edited = "edited" if tuning.choice.changes else ""
+        self.state.setText("preview" if desk.scorer.needs else "not saved" if tuning.unsaved else edited)
+        self.save.setEnabled(tuning.unsaved)
+        self.reset.setEnabled(tuning.unsaved)
+        self.undo.setEnabled(tuning.can_undo)
+        self._show_budget()
+        for detector in self.detectors:
+            detector.show_values()
+        effects, saved = desk.scorer.effects, desk.scorer.saved_effects
+        if effects and saved:
+            self.alerts.setText(volume_words(effects.alerts, saved.alerts, "alerts"))
+            texts = [
+                words(effects.alerts, saved.alerts) for words in (caught_words, false_words, missed_words)
+            ]
+            if desk.labels_hidden or not effects.labelled:
+                since = f"{effects.alerts.count:,} in {effects.alerts.days:,} days since training"
+                texts = [
+                    since,
+                    "The labels are hidden" if desk.labels_hidden else "No fraud labels are known",
+                    "",
+                ]
+            for line, text in zip(self.outcomes, texts, strict=True):
+                line.setText(text)
+                line.setVisible(bool(text))
+
+    def _show_budget(self) -> None:
+        """What the risk threshold would have come to at the end of training."""
+        budget = daily_budget(self.desk.scored.model, self.desk.tuning.settings)
+        self.budget.setEnabled(budget is not None)
+        if budget is not None:
+            self.budget.blockSignals(True)
+            self.budget.setDecimals(0 if budget >= 10 else 2)
+            self.budget.setValue(budget)
+            self.budget.blockSignals(False)
+
+    def _set_budget(self, alerts_a_day: float) -> None:
+        self.desk.tuning.change(thresholds_for_daily(self.desk.scored.model, max(alerts_a_day, 0.01)))

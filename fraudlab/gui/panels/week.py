@@ -1,0 +1,77 @@
+"""The chosen week, with the buttons that turn and replay it."""
+
+from typing import Any
+
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QCursor
+from PySide6.QtWidgets import QToolTip
+
+from fraudlab.clock import DAY, date_words, end_of_day
+from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.detectors.trend.view import WeekView, week_view
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.icons import icon_button
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.plot import Key
+from fraudlab.gui.week_plot import WeekPlot
+from fraudlab.gui.widgets import Line, column, row, tip
+from fraudlab.gui.words import days_words
+
+JUDGED = {
+    TrendClass.STABLE: "Stable: judged at each payment",
+    TrendClass.PERMUTED: "Permuted: judged as each day ends",
+    TrendClass.UNPREDICTABLE: "Unpredictable: judged as the week ends",
+    TrendClass.IDLE: "Idle in earlier years: judged as it ends",
+    TrendClass.LEARNING: "Learning: under two years of history",
+}
+
+
+class WeekPanel(Panel):
+    week: WeekView
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.title, self.kind = Line(bold=True), Line(faint=True, scale=0.92)
+        self.plot, self.key = WeekPlot(), Key()
+        self.plot.scene().sigMouseMoved.connect(self._hover)
+        self.plot.scene().sigMouseClicked.connect(self._click)
+        selection = desk.selection
+        self.earlier = icon_button("left", "The week before", lambda: selection.turn_week(-1))
+        self.later = icon_button("right", "The week after", lambda: selection.turn_week(1))
+        self.replay = icon_button("play", "Replay this week", desk.player.replay_week, "Replay")
+        top = row(self.earlier, self.later, self.title, self.replay, spacing=2, grow=self.title)
+        layout = column(top, self.kind, self.key, self.plot, spacing=1, grow=self.plot)
+        layout.setContentsMargins(6, 0, 0, 0)
+        self.setLayout(layout)
+
+    def refresh(self, change: Change) -> None:
+        view, selection = self.desk.view, self.desk.selection
+        start, payment = selection.week[0], selection.payment
+        now = min(view.cursor.time, view.decisions.scored.horizon)
+        self.week = week = week_view(view.rows, view.profile, start, now, view.decisions.settings)
+        self.plot.draw(week, None if payment is None else int(view.rows.time[payment] // DAY))
+        self.key.show_marks(self.plot.marks_shown)
+        self.title.setText(days_words(week.first_day, week.first_day + week.length - 1))
+        seen = start <= view.decisions.scored.model.until
+        self.kind.setText(
+            f"{week.kind.name.capitalize()}, and seen in training" if seen else JUDGED[week.kind]
+        )
+
+    def _day_at(self, point: QPointF) -> int | None:
+        day = round(self.plot.getViewBox().mapSceneToView(point).x())
+        return day if 0 <= day < self.week.length else None
+
+    def _hover(self, point: QPointF) -> None:
+        if (day := self._day_at(point)) is not None:
+            week = self.week
+            values = {"Spent": week.spent[day], "Usual": week.usual[day], "Limit": week.limit[day]}
+            lines = [f"{name} {value:,.2f}" for name, value in values.items() if value >= 0]
+            text = "\n".join([date_words((week.first_day + day) * DAY), *lines])
+            QToolTip.showText(QCursor.pos(), tip(text), self.plot)
+
+    def _click(self, click: Any) -> None:
+        if (day := self._day_at(click.scenePos())) is not None:
+            view, start = self.desk.view, (self.week.first_day + day) * DAY
+            if (payment := view.payment_between(start, end_of_day(start))) is not None:
+                self.desk.selection.choose_payment(view.offset + payment)

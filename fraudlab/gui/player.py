@@ -1,0 +1,159 @@
+"""The one time cursor, and the controls that move it."""
+
+from enum import Enum
+from typing import TYPE_CHECKING
+
+import numpy as np
+from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer
+
+from fraudlab.clock import end_of_day, start_of_day
+from fraudlab.engine.replay import Cursor, Replay
+from fraudlab.gui.changes import Change
+
+if TYPE_CHECKING:
+    from fraudlab.gui.desk import Desk
+
+SPEEDS = (1, 2, 5, 20, 100, 500, 5000)
+"""Payments a second."""
+
+READABLE_SPEED = 2
+"""Up to this speed the view follows every payment. Above it, it goes to another card only for an alert."""
+
+FRAME_MILLISECONDS = 25
+
+
+class Extent(Enum):
+    EVERYTHING = "All cards"
+    CARD = "This card"
+    CARD_WEEK = "This card, this week"
+    WEEK = "All cards, this week"
+
+
+class Player(QObject):
+    def __init__(self, desk: "Desk") -> None:
+        super().__init__(desk)
+        self._desk = desk
+        self.cursor = Cursor(0, 0)
+        self.extent = Extent.EVERYTHING
+        self.speed = 20
+        self._replay: Replay | None = None
+        self._owed = 0.0
+        self._clock = QElapsedTimer()
+        self._frames = QTimer(self, interval=FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer)
+        self._frames.timeout.connect(self._frame)
+
+    @property
+    def playing(self) -> bool:
+        return self._frames.isActive()
+
+    @property
+    def replay(self) -> Replay:
+        """It goes with the selected card and week."""
+        desk, kept = self._desk, self._replay
+        whole = start_of_day(desk.rows.span[0]), end_of_day(desk.rows.span[1])
+        start, end = desk.selection.week if self.extent in (Extent.CARD_WEEK, Extent.WEEK) else whole
+        card = desk.selection.card if self.extent in (Extent.CARD, Extent.CARD_WEEK) else None
+        if not kept or (kept.timeline, kept.start, kept.end, kept.card) != (desk.timeline, start, end, card):
+            kept = self._replay = Replay.over(desk.timeline, desk.rows, start, end, card)
+        return kept
+
+    def set_extent(self, extent: Extent) -> None:
+        self.extent = extent
+        self._desk.announce(Change.PLAYER)
+
+    def set_speed(self, speed: int) -> None:
+        self.speed = speed
+        self._desk.announce(Change.PLAYER)
+
+    def change_speed(self, steps: int) -> None:
+        self.set_speed(SPEEDS[min(max(SPEEDS.index(self.speed) + steps, 0), len(SPEEDS) - 1)])
+
+    def play(self) -> None:
+        """From the cursor. If that is past the end: from the training date, or the start of the week."""
+        if self.replay.finished(self.cursor) or self.cursor.time < self.replay.start:
+            self.rewind()
+        self._owed = 1
+        self._clock.start()
+        self._frames.start()
+        self._desk.announce(Change.PLAYER)
+
+    def pause(self) -> None:
+        self._frames.stop()
+        self._desk.announce(Change.PLAYER)
+
+    def toggle(self) -> None:
+        self.pause() if self.playing else self.play()
+
+    def rewind(self) -> None:
+        replay, live = self.replay, self._desk.scored.model.until + 1
+        whole = self.extent in (Extent.EVERYTHING, Extent.CARD) and replay.start < live < replay.end
+        self.move_to(replay.timeline.before_time(live if whole else replay.start))
+
+    def replay_week(self) -> None:
+        """Plays the week on show, slowly enough to watch."""
+        self.extent = Extent.CARD_WEEK
+        self.speed = 1 if len(self.replay) < 15 else READABLE_SPEED
+        self._desk.selection.follow(True)
+        self.rewind()
+        self.play()
+
+    def step(self, count: int) -> None:
+        self.pause()
+        self.move_to(self.replay.step(self.cursor, count))
+
+    def scrub(self, count: int) -> None:
+        self.move_to(self.replay.after(count))
+
+    def go_to(self, time: int) -> None:
+        """To the end of that day, with its week on show."""
+        self.move_to(self._desk.timeline.at_time(end_of_day(time)))
+        if not self._desk.selection.following or self.extent is not Extent.EVERYTHING:
+            self._desk.selection.choose_week(time)
+
+    def next_alert(self, backwards: bool = False) -> None:
+        desk, alerts = self._desk, self._desk.decisions.alerts
+        self.pause()
+        cursor = self.cursor if self.cursor.replaying or backwards else self.replay.after(0)
+        found = self.replay.next_alert(alerts, cursor, backwards)
+        if found is None:
+            desk.said.emit(
+                f"There is no {'earlier' if backwards else 'later'} alert in what is being replayed."
+            )
+            return
+        self.move_to(desk.timeline.at_alert(alerts, found))
+        desk.selection.choose_payment(int(alerts.position[found]), desk.selection.following)
+
+    def leave(self) -> None:
+        """Ends the replay: everything shows again."""
+        self.pause()
+        self.cursor, self.extent = self._desk.timeline.end, Extent.EVERYTHING
+        self._desk.announce(Change.CURSOR)
+
+    def move_to(self, cursor: Cursor) -> None:
+        before, self.cursor = self.cursor, cursor
+        self._desk.announce(Change.CURSOR)
+        if self._desk.selection.following:
+            self._follow(self.replay.played(before))
+
+    def _follow(self, played_before: int) -> None:
+        desk, replay = self._desk, self.replay
+        if not (played := replay.played(self.cursor)):
+            return
+        positions = replay.positions()
+        position = int(positions[played - 1])
+        if self.playing and self.speed > READABLE_SPEED and replay.card is None:
+            new = positions[played_before:played]
+            alerted = new[np.flatnonzero(desk.decisions.decision[new])]
+            view = desk.view
+            latest = view.offset + view.arrived - 1
+            in_range = view.arrived and desk.rows.time[latest] >= replay.start
+            position = int(alerted[-1]) if len(alerted) else latest if in_range else position
+        desk.selection.choose_payment(position, following=True)
+
+    def _frame(self) -> None:
+        self._owed += self.speed * min(self._clock.restart(), 250) / 1000
+        count, self._owed = divmod(self._owed, 1)
+        if count:
+            self.move_to(self.replay.step(self.cursor, int(count)))
+        if self.replay.finished(self.cursor):
+            self.pause()

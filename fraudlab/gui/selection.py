@@ -1,0 +1,68 @@
+"""Which card, week and payment are on show."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fraudlab.clock import period_around
+from fraudlab.gui.changes import Change
+
+if TYPE_CHECKING:
+    from fraudlab.gui.desk import Desk
+
+
+class Selection:
+    def __init__(self, desk: "Desk") -> None:
+        self._desk = desk
+        self.card = 0
+        self.week = (0, 0)
+        """The first and last second of the period."""
+        self.following = True
+        """The view follows the feed until the user selects something."""
+        self._row: int | None = None
+
+    @property
+    def payment(self) -> int | None:
+        """The chosen payment's position in `Desk.view`, or the week's latest while it has not arrived."""
+        rows = self._desk.view.rows
+        first, last = np.searchsorted(rows.time, [self.week[0], self.week[1] + 1])
+        if first == last:
+            return None
+        chosen = np.flatnonzero(rows.row[first:last] == self._row)
+        return int(first + chosen[0] if len(chosen) else last - 1)
+
+    def choose_payment(self, position: int, following: bool = False) -> None:
+        """By its position among all rows."""
+        rows = self._desk.rows
+        self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]), following)
+
+    def choose_card(self, card: int) -> None:
+        """Opens it at its riskiest payment."""
+        view = self._desk.view_of(card)
+        self.choose_payment(
+            view.offset + (max(view.arrived - 1, 0) if view.riskiest is None else view.riskiest)
+        )
+
+    def choose_week(self, time: int) -> None:
+        view = self._desk.view
+        payment = view.payment_between(*period_around(time))
+        self.choose(self.card, time, None if payment is None else int(view.rows.row[payment]))
+
+    def turn_week(self, direction: int) -> None:
+        """To the week before or after, if the card had begun and the data reaches it."""
+        time, view = self.week[0] - 1 if direction < 0 else self.week[1] + 1, self._desk.view
+        start, end = period_around(time)
+        if end >= view.decisions.rows.time[0] and start <= view.decisions.scored.horizon:
+            self.choose_week(time)
+
+    def choose(self, card: int, time: int, row: int | None, following: bool = False) -> None:
+        self.card, self.week, self._row, self.following = card, period_around(time), row, following
+        self._desk.announce(Change.SELECTION)
+
+    def follow(self, following: bool) -> None:
+        self.following = following
+        self._desk.announce(Change.SELECTION)
+
+    def place(self) -> tuple[int, int, int | None]:
+        """Arguments for `choose`."""
+        return self.card, self.week[0], self._row

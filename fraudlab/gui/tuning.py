@@ -1,0 +1,76 @@
+"""The settings in hand: their preset, their undo history, and whether they are saved."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QObject, Signal
+
+from fraudlab.engine.model import Model
+from fraudlab.engine.presets import Choice, preset
+from fraudlab.settings import Settings
+
+
+class Tuning(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.start(None, Choice(), Choice())
+
+    def start(self, model: Model | None, saved: Choice, draft: Choice) -> None:
+        self._model = model
+        self.saved_choice, self.saved = saved, saved.settings(model)
+        self.preset, self.settings = draft.preset, draft.settings(model)
+        self._undo: list[tuple[str, Settings]] = []
+        self._redo: list[tuple[str, Settings]] = []
+        self._gesture: object = None
+
+    @property
+    def choice(self) -> Choice:
+        return Choice.of(self.preset, self.settings, self._model)
+
+    @property
+    def unsaved(self) -> bool:
+        return self.settings != self.saved or self.preset != self.saved_choice.preset
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._undo)
+
+    def change(self, values: Mapping[str, object], gesture: object = None) -> None:
+        """Changes in a row with the same `gesture`, such as those of one drag, are undone as one."""
+        self._go(self.preset, self.settings.changed(values), gesture)
+
+    def use_preset(self, name: str) -> None:
+        self._go(name, preset(name, self._model, self.settings))
+
+    def use(self, choice: Choice) -> None:
+        self._go(choice.preset, choice.settings(self._model))
+
+    def reset(self) -> None:
+        """Back to what the workspace has saved."""
+        self.use(self.saved_choice)
+
+    def undo(self) -> None:
+        self._travel(self._undo, self._redo)
+
+    def redo(self) -> None:
+        self._travel(self._redo, self._undo)
+
+    def mark_saved(self, choice: Choice) -> None:
+        self.saved_choice, self.saved = choice, choice.settings(self._model)
+        self.changed.emit()
+
+    def _go(self, name: str, settings: Settings, gesture: object = None) -> None:
+        if (name, settings) == (self.preset, self.settings):
+            return
+        if gesture is None or gesture != self._gesture:
+            self._undo.append((self.preset, self.settings))
+        self._redo.clear()
+        self.preset, self.settings, self._gesture = name, settings, gesture
+        self.changed.emit()
+
+    def _travel(self, source: list[tuple[str, Settings]], trail: list[tuple[str, Settings]]) -> None:
+        if source:
+            trail.append((self.preset, self.settings))
+            (self.preset, self.settings), self._gesture = source.pop(), None
+            self.changed.emit()

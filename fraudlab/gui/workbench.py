@@ -1,0 +1,21 @@
+"""Where the panels sit."""
+
+from PySide6.QtWidgets import QWidget
+
+from fraudlab.gui import catalogue
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.panels.feed import Feed
+from fraudlab.gui.panels.thresholds import Thresholds
+from fraudlab.gui.splitter import Splitter
+from fraudlab.gui.tabs import Tabs
+from fraudlab.gui.widgets import column
+
+
+class Workbench(QWidget):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        lists, pages = Tabs("Lists", catalogue.LISTS, desk), Tabs("Pages", catalogue.PAGES, desk)
+        upper = Splitter("columns", {lists: 280, pages: 790, Thresholds(desk): 284})
+        layout = column(Splitter("rows", {upper: 530, Feed(desk): 165}, vertical=True))
+        layout.setContentsMargins(6, 0, 6, 0)
+        self.setLayout(layout)

@@ -1,0 +1,71 @@
+import shutil
+
+import pytest
+from PySide6.QtWidgets import QApplication
+
+from fraudlab.clock import DAY, new_year
+from fraudlab.engine.ingest import import_files
+from fraudlab.engine.opening import train_and_score
+from fraudlab.engine.training import TrainingOptions
+from fraudlab.gui import app, place
+from fraudlab.gui.window import Window
+from fraudlab.simulation.plan import Plan
+from fraudlab.simulation.writing import write_simulation
+from tests.gui.driving import settle
+
+PLAN = Plan(cards=8, years=4, seed=3, activity=0.4, difficulty=0.1, frauds_per_year=2)
+
+
+@pytest.fixture(scope="session")
+def qapp(qapp):
+    app.prepare(qapp)
+    return qapp
+
+
+@pytest.fixture(scope="session")
+def simulated_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("simulated") / "cards.csv"
+    write_simulation(path, PLAN)
+    return path
+
+
+@pytest.fixture(scope="session")
+def trained_original(simulated_file, private_home):
+    path = simulated_file.with_name("cards.fraudlab")
+    import_files(path, [simulated_file])
+    train_and_score(path, TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1))
+    return path
+
+
+@pytest.fixture
+def workspace_path(trained_original, tmp_path):
+    """A trained workspace of eight simulated cards, with their last year left to replay. It may be changed."""
+    return shutil.copy(trained_original, tmp_path / trained_original.name)
+
+
+@pytest.fixture
+def new_window(qtbot, tmp_path, monkeypatch):
+    """Opens the real window, on a workspace if one is given, with nothing remembered from other tests."""
+    monkeypatch.setattr(place, "PREFERENCES", str(tmp_path / "window.ini"))
+    windows = []
+
+    def make(path=None):
+        window = Window()
+        windows.append(window)
+        window.show()
+        window.activateWindow()
+        if path:
+            window.desk.open(path)
+        settle(qtbot, window)
+        return window
+
+    yield make
+    for window in windows:
+        window.close()
+        window.deleteLater()
+    qtbot.waitUntil(lambda: not any(isinstance(each, Window) for each in QApplication.topLevelWidgets()))
+
+
+@pytest.fixture
+def window(new_window, workspace_path):
+    return new_window(workspace_path)
