@@ -101,6 +101,21 @@ class Lead:
     scope: Scope
 
 
+def case_at(
+    queue: Queue, card: int, week: tuple[int, int], time: int | None, opened: Case | None
+) -> int | None:
+    """Of the card's cases that touch the week: one that holds the day of `time`, then the one last opened."""
+    cases = queue.cases
+    found = np.flatnonzero((cases.card == card) & (cases.start <= week[1]) & (cases.end >= week[0])).tolist()
+    last = queue.find(opened.card, opened.start, opened.end, opened.number) if opened else None
+
+    def fit(index: int) -> tuple[bool, bool, bool]:
+        holds = time is not None and cases.start[index] // DAY <= time // DAY <= cases.end[index] // DAY
+        return holds, index == last, cases.status[index] == Status.OPEN
+
+    return max(found, key=fit, default=None)
+
+
 def reason_of(queue: Queue, index: int, lead: Lead | None) -> str:
     """A decided case keeps the reason that it was decided on, once a replay has shown all of it."""
     snapshot = queue.book.cases.get(int(queue.cases.number[index]))

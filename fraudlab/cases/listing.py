@@ -38,7 +38,7 @@ def add_to_lists(workspace: Workspace, listings: Sequence[Listing], source: str 
     return said
 
 
-def change_listing(workspace: Workspace, listing: Listing) -> None:
+def change_listing(workspace: Workspace, listing: Listing) -> str:
     """Gives the entry of that number another list, date or note."""
     listing = _checked(listing)
     with workspace.write():
@@ -46,14 +46,16 @@ def change_listing(workspace: Workspace, listing: Listing) -> None:
             if old.number == listing.number and old != listing:
                 stored.update_listing(workspace, listing)
                 record(workspace, "list", f"Changed: {listing_words(old)}. Now: {listing_words(listing)}")
+    return f"Now {listing_words(listing)}."
 
 
-def remove_from_lists(workspace: Workspace, numbers: Collection[int]) -> None:
+def remove_from_lists(workspace: Workspace, numbers: Collection[int]) -> str:
     with workspace.write():
         for each in stored.read_listings(workspace):
             if each.number in numbers:
                 record(workspace, "list", f"Removed: {listing_words(each)}")
         stored.delete_listings(workspace, numbers)
+    return f"Removed {len(numbers):,}."
 
 
 def listing_words(listing: Listing) -> str:

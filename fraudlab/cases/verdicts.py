@@ -1,10 +1,11 @@
 """Giving and undoing verdicts, and writing notes. Each is on disk, with its audit entry, when the call returns."""
 
+import re
 from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from fraudlab.card_numbers import mask_long_numbers, scrub
+from fraudlab.card_numbers import mask, scrub
 from fraudlab.cases.case import Case, days_words
 from fraudlab.cases.queue import Queue
 from fraudlab.cases.versions import name_of
@@ -104,8 +105,7 @@ def clean_note(text: str) -> str:
     """A mistyped card number fails the Luhn test and still gives the card away, so long numbers go too."""
     if len(text) > LONGEST_NOTE:
         raise FraudLabError(f"A note holds up to {LONGEST_NOTE:,} characters. Split this one into several.")
-    words = scrub(text.strip()).split(" ")
-    return " ".join(mask_long_numbers(word) if word.strip(".,;:()#").isdigit() else word for word in words)
+    return re.sub(r"\d{13,}", lambda digits: mask(digits[0]), scrub(text.strip()))
 
 
 def _decide_within(workspace: Workspace, case: Case, positions: Array, verdict: Verdict) -> int:

@@ -9,13 +9,17 @@ class Tab(NamedTuple):
     """module:Class within fraudlab.gui. The class is a `Panel`."""
 
 
-LISTS = (Tab("Cards", "panels.cards:CardList"),)
+LISTS = (Tab("Queue", "casework.queue_panel:QueuePanel"), Tab("Cards", "panels.cards:CardList"))
 """On the left."""
 
-PAGES = (Tab("Card", "panels.card_page:CardPage"),)
+PAGES = (
+    Tab("Card", "panels.card_page:CardPage"),
+    Tab("Overview", "casework.overview_page:OverviewPage"),
+)
 """In the middle."""
 
 DETAILS = (
+    Tab("Case", "casework.case_panel:CasePanel"),
     Tab("Why", "panels.why:Why"),
     Tab("Rules", "panels.rules:RulesPanel"),
     Tab("HMM", "panels.hmm:HmmPanel"),
@@ -23,13 +27,14 @@ DETAILS = (
 )
 """Beside the week, about the selected payment."""
 
-CARD_ACTIONS: tuple[str, ...] = ()
+CARD_ACTIONS: tuple[str, ...] = ("casework.verdict_bar:VerdictBar",)
 """Small panels at the right of the card's header."""
 
 FEATURES = (
     "features.files:install",
     "features.training:install",
     "features.replay:install",
+    "casework.commands:install",
     "features.view:install",
     "features.help:install",
 )

@@ -15,6 +15,8 @@ class Change(Flag):
     SELECTION = auto()
     RECORDS = auto()
     """Something that a person decided: a verdict, a note."""
+    QUEUE = auto()
+    """The cases, their filter, or the payments chosen for a verdict."""
     SECRECY = auto()
     """Whether card names and true labels are hidden."""
 

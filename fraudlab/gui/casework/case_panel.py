@@ -1,0 +1,132 @@
+"""The case in view: where it stands, the card's usual behaviour, its notes and its payments."""
+
+from PySide6.QtWidgets import QAbstractItemView
+
+from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.queue import Status
+from fraudlab.cases.usual import usual_words
+from fraudlab.clock import time_words
+from fraudlab.detectors import CHECKS
+from fraudlab.gui import theme
+from fraudlab.gui.casework.caseload import Caseload
+from fraudlab.gui.casework.looks import MARKS, counted, status_colour
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets import Line, Text, column, set_colour, tip
+
+FIELDS = (
+    Field("When", 112),
+    Field("Merchant"),
+    Field("Amount", 72, numeric=True),
+    Field(
+        "Risk", 38, numeric=True, help="From 0 to 100. Bold rows are those that a verdict of fraud labels."
+    ),
+    Field(
+        "Verdict",
+        68,
+        help="Select rows to give a verdict on those payments only. Esc goes back to the whole case.",
+    ),
+)
+
+
+class CasePanel(Panel):
+    follows = Change.QUEUE | Change.SELECTION
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._caseload = Caseload.of(desk)
+        self._case: Case | None = None
+        self._showing = False
+        self.heading, self.usual = Line(bold=True), Text(faint=True, wrap=True)
+        self.later, self.note = Line(), Line()
+        set_colour(self.later, theme.colours().warning)
+        self.table = Table("The case's payments", FIELDS)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.table.empty_text = (
+            "No case in this week. A verdict goes to the selected payment, and N opens the next case."
+        )
+        self.table.chosen.connect(self._look_at)
+        self.table.selectionModel().selectionChanged.connect(self._choose)
+        head = column(self.heading, self.later, self.usual, self.note, margin=5, spacing=2)
+        self.setLayout(column(head, self.table, spacing=0, grow=self.table))
+
+    def refresh(self, change: Change) -> None:
+        caseload, before = self._caseload, self._case
+        self._case = case = caseload.current
+        self.usual.setText(
+            usual_words(self.desk.view.rows, case.start if case else self.desk.selection.week[0])
+        )
+        later = int(case.queue.later_alerts[case.index]) if case else 0
+        self.later.setText(f"! {counted(later, 'new alert')} on its payments since the verdict")
+        self.later.setVisible(bool(later))
+        self.heading.setVisible(case is not None)
+        self._show_notes()
+        self._showing = True
+        if case is None:
+            self.table.show_rows(0, lambda _: ())
+        elif case is not before:
+            self._show_case(case, moved=not before or (before.card, before.start) != (case.card, case.start))
+        if not caseload.chosen:
+            self.table.clearSelection()
+        self._showing = False
+
+    def _show_case(self, case: Case, moved: bool) -> None:
+        status, ruling = case.status.word.capitalize(), case.ruling
+        self.heading.setText(
+            f"{status}  ·  {days_words(case.start, case.end)}  ·  {counted(case.alert_count, 'alert')}  ·  "
+            f"{case.money:,.2f} at risk"
+        )
+        set_colour(self.heading, status_colour(case.status))
+        checks = ", ".join(CHECKS[name].title for name in case.checks) or "the analyst"
+        settings = case.snapshot.settings_name if case.snapshot else self._caseload.settings_name
+        decided = (
+            f"\nCase {case.number}, decided by {ruling.user} on {time_words(ruling.time)}." if ruling else ""
+        )
+        self.heading.setToolTip(tip(f"{case.reason}\nRaised by {checks}. Settings: {settings}.{decided}"))
+        self.table.show_rows(len(case.payments), lambda at: _row(case, int(case.payments[at])))
+        numbers = case.queue.decisions.rows.row[case.payments].tolist()
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
+        for number in set(self._caseload.chosen).intersection(numbers):
+            self.table.selectRow(numbers.index(number))
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        if moved and case.focus in case.payments:
+            index = self.table.model().index(case.payments.tolist().index(case.focus), 0)
+            self.table.scrollTo(index, QAbstractItemView.ScrollHint.PositionAtCenter)
+
+    def _show_notes(self) -> None:
+        queue, card, now = self._caseload.queue, self.desk.selection.card, self.desk.player.cursor.time
+        notes = [] if queue is None else queue.book.notes_on(card, 0, now)
+        self.note.setVisible(bool(notes))
+        if notes:
+            count = f" ({len(notes)} on this card)" if len(notes) > 1 else ""
+            self.note.setText(f"Note{count}: {' '.join(notes[-1].text.split())}")
+
+    def _look_at(self, place: int) -> None:
+        if self._case and not self._showing:
+            rows, position = self._case.queue.decisions.rows, self._case.payments[place]
+            self.desk.selection.choose(self._case.card, int(rows.time[position]), int(rows.row[position]))
+
+    def _choose(self) -> None:
+        if self._case and not self._showing:
+            places = [index.row() for index in self.table.selectionModel().selectedRows()]
+            self._caseload.choose_payments(
+                self._case.queue.decisions.rows.row[self._case.payments[places]].tolist()
+            )
+
+
+def _row(case: Case, position: int) -> Row:
+    decisions, colours = case.queue.decisions, theme.colours()
+    rows, risk = decisions.rows, float(decisions.values["risk"][position])
+    bold, colour = position in case.suspected, "" if position in case.covered else colours.faint
+    words = time_words(int(rows.time[position]), bool(rows.timed[position])).split()
+    label = case.queue.book.labels.get(int(rows.row[position]))
+    status = Status.after(label.verdict if label else None)
+    return (
+        Cell(" ".join(words[:3] + words[4:]), colour),
+        Cell(rows.name("merchant", position) or rows.name("category", position), colour),
+        Cell(f"{rows.amount[position]:,.2f}", colour, bold),
+        Cell(f"{risk * 100:.0f}" if risk >= 0 else "", colours.alert if bold else colour, bold),
+        Cell(f"{MARKS[status]} {status.word}" if label else "", status_colour(status)),
+    )

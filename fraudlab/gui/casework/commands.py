@@ -1,0 +1,100 @@
+"""The Cases menu and its keys, and the versions in the Thresholds menu."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDialog
+
+from fraudlab.gui.casework.caseload import Caseload
+from fraudlab.gui.casework.judging import Judging
+from fraudlab.gui.dialogs import choose_destination
+from fraudlab.gui.tabs import resolve
+from fraudlab.gui.window import Requires, Window
+from fraudlab.store.cases import Verdict
+from fraudlab.store.workspace import Workspace
+from fraudlab.tables import write_table
+
+VERDICT_HELP = {
+    Verdict.FRAUD: "Labels the alerted payments as fraud, and opens the next case.",
+    Verdict.GENUINE: "Labels the alerted payments as genuine, and opens the next case.",
+    Verdict.UNSURE: "Sets the case aside without a label, and opens the next one.",
+}
+
+
+def install(window: Window) -> None:
+    caseload, judging, menu = Caseload.of(window.desk), Judging.of(window.desk), window.menus["Cases"]
+    command = partial(window.command, "Cases")
+
+    def step(count: int) -> None:
+        for title in ("Queue", "Case"):
+            window.turn_to(title)
+        judging.step(count)
+
+    def dialog(name: str) -> QDialog:
+        return resolve(f"casework.{name}")(window)
+
+    def focus(title: str, widget: str) -> None:
+        getattr(window.turn_to(title), widget).setFocus()
+
+    def give(verdict: Verdict) -> None:
+        # A verdict is never given on a card that another page hides.
+        page = window.findChild(resolve("casework.verdict_bar:VerdictBar"))
+        judging.give(verdict) if page and page.isVisible() else window.turn_to("Case")
+
+    command("Next case", partial(step, 1), "N")
+    command("Previous case", partial(step, -1), "P")
+    command("Find a case", partial(focus, "Queue", "search"), "/")
+    menu.addSeparator()
+    for verdict, help_text in VERDICT_HELP.items():
+        command(verdict.capitalize(), partial(give, verdict), verdict[0].upper(), help_text).setAutoRepeat(
+            False
+        )
+    command(
+        "Choose payments",
+        partial(focus, "Case", "table"),
+        "C",
+        "Then the arrows and Shift select those to judge.",
+    )
+    command(
+        "Whole case", lambda: caseload.choose_payments([]), "Esc", "The next verdict is for the case again."
+    )
+    command("Write a note…", lambda: dialog("card_dialogs:NoteDialog").open(), "W")
+    command("Snooze…", lambda: dialog("card_dialogs:SnoozeDialog").open(), "S")
+    undo = command("Undo verdict", judging.undo, "Z", "Takes back the last verdict or snooze.")
+    undo.setAutoRepeat(False)
+    judging.judged.connect(partial(_hand_undo_key, window, to_verdicts=True))
+    window.desk.tuning.changed.connect(partial(_hand_undo_key, window, to_verdicts=False))
+    command("Reopen", judging.reopen, help_text="Takes back every verdict on the case in view.")
+    menu.addSeparator()
+    command("Lists…", lambda: dialog("lists_dialog:ListsDialog").open(), "L", requires=Requires.WORKSPACE)
+    command("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open(), requires=Requires.WORKSPACE)
+    kinds = "CSV (*.csv);;Excel (*.xlsx)"
+    export = partial(
+        choose_destination, window, "Export the queue", kinds, "cases", partial(export_queue, window)
+    )
+    command("Export the queue…", export, help_text="The cases shown, with their reasons, verdicts and notes.")
+    window.command("Thresholds", "Versions…", lambda: dialog("versions_dialog:VersionsDialog").open())
+    window.command("Thresholds", "Compare…", lambda: dialog("compare_dialog:CompareDialog").show())
+
+
+def _hand_undo_key(window: Window, to_verdicts: bool) -> None:
+    """Ctrl+Z takes back whichever came last: a verdict or a change to the thresholds."""
+    window.commands["Undo verdict"].setShortcuts(
+        QKeySequence.listFromString("Z; Ctrl+Z" if to_verdicts else "Z")
+    )
+    window.commands["Undo the last change"].setShortcut("" if to_verdicts else "Ctrl+Z")
+
+
+def export_queue(window: Window, path: Path) -> None:
+    caseload = Caseload.of(window.desk)
+    queue, shown = caseload.queue, caseload.shown
+    if queue is None:
+        return
+
+    def work(workspace: Workspace) -> None:
+        from fraudlab.cases.exports import cases_table
+
+        write_table(cases_table(workspace, queue, shown), path)
+
+    window.desk.write(work, lambda _: window.desk.said.emit(f"Wrote {path}."))

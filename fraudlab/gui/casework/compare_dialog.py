@@ -1,0 +1,191 @@
+"""Two settings side by side on a range of dates. It leaves the window free, so that its alerts can be looked at."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtWidgets import QTabWidget
+
+from fraudlab.cases.versions import settings_of
+from fraudlab.clock import date_words, time_words
+from fraudlab.detectors.contract import Scope
+from fraudlab.engine.decisions import decide
+from fraudlab.engine.findings import reasons
+from fraudlab.engine.presets import PRESETS, preset
+from fraudlab.engine.stored import score_inputs
+from fraudlab.errors import FraudLabError
+from fraudlab.evaluation.comparison import Comparison, Side, compare
+from fraudlab.evaluation.counting import Counts
+from fraudlab.gui import theme
+from fraudlab.gui.casework.looks import DayBox, choice_box
+from fraudlab.gui.casework.records_dialog import RecordsDialog
+from fraudlab.gui.changes import Change
+from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets import Text, column, framed, row
+from fraudlab.gui.window import Window
+from fraudlab.settings import Settings
+from fraudlab.store.versions import Version, read_versions
+from fraudlab.store.workspace import Workspace
+
+_NUMBERS = tuple(Field(title, 78, numeric=True) for title in ("Before", "After", "Change"))
+_ALERTS = (
+    Field("Card", 130),
+    Field("When", 150),
+    Field("Amount", 80, numeric=True),
+    Field("Label", 64),
+    Field("Why"),
+)
+
+
+class CompareDialog(RecordsDialog):
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, "Compare settings")
+        desk = self.desk
+        self._settings: list[Settings] = []
+        self.comparison: Comparison | None = None
+        self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
+        self.first = DayBox("From", desk.scored.model.until + 1, self._run)
+        self.last = DayBox("Through", min(desk.scored.horizon, desk.player.cursor.time), self._run)
+        self.totals = Table("Totals", (Field("In all"), *_NUMBERS))
+        self.detectors = Table("By detector", (Field("Detector"), *_NUMBERS))
+        self._by_what = Text(bold=True)
+        self.gained, self.lost = Table("Alerts gained", _ALERTS), Table("Alerts lost", _ALERTS)
+        self._lists = QTabWidget()
+        for table, side in ((self.gained, "after"), (self.lost, "before")):
+            table.empty_text = "None."
+            table.chosen.connect(partial(self._look_at, side))
+            self._lists.addTab(table, table.accessibleName())
+        for box in (self.before, self.after):
+            box.setMinimumWidth(theme.px(170))
+        for table in (self.totals, self.detectors):
+            table.setFixedHeight(theme.px(130))
+        choices = row(
+            Text("Before"), self.before, Text("After"), self.after, None, self.first, Text("to"), self.last
+        )
+        figures = row(
+            column(Text("Totals", bold=True), framed(self.totals)),
+            column(self._by_what, framed(self.detectors)),
+            spacing=10,
+        )
+        self.lay_out(column(choices, figures, self._lists, self.outcome, spacing=8, grow=self._lists))
+        self.resize(theme.px(860), theme.px(520))
+        self.lane.progressed.connect(self._report)
+        desk.changed.connect(self._hear)
+        self.read(read_versions, self._offer)
+
+    def _hear(self, change: Change) -> None:
+        if Change.WORKSPACE in change:
+            self.reject()
+
+    def _report(self, step: str, done: float) -> None:
+        self.outcome.setText(f"{step}: {done:.0%}")
+
+    def _offer(self, versions: list[Version]) -> None:
+        tuning, model = self.desk.tuning, self.desk.scored.model
+        named = [("The settings in use", tuning.settings), ("The saved settings", tuning.saved)]
+        named += [(version.name, settings_of(version)) for version in reversed(versions)]
+        named += [(f"The {name} preset", preset(name, model, tuning.settings)) for name in PRESETS]
+        for box in (self.before, self.after):
+            box.addItems([name for name, _ in named])
+        other = next(at for at, (_, settings) in enumerate(named) if settings != tuning.settings)
+        self.before.setCurrentIndex(other)
+        self._settings = [settings for _, settings in named]
+        self._run()
+
+    def _run(self) -> None:
+        if not self._settings:
+            return
+        chosen = [self._settings[box.currentIndex()] for box in (self.before, self.after)]
+        path, inputs, progress = self.desk.path, self.desk.inputs, self.lane.progress
+        first, last = self.first.day, self.last.day
+
+        def work() -> Comparison:
+            with Workspace.open(path) as workspace:
+                before, after = (decide(score_inputs(workspace, inputs, each, progress)) for each in chosen)
+            return compare(before, after, first, last)
+
+        self.outcome.setText("Comparing…")
+        self.lane.run(work, self._show, self._refused)
+
+    def _refused(self, error: Exception) -> None:
+        self.comparison = None
+        for table in (self.totals, self.detectors, self.gained, self.lost):
+            table.show_rows(0, lambda _: ())
+        if not isinstance(error, FraudLabError):
+            raise error
+        self.outcome.setText(str(error))
+
+    def _show(self, comparison: Comparison) -> None:
+        self.comparison, before, after = comparison, comparison.before, comparison.after
+        labelled = bool(after.counts.frauds or after.counts.genuine) and not self.desk.labels_hidden
+        lines: dict[str, tuple[Callable[[Counts], float], int]] = {
+            "Alerts": (lambda counts: counts.alerts, 0)
+        }
+        if labelled:
+            lines[f"Frauds caught, of {after.counts.frauds:,}"] = lambda counts: counts.true_positives, 1
+            lines["False alarms"] = lambda counts: counts.false_positives, -1
+            lines["Money missed"] = lambda counts: counts.money_lost or 0, -1
+        totals = [
+            _line(title, of(before.counts), of(after.counts), good) for title, (of, good) in lines.items()
+        ]
+        self.totals.show_rows(len(totals), totals.__getitem__)
+
+        title = "False alarms" if labelled else "Alerts"
+        of, good = lines[title]
+        pairs = {
+            each: (of(before.by_detector[each]), of(counts)) for each, counts in after.by_detector.items()
+        }
+        ranked = [
+            _line(each.title, *pairs[each], good) for each in sorted(pairs, key=lambda d: -max(pairs[d]))
+        ]
+        self._by_what.setText(f"{title} by detector")
+        self.detectors.show_rows(len(ranked), ranked.__getitem__)
+
+        for place, (table, side) in enumerate(((self.gained, after), (self.lost, before))):
+            table.show_rows(len(side.only), partial(self._alert_row, side))
+            self._lists.setTabText(place, f"{table.accessibleName()} ({len(side.only):,})")
+        self.outcome.setText(
+            "Choose an alert to see it in the window."
+            + (
+                ""
+                if labelled
+                else " Labels or verdicts in this range would add frauds caught and money missed."
+            )
+        )
+
+    def _alert_row(self, side: Side, at: int) -> Row:
+        rows, position, scope = side.decisions.rows, int(side.only.position[at]), Scope(side.only.scope[at])
+        label = self.desk.labels(rows[position : position + 1])[0]
+        alone, day = scope is Scope.TRANSACTION, date_words(int(side.only.start[at]))
+        return (
+            self.desk.card_name(int(rows.card[position])),
+            time_words(int(rows.time[position]), bool(rows.timed[position]))
+            if alone
+            else day
+            if scope is Scope.DAY
+            else f"Week of {day[4:]}",
+            f"{rows.amount[position]:,.2f}" if alone else "",
+            {1: Cell("fraud", theme.colours().alert, True), 0: Cell("genuine")}.get(label, "")
+            if alone
+            else "",
+            "; ".join(reasons(side.decisions, position, scope)),
+        )
+
+    def _look_at(self, which: str, at: int) -> None:
+        if self.comparison:
+            side: Side = getattr(self.comparison, which)
+            rows, position = side.decisions.rows, side.only.position[at]
+            self.desk.selection.choose(
+                int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
+            )
+
+
+def _line(title: str, before: float, after: float, good: int) -> Row:
+    """`good` is the sign of a change for the better, or 0."""
+    change, colours = round(after - before), theme.colours()
+    colour = "" if not change * good else colours.good if change * good > 0 else colours.alert
+    return (
+        title,
+        f"{before:,.0f}",
+        f"{after:,.0f}",
+        Cell(f"{change:+,}".replace("-", "−") if change else "", colour),
+    )

@@ -1,0 +1,132 @@
+"""The queue: the cases to work through, with their filters."""
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QWidget
+
+from fraudlab.cases.case import Case
+from fraudlab.cases.queue import Queue, Status
+from fraudlab.clock import NEVER, date_words, end_of_day
+from fraudlab.detectors import DETECTORS
+from fraudlab.gui.casework.caseload import Caseload
+from fraudlab.gui.casework.looks import MARKS, DayBox, choice_box, counted, status_colour
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets import Line, Text, button, column, row, search_box
+
+VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}
+ORDERS = {"Riskiest first": "risk", "Most money first": "money", "Newest first": "newest"}
+FIELDS = (
+    Field("Risk", 36, numeric=True, help="Of the case's riskiest payment, from 0 to 100."),
+    Field("Card"),
+    Field("From", 74, numeric=True, help="The day of its first alert."),
+    Field("At risk", 62, numeric=True, help="The sum of the payments under its alerts."),
+)
+
+
+class QueuePanel(Panel):
+    follows = Change.QUEUE | Change.SELECTION | Change.SECRECY
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._caseload = caseload = Caseload.of(desk)
+        wanted = caseload.filter
+        self.status = choice_box("Status", {text: text for text in VIEWS}, self._narrow)
+        self.order = choice_box("Order", ORDERS, self._narrow)
+        self.search = search_box("Card, merchant or note", self._narrow)
+        self.search.returnPressed.connect(self._open_first)
+        detectors = {"Any detector": None} | {each.title: each.name for each in DETECTORS if each.checks}
+        self.detector = choice_box("Raised by", detectors, self._narrow)
+        self.first, self.last = DayBox("From", 0, self._narrow), DayBox("Through", 0, self._narrow)
+        self._extra = QWidget(visible=False)
+        self._extra.setLayout(column(self.detector, row(self.first, Text("to"), self.last)))
+        self.more = button("Filter", self._narrow, "Narrow the queue by detector and date.")
+        self.more.setCheckable(True)
+        self.table = Table("Queue", FIELDS)
+        self.table.chosen.connect(self._open)
+        self.total = Line(faint=True)
+        head = column(row(self.status, self.order), row(self.search, self.more), self._extra, margin=6)
+        self.setLayout(column(head, self.table, column(self.total, margin=6), spacing=0, grow=self.table))
+        self._marked: int | None = None
+        # The widgets are made anew for another theme, and the filter outlives them.
+        with QSignalBlocker(self.status), QSignalBlocker(self.order), QSignalBlocker(self.search):
+            self.status.setCurrentIndex(list(VIEWS.values()).index(wanted.statuses))
+            self.order.setCurrentIndex(self.order.findData(wanted.order))
+            self.search.setText(wanted.text)
+
+    def refresh(self, change: Change) -> None:
+        caseload, queue = self._caseload, self._caseload.queue
+        if Change.WORKSPACE in change:
+            with QSignalBlocker(self.first), QSignalBlocker(self.last):
+                self.first.set_day(self.desk.scored.model.until + 1)
+                self.last.set_day(self.desk.scored.horizon)
+            self._narrow()
+        if queue is None:
+            self.table.empty_text = "Gathering the cases…"
+            self.table.show_rows(0, lambda _: ())
+            return
+        shown, place, names_hidden = caseload.shown, caseload.place, self.desk.names_hidden
+        for at, (text, statuses) in enumerate(VIEWS.items()):
+            self.status.setItemText(at, f"{text} ({sum(map(queue.count, statuses)):,})")
+        self.table.empty_text = self._why_empty(queue)
+        self.table.show_rows(len(shown), lambda at: _row(queue, int(shown[at]), names_hidden), place)
+        if place != self._marked:
+            self._marked = place
+            self.table.mark(place)
+        self.total.setText(
+            f"{counted(len(shown), 'case')}, {queue.cases.money[shown].sum():,.0f} at risk  ·  N opens the next"
+        )
+
+    def _why_empty(self, queue: Queue) -> str:
+        wanted = self._caseload.filter
+        if not len(queue):
+            return (
+                "No alerts so far."
+                if queue.known
+                else "No alerts. Try the strict preset, or lower a threshold."
+            )
+        if any(map(queue.count, wanted.statuses)):
+            return "No case fits the search and filters."
+        if wanted.statuses == VIEWS["Open"]:
+            return "Every case has been dealt with. Choose All above to look back."
+        return "No case has this status."
+
+    def _narrow(self) -> None:
+        more = self.more.isChecked()
+        self._extra.setVisible(more)
+        self._caseload.narrow(
+            statuses=VIEWS[self.status.currentData()],
+            order=self.order.currentData(),
+            text=self.search.text(),
+            detector=self.detector.currentData() if more else None,
+            start=self.first.day if more else -NEVER,
+            end=end_of_day(self.last.day) if more else NEVER,
+        )
+
+    def _open(self, place: int) -> None:
+        caseload = self._caseload
+        if caseload.queue is not None and place < len(caseload.shown):
+            caseload.open(Case(caseload.queue, int(caseload.shown[place])))
+
+    def _open_first(self) -> None:
+        self._open(0)
+        self.table.setFocus()
+
+
+def _row(queue: Queue, index: int, names_hidden: bool) -> Row:
+    case = Case(queue, index)
+    name = f"Card {case.card + 1}" if names_hidden else short_name(case.card_name)
+    mark = MARKS[case.status] + "!" * bool(queue.later_alerts[index])
+    day, month, year = date_words(case.start).split()[1:]
+    return (
+        Cell(f"{case.risk * 100:.0f}", bold=case.status is Status.OPEN),
+        Cell(f"{mark} {name}", status_colour(case.status)) if mark else name,
+        f"{day} {month} {year[2:]}",
+        f"{case.money:,.0f}",
+    )
+
+
+def short_name(name: str) -> str:
+    """A masked number by its last digits, which is all that fits."""
+    return "••" + name.rpartition("*")[2] if "**" in name else name

@@ -1,0 +1,43 @@
+"""The verdict buttons in the card's header."""
+
+from functools import partial
+
+from fraudlab.cases.queue import Status
+from fraudlab.gui.casework.caseload import Caseload
+from fraudlab.gui.casework.judging import Judging
+from fraudlab.gui.casework.looks import MARKS, counted, status_colour
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.widgets import Text, button, row, set_colour
+from fraudlab.store.cases import Verdict
+
+
+class VerdictBar(Panel):
+    follows = Change.QUEUE | Change.SELECTION
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._caseload, judging = Caseload.of(desk), Judging.of(desk)
+        self.subject = Text()
+        self.buttons = {
+            verdict: button(f"{verdict.capitalize()} ({verdict[0].upper()})", partial(judging.give, verdict))
+            for verdict in Verdict
+        }
+        self.setLayout(row(self.subject, *self.buttons.values(), spacing=4))
+
+    def refresh(self, change: Change) -> None:
+        """The text says what the buttons would act on."""
+        case, chosen = self._caseload.current, self._caseload.chosen
+        status = case.status if case and not chosen else Status.OPEN
+        if chosen:
+            text = f"{counted(len(chosen), 'chosen payment')}:"
+        elif case:
+            text = "This case:" if status is Status.OPEN else f"{MARKS[status]} {status.word.capitalize()}"
+        else:
+            text = "This payment:"
+        self.subject.setText(text)
+        set_colour(self.subject, status_colour(status if status or chosen else Status.SNOOZED))
+        self.setEnabled(
+            self._caseload.queue is not None and bool(case or self.desk.selection.payment is not None)
+        )
