@@ -96,6 +96,7 @@ def import_files(
     statements, skipped, learnt = _read_all(Path(workspace), files, each, portion(progress, 0, _READING))
     reports = []
     with _opened_or_made(Path(workspace)) as opened, opened.write():
+        opened.verify()
         merge, revision = Merge(opened), opened.revision
         for position, statement in enumerate(statements):
             if question := merge.card_question(statement):

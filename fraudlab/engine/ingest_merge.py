@@ -136,6 +136,13 @@ class Merge:
                 f'{counted(len(twins), "new card")} would look like another, and so got a number, as in "{twins[0]}". '
                 "A full number is never matched with a card that is only known masked."
             )
+        unpadded = {name.lstrip("0"): name for name in names[:before] if name.isdigit()}
+        if cut := [name for name in names[before:] if name.isdigit() and name.lstrip("0") in unpadded]:
+            statement.findings.warnings.append(
+                f'The new card "{cut[0]}" differs from the stored "{unpadded[cut[0].lstrip("0")]}" only in '
+                "leading zeros. "
+                "If a spreadsheet dropped them, undo this import and export the cards as text."
+            )
         return codes
 
     def _near(self, keys: pl.DataFrame, first: int, last: int) -> pl.DataFrame:

@@ -23,7 +23,7 @@ from fraudlab.importing.workbooks import read_workbook
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DAMAGE = (
     *(EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, UnicodeError, fastexcel.FastExcelError),
-    *(pl.exceptions.ComputeError, pl.exceptions.PanicException),
+    *(pl.exceptions.ComputeError, pl.exceptions.InvalidOperationError, pl.exceptions.PanicException),
 )
 _FORMATS = "Save the transactions as CSV, Excel, Parquet, JSON Lines or OFX."
 

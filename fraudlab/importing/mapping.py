@@ -31,6 +31,10 @@ def map_columns(table: Table, given: Mapping[str, str], warnings: list[str]) -> 
     guess.rest()
     if not only_labels({field: column for field, column in guess.found.items() if column}):
         guess_by_contents(table, guess.found, warnings)
+    if not all(guess.found.get(part) for part in _DATE_PARTS) and (
+        guess.found.get("date") or has_moment(table, guess.found)
+    ):
+        guess.found.pop("year", None)
     return {field: guess.found[field] for field in (*FIELDS, *EXTRA_FIELDS) if guess.found.get(field)}
 
 
@@ -44,7 +48,7 @@ def what_is_missing(table: Table, mapping: Mapping[str, str]) -> str | None:
     if only_labels(mapping):
         return None
     columns = ", ".join(table.columns[:40]) + (", …" if len(table.columns) > 40 else "")
-    if not (mapping.keys() & {"time", "date"} or mapping.keys() >= set(_DATE_PARTS)):
+    if not ("date" in mapping or has_moment(table, mapping) or mapping.keys() >= set(_DATE_PARTS)):
         named = [column for column in table.columns if meanings(column).keys() & {"moment", "posting"}]
         cause = (
             f'"{named[0]}" holds no calendar dates with a year' if named else "no date column was recognised"
@@ -131,7 +135,7 @@ class _Guess:
             if clocks:
                 found.setdefault("time", clocks[0])
             elif not found.get("time"):
-                self.take("hour", fits=mostly(str.isdigit))
+                self.take("hour", fits=mostly(lambda text: re.fullmatch(r"\d\d?(:\d\d|\.0)?", text)))
                 if found.get("hour"):
                     self.take("minute")
 
@@ -186,7 +190,9 @@ class _Guess:
         card = self.found.get("card")
 
         def tells_direction(cells: pl.Series) -> bool:
-            """A plain "type" that never changes within a card says what kind of card it is."""
+            """A payment type, or a plain type that never changes within a card, says what kind of card it is."""
+            if "payment" in words(cells.name):
+                return False
             if (
                 card
                 and plain(cells.name) in ("type", "kind")

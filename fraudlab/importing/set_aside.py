@@ -71,6 +71,20 @@ def reasons(
     return why.scatter(bad, found)
 
 
+def dated_totals(cells: Mapping[str, pl.Series], amount: pl.Series) -> pl.Series:
+    """A total may have a date like any row, and Total is also a merchant, so it is known by adding up."""
+    why = pl.repeat(None, len(amount), dtype=pl.String, eager=True)
+    if "merchant" not in cells:
+        return why
+    named = cells["merchant"].str.contains(rf"(?i)^(?:{'|'.join(phrases('total'))})\b").fill_null(False)
+    others = amount.filter(~named)
+    if others.count() < 2:
+        return why
+    net, spent = abs(float(others.sum())), float(others.clip(0).sum())
+    adds_up = ((amount.abs() - net).abs() < 0.005) | ((amount.abs() - spent).abs() < 0.005)
+    return choose(named & adds_up, "a total", why)
+
+
 def declined(status: pl.Series) -> int:
     return int(convert(status, lambda text: means(text, "declined"), pl.Boolean).sum())
 

@@ -13,13 +13,13 @@ from fraudlab.errors import FileError
 from fraudlab.importing import dates
 from fraudlab.importing.attributes import clean_text, read_attributes
 from fraudlab.importing.cards import card_cells, full_numbers, read_cards
-from fraudlab.importing.cells import LINE, Table
+from fraudlab.importing.cells import LINE, Table, choose
 from fraudlab.importing.formats import reading, tables_in
 from fraudlab.importing.headers import is_secret
 from fraudlab.importing.mapping import map_columns, only_labels, what_is_missing
 from fraudlab.importing.money import in_minor_units, read_money
 from fraudlab.importing.options import Findings, ImportOptions, counted
-from fraudlab.importing.set_aside import declined, furniture, reasons
+from fraudlab.importing.set_aside import dated_totals, declined, furniture, reasons
 from fraudlab.importing.sources import sources_in
 from fraudlab.importing.times import read_times
 from fraudlab.importing.words import plain
@@ -134,6 +134,7 @@ def _read_rows(statement: Statement, table: Table) -> None:
     )
     texts, statement.named_after_file = card_cells(cells, frame.height, table, findings)
     why = not_transactions.fill_null(reasons(cells, time, money["amount"], texts, table))
+    why = why.fill_null(dated_totals(cells, choose(why.is_null(), money["amount"])))
     kept = why.is_null()
     statement.set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).filter(~kept)
     numbers = full_numbers(texts)

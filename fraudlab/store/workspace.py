@@ -121,6 +121,11 @@ class Workspace:
             rows = self.db.execute(query, parameters).fetchall()
         return rows[0][0] if rows else None
 
+    def verify(self) -> None:
+        """Reads every page. The cache can hide damage, which must not be built on or copied."""
+        if self.value("PRAGMA quick_check(1)") != "ok":
+            raise self.damaged()
+
     def damaged(self) -> WorkspaceError:
         return _damaged(self.path)
 
@@ -133,6 +138,7 @@ class Workspace:
             raise WorkspaceError(f"{path} exists and is not a workspace. Choose another name for the copy.")
         if Path(f"{path}-wal").exists():
             raise WorkspaceError(f"{path} is in use. Close it, or choose another name for the copy.")
+        self.verify()
         with replacing(path) as draft, _explained(path), closing(sqlite3.connect(draft)) as copy, self.read():
             self.db.conn.backup(copy)
 
@@ -185,7 +191,9 @@ def _address(path: Path) -> str:
     address = (
         "file://" + ("//" if path.drive.startswith("\\\\") else "") + path.as_uri().removeprefix("file://")
     )
-    if not path.exists() or (os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)):
+    if not path.exists() or (
+        path.stat().st_mode & 0o222 and os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
+    ):
         return address
     # An ordinary read would need to make side files, and could not clear them away.
     return address + ("?mode=ro" if Path(f"{path}-wal").exists() else "?mode=ro&immutable=1")

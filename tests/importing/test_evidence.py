@@ -4,6 +4,7 @@ import gzip
 import io
 import pickle
 
+import polars as pl
 import pytest
 import xlsxwriter
 
@@ -178,3 +179,22 @@ def test_a_file_that_will_not_do_is_refused_by_name_and_leaves_no_workspace(desk
     with pytest.raises(FileError, match=f"export.csv.*{words}"):
         desk.add(make())
     assert [path.name for path in desk.folder.iterdir()] == ["export.csv"]
+
+
+def test_a_total_with_a_date_is_told_from_a_merchant_called_total(desk):
+    desk.add("date,merchant,amount\n2024-03-01,Inn,5\n2024-03-02,Bus,2\n2024-03-31,Total,7\n", card="A")
+    desk.add("date,merchant,amount\n2024-04-01,Inn,5\n2024-04-02,Bus,2\n2024-04-30,TOTAL,60\n", card="A")
+    assert desk.column("amount") == [5, 2, 5, 2, 60]
+
+
+def test_a_year_with_no_month_and_day_is_no_date(desk):
+    with pytest.raises(FileError, match="--map time"):
+        desk.add("when,Time,amount\n2024,06:21,5\n", mapping={"year": "when"})
+
+
+def test_parquet_with_a_damaged_schema_is_refused(desk):
+    buffer = io.BytesIO()
+    pl.DataFrame({"date": ["2024-03-01"], "amount": [5]}).write_parquet(buffer)
+    start = buffer.getvalue().index(b"ARROW:schema") + 30
+    with pytest.raises(FileError, match="damaged"):
+        desk.add(buffer.getvalue()[:start] + b":" + buffer.getvalue()[start + 1 :])

@@ -140,3 +140,8 @@ def test_the_cache_that_an_import_leaves_equals_a_fresh_read(desk, monkeypatch):
     assert "category" not in warm.columns()
     with Workspace.open(desk.workspace) as workspace:
         assert file_ids(workspace, np.append(warm.row, -1)) == ["3", "4", "x", "y", "-1"]
+
+
+def test_a_card_that_has_lost_its_leading_zero_is_pointed_out(desk):
+    desk.add("card,date,amount\n0417,2024-03-01,1\n")
+    assert "leading zeros" in desk.add("card,date,amount\n417,2024-03-01,1\n")

@@ -1,5 +1,4 @@
 import gzip
-import os
 import sqlite3
 import subprocess
 import sys
@@ -83,8 +82,8 @@ def test_a_full_disk_leaves_the_state_before(path):
         assert read_state(workspace, "n") == 1
 
 
-def test_a_read_only_workspace_reads_and_refuses_to_write(path, monkeypatch):
-    monkeypatch.setattr(os, "access", lambda *_: False)  # a superuser may write whatever the mode says
+def test_a_read_only_workspace_reads_and_refuses_to_write(path):
+    path.chmod(0o444)
     with Workspace.open(path) as workspace:
         assert read_state(workspace, "n") == 1
         with pytest.raises(WorkspaceError, match="read-only"):
@@ -192,3 +191,13 @@ def test_reopening_loads_no_polars(path):
         "t.load_transactions(t.Workspace.open(sys.argv[1])); sys.exit('polars' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program, path], check=False).returncode == 0
+
+
+def test_damage_that_the_cache_hides_is_not_built_on(tmp_path):
+    desk = Desk(tmp_path)
+    desk.add("card,date,amount\n" + "A,2024-03-01,1\n" * 5000)
+    whole = desk.workspace.read_bytes()
+    desk.workspace.write_bytes(spoilt := whole[:-12288] + bytes(4096) + whole[-8192:])
+    with pytest.raises(WorkspaceError, match="damaged"):
+        desk.add("card,date,amount\nB,2025-03-01,1\n")
+    assert desk.workspace.read_bytes() == spoilt
