@@ -65,8 +65,7 @@ class Desk(QObject):
     @property
     def busy(self) -> bool:
         """Whether what is on show may still change by itself."""
-        lanes = any(lane.busy for lane in self.findChildren(Lane))
-        return lanes or self.jobs.busy or self.scorer.busy or bool(self._pending)
+        return any(work.busy for work in self._all_work()) or self.scorer.busy or bool(self._pending)
 
     @property
     def decisions(self) -> Decisions:
@@ -159,10 +158,14 @@ class Desk(QObject):
         self.remember()
         self.player.pause()
         self.scorer.stop()
-        self.jobs.cancel()
         self._writing.finish()
-        for lane in self.findChildren(Lane):
-            lane.cancel()
+        for work in self._all_work():
+            work.cancel()
+
+    def _all_work(self) -> list[Lane | Jobs]:
+        """That of the panels and dialogs too."""
+        window = self.parent() or self
+        return [*window.findChildren(Lane), *window.findChildren(Jobs)]
 
     def _place(self) -> Place:
         player, tuning = self.player, self.tuning

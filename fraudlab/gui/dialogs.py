@@ -11,7 +11,10 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, Q
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FraudLabError
 from fraudlab.gui.widgets import column
+from fraudlab.paths import WORKSPACE_SUFFIX
 from fraudlab.version import VERSION
+
+WORKSPACES = f"Fraud Lab workspaces (*{WORKSPACE_SUFFIX});;All files (*)"
 
 
 class Dialog(QDialog):

@@ -28,8 +28,17 @@ class Jobs(QObject):
     def busy(self) -> bool:
         return self._process is not None
 
-    def run(self, title: str, work: Callable[..., Result], done: Callable[[Result], object]) -> None:
-        """`work` is a module's function, or a `partial` of one, that takes `progress` by keyword."""
+    def run(
+        self,
+        title: str,
+        work: Callable[..., Result],
+        done: Callable[[Result], object],
+        refused: Callable[[FraudLabError], object] | None = None,
+    ) -> None:
+        """`work` is a module's function, or a `partial` of one, that takes `progress` by keyword.
+
+        An error that `refused` does not take is raised on the GUI thread.
+        """
         if self.busy:
             raise FraudLabError("Fraud Lab is still busy with the last step. Wait for it, or cancel it.")
         context = multiprocessing.get_context("spawn")
@@ -39,6 +48,7 @@ class Jobs(QObject):
         far_end.close()
         self._process = process
         self._done: Callable[[Any], object] = done
+        self._refused = refused
         self._poll.start()
         self.progressed.emit(title, 0)
 
@@ -65,6 +75,9 @@ class Jobs(QObject):
             self.progressed.emit(*content)
             return
         self.cancel()
-        if kind == "failed":
+        if kind == "done":
+            self._done(content[0])
+        elif self._refused and isinstance(content[0], FraudLabError):
+            self._refused(content[0])
+        else:
             raise content[0]
-        self._done(content[0])

@@ -1,0 +1,1 @@
+"""Importing in the window: the preview dialog, and the list of earlier imports."""

@@ -1,0 +1,127 @@
+"""Each guess about a file, as a box in which the user can change it."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QScrollArea, QWidget
+
+from fraudlab.engine.ingest_preview import Preview
+from fraudlab.gui import theme
+from fraudlab.gui.widgets import Text, describe
+from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
+
+TITLES = {
+    "id": "Transaction id",
+    "time": "Date and time",
+    "authenticated": "Credentials check",
+    "fraud": "Fraud label",
+    "direction": "Debit or credit mark",
+    "code_on_card": "Security code on card",
+    "code_entered": "Security code given",
+    "date_order": "Order of dates",
+    "decimal": "Decimal mark",
+    "spending": "Spending is",
+}
+READINGS = {
+    "date_order": {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
+    "decimal": {"point": "a point: 1,234.50", "comma": "a comma: 1.234,50"},
+    "spending": {"positive": "positive", "negative": "negative"},
+    "encoding": {
+        "utf-8": "UTF-8",
+        "utf-16": "UTF-16",
+        "cp1252": "Western European",
+        "cp1250": "Central European",
+        "cp1251": "Cyrillic",
+        "cp1253": "Greek",
+        "cp1254": "Turkish",
+        "cp932": "Japanese",
+        "gb18030": "Chinese",
+    },
+}
+
+
+def title_of(field: str) -> str:
+    return TITLES.get(field, field.replace("_", " ").capitalize())
+
+
+class _Box(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        """Scrolling the form must not remap a column."""
+        event.ignore()
+
+
+class Choices(QScrollArea):
+    changed = Signal(object)
+    """The new `ImportOptions`."""
+
+    def __init__(self) -> None:
+        super().__init__(widgetResizable=True)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setFixedWidth(theme.px(340))
+        self.boxes: dict[str, QComboBox] = {}
+
+    def show_guesses(self, preview: Preview | None, options: ImportOptions) -> None:
+        self._options, self.boxes, place = options, {}, self.verticalScrollBar().value()
+        form = QFormLayout()
+        form.setContentsMargins(0, 0, 8, 0)
+        form.setVerticalSpacing(3)
+        if preview:
+            columns = {"": "not used", **{name: name for name in preview.columns}}
+            fields = sorted((*FIELDS, *EXTRA_FIELDS), key=lambda field: field not in preview.mapping)
+            for place_in_form, field in enumerate(fields):
+                if place_in_form == len(preview.mapping):
+                    self._add_readings(form, preview)
+                    form.addRow(Text("Not found in the file", bold=True))
+                elif not place_in_form:
+                    form.addRow(Text("Read from the column", bold=True))
+                box = self._add(form, field, field, columns, preview.mapping.get(field, ""))
+                box.activated.connect(
+                    lambda _, f=field, b=box: self._change(mapping={**options.mapping, f: b.currentData()})
+                )
+        body = QWidget()
+        body.setLayout(form)
+        self.setWidget(body)
+        self.verticalScrollBar().setValue(place)
+
+    def _add_readings(self, form: QFormLayout, preview: Preview) -> None:
+        asked = {question.option for question in preview.questions}
+        form.addRow(Text("How to read it", bold=True))
+        for option, choices in READINGS.items():
+            if value := getattr(self._options, option) or preview.settled.get(option):
+                box = self._add(
+                    form, option, f"as {option}", {value: value} | choices, "" if option in asked else value
+                )
+                box.activated.connect(lambda _, o=option, b=box: self._change(**{o: b.currentData()}))
+        if "card" not in preview.mapping:
+            self.card = QLineEdit(
+                self._options.card or (preview.rows[0].get("card", "") if preview.rows else "")
+            )
+            describe(
+                self.card, "Name of the card", "The file has no card column, so all its rows are one card"
+            )
+            self.card.editingFinished.connect(self._name_card)
+            form.addRow("Name of the card", self.card)
+
+    def _add(
+        self, form: QFormLayout, field: str, key: str, choices: dict[str, str], current: str
+    ) -> QComboBox:
+        box = self.boxes[key] = _Box()
+        box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box.setPlaceholderText("choose")
+        for value, text in choices.items():
+            box.addItem(text, value)
+        box.setCurrentIndex(box.findData(current))
+        describe(box, title_of(field), EXTRA_FIELDS.get(field, "").capitalize())
+        form.addRow(title_of(field), box)
+        return box
+
+    def _name_card(self) -> None:
+        if self.card.isModified():
+            self.card.setModified(False)
+            self._change(card=self.card.text().strip() or None)
+
+    def _change(self, **values: Any) -> None:
+        self.changed.emit(replace(self._options, **values))

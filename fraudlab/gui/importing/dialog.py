@@ -1,0 +1,166 @@
+"""The import dialog: rows as they will be stored, each guess, and whatever the files leave open."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
+
+from fraudlab.card_numbers import scrub
+from fraudlab.clock import date_words
+from fraudlab.engine.import_outlook import enabled_by, preview_files
+from fraudlab.engine.ingest_preview import Preview
+from fraudlab.gui import theme
+from fraudlab.gui.dialogs import Dialog
+from fraudlab.gui.importing.choices import Choices, title_of
+from fraudlab.gui.importing.destination import Destination
+from fraudlab.gui.jobs import Jobs
+from fraudlab.gui.table import Field, Table
+from fraudlab.gui.widgets import Line, Text, button, column, describe, row, set_colour
+from fraudlab.importing.options import ImportOptions, Question, counted
+
+MOST_WARNINGS = 4
+NUMERIC = ("amount", "latitude", "longitude", "available_credit")
+
+
+class ImportDialog(Dialog):
+    def __init__(self, parent: QWidget, files: Sequence[Path], destination: Destination) -> None:
+        super().__init__(parent, "Import transactions")
+        self.files, self.destination = files, destination
+        self.options = [ImportOptions(remember=True)] * len(files)
+        self._tables: list[tuple[int, Preview | str]] = []
+        """Each table with its file's place, or in its stead why the file cannot be read."""
+        self.jobs = Jobs(self)
+        self.jobs.progressed.connect(lambda step, _: self.summary.setText(f"{step}…"))
+        self.finished.connect(self.jobs.cancel)
+        destination.changed.connect(self._read)
+
+        self.chooser, self.summary, self.choices = QComboBox(), Line(bold=True), Choices()
+        describe(self.chooser, "File to preview")
+        self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.chooser.setFixedWidth(theme.px(340))
+        self.chooser.activated.connect(self._show)
+        self.choices.changed.connect(self._choose)
+        self.trouble, self.warnings, self.enables = (
+            Text(wrap=True, bold=True),
+            Text(wrap=True),
+            Text(wrap=True, faint=True),
+        )
+        set_colour(self.trouble, theme.colours().alert)
+        set_colour(self.warnings, theme.colours().warning)
+        self._answers, self.tabs = row(), QTabWidget()
+        right = column(
+            self.trouble, self._answers, self.warnings, self.tabs, self.enables, spacing=6, grow=self.tabs
+        )
+        middle = row(self.choices, right, spacing=10, grow=right)
+        top = row(self.chooser, self.summary, spacing=10, grow=self.summary)
+        self.lay_out(column(top, middle, destination, spacing=8, grow=middle), "Import")
+        self.resize(min(theme.px(1100), parent.width() - 30), min(theme.px(620), parent.height() - 30))
+        self._read()
+
+    def _read(self) -> None:
+        self.jobs.cancel()
+        self.action.setEnabled(False)
+        work = partial(preview_files, self.files, self.options, self.destination.path)
+        self.jobs.run("Reading", work, self._use, lambda error: self._use([str(error)]))
+
+    def _use(self, found: Sequence[list[Preview] | str]) -> None:
+        self._tables = [
+            (file, table)
+            for file, tables in enumerate(found)
+            for table in ([tables] if isinstance(tables, str) else tables)
+        ]
+        tables, current = [table for _, table in self._tables], max(self.chooser.currentIndex(), 0)
+        # A sheet of notes beside a sheet of transactions is left out by the import, and stops nothing.
+        usable = {file for file, table in self._tables if not isinstance(table, str) and not table.problem}
+        stuck = [
+            place
+            for place, (file, table) in enumerate(self._tables)
+            if file not in usable or (not isinstance(table, str) and table.questions)
+        ]
+        self.chooser.clear()
+        for place, (file, table) in enumerate(self._tables):
+            name = scrub(self.files[file].name) if isinstance(table, str) else table.name
+            self.chooser.addItem(name + "  (needs a look)" * (place in stuck and len(tables) > 1))
+        self.chooser.setCurrentIndex(
+            stuck[0] if stuck and current not in stuck else min(current, len(tables) - 1)
+        )
+        self.action.setEnabled(not stuck)
+        self._show()
+
+    def _show(self) -> None:
+        file, table = self._tables[self.chooser.currentIndex()]
+        preview = None if isinstance(table, str) else table
+        question = preview.questions[0] if preview and preview.questions else None
+        trouble = table if isinstance(table, str) else table.problem or (question.text if question else "")
+        warnings = list(preview.warnings) if preview else []
+        if len(warnings) > MOST_WARNINGS:
+            warnings[MOST_WARNINGS:] = [
+                f"… and {len(warnings) - MOST_WARNINGS} more, kept under Data > Imports."
+            ]
+        on, off = enabled_by(preview) if preview and preview.span else ([], [])
+        enables = f"These columns enable: {'; '.join(on)}." * bool(
+            on
+        ) + f"\nWill abstain: {'; '.join(off)}." * bool(off)
+        for label, text in (
+            (self.trouble, trouble),
+            (self.warnings, "\n".join(warnings)),
+            (self.enables, enables),
+        ):
+            label.setText(text)
+            label.setVisible(bool(text))
+        self.summary.setText(_summary(preview) if preview else "This file cannot be read")
+        self.choices.show_guesses(preview, self.options[file])
+        self._show_answers(question, self.options[file])
+        self._show_rows(preview)
+
+    def _show_answers(self, question: Question | None, options: ImportOptions) -> None:
+        while item := self._answers.takeAt(0):
+            if widget := item.widget():
+                widget.hide()
+                widget.deleteLater()
+        if question:
+            for answer, words in question.choices.items():
+                chosen = replace(options, **{question.option: answer})  # type: ignore[arg-type]
+                self._answers.addWidget(button(words.replace("&", "&&"), partial(self._choose, chosen)))
+            self._answers.addStretch(1)
+
+    def _show_rows(self, preview: Preview | None) -> None:
+        while self.tabs.count():
+            self.tabs.widget(0).deleteLater()  # type: ignore[union-attr]
+            self.tabs.removeTab(0)
+        rows, aside = (preview.rows, preview.set_aside) if preview else ((), ())
+        metrics = self.fontMetrics()
+
+        def field(name: str) -> Field:
+            widest = max(
+                metrics.horizontalAdvance(text) for text in (title_of(name), *(each[name] for each in rows))
+            )
+            return Field(title_of(name), min(round(widest * 100 / theme.px(100)) + 16, 220), name in NUMERIC)
+
+        self.rows = Table("Rows as they will be stored", [field(name) for name in rows[0]] if rows else [])
+        self.rows.empty_text = "No rows can be read yet."
+        self.rows.show_rows(len(rows), lambda place: list(rows[place].values()))
+        self.tabs.addTab(self.rows, "The first rows, as they will be stored")
+        if preview and aside:
+            self.set_aside = Table("Rows set aside", [Field("Line", 70, True), Field("Reason")])
+            self.set_aside.show_rows(len(aside), lambda place: (f"{aside[place][0]:,}", aside[place][1]))
+            self.tabs.addTab(self.set_aside, f"Set aside ({preview.set_aside_count:,})")
+
+    def _choose(self, options: ImportOptions) -> None:
+        """A choice holds for every file of the same layout. A card's name holds for this file only."""
+        chosen_file, chosen = self._tables[self.chooser.currentIndex()]
+        for file, table in self._tables:
+            if not isinstance(table, str) and not isinstance(chosen, str) and table.columns == chosen.columns:
+                self.options[file] = (
+                    options if file == chosen_file else replace(options, card=self.options[file].card)
+                )
+        self._read()
+
+
+def _summary(preview: Preview) -> str:
+    text = f"{counted(preview.row_count, 'transaction')} on {counted(preview.card_count, 'card')}"
+    if preview.span:
+        text += f", from {date_words(preview.span[0])} to {date_words(preview.span[1])}"
+    return text + f"; {preview.set_aside_count:,} set aside" * bool(preview.set_aside_count)
