@@ -28,10 +28,9 @@ def main(arguments):
     # Some libraries have no builds for a newer Python, so uv then provides one that they have.
     python = sys.executable if sys.version_info[:2] <= NEWEST_PYTHON else "{}.{}".format(*NEWEST_PYTHON)
     os.environ.setdefault("UV_PYTHON", python)
-    # Python compiles what it imports. Having uv check every file would delay each start.
-    os.environ.setdefault("UV_COMPILE_BYTECODE", "0")
     os.environ.pop("VIRTUAL_ENV", None)
-    run = [uv, "run", "--project", str(ROOT)]
+    # Python compiles what it imports. Having uv check every file would delay each start.
+    run = [uv, "run", "--no-compile-bytecode", "--project", str(ROOT)]
     if arguments[:1] == ["uv"]:
         return subprocess.call([uv, *arguments[1:]])
     if arguments[:1] == ["test"]:

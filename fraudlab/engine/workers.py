@@ -91,6 +91,8 @@ def end_with_parent() -> None:
 
 @contextmanager
 def cluster_workers(address: str) -> Iterator[Workers]:
+    import asyncio
+
     try:
         import distributed
     except ImportError as error:
@@ -102,7 +104,14 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         # Dask logs a traceback for each lost connection, which the refusals below put into words.
         for name in ("distributed", "distributed.client"):
             logging.getLogger(name).setLevel(logging.CRITICAL)
+
+    async def knock() -> None:
+        connection = await distributed.comm.core.connect(address, CONNECT_SECONDS)  # type: ignore[no-untyped-call]
+        await connection.close()
+
     try:
+        # A client that fails to connect leaves a thread behind, and can hang the program when it is collected.
+        asyncio.run(knock())
         client: Any = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError) as error:
         raise FraudLabError(

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 import sys
+import threading
 
 import distributed
 import pytest
@@ -113,11 +114,13 @@ def test_a_scheduler_without_workers_is_refused(workspace, scheduler, monkeypatc
 
 def test_an_unreachable_scheduler_is_refused(workspace, monkeypatch):
     monkeypatch.setattr(workers, "CONNECT_SECONDS", 0.5)
+    threads = set(threading.enumerate())
     with socket.socket() as reserved:
         reserved.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{reserved.getsockname()[1]}"
         assert f"No Dask scheduler answers at {address}" in refusal(workspace, address)
         assert "No Dask scheduler answers" in refusal(workspace, address.replace("tcp", "tpc"))
+    assert set(threading.enumerate()) <= threads
 
 
 def test_a_missing_extra_is_refused(workspace, scheduler, monkeypatch):
