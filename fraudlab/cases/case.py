@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.cases.grouping import checks_in
+from fraudlab.cases.grouping import DECLINING, checks_in
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.clock import DAY, date_words, end_of_day, start_of_day
 from fraudlab.detectors.contract import Scope
@@ -27,6 +27,7 @@ class Case:
         self.status = Status(cases.status[index])
         self.alert_count = int(cases.alerts[index])
         self.checks = checks_in(int(cases.checks[index]))
+        self.declined = bool(cases.checks[index] & DECLINING)
 
     @property
     def card_name(self) -> str:
@@ -74,6 +75,12 @@ class Case:
             return self.payments[np.isin(rows.row[self.payments], self.snapshot.suspected)]
         own = self.alerts.position[self.alerts.scope == Scope.TRANSACTION]
         return own if own.size else riskiest(self.queue.decisions, self.covered)
+
+    @cached_property
+    def suspected_first(self) -> Array:
+        """Its payments in the order to look at them: the suspected, those under an alert, then the rest."""
+        interest = np.isin(self.payments, self.suspected).astype(int) + np.isin(self.payments, self.covered)
+        return self.payments[np.argsort(-interest, kind="stable")]
 
     @cached_property
     def lead(self) -> "Lead | None":

@@ -18,6 +18,7 @@ LONGEST_DAYS = 28
 
 BITS = {name: 1 << place for place, name in enumerate(CHECKS)}
 """A set of checks is one number, with a bit for each."""
+DECLINING = sum(BITS[name] for name, check in CHECKS.items() if check.decision is Decision.DECLINE)
 
 
 def bits_of(checks: Iterable[str]) -> int:
@@ -44,8 +45,7 @@ def raising_checks(decisions: Decisions, alerts: Alerts) -> Array:
                 found[decisions.flags[check.name][positions]] |= BITS[check.name]
         bits[at] = found
     if decisions.scored.lists:
-        declining = bits_of(name for name, check in CHECKS.items() if check.decision is Decision.DECLINE)
-        bits[decisions.scored.trusted[alerts.position]] &= declining
+        bits[decisions.scored.trusted[alerts.position]] &= DECLINING
     return bits
 
 

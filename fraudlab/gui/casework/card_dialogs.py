@@ -15,13 +15,15 @@ from fraudlab.detectors import CHECKS
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
-from fraudlab.gui.casework.looks import DayBox, choice_box, date_of
+from fraudlab.gui.casework.looks import choice_box
+from fraudlab.gui.dates import DateBox
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.dialogs import Dialog
 from fraudlab.gui.widgets import Text, button, column, row
 from fraudlab.gui.window import Window
 
 SNOOZE_DAYS = 30
+LONGEST_SNOOZE = 100 * 365 * DAY
 
 
 def _span(desk: Desk) -> tuple[int, int]:
@@ -94,8 +96,7 @@ class SnoozeDialog(Dialog):
         names = dict.fromkeys([*raising, *(check.name for check in desk.decisions.alerting)])
         choices = {"All of its alerts": None} | {f"Only: {CHECKS[name].title}": name for name in names}
         self.check = choice_box("What to snooze", choices)
-        self.until = DayBox("Through", end + SNOOZE_DAYS * DAY)
-        self.until.setMinimumDate(date_of(self._start))
+        self.until = DateBox("Through", end + SNOOZE_DAYS * DAY, (self._start, self._start + LONGEST_SNOOZE))
         form = QFormLayout()
         form.addRow("Snooze", self.check)
         form.addRow("From", Text(date_words(self._start)))
@@ -111,7 +112,7 @@ class SnoozeDialog(Dialog):
         self.lay_out(body, "Snooze")
 
     def accept(self) -> None:
-        Judging.of(self._desk).snooze(self._card, self._start, self.until.day, self.check.currentData())
+        Judging.of(self._desk).snooze(self._card, self._start, self.until.seconds(), self.check.currentData())
         super().accept()
 
     def _wake(self, number: int) -> None:

@@ -1,11 +1,13 @@
 """The case in view: where it stands, the card's usual behaviour, its notes and its payments."""
 
+from collections import Counter
+
 from PySide6.QtWidgets import QAbstractItemView
 
 from fraudlab.cases.case import Case, days_words
 from fraudlab.cases.queue import Status
 from fraudlab.cases.usual import usual_words
-from fraudlab.clock import time_words
+from fraudlab.clock import NEVER, time_words
 from fraudlab.detectors import CHECKS
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
@@ -15,6 +17,7 @@ from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.table import Cell, Field, Row, Table
 from fraudlab.gui.widgets import Line, Text, column, set_colour, tip
+from fraudlab.gui.words import money, risk_words, when
 
 FIELDS = (
     Field("When", 112),
@@ -40,7 +43,7 @@ class CasePanel(Panel):
         self._case: Case | None = None
         self._showing = False
         self.heading, self.usual = Line(bold=True), Text(faint=True, wrap=True)
-        self.later, self.note = Line(), Line()
+        self.later, self.past = Line(), Line()
         set_colour(self.later, theme.colours().warning)
         self.table = Table("The case's payments", FIELDS)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
@@ -49,7 +52,7 @@ class CasePanel(Panel):
         )
         self.table.chosen.connect(self._look_at)
         self.table.selectionModel().selectionChanged.connect(self._choose)
-        head = column(self.heading, self.later, self.usual, self.note, margin=5, spacing=2)
+        head = column(self.heading, self.later, self.usual, self.past, margin=5, spacing=2)
         self.setLayout(column(head, self.table, spacing=0, grow=self.table))
 
     def refresh(self, change: Change) -> None:
@@ -62,7 +65,7 @@ class CasePanel(Panel):
         self.later.setText(f"! {counted(later, 'new alert')} on its payments since the verdict")
         self.later.setVisible(bool(later))
         self.heading.setVisible(case is not None)
-        self._show_notes()
+        self._show_past(case)
         self._showing = True
         if case is None:
             self.table.show_rows(0, lambda _: ())
@@ -76,7 +79,7 @@ class CasePanel(Panel):
         status, ruling = case.status.word.capitalize(), case.ruling
         self.heading.setText(
             f"{status}  ·  {days_words(case.start, case.end)}  ·  {counted(case.alert_count, 'alert')}  ·  "
-            f"{case.money:,.2f} at risk"
+            f"{case.money:,.2f} at risk" + ("  ·  declined" if case.declined else "")
         )
         set_colour(self.heading, status_colour(case.status))
         checks = ", ".join(CHECKS[name].title for name in case.checks) or "the analyst"
@@ -85,34 +88,48 @@ class CasePanel(Panel):
             f"\nCase {case.number}, decided by {ruling.user} on {time_words(ruling.time)}." if ruling else ""
         )
         self.heading.setToolTip(tip(f"{case.reason}\nRaised by {checks}. Settings: {settings}.{decided}"))
-        self.table.show_rows(len(case.payments), lambda at: _row(case, int(case.payments[at])))
-        numbers = case.queue.decisions.rows.row[case.payments].tolist()
+        self.table.show_rows(len(case.suspected_first), lambda at: _row(case, int(case.suspected_first[at])))
+        numbers = case.queue.decisions.rows.row[case.suspected_first].tolist()
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
         for number in set(self._caseload.chosen).intersection(numbers):
             self.table.selectRow(numbers.index(number))
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        if moved and case.focus in case.payments:
-            index = self.table.model().index(case.payments.tolist().index(case.focus), 0)
-            self.table.scrollTo(index, QAbstractItemView.ScrollHint.PositionAtCenter)
+        if moved:
+            self.table.scrollToTop()
 
-    def _show_notes(self) -> None:
+    def _show_past(self, case: Case | None) -> None:
+        """What was decided and noted on this card."""
         queue, card, now = self._caseload.queue, self.desk.selection.card, self.desk.player.cursor.time
-        notes = [] if queue is None else queue.book.notes_on(card, 0, now)
-        self.note.setVisible(bool(notes))
-        if notes:
-            count = f" ({len(notes)} on this card)" if len(notes) > 1 else ""
-            self.note.setText(f"Note{count}: {' '.join(notes[-1].text.split())}")
+        parts = []
+        if queue is not None:
+            cases = queue.cases
+            others = (
+                (cases.card == card) & (cases.number > 0) & (cases.number != (case.number if case else 0))
+            )
+            if counts := Counter(Status(status).word for status in cases.status[others]):
+                parts.append(
+                    "Its other cases: " + ", ".join(f"{count} {word}" for word, count in counts.items())
+                )
+            notes = queue.book.notes_on(card, -NEVER, now)
+            parts += [f"Note: {' '.join(note.text.split())}" for note in reversed(notes)]
+        self.past.setText("  ·  ".join(parts))
+        self.past.setVisible(bool(parts))
+
+    def start_choosing(self) -> None:
+        self.table.setFocus()
+        if not self._caseload.chosen:
+            self.table.selectRow(0)
 
     def _look_at(self, place: int) -> None:
         if self._case and not self._showing:
-            rows, position = self._case.queue.decisions.rows, self._case.payments[place]
+            rows, position = self._case.queue.decisions.rows, self._case.suspected_first[place]
             self.desk.selection.choose(self._case.card, int(rows.time[position]), int(rows.row[position]))
 
     def _choose(self) -> None:
         if self._case and not self._showing:
             places = [index.row() for index in self.table.selectionModel().selectedRows()]
             self._caseload.choose_payments(
-                self._case.queue.decisions.rows.row[self._case.payments[places]].tolist()
+                self._case.queue.decisions.rows.row[self._case.suspected_first[places]].tolist()
             )
 
 
@@ -120,13 +137,13 @@ def _row(case: Case, position: int) -> Row:
     decisions, colours = case.queue.decisions, theme.colours()
     rows, risk = decisions.rows, float(decisions.values["risk"][position])
     bold, colour = position in case.suspected, "" if position in case.covered else colours.faint
-    words = time_words(int(rows.time[position]), bool(rows.timed[position])).split()
+    words = when(rows, position).split()
     label = case.queue.book.labels.get(int(rows.row[position]))
     status = Status.after(label.verdict if label else None)
     return (
         Cell(" ".join(words[:3] + words[4:]), colour),
         Cell(rows.name("merchant", position) or rows.name("category", position), colour),
-        Cell(f"{rows.amount[position]:,.2f}", colour, bold),
-        Cell(f"{risk * 100:.0f}" if risk >= 0 else "", colours.alert if bold else colour, bold),
+        Cell(money(rows, position), colour, bold),
+        Cell(risk_words(risk), colours.alert if bold else colour, bold),
         Cell(f"{MARKS[status]} {status.word}" if label else "", status_colour(status)),
     )

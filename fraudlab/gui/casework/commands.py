@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog
@@ -34,8 +35,8 @@ def install(window: Window) -> None:
     def dialog(name: str) -> QDialog:
         return resolve(f"casework.{name}")(window)
 
-    def focus(title: str, widget: str) -> None:
-        getattr(window.turn_to(title), widget).setFocus()
+    def panel(title: str) -> Any:
+        return window.turn_to(title)
 
     def give(verdict: Verdict) -> None:
         # A verdict is never given on a card that another page hides.
@@ -44,7 +45,7 @@ def install(window: Window) -> None:
 
     command("Next case", partial(step, 1), "N")
     command("Previous case", partial(step, -1), "P")
-    command("Find a case", partial(focus, "Queue", "search"), "/")
+    command("Find a case", lambda: panel("Queue").start_searching(), "/")
     menu.addSeparator()
     for verdict, help_text in VERDICT_HELP.items():
         command(verdict.capitalize(), partial(give, verdict), verdict[0].upper(), help_text).setAutoRepeat(
@@ -52,7 +53,7 @@ def install(window: Window) -> None:
         )
     command(
         "Choose payments",
-        partial(focus, "Case", "table"),
+        lambda: panel("Case").start_choosing(),
         "C",
         "Then the arrows and Shift select those to judge.",
     )

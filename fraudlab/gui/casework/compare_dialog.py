@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QTabWidget
 
 from fraudlab.cases.versions import settings_of
 from fraudlab.clock import date_words, time_words
+from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
@@ -16,7 +17,7 @@ from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.comparison import Comparison, Side, compare
 from fraudlab.evaluation.counting import Counts
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import DayBox, choice_box
+from fraudlab.gui.casework.looks import choice_box, day_box, fit_rows
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.changes import Change
 from fraudlab.gui.table import Cell, Field, Row, Table
@@ -43,8 +44,8 @@ class CompareDialog(RecordsDialog):
         self._settings: list[Settings] = []
         self.comparison: Comparison | None = None
         self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
-        self.first = DayBox("From", desk.scored.model.until + 1, self._run)
-        self.last = DayBox("Through", min(desk.scored.horizon, desk.player.cursor.time), self._run)
+        self.first = day_box("From", desk.scored.model.until + 1, self._run)
+        self.last = day_box("Through", min(desk.scored.horizon, desk.player.cursor.time), self._run)
         self.totals = Table("Totals", (Field("In all"), *_NUMBERS))
         self.detectors = Table("By detector", (Field("Detector"), *_NUMBERS))
         self._by_what = Text(bold=True)
@@ -57,7 +58,7 @@ class CompareDialog(RecordsDialog):
         for box in (self.before, self.after):
             box.setMinimumWidth(theme.px(170))
         for table in (self.totals, self.detectors):
-            table.setFixedHeight(theme.px(130))
+            fit_rows(table, sum(bool(each.checks) for each in DETECTORS))
         choices = row(
             Text("Before"), self.before, Text("After"), self.after, None, self.first, Text("to"), self.last
         )
@@ -96,7 +97,7 @@ class CompareDialog(RecordsDialog):
             return
         chosen = [self._settings[box.currentIndex()] for box in (self.before, self.after)]
         path, inputs, progress = self.desk.path, self.desk.inputs, self.lane.progress
-        first, last = self.first.day, self.last.day
+        first, last = self.first.seconds(), self.last.seconds()
 
         def work() -> Comparison:
             with Workspace.open(path) as workspace:

@@ -11,8 +11,9 @@ from fraudlab import clock
 from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import DayBox, choice_box, text_box
+from fraudlab.gui.casework.looks import choice_box, text_box
 from fraudlab.gui.casework.records_dialog import RecordsDialog
+from fraudlab.gui.dates import DateBox
 from fraudlab.gui.dialogs import choose_files, show_message
 from fraudlab.gui.table import Cell, Field, Row, Table
 from fraudlab.gui.widgets import Text, button, column, framed, row, search_box
@@ -40,7 +41,7 @@ class ListsDialog(RecordsDialog):
         self.kind = choice_box("List", {kind.capitalize(): kind.value for kind in ListKind})
         self.subject = choice_box("Card or merchant", {"card": "card", "merchant": "merchant"}, self._suggest)
         self.name = text_box("Name")
-        self.since = DayBox("Holds from", self._likely_day())
+        self.since = DateBox("Holds from", self._likely_day())
         self.note = text_box("Note")
         self._names = QStringListModel(self)
         completer = QCompleter(self._names, self, caseSensitivity=Qt.CaseSensitivity.CaseInsensitive)
@@ -93,7 +94,7 @@ class ListsDialog(RecordsDialog):
     def import_file(self, path: Path, date_order: str | None = None) -> None:
         from fraudlab.cases.list_files import read_list_file
 
-        kind, since = ListKind(self.kind.currentData()), self.since.day
+        kind, since = ListKind(self.kind.currentData()), self.since.seconds()
 
         def load() -> list[Listing]:
             return read_list_file(path, kind, since, date_order)
@@ -121,7 +122,7 @@ class ListsDialog(RecordsDialog):
     def _suggest(self) -> None:
         """Offers the card or merchant in view, and completes the others."""
         desk, subject = self.desk, self.subject.currentData()
-        self.name.setPlaceholderText("Full number, last four digits or name" if subject == "card" else "Name")
+        self.name.setPlaceholderText("Number or last four" if subject == "card" else "Name")
         if desk.ready and not desk.names_hidden:
             self._names.setStringList(list(desk.rows.names[subject]))
             payment = desk.selection.payment
@@ -129,7 +130,9 @@ class ListsDialog(RecordsDialog):
 
     def _entered(self) -> Listing:
         kind = ListKind(self.kind.currentData())
-        return Listing(kind, self.subject.currentData(), self.name.text(), self.since.day, self.note.text())
+        return Listing(
+            kind, self.subject.currentData(), self.name.text(), self.since.seconds(), self.note.text()
+        )
 
     def _selected(self) -> list[Listing]:
         return [self._shown[index.row()] for index in self.table.selectionModel().selectedRows()]
@@ -176,7 +179,7 @@ class ListsDialog(RecordsDialog):
         self.kind.setCurrentIndex(self.kind.findData(entry.kind.value))
         self.subject.setCurrentText(entry.subject)
         self.name.setText(entry.name)
-        self.since.set_day(entry.since)
+        self.since.set_seconds(entry.since)
         self.note.setText(entry.note)
 
     def _enable(self) -> None:

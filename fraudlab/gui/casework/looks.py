@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QComboBox, QDateEdit, QLineEdit
+from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from fraudlab.cases.queue import Status
-from fraudlab.clock import to_datetime, to_time
 from fraudlab.gui import theme
+from fraudlab.gui.dates import DateBox
+from fraudlab.gui.table import Table
 from fraudlab.gui.widgets import describe
 
 MARKS = {Status.OPEN: "", Status.SNOOZED: "z", Status.UNSURE: "?", Status.FRAUD: "✗", Status.GENUINE: "✓"}
@@ -17,6 +17,12 @@ MARKS = {Status.OPEN: "", Status.SNOOZED: "z", Status.UNSURE: "?", Status.FRAUD:
 def status_colour(status: Status) -> str:
     c = theme.colours()
     return dict(zip(Status, (c.accent, c.faint, c.warning, c.alert, c.good), strict=True))[status]
+
+
+def fit_rows(table: Table, count: int) -> None:
+    """Makes a table just tall enough for so many rows."""
+    rows = count * table.verticalHeader().defaultSectionSize()
+    table.setFixedHeight(table.horizontalHeader().sizeHint().height() + rows + 2)
 
 
 def counted(count: int, noun: str) -> str:
@@ -42,25 +48,7 @@ def text_box(name: str) -> QLineEdit:
     return box
 
 
-def date_of(time: int) -> QDate:
-    moment = to_datetime(time)
-    return QDate(moment.year, moment.month, moment.day)
-
-
-class DayBox(QDateEdit):
-    def __init__(self, name: str, time: int, changed: Callable[[], object] | None = None) -> None:
-        super().__init__()
-        describe(self, name)
-        self.setCalendarPopup(True)
-        self.setDisplayFormat("yyyy-MM-dd")
-        self.set_day(time)
-        if changed:
-            self.dateChanged.connect(lambda: changed())
-
-    @property
-    def day(self) -> int:
-        """Its first second."""
-        return to_time(self.date().toString("yyyy-MM-dd"))
-
-    def set_day(self, time: int) -> None:
-        self.setDate(date_of(time))
+def day_box(name: str, time: int, changed: Callable[[], object]) -> DateBox:
+    box = DateBox(name, time)
+    box.dateChanged.connect(lambda: changed())
+    return box

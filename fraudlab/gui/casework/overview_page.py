@@ -1,34 +1,68 @@
 """The workspace at a glance."""
 
+import math
 from collections.abc import Sequence
+from typing import NamedTuple
+
+import pyqtgraph as pg
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
 from fraudlab.cases.overview import Overview, overview_of
-from fraudlab.cases.queue import Status
 from fraudlab.clock import DAY, date_words
-from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import counted, status_colour
+from fraudlab.gui.casework.looks import counted, fit_rows, status_colour
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import Plot
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.plot import Plot, pen
+from fraudlab.gui.table import Field, Table
 from fraudlab.gui.tasks import Lane, Order
 from fraudlab.gui.widgets import Line, column, row
 from fraudlab.transactions import Array
 
-BAR_BLOCKS = 14
+
+class _Share(NamedTuple):
+    texts: tuple[str, ...]
+    share: float
+    colour: str
+
+
+class _Shares(Table):
+    """A few rows, each with a bar in the room that is left."""
+
+    def __init__(self, name: str, *fields: Field) -> None:
+        super().__init__(name, (*fields, Field("")))
+        self._shares: Sequence[_Share] = ()
+        self.setSelectionMode(Table.SelectionMode.NoSelection)
+
+    def show_shares(self, shares: Sequence[_Share]) -> None:
+        self._shares = shares
+        self.show_rows(len(shares), lambda at: (*shares[at].texts, ""))
+        fit_rows(self, len(shares))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self.viewport()) as painter:
+            for at, each in enumerate(self._shares):
+                area = self.visualRect(self.model().index(at, len(self.fields) - 1)).adjusted(8, 5, -4, -5)
+                area.setWidth(math.ceil(area.width() * each.share))
+                painter.fillRect(area, QColor(each.colour))
 
 
 class _Daily(Plot):
     def __init__(self, name: str, left: str, colour: str) -> None:
         super().__init__(name, left)
+        dates = pg.DateAxisItem(utcOffset=0, pen=theme.colours().line, textPen=theme.colours().faint)
+        dates.setStyle(tickFont=theme.font(0.92), tickLength=3)
+        self.setAxisItems({"bottom": dates})
+        # A day may be narrower than a pixel, and its outline keeps it in sight.
         self._bars = self.bars(colour)
+        self._bars.setOpts(pen=pen(colour))
 
     def show_days(self, days: Array, values: Array) -> None:
         self.say("" if values.any() else "No alerts so far.")
-        self._bars.setOpts(x=(days + 0.5) * DAY, height=values, width=DAY * (0.8 if len(days) < 120 else 1))
+        self._bars.setOpts(x=(days[values > 0] + 0.5) * DAY, height=values[values > 0], width=0.7 * DAY)
         if len(days):
             self.setRange(
                 xRange=(days[0] * DAY, (days[-1] + 1) * DAY),
@@ -47,20 +81,11 @@ class OverviewPage(Panel):
         self.heading = Line(bold=True, scale=1.1)
         self.alerts = _Daily("Alerts by day", "Alerts a day", colours.accent)
         self.money = _Daily("Money at risk by day", "At risk a day", colours.series[1])
-        self.statuses = Table(
-            "Cases by status",
-            (Field("Cases", 80), Field("Count", 60, True), Field("At risk", 90, True), Field("")),
+        self.statuses = _Shares(
+            "Cases by status", Field("Cases", 80), Field("Count", 60, True), Field("At risk", 90, True)
         )
-        self.classes = Table(
-            "Trend classes",
-            (
-                Field("Trend class", 110),
-                Field("Weeks", 60, True, "The share of all cards' 52 periods."),
-                Field(""),
-            ),
-        )
-        for table in (self.statuses, self.classes):
-            table.setFixedHeight(theme.px(132))
+        weeks = Field("Weeks", 60, True, "The share of all cards' 52 periods.")
+        self.classes = _Shares("Trend classes", Field("Trend class", 110), weeks)
         self.setLayout(
             column(
                 self.heading,
@@ -85,23 +110,19 @@ class OverviewPage(Panel):
         )
         self.alerts.show_days(days, overview.alerts)
         self.money.show_days(days, overview.money)
-        statuses: Sequence[Row] = [
-            (
-                each.word.capitalize(),
-                f"{count:,}",
-                f"{overview.money_by_status[each]:,.0f}",
-                _bar(count / max(total, 1), status_colour(each)),
-            )
-            for each, count in overview.cases.items()
-        ]
-        classes: Sequence[Row] = [
-            (each.name.capitalize(), f"{share:.1%}", _bar(share, theme.colours().classes[each]))
-            for each, share in overview.trend_shares.items()
-        ]
-        self.statuses.show_rows(len(Status), statuses.__getitem__)
-        self.classes.show_rows(len(TrendClass), classes.__getitem__)
-
-
-def _bar(share: float, colour: str) -> Cell:
-    whole, eighths = divmod(round(share * BAR_BLOCKS * 8), 8)
-    return Cell("█" * whole + " ▏▎▍▌▋▊▉"[eighths or (share > 0 and not whole)].strip(), colour)
+        self.statuses.show_shares(
+            [
+                _Share(
+                    (each.word.capitalize(), f"{count:,}", f"{overview.money_by_status[each]:,.0f}"),
+                    count / max(total, 1),
+                    status_colour(each),
+                )
+                for each, count in overview.cases.items()
+            ]
+        )
+        self.classes.show_shares(
+            [
+                _Share((each.name.capitalize(), f"{share:.1%}"), share, theme.colours().classes[each])
+                for each, share in overview.trend_shares.items()
+            ]
+        )

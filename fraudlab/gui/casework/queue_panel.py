@@ -7,18 +7,25 @@ from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.clock import NEVER, date_words, end_of_day
 from fraudlab.detectors import DETECTORS
+from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import MARKS, DayBox, choice_box, counted, status_colour
+from fraudlab.gui.casework.looks import MARKS, choice_box, counted, day_box, status_colour
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.table import Cell, Field, Row, Table
 from fraudlab.gui.widgets import Line, Text, button, column, row, search_box
+from fraudlab.gui.words import risk_words
 
 VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}
 ORDERS = {"Riskiest first": "risk", "Most money first": "money", "Newest first": "newest"}
 FIELDS = (
-    Field("Risk", 36, numeric=True, help="Of the case's riskiest payment, from 0 to 100."),
+    Field(
+        "Risk",
+        36,
+        numeric=True,
+        help="Of the case's riskiest payment, from 0 to 100. Red if a payment was declined.",
+    ),
     Field("Card"),
     Field("From", 74, numeric=True, help="The day of its first alert."),
     Field("At risk", 62, numeric=True, help="The sum of the payments under its alerts."),
@@ -38,7 +45,7 @@ class QueuePanel(Panel):
         self.search.returnPressed.connect(self._open_first)
         detectors = {"Any detector": None} | {each.title: each.name for each in DETECTORS if each.checks}
         self.detector = choice_box("Raised by", detectors, self._narrow)
-        self.first, self.last = DayBox("From", 0, self._narrow), DayBox("Through", 0, self._narrow)
+        self.first, self.last = day_box("From", 0, self._narrow), day_box("Through", 0, self._narrow)
         self._extra = QWidget(visible=False)
         self._extra.setLayout(column(self.detector, row(self.first, Text("to"), self.last)))
         self.more = button("Filter", self._narrow, "Narrow the queue by detector and date.")
@@ -59,8 +66,8 @@ class QueuePanel(Panel):
         caseload, queue = self._caseload, self._caseload.queue
         if Change.WORKSPACE in change:
             with QSignalBlocker(self.first), QSignalBlocker(self.last):
-                self.first.set_day(self.desk.scored.model.until + 1)
-                self.last.set_day(self.desk.scored.horizon)
+                self.first.set_seconds(self.desk.scored.model.until + 1)
+                self.last.set_seconds(self.desk.scored.horizon)
             self._narrow()
         if queue is None:
             self.table.empty_text = "Gathering the cases…"
@@ -77,6 +84,10 @@ class QueuePanel(Panel):
         self.total.setText(
             f"{counted(len(shown), 'case')}, {queue.cases.money[shown].sum():,.0f} at risk  ·  N opens the next"
         )
+
+    def start_searching(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
 
     def _why_empty(self, queue: Queue) -> str:
         wanted = self._caseload.filter
@@ -100,8 +111,8 @@ class QueuePanel(Panel):
             order=self.order.currentData(),
             text=self.search.text(),
             detector=self.detector.currentData() if more else None,
-            start=self.first.day if more else -NEVER,
-            end=end_of_day(self.last.day) if more else NEVER,
+            start=self.first.seconds() if more else -NEVER,
+            end=end_of_day(self.last.seconds()) if more else NEVER,
         )
 
     def _open(self, place: int) -> None:
@@ -120,7 +131,9 @@ def _row(queue: Queue, index: int, names_hidden: bool) -> Row:
     mark = MARKS[case.status] + "!" * bool(queue.later_alerts[index])
     day, month, year = date_words(case.start).split()[1:]
     return (
-        Cell(f"{case.risk * 100:.0f}", bold=case.status is Status.OPEN),
+        Cell(
+            risk_words(case.risk), theme.colours().alert if case.declined else "", case.status is Status.OPEN
+        ),
         Cell(f"{mark} {name}", status_colour(case.status)) if mark else name,
         f"{day} {month} {year[2:]}",
         f"{case.money:,.0f}",

@@ -31,7 +31,7 @@ class VerdictBar(Panel):
         case, chosen = self._caseload.current, self._caseload.chosen
         status = case.status if case and not chosen else Status.OPEN
         if chosen:
-            text = f"{counted(len(chosen), 'chosen payment')}:"
+            text = f"{counted(len(chosen), 'payment')} (Esc: all):"
         elif case:
             text = "This case:" if status is Status.OPEN else f"{MARKS[status]} {status.word.capitalize()}"
         else:
