@@ -72,7 +72,9 @@ def tidy(frame: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
 def _tidy(cells: pl.Series) -> pl.Series:
     if isinstance(cells.dtype, pl.Datetime):
         return cells.dt.replace_time_zone(None)
-    if cells.dtype.is_nested():
+    if cells.dtype == pl.Binary:
+        cells = convert(cells, lambda data: data.decode(errors="replace"), pl.String).alias(cells.name)
+    if cells.dtype.is_nested() or isinstance(cells.dtype, pl.Duration):
         return pl.repeat(None, len(cells), dtype=pl.String, eager=True).alias(cells.name)
     text = cells.cast(pl.String, strict=False).str.strip_chars()
     if (text.str.len_bytes() > limits.CELL_CHARACTERS).any():
@@ -86,7 +88,7 @@ def _tidy(cells: pl.Series) -> pl.Series:
     return text.set(text.is_in(_BLANKS).fill_null(False), None)
 
 
-def convert(cells: pl.Series, function: Callable[[str], Any], kind: Any) -> pl.Series:
+def convert(cells: pl.Series, function: Callable[[Any], Any], kind: Any) -> pl.Series:
     """Applies a function to each distinct cell, which is far less work than to each cell."""
     distinct = cells.drop_nulls().unique()
     return spread(cells, distinct, pl.Series([function(cell) for cell in distinct.to_list()], dtype=kind))

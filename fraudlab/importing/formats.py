@@ -76,7 +76,7 @@ def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list
     encoding = find_encoding(source, options.encoding, warnings)
     if re.match(r"(?is)OFXHEADER|(?=<).*<\??OFX", start):
         table = read_ofx(source, encoding)
-    elif re.match(r'\{\s*["}]|\[\s*[{\]]', start):
+    elif re.match(r'(?:(?:#|//|```).*\s+)*\{\s*["}]|\[\s*[{\]]', start):
         table = read_json(source, encoding)
     elif re.match(r"(?i)<(\?xml|!doctype|html|table|meta)", start):
         raise FileError(f"it is a web page or XML. If a spreadsheet opens it, save it from there. {_FORMATS}")

@@ -26,9 +26,9 @@ _JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, str
 
 def read_json(source: Source, encoding: str) -> Table:
     head = source.head(limits.LINE_CHARACTERS).decode(encoding, "replace").lstrip("\ufeff \t\r\n")
-    first_lines = [_parsed(line) for line in head.splitlines()[:20]]
-    by_line = head.startswith("{") and any(isinstance(line, dict) for line in first_lines)
-    if by_line and (len(first_lines) > 1 or not _listed(first_lines[0])):
+    first_lines = [_parsed(line) for line in head.splitlines()[:20] if line.startswith("{")]
+    by_line = not head.startswith("[") and any(isinstance(line, dict) for line in first_lines)
+    if by_line and _is_record(first_lines):
         lines = chain.from_iterable(block.to_list() for block in line_blocks(source, encoding))
         values = ((number, _parsed(line)) for number, line in enumerate(lines, 1) if line.strip())
     else:
@@ -48,6 +48,13 @@ def read_ofx(source: Source, encoding: str) -> Table:
     return table_of(source.name, frame, typed=True, spending="negative", encoding=encoding)
 
 
+def _is_record(first_lines: list[Any]) -> bool:
+    """Whether the first line is a transaction, and not a document or the start of one."""
+    if first_lines[0] is None:
+        return sum(line is not None for line in first_lines) * 2 > len(first_lines)
+    return len(first_lines) > 1 or not _listed(first_lines[0])
+
+
 def _whole_text(source: Source, encoding: str) -> str:
     parts, size = [], 0
     for part in text_blocks(source, encoding):
@@ -59,7 +66,7 @@ def _whole_text(source: Source, encoding: str) -> str:
 
 def _parsed(text: str) -> Any:
     try:
-        return _JSON.decode(text)
+        return _JSON.decode(text.strip().removesuffix(","))
     except (ValueError, RecursionError):
         return None
 

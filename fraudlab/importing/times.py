@@ -69,7 +69,16 @@ def _moments(cells: pl.Series, other_dates: Iterable[str], findings: Findings) -
     days, clocks = _split(cells)
     order = _order(days, other_dates, findings)
     day = convert(days, lambda text: dates.parse_date(text, order), pl.Int64)
-    return day, choose(clocks.is_not_null(), convert(clocks, dates.parse_clock, pl.Int64).fill_null(-1))
+    seconds = choose(clocks.is_not_null(), convert(clocks, dates.parse_clock, pl.Int64).fill_null(-1))
+    # A cell that has lost its date format shows as Excel's count of days.
+    if day.count() and (bare := day.is_null() & cells.str.contains(r"^4\d{4}(\.\d+)?$")).any():
+        counted = _from_excel(choose(bare, cells).cast(pl.Float64, strict=False))
+        return day.fill_null(counted // DAY), seconds.fill_null(choose(counted % DAY > 0, counted % DAY))
+    return day, seconds
+
+
+def _from_excel(days: pl.Series) -> pl.Series:
+    return choose(days.is_between(*_EXCEL_YEARS), ((days - _EXCEL_1970) * DAY).round()).cast(pl.Int64)
 
 
 def _whole_seconds(cells: pl.Series) -> pl.Series | None:
@@ -80,15 +89,14 @@ def _whole_seconds(cells: pl.Series) -> pl.Series | None:
     if first.str.contains(r"^\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d$").all():
         moments = cells.str.replace("T", " ", literal=True).str.to_datetime(_ISO, strict=False, cache=False)
         return moments.dt.epoch("s") if moments.count() == cells.count() else None
-    if first.str.contains(r"^\d+([.,]\d+)?$").sum() * 2 < len(first):
+    others = first.filter(~first.str.contains(r"^\d+([.,]\d+)?$"))
+    if len(others) * 2 > len(first) or any(map(dates.is_date, others)):
         return None
     numbers = cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
     numbers = choose(numbers.is_finite(), numbers)
     low, middle, high = (numbers.quantile(share, "nearest") or 0 for share in (0.1, 0.5, 0.9))
     if _EXCEL_YEARS[0] <= low and high <= _EXCEL_YEARS[1]:
-        return choose(numbers.is_between(*_EXCEL_YEARS), ((numbers - _EXCEL_1970) * DAY).round()).cast(
-            pl.Int64
-        )
+        return _from_excel(numbers)
     for shape in ("%Y%m%d%H%M%S", "%Y%m%d%H%M"):
         if re.fullmatch(rf"(19|20)\d{{{len(shape)}}}", f"{middle:.0f}"):
             return cells.str.to_datetime(shape, strict=False).dt.epoch("s")

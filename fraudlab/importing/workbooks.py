@@ -10,7 +10,7 @@ import polars as pl
 
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
-from fraudlab.importing.cells import LINE, Table, column_names, table_of
+from fraudlab.importing.cells import LINE, Table, choose, column_names, table_of
 from fraudlab.importing.headers import SEARCHED_ROWS, find_header, header_score
 from fraudlab.importing.sources import BLOCK_BYTES, Source, check_unpacked
 
@@ -46,10 +46,20 @@ def _table(name: str, cells: pl.DataFrame, mapped: Collection[str]) -> Table:
     cells.columns = column_names(rows[at] if headed else [None] * cells.width)
     filled = pl.any_horizontal(pl.exclude(LINE).str.strip_chars() != "")
     # A cell that holds only a time of day comes with the date from which Excel counts.
-    body = cells.select(pl.all().str.replace(r"^1899-12-3[01] ", "")).with_row_index(LINE, 1)
+    body = pl.DataFrame([_to_the_second(column).str.replace(r"^1899-12-3[01] ", "") for column in cells])
+    body = body.with_row_index(LINE, 1)
     return table_of(
         name, body.slice(at + headed).filter(filled), preamble=rows[:at], headed=headed, typed=True
     )
+
+
+def _to_the_second(cells: pl.Series) -> pl.Series:
+    """Excel keeps a time as a share of a day, which can fall just short: 10:42:00 comes as 10:41:59.997."""
+    short = cells.str.contains(r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.9\d*$")
+    if not short.any():
+        return cells
+    rounded = cells.str.to_datetime("%Y-%m-%d %H:%M:%S%.f", strict=False).dt.round("1s").dt.to_string("%F %T")
+    return choose(short, rounded, cells).alias(cells.name)
 
 
 def _check_size(source: Source) -> None:

@@ -150,7 +150,9 @@ def test_parquet_types_keep_their_meaning(desk):
     typed = pl.DataFrame(
         {"card": [7.0], "date": [date(2024, 3, 4)], "time": [time(9, 30)], "amount": [Decimal("1.50")]}
     )
-    desk.add(written(typed.write_parquet))
+    desk.add(
+        written(typed.with_columns(raw=pl.lit(b"\xff"), wait=pl.duration(days=1), tags=[1]).write_parquet)
+    )
     zoned = CLEAN.head(1).with_columns(pl.col("time").dt.replace_time_zone("Asia/Tokyo"))
     desk.add(written(zoned.write_parquet))
     assert desk.rows() == [("7", "2024-03-04 09:30:00", 1.5), EXPECTED[0]]
@@ -165,6 +167,13 @@ def test_every_sheet_of_transactions_is_read_with_its_own_row_numbers(desk):
     assert desk.rows() == [("417", "2024-03-04 09:30:00", 5.5), ("417", "2024-04-14 10:00:00", 6.5)]
     assert "line 5" in said
     assert "left out: Notes" in said
+
+
+def test_excel_times_are_rounded_and_a_date_may_have_lost_its_format(desk):
+    desk.add(
+        workbook(Sheet=[["date", "amount"], [datetime(2024, 3, 14, 10, 41, 59, 997_000), 1], [45366.5, 2]])
+    )
+    assert desk.column("time") == ["2024-03-14 10:42:00", "2024-03-15 12:00:00"]
 
 
 def test_card_numbers_that_excel_cut_to_15_digits_are_refused(desk):

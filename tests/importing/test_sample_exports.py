@@ -68,6 +68,7 @@ LAYOUTS = {
     "cents": "created,merchant,amount_cents\n1710374400,Shop,1250\n",
     "Excel's day numbers": "date,merchant,amount\n45365,Shop,12.5\n",
     "nested JSON": '{"created": "2024-03-14", "amount": {"value": 12.5}, "merchant": {"name": "Shop"}}\n',
+    "JSON Lines under a comment": '# March\n{"date": "2024-03-14", "amount": 12.5, "payee": "Shop"},\n',
     "a JSON document": '{\n"transactions": [\n{"date": "2024-03-14", "amount": 12.5, "payee": "Shop"}]}',
     "OFX 2": (
         '<?xml version="1.0"?><?OFX OFXHEADER="200"?><OFX><ACCTID>7</ACCTID><STMTTRN><DTPOSTED>20240315</DTPOSTED>'
