@@ -5,7 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.clock import DAY
+from fraudlab.detectors.runs import run_starts
 from fraudlab.detectors.surprise import run_points
+from fraudlab.detectors.surprise.kernels import carried_sum
 from fraudlab.detectors.surprise.portfolio import Table, hour_of_day, keys_of, kind_of, log_amount, lots
 from fraudlab.transactions import Array, Arrays, Transactions
 
@@ -14,6 +16,7 @@ LIKENESS = (
     "merchants_like_amount",  # Points for the amount in that category, against the card's own habits.
     "merchants_like_hour",  # Points for the hour, against an even spread over the day.
     "merchants_like_run",  # Points for the likeness of the payments just before.
+    "merchants_like_today",  # The likeness of the day's earlier payments, added up.
 )
 
 _A_DAY = 64
@@ -47,9 +50,15 @@ def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> 
     by_amount = np.log(density + 0.003) + rarity
     hours = Table.read("merchants_hours", shared).recall(every, hour_of_day(rows), _SPAN, 0.25, period=24)
     by_hour = np.where(rows.timed, np.log1p(hours.confidence(20) * (24 * hours.density - 1)), np.nan)
-    ratio = np.nan_to_num(by_amount + np.log(share) / 2 + unknown) + np.nan_to_num(by_hour)
-    run = run_points(rows, ratio, 0.95, 1.5 * DAY)
-    return dict(zip(LIKENESS, np.array([share, by_amount, by_hour, run]) + unknown, strict=True))
+    ratio = np.nan_to_num(like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour)) + unknown)
+    run = run_points(rows, ratio + 0.5, 0.98, 3 * DAY)
+    today = carried_sum(ratio, 1.0 - run_starts(rows.card, rows.day))
+    return dict(zip(LIKENESS, np.array([share, by_amount, by_hour, run, today]) + unknown, strict=True))
+
+
+def like_points(share: Array, by_amount: Array, by_hour: Array) -> Array:
+    """A payment's whole likeness. Categories that fraud favours are often large anyway, so theirs counts half."""
+    return np.log(share) / 2 + by_amount + by_hour
 
 
 def _past_year(table: Array, keys: Array) -> Array:

@@ -12,7 +12,9 @@ THRESHOLD = Setting(
     "risk.threshold",
     "Risk",
     0.5,
-    "A payment with a higher risk is flagged. About one payment in 200 has a risk above 0.5.",
+    "A payment with a higher risk is flagged. About one payment in 200 has a risk above 50.",
+    step=0.001,
+    unit="of 100",
     calibrated=(0.0, 1.0),
 )
 _CALM = 0.1

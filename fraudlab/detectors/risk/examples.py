@@ -15,6 +15,7 @@ MOST_RECENT = 100_000
 MOST_GENUINE = 120_000
 MOST_FRAUDS = 15_000
 _SPELL = 8 * WEEK
+_FORMING = 60 * DAY
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Examples:
     """A card's payments of one spell of weeks share a fold, so that a fraud is not split across folds."""
     recent: Array
     """True for a fair sample of the last stretch of training, whatever the labels."""
+    youth: Array
+    """From 1 to 0: how much of its card's profile was yet to form, because the data had only just begun."""
     fraud: Array
     weight: Array
     """How many labelled payments each stands for; 0 if it is not one to learn from."""
@@ -66,8 +69,12 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     kept = np.flatnonzero(recent | (weight > 0))
     kept = kept[np.argsort(lot[kept], kind="stable")]
     fold = (scrambled(prints[card[kept]], time[kept] // _SPELL) % np.uint64(FOLDS)).astype(np.int64)
+    early = np.maximum(1 - (time[kept] - time.min(initial=until)) / _FORMING, 0)
     position = position[kept]
-    return Examples(position, fold, recent[kept], fraud[position], weight[kept], frauds, genuines, presumed)
+    youth = early * 20 / (20 + position - starts[card[kept]])
+    return Examples(
+        position, fold, recent[kept], youth, fraud[position], weight[kept], frauds, genuines, presumed
+    )
 
 
 def _outcomes(rows: Transactions, until: int, trained: Array) -> tuple[Array, Array, bool]:

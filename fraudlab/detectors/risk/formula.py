@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fraudlab.detectors.merchants.likeness import LIKENESS, like_points
 from fraudlab.detectors.risk.trees import Trees
 from fraudlab.detectors.surprise import POINTS
 from fraudlab.transactions import Array
@@ -24,6 +25,7 @@ FEATURES = {name: Feature(1) for name in POINTS} | {
     "amount": Feature(1),
     "surprise_above": Feature(1),
     "surprise_rarity": Feature(1),
+    "surprise_usual": Feature(0),
     "surprise_week": Feature(1),
     "merchants_frauds": Feature(1),
     "merchants_share": Feature(1),
@@ -32,15 +34,17 @@ FEATURES = {name: Feature(1) for name in POINTS} | {
     "merchants_last_days": Feature(0, 100),
     "merchants_clean_days": Feature(0, -1),
     "merchants_size": Feature(0, -10),
-    "merchants_like_category": Feature(1),
+    "merchants_like_category": Feature(1, 0.1),
     "merchants_like_amount": Feature(1),
     "merchants_like_hour": Feature(1),
     "merchants_like_run": Feature(1),
+    "merchants_like_today": Feature(1),
 }
 """What the risk depends on, in the order of a table's columns. Stored models rely on that order."""
 
 BLANKS = np.array([feature.blank for feature in FEATURES.values()], float)
-_NET_CEILING = -1.5
+COLUMN = {name: column for column, name in enumerate(FEATURES)}
+_NET_HEADROOM = 2
 
 
 def feature_table(amount: Array, evidence: Mapping[str, Array]) -> Array:
@@ -57,15 +61,18 @@ def points(table: Array) -> Array:
 
 
 def model_inputs(table: Array) -> Array:
-    return np.column_stack([table, points(table)])
+    """The features, and then sums of them, which trees are slow to find. More of a sum only raises the risk."""
+    share, amount, hour, run, today = (table[:, COLUMN[name]] for name in LIKENESS)
+    like = like_points(share, amount, hour)
+    return np.column_stack([table, points(table), like, like + run, like + today])
 
 
-def with_net(log_odds: Array, surprise: Array, net: float) -> Array:
-    """Adds the odds of a kind of fraud that no label showed. They are even at `net` points, but for a ceiling.
+def with_net(log_odds: Array, surprise: Array, net: Array) -> Array:
+    """Adds the odds of a kind of fraud that no label showed: at `net[0]` points, log odds of about `net[1]`.
 
     The small last term keeps apart the payments that share all their leaves.
     """
-    unseen = -np.logaddexp(net - surprise, -_NET_CEILING)
+    unseen = net[1] - np.logaddexp(net[0] - surprise, -_NET_HEADROOM)
     return np.logaddexp(log_odds, unseen) + 0.01 * surprise
 
 
@@ -79,9 +86,7 @@ def on_scale(strength: Array, scale: Array) -> Array:
 def risk_of(table: Array, learned: Mapping[str, Array]) -> Array:
     strength = points(table)
     if uses_labels(learned):
-        strength = with_net(
-            Trees.read(learned).log_odds(model_inputs(table)), strength, learned["risk_net"][0]
-        )
+        strength = with_net(Trees.read(learned).log_odds(model_inputs(table)), strength, learned["risk_net"])
     return on_scale(strength, learned.get("risk_scale", FIXED_SCALE))
 
 

@@ -27,8 +27,10 @@ LEAST_GENUINE = 500
 _WITHOUT = "Risk without labels: how unlike its card's habits each payment is."
 _LEAST_ANCHOR = 3.0
 """On the calmest of portfolios, a payment still needs so many points to reach 0.5."""
-_NET_SHARE, _NET_MARGIN = 0.001, 3.5
-"""The most surprising genuine payments, one in a thousand, get odds of e to the minus 3.5 at least."""
+_YOUTH_POINTS = 3.0
+"""Profiles that are still forming are hard to surprise, so a short history would set thresholds too low."""
+_NET_SHARE, _NET_ODDS = 0.001, -3.5
+"""Payments as surprising as the top thousandth of genuine ones reach the anchor, or these log odds if less."""
 
 
 @dataclass(frozen=True)
@@ -49,12 +51,14 @@ def learn_risk(rows: Transactions, until: int, evidence_at: Callable[[Array], Ar
     ascending, back = np.unique(examples.position, return_inverse=True)
     table = feature_table(rows.amount[ascending], evidence_at(ascending))[back]
     surprise = points(table)
+    matured = (surprise + _YOUTH_POINTS * examples.youth)[examples.recent]
     if lack := _lack_of_labels(examples):
-        return _without_labels(surprise[examples.recent], lack)
+        return _without_labels(matured, lack)
 
     genuine = (examples.weight > 0) & ~examples.fraud
-    net = float(np.quantile(surprise[genuine], 1 - _NET_SHARE)) + _NET_MARGIN
     trees, log_odds = _cross_fit(model_inputs(table), examples)
+    level = min(np.quantile(log_odds[examples.recent], 1 - ANCHOR_SHARE), _NET_ODDS)
+    net = np.array([np.quantile(surprise[genuine], 1 - _NET_SHARE), level])
     strength = with_net(log_odds, surprise, net)
     labelled, unlabelled = (_average_precision(each, examples) for each in (strength, surprise))
     compared = (
@@ -62,14 +66,14 @@ def learn_risk(rows: Transactions, until: int, evidence_at: Callable[[Array], Ar
     )
     if labelled <= unlabelled:
         reason = f"Learning from the {examples.frauds:,} known frauds did no better: {compared}."
-        return _without_labels(surprise[examples.recent], reason)
+        return _without_labels(matured, reason)
 
     strength = strength[examples.recent]
     anchor = np.quantile(strength, 1 - ANCHOR_SHARE) if len(strength) >= LEAST_TO_ANCHOR else 0.0
     scale = np.array([anchor, max((anchor - np.median(strength)) / 3.5, 1)])
     arrays = {
         "risk_scale": scale,
-        "risk_net": np.array([net]),
+        "risk_net": net,
         "risk_ordinary": np.median(table[genuine], axis=0),
     }
     description = (
@@ -92,8 +96,8 @@ def _lack_of_labels(examples: Examples) -> str:
             f"Too few labels were known by the end of training: {frauds:,} fraud and {genuine:,} genuine, "
             f"where learning needs {LEAST_FRAUDS} and {LEAST_GENUINE}."
         )
-    for kind in (examples.fraud, ~examples.fraud):
-        if len(np.unique(examples.fold[kind & (examples.weight > 0)])) < FOLDS:
+    for side in (examples.fraud, ~examples.fraud):
+        if len(np.unique(examples.fold[side & (examples.weight > 0)])) < FOLDS:
             return "The labels come from too few cards and weeks to test a model on."
     return ""
 
@@ -112,19 +116,22 @@ def _cross_fit(inputs: Array, examples: Examples) -> tuple[Trees, Array]:
 
     fraud, weight = examples.fraud, examples.weight
     offset = float(np.log(weight[fraud].max() / weight[~fraud].max()))
+    directions = [feature.direction for feature in FEATURES.values()] + [1] * (
+        inputs.shape[1] - len(FEATURES)
+    )
     models, log_odds = [], np.zeros(len(inputs))
     for fold in range(FOLDS):
         left_out = examples.fold == fold
         fitted = ~left_out & (weight > 0)
         boosting = HistGradientBoostingClassifier(
-            learning_rate=0.1,
-            max_iter=100,
+            learning_rate=0.12,
+            max_iter=80,
             max_depth=DEPTH,
             max_leaf_nodes=16,
             min_samples_leaf=20,
             l2_regularization=10,
             max_features=0.5,
-            monotonic_cst=[*(feature.direction for feature in FEATURES.values()), 1],
+            monotonic_cst=directions,
             early_stopping=False,
             random_state=fold,
         )

@@ -9,7 +9,7 @@ import numpy as np
 from fraudlab.detectors.contract import Reading
 from fraudlab.detectors.merchants.streaks import STREAK
 from fraudlab.detectors.risk import wording
-from fraudlab.detectors.risk.formula import BLANKS, FEATURES, risk_of
+from fraudlab.detectors.risk.formula import BLANKS, COLUMN, FEATURES, risk_of
 from fraudlab.detectors.surprise import POINTS
 from fraudlab.transactions import Array
 
@@ -47,10 +47,13 @@ _ASPECTS = (
     _Aspect("Credentials", wording.credentials, ("surprise_credentials",)),
     _Aspect("Long silence", wording.silence, ("surprise_silence",)),
     _Aspect("Pace", wording.pace, ("surprise_pace",)),
-    _Aspect("Earlier payments", wording.earlier, ("surprise_run", "surprise_week", "merchants_like_run")),
+    _Aspect(
+        "Earlier payments",
+        wording.earlier,
+        ("surprise_run", "surprise_week", "merchants_like_run", "merchants_like_today"),
+    ),
     _Aspect("Fraud at merchant", wording.known_fraud, STREAK),
 )
-_COLUMN = {name: column for column, name in enumerate(FEATURES)}
 _UNDONE = np.array([[name in aspect.features for name in FEATURES] for aspect in _ASPECTS])
 _BLANK_IS_ORDINARY = np.array([name in POINTS or name in STREAK for name in FEATURES])
 
@@ -90,7 +93,7 @@ def _ordinary(reading: Reading) -> Array:
     """The features of an unremarkable payment: no surprise, the card's usual amount, and otherwise the median."""
     ordinary = np.where(_BLANK_IS_ORDINARY, BLANKS, reading.learned.get("risk_ordinary", BLANKS))
     usual = reading["surprise_usual"]
-    ordinary[_COLUMN["amount"]] = usual if usual > 0 else reading.amount
+    ordinary[COLUMN["amount"]] = usual if usual > 0 else reading.amount
     if usual > 0:
-        ordinary[_COLUMN["surprise_above"]] = reading["surprise_above"] + np.log(usual / reading.amount)
+        ordinary[COLUMN["surprise_above"]] = reading["surprise_above"] + np.log(usual / reading.amount)
     return ordinary

@@ -20,7 +20,7 @@ _UNUSUAL_POINTS = 3
 
 def amount(reading: Reading, raised: bool) -> str:
     paid, times = f"{reading.amount:,.2f}", math.exp(reading["surprise_above"])
-    whose = "this card" if reading["surprise_history"] >= _LITTLE_HISTORY else "a new card"
+    whose = "this card" if len(_settled(reading)) >= _LITTLE_HISTORY else "a new card"
     where = f" in {name}" if (name := _name(reading, "category")) else ""
     usual = f"about {reading['surprise_usual']:,.2f} is usual for {whose}{where}"
     if not raised:
@@ -71,9 +71,11 @@ def category(reading: Reading, raised: bool) -> str:
     if raised and reading["surprise_category"] > 0:
         return _first_use(reading, "category", "in")
     name = _name(reading, "category") or "Spending with no category"
-    return (
-        f"{name} accounts for about {reading['merchants_like_category']:.0%} of the last year's known fraud"
-    )
+    said = f"{name} has about {reading['merchants_like_category']:.0%} of the last year's known fraud"
+    if not len(past := _before(reading)):
+        return said
+    own = np.mean(reading.rows.category[past] == reading.rows.category[reading.position])
+    return f"{said}, and {own:.0%} of this card's payments"
 
 
 def address(reading: Reading, raised: bool) -> str:

@@ -58,7 +58,6 @@ class Surprise(Detector):
         "surprise_above",  # The log of the amount over the top of the card's usual range.
         "surprise_rarity",  # Minus the log density of the log amount, for this card and category.
         "surprise_usual",  # The usual amount, for this card and category.
-        "surprise_history",  # How many payments the card's habits are worth.
         "surprise_km",  # From the nearest usual place, if that is not near.
         "surprise_week",  # How large the payments of the last week or so were.
     )

@@ -59,7 +59,6 @@ def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays
         "surprise_above": above + judged,
         "surprise_rarity": -np.log(density + RAREST) + judged,
         "surprise_usual": np.exp(usual) + judged,
-        "surprise_history": card.weight,
     }
 
 

@@ -7,6 +7,9 @@ import numpy as np
 from fraudlab.detectors.compiled import compiled
 from fraudlab.transactions import Array
 
+_FIXED = 2.0**32
+"""Sums are taken in fixed point: whole numbers add in any order, so the compiler can do several at once."""
+
 
 @compiled
 def summarise(
@@ -29,32 +32,36 @@ def summarise(
     total = mean = spread = kernel = 0.0
     for i in range(len(judged)):
         seen, now = slice(start[i], stop[i]), today[i]
-        past, days, out = values[seen], day[seen], disowned[seen]
+        past, days, since, until = values[seen], day[seen], disowned[0][seen], disowned[1][seen]
         # A card's payments of one day see the same past.
         if i == 0 or start[i] != start[i - 1] or stop[i] != stop[i - 1] or now != today[i - 1]:
-            total = mean = spread = 0.0
+            faded = fading[len(fading) - len(past) :]
             for k in range(len(past)):
-                weight = fading[len(past) - 1 - k] * settling[min(now - days[k], len(settling) - 1)]
-                weights[k] = 0.0 if out[k, 0] <= now < out[k, 1] else weight
-                total += weights[k]
-                mean += weights[k] * past[k]
-            if total > 0:
-                mean /= total
-                for k in range(len(past)):
-                    spread += weights[k] * max(past[k] - mean, 0.0) ** 2
-                spread = math.sqrt(2 * spread / total)
-                kernel = width + widen * spread * total**-0.2
+                weights[k] = faded[k] * ((now < since[k]) | (now >= until[k]))
+            for k in range(len(past) - 1, -1, -1):
+                if now - days[k] >= len(settling):
+                    break
+                weights[k] *= settling[now - days[k]]
+            mass = moment = squares = 0
+            for k in range(len(past)):
+                mass += int(weights[k] * _FIXED)
+                moment += int(weights[k] * past[k] * _FIXED)
+            total, mean = mass / _FIXED, moment / max(mass, 1)
+            for k in range(len(past)):
+                squares += int(weights[k] * max(past[k] - mean, 0.0) ** 2 * _FIXED)
+            spread = math.sqrt(2 * squares / max(mass, 1))
+            kernel = width + widen * spread * max(total, 1e-9) ** -0.2
         if total == 0:
             continue
         found[0, i], found[1, i], found[2, i] = total, mean, spread
         if width > 0:
             # Student's t with five degrees of freedom: near values count, and far ones never quite vanish.
-            density, scale, value = 0.0, 1 / (5 * kernel**2), judged[i]
+            near, scale, value = 0, 1 / (5 * kernel**2), judged[i]
             for k in range(len(past)):
                 gap = abs(past[k] - value)
                 base = 1 + scale * min(gap, period - gap) ** 2
-                density += weights[k] / (base * base * base)
-            found[3, i] = 0.3796 * density / (kernel * total)
+                near += int(np.divide(weights[k], base * base * base) * _FIXED)
+            found[3, i] = 0.3796 * near / (_FIXED * kernel * total)
     return found
 
 
@@ -70,7 +77,7 @@ def nearest(points: Array, day: Array, disowned: Array, start: Array, unsettled:
         earlier = settled = math.inf
         for j in range(i - 1, start[i] - 1, -1):
             squared = (points[j, 0] - x) ** 2 + (points[j, 1] - y) ** 2 + (points[j, 2] - z) ** 2
-            if squared < settled and not disowned[j, 0] <= day[i] < disowned[j, 1]:
+            if squared < settled and not disowned[0, j] <= day[i] < disowned[1, j]:
                 earlier = min(earlier, squared)
                 if day[i] - day[j] >= unsettled:
                     settled = squared

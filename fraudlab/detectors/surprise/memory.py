@@ -12,10 +12,10 @@ from fraudlab.transactions import Array, Transactions
 
 UNSETTLED_DAYS = 3
 SETTLING = np.interp(np.arange(15), [UNSETTLED_DAYS - 1, 14], [0, 1]) ** 1.5
-"""A payment's weight in its card's habits by its age in days, so that a burst cannot vouch for itself."""
+"""A payment's weight in its card's habits by its age in days, and 1 from then on. A burst cannot vouch for itself."""
 OVERNIGHT = np.array([0.0, 1.0])
 
-_REMEMBERED_PLACES = np.union1d(np.arange(8), (8 * 1.15 ** np.arange(100)).astype(np.int64))
+_REMEMBERED = np.isin(np.arange(20_000), (1.15 ** np.arange(70)).astype(np.int64) - 1)
 """Of a day's payments, the first few and then ever fewer, so that one flood cannot crowd out the rest."""
 
 
@@ -45,7 +45,7 @@ class Memory:
     """Positions of the payments to remember, by group and then time. `day` and `disowned` go with it."""
     day: Array
     disowned: Array
-    """Payments × 2: from which day, and before which day, each is known as fraud and so left out."""
+    """Two rows: from which day, and before which day, each is known as fraud and so left out."""
     judged: Array
     """Positions of the payments to judge. `today`, `start` and `stop` go with it."""
     today: Array
@@ -91,7 +91,7 @@ class Memory:
                 np.maximum(self.start, self.stop - span),
                 self.stop,
                 self.settling,
-                1 - (np.arange(span) / span) ** 2,
+                1 - (np.arange(span)[::-1] / span) ** 2,
                 float(width),
                 float(widen),
                 float(period),
@@ -108,7 +108,7 @@ class Histories:
         since = np.minimum(filed, np.where(rows.verdict == 1, rows.verdict_at, NEVER))
         cleared = np.where(rows.verdict == 0, rows.verdict_at, NEVER)
         # Profiles change overnight, so a label counts from the day after it becomes known.
-        self.disowned = np.stack([since, cleared], axis=1) // DAY + 1
+        self.disowned = np.stack([since, cleared]) // DAY + 1
 
     def memory(self, having: Array, *alike: Array, settling: Array = SETTLING) -> Memory:
         """For the rows `having` some value: the card's such rows that agree with each in the `alike` columns."""
@@ -119,10 +119,10 @@ class Histories:
             judged, groups = judged[order], [column[order] for column in groups]
         today, starts = self.day[judged], run_starts(*groups)
         key = (np.cumsum(starts) << 32) + today
-        kept = np.isin(place_in_run(run_starts(key)), _REMEMBERED_PLACES)
+        kept = _REMEMBERED.take(place_in_run(run_starts(key)), mode="clip")
         start = (np.cumsum(kept) - 1)[first_of_run(starts)]
         stop = np.searchsorted(key[kept], key - np.argmax(settling > 0), "right")
         remembered = judged[kept]
         return Memory(
-            remembered, today[kept], self.disowned[remembered], judged, today, start, stop, settling
+            remembered, today[kept], self.disowned[:, remembered], judged, today, start, stop, settling
         )

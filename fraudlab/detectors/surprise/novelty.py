@@ -53,7 +53,7 @@ def _distances(histories: Histories, having: Array, points: Array, near: float) 
     if len(points):
         first = first_of_run(run_starts(histories.rows.card[having]))
         start = np.maximum(first, np.arange(len(points)) - SPAN)
-        day, disowned = histories.day[having], histories.disowned[having]
+        day, disowned = histories.day[having], histories.disowned[:, having]
         found[:, having] = nearest(points, day, disowned, start, UNSETTLED_DAYS, near)
     return np.where(np.isinf(found), 0, found)
 

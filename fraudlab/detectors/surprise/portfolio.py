@@ -90,8 +90,8 @@ class Table:
         ends = np.cumsum(fresh)
         seen = np.arange(fresh.sum()) + np.repeat(stop - ends, fresh)
         day, today = np.zeros(len(seen), np.int64), np.zeros(len(judged), np.int64)
-        disowned = np.zeros((len(seen), 2), np.int64)
-        memory = Memory(seen, day, disowned, judged, today, ends - (stop - start), ends, np.ones(1))
+        disowned = np.zeros((2, len(seen)), np.int64)
+        memory = Memory(seen, day, disowned, judged, today, ends - (stop - start), ends, np.zeros(0))
         return memory.recall(values, span, width, widen, period, among=self.values)
 
 
