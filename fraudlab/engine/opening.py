@@ -8,6 +8,7 @@ from fraudlab.engine.model import is_trained
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.stored import (
+    UNLEARNT,
     Inputs,
     fault_notes,
     needs_retraining,
@@ -51,7 +52,8 @@ def open_for_viewing(
             return inputs.rows
         choice = draft if draft and saved == inputs.choice else inputs.choice
         scored = score_inputs(workspace, inputs, choice.settings(inputs.model), progress)
-        stale, warnings = needs_retraining(inputs.model, inputs.rows), fault_notes(scored.faults)
+        stale = needs_retraining(inputs.model, inputs.rows)
+        warnings = fault_notes(scored.faults) + fault_notes(inputs.model.faults, UNLEARNT)
         return Opened(inputs, choice, decide(scored), read_timeline(workspace, inputs), stale, warnings)
 
 

@@ -25,6 +25,8 @@ from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import Arrays, Transactions, is_absent
 
+UNLEARNT = "could not learn every card, and abstains on those"
+
 
 @dataclass(frozen=True, eq=False)
 class Inputs:
@@ -83,7 +85,7 @@ def describe(model: Model, rows: Transactions) -> list[str]:
         f"Trained on {model.training_rows:,} transactions through {date_words(model.until)}. "
         f"{left} left to score and replay.",
         model.risk_description,
-        *fault_notes(model.faults, "could not learn every card, and abstains on those"),
+        *fault_notes(model.faults, UNLEARNT),
     ]
 
 

@@ -1,6 +1,7 @@
 """Choosing a date."""
 
 from PySide6.QtCore import QDate
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDateEdit, QWidget
 
 from fraudlab.clock import DAY
@@ -24,6 +25,14 @@ class DateBox(QDateEdit):
         if span:
             self.setDateRange(*(_EPOCH.addDays(int(end) // DAY) for end in span))
         self.set_seconds(time)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Lets a whole date be typed. Qt would lose the year after Select All, and skip a part at each dash."""
+        selected = self.lineEdit().selectedText()
+        if event.text().isdigit() and selected == self.text():
+            self.setSelectedSection(QDateEdit.Section.YearSection)
+        if not (event.text() == "-" and selected):
+            super().keyPressEvent(event)
 
     def seconds(self) -> int:
         self.interpretText()

@@ -144,4 +144,4 @@ class Key(QWidget):
                 x += self._width(mark)
 
     def _width(self, mark: Mark) -> int:
-        return theme.px(25) + self.fontMetrics().horizontalAdvance(mark.text)
+        return theme.px(27) + self.fontMetrics().horizontalAdvance(mark.text)

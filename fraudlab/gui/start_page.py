@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QWidget
 
@@ -31,9 +30,7 @@ class StartPage(QWidget):
         middle.setLayout(
             column(self.title, self.text, row(*self.buttons.values(), None), activity, spacing=14)
         )
-        layout = column(None, middle, None)
-        layout.setAlignment(middle, Qt.AlignmentFlag.AlignHCenter)
-        self.setLayout(layout)
+        self.setLayout(column(None, row(None, middle, None), None))
         desk.changed.connect(self._refresh)
         self._refresh()
 

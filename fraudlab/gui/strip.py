@@ -1,7 +1,7 @@
 """A low plot of one value over a card's latest payments, for stacking with others."""
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from fraudlab.engine.card_view import CardView
 from fraudlab.gui import theme
@@ -30,11 +30,14 @@ class Strip(Plot):
         super().__init__(name)
         self.setXRange(0.4 - PAYMENTS, 0.6, padding=0)
         self.getAxis("left").setStyle(hideOverlappingLabels=False)
-        self.getPlotItem().layout.setContentsMargins(0, theme.px(6), 4, 0 if with_axis else theme.px(6))
+        self.getPlotItem().layout.setContentsMargins(
+            0, theme.px(6), theme.px(10), 0 if with_axis else theme.px(6)
+        )
         bottom = self.getAxis("bottom")
-        bottom.setTicks([[(-30, "30 payments before"), (-15, "15 before"), (-1, "selected")]])
+        bottom.setTicks([[(-30, "30 payments before"), (-15, "15 before"), (0, "this")]])
         bottom.setStyle(hideOverlappingLabels=False, tickLength=0)
-        bottom.setVisible(with_axis)
+        self.showAxis("bottom", with_axis)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
 
     def scale(self, labels: dict[float, str]) -> None:
         """Spans from the lowest to the highest of these heights, and labels only them."""

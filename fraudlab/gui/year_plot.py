@@ -34,7 +34,7 @@ def full_height(totals: Array) -> float:
     spent = totals[totals > 0]
     if not len(spent):
         return 1
-    top = min(spent.max(), np.quantile(spent, 0.96, method="lower"))
+    top = min(np.quantile(spent, 0.96, method="lower"), 6 * np.median(spent))
     power = 10.0 ** math.floor(math.log10(top))
     return next(step * power for step in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * power >= top)
 
@@ -76,7 +76,7 @@ class YearPlot(Plot):
         floors = np.arange(len(self.years))[::-1]
         year, day = np.nonzero(totals)
         # A small day still shows as more than nothing.
-        heights = TALLEST * np.clip(totals[year, day] / self.top, 0.03, 1)
+        heights = TALLEST * np.clip(totals[year, day] / self.top, 0.06, 1)
         classes = view.profile["trend_classes"][0]
         kinds = classes[DAY_PERIOD[day]]
         for kind, bars in enumerate(self._bars):

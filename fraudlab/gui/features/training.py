@@ -40,7 +40,7 @@ def train(window: Window, options: TrainingOptions) -> None:
     desk, path = window.desk, window.desk.path
 
     def show(summary: list[str]) -> None:
-        desk.open(path, partial(window.tell, " ".join(summary)))
+        desk.open(path, partial(desk.said.emit, summary[0]))
 
     desk.jobs.run("Training", partial(train_and_score, path, options), show)
 

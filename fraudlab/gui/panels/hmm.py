@@ -49,7 +49,7 @@ class HmmPanel(Panel):
             ),
             spacing=0,
         )
-        for place, stretch in enumerate((0, 3, 3, 4)):
+        for place, stretch in enumerate((0, 4, 4, 5)):
             layout.setStretch(place, stretch)
         self._charts.setLayout(layout)
         outer = column(self.finding, self._charts, margin=4, spacing=0, grow=self._charts)

@@ -1,0 +1,49 @@
+"""What becomes of errors and stale results on their way to the user."""
+
+import threading
+
+from PySide6.QtCore import QObject
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QWidget
+
+from fraudlab.errors import WorkspaceError
+from fraudlab.gui.dialogs import show_error
+from fraudlab.gui.panels.card_page import CardPage
+from fraudlab.gui.tasks import Lane, Order
+from tests.gui.driving import click, press, settle
+
+
+def run_three(qtbot, order):
+    owner, gate, results = QObject(), threading.Event(), []
+    lane = Lane(owner, order)
+    for number in range(3):
+        lane.run(lambda number=number: gate.wait() and number, results.append)
+    gate.set()
+    qtbot.waitUntil(lambda: not lane.busy)
+    return results
+
+
+def test_a_lane_drops_what_its_order_says(qtbot):
+    assert [run_three(qtbot, order) for order in (Order.LATEST, Order.FOLLOW, Order.QUEUE)] == [
+        [2],
+        [0, 2],
+        [0, 1, 2],
+    ]
+
+
+def test_an_error_in_a_panel_reaches_the_exception_hook_and_so_fails_a_test(qtbot, window, monkeypatch):
+    monkeypatch.setattr(CardPage, "refresh", lambda self, change: 1 / 0)
+    with qtbot.captureExceptions() as raised:
+        press(window, "]")
+        settle(qtbot, window)
+    assert raised[0][0] is ZeroDivisionError
+
+
+def test_a_refusal_is_shown_as_it_is_and_a_fault_offers_masked_details(qtbot):
+    parent = QWidget()
+    qtbot.addWidget(parent)
+    assert show_error(parent, WorkspaceError("<i>It</i> is busy.")).text() == "<i>It</i> is busy."
+    box = show_error(parent, KeyError("4111111111111111"))
+    assert "KeyError" not in box.text()
+    click(box, "Copy the details")
+    assert "KeyError: '411111******1111'" in QGuiApplication.clipboard().text()
