@@ -4,13 +4,14 @@ from fraudlab.detectors.belief import Belief
 from fraudlab.detectors.contract import Detector
 from fraudlab.detectors.hmm import Hmm
 from fraudlab.detectors.merchants import Merchants
+from fraudlab.detectors.own import Own
 from fraudlab.detectors.risk import Risk
 from fraudlab.detectors.rules import Rules
 from fraudlab.detectors.surprise import Surprise
 from fraudlab.detectors.trend import Trend
 from fraudlab.settings import Settings
 
-DETECTORS: tuple[Detector, ...] = (Trend(), Rules(), Hmm(), Belief(), Surprise(), Merchants(), Risk())
+DETECTORS: tuple[Detector, ...] = (Trend(), Rules(), Hmm(), Belief(), Own(), Surprise(), Merchants(), Risk())
 """In the order of scoring: each may read the evidence of those before it."""
 
 CHECKS = {check.name: check for detector in DETECTORS for check in detector.checks}

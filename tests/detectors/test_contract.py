@@ -16,6 +16,7 @@ from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions, train
 from fraudlab.lists import Entry, ListKind
 from fraudlab.transactions import Transactions
+from tests.detectors.own.samples import SOME_RULES
 from tests.pipeline import (
     UNTIL,
     assert_same,
@@ -226,7 +227,7 @@ def with_every_failure(name):
     }
     rows = replace(rows, **spoilt, available_credit=np.where(rows.row % 50, rows.available_credit, 0))
     lists = (Entry(ListKind.STOLEN, "card", 0, since), Entry(ListKind.FRAUD, "card", 1, since))
-    return decided(rows, portfolio_model(), name=name, lists=lists)
+    return decided(rows, portfolio_model(), SOME_RULES, name=name, lists=lists)
 
 
 @every_detector
