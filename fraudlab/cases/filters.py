@@ -24,13 +24,15 @@ class Filter:
     detector: str | None = None
     text: str = ""
     """Every word must be in the card's name, a note, or the merchant, category or place of an alerted payment."""
+    alerted_since: bool = False
+    """In place of the statuses: the decided cases that have had new alerts since their verdict."""
     order: Order = "risk"
 
 
 def choose(queue: Queue, wanted: Filter) -> Array:
     """The indexes of the cases that pass, in order."""
     cases = queue.cases
-    passes = np.isin(cases.status, list(wanted.statuses))
+    passes = queue.later_alerts > 0 if wanted.alerted_since else np.isin(cases.status, list(wanted.statuses))
     passes &= (cases.end >= wanted.start) & (cases.start <= wanted.end)
     if wanted.detector:
         own = bits_of(check for check, detector in DETECTOR_OF.items() if detector.name == wanted.detector)

@@ -7,7 +7,7 @@ import numpy as np
 from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Decision, Detector, Scope
 from fraudlab.engine.decisions import Alerts, Decisions
-from fraudlab.evaluation.counting import Counts, count
+from fraudlab.evaluation.counting import Counts, Flags, count
 from fraudlab.evaluation.report import live_range
 from fraudlab.evaluation.sample import Sample
 from fraudlab.transactions import Array
@@ -17,6 +17,8 @@ from fraudlab.transactions import Array
 class Side:
     decisions: Decisions
     counts: Counts
+    money_missed: float
+    """The amount of the frauds that no alert covers."""
     by_detector: dict[Detector, Counts]
     """The alerts that each detector had a part in."""
     only: Alerts
@@ -46,11 +48,13 @@ def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
     only = alerts[~np.isin(_identity(alerts), _identity(other.alerts))]
     only = only[np.argsort(-np.nan_to_num(decisions.values["risk"][only.position]), kind="stable")]
     by_detector = {
-        detector: _count(sample, alerts[_raised_by(decisions, detector, alerts)])
+        detector: count(sample, _flags(sample, alerts[_raised_by(decisions, detector, alerts)]))
         for detector in DETECTORS
         if detector.checks
     }
-    return Side(decisions, _count(sample, alerts), by_detector, only)
+    flags = _flags(sample, alerts)
+    caught = np.any([flags[scope][sample.units[scope].of_fraud] for scope in Scope], axis=0)
+    return Side(decisions, count(sample, flags), float(sample.fraud_amount[~caught].sum()), by_detector, only)
 
 
 def _within(sample: Sample, decisions: Decisions) -> Alerts:
@@ -71,7 +75,7 @@ def _raised_by(decisions: Decisions, detector: Detector, alerts: Alerts) -> Arra
     return raised
 
 
-def _count(sample: Sample, alerts: Alerts) -> Counts:
-    return count(
-        sample, {s: np.isin(sample.units[s].last, alerts.position[alerts.scope == s]) for s in Scope}
-    )
+def _flags(sample: Sample, alerts: Alerts) -> Flags:
+    return {
+        scope: np.isin(sample.units[scope].last, alerts.position[alerts.scope == scope]) for scope in Scope
+    }

@@ -37,7 +37,7 @@ class NoteDialog(Dialog):
         desk = self._desk = window.desk
         self._card, self._span = desk.selection.card, _span(desk)
         super().__init__(window, f"Note on {desk.card_name(self._card)}, {days_words(*self._span)}")
-        self.text = QPlainTextEdit(tabChangesFocus=True)
+        self.text = QPlainTextEdit(tabChangesFocus=True, placeholderText="What you found out")
         self.text.setAccessibleName("Note")
         self.text.installEventFilter(self)
         hint = Text("Enter saves. Shift+Enter starts a new line. Card numbers are masked.", faint=True)
@@ -45,7 +45,7 @@ class NoteDialog(Dialog):
         if history := self._history():
             self.history = QPlainTextEdit(history, readOnly=True)
             self.history.setAccessibleName("Earlier on this card")
-            body.insertWidget(0, self.history, 1)
+            body.insertLayout(0, column(Text("Earlier on this card", bold=True), self.history), 1)
         self.lay_out(body, "Save")
         self.resize(theme.px(520), theme.px(340 if history else 190))
         self.text.setFocus()

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -42,6 +43,7 @@ class Caseload(QObject):
         self._opened: Case | None = None
         self._current: Case | None = None
         self._waiting: list[Callable[[], object]] = []
+        self._path: Path | None = None
         self._lane = Lane(self, Order.FOLLOW)
         desk.changed.connect(self._hear)
 
@@ -94,28 +96,38 @@ class Caseload(QObject):
 
     def write(self, change: Callable[[Workspace], Result], then: Callable[[Result], object]) -> None:
         """`then` is called once the change is on disk and in the queue."""
+        path = self.desk.path
 
         def written(result: Result) -> None:
-            self._waiting.append(partial(then, result))
-            self._rebuild()
-            self.desk.announce(Change.RECORDS)
+            if self.desk.ready and self.desk.path == path:
+                self._waiting.append(partial(then, result))
+                self._rebuild()
+                self.desk.announce(Change.RECORDS)
 
         self.desk.write(change, written)
 
     def _hear(self, change: Change) -> None:
         if Change.WORKSPACE in change:
             self._lane.cancel()
-            self.queue, self.shown, self.chosen, self._waiting = None, self.shown[:0], [], []
+            self.queue, self.shown, self.chosen = None, self.shown[:0], []
+            if self.desk.has_workspace and self.desk.path != self._path:
+                self._path, self._opened, self._waiting = self.desk.path, None, []
         if not self.desk.ready:
             return
         # While the replay plays, the queue keeps the pace of the other counts.
         moved = Change.EFFECTS if self.desk.player.playing else Change.CURSOR | Change.PLAYER
-        if change & (Change.WORKSPACE | Change.DECISIONS | moved):
+        if change & (Change.WORKSPACE | Change.DECISIONS | moved) and not self._up_to_date():
             self._rebuild()
         if self.chosen and Change.SELECTION in change:
             case = self.current
             if not (case and np.isin(self.chosen, case.queue.decisions.rows.row[case.payments]).all()):
                 self.choose_payments([])
+
+    def _up_to_date(self) -> bool:
+        queue, desk = self.queue, self.desk
+        if queue is None or self._lane.busy or queue.decisions is not desk.decisions:
+            return False
+        return desk.player.cursor == (queue.known.cursor if queue.known else desk.timeline.end)
 
     def _rebuild(self) -> None:
         desk, wanted, waiting = self.desk, self.filter, list(self._waiting)

@@ -11,6 +11,7 @@ from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
 from fraudlab.gui.dialogs import choose_destination
 from fraudlab.gui.tabs import resolve
+from fraudlab.gui.tasks import Lane
 from fraudlab.gui.window import Requires, Window
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
@@ -72,7 +73,7 @@ def install(window: Window) -> None:
     command("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open(), requires=Requires.WORKSPACE)
     kinds = "CSV (*.csv);;Excel (*.xlsx)"
     export = partial(
-        choose_destination, window, "Export the queue", kinds, "cases", partial(export_queue, window)
+        choose_destination, window, "Export the queue", kinds, "cases", partial(_export_queue, window)
     )
     command("Export the queue…", export, help_text="The cases shown, with their reasons, verdicts and notes.")
     window.command("Thresholds", "Versions…", lambda: dialog("versions_dialog:VersionsDialog").open())
@@ -87,15 +88,17 @@ def _hand_undo_key(window: Window, to_verdicts: bool) -> None:
     window.commands["Undo the last change"].setShortcut("" if to_verdicts else "Ctrl+Z")
 
 
-def export_queue(window: Window, path: Path) -> None:
+def _export_queue(window: Window, path: Path) -> None:
     caseload = Caseload.of(window.desk)
-    queue, shown = caseload.queue, caseload.shown
+    queue, shown, source = caseload.queue, caseload.shown, window.desk.path
     if queue is None:
         return
 
-    def work(workspace: Workspace) -> None:
+    def work() -> None:
         from fraudlab.cases.exports import cases_table
 
-        write_table(cases_table(workspace, queue, shown), path)
+        with Workspace.open(source) as workspace:
+            write_table(cases_table(workspace, queue, shown), path)
 
-    window.desk.write(work, lambda _: window.desk.said.emit(f"Wrote {path}."))
+    window.desk.said.emit(f"Writing {path}…")
+    Lane(caseload).run(work, lambda _: window.desk.said.emit(f"Wrote {path}."))

@@ -1,9 +1,9 @@
 """Two settings side by side on a range of dates. It leaves the window free, so that its alerts can be looked at."""
 
-from collections.abc import Callable
 from functools import partial
+from operator import attrgetter
 
-from PySide6.QtWidgets import QTabWidget
+from PySide6.QtWidgets import QFormLayout, QTabWidget
 
 from fraudlab.cases.versions import settings_of
 from fraudlab.clock import date_words, time_words
@@ -11,12 +11,12 @@ from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
-from fraudlab.engine.presets import PRESETS, preset
+from fraudlab.engine.presets import OURS, PRESETS, preset
 from fraudlab.engine.stored import score_inputs
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.comparison import Comparison, Side, compare
-from fraudlab.evaluation.counting import Counts
 from fraudlab.gui import theme
+from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import choice_box, day_box, fit_rows
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.changes import Change
@@ -24,16 +24,17 @@ from fraudlab.gui.table import Cell, Field, Row, Table
 from fraudlab.gui.widgets import Text, column, framed, row
 from fraudlab.gui.window import Window
 from fraudlab.settings import Settings
-from fraudlab.store.versions import Version, read_versions
+from fraudlab.store.cases import case_settings
+from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
 
 _NUMBERS = tuple(Field(title, 78, numeric=True) for title in ("Before", "After", "Change"))
 _ALERTS = (
     Field("Card", 130),
-    Field("When", 150),
-    Field("Amount", 80, numeric=True),
+    Field("When", 145),
+    Field("Amount", 76, numeric=True),
     Field("Label", 64),
-    Field("Why"),
+    Field("Why", 600),
 )
 
 
@@ -55,35 +56,35 @@ class CompareDialog(RecordsDialog):
             table.empty_text = "None."
             table.chosen.connect(partial(self._look_at, side))
             self._lists.addTab(table, table.accessibleName())
-        for box in (self.before, self.after):
-            box.setMinimumWidth(theme.px(170))
-        for table in (self.totals, self.detectors):
-            fit_rows(table, sum(bool(each.checks) for each in DETECTORS))
-        choices = row(
-            Text("Before"), self.before, Text("After"), self.after, None, self.first, Text("to"), self.last
-        )
-        figures = row(
-            column(Text("Totals", bold=True), framed(self.totals)),
-            column(self._by_what, framed(self.detectors)),
-            spacing=10,
-        )
-        self.lay_out(column(choices, figures, self._lists, self.outcome, spacing=8, grow=self._lists))
-        self.resize(theme.px(860), theme.px(520))
+        fit_rows(self.detectors, sum(bool(each.checks) for each in DETECTORS))
+        choices = QFormLayout()
+        choices.addRow("Before", self.before)
+        choices.addRow("After", self.after)
+        choices.addRow("Dates", row(self.first, Text("to"), self.last, None))
+        figures = column(framed(self.totals), self._by_what, framed(self.detectors))
+        self.lay_out(column(choices, figures, self._lists, self.outcome, spacing=6, grow=self._lists))
+        # At the side, it leaves in sight the card that a chosen alert opens.
+        area, width = window.geometry(), theme.px(470)
+        self.setGeometry(area.right() - width, area.top() + 30, width, area.height() - 40)
         self.lane.progressed.connect(self._report)
         desk.changed.connect(self._hear)
-        self.read(read_versions, self._offer)
+        case = Caseload.of(desk).current
+        self.read(partial(_kept_settings, case=case.number if case else 0), self._offer)
 
     def _hear(self, change: Change) -> None:
         if Change.WORKSPACE in change:
             self.reject()
+        elif Change.SETTINGS in change and self._settings:
+            self._settings[:2] = self.desk.tuning.settings, self.desk.tuning.saved
+            self._run()
 
     def _report(self, step: str, done: float) -> None:
         self.outcome.setText(f"{step}: {done:.0%}")
 
-    def _offer(self, versions: list[Version]) -> None:
+    def _offer(self, kept: list[tuple[str, Settings]]) -> None:
         tuning, model = self.desk.tuning, self.desk.scored.model
         named = [("The settings in use", tuning.settings), ("The saved settings", tuning.saved)]
-        named += [(version.name, settings_of(version)) for version in reversed(versions)]
+        named += kept
         named += [(f"The {name} preset", preset(name, model, tuning.settings)) for name in PRESETS]
         for box in (self.before, self.after):
             box.addItems([name for name, _ in named])
@@ -118,20 +119,22 @@ class CompareDialog(RecordsDialog):
     def _show(self, comparison: Comparison) -> None:
         self.comparison, before, after = comparison, comparison.before, comparison.after
         labelled = bool(after.counts.frauds or after.counts.genuine) and not self.desk.labels_hidden
-        lines: dict[str, tuple[Callable[[Counts], float], int]] = {
-            "Alerts": (lambda counts: counts.alerts, 0)
-        }
+        old, new = before.counts, after.counts
+        totals = [_line("Alerts", old.alerts, new.alerts, 0)]
         if labelled:
-            lines[f"Frauds caught, of {after.counts.frauds:,}"] = lambda counts: counts.true_positives, 1
-            lines["False alarms"] = lambda counts: counts.false_positives, -1
-            lines["Money missed"] = lambda counts: counts.money_lost or 0, -1
-        totals = [
-            _line(title, of(before.counts), of(after.counts), good) for title, (of, good) in lines.items()
-        ]
+            totals += [
+                _line(f"Frauds caught, of {new.frauds:,}", old.true_positives, new.true_positives, 1),
+                _line("False alarms", old.false_positives, new.false_positives, -1),
+                _line("Money missed", before.money_missed, after.money_missed, -1),
+            ]
         self.totals.show_rows(len(totals), totals.__getitem__)
+        fit_rows(self.totals, len(totals))
 
-        title = "False alarms" if labelled else "Alerts"
-        of, good = lines[title]
+        title, of, good = (
+            ("False alarms", attrgetter("false_positives"), -1)
+            if labelled
+            else ("Alerts", attrgetter("alerts"), 0)
+        )
         pairs = {
             each: (of(before.by_detector[each]), of(counts)) for each, counts in after.by_detector.items()
         }
@@ -178,6 +181,14 @@ class CompareDialog(RecordsDialog):
             self.desk.selection.choose(
                 int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
             )
+
+
+def _kept_settings(workspace: Workspace, case: int) -> list[tuple[str, Settings]]:
+    """The versions, newest first, and what raised the decided case of that number."""
+    kept = [(version.name, settings_of(version)) for version in reversed(read_versions(workspace))]
+    if case:
+        kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))
+    return kept
 
 
 def _line(title: str, before: float, after: float, good: int) -> Row:

@@ -137,7 +137,7 @@ class Judging(QObject):
             return []
         shown = caseload.shown
         ahead = shown if place is None else np.concatenate([shown[place + 1 :], shown[:place]])
-        if Status.OPEN in caseload.filter.statuses:
+        if Status.OPEN in caseload.filter.statuses and not caseload.filter.alerted_since:
             ahead = ahead[queue.cases.status[ahead] == Status.OPEN]
         return [Case(queue, int(index)) for index in ahead[:50]]
 

@@ -53,8 +53,15 @@ class QueuePanel(Panel):
         self.table = Table("Queue", FIELDS)
         self.table.chosen.connect(self._open)
         self.total = Line(faint=True)
+        self.alerted_since = button("", self._narrow, "They are marked with !. Click to show only them.")
+        self.alerted_since.setCheckable(True)
         head = column(row(self.status, self.order), row(self.search, self.more), self._extra, margin=6)
-        self.setLayout(column(head, self.table, column(self.total, margin=6), spacing=0, grow=self.table))
+        self.setLayout(
+            column(
+                head, self.table, column(self.alerted_since, self.total, margin=6), spacing=0, grow=self.table
+            )
+        )
+        self.alerted_since.hide()
         self._marked: int | None = None
         # The widgets are made anew for another theme, and the filter outlives them.
         with QSignalBlocker(self.status), QSignalBlocker(self.order), QSignalBlocker(self.search):
@@ -76,6 +83,9 @@ class QueuePanel(Panel):
         shown, place, names_hidden = caseload.shown, caseload.place, self.desk.names_hidden
         for at, (text, statuses) in enumerate(VIEWS.items()):
             self.status.setItemText(at, f"{text} ({sum(map(queue.count, statuses)):,})")
+        again = int((queue.later_alerts > 0).sum())
+        self.alerted_since.setText(f"New alerts on {counted(again, 'decided case')}")
+        self.alerted_since.setVisible(bool(again) or self.alerted_since.isChecked())
         self.table.empty_text = self._why_empty(queue)
         self.table.show_rows(len(shown), lambda at: _row(queue, int(shown[at]), names_hidden), place)
         if place != self._marked:
@@ -107,6 +117,7 @@ class QueuePanel(Panel):
         more = self.more.isChecked()
         self._extra.setVisible(more)
         self._caseload.narrow(
+            alerted_since=self.alerted_since.isChecked(),
             statuses=VIEWS[self.status.currentData()],
             order=self.order.currentData(),
             text=self.search.text(),

@@ -185,3 +185,15 @@ def test_the_queue_follows_the_thresholds_the_cursor_and_its_filters(qtbot, know
     desk.player.go_to(to_time("2023-03-06"))
     settle(qtbot, known_window)
     assert at_risk(known_window) == ["500"]
+
+
+def test_new_alerts_on_a_decided_case_are_pointed_out(qtbot, known_window):
+    panel = shown(known_window, QueuePanel)
+    find(qtbot, known_window, "casino")
+    keys(qtbot, known_window, "G")
+    assert not panel.alerted_since.isVisible()
+    known_window.desk.tuning.change({"risk.alerts": True, "risk.threshold": 0})
+    settle(qtbot, known_window)
+    click(panel, "New alerts on 1 decided case")
+    settle(qtbot, known_window)
+    assert column_of(panel.table, "Card") == ["✓! ••1111"]
