@@ -41,6 +41,8 @@ def main(arguments):
 def run_tests(python, arguments):
     if failed := subprocess.call([*python, "-c", ""]):
         return failed
+    # OpenMP's idle threads would spin, and take the cores from the tests that run beside them.
+    os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
     pytest = [*python, "-m", "pytest", *(arguments or ["-n", "auto", "--maxprocesses", "4"])]
     qt = subprocess.run([*python, "-c", "import PySide6.QtWidgets"], capture_output=True, text=True)
     if not qt.returncode:
