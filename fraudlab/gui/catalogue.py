@@ -15,6 +15,7 @@ LISTS = (Tab("Queue", "casework.queue_panel:QueuePanel"), Tab("Cards", "panels.c
 PAGES = (
     Tab("Card", "panels.card_page:CardPage"),
     Tab("Overview", "casework.overview_page:OverviewPage"),
+    Tab("Merchants", "panels.merchants:MerchantsPage"),
 )
 """In the middle."""
 
@@ -23,15 +24,17 @@ DETAILS = (
     Tab("Why", "panels.why:Why"),
     Tab("Rules", "panels.rules:RulesPanel"),
     Tab("HMM", "panels.hmm:HmmPanel"),
+    Tab("Belief", "belief.panel:BeliefPanel"),
     Tab("Habits", "panels.habits:Habits"),
 )
 """Beside the week, about the selected payment."""
 
-CARD_ACTIONS: tuple[str, ...] = ("casework.verdict_bar:VerdictBar",)
+CARD_ACTIONS: tuple[str, ...] = ("panels.drift:DriftHint", "casework.verdict_bar:VerdictBar")
 """Small panels at the right of the card's header."""
 
 FEATURES = (
     "features.files:install",
+    "exporting.commands:install",
     "features.training:install",
     "features.replay:install",
     "casework.commands:install",

@@ -1,0 +1,1 @@
+"""The belief detector at work on one payment: its six steps and its decision tree."""
