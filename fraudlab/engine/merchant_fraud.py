@@ -1,58 +1,51 @@
-"""The fraud known at each merchant as of some time."""
+"""Known fraud at each merchant, as of a given time."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from fraudlab.clock import DAY, WEEK, weekday
+from fraudlab.engine.common_points import CommonPoint, ranked_merchants
+from fraudlab.progress import Progress, silent
 from fraudlab.transactions import Array, Transactions
 
 
-@dataclass(frozen=True)
-class MerchantTotals:
-    """One entry for each merchant that has had a payment, those with the most known fraud first."""
+@dataclass(frozen=True, eq=False)
+class MerchantFraud:
+    """The merchants that are suspected of a leak or have known fraud: the suspects first, then by frauds."""
 
-    merchant: Array
+    merchants: Array
+    frauds: Array
+    payments: Array
+    suspects: dict[int, CommonPoint]
+
+
+@dataclass(frozen=True, eq=False)
+class MerchantHistory:
+    mondays: Array
     payments: Array
     frauds: Array
     defrauded_cards: Array
-    fraud_amount: Array
-    last_fraud: Array
-    """The time of the latest known fraud. It means nothing where there is none."""
 
 
-@dataclass(frozen=True)
-class MerchantWeeks:
-    """One entry a week, from the merchant's first payment on."""
-
-    monday: Array
-    """The week's first second."""
-    payments: Array
-    frauds: Array
-
-
-def merchant_totals(rows: Transactions, at: int) -> MerchantTotals:
+def fraud_by_merchant(rows: Transactions, at: int, progress: Progress = silent) -> MerchantFraud:
     paid = rows.spending & (rows.time <= at) & (rows.merchant >= 0)
-    fraud = rows[paid & (rows.labels_known_by(at) == 1)]
-    payments = np.bincount(rows.merchant[paid])
-    size = len(payments)
-    frauds = np.bincount(fraud.merchant, minlength=size)
-    pairs = np.unique((fraud.merchant.astype(np.int64) << 32) + fraud.card)
-    last = np.full(size, rows.span[0])
-    np.maximum.at(last, fraud.merchant, fraud.time)
-    order = np.lexsort((-payments, -frauds))[: np.count_nonzero(payments)]
-    cards, amount = np.bincount(pairs >> 32, minlength=size), np.bincount(fraud.merchant, fraud.amount, size)
-    return MerchantTotals(order, *(column[order] for column in (payments, frauds, cards, amount, last)))
+    size = len(rows.names["merchant"])
+    payments = np.bincount(rows.merchant[paid], minlength=size)
+    frauds = np.bincount(rows.merchant[paid & (rows.labels_known_by(at) == 1)], minlength=size)
+    suspects = {point.merchant: point for point in ranked_merchants(rows, at, progress) if point.significant}
+    others = np.setdiff1d(np.flatnonzero(frauds), list(suspects))
+    merchants = np.r_[list(suspects), others[np.argsort(-frauds[others], kind="stable")]].astype(np.int64)
+    return MerchantFraud(merchants, frauds[merchants], payments[merchants], suspects)
 
 
-def merchant_weeks(rows: Transactions, merchant: int, at: int) -> MerchantWeeks:
-    """Frauds count in the week in which they were paid, if they were known by `at`."""
-    there = rows[rows.merchant == merchant]
-    there = there[there.spending & (there.time <= at)]
-    if not len(there):
-        return MerchantWeeks(*np.zeros((3, 0), np.int64))
-    first = int(there.day.min())
-    mondays = np.arange((first - weekday(first)) * DAY, min(at, rows.span[1]) + 1, WEEK)
-    week = (there.time - mondays[0]) // WEEK
-    frauds = np.bincount(week[there.labels_known_by(at) == 1], minlength=len(mondays))
-    return MerchantWeeks(mondays, np.bincount(week, minlength=len(mondays)), frauds)
+def merchant_history(rows: Transactions, merchant: int, at: int) -> MerchantHistory:
+    """Week by week, from the merchant's first payment."""
+    own = rows[np.flatnonzero((rows.merchant == merchant) & rows.spending & (rows.time <= at))]
+    first = int(own.day.min()) - weekday(int(own.day.min()))
+    week, fraud = (own.day - first) // 7, own.labels_known_by(at) == 1
+    payments = np.bincount(week)
+    frauds = np.bincount(week[fraud], minlength=len(payments))
+    return MerchantHistory(
+        first * DAY + WEEK * np.arange(len(payments)), payments, frauds, np.unique(own.card[fraud])
+    )

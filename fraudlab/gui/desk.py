@@ -36,6 +36,9 @@ class Desk(QObject):
     """A `Change`. All that happens in one turn of the event loop comes as one."""
     said = Signal(str)
     """A passing remark for the status bar."""
+    told = Signal(str, str, object)
+    """A notice that stays: its text, and the name and function of one thing to do about it."""
+    tab_wanted = Signal(str)
     opened = Signal(object)
     """An `Opened`, once the desk is ready with it."""
 

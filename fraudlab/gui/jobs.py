@@ -48,7 +48,7 @@ class Jobs(QObject):
         far_end.close()
         self._process = process
         self._done: Callable[[Any], object] = done
-        self._refused = refused
+        self._title, self._refused = title, refused
         self._poll.start()
         self.progressed.emit(title, 0)
 
@@ -72,7 +72,8 @@ class Jobs(QObject):
 
     def _hear(self, kind: str, *content: Any) -> None:
         if kind == "progress":
-            self.progressed.emit(*content)
+            step, done = content
+            self.progressed.emit(step if step.startswith(self._title) else f"{self._title} · {step}", done)
             return
         self.cancel()
         if kind == "done":

@@ -9,6 +9,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QTransform
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from fraudlab.gui import theme
+from fraudlab.gui.exporting.offers import offer_image
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 
@@ -33,18 +34,18 @@ class _Numbers(pg.AxisItem):
 class Plot(pg.PlotWidget):
     """It stays still under the mouse unless its owner says otherwise. Make items once, and set their data."""
 
-    def __init__(self, name: str, left: str = "", bottom: str = "", **axes: Any) -> None:
+    def __init__(self, name: str, left: str = "", bottom: str = "", dates: bool = False) -> None:
         """`left` and `bottom` title the axes, and are the program's own words: titles render markup."""
         colours = theme.colours()
-        super().__init__(
-            background=colours.base, enableMenu=False, axisItems={"left": _Numbers("left"), **axes}
-        )
+        axes = {"left": _Numbers("left"), **({"bottom": pg.DateAxisItem(utcOffset=0)} if dates else {})}
+        super().__init__(background=colours.base, enableMenu=False, axisItems=axes)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(60, 30)
         self.hideButtons()
         self.setMouseEnabled(False, False)
         self.disableAutoRange()
+        offer_image(self)
         self.message = ""
         """Shown in the middle, for a plot with nothing to draw."""
         for side, title in (("left", left), ("bottom", bottom)):

@@ -116,6 +116,12 @@ def _filled(box: Box, items: Sequence[Item], margin: int, spacing: int, grow: It
     return box
 
 
+def boxed(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
 def framed(widget: QWidget) -> QFrame:
     frame = QFrame()
     frame.setObjectName("framed")

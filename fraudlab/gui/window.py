@@ -48,6 +48,8 @@ class Window(QMainWindow):
         self.resize(1366, 740)
         self.restoreGeometry(QByteArray.fromBase64(recall("geometry", "").encode()))
         self.desk.changed.connect(self._hear)
+        self.desk.told.connect(self.tell)
+        self.desk.tab_wanted.connect(self.turn_to)
         self.desk.said.connect(lambda text: self.statusBar().showMessage(text, 6000))
         self._build()
 

@@ -60,7 +60,7 @@ def open_demo(window: Window) -> None:
         "Play",
         desk.player.play,
     )
-    desk.jobs.run("Making the demo, once", partial(build_demo, path), lambda _: desk.open(path, welcome))
+    desk.jobs.run("Making the demo", partial(build_demo, path), lambda _: desk.open(path, welcome))
 
 
 def _list_recent(window: Window, menu: QMenu) -> None:

@@ -11,6 +11,7 @@ from fraudlab.engine.opening import Opened, train_and_score
 from fraudlab.engine.training import TrainingOptions, default_until
 from fraudlab.gui.changes import Change
 from fraudlab.gui.dates import DateBox
+from fraudlab.gui.desk import Desk
 from fraudlab.gui.dialogs import Dialog
 from fraudlab.gui.player import Extent
 from fraudlab.gui.widgets import Text, column
@@ -32,12 +33,12 @@ def ask_training(window: Window) -> None:
         window.tell("There are no transactions to train on. Import a file first.")
         return
     dialog = TrainingDialog(window, rows, desk.scored.model if desk.ready else None)
-    dialog.accepted.connect(lambda: train(window, dialog.options()))
+    dialog.accepted.connect(lambda: train(desk, dialog.options()))
     dialog.open()
 
 
-def train(window: Window, options: TrainingOptions) -> None:
-    desk, path = window.desk, window.desk.path
+def train(desk: Desk, options: TrainingOptions) -> None:
+    path = desk.path
 
     def show(summary: list[str]) -> None:
         desk.open(path, partial(desk.said.emit, summary[0]))
@@ -45,9 +46,9 @@ def train(window: Window, options: TrainingOptions) -> None:
     desk.jobs.run("Training", partial(train_and_score, path, options), show)
 
 
-def retrain(window: Window, until: int) -> None:
+def retrain(desk: Desk, until: int) -> None:
     """As last time, but through another date."""
-    train(window, replace(_options_of(window.desk.scored.model), until=until))
+    train(desk, replace(_options_of(desk.scored.model), until=until))
 
 
 def _options_of(model: Model) -> TrainingOptions:
@@ -60,7 +61,7 @@ def _warn(window: Window, opened: Opened) -> None:
         window.tell(" ".join(opened.warnings))
     elif opened.stale:
         text = "Transactions from before the training date have changed, and the profiles have not seen that."
-        window.tell(text, "Retrain", partial(retrain, window, opened.inputs.model.until))
+        window.tell(text, "Retrain", partial(retrain, window.desk, opened.inputs.model.until))
 
 
 class _SeenWeekNotice:
@@ -79,7 +80,7 @@ class _SeenWeekNotice:
         if by_week and desk.rows.span[0] < start <= model.until and self._told != (start, model.token):
             self._told = start, model.token
             text = "Training saw this week, so it raises no alerts and its profile already knows it."
-            self._window.tell(text, "Retrain until this week", partial(retrain, self._window, start - 1))
+            self._window.tell(text, "Retrain until this week", partial(retrain, desk, start - 1))
 
 
 class TrainingDialog(Dialog):

@@ -1,0 +1,48 @@
+"""Points out a card whose habits have changed since training, and offers to retrain."""
+
+from functools import partial
+
+from fraudlab.clock import WEEK, date_words, end_of_day
+from fraudlab.engine.drift import Drift, drift_of
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.features.training import retrain
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.tasks import Lane
+from fraudlab.gui.widgets import button, row, tip
+
+LEFT_LIVE = 2 * WEEK
+"""Retraining stops this far short, so that the latest payments still raise alerts."""
+
+
+class DriftHint(Panel):
+    follows = Change.SELECTION | Change.CURSOR
+    pace = 1000
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._lane = Lane(self)
+        self._asked: object = None
+        self._text, self._now = "", 0
+        self.button = button("Habits changed…", self._offer)
+        self.setLayout(row(self.button))
+        self.button.hide()
+
+    def refresh(self, change: Change) -> None:
+        desk, model = self.desk, self.desk.scored.model
+        card, now = desk.selection.card, end_of_day(min(desk.player.cursor.time, desk.scored.horizon))
+        if self._asked != (asked := (model.token, card, now)):
+            self._asked, self._now = asked, now
+            if Change.CURSOR not in change:
+                self.button.hide()
+            self._lane.run(partial(drift_of, desk.view.rows, card, model.until, now), self._show)
+
+    def _show(self, drift: Drift | None) -> None:
+        self._text = drift.text if drift else ""
+        self.button.setToolTip(tip(self._text))
+        self.button.setVisible(drift is not None)
+
+    def _offer(self) -> None:
+        until = self._now - LEFT_LIVE
+        text = f"{self._text} Retraining learns the new habits. Undecided cases up to then leave the queue."
+        self.desk.told.emit(text, f"Retrain through {date_words(until)}", partial(retrain, self.desk, until))
