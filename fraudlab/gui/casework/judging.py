@@ -46,7 +46,8 @@ class Judging(QObject):
         if caseload.queue is None or not len(caseload.shown):
             self._desk.said.emit("The queue shows no case.")
             return
-        place = caseload.place
+        # What the window showed by itself has not been looked at yet, so the first press must not pass it.
+        place = None if self._desk.selection.following else caseload.place
         place = 0 if place is None else (place + count) % len(caseload.shown)
         caseload.open(Case(caseload.queue, int(caseload.shown[place])))
 

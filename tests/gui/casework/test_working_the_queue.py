@@ -57,6 +57,7 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
     window = new_window(workspace_path)
     caseload, before = Caseload.of(window.desk), shown(window, QueuePanel).table.count
     keys(qtbot, window, "N")
+    assert caseload.place == 0
     given = {}
     for turn, word in enumerate(["fraud", "genuine", "unsure"] * 3 + ["fraud"]):
         case = caseload.current
