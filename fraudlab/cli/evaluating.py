@@ -171,6 +171,8 @@ def _show_proposal(proposal: Proposal, as_json: bool) -> None:
         say("No later range is left to check the proposal on. Give an earlier --to.")
     for key, value in proposal.changes.items():
         say(f"  {key}={value:g} (was {proposal.before[key]:g})")
+    if proposal.caution:
+        say(proposal.caution)
     if not proposal.changes:
         say("The search found no better thresholds.")
 

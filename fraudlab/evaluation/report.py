@@ -15,7 +15,7 @@ from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES, baseline_measures
 from fraudlab.evaluation.counting import Counts, count, count_checks
 from fraudlab.evaluation.ranking import Curve, card_precision, most_extreme, suspicion
-from fraudlab.evaluation.sample import Sample
+from fraudlab.evaluation.sample import LATEST, Sample
 from fraudlab.progress import Progress, silent
 from fraudlab.settings import Settings
 from fraudlab.transactions import Array, Arrays, is_absent
@@ -56,8 +56,10 @@ class Report:
     """The k of card precision at k."""
 
 
-def live_range(scored: Scored, start: int | None = None, end: int | None = None) -> tuple[int, int]:
-    """The whole days from `start` through `end` that the data cover and training did not see."""
+def live_range(
+    scored: Scored, start: int | None = None, end: int | None = None, now: int = LATEST
+) -> tuple[int, int]:
+    """The days from `start` through `end` that the data cover, training did not see, and are over by `now`."""
     until = scored.model.until
     if start is not None and end is not None and start > end:
         raise FraudLabError(f"The range starts on {date_words(start)}, after its end. Swap the dates.")
@@ -67,6 +69,10 @@ def live_range(scored: Scored, start: int | None = None, end: int | None = None)
         raise FraudLabError(
             f"Nothing can be measured there: training saw everything through {date_words(until)}, and the data "
             f"end on {date_words(scored.horizon)}. Choose a range between, or train until an earlier date."
+        )
+    if first > (last := min(last, start_of_day(now + 1) - 1)):
+        raise FraudLabError(
+            f"The replay has not finished {date_words(first)}, the first day to measure. Play on, or leave the replay."
         )
     return first, last
 
@@ -86,8 +92,10 @@ def count_alerts(sample: Sample, decisions: Decisions) -> Counts:
 class Evaluation:
     """One range of one portfolio. Keep it while settings change, and make a new one when rows or labels do."""
 
-    def __init__(self, scored: Scored, start: int | None = None, end: int | None = None) -> None:
-        self.sample = Sample(scored.rows, *live_range(scored, start, end))
+    def __init__(
+        self, scored: Scored, start: int | None = None, end: int | None = None, now: int = LATEST
+    ) -> None:
+        self.sample = Sample(scored.rows, *live_range(scored, start, end, now), now)
         self._rows, self._until = visible_to(scored.model, scored.rows), scored.model.until
 
     @property

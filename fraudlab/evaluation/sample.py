@@ -5,10 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.clock import DAY, end_of_day, period_of
+from fraudlab.clock import DAY, NEVER, end_of_day, period_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.runs import run_starts
 from fraudlab.transactions import Array, Transactions
+
+LATEST = NEVER - 1
+"""The time by which every row and label is known. A replay gives an earlier one."""
 
 EPISODE_GAP = 14 * DAY
 """Frauds on one card belong to one episode unless more than this lies between them."""
@@ -35,13 +38,13 @@ class Units:
 
 
 class Sample:
-    """The payments from `start` through `end`. Refunds are no part of it. Labels are the latest known."""
+    """The payments from `start` through `end`. Refunds are no part of it. Labels are those known `now`."""
 
-    def __init__(self, rows: Transactions, start: int, end: int) -> None:
+    def __init__(self, rows: Transactions, start: int, end: int, now: int = LATEST) -> None:
         self.start, self.end = start, end
         self.positions = np.flatnonzero((rows.time >= start) & (rows.time <= end) & (rows.amount > 0))
         self.card, self.time = rows.card[self.positions], rows.time[self.positions]
-        label = rows.labels_known_by()[self.positions]
+        label = rows.labels_known_by(now)[self.positions]
         self.is_fraud, self.is_genuine = label == 1, label == 0
         self.frauds = np.flatnonzero(self.is_fraud)
         self.genuine = int(self.is_genuine.sum())

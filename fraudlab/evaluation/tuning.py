@@ -12,7 +12,7 @@ from fraudlab.engine.scoring import Scored, score
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import count_alerts, live_range
-from fraudlab.evaluation.sample import Sample
+from fraudlab.evaluation.sample import LATEST, Sample
 from fraudlab.evaluation.search import Aim, Goal, is_tunable, search
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.settings import Needs, Settings
@@ -59,10 +59,28 @@ class Proposal:
             )
         return ""
 
+    @property
+    def caution(self) -> str:
+        """TP/FP counts a missed fraud no higher than a false alarm, so its best thresholds can lose more money."""
+        shown = self.later or self.tuned_on
+        before, after = shown.before, shown.after
+        if (
+            self.goal.aim != Aim.RATIO
+            or (after.loss or 0) <= (before.loss or 0)
+            or after.stopped >= before.stopped
+        ):
+            return ""
+        return (
+            f"More fraud would go through: {after.money_lost:,.0f} lost, against {before.money_lost:,.0f} now. "
+            "If that matters more than the false alarms saved, tune by loss or ask for a higher TP%."
+        )
 
-def tuning_range(scored: Scored, start: int | None = None, end: int | None = None) -> tuple[int, int]:
+
+def tuning_range(
+    scored: Scored, start: int | None = None, end: int | None = None, now: int = LATEST
+) -> tuple[int, int]:
     """Without an `end`, the first half of what is left, up to the end of a period where there is room."""
-    first, last = live_range(scored, start, end)
+    first, last = live_range(scored, start, end, now)
     if end is not None:
         return first, last
     middle = end_of_day((first + last) // 2)
@@ -76,10 +94,12 @@ def tune(
     end: int | None = None,
     rescore: Callable[[Settings], Scored] | None = None,
     progress: Progress = silent,
+    now: int = LATEST,
 ) -> Proposal:
     """Moves the thresholds of the checks that raise alerts. It saves nothing.
 
-    `rescore` gives exact scores for other settings; pass one that has a cache to save time.
+    `rescore` gives exact scores for other settings; pass one that has a cache to save time. Days and labels
+    after `now` play no part.
     """
     scored = decisions.scored
     rescore = rescore or (lambda settings: score(scored.rows, scored.model, settings, scored.lists))
@@ -88,7 +108,7 @@ def tune(
         stale = settings.differences(earlier.scored.settings) - settings.needing(Needs.DECIDE).keys()
         return decide(rescore(settings) if stale else earlier.scored, settings, earlier)
 
-    sample = Sample(scored.rows, *tuning_range(scored, start, end))
+    sample = Sample(scored.rows, *tuning_range(scored, start, end, now), now)
     before = after = exact(decisions.settings, decisions)
     checks = [check for check in before.alerting if not is_absent(before.values[check.name])]
     if not any(map(is_tunable, checks)):
@@ -97,7 +117,7 @@ def tune(
         raise FraudLabError(
             f"From {date_words(sample.start)} to {date_words(sample.end)} there are {len(sample):,} payments, "
             f"{len(sample.frauds):,} labelled fraud and {sample.genuine:,} labelled genuine. Choose a range with "
-            "both, or tune to an alert budget (--budget), which needs no labels."
+            "both, or tune to an alert budget (--budget on the command line), which needs no labels."
         )
 
     for done in range(ROUNDS):
@@ -114,9 +134,8 @@ def tune(
     def compared(on: Sample) -> Comparison:
         return Comparison(on.start, on.end, count_alerts(on, before), count_alerts(on, after))
 
-    later = (
-        compared(Sample(scored.rows, sample.end + 1, scored.horizon)) if sample.end < scored.horizon else None
-    )
+    _, last = live_range(scored, now=now)
+    later = compared(Sample(scored.rows, sample.end + 1, last, now)) if sample.end < last else None
     return Proposal(goal, before.settings, after.settings, compared(sample), later)
 
 

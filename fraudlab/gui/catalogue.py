@@ -14,6 +14,7 @@ LISTS = (Tab("Queue", "casework.queue_panel:QueuePanel"), Tab("Cards", "panels.c
 
 PAGES = (
     Tab("Card", "panels.card_page:CardPage"),
+    Tab("Evaluation", "evaluation.page:EvaluationPage"),
     Tab("Overview", "casework.overview_page:OverviewPage"),
     Tab("Merchants", "panels.merchants:MerchantsPage"),
 )
@@ -38,6 +39,7 @@ FEATURES = (
     "features.training:install",
     "features.replay:install",
     "casework.commands:install",
+    "features.trials:install",
     "features.view:install",
     "features.help:install",
 )

@@ -1,0 +1,1 @@
+"""Trying a payment at a checkout."""

@@ -1,0 +1,151 @@
+"""Try a payment, and watch it pass through the checkout."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QWidget
+
+from fraudlab.detectors.contract import Decision, Outcome
+from fraudlab.engine.checkout import STAGES, Passage, Preauthorisations, check_out
+from fraudlab.errors import FraudLabError
+from fraudlab.gui import theme
+from fraudlab.gui.checkout.form import PaymentForm
+from fraudlab.gui.checkout.stages import Questions, StageList
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.dialogs import Dialog
+from fraudlab.gui.findings_view import FindingsView
+from fraudlab.gui.tasks import Lane
+from fraudlab.gui.widgets import Text, button, column, framed, row, set_colour
+from fraudlab.simulation.demo import is_demo
+from fraudlab.store.workspace import Workspace
+
+STAGE_MILLISECONDS = 350
+_INVITATION = "Describe a payment and press Pay. Nothing is stored."
+_ORDER = (Outcome.FAILED, Outcome.PASSED, Outcome.ABSTAINED)
+
+
+def _is_demo(path: Path) -> bool:
+    with Workspace.open(path) as workspace:
+        return is_demo(workspace)
+
+
+class CheckoutDialog(Dialog):
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Try a payment")
+        desk.player.pause()
+        self._desk, self._preauthorised = desk, Preauthorisations()
+        self._passage: Passage | None = None
+        self._reached = 0
+        self._scoring, self._reading = Lane(self), Lane(self)
+        self._pacing = QTimer(self, interval=STAGE_MILLISECONDS)
+        self._pacing.timeout.connect(self._advance)
+        self.form, self.stages, self.questions = PaymentForm(desk), StageList(), Questions()
+        self.outcome, self.note = Text(bold=True, scale=1.35), Text(wrap=True)
+        self.findings = FindingsView("What each check found")
+        self.findings.setPlaceholderText(
+            "What each check finds appears here. Only the ticked ones raise alerts."
+        )
+        self.pay = button("Pay", self._pay)
+        self.pay.setDefault(True)
+        about = (
+            "The cardholder announces this amount at this merchant. It then goes through once, unchallenged."
+        )
+        actions = row(None, button("Pre-authorise", self._preauthorise, about), self.pay)
+        checks = framed(self.findings)
+        verdict = row(self.outcome, self.note, spacing=0, grow=self.note)
+        right = column(self.stages, self.questions, verdict, checks, spacing=8, grow=checks)
+        self.lay_out(row(column(self.form, actions, None, spacing=10), right, spacing=22, grow=right))
+        self.resize(theme.px(960), theme.px(500))
+        self.form.edited.connect(self._clear)
+        self.questions.answered.connect(self._answer)
+        self._clear()
+        self.form.setEnabled(False)
+        self._reading.run(partial(_is_demo, desk.path), self._begin)
+
+    def _begin(self, simulated: bool) -> None:
+        self.form.set_simulated(simulated)
+        self.form.setEnabled(True)
+        self.form.amount.setFocus()
+        self.form.amount.selectAll()
+
+    def _clear(self) -> None:
+        """A result never stands beside a payment that it is not about."""
+        self._scoring.cancel()
+        self._pacing.stop()
+        self._passage, self._reached = None, 0
+        self.stages.show_stages([])
+        self.findings.show_findings([])
+        self.questions.hide()
+        self._say("", _INVITATION, theme.colours().faint)
+
+    def _say(self, outcome: str, note: str, colour: str) -> None:
+        for label, text in ((self.outcome, outcome), (self.note, note)):
+            label.setText(text)
+            set_colour(label, colour)
+
+    def _refuse(self, error: Exception) -> None:
+        if not isinstance(error, FraudLabError):
+            self._clear()
+            raise error
+        self._say("", str(error), theme.colours().alert)
+
+    def _preauthorise(self) -> None:
+        self._clear()
+        try:
+            self._preauthorised.add(payment := self.form.payment())
+        except FraudLabError as error:
+            self._refuse(error)
+        else:
+            text = f"{payment.amount:,.2f} is pre-authorised for this card and merchant, once. Now press Pay."
+            self._say("", text, theme.colours().text)
+
+    def _pay(self) -> None:
+        # Enter goes to the default button, wherever it is pressed.
+        if self.questions.being_typed:
+            self.questions.check()
+            return
+        self._clear()
+        try:
+            payment = self.form.payment()
+        except FraudLabError as error:
+            self._refuse(error)
+            return
+        desk, announced = self._desk, payment in self._preauthorised
+        arrived = desk.view_of(payment.card).arrived
+        self._say("", "Checking…", theme.colours().faint)
+        work = partial(check_out, desk.scored, desk.tuning.settings, payment, announced, arrived)
+        self._scoring.run(work, self._watch, self._refuse)
+
+    def _watch(self, passage: Passage) -> None:
+        self._passage = passage
+        self._pacing.start()
+        self._advance()
+
+    def _answer(self, rightly: bool) -> None:
+        if self._passage:
+            self._passage = self._passage.answered(rightly)
+            self.pay.setFocus()
+            self.questions.hide()
+            self._conclude(self._passage)
+
+    def _advance(self) -> None:
+        if not (passage := self._passage):
+            return
+        self._reached += 1
+        self.stages.show_stages(passage.stages[: self._reached])
+        if STAGES[self._reached - 1] == "Detectors":
+            self.findings.show_findings(sorted(passage.findings, key=lambda each: _ORDER.index(each.outcome)))
+        if self._reached == len(passage.stages):
+            self._pacing.stop()
+            self._conclude(passage)
+
+    def _conclude(self, passage: Passage) -> None:
+        colours = theme.colours()
+        self.stages.show_stages(passage.stages, "Not reached")
+        self._preauthorised.settle(passage)
+        outcomes = ("Approved", colours.good), ("Challenged", colours.warning), ("Declined", colours.alert)
+        outcome, colour = outcomes[passage.decision]
+        self._say(outcome, "", colour)
+        if passage.decision is Decision.REVIEW:
+            self.questions.ask(self.form.credentials)

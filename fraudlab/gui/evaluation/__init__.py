@@ -1,0 +1,1 @@
+"""Measuring the detectors against the labels, and tuning their thresholds."""

@@ -1,0 +1,58 @@
+"""The table of measures: the whole, each detector and both baselines."""
+
+from collections.abc import Sequence
+
+from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
+from fraudlab.evaluation.report import Line, Report
+from fraudlab.gui import theme
+from fraudlab.gui.table import Cell, Field, Row, Table
+
+WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
+VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)
+_METHOD = Field(
+    "Method", help="All alerts are those really raised. A detector counts all its flags, ticked or not."
+)
+
+
+def methods_of(report: Report) -> list[Line]:
+    return [report.whole, *report.detectors, *report.baselines]
+
+
+def _row(line: Line, figures: Sequence[Figure], title: str, bold: bool) -> Row:
+    if line.abstains:
+        return [Cell(text, theme.colours().faint) for text in (title, "abstains", *[""] * (len(figures) - 1))]
+    texts = (each.text(getattr(line if each in RANKED else line.counts, each.name)) for each in figures)
+    return [Cell(text, bold=bold) for text in (title, *texts)]
+
+
+class Measures(Table):
+    def __init__(self) -> None:
+        fields = (
+            Field(each.title.replace(" ", "\n", 1), 68 if each.name == "timeliness" else 61, True, each.help)
+            for each in WITH_LABELS
+        )
+        super().__init__("Measures", (_METHOD, *fields))
+
+    def show_report(self, report: Report, whole: Line, current: int) -> None:
+        """`whole` stands in for the report's own, which takes longer to follow a slider."""
+        lines = [whole, *methods_of(report)[1:]]
+        rows = [_row(line, WITH_LABELS, line.title, line is whole) for line in lines]
+        self.show_rows(len(rows), rows.__getitem__, current)
+        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 2)
+
+
+class Volumes(Table):
+    """Without labels there is room for each check under its detector."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "Alert volumes", (_METHOD, *(Field(each.title, 110, True, each.help) for each in VOLUMES))
+        )
+
+    def show_report(self, report: Report, whole: Line) -> None:
+        rows = []
+        for line in (whole, *methods_of(report)[1:]):
+            rows.append(_row(line, VOLUMES, line.title, True))
+            if len(line.checks) > 1:
+                rows += [_row(check, VOLUMES, f"      {check.title}", False) for check in line.checks]
+        self.show_rows(len(rows), rows.__getitem__)

@@ -1,0 +1,185 @@
+"""Every detector, both baselines and the whole against the labels, over a range of dates."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from fraudlab.clock import DAY, start_of_day
+from fraudlab.errors import FraudLabError
+from fraudlab.evaluation.counting import Counts
+from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Report, count_alerts
+from fraudlab.gui.changes import Change
+from fraudlab.gui.dates import DateBox
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.evaluation.curves import THRESHOLD_OF, Curves, with_thresholds
+from fraudlab.gui.evaluation.measures import Measures, Volumes, methods_of
+from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
+from fraudlab.gui.evaluation.working import Working
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.tasks import Lane, Order
+from fraudlab.gui.widgets import Line, Text, button, column, row
+from fraudlab.gui.words import days_words
+
+REST_MILLISECONDS = 200
+
+
+class EvaluationPage(Panel):
+    """A slider moves the curves' points at once and the whole's counts soon. The rest waits until it rests."""
+
+    follows = Change.SETTINGS | Change.DECISIONS | Change.CURSOR | Change.SECRECY
+    pace = 500
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._shown: tuple[Evaluation, Report] | None = None
+        self._shown_for: tuple[object, ...] = ()
+        self._now, self._method, self._settings = 0, 0, desk.tuning.settings
+        self._measuring, self._counting = Lane(self, Order.FOLLOW), Lane(self, Order.FOLLOW)
+        self._rest = QTimer(self, interval=REST_MILLISECONDS, singleShot=True)
+        self._rest.timeout.connect(self._measure)
+        self.start, self.end = DateBox("From", 0), DateBox("To", 0)
+        for box in (self.start, self.end):
+            box.dateChanged.connect(self._start_over)
+        self.summary, self.working = Line(faint=True), Working(self._measuring, "Cancel")
+        self.working.cancelled.connect(self._cancelled)
+        self.again = button("Measure", self._measure)
+        self.again.hide()
+        tune = button(
+            "Tune…", lambda: TuningDialog(self.window(), desk).open(), "Search for better thresholds"
+        )
+        self.measures, self.curves, self.volumes = Measures(), Curves(), Volumes()
+        self.measures.chosen.connect(self._choose)
+        self.message, self.without_labels = Text(faint=True, wrap=True), Text(faint=True, wrap=True)
+        self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._labelled, self._unlabelled, self._body = QWidget(), QWidget(), QStackedWidget()
+        self._labelled.setLayout(column(self.measures, self.curves, spacing=8, grow=self.curves))
+        self._unlabelled.setLayout(column(self.without_labels, self.volumes, spacing=8, grow=self.volumes))
+        for page in (self.message, self._labelled, self._unlabelled):
+            self._body.addWidget(page)
+        dates = Text("From"), self.start, Text("to"), self.end
+        top = row(*dates, self.summary, self.working, self.again, tune, grow=self.summary)
+        self.setLayout(column(top, self._body, margin=6, grow=self._body))
+
+    @property
+    def busy(self) -> bool:
+        return self._rest.isActive() or self._measuring.busy or self._counting.busy
+
+    def refresh(self, change: Change) -> None:
+        desk = self.desk
+        earlier, self._now = self._now, start_of_day(desk.player.cursor.time + 1) - 1
+        if Change.WORKSPACE in change:
+            self._offer_all_dates()
+        if Change.WORKSPACE in change or self._now < earlier:
+            self._start_over()
+        elif Change.DECISIONS in change or self._now != earlier:
+            self._rest.start()
+        if Change.SECRECY in change:
+            self._show()
+        if Change.SETTINGS in change:
+            self._follow_sliders()
+        if Change.DECISIONS in change and self._shown and self._shown_for == self._wanted():
+            self._counting.run(partial(count_alerts, self._shown[0].sample, desk.decisions), self._show_table)
+
+    def _offer_all_dates(self) -> None:
+        scored = self.desk.scored
+        span = min(scored.model.until + 1, scored.horizon), scored.horizon
+        for box, time in zip((self.start, self.end), span, strict=True):
+            with QSignalBlocker(box):
+                box.set_seconds(time)
+
+    def _wanted(self) -> tuple[object, ...]:
+        return self.desk.rows, self.start.seconds(), self.end.seconds(), self._now
+
+    def _start_over(self) -> None:
+        """What is on show is of other dates, perhaps later than the cursor."""
+        self._measuring.cancel()
+        self._say("Measuring…")
+        self._rest.start()
+
+    def _say(self, message: str) -> None:
+        self._counting.cancel()
+        self._shown = None
+        self.summary.setText("")
+        self.message.setText(message)
+        self._body.setCurrentWidget(self.message)
+
+    def _measure(self) -> None:
+        if not self.desk.ready:
+            return
+        decisions, wanted, progress = self.desk.decisions, self._wanted(), self._measuring.progress
+        kept = self._shown[0] if self._shown and self._shown_for == wanted else None
+        start, end, now = self.start.seconds(), self.end.seconds(), self._now
+
+        def work() -> tuple[Evaluation, Report]:
+            evaluation = kept or Evaluation(decisions.scored, start, end, now)
+            return evaluation, evaluation.report(decisions, progress=progress)
+
+        def done(found: tuple[Evaluation, Report]) -> None:
+            self._shown, self._shown_for = found, wanted
+            self.working.setVisible(self._measuring.busy)
+            self._show()
+
+        self.again.hide()
+        self.working.start()
+        self._measuring.run(work, done, self._refuse)
+
+    def _refuse(self, error: Exception) -> None:
+        self.working.hide()
+        if not isinstance(error, FraudLabError):
+            raise error
+        self._say(str(error))
+
+    def _cancelled(self) -> None:
+        self._rest.stop()
+        self._say("Cancelled. Press Measure to go on.")
+        self.again.show()
+
+    def _show(self) -> None:
+        if not self._shown:
+            return
+        (evaluation, report), hidden = self._shown, self.desk.labels_hidden
+        sample, labelled = evaluation.sample, evaluation.labelled and not hidden
+        text = f"{len(sample):,} payments"
+        if labelled:
+            text += f", {len(sample.frauds):,} frauds  ·  card precision at {report.top} a day"
+        if (sample.start, start_of_day(sample.end)) != (self.start.seconds(), self.end.seconds()):
+            text = f"{days_words(sample.start // DAY, sample.end // DAY)}: {text}"
+        self.summary.setText(text)
+        self.without_labels.setText(
+            "The labels are hidden, so only volumes show." if hidden else WHAT_LABELS_ADD
+        )
+        self._body.setCurrentWidget(self._labelled if labelled else self._unlabelled)
+        self._show_table(report.whole.counts)
+        self._choose(self._method)
+
+    def _show_table(self, counts: Counts) -> None:
+        if self._shown:
+            report = self._shown[1]
+            whole = replace(report.whole, counts=counts)
+            self.measures.show_report(report, whole, self._method)
+            self.volumes.show_report(report, whole)
+
+    def _choose(self, method: int) -> None:
+        """The whole stands for the best curve of each method."""
+        self._method = method
+        if self._shown:
+            methods = methods_of(self._shown[1])
+            best = [check for each in methods for check in with_thresholds(each)[:1]]
+            best.sort(key=lambda check: check.name != "risk")
+            self.curves.show_checks(
+                with_thresholds(methods[method]) if method else best, self.desk.tuning.settings
+            )
+
+    def _follow_sliders(self) -> None:
+        """Turns to the curve of the one slider that moved, if it is not on show."""
+        settings = self.desk.tuning.settings
+        moved, self._settings = settings.differences(self._settings), settings
+        on_show = {THRESHOLD_OF[check.name] for check, _ in self.curves.checks}
+        if self._shown and len(moved) == 1 and not moved & on_show:
+            for at, method in enumerate(methods_of(self._shown[1])):
+                if any(THRESHOLD_OF[check.name] in moved for check in with_thresholds(method)):
+                    self.measures.mark(at)
+                    self._choose(at)
+        self.curves.move_points(settings)

@@ -1,0 +1,35 @@
+"""Progress and Cancel for one lane, shown while it runs."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QProgressBar, QWidget
+
+from fraudlab.gui import theme
+from fraudlab.gui.tasks import Lane
+from fraudlab.gui.widgets import button, describe, row
+
+
+class Working(QWidget):
+    """Its owner shows it when the work starts, and hides it when the result comes."""
+
+    cancelled = Signal()
+
+    def __init__(self, lane: Lane, stop: str) -> None:
+        super().__init__()
+        self._lane, self.bar = lane, QProgressBar(maximum=1000, textVisible=False)
+        self.bar.setFixedWidth(theme.px(90))
+        self.setLayout(row(self.bar, button(stop, self._cancel)))
+        lane.progressed.connect(self._show)
+        self.hide()
+
+    def start(self) -> None:
+        self.bar.setValue(0)
+        self.show()
+
+    def _show(self, step: str, done: float) -> None:
+        describe(self.bar, "Progress", step)
+        self.bar.setValue(round(1000 * done))
+
+    def _cancel(self) -> None:
+        self._lane.cancel()
+        self.hide()
+        self.cancelled.emit()

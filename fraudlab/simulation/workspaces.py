@@ -1,0 +1,51 @@
+"""A simulation as a file or as a trained workspace, for a job that may be killed at any moment.
+
+Both are made in a `scratch` folder beside their place, and moved there when whole. Polars loads on first use.
+"""
+
+from pathlib import Path
+
+from fraudlab.atomic_files import is_workspace
+from fraudlab.clock import DAY, new_year
+from fraudlab.engine.ingest import import_files
+from fraudlab.engine.opening import train_and_score
+from fraudlab.engine.training import TrainingOptions
+from fraudlab.errors import FileError
+from fraudlab.progress import Progress, portion, silent
+from fraudlab.simulation.plan import Plan
+
+
+def simulate_file(path: Path, plan: Plan, scratch: Path, progress: Progress = silent) -> str:
+    from fraudlab.simulation.writing import write_simulation
+
+    if path.suffix.lower() not in (".csv", ".parquet") or is_workspace(path):
+        raise FileError(
+            f"{path} was not written. Choose a name that ends in .csv or .parquet and is no workspace."
+        )
+    written = write_simulation(scratch / path.name, plan, progress)
+    (scratch / path.name).replace(path)
+    return f"Wrote {written.rows:,} simulated transactions, {written.frauds:,} of them fraud, to {path}."
+
+
+def simulate_workspace(path: Path, plan: Plan, scratch: Path, progress: Progress = silent) -> str:
+    """Trains on the clean years, which leaves those with fraud to replay, tune and evaluate."""
+    from fraudlab.simulation.writing import write_simulation
+
+    _refuse_existing(path)
+    source, draft = scratch / "Simulated cards.parquet", scratch / f"draft{path.suffix}"
+    written = write_simulation(source, plan, portion(progress, 0, 0.15))
+    import_files(draft, [source], progress=portion(progress, 0.15, 0.35))
+    until = new_year(plan.fraud_years.start) * DAY - 1 if plan.clean_years else None
+    summary = train_and_score(draft, TrainingOptions(until), portion(progress, 0.35, 1))
+    _refuse_existing(path)
+    # SQLite would apply the log of a deleted workspace to this one.
+    Path(f"{path}-wal").unlink(missing_ok=True)
+    draft.replace(path)
+    return f"Simulated {written.rows:,} transactions, {written.frauds:,} of them fraud. {summary[0]}"
+
+
+def _refuse_existing(path: Path) -> None:
+    if path.exists():
+        raise FileError(
+            f"{path} exists, and may hold someone's verdicts. Choose a new name for the workspace."
+        )
