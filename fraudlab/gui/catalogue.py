@@ -7,6 +7,8 @@ class Tab(NamedTuple):
     title: str
     panel: str
     """module:Class within fraudlab.gui. The class is a `Panel`."""
+    on_request: bool = False
+    """It has a tab only while it is in view, and is reached from the View menu."""
 
 
 LISTS = (Tab("Queue", "casework.queue_panel:QueuePanel"), Tab("Cards", "panels.cards:CardList"))

@@ -15,6 +15,7 @@ from fraudlab.engine.presets import save_choice
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.engine.stored import Inputs
+from fraudlab.errors import SettingError
 from fraudlab.gui.changes import Change
 from fraudlab.gui.jobs import Jobs
 from fraudlab.gui.place import Place, recall_place, remember_place, remember_workspace
@@ -24,6 +25,7 @@ from fraudlab.gui.selection import Selection
 from fraudlab.gui.tasks import Lane, Order
 from fraudlab.gui.tuning import Tuning
 from fraudlab.store.workspace import Workspace
+from fraudlab.teaching.injection import Injection
 from fraudlab.transactions import UNKNOWN, Array, Transactions
 
 Result = TypeVar("Result")
@@ -45,13 +47,17 @@ class Desk(QObject):
     path: Path
     inputs: Inputs
     timeline: Timeline
+    stored_timeline: Timeline
+    """Without an injected fraud. It goes with `stored` and `stored_cursor`."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.ready = False
         self.untrained: Transactions | None = None
         """The rows of an open workspace that has no model or no rows."""
-        self.names_hidden = self.labels_hidden = False
+        self.names_hidden = self.labels_hidden = self.presenting = False
+        self.borrowed = False
+        """A lesson has the desk, so its place and settings are not the user's, and are not kept."""
         self.tuning, self.selection = Tuning(self), Selection(self)
         self.player, self.scorer = Player(self), Scorer(self)
         self.jobs, self.loading, self._writing = Jobs(self), Lane(self), Lane(self, Order.QUEUE)
@@ -73,6 +79,20 @@ class Desk(QObject):
     @property
     def decisions(self) -> Decisions:
         return self.scorer.decisions
+
+    @property
+    def stored(self) -> Decisions:
+        """`decisions` without an injected fraud: for cases, verdicts, evaluation and exports."""
+        return self.scorer.stored
+
+    @property
+    def stored_cursor(self) -> Cursor:
+        overlay = self.scorer.overlay
+        return overlay.stored_cursor(self.player.cursor) if overlay else self.player.cursor
+
+    @property
+    def injection(self) -> Injection | None:
+        return self.scorer.overlay.injection if self.ready and self.scorer.overlay else None
 
     @property
     def scored(self) -> Scored:
@@ -123,7 +143,7 @@ class Desk(QObject):
         saved, draft = (place.saved, place.draft) if place else (None, None)
 
         def show(found: Opened | Transactions) -> None:
-            same = self.ready and path == self.path
+            same = self.ready and path == self.path and not self.borrowed
             self._show(path, found, self._place() if same else place)
             if then:
                 then()
@@ -144,7 +164,12 @@ class Desk(QObject):
 
         self._writing.run(work, done)
 
+    def require_own_settings(self) -> None:
+        if self.borrowed:
+            raise SettingError("A lesson's settings are not saved. Leave the lesson to get your own back.")
+
     def save_settings(self) -> None:
+        self.require_own_settings()
         choice = self.tuning.choice
 
         def saved(_: None) -> None:
@@ -154,7 +179,7 @@ class Desk(QObject):
         self.write(lambda workspace: save_choice(workspace, choice), saved)
 
     def remember(self) -> None:
-        if self.ready:
+        if self.ready and not self.borrowed:
             remember_place(self.path, self._place())
 
     def close(self) -> None:
@@ -172,7 +197,7 @@ class Desk(QObject):
 
     def _place(self) -> Place:
         player, tuning = self.player, self.tuning
-        cursor = player.cursor.time, player.cursor.arrived
+        cursor = player.cursor.time, self.stored_cursor.arrived
         where = self.selection.place(), cursor, player.extent.name, player.speed
         return Place(self.inputs.revision, *where, tuning.saved_choice, tuning.choice)
 
@@ -181,10 +206,11 @@ class Desk(QObject):
         self.scorer.stop()
         self.path, self.ready = path, isinstance(found, Opened)
         self.untrained = None if isinstance(found, Opened) else found
-        remember_workspace(path)
+        if not self.borrowed:
+            remember_workspace(path)
         self.announce(Change.WORKSPACE)
         if isinstance(found, Opened):
-            self.inputs, self.timeline = found.inputs, found.timeline
+            self.inputs, self.timeline, self.stored_timeline = found.inputs, found.timeline, found.timeline
             self.tuning.start(found.inputs.model, found.inputs.choice, found.choice)
             self.player.cursor = self._cursor_from(place)
             self.scorer.start(found.decisions)

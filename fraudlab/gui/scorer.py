@@ -14,6 +14,7 @@ from fraudlab.gui.changes import Change
 from fraudlab.gui.jobs import Jobs
 from fraudlab.gui.tasks import Lane, Order
 from fraudlab.settings import Needs
+from fraudlab.teaching.injection import Injection, Overlay
 
 if TYPE_CHECKING:
     from fraudlab.gui.desk import Desk
@@ -21,11 +22,19 @@ if TYPE_CHECKING:
 SETTLE_MILLISECONDS = 300
 RECOUNT_MILLISECONDS = 300
 
+_Outcome = tuple[Decisions, Decisions, Effects, tuple[Ledger, Decisions, Effects]]
+
+
+def _overlay(stored: Decisions, injection: Injection | None) -> Overlay | None:
+    return Overlay.over(stored, injection) if injection else None
+
 
 class Scorer(QObject):
     """A changed setting shows at once against the evidence in hand. The exact result follows if it differs."""
 
     decisions: Decisions
+    stored: Decisions
+    """The same without an injected fraud."""
 
     def __init__(self, desk: "Desk") -> None:
         super().__init__(desk)
@@ -34,16 +43,18 @@ class Scorer(QObject):
         self.saved_effects: Effects | None = None
         self.preview: Decisions | None = None
         """The card on screen, retrained ahead of the others."""
+        self.overlay: Overlay | None = None
         self._saved: Decisions | None = None
         self._counted: tuple[Ledger, Decisions, Effects] | None = None
         self.deciding, self.rescoring, self.refitting = Lane(self, Order.FOLLOW), Lane(self), Jobs(self)
+        self.injecting = Lane(self)
         self._settling = self._timer(SETTLE_MILLISECONDS, self._settle)
         self._recounting = self._timer(RECOUNT_MILLISECONDS, self._decide)
 
     @property
     def busy(self) -> bool:
         timers = self._settling.isActive() or self._recounting.isActive()
-        return timers or self.deciding.busy or self.rescoring.busy or self.refitting.busy
+        return timers or any(w.busy for w in (self.deciding, self.rescoring, self.refitting, self.injecting))
 
     @property
     def unsettled(self) -> dict[str, Needs]:
@@ -65,7 +76,7 @@ class Scorer(QObject):
     def stop(self) -> None:
         for timer in (self._settling, self._recounting):
             timer.stop()
-        for work in (self.deciding, self.rescoring, self.refitting):
+        for work in (self.deciding, self.rescoring, self.refitting, self.injecting):
             work.cancel()
 
     def settings_changed(self) -> None:
@@ -79,9 +90,39 @@ class Scorer(QObject):
         if not self._recounting.isActive():
             self._recounting.start()
 
-    def _use(self, decisions: Decisions) -> None:
+    def inject(
+        self,
+        injection: Injection | None,
+        then: Callable[[], object] = lambda: None,
+        refused: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Takes the place of any earlier one. None removes it."""
+        desk, stored = self._desk, self.stored
+
+        def show(overlay: Overlay | None) -> None:
+            cursor = desk.stored_cursor
+            desk.timeline = overlay.timeline if overlay else desk.stored_timeline
+            desk.player.cursor = overlay.cursor_from(cursor) if overlay else cursor
+            self._saved = None
+            self._use(stored, overlay)
+            self.settings_changed()
+            desk.announce(Change.WORKSPACE)
+            then()
+
+        self.injecting.run(partial(_overlay, stored, injection), show, refused)
+
+    def relabel(self, stored: Decisions) -> None:
+        """Takes the same evidence over rows with new verdicts."""
+        if not self.overlay:
+            self._use(stored)
+        elif not self.injecting.busy:
+            self.stored = stored
+            self.inject(self.overlay.injection)
+
+    def _use(self, stored: Decisions, overlay: Overlay | None = None) -> None:
         self.deciding.cancel()
-        self.decisions, self.preview = decisions, None
+        self.stored, self.overlay = stored, overlay
+        self.decisions, self.preview = overlay.decisions if overlay else stored, None
         self._desk.announce(Change.DECISIONS)
         self._decide()
 
@@ -89,23 +130,28 @@ class Scorer(QObject):
         desk, previous, saved, counted = self._desk, self.decisions, self._saved, self._counted
         settings, saved_settings = desk.tuning.settings, desk.tuning.saved
         scored, timeline, cursor = previous.scored, desk.timeline, desk.player.cursor
+        stored = self.stored
 
-        def work() -> tuple[Decisions, Effects, tuple[Ledger, Decisions, Effects]]:
-            decisions = previous if previous.settings == settings else decide(scored, settings, previous)
+        def redecided(old: Decisions) -> Decisions:
+            return old if old.settings == settings else decide(old.scored, settings, old)
+
+        def work() -> _Outcome:
+            decisions = redecided(previous)
+            both = decisions, decisions if stored is previous else redecided(stored)
             same = counted and counted[0].scored is scored and counted[0].cursor == cursor
             ledger = counted[0] if counted and same else Ledger(scored, timeline, cursor)
             effects = ledger.effects(decisions)
             if settings == saved_settings:
-                return decisions, effects, (ledger, decisions, effects)
+                return *both, effects, (ledger, decisions, effects)
             baseline = saved if saved and saved.settings == saved_settings else decide(scored, saved_settings)
             known = counted[2] if counted and same and counted[1] is baseline else ledger.effects(baseline)
-            return decisions, effects, (ledger, baseline, known)
+            return *both, effects, (ledger, baseline, known)
 
         self.deciding.run(work, self._decided)
 
-    def _decided(self, result: tuple[Decisions, Effects, tuple[Ledger, Decisions, Effects]]) -> None:
+    def _decided(self, result: _Outcome) -> None:
         changed = Change.EFFECTS if result[0] is self.decisions else Change.EFFECTS | Change.DECISIONS
-        self.decisions, self.effects, self._counted = result
+        self.decisions, self.stored, self.effects, self._counted = result
         _, self._saved, self.saved_effects = self._counted
         self._desk.announce(changed)
 
@@ -125,10 +171,14 @@ class Scorer(QObject):
         self._desk.announce(Change.DECISIONS)
 
     def _rescore(self) -> None:
-        desk = self._desk
-        self.rescoring.run(
-            partial(rescore, desk.path, desk.inputs, desk.tuning.settings, self.rescoring.progress), self._use
-        )
+        desk, injection = self._desk, self._desk.injection
+        exact = partial(rescore, desk.path, desk.inputs, desk.tuning.settings, self.rescoring.progress)
+
+        def work() -> tuple[Decisions, Overlay | None]:
+            stored = exact()
+            return stored, _overlay(stored, injection)
+
+        self.rescoring.run(work, lambda result: self._use(*result))
 
     def _timer(self, milliseconds: int, act: Callable[[], None]) -> QTimer:
         timer = QTimer(self, interval=milliseconds, singleShot=True)

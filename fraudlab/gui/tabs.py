@@ -26,13 +26,14 @@ class Tabs(QTabWidget):
         self._built: dict[int, Panel] = {}
         self.titles = [tab.title for tab in tabs]
         self.setAccessibleName(name)
-        for title in self.titles:
-            self.addTab(QWidget(), title)
-        if (last := recall(f"tabs/{name}", "")) in self.titles:
+        for tab in tabs:
+            self.setTabVisible(self.addTab(QWidget(), tab.title), not tab.on_request)
+        if (last := recall(f"tabs/{name}", "")) in (tab.title for tab in tabs if not tab.on_request):
             self.setCurrentIndex(self.titles.index(last))
         self.currentChanged.connect(self._turned)
 
     def turn_to(self, title: str) -> Panel:
+        self.setTabVisible(self.titles.index(title), True)
         self.setCurrentIndex(self.titles.index(title))
         return self._panel()
 
@@ -42,6 +43,8 @@ class Tabs(QTabWidget):
 
     def _turned(self, index: int) -> None:
         remember(f"tabs/{self.accessibleName()}", self.titles[index])
+        for place, tab in enumerate(self._tabs):
+            self.setTabVisible(place, place == index or not tab.on_request)
         self._panel()
 
     def _panel(self) -> Panel:

@@ -24,6 +24,7 @@ class Colours:
     alert: str
     warning: str
     good: str
+    injected: str
     classes: tuple[str, str, str, str, str]
     """One for each `TrendClass`. Most real weeks are unpredictable, so theirs is the calm one."""
     series: tuple[str, ...]
@@ -41,6 +42,7 @@ LIGHT = Colours(
     alert="#c81e3e",
     warning="#9a5b00",
     good="#00755a",
+    injected="#8a3ffc",
     classes=("#2474d2", "#dd9400", "#76839a", "#b9a58c", "#4fb3a5"),
     series=("#2474d2", "#dd9400", "#009e73", "#cc79a7", "#56b4e9", "#76839a"),
 )
@@ -56,6 +58,7 @@ DARK = Colours(
     alert="#ff6b81",
     warning="#f0b54a",
     good="#4cc9a4",
+    injected="#c9a2ff",
     classes=("#4f9bf5", "#f0b030", "#8592a8", "#9c8a70", "#45b5a4"),
     series=("#4f9bf5", "#f0b030", "#2fc49a", "#e08fbd", "#8fd3f8", "#8592a8"),
 )

@@ -1,5 +1,7 @@
 """One period's daily totals against its profile and limit."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from fraudlab.clock import DAY, WEEKDAYS, to_datetime, weekday
@@ -27,8 +29,10 @@ class WeekPlot(Plot):
         self._usual = self.line(colours.text, 1.5, connect="finite")
         self._usual_days = self.marks(colours.text, size=5)
         self._stable_days = self.marks(colours.accent, "d", 13)
+        self._injected = self.marks(colours.injected, "star", 15)
 
-    def draw(self, week: WeekView, selected_day: int | None = None) -> None:
+    def draw(self, week: WeekView, selected_day: int | None = None, injected: Sequence[int] = ()) -> None:
+        """`injected` holds the days that have injected payments."""
         colours = theme.colours()
         spent, usual, limit = np.nan_to_num(week.spent), np.nan_to_num(week.usual), np.nan_to_num(week.limit)
         highest = max(spent.max(), usual.max()) or 1
@@ -48,6 +52,8 @@ class WeekPlot(Plot):
         self._usual.setData(DAYS[known], usual[known])
         self._usual_days.setData(DAYS[known], usual[known])
         self._stable_days.setData(DAYS[week.stable_days], usual[week.stable_days])
+        added = np.isin(week.first_day + DAYS, injected)
+        self._injected.setData(DAYS[added], np.minimum(spent[added] + 0.07 * top, 0.95 * top))
 
         profile = {
             TrendClass.STABLE: "usual",
@@ -58,5 +64,6 @@ class WeekPlot(Plot):
             *[Mark(profile.get(week.kind, "recent weeks"), colours.text, SOLID)] * bool(known.any()),
             *[Mark("limit" if (limit[limited] <= top).any() else "limit, far above", colours.alert, DASHED)]
             * bool(limited.any()),
+            *[Mark("injected", colours.injected, "star")] * bool(added.any()),
             *[Mark("stable day", colours.accent, "d")] * bool(week.stable_days.any()),
         ]

@@ -11,6 +11,7 @@ from fraudlab.detectors.trend.profile import TrendClass, yearly_totals
 from fraudlab.engine.card_view import CardView
 from fraudlab.gui import theme
 from fraudlab.gui.plot import DASHED, DOTTED, SOLID, Mark, Plot
+from fraudlab.teaching.injection import injected
 from fraudlab.transactions import Array
 
 STRIDE = 8.2
@@ -64,6 +65,7 @@ class YearPlot(Plot):
         self._clipped = self.marks(colours.faint, "t1", 5)
         self._alerts = self.marks(colours.alert, "t", 9)
         self._frauds = self.marks(colours.text, "x", 7)
+        self._injected = self.marks(colours.injected, "star", 11)
         self._cursor = self.line(colours.text, 1.5, antialias=False)
         self._training_end = self.line(colours.faint, 1, DASHED, antialias=False)
 
@@ -88,7 +90,9 @@ class YearPlot(Plot):
 
         clipped = totals[year, day] > self.top
         self._clipped.setData(DAY_X[day[clipped]], floors[year[clipped]] + BASE + TALLEST)
-        alerted, frauds = np.unique(view.alerts.end // DAY), np.unique(view.rows.day[labels == 1])
+        added = injected(view.rows)
+        alerted, frauds = np.unique(view.alerts.end // DAY), np.unique(view.rows.day[(labels == 1) & ~added])
+        self._put(self._injected, np.unique(view.rows.day[added]), BASE)
         self._put(self._alerts, alerted, ALERT)
         self._put(self._frauds, frauds, BAND)
         self._shade(view, week)
@@ -98,6 +102,7 @@ class YearPlot(Plot):
             *(Mark(kind.name.lower(), colours.classes[kind], BANDS.get(kind, "s")) for kind in present),
             Mark("alert", colours.alert, "t"),
             *[Mark("known fraud", colours.text, "x")] * bool(len(frauds)),
+            *[Mark("injected", colours.injected, "star")] * bool(added.any()),
             *[Mark("taller", colours.faint, "t1")] * bool(clipped.any()),
             Mark("seen in training", colours.line),
         ]

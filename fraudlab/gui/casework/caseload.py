@@ -125,14 +125,14 @@ class Caseload(QObject):
 
     def _up_to_date(self) -> bool:
         queue, desk = self.queue, self.desk
-        if queue is None or self._lane.busy or queue.decisions is not desk.decisions:
+        if queue is None or self._lane.busy or queue.decisions is not desk.stored:
             return False
-        return desk.player.cursor == (queue.known.cursor if queue.known else desk.timeline.end)
+        return desk.stored_cursor == (queue.known.cursor if queue.known else desk.stored_timeline.end)
 
     def _rebuild(self) -> None:
         desk, wanted, waiting = self.desk, self.filter, list(self._waiting)
-        path, decisions, cursor, before = desk.path, desk.decisions, desk.player.cursor, self.queue
-        known = Known(desk.timeline, cursor) if cursor.replaying else None
+        path, decisions, cursor, before = desk.path, desk.stored, desk.stored_cursor, self.queue
+        known = Known(desk.stored_timeline, cursor) if cursor.replaying else None
 
         def work() -> tuple[Queue, Array, str]:
             with Workspace.open(path) as workspace:
@@ -150,7 +150,7 @@ class Caseload(QObject):
             self.queue, self.shown, self.settings_name = result
             if wanted != self.filter:
                 self.narrow()
-            if self.queue.decisions is not decisions and desk.decisions is decisions:
+            if self.queue.decisions is not decisions and desk.stored is decisions:
                 self._show_labels(self.queue, decisions)
             desk.announce(Change.QUEUE)
             for then in waiting:
@@ -164,6 +164,6 @@ class Caseload(QObject):
         """Only a verdict from before the last transaction calls for scoring again, and that runs unseen."""
         desk = self.desk
         desk.inputs = replace(desk.inputs, rows=with_labels(desk.inputs.rows, queue.book.labels))
-        desk.scorer._use(queue.decisions)
+        desk.scorer.relabel(queue.decisions)
         if changes_scores(before.rows, queue.decisions.rows):
             desk.reload()

@@ -57,6 +57,9 @@ class Judging(QObject):
         numbers = self._caseload.chosen
         if queue is None:
             return
+        if not numbers and (at := desk.selection.payment) is not None and desk.view.rows.row[at] < 0:
+            desk.said.emit("An injected payment takes no verdict. Select one of the card's own.")
+            return
         if case and not numbers:
             words = f"{verdict.capitalize()}: {desk.card_name(case.card)}, {days_words(case.start, case.end)}"
             self._do(words, lambda ws: partial(_undo, [verdicts.decide_case(ws, case, verdict)]))

@@ -37,7 +37,7 @@ FIELDS = {
     },
     "risk": Field("Risk", 48, True, RISK_HELP),
     "decision": Field("Decision", 72),
-    "fraud": Field("Label", 60, help="The true label, once it is known"),
+    "fraud": Field("Label", 68, help="The true label, once it is known"),
     "why": Field("Why"),
 }
 
@@ -156,7 +156,9 @@ class Feed(Panel):
                 *(score_cell(score.name, score.format, at) for score in SCORES),
                 Cell(risk_words(decisions.values["risk"][at]) or "–", bold=bool(decision)),
                 Cell(decision.name.lower(), decision_colour(decision), bool(decision)),
-                (Cell("genuine", colours.faint), Cell("fraud", colours.alert, True), "")[label],
+                Cell("injected", colours.injected, True)
+                if rows.row[at] < 0
+                else (Cell("genuine", colours.faint), Cell("fraud", colours.alert, True), "")[label],
                 _why(decisions, at, cursor)
                 if live
                 else Cell("Seen in training: raises no alert", colours.faint),

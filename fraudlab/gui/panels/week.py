@@ -17,6 +17,7 @@ from fraudlab.gui.plot import Key
 from fraudlab.gui.week_plot import WeekPlot
 from fraudlab.gui.widgets import Line, column, row, tip
 from fraudlab.gui.words import days_words
+from fraudlab.teaching.injection import injected
 
 JUDGED = {
     TrendClass.STABLE: "Stable: judged at each payment",
@@ -50,7 +51,8 @@ class WeekPanel(Panel):
         start, payment = selection.week[0], selection.payment
         now = min(view.cursor.time, view.decisions.scored.horizon)
         self.week = week = week_view(view.rows, view.profile, start, now, view.decisions.settings)
-        self.plot.draw(week, None if payment is None else int(view.rows.time[payment] // DAY))
+        selected = None if payment is None else int(view.rows.time[payment] // DAY)
+        self.plot.draw(week, selected, view.rows.day[injected(view.rows)].tolist())
         self.key.show_marks(self.plot.marks_shown)
         self.title.setText(days_words(week.first_day, week.first_day + week.length - 1))
         seen = start <= view.decisions.scored.model.until

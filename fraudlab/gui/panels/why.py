@@ -40,7 +40,8 @@ class Why(Panel):
             return
         rows, decision, risk = decisions.rows, Decision(decisions.decision[at]), decisions.values["risk"][at]
         place = rows.name("merchant", at) or rows.name("category", at)
-        self.payment.setText("  ·  ".join(filter(None, (when(rows, at), money(rows, at), place))))
+        parts = "Injected" * bool(rows.row[at] < 0), when(rows, at), money(rows, at), place
+        self.payment.setText("  ·  ".join(filter(None, parts)))
         scored = not math.isnan(risk)
         self.decision.setText(f"risk {risk_words(risk)}: {decision.name.lower()}" if scored else "not judged")
         set_colour(self.decision, decision_colour(decision))

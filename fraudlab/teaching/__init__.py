@@ -1,0 +1,1 @@
+"""Guided lessons and injected frauds, with no Qt in them."""
