@@ -117,8 +117,11 @@ def ranked_merchants(rows: Transactions, at: int, progress: Progress = silent) -
         )
         ranked[suspect.merchant] = p_value, point
         explained[suspect.hits] |= point.significant
-    points = [point for _, point in sorted(ranked.values(), key=lambda entry: entry[0])]
-    return points[: sum(point.significant for point in points) + _RUNNERS_UP]
+    others = sorted(
+        (entry for entry in ranked.values() if not entry[1].significant), key=lambda entry: entry[0]
+    )
+    named = [point for _, point in ranked.values() if point.significant]
+    return named + [point for _, point in others[:_RUNNERS_UP]]
 
 
 def _stretches(first: int, last: int) -> Iterator[tuple[int, int, int]]:
@@ -152,7 +155,7 @@ class _Scan:
         part = slice(*np.searchsorted(self.time, [start, end + 1]))
         card, busy = self.card[part], np.bincount(self.card[part], minlength=self.codes)
         following = following[busy[self.victim[following]] > 0]
-        cards, episodes = np.count_nonzero(busy), len(following)
+        cards, episodes = int(np.count_nonzero(busy)), len(following)
         if episodes < LEAST_VICTIMS:
             return
         episode, deadline = np.full(self.codes, -1), np.full(self.codes, NEVER)

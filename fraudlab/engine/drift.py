@@ -144,7 +144,7 @@ def _mix(
     return Change(aspect, text, float((root - 1 + variance) / np.sqrt(variance)))
 
 
-def _hour(band: int) -> str:
+def _hour(band: Array) -> str:
     return f"{band * _HOURS_A_BAND:02}:00"
 
 

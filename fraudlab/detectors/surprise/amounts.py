@@ -18,6 +18,7 @@ RAREST = 0.004
 _LARGE = 0.64
 """A fraudster's large amounts begin at about twice the top of the card's usual range."""
 _HUGE = 2.0
+"""From about seven times that top, sheer size adds points, so that one enormous payment alerts by itself."""
 _LIKE_THE_OWNER = 0.03
 """The share of fraudulent amounts that look like the cardholder's own."""
 ORDINARY = np.log(0.06)
@@ -55,7 +56,7 @@ def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays
     ratio = _LIKE_THE_OWNER + (_ANY_FRAUD + _LARGE_FRAUD * large) / (density + RAREST)
     judged = np.where(card.weight + portfolio.weight > 0, 0, np.nan)
     return {
-        "surprise_amount": np.log(ratio) - ORDINARY + 0.3 * np.maximum(above - _HUGE, 0) + judged,
+        "surprise_amount": np.log(ratio) - ORDINARY + 0.35 * np.maximum(above - _HUGE, 0) ** 2 + judged,
         "surprise_above": above + judged,
         "surprise_rarity": -np.log(density + RAREST) + judged,
         "surprise_usual": np.exp(usual) + judged,
