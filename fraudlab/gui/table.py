@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from fraudlab.gui import theme
+from fraudlab.gui.exporting.offers import offer_export
 from fraudlab.gui.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -134,6 +135,7 @@ class Table(QTableView):
             header.sectionClicked.connect(self._sort_by)
         self.selectionModel().currentRowChanged.connect(self._moved)
         self.clicked.connect(self._moved)
+        offer_export(self)
 
     @property
     def count(self) -> int:
@@ -141,6 +143,10 @@ class Table(QTableView):
 
     def cells(self, row: int) -> Sequence[Cell]:
         return self._rows.cells(row)
+
+    def row_reader(self) -> Callable[[int], Sequence[Cell]]:
+        """Reads the rows as they are now, from any thread."""
+        return self._rows.cells
 
     def show_rows(self, count: int, row_at: Callable[[int], Row], current: int | None = None) -> None:
         """`row_at` is called later, for the rows in view, so it must not read anything that may change."""

@@ -1,0 +1,1 @@
+"""Every table to CSV or Excel, and every plot to an image."""

@@ -1,0 +1,68 @@
+"""Writing a file on a thread, with progress and Cancel."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QCoreApplication, QObject, Qt
+from PySide6.QtWidgets import QLabel, QMainWindow, QProgressDialog, QWidget
+
+from fraudlab.gui.dialogs import show_error
+from fraudlab.gui.tasks import Lane
+from fraudlab.progress import Progress
+
+PATIENCE_MILLISECONDS = 400
+
+
+def main_window(widget: QWidget) -> QWidget:
+    """It outlives the panel or dialog that holds the widget."""
+    while parent := widget.parentWidget():
+        widget = parent
+    return widget
+
+
+def remark(widget: QWidget, text: str) -> None:
+    if isinstance(window := main_window(widget), QMainWindow):
+        window.statusBar().showMessage(text, 6000)
+
+
+class Saving(QObject):
+    """Starts at once, and deletes itself when the file is written or refused."""
+
+    def __init__(self, window: QWidget, path: Path, write: Callable[[Progress], object]) -> None:
+        super().__init__(window)
+        self._window, self._path, self._lane = window, path, Lane(self)
+        self._bar = bar = QProgressDialog("", "Cancel", 0, 1000, window, autoReset=False)
+        bar.setWindowTitle("Saving")
+        bar.setLabel(QLabel(f"Writing {path.name}…", textFormat=Qt.TextFormat.PlainText))
+        bar.setMinimumDuration(PATIENCE_MILLISECONDS)
+        bar.setValue(0)
+        bar.canceled.connect(self._cancel)
+        self._lane.progressed.connect(self._advance)
+        if app := QCoreApplication.instance():
+            # The thread must have time to clear its draft away.
+            app.aboutToQuit.connect(self._lane.finish)
+        progress = self._lane.progress
+        self._lane.run(lambda: write(progress), self._written, self._failed)
+
+    def _advance(self, step: str, done: float) -> None:
+        self._bar.setValue(round(1000 * done))
+
+    def _cancel(self) -> None:
+        self._lane.cancel()
+        self._lane.progressed.disconnect(self._advance)
+        self._bar.deleteLater()
+        remark(self._window, f"Cancelled. {self._path.name} was not written.")
+
+    def _written(self, _: object) -> None:
+        self._end()
+        remark(self._window, f"Wrote {self._path}.")
+
+    def _failed(self, error: Exception) -> None:
+        self._end()
+        show_error(self._window, error)
+
+    def _end(self) -> None:
+        self._bar.reset()
+        self._bar.hide()
+        self._bar.deleteLater()
+        self.deleteLater()

@@ -1,0 +1,50 @@
+"""Exporting a table as it stands: the same rows, in the same order."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fraudlab.errors import FileError
+from fraudlab.gui.dialogs import choose_destination, show_error
+from fraudlab.gui.exporting.cells import typed_table
+from fraudlab.gui.exporting.feed import feed_table
+from fraudlab.gui.exporting.saving import Saving, main_window, remark
+from fraudlab.gui.panels.feed import Feed
+from fraudlab.gui.table import Table
+from fraudlab.progress import Progress
+from fraudlab.tables import EXCEL_ROWS, write_table
+
+if TYPE_CHECKING:
+    import polars as pl
+
+KINDS = "CSV (*.csv);;Excel (*.xlsx)"
+
+
+def export_table(table: Table) -> None:
+    name, count, window = table.accessibleName(), table.count, main_window(table)
+    if not count:
+        remark(table, f"{name}: there are no rows to export.")
+        return
+    parts = _as_it_stands(table)
+
+    def save(path: Path) -> None:
+        if path.suffix.lower() == ".xlsx" and count > EXCEL_ROWS:
+            refusal = (
+                f"An Excel sheet holds {EXCEL_ROWS:,} rows, and this table has {count:,}. Save it as CSV."
+            )
+            show_error(window, FileError(refusal))
+        else:
+            Saving(window, path, lambda progress: write_table(parts(progress), path))
+
+    choose_destination(table.window(), f"Export: {name}", KINDS, name.lower(), save)
+
+
+def _as_it_stands(table: Table) -> Callable[[Progress], Iterable[pl.DataFrame]]:
+    """Holds on to what the table shows now, since a replay or a slider may change it during the export."""
+    for feed in table.window().findChildren(Feed):
+        if feed.table is table:
+            return feed_table(feed)
+    return partial(typed_table, table.fields, table.count, table.row_reader())
