@@ -33,6 +33,7 @@ class _Aspect(NamedTuple):
     features: tuple[str, ...]
 
 
+_EARLIER = ("surprise_run", "surprise_week", "merchants_like_run", "merchants_like_today")
 _ASPECTS = (
     _Aspect(
         "Amount",
@@ -50,12 +51,12 @@ _ASPECTS = (
     _Aspect(
         "Earlier payments",
         wording.earlier,
-        ("surprise_run", "surprise_week", "merchants_like_run", "merchants_like_today"),
+        _EARLIER,
     ),
     _Aspect("Fraud at merchant", wording.known_fraud, STREAK),
 )
 _UNDONE = np.array([[name in aspect.features for name in FEATURES] for aspect in _ASPECTS])
-_BLANK_IS_ORDINARY = np.array([name in POINTS or name in STREAK for name in FEATURES])
+_BLANK_IS_ORDINARY = np.array([name in (*POINTS, *STREAK, *_EARLIER) for name in FEATURES])
 
 
 def causes(reading: Reading) -> list[Cause]:

@@ -126,7 +126,7 @@ def earlier(reading: Reading, raised: bool) -> str:
         strength = np.maximum(strength, total_points(evidence, names[-2:]))
     strength -= ages / (3 * DAY)
     unusual = (strength >= _UNUSUAL_POINTS) & (ages <= WEEK)
-    quality = "unusual" if unusual.any() else "only slightly unusual"
+    quality = "an unusual" if unusual.any() else "a slightly unusual"
     unusual[strength.argmax()] = True
     count, total, age = unusual.sum(), reading.rows.amount[past[unusual]].sum(), int(ages[unusual].max())
     if reading.rows.timed[reading.position]:
@@ -138,7 +138,7 @@ def earlier(reading: Reading, raised: bool) -> str:
             else f"within {age // DAY} days"
         )
     if count == 1:
-        return f"Follows an {quality} payment of {total:,.2f}, {when}"
+        return f"Follows {quality} payment of {total:,.2f}, {when}"
     return f"Follows {count} unusual payments {when}, {total:,.2f} in all"
 
 
