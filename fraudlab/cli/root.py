@@ -25,6 +25,7 @@ COMMANDS = {
     "verdict": "casework:verdict",
     "lists": "casework:lists",
     "versions": "casework:settings_versions",
+    "report": "reporting:report",
     "evaluate": "evaluating:evaluate",
     "tune": "evaluating:tune",
     "simulate": "simulating:simulate",

@@ -37,6 +37,7 @@ CARD_ACTIONS: tuple[str, ...] = ("panels.drift:DriftHint", "casework.verdict_bar
 
 FEATURES = (
     "features.files:install",
+    "report.commands:install",
     "exporting.commands:install",
     "features.training:install",
     "features.replay:install",

@@ -1,0 +1,141 @@
+"""What a case report is about: one card, and the case and payment that it leads with."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fraudlab.cases.case import Case
+from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.queue import Known, Queue, Status, build_queue
+from fraudlab.cases.versions import name_of
+from fraudlab.clock import date_words, end_of_day, period_around, start_of_day
+from fraudlab.engine.card_view import CardView
+from fraudlab.engine.decisions import decide
+from fraudlab.engine.replay import Cursor
+from fraudlab.engine.stored import read_inputs, read_timeline, score_inputs
+from fraudlab.errors import FraudLabError
+from fraudlab.progress import Progress, silent
+from fraudlab.settings import Settings
+from fraudlab.store.cases import Note, Ruling, case_settings
+from fraudlab.store.workspace import Workspace
+from fraudlab.transactions import UNKNOWN, Array
+
+PRESSING = (Status.FRAUD, Status.OPEN, Status.UNSURE, Status.SNOOZED, Status.GENUINE)
+"""Left to choose, a report leads with the riskiest case of the earliest of these."""
+
+
+@dataclass(frozen=True)
+class Request:
+    """All but the card is for reporting what the window shows, rather than what the workspace has saved."""
+
+    card: int
+    day: int | None = None
+    """A time on a day of the case to lead with. If the card has none then, the report is on that week."""
+    case: tuple[int, int, int] | None = None
+    """The start, end and number of that case, which tell it from another on the same day."""
+    settings: Settings | None = None
+    cursor: Cursor | None = None
+    alias: str = ""
+    """Stands in for the card's name."""
+    labels_hidden: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class CaseReport:
+    """Payments are positions among all rows."""
+
+    workspace: Path
+    request: Request
+    view: CardView
+    queue: Queue
+    cases: list[Case]
+    """All of the card's, the most pressing first."""
+    case: Case | None
+    settings_name: str
+    decided_with: dict[str, Any]
+    """The settings under which the case was decided, if it was."""
+
+    @property
+    def card_name(self) -> str:
+        return self.request.alias or self.view.rows.names["card"][self.view.card]
+
+    @cached_property
+    def labels(self) -> Array:
+        """For the view's rows."""
+        rows = self.view.rows
+        if self.request.labels_hidden:
+            return np.full(len(rows), UNKNOWN)
+        return rows.labels_known_by(self.view.cursor.time)
+
+    @cached_property
+    def focus(self) -> int | None:
+        """The payment that the detectors' reasons are given for."""
+        view, day = self.view, self.request.day
+        if self.case and self.case.focus is not None:
+            return self.case.focus
+        if day is not None:
+            at = view.payment_between(start_of_day(day), end_of_day(day))
+            at = view.payment_between(*period_around(day)) if at is None else at
+        else:
+            at = view.payment_between(*view.rows.span) if view.riskiest is None else view.riskiest
+        return None if at is None else view.offset + at
+
+    @cached_property
+    def week(self) -> tuple[int, int]:
+        if self.focus is not None:
+            return period_around(int(self.queue.decisions.rows.time[self.focus]))
+        return period_around(self.view.rows.span[1] if self.request.day is None else self.request.day)
+
+    @cached_property
+    def payments(self) -> Array:
+        """The case's, the suspected first. With no case, the week's."""
+        if self.case and len(self.case.payments):
+            return self.case.suspected_first
+        first, last = np.searchsorted(self.view.rows.time, [self.week[0], self.week[1] + 1])
+        return self.view.offset + np.arange(first, last)
+
+    @cached_property
+    def history(self) -> list[Note | Ruling]:
+        """Every note and standing verdict on the card, in the order in which they were given."""
+        book, view = self.queue.book, self.view
+        notes = [note for note in book.notes if note.card == view.card and note.start <= view.cursor.time]
+        reached = {None, *(case.number for case in self.cases)}
+        rulings = [each for each in book.rulings if each.card == view.card and each.case in reached]
+        entries: list[Note | Ruling] = [*rulings, *notes]
+        return sorted(entries, key=lambda entry: entry.time)
+
+
+def read_report(path: Path, request: Request, progress: Progress = silent) -> CaseReport:
+    with Workspace.open(path) as workspace:
+        inputs = read_inputs(workspace)
+        decisions = decide(score_inputs(workspace, inputs, request.settings, progress))
+        timeline = read_timeline(workspace, inputs)
+        cursor, part = request.cursor or timeline.end, decisions.rows.rows_of(request.card)
+        arrived = int(np.searchsorted(timeline.rank[part], cursor.arrived))
+        if not arrived:
+            raise FraudLabError(
+                f"This card has no transaction by {date_words(cursor.time)}. Move the replay on, or end it."
+                if cursor.replaying
+                else "This card's transactions have been removed. Import them again for a report."
+            )
+        view = CardView(request.card, decisions.of_card(request.card), part.start, arrived, cursor)
+        known = Known(timeline, cursor) if cursor.replaying else None
+        queue = build_queue(decisions, read_casebook(workspace), known)
+        cases = [Case(queue, int(index)) for index in np.flatnonzero(queue.cases.card == request.card)]
+        cases.sort(key=lambda case: (PRESSING.index(case.status), -case.risk))
+        case = _asked_for(queue, cases, request)
+        decided_with = case_settings(workspace, case.number) if case and case.number else {}
+        name = name_of(workspace, decisions.settings, inputs.model)
+    return CaseReport(path, request, view, queue, cases, case, name, decided_with)
+
+
+def _asked_for(queue: Queue, cases: list[Case], request: Request) -> Case | None:
+    if request.case:
+        index = queue.find(request.card, *request.case)
+        cases = [case for case in cases if case.index == index]
+    elif (day := request.day) is not None:
+        cases = [case for case in cases if case.start <= end_of_day(day) and case.end >= start_of_day(day)]
+    return next(iter(cases), None)

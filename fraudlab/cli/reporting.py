@@ -1,0 +1,37 @@
+"""fraudlab report"""
+
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from fraudlab.cli.display import missing_libraries
+from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
+from fraudlab.clock import to_time
+from fraudlab.errors import FraudLabError
+
+
+@click.command()
+@workspace_argument
+@click.argument("card")
+@click.option("-o", "--output", type=FILE, required=True, help="The PDF file to write.")
+@click.option(
+    "--date", "day", type=DATE, metavar="DATE", help="Lead with the case, or the week, of this date."
+)
+def report(workspace: Path, card: str, output: Path, day: datetime | None) -> None:
+    """Write a card's case report as a PDF. It needs no display.
+
+    CARD is the card's name as shown, its full number or its last digits.
+    """
+    if missing := missing_libraries():
+        raise FraudLabError(f"The report cannot be drawn. {missing}")
+    from fraudlab.cases.report import Request
+    from fraudlab.gui.report.writing import write_report
+    from fraudlab.store.cards import find_card
+    from fraudlab.store.workspace import Workspace
+
+    with Workspace.open(workspace) as opened:
+        request = Request(find_card(opened, card), to_time(day) if day else None)
+    with progress_bar() as progress:
+        pages = write_report(workspace, request, output, progress)
+    say(f"Wrote {output}: {pages} page{'s' * (pages != 1)}.")

@@ -1,0 +1,58 @@
+"""The window's own year and week plots, laid out for a page and never shown."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QApplication
+
+from fraudlab.cases.case import days_words
+from fraudlab.cases.report import CaseReport
+from fraudlab.clock import DAY
+from fraudlab.detectors.trend.view import week_view
+from fraudlab.gui.exporting.painting import figure_size, paint_figure
+from fraudlab.gui.plot import Key, Plot
+from fraudlab.gui.week_plot import WeekPlot
+from fraudlab.gui.year_plot import YearPlot
+
+YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT = 56, 400, 40, 170
+
+
+@dataclass(frozen=True)
+class Figure:
+    title: str
+    plot: Plot
+    key: Key
+
+    @property
+    def size(self) -> QSize:
+        return figure_size(self.plot, self.key)
+
+    def paint(self, painter: QPainter) -> None:
+        paint_figure(painter, self.title, self.plot, self.key)
+
+
+def year_figure(report: CaseReport, width: int) -> Figure:
+    plot = YearPlot()
+    plot.draw(report.view, report.week, report.labels)
+    _lay_out(plot, width, AXIS_HEIGHT + min(YEAR_HEIGHT * len(plot.years), MOST_YEARS_HEIGHT))
+    plot.fit(*report.queue.decisions.rows.span)
+    return Figure(f"Spent a day, from 0 to {plot.top:,.10g} in each year's row", plot, Key(plot.marks_shown))
+
+
+def week_figure(report: CaseReport, width: int) -> Figure:
+    view, plot = report.view, WeekPlot()
+    now = min(view.cursor.time, view.decisions.scored.horizon)
+    week = week_view(view.rows, view.profile, report.week[0], now, view.decisions.settings)
+    plot.draw(week, None if report.focus is None else int(view.rows.time[report.focus - view.offset]) // DAY)
+    _lay_out(plot, width, WEEK_HEIGHT)
+    return Figure(
+        f"The week of {days_words(*report.week)}: {week.kind.name.lower()}", plot, Key(plot.marks_shown)
+    )
+
+
+def _lay_out(plot: Plot, width: int, height: int) -> None:
+    plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    plot.resize(width, height)
+    plot.show()
+    QApplication.processEvents()

@@ -1,0 +1,120 @@
+"""Setting the report on A4 pages. Its text and its plots stay text and lines."""
+
+from collections.abc import Mapping
+
+from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt, QUrl
+from PySide6.QtGui import (
+    QColor,
+    QFont,
+    QImage,
+    QPageLayout,
+    QPageSize,
+    QPainter,
+    QPdfWriter,
+    QTextDocument,
+    QTextOption,
+)
+
+from fraudlab.cases.report import CaseReport
+from fraudlab.gui import theme
+from fraudlab.gui.report import markup, sections
+from fraudlab.gui.report.figures import Figure, week_figure, year_figure
+from fraudlab.gui.report.settings_section import settings
+from fraudlab.version import VERSION
+
+DOTS_AN_INCH = 96
+"""So that a pixel of the window's plots has its usual size on paper."""
+MARGINS_MM = QMarginsF(16, 15, 16, 12)
+FOOTER_HEIGHT = 28
+
+
+def pdf_of(report: CaseReport) -> tuple[bytes, int]:
+    """The file, and its number of pages."""
+    file, name = QBuffer(), f"Case report: {report.card_name}"
+    file.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = QPdfWriter(file)
+    writer.setTitle(name)
+    writer.setCreator(f"Fraud Lab {VERSION}")
+    writer.setResolution(DOTS_AN_INCH)
+    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+    writer.setPageMargins(MARGINS_MM, QPageLayout.Unit.Millimeter)
+    body = QSizeF(writer.width(), writer.height() - FOOTER_HEIGHT)
+    figures = {"year": year_figure(report, writer.width()), "week": week_figure(report, writer.width())}
+    document = _document(report, figures, body)
+    places, pages = _places(document), document.pageCount()
+    with QPainter(writer) as painter:
+        for page in range(pages):
+            if page:
+                writer.newPage()
+            area = QRectF(0, page * body.height(), body.width(), body.height())
+            painter.save()
+            painter.translate(0, -area.top())
+            document.drawContents(painter, area)
+            for figure, place in places.items():
+                if area.contains(place.center()):
+                    _paint_at(painter, figures[figure], place)
+            painter.restore()
+            _paint_footer(painter, body, name, f"Page {page + 1} of {pages}")
+    for each in figures.values():
+        each.plot.deleteLater()
+    return bytes(file.data().data()), pages
+
+
+def _font() -> QFont:
+    font = theme.font(0.92)
+    font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    return font
+
+
+def _document(report: CaseReport, figures: Mapping[str, Figure], body: QSizeF) -> QTextDocument:
+    document, blank = QTextDocument(), QImage(1, 1, QImage.Format.Format_RGB32)
+    blank.fill(QColor(theme.LIGHT.base))
+    for name in figures:
+        document.addResource(QTextDocument.ResourceType.ImageResource, QUrl(name), blank)
+    options = QTextOption()
+    options.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+    options.setUseDesignMetrics(True)
+    document.setDefaultTextOption(options)
+    document.setDefaultFont(_font())
+    document.setDocumentMargin(0)
+    pictures = (markup.picture(name, int(body.width()), each.size.height()) for name, each in figures.items())
+    before = (sections.opening, sections.summary, sections.notes)
+    after = (sections.payments, sections.reasons, sections.other_cases, settings)
+    document.setHtml(
+        "".join([*(part(report) for part in before), *pictures, *(part(report) for part in after)])
+    )
+    document.setPageSize(body)
+    return document
+
+
+def _places(document: QTextDocument) -> dict[str, QRectF]:
+    """The room that was kept for each picture."""
+    places, block = {}, document.begin()
+    while block.isValid():
+        for part in block.textFormats():
+            if part.format.isImageFormat():
+                corner = document.documentLayout().blockBoundingRect(block).topLeft()
+                places[part.format.toImageFormat().name()] = (
+                    block.layout().lineAt(0).rect().translated(corner)
+                )
+        block = block.next()
+    return places
+
+
+def _paint_at(painter: QPainter, figure: Figure, place: QRectF) -> None:
+    painter.save()
+    painter.translate(place.topLeft())
+    # A long key is wider than the page.
+    fit = min(place.width() / figure.size.width(), 1)
+    painter.scale(fit, fit)
+    figure.paint(painter)
+    painter.restore()
+
+
+def _paint_footer(painter: QPainter, body: QSizeF, name: str, number: str) -> None:
+    area, low = QRectF(0, body.height(), body.width(), FOOTER_HEIGHT), Qt.AlignmentFlag.AlignBottom
+    painter.setFont(_font())
+    painter.setPen(QColor(theme.LIGHT.faint))
+    fitting = painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, int(0.8 * body.width()))
+    painter.drawText(area, low | Qt.AlignmentFlag.AlignLeft, fitting)
+    painter.drawText(area, low | Qt.AlignmentFlag.AlignRight, number)

@@ -1,0 +1,182 @@
+"""What the report says. A field's width here is a percentage of the page."""
+
+import numpy as np
+
+from fraudlab import clock
+from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.report import CaseReport
+from fraudlab.cases.snoozing import snooze_words
+from fraudlab.cases.usual import usual_words
+from fraudlab.clock import time_words
+from fraudlab.detectors import CHECKS, DETECTOR_OF
+from fraudlab.detectors.contract import Decision, Outcome, Scope
+from fraudlab.detectors.own.rulebook import RULES
+from fraudlab.detectors.risk import causes
+from fraudlab.engine.findings import findings, reasons_by
+from fraudlab.gui.casework.looks import counted, status_colour
+from fraudlab.gui.report import markup
+from fraudlab.gui.table import Cell, Field
+from fraudlab.gui.theme import LIGHT
+from fraudlab.gui.words import decision_colour, money, risk_words, when
+from fraudlab.store.audit import current_user
+from fraudlab.store.cases import Note
+from fraudlab.version import VERSION
+
+MOST_PAYMENTS = 200
+MOST_CASES = 30
+PAYMENTS = (
+    Field("When", 21),
+    Field("Merchant, and why it alerted", 42),
+    Field("Amount", 13, True),
+    Field("Risk", 7, True),
+    Field("Decision", 9),
+    Field("Label", 8),
+)
+CASES = (
+    Field("Days", 19),
+    Field("Status", 9),
+    Field("Risk", 7, True),
+    Field("At risk", 14, True),
+    Field("Why", 51),
+)
+OUTCOMES = {
+    Outcome.FAILED: Cell("fails", LIGHT.alert, True),
+    Outcome.PASSED: Cell("passes", LIGHT.good),
+    Outcome.ABSTAINED: Cell("abstains", LIGHT.faint),
+}
+
+
+def opening(report: CaseReport) -> str:
+    written = f"Written by {current_user()} on {time_words(clock.now())} with Fraud Lab {VERSION}"
+    return markup.title(f"Case report: {report.card_name}", f"{written}, from {report.workspace.name}")
+
+
+def summary(report: CaseReport) -> str:
+    view, case = report.view, report.case
+    rows = view.rows
+    lines: dict[str, Cell | str] = _case_lines(report, case) if case else {"Verdict": _no_case_words(report)}
+    lines["Usual behaviour"] = usual_words(rows, case.start if case else report.week[0])
+    lines["The card"] = (
+        f"{counted(len(rows), 'transaction')}, {days_words(*rows.span)}. "
+        f"{counted(len(view.alerts), 'alert')} since training, in {counted(len(report.cases), 'case')}."
+    )
+    if snoozes := [snooze_words(each) for each in report.queue.book.snoozes if each.card == view.card]:
+        lines["Snoozes"] = "\n".join(snoozes)
+    if view.cursor.replaying:
+        lines["Replay"] = f"As known on {time_words(view.cursor.time)}. Later payments are left out."
+    facts = [(Cell(name, LIGHT.faint), text) for name, text in lines.items()]
+    return markup.table("Summary", (Field("", 17), Field("", 83)), facts)
+
+
+def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
+    verdict = f"None yet: the case is {case.status.word}"
+    if ruling := case.ruling:
+        verdict = f"{case.status.word.capitalize()}, by {ruling.user} on {time_words(ruling.time)}"
+    settings = case.snapshot.settings_name if case.snapshot else report.settings_name
+    checks = ", ".join(CHECKS[name].title for name in case.checks) or "The analyst"
+    return {
+        "Verdict": Cell(verdict, status_colour(case.status), True),
+        f"Case {case.number or ''}".strip(): (
+            f"{days_words(case.start, case.end)}: {counted(case.alert_count, 'alert')}, "
+            f"{case.money:,.2f} at risk, risk {risk_words(case.risk)} of 100"
+            + ", with a payment declined"
+            * case.declined
+        ),
+        "Why": case.reason,
+        "Raised by": f"{checks}. Settings: {settings}.",
+    }
+
+
+def _no_case_words(report: CaseReport) -> str:
+    if report.cases:
+        return f"None: the card has no case to decide at the chosen time, in {days_words(*report.week)}."
+    if not report.view.decisions.scored.live[: report.view.arrived].any():
+        return "None: all of this card's payments were seen in training, and those raise no alerts."
+    return "None: this card has raised no alert, so it has no case."
+
+
+def notes(report: CaseReport) -> str:
+    rows = [
+        (
+            time_words(each.time),
+            each.user,
+            f"Note on {days_words(each.start, each.end)}:\n{each.text}"
+            if isinstance(each, Note)
+            else Cell(each.summary.replace(report.view.rows.name("card", 0), report.card_name), bold=True),
+        )
+        for each in report.history
+    ]
+    fields = Field("When", 21), Field("Who", 14), Field("What", 65)
+    return markup.table("Notes and verdicts", fields, rows) if rows else ""
+
+
+def payments(report: CaseReport) -> str:
+    decisions, view, every = report.queue.decisions, report.view, report.payments
+    rows, listed = decisions.rows, np.sort(every[:MOST_PAYMENTS])
+
+    def row(at: int) -> markup.Row:
+        decision, judged = Decision(decisions.decision[at]), decisions.scored.live[at]
+        why = reasons_by(decisions, at, view.cursor.time) if judged else []
+        return (
+            when(rows, at),
+            markup.Noted(rows.name("merchant", at) or rows.name("category", at), "; ".join(why)),
+            Cell(money(rows, at), bold=bool(judged and decision)),
+            risk_words(decisions.values["risk"][at]),
+            Cell(decision.name.lower(), decision_colour(decision), bool(decision))
+            if judged
+            else Cell("training", LIGHT.faint),
+            ("genuine", Cell("fraud", LIGHT.alert, True), "")[report.labels[at - view.offset]],
+        )
+
+    remark = f"{counted(len(every), 'transaction')}, {rows.amount[every].sum():,.2f} in all."
+    if len(listed) < len(every):
+        remark += f" {len(listed)} are listed, those under an alert before any others."
+    heading = "The case's payments" if report.case else "The week's payments"
+    return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
+
+
+def reasons(report: CaseReport) -> str:
+    decisions, at = report.queue.decisions, report.focus
+    if at is None:
+        return ""
+    rows = decisions.rows
+    place = rows.name("merchant", at) or rows.name("category", at)
+    payment = f"For the payment of {money(rows, at)} on {when(rows, at)}{f' at {place}' * bool(place)}."
+    lines = []
+    for each in sorted(findings(decisions, at), key=lambda each: list(OUTCOMES).index(each.outcome)):
+        detector, outcome = DETECTOR_OF[each.check.name], OUTCOMES[each.outcome]
+        if detector.name == "own" and not decisions.settings[RULES.key]:
+            continue
+        so_far = each.check.scope is not Scope.TRANSACTION and each.outcome is not Outcome.ABSTAINED
+        outcome = outcome._replace(text=outcome.text + " so far" * so_far)
+        lines.append((detector.title, each.check.title, outcome, each.text))
+    fields = Field("Detector", 15), Field("Check", 20), Field("Result", 13), Field("Why", 52)
+    return markup.table("What each detector found", fields, lines, payment) + _causes(report, at)
+
+
+def _causes(report: CaseReport, at: int) -> str:
+    decisions = report.queue.decisions
+    if np.isnan(decisions.values["risk"][at]):
+        return ""
+    found = sorted(causes(decisions.reading(at)), key=lambda cause: -cause.effect)
+    rows = [(c.title, f"{100 * c.effect:+.0f}", c.text) for c in found if abs(c.effect) >= 0.005]
+    fields = Field("Aspect", 25), Field("Risk", 10, True), Field("Why", 65)
+    return markup.table("What raised and lowered its risk", fields, rows) if rows else ""
+
+
+def other_cases(report: CaseReport) -> str:
+    others = [case for case in report.cases if case is not report.case]
+    rows = [
+        (
+            days_words(case.start, case.end),
+            Cell(case.status.word, status_colour(case.status)),
+            risk_words(case.risk),
+            f"{case.money:,.2f}",
+            case.reason,
+        )
+        for case in sorted(others[:MOST_CASES], key=lambda case: case.start)
+    ]
+    remark = f"The {len(rows)} most pressing of {len(others):,}." * (len(rows) < len(others))
+    return (
+        markup.table(f"The card's {'other ' * bool(report.case)}cases", CASES, rows, remark) if rows else ""
+    )

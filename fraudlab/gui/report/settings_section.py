@@ -1,0 +1,52 @@
+"""The settings that the report's results rest on."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from fraudlab.cases.report import CaseReport
+from fraudlab.clock import date_words
+from fraudlab.detectors import DETECTORS
+from fraudlab.detectors.own.rulebook import RULES, read_rules
+from fraudlab.detectors.own.wording import sentence
+from fraudlab.gui.report import markup
+from fraudlab.gui.table import Field
+from fraudlab.settings import Setting, Settings
+
+
+def settings(report: CaseReport) -> str:
+    decisions = report.queue.decisions
+    now, model = decisions.settings, decisions.scored.model
+    rows = []
+    for detector in DETECTORS:
+        own = [check.threshold for check in detector.checks if check.threshold] + list(detector.options)
+        if values := [f"{each.label}: {_value(each, now[each.key])}" for each in own if each is not RULES]:
+            rows.append((detector.title, "; ".join(values)))
+    if now[RULES.key]:
+        rows.append((RULES.label, _value(RULES, now[RULES.key])))
+    raising = [check for check in decisions.alerting if now[RULES.key] or not check.name.startswith("own_")]
+    rows.append(("Raise alerts", ", ".join(check.title for check in raising) or "No check"))
+    remark = (
+        f"In use: {report.settings_name}. Trained through {date_words(model.until)}. {model.risk_description}"
+    )
+    table = markup.table("Settings", (Field("", 17), Field("", 83)), rows, remark)
+    return table + _changes(report.decided_with, now)
+
+
+def _changes(then: Mapping[str, Any], now: Settings) -> str:
+    rows = [
+        (setting.label, _value(setting, then[key]), _value(setting, now[key]))
+        for key, setting in now.declared.items()
+        if then.get(key, now[key]) != now[key]
+    ]
+    fields = Field("Setting", 30), Field("At the verdict", 35), Field("In this report", 35)
+    return markup.table("Settings changed since the verdict", fields, rows) if rows else ""
+
+
+def _value(setting: Setting, value: Any) -> str:
+    if setting is RULES:
+        rules = (f"{rule.name}{' (off)' * (not rule.on)}: {sentence(rule)}" for rule in read_rules(value))
+        return "\n".join(rules) or "none"
+    if isinstance(value, bool | str):
+        return value if isinstance(value, str) else "on" if value else "off"
+    number = 100 * value if setting.unit in ("%", "of 100") else value
+    return f"{number:,.6g}{' ' * setting.unit[:1].isalpha()}{setting.unit}"
