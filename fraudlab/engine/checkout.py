@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from fraudlab.clock import date_words
-from fraudlab.detectors.contract import Decision, Scope
+from fraudlab.detectors import CHECKS
+from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.hmm.model import LEAST_PAYMENTS
 from fraudlab.detectors.rules.checks import LOCATION
 from fraudlab.detectors.rules.clusters import is_place
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.findings import Finding, finding, findings, reasons
+from fraudlab.engine.findings import Finding, finding, findings
 from fraudlab.engine.scoring import Scored, score_card
 from fraudlab.engine.tried_payment import TriedPayment, credit_left
 from fraudlab.errors import FraudLabError
@@ -52,9 +53,7 @@ class Passage:
 
     @property
     def findings(self) -> list[Finding]:
-        """Days and periods are judged when they end, and so have no say at a checkout."""
-        found = findings(self.decisions, len(self.decisions.rows) - 1) if self.decisions else []
-        return [each for each in found if each.check.scope is Scope.TRANSACTION]
+        return _findings(self.decisions) if self.decisions else []
 
     def answered(self, rightly: bool) -> "Passage":
         *earlier, asked = self.stages
@@ -85,6 +84,13 @@ class Preauthorisations:
     @staticmethod
     def _key(payment: TriedPayment) -> tuple[int, float, str]:
         return payment.card, round(payment.amount, 2), payment.merchant.strip().casefold()
+
+
+def challenging_every_flag(settings: Settings) -> Settings:
+    """A question costs far less than an analyst's look, so a checkout can heed flags that raise no alert."""
+    return settings.changed(
+        {check.switch.key: True for check in CHECKS.values() if check.decision is Decision.REVIEW}
+    )
 
 
 def check_out(
@@ -143,13 +149,30 @@ def _balance(payment: TriedPayment, history: Transactions) -> Stage:
     return Stage(result, f"{payment.amount:,.2f} {verb} the {credit:,.2f} left after the last payment")
 
 
+def _findings(decisions: Decisions) -> list[Finding]:
+    """Fails first. Days and periods are judged when they end, and so have no say at a checkout."""
+    found = (
+        each for each in findings(decisions, len(decisions.rows) - 1) if each.check.scope is Scope.TRANSACTION
+    )
+    return sorted(
+        found, key=lambda each: (each.outcome is not Outcome.FAILED, each.outcome is Outcome.ABSTAINED)
+    )
+
+
 def _detectors(decisions: Decisions) -> Stage:
     rows, at = decisions.rows, len(decisions.rows) - 1
     latitude, longitude = rows.latitude[at], rows.longitude[at]
     if not math.isnan(latitude + longitude) and not is_place(latitude, longitude):
         return Stage(Result.FAILED, finding(decisions, LOCATION, at).text)
     result = (Result.PASSED, Result.FLAGGED, Result.FAILED)[decisions.decision[at]]
-    return Stage(result, "; ".join(reasons(decisions, at)) or "No check raises an alert")
+    if result is Result.FAILED:
+        return Stage(result, finding(decisions, decisions.alerting_at(at)[0], at).text)
+    flagging = ", ".join(each.check.title for each in _findings(decisions) if each.outcome is Outcome.FAILED)
+    if not flagging:
+        return Stage(result, "No check flags it")
+    return Stage(
+        result, f"By {flagging}" if result is Result.FLAGGED else f"No alert, though flagged by {flagging}"
+    )
 
 
 def _questions(grounds: list[str], preauthorised: bool) -> Stage:

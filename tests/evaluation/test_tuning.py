@@ -57,3 +57,18 @@ def test_a_goal_out_of_reach_is_said_to_be(decisions):
 
 def test_a_range_that_reaches_the_end_leaves_nothing_to_check_on(decisions):
     assert tune(decisions, Goal(), end=to_time("2030-01-01")).later is None
+
+
+def test_a_ratio_won_by_letting_more_fraud_through_comes_with_a_caution(decisions):
+    def caution(threshold):
+        return tune(
+            decide(decisions.scored, decisions.settings.changed({"risk.threshold": threshold})), Goal()
+        ).caution
+
+    assert "More fraud would go through" in caution(0.1)
+    assert caution(1) == ""
+
+
+def test_in_a_replay_both_ranges_end_by_the_last_whole_day(decisions):
+    proposal = tune(decisions, Goal(), now=to_time("2024-03-10 09:00"))
+    assert proposal.tuned_on.end < proposal.later.end == to_time("2024-03-09 23:59:59")

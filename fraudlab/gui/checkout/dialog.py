@@ -4,10 +4,10 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from fraudlab.detectors.contract import Decision, Outcome
-from fraudlab.engine.checkout import STAGES, Passage, Preauthorisations, check_out
+from fraudlab.detectors.contract import Decision
+from fraudlab.engine.checkout import STAGES, Passage, Preauthorisations, challenging_every_flag, check_out
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.checkout.form import PaymentForm
@@ -16,13 +16,12 @@ from fraudlab.gui.desk import Desk
 from fraudlab.gui.dialogs import Dialog
 from fraudlab.gui.findings_view import FindingsView
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Text, button, column, framed, row, set_colour
+from fraudlab.gui.widgets import Text, button, column, describe, framed, row, set_colour
 from fraudlab.simulation.demo import is_demo
 from fraudlab.store.workspace import Workspace
 
 STAGE_MILLISECONDS = 350
 _INVITATION = "Describe a payment and press Pay. Nothing is stored."
-_ORDER = (Outcome.FAILED, Outcome.PASSED, Outcome.ABSTAINED)
 
 
 def _is_demo(path: Path) -> bool:
@@ -43,8 +42,12 @@ class CheckoutDialog(Dialog):
         self.form, self.stages, self.questions = PaymentForm(desk), StageList(), Questions()
         self.outcome, self.note = Text(bold=True, scale=1.35), Text(wrap=True)
         self.findings = FindingsView("What each check found")
-        self.findings.setPlaceholderText(
-            "What each check finds appears here. Only the ticked ones raise alerts."
+        self.findings.setPlaceholderText("What each check finds appears here.")
+        self.every_flag = QCheckBox("Challenge on any flag")
+        self.every_flag.setChecked(True)
+        self.every_flag.toggled.connect(self._clear)
+        describe(
+            self.every_flag, "Challenge on any flag", "Otherwise only the checks that raise alerts count"
         )
         self.pay = button("Pay", self._pay)
         self.pay.setDefault(True)
@@ -55,7 +58,9 @@ class CheckoutDialog(Dialog):
         checks = framed(self.findings)
         verdict = row(self.outcome, self.note, spacing=0, grow=self.note)
         right = column(self.stages, self.questions, verdict, checks, spacing=8, grow=checks)
-        self.lay_out(row(column(self.form, actions, None, spacing=10), right, spacing=22, grow=right))
+        self.lay_out(
+            row(column(self.form, self.every_flag, actions, None, spacing=10), right, spacing=22, grow=right)
+        )
         self.resize(theme.px(960), theme.px(500))
         self.form.edited.connect(self._clear)
         self.questions.answered.connect(self._answer)
@@ -114,7 +119,9 @@ class CheckoutDialog(Dialog):
         desk, announced = self._desk, payment in self._preauthorised
         arrived = desk.view_of(payment.card).arrived
         self._say("", "Checking…", theme.colours().faint)
-        work = partial(check_out, desk.scored, desk.tuning.settings, payment, announced, arrived)
+        settings = desk.tuning.settings
+        settings = challenging_every_flag(settings) if self.every_flag.isChecked() else settings
+        work = partial(check_out, desk.scored, settings, payment, announced, arrived)
         self._scoring.run(work, self._watch, self._refuse)
 
     def _watch(self, passage: Passage) -> None:
@@ -135,7 +142,7 @@ class CheckoutDialog(Dialog):
         self._reached += 1
         self.stages.show_stages(passage.stages[: self._reached])
         if STAGES[self._reached - 1] == "Detectors":
-            self.findings.show_findings(sorted(passage.findings, key=lambda each: _ORDER.index(each.outcome)))
+            self.findings.show_findings(passage.findings)
         if self._reached == len(passage.stages):
             self._pacing.stop()
             self._conclude(passage)

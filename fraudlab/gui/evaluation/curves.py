@@ -41,6 +41,8 @@ class Curves(QWidget):
         self.plot.setRange(xRange=(0, 1), yRange=(0, 1), padding=0.035)
         for side in ("left", "bottom"):
             self.plot.getAxis(side).setTicks([[(at, f"{at:.0%}") for at in (0, 0.25, 0.5, 0.75, 1)]])
+            self.plot.getAxis(side).setStyle(hideOverlappingLabels=False)
+        self.plot.getPlotItem().layout.setContentsMargins(0, theme.px(4), theme.px(8), 0)
         self.plot.showGrid(True, True, 0.35)
         self._colours = (*colours.series, colours.classes[3])
         self._lines = [self.plot.line(colour) for colour in self._colours]
@@ -48,7 +50,12 @@ class Curves(QWidget):
             self.plot.marks(colour, symbol, 12)
             for colour, symbol in zip(self._colours, _SYMBOLS, strict=True)
         ]
-        fields = Field("At its threshold"), Field("Recall", 54, True), Field("Precision", 66, True)
+        fields = (
+            Field("", 24),
+            Field("At its threshold"),
+            Field("Recall", 54, True),
+            Field("Precision", 66, True),
+        )
         self.key = Table("The curves", fields)
         self.key.setFixedWidth(theme.px(310))
         self.checks: list[tuple[Line, Curve]] = []
@@ -78,7 +85,8 @@ class Curves(QWidget):
             mark.setData([] if silent else [recall], [] if silent else [precision])
             rows.append(
                 (
-                    Cell(f"{sign} {check.title}", colour, True),
+                    Cell(sign, colour),
+                    check.title,
                     f"{recall:.1%}",
                     "–" if silent else f"{precision:.1%}",
                 )

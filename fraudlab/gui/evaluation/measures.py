@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from fraudlab.evaluation.baselines import BASELINES
 from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Line, Report
 from fraudlab.gui import theme
@@ -16,6 +17,10 @@ _METHOD = Field(
 
 def methods_of(report: Report) -> list[Line]:
     return [report.whole, *report.detectors, *report.baselines]
+
+
+def _short_title(line: Line) -> str:
+    return f"{line.name.capitalize()} baseline" if line.name in BASELINES else line.title
 
 
 def _row(line: Line, figures: Sequence[Figure], title: str, bold: bool) -> Row:
@@ -36,7 +41,7 @@ class Measures(Table):
     def show_report(self, report: Report, whole: Line, current: int) -> None:
         """`whole` stands in for the report's own, which takes longer to follow a slider."""
         lines = [whole, *methods_of(report)[1:]]
-        rows = [_row(line, WITH_LABELS, line.title, line is whole) for line in lines]
+        rows = [_row(line, WITH_LABELS, _short_title(line), line is whole) for line in lines]
         self.show_rows(len(rows), rows.__getitem__, current)
         self.setFixedHeight(self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 2)
 
