@@ -42,6 +42,7 @@ FEATURES = (
     "features.training:install",
     "features.replay:install",
     "casework.commands:install",
+    "own_rules.commands:install",
     "features.trials:install",
     "features.view:install",
     "features.help:install",

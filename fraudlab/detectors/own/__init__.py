@@ -49,8 +49,12 @@ class Own(Detector):
         return "; ".join(hits or others) or "None is switched on"
 
 
+def check_of(rule: Entry) -> Check:
+    return next(check for check in Own.checks if check.decision.name.lower() == rule.decision)
+
+
 def _switched_on(check: Check, settings: Settings) -> list[Entry]:
-    return [rule for rule in rules_in(settings) if rule.on and rule.decision == check.decision.name.lower()]
+    return [rule for rule in rules_in(settings) if rule.on and check_of(rule) is check]
 
 
 def _hits(rules: list[Entry], rows: Transactions) -> Array:

@@ -1,0 +1,1 @@
+"""The form for the analyst's own rules."""

@@ -1,0 +1,19 @@
+"""The command that opens the form."""
+
+from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.window import Window
+
+
+def install(window: Window) -> None:
+    keeping = Keeping(window)
+
+    def show() -> None:
+        from fraudlab.gui.own_rules.dialog import RulesDialog
+
+        shown = (each for each in window.findChildren(RulesDialog) if each.isVisible())
+        dialog = next(shown, None) or RulesDialog(window, keeping)
+        dialog.show()
+        dialog.activateWindow()
+
+    about = 'Such as "more than 3 payments under 2.00 in 10 minutes".'
+    window.command("Thresholds", "Own rules…", show, "Ctrl+R", about)

@@ -1,0 +1,184 @@
+"""The analyst's rules, the form for one of them, and its trial. The window stays in reach beside it."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import count
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
+from shiboken6 import isValid
+
+from fraudlab.detectors.own import check_of
+from fraudlab.detectors.own.rule import Rule
+from fraudlab.detectors.own.rulebook import Broken, Entry, with_rule
+from fraudlab.detectors.own.wording import sentence
+from fraudlab.errors import SettingError
+from fraudlab.gui import theme
+from fraudlab.gui.changes import Change
+from fraudlab.gui.dialogs import Dialog, confirm, show_message
+from fraudlab.gui.own_rules.form import BURST, SMALL, RuleForm
+from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.own_rules.trial_view import TrialView
+from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets import Text, button, column, framed, row, set_colour
+from fraudlab.gui.window import Window
+from fraudlab.settings import Settings
+
+STATE_HELP = "A muted rule flags but raises no alert, since its check is not ticked in the Thresholds panel."
+
+
+class RulesDialog(Dialog):
+    def __init__(self, window: Window, keeping: Keeping) -> None:
+        super().__init__(window, "Own rules")
+        self._window, self._desk, self._keeping = window, window.desk, keeping
+        self._listed: tuple[Entry, ...] = ()
+        self._opened: Entry | None = None
+        """The saved rule that the form began from."""
+        self._draft: Rule | None = None
+        """What the form says, if that is a whole rule."""
+        self._unsaved = False
+        self.rules = Table("Own rules", (Field("Rule"), Field("State", 62, help=STATE_HELP)))
+        self.rules.empty_text = "No rule yet. The form holds an example to start from."
+        self.rules.chosen.connect(self._choose)
+        self.form, self.says, self.trial = RuleForm(), Text(wrap=True), TrialView(self._desk)
+        self.form.changed.connect(self._edited)
+        self.delete = button("Delete", self._ask_to_delete)
+        self.save = button("Save the rule", self._save, "Keeps it in the workspace at once.")
+        self.buttons.addButton(self.save, QDialogButtonBox.ButtonRole.ActionRole)
+
+        listing = framed(self.rules)
+        listing.setFixedWidth(theme.px(220))
+        left = column(
+            listing, row(button("New", partial(self._leave, self._open)), self.delete), grow=listing
+        )
+        right = column(self.form, self.says, self.trial, spacing=10, grow=self.trial)
+        self.lay_out(row(left, right, spacing=14, grow=right))
+        self.save.setDefault(True)
+        self.resize(theme.px(960), theme.px(560))
+        self._desk.changed.connect(self._hear)
+        window.installEventFilter(self)
+        self._open(next(iter(keeping.rules), None))
+        self.form.name.setFocus()
+
+    def reject(self) -> None:
+        self._leave(self._close)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The window, too, waits for an answer before it closes on an unsaved rule."""
+        if event.type() != QEvent.Type.Close or not self._unsaved:
+            return False
+        event.ignore()
+        self._leave(self._window.close)
+        return True
+
+    def _close(self) -> None:
+        self.trial.stop()
+        super().reject()
+
+    def _hear(self, change: Change) -> None:
+        if change & (Change.SETTINGS | Change.WORKSPACE):
+            rules = self._keeping.rules
+            if self._unsaved or self._opened in (None, *rules):
+                self._list()
+            else:
+                self._open(next(iter(rules), None))
+
+    def _list(self) -> None:
+        rules = self._listed = self._keeping.rules
+        place = rules.index(self._opened) if self._opened in rules else None
+        settings = self._desk.tuning.settings
+        self.rules.show_rows(len(rules), lambda at: _row(rules[at], settings), place)
+        self.delete.setEnabled(place is not None)
+
+    def _choose(self, place: int) -> None:
+        if (chosen := self._listed[place]) != self._opened:
+            self._leave(partial(self._open, chosen))
+
+    def _open(self, entry: Entry | None = None) -> None:
+        """A new rule, or a broken one, starts from an example and is switched off."""
+        taken = {rule.name.casefold() for rule in self._keeping.rules}
+        name = entry.name if entry else next(f"Rule {n}" for n in count(1) if f"rule {n}" not in taken)
+        self._opened = entry
+        self.form.names = self._desk.rows.names if self._desk.ready else {}
+        self.form.show_rule(
+            entry if isinstance(entry, Rule) else Rule(name, False, when=(SMALL,), recent=(BURST,))
+        )
+        self._edited()
+        self._unsaved = False
+        if isinstance(entry, Broken):
+            self._say(f"{sentence(entry)} Saving puts the rule above in its place.", amiss=True)
+        self._list()
+
+    def _edited(self) -> None:
+        try:
+            self._draft = self.form.read()
+            self._say(sentence(self._draft))
+        except SettingError as error:
+            self._draft = None
+            self._say(str(error), amiss=True)
+        self._unsaved = self._draft is None or self._draft != self._opened
+        self.save.setEnabled(self._unsaved and self._draft is not None)
+        self.trial.show_rule(self._draft)
+
+    def _say(self, text: str, amiss: bool = False) -> None:
+        self.says.setText(text)
+        set_colour(self.says, theme.colours().alert if amiss else theme.colours().text)
+
+    def _save(self, then: Callable[[], object] | None = None) -> None:
+        if (rule := self._draft) is None:
+            return
+        try:
+            rules = with_rule(self._keeping.rules, self._opened, rule)
+        except SettingError as error:
+            self._say(str(error), amiss=True)
+            return
+
+        def saved() -> None:
+            self._desk.said.emit(f'"{rule.name}" is saved, and switched {"on" if rule.on else "off"}.')
+            if isValid(self):
+                self._opened = rule
+                self._edited()
+                self._list()
+                if then:
+                    then()
+
+        self._keeping.store(rules, saved)
+
+    def _leave(self, then: Callable[[], object]) -> None:
+        """Goes on once the form holds nothing that would be lost."""
+        if not self._unsaved:
+            then()
+            return
+
+        def discard() -> None:
+            self._unsaved = False
+            then()
+
+        box = show_message(self, "Own rules", "The rule in the form is not saved.")
+        box.setStandardButtons(QMessageBox.StandardButton.Cancel)
+        box.addButton("Discard it", QMessageBox.ButtonRole.DestructiveRole).clicked.connect(discard)
+        if self._draft:
+            box.addButton("Save it", QMessageBox.ButtonRole.AcceptRole).clicked.connect(
+                lambda: self._save(then)
+            )
+        box.finished.connect(self._list)
+
+    def _ask_to_delete(self) -> None:
+        doomed = self._opened
+
+        def delete() -> None:
+            self._unsaved = False
+            self._keeping.store([rule for rule in self._keeping.rules if rule != doomed])
+
+        if doomed:
+            text = f'Delete "{doomed.name}"? Its open cases go with it. Switching it off would keep it for later.'
+            confirm(self, "Delete a rule", text, "Delete", delete)
+
+
+def _row(rule: Entry, settings: Settings) -> Row:
+    colours = theme.colours()
+    if isinstance(rule, Broken):
+        return rule.name, Cell("broken", colours.alert, True)
+    if rule.on and not settings[check_of(rule).switch.key]:
+        return rule.name, Cell("muted", colours.warning, True)
+    return rule.name, Cell(rule.decision, bold=True) if rule.on else Cell("off", colours.faint)

@@ -1,0 +1,155 @@
+import shutil
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QMessageBox
+
+from fraudlab.detectors.own.rulebook import RULES, rules_in
+from fraudlab.engine.presets import Choice, read_choice
+from fraudlab.gui.own_rules.dialog import RulesDialog
+from fraudlab.gui.panels.card_page import CardPage
+from fraudlab.gui.panels.thresholds import Thresholds
+from fraudlab.store.workspace import Workspace
+from tests.cases.desks import ANN, QUIET, make_workspace
+from tests.gui.driving import click, click_row, column_of, dialog, press, settle, shown, type_into
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory, private_home):
+    return make_workspace(tmp_path_factory.mktemp("own"))
+
+
+@pytest.fixture
+def window(new_window, original, tmp_path):
+    """In the 31 days since training, three payments are over 100: 500, 900 and 300, the latest at a casino."""
+    return new_window(Path(shutil.copy(original, tmp_path / original.name)))
+
+
+def open_form(qtbot, window):
+    press(window, "Ctrl+R")
+    return dialog(qtbot, window, RulesDialog)
+
+
+def choose(box, text):
+    QTest.keyClick(box, Qt.Key.Key_Home)
+    for _ in range(box.findText(text)):
+        QTest.keyClick(box, Qt.Key.Key_Down)
+    assert box.currentText() == text
+
+
+def draft_large(qtbot, window):
+    rules = open_form(qtbot, window)
+    type_into(rules.form.name, "Large <b>")
+    click(rules.form.recents[0], "Remove this condition")
+    choose(rules.form.conditions[0].test, "is over")
+    type_into(rules.form.conditions[0].value, "100")
+    settle(qtbot, window)
+    return rules
+
+
+def save_large(qtbot, window):
+    rules = draft_large(qtbot, window)
+    click(rules, "Switched on")
+    click(rules, "Save the rule")
+    settle(qtbot, window)
+    return rules
+
+
+def saved_names(window):
+    with Workspace.open(window.desk.path) as workspace:
+        return [rule.name for rule in rules_in(read_choice(workspace).settings(None))]
+
+
+def test_the_form_shows_what_a_rule_would_have_hit_before_it_is_on(qtbot, window):
+    rules = draft_large(qtbot, window)
+    assert rules.says.text() == "Review a payment when the amount is over 100.00."
+    assert rules.trial.volume.text() == "it would have hit 3 payments on 2 cards, 0.097 a day"
+    assert column_of(rules.trial.table, "Amount") == ["300.00", "900.00", "500.00"]
+    assert not window.desk.decisions.flags["own_review"].any()
+    click_row(rules.trial.table, 1)
+    settle(qtbot, window)
+    assert shown(window, CardPage).name.text().endswith("4444")
+
+    click(rules, "Add a condition")
+    choose(rules.form.conditions[1].field, "the merchant")
+    assert rules.says.text() == "Give a text to compare the merchant with."
+    type_into(rules.form.conditions[1].value, "casino; pub")
+    settle(qtbot, window)
+    assert column_of(rules.trial.table, "Merchant") == ["Casino"]
+    choose(rules.form.conditions[1].field, "the addresses")
+    settle(qtbot, window)
+    assert rules.trial.abstains.text() == "It abstains on 66 of 66 payments: no billing and shipping address."
+
+
+def test_a_rule_that_is_switched_on_raises_alerts_in_its_name(qtbot, window):
+    rules = save_large(qtbot, window)
+    assert column_of(rules.rules, "State") == ["review"]
+    click_row(rules.trial.table, 1)
+    settle(qtbot, window)
+    assert 'Your rule "Large <b>": amount 900.00 (over 100.00)' in shown(window, CardPage).reason.text()
+    window.desk.tuning.change({"own_review.alerts": False})
+    settle(qtbot, window)
+    assert column_of(rules.rules, "State") == ["muted"]
+
+
+def test_a_decimal_comma_is_refused_and_a_card_number_is_masked(qtbot, window):
+    rules = draft_large(qtbot, window)
+    type_into(rules.form.conditions[0].value, "2,50")
+    assert "is not a number" in rules.says.text() and not rules.save.isEnabled()
+    choose(rules.form.conditions[0].field, "the card")
+    type_into(rules.form.conditions[0].value, ANN)
+    assert rules.says.text() == "Review a payment when the card is 411111******1111."
+
+
+def test_a_saved_rule_outlasts_a_preset_reset_and_closing_and_saves_no_slider(qtbot, window, new_window):
+    window.desk.tuning.change({"risk.threshold": 0.9})
+    click(save_large(qtbot, window), "Close")
+    with Workspace.open(window.desk.path) as workspace:
+        assert "risk.threshold" not in read_choice(workspace).changes
+    QTest.keyClick(shown(window, Thresholds).preset, Qt.Key.Key_End)
+    settle(qtbot, window)
+    assert window.desk.decisions.flags["own_review"].sum() == 3
+    click(shown(window, Thresholds), "Reset")
+    window.close()
+    again = new_window(window.desk.path)
+    assert column_of(open_form(qtbot, again).rules, "Rule") == ["Large <b>"]
+
+
+@pytest.mark.parametrize("how", ["undo", "other settings"])
+def test_what_takes_a_rule_away_is_told_with_a_way_back(qtbot, window, how):
+    click(save_large(qtbot, window), "Close")
+    assert not window.notice.isVisible()
+    if how == "undo":
+        click(shown(window, Thresholds), "Undo")
+    else:
+        window.desk.tuning.use(Choice("strict", QUIET))
+    window.desk.save_settings()
+    settle(qtbot, window)
+    assert '"Large <b>"' in window.notice.text.text() and saved_names(window) == []
+    click(window.notice, "Bring it back")
+    settle(qtbot, window)
+    assert saved_names(window) == ["Large <b>"]
+
+
+def test_closing_the_form_or_the_window_on_an_unsaved_rule_asks_first(qtbot, window):
+    rules = draft_large(qtbot, window)
+    QTest.keyClick(rules, Qt.Key.Key_Escape)
+    click(dialog(qtbot, window, QMessageBox), "Cancel")
+    assert rules.isVisible()
+    window.close()
+    assert window.isVisible()
+    click(dialog(qtbot, window, QMessageBox), "Save it")
+    qtbot.waitUntil(lambda: not window.isVisible())
+    assert saved_names(window) == ["Large <b>"]
+
+
+def test_a_broken_rule_is_listed_with_its_problem_and_can_be_deleted(qtbot, window):
+    window.desk.tuning.change({RULES.key: '[{"name": "Odd", "when": [{"field": "colour", "test": "is"}]}]'})
+    rules = open_form(qtbot, window)
+    assert column_of(rules.rules, "State") == ["broken"] and '"colour" is no field' in rules.says.text()
+    click(rules, "Delete")
+    click(dialog(qtbot, window, QMessageBox), "Delete")
+    settle(qtbot, window)
+    assert rules.rules.count == 0 and not window.notice.isVisible()
