@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -117,15 +117,20 @@ class Transactions:
 
     def __getitem__(self, rows: slice | Array) -> Self:
         """The chosen rows. Positions must ascend, to keep the order."""
+        if not isinstance(rows, slice) and rows.dtype == bool:
+            rows = np.flatnonzero(rows)
+        chosen: dict[str, Any] = {name: getattr(self, name)[rows] for name in self._present}
         size = len(self.time[rows])
-        chosen: dict[str, Any] = {name: _absent(name, size) for name in COLUMNS}
-        chosen.update({name: column[rows] for name, column in self.columns().items()})
-        return replace(self, **chosen)
+        chosen.update({name: _absent(name, size) for name in COLUMNS if name not in chosen})
+        return type(self)(**chosen, names=self.names, label_delay=self.label_delay)
+
+    @cached_property
+    def _present(self) -> list[str]:
+        return [name for name in COLUMNS if not is_absent(getattr(self, name))]
 
     def columns(self) -> dict[str, Array]:
         """The columns that are not absent."""
-        every = ((name, getattr(self, name)) for name in COLUMNS)
-        return {name: column for name, column in every if not is_absent(column)}
+        return {name: getattr(self, name) for name in self._present}
 
     def name(self, column: str, position: int) -> str:
         """The text of a coded column at one row, or "" where there is none."""
@@ -225,6 +230,7 @@ def is_absent(column: Array) -> bool:
     return isinstance(column.base, bytes) and column.strides == (0,)
 
 
+@lru_cache(256)
 def _absent(name: str, size: int) -> Array:
     return absent(*COLUMNS[name], size)
 

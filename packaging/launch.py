@@ -29,8 +29,7 @@ def main(arguments):
     python = sys.executable if sys.version_info[:2] <= NEWEST_PYTHON else "{}.{}".format(*NEWEST_PYTHON)
     os.environ.setdefault("UV_PYTHON", python)
     os.environ.pop("VIRTUAL_ENV", None)
-    # Python compiles what it imports. Having uv check every file would delay each start.
-    run = [uv, "run", "--no-compile-bytecode", "--project", str(ROOT)]
+    run = [uv, "run", "--project", str(ROOT)]
     if arguments[:1] == ["uv"]:
         return subprocess.call([uv, *arguments[1:]])
     if arguments[:1] == ["test"]:

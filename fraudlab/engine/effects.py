@@ -14,7 +14,7 @@ from fraudlab.engine.scoring import Scored
 from fraudlab.transactions import Array, is_absent
 
 BINS = 48
-HISTOGRAM_SAMPLE = 40_000
+HISTOGRAM_SAMPLE = 25_000
 
 
 @dataclass(frozen=True)
@@ -85,6 +85,7 @@ class Ledger:
             self._genuine[scope][self._of_fraud[scope]] = False
             positions = np.flatnonzero(self._counted[scope])
             self._sample[scope] = positions[:: len(positions) // HISTOGRAM_SAMPLE + 1].copy()
+        self._tallies: dict[str, tuple[Array, Tally]] = {}
         self._histograms: dict[str, tuple[Array, Histogram]] = {}
 
     def effects(self, decisions: Decisions) -> Effects:
@@ -97,11 +98,9 @@ class Ledger:
             card_alerts += np.diff(np.searchsorted(positions[self._counted[scope][positions]], rows.bounds))
         return Effects(
             alerts=self._tally(marks),
-            flags={name: self._tally({check.scope: decisions.flags[name]}) for name, check in CHECKS.items()},
+            flags={name: self._flag_tally(check, decisions.flags[name]) for name, check in CHECKS.items()},
             histograms={
-                name: self._histogram(check, decisions.values[name])
-                for name, check in CHECKS.items()
-                if check.threshold
+                name: self._histogram(check, decisions) for name, check in CHECKS.items() if check.threshold
             },
             labelled=self._labelled,
             card_risk=self._card_risk,
@@ -120,18 +119,23 @@ class Ledger:
         missed = float(self._amounts[~caught].sum())
         return Tally(count, self._days, len(caught), int(caught.sum()), false_alarms, missed)
 
-    def _histogram(self, check: Check, measure: Array) -> Histogram:
+    def _flag_tally(self, check: Check, flags: Array) -> Tally:
+        kept = self._tallies.get(check.name)
+        if kept is None or kept[0] is not flags:
+            kept = self._tallies[check.name] = flags, self._tally({check.scope: flags})
+        return kept[1]
+
+    def _histogram(self, check: Check, decisions: Decisions) -> Histogram:
         def shares(positions: Array, of: int) -> Array:
             values = measure[positions]
             places = check.threshold.place_of(values[~np.isnan(values)]) if check.threshold else values
             return np.bincount(np.minimum(places * BINS, BINS - 1).astype(int), minlength=BINS) / max(of, 1)
 
-        kept = self._histograms.get(check.name)
+        measure, kept = decisions.values[check.name], self._histograms.get(check.name)
         if kept is None or kept[0] is not measure:
             sample, counted = self._sample[check.scope], self._counted[check.scope]
-            frauds = np.unique(self._of_fraud[check.scope])
-            found = Histogram(
-                shares(sample, len(sample)), shares(frauds[counted[frauds]], int(counted.sum()))
-            )
+            frauds = self._of_fraud[check.scope]
+            frauds = frauds[counted[frauds] & (np.diff(frauds, prepend=-1) > 0)]
+            found = Histogram(shares(sample, len(sample)), shares(frauds, int(np.count_nonzero(counted))))
             kept = self._histograms[check.name] = measure, found
         return kept[1]

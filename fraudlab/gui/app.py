@@ -49,6 +49,8 @@ def run(target: Path | None) -> int:
     sys.excepthook = show_fault
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
+    # What has loaded by now lives to the end, and need not be looked through at each collection.
+    gc.freeze()
     QTimer.singleShot(0, window, lambda: open_at_start(window, target))
     return app.exec()
 

@@ -1,12 +1,12 @@
 """A themed plot, and the key that names its marks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QTransform
-from PySide6.QtWidgets import QSizePolicy, QWidget
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidget
 
 from fraudlab.gui import theme
 from fraudlab.gui.exporting.offers import offer_image
@@ -31,6 +31,30 @@ class _Numbers(pg.AxisItem):
         return [short_number(10**value if self.logMode else value) for value in values]
 
 
+class _FillsView:
+    """Ranges are set by hand, so an item need not work out its own bounds, which costs more than drawing it."""
+
+    getViewBox: Callable[[], Any]
+
+    def boundingRect(self) -> QRectF:
+        box = self.getViewBox()
+        return box.viewRect() if isinstance(box, pg.ViewBox) else QRectF()
+
+
+class _Bars(_FillsView, pg.BarGraphItem):
+    pass
+
+
+class _Curve(_FillsView, pg.PlotCurveItem):
+    pass
+
+
+class _Marks(_FillsView, pg.ScatterPlotItem):
+    def paint(self, *arguments: Any) -> None:
+        if len(self.data):
+            super().paint(*arguments)
+
+
 class Plot(pg.PlotWidget):
     """It stays still under the mouse unless its owner says otherwise. Make items once, and set their data."""
 
@@ -42,6 +66,8 @@ class Plot(pg.PlotWidget):
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setMinimumSize(60, 30)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.hideButtons()
         self.setMouseEnabled(False, False)
         self.disableAutoRange()
@@ -63,22 +89,20 @@ class Plot(pg.PlotWidget):
         return QSize(300, 120)
 
     def add(self, item: Any) -> Any:
-        self.addItem(item)
+        self.addItem(item, ignoreBounds=True)
         return item
 
     def bars(self, colour: str | QColor) -> Any:
-        return self.add(
-            pg.BarGraphItem(x=[], height=[], width=1, brush=pg.mkBrush(colour), pen=pg.mkPen(None))
-        )
+        return self.add(_Bars(x=[], height=[], width=1, brush=pg.mkBrush(colour), pen=pg.mkPen(None)))
 
     def line(
         self, colour: str | QColor, width: float = 1.5, style: Qt.PenStyle = SOLID, **options: Any
     ) -> Any:
-        return self.add(pg.PlotCurveItem(pen=pen(colour, width, style), **{"antialias": True, **options}))
+        return self.add(_Curve(pen=pen(colour, width, style), **{"antialias": True, **options}))
 
     def marks(self, colour: str | QColor, symbol: str = "o", size: int = 7, hollow: bool = False) -> Any:
         outline, fill = (pen(colour), pg.mkBrush(None)) if hollow else (pg.mkPen(None), pg.mkBrush(colour))
-        return self.add(pg.ScatterPlotItem(symbol=symbol, size=theme.px(size), pen=outline, brush=fill))
+        return self.add(_Marks(symbol=symbol, size=theme.px(size), pen=outline, brush=fill))
 
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)

@@ -5,15 +5,9 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QPainter, QPaintEvent
-from PySide6.QtWidgets import (
-    QAbstractItemView,
-    QHeaderView,
-    QStyledItemDelegate,
-    QStyleOptionViewItem,
-    QTableView,
-)
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QFontMetrics, QPainter, QPaintEvent, QStaticText, QTransform
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fraudlab.gui import theme
 from fraudlab.gui.exporting.offers import offer_export
@@ -21,6 +15,8 @@ from fraudlab.gui.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
+_MARGIN = 5
+_ELIDE = Qt.TextElideMode.ElideRight
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -75,27 +71,14 @@ class _Rows(QAbstractTableModel):
         return tip(field.help) if role == _TOOLTIP else None
 
 
-class _Painter(QStyledItemDelegate):
-    """One call into Python for a cell, where the standard delegate makes seven."""
-
-    def __init__(self, table: "Table") -> None:
-        super().__init__(table)
-        self._table = table
-        self._fonts = theme.font(), theme.font(bold=True)
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        row, column, colours, table = index.row(), index.column(), theme.colours(), self._table
-        cell, area = table.cells(row)[column], option.rect
-        if table.selectionModel().isRowSelected(row):
-            painter.fillRect(area, QColor(colours.selection))
-        if cell.text:
-            area = area.adjusted(5, 0, -5, 0)
-            painter.setFont(self._fonts[cell.bold])
-            painter.setPen(QColor(cell.colour or colours.text))
-            text = painter.fontMetrics().elidedText(cell.text, Qt.TextElideMode.ElideRight, area.width())
-            painter.drawText(
-                area, (_RIGHT if table.fields[column].numeric else _LEFT) | Qt.TextFlag.TextSingleLine, text
-            )
+@lru_cache(2048)
+def _fitted(text: str, width: int, bold: bool, pixels: int) -> tuple[QStaticText, float]:
+    """The text laid out to fit a width, and the width that it then has. `pixels` is the type size."""
+    font = theme.font(bold=bold)
+    fitted = QStaticText(QFontMetrics(font).elidedText(" ".join(text.splitlines()), _ELIDE, width))
+    fitted.setTextFormat(Qt.TextFormat.PlainText)
+    fitted.prepare(QTransform(), font)
+    return fitted, fitted.size().width()
 
 
 class Table(QTableView):
@@ -111,11 +94,9 @@ class Table(QTableView):
         self._rows, self._quiet = _Rows(self, fields), False
         self.setAccessibleName(name)
         self.setModel(self._rows)
-        self.setItemDelegate(_Painter(self))
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setShowGrid(False)
-        self.setAlternatingRowColors(True)
         self.setTabKeyNavigation(False)
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
@@ -163,6 +144,10 @@ class Table(QTableView):
         self.mark(current, scroll=False)
         self.viewport().update()
 
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        self.viewport().update()
+
     def mark(self, row: int | None, scroll: bool = True) -> None:
         """Selects a row without `chosen`."""
         self._quiet = True
@@ -177,14 +162,50 @@ class Table(QTableView):
         self._quiet = False
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if not self.count:
-            with QPainter(self.viewport()) as painter:
+        """Paints whole rows. Qt's delegates call into Python several times a cell, too slowly for the replay."""
+        viewport = self.viewport()
+        with QPainter(viewport) as painter:
+            if self.count:
+                self._paint_rows(painter, event.rect())
+            else:
                 painter.setPen(QColor(theme.colours().faint))
-                area = self.viewport().rect().adjusted(12, 0, -12, 0)
-                painter.drawText(
-                    area, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.empty_text
-                )
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(viewport.rect().adjusted(12, 0, -12, 0), flags, self.empty_text)
+
+    def _paint_rows(self, painter: QPainter, area: QRect) -> None:
+        colours, fonts, selection = (
+            theme.colours(),
+            (theme.font(), theme.font(bold=True)),
+            self.selectionModel(),
+        )
+        columns = [
+            (place, self.columnViewportPosition(place) + _MARGIN, width - 2 * _MARGIN, field.numeric)
+            for place, field in enumerate(self.fields)
+            if (width := self.columnWidth(place))
+        ]
+        first, last = self.rowAt(area.top()), self.rowAt(area.bottom())
+        height, pixels, look = self.rowHeight(0), fonts[0].pixelSize(), None
+        inset = (height - QFontMetrics(fonts[0]).height()) // 2
+        for row in range(first, self.count if last < 0 else last + 1) if first >= 0 else ():
+            top, cells, selected = (
+                self.rowViewportPosition(row),
+                self.cells(row),
+                selection.isRowSelected(row),
+            )
+            if selected or row % 2:
+                fill = QColor(colours.selection if selected else colours.stripe)
+                painter.fillRect(area.left(), top, area.width(), height, fill)
+            if self.hasFocus() and row == self.currentIndex().row():
+                painter.fillRect(0, top, 2, height, QColor(colours.accent))
+            for place, left, width, numeric in columns:
+                text, colour, bold = cells[place]
+                if text:
+                    if look != (colour, bold):
+                        look = colour, bold
+                        painter.setFont(fonts[bold])
+                        painter.setPen(QColor(colour or colours.text))
+                    fitted, taken = _fitted(text, width, bold, pixels)
+                    painter.drawStaticText(left + int(width - taken) * numeric, top + inset, fitted)
 
     def _moved(self, index: QModelIndex) -> None:
         if not self._quiet and index.isValid():

@@ -4,14 +4,14 @@ import pkgutil
 from collections.abc import Sequence
 from typing import Any
 
-from PySide6.QtGui import QShowEvent
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from fraudlab.gui.catalogue import Tab
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.place import recall, remember
-from fraudlab.gui.widgets import column
 
 
 def resolve(name: str) -> Any:
@@ -19,15 +19,35 @@ def resolve(name: str) -> Any:
     return pkgutil.resolve_name(f"fraudlab.gui.{name}")
 
 
+class _Page(QWidget):
+    """Holds a panel without a layout. With one, each changed label would repaint the whole tab widget."""
+
+    panel: Panel | None = None
+
+    def hold(self, panel: Panel) -> None:
+        self.panel = panel
+        panel.setParent(self)
+        panel.setGeometry(self.rect())
+        panel.show()
+        self.updateGeometry()
+
+    def minimumSizeHint(self) -> QSize:
+        return self.panel.minimumSizeHint() if self.panel else QSize()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self.panel:
+            self.panel.setGeometry(self.rect())
+
+
 class Tabs(QTabWidget):
     def __init__(self, name: str, tabs: Sequence[Tab], desk: Desk) -> None:
         super().__init__()
         self._tabs, self._desk = tabs, desk
-        self._built: dict[int, Panel] = {}
+        self._pages = [_Page() for _ in tabs]
         self.titles = [tab.title for tab in tabs]
         self.setAccessibleName(name)
-        for tab in tabs:
-            self.setTabVisible(self.addTab(QWidget(), tab.title), not tab.on_request)
+        for page, tab in zip(self._pages, tabs, strict=True):
+            self.setTabVisible(self.addTab(page, tab.title), not tab.on_request)
         if (last := recall(f"tabs/{name}", "")) in (tab.title for tab in tabs if not tab.on_request):
             self.setCurrentIndex(self.titles.index(last))
         self.currentChanged.connect(self._turned)
@@ -48,9 +68,8 @@ class Tabs(QTabWidget):
         self._panel()
 
     def _panel(self) -> Panel:
-        index = self.currentIndex()
-        if index not in self._built:
-            panel = self._built[index] = resolve(self._tabs[index].panel)(self._desk)
-            self.currentWidget().setLayout(column(panel))
-            panel.show()
-        return self._built[index]
+        page = self._pages[self.currentIndex()]
+        panel = page.panel or resolve(self._tabs[self.currentIndex()].panel)(self._desk)
+        if not page.panel:
+            page.hold(panel)
+        return panel

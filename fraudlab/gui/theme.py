@@ -139,6 +139,9 @@ def _sheet(c: Colours) -> str:
     QCheckBox::indicator:unchecked {{
         width: 12px; height: 12px; border: 1px solid {c.faint}; border-radius: 2px; background: {c.base};
     }}
+    QLineEdit, QPlainTextEdit {{ border: 1px solid {c.line}; border-radius: 2px; padding: 2px; background: {c.base}; }}
+    QLineEdit:focus, QPlainTextEdit:focus {{ border-color: {c.accent}; }}
+    QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
     QFrame#notice {{ background: {c.selection}; }}
     QFrame#framed {{ border: 1px solid {c.line}; background: {c.base}; }}
     """

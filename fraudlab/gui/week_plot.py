@@ -38,6 +38,8 @@ class WeekPlot(Plot):
         highest = max(spent.max(), usual.max()) or 1
         top = 1.08 * max(highest, limit[limit <= FAR_LIMIT * highest].max(initial=0))
         self.setYRange(0, top, padding=0)
+        # Left to the paint, the new scale would call for a second one.
+        self.getViewBox().updateMatrix()
         days = week.first_day + DAYS[: week.length]
         names = [f"{WEEKDAYS[weekday(day)][:3]}\n{to_datetime(day * DAY).day}" for day in days.tolist()]
         self.getAxis("bottom").setTicks([list(enumerate(names))])

@@ -21,7 +21,7 @@ def known_codes(workspace: Workspace, cards: Sequence[CardName]) -> list[int | N
         keyed = stored_fingerprint(workspace) and any(card.secret for card in cards)
         key = key_of(workspace) if keyed else None
         codes = _codes(workspace)
-    return [codes.get(_token(card, key)) for card in cards]
+    return [codes.get(token_of(card, key)) for card in cards]
 
 
 def add_cards(workspace: Workspace, cards: Sequence[CardName]) -> list[int]:
@@ -29,7 +29,7 @@ def add_cards(workspace: Workspace, cards: Sequence[CardName]) -> list[int]:
     with workspace.write():
         key = adopt_key(workspace) if any(card.secret for card in cards) else None
         codes, taken = _codes(workspace), dict.fromkeys(shown_names(workspace), 1)
-        tokens = [_token(card, key) for card in cards]
+        tokens = [token_of(card, key) for card in cards]
         new = []
         for card, token in zip(cards, tokens, strict=True):
             if token not in codes:
@@ -73,7 +73,7 @@ def _codes(workspace: Workspace) -> dict[str | None, int]:
     return {f"name:{name}": code for code, name, _ in cards} | {token: code for code, _, token in cards}
 
 
-def _token(card: CardName, key: CardKey | None) -> str | None:
+def token_of(card: CardName, key: CardKey | None) -> str | None:
     if not card.secret:
         return f"name:{card.identity}"
     return f"key:{key.token(card.identity)}" if key else None

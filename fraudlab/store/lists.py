@@ -10,7 +10,7 @@ from fraudlab.card_numbers import scrub
 from fraudlab.errors import FraudLabError
 from fraudlab.lists import Entry, ListKind, Lists, Subject
 from fraudlab.store.card_key import adopt_key
-from fraudlab.store.cards import _token
+from fraudlab.store.cards import token_of
 from fraudlab.store.transactions import read_names
 from fraudlab.store.workspace import Workspace
 
@@ -117,7 +117,7 @@ def _card_tokens(workspace: Workspace, texts: Iterable[str]) -> dict[str, tuple[
                 f'"{text}" fits {len(fitting)} cards, such as {fitting[0]} and {fitting[1]}. '
                 "Give the whole name or the full number. Nothing was added."
             )
-        found[text] = (tokens[fitting[0]], fitting[0]) if fitting else (str(_token(card, key)), card.shown)
+        found[text] = (tokens[fitting[0]], fitting[0]) if fitting else (str(token_of(card, key)), card.shown)
     return found
 
 

@@ -18,7 +18,7 @@ from fraudlab.simulation.portfolio import simulate
 from fraudlab.simulation.writing import write_simulation
 from tests.gui.driving import click, click_row, column_of, row_of, settle, shown
 
-PLAN = Plan(cards=60, years=2, seed=1, activity=0.15, frauds_per_year=0.1, drift=True)
+PLAN = Plan(cards=60, years=2, seed=1, activity=0.6, frauds_per_year=0.1, drift=True)
 
 
 @pytest.fixture(scope="module")

@@ -67,22 +67,22 @@ class Rules(Detector):
         if not settings[rule.LABELS_CONFIRM.key]:
             measures["rule_known_fraud"] = known * (known > measured.BY_LABEL)
 
-        judged, fails = np.zeros((2, len(known)), np.int16)
+        judged, fails = np.zeros((2, len(known)), np.int8)
         for check in rule.RULES:
             measure = measures.get(check.name, evidence[check.name])
             if not is_absent(measure):
-                judged += measure == measure
-                fails += check.flags(measure, settings)
+                judged += (measure == measure).view(np.int8)
+                fails += check.flags(measure, settings).view(np.int8)
         points = judged - fails * np.int16(1 + settings[rule.FAIL_COST.key])
         ceiling = settings[rule.CEILING.key] if settings[rule.CAPPED.key] else None
-        unjudged = judged == 0
-        for name, score in (
-            ("rule_score", judged - 2 * fails),
-            ("card_score", add_up(points, bounds, ceiling)),
-        ):
-            measures[name] = score.astype(np.float32)
-            measures[name][unjudged] = np.nan
-        return measures
+        scores = {
+            "rule_score": (judged - 2 * fails).astype(np.float32),
+            "card_score": add_up(points, bounds, ceiling),
+        }
+        refunds = np.flatnonzero(judged == 0)
+        for score in scores.values():
+            score[refunds] = np.nan
+        return measures | scores
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         return wording.explain(check, reading, outcome)

@@ -15,11 +15,14 @@ def add_up(points: Array, bounds: Array, ceiling: int | None) -> Array:
     total[starts] += _APART
     np.cumsum(total, out=total)
     opening = total[starts] - points[starts]
+    score = np.empty(len(points), np.float32)
     if ceiling is None:
-        return total - np.repeat(opening, np.diff(bounds))
+        return np.subtract(total, np.repeat(opening, np.diff(bounds)), out=score, casting="unsafe")
     # The capped score lies under the ceiling by as much as the plain sum lies under its own peak.
-    peak = total.copy()
-    peak[starts] = np.maximum(peak[starts], opening)
-    total -= np.maximum.accumulate(peak, out=peak)
-    total += ceiling
-    return total
+    first = total[starts]
+    total[starts] = np.maximum(first, opening)
+    peak = np.maximum.accumulate(total)
+    total[starts] = first
+    np.subtract(total, peak, out=score, casting="unsafe")
+    score += ceiling
+    return score

@@ -32,11 +32,11 @@ class ImportDialog(Dialog):
         self._tables: list[tuple[int, Preview | str]] = []
         """Each table with its file's place, or in its stead why the file cannot be read."""
         self.jobs = Jobs(self)
-        self.jobs.progressed.connect(lambda step, _: self.summary.setText(f"{step}…"))
         self.finished.connect(self.jobs.cancel)
         destination.changed.connect(self._read)
 
         self.chooser, self.summary, self.choices = QComboBox(), Line(bold=True), Choices()
+        self.jobs.progressed.connect(lambda step, _: self.summary.setText(f"{step}…"))
         describe(self.chooser, "File to preview")
         self.chooser.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.chooser.setFixedWidth(theme.px(340))

@@ -10,18 +10,18 @@ from fraudlab.gui.panels.year import YearPanel
 from fraudlab.gui.splitter import Splitter
 from fraudlab.gui.tabs import Tabs, resolve
 from fraudlab.gui.theme import colours
-from fraudlab.gui.widgets import Line, column, row, set_colour
+from fraudlab.gui.widgets import Line, TwoLines, column, row, set_colour
 from fraudlab.gui.words import RISK_HELP, risk_words
 
 
 class CardPage(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), Line()
+        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), TwoLines()
         self.standing.setAccessibleDescription(RISK_HELP)
         actions = (resolve(name)(desk) for name in catalogue.CARD_ACTIONS)
         header = column(
-            row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=2
+            row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=0
         )
         header.setContentsMargins(8, 4, 6, 0)
         lower = Splitter("week", {WeekPanel(desk): 42, Tabs("Details", catalogue.DETAILS, desk): 58})

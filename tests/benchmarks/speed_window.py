@@ -1,0 +1,77 @@
+"""The window against a bare pyqtgraph window. Each runs in a process of its own, on the display if there is one."""
+
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+
+from tests.benchmarks.speed_data import seconds
+
+STARTS = 7
+BARE = """
+import json, os, time, pyqtgraph as pg
+app = pg.mkQApp()
+class Plot(pg.PlotWidget):
+    def paintEvent(self, event):
+        super().paintEvent(event)
+        print(json.dumps({"window": time.time()}), flush=True)
+        os._exit(0)
+plot = Plot()
+plot.resize(1366, 740)
+plot.plot([1, 3, 2])
+plot.show()
+app.exec()
+"""
+
+
+def _probe(*arguments):
+    environment = dict(os.environ)
+    if sys.platform.startswith("linux") and not environment.get("DISPLAY"):
+        environment.setdefault("QT_QPA_PLATFORM", "offscreen")
+    started = time.time()
+    result = subprocess.run(
+        [sys.executable, *map(str, arguments)], env=environment, capture_output=True, text=True
+    )
+    if result.returncode or not result.stdout:
+        raise SystemExit(result.stderr)
+    return started, json.loads(result.stdout)
+
+
+def starting(portfolio):
+    assert len(portfolio.scored.rows)
+    bare, window, queue = [], [], []
+    for _ in range(STARTS):
+        started, times = _probe("-c", BARE)
+        bare.append(times["window"] - started)
+        started, times = _probe("-m", "tests.benchmarks.speed_probe", portfolio.path)
+        window.append(times["window"] - started)
+        queue.append(times["queue"] - started)
+    bare, window, queue = map(statistics.median, (bare, window, queue))
+    against = f"a bare pyqtgraph window, {seconds(bare)}"
+    yield "Start to window", seconds(window), against, f"{window / bare:.1f}× the time", "2×"
+    yield "Reopen, to a usable queue", seconds(queue), against, f"{queue / bare:.1f}× the time", "3×"
+
+
+def working(portfolio):
+    assert len(portfolio.scored.rows)
+    _, found = _probe("-m", "tests.benchmarks.speed_probe", portfolio.path, portfolio.replay_minutes)
+    bare, against = found["bare"], f"a bare redraw of as many points, {seconds(found['bare'])}"
+    for what, name in (("Switch card", "switch"), ("Drag a slider, to counts and marks", "drag")):
+        yield (
+            f"{what}, 95th percentile",
+            seconds(found[name]),
+            against,
+            f"{found[name] / bare:.1f}× the time",
+            "3×",
+        )
+    yield (
+        f"Replay for {portfolio.replay_minutes:g} minutes",
+        f"{found['payments']:,.0f} payments and {found['frames']:.0f} frames a second",
+        f"memory {found['early memory']:.0f} MiB after a tenth of the time, {found['late memory']:.0f} at the end",
+        "",
+        "5,000 and 30, flat",
+    )
+    for name in ("seek", "sort", "filter"):
+        yield f"Longest stall: {name}", seconds(found[name]), "", "", "100 ms"
