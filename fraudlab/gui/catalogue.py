@@ -11,8 +11,15 @@ class Tab(NamedTuple):
     """It has a tab only while it is in view, and is reached from the View menu."""
 
 
-LISTS = (Tab("Queue", "casework.queue_panel:QueuePanel"), Tab("Cards", "panels.cards:CardList"))
+LISTS = (
+    Tab("Queue", "casework.queue_panel:QueuePanel"),
+    Tab("Cards", "panels.cards:CardList"),
+    Tab("Teach", "teaching.panel:TeachPanel"),
+)
 """On the left."""
+
+THRESHOLDS = Tab("Thresholds", "panels.thresholds:Thresholds")
+"""With the lists, while presenting."""
 
 PAGES = (
     Tab("Card", "panels.card_page:CardPage"),
@@ -29,6 +36,7 @@ DETAILS = (
     Tab("HMM", "panels.hmm:HmmPanel"),
     Tab("Belief", "belief.panel:BeliefPanel"),
     Tab("Habits", "panels.habits:Habits"),
+    Tab("Distances", "teaching.distances_panel:DistancesPanel", on_request=True),
 )
 """Beside the week, about the selected payment."""
 
@@ -44,6 +52,7 @@ FEATURES = (
     "casework.commands:install",
     "own_rules.commands:install",
     "features.trials:install",
+    "teaching.commands:install",
     "features.view:install",
     "features.help:install",
 )

@@ -17,6 +17,8 @@ class Change(Flag):
     """Something that a person decided: a verdict, a note."""
     QUEUE = auto()
     """The cases, their filter, or the payments chosen for a verdict."""
+    LESSON = auto()
+    """The lesson in hand, its step, or the lessons to choose from."""
     SECRECY = auto()
     """Whether card names and true labels are hidden."""
 

@@ -150,6 +150,10 @@ class Desk(QObject):
 
         self.loading.run(partial(open_for_viewing, path, saved, draft, self.loading.progress), show)
 
+    def show(self, path: Path, found: Opened) -> None:
+        """A workspace that has been read already, with no regard to the place."""
+        self._show(path, found, None)
+
     def reload(self, then: Callable[[], object] | None = None) -> None:
         """Shows the workspace as it now is on disk, keeping the place."""
         self.open(self.path, then)

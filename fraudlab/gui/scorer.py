@@ -97,6 +97,17 @@ class Scorer(QObject):
         refused: Callable[[Exception], object] | None = None,
     ) -> None:
         """Takes the place of any earlier one. None removes it."""
+        if injection == self._desk.injection:
+            self.injecting.run(lambda: None, lambda _: then())
+        else:
+            self._lay_over(injection, then, refused)
+
+    def _lay_over(
+        self,
+        injection: Injection | None,
+        then: Callable[[], object],
+        refused: Callable[[Exception], object] | None = None,
+    ) -> None:
         desk, stored = self._desk, self.stored
 
         def show(overlay: Overlay | None) -> None:
@@ -117,7 +128,7 @@ class Scorer(QObject):
             self._use(stored)
         elif not self.injecting.busy:
             self.stored = stored
-            self.inject(self.overlay.injection)
+            self._lay_over(self.overlay.injection, lambda: None)
 
     def _use(self, stored: Decisions, overlay: Overlay | None = None) -> None:
         self.deciding.cancel()

@@ -39,6 +39,15 @@ class _Page(QWidget):
             self.panel.setGeometry(self.rect())
 
 
+def tabs_in_view(desk: Desk) -> list[str]:
+    """The titles of the detail, the page and the list, in the order in which to turn back to them."""
+    current = {
+        tabs.accessibleName(): tabs.titles[tabs.currentIndex()]
+        for tabs in (desk.parent() or desk).findChildren(Tabs)
+    }
+    return [current.get(name, "Card") for name in ("Details", "Pages", "Lists")]
+
+
 class Tabs(QTabWidget):
     def __init__(self, name: str, tabs: Sequence[Tab], desk: Desk) -> None:
         super().__init__()

@@ -37,7 +37,7 @@ class Window(QMainWindow):
         self.text_scale = 1.0
         self.commands: dict[str, QAction] = {}
         """By their text, without its ellipsis."""
-        self._requirements: dict[QAction, Requires] = {}
+        self._requirements: dict[QAction, tuple[Requires, Callable[[], bool]]] = {}
         self.menus = {name: self.menuBar().addMenu(name) for name in catalogue.MENUS}
         for feature in catalogue.FEATURES:
             resolve(feature)(self)
@@ -61,6 +61,7 @@ class Window(QMainWindow):
         keys: str = "",
         help_text: str = "",
         requires: Requires = Requires.SCORES,
+        when: Callable[[], bool] = lambda: True,
     ) -> QAction:
         """Adds a menu entry. Its keys, if any, appear on the sheet of shortcuts."""
         action = self.menus[menu].addAction(text)
@@ -68,7 +69,7 @@ class Window(QMainWindow):
         action.setToolTip(tip(help_text))
         action.triggered.connect(lambda: act())
         self.commands[text.removesuffix("…")] = action
-        self._requirements[action] = requires
+        self._requirements[action] = requires, when
         return action
 
     def turn_to(self, title: str) -> Panel:
@@ -113,9 +114,12 @@ class Window(QMainWindow):
         super().closeEvent(event)
 
     def _hear(self, change: Change) -> None:
+        desk = self.desk
+        if change & (Change.WORKSPACE | Change.LESSON):
+            for action, (requires, when) in self._requirements.items():
+                action.setEnabled(requires <= desk.has_workspace + desk.ready and when())
         if Change.WORKSPACE not in change:
             return
-        desk = self.desk
         if desk.ready and self._pages.count() == 1:
             from fraudlab.gui.workbench import Workbench
 
@@ -123,8 +127,6 @@ class Window(QMainWindow):
         self._pages.setCurrentIndex(int(desk.ready))
         self.statusBar().setVisible(desk.ready)
         self.setWindowTitle(f"{desk.path.stem} – Fraud Lab" if desk.has_workspace else "Fraud Lab")
-        for action, requires in self._requirements.items():
-            action.setEnabled(requires <= desk.has_workspace + desk.ready)
         if desk.ready:
             rows, model = desk.rows, desk.scored.model
             self.summary.setText(

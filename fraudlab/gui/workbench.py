@@ -14,8 +14,14 @@ from fraudlab.gui.widgets import column
 class Workbench(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        lists, pages = Tabs("Lists", catalogue.LISTS, desk), Tabs("Pages", catalogue.PAGES, desk)
-        upper = Splitter("columns", {lists: 280, pages: 790, Thresholds(desk): 284})
+        pages = Tabs("Pages", catalogue.PAGES, desk)
+        if desk.presenting:
+            # Large type leaves no room for a third column, so the thresholds join the lists.
+            lists = Tabs("Lists", (*catalogue.LISTS, catalogue.THRESHOLDS), desk)
+            upper = Splitter("presenting", {lists: 370, pages: 984})
+        else:
+            lists = Tabs("Lists", catalogue.LISTS, desk)
+            upper = Splitter("columns", {lists: 280, pages: 790, Thresholds(desk): 284})
         layout = column(Splitter("rows", {upper: 530, Feed(desk): 165}, vertical=True))
         layout.setContentsMargins(6, 0, 6, 0)
         self.setLayout(layout)

@@ -29,6 +29,7 @@ _NEW = replace(_RARE, first_card=34, years=1, activity=0.003, scenarios=())
 _FORGED = replace(_RARE, first_card=35, years=1)
 _REPLAY_START = new_year(PLAN.test_year) * DAY
 _MARK = "demo"
+TRAINING = TrainingOptions(until=_REPLAY_START - 1, jobs=1)
 
 
 def demo_path() -> Path:
@@ -68,8 +69,7 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
             with Workspace.open(draft) as workspace:
                 write_state(workspace, _MARK, True)
                 add_listings(workspace, _listings(cards))
-            options = TrainingOptions(until=_REPLAY_START - 1, jobs=1)
-            train_workspace(draft, options, portion(progress, 0.3, 0.9))
+            train_workspace(draft, TRAINING, portion(progress, 0.3, 0.9))
             score_workspace(draft, progress=portion(progress, 0.9, 1))
             # Another start may have finished first.
             if not path.exists():

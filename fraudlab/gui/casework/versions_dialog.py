@@ -56,10 +56,12 @@ class VersionsDialog(RecordsDialog):
         self.outcome.setText(f"Wrote {path}.")
 
     def _save(self) -> None:
+        self.desk.require_own_settings()
         name, preset, settings = self.name.text(), self.desk.tuning.preset, self.desk.tuning.settings
         self._change(lambda workspace: f'Saved "{versions.save_version(workspace, name, preset, settings)}".')
 
     def _use(self) -> None:
+        self.desk.require_own_settings()
         desk, version, model = self.desk, self._selected, self.desk.scored.model
         choice = Choice.of(version.preset, versions.settings_of(version), model)
 

@@ -19,7 +19,7 @@ class CardPage(Panel):
         super().__init__(desk)
         self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), TwoLines()
         self.standing.setAccessibleDescription(RISK_HELP)
-        actions = (resolve(name)(desk) for name in catalogue.CARD_ACTIONS)
+        actions = (resolve(name)(desk) for name in catalogue.CARD_ACTIONS if not desk.presenting)
         header = column(
             row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=0
         )

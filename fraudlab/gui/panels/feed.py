@@ -61,6 +61,10 @@ class Feed(Panel):
         """What it was made from, the positions, and their ranks."""
         self._marked: int | None = None
         transport = Transport(desk)
+        if desk.presenting:
+            self.search.hide()
+            for score in SCORES:
+                self.table.hideColumn(list(FIELDS).index(score.name))
         self.setLayout(
             column(
                 row(transport, self.alerts_only, self.search, grow=transport), framed(self.table), spacing=2

@@ -1,0 +1,83 @@
+"""The Teach menu."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from fraudlab.gui.changes import Change
+from fraudlab.gui.dialogs import choose_files
+from fraudlab.gui.tabs import resolve
+from fraudlab.gui.window import Requires, Window
+
+LARGE_TYPE = 4 / 3
+
+
+def install(window: Window) -> None:
+    desk, menu, command = window.desk, window.menus["Teach"], partial(window.command, "Teach")
+
+    def classroom() -> Any:
+        return resolve("teaching.classroom:Classroom").of(desk)
+
+    def opening(dialog: str) -> Callable[[], object]:
+        return lambda: resolve(f"teaching.{dialog}")(window, desk).open()
+
+    def in_lesson() -> bool:
+        return desk.borrowed
+
+    def open_file() -> None:
+        kinds = resolve("teaching.lesson_list:LESSONS")
+        choose_files(window, "Open a lesson", kinds, lambda files: classroom().start(files[0]), False)
+
+    def list_lessons() -> None:
+        files = resolve("teaching.lesson_list:lesson_entries")()
+        lessons.clear()
+        for path, title, _ in files:
+            lessons.addAction(title.replace("&", "&&"), partial(classroom().start, path))
+
+    lessons = menu.addMenu("Lessons")
+    lessons.aboutToShow.connect(list_lessons)
+    command("Open a lesson…", open_file, help_text="Play a lesson from a file", requires=Requires.NOTHING)
+    # A presenter's clicker sends these two keys.
+    command("Next step", lambda: classroom().turn(1), "PgDown", when=in_lesson)
+    command("Step before", lambda: classroom().turn(-1), "PgUp", when=in_lesson)
+    command("Leave the lesson", lambda: classroom().leave(), when=in_lesson)
+    menu.addSeparator()
+    command(
+        "Inject a fraud…", opening("injecting:InjectionDialog"), "I", "Into the selected card, at the cursor"
+    )
+    command(
+        "Remove the injected fraud",
+        lambda: resolve("teaching.injecting:remove")(desk),
+        "Shift+I",
+        when=lambda: desk.injection is not None,
+    )
+    menu.addSeparator()
+    command(
+        "Presentation mode", partial(_present, window), "F11", "Large type, fewer controls, no card names"
+    ).setCheckable(True)
+    command(
+        "Hide the true labels", partial(_hide_labels, window), "H", "Until the class has guessed"
+    ).setCheckable(True)
+    menu.addSeparator()
+    command("Bookmark this moment…", opening("bookmarking:BookmarkDialog"), "B")
+    command(
+        "Bookmarks…",
+        opening("bookmarking:BookmarksDialog"),
+        "Shift+B",
+        "Reorder them, and save them as a lesson",
+    )
+
+
+def _present(window: Window) -> None:
+    desk = window.desk
+    desk.presenting = desk.names_hidden = not desk.presenting
+    window.text_scale = LARGE_TYPE if desk.presenting else 1
+    desk.announce(Change.SECRECY)
+    window.restyle()
+
+
+def _hide_labels(window: Window) -> None:
+    desk = window.desk
+    desk.labels_hidden = not desk.labels_hidden
+    desk.announce(Change.SECRECY)
+    desk.said.emit(f"The true labels are {'hidden. H shows them' if desk.labels_hidden else 'shown'}.")

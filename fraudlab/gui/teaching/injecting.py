@@ -1,0 +1,123 @@
+"""Choosing a fraud to inject into the selected card, watching it, and removing it."""
+
+import secrets
+
+from PySide6.QtCore import QTime
+from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
+
+from fraudlab.clock import DAY, HOUR, date_words
+from fraudlab.errors import FraudLabError
+from fraudlab.gui import theme
+from fraudlab.gui.casework.looks import choice_box
+from fraudlab.gui.dates import DateBox
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.dialogs import Dialog
+from fraudlab.gui.player import READABLE_SPEED, Extent
+from fraudlab.gui.widgets import Text, column, row, set_colour
+from fraudlab.simulation.scenarios import SCENARIOS
+from fraudlab.teaching.injection import DEFAULT_DIFFICULTY, Injection
+
+DIFFICULTIES = {"Blatant": 0.05, "Ordinary": DEFAULT_DIFFICULTY, "Careful": 0.6, "Well hidden": 0.9}
+
+
+def watch(desk: Desk) -> None:
+    """Plays the card from just before its injected fraud."""
+    if injection := desk.injection:
+        player = desk.player
+        player.extent, player.speed = Extent.CARD, READABLE_SPEED
+        desk.selection.choose(injection.card, injection.at, None)
+        player.move_to(desk.timeline.before_time(injection.at))
+        desk.selection.follow(True)
+        for title in ("Card", "Teach"):
+            desk.tab_wanted.emit(title)
+        player.play()
+
+
+def remove(desk: Desk) -> None:
+    def removed() -> None:
+        if desk.selection.week[0] > desk.scored.horizon:
+            desk.selection.choose_week(desk.scored.horizon)
+        desk.said.emit("The injected fraud is gone.")
+
+    desk.player.pause()
+    desk.scorer.inject(None, removed)
+
+
+class InjectionDialog(Dialog):
+    """It stays open if the scenario cannot happen, and says why."""
+
+    def __init__(self, parent: QWidget, desk: Desk) -> None:
+        super().__init__(parent, "Inject a fraud")
+        desk.player.pause()
+        self._desk, self._card = desk, desk.selection.card
+        start, why = _start(desk)
+        self.about, self.refusal = Text(faint=True, wrap=True), Text(wrap=True)
+        set_colour(self.refusal, theme.colours().alert)
+        self.scenario = choice_box("Scenario", {s.title: key for key, s in SCENARIOS.items()}, self._describe)
+        self.difficulty = choice_box("The fraudster is", DIFFICULTIES)
+        self.difficulty.setCurrentIndex(self.difficulty.findData(DEFAULT_DIFFICULTY))
+        last = max(desk.stored.scored.horizon, start) + 366 * DAY
+        self.date = DateBox("Starts on", start, (desk.scored.model.until + 1, last))
+        self.time = QTimeEdit(QTime(0, 0).addSecs(start % DAY), displayFormat="HH:mm")
+        self.time.setAccessibleName("Starts at")
+        self.time.setVisible(bool(desk.view.decisions.rows.timed.any()))
+        form = QFormLayout()
+        form.addRow("Scenario", self.scenario)
+        form.addRow("", self.about)
+        form.addRow("The fraudster is", self.difficulty)
+        form.addRow("Starts on", row(self.date, self.time, None))
+        form.addRow("", Text(why, faint=True, wrap=True))
+        intro = Text(
+            f"Adds simulated payments to {desk.card_name(self._card)}, and plays them. They are never stored."
+            + " They replace the fraud injected before." * bool(desk.injection),
+            wrap=True,
+        )
+        self.setMinimumWidth(theme.px(460))
+        for text in (self.about, self.refusal):
+            text.setMinimumHeight(2 * text.fontMetrics().lineSpacing())
+        self.lay_out(column(intro, form, self.refusal, spacing=10), "Inject and play")
+        self._describe()
+
+    def accept(self) -> None:
+        desk, at = self._desk, self.date.seconds() + self.time.time().msecsSinceStartOfDay() // 1000
+        scenario, difficulty = self.scenario.currentData(), self.difficulty.currentData()
+        self.action.setEnabled(False)
+        injection = Injection(self._card, scenario, at, difficulty, secrets.randbelow(10**6))
+        desk.scorer.inject(injection, self._watch, self._refuse)
+
+    def reject(self) -> None:
+        self._desk.scorer.injecting.cancel()
+        super().reject()
+
+    def _watch(self) -> None:
+        super().accept()
+        watch(self._desk)
+
+    def _refuse(self, error: Exception) -> None:
+        self.action.setEnabled(True)
+        if not isinstance(error, FraudLabError):
+            raise error
+        self.refusal.setText(str(error))
+
+    def _describe(self) -> None:
+        self.about.setText(SCENARIOS[self.scenario.currentData()].description)
+        self.refusal.setText("")
+
+
+def _start(desk: Desk) -> tuple[int, str]:
+    """When the fraud begins unless the user says otherwise, and why then."""
+    cursor, until = desk.player.cursor, desk.scored.model.until
+    if cursor.replaying:
+        start, why = cursor.time + 1, "Just after the cursor."
+    else:
+        start = min(desk.selection.week[0] + DAY, desk.stored.scored.horizon + 1) + 10 * HOUR
+        why = "No replay is running, so it starts in the week on show."
+    if start <= until:
+        start = until + 1 + 10 * HOUR
+        why = f"Training saw everything through {date_words(until)}, so it starts after that."
+    rows = desk.stored.of_card(desk.selection.card).rows
+    if start <= rows.time[0]:
+        start, why = int(rows.time[0]) + HOUR, "It starts once the card has been used."
+    if start > desk.stored.scored.horizon:
+        why += " That is past the end of the data, so no honest payments come between."
+    return start, why

@@ -1,0 +1,68 @@
+"""The race to notice an injected fraud, as far as the cursor."""
+
+from fraudlab.clock import span_words, time_words
+from fraudlab.gui import theme
+from fraudlab.gui.casework.looks import counted, fit_rows
+from fraudlab.gui.changes import Change
+from fraudlab.gui.desk import Desk
+from fraudlab.gui.panel import Panel
+from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.teaching.injecting import remove, watch
+from fraudlab.gui.widgets import Line, Text, boxed, button, column, row, set_colour
+from fraudlab.simulation.scenarios import SCENARIOS
+from fraudlab.teaching.injection import injected
+from fraudlab.teaching.scoreboard import Standing, scoreboard
+
+FIELDS = (
+    Field("Detector", 66, help="The quickest first. A flag counts whether or not it raises an alert."),
+    Field("Noticed", help="How long after the fraud's first payment"),
+    Field("Lost", 72, True, "What had gone through by then. A payment flagged as it happens is stopped."),
+)
+
+
+class ScoreboardView(Panel):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.title, self.so_far = Line(bold=True), Text(faint=True, wrap=True)
+        set_colour(self.title, theme.colours().injected)
+        self.table = Table("Scoreboard", FIELDS)
+        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.first = Text(wrap=True)
+        again = button("Watch again", lambda: watch(desk))
+        self._buttons = boxed(row(again, None, button("Remove", lambda: remove(desk))))
+        self.setLayout(column(self.title, self.so_far, self.table, self.first, self._buttons))
+
+    def set_removable(self, removable: bool) -> None:
+        """A lesson's own fraud has only the table."""
+        for part in (self._buttons, self.so_far, self.first):
+            part.setVisible(removable)
+
+    def refresh(self, change: Change) -> None:
+        desk = self.desk
+        if not (injection := desk.injection):
+            return
+        view = desk.view_of(injection.card)
+        fraud, standings = view.rows[injected(view.rows)], scoreboard(view, desk.stored.of_card(view.card))
+        self.title.setText(f"Injected: {SCENARIOS[injection.scenario].title.lower()}")
+        so_far = f"{counted(len(fraud), 'payment')} so far, worth {fraud.amount.sum():,.2f}"
+        self.so_far.setText(f"On {desk.card_name(view.card)}: {so_far if len(fraud) else 'nothing yet'}.")
+        self.table.show_rows(len(standings), lambda at: _row(standings[at], int(fraud.time[0])))
+        self.table.setVisible(bool(standings))
+        fit_rows(self.table, len(standings))
+        noticed = [each for each in standings if each.check]
+        level = [
+            f"{each.detector.title} ({each.check.title.lower()})".replace(" (risk)", "")
+            for each in noticed
+            if each.check and (each.through, each.time) == (noticed[0].through, noticed[0].time)
+        ]
+        if level:
+            self.first.setText(f"First, on {time_words(noticed[0].time)}: {', '.join(level)}.")
+        else:
+            self.first.setText("No detector has noticed." if standings else "")
+
+
+def _row(standing: Standing, start: int) -> Row:
+    colour, delay = "" if standing.check else theme.colours().faint, standing.time - start
+    when = "at once" if not standing.through else f"after {span_words(delay)}" if delay else "the same day"
+    texts = standing.detector.title, when if standing.check else "not yet", f"{standing.lost:,.2f}"
+    return [Cell(text, colour) for text in texts]

@@ -1,0 +1,70 @@
+"""A lesson's conditions and the blanks in its text. Both are matched against patterns, never evaluated."""
+
+import operator
+import re
+from collections.abc import Callable
+from typing import Any, Protocol
+
+import numpy as np
+
+from fraudlab.clock import DAY, WEEKDAYS, date_words, to_datetime, weekday
+from fraudlab.teaching.lesson import LessonError
+
+_NAME, _NUMBER = r"[a-z][\w.]*(?:@\w+)?", r"-?\d+(?:\.\d+)?"
+_CONDITION = re.compile(rf"(not )?({_NAME})(?: ([<>]=?|[=!]=) (?:({_NUMBER}) \* )?({_NAME}|{_NUMBER}))?")
+_BLANK = re.compile(rf"\{{({_NAME})(?::(\w+))?\}}")
+_COMPARISONS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+STYLES: dict[str, Callable[[Any], str]] = {
+    "": lambda value: value if isinstance(value, str) else f"{value:,.0f}".replace("-", "−"),
+    "money": lambda value: f"{value:,.2f}",
+    "decimal": lambda value: f"{value:,.1f}",
+    "percent": lambda value: (
+        f"{value:,.1%}" if not 0.01 <= value <= 0.99 and 0 < value < 1 else f"{value:,.0%}"
+    ),
+    "risk": lambda value: f"{min(100 * value, 99):.0f}",
+    "payments": lambda value: f"{value:,.0f} payment{'s' * (value != 1)}",
+    "date": date_words,
+    "weekday": lambda time: WEEKDAYS[weekday(time // DAY)],
+    "clock": lambda time: f"{to_datetime(time):%H:%M}",
+}
+
+
+class Source(Protocol):
+    def __getitem__(self, name: str, /) -> Any: ...
+
+
+def holds(condition: str, source: Source) -> Any:
+    """Such as "not alerted" or "amount > 2 * amount@first". For columns, it gives a column."""
+    if not (match := _CONDITION.fullmatch(" ".join(condition.split()))):
+        raise LessonError(f'"{condition}" is no condition. Write one like "amount > 100" or "not alerted".')
+    negated, name, sign, factor, other = match.groups()
+    try:
+        if sign:
+            limit = source[other] if other[0].isalpha() else float(other)
+            found = _COMPARISONS[sign](source[name], float(factor or 1) * limit)
+        else:
+            found = source[name] > 0
+    except TypeError as error:
+        raise LessonError(f'"{condition}" compares text, and only numbers can be compared.') from error
+    return np.logical_not(found) if negated else found
+
+
+def filled(text: str, source: Source) -> str:
+    """With each blank, such as {amount:money}, filled in."""
+
+    def fill(blank: re.Match[str]) -> str:
+        value = source[blank[1]]
+        try:
+            return STYLES[blank[2] or ""](value)
+        except (KeyError, TypeError, ValueError, OverflowError) as error:
+            styles = ", ".join(filter(None, STYLES))
+            raise LessonError(f"{blank[0]} cannot be filled in. Choose a fitting style: {styles}.") from error
+
+    return _BLANK.sub(fill, text)

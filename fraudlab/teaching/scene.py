@@ -1,0 +1,33 @@
+"""One step of a lesson, ready to show."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.engine.presets import Choice
+from fraudlab.engine.replay import Cursor, Timeline
+from fraudlab.teaching.injection import Injection
+from fraudlab.teaching.lesson import Step
+from fraudlab.transactions import Transactions
+
+
+@dataclass(frozen=True)
+class Scene:
+    step: Step
+    text: str
+    choice: Choice
+    injection: Injection | None
+    card: int
+    time: int
+    row: int | None
+    until: int | None
+    """The cursor's time. None puts it just as the row arrives."""
+    waiting: int = 0
+
+    def cursor(self, rows: Transactions, timeline: Timeline) -> Cursor:
+        """Among rows that include the injection."""
+        if self.until is None:
+            part = rows.rows_of(self.card)
+            return timeline.at_rank(timeline.rank[part][np.flatnonzero(rows.row[part] == self.row)[0]])
+        earliest, arrived = timeline.before_time(self.until).arrived, timeline.at_time(self.until).arrived
+        return Cursor(self.until, max(arrived - self.waiting, earliest))
