@@ -24,7 +24,7 @@ def replacing(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise FileError(
             f"{path} cannot be written: {error.strerror or error}. Check the folder and its free space, "
-            "or choose another place."
+            "and that no other program has the file open, or choose another place."
         ) from error
     finally:
         with suppress(OSError):

@@ -2,6 +2,7 @@
 
     python packaging/launch.py [ARGUMENTS]         opens the window, or runs `fraudlab ARGUMENTS`
     python packaging/launch.py test [ARGUMENTS]    runs the tests, or `pytest ARGUMENTS`
+    python packaging/launch.py bundle              builds the desktop bundle into dist/
     python packaging/launch.py uv ARGUMENTS        runs uv itself
 
 It puts uv into .uv/, and uv puts the libraries into .venv/. Delete the two folders to start afresh.
@@ -34,6 +35,8 @@ def main(arguments):
         return subprocess.call([uv, *arguments[1:]])
     if arguments[:1] == ["test"]:
         return run_tests([*run, "--group", "test", "python"], arguments[1:])
+    if arguments == ["bundle"]:
+        return subprocess.call([*run, "--group", "bundle", "python", ROOT / "packaging" / "bundle.py"])
     return subprocess.call([*run, "fraudlab", *arguments])
 
 

@@ -1,10 +1,15 @@
 """Native speed for the recurrences that NumPy cannot express."""
 
 import functools
+import os
+import sys
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
+
+from fraudlab import paths
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,6 +24,8 @@ def compiled(function: Function) -> Function:
     def native() -> Any:
         import numba
 
+        if not numba.config.CACHE_DIR and not _may_write_beside_sources():
+            numba.config.CACHE_DIR = str(paths.cache_folder() / "compiled")
         try:
             return numba.njit(cache=True, nogil=True)(function)
         except RuntimeError:
@@ -33,3 +40,8 @@ def compiled(function: Function) -> Function:
         )
 
     return cast(Function, call)
+
+
+def _may_write_beside_sources() -> bool:
+    """Never in a bundle, whose signature a new file would break."""
+    return not getattr(sys, "frozen", False) and os.access(Path(__file__).parent, os.W_OK)

@@ -147,7 +147,7 @@ def _keeper(workspace: Workspace, inputs: Inputs) -> Keeper:
 
 @cache
 def _code_version() -> str:
-    """Changes with the detectors' source. A bundle has none, and there the cache goes by the version number."""
+    """Changes with the detectors' source, which a bundle carries too."""
     digest = hashlib.sha256()
     for source in sorted(Path(detectors.__file__).parent.rglob("*.py")):
         digest.update(source.read_bytes())

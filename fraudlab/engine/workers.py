@@ -4,6 +4,7 @@ import logging
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -60,6 +61,9 @@ def local_workers(count: int) -> Iterator[Workers]:
     if count == 1:
         yield HERE
         return
+    if sys.platform == "win32":
+        # Windows cannot wait for more processes than this at once.
+        count = min(count, 61)
     pool = ProcessPoolExecutor(count, multiprocessing.get_context("spawn"), _become_worker)
     try:
         yield Workers(pool, count)

@@ -1,0 +1,70 @@
+# PyInstaller's description of the desktop bundle. bundle.py draws the icons and then runs it.
+
+import re
+import sys
+from pathlib import Path
+
+from fraudlab.version import VERSION
+
+ROOT = Path(SPECPATH).parent
+ICON = {"win32": str(ROOT / "build" / "icon.ico"), "darwin": str(ROOT / "build" / "icon.icns")}.get(sys.platform)
+
+# Commands, panels and dialogs are loaded by name, where PyInstaller cannot see them.
+MODULES = [
+    ".".join(source.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+    for source in (ROOT / "fraudlab").rglob("*.py")
+]
+# The libraries import these only if they are there. Dask is left out: its workers need an installed Fraud Lab.
+UNUSED_MODULES = [
+    *("dask", "distributed", "hypothesis", "mypy", "pip", "psutil", "pytest", "setuptools", "tkinter", "yaml"),
+    *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "pyqtgraph.examples", "pyqtgraph.opengl"),
+    *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool"),
+]
+# Qt's translations, and its plugins for screens and themes that would bring in GTK, QML or networking.
+UNUSED_FILES = re.compile(
+    r"PySide6/(Qt/)?(translations|plugins/(egldeviceintegrations|generic|networkinformation|tls))/"
+    r"|q(eglfs|gtk3|linuxfb|minimalegl|pdf|vkkhrdisplay|vnc|tvirtualkeyboardplugin)\.|opengl32sw"
+)
+
+
+def without_unused_files(hook_result):
+    return [entry for entry in hook_result if not UNUSED_FILES.search(Path(entry[0]).as_posix())]
+
+
+analysis = Analysis(
+    [str(ROOT / "fraudlab" / "__main__.py")],
+    pathex=[str(ROOT)],
+    datas=[(str(ROOT / "resources"), "fraudlab/resources")],
+    hiddenimports=MODULES,
+    excludes=UNUSED_MODULES,
+    # numba's cache and the cache of scores both go by the detectors' source files.
+    module_collection_mode={"fraudlab.detectors": "pyz+py"},
+)
+modules = PYZ(analysis.pure)
+
+
+def program(name, console):
+    return EXE(modules, analysis.scripts, exclude_binaries=True, name=name, console=console, icon=ICON, upx=False)
+
+
+# Outside Linux a program either has a terminal or opens without one, so there is one of each.
+programs = [program("fraudlab", console=True)]
+if sys.platform != "linux":
+    programs.insert(0, program("Fraud Lab", console=False))
+folder = COLLECT(
+    *programs,
+    without_unused_files(analysis.binaries),
+    without_unused_files(analysis.datas),
+    name="fraudlab",
+    upx=False,
+)
+if sys.platform == "darwin":
+    BUNDLE(
+        folder,
+        name="Fraud Lab.app",
+        icon=ICON,
+        bundle_identifier="fraudlab",
+        version=VERSION,
+        # PyInstaller would take these from the program that has a terminal.
+        info_plist={"CFBundleExecutable": "Fraud Lab", "LSBackgroundOnly": False, "NSHighResolutionCapable": True},
+    )
