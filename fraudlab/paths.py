@@ -16,6 +16,11 @@ def resource(name: str) -> Path:
     return (installed if installed.is_dir() else package.parent / "resources") / name
 
 
+def legible(name: str) -> str:
+    """A file's name as text that can be stored. On Linux a name is any bytes, which need not be UTF-8."""
+    return os.fsencode(name).decode("utf-8", "replace")
+
+
 def config_folder() -> Path:
     """Holds the card key and the window's preferences."""
     return _user_folder("config", platformdirs.user_config_path)

@@ -8,6 +8,7 @@ from fraudlab.cases.verdicts import clean_note
 from fraudlab.clock import date_words
 from fraudlab.errors import FraudLabError
 from fraudlab.lists import ListKind
+from fraudlab.paths import legible
 from fraudlab.store import lists as stored
 from fraudlab.store.audit import record
 from fraudlab.store.lists import Listing
@@ -26,7 +27,9 @@ def add_to_lists(workspace: Workspace, listings: Sequence[Listing], source: str 
         for each in changed:
             verb = "Changed to" if each.number in before else "Added"
             record(
-                workspace, "list", f"{verb}: {listing_words(each)}" + (f" (from {source})" if source else "")
+                workspace,
+                "list",
+                f"{verb}: {listing_words(each)}" + (f" (from {legible(source)})" if source else ""),
             )
     new = [each for each in changed if each.number not in before]
     kinds = ", ".join(f"{count:,} {kind}" for kind, count in Counter(each.kind for each in new).items())

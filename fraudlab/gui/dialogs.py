@@ -1,5 +1,6 @@
 """Messages and file choosers. None of them blocks: each calls back, so the replay and the tests run on."""
 
+import re
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -89,7 +90,8 @@ def choose_destination(
 
     use_ending(kinds)
     dialog.filterSelected.connect(use_ending)
-    dialog.selectFile(name)
+    # Windows refuses these in a name.
+    dialog.selectFile(re.sub(r'[<>:"/\\|?*]', "-", name))
     dialog.accepted.connect(lambda: act(Path(dialog.selectedFiles()[0])))
     dialog.open()
 

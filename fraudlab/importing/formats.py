@@ -19,6 +19,7 @@ from fraudlab.importing.options import ImportOptions, OpenQuestionError
 from fraudlab.importing.records import read_json, read_ofx
 from fraudlab.importing.sources import Source
 from fraudlab.importing.workbooks import read_workbook
+from fraudlab.paths import legible
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DAMAGE = (
@@ -87,7 +88,9 @@ def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list
 
 
 def _read_parquet(source: Source) -> Table:
-    scan = pl.scan_parquet(source.path.resolve() if source.path else source.whole(), glob=False)
+    place = str(source.path.resolve()) if source.path else ""
+    # Polars opens only paths that are UTF-8.
+    scan = pl.scan_parquet(place if place and legible(place) == place else source.whole(), glob=False)
     limits.check(scan.select(pl.len()).collect().item(), limits.ROWS, "rows")
     columns = column_names(scan.collect_schema().names())
 

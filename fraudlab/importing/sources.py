@@ -13,6 +13,7 @@ from typing import IO, Any
 from fraudlab.atomic_files import is_workspace
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
+from fraudlab.paths import legible
 
 BLOCK_BYTES = 8 * 2**20
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
@@ -73,11 +74,12 @@ def sources_in(path: Path) -> list[Source]:
         raise FileError(
             "it is a workspace or a database. Name the workspace first, then the files to import."
         )
+    name = legible(path.name)
     if path.exists() and not path.is_file():
         # A pipe can be read only once.
-        data = Source(path.name, partial(path.open, "rb"), limits.UNPACKED_BYTES).whole()
-        return _unpack(Source(path.name, partial(io.BytesIO, data), len(data)), 0)
-    return _unpack(Source(path.name, partial(path.open, "rb"), path.stat().st_size, path), 0)
+        data = Source(name, partial(path.open, "rb"), limits.UNPACKED_BYTES).whole()
+        return _unpack(Source(name, partial(io.BytesIO, data), len(data)), 0)
+    return _unpack(Source(name, partial(path.open, "rb"), path.stat().st_size, path), 0)
 
 
 def _unpack(source: Source, depth: int) -> list[Source]:

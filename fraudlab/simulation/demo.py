@@ -64,7 +64,8 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
         with tempfile.TemporaryDirectory(prefix=".demo-", dir=path.parent) as folder:
             source, draft = Path(folder) / "Simulated cards.parquet", Path(folder) / path.name
             cards = demo_cards(portion(progress, 0, 0.1))
-            as_table(cards).write_parquet(source, compression="lz4")
+            with source.open("wb") as file:
+                as_table(cards).write_parquet(file, compression="lz4")
             import_files(draft, [source], progress=portion(progress, 0.1, 0.3))
             with Workspace.open(draft) as workspace:
                 write_state(workspace, _MARK, True)

@@ -10,6 +10,7 @@ import polars as pl
 
 from fraudlab.atomic_files import is_workspace, replacing
 from fraudlab.errors import FileError
+from fraudlab.paths import legible
 from fraudlab.progress import Progress, silent
 from fraudlab.simulation import world
 from fraudlab.simulation.cards import Card, simulate_card
@@ -102,9 +103,11 @@ def _write_csv(path: Path, tables: Iterable[pl.DataFrame]) -> None:
 
 def _write_parquet(path: Path, tables: Iterable[pl.DataFrame]) -> None:
     """Parquet cannot be appended to, so the batches go to files of their own and are streamed into one."""
-    with tempfile.TemporaryDirectory(prefix=".simulating-", dir=path.parent) as folder:
+    # Polars opens only paths that are UTF-8.
+    beside = path.parent if legible(str(path.parent)) == str(path.parent) else None
+    with tempfile.TemporaryDirectory(prefix=".simulating-", dir=beside) as folder, path.open("wb") as file:
         parts = []
         for index, table in enumerate(tables):
             parts.append(Path(folder) / str(index))
             table.write_parquet(parts[-1], compression="lz4")
-        pl.scan_parquet(parts, glob=False).sink_parquet(path)
+        pl.scan_parquet(parts, glob=False).sink_parquet(file)

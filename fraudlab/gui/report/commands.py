@@ -4,11 +4,9 @@ import re
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QUrl
-from PySide6.QtGui import QDesktopServices
-
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.dialogs import choose_destination
+from fraudlab.gui.viewers import open_in_viewer
 from fraudlab.gui.window import Window
 
 
@@ -34,7 +32,7 @@ def _ask(window: Window) -> None:
     )
 
     def write(path: Path) -> None:
-        show = partial(QDesktopServices.openUrl, QUrl.fromLocalFile(path.resolve()))
+        show = partial(open_in_viewer, path)
         work = partial(write_report, desk.path, request, path)
         desk.jobs.run("Writing the report", work, lambda _: window.tell(f"Wrote {path}.", "Open it", show))
 
