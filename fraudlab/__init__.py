@@ -1,1 +1,28 @@
-"""Fraud Lab: a desktop workbench for card fraud."""
+"""Fraud Lab: a desktop workbench for card fraud.
+
+The names in `__all__` are the public Python API, and keep working in later releases. Everything else may change.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from fraudlab.errors import FraudLabError
+from fraudlab.version import VERSION
+
+if TYPE_CHECKING:
+    from fraudlab.api import alerts, import_files, scores, train
+
+__all__ = ["FraudLabError", "__version__", "alerts", "import_files", "scores", "train"]
+__version__ = VERSION
+
+
+def __getattr__(name: str) -> Any:
+    """The functions load on first use, so that the window and the workers start without them."""
+    if name not in __all__:
+        raise AttributeError(f"module 'fraudlab' has no attribute {name!r}")
+    from fraudlab import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return __all__

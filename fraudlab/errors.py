@@ -23,3 +23,8 @@ class NotTrainedError(FraudLabError):
 
 class CancelledError(FraudLabError):
     """The user stopped the work, and nothing was changed."""
+
+
+def fault_words(error: Exception) -> str:
+    """An error that is no refusal, in one line."""
+    return f"{type(error).__name__}: {error}"

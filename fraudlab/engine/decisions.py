@@ -11,6 +11,7 @@ from fraudlab.clock import DAY, end_of_day, period_of, start_of_day
 from fraudlab.detectors import CHECKS, DETECTORS
 from fraudlab.detectors.contract import Check, Decision, Detector, Reading, Scope
 from fraudlab.engine.scoring import Scored
+from fraudlab.errors import fault_words
 from fraudlab.settings import Settings
 from fraudlab.transactions import Array, Arrays, Transactions, absent, is_absent
 
@@ -118,9 +119,9 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
         dict(reusable.flags if reusable else {}),
     )
     changed = settings.differences(reusable.settings if reusable else {})
-    changed -= {check.switch.key for check in CHECKS.values()} if reusable else set()
+    changed -= {check.switch.key for check in CHECKS.values()}
     for detector in DETECTORS:
-        if any(setting.key in changed for setting in detector.settings):
+        if not reusable or any(setting.key in changed for setting in detector.settings):
             values |= _measures(detector, scored, settings)
             flags |= {check.name: _flags(check, values, scored.rows, settings) for check in detector.checks}
     return Decisions(scored, settings, values, flags)
@@ -128,7 +129,16 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
 
 def _measures(detector: Detector, scored: Scored, settings: Settings) -> Arrays:
     evidence = {name: scored.evidence[name] for name in detector.evidence}
-    return evidence | detector.measure(evidence, scored.rows.bounds, settings)
+    try:
+        return evidence | detector.measure(evidence, scored.rows.bounds, settings)
+    except Exception as error:
+        scored.faults[detector.name] = fault_words(error)
+        names = (
+            *detector.evidence,
+            *(each.name for each in detector.checks),
+            *(each.name for each in detector.columns),
+        )
+        return dict.fromkeys(names, absent(np.float32, np.nan, len(scored.rows)))
 
 
 def _flags(check: Check, values: Mapping[str, Array], rows: Transactions, settings: Settings) -> Array:

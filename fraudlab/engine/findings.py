@@ -9,6 +9,7 @@ from fraudlab.detectors import CHECKS, DETECTOR_OF
 from fraudlab.detectors.contract import Check, Outcome, Scope
 from fraudlab.detectors.risk import causes
 from fraudlab.engine.decisions import Decisions, extent
+from fraudlab.errors import fault_words
 
 MOST_REASONS = 3
 
@@ -29,7 +30,10 @@ def finding(decisions: Decisions, check: Check, position: int) -> Finding:
         return Finding(check, Outcome.ABSTAINED, f"The detector could not run ({fault})")
     outcome = Outcome.FAILED if check.flags(measure, decisions.settings) else Outcome.PASSED
     outcome = Outcome.ABSTAINED if math.isnan(measure) else outcome
-    return Finding(check, outcome, detector.explain(check, decisions.reading(position), outcome))
+    try:
+        return Finding(check, outcome, detector.explain(check, decisions.reading(position), outcome))
+    except Exception as error:
+        return Finding(check, outcome, f"The detector could not say why ({fault_words(error)})")
 
 
 def findings(decisions: Decisions, position: int) -> list[Finding]:

@@ -52,9 +52,9 @@ def open_for_viewing(
             return inputs.rows
         choice = draft if draft and saved == inputs.choice else inputs.choice
         scored = score_inputs(workspace, inputs, choice.settings(inputs.model), progress)
-        stale = needs_retraining(inputs.model, inputs.rows)
+        decisions, stale = decide(scored), needs_retraining(inputs.model, inputs.rows)
         warnings = fault_notes(scored.faults) + fault_notes(inputs.model.faults, UNLEARNT)
-        return Opened(inputs, choice, decide(scored), read_timeline(workspace, inputs), stale, warnings)
+        return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), stale, warnings)
 
 
 def rescore(path: Path, inputs: Inputs, settings: Settings, progress: Progress = silent) -> Decisions:

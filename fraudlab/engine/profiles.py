@@ -10,6 +10,7 @@ import numpy as np
 from fraudlab.detectors import DETECTORS, PAPER
 from fraudlab.detectors.contract import Detector
 from fraudlab.engine.workers import HERE, Workers
+from fraudlab.errors import fault_words
 from fraudlab.progress import Progress, silent
 from fraudlab.settings import Needs, Settings
 from fraudlab.transactions import Array, Arrays, Transactions
@@ -97,5 +98,5 @@ def _fit_batch(batch: _Batch) -> tuple[Array, Arrays, dict[str, str]]:
                 try:
                     profile |= detector.fit(card, batch.until, settings)
                 except Exception as error:
-                    faults[detector.name] = f"{type(error).__name__}: {error}"
+                    faults[detector.name] = fault_words(error)
     return rows.cards, {name: np.stack([profile[name] for profile in profiles]) for name in blank}, faults

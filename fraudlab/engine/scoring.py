@@ -14,7 +14,7 @@ from fraudlab.engine.evidence import completed, gather, payments_of
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.workers import HERE, Workers
-from fraudlab.errors import FraudLabError
+from fraudlab.errors import FraudLabError, fault_words
 from fraudlab.lists import ListKind, Lists, listed
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.settings import Needs, Settings
@@ -153,5 +153,5 @@ def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapp
     except (FraudLabError, MemoryError):
         raise
     except Exception as error:
-        scored.faults[detector.name] = f"{type(error).__name__}: {error}"
+        scored.faults[detector.name] = fault_words(error)
     scored.evidence.update(completed(detector, found, len(scored.rows)))

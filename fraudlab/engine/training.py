@@ -16,7 +16,7 @@ from fraudlab.engine.evidence import gather_at, payments_of
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers
-from fraudlab.errors import FraudLabError
+from fraudlab.errors import FraudLabError, fault_words
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.settings import Needs, Settings
 from fraudlab.transactions import DEFAULT_LABEL_DELAY, Arrays, Transactions
@@ -112,5 +112,5 @@ def _shared_tables(rows: Transactions, faults: dict[str, str]) -> Arrays:
         try:
             shared |= detector.share(payments)
         except Exception as error:
-            faults[detector.name] = f"{type(error).__name__}: {error}"
+            faults[detector.name] = fault_words(error)
     return shared

@@ -169,7 +169,7 @@ def assert_explained(decisions, detector, most=3):
             positions = np.flatnonzero(chosen)
             for at in (*positions[:most], *positions[:: len(positions) // most + 1], *positions[-1:]):
                 found = finding(decisions, check, int(at))
-                assert found.text and not re.search(r"\b(nan|inf|None)\b", found.text), found.text
+                assert found.text and not re.search(r"\b(nan|inf|None|could not)\b", found.text), found.text
                 met.add((check.name, found.outcome))
     return met
 
@@ -246,7 +246,7 @@ def test_no_two_detectors_use_one_name():
 
 
 @every_detector
-@pytest.mark.parametrize("steps", [["score"], ["fit", "share", "score"]], ids=["in scoring", "throughout"])
+@pytest.mark.parametrize("steps", [["score"], ["measure"], ["fit", "share", "score"]], ids=" ".join)
 def test_a_broken_detector_hides_no_others_results(detector, steps, monkeypatch):
     whole = odd("a card unseen in training")
     for step in steps:

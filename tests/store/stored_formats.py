@@ -1,34 +1,93 @@
 """Makes the stored workspace of the current format: `python -m tests.store.stored_formats`.
 
-Run it when a format version is added or, before its release, changed. A released version's file stays as it is.
+Run it when a format version is added. A released version's files stay as they are.
 """
 
-import gzip
+import json
+import lzma
+import math
 import os
 import tempfile
 from pathlib import Path
 
-import numpy as np
-
-from fraudlab.engine.ingest import import_files
-from fraudlab.store.models import save_model
+from fraudlab.detectors.own.rule import Condition, Rule
+from fraudlab.detectors.own.rulebook import RULES, write_rules
 from fraudlab.store.schema import FORMAT_VERSION
-from fraudlab.store.workspace import Workspace
-from tests.importing.desk import Desk
+from tests.workspaces import fraudlab, table
+
+FOLDER = Path(__file__).parent / "formats"
 
 
 def stored_file(version):
-    return Path(__file__).parent / "formats" / f"version-{version}.fraudlab.gz"
+    return FOLDER / f"version-{version}.fraudlab.xz"
+
+
+def contents_file(version):
+    return FOLDER / f"version-{version}.json"
+
+
+def contents(workspace):
+    """What the commands give for it: in full what a person decided, and in sums what is computed."""
+
+    def rows(*arguments):
+        return table(fraudlab(*arguments).stdout)
+
+    def total(lines, column):
+        return math.fsum(float(line[column] or 0) for line in lines)
+
+    transactions, scores = rows("export", workspace, "transactions"), rows("score", workspace)
+    kept = ("case", "card", "start", "end", "status", "decided_by", "decided_at", "notes")
+    return {
+        "decided": {
+            "cases": [
+                {name: case[name] for name in kept}
+                for case in rows("export", workspace, "cases")
+                if case["case"]
+            ],
+            "audit": [list(entry.values())[:4] for entry in rows("export", workspace, "audit")],
+            "lists": [list(entry.values())[:5] for entry in rows("lists", "show", workspace)],
+            "versions": [
+                line.split(",")[0] for line in fraudlab("versions", "show", workspace).stdout.splitlines()
+            ],
+        },
+        "sums": {
+            "transactions": len(transactions),
+            **{name: total(transactions, name) for name in ("amount", "fraud")},
+            **{
+                name: total(scores, name)
+                for name in ("risk", "rule_score", "hmm_drop", "belief", "trend_period")
+            },
+            "stable periods": sum(line["class"] == "stable" for line in rows("export", workspace, "trends")),
+            "not allowed": sum(line["decision"] != "allow" for line in scores),
+        },
+    }
 
 
 def remake():
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ.update(FRAUDLAB_HOME=folder, LOGNAME="analyst")
-        desk = Desk(Path(folder))
-        import_files(desk.workspace, [Path(__file__).parents[1] / "importing" / "exports" / "secrets.csv"])
-        with Workspace.open(desk.workspace) as workspace:
-            save_model(workspace, {}, {"weights": np.arange(3)})
-        stored_file(FORMAT_VERSION).write_bytes(gzip.compress(desk.workspace.read_bytes(), mtime=0))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        os.environ.update(FRAUDLAB_HOME=name, LOGNAME="analyst")
+        workspace, cards, stolen = folder / "cards.fraudlab", folder / "simulated.csv", folder / "stolen.csv"
+        options = "--cards=4 --years=4 --activity=0.1 --frauds-per-year=8 --difficulty=0.7"
+        fraudlab("simulate", "-o", cards, *options.split())
+        fraudlab("import", workspace, cards)
+        print(fraudlab("train", workspace, "--until=2024-03-31").stderr)
+        rule = Rule("Large", when=(Condition("amount", "is over", (300,)),))
+        fraudlab(
+            "settings", workspace, "--set=risk.threshold=0.4", f"--set={RULES.key}={write_rules([rule])}"
+        )
+        fraudlab("versions", "save", workspace, "Spring")
+        cases = table(fraudlab("export", workspace, "cases").stdout)
+        for case, verdict in zip(cases, ("fraud", "genuine", "unsure"), strict=False):
+            fraudlab(
+                "verdict", workspace, case["card"], case["start"][:10], verdict, "--note", f"Looks {verdict}"
+            )
+        stolen.write_text(f"list,card,since\nstolen,{cases[0]['card']},2024-12-20\n", encoding="utf-8")
+        fraudlab("lists", "import", workspace, stolen)
+        contents_file(FORMAT_VERSION).write_text(
+            json.dumps(contents(workspace), indent=1) + "\n", encoding="utf-8"
+        )
+        stored_file(FORMAT_VERSION).write_bytes(lzma.compress(workspace.read_bytes()))
 
 
 if __name__ == "__main__":

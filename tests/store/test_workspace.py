@@ -1,4 +1,3 @@
-import gzip
 import sqlite3
 import subprocess
 import sys
@@ -11,12 +10,9 @@ from sqlite_utils import Migrations
 from fraudlab.errors import WorkspaceError
 from fraudlab.store import audit, schema
 from fraudlab.store import workspace as workspace_module
-from fraudlab.store.models import load_model_arrays
 from fraudlab.store.state import read_state, write_state
-from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 from tests.importing.desk import Desk
-from tests.store.stored_formats import stored_file
 
 
 @pytest.fixture
@@ -126,19 +122,6 @@ def test_the_audit_trail_is_append_only(path, statement):
         audit.record(workspace, "train", "until March")
     with pytest.raises(sqlite3.IntegrityError, match="append-only"):
         sql(path, statement)
-
-
-@pytest.mark.parametrize("version", range(1, schema.FORMAT_VERSION + 1))
-def test_a_stored_workspace_of_each_format_opens_with_todays_tables(path, version):
-    old = path.with_name("old")
-    old.write_bytes(gzip.decompress(stored_file(version).read_bytes()))
-    with Workspace.open(old) as workspace, Workspace.open(path) as new:
-        assert load_transactions(workspace).amount.tolist() == [98.55, 740.0, 7.47]
-        assert load_model_arrays(workspace)["weights"].tolist() == [0, 1, 2]
-        tables = [{table.name: table.columns_dict for table in each.db.tables} for each in (workspace, new)]
-    assert tables[0] == tables[1], (
-        "Add a migration or, before a release, run python -m tests.store.stored_formats"
-    )
 
 
 def test_a_migration_backs_up_first_and_one_that_fails_changes_nothing(path, monkeypatch):

@@ -1,0 +1,105 @@
+"""The public functions. Each does what the command of its name does, and raises `FraudLabError` to refuse."""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from functools import partial
+from os import PathLike
+from pathlib import Path
+
+import polars as pl
+
+from fraudlab.clock import DAY, NEVER, end_of_day, start_of_day, to_time
+from fraudlab.engine import ingest
+from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.exports import alerts_table, scores_table
+from fraudlab.engine.presets import preset as named_preset
+from fraudlab.engine.stored import read_inputs, score_inputs, train_workspace
+from fraudlab.engine.training import TrainingOptions
+from fraudlab.errors import FraudLabError
+from fraudlab.store.transactions import file_ids
+from fraudlab.store.workspace import Workspace
+
+File = str | PathLike[str]
+Day = date | str
+
+
+def import_files(
+    workspace: File,
+    files: File | Iterable[File],
+    *,
+    mapping: Mapping[str, str] | None = None,
+    date_order: str | None = None,
+    spending: str | None = None,
+    card: str | None = None,
+) -> list[str]:
+    """Creates the workspace if needed and adds the files. Returns the summary, with any warnings, as lines."""
+    _require("date_order", date_order, ("dmy", "mdy", "ymd"))
+    _require("spending", spending, ("positive", "negative"))
+    paths = [Path(file) for file in ([files] if isinstance(files, str | PathLike) else files)]
+    options = ingest.ImportOptions(dict(mapping or {}), date_order, spending=spending, card=card)
+    return ingest.import_files(Path(workspace), paths, options).summary()
+
+
+def train(
+    workspace: File, *, until: Day | None = None, labels: bool = True, label_delay: float = 7, jobs: int = 1
+) -> list[str]:
+    """Builds the profiles and calibrates the presets. Returns the summary as lines.
+
+    `label_delay` is in days. With more than one job, call it under `if __name__ == "__main__":`.
+    """
+    if not (0 <= label_delay <= 3650 and jobs >= 1):
+        raise FraudLabError("label_delay takes 0 to 3650 days, and jobs 1 or more.")
+    options = TrainingOptions(None if until is None else _time(until), labels, round(label_delay * DAY), jobs)
+    return train_workspace(Path(workspace), options)
+
+
+def scores(
+    workspace: File,
+    *,
+    start: Day | None = None,
+    end: Day | None = None,
+    preset: str | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> pl.DataFrame:
+    """A row for each transaction: by default all after training, with the workspace's settings."""
+    with Workspace.open(Path(workspace)) as opened:
+        decisions = _decided(opened, preset, settings)
+        parts = scores_table(decisions, partial(file_ids, opened), *_range(decisions, start, end))
+        return pl.concat(parts).fill_nan(None)
+
+
+def alerts(
+    workspace: File,
+    *,
+    start: Day | None = None,
+    end: Day | None = None,
+    preset: str | None = None,
+    settings: Mapping[str, object] | None = None,
+) -> pl.DataFrame:
+    """A row for each alerted transaction, day or period. The arguments are those of `scores`."""
+    with Workspace.open(Path(workspace)) as opened:
+        decisions = _decided(opened, preset, settings)
+    return alerts_table(decisions, *_range(decisions, start, end))
+
+
+def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, object] | None) -> Decisions:
+    inputs = read_inputs(workspace)
+    settings = named_preset(preset, inputs.model, inputs.settings) if preset else inputs.settings
+    return decide(score_inputs(workspace, inputs, settings.changed(changes or {})))
+
+
+def _range(decisions: Decisions, start: Day | None, end: Day | None) -> tuple[int, int]:
+    first = decisions.scored.model.until + 1 if start is None else _time(start)
+    return first, NEVER if end is None else end_of_day(_time(end))
+
+
+def _time(day: Day) -> int:
+    try:
+        return start_of_day(to_time(date.fromisoformat(day) if isinstance(day, str) else day))
+    except ValueError as error:
+        raise FraudLabError(f'"{day}" is not a date. Write it as YYYY-MM-DD.') from error
+
+
+def _require(name: str, value: str | None, choices: tuple[str, ...]) -> None:
+    if value is not None and value not in choices:
+        raise FraudLabError(f'{name} takes one of {", ".join(choices)}, not "{value}".')
