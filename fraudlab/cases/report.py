@@ -91,9 +91,10 @@ class CaseReport:
 
     @cached_property
     def payments(self) -> Array:
-        """The case's, the suspected first. With no case, the week's."""
-        if self.case and len(self.case.payments):
-            return self.case.suspected_first
+        """The case's, the suspected and the riskiest first. With no case, the week's."""
+        if (case := self.case) and len(every := case.payments):
+            risk = np.nan_to_num(self.queue.decisions.values["risk"][every])
+            return every[np.lexsort((-risk, ~np.isin(every, case.covered), ~np.isin(every, case.suspected)))]
         first, last = np.searchsorted(self.view.rows.time, [self.week[0], self.week[1] + 1])
         return self.view.offset + np.arange(first, last)
 
@@ -113,7 +114,9 @@ def read_report(path: Path, request: Request, progress: Progress = silent) -> Ca
         inputs = read_inputs(workspace)
         decisions = decide(score_inputs(workspace, inputs, request.settings, progress))
         timeline = read_timeline(workspace, inputs)
-        cursor, part = request.cursor or timeline.end, decisions.rows.rows_of(request.card)
+        asked, part = request.cursor or timeline.end, decisions.rows.rows_of(request.card)
+        # The window's count may include injected payments, which the workspace does not hold.
+        cursor = Cursor(asked.time, min(asked.arrived, timeline.at_time(asked.time).arrived))
         arrived = int(np.searchsorted(timeline.rank[part], cursor.arrived))
         if not arrived:
             raise FraudLabError(

@@ -13,7 +13,7 @@ from fraudlab.gui.exporting.painting import figure_size, paint_figure
 from fraudlab.gui.exporting.saving import Saving, main_window, remark
 from fraudlab.gui.plot import Key, Plot
 
-KINDS = "PNG image (*.png);;JPEG image (*.jpg)"
+KINDS = "PNG image (*.png *.PNG);;JPEG image (*.jpg *.jpeg)"
 FORMATS = {".png": b"png", ".jpg": b"jpeg", ".jpeg": b"jpeg"}
 SHARPNESS = 2
 MARGIN = 8

@@ -12,7 +12,9 @@ from PySide6.QtGui import (
     QPainter,
     QPdfWriter,
     QTextDocument,
+    QTextFormat,
     QTextOption,
+    QTextTable,
 )
 
 from fraudlab.cases.report import CaseReport
@@ -26,6 +28,7 @@ DOTS_AN_INCH = 96
 """So that a pixel of the window's plots has its usual size on paper."""
 MARGINS_MM = QMarginsF(16, 15, 16, 12)
 FOOTER_HEIGHT = 28
+UNDER_A_LINE = 10
 
 
 def pdf_of(report: CaseReport) -> tuple[bytes, int]:
@@ -41,7 +44,7 @@ def pdf_of(report: CaseReport) -> tuple[bytes, int]:
     body = QSizeF(writer.width(), writer.height() - FOOTER_HEIGHT)
     figures = {"year": year_figure(report, writer.width()), "week": week_figure(report, writer.width())}
     document = _document(report, figures, body)
-    places, pages = _places(document), document.pageCount()
+    pages, places = document.pageCount(), _places(document)
     with QPainter(writer) as painter:
         for page in range(pages):
             if page:
@@ -84,7 +87,45 @@ def _document(report: CaseReport, figures: Mapping[str, Figure], body: QSizeF) -
         "".join([*(part(report) for part in before), *pictures, *(part(report) for part in after)])
     )
     document.setPageSize(body)
+    _lay_out(document)
+    for frame in document.rootFrame().childFrames():
+        if isinstance(frame, QTextTable):
+            _keep_rows_whole(document, frame)
     return document
+
+
+def _keep_rows_whole(document: QTextDocument, table: QTextTable) -> None:
+    """Qt would end a page within a row. Only one too tall to move, such as a long note, is left to that."""
+    page, layout, first = (
+        document.pageSize().height(),
+        document.documentLayout(),
+        table.format().headerRowCount(),
+    )
+    columns = range(table.columns())
+    for row in range(first, table.rows()):
+        blocks = (table.cellAt(row, column).firstCursorPosition().block() for column in columns)
+        areas = [layout.blockBoundingRect(block) for block in blocks]
+        top, bottom = min(area.top() for area in areas), max(area.bottom() for area in areas)
+        if top // page == bottom // page or bottom - top > page / 2:
+            continue
+        if row == first:
+            whole = table.format()
+            whole.setPageBreakPolicy(QTextFormat.PageBreakFlag.PageBreak_AlwaysBefore)
+            table.setFormat(whole)
+            _lay_out(document)
+            continue
+        # A row has no page break of its own, so the one above grows until no line fits under it.
+        for cell in (table.cellAt(row - 1, column) for column in columns):
+            padded = cell.format().toTableCellFormat()
+            padded.setBottomPadding(page - top % page - UNDER_A_LINE)
+            cell.setFormat(padded)
+        _lay_out(document)
+
+
+def _lay_out(document: QTextDocument) -> None:
+    """By itself Qt lays out only the start of a long document, and patches it after a change."""
+    document.setPageSize(document.pageSize())
+    document.pageCount()
 
 
 def _places(document: QTextDocument) -> dict[str, QRectF]:
@@ -94,9 +135,7 @@ def _places(document: QTextDocument) -> dict[str, QRectF]:
         for part in block.textFormats():
             if part.format.isImageFormat():
                 corner = document.documentLayout().blockBoundingRect(block).topLeft()
-                places[part.format.toImageFormat().name()] = (
-                    block.layout().lineAt(0).rect().translated(corner)
-                )
+                places[part.format.toImageFormat().name()] = block.layout().boundingRect().translated(corner)
         block = block.next()
     return places
 

@@ -58,7 +58,7 @@ def summary(report: CaseReport) -> str:
     lines["Usual behaviour"] = usual_words(rows, case.start if case else report.week[0])
     lines["The card"] = (
         f"{counted(len(rows), 'transaction')}, {days_words(*rows.span)}. "
-        f"{counted(len(view.alerts), 'alert')} since training, in {counted(len(report.cases), 'case')}."
+        f"Since training: {counted(len(view.alerts), 'alert')} and {counted(len(report.cases), 'case')}."
     )
     if snoozes := [snooze_words(each) for each in report.queue.book.snoozes if each.card == view.card]:
         lines["Snoozes"] = "\n".join(snoozes)
@@ -130,7 +130,7 @@ def payments(report: CaseReport) -> str:
 
     remark = f"{counted(len(every), 'transaction')}, {rows.amount[every].sum():,.2f} in all."
     if len(listed) < len(every):
-        remark += f" {len(listed)} are listed, those under an alert before any others."
+        remark += f" {len(listed)} are listed: {'alerted before others, then the riskiest' if report.case else 'the earliest'}."
     heading = "The case's payments" if report.case else "The week's payments"
     return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
 
@@ -142,6 +142,7 @@ def reasons(report: CaseReport) -> str:
     rows = decisions.rows
     place = rows.name("merchant", at) or rows.name("category", at)
     payment = f"For the payment of {money(rows, at)} on {when(rows, at)}{f' at {place}' * bool(place)}."
+    payment += "\nA check that fails raises an alert only if the settings say so."
     lines = []
     for each in sorted(findings(decisions, at), key=lambda each: list(OUTCOMES).index(each.outcome)):
         detector, outcome = DETECTOR_OF[each.check.name], OUTCOMES[each.outcome]

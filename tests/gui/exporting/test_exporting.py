@@ -90,7 +90,7 @@ def test_the_feed_exports_what_it_shows_in_its_order_and_nothing_from_after_the_
     settle(qtbot, window)
     press(window, "Ctrl+Shift+E")
     pick(qtbot, "Feed")
-    choose_file(qtbot, window, path)
+    choose_file(qtbot, window, path.with_suffix(""))
     settle(qtbot, window)
 
     rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
@@ -124,7 +124,7 @@ def pixels_of(image, colour):
 def test_a_plot_is_saved_and_copied_at_twice_its_size(qtbot, window, tmp_path):
     plot, path = shown(window, YearPlot), tmp_path / "year.png"
     from_context_menu(qtbot, plot, "Save as an image…")
-    choose_file(qtbot, window, path)
+    choose_file(qtbot, window, path.with_suffix(""))
     settle(qtbot, window)
     saved = QImage(str(path))
     assert saved.width() >= 2 * plot.width()

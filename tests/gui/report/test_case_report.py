@@ -14,7 +14,8 @@ from fraudlab.cli import display
 from fraudlab.cli.root import root
 from fraudlab.clock import iso, to_time
 from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.gui.report import writing
+from fraudlab.gui.report import markup, sections, writing
+from fraudlab.gui.table import Field
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
 from tests.cases.desks import ANN, BOB, FAILED, QUIET, SHOWN, cases_of, make_workspace
@@ -90,7 +91,18 @@ def test_a_case_of_thousands_lists_some_and_says_so(report, tmp_path):
     report(BUSY)
     text = " ".join(pages_of(tmp_path / "case.pdf"))
     assert "1,200 transactions, 8,394.00 in all. 200 are listed" in text
-    assert len(re.findall(r"Mar 2023 \d\d:\d\d Game", text)) == 200
+    assert len(re.findall(r"Mar 2023 \d\d:\d\d Game The credentials check failed", text)) == 200
+
+
+def test_no_page_ends_within_a_row(report, tmp_path, monkeypatch):
+    texts = [" ".join([f"r{row}x"] * (1 + row * 37 % 90)) for row in range(150)]
+    long_table = markup.table("Rows", [Field("Text", 100)], [[text] for text in texts])
+    monkeypatch.setattr(sections, "notes", lambda _: long_table)
+    report(BOB)
+    pages = pages_of(tmp_path / "case.pdf")
+    assert len(pages) > 6 and " ".join(pages).count("Spent a day") == 1
+    for text in texts:
+        assert [n for page in pages if (n := page.count(text.split()[0]))] == [len(text.split())]
 
 
 def test_a_card_with_three_payments_and_no_alert_has_a_report(report, tmp_path):
