@@ -7,6 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication
 
+from fraudlab.paths import resource
+
 SCHEMES = ("system", "light", "dark")
 TEXT_PIXELS = 12
 
@@ -118,6 +120,7 @@ def apply(scheme: str, text_scale: float = 1) -> None:
 
 
 def _sheet(c: Colours) -> str:
+    tick = resource("tick.svg").as_posix()
     return f"""
     QToolTip {{ color: {c.text}; background: {c.base}; border: 1px solid {c.line}; padding: 4px; }}
     QTabWidget::pane {{ border: 1px solid {c.line}; background: {c.base}; }}
@@ -136,11 +139,16 @@ def _sheet(c: Colours) -> str:
     QSlider::handle:horizontal:disabled {{ background: {c.line}; }}
     QProgressBar {{ border: none; border-radius: 3px; background: {c.line}; max-height: 6px; }}
     QProgressBar::chunk {{ border-radius: 3px; background: {c.accent}; }}
-    QCheckBox::indicator:unchecked {{
-        width: 12px; height: 12px; border: 1px solid {c.faint}; border-radius: 2px; background: {c.base};
+    QCheckBox::indicator {{
+        width: {px(12)}px; height: {px(12)}px; border: 1px solid {c.faint}; border-radius: 2px; background: {c.base};
     }}
-    QLineEdit, QPlainTextEdit {{ border: 1px solid {c.line}; border-radius: 2px; padding: 2px; background: {c.base}; }}
-    QLineEdit:focus, QPlainTextEdit:focus {{ border-color: {c.accent}; }}
+    QCheckBox::indicator:checked {{ background: {LIGHT.accent}; border-color: {c.accent}; image: url("{tick}"); }}
+    QCheckBox::indicator:disabled {{ background: {c.line}; border-color: {c.line}; }}
+    QCheckBox::indicator:focus {{ border-color: {c.text}; }}
+    QLineEdit, QPlainTextEdit, NumberBox {{
+        border: 1px solid {c.line}; border-radius: 2px; padding: 2px; background: {c.base};
+    }}
+    QLineEdit:focus, QPlainTextEdit:focus, NumberBox:focus {{ border-color: {c.accent}; }}
     QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
     QFrame#notice {{ background: {c.selection}; }}
     QFrame#framed {{ border: 1px solid {c.line}; background: {c.base}; }}
