@@ -23,7 +23,7 @@ _QUESTIONS = (
     "Addresses differ?",
     "Outlierness over {percent}?",
     "Combined over {percent}?",
-    "Histories over {ratio}× fraud?",
+    "Over {ratio}× as likely in fraud?",
     "Bayes over {percent}?",
 )
 
@@ -92,6 +92,10 @@ def grow_tree(scored: Scored) -> GrownTree | None:
     frauds, genuine = np.flatnonzero(labels == 1), np.flatnonzero(labels == 0)
     if min(len(frauds), len(genuine)) < LEAST_LABELS:
         return None
+    # Before any fraud is known the histories abstain, and a tree would learn to ask about that.
+    compared = [each[~np.isnan(scored.evidence["belief_if_fraud"][each])] for each in (frauds, genuine)]
+    if min(map(len, compared)) >= LEAST_LABELS:
+        frauds, genuine = compared
     from sklearn.tree import DecisionTreeClassifier
 
     chosen = np.append(frauds, genuine[:: len(genuine) // MOST_GENUINE + 1])
@@ -128,7 +132,7 @@ def _laid_out(tree: Any, frauds: Array, genuine: Array) -> tuple[Node, ...]:
             share = frauds[at] / total
             leaning = Standing.GENUINE if share <= overall else Standing.SUSPECT
             about = f"{frauds[at]:,} of {total:,} such payments in training were fraud, against {overall:.2%} of all."
-            text = f"{share:.{0 if share >= 0.1 or not share else 1 if share >= 0.01 else 2}%} fraud"
+            text = f"{_percent(share)} fraud"
             nodes[at] = Node(
                 text, depth, row, parent, answer, Standing.FRAUD if share > 0.5 else leaning, about
             )
@@ -139,11 +143,18 @@ def _laid_out(tree: Any, frauds: Array, genuine: Array) -> tuple[Node, ...]:
         text = _QUESTIONS[tree.feature[at]].format(
             percent=f"{100 * limit:.3g}%", ratio=f"{float(f'{limit:.2g}'):g}"
         )
-        nodes[at] = Node(text, depth, row, parent, answer)
+        step = tree.feature[at]
+        nodes[at] = Node(text, depth, row, parent, answer, help=f"Step {step + 1}, {STEPS[step]}. {text}")
         return row
 
     place(0, 0, None, "")
     return tuple(nodes[at] for at in sorted(nodes))
+
+
+def _percent(share: float) -> str:
+    if 0 < share < 0.0001:
+        return "<0.01%"
+    return f"{share:.0%}" if share >= 0.1 else f"{100 * share:.2g}%"
 
 
 def steps_drawing(reading: Reading) -> Drawing:

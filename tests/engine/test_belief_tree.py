@@ -40,7 +40,9 @@ def test_labels_that_training_did_not_know_leave_the_tree_alone(decisions, grown
     unknown = rows.time > scored.model.until - 7 * DAY
     flipped = replace(rows, fraud=np.where(unknown, 1 - rows.fraud, rows.fraud).astype(np.int8))
     assert grow_tree(replace(scored, rows=flipped)).nodes == grown.nodes
-    assert grown.caption.startswith(f"Grown on {((rows.fraud == 1) & ~unknown).sum():,} frauds")
+    first_known = rows.time[rows.fraud == 1].min() + 7 * DAY
+    frauds = (rows.fraud == 1) & ~unknown & (rows.time > first_known)
+    assert grown.caption.startswith(f"Grown on {frauds.sum():,} frauds")
 
 
 def test_no_tree_grows_without_labels_or_when_training_may_not_use_them(decisions):

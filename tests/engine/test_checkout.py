@@ -122,7 +122,9 @@ def test_a_stored_payment_typed_again_gets_the_evidence_that_it_got():
     payment = replace(payment, place=f"{rows.latitude[at]}, {rows.longitude[at]}", details=details)
     found = tried(decisions, payment, arrived=at - part.start).decisions.scored.evidence
     names = "risk", "hmm_drop", "belief_revised", "rule_cost", "rule_location", "rule_frequency"
-    assert_same(*({name: each[name] for name in names} for each in (found, decisions.scored.evidence)), -1, at)
+    assert_same(
+        *({name: each[name] for name in names} for each in (found, decisions.scored.evidence)), -1, at
+    )
 
 
 def test_later_rows_play_no_part_and_unknown_names_are_scored():

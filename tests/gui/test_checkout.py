@@ -52,6 +52,17 @@ def test_for_an_imported_card_the_user_picks_each_outcome(qtbot, open_checkout, 
     assert workspace_path.read_bytes() == stored
 
 
+def test_a_card_is_found_by_typing_its_name(qtbot, window, open_checkout):
+    till, other = open_checkout(), (window.desk.selection.card + 1) % 8
+    till.activateWindow()
+    QTest.qWaitForWindowActive(till)
+    type_into(till.form.card.lineEdit(), "no such card")
+    assert (pay(qtbot, till), till.note.text()) == ("", "No card has that name. Choose one from the list.")
+    type_into(till.form.card.lineEdit(), window.desk.card_name(other))
+    QTest.keyClick(till.form.card.completer().popup(), Qt.Key.Key_Return)
+    assert till.form.payment().card == other
+
+
 def test_a_preauthorised_payment_goes_through_once(qtbot, open_checkout):
     till = open_checkout()
     make_flagged(till)

@@ -38,11 +38,9 @@ class Curves(QWidget):
             "Precision-recall curves",
             "Each mark is a check's threshold, and moves with its slider",
         )
-        self.plot.setRange(xRange=(0, 1), yRange=(0, 1), padding=0.035)
+        self.plot.setRange(xRange=(-0.03, 1.06), yRange=(-0.06, 1.06), padding=0)
         for side in ("left", "bottom"):
             self.plot.getAxis(side).setTicks([[(at, f"{at:.0%}") for at in (0, 0.25, 0.5, 0.75, 1)]])
-            self.plot.getAxis(side).setStyle(hideOverlappingLabels=False)
-        self.plot.getPlotItem().layout.setContentsMargins(0, theme.px(4), theme.px(8), 0)
         self.plot.showGrid(True, True, 0.35)
         self._colours = (*colours.series, colours.classes[3])
         self._lines = [self.plot.line(colour) for colour in self._colours]
@@ -57,7 +55,7 @@ class Curves(QWidget):
             Field("Precision", 66, True),
         )
         self.key = Table("The curves", fields)
-        self.key.setFixedWidth(theme.px(310))
+        self.key.setFixedWidth(theme.px(325))
         self.checks: list[tuple[Line, Curve]] = []
         self.setLayout(row(self.plot, self.key, spacing=8, grow=self.plot))
 
