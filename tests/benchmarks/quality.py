@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.quality DATA_FOLDER [SET]...
 
-Prints the table in docs/risk.md. A run of all sets takes about ten minutes on two cores.
+Prints the table in docs/risk.md. A run of all sets takes about ten minutes of processor time.
 """
 
 import argparse
