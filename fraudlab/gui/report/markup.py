@@ -58,9 +58,10 @@ def _row(fields: Sequence[Field], row: Row) -> str:
         note = _under(given.note, bool(cell.text)) if isinstance(given, Noted) else ""
         style = f"color: {cell.colour or LIGHT.text}; font-weight: {'bold' if cell.bold else 'normal'}"
         width = f' width="{field.width}%"' * bool(field.width)
+        gap = 14 if field.numeric else 6
         cells.append(
             f'<td{width} align="{"right" if field.numeric else "left"}" '
-            f'style="border-bottom: 1px solid {LIGHT.line}; padding-left: 0; padding-right: {14 if field.numeric else 6}px">'
+            f'style="border-bottom: 1px solid {LIGHT.line}; padding: 3px {gap}px 3px 0">'
             f'<span style="{style}">{plain(cell.text)}</span>{note}</td>'
         )
     return f"<tr>{''.join(cells)}</tr>"

@@ -130,7 +130,8 @@ def payments(report: CaseReport) -> str:
 
     remark = f"{counted(len(every), 'transaction')}, {rows.amount[every].sum():,.2f} in all."
     if len(listed) < len(every):
-        remark += f" {len(listed)} are listed: {'alerted before others, then the riskiest' if report.case else 'the earliest'}."
+        which = "alerted before others, then the riskiest" if report.case else "the earliest"
+        remark += f" {len(listed)} are listed: {which}."
     heading = "The case's payments" if report.case else "The week's payments"
     return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
 
