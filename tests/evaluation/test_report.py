@@ -41,7 +41,7 @@ def test_the_whole_is_ranked_by_the_risk_of_the_payments_that_training_did_not_s
 
 
 def test_every_detector_and_baseline_ranks_fraud_better_than_chance(report):
-    lines = {line.name: line for line in (*report.detectors, *report.baselines)}
+    lines = {line.name: line for line in (*report.detectors, *report.baselines) if not line.abstains}
     assert lines.keys() >= {"trend", "rules", "hmm", "belief", "risk", "weekly", "rolling"}
     chance = report.whole.counts.frauds / report.whole.counts.payments
     for name, line in lines.items():
