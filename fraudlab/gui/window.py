@@ -115,7 +115,7 @@ class Window(QMainWindow):
 
     def _hear(self, change: Change) -> None:
         desk = self.desk
-        if change & (Change.WORKSPACE | Change.LESSON):
+        if change & (Change.WORKSPACE | Change.LESSON | Change.SECRECY):
             for action, (requires, when) in self._requirements.items():
                 action.setEnabled(requires <= desk.has_workspace + desk.ready and when())
         if Change.WORKSPACE not in change:
@@ -128,7 +128,7 @@ class Window(QMainWindow):
         self.statusBar().setVisible(desk.ready)
         self.setWindowTitle(f"{desk.path.stem} – Fraud Lab" if desk.has_workspace else "Fraud Lab")
         if desk.ready:
-            rows, model = desk.rows, desk.scored.model
+            rows, model = desk.stored.rows, desk.scored.model
             self.summary.setText(
                 f"{len(rows):,} transactions on {len(rows.cards):,} cards  ·  "
                 f"trained through {date_words(model.until)}  ·  {model.risk_description}"

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.clock import DAY, HOUR, NEVER, period_of
+from fraudlab.clock import DAY, HOUR, NEVER, PERIODS, period_of
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.hmm.model import LEVELS
 from fraudlab.detectors.rules.checks import RULES
@@ -88,6 +88,7 @@ COLUMNS: dict[str, Callable[[Facts], Array]] = {
     "day": lambda f: f.rows.day,
     "hour": lambda f: f.rows.time % DAY // HOUR,
     "week": lambda f: f.week[0],
+    "near_midyear": lambda f: -np.abs(period_of(f.rows.day)[0] - PERIODS // 2),
     "day_of_week": lambda f: f.rows.day - f.week[0] + 1,
     "whole_week": lambda f: (f.week[1] - f.week[0] == 6) & (f.week[1] * DAY <= f.decisions.scored.horizon),
     "first_of_day": lambda f: run_starts(f.rows.card, f.rows.day),

@@ -69,8 +69,10 @@ def install(window: Window) -> None:
     window.desk.tuning.changed.connect(partial(_hand_undo_key, window, to_verdicts=False))
     command("Reopen", judging.reopen, help_text="Takes back every verdict on the case in view.")
     menu.addSeparator()
-    command("Lists…", lambda: dialog("lists_dialog:ListsDialog").open(), "L", requires=Requires.WORKSPACE)
-    command("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open(), requires=Requires.WORKSPACE)
+    # These records name cards in their very text.
+    records = partial(command, requires=Requires.WORKSPACE, when=lambda: not window.desk.names_hidden)
+    records("Lists…", lambda: dialog("lists_dialog:ListsDialog").open(), "L")
+    records("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open())
     kinds = "CSV (*.csv);;Excel (*.xlsx)"
     export = partial(
         choose_destination, window, "Export the queue", kinds, "cases", partial(_export_queue, window)

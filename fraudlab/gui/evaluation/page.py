@@ -80,17 +80,17 @@ class EvaluationPage(Panel):
         if Change.SETTINGS in change:
             self._follow_sliders()
         if Change.DECISIONS in change and self._shown and self._shown_for == self._wanted():
-            self._counting.run(partial(count_alerts, self._shown[0].sample, desk.decisions), self._show_table)
+            self._counting.run(partial(count_alerts, self._shown[0].sample, desk.stored), self._show_table)
 
     def _offer_all_dates(self) -> None:
-        scored = self.desk.scored
+        scored = self.desk.stored.scored
         span = min(scored.model.until + 1, scored.horizon), scored.horizon
         for box, time in zip((self.start, self.end), span, strict=True):
             with QSignalBlocker(box):
                 box.set_seconds(time)
 
     def _wanted(self) -> tuple[object, ...]:
-        return self.desk.rows, self.start.seconds(), self.end.seconds(), self._now
+        return self.desk.stored.rows, self.start.seconds(), self.end.seconds(), self._now
 
     def _start_over(self) -> None:
         """What is on show is of other dates, perhaps later than the cursor."""
@@ -108,7 +108,7 @@ class EvaluationPage(Panel):
     def _measure(self) -> None:
         if not self.desk.ready:
             return
-        decisions, wanted, progress = self.desk.decisions, self._wanted(), self._measuring.progress
+        decisions, wanted, progress = self.desk.stored, self._wanted(), self._measuring.progress
         kept = self._shown[0] if self._shown and self._shown_for == wanted else None
         start, end, now = self.start.seconds(), self.end.seconds(), self._now
 

@@ -73,7 +73,7 @@ class TuningDialog(Dialog):
         self._clear()
 
     def _ask_goal(self) -> QFormLayout:
-        desk, scored = self._desk, self._desk.scored
+        desk, scored = self._desk, self._desk.stored.scored
         self.aim = QComboBox()
         self.aim.addItems(
             [text for text, aim in _AIMS.items() if aim is Aim.BUDGET or not desk.labels_hidden]
@@ -123,7 +123,7 @@ class TuningDialog(Dialog):
 
         self._clear()
         self.working.start()
-        work = partial(tune, desk.decisions, goal, *dates, exact, progress, desk.player.cursor.time)
+        work = partial(tune, desk.stored, goal, *dates, exact, progress, desk.player.cursor.time)
         self._searching.run(work, self._show, self._refuse)
 
     def _refuse(self, error: Exception) -> None:

@@ -13,6 +13,7 @@ from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_by
 from fraudlab.gui.panels.feed import SCORES, Feed
 from fraudlab.progress import Progress
+from fraudlab.teaching.injection import stored_positions
 from fraudlab.transactions import UNKNOWN, Array
 
 if TYPE_CHECKING:
@@ -24,7 +25,8 @@ ROWS_AT_ONCE = 10_000
 def feed_table(feed: Feed) -> Callable[[Progress], Iterator[pl.DataFrame]]:
     desk = feed.desk
     cards = [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
-    return partial(_parts, desk.decisions, feed._shown, cards, desk.player.cursor.time, desk.labels_hidden)
+    positions = stored_positions(desk.rows, feed._shown)
+    return partial(_parts, desk.stored, positions, cards, desk.player.cursor.time, desk.labels_hidden)
 
 
 def _parts(

@@ -81,9 +81,9 @@ class TrialView(QWidget):
             self._clear("The payments that the rule would have hit are listed here.")
             return
         decisions, timeline, cursor, hidden = (
-            desk.decisions,
-            desk.timeline,
-            desk.player.cursor,
+            desk.stored,
+            desk.stored_timeline,
+            desk.stored_cursor,
             desk.labels_hidden,
         )
         from_the_start = self.period.currentData()

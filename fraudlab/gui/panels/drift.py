@@ -35,7 +35,8 @@ class DriftHint(Panel):
             self._asked, self._now = asked, now
             if Change.CURSOR not in change:
                 self.button.hide()
-            self._lane.run(partial(drift_of, desk.view.rows, card, model.until, now), self._show)
+            own = desk.view.rows[desk.view.rows.row >= 0]
+            self._lane.run(partial(drift_of, own, card, model.until, now), self._show)
 
     def _show(self, drift: Drift | None) -> None:
         self._text = drift.text if drift else ""

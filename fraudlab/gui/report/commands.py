@@ -26,7 +26,7 @@ def _ask(window: Window) -> None:
         day=desk.selection.week[0] if payment is None else int(desk.view.rows.time[payment]),
         case=(case.start, case.end, case.number) if case else None,
         settings=desk.tuning.settings,
-        cursor=desk.player.cursor,
+        cursor=desk.stored_cursor,
         alias=desk.card_name(card),
         labels_hidden=desk.labels_hidden,
     )
