@@ -38,6 +38,12 @@ class Curve:
         self.recall, self.precision = recall[reached], precision[reached]
         self.thresholds = -cuts[reached] if check and check.below else cuts[reached]
 
+    @property
+    def loosest(self) -> Point:
+        """Where the curve ends: every payment that the check has an opinion on is flagged."""
+        far = float(np.finfo(np.float32).max)
+        return self.point(far if self._check and self._check.below else -far)
+
     def point(self, threshold: float) -> Point:
         """Where the check stands at this threshold. Two binary searches, so it can follow a slider."""
         below, inclusive = (self._check.below, self._check.inclusive) if self._check else (False, False)

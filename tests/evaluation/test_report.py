@@ -48,6 +48,11 @@ def test_every_detector_and_baseline_ranks_fraud_better_than_chance(report):
         assert line.average_precision > chance, name
 
 
+def test_a_curve_ends_where_every_judged_payment_is_flagged(report):
+    counts = report.whole.counts
+    assert report.whole.curve.loosest[2:] == (counts.frauds, counts.genuine)
+
+
 def test_each_checks_point_on_its_curve_is_its_count(decisions, report):
     lines = [line for detector in report.detectors for line in detector.checks if line.curve]
     for line in lines:

@@ -69,7 +69,10 @@ class Curves(QWidget):
             # Steps, as the average precision counts them: a precision holds from the recall before it.
             count = len(curve.recall)
             kept = np.linspace(0, count - 1, min(count, MOST_VERTICES)).astype(int)
-            line.setData(np.append(0, curve.recall[kept].repeat(2))[:-1], curve.precision[kept].repeat(2))
+            recall = np.append(0, curve.recall[kept].repeat(2))
+            line.setData(
+                recall, np.append(curve.precision[kept].repeat(2), np.nan_to_num(curve.loosest.precision))
+            )
         self.move_points(settings)
 
     def move_points(self, settings: Mapping[str, Any]) -> None:
