@@ -5,6 +5,7 @@ python packaging/launch.py bundle
 
 import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -30,6 +31,7 @@ def main():
     if sys.platform == "linux":
         for source in (*(PACKAGING / "linux").iterdir(), BUILD / "icon.png"):
             shutil.copy(source, DIST / "fraudlab")
+        strip_symbols(DIST / "fraudlab" / "_internal")
     print(f"Built {DIST / ('Fraud Lab.app' if sys.platform == 'darwin' else 'fraudlab')}.")
 
 
@@ -38,6 +40,13 @@ def draw_icon(path, side):
     reader.setScaledSize(QSize(side, side))
     if not reader.read().save(str(path)):
         sys.exit(f"Qt could not draw {ICON} as {path}.")
+
+
+def strip_symbols(folder):
+    """Only where it saves most. PyInstaller's own option strips all, which can break NumPy's OpenBLAS."""
+    for pattern in ("libpython*", "_polars_runtime*/*.so", "llvmlite/binding/*.so"):
+        for library in folder.glob(pattern):
+            subprocess.run(["strip", "--strip-unneeded", library], check=True)
 
 
 if __name__ == "__main__":

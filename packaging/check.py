@@ -16,6 +16,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 RESOURCES = Path(__file__).resolve().parent.parent / "resources"
@@ -30,8 +31,9 @@ def main(program):
             os.environ.pop(variable, None)
         os.environ.update(FRAUDLAB_HOME=name, QT_QPA_PLATFORM="offscreen")
         check_resources(program)
-        check_demo(program, folder)
-        check_main_job(program, folder)
+        with ThreadPoolExecutor() as pool:
+            for running in [pool.submit(check, program, folder) for check in (check_demo, check_main_job)]:
+                running.result()
     print(f"{program} opens the demo and runs the main job.")
 
 

@@ -16,14 +16,16 @@ MODULES = [
 ]
 # The libraries import these only if they are there. Dask is left out: its workers need an installed Fraud Lab.
 UNUSED_MODULES = [
-    *("dask", "distributed", "hypothesis", "mypy", "pip", "psutil", "pytest", "setuptools", "tkinter", "yaml"),
+    *("dask", "distributed", "hypothesis", "jinja2", "mypy", "pip", "psutil", "pytest", "setuptools"),
+    *("tkinter", "tornado", "yaml"),
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool"),
 ]
-# Qt's translations, and its plugins for screens and themes that would bring in GTK, QML or networking.
+# Qt's translations, its plugins for embedded screens and networking, and GTK, which only one theme needs.
 UNUSED_FILES = re.compile(
     r"PySide6/(Qt/)?(translations|plugins/(egldeviceintegrations|generic|networkinformation|tls))/"
     r"|q(eglfs|gtk3|linuxfb|minimalegl|pdf|vkkhrdisplay|vnc|tvirtualkeyboardplugin)\.|opengl32sw"
+    r"|^lib(atk|atspi|cairo|epoxy|gdk|gtk|pango|pixman)"
 )
 
 
