@@ -10,10 +10,15 @@ ROOT = Path(SPECPATH).parent
 ICON = {"win32": str(ROOT / "build" / "icon.ico"), "darwin": str(ROOT / "build" / "icon.icns")}.get(sys.platform)
 
 # Commands, panels and dialogs are loaded by name, where PyInstaller cannot see them.
-MODULES = [
-    ".".join(source.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+MODULES = {
+    ".".join(source.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): source
     for source in (ROOT / "fraudlab").rglob("*.py")
-]
+}
+# The cache of scores goes by the detectors' source. numba keeps compiled code where it is told to only for a
+# module that was loaded from its source.
+WITH_SOURCE = {"fraudlab.detectors": "pyz+py"} | {
+    name: "py" for name, source in MODULES.items() if b"@compiled" in source.read_bytes()
+}
 # The libraries import these only if they are there. Dask is left out: its workers need an installed Fraud Lab.
 UNUSED_MODULES = [
     *("dask", "distributed", "hypothesis", "jinja2", "mypy", "pip", "psutil", "pytest", "setuptools"),
@@ -37,10 +42,9 @@ analysis = Analysis(
     [str(ROOT / "fraudlab" / "__main__.py")],
     pathex=[str(ROOT)],
     datas=[(str(ROOT / "resources"), "fraudlab/resources")],
-    hiddenimports=MODULES,
+    hiddenimports=list(MODULES),
     excludes=UNUSED_MODULES,
-    # numba's cache and the cache of scores both go by the detectors' source files.
-    module_collection_mode={"fraudlab.detectors": "pyz+py"},
+    module_collection_mode=WITH_SOURCE,
 )
 modules = PYZ(analysis.pure)
 
