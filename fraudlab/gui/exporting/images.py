@@ -4,6 +4,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QMargins, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPainter
+from PySide6.QtWidgets import QWidget
 
 from fraudlab.atomic_files import is_workspace, replacing
 from fraudlab.errors import FileError
@@ -11,6 +12,7 @@ from fraudlab.gui import theme
 from fraudlab.gui.dialogs import choose_destination
 from fraudlab.gui.exporting.painting import figure_size, paint_figure
 from fraudlab.gui.exporting.saving import Saving, main_window, remark
+from fraudlab.gui.panel import Panel
 from fraudlab.gui.plot import Key, Plot
 
 KINDS = "PNG image (*.png *.PNG);;JPEG image (*.jpg *.jpeg)"
@@ -20,9 +22,7 @@ MARGIN = 8
 
 
 def image_of(plot: Plot) -> QImage:
-    """With the key that shares its panel, if there is one."""
-    panel = plot.parentWidget()
-    key = panel.findChild(Key, options=Qt.FindChildOption.FindDirectChildrenOnly) if panel else None
+    key = _key_near(plot)
     size = figure_size(plot, key).grownBy(QMargins(MARGIN, MARGIN, MARGIN, MARGIN))
     image = QImage(size * SHARPNESS, QImage.Format.Format_RGB32)
     image.setDevicePixelRatio(SHARPNESS)
@@ -31,6 +31,13 @@ def image_of(plot: Plot) -> QImage:
         painter.translate(MARGIN, MARGIN)
         paint_figure(painter, plot.accessibleName(), plot, key)
     return image
+
+
+def _key_near(widget: QWidget) -> Key | None:
+    """The nearest within the same panel or dialog."""
+    if widget.isWindow() or isinstance(widget, Panel) or not (holder := widget.parentWidget()):
+        return None
+    return holder.findChild(Key, options=Qt.FindChildOption.FindDirectChildrenOnly) or _key_near(holder)
 
 
 def copy_image(plot: Plot) -> None:

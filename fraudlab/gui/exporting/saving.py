@@ -1,11 +1,13 @@
 """Writing a file on a thread, with progress and Cancel."""
 
+import threading
 from collections.abc import Callable
 from pathlib import Path
 
 from PySide6.QtCore import QCoreApplication, QObject, Qt
 from PySide6.QtWidgets import QLabel, QMainWindow, QProgressDialog, QWidget
 
+from fraudlab.errors import CancelledError
 from fraudlab.gui.dialogs import show_error
 from fraudlab.gui.tasks import Lane
 from fraudlab.progress import Progress
@@ -31,27 +33,30 @@ class Saving(QObject):
     def __init__(self, window: QWidget, path: Path, write: Callable[[Progress], object]) -> None:
         super().__init__(window)
         self._window, self._path, self._lane = window, path, Lane(self)
-        self._bar = bar = QProgressDialog("", "Cancel", 0, 1000, window, autoReset=False)
+        self._bar = bar = QProgressDialog("", "Cancel", 0, 1000, window)
+        bar.setAutoReset(False)
         bar.setWindowTitle("Saving")
         bar.setLabel(QLabel(f"Writing {path.name}…", textFormat=Qt.TextFormat.PlainText))
         bar.setMinimumDuration(PATIENCE_MILLISECONDS)
         bar.setValue(0)
-        bar.canceled.connect(self._cancel)
+        stop, report = threading.Event(), self._lane.progress
+        bar.canceled.connect(stop.set)
         self._lane.progressed.connect(self._advance)
         if app := QCoreApplication.instance():
             # The thread must have time to clear its draft away.
             app.aboutToQuit.connect(self._lane.finish)
-        progress = self._lane.progress
+
+        def progress(step: str, done: float) -> None:
+            # Cancelling the lane would hide how the work ended, and a late Cancel still leaves a file.
+            if stop.is_set():
+                raise CancelledError(f"Cancelled. {path.name} was not written.")
+            report(step, done)
+
         self._lane.run(lambda: write(progress), self._written, self._failed)
 
     def _advance(self, step: str, done: float) -> None:
-        self._bar.setValue(round(1000 * done))
-
-    def _cancel(self) -> None:
-        self._lane.cancel()
-        self._lane.progressed.disconnect(self._advance)
-        self._bar.deleteLater()
-        remark(self._window, f"Cancelled. {self._path.name} was not written.")
+        if not self._bar.wasCanceled():
+            self._bar.setValue(round(1000 * done))
 
     def _written(self, _: object) -> None:
         self._end()
@@ -59,10 +64,12 @@ class Saving(QObject):
 
     def _failed(self, error: Exception) -> None:
         self._end()
-        show_error(self._window, error)
+        if isinstance(error, CancelledError):
+            remark(self._window, str(error))
+        else:
+            show_error(self._window, error)
 
     def _end(self) -> None:
-        self._bar.reset()
-        self._bar.hide()
+        self._bar.cancel()
         self._bar.deleteLater()
         self.deleteLater()

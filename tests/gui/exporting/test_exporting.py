@@ -79,6 +79,7 @@ def test_a_long_export_leaves_the_window_free_and_cancelling_leaves_no_file(qtbo
     gate.set()
     settle(qtbot, window)
     assert list(folder.iterdir()) == []
+    assert window.statusBar().currentMessage() == "Cancelled. rows.csv was not written."
 
 
 def test_the_feed_exports_what_it_shows_in_its_order_and_nothing_from_after_the_cursor(
