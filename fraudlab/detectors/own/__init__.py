@@ -46,7 +46,7 @@ class Own(Detector):
                 others.append(f'"{rule.name}" does not apply')
         if bool(hits) != (outcome is Outcome.FAILED):
             return "The rules have changed, and this payment has not been scored again yet"
-        return "; ".join(hits or others) or "None is switched on"
+        return "; ".join(hits or others) or "No such rule is switched on"
 
 
 def check_of(rule: Entry) -> Check:
