@@ -125,6 +125,7 @@ def read_report(path: Path, request: Request, progress: Progress = silent) -> Ca
                 else "This card's transactions have been removed. Import them again for a report."
             )
         view = CardView(request.card, decisions.of_card(request.card), part.start, arrived, cursor)
+        _check_day(view, request.day)
         known = Known(timeline, cursor) if cursor.replaying else None
         queue = build_queue(decisions, read_casebook(workspace), known)
         cases = [Case(queue, int(index)) for index in np.flatnonzero(queue.cases.card == request.card)]
@@ -133,6 +134,15 @@ def read_report(path: Path, request: Request, progress: Progress = silent) -> Ca
         decided_with = case_settings(workspace, case.number) if case and case.number else {}
         name = name_of(workspace, decisions.settings, inputs.model)
     return CaseReport(path, request, view, queue, cases, case, name, decided_with)
+
+
+def _check_day(view: CardView, day: int | None) -> None:
+    first, last = view.rows.span[0], view.decisions.scored.horizon
+    if day is not None and not period_around(first)[0] <= day <= period_around(last)[1]:
+        raise FraudLabError(
+            f"There is nothing to report for {date_words(day)}. "
+            f"Choose a day from {date_words(first)} to {date_words(last)}."
+        )
 
 
 def _asked_for(queue: Queue, cases: list[Case], request: Request) -> Case | None:

@@ -85,6 +85,7 @@ def test_with_no_display_the_report_has_every_part_on_numbered_a4_pages(original
 def test_a_date_chooses_the_case(report, tmp_path):
     report("1111", "--date", "2023-03-20")
     assert "None yet: the case is open Case 20 Mar 2023" in pages_of(tmp_path / "case.pdf")[0]
+    assert "from Tue 1 Nov 2022 to Fri 31 Mar 2023" in report("1111", "--date", "2031-01-01").output
 
 
 def test_a_case_of_thousands_lists_some_and_says_so(report, tmp_path):
