@@ -97,6 +97,11 @@ def end_with_parent() -> None:
 def cluster_workers(address: str) -> Iterator[Workers]:
     import asyncio
 
+    if getattr(sys, "frozen", False):
+        raise FraudLabError(
+            'The desktop bundle cannot train on a cluster. Install Fraud Lab with pip and the extra "cluster", '
+            "or leave out --scheduler. The earlier profiles stay."
+        )
     try:
         import distributed
     except ImportError as error:
