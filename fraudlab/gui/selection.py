@@ -36,6 +36,11 @@ class Selection:
         rows = self._desk.rows
         self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]), following)
 
+    def choose_stored(self, position: int) -> None:
+        """By its position among the stored rows, which an injected fraud does not shift."""
+        rows = self._desk.stored.rows
+        self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]))
+
     def choose_card(self, card: int) -> None:
         """Opens it at its riskiest payment."""
         view = self._desk.view_of(card)

@@ -18,10 +18,12 @@ class Workbench(QWidget):
         if desk.presenting:
             # Large type leaves no room for a third column, so the thresholds join the lists.
             lists = Tabs("Lists", (*catalogue.LISTS, catalogue.THRESHOLDS), desk)
-            upper = Splitter("presenting", {lists: 370, pages: 984})
+            upper = Splitter("presenting columns", {lists: 370, pages: 984})
+            rows = Splitter("presenting rows", {upper: 558, Feed(desk): 122}, vertical=True)
         else:
             lists = Tabs("Lists", catalogue.LISTS, desk)
             upper = Splitter("columns", {lists: 280, pages: 790, Thresholds(desk): 284})
-        layout = column(Splitter("rows", {upper: 530, Feed(desk): 165}, vertical=True))
+            rows = Splitter("rows", {upper: 530, Feed(desk): 165}, vertical=True)
+        layout = column(rows)
         layout.setContentsMargins(6, 0, 6, 0)
         self.setLayout(layout)

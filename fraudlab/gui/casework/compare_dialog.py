@@ -72,7 +72,7 @@ class CompareDialog(RecordsDialog):
         self.read(partial(_kept_settings, case=case.number if case else 0), self._offer)
 
     def _hear(self, change: Change) -> None:
-        if Change.WORKSPACE in change:
+        if change & (Change.WORKSPACE | Change.SECRECY):
             self.reject()
         elif Change.SETTINGS in change and self._settings:
             self._settings[:2] = self.desk.tuning.settings, self.desk.tuning.saved

@@ -99,7 +99,8 @@ class RulesDialog(Dialog):
         taken = {rule.name.casefold() for rule in self._keeping.rules}
         name = entry.name if entry else next(f"Rule {n}" for n in count(1) if f"rule {n}" not in taken)
         self._opened = entry
-        self.form.names = self._desk.rows.names if self._desk.ready else {}
+        names = self._desk.stored.rows.names if self._desk.ready else {}
+        self.form.names = {**names, "card": ()} if self._desk.names_hidden else names
         self.form.show_rule(
             entry if isinstance(entry, Rule) else Rule(name, False, when=(SMALL,), recent=(BURST,))
         )

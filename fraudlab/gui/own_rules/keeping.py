@@ -33,6 +33,7 @@ class Keeping(QObject):
     def store(self, rules: Sequence[Entry], then: Callable[[], object] | None = None) -> None:
         """A rule that comes switched on also ticks its check, without which it would raise no alert."""
         desk, path = self._desk, self._desk.path
+        desk.require_own_settings()
         values: dict[str, object] = {RULES.key: write_rules(rules)}
         values |= {check_of(rule).switch.key: True for rule in rules if rule.on and rule not in self.rules}
 
@@ -50,7 +51,7 @@ class Keeping(QObject):
         path, rules = self._desk.path, self.rules
         lost = [rule for rule in self._known if rule not in rules] if path == self._path else []
         self._path, self._known = path, rules
-        if lost:
+        if lost and not self._desk.borrowed:
             names = ", ".join(f'"{rule.name}"' for rule in lost)
             text = f"This change of settings removed or altered your rule{'s' * (len(lost) > 1)} {names}."
             action = "Bring it back" if len(lost) == 1 else "Bring them back"

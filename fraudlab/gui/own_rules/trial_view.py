@@ -44,7 +44,7 @@ class TrialView(QWidget):
         self.volume, self.outcome, self.abstains = Line(bold=True), Line(), Line()
         set_colour(self.abstains, theme.colours().warning)
         self.table = Table("Payments that the rule would have hit", FIELDS)
-        self.table.chosen.connect(lambda place: desk.selection.choose_payment(int(self._hits[place])))
+        self.table.chosen.connect(lambda place: desk.selection.choose_stored(int(self._hits[place])))
         self._pacing = QTimer(self, interval=REPLAY_PACE_MILLISECONDS, singleShot=True)
         self._pacing.timeout.connect(self._try)
         desk.changed.connect(self._hear)

@@ -25,7 +25,8 @@ class CardPage(Panel):
         )
         header.setContentsMargins(8, 4, 6, 0)
         lower = Splitter("week", {WeekPanel(desk): 42, Tabs("Details", catalogue.DETAILS, desk): 58})
-        body = Splitter("card", {YearPanel(desk): 47, lower: 53}, vertical=True)
+        name, share = ("presenting card", 38) if desk.presenting else ("card", 47)
+        body = Splitter(name, {YearPanel(desk): share, lower: 100 - share}, vertical=True)
         self.setLayout(column(header, body, grow=body))
 
     def refresh(self, change: Change) -> None:

@@ -23,7 +23,7 @@ class TeachPanel(Panel):
         self.title, self.count = Text(bold=True, scale=1.15, wrap=True), Line(faint=True)
         self.text = QTextBrowser()
         self.text.setAccessibleName("The lesson's text")
-        self.text.setFont(theme.font(1 if desk.presenting else 1.15))
+        self.text.setFont(theme.font(1.15))
         self.text.document().setDocumentMargin(0)
         self.text.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.back = button("Back", lambda: classroom.turn(-1), "Page Up")
