@@ -4,7 +4,6 @@ import gc
 import signal
 import sys
 from pathlib import Path
-from types import TracebackType
 
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, QTimer
 from PySide6.QtGui import QIcon, QKeyEvent
@@ -41,12 +40,13 @@ def run(target: Path | None) -> int:
     prepare(app)
     window = Window()
 
-    def show_fault(kind: type[BaseException], error: BaseException, traceback: TracebackType | None) -> None:
+    def show_fault(error: BaseException) -> None:
         # A fault in a redraw comes again at every tick.
         if not any(box.isVisible() for box in window.findChildren(QMessageBox)):
             show_error(QApplication.activeModalWidget() or window, error)
 
-    sys.excepthook = show_fault
+    # A dialog cannot open in the middle of a redraw.
+    sys.excepthook = lambda kind, error, traceback: QTimer.singleShot(0, window, lambda: show_fault(error))
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show()
     # What has loaded by now lives to the end, and need not be looked through at each collection.

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
+from fraudlab.gui.guard import guarded
 
 
 class Panel(QWidget):
@@ -27,6 +28,7 @@ class Panel(QWidget):
         """Shows the desk as it is. `change` is all that has happened since the last time."""
         raise NotImplementedError
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
         self._catch_up()

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidge
 
 from fraudlab.gui import theme
 from fraudlab.gui.exporting.offers import offer_image
+from fraudlab.gui.guard import guarded
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 
@@ -104,6 +105,7 @@ class Plot(pg.PlotWidget):
         outline, fill = (pen(colour), pg.mkBrush(None)) if hollow else (pg.mkPen(None), pg.mkBrush(colour))
         return self.add(_Marks(symbol=symbol, size=theme.px(size), pen=outline, brush=fill))
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         if self.message:
@@ -148,6 +150,7 @@ class Key(QWidget):
     def sizeHint(self) -> QSize:
         return QSize(sum(map(self._width, self.marks)), self.fontMetrics().height() + 2)
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         x, y, size = 0, self.height() / 2, theme.px(9)
         with QPainter(self) as painter:

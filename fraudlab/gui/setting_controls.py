@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSlider, QWidget
 
 from fraudlab.engine.effects import BINS, Histogram
 from fraudlab.gui import theme
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.tuning import Tuning
 from fraudlab.gui.widgets import Line, column, describe, row
 from fraudlab.settings import Needs, Setting
@@ -122,6 +123,7 @@ class HistogramChart(QWidget):
         )
         self.update()
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, height = theme.colours(), self.height()
         width = (self.width() - 2 * HANDLE) / BINS

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fraudlab.gui import theme
 from fraudlab.gui.exporting.offers import offer_export
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -53,6 +54,7 @@ class _Rows(QAbstractTableModel):
     def columnCount(self, parent: Index = _ROOT) -> int:
         return len(self.fields)
 
+    @guarded
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _TOOLTIP):
             return None
@@ -161,6 +163,7 @@ class Table(QTableView):
         self.setAutoScroll(True)
         self._quiet = False
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         """Paints whole rows. Qt's delegates call into Python several times a cell, too slowly for the replay."""
         viewport = self.viewport()

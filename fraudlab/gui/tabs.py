@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QTabWidget, QWidget
 
 from fraudlab.gui.catalogue import Tab
 from fraudlab.gui.desk import Desk
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.place import recall, remember
 
@@ -66,6 +67,7 @@ class Tabs(QTabWidget):
         self.setCurrentIndex(self.titles.index(title))
         return self._panel()
 
+    @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self._panel()
         super().showEvent(event)

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 )
 
 from fraudlab.gui import theme
+from fraudlab.gui.guard import guarded
 
 Box = TypeVar("Box", bound=QBoxLayout)
 Item = QWidget | QLayout | None
@@ -73,6 +74,7 @@ class Line(Text):
     def minimumSizeHint(self) -> QSize:
         return QSize(0, super().minimumSizeHint().height())
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         shown = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
         with QPainter(self) as painter:
@@ -86,6 +88,7 @@ class TwoLines(Line):
         super().__init__()
         self.setFixedHeight(2 * self.fontMetrics().lineSpacing())
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         layout, metrics = QTextLayout(self.text(), self.font()), self.fontMetrics()
         layout.beginLayout()

@@ -2,6 +2,7 @@
 
 import threading
 
+import pytest
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
@@ -9,6 +10,8 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.errors import WorkspaceError
 from fraudlab.gui.dialogs import show_error
 from fraudlab.gui.panels.card_page import CardPage
+from fraudlab.gui.panels.year import YearPanel
+from fraudlab.gui.table import Table
 from fraudlab.gui.tasks import Lane, Order
 from tests.gui.driving import click, press, settle
 
@@ -36,6 +39,20 @@ def test_an_error_in_a_panel_reaches_the_exception_hook_and_so_fails_a_test(qtbo
     with qtbot.captureExceptions() as raised:
         press(window, "]")
         settle(qtbot, window)
+    assert raised[0][0] is ZeroDivisionError
+
+
+@pytest.mark.parametrize(
+    ("kind", "method"), [(YearPanel, "refresh"), (YearPanel, "__init__"), (Table, "cells")]
+)
+def test_a_fault_while_the_window_is_first_drawn_does_not_crash_it(
+    qtbot, new_window, workspace_path, monkeypatch, kind, method
+):
+    monkeypatch.setattr(kind, method, lambda *_: 1 / 0)
+    with qtbot.captureExceptions() as raised:
+        window = new_window(workspace_path)
+        window.grab()
+        window.hide()
     assert raised[0][0] is ZeroDivisionError
 
 

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from fraudlab.engine.belief_steps import STEPS, Step
 from fraudlab.gui import theme
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.plot import Key, Mark
 from fraudlab.gui.widgets import Line, Text, describe, set_colour
 
@@ -35,6 +36,7 @@ class _Bar(QWidget):
         self._step, self._limits = step, limits
         self.update()
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._step.counts:
             return

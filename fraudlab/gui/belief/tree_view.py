@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from fraudlab.engine.belief_steps import Standing
 from fraudlab.engine.belief_tree import Drawing, Node
 from fraudlab.gui import theme
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.plot import pen
 from fraudlab.gui.widgets import tip
 
@@ -40,6 +41,7 @@ class TreeView(QWidget):
             return True
         return super().event(event)
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         nodes, path = self.drawing.nodes, self.drawing.path
         with QPainter(self) as painter:

@@ -14,6 +14,7 @@ from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import counted, fit_rows, status_colour
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.plot import Plot, pen
 from fraudlab.gui.table import Field, Table
@@ -41,6 +42,7 @@ class _Shares(Table):
         self.show_rows(len(shares), lambda at: (*shares[at].texts, ""))
         fit_rows(self, len(shares))
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         with QPainter(self.viewport()) as painter:

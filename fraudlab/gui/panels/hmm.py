@@ -15,6 +15,7 @@ from fraudlab.gui import theme
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.findings_view import FindingsView
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.plot import DASHED, short_number
 from fraudlab.gui.strip import PAYMENTS, Strip, latest, titled
@@ -103,6 +104,7 @@ class SpendingProfile(QWidget):
         describe(self, "Spending profile", ", ".join(text for text, _ in self.levels))
         self.update()
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, width, height = theme.colours(), self.width() / len(LEVELS), self.height() - 5
         with QPainter(self) as painter:

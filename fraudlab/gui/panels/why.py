@@ -14,6 +14,7 @@ from fraudlab.gui import theme
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.findings_view import FindingsView
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.widgets import Line, Text, column, describe, row, set_colour
 from fraudlab.gui.words import decision_colour, money, risk_words, when
@@ -69,6 +70,7 @@ class CauseChart(QWidget):
         self.setFixedHeight(len(self.causes) * theme.px(15))
         self.update()
 
+    @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, line, metrics = theme.colours(), theme.px(15), self.fontMetrics()
         effects = [0, *(cause.effect for cause in self.causes)]
