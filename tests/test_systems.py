@@ -70,3 +70,18 @@ def test_compiled_code_goes_to_the_users_cache(installation, tmp_path, monkeypat
         monkeypatch.setattr(os, "access", lambda path, mode: mode != os.W_OK)
     assert compiled(total)(np.arange(5)) == 10
     assert list((tmp_path / "cache" / "compiled").rglob("*total*.nbc"))
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows needs no tracker of locks")
+def test_locks_that_a_killed_job_leaves_bring_no_warning():
+    script = """
+import multiprocessing, os
+from fraudlab.cli import main
+try:
+    main()
+finally:
+    lock = multiprocessing.get_context("spawn").Lock()
+    os._exit(0)
+"""
+    result = subprocess.run([sys.executable, "-c", script, "--version"], capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")

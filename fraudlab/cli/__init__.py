@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import sys
+import warnings
 from pathlib import Path
 
 
@@ -11,7 +12,18 @@ def main() -> None:
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
+    _quieten_resource_tracker()
     multiprocessing.freeze_support()
     from fraudlab.cli.root import root
 
     root(prog_name="fraudlab")
+
+
+def _quieten_resource_tracker() -> None:
+    """Python's tracker process clears away the locks of a cancelled job, as it should, and would warn of it."""
+    tracker = "multiprocessing.resource_tracker"
+    if getattr(sys, "frozen", False):
+        # In a bundle the tracker starts through `main`. Elsewhere it inherits only the interpreter's options.
+        warnings.filterwarnings("ignore", category=UserWarning, module=tracker)
+    else:
+        sys.warnoptions.append(f"ignore::UserWarning:{tracker}")
