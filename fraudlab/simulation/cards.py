@@ -19,6 +19,10 @@ _BREACH = "compromised_merchant"
 _VICTIMS = 0.9
 """The share of the cards exposed at the compromised merchant that are then defrauded."""
 
+_SALE_CARDS = 40
+_DRAWN_BY_SALE = 0.5
+"""A sale draws this share of the first cards there, so that even a small portfolio has victims enough to trace."""
+
 
 @dataclass(frozen=True)
 class Breach:
@@ -65,6 +69,8 @@ def simulate_card(plan: Plan, number: int) -> Card:
     years = range(plan.first_year, plan.test_year + 1)
     days = plan_days(plan.cardholder(number), years, len(plan.clean_years), plan.activity, random)
     honest = honest_payments(plan, number, days, home, f"{digits[:6]}••••{digits[-4:]}")
+    if number < _SALE_CARDS:
+        honest = _drawn_by_sale(honest, breach_of(plan), plan.random("sale", number))
     rows = _with_fraud(honest, plan, plan.random("fraud", number))
     scenario = np.where(rows.fraud == 1, rows.row, UNKNOWN).astype(np.int8)
     rows = replace(
@@ -83,6 +89,19 @@ def _card_number(plan: Plan, number: int, random: np.random.Generator) -> str:
     digits = [int(digit) for digit in f"{head}0{tail}"]
     total = sum(digits[1::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[::2])
     return f"{head}{-total % 10}{tail}"
+
+
+def _drawn_by_sale(honest: Transactions, breach: Breach | None, random: np.random.Generator) -> Transactions:
+    """Moves one online order during the breach to the compromised merchant."""
+    if breach is None or random.random() >= _DRAWN_BY_SALE:
+        return honest
+    during = (honest.time >= breach.start) & (honest.time <= breach.end)
+    merchant = honest.merchant.copy()
+    order = np.flatnonzero(during & honest.spending & (honest.address_match >= 0))[:1]
+    merchant[order] = honest.names["merchant"].index(breach.merchant)
+    return replace(
+        honest, merchant=merchant, category=world.merchants().at(merchant)["category"].astype(np.int32)
+    )
 
 
 def _with_fraud(honest: Transactions, plan: Plan, random: np.random.Generator) -> Transactions:

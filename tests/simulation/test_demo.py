@@ -7,11 +7,13 @@ from fraudlab.clock import to_time
 from fraudlab.detectors.belief import BELIEF, LUHN
 from fraudlab.detectors.rules.checks import CARD_SCORE, RULES
 from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.engine.common_points import common_points
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import preset
 from fraudlab.engine.stored import score_workspace
 from fraudlab.errors import CancelledError
-from fraudlab.simulation.demo import build_demo, demo_cards, is_demo
+from fraudlab.simulation.cards import breach_of
+from fraudlab.simulation.demo import PLAN, build_demo, demo_cards, is_demo
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.store.workspace import Workspace
 
@@ -102,3 +104,8 @@ def test_an_existing_file_is_never_replaced(tmp_path):
     (tmp_path / "Demo.fraudlab").write_text("verdicts")
     build_demo(tmp_path / "Demo.fraudlab")
     assert (tmp_path / "Demo.fraudlab").read_text() == "verdicts"
+
+
+def test_the_compromised_merchant_is_named(scored):
+    (point,) = common_points(scored.rows, scored.horizon)
+    assert scored.rows.names["merchant"][point.merchant] == breach_of(PLAN).merchant
