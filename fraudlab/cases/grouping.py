@@ -1,12 +1,15 @@
 """Which alerts belong together, which payments they cover, and which checks raised them."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import product
 
 import numpy as np
 
 from fraudlab.clock import DAY, period_of
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Decision, Scope
+from fraudlab.detectors.own import Own, rules_hitting
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.store.snoozes import Snooze
 from fraudlab.transactions import Array, Transactions
@@ -15,6 +18,9 @@ GAP_DAYS = 3
 """An alert joins a case whose last alert was at most so many days before."""
 LONGEST_DAYS = 28
 """A card that alerts without pause gets a new case every four periods, to keep each one readable."""
+
+OWN_RULE = "own:"
+"""Followed by its name, this stands for one own rule where a snooze names a check."""
 
 BITS = {name: 1 << place for place, name in enumerate(CHECKS)}
 """A set of checks is one number, with a bit for each."""
@@ -49,13 +55,22 @@ def raising_checks(decisions: Decisions, alerts: Alerts) -> Array:
     return bits
 
 
-def snoozed(alerts: Alerts, bits: Array, snoozes: Sequence[Snooze]) -> Array:
+def snoozed(decisions: Decisions, alerts: Alerts, bits: Array, snoozes: Sequence[Snooze]) -> Array:
     """True for the alerts all of whose checks are snoozed."""
     near = np.flatnonzero(np.isin(alerts.card, [snooze.card for snooze in snoozes]))
     some, awake = alerts[near], bits[near]
+    resting = defaultdict[int, set[str]](set)
     for snooze in snoozes:
         within = (some.card == snooze.card) & (some.end >= snooze.start) & (some.start <= snooze.end)
         awake[within] &= ~BITS.get(snooze.check, 0) if snooze.check else 0
+        if snooze.check and snooze.check.startswith(OWN_RULE):
+            for at in np.flatnonzero(within).tolist():
+                resting[at].add(snooze.check.removeprefix(OWN_RULE))
+    for (at, rules), check in product(resting.items(), Own.checks):
+        if awake[at] & BITS[check.name] and rules >= rules_hitting(
+            check, decisions.reading(some.position[at])
+        ):
+            awake[at] &= ~BITS[check.name]
     asleep = np.zeros(len(alerts), bool)
     asleep[near] = awake == 0
     return asleep

@@ -112,7 +112,7 @@ def build_queue(decisions: Decisions, book: Casebook, known: Known | None = None
     alerts = alerts[np.argsort(moment(alerts.card, alerts.start), kind="stable")]
     bits = grouping.raising_checks(decisions, alerts)
     owner = book.case_of(rows.row[alerts.position])
-    asleep = grouping.snoozed(alerts, bits, book.snoozes)
+    asleep = grouping.snoozed(decisions, alerts, bits, book.snoozes)
     parts = [
         _decided(decisions, book, known, owner),
         _undecided(decisions, book, alerts, bits, (owner == 0) & ~asleep, Status.OPEN),

@@ -1,6 +1,7 @@
 """Snoozing a card, or one check on a card. Its alerts are still raised and counted, but leave the open queue."""
 
 from fraudlab.cases.case import days_words
+from fraudlab.cases.grouping import OWN_RULE
 from fraudlab.clock import date_words, end_of_day, start_of_day
 from fraudlab.detectors import CHECKS
 from fraudlab.errors import FraudLabError
@@ -12,7 +13,7 @@ from fraudlab.store.workspace import Workspace
 
 def snooze(workspace: Workspace, card: int, start: int, until: int, check: str | None = None) -> int:
     """For the alerts from the day of `start` through the day of `until`. Returns the snooze's number."""
-    if check is not None and check not in CHECKS:
+    if check is not None and check not in CHECKS and not check.startswith(OWN_RULE):
         raise FraudLabError(f'There is no check "{check}". Choose one of {", ".join(CHECKS)}.')
     start, end = start_of_day(start), end_of_day(until)
     if end < start:
@@ -35,8 +36,14 @@ def wake(workspace: Workspace, number: int) -> None:
 
 
 def snooze_words(each: Snooze) -> str:
-    what = CHECKS[each.check].title if each.check in CHECKS else each.check or "All alerts"
+    what = check_words(each.check) if each.check else "All alerts"
     return f"{what} snoozed, {days_words(each.start, each.end)}"
+
+
+def check_words(check: str) -> str:
+    if check.startswith(OWN_RULE):
+        return f'Your rule "{check.removeprefix(OWN_RULE)}"'
+    return CHECKS[check].title if check in CHECKS else check
 
 
 def _record(workspace: Workspace, action: str, each: Snooze) -> None:

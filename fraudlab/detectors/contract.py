@@ -133,6 +133,10 @@ class Detector:
         thresholds = (check.threshold for check in self.checks if check.threshold)
         return (*thresholds, *(check.switch for check in self.checks), *self.options)
 
+    def in_use(self, settings: Settings) -> bool:
+        """False while the settings give it nothing to do. It is then left out of findings and measurements."""
+        return True
+
     def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
         """One card's profile from its payments through `until`, known fraud left out.
 

@@ -50,7 +50,8 @@ class Decisions:
 
     @cached_property
     def alerting(self) -> list[Check]:
-        return [check for check in CHECKS.values() if self.settings[check.switch.key]]
+        in_use = (detector for detector in DETECTORS if detector.in_use(self.settings))
+        return [check for each in in_use for check in each.checks if self.settings[check.switch.key]]
 
     @cached_property
     def decision(self) -> Array:

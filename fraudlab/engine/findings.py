@@ -37,7 +37,8 @@ def finding(decisions: Decisions, check: Check, position: int) -> Finding:
 
 
 def findings(decisions: Decisions, position: int) -> list[Finding]:
-    return [finding(decisions, check, position) for check in CHECKS.values()]
+    in_use = (check for check in CHECKS.values() if DETECTOR_OF[check.name].in_use(decisions.settings))
+    return [finding(decisions, check, position) for check in in_use]
 
 
 def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTION) -> list[str]:

@@ -50,7 +50,7 @@ def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
     by_detector = {
         detector: count(sample, _flags(sample, alerts[_raised_by(decisions, detector, alerts)]))
         for detector in DETECTORS
-        if detector.checks
+        if detector.checks and any(detector.in_use(each.settings) for each in (decisions, other))
     }
     flags = _flags(sample, alerts)
     caught = np.any([flags[scope][sample.units[scope].of_fraud] for scope in Scope], axis=0)

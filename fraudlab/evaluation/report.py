@@ -117,7 +117,9 @@ class Evaluation:
         """By default card precision looks at one card in forty a day, and at most at 100."""
         top = top or min(max(self.sample.cards // 40, 1), 100)
         methods = [
-            (d.name, d.title, d.checks, decisions.values, decisions.settings) for d in DETECTORS if d.checks
+            (d.name, d.title, d.checks, decisions.values, decisions.settings)
+            for d in DETECTORS
+            if d.checks and d.in_use(decisions.settings)
         ]
         methods += [
             (name, *each, self.baseline_measures, baseline_settings) for name, each in BASELINES.items()

@@ -86,7 +86,7 @@ def choose_destination(
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
 
     def use_ending(kind: str) -> None:
-        dialog.setDefaultSuffix(kind.partition("*.")[2].split()[0].rstrip(")"))
+        dialog.setDefaultSuffix(kind.partition("*.")[2].partition(")")[0].partition(" ")[0])
 
     use_ending(kinds)
     dialog.filterSelected.connect(use_ending)

@@ -27,6 +27,9 @@ class Own(Detector):
     )
     options = (RULES,)
 
+    def in_use(self, settings: Settings) -> bool:
+        return any(rule.on for rule in rules_in(settings))
+
     def score(self, rows: Transactions, context: Context) -> Arrays:
         return {check.name: _hits(_switched_on(check, context.settings), rows) for check in self.checks}
 
@@ -51,6 +54,12 @@ class Own(Detector):
 
 def check_of(rule: Entry) -> Check:
     return next(check for check in Own.checks if check.decision.name.lower() == rule.decision)
+
+
+def rules_hitting(check: Check, reading: Reading) -> set[str]:
+    """By name."""
+    rules = (rule for rule in _switched_on(check, reading.settings) if isinstance(rule, Rule))
+    return {r.name for r in rules if match(r, _in_reach(r, reading.rows, reading.position)).hit[-1]}
 
 
 def _switched_on(check: Check, settings: Settings) -> list[Entry]:

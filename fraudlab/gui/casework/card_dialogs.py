@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QFormLayout, QPlainTextEdit
 from shiboken6 import isValid
 
 from fraudlab.cases.case import days_words
-from fraudlab.cases.snoozing import snooze_words, wake
+from fraudlab.cases.grouping import OWN_RULE
+from fraudlab.cases.snoozing import check_words, snooze_words, wake
 from fraudlab.cases.verdicts import clean_note, write_note
 from fraudlab.clock import DAY, date_words, time_words
-from fraudlab.detectors import CHECKS
+from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
@@ -93,8 +94,9 @@ class SnoozeDialog(Dialog):
         super().__init__(window, f"Snooze {desk.card_name(self._card)}")
         caseload = Caseload.of(desk)
         raising = caseload.current.checks if caseload.current else []
-        names = dict.fromkeys([*raising, *(check.name for check in desk.decisions.alerting)])
-        choices = {"All of its alerts": None} | {f"Only: {CHECKS[name].title}": name for name in names}
+        own = [OWN_RULE + rule.name for rule in rules_in(desk.decisions.settings) if rule.on]
+        names = dict.fromkeys([*raising, *own, *(check.name for check in desk.decisions.alerting)])
+        choices = {"All of its alerts": None} | {f"Only: {check_words(name)}": name for name in names}
         self.check = choice_box("What to snooze", choices)
         self.until = DateBox("Through", end + SNOOZE_DAYS * DAY, (self._start, self._start + LONGEST_SNOOZE))
         form = QFormLayout()

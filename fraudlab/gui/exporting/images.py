@@ -15,7 +15,7 @@ from fraudlab.gui.exporting.saving import Saving, main_window, remark
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.plot import Key, Plot
 
-KINDS = "PNG image (*.png *.PNG);;JPEG image (*.jpg *.jpeg)"
+KINDS = "PNG image (*.png);;JPEG image (*.jpg *.jpeg)"
 FORMATS = {".png": b"png", ".jpg": b"jpeg", ".jpeg": b"jpeg"}
 SHARPNESS = 2
 MARGIN = 8

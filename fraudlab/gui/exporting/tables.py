@@ -20,7 +20,7 @@ from fraudlab.tables import EXCEL_ROWS, write_table
 if TYPE_CHECKING:
     import polars as pl
 
-KINDS = "CSV (*.csv *.CSV);;Excel (*.xlsx *.XLSX)"
+KINDS = "CSV (*.csv);;Excel (*.xlsx)"
 
 
 def export_table(table: Table) -> None:

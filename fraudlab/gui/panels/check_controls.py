@@ -68,6 +68,7 @@ class DetectorControls(QWidget):
         self.more.setVisible(bool(self._plain_checks or self._options))
 
     def show_values(self) -> None:
+        self.setHidden(not self._detector.in_use(self._desk.tuning.settings))
         for control in self.controls:
             control.show_value()
 

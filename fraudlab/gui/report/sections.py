@@ -10,7 +10,6 @@ from fraudlab.cases.usual import usual_words
 from fraudlab.clock import time_words
 from fraudlab.detectors import CHECKS, DETECTOR_OF
 from fraudlab.detectors.contract import Decision, Outcome, Scope
-from fraudlab.detectors.own.rulebook import RULES
 from fraudlab.detectors.risk import causes
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.gui.casework.looks import counted, status_colour
@@ -147,8 +146,6 @@ def reasons(report: CaseReport) -> str:
     lines = []
     for each in sorted(findings(decisions, at), key=lambda each: list(OUTCOMES).index(each.outcome)):
         detector, outcome = DETECTOR_OF[each.check.name], OUTCOMES[each.outcome]
-        if detector.name == "own" and not decisions.settings[RULES.key]:
-            continue
         so_far = each.check.scope is not Scope.TRANSACTION and each.outcome is not Outcome.ABSTAINED
         outcome = outcome._replace(text=outcome.text + " so far" * so_far)
         lines.append((detector.title, each.check.title, outcome, each.text))

@@ -23,8 +23,7 @@ def settings(report: CaseReport) -> str:
             rows.append((detector.title, "; ".join(values)))
     if now[RULES.key]:
         rows.append((RULES.label, _value(RULES, now[RULES.key])))
-    raising = [check for check in decisions.alerting if now[RULES.key] or not check.name.startswith("own_")]
-    rows.append(("Raise alerts", ", ".join(check.title for check in raising) or "No check"))
+    rows.append(("Raise alerts", ", ".join(check.title for check in decisions.alerting) or "No check"))
     remark = (
         f"In use: {report.settings_name}. Trained through {date_words(model.until)}. {model.risk_description}"
     )

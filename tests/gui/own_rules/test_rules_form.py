@@ -4,15 +4,19 @@ from pathlib import Path
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QMessageBox
+from PySide6.QtWidgets import QLabel, QMessageBox
 
+from fraudlab.detectors.own.rule import Condition, Rule
 from fraudlab.detectors.own.rulebook import RULES, rules_in
 from fraudlab.engine.presets import Choice, read_choice
+from fraudlab.gui.casework.card_dialogs import SnoozeDialog
+from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.gui.panels.card_page import CardPage
 from fraudlab.gui.panels.thresholds import Thresholds
 from fraudlab.store.workspace import Workspace
-from tests.cases.desks import ANN, QUIET, make_workspace
+from tests.cases.desks import ANN, QUIET, make_workspace, outline
+from tests.detectors.own.samples import setting
 from tests.gui.driving import click, click_row, column_of, dialog, press, settle, shown, type_into
 
 
@@ -153,3 +157,37 @@ def test_a_broken_rule_is_listed_with_its_problem_and_can_be_deleted(qtbot, wind
     click(dialog(qtbot, window, QMessageBox), "Delete")
     settle(qtbot, window)
     assert rules.rules.count == 0 and not window.notice.isVisible()
+
+
+def test_with_no_rule_the_window_does_not_mention_own_rules(qtbot, window):
+    def mentions():
+        why = window.turn_to("Why").findings.toPlainText()
+        titles = [each.text() for each in shown(window, Thresholds).findChildren(QLabel) if each.isVisible()]
+        return "own review rule" in why, "Own rules" in titles
+
+    assert mentions() == (False, False)
+    save_large(qtbot, window)
+    assert mentions() == (True, True)
+
+
+def test_snoozing_one_rule_on_a_card_leaves_its_other_rules_awake(qtbot, window):
+    desk = window.desk
+    large = Rule("Large", when=(Condition("amount", "is over", (30,)),))
+    kiosk = Rule("Kiosk", when=(Condition("merchant", "is", ("Kiosk",)),))
+    desk.tuning.change(
+        setting(large, kiosk) | {"own_review.alerts": True, "rule_authentication.alerts": False}
+    )
+    desk.selection.choose_payment(int((desk.rows.amount == 500).argmax()))
+    settle(qtbot, window)
+    press(window, "S")
+    snoozing = dialog(qtbot, window, SnoozeDialog)
+    choose(snoozing.check, 'Only: Your rule "Large"')
+    click(snoozing, "Snooze")
+    settle(qtbot, window)
+    with Workspace.open(desk.path) as workspace:
+        cases = outline(workspace, Caseload.of(desk).queue)
+    assert [(case[0], case[1], case[3]) for case in cases] == [
+        ("4444", "03-07", "open"),
+        ("1111", "03-06", "snoozed"),
+        ("1111", "03-20", "open"),
+    ]
