@@ -61,6 +61,11 @@ class Timeline:
     def before_time(self, time: int) -> Cursor:
         return Cursor(time, int(np.searchsorted(self.times, time)))
 
+    def nearest(self, cursor: Cursor) -> Cursor:
+        """A cursor from rows that may have changed since: its time holds, and its count as far as it can."""
+        least, most = self.before_time(cursor.time).arrived, self.at_time(cursor.time).arrived
+        return Cursor(cursor.time, min(max(cursor.arrived, least), most))
+
     def at_rank(self, rank: int) -> Cursor:
         """Just as that row arrives."""
         return Cursor(int(self.times[rank]), int(rank) + 1)

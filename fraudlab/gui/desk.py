@@ -130,6 +130,10 @@ class Desk(QObject):
             return np.full(len(rows), UNKNOWN)
         return rows.labels_known_by(self.player.cursor.time)
 
+    def as_shown(self, rows: Transactions) -> Transactions:
+        """For a summary that leaves known fraud out, and so would give hidden labels away."""
+        return rows.without_labels() if self.labels_hidden else rows
+
     def announce(self, change: Change) -> None:
         self._pending |= change
         self._announcing.start()

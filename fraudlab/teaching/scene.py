@@ -29,5 +29,4 @@ class Scene:
         if self.until is None:
             part = rows.rows_of(self.card)
             return timeline.at_rank(timeline.rank[part][np.flatnonzero(rows.row[part] == self.row)[0]])
-        earliest, arrived = timeline.before_time(self.until).arrived, timeline.at_time(self.until).arrived
-        return Cursor(self.until, max(arrived - self.waiting, earliest))
+        return timeline.nearest(Cursor(self.until, timeline.at_time(self.until).arrived - self.waiting))

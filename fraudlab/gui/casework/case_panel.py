@@ -35,7 +35,7 @@ FIELDS = (
 
 
 class CasePanel(Panel):
-    follows = Change.QUEUE | Change.SELECTION
+    follows = Change.QUEUE | Change.SELECTION | Change.SECRECY
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -58,9 +58,8 @@ class CasePanel(Panel):
     def refresh(self, change: Change) -> None:
         caseload, before = self._caseload, self._case
         self._case = case = caseload.current
-        self.usual.setText(
-            usual_words(self.desk.view.rows, case.start if case else self.desk.selection.week[0])
-        )
+        rows = self.desk.as_shown(self.desk.view.rows)
+        self.usual.setText(usual_words(rows, case.start if case else self.desk.selection.week[0]))
         later = int(case.queue.later_alerts[case.index]) if case else 0
         self.later.setText(f"! {counted(later, 'new alert')} on its payments since the verdict")
         self.later.setVisible(bool(later))

@@ -16,7 +16,7 @@ LEFT_LIVE = 2 * WEEK
 
 
 class DriftHint(Panel):
-    follows = Change.SELECTION | Change.CURSOR
+    follows = Change.SELECTION | Change.CURSOR | Change.SECRECY
     pace = 1000
 
     def __init__(self, desk: Desk) -> None:
@@ -31,11 +31,11 @@ class DriftHint(Panel):
     def refresh(self, change: Change) -> None:
         desk, model = self.desk, self.desk.scored.model
         card, now = desk.selection.card, end_of_day(min(desk.player.cursor.time, desk.scored.horizon))
-        if self._asked != (asked := (model.token, card, now)):
+        if self._asked != (asked := (model.token, card, now, desk.labels_hidden)):
             self._asked, self._now = asked, now
             if Change.CURSOR not in change:
                 self.button.hide()
-            own = desk.view.rows[desk.view.rows.row >= 0]
+            own = desk.as_shown(desk.view.rows[desk.view.rows.row >= 0])
             self._lane.run(partial(drift_of, own, card, model.until, now), self._show)
 
     def _show(self, drift: Drift | None) -> None:

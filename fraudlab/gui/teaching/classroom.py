@@ -9,7 +9,7 @@ from PySide6.QtCore import QObject
 
 from fraudlab.clock import date_words
 from fraudlab.engine.opening import Opened, train_and_score
-from fraudlab.engine.replay import Timeline
+from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.gui import catalogue
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
@@ -33,6 +33,8 @@ class _Home:
 
     path: Path | None
     injection: Injection | None
+    cursor: Cursor
+    """Among the injected payments too."""
     tabs: list[str]
 
 
@@ -44,7 +46,7 @@ class Classroom(QObject):
         self._desk = desk
         self.staged: Staged | None = None
         self.step = 0
-        self._home = _Home(None, None, [])
+        self._home = _Home(None, None, Cursor(0, 0), [])
         self._shown: tuple[Path, Timeline] | None = None
         desk.changed.connect(self._hear)
 
@@ -91,10 +93,14 @@ class Classroom(QObject):
                 desk.tab_wanted.emit(title)
             then()
 
+        def restore_cursor() -> None:
+            desk.player.cursor = desk.timeline.nearest(home.cursor)
+            restore_view()
+
         def back() -> None:
             self._end()
             if home.injection and desk.ready and path == home.path:
-                desk.scorer.inject(home.injection, restore_view, lambda _: restore_view())
+                desk.scorer.inject(home.injection, restore_cursor, lambda _: restore_view())
             else:
                 restore_view()
 
@@ -125,7 +131,8 @@ class Classroom(QObject):
         desk = self._desk
         if not self.staged:
             desk.remember()
-            self._home = _Home(desk.path if desk.has_workspace else None, desk.injection, tabs_in_view(desk))
+            own = desk.path if desk.has_workspace else None
+            self._home = _Home(own, desk.injection, desk.player.cursor, tabs_in_view(desk))
         desk.borrowed, self.staged, self._shown = True, staged, (path, opened.timeline)
         self.step = step = min(step, len(staged.scenes) - 1)
         desk.show(path, replace(opened, choice=staged.choice, decisions=staged.baseline))
