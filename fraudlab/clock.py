@@ -85,6 +85,16 @@ def date_words(time: int) -> str:
     return f"{WEEKDAYS[moment.weekday()][:3]} {moment.day} {MONTHS[moment.month - 1]} {moment.year}"
 
 
+def days_words(start: int, end: int) -> str:
+    """14 Mar 2024, 14–16 Mar 2024, or 28 Feb – 2 Mar 2024."""
+    first, last = (date_words(time).split()[1:] for time in (start, end))
+    if start // DAY == end // DAY:
+        return " ".join(last)
+    if first[1:] == last[1:]:
+        return f"{first[0]}–{' '.join(last)}"
+    return f"{' '.join(first[:2] if first[2] == last[2] else first)} – {' '.join(last)}"
+
+
 def time_words(time: int, timed: bool = True) -> str:
     """Thu 14 Mar 2024 10:42, or the date alone for a row that has no time of day."""
     return f"{date_words(time)} {to_datetime(time):%H:%M}" if timed else date_words(time)

@@ -7,7 +7,7 @@ import numpy as np
 
 from fraudlab.cases.grouping import DECLINING, checks_in
 from fraudlab.cases.queue import Queue, Status
-from fraudlab.clock import DAY, date_words, end_of_day, start_of_day
+from fraudlab.clock import DAY, end_of_day, start_of_day
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.findings import reasons
@@ -141,13 +141,3 @@ def lead_alerts(decisions: Decisions, alerts: Alerts, case_of_alert: Array) -> A
 def riskiest(decisions: Decisions, positions: Array) -> Array:
     """The one position with the highest risk, or none of none."""
     return positions[np.argsort(-np.nan_to_num(decisions.values["risk"][positions]), kind="stable")[:1]]
-
-
-def days_words(start: int, end: int) -> str:
-    """14 Mar 2024, 14–16 Mar 2024, or 28 Feb – 2 Mar 2024."""
-    first, last = (date_words(time).split()[1:] for time in (start, end))
-    if start // DAY == end // DAY:
-        return " ".join(last)
-    if first[1:] == last[1:]:
-        return f"{first[0]}–{' '.join(last)}"
-    return f"{' '.join(first[:2] if first[2] == last[2] else first)} – {' '.join(last)}"

@@ -1,8 +1,7 @@
 """Snoozing a card, or one check on a card. Its alerts are still raised and counted, but leave the open queue."""
 
-from fraudlab.cases.case import days_words
 from fraudlab.cases.grouping import OWN_RULE
-from fraudlab.clock import date_words, end_of_day, start_of_day
+from fraudlab.clock import date_words, days_words, end_of_day, start_of_day
 from fraudlab.detectors import CHECKS
 from fraudlab.errors import FraudLabError
 from fraudlab.store.audit import record

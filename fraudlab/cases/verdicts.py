@@ -6,9 +6,10 @@ from collections.abc import Collection, Iterable
 import numpy as np
 
 from fraudlab.card_numbers import mask, scrub
-from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue
 from fraudlab.cases.versions import name_of
+from fraudlab.clock import days_words
 from fraudlab.detectors.contract import Scope
 from fraudlab.errors import FraudLabError
 from fraudlab.store import cases as stored

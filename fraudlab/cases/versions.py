@@ -8,6 +8,7 @@ from fraudlab.card_numbers import scrub
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import PRESETS, Choice, preset, read_choice, save_choice
 from fraudlab.errors import FileError, SettingError
+from fraudlab.plurals import counted
 from fraudlab.settings import Settings
 from fraudlab.store.audit import record
 from fraudlab.store.versions import Version, add_version, delete_version, read_versions
@@ -41,7 +42,7 @@ def name_of(workspace: Workspace, settings: Settings, model: Model) -> str:
     changes = {name: len(settings.differences(preset(name, model))) for name in (chosen, *PRESETS)}
     nearest = min(changes, key=changes.__getitem__)
     count = changes[nearest]
-    return f"{nearest} preset" + (f" with {count} change{'s' * (count > 1)}" if count else "")
+    return f"{nearest} preset" + (f" with {counted(count, 'change')}" if count else "")
 
 
 def save_version(workspace: Workspace, name: str, preset_name: str, settings: Settings) -> str:

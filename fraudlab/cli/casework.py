@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from fraudlab.cases import verdicts, versions
-from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.case import Case
 from fraudlab.cases.exports import lists_table, read_queue
 from fraudlab.cases.list_files import read_list_file
 from fraudlab.cases.listing import add_to_lists
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.clock import date_words, end_of_day, iso, to_time
+from fraudlab.clock import date_words, days_words, end_of_day, iso, to_time
 from fraudlab.engine.model import is_trained, read_model
 from fraudlab.engine.presets import read_choice
 from fraudlab.errors import FraudLabError

@@ -9,6 +9,7 @@ from fraudlab.cli.display import missing_libraries
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
 from fraudlab.clock import to_time
 from fraudlab.errors import FraudLabError
+from fraudlab.plurals import counted
 
 
 @click.command()
@@ -34,4 +35,4 @@ def report(workspace: Path, card: str, output: Path, day: datetime | None) -> No
         request = Request(find_card(opened, card), to_time(day) if day else None)
     with progress_bar() as progress:
         pages = write_report(workspace, request, output, progress)
-    say(f"Wrote {output}: {pages} page{'s' * (pages != 1)}.")
+    say(f"Wrote {output}: {counted(pages, 'page')}.")

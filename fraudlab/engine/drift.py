@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from fraudlab.clock import DAY, HOUR, WEEK
-from fraudlab.progress import Progress, silent
+from fraudlab.plurals import counted
 from fraudlab.transactions import Array, Transactions
 
 RECENT = 13 * WEEK
@@ -48,17 +48,6 @@ class Drift:
     @property
     def text(self) -> str:
         return f"Habits have changed since training: {'; '.join(each.text for each in self.changes[:2])}."
-
-
-def drifted_cards(rows: Transactions, until: int, at: int, progress: Progress = silent) -> list[Drift]:
-    """Every card that had drifted by the time `at` from its training through `until`, the clearest first."""
-    found = []
-    for done, card in enumerate(rows.cards if at - until >= LEAST_SPAN else ()):
-        if not done % 100:
-            progress("Looking for changed habits", done / len(rows.cards))
-        if drift := drift_of(rows, int(card), until, at):
-            found.append(drift)
-    return sorted(found, key=lambda drift: -drift.changes[0].deviations)
 
 
 def drift_of(rows: Transactions, card: int, until: int, at: int) -> Drift | None:
@@ -112,7 +101,7 @@ def _pace(time: Array, until: int, at: int) -> Change | None:
     before, now = float(np.median(trained)), float(np.median(recent))
     if max(before, now) < _LEAST_RATIO * max(min(before, now), 1):
         return None
-    text = f"a typical week now has {now:.0f} payment{'s' * (round(now) != 1)}, against {before:.0f}"
+    text = f"a typical week now has {counted(now, 'payment')}, against {before:.0f}"
     return Change("pace", text, _apart(np.sqrt(trained), np.sqrt(recent)))
 
 

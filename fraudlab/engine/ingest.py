@@ -13,7 +13,8 @@ from typing import TYPE_CHECKING
 
 from fraudlab.errors import FileError, FraudLabError
 from fraudlab.importing import layouts
-from fraudlab.importing.options import ImportOptions, OpenQuestionError, counted
+from fraudlab.importing.options import ImportOptions, OpenQuestionError
+from fraudlab.plurals import counted
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.store import imports
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone

@@ -7,8 +7,9 @@ import polars as pl
 
 from fraudlab.errors import FileError
 from fraudlab.importing import repeats
-from fraudlab.importing.options import Question, counted
+from fraudlab.importing.options import Question
 from fraudlab.importing.statements import Statement
+from fraudlab.plurals import counted
 from fraudlab.progress import Progress
 from fraudlab.store import appending, cards, imports
 from fraudlab.store.transactions import MONEY, STORED, file_ids, load_transactions, read_names, warm_cache

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.clock import DAY, WEEK, weekday
-from fraudlab.engine.common_points import CommonPoint, ranked_merchants
+from fraudlab.engine.common_points import CommonPoint, common_points
 from fraudlab.progress import Progress, silent
 from fraudlab.transactions import Array, Transactions
 
@@ -33,7 +33,7 @@ def fraud_by_merchant(rows: Transactions, at: int, progress: Progress = silent) 
     size = len(rows.names["merchant"])
     payments = np.bincount(rows.merchant[paid], minlength=size)
     frauds = np.bincount(rows.merchant[paid & (rows.labels_known_by(at) == 1)], minlength=size)
-    suspects = {point.merchant: point for point in ranked_merchants(rows, at, progress) if point.significant}
+    suspects = {point.merchant: point for point in common_points(rows, at, progress)}
     others = np.setdiff1d(np.flatnonzero(frauds), list(suspects))
     merchants = np.r_[list(suspects), others[np.argsort(-frauds[others], kind="stable")]].astype(np.int64)
     return MerchantFraud(merchants, frauds[merchants], payments[merchants], suspects)

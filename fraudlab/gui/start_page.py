@@ -10,6 +10,7 @@ from fraudlab.gui import theme
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.status import Activity
 from fraudlab.gui.widgets import Text, button, column, row
+from fraudlab.plurals import counted
 
 
 class StartPage(QWidget):
@@ -41,7 +42,7 @@ class StartPage(QWidget):
         if rows:
             first, last = map(date_words, rows.span)
             self.text.setText(
-                f"{len(rows):,} transactions on {len(rows.cards):,} cards, from {first} to {last}. "
+                f"{counted(len(rows), 'transaction')} on {counted(len(rows.cards), 'card')}, from {first} to {last}. "
                 "Train to learn each card's habits and see which cards need a look."
             )
         else:

@@ -17,6 +17,7 @@ from fraudlab.gui.start_page import StartPage
 from fraudlab.gui.status import Activity, Notice
 from fraudlab.gui.tabs import Tabs, resolve
 from fraudlab.gui.widgets import Line, column, tip
+from fraudlab.plurals import counted
 
 
 class Requires(IntEnum):
@@ -130,6 +131,6 @@ class Window(QMainWindow):
         if desk.ready:
             rows, model = desk.stored.rows, desk.scored.model
             self.summary.setText(
-                f"{len(rows):,} transactions on {len(rows.cards):,} cards  ·  "
+                f"{counted(len(rows), 'transaction')} on {counted(len(rows.cards), 'card')}  ·  "
                 f"trained through {date_words(model.until)}  ·  {model.risk_description}"
             )

@@ -2,7 +2,7 @@
 
 import math
 
-from fraudlab.clock import DAY, MONTHS, date_words, time_words, to_datetime
+from fraudlab.clock import time_words
 from fraudlab.detectors.contract import Decision
 from fraudlab.gui import theme
 from fraudlab.transactions import Transactions
@@ -22,15 +22,6 @@ def money(rows: Transactions, position: int) -> str:
     """With its currency, if the workspace has more than one."""
     currency = rows.name("currency", position) if len(rows.names["currency"]) > 1 else ""
     return f"{rows.amount[position]:,.2f} {currency}".rstrip()
-
-
-def days_words(first_day: int, last_day: int) -> str:
-    """11–17 Mar 2024"""
-    first, last = to_datetime(first_day * DAY), to_datetime(last_day * DAY)
-    if first == last:
-        return date_words(first_day * DAY)
-    opening = f"{first.day}–" if first.month == last.month else f"{first.day} {MONTHS[first.month - 1]} – "
-    return f"{opening}{last.day} {MONTHS[last.month - 1]} {last.year}"
 
 
 def decision_colour(decision: int) -> str:

@@ -8,8 +8,8 @@ import polars as pl
 from fraudlab import card_numbers
 from fraudlab.addresses import same_address
 from fraudlab.importing.cells import choose, convert, quoted, spread
-from fraudlab.importing.options import counted
 from fraudlab.importing.words import means
+from fraudlab.plurals import counted
 
 TEXTS = ("merchant", "category", "city", "country")
 _FAILED_CHECK = r"(?i)(bad|wrong|invalid|incorrect)[ _](pin|cv[vc]|expir|card[ _]number|zip)"

@@ -97,7 +97,3 @@ class Findings:
             return answer
         self.questions.append(question)
         return next(iter(question.choices))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

@@ -5,8 +5,9 @@ from collections.abc import Mapping
 import polars as pl
 
 from fraudlab.importing.cells import Table, choose, convert
-from fraudlab.importing.options import Findings, Question, counted
+from fraudlab.importing.options import Findings, Question
 from fraudlab.importing.words import means, phrases
+from fraudlab.plurals import counted
 
 _LETTER_PAIRS = ({"d": 1, "c": -1}, {"s": 1, "h": -1}, {"-": 1, "+": -1})
 _CLEAR_MAJORITY = 0.6

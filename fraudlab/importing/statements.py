@@ -18,11 +18,12 @@ from fraudlab.importing.formats import reading, tables_in
 from fraudlab.importing.headers import is_secret
 from fraudlab.importing.mapping import map_columns, only_labels, what_is_missing
 from fraudlab.importing.money import in_minor_units, read_money
-from fraudlab.importing.options import Findings, ImportOptions, counted
+from fraudlab.importing.options import Findings, ImportOptions
 from fraudlab.importing.set_aside import dated_totals, declined, furniture, reasons
 from fraudlab.importing.sources import sources_in
 from fraudlab.importing.times import read_times
 from fraudlab.importing.words import plain
+from fraudlab.plurals import counted
 
 Recall = Callable[[list[str]], ImportOptions]
 """Gives the choices that were made before for a layout, known by its columns."""

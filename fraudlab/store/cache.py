@@ -47,11 +47,6 @@ def cached(
     return _read(entry) or arrays
 
 
-def peek(workspace: Workspace, name: str, key: str) -> dict[str, Array] | None:
-    """The arrays if they are kept, and None if not."""
-    return _read(_entry(workspace, name, key))
-
-
 def _entry(workspace: Workspace, name: str, key: str) -> Path:
     # The identity comes from a file that anyone may have written, so it is never used as a path.
     parts = (workspace.identity, name, f"{VERSION} {key}")

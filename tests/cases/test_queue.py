@@ -1,14 +1,14 @@
 import numpy as np
 import pytest
 
-from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import Casebook, read_casebook
 from fraudlab.cases.exports import read_queue
 from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Known, Status, build_queue
 from fraudlab.cases.snoozing import snooze, wake
 from fraudlab.cases.verdicts import decide_case, write_note
-from fraudlab.clock import DAY, to_time
+from fraudlab.clock import DAY, days_words, to_time
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.replay import Timeline
 from fraudlab.errors import FraudLabError

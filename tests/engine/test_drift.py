@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fraudlab.clock import DAY, HOUR, to_time
-from fraudlab.engine.drift import drift_of, drifted_cards
+from fraudlab.engine.drift import drift_of
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.detectors.risk.habits import NOON, habitual, then
@@ -55,4 +55,7 @@ def test_drift_is_not_seen_before_it_has_lasted_and_ends_with_retraining():
 @pytest.mark.parametrize(("drift", "drifted"), [(True, 12), (False, 0)])
 def test_the_simulators_drifting_cards_are_found_and_no_others(drift, drifted):
     rows = simulate(Plan(cards=12, years=2, seed=4, drift=drift)).transactions
-    assert len(drifted_cards(rows, to_time("2024-01-01"), to_time("2024-04-01"))) == drifted
+    assert (
+        sum(bool(drift_of(rows, card, to_time("2024-01-01"), to_time("2024-04-01"))) for card in rows.cards)
+        == drifted
+    )

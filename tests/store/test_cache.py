@@ -15,6 +15,18 @@ from fraudlab.store.workspace import Workspace
 ARRAYS = {"grid/a": np.arange(6.0).reshape(2, 3).T, "none": np.zeros((0, 2), bool), "one": np.array(7)}
 
 
+def peek(workspace, name, key):
+    """What is kept, without computing it if it is not."""
+
+    def missing():
+        raise LookupError
+
+    try:
+        return cache.cached(workspace, name, key, missing)
+    except LookupError:
+        return None
+
+
 @pytest.fixture
 def workspace(tmp_path, monkeypatch):
     monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path / "home"))
@@ -48,7 +60,7 @@ def test_a_blob_that_is_no_plain_array_is_damage(workspace, blob):
 
 
 def test_cached_arrays_are_computed_once_and_come_back_plain_and_read_only(workspace):
-    assert cache.peek(workspace, "scores", "a") is None
+    assert peek(workspace, "scores", "a") is None
     cache.cached(workspace, "scores", "a", lambda: ARRAYS)
     found = cache.cached(workspace, "scores", "a", pytest.fail)
     np.testing.assert_equal(found, ARRAYS)
@@ -59,7 +71,7 @@ def test_only_the_latest_keys_are_kept(workspace):
     keys = list(map(str, range(cache.KEPT_KEYS + 2)))
     for key in keys:
         cache.cached(workspace, "scores", key, lambda: ARRAYS)
-    kept = [key for key in keys if cache.peek(workspace, "scores", key)]
+    kept = [key for key in keys if peek(workspace, "scores", key)]
     assert (len(kept), kept[-1]) == (cache.KEPT_KEYS, keys[-1])
 
 
@@ -71,7 +83,7 @@ def test_a_damaged_cache_is_mended(workspace, tmp_path, spoil):
     (file,) = tmp_path.rglob("*.npy")
     file.write_bytes(spoil(file.read_bytes()))
     assert cache.cached(workspace, "scores", "a", lambda: {"x": np.ones(50)})["x"].sum() == 50
-    assert cache.peek(workspace, "scores", "a")["x"].sum() == 50
+    assert peek(workspace, "scores", "a")["x"].sum() == 50
 
 
 def test_a_cache_that_cannot_be_written_only_costs_time(workspace, tmp_path):

@@ -7,11 +7,10 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFormLayout, QPlainTextEdit
 from shiboken6 import isValid
 
-from fraudlab.cases.case import days_words
 from fraudlab.cases.grouping import OWN_RULE
 from fraudlab.cases.snoozing import check_words, snooze_words, wake
 from fraudlab.cases.verdicts import clean_note, write_note
-from fraudlab.clock import DAY, date_words, time_words
+from fraudlab.clock import DAY, date_words, days_words, time_words
 from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload

@@ -4,20 +4,21 @@ from collections import Counter
 
 from PySide6.QtWidgets import QAbstractItemView
 
-from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
 from fraudlab.cases.usual import usual_words
-from fraudlab.clock import NEVER, time_words
+from fraudlab.clock import NEVER, days_words, time_words
 from fraudlab.detectors import CHECKS
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import MARKS, counted, status_colour
+from fraudlab.gui.casework.looks import MARKS, status_colour
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.table import Cell, Field, Row, Table
 from fraudlab.gui.widgets import Line, Text, column, set_colour, tip
 from fraudlab.gui.words import money, risk_words, when
+from fraudlab.plurals import counted
 
 FIELDS = (
     Field("When", 112),

@@ -8,10 +8,12 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from fraudlab.cases import snoozing, verdicts
-from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
+from fraudlab.clock import days_words
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.desk import Desk
+from fraudlab.plurals import counted
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
 
@@ -72,7 +74,7 @@ class Judging(QObject):
         rows, card = queue.decisions.rows, desk.selection.card
         part = rows.rows_of(card)
         positions = part.start + np.flatnonzero(np.isin(rows.row[part], numbers))
-        words = f"{verdict.capitalize()}: {len(numbers):,} payment{'s' * (len(numbers) > 1)} of {desk.card_name(card)}"
+        words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {desk.card_name(card)}"
         self._do(
             words,
             lambda ws: partial(_undo, verdicts.decide_payments(ws, queue, positions, verdict)),

@@ -25,10 +25,6 @@ def fit_rows(table: Table, count: int) -> None:
     table.setFixedHeight(table.horizontalHeader().sizeHint().height() + rows + 2)
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def choice_box(
     name: str, choices: Mapping[str, Any], changed: Callable[[], object] | None = None
 ) -> QComboBox:

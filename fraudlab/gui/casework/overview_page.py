@@ -11,7 +11,7 @@ from fraudlab.cases.overview import Overview, overview_of
 from fraudlab.clock import DAY, date_words
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import counted, fit_rows, status_colour
+from fraudlab.gui.casework.looks import fit_rows, status_colour
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.guard import guarded
@@ -20,6 +20,7 @@ from fraudlab.gui.plot import Plot, pen
 from fraudlab.gui.table import Field, Table
 from fraudlab.gui.tasks import Lane, Order
 from fraudlab.gui.widgets import Line, column, row
+from fraudlab.plurals import counted
 from fraudlab.transactions import Array
 
 

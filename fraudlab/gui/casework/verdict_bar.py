@@ -5,11 +5,12 @@ from functools import partial
 from fraudlab.cases.queue import Status
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
-from fraudlab.gui.casework.looks import MARKS, counted, status_colour
+from fraudlab.gui.casework.looks import MARKS, status_colour
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.widgets import Text, button, row, set_colour
+from fraudlab.plurals import counted
 from fraudlab.store.cases import Verdict
 
 

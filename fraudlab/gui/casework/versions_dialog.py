@@ -8,12 +8,13 @@ from fraudlab.cases import versions
 from fraudlab.clock import time_words
 from fraudlab.engine.presets import Choice
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import counted, text_box
+from fraudlab.gui.casework.looks import text_box
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.dialogs import choose_destination, choose_files, confirm
 from fraudlab.gui.table import Cell, Field, Row, Table
 from fraudlab.gui.widgets import button, column, framed, row
 from fraudlab.gui.window import Window
+from fraudlab.plurals import counted
 from fraudlab.settings import Settings
 from fraudlab.store.versions import Version, read_versions
 from fraudlab.store.workspace import Workspace

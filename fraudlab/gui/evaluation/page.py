@@ -6,7 +6,7 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from fraudlab.clock import DAY, start_of_day
+from fraudlab.clock import days_words, start_of_day
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Report, count_alerts
@@ -20,7 +20,6 @@ from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.tasks import Lane, Order
 from fraudlab.gui.widgets import Line, Text, button, column, row
-from fraudlab.gui.words import days_words
 
 REST_MILLISECONDS = 200
 
@@ -145,7 +144,7 @@ class EvaluationPage(Panel):
         if labelled:
             text += f", {len(sample.frauds):,} frauds  ·  card precision at {report.top} a day"
         if (sample.start, start_of_day(sample.end)) != (self.start.seconds(), self.end.seconds()):
-            text = f"{days_words(sample.start // DAY, sample.end // DAY)}: {text}"
+            text = f"{days_words(sample.start, sample.end)}: {text}"
         self.summary.setText(text)
         self.without_labels.setText(
             "The labels are hidden, so only volumes show." if hidden else WHAT_LABELS_ADD

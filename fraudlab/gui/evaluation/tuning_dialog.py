@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
-from fraudlab.clock import DAY
+from fraudlab.clock import days_words
 from fraudlab.engine.opening import rescore
 from fraudlab.engine.presets import daily_budget
 from fraudlab.engine.scoring import Scored
@@ -21,7 +21,6 @@ from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.table import Cell, Field, Row, Table
 from fraudlab.gui.tasks import Lane
 from fraudlab.gui.widgets import Text, button, column, describe, framed, row, set_colour
-from fraudlab.gui.words import days_words
 from fraudlab.settings import Setting, Settings
 
 _AIMS = {
@@ -178,7 +177,7 @@ class TuningDialog(Dialog):
 
 
 def _days(comparison: Comparison) -> str:
-    return days_words(comparison.start // DAY, comparison.end // DAY)
+    return days_words(comparison.start, comparison.end)
 
 
 def _move(setting: Setting, before: float, after: float) -> str:

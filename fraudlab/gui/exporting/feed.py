@@ -25,7 +25,7 @@ ROWS_AT_ONCE = 10_000
 def feed_table(feed: Feed) -> Callable[[Progress], Iterator[pl.DataFrame]]:
     desk = feed.desk
     cards = [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
-    positions = stored_positions(desk.rows, feed._shown)
+    positions = stored_positions(desk.rows, feed.positions)
     return partial(_parts, desk.stored, positions, cards, desk.player.cursor.time, desk.labels_hidden)
 
 

@@ -9,7 +9,7 @@ from fraudlab.engine import ingest
 from fraudlab.gui.dialogs import choose_destination, choose_files
 from fraudlab.gui.features.training import ask_training
 from fraudlab.gui.window import Requires, Window
-from fraudlab.importing.options import counted
+from fraudlab.plurals import counted
 from fraudlab.store import card_key
 
 KINDS = (

@@ -1,22 +1,30 @@
 """Where an import goes: a new workspace, or the one that is open."""
 
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QRadioButton, QWidget
 
-from fraudlab.errors import FileError
+from fraudlab.errors import FileError, FraudLabError
 from fraudlab.gui.dialogs import WORKSPACES, choose_destination
 from fraudlab.gui.widgets import Line, button, row
 from fraudlab.paths import WORKSPACE_SUFFIX, data_folder
+from fraudlab.store.workspace import Workspace
 
 
 def unused_workspace(name: str) -> Path:
     """A new name in the user's data folder."""
     data_folder().mkdir(parents=True, exist_ok=True)
     paths = (data_folder() / f"{name}{f' {n}' * (n > 1)}{WORKSPACE_SUFFIX}" for n in count(1))
-    return next(path for path in paths if not path.exists())
+    while (path := next(paths)).exists():
+        # A first import that was cancelled leaves an empty workspace behind.
+        with suppress(FraudLabError, OSError):
+            Workspace.discard_if_unused(path)
+        if not path.exists():
+            break
+    return path
 
 
 class Destination(QWidget):

@@ -18,7 +18,8 @@ from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.jobs import Jobs
 from fraudlab.gui.table import Field, Table
 from fraudlab.gui.widgets import Line, Text, button, column, describe, row, set_colour
-from fraudlab.importing.options import ImportOptions, Question, counted
+from fraudlab.importing.options import ImportOptions, Question
+from fraudlab.plurals import counted
 
 MOST_WARNINGS = 4
 NUMERIC = ("amount", "latitude", "longitude", "available_credit")

@@ -54,9 +54,10 @@ class Feed(Panel):
         self.alerts_only.toggled.connect(self._rearrange)
         self.table = Table("Feed", list(FIELDS.values()), sort_by=(0, True))
         self.table.resorted.connect(self._rearrange)
-        self.table.chosen.connect(lambda row: desk.selection.choose_payment(int(self._shown[row])))
+        self.table.chosen.connect(lambda row: desk.selection.choose_payment(int(self.positions[row])))
         self._lane = Lane(self, Order.FOLLOW)
-        self._shown: Array = np.zeros(0, int)
+        self.positions: Array = np.zeros(0, int)
+        """Of the rows in the table, from the top."""
         self._arranged: tuple[object, Array, Array] | None = None
         """What it was made from, the positions, and their ranks."""
         self._marked: int | None = None
@@ -91,7 +92,7 @@ class Feed(Panel):
             return
         if Change.WORKSPACE in change:
             self._lane.cancel()
-            self._show(self._shown[:0])
+            self._show(self.positions[:0])
         source, kept = (replay, decisions, arrangement, desk.names_hidden), self._arranged
         reusable = kept if kept and kept[0] == source else None
         names = [] if reusable else [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
@@ -117,7 +118,7 @@ class Feed(Panel):
     def _show(self, positions: Array) -> None:
         desk, payment = self.desk, self.desk.selection.payment
         selected = None if payment is None else desk.view.offset + payment
-        self._shown, row_at = positions, self._formatter(positions, desk.decisions, desk.player.cursor)
+        self.positions, row_at = positions, self._formatter(positions, desk.decisions, desk.player.cursor)
         place = (
             None
             if selected is None or (desk.player.playing and desk.selection.following)
@@ -131,7 +132,7 @@ class Feed(Panel):
         self._marked = selected
 
     def _row_of(self, position: int) -> int | None:
-        shown, replay, arrangement = self._shown, self.desk.player.replay, self.arrangement
+        shown, replay, arrangement = self.positions, self.desk.player.replay, self.arrangement
         if not arrangement.is_plain:
             found = np.flatnonzero(shown == position)
             return int(found[0]) if len(found) else None

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPointF
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QToolTip
 
-from fraudlab.clock import DAY, date_words, end_of_day
+from fraudlab.clock import DAY, date_words, days_words, end_of_day
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView, week_view
 from fraudlab.gui.changes import Change
@@ -16,7 +16,6 @@ from fraudlab.gui.panel import Panel
 from fraudlab.gui.plot import Key
 from fraudlab.gui.week_plot import WeekPlot
 from fraudlab.gui.widgets import Line, column, row, tip
-from fraudlab.gui.words import days_words
 from fraudlab.teaching.injection import injected
 
 JUDGED = {
@@ -54,7 +53,7 @@ class WeekPanel(Panel):
         selected = None if payment is None else int(view.rows.time[payment] // DAY)
         self.plot.draw(week, selected, view.rows.day[injected(view.rows)].tolist())
         self.key.show_marks(self.plot.marks_shown)
-        self.title.setText(days_words(week.first_day, week.first_day + week.length - 1))
+        self.title.setText(days_words(*selection.week))
         seen = start <= view.decisions.scored.model.until
         self.kind.setText(
             f"{week.kind.name.capitalize()}, and seen in training" if seen else JUDGED[week.kind]

@@ -14,6 +14,7 @@ from fraudlab.gui.panel import Panel
 from fraudlab.gui.plot import Key
 from fraudlab.gui.widgets import Line, column, row, tip
 from fraudlab.gui.year_plot import DAY_PERIOD, YearPlot
+from fraudlab.plurals import counted
 
 
 class YearPanel(Panel):
@@ -46,9 +47,9 @@ class YearPanel(Panel):
         if time <= min(view.cursor.time, view.decisions.scored.horizon):
             payments = int(((view.rows.day == time // DAY) & view.rows.spending).sum())
             total = self.plot.totals[self.plot.years.index(moment.year), day]
-            lines.append(f"Spent {total:,.2f} in {payments} payment{'s' * (payments != 1)}")
+            lines.append(f"Spent {total:,.2f} in {counted(payments, 'payment')}")
             if alerts := int((view.alerts.end // DAY == time // DAY).sum()):
-                lines.append(f"{alerts} alert{'s' * (alerts != 1)}")
+                lines.append(counted(alerts, "alert"))
         return "\n".join([*lines, self.plot.accessibleDescription()])
 
     def _hover(self, point: QPointF) -> None:

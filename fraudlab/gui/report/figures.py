@@ -6,9 +6,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication
 
-from fraudlab.cases.case import days_words
 from fraudlab.cases.report import CaseReport
-from fraudlab.clock import DAY
+from fraudlab.clock import DAY, days_words
 from fraudlab.detectors.trend.view import week_view
 from fraudlab.gui.exporting.painting import figure_size, paint_figure
 from fraudlab.gui.plot import Key, Plot

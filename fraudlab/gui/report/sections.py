@@ -3,20 +3,21 @@
 import numpy as np
 
 from fraudlab import clock
-from fraudlab.cases.case import Case, days_words
+from fraudlab.cases.case import Case
 from fraudlab.cases.report import CaseReport
 from fraudlab.cases.snoozing import snooze_words
 from fraudlab.cases.usual import usual_words
-from fraudlab.clock import time_words
+from fraudlab.clock import days_words, time_words
 from fraudlab.detectors import CHECKS, DETECTOR_OF
 from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.risk import causes
 from fraudlab.engine.findings import findings, reasons_by
-from fraudlab.gui.casework.looks import counted, status_colour
+from fraudlab.gui.casework.looks import status_colour
 from fraudlab.gui.report import markup
 from fraudlab.gui.table import Cell, Field
 from fraudlab.gui.theme import LIGHT
 from fraudlab.gui.words import decision_colour, money, risk_words, when
+from fraudlab.plurals import counted
 from fraudlab.store.audit import current_user
 from fraudlab.store.cases import Note
 from fraudlab.version import VERSION

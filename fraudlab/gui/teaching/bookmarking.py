@@ -7,12 +7,13 @@ from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
 
 from fraudlab.clock import time_words, to_time
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import counted, text_box
+from fraudlab.gui.casework.looks import text_box
 from fraudlab.gui.changes import Change
 from fraudlab.gui.desk import Desk
 from fraudlab.gui.dialogs import Dialog
 from fraudlab.gui.tabs import tabs_in_view
 from fraudlab.gui.widgets import Text, button, column, row
+from fraudlab.plurals import counted
 from fraudlab.teaching.bookmarks import place_of
 from fraudlab.teaching.drafts import finish_draft, read_draft, write_draft
 from fraudlab.teaching.lesson import Step
