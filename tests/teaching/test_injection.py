@@ -1,4 +1,5 @@
 from itertools import permutations
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from fraudlab.simulation.writing import write_simulation
 from fraudlab.teaching.distances import distances
 from fraudlab.teaching.injection import Injection, Overlay, stored_positions
 from fraudlab.teaching.lesson import Lesson, LessonError, Moment, NoExampleError, Place, Step
+from fraudlab.teaching.lesson_files import read_lesson
 from fraudlab.teaching.preparing import prepare
 from fraudlab.teaching.scoreboard import scoreboard
 
@@ -111,3 +113,10 @@ def test_a_lesson_from_another_workspace_says_which(path):
     step = Step("Look", place=Place("someone else's", np.datetime64(AT, "s").item()))
     with pytest.raises(LessonError, match="It was made on March: open that"):
         prepare(Lesson("T", (step,), workspace="March"), path)
+
+
+def test_the_manuals_lesson_plays(path, tmp_path):
+    manual = (Path(__file__).parents[2] / "docs" / "teaching.md").read_text(encoding="utf-8")
+    (tmp_path / "a.toml").write_text(manual.split("```toml\n")[1].split("```")[0], encoding="utf-8")
+    (scene,) = prepare(read_lesson(tmp_path / "a.toml"), path)[1].scenes
+    assert scene.injection.scenario == "few_large" and "Cost" in scene.text

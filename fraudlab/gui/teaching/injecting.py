@@ -58,7 +58,8 @@ class InjectionDialog(Dialog):
         self.difficulty.setCurrentIndex(self.difficulty.findData(DEFAULT_DIFFICULTY))
         last = max(desk.stored.scored.horizon, start) + 366 * DAY
         self.date = DateBox("Starts on", start, (desk.scored.model.until + 1, last))
-        self.time = QTimeEdit(QTime(0, 0).addSecs(start % DAY), displayFormat="HH:mm")
+        self.time = QTimeEdit(QTime(0, 0).addSecs(start % DAY))
+        self.time.setDisplayFormat("HH:mm")
         self.time.setAccessibleName("Starts at")
         self.time.setVisible(bool(desk.view.decisions.rows.timed.any()))
         form = QFormLayout()
