@@ -61,7 +61,9 @@ def period_of(day: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[np.int64], 
     # The calendar is worked out once for each day of the range, not once for each row.
     days = np.arange(day.min(), day.max() + 1)
     year = days.astype("datetime64[D]").astype("datetime64[Y]")
-    first_of_year, first_of_next = ((y.astype("datetime64[D]").astype(np.int64)) for y in (year, year + 1))
+    first_of_year, first_of_next = (
+        (y.astype("datetime64[D]").astype(np.int64)) for y in (year, year + np.timedelta64(1, "Y"))
+    )
     index = (days - first_of_year) // 7
     first = first_of_year + 7 * index
     at = day - days[0]
