@@ -38,7 +38,7 @@ def distances(view: CardView, time: int) -> Distances | None:
     if week.kind > TrendClass.UNPREDICTABLE or np.isnan(week.spent).any() or not size > 0:
         return None
     plain, permuted = np.linalg.norm(week.spent - usual), permuted_distance(week.spent, ranked)
-    reordered = ranked[week.spent.argsort().argsort()]
+    reordered = ranked[week.spent.argsort().argsort()].astype(float)
     return Distances(
         week.first_day, week.spent, usual, reordered, float(plain / size), float(permuted / size)
     )

@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
 
-from fraudlab.clock import time_words, to_time
+from fraudlab.clock import DAY, time_words, to_time
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import text_box
 from fraudlab.gui.changes import Change
@@ -120,5 +120,6 @@ class BookmarksDialog(Dialog):
 
 
 def _summary(step: Step) -> str:
-    when = time_words(to_time(step.place.time)) if step.place else ""
+    time = to_time(step.place.time) if step.place else 0
+    when = time_words(time, timed=time % DAY > 0) if step.place else ""
     return "  ·  ".join(filter(None, (when, step.show, " ".join(step.text.split())[:60])))

@@ -5,7 +5,7 @@ import secrets
 from PySide6.QtCore import QTime
 from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
 
-from fraudlab.clock import DAY, HOUR, date_words
+from fraudlab.clock import DAY, HOUR, date_words, end_of_day
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import choice_box
@@ -28,7 +28,7 @@ def watch(desk: Desk) -> None:
         desk.selection.choose(injection.card, injection.at, None)
         player.move_to(desk.timeline.before_time(injection.at))
         desk.selection.follow(True)
-        for title in ("Card", "Teach"):
+        for title in ("Why", "Teach"):
             desk.tab_wanted.emit(title)
         player.play()
 
@@ -50,7 +50,8 @@ class InjectionDialog(Dialog):
         super().__init__(parent, "Inject a fraud")
         desk.player.pause()
         self._desk, self._card = desk, desk.selection.card
-        start, why = _start(desk)
+        (start, why), timed = _start(desk), bool(desk.view.decisions.rows.timed.any())
+        start = start if timed else end_of_day(start - 1) + 1
         self.about, self.refusal = Text(faint=True, wrap=True), Text(wrap=True)
         set_colour(self.refusal, theme.colours().alert)
         self.scenario = choice_box("Scenario", {s.title: key for key, s in SCENARIOS.items()}, self._describe)
@@ -61,7 +62,6 @@ class InjectionDialog(Dialog):
         self.time = QTimeEdit(QTime(0, 0).addSecs(start % DAY))
         self.time.setDisplayFormat("HH:mm")
         self.time.setAccessibleName("Starts at")
-        self.time.setVisible(bool(desk.view.decisions.rows.timed.any()))
         form = QFormLayout()
         form.addRow("Scenario", self.scenario)
         form.addRow("", self.about)
@@ -77,6 +77,7 @@ class InjectionDialog(Dialog):
         for text in (self.about, self.refusal):
             text.setMinimumHeight(2 * text.fontMetrics().lineSpacing())
         self.lay_out(column(intro, form, self.refusal, spacing=10), "Inject and play")
+        self.time.setVisible(timed)
         self._describe()
 
     def accept(self) -> None:

@@ -1,0 +1,155 @@
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QTextEdit, QWidget
+
+from fraudlab.clock import DAY
+from fraudlab.engine.decisions import decide
+from fraudlab.gui import catalogue, theme
+from fraudlab.gui.changes import Change
+from fraudlab.gui.plot import Plot
+from fraudlab.gui.table import Table
+from fraudlab.gui.tabs import tabs_in_view
+from fraudlab.gui.teaching.bookmarking import BookmarkDialog, BookmarksDialog
+from fraudlab.teaching.injection import Injection
+from fraudlab.teaching.lesson_files import own_lessons
+from tests.gui.driving import choose_file, click, dialog, press, settle, type_into
+
+TABS = (*catalogue.DETAILS, *catalogue.PAGES, *catalogue.LISTS)
+
+
+@pytest.fixture(autouse=True)
+def ordinary_type_afterwards():
+    yield
+    theme.apply("system")
+
+
+def all_that_shows(qtbot, window):
+    """For each tab, every text and tooltip in the window, and the pixels of its plots."""
+    found = {}
+    for tab in TABS:
+        panel = window.turn_to(tab.title)
+        qtbot.waitUntil(
+            lambda panel=panel: not (window.desk.busy or getattr(panel, "busy", False)), timeout=60_000
+        )
+        texts, images = [], []
+        for each in filter(QWidget.isVisible, window.centralWidget().findChildren(QWidget)):
+            texts += [each.toolTip(), each.accessibleName(), each.accessibleDescription()]
+            if isinstance(each, QLabel | QLineEdit | QAbstractButton):
+                texts.append(each.text())
+            elif isinstance(each, QTextEdit):
+                texts.append(each.toPlainText())
+            elif isinstance(each, QComboBox):
+                texts += map(each.itemText, range(each.count()))
+            elif isinstance(each, Table):
+                texts += [cell.text for row in range(min(each.count, 40)) for cell in each.cells(row)]
+            elif isinstance(each, Plot):
+                images.append(each.grab().toImage())
+        found[tab.title] = list(filter(None, texts)), images
+    return found
+
+
+def test_presenting_names_no_card_and_fits_a_small_projector(qtbot, window):
+    endings = "|".join(name[-4:] for name in window.desk.rows.names["card"])
+    name = re.compile(rf"[*•]({endings})")
+
+    def naming():
+        return [
+            tab for tab, (texts, _) in all_that_shows(qtbot, window).items() if name.search(" ".join(texts))
+        ]
+
+    assert len(naming()) == len(TABS)
+    press(window, "F11")
+    settle(qtbot, window)
+    assert naming() == []
+    assert theme.font().pixelSize() == 16
+    window.turn_to("Thresholds")
+    settle(qtbot, window)
+    assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 740
+    assert not window.commands["Audit trail"].isEnabled()
+
+
+def test_while_labels_are_hidden_nothing_on_show_depends_on_them(qtbot, window):
+    desk = window.desk
+    press(window, "H")
+    all_that_shows(qtbot, window)
+    before = all_that_shows(qtbot, window)
+
+    flipped = np.where(desk.scored.live, 1 - desk.rows.fraud, desk.rows.fraud).astype(np.int8)
+    desk.inputs = replace(desk.inputs, rows=replace(desk.inputs.rows, fraud=flipped))
+    desk.scorer.start(decide(replace(desk.scored, rows=replace(desk.rows, fraud=flipped))))
+    desk.announce(Change.WORKSPACE)
+    after = all_that_shows(qtbot, window)
+    for tab, (texts, images) in before.items():
+        assert after[tab][0] == texts, tab
+        assert after[tab][1] == images, tab
+
+    press(window, "H")
+    settle(qtbot, window)
+    assert any("frauds caught" in text for text in all_that_shows(qtbot, window)["Card"][0])
+
+
+def test_bookmarks_become_a_lesson_that_plays_from_a_shared_file(qtbot, window, tmp_path, monkeypatch):
+    monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
+    desk, views = window.desk, {}
+
+    def view():
+        where = desk.selection.card, desk.selection.week, desk.selection.payment, desk.player.cursor
+        return where, desk.tuning.settings["risk.threshold"], desk.injection, tabs_in_view(desk)[0]
+
+    for card, (words, tab) in enumerate(
+        {"Plain {amount}": "HMM", "Dropped": "Why", "<b>Thief": "Rules"}.items()
+    ):
+        time = desk.scored.model.until + (30 + card) * DAY
+        desk.scorer.inject(Injection(card, "many_small", time, seed=5) if card == 2 else None)
+        settle(qtbot, window)
+        desk.player.move_to(desk.timeline.at_rank(desk.timeline.at_time(time).arrived + 3))
+        desk.selection.choose_payment(desk.rows.rows_of(card).start + desk.view_of(card).arrived - 1)
+        desk.tuning.change({"risk.threshold": 0.2 + card / 10})
+        window.turn_to(tab)
+        settle(qtbot, window)
+        views[words] = view()
+        press(window, "B")
+        box = dialog(qtbot, window, BookmarkDialog)
+        type_into(box.words, words)
+        click(box, "Bookmark")
+
+    press(window, "Shift+B")
+    box = dialog(qtbot, window, BookmarksDialog)
+    box.list.setCurrentRow(1)
+    click(box, "Drop")
+    click(box, "Up")
+    type_into(box.title, "Monday / class")
+    click(box, "Save as a lesson")
+    settle(qtbot, window)
+    panel = window.turn_to("Teach")
+    assert panel.lessons.list.item(8).text() == "9. Monday / class"
+
+    shared = own_lessons()[0].rename(tmp_path / "from a colleague.toml")
+    window.commands["Open a lesson"].trigger()
+    choose_file(qtbot, window, shared)
+    for words in ("<b>Thief", "Plain {amount}"):
+        settle(qtbot, window)
+        assert (panel.text.toPlainText(), view()) == (words, views[words])
+        press(window, "PgDown")
+    settle(qtbot, window)
+    click(panel, "Leave")
+    settle(qtbot, window)
+    assert view() == views["<b>Thief"]
+
+
+def test_the_teaching_modules_load_no_heavy_library():
+    modules = ", ".join(
+        f"fraudlab.gui.teaching.{name}" for name in ("panel", "bookmarking", "distances_panel")
+    )
+    code = (
+        f"import sys, {modules}; print(*sorted({{'sklearn', 'numba', 'polars', 'scipy'}} & set(sys.modules)))"
+    )
+    assert (
+        subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+        == "\n"
+    )
