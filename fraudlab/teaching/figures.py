@@ -83,6 +83,12 @@ class Figures:
         ledger = Ledger(self.stored.scored, self.timeline, self.timeline.at_time(self.view.cursor.time))
         return ledger.effects(self.stored).alerts, ledger.effects(self.baseline).alerts
 
+    @property
+    def quickest(self) -> Standing:
+        if not (noticed := [each for each in self.standings.values() if each.check]):
+            raise NoExampleError("No detector has noticed.")
+        return noticed[0]
+
     def distance(self, kind: str) -> float:
         found = distances(self.view, self["time"])
         if found is None:
@@ -104,6 +110,8 @@ FIGURES: dict[str, Callable[[Figures], Any]] = {
     "reasons": lambda f: "; ".join(reasons(f.view.decisions, f.position)),
     "failed_rules": _failed_rules,
     "injected_payments": lambda f: int(injected(f.view.rows).sum()),
+    "quickest": lambda f: f.quickest.detector.title,
+    "quickest_lost": lambda f: f.quickest.lost,
     "plain_distance": lambda f: f.distance("plain"),
     "permuted_distance": lambda f: f.distance("permuted"),
     "frauds": lambda f: f.tallies[0].frauds,

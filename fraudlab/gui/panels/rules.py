@@ -23,7 +23,7 @@ class RulesPanel(Panel):
         self._limit, self._score = self.plot.line(colours.alert, 1, DASHED), self.plot.line(colours.accent)
         about = "The rule results added up over time. The dashed line is its threshold."
         layout = column(self.findings, titled("Card score", about, self.plot), margin=5, spacing=2)
-        layout.setStretch(0, 5)
+        layout.setStretch(0, 2 if desk.presenting else 5)
         layout.setStretch(1, 2)
         self.setLayout(layout)
 
