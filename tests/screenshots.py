@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QApplication
 
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.gui import app
-from fraudlab.gui.place import remember
-from fraudlab.gui.player import Extent
+from fraudlab.gui.state.place import remember
+from fraudlab.gui.state.player import Extent
 from fraudlab.gui.window import Window
 from fraudlab.simulation.demo import build_demo, demo_path
 

@@ -11,9 +11,9 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
 
 from fraudlab import paths
 from fraudlab.gui import theme
-from fraudlab.gui.dialogs import show_error
 from fraudlab.gui.features.files import open_at_start
-from fraudlab.gui.place import recall
+from fraudlab.gui.parts.dialogs import show_error
+from fraudlab.gui.state.place import recall
 from fraudlab.gui.window import Window
 
 

@@ -6,9 +6,9 @@ from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.guard import guarded
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 
 
 class Panel(QWidget):

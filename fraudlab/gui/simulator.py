@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QFormLayout, QSpinBox
 
 from fraudlab.errors import FileError, SettingError
 from fraudlab.gui import theme
-from fraudlab.gui.dialogs import WORKSPACES, Dialog, choose_destination
-from fraudlab.gui.widgets import Text, button, column, describe, row, set_colour
+from fraudlab.gui.parts.dialogs import WORKSPACES, Dialog, choose_destination
+from fraudlab.gui.parts.widgets import Text, button, column, describe, row, set_colour
 from fraudlab.gui.window import Window
 from fraudlab.paths import WORKSPACE_SUFFIX
 from fraudlab.simulation.cardholders import CARDHOLDERS

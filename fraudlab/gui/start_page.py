@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QWidget
 
 from fraudlab.clock import date_words
 from fraudlab.gui import theme
-from fraudlab.gui.desk import Desk
+from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.status import Activity
-from fraudlab.gui.widgets import Text, button, column, row
 from fraudlab.plurals import counted
 
 

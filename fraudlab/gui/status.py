@@ -6,10 +6,10 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from fraudlab.gui import theme
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.jobs import Jobs
+from fraudlab.gui.parts.widgets import Line, Text, button, row
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Line, Text, button, row
 
 
 class Activity(QWidget):

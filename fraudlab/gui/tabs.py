@@ -9,10 +9,10 @@ from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
 from fraudlab.gui.catalogue import Tab
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.place import recall, remember
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.place import recall, remember
 
 
 def resolve(name: str) -> Any:

@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from fraudlab.clock import date_words
 from fraudlab.gui import catalogue, theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.place import recall, remember
+from fraudlab.gui.parts.widgets import Line, column, tip
 from fraudlab.gui.start_page import StartPage
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.place import recall, remember
 from fraudlab.gui.status import Activity, Notice
 from fraudlab.gui.tabs import Tabs, resolve
-from fraudlab.gui.widgets import Line, column, tip
 from fraudlab.plurals import counted
 
 

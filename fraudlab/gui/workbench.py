@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.gui import catalogue
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panels.feed import Feed
 from fraudlab.gui.panels.thresholds import Thresholds
-from fraudlab.gui.splitter import Splitter
+from fraudlab.gui.parts.splitter import Splitter
+from fraudlab.gui.parts.widgets import column
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tabs import Tabs
-from fraudlab.gui.widgets import column
 
 
 class Workbench(QWidget):

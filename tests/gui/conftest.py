@@ -7,7 +7,8 @@ from fraudlab.clock import DAY, new_year
 from fraudlab.engine.ingest import import_files
 from fraudlab.engine.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.gui import app, place
+from fraudlab.gui import app
+from fraudlab.gui.state import place
 from fraudlab.gui.window import Window
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation

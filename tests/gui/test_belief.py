@@ -3,7 +3,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 from fraudlab.gui.belief.panel import LargeBelief
-from fraudlab.gui.changes import Change
+from fraudlab.gui.state.changes import Change
 from tests.gui.driving import LEFT, click, settle, shown
 
 

@@ -2,9 +2,9 @@ import pytest
 from sklearn.metrics import average_precision_score
 
 from fraudlab.clock import DAY, end_of_day
-from fraudlab.gui.changes import Change
 from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
-from fraudlab.gui.setting_controls import NumberControl
+from fraudlab.gui.parts.setting_controls import NumberControl
+from fraudlab.gui.state.changes import Change
 from tests.gui.driving import click, click_row, column_of, dialog, drag, let_go, row_of, settle, type_into
 
 

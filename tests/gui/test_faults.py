@@ -8,10 +8,10 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.errors import WorkspaceError
-from fraudlab.gui.dialogs import show_error
 from fraudlab.gui.panels.card_page import CardPage
 from fraudlab.gui.panels.year import YearPanel
-from fraudlab.gui.table import Table
+from fraudlab.gui.parts.dialogs import show_error
+from fraudlab.gui.parts.table import Table
 from fraudlab.gui.tasks import Lane, Order
 from tests.gui.driving import click, press, settle
 

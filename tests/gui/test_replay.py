@@ -4,12 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from fraudlab.clock import DAY, to_time
-from fraudlab.gui.dates import DateBox
 from fraudlab.gui.panels.card_page import CardPage
 from fraudlab.gui.panels.feed import Feed
 from fraudlab.gui.panels.transport import Transport
 from fraudlab.gui.panels.week import WeekPanel
 from fraudlab.gui.panels.year import YearPanel
+from fraudlab.gui.parts.dates import DateBox
 from tests.gui.driving import (
     LEFT,
     click,

@@ -10,8 +10,8 @@ from fraudlab.engine.scoring import score
 from fraudlab.gui.panels.card_page import CardPage
 from fraudlab.gui.panels.feed import Feed
 from fraudlab.gui.panels.thresholds import Thresholds
-from fraudlab.gui.setting_controls import NumberControl, SwitchControl
-from fraudlab.gui.splitter import Splitter
+from fraudlab.gui.parts.setting_controls import NumberControl, SwitchControl
+from fraudlab.gui.parts.splitter import Splitter
 from fraudlab.store.workspace import Workspace
 from tests.gui.driving import click, click_row, drag, let_go, press, settle, shown, type_into
 

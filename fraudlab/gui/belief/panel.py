@@ -12,13 +12,13 @@ from fraudlab.engine.scoring import Scored
 from fraudlab.gui import theme
 from fraudlab.gui.belief.steps_view import StepsView
 from fraudlab.gui.belief.tree_view import TreeView, standing_colour
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
-from fraudlab.gui.findings_view import NO_PAYMENT
 from fraudlab.gui.panel import Panel
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.findings_view import NO_PAYMENT
+from fraudlab.gui.parts.widgets import Line, Text, column, describe, row, set_colour
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Line, Text, column, describe, row, set_colour
 
 
 class _Belief(Panel):

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 from fraudlab.engine.belief_steps import STEPS, Step
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
-from fraudlab.gui.plot import Key, Mark
-from fraudlab.gui.widgets import Line, Text, describe, set_colour
+from fraudlab.gui.parts.plot import Key, Mark
+from fraudlab.gui.parts.widgets import Line, Text, describe, set_colour
 
 _ABOUT = (
     "Whether the card number's check digit is right. A number that fails is declined.",

@@ -8,8 +8,8 @@ from fraudlab.engine.belief_steps import Standing
 from fraudlab.engine.belief_tree import Drawing, Node
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
-from fraudlab.gui.plot import pen
-from fraudlab.gui.widgets import tip
+from fraudlab.gui.parts.plot import pen
+from fraudlab.gui.parts.widgets import tip
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 

@@ -6,9 +6,9 @@ from fraudlab.clock import iso
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import choice_box
 from fraudlab.gui.casework.records_dialog import RecordsDialog
-from fraudlab.gui.dialogs import choose_destination
-from fraudlab.gui.table import Field, Table
-from fraudlab.gui.widgets import button, column, framed, row, search_box
+from fraudlab.gui.parts.dialogs import choose_destination
+from fraudlab.gui.parts.table import Field, Table
+from fraudlab.gui.parts.widgets import button, column, framed, row, search_box
 from fraudlab.gui.window import Window
 from fraudlab.store.audit import AuditEntry, read_audit
 from fraudlab.store.workspace import Workspace

@@ -16,10 +16,10 @@ from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
 from fraudlab.gui.casework.looks import choice_box
-from fraudlab.gui.dates import DateBox
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
-from fraudlab.gui.widgets import Text, button, column, row
+from fraudlab.gui.parts.dates import DateBox
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.window import Window
 
 SNOOZE_DAYS = 30

@@ -12,12 +12,12 @@ from fraudlab.detectors import CHECKS
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import MARKS, status_colour
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets import Line, Text, column, set_colour, tip
-from fraudlab.gui.words import money, risk_words, when
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Line, Text, column, set_colour, tip
+from fraudlab.gui.parts.words import money, risk_words, when
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 
 FIELDS = (

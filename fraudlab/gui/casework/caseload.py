@@ -16,8 +16,8 @@ from fraudlab.cases.labelling import changes_scores, relabelled
 from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
 from fraudlab.engine.decisions import Decisions
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
 from fraudlab.store.cases import with_labels
 from fraudlab.store.workspace import Workspace

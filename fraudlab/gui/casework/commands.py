@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog
 
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
-from fraudlab.gui.dialogs import choose_destination
+from fraudlab.gui.parts.dialogs import choose_destination
 from fraudlab.gui.tabs import resolve
 from fraudlab.gui.tasks import Lane
 from fraudlab.gui.window import Requires, Window

@@ -19,9 +19,9 @@ from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import choice_box, day_box, fit_rows
 from fraudlab.gui.casework.records_dialog import RecordsDialog
-from fraudlab.gui.changes import Change
-from fraudlab.gui.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets import Text, column, framed, row
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Text, column, framed, row
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.window import Window
 from fraudlab.settings import Settings
 from fraudlab.store.cases import case_settings

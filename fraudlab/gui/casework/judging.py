@@ -12,7 +12,7 @@ from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
 from fraudlab.clock import days_words
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.desk import Desk
+from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from fraudlab.cases.queue import Status
 from fraudlab.gui import theme
-from fraudlab.gui.dates import DateBox
-from fraudlab.gui.table import Table
-from fraudlab.gui.widgets import describe
+from fraudlab.gui.parts.dates import DateBox
+from fraudlab.gui.parts.table import Table
+from fraudlab.gui.parts.widgets import describe
 
 MARKS = {Status.OPEN: "", Status.SNOOZED: "z", Status.UNSURE: "?", Status.FRAUD: "✗", Status.GENUINE: "✓"}
 

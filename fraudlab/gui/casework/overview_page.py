@@ -12,14 +12,14 @@ from fraudlab.clock import DAY, date_words
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import fit_rows, status_colour
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import Plot, pen
-from fraudlab.gui.table import Field, Table
+from fraudlab.gui.parts.plot import Plot, pen
+from fraudlab.gui.parts.table import Field, Table
+from fraudlab.gui.parts.widgets import Line, column, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
-from fraudlab.gui.widgets import Line, column, row
 from fraudlab.plurals import counted
 from fraudlab.transactions import Array
 

@@ -10,12 +10,12 @@ from fraudlab.detectors import DETECTORS
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import MARKS, choice_box, day_box, status_colour
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets import Line, Text, button, column, row, search_box
-from fraudlab.gui.words import risk_words
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Line, Text, button, column, row, search_box
+from fraudlab.gui.parts.words import risk_words
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 
 VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}

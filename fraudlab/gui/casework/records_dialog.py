@@ -5,9 +5,9 @@ from typing import TypeVar
 
 from shiboken6 import isValid
 
-from fraudlab.gui.dialogs import Dialog
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.widgets import Text
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Text
 from fraudlab.gui.window import Window
 from fraudlab.store.workspace import Workspace
 

@@ -6,10 +6,10 @@ from fraudlab.cases.queue import Status
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
 from fraudlab.gui.casework.looks import MARKS, status_colour
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.widgets import Text, button, row, set_colour
+from fraudlab.gui.parts.widgets import Text, button, row, set_colour
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 from fraudlab.store.cases import Verdict
 

@@ -12,11 +12,11 @@ from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.checkout.form import PaymentForm
 from fraudlab.gui.checkout.stages import Questions, StageList
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
-from fraudlab.gui.findings_view import FindingsView
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.findings_view import FindingsView
+from fraudlab.gui.parts.widgets import Text, button, column, describe, framed, row, set_colour
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Text, button, column, describe, framed, row, set_colour
 from fraudlab.simulation.demo import is_demo
 from fraudlab.store.workspace import Workspace
 

@@ -18,8 +18,8 @@ from fraudlab.clock import HOUR
 from fraudlab.engine.tried_payment import WRONG_DETAILS, CardDetails, TriedPayment, credit_left, usual_names
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.widgets import Text, describe, row
+from fraudlab.gui.parts.widgets import Text, describe, row
+from fraudlab.gui.state.desk import Desk
 from fraudlab.simulation.credentials import Credentials, credentials_of
 
 _BALANCES = {"As in the card's history": None, "Enough": True, "Not enough": False}

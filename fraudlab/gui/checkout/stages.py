@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from fraudlab.engine.checkout import STAGES, Result, Stage
 from fraudlab.gui import theme
-from fraudlab.gui.widgets import Text, button, column, row, set_colour
+from fraudlab.gui.parts.widgets import Text, button, column, row, set_colour
 from fraudlab.simulation.credentials import Credentials
 
 

@@ -12,9 +12,9 @@ from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES
 from fraudlab.evaluation.ranking import Curve
 from fraudlab.evaluation.report import Line
 from fraudlab.gui import theme
-from fraudlab.gui.plot import Plot
-from fraudlab.gui.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets import describe, row
+from fraudlab.gui.parts.plot import Plot
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import describe, row
 
 MOST_VERTICES = 400
 _SYMBOLS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "t": "▼", "star": "★", "+": "✚"}

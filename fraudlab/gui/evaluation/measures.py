@@ -6,7 +6,7 @@ from fraudlab.evaluation.baselines import BASELINES
 from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Line, Report
 from fraudlab.gui import theme
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
 
 WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)

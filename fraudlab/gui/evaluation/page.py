@@ -10,16 +10,16 @@ from fraudlab.clock import days_words, start_of_day
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Report, count_alerts
-from fraudlab.gui.changes import Change
-from fraudlab.gui.dates import DateBox
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.evaluation.curves import THRESHOLD_OF, Curves, with_thresholds
 from fraudlab.gui.evaluation.measures import Measures, Volumes, methods_of
 from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
 from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.panel import Panel
+from fraudlab.gui.parts.dates import DateBox
+from fraudlab.gui.parts.widgets import Line, Text, button, column, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
-from fraudlab.gui.widgets import Line, Text, button, column, row
 
 REST_MILLISECONDS = 200
 

@@ -14,13 +14,13 @@ from fraudlab.evaluation.figures import COUNTED
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import Comparison, Proposal, tune, tuning_range
 from fraudlab.gui import theme
-from fraudlab.gui.dates import DateBox
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
 from fraudlab.gui.evaluation.working import Working
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.dates import DateBox
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Text, button, column, describe, framed, row, set_colour
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Text, button, column, describe, framed, row, set_colour
 from fraudlab.settings import Setting, Settings
 
 _AIMS = {

@@ -4,8 +4,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
 from fraudlab.gui import theme
+from fraudlab.gui.parts.widgets import button, describe, row
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import button, describe, row
 
 
 class Working(QWidget):

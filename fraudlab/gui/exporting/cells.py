@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from fraudlab.gui.table import Cell, Field
+from fraudlab.gui.parts.table import Cell, Field
 from fraudlab.progress import Progress
 
 if TYPE_CHECKING:

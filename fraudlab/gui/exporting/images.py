@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.atomic_files import is_workspace, replacing
 from fraudlab.errors import FileError
 from fraudlab.gui import theme
-from fraudlab.gui.dialogs import choose_destination
 from fraudlab.gui.exporting.painting import figure_size, paint_figure
 from fraudlab.gui.exporting.saving import Saving, main_window, remark
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import Key, Plot
+from fraudlab.gui.parts.dialogs import choose_destination
+from fraudlab.gui.parts.plot import Key, Plot
 
 KINDS = "PNG image (*.png);;JPEG image (*.jpg *.jpeg)"
 FORMATS = {".png": b"png", ".jpg": b"jpeg", ".jpeg": b"jpeg"}

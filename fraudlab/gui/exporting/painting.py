@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.gui import theme
-from fraudlab.gui.plot import Key, Plot
+from fraudlab.gui.parts.plot import Key, Plot
 
 TITLE_HEIGHT = 22
 

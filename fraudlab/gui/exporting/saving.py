@@ -8,7 +8,7 @@ from PySide6.QtCore import QCoreApplication, QObject, Qt
 from PySide6.QtWidgets import QLabel, QMainWindow, QProgressDialog, QWidget
 
 from fraudlab.errors import CancelledError
-from fraudlab.gui.dialogs import show_error
+from fraudlab.gui.parts.dialogs import show_error
 from fraudlab.gui.tasks import Lane
 from fraudlab.progress import Progress
 

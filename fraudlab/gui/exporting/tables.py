@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fraudlab.errors import FileError
-from fraudlab.gui.dialogs import choose_destination, show_error
 from fraudlab.gui.exporting.cells import typed_table
 from fraudlab.gui.exporting.feed import feed_table
 from fraudlab.gui.exporting.saving import Saving, main_window, remark
 from fraudlab.gui.panels.feed import Feed
-from fraudlab.gui.table import Table
+from fraudlab.gui.parts.dialogs import choose_destination, show_error
+from fraudlab.gui.parts.table import Table
 from fraudlab.progress import Progress
 from fraudlab.tables import EXCEL_ROWS, write_table
 

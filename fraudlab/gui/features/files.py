@@ -7,9 +7,9 @@ from pathlib import Path
 from PySide6.QtWidgets import QMenu
 
 from fraudlab.atomic_files import is_workspace
-from fraudlab.gui.dialogs import WORKSPACES, choose_destination, choose_files
 from fraudlab.gui.features import importing
-from fraudlab.gui.place import recent_workspaces
+from fraudlab.gui.parts.dialogs import WORKSPACES, choose_destination, choose_files
+from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.window import Requires, Window
 from fraudlab.paths import WORKSPACE_SUFFIX
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QTextBrowser
 
 from fraudlab.detectors import DETECTORS
 from fraudlab.gui import theme
-from fraudlab.gui.dialogs import Dialog, show_message
-from fraudlab.gui.widgets import column
+from fraudlab.gui.parts.dialogs import Dialog, show_message
+from fraudlab.gui.parts.widgets import column
 from fraudlab.gui.window import Requires, Window
 from fraudlab.version import VERSION
 

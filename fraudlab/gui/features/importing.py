@@ -6,8 +6,8 @@ from pathlib import Path
 
 from fraudlab.card_numbers import scrub
 from fraudlab.engine import ingest
-from fraudlab.gui.dialogs import choose_destination, choose_files
 from fraudlab.gui.features.training import ask_training
+from fraudlab.gui.parts.dialogs import choose_destination, choose_files
 from fraudlab.gui.window import Requires, Window
 from fraudlab.plurals import counted
 from fraudlab.store import card_key

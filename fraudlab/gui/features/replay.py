@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from fraudlab.gui.dates import ask_date
+from fraudlab.gui.parts.dates import ask_date
 from fraudlab.gui.window import Window
 
 

@@ -9,12 +9,12 @@ from fraudlab.clock import DAY, date_words, end_of_day
 from fraudlab.engine.model import Model
 from fraudlab.engine.opening import Opened, train_and_score
 from fraudlab.engine.training import TrainingOptions, default_until
-from fraudlab.gui.changes import Change
-from fraudlab.gui.dates import DateBox
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
-from fraudlab.gui.player import Extent
-from fraudlab.gui.widgets import Text, column
+from fraudlab.gui.parts.dates import DateBox
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.widgets import Text, column
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.player import Extent
 from fraudlab.gui.window import Requires, Window
 from fraudlab.transactions import Transactions, is_absent
 

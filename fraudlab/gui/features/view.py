@@ -7,8 +7,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup, QGuiApplication
 
 from fraudlab.gui import catalogue, theme
-from fraudlab.gui.place import recall, remember
-from fraudlab.gui.splitter import Splitter
+from fraudlab.gui.parts.splitter import Splitter
+from fraudlab.gui.state.place import recall, remember
 from fraudlab.gui.window import Window
 
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QScrollArea, QW
 
 from fraudlab.engine.ingest_preview import Preview
 from fraudlab.gui import theme
-from fraudlab.gui.widgets import Text, describe
+from fraudlab.gui.parts.widgets import Text, describe
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
 
 TITLES = {

@@ -8,8 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QRadioButton, QWidget
 
 from fraudlab.errors import FileError, FraudLabError
-from fraudlab.gui.dialogs import WORKSPACES, choose_destination
-from fraudlab.gui.widgets import Line, button, row
+from fraudlab.gui.parts.dialogs import WORKSPACES, choose_destination
+from fraudlab.gui.parts.widgets import Line, button, row
 from fraudlab.paths import WORKSPACE_SUFFIX, data_folder
 from fraudlab.store.workspace import Workspace
 

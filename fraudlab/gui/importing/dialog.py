@@ -12,12 +12,12 @@ from fraudlab.clock import date_words
 from fraudlab.engine.import_outlook import enabled_by, preview_files
 from fraudlab.engine.ingest_preview import Preview
 from fraudlab.gui import theme
-from fraudlab.gui.dialogs import Dialog
 from fraudlab.gui.importing.choices import Choices, title_of
 from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.jobs import Jobs
-from fraudlab.gui.table import Field, Table
-from fraudlab.gui.widgets import Line, Text, button, column, describe, row, set_colour
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.table import Field, Table
+from fraudlab.gui.parts.widgets import Line, Text, button, column, describe, row, set_colour
 from fraudlab.importing.options import ImportOptions, Question
 from fraudlab.plurals import counted
 

@@ -5,10 +5,10 @@ from functools import partial
 from fraudlab.clock import time_words
 from fraudlab.engine.ingest import list_imports, set_aside_rows, undo_import
 from fraudlab.gui import theme
-from fraudlab.gui.dialogs import Dialog, confirm
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.dialogs import Dialog, confirm
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Text, button, column, framed, row, set_colour
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Text, button, column, framed, row, set_colour
 from fraudlab.gui.window import Window
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
 

@@ -13,7 +13,7 @@ from fraudlab.detectors.own.wording import plain_number
 from fraudlab.errors import SettingError
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import choice_box
-from fraudlab.gui.widgets import Item, Text, describe, row
+from fraudlab.gui.parts.widgets import Item, Text, describe, row
 
 SEPARATOR = ";"
 _NUMBER = re.compile(r"-?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)")

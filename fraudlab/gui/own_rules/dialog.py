@@ -14,13 +14,13 @@ from fraudlab.detectors.own.rulebook import Broken, Entry, with_rule
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.errors import SettingError
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.dialogs import Dialog, confirm, show_message
 from fraudlab.gui.own_rules.form import BURST, SMALL, RuleForm
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.own_rules.trial_view import TrialView
-from fraudlab.gui.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets import Text, button, column, framed, row, set_colour
+from fraudlab.gui.parts.dialogs import Dialog, confirm, show_message
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Text, button, column, framed, row, set_colour
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.window import Window
 from fraudlab.settings import Settings
 

@@ -11,7 +11,7 @@ from fraudlab.detectors.own.rule import DECISIONS, LONGEST_NAME, Condition, Rece
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import choice_box, text_box
 from fraudlab.gui.own_rules.clauses import Clause, ConditionClause, RecentClause
-from fraudlab.gui.widgets import Text, button, column, row
+from fraudlab.gui.parts.widgets import Text, button, column, row
 
 SMALL = Condition("amount", "is under", (2,))
 BURST = Recent("count", 3, 10, "minutes")

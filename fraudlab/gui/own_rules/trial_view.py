@@ -12,12 +12,12 @@ from fraudlab.detectors.own.wording import lack_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import choice_box
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Line, Text, column, framed, row, set_colour
+from fraudlab.gui.parts.words import RISK_HELP, money, risk_words, when
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
-from fraudlab.gui.widgets import Line, Text, column, framed, row, set_colour
-from fraudlab.gui.words import RISK_HELP, money, risk_words, when
 from fraudlab.plurals import counted
 from fraudlab.transactions import UNKNOWN, Array
 

@@ -2,16 +2,16 @@
 
 from fraudlab.engine.findings import reasons_by
 from fraudlab.gui import catalogue
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.week import WeekPanel
 from fraudlab.gui.panels.year import YearPanel
-from fraudlab.gui.splitter import Splitter
+from fraudlab.gui.parts.splitter import Splitter
+from fraudlab.gui.parts.widgets import Line, TwoLines, column, row, set_colour
+from fraudlab.gui.parts.words import RISK_HELP, risk_words
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tabs import Tabs, resolve
 from fraudlab.gui.theme import colours
-from fraudlab.gui.widgets import Line, TwoLines, column, row, set_colour
-from fraudlab.gui.words import RISK_HELP, risk_words
 
 
 class CardPage(Panel):

@@ -4,12 +4,12 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets import column, search_box
-from fraudlab.gui.words import RISK_HELP, risk_words
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import column, search_box
+from fraudlab.gui.parts.words import RISK_HELP, risk_words
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.transactions import Array
 
 FIELDS = (

@@ -4,10 +4,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from fraudlab.detectors.contract import Check, Detector
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.effect_words import brief_words
-from fraudlab.gui.setting_controls import HistogramChart, NumberControl, SwitchControl
-from fraudlab.gui.widgets import Line, Text, column, describe, row
+from fraudlab.gui.parts.effect_words import brief_words
+from fraudlab.gui.parts.setting_controls import HistogramChart, NumberControl, SwitchControl
+from fraudlab.gui.parts.widgets import Line, Text, column, describe, row
+from fraudlab.gui.state.desk import Desk
 
 
 class CheckControl(QWidget):

@@ -13,14 +13,14 @@ from fraudlab.engine.feed import Arrangement, arranged
 from fraudlab.engine.findings import reasons_by
 from fraudlab.engine.replay import Cursor
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.transport import Transport
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import column, framed, row, search_box
+from fraudlab.gui.parts.words import RISK_HELP, decision_colour, money, risk_words, when
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
-from fraudlab.gui.widgets import column, framed, row, search_box
-from fraudlab.gui.words import RISK_HELP, decision_colour, money, risk_words, when
 from fraudlab.transactions import Array
 
 SCORES = [column for name, column in COLUMNS.items() if name != "risk"]

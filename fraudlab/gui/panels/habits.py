@@ -6,12 +6,12 @@ import numpy as np
 
 from fraudlab.clock import DAY, HOUR
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.findings_view import NO_PAYMENT
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import Key, Mark, Plot, short_number
-from fraudlab.gui.widgets import column, row
+from fraudlab.gui.parts.findings_view import NO_PAYMENT
+from fraudlab.gui.parts.plot import Key, Mark, Plot, short_number
+from fraudlab.gui.parts.widgets import column, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.transactions import Array
 
 PAYMENTS = 300

@@ -12,14 +12,14 @@ from fraudlab.detectors.hmm.model import LEVELS, state_probabilities
 from fraudlab.detectors.hmm.windows import unpack
 from fraudlab.engine.findings import finding
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.findings_view import FindingsView
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import DASHED, short_number
-from fraudlab.gui.strip import PAYMENTS, Strip, latest, titled
-from fraudlab.gui.widgets import column, describe
+from fraudlab.gui.parts.findings_view import FindingsView
+from fraudlab.gui.parts.plot import DASHED, short_number
+from fraudlab.gui.parts.strip import PAYMENTS, Strip, latest, titled
+from fraudlab.gui.parts.widgets import column, describe
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.transactions import Array
 
 

@@ -9,14 +9,14 @@ from fraudlab.clock import WEEK
 from fraudlab.engine.common_points import CommonPoint
 from fraudlab.engine.merchant_fraud import MerchantFraud, MerchantHistory, fraud_by_merchant, merchant_history
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import Key, Mark, Plot
-from fraudlab.gui.splitter import Splitter
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.plot import Key, Mark, Plot
+from fraudlab.gui.parts.splitter import Splitter
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Line, Text, boxed, column, set_colour
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
-from fraudlab.gui.widgets import Line, Text, boxed, column, set_colour
 from fraudlab.transactions import Transactions
 
 MERCHANT_FIELDS = (

@@ -6,13 +6,13 @@ from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 from fraudlab.detectors import DETECTORS
 from fraudlab.engine.presets import BUDGETS, PRESETS, daily_budget, thresholds_for_daily
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.effect_words import caught_words, false_words, missed_words, volume_words
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.check_controls import DetectorControls
-from fraudlab.gui.setting_controls import NumberBox
-from fraudlab.gui.widgets import Line, Text, button, column, describe, framed, row
+from fraudlab.gui.parts.effect_words import caught_words, false_words, missed_words, volume_words
+from fraudlab.gui.parts.setting_controls import NumberBox
+from fraudlab.gui.parts.widgets import Line, Text, button, column, describe, framed, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 
 PRESET_HELP = (
     "\n".join(

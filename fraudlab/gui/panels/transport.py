@@ -5,13 +5,13 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider
 
 from fraudlab.clock import DAY, time_words
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.dates import ask_date
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.icons import icon, icon_button
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.player import SPEEDS, Extent
-from fraudlab.gui.widgets import button, describe, row
+from fraudlab.gui.parts.dates import ask_date
+from fraudlab.gui.parts.icons import icon, icon_button
+from fraudlab.gui.parts.widgets import button, describe, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.player import SPEEDS, Extent
 
 
 class Transport(Panel):

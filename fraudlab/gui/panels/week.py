@@ -9,13 +9,13 @@ from PySide6.QtWidgets import QToolTip
 from fraudlab.clock import DAY, date_words, days_words, end_of_day
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView, week_view
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.icons import icon_button
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import Key
-from fraudlab.gui.week_plot import WeekPlot
-from fraudlab.gui.widgets import Line, column, row, tip
+from fraudlab.gui.parts.icons import icon_button
+from fraudlab.gui.parts.plot import Key
+from fraudlab.gui.parts.week_plot import WeekPlot
+from fraudlab.gui.parts.widgets import Line, column, row, tip
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.teaching.injection import injected
 
 JUDGED = {

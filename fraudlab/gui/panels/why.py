@@ -11,13 +11,13 @@ from fraudlab.detectors.contract import Decision, Outcome
 from fraudlab.detectors.risk import Cause, causes
 from fraudlab.engine.findings import findings
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.findings_view import FindingsView
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.widgets import Line, Text, column, describe, row, set_colour
-from fraudlab.gui.words import decision_colour, money, risk_words, when
+from fraudlab.gui.parts.findings_view import FindingsView
+from fraudlab.gui.parts.widgets import Line, Text, column, describe, row, set_colour
+from fraudlab.gui.parts.words import decision_colour, money, risk_words, when
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 
 MOST_CAUSES = 4
 ORDER = (Outcome.FAILED, Outcome.PASSED, Outcome.ABSTAINED)

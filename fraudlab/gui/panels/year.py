@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QToolTip
 
 from fraudlab.clock import DAY, date_words, period_around, to_datetime
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import Key
-from fraudlab.gui.widgets import Line, column, row, tip
-from fraudlab.gui.year_plot import DAY_PERIOD, YearPlot
+from fraudlab.gui.parts.plot import Key
+from fraudlab.gui.parts.widgets import Line, column, row, tip
+from fraudlab.gui.parts.year_plot import DAY_PERIOD, YearPlot
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 
 

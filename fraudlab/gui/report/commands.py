@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.dialogs import choose_destination
+from fraudlab.gui.parts.dialogs import choose_destination
 from fraudlab.gui.viewers import open_in_viewer
 from fraudlab.gui.window import Window
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from fraudlab.gui.table import Cell, Field
+from fraudlab.gui.parts.table import Cell, Field
 from fraudlab.gui.theme import LIGHT
 
 GAP = 16

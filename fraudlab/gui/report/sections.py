@@ -13,10 +13,10 @@ from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.risk import causes
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.gui.casework.looks import status_colour
+from fraudlab.gui.parts.table import Cell, Field
+from fraudlab.gui.parts.words import decision_colour, money, risk_words, when
 from fraudlab.gui.report import markup
-from fraudlab.gui.table import Cell, Field
 from fraudlab.gui.theme import LIGHT
-from fraudlab.gui.words import decision_colour, money, risk_words, when
 from fraudlab.plurals import counted
 from fraudlab.store.audit import current_user
 from fraudlab.store.cases import Note

@@ -8,8 +8,8 @@ from fraudlab.clock import date_words
 from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.own.rulebook import RULES, read_rules
 from fraudlab.detectors.own.wording import sentence
+from fraudlab.gui.parts.table import Field
 from fraudlab.gui.report import markup
-from fraudlab.gui.table import Field
 from fraudlab.settings import Setting, Settings
 
 

@@ -8,11 +8,11 @@ from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
 from fraudlab.clock import DAY, time_words, to_time
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import text_box
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tabs import tabs_in_view
-from fraudlab.gui.widgets import Text, button, column, row
 from fraudlab.plurals import counted
 from fraudlab.teaching.bookmarks import place_of
 from fraudlab.teaching.drafts import finish_draft, read_draft, write_draft

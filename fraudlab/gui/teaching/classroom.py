@@ -11,10 +11,10 @@ from fraudlab.clock import date_words
 from fraudlab.engine.opening import Opened, train_and_score
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.gui import catalogue
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.place import remember_workspace
-from fraudlab.gui.player import Extent
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.place import remember_workspace
+from fraudlab.gui.state.player import Extent
 from fraudlab.gui.tabs import tabs_in_view
 from fraudlab.simulation.demo import TRAINING, build_demo, demo_path
 from fraudlab.teaching.injection import Injection

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from fraudlab.gui.changes import Change
-from fraudlab.gui.dialogs import choose_files
+from fraudlab.gui.parts.dialogs import choose_files
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.tabs import resolve
 from fraudlab.gui.window import Requires, Window
 

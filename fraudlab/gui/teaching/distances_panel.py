@@ -5,11 +5,11 @@ from PySide6.QtWidgets import QWidget
 
 from fraudlab.clock import WEEKDAYS, weekday
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.plot import SOLID, Key, Mark, Plot
-from fraudlab.gui.widgets import Line, column, row
+from fraudlab.gui.parts.plot import SOLID, Key, Mark, Plot
+from fraudlab.gui.parts.widgets import Line, column, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.teaching.distances import Distances, distances
 from fraudlab.transactions import Array
 

@@ -9,11 +9,11 @@ from fraudlab.clock import DAY, HOUR, date_words, end_of_day
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import choice_box
-from fraudlab.gui.dates import DateBox
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
-from fraudlab.gui.player import READABLE_SPEED, Extent
-from fraudlab.gui.widgets import Text, column, row, set_colour
+from fraudlab.gui.parts.dates import DateBox
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.widgets import Text, column, row, set_colour
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.player import READABLE_SPEED, Extent
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.teaching.injection import DEFAULT_DIFFICULTY, Injection
 

@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import choose_destination, confirm
 from fraudlab.gui.panel import Panel
+from fraudlab.gui.parts.dialogs import choose_destination, confirm
+from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.classroom import Classroom
-from fraudlab.gui.widgets import Text, button, column, row
 from fraudlab.teaching.lesson_files import (
     SUFFIX,
     guided_lessons,

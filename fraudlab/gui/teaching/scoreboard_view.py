@@ -3,12 +3,12 @@
 from fraudlab.clock import span_words, time_words
 from fraudlab.gui import theme
 from fraudlab.gui.casework.looks import fit_rows
-from fraudlab.gui.changes import Change
-from fraudlab.gui.desk import Desk
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.widgets import Line, Text, boxed, button, column, row, set_colour
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.injecting import remove, watch
-from fraudlab.gui.widgets import Line, Text, boxed, button, column, row, set_colour
 from fraudlab.plurals import counted
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.teaching.injection import injected

@@ -11,14 +11,14 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QProgressDialog
 
 from fraudlab.gui import theme
-from fraudlab.gui.dialogs import Dialog
 from fraudlab.gui.exporting import tables
 from fraudlab.gui.exporting.images import image_of
 from fraudlab.gui.panels.feed import Feed
-from fraudlab.gui.plot import Key, Mark, Plot
-from fraudlab.gui.table import Field, Table
-from fraudlab.gui.widgets import column
-from fraudlab.gui.year_plot import YearPlot
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.plot import Key, Mark, Plot
+from fraudlab.gui.parts.table import Field, Table
+from fraudlab.gui.parts.widgets import column
+from fraudlab.gui.parts.year_plot import YearPlot
 from tests.gui.driving import choose_file, click, click_header, dialog, press, row_of, settle, shown
 
 

@@ -14,8 +14,8 @@ from fraudlab.cli import display
 from fraudlab.cli.root import root
 from fraudlab.clock import iso, to_time
 from fraudlab.engine.presets import Choice, save_choice
+from fraudlab.gui.parts.table import Field
 from fraudlab.gui.report import markup, sections, writing
-from fraudlab.gui.table import Field
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
 from tests.cases.desks import ANN, BOB, FAILED, QUIET, SHOWN, cases_of, make_workspace

@@ -13,7 +13,7 @@ from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import SettingError
 from fraudlab.gui.panels.card_page import CardPage
 from fraudlab.gui.panels.thresholds import Thresholds
-from fraudlab.gui.place import recent_workspaces
+from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.tabs import tabs_in_view
 from fraudlab.gui.teaching.classroom import Classroom
 from fraudlab.gui.teaching.distances_panel import DistancesPanel

@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QTe
 from fraudlab.clock import DAY
 from fraudlab.engine.decisions import decide
 from fraudlab.gui import catalogue, theme
-from fraudlab.gui.changes import Change
-from fraudlab.gui.plot import Plot
-from fraudlab.gui.table import Table
+from fraudlab.gui.parts.plot import Plot
+from fraudlab.gui.parts.table import Table
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.tabs import tabs_in_view
 from fraudlab.gui.teaching.bookmarking import BookmarkDialog, BookmarksDialog
 from fraudlab.teaching.injection import Injection

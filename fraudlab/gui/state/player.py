@@ -8,10 +8,10 @@ from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer
 
 from fraudlab.clock import end_of_day, start_of_day
 from fraudlab.engine.replay import Cursor, Replay
-from fraudlab.gui.changes import Change
+from fraudlab.gui.state.changes import Change
 
 if TYPE_CHECKING:
-    from fraudlab.gui.desk import Desk
+    from fraudlab.gui.state.desk import Desk
 
 SPEEDS = (1, 2, 5, 20, 100, 500, 5000)
 """Payments a second."""

@@ -10,7 +10,7 @@ from fraudlab.clock import DAY, MONTHS, PERIODS, new_year, to_datetime
 from fraudlab.detectors.trend.profile import TrendClass, yearly_totals
 from fraudlab.engine.card_view import CardView
 from fraudlab.gui import theme
-from fraudlab.gui.plot import DASHED, DOTTED, SOLID, Mark, Plot
+from fraudlab.gui.parts.plot import DASHED, DOTTED, SOLID, Mark, Plot
 from fraudlab.teaching.injection import injected
 from fraudlab.transactions import Array
 

@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from fraudlab.engine.card_view import CardView
 from fraudlab.gui import theme
-from fraudlab.gui.plot import Plot
-from fraudlab.gui.widgets import Text, describe, row
+from fraudlab.gui.parts.plot import Plot
+from fraudlab.gui.parts.widgets import Text, describe, row
 from fraudlab.transactions import Array
 
 PAYMENTS = 40

@@ -10,14 +10,14 @@ from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.effects import Effects, Ledger
 from fraudlab.engine.opening import fill_cache, rescore
 from fraudlab.engine.scoring import score_card
-from fraudlab.gui.changes import Change
 from fraudlab.gui.jobs import Jobs
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.tasks import Lane, Order
 from fraudlab.settings import Needs
 from fraudlab.teaching.injection import Injection, Overlay
 
 if TYPE_CHECKING:
-    from fraudlab.gui.desk import Desk
+    from fraudlab.gui.state.desk import Desk
 
 SETTLE_MILLISECONDS = 300
 RECOUNT_MILLISECONDS = 300

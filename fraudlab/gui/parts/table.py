@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 from fraudlab.gui import theme
 from fraudlab.gui.exporting.offers import offer_export
 from fraudlab.gui.guard import guarded
-from fraudlab.gui.widgets import tip
+from fraudlab.gui.parts.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()

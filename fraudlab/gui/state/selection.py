@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fraudlab.clock import period_around
-from fraudlab.gui.changes import Change
+from fraudlab.gui.state.changes import Change
 
 if TYPE_CHECKING:
-    from fraudlab.gui.desk import Desk
+    from fraudlab.gui.state.desk import Desk
 
 
 class Selection:

@@ -5,9 +5,9 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDateEdit, QWidget
 
 from fraudlab.clock import DAY
-from fraudlab.gui.desk import Desk
-from fraudlab.gui.dialogs import Dialog
-from fraudlab.gui.widgets import Text, row
+from fraudlab.gui.parts.dialogs import Dialog
+from fraudlab.gui.parts.widgets import Text, row
+from fraudlab.gui.state.desk import Desk
 
 _EPOCH = QDate(1970, 1, 1)
 

@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSplitter, QWidget
 
-from fraudlab.gui.place import recall, remember
+from fraudlab.gui.state.place import recall, remember
 
 
 class Splitter(QSplitter):

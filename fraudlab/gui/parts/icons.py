@@ -7,7 +7,7 @@ from PySide6.QtGui import QColor, QIcon, QPainter, QPixmap, QPolygonF
 from PySide6.QtWidgets import QToolButton
 
 from fraudlab.gui import theme
-from fraudlab.gui.widgets import describe
+from fraudlab.gui.parts.widgets import describe
 
 _Shape = list[list[tuple[float, float]]]
 """Polygons on a square of 16."""

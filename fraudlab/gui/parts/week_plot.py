@@ -8,7 +8,7 @@ from fraudlab.clock import DAY, WEEKDAYS, to_datetime, weekday
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView
 from fraudlab.gui import theme
-from fraudlab.gui.plot import DASHED, SOLID, Mark, Plot
+from fraudlab.gui.parts.plot import DASHED, SOLID, Mark, Plot
 
 DAYS = np.arange(7)
 FAR_LIMIT = 2.5

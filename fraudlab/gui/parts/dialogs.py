@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, Q
 
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FraudLabError
-from fraudlab.gui.widgets import column
+from fraudlab.gui.parts.widgets import column
 from fraudlab.paths import WORKSPACE_SUFFIX
 from fraudlab.version import VERSION
 

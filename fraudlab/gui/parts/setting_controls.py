@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSlider, QWidget
 from fraudlab.engine.effects import BINS, Histogram
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
-from fraudlab.gui.tuning import Tuning
-from fraudlab.gui.widgets import Line, column, describe, row
+from fraudlab.gui.parts.widgets import Line, column, describe, row
+from fraudlab.gui.state.tuning import Tuning
 from fraudlab.settings import Needs, Setting
 
 STEPS = 1000

@@ -16,14 +16,14 @@ from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.engine.stored import Inputs
 from fraudlab.errors import SettingError
-from fraudlab.gui.changes import Change
 from fraudlab.gui.jobs import Jobs
-from fraudlab.gui.place import Place, recall_place, remember_place, remember_workspace
-from fraudlab.gui.player import SPEEDS, Extent, Player
-from fraudlab.gui.scorer import Scorer
-from fraudlab.gui.selection import Selection
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.place import Place, recall_place, remember_place, remember_workspace
+from fraudlab.gui.state.player import SPEEDS, Extent, Player
+from fraudlab.gui.state.scorer import Scorer
+from fraudlab.gui.state.selection import Selection
+from fraudlab.gui.state.tuning import Tuning
 from fraudlab.gui.tasks import Lane, Order
-from fraudlab.gui.tuning import Tuning
 from fraudlab.store.workspace import Workspace
 from fraudlab.teaching.injection import Injection
 from fraudlab.transactions import UNKNOWN, Array, Transactions

@@ -1,0 +1,1 @@
+"""The widgets, plots and words that panels and dialogs are built from."""
