@@ -18,7 +18,7 @@ from fraudlab.store.lists import Listing, add_listings
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
-PLAN = Plan(cards=32, seed=102, activity=0.4, difficulty=0.3, frauds_per_year=0.75)
+PLAN = Plan(cards=32, seed=107, activity=0.4, difficulty=0.3, frauds_per_year=0.75)
 """The everyday cards. With this seed the last year has each scenario twice or more, and a traceable breach."""
 
 _RARE = replace(PLAN, cards=1, cardholders=("unpredictable",), scenarios=("card_testing",), frauds_per_year=1)
