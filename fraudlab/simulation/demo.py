@@ -106,7 +106,7 @@ def _listings(cards: list[Card]) -> list[Listing]:
             ListKind.FRAUD,
             "card",
             defrauded.digits,
-            last_fraud(defrauded) + DAY,
+            last_fraud(defrauded) - 1,
             "Confirmed by the cardholder",
         ),
         Listing(ListKind.LOST, "card", cards[3].digits, PLAN.end, "A checkout asks the security questions"),
