@@ -38,7 +38,7 @@ class Workspace:
             if not path.parent.is_dir():
                 raise WorkspaceError(f"The folder {path.parent} does not exist. Create it first.")
         with _explained(path):
-            connection = sqlite3.connect(_address(path), PATIENCE, isolation_level=None, uri=True)
+            connection = sqlite3.connect(_address(path), timeout=PATIENCE, isolation_level=None, uri=True)
             try:
                 connection.execute("PRAGMA trusted_schema = OFF")
                 workspace = cls(path, Database(connection, execute_plugins=False))
