@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.clock import DAY, period_around, start_of_day
+from fraudlab.clock import period_around, start_of_day
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Check, Scope
+from fraudlab.engine.budget import days_in_view
 from fraudlab.engine.decisions import Decisions, judged_rows
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
@@ -62,7 +63,7 @@ class Ledger:
         self.scored, self.cursor = scored, cursor
         rows, now = scored.rows, min(cursor.time, scored.horizon)
         counted = scored.live & (timeline.rank < cursor.arrived)
-        self._days = max(now // DAY - max(scored.model.until // DAY, rows.span[0] // DAY - 1), 1)
+        self._days = days_in_view(scored, cursor)
         self._card_risk = np.fmax.reduceat(
             np.where(counted, scored.evidence["risk"], np.nan), rows.bounds[:-1]
         )

@@ -7,7 +7,7 @@ import numpy as np
 
 from fraudlab.detectors import CHECKS, DETECTOR_OF
 from fraudlab.detectors.contract import Check, Outcome, Scope
-from fraudlab.detectors.risk import causes
+from fraudlab.detectors.risk.reasons import reasons as risk_reasons
 from fraudlab.engine.decisions import Decisions, extent
 from fraudlab.errors import fault_words
 
@@ -45,9 +45,10 @@ def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTIO
     """The main reasons for an alert or a decision. There are none for an allowed payment."""
     found: list[str] = []
     for check in decisions.alerting_at(position, scope)[:MOST_REASONS]:
-        raising = causes(decisions.reading(position)) if check.name == "risk" else []
-        texts = [cause.text for cause in raising if cause.effect > 0]
-        found += texts or [finding(decisions, check, position).text]
+        raising = risk_reasons(decisions.reading(position)) if check.name == "risk" else []
+        # A rule may have said the same already, with less detail.
+        found = [text for text in found if not any(cause.text.startswith(text) for cause in raising)]
+        found += [cause.text for cause in raising] or [finding(decisions, check, position).text]
     return [text.removesuffix(".") for text in found[:MOST_REASONS]]
 
 

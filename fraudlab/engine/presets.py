@@ -56,14 +56,6 @@ def thresholds_for_daily(model: Model, alerts_a_day: float) -> dict[str, float]:
     return thresholds_for(model, alerts_a_day / model.payments_a_day)
 
 
-def daily_budget(model: Model, settings: Settings) -> float | None:
-    """The inverse of `thresholds_for_daily`, going by the risk threshold."""
-    if "risk" not in model.thresholds:
-        return None
-    share = np.exp(np.interp(-settings["risk.threshold"], -model.thresholds["risk"], np.log(SHARES)))
-    return float(share + min(share, model.certain_share)) * model.payments_a_day
-
-
 def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -> Settings:
     """A preset is about thresholds: the shape of the profiles and the analyst's own texts stay as in `current`."""
     if name not in PRESETS:

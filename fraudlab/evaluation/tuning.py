@@ -113,7 +113,9 @@ def tune(
     checks = [check for check in before.alerting if not is_absent(before.values[check.name])]
     if not any(map(is_tunable, checks)):
         raise FraudLabError("No check with a threshold raises alerts on this data. Switch one on, then tune.")
-    if not len(sample) or (goal.aim != Aim.BUDGET and not (len(sample.frauds) and sample.genuine)):
+    if not len(sample):
+        raise FraudLabError("No payment after the training date lies in this range. Choose other dates.")
+    if goal.aim != Aim.BUDGET and not (len(sample.frauds) and sample.genuine):
         raise FraudLabError(
             f"From {date_words(sample.start)} to {date_words(sample.end)} there are {len(sample):,} payments, "
             f"{len(sample.frauds):,} labelled fraud and {sample.genuine:,} labelled genuine. Choose a range with "

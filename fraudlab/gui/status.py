@@ -64,6 +64,7 @@ class Notice(QFrame):
         self.text = Text(wrap=True)
         self._act: Callable[[], object] = self.hide
         self.action = button("", self._take)
+        self.action.hide()
         layout = row(self.text, self.action, button("Close", self.hide), grow=self.text)
         layout.setContentsMargins(10, 3, 6, 3)
         self.setLayout(layout)

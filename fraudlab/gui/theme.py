@@ -143,6 +143,11 @@ def _sheet(c: Colours) -> str:
         width: {px(12)}px; height: {px(12)}px; border: 1px solid {c.faint}; border-radius: 2px; background: {c.base};
     }}
     QCheckBox::indicator:checked {{ background: {LIGHT.accent}; border-color: {c.accent}; image: url("{tick}"); }}
+    QRadioButton::indicator {{
+        width: {px(12)}px; height: {px(12)}px; border: 1px solid {c.faint}; border-radius: {px(6) + 1}px;
+        background: {c.base};
+    }}
+    QRadioButton::indicator:checked {{ background: {c.accent}; border-color: {c.accent}; }}
     QCheckBox::indicator:disabled {{ background: {c.line}; border-color: {c.line}; }}
     QCheckBox::indicator:focus {{ border-color: {c.text}; }}
     QLineEdit, QPlainTextEdit, NumberBox {{

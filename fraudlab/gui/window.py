@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from fraudlab.clock import date_words
 from fraudlab.gui import catalogue, theme
+from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.widgets import Line, column, tip
 from fraudlab.gui.start_page import StartPage
@@ -36,6 +37,7 @@ class Window(QMainWindow):
         super().__init__()
         self.desk = Desk(self)
         self.text_scale = 1.0
+        self._awaits_training = False
         self.commands: dict[str, QAction] = {}
         """By their text, without its ellipsis."""
         self._requirements: dict[QAction, tuple[Requires, Callable[[], bool]]] = {}
@@ -98,14 +100,21 @@ class Window(QMainWindow):
         self.summary, self.activity = Line(faint=True), Activity(self.desk)
         self.summary.setContentsMargins(6, 0, 0, 0)
         self.statusBar().addWidget(self.summary, 1)
+        # Qt hides the summary under a message by itself, but only while the bar is on show.
+        self.statusBar().messageChanged.connect(self._make_way)
         self.statusBar().addPermanentWidget(self.activity)
         self._hear(Change.WORKSPACE)
 
+    def _make_way(self, message: str) -> None:
+        self.summary.setVisible(not message)
+
+    @guarded
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
             event.setDropAction(Qt.DropAction.CopyAction)
             event.accept()
 
+    @guarded
     def dropEvent(self, event: QDropEvent) -> None:
         self.dropped.emit([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
 
@@ -126,6 +135,10 @@ class Window(QMainWindow):
 
             self._pages.addWidget(Workbench(desk))
         self._pages.setCurrentIndex(int(desk.ready))
+        if desk.ready and self._awaits_training:
+            for title in ("Queue", "Card"):
+                self.turn_to(title)
+        self._awaits_training = desk.untrained is not None
         self.statusBar().setVisible(desk.ready)
         self.setWindowTitle(f"{desk.path.stem} – Fraud Lab" if desk.has_workspace else "Fraud Lab")
         if desk.ready:

@@ -1,5 +1,8 @@
+import numpy as np
+
 from fraudlab.clock import to_time
-from fraudlab.engine.merchant_fraud import fraud_by_merchant, merchant_history
+from fraudlab.engine.common_points import CommonPoint
+from fraudlab.engine.merchant_fraud import Fate, fraud_by_merchant, merchant_history
 from fraudlab.transactions import Transactions
 
 ROWS = Transactions.build(
@@ -19,6 +22,16 @@ def test_totals_count_payments_made_and_fraud_known_by_then():
 
 
 def test_weeks_run_from_monday_and_include_the_empty_ones():
-    weeks = merchant_history(ROWS, ROWS.names["merchant"].index("Kiosk"), AT)
+    weeks = merchant_history(ROWS, ROWS.names["merchant"].index("Kiosk"), None, AT)
     assert weeks.mondays[0] == to_time("2024-01-01")
     assert (weeks.payments.tolist(), weeks.frauds.tolist()) == ([1, 2, 0, 1], [0, 2, 0, 0])
+
+
+def test_an_exposed_card_with_any_fraud_since_the_leak_is_not_called_unharmed():
+    kiosk, week = ROWS.names["merchant"].index("Kiosk"), (to_time("2024-01-01"), to_time("2024-01-07"))
+    leak = CommonPoint(kiosk, *week, np.array([]), np.array([0]), 1, 0.01)
+    later = Transactions.build(ROWS.names, card="a", time=["2024-01-15"], amount=9, merchant="Shop", fraud=1)
+    fates = [
+        merchant_history(rows, kiosk, leak, AT).visits[0].fate for rows in (ROWS, ROWS.merged_with(later))
+    ]
+    assert fates == [Fate.EXPOSED, Fate.DEFRAUDED]

@@ -76,7 +76,7 @@ def test_a_budget_sets_the_thresholds_for_that_many_alerts(qtbot, window):
     type_into(panel.budget, "2")
     settle(qtbot, window)
     assert panel.budget.value() == pytest.approx(2, abs=0.02)
-    assert float(panel.alerts.text().split()[0]) == pytest.approx(2, rel=0.3)
+    assert float(panel.alerts.text().split()[0]) == 2
 
 
 @pytest.mark.parametrize(("key", "typed"), [("hmm_drop.threshold", "20"), ("trend.tolerance", "5")])
@@ -128,3 +128,16 @@ def test_settings_saved_elsewhere_outrank_an_unsaved_draft(qtbot, new_window, wo
     with Workspace.open(workspace_path) as workspace:
         save_choice(workspace, Choice("balanced", {"risk.threshold": 0.8}))
     assert controls(new_window(workspace_path))["risk.threshold"].box.value() == 80
+
+
+def test_an_empty_queue_offers_the_riskiest_payments(qtbot, window):
+    desk = window.desk
+    desk.tuning.change({key: False for key in PAPER if key.endswith(".alerts")})
+    settle(qtbot, window)
+    queue = window.turn_to("Queue")
+    assert queue.table.count == 0
+    click(queue, "Show the 20 riskiest payments")
+    settle(qtbot, window)
+    risk = np.nan_to_num(desk.scored.evidence["risk"]) * desk.scored.live
+    assert set(desk.decisions.alerts.position) == set(np.argsort(-risk)[:20])
+    assert queue.table.count and not queue.riskiest.isVisible()

@@ -71,7 +71,9 @@ class Hmm(Detector):
         Column(
             "hmm_probability", "HMM p", ".2g", "The probability of the window that ends with this payment"
         ),
-        Column("hmm_drop", "HMM drop", ".0%", "How much less probable this payment makes the window"),
+        Column(
+            "hmm_drop", "HMM drop", ".0%", "How much less probable this payment makes the window, if at all"
+        ),
     )
 
     def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:

@@ -8,6 +8,7 @@ import numpy as np
 from fraudlab.detectors.contract import Check, Outcome, Reading
 from fraudlab.detectors.rules import checks, evidence
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY, is_place
+from fraudlab.plurals import counted
 
 _TOO_FEW = f"Fewer than {LEAST_HISTORY} %s in training"
 
@@ -45,8 +46,8 @@ def _cost(reading: Reading, outcome: Outcome) -> str:
     if reading["rule_small"] and reading.settings[checks.SMALL_AMOUNTS_PASS.key]:
         return f"{reading.amount:,.2f} is a small amount for this card"
     return (
-        f"{reading.amount:,.2f} is {reading['rule_cost']:.1f} radii from the usual amounts around "
-        f"{reading['rule_centre']:,.2f} (limit {reading.settings[checks.COST_MARGIN.key]:.1f})"
+        f"{reading.amount:,.2f} is {reading['rule_cost']:.1f}× as far from the nearest group of past amounts, around "
+        f"{reading['rule_centre']:,.2f}, as any in it (limit {reading.settings[checks.COST_MARGIN.key]:.1f}×)"
     )
 
 
@@ -62,7 +63,7 @@ def _frequency(reading: Reading, outcome: Outcome) -> str:
     if outcome is Outcome.ABSTAINED:
         return f"The card has less than {evidence.LEAST_AGE_DAYS} days of history"
     settings, rate = reading.settings, reading["rule_rate"]
-    said = f"Use {reading['rule_uses']:.0f} today, on a card used {rate:.1f} times a month"
+    said = f"{counted(reading['rule_uses'], 'payment')} today, on a card used {rate:.1f} times a month"
     if rate <= settings[checks.LEAST_RATE.key]:
         return f"{said}, too seldom to judge"
     allowed = max(

@@ -123,7 +123,12 @@ class Trend(Detector):
         if outcome is Outcome.ABSTAINED:
             if check is PERIOD and kind >= TrendClass.IDLE:
                 return f"{reading['trend_weeks']:.0f} of {LEAST_WEEKS} weeks of history so far"
-            return f"This week is {kind.name.lower()}"
+            learning = kind is TrendClass.LEARNING
+            return (
+                "Training saw this week in under two years"
+                if learning
+                else f"This week is {kind.name.lower()}"
+            )
         spent, usual, measure = reading["trend_spent"], reading["trend_usual"], reading[check.name]
         limit = reading.settings[f"{check.name}.threshold"]
         if check is STABLE:

@@ -21,15 +21,15 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 
 FIELDS = (
-    Field("When", 112),
+    Field("When", 108),
     Field("Merchant"),
-    Field("Amount", 72, numeric=True),
+    Field("Amount", 90, numeric=True),
     Field(
         "Risk", 38, numeric=True, help="From 0 to 100. Bold rows are those that a verdict of fraud labels."
     ),
     Field(
         "Verdict",
-        68,
+        60,
         help="Select rows to give a verdict on those payments only. Esc goes back to the whole case.",
     ),
 )

@@ -45,8 +45,9 @@ class CompareDialog(RecordsDialog):
         self._settings: list[Settings] = []
         self.comparison: Comparison | None = None
         self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
-        self.first = day_box("From", desk.scored.model.until + 1, self._run)
-        self.last = day_box("Through", min(desk.scored.horizon, desk.player.cursor.time), self._run)
+        latest = min(desk.scored.horizon, desk.player.cursor.time)
+        self.first = day_box("From", min(desk.scored.model.until + 1, latest), self._run)
+        self.last = day_box("Through", latest, self._run)
         self.totals = Table("Totals", (Field("In all"), *_NUMBERS))
         self.detectors = Table("By detector", (Field("Detector"), *_NUMBERS))
         self._by_what = Text(bold=True)

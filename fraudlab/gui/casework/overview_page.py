@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-import pyqtgraph as pg
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
 from fraudlab.cases.overview import Overview, overview_of
@@ -55,20 +54,17 @@ class _Shares(Table):
 
 class _Daily(Plot):
     def __init__(self, name: str, left: str, colour: str) -> None:
-        super().__init__(name, left)
-        dates = pg.DateAxisItem(utcOffset=0, pen=theme.colours().line, textPen=theme.colours().faint)
-        dates.setStyle(tickFont=theme.font(0.92), tickLength=3)
-        self.setAxisItems({"bottom": dates})
+        super().__init__(name, left, dates=True)
         # A day may be narrower than a pixel, and its outline keeps it in sight.
         self._bars = self.bars(colour)
         self._bars.setOpts(pen=pen(colour))
 
     def show_days(self, days: Array, values: Array) -> None:
         self.say("" if values.any() else "No alerts so far.")
-        self._bars.setOpts(x=(days[values > 0] + 0.5) * DAY, height=values[values > 0], width=0.7 * DAY)
+        self._bars.setOpts(x=days[values > 0] * DAY, height=values[values > 0], width=0.7 * DAY)
         if len(days):
             self.setRange(
-                xRange=(days[0] * DAY, (days[-1] + 1) * DAY),
+                xRange=((days[0] - 0.5) * DAY, (days[-1] + 0.5) * DAY),
                 yRange=(0, max(values.max(), 1) * 1.05),
                 padding=0.005,
             )

@@ -18,6 +18,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 
+RISKIEST = 20
 VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}
 ORDERS = {"Riskiest first": "risk", "Most money first": "money", "Newest first": "newest"}
 FIELDS = (
@@ -56,13 +57,23 @@ class QueuePanel(Panel):
         self.total = Line(faint=True)
         self.alerted_since = button("", self._narrow, "They are marked with !. Click to show only them.")
         self.alerted_since.setCheckable(True)
+        self.riskiest = button(
+            f"Show the {RISKIEST} riskiest payments",
+            lambda: desk.scorer.fit_budget(RISKIEST),
+            "Lowers the risk threshold",
+        )
         head = column(row(self.status, self.order), row(self.search, self.more), self._extra, margin=6)
         self.setLayout(
             column(
-                head, self.table, column(self.alerted_since, self.total, margin=6), spacing=0, grow=self.table
+                head,
+                self.table,
+                column(self.riskiest, self.alerted_since, self.total, margin=6),
+                spacing=0,
+                grow=self.table,
             )
         )
         self.alerted_since.hide()
+        self.riskiest.hide()
         self._marked: int | None = None
         # The widgets are made anew for another theme, and the filter outlives them.
         with QSignalBlocker(self.status), QSignalBlocker(self.order), QSignalBlocker(self.search):
@@ -88,6 +99,7 @@ class QueuePanel(Panel):
         self.alerted_since.setText(f"New alerts on {counted(again, 'decided case')}")
         self.alerted_since.setVisible(bool(again) or self.alerted_since.isChecked())
         self.table.empty_text = self._why_empty(queue)
+        self.riskiest.setVisible(not len(queue) and not queue.known)
         self.table.show_rows(len(shown), lambda at: _row(queue, int(shown[at]), names_hidden), place)
         if place != self._marked:
             self._marked = place
@@ -106,7 +118,7 @@ class QueuePanel(Panel):
             return (
                 "No alerts so far."
                 if queue.known
-                else "No alerts. Try the strict preset, or lower a threshold."
+                else "No alerts: nothing since training stands out enough. The Cards tab ranks every card."
             )
         if any(map(queue.count, wanted.statuses)):
             return "No case fits the search and filters."

@@ -20,8 +20,13 @@ from fraudlab.gui.parts.widgets import Line, Text, button, column, row
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
+from fraudlab.plurals import counted
 
 REST_MILLISECONDS = 200
+READING = (
+    "A detector's row counts all its flags, ticked or not. A day's or week's flag covers all its payments, "
+    "but late. Point at a heading for more."
+)
 
 
 class EvaluationPage(Panel):
@@ -53,7 +58,11 @@ class EvaluationPage(Panel):
         self.message, self.without_labels = Text(faint=True, wrap=True), Text(faint=True, wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._labelled, self._unlabelled, self._body = QWidget(), QWidget(), QStackedWidget()
-        self._labelled.setLayout(column(self.measures, self.curves, spacing=8, grow=self.curves))
+        self._labelled.setLayout(
+            column(
+                self.measures, Line(READING, faint=True, scale=0.92), self.curves, spacing=4, grow=self.curves
+            )
+        )
         self._unlabelled.setLayout(column(self.without_labels, self.volumes, spacing=8, grow=self.volumes))
         for page in (self.message, self._labelled, self._unlabelled):
             self._body.addWidget(page)
@@ -140,7 +149,7 @@ class EvaluationPage(Panel):
             return
         (evaluation, report), hidden = self._shown, self.desk.labels_hidden
         sample, labelled = evaluation.sample, evaluation.labelled and not hidden
-        text = f"{len(sample):,} payments"
+        text = counted(len(sample), "payment")
         if labelled:
             text += f", {len(sample.frauds):,} frauds  ·  card precision at {report.top} a day"
         if (sample.start, start_of_day(sample.end)) != (self.start.seconds(), self.end.seconds()):

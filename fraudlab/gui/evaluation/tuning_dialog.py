@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, 
 
 from fraudlab.clock import days_words
 from fraudlab.engine.opening import rescore
-from fraudlab.engine.presets import daily_budget
 from fraudlab.engine.scoring import Scored
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.figures import COUNTED
@@ -82,7 +81,7 @@ class TuningDialog(Dialog):
         self.least_tp = QSpinBox(minimum=1, maximum=100, suffix="% of the frauds")
         self.least_tp.setValue(round(100 * Goal.least_tp))
         self.budget = QDoubleSpinBox(minimum=0.01, maximum=1e6, suffix=" alerts a day")
-        self.budget.setValue(daily_budget(scored.model, desk.tuning.settings) or 1)
+        self.budget.setValue((desk.scorer.effects and desk.scorer.effects.alerts.a_day) or 1)
         span = scored.horizon, scored.horizon
         # With no dates to tune on, Search says why.
         with suppress(FraudLabError):

@@ -3,8 +3,10 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QMenu, QWidget
 
+from fraudlab.gui.parts.plot import Plot
+from fraudlab.gui.parts.table import Table
 from fraudlab.gui.tabs import resolve
 from fraudlab.gui.window import Window
 
@@ -13,22 +15,24 @@ def install(window: Window) -> None:
     command = partial(window.command, "File")
     command(
         "Export a table…",
-        partial(_choose, window, "table:Table", "exporting.tables:export_table"),
+        partial(_choose, window, Table, "exporting.tables:export_table"),
         "Ctrl+Shift+E",
         "Any table in view, to CSV or Excel. Ctrl+E exports the one that has the focus.",
     )
-    command("Save a plot as an image…", partial(_choose, window, "plot:Plot", "exporting.images:save_image"))
-    command("Copy a plot…", partial(_choose, window, "plot:Plot", "exporting.images:copy_image"))
+    command("Save a plot as an image…", partial(_choose, window, Plot, "exporting.images:save_image"))
+    command("Copy a plot…", partial(_choose, window, Plot, "exporting.images:copy_image"))
 
 
-def _choose(window: Window, kind: str, function: str) -> None:
+def _choose(window: Window, kind: type[QWidget], function: str) -> None:
     menu = QMenu(window)
     menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    for widget in window.findChildren(resolve(kind)):
+    menu.addAction(f"Which {kind.__name__.lower()}?").setEnabled(False)
+    menu.addSeparator()
+    for widget in window.findChildren(kind):
         if widget.isVisible():
             action = menu.addAction(widget.accessibleName(), partial(resolve(function), widget))
             if widget.hasFocus() or not menu.activeAction():
                 menu.setActiveAction(action)
-    if menu.isEmpty():
+    if not menu.activeAction():
         menu.addAction("None is in view").setEnabled(False)
-    menu.popup(window.mapToGlobal(window.menuBar().geometry().bottomLeft()))
+    menu.popup(window.mapToGlobal(window.rect().center()) - menu.rect().center())

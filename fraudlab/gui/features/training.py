@@ -16,6 +16,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import Extent
 from fraudlab.gui.window import Requires, Window
+from fraudlab.plurals import counted
 from fraudlab.transactions import Transactions, is_absent
 
 
@@ -104,7 +105,9 @@ class TrainingDialog(Dialog):
             form.addRow("A file's label is known after", self.delay)
         first, latest = map(date_words, rows.span)
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 72)
-        intro = Text(f"The workspace has {len(rows):,} transactions, from {first} to {latest}.", wrap=True)
+        intro = Text(
+            f"The workspace has {counted(len(rows), 'transaction')}, from {first} to {latest}.", wrap=True
+        )
         self.lay_out(column(intro, form, self.split, spacing=10), "Train")
         self._show_split()
 
@@ -113,7 +116,8 @@ class TrainingDialog(Dialog):
 
     def _show_split(self) -> None:
         later = int((self._rows.time > end_of_day(self.until.seconds())).sum())
+        rest = f"Scored with no look-ahead, and able to raise alerts: the {later:,} after that date."
+        none = "None is left to score, so there will be no alerts until you add later ones."
         self.split.setText(
-            f"{len(self._rows) - later:,} transactions teach the profiles. The {later:,} after them are scored "
-            "with no look-ahead, and only those raise alerts."
+            f"Learnt from: {counted(len(self._rows) - later, 'transaction')}. {rest if later else none}"
         )

@@ -12,6 +12,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tabs import Tabs, resolve
 from fraudlab.gui.theme import colours
+from fraudlab.plurals import counted
 
 
 class CardPage(Panel):
@@ -33,11 +34,11 @@ class CardPage(Panel):
         view, payment = self.desk.view, self.desk.selection.payment
         alerts, riskiest = len(view.alerts), view.riskiest
         self.name.setText(self.desk.card_name(view.card))
-        self.standing.setText(
-            "no payment since training"
-            if riskiest is None
-            else f"risk {risk_words(view.values('risk')[riskiest])}  ·  {alerts or 'no'} alert{'s' * (alerts != 1)}"
-        )
+        if riskiest is None:
+            self.standing.setText("no payment since training")
+        else:
+            in_all = f"{counted(alerts, 'alert')} in all" if alerts else "no alerts"
+            self.standing.setText(f"risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
         reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
         if reasons:
             self.reason.setText("; ".join(reasons))

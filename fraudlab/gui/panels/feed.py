@@ -146,7 +146,7 @@ class Feed(Panel):
         def score_cell(name: str, form: str, at: int) -> Cell:
             value, flags = decisions.values[name][at], decisions.flags.get(name)
             flagged = flags is not None and bool(flags[at])
-            text = "–" if math.isnan(value) else format(value, form)
+            text = "–" if math.isnan(value) else format(max(value, 0) if "%" in form else value, form)
             return Cell(text, colours.warning if flagged else "", flagged)
 
         def row_at(place: int) -> Row:

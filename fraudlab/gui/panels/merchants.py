@@ -7,7 +7,14 @@ import numpy as np
 
 from fraudlab.clock import WEEK
 from fraudlab.engine.common_points import CommonPoint
-from fraudlab.engine.merchant_fraud import MerchantFraud, MerchantHistory, fraud_by_merchant, merchant_history
+from fraudlab.engine.merchant_fraud import (
+    Fate,
+    MerchantFraud,
+    MerchantHistory,
+    Visit,
+    fraud_by_merchant,
+    merchant_history,
+)
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.plot import Key, Mark, Plot
@@ -27,7 +34,7 @@ MERCHANT_FIELDS = (
         "Leak", 54, help="A common point of purchase: its customers were defrauded afterwards, beyond chance"
     ),
 )
-CARD_FIELDS = (Field("Card", 140, help="Double-click a card to open it"), Field("What happened"))
+CARD_FIELDS = (Field("Card", 132, help="Double-click a card to open it"), Field("What happened"))
 
 
 class MerchantsPage(Panel):
@@ -39,7 +46,7 @@ class MerchantsPage(Panel):
         colours = theme.colours()
         self._found: tuple[Transactions, int, MerchantFraud] | None = None
         self._merchant = -1
-        self._cards: list[tuple[int, Cell]] = []
+        self._visits: list[Visit] = []
         self._searching, self._detailing = Lane(self, Order.FOLLOW), Lane(self)
         self.finding, self.name, self.story = Text(bold=True, wrap=True), Line(bold=True), Text(wrap=True)
         self.merchants, self.cards = (
@@ -119,11 +126,12 @@ class MerchantsPage(Panel):
         if self._found:
             rows, at, found = self._found
             self._merchant = merchant = int(found.merchants[place])
-            show = partial(self._show_history, rows.names["merchant"][merchant], found.suspects.get(merchant))
-            self._detailing.run(partial(merchant_history, rows, merchant, at), show)
+            leak = found.suspects.get(merchant)
+            show = partial(self._show_history, rows.names["merchant"][merchant], leak)
+            self._detailing.run(partial(merchant_history, rows, merchant, leak, at), show)
 
     def _show_history(self, name: str, leak: CommonPoint | None, history: MerchantHistory) -> None:
-        colours, top = theme.colours(), 1.05 * history.payments.max()
+        colours, top = theme.colours(), 1.05 * max(history.payments.max(), 5)
         self.name.setText(name)
         self.story.setText(
             leak.text if leak else "Its customers were not defrauded afterwards beyond chance."
@@ -144,15 +152,15 @@ class MerchantsPage(Panel):
         marks = [Mark("payments", colours.line), Mark("known fraud", colours.alert)]
         self.key.show_marks(marks + [Mark("likely leak", colours.classes[1])] * bool(leak))
 
-        groups = [(history.defrauded_cards, Cell("Known fraud at this merchant", colours.alert))]
-        if leak:
-            exposed = Cell("Exposed here; no fraud followed", colours.warning, True)
-            groups[:0] = [(leak.exposed, exposed), (leak.victims, Cell("Paid here, then was defrauded"))]
-        self._cards = cards = [(card, what) for group, what in groups for card in group.tolist()]
-        self.cards.show_rows(
-            len(cards), lambda place: (self.desk.card_name(cards[place][0]), cards[place][1])
-        )
+        self._visits = visits = history.visits
+        shades = {Fate.EXPOSED: colours.warning, Fate.DEFRAUDED: "", Fate.FRAUD_HERE: colours.alert}
+
+        def row_at(place: int) -> Row:
+            card, _, _, fate = visits[place]
+            return self.desk.card_name(card), Cell(fate.value, shades[fate], fate is Fate.EXPOSED)
+
+        self.cards.show_rows(len(visits), row_at)
 
     def _open_card(self, place: int) -> None:
-        self.desk.selection.choose_card(self._cards[place][0])
+        self.desk.selection.choose(*self._visits[place][:3])
         self.desk.tab_wanted.emit("Card")

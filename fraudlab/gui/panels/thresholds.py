@@ -1,10 +1,11 @@
 """The thresholds: preset, alert budget, what they come to, and a slider for each."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 
 from fraudlab.detectors import DETECTORS
-from fraudlab.engine.presets import BUDGETS, PRESETS, daily_budget, thresholds_for_daily
+from fraudlab.engine.budget import days_in_view
+from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.check_controls import DetectorControls
@@ -13,6 +14,7 @@ from fraudlab.gui.parts.setting_controls import NumberBox
 from fraudlab.gui.parts.widgets import Line, Text, button, column, describe, framed, row
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
+from fraudlab.plurals import counted
 
 PRESET_HELP = (
     "\n".join(
@@ -35,10 +37,14 @@ class Thresholds(Panel):
         describe(self.preset, "Preset", PRESET_HELP)
         self.state = Line(faint=True, scale=0.92)
         self.budget = NumberBox()
-        self.budget.setRange(0.01, 1e6)
+        self.budget.setRange(0, 1e6)
+        self.budget.setDecimals(1)
+        self.budget.setSpecialValueText(" ")
+        self._budgeted: object = None
+        """The settings that the typed budget led to."""
         self.budget.valueChanged.connect(self._set_budget)
         describe(
-            self.budget, "Alerts I can review a day", "Type a number to set the thresholds for that many"
+            self.budget, "Alerts I can review a day", "Type a number to move the risk threshold to that many"
         )
 
         self.alerts = Line(bold=True, scale=1.15)
@@ -91,10 +97,10 @@ class Thresholds(Panel):
                 words(effects.alerts, saved.alerts) for words in (caught_words, false_words, missed_words)
             ]
             if desk.labels_hidden or not effects.labelled:
-                since = f"{effects.alerts.count:,} in {effects.alerts.days:,} days since training"
+                since = f"{effects.alerts.count:,} in {counted(effects.alerts.days, 'day')} since training"
                 texts = [
                     since,
-                    "The labels are hidden" if desk.labels_hidden else "No fraud labels are known",
+                    "The labels are hidden" if desk.labels_hidden else "No labels since training",
                     "",
                 ]
             for line, text in zip(self.outcomes, texts, strict=True):
@@ -102,14 +108,17 @@ class Thresholds(Panel):
                 line.setVisible(bool(text))
 
     def _show_budget(self) -> None:
-        """What the risk threshold would have come to at the end of training."""
-        budget = daily_budget(self.desk.scored.model, self.desk.tuning.settings)
-        self.budget.setEnabled(budget is not None)
-        if budget is not None:
-            self.budget.blockSignals(True)
-            self.budget.setDecimals(0 if budget >= 10 else 2)
-            self.budget.setValue(budget)
-            self.budget.blockSignals(False)
+        """The box is blank unless the thresholds are as it set them."""
+        if self.desk.tuning.settings is not self._budgeted and not self.budget.hasFocus():
+            with QSignalBlocker(self.budget):
+                self.budget.setValue(0)
 
     def _set_budget(self, alerts_a_day: float) -> None:
-        self.desk.tuning.change(thresholds_for_daily(self.desk.scored.model, max(alerts_a_day, 0.01)))
+        desk = self.desk
+
+        def fitted() -> None:
+            self._budgeted = desk.tuning.settings
+
+        if alerts_a_day:
+            self._budgeted = desk.tuning.settings
+            desk.scorer.fit_budget(alerts_a_day * days_in_view(desk.scored, desk.player.cursor), fitted)

@@ -20,6 +20,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 
 MOST_CAUSES = 4
+OVERLAP = (
+    "Each bar is the risk less what it would be without that one thing. They overlap, so they do not add up."
+)
 ORDER = (Outcome.FAILED, Outcome.PASSED, Outcome.ABSTAINED)
 
 
@@ -66,7 +69,7 @@ class CauseChart(QWidget):
         )
         self.causes = sorted(largest[:MOST_CAUSES], key=lambda cause: -cause.effect)
         lines = (f"{cause.title} {100 * cause.effect:+.0f}: {cause.text}" for cause in self.causes)
-        describe(self, "What raised and lowered the risk", "\n".join(lines))
+        describe(self, "What raised and lowered the risk", "\n".join([*lines, OVERLAP]))
         self.setFixedHeight(len(self.causes) * theme.px(15))
         self.update()
 

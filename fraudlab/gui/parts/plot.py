@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen, QTransform
+from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPaintEvent, QPen, QTransform
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidget
 
 from fraudlab.gui import theme
@@ -16,7 +16,8 @@ SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle
 
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> QPen:
-    return pg.mkPen(colour, width=width, style=style)
+    # pyqtgraph counts a width in the screen's own pixels.
+    return pg.mkPen(colour, width=width * QGuiApplication.primaryScreen().devicePixelRatio(), style=style)
 
 
 def short_number(value: float) -> str:

@@ -6,7 +6,16 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
-from PySide6.QtGui import QColor, QFocusEvent, QFontMetrics, QPainter, QPaintEvent, QStaticText, QTransform
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QFontMetrics,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QStaticText,
+    QTransform,
+)
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fraudlab.gui import theme
@@ -209,6 +218,14 @@ class Table(QTableView):
                         painter.setPen(QColor(colour or colours.text))
                     fitted, taken = _fitted(text, width, bold, pixels)
                     painter.drawStaticText(left + int(width - taken) * numeric, top + inset, fitted)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keeps the current row in view, if it was."""
+        current = self.currentIndex()
+        was_in_view = current.isValid() and 0 <= self.visualRect(current).top() < event.oldSize().height()
+        super().resizeEvent(event)
+        if was_in_view:
+            self.scrollTo(current)
 
     def _moved(self, index: QModelIndex) -> None:
         if not self._quiet and index.isValid():

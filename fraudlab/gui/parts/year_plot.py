@@ -23,6 +23,9 @@ DAY_PERIOD = np.minimum(DAY_OF_YEAR // 7, PERIODS - 1)
 WIDTH = DAY_X[-1] + 1.5
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
+FEW_DAYS = 12
+"""With no more days than this, nothing is lost by giving the largest its full height."""
+
 # Heights within a row.
 BAND, BASE, TALLEST, ALERT = 0.05, 0.12, 0.66, 0.89
 
@@ -35,7 +38,8 @@ def full_height(totals: Array) -> float:
     spent = totals[totals > 0]
     if not len(spent):
         return 1
-    top = min(np.quantile(spent, 0.96, method="lower"), 6 * np.median(spent))
+    usual_top = min(np.quantile(spent, 0.96, method="lower"), 6 * np.median(spent))
+    top = usual_top if len(spent) > FEW_DAYS else spent.max()
     power = 10.0 ** math.floor(math.log10(top))
     return next(step * power for step in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * power >= top)
 
@@ -103,7 +107,7 @@ class YearPlot(Plot):
             Mark("alert", colours.alert, "t"),
             *[Mark("known fraud", colours.text, "x")] * bool(len(frauds)),
             *[Mark("injected", colours.injected, "star")] * bool(added.any()),
-            *[Mark("taller", colours.faint, "t1")] * bool(clipped.any()),
+            *[Mark("cut off", colours.faint, "t1")] * bool(clipped.any()),
             Mark("seen in training", colours.line),
         ]
 

@@ -6,6 +6,9 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
+from fraudlab.detectors import CHECKS
+from fraudlab.detectors.risk import THRESHOLD
+from fraudlab.engine.budget import risk_threshold_for
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.effects import Effects, Ledger
 from fraudlab.engine.opening import fill_cache, rescore
@@ -47,7 +50,7 @@ class Scorer(QObject):
         self._saved: Decisions | None = None
         self._counted: tuple[Ledger, Decisions, Effects] | None = None
         self.deciding, self.rescoring, self.refitting = Lane(self, Order.FOLLOW), Lane(self), Jobs(self)
-        self.injecting = Lane(self)
+        self.injecting, self._budgeting = Lane(self), Lane(self)
         self._settling = self._timer(SETTLE_MILLISECONDS, self._settle)
         self._recounting = self._timer(RECOUNT_MILLISECONDS, self._decide)
 
@@ -76,8 +79,9 @@ class Scorer(QObject):
     def stop(self) -> None:
         for timer in (self._settling, self._recounting):
             timer.stop()
-        for work in (self.deciding, self.rescoring, self.refitting, self.injecting):
+        for work in self.findChildren(Lane):
             work.cancel()
+        self.refitting.cancel()
 
     def settings_changed(self) -> None:
         self.rescoring.cancel()
@@ -89,6 +93,21 @@ class Scorer(QObject):
     def cursor_moved(self) -> None:
         if not self._recounting.isActive():
             self._recounting.start()
+
+    def fit_budget(self, alerts: float, then: Callable[[], object] = lambda: None) -> None:
+        """Moves the risk threshold so that there are about this many alerts up to the cursor."""
+        desk, risk = self._desk, CHECKS["risk"]
+
+        def apply(threshold: float | None) -> None:
+            if threshold is None:
+                desk.said.emit("No payment since training is in view, so there is nothing to go by.")
+            else:
+                desk.tuning.change({THRESHOLD.key: threshold, risk.switch.key: True})
+                then()
+
+        self._budgeting.run(
+            partial(risk_threshold_for, alerts, self.decisions, desk.timeline, desk.player.cursor), apply
+        )
 
     def inject(
         self,

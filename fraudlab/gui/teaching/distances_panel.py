@@ -32,8 +32,8 @@ class DistancesPanel(Panel):
     def refresh(self, change: Change) -> None:
         found = distances(self.desk.view, self.desk.selection.week[0])
         if found is None:
-            self.plain.say("Distances are measured once the week is over,")
-            self.permuted.say("and need the same week of two earlier years.")
+            self.plain.say("Distances are measured once the week is over.")
+            self.permuted.say("They need the same week of two earlier years.")
         else:
             self.plain.draw(found, found.usual, found.plain)
             self.permuted.draw(found, found.reordered, found.permuted)

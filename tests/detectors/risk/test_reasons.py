@@ -86,7 +86,10 @@ def undone(card, title):
         episode = card.time > card.time[-1] - 2 * DAY
         return changed(card, episode, time=card.time[episode] + shift)
     if title == "Pace":
-        return without_last(DAY)
+        # The day is made ordinary, not empty: its honest payments stay, since they are evidence too.
+        surplus = (card.time > card.time[-1] - DAY) & (card.fraud == 1)
+        surplus[-1] = False
+        return card[~surplus] if surplus.any() else without_last(DAY)
     if title == "Earlier payments":
         # The weeks before move up, or the gap would be a long silence.
         card = without_last(WEEK)
