@@ -123,8 +123,12 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
     changed -= {check.switch.key for check in CHECKS.values()}
     for detector in DETECTORS:
         if not reusable or any(setting.key in changed for setting in detector.settings):
-            values |= _measures(detector, scored, settings)
-            flags |= {check.name: _flags(check, values, scored.rows, settings) for check in detector.checks}
+            measures = _measures(detector, scored, settings)
+            for check in detector.checks:
+                same = reusable and measures[check.name] is values[check.name]
+                if not same or (check.threshold and check.threshold.key in changed):
+                    flags[check.name] = _flags(check, measures, scored.rows, settings)
+            values |= measures
     return Decisions(scored, settings, values, flags)
 
 

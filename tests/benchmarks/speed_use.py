@@ -13,6 +13,7 @@ from fraudlab.gui.panels.feed import FIELDS, Feed
 from fraudlab.gui.panels.thresholds import Thresholds
 from fraudlab.gui.panels.transport import Transport
 from fraudlab.gui.panels.year import YearPanel
+from fraudlab.gui.state.player import SPEEDS
 from tests.benchmarks.speed_probe import Paints
 
 TRIES = 100
@@ -82,7 +83,7 @@ def use(window, minutes):
                     idle()
             desk.tuning.reset()
             idle()
-    found["drag"] = np.quantile(drags, 0.95)
+    found["drag"], found["usual drag"] = np.quantile(drags, [0.95, 0.5])
 
     scrubber = window.findChild(Transport).scrubber
     places = random.integers(scrubber.maximum(), size=20).tolist()
@@ -101,7 +102,7 @@ def replay(window, feed, duration):
     player, frames, memory = window.desk.player, [], []
     Paints(feed.table.viewport(), lambda: frames.append(player.cursor.arrived))
     window.desk.selection.follow(True)
-    player.set_speed(5000)
+    player.set_speed(max(SPEEDS))
     started = time.perf_counter()
 
     def played(share):

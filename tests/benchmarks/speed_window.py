@@ -58,14 +58,12 @@ def working(portfolio):
     assert len(portfolio.scored.rows)
     _, found = _probe("-m", "tests.benchmarks.speed_probe", portfolio.path, portfolio.replay_minutes)
     bare, against = found["bare"], f"a bare redraw of as many points, {seconds(found['bare'])}"
-    for what, name in (("Switch card", "switch"), ("Drag a slider, to counts and marks", "drag")):
-        yield (
-            f"{what}, 95th percentile",
-            seconds(found[name]),
-            against,
-            f"{found[name] / bare:.1f}× the time",
-            "3×",
-        )
+    for what, name in (
+        ("Switch card, 95th percentile", "switch"),
+        ("Drag a slider, to counts and marks, median", "usual drag"),
+        ("Drag a slider, 95th percentile", "drag"),
+    ):
+        yield what, seconds(found[name]), against, f"{found[name] / bare:.1f}× the time", "3×"
     yield (
         f"Replay for {portfolio.replay_minutes:g} minutes",
         f"{found['payments']:,.0f} payments and {found['frames']:.0f} frames a second",

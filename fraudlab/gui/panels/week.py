@@ -7,6 +7,7 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QToolTip
 
 from fraudlab.clock import DAY, date_words, days_words, end_of_day
+from fraudlab.detectors.trend import Trend
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView, week_view
 from fraudlab.gui.panel import Panel
@@ -33,6 +34,7 @@ class WeekPanel(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.title, self.kind = Line(bold=True), Line(faint=True, scale=0.92)
+        self._drawn: object = None
         self.plot, self.key = WeekPlot(), Key()
         self.plot.scene().sigMouseMoved.connect(self._hover)
         self.plot.scene().sigMouseClicked.connect(self._click)
@@ -47,6 +49,11 @@ class WeekPanel(Panel):
 
     def refresh(self, change: Change) -> None:
         view, selection = self.desk.view, self.desk.selection
+        # Of the settings, only the trend's move anything here.
+        limits = [view.decisions.settings[check.threshold.key] for check in Trend.checks if check.threshold]
+        drawn, self._drawn = self._drawn, (limits, [stack.tobytes() for stack in view.profile.values()])
+        if change & Change.CARD == Change.DECISIONS and drawn == self._drawn:
+            return
         start, payment = selection.week[0], selection.payment
         now = min(view.cursor.time, view.decisions.scored.horizon)
         self.week = week = week_view(view.rows, view.profile, start, now, view.decisions.settings)

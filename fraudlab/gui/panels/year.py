@@ -21,6 +21,7 @@ class YearPanel(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.plot, self.key, self.scale = YearPlot(), Key(), Line(faint=True, scale=0.92)
+        self._drawn: object = None
         self.scale.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.plot.setAccessibleDescription(
             "Click a week to open it, double-click to replay it, scroll to zoom."
@@ -33,6 +34,13 @@ class YearPanel(Panel):
 
     def refresh(self, change: Change) -> None:
         desk, view = self.desk, self.desk.view
+        # Most moves of a slider leave this card's alerts as they were.
+        drawn, self._drawn = (
+            self._drawn,
+            (view.rows.verdict.tobytes(), view.profile["trend_classes"].tobytes(), view.alerts.end.tobytes()),
+        )
+        if change & Change.CARD == Change.DECISIONS and drawn == self._drawn:
+            return
         self.plot.draw(view, desk.selection.week, desk.labels(view.rows))
         if Change.WORKSPACE in change:
             self.plot.fit(*desk.rows.span)

@@ -13,7 +13,7 @@ from fraudlab.gui.state.changes import Change
 if TYPE_CHECKING:
     from fraudlab.gui.state.desk import Desk
 
-SPEEDS = (1, 2, 5, 20, 100, 500, 5000)
+SPEEDS = (1, 2, 5, 20, 100, 500, 2000, 10_000)
 """Payments a second."""
 
 READABLE_SPEED = 2
