@@ -106,6 +106,10 @@ class Settings(Mapping[str, Any]):
     def __len__(self) -> int:
         return len(self._values)
 
+    def __eq__(self, other: object) -> bool:
+        """As `Mapping` has it, but quick enough for every move of a slider."""
+        return self._values == (other._values if isinstance(other, Settings) else other)
+
     def changed(self, values: Mapping[str, object]) -> Self:
         return type(self)(self.declared.values(), {**self._values, **values})
 

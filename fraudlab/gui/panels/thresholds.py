@@ -82,7 +82,7 @@ class Thresholds(Panel):
     def refresh(self, change: Change) -> None:
         desk, tuning = self.desk, self.desk.tuning
         self.preset.setCurrentIndex(PRESETS.index(tuning.preset))
-        edited = "edited" if tuning.choice.changes else ""
+        edited = "edited" if tuning.saved_choice.changes else ""
         self.state.setText("preview" if desk.scorer.needs else "not saved" if tuning.unsaved else edited)
         self.save.setEnabled(tuning.unsaved)
         self.reset.setEnabled(tuning.unsaved)
