@@ -79,7 +79,7 @@ def _combined(title: str, reading: Reading) -> Step:
     low, high = (f"{100 * reading.settings[limit.key]:.3g}%" for limit in (GENUINE_UNDER, FRAUD_OVER))
     text = {
         Standing.GENUINE: f"Genuine: under {low}",
-        Standing.SUSPECT: f"Suspect: from {low} to {high}",
+        Standing.SUSPECT: "Suspect: between the limits",
         Standing.FRAUD: f"Fraud: over {high}",
     }[first]
     return Step(title, text, reading["belief_initial"], genuine)

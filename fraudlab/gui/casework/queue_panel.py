@@ -105,7 +105,7 @@ class QueuePanel(Panel):
             self._marked = place
             self.table.mark(place)
         self.total.setText(
-            f"{counted(len(shown), 'case')}, {queue.cases.money[shown].sum():,.0f} at risk  ·  N opens the next"
+            f"{counted(len(shown), 'case')}, {queue.cases.money[shown].sum():,.0f} at risk  ·  N: next"
         )
 
     def start_searching(self) -> None:

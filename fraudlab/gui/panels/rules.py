@@ -1,11 +1,10 @@
 """The eight rules for the selected payment, and the card score that led up to it."""
 
-from fraudlab.detectors.contract import Outcome
 from fraudlab.detectors.rules.checks import CARD_SCORE, LOWEST_SCORE, RULES
 from fraudlab.engine.findings import finding
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.findings_view import FindingsView
+from fraudlab.gui.parts.findings_view import FindingsView, in_order
 from fraudlab.gui.parts.plot import DASHED, short_number
 from fraudlab.gui.parts.strip import PAYMENTS, Strip, latest, titled
 from fraudlab.gui.parts.widgets import column
@@ -19,7 +18,7 @@ class RulesPanel(Panel):
         colours = theme.colours()
         self.findings, self.plot = FindingsView("The rules"), Strip("Card score", with_axis=True)
         self.plot.setMaximumHeight(theme.px(110))
-        self.plot.setMinimumHeight(theme.px(62))
+        self.plot.setMinimumHeight(theme.px(66))
         self._limit, self._score = self.plot.line(colours.alert, 1, DASHED), self.plot.line(colours.accent)
         about = "The rule results added up over time. The dashed line is its threshold."
         layout = column(self.findings, titled("Card score", about, self.plot), margin=5, spacing=2)
@@ -30,7 +29,7 @@ class RulesPanel(Panel):
     def refresh(self, change: Change) -> None:
         view, at = self.desk.view, self.desk.selection.payment
         found = [] if at is None else [finding(view.decisions, check, at) for check in (*RULES, CARD_SCORE)]
-        self.findings.show_findings(sorted(found, key=lambda each: each.outcome is not Outcome.FAILED))
+        self.findings.show_findings(in_order(found))
         positions, x = latest(view, at, CARD_SCORE.name)
         scores, limit = view.values(CARD_SCORE.name)[positions], view.decisions.settings[LOWEST_SCORE.key]
         self._score.setData(x, scores)

@@ -7,13 +7,13 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.detectors.contract import Decision, Outcome
+from fraudlab.detectors.contract import Decision
 from fraudlab.detectors.risk import Cause, causes
 from fraudlab.engine.findings import findings
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.findings_view import FindingsView
+from fraudlab.gui.parts.findings_view import FindingsView, in_order
 from fraudlab.gui.parts.widgets import Line, Text, column, describe, row, set_colour
 from fraudlab.gui.parts.words import decision_colour, money, risk_words, when
 from fraudlab.gui.state.changes import Change
@@ -23,7 +23,6 @@ MOST_CAUSES = 4
 OVERLAP = (
     "Each bar is the risk less what it would be without that one thing. They overlap, so they do not add up."
 )
-ORDER = (Outcome.FAILED, Outcome.PASSED, Outcome.ABSTAINED)
 
 
 class Why(Panel):
@@ -50,8 +49,7 @@ class Why(Panel):
         self.decision.setText(f"risk {risk_words(risk)}: {decision.name.lower()}" if scored else "not judged")
         set_colour(self.decision, decision_colour(decision))
         self.causes.show_causes(causes(decisions.reading(at)) if scored else [])
-        found = findings(decisions, at)
-        found.sort(key=lambda each: (ORDER.index(each.outcome), each.check.name != "risk"))
+        found = in_order(findings(decisions, at))
         self.findings.show_findings(found if rows.amount[at] >= 0 else found[:1])
 
 

@@ -43,7 +43,9 @@ class YearPanel(Panel):
             return
         self.plot.draw(view, desk.selection.week, desk.labels(view.rows))
         if Change.WORKSPACE in change:
-            self.plot.fit(*desk.rows.span)
+            # A month's export often has a few late postings from long before.
+            times = desk.timeline.times
+            self.plot.fit(int(times[len(times) // 100]), int(times[-1]))
         self.key.show_marks(self.plot.marks_shown)
         self.scale.setText(f"Spent a day, 0 to {self.plot.top:,.10g}")
 

@@ -12,6 +12,12 @@ from fraudlab.gui import theme
 NO_PAYMENT = "No payment in this week. Click another week in the year plot, or a row of the feed."
 
 
+def in_order(findings: Iterable[Finding]) -> list[Finding]:
+    """Fails, then passes, then abstentions, with the risk first among its kind."""
+    order = (Outcome.FAILED, Outcome.PASSED, Outcome.ABSTAINED)
+    return sorted(findings, key=lambda each: (order.index(each.outcome), each.check.name != "risk"))
+
+
 class FindingsView(QTextBrowser):
     def __init__(self, name: str) -> None:
         super().__init__()

@@ -36,6 +36,7 @@ class Strip(Plot):
         bottom = self.getAxis("bottom")
         bottom.setTicks([[(-30, "30 payments before"), (-15, "15 before"), (0, "this")]])
         bottom.setStyle(hideOverlappingLabels=False, tickLength=0)
+        bottom.setHeight(theme.px(20))
         self.showAxis("bottom", with_axis)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
 
