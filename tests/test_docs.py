@@ -1,0 +1,90 @@
+"""The manual stays true: its commands exist and run, its links lead somewhere, and it leaves no command out."""
+
+import re
+import shlex
+from pathlib import Path
+
+import click
+import numpy as np
+import pytest
+
+from fraudlab.cli.root import root
+from fraudlab.detectors import PAPER
+from fraudlab.detectors.contract import Context
+from fraudlab.engine.evidence import gather
+from fraudlab.transactions import Transactions
+from tests.workspaces import fraudlab, table
+
+ROOT = Path(__file__).parents[1]
+PAGES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
+every_page = pytest.mark.parametrize("page", sorted(PAGES), ids=lambda path: path.name)
+
+
+def commands(group=root, prefix=()):
+    context = click.Context(group)
+    for name in group.list_commands(context):
+        command = group.get_command(context, name)
+        if isinstance(command, click.Group):
+            yield from commands(command, (*prefix, name))
+        else:
+            yield (*prefix, name), command
+
+
+def flags(command):
+    return {flag for each in command.params for flag in (*each.opts, *each.secondary_opts) if flag[0] == "-"}
+
+
+def block(page, language):
+    return re.search(rf"```{language}\n(.*?)```", PAGES[ROOT / "docs" / page], re.DOTALL)[1]
+
+
+@every_page
+def test_each_documented_command_exists_with_its_options(page):
+    known = dict(commands())
+    for line in re.findall(
+        r"(?:^|`)fraudlab ([a-z][a-z-]*(?: [^`\n#]*)?)(?=[`\n#])", PAGES[page], re.MULTILINE
+    ):
+        words = line.replace("\\|", " ").split()
+        fitting = [command for name, command in known.items() if list(name) == words[: len(name)]]
+        assert fitting or any(name[0] == words[0] for name in known) or "." in words[0], line
+        for command in fitting:
+            assert set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", line)) <= flags(command) | {"--help"}, line
+
+
+def test_the_manual_names_every_command_and_option():
+    manual = "\n".join(PAGES.values())
+    for name, command in commands():
+        assert f"fraudlab {name[0]}" in manual
+        for option in (each for each in command.params if isinstance(each, click.Option)):
+            assert any(flag in manual for flag in (*option.opts, *option.secondary_opts)), (name, option.name)
+
+
+@every_page
+def test_each_link_leads_to_a_file(page):
+    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", PAGES[page]):
+        assert (page.parent / target).exists(), target
+
+
+def test_the_readme_lists_every_page():
+    assert all(f"docs/{page.name}" in PAGES[ROOT / "README.md"] for page in PAGES if page.parent != ROOT)
+
+
+def test_the_scripting_examples_run_and_the_api_agrees_with_the_commands(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in block("scripting.md", "sh").splitlines():
+        fraudlab(*shlex.split(line)[1:])
+    names = {}
+    exec(block("scripting.md", "python"), names)
+    written = table((tmp_path / "scores.csv").read_text(encoding="utf-8"))
+    assert names["scores"]["risk"].to_list() == [float(row["risk"]) for row in written]
+    alerts = table((tmp_path / "alerts.csv").read_text(encoding="utf-8"))
+    assert names["fraudlab"].alerts("api.fraudlab")["reason"].to_list() == [row["reason"] for row in alerts]
+
+
+def test_the_example_detector_works():
+    names = {}
+    exec(block("architecture.md", "python"), names)
+    detector, rows = names["Record"](), Transactions.build(time=[1, 2, 3], amount=[10, 20, 50])
+    profile = {name: value[None] for name, value in detector.fit(rows[:2], 2, PAPER).items()}
+    found = gather(detector, rows, Context(PAPER, profile, {}, {}, {}))
+    np.testing.assert_allclose(found["record"], [0.5, 1, 2.5])
