@@ -4,11 +4,10 @@ from pathlib import Path
 
 from fraudlab.clock import iso
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import choice_box
 from fraudlab.gui.casework.records_dialog import RecordsDialog
-from fraudlab.gui.parts.dialogs import choose_destination
+from fraudlab.gui.parts.dialogs import SPREADSHEETS, choose_destination
 from fraudlab.gui.parts.table import Field, Table
-from fraudlab.gui.parts.widgets import button, column, framed, row, search_box
+from fraudlab.gui.parts.widgets import button, choice_box, column, framed, row, search_box
 from fraudlab.gui.window import Window
 from fraudlab.store.audit import AuditEntry, read_audit
 from fraudlab.store.workspace import Workspace
@@ -42,9 +41,7 @@ class AuditDialog(RecordsDialog):
         self.write(work, lambda: None)
 
     def _choose_file(self) -> None:
-        choose_destination(
-            self, "Export the audit trail", "CSV (*.csv);;Excel (*.xlsx)", "audit", self.export
-        )
+        choose_destination(self, "Export the audit trail", SPREADSHEETS, "audit", self.export)
 
     def _got(self, entries: list[AuditEntry]) -> None:
         self._entries = entries[::-1]

@@ -15,10 +15,9 @@ from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
-from fraudlab.gui.casework.looks import choice_box
 from fraudlab.gui.parts.dates import DateBox
 from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.gui.parts.widgets import Text, button, choice_box, column, row
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.window import Window
 

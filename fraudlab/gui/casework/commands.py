@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog
 
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
-from fraudlab.gui.parts.dialogs import choose_destination
+from fraudlab.gui.parts.dialogs import SPREADSHEETS, choose_destination
 from fraudlab.gui.tabs import resolve
 from fraudlab.gui.tasks import Lane
 from fraudlab.gui.window import Requires, Window
@@ -41,8 +41,11 @@ def install(window: Window) -> None:
 
     def give(verdict: Verdict) -> None:
         # A verdict is never given on a card that another page hides.
-        page = window.findChild(resolve("casework.verdict_bar:VerdictBar"))
-        judging.give(verdict) if page and page.isVisible() else window.turn_to("Case")
+        bar = window.findChild(resolve("casework.verdict_bar:VerdictBar"))
+        if bar and bar.isVisible():
+            judging.give(verdict)
+        else:
+            window.turn_to("Case")
 
     command("Next case", partial(step, 1), "N")
     command("Previous case", partial(step, -1), "P")
@@ -73,9 +76,8 @@ def install(window: Window) -> None:
     records = partial(command, requires=Requires.WORKSPACE, when=lambda: not window.desk.names_hidden)
     records("Lists…", lambda: dialog("lists_dialog:ListsDialog").open(), "L")
     records("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open())
-    kinds = "CSV (*.csv);;Excel (*.xlsx)"
     export = partial(
-        choose_destination, window, "Export the queue", kinds, "cases", partial(_export_queue, window)
+        choose_destination, window, "Export the queue", SPREADSHEETS, "cases", partial(_export_queue, window)
     )
     command("Export the queue…", export, help_text="The cases shown, with their reasons, verdicts and notes.")
     window.command("Thresholds", "Versions…", lambda: dialog("versions_dialog:VersionsDialog").open())

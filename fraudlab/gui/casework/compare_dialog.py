@@ -17,10 +17,10 @@ from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.comparison import Comparison, Side, compare
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import choice_box, day_box, fit_rows
 from fraudlab.gui.casework.records_dialog import RecordsDialog
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Text, column, framed, row
+from fraudlab.gui.parts.dates import day_box
+from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.parts.widgets import Text, choice_box, column, framed, row
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.window import Window
 from fraudlab.settings import Settings

@@ -11,12 +11,11 @@ from fraudlab import clock
 from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import choice_box, text_box
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.parts.dates import DateBox
 from fraudlab.gui.parts.dialogs import choose_files, show_message
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Text, button, column, framed, row, search_box
+from fraudlab.gui.parts.widgets import Text, button, choice_box, column, framed, row, search_box, text_box
 from fraudlab.gui.window import Window
 from fraudlab.importing.options import OpenQuestionError
 from fraudlab.lists import ListKind

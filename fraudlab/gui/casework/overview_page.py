@@ -10,11 +10,11 @@ from fraudlab.cases.overview import Overview, overview_of
 from fraudlab.clock import DAY, date_words
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import fit_rows, status_colour
+from fraudlab.gui.casework.looks import status_colour
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.plot import Plot, pen
-from fraudlab.gui.parts.table import Field, Table
+from fraudlab.gui.parts.table import Field, Table, fit_rows
 from fraudlab.gui.parts.widgets import Line, column, row
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk

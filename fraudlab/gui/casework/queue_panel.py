@@ -9,10 +9,11 @@ from fraudlab.clock import NEVER, date_words, end_of_day
 from fraudlab.detectors import DETECTORS
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.casework.looks import MARKS, choice_box, day_box, status_colour
+from fraudlab.gui.casework.looks import MARKS, status_colour
 from fraudlab.gui.panel import Panel
+from fraudlab.gui.parts.dates import day_box
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Line, Text, button, column, row, search_box
+from fraudlab.gui.parts.widgets import Line, Text, button, choice_box, column, row, search_box
 from fraudlab.gui.parts.words import risk_words
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk

@@ -8,11 +8,10 @@ from fraudlab.cases import versions
 from fraudlab.clock import time_words
 from fraudlab.engine.presets import Choice
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import text_box
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.parts.dialogs import choose_destination, choose_files, confirm
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import button, column, framed, row
+from fraudlab.gui.parts.widgets import button, column, framed, row, text_box
 from fraudlab.gui.window import Window
 from fraudlab.plurals import counted
 from fraudlab.settings import Settings

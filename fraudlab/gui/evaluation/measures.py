@@ -6,7 +6,7 @@ from fraudlab.evaluation.baselines import BASELINES
 from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Line, Report
 from fraudlab.gui import theme
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
 
 WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)
@@ -43,7 +43,7 @@ class Measures(Table):
         lines = [whole, *methods_of(report)[1:]]
         rows = [_row(line, WITH_LABELS, _short_title(line), line is whole) for line in lines]
         self.show_rows(len(rows), rows.__getitem__, current)
-        self.setFixedHeight(self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 2)
+        fit_rows(self, len(rows))
 
 
 class Volumes(Table):

@@ -12,15 +12,13 @@ from fraudlab.gui.exporting.cells import typed_table
 from fraudlab.gui.exporting.feed import feed_table
 from fraudlab.gui.exporting.saving import Saving, main_window, remark
 from fraudlab.gui.panels.feed import Feed
-from fraudlab.gui.parts.dialogs import choose_destination, show_error
+from fraudlab.gui.parts.dialogs import SPREADSHEETS, choose_destination, show_error
 from fraudlab.gui.parts.table import Table
 from fraudlab.progress import Progress
 from fraudlab.tables import EXCEL_ROWS, write_table
 
 if TYPE_CHECKING:
     import polars as pl
-
-KINDS = "CSV (*.csv);;Excel (*.xlsx)"
 
 
 def export_table(table: Table) -> None:
@@ -39,7 +37,7 @@ def export_table(table: Table) -> None:
         else:
             Saving(window, path, lambda progress: write_table(parts(progress), path))
 
-    choose_destination(table.window(), f"Export: {name}", KINDS, name.lower(), save)
+    choose_destination(table.window(), f"Export: {name}", SPREADSHEETS, name.lower(), save)
 
 
 def _as_it_stands(table: Table) -> Callable[[Progress], Iterable[pl.DataFrame]]:

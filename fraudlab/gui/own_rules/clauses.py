@@ -12,8 +12,7 @@ from fraudlab.detectors.own.rule import MEASURES, UNITS, Condition, Recent
 from fraudlab.detectors.own.wording import plain_number
 from fraudlab.errors import SettingError
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import choice_box
-from fraudlab.gui.parts.widgets import Item, Text, describe, row
+from fraudlab.gui.parts.widgets import Item, Text, choice_box, describe, row
 
 SEPARATOR = ";"
 _NUMBER = re.compile(r"-?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)")

@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QScrollArea, QWidget
 from fraudlab.card_numbers import scrub
 from fraudlab.detectors.own.rule import DECISIONS, LONGEST_NAME, Condition, Recent, Rule
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import choice_box, text_box
 from fraudlab.gui.own_rules.clauses import Clause, ConditionClause, RecentClause
-from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.gui.parts.widgets import Text, button, choice_box, column, row, text_box
 
 SMALL = Condition("amount", "is under", (2,))
 BURST = Recent("count", 3, 10, "minutes")

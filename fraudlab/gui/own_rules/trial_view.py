@@ -11,9 +11,9 @@ from fraudlab.detectors.own.trial import Trial, try_rule
 from fraudlab.detectors.own.wording import lack_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import choice_box
+from fraudlab.gui.parts.effect_words import rate_words
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Line, Text, column, framed, row, set_colour
+from fraudlab.gui.parts.widgets import Line, Text, choice_box, column, framed, row, set_colour
 from fraudlab.gui.parts.words import RISK_HELP, money, risk_words, when
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -100,7 +100,7 @@ class TrialView(QWidget):
         self._lane.run(work, lambda result: self._show(decisions, *result))
 
     def _show(self, decisions: Decisions, trial: Trial, labels: Array) -> None:
-        self._hits, rate = trial.hits, f"{trial.a_day:,.0f}" if trial.a_day >= 10 else f"{trial.a_day:.2g}"
+        self._hits, rate = trial.hits, rate_words(trial.a_day)
         self.volume.setText(
             f"it would have hit {counted(len(trial.hits), 'payment')} on {counted(trial.cards, 'card')}, {rate} a day"
             if len(trial.hits)

@@ -1,5 +1,7 @@
 """Choosing a date."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QDate
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDateEdit, QWidget
@@ -40,6 +42,12 @@ class DateBox(QDateEdit):
 
     def set_seconds(self, time: int) -> None:
         self.setDate(_EPOCH.addDays(int(time) // DAY))
+
+
+def day_box(name: str, time: int, changed: Callable[[], object]) -> DateBox:
+    box = DateBox(name, time)
+    box.dateChanged.connect(lambda: changed())
+    return box
 
 
 def ask_date(parent: QWidget, desk: Desk) -> None:

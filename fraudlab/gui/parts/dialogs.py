@@ -16,6 +16,7 @@ from fraudlab.paths import WORKSPACE_SUFFIX
 from fraudlab.version import VERSION
 
 WORKSPACES = f"Fraud Lab workspaces (*{WORKSPACE_SUFFIX});;All files (*)"
+SPREADSHEETS = "CSV (*.csv);;Excel (*.xlsx)"
 
 
 class Dialog(QDialog):

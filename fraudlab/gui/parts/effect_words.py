@@ -7,7 +7,7 @@ from fraudlab.engine.effects import Tally
 
 def volume_words(now: Tally, saved: Tally, noun: str) -> str:
     """12 alerts a day (+3)"""
-    return _with_change(now.a_day, saved.a_day, _rate, f"{noun} a day")
+    return _with_change(now.a_day, saved.a_day, rate_words, f"{noun} a day")
 
 
 def caught_words(now: Tally, saved: Tally) -> str:
@@ -30,7 +30,7 @@ def brief_words(now: Tally, saved: Tally, labelled: bool) -> str:
         return f"{volume_words(now, saved, 'flags')}, {now.count:,} in all"
     caught = _with_change(now.caught, saved.caught, _whole, "caught")
     false = _with_change(now.false_alarms, saved.false_alarms, _whole, "false")
-    return f"{_with_change(now.a_day, saved.a_day, _rate, 'a day')} · {caught} · {false}"
+    return f"{_with_change(now.a_day, saved.a_day, rate_words, 'a day')} · {caught} · {false}"
 
 
 def _with_change(now: float, saved: float, form: Callable[[float], str], what: str) -> str:
@@ -42,5 +42,5 @@ def _whole(value: float) -> str:
     return f"{value:,.0f}"
 
 
-def _rate(value: float) -> str:
+def rate_words(value: float) -> str:
     return _whole(value) if value >= 10 or value == 0 else f"{value:.2g}"

@@ -1,4 +1,4 @@
-"""The transport's icons, drawn in the theme's colour so that they are sharp at any scale."""
+"""The icons of the replay's and the week's buttons, drawn in the theme's colour so that they are sharp at any scale."""
 
 from collections.abc import Callable
 

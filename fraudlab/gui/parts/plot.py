@@ -161,9 +161,10 @@ class Key(QWidget):
                     shape = QTransform(size, 0, 0, size, x + size * 0.8, y).map(
                         pg.graphicsItems.ScatterPlotItem.Symbols[mark.shape]
                     )
-                    painter.strokePath(shape, pen(mark.colour)) if mark.hollow else painter.fillPath(
-                        shape, QColor(mark.colour)
-                    )
+                    if mark.hollow:
+                        painter.strokePath(shape, pen(mark.colour))
+                    else:
+                        painter.fillPath(shape, QColor(mark.colour))
                 else:
                     painter.setPen(pen(mark.colour, 2, mark.shape))
                     painter.drawLine(QPointF(x + 1, y), QPointF(x + size * 1.5, y))

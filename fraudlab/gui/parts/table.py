@@ -84,7 +84,7 @@ class _Rows(QAbstractTableModel):
 
 @lru_cache(2048)
 def _fitted(text: str, width: int, bold: bool, pixels: int) -> tuple[QStaticText, float]:
-    """The text laid out to fit a width, and the width that it then has. `pixels` is the type size."""
+    """The text laid out to fit a width, and the width that it then has. `pixels` only keys the cache."""
     font = theme.font(bold=bold)
     fitted = QStaticText(QFontMetrics(font).elidedText(" ".join(text.splitlines()), _ELIDE, width))
     fitted.setTextFormat(Qt.TextFormat.PlainText)
@@ -246,3 +246,9 @@ class Table(QTableView):
     def _show_sorting(self) -> None:
         self._rows.sorting = self.sorting
         self._rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.fields) - 1)
+
+
+def fit_rows(table: Table, count: int) -> None:
+    """Makes a table just tall enough for so many rows."""
+    rows = count * table.verticalHeader().defaultSectionSize()
+    table.setFixedHeight(table.horizontalHeader().sizeHint().height() + rows + 2)

@@ -1,13 +1,14 @@
 """Small building blocks. Whatever text they are given stays text: none of them renders markup."""
 
 import html
-from collections.abc import Callable, Sequence
-from typing import TypeVar
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QTextLayout
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -114,10 +115,27 @@ def button(text: str, act: Callable[[], object], help_text: str = "") -> QPushBu
     return made
 
 
-def search_box(name: str, changed: Callable[[], object]) -> QLineEdit:
-    box = QLineEdit()
-    box.setPlaceholderText(name)
+def choice_box(
+    name: str, choices: Mapping[str, Any], changed: Callable[[], object] | None = None
+) -> QComboBox:
+    """Each choice is its text and its `currentData`."""
+    box = QComboBox()
+    describe(box, name)
+    for text, value in choices.items():
+        box.addItem(text, value)
+    if changed:
+        box.currentIndexChanged.connect(lambda: changed())
+    return box
+
+
+def text_box(name: str) -> QLineEdit:
+    box = QLineEdit(placeholderText=name)
     box.setAccessibleName(name)
+    return box
+
+
+def search_box(name: str, changed: Callable[[], object]) -> QLineEdit:
+    box = text_box(name)
     box.setClearButtonEnabled(True)
     box.textChanged.connect(lambda: changed())
     return box

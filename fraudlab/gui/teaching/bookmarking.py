@@ -7,9 +7,8 @@ from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
 
 from fraudlab.clock import DAY, time_words, to_time
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import text_box
 from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.gui.parts.widgets import Text, button, column, row, text_box
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tabs import tabs_in_view

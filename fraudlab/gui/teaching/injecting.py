@@ -8,10 +8,9 @@ from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
 from fraudlab.clock import DAY, HOUR, date_words, end_of_day
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import choice_box
 from fraudlab.gui.parts.dates import DateBox
 from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.widgets import Text, column, row, set_colour
+from fraudlab.gui.parts.widgets import Text, choice_box, column, row, set_colour
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import READABLE_SPEED, Extent
 from fraudlab.simulation.scenarios import SCENARIOS

@@ -2,9 +2,8 @@
 
 from fraudlab.clock import span_words, time_words
 from fraudlab.gui import theme
-from fraudlab.gui.casework.looks import fit_rows
 from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
 from fraudlab.gui.parts.widgets import Line, Text, boxed, button, column, row, set_colour
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
