@@ -12,7 +12,7 @@ from fraudlab.cases.case import Case
 from fraudlab.cases.exports import lists_table, read_queue
 from fraudlab.cases.list_files import read_list_file
 from fraudlab.cases.listing import add_to_lists
-from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
+from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, table_option, workspace_argument
 from fraudlab.clock import date_words, days_words, end_of_day, iso, to_time
 from fraudlab.engine.model import is_trained, read_model
 from fraudlab.engine.presets import read_choice
@@ -82,7 +82,7 @@ def import_list(
 
 @lists.command("show")
 @workspace_argument
-@click.option("-o", "--output", type=FILE, help="A .csv or .xlsx file. Standard output by default.")
+@table_option
 def show_lists(workspace: Path, output: Path | None) -> None:
     """Write every entry as a table."""
     with Workspace.open(workspace) as opened:

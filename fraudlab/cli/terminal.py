@@ -11,6 +11,9 @@ from fraudlab.progress import Progress
 FILE = click.Path(dir_okay=False, path_type=Path)
 DATE = click.DateTime(["%Y-%m-%d"])
 workspace_argument = click.argument("workspace", metavar="WS", type=FILE)
+table_option = click.option(
+    "-o", "--output", type=FILE, help="A .csv or .xlsx file. Standard output by default."
+)
 
 
 def say(message: str) -> None:

@@ -5,19 +5,18 @@ from pathlib import Path
 import click
 
 from fraudlab import clock
-from fraudlab.cli.terminal import FILE, say, workspace_argument
+from fraudlab.cli.terminal import FILE, say, table_option, workspace_argument
 from fraudlab.engine import ingest
 from fraudlab.store import card_key
 from fraudlab.store.workspace import Workspace
 from fraudlab.tables import write_table
 
-_output = click.option("-o", "--output", type=FILE, help="A .csv or .xlsx file. Standard output by default.")
 _number = click.argument("number", type=click.IntRange(1, 10**9), required=False)
 
 
 @click.command("imports")
 @workspace_argument
-@_output
+@table_option
 def imports(workspace: Path, output: Path | None) -> None:
     """List the imports, with their numbers and counts."""
     import polars as pl
@@ -43,7 +42,7 @@ def imports(workspace: Path, output: Path | None) -> None:
 @click.command("set-aside")
 @workspace_argument
 @_number
-@_output
+@table_option
 def set_aside(workspace: Path, number: int | None, output: Path | None) -> None:
     """List the rows that were not imported, with line and reason."""
     import polars as pl

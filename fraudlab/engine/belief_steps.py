@@ -41,6 +41,12 @@ def standing(reading: Reading, name: str = "belief") -> Standing | None:
     return Standing.GENUINE if belief < reading.settings[GENUINE_UNDER.key] else Standing.SUSPECT
 
 
+def limit_words(reading: Reading) -> tuple[str, str]:
+    """The lower and the upper limit, as percentages."""
+    low, high = (f"{100 * reading.settings[limit.key]:.3g}%" for limit in (GENUINE_UNDER, FRAUD_OVER))
+    return low, high
+
+
 def belief_steps(reading: Reading) -> list[Step]:
     found = (_luhn, _address, _outlierness, _combined, _histories, _bayes)
     return [step(title, reading) for title, step in zip(STEPS, found, strict=True)]
@@ -76,7 +82,7 @@ def _combined(title: str, reading: Reading) -> Step:
         return Step(title, "Nothing to combine")
     outlying = masses.from_outlierness(np.array(reading["belief_outlierness"]))
     genuine = float(masses.combine(_address_masses(reading), outlying).genuine)
-    low, high = (f"{100 * reading.settings[limit.key]:.3g}%" for limit in (GENUINE_UNDER, FRAUD_OVER))
+    low, high = limit_words(reading)
     text = {
         Standing.GENUINE: f"Genuine: under {low}",
         Standing.SUSPECT: "Suspect: between the limits",

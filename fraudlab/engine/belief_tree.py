@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from fraudlab.clock import date_words
-from fraudlab.detectors.belief import FRAUD_OVER, GENUINE_UNDER
 from fraudlab.detectors.contract import Reading
-from fraudlab.engine.belief_steps import STEPS, Standing, belief_steps, standing
+from fraudlab.engine.belief_steps import STEPS, Standing, belief_steps, limit_words, standing
 from fraudlab.engine.scoring import Scored, visible_to
 from fraudlab.transactions import Array, Transactions
 
@@ -139,11 +138,8 @@ def _laid_out(tree: Any, frauds: Array, genuine: Array) -> tuple[Node, ...]:
             return row
         yes = place(int(tree.children_right[at]), depth + 1, at, "yes")
         row = (yes + place(int(tree.children_left[at]), depth + 1, at, "no")) / 2
-        limit = tree.threshold[at]
-        text = _QUESTIONS[tree.feature[at]].format(
-            percent=f"{100 * limit:.3g}%", ratio=f"{float(f'{limit:.2g}'):g}"
-        )
-        step = tree.feature[at]
+        step, limit = tree.feature[at], tree.threshold[at]
+        text = _QUESTIONS[step].format(percent=f"{100 * limit:.3g}%", ratio=f"{float(f'{limit:.2g}'):g}")
         nodes[at] = Node(text, depth, row, parent, answer, help=f"Step {step + 1}, {STEPS[step]}. {text}")
         return row
 
@@ -159,7 +155,7 @@ def _percent(share: float) -> str:
 
 def steps_drawing(reading: Reading) -> Drawing:
     """The six steps from top to bottom, with the ways out to either side."""
-    low, high = (f"{100 * reading.settings[limit.key]:.3g}%" for limit in (GENUINE_UNDER, FRAUD_OVER))
+    low, high = limit_words(reading)
     luhn, combined, bayes = (STEPS.index(title) for title in ("Luhn test", "Combined", "Bayes"))
     steps = [
         Node(

@@ -8,8 +8,8 @@ from fraudlab.clock import date_words
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.hmm.model import LEAST_PAYMENTS
+from fraudlab.detectors.places import is_place
 from fraudlab.detectors.rules.checks import LOCATION
-from fraudlab.detectors.rules.clusters import is_place
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.findings import Finding, finding, findings
 from fraudlab.engine.scoring import Scored, score_card

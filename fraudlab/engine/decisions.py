@@ -154,7 +154,7 @@ def _flags(check: Check, values: Mapping[str, Array], rows: Transactions, settin
 
 
 def judged_rows(scope: Scope, rows: Transactions) -> Array:
-    """True at the rows whose measure is the verdict on a transaction, day or period."""
+    """True at the rows by whose measure a transaction, day or period is judged."""
     if scope is Scope.TRANSACTION:
         return rows.spending
     return rows.ends_day if scope is Scope.DAY else rows.ends_period

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from fraudlab.clock import DAY, HOUR, WEEK
+from fraudlab.detectors.places import is_place
 from fraudlab.plurals import counted
 from fraudlab.transactions import Array, Transactions
 
@@ -78,9 +79,8 @@ def _changes(rows: Transactions, until: int, at: int) -> Iterator[Change | None]
         if ((codes := getattr(rows, column)) >= 0).any():
             yield mix("places", codes, partial(_in, rows, column))
             return
-    located = (np.abs(rows.latitude) <= 90) & (np.abs(rows.longitude) <= 180)
     cell = (rows.latitude + 90) // _DEGREES_A_CELL * 360 + (rows.longitude + 180) // _DEGREES_A_CELL
-    cell = np.where(located, cell, -1).astype(np.int64)
+    cell = np.where(is_place(rows.latitude, rows.longitude), cell, -1).astype(np.int64)
     yield mix("places", cell, lambda i: f"around ({rows.latitude[i]:.0f}, {rows.longitude[i]:.0f})")
 
 

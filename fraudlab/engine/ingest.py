@@ -1,4 +1,4 @@
-"""Importing files into a workspace, previewing that, and undoing it.
+"""Importing files into a workspace, listing the imports, and undoing one.
 
 Arguments and results are plain data, so that the work can run in another process. Polars loads on first use.
 """
@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fraudlab.engine.model import is_trained
 from fraudlab.errors import FileError, FraudLabError
 from fraudlab.importing import layouts
 from fraudlab.importing.options import ImportOptions, OpenQuestionError
@@ -18,7 +19,6 @@ from fraudlab.plurals import counted
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.store import imports
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
-from fraudlab.store.models import load_model_meta
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
@@ -112,7 +112,7 @@ def import_files(
                 )
             )
         write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
-        stale = opened.revision != revision and load_model_meta(opened) is not None
+        stale = opened.revision != revision and is_trained(opened)
         report = ImportReport(reports, skipped, merge.stored.height, merge.stored["card"].n_unique(), stale)
         progress("Saving", 0.95)
         merge.warm_cache()

@@ -63,6 +63,7 @@ def rescore(path: Path, inputs: Inputs, settings: Settings, progress: Progress =
 
 
 def fill_cache(path: Path, settings: Settings | None = None, progress: Progress = silent) -> None:
+    """Returns nothing, so that a job's process does not send all the evidence back through its pipe."""
     score_workspace(path, settings, progress)
 
 

@@ -1,4 +1,4 @@
-"""Where batches of cards are trained: in this process, in local processes, or on a Dask cluster."""
+"""Where batches of cards are worked on: in this process, in local processes, or on a Dask cluster."""
 
 import logging
 import multiprocessing

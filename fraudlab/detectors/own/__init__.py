@@ -57,7 +57,7 @@ def check_of(rule: Entry) -> Check:
 
 
 def rules_hitting(check: Check, reading: Reading) -> set[str]:
-    """By name."""
+    """The names of the check's rules that hit this payment."""
     rules = (rule for rule in _switched_on(check, reading.settings) if isinstance(rule, Rule))
     return {r.name for r in rules if match(r, _in_reach(r, reading.rows, reading.position)).hit[-1]}
 

@@ -48,11 +48,7 @@ _ASPECTS = (
     _Aspect("Credentials", wording.credentials, ("surprise_credentials",)),
     _Aspect("Long silence", wording.silence, ("surprise_silence",)),
     _Aspect("Pace", wording.pace, ("surprise_pace",)),
-    _Aspect(
-        "Earlier payments",
-        wording.earlier,
-        _EARLIER,
-    ),
+    _Aspect("Earlier payments", wording.earlier, _EARLIER),
     _Aspect("Fraud at merchant", wording.known_fraud, STREAK),
 )
 _UNDONE = np.array([[name in aspect.features for name in FEATURES] for aspect in _ASPECTS])

@@ -12,6 +12,7 @@ from fraudlab.detectors.surprise import TRAITS, total_points
 from fraudlab.detectors.surprise.memory import UNSETTLED_DAYS
 from fraudlab.detectors.surprise.novelty import SPAN
 from fraudlab.detectors.surprise.timing import BURST
+from fraudlab.plurals import counted
 from fraudlab.transactions import Array
 
 _LITTLE_HISTORY = 5
@@ -58,9 +59,11 @@ def place(reading: Reading, raised: bool) -> str:
     for column in ("country", "city", "currency"):
         codes = getattr(reading.rows, column)
         if (name := _name(reading, column)) and codes[reading.position] not in codes[past]:
-            return f"{name} is a new {column} for this card, not among its last {_payments(len(past))}"
+            return (
+                f"{name} is a new {column} for this card, not among its last {counted(len(past), 'payment')}"
+            )
     name = _name(reading, "city") or _name(reading, "country") or "The place"
-    return f"{name} is not among the card's usual places, going by its last {_payments(len(past))}"
+    return f"{name} is not among the card's usual places, going by its last {counted(len(past), 'payment')}"
 
 
 def merchant(reading: Reading, raised: bool) -> str:
@@ -103,11 +106,11 @@ def pace(reading: Reading, raised: bool) -> str:
     part = slice(since, reading.position + 1)
     ages = reading.time - rows.time[part][rows.amount[part] >= 0]
     if not rows.timed[reading.position]:
-        said = f"{_payments(len(ages))} in one day"
+        said = f"{counted(len(ages), 'payment')} in one day"
     else:
         burst = ages[ages < BURST]
         ages = burst if len(burst) >= max(len(ages) / 3, 2) else ages
-        said = f"{_payments(len(ages))} in {span_words(ages.max())}"
+        said = f"{counted(len(ages), 'payment')} in {span_words(ages.max())}"
     if len(past := _settled(reading)) < _LITTLE_HISTORY:
         return f"{said}, on a card with little history"
     usual = len(past) / len(np.unique(rows.time[past] // DAY))
@@ -118,7 +121,7 @@ def earlier(reading: Reading, raised: bool) -> str:
     past = _before(reading)
     ages = reading.time - reading.rows.time[past]
     if not raised or not len(past):
-        return f"Nothing stood out in the {_payments(int((ages <= WEEK).sum()))} of the week before"
+        return f"Nothing stood out in the {counted(int((ages <= WEEK).sum()), 'payment')} of the week before"
     names = (*TRAITS, "surprise_pace", "merchants_like_amount", "merchants_like_hour")
     evidence = {name: reading.values[name][past] for name in names}
     strength = total_points(evidence, names[:-2])
@@ -157,10 +160,6 @@ def _name(reading: Reading, column: str) -> str:
     return reading.rows.name(column, reading.position)
 
 
-def _payments(count: int) -> str:
-    return f"{count:,} payment{'s' * (count != 1)}"
-
-
 def _before(reading: Reading) -> Array:
     """The positions of the card's last payments before this one."""
     rows, position = reading.rows, reading.position
@@ -178,7 +177,7 @@ def _first_use(reading: Reading, column: str, preposition: str) -> str:
     past, codes = _before(reading), getattr(reading.rows, column)
     # A use that is still in sight must have been left out of the habits as fraud.
     use = "genuine payment" if codes[reading.position] in codes[past] else "payment"
-    return f"No {use} {preposition} {_name(reading, column)} among the card's last {_payments(len(past))}"
+    return f"No {use} {preposition} {_name(reading, column)} among the card's last {counted(len(past), 'payment')}"
 
 
 def _failures(reading: Reading, passed: Array) -> str:

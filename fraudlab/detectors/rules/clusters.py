@@ -6,6 +6,7 @@ A set of clusters is padded with NaN to `MOST_CLUSTERS`. A card with too little 
 import numpy as np
 
 from fraudlab.detectors.amount_clusters import k_means
+from fraudlab.detectors.places import great_circle_km, is_place, on_unit_sphere
 from fraudlab.transactions import Array
 
 MOST_CLUSTERS = 4
@@ -13,7 +14,6 @@ LEAST_HISTORY = 5
 UNEXPLAINED = 0.1
 """k is the smallest that leaves no more than this share of the variance."""
 
-EARTH_KM = 6371.0
 LEAST_RADIUS_KM = 25.0
 LEAST_RADIUS_SHARE = 0.1
 """Of the centre. Without these floors a card that always pays alike would fail on any change."""
@@ -42,9 +42,7 @@ def place_clusters(latitude: Array, longitude: Array) -> Array:
     from sklearn.cluster import KMeans
 
     latitude, longitude = latitude[valid].astype(float), longitude[valid].astype(float)
-    # Points on the unit sphere have no seam at the date line.
-    north, east = np.radians(latitude), np.radians(longitude)
-    points = np.c_[np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
+    points = on_unit_sphere(latitude, longitude)
     centres = points.mean(axis=0, keepdims=True)
     variance = ((points - centres) ** 2).sum()
     for k in range(2, min(MOST_CLUSTERS, len(np.unique(latitude + 1j * longitude))) + 1):
@@ -63,18 +61,6 @@ def _radii(distances: Array) -> Array:
     """From [point, cluster]: the distance to each cluster's farthest member."""
     member = distances.argmin(axis=1)[:, None] == np.arange(distances.shape[1])
     return (distances * member).max(axis=0)
-
-
-def is_place(latitude: Array, longitude: Array) -> Array:
-    return (np.abs(latitude) <= 90) & (np.abs(longitude) <= 180)
-
-
-def great_circle_km(
-    latitude: Array, longitude: Array, other_latitude: Array, other_longitude: Array
-) -> Array:
-    north, other_north = np.radians(latitude), np.radians(other_latitude)
-    across = np.sin(np.radians(other_longitude - longitude) / 2) ** 2 * np.cos(north) * np.cos(other_north)
-    return 2 * EARTH_KM * np.arcsin(np.sqrt(np.clip(np.sin((other_north - north) / 2) ** 2 + across, 0, 1)))
 
 
 def nearest(distances: Array, radii: Array) -> tuple[Array, Array]:

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.clock import DAY, NEVER
-from fraudlab.detectors.rules.clusters import great_circle_km, is_place, nearest
+from fraudlab.detectors.places import great_circle_km, is_place
+from fraudlab.detectors.rules.clusters import nearest
 from fraudlab.detectors.runs import card_index, first_of_run, gaps, place_in_run, run_starts
 from fraudlab.lists import ListKind, Lists, Subject, listed
 from fraudlab.transactions import Array, Arrays, Transactions

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fraudlab.detectors.places import EARTH_KM, is_place, on_unit_sphere
 from fraudlab.detectors.runs import first_of_run, run_starts
 from fraudlab.detectors.surprise.kernels import nearest
 from fraudlab.detectors.surprise.memory import UNSETTLED_DAYS, Histories
@@ -10,18 +11,16 @@ from fraudlab.transactions import Array, Arrays
 SPAN = 256
 """What the card has not done in so many payments is new again."""
 NEAR_KM = 75.0
-_EARTH_KM = 6371
 _STILL_THERE = 0.3
 """Further payments at a new place count for less than the first, since a holiday looks the same."""
 
 
 def place_surprise(histories: Histories) -> Arrays:
     rows = histories.rows
-    located = (np.abs(rows.latitude) <= 90) & (np.abs(rows.longitude) <= 180)
-    north, east = (np.radians(angle[located].astype(float)) for angle in (rows.latitude, rows.longitude))
-    points = np.stack([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
-    chords = _distances(histories, located, _EARTH_KM * points, NEAR_KM)
-    km = 2 * _EARTH_KM * np.arcsin(np.minimum(chords / (2 * _EARTH_KM), 1))
+    located = is_place(rows.latitude, rows.longitude)
+    points = on_unit_sphere(rows.latitude[located], rows.longitude[located])
+    chords = _distances(histories, located, EARTH_KM * points, NEAR_KM)
+    km = 2 * EARTH_KM * np.arcsin(np.minimum(chords / (2 * EARTH_KM), 1))
     far = np.minimum(np.log(np.maximum(km / NEAR_KM, 1)) / np.log(3), 1.3)
     surprise = _rare(histories, located, far[0], 0.1, 0.1, _STILL_THERE * far[1])
     for codes in (rows.city, rows.country, rows.currency):

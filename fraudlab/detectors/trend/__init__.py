@@ -90,7 +90,7 @@ class Trend(Detector):
         return fit_profile(card, until, settings[TOLERANCE.key])
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        """Each row gets its day's or period's measure so far, so the last row's is the verdict."""
+        """Each row gets its day's or period's measure so far, and the last row's is the one that is judged."""
         weeks = lay_out(rows, context.profiles)
         entry = weeks.of_row
         classes, floor, day = weeks.classes[entry], weeks.floor[entry], rows.day - weeks.first_day[entry]
