@@ -12,6 +12,7 @@ from fraudlab.cases.versions import name_of
 from fraudlab.clock import days_words
 from fraudlab.detectors.contract import Scope
 from fraudlab.errors import FraudLabError
+from fraudlab.plurals import counted
 from fraudlab.store import cases as stored
 from fraudlab.store.audit import record
 from fraudlab.store.cards import shown_names
@@ -129,7 +130,7 @@ def _gravest(verdicts: Iterable[Verdict | None]) -> Verdict:
 
 def _summary(queue: Queue, positions: Array, verdict: Verdict) -> str:
     rows = queue.decisions.rows
-    what = "1 payment" if len(positions) == 1 else f"{len(positions):,} payments"
+    what = counted(len(positions), "payment")
     days = days_words(int(rows.time[positions[0]]), int(rows.time[positions[-1]]))
     return f"{verdict.capitalize()}: {what} of {rows.amount[positions].sum():,.2f}, {days}"
 

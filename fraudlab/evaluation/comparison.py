@@ -8,7 +8,7 @@ from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Decision, Detector, Scope
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.evaluation.counting import Counts, Flags, count
-from fraudlab.evaluation.report import live_range
+from fraudlab.evaluation.report import alerts_within, live_range
 from fraudlab.evaluation.sample import Sample
 from fraudlab.transactions import Array
 
@@ -44,7 +44,7 @@ def compare(
 
 
 def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
-    alerts = _within(sample, decisions)
+    alerts = alerts_within(sample, decisions)
     only = alerts[~np.isin(_identity(alerts), _identity(other.alerts))]
     only = only[np.argsort(-np.nan_to_num(decisions.values["risk"][only.position]), kind="stable")]
     by_detector = {
@@ -55,11 +55,6 @@ def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
     flags = _flags(sample, alerts)
     caught = np.any([flags[scope][sample.units[scope].of_fraud] for scope in Scope], axis=0)
     return Side(decisions, count(sample, flags), float(sample.fraud_amount[~caught].sum()), by_detector, only)
-
-
-def _within(sample: Sample, decisions: Decisions) -> Alerts:
-    alerts = decisions.alerts
-    return alerts[(alerts.end <= sample.end) & (decisions.rows.time[alerts.position] >= sample.start)]
 
 
 def _identity(alerts: Alerts) -> Array:

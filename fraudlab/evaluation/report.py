@@ -9,7 +9,7 @@ import numpy as np
 from fraudlab.clock import NEVER, date_words, end_of_day, start_of_day
 from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Check, Scope
-from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.scoring import Scored, visible_to
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES, baseline_measures
@@ -77,10 +77,15 @@ def live_range(
     return first, last
 
 
+def alerts_within(sample: Sample, decisions: Decisions) -> Alerts:
+    """A day or period that ends after the range has raised no alert in it."""
+    alerts = decisions.alerts
+    return alerts[(alerts.end <= sample.end) & (decisions.rows.time[alerts.position] >= sample.start)]
+
+
 def count_alerts(sample: Sample, decisions: Decisions) -> Counts:
     """The alerts that are really raised. Quick enough to follow a slider."""
-    alerts, flags = decisions.alerts, {}
-    alerts = alerts[(alerts.end <= sample.end) & (decisions.rows.time[alerts.position] >= sample.start)]
+    alerts, flags = alerts_within(sample, decisions), {}
     for scope in Scope:
         if (positions := alerts.position[alerts.scope == scope]).size:
             last = sample.units[scope].last

@@ -25,8 +25,6 @@ class Cards:
     positions: pl.Series
     """Each row's place in `names`."""
     luhn: pl.Series
-    numbers: frozenset[str]
-    """The full numbers, without leading zeros."""
 
 
 def card_cells(
@@ -64,10 +62,11 @@ def read_cards(texts: pl.Series, typed: bool, warnings: list[str]) -> Cards:
         passed = [None] * len(passed)
     positions = spread(texts, distinct, pl.int_range(len(distinct), dtype=pl.UInt32, eager=True))
     luhn = pl.Series(passed, dtype=pl.Boolean).cast(pl.Int8).gather(positions)
-    return Cards([card_name(text) for text in distinct], positions, luhn, full_numbers(distinct))
+    return Cards([card_name(text) for text in distinct], positions, luhn)
 
 
 def full_numbers(texts: pl.Series) -> frozenset[str]:
+    """Without leading zeros, as `scrub` takes them."""
     numbers = (full_number(text) for text in texts.drop_nulls().unique())
     return frozenset(number.lstrip("0") for number in numbers if number)
 

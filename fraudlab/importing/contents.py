@@ -10,6 +10,7 @@ from fraudlab.importing.amounts import is_amount
 from fraudlab.importing.attributes import yes_or_no
 from fraudlab.importing.cells import Table
 from fraudlab.importing.headers import is_secret, meanings
+from fraudlab.importing.money import AMOUNT_FIELDS
 from fraudlab.importing.words import section, words
 
 Test = Callable[[pl.Series], bool]
@@ -44,7 +45,7 @@ def guess_by_contents(table: Table, found: dict[str, str], warnings: list[str]) 
 
     if not (found.get("date") or found.get("year") or has_moment(table, found)):
         settle("date", fitting(_are_spelled_dates)[: None if table.headed else 1])
-    if not (found.keys() & {"amount", "debit", "credit"}):
+    if not found.keys() & AMOUNT_FIELDS:
         settle("amount", fitting(mostly(is_amount, 0.9), "amount", "amt"))
         settle(
             "amount", fitting(lambda cells: mostly(is_amount, 0.9)(cells) and mostly(_has_cents, 0.3)(cells))

@@ -10,6 +10,9 @@ from fraudlab.importing.dates import is_date
 from fraudlab.importing.words import plain, section, words
 
 SEARCHED_ROWS = 200
+_ESSENTIAL = 100
+"""What a date, an amount or a column that the user named adds to a header's score. Other names add 1."""
+COMPLETE_HEADER = 2 * _ESSENTIAL
 _NESTED = (
     "moment",
     "amount",
@@ -54,7 +57,7 @@ def header_score(row: Sequence[str], mapped: Collection[str] = ()) -> int:
     if named < 2 or any(map(is_date, cells)):
         return 0
     dated, priced = kinds & {"moment", "posting", "year"}, kinds & {"amount", "billed", "original", "debit"}
-    return named + 100 * (bool(dated) + bool(priced) + wanted)
+    return named + _ESSENTIAL * (bool(dated) + bool(priced) + wanted)
 
 
 def find_header(rows: Sequence[Sequence[str]], mapped: Collection[str]) -> tuple[int, bool]:
@@ -62,7 +65,7 @@ def find_header(rows: Sequence[Sequence[str]], mapped: Collection[str]) -> tuple
     data = next((at for at, row in enumerate(rows) if _is_data(row)), None)
     scores = [header_score(row, mapped) for row in rows]
     # A fuller header further down belongs to a later table, unless nothing above will do.
-    complete = [at for at, score in enumerate(scores) if score >= 200]
+    complete = [at for at, score in enumerate(scores) if score >= COMPLETE_HEADER]
     if complete:
         rows_follow = next((at for at in range(complete[0], len(rows)) if _is_data(rows[at])), len(rows))
         best = max(range(complete[0], rows_follow), key=scores.__getitem__, default=complete[0])

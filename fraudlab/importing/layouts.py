@@ -9,12 +9,15 @@ from typing import Any
 from fraudlab import paths
 from fraudlab.atomic_files import replacing
 from fraudlab.errors import FileError
+from fraudlab.importing.amounts import MARKS
+from fraudlab.importing.dates import ORDERS
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, Findings, ImportOptions
 
 Layouts = dict[str, Any]
+_OWN_FILE = "layouts.json"
 _ANSWERS = {
-    "date_order": ("dmy", "mdy", "ymd"),
-    "decimal": ("point", "comma"),
+    "date_order": ORDERS,
+    "decimal": tuple(MARKS),
     "spending": ("positive", "negative"),
 }
 
@@ -40,7 +43,7 @@ def learn(columns: Sequence[str], findings: Findings) -> Layouts:
 def read_own_layouts() -> Layouts:
     """Those that the user has had remembered for every workspace."""
     with suppress(OSError, ValueError, TypeError):
-        return dict(json.loads((paths.config_folder() / "layouts.json").read_bytes()))
+        return dict(json.loads((paths.config_folder() / _OWN_FILE).read_bytes()))
     return {}
 
 
@@ -49,7 +52,7 @@ def add_own_layouts(layouts: Layouts) -> None:
     merged = read_own_layouts() | layouts
     with suppress(OSError, FileError):
         paths.config_folder().mkdir(parents=True, exist_ok=True)
-        with replacing(paths.config_folder() / "layouts.json") as draft:
+        with replacing(paths.config_folder() / _OWN_FILE) as draft:
             draft.write_text(json.dumps(merged), encoding="utf-8")
 
 

@@ -12,6 +12,7 @@ from fraudlab.importing.attributes import yes_or_no
 from fraudlab.importing.cells import Table
 from fraudlab.importing.contents import guess_by_contents, has_moment, mostly
 from fraudlab.importing.headers import is_secret, meanings
+from fraudlab.importing.money import AMOUNT_FIELDS
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS
 from fraudlab.importing.signs import direction_of
 from fraudlab.importing.words import means, plain, words
@@ -40,7 +41,7 @@ def map_columns(table: Table, given: Mapping[str, str], warnings: list[str]) -> 
 
 def only_labels(mapping: Mapping[str, str]) -> bool:
     """Whether the file just gives fraud labels for ids."""
-    return {"id", "fraud"} <= mapping.keys() and not mapping.keys() & {"amount", "debit", "credit"}
+    return {"id", "fraud"} <= mapping.keys() and not mapping.keys() & AMOUNT_FIELDS
 
 
 def what_is_missing(table: Table, mapping: Mapping[str, str]) -> str | None:
@@ -54,7 +55,7 @@ def what_is_missing(table: Table, mapping: Mapping[str, str]) -> str | None:
             f'"{named[0]}" holds no calendar dates with a year' if named else "no date column was recognised"
         )
         return f"{cause}. Name one with --map time=COLUMN. The columns are: {columns}."
-    if not mapping.keys() & {"amount", "debit", "credit"}:
+    if not mapping.keys() & AMOUNT_FIELDS:
         return (
             f"no amount column was recognised. Name it with --map amount=COLUMN. The columns are: {columns}."
         )

@@ -11,7 +11,7 @@ import polars as pl
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
 from fraudlab.importing.cells import LINE, Table, choose, column_names, table_of
-from fraudlab.importing.headers import SEARCHED_ROWS, find_header, header_score
+from fraudlab.importing.headers import COMPLETE_HEADER, SEARCHED_ROWS, find_header, header_score
 from fraudlab.importing.sources import BLOCK_BYTES, Source, check_unpacked
 
 
@@ -30,7 +30,9 @@ def read_workbook(source: Source, sheet: str | None, mapped: Collection[str]) ->
             tables[name] = _table(title, loaded.to_polars(), mapped)
     if not tables:
         raise FileError("its sheets are empty. Check that it is the right file.")
-    chosen = [name for name, table in tables.items() if header_score(table.columns, mapped) >= 200]
+    chosen = [
+        name for name, table in tables.items() if header_score(table.columns, mapped) >= COMPLETE_HEADER
+    ]
     chosen = chosen or [max(tables, key=lambda name: tables[name].sample.height)]
     if left := [name for name in names if name not in chosen and name in tables]:
         tables[chosen[0]].warnings.append(

@@ -85,7 +85,10 @@ def read_cases(workspace: Workspace, card: int | None = None) -> dict[int, Snaps
             (card,),
         ).fetchall()
     try:
-        return {row[0]: Snapshot._make((*row[1:-4], *map(json.loads, row[-4:]))) for row in found}
+        return {
+            number: Snapshot._make((*values[: len(_PLAIN)], *map(json.loads, values[len(_PLAIN) :])))
+            for number, *values in found
+        }
     except (ValueError, TypeError) as error:
         raise workspace.damaged() from error
 
