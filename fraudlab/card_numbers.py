@@ -99,9 +99,10 @@ def _is_card(groups: list[str], known: Container[str]) -> bool:
 
 def _holds_card(digits: str, known: Container[str]) -> bool:
     """Whether a number is run together with other digits, such as its expiry date."""
-    if len(digits) > LONGEST and any(
-        end[0] in "23456" and passes_luhn(end) for end in (digits[:16], digits[-16:], digits[:15])
-    ):
+    ends = [digits[:16], digits[-16:]] if len(digits) > 16 else []
+    if len(digits) > LONGEST or (len(digits) > 15 and digits.startswith(("34", "37"))):
+        ends.append(digits[:15])
+    if any(end[0] in "23456" and passes_luhn(end) for end in ends):
         return True
     return bool(known) and any(
         digits[start : start + size] in known

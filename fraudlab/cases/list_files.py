@@ -7,6 +7,7 @@ from typing import Any
 
 import polars as pl
 
+from fraudlab.card_numbers import scrub
 from fraudlab.errors import FileError
 from fraudlab.importing.cells import FAULT, LINE, Table, quoted, table_of
 from fraudlab.importing.formats import reading, tables_in
@@ -65,7 +66,7 @@ def _listings(
         findings = Findings(options)
         cells["time"] = read_times({"date": cells["since"]}, (), findings)[0]
         if findings.questions:
-            raise OpenQuestionError(table.name, findings.questions[0])
+            raise OpenQuestionError(scrub(table.name), findings.questions[0])
     for row in pl.DataFrame(cells | {"line": frame[LINE], "fault": frame[FAULT]}).iter_rows(named=True):
         if problem := _problem(row, kind, since):
             raise FileError(f"line {row['line']} {problem} Nothing was added.")

@@ -76,10 +76,9 @@ def _scrubbed(texts: pl.Series, numbers: Collection[str], serial: bool) -> pl.Se
     if serial or _are_serial_numbers(texts):
         suspect &= own
     else:
-        suspect = (suspect & ~texts.str.contains(card_numbers.HASH)) | texts.str.contains(
-            card_numbers.SECURITY_CODE
-        )
-        suspect |= own
+        # Digits alone are likelier a card number with a date than a digest.
+        digest = texts.str.contains(card_numbers.HASH) & texts.str.contains("[a-fA-F]")
+        suspect = (suspect & ~digest) | texts.str.contains(card_numbers.SECURITY_CODE) | own
     scrubbed = convert(choose(suspect, texts), lambda text: card_numbers.scrub(text, numbers), pl.String)
     return choose(suspect, scrubbed, texts)
 

@@ -95,3 +95,13 @@ def test_a_colleague_needs_the_key_only_for_new_full_numbers(desk, monkeypatch):
     desk.add(payment(VISA, 2))
     assert desk.column("card") == ["411111******1111", "Team A", "411111******1111"]
     assert "1 already stored" in fraudlab("import", desk.folder / "own.fraudlab", desk.file(payment(VISA)))
+
+
+@pytest.mark.parametrize(
+    "merchant", [f"SHOP {VISA}123", f"REF 01{VISA}", f"{VISA}20240102", "AMEX 3782822463100051234"]
+)
+def test_a_number_run_together_with_other_digits_is_masked(desk, merchant):
+    desk.add(f"card,date,merchant,amount\nA,2024-03-01,{merchant},5\nA,2024-03-02,Shop,6\n")
+    stored = desk.workspace.read_bytes()
+    assert b"******" in stored
+    assert VISA.encode() not in stored and b"378282246310005" not in stored
