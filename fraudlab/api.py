@@ -89,6 +89,8 @@ def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, obj
 
 
 def _range(decisions: Decisions, start: Day | None, end: Day | None) -> tuple[int, int]:
+    if start is not None and end is not None and _time(start) > _time(end):
+        raise FraudLabError(f"The start, {start}, is after the end, {end}. Swap them.")
     first = decisions.scored.model.until + 1 if start is None else _time(start)
     return first, NEVER if end is None else end_of_day(_time(end))
 

@@ -77,6 +77,8 @@ def test_the_scripting_examples_run_and_the_api_agrees_with_the_commands(tmp_pat
     exec(block("scripting.md", "python"), names)
     written = table((tmp_path / "scores.csv").read_text(encoding="utf-8"))
     assert names["scores"]["risk"].to_list() == [float(row["risk"]) for row in written]
+    with pytest.raises(names["fraudlab"].FraudLabError, match="Swap"):
+        names["fraudlab"].scores("api.fraudlab", start="2024-06-02", end="2024-06-01")
     alerts = table((tmp_path / "alerts.csv").read_text(encoding="utf-8"))
     assert names["fraudlab"].alerts("api.fraudlab")["reason"].to_list() == [row["reason"] for row in alerts]
 

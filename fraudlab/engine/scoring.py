@@ -83,7 +83,10 @@ def score(
 
     def refit(detector: Detector, report: Progress) -> Arrays:
         with workers() as pool:
-            return fit_profiles(seen, model.until, settings, [detector], pool, report)[0]
+            profiles, faults = fit_profiles(seen, model.until, settings, [detector], pool, report)
+        if faults:
+            raise RuntimeError(faults[detector.name])
+        return profiles
 
     def run(detector: Detector, report: Progress) -> Arrays:
         inputs = {s.key: settings[s.key] for s in detector.settings if s.needs is Needs.RETRAIN}

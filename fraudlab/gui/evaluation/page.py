@@ -151,7 +151,7 @@ class EvaluationPage(Panel):
         sample, labelled = evaluation.sample, evaluation.labelled and not hidden
         text = counted(len(sample), "payment")
         if labelled:
-            text += f", {len(sample.frauds):,} frauds  ·  card precision at {report.top} a day"
+            text += f", {counted(len(sample.frauds), 'fraud')}  ·  card precision at {report.top} a day"
         if (sample.start, start_of_day(sample.end)) != (self.start.seconds(), self.end.seconds()):
             text = f"{days_words(sample.start, sample.end)}: {text}"
         self.summary.setText(text)

@@ -97,6 +97,7 @@ class TrainingDialog(Dialog):
         self.delay.setRange(0, 3650)
         self.delay.setSuffix(" days")
         self.delay.setValue(last.label_delay // DAY)
+        self.delay.setEnabled(last.use_labels)
         self.labels.toggled.connect(self.delay.setEnabled)
         form = QFormLayout()
         form.addRow("Learn through", self.until)

@@ -98,7 +98,7 @@ class ImportDialog(Dialog):
         warnings = list(preview.warnings) if preview else []
         if len(warnings) > MOST_WARNINGS:
             warnings[MOST_WARNINGS:] = [
-                f"… and {len(warnings) - MOST_WARNINGS} more, kept under Data > Imports."
+                f"… and {len(warnings) - MOST_WARNINGS} more, kept under Data ▸ Imports."
             ]
         on, off = enabled_by(preview) if preview and preview.span else ([], [])
         enables = f"These columns enable: {'; '.join(on)}." * bool(
