@@ -52,6 +52,11 @@ class Setting:
     """The range within which training sets it to an alert budget."""
     needs: Needs = Needs.DECIDE
 
+    @property
+    def shown_times(self) -> int:
+        """What the value is multiplied by wherever a person sees it."""
+        return 100 if self.unit in ("%", "of 100") else 1
+
     def place_of(self, values: Any) -> Any:
         """Where values lie along the range, from 0 to 1."""
         values = np.clip(values, self.low, self.high)

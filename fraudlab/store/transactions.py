@@ -6,11 +6,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fraudlab.store.cache import cached
-from fraudlab.store.cards import find_card, shown_names
+from fraudlab.store.cards import shown_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import CODED, COLUMNS, Array, Transactions
-
-__all__ = ["file_ids", "find_card", "load_transactions"]
 
 STORED = tuple(name for name in COLUMNS if not name.startswith("verdict"))
 MONEY = ("amount", "available_credit")

@@ -5,7 +5,7 @@ from click.testing import CliRunner
 
 from fraudlab.cli.root import root
 from fraudlab.errors import FileError, FraudLabError, WorkspaceError
-from fraudlab.store.transactions import find_card
+from fraudlab.store.cards import find_card
 from fraudlab.store.workspace import Workspace
 
 VISA, OTHER, MISTYPED, CODE = "4111111111111111", "5500000000000004", "4111111111111112", "73915"

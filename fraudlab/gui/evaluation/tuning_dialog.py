@@ -181,5 +181,5 @@ def _days(comparison: Comparison) -> str:
 
 def _move(setting: Setting, before: float, after: float) -> str:
     """In the units of the setting's slider."""
-    factor, unit = 100 if setting.unit in ("%", "of 100") else 1, setting.unit * (len(setting.unit) == 1)
+    factor, unit = setting.shown_times, setting.unit * (len(setting.unit) == 1)
     return f"{setting.label} from {factor * before:.4g}{unit} to {factor * after:.4g}{unit}"

@@ -70,7 +70,7 @@ class NumberControl(QWidget):
     ) -> None:
         super().__init__()
         self.setting, self._tuning, self._drags = setting, tuning, 0
-        self._factor = 100 if setting.unit in ("%", "of 100") else 1
+        self._factor = setting.shown_times
         self.box, self.slider = NumberBox(), _Slider(Qt.Orientation.Horizontal)
         step = setting.step * self._factor
         self.box.setDecimals(max(0, -math.floor(math.log10(step) + 1e-9)))

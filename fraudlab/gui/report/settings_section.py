@@ -47,5 +47,5 @@ def _value(setting: Setting, value: Any) -> str:
         return "\n".join(rules) or "none"
     if isinstance(value, bool | str):
         return value if isinstance(value, str) else "on" if value else "off"
-    number = 100 * value if setting.unit in ("%", "of 100") else value
+    number = setting.shown_times * value
     return f"{number:,.6g}{' ' * setting.unit[:1].isalpha()}{setting.unit}"

@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 
 from fraudlab.clock import DAY, HOUR, NEVER, to_time
 from fraudlab.detectors.contract import Decision
+from fraudlab.detectors.places import great_circle_km
 from fraudlab.detectors.rules.card_score import add_up
 from fraudlab.detectors.rules.checks import RULES
-from fraudlab.detectors.rules.clusters import amount_clusters, great_circle_km, place_clusters
+from fraudlab.detectors.rules.clusters import amount_clusters, place_clusters
 from fraudlab.engine.presets import BUDGETS
 from fraudlab.lists import Entry, ListKind
 from fraudlab.transactions import Transactions
