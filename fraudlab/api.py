@@ -8,12 +8,14 @@ from pathlib import Path
 
 import polars as pl
 
+from fraudlab.analysis.exports import alerts_table, scores_table
 from fraudlab.clock import DAY, NEVER, end_of_day, start_of_day, to_time
-from fraudlab.engine import ingest
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.exports import alerts_table, scores_table
+from fraudlab.engine.ingest import imports
 from fraudlab.engine.presets import preset as named_preset
-from fraudlab.engine.stored import read_inputs, score_inputs, train_workspace
+from fraudlab.engine.stored.inputs import read_inputs
+from fraudlab.engine.stored.scoring import score_inputs
+from fraudlab.engine.stored.training import train_workspace
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import FraudLabError
 from fraudlab.store.transactions import file_ids
@@ -36,8 +38,8 @@ def import_files(
     _require("date_order", date_order, ("dmy", "mdy", "ymd"))
     _require("spending", spending, ("positive", "negative"))
     paths = [Path(file) for file in ([files] if isinstance(files, str | PathLike) else files)]
-    options = ingest.ImportOptions(dict(mapping or {}), date_order, spending=spending, card=card)
-    return ingest.import_files(Path(workspace), paths, options).summary()
+    options = imports.ImportOptions(dict(mapping or {}), date_order, spending=spending, card=card)
+    return imports.import_files(Path(workspace), paths, options).summary()
 
 
 def train(

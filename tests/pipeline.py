@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from fraudlab.analysis.findings import finding
 from fraudlab.clock import DAY, HOUR, to_time
 from fraudlab.detectors import CHECKS, PAPER
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.findings import finding
 from fraudlab.engine.presets import preset
 from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions, train

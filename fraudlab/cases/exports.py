@@ -3,6 +3,7 @@
 import numpy as np
 import polars as pl
 
+from fraudlab.analysis.exports import times
 from fraudlab.cases.case import Lead, lead_alerts, reason_of
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.filters import Filter, choose
@@ -12,8 +13,8 @@ from fraudlab.cases.versions import name_of
 from fraudlab.clock import iso
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.exports import times
-from fraudlab.engine.stored import read_inputs, score_inputs
+from fraudlab.engine.stored.inputs import read_inputs
+from fraudlab.engine.stored.scoring import score_inputs
 from fraudlab.progress import Progress, silent
 from fraudlab.store.audit import read_audit
 from fraudlab.store.lists import read_listings

@@ -9,7 +9,7 @@ import polars as pl
 
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FileError
-from fraudlab.importing.cells import FAULT, LINE, Table, quoted, table_of
+from fraudlab.importing.cells import FAULT, LINE, Sheet, quoted, table_of
 from fraudlab.importing.formats import reading, tables_in
 from fraudlab.importing.options import Findings, ImportOptions, OpenQuestionError
 from fraudlab.importing.sources import Source, sources_in
@@ -46,7 +46,7 @@ def read_list_file(
     return listings
 
 
-def _whole(source: Source, table: Table) -> Table:
+def _whole(source: Source, table: Sheet) -> Sheet:
     """Text with one card number a line has no header, though the reader takes its first line for one."""
     if not (table.encoding and len(table.columns) == 1 and re.search(r"\d{4}", table.columns[0])):
         return table
@@ -57,7 +57,7 @@ def _whole(source: Source, table: Table) -> Table:
 
 
 def _listings(
-    table: Table, options: ImportOptions, kind: ListKind | None, since: int | None
+    table: Sheet, options: ImportOptions, kind: ListKind | None, since: int | None
 ) -> Iterator[Listing]:
     columns = _columns(table)
     frame = table.read(list(columns.values()))
@@ -79,7 +79,7 @@ def _listings(
         )
 
 
-def _columns(table: Table) -> dict[str, str]:
+def _columns(table: Sheet) -> dict[str, str]:
     if not table.headed and len(table.columns) == 1:
         return {"card": table.columns[0]}
     present = {plain(column): column for column in table.columns}

@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from fraudlab.analysis.card_view import CardView
 from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
 from fraudlab.clock import date_words, end_of_day, period_around, start_of_day
-from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.replay import Cursor
-from fraudlab.engine.stored import read_inputs, read_timeline, score_inputs
+from fraudlab.engine.stored.inputs import read_inputs
+from fraudlab.engine.stored.scoring import read_timeline, score_inputs
 from fraudlab.errors import FraudLabError
 from fraudlab.progress import Progress, silent
 from fraudlab.settings import Settings

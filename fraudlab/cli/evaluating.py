@@ -15,13 +15,15 @@ from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.clock import date_words, iso, to_time
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.engine.stored import fault_notes, read_inputs, score_inputs
+from fraudlab.engine.stored.faults import fault_notes
+from fraudlab.engine.stored.inputs import read_inputs
+from fraudlab.engine.stored.scoring import score_inputs
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.figures import COUNTED, RANKED
-from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Line
+from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Performance
 from fraudlab.evaluation.search import Aim, Goal
-from fraudlab.evaluation.tuning import Comparison, Proposal
+from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal
 from fraudlab.evaluation.tuning import tune as propose
 from fraudlab.store.workspace import Workspace
 
@@ -196,13 +198,13 @@ def _counts(counts: Counts) -> dict[str, Any]:
     return asdict(counts) | {figure.name: getattr(counts, figure.name) for figure in COUNTED}
 
 
-def _line(line: Line) -> dict[str, Any]:
+def _line(line: Performance) -> dict[str, Any]:
     ranked = {figure.name: getattr(line, figure.name) for figure in RANKED}
     checks = {"checks": {check.name: _line(check) for check in line.checks}} if line.checks else {}
     return {"title": line.title, "abstains": line.abstains} | _counts(line.counts) | ranked | checks
 
 
-def _comparison(each: Comparison) -> dict[str, Any]:
+def _comparison(each: BeforeAndAfter) -> dict[str, Any]:
     return _dates(each.start, each.end) | {"before": _counts(each.before), "after": _counts(each.after)}
 
 

@@ -7,10 +7,11 @@ from pathlib import Path
 import click
 import polars as pl
 
+from fraudlab.analysis.exports import transactions_table, trends_table
 from fraudlab.cases.exports import audit_table, cases_table, read_queue
 from fraudlab.cli.terminal import FILE, workspace_argument
-from fraudlab.engine.exports import transactions_table, trends_table
-from fraudlab.engine.stored import read_inputs, read_rows, score_inputs
+from fraudlab.engine.stored.inputs import read_inputs, read_rows
+from fraudlab.engine.stored.scoring import score_inputs
 from fraudlab.settings import Needs
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fraudlab.cli.terminal import progress_bar, say, workspace_argument
-from fraudlab.engine import ingest
+from fraudlab.engine.ingest import imports
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
 
 _MARKS = {".": "point", ",": "comma", "point": "point", "comma": "comma"}
@@ -59,6 +59,6 @@ def import_files(
     """
     options = ImportOptions(mapping, date_order, decimal and _MARKS[decimal], spending, card, encoding, sheet)
     with progress_bar() as progress:
-        report = ingest.import_files(workspace, files, options, progress)
+        report = imports.import_files(workspace, files, options, progress)
     for line in report.summary():
         say(line)

@@ -6,12 +6,15 @@ from pathlib import Path
 
 import click
 
+from fraudlab.analysis.exports import alerts_table, scores_table
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
 from fraudlab.clock import NEVER, date_words, end_of_day, to_time
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.exports import alerts_table, scores_table
-from fraudlab.engine.stored import fault_notes, needs_retraining, read_inputs, score_inputs
+from fraudlab.engine.stored.faults import fault_notes
+from fraudlab.engine.stored.inputs import read_inputs
+from fraudlab.engine.stored.scoring import score_inputs
+from fraudlab.engine.stored.training import needs_retraining
 from fraudlab.errors import FraudLabError
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace

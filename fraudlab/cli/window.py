@@ -44,11 +44,11 @@ def _print_top_alerts(workspace: Path) -> None:
     """The riskiest alert of each of the riskiest cards."""
     import numpy as np
 
+    from fraudlab.analysis.findings import reasons
     from fraudlab.clock import time_words
     from fraudlab.detectors.contract import Scope
     from fraudlab.engine.decisions import decide
-    from fraudlab.engine.findings import reasons
-    from fraudlab.engine.stored import score_workspace
+    from fraudlab.engine.stored.scoring import score_workspace
 
     decisions = decide(score_workspace(workspace))
     rows, risk = decisions.rows, decisions.values["risk"]

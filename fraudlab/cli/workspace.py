@@ -6,7 +6,7 @@ import click
 
 from fraudlab import clock
 from fraudlab.cli.terminal import FILE, say, table_option, workspace_argument
-from fraudlab.engine import ingest
+from fraudlab.engine.ingest import imports as importing
 from fraudlab.store import card_key
 from fraudlab.store.workspace import Workspace
 from fraudlab.tables import write_table
@@ -34,7 +34,7 @@ def imports(workspace: Path, output: Path | None) -> None:
             int(i.undone),
             " ".join(i.warnings),
         )
-        for i in ingest.list_imports(workspace)
+        for i in importing.list_imports(workspace)
     ]
     write_table(pl.DataFrame(rows, columns, orient="row"), output)
 
@@ -47,7 +47,7 @@ def set_aside(workspace: Path, number: int | None, output: Path | None) -> None:
     """List the rows that were not imported, with line and reason."""
     import polars as pl
 
-    rows = [tuple(row) for row in ingest.set_aside_rows(workspace, number)]
+    rows = [tuple(row) for row in importing.set_aside_rows(workspace, number)]
     write_table(pl.DataFrame(rows, ["import", "file", "line", "reason"], orient="row"), output)
 
 
@@ -56,7 +56,7 @@ def set_aside(workspace: Path, number: int | None, output: Path | None) -> None:
 @_number
 def undo_import(workspace: Path, number: int | None) -> None:
     """Take back an import: the latest, or the one with this number."""
-    say(ingest.undo_import(workspace, number).summary())
+    say(importing.undo_import(workspace, number).summary())
 
 
 @click.command("copy")

@@ -4,6 +4,7 @@ import secrets
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class TrainingOptions:
     label_delay: int = DEFAULT_LABEL_DELAY
     jobs: int | None = None
     scheduler: str | None = None
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        """Those that would train this model again."""
+        return cls(model.until, model.labels_allowed, model.label_delay)
 
     def workers(self, rows: Transactions) -> AbstractContextManager[Workers]:
         if self.scheduler:

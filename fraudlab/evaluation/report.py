@@ -27,7 +27,7 @@ WHAT_LABELS_ADD = (
 
 
 @dataclass(frozen=True)
-class Line:
+class Performance:
     """One method's result. Its ranking is None where the range has no fraud or the method no opinion."""
 
     name: str
@@ -37,7 +37,7 @@ class Line:
     """On every payment of the range."""
     curve: Curve | None = None
     card_precision: float | None = None
-    checks: tuple["Line", ...] = ()
+    checks: tuple["Performance", ...] = ()
     """For a detector or baseline, each of its checks alone."""
 
     @property
@@ -47,11 +47,11 @@ class Line:
 
 @dataclass(frozen=True)
 class Report:
-    whole: Line
+    whole: Performance
     """The alerts that the settings raise, ranked by risk."""
-    detectors: tuple[Line, ...]
+    detectors: tuple[Performance, ...]
     """Each as if all its flags raised alerts."""
-    baselines: tuple[Line, ...]
+    baselines: tuple[Performance, ...]
     top: int
     """The k of card precision at k."""
 
@@ -134,7 +134,7 @@ class Evaluation:
             progress(f"Measuring: {method[1]}", done / len(methods))
             lines[method[0]] = self._line(*method, top)
         risk = lines["risk"].checks[0]
-        whole = Line(
+        whole = Performance(
             "whole",
             "All alerts",
             count_alerts(self.sample, decisions),
@@ -153,7 +153,7 @@ class Evaluation:
         measures: Mapping[str, Array],
         settings: Settings,
         top: int,
-    ) -> Line:
+    ) -> Performance:
         sample, parts, scores = self.sample, [], []
         for check in checks:
             measure = measures[check.name]
@@ -161,17 +161,19 @@ class Evaluation:
                 None if is_absent(measure) else suspicion(sample, check, sample.judged(check.scope, measure))
             )
             if score is None or not (score > -np.inf).any():
-                parts.append(Line(check.name, check.title, count(sample, {}), abstains=True))
+                parts.append(Performance(check.name, check.title, count(sample, {}), abstains=True))
                 continue
             counts = count_checks(sample, [check], measures, settings)
-            parts.append(Line(check.name, check.title, counts, False, *self._ranking(score, top, check)))
+            parts.append(
+                Performance(check.name, check.title, counts, False, *self._ranking(score, top, check))
+            )
             scores.append(score)
         active = [check for check, part in zip(checks, parts, strict=True) if not part.abstains]
         if len(active) < 2:
             only = next((part for part in parts if not part.abstains), parts[0])
             return replace(only, name=name, title=title, checks=tuple(parts))
         ranking = self._ranking(most_extreme(scores), top) if self.labelled else (None, None)
-        return Line(
+        return Performance(
             name, title, count_checks(sample, active, measures, settings), False, *ranking, tuple(parts)
         )
 

@@ -23,7 +23,7 @@ ROUNDS = 3
 
 
 @dataclass(frozen=True)
-class Comparison:
+class BeforeAndAfter:
     start: int
     end: int
     before: Counts
@@ -35,8 +35,8 @@ class Proposal:
     goal: Goal
     before: Settings
     after: Settings
-    tuned_on: Comparison
-    later: Comparison | None
+    tuned_on: BeforeAndAfter
+    later: BeforeAndAfter | None
     """The rest of the data. None where the tuning range reaches their end."""
 
     @property
@@ -133,8 +133,8 @@ def tune(
         if all(np.array_equal(after.values[c.name], searched.values[c.name], equal_nan=True) for c in checks):
             break
 
-    def compared(on: Sample) -> Comparison:
-        return Comparison(on.start, on.end, count_alerts(on, before), count_alerts(on, after))
+    def compared(on: Sample) -> BeforeAndAfter:
+        return BeforeAndAfter(on.start, on.end, count_alerts(on, before), count_alerts(on, after))
 
     _, last = live_range(scored, now=now)
     later = compared(Sample(scored.rows, sample.end + 1, last, now)) if sample.end < last else None

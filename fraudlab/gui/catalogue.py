@@ -47,7 +47,7 @@ FEATURES = (
     "features.files:install",
     "report.commands:install",
     "exporting.commands:install",
-    "features.training:install",
+    "training.commands:install",
     "features.replay:install",
     "casework.commands:install",
     "own_rules.commands:install",

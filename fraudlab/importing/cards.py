@@ -9,8 +9,7 @@ import polars as pl
 from fraudlab.card_names import CardName, card_name
 from fraudlab.card_numbers import LONGEST, full_number, passes_luhn
 from fraudlab.errors import FileError
-from fraudlab.importing.attributes import whole_numbers
-from fraudlab.importing.cells import Table, spread
+from fraudlab.importing.cells import Sheet, spread, whole_numbers
 from fraudlab.importing.headers import meanings
 from fraudlab.importing.options import Findings
 
@@ -28,7 +27,7 @@ class Cards:
 
 
 def card_cells(
-    cells: Mapping[str, pl.Series], rows: int, table: Table, findings: Findings
+    cells: Mapping[str, pl.Series], rows: int, table: Sheet, findings: Findings
 ) -> tuple[pl.Series, bool]:
     """Each row's text for its card, and whether that is no more than the file's name."""
     given = (findings.options.card or "").strip() or None

@@ -18,7 +18,7 @@ _BLANKS = ["", "-", "--", "NULL", "null", "NaN", "nan", "N/A", "n/a", "#N/A", "N
 
 
 @dataclass
-class Table:
+class Sheet:
     name: str
     columns: list[str]
     sample: pl.DataFrame
@@ -38,10 +38,10 @@ class Table:
     warnings: list[str] = field(default_factory=list)
 
 
-def table_of(name: str, frame: pl.DataFrame, **details: Any) -> Table:
+def table_of(name: str, frame: pl.DataFrame, **details: Any) -> Sheet:
     """For a format that is read whole."""
     columns = [column for column in frame.columns if column not in (LINE, FAULT)]
-    return Table(
+    return Sheet(
         name, columns, tidy(frame.head(SAMPLE_ROWS), columns), lambda chosen: tidy(frame, chosen), **details
     )
 
@@ -115,3 +115,10 @@ def quoted(cell: str) -> str:
     if not re.match(r"\d{1,4}([./-])\d{1,2}\1\d{1,4}\b", text):
         text = re.sub(r"(?<![\d.,*])\d{3,}(?![\d.,*])", lambda digits: "#" * len(digits[0]), text)
     return f'"{text[:40]}…"' if len(text) > 40 else f'"{text}"'
+
+
+def whole_numbers(cells: pl.Series) -> pl.Series:
+    """Codes that a program has passed through floating point, such as 5411.0, as they were."""
+    if cells.str.ends_with(".0").any():
+        return cells.str.replace(r"^(-?\d+)\.0$", "${1}")
+    return cells

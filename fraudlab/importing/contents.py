@@ -8,7 +8,7 @@ from fraudlab.card_numbers import full_number, passes_luhn
 from fraudlab.importing import times
 from fraudlab.importing.amounts import is_amount
 from fraudlab.importing.attributes import yes_or_no
-from fraudlab.importing.cells import Table
+from fraudlab.importing.cells import Sheet
 from fraudlab.importing.headers import is_secret, meanings
 from fraudlab.importing.money import AMOUNT_FIELDS
 from fraudlab.importing.words import section, words
@@ -24,12 +24,12 @@ def mostly(test: Callable[[str], object], share: float = 0.5) -> Test:
     return check
 
 
-def has_moment(table: Table, found: Mapping[str, str]) -> bool:
+def has_moment(table: Sheet, found: Mapping[str, str]) -> bool:
     """Whether the time column holds dates too."""
     return bool(found.get("time")) and times.describe(table.sample[found["time"]]) != "clock"
 
 
-def guess_by_contents(table: Table, found: dict[str, str], warnings: list[str]) -> None:
+def guess_by_contents(table: Sheet, found: dict[str, str], warnings: list[str]) -> None:
     """Adds to `found`, but only where one column alone fits."""
     before = set(found)
 

@@ -16,7 +16,7 @@ import polars as pl
 
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
-from fraudlab.importing.cells import FAULT, LINE, SAMPLE_ROWS, Table, choose, column_names, tidy
+from fraudlab.importing.cells import FAULT, LINE, SAMPLE_ROWS, Sheet, choose, column_names, tidy
 from fraudlab.importing.encodings import line_blocks
 from fraudlab.importing.headers import SEARCHED_ROWS, find_header, header_score
 from fraudlab.importing.sources import Source
@@ -35,7 +35,7 @@ class _Layout:
     usual_cells: int
 
 
-def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> Table:
+def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> Sheet:
     lines = chain.from_iterable(line_blocks(source, encoding))
     top = list(islice(lines, SEARCHED_ROWS))
     if not any(line.strip() for line in top):
@@ -55,7 +55,7 @@ def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> Ta
         return pl.concat(_cells(part, layout, chosen) for part in _records(source, encoding, layout))
 
     sample = _cells(next(_records(source, encoding, layout)).head(SAMPLE_ROWS), layout, columns)
-    return Table(source.name, columns, sample, read, rows[:at], headed, encoding=encoding)
+    return Sheet(source.name, columns, sample, read, rows[:at], headed, encoding=encoding)
 
 
 def _fit(lines: list[str], separator: str, mapped: Collection[str]) -> tuple[int, float]:

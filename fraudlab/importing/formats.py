@@ -12,7 +12,7 @@ import polars as pl
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
-from fraudlab.importing.cells import LINE, SAMPLE_ROWS, Table, column_names, tidy
+from fraudlab.importing.cells import LINE, SAMPLE_ROWS, Sheet, column_names, tidy
 from fraudlab.importing.delimited import read_delimited
 from fraudlab.importing.encodings import find_encoding, marked_encoding
 from fraudlab.importing.options import ImportOptions, OpenQuestionError
@@ -29,7 +29,7 @@ _DAMAGE = (
 _FORMATS = "Save the transactions as CSV, Excel, Parquet, JSON Lines or OFX."
 
 
-def tables_in(source: Source, options: ImportOptions) -> list[Table]:
+def tables_in(source: Source, options: ImportOptions) -> list[Sheet]:
     mapped = [column for column in options.mapping.values() if column]
     head = source.head(4096)
     if head.startswith(_WORKBOOK):
@@ -64,7 +64,7 @@ def reading(name: str) -> Iterator[None]:
         raise FileError(scrub(f"{name} cannot be read: {cause}. Check it, or export it again.")) from error
 
 
-def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list[str]) -> Table:
+def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list[str]) -> Sheet:
     start = head.decode(marked_encoding(head) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
     if start.startswith("%PDF"):
         raise FileError(f"it is a PDF. {_FORMATS}")
@@ -87,7 +87,7 @@ def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list
     return table
 
 
-def _read_parquet(source: Source) -> Table:
+def _read_parquet(source: Source) -> Sheet:
     place = str(source.path.resolve()) if source.path else ""
     # Polars opens only paths that are UTF-8.
     scan = pl.scan_parquet(place if place and legible(place) == place else source.whole(), glob=False)
@@ -98,4 +98,4 @@ def _read_parquet(source: Source) -> Table:
         cells = scan.select(pl.nth(columns.index(name)).alias(name) for name in chosen).slice(0, rows)
         return tidy(cells.collect().with_row_index(LINE, 1), chosen)
 
-    return Table(source.name, columns, read(columns, SAMPLE_ROWS), read, typed=True)
+    return Sheet(source.name, columns, read(columns, SAMPLE_ROWS), read, typed=True)

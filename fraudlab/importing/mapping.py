@@ -9,7 +9,7 @@ from fraudlab.errors import FileError
 from fraudlab.importing import times
 from fraudlab.importing.amounts import is_amount
 from fraudlab.importing.attributes import yes_or_no
-from fraudlab.importing.cells import Table
+from fraudlab.importing.cells import Sheet
 from fraudlab.importing.contents import guess_by_contents, has_moment, mostly
 from fraudlab.importing.headers import is_secret, meanings
 from fraudlab.importing.money import AMOUNT_FIELDS
@@ -22,7 +22,7 @@ _DATE_PARTS = ("year", "month", "day")
 _BY_NAME_ALONE = ("merchant", "category", "city", "country", "billing_address", "shipping_address", "errors")
 
 
-def map_columns(table: Table, given: Mapping[str, str], warnings: list[str]) -> dict[str, str]:
+def map_columns(table: Sheet, given: Mapping[str, str], warnings: list[str]) -> dict[str, str]:
     """Field to column. A field that `given` maps to "" is left out."""
     guess = _Guess(table, {field: _resolve(table, field, column) for field, column in given.items()})
     guess.moment()
@@ -44,7 +44,7 @@ def only_labels(mapping: Mapping[str, str]) -> bool:
     return {"id", "fraud"} <= mapping.keys() and not mapping.keys() & AMOUNT_FIELDS
 
 
-def what_is_missing(table: Table, mapping: Mapping[str, str]) -> str | None:
+def what_is_missing(table: Sheet, mapping: Mapping[str, str]) -> str | None:
     """Why the mapping will not do, if it will not."""
     if only_labels(mapping):
         return None
@@ -62,7 +62,7 @@ def what_is_missing(table: Table, mapping: Mapping[str, str]) -> str | None:
     return None
 
 
-def _resolve(table: Table, field: str, column: str) -> str:
+def _resolve(table: Sheet, field: str, column: str) -> str:
     if field not in FIELDS and field not in EXTRA_FIELDS:
         raise FileError(f'"{field}" is not a field. The fields are: {", ".join(FIELDS)}.')
     if column and column not in table.columns:
@@ -78,7 +78,7 @@ def _resolve(table: Table, field: str, column: str) -> str:
 
 
 class _Guess:
-    def __init__(self, table: Table, given: dict[str, str]) -> None:
+    def __init__(self, table: Sheet, given: dict[str, str]) -> None:
         self.table, self.found = table, given
 
     def cells(self, column: str) -> pl.Series:

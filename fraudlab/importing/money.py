@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import polars as pl
 
 from fraudlab.importing import amounts
-from fraudlab.importing.cells import Table, choose, convert, quoted, spread
+from fraudlab.importing.cells import Sheet, choose, convert, quoted, spread
 from fraudlab.importing.options import Findings, Question
 from fraudlab.importing.signs import debit_less_credit, signed
 from fraudlab.importing.words import words
@@ -19,7 +19,7 @@ def read_money(
     cells: Mapping[str, pl.Series],
     dated: pl.Series,
     other_numbers: Iterable[pl.Series],
-    table: Table,
+    table: Sheet,
     findings: Findings,
 ) -> pl.DataFrame:
     """`amount` with spending positive, null where unreadable; `currency`; and any `available_credit`.
@@ -105,7 +105,7 @@ def _decimal_mark(
     evidence: pl.DataFrame,
     other_numbers: Iterable[pl.Series],
     currency: pl.Series,
-    table: Table,
+    table: Sheet,
     findings: Findings,
 ) -> str:
     mark = findings.options.decimal or _shown_mark(evidence, table, findings)
@@ -132,7 +132,7 @@ def _decimal_mark(
     return mark
 
 
-def _shown_mark(evidence: pl.DataFrame, table: Table, findings: Findings) -> str | None:
+def _shown_mark(evidence: pl.DataFrame, table: Sheet, findings: Findings) -> str | None:
     """The mark that some amounts can only have. A few slips do not outvote many amounts that agree."""
     point = evidence.filter(pl.col("point").is_not_null() & pl.col("comma").is_null())["text"]
     comma = evidence.filter(pl.col("comma").is_not_null() & pl.col("point").is_null())["text"]

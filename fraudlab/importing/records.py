@@ -11,7 +11,7 @@ import polars as pl
 
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
-from fraudlab.importing.cells import FAULT, LINE, Table, column_names, table_of
+from fraudlab.importing.cells import FAULT, LINE, Sheet, column_names, table_of
 from fraudlab.importing.encodings import line_blocks, text_blocks
 from fraudlab.importing.sources import Source
 
@@ -24,7 +24,7 @@ _DEEPEST = 4
 _JSON = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str, strict=False)
 
 
-def read_json(source: Source, encoding: str) -> Table:
+def read_json(source: Source, encoding: str) -> Sheet:
     head = source.head(limits.LINE_CHARACTERS).decode(encoding, "replace").lstrip("\ufeff \t\r\n")
     first_lines = [_parsed(line) for line in head.splitlines()[:20] if line.startswith("{")]
     by_line = not head.startswith("[") and any(isinstance(line, dict) for line in first_lines)
@@ -43,7 +43,7 @@ def read_json(source: Source, encoding: str) -> Table:
     return table_of(source.name, _frame(records), typed=True, encoding=encoding)
 
 
-def read_ofx(source: Source, encoding: str) -> Table:
+def read_ofx(source: Source, encoding: str) -> Sheet:
     frame = _frame(_statement_lines(_whole_text(source, encoding)))
     return table_of(source.name, frame, typed=True, spending="negative", encoding=encoding)
 

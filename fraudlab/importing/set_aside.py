@@ -5,14 +5,14 @@ from collections.abc import Mapping
 import polars as pl
 
 from fraudlab.errors import FileError
-from fraudlab.importing.cells import FAULT, LINE, Table, choose, convert, quoted
+from fraudlab.importing.cells import FAULT, LINE, Sheet, choose, convert, quoted
 from fraudlab.importing.headers import is_secret, meanings
 from fraudlab.importing.money import AMOUNT_FIELDS
 from fraudlab.importing.times import date_cells
 from fraudlab.importing.words import means, phrases, plain, words
 
 
-def furniture(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Table) -> pl.Series:
+def furniture(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
     """For each row that is no settled transaction, such as a header, a total or a broken line, the reason."""
     why = _repeated_headers(frame, cells, table).fill_null(frame[FAULT].cast(pl.String))
     if "status" in cells:
@@ -32,7 +32,7 @@ def furniture(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Table)
 
 
 def reasons(
-    cells: Mapping[str, pl.Series], time: pl.Series, amount: pl.Series, cards: pl.Series, table: Table
+    cells: Mapping[str, pl.Series], time: pl.Series, amount: pl.Series, cards: pl.Series, table: Sheet
 ) -> pl.Series:
     """For each row that lacks a readable time, amount or card, the reason."""
     why = pl.repeat(None, len(time), dtype=pl.String, eager=True)
@@ -89,7 +89,7 @@ def declined(status: pl.Series) -> int:
     return int(convert(status, lambda text: means(text, "declined"), pl.Boolean).sum())
 
 
-def _repeated_headers(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Table) -> pl.Series:
+def _repeated_headers(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
     """Files joined end to end repeat their header. If it changes, the rows below it would be misread."""
     why = pl.repeat(None, frame.height, dtype=pl.String, eager=True)
     columns = [column for column in cells.values() if column.dtype == pl.String]

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from fraudlab.importing.cells import Table, choose, convert
+from fraudlab.importing.cells import Sheet, choose, convert
 from fraudlab.importing.options import Findings, Question
 from fraudlab.importing.words import means, phrases
 from fraudlab.plurals import counted
@@ -47,7 +47,7 @@ def signed(
     marker: pl.Series,
     cells: Mapping[str, pl.Series],
     dated: pl.Series,
-    table: Table,
+    table: Sheet,
     findings: Findings,
 ) -> pl.Series:
     marker = marker.fill_null(0)
@@ -76,7 +76,7 @@ def signed(
 
 
 def _spending(
-    signs: pl.Series, direction: pl.Series, texts: pl.Series | None, table: Table, findings: Findings
+    signs: pl.Series, direction: pl.Series, texts: pl.Series | None, table: Sheet, findings: Findings
 ) -> str:
     """By the rows that say what they are, or else by the sign that most rows have."""
     share = float((signs > 0).sum() / len(signs))

@@ -11,9 +11,9 @@ from fraudlab.card_names import CardName
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FileError
 from fraudlab.importing import dates
-from fraudlab.importing.attributes import clean_text, read_attributes
+from fraudlab.importing.attributes import read_attributes
 from fraudlab.importing.cards import card_cells, full_numbers, read_cards
-from fraudlab.importing.cells import LINE, Table, choose
+from fraudlab.importing.cells import LINE, Sheet, choose
 from fraudlab.importing.formats import reading, tables_in
 from fraudlab.importing.headers import is_secret
 from fraudlab.importing.mapping import map_columns, only_labels, what_is_missing
@@ -21,6 +21,7 @@ from fraudlab.importing.money import in_minor_units, read_money
 from fraudlab.importing.options import Findings, ImportOptions
 from fraudlab.importing.set_aside import dated_totals, declined, furniture, reasons
 from fraudlab.importing.sources import sources_in
+from fraudlab.importing.texts import clean_text
 from fraudlab.importing.times import read_times
 from fraudlab.importing.words import plain
 from fraudlab.plurals import counted
@@ -75,7 +76,7 @@ def read_statements(path: Path, options: ImportOptions, recall: Recall) -> Itera
             yield statement
 
 
-def _read_table(table: Table, options: ImportOptions, remembered: ImportOptions) -> Statement:
+def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions) -> Statement:
     findings = Findings(options, remembered, warnings=list(table.warnings))
     if table.encoding:
         findings.settled["encoding"] = table.encoding
@@ -106,7 +107,7 @@ def _read_table(table: Table, options: ImportOptions, remembered: ImportOptions)
     return statement
 
 
-def _read_rows(statement: Statement, table: Table) -> None:
+def _read_rows(statement: Statement, table: Sheet) -> None:
     mapping, findings = statement.mapping, statement.findings
     other_dates, other_numbers = _witnesses(table, mapping)
     frame = table.read(list(dict.fromkeys([*mapping.values(), *other_dates, *other_numbers])))
@@ -153,7 +154,7 @@ def _read_rows(statement: Statement, table: Table) -> None:
     findings.warnings += _cautions(statement.rows, cells)
 
 
-def _witnesses(table: Table, mapping: Mapping[str, str]) -> tuple[list[str], list[str]]:
+def _witnesses(table: Sheet, mapping: Mapping[str, str]) -> tuple[list[str], list[str]]:
     """Unmapped columns, such as the posting date and the balance, that may settle what the mapped ones do not."""
     texts = {
         c: table.sample[c].drop_nulls().head(20) for c in table.columns if table.sample[c].dtype == pl.String
@@ -172,7 +173,7 @@ def _witnesses(table: Table, mapping: Mapping[str, str]) -> tuple[list[str], lis
     )
 
 
-def _dates_in(frame: pl.DataFrame, columns: list[str], table: Table) -> Iterator[str]:
+def _dates_in(frame: pl.DataFrame, columns: list[str], table: Sheet) -> Iterator[str]:
     for column in columns:
         yield from frame[column].drop_nulls().str.replace(dates.CLOCK, "").unique().head(20_000)
     for row in table.preamble:

@@ -10,12 +10,12 @@ import polars as pl
 
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
-from fraudlab.importing.cells import LINE, Table, choose, column_names, table_of
+from fraudlab.importing.cells import LINE, Sheet, choose, column_names, table_of
 from fraudlab.importing.headers import COMPLETE_HEADER, SEARCHED_ROWS, find_header, header_score
 from fraudlab.importing.sources import BLOCK_BYTES, Source, check_unpacked
 
 
-def read_workbook(source: Source, sheet: str | None, mapped: Collection[str]) -> list[Table]:
+def read_workbook(source: Source, sheet: str | None, mapped: Collection[str]) -> list[Sheet]:
     if source.head(2) == b"PK":
         _check_size(source)
     book = fastexcel.read_excel(source.whole())
@@ -41,7 +41,7 @@ def read_workbook(source: Source, sheet: str | None, mapped: Collection[str]) ->
     return [tables[name] for name in chosen]
 
 
-def _table(name: str, cells: pl.DataFrame, mapped: Collection[str]) -> Table:
+def _table(name: str, cells: pl.DataFrame, mapped: Collection[str]) -> Sheet:
     limits.check(cells.width, limits.COLUMNS, "columns")
     rows = [[cell or "" for cell in row] for row in cells.head(SEARCHED_ROWS).iter_rows()]
     at, headed = find_header(rows, mapped)

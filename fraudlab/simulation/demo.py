@@ -6,8 +6,9 @@ from pathlib import Path
 
 from fraudlab import paths
 from fraudlab.clock import DAY, new_year
-from fraudlab.engine.ingest import import_files
-from fraudlab.engine.stored import score_workspace, train_workspace
+from fraudlab.engine.ingest.imports import import_files
+from fraudlab.engine.stored.scoring import score_workspace
+from fraudlab.engine.stored.training import train_workspace
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import FileError
 from fraudlab.lists import ListKind

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from fraudlab.atomic_files import is_workspace
 from fraudlab.clock import DAY, new_year
-from fraudlab.engine.ingest import import_files
-from fraudlab.engine.opening import train_and_score
+from fraudlab.engine.ingest.imports import import_files
+from fraudlab.engine.stored.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import FileError
 from fraudlab.progress import Progress, portion, silent

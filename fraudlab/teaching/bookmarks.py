@@ -2,27 +2,27 @@
 
 import numpy as np
 
+from fraudlab.analysis.card_view import CardView
 from fraudlab.clock import NEVER, time_words, to_datetime, to_time
-from fraudlab.engine.card_view import CardView
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.teaching.injection import Injection
-from fraudlab.teaching.lesson import Fraud, LessonError, Place, Step
+from fraudlab.teaching.lesson import Fraud, LessonError, Step, View
 from fraudlab.teaching.scene import Scene
 from fraudlab.transactions import Transactions
 
 
 def place_of(
     view: CardView, payment: int | None, week: int, timeline: Timeline, injection: Injection | None
-) -> Place:
+) -> View:
     rows, cursor, names = view.rows, view.cursor, view.rows.names["card"]
     time = week if payment is None else int(rows.time[payment])
     fraud = None
     if injection:
         start = to_datetime(injection.at)
         fraud = Fraud(names[injection.card], injection.scenario, start, injection.difficulty, injection.seed)
-    return Place(
+    return View(
         names[view.card],
         to_datetime(time),
         0 if payment is None else payment + 1 - int(np.searchsorted(rows.time, time)),
@@ -32,7 +32,7 @@ def place_of(
     )
 
 
-def scene_at(place: Place, step: Step, choice: Choice, stored: Scored, workspace: str) -> Scene:
+def scene_at(place: View, step: Step, choice: Choice, stored: Scored, workspace: str) -> Scene:
     def missing(what: str) -> LessonError:
         return LessonError(
             f"The lesson shows {what}, which is not in the open workspace. "

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fraudlab.analysis.common_points import CommonPoint, ranked_merchants
 from fraudlab.clock import DAY, HOUR, NEVER, PERIODS, period_of
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.hmm.model import LEVELS
@@ -12,7 +13,6 @@ from fraudlab.detectors.rules.checks import RULES
 from fraudlab.detectors.runs import run_starts
 from fraudlab.detectors.trend import Trend
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.engine.common_points import CommonPoint, ranked_merchants
 from fraudlab.engine.decisions import Decisions
 from fraudlab.teaching.injection import injected
 from fraudlab.teaching.lesson import LessonError, NoExampleError

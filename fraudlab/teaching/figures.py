@@ -8,18 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from fraudlab.analysis.card_view import CardView
+from fraudlab.analysis.effects import Ledger, Tally
+from fraudlab.analysis.findings import finding, reasons
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.rules.checks import RULES
-from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.effects import Ledger, Tally
-from fraudlab.engine.findings import finding, reasons
 from fraudlab.engine.replay import Timeline
 from fraudlab.teaching.distances import distances
 from fraudlab.teaching.facts import Facts, Suspect
 from fraudlab.teaching.injection import injected
 from fraudlab.teaching.lesson import LessonError, NoExampleError
-from fraudlab.teaching.scoreboard import Standing, scoreboard
+from fraudlab.teaching.scoreboard import Placing, scoreboard
 
 Payment = tuple[int, int]
 """A card, and the number of one of its rows."""
@@ -72,7 +72,7 @@ class Figures:
         return position_of(self.view.decisions, self.payment[1])
 
     @cached_property
-    def standings(self) -> dict[str, Standing]:
+    def standings(self) -> dict[str, Placing]:
         return {
             each.detector.name: each for each in scoreboard(self.view, self.stored.of_card(self.view.card))
         }
@@ -84,7 +84,7 @@ class Figures:
         return ledger.effects(self.stored).alerts, ledger.effects(self.baseline).alerts
 
     @property
-    def quickest(self) -> Standing:
+    def quickest(self) -> Placing:
         if not (noticed := [each for each in self.standings.values() if each.check]):
             raise NoExampleError("No detector has noticed.")
         return noticed[0]

@@ -46,7 +46,7 @@ class Fraud:
 
 
 @dataclass(frozen=True)
-class Place:
+class View:
     """A bookmarked view. It goes by names and times, which hold in any workspace with the same transactions."""
 
     card: str
@@ -66,7 +66,7 @@ class Step:
     at: str = ""
     """A moment. A step has this or a `place`."""
     until: Literal["payment", "day", "week", "all"] = "payment"
-    place: Place | None = None
+    place: View | None = None
     show: str = ""
     """The title of a tab."""
     scoreboard: bool = False

@@ -36,11 +36,11 @@ STYLES: dict[str, Callable[[Any], str]] = {
 }
 
 
-class Source(Protocol):
+class Named(Protocol):
     def __getitem__(self, name: str, /) -> Any: ...
 
 
-def holds(condition: str, source: Source) -> Any:
+def holds(condition: str, source: Named) -> Any:
     """Such as "not alerted" or "amount > 2 * amount@first". For columns, it gives a column."""
     if not (match := _CONDITION.fullmatch(" ".join(condition.split()))):
         raise LessonError(f'"{condition}" is no condition. Write one like "amount > 100" or "not alerted".')
@@ -56,7 +56,7 @@ def holds(condition: str, source: Source) -> Any:
     return np.logical_not(found) if negated else found
 
 
-def filled(text: str, source: Source) -> str:
+def filled(text: str, source: Named) -> str:
     """With each blank, such as {amount:money}, filled in."""
 
     def fill(blank: re.Match[str]) -> str:

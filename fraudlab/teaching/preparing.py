@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from fraudlab.clock import date_words
-from fraudlab.engine.opening import Opened, open_for_viewing, rescore
+from fraudlab.engine.stored.opening import Opened, open_for_viewing, rescore
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.simulation.demo import TRAINING
 from fraudlab.teaching.lesson import Lesson, LessonError, NoExampleError

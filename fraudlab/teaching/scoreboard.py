@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fraudlab.analysis.card_view import CardView
 from fraudlab.clock import NEVER
 from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Check, Detector, Scope
-from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
 from fraudlab.teaching.injection import injected
 from fraudlab.transactions import Array
 
 
 @dataclass(frozen=True)
-class Standing:
+class Placing:
     detector: Detector
     check: Check | None
     """The one that flagged first. None while the detector has not noticed."""
@@ -24,7 +24,7 @@ class Standing:
     lost: float
 
 
-def scoreboard(view: CardView, stored: Decisions) -> list[Standing]:
+def scoreboard(view: CardView, stored: Decisions) -> list[Placing]:
     """As far as the cursor, the quickest first. `stored` is the same card without the injection.
 
     A flag counts whether or not it raises an alert. A detector that abstains throughout is left out.
@@ -36,7 +36,7 @@ def scoreboard(view: CardView, stored: Decisions) -> list[Standing]:
             found = [(*first, c) for c in detector.checks if (first := _first_flag(view, stored, c, fraud))]
             through, time, check = min(found, key=lambda each: each[:2], default=(len(fraud), NEVER, None))
             lost = float(view.rows.amount[fraud[:through]].sum())
-            standings.append(Standing(detector, check, time, through, lost))
+            standings.append(Placing(detector, check, time, through, lost))
     return sorted(standings, key=lambda each: (each.through, each.time))
 
 

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fraudlab.analysis.card_view import CardView
 from fraudlab.clock import HOUR, NEVER, end_of_day, period_around
 from fraudlab.detectors import CHECKS
-from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice

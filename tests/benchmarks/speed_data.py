@@ -11,7 +11,7 @@ from pathlib import Path
 import polars as pl
 import psutil
 
-from fraudlab.engine.stored import score_workspace
+from fraudlab.engine.stored.scoring import score_workspace
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation
 

@@ -8,9 +8,9 @@ from fraudlab.cases.exports import read_queue
 from fraudlab.cases.filters import Filter, choose
 from fraudlab.clock import iso, to_time
 from fraudlab.detectors import CHECKS
-from fraudlab.engine.ingest import import_files
+from fraudlab.engine.ingest.imports import import_files
 from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.engine.stored import train_workspace
+from fraudlab.engine.stored.training import train_workspace
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
 

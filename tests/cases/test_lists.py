@@ -4,7 +4,7 @@ import pytest
 from fraudlab.cases.list_files import read_list_file
 from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
 from fraudlab.clock import to_time
-from fraudlab.engine.ingest import import_files
+from fraudlab.engine.ingest.imports import import_files
 from fraudlab.errors import FraudLabError
 from fraudlab.lists import ListKind
 from fraudlab.store.audit import read_audit

@@ -13,9 +13,10 @@ from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine import scoring
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.ingest import import_files, undo_import
+from fraudlab.engine.ingest.imports import import_files, undo_import
 from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.engine.stored import read_inputs, read_rows, score_inputs
+from fraudlab.engine.stored.inputs import read_inputs, read_rows
+from fraudlab.engine.stored.scoring import score_inputs
 from fraudlab.errors import FraudLabError
 from fraudlab.store.audit import current_user, read_audit
 from fraudlab.store.cases import Verdict, case_settings

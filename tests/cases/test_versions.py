@@ -4,7 +4,7 @@ import pytest
 
 from fraudlab.cases import versions
 from fraudlab.detectors import PAPER
-from fraudlab.engine.stored import read_inputs
+from fraudlab.engine.stored.inputs import read_inputs
 from fraudlab.errors import FraudLabError
 from fraudlab.store.versions import read_versions
 

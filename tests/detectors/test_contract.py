@@ -7,11 +7,11 @@ from functools import cache
 import numpy as np
 import pytest
 
+from fraudlab.analysis.findings import finding, findings, reasons
 from fraudlab.clock import DAY, HOUR, NEVER, end_of_day, start_of_day, to_time
 from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Outcome, Scope
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.findings import finding, findings, reasons
 from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions, train
 from fraudlab.lists import Entry, ListKind

@@ -1,10 +1,10 @@
 import numpy as np
 
+from fraudlab.analysis.findings import reasons
 from fraudlab.clock import DAY, to_time
 from fraudlab.detectors import CHECKS, PAPER
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.findings import reasons
 from fraudlab.lists import Entry, ListKind
 from fraudlab.settings import Needs
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model

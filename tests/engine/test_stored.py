@@ -7,7 +7,9 @@ import pytest
 from fraudlab.clock import NEVER, to_time
 from fraudlab.engine.model import read_model
 from fraudlab.engine.scoring import score
-from fraudlab.engine.stored import read_inputs, score_inputs, score_workspace, train_workspace
+from fraudlab.engine.stored.inputs import read_inputs
+from fraudlab.engine.stored.scoring import score_inputs, score_workspace
+from fraudlab.engine.stored.training import train_workspace
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import CancelledError
 from fraudlab.lists import Entry, ListKind

@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtWidgets import QApplication
 
 from fraudlab.clock import DAY, new_year
-from fraudlab.engine.ingest import import_files
-from fraudlab.engine.opening import train_and_score
+from fraudlab.engine.ingest.imports import import_files
+from fraudlab.engine.stored.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui import app
 from fraudlab.gui.state import place

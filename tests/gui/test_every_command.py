@@ -3,8 +3,8 @@
 import pytest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDialog, QLineEdit, QMenu, QSlider
 
-from fraudlab.engine.ingest import import_files
-from fraudlab.engine.opening import train_and_score
+from fraudlab.engine.ingest.imports import import_files
+from fraudlab.engine.stored.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import catalogue

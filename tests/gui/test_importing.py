@@ -2,10 +2,10 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QLabel, QMessageBox
 
-from fraudlab.gui.features.training import TrainingDialog
 from fraudlab.gui.importing.dialog import ImportDialog
 from fraudlab.gui.importing.history import ImportHistory
 from fraudlab.gui.panels.feed import Feed
+from fraudlab.gui.training.dialog import TrainingDialog
 from tests.gui.driving import LEFT, click, column_of, dialog, settle, shown
 
 

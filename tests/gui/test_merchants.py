@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from fraudlab.clock import DAY, new_year
-from fraudlab.engine.ingest import import_files
-from fraudlab.engine.opening import train_and_score
+from fraudlab.engine.ingest.imports import import_files
+from fraudlab.engine.stored.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.panels.card_page import CardPage
 from fraudlab.gui.panels.drift import DriftHint

@@ -2,7 +2,7 @@ import pytest
 
 from fraudlab.clock import iso
 from fraudlab.errors import FileError
-from fraudlab.gui.simulator import SimulatorDialog
+from fraudlab.gui.importing.simulator import SimulatorDialog
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.simulation.workspaces import simulate_workspace

@@ -3,7 +3,7 @@
 import sqlite3
 from contextlib import closing
 
-from fraudlab.engine.ingest import ImportOptions, import_files
+from fraudlab.engine.ingest.imports import ImportOptions, import_files
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 

@@ -8,8 +8,8 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from fraudlab.engine.ingest import ImportOptions, import_files, set_aside_rows
-from fraudlab.engine.ingest_preview import preview_file
+from fraudlab.engine.ingest.imports import ImportOptions, import_files, set_aside_rows
+from fraudlab.engine.ingest.preview import preview_file
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
 from fraudlab.importing.options import OpenQuestionError

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fraudlab.engine.ingest import import_files, list_imports, undo_import
+from fraudlab.engine.ingest.imports import import_files, list_imports, undo_import
 from fraudlab.errors import CancelledError, FileError, FraudLabError
 from fraudlab.store.audit import read_audit
 from fraudlab.store.models import save_model

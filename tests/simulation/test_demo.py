@@ -3,14 +3,14 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from fraudlab.analysis.common_points import common_points
 from fraudlab.clock import to_time
 from fraudlab.detectors.belief import BELIEF, LUHN
 from fraudlab.detectors.rules.checks import CARD_SCORE, RULES
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.engine.common_points import common_points
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import preset
-from fraudlab.engine.stored import score_workspace
+from fraudlab.engine.stored.scoring import score_workspace
 from fraudlab.errors import CancelledError
 from fraudlab.simulation.cards import breach_of
 from fraudlab.simulation.demo import PLAN, build_demo, demo_cards, is_demo

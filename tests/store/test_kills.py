@@ -21,10 +21,10 @@ def pause(db):
 """
 
 TRAINING = """
-from fraudlab.engine import stored
+from fraudlab.engine.stored import training
 
-stored.record = lambda workspace, *entry: pause(workspace.db)
-stored.train_workspace(sys.argv[1])
+training.record = lambda workspace, *entry: pause(workspace.db)
+training.train_workspace(sys.argv[1])
 """
 
 MIGRATION = """

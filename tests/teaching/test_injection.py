@@ -4,20 +4,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fraudlab.analysis.card_view import CardView
 from fraudlab.clock import DAY, HOUR, new_year
 from fraudlab.detectors.contract import Scope
-from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import extent
-from fraudlab.engine.ingest import import_files
-from fraudlab.engine.opening import open_for_viewing, train_and_score
+from fraudlab.engine.ingest.imports import import_files
 from fraudlab.engine.replay import Cursor
+from fraudlab.engine.stored.opening import open_for_viewing, train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.simulation.fraudster import ScenarioError
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation
 from fraudlab.teaching.distances import distances
 from fraudlab.teaching.injection import Injection, Overlay, stored_positions
-from fraudlab.teaching.lesson import Lesson, LessonError, Moment, NoExampleError, Place, Step
+from fraudlab.teaching.lesson import Lesson, LessonError, Moment, NoExampleError, Step, View
 from fraudlab.teaching.lesson_files import read_lesson
 from fraudlab.teaching.preparing import prepare
 from fraudlab.teaching.scoreboard import scoreboard
@@ -110,7 +110,7 @@ def test_a_lesson_takes_the_first_example_of_which_its_claims_are_true(path, ope
 
 
 def test_a_lesson_from_another_workspace_says_which(path):
-    step = Step("Look", place=Place("someone else's", np.datetime64(AT, "s").item()))
+    step = Step("Look", place=View("someone else's", np.datetime64(AT, "s").item()))
     with pytest.raises(LessonError, match="It was made on March: open that"):
         prepare(Lesson("T", (step,), workspace="March"), path)
 

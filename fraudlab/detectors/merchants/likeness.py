@@ -8,7 +8,7 @@ from fraudlab.clock import DAY
 from fraudlab.detectors.runs import run_starts
 from fraudlab.detectors.surprise import run_points
 from fraudlab.detectors.surprise.kernels import carried_sum
-from fraudlab.detectors.surprise.portfolio import Table, hour_of_day, keys_of, kind_of, log_amount, lots
+from fraudlab.detectors.surprise.portfolio import DailyValues, hour_of_day, keys_of, kind_of, log_amount, lots
 from fraudlab.transactions import Array, Arrays, Transactions
 
 LIKENESS = (
@@ -29,8 +29,8 @@ def share_frauds(rows: Transactions) -> Arrays:
     frauds, day = rows[label == 1], known_at[label == 1] // DAY
     kinds, every, lot = keys_of(kind_of(frauds), day), keys_of(0, day), lots(frauds)
     return {
-        **Table.drawn(kinds, log_amount(frauds), lot, _A_DAY).arrays("merchants_amounts"),
-        **Table.drawn(every, hour_of_day(frauds), lot, _A_DAY).arrays("merchants_hours"),
+        **DailyValues.drawn(kinds, log_amount(frauds), lot, _A_DAY).arrays("merchants_amounts"),
+        **DailyValues.drawn(every, hour_of_day(frauds), lot, _A_DAY).arrays("merchants_hours"),
         "merchants_kinds": np.sort(kinds),
         "merchants_days": np.sort(every),
     }
@@ -45,10 +45,12 @@ def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> 
     share = (_past_year(shared["merchants_kinds"], kinds) + 0.5) / (
         _past_year(shared["merchants_days"], every) + 5
     )
-    amounts = Table.read("merchants_amounts", shared).recall(kinds, log_amount(rows), _SPAN, 0.04, 0.15)
+    amounts = DailyValues.read("merchants_amounts", shared).recall(kinds, log_amount(rows), _SPAN, 0.04, 0.15)
     density = 0.15 + amounts.confidence(1) * (amounts.density - 0.15)
     by_amount = np.log(density + 0.003) + rarity
-    hours = Table.read("merchants_hours", shared).recall(every, hour_of_day(rows), _SPAN, 0.25, period=24)
+    hours = DailyValues.read("merchants_hours", shared).recall(
+        every, hour_of_day(rows), _SPAN, 0.25, period=24
+    )
     by_hour = np.where(rows.timed, np.log1p(hours.confidence(20) * (24 * hours.density - 1)), np.nan)
     ratio = np.nan_to_num(like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour)) + unknown)
     run = run_points(rows, ratio + 0.5, 0.98, 3 * DAY)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.detectors.surprise.memory import Histories
-from fraudlab.detectors.surprise.portfolio import Table, daily_sample, keys_of, kind_of, log_amount
+from fraudlab.detectors.surprise.portfolio import DailyValues, daily_sample, keys_of, kind_of, log_amount
 from fraudlab.transactions import Array, Arrays, Transactions
 
 # Densities, per unit of log amount.
@@ -35,7 +35,7 @@ def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays
     paid = ~np.isnan(size)
     card = histories.memory(paid, rows.currency).recall(size, 256, 0.05, 0.4)
     category = histories.memory(paid, kind_of(rows)).recall(size, 128, 0.03, 0.4)
-    portfolio = Table.read("surprise_amounts", shared).recall(_keys(rows), size, 256, 0.03, 0.3)
+    portfolio = DailyValues.read("surprise_amounts", shared).recall(_keys(rows), size, 256, 0.03, 0.3)
 
     own, others = card.confidence(5), portfolio.confidence(40)
     neither = 2 * (1 - own) * (1 - others)

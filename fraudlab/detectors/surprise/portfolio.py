@@ -52,7 +52,7 @@ def keys_of(group: Array | int, day: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Table:
+class DailyValues:
     """Values from many cards, sorted by group and day. A payment sees its group's earlier days only."""
 
     keys: Array
@@ -97,7 +97,7 @@ class Table:
 
 def daily_sample(
     rows: Transactions, key_of: Callable[[Transactions], Array], value_of: Callable[[Transactions], Array]
-) -> Table:
+) -> DailyValues:
     """Drawn a chunk at a time, and then again from the chunks' winners, to keep memory small."""
     winners = []
     for first in range(0, len(rows) + 1, _CHUNK):
@@ -106,7 +106,7 @@ def daily_sample(
         chosen = _lowest(*columns, A_DAY)
         winners.append([column[chosen] for column in columns])
     keys, values, lot = map(np.concatenate, zip(*winners, strict=True))
-    return Table.drawn(keys, values, lot, A_DAY)
+    return DailyValues.drawn(keys, values, lot, A_DAY)
 
 
 def _lowest(keys: Array, values: Array, lot: Array, most: int) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 from fraudlab.clock import DAY, HOUR
 from fraudlab.detectors.runs import card_index, gaps
 from fraudlab.detectors.surprise.memory import OVERNIGHT, Histories, Memory
-from fraudlab.detectors.surprise.portfolio import Table, daily_sample, hour_of_day, keys_of
+from fraudlab.detectors.surprise.portfolio import DailyValues, daily_sample, hour_of_day, keys_of
 from fraudlab.transactions import Array, Arrays, Transactions
 
 BURST = 2 * HOUR
@@ -27,7 +27,7 @@ def hour_surprise(histories: Histories, shared: Mapping[str, Array]) -> Array:
     # The last few days count at once, or a new routine would stay suspect for weeks.
     lately = histories.memory(rows.timed, settling=OVERNIGHT).recall(hour, 24, 1.5, period=24)
     newness = np.maximum(1 - habit.weight / _KNOWN_HOURS, 0)
-    table = Table.read("surprise_hours", shared)
+    table = DailyValues.read("surprise_hours", shared)
     portfolio = table.recall(_keys(rows), np.where(newness > 0, hour, np.nan), 256, 1, period=24)
     prior = 1 + 0.7 * newness * portfolio.confidence(40) * (24 * portfolio.density - 1)
     slow, fast = (prior + each.confidence(10) * (24 * each.density - prior) for each in (habit, lately))

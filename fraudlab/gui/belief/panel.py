@@ -3,11 +3,11 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QToolButton, QWidget
 
+from fraudlab.analysis.belief_steps import Standing, belief_steps, standing
+from fraudlab.analysis.belief_tree import Drawing, GrownTree, grow_tree, steps_drawing
+from fraudlab.analysis.findings import finding
 from fraudlab.detectors.belief import FRAUD_OVER, GENUINE_UNDER, LUHN
 from fraudlab.detectors.contract import Reading
-from fraudlab.engine.belief_steps import Standing, belief_steps, standing
-from fraudlab.engine.belief_tree import Drawing, GrownTree, grow_tree, steps_drawing
-from fraudlab.engine.findings import finding
 from fraudlab.engine.scoring import Scored
 from fraudlab.gui import theme
 from fraudlab.gui.belief.steps_view import StepsView

@@ -6,7 +6,7 @@ from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from fraudlab.engine.belief_steps import STEPS, Step
+from fraudlab.analysis.belief_steps import STEPS, Step
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.parts.plot import Key, Mark

@@ -4,8 +4,8 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from fraudlab.engine.belief_steps import Standing
-from fraudlab.engine.belief_tree import Drawing, Node
+from fraudlab.analysis.belief_steps import Standing
+from fraudlab.analysis.belief_tree import Drawing, Node
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.parts.plot import pen

@@ -5,14 +5,14 @@ from operator import attrgetter
 
 from PySide6.QtWidgets import QFormLayout, QTabWidget
 
+from fraudlab.analysis.findings import reasons
 from fraudlab.cases.versions import settings_of
 from fraudlab.clock import date_words, time_words
 from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.findings import reasons
 from fraudlab.engine.presets import OURS, PRESETS, preset
-from fraudlab.engine.stored import score_inputs
+from fraudlab.engine.stored.scoring import score_inputs
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.comparison import Comparison, Side, compare
 from fraudlab.gui import theme

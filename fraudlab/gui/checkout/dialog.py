@@ -6,8 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QCheckBox, QWidget
 
+from fraudlab.checkout.stages import STAGES, Passage, Preauthorisations, challenging_every_flag, check_out
 from fraudlab.detectors.contract import Decision
-from fraudlab.engine.checkout import STAGES, Passage, Preauthorisations, challenging_every_flag, check_out
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.checkout.form import PaymentForm

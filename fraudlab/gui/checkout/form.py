@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fraudlab.checkout.tried_payment import WRONG_DETAILS, CardDetails, TriedPayment, credit_left, usual_names
 from fraudlab.clock import HOUR
-from fraudlab.engine.tried_payment import WRONG_DETAILS, CardDetails, TriedPayment, credit_left, usual_names
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.parts.widgets import Text, describe, row

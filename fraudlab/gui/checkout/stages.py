@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
-from fraudlab.engine.checkout import STAGES, Result, Stage
+from fraudlab.checkout.stages import STAGES, Result, Stage
 from fraudlab.gui import theme
 from fraudlab.gui.parts.widgets import Text, button, column, row, set_colour
 from fraudlab.simulation.credentials import Credentials

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.detectors import CHECKS
 from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES
 from fraudlab.evaluation.ranking import Curve
-from fraudlab.evaluation.report import Line
+from fraudlab.evaluation.report import Performance
 from fraudlab.gui import theme
 from fraudlab.gui.parts.plot import Plot
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
@@ -22,7 +22,7 @@ _CHECKS = {**CHECKS, **{check.name: check for _, checks in BASELINES.values() fo
 THRESHOLD_OF = {name: check.threshold.key for name, check in _CHECKS.items() if check.threshold}
 
 
-def with_thresholds(method: Line) -> list[Line]:
+def with_thresholds(method: Performance) -> list[Performance]:
     """The method's checks that have a curve to move along, the best first."""
     found = (check for check in method.checks if check.curve and check.name in THRESHOLD_OF)
     return sorted(found, key=lambda check: -(check.average_precision or 0))
@@ -56,10 +56,10 @@ class Curves(QWidget):
         )
         self.key = Table("The curves", fields)
         self.key.setFixedWidth(theme.px(325))
-        self.checks: list[tuple[Line, Curve]] = []
+        self.checks: list[tuple[Performance, Curve]] = []
         self.setLayout(row(self.plot, self.key, spacing=8, grow=self.plot))
 
-    def show_checks(self, checks: Sequence[Line], settings: Mapping[str, Any]) -> None:
+    def show_checks(self, checks: Sequence[Performance], settings: Mapping[str, Any]) -> None:
         self.checks = [(check, check.curve) for check in checks if check.curve][: len(_SYMBOLS)]
         self.plot.say("" if self.checks else "This detector has no opinion on any payment of the range.")
         for at, (line, point) in enumerate(zip(self._lines, self.points, strict=True)):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from fraudlab.evaluation.baselines import BASELINES
 from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
-from fraudlab.evaluation.report import Line, Report
+from fraudlab.evaluation.report import Performance, Report
 from fraudlab.gui import theme
 from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
 
@@ -15,15 +15,15 @@ _METHOD = Field(
 )
 
 
-def methods_of(report: Report) -> list[Line]:
+def methods_of(report: Report) -> list[Performance]:
     return [report.whole, *report.detectors, *report.baselines]
 
 
-def _short_title(line: Line) -> str:
+def _short_title(line: Performance) -> str:
     return f"{line.name.capitalize()} baseline" if line.name in BASELINES else line.title
 
 
-def _row(line: Line, figures: Sequence[Figure], title: str, bold: bool) -> Row:
+def _row(line: Performance, figures: Sequence[Figure], title: str, bold: bool) -> Row:
     if line.abstains:
         return [Cell(text, theme.colours().faint) for text in (title, "abstains", *[""] * (len(figures) - 1))]
     texts = (each.text(getattr(line if each in RANKED else line.counts, each.name)) for each in figures)
@@ -38,7 +38,7 @@ class Measures(Table):
         )
         super().__init__("Measures", (_METHOD, *fields))
 
-    def show_report(self, report: Report, whole: Line, current: int) -> None:
+    def show_report(self, report: Report, whole: Performance, current: int) -> None:
         """`whole` stands in for the report's own, which takes longer to follow a slider."""
         lines = [whole, *methods_of(report)[1:]]
         rows = [_row(line, WITH_LABELS, _short_title(line), line is whole) for line in lines]
@@ -54,7 +54,7 @@ class Volumes(Table):
             "Alert volumes", (_METHOD, *(Field(each.title, 110, True, each.help) for each in VOLUMES))
         )
 
-    def show_report(self, report: Report, whole: Line) -> None:
+    def show_report(self, report: Report, whole: Performance) -> None:
         rows = []
         for line in (whole, *methods_of(report)[1:]):
             rows.append(_row(line, VOLUMES, line.title, True))

@@ -6,12 +6,12 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
 from fraudlab.clock import days_words
-from fraudlab.engine.opening import rescore
 from fraudlab.engine.scoring import Scored
+from fraudlab.engine.stored.opening import rescore
 from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.figures import COUNTED
 from fraudlab.evaluation.search import Aim, Goal
-from fraudlab.evaluation.tuning import Comparison, Proposal, tune, tuning_range
+from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal, tune, tuning_range
 from fraudlab.gui import theme
 from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.parts.dates import DateBox
@@ -175,7 +175,7 @@ class TuningDialog(Dialog):
             )
 
 
-def _days(comparison: Comparison) -> str:
+def _days(comparison: BeforeAndAfter) -> str:
     return days_words(comparison.start, comparison.end)
 
 

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from fraudlab.analysis.findings import reasons_by
 from fraudlab.detectors.contract import Decision
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.findings import reasons_by
 from fraudlab.gui.panels.feed import SCORES, Feed
 from fraudlab.progress import Progress
 from fraudlab.teaching.injection import stored_positions
@@ -40,7 +40,7 @@ def _parts(
     """With every digit of the scores, and with nothing that was unknown `now`."""
     import polars as pl
 
-    from fraudlab.engine.exports import times
+    from fraudlab.analysis.exports import times
 
     rows, values = decisions.rows, decisions.values
     texts = {

@@ -5,9 +5,9 @@ from functools import partial
 from pathlib import Path
 
 from fraudlab.card_numbers import scrub
-from fraudlab.engine import ingest
-from fraudlab.gui.features.training import ask_training
+from fraudlab.engine.ingest import imports
 from fraudlab.gui.parts.dialogs import choose_destination, choose_files
+from fraudlab.gui.training.commands import ask_training
 from fraudlab.gui.window import Requires, Window
 from fraudlab.plurals import counted
 from fraudlab.store import card_key
@@ -62,14 +62,14 @@ def import_files(window: Window, files: Sequence[Path], add: bool = False) -> No
 
     def start() -> None:
         path = destination.path
-        work = partial(ingest.import_files, path, files, dialog.options)
+        work = partial(imports.import_files, path, files, dialog.options)
         desk.jobs.run("Importing", work, lambda report: desk.open(path, partial(_imported, window, report)))
 
     dialog.accepted.connect(start)
     dialog.open()
 
 
-def _imported(window: Window, report: ingest.ImportReport) -> None:
+def _imported(window: Window, report: imports.ImportReport) -> None:
     stored = [file.stored for file in report.files]
     counts = {
         "already stored": sum(each.repeated for each in stored),

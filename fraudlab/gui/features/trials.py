@@ -22,7 +22,7 @@ def _try_payment(window: Window) -> None:
 
 
 def _simulate(window: Window) -> None:
-    from fraudlab.gui.simulator import SimulatorDialog
+    from fraudlab.gui.importing.simulator import SimulatorDialog
 
     SimulatorDialog(window).open()
 

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from fraudlab.card_numbers import scrub
 from fraudlab.clock import date_words
-from fraudlab.engine.import_outlook import enabled_by, preview_files
-from fraudlab.engine.ingest_preview import Preview
+from fraudlab.engine.ingest.outlook import enabled_by, preview_files
+from fraudlab.engine.ingest.preview import Preview
 from fraudlab.gui import theme
 from fraudlab.gui.importing.choices import Choices, title_of
 from fraudlab.gui.importing.destination import Destination

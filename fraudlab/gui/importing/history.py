@@ -3,7 +3,7 @@
 from functools import partial
 
 from fraudlab.clock import time_words
-from fraudlab.engine.ingest import list_imports, set_aside_rows, undo_import
+from fraudlab.engine.ingest.imports import list_imports, set_aside_rows, undo_import
 from fraudlab.gui import theme
 from fraudlab.gui.parts.dialogs import Dialog, confirm
 from fraudlab.gui.parts.table import Cell, Field, Row, Table

@@ -1,6 +1,6 @@
 """The selected card: its header, its years, one week, and the details of one payment."""
 
-from fraudlab.engine.findings import reasons_by
+from fraudlab.analysis.findings import reasons_by
 from fraudlab.gui import catalogue
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.week import WeekPanel

@@ -2,14 +2,14 @@
 
 from functools import partial
 
+from fraudlab.analysis.drift import Drift, drift_of
 from fraudlab.clock import WEEK, date_words, end_of_day
-from fraudlab.engine.drift import Drift, drift_of
-from fraudlab.gui.features.training import retrain
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.widgets import button, row, tip
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
+from fraudlab.gui.training.running import retrain
 
 LEFT_LIVE = 2 * WEEK
 """Retraining stops this far short, so that the latest payments still raise alerts."""

@@ -6,11 +6,11 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
+from fraudlab.analysis.feed import Arrangement, arranged
+from fraudlab.analysis.findings import reasons_by
 from fraudlab.detectors import COLUMNS
 from fraudlab.detectors.contract import Decision
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.feed import Arrangement, arranged
-from fraudlab.engine.findings import reasons_by
 from fraudlab.engine.replay import Cursor
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel

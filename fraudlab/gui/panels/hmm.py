@@ -7,10 +7,10 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from fraudlab.analysis.findings import finding
 from fraudlab.detectors.hmm import DROP, DROP_LIMIT, STATES, WINDOW
 from fraudlab.detectors.hmm.model import LEVELS, state_probabilities
 from fraudlab.detectors.hmm.windows import unpack
-from fraudlab.engine.findings import finding
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel

@@ -5,9 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from fraudlab.clock import WEEK
-from fraudlab.engine.common_points import CommonPoint
-from fraudlab.engine.merchant_fraud import (
+from fraudlab.analysis.common_points import CommonPoint
+from fraudlab.analysis.merchant_fraud import (
     Fate,
     MerchantFraud,
     MerchantHistory,
@@ -15,6 +14,7 @@ from fraudlab.engine.merchant_fraud import (
     fraud_by_merchant,
     merchant_history,
 )
+from fraudlab.clock import WEEK
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.plot import Key, Mark, Plot

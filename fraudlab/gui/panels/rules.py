@@ -1,7 +1,7 @@
 """The eight rules for the selected payment, and the card score that led up to it."""
 
+from fraudlab.analysis.findings import finding
 from fraudlab.detectors.rules.checks import CARD_SCORE, LOWEST_SCORE, RULES
-from fraudlab.engine.findings import finding
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.findings_view import FindingsView, in_order

@@ -3,8 +3,8 @@
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 
+from fraudlab.analysis.budget import days_in_view
 from fraudlab.detectors import DETECTORS
-from fraudlab.engine.budget import days_in_view
 from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel

@@ -7,9 +7,9 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from fraudlab.analysis.findings import findings
 from fraudlab.detectors.contract import Decision
 from fraudlab.detectors.risk import Cause, causes
-from fraudlab.engine.findings import findings
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from fraudlab.engine.effects import Tally
+from fraudlab.analysis.effects import Tally
 
 
 def volume_words(now: Tally, saved: Tally, noun: str) -> str:

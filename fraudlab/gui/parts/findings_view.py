@@ -5,8 +5,8 @@ from html import escape
 
 from PySide6.QtWidgets import QTextBrowser
 
+from fraudlab.analysis.findings import Finding
 from fraudlab.detectors.contract import Outcome, Scope
-from fraudlab.engine.findings import Finding
 from fraudlab.gui import theme
 
 NO_PAYMENT = "No payment in this week. Click another week in the year plot, or a row of the feed."

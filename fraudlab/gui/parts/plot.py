@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPaintEvent, QPen, 
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidget
 
 from fraudlab.gui import theme
-from fraudlab.gui.exporting.offers import offer_image
 from fraudlab.gui.guard import guarded
+from fraudlab.gui.parts.offers import offer_image
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 

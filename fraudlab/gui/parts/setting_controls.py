@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, QSignalBlocker, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QSlider, QWidget
 
-from fraudlab.engine.effects import BINS, Histogram
+from fraudlab.analysis.effects import BINS, Histogram
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.parts.widgets import Line, column, describe, row

@@ -3,7 +3,7 @@
 import numpy as np
 from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
-from fraudlab.engine.card_view import CardView
+from fraudlab.analysis.card_view import CardView
 from fraudlab.gui import theme
 from fraudlab.gui.parts.plot import Plot
 from fraudlab.gui.parts.widgets import Text, describe, row

@@ -19,8 +19,8 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fraudlab.gui import theme
-from fraudlab.gui.exporting.offers import offer_export
 from fraudlab.gui.guard import guarded
+from fraudlab.gui.parts.offers import offer_export
 from fraudlab.gui.parts.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex

@@ -6,9 +6,9 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF
 
+from fraudlab.analysis.card_view import CardView
 from fraudlab.clock import DAY, MONTHS, PERIODS, new_year, to_datetime
 from fraudlab.detectors.trend.profile import TrendClass, yearly_totals
-from fraudlab.engine.card_view import CardView
 from fraudlab.gui import theme
 from fraudlab.gui.parts.plot import DASHED, DOTTED, SOLID, Mark, Plot
 from fraudlab.teaching.injection import injected

@@ -18,7 +18,7 @@ YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT = 56, 400, 40, 170
 
 
 @dataclass(frozen=True)
-class Figure:
+class Picture:
     title: str
     plot: Plot
     key: Key
@@ -31,21 +31,21 @@ class Figure:
         paint_figure(painter, self.title, self.plot, self.key)
 
 
-def year_figure(report: CaseReport, width: int) -> Figure:
+def year_figure(report: CaseReport, width: int) -> Picture:
     plot = YearPlot()
     plot.draw(report.view, report.week, report.labels)
     _lay_out(plot, width, AXIS_HEIGHT + min(YEAR_HEIGHT * len(plot.years), MOST_YEARS_HEIGHT))
     plot.fit(*report.queue.decisions.rows.span)
-    return Figure(f"Spent a day, from 0 to {plot.top:,.10g} in each year's row", plot, Key(plot.marks_shown))
+    return Picture(f"Spent a day, from 0 to {plot.top:,.10g} in each year's row", plot, Key(plot.marks_shown))
 
 
-def week_figure(report: CaseReport, width: int) -> Figure:
+def week_figure(report: CaseReport, width: int) -> Picture:
     view, plot = report.view, WeekPlot()
     now = min(view.cursor.time, view.decisions.scored.horizon)
     week = week_view(view.rows, view.profile, report.week[0], now, view.decisions.settings)
     plot.draw(week, None if report.focus is None else int(view.rows.time[report.focus - view.offset]) // DAY)
     _lay_out(plot, width, WEEK_HEIGHT)
-    return Figure(
+    return Picture(
         f"The week of {days_words(*report.week)}: {week.kind.name.lower()}", plot, Key(plot.marks_shown)
     )
 

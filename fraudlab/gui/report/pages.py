@@ -20,7 +20,7 @@ from PySide6.QtGui import (
 from fraudlab.cases.report import CaseReport
 from fraudlab.gui import theme
 from fraudlab.gui.report import markup, sections
-from fraudlab.gui.report.figures import Figure, week_figure, year_figure
+from fraudlab.gui.report.figures import Picture, week_figure, year_figure
 from fraudlab.gui.report.settings_section import settings
 from fraudlab.version import VERSION
 
@@ -69,7 +69,7 @@ def _font() -> QFont:
     return font
 
 
-def _document(report: CaseReport, figures: Mapping[str, Figure], body: QSizeF) -> QTextDocument:
+def _document(report: CaseReport, figures: Mapping[str, Picture], body: QSizeF) -> QTextDocument:
     document, blank = QTextDocument(), QImage(1, 1, QImage.Format.Format_RGB32)
     blank.fill(QColor(theme.LIGHT.base))
     for name in figures:
@@ -140,7 +140,7 @@ def _places(document: QTextDocument) -> dict[str, QRectF]:
     return places
 
 
-def _paint_at(painter: QPainter, figure: Figure, place: QRectF) -> None:
+def _paint_at(painter: QPainter, figure: Picture, place: QRectF) -> None:
     painter.save()
     painter.translate(place.topLeft())
     # A long key is wider than the page.

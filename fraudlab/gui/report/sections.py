@@ -3,6 +3,7 @@
 import numpy as np
 
 from fraudlab import clock
+from fraudlab.analysis.findings import findings, reasons_by
 from fraudlab.cases.case import Case
 from fraudlab.cases.report import CaseReport
 from fraudlab.cases.snoozing import snooze_words
@@ -11,7 +12,6 @@ from fraudlab.clock import days_words, time_words
 from fraudlab.detectors import CHECKS, DETECTOR_OF
 from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.risk import causes
-from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.gui.casework.looks import status_colour
 from fraudlab.gui.parts.table import Cell, Field
 from fraudlab.gui.parts.words import decision_colour, money, risk_words, when

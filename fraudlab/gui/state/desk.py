@@ -8,13 +8,13 @@ from typing import TypeVar
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from fraudlab.engine.card_view import CardView
+from fraudlab.analysis.card_view import CardView
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.opening import Opened, open_for_viewing
 from fraudlab.engine.presets import save_choice
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
-from fraudlab.engine.stored import Inputs
+from fraudlab.engine.stored.inputs import Inputs
+from fraudlab.engine.stored.opening import Opened, open_for_viewing
 from fraudlab.errors import SettingError
 from fraudlab.gui.jobs import Jobs
 from fraudlab.gui.state.changes import Change

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
+from fraudlab.analysis.budget import risk_threshold_for
+from fraudlab.analysis.effects import Effects, Ledger
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.risk import THRESHOLD
-from fraudlab.engine.budget import risk_threshold_for
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.effects import Effects, Ledger
-from fraudlab.engine.opening import fill_cache, rescore
 from fraudlab.engine.scoring import score_card
+from fraudlab.engine.stored.opening import fill_cache, rescore
 from fraudlab.gui.jobs import Jobs
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.tasks import Lane, Order

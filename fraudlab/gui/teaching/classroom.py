@@ -8,8 +8,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject
 
 from fraudlab.clock import date_words
-from fraudlab.engine.opening import Opened, train_and_score
 from fraudlab.engine.replay import Cursor, Timeline
+from fraudlab.engine.stored.opening import Opened, train_and_score
 from fraudlab.gui import catalogue
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk

@@ -11,7 +11,7 @@ from fraudlab.gui.teaching.injecting import remove, watch
 from fraudlab.plurals import counted
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.teaching.injection import injected
-from fraudlab.teaching.scoreboard import Standing, scoreboard
+from fraudlab.teaching.scoreboard import Placing, scoreboard
 
 FIELDS = (
     Field("Detector", 66, help="The quickest first. A flag counts whether or not it raises an alert."),
@@ -61,7 +61,7 @@ class ScoreboardView(Panel):
             self.first.setText("No detector has noticed." if standings else "")
 
 
-def _row(standing: Standing, start: int) -> Row:
+def _row(standing: Placing, start: int) -> Row:
     colour, delay = "" if standing.check else theme.colours().faint, standing.time - start
     when = "at once" if not standing.through else f"after {span_words(delay)}" if delay else "the same day"
     texts = standing.detector.title, when if standing.check else "not yet", f"{standing.lost:,.2f}"

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from fraudlab.analysis.findings import reasons
 from fraudlab.clock import DAY, HOUR, WEEKDAYS, to_datetime, to_time
 from fraudlab.detectors.contract import Decision
 from fraudlab.detectors.own.fields import FIELDS, TEXT_TESTS
@@ -15,7 +16,6 @@ from fraudlab.detectors.own.rule import MEASURES, Condition, Recent, Rule
 from fraudlab.detectors.own.rulebook import RULES, Broken, read_rules, with_rule, write_rules
 from fraudlab.detectors.own.trial import try_rule
 from fraudlab.detectors.own.wording import sentence
-from fraudlab.engine.findings import reasons
 from fraudlab.engine.presets import PRESETS, preset
 from fraudlab.errors import SettingError
 from fraudlab.transactions import Transactions, is_absent

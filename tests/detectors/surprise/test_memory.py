@@ -6,7 +6,7 @@ from fraudlab.clock import DAY
 from fraudlab.detectors.surprise import portfolio
 from fraudlab.detectors.surprise.kernels import carried_odds
 from fraudlab.detectors.surprise.memory import SETTLING, Histories
-from fraudlab.detectors.surprise.portfolio import Table, daily_sample, keys_of, log_amount
+from fraudlab.detectors.surprise.portfolio import DailyValues, daily_sample, keys_of, log_amount
 from fraudlab.transactions import Transactions
 
 
@@ -39,7 +39,9 @@ def test_a_recollection_equals_its_definition_worked_out_row_by_row():
 
 
 def test_a_shared_table_shows_only_its_groups_earlier_days():
-    table = Table(keys_of(np.array([0, 0, 1, 1]), np.array([5, 7, 1, 7])), np.array([1.0, 2.0, 3.0, 4.0]))
+    table = DailyValues(
+        keys_of(np.array([0, 0, 1, 1]), np.array([5, 7, 1, 7])), np.array([1.0, 2.0, 3.0, 4.0])
+    )
     keys = keys_of(np.array([1, 0, 0, 2, 1]), np.array([7, 7, 5, 9, 8]))
     assert table.recall(keys, np.zeros(5), span=1).mean.tolist() == [3, 1, 0, 0, 4]
 

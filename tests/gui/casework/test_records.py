@@ -1,7 +1,7 @@
 import polars as pl
 from PySide6.QtWidgets import QMessageBox
 
-from fraudlab.engine.stored import read_inputs
+from fraudlab.engine.stored.inputs import read_inputs
 from fraudlab.gui.casework.audit_dialog import AuditDialog
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.compare_dialog import CompareDialog

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from fraudlab.clock import DAY
-from fraudlab.engine.stored import read_rows
+from fraudlab.engine.stored.inputs import read_rows
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.exporting.feed import feed_table
 from fraudlab.gui.panels.feed import Feed

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from fraudlab.clock import DAY, period_around
-from fraudlab.engine.opening import train_and_score
 from fraudlab.engine.presets import read_choice
+from fraudlab.engine.stored.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.errors import SettingError
 from fraudlab.gui.panels.card_page import CardPage

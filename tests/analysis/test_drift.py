@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from fraudlab.analysis.drift import drift_of
 from fraudlab.clock import DAY, HOUR, to_time
-from fraudlab.engine.drift import drift_of
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.detectors.risk.habits import NOON, habitual, then

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from fraudlab.clock import DAY
-from fraudlab.engine.ingest_preview import Preview, preview_file
+from fraudlab.engine.ingest.preview import Preview, preview_file
 from fraudlab.errors import FileError
 from fraudlab.importing.options import ImportOptions
 from fraudlab.progress import Progress, silent

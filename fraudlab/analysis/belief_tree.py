@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from fraudlab.analysis.belief_steps import STEPS, Standing, belief_steps, limit_words, standing
 from fraudlab.clock import date_words
 from fraudlab.detectors.contract import Reading
-from fraudlab.engine.belief_steps import STEPS, Standing, belief_steps, limit_words, standing
 from fraudlab.engine.scoring import Scored, visible_to
 from fraudlab.transactions import Array, Transactions
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fraudlab.analysis.common_points import CommonPoint, common_points
 from fraudlab.clock import DAY, WEEK, weekday
-from fraudlab.engine.common_points import CommonPoint, common_points
 from fraudlab.progress import Progress, silent
 from fraudlab.transactions import Array, Transactions
 

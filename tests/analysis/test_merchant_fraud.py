@@ -1,8 +1,8 @@
 import numpy as np
 
+from fraudlab.analysis.common_points import CommonPoint
+from fraudlab.analysis.merchant_fraud import Fate, fraud_by_merchant, merchant_history
 from fraudlab.clock import to_time
-from fraudlab.engine.common_points import CommonPoint
-from fraudlab.engine.merchant_fraud import Fate, fraud_by_merchant, merchant_history
 from fraudlab.transactions import Transactions
 
 ROWS = Transactions.build(

@@ -5,12 +5,12 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import polars as pl
 
+from fraudlab.analysis.findings import reasons
 from fraudlab.clock import PERIODS
 from fraudlab.detectors import CHECKS, COLUMNS
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.detectors.trend.profile import TrendClass, stable_day_names
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.findings import reasons
 from fraudlab.engine.profiles import profiles_of
 from fraudlab.engine.replay import feed_order
 from fraudlab.transactions import Array, Arrays, Transactions

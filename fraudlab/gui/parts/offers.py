@@ -29,7 +29,9 @@ class _Offers(QObject):
         action = self._widget.addAction(text)
         action.setShortcut(keys)
         action.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-        action.triggered.connect(lambda: pkgutil.resolve_name(f"{__package__}.{function}")(self._widget))
+        action.triggered.connect(
+            lambda: pkgutil.resolve_name(f"fraudlab.gui.exporting.{function}")(self._widget)
+        )
 
     def _show(self, point: QPoint) -> None:
         menu = QMenu(self._widget)

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from fraudlab.analysis.belief_steps import belief_steps
+from fraudlab.analysis.belief_tree import DEPTH, grow_tree, step_evidence, steps_drawing
 from fraudlab.clock import DAY
-from fraudlab.engine.belief_steps import belief_steps
-from fraudlab.engine.belief_tree import DEPTH, grow_tree, step_evidence, steps_drawing
 from tests.pipeline import history_then, portfolio_decisions, run
 
 

@@ -91,7 +91,7 @@ def import_files(
     progress: Progress = silent,
 ) -> ImportReport:
     """Adds all of the files, or none. `options` are for all of them, or one for each."""
-    from fraudlab.engine.ingest_merge import Merge
+    from fraudlab.engine.ingest.merge import Merge
 
     each = [options] * len(files) if isinstance(options, ImportOptions) else options
     statements, skipped, learnt = _read_all(Path(workspace), files, each, portion(progress, 0, _READING))

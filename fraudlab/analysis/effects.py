@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fraudlab.analysis.budget import days_in_view
 from fraudlab.clock import period_around, start_of_day
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Check, Scope
-from fraudlab.engine.budget import days_in_view
 from fraudlab.engine.decisions import Decisions, judged_rows
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import fisher_exact
 
+from fraudlab.analysis.common_points import common_points, ranked_merchants
 from fraudlab.clock import DAY, WEEK, to_time
-from fraudlab.engine.common_points import common_points, ranked_merchants
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from fraudlab.simulation.scenarios import SCENARIOS

@@ -32,7 +32,7 @@ _DEGREES_A_CELL = 3
 
 
 @dataclass(frozen=True)
-class Change:
+class Shift:
     aspect: str
     """amounts, pace, hours, categories or places."""
     text: str
@@ -43,7 +43,7 @@ class Change:
 @dataclass(frozen=True)
 class Drift:
     card: int
-    changes: tuple[Change, ...]
+    changes: tuple[Shift, ...]
     """The clearest first."""
 
     @property
@@ -66,7 +66,7 @@ def drift_of(rows: Transactions, card: int, until: int, at: int) -> Drift | None
     return Drift(card, tuple(sorted(changes, key=lambda change: -change.deviations))) if changes else None
 
 
-def _changes(rows: Transactions, until: int, at: int) -> Iterator[Change | None]:
+def _changes(rows: Transactions, until: int, at: int) -> Iterator[Shift | None]:
     recent = rows.time > until
     _, day, count = np.unique(rows.day, return_inverse=True, return_counts=True)
     mix = partial(_mix, recent, np.minimum(_A_DAY / count[day], 1))
@@ -84,16 +84,16 @@ def _changes(rows: Transactions, until: int, at: int) -> Iterator[Change | None]
     yield mix("places", cell, lambda i: f"around ({rows.latitude[i]:.0f}, {rows.longitude[i]:.0f})")
 
 
-def _amounts(daily: Array, recent: Array) -> Change | None:
+def _amounts(daily: Array, recent: Array) -> Shift | None:
     """From each day's mean log amount."""
     before, now = np.exp(np.median(daily[~recent])), np.exp(np.median(daily[recent]))
     if max(now / before, before / now) < _LEAST_RATIO:
         return None
     text = f"a typical payment is now {now:,.2f}, against {before:,.2f}"
-    return Change("amounts", text, _apart(daily[~recent], daily[recent]))
+    return Shift("amounts", text, _apart(daily[~recent], daily[recent]))
 
 
-def _pace(time: Array, until: int, at: int) -> Change | None:
+def _pace(time: Array, until: int, at: int) -> Shift | None:
     def weekly(first: int, last: int) -> Array:
         return np.diff(np.searchsorted(time, np.arange(last, first - 1, -WEEK)[::-1], "right"))
 
@@ -102,7 +102,7 @@ def _pace(time: Array, until: int, at: int) -> Change | None:
     if max(before, now) < _LEAST_RATIO * max(min(before, now), 1):
         return None
     text = f"a typical week now has {counted(now, 'payment')}, against {before:.0f}"
-    return Change("pace", text, _apart(np.sqrt(trained), np.sqrt(recent)))
+    return Shift("pace", text, _apart(np.sqrt(trained), np.sqrt(recent)))
 
 
 def _apart(before: Array, now: Array) -> float:
@@ -113,7 +113,7 @@ def _apart(before: Array, now: Array) -> float:
 
 def _mix(
     recent: Array, weight: Array, aspect: str, codes: Array, where: Callable[[int], str]
-) -> Change | None:
+) -> Shift | None:
     """Whether payments now spread differently over some codes. `where` words the code of one row."""
     known = np.flatnonzero(codes >= 0)
     _, example, kind = np.unique(codes[known], return_index=True, return_inverse=True)
@@ -130,7 +130,7 @@ def _mix(
     grown = np.argmax(now - before)
     before, now = (np.mean(kind[side[known]] == grown) for side in (~recent, recent))
     text = f"{now:.0%} of payments are now {where(int(known[example[grown]]))}, against {before:.0%}"
-    return Change(aspect, text, float((root - 1 + variance) / np.sqrt(variance)))
+    return Shift(aspect, text, float((root - 1 + variance) / np.sqrt(variance)))
 
 
 def _hour(band: Array) -> str:

@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from fraudlab.checkout.stages import Preauthorisations, check_out
+from fraudlab.checkout.tried_payment import CardDetails, TriedPayment
 from fraudlab.clock import DAY, to_time
 from fraudlab.detectors.contract import Decision
-from fraudlab.engine.checkout import Preauthorisations, check_out
-from fraudlab.engine.tried_payment import CardDetails, TriedPayment
 from fraudlab.errors import FraudLabError
 from fraudlab.lists import Entry, ListKind
 from tests.pipeline import assert_same, history_then, portfolio_decisions, run

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from fraudlab import clock
-from fraudlab.engine.ingest import known_layouts
+from fraudlab.engine.ingest.imports import known_layouts
 from fraudlab.importing import layouts
 from fraudlab.importing.options import ImportOptions, Question
 from fraudlab.store.workspace import Workspace
@@ -60,7 +60,7 @@ def preview_file(file: Path, options: ImportOptions, workspace: Path | None = No
 
     The whole file is read, since any row may settle a guess. A file that cannot be read raises `FileError`.
     """
-    from fraudlab.engine.ingest_merge import Merge
+    from fraudlab.engine.ingest.merge import Merge
     from fraudlab.importing.statements import read_statements
 
     known = known_layouts(workspace, options.remember)

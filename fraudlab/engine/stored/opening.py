@@ -7,18 +7,10 @@ from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.model import is_trained
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
-from fraudlab.engine.stored import (
-    UNLEARNT,
-    Inputs,
-    fault_notes,
-    needs_retraining,
-    read_inputs,
-    read_rows,
-    read_timeline,
-    score_inputs,
-    score_workspace,
-    train_workspace,
-)
+from fraudlab.engine.stored.faults import UNLEARNT, fault_notes
+from fraudlab.engine.stored.inputs import Inputs, read_inputs, read_rows
+from fraudlab.engine.stored.scoring import read_timeline, score_inputs, score_workspace
+from fraudlab.engine.stored.training import needs_retraining, train_workspace
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.settings import Settings

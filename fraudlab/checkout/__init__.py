@@ -1,0 +1,1 @@
+"""Trying a payment that someone types in."""

@@ -1,0 +1,1 @@
+"""Taking files that have been read into a workspace."""

@@ -1,0 +1,26 @@
+"""The Train command."""
+
+from functools import partial
+
+from fraudlab.gui.training.dialog import TrainingDialog
+from fraudlab.gui.training.notices import SeenWeekNotice, warn_of_training
+from fraudlab.gui.training.running import train
+from fraudlab.gui.window import Requires, Window
+
+
+def install(window: Window) -> None:
+    about = "Learn each card's habits up to a date"
+    window.command("Data", "Train…", partial(ask_training, window), "Ctrl+T", about, Requires.WORKSPACE)
+    window.desk.opened.connect(partial(warn_of_training, window))
+    SeenWeekNotice(window)
+
+
+def ask_training(window: Window) -> None:
+    desk = window.desk
+    rows = desk.inputs.rows if desk.ready else desk.untrained
+    if not rows:
+        window.tell("There are no transactions to train on. Import a file first.")
+        return
+    dialog = TrainingDialog(window, rows, desk.scored.model if desk.ready else None)
+    dialog.accepted.connect(lambda: train(desk, dialog.options()))
+    dialog.open()

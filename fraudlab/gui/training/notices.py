@@ -1,0 +1,37 @@
+"""The notices that call for training again."""
+
+from functools import partial
+
+from fraudlab.engine.stored.opening import Opened
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.player import Extent
+from fraudlab.gui.training.running import retrain
+from fraudlab.gui.window import Window
+
+
+def warn_of_training(window: Window, opened: Opened) -> None:
+    window.notice.hide()
+    if opened.warnings:
+        window.tell(" ".join(opened.warnings))
+    elif opened.stale:
+        text = "Transactions from before the training date have changed, and the profiles have not seen that."
+        window.tell(text, "Retrain", partial(retrain, window.desk, opened.inputs.model.until))
+
+
+class SeenWeekNotice:
+    """Replaying a week that training saw shows the detectors at their flattering best, and so says that."""
+
+    def __init__(self, window: Window) -> None:
+        self._window, self._told = window, (0, "")
+        window.desk.changed.connect(lambda change: self._hear(change))
+
+    def _hear(self, change: Change) -> None:
+        desk = self._window.desk
+        if not (Change.PLAYER in change and desk.ready and desk.player.playing):
+            return
+        model, by_week = desk.scored.model, desk.player.extent in (Extent.CARD_WEEK, Extent.WEEK)
+        start = desk.selection.week[0]
+        if by_week and desk.rows.span[0] < start <= model.until and self._told != (start, model.token):
+            self._told = start, model.token
+            text = "Training saw this week, so it raises no alerts and its profile already knows it."
+            self._window.tell(text, "Retrain until this week", partial(retrain, desk, start - 1))
