@@ -5,7 +5,7 @@ card's rows up to this one, on the card's profile, and on shared tables as they 
 Where it lacks its input it gives NaN, which is neither a pass nor a fail.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from functools import cached_property
@@ -76,6 +76,17 @@ class Column:
 
 
 @dataclass(frozen=True)
+class Measure:
+    """Values that depend on instant settings. They are worked out for every row when one of those changes."""
+
+    names: tuple[str, ...]
+    settings: tuple[Setting, ...]
+    """All that it depends on, through earlier measures too."""
+    compute: Callable[[Mapping[str, Array], Array, Settings], Arrays]
+    """Takes the detector's evidence and earlier measures, with NaN for refunds, and the cards' bounds."""
+
+
+@dataclass(frozen=True)
 class Context:
     """What scoring may read beside the rows. Arrays of all detectors share one name space."""
 
@@ -121,6 +132,8 @@ class Detector:
     evidence: ClassVar[tuple[str, ...]]
     """The arrays that `score` gives. They are kept in single precision, except those also named in `precise`."""
     precise: ClassVar[tuple[str, ...]] = ()
+    measures: ClassVar[tuple[Measure, ...]] = ()
+    """A check that has none of its name is judged by its evidence."""
     checks: ClassVar[tuple[Check, ...]] = ()
     options: ClassVar[tuple[Setting, ...]] = ()
     """Its settings other than the checks' thresholds and switches."""
@@ -152,13 +165,17 @@ class Detector:
         """Continuous evidence for each row."""
         raise NotImplementedError
 
-    def measure(self, evidence: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
-        """The measures that depend on instant settings. Any other check's measure is its evidence.
-
-        This runs on every row at each move of a slider. Refunds are among these rows, with NaN for evidence.
-        `bounds` is where each card's rows start, and then their number.
-        """
-        return {}
+    def measure(
+        self, evidence: Mapping[str, Array], bounds: Array, settings: Settings, kept: Arrays | None = None
+    ) -> Arrays:
+        """The evidence, and over it the measures. Those in `kept` are known to stand."""
+        values = dict(evidence)
+        for measure in self.measures:
+            if kept and measure.names[0] in kept:
+                values |= {name: kept[name] for name in measure.names}
+            else:
+                values |= measure.compute(values, bounds, settings)
+        return values
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         """Why the check came out so, in the analyst's words and with the numbers."""

@@ -62,10 +62,9 @@ class Decisions:
     @cached_property
     def alerts(self) -> Alerts:
         """Rows that training saw raise none, and nor does a period that has not ended."""
-        marks = (
-            self.decision > 0 if scope is Scope.TRANSACTION else self._reviewed(scope) for scope in Scope
-        )
-        parts = [self.raised(scope, marked) for scope, marked in zip(Scope, marks, strict=True)]
+        parts = [self.raised(Scope.TRANSACTION, self.decision > 0)]
+        later = sorted({check.scope for check in self.alerting} - {Scope.TRANSACTION})
+        parts += [self.raised(scope, self._reviewed(scope)) for scope in later]
         return Alerts(*(np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0])))
 
     def raised(self, scope: Scope, marked: Array) -> Alerts:
@@ -111,7 +110,7 @@ class Decisions:
 def decide(scored: Scored, settings: Settings | None = None, previous: Decisions | None = None) -> Decisions:
     """With settings that need rescoring, this is a preview: the old evidence against the new thresholds.
 
-    `previous` saves the work for the detectors whose settings have not changed since.
+    `previous` saves the work for the measures and flags whose settings have not changed since.
     """
     settings = settings or scored.settings
     reusable = previous if previous and previous.scored is scored else None
@@ -123,7 +122,9 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
     changed -= {check.switch.key for check in CHECKS.values()}
     for detector in DETECTORS:
         if not reusable or any(setting.key in changed for setting in detector.settings):
-            measures = _measures(detector, scored, settings)
+            standing = [m for m in detector.measures if not any(s.key in changed for s in m.settings)]
+            kept = {name: values[name] for measure in standing for name in measure.names if name in values}
+            measures = _measures(detector, scored, settings, kept if reusable else {})
             for check in detector.checks:
                 same = reusable and measures[check.name] is values[check.name]
                 if not same or (check.threshold and check.threshold.key in changed):
@@ -132,10 +133,10 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
     return Decisions(scored, settings, values, flags)
 
 
-def _measures(detector: Detector, scored: Scored, settings: Settings) -> Arrays:
+def _measures(detector: Detector, scored: Scored, settings: Settings, kept: Arrays) -> Arrays:
     evidence = {name: scored.evidence[name] for name in detector.evidence}
     try:
-        return evidence | detector.measure(evidence, scored.rows.bounds, settings)
+        return detector.measure(evidence, scored.rows.bounds, settings, kept)
     except Exception as error:
         scored.faults[detector.name] = fault_words(error)
         names = (

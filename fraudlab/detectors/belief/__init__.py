@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.detectors.belief import histories, masses, outliers
-from fraudlab.detectors.contract import Check, Column, Context, Decision, Detector, Outcome, Reading
+from fraudlab.detectors.contract import Check, Column, Context, Decision, Detector, Measure, Outcome, Reading
 from fraudlab.detectors.runs import card_index
 from fraudlab.settings import Needs, Setting, Settings
 from fraudlab.transactions import Array, Arrays, Transactions
@@ -43,6 +43,15 @@ LUHN = Check("luhn", "Luhn test", decision=Decision.DECLINE, alerts=True)
 BELIEF = Check("belief", "Belief", FRAUD_OVER)
 
 
+def _belief(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
+    """Bayes revises the suspect payments only."""
+    initial, revised = values["belief_initial"], values["belief_revised"]
+    suspect = (initial >= settings[GENUINE_UNDER.key]) & (initial <= settings[FRAUD_OVER.key])
+    at, belief = np.flatnonzero(suspect), np.array(initial)
+    belief[at] = np.where(np.isnan(revised[at]), belief[at], revised[at])
+    return {"belief": belief}
+
+
 class Belief(Detector):
     name = "belief"
     title = "Belief"
@@ -60,6 +69,7 @@ class Belief(Detector):
         "belief_if_genuine",
         "belief_revised",
     )
+    measures = (Measure(("belief",), (GENUINE_UNDER, FRAUD_OVER), _belief),)
     checks = (LUHN, BELIEF)
     options = (GENUINE_UNDER, REACH)
     columns = (Column("belief", "Belief", ".0%", "The belief that this payment is fraud"),)
@@ -96,11 +106,6 @@ class Belief(Detector):
         return dict(
             zip(self.evidence, (luhn, outlierness, belief, if_fraud, if_genuine, revised), strict=True)
         )
-
-    def measure(self, evidence: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
-        initial, revised = evidence["belief_initial"], evidence["belief_revised"]
-        suspect = (initial >= settings[GENUINE_UNDER.key]) & (initial <= settings[FRAUD_OVER.key])
-        return {"belief": np.where(suspect & (revised == revised), revised, initial)}
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         if check is LUHN:

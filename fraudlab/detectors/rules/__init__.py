@@ -9,8 +9,9 @@ from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcom
 from fraudlab.detectors.rules import checks as rule
 from fraudlab.detectors.rules import evidence as measured
 from fraudlab.detectors.rules import wording
-from fraudlab.detectors.rules.card_score import add_up
+from fraudlab.detectors.rules.card_score import running_sum
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY, amount_clusters, place_clusters
+from fraudlab.detectors.rules.measures import MEASURES
 from fraudlab.settings import Settings
 from fraudlab.transactions import Array, Arrays, Transactions, is_absent
 
@@ -27,7 +28,9 @@ class Rules(Detector):
     evidence = (
         *(check.name for check in rule.RULES),
         *("rule_km", "rule_centre", "rule_small", "rule_uses", "rule_rate", "rule_gap"),
+        *("rule_judged", "rule_judged_so_far"),
     )
+    measures = MEASURES
     checks = (*rule.RULES, rule.CARD_SCORE)
     options = rule.OPTIONS
     reads_lists = True
@@ -48,41 +51,15 @@ class Rules(Detector):
         }
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        return (
+        found = (
             measured.authentication_and_credit(rows)
             | measured.location(rows, context.profiles)
             | measured.cost(rows, context.profiles)
             | measured.frequency_and_timespan(rows, context.profiles)
             | measured.records(rows, context.lists)
         )
-
-    def measure(self, evidence: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
-        counted = (evidence["rule_rate"] > settings[rule.LEAST_RATE.key]) & (
-            evidence["rule_uses"] >= settings[rule.LEAST_USES.key]
-        )
-        measures = {"rule_frequency": evidence["rule_frequency"] * counted}
-        if settings[rule.SMALL_AMOUNTS_PASS.key]:
-            measures["rule_cost"] = evidence["rule_cost"] * (evidence["rule_small"] == 0)
-        known = evidence["rule_known_fraud"]
-        if not settings[rule.LABELS_CONFIRM.key]:
-            measures["rule_known_fraud"] = known * (known > measured.BY_LABEL)
-
-        judged, fails = np.zeros((2, len(known)), np.int8)
-        for check in rule.RULES:
-            measure = measures.get(check.name, evidence[check.name])
-            if not is_absent(measure):
-                judged += (measure == measure).view(np.int8)
-                fails += check.flags(measure, settings).view(np.int8)
-        points = judged - fails * np.int16(1 + settings[rule.FAIL_COST.key])
-        ceiling = settings[rule.CEILING.key] if settings[rule.CAPPED.key] else None
-        scores = {
-            "rule_score": (judged - 2 * fails).astype(np.float32),
-            "card_score": add_up(points, bounds, ceiling),
-        }
-        refunds = np.flatnonzero(judged == 0)
-        for score in scores.values():
-            score[refunds] = np.nan
-        return measures | scores
+        judged = np.sum([~np.isnan(found[check.name]) for check in rule.RULES], axis=0)
+        return found | {"rule_judged": judged, "rule_judged_so_far": running_sum(judged, rows.bounds)}
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         return wording.explain(check, reading, outcome)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from fraudlab.clock import DAY, HOUR, NEVER, to_time
 from fraudlab.detectors.contract import Decision
 from fraudlab.detectors.places import great_circle_km
-from fraudlab.detectors.rules.card_score import add_up
+from fraudlab.detectors.rules.card_score import add_up, running_sum
 from fraudlab.detectors.rules.checks import RULES
 from fraudlab.detectors.rules.clusters import amount_clusters, place_clusters
 from fraudlab.engine.presets import BUDGETS
@@ -176,13 +176,23 @@ def test_one_odd_payment_dents_the_capped_card_score_and_a_run_sinks_it():
     assert (outcomes(one, "card_score")[-1], outcomes(several, "card_score")[-1]) == ("passed", "failed")
 
 
-@given(st.lists(st.lists(st.integers(-400, 8), min_size=1), min_size=1), st.none() | st.integers(1, 100))
-def test_the_card_score_is_a_plain_running_sum(cards, ceiling):
+ROW = st.none() | st.tuples(st.integers(0, 4), st.sampled_from([0, 0, 0, 1, 4]))
+
+
+@given(st.lists(st.lists(ROW, min_size=1), min_size=1), st.integers(1, 50), st.none() | st.integers(1, 100))
+def test_the_card_score_is_a_plain_running_sum(cards, cost, ceiling):
+    """A row is its passes and fails, or None for a refund."""
     expected = []
-    for points in cards:
+    for card in cards:
         score = ceiling or 0
-        for point in points:
-            score = min(score + point, ceiling or np.inf)
-            expected.append(score)
+        for row in card:
+            if row:
+                score = min(score + row[0] - cost * row[1], ceiling or np.inf)
+            expected.append(score if row else np.nan)
     bounds = np.cumsum([0, *map(len, cards)])
-    assert add_up(np.concatenate(cards).astype(np.int16), bounds, ceiling).tolist() == expected
+    passes, fails = np.array([row or (0, 0) for card in cards for row in card], np.int8).T
+    judged, so_far = (
+        np.where(np.isnan(expected), np.nan, each).astype(np.float32)
+        for each in (passes + fails, running_sum(passes + fails, bounds))
+    )
+    np.testing.assert_array_equal(add_up(judged, so_far, fails, cost, bounds, ceiling), expected)
