@@ -5,10 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.clock import DAY
+from fraudlab.detectors.carrying import carried_sum, run_points
 from fraudlab.detectors.runs import run_starts
-from fraudlab.detectors.surprise import run_points
-from fraudlab.detectors.surprise.kernels import carried_sum
-from fraudlab.detectors.surprise.portfolio import DailyValues, hour_of_day, keys_of, kind_of, log_amount, lots
+from fraudlab.detectors.sampling import DailyValues, hour_of_day, keys_of, kind_of, log_amount, lots
 from fraudlab.transactions import Array, Arrays, Transactions
 
 LIKENESS = (

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.clock import DAY, WEEK
-from fraudlab.detectors.surprise.portfolio import scrambled
+from fraudlab.detectors.sampling import scrambled
 from fraudlab.transactions import Array, Transactions
 
 FOLDS = 3

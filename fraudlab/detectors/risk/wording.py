@@ -9,7 +9,7 @@ from fraudlab.detectors.contract import Reading
 from fraudlab.detectors.merchants.streaks import RECENT_DAYS
 from fraudlab.detectors.risk.formula import uses_labels
 from fraudlab.detectors.surprise import TRAITS, total_points
-from fraudlab.detectors.surprise.memory import UNSETTLED_DAYS
+from fraudlab.detectors.surprise.histories import UNSETTLED_DAYS
 from fraudlab.detectors.surprise.novelty import SPAN
 from fraudlab.detectors.surprise.timing import BURST
 from fraudlab.plurals import counted

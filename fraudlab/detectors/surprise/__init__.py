@@ -9,11 +9,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.clock import DAY, WEEK
+from fraudlab.detectors.carrying import carried_sum, run_points, surviving
 from fraudlab.detectors.contract import Context, Detector
-from fraudlab.detectors.runs import gaps
 from fraudlab.detectors.surprise.amounts import ORDINARY, amount_surprise, share_amounts
-from fraudlab.detectors.surprise.kernels import carried_odds, carried_sum
-from fraudlab.detectors.surprise.memory import Histories
+from fraudlab.detectors.surprise.histories import Histories
 from fraudlab.detectors.surprise.novelty import failure_surprise, newness_surprise, place_surprise
 from fraudlab.detectors.surprise.timing import hour_surprise, pace_surprise, share_hours, silence_surprise
 from fraudlab.transactions import Array, Arrays, Transactions
@@ -26,23 +25,11 @@ TRAITS = tuple(
 POINTS = (*TRAITS, "surprise_pace", "surprise_run")
 """With the points that it gets from the payments just before it."""
 
-_ONSET = 0.0013
-
 
 def total_points(evidence: Mapping[str, Array], names: tuple[str, ...] = POINTS) -> Array:
     """An abstention counts as no surprise."""
     points = np.array([evidence[name] for name in names], float)
     return np.where(np.isnan(points), 0, points).sum(axis=0)
-
-
-def surviving(rows: Transactions, lifetime: float) -> Array:
-    """The share of something that is left since the card's previous payment; 0 at its first."""
-    return np.nan_to_num(np.exp(-gaps(rows.time, rows.card) / lifetime))
-
-
-def run_points(rows: Transactions, evidence: Array, lasting: float, lifetime: float) -> Array:
-    """The points that each payment gets from the log likelihood ratios of the card's earlier ones."""
-    return carried_odds(evidence, lasting * surviving(rows, lifetime), _ONSET)
 
 
 class Surprise(Detector):

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fraudlab.detectors.surprise.memory import Histories
-from fraudlab.detectors.surprise.portfolio import DailyValues, daily_sample, keys_of, kind_of, log_amount
+from fraudlab.detectors.sampling import DailyValues, daily_sample, keys_of, kind_of, log_amount
+from fraudlab.detectors.surprise.histories import Histories
 from fraudlab.transactions import Array, Arrays, Transactions
 
 # Densities, per unit of log amount.

@@ -1,11 +1,13 @@
 """Surprise at what the card has not done before: a new place, merchant or category, or a failed check."""
 
+import math
+
 import numpy as np
 
+from fraudlab.detectors.compiled import compiled
 from fraudlab.detectors.places import EARTH_KM, is_place, on_unit_sphere
 from fraudlab.detectors.runs import first_of_run, run_starts
-from fraudlab.detectors.surprise.kernels import nearest
-from fraudlab.detectors.surprise.memory import UNSETTLED_DAYS, Histories
+from fraudlab.detectors.surprise.histories import UNSETTLED_DAYS, Histories
 from fraudlab.transactions import Array, Arrays
 
 SPAN = 256
@@ -47,14 +49,36 @@ def _unseen(histories: Histories, codes: Array) -> Array:
 
 
 def _distances(histories: Histories, having: Array, points: Array, near: float) -> Array:
-    """What `nearest` gives, for all rows, and 0 where there is nothing to compare."""
+    """What `_nearest` gives, for all rows, and 0 where there is nothing to compare."""
     found = np.zeros((2, len(having)))
     if len(points):
         first = first_of_run(run_starts(histories.rows.card[having]))
         start = np.maximum(first, np.arange(len(points)) - SPAN)
         day, disowned = histories.day[having], histories.disowned[:, having]
-        found[:, having] = nearest(points, day, disowned, start, UNSETTLED_DAYS, near)
+        found[:, having] = _nearest(points, day, disowned, start, UNSETTLED_DAYS, near)
     return np.where(np.isinf(found), 0, found)
+
+
+@compiled
+def _nearest(points: Array, day: Array, disowned: Array, start: Array, unsettled: int, near: float) -> Array:
+    """Each point's distance from the nearest since `start`, and from the nearest that has settled.
+
+    The search ends at a settled point within `near`. Where there is none at all, the distance is infinite.
+    """
+    found = np.zeros((2, len(points)))
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        earlier = settled = math.inf
+        for j in range(i - 1, start[i] - 1, -1):
+            squared = (points[j, 0] - x) ** 2 + (points[j, 1] - y) ** 2 + (points[j, 2] - z) ** 2
+            if squared < settled and not disowned[0, j] <= day[i] < disowned[1, j]:
+                earlier = min(earlier, squared)
+                if day[i] - day[j] >= unsettled:
+                    settled = squared
+                    if settled <= near * near:
+                        break
+        found[0, i], found[1, i] = math.sqrt(earlier), math.sqrt(settled)
+    return found
 
 
 def _rare(

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.clock import DAY, HOUR
+from fraudlab.detectors.memory import Memory
 from fraudlab.detectors.runs import card_index, gaps
-from fraudlab.detectors.surprise.memory import OVERNIGHT, Histories, Memory
-from fraudlab.detectors.surprise.portfolio import DailyValues, daily_sample, hour_of_day, keys_of
+from fraudlab.detectors.sampling import DailyValues, daily_sample, hour_of_day, keys_of
+from fraudlab.detectors.surprise.histories import OVERNIGHT, Histories
 from fraudlab.transactions import Array, Arrays, Transactions
 
 BURST = 2 * HOUR

@@ -1,22 +1,16 @@
-"""Running profiles: which earlier payments each payment is compared with, and what they say about it."""
+"""Comparing each payment with remembered ones. It looks a bounded way back, so time is linear in rows."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
 
-from fraudlab.clock import DAY, NEVER
-from fraudlab.detectors.runs import first_of_run, place_in_run, run_starts
-from fraudlab.detectors.surprise.kernels import summarise
-from fraudlab.transactions import Array, Transactions
+from fraudlab.detectors.compiled import compiled
+from fraudlab.transactions import Array
 
-UNSETTLED_DAYS = 3
-SETTLING = np.interp(np.arange(15), [UNSETTLED_DAYS - 1, 14], [0, 1]) ** 1.5
-"""A payment's weight in its card's habits by its age in days, and 1 from then on. A burst cannot vouch for itself."""
-OVERNIGHT = np.array([0.0, 1.0])
-
-_REMEMBERED = np.isin(np.arange(20_000), (1.15 ** np.arange(70)).astype(np.int64) - 1)
-"""Of a day's payments, the first few and then ever fewer, so that one flood cannot crowd out the rest."""
+_FIXED = 2.0**32
+"""Sums are taken in fixed point: whole numbers add in any order, so the compiler can do several at once."""
 
 
 class Recollection(NamedTuple):
@@ -82,7 +76,7 @@ class Memory:
         """
         found = np.zeros((4, len(values)))
         if len(self.judged):
-            found[:, self.judged] = summarise(
+            found[:, self.judged] = _summarise(
                 (values if among is None else among)[self.remembered].astype(float),
                 self.day,
                 self.disowned,
@@ -99,30 +93,55 @@ class Memory:
         return Recollection(*found)
 
 
-class Histories:
-    """Makes memories of each card's own settled payments."""
-
-    def __init__(self, rows: Transactions) -> None:
-        self.rows, self.day = rows, rows.day
-        filed = np.where(rows.fraud == 1, rows.time + rows.label_delay, NEVER)
-        since = np.minimum(filed, np.where(rows.verdict == 1, rows.verdict_at, NEVER))
-        cleared = np.where(rows.verdict == 0, rows.verdict_at, NEVER)
-        # Profiles change overnight, so a label counts from the day after it becomes known.
-        self.disowned = np.stack([since, cleared]) // DAY + 1
-
-    def memory(self, having: Array, *alike: Array, settling: Array = SETTLING) -> Memory:
-        """For the rows `having` some value: the card's such rows that agree with each in the `alike` columns."""
-        judged = np.flatnonzero(having)
-        groups = [column[judged] for column in (self.rows.card, *alike)]
-        if alike:
-            order = np.lexsort(groups[::-1])
-            judged, groups = judged[order], [column[order] for column in groups]
-        today, starts = self.day[judged], run_starts(*groups)
-        key = (np.cumsum(starts) << 32) + today
-        kept = _REMEMBERED.take(place_in_run(run_starts(key)), mode="clip")
-        start = (np.cumsum(kept) - 1)[first_of_run(starts)]
-        stop = np.searchsorted(key[kept], key - np.argmax(settling > 0), "right")
-        remembered = judged[kept]
-        return Memory(
-            remembered, today[kept], self.disowned[:, remembered], judged, today, start, stop, settling
-        )
+@compiled
+def _summarise(
+    values: Array,
+    day: Array,
+    disowned: Array,
+    judged: Array,
+    today: Array,
+    start: Array,
+    stop: Array,
+    settling: Array,
+    fading: Array,
+    width: float,
+    widen: float,
+    period: float,
+) -> Array:
+    """The four rows of a `Recollection`."""
+    found = np.zeros((4, len(judged)))
+    weights = np.zeros(len(fading))
+    total = mean = spread = kernel = 0.0
+    for i in range(len(judged)):
+        seen, now = slice(start[i], stop[i]), today[i]
+        past, days, since, until = values[seen], day[seen], disowned[0][seen], disowned[1][seen]
+        # A card's payments of one day see the same past.
+        if i == 0 or start[i] != start[i - 1] or stop[i] != stop[i - 1] or now != today[i - 1]:
+            faded = fading[len(fading) - len(past) :]
+            for k in range(len(past)):
+                weights[k] = faded[k] * ((now < since[k]) | (now >= until[k]))
+            for k in range(len(past) - 1, -1, -1):
+                if now - days[k] >= len(settling):
+                    break
+                weights[k] *= settling[now - days[k]]
+            mass = moment = squares = 0
+            for k in range(len(past)):
+                mass += int(weights[k] * _FIXED)
+                moment += int(weights[k] * past[k] * _FIXED)
+            total, mean = mass / _FIXED, moment / max(mass, 1)
+            for k in range(len(past)):
+                squares += int(weights[k] * max(past[k] - mean, 0.0) ** 2 * _FIXED)
+            spread = math.sqrt(2 * squares / max(mass, 1))
+            kernel = width + widen * spread * max(total, 1e-9) ** -0.2
+        if total == 0:
+            continue
+        found[0, i], found[1, i], found[2, i] = total, mean, spread
+        if width > 0:
+            # Student's t with five degrees of freedom: near values count, and far ones never quite vanish.
+            near, scale, value = 0, 1 / (5 * kernel**2), judged[i]
+            for k in range(len(past)):
+                gap = abs(past[k] - value)
+                base = 1 + scale * min(gap, period - gap) ** 2
+                near += int(np.divide(weights[k], base * base * base) * _FIXED)
+            found[3, i] = 0.3796 * near / (_FIXED * kernel * total)
+    return found

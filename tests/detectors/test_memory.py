@@ -3,10 +3,10 @@ import pytest
 from scipy.stats import t as student
 
 from fraudlab.clock import DAY
-from fraudlab.detectors.surprise import portfolio
-from fraudlab.detectors.surprise.kernels import carried_odds
-from fraudlab.detectors.surprise.memory import SETTLING, Histories
-from fraudlab.detectors.surprise.portfolio import DailyValues, daily_sample, keys_of, log_amount
+from fraudlab.detectors import sampling
+from fraudlab.detectors.carrying import carried_odds
+from fraudlab.detectors.sampling import DailyValues, daily_sample, keys_of, log_amount
+from fraudlab.detectors.surprise.histories import SETTLING, Histories
 from fraudlab.transactions import Transactions
 
 
@@ -49,8 +49,8 @@ def test_a_shared_table_shows_only_its_groups_earlier_days():
 def test_the_daily_sample_is_bounded_and_does_not_depend_on_chunks(monkeypatch):
     rows = random_rows(days=4)
     whole = daily_sample(rows, lambda part: part.day, log_amount)
-    monkeypatch.setattr(portfolio, "_CHUNK", 70)
-    assert np.bincount(whole.keys).tolist() == [portfolio.A_DAY] * 4
+    monkeypatch.setattr(sampling, "_CHUNK", 70)
+    assert np.bincount(whole.keys).tolist() == [sampling.A_DAY] * 4
     assert daily_sample(rows, lambda part: part.day, log_amount).values.tolist() == whole.values.tolist()
 
 

@@ -7,8 +7,8 @@ from typing import Self
 import numpy as np
 
 from fraudlab.clock import DAY, HOUR
+from fraudlab.detectors.memory import Memory, Recollection
 from fraudlab.detectors.runs import place_in_run, run_starts
-from fraudlab.detectors.surprise.memory import Memory, Recollection
 from fraudlab.transactions import Array, Arrays, Transactions
 
 A_DAY = 16
