@@ -137,7 +137,9 @@ def test_injected_payments_take_no_verdict(workspace):
     assert read_casebook(workspace).rulings == []
 
 
-def test_a_verdict_and_its_note_outlast_settings_training_and_imports(workspace, untouched_workspace):
+def test_a_verdict_and_its_note_outlast_settings_training_and_imports(
+    workspace, untouched_workspace, tmp_path
+):
     case = spree(workspace)
     decide_case(workspace, case, FRAUD)
     write_note(workspace, case.card, case.start, case.end, "Holder denies both")
@@ -162,6 +164,9 @@ def test_a_verdict_and_its_note_outlast_settings_training_and_imports(workspace,
     retrain(workspace.path, "2023-03-15")
     check()
     undo_import(workspace.path)
+    other = write_payments(tmp_path / "other.csv", [(ANN, "2023-01-07 03:00:00", 7, "Bar")])
+    import_files(workspace.path, [other])
+    retrain(workspace.path, "2023-03-15")
     check()
     assert labels(workspace) == {}
     import_files(workspace.path, [untouched_workspace.with_name("payments.csv")])

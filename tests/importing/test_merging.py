@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from fraudlab.engine.ingest.imports import import_files, list_imports, undo_import
+from fraudlab.engine.model import is_trained
 from fraudlab.errors import CancelledError, FileError, FraudLabError
 from fraudlab.store.audit import read_audit
-from fraudlab.store.models import save_model
+from fraudlab.store.models import load_model_arrays, save_model
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 
@@ -85,6 +86,17 @@ def test_undoing_keeps_the_rows_that_another_import_holds(desk):
         undo_import(desk.workspace, 1)
     with Workspace.open(desk.workspace) as workspace:
         assert [entry.action for entry in read_audit(workspace)] == ["import", "import", "undo import"]
+
+
+def test_the_training_goes_with_the_last_transactions(desk):
+    desk.add(days(1, 2))
+    desk.add(days(3))
+    with Workspace.open(desk.workspace) as workspace:
+        save_model(workspace, {"until": 0}, {"profile": np.ones(3)})
+        undo_import(desk.workspace, 1)
+        assert is_trained(workspace)
+        undo_import(desk.workspace, 2)
+        assert (is_trained(workspace), load_model_arrays(workspace)) == (False, {})
 
 
 def test_row_numbers_and_codes_are_never_reused_and_come_back_with_their_rows(desk):

@@ -19,6 +19,7 @@ from fraudlab.plurals import counted
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.store import imports
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
+from fraudlab.store.models import save_model
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
@@ -122,9 +123,15 @@ def import_files(
 
 
 def undo_import(workspace: Path, number: int | None = None) -> Undone:
-    """Undoes that import, or the latest. Importing the file again brings its rows back under their old numbers."""
-    with Workspace.open(workspace) as opened:
-        return imports.undo(opened, number)
+    """Undoes that import, or the latest. Importing the file again brings its rows back under their old numbers.
+
+    With the last transactions goes the training, which would otherwise judge the next file by this one.
+    """
+    with Workspace.open(workspace) as opened, opened.write():
+        undone = imports.undo(opened, number)
+        if all(each.undone or each.only_labels for each in imports.read_imports(opened)):
+            save_model(opened, None, {})  # type: ignore[arg-type]
+        return undone
 
 
 def list_imports(workspace: Path) -> list[StoredImport]:
