@@ -7,7 +7,7 @@ from contextlib import suppress
 from enum import Enum, auto
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from fraudlab.errors import CancelledError
 from fraudlab.progress import Progress
@@ -33,9 +33,10 @@ class Lane(QObject):
     progressed = Signal(str, float)
     _finished = Signal(object)
 
-    def __init__(self, parent: QObject, order: Order = Order.LATEST) -> None:
+    def __init__(self, parent: QObject, order: Order = Order.LATEST, after_paint: bool = False) -> None:
+        """A thread takes turns with the window at the interpreter, so work that can wait starts `after_paint`."""
         super().__init__(parent)
-        self._order = order
+        self._order, self._after_paint = order, after_paint
         self._waiting: deque[_Request] = deque()
         self._thread: threading.Thread | None = None
         self._stale = threading.Event()
@@ -43,7 +44,7 @@ class Lane(QObject):
 
     @property
     def busy(self) -> bool:
-        return self._thread is not None
+        return self._thread is not None or bool(self._waiting)
 
     def run(
         self,
@@ -56,7 +57,7 @@ class Lane(QObject):
         if self._order is not Order.QUEUE:
             self._waiting.clear()
         self._waiting.append((work, done, failed))
-        self._start_next()
+        self._start_soon()
 
     @property
     def progress(self) -> Progress:
@@ -81,6 +82,12 @@ class Lane(QObject):
         while self._waiting:
             self._waiting.popleft()[0]()
 
+    def _start_soon(self) -> None:
+        if self._after_paint:
+            QTimer.singleShot(0, self, self._start_next)
+        else:
+            self._start_next()
+
     def _start_next(self) -> None:
         if self._thread is None and self._waiting:
             self._stale.clear()
@@ -100,7 +107,7 @@ class Lane(QObject):
     def _deliver(self, outcome: tuple[_Request, Any, Exception | None]) -> None:
         (_, done, failed), result, error = outcome
         stale, self._thread = self._stale.is_set(), None
-        self._start_next()
+        self._start_soon()
         if stale:
             return
         if error is None:

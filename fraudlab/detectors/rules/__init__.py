@@ -1,7 +1,5 @@
 """The rule engine of Kaneri et al.: eight rules, a score for each payment and a score for each card."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from fraudlab.clock import DAY
@@ -13,7 +11,7 @@ from fraudlab.detectors.rules.card_score import running_sum
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY, amount_clusters, place_clusters
 from fraudlab.detectors.rules.measures import MEASURES
 from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.transactions import Arrays, Transactions
 
 
 class Rules(Detector):

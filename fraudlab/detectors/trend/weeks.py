@@ -106,6 +106,8 @@ def _recent_totals(
     for back in range(1, min(RECENT_WEEKS + 2, len(totals))):
         counts = (place[back:] >= back) & whole[:-back] & (number[back:] - number[:-back] <= RECENT_WEEKS)
         recent[back:] += by_weekday[:-back] * counts[:, None]
+        if not len(fraud):
+            continue
         known = fraud[of_row[fraud] < len(counts)]
         known = known[counts[of_row[known]] & (known_at[known] < first_day[of_row[known] + back] * DAY)]
         np.subtract.at(recent, (of_row[known] + back, weekday(rows.time[known] // DAY)), rows.amount[known])

@@ -44,7 +44,7 @@ class Caseload(QObject):
         self._current: Case | None = None
         self._waiting: list[Callable[[], object]] = []
         self._path: Path | None = None
-        self._lane = Lane(self, Order.FOLLOW)
+        self._lane = Lane(self, Order.FOLLOW, after_paint=True)
         desk.changed.connect(self._hear)
 
     @staticmethod

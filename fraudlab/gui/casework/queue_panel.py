@@ -1,9 +1,12 @@
 """The queue: the cases to work through, with their filters."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.cases.case import Case
+from fraudlab.cases.grouping import DECLINING
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.clock import NEVER, date_words, end_of_day
 from fraudlab.detectors import DETECTORS
@@ -12,6 +15,7 @@ from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import MARKS, status_colour
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.dates import day_box
+from fraudlab.gui.parts.plot import Key, Mark
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import Line, Text, button, choice_box, column, row, search_box
 from fraudlab.gui.parts.words import risk_words
@@ -56,6 +60,7 @@ class QueuePanel(Panel):
         self.table = Table("Queue", FIELDS)
         self.table.chosen.connect(self._open)
         self.total = Line(faint=True)
+        self.key = Key([Mark("red risk: a payment was declined", theme.colours().alert)])
         self.alerted_since = button("", self._narrow, "They are marked with !. Click to show only them.")
         self.alerted_since.setCheckable(True)
         self.riskiest = button(
@@ -68,13 +73,14 @@ class QueuePanel(Panel):
             column(
                 head,
                 self.table,
-                column(self.riskiest, self.alerted_since, self.total, margin=6),
+                column(self.riskiest, self.alerted_since, self.key, self.total, margin=6),
                 spacing=0,
                 grow=self.table,
             )
         )
         self.alerted_since.hide()
         self.riskiest.hide()
+        self.key.hide()
         self._marked: int | None = None
         # The widgets are made anew for another theme, and the filter outlives them.
         with QSignalBlocker(self.status), QSignalBlocker(self.order), QSignalBlocker(self.search):
@@ -93,7 +99,15 @@ class QueuePanel(Panel):
             self.table.empty_text = "Gathering the cases…"
             self.table.show_rows(0, lambda _: ())
             return
-        shown, place, names_hidden = caseload.shown, caseload.place, self.desk.names_hidden
+        place = caseload.place
+        if change & (Change.WORKSPACE | Change.QUEUE | Change.SECRECY):
+            self._show_cases(queue, place)
+        if place != self._marked:
+            self._marked = place
+            self.table.mark(place)
+
+    def _show_cases(self, queue: Queue, place: int | None) -> None:
+        shown, name_of = self._caseload.shown, self.desk.card_namer()
         for at, (text, statuses) in enumerate(VIEWS.items()):
             self.status.setItemText(at, f"{text} ({sum(map(queue.count, statuses)):,})")
         again = int((queue.later_alerts > 0).sum())
@@ -101,10 +115,8 @@ class QueuePanel(Panel):
         self.alerted_since.setVisible(bool(again) or self.alerted_since.isChecked())
         self.table.empty_text = self._why_empty(queue)
         self.riskiest.setVisible(not len(queue) and not queue.known)
-        self.table.show_rows(len(shown), lambda at: _row(queue, int(shown[at]), names_hidden), place)
-        if place != self._marked:
-            self._marked = place
-            self.table.mark(place)
+        self.table.show_rows(len(shown), lambda at: _row(queue, int(shown[at]), name_of), place)
+        self.key.setVisible(bool((queue.cases.checks[shown] & DECLINING).any()))
         self.total.setText(
             f"{counted(len(shown), 'case')}, {queue.cases.money[shown].sum():,.0f} at risk  ·  N: next"
         )
@@ -150,9 +162,9 @@ class QueuePanel(Panel):
         self.table.setFocus()
 
 
-def _row(queue: Queue, index: int, names_hidden: bool) -> Row:
+def _row(queue: Queue, index: int, name_of: Callable[[int], str]) -> Row:
     case = Case(queue, index)
-    name = f"Card {case.card + 1}" if names_hidden else short_name(case.card_name)
+    name = short_name(name_of(case.card))
     mark = MARKS[case.status] + "!" * bool(queue.later_alerts[index])
     day, month, year = date_words(case.start).split()[1:]
     return (

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
+from fraudlab.analysis.effects import Histogram, Tally
 from fraudlab.detectors.contract import Check, Detector
 from fraudlab.gui.parts.effect_words import brief_words
 from fraudlab.gui.parts.setting_controls import HistogramChart, NumberControl, SwitchControl
@@ -20,6 +21,7 @@ class CheckControl(QWidget):
             Line(faint=True, scale=0.92),
         )
         self.chart, self.number = None, None
+        self._worded: object = None
         if check.threshold:
             self.chart = HistogramChart(check.threshold, check.below)
             self.number = NumberControl(desk.tuning, check.threshold, self.switch, self.chart)
@@ -36,11 +38,16 @@ class CheckControl(QWidget):
                 histogram, desk.tuning.settings[self.number.setting.key], not desk.labels_hidden
             )
         if effects and saved:
-            words = brief_words(
-                effects.flags[name], saved.flags[name], effects.labelled and not desk.labels_hidden
+            labelled = effects.labelled and not desk.labels_hidden
+            self._show_effect(effects.flags[name], saved.flags[name], labelled, histogram)
+
+    def _show_effect(self, now: Tally, saved: Tally, labelled: bool, histogram: Histogram | None) -> None:
+        worded, self._worded = self._worded, (now, saved, labelled, histogram)
+        if worded != self._worded:
+            abstains = histogram and not histogram.everything.any() and not now.count
+            self.effect.setText(
+                "Abstains on every payment so far" if abstains else brief_words(now, saved, labelled)
             )
-            abstains = histogram and not histogram.everything.any() and not effects.flags[name].count
-            self.effect.setText("Abstains on every payment so far" if abstains else words)
 
 
 class DetectorControls(QWidget):

@@ -21,7 +21,7 @@ class DriftHint(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self)
+        self._lane = Lane(self, after_paint=True)
         self._asked: object = None
         self._text, self._now = "", 0
         self.button = button("Habits changed…", self._offer)

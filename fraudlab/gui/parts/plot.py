@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidge
 from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.parts.offers import offer_image
+from fraudlab.transactions import Array
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
 
@@ -44,7 +45,11 @@ class _FillsView:
 
 
 class _Bars(_FillsView, pg.BarGraphItem):
-    pass
+    def put(self, x: Array, **options: Any) -> None:
+        """As `setOpts`, but with nothing to show it costs nothing, now or at a redraw."""
+        self.setVisible(len(x) > 0)
+        if len(x):
+            self.setOpts(x=x, **options)
 
 
 class _Curve(_FillsView, pg.PlotCurveItem):
@@ -52,9 +57,11 @@ class _Curve(_FillsView, pg.PlotCurveItem):
 
 
 class _Marks(_FillsView, pg.ScatterPlotItem):
-    def paint(self, *arguments: Any) -> None:
-        if len(self.data):
-            super().paint(*arguments)
+    def put(self, x: Array, y: Array) -> None:
+        """As `_Bars.put`."""
+        self.setVisible(len(x) > 0)
+        if len(x):
+            self.setData(x, y)
 
 
 class Plot(pg.PlotWidget):

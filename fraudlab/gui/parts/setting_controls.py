@@ -71,6 +71,7 @@ class NumberControl(QWidget):
         super().__init__()
         self.setting, self._tuning, self._drags = setting, tuning, 0
         self._factor = setting.shown_times
+        self._shown: float | None = None
         self.box, self.slider = NumberBox(), _Slider(Qt.Orientation.Horizontal)
         step = setting.step * self._factor
         self.box.setDecimals(max(0, -math.floor(math.log10(step) + 1e-9)))
@@ -95,7 +96,9 @@ class NumberControl(QWidget):
         )
 
     def show_value(self) -> None:
-        value = self._tuning.settings[self.setting.key]
+        shown, self._shown = self._shown, (value := self._tuning.settings[self.setting.key])
+        if shown == value:
+            return
         with QSignalBlocker(self.box), QSignalBlocker(self.slider):
             self.box.setValue(value * self._factor)
             # Several places round to one value, and the handle must be free to pass through them.
@@ -116,28 +119,25 @@ class HistogramChart(QWidget):
         super().__init__()
         self._setting, self._below = setting, below
         self.histogram: Histogram | None = None
-        self._place, self._with_frauds = 0.0, False
+        self._value, self._with_frauds = setting.low, False
         self.setFixedHeight(theme.px(22))
         about = "How many scores lie at each place on the slider, on a log scale. Amber is flagged; red is known fraud."
         describe(self, f"Scores of {setting.label}", about)
 
     def show_scores(self, histogram: Histogram | None, value: float, with_frauds: bool) -> None:
-        self.histogram, self._place, self._with_frauds = (
-            histogram,
-            float(self._setting.place_of(value)),
-            with_frauds,
-        )
-        self.update()
+        if (histogram, value, with_frauds) != (self.histogram, self._value, self._with_frauds):
+            self.histogram, self._value, self._with_frauds = histogram, value, with_frauds
+            self.update()
 
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, height = theme.colours(), self.height()
-        width = (self.width() - 2 * HANDLE) / BINS
+        width, place = (self.width() - 2 * HANDLE) / BINS, float(self._setting.place_of(self._value))
         with QPainter(self) as painter:
             if (histogram := self.histogram) and histogram.everything.any():
                 least = histogram.everything[histogram.everything > 0].min()
                 calm, flagged = theme.tinted(colours.faint, 0.4), theme.tinted(colours.classes[1], 0.85)
-                beyond = ((np.arange(BINS) + 0.5) / BINS > self._place) != self._below
+                beyond = ((np.arange(BINS) + 0.5) / BINS > place) != self._below
                 layers = [(histogram.everything, [flagged if cut else calm for cut in beyond])]
                 layers += [(histogram.frauds, [QColor(colours.alert)] * BINS)] * self._with_frauds
                 for shares, brushes in layers:
@@ -147,6 +147,4 @@ class HistogramChart(QWidget):
                         painter.fillRect(
                             QRectF(HANDLE + at * width, height - bar, width - 1, bar), brushes[at]
                         )
-            painter.fillRect(
-                QRectF(HANDLE + self._place * width * BINS - 0.5, 0, 1, height), QColor(colours.text)
-            )
+            painter.fillRect(QRectF(HANDLE + place * width * BINS - 0.5, 0, 1, height), QColor(colours.text))

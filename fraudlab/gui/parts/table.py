@@ -5,7 +5,15 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
@@ -114,7 +122,8 @@ class Table(QTableView):
         self.verticalHeader().setMinimumSectionSize(0)
         self.verticalHeader().setDefaultSectionSize(theme.px(21))
         header = self.horizontalHeader()
-        header.setHighlightSections(False)
+        # With the rows' own selection, it would be redrawn at every change of row.
+        header.setSelectionModel(QItemSelectionModel(self._rows, header))
         header.setSectionsClickable(sort_by is not None)
         for place, field in enumerate(fields):
             if field.width:
@@ -185,11 +194,9 @@ class Table(QTableView):
                 painter.drawText(viewport.rect().adjusted(12, 0, -12, 0), flags, self.empty_text)
 
     def _paint_rows(self, painter: QPainter, area: QRect) -> None:
-        colours, fonts, selection = (
-            theme.colours(),
-            (theme.font(), theme.font(bold=True)),
-            self.selectionModel(),
-        )
+        colours, fonts = theme.colours(), (theme.font(), theme.font(bold=True))
+        selection = [range(each.top(), each.bottom() + 1) for each in self.selectionModel().selection()]
+        focused = self.currentIndex().row() if self.hasFocus() else None
         columns = [
             (place, self.columnViewportPosition(place) + _MARGIN, width - 2 * _MARGIN, field.numeric)
             for place, field in enumerate(self.fields)
@@ -199,15 +206,12 @@ class Table(QTableView):
         height, pixels, look = self.rowHeight(0), fonts[0].pixelSize(), None
         inset = (height - QFontMetrics(fonts[0]).height()) // 2
         for row in range(first, self.count if last < 0 else last + 1) if first >= 0 else ():
-            top, cells, selected = (
-                self.rowViewportPosition(row),
-                self.cells(row),
-                selection.isRowSelected(row),
-            )
+            top, cells = self.rowViewportPosition(row), self.cells(row)
+            selected = any(row in rows for rows in selection)
             if selected or row % 2:
                 fill = QColor(colours.selection if selected else colours.stripe)
                 painter.fillRect(area.left(), top, area.width(), height, fill)
-            if self.hasFocus() and row == self.currentIndex().row():
+            if row == focused:
                 painter.fillRect(0, top, 2, height, QColor(colours.accent))
             for place, left, width, numeric in columns:
                 text, colour, bold = cells[place]

@@ -44,18 +44,18 @@ class WeekPlot(Plot):
         names = [f"{WEEKDAYS[weekday(day)][:3]}\n{to_datetime(day * DAY).day}" for day in days.tolist()]
         self.getAxis("bottom").setTicks([list(enumerate(names))])
 
-        chosen = [] if selected_day is None else [selected_day - week.first_day]
-        self._selected.setOpts(x=chosen, height=[top] * len(chosen))
+        chosen = np.flatnonzero(days == selected_day)
+        self._selected.put(chosen, height=top)
         self._spent.setOpts(x=DAYS, height=spent, width=0.62, brush=colours.classes[week.kind])
         over = week.spent > week.limit
-        self._over.setOpts(x=DAYS[over], y0=limit[over], height=(spent - limit)[over], width=0.62)
+        self._over.put(DAYS[over], y0=limit[over], height=(spent - limit)[over], width=0.62)
         limited, known = ~np.isnan(week.limit), ~np.isnan(week.usual)
         self._limit.setData((DAYS[limited, None] + [-0.45, 0.45]).ravel(), np.repeat(limit[limited], 2))
         self._usual.setData(DAYS[known], usual[known])
-        self._usual_days.setData(DAYS[known], usual[known])
-        self._stable_days.setData(DAYS[week.stable_days], usual[week.stable_days])
+        self._usual_days.put(DAYS[known], usual[known])
+        self._stable_days.put(DAYS[week.stable_days], usual[week.stable_days])
         added = np.isin(week.first_day + DAYS, injected)
-        self._injected.setData(DAYS[added], np.minimum(spent[added] + 0.07 * top, 0.95 * top))
+        self._injected.put(DAYS[added], np.minimum(spent[added] + 0.07 * top, 0.95 * top))
 
         profile = {
             TrendClass.STABLE: "usual",

@@ -87,13 +87,13 @@ class YearPlot(Plot):
         kinds = classes[DAY_PERIOD[day]]
         for kind, bars in enumerate(self._bars):
             at = kinds == kind
-            bars.setOpts(x=DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at])
+            bars.put(DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at])
         for kind, band in self._bands.items():
             x = (np.flatnonzero(classes == kind)[:, None] * STRIDE + [0.4, 6.6]).ravel()
             band.setData(np.tile(x, len(floors)), np.repeat(floors + BAND, len(x)))
 
         clipped = totals[year, day] > self.top
-        self._clipped.setData(DAY_X[day[clipped]], floors[year[clipped]] + BASE + TALLEST)
+        self._clipped.put(DAY_X[day[clipped]], floors[year[clipped]] + BASE + TALLEST)
         added = injected(view.rows)
         alerted, frauds = np.unique(view.alerts.end // DAY), np.unique(view.rows.day[(labels == 1) & ~added])
         self._put(self._injected, np.unique(view.rows.day[added]), BASE)
@@ -149,7 +149,7 @@ class YearPlot(Plot):
 
     def _put(self, marks: pg.ScatterPlotItem, days: Array, height: float) -> None:
         x, floor = self._place(days)
-        marks.setData(x, floor + height)
+        marks.put(x, floor + height)
 
     def _shade(self, view: CardView, week: tuple[int, int]) -> None:
         days = np.array([*week, view.decisions.scored.model.until, min(view.cursor.time, 2**40)]) // DAY

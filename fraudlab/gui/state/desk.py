@@ -122,7 +122,11 @@ class Desk(QObject):
         return view
 
     def card_name(self, card: int) -> str:
-        return f"Card {card + 1}" if self.names_hidden else self.rows.names["card"][card]
+        return self.card_namer()(card)
+
+    def card_namer(self) -> Callable[[int], str]:
+        """Names cards as they are shown now, whatever the desk goes on to show."""
+        return (lambda card: f"Card {card + 1}") if self.names_hidden else self.rows.names["card"].__getitem__
 
     def labels(self, rows: Transactions) -> Array:
         """The labels that may be shown: those known at the cursor."""
