@@ -103,6 +103,6 @@ class Hmm(Detector):
         drop = reading["hmm_drop"]
         change = f"{drop:.1%} less" if drop >= 0 else f"{1 - drop:,.1f}× as"
         return (
-            f"A {LEVELS[int(reading['hmm_level'])]} amount had a {reading['hmm_chance']:.1%} chance here, and makes "
+            f"A {LEVELS[int(reading['hmm_level'])]} amount's chance here was {reading['hmm_chance']:.1%}. It makes "
             f"the last {length} payments {change} probable (limit {reading.settings[DROP_LIMIT.key]:.1%} less)"
         )

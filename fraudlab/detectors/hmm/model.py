@@ -41,11 +41,11 @@ def blank_model(states: int) -> Arrays:
 
 
 def fit_model(amounts: Array, edges: Array, states: int) -> Arrays:
-    from hmmlearn.hmm import CategoricalHMM
+    from fraudlab.detectors.hmm.fitting import SequenceHMM
 
     sequence = levels(amounts, edges)
     counts = np.bincount(sequence, minlength=len(LEVELS))
-    model = CategoricalHMM(
+    model = SequenceHMM(
         states,
         n_features=len(LEVELS),
         transmat_prior=PRIOR,

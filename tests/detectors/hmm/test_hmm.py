@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 from hmmlearn.hmm import CategoricalHMM
 
-from fraudlab.detectors.hmm.model import state_probabilities
+from fraudlab.detectors.hmm import fitting
+from fraudlab.detectors.hmm.model import fit_model, state_probabilities
 from fraudlab.detectors.hmm.windows import unpack
-from tests.pipeline import history_then, outcomes, run, said
+from tests.pipeline import assert_same, history_then, outcomes, run, said
 
 PAPERS_AMOUNTS = [140, 125, 15, 5, 10, 125, 15, 120, 10, 280, 210, 550, 800, 110, 35, 118, 20, 148, 141, 6]
 FIXED = {"hmm.fixed_ranges": True}
@@ -26,6 +27,14 @@ def test_the_papers_amounts_are_40_percent_low_50_medium_and_10_high():
     decisions = run(history_then(PAPERS_AMOUNTS, [100, 100.01, 500, 500.01]), FIXED)
     assert model_of(decisions)[0]["hmm_shares"] == pytest.approx([0.4, 0.5, 0.1])
     assert decisions.values["hmm_level"][-4:].tolist() == [0, 1, 1, 2]
+
+
+@pytest.mark.parametrize(("size", "states"), [(10, 2), (300, 4), (4000, 10)])
+def test_the_fitted_model_is_to_the_bit_that_of_plain_hmmlearn(size, states, monkeypatch):
+    amounts, edges = np.random.default_rng(size).lognormal(4, 1, size), np.array([50, 200])
+    ours = fit_model(amounts, edges, states)
+    monkeypatch.setattr(fitting, "SequenceHMM", CategoricalHMM)
+    assert_same(ours, fit_model(amounts, edges, states))
 
 
 def test_levels_come_from_the_cards_own_clusters():
