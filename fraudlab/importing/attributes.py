@@ -13,20 +13,28 @@ from fraudlab.importing.words import means
 from fraudlab.plurals import counted
 
 TEXTS = ("merchant", "category", "city", "country")
+FIELDS = (
+    *TEXTS,
+    *("id", "latitude", "longitude", "billing_address", "shipping_address", "fraud"),
+    *("authenticated", "code_on_card", "code_entered", "errors"),
+)
 _FAILED_CHECK = r"(?i)(bad|wrong|invalid|incorrect)[ _](pin|cv[vc]|expir|card[ _]number|zip)"
 
 
 def read_attributes(
-    cells: Mapping[str, pl.Series], lines: pl.Series, numbers: Collection[str], warnings: list[str]
+    cells: dict[str, pl.Series], lines: pl.Series, numbers: Collection[str], warnings: list[str]
 ) -> dict[str, pl.Series]:
-    """`numbers` are the file's full card numbers, which must not slip through in any text."""
-    found = {field: clean_text(cells[field], numbers) for field in TEXTS if field in cells}
+    """`numbers` are the file's full card numbers, which must not slip through in any text.
+
+    It takes the larger columns out of `cells` as it goes, to save memory.
+    """
+    found = {field: clean_text(cells.pop(field), numbers) for field in TEXTS if field in cells}
     if "id" in cells:
-        found["file_id"] = read_ids(cells["id"], numbers, warnings)
+        found["file_id"] = read_ids(cells.pop("id"), numbers, warnings)
     if "latitude" in cells and "longitude" in cells:
-        found |= read_places(cells["latitude"], cells["longitude"], lines, warnings)
+        found |= read_places(cells.pop("latitude"), cells.pop("longitude"), lines, warnings)
     if "billing_address" in cells and "shipping_address" in cells:
-        pairs = cells["billing_address"] + "\0" + cells["shipping_address"]
+        pairs = cells.pop("billing_address") + "\0" + cells.pop("shipping_address")
         found["address_match"] = convert(pairs, lambda pair: int(same_address(*pair.split("\0", 1))), pl.Int8)
     if checks := _checks(cells):
         found["authenticated"] = pl.select(pl.min_horizontal(map(pl.lit, checks))).to_series().cast(pl.Int8)

@@ -65,11 +65,11 @@ def tidy(frame: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
     limits.check(frame.height, limits.ROWS, "rows")
     fault = frame[FAULT] if FAULT in frame.columns else pl.repeat(None, frame.height, eager=True).alias(FAULT)
     return pl.DataFrame(
-        [frame[LINE].cast(pl.Int64), fault.cast(pl.Categorical), *(_tidy(frame[c]) for c in columns)]
+        [frame[LINE].cast(pl.Int64), fault.cast(pl.Categorical), *(tidy_column(frame[c]) for c in columns)]
     )
 
 
-def _tidy(cells: pl.Series) -> pl.Series:
+def tidy_column(cells: pl.Series) -> pl.Series:
     if isinstance(cells.dtype, pl.Datetime):
         return cells.dt.replace_time_zone(None)
     if cells.dtype == pl.Binary:

@@ -12,7 +12,7 @@ import polars as pl
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FileError
 from fraudlab.importing import limits
-from fraudlab.importing.cells import LINE, SAMPLE_ROWS, Sheet, column_names, tidy
+from fraudlab.importing.cells import LINE, SAMPLE_ROWS, Sheet, column_names, tidy, tidy_column
 from fraudlab.importing.delimited import read_delimited
 from fraudlab.importing.encodings import find_encoding, marked_encoding
 from fraudlab.importing.options import ImportOptions, OpenQuestionError
@@ -91,11 +91,14 @@ def _read_parquet(source: Source) -> Sheet:
     place = str(source.path.resolve()) if source.path else ""
     # Polars opens only paths that are UTF-8.
     scan = pl.scan_parquet(place if place and legible(place) == place else source.whole(), glob=False)
-    limits.check(scan.select(pl.len()).collect().item(), limits.ROWS, "rows")
+    height = scan.select(pl.len()).collect().item()
+    limits.check(height, limits.ROWS, "rows")
     columns = column_names(scan.collect_schema().names())
 
-    def read(chosen: Sequence[str], rows: int | None = None) -> pl.DataFrame:
-        cells = scan.select(pl.nth(columns.index(name)).alias(name) for name in chosen).slice(0, rows)
-        return tidy(cells.collect().with_row_index(LINE, 1), chosen)
+    def read(chosen: Sequence[str], rows: int = height) -> pl.DataFrame:
+        lines = pl.DataFrame({LINE: pl.int_range(1, min(rows, height) + 1, eager=True)})
+        # A column at a time, so that the file is not held twice.
+        cells = (scan.select(pl.nth(columns.index(name)).alias(name)).head(rows).collect() for name in chosen)
+        return tidy(lines, ()).with_columns(tidy_column(column.to_series()) for column in cells)
 
     return Sheet(source.name, columns, read(columns, SAMPLE_ROWS), read, typed=True)

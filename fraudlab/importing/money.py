@@ -30,7 +30,7 @@ def read_money(
     columns = [field for field in AMOUNT_FIELDS if field in cells]
     currency = _currency(cells, [parsed[field]["currency"] for field in columns], cells[columns[0]].name)
     evidence = pl.concat(
-        frame.with_columns(text=cells[field]).filter(dated) for field, frame in parsed.items()
+        frame.select(*amounts.MARKS, text=cells[field]).filter(dated) for field, frame in parsed.items()
     )
     mark = _decimal_mark(evidence, other_numbers, currency, table, findings)
     # A workbook may hold numbers, which come with a point, among texts with a comma.
@@ -109,11 +109,11 @@ def _decimal_mark(
     findings: Findings,
 ) -> str:
     mark = findings.options.decimal or _shown_mark(evidence, table, findings)
-    either = evidence.filter(pl.col("point") != pl.col("comma"))
+    either = (evidence["point"] != evidence["comma"]).arg_true()
     if not mark and either.is_empty():
         return "point"
     if not mark:
-        example = either.row(0, named=True)
+        example = evidence.row(either[0], named=True)
         others = [_parse(column).with_columns(text=column) for column in other_numbers]
         mark = (
             ("point" if table.typed and "." in example["text"] else None)
@@ -134,12 +134,13 @@ def _decimal_mark(
 
 def _shown_mark(evidence: pl.DataFrame, table: Sheet, findings: Findings) -> str | None:
     """The mark that some amounts can only have. A few slips do not outvote many amounts that agree."""
-    point = evidence.filter(pl.col("point").is_not_null() & pl.col("comma").is_null())["text"]
-    comma = evidence.filter(pl.col("comma").is_not_null() & pl.col("point").is_null())["text"]
+    point = (evidence["point"].is_not_null() & evidence["comma"].is_null()).arg_true()
+    comma = (evidence["comma"].is_not_null() & evidence["point"].is_null()).arg_true()
     if table.typed and len(comma):
         return "comma"
     if min(len(point), len(comma)) * 3 > max(len(point), len(comma)):
-        text = f"The amounts disagree: {quoted(point[0])} has a decimal point but {quoted(comma[0])} a decimal comma."
+        one, other = (quoted(evidence["text"][rows[0]]) for rows in (point, comma))
+        text = f"The amounts disagree: {one} has a decimal point but {other} a decimal comma."
         findings.questions.append(
             Question("decimal", text, {name: f"decimal {name}" for name in amounts.MARKS})
         )

@@ -11,7 +11,7 @@ from fraudlab.card_names import CardName
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FileError
 from fraudlab.importing import dates
-from fraudlab.importing.attributes import read_attributes
+from fraudlab.importing.attributes import FIELDS, read_attributes
 from fraudlab.importing.cards import card_cells, full_numbers, read_cards
 from fraudlab.importing.cells import LINE, Sheet, choose
 from fraudlab.importing.formats import reading, tables_in
@@ -141,10 +141,11 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
     statement.set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).filter(~kept)
     numbers = full_numbers(texts)
     cards = read_cards(texts.filter(kept), table.typed, findings.warnings)
-    cells = {field: column.filter(kept) for field, column in cells.items()}
     lines = frame[LINE].filter(kept)
-    del frame, texts
     rows = money.with_columns(time=time, timed=timed).filter(kept)
+    # Cells take several times the room of what is read from them, so each column goes once it is read.
+    del frame, texts, money, why, not_transactions
+    cells = {field: cells.pop(field).filter(kept) for field in (*FIELDS, "status") if field in cells}
     rows = rows.with_columns(
         card=cards.positions, luhn=cards.luhn, currency=clean_text(rows["currency"], numbers)
     )
