@@ -43,6 +43,8 @@ COLUMNS: Mapping[str, tuple[type[np.generic], float]] = {
 CODED = ("card", "currency", "merchant", "category", "city", "country")
 """The columns that hold positions in `Transactions.names`."""
 
+_COMPARED_AT_ONCE = 1_000_000
+
 
 @dataclass(frozen=True, eq=False)
 class Transactions:
@@ -150,7 +152,11 @@ class Transactions:
         """Where each card's rows start, and then the number of rows."""
         if not len(self):
             return np.zeros(1, np.int64)
-        return np.concatenate([[0], np.flatnonzero(self.card[1:] != self.card[:-1]) + 1, [len(self)]])
+        starts = []
+        for first in range(1, len(self), _COMPARED_AT_ONCE):
+            card = self.card[first - 1 : first + _COMPARED_AT_ONCE]
+            starts.append(first + np.flatnonzero(card[1:] != card[:-1]))
+        return np.concatenate([[0], *starts, [len(self)]])
 
     @cached_property
     def cards(self) -> Array:
@@ -183,6 +189,10 @@ class Transactions:
     def spending(self) -> Array:
         """True for payments, false for refunds and repayments."""
         return self.amount >= 0
+
+    def paid_by(self, time: int) -> Array:
+        """True for the payments made at or before `time`."""
+        return self.spending & (self.time <= time)
 
     @cached_property
     def ends_day(self) -> Array:

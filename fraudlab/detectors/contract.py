@@ -158,7 +158,10 @@ class Detector:
         return {}
 
     def share(self, rows: Transactions) -> Arrays:
-        """Tables indexed by time, made once from every card's payments."""
+        """Tables indexed by time, made once from every card's payments.
+
+        Only here do the rows include refunds, and they may not fit in memory. Read them by `payment_batches`.
+        """
         return {}
 
     def score(self, rows: Transactions, context: Context) -> Arrays:

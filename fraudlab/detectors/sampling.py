@@ -1,11 +1,12 @@
 """What all cards share: a daily sample of payments, on which new cards and new categories lean."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
+from fraudlab.batches import joined, payment_batches
 from fraudlab.clock import DAY, HOUR
 from fraudlab.detectors.memory import Memory, Recollection
 from fraudlab.detectors.runs import place_in_run, run_starts
@@ -15,7 +16,6 @@ A_DAY = 16
 """Payments kept of each group and day."""
 _DAY_BITS = 22
 _YEAR_ONE = 720_000
-_CHUNK = 1_000_000
 
 
 def scrambled(*columns: Array) -> Array:
@@ -61,8 +61,8 @@ class DailyValues:
     @classmethod
     def drawn(cls, keys: Array, values: Array, lot: Array, most: int) -> Self:
         """Keeps, of each group and day, the `most` values with the lowest lots."""
-        chosen = _lowest(keys, values, lot, most)
-        return cls(keys[chosen], values[chosen])
+        keys, values, _ = _lowest([keys, values, lot], most)
+        return cls(keys, values)
 
     @classmethod
     def read(cls, name: str, shared: Mapping[str, Array]) -> Self:
@@ -98,19 +98,20 @@ class DailyValues:
 def daily_sample(
     rows: Transactions, key_of: Callable[[Transactions], Array], value_of: Callable[[Transactions], Array]
 ) -> DailyValues:
-    """Drawn a chunk at a time, and then again from the chunks' winners, to keep memory small."""
-    winners = []
-    for first in range(0, len(rows) + 1, _CHUNK):
-        chunk = rows[first : first + _CHUNK]
-        columns = key_of(chunk), value_of(chunk), lots(chunk)
-        chosen = _lowest(*columns, A_DAY)
-        winners.append([column[chosen] for column in columns])
-    keys, values, lot = map(np.concatenate, zip(*winners, strict=True))
+    """Drawn from each batch of payments, and then again from the batches' winners, to keep memory small."""
+    winners: list[list[Array]] = []
+    for batch in payment_batches(rows):
+        winners.append(_lowest([key_of(batch), value_of(batch), lots(batch)], A_DAY))
+        if sum(len(keys) for keys, _, _ in winners) > 2 * len(winners[0][0]):
+            winners = [_lowest(joined(winners), A_DAY)]
+    keys, values, lot = joined(winners)
     return DailyValues.drawn(keys, values, lot, A_DAY)
 
 
-def _lowest(keys: Array, values: Array, lot: Array, most: int) -> Array:
+def _lowest(columns: Sequence[Array], most: int) -> list[Array]:
+    keys, values, lot = columns
     order = np.flatnonzero(~np.isnan(values))
     order = order[np.argsort(lot[order])]
     order = order[np.argsort(keys[order], kind="stable")]
-    return order[place_in_run(run_starts(keys[order])) < most]
+    chosen = order[place_in_run(run_starts(keys[order])) < most]
+    return [column[chosen] for column in columns]

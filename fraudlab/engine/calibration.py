@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fraudlab.batches import count_by_card, count_where, positions_where, time_quantile
 from fraudlab.clock import DAY, end_of_day
 from fraudlab.detectors import CHECKS, DETECTORS
 from fraudlab.detectors.contract import Context
+from fraudlab.detectors.runs import card_index
 from fraudlab.engine.decisions import judged_rows
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.presets import OURS, SHARES
@@ -39,15 +41,23 @@ def calibrate(
     rows: Transactions, until: int, context: Context, workers: Workers, progress: Progress
 ) -> Calibration:
     """Fits a sample of cards on the earlier part of training, and scores the later part."""
-    trained = rows.spending & (rows.time <= until)
-    times = rows.time[trained]
-    if not len(times):
-        return Calibration({}, 0, 0)
-    last, quantile = end_of_day(int(times.max())), int(np.quantile(times, 1 - HELD_OUT, overwrite_input=True))
-    split = min(max(end_of_day(quantile), last - 365 * DAY), last - DAY)
-    payments_a_day = int((times > split).sum()) * DAY / (last - split)
 
-    sample = rows[trained & np.isin(rows.card, _sample_of_cards(rows, trained))]
+    def trained(batch: Transactions) -> Array:
+        return batch.paid_by(until)
+
+    counts = count_by_card(rows, trained)
+    if not counts.any():
+        return Calibration({}, 0, 0)
+    last, quantile = (end_of_day(time_quantile(rows, share, trained)) for share in (1, 1 - HELD_OUT))
+    split = min(max(quantile, last - 365 * DAY), last - DAY)
+    payments_a_day = (
+        count_where(rows, lambda batch: trained(batch) & (batch.time > split)) * DAY / (last - split)
+    )
+
+    cards = _sample_of_cards(rows, counts)
+    sample = rows[positions_where(rows, lambda batch: trained(batch) & np.isin(batch.card, cards))]
+    # Profiles are stacked by card code, so the portfolio's codes would take room for all its cards.
+    sample = replace(sample, card=card_index(sample.bounds).astype(sample.card.dtype))
     held_out = sample.time > split
     if (payments := int(held_out.sum())) < LEAST_PAYMENTS:
         return Calibration({}, 0, payments_a_day)
@@ -76,10 +86,9 @@ def calibrate(
     return Calibration(thresholds, float(certain[held_out].mean()), payments_a_day)
 
 
-def _sample_of_cards(rows: Transactions, trained: Array) -> Array:
+def _sample_of_cards(rows: Transactions, counts: Array) -> Array:
     """Drawn by each card's first time and amount, so that neither the files' order nor later rows matter."""
     starts = rows.bounds[:-1]
-    counts = np.add.reduceat(trained, starts, dtype=np.int64)
     seeds = rows.time[starts].astype(np.uint64) + np.abs(np.rint(100 * rows.amount[starts])).astype(np.uint64)
     order = np.lexsort((counts, seeds * np.uint64(0x9E3779B97F4A7C15)))
     order = order[counts[order] > 0][:SAMPLE_CARDS]

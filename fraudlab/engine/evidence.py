@@ -2,25 +2,22 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import numpy as np
 
+from fraudlab.batches import payments_of
 from fraudlab.detectors.contract import Context, Detector
 from fraudlab.engine.profiles import profiles_of
 from fraudlab.engine.workers import HERE, Workers, cores
 from fraudlab.progress import Progress, silent
+from fraudlab.scratch import scratch_array
 from fraudlab.transactions import Array, Arrays, Transactions, absent, is_absent
 
 BATCH_ROWS = 50_000
 BATCH_CARDS = 5_000
 MOST_THREADS = 8
-
-
-def payments_of(rows: Transactions) -> Transactions:
-    spending = rows.spending
-    return rows if spending.all() else rows[spending]
 
 
 def gather(detector: Detector, rows: Transactions, context: Context, progress: Progress = silent) -> Arrays:
@@ -35,14 +32,12 @@ def gather(detector: Detector, rows: Transactions, context: Context, progress: P
         earlier = _Rows(context.evidence, positions)
         return cards, positions, _score(detector, payments_of(batch), replace(context, evidence=earlier))
 
-    batches, threads = list(rows.batches(BATCH_ROWS, BATCH_CARDS)), min(cores(), MOST_THREADS)
     evidence: Arrays = {}
-    with ThreadPoolExecutor(threads) as pool:
-        workers = Workers(pool, threads) if len(batches) > 1 else HERE
+    with _threads(batches := list(rows.batches(BATCH_ROWS, BATCH_CARDS))) as workers:
         for cards, positions, found in workers.map(score_batch, batches):
             for name, values in found.items():
                 if name not in evidence and not np.isnan(values).all():
-                    evidence[name] = np.full(len(rows), np.nan, values.dtype)
+                    evidence[name] = scratch_array(len(rows), np.nan, values.dtype)
                 if name in evidence:
                     evidence[name][positions] = values
             progress(f"Scoring: {detector.title}", cards.stop / len(rows))
@@ -53,31 +48,45 @@ def gather_at(
     detectors: Sequence[Detector], rows: Transactions, context: Context, positions: Array
 ) -> Arrays:
     """The evidence for a few ascending positions only, without ever holding that of all rows."""
-    parts = []
-    for cards in rows.batches(MOST_THREADS * BATCH_ROWS, MOST_THREADS * BATCH_CARDS):
-        chosen = positions[slice(*np.searchsorted(positions, [cards.start, cards.stop]))] - cards.start
-        if len(chosen):
-            batch = rows[cards]
-            earlier = (batch.time <= batch.time[chosen].max()) & np.isin(batch.card, batch.card[chosen])
-            batch, chosen = batch[earlier], np.cumsum(earlier)[chosen] - 1
-            evidence: Arrays = {}
-            for detector in detectors:
-                found: Arrays = {}
-                # Scoring meets the same fault, and reports it.
-                with suppress(Exception):
-                    found = gather(detector, batch, replace(context, evidence=evidence))
-                evidence |= completed(detector, found, len(batch))
-            parts.append({name: values[chosen] for name, values in evidence.items()})
-    return {
-        name: np.concatenate([np.zeros(0, _kind(detector, name)), *(part[name] for part in parts)])
+
+    def score_batch(cards: slice) -> tuple[slice, Arrays]:
+        part = slice(*np.searchsorted(positions, [cards.start, cards.stop]))
+        batch, chosen = rows[cards], positions[part] - cards.start
+        if not len(chosen):
+            return part, {}
+        earlier = (batch.time <= batch.time[chosen].max()) & np.isin(batch.card, batch.card[chosen])
+        batch, chosen = batch[earlier], np.cumsum(earlier)[chosen] - 1
+        evidence: Arrays = {}
+        for detector in detectors:
+            found: Arrays = {}
+            # Scoring meets the same fault, and reports it.
+            with suppress(Exception):
+                found = gather(detector, batch, replace(context, evidence=evidence))
+            evidence |= completed(detector, found, len(batch))
+        return part, {name: values[chosen] for name, values in evidence.items()}
+
+    gathered = {
+        name: np.full(len(positions), np.nan, _kind(detector, name))
         for detector in detectors
         for name in detector.evidence
     }
+    with _threads(batches := list(rows.batches(BATCH_ROWS, BATCH_CARDS))) as workers:
+        for part, found in workers.map(score_batch, batches):
+            for name, values in found.items():
+                gathered[name][part] = values
+    return gathered
 
 
 def completed(detector: Detector, found: Mapping[str, Array], size: int) -> Arrays:
     """Every array that the detector declares. Those not found are absent."""
     return {name: found.get(name, absent(_kind(detector, name), np.nan, size)) for name in detector.evidence}
+
+
+@contextmanager
+def _threads(batches: Sequence[slice]) -> Iterator[Workers]:
+    count = min(cores(), MOST_THREADS)
+    with ThreadPoolExecutor(count) as pool:
+        yield Workers(pool, count) if len(batches) > 1 else HERE
 
 
 def _kind(detector: Detector, name: str) -> type[np.generic]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -74,7 +75,7 @@ def _batches(
     names = tuple(detector.name for detector in detectors)
     for cards in rows.batches(BATCH_ROWS, BATCH_CARDS):
         batch = rows[cards]
-        genuine = batch[batch.spending & (batch.time <= until) & (batch.labels_known_by(until) != 1)]
+        genuine = batch[batch.paid_by(until) & (batch.labels_known_by(until) != 1)]
         if len(genuine):
             columns = genuine.without_labels().columns()
             yield _Batch(columns, until, names, settings.needing(Needs.RETRAIN), VERSION)
@@ -89,12 +90,13 @@ def _fit_batch(batch: _Batch) -> tuple[Array, Arrays, dict[str, str]]:
     rows, settings = Transactions.from_columns(batch.columns, {}), PAPER.changed(batch.settings)
     detectors = [detector for detector in DETECTORS if detector.name in batch.detectors]
     blank, faults = _new_card(detectors, settings), {}
-    profiles = [dict(blank) for _ in rows.cards]
+    cards = [rows[start:stop] for start, stop in pairwise(rows.bounds)]
+    profiles = [dict(blank) for _ in cards]
     # One thread sums in one order, which makes the result the same on any number of cores.
     with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
-        for profile, start, stop in zip(profiles, rows.bounds[:-1], rows.bounds[1:], strict=True):
-            card = rows[start:stop]
-            for detector in detectors:
+        # One detector at a time, so that its code stays in the processor's cache.
+        for detector in detectors:
+            for profile, card in zip(profiles, cards, strict=True):
                 try:
                     profile |= detector.fit(card, batch.until, settings)
                 except Exception as error:

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, partial
+from functools import cached_property, partial
 
 import numpy as np
 
 from fraudlab.clock import end_of_day
 from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Context, Detector
-from fraudlab.engine.evidence import completed, gather, payments_of
+from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.workers import HERE, Workers
@@ -78,7 +78,6 @@ def score(
     """Exact for any settings: a detector whose profiles were trained with others is fitted again first."""
     rows = replace(rows, label_delay=model.label_delay)
     seen = visible_to(model, rows)
-    payments = cache(lambda: payments_of(seen))
     scored = Scored(rows, model, settings, lists, dict(model.profiles), {}, {}, {}, end_of_day(rows.span[1]))
 
     def refit(detector: Detector, report: Progress) -> Arrays:
@@ -92,7 +91,7 @@ def score(
         inputs = {s.key: settings[s.key] for s in detector.settings if s.needs is Needs.RETRAIN}
         if any(model.fitted_with.get(key) != value for key, value in inputs.items()):
             scored.profiles.update(keep(f"{detector.name} profiles", inputs, lambda: refit(detector, report)))
-        scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(payments())))
+        scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(seen)))
         inputs |= {s.key: settings[s.key] for s in detector.settings if s.needs is Needs.RESCORE}
         inputs["lists"] = lists if detector.reads_lists else None
         inputs["faults"] = sorted(scored.faults)

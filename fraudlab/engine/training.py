@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
-import numpy as np
-
+from fraudlab.batches import count_where, time_quantile
 from fraudlab.clock import DAY, date_words, end_of_day
 from fraudlab.detectors import DETECTORS, PAPER
 from fraudlab.detectors.contract import Context
 from fraudlab.detectors.risk.learning import learn_risk
 from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
-from fraudlab.engine.evidence import gather_at, payments_of
+from fraudlab.engine.evidence import gather_at
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers
@@ -51,7 +50,7 @@ class TrainingOptions:
 def default_until(rows: Transactions) -> int:
     """Leaves the last quarter of the rows to replay, but at most a year and at least a day."""
     last = end_of_day(rows.span[1])
-    split = end_of_day(int(np.quantile(rows.time, 1 - LEFT_TO_REPLAY)))
+    split = end_of_day(time_quantile(rows, 1 - LEFT_TO_REPLAY))
     return min(max(split, last - 365 * DAY), last - DAY)
 
 
@@ -85,7 +84,7 @@ def train(
         label_delay=options.label_delay,
         labels_allowed=options.use_labels,
         fitted_with=settings.needing(Needs.RETRAIN),
-        training_rows=int((rows.time <= until).sum()),
+        training_rows=count_where(rows, lambda batch: batch.time <= until),
         payments_a_day=calibration.payments_a_day,
         certain_share=calibration.certain_share,
         risk_description=risk.description,
@@ -112,11 +111,10 @@ def _until(rows: Transactions, options: TrainingOptions) -> int:
 
 
 def _shared_tables(rows: Transactions, faults: dict[str, str]) -> Arrays:
-    payments = payments_of(rows)
     shared: Arrays = {}
     for detector in DETECTORS:
         try:
-            shared |= detector.share(payments)
+            shared |= detector.share(rows)
         except Exception as error:
             faults[detector.name] = fault_words(error)
     return shared

@@ -9,7 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fraudlab import clock
+from fraudlab.batches import positions_where
 from fraudlab.clock import NEVER
+from fraudlab.scratch import scratch_array
 from fraudlab.store.audit import current_user
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import UNKNOWN, Transactions
@@ -162,9 +164,10 @@ def with_labels(rows: Transactions, labels: Mapping[int, Label]) -> Transactions
         blank = rows.without_labels()
         return replace(rows, verdict=blank.verdict, verdict_at=blank.verdict_at)
     numbers, values, times = np.array(given, np.int64).T
-    at = np.flatnonzero(np.isin(rows.row, numbers))
+    at = positions_where(rows, lambda batch: np.isin(batch.row, numbers))
     which = np.searchsorted(numbers, rows.row[at])
-    verdict, verdict_at = np.full(len(rows), UNKNOWN, np.int8), np.full(len(rows), NEVER)
+    verdict = scratch_array(len(rows), UNKNOWN, np.int8)
+    verdict_at = scratch_array(len(rows), NEVER, np.int64)
     verdict[at], verdict_at[at] = values[which], times[which]
     return replace(rows, verdict=verdict, verdict_at=verdict_at)
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from fraudlab.scratch import scratch_array
 from fraudlab.store.cache import cached
 from fraudlab.store.cards import shown_names
 from fraudlab.store.workspace import Workspace
@@ -15,6 +16,7 @@ MONEY = ("amount", "available_credit")
 _ALWAYS = ("row", "card", "time", "amount")
 _CACHE = "transactions"
 _IDS_AT_ONCE = 200_000
+_ROWS_AT_ONCE = 100_000
 
 
 def load_transactions(workspace: Workspace) -> Transactions:
@@ -26,7 +28,7 @@ def load_transactions(workspace: Workspace) -> Transactions:
 
 def warm_cache(workspace: Workspace, columns: dict[str, Array]) -> None:
     """Spares the next load its reading. `columns` must hold just what is stored, in any order."""
-    cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, columns))
+    cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, _sorted(columns)))
 
 
 def file_ids(workspace: Workspace, rows: Array, own_only: bool = False) -> Sequence[str]:
@@ -57,39 +59,50 @@ def read_names(workspace: Workspace, field: str) -> list[str]:
 
 
 def _read(workspace: Workspace) -> dict[str, Array]:
-    counts = workspace.db.execute(
-        f"SELECT {', '.join(f'count({name})' for name in STORED)} FROM transactions"
-    )
-    present = [
-        name for name, count in zip(STORED, counts.fetchone(), strict=True) if count or name in _ALWAYS
-    ]
+    """Sorted, a batch at a time. SQLite sorts on disk what does not fit its own small cache."""
+    size, *counts = workspace.db.execute(
+        f"SELECT count(*), {', '.join(f'count({name})' for name in STORED)} FROM transactions"
+    ).fetchone()
+    present = [name for name, count in zip(STORED, counts, strict=True) if count or name in _ALWAYS]
     # NumPy reads NULL as NaN in a column of floats.
     terms = [
         name if np.isnan(COLUMNS[name][1]) else f"coalesce({name}, {int(COLUMNS[name][1])})"
         for name in present
     ]
     layout = np.dtype([*((name, COLUMNS[name][0]) for name in present), ("decimals", np.int8)])
-    try:
-        table = np.fromiter(
-            workspace.db.execute(f"SELECT {', '.join(terms)}, decimals FROM transactions"), layout
-        )
-    except (ValueError, TypeError, OverflowError) as error:
-        raise workspace.damaged() from error
-    return {
-        name: table[name] / 10.0 ** table["decimals"] if name in MONEY else table[name] for name in present
-    }
+    columns = {name: scratch_array(size, 0, COLUMNS[name][0]) for name in present}
+    stored = workspace.db.execute(
+        f"SELECT {', '.join(terms)}, decimals FROM transactions ORDER BY card, time, row"
+    )
+    for start in range(0, size, _ROWS_AT_ONCE):
+        try:
+            table = np.fromiter(stored, layout, min(_ROWS_AT_ONCE, size - start))
+        except (ValueError, TypeError, OverflowError) as error:
+            raise workspace.damaged() from error
+        for name, column in columns.items():
+            values = table[name] / 10.0 ** table["decimals"] if name in MONEY else table[name]
+            column[start : start + len(table)] = values
+    return columns
+
+
+def _sorted(columns: dict[str, Array]) -> dict[str, Array]:
+    """In place, a column at a time, to save memory."""
+    order = np.lexsort((columns["row"], columns["time"], columns["card"]))
+    for name in columns:
+        columns[name] = columns[name].astype(COLUMNS[name][0], copy=False)[order]
+    return columns
 
 
 def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Array]:
-    """Sorted, and without the columns in which nothing is known. Empties `columns` to save memory."""
+    """With the names, and without the columns in which nothing is known."""
     names = {field: read_names(workspace, field) for field in CODED}
     if any(columns[field].max(initial=-1) >= len(names[field]) for field in CODED if field in columns):
         raise workspace.damaged()
-    order = np.lexsort((columns["row"], columns["time"], columns["card"]))
-    arrays = {"names": np.frombuffer(json.dumps(names).encode(), np.uint8)}
-    while columns:
-        name, column = columns.popitem()
-        kind, blank = COLUMNS[name]
-        if name in _ALWAYS or not np.all(np.isnan(column) if np.isnan(blank) else column == blank):
-            arrays[name] = column.astype(kind, copy=False)[order]
-    return arrays
+    known = {name: column for name, column in columns.items() if name in _ALWAYS or _tells(name, column)}
+    return {"names": np.frombuffer(json.dumps(names).encode(), np.uint8), **known}
+
+
+def _tells(name: str, column: Array) -> bool:
+    blank = COLUMNS[name][1]
+    parts = (column[start : start + _ROWS_AT_ONCE] for start in range(0, len(column), _ROWS_AT_ONCE))
+    return not all(np.all(np.isnan(part) if np.isnan(blank) else part == blank) for part in parts)

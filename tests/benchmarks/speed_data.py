@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import psutil
 
@@ -20,27 +21,38 @@ SIMULATED = Plan(cards=5000, years=1, activity=0.22)
 
 @dataclass
 class Run:
+    """Memory is the peak in GiB, and private unless it says otherwise."""
+
     seconds: float
     memory: float
-    """The peak in GiB of the process and its children together."""
+    """Of the process and its children together."""
+    main_memory: float
     child_memory: float
-    """The peak of the largest child."""
+    """Of the largest child."""
+    with_mapped: float
+    """All together, with the pages of libraries, the cache and scratch files, which the system can take back."""
+
+
+def private_bytes(usage):
+    """Anonymous memory. macOS does not tell mapped pages apart, so there they count too."""
+    return usage.private if psutil.WINDOWS else usage.rss - getattr(usage, "shared", 0)
 
 
 def run(*arguments, module="fraudlab"):
-    started, memory, child_memory = time.perf_counter(), 0, 0
+    started, peaks = time.perf_counter(), np.zeros(4)
     process = psutil.Popen(
         [sys.executable, "-m", module, *map(str, arguments)], stderr=subprocess.PIPE, text=True
     )
     while process.poll() is None:
         with suppress(psutil.Error):
-            children = [child.memory_info().rss for child in process.children(recursive=True)]
-            memory = max(memory, process.memory_info().rss + sum(children))
-            child_memory = max([child_memory, *children])
+            usages = [each.memory_info() for each in (process, *process.children(recursive=True))]
+            main, *children = map(private_bytes, usages)
+            resident = sum(usage.rss for usage in usages)
+            peaks = np.maximum(peaks, [main + sum(children), main, max(children, default=0), resident])
         time.sleep(0.1)
     if process.returncode:
         raise SystemExit(process.stderr.read())
-    return Run(time.perf_counter() - started, memory / 2**30, child_memory / 2**30)
+    return Run(time.perf_counter() - started, *peaks / 2**30)
 
 
 def whole_job(file, workspace, *training):

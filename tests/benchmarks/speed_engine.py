@@ -10,13 +10,13 @@ import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 from sklearn.cluster import DBSCAN, KMeans
 
+from fraudlab.batches import payments_of
 from fraudlab.clock import to_datetime
 from fraudlab.detectors import DETECTOR_OF, PAPER
 from fraudlab.detectors.contract import Context
 from fraudlab.detectors.hmm.model import ROUNDS
 from fraudlab.detectors.trend.profile import yearly_totals
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.evidence import payments_of
 from fraudlab.engine.profiles import fit_profiles, profiles_of
 from fraudlab.engine.scoring import score, score_card
 from fraudlab.transactions import Transactions
@@ -35,7 +35,8 @@ def pipeline(portfolio):
     total, against = sum(step.seconds for step in steps), f"`sqlite-utils insert --csv`, {seconds(insert)}"
     yield "Import", seconds(steps[0].seconds), against, f"{insert / steps[0].seconds:.1f}× as fast", "10×"
     parts = " + ".join(f"{step.seconds:.0f}" for step in steps)
-    ours = f"{parts} = {seconds(total)}, {max(step.memory for step in steps):.2f} GiB"
+    private, mapped = max(step.memory for step in steps), max(step.with_mapped for step in steps)
+    ours = f"{parts} = {seconds(total)}, {private:.2f} GiB ({mapped:.2f} with mapped files)"
     yield "Import, train and score", ours, against, f"{total / insert:.2f} of the time", "0.5, under 2 GiB"
 
 
@@ -66,11 +67,10 @@ def training(portfolio):
     sample = sample[np.isin(sample.card, sample.cards[np.diff(sample.bounds) >= 10])]
     cards = [sample[sample.rows_of(card)] for card in sample.cards]
     logging.getLogger("hmmlearn").setLevel(logging.ERROR)
+    turns = (lambda: [_plain_fit(card) for card in cards], partial(fit_profiles, sample, until, PAPER))
+    # The two take turns and each keeps its best time, so that neither pays for starting or for a busy moment.
     with warnings.catch_warnings(action="ignore"):
-        _plain_fit(cards[0])
-        plain = timed(lambda: [_plain_fit(card) for card in cards]) / len(cards)
-    fit_profiles(cards[0], until, PAPER)
-    ours = timed(partial(fit_profiles, sample, until, PAPER)) / len(cards)
+        plain, ours = np.min([[timed(turn) for turn in turns] for _ in range(3)], axis=0) / len(cards)
     against = f"a plain loop of library calls, {seconds(plain)}"
     yield "Training, a card, in one process", seconds(ours), against, f"{plain / ours:.1f}× as fast", "5×"
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import t as student
 
+from fraudlab import batches
 from fraudlab.clock import DAY
 from fraudlab.detectors import sampling
 from fraudlab.detectors.carrying import carried_odds
@@ -46,10 +47,10 @@ def test_a_shared_table_shows_only_its_groups_earlier_days():
     assert table.recall(keys, np.zeros(5), span=1).mean.tolist() == [3, 1, 0, 0, 4]
 
 
-def test_the_daily_sample_is_bounded_and_does_not_depend_on_chunks(monkeypatch):
+def test_the_daily_sample_is_bounded_and_does_not_depend_on_batches(monkeypatch):
     rows = random_rows(days=4)
     whole = daily_sample(rows, lambda part: part.day, log_amount)
-    monkeypatch.setattr(sampling, "_CHUNK", 70)
+    monkeypatch.setattr(batches, "BATCH_ROWS", 70)
     assert np.bincount(whole.keys).tolist() == [sampling.A_DAY] * 4
     assert daily_sample(rows, lambda part: part.day, log_amount).values.tolist() == whole.values.tolist()
 

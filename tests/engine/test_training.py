@@ -1,8 +1,12 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
+from fraudlab import batches, scratch, transactions
 from fraudlab.clock import DAY, end_of_day, iso, to_time
-from fraudlab.engine import profiles
+from fraudlab.detectors.risk import examples
+from fraudlab.engine import calibration, evidence, profiles, training
 from fraudlab.engine.training import TrainingOptions, train
 from fraudlab.errors import CancelledError, FraudLabError
 from fraudlab.transactions import Transactions
@@ -13,6 +17,59 @@ def test_neither_workers_nor_batch_size_change_the_model(monkeypatch):
     alone = portfolio_model()
     monkeypatch.setattr(profiles, "BATCH_CARDS", 1)
     assert_same_model(trained(portfolio(), jobs=2), alone)
+
+
+def busy_cards(count, payments=1000):
+    """Over 200 days, with refunds, and a few large frauds as the only labels."""
+    random, size = np.random.default_rng(count), count * payments
+    fraud = random.random(size) < 200 / size
+    columns = {
+        "card": np.arange(size) // payments,
+        "time": np.sort(random.integers(200 * DAY, size=(count, payments))).ravel(),
+        "amount": random.normal(np.where(fraud, 90, 40), 20),
+        "merchant": random.integers(30, size=size),
+        "fraud": np.where(fraud, 1, -1),
+    }
+    return Transactions.from_columns(columns, {})
+
+
+def in_small_batches(monkeypatch):
+    monkeypatch.setattr(batches, "BATCH_ROWS", 3000)
+    monkeypatch.setattr(evidence, "BATCH_ROWS", 2000)
+    monkeypatch.setattr(transactions, "_COMPARED_AT_ONCE", 1000)
+    monkeypatch.setattr(scratch, "MOST_IN_MEMORY", 50_000)
+
+
+def test_a_model_learned_from_labels_in_small_batches_equals_one_learned_in_one_piece(monkeypatch):
+    monkeypatch.setattr(examples, "MOST_ROWS", 10_000)
+    whole = train(busy_cards(20))
+    assert "taken as genuine" in whole.risk_description
+    in_small_batches(monkeypatch)
+    batched = train(busy_cards(20))
+    assert_same_model(batched, whole)
+    assert (batched.until, batched.risk_description) == (whole.until, whole.risk_description)
+
+
+def test_once_the_samples_are_full_more_rows_take_less_than_a_byte_of_memory_each(monkeypatch):
+    in_small_batches(monkeypatch)
+    monkeypatch.setattr(evidence, "cores", lambda: 1)
+    monkeypatch.setattr(calibration, "SAMPLE_ROWS", 2000)
+    for name, most in {"MOST_ROWS": 5000, "MOST_RECENT": 500, "MOST_GENUINE": 500}.items():
+        monkeypatch.setattr(examples, name, most)
+    # The profiles grow with the cards, as they must.
+    monkeypatch.setattr(training, "fit_profiles", lambda *_, **__: ({}, {}))
+
+    def peak(rows):
+        tracemalloc.start()
+        try:
+            assert train(rows, TrainingOptions(jobs=1)).faults == {}
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    few, many = busy_cards(50), busy_cards(800)
+    train(few)
+    assert peak(many) - peak(few) < len(many) - len(few)
 
 
 def test_known_fraud_stays_out_of_profiles_and_fraud_not_yet_known_does_not():

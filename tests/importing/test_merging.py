@@ -145,6 +145,7 @@ def test_the_cache_that_an_import_leaves_equals_a_fresh_read(desk, monkeypatch):
     )
     warm = desk.transactions()
     monkeypatch.setenv("FRAUDLAB_HOME", str(desk.folder / "elsewhere"))
+    monkeypatch.setattr("fraudlab.store.transactions._ROWS_AT_ONCE", 3)
     cold = desk.transactions()
     np.testing.assert_equal(warm.columns(), cold.columns())
     assert warm.names == cold.names

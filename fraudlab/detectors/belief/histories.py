@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from fraudlab.batches import joined, payment_batches
 from fraudlab.clock import DAY, HOUR, WEEK
 from fraudlab.detectors.runs import gaps
 from fraudlab.transactions import Array, Transactions
@@ -32,11 +33,15 @@ def likelihood(histories: Array, which: Array, row_bands: Array) -> Array:
 
 def fraud_histories(rows: Transactions) -> tuple[Array, Array]:
     """When each fraud became known, in order, and the history of the first 0, 1, 2... of them."""
-    label, known_at = rows.first_labels()
+    known_at, fraud_bands = joined(map(_frauds, payment_batches(rows)))
+    order = np.argsort(known_at, kind="stable")
+    added = np.zeros((len(order) + 1, BANDS), np.int32)
+    added[np.arange(1, len(added))[:, None], fraud_bands[order]] = 1
+    return known_at[order], np.cumsum(added, axis=0, out=added)
+
+
+def _frauds(payments: Transactions) -> tuple[Array, Array]:
+    label, known_at = payments.first_labels()
     fraud = np.flatnonzero(label == 1)
-    fraud = fraud[np.argsort(known_at[fraud], kind="stable")]
     with_previous = np.union1d(fraud, np.maximum(fraud - 1, 0))
-    fraud_bands = bands(rows[with_previous])[np.searchsorted(with_previous, fraud)]
-    added = np.zeros((len(fraud) + 1, BANDS), np.int32)
-    added[np.arange(1, len(added))[:, None], fraud_bands] = 1
-    return known_at[fraud], np.cumsum(added, axis=0, dtype=np.int32)
+    return known_at[fraud], bands(payments[with_previous])[np.searchsorted(with_previous, fraud)]

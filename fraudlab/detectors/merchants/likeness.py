@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fraudlab.batches import joined, payment_batches
 from fraudlab.clock import DAY
 from fraudlab.detectors.carrying import carried_sum, run_points
 from fraudlab.detectors.runs import run_starts
@@ -24,15 +25,25 @@ _YEAR = 365
 
 
 def share_frauds(rows: Transactions) -> Arrays:
-    label, known_at = rows.first_labels()
-    frauds, day = rows[label == 1], known_at[label == 1] // DAY
-    kinds, every, lot = keys_of(kind_of(frauds), day), keys_of(0, day), lots(frauds)
+    kinds, every, size, hour, lot = joined(map(_frauds, payment_batches(rows)))
     return {
-        **DailyValues.drawn(kinds, log_amount(frauds), lot, _A_DAY).arrays("merchants_amounts"),
-        **DailyValues.drawn(every, hour_of_day(frauds), lot, _A_DAY).arrays("merchants_hours"),
+        **DailyValues.drawn(kinds, size, lot, _A_DAY).arrays("merchants_amounts"),
+        **DailyValues.drawn(every, hour, lot, _A_DAY).arrays("merchants_hours"),
         "merchants_kinds": np.sort(kinds),
         "merchants_days": np.sort(every),
     }
+
+
+def _frauds(payments: Transactions) -> tuple[Array, ...]:
+    label, known_at = payments.first_labels()
+    frauds, day = payments[label == 1], known_at[label == 1] // DAY
+    return (
+        keys_of(kind_of(frauds), day),
+        keys_of(0, day),
+        log_amount(frauds),
+        hour_of_day(frauds),
+        lots(frauds),
+    )
 
 
 def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> Arrays:

@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fraudlab.batches import joined, payment_batches
 from fraudlab.clock import DAY
+from fraudlab.scratch import scratch_array
 from fraudlab.transactions import Array, Arrays, Transactions
 
 RECENT_DAYS = 30
@@ -25,17 +27,36 @@ _BEFORE_ALL = 2**36
 
 def share_outcomes(rows: Transactions) -> Arrays:
     """When each outcome became known, by merchant. A payment that nobody has disputed in time is genuine."""
-    label, known_at = rows.first_labels()
-    fraud = (label == 1) & (rows.merchant >= 0)
-    due = rows.time + rows.label_delay
-    genuine = np.isin(rows.merchant, np.unique(rows.merchant[fraud])) & ~(fraud & (known_at <= due))
-    frauds, size = _keys(rows.merchant[fraud], known_at[fraud]), np.log(rows.amount[fraud] + 0.01)
+    merchant, frauds, size = joined(map(_frauds, payment_batches(rows)))
     order = np.lexsort((size, frauds))
     return {
         "merchants_fraud_keys": frauds[order],
         "merchants_fraud_sizes": size[order],
-        "merchants_genuine_keys": np.sort(_keys(rows.merchant[genuine], np.minimum(known_at, due)[genuine])),
+        "merchants_genuine_keys": _genuine_keys(rows, np.unique(merchant)),
     }
+
+
+def _frauds(payments: Transactions) -> tuple[Array, Array, Array]:
+    label, known_at = payments.first_labels()
+    fraud = (label == 1) & (payments.merchant >= 0)
+    merchant = payments.merchant[fraud]
+    return merchant, _keys(merchant, known_at[fraud]), np.log(payments.amount[fraud] + 0.01)
+
+
+def _genuine_keys(rows: Transactions, merchants: Array) -> Array:
+    """Nearly every payment may have one, so they are gathered and sorted on disk."""
+    if not len(merchants):
+        return np.zeros(0, np.int64)
+    keys, count = scratch_array(len(rows), 0, np.int64), 0
+    for batch in payment_batches(rows):
+        label, known_at = batch.first_labels()
+        due = batch.time + batch.label_delay
+        genuine = np.isin(batch.merchant, merchants) & ~((label == 1) & (known_at <= due))
+        found = _keys(batch.merchant[genuine], np.minimum(known_at, due)[genuine])
+        keys[count : count + len(found)] = found
+        count += len(found)
+    keys[:count].sort()
+    return keys[:count]
 
 
 def streaks(rows: Transactions, shared: Mapping[str, Array]) -> Arrays:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fraudlab.batches import Test, batches_of, count_by_card, count_where, positions_where
 from fraudlab.clock import DAY, WEEK
 from fraudlab.detectors.sampling import scrambled
-from fraudlab.transactions import Array, Transactions
+from fraudlab.transactions import UNKNOWN, Array, Transactions
 
 FOLDS = 3
 MOST_ROWS = 2_000_000
@@ -40,16 +41,23 @@ class Examples:
 
 
 def draw_examples(rows: Transactions, until: int) -> Examples:
-    trained = rows.spending & (rows.time <= until)
-    fraud, genuine, presumed = _outcomes(rows, until, trained)
-    frauds, genuines = int(fraud.sum()), int(genuine.sum())
+    is_fraud, is_genuine, presumed = _outcomes(rows, until)
+    frauds, genuines = count_where(rows, is_fraud), count_where(rows, is_genuine)
 
     starts = rows.bounds[:-1]
     prints = scrambled(rows.time[starts], rows.amount[starts].astype(float).view(np.int64))
-    cards = _share_of(prints) < MOST_ROWS / max(trained.sum(), 1)
-    if len(starts) and not (trained & np.repeat(cards, np.diff(rows.bounds))).any():
-        cards[:] = True
-    position = np.flatnonzero(trained & np.repeat(cards, np.diff(rows.bounds)))
+    counts = count_by_card(rows, lambda batch: batch.paid_by(until))
+    sampled = _share_of(prints) < MOST_ROWS / max(counts.sum(), 1)
+    cards = rows.cards[sampled] if counts[sampled].any() else rows.cards
+
+    def may_be_drawn(batch: Transactions) -> Array:
+        return batch.paid_by(until) & np.isin(batch.card, cards)
+
+    position = positions_where(rows, may_be_drawn)
+    fraud, genuine = (
+        np.concatenate([is_kind(batch)[may_be_drawn(batch)] for batch in batches_of(rows)])
+        for is_kind in (is_fraud, is_genuine)
+    )
     card, time = np.searchsorted(starts, position, "right") - 1, rows.time[position]
     lot = _share_of(
         scrambled(
@@ -62,7 +70,7 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     recent &= lot < MOST_RECENT / max(recent.sum(), 1)
     weight = np.zeros(len(position))
     for kind, most, total in ((fraud, MOST_FRAUDS, frauds), (genuine, MOST_GENUINE, genuines)):
-        drawn = kind[position] & (lot < most / max(kind[position].sum(), 1))
+        drawn = kind & (lot < most / max(kind.sum(), 1))
         weight[drawn] = total / max(drawn.sum(), 1)
     if not frauds:
         weight[:] = 0
@@ -73,26 +81,34 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     position = position[kept]
     youth = early * 20 / (20 + position - starts[card[kept]])
     return Examples(
-        position, fold, recent[kept], youth, fraud[position], weight[kept], frauds, genuines, presumed
+        position, fold, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed
     )
 
 
-def _outcomes(rows: Transactions, until: int, trained: Array) -> tuple[Array, Array, bool]:
+def _outcomes(rows: Transactions, until: int) -> tuple[Test, Test, bool]:
     """Which payments were known as fraud, which count as genuine, and whether blank ones are among those.
 
     A list of chargebacks, or analysts' verdicts, name the frauds and few of the genuine payments. The blank
     ones then count as genuine, from the first fraud to the last, once they have had time to be disputed.
     """
-    label = rows.labels_known_by(until)
-    fraud, genuine = trained & (label == 1), trained & (label == 0)
-    if not fraud.any() or (genuine & (rows.fraud == 0)).sum() >= 10 * fraud.sum():
+
+    def labelled(label: int) -> Test:
+        return lambda batch: batch.paid_by(until) & (batch.labels_known_by(until) == label)
+
+    fraud, genuine, blank = labelled(1), labelled(0), labelled(UNKNOWN)
+    times = rows.time[positions_where(rows, fraud)]
+    if not len(times) or count_where(rows, lambda batch: genuine(batch) & (batch.fraud == 0)) >= 10 * len(
+        times
+    ):
         return fraud, genuine, False
-    times = rows.time[fraud]
-    last = min(times.max(), until - rows.label_delay)
-    blank = trained & (label < 0) & (rows.time >= times.min()) & (rows.time <= last)
-    if blank.sum() < 10 * fraud.sum():
+    first, last = times.min(), min(times.max(), until - rows.label_delay)
+
+    def undisputed(batch: Transactions) -> Array:
+        return blank(batch) & (batch.time >= first) & (batch.time <= last)
+
+    if count_where(rows, undisputed) < 10 * len(times):
         return fraud, genuine, False
-    return fraud, genuine | blank, True
+    return fraud, lambda batch: genuine(batch) | undisputed(batch), True
 
 
 def _share_of(hashes: Array) -> Array:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from pathlib import Path
 
+from fraudlab.batches import count_where
 from fraudlab.clock import DAY, date_words
 from fraudlab.engine.model import Model, store_model
 from fraudlab.engine.presets import Choice, read_choice, save_choice
@@ -38,7 +39,7 @@ def train_workspace(
 
 
 def describe(model: Model, rows: Transactions) -> list[str]:
-    later = int((rows.time > model.until).sum())
+    later = len(rows) - model.training_rows
     left = f"{later:,} from {date_words(model.until + DAY)} on are" if later else "None is"
     return [
         f"Trained on {model.training_rows:,} transactions through {date_words(model.until)}. "
@@ -50,4 +51,4 @@ def describe(model: Model, rows: Transactions) -> list[str]:
 
 def needs_retraining(model: Model, rows: Transactions) -> bool:
     """Whether rows that training should have seen have been added or removed since."""
-    return int((rows.time <= model.until).sum()) != model.training_rows
+    return count_where(rows, lambda batch: batch.time <= model.until) != model.training_rows

@@ -11,7 +11,7 @@ from fraudlab.detectors.merchants import Merchants
 from fraudlab.detectors.risk import Risk
 from fraudlab.detectors.risk.learning import learn_risk
 from fraudlab.detectors.surprise import Surprise
-from fraudlab.engine.evidence import completed, gather, payments_of
+from fraudlab.engine.evidence import completed, gather
 from fraudlab.transactions import Transactions
 
 START, DAYS = to_time("2023-01-02"), 200
@@ -43,7 +43,7 @@ def then(rows, time, amount=40.0, **columns):
 
 
 def shared_by(rows):
-    return Surprise().share(payments_of(rows)) | Merchants().share(payments_of(rows))
+    return Surprise().share(rows) | Merchants().share(rows)
 
 
 def evidence_of(rows, learned=None, shared=None):
