@@ -20,7 +20,7 @@ def bands(rows: Transactions) -> Array:
     """[row] -> its two places in a history. A card's first payment counts as one after the longest gap."""
     gap = np.nan_to_num(gaps(rows.time, rows.card), nan=np.inf)
     amount_band = np.searchsorted(AMOUNT_EDGES, rows.amount)
-    return np.c_[amount_band, AMOUNT_BANDS + np.searchsorted(GAP_EDGES, gap, "right")]
+    return np.column_stack([amount_band, AMOUNT_BANDS + np.searchsorted(GAP_EDGES, gap, "right")])
 
 
 def likelihood(histories: Array, which: Array, row_bands: Array) -> Array:

@@ -3,12 +3,16 @@
 Importing this loads hmmlearn, so it is imported only to fit.
 """
 
+import logging
 from typing import Any
 
 import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 
 from fraudlab.transactions import Array
+
+# Its remarks on short sequences and on the priors' pull are not for users.
+logging.getLogger("hmmlearn").setLevel(logging.ERROR)
 
 
 class SequenceHMM(CategoricalHMM):

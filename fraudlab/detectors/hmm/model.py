@@ -1,8 +1,8 @@
 """A card's spending levels, and the hidden Markov model of their sequence."""
 
-import logging
 import warnings
 from collections.abc import Mapping
+from functools import cache
 
 import numpy as np
 
@@ -58,8 +58,6 @@ def fit_model(amounts: Array, edges: Array, states: int) -> Arrays:
     )
     model.startprob_ = np.full(states, 1 / states)
     model.transmat_, model.emissionprob_ = _first_guess(counts + 1, states)
-    # Its remarks on short sequences and on the priors' pull are not for users.
-    logging.getLogger("hmmlearn").setLevel(logging.ERROR)
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         model.fit(sequence[-LONGEST_SEQUENCE:, None])
     return {
@@ -78,9 +76,13 @@ def _first_guess(counts: Array, states: int) -> tuple[Array, Array]:
     States that start alike hardly separate in a few rounds, so each leans to one level and has seeded noise.
     """
     level = np.resize(np.argsort(-counts, kind="stable"), states)
-    noise = np.random.default_rng(0).uniform(0.3, 1.7, (states, len(LEVELS)))
     moves = 0.8 * _normalised(counts[level] / np.bincount(level)[level]) + 0.2 * np.eye(states)
-    return moves, 0.7 * _normalised(counts * noise) + 0.3 * np.eye(len(LEVELS))[level]
+    return moves, 0.7 * _normalised(counts * _noise(states)) + 0.3 * np.eye(len(LEVELS))[level]
+
+
+@cache
+def _noise(states: int) -> Array:
+    return np.random.default_rng(0).uniform(0.3, 1.7, (states, len(LEVELS)))
 
 
 def state_probabilities(windows: Array, model: Mapping[str, Array]) -> Array:

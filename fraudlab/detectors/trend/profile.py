@@ -25,13 +25,13 @@ class TrendClass(IntEnum):
 
 def yearly_totals(card: Transactions, first_year: int, last_year: int) -> Array:
     """Daily spending as [year, day of the year], in date order. Years have 366 places."""
-    payments = card[card.spending]
-    year = payments.day.astype("datetime64[D]").astype("datetime64[Y]")
-    day = payments.day - year.astype("datetime64[D]").astype(np.int64)
+    date = card.day.astype("datetime64[D]")
+    year = date.astype("datetime64[Y]")
+    day = (date - year).astype(np.int64)
     cell = (year.astype(np.int64) + 1970 - first_year) * 366 + day
     size = (last_year - first_year + 1) * 366
-    inside = (cell >= 0) & (cell < size)
-    return np.bincount(cell[inside], payments.amount[inside], size).astype(float).reshape(-1, 366)
+    inside = card.spending & (cell >= 0) & (cell < size)
+    return np.bincount(cell[inside], card.amount[inside], size).astype(float).reshape(-1, 366)
 
 
 def fit_profile(card: Transactions, until: int, tolerance: float) -> Arrays:
