@@ -8,8 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
-from fraudlab.analysis.exports import alerts_table, scores_table
-from fraudlab.clock import DAY, NEVER, end_of_day, start_of_day, to_time
+from fraudlab.analysis.exports import alerts_table, range_of, scores_table
+from fraudlab.clock import DAY, start_of_day, to_time
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.ingest import imports
 from fraudlab.engine.presets import preset as named_preset
@@ -91,10 +91,10 @@ def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, obj
 
 
 def _range(decisions: Decisions, start: Day | None, end: Day | None) -> tuple[int, int]:
-    if start is not None and end is not None and _time(start) > _time(end):
+    first, last = (None if day is None else _time(day) for day in (start, end))
+    if first is not None and last is not None and first > last:
         raise FraudLabError(f"The start, {start}, is after the end, {end}. Swap them.")
-    first = decisions.scored.model.until + 1 if start is None else _time(start)
-    return first, NEVER if end is None else end_of_day(_time(end))
+    return range_of(decisions.scored.model, first, last)
 
 
 def _time(day: Day) -> int:

@@ -6,11 +6,12 @@ import numpy as np
 import polars as pl
 
 from fraudlab.analysis.findings import reasons
-from fraudlab.clock import PERIODS
+from fraudlab.clock import NEVER, PERIODS, end_of_day
 from fraudlab.detectors import CHECKS, COLUMNS
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.detectors.trend.profile import TrendClass, stable_day_names
 from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import profiles_of
 from fraudlab.engine.replay import feed_order
 from fraudlab.transactions import Array, Arrays, Transactions
@@ -49,6 +50,11 @@ def trends_table(rows: Transactions, profiles: Arrays) -> pl.DataFrame:
             "stable_days": pl.Series(stable_days, dtype=pl.String),
         }
     )
+
+
+def range_of(model: Model, first: int | None, last: int | None) -> tuple[int, int]:
+    """From the day `first` through the day `last`: by default, all that follows training."""
+    return model.until + 1 if first is None else first, NEVER if last is None else end_of_day(last)
 
 
 def scores_table(decisions: Decisions, ids: FileIds, start: int, end: int) -> Iterator[pl.DataFrame]:

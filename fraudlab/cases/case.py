@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fraudlab.analysis.findings import reasons
-from fraudlab.cases.grouping import DECLINING, checks_in
+from fraudlab.analysis.raising import DECLINING, checks_in
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.clock import DAY, end_of_day, start_of_day
 from fraudlab.detectors.contract import Scope

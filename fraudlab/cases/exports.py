@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 from fraudlab.analysis.exports import times
+from fraudlab.analysis.raising import checks_in
 from fraudlab.cases.case import Lead, lead_alerts, reason_of
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.filters import Filter, choose
-from fraudlab.cases.grouping import checks_in
 from fraudlab.cases.queue import Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
 from fraudlab.clock import iso
@@ -21,6 +21,8 @@ from fraudlab.store.lists import read_listings
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import Array
 
+_CASES_A_REPORT = 200
+
 
 def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
     """The queue under the workspace's saved settings."""
@@ -28,7 +30,9 @@ def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
     return build_queue(decide(scored), read_casebook(workspace))
 
 
-def cases_table(workspace: Workspace, queue: Queue, chosen: Array | None = None) -> pl.DataFrame:
+def cases_table(
+    workspace: Workspace, queue: Queue, chosen: Array | None = None, progress: Progress = silent
+) -> pl.DataFrame:
     """By default every case, the riskiest first."""
     at = choose(queue, Filter()) if chosen is None else chosen
     cases, book, decisions = queue.cases, queue.book, queue.decisions
@@ -42,6 +46,12 @@ def cases_table(workspace: Workspace, queue: Queue, chosen: Array | None = None)
     rulings = [book.latest.get(number) for number in numbers]
     spans = zip(cases.card[at].tolist(), cases.start[at].tolist(), cases.end[at].tolist(), strict=True)
     current = name_of(workspace, decisions.settings, decisions.scored.model)
+
+    reasons = []
+    for done, index in enumerate(at.tolist()):
+        if not done % _CASES_A_REPORT:
+            progress("Writing the reasons", done / len(at))
+        reasons.append(reason_of(queue, index, leads.get(index)))
 
     def texts(values: list[str]) -> pl.Series:
         return pl.Series(values, dtype=pl.String)
@@ -58,7 +68,7 @@ def cases_table(workspace: Workspace, queue: Queue, chosen: Array | None = None)
             "alerts": cases.alerts[at],
             "alerts_since_verdict": queue.later_alerts[at],
             "detectors": texts([";".join(checks_in(bits)) for bits in cases.checks[at].tolist()]),
-            "reason": texts([reason_of(queue, index, leads.get(index)) for index in at.tolist()]),
+            "reason": texts(reasons),
             "settings": texts([book.cases[n].settings_name if n else current for n in numbers]),
             "decided_by": texts([ruling.user if ruling else "" for ruling in rulings]),
             "decided_at": pl.from_epoch(pl.Series([r.time if r else None for r in rulings], dtype=pl.Int64)),

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
+from fraudlab.analysis.raising import bits_of
 from fraudlab.card_numbers import full_number, mask
-from fraudlab.cases.grouping import bits_of
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.clock import NEVER
 from fraudlab.detectors import DETECTOR_OF

@@ -1,14 +1,17 @@
-"""Which alerts belong together, which payments they cover, and which checks raised them."""
+"""Which alerts belong together, which payments they cover, and which are snoozed."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import product
 
 import numpy as np
 
+from fraudlab.analysis.raising import BITS
+from fraudlab.analysis.raising import DECLINING as DECLINING
+from fraudlab.analysis.raising import bits_of as bits_of
+from fraudlab.analysis.raising import raising_checks as raising_checks
 from fraudlab.clock import DAY, period_of
-from fraudlab.detectors import CHECKS
-from fraudlab.detectors.contract import Decision, Scope
+from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.own import Own, rules_hitting
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.store.snoozes import Snooze
@@ -22,37 +25,10 @@ LONGEST_DAYS = 28
 OWN_RULE = "own:"
 """Followed by its name, this stands for one own rule where a snooze names a check."""
 
-BITS = {name: 1 << place for place, name in enumerate(CHECKS)}
-"""A set of checks is one number, with a bit for each."""
-DECLINING = sum(BITS[name] for name, check in CHECKS.items() if check.decision is Decision.DECLINE)
-
-
-def bits_of(checks: Iterable[str]) -> int:
-    return sum(BITS.get(name, 0) for name in set(checks))
-
-
-def checks_in(bits: int) -> list[str]:
-    return [name for name, bit in BITS.items() if bits & bit]
-
 
 def moment(card: Array | int, time: Array | int) -> Array:
     """A card and a time as one number, which sorts as the rows do."""
     return (np.asarray(card, np.int64) << 40) + time
-
-
-def raising_checks(decisions: Decisions, alerts: Alerts) -> Array:
-    """For each alert, the set of checks that raised it."""
-    bits = np.zeros(len(alerts), np.int64)
-    for scope in Scope:
-        at = np.flatnonzero(alerts.scope == scope)
-        positions, found = alerts.position[at], np.zeros(len(at), np.int64)
-        for check in decisions.alerting:
-            if check.scope == scope:
-                found[decisions.flags[check.name][positions]] |= BITS[check.name]
-        bits[at] = found
-    if decisions.scored.lists:
-        bits[decisions.scored.trusted[alerts.position]] &= DECLINING
-    return bits
 
 
 def snoozed(decisions: Decisions, alerts: Alerts, bits: Array, snoozes: Sequence[Snooze]) -> Array:

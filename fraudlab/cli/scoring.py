@@ -6,10 +6,10 @@ from pathlib import Path
 
 import click
 
-from fraudlab.analysis.exports import alerts_table, scores_table
+from fraudlab.analysis.exports import alerts_table, range_of, scores_table
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.clock import NEVER, date_words, end_of_day, to_time
+from fraudlab.clock import date_words, to_time
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.stored.faults import fault_notes
 from fraudlab.engine.stored.inputs import read_inputs
@@ -51,10 +51,7 @@ def score(
         inputs = read_inputs(opened)
         rows, model = inputs.rows, inputs.model
         settings = chosen_settings(inputs.choice, model, preset_name, changes, budget)
-        start, end = (
-            to_time(first) if first else model.until + 1,
-            end_of_day(to_time(last)) if last else NEVER,
-        )
+        start, end = range_of(model, *(to_time(day) if day else None for day in (first, last)))
         with progress_bar() as progress:
             decisions = decide(score_inputs(opened, inputs, settings, progress))
         write_table(scores_table(decisions, partial(file_ids, opened), start, end), output)

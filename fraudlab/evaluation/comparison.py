@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fraudlab.analysis.raising import bits_of, raising_checks
 from fraudlab.detectors import DETECTORS
-from fraudlab.detectors.contract import Decision, Detector, Scope
+from fraudlab.detectors.contract import Detector, Scope
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.evaluation.counting import Counts, Flags, count
 from fraudlab.evaluation.report import alerts_within, live_range
@@ -47,8 +48,11 @@ def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
     alerts = alerts_within(sample, decisions)
     only = alerts[~np.isin(_identity(alerts), _identity(other.alerts))]
     only = only[np.argsort(-np.nan_to_num(decisions.values["risk"][only.position]), kind="stable")]
+    raised_by = raising_checks(decisions, alerts)
     by_detector = {
-        detector: count(sample, _flags(sample, alerts[_raised_by(decisions, detector, alerts)]))
+        detector: count(
+            sample, _flags(sample, alerts[raised_by & bits_of(c.name for c in detector.checks) > 0])
+        )
         for detector in DETECTORS
         if detector.checks and any(detector.in_use(each.settings) for each in (decisions, other))
     }
@@ -59,15 +63,6 @@ def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
 
 def _identity(alerts: Alerts) -> Array:
     return alerts.position * len(Scope) + alerts.scope
-
-
-def _raised_by(decisions: Decisions, detector: Detector, alerts: Alerts) -> Array:
-    raised, doubted = np.zeros(len(alerts), bool), ~decisions.scored.trusted[alerts.position]
-    for check in decisions.alerting:
-        if check in detector.checks:
-            flagged = (alerts.scope == check.scope) & decisions.flags[check.name][alerts.position]
-            raised |= flagged if check.decision is Decision.DECLINE else flagged & doubted
-    return raised
 
 
 def _flags(sample: Sample, alerts: Alerts) -> Flags:

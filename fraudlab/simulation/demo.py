@@ -15,6 +15,7 @@ from fraudlab.lists import ListKind
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.simulation.cards import Card, simulate_card
 from fraudlab.simulation.plan import Plan
+from fraudlab.simulation.workspaces import move_into_place
 from fraudlab.store.lists import Listing, add_listings
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
@@ -28,6 +29,7 @@ _SELDOM_USED = replace(_RARE, first_card=32, cards=2, activity=0.004)
 _NEW = replace(_RARE, first_card=34, years=1, activity=0.003, scenarios=())
 """Too short a history for the HMM, so a checkout asks the security questions."""
 _FORGED = replace(_RARE, first_card=35, years=1)
+_PLANS = (PLAN, _SELDOM_USED, _NEW, _FORGED)
 _REPLAY_START = new_year(PLAN.test_year) * DAY
 _MARK = "demo"
 TRAINING = TrainingOptions(until=_REPLAY_START - 1, jobs=1)
@@ -37,12 +39,13 @@ def demo_path() -> Path:
     return paths.data_folder() / f"Demo{paths.WORKSPACE_SUFFIX}"
 
 
-def is_demo(workspace: Workspace) -> bool:
-    return bool(read_state(workspace, _MARK))
+def simulated_cards(workspace: Workspace) -> range:
+    """The codes of the demo's own cards. They were imported first, and a code is never given out again."""
+    return range(sum(plan.cards for plan in _PLANS) if read_state(workspace, _MARK) else 0)
 
 
 def demo_cards(progress: Progress = silent) -> list[Card]:
-    wanted = [(plan, number) for plan in (PLAN, _SELDOM_USED, _NEW, _FORGED) for number in plan.card_numbers]
+    wanted = [(plan, number) for plan in _PLANS for number in plan.card_numbers]
     cards = []
     for done, (plan, number) in enumerate(wanted):
         progress("Simulating cards", done / len(wanted))
@@ -73,11 +76,7 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
                 add_listings(workspace, _listings(cards))
             train_workspace(draft, TRAINING, portion(progress, 0.3, 0.9))
             score_workspace(draft, progress=portion(progress, 0.9, 1))
-            # Another start may have finished first.
-            if not path.exists():
-                # SQLite would apply the log of a deleted demo to this one.
-                Path(f"{path}-wal").unlink(missing_ok=True)
-                draft.replace(path)
+            move_into_place(draft, path)
     except OSError as error:
         raise FileError(
             f"The demo cannot be written to {path.parent}: {error.strerror or error}. Check the folder and "

@@ -31,21 +31,27 @@ def simulate_workspace(path: Path, plan: Plan, scratch: Path, progress: Progress
     """Trains on the clean years, which leaves those with fraud to replay, tune and evaluate."""
     from fraudlab.simulation.writing import write_simulation
 
-    _refuse_existing(path)
+    if path.exists():
+        raise _taken(path)
     source, draft = scratch / "Simulated cards.parquet", scratch / f"draft{path.suffix}"
     written = write_simulation(source, plan, portion(progress, 0, 0.15))
     import_files(draft, [source], progress=portion(progress, 0.15, 0.35))
     until = new_year(plan.fraud_years.start) * DAY - 1 if plan.clean_years else None
     summary = train_and_score(draft, TrainingOptions(until), portion(progress, 0.35, 1))
-    _refuse_existing(path)
-    # SQLite would apply the log of a deleted workspace to this one.
-    Path(f"{path}-wal").unlink(missing_ok=True)
-    draft.replace(path)
+    if not move_into_place(draft, path):
+        raise _taken(path)
     return f"Simulated {written.rows:,} transactions, {written.frauds:,} of them fraud. {summary[0]}"
 
 
-def _refuse_existing(path: Path) -> None:
+def move_into_place(draft: Path, path: Path) -> bool:
+    """Unless a file has come there meanwhile, which may hold someone's verdicts. Returns whether it was moved."""
     if path.exists():
-        raise FileError(
-            f"{path} exists, and may hold someone's verdicts. Choose a new name for the workspace."
-        )
+        return False
+    # SQLite would apply the log of a deleted workspace to this one.
+    Path(f"{path}-wal").unlink(missing_ok=True)
+    draft.replace(path)
+    return True
+
+
+def _taken(path: Path) -> FileError:
+    return FileError(f"{path} exists, and may hold someone's verdicts. Choose a new name for the workspace.")

@@ -62,6 +62,12 @@ def test_a_payment_is_declined_at_the_first_stage_that_it_fails(card, change, ex
     assert words in passage.stages[-1].text
 
 
+def test_the_lengths_that_a_refusal_names_are_those_accepted():
+    # Zeros in front change nothing in the Luhn test.
+    accepted = [length for length in range(2, 25) if CardDetails.of_number("18".zfill(length)).valid]
+    assert f"{accepted[0]} to {accepted[-1]} digits" in CardDetails.of_number("18").text
+
+
 @pytest.mark.parametrize("number", ["49927398716", "4577044401759066"])
 def test_the_papers_numbers_pass_and_are_not_kept(number):
     details = CardDetails.of_number(number)

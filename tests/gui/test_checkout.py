@@ -116,3 +116,14 @@ def test_in_a_replay_the_time_stops_at_the_cursor_and_hidden_names_stay_hidden(w
     form.time.setDateTime(form.time.dateTime().addDays(5))
     assert form.payment().time == desk.player.cursor.time
     assert form.card.currentText() == f"Card {desk.selection.card + 1}"
+
+
+def test_a_card_imported_into_the_demo_gets_no_made_up_pin(open_checkout, monkeypatch):
+    monkeypatch.setattr(checkout, "simulated_cards", lambda _: range(4))
+    form = open_checkout().form
+    form.card.setCurrentIndex(4)
+    assert (form.credentials, form.pin.isVisible(), form.pin_outcome.isVisible()) == (None, False, True)
+    form.details.setCurrentText("Wrong")
+    form.card.setCurrentIndex(3)
+    assert (form.pin.isVisible(), form.pin_outcome.isVisible()) == (True, False)
+    assert form.payment().details.valid and form.payment().pin_is_right

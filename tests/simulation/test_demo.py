@@ -1,4 +1,6 @@
+import shutil
 from collections import Counter
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -9,11 +11,13 @@ from fraudlab.detectors.belief import BELIEF, LUHN
 from fraudlab.detectors.rules.checks import CARD_SCORE, RULES
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.ingest.imports import import_files
 from fraudlab.engine.presets import preset
+from fraudlab.engine.stored.inputs import read_rows
 from fraudlab.engine.stored.scoring import score_workspace
 from fraudlab.errors import CancelledError
 from fraudlab.simulation.cards import breach_of
-from fraudlab.simulation.demo import PLAN, build_demo, demo_cards, is_demo
+from fraudlab.simulation.demo import PLAN, build_demo, demo_cards, simulated_cards
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.store.workspace import Workspace
 
@@ -45,9 +49,14 @@ def test_the_demo_opens_already_scored_with_a_year_to_replay(demo, scored):
     assert set(np.unique(scored.evidence["trend_class"][scored.live])) >= set(TrendClass)
 
 
-def test_only_the_demo_says_that_it_is(demo, tmp_path):
-    with Workspace.open(demo) as workspace, Workspace.open(tmp_path / "a.fraudlab", create=True) as other:
-        assert (is_demo(workspace), is_demo(other)) == (True, False)
+def test_only_the_demos_own_cards_count_as_simulated(demo, scored, tmp_path):
+    (tmp_path / "own.csv").write_text("card,date,amount\n0 first by name,2024-01-25,20.00\n")
+    added_to, other = Path(shutil.copy(demo, tmp_path)), tmp_path / "other.fraudlab"
+    for path, expected in ((added_to, list(scored.rows.names["card"])), (other, [])):
+        import_files(path, [tmp_path / "own.csv"])
+        with Workspace.open(path) as workspace:
+            names = read_rows(workspace).names["card"]
+            assert [names[card] for card in simulated_cards(workspace)] == expected
 
 
 def test_every_scenario_strikes_two_cards_in_the_replay():

@@ -15,18 +15,19 @@ from fraudlab.gui.checkout.stages import Questions, StageList
 from fraudlab.gui.parts.dialogs import Dialog
 from fraudlab.gui.parts.findings_view import FindingsView
 from fraudlab.gui.parts.widgets import Text, button, column, describe, framed, row, set_colour
+from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
-from fraudlab.simulation.demo import is_demo
+from fraudlab.simulation.demo import simulated_cards
 from fraudlab.store.workspace import Workspace
 
 STAGE_MILLISECONDS = 350
 _INVITATION = "Describe a payment and press Pay. Nothing is stored."
 
 
-def _is_demo(path: Path) -> bool:
+def _simulated_in(path: Path) -> range:
     with Workspace.open(path) as workspace:
-        return is_demo(workspace)
+        return simulated_cards(workspace)
 
 
 class CheckoutDialog(Dialog):
@@ -42,7 +43,6 @@ class CheckoutDialog(Dialog):
         self.form, self.stages, self.questions = PaymentForm(desk), StageList(), Questions()
         self.outcome, self.note = Text(bold=True, scale=1.35), Text(wrap=True)
         self.findings = FindingsView("What each check found")
-        self.findings.setPlaceholderText("What each check finds appears here.")
         self.every_flag = QCheckBox("Challenge on any flag")
         self.every_flag.setChecked(True)
         self.every_flag.toggled.connect(self._clear)
@@ -66,9 +66,9 @@ class CheckoutDialog(Dialog):
         self.questions.answered.connect(self._answer)
         self._clear()
         self.form.setEnabled(False)
-        self._reading.run(partial(_is_demo, desk.path), self._begin)
+        self._reading.run(partial(_simulated_in, desk.path), self._begin)
 
-    def _begin(self, simulated: bool) -> None:
+    def _begin(self, simulated: range) -> None:
         self.form.set_simulated(simulated)
         self.form.setEnabled(True)
         self.form.amount.setFocus()
@@ -81,6 +81,7 @@ class CheckoutDialog(Dialog):
         self._passage, self._reached = None, 0
         self.stages.show_stages([])
         self.findings.show_findings([])
+        self.findings.setPlaceholderText("What each check finds appears here.")
         self.questions.hide()
         self._say("", _INVITATION, theme.colours().faint)
 
@@ -90,10 +91,8 @@ class CheckoutDialog(Dialog):
             set_colour(label, colour)
 
     def _refuse(self, error: Exception) -> None:
-        if not isinstance(error, FraudLabError):
-            self._clear()
-            raise error
-        self._say("", str(error), theme.colours().alert)
+        self._clear()
+        self._say("", refusal_words(error), theme.colours().alert)
 
     def _preauthorise(self) -> None:
         self._clear()
@@ -150,6 +149,7 @@ class CheckoutDialog(Dialog):
     def _conclude(self, passage: Passage) -> None:
         colours = theme.colours()
         self.stages.show_stages(passage.stages, "Not reached")
+        self.findings.setPlaceholderText("The payment did not reach the detectors.")
         self._preauthorised.settle(passage)
         outcomes = ("Approved", colours.good), ("Challenged", colours.warning), ("Declined", colours.alert)
         outcome, colour = outcomes[passage.decision]

@@ -47,7 +47,7 @@ class PaymentForm(QWidget):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._simulated, cursor = desk, False, desk.player.cursor
+        self._desk, self._simulated, cursor = desk, range(0), desk.player.cursor
         arrived = desk.timeline.rank[desk.rows.bounds[:-1]] < cursor.arrived
         self._cards = np.union1d(desk.rows.cards[arrived], [desk.selection.card]).tolist()
         self.card = _choice([desk.card_name(card) for card in self._cards], "Type to find a card")
@@ -85,15 +85,12 @@ class PaymentForm(QWidget):
     @property
     def credentials(self) -> Credentials | None:
         """Only simulated cardholders have any."""
-        name = self._desk.rows.names["card"][self._cards[self.card.currentIndex()]]
-        return credentials_of(name) if self._simulated else None
+        card = self._cards[self.card.currentIndex()]
+        return credentials_of(self._desk.rows.names["card"][card]) if card in self._simulated else None
 
-    def set_simulated(self, simulated: bool) -> None:
-        self._simulated = simulated
-        self._form.setRowVisible(self._pin_row, simulated)
-        for outcome in (self.details, self.pin_outcome, self.balance):
-            self._form.setRowVisible(outcome, not simulated)
-        self._show_pin()
+    def set_simulated(self, cards: range) -> None:
+        self._simulated = cards
+        self._ask_credentials()
 
     def payment(self) -> TriedPayment:
         if self.card.currentText() != self.card.itemText(self.card.currentIndex()):
@@ -145,7 +142,6 @@ class PaymentForm(QWidget):
             form.addRow(label, field)
         describe(self.pin, "PIN")
         form.addRow("PIN", self._pin_row)
-        self.set_simulated(False)
         self.setFixedWidth(theme.px(330))
         for box in self.findChildren(QComboBox):
             box.currentTextChanged.connect(self.edited)
@@ -164,9 +160,15 @@ class PaymentForm(QWidget):
             box.addItems(usual_names(history, column))
             box.setCurrentIndex(0)
         self.balance.setCurrentIndex(int(np.isnan(credit_left(history))))
-        self._show_pin()
+        self._ask_credentials()
 
-    def _show_pin(self) -> None:
-        if credentials := self.credentials:
+    def _ask_credentials(self) -> None:
+        """A simulated cardholder types a PIN. For any other card the user chooses the outcomes."""
+        credentials = self.credentials
+        self._form.setRowVisible(self._pin_row, bool(credentials))
+        for outcome in (self.details, self.pin_outcome, self.balance):
+            self._form.setRowVisible(outcome, not credentials)
+        if credentials:
+            self.details.setCurrentIndex(0)
             self.pin.setText(credentials.pin)
             self.pin_hint.setText(f"made up: {credentials.pin}")

@@ -4,6 +4,7 @@ import math
 
 from fraudlab.clock import time_words
 from fraudlab.detectors.contract import Decision
+from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.transactions import Transactions
 
@@ -27,3 +28,15 @@ def money(rows: Transactions, position: int) -> str:
 def decision_colour(decision: int) -> str:
     colours = theme.colours()
     return (colours.faint, colours.warning, colours.alert)[Decision(decision)]
+
+
+def merchant_words(rows: Transactions, position: int) -> str:
+    """The category stands in where the file names no merchant."""
+    return rows.name("merchant", position) or rows.name("category", position)
+
+
+def refusal_words(error: Exception) -> str:
+    """For showing in place. A fault is no refusal, and goes on to the window's error dialog."""
+    if not isinstance(error, FraudLabError):
+        raise error
+    return str(error)

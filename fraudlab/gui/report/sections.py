@@ -14,7 +14,7 @@ from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.risk import causes
 from fraudlab.gui.casework.looks import status_colour
 from fraudlab.gui.parts.table import Cell, Field
-from fraudlab.gui.parts.words import decision_colour, money, risk_words, when
+from fraudlab.gui.parts.words import decision_colour, merchant_words, money, risk_words, when
 from fraudlab.gui.report import markup
 from fraudlab.gui.theme import LIGHT
 from fraudlab.plurals import counted
@@ -119,7 +119,7 @@ def payments(report: CaseReport) -> str:
         why = reasons_by(decisions, at, view.cursor.time) if judged else []
         return (
             when(rows, at),
-            markup.Noted(rows.name("merchant", at) or rows.name("category", at), "; ".join(why)),
+            markup.Noted(merchant_words(rows, at), "; ".join(why)),
             Cell(money(rows, at), bold=bool(judged and decision)),
             risk_words(decisions.values["risk"][at]),
             Cell(decision.name.lower(), decision_colour(decision), bool(decision))
@@ -141,7 +141,7 @@ def reasons(report: CaseReport) -> str:
     if at is None:
         return ""
     rows = decisions.rows
-    place = rows.name("merchant", at) or rows.name("category", at)
+    place = merchant_words(rows, at)
     payment = f"For the payment of {money(rows, at)} on {when(rows, at)}{f' at {place}' * bool(place)}."
     payment += "\nA check that fails raises an alert only if the settings say so."
     lines = []
