@@ -9,7 +9,7 @@ from fraudlab.clock import span_words
 @dataclass(frozen=True)
 class Figure:
     name: str
-    """An attribute of `Counts`, or of `Line` for a ranking figure."""
+    """An attribute of `Counts`, or of `Performance` for a ranking figure."""
     title: str
     help: str
     words: Callable[[float], str]
@@ -47,6 +47,16 @@ COUNTED = (
     ),
 )
 RANKED = (
-    Figure("average_precision", "Average precision", "The area under the precision-recall curve.", _DECIMAL),
-    Figure("card_precision", "Card precision", "The share of each day's top cards that had fraud.", _SHARE),
+    Figure(
+        "average_precision",
+        "Average precision",
+        "How well frauds rank above the rest, whatever the threshold: the area under the curve. 1 is best.",
+        _DECIMAL,
+    ),
+    Figure(
+        "card_precision",
+        "Card precision",
+        "The share of each day's highest-ranked cards that had fraud.",
+        _SHARE,
+    ),
 )

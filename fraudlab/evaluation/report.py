@@ -22,7 +22,7 @@ from fraudlab.transactions import Array, Arrays, is_absent
 
 WHAT_LABELS_ADD = (
     "No payment in this range is labelled as fraud, so only alert volumes can be counted. A fraud column in the "
-    "file, or your verdicts, would add frauds caught, false alarms, timeliness, loss, precision and money lost."
+    "file, or your verdicts, would add frauds caught, false alarms, the time to an alert and the money lost."
 )
 
 

@@ -72,7 +72,7 @@ class Proposal:
             return ""
         return (
             f"More fraud would go through: {after.money_lost:,.0f} lost, against {before.money_lost:,.0f} now. "
-            "If that matters more than the false alarms saved, tune by loss or ask for a higher TP%."
+            "If that matters more than the false alarms saved, tune by loss or ask for more frauds caught."
         )
 
 

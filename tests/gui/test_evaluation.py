@@ -32,13 +32,21 @@ def test_the_table_has_every_method_and_agrees_with_a_plain_count(window, page):
     fraud, whole = desk.rows.fraud[live] == 1, row_of(page.measures, 0)
     methods = column_of(page.measures, "Method")
     assert {"All alerts", "HMM", "Belief", "Weekly baseline", "Rolling baseline"} < set(methods)
-    assert whole["TP%"] == f"{(desk.decisions.decision[live] > 0)[fraud].mean():.1%}"
+    assert whole["Frauds\ncaught"] == f"{(desk.decisions.decision[live] > 0)[fraud].mean():.1%}"
     assert (
-        whole["Average\nprecision"]
+        whole["Ranking\nquality"]
         == f"{average_precision_score(fraud, desk.decisions.values['risk'][live]):.3f}"
     )
     click_row(page.measures, methods.index("HMM"))
     assert column_of(page.curves.key, "At its threshold") == ["HMM drop"]
+
+
+def test_the_papers_terms_are_in_the_tooltips_and_not_on_the_page(page):
+    fields = (*page.measures.fields, *page.curves.key.fields)
+    on_show = " ".join([page.summary.text(), *(field.title for field in fields)]).lower()
+    for term in ("tp%", "recall", "timeliness", "average precision", "card precision"):
+        assert term not in on_show
+        assert any(term in field.help.lower() for field in fields)
 
 
 def test_the_point_moves_with_its_slider_before_it_is_let_go(qtbot, window, page):
@@ -51,7 +59,7 @@ def test_the_point_moves_with_its_slider_before_it_is_let_go(qtbot, window, page
         flagged = desk.decisions.values["risk"][live] > desk.tuning.settings["risk.threshold"]
         fraud, ((recall,), (precision,)) = desk.rows.fraud[live] == 1, page.curves.points[0].getData()
         assert (recall, precision) == pytest.approx((flagged[fraud].mean(), fraud[flagged].mean()))
-        assert row_of(page.curves.key, 0)["Recall"] == f"{recall:.1%}"
+        assert row_of(page.curves.key, 0)["Caught"] == f"{recall:.1%}"
         recalls.append(recall)
     let_go(handle)
     assert recalls[0] < recalls[1]
@@ -100,14 +108,14 @@ def test_a_proposal_is_applied_only_on_request_and_can_be_undone(qtbot, window, 
     tuner = dialog(qtbot, window, TuningDialog)
     tuner.aim.setCurrentText("The least loss")
     search(qtbot, tuner)
-    loss = row_of(tuner.table, column_of(tuner.table, "").index("Loss"))
+    loss = row_of(tuner.table, column_of(tuner.table, "").index("Loss score"))
     assert float(loss["Later dates\nafter"]) < float(loss["Later dates\nbefore"])
     assert tuner.changes.text().startswith("Proposed: Risk from 100 to")
     assert tuning.settings["risk.threshold"] == 1
     later = tuner.end.date().addDays(1).toString("yyyy-MM-dd")
     click(tuner, "Apply")
     type_into(page.start, later)
-    assert row_of(measured(qtbot, window, page).measures, 0)["Loss"] == loss["Later dates\nafter"]
+    assert row_of(measured(qtbot, window, page).measures, 0)["Loss\nscore"] == loss["Later dates\nafter"]
     click(window, "Undo")
     assert tuning.settings["risk.threshold"] == 1
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES
 from fraudlab.evaluation.ranking import Curve
 from fraudlab.evaluation.report import Performance
 from fraudlab.gui import theme
+from fraudlab.gui.evaluation.headings import field_of
 from fraudlab.gui.parts.plot import Plot
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import describe, row
@@ -32,11 +34,11 @@ class Curves(QWidget):
     def __init__(self) -> None:
         super().__init__()
         colours = theme.colours()
-        self.plot = Plot("Precision-recall curves", "Precision", "Recall: the share of frauds caught")
+        self.plot = Plot("Precision-recall curves", "Alerts right", "Frauds caught")
         describe(
             self.plot,
             "Precision-recall curves",
-            "Each mark is a check's threshold, and moves with its slider",
+            "Precision against recall. Each mark is a check's threshold, and moves with its slider",
         )
         self.plot.setRange(xRange=(-0.03, 1.06), yRange=(-0.06, 1.06), padding=0)
         for side in ("left", "bottom"):
@@ -51,8 +53,8 @@ class Curves(QWidget):
         fields = (
             Field("", 24),
             Field("At its threshold"),
-            Field("Recall", 54, True),
-            Field("Precision", 66, True),
+            replace(field_of("tp_rate", 56), title="Caught"),
+            replace(field_of("precision", 56), title="Right"),
         )
         self.key = Table("The curves", fields)
         self.key.setFixedWidth(theme.px(325))

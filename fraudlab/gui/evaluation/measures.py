@@ -6,10 +6,12 @@ from fraudlab.evaluation.baselines import BASELINES
 from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Performance, Report
 from fraudlab.gui import theme
+from fraudlab.gui.evaluation.headings import field_of
 from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
 
 WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)
+_WIDTHS = {"loss": 48, "time_to_first_alert": 60, "money_lost": 68, "card_precision": 66}
 _METHOD = Field(
     "Method", help="All alerts are those really raised. A detector counts all its flags, ticked or not."
 )
@@ -32,10 +34,7 @@ def _row(line: Performance, figures: Sequence[Figure], title: str, bold: bool) -
 
 class Measures(Table):
     def __init__(self) -> None:
-        fields = (
-            Field(each.title.replace(" ", "\n", 1), 68 if each.name == "timeliness" else 61, True, each.help)
-            for each in WITH_LABELS
-        )
+        fields = (field_of(each.name, _WIDTHS.get(each.name, 56)) for each in WITH_LABELS)
         super().__init__("Measures", (_METHOD, *fields))
 
     def show_report(self, report: Report, whole: Performance, current: int) -> None:

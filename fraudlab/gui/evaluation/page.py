@@ -7,7 +7,6 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from fraudlab.clock import days_words, start_of_day
-from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Report, count_alerts
 from fraudlab.gui.evaluation.curves import THRESHOLD_OF, Curves, with_thresholds
@@ -17,6 +16,7 @@ from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.dates import DateBox
 from fraudlab.gui.parts.widgets import Line, Text, button, column, row
+from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
@@ -24,8 +24,7 @@ from fraudlab.plurals import counted
 
 REST_MILLISECONDS = 200
 READING = (
-    "A detector's row counts all its flags, ticked or not. A day's or week's flag covers all its payments, "
-    "but late. Point at a heading for more."
+    "A detector's row counts all its flags, ticked or not. A day's or week's flag covers its payments, late."
 )
 
 
@@ -135,9 +134,7 @@ class EvaluationPage(Panel):
 
     def _refuse(self, error: Exception) -> None:
         self.working.hide()
-        if not isinstance(error, FraudLabError):
-            raise error
-        self._say(str(error))
+        self._say(refusal_words(error))
 
     def _cancelled(self) -> None:
         self._rest.stop()
@@ -151,7 +148,8 @@ class EvaluationPage(Panel):
         sample, labelled = evaluation.sample, evaluation.labelled and not hidden
         text = counted(len(sample), "payment")
         if labelled:
-            text += f", {counted(len(sample.frauds), 'fraud')}  ·  card precision at {report.top} a day"
+            top = f"{report.top} riskiest" if report.top > 1 else "riskiest"
+            text += f", {counted(len(sample.frauds), 'fraud')}  ·  top cards: each day's {top}"
         if (sample.start, start_of_day(sample.end)) != (self.start.seconds(), self.end.seconds()):
             text = f"{days_words(sample.start, sample.end)}: {text}"
         self.summary.setText(text)

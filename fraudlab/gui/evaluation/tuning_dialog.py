@@ -13,17 +13,19 @@ from fraudlab.evaluation.figures import COUNTED
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal, tune, tuning_range
 from fraudlab.gui import theme
+from fraudlab.gui.evaluation.headings import plain_title
 from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.parts.dates import DateBox
 from fraudlab.gui.parts.dialogs import Dialog
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import Text, button, column, describe, framed, row, set_colour
+from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
 from fraudlab.settings import Setting, Settings
 
 _AIMS = {
-    "The best TP/FP, as in the trend paper": Aim.RATIO,
+    "The most frauds caught for each false alarm": Aim.RATIO,
     "The least loss": Aim.LOSS,
     "An alert budget, which needs no labels": Aim.BUDGET,
 }
@@ -91,6 +93,7 @@ class TuningDialog(Dialog):
         for name, field in (("Goal", self.aim), ("Catch at least", self.least_tp), ("At most", self.budget)):
             describe(field, name)
             form.addRow(name, field)
+        describe(self.aim, "Goal", "Frauds caught for each false alarm is the trend paper's TP/FP.")
         form.addRow("Tune on", row(self.start, Text("to"), self.end, None))
         edits = self.aim.currentIndexChanged, self.least_tp.valueChanged, self.budget.valueChanged
         for edited in (*edits, self.start.dateChanged, self.end.dateChanged):
@@ -126,9 +129,7 @@ class TuningDialog(Dialog):
 
     def _refuse(self, error: Exception) -> None:
         self.working.hide()
-        if not isinstance(error, FraudLabError):
-            raise error
-        self.warning.setText(str(error))
+        self.warning.setText(refusal_words(error))
 
     def _show(self, proposal: Proposal) -> None:
         self._proposal, tuned, later = proposal, proposal.tuned_on, proposal.later
@@ -145,7 +146,7 @@ class TuningDialog(Dialog):
         looks = ("", False), ("", True), (theme.colours().faint, False), (theme.colours().faint, False)
         rows: list[Row] = [
             [
-                figure.title,
+                plain_title(figure),
                 *(
                     Cell(figure.text(getattr(counts, figure.name) if counts else None), *look)
                     for counts, look in zip(sides, looks, strict=True)
