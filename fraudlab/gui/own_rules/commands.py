@@ -15,5 +15,5 @@ def install(window: Window) -> None:
         dialog.show()
         dialog.activateWindow()
 
-    about = 'Such as "more than 3 payments under 2.00 in 10 minutes".'
+    about = 'Such as "more than 3 payments under 5.00 in an hour".'
     window.command("Thresholds", "Own rules…", show, "Ctrl+R", about)

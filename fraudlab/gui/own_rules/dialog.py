@@ -14,7 +14,7 @@ from fraudlab.detectors.own.rulebook import Broken, Entry, with_rule
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.errors import SettingError
 from fraudlab.gui import theme
-from fraudlab.gui.own_rules.form import BURST, SMALL, RuleForm
+from fraudlab.gui.own_rules.form import BURST, BURST_BY_DATES, SMALL, RuleForm
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.own_rules.trial_view import TrialView
 from fraudlab.gui.parts.dialogs import Dialog, confirm, show_message
@@ -24,6 +24,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.window import Window
 from fraudlab.settings import Settings
 
+SWITCHED_OFF = " It is switched off, so it raises no alert."
 STATE_HELP = "A muted rule flags but raises no alert, since its check is not ticked in the Thresholds panel."
 
 
@@ -95,14 +96,15 @@ class RulesDialog(Dialog):
             self._leave(partial(self._open, chosen))
 
     def _open(self, entry: Entry | None = None) -> None:
-        """A new rule, or a broken one, starts from an example and is switched off."""
+        """A new rule, or a broken one, starts from an example."""
         taken = {rule.name.casefold() for rule in self._keeping.rules}
         name = entry.name if entry else next(f"Rule {n}" for n in count(1) if f"rule {n}" not in taken)
         self._opened = entry
         names = self._desk.stored.rows.names if self._desk.ready else {}
         self.form.names = {**names, "card": ()} if self._desk.names_hidden else names
+        self.form.burst = BURST if self._desk.ready and self._desk.rows.timed.any() else BURST_BY_DATES
         self.form.show_rule(
-            entry if isinstance(entry, Rule) else Rule(name, False, when=(SMALL,), recent=(BURST,))
+            entry if isinstance(entry, Rule) else Rule(name, when=(SMALL,), recent=(self.form.burst,))
         )
         self._edited()
         self._unsaved = False
@@ -113,7 +115,7 @@ class RulesDialog(Dialog):
     def _edited(self) -> None:
         try:
             self._draft = self.form.read()
-            self._say(sentence(self._draft))
+            self._say(sentence(self._draft) + SWITCHED_OFF * (not self._draft.on))
         except SettingError as error:
             self._draft = None
             self._say(str(error), amiss=True)

@@ -12,8 +12,10 @@ from fraudlab.gui import theme
 from fraudlab.gui.own_rules.clauses import Clause, ConditionClause, RecentClause
 from fraudlab.gui.parts.widgets import Text, button, choice_box, column, row, text_box
 
-SMALL = Condition("amount", "is under", (2,))
-BURST = Recent("count", 3, 10, "minutes")
+SMALL = Condition("amount", "is under", (5,))
+BURST = Recent("count", 3, 60, "minutes")
+BURST_BY_DATES = Recent("count", 3, 24, "hours")
+"""For a file with no times of day, on which a look back of under a day abstains."""
 MOST_LINES_IN_VIEW = 6
 
 
@@ -26,6 +28,8 @@ class RuleForm(QWidget):
         self.recents: list[RecentClause] = []
         self.names: Mapping[str, Sequence[str]] = {}
         """To suggest as the user types."""
+        self.burst = BURST
+        """What a new count starts as."""
         self.name, self.on = text_box("The rule's name"), QCheckBox("Switched on")
         self.name.setMaxLength(LONGEST_NAME)
         self.decision = choice_box("Decision", {word.capitalize(): word for word in DECISIONS})
@@ -38,7 +42,7 @@ class RuleForm(QWidget):
             button("Add a condition", lambda: self._added(ConditionClause(SMALL, self.names))),
             button(
                 "Add a count or sum",
-                lambda: self._added(RecentClause(BURST)),
+                lambda: self._added(RecentClause(self.burst)),
                 "Of the card's recent payments",
             ),
         )

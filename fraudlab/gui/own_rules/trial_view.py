@@ -14,7 +14,7 @@ from fraudlab.gui import theme
 from fraudlab.gui.parts.effect_words import rate_words
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import Line, Text, choice_box, column, framed, row, set_colour
-from fraudlab.gui.parts.words import RISK_HELP, money, risk_words, when
+from fraudlab.gui.parts.words import RISK_HELP, merchant_words, money, risk_words, when
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane
@@ -130,7 +130,7 @@ def _row(desk: Desk, decisions: Decisions, hits: Array, labels: Array, place: in
     return (
         when(rows, at),
         desk.card_name(int(rows.card[at])),
-        rows.name("merchant", at) or rows.name("category", at),
+        merchant_words(rows, at),
         money(rows, at),
         risk_words(decisions.values["risk"][at]),
         (Cell("genuine", colours.faint), Cell("fraud", colours.alert, True), "")[labels[at]],

@@ -6,9 +6,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QMessageBox
 
+from fraudlab.clock import to_time
 from fraudlab.detectors.own.rule import Condition, Rule
 from fraudlab.detectors.own.rulebook import RULES, rules_in
+from fraudlab.engine.ingest.imports import import_files
 from fraudlab.engine.presets import Choice, read_choice
+from fraudlab.engine.stored.opening import train_and_score
+from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.casework.card_dialogs import SnoozeDialog
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.own_rules.dialog import RulesDialog
@@ -55,7 +59,6 @@ def draft_large(qtbot, window):
 
 def save_large(qtbot, window):
     rules = draft_large(qtbot, window)
-    click(rules, "Switched on")
     click(rules, "Save the rule")
     settle(qtbot, window)
     return rules
@@ -96,6 +99,33 @@ def test_a_rule_that_is_switched_on_raises_alerts_in_its_name(qtbot, window):
     window.desk.tuning.change({"own_review.alerts": False})
     settle(qtbot, window)
     assert column_of(rules.rules, "State") == ["muted"]
+
+
+def test_a_rule_that_is_saved_switched_off_says_so(qtbot, window):
+    rules = draft_large(qtbot, window)
+    click(rules, "Switched on")
+    click(rules, "Save the rule")
+    settle(qtbot, window)
+    assert rules.says.text().endswith("It is switched off, so it raises no alert.")
+    assert not window.desk.decisions.flags["own_review"].any()
+
+
+def test_the_example_catches_simulated_card_testing(qtbot, new_window, workspace_path):
+    window = new_window(workspace_path)
+    rules = open_form(qtbot, window)
+    settle(qtbot, window)
+    assert "fraud" in column_of(rules.trial.table, "Label")
+
+
+def test_with_dates_only_the_example_looks_back_a_day(qtbot, new_window, tmp_path):
+    path = tmp_path / "dates.fraudlab"
+    (tmp_path / "dates.csv").write_text("date,amount\n2024-01-15,20.00\n" + "2024-02-16,1.00\n" * 4)
+    import_files(path, [tmp_path / "dates.csv"])
+    train_and_score(path, TrainingOptions(to_time("2024-01-31")))
+    window = new_window(path)
+    rules = open_form(qtbot, window)
+    settle(qtbot, window)
+    assert column_of(rules.trial.table, "Amount") == ["1.00"]
 
 
 def test_a_decimal_comma_is_refused_and_a_card_number_is_masked(qtbot, window):
