@@ -1,7 +1,6 @@
 """The Cases menu and its keys, and the versions in the Thresholds menu."""
 
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtGui import QKeySequence
@@ -9,13 +8,9 @@ from PySide6.QtWidgets import QDialog
 
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
-from fraudlab.gui.parts.dialogs import SPREADSHEETS, choose_destination
-from fraudlab.gui.tabs import resolve
-from fraudlab.gui.tasks import Lane
+from fraudlab.gui.tabs import resolve, tabs_in_view
 from fraudlab.gui.window import Requires, Window
 from fraudlab.store.cases import Verdict
-from fraudlab.store.workspace import Workspace
-from fraudlab.tables import write_table
 
 VERDICT_HELP = {
     Verdict.FRAUD: "Labels the alerted payments as fraud, and opens the next case.",
@@ -41,11 +36,13 @@ def install(window: Window) -> None:
 
     def give(verdict: Verdict) -> None:
         # A verdict is never given on a card that another page hides.
-        bar = window.findChild(resolve("casework.verdict_bar:VerdictBar"))
-        if bar and bar.isVisible():
+        if tabs_in_view(window.desk)[1] == "Card":
             judging.give(verdict)
         else:
             window.turn_to("Case")
+            window.desk.said.emit(
+                f"No verdict yet. This is the card: press {verdict[0].upper()} again to give it."
+            )
 
     command("Next case", partial(step, 1), "N")
     command("Previous case", partial(step, -1), "P")
@@ -76,10 +73,11 @@ def install(window: Window) -> None:
     records = partial(command, requires=Requires.WORKSPACE, when=lambda: not window.desk.names_hidden)
     records("Lists…", lambda: dialog("lists_dialog:ListsDialog").open(), "L")
     records("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open())
-    export = partial(
-        choose_destination, window, "Export the queue", SPREADSHEETS, "cases", partial(_export_queue, window)
+    command(
+        "Export the queue…",
+        lambda: resolve("exporting.tables:export_queue")(window, caseload),
+        help_text="The cases shown, with their reasons, verdicts and notes.",
     )
-    command("Export the queue…", export, help_text="The cases shown, with their reasons, verdicts and notes.")
     window.command("Thresholds", "Versions…", lambda: dialog("versions_dialog:VersionsDialog").open())
     window.command("Thresholds", "Compare…", lambda: dialog("compare_dialog:CompareDialog").show())
 
@@ -90,19 +88,3 @@ def _hand_undo_key(window: Window, to_verdicts: bool) -> None:
         QKeySequence.listFromString("Z; Ctrl+Z" if to_verdicts else "Z")
     )
     window.commands["Undo the last change"].setShortcut("" if to_verdicts else "Ctrl+Z")
-
-
-def _export_queue(window: Window, path: Path) -> None:
-    caseload = Caseload.of(window.desk)
-    queue, shown, source = caseload.queue, caseload.shown, window.desk.path
-    if queue is None:
-        return
-
-    def work() -> None:
-        from fraudlab.cases.exports import cases_table
-
-        with Workspace.open(source) as workspace:
-            write_table(cases_table(workspace, queue, shown), path)
-
-    window.desk.said.emit(f"Writing {path}…")
-    Lane(caseload).run(work, lambda _: window.desk.said.emit(f"Wrote {path}."))

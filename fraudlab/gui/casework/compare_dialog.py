@@ -3,17 +3,15 @@
 from functools import partial
 from operator import attrgetter
 
-from PySide6.QtWidgets import QFormLayout, QTabWidget
+from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
 
 from fraudlab.analysis.findings import reasons
 from fraudlab.cases.versions import settings_of
 from fraudlab.clock import date_words, time_words
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Scope
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import OURS, PRESETS, preset
 from fraudlab.engine.stored.scoring import score_inputs
-from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.comparison import Comparison, Side, compare
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
@@ -21,6 +19,7 @@ from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.parts.dates import day_box
 from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
 from fraudlab.gui.parts.widgets import Text, choice_box, column, framed, row
+from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.window import Window
 from fraudlab.settings import Settings
@@ -30,12 +29,14 @@ from fraudlab.store.workspace import Workspace
 
 _NUMBERS = tuple(Field(title, 78, numeric=True) for title in ("Before", "After", "Change"))
 _ALERTS = (
-    Field("Card", 130),
+    Field("Card"),
     Field("When", 145),
     Field("Amount", 76, numeric=True),
     Field("Label", 64),
     Field("Why", 600),
 )
+_WHY = len(_ALERTS) - 1
+"""Too long for so narrow a table: it is shown underneath for one alert, and exported for all."""
 
 
 class CompareDialog(RecordsDialog):
@@ -55,15 +56,22 @@ class CompareDialog(RecordsDialog):
         self._lists = QTabWidget()
         for table, side in ((self.gained, "after"), (self.lost, "before")):
             table.empty_text = "None."
+            table.hideColumn(_WHY)
+            table.chosen.connect(self._explain)
             table.chosen.connect(partial(self._look_at, side))
             self._lists.addTab(table, table.accessibleName())
-        fit_rows(self.detectors, sum(bool(each.checks) for each in DETECTORS))
+        self._lists.currentChanged.connect(self._explain)
+        self.why = QPlainTextEdit(readOnly=True)
+        self.why.setAccessibleName("Why the chosen alert was raised")
+        self.why.setFixedHeight(theme.px(66))
         choices = QFormLayout()
         choices.addRow("Before", self.before)
         choices.addRow("After", self.after)
         choices.addRow("Dates", row(self.first, Text("to"), self.last, None))
         figures = column(framed(self.totals), self._by_what, framed(self.detectors))
-        self.lay_out(column(choices, figures, self._lists, self.outcome, spacing=6, grow=self._lists))
+        self.lay_out(
+            column(choices, figures, self._lists, self.why, self.outcome, spacing=6, grow=self._lists)
+        )
         # At the side, it leaves in sight the card that a chosen alert opens.
         area, width = window.geometry(), theme.px(470)
         self.setGeometry(area.right() - width, area.top() + 30, width, area.height() - 40)
@@ -113,9 +121,8 @@ class CompareDialog(RecordsDialog):
         self.comparison = None
         for table in (self.totals, self.detectors, self.gained, self.lost):
             table.show_rows(0, lambda _: ())
-        if not isinstance(error, FraudLabError):
-            raise error
-        self.outcome.setText(str(error))
+        self._explain()
+        self.outcome.setText(refusal_words(error))
 
     def _show(self, comparison: Comparison) -> None:
         self.comparison, before, after = comparison, comparison.before, comparison.after
@@ -144,10 +151,12 @@ class CompareDialog(RecordsDialog):
         ]
         self._by_what.setText(f"{title} by detector")
         self.detectors.show_rows(len(ranked), ranked.__getitem__)
+        fit_rows(self.detectors, len(ranked))
 
         for place, (table, side) in enumerate(((self.gained, after), (self.lost, before))):
-            table.show_rows(len(side.only), partial(self._alert_row, side))
+            table.show_rows(len(side.only), partial(self._alert_row, side), 0 if len(side.only) else None)
             self._lists.setTabText(place, f"{table.accessibleName()} ({len(side.only):,})")
+        self._explain()
         self.outcome.setText(
             "Choose an alert to see it in the window."
             + (
@@ -156,6 +165,11 @@ class CompareDialog(RecordsDialog):
                 else " Labels or verdicts in this range would add frauds caught and money missed."
             )
         )
+
+    def _explain(self) -> None:
+        table = (self.gained, self.lost)[self._lists.currentIndex()]
+        at = table.currentIndex().row()
+        self.why.setPlainText(table.cells(at)[_WHY].text if at >= 0 else "")
 
     def _alert_row(self, side: Side, at: int) -> Row:
         rows, position, scope = side.decisions.rows, int(side.only.position[at]), Scope(side.only.scope[at])

@@ -29,6 +29,7 @@ FIELDS = (
     Field("Holds from", 115),
     Field("Note"),
 )
+NOTHING_LISTED = "Nothing is listed. Add a card or merchant above, or import a file."
 
 
 class ListsDialog(RecordsDialog):
@@ -54,7 +55,6 @@ class ListsDialog(RecordsDialog):
         self.search = search_box("Search the lists", self._show)
         self.table = Table("List entries", FIELDS)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.table.empty_text = "Nothing is listed. Add a card or merchant above, or import a file."
         self.table.chosen.connect(self._fill)
         self.table.selectionModel().selectionChanged.connect(self._enable)
         help_text = Text(
@@ -170,6 +170,7 @@ class ListsDialog(RecordsDialog):
         shown = self._shown = [
             e for e in self._listings if wanted in f"{e.kind} {e.name} {e.note}".casefold()
         ]
+        self.table.empty_text = "No entry matches the search." if self._listings else NOTHING_LISTED
         self.table.show_rows(len(shown), lambda at: _row(shown[at]))
         self._enable()
 

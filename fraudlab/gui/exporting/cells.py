@@ -30,7 +30,8 @@ def typed_table(
     columns: dict[str, pl.Series] = {}
     for field, shown in zip(fields, zip(*texts, strict=True), strict=True):
         if field.title or any(shown):
-            for title, values in _typed(field, pl.Series(shown, dtype=pl.String)).items():
+            for heading, values in _typed(field, pl.Series(shown, dtype=pl.String)).items():
+                title = heading.replace("\n", " ")
                 columns[f"{title} ({len(columns) + 1})" if title in columns else title] = values
     for start, part in enumerate(pl.DataFrame(columns).iter_slices(ROWS_AT_ONCE)):
         progress("Writing the rows", (1 + start * ROWS_AT_ONCE / count) / 2)

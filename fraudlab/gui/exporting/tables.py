@@ -7,9 +7,14 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtWidgets import QWidget
+
 from fraudlab.errors import FileError
+from fraudlab.gui.casework.caseload import Caseload
+from fraudlab.gui.casework.queue_panel import QueuePanel
 from fraudlab.gui.exporting.cells import typed_table
 from fraudlab.gui.exporting.feed import feed_table
+from fraudlab.gui.exporting.queue import queue_table
 from fraudlab.gui.exporting.saving import Saving, main_window, remark
 from fraudlab.gui.panels.feed import Feed
 from fraudlab.gui.parts.dialogs import SPREADSHEETS, choose_destination, show_error
@@ -22,11 +27,20 @@ if TYPE_CHECKING:
 
 
 def export_table(table: Table) -> None:
-    name, count, window = table.accessibleName(), table.count, main_window(table)
+    _export(table, table.accessibleName(), table.count, _as_it_stands(table))
+
+
+def export_queue(window: QWidget, caseload: Caseload) -> None:
+    _export(window, "Queue", len(caseload.shown), queue_table(caseload))
+
+
+def _export(
+    source: QWidget, name: str, count: int, parts: Callable[[Progress], Iterable[pl.DataFrame]]
+) -> None:
+    window = main_window(source)
     if not count:
-        remark(table, f"{name}: there are no rows to export.")
+        remark(window, f"{name}: there are no rows to export.")
         return
-    parts = _as_it_stands(table)
 
     def save(path: Path) -> None:
         if path.suffix.lower() == ".xlsx" and count > EXCEL_ROWS:
@@ -37,7 +51,7 @@ def export_table(table: Table) -> None:
         else:
             Saving(window, path, lambda progress: write_table(parts(progress), path))
 
-    choose_destination(table.window(), f"Export: {name}", SPREADSHEETS, name.lower(), save)
+    choose_destination(source.window(), f"Export: {name}", SPREADSHEETS, name.lower(), save)
 
 
 def _as_it_stands(table: Table) -> Callable[[Progress], Iterable[pl.DataFrame]]:
@@ -45,4 +59,7 @@ def _as_it_stands(table: Table) -> Callable[[Progress], Iterable[pl.DataFrame]]:
     for feed in table.window().findChildren(Feed):
         if feed.table is table:
             return feed_table(feed)
+    for queue in table.window().findChildren(QueuePanel):
+        if queue.table is table:
+            return queue_table(Caseload.of(queue.desk))
     return partial(typed_table, table.fields, table.count, table.row_reader())

@@ -8,6 +8,7 @@ from fraudlab.gui.casework.compare_dialog import CompareDialog
 from fraudlab.gui.casework.lists_dialog import ListsDialog
 from fraudlab.gui.casework.queue_panel import QueuePanel
 from fraudlab.gui.casework.versions_dialog import VersionsDialog
+from fraudlab.gui.tasks import Lane
 from fraudlab.store.workspace import Workspace
 from tests.cases.desks import ANN, BOB, SHOWN
 from tests.gui.driving import (
@@ -82,6 +83,8 @@ def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
     type_into(compare.first, "2023-03-10")
     settle(qtbot, known_window)
     assert column_of(compare.gained, "Amount") == ["40.00"]
+    assert compare.why.toPlainText() == row_of(compare.gained, 0)["Why"] != ""
+    assert not compare.gained.horizontalScrollBar().isVisible()
     click_row(compare.gained, 0)
     settle(qtbot, known_window)
     assert Caseload.of(desk).current.money == 40
@@ -110,6 +113,26 @@ def test_the_audit_trail_and_the_queue_are_shown_and_exported(qtbot, known_windo
     choose_file(qtbot, known_window, tmp_path / "open.csv")
     settle(qtbot, known_window)
     assert pl.read_csv(tmp_path / "open.csv")["status"].to_list() == ["open", "open"]
+
+
+def test_the_queues_table_exports_what_its_command_does(qtbot, known_window, tmp_path):
+    queue, lanes = shown(known_window, QueuePanel).table, len(known_window.findChildren(Lane))
+    for name, export in (("table", queue.actions()[0]), ("menu", known_window.commands["Export the queue"])):
+        export.trigger()
+        choose_file(qtbot, known_window, tmp_path / f"{name}.csv")
+        settle(qtbot, known_window)
+    exported = pl.read_csv(tmp_path / "table.csv")
+    assert exported.equals(pl.read_csv(tmp_path / "menu.csv"))
+    assert set(exported["card"]) == {SHOWN[ANN], SHOWN[BOB]} and "reason" in exported.columns
+    qtbot.waitUntil(lambda: len(known_window.findChildren(Lane)) == lanes)
+
+
+def test_an_exported_queue_names_no_card_while_names_are_hidden(qtbot, known_window, tmp_path):
+    known_window.desk.names_hidden = True
+    known_window.commands["Export the queue"].trigger()
+    choose_file(qtbot, known_window, tmp_path / "cases.csv")
+    settle(qtbot, known_window)
+    assert set(pl.read_csv(tmp_path / "cases.csv")["card"]) == {"Card 1", "Card 2"}
 
 
 def test_the_overview_counts_what_the_queue_holds(qtbot, known_window):

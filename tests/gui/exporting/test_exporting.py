@@ -47,7 +47,7 @@ def table_in_a_dialog(window, fields, count, row_at):
 
 def test_any_table_exports_numbers_as_numbers_dates_as_dates_and_text_as_text(qtbot, new_window, tmp_path):
     window, path = new_window(), tmp_path / "rows.xlsx"
-    numeric = (Field(title, 60, True) for title in ("Amount", "Change", "Share", "From"))
+    numeric = (Field(title, 60, True) for title in ("Amount", "Net\nchange", "Share", "From"))
     fields = (Field("Merchant"), Field("Code"), Field("When"), *numeric, Field(""))
     rows = [
         ("=1+2", "007", "Thu 14 Mar 2024 10:42", "1,234.50 GBP", "−3", "12.5%", "4 Mar 24", ""),
@@ -62,7 +62,7 @@ def test_any_table_exports_numbers_as_numbers_dates_as_dates_and_text_as_text(qt
         "When": [datetime(2024, 3, 14, 10, 42), datetime(2024, 3, 1)],
         "Amount": [1234.5, 2],
         "Currency": ["GBP", "EUR"],
-        "Change": [-3, 1000],
+        "Net change": [-3, 1000],
         "Share (%)": [12.5, None],
         "From": [str(date(2024, 3, 4)), str(date(2024, 3, 5))],
     }

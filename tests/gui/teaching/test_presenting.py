@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QTe
 from fraudlab.clock import DAY
 from fraudlab.engine.decisions import decide
 from fraudlab.gui import catalogue, theme
+from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.parts.plot import Plot
 from fraudlab.gui.parts.table import Table
 from fraudlab.gui.state.changes import Change
@@ -71,6 +72,17 @@ def test_presenting_names_no_card_and_fits_a_small_projector(qtbot, window):
     settle(qtbot, window)
     assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 740
     assert not window.commands["Audit trail"].isEnabled()
+
+
+def test_the_verdict_keys_work_while_presenting_but_only_on_a_card_in_view(qtbot, window):
+    caseload = Caseload.of(window.desk)
+    for keys in ("F11", "N", "Ctrl+3", "F"):
+        press(window, keys)
+        settle(qtbot, window)
+    assert not caseload.queue.book.labels and "press F again" in window.statusBar().currentMessage()
+    press(window, "F")
+    settle(qtbot, window)
+    assert caseload.queue.book.labels and window.statusBar().currentMessage().startswith("Fraud: Card ")
 
 
 def test_while_labels_are_hidden_nothing_on_show_depends_on_them(qtbot, window):
