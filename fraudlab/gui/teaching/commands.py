@@ -52,9 +52,8 @@ def install(window: Window) -> None:
         when=lambda: desk.injection is not None,
     )
     menu.addSeparator()
-    command(
-        "Presentation mode", partial(_present, window), "F11", "Large type, fewer controls, no card names"
-    ).setCheckable(True)
+    about = "Large type, fewer controls, no card names"
+    command("Presentation mode", partial(_present, window), "F11", about, Requires.NOTHING).setCheckable(True)
     command(
         "Hide the true labels", partial(_hide_labels, window), "H", "Until the class has guessed"
     ).setCheckable(True)

@@ -46,6 +46,7 @@ class _Comparison(QWidget):
         self._name, self.heading, self._plot = name, Line(bold=True), Plot(f"{name} distance")
         self._plot.setXRange(-0.55, 6.55, padding=0)
         self._plot.getAxis("bottom").setStyle(tickLength=0, hideOverlappingLabels=False)
+        self._plot.getPlotItem().layout.setContentsMargins(0, theme.px(6), 0, 0)
         self._spent = self._plot.bars(theme.tinted(colours.classes[1], 0.7))
         self._gaps = self._plot.line(colours.alert, 3, connect="pairs")
         self._usual, self._days = self._plot.line(colours.text), self._plot.marks(colours.text, size=5)

@@ -2,25 +2,27 @@
 
 import secrets
 
-from PySide6.QtCore import QTime
+import numpy as np
+from PySide6.QtCore import QObject, QTime
 from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
 
 from fraudlab.clock import DAY, HOUR, date_words, end_of_day
-from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.parts.dates import DateBox
 from fraudlab.gui.parts.dialogs import Dialog
 from fraudlab.gui.parts.widgets import Text, choice_box, column, row, set_colour
+from fraudlab.gui.parts.words import refusal_words
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import READABLE_SPEED, Extent
 from fraudlab.simulation.scenarios import SCENARIOS
-from fraudlab.teaching.injection import DEFAULT_DIFFICULTY, Injection
+from fraudlab.teaching.injection import DEFAULT_DIFFICULTY, Injection, injected
 
 DIFFICULTIES = {"Blatant": 0.05, "Ordinary": DEFAULT_DIFFICULTY, "Careful": 0.6, "Well hidden": 0.9}
 
 
 def watch(desk: Desk) -> None:
-    """Plays the card from just before its injected fraud."""
+    """Plays the card from just before its injected fraud, to the end of that fraud's last day."""
     if injection := desk.injection:
         player = desk.player
         player.extent, player.speed = Extent.CARD, READABLE_SPEED
@@ -29,7 +31,35 @@ def watch(desk: Desk) -> None:
         desk.selection.follow(True)
         for title in ("Why", "Teach"):
             desk.tab_wanted.emit(title)
+        (desk.findChild(_Curtain) or _Curtain(desk)).injection = injection
         player.play()
+
+
+class _Curtain(QObject):
+    """Stops the replay, once, before it runs on into payments that the class would take for the same fraud."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk = desk
+        self.injection: Injection | None = None
+        desk.changed.connect(self._hear)
+
+    def _hear(self, change: Change) -> None:
+        desk, player, injection = self._desk, self._desk.player, self.injection
+        if Change.CURSOR not in change or not injection or injection != desk.injection:
+            return
+        card = desk.rows.rows_of(injection.card)
+        last = card.start + int(np.flatnonzero(injected(desk.rows[card]))[-1])
+        if player.cursor.arrived <= desk.timeline.rank[last]:
+            return
+        self.injection = None
+        if player.playing:
+            player.pause()
+            player.move_to(desk.timeline.at_time(end_of_day(int(desk.rows.time[last]))))
+            desk.selection.choose_payment(last, following=True)
+            desk.said.emit(
+                "The injected fraud is over. Space plays on, and some checks judge at the week's end."
+            )
 
 
 def remove(desk: Desk) -> None:
@@ -96,9 +126,7 @@ class InjectionDialog(Dialog):
 
     def _refuse(self, error: Exception) -> None:
         self.action.setEnabled(True)
-        if not isinstance(error, FraudLabError):
-            raise error
-        self.refusal.setText(str(error))
+        self.refusal.setText(refusal_words(error))
 
     def _describe(self) -> None:
         self.about.setText(SCENARIOS[self.scenario.currentData()].description)

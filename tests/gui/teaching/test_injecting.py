@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY
+from fraudlab.clock import DAY, end_of_day
 from fraudlab.engine.stored.inputs import read_rows
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.exporting.feed import feed_table
@@ -60,6 +60,22 @@ def test_an_injected_fraud_plays_marked_and_goes_with_one_key(qtbot, window):
     settle(qtbot, window)
     assert desk.rows is stored and desk.player.cursor.arrived == cursor.arrived
     assert not board.isVisible()
+
+
+@pytest.mark.parametrize("speed", [20, 500])
+def test_the_replay_stops_with_the_frauds_last_day_and_then_plays_on(qtbot, window, speed):
+    desk, player = window.desk, window.desk.player
+    player.go_to(desk.scored.model.until + 10 * DAY)
+    fraud = inject(qtbot, window, "few_large")
+    player.set_speed(speed)
+    press(window, "Space")
+    qtbot.waitUntil(lambda: not player.playing, timeout=60_000)
+    settle(qtbot, window)
+    end = end_of_day(int(fraud.time[-1]))
+    assert player.cursor.time == end
+    assert desk.view.rows.row[desk.selection.payment] == fraud.row[-1]
+    press(window, "Space")
+    qtbot.waitUntil(lambda: player.cursor.time > end + 7 * DAY, timeout=60_000)
 
 
 def test_it_survives_rescoring_and_stays_out_of_cases_verdicts_exports_and_the_file(qtbot, window):
