@@ -53,7 +53,7 @@ class Window(QMainWindow):
         self.desk.changed.connect(self._hear)
         self.desk.told.connect(self.tell)
         self.desk.tab_wanted.connect(self.turn_to)
-        self.desk.said.connect(lambda text: self.statusBar().showMessage(text, 6000))
+        self.desk.said.connect(self._say)
         self._build()
 
     def command(
@@ -104,6 +104,13 @@ class Window(QMainWindow):
         self.statusBar().messageChanged.connect(self._make_way)
         self.statusBar().addPermanentWidget(self.activity)
         self._hear(Change.WORKSPACE)
+
+    def _say(self, text: str) -> None:
+        if self.desk.ready:
+            self.statusBar().showMessage(text, 6000)
+        else:
+            # The start page has no status bar.
+            self.tell(text)
 
     def _make_way(self, message: str) -> None:
         self.summary.setVisible(not message)

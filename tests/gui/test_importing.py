@@ -46,6 +46,15 @@ def test_an_ambiguous_date_is_asked_about_and_the_answer_and_mapping_are_remembe
     assert column_of(again.rows, "Merchant") == ["North", "South"]
 
 
+def test_the_preview_gives_labels_and_checks_in_words(qtbot, new_window, tmp_path):
+    text = "card,date,amount,fraud,authenticated,billing_address,shipping_address\n"
+    text += "A,2024-01-05,1,1,0,1 Elm Road,9 Oak Lane\nA,2024-01-06,2,0,1,1 Elm Road,1 Elm Road\nA,2024-01-07,3,,,,\n"
+    rows = drop(qtbot, new_window(), tmp_path, labelled=text).rows
+    assert column_of(rows, "Fraud label") == ["fraud", "genuine", ""]
+    assert column_of(rows, "Credentials check") == ["failed", "passed", ""]
+    assert column_of(rows, "Addresses") == ["differ", "agree", ""]
+
+
 def test_a_file_that_cannot_be_imported_says_why_and_cannot_go_on(qtbot, new_window, tmp_path):
     importing = drop(
         qtbot, new_window(), tmp_path, rounded="card,date,amount\n4.11111E+15,2024-01-05,20.00\n"
@@ -83,3 +92,16 @@ def test_added_rows_stay_text_are_masked_and_can_be_undone(qtbot, window, tmp_pa
     click(dialog(qtbot, window, QMessageBox), "Undo the import")
     settle(qtbot, window)
     assert feed.count == before
+
+
+def test_undoing_the_only_import_says_so_and_the_next_file_is_trained_afresh(qtbot, window, tmp_path):
+    window.commands["Imports"].trigger()
+    history = dialog(qtbot, window, ImportHistory)
+    settle(qtbot, window)
+    click(history, "Undo this import…")
+    click(dialog(qtbot, window, QMessageBox), "Undo the import")
+    settle(qtbot, window)
+    assert window.notice.isVisible() and window.notice.text.text().startswith("Undid import 1")
+    assert window.commands["Presentation mode"].isEnabled()
+    click(drop(qtbot, window, tmp_path, other="card,date,amount\nA,2019-01-25,1\nA,2019-03-25,2\n"), "Import")
+    assert dialog(qtbot, window, TrainingDialog).until.date().year() == 2019

@@ -16,6 +16,7 @@ TITLES = {
     "id": "Transaction id",
     "time": "Date and time",
     "authenticated": "Credentials check",
+    "address_match": "Addresses",
     "fraud": "Fraud label",
     "direction": "Debit or credit mark",
     "code_on_card": "Security code on card",

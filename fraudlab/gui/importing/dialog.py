@@ -1,6 +1,6 @@
 """The import dialog: rows as they will be stored, each guess, and whatever the files leave open."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -23,6 +23,11 @@ from fraudlab.plurals import counted
 
 MOST_WARNINGS = 4
 NUMERIC = ("amount", "latitude", "longitude", "available_credit")
+YES_OR_NO = {
+    "fraud": {"1": "fraud", "0": "genuine"},
+    "authenticated": {"1": "passed", "0": "failed"},
+    "address_match": {"1": "agree", "0": "differ"},
+}
 
 
 class ImportDialog(Dialog):
@@ -132,7 +137,7 @@ class ImportDialog(Dialog):
             self.tabs.widget(0).deleteLater()  # type: ignore[union-attr]
             self.tabs.removeTab(0)
         rows, aside = (preview.rows, preview.set_aside) if preview else ((), ())
-        metrics = self.fontMetrics()
+        rows, metrics = [_in_words(each) for each in rows], self.fontMetrics()
 
         def field(name: str) -> Field:
             widest = max(
@@ -158,6 +163,10 @@ class ImportDialog(Dialog):
                     options if file == chosen_file else replace(options, card=self.options[file].card)
                 )
         self._read()
+
+
+def _in_words(row: Mapping[str, str]) -> dict[str, str]:
+    return {name: YES_OR_NO[name].get(text, "") if name in YES_OR_NO else text for name, text in row.items()}
 
 
 def _summary(preview: Preview) -> str:

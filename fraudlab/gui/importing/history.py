@@ -69,6 +69,7 @@ class ImportHistory(Dialog):
 
     def _ask(self) -> None:
         text = f"Take the transactions and labels of {self._chosen.file} out of the workspace? Verdicts and notes stay."
+        text += " If no transaction is left, the training goes too."
         confirm(self, "Undo the import", text, "Undo the import", self._undo)
 
     def _undo(self) -> None:

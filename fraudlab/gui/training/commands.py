@@ -19,7 +19,8 @@ def ask_training(window: Window) -> None:
     desk = window.desk
     rows = desk.inputs.rows if desk.ready else desk.untrained
     if not rows:
-        window.tell("There are no transactions to train on. Import a file first.")
+        text = "There are no transactions to train on. Import a file first."
+        window.tell(text, "Import…", window.commands["Import transactions"].trigger)
         return
     dialog = TrainingDialog(window, rows, desk.scored.model if desk.ready else None)
     dialog.accepted.connect(lambda: train(desk, dialog.options()))
