@@ -22,7 +22,7 @@ _QUESTIONS = (
     "Addresses differ?",
     "Outlierness over {percent}?",
     "Combined over {percent}?",
-    "Over {ratio}× as likely in fraud?",
+    "Fraud odds over {ratio}×?",
     "Bayes over {percent}?",
 )
 

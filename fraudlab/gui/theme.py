@@ -132,6 +132,7 @@ def _sheet(c: Colours) -> str:
         background: {c.base}; color: {c.faint}; border: none; border-bottom: 1px solid {c.line}; padding: 3px 5px;
     }}
     QSplitter::handle {{ background: {c.window}; }}
+    QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
     QStatusBar::item {{ border: none; }}
     QSlider::groove:horizontal {{ height: 3px; background: {c.line}; border-radius: 1px; }}
     QSlider::handle:horizontal {{ width: 12px; margin: -5px 0; border-radius: 6px; background: {c.accent}; }}

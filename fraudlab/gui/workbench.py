@@ -18,7 +18,7 @@ class Workbench(QWidget):
         if desk.presenting:
             # Large type leaves no room for a third column, so the thresholds join the lists.
             lists = Tabs("Lists", (*catalogue.LISTS, catalogue.THRESHOLDS), desk)
-            upper = Splitter("presenting columns", {lists: 370, pages: 984})
+            upper = Splitter("presenting columns", {lists: 345, pages: 1009})
             rows = Splitter("presenting rows", {upper: 558, Feed(desk): 122}, vertical=True)
         else:
             lists = Tabs("Lists", catalogue.LISTS, desk)

@@ -159,6 +159,26 @@ def test_each_detector_explains_the_selected_payment(qtbot, window, tab, words):
     assert words in (panel.finding if tab == "HMM" else panel.findings).toPlainText()
 
 
+def test_the_hmms_key_names_each_state_by_its_likeliest_amount(window):
+    chances = window.desk.view.profile["hmm_emits"][0].tolist()
+    expected = [f"{max(own):.0%} {('low', 'medium', 'high')[own.index(max(own))]}" for own in chances]
+    assert [mark.text for mark in window.turn_to("HMM").key.marks] == expected
+
+
+def test_the_why_tab_says_that_its_bars_do_not_add_up(window):
+    overlap = window.turn_to("Why").overlap
+    assert overlap.isVisible() and "do not add up" in overlap.text()
+
+
+def test_the_habits_tab_marks_no_alert_among_what_training_saw(qtbot, window):
+    desk = window.desk
+    desk.selection.choose_payment(int(((desk.decisions.decision > 0) & ~desk.scored.live).argmax()))
+    habits = window.turn_to("Habits")
+    settle(qtbot, window)
+    assert desk.view.decisions.decision[desk.selection.payment] > 0
+    assert len(habits.amounts.alerted.data) == 0
+
+
 @pytest.mark.parametrize("typed", ["2021-12-31", "2017-12-20", "2024-1-5", "20200229"])
 @pytest.mark.parametrize("select_all", [False, True])
 def test_a_date_can_be_typed_whole(qtbot, typed, select_all):

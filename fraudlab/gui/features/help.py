@@ -3,7 +3,7 @@
 from functools import partial
 from html import escape
 
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QTextBrowser
 
 from fraudlab.detectors import DETECTORS
@@ -13,6 +13,7 @@ from fraudlab.gui.parts.widgets import column
 from fraudlab.gui.window import Requires, Window
 from fraudlab.version import VERSION
 
+KEYS_IN_A_COLUMN = 26
 ABOUT = f"Fraud Lab {VERSION}\n\nA desktop workbench for card fraud. It needs no server, account or network."
 
 
@@ -20,7 +21,10 @@ def install(window: Window) -> None:
     command = partial(window.command, requires=Requires.NOTHING)
     command("Help", "The detectors", lambda: _show_page(window, "The detectors", _detectors()), "F1")
     command(
-        "Help", "Keyboard shortcuts", lambda: _show_page(window, "Keyboard shortcuts", _keys(window)), "?"
+        "Help",
+        "Keyboard shortcuts",
+        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 860),
+        "?",
     )
     command("Help", "About Fraud Lab", partial(show_message, window, "About Fraud Lab", ABOUT))
     window.menus["File"].addSeparator()
@@ -37,23 +41,27 @@ def _detectors() -> str:
 
 
 def _keys(window: Window) -> str:
-    rows = []
+    """In columns, so that the whole sheet is in view at once."""
+    columns: list[list[str]] = [[]]
     for name, menu in window.menus.items():
-        if actions := [action for action in menu.actions() if not action.shortcut().isEmpty()]:
-            rows.append(f'<tr><td colspan="2"><h3>{name}</h3></td></tr>')
-        for action in actions:
-            keys = escape(action.shortcut().toString(QKeySequence.SequenceFormat.NativeText))
-            rows.append(
-                f"<tr><td><b>{keys}</b>&nbsp;&nbsp;</td><td>{escape(action.text().rstrip('…'))}</td></tr>"
-            )
-    return f'<table cellpadding="2">{"".join(rows)}</table>'
+        if rows := [_key_row(action) for action in menu.actions() if not action.shortcut().isEmpty()]:
+            if len(columns[-1]) + len(rows) >= KEYS_IN_A_COLUMN:
+                columns.append([])
+            columns[-1] += [f'<tr><td colspan="2"><h3>{name}</h3></td></tr>', *rows]
+    cells = "".join(f'<td><table cellpadding="1">{"".join(rows)}</table></td>' for rows in columns)
+    return f'<table width="100%"><tr>{cells}</tr></table>'
 
 
-def _show_page(window: Window, title: str, markup: str) -> None:
+def _key_row(action: QAction) -> str:
+    keys = escape(action.shortcut().toString(QKeySequence.SequenceFormat.NativeText))
+    return f"<tr><td><b>{keys}</b>&nbsp;&nbsp;</td><td>{escape(action.text().rstrip('…'))}</td></tr>"
+
+
+def _show_page(window: Window, title: str, markup: str, width: int = 620) -> None:
     dialog, page = Dialog(window, title), QTextBrowser()
     page.setAccessibleName(title)
     page.document().setDocumentMargin(12)
     page.setHtml(markup)
     dialog.lay_out(column(page))
-    dialog.resize(theme.px(620), 600)
+    dialog.resize(theme.px(width), min(theme.px(650), window.height() - 30))
     dialog.show()

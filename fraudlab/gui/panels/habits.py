@@ -24,7 +24,7 @@ class Habits(Panel):
         self.amounts = _Scatter("Amounts", left="Amount", bottom="Hour of the day")
         self.places = _Scatter("Places", left="Latitude", bottom="Longitude")
         marks = (
-            Mark(f"the last {PAYMENTS} payments", colours.classes[2], "o"),
+            Mark(f"the last payments, up to {PAYMENTS}", colours.classes[2], "o"),
             Mark("alerted", colours.alert, "t"),
             Mark("selected", colours.text, "o", hollow=True),
         )
@@ -36,7 +36,10 @@ class Habits(Panel):
     def refresh(self, change: Change) -> None:
         view, at = self.desk.view, self.desk.selection.payment
         recent = np.flatnonzero(view.rows.spending[: 0 if at is None else at + 1])[-PAYMENTS:]
-        rows, alerted = view.rows[recent], view.decisions.decision[recent] > 0
+        rows, alerted = (
+            view.rows[recent],
+            (view.decisions.decision[recent] > 0) & view.decisions.scored.live[recent],
+        )
         located = (np.abs(rows.latitude) <= 90) & (np.abs(rows.longitude) <= 180)
         self.places.setVisible(bool(located.any()))
         self.amounts.say("" if len(rows) else NO_PAYMENT)
@@ -65,13 +68,13 @@ class _Scatter(Plot):
         super().__init__(name, **titles)
         colours = theme.colours()
         self._usual = self.marks(theme.tinted(colours.classes[2], 0.55), size=5)
-        self._alerted, self._selected = (
+        self.alerted, self._selected = (
             self.marks(colours.alert, "t", 8),
             self.marks(colours.text, "o", 14, True),
         )
 
     def draw(self, x: Array, y: Array, alerted: Array, selected: Array, margin: float) -> None:
-        for marks, chosen in ((self._usual, ~alerted), (self._alerted, alerted), (self._selected, selected)):
+        for marks, chosen in ((self._usual, ~alerted), (self.alerted, alerted), (self._selected, selected)):
             marks.setData(x[chosen], y[chosen])
         ranges = [(float(values.min()) - margin, float(values.max()) + margin) for values in (x, y)]
         self.setRange(xRange=ranges[0], yRange=ranges[1], padding=0.08)

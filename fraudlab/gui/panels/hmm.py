@@ -15,12 +15,15 @@ from fraudlab.gui import theme
 from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.findings_view import FindingsView
-from fraudlab.gui.parts.plot import DASHED, short_number
+from fraudlab.gui.parts.plot import DASHED, Key, Mark, short_number
 from fraudlab.gui.parts.strip import PAYMENTS, Strip, latest, titled
-from fraudlab.gui.parts.widgets import column, describe
+from fraudlab.gui.parts.widgets import boxed, column, describe, tip
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.transactions import Array
+
+NAMED_IN_FULL = 4
+"""The key has room for the words of so many states."""
 
 
 class HmmPanel(Panel):
@@ -28,14 +31,15 @@ class HmmPanel(Panel):
         super().__init__(desk)
         colours = theme.colours()
         self.finding, self.profile = FindingsView("The HMM's finding"), SpendingProfile()
-        self.finding.setFixedHeight(theme.px(42))
+        self.finding.setFixedHeight(theme.px(39))
         self.probability, self.drop = Strip("Window probability"), Strip("Drop")
         self.states = Strip("State probabilities", with_axis=True)
         self._probability = self.probability.line(colours.accent)
         self._drops, self._flagged = self.drop.bars(colours.classes[2]), self.drop.bars(colours.alert)
         self._limit = self.drop.line(colours.alert, 1, DASHED)
-        shades = [theme.tinted(colours.series[n % 6], 1 if n < 6 else 0.5) for n in range(int(STATES.high))]
-        self._states = [self.states.bars(shade) for shade in shades]
+        shades = (theme.tinted(colours.series[n % 6], 1 if n < 6 else 0.5) for n in range(int(STATES.high)))
+        self._shades = [shade.name(QColor.NameFormat.HexArgb) for shade in shades]
+        self._states, self.key = [self.states.bars(QColor(shade)) for shade in self._shades], Key()
         self.drop.scale({0: "0", 1: "100%"})
         self.states.scale({0: "0", 1: "100%"})
         self._charts = QWidget()
@@ -46,11 +50,13 @@ class HmmPanel(Panel):
                 "Drop", "How much less probable each payment made the window. Dashed: the limit.", self.drop
             ),
             titled(
-                "Hidden states", "Each state's probability after the window, a colour for each", self.states
+                "Hidden states",
+                "Each state's probability after the window. The key gives each state's likeliest amount.",
+                boxed(column(self.states, self.key, spacing=0, grow=self.states)),
             ),
             spacing=0,
         )
-        for place, stretch in enumerate((0, 4, 4, 5)):
+        for place, stretch in enumerate((0, 5, 5, 9)):
             layout.setStretch(place, stretch)
         self._charts.setLayout(layout)
         outer = column(self.finding, self._charts, margin=4, spacing=0, grow=self._charts)
@@ -82,10 +88,22 @@ class HmmPanel(Panel):
 
         windows = unpack(view.values("hmm_window")[positions], decisions.scored.settings[WINDOW.key])
         states = state_probabilities(windows, model).T
+        self._name_states(model["hmm_emits"])
         for state, bars in enumerate(self._states):
             bars.setVisible(state < len(states))
             if state < len(states):
                 bars.setOpts(x=x, y0=states[:state].sum(axis=0), height=states[state], width=0.85)
+
+    def _name_states(self, chances: Array) -> None:
+        """A hidden state has no name but the amounts that it gives. `chances` is [state, level]."""
+        names, lines = [], []
+        for state, own in enumerate(chances, 1):
+            level = LEVELS[own.argmax()]
+            names.append(f"{own.max():.0%} {level}" if len(chances) <= NAMED_IN_FULL else level[0].upper())
+            shares = ", ".join(f"{chance:.0%} {name}" for name, chance in zip(LEVELS, own, strict=True))
+            lines.append(f"State {state} gives {shares} amounts")
+        self.key.show_marks([Mark(name, shade) for name, shade in zip(names, self._shades, strict=False)])
+        self.key.setToolTip(tip("\n".join(lines)))
 
 
 class SpendingProfile(QWidget):

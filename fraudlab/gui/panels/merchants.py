@@ -55,7 +55,7 @@ class MerchantsPage(Panel):
         )
         self.merchants.chosen.connect(self._choose)
         self.cards.activated.connect(lambda index: self._open_card(index.row()))
-        self.plot = Plot("Payments and known fraud by week", "A week", dates=True)
+        self.plot = Plot("Payments and known fraud by week", "Payments a week", dates=True)
         self._leak = self.plot.bars(theme.tinted(colours.classes[1], 0.25))
         self._payments, self._frauds = (
             self.plot.bars(theme.tinted(colours.faint, 0.4)),

@@ -15,14 +15,13 @@ from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.findings_view import FindingsView, in_order
 from fraudlab.gui.parts.widgets import Line, Text, column, describe, row, set_colour
-from fraudlab.gui.parts.words import decision_colour, money, risk_words, when
+from fraudlab.gui.parts.words import decision_colour, merchant_words, money, risk_words, when
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 
 MOST_CAUSES = 4
-OVERLAP = (
-    "Each bar is the risk less what it would be without that one thing. They overlap, so they do not add up."
-)
+ABOUT_BARS = "Each bar is the risk less what it would be without that one thing."
+OVERLAP = "The causes overlap, so the bars do not add up to the risk."
 
 
 class Why(Panel):
@@ -30,27 +29,34 @@ class Why(Panel):
         super().__init__(desk)
         self.payment, self.decision = Line(bold=True), Text(bold=True)
         self.causes, self.findings = CauseChart(), FindingsView("What each check found")
+        self.overlap = Line(OVERLAP, faint=True, scale=0.85)
+        self.overlap.setContentsMargins(4, 0, 0, 0)
+        bars = column(self.causes, self.overlap, spacing=0)
         top = row(self.payment, self.decision, grow=self.payment)
-        self.setLayout(column(top, self.causes, self.findings, margin=5, spacing=3, grow=self.findings))
+        self.setLayout(column(top, bars, self.findings, margin=5, spacing=3, grow=self.findings))
 
     def refresh(self, change: Change) -> None:
         decisions, at = self.desk.view.decisions, self.desk.selection.payment
         for part in (self.payment, self.decision):
             part.setVisible(at is not None)
         if at is None:
-            self.causes.show_causes([])
+            self._show_causes([])
             self.findings.show_findings([])
             return
         rows, decision, risk = decisions.rows, Decision(decisions.decision[at]), decisions.values["risk"][at]
-        place = rows.name("merchant", at) or rows.name("category", at)
+        place = merchant_words(rows, at)
         parts = "Injected" * bool(rows.row[at] < 0), when(rows, at), money(rows, at), place
         self.payment.setText("  ·  ".join(filter(None, parts)))
         scored = not math.isnan(risk)
         self.decision.setText(f"risk {risk_words(risk)}: {decision.name.lower()}" if scored else "not judged")
         set_colour(self.decision, decision_colour(decision))
-        self.causes.show_causes(causes(decisions.reading(at)) if scored else [])
+        self._show_causes(causes(decisions.reading(at)) if scored else [])
         found = in_order(findings(decisions, at))
         self.findings.show_findings(found if rows.amount[at] >= 0 else found[:1])
+
+    def _show_causes(self, found: Sequence[Cause]) -> None:
+        self.causes.show_causes(found)
+        self.overlap.setVisible(len(self.causes.causes) > 1)
 
 
 class CauseChart(QWidget):
@@ -67,7 +73,7 @@ class CauseChart(QWidget):
         )
         self.causes = sorted(largest[:MOST_CAUSES], key=lambda cause: -cause.effect)
         lines = (f"{cause.title} {100 * cause.effect:+.0f}: {cause.text}" for cause in self.causes)
-        describe(self, "What raised and lowered the risk", "\n".join([*lines, OVERLAP]))
+        describe(self, "What raised and lowered the risk", "\n".join([*lines, ABOUT_BARS]))
         self.setFixedHeight(len(self.causes) * theme.px(15))
         self.update()
 

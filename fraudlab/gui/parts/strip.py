@@ -19,7 +19,8 @@ def latest(view: CardView, payment: int | None, name: str) -> tuple[Array, Array
 
 
 def titled(title: str, help_text: str, widget: QWidget) -> QHBoxLayout:
-    label = Text(title, faint=True, scale=0.92, wrap=True)
+    # A label that wraps by itself would make the layout ignore the widget's least height.
+    label = Text(title.replace(" ", "\n"), faint=True, scale=0.92)
     label.setFixedWidth(theme.px(66))
     describe(label, title, help_text)
     return row(label, widget, spacing=0, grow=widget)
@@ -36,7 +37,7 @@ class Strip(Plot):
         bottom = self.getAxis("bottom")
         bottom.setTicks([[(-30, "30 payments before"), (-15, "15 before"), (0, "this")]])
         bottom.setStyle(hideOverlappingLabels=False, tickLength=0)
-        bottom.setHeight(theme.px(20))
+        bottom.setHeight(theme.px(18))
         self.showAxis("bottom", with_axis)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
 
