@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QObject, QTime
 from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
 
-from fraudlab.clock import DAY, HOUR, date_words, end_of_day
+from fraudlab.clock import DAY, HOUR, WEEK, date_words, end_of_day
 from fraudlab.gui import theme
 from fraudlab.gui.parts.dates import DateBox
 from fraudlab.gui.parts.dialogs import Dialog
@@ -141,6 +141,9 @@ def _start(desk: Desk) -> tuple[int, str]:
     else:
         start = min(desk.selection.week[0] + DAY, desk.stored.scored.horizon + 1) + 10 * HOUR
         why = "No replay is running, so it starts in the week on show."
+        alerted = desk.stored.of_card(desk.selection.card).alerts.end
+        while (np.abs(alerted - start) < WEEK).any():
+            start, why = start + WEEK, "It starts in the next week that is clear of the card's own alerts."
     if start <= until:
         start = until + 1 + 10 * HOUR
         why = f"Training saw everything through {date_words(until)}, so it starts after that."

@@ -117,6 +117,15 @@ def test_a_cursor_at_either_end_still_gives_a_fraud_that_can_be_noticed(qtbot, w
     assert shown(window, ScoreboardView).first.text().startswith("First, on")
 
 
+def test_a_fraud_is_not_laid_over_the_case_in_view(qtbot, window):
+    desk = window.desk
+    press(window, "N")
+    alerts = desk.stored.alerts
+    own = alerts.end[alerts.card == desk.selection.card]
+    assert np.abs(own - desk.selection.week[0]).min() < 7 * DAY
+    assert np.abs(own - inject(qtbot, window).time[0]).min() >= 7 * DAY
+
+
 def test_a_scenario_that_cannot_happen_says_why_and_changes_nothing(qtbot, window):
     desk = window.desk
     desk.selection.choose_card(0)
