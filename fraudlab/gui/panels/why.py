@@ -15,13 +15,12 @@ from fraudlab.gui.guard import guarded
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.findings_view import FindingsView, in_order
 from fraudlab.gui.parts.widgets import Line, Text, column, describe, row, set_colour
-from fraudlab.gui.parts.words import decision_colour, merchant_words, money, risk_words, when
+from fraudlab.gui.parts.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 
 MOST_CAUSES = 4
 ABOUT_BARS = "Each bar is the risk less what it would be without that one thing."
-OVERLAP = "The causes overlap, so the bars do not add up to the risk."
 
 
 class Why(Panel):

@@ -9,6 +9,7 @@ from fraudlab.gui import theme
 from fraudlab.transactions import Transactions
 
 RISK_HELP = "Risk, from 0 to 100. The riskiest 0.5% of payments begin near 50."
+OVERLAP = "The causes overlap, so they do not add up to the risk."
 
 
 def risk_words(risk: float) -> str:

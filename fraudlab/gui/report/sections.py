@@ -14,7 +14,7 @@ from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.risk import causes
 from fraudlab.gui.casework.looks import status_colour
 from fraudlab.gui.parts.table import Cell, Field
-from fraudlab.gui.parts.words import decision_colour, merchant_words, money, risk_words, when
+from fraudlab.gui.parts.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when
 from fraudlab.gui.report import markup
 from fraudlab.gui.theme import LIGHT
 from fraudlab.plurals import counted
@@ -161,7 +161,7 @@ def _causes(report: CaseReport, at: int) -> str:
     found = sorted(causes(decisions.reading(at)), key=lambda cause: -cause.effect)
     rows = [(c.title, f"{100 * c.effect:+.0f}", c.text) for c in found if abs(c.effect) >= 0.005]
     fields = Field("Aspect", 25), Field("Risk", 10, True), Field("Why", 65)
-    return markup.table("What raised and lowered its risk", fields, rows) if rows else ""
+    return markup.table("What raised and lowered its risk", fields, rows, OVERLAP) if rows else ""
 
 
 def other_cases(report: CaseReport) -> str:
