@@ -104,7 +104,7 @@ class BeliefPanel(_Belief):
     def _enlarge(self) -> None:
         dialog = Dialog(self.window(), "Belief")
         dialog.lay_out(column(LargeBelief(self.desk)))
-        dialog.resize(theme.px(760), theme.px(600))
+        dialog.size_to(760, 600)
         dialog.show()
 
 

@@ -28,7 +28,7 @@ class AuditDialog(RecordsDialog):
         export = button("Export…", self._choose_file, "Write the whole trail as CSV or Excel.")
         table = framed(self.table)
         self.lay_out(column(row(self.kind, self.search, export), table, self.outcome, spacing=8, grow=table))
-        self.resize(theme.px(940), theme.px(500))
+        self.size_to(940, 500)
         self.read(read_audit, self._got)
 
     def export(self, path: Path) -> None:

@@ -12,7 +12,6 @@ from fraudlab.cases.snoozing import check_words, snooze_words, wake
 from fraudlab.cases.verdicts import clean_note, write_note
 from fraudlab.clock import DAY, date_words, days_words, time_words
 from fraudlab.detectors.own.rulebook import rules_in
-from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.judging import Judging
 from fraudlab.gui.parts.dates import DateBox
@@ -46,7 +45,7 @@ class NoteDialog(Dialog):
             self.history.setAccessibleName("Earlier on this card")
             body.insertLayout(0, column(Text("Earlier on this card", bold=True), self.history), 1)
         self.lay_out(body, "Save")
-        self.resize(theme.px(520), theme.px(340 if history else 190))
+        self.size_to(520, 340 if history else 190)
         self.text.setFocus()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

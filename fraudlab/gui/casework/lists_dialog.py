@@ -79,7 +79,7 @@ class ListsDialog(RecordsDialog):
             )
         )
         self.add.setDefault(True)
-        self.resize(theme.px(860), theme.px(460))
+        self.size_to(860, 460)
         self._suggest()
         self.read(read_listings, self._got)
 

@@ -40,7 +40,7 @@ class VersionsDialog(RecordsDialog):
         table = framed(self.table)
         self.lay_out(column(row(self.name, self.save), table, actions, self.outcome, spacing=8, grow=table))
         self.save.setDefault(True)
-        self.resize(theme.px(760), theme.px(380))
+        self.size_to(760, 380)
         self._got([])
         self.read(read_versions, self._got)
 

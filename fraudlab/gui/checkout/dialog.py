@@ -61,7 +61,7 @@ class CheckoutDialog(Dialog):
         self.lay_out(
             row(column(self.form, self.every_flag, actions, None, spacing=10), right, spacing=22, grow=right)
         )
-        self.resize(theme.px(960), theme.px(500))
+        self.size_to(960, 500)
         self.form.edited.connect(self._clear)
         self.questions.answered.connect(self._answer)
         self._clear()

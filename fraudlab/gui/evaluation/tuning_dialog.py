@@ -67,7 +67,7 @@ class TuningDialog(Dialog):
             self._form, controls, self.changes, results, self.ranges, self.warning, spacing=8, grow=results
         )
         self.lay_out(body, "Apply")
-        self.resize(theme.px(560), theme.px(560))
+        self.size_to(560, 560)
         self.accepted.connect(self._apply)
         self.finished.connect(self._searching.cancel)
         self._clear()

@@ -7,7 +7,6 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QTextBrowser
 
 from fraudlab.detectors import DETECTORS
-from fraudlab.gui import theme
 from fraudlab.gui.parts.dialogs import Dialog, show_message
 from fraudlab.gui.parts.widgets import column
 from fraudlab.gui.window import Requires, Window
@@ -63,5 +62,5 @@ def _show_page(window: Window, title: str, markup: str, width: int = 620) -> Non
     page.document().setDocumentMargin(12)
     page.setHtml(markup)
     dialog.lay_out(column(page))
-    dialog.resize(theme.px(width), min(theme.px(650), window.height() - 30))
+    dialog.size_to(width, 650)
     dialog.show()

@@ -62,7 +62,7 @@ class ImportDialog(Dialog):
         middle = row(self.choices, right, spacing=10, grow=right)
         top = row(self.chooser, self.summary, spacing=10, grow=self.summary)
         self.lay_out(column(top, middle, destination, spacing=8, grow=middle), "Import")
-        self.resize(min(theme.px(1100), parent.width() - 30), min(theme.px(620), parent.height() - 30))
+        self.size_to(1100, 620)
         self._read()
 
     def _read(self) -> None:

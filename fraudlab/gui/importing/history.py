@@ -38,7 +38,7 @@ class ImportHistory(Dialog):
         self.undo.setEnabled(False)
         middle = row(self.warnings, self.undo, grow=self.warnings)
         self.lay_out(column(framed(self.imports), middle, framed(self.set_aside), spacing=8))
-        self.resize(theme.px(820), 520)
+        self.size_to(820, 520)
         self._lane.run(partial(list_imports, window.desk.path), self._show)
 
     def _show(self, imports: list[StoredImport]) -> None:

@@ -55,7 +55,7 @@ class RulesDialog(Dialog):
         right = column(self.form, self.says, self.trial, spacing=10, grow=self.trial)
         self.lay_out(row(left, right, spacing=14, grow=right))
         self.save.setDefault(True)
-        self.resize(theme.px(960), theme.px(560))
+        self.size_to(960, 560)
         self._desk.changed.connect(self._hear)
         window.installEventFilter(self)
         self._open(next(iter(keeping.rules), None))

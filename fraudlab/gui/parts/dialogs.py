@@ -5,12 +5,13 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QMargins, QSize, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, QMessageBox, QWidget
 
 from fraudlab.card_numbers import scrub
 from fraudlab.errors import FraudLabError
+from fraudlab.gui import theme
 from fraudlab.gui.parts.widgets import column
 from fraudlab.paths import WORKSPACE_SUFFIX
 from fraudlab.version import VERSION
@@ -29,6 +30,11 @@ class Dialog(QDialog):
         self.buttons = QDialogButtonBox()
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
+
+    def size_to(self, width: int, height: int) -> None:
+        """In pixels at ordinary type. With large type it grows only as far as the window that it belongs to."""
+        room = (self.parentWidget() or self).window().size().shrunkBy(QMargins(15, 30, 15, 10))
+        self.resize(QSize(theme.px(width), theme.px(height)).boundedTo(room))
 
     def lay_out(self, body: QLayout, action: str | None = None) -> None:
         """The body over a row of buttons: the action and Cancel, or only Close."""

@@ -69,7 +69,7 @@ class BookmarksDialog(Dialog):
         self.lay_out(column(hint, listing, self.words, self.title, spacing=8), "Save as a lesson")
         self.buttons.buttons()[-1].setText("Close")
         hint.setVisible(not self._steps)
-        self.resize(theme.px(560), theme.px(380))
+        self.size_to(560, 380)
         self._list(0)
 
     def accept(self) -> None:

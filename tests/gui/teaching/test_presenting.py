@@ -5,7 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QLabel, QLineEdit, QTextEdit, QWidget
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QComboBox,
+    QDialog,
+    QLabel,
+    QLineEdit,
+    QMenu,
+    QTextEdit,
+    QWidget,
+)
 
 from fraudlab.clock import DAY
 from fraudlab.engine.decisions import decide
@@ -72,6 +81,22 @@ def test_presenting_names_no_card_and_fits_a_small_projector(qtbot, window):
     settle(qtbot, window)
     assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 740
     assert not window.commands["Audit trail"].isEnabled()
+
+
+def test_with_large_type_every_dialog_fits_the_window(qtbot, window):
+    press(window, "F11")
+    sizes = {}
+    for name, action in window.commands.items():
+        if action.text().endswith("…") and action.isEnabled():
+            action.trigger()
+            settle(qtbot, window)
+            for each in filter(
+                QWidget.isVisible, (*window.findChildren(QDialog), *window.findChildren(QMenu))
+            ):
+                sizes[name] = each.width(), each.height()
+                each.close()
+    assert {"Own rules", "Tune", "Compare", "Try a payment"} < set(sizes)
+    assert {name: size for name, size in sizes.items() if size[0] > 1366 or size[1] > 720} == {}
 
 
 def test_the_verdict_keys_work_while_presenting_but_only_on_a_card_in_view(qtbot, window):
