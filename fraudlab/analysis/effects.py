@@ -9,7 +9,7 @@ from fraudlab.analysis.budget import days_in_view
 from fraudlab.clock import period_around, start_of_day
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Check, Scope
-from fraudlab.engine.decisions import Decisions, judged_rows
+from fraudlab.engine.decisions import Alerts, Decisions, judged_rows
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.transactions import Array, is_absent
@@ -86,19 +86,16 @@ class Ledger:
             self._genuine[scope][self._of_fraud[scope]] = False
             positions = np.flatnonzero(self._counted[scope])
             self._sample[scope] = positions[:: len(positions) // HISTOGRAM_SAMPLE + 1].copy()
+        self._alerted: tuple[Alerts, Tally, Array] | None = None
         self._tallies: dict[str, tuple[Array, Tally]] = {}
         self._histograms: dict[str, tuple[Array, Histogram]] = {}
 
     def effects(self, decisions: Decisions) -> Effects:
-        rows, alerts = decisions.rows, decisions.alerts
-        marks = {scope: np.zeros(len(rows), bool) for scope in Scope if (alerts.scope == scope).any()}
-        card_alerts = np.zeros(len(rows.cards), np.int64)
-        for scope, marked in marks.items():
-            positions = alerts.position[alerts.scope == scope]
-            marked[positions] = True
-            card_alerts += np.diff(np.searchsorted(positions[self._counted[scope][positions]], rows.bounds))
+        if self._alerted is None or self._alerted[0] is not decisions.alerts:
+            self._alerted = decisions.alerts, *self._count(decisions.alerts)
+        _, alerts, card_alerts = self._alerted
         return Effects(
-            alerts=self._tally(marks),
+            alerts=alerts,
             flags={name: self._flag_tally(check, decisions.flags[name]) for name, check in CHECKS.items()},
             histograms={
                 name: self._histogram(check, decisions) for name, check in CHECKS.items() if check.threshold
@@ -108,6 +105,18 @@ class Ledger:
             card_alerts=card_alerts,
             card_arrived=self._card_arrived,
         )
+
+    def _count(self, alerts: Alerts) -> tuple[Tally, Array]:
+        """All the alerts, and how many each card has."""
+        rows, marks = self.scored.rows, {}
+        card_alerts = np.zeros(len(rows.cards), np.int64)
+        for scope in Scope:
+            if len(positions := alerts.position[alerts.scope == scope]):
+                marks[scope] = np.zeros(len(rows), bool)
+                marks[scope][positions] = True
+                counted = positions[self._counted[scope][positions]]
+                card_alerts += np.diff(np.searchsorted(counted, rows.bounds))
+        return self._tally(marks), card_alerts
 
     def _tally(self, marks: Mapping[Scope, Array]) -> Tally:
         count, false_alarms, caught = 0, 0, np.zeros(len(self._amounts), bool)

@@ -7,9 +7,6 @@ from itertools import product
 import numpy as np
 
 from fraudlab.analysis.raising import BITS
-from fraudlab.analysis.raising import DECLINING as DECLINING
-from fraudlab.analysis.raising import bits_of as bits_of
-from fraudlab.analysis.raising import raising_checks as raising_checks
 from fraudlab.clock import DAY, period_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.own import Own, rules_hitting

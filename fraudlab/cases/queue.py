@@ -9,6 +9,7 @@ from enum import IntEnum
 
 import numpy as np
 
+from fraudlab.analysis.raising import bits_of, raising_checks
 from fraudlab.cases import grouping
 from fraudlab.cases.casebook import Casebook
 from fraudlab.cases.grouping import moment
@@ -62,7 +63,7 @@ class Cases:
     """The sum of the payments under its alerts."""
     alerts: Array
     checks: Array
-    """The set of checks that raised it, as `grouping.BITS`."""
+    """The set of checks that raised it, as `raising.BITS`."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,7 +111,7 @@ def build_queue(decisions: Decisions, book: Casebook, known: Known | None = None
     if known:
         alerts = alerts[known.timeline.raised(alerts, known.cursor)]
     alerts = alerts[np.argsort(moment(alerts.card, alerts.start), kind="stable")]
-    bits = grouping.raising_checks(decisions, alerts)
+    bits = raising_checks(decisions, alerts)
     owner = book.case_of(rows.row[alerts.position])
     asleep = grouping.snoozed(decisions, alerts, bits, book.snoozes)
     parts = [
@@ -185,7 +186,7 @@ def _decided(decisions: Decisions, book: Casebook, known: Known | None, owner: A
         start=column("start"),
         end=np.minimum(column("end"), now),
         status=np.array([Status.after(book.latest[number].outcome) for number in shown], np.int8),
-        checks=np.array([grouping.bits_of(case.checks) for case in shown.values()], np.int64),
+        checks=np.array([bits_of(case.checks) for case in shown.values()], np.int64),
         **{name: np.where(whole, column(name, part.dtype.type), part) for name, part in so_far.items()},
     )
     return _Part(cases, which, case_of_alert, covered, case_of_covered)

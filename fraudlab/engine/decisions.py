@@ -130,7 +130,15 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
                 if not same or (check.threshold and check.threshold.key in changed):
                     flags[check.name] = _flags(check, measures, scored.rows, settings)
             values |= measures
-    return Decisions(scored, settings, values, flags)
+    decisions = Decisions(scored, settings, values, flags)
+    if reusable and _alert_alike(decisions, reusable):
+        vars(decisions).update(decision=reusable.decision, alerts=reusable.alerts)
+    return decisions
+
+
+def _alert_alike(new: Decisions, old: Decisions) -> bool:
+    """True where only checks that raise no alerts have moved."""
+    return new.alerting == old.alerting and all(new.flags[c.name] is old.flags[c.name] for c in new.alerting)
 
 
 def _measures(detector: Detector, scored: Scored, settings: Settings, kept: Arrays) -> Arrays:

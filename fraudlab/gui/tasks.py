@@ -33,10 +33,10 @@ class Lane(QObject):
     progressed = Signal(str, float)
     _finished = Signal(object)
 
-    def __init__(self, parent: QObject, order: Order = Order.LATEST, after_paint: bool = False) -> None:
-        """A thread takes turns with the window at the interpreter, so work that can wait starts `after_paint`."""
+    def __init__(self, parent: QObject, order: Order = Order.LATEST, delay: int = 0) -> None:
+        """A thread slows the window's painting, so work that can wait starts `delay` milliseconds late."""
         super().__init__(parent)
-        self._order, self._after_paint = order, after_paint
+        self._order, self._delay = order, delay
         self._waiting: deque[_Request] = deque()
         self._thread: threading.Thread | None = None
         self._stale = threading.Event()
@@ -83,8 +83,8 @@ class Lane(QObject):
             self._waiting.popleft()[0]()
 
     def _start_soon(self) -> None:
-        if self._after_paint:
-            QTimer.singleShot(0, self, self._start_next)
+        if self._delay and self._waiting:
+            QTimer.singleShot(self._delay, self, self._start_next)
         else:
             self._start_next()
 

@@ -20,6 +20,12 @@ def save_model(workspace: Workspace, meta: dict[str, Any], arrays: Mapping[str, 
         write_state(workspace, _META, meta)
 
 
+def drop_model(workspace: Workspace) -> None:
+    with workspace.write():
+        workspace.db.execute("DELETE FROM model_arrays")
+        write_state(workspace, _META, None)
+
+
 def load_model_meta(workspace: Workspace) -> dict[str, Any] | None:
     meta = read_state(workspace, _META)
     if not isinstance(meta, dict | None):

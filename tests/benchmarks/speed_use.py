@@ -16,7 +16,8 @@ from fraudlab.gui.panels.year import YearPanel
 from fraudlab.gui.state.player import SPEEDS
 from tests.benchmarks.speed_probe import Paints
 
-TRIES = 100
+TRIES = 200
+REST_SECONDS = 0.02
 
 
 def wait_until(condition):
@@ -28,11 +29,17 @@ def wait_until(condition):
 
 def time_to_paint(widget, act, ready=lambda: True):
     """From the act to the end of the first paint that shows its result."""
-    painted = []
-    watcher = Paints(widget, lambda: ready() and painted.append(time.perf_counter()))
+    loop, painted = QEventLoop(), []
+
+    def note():
+        if ready():
+            painted.append(time.perf_counter())
+            loop.quit()
+
+    watcher = Paints(widget, note)
     started = time.perf_counter()
     act()
-    wait_until(lambda: painted)
+    loop.exec()
     watcher.setParent(None)
     return painted[0] - started
 
@@ -45,45 +52,75 @@ def longest_stall(desk, acts):
     return float(np.diff(beats).max())
 
 
-def bare_redraw(window, points):
-    """One plot as large as the card's page, given new data and redrawn."""
-    plot, random = pg.PlotWidget(), np.random.default_rng(0)
-    plot.resize(window.turn_to("Card").size())
-    curve = plot.plot(symbol="o", symbolSize=4)
-    plot.show()
-    times = [
-        time_to_paint(plot.viewport(), partial(curve.setData, random.random(points))) for _ in range(TRIES)
-    ]
-    plot.close()
-    return float(np.median(times))
+class BareRedraw:
+    """One plot as large as the card's page, given new data and redrawn.
+
+    It takes turns with what it is compared with, so that both meet the same state of the machine.
+    """
+
+    def __init__(self, window):
+        self._plot, self._random = pg.PlotWidget(), np.random.default_rng(0)
+        self._plot.resize(window.turn_to("Card").size())
+        self._curve = self._plot.plot(symbol="o", symbolSize=4)
+        time_to_paint(self._plot.viewport(), self._plot.show)
+
+    def time(self, points):
+        redraw = partial(self._curve.setData, self._random.random(points))
+        return time_to_paint(self._plot.viewport(), redraw)
+
+    def close(self):
+        self._plot.close()
 
 
-def use(window, minutes):
-    desk, random = window.desk, np.random.default_rng(0)
-    year, feed = window.findChild(YearPanel).plot, window.findChild(Feed)
-    idle = partial(wait_until, lambda: not desk.busy)
-    idle()
+def rest(desk):
+    """Until nothing is left to work out or to paint."""
+    until = time.perf_counter() + REST_SECONDS
+    wait_until(lambda: not desk.busy and time.perf_counter() > until)
+    QApplication.processEvents()
 
-    switches, points = [], []
+
+def switching(window, bare, random):
+    """To the end of the frame in which the page and the queue show the new card."""
+    desk, year, times = window.desk, window.findChild(YearPanel).plot, []
     for card in random.permutation(np.setdiff1d(desk.rows.cards, desk.selection.card))[:TRIES].tolist():
-        switches.append(time_to_paint(year.viewport(), partial(desk.selection.choose_card, card)))
-        points.append(len(desk.view.rows))
-        idle()
-    found = {"switch": np.quantile(switches, 0.95), "bare": bare_redraw(window, int(np.median(points)))}
+        ours = time_to_paint(year.viewport(), partial(desk.selection.choose_card, card))
+        rest(desk)
+        times.append((ours, bare.time(len(desk.view.rows))))
+        rest(desk)
+    return _summary(times)
 
-    drags = []
+
+def dragging(window, bare, random):
+    """Jumps of each threshold, to the end of the frame that has the exact counts, plots and feed."""
+    desk, feed, times = window.desk, window.findChild(Feed), []
+    points = int(np.median(np.diff(desk.rows.bounds)))
     for detector in window.findChild(Thresholds).detectors:
         for control in (each.number for each in detector.controls if not each.number.setting.needs):
             for place in random.permutation(np.arange(150, 900, 50)).tolist():
                 move, before = partial(control.slider.setValue, place), desk.decisions
                 if control.setting.value_at(place / 1000) != desk.tuning.settings[control.setting.key]:
-                    drags.append(
-                        time_to_paint(feed.table.viewport(), move, lambda b=before: desk.decisions is not b)
+                    ours = time_to_paint(
+                        feed.table.viewport(), move, lambda b=before: desk.decisions is not b
                     )
-                    idle()
+                    rest(desk)
+                    times.append((ours, bare.time(points)))
+                    rest(desk)
             desk.tuning.reset()
-            idle()
-    found["drag"], found["usual drag"] = np.quantile(drags, [0.95, 0.5])
+            rest(desk)
+    return _summary(times)
+
+
+def _summary(times):
+    ours, bare = np.transpose(times)
+    return {"median": np.median(ours), "slow": np.quantile(ours, 0.95), "bare": np.median(bare)}
+
+
+def use(window, minutes):
+    desk, feed, random = window.desk, window.findChild(Feed), np.random.default_rng(0)
+    rest(desk)
+    bare = BareRedraw(window)
+    found = {"switch": switching(window, bare, random), "drag": dragging(window, bare, random)}
+    bare.close()
 
     scrubber = window.findChild(Transport).scrubber
     places = random.integers(scrubber.maximum(), size=20).tolist()

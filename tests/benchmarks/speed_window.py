@@ -57,13 +57,15 @@ def starting(portfolio):
 def working(portfolio):
     assert len(portfolio.scored.rows)
     _, found = _probe("-m", "tests.benchmarks.speed_probe", portfolio.path, portfolio.replay_minutes)
-    bare, against = found["bare"], f"a bare redraw of as many points, {seconds(found['bare'])}"
-    for what, name in (
-        ("Switch card, 95th percentile", "switch"),
-        ("Drag a slider, to counts and marks, median", "usual drag"),
-        ("Drag a slider, 95th percentile", "drag"),
-    ):
-        yield what, seconds(found[name]), against, f"{found[name] / bare:.1f}× the time", "3×"
+    for what, name in (("Switch card", "switch"), ("Drag a slider, to counts and marks", "drag")):
+        median, slow, bare = (found[name][each] for each in ("median", "slow", "bare"))
+        yield (
+            f"{what}: median; 95th percentile",
+            f"{seconds(median)}; {seconds(slow)}",
+            f"a bare redraw of as many points, {seconds(bare)}",
+            f"{median / bare:.1f}×; {slow / bare:.1f}× the time",
+            "3×",
+        )
     yield (
         f"Replay for {portfolio.replay_minutes:g} minutes",
         f"{found['payments']:,.0f} payments and {found['frames']:.0f} frames a second",

@@ -26,6 +26,7 @@ def test_deciding_from_the_previous_result_equals_deciding_afresh():
         decisions, fresh = decide(decisions.scored, settings, decisions), decide(decisions.scored, settings)
         assert_same(decisions.values, fresh.values)
         assert_same(decisions.flags, fresh.flags)
+        assert (decisions.decision == fresh.decision).all()
         assert_same(vars(decisions.alerts), vars(fresh.alerts))
 
 

@@ -7,9 +7,9 @@ from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcom
 from fraudlab.detectors.rules import checks as rule
 from fraudlab.detectors.rules import evidence as measured
 from fraudlab.detectors.rules import wording
-from fraudlab.detectors.rules.card_score import running_sum
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY, amount_clusters, place_clusters
 from fraudlab.detectors.rules.measures import MEASURES
+from fraudlab.detectors.rules.scores import running_sum
 from fraudlab.settings import Settings
 from fraudlab.transactions import Arrays, Transactions
 

@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fraudlab.detectors.contract import Measure
+from fraudlab.detectors.contract import Check, Measure
 from fraudlab.detectors.rules import checks as rule
-from fraudlab.detectors.rules.card_score import add_up
 from fraudlab.detectors.rules.evidence import BY_LABEL
+from fraudlab.detectors.rules.scores import Fails, card_score, rule_score
 from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Arrays, is_absent
+from fraudlab.transactions import Array, Arrays, absent, is_absent
 
 
 def _frequency(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
@@ -30,16 +30,30 @@ def _known_fraud(values: Mapping[str, Array], bounds: Array, settings: Settings)
     return {"rule_known_fraud": known if settings[rule.LABELS_CONFIRM.key] else known * (known > BY_LABEL)}
 
 
+def _failing(check: Check) -> Measure:
+    """Kept for each rule, so that the scores need not read every rule's measure again."""
+
+    def compute(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
+        measure = values[check.name]
+        fails = (
+            absent(np.bool_, False, len(measure)) if is_absent(measure) else check.flags(measure, settings)
+        )
+        return {f"{check.name}_fails": fails}
+
+    return Measure((f"{check.name}_fails",), (*filter(None, [check.threshold]), *rule.OPTIONS), compute)
+
+
 def _scores(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
     judged, so_far = values["rule_judged"], values["rule_judged_so_far"]
-    fails = np.zeros(len(judged), np.int8)
+    counts = np.zeros(len(judged), np.int8)
     for check in rule.RULES:
-        if not is_absent(values[check.name]):
-            fails += check.flags(values[check.name], settings).view(np.int8)
+        if not is_absent(failing := values[f"{check.name}_fails"]):
+            counts += failing.view(np.int8)
+    fails = Fails.among(counts, bounds)
     ceiling = settings[rule.CEILING.key] if settings[rule.CAPPED.key] else None
     return {
-        "rule_score": judged - 2 * fails,
-        "card_score": add_up(judged, so_far, fails, settings[rule.FAIL_COST.key], bounds, ceiling),
+        "rule_score": rule_score(judged, fails),
+        "card_score": card_score(judged, so_far, fails, settings[rule.FAIL_COST.key], ceiling),
     }
 
 
@@ -49,5 +63,6 @@ MEASURES = (
     Measure(("rule_frequency",), (rule.LEAST_RATE, rule.LEAST_USES), _frequency),
     Measure(("rule_cost",), (rule.SMALL_AMOUNTS_PASS,), _cost),
     Measure(("rule_known_fraud",), (rule.LABELS_CONFIRM,), _known_fraud),
+    *map(_failing, rule.RULES),
     Measure(("rule_score", "card_score"), (*_THRESHOLDS, *rule.OPTIONS), _scores),
 )

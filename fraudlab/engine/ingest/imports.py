@@ -19,7 +19,7 @@ from fraudlab.plurals import counted
 from fraudlab.progress import Progress, portion, silent
 from fraudlab.store import imports
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
-from fraudlab.store.models import save_model
+from fraudlab.store.models import drop_model
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
@@ -130,7 +130,7 @@ def undo_import(workspace: Path, number: int | None = None) -> Undone:
     with Workspace.open(workspace) as opened, opened.write():
         undone = imports.undo(opened, number)
         if all(each.undone or each.only_labels for each in imports.read_imports(opened)):
-            save_model(opened, None, {})  # type: ignore[arg-type]
+            drop_model(opened)
         return undone
 
 

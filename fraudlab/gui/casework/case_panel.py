@@ -15,13 +15,13 @@ from fraudlab.gui.casework.looks import MARKS, status_colour
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import Line, Text, column, set_colour, tip
-from fraudlab.gui.parts.words import money, risk_words, when
+from fraudlab.gui.parts.words import merchant_words, money, risk_words, when
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 
 FIELDS = (
-    Field("When", 108),
+    Field("When", 120),
     Field("Merchant"),
     Field("Amount", 90, numeric=True),
     Field(
@@ -142,7 +142,7 @@ def _row(case: Case, position: int) -> Row:
     status = Status.after(label.verdict if label else None)
     return (
         Cell(" ".join(words[:3] + words[4:]), colour),
-        Cell(rows.name("merchant", position) or rows.name("category", position), colour),
+        Cell(merchant_words(rows, position), colour),
         Cell(money(rows, position), colour, bold),
         Cell(risk_words(risk), colours.alert if bold else colour, bold),
         Cell(f"{MARKS[status]} {status.word}" if label else "", status_colour(status)),

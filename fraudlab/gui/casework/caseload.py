@@ -23,6 +23,9 @@ from fraudlab.store.cases import with_labels
 from fraudlab.store.workspace import Workspace
 from fraudlab.transactions import Array
 
+PAINT_MILLISECONDS = 30
+"""The counts and marks that a slider has moved are painted first."""
+
 Result = TypeVar("Result")
 
 
@@ -44,7 +47,7 @@ class Caseload(QObject):
         self._current: Case | None = None
         self._waiting: list[Callable[[], object]] = []
         self._path: Path | None = None
-        self._lane = Lane(self, Order.FOLLOW, after_paint=True)
+        self._lane = Lane(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
         desk.changed.connect(self._hear)
 
     @staticmethod

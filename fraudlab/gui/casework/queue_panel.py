@@ -5,8 +5,8 @@ from collections.abc import Callable
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
+from fraudlab.analysis.raising import DECLINING
 from fraudlab.cases.case import Case
-from fraudlab.cases.grouping import DECLINING
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.clock import NEVER, date_words, end_of_day
 from fraudlab.detectors import DETECTORS

@@ -16,12 +16,12 @@ LEFT_LIVE = 2 * WEEK
 
 
 class DriftHint(Panel):
-    follows = Change.SELECTION | Change.CURSOR | Change.SECRECY
+    follows = Change.SELECTION | Change.LINGERING | Change.CURSOR | Change.SECRECY
     pace = 1000
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self, after_paint=True)
+        self._lane = Lane(self)
         self._asked: object = None
         self._text, self._now = "", 0
         self.button = button("Habits changed…", self._offer)
@@ -31,10 +31,15 @@ class DriftHint(Panel):
     def refresh(self, change: Change) -> None:
         desk, model = self.desk, self.desk.scored.model
         card, now = desk.selection.card, end_of_day(min(desk.player.cursor.time, desk.scored.horizon))
-        if self._asked != (asked := (model.token, card, now, desk.labels_hidden)):
+        asked = model.token, card, now, desk.labels_hidden
+        if asked == self._asked:
+            return
+        if not change & (Change.LINGERING | Change.CURSOR):
+            self.button.hide()
+            self._lane.cancel()
+            self._asked = None
+        if change & self.follows != Change.SELECTION:
             self._asked, self._now = asked, now
-            if Change.CURSOR not in change:
-                self.button.hide()
             own = desk.as_shown(desk.view.rows[desk.view.rows.row >= 0])
             self._lane.run(partial(drift_of, own, card, model.until, now), self._show)
 

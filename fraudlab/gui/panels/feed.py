@@ -17,7 +17,7 @@ from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.transport import Transport
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import column, framed, row, search_box
-from fraudlab.gui.parts.words import RISK_HELP, decision_colour, money, risk_words, when
+from fraudlab.gui.parts.words import RISK_HELP, decision_colour, merchant_words, money, risk_words, when
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.tasks import Lane, Order
@@ -43,7 +43,7 @@ FIELDS = {
 
 
 class Feed(Panel):
-    follows = Change.CARD | Change.PLAYER | Change.RECORDS
+    follows = Change.CARD & ~Change.SELECTION | Change.LINGERING | Change.PLAYER | Change.RECORDS
     pace = 20
 
     def __init__(self, desk: Desk) -> None:
@@ -156,7 +156,7 @@ class Feed(Panel):
             return (
                 Cell(when(rows, at), "" if live else colours.faint),
                 desk.card_name(int(rows.card[at])),
-                rows.name("merchant", at) or Cell(rows.name("category", at), colours.faint),
+                Cell(merchant_words(rows, at), colours.faint if rows.merchant[at] < 0 else ""),
                 money(rows, at),
                 *(score_cell(score.name, score.format, at) for score in SCORES),
                 Cell(risk_words(decisions.values["risk"][at]) or "–", bold=bool(decision)),

@@ -17,6 +17,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
+    QFont,
     QFontMetrics,
     QPainter,
     QPaintEvent,
@@ -93,11 +94,18 @@ class _Rows(QAbstractTableModel):
 @lru_cache(2048)
 def _fitted(text: str, width: int, bold: bool, pixels: int) -> tuple[QStaticText, float]:
     """The text laid out to fit a width, and the width that it then has. `pixels` only keys the cache."""
-    font = theme.font(bold=bold)
-    fitted = QStaticText(QFontMetrics(font).elidedText(" ".join(text.splitlines()), _ELIDE, width))
-    fitted.setTextFormat(Qt.TextFormat.PlainText)
-    fitted.prepare(QTransform(), font)
+    font, line = theme.font(bold=bold), " ".join(text.splitlines())
+    fitted = _laid_out(line, font) if len(line) < width else None
+    if fitted is None or fitted.size().width() > width:
+        fitted = _laid_out(QFontMetrics(font).elidedText(line, _ELIDE, width), font)
     return fitted, fitted.size().width()
+
+
+def _laid_out(line: str, font: QFont) -> QStaticText:
+    text = QStaticText(line)
+    text.setTextFormat(Qt.TextFormat.PlainText)
+    text.prepare(QTransform(), font)
+    return text
 
 
 class Table(QTableView):
@@ -166,7 +174,8 @@ class Table(QTableView):
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
-        self.viewport().update()
+        for row in (current.row(), previous.row()):
+            self.viewport().update(0, self.rowViewportPosition(row), self.width(), self.rowHeight(row))
 
     def mark(self, row: int | None, scroll: bool = True) -> None:
         """Selects a row without `chosen`."""
@@ -195,7 +204,9 @@ class Table(QTableView):
 
     def _paint_rows(self, painter: QPainter, area: QRect) -> None:
         colours, fonts = theme.colours(), (theme.font(), theme.font(bold=True))
-        selection = [range(each.top(), each.bottom() + 1) for each in self.selectionModel().selection()]
+        selection = [
+            range(each.top(), each.bottom() + 1) for each in self.selectionModel().selection().toList()
+        ]
         focused = self.currentIndex().row() if self.hasFocus() else None
         columns = [
             (place, self.columnViewportPosition(place) + _MARGIN, width - 2 * _MARGIN, field.numeric)

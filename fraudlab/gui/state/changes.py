@@ -13,6 +13,8 @@ class Change(Flag):
     PLAYER = auto()
     """Playing or paused, the speed, or what is being replayed."""
     SELECTION = auto()
+    LINGERING = auto()
+    """The selection has stayed for a moment. For what can wait until the card itself is on show."""
     RECORDS = auto()
     """Something that a person decided: a verdict, a note."""
     QUEUE = auto()

@@ -28,6 +28,8 @@ from fraudlab.store.workspace import Workspace
 from fraudlab.teaching.injection import Injection
 from fraudlab.transactions import UNKNOWN, Array, Transactions
 
+LINGER_MILLISECONDS = 50
+
 Result = TypeVar("Result")
 
 
@@ -65,6 +67,8 @@ class Desk(QObject):
         self._pending = Change(0)
         self._announcing = QTimer(self, interval=0, singleShot=True)
         self._announcing.timeout.connect(self._announce_now)
+        self._lingering = QTimer(self, interval=LINGER_MILLISECONDS, singleShot=True)
+        self._lingering.timeout.connect(lambda: self.announce(Change.LINGERING))
         self.tuning.changed.connect(self._settings_changed)
 
     @property
@@ -74,7 +78,8 @@ class Desk(QObject):
     @property
     def busy(self) -> bool:
         """Whether what is on show may still change by itself."""
-        return any(work.busy for work in self._all_work()) or self.scorer.busy or bool(self._pending)
+        announcing = bool(self._pending) or self._lingering.isActive()
+        return announcing or self.scorer.busy or any(work.busy for work in self._all_work())
 
     @property
     def decisions(self) -> Decisions:
@@ -254,3 +259,5 @@ class Desk(QObject):
     def _announce_now(self) -> None:
         change, self._pending = self._pending, Change(0)
         self.changed.emit(change)
+        if Change.SELECTION in change:
+            self._lingering.start()

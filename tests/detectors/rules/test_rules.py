@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from fraudlab.clock import DAY, HOUR, NEVER, to_time
 from fraudlab.detectors.contract import Decision
 from fraudlab.detectors.places import great_circle_km
-from fraudlab.detectors.rules.card_score import add_up, running_sum
 from fraudlab.detectors.rules.checks import RULES
 from fraudlab.detectors.rules.clusters import amount_clusters, place_clusters
+from fraudlab.detectors.rules.scores import Fails, card_score, running_sum
 from fraudlab.engine.presets import BUDGETS
 from fraudlab.lists import Entry, ListKind
 from fraudlab.transactions import Transactions
@@ -195,4 +195,6 @@ def test_the_card_score_is_a_plain_running_sum(cards, cost, ceiling):
         np.where(np.isnan(expected), np.nan, each).astype(np.float32)
         for each in (passes + fails, running_sum(passes + fails, bounds))
     )
-    np.testing.assert_array_equal(add_up(judged, so_far, fails, cost, bounds, ceiling), expected)
+    np.testing.assert_array_equal(
+        card_score(judged, so_far, Fails.among(fails, bounds), cost, ceiling), expected
+    )
