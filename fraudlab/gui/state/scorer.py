@@ -1,4 +1,4 @@
-"""Keeps the decisions and their effects in step with the settings and the cursor, off the GUI thread."""
+"""Keeps the decisions and their effects in step with the settings and the cursor."""
 
 from collections.abc import Callable
 from functools import partial
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 SETTLE_MILLISECONDS = 300
 RECOUNT_MILLISECONDS = 300
+QUICK_ROWS = 2_500_000
+"""Up to so many rows, deciding after a slider's move takes less than a frame, and a thread would only add one."""
 
 _Outcome = tuple[Decisions, Decisions, Effects, tuple[Ledger, Decisions, Effects]]
 
@@ -161,6 +163,7 @@ class Scorer(QObject):
         settings, saved_settings = desk.tuning.settings, desk.tuning.saved
         scored, timeline, cursor = previous.scored, desk.timeline, desk.player.cursor
         stored = self.stored
+        same = counted and counted[0].scored is scored and counted[0].cursor == cursor
 
         def redecided(old: Decisions) -> Decisions:
             return old if old.settings == settings else decide(old.scored, settings, old)
@@ -168,7 +171,6 @@ class Scorer(QObject):
         def work() -> _Outcome:
             decisions = redecided(previous)
             both = decisions, decisions if stored is previous else redecided(stored)
-            same = counted and counted[0].scored is scored and counted[0].cursor == cursor
             ledger = counted[0] if counted and same else Ledger(scored, timeline, cursor)
             effects = ledger.effects(decisions)
             if settings == saved_settings:
@@ -177,7 +179,10 @@ class Scorer(QObject):
             known = counted[2] if counted and same and counted[1] is baseline else ledger.effects(baseline)
             return *both, effects, (ledger, baseline, known)
 
-        self.deciding.run(work, self._decided)
+        if same and len(scored.rows) <= QUICK_ROWS and not self.deciding.busy:
+            self._decided(work())
+        else:
+            self.deciding.run(work, self._decided)
 
     def _decided(self, result: _Outcome) -> None:
         changed = Change.EFFECTS if result[0] is self.decisions else Change.EFFECTS | Change.DECISIONS
