@@ -1,4 +1,7 @@
-"""Refusals: errors whose message names the cause and the cure, and is shown to the user as it is."""
+"""Refusals: errors whose message names the cause and the cure, and is shown to the user as it is.
+
+A message that the window may show puts any command or option in brackets, which the window leaves out.
+"""
 
 
 class FraudLabError(Exception):

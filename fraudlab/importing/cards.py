@@ -37,7 +37,7 @@ def card_cells(
             texts = whole_numbers(cells["owner"]).fill_null("") + "/" + texts
         if given and not texts.null_count():
             findings.warnings.append(
-                f'--card was not used: "{cells["card"].name}" names the card of every row.'
+                f'The name given for the card (--card) was not used: "{cells["card"].name}" names the card of every row.'
             )
         return (texts.fill_null(given) if given else texts), False
     stated = given or _card_above_header(table.preamble)
@@ -46,7 +46,7 @@ def card_cells(
     if not given:
         findings.warnings.append(
             f'There is no card column, so all rows are of one card, "{card_name(name).shown}". '
-            "--card gives another name, and --map card=COLUMN a column."
+            "You can give it another name (--card), or choose a column (--map card=COLUMN)."
         )
     return pl.repeat(name, rows, dtype=pl.String, eager=True), not stated
 

@@ -70,7 +70,7 @@ def guess_by_contents(table: Sheet, found: dict[str, str], warnings: list[str]) 
         wordy = fitting(mostly(lambda text: sum(map(str.isalpha, text)) > 3))
         settle("merchant", sorted(wordy, key=lambda column: -table.sample[column].n_unique())[:1])
     if guessed := [f'{field} from "{found[field]}"' for field in found if field not in before]:
-        warnings.append(f"Guessed by their contents: {', '.join(guessed)}. --map changes that.")
+        warnings.append(f"Guessed by their contents: {', '.join(guessed)}. You can choose others (--map).")
 
 
 def _is_other(column: str) -> bool:

@@ -62,7 +62,7 @@ def find_encoding(source: Source, given: str | None, warnings: list[str]) -> str
         return "utf-8"
     encoding = _code_page(sample)
     warnings.append(
-        f"The text is not UTF-8, and was read as {encoding}. If names look wrong, give --encoding."
+        f"The text is not UTF-8, and was read as {encoding}. If names look wrong, choose another encoding (--encoding)."
     )
     return encoding
 

@@ -54,10 +54,10 @@ def what_is_missing(table: Sheet, mapping: Mapping[str, str]) -> str | None:
         cause = (
             f'"{named[0]}" holds no calendar dates with a year' if named else "no date column was recognised"
         )
-        return f"{cause}. Name one with --map time=COLUMN. The columns are: {columns}."
+        return f"{cause}. Choose one (--map time=COLUMN). The columns are: {columns}."
     if not mapping.keys() & AMOUNT_FIELDS:
         return (
-            f"no amount column was recognised. Name it with --map amount=COLUMN. The columns are: {columns}."
+            f"no amount column was recognised. Choose one (--map amount=COLUMN). The columns are: {columns}."
         )
     return None
 

@@ -100,7 +100,7 @@ def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions)
     if not statement.problem and statement.rows.is_empty():
         line, reason = statement.set_aside.row(0)
         statement.problem = (
-            f"no row could be read. At line {line:,}: {reason}. Check the columns, or name them with --map."
+            f"no row could be read. At line {line:,}: {reason}. Check which columns are read (--map)."
         )
     findings.warnings = [scrub(warning) for warning in findings.warnings]
     findings.questions = [replace(question, text=scrub(question.text)) for question in findings.questions]

@@ -203,8 +203,8 @@ def _ask(differing: list[str], readings: Readings, orders: list[str], findings: 
         return orders[0]
     if orders == ["dmy", "mdy"] and all("." in text for text in differing):
         findings.warnings.append(
-            f"{quoted(example)} was read as {words(example, 'dmy')}, as is usual with dots. If not, give "
-            "--date-order mdy."
+            f"{quoted(example)} was read as {words(example, 'dmy')}, as is usual with dots. If not, choose "
+            "month, day, year (--date-order mdy)."
         )
         return "dmy"
     return findings.ask(

@@ -36,7 +36,7 @@ def read_workbook(source: Source, sheet: str | None, mapped: Collection[str]) ->
     chosen = chosen or [max(tables, key=lambda name: tables[name].sample.height)]
     if left := [name for name in names if name not in chosen and name in tables]:
         tables[chosen[0]].warnings.append(
-            f"Sheets with no date and amount columns were left out: {', '.join(left)}. --sheet reads one."
+            f"Sheets with no date and amount columns were left out: {', '.join(left)} (--sheet reads one)."
         )
     return [tables[name] for name in chosen]
 

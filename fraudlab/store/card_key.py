@@ -47,8 +47,8 @@ def key_of(workspace: Workspace) -> CardKey:
             return key
     raise WorkspaceError(
         f"Full card numbers cannot be matched to the cards in {workspace.path}: its card key "
-        f"({fingerprint}) is not on this computer. Run `fraudlab key export` where the workspace was made "
-        "and `fraudlab key import` here, or use a new workspace."
+        f"({fingerprint}) is not on this computer. Export the key where the workspace was made "
+        "(`fraudlab key export`) and add it here (`fraudlab key import`), or use a new workspace."
     )
 
 
@@ -118,4 +118,4 @@ def _read(path: Path) -> CardKey:
         raise FileError(f"{path} cannot be read: {error.strerror}.") from error
     except ValueError:
         pass
-    raise FileError(f"{path} is not a card key, or is damaged. Make one with `fraudlab key export`.")
+    raise FileError(f"{path} is not a card key, or is damaged. Export the key again (`fraudlab key export`).")

@@ -120,6 +120,8 @@ def use(window, minutes):
     rest(desk)
     bare = BareRedraw(window)
     found = {"switch": switching(window, bare, random), "drag": dragging(window, bare, random)}
+    points = int(np.median(np.diff(desk.rows.bounds)))
+    found["warm"] = np.median([bare.time(points) for _ in range(TRIES)])
     bare.close()
 
     scrubber = window.findChild(Transport).scrubber

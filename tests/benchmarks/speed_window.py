@@ -66,6 +66,8 @@ def working(portfolio):
             f"{median / bare:.1f}×; {slow / bare:.1f}× the time",
             "3×",
         )
+    slow = "; ".join(f"{found[name]['slow'] / found['warm']:.1f}×" for name in ("switch", "drag"))
+    yield "The two 95th percentiles", "", f"bare redraws back to back, {seconds(found['warm'])}", slow, ""
     yield (
         f"Replay for {portfolio.replay_minutes:g} minutes",
         f"{found['payments']:,.0f} payments and {found['frames']:.0f} frames a second",

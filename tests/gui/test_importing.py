@@ -105,3 +105,14 @@ def test_undoing_the_only_import_says_so_and_the_next_file_is_trained_afresh(qtb
     assert window.commands["Presentation mode"].isEnabled()
     click(drop(qtbot, window, tmp_path, other="card,date,amount\nA,2019-01-25,1\nA,2019-03-25,2\n"), "Import")
     assert dialog(qtbot, window, TrainingDialog).until.date().year() == 2019
+
+
+def test_advice_in_the_window_names_no_command_line_option(qtbot, new_window, tmp_path):
+    importing = drop(
+        qtbot, new_window(), tmp_path, cardless="date,amount\n03.04.2024,10\n", dateless="card,amount\nA,10\n"
+    )
+    assert importing.trouble.text().endswith("Choose one. The columns are: card, amount.")
+    importing.chooser.setCurrentIndex(0)
+    importing.chooser.activated.emit(0)
+    assert "another name, or choose a column." in importing.warnings.text()
+    assert "--" not in importing.warnings.text()

@@ -186,7 +186,7 @@ class Merge:
         if found.is_empty():
             raise FileError(
                 f"{statement.name}: it has ids and labels but no amounts, and no id is that of one stored "
-                "transaction. Import the transactions first, or name the amount with --map amount=COLUMN."
+                "transaction. Import the transactions first, or choose the amount's column (--map amount=COLUMN)."
             )
         shared = pl.col("file_id").is_in(stored["file_id"].implode())
         reason = (

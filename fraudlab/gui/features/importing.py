@@ -7,6 +7,7 @@ from pathlib import Path
 from fraudlab.card_numbers import scrub
 from fraudlab.engine.ingest import imports
 from fraudlab.gui.parts.dialogs import choose_destination, choose_files
+from fraudlab.gui.parts.words import without_options
 from fraudlab.gui.training.commands import ask_training
 from fraudlab.gui.window import Requires, Window
 from fraudlab.plurals import counted
@@ -78,7 +79,7 @@ def _imported(window: Window, report: imports.ImportReport) -> None:
     }
     text = f"Added {counted(report.added, 'transaction')}"
     text += "".join(f", {count:,} {what}" for what, count in counts.items() if count) + "."
-    text += "".join(f" Left out {reason}" for reason in report.skipped[:2])
+    text += "".join(f" Left out {without_options(reason)}" for reason in report.skipped[:2])
     if report.needs_training:
         window.tell(
             f"{text} The profiles have not learnt from the new data.", "Train…", partial(ask_training, window)

@@ -18,6 +18,7 @@ from fraudlab.gui.jobs import Jobs
 from fraudlab.gui.parts.dialogs import Dialog
 from fraudlab.gui.parts.table import Field, Table
 from fraudlab.gui.parts.widgets import Line, Text, button, column, describe, row, set_colour
+from fraudlab.gui.parts.words import without_options
 from fraudlab.importing.options import ImportOptions, Question
 from fraudlab.plurals import counted
 
@@ -114,7 +115,7 @@ class ImportDialog(Dialog):
             (self.warnings, "\n".join(warnings)),
             (self.enables, enables),
         ):
-            label.setText(text)
+            label.setText(without_options(text))
             label.setVisible(bool(text))
         self.summary.setText(_summary(preview) if preview else "This file cannot be read")
         self.choices.show_guesses(preview, self.options[file])
@@ -151,7 +152,9 @@ class ImportDialog(Dialog):
         self.tabs.addTab(self.rows, "The first rows, as they will be stored")
         if preview and aside:
             self.set_aside = Table("Rows set aside", [Field("Line", 70, True), Field("Reason")])
-            self.set_aside.show_rows(len(aside), lambda place: (f"{aside[place][0]:,}", aside[place][1]))
+            self.set_aside.show_rows(
+                len(aside), lambda place: (f"{aside[place][0]:,}", without_options(aside[place][1]))
+            )
             self.tabs.addTab(self.set_aside, f"Set aside ({preview.set_aside_count:,})")
 
     def _choose(self, options: ImportOptions) -> None:

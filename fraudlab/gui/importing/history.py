@@ -8,6 +8,7 @@ from fraudlab.gui import theme
 from fraudlab.gui.parts.dialogs import Dialog, confirm
 from fraudlab.gui.parts.table import Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import Text, button, column, framed, row, set_colour
+from fraudlab.gui.parts.words import without_options
 from fraudlab.gui.tasks import Lane
 from fraudlab.gui.window import Window
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
@@ -60,12 +61,14 @@ class ImportHistory(Dialog):
 
     def _choose(self, place: int) -> None:
         self._chosen = chosen = self._imports[place]
-        self.warnings.setText("\n".join(chosen.warnings))
+        self.warnings.setText(without_options("\n".join(chosen.warnings)))
         self.undo.setEnabled(not chosen.undone)
         self._lane.run(partial(set_aside_rows, self._window.desk.path, chosen.number), self._show_set_aside)
 
     def _show_set_aside(self, rows: list[SetAsideRow]) -> None:
-        self.set_aside.show_rows(len(rows), lambda place: (f"{rows[place].line:,}", rows[place].reason))
+        self.set_aside.show_rows(
+            len(rows), lambda place: (f"{rows[place].line:,}", without_options(rows[place].reason))
+        )
 
     def _ask(self) -> None:
         text = f"Take the transactions and labels of {self._chosen.file} out of the workspace? Verdicts and notes stay."

@@ -76,7 +76,7 @@ class Thresholds(Panel):
         budget = row(Text("I can review"), self.budget, Text("alerts a day"), None)
         sliders = framed(scroller)
         layout = column(head, budget, sliders, row(self.save, self.undo, self.reset), grow=sliders)
-        layout.setContentsMargins(0, 2, 0, 0)
+        layout.setContentsMargins(*(6, 6, 6, 6) if desk.presenting else (0, 2, 0, 0))
         self.setLayout(layout)
 
     def refresh(self, change: Change) -> None:

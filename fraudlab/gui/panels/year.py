@@ -10,7 +10,7 @@ from fraudlab.clock import DAY, date_words, period_around, to_datetime
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.parts.plot import Key
-from fraudlab.gui.parts.widgets import Line, column, row, tip
+from fraudlab.gui.parts.widgets import Text, column, row, tip
 from fraudlab.gui.parts.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -20,7 +20,7 @@ from fraudlab.plurals import counted
 class YearPanel(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.plot, self.key, self.scale = YearPlot(), Key(), Line(faint=True, scale=0.92)
+        self.plot, self.key, self.scale = YearPlot(), Key(), Text(faint=True, scale=0.92)
         self._drawn: object = None
         self.scale.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.plot.setAccessibleDescription(

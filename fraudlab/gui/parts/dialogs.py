@@ -13,6 +13,7 @@ from fraudlab.card_numbers import scrub
 from fraudlab.errors import FraudLabError
 from fraudlab.gui import theme
 from fraudlab.gui.parts.widgets import column
+from fraudlab.gui.parts.words import without_options
 from fraudlab.paths import WORKSPACE_SUFFIX
 from fraudlab.version import VERSION
 
@@ -63,7 +64,7 @@ def confirm(parent: QWidget, title: str, text: str, action: str, act: Callable[[
 def show_error(parent: QWidget, error: BaseException) -> QMessageBox:
     """A refusal is shown as it is. Anything else is a fault of ours, with details to copy into a report."""
     if isinstance(error, FraudLabError):
-        box = show_message(parent, "Fraud Lab", str(error))
+        box = show_message(parent, "Fraud Lab", without_options(str(error)))
     elif isinstance(error, OSError):
         box = show_message(parent, "Fraud Lab", f"{error.filename or 'A file'}: {error.strerror or error}.")
     else:

@@ -20,6 +20,8 @@ class WeekPlot(Plot):
         super().__init__("The week's daily spending against its profile", left="Spent")
         colours = theme.colours()
         self.marks_shown: list[Mark] = []
+        # Room for the upper half of a tick's label at the very top.
+        self.getPlotItem().setContentsMargins(0, theme.px(6), 0, 0)
         self.setXRange(-0.55, 6.55, padding=0)
         self.getAxis("bottom").setHeight(theme.px(32))
         self.getAxis("bottom").setStyle(tickLength=0, hideOverlappingLabels=False)

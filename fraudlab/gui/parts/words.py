@@ -1,6 +1,7 @@
 """How values read on screen, the same in every panel."""
 
 import math
+import re
 
 from fraudlab.clock import time_words
 from fraudlab.detectors.contract import Decision
@@ -34,6 +35,11 @@ def decision_colour(decision: int) -> str:
 def merchant_words(rows: Transactions, position: int) -> str:
     """The category stands in where the file names no merchant."""
     return rows.name("merchant", position) or rows.name("category", position)
+
+
+def without_options(message: str) -> str:
+    """Without the hints in brackets that are meant for the command line."""
+    return re.sub(r" \((--[a-z]|`fraudlab )[^()]*\)", "", message)
 
 
 def refusal_words(error: Exception) -> str:

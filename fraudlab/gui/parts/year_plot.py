@@ -58,6 +58,7 @@ class YearPlot(Plot):
         self.getAxis("left").setPen(colours.base)
         self.getAxis("bottom").setTicks([list(zip(DAY_X[MONTH_STARTS] - 0.5, MONTHS, strict=True))])
         self.getAxis("bottom").setStyle(hideOverlappingLabels=False)
+        self.getAxis("bottom").setHeight(theme.px(20))
         self._training = self.bars(theme.tinted(colours.faint, 0.09))
         self._week = self.bars(theme.tinted(colours.accent, 0.2))
         self._baselines = self.line(colours.line, 1, connect="pairs", antialias=False)
