@@ -69,8 +69,8 @@ def local_workers(count: int) -> Iterator[Workers]:
         yield Workers(pool, count)
     except BrokenExecutor as error:
         raise FraudLabError(
-            "A training process was stopped, perhaps for lack of memory. Close other programs and try again (--jobs 1 needs least). "
-            ""
+            "A training process was stopped, perhaps for lack of memory. Close other programs and try "
+            "again (--jobs 1 needs least). "
             "The earlier profiles stay."
         ) from error
     finally:

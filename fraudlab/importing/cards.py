@@ -37,7 +37,7 @@ def card_cells(
             texts = whole_numbers(cells["owner"]).fill_null("") + "/" + texts
         if given and not texts.null_count():
             findings.warnings.append(
-                f'The name given for the card (--card) was not used: "{cells["card"].name}" names the card of every row.'
+                f'The given name (--card) was not used: "{cells["card"].name}" names the card of every row.'
             )
         return (texts.fill_null(given) if given else texts), False
     stated = given or _card_above_header(table.preamble)
