@@ -70,8 +70,7 @@ def local_workers(count: int) -> Iterator[Workers]:
     except BrokenExecutor as error:
         raise FraudLabError(
             "A training process was stopped, perhaps for lack of memory. Close other programs and try "
-            "again (--jobs 1 needs least). "
-            "The earlier profiles stay."
+            "again (--jobs 1 needs least). The earlier profiles stay."
         ) from error
     finally:
         pool.shutdown(cancel_futures=True)

@@ -9,6 +9,7 @@ from fraudlab.cases.queue import Status
 from fraudlab.cases.usual import usual_words
 from fraudlab.clock import NEVER, days_words, time_words
 from fraudlab.detectors import CHECKS
+from fraudlab.detectors.contract import Decision
 from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.looks import MARKS, status_colour
@@ -25,7 +26,10 @@ FIELDS = (
     Field("Merchant"),
     Field("Amount", 90, numeric=True),
     Field(
-        "Risk", 38, numeric=True, help="From 0 to 100. Bold rows are those that a verdict of fraud labels."
+        "Risk",
+        38,
+        numeric=True,
+        help="From 0 to 100, and red if declined. Bold rows are those that a verdict of fraud labels.",
     ),
     Field(
         "Verdict",
@@ -137,6 +141,7 @@ def _row(case: Case, position: int) -> Row:
     decisions, colours = case.queue.decisions, theme.colours()
     rows, risk = decisions.rows, float(decisions.values["risk"][position])
     bold, colour = position in case.suspected, "" if position in case.covered else colours.faint
+    declined = decisions.decision[position] == Decision.DECLINE
     words = when(rows, position).split()
     label = case.queue.book.labels.get(int(rows.row[position]))
     status = Status.after(label.verdict if label else None)
@@ -144,6 +149,6 @@ def _row(case: Case, position: int) -> Row:
         Cell(" ".join(words[:3] + words[4:]), colour),
         Cell(merchant_words(rows, position), colour),
         Cell(money(rows, position), colour, bold),
-        Cell(risk_words(risk), colours.alert if bold else colour, bold),
+        Cell(risk_words(risk), colours.alert if declined else colour, bold),
         Cell(f"{MARKS[status]} {status.word}" if label else "", status_colour(status)),
     )

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QTimer
 
 from fraudlab.analysis.budget import risk_threshold_for
-from fraudlab.analysis.effects import Effects, Ledger
+from fraudlab.analysis.effects import Effects
+from fraudlab.analysis.recount import Recount, recount
 from fraudlab.detectors import CHECKS
 from fraudlab.detectors.risk import THRESHOLD
 from fraudlab.engine.decisions import Decisions, decide
@@ -27,7 +28,7 @@ RECOUNT_MILLISECONDS = 300
 QUICK_ROWS = 2_500_000
 """Up to so many rows, deciding after a slider's move takes less than a frame, and a thread would only add one."""
 
-_Outcome = tuple[Decisions, Decisions, Effects, tuple[Ledger, Decisions, Effects]]
+_Outcome = tuple[Decisions, Decisions, Recount]
 
 
 def _overlay(stored: Decisions, injection: Injection | None) -> Overlay | None:
@@ -49,8 +50,7 @@ class Scorer(QObject):
         self.preview: Decisions | None = None
         """The card on screen, retrained ahead of the others."""
         self.overlay: Overlay | None = None
-        self._saved: Decisions | None = None
-        self._counted: tuple[Ledger, Decisions, Effects] | None = None
+        self._counted: Recount | None = None
         self.deciding, self.rescoring, self.refitting = Lane(self, Order.FOLLOW), Lane(self), Jobs(self)
         self.injecting, self._budgeting = Lane(self), Lane(self)
         self._settling = self._timer(SETTLE_MILLISECONDS, self._settle)
@@ -75,7 +75,7 @@ class Scorer(QObject):
 
     def start(self, decisions: Decisions) -> None:
         self.stop()
-        self.effects = self.saved_effects = self._saved = None
+        self.effects = self.saved_effects = self._counted = None
         self._use(decisions)
 
     def stop(self) -> None:
@@ -135,7 +135,7 @@ class Scorer(QObject):
             cursor = desk.stored_cursor
             desk.timeline = overlay.timeline if overlay else desk.stored_timeline
             desk.player.cursor = overlay.cursor_from(cursor) if overlay else cursor
-            self._saved = None
+            self._counted = None
             self._use(stored, overlay)
             self.settings_changed()
             desk.announce(Change.WORKSPACE)
@@ -159,35 +159,28 @@ class Scorer(QObject):
         self._decide()
 
     def _decide(self) -> None:
-        desk, previous, saved, counted = self._desk, self.decisions, self._saved, self._counted
-        settings, saved_settings = desk.tuning.settings, desk.tuning.saved
-        scored, timeline, cursor = previous.scored, desk.timeline, desk.player.cursor
-        stored = self.stored
-        same = counted and counted[0].scored is scored and counted[0].cursor == cursor
+        desk, previous, stored, last = self._desk, self.decisions, self.stored, self._counted
+        settings, saved = desk.tuning.settings, desk.tuning.saved
+        timeline, cursor = desk.timeline, desk.player.cursor
 
         def redecided(old: Decisions) -> Decisions:
             return old if old.settings == settings else decide(old.scored, settings, old)
 
         def work() -> _Outcome:
             decisions = redecided(previous)
-            both = decisions, decisions if stored is previous else redecided(stored)
-            ledger = counted[0] if counted and same else Ledger(scored, timeline, cursor)
-            effects = ledger.effects(decisions)
-            if settings == saved_settings:
-                return *both, effects, (ledger, decisions, effects)
-            baseline = saved if saved and saved.settings == saved_settings else decide(scored, saved_settings)
-            known = counted[2] if counted and same and counted[1] is baseline else ledger.effects(baseline)
-            return *both, effects, (ledger, baseline, known)
+            counted = recount(decisions, saved, timeline, cursor, last)
+            return decisions, decisions if stored is previous else redecided(stored), counted
 
-        if same and len(scored.rows) <= QUICK_ROWS and not self.deciding.busy:
+        quick = last and last.holds_for(previous.scored, cursor) and len(previous.rows) <= QUICK_ROWS
+        if quick and not self.deciding.busy:
             self._decided(work())
         else:
             self.deciding.run(work, self._decided)
 
     def _decided(self, result: _Outcome) -> None:
         changed = Change.EFFECTS if result[0] is self.decisions else Change.EFFECTS | Change.DECISIONS
-        self.decisions, self.stored, self.effects, self._counted = result
-        _, self._saved, self.saved_effects = self._counted
+        self.decisions, self.stored, self._counted = result
+        self.effects, self.saved_effects = self._counted.effects, self._counted.saved_effects
         self._desk.announce(changed)
 
     def _settle(self) -> None:
