@@ -48,7 +48,9 @@ class Effects:
     flags: dict[str, Tally]
     """For each check, whether or not it raises alerts."""
     histograms: dict[str, Histogram]
-    labelled: bool
+    counted: int
+    labelled: int
+    """How many rows are counted, and how many of those had a label at the cursor."""
     card_risk: Array
     """The highest risk of each of the rows' cards. NaN for one with no payment since training."""
     card_alerts: Array
@@ -70,7 +72,9 @@ class Ledger:
         self._card_arrived = timeline.rank[rows.bounds[:-1]] < cursor.arrived
 
         labels = rows.labels_known_by(cursor.time)
-        self._labelled = bool((counted & (labels >= 0)).any())
+        self._rows, self._labelled = (
+            int(np.count_nonzero(each)) for each in (counted, counted & (labels >= 0))
+        )
         frauds = np.flatnonzero(counted & (labels == 1))
         frauds = frauds[rows.amount[frauds] >= 0]
         self._amounts = rows.amount[frauds]
@@ -100,6 +104,7 @@ class Ledger:
             histograms={
                 name: self._histogram(check, decisions) for name, check in CHECKS.items() if check.threshold
             },
+            counted=self._rows,
             labelled=self._labelled,
             card_risk=self._card_risk,
             card_alerts=card_alerts,

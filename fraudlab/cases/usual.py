@@ -23,7 +23,7 @@ def usual_words(card: Transactions, before: int) -> str:
     low, high = np.quantile(rows.amount, [0.1, 0.9])
     weekly = len(rows) / max((end - rows.time[0]) / (7 * DAY), 1)
     rate = f"{weekly:.0f} a week" if weekly >= 2 else f"{weekly * 30 / 7:.2g} a month"
-    words = f"Usually {low:,.0f} to {high:,.0f} a payment (at most {rows.amount.max():,.0f}), about {rate}"
+    words = f"8 in 10 payments: {low:,.0f} to {high:,.0f} (largest {rows.amount.max():,.0f}); {rate}"
     for column, preposition in (("merchant", "at"), ("category", "on")):
         codes = getattr(rows, column)
         if (counts := np.bincount(codes[codes >= 0])).size:

@@ -10,6 +10,7 @@ from fraudlab.gui.panels.transport import Transport
 from fraudlab.gui.panels.week import WeekPanel
 from fraudlab.gui.panels.year import YearPanel
 from fraudlab.gui.parts.dates import DateBox
+from fraudlab.gui.training.running import retrain
 from tests.gui.driving import (
     LEFT,
     click,
@@ -123,6 +124,35 @@ def test_replaying_a_week_that_training_saw_offers_to_retrain(qtbot, window):
     click(window.notice, "Retrain until this week")
     settle(qtbot, window)
     assert "trained through Sat 11 Mar 2023" in window.summary.text()
+
+
+def test_a_week_across_the_training_date_is_said_to_be_partly_seen(qtbot, window):
+    retrain(window.desk, to_time("2023-03-15"))
+    settle(qtbot, window)
+    window.desk.selection.choose_week(to_time("2023-03-15"))
+    press(window, "R")
+    qtbot.waitUntil(window.notice.isVisible)
+    assert window.notice.text.text().startswith("Training saw this week through Wed 15 Mar 2023.")
+    assert shown(window, WeekPanel).kind.text().endswith("partly seen in training")
+
+
+def test_the_selected_payment_stays_in_view_through_a_filter_and_a_replay(qtbot, window):
+    desk, feed = window.desk, shown(window, Feed)
+    desk.selection.choose_payment(int(min(desk.decisions.alerts.position, key=desk.rows.time.__getitem__)))
+    speed = desk.player.speed
+
+    def replay_and_leave():
+        press(window, "R")
+        qtbot.waitUntil(lambda: len(feed.positions) < 100)
+        press(window, "E")
+
+    for act in (feed.alerts_only.toggle, feed.alerts_only.toggle, replay_and_leave):
+        act()
+        settle(qtbot, window)
+        current = feed.table.currentIndex()
+        assert feed.positions[current.row()] == desk.view.offset + desk.selection.payment
+        assert feed.table.viewport().rect().intersects(feed.table.visualRect(current))
+    assert desk.player.speed == speed
 
 
 def test_the_feed_sorts_and_filters(qtbot, window):

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
+from fraudlab.clock import DAY
 from fraudlab.detectors import PAPER
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import Choice, save_choice
@@ -36,7 +37,7 @@ def test_the_effect_is_what_a_plain_count_gives(qtbot, window):
     fraud = (rows.fraud == 1) & desk.scored.live
     assert (desk.decisions.flags["risk"] == (desk.scored.evidence["risk"] > 0.3)).all()
     assert panel.alerts.text().startswith(f"{alerted.sum() / 366:.2g} alerts a day (+")
-    assert [line.text().split(" (")[0] for line in panel.outcomes] == [
+    assert [line.text().split(" (")[0] for line in panel.outcomes if line.isVisible()] == [
         f"{(alerted & fraud).sum()} of {fraud.sum()} frauds caught",
         f"{(alerted & ~fraud).sum()} false alarms",
         f"{rows.amount[fraud & ~alerted].sum():,.0f} in fraud missed",
@@ -141,3 +142,15 @@ def test_an_empty_queue_offers_the_riskiest_payments(qtbot, window):
     risk = np.nan_to_num(desk.scored.evidence["risk"]) * desk.scored.live
     assert set(desk.decisions.alerts.position) == set(np.argsort(-risk)[:20])
     assert queue.table.count and not queue.riskiest.isVisible()
+
+
+def test_the_counts_say_so_while_few_payments_have_a_label(qtbot, window):
+    desk, basis = window.desk, shown(window, Thresholds).outcomes[-1]
+    assert not basis.isVisible()
+    start = desk.scored.model.until
+    desk.player.go_to(start + 9 * DAY)
+    settle(qtbot, window)
+    labelled, arrived = (
+        ((desk.rows.time > start) & (desk.rows.time <= start + n * DAY)).sum() for n in (2, 9)
+    )
+    assert basis.text() == f"Only {labelled} of {arrived} payments have a label"

@@ -1,4 +1,4 @@
-"""The File menu's way to the tables and plots in view, for the keyboard."""
+"""The File menu's exports: the scores, and for the keyboard the tables and plots in view."""
 
 from functools import partial
 
@@ -13,6 +13,12 @@ from fraudlab.gui.window import Window
 
 def install(window: Window) -> None:
     command = partial(window.command, "File")
+    command(
+        "Export the scores…",
+        lambda: resolve("exporting.scores:export_scores")(window),
+        "",
+        "Every payment since training, with its risk, decision, reasons and measures",
+    )
     command(
         "Export a table…",
         partial(_choose, window, Table, "exporting.tables:export_table"),

@@ -27,14 +27,14 @@ if TYPE_CHECKING:
 
 
 def export_table(table: Table) -> None:
-    _export(table, table.accessibleName(), table.count, _as_it_stands(table))
+    export_parts(table, table.accessibleName(), table.count, _as_it_stands(table))
 
 
 def export_queue(window: QWidget, caseload: Caseload) -> None:
-    _export(window, "Queue", len(caseload.shown), queue_table(caseload))
+    export_parts(window, "Queue", len(caseload.shown), queue_table(caseload))
 
 
-def _export(
+def export_parts(
     source: QWidget, name: str, count: int, parts: Callable[[Progress], Iterable[pl.DataFrame]]
 ) -> None:
     window = main_window(source)

@@ -38,7 +38,7 @@ class CardPage(Panel):
             self.standing.setText("no payment since training")
         else:
             in_all = f"{counted(alerts, 'alert')} in all" if alerts else "no alerts"
-            self.standing.setText(f"risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
+            self.standing.setText(f"top risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
         reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
         if reasons:
             self.reason.setText("; ".join(reasons))

@@ -38,7 +38,7 @@ class CheckControl(QWidget):
                 histogram, desk.tuning.settings[self.number.setting.key], not desk.labels_hidden
             )
         if effects and saved:
-            labelled = effects.labelled and not desk.labels_hidden
+            labelled = effects.labelled > 0 and not desk.labels_hidden
             self._show_effect(effects.flags[name], saved.flags[name], labelled, histogram)
 
     def _show_effect(self, now: Tally, saved: Tally, labelled: bool, histogram: Histogram | None) -> None:

@@ -48,10 +48,10 @@ class Feed(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.search = search_box("Search the feed", self._rearrange)
+        self.search = search_box("Search the feed", self._filter)
         self.search.setFixedWidth(theme.px(140))
         self.alerts_only = QCheckBox("Alerts only")
-        self.alerts_only.toggled.connect(self._rearrange)
+        self.alerts_only.toggled.connect(self._filter)
         self.table = Table("Feed", list(FIELDS.values()), sort_by=(0, True))
         self.table.resorted.connect(self._rearrange)
         self.table.chosen.connect(lambda row: desk.selection.choose_payment(int(self.positions[row])))
@@ -61,6 +61,7 @@ class Feed(Panel):
         self._arranged: tuple[object, Array, Array] | None = None
         """What it was made from, the positions, and their ranks."""
         self._marked: int | None = None
+        """The payment that the table was last scrolled to."""
         transport = Transport(desk)
         if desk.presenting:
             self.search.hide()
@@ -112,8 +113,13 @@ class Feed(Panel):
         self._lane.run(work, done)
 
     def _rearrange(self) -> None:
-        self.refresh(Change.PLAYER)
         self.table.scrollToTop()
+        self.refresh(Change.PLAYER)
+
+    def _filter(self) -> None:
+        """The selected payment stays in view if it passes."""
+        self._marked = None
+        self._rearrange()
 
     def _show(self, positions: Array) -> None:
         desk, payment = self.desk, self.desk.selection.payment
@@ -127,9 +133,10 @@ class Feed(Panel):
         self.table.show_rows(len(positions), row_at, place)
         if desk.player.cursor.replaying and desk.selection.following:
             self.table.scrollToTop()
+            self._marked = None
         elif selected != self._marked:
             self.table.mark(place)
-        self._marked = selected
+            self._marked = selected
 
     def _row_of(self, position: int) -> int | None:
         shown, replay, arrangement = self.positions, self.desk.player.replay, self.arrangement

@@ -9,12 +9,11 @@ from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.check_controls import DetectorControls
-from fraudlab.gui.parts.effect_words import caught_words, false_words, missed_words, volume_words
+from fraudlab.gui.parts.effect_words import outcome_words, volume_words
 from fraudlab.gui.parts.setting_controls import NumberBox
 from fraudlab.gui.parts.widgets import Line, Text, button, column, describe, framed, row
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.plurals import counted
 
 PRESET_HELP = (
     "\n".join(
@@ -48,7 +47,7 @@ class Thresholds(Panel):
         )
 
         self.alerts = Line(bold=True, scale=1.15)
-        self.outcomes = [Line() for _ in range(3)]
+        self.outcomes = [Line() for _ in range(4)]
         self.save = button("Save", desk.save_settings, "Keep these settings in the workspace")
         self.undo = button("Undo", tuning.undo, "Take back the last change")
         self.reset = button("Reset", tuning.reset, "Go back to the saved settings")
@@ -93,16 +92,7 @@ class Thresholds(Panel):
         effects, saved = desk.scorer.effects, desk.scorer.saved_effects
         if effects and saved:
             self.alerts.setText(volume_words(effects.alerts, saved.alerts, "alerts"))
-            texts = [
-                words(effects.alerts, saved.alerts) for words in (caught_words, false_words, missed_words)
-            ]
-            if desk.labels_hidden or not effects.labelled:
-                since = f"{effects.alerts.count:,} in {counted(effects.alerts.days, 'day')} since training"
-                texts = [
-                    since,
-                    "The labels are hidden" if desk.labels_hidden else "No labels since training",
-                    "",
-                ]
+            texts = outcome_words(effects, saved, desk.labels_hidden)
             for line, text in zip(self.outcomes, texts, strict=True):
                 line.setText(text)
                 line.setVisible(bool(text))

@@ -61,10 +61,9 @@ class WeekPanel(Panel):
         self.plot.draw(week, selected, view.rows.day[injected(view.rows)].tolist())
         self.key.show_marks(self.plot.marks_shown)
         self.title.setText(days_words(*selection.week))
-        seen = start <= view.decisions.scored.model.until
-        self.kind.setText(
-            f"{week.kind.name.capitalize()}, and seen in training" if seen else JUDGED[week.kind]
-        )
+        until = view.decisions.scored.model.until
+        seen = f"{week.kind.name.capitalize()}, and {'partly ' * (selection.week[1] > until)}seen in training"
+        self.kind.setText(seen if start <= until else JUDGED[week.kind])
 
     def _day_at(self, point: QPointF) -> int | None:
         day = round(self.plot.getViewBox().mapSceneToView(point).x())

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from fraudlab.analysis.effects import Tally
+from fraudlab.analysis.effects import Effects, Tally
+from fraudlab.plurals import counted
 
 
 def volume_words(now: Tally, saved: Tally, noun: str) -> str:
@@ -10,18 +11,29 @@ def volume_words(now: Tally, saved: Tally, noun: str) -> str:
     return _with_change(now.a_day, saved.a_day, rate_words, f"{noun} a day")
 
 
-def caught_words(now: Tally, saved: Tally) -> str:
+def _caught(now: Tally, saved: Tally) -> str:
     return _with_change(now.caught, saved.caught, _whole, f"of {now.frauds:,} frauds caught")
 
 
-def false_words(now: Tally, saved: Tally) -> str:
+def _false(now: Tally, saved: Tally) -> str:
     return _with_change(
         now.false_alarms, saved.false_alarms, _whole, f"false alarm{'s' * (now.false_alarms != 1)}"
     )
 
 
-def missed_words(now: Tally, saved: Tally) -> str:
+def _missed(now: Tally, saved: Tally) -> str:
     return _with_change(now.money_missed, saved.money_missed, _whole, "in fraud missed")
+
+
+def outcome_words(now: Effects, saved: Effects, labels_hidden: bool) -> tuple[str, str, str, str]:
+    """The lines under the alerts a day. Some may be empty."""
+    alerts, before = now.alerts, saved.alerts
+    if labels_hidden or not now.labelled:
+        since = f"{alerts.count:,} in {counted(alerts.days, 'day')} since training"
+        return since, "The labels are hidden" if labels_hidden else "No labels since training", "", ""
+    # A few verdicts on alerts would otherwise read as every fraud caught.
+    few = f"Only {now.labelled:,} of {now.counted:,} payments have a label" * (2 * now.labelled < now.counted)
+    return _caught(alerts, before), _false(alerts, before), _missed(alerts, before), few
 
 
 def brief_words(now: Tally, saved: Tally, labelled: bool) -> str:

@@ -68,6 +68,7 @@ class WeekPlot(Plot):
             *[Mark(profile.get(week.kind, "recent weeks"), colours.text, SOLID)] * bool(known.any()),
             *[Mark("limit" if (limit[limited] <= top).any() else "limit, far above", colours.alert, DASHED)]
             * bool(limited.any()),
+            *[Mark("over", colours.alert)] * bool(over.any()),
             *[Mark("injected", colours.injected, "star")] * bool(added.any()),
             *[Mark("stable day", colours.accent, "d")] * bool(week.stable_days.any()),
         ]

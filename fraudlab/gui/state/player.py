@@ -36,6 +36,8 @@ class Player(QObject):
         self.cursor = Cursor(0, 0)
         self.extent = Extent.EVERYTHING
         self.speed = 20
+        self._speed_before: int | None = None
+        """The user's own, while a week's replay has slowed it."""
         self._replay: Replay | None = None
         self._owed = 0.0
         self._clock = QElapsedTimer()
@@ -62,7 +64,7 @@ class Player(QObject):
         self._desk.announce(Change.PLAYER)
 
     def set_speed(self, speed: int) -> None:
-        self.speed = speed
+        self.speed, self._speed_before = speed, None
         self._desk.announce(Change.PLAYER)
 
     def change_speed(self, steps: int) -> None:
@@ -91,7 +93,7 @@ class Player(QObject):
 
     def replay_week(self) -> None:
         """Plays the week on show, slowly enough to watch."""
-        self.extent = Extent.CARD_WEEK
+        self.extent, self._speed_before = Extent.CARD_WEEK, self._speed_before or self.speed
         self.speed = 1 if len(self.replay) < 15 else READABLE_SPEED
         self._desk.selection.follow(True)
         self.rewind()
@@ -126,6 +128,7 @@ class Player(QObject):
     def leave(self) -> None:
         """Ends the replay: everything shows again."""
         self.pause()
+        self.set_speed(self._speed_before or self.speed)
         self.cursor, self.extent = self._desk.timeline.end, Extent.EVERYTHING
         self._desk.announce(Change.CURSOR)
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from fraudlab.clock import date_words
 from fraudlab.engine.stored.opening import Opened
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.player import Extent
@@ -33,5 +34,6 @@ class SeenWeekNotice:
         start = desk.selection.week[0]
         if by_week and desk.rows.span[0] < start <= model.until and self._told != (start, model.token):
             self._told = start, model.token
-            text = "Training saw this week, so it raises no alerts and its profile already knows it."
+            seen = f"through {date_words(model.until)}" if desk.selection.week[1] > model.until else "whole"
+            text = f"Training saw this week {seen}. The profiles know those days, which raise no alerts."
             self._window.tell(text, "Retrain until this week", partial(retrain, desk, start - 1))

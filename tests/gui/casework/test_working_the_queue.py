@@ -86,7 +86,7 @@ def test_a_case_opens_with_its_payments_and_the_cards_usual_behaviour(qtbot, kno
     find(qtbot, known_window, "casino")
     panel = shown(known_window, CasePanel)
     assert panel.heading.text() == "Open  ·  6–8 Mar 2023  ·  2 alerts  ·  800.00 at risk  ·  declined"
-    assert panel.usual.text() == "Usually 20 to 24 a payment (at most 24), about 7 a week; 100% at Grocer."
+    assert panel.usual.text() == "8 in 10 payments: 20 to 24 (largest 24); 7 a week; 100% at Grocer."
     assert column_of(panel.table, "Merchant") == ["Jeweller", "Casino", "Grocer", "Grocer", "Grocer"]
 
 

@@ -20,6 +20,7 @@ from fraudlab.gui.parts.table import Field, Table
 from fraudlab.gui.parts.widgets import column
 from fraudlab.gui.parts.year_plot import YearPlot
 from tests.gui.driving import choose_file, click, click_header, dialog, press, row_of, settle, shown
+from tests.workspaces import fraudlab
 
 
 def pick(qtbot, text):
@@ -143,3 +144,12 @@ def test_an_image_has_the_key_and_a_message_covers_the_marks(new_window):
     assert pixels_of(image_of(plot), "#00ff00") > 100 and pixels_of(image_of(plot), "#ff0000") > 100
     plot.say("Nothing yet.")
     assert pixels_of(image_of(plot), "#ff0000") == 0
+
+
+def test_the_file_menu_exports_the_scores_that_the_command_writes(qtbot, window, tmp_path):
+    (action,) = [each for each in window.menus["File"].actions() if each.text() == "Export the scores…"]
+    action.trigger()
+    choose_file(qtbot, window, tmp_path / "window.csv")
+    settle(qtbot, window)
+    fraudlab("score", window.desk.path, "-o", tmp_path / "command.csv")
+    assert (tmp_path / "window.csv").read_bytes() == (tmp_path / "command.csv").read_bytes()
