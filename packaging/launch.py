@@ -45,9 +45,7 @@ def run_tests(python, arguments):
         return failed
     # OpenMP's idle threads would spin, and take the cores from the tests that run beside them.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
-    # The window's tests spend much of their time waiting, so there is one process more than cores.
-    processes = str(min((os.cpu_count() or 1) + 1, 4))
-    pytest = [*python, "-m", "pytest", *(arguments or ["-n", processes, "--dist", "worksteal"])]
+    pytest = [*python, "-m", "pytest", *(arguments or ["-n", "auto", "--maxprocesses", "4"])]
     qt = subprocess.run([*python, "-c", "import PySide6.QtWidgets"], capture_output=True, text=True)
     if not qt.returncode:
         return subprocess.call(pytest, cwd=ROOT)
