@@ -7,7 +7,7 @@ from fraudlab.clock import DAY, new_year
 from fraudlab.engine.ingest.imports import import_files
 from fraudlab.engine.stored.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.gui import app
+from fraudlab.gui import app, theme
 from fraudlab.gui.state import place
 from fraudlab.gui.window import Window
 from fraudlab.simulation.plan import Plan
@@ -65,6 +65,8 @@ def new_window(qtbot, tmp_path, monkeypatch):
         window.close()
         window.deleteLater()
     qtbot.waitUntil(lambda: not any(isinstance(each, Window) for each in QApplication.topLevelWidgets()))
+    # Colours and type size belong to the application, which outlives the test.
+    theme.apply("system")
 
 
 @pytest.fixture

@@ -4,7 +4,6 @@ import sys
 from dataclasses import replace
 
 import numpy as np
-import pytest
 from PySide6.QtWidgets import (
     QAbstractButton,
     QComboBox,
@@ -30,12 +29,6 @@ from fraudlab.teaching.lesson_files import own_lessons
 from tests.gui.driving import choose_file, click, dialog, press, settle, type_into
 
 TABS = (*catalogue.DETAILS, *catalogue.PAGES, *catalogue.LISTS)
-
-
-@pytest.fixture(autouse=True)
-def ordinary_type_afterwards():
-    yield
-    theme.apply("system")
 
 
 def all_that_shows(qtbot, window):
