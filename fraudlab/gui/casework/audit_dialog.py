@@ -6,14 +6,14 @@ from fraudlab.clock import iso
 from fraudlab.gui import theme
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.parts.dialogs import SPREADSHEETS, choose_destination
-from fraudlab.gui.parts.table import Field, Table
+from fraudlab.gui.parts.table import WIDEST_TIME, Field, Table
 from fraudlab.gui.parts.widgets import button, choice_box, column, framed, row, search_box
 from fraudlab.gui.window import Window
 from fraudlab.store.audit import AuditEntry, read_audit
 from fraudlab.store.workspace import Workspace
 from fraudlab.tables import write_table
 
-FIELDS = (Field("Time", 145), Field("User", 90), Field("Action", 110), Field("Detail"))
+FIELDS = (Field("Time", fits=WIDEST_TIME), Field("User", 90), Field("Action", 110), Field("Detail"))
 
 
 class AuditDialog(RecordsDialog):

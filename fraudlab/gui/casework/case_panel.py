@@ -22,7 +22,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.plurals import counted
 
 FIELDS = (
-    Field("When", 120),
+    Field("When", fits="Wed 28 May 00:00"),
     Field("Merchant"),
     Field("Amount", 90, numeric=True),
     Field(

@@ -17,7 +17,7 @@ from fraudlab.gui import theme
 from fraudlab.gui.casework.caseload import Caseload
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.parts.dates import day_box
-from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.parts.table import WIDEST_TIME, Cell, Field, Row, Table, fit_rows
 from fraudlab.gui.parts.widgets import Text, choice_box, column, framed, row
 from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.changes import Change
@@ -30,7 +30,7 @@ from fraudlab.store.workspace import Workspace
 _NUMBERS = tuple(Field(title, 78, numeric=True) for title in ("Before", "After", "Change"))
 _ALERTS = (
     Field("Card"),
-    Field("When", 145),
+    Field("When", fits=WIDEST_TIME),
     Field("Amount", 76, numeric=True),
     Field("Label", 64),
     Field("Why", 600),

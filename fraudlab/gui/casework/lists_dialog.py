@@ -26,7 +26,7 @@ FIELDS = (
     Field("List", 95),
     Field("Card", 160),
     Field("Merchant", 160),
-    Field("Holds from", 115),
+    Field("Holds from", fits="Wed 28 May 2000"),
     Field("Note"),
 )
 NOTHING_LISTED = "Nothing is listed. Add a card or merchant above, or import a file."

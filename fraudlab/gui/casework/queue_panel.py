@@ -34,7 +34,7 @@ FIELDS = (
         help="Of the case's riskiest payment, from 0 to 100. Red if a payment was declined.",
     ),
     Field("Card"),
-    Field("From", 74, numeric=True, help="The day of its first alert."),
+    Field("From", numeric=True, help="The day of its first alert.", fits="28 May 00"),
     Field("At risk", 62, numeric=True, help="The sum of the payments under its alerts."),
 )
 

@@ -10,7 +10,7 @@ from fraudlab.engine.presets import Choice
 from fraudlab.gui import theme
 from fraudlab.gui.casework.records_dialog import RecordsDialog
 from fraudlab.gui.parts.dialogs import choose_destination, choose_files, confirm
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import button, column, framed, row, text_box
 from fraudlab.gui.window import Window
 from fraudlab.plurals import counted
@@ -18,7 +18,12 @@ from fraudlab.settings import Settings
 from fraudlab.store.versions import Version, read_versions
 from fraudlab.store.workspace import Workspace
 
-FIELDS = (Field("Name", 170), Field("Saved", 150), Field("By", 80), Field("Differs from the settings in use"))
+FIELDS = (
+    Field("Name", 170),
+    Field("Saved", fits=WIDEST_TIME),
+    Field("By", 80),
+    Field("Differs from the settings in use"),
+)
 _KINDS = "Settings (*.json)"
 
 

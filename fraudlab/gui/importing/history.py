@@ -6,7 +6,7 @@ from fraudlab.clock import time_words
 from fraudlab.engine.ingest.imports import list_imports, set_aside_rows, undo_import
 from fraudlab.gui import theme
 from fraudlab.gui.parts.dialogs import Dialog, confirm
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import Text, button, column, framed, row, set_colour
 from fraudlab.gui.parts.words import without_options
 from fraudlab.gui.tasks import Lane
@@ -15,7 +15,7 @@ from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
 
 FIELDS = (
     Field("File"),
-    Field("Imported", 150),
+    Field("Imported", fits=WIDEST_TIME),
     Field("Added", 76, True),
     Field("Already stored", 100, True),
     Field("Relabelled", 80, True),

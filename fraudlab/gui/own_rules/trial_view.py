@@ -12,7 +12,7 @@ from fraudlab.detectors.own.wording import lack_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui import theme
 from fraudlab.gui.parts.effect_words import rate_words
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import Line, Text, choice_box, column, framed, row, set_colour
 from fraudlab.gui.parts.words import RISK_HELP, merchant_words, money, risk_words, when
 from fraudlab.gui.state.changes import Change
@@ -22,8 +22,8 @@ from fraudlab.plurals import counted
 from fraudlab.transactions import UNKNOWN, Array
 
 FIELDS = (
-    Field("Time", 150),
-    Field("Card", 130),
+    Field("Time", fits=WIDEST_TIME),
+    Field("Card", fits=WIDEST_CARD),
     Field("Merchant"),
     Field("Amount", 96, True),
     Field("Risk", 48, True, RISK_HELP),

@@ -15,7 +15,7 @@ from fraudlab.engine.replay import Cursor
 from fraudlab.gui import theme
 from fraudlab.gui.panel import Panel
 from fraudlab.gui.panels.transport import Transport
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
+from fraudlab.gui.parts.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.gui.parts.widgets import column, framed, row, search_box
 from fraudlab.gui.parts.words import RISK_HELP, decision_colour, merchant_words, money, risk_words, when
 from fraudlab.gui.state.changes import Change
@@ -25,8 +25,8 @@ from fraudlab.transactions import Array
 
 SCORES = [column for name, column in COLUMNS.items() if name != "risk"]
 FIELDS = {
-    "time": Field("Time", 148),
-    "card": Field("Card", 124),
+    "time": Field("Time", fits=WIDEST_TIME),
+    "card": Field("Card", fits=WIDEST_CARD),
     "merchant": Field("Merchant", 150),
     "amount": Field("Amount", 92, True),
     **{

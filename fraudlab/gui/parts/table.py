@@ -34,20 +34,24 @@ from fraudlab.gui.parts.widgets import tip
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_MARGIN = 5
+_MARGIN, _SLACK = 5, 2
 _ELIDE = Qt.TextElideMode.ElideRight
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+WIDEST_TIME = "Wed 28 May 2000 00:00"
+WIDEST_CARD = "000000******0000"
 
 
 @dataclass(frozen=True)
 class Field:
     title: str
     width: int = 0
-    """In pixels at ordinary type. A field of 0 takes the room that is left."""
+    """In pixels at ordinary type. A field with neither this nor `fits` takes the room that is left."""
     numeric: bool = False
     help: str = ""
+    fits: str = ""
+    """In place of a width, the widest text. For what is useless when cut short, whatever the system's font."""
 
 
 class Cell(NamedTuple):
@@ -134,7 +138,10 @@ class Table(QTableView):
         header.setSelectionModel(QItemSelectionModel(self._rows, header))
         header.setSectionsClickable(sort_by is not None)
         for place, field in enumerate(fields):
-            if field.width:
+            if field.fits:
+                text_width = QFontMetrics(theme.font()).horizontalAdvance(field.fits)
+                header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
+            elif field.width:
                 header.resizeSection(place, theme.px(field.width))
             else:
                 header.setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
