@@ -5,7 +5,7 @@ The names in `__all__` are the public Python API, and keep working in later rele
 
 from typing import TYPE_CHECKING, Any
 
-from fraudlab.errors import FraudLabError
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.version import VERSION
 
 if TYPE_CHECKING:

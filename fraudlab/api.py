@@ -8,18 +8,18 @@ from pathlib import Path
 
 import polars as pl
 
-from fraudlab.analysis.exports import alerts_table, range_of, scores_table
-from fraudlab.clock import DAY, start_of_day, to_time
+from fraudlab.domain.clock import DAY, start_of_day, to_time
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.ingest import imports
 from fraudlab.engine.presets import preset as named_preset
-from fraudlab.engine.stored.inputs import read_inputs
-from fraudlab.engine.stored.scoring import score_inputs
-from fraudlab.engine.stored.training import train_workspace
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.errors import FraudLabError
+from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing import imports
+from fraudlab.workflows.inputs import read_inputs
+from fraudlab.workflows.scoring import score_inputs
+from fraudlab.workflows.training import train_workspace
 
 File = str | PathLike[str]
 Day = date | str

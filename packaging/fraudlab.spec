@@ -16,7 +16,7 @@ MODULES = {
 }
 # The cache of scores goes by the detectors' source. numba keeps compiled code where it is told to only for a
 # module that was loaded from its source.
-WITH_SOURCE = {"fraudlab.detectors": "pyz+py"} | {
+WITH_SOURCE = {"fraudlab.detectors": "pyz+py", "fraudlab.risk": "pyz+py"} | {
     name: "py" for name, source in MODULES.items() if b"@compiled" in source.read_bytes()
 }
 # The libraries import these only if they are there. Dask is left out: its workers need an installed Fraud Lab.

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from fraudlab.analysis.findings import finding
-from fraudlab.clock import DAY, HOUR, to_time
-from fraudlab.detectors import CHECKS, PAPER
+from fraudlab.domain.clock import DAY, HOUR, to_time
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.findings import finding
 from fraudlab.engine.presets import preset
+from fraudlab.engine.registry import CHECKS, PAPER
 from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions, train
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
-from fraudlab.transactions import Transactions
 
 UNTIL = "2022-12-31"
 

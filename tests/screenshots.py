@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QApplication
 
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.gui import app
+from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.place import remember
 from fraudlab.gui.state.player import Extent
-from fraudlab.gui.window import Window
 from fraudlab.simulation.demo import build_demo, demo_path
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"

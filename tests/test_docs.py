@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from fraudlab.cli.root import root
-from fraudlab.detectors import PAPER
 from fraudlab.detectors.contract import Context
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.evidence import gather
-from fraudlab.transactions import Transactions
+from fraudlab.engine.registry import PAPER
 from tests.workspaces import fraudlab, table
 
 ROOT = Path(__file__).parents[1]

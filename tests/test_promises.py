@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import fraudlab
-from fraudlab.detectors import PAPER
+from fraudlab.engine.registry import PAPER
 from tests.test_docs import commands, flags
 
 RELEASED = json.loads(Path(__file__).with_name("released.json").read_text(encoding="utf-8"))

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.analysis.findings import reasons
-from fraudlab.analysis.raising import DECLINING, checks_in
 from fraudlab.cases.queue import Queue, Status
-from fraudlab.clock import DAY, end_of_day, start_of_day
 from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import DAY, end_of_day, start_of_day
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.check_sets import DECLINING, checks_in
 from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.engine.findings import reasons
 from fraudlab.store.cases import Note, Ruling, Snapshot
-from fraudlab.transactions import Array
 
 
 class Case:

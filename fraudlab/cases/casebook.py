@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fraudlab.domain.transactions import Array
 from fraudlab.store.cases import (
     Label,
     Note,
@@ -17,7 +18,6 @@ from fraudlab.store.cases import (
 )
 from fraudlab.store.snoozes import Snooze, read_snoozes
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import Array
 
 
 @dataclass(frozen=True, eq=False)

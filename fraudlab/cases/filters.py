@@ -5,12 +5,12 @@ from typing import Literal
 
 import numpy as np
 
-from fraudlab.analysis.raising import bits_of
-from fraudlab.card_numbers import full_number, mask
 from fraudlab.cases.queue import Queue, Status
-from fraudlab.clock import NEVER
-from fraudlab.detectors import DETECTOR_OF
-from fraudlab.transactions import Array
+from fraudlab.domain.card_numbers import full_number, mask
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.check_sets import bits_of
+from fraudlab.engine.registry import DETECTOR_OF
 
 Order = Literal["risk", "money", "newest"]
 SEARCHED = ("merchant", "category", "city", "country")

@@ -6,13 +6,13 @@ from itertools import product
 
 import numpy as np
 
-from fraudlab.analysis.raising import BITS
-from fraudlab.clock import DAY, period_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.own import Own, rules_hitting
+from fraudlab.domain.clock import DAY, period_of
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.engine.check_sets import BITS
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.store.snoozes import Snooze
-from fraudlab.transactions import Array, Transactions
 
 GAP_DAYS = 3
 """An alert joins a case whose last alert was at most so many days before."""

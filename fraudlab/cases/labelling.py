@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions
 from fraudlab.store.cases import Label, with_labels
-from fraudlab.transactions import Array, Transactions
 
 
 def relabelled(decisions: Decisions, labels: Mapping[int, Label]) -> Decisions:

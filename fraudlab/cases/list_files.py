@@ -7,15 +7,15 @@ from typing import Any
 
 import polars as pl
 
-from fraudlab.card_numbers import scrub
-from fraudlab.errors import FileError
-from fraudlab.importing.cells import FAULT, LINE, Sheet, quoted, table_of
-from fraudlab.importing.formats import reading, tables_in
-from fraudlab.importing.options import Findings, ImportOptions, OpenQuestionError
-from fraudlab.importing.sources import Source, sources_in
-from fraudlab.importing.times import read_times
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import FileError
+from fraudlab.domain.lists import ListKind
+from fraudlab.importing.options import Guesses, ImportOptions, OpenQuestionError
+from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, quoted, table_of
+from fraudlab.importing.readers.formats import reading, tables_in
+from fraudlab.importing.readers.sources import Source, sources_in
+from fraudlab.importing.values.times import read_times
 from fraudlab.importing.words import plain
-from fraudlab.lists import ListKind
 from fraudlab.store.lists import Listing
 
 HEADERS = {
@@ -63,10 +63,10 @@ def _listings(
     frame = table.read(list(columns.values()))
     cells = {field: frame[column] for field, column in columns.items()}
     if "since" in cells and cells["since"].count():
-        findings = Findings(options)
-        cells["time"] = read_times({"date": cells["since"]}, (), findings)[0]
-        if findings.questions:
-            raise OpenQuestionError(scrub(table.name), findings.questions[0])
+        guesses = Guesses(options)
+        cells["time"] = read_times({"date": cells["since"]}, (), guesses)[0]
+        if guesses.questions:
+            raise OpenQuestionError(scrub(table.name), guesses.questions[0])
     for row in pl.DataFrame(cells | {"line": frame[LINE], "fault": frame[FAULT]}).iter_rows(named=True):
         if problem := _problem(row, kind, since):
             raise FileError(f"line {row['line']} {problem} Nothing was added.")

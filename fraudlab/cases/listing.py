@@ -3,16 +3,16 @@
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from fraudlab.card_names import card_name
 from fraudlab.cases.verdicts import clean_note
-from fraudlab.clock import date_words
-from fraudlab.errors import FraudLabError
-from fraudlab.lists import ListKind
-from fraudlab.paths import legible
+from fraudlab.domain.card_names import card_name
+from fraudlab.domain.clock import date_words
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.lists import ListKind
 from fraudlab.store import lists as stored
 from fraudlab.store.audit import record
 from fraudlab.store.lists import Listing
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.paths import legible
 
 CARDS_ONLY = (ListKind.LOST, ListKind.STOLEN)
 

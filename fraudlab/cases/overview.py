@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.cases.queue import Queue, Status
-from fraudlab.clock import DAY, NEVER
 from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.domain.clock import DAY, NEVER
+from fraudlab.domain.transactions import Array
 from fraudlab.engine.profiles import profiles_of
-from fraudlab.transactions import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,15 +9,15 @@ from enum import IntEnum
 
 import numpy as np
 
-from fraudlab.analysis.raising import bits_of, raising_checks
 from fraudlab.cases import grouping
 from fraudlab.cases.casebook import Casebook
 from fraudlab.cases.grouping import moment
-from fraudlab.clock import NEVER
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.transactions import Array, Arrays
+from fraudlab.engine.check_sets import bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.store.cases import Verdict
-from fraudlab.transactions import Array, Arrays
 
 
 class Status(IntEnum):

@@ -7,22 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from fraudlab.analysis.card_view import CardView
 from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
-from fraudlab.clock import date_words, end_of_day, period_around, start_of_day
+from fraudlab.domain.clock import date_words, end_of_day, period_around, start_of_day
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.replay import Cursor
-from fraudlab.engine.stored.inputs import read_inputs
-from fraudlab.engine.stored.scoring import read_timeline, score_inputs
-from fraudlab.errors import FraudLabError
-from fraudlab.progress import Progress, silent
-from fraudlab.settings import Settings
 from fraudlab.store.cases import Note, Ruling, case_settings
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import UNKNOWN, Array
+from fraudlab.system.progress import Progress, silent
+from fraudlab.workflows.inputs import read_inputs
+from fraudlab.workflows.scoring import read_timeline, score_inputs
 
 PRESSING = (Status.FRAUD, Status.OPEN, Status.UNSURE, Status.SNOOZED, Status.GENUINE)
 """Left to choose, a report leads with the riskiest case of the earliest of these."""

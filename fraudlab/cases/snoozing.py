@@ -1,9 +1,9 @@
 """Snoozing a card, or one check on a card. Its alerts are still raised and counted, but leave the open queue."""
 
 from fraudlab.cases.grouping import OWN_RULE
-from fraudlab.clock import date_words, days_words, end_of_day, start_of_day
-from fraudlab.detectors import CHECKS
-from fraudlab.errors import FraudLabError
+from fraudlab.domain.clock import date_words, days_words, end_of_day, start_of_day
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.engine.registry import CHECKS
 from fraudlab.store.audit import record
 from fraudlab.store.cards import shown_names
 from fraudlab.store.snoozes import Snooze, add_snooze, delete_snooze, read_snoozes

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fraudlab.clock import DAY, start_of_day
-from fraudlab.transactions import Transactions
+from fraudlab.domain.clock import DAY, start_of_day
+from fraudlab.domain.transactions import Transactions
 
 LOOK_BACK = 365 * DAY
 FEWEST = 5

@@ -5,20 +5,20 @@ from collections.abc import Collection, Iterable
 
 import numpy as np
 
-from fraudlab.card_numbers import mask, scrub
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue
 from fraudlab.cases.versions import name_of
-from fraudlab.clock import days_words
 from fraudlab.detectors.contract import Scope
-from fraudlab.errors import FraudLabError
-from fraudlab.plurals import counted
+from fraudlab.domain.card_numbers import mask, scrub
+from fraudlab.domain.clock import days_words
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.transactions import Array
+from fraudlab.domain.words import counted
 from fraudlab.store import cases as stored
 from fraudlab.store.audit import record
 from fraudlab.store.cards import shown_names
 from fraudlab.store.cases import Snapshot, Verdict
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import Array
 
 LONGEST_NOTE = 10_000
 

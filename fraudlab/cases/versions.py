@@ -3,16 +3,17 @@
 import json
 from pathlib import Path
 
-from fraudlab.atomic_files import is_workspace, replacing
-from fraudlab.card_numbers import scrub
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import FileError, SettingError
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
-from fraudlab.engine.presets import PRESETS, Choice, preset, read_choice, save_choice
-from fraudlab.errors import FileError, SettingError
-from fraudlab.plurals import counted
-from fraudlab.settings import Settings
+from fraudlab.engine.presets import PRESETS, Choice, preset
 from fraudlab.store.audit import record
 from fraudlab.store.versions import Version, add_version, delete_version, read_versions
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.workflows.saved import read_choice, save_choice
 
 FILE_KIND = "Fraud Lab settings"
 LONGEST_NAME = 80

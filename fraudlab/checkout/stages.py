@@ -4,20 +4,20 @@ import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from fraudlab.analysis.findings import Finding, finding, findings
 from fraudlab.checkout.tried_payment import TriedPayment, credit_left
-from fraudlab.clock import date_words
-from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.detectors.hmm.model import LEAST_PAYMENTS
-from fraudlab.detectors.places import is_place
 from fraudlab.detectors.rules.checks import LOCATION
+from fraudlab.domain.clock import date_words
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.lists import ListKind, listed
+from fraudlab.domain.places import is_place
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.findings import Finding, finding, findings
+from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.scoring import Scored, score_card
-from fraudlab.errors import FraudLabError
-from fraudlab.lists import ListKind, listed
-from fraudlab.settings import Settings
-from fraudlab.transactions import Transactions
 
 STAGES = ("Card details", "PIN", "Balance", "Detectors", "Security questions")
 

@@ -9,20 +9,19 @@ import polars as pl
 
 from fraudlab.cases import verdicts, versions
 from fraudlab.cases.case import Case
-from fraudlab.cases.exports import lists_table, read_queue
 from fraudlab.cases.list_files import read_list_file
 from fraudlab.cases.listing import add_to_lists
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, table_option, workspace_argument
-from fraudlab.clock import date_words, days_words, end_of_day, iso, to_time
-from fraudlab.engine.model import is_trained, read_model
-from fraudlab.engine.presets import read_choice
-from fraudlab.errors import FraudLabError
-from fraudlab.lists import ListKind
+from fraudlab.domain.clock import date_words, days_words, end_of_day, iso, to_time
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.lists import ListKind
+from fraudlab.exports.casework import lists_table, read_queue
 from fraudlab.store.cards import find_card
 from fraudlab.store.cases import Verdict
 from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
-from fraudlab.tables import write_table
+from fraudlab.system.spreadsheets import write_table
+from fraudlab.workflows.saved import is_trained, read_choice, read_model
 
 
 @click.command()

@@ -12,13 +12,11 @@ import click
 from fraudlab.cli.results import Row, show_results
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
-from fraudlab.clock import date_words, iso, to_time
+from fraudlab.domain.clock import date_words, iso, to_time
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.engine.stored.faults import fault_notes
-from fraudlab.engine.stored.inputs import read_inputs
-from fraudlab.engine.stored.scoring import score_inputs
-from fraudlab.errors import FraudLabError
+from fraudlab.engine.faults import fault_notes
+from fraudlab.engine.presets import Choice
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.figures import COUNTED, RANKED
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Performance
@@ -26,6 +24,9 @@ from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal
 from fraudlab.evaluation.tuning import tune as propose
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.inputs import read_inputs
+from fraudlab.workflows.saved import save_choice
+from fraudlab.workflows.scoring import score_inputs
 
 from_option = click.option(
     "--from", "first", type=DATE, metavar="DATE", help="Default: the day after training."

@@ -6,9 +6,8 @@ from pathlib import Path
 
 import click
 
-from fraudlab.atomic_files import replacing
 from fraudlab.cli.terminal import FILE, progress_bar, say
-from fraudlab.errors import FileError
+from fraudlab.domain.errors import FileError
 from fraudlab.evaluation.chart import experiment_chart
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.experiment import MEASURES, METHODS, compare_methods, spread
@@ -16,6 +15,7 @@ from fraudlab.evaluation.search import Goal
 from fraudlab.simulation.cardholders import CARDHOLDERS
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
+from fraudlab.system.atomic_files import replacing
 
 EPISODES_A_YEAR = 12
 

@@ -7,15 +7,15 @@ from pathlib import Path
 import click
 import polars as pl
 
-from fraudlab.analysis.exports import transactions_table, trends_table
-from fraudlab.cases.exports import audit_table, cases_table, read_queue
 from fraudlab.cli.terminal import FILE, workspace_argument
-from fraudlab.engine.stored.inputs import read_inputs, read_rows
-from fraudlab.engine.stored.scoring import score_inputs
-from fraudlab.settings import Needs
+from fraudlab.domain.settings import Needs
+from fraudlab.exports.casework import audit_table, cases_table, read_queue
+from fraudlab.exports.tables import transactions_table, trends_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
-from fraudlab.tables import write_table
+from fraudlab.system.spreadsheets import write_table
+from fraudlab.workflows.inputs import read_inputs, read_rows
+from fraudlab.workflows.scoring import score_inputs
 
 
 def _transactions(workspace: Workspace) -> Iterable[pl.DataFrame]:

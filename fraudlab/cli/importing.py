@@ -5,8 +5,8 @@ from pathlib import Path
 import click
 
 from fraudlab.cli.terminal import progress_bar, say, workspace_argument
-from fraudlab.engine.ingest import imports
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
+from fraudlab.workflows.importing import imports
 
 _MARKS = {".": "point", ",": "comma", "point": "point", "comma": "comma"}
 

@@ -7,9 +7,9 @@ import click
 
 from fraudlab.cli.display import missing_libraries
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.clock import to_time
-from fraudlab.errors import FraudLabError
-from fraudlab.plurals import counted
+from fraudlab.domain.clock import to_time
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.words import counted
 
 
 @click.command()

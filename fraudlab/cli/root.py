@@ -7,7 +7,7 @@ from typing import Any
 
 import click
 
-from fraudlab.errors import FraudLabError
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.version import VERSION
 
 COMMANDS = {

@@ -6,19 +6,19 @@ from pathlib import Path
 
 import click
 
-from fraudlab.analysis.exports import alerts_table, range_of, scores_table
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.clock import date_words, to_time
+from fraudlab.domain.clock import date_words, to_time
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.stored.faults import fault_notes
-from fraudlab.engine.stored.inputs import read_inputs
-from fraudlab.engine.stored.scoring import score_inputs
-from fraudlab.engine.stored.training import needs_retraining
-from fraudlab.errors import FraudLabError
+from fraudlab.engine.faults import fault_notes
+from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
-from fraudlab.tables import write_table
+from fraudlab.system.spreadsheets import write_table
+from fraudlab.workflows.inputs import read_inputs
+from fraudlab.workflows.scoring import score_inputs
+from fraudlab.workflows.training import needs_retraining
 
 
 @click.command()

@@ -6,10 +6,11 @@ from pathlib import Path
 import click
 
 from fraudlab.cli.terminal import say, workspace_argument
-from fraudlab.engine.model import Model, is_trained, read_model
-from fraudlab.engine.presets import PRESETS, Choice, preset, read_choice, save_choice, thresholds_for_daily
-from fraudlab.settings import Settings
+from fraudlab.domain.settings import Settings
+from fraudlab.engine.model import Model
+from fraudlab.engine.presets import PRESETS, Choice, preset, thresholds_for_daily
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.saved import is_trained, read_choice, read_model, save_choice
 
 preset_option = click.option(
     "--preset", "preset_name", type=click.Choice(PRESETS), help="Use a preset, not the workspace's settings."

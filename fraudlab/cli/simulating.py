@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from fraudlab.cli.terminal import FILE, progress_bar, say
-from fraudlab.clock import date_words
+from fraudlab.domain.clock import date_words
 from fraudlab.simulation.cardholders import CARDHOLDERS
 from fraudlab.simulation.cards import breach_of
 from fraudlab.simulation.plan import LAST_YEAR, Plan

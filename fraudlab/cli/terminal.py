@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from fraudlab.progress import Progress
+from fraudlab.system.progress import Progress
 
 FILE = click.Path(dir_okay=False, path_type=Path)
 DATE = click.DateTime(["%Y-%m-%d"])

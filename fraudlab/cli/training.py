@@ -8,10 +8,10 @@ import click
 
 from fraudlab.cli.settings import parse_changes, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
-from fraudlab.clock import DAY, to_time
-from fraudlab.engine.stored.training import train_workspace
+from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.transactions import DEFAULT_LABEL_DELAY
+from fraudlab.workflows.training import train_workspace
 
 
 @click.command()

@@ -7,7 +7,7 @@ import click
 
 from fraudlab.cli.display import why_no_window
 from fraudlab.cli.terminal import FILE, progress_bar, say
-from fraudlab.errors import FileError, FraudLabError
+from fraudlab.domain.errors import FileError, FraudLabError
 
 TOP_ALERTS = 10
 
@@ -27,8 +27,8 @@ def open_window(target: Path | None) -> None:
 
 
 def _without_window(obstacle: str, target: Path | None) -> None:
-    from fraudlab.atomic_files import is_workspace
     from fraudlab.simulation.demo import build_demo, demo_path
+    from fraudlab.system.atomic_files import is_workspace
 
     if target and not is_workspace(target):
         raise FraudLabError(f"{obstacle} Without the window, use `fraudlab import WS {target}`.")
@@ -44,11 +44,11 @@ def _print_top_alerts(workspace: Path) -> None:
     """The riskiest alert of each of the riskiest cards."""
     import numpy as np
 
-    from fraudlab.analysis.findings import reasons
-    from fraudlab.clock import time_words
     from fraudlab.detectors.contract import Scope
+    from fraudlab.domain.clock import time_words
     from fraudlab.engine.decisions import decide
-    from fraudlab.engine.stored.scoring import score_workspace
+    from fraudlab.engine.findings import reasons
+    from fraudlab.workflows.scoring import score_workspace
 
     decisions = decide(score_workspace(workspace))
     rows, risk = decisions.rows, decisions.values["risk"]

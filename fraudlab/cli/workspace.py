@@ -4,12 +4,12 @@ from pathlib import Path
 
 import click
 
-from fraudlab import clock
 from fraudlab.cli.terminal import FILE, say, table_option, workspace_argument
-from fraudlab.engine.ingest import imports as importing
+from fraudlab.domain import clock
 from fraudlab.store import card_key
 from fraudlab.store.workspace import Workspace
-from fraudlab.tables import write_table
+from fraudlab.system.spreadsheets import write_table
+from fraudlab.workflows.importing import imports as importing
 
 _number = click.argument("number", type=click.IntRange(1, 10**9), required=False)
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fraudlab.detectors.compiled import compiled
-from fraudlab.transactions import Array
+from fraudlab.domain.transactions import Array
+from fraudlab.system.compiled import compiled
 
 
 def k_means(amounts: Array, most: int) -> list[tuple[float, Array]]:

@@ -11,9 +11,9 @@ from enum import Enum, IntEnum
 from functools import cached_property
 from typing import ClassVar
 
-from fraudlab.lists import Lists
-from fraudlab.settings import Setting, Settings
-from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.domain.lists import Lists
+from fraudlab.domain.settings import Setting, Settings
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 
 
 class Scope(IntEnum):

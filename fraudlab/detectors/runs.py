@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fraudlab.transactions import Array
+from fraudlab.domain.transactions import Array
 
 
 def run_starts(*keys: Array) -> Array:

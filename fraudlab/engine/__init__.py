@@ -1,1 +1,1 @@
-"""Import, train, score and decide: the one path that the window and the commands share."""
+"""Training, scoring, applying thresholds and replaying. It works on columns in memory and knows no workspace."""

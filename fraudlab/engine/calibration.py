@@ -4,19 +4,19 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fraudlab.batches import count_by_card, count_where, positions_where, time_quantile
-from fraudlab.clock import DAY, end_of_day
-from fraudlab.detectors import CHECKS, DETECTORS
 from fraudlab.detectors.contract import Context
 from fraudlab.detectors.runs import card_index
+from fraudlab.domain.batches import count_by_card, count_where, positions_where, time_quantile
+from fraudlab.domain.clock import DAY, end_of_day
+from fraudlab.domain.settings import Needs
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import judged_rows
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.presets import OURS, SHARES
 from fraudlab.engine.profiles import fit_profiles
+from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.engine.workers import Workers
-from fraudlab.progress import Progress
-from fraudlab.settings import Needs
-from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.system.progress import Progress
 
 SAMPLE_ROWS = 200_000
 SAMPLE_CARDS = 500

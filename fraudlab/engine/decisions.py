@@ -7,13 +7,13 @@ from typing import Self
 
 import numpy as np
 
-from fraudlab.clock import DAY, end_of_day, period_of, start_of_day
-from fraudlab.detectors import CHECKS, DETECTORS
 from fraudlab.detectors.contract import Check, Decision, Detector, Reading, Scope
+from fraudlab.domain.clock import DAY, end_of_day, period_of, start_of_day
+from fraudlab.domain.errors import fault_words
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
+from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.engine.scoring import Scored
-from fraudlab.errors import fault_words
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Arrays, Transactions, absent, is_absent
 
 
 @dataclass(frozen=True, eq=False)

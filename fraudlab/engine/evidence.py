@@ -7,13 +7,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fraudlab.batches import payments_of
 from fraudlab.detectors.contract import Context, Detector
+from fraudlab.domain.batches import payments_of
+from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.profiles import profiles_of
 from fraudlab.engine.workers import HERE, Workers, cores
-from fraudlab.progress import Progress, silent
-from fraudlab.scratch import scratch_array
-from fraudlab.transactions import Array, Arrays, Transactions, absent, is_absent
+from fraudlab.system.progress import Progress, silent
+from fraudlab.system.scratch import scratch_array
 
 BATCH_ROWS = 50_000
 BATCH_CARDS = 5_000

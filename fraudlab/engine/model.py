@@ -1,14 +1,9 @@
-"""What training leaves behind, and how it is stored."""
+"""What training leaves behind."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
-from fraudlab.errors import NotTrainedError
-from fraudlab.store.models import load_model_arrays, load_model_meta, save_model
-from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import Arrays
-
-_ARRAY_GROUPS = ("profiles", "learned", "thresholds")
+from fraudlab.domain.transactions import Arrays
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,28 +29,3 @@ class Model:
     learned: Arrays
     thresholds: Arrays
     """For each calibrated check, the threshold that flags each of `presets.SHARES` of held-out payments."""
-
-
-def store_model(workspace: Workspace, model: Model) -> None:
-    meta = {field.name: getattr(model, field.name) for field in fields(model)}
-    arrays = {f"{group}/{name}": array for group in _ARRAY_GROUPS for name, array in meta.pop(group).items()}
-    save_model(workspace, meta, arrays)
-
-
-def is_trained(workspace: Workspace) -> bool:
-    return load_model_meta(workspace) is not None
-
-
-def read_model(workspace: Workspace) -> Model:
-    with workspace.read():
-        meta, arrays = load_model_meta(workspace), load_model_arrays(workspace)
-    if meta is None:
-        raise NotTrainedError(f"{workspace.path} has not been trained. Run `fraudlab train` on it first.")
-    groups: dict[str, Any] = {group: {} for group in _ARRAY_GROUPS}
-    try:
-        for path, array in arrays.items():
-            group, name = path.split("/")
-            groups[group][name] = array
-        return Model(**meta, **groups)
-    except (KeyError, TypeError, ValueError) as error:
-        raise workspace.damaged() from error

@@ -1,4 +1,4 @@
-"""Presets, the alert budget, and the settings that a workspace keeps."""
+"""Presets, the alert budget, and the user's choice of settings."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -6,13 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from fraudlab.detectors import CHECKS, PAPER
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.settings import Needs, Settings
 from fraudlab.engine.model import Model
-from fraudlab.errors import SettingError
-from fraudlab.settings import Needs, Settings
-from fraudlab.store.audit import record
-from fraudlab.store.state import read_state, write_state
-from fraudlab.store.workspace import Workspace
+from fraudlab.engine.registry import CHECKS, PAPER
 
 BUDGETS = {"lenient": 0.002, "balanced": 0.005, "strict": 0.015}
 """The share of payments that each calibrated preset alerts on."""
@@ -81,23 +78,3 @@ class Choice:
 
     def settings(self, model: Model | None) -> Settings:
         return preset(self.preset, model).changed(self.changes)
-
-
-def read_choice(workspace: Workspace) -> Choice:
-    try:
-        choice = Choice(**read_state(workspace, "settings", {}))
-        choice.settings(None)
-    except (TypeError, SettingError) as error:
-        raise workspace.damaged() from error
-    return choice
-
-
-def save_choice(workspace: Workspace, choice: Choice) -> None:
-    changes = ", ".join(f"{key} = {value}" for key, value in choice.changes.items())
-    with workspace.write():
-        write_state(workspace, "settings", vars(choice))
-        record(
-            workspace,
-            "settings",
-            f"Saved the {choice.preset} preset" + (f" with {changes}" if changes else ""),
-        )

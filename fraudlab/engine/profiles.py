@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from fraudlab.detectors import DETECTORS, PAPER
 from fraudlab.detectors.contract import Detector
+from fraudlab.domain.errors import fault_words
+from fraudlab.domain.settings import Needs, Settings
+from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.engine.registry import DETECTORS, PAPER
 from fraudlab.engine.workers import HERE, Workers
-from fraudlab.errors import fault_words
-from fraudlab.progress import Progress, silent
-from fraudlab.settings import Needs, Settings
-from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.system.progress import Progress, silent
 from fraudlab.version import VERSION
 
 BATCH_ROWS = 60_000

@@ -5,10 +5,10 @@ from typing import Self
 
 import numpy as np
 
-from fraudlab.clock import NEVER
 from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Alerts
-from fraudlab.transactions import Array, Arrays, Transactions
 
 
 def feed_order(rows: Transactions, positions: Array | None = None) -> Array:

@@ -7,18 +7,18 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from fraudlab.clock import end_of_day
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Context, Detector
+from fraudlab.domain.clock import end_of_day
+from fraudlab.domain.errors import FraudLabError, fault_words
+from fraudlab.domain.lists import ListKind, Lists, listed
+from fraudlab.domain.settings import Needs, Settings
+from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.engine.workers import HERE, Workers
-from fraudlab.errors import FraudLabError, fault_words
-from fraudlab.lists import ListKind, Lists, listed
-from fraudlab.progress import Progress, portion, silent
-from fraudlab.settings import Needs, Settings
-from fraudlab.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.system.progress import Progress, portion, silent
 
 Keeper = Callable[[str, object, Callable[[], Arrays]], Arrays]
 """Takes a result's name, what else than rows and model it depends on, and a way to compute it if it is not kept."""
@@ -54,6 +54,11 @@ class Scored:
     def trusted(self) -> Array:
         kinds = [ListKind.TRUSTED]
         return listed(self.lists, kinds, "card", self.rows) | listed(self.lists, kinds, "merchant", self.rows)
+
+    @property
+    def seen(self) -> Transactions:
+        """The rows as the detectors saw them: without their labels if the model may not use those."""
+        return visible_to(self.model, self.rows)
 
     def of_card(self, card: int) -> "Scored":
         """One card's part, without copying."""

@@ -6,20 +6,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
-from fraudlab.batches import count_where, time_quantile
-from fraudlab.clock import DAY, date_words, end_of_day
-from fraudlab.detectors import DETECTORS, PAPER
 from fraudlab.detectors.contract import Context
-from fraudlab.detectors.risk.learning import learn_risk
+from fraudlab.domain.batches import count_where, time_quantile
+from fraudlab.domain.clock import DAY, date_words, end_of_day
+from fraudlab.domain.errors import FraudLabError, fault_words
+from fraudlab.domain.settings import Needs, Settings
+from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Arrays, Transactions
 from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
 from fraudlab.engine.evidence import gather_at
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
+from fraudlab.engine.registry import DETECTORS, PAPER
 from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers
-from fraudlab.errors import FraudLabError, fault_words
-from fraudlab.progress import Progress, portion, silent
-from fraudlab.settings import Needs, Settings
-from fraudlab.transactions import DEFAULT_LABEL_DELAY, Arrays, Transactions
+from fraudlab.risk.learning import learn_risk
+from fraudlab.system.progress import Progress, portion, silent
 
 LEFT_TO_REPLAY = 0.25
 LONGEST_SILENCE = 31 * DAY

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
-from fraudlab.errors import FraudLabError
+from fraudlab.domain.errors import FraudLabError
 
 Result = TypeVar("Result")
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fraudlab.clock import DAY, period_of
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.detectors.runs import card_index, first_of_run, run_starts
-from fraudlab.settings import Setting, Settings
-from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.domain.clock import DAY, period_of
+from fraudlab.domain.settings import Setting, Settings
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 
 LEAST_WEEKS = 4
 _BATCH_ROWS = 100_000

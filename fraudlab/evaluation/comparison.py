@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.analysis.raising import bits_of, raising_checks
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Detector, Scope
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.check_sets import bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.evaluation.counting import Counts, Flags, count
 from fraudlab.evaluation.report import alerts_within, live_range
 from fraudlab.evaluation.sample import Sample
-from fraudlab.transactions import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.clock import NEVER
 from fraudlab.detectors.contract import Check, Scope
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array
 from fraudlab.evaluation.sample import Sample
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array
 
 MISS_COST = 100
 """What a fraud that goes through costs, in looks at an alerted payment."""

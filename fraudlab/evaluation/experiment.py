@@ -6,15 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from fraudlab.clock import DAY, new_year
 from fraudlab.detectors.contract import Check, Context
 from fraudlab.detectors.trend import Trend
+from fraudlab.domain.clock import DAY, new_year
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES, baseline_measures
 from fraudlab.evaluation.counting import Counts, count_checks
 from fraudlab.evaluation.sample import Sample
 from fraudlab.evaluation.search import Goal, search
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Transactions
 
 METHODS = {"trend": "Trend profile"} | {name: title for name, (title, _) in BASELINES.items()}
 MEASURES = {"tp_rate": "TP%", "timeliness": "Timeliness", "loss": "Loss", "false_alarm_rate": "False alarms"}

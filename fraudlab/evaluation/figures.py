@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from fraudlab.clock import span_words
+from fraudlab.domain.clock import span_words
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.clock import DAY
 from fraudlab.detectors.contract import Check
 from fraudlab.detectors.runs import run_starts
+from fraudlab.domain.clock import DAY
+from fraudlab.domain.transactions import Array
 from fraudlab.evaluation.sample import Sample
-from fraudlab.transactions import Array
 
 
 class Point(NamedTuple):

@@ -6,19 +6,19 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.clock import NEVER, date_words, end_of_day, start_of_day
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Check, Scope
+from fraudlab.domain.clock import NEVER, date_words, end_of_day, start_of_day
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array, Arrays, is_absent
 from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.engine.scoring import Scored, visible_to
-from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES, baseline_measures
 from fraudlab.evaluation.counting import Counts, count, count_checks
 from fraudlab.evaluation.ranking import Curve, card_precision, most_extreme, suspicion
 from fraudlab.evaluation.sample import LATEST, Sample
-from fraudlab.progress import Progress, silent
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Arrays, is_absent
+from fraudlab.system.progress import Progress, silent
 
 WHAT_LABELS_ADD = (
     "No payment in this range is labelled as fraud, so only alert volumes can be counted. A fraud column in the "

@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.clock import DAY, NEVER, end_of_day, period_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.runs import run_starts
-from fraudlab.transactions import Array, Transactions
+from fraudlab.domain.clock import DAY, NEVER, end_of_day, period_of
+from fraudlab.domain.transactions import Array, Transactions
 
 LATEST = NEVER - 1
 """The time by which every row and label is known. A replay gives an earlier one."""

@@ -6,14 +6,14 @@ from enum import StrEnum
 
 import numpy as np
 
-from fraudlab.clock import NEVER
 from fraudlab.detectors.contract import Check, Decision
-from fraudlab.errors import SettingError
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array
 from fraudlab.evaluation.counting import alert_times, cost_of, stopped_frauds
 from fraudlab.evaluation.sample import Sample
-from fraudlab.progress import Progress, silent
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array
+from fraudlab.system.progress import Progress, silent
 
 _STEPS = 60
 """A check has about twice as many candidate thresholds. Their positions must fit in a byte."""

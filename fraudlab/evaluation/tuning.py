@@ -5,18 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.clock import DAY, date_words, end_of_day, period_around
 from fraudlab.detectors.contract import Decision
+from fraudlab.domain.clock import DAY, date_words, end_of_day, period_around
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.settings import Needs, Settings
+from fraudlab.domain.transactions import Arrays, is_absent
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.scoring import Scored, score
-from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import count_alerts, live_range
 from fraudlab.evaluation.sample import LATEST, Sample
 from fraudlab.evaluation.search import Aim, Goal, is_tunable, search
-from fraudlab.progress import Progress, portion, silent
-from fraudlab.settings import Needs, Settings
-from fraudlab.transactions import Arrays, is_absent
+from fraudlab.system.progress import Progress, portion, silent
 
 ROUNDS = 3
 """Some thresholds move other measures, as a rule's does the card score. The search then starts again."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from fraudlab.errors import FileError
+from fraudlab.domain.errors import FileError
 
 FIELDS = (
     *("id", "card", "time", "date", "amount", "currency", "merchant", "category", "latitude", "longitude"),
@@ -77,7 +77,7 @@ class OpenQuestionError(FileError):
 
 
 @dataclass
-class Findings:
+class Guesses:
     """What reading one table has found out. A reader that has to ask goes on with its first choice."""
 
     options: ImportOptions = field(default_factory=ImportOptions)

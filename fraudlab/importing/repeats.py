@@ -5,7 +5,7 @@ Rows are paired one to one, so three equal bus fares against two stored ones lea
 
 import polars as pl
 
-from fraudlab.clock import DAY
+from fraudlab.domain.clock import DAY
 
 SETTLING = 14 * DAY
 """How far a payment's time may move between two exports."""

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import polars as pl
 
-from fraudlab.errors import FileError
-from fraudlab.importing.cells import FAULT, LINE, Sheet, choose, convert, quoted
-from fraudlab.importing.headers import is_secret, meanings
-from fraudlab.importing.money import AMOUNT_FIELDS
-from fraudlab.importing.times import date_cells
+from fraudlab.domain.errors import FileError
+from fraudlab.importing.guessing.headers import is_secret, meanings
+from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, choose, convert, quoted
+from fraudlab.importing.values.money import AMOUNT_FIELDS
+from fraudlab.importing.values.times import date_cells
 from fraudlab.importing.words import means, phrases, plain, words
 
 

@@ -7,24 +7,24 @@ from pathlib import Path
 
 import polars as pl
 
-from fraudlab.card_names import CardName
-from fraudlab.card_numbers import scrub
-from fraudlab.errors import FileError
-from fraudlab.importing import dates
-from fraudlab.importing.attributes import FIELDS, read_attributes
-from fraudlab.importing.cards import card_cells, full_numbers, read_cards
-from fraudlab.importing.cells import LINE, Sheet, choose
-from fraudlab.importing.formats import reading, tables_in
-from fraudlab.importing.headers import is_secret
-from fraudlab.importing.mapping import map_columns, only_labels, what_is_missing
-from fraudlab.importing.money import in_minor_units, read_money
-from fraudlab.importing.options import Findings, ImportOptions
+from fraudlab.domain.card_names import CardName
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import FileError
+from fraudlab.domain.words import counted
+from fraudlab.importing.guessing.headers import is_secret
+from fraudlab.importing.guessing.mapping import map_columns, only_labels, what_is_missing
+from fraudlab.importing.options import Guesses, ImportOptions
+from fraudlab.importing.readers.cells import LINE, Sheet, choose
+from fraudlab.importing.readers.formats import reading, tables_in
+from fraudlab.importing.readers.sources import sources_in
 from fraudlab.importing.set_aside import dated_totals, declined, furniture, reasons
-from fraudlab.importing.sources import sources_in
-from fraudlab.importing.texts import clean_text
-from fraudlab.importing.times import read_times
+from fraudlab.importing.values import dates
+from fraudlab.importing.values.attributes import FIELDS, read_attributes
+from fraudlab.importing.values.cards import card_cells, full_numbers, read_cards
+from fraudlab.importing.values.money import in_minor_units, read_money
+from fraudlab.importing.values.texts import clean_text
+from fraudlab.importing.values.times import read_times
 from fraudlab.importing.words import plain
-from fraudlab.plurals import counted
 
 Recall = Callable[[list[str]], ImportOptions]
 """Gives the choices that were made before for a layout, known by its columns."""
@@ -37,7 +37,7 @@ class Statement:
     name: str
     columns: list[str]
     mapping: dict[str, str]
-    findings: Findings
+    guesses: Guesses
     problem: str | None = None
     """Why it cannot be imported, if it cannot."""
     rows: pl.DataFrame = field(default_factory=pl.DataFrame)
@@ -64,7 +64,7 @@ def read_statements(path: Path, options: ImportOptions, recall: Recall) -> Itera
             ):
                 raise
             yield Statement(
-                scrub(source.name), [], {}, Findings(), str(error).split(": ", 1)[-1], optional=True
+                scrub(source.name), [], {}, Guesses(), str(error).split(": ", 1)[-1], optional=True
             )
             continue
         for table in tables:
@@ -77,24 +77,22 @@ def read_statements(path: Path, options: ImportOptions, recall: Recall) -> Itera
 
 
 def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions) -> Statement:
-    findings = Findings(options, remembered, warnings=list(table.warnings))
+    guesses = Guesses(options, remembered, warnings=list(table.warnings))
     if table.encoding:
-        findings.settled["encoding"] = table.encoding
+        guesses.settled["encoding"] = table.encoding
     if not table.sample.height:
         return Statement(
             scrub(table.name),
             table.columns,
             {},
-            findings,
+            guesses,
             "it has no rows of transactions. Check that it is the right file.",
             optional=True,
         )
     names = {"", *map(plain, table.columns)}
     given = {field: column for field, column in remembered.mapping.items() if plain(column) in names}
-    mapping = map_columns(table, given | dict(options.mapping), findings.warnings)
-    statement = Statement(
-        scrub(table.name), table.columns, mapping, findings, what_is_missing(table, mapping)
-    )
+    mapping = map_columns(table, given | dict(options.mapping), guesses.warnings)
+    statement = Statement(scrub(table.name), table.columns, mapping, guesses, what_is_missing(table, mapping))
     if not statement.problem:
         _read_rows(statement, table)
     if not statement.problem and statement.rows.is_empty():
@@ -102,13 +100,13 @@ def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions)
         statement.problem = (
             f"no row could be read. At line {line:,}: {reason}. Check which columns are read (--map)."
         )
-    findings.warnings = [scrub(warning) for warning in findings.warnings]
-    findings.questions = [replace(question, text=scrub(question.text)) for question in findings.questions]
+    guesses.warnings = [scrub(warning) for warning in guesses.warnings]
+    guesses.questions = [replace(question, text=scrub(question.text)) for question in guesses.questions]
     return statement
 
 
 def _read_rows(statement: Statement, table: Sheet) -> None:
-    mapping, findings = statement.mapping, statement.findings
+    mapping, guesses = statement.mapping, statement.guesses
     other_dates, other_numbers = _witnesses(table, mapping)
     frame = table.read(list(dict.fromkeys([*mapping.values(), *other_dates, *other_numbers])))
     cells = {
@@ -118,7 +116,7 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
     if only_labels(mapping):
         rows = pl.DataFrame(
             read_attributes(
-                {field: cells[field] for field in ("id", "fraud")}, frame[LINE], (), findings.warnings
+                {field: cells[field] for field in ("id", "fraud")}, frame[LINE], (), guesses.warnings
             )
         )
         unusable = rows["file_id"].is_null() | rows["fraud"].is_null()
@@ -126,21 +124,21 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
         statement.set_aside = frame.filter(unusable).select(line=LINE, reason=pl.lit("no id or no label"))
         return
     not_transactions = furniture(frame, cells, table)
-    time, timed = read_times(cells, _dates_in(frame, other_dates, table), findings)
+    time, timed = read_times(cells, _dates_in(frame, other_dates, table), guesses)
     money = read_money(
         cells,
         time.is_not_null() & not_transactions.is_null(),
         [frame[c] for c in other_numbers],
         table,
-        findings,
+        guesses,
     )
-    texts, statement.named_after_file = card_cells(cells, frame.height, table, findings)
+    texts, statement.named_after_file = card_cells(cells, frame.height, table, guesses)
     why = not_transactions.fill_null(reasons(cells, time, money["amount"], texts, table))
     why = why.fill_null(dated_totals(cells, choose(why.is_null(), money["amount"])))
     kept = why.is_null()
     statement.set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).filter(~kept)
     numbers = full_numbers(texts)
-    cards = read_cards(texts.filter(kept), table.typed, findings.warnings)
+    cards = read_cards(texts.filter(kept), table.typed, guesses.warnings)
     lines = frame[LINE].filter(kept)
     rows = money.with_columns(time=time, timed=timed).filter(kept)
     # Cells take several times the room of what is read from them, so each column goes once it is read.
@@ -149,10 +147,10 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
     rows = rows.with_columns(
         card=cards.positions, luhn=cards.luhn, currency=clean_text(rows["currency"], numbers)
     )
-    rows = in_minor_units(rows.with_columns(**read_attributes(cells, lines, numbers, findings.warnings)))
+    rows = in_minor_units(rows.with_columns(**read_attributes(cells, lines, numbers, guesses.warnings)))
     statement.cards = cards.names
     statement.rows = rows.select(name for name in rows.columns if rows[name].count())
-    findings.warnings += _cautions(statement.rows, cells)
+    guesses.warnings += _cautions(statement.rows, cells)
 
 
 def _witnesses(table: Sheet, mapping: Mapping[str, str]) -> tuple[list[str], list[str]]:

@@ -5,7 +5,7 @@ import tomllib
 import unicodedata
 from functools import cache
 
-from fraudlab import paths
+from fraudlab.system import paths
 
 _UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "ı": "i", "º": " ", "ª": " "})  # noqa: RUF001
 

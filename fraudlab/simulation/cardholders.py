@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.clock import DAY, PERIODS, new_year, period_of, to_time, weekday
-from fraudlab.transactions import Array
+from fraudlab.domain.clock import DAY, PERIODS, new_year, period_of, to_time, weekday
+from fraudlab.domain.transactions import Array
 
 
 class Cardholder(NamedTuple):

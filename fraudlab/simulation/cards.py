@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fraudlab.clock import DAY, HOUR, WEEK, new_year
+from fraudlab.domain.clock import DAY, HOUR, WEEK, new_year
+from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
 from fraudlab.simulation import world
 from fraudlab.simulation.cardholders import plan_days
 from fraudlab.simulation.fraudster import Fraudster, ScenarioError
 from fraudlab.simulation.honest import honest_payments
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.scenarios import SCENARIOS
-from fraudlab.transactions import UNKNOWN, Array, Transactions
 
 _BREACH = "compromised_merchant"
 _VICTIMS = 0.9

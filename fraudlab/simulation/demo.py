@@ -4,21 +4,21 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from fraudlab import paths
-from fraudlab.clock import DAY, new_year
-from fraudlab.engine.ingest.imports import import_files
-from fraudlab.engine.stored.scoring import score_workspace
-from fraudlab.engine.stored.training import train_workspace
+from fraudlab.domain.clock import DAY, new_year
+from fraudlab.domain.errors import FileError
+from fraudlab.domain.lists import ListKind
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.errors import FileError
-from fraudlab.lists import ListKind
-from fraudlab.progress import Progress, portion, silent
 from fraudlab.simulation.cards import Card, simulate_card
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.workspaces import move_into_place
 from fraudlab.store.lists import Listing, add_listings
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
+from fraudlab.system import paths
+from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.scoring import score_workspace
+from fraudlab.workflows.training import train_workspace
 
 PLAN = Plan(cards=32, seed=107, activity=0.4, difficulty=0.3, frauds_per_year=0.75)
 """The everyday cards. With this seed the last year has each scenario twice or more, and a traceable breach."""

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from fraudlab.clock import DAY, WEEK
-from fraudlab.errors import FraudLabError
+from fraudlab.domain.clock import DAY, WEEK
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.transactions import CODED, UNKNOWN, Array, Transactions
 from fraudlab.simulation import world
-from fraudlab.transactions import CODED, UNKNOWN, Array, Transactions
 
 _MEMORY = 300
 """The payments that count as the card's habits."""

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from fraudlab.clock import DAY, HOUR, new_year, period_of
+from fraudlab.domain.clock import DAY, HOUR, new_year, period_of
+from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
 from fraudlab.simulation import world
 from fraudlab.simulation.cardholders import Days
 from fraudlab.simulation.plan import Plan
-from fraudlab.transactions import UNKNOWN, Array, Transactions
 
 _SHARE = np.array([category.share for category in world.CATEGORIES])
 _PRICE = np.array([category.price for category in world.CATEGORIES])

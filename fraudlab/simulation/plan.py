@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.clock import DAY, new_year
-from fraudlab.errors import SettingError
+from fraudlab.domain.clock import DAY, new_year
+from fraudlab.domain.errors import SettingError
 from fraudlab.simulation.cardholders import CARDHOLDERS
 from fraudlab.simulation.scenarios import SCENARIOS
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.progress import Progress, silent
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.simulation.cards import Breach, breach_of, simulate_card
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.scenarios import SCENARIOS
-from fraudlab.transactions import Array, Transactions
+from fraudlab.system.progress import Progress, silent
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fraudlab.clock import DAY, HOUR, span_words
+from fraudlab.domain.clock import DAY, HOUR, span_words
+from fraudlab.domain.transactions import Transactions
 from fraudlab.simulation import world
 from fraudlab.simulation.fraudster import Fraudster, ScenarioError
-from fraudlab.transactions import Transactions
 
 DORMANT_AFTER = 14 * DAY
 

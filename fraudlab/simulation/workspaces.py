@@ -5,14 +5,14 @@ Both are made in a `scratch` folder beside their place, and moved there when who
 
 from pathlib import Path
 
-from fraudlab.atomic_files import is_workspace
-from fraudlab.clock import DAY, new_year
-from fraudlab.engine.ingest.imports import import_files
-from fraudlab.engine.stored.opening import train_and_score
+from fraudlab.domain.clock import DAY, new_year
+from fraudlab.domain.errors import FileError
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.errors import FileError
-from fraudlab.progress import Progress, portion, silent
 from fraudlab.simulation.plan import Plan
+from fraudlab.system.atomic_files import is_workspace
+from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.opening import train_and_score
 
 
 def simulate_file(path: Path, plan: Plan, scratch: Path, progress: Progress = silent) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.transactions import UNKNOWN, Array
+from fraudlab.domain.transactions import UNKNOWN, Array
 
 
 class City(NamedTuple):

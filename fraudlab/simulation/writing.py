@@ -8,15 +8,15 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fraudlab.atomic_files import is_workspace, replacing
-from fraudlab.errors import FileError
-from fraudlab.paths import legible
-from fraudlab.progress import Progress, silent
+from fraudlab.domain.errors import FileError
+from fraudlab.domain.transactions import UNKNOWN, Array
 from fraudlab.simulation import world
 from fraudlab.simulation.cards import Card, simulate_card
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.scenarios import SCENARIOS
-from fraudlab.transactions import UNKNOWN, Array
+from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.paths import legible
+from fraudlab.system.progress import Progress, silent
 
 _BATCH_ROWS = 200_000
 _IDS_PER_CARD = 1_000_000

@@ -6,9 +6,9 @@ from collections.abc import Callable
 import numpy as np
 import polars as pl
 
+from fraudlab.domain.transactions import Array
 from fraudlab.store.transactions import read_names
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import Array
 
 _VALUES_IN_A_STATEMENT = 900
 _ROWS_AT_ONCE = 50_000

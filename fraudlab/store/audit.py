@@ -3,8 +3,8 @@
 import getpass
 from typing import NamedTuple
 
-from fraudlab import clock
-from fraudlab.card_numbers import scrub
+from fraudlab.domain import clock
+from fraudlab.domain.card_numbers import scrub
 from fraudlab.store.workspace import Workspace
 
 

@@ -8,8 +8,8 @@ from tokenize import TokenError
 import numpy as np
 from numpy.lib import format as npy
 
+from fraudlab.domain.transactions import Array
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import Array
 
 MAX_BYTES = 2 * 2**30
 _HEADER_BYTES = 4096

@@ -17,10 +17,10 @@ from tokenize import TokenError
 
 import numpy as np
 
-from fraudlab import paths
-from fraudlab.clock import DAY
+from fraudlab.domain.clock import DAY
+from fraudlab.domain.transactions import Array
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import Array
+from fraudlab.system import paths
 from fraudlab.version import VERSION
 
 KEPT_KEYS = 3

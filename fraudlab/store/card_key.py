@@ -12,10 +12,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from fraudlab import paths
-from fraudlab.atomic_files import replacing
-from fraudlab.errors import FileError, WorkspaceError
+from fraudlab.domain.errors import FileError, WorkspaceError
 from fraudlab.store.workspace import Workspace
+from fraudlab.system import paths
+from fraudlab.system.atomic_files import replacing
 
 _HEADING = "fraudlab-card-key"
 _KEY_BYTES = 32

@@ -3,8 +3,8 @@
 import re
 from collections.abc import Sequence
 
-from fraudlab.card_names import CardName, card_name
-from fraudlab.errors import FraudLabError
+from fraudlab.domain.card_names import CardName, card_name
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.store.card_key import CardKey, adopt_key, key_of, stored_fingerprint
 from fraudlab.store.workspace import Workspace
 

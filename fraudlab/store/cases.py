@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fraudlab import clock
-from fraudlab.batches import positions_where
-from fraudlab.clock import NEVER
-from fraudlab.scratch import scratch_array
+from fraudlab.domain import clock
+from fraudlab.domain.batches import positions_where
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.transactions import UNKNOWN, Transactions
 from fraudlab.store.audit import current_user
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import UNKNOWN, Transactions
+from fraudlab.system.scratch import scratch_array
 
 
 class Verdict(StrEnum):

@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab import clock
-from fraudlab.errors import FraudLabError
+from fraudlab.domain import clock
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.transactions import UNKNOWN, Array
 from fraudlab.store import audit
 from fraudlab.store.blobs import pack, unpack
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import UNKNOWN, Array
 
 _KEPT_WHEN_UNDONE = "row, file_id, card, time, timed, amount, decimals, merchant"
 

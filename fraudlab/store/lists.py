@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from fraudlab.card_names import card_name
-from fraudlab.card_numbers import scrub
-from fraudlab.errors import FraudLabError
-from fraudlab.lists import Entry, ListKind, Lists, Subject
+from fraudlab.domain.card_names import card_name
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.lists import Entry, ListKind, Lists, Subject
 from fraudlab.store.card_key import adopt_key
 from fraudlab.store.cards import token_of
 from fraudlab.store.transactions import read_names

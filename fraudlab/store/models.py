@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fraudlab.domain.transactions import Array
 from fraudlab.store.blobs import pack, unpack
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import Array
 
 _META = "model"
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fraudlab.scratch import scratch_array
+from fraudlab.domain.transactions import CODED, COLUMNS, Array, Transactions
 from fraudlab.store.cache import cached
 from fraudlab.store.cards import shown_names
 from fraudlab.store.workspace import Workspace
-from fraudlab.transactions import CODED, COLUMNS, Array, Transactions
+from fraudlab.system.scratch import scratch_array
 
 STORED = tuple(name for name in COLUMNS if not name.startswith("verdict"))
 MONEY = ("amount", "available_credit")

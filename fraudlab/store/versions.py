@@ -4,7 +4,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from fraudlab import clock
+from fraudlab.domain import clock
 from fraudlab.store.audit import current_user
 from fraudlab.store.workspace import Workspace
 

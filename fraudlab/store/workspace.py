@@ -10,9 +10,9 @@ from typing import Any, Self
 
 from sqlite_utils import Database
 
-from fraudlab.atomic_files import is_workspace, replacing
-from fraudlab.errors import WorkspaceError
+from fraudlab.domain.errors import WorkspaceError
 from fraudlab.store import schema
+from fraudlab.system.atomic_files import is_workspace, replacing
 
 PATIENCE = 60.0
 """Seconds that a write waits for another program's write to end."""

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from fraudlab.analysis.card_view import CardView
-from fraudlab.clock import NEVER, time_words, to_datetime, to_time
+from fraudlab.domain.clock import NEVER, time_words, to_datetime, to_time
+from fraudlab.domain.transactions import Transactions
+from fraudlab.engine.card_view import CardView
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.teaching.injection import Injection
 from fraudlab.teaching.lesson import Fraud, LessonError, Step, View
 from fraudlab.teaching.scene import Scene
-from fraudlab.transactions import Transactions
 
 
 def place_of(

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.analysis.card_view import CardView
-from fraudlab.clock import DAY, period_of, weekday
 from fraudlab.detectors.trend.distance import permuted_distance
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import week_view
-from fraudlab.transactions import Array
+from fraudlab.domain.clock import DAY, period_of, weekday
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.card_view import CardView
 
 
 @dataclass(frozen=True)

@@ -5,18 +5,18 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.analysis.common_points import CommonPoint, ranked_merchants
-from fraudlab.clock import DAY, HOUR, NEVER, PERIODS, period_of
-from fraudlab.detectors import CHECKS
 from fraudlab.detectors.hmm.model import LEVELS
 from fraudlab.detectors.rules.checks import RULES
 from fraudlab.detectors.runs import run_starts
 from fraudlab.detectors.trend import Trend
 from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.domain.clock import DAY, HOUR, NEVER, PERIODS, period_of
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.registry import CHECKS
+from fraudlab.explore.common_points import CommonPoint, ranked_merchants
 from fraudlab.teaching.injection import injected
 from fraudlab.teaching.lesson import LessonError, NoExampleError
-from fraudlab.transactions import Array, Transactions
 
 CONSTANTS = {kind.name.lower(): int(kind) for kind in TrendClass} | {name: n for n, name in enumerate(LEVELS)}
 

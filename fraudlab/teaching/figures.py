@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from fraudlab.analysis.card_view import CardView
-from fraudlab.analysis.effects import Ledger, Tally
-from fraudlab.analysis.findings import finding, reasons
-from fraudlab.detectors import CHECKS
 from fraudlab.detectors.rules.checks import RULES
+from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.findings import finding, reasons
+from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Timeline
+from fraudlab.evaluation.effects import Ledger, Tally
 from fraudlab.teaching.distances import distances
 from fraudlab.teaching.facts import Facts, Suspect
 from fraudlab.teaching.injection import injected

@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.clock import date_words
+from fraudlab.domain.clock import date_words
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored, score_card, with_card
 from fraudlab.simulation.fraudster import ScenarioError
 from fraudlab.simulation.scenarios import inject
-from fraudlab.transactions import Array, Transactions
 
 DEFAULT_DIFFICULTY = 0.3
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any, Literal
 
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.presets import DEFAULT_PRESET
-from fraudlab.errors import FraudLabError
 from fraudlab.teaching.injection import DEFAULT_DIFFICULTY
 
 

@@ -12,13 +12,13 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import tomli_w
 
-from fraudlab import paths
-from fraudlab.atomic_files import is_workspace, replacing
-from fraudlab.card_numbers import scrub
-from fraudlab.detectors import CHECKS
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import FileError, SettingError
 from fraudlab.engine.presets import Choice
-from fraudlab.errors import FileError, SettingError
+from fraudlab.engine.registry import CHECKS
 from fraudlab.simulation.scenarios import SCENARIOS
+from fraudlab.system import paths
+from fraudlab.system.atomic_files import is_workspace, replacing
 from fraudlab.teaching.lesson import Lesson, LessonError
 
 SUFFIX = ".toml"

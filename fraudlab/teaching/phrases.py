@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from fraudlab.clock import DAY, WEEKDAYS, date_words, to_datetime, weekday
+from fraudlab.domain.clock import DAY, WEEKDAYS, date_words, to_datetime, weekday
 from fraudlab.teaching.lesson import LessonError
 
 _NAME, _NUMBER = r"[a-z][\w.]*(?:@\w+)?", r"-?\d+(?:\.\d+)?"

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from fraudlab.clock import date_words
-from fraudlab.engine.stored.opening import Opened, open_for_viewing, rescore
-from fraudlab.progress import Progress, portion, silent
+from fraudlab.domain.clock import date_words
 from fraudlab.simulation.demo import TRAINING
+from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.teaching.lesson import Lesson, LessonError, NoExampleError
 from fraudlab.teaching.staging import Staged, stage
+from fraudlab.workflows.opening import Opened, open_for_viewing, rescore
 
 
 class RetrainedError(LessonError):

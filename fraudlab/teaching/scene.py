@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.teaching.injection import Injection
 from fraudlab.teaching.lesson import Step
-from fraudlab.transactions import Transactions
 
 
 @dataclass(frozen=True)

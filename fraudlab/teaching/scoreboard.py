@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.analysis.card_view import CardView
-from fraudlab.clock import NEVER
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Check, Detector, Scope
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.teaching.injection import injected
-from fraudlab.transactions import Array
 
 
 @dataclass(frozen=True)

@@ -7,17 +7,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.analysis.card_view import CardView
-from fraudlab.clock import HOUR, NEVER, end_of_day, period_around
-from fraudlab.detectors import CHECKS
+from fraudlab.domain.clock import HOUR, NEVER, end_of_day, period_around
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
+from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
-from fraudlab.progress import Progress, silent
-from fraudlab.settings import Settings
 from fraudlab.simulation.fraudster import ScenarioError
+from fraudlab.system.progress import Progress, silent
 from fraudlab.teaching.bookmarks import scene_at
 from fraudlab.teaching.facts import Facts, Suspect
 from fraudlab.teaching.figures import Figures, Payment, position_of
@@ -25,7 +26,6 @@ from fraudlab.teaching.injection import Injection, injected
 from fraudlab.teaching.lesson import Lesson, LessonError, Moment, NoExampleError, Step
 from fraudlab.teaching.phrases import filled, holds
 from fraudlab.teaching.scene import Scene
-from fraudlab.transactions import Array
 
 MOST_TRIES = 80
 

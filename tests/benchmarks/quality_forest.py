@@ -6,7 +6,7 @@ import numpy as np
 import polars as pl
 from sklearn.ensemble import RandomForestClassifier
 
-from fraudlab.clock import DAY
+from fraudlab.domain.clock import DAY
 
 DELAY_DAYS = 7
 MOST_GENUINE = 200_000

@@ -12,9 +12,9 @@ import numpy as np
 import polars as pl
 import psutil
 
-from fraudlab.engine.stored.scoring import score_workspace
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation
+from fraudlab.workflows.scoring import score_workspace
 
 SIMULATED = Plan(cards=5000, years=1, activity=0.22)
 

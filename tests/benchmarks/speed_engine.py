@@ -10,16 +10,16 @@ import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 from sklearn.cluster import DBSCAN, KMeans
 
-from fraudlab.batches import payments_of
-from fraudlab.clock import to_datetime
-from fraudlab.detectors import DETECTOR_OF, PAPER
 from fraudlab.detectors.contract import Context
 from fraudlab.detectors.hmm.model import ROUNDS
 from fraudlab.detectors.trend.profile import yearly_totals
+from fraudlab.domain.batches import payments_of
+from fraudlab.domain.clock import to_datetime
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.profiles import fit_profiles, profiles_of
+from fraudlab.engine.registry import DETECTOR_OF, PAPER
 from fraudlab.engine.scoring import score, score_card
-from fraudlab.transactions import Transactions
 from tests.benchmarks.speed_data import run, seconds, timed, whole_job
 
 SAMPLE_CARDS = 200

@@ -9,10 +9,10 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from fraudlab.gui.panels.feed import FIELDS, Feed
-from fraudlab.gui.panels.thresholds import Thresholds
-from fraudlab.gui.panels.transport import Transport
-from fraudlab.gui.panels.year import YearPanel
+from fraudlab.gui.cards.year import YearPanel
+from fraudlab.gui.evaluation.thresholds import Thresholds
+from fraudlab.gui.replay.feed import FIELDS, Feed
+from fraudlab.gui.replay.transport import Transport
 from fraudlab.gui.state.player import SPEEDS
 from tests.benchmarks.speed_probe import Paints
 

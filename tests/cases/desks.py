@@ -4,15 +4,16 @@ import csv
 from datetime import date, timedelta
 
 from fraudlab.cases.case import Case
-from fraudlab.cases.exports import read_queue
 from fraudlab.cases.filters import Filter, choose
-from fraudlab.clock import iso, to_time
-from fraudlab.detectors import CHECKS
-from fraudlab.engine.ingest.imports import import_files
-from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.engine.stored.training import train_workspace
+from fraudlab.domain.clock import iso, to_time
+from fraudlab.engine.presets import Choice
+from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.training import TrainingOptions
+from fraudlab.exports.casework import read_queue
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.saved import save_choice
+from fraudlab.workflows.training import train_workspace
 
 ANN, BOB = "4111111111111111", "5555555555554444"
 SHOWN = {ANN: "411111******1111", BOB: "555555******4444"}

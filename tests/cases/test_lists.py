@@ -3,12 +3,12 @@ import pytest
 
 from fraudlab.cases.list_files import read_list_file
 from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
-from fraudlab.clock import to_time
-from fraudlab.engine.ingest.imports import import_files
-from fraudlab.errors import FraudLabError
-from fraudlab.lists import ListKind
+from fraudlab.domain.clock import to_time
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.lists import ListKind
 from fraudlab.store.audit import read_audit
 from fraudlab.store.lists import Listing, read_listings
+from fraudlab.workflows.importing.imports import import_files
 from tests.cases.desks import ANN, BOB, SHOWN, outline, write_payments
 
 LATE = to_time("2023-03-29")

@@ -3,15 +3,15 @@ import pytest
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import Casebook, read_casebook
-from fraudlab.cases.exports import read_queue
 from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Known, Status, build_queue
 from fraudlab.cases.snoozing import snooze, wake
 from fraudlab.cases.verdicts import decide_case, write_note
-from fraudlab.clock import DAY, days_words, to_time
 from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import DAY, days_words, to_time
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.replay import Timeline
-from fraudlab.errors import FraudLabError
+from fraudlab.exports.casework import read_queue
 from fraudlab.store.cases import Verdict
 from tests.cases.desks import BOB, cases_of, outline
 from tests.pipeline import portfolio_decisions

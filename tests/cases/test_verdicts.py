@@ -3,23 +3,24 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fraudlab import clock
 from fraudlab.cases.casebook import read_casebook
-from fraudlab.cases.exports import audit_table, cases_table, read_queue
 from fraudlab.cases.queue import Status, build_queue
 from fraudlab.cases.verdicts import decide_case, decide_payments, reopen, undo, write_note
 from fraudlab.cases.versions import save_version
-from fraudlab.detectors import CHECKS
 from fraudlab.detectors.contract import Scope
+from fraudlab.domain import clock
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine import scoring
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.ingest.imports import import_files, undo_import
-from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.engine.stored.inputs import read_inputs, read_rows
-from fraudlab.engine.stored.scoring import score_inputs
-from fraudlab.errors import FraudLabError
+from fraudlab.engine.presets import Choice
+from fraudlab.engine.registry import CHECKS
+from fraudlab.exports.casework import audit_table, cases_table, read_queue
 from fraudlab.store.audit import current_user, read_audit
 from fraudlab.store.cases import Verdict, case_settings
+from fraudlab.workflows.importing.imports import import_files, undo_import
+from fraudlab.workflows.inputs import read_inputs, read_rows
+from fraudlab.workflows.saved import save_choice
+from fraudlab.workflows.scoring import score_inputs
 from tests.cases.desks import ANN, QUIET, cases_of, outline, retrain, write_payments
 
 SPREE = ("1111", "03-06", "03-08")

@@ -3,10 +3,10 @@ import json
 import pytest
 
 from fraudlab.cases import versions
-from fraudlab.detectors import PAPER
-from fraudlab.engine.stored.inputs import read_inputs
-from fraudlab.errors import FraudLabError
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.engine.registry import PAPER
 from fraudlab.store.versions import read_versions
+from fraudlab.workflows.inputs import read_inputs
 
 CAUTIOUS = PAPER.changed({"risk.threshold": 0.123})
 

@@ -5,10 +5,10 @@ import pytest
 
 from fraudlab.checkout.stages import Preauthorisations, check_out
 from fraudlab.checkout.tried_payment import CardDetails, TriedPayment
-from fraudlab.clock import DAY, to_time
 from fraudlab.detectors.contract import Decision
-from fraudlab.errors import FraudLabError
-from fraudlab.lists import Entry, ListKind
+from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.lists import Entry, ListKind
 from tests.pipeline import assert_same, history_then, portfolio_decisions, run
 
 NOON = to_time("2023-01-03 12:00")

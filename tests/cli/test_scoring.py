@@ -10,7 +10,7 @@ import pytest
 
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.replay import feed_order
-from fraudlab.engine.stored.scoring import score_workspace
+from fraudlab.workflows.scoring import score_workspace
 from tests.workspaces import fraudlab, simulated_workspace, table
 
 SCORES = "id card time amount risk decision reasons rule_score card_score hmm_probability hmm_drop belief"

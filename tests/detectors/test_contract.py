@@ -7,15 +7,15 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fraudlab.analysis.findings import finding, findings, reasons
-from fraudlab.clock import DAY, HOUR, NEVER, end_of_day, start_of_day, to_time
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Outcome, Scope
+from fraudlab.domain.clock import DAY, HOUR, NEVER, end_of_day, start_of_day, to_time
+from fraudlab.domain.lists import Entry, ListKind
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.findings import finding, findings, reasons
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions, train
-from fraudlab.lists import Entry, ListKind
-from fraudlab.transactions import Transactions
 from tests.detectors.own.samples import SOME_RULES
 from tests.pipeline import (
     UNTIL,

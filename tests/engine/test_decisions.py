@@ -1,12 +1,12 @@
 import numpy as np
 
-from fraudlab.analysis.findings import reasons
-from fraudlab.clock import DAY, to_time
-from fraudlab.detectors import CHECKS, PAPER
 from fraudlab.detectors.contract import Decision, Scope
+from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.lists import Entry, ListKind
+from fraudlab.domain.settings import Needs
 from fraudlab.engine.decisions import decide
-from fraudlab.lists import Entry, ListKind
-from fraudlab.settings import Needs
+from fraudlab.engine.findings import reasons
+from fraudlab.engine.registry import CHECKS, PAPER
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model
 
 SILENT = {check.switch.key: False for check in CHECKS.values()}

@@ -3,10 +3,10 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fraudlab.detectors import CHECKS, PAPER
+from fraudlab.domain.errors import SettingError
 from fraudlab.engine.calibration import threshold_table
 from fraudlab.engine.presets import BUDGETS, SHARES, Choice, preset, thresholds_for_daily
-from fraudlab.errors import SettingError
+from fraudlab.engine.registry import CHECKS, PAPER
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.pipeline import decided, portfolio_model, trained

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from fraudlab.clock import period_around, to_time
+from fraudlab.domain.clock import period_around, to_time
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.replay import Replay, Timeline, feed_order
-from fraudlab.transactions import Transactions
 from tests.pipeline import portfolio, portfolio_decisions
 
 WEEK = period_around(to_time("2023-02-14"))

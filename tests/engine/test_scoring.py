@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fraudlab.clock import to_time
-from fraudlab.detectors import PAPER
+from fraudlab.domain.clock import to_time
+from fraudlab.domain.errors import CancelledError
+from fraudlab.domain.lists import Entry, ListKind
+from fraudlab.domain.settings import Needs
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine import evidence
+from fraudlab.engine.registry import PAPER
 from fraudlab.engine.scoring import score, score_card, with_card
-from fraudlab.errors import CancelledError
-from fraudlab.lists import Entry, ListKind
-from fraudlab.settings import Needs
-from fraudlab.transactions import Transactions
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model, trained
 
 RETRAINING = {"trend.tolerance": 0.4, "hmm.states": 3, "belief.eps": 0.1}

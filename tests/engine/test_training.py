@@ -3,13 +3,14 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from fraudlab import batches, scratch, transactions
-from fraudlab.clock import DAY, end_of_day, iso, to_time
-from fraudlab.detectors.risk import examples
+from fraudlab.domain import batches, transactions
+from fraudlab.domain.clock import DAY, end_of_day, iso, to_time
+from fraudlab.domain.errors import CancelledError, FraudLabError
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine import calibration, evidence, profiles, training
 from fraudlab.engine.training import TrainingOptions, train
-from fraudlab.errors import CancelledError, FraudLabError
-from fraudlab.transactions import Transactions
+from fraudlab.risk import examples
+from fraudlab.system import scratch
 from tests.pipeline import assert_same, assert_same_model, history_then, portfolio, portfolio_model, trained
 
 

@@ -10,12 +10,12 @@ import threading
 import distributed
 import pytest
 
-from fraudlab.clock import end_of_day, to_time
-from fraudlab.detectors import PAPER
+from fraudlab.domain.clock import end_of_day, to_time
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine import profiles, workers
-from fraudlab.engine.model import read_model
-from fraudlab.errors import FraudLabError
+from fraudlab.engine.registry import PAPER
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.saved import read_model
 from tests.pipeline import UNTIL, assert_same, assert_same_model, portfolio, portfolio_model, trained
 from tests.workspaces import fraudlab, simulated_workspace
 

@@ -1,6 +1,6 @@
 import pytest
 
-from fraudlab.clock import to_time
+from fraudlab.domain.clock import to_time
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import preset
 from fraudlab.engine.scoring import score

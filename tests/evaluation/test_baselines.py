@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY, to_time
+from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.transactions import Transactions
 from fraudlab.evaluation.baselines import baseline_measures
-from fraudlab.transactions import Transactions
 
 START = to_time("2024-01-01")
 UNTIL = START + 35 * DAY - 1

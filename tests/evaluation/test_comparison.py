@@ -1,6 +1,6 @@
-from fraudlab.clock import end_of_day, to_time
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import end_of_day, to_time
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.evaluation.comparison import compare
 from fraudlab.evaluation.report import count_alerts
 from fraudlab.evaluation.sample import Sample

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from fraudlab.clock import HOUR, to_time
 from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import HOUR, to_time
+from fraudlab.domain.transactions import Transactions
 from fraudlab.evaluation.counting import count
 from fraudlab.evaluation.sample import Sample
-from fraudlab.transactions import Transactions
 
 # 2024's first period runs from Monday 1 to Sunday 7 January.
 LEDGER = [

@@ -7,17 +7,17 @@ import pytest
 from click.testing import CliRunner
 
 from fraudlab.cli.root import root
-from fraudlab.clock import DAY, HOUR, new_year
 from fraudlab.detectors.contract import Context
 from fraudlab.detectors.trend import PERMUTED, STABLE, Trend
 from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.domain.clock import DAY, HOUR, new_year
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Transactions
 from fraudlab.evaluation.experiment import compare_methods
 from fraudlab.evaluation.sample import Sample
 from fraudlab.evaluation.search import Goal
-from fraudlab.settings import Settings
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
-from fraudlab.transactions import Transactions
 
 TREND = Trend()
 PAPER = Settings(TREND.settings)

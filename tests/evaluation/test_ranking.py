@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from sklearn import metrics
 
-from fraudlab.clock import DAY, HOUR
 from fraudlab.detectors.contract import Check, Scope
+from fraudlab.domain.clock import DAY, HOUR
+from fraudlab.domain.settings import Setting, Settings
+from fraudlab.domain.transactions import Transactions
 from fraudlab.evaluation.counting import count
 from fraudlab.evaluation.ranking import Curve, card_precision, most_extreme, suspicion
 from fraudlab.evaluation.sample import Sample
-from fraudlab.settings import Setting, Settings
-from fraudlab.transactions import Transactions
 
 LIMIT = Setting("limit", "Limit", 0.5, "", low=-9, high=9)
 

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from sklearn.metrics import average_precision_score
 
-from fraudlab.clock import DAY, to_time
-from fraudlab.detectors import CHECKS, PAPER
+from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.transactions import UNKNOWN
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.registry import CHECKS, PAPER
 from fraudlab.engine.scoring import score
-from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.report import Evaluation
-from fraudlab.transactions import UNKNOWN
 
 
 @pytest.fixture(scope="module")

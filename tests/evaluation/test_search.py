@@ -3,14 +3,14 @@ from itertools import product
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY, HOUR
 from fraudlab.detectors.contract import Check, Decision, Scope
-from fraudlab.errors import SettingError
+from fraudlab.domain.clock import DAY, HOUR
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.settings import Setting, Settings
+from fraudlab.domain.transactions import Transactions
 from fraudlab.evaluation.counting import count_checks
 from fraudlab.evaluation.sample import Sample
 from fraudlab.evaluation.search import Aim, Goal, search
-from fraudlab.settings import Setting, Settings
-from fraudlab.transactions import Transactions
 
 HIGH = Check("high", "High", Setting("high", "High", 1, "", low=0, high=12, step=1))
 LOW = Check("low", "Low", Setting("low", "Low", -1, "", low=-12, high=0, step=1), Scope.DAY, below=True)

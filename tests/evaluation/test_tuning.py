@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from fraudlab.clock import to_time
+from fraudlab.domain.clock import to_time
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.scoring import score
-from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.report import Evaluation, count_alerts
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import tune

@@ -3,15 +3,16 @@ import shutil
 import pytest
 from PySide6.QtWidgets import QApplication
 
-from fraudlab.clock import DAY, new_year
-from fraudlab.engine.ingest.imports import import_files
-from fraudlab.engine.stored.opening import train_and_score
+from fraudlab.domain.clock import DAY, new_year
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.gui import app, theme
+from fraudlab.gui import app
+from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state import place
-from fraudlab.gui.window import Window
+from fraudlab.gui.widgets import theme
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.opening import train_and_score
 from tests.gui.driving import settle
 
 PLAN = Plan(cards=8, years=4, seed=3, activity=0.4, difficulty=0.1, frauds_per_year=2)

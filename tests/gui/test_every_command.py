@@ -3,11 +3,11 @@
 import pytest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QDialog, QLineEdit, QMenu, QSlider
 
-from fraudlab.engine.ingest.imports import import_files
-from fraudlab.engine.stored.opening import train_and_score
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.errors import FraudLabError
-from fraudlab.gui import catalogue
+from fraudlab.gui.shell import catalogue
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.opening import train_and_score
 from tests.gui.driving import settle
 
 LEAVING = ("Quit", "Open the demo")

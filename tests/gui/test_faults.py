@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.errors import WorkspaceError
-from fraudlab.gui.panels.card_page import CardPage
-from fraudlab.gui.panels.year import YearPanel
-from fraudlab.gui.parts.dialogs import show_error
-from fraudlab.gui.parts.table import Table
-from fraudlab.gui.tasks import Lane, Order
+from fraudlab.domain.errors import WorkspaceError
+from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.cards.page import CardPage
+from fraudlab.gui.cards.year import YearPanel
+from fraudlab.gui.widgets.dialogs import show_error
+from fraudlab.gui.widgets.table import Table
 from tests.gui.driving import click, press, settle
 
 

@@ -8,12 +8,12 @@ from datetime import datetime, timedelta
 from click.testing import CliRunner
 
 from fraudlab.cli.root import root
+from fraudlab.gui.cards.page import CardPage
+from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.importing.dialog import ImportDialog
-from fraudlab.gui.panels.card_page import CardPage
-from fraudlab.gui.panels.feed import Feed
-from fraudlab.gui.panels.thresholds import Thresholds
-from fraudlab.gui.start_page import StartPage
-from fraudlab.gui.status import Activity
+from fraudlab.gui.replay.feed import Feed
+from fraudlab.gui.shell.start_page import StartPage
+from fraudlab.gui.shell.status import Activity
 from fraudlab.gui.training.dialog import TrainingDialog
 from tests.gui.driving import (
     choose_file,

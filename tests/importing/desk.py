@@ -3,9 +3,9 @@
 import sqlite3
 from contextlib import closing
 
-from fraudlab.engine.ingest.imports import ImportOptions, import_files
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.imports import ImportOptions, import_files
 
 
 class Desk:

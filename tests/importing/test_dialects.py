@@ -13,8 +13,8 @@ import xlsxwriter
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fraudlab.errors import FileError
-from fraudlab.importing import sources
+from fraudlab.domain.errors import FileError
+from fraudlab.importing.readers import sources
 from tests.importing.desk import Desk
 
 HEADERS = [

@@ -8,11 +8,11 @@ import polars as pl
 import pytest
 import xlsxwriter
 
-from fraudlab.engine.ingest.imports import ImportOptions, import_files, set_aside_rows
-from fraudlab.engine.ingest.preview import preview_file
-from fraudlab.errors import FileError
-from fraudlab.importing import limits
+from fraudlab.domain.errors import FileError
 from fraudlab.importing.options import OpenQuestionError
+from fraudlab.importing.readers import limits
+from fraudlab.workflows.importing.imports import ImportOptions, import_files, set_aside_rows
+from fraudlab.workflows.importing.preview import preview_file
 
 HEADER = "card;date;amount\n"
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from fraudlab.engine.ingest.imports import import_files, list_imports, undo_import
-from fraudlab.engine.model import is_trained
-from fraudlab.errors import CancelledError, FileError, FraudLabError
+from fraudlab.domain.errors import CancelledError, FileError, FraudLabError
 from fraudlab.store.audit import read_audit
 from fraudlab.store.models import load_model_arrays, save_model
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.imports import import_files, list_imports, undo_import
+from fraudlab.workflows.saved import is_trained
 
 
 def days(*numbers, fraud=""):

@@ -4,7 +4,7 @@ import pytest
 from click.testing import CliRunner
 
 from fraudlab.cli.root import root
-from fraudlab.errors import FileError, FraudLabError, WorkspaceError
+from fraudlab.domain.errors import FileError, FraudLabError, WorkspaceError
 from fraudlab.store.cards import find_card
 from fraudlab.store.workspace import Workspace
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from fraudlab.errors import FileError
+from fraudlab.domain.errors import FileError
 
 EXPORTS = Path(__file__).parent / "exports"
 CASES = json.loads((EXPORTS / "expected.json").read_text(encoding="utf-8"))

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fraudlab.importing.amounts import parse_amount
-from fraudlab.importing.dates import ORDERS, parse_clock, parse_date, without_clock
+from fraudlab.importing.values.amounts import parse_amount
+from fraudlab.importing.values.dates import ORDERS, parse_clock, parse_date, without_clock
 
 
 @pytest.mark.parametrize(

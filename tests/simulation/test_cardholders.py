@@ -3,7 +3,7 @@ from datetime import date, timedelta
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY, to_time
+from fraudlab.domain.clock import DAY, to_time
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 

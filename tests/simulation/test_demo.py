@@ -5,21 +5,21 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fraudlab.analysis.common_points import common_points
-from fraudlab.clock import to_time
 from fraudlab.detectors.belief import BELIEF, LUHN
 from fraudlab.detectors.rules.checks import CARD_SCORE, RULES
 from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.domain.clock import to_time
+from fraudlab.domain.errors import CancelledError
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.ingest.imports import import_files
 from fraudlab.engine.presets import preset
-from fraudlab.engine.stored.inputs import read_rows
-from fraudlab.engine.stored.scoring import score_workspace
-from fraudlab.errors import CancelledError
+from fraudlab.explore.common_points import common_points
 from fraudlab.simulation.cards import breach_of
 from fraudlab.simulation.demo import PLAN, build_demo, demo_cards, simulated_cards
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.inputs import read_rows
+from fraudlab.workflows.scoring import score_workspace
 
 
 @pytest.fixture(scope="module")

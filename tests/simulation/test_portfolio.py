@@ -4,8 +4,8 @@ import pytest
 from click.testing import CliRunner
 
 from fraudlab.cli.root import root
-from fraudlab.clock import to_time
-from fraudlab.errors import CancelledError, SettingError
+from fraudlab.domain.clock import to_time
+from fraudlab.domain.errors import CancelledError, SettingError
 from fraudlab.simulation import writing
 from fraudlab.simulation.credentials import credentials_of
 from fraudlab.simulation.plan import Plan

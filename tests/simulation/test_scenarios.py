@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY, HOUR, to_time
+from fraudlab.domain.clock import DAY, HOUR, to_time
+from fraudlab.domain.transactions import Transactions
 from fraudlab.simulation.fraudster import ScenarioError
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from fraudlab.simulation.scenarios import SCENARIOS, inject
-from fraudlab.transactions import Transactions
 
 AT = to_time("2024-09-10 10:00")
 

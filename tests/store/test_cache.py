@@ -6,7 +6,7 @@ import zlib
 import numpy as np
 import pytest
 
-from fraudlab.errors import WorkspaceError
+from fraudlab.domain.errors import WorkspaceError
 from fraudlab.store import cache
 from fraudlab.store.blobs import pack
 from fraudlab.store.models import load_model_arrays, load_model_meta, save_model

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 from sqlite_utils import Migrations
 
-from fraudlab.errors import WorkspaceError
+from fraudlab.domain.errors import WorkspaceError
 from fraudlab.store import audit, schema
 from fraudlab.store import workspace as workspace_module
 from fraudlab.store.state import read_state, write_state
@@ -142,7 +142,7 @@ def test_a_migration_backs_up_first_and_one_that_fails_changes_nothing(path, mon
 
 PAUSING_IMPORT = """
 import sys
-from fraudlab.engine.ingest.imports import import_files
+from fraudlab.workflows.importing.imports import import_files
 
 def pause(step, done):
     if step == "Saving":
@@ -170,7 +170,7 @@ def test_an_import_that_is_killed_leaves_the_state_before(tmp_path):
 
 def test_reopening_loads_no_polars(path):
     program = (
-        "import sys, fraudlab.engine.ingest.preview, fraudlab.tables; from fraudlab.store import transactions as t;"
+        "import sys, fraudlab.workflows.importing.preview, fraudlab.system.spreadsheets; from fraudlab.store import transactions as t;"
         "t.load_transactions(t.Workspace.open(sys.argv[1])); sys.exit('polars' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program, path], check=False).returncode == 0

@@ -4,13 +4,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from fraudlab.analysis.card_view import CardView
-from fraudlab.clock import DAY, HOUR, new_year
 from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import DAY, HOUR, new_year
+from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import extent
-from fraudlab.engine.ingest.imports import import_files
 from fraudlab.engine.replay import Cursor
-from fraudlab.engine.stored.opening import open_for_viewing, train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.simulation.fraudster import ScenarioError
 from fraudlab.simulation.plan import Plan
@@ -21,6 +19,8 @@ from fraudlab.teaching.lesson import Lesson, LessonError, Moment, NoExampleError
 from fraudlab.teaching.lesson_files import read_lesson
 from fraudlab.teaching.preparing import prepare
 from fraudlab.teaching.scoreboard import scoreboard
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.opening import open_for_viewing, train_and_score
 
 PLAN = Plan(cards=3, years=3, seed=2, activity=0.3, scenarios=())
 START = new_year(PLAN.test_year) * DAY

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fraudlab.errors import FileError
+from fraudlab.domain.errors import FileError
 from fraudlab.teaching.lesson import Lesson, LessonError, Step
 from fraudlab.teaching.lesson_files import free_path, guided_lessons, read_lesson, write_lesson
 from fraudlab.teaching.phrases import filled, holds

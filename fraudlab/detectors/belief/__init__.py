@@ -8,8 +8,8 @@ import numpy as np
 from fraudlab.detectors.belief import histories, masses, outliers
 from fraudlab.detectors.contract import Check, Column, Context, Decision, Detector, Measure, Outcome, Reading
 from fraudlab.detectors.runs import card_index
-from fraudlab.settings import Needs, Setting, Settings
-from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.domain.settings import Needs, Setting, Settings
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 
 FRAUD_OVER = Setting(
     "belief.threshold",

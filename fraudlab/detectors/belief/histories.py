@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from fraudlab.batches import joined, payment_batches
-from fraudlab.clock import DAY, HOUR, WEEK
 from fraudlab.detectors.runs import gaps
-from fraudlab.transactions import Array, Transactions
+from fraudlab.domain.batches import joined, payment_batches
+from fraudlab.domain.clock import DAY, HOUR, WEEK
+from fraudlab.domain.transactions import Array, Transactions
 
 AMOUNT_EDGES = 2.5 ** np.arange(15)
 GAP_EDGES = np.array([HOUR, 6 * HOUR, DAY, WEEK])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.transactions import Array
+from fraudlab.domain.transactions import Array
 
 ADDRESS_MASS = 0.6
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fraudlab.detectors.amount_clusters import core_points
-from fraudlab.transactions import Array
+from fraudlab.domain.transactions import Array
 
 LEAST_PAYMENTS = 10
 NEIGHBOURS = 4

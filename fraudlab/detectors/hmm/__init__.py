@@ -8,8 +8,8 @@ from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcom
 from fraudlab.detectors.hmm.model import LEAST_PAYMENTS, LEVELS, blank_model, fit_model, level_edges, levels
 from fraudlab.detectors.hmm.windows import slide
 from fraudlab.detectors.runs import card_index
-from fraudlab.settings import Needs, Setting, Settings
-from fraudlab.transactions import Arrays, Transactions
+from fraudlab.domain.settings import Needs, Setting, Settings
+from fraudlab.domain.transactions import Arrays, Transactions
 
 DROP_LIMIT = Setting(
     "hmm_drop.threshold",

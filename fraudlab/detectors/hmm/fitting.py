@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from hmmlearn.hmm import CategoricalHMM
 
-from fraudlab.transactions import Array
+from fraudlab.domain.transactions import Array
 
 # Its remarks on short sequences and on the priors' pull are not for users.
 logging.getLogger("hmmlearn").setLevel(logging.ERROR)

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from fraudlab.detectors.amount_clusters import k_means
-from fraudlab.transactions import Array, Arrays
+from fraudlab.domain.transactions import Array, Arrays
 
 LEVELS = ("low", "medium", "high")
 LEAST_PAYMENTS = 10

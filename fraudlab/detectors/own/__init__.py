@@ -7,8 +7,8 @@ from fraudlab.detectors.own.matching import match
 from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.rulebook import RULES, Broken, Entry, rules_in
 from fraudlab.detectors.own.wording import hit_words, lack_words
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Arrays, Transactions, absent
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array, Arrays, Transactions, absent
 
 
 class Own(Detector):

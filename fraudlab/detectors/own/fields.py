@@ -7,8 +7,8 @@ from enum import Enum
 
 import numpy as np
 
-from fraudlab.clock import DAY, HOUR, WEEKDAYS, weekday
-from fraudlab.transactions import Array, Transactions
+from fraudlab.domain.clock import DAY, HOUR, WEEKDAYS, weekday
+from fraudlab.domain.transactions import Array, Transactions
 
 COMPARISONS: Mapping[str, Callable[[Array, float], Array]] = {
     "is over": operator.gt,

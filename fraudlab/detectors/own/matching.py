@@ -7,7 +7,7 @@ import numpy as np
 from fraudlab.detectors.own.fields import BETWEEN, COMPARISONS, FIELDS, Kind, texts_of
 from fraudlab.detectors.own.rule import LONGEST_WINDOW, Condition, Recent, Rule
 from fraudlab.detectors.runs import card_index
-from fraudlab.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array, Transactions
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from fraudlab.clock import DAY, HOUR
 from fraudlab.detectors.own.fields import BETWEEN, FIELDS, Kind
-from fraudlab.errors import SettingError
+from fraudlab.domain.clock import DAY, HOUR
+from fraudlab.domain.errors import SettingError
 
 DECISIONS = ("review", "decline")
 UNITS = {"minutes": 60, "hours": HOUR, "days": DAY}

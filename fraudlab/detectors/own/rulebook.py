@@ -6,10 +6,10 @@ from dataclasses import asdict, dataclass
 from functools import lru_cache
 from typing import Any
 
-from fraudlab.card_numbers import scrub
 from fraudlab.detectors.own.rule import DECISIONS, LONGEST_NAME, Condition, Recent, Rule
-from fraudlab.errors import SettingError
-from fraudlab.settings import Needs, Setting
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.settings import Needs, Setting
 
 RULES = Setting(
     "own.rules",

@@ -7,8 +7,8 @@ import numpy as np
 
 from fraudlab.detectors.own.matching import match
 from fraudlab.detectors.own.rule import Rule
-from fraudlab.progress import Progress, silent
-from fraudlab.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.system.progress import Progress, silent
 
 BATCH = 100_000
 

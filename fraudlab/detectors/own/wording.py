@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fraudlab.clock import to_datetime
 from fraudlab.detectors.own.fields import FIELDS, Kind, texts_of
 from fraudlab.detectors.own.matching import Match
 from fraudlab.detectors.own.rule import MEASURES, Condition, Recent, Rule
 from fraudlab.detectors.own.rulebook import Broken, Entry
-from fraudlab.transactions import Transactions
+from fraudlab.domain.clock import to_datetime
+from fraudlab.domain.transactions import Transactions
 
 
 def sentence(entry: Entry) -> str:

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from fraudlab.clock import DAY
 from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcome, Reading
 from fraudlab.detectors.rules import checks as rule
 from fraudlab.detectors.rules import evidence as measured
@@ -10,8 +9,9 @@ from fraudlab.detectors.rules import wording
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY, amount_clusters, place_clusters
 from fraudlab.detectors.rules.measures import MEASURES
 from fraudlab.detectors.rules.scores import running_sum
-from fraudlab.settings import Settings
-from fraudlab.transactions import Arrays, Transactions
+from fraudlab.domain.clock import DAY
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Arrays, Transactions
 
 
 class Rules(Detector):

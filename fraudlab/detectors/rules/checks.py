@@ -1,7 +1,7 @@
 """The eight rules, the card score, and what can be set about them."""
 
 from fraudlab.detectors.contract import Check, Decision
-from fraudlab.settings import Setting
+from fraudlab.domain.settings import Setting
 
 LOCATION_MARGIN = Setting(
     "rule_location.threshold",

@@ -6,8 +6,8 @@ A set of clusters is padded with NaN to `MOST_CLUSTERS`. A card with too little 
 import numpy as np
 
 from fraudlab.detectors.amount_clusters import k_means
-from fraudlab.detectors.places import great_circle_km, is_place, on_unit_sphere
-from fraudlab.transactions import Array
+from fraudlab.domain.places import great_circle_km, is_place, on_unit_sphere
+from fraudlab.domain.transactions import Array
 
 MOST_CLUSTERS = 4
 LEAST_HISTORY = 5

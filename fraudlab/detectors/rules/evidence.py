@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fraudlab.clock import DAY, NEVER
-from fraudlab.detectors.places import great_circle_km, is_place
 from fraudlab.detectors.rules.clusters import nearest
 from fraudlab.detectors.runs import card_index, first_of_run, gaps, place_in_run, run_starts
-from fraudlab.lists import ListKind, Lists, Subject, listed
-from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.domain.clock import DAY, NEVER
+from fraudlab.domain.lists import ListKind, Lists, Subject, listed
+from fraudlab.domain.places import great_circle_km, is_place
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 
 MONTH_DAYS = 365.25 / 12
 LEAST_AGE_DAYS = 28

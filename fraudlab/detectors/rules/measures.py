@@ -8,8 +8,8 @@ from fraudlab.detectors.contract import Check, Measure
 from fraudlab.detectors.rules import checks as rule
 from fraudlab.detectors.rules.evidence import BY_LABEL
 from fraudlab.detectors.rules.scores import Fails, card_score, rule_score
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Arrays, absent, is_absent
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array, Arrays, absent, is_absent
 
 
 def _frequency(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fraudlab.detectors.runs import card_index
-from fraudlab.transactions import Array
+from fraudlab.domain.transactions import Array
 
 _APART = 2**36
 """More than any card's total can stray, so that one pass over all rows keeps the cards apart."""

@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 
 from fraudlab.detectors.contract import Check, Outcome, Reading
-from fraudlab.detectors.places import is_place
 from fraudlab.detectors.rules import checks, evidence
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY
-from fraudlab.plurals import counted
+from fraudlab.domain.places import is_place
+from fraudlab.domain.words import counted
 
 _TOO_FEW = f"Fewer than {LEAST_HISTORY} %s in training"
 

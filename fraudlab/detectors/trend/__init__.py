@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from fraudlab.clock import DAY, WEEKDAYS, weekday
 from fraudlab.detectors.contract import Check, Context, Detector, Outcome, Reading, Scope
 from fraudlab.detectors.runs import run_starts, running_total
 from fraudlab.detectors.trend.distance import align, overspend
 from fraudlab.detectors.trend.profile import TrendClass, fit_profile
 from fraudlab.detectors.trend.weeks import DAYS, LEAST_WEEKS, RECENT_WEEKS, lay_out
-from fraudlab.settings import Needs, Setting, Settings
-from fraudlab.transactions import Arrays, Transactions
+from fraudlab.domain.clock import DAY, WEEKDAYS, weekday
+from fraudlab.domain.settings import Needs, Setting, Settings
+from fraudlab.domain.transactions import Arrays, Transactions
 
 ROUNDING = 1e-6
 """Profiles are kept in single precision, so totals this close are equal."""

@@ -5,9 +5,9 @@ from enum import IntEnum
 
 import numpy as np
 
-from fraudlab.clock import DAY, PERIODS, WEEKDAYS, new_year, to_datetime, weekday
 from fraudlab.detectors.trend.distance import aligned_average, permuted_distance
-from fraudlab.transactions import Array, Arrays, Transactions
+from fraudlab.domain.clock import DAY, PERIODS, WEEKDAYS, new_year, to_datetime, weekday
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 
 FLOOR_SHARE = 0.5
 """Of a typical day with spending. No limit is based on less."""

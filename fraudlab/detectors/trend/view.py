@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.clock import DAY, period_around
 from fraudlab.detectors.trend import PERIOD_LIMIT, PERMUTED_LIMIT, STABLE_LIMIT
 from fraudlab.detectors.trend.distance import align
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.weeks import DAYS, lay_out
-from fraudlab.settings import Settings
-from fraudlab.transactions import Array, Transactions
+from fraudlab.domain.clock import DAY, period_around
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Array, Transactions
 
 
 @dataclass(frozen=True)

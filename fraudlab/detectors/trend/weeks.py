@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.clock import DAY, PERIODS, period_of, weekday
 from fraudlab.detectors.runs import card_index, first_of_run, place_in_run, run_starts, running_total
 from fraudlab.detectors.trend.distance import align, overspend
 from fraudlab.detectors.trend.profile import FLOOR_SHARE, TrendClass, pins_in_date_order
-from fraudlab.transactions import Array, Transactions
+from fraudlab.domain.clock import DAY, PERIODS, period_of, weekday
+from fraudlab.domain.transactions import Array, Transactions
 
 RECENT_WEEKS = 13
 LEAST_WEEKS = 4

@@ -8,16 +8,16 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from fraudlab.checkout.stages import STAGES, Passage, Preauthorisations, challenging_every_flag, check_out
 from fraudlab.detectors.contract import Decision
-from fraudlab.errors import FraudLabError
-from fraudlab.gui import theme
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.checkout.form import PaymentForm
 from fraudlab.gui.checkout.stages import Questions, StageList
-from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.findings_view import FindingsView
-from fraudlab.gui.parts.widgets import Text, button, column, describe, framed, row, set_colour
-from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.tasks import Lane
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, describe, framed, row, set_colour
+from fraudlab.gui.widgets.dialogs import Dialog
+from fraudlab.gui.widgets.findings_view import FindingsView
+from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.simulation.demo import simulated_cards
 from fraudlab.store.workspace import Workspace
 

@@ -15,11 +15,11 @@ from PySide6.QtWidgets import (
 )
 
 from fraudlab.checkout.tried_payment import WRONG_DETAILS, CardDetails, TriedPayment, credit_left, usual_names
-from fraudlab.clock import HOUR
-from fraudlab.errors import FraudLabError
-from fraudlab.gui import theme
-from fraudlab.gui.parts.widgets import Text, describe, row
+from fraudlab.domain.clock import HOUR
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, describe, row
 from fraudlab.simulation.credentials import Credentials, credentials_of
 
 _BALANCES = {"As in the card's history": None, "Enough": True, "Not enough": False}

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGridLayout, QLineEdit, QWidget
 
 from fraudlab.checkout.stages import STAGES, Result, Stage
-from fraudlab.gui import theme
-from fraudlab.gui.parts.widgets import Text, button, column, row, set_colour
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, row, set_colour
 from fraudlab.simulation.credentials import Credentials
 
 

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.detectors import CHECKS
+from fraudlab.engine.registry import CHECKS
 from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES
 from fraudlab.evaluation.ranking import Curve
 from fraudlab.evaluation.report import Performance
-from fraudlab.gui import theme
 from fraudlab.gui.evaluation.headings import field_of
-from fraudlab.gui.parts.plot import Plot
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import describe, row
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import describe, row
+from fraudlab.gui.widgets.plot import Plot
+from fraudlab.gui.widgets.table import Cell, Field, Row, Table
 
 MOST_VERTICES = 400
 _SYMBOLS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "t": "▼", "star": "★", "+": "✚"}

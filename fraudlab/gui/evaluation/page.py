@@ -6,21 +6,21 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
-from fraudlab.clock import days_words, start_of_day
+from fraudlab.domain.clock import days_words, start_of_day
+from fraudlab.domain.words import counted
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Report, count_alerts
+from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.evaluation.curves import THRESHOLD_OF, Curves, with_thresholds
 from fraudlab.gui.evaluation.measures import Measures, Volumes, methods_of
 from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
 from fraudlab.gui.evaluation.working import Working
-from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.dates import DateBox
-from fraudlab.gui.parts.widgets import Line, Text, button, column, row
-from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.tasks import Lane, Order
-from fraudlab.plurals import counted
+from fraudlab.gui.widgets.basics import Line, Text, button, column, row
+from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.words import refusal_words
 
 REST_MILLISECONDS = 200
 READING = (

@@ -5,24 +5,24 @@ from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QSpinBox, QWidget
 
-from fraudlab.clock import days_words
+from fraudlab.domain.clock import days_words
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.settings import Setting, Settings
 from fraudlab.engine.scoring import Scored
-from fraudlab.engine.stored.opening import rescore
-from fraudlab.errors import FraudLabError
 from fraudlab.evaluation.figures import COUNTED
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal, tune, tuning_range
-from fraudlab.gui import theme
+from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.evaluation.headings import plain_title
 from fraudlab.gui.evaluation.working import Working
-from fraudlab.gui.parts.dates import DateBox
-from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Text, button, column, describe, framed, row, set_colour
-from fraudlab.gui.parts.words import refusal_words
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.tasks import Lane
-from fraudlab.settings import Setting, Settings
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, describe, framed, row, set_colour
+from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.dialogs import Dialog
+from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.words import refusal_words
+from fraudlab.workflows.opening import rescore
 
 _AIMS = {
     "The most frauds caught for each false alarm": Aim.RATIO,

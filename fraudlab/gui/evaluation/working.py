@@ -3,9 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from fraudlab.gui import theme
-from fraudlab.gui.parts.widgets import button, describe, row
-from fraudlab.gui.tasks import Lane
+from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import button, describe, row
 
 
 class Working(QWidget):

@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QScrollArea, QWidget
 
-from fraudlab.engine.ingest.preview import Preview
-from fraudlab.gui import theme
-from fraudlab.gui.parts.widgets import Text, describe
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, describe
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
+from fraudlab.workflows.importing.preview import Preview
 
 TITLES = {
     "id": "Transaction id",

@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QRadioButton, QWidget
 
-from fraudlab.errors import FileError, FraudLabError
-from fraudlab.gui.parts.dialogs import WORKSPACES, choose_destination
-from fraudlab.gui.parts.widgets import Line, button, row
-from fraudlab.paths import WORKSPACE_SUFFIX, data_folder
+from fraudlab.domain.errors import FileError, FraudLabError
+from fraudlab.gui.widgets.basics import Line, button, row
+from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.paths import WORKSPACE_SUFFIX, data_folder
 
 
 def unused_workspace(name: str) -> Path:

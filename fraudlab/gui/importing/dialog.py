@@ -7,20 +7,19 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
-from fraudlab.card_numbers import scrub
-from fraudlab.clock import date_words
-from fraudlab.engine.ingest.outlook import enabled_by, preview_files
-from fraudlab.engine.ingest.preview import Preview
-from fraudlab.gui import theme
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.clock import date_words
+from fraudlab.domain.words import counted
+from fraudlab.gui.background.jobs import Jobs
 from fraudlab.gui.importing.choices import Choices, title_of
 from fraudlab.gui.importing.destination import Destination
-from fraudlab.gui.jobs import Jobs
-from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.table import Field, Table
-from fraudlab.gui.parts.widgets import Line, Text, button, column, describe, row, set_colour
-from fraudlab.gui.parts.words import without_options
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, row, set_colour
+from fraudlab.gui.widgets.dialogs import Dialog
+from fraudlab.gui.widgets.table import Field, Table
+from fraudlab.gui.widgets.words import without_options
 from fraudlab.importing.options import ImportOptions, Question
-from fraudlab.plurals import counted
+from fraudlab.workflows.importing.preview import Preview, enabled_by, preview_files
 
 MOST_WARNINGS = 4
 NUMERIC = ("amount", "latitude", "longitude", "available_credit")

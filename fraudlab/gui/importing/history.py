@@ -2,16 +2,16 @@
 
 from functools import partial
 
-from fraudlab.clock import time_words
-from fraudlab.engine.ingest.imports import list_imports, set_aside_rows, undo_import
-from fraudlab.gui import theme
-from fraudlab.gui.parts.dialogs import Dialog, confirm
-from fraudlab.gui.parts.table import WIDEST_TIME, Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Text, button, column, framed, row, set_colour
-from fraudlab.gui.parts.words import without_options
-from fraudlab.gui.tasks import Lane
-from fraudlab.gui.window import Window
+from fraudlab.domain.clock import time_words
+from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
+from fraudlab.gui.widgets.dialogs import Dialog, confirm
+from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.words import without_options
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
+from fraudlab.workflows.importing.imports import list_imports, set_aside_rows, undo_import
 
 FIELDS = (
     Field("File"),

@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QToolButton, QWidget
 
-from fraudlab.card_numbers import scrub
 from fraudlab.detectors.own.fields import BETWEEN, FIELDS, Kind
 from fraudlab.detectors.own.rule import MEASURES, UNITS, Condition, Recent
 from fraudlab.detectors.own.wording import plain_number
-from fraudlab.errors import SettingError
-from fraudlab.gui import theme
-from fraudlab.gui.parts.widgets import Item, Text, choice_box, describe, row
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import SettingError
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Item, Text, choice_box, describe, row
 
 SEPARATOR = ";"
 _NUMBER = re.compile(r"-?(?:(?:\d{1,3}(?:,\d{3})+|\d+)(?:\.\d*)?|\.\d+)")

@@ -1,7 +1,7 @@
 """The command that opens the form."""
 
 from fraudlab.gui.own_rules.keeping import Keeping
-from fraudlab.gui.window import Window
+from fraudlab.gui.shell.window import Window
 
 
 def install(window: Window) -> None:

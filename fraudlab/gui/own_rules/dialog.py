@@ -12,17 +12,17 @@ from fraudlab.detectors.own import check_of
 from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.rulebook import Broken, Entry, with_rule
 from fraudlab.detectors.own.wording import sentence
-from fraudlab.errors import SettingError
-from fraudlab.gui import theme
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.settings import Settings
 from fraudlab.gui.own_rules.form import BURST, BURST_BY_DATES, SMALL, RuleForm
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.own_rules.trial_view import TrialView
-from fraudlab.gui.parts.dialogs import Dialog, confirm, show_message
-from fraudlab.gui.parts.table import Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Text, button, column, framed, row, set_colour
+from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
-from fraudlab.gui.window import Window
-from fraudlab.settings import Settings
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
+from fraudlab.gui.widgets.dialogs import Dialog, confirm, show_message
+from fraudlab.gui.widgets.table import Cell, Field, Row, Table
 
 SWITCHED_OFF = " It is switched off, so it raises no alert."
 STATE_HELP = "A muted rule flags but raises no alert, since its check is not ticked in the Thresholds panel."

@@ -6,11 +6,11 @@ from itertools import pairwise
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QScrollArea, QWidget
 
-from fraudlab.card_numbers import scrub
 from fraudlab.detectors.own.rule import DECISIONS, LONGEST_NAME, Condition, Recent, Rule
-from fraudlab.gui import theme
+from fraudlab.domain.card_numbers import scrub
 from fraudlab.gui.own_rules.clauses import Clause, ConditionClause, RecentClause
-from fraudlab.gui.parts.widgets import Text, button, choice_box, column, row, text_box
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, choice_box, column, row, text_box
 
 SMALL = Condition("amount", "is under", (5,))
 BURST = Recent("count", 3, 60, "minutes")

@@ -12,9 +12,10 @@ from PySide6.QtCore import QObject
 
 from fraudlab.detectors.own import check_of
 from fraudlab.detectors.own.rulebook import RULES, Entry, rules_in, write_rules
-from fraudlab.engine.presets import Choice, preset, read_choice, save_choice
-from fraudlab.gui.window import Window
+from fraudlab.engine.presets import Choice, preset
+from fraudlab.gui.shell.window import Window
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.saved import read_choice, save_choice
 
 
 class Keeping(QObject):

@@ -9,17 +9,17 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.trial import Trial, try_rule
 from fraudlab.detectors.own.wording import lack_words
+from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions
-from fraudlab.gui import theme
-from fraudlab.gui.parts.effect_words import rate_words
-from fraudlab.gui.parts.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
-from fraudlab.gui.parts.widgets import Line, Text, choice_box, column, framed, row, set_colour
-from fraudlab.gui.parts.words import RISK_HELP, merchant_words, money, risk_words, when
+from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.tasks import Lane
-from fraudlab.plurals import counted
-from fraudlab.transactions import UNKNOWN, Array
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, Text, choice_box, column, framed, row, set_colour
+from fraudlab.gui.widgets.effect_words import rate_words
+from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.words import RISK_HELP, merchant_words, money, risk_words, when
 
 FIELDS = (
     Field("Time", fits=WIDEST_TIME),

@@ -4,10 +4,10 @@ import re
 from functools import partial
 from pathlib import Path
 
-from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.parts.dialogs import choose_destination
-from fraudlab.gui.viewers import open_in_viewer
-from fraudlab.gui.window import Window
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.widgets.dialogs import choose_destination
+from fraudlab.gui.widgets.viewers import open_in_viewer
 
 
 def install(window: Window) -> None:

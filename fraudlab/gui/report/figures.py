@@ -7,12 +7,12 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QApplication
 
 from fraudlab.cases.report import CaseReport
-from fraudlab.clock import DAY, days_words
 from fraudlab.detectors.trend.view import week_view
-from fraudlab.gui.exporting.painting import figure_size, paint_figure
-from fraudlab.gui.parts.plot import Key, Plot
-from fraudlab.gui.parts.week_plot import WeekPlot
-from fraudlab.gui.parts.year_plot import YearPlot
+from fraudlab.domain.clock import DAY, days_words
+from fraudlab.gui.exports.painting import figure_size, paint_figure
+from fraudlab.gui.widgets.plot import Key, Plot
+from fraudlab.gui.widgets.week_plot import WeekPlot
+from fraudlab.gui.widgets.year_plot import YearPlot
 
 YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT = 56, 400, 40, 170
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from fraudlab.gui.parts.table import Cell, Field
-from fraudlab.gui.theme import LIGHT
+from fraudlab.gui.widgets.table import Cell, Field
+from fraudlab.gui.widgets.theme import LIGHT
 
 GAP = 16
 

@@ -18,10 +18,10 @@ from PySide6.QtGui import (
 )
 
 from fraudlab.cases.report import CaseReport
-from fraudlab.gui import theme
 from fraudlab.gui.report import markup, sections
 from fraudlab.gui.report.figures import Picture, week_figure, year_figure
 from fraudlab.gui.report.settings_section import settings
+from fraudlab.gui.widgets import theme
 from fraudlab.version import VERSION
 
 DOTS_AN_INCH = 96

@@ -2,22 +2,22 @@
 
 import numpy as np
 
-from fraudlab import clock
-from fraudlab.analysis.findings import findings, reasons_by
 from fraudlab.cases.case import Case
 from fraudlab.cases.report import CaseReport
 from fraudlab.cases.snoozing import snooze_words
 from fraudlab.cases.usual import usual_words
-from fraudlab.clock import days_words, time_words
-from fraudlab.detectors import CHECKS, DETECTOR_OF
 from fraudlab.detectors.contract import Decision, Outcome, Scope
-from fraudlab.detectors.risk import causes
-from fraudlab.gui.casework.looks import status_colour
-from fraudlab.gui.parts.table import Cell, Field
-from fraudlab.gui.parts.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when
+from fraudlab.domain import clock
+from fraudlab.domain.clock import days_words, time_words
+from fraudlab.domain.words import counted
+from fraudlab.engine.findings import findings, reasons_by
+from fraudlab.engine.registry import CHECKS, DETECTOR_OF
+from fraudlab.gui.cases.looks import status_colour
 from fraudlab.gui.report import markup
-from fraudlab.gui.theme import LIGHT
-from fraudlab.plurals import counted
+from fraudlab.gui.widgets.table import Cell, Field
+from fraudlab.gui.widgets.theme import LIGHT
+from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when
+from fraudlab.risk.detector import causes
 from fraudlab.store.audit import current_user
 from fraudlab.store.cases import Note
 from fraudlab.version import VERSION

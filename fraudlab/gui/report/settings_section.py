@@ -4,13 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from fraudlab.cases.report import CaseReport
-from fraudlab.clock import date_words
-from fraudlab.detectors import DETECTORS
 from fraudlab.detectors.own.rulebook import RULES, read_rules
 from fraudlab.detectors.own.wording import sentence
-from fraudlab.gui.parts.table import Field
+from fraudlab.domain.clock import date_words
+from fraudlab.domain.settings import Setting, Settings
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.gui.report import markup
-from fraudlab.settings import Setting, Settings
+from fraudlab.gui.widgets.table import Field
 
 
 def settings(report: CaseReport) -> str:

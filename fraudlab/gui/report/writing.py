@@ -6,12 +6,12 @@ from pathlib import Path
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 
-from fraudlab.atomic_files import is_workspace, replacing
 from fraudlab.cases.report import Request, read_report
-from fraudlab.errors import FileError, FraudLabError
-from fraudlab.gui import theme
+from fraudlab.domain.errors import FileError, FraudLabError
 from fraudlab.gui.report.pages import pdf_of
-from fraudlab.progress import Progress, portion, silent
+from fraudlab.gui.widgets import theme
+from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.progress import Progress, portion, silent
 
 
 def write_report(workspace: Path, request: Request, path: Path, progress: Progress = silent) -> int:

@@ -8,25 +8,25 @@ from typing import TypeVar
 import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from fraudlab.analysis.card_view import CardView
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
+from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.presets import save_choice
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
-from fraudlab.engine.stored.inputs import Inputs
-from fraudlab.engine.stored.opening import Opened, open_for_viewing
-from fraudlab.errors import SettingError
-from fraudlab.gui.jobs import Jobs
+from fraudlab.gui.background.jobs import Jobs
+from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.place import Place, recall_place, remember_place, remember_workspace
 from fraudlab.gui.state.player import SPEEDS, Extent, Player
 from fraudlab.gui.state.scorer import Scorer
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.tuning import Tuning
-from fraudlab.gui.tasks import Lane, Order
 from fraudlab.store.workspace import Workspace
 from fraudlab.teaching.injection import Injection
-from fraudlab.transactions import UNKNOWN, Array, Transactions
+from fraudlab.workflows.inputs import Inputs
+from fraudlab.workflows.opening import Opened, open_for_viewing
+from fraudlab.workflows.saved import save_choice
 
 LINGER_MILLISECONDS = 50
 

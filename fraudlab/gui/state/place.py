@@ -8,9 +8,9 @@ from typing import Any
 
 from PySide6.QtCore import QSettings
 
-from fraudlab import paths
+from fraudlab.domain.errors import SettingError
 from fraudlab.engine.presets import Choice
-from fraudlab.errors import SettingError
+from fraudlab.system import paths
 
 PREFERENCES = "window.ini"
 MOST_RECENT = 8

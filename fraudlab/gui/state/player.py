@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer
 
-from fraudlab.clock import end_of_day, start_of_day
+from fraudlab.domain.clock import end_of_day, start_of_day
 from fraudlab.engine.replay import Cursor, Replay
 from fraudlab.gui.state.changes import Change
 

@@ -6,19 +6,19 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
-from fraudlab.analysis.budget import risk_threshold_for
-from fraudlab.analysis.effects import Effects
-from fraudlab.analysis.recount import Recount, recount
-from fraudlab.detectors import CHECKS
-from fraudlab.detectors.risk import THRESHOLD
+from fraudlab.domain.settings import Needs
 from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.scoring import score_card
-from fraudlab.engine.stored.opening import fill_cache, rescore
-from fraudlab.gui.jobs import Jobs
+from fraudlab.evaluation.budget import risk_threshold_for
+from fraudlab.evaluation.effects import Effects
+from fraudlab.evaluation.recount import Recount, recount
+from fraudlab.gui.background.jobs import Jobs
+from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.state.changes import Change
-from fraudlab.gui.tasks import Lane, Order
-from fraudlab.settings import Needs
+from fraudlab.risk.detector import THRESHOLD
 from fraudlab.teaching.injection import Injection, Overlay
+from fraudlab.workflows.opening import fill_cache, rescore
 
 if TYPE_CHECKING:
     from fraudlab.gui.state.desk import Desk

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fraudlab.clock import period_around
+from fraudlab.domain.clock import period_around
 from fraudlab.gui.state.changes import Change
 
 if TYPE_CHECKING:

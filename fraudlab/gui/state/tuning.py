@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QObject, Signal
 
+from fraudlab.domain.settings import Settings
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice, preset
-from fraudlab.settings import Settings
 
 
 class Tuning(QObject):

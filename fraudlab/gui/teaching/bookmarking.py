@@ -5,14 +5,14 @@ from functools import partial
 
 from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
 
-from fraudlab.clock import DAY, time_words, to_time
-from fraudlab.gui import theme
-from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.widgets import Text, button, column, row, text_box
+from fraudlab.domain.clock import DAY, time_words, to_time
+from fraudlab.domain.words import counted
+from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.tabs import tabs_in_view
-from fraudlab.plurals import counted
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, row, text_box
+from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.teaching.bookmarks import place_of
 from fraudlab.teaching.drafts import finish_draft, read_draft, write_draft
 from fraudlab.teaching.lesson import Step

@@ -7,15 +7,14 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 
-from fraudlab.clock import date_words
+from fraudlab.domain.clock import date_words
 from fraudlab.engine.replay import Cursor, Timeline
-from fraudlab.engine.stored.opening import Opened, train_and_score
-from fraudlab.gui import catalogue
+from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.place import remember_workspace
 from fraudlab.gui.state.player import Extent
-from fraudlab.gui.tabs import tabs_in_view
 from fraudlab.simulation.demo import TRAINING, build_demo, demo_path
 from fraudlab.teaching.injection import Injection
 from fraudlab.teaching.lesson import Lesson, LessonError
@@ -23,6 +22,7 @@ from fraudlab.teaching.lesson_files import read_lesson
 from fraudlab.teaching.preparing import RetrainedError, prepare
 from fraudlab.teaching.scene import Scene
 from fraudlab.teaching.staging import Staged
+from fraudlab.workflows.opening import Opened, train_and_score
 
 TAB = "Teach"
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from fraudlab.gui.parts.dialogs import choose_files
+from fraudlab.gui.shell.tabs import resolve
+from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.state.changes import Change
-from fraudlab.gui.tabs import resolve
-from fraudlab.gui.window import Requires, Window
+from fraudlab.gui.widgets.dialogs import choose_files
 
 LARGE_TYPE = 4 / 3
 

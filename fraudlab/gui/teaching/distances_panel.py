@@ -3,15 +3,15 @@
 import numpy as np
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.clock import WEEKDAYS, weekday
-from fraudlab.gui import theme
-from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.plot import SOLID, Key, Mark, Plot
-from fraudlab.gui.parts.widgets import Line, column, row
+from fraudlab.domain.clock import WEEKDAYS, weekday
+from fraudlab.domain.transactions import Array
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, column, row
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.plot import SOLID, Key, Mark, Plot
 from fraudlab.teaching.distances import Distances, distances
-from fraudlab.transactions import Array
 
 DAYS = np.arange(7)
 

@@ -6,15 +6,15 @@ import numpy as np
 from PySide6.QtCore import QObject, QTime
 from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
 
-from fraudlab.clock import DAY, HOUR, WEEK, date_words, end_of_day
-from fraudlab.gui import theme
-from fraudlab.gui.parts.dates import DateBox
-from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.widgets import Text, choice_box, column, row, set_colour
-from fraudlab.gui.parts.words import refusal_words
+from fraudlab.domain.clock import DAY, HOUR, WEEK, date_words, end_of_day
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import READABLE_SPEED, Extent
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, choice_box, column, row, set_colour
+from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.dialogs import Dialog
+from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.teaching.injection import DEFAULT_DIFFICULTY, Injection, injected
 

@@ -6,14 +6,14 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from fraudlab.errors import FraudLabError
-from fraudlab.gui import theme
-from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.dialogs import choose_destination, confirm
-from fraudlab.gui.parts.widgets import Text, button, column, row
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.classroom import Classroom
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, row
+from fraudlab.gui.widgets.dialogs import choose_destination, confirm
+from fraudlab.gui.widgets.panel import Panel
 from fraudlab.teaching.lesson_files import (
     SUFFIX,
     guided_lessons,

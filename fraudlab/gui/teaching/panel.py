@@ -3,14 +3,14 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QTextBrowser, QWidget
 
-from fraudlab.gui import theme
-from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.widgets import Line, Text, boxed, button, column, row
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.classroom import Classroom
 from fraudlab.gui.teaching.lesson_list import LessonList
 from fraudlab.gui.teaching.scoreboard_view import ScoreboardView
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, row
+from fraudlab.gui.widgets.panel import Panel
 
 
 class TeachPanel(Panel):

@@ -1,14 +1,14 @@
 """The race to notice an injected fraud, as far as the cursor."""
 
-from fraudlab.clock import span_words, time_words
-from fraudlab.gui import theme
-from fraudlab.gui.panel import Panel
-from fraudlab.gui.parts.table import Cell, Field, Row, Table, fit_rows
-from fraudlab.gui.parts.widgets import Line, Text, boxed, button, column, row, set_colour
+from fraudlab.domain.clock import span_words, time_words
+from fraudlab.domain.words import counted
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.injecting import remove, watch
-from fraudlab.plurals import counted
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, row, set_colour
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.teaching.injection import injected
 from fraudlab.teaching.scoreboard import Placing, scoreboard

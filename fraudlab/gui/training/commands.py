@@ -2,10 +2,10 @@
 
 from functools import partial
 
+from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.dialog import TrainingDialog
 from fraudlab.gui.training.notices import SeenWeekNotice, warn_of_training
 from fraudlab.gui.training.running import train
-from fraudlab.gui.window import Requires, Window
 
 
 def install(window: Window) -> None:

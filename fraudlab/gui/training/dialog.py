@@ -2,15 +2,15 @@
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
 
-from fraudlab.clock import DAY, date_words, end_of_day
+from fraudlab.domain.clock import DAY, date_words, end_of_day
+from fraudlab.domain.transactions import Transactions, is_absent
+from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
 from fraudlab.engine.training import TrainingOptions, default_until
-from fraudlab.gui.parts.dates import DateBox
-from fraudlab.gui.parts.dialogs import Dialog
-from fraudlab.gui.parts.widgets import Text, column
-from fraudlab.gui.window import Window
-from fraudlab.plurals import counted
-from fraudlab.transactions import Transactions, is_absent
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.widgets.basics import Text, column
+from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.dialogs import Dialog
 
 
 class TrainingDialog(Dialog):

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from fraudlab.clock import date_words
-from fraudlab.engine.stored.opening import Opened
+from fraudlab.domain.clock import date_words
+from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.player import Extent
 from fraudlab.gui.training.running import retrain
-from fraudlab.gui.window import Window
+from fraudlab.workflows.opening import Opened
 
 
 def warn_of_training(window: Window, opened: Opened) -> None:

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import partial
 
-from fraudlab.engine.stored.opening import train_and_score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.state.desk import Desk
+from fraudlab.workflows.opening import train_and_score
 
 
 def train(desk: Desk, options: TrainingOptions) -> None:

@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from sklearn.cluster import DBSCAN
 
-from fraudlab.addresses import same_address
-from fraudlab.card_numbers import passes_luhn
-from fraudlab.clock import DAY, to_time
 from fraudlab.detectors.belief.masses import combine, from_address, from_outlierness
 from fraudlab.detectors.contract import Decision
-from fraudlab.transactions import Transactions
+from fraudlab.domain.card_numbers import passes_luhn
+from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.places import same_address
+from fraudlab.domain.transactions import Transactions
 from tests.pipeline import history_then, outcomes, run, said
 
 HISTORY = [100] * 20

@@ -7,8 +7,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fraudlab.analysis.findings import reasons
-from fraudlab.clock import DAY, HOUR, WEEKDAYS, to_datetime, to_time
 from fraudlab.detectors.contract import Decision
 from fraudlab.detectors.own.fields import FIELDS, TEXT_TESTS
 from fraudlab.detectors.own.matching import match
@@ -16,9 +14,11 @@ from fraudlab.detectors.own.rule import MEASURES, Condition, Recent, Rule
 from fraudlab.detectors.own.rulebook import RULES, Broken, read_rules, with_rule, write_rules
 from fraudlab.detectors.own.trial import try_rule
 from fraudlab.detectors.own.wording import sentence
+from fraudlab.domain.clock import DAY, HOUR, WEEKDAYS, to_datetime, to_time
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.transactions import Transactions, is_absent
+from fraudlab.engine.findings import reasons
 from fraudlab.engine.presets import PRESETS, preset
-from fraudlab.errors import SettingError
-from fraudlab.transactions import Transactions, is_absent
 from tests.detectors.own.samples import CARD_TESTING, SMALL, SOME_RULES, setting
 from tests.pipeline import decided, outcomes, portfolio, portfolio_decisions, portfolio_model, run, said
 

@@ -5,24 +5,16 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fraudlab.clock import DAY, HOUR, NEVER, to_time
 from fraudlab.detectors.contract import Decision
-from fraudlab.detectors.places import great_circle_km
 from fraudlab.detectors.rules.checks import RULES
 from fraudlab.detectors.rules.clusters import amount_clusters, place_clusters
 from fraudlab.detectors.rules.scores import Fails, card_score, running_sum
+from fraudlab.domain.clock import DAY, HOUR, NEVER, to_time
+from fraudlab.domain.lists import Entry, ListKind
+from fraudlab.domain.places import great_circle_km
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.presets import BUDGETS
-from fraudlab.lists import Entry, ListKind
-from fraudlab.transactions import Transactions
-from tests.pipeline import (
-    decided,
-    history_then,
-    outcomes,
-    portfolio_decisions,
-    portfolio_model,
-    run,
-    said,
-)
+from tests.pipeline import decided, history_then, outcomes, portfolio_decisions, portfolio_model, run, said
 
 AMOUNTS = [1000, 1500, 1200, 500, 2000, 15000, 17000, 20000]
 WEST = [(17.532, 21.576), (18.345, 22.534), (17.655, 22.654), (16.651, 20.127)]

@@ -4,8 +4,8 @@ from datetime import date, timedelta
 
 import numpy as np
 
-from fraudlab.clock import HOUR, to_time
-from fraudlab.transactions import Transactions
+from fraudlab.domain.clock import HOUR, to_time
+from fraudlab.domain.transactions import Transactions
 
 HABIT = np.array([100.0, 20, 60, 40, 200, 140, 80])
 """From Monday to Sunday."""

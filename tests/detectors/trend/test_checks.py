@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY, iso, to_time
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import week_view
+from fraudlab.domain.clock import DAY, iso, to_time
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.profiles import profiles_of
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
-from fraudlab.transactions import Transactions
 from tests.detectors.trend.planting import HABIT, by_weekday, card_of, dates_of, every_week, turned
 from tests.pipeline import decided, outcomes, run, said, trained
 

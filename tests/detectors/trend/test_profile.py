@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from fraudlab.clock import end_of_day, to_time
 from fraudlab.detectors.trend.profile import TrendClass, fit_profile, stable_day_names
+from fraudlab.domain.clock import end_of_day, to_time
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.detectors.trend.planting import HABIT, card_of, dates_of, every_week, turned

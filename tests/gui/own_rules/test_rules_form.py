@@ -6,19 +6,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QMessageBox
 
-from fraudlab.clock import to_time
 from fraudlab.detectors.own.rule import Condition, Rule
 from fraudlab.detectors.own.rulebook import RULES, rules_in
-from fraudlab.engine.ingest.imports import import_files
-from fraudlab.engine.presets import Choice, read_choice
-from fraudlab.engine.stored.opening import train_and_score
+from fraudlab.domain.clock import to_time
+from fraudlab.engine.presets import Choice
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.gui.casework.card_dialogs import SnoozeDialog
-from fraudlab.gui.casework.caseload import Caseload
+from fraudlab.gui.cards.page import CardPage
+from fraudlab.gui.cases.card_dialogs import SnoozeDialog
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.own_rules.dialog import RulesDialog
-from fraudlab.gui.panels.card_page import CardPage
-from fraudlab.gui.panels.thresholds import Thresholds
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.opening import train_and_score
+from fraudlab.workflows.saved import read_choice
 from tests.cases.desks import ANN, QUIET, make_workspace, outline
 from tests.detectors.own.samples import setting
 from tests.gui.driving import click, click_row, column_of, dialog, press, settle, shown, type_into

@@ -12,12 +12,13 @@ from pypdf import PdfReader
 from fraudlab.cases.verdicts import decide_case, write_note
 from fraudlab.cli import display
 from fraudlab.cli.root import root
-from fraudlab.clock import iso, to_time
-from fraudlab.engine.presets import Choice, save_choice
-from fraudlab.gui.parts.table import Field
+from fraudlab.domain.clock import iso, to_time
+from fraudlab.engine.presets import Choice
 from fraudlab.gui.report import markup, sections, writing
+from fraudlab.gui.widgets.table import Field
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import ANN, BOB, FAILED, QUIET, SHOWN, cases_of, make_workspace
 from tests.detectors.own.samples import CARD_TESTING, setting
 from tests.gui.driving import choose_file, press, settle

@@ -1,17 +1,17 @@
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY, end_of_day
-from fraudlab.engine.stored.inputs import read_rows
-from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.exporting.feed import feed_table
-from fraudlab.gui.panels.feed import Feed
-from fraudlab.gui.panels.week import WeekPanel
-from fraudlab.gui.panels.year import YearPanel
+from fraudlab.domain.clock import DAY, end_of_day
+from fraudlab.gui.cards.week import WeekPanel
+from fraudlab.gui.cards.year import YearPanel
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.exports.feed import feed_table
+from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.teaching.injecting import InjectionDialog
 from fraudlab.gui.teaching.scoreboard_view import ScoreboardView
-from fraudlab.progress import silent
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.progress import silent
+from fraudlab.workflows.inputs import read_rows
 from tests.gui.driving import click, column_of, dialog, press, row_of, settle, shown
 
 

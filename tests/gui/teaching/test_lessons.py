@@ -6,15 +6,13 @@ import shutil
 import numpy as np
 import pytest
 
-from fraudlab.clock import DAY, period_around
-from fraudlab.engine.presets import read_choice
-from fraudlab.engine.stored.opening import train_and_score
+from fraudlab.domain.clock import DAY, period_around
+from fraudlab.domain.errors import SettingError
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.errors import SettingError
-from fraudlab.gui.panels.card_page import CardPage
-from fraudlab.gui.panels.thresholds import Thresholds
+from fraudlab.gui.cards.page import CardPage
+from fraudlab.gui.evaluation.thresholds import Thresholds
+from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.place import recent_workspaces
-from fraudlab.gui.tabs import tabs_in_view
 from fraudlab.gui.teaching.classroom import Classroom
 from fraudlab.gui.teaching.distances_panel import DistancesPanel
 from fraudlab.gui.teaching.panel import TeachPanel
@@ -25,6 +23,8 @@ from fraudlab.teaching.facts import Suspect
 from fraudlab.teaching.figures import Figures
 from fraudlab.teaching.lesson_files import guided_lessons
 from fraudlab.teaching.phrases import filled, holds
+from fraudlab.workflows.opening import train_and_score
+from fraudlab.workflows.saved import read_choice
 from tests.gui.driving import click, press, settle, shown
 
 LESSONS = guided_lessons()

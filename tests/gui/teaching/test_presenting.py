@@ -15,15 +15,16 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from fraudlab.clock import DAY
+from fraudlab.domain.clock import DAY
 from fraudlab.engine.decisions import decide
-from fraudlab.gui import catalogue, theme
-from fraudlab.gui.casework.caseload import Caseload
-from fraudlab.gui.parts.plot import Plot
-from fraudlab.gui.parts.table import Table
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
-from fraudlab.gui.tabs import tabs_in_view
 from fraudlab.gui.teaching.bookmarking import BookmarkDialog, BookmarksDialog
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.plot import Plot
+from fraudlab.gui.widgets.table import Table
 from fraudlab.teaching.injection import Injection
 from fraudlab.teaching.lesson_files import own_lessons
 from tests.gui.driving import choose_file, click, dialog, press, settle, type_into

@@ -1,0 +1,13 @@
+"""Counts and lists in words, the same in the window, the commands and the reports."""
+
+from collections.abc import Sequence
+
+
+def counted(count: float, noun: str) -> str:
+    """1 payment, 1,200 payments"""
+    return f"{count:,.0f} {noun}{'s' * (round(count) != 1)}"
+
+
+def listed_in_words(items: Sequence[str], last: str = "and") -> str:
+    """a; a and b; a, b and c"""
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)

@@ -1,0 +1,62 @@
+"""Why a payment, day or period came out as it did."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.detectors.contract import Check, Outcome, Scope
+from fraudlab.domain.errors import fault_words
+from fraudlab.engine.decisions import Decisions, extent
+from fraudlab.engine.registry import CHECKS, DETECTOR_OF
+from fraudlab.risk.reasons import reasons as risk_reasons
+
+MOST_REASONS = 3
+
+
+@dataclass(frozen=True)
+class Finding:
+    check: Check
+    outcome: Outcome
+    """For a day or period: as things stood after this payment."""
+    text: str
+
+
+def finding(decisions: Decisions, check: Check, position: int) -> Finding:
+    detector, measure = DETECTOR_OF[check.name], decisions.values[check.name][position]
+    if not decisions.rows.amount[position] >= 0:
+        return Finding(check, Outcome.ABSTAINED, "Refunds and repayments are not judged")
+    if fault := decisions.scored.faults.get(detector.name):
+        return Finding(check, Outcome.ABSTAINED, f"The detector could not run ({fault})")
+    outcome = Outcome.FAILED if check.flags(measure, decisions.settings) else Outcome.PASSED
+    outcome = Outcome.ABSTAINED if math.isnan(measure) else outcome
+    try:
+        return Finding(check, outcome, detector.explain(check, decisions.reading(position), outcome))
+    except Exception as error:
+        return Finding(check, outcome, f"The detector could not say why ({fault_words(error)})")
+
+
+def findings(decisions: Decisions, position: int) -> list[Finding]:
+    in_use = (check for check in CHECKS.values() if DETECTOR_OF[check.name].in_use(decisions.settings))
+    return [finding(decisions, check, position) for check in in_use]
+
+
+def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTION) -> list[str]:
+    """The main reasons for an alert or a decision. There are none for an allowed payment."""
+    found: list[str] = []
+    for check in decisions.alerting_at(position, scope)[:MOST_REASONS]:
+        raising = risk_reasons(decisions.reading(position)) if check.name == "risk" else []
+        # A rule may have said the same already, with less detail.
+        found = [text for text in found if not any(cause.text.startswith(text) for cause in raising)]
+        found += [cause.text for cause in raising] or [finding(decisions, check, position).text]
+    return [text.removesuffix(".") for text in found[:MOST_REASONS]]
+
+
+def reasons_by(decisions: Decisions, position: int, now: int) -> list[str]:
+    """For the payment's own decision, or else for an alert on the day or period that it ends, once raised."""
+    for scope in Scope:
+        if decisions.alerting_at(position, scope):
+            end = extent(scope, np.array([decisions.rows.time[position]]))[1][0]
+            if scope is Scope.TRANSACTION or end <= min(now, decisions.scored.horizon):
+                return reasons(decisions, position, scope)
+    return []

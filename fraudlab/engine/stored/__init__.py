@@ -1,1 +1,0 @@
-"""The engine at work on a workspace. The window and the commands both come through here."""

@@ -1,0 +1,156 @@
+"""What the thresholds come to from the training date up to the cursor, in an analyst's terms."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.detectors.contract import Check, Scope
+from fraudlab.domain.clock import period_around, start_of_day
+from fraudlab.domain.transactions import Array, is_absent
+from fraudlab.engine.decisions import Alerts, Decisions, judged_rows
+from fraudlab.engine.registry import CHECKS
+from fraudlab.engine.replay import Cursor, Timeline
+from fraudlab.engine.scoring import Scored
+from fraudlab.evaluation.budget import days_in_view
+
+BINS = 48
+HISTOGRAM_SAMPLE = 25_000
+
+
+@dataclass(frozen=True)
+class Tally:
+    count: int
+    days: int
+    frauds: int
+    """Those whose label was known at the cursor."""
+    caught: int
+    """Frauds that a flag covers: on the payment itself, its day or its period."""
+    false_alarms: int
+    money_missed: float
+
+    @property
+    def a_day(self) -> float:
+        return self.count / self.days
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    """Shares of the scores in equal steps along a slider."""
+
+    everything: Array
+    frauds: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Effects:
+    alerts: Tally
+    flags: dict[str, Tally]
+    """For each check, whether or not it raises alerts."""
+    histograms: dict[str, Histogram]
+    counted: int
+    labelled: int
+    """How many rows are counted, and how many of those had a label at the cursor."""
+    card_risk: Array
+    """The highest risk of each of the rows' cards. NaN for one with no payment since training."""
+    card_alerts: Array
+    card_arrived: Array
+    """Whether any of the card's rows has arrived."""
+
+
+class Ledger:
+    """The part of the counting that no slider changes, done once for each place of the cursor."""
+
+    def __init__(self, scored: Scored, timeline: Timeline, cursor: Cursor) -> None:
+        self.scored, self.cursor = scored, cursor
+        rows, now = scored.rows, min(cursor.time, scored.horizon)
+        counted = scored.live & (timeline.rank < cursor.arrived)
+        self._days = days_in_view(scored, cursor)
+        self._card_risk = np.fmax.reduceat(
+            np.where(counted, scored.evidence["risk"], np.nan), rows.bounds[:-1]
+        )
+        self._card_arrived = timeline.rank[rows.bounds[:-1]] < cursor.arrived
+
+        labels = rows.labels_known_by(cursor.time)
+        self._rows, self._labelled = (
+            int(np.count_nonzero(each)) for each in (counted, counted & (labels >= 0))
+        )
+        frauds = np.flatnonzero(counted & (labels == 1))
+        frauds = frauds[rows.amount[frauds] >= 0]
+        self._amounts = rows.amount[frauds]
+        genuine = labels == 0
+        unended = {Scope.DAY: start_of_day(now + 1), Scope.PERIOD: period_around(now + 1)[0]}
+        self._counted, self._genuine, self._of_fraud, self._sample = {}, {}, {}, {}
+        for scope in Scope:
+            judged = judged_rows(scope, rows)
+            self._counted[scope] = counted & judged & (rows.time < unended.get(scope, now + 1))
+            positions = np.flatnonzero(judged)
+            self._of_fraud[scope] = positions[np.searchsorted(positions, frauds)]
+            self._genuine[scope] = self._counted[scope] & genuine
+            self._genuine[scope][self._of_fraud[scope]] = False
+            positions = np.flatnonzero(self._counted[scope])
+            self._sample[scope] = positions[:: len(positions) // HISTOGRAM_SAMPLE + 1].copy()
+        self._alerted: tuple[Alerts, Tally, Array] | None = None
+        self._tallies: dict[str, tuple[Array, Tally]] = {}
+        self._histograms: dict[str, tuple[Array, Histogram]] = {}
+
+    def effects(self, decisions: Decisions) -> Effects:
+        if self._alerted is None or self._alerted[0] is not decisions.alerts:
+            self._alerted = decisions.alerts, *self._count(decisions.alerts)
+        _, alerts, card_alerts = self._alerted
+        return Effects(
+            alerts=alerts,
+            flags={name: self._flag_tally(check, decisions.flags[name]) for name, check in CHECKS.items()},
+            histograms={
+                name: self._histogram(check, decisions) for name, check in CHECKS.items() if check.threshold
+            },
+            counted=self._rows,
+            labelled=self._labelled,
+            card_risk=self._card_risk,
+            card_alerts=card_alerts,
+            card_arrived=self._card_arrived,
+        )
+
+    def _count(self, alerts: Alerts) -> tuple[Tally, Array]:
+        """All the alerts, and how many each card has."""
+        rows, marks = self.scored.rows, {}
+        card_alerts = np.zeros(len(rows.cards), np.int64)
+        for scope in Scope:
+            if len(positions := alerts.position[alerts.scope == scope]):
+                marks[scope] = np.zeros(len(rows), bool)
+                marks[scope][positions] = True
+                counted = positions[self._counted[scope][positions]]
+                card_alerts += np.diff(np.searchsorted(counted, rows.bounds))
+        return self._tally(marks), card_alerts
+
+    def _tally(self, marks: Mapping[Scope, Array]) -> Tally:
+        count, false_alarms, caught = 0, 0, np.zeros(len(self._amounts), bool)
+        for scope, marked in marks.items():
+            if not is_absent(marked):
+                marked = marked & self._counted[scope]
+                count += int(np.count_nonzero(marked))
+                false_alarms += int(np.count_nonzero(marked & self._genuine[scope]))
+                caught |= marked[self._of_fraud[scope]]
+        missed = float(self._amounts[~caught].sum())
+        return Tally(count, self._days, len(caught), int(caught.sum()), false_alarms, missed)
+
+    def _flag_tally(self, check: Check, flags: Array) -> Tally:
+        kept = self._tallies.get(check.name)
+        if kept is None or kept[0] is not flags:
+            kept = self._tallies[check.name] = flags, self._tally({check.scope: flags})
+        return kept[1]
+
+    def _histogram(self, check: Check, decisions: Decisions) -> Histogram:
+        def shares(positions: Array, of: int) -> Array:
+            values = measure[positions]
+            places = check.threshold.place_of(values[~np.isnan(values)]) if check.threshold else values
+            return np.bincount(np.minimum(places * BINS, BINS - 1).astype(int), minlength=BINS) / max(of, 1)
+
+        measure, kept = decisions.values[check.name], self._histograms.get(check.name)
+        if kept is None or kept[0] is not measure:
+            sample, counted = self._sample[check.scope], self._counted[check.scope]
+            frauds = self._of_fraud[check.scope]
+            frauds = frauds[counted[frauds] & (np.diff(frauds, prepend=-1) > 0)]
+            found = Histogram(shares(sample, len(sample)), shares(frauds, int(np.count_nonzero(counted))))
+            kept = self._histograms[check.name] = measure, found
+        return kept[1]

@@ -1,0 +1,1 @@
+"""Looking across the payments: the feed, drift, and where fraud gathers."""

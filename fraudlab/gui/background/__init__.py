@@ -1,0 +1,1 @@
+"""Work that runs beside the window, on a thread or in a process."""

@@ -1,0 +1,71 @@
+"""The searchable list of cards, riskiest first."""
+
+import numpy as np
+from PySide6.QtCore import Qt
+
+from fraudlab.domain.transactions import Array
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import column, search_box
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.words import RISK_HELP, risk_words
+
+FIELDS = (
+    Field("Card"),
+    Field("Risk", 54, True, f"That of the card's riskiest payment since training. {RISK_HELP}"),
+    Field("Alerts", 58, True, "Alerts on this card since training"),
+)
+
+
+class CardList(Panel):
+    follows = Change.EFFECTS | Change.SELECTION | Change.SECRECY
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._cards: Array = np.zeros(0, int)
+        self._names: Array = np.zeros(0, str)
+        self.search = search_box("Search cards", lambda: self.refresh(Change.EFFECTS))
+        self.search.returnPressed.connect(self._open_first)
+        self.table = Table("Cards", FIELDS, sort_by=(1, True))
+        self.table.chosen.connect(lambda row: desk.selection.choose_card(int(self._cards[row])))
+        self.table.resorted.connect(lambda: self.refresh(Change.EFFECTS))
+        self.setLayout(column(self.search, self.table, margin=4))
+
+    def refresh(self, change: Change) -> None:
+        desk = self.desk
+        if change & (Change.WORKSPACE | Change.SECRECY):
+            self._names = np.array([desk.card_name(card).casefold() for card in desk.rows.cards.tolist()])
+        if change & (Change.WORKSPACE | Change.SECRECY | Change.EFFECTS):
+            self._list_cards()
+        place = np.flatnonzero(self._cards == desk.selection.card)
+        self.table.mark(int(place[0]) if len(place) else None, scroll=Change.SELECTION in change)
+
+    def _list_cards(self) -> None:
+        desk, effects = self.desk, self.desk.scorer.effects
+        if effects is None:
+            self._cards, self.table.empty_text = self._cards[:0], ""
+            self.table.show_rows(0, lambda _: ())
+            return
+        wanted = self.search.text().strip().casefold()
+        found = np.flatnonzero(effects.card_arrived & (np.char.find(self._names, wanted) >= 0))
+        risk, alerts = effects.card_risk[found], effects.card_alerts[found]
+        field, descending = self.table.sorting
+        ranked = np.nan_to_num(risk, nan=-1)
+        order = np.lexsort((ranked, (self._names[found], ranked, alerts)[field]))[:: -1 if descending else 1]
+        cards, risk, alerts = desk.rows.cards[found[order]], risk[order], alerts[order]
+
+        def row_at(row: int) -> Row:
+            colour, alerted = theme.colours().alert if alerts[row] else "", bool(alerts[row])
+            risk_cell = Cell(risk_words(risk[row]) or "–", colour, alerted)
+            return desk.card_name(int(cards[row])), risk_cell, f"{alerts[row]:,}" if alerted else ""
+
+        self._cards = cards
+        self.table.empty_text = "No card matches the search." if wanted else "No card has been used yet."
+        self.table.show_rows(len(cards), row_at)
+
+    def _open_first(self) -> None:
+        if len(self._cards):
+            self.desk.selection.choose_card(int(self._cards[0]))
+            self.table.setFocus(Qt.FocusReason.OtherFocusReason)

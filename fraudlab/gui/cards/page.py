@@ -1,0 +1,49 @@
+"""The selected card: its header, its years, one week, and the details of one payment."""
+
+from fraudlab.domain.words import counted
+from fraudlab.engine.findings import reasons_by
+from fraudlab.gui.cards.week import WeekPanel
+from fraudlab.gui.cards.year import YearPanel
+from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.tabs import Tabs, resolve
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Line, TwoLines, column, row, set_colour
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.splitter import Splitter
+from fraudlab.gui.widgets.theme import colours
+from fraudlab.gui.widgets.words import RISK_HELP, risk_words
+
+
+class CardPage(Panel):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), TwoLines()
+        self.standing.setAccessibleDescription(RISK_HELP)
+        actions = (resolve(name)(desk) for name in catalogue.CARD_ACTIONS if not desk.presenting)
+        header = column(
+            row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=0
+        )
+        header.setContentsMargins(8, 4, 6, 0)
+        lower = Splitter("week", {WeekPanel(desk): 42, Tabs("Details", catalogue.DETAILS, desk): 58})
+        name, share = ("presenting card", 38) if desk.presenting else ("card", 47)
+        body = Splitter(name, {YearPanel(desk): share, lower: 100 - share}, vertical=True)
+        self.setLayout(column(header, body, grow=body))
+
+    def refresh(self, change: Change) -> None:
+        view, payment = self.desk.view, self.desk.selection.payment
+        alerts, riskiest = len(view.alerts), view.riskiest
+        self.name.setText(self.desk.card_name(view.card))
+        if riskiest is None:
+            self.standing.setText("no payment since training")
+        else:
+            in_all = f"{counted(alerts, 'alert')} in all" if alerts else "no alerts"
+            self.standing.setText(f"top risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
+        reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
+        if reasons:
+            self.reason.setText("; ".join(reasons))
+        else:
+            self.reason.setText(
+                "No payment in this week" if payment is None else "No alert on the selected payment"
+            )
+        set_colour(self.reason, colours().alert if reasons else colours().faint)

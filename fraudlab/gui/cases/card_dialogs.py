@@ -1,0 +1,122 @@
+"""Writing a note on the card in view, and snoozing it."""
+
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QFormLayout, QPlainTextEdit
+from shiboken6 import isValid
+
+from fraudlab.cases.grouping import OWN_RULE
+from fraudlab.cases.snoozing import check_words, snooze_words, wake
+from fraudlab.cases.verdicts import clean_note, write_note
+from fraudlab.detectors.own.rulebook import rules_in
+from fraudlab.domain.clock import DAY, date_words, days_words, time_words
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.cases.judging import Judging
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Text, button, choice_box, column, row
+from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.dialogs import Dialog
+
+SNOOZE_DAYS = 30
+LONGEST_SNOOZE = 100 * 365 * DAY
+
+
+def _span(desk: Desk) -> tuple[int, int]:
+    """That of the case in view, or else of the week."""
+    case = Caseload.of(desk).current
+    return (case.start, case.end) if case else desk.selection.week
+
+
+class NoteDialog(Dialog):
+    def __init__(self, window: Window) -> None:
+        desk = self._desk = window.desk
+        self._card, self._span = desk.selection.card, _span(desk)
+        super().__init__(window, f"Note on {desk.card_name(self._card)}, {days_words(*self._span)}")
+        self.text = QPlainTextEdit(tabChangesFocus=True, placeholderText="What you found out")
+        self.text.setAccessibleName("Note")
+        self.text.installEventFilter(self)
+        hint = Text("Enter saves. Shift+Enter starts a new line. Card numbers are masked.", faint=True)
+        body = column(self.text, hint, grow=self.text)
+        if history := self._history():
+            self.history = QPlainTextEdit(history, readOnly=True)
+            self.history.setAccessibleName("Earlier on this card")
+            body.insertLayout(0, column(Text("Earlier on this card", bold=True), self.history), 1)
+        self.lay_out(body, "Save")
+        self.size_to(520, 340 if history else 190)
+        self.text.setFocus()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
+            return False
+        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter) and not shifted:
+            self.accept()
+            return True
+        return False
+
+    def accept(self) -> None:
+        """It stays open until the note is on disk, so that a refusal loses no text."""
+        desk, (start, end) = self._desk, self._span
+        if not (text := clean_note(self.text.toPlainText())):
+            self.reject()
+        elif not (self.text.isReadOnly() and desk.busy):
+            self.text.setReadOnly(True)
+            change = partial(write_note, card=self._card, start=start, end=end, text=text)
+            Caseload.of(desk).write(change, lambda _: self._saved())
+
+    def _saved(self) -> None:
+        self._desk.said.emit("The note is saved.")
+        if isValid(self):
+            super().accept()
+
+    def _history(self) -> str:
+        queue = Caseload.of(self._desk).queue
+        if queue is None:
+            return ""
+        notes = queue.book.notes_on(self._card, 0, self._desk.player.cursor.time)
+        entries = [(n.time, n.user, f"On {days_words(n.start, n.end)}: {n.text}") for n in notes]
+        entries += [(r.time, r.user, r.summary) for r in queue.book.rulings if r.card == self._card]
+        return "\n\n".join(
+            f"{time_words(time)}, {user}\n{text}" for time, user, text in sorted(entries)[::-1]
+        )
+
+
+class SnoozeDialog(Dialog):
+    def __init__(self, window: Window) -> None:
+        desk = self._desk = window.desk
+        self._card, (self._start, end) = desk.selection.card, _span(desk)
+        super().__init__(window, f"Snooze {desk.card_name(self._card)}")
+        caseload = Caseload.of(desk)
+        raising = caseload.current.checks if caseload.current else []
+        own = [OWN_RULE + rule.name for rule in rules_in(desk.decisions.settings) if rule.on]
+        names = dict.fromkeys([*raising, *own, *(check.name for check in desk.decisions.alerting)])
+        choices = {"All of its alerts": None} | {f"Only: {check_words(name)}": name for name in names}
+        self.check = choice_box("What to snooze", choices)
+        self.until = DateBox("Through", end + SNOOZE_DAYS * DAY, (self._start, self._start + LONGEST_SNOOZE))
+        form = QFormLayout()
+        form.addRow("Snooze", self.check)
+        form.addRow("From", Text(date_words(self._start)))
+        form.addRow("Through", self.until)
+        body = column(
+            form, Text("Its alerts of those days wait under Snoozed in the queue.", faint=True), spacing=8
+        )
+        for each in [] if caseload.queue is None else caseload.queue.book.snoozes:
+            if each.card == self._card:
+                body.addLayout(
+                    row(Text(snooze_words(each)), None, button("Wake", partial(self._wake, each.number)))
+                )
+        self.lay_out(body, "Snooze")
+
+    def accept(self) -> None:
+        Judging.of(self._desk).snooze(self._card, self._start, self.until.seconds(), self.check.currentData())
+        super().accept()
+
+    def _wake(self, number: int) -> None:
+        desk = self._desk
+        Caseload.of(desk).write(
+            partial(wake, number=number), lambda _: desk.said.emit("Its alerts are open again.")
+        )
+        self.reject()

@@ -1,0 +1,172 @@
+"""The queue as the window holds it: kept in step with the desk, off the GUI thread."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+from PySide6.QtCore import QObject
+
+from fraudlab.cases.case import Case, case_at
+from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.filters import Filter, choose
+from fraudlab.cases.labelling import changes_scores, relabelled
+from fraudlab.cases.queue import Known, Queue, Status, build_queue
+from fraudlab.cases.versions import name_of
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.decisions import Decisions
+from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.store.cases import with_labels
+from fraudlab.store.workspace import Workspace
+
+PAINT_MILLISECONDS = 30
+"""The counts and marks that a slider has moved are painted first."""
+
+Result = TypeVar("Result")
+
+
+class Caseload(QObject):
+    """It announces `Change.QUEUE`. Until the first queue is built, `queue` is None."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.desk = desk
+        self.queue: Queue | None = None
+        self.filter = Filter(frozenset([Status.OPEN]))
+        self.shown = np.zeros(0, np.int64)
+        """The cases that pass the filter, in order."""
+        self.settings_name = ""
+        """Of the settings that raise the open cases."""
+        self.chosen: list[int] = []
+        """The numbers of the rows that the next verdict is for. With none it is for the whole case."""
+        self._opened: Case | None = None
+        self._current: Case | None = None
+        self._waiting: list[Callable[[], object]] = []
+        self._path: Path | None = None
+        self._lane = Lane(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
+        desk.changed.connect(self._hear)
+
+    @staticmethod
+    def of(desk: Desk) -> "Caseload":
+        return desk.findChild(Caseload) or Caseload(desk)
+
+    @property
+    def current(self) -> Case | None:
+        """The case in view: always one of the selected card and week, so that no verdict goes astray."""
+        if self.queue is None or not self.desk.ready:
+            return None
+        selection, payment = self.desk.selection, self.desk.selection.payment
+        time = None if payment is None else int(self.desk.view.rows.time[payment])
+        index = case_at(self.queue, selection.card, selection.week, time, self._opened)
+        kept = self._current
+        if index is None or not (kept and kept.queue is self.queue and kept.index == index):
+            self._current = None if index is None else Case(self.queue, index)
+        return self._current
+
+    @property
+    def place(self) -> int | None:
+        """Where the case in view is among those shown."""
+        case = self.current
+        return next(map(int, np.flatnonzero(self.shown == case.index)), None) if case else None
+
+    def open(self, case: Case) -> None:
+        """Brings its card, week and leading payment into view. The case may be from an earlier queue."""
+        self._opened, self.chosen = case, []
+        rows, focus = case.queue.decisions.rows, case.focus
+        if focus is not None:
+            self.desk.selection.choose(case.card, int(rows.time[focus]), int(rows.row[focus]))
+        elif case.card in rows.cards:
+            self.desk.selection.choose(case.card, case.start, None)
+        else:
+            self.desk.said.emit(
+                "This card's transactions have been removed. Import them again to see the case."
+            )
+
+    def choose_payments(self, numbers: list[int]) -> None:
+        self.chosen = numbers
+        self.desk.announce(Change.QUEUE)
+
+    def narrow(self, **wanted: Any) -> None:
+        """Changes fields of the filter."""
+        self.filter = replace(self.filter, **wanted)
+        if self.queue is not None:
+            self.shown = choose(self.queue, self.filter)
+            self.desk.announce(Change.QUEUE)
+
+    def write(self, change: Callable[[Workspace], Result], then: Callable[[Result], object]) -> None:
+        """`then` is called once the change is on disk and in the queue."""
+        path = self.desk.path
+
+        def written(result: Result) -> None:
+            if self.desk.ready and self.desk.path == path:
+                self._waiting.append(partial(then, result))
+                self._rebuild()
+                self.desk.announce(Change.RECORDS)
+
+        self.desk.write(change, written)
+
+    def _hear(self, change: Change) -> None:
+        if Change.WORKSPACE in change:
+            self._lane.cancel()
+            self.queue, self.shown, self.chosen = None, self.shown[:0], []
+            if self.desk.has_workspace and self.desk.path != self._path:
+                self._path, self._opened, self._waiting = self.desk.path, None, []
+        if not self.desk.ready:
+            return
+        # While the replay plays, the queue keeps the pace of the other counts.
+        moved = Change.EFFECTS if self.desk.player.playing else Change.CURSOR | Change.PLAYER
+        if change & (Change.WORKSPACE | Change.DECISIONS | moved) and not self._up_to_date():
+            self._rebuild()
+        if self.chosen and Change.SELECTION in change:
+            case = self.current
+            if not (case and np.isin(self.chosen, case.queue.decisions.rows.row[case.payments]).all()):
+                self.choose_payments([])
+
+    def _up_to_date(self) -> bool:
+        queue, desk = self.queue, self.desk
+        if queue is None or self._lane.busy or queue.decisions is not desk.stored:
+            return False
+        return desk.stored_cursor == (queue.known.cursor if queue.known else desk.stored_timeline.end)
+
+    def _rebuild(self) -> None:
+        desk, wanted, waiting = self.desk, self.filter, list(self._waiting)
+        path, decisions, cursor, before = desk.path, desk.stored, desk.stored_cursor, self.queue
+        known = Known(desk.stored_timeline, cursor) if cursor.replaying else None
+
+        def work() -> tuple[Queue, Array, str]:
+            with Workspace.open(path) as workspace:
+                book = read_casebook(workspace)
+                name = name_of(workspace, decisions.settings, decisions.scored.model)
+            same = (
+                before is not None
+                and before.decisions.rows is decisions.rows
+                and before.book.labels == book.labels
+            )
+            queue = build_queue(decisions if same else relabelled(decisions, book.labels), book, known)
+            return queue, choose(queue, wanted), name
+
+        def built(result: tuple[Queue, Array, str]) -> None:
+            self.queue, self.shown, self.settings_name = result
+            if wanted != self.filter:
+                self.narrow()
+            if self.queue.decisions is not decisions and desk.stored is decisions:
+                self._show_labels(self.queue, decisions)
+            desk.announce(Change.QUEUE)
+            for then in waiting:
+                if then in self._waiting:
+                    self._waiting.remove(then)
+                    then()
+
+        self._lane.run(work, built)
+
+    def _show_labels(self, queue: Queue, before: Decisions) -> None:
+        """Only a verdict from before the last transaction calls for scoring again, and that runs unseen."""
+        desk = self.desk
+        desk.inputs = replace(desk.inputs, rows=with_labels(desk.inputs.rows, queue.book.labels))
+        desk.scorer.relabel(queue.decisions)
+        if changes_scores(before.rows, queue.decisions.rows):
+            desk.reload()

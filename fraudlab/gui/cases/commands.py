@@ -1,0 +1,90 @@
+"""The Cases menu and its keys, and the versions in the Thresholds menu."""
+
+from functools import partial
+from typing import Any
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QDialog
+
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.cases.judging import Judging
+from fraudlab.gui.shell.tabs import resolve, tabs_in_view
+from fraudlab.gui.shell.window import Requires, Window
+from fraudlab.store.cases import Verdict
+
+VERDICT_HELP = {
+    Verdict.FRAUD: "Labels the alerted payments as fraud, and opens the next case.",
+    Verdict.GENUINE: "Labels the alerted payments as genuine, and opens the next case.",
+    Verdict.UNSURE: "Sets the case aside without a label, and opens the next one.",
+}
+
+
+def install(window: Window) -> None:
+    caseload, judging, menu = Caseload.of(window.desk), Judging.of(window.desk), window.menus["Cases"]
+    command = partial(window.command, "Cases")
+
+    def step(count: int) -> None:
+        for title in ("Queue", "Case"):
+            window.turn_to(title)
+        judging.step(count)
+
+    def dialog(name: str) -> QDialog:
+        return resolve(f"casework.{name}")(window)
+
+    def panel(title: str) -> Any:
+        return window.turn_to(title)
+
+    def give(verdict: Verdict) -> None:
+        # A verdict is never given on a card that another page hides.
+        if tabs_in_view(window.desk)[1] == "Card":
+            judging.give(verdict)
+        else:
+            window.turn_to("Case")
+            window.desk.said.emit(
+                f"No verdict yet. This is the card: press {verdict[0].upper()} again to give it."
+            )
+
+    command("Next case", partial(step, 1), "N")
+    command("Previous case", partial(step, -1), "P")
+    command("Find a case", lambda: panel("Queue").start_searching(), "/")
+    menu.addSeparator()
+    for verdict, help_text in VERDICT_HELP.items():
+        command(verdict.capitalize(), partial(give, verdict), verdict[0].upper(), help_text).setAutoRepeat(
+            False
+        )
+    command(
+        "Choose payments",
+        lambda: panel("Case").start_choosing(),
+        "C",
+        "Then the arrows and Shift select those to judge.",
+    )
+    command(
+        "Whole case", lambda: caseload.choose_payments([]), "Esc", "The next verdict is for the case again."
+    )
+    command("Write a note…", lambda: dialog("card_dialogs:NoteDialog").open(), "W")
+    command("Snooze…", lambda: dialog("card_dialogs:SnoozeDialog").open(), "S")
+    undo = command("Undo verdict", judging.undo, "Z", "Takes back the last verdict or snooze.")
+    undo.setAutoRepeat(False)
+    judging.judged.connect(partial(_hand_undo_key, window, to_verdicts=True))
+    window.desk.tuning.changed.connect(partial(_hand_undo_key, window, to_verdicts=False))
+    command("Reopen", judging.reopen, help_text="Takes back every verdict on the case in view.")
+    menu.addSeparator()
+    # These records name cards in their very text.
+    records = partial(command, requires=Requires.WORKSPACE, when=lambda: not window.desk.names_hidden)
+    records("Lists…", lambda: dialog("lists_dialog:ListsDialog").open(), "L")
+    records("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open())
+    command(
+        "Export the queue…",
+        lambda: resolve("exporting.tables:export_queue")(window, caseload),
+        help_text="The cases shown, with their reasons, verdicts and notes.",
+    )
+    window.command("Thresholds", "Versions…", lambda: dialog("versions_dialog:VersionsDialog").open())
+    window.command("Thresholds", "Compare…", lambda: dialog("compare_dialog:CompareDialog").show())
+
+
+def _hand_undo_key(window: Window, to_verdicts: bool) -> None:
+    """Ctrl+Z takes back whichever came last: a verdict or a change to the thresholds."""
+    window.commands["Undo verdict"].setShortcuts(
+        QKeySequence.listFromString("Z; Ctrl+Z" if to_verdicts else "Z")
+    )
+    window.commands["Undo the last change"].setShortcut("" if to_verdicts else "Ctrl+Z")

@@ -1,0 +1,218 @@
+"""Two settings side by side on a range of dates. It leaves the window free, so that its alerts can be looked at."""
+
+from functools import partial
+from operator import attrgetter
+
+from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
+
+from fraudlab.cases.versions import settings_of
+from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import date_words, time_words
+from fraudlab.domain.settings import Settings
+from fraudlab.engine.decisions import decide
+from fraudlab.engine.findings import reasons
+from fraudlab.engine.presets import OURS, PRESETS, preset
+from fraudlab.evaluation.comparison import Comparison, Side, compare
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.cases.records_dialog import RecordsDialog
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, choice_box, column, framed, row
+from fraudlab.gui.widgets.dates import day_box
+from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.widgets.words import refusal_words
+from fraudlab.store.cases import case_settings
+from fraudlab.store.versions import read_versions
+from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.scoring import score_inputs
+
+_NUMBERS = tuple(Field(title, 78, numeric=True) for title in ("Before", "After", "Change"))
+_ALERTS = (
+    Field("Card"),
+    Field("When", fits=WIDEST_TIME),
+    Field("Amount", 76, numeric=True),
+    Field("Label", 64),
+    Field("Why", 600),
+)
+_WHY = len(_ALERTS) - 1
+"""Too long for so narrow a table: it is shown underneath for one alert, and exported for all."""
+
+
+class CompareDialog(RecordsDialog):
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, "Compare settings")
+        desk = self.desk
+        self._settings: list[Settings] = []
+        self.comparison: Comparison | None = None
+        self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
+        latest = min(desk.scored.horizon, desk.player.cursor.time)
+        self.first = day_box("From", min(desk.scored.model.until + 1, latest), self._run)
+        self.last = day_box("Through", latest, self._run)
+        self.totals = Table("Totals", (Field("In all"), *_NUMBERS))
+        self.detectors = Table("By detector", (Field("Detector"), *_NUMBERS))
+        self._by_what = Text(bold=True)
+        self.gained, self.lost = Table("Alerts gained", _ALERTS), Table("Alerts lost", _ALERTS)
+        self._lists = QTabWidget()
+        for table, side in ((self.gained, "after"), (self.lost, "before")):
+            table.empty_text = "None."
+            table.hideColumn(_WHY)
+            table.chosen.connect(self._explain)
+            table.chosen.connect(partial(self._look_at, side))
+            self._lists.addTab(table, table.accessibleName())
+        self._lists.currentChanged.connect(self._explain)
+        self.why = QPlainTextEdit(readOnly=True)
+        self.why.setAccessibleName("Why the chosen alert was raised")
+        self.why.setFixedHeight(theme.px(66))
+        choices = QFormLayout()
+        choices.addRow("Before", self.before)
+        choices.addRow("After", self.after)
+        choices.addRow("Dates", row(self.first, Text("to"), self.last, None))
+        figures = column(framed(self.totals), self._by_what, framed(self.detectors))
+        self.lay_out(
+            column(choices, figures, self._lists, self.why, self.outcome, spacing=6, grow=self._lists)
+        )
+        # At the side, it leaves in sight the card that a chosen alert opens.
+        area, width = window.geometry(), theme.px(470)
+        self.setGeometry(area.right() - width, area.top() + 30, width, area.height() - 40)
+        self.lane.progressed.connect(self._report)
+        desk.changed.connect(self._hear)
+        case = Caseload.of(desk).current
+        self.read(partial(_kept_settings, case=case.number if case else 0), self._offer)
+
+    def _hear(self, change: Change) -> None:
+        if change & (Change.WORKSPACE | Change.SECRECY):
+            self.reject()
+        elif Change.SETTINGS in change and self._settings:
+            self._settings[:2] = self.desk.tuning.settings, self.desk.tuning.saved
+            self._run()
+
+    def _report(self, step: str, done: float) -> None:
+        self.outcome.setText(f"{step}: {done:.0%}")
+
+    def _offer(self, kept: list[tuple[str, Settings]]) -> None:
+        tuning, model = self.desk.tuning, self.desk.scored.model
+        named = [("The settings in use", tuning.settings), ("The saved settings", tuning.saved)]
+        named += kept
+        named += [(f"The {name} preset", preset(name, model, tuning.settings)) for name in PRESETS]
+        for box in (self.before, self.after):
+            box.addItems([name for name, _ in named])
+        other = next(at for at, (_, settings) in enumerate(named) if settings != tuning.settings)
+        self.before.setCurrentIndex(other)
+        self._settings = [settings for _, settings in named]
+        self._run()
+
+    def _run(self) -> None:
+        if not self._settings:
+            return
+        chosen = [self._settings[box.currentIndex()] for box in (self.before, self.after)]
+        path, inputs, progress = self.desk.path, self.desk.inputs, self.lane.progress
+        first, last = self.first.seconds(), self.last.seconds()
+
+        def work() -> Comparison:
+            with Workspace.open(path) as workspace:
+                before, after = (decide(score_inputs(workspace, inputs, each, progress)) for each in chosen)
+            return compare(before, after, first, last)
+
+        self.outcome.setText("Comparing…")
+        self.lane.run(work, self._show, self._refused)
+
+    def _refused(self, error: Exception) -> None:
+        self.comparison = None
+        for table in (self.totals, self.detectors, self.gained, self.lost):
+            table.show_rows(0, lambda _: ())
+        self._explain()
+        self.outcome.setText(refusal_words(error))
+
+    def _show(self, comparison: Comparison) -> None:
+        self.comparison, before, after = comparison, comparison.before, comparison.after
+        labelled = bool(after.counts.frauds or after.counts.genuine) and not self.desk.labels_hidden
+        old, new = before.counts, after.counts
+        totals = [_line("Alerts", old.alerts, new.alerts, 0)]
+        if labelled:
+            totals += [
+                _line(f"Frauds caught, of {new.frauds:,}", old.true_positives, new.true_positives, 1),
+                _line("False alarms", old.false_positives, new.false_positives, -1),
+                _line("Money missed", before.money_missed, after.money_missed, -1),
+            ]
+        self.totals.show_rows(len(totals), totals.__getitem__)
+        fit_rows(self.totals, len(totals))
+
+        title, of, good = (
+            ("False alarms", attrgetter("false_positives"), -1)
+            if labelled
+            else ("Alerts", attrgetter("alerts"), 0)
+        )
+        pairs = {
+            each: (of(before.by_detector[each]), of(counts)) for each, counts in after.by_detector.items()
+        }
+        ranked = [
+            _line(each.title, *pairs[each], good) for each in sorted(pairs, key=lambda d: -max(pairs[d]))
+        ]
+        self._by_what.setText(f"{title} by detector")
+        self.detectors.show_rows(len(ranked), ranked.__getitem__)
+        fit_rows(self.detectors, len(ranked))
+
+        for place, (table, side) in enumerate(((self.gained, after), (self.lost, before))):
+            table.show_rows(len(side.only), partial(self._alert_row, side), 0 if len(side.only) else None)
+            self._lists.setTabText(place, f"{table.accessibleName()} ({len(side.only):,})")
+        self._explain()
+        self.outcome.setText(
+            "Choose an alert to see it in the window."
+            + (
+                ""
+                if labelled
+                else " Labels or verdicts in this range would add frauds caught and money missed."
+            )
+        )
+
+    def _explain(self) -> None:
+        table = (self.gained, self.lost)[self._lists.currentIndex()]
+        at = table.currentIndex().row()
+        self.why.setPlainText(table.cells(at)[_WHY].text if at >= 0 else "")
+
+    def _alert_row(self, side: Side, at: int) -> Row:
+        rows, position, scope = side.decisions.rows, int(side.only.position[at]), Scope(side.only.scope[at])
+        label = self.desk.labels(rows[position : position + 1])[0]
+        alone, day = scope is Scope.TRANSACTION, date_words(int(side.only.start[at]))
+        return (
+            self.desk.card_name(int(rows.card[position])),
+            time_words(int(rows.time[position]), bool(rows.timed[position]))
+            if alone
+            else day
+            if scope is Scope.DAY
+            else f"Week of {day[4:]}",
+            f"{rows.amount[position]:,.2f}" if alone else "",
+            {1: Cell("fraud", theme.colours().alert, True), 0: Cell("genuine")}.get(label, "")
+            if alone
+            else "",
+            "; ".join(reasons(side.decisions, position, scope)),
+        )
+
+    def _look_at(self, which: str, at: int) -> None:
+        if self.comparison:
+            side: Side = getattr(self.comparison, which)
+            rows, position = side.decisions.rows, side.only.position[at]
+            self.desk.selection.choose(
+                int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
+            )
+
+
+def _kept_settings(workspace: Workspace, case: int) -> list[tuple[str, Settings]]:
+    """The versions, newest first, and what raised the decided case of that number."""
+    kept = [(version.name, settings_of(version)) for version in reversed(read_versions(workspace))]
+    if case:
+        kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))
+    return kept
+
+
+def _line(title: str, before: float, after: float, good: int) -> Row:
+    """`good` is the sign of a change for the better, or 0."""
+    change, colours = round(after - before), theme.colours()
+    colour = "" if not change * good else colours.good if change * good > 0 else colours.alert
+    return (
+        title,
+        f"{before:,.0f}",
+        f"{after:,.0f}",
+        Cell(f"{change:+,}".replace("-", "−") if change else "", colour),
+    )

@@ -1,0 +1,160 @@
+"""What the analyst's keys and buttons do: move through the queue, give verdicts, snooze, and undo."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from fraudlab.cases import snoozing, verdicts
+from fraudlab.cases.case import Case
+from fraudlab.cases.queue import Status
+from fraudlab.domain.clock import days_words
+from fraudlab.domain.words import counted
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.state.desk import Desk
+from fraudlab.store.cases import Verdict
+from fraudlab.store.workspace import Workspace
+
+Undo = Callable[[Workspace], None]
+
+
+class _Step(NamedTuple):
+    words: str
+    undo: Undo
+    place: tuple[int, int, int | None]
+    """The selection at the time."""
+
+
+class Judging(QObject):
+    judged = Signal()
+    """There is something new to undo."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk, self._caseload = desk, Caseload.of(desk)
+        self._steps: dict[object, list[_Step]] = {}
+        """For each workspace, what can be undone."""
+        self._saving = False
+
+    @staticmethod
+    def of(desk: Desk) -> "Judging":
+        return desk.findChild(Judging) or Judging(desk)
+
+    def step(self, count: int) -> None:
+        """Opens the next case of those shown, or the previous one."""
+        caseload = self._caseload
+        if caseload.queue is None or not len(caseload.shown):
+            self._desk.said.emit("The queue shows no case.")
+            return
+        # What the window showed by itself has not been looked at yet, so the first press must not pass it.
+        place = None if self._desk.selection.following else caseload.place
+        place = 0 if place is None else (place + count) % len(caseload.shown)
+        caseload.open(Case(caseload.queue, int(caseload.shown[place])))
+
+    def give(self, verdict: Verdict) -> None:
+        """On the chosen payments, or else the case in view, or else the selected payment."""
+        desk, queue, case = self._desk, self._caseload.queue, self._caseload.current
+        numbers = self._caseload.chosen
+        if queue is None:
+            return
+        if not numbers and (at := desk.selection.payment) is not None and desk.view.rows.row[at] < 0:
+            desk.said.emit("An injected payment takes no verdict. Select one of the card's own.")
+            return
+        if case and not numbers:
+            words = f"{verdict.capitalize()}: {desk.card_name(case.card)}, {days_words(case.start, case.end)}"
+            self._do(words, lambda ws: partial(_undo, [verdicts.decide_case(ws, case, verdict)]))
+            return
+        if not numbers:
+            if (payment := desk.selection.payment) is None:
+                desk.said.emit("There is no case or payment in this week to give a verdict on.")
+                return
+            numbers = [int(desk.view.rows.row[payment])]
+        rows, card = queue.decisions.rows, desk.selection.card
+        part = rows.rows_of(card)
+        positions = part.start + np.flatnonzero(np.isin(rows.row[part], numbers))
+        words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {desk.card_name(card)}"
+        self._do(
+            words,
+            lambda ws: partial(_undo, verdicts.decide_payments(ws, queue, positions, verdict)),
+            stay=True,
+        )
+
+    def snooze(self, card: int, start: int, until: int, check: str | None) -> None:
+        def change(workspace: Workspace) -> Undo:
+            return partial(snoozing.wake, number=snoozing.snooze(workspace, card, start, until, check))
+
+        self._do(f"Snoozed: {self._desk.card_name(card)}, {days_words(start, until)}", change, stay=True)
+
+    def undo(self) -> None:
+        """Takes back the last verdict or snooze given in this window, and returns to its case."""
+        steps = self._steps.get(self._desk.path)
+        if not steps:
+            self._desk.said.emit("There is no verdict to undo. Cases ▸ Reopen takes back an earlier day's.")
+        elif self._begin():
+            step = steps[-1]
+
+            def undone(_: None) -> None:
+                self._saving = False
+                steps.remove(step)
+                self._desk.selection.choose(*step.place)
+                self._desk.said.emit(f"Undone. {step.words}.")
+
+            self._caseload.write(step.undo, undone)
+
+    def reopen(self) -> None:
+        if case := self._caseload.current:
+            said = f"Reopened: {self._desk.card_name(case.card)}, {days_words(case.start, case.end)}."
+            self._caseload.write(partial(verdicts.reopen, case=case), lambda _: self._desk.said.emit(said))
+
+    def _begin(self) -> bool:
+        """A key pressed before the last one has shown its result would act on a case that nobody has seen."""
+        if self._saving and self._desk.busy:
+            self._desk.said.emit("The last verdict is still being saved. Try again in a moment.")
+            return False
+        self._saving = True
+        return True
+
+    def _do(self, words: str, change: Callable[[Workspace], Undo], stay: bool = False) -> None:
+        """Moves on afterwards. With `stay`, only if that took the case in view out of the open ones."""
+        if not self._begin():
+            return
+        desk, caseload = self._desk, self._caseload
+        case, place, following, path = caseload.current, desk.selection.place(), self._following(), desk.path
+
+        def done(undo: Undo) -> None:
+            self._saving = False
+            self._steps.setdefault(path, []).append(_Step(words, undo, place))
+            self.judged.emit()
+            caseload.choose_payments([])
+            now = caseload.current
+            closed = case and case.status is Status.OPEN and not (now and now.status is Status.OPEN)
+            if (closed or not stay) and desk.selection.place() == place:
+                self._move_on(following)
+            desk.said.emit(f"{words}. Z undoes it.")
+
+        caseload.write(change, done)
+
+    def _following(self) -> list[Case]:
+        """The next few cases to work on. A snooze may take several out of the queue at once."""
+        caseload, queue, place = self._caseload, self._caseload.queue, self._caseload.place
+        if queue is None:
+            return []
+        shown = caseload.shown
+        ahead = shown if place is None else np.concatenate([shown[place + 1 :], shown[:place]])
+        if Status.OPEN in caseload.filter.statuses and not caseload.filter.alerted_since:
+            ahead = ahead[queue.cases.status[ahead] == Status.OPEN]
+        return [Case(queue, int(index)) for index in ahead[:50]]
+
+    def _move_on(self, following: list[Case]) -> None:
+        queue = self._caseload.queue
+        for case in following:
+            found = None if queue is None else queue.find(case.card, case.start, case.end, case.number)
+            if queue is not None and found is not None and queue.cases.status[found] == case.status:
+                self._caseload.open(Case(queue, found))
+                return
+
+
+def _undo(numbers: list[int], workspace: Workspace) -> None:
+    verdicts.undo(workspace, numbers)

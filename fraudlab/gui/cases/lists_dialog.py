@@ -1,0 +1,196 @@
+"""The lists: see, add, change, remove and import their entries."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QStringListModel, Qt
+from PySide6.QtWidgets import QAbstractItemView, QCompleter
+
+from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
+from fraudlab.domain import clock
+from fraudlab.domain.lists import ListKind
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.cases.records_dialog import RecordsDialog
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, choice_box, column, framed, row, search_box, text_box
+from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.dialogs import choose_files, show_message
+from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.importing.options import OpenQuestionError
+from fraudlab.store.lists import Listing, read_listings
+from fraudlab.store.workspace import Workspace
+
+FIELDS = (
+    Field("List", 95),
+    Field("Card", 160),
+    Field("Merchant", 160),
+    Field("Holds from", fits="Wed 28 May 2000"),
+    Field("Note"),
+)
+NOTHING_LISTED = "Nothing is listed. Add a card or merchant above, or import a file."
+
+
+class ListsDialog(RecordsDialog):
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, "Lists")
+        self._listings: list[Listing] = []
+        self._shown: list[Listing] = []
+        self._changed = False
+        self.kind = choice_box("List", {kind.capitalize(): kind.value for kind in ListKind})
+        self.subject = choice_box("Card or merchant", {"card": "card", "merchant": "merchant"}, self._suggest)
+        self.name = text_box("Name")
+        self.since = DateBox("Holds from", self._likely_day())
+        self.note = text_box("Note")
+        self._names = QStringListModel(self)
+        completer = QCompleter(self._names, self, caseSensitivity=Qt.CaseSensitivity.CaseInsensitive)
+        completer.setFilterMode(Qt.MatchFlag.MatchContains)
+        self.name.setCompleter(completer)
+        self.add = button("Add", self._add)
+        self.change = button("Change", self._change, "Give the selected entry this list, date and note.")
+        self.remove = button("Remove", self._remove, "Take the selected entries off their lists.")
+        about = "A table of cards or merchants. Rows with no list or date get those chosen above."
+        self.importing = button("Import…", self._choose_file, about)
+        self.search = search_box("Search the lists", self._show)
+        self.table = Table("List entries", FIELDS)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
+        self.table.chosen.connect(self._fill)
+        self.table.selectionModel().selectionChanged.connect(self._enable)
+        help_text = Text(
+            "From its date on, a lost, stolen, blocked or known-fraud entry is declined, and a trusted one is "
+            "not sent for review. Earlier payments are judged as before.",
+            faint=True,
+            wrap=True,
+        )
+        form = row(
+            self.kind, self.subject, self.name, Text("from"), self.since, self.note, self.add, self.change
+        )
+        table = framed(self.table)
+        self.lay_out(
+            column(
+                help_text,
+                form,
+                table,
+                row(self.search, self.remove, self.importing),
+                self.outcome,
+                spacing=8,
+                grow=table,
+            )
+        )
+        self.add.setDefault(True)
+        self.size_to(860, 460)
+        self._suggest()
+        self.read(read_listings, self._got)
+
+    def done(self, result: int) -> None:
+        """The rules take the new lists once, not at each entry."""
+        if self._changed:
+            desk = self.desk
+            desk.write(lambda _: None, lambda _: desk.reload())
+        super().done(result)
+
+    def import_file(self, path: Path, date_order: str | None = None) -> None:
+        from fraudlab.cases.list_files import read_list_file
+
+        kind, since = ListKind(self.kind.currentData()), self.since.seconds()
+
+        def load() -> list[Listing]:
+            return read_list_file(path, kind, since, date_order)
+
+        def refused(error: Exception) -> None:
+            if not isinstance(error, OpenQuestionError):
+                raise error
+            box = show_message(self, path.name, error.question.text)
+            for answer, words in error.question.choices.items():
+                choice = box.addButton(words, box.ButtonRole.AcceptRole)
+                choice.clicked.connect(lambda _=False, order=answer: self.import_file(path, order))
+
+        self.lane.run(
+            load, lambda found: self._save(partial(add_to_lists, listings=found, source=path.name)), refused
+        )
+
+    def _likely_day(self) -> int:
+        """The day in view, since an entry from today would not touch a file of past payments."""
+        desk = self.desk
+        if not desk.ready:
+            return clock.now()
+        case = Caseload.of(desk).current
+        return case.start if case else desk.selection.week[0]
+
+    def _suggest(self) -> None:
+        """Offers the card or merchant in view, and completes the others."""
+        desk, subject = self.desk, self.subject.currentData()
+        self.name.setPlaceholderText("Number or last four" if subject == "card" else "Name")
+        if desk.ready and not desk.names_hidden:
+            self._names.setStringList(list(desk.rows.names[subject]))
+            payment = desk.selection.payment
+            self.name.setText("" if payment is None else desk.view.rows.name(subject, payment))
+
+    def _entered(self) -> Listing:
+        kind = ListKind(self.kind.currentData())
+        return Listing(
+            kind, self.subject.currentData(), self.name.text(), self.since.seconds(), self.note.text()
+        )
+
+    def _selected(self) -> list[Listing]:
+        return [self._shown[index.row()] for index in self.table.selectionModel().selectedRows()]
+
+    def _add(self) -> None:
+        self._save(partial(add_to_lists, listings=[self._entered()]))
+
+    def _change(self) -> None:
+        entered = self._entered()
+        entry = self._selected()[0]._replace(kind=entered.kind, since=entered.since, note=entered.note)
+        self._save(partial(change_listing, listing=entry))
+
+    def _remove(self) -> None:
+        self._save(partial(remove_from_lists, numbers={each.number for each in self._selected()}))
+
+    def _choose_file(self) -> None:
+        kinds = "Tables (*.csv *.txt *.tsv *.xlsx *.xls);;All files (*)"
+        choose_files(self, "Import a list", kinds, lambda paths: self.import_file(paths[0]), many=False)
+
+    def _save(self, change: Callable[[Workspace], str]) -> None:
+        def saved() -> None:
+            # A full card number does not stay on the screen.
+            self.name.clear()
+            self.note.clear()
+            self.read(read_listings, self._got)
+
+        self._changed = True
+        self.write(change, saved)
+
+    def _got(self, listings: list[Listing]) -> None:
+        self._listings = listings[::-1]
+        self._show()
+
+    def _show(self) -> None:
+        wanted = self.search.text().casefold()
+        shown = self._shown = [
+            e for e in self._listings if wanted in f"{e.kind} {e.name} {e.note}".casefold()
+        ]
+        self.table.empty_text = "No entry matches the search." if self._listings else NOTHING_LISTED
+        self.table.show_rows(len(shown), lambda at: _row(shown[at]))
+        self._enable()
+
+    def _fill(self, place: int) -> None:
+        entry = self._shown[place]
+        self.kind.setCurrentIndex(self.kind.findData(entry.kind.value))
+        self.subject.setCurrentText(entry.subject)
+        self.name.setText(entry.name)
+        self.since.set_seconds(entry.since)
+        self.note.setText(entry.note)
+
+    def _enable(self) -> None:
+        count = len(self.table.selectionModel().selectedRows())
+        self.change.setEnabled(count == 1)
+        self.remove.setEnabled(count > 0)
+
+
+def _row(entry: Listing) -> Row:
+    colours = theme.colours()
+    kind = Cell(entry.kind.capitalize(), colours.good if entry.kind is ListKind.TRUSTED else colours.alert)
+    names = (entry.name, "") if entry.subject == "card" else ("", entry.name)
+    note = entry.note if entry.codes else f"{entry.note} (not in the transactions so far)".strip()
+    return (kind, *names, clock.date_words(entry.since), note)

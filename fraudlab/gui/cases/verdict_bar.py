@@ -1,0 +1,44 @@
+"""The verdict buttons in the card's header."""
+
+from functools import partial
+
+from fraudlab.cases.queue import Status
+from fraudlab.domain.words import counted
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.cases.judging import Judging
+from fraudlab.gui.cases.looks import MARKS, status_colour
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Text, button, row, set_colour
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.store.cases import Verdict
+
+
+class VerdictBar(Panel):
+    follows = Change.QUEUE | Change.SELECTION
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._caseload, judging = Caseload.of(desk), Judging.of(desk)
+        self.subject = Text()
+        self.buttons = {
+            verdict: button(f"{verdict.capitalize()} ({verdict[0].upper()})", partial(judging.give, verdict))
+            for verdict in Verdict
+        }
+        self.setLayout(row(self.subject, *self.buttons.values(), spacing=4))
+
+    def refresh(self, change: Change) -> None:
+        """The text says what the buttons would act on."""
+        case, chosen = self._caseload.current, self._caseload.chosen
+        status = case.status if case and not chosen else Status.OPEN
+        if chosen:
+            text = f"{counted(len(chosen), 'payment')} (Esc: all):"
+        elif case:
+            text = "This case:" if status is Status.OPEN else f"{MARKS[status]} {status.word.capitalize()}"
+        else:
+            text = "This payment:"
+        self.subject.setText(text)
+        set_colour(self.subject, status_colour(status if status or chosen else Status.SNOOZED))
+        self.setEnabled(
+            self._caseload.queue is not None and bool(case or self.desk.selection.payment is not None)
+        )

@@ -1,0 +1,1 @@
+"""What each detector from the literature made of the selected payment."""

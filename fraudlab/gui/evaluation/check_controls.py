@@ -1,0 +1,96 @@
+"""The controls of one detector: for each check a switch, a slider and its effect, and then the other options."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QToolButton, QWidget
+
+from fraudlab.detectors.contract import Check, Detector
+from fraudlab.evaluation.effects import Histogram, Tally
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Line, Text, column, describe, row
+from fraudlab.gui.widgets.effect_words import brief_words
+from fraudlab.gui.widgets.setting_controls import HistogramChart, NumberControl, SwitchControl
+
+
+class CheckControl(QWidget):
+    def __init__(self, desk: Desk, check: Check) -> None:
+        super().__init__()
+        self._desk, self.check = desk, check
+        title = check.threshold.label if check.threshold else check.title
+        self.switch, self.effect = (
+            SwitchControl(desk.tuning, check.switch, title),
+            Line(faint=True, scale=0.92),
+        )
+        self.chart, self.number = None, None
+        self._worded: object = None
+        if check.threshold:
+            self.chart = HistogramChart(check.threshold, check.below)
+            self.number = NumberControl(desk.tuning, check.threshold, self.switch, self.chart)
+        self.setLayout(column(self.number or self.switch, self.effect, spacing=0))
+
+    def show_value(self) -> None:
+        desk, name = self._desk, self.check.name
+        effects, saved = desk.scorer.effects, desk.scorer.saved_effects
+        self.switch.show_value()
+        histogram = effects.histograms.get(name) if effects else None
+        if self.number and self.chart:
+            self.number.show_value()
+            self.chart.show_scores(
+                histogram, desk.tuning.settings[self.number.setting.key], not desk.labels_hidden
+            )
+        if effects and saved:
+            labelled = effects.labelled > 0 and not desk.labels_hidden
+            self._show_effect(effects.flags[name], saved.flags[name], labelled, histogram)
+
+    def _show_effect(self, now: Tally, saved: Tally, labelled: bool, histogram: Histogram | None) -> None:
+        worded, self._worded = self._worded, (now, saved, labelled, histogram)
+        if worded != self._worded:
+            abstains = histogram and not histogram.everything.any() and not now.count
+            self.effect.setText(
+                "Abstains on every payment so far" if abstains else brief_words(now, saved, labelled)
+            )
+
+
+class DetectorControls(QWidget):
+    """The yes-or-no checks and the options wait behind "More", and are built when it is first opened."""
+
+    def __init__(self, desk: Desk, detector: Detector) -> None:
+        super().__init__()
+        self._desk, self._detector = desk, detector
+        self.controls: list[CheckControl | NumberControl | SwitchControl] = [
+            CheckControl(desk, check) for check in detector.checks if check.threshold
+        ]
+        self._plain_checks = [check for check in detector.checks if not check.threshold]
+        self._options = [option for option in detector.options if not isinstance(option.paper, str)]
+        title = Text(detector.title, bold=True)
+        describe(title, detector.title, detector.about)
+        self.more = QToolButton(autoRaise=True)
+        self.more.setText("More")
+        self.more.setCheckable(True)
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        describe(self.more, f"More settings of {detector.title}")
+        self.more.toggled.connect(self._show_more)
+        self._extra = QWidget()
+        self.setLayout(column(row(title, None, self.more), self._extra, *self.controls, spacing=5))
+        self._extra.hide()
+        self.more.setVisible(bool(self._plain_checks or self._options))
+
+    def show_values(self) -> None:
+        self.setHidden(not self._detector.in_use(self._desk.tuning.settings))
+        for control in self.controls:
+            control.show_value()
+
+    def _show_more(self, shown: bool) -> None:
+        if self._extra.layout() is None:
+            tuning = self._desk.tuning
+            added: list[CheckControl | NumberControl | SwitchControl] = [
+                *(CheckControl(self._desk, check) for check in self._plain_checks),
+                *(
+                    (SwitchControl if isinstance(s.paper, bool) else NumberControl)(tuning, s)
+                    for s in self._options
+                ),
+            ]
+            self._extra.setLayout(column(*added, spacing=6))
+            self.controls += added
+            self.show_values()
+        self._extra.setVisible(shown)
+        self.more.setText("Less" if shown else "More")

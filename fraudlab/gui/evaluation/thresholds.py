@@ -1,0 +1,114 @@
+"""The thresholds: preset, alert budget, what they come to, and a slider for each."""
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
+
+from fraudlab.engine.presets import BUDGETS, PRESETS
+from fraudlab.engine.registry import DETECTORS
+from fraudlab.evaluation.budget import days_in_view
+from fraudlab.gui.evaluation.check_controls import DetectorControls
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, framed, row
+from fraudlab.gui.widgets.effect_words import outcome_words, volume_words
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.setting_controls import NumberBox
+
+PRESET_HELP = (
+    "\n".join(
+        f"{name.capitalize()}: alerts on about {share:.1%} of payments" for name, share in BUDGETS.items()
+    )
+    + "\nPaper: the papers' own thresholds, with every flag alerting"
+)
+
+
+class Thresholds(Panel):
+    follows = Change.SETTINGS | Change.EFFECTS | Change.SECRECY
+    pace = 50
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        tuning = desk.tuning
+        self.preset = QComboBox()
+        self.preset.addItems([name.capitalize() for name in PRESETS])
+        self.preset.activated.connect(lambda place: tuning.use_preset(PRESETS[place]))
+        describe(self.preset, "Preset", PRESET_HELP)
+        self.state = Line(faint=True, scale=0.92)
+        self.budget = NumberBox()
+        self.budget.setRange(0, 1e6)
+        self.budget.setDecimals(1)
+        self.budget.setSpecialValueText(" ")
+        self._budgeted: object = None
+        """The settings that the typed budget led to."""
+        self.budget.valueChanged.connect(self._set_budget)
+        describe(
+            self.budget, "Alerts I can review a day", "Type a number to move the risk threshold to that many"
+        )
+
+        self.alerts = Line(bold=True, scale=1.15)
+        self.outcomes = [Line() for _ in range(4)]
+        self.save = button("Save", desk.save_settings, "Keep these settings in the workspace")
+        self.undo = button("Undo", tuning.undo, "Take back the last change")
+        self.reset = button("Reset", tuning.reset, "Go back to the saved settings")
+        for each in (self.save, self.undo, self.reset):
+            each.setMinimumWidth(theme.px(48))
+
+        with_checks = sorted(
+            (each for each in DETECTORS if each.checks), key=lambda each: each.name != "risk"
+        )
+        self.detectors = [DetectorControls(desk, detector) for detector in with_checks]
+        hint = Text("A ticked check raises alerts. The others only flag.", faint=True, scale=0.92, wrap=True)
+        controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
+        controls.setLayout(column(hint, *self.detectors, None, margin=7, spacing=8))
+        scroller.setWidget(controls)
+        controls.setAutoFillBackground(False)
+        scroller.viewport().setAutoFillBackground(False)
+        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroller.setMinimumWidth(controls.minimumSizeHint().width() + theme.px(20))
+        head = column(
+            row(Text("Thresholds", bold=True), self.state, self.preset, grow=self.state),
+            self.alerts,
+            *self.outcomes,
+            spacing=1,
+        )
+        budget = row(Text("I can review"), self.budget, Text("alerts a day"), None)
+        sliders = framed(scroller)
+        layout = column(head, budget, sliders, row(self.save, self.undo, self.reset), grow=sliders)
+        layout.setContentsMargins(*(6, 6, 6, 6) if desk.presenting else (0, 2, 0, 0))
+        self.setLayout(layout)
+
+    def refresh(self, change: Change) -> None:
+        desk, tuning = self.desk, self.desk.tuning
+        self.preset.setCurrentIndex(PRESETS.index(tuning.preset))
+        edited = "edited" if tuning.saved_choice.changes else ""
+        self.state.setText("preview" if desk.scorer.needs else "not saved" if tuning.unsaved else edited)
+        self.save.setEnabled(tuning.unsaved)
+        self.reset.setEnabled(tuning.unsaved)
+        self.undo.setEnabled(tuning.can_undo)
+        self._show_budget()
+        for detector in self.detectors:
+            detector.show_values()
+        effects, saved = desk.scorer.effects, desk.scorer.saved_effects
+        if effects and saved:
+            self.alerts.setText(volume_words(effects.alerts, saved.alerts, "alerts"))
+            texts = outcome_words(effects, saved, desk.labels_hidden)
+            for line, text in zip(self.outcomes, texts, strict=True):
+                line.setText(text)
+                line.setVisible(bool(text))
+
+    def _show_budget(self) -> None:
+        """The box is blank unless the thresholds are as it set them."""
+        if self.desk.tuning.settings is not self._budgeted and not self.budget.hasFocus():
+            with QSignalBlocker(self.budget):
+                self.budget.setValue(0)
+
+    def _set_budget(self, alerts_a_day: float) -> None:
+        desk = self.desk
+
+        def fitted() -> None:
+            self._budgeted = desk.tuning.settings
+
+        if alerts_a_day:
+            self._budgeted = desk.tuning.settings
+            desk.scorer.fit_budget(alerts_a_day * days_in_view(desk.scored, desk.player.cursor), fitted)

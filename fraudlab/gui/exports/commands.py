@@ -1,0 +1,44 @@
+"""The File menu's exports: the scores, and for the keyboard the tables and plots in view."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QWidget
+
+from fraudlab.gui.shell.tabs import resolve
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.widgets.plot import Plot
+from fraudlab.gui.widgets.table import Table
+
+
+def install(window: Window) -> None:
+    command = partial(window.command, "File")
+    command(
+        "Export the scores…",
+        lambda: resolve("exporting.scores:export_scores")(window),
+        "",
+        "Every payment since training, with its risk, decision, reasons and measures",
+    )
+    command(
+        "Export a table…",
+        partial(_choose, window, Table, "exporting.tables:export_table"),
+        "Ctrl+Shift+E",
+        "Any table in view, to CSV or Excel. Ctrl+E exports the one that has the focus.",
+    )
+    command("Save a plot as an image…", partial(_choose, window, Plot, "exporting.images:save_image"))
+    command("Copy a plot…", partial(_choose, window, Plot, "exporting.images:copy_image"))
+
+
+def _choose(window: Window, kind: type[QWidget], function: str) -> None:
+    menu = QMenu(window)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu.addAction(f"Which {kind.__name__.lower()}?").setEnabled(False)
+    menu.addSeparator()
+    for widget in window.findChildren(kind):
+        if widget.isVisible():
+            action = menu.addAction(widget.accessibleName(), partial(resolve(function), widget))
+            if widget.hasFocus() or not menu.activeAction():
+                menu.setActiveAction(action)
+    if not menu.activeAction():
+        menu.addAction("None is in view").setEnabled(False)
+    menu.popup(window.mapToGlobal(window.rect().center()) - menu.rect().center())

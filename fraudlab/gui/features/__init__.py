@@ -1,1 +1,0 @@
-"""Menu commands, in groups. Each module has an `install` that the catalogue lists."""

@@ -1,0 +1,105 @@
+"""Importing files, looking back at imports, and moving the card key."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.words import counted
+from fraudlab.gui.shell.window import Requires, Window
+from fraudlab.gui.training.commands import ask_training
+from fraudlab.gui.widgets.dialogs import choose_destination, choose_files
+from fraudlab.gui.widgets.words import without_options
+from fraudlab.store import card_key
+from fraudlab.workflows.importing import imports
+
+KINDS = (
+    "Transaction files (*.csv *.tsv *.txt *.xlsx *.xls *.parquet *.jsonl *.ndjson *.json *.ofx *.qfx *.gz *.zip);;"
+    "All files (*)"
+)
+KEYS = "Card keys (*.key);;All files (*)"
+
+
+def install(window: Window) -> None:
+    def choose(add: bool) -> None:
+        choose_files(window, "Import transactions", KINDS, partial(import_files, window, add=add), many=True)
+
+    window.command(
+        "File", "Import transactions…", partial(choose, False), "Ctrl+I", requires=Requires.NOTHING
+    )
+    data = partial(window.command, "Data", requires=Requires.WORKSPACE)
+    data(
+        "Add transactions or labels…",
+        partial(choose, True),
+        "Ctrl+Shift+I",
+        "Import more files into this workspace",
+    )
+    data(
+        "Imports…",
+        partial(_show_history, window),
+        "",
+        "What each import brought and set aside, and undoing one",
+    )
+    about = "A colleague needs it to add files with full card numbers to a copy of this workspace"
+    export = partial(
+        choose_destination, window, "Export the card key", KEYS, "cards.key", partial(_export_key, window)
+    )
+    data("Export the card key…", export, "", about)
+    add = partial(choose_files, window, "Add a card key", KEYS, partial(_add_key, window), False)
+    data("Add a colleague's card key…", add, requires=Requires.NOTHING)
+    window.menus["Data"].addSeparator()
+
+
+def import_files(window: Window, files: Sequence[Path], add: bool = False) -> None:
+    from fraudlab.gui.importing.destination import Destination
+    from fraudlab.gui.importing.dialog import ImportDialog
+
+    desk = window.desk
+    name = scrub(files[0].name.split(".")[0] or "Cards").replace("*", "x")
+    destination = Destination(
+        name, desk.path if desk.has_workspace else None, add or desk.untrained is not None
+    )
+    dialog = ImportDialog(window, files, destination)
+
+    def start() -> None:
+        path = destination.path
+        work = partial(imports.import_files, path, files, dialog.options)
+        desk.jobs.run("Importing", work, lambda report: desk.open(path, partial(_imported, window, report)))
+
+    dialog.accepted.connect(start)
+    dialog.open()
+
+
+def _imported(window: Window, report: imports.ImportReport) -> None:
+    stored = [file.stored for file in report.files]
+    counts = {
+        "already stored": sum(each.repeated for each in stored),
+        "relabelled": sum(each.relabelled for each in stored),
+        "set aside": sum(each.set_aside for each in stored),
+    }
+    text = f"Added {counted(report.added, 'transaction')}"
+    text += "".join(f", {count:,} {what}" for what, count in counts.items() if count) + "."
+    text += "".join(f" Left out {without_options(reason)}" for reason in report.skipped[:2])
+    if report.needs_training:
+        window.tell(
+            f"{text} The profiles have not learnt from the new data.", "Train…", partial(ask_training, window)
+        )
+    else:
+        window.tell(text, "Details", partial(_show_history, window))
+    if window.desk.untrained:
+        ask_training(window)
+
+
+def _show_history(window: Window) -> None:
+    from fraudlab.gui.importing.history import ImportHistory
+
+    ImportHistory(window).open()
+
+
+def _export_key(window: Window, path: Path) -> None:
+    text = f"Saved the card key as {path}. Send it apart from the workspace: together they give away the card numbers."
+    window.desk.write(lambda workspace: card_key.export_key(workspace, path), lambda _: window.tell(text))
+
+
+def _add_key(window: Window, files: list[Path]) -> None:
+    window.tell(f"Added card key {card_key.import_key(files[0])}. You can delete {files[0].name} now.")

@@ -1,1 +1,0 @@
-"""The panels of the default view. Each builds its widgets, shows the desk and emits intent."""

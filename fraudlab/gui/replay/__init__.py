@@ -1,0 +1,1 @@
+"""Replaying the payments: the feed and its controls."""

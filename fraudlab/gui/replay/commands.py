@@ -1,0 +1,32 @@
+"""The replay's and the thresholds' commands, with their keys."""
+
+from functools import partial
+
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.widgets.dates import ask_date
+
+
+def install(window: Window) -> None:
+    desk, player, selection = window.desk, window.desk.player, window.desk.selection
+    replay = partial(window.command, "Replay")
+    replay("Play or pause", player.toggle, "Space")
+    replay("Replay this week", player.replay_week, "R")
+    replay("End the replay", player.leave, "E", "Show everything again")
+    window.menus["Replay"].addSeparator()
+    replay("One payment on", partial(player.step, 1), ".")
+    replay("One payment back", partial(player.step, -1), ",")
+    replay("Next alert", player.next_alert, "]")
+    replay("Alert before", partial(player.next_alert, backwards=True), "[")
+    replay("Go to a date…", partial(ask_date, window, desk), "Ctrl+G")
+    replay("Faster", partial(player.change_speed, 1), "=")
+    replay("Slower", partial(player.change_speed, -1), "-")
+    window.menus["Replay"].addSeparator()
+    replay("Week after", partial(selection.turn_week, 1), "Alt+Right")
+    replay("Week before", partial(selection.turn_week, -1), "Alt+Left")
+
+    thresholds = partial(window.command, "Thresholds")
+    thresholds("Save in the workspace", desk.save_settings, "Ctrl+S")
+    thresholds("Undo the last change", desk.tuning.undo, "Ctrl+Z")
+    thresholds("Redo it", desk.tuning.redo, "Ctrl+Shift+Z")
+    thresholds("Reset to the saved settings", desk.tuning.reset)
+    window.menus["Thresholds"].addSeparator()

@@ -1,0 +1,185 @@
+"""The feed: each payment as it arrives, with its scores and its decision."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtWidgets import QCheckBox
+
+from fraudlab.detectors.contract import Decision
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.findings import reasons_by
+from fraudlab.engine.registry import COLUMNS
+from fraudlab.engine.replay import Cursor
+from fraudlab.explore.feed import Arrangement, arranged
+from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.replay.transport import Transport
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import column, framed, row, search_box
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, merchant_words, money, risk_words, when
+
+SCORES = [column for name, column in COLUMNS.items() if name != "risk"]
+FIELDS = {
+    "time": Field("Time", fits=WIDEST_TIME),
+    "card": Field("Card", fits=WIDEST_CARD),
+    "merchant": Field("Merchant", 150),
+    "amount": Field("Amount", 92, True),
+    **{
+        score.name: Field(
+            score.title, 26 + 6 * len(score.title) + 8 * ("g" in score.format), True, score.help
+        )
+        for score in SCORES
+    },
+    "risk": Field("Risk", 48, True, RISK_HELP),
+    "decision": Field("Decision", 72),
+    "fraud": Field("Label", 68, help="The true label, once it is known"),
+    "why": Field("Why"),
+}
+
+
+class Feed(Panel):
+    follows = Change.CARD & ~Change.SELECTION | Change.LINGERING | Change.PLAYER | Change.RECORDS
+    pace = 20
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.search = search_box("Search the feed", self._filter)
+        self.search.setFixedWidth(theme.px(140))
+        self.alerts_only = QCheckBox("Alerts only")
+        self.alerts_only.toggled.connect(self._filter)
+        self.table = Table("Feed", list(FIELDS.values()), sort_by=(0, True))
+        self.table.resorted.connect(self._rearrange)
+        self.table.chosen.connect(lambda row: desk.selection.choose_payment(int(self.positions[row])))
+        self._lane = Lane(self, Order.FOLLOW)
+        self.positions: Array = np.zeros(0, int)
+        """Of the rows in the table, from the top."""
+        self._arranged: tuple[object, Array, Array] | None = None
+        """What it was made from, the positions, and their ranks."""
+        self._marked: int | None = None
+        """The payment that the table was last scrolled to."""
+        transport = Transport(desk)
+        if desk.presenting:
+            self.search.hide()
+            for score in SCORES:
+                self.table.hideColumn(list(FIELDS).index(score.name))
+        self.setLayout(
+            column(
+                row(transport, self.alerts_only, self.search, grow=transport), framed(self.table), spacing=2
+            )
+        )
+
+    @property
+    def arrangement(self) -> Arrangement:
+        place, descending = self.table.sorting
+        # Sorting by a label would give away those that are not known yet.
+        sort_by = "decision" if (name := list(FIELDS)[place]) in ("why", "fraud") else name
+        return Arrangement(sort_by, descending, self.search.text().strip(), self.alerts_only.isChecked())
+
+    def refresh(self, change: Change) -> None:
+        desk, arrangement = self.desk, self.arrangement
+        replay, cursor, decisions = desk.player.replay, desk.player.cursor, desk.decisions
+        filtered = arrangement.search or arrangement.alerts_only
+        self.table.empty_text = (
+            "No payment matches." if filtered else "No payment has arrived yet. Press Play."
+        )
+        if arrangement.is_plain:
+            self._lane.cancel()
+            self._show(replay.positions()[: replay.played(cursor)][:: -1 if arrangement.descending else 1])
+            return
+        if Change.WORKSPACE in change:
+            self._lane.cancel()
+            self._show(self.positions[:0])
+        source, kept = (replay, decisions, arrangement, desk.names_hidden), self._arranged
+        reusable = kept if kept and kept[0] == source else None
+        names = [] if reusable else [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
+
+        def work() -> tuple[tuple[object, Array, Array], Array]:
+            positions = reusable[1] if reusable else arranged(replay, decisions, arrangement, names)
+            ranks = reusable[2] if reusable else replay.timeline.rank[positions]
+            shown = positions[ranks < cursor.arrived]
+            newest_first = arrangement.sort_by == "time" and arrangement.descending
+            return (source, positions, ranks), shown[::-1] if newest_first else shown
+
+        def done(result: tuple[tuple[object, Array, Array], Array]) -> None:
+            self._arranged = result[0]
+            if desk.ready and desk.timeline is replay.timeline:
+                self._show(result[1])
+
+        self._lane.run(work, done)
+
+    def _rearrange(self) -> None:
+        self.table.scrollToTop()
+        self.refresh(Change.PLAYER)
+
+    def _filter(self) -> None:
+        """The selected payment stays in view if it passes."""
+        self._marked = None
+        self._rearrange()
+
+    def _show(self, positions: Array) -> None:
+        desk, payment = self.desk, self.desk.selection.payment
+        selected = None if payment is None else desk.view.offset + payment
+        self.positions, row_at = positions, self._formatter(positions, desk.decisions, desk.player.cursor)
+        place = (
+            None
+            if selected is None or (desk.player.playing and desk.selection.following)
+            else self._row_of(selected)
+        )
+        self.table.show_rows(len(positions), row_at, place)
+        if desk.player.cursor.replaying and desk.selection.following:
+            self.table.scrollToTop()
+            self._marked = None
+        elif selected != self._marked:
+            self.table.mark(place)
+            self._marked = selected
+
+    def _row_of(self, position: int) -> int | None:
+        shown, replay, arrangement = self.positions, self.desk.player.replay, self.arrangement
+        if not arrangement.is_plain:
+            found = np.flatnonzero(shown == position)
+            return int(found[0]) if len(found) else None
+        place = replay.played(replay.timeline.at_rank(replay.timeline.rank[position])) - 1
+        place = len(shown) - 1 - place if arrangement.descending else place
+        return place if 0 <= place < len(shown) and shown[place] == position else None
+
+    def _formatter(self, positions: Array, decisions: Decisions, cursor: Cursor) -> Callable[[int], Row]:
+        desk, rows, colours = self.desk, decisions.rows, theme.colours()
+
+        def score_cell(name: str, form: str, at: int) -> Cell:
+            value, flags = decisions.values[name][at], decisions.flags.get(name)
+            flagged = flags is not None and bool(flags[at])
+            text = "–" if math.isnan(value) else format(max(value, 0) if "%" in form else value, form)
+            return Cell(text, colours.warning if flagged else "", flagged)
+
+        def row_at(place: int) -> Row:
+            at = int(positions[place])
+            decision, live = Decision(decisions.decision[at]), decisions.scored.live[at]
+            label = desk.labels(rows[at : at + 1])[0]
+            return (
+                Cell(when(rows, at), "" if live else colours.faint),
+                desk.card_name(int(rows.card[at])),
+                Cell(merchant_words(rows, at), colours.faint if rows.merchant[at] < 0 else ""),
+                money(rows, at),
+                *(score_cell(score.name, score.format, at) for score in SCORES),
+                Cell(risk_words(decisions.values["risk"][at]) or "–", bold=bool(decision)),
+                Cell(decision.name.lower(), decision_colour(decision), bool(decision)),
+                Cell("injected", colours.injected, True)
+                if rows.row[at] < 0
+                else (Cell("genuine", colours.faint), Cell("fraud", colours.alert, True), "")[label],
+                _why(decisions, at, cursor)
+                if live
+                else Cell("Seen in training: raises no alert", colours.faint),
+            )
+
+        return row_at
+
+
+def _why(decisions: Decisions, position: int, cursor: Cursor) -> str:
+    if decisions.rows.amount[position] < 0:
+        return "Refund or repayment"
+    return "; ".join(reasons_by(decisions, position, cursor.time))

@@ -1,0 +1,80 @@
+"""Opening workspaces, the demo and transaction files."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QMenu
+
+from fraudlab.gui.importing import commands as importing
+from fraudlab.gui.shell.window import Requires, Window
+from fraudlab.gui.state.place import recent_workspaces
+from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination, choose_files
+from fraudlab.system.atomic_files import is_workspace
+from fraudlab.system.paths import WORKSPACE_SUFFIX
+
+
+def install(window: Window) -> None:
+    desk, menu, anytime = window.desk, window.menus["File"], Requires.NOTHING
+    choose = partial(choose_files, window, "Open a workspace", WORKSPACES, partial(open_files, window), False)
+    window.command("File", "Open a workspace…", choose, "Ctrl+O", requires=anytime)
+    recent = menu.addMenu("Open recent")
+    recent.aboutToShow.connect(partial(_list_recent, window, recent))
+    window.command("File", "Open the demo", partial(open_demo, window), requires=anytime)
+    menu.addSeparator()
+    importing.install(window)
+    window.command("File", "Save a copy…", partial(_save_copy, window), requires=Requires.WORKSPACE)
+    window.command(
+        "Data", "Reload", desk.reload, "F5", "Show what other programs have changed", Requires.WORKSPACE
+    )
+    window.dropped.connect(lambda names: open_files(window, [Path(name) for name in names]))
+
+
+def open_at_start(window: Window, target: Path | None) -> None:
+    if target:
+        open_files(window, [target])
+    elif recent := recent_workspaces():
+        window.desk.open(recent[0])
+    else:
+        open_demo(window)
+
+
+def open_files(window: Window, files: Sequence[Path]) -> None:
+    """One workspace, or any number of transaction files."""
+    if len(files) == 1 and (files[0].suffix == WORKSPACE_SUFFIX or is_workspace(files[0])):
+        window.desk.open(files[0])
+    else:
+        importing.import_files(window, files)
+
+
+def open_demo(window: Window) -> None:
+    from fraudlab.simulation.demo import build_demo, demo_path
+
+    desk, path = window.desk, demo_path()
+    if path.exists():
+        desk.open(path)
+        return
+    welcome = partial(
+        window.tell,
+        "This is a demo with simulated cards. Play its last year, drag a threshold, or import a file of your own.",
+        "Play",
+        desk.player.play,
+    )
+    desk.jobs.run("Making the demo", partial(build_demo, path), lambda _: desk.open(path, welcome))
+
+
+def _list_recent(window: Window, menu: QMenu) -> None:
+    menu.clear()
+    for path in recent_workspaces():
+        menu.addAction(f"{path.stem}  ({path.parent})".replace("&", "&&"), partial(window.desk.open, path))
+    if menu.isEmpty():
+        menu.addAction("None yet").setEnabled(False)
+
+
+def _save_copy(window: Window) -> None:
+    desk = window.desk
+
+    def save(path: Path) -> None:
+        desk.write(lambda workspace: workspace.save_copy(path), lambda _: desk.said.emit(f"Saved {path}."))
+
+    choose_destination(window, "Save a copy", WORKSPACES, f"{desk.path.stem} copy{WORKSPACE_SUFFIX}", save)

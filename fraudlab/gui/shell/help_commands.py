@@ -1,0 +1,66 @@
+"""The Help menu, and Quit."""
+
+from functools import partial
+from html import escape
+
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QTextBrowser
+
+from fraudlab.engine.registry import DETECTORS
+from fraudlab.gui.shell.window import Requires, Window
+from fraudlab.gui.widgets.basics import column
+from fraudlab.gui.widgets.dialogs import Dialog, show_message
+from fraudlab.version import VERSION
+
+KEYS_IN_A_COLUMN = 26
+ABOUT = f"Fraud Lab {VERSION}\n\nA desktop workbench for card fraud. It needs no server, account or network."
+
+
+def install(window: Window) -> None:
+    command = partial(window.command, requires=Requires.NOTHING)
+    command("Help", "The detectors", lambda: _show_page(window, "The detectors", _detectors()), "F1")
+    command(
+        "Help",
+        "Keyboard shortcuts",
+        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 860),
+        "?",
+    )
+    command("Help", "About Fraud Lab", partial(show_message, window, "About Fraud Lab", ABOUT))
+    window.menus["File"].addSeparator()
+    command("File", "Quit", window.close, "Ctrl+Q")
+
+
+def _detectors() -> str:
+    parts = []
+    for detector in DETECTORS:
+        explained = [check.threshold for check in detector.checks if check.threshold] + list(detector.options)
+        items = "".join(f"<li><b>{escape(each.label)}.</b> {escape(each.help)}</li>" for each in explained)
+        parts.append(f"<h3>{escape(detector.title)}</h3><p>{escape(detector.about)}</p><ul>{items}</ul>")
+    return "".join(parts)
+
+
+def _keys(window: Window) -> str:
+    """In columns, so that the whole sheet is in view at once."""
+    columns: list[list[str]] = [[]]
+    for name, menu in window.menus.items():
+        if rows := [_key_row(action) for action in menu.actions() if not action.shortcut().isEmpty()]:
+            if len(columns[-1]) + len(rows) >= KEYS_IN_A_COLUMN:
+                columns.append([])
+            columns[-1] += [f'<tr><td colspan="2"><h3>{name}</h3></td></tr>', *rows]
+    cells = "".join(f'<td><table cellpadding="1">{"".join(rows)}</table></td>' for rows in columns)
+    return f'<table width="100%"><tr>{cells}</tr></table>'
+
+
+def _key_row(action: QAction) -> str:
+    keys = escape(action.shortcut().toString(QKeySequence.SequenceFormat.NativeText))
+    return f"<tr><td><b>{keys}</b>&nbsp;&nbsp;</td><td>{escape(action.text().rstrip('…'))}</td></tr>"
+
+
+def _show_page(window: Window, title: str, markup: str, width: int = 620) -> None:
+    dialog, page = Dialog(window, title), QTextBrowser()
+    page.setAccessibleName(title)
+    page.document().setDocumentMargin(12)
+    page.setHtml(markup)
+    dialog.lay_out(column(page))
+    dialog.size_to(width, 650)
+    dialog.show()

@@ -1,0 +1,157 @@
+"""The main window: menus, the workbench or the start page, and the status bar."""
+
+from collections.abc import Callable
+from enum import IntEnum
+
+from PySide6.QtCore import QByteArray, Qt, Signal
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+
+from fraudlab.domain.clock import date_words
+from fraudlab.domain.words import counted
+from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.start_page import StartPage
+from fraudlab.gui.shell.status import Activity, Notice
+from fraudlab.gui.shell.tabs import Tabs, resolve
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.place import recall, remember
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, column, tip
+from fraudlab.gui.widgets.guard import guarded
+from fraudlab.gui.widgets.panel import Panel
+
+
+class Requires(IntEnum):
+    """What must be open for a command to be enabled."""
+
+    NOTHING = 0
+    WORKSPACE = 1
+    SCORES = 2
+
+
+class Window(QMainWindow):
+    dropped = Signal(list)
+    """The names of files dropped on the window."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.desk = Desk(self)
+        self.text_scale = 1.0
+        self._awaits_training = False
+        self.commands: dict[str, QAction] = {}
+        """By their text, without its ellipsis."""
+        self._requirements: dict[QAction, tuple[Requires, Callable[[], bool]]] = {}
+        self.menus = {name: self.menuBar().addMenu(name) for name in catalogue.MENUS}
+        for feature in catalogue.FEATURES:
+            resolve(feature)(self)
+        for menu in self.menus.values():
+            menu.setToolTipsVisible(True)
+            menu.menuAction().setVisible(not menu.isEmpty())
+        self.setAcceptDrops(True)
+        self.resize(1366, 740)
+        self.restoreGeometry(QByteArray.fromBase64(recall("geometry", "").encode()))
+        self.desk.changed.connect(self._hear)
+        self.desk.told.connect(self.tell)
+        self.desk.tab_wanted.connect(self.turn_to)
+        self.desk.said.connect(self._say)
+        self._build()
+
+    def command(
+        self,
+        menu: str,
+        text: str,
+        act: Callable[[], object],
+        keys: str = "",
+        help_text: str = "",
+        requires: Requires = Requires.SCORES,
+        when: Callable[[], bool] = lambda: True,
+    ) -> QAction:
+        """Adds a menu entry. Its keys, if any, appear on the sheet of shortcuts."""
+        action = self.menus[menu].addAction(text)
+        action.setShortcut(QKeySequence(keys))
+        action.setToolTip(tip(help_text))
+        action.triggered.connect(lambda: act())
+        self.commands[text.removesuffix("…")] = action
+        self._requirements[action] = requires, when
+        return action
+
+    def turn_to(self, title: str) -> Panel:
+        """Brings the catalogue's tab of this title into view."""
+        if any(tab.title == title for tab in catalogue.DETAILS):
+            self.turn_to("Card")
+        return next(tabs for tabs in self._pages.findChildren(Tabs) if title in tabs.titles).turn_to(title)
+
+    def tell(self, text: str, action: str = "", act: Callable[[], object] | None = None) -> None:
+        """Shows a notice, with at most one thing to do about it."""
+        self.notice.tell(text, action, act)
+
+    def restyle(self) -> None:
+        """Makes the widgets anew in the chosen theme and type size. The state is all in the desk."""
+        theme.apply(recall("theme", "system"), self.text_scale)
+        self._build()
+
+    def _build(self) -> None:
+        self.notice, self._pages = Notice(), QStackedWidget()
+        self._pages.addWidget(StartPage(self.desk, self.commands))
+        centre = QWidget()
+        centre.setLayout(column(self.notice, self._pages, spacing=0, grow=self._pages))
+        self.setCentralWidget(centre)
+        self.setStatusBar(None)  # type: ignore[arg-type]
+        self.summary, self.activity = Line(faint=True), Activity(self.desk)
+        self.summary.setContentsMargins(6, 0, 0, 0)
+        self.statusBar().addWidget(self.summary, 1)
+        # Qt hides the summary under a message by itself, but only while the bar is on show.
+        self.statusBar().messageChanged.connect(self._make_way)
+        self.statusBar().addPermanentWidget(self.activity)
+        self._hear(Change.WORKSPACE)
+
+    def _say(self, text: str) -> None:
+        if self.desk.ready:
+            self.statusBar().showMessage(text, 6000)
+        else:
+            # The start page has no status bar.
+            self.tell(text)
+
+    def _make_way(self, message: str) -> None:
+        self.summary.setVisible(not message)
+
+    @guarded
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    @guarded
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.dropped.emit([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        remember("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
+        self.desk.close()
+        super().closeEvent(event)
+
+    def _hear(self, change: Change) -> None:
+        desk = self.desk
+        if change & (Change.WORKSPACE | Change.LESSON | Change.SECRECY):
+            for action, (requires, when) in self._requirements.items():
+                action.setEnabled(requires <= desk.has_workspace + desk.ready and when())
+        if Change.WORKSPACE not in change:
+            return
+        if desk.ready and self._pages.count() == 1:
+            from fraudlab.gui.shell.workbench import Workbench
+
+            self._pages.addWidget(Workbench(desk))
+        self._pages.setCurrentIndex(int(desk.ready))
+        if desk.ready and self._awaits_training:
+            for title in ("Queue", "Card"):
+                self.turn_to(title)
+        self._awaits_training = desk.untrained is not None
+        self.statusBar().setVisible(desk.ready)
+        self.setWindowTitle(f"{desk.path.stem} – Fraud Lab" if desk.has_workspace else "Fraud Lab")
+        if desk.ready:
+            rows, model = desk.stored.rows, desk.scored.model
+            self.summary.setText(
+                f"{counted(len(rows), 'transaction')} on {counted(len(rows.cards), 'card')}  ·  "
+                f"trained through {date_words(model.until)}  ·  {model.risk_description}"
+            )

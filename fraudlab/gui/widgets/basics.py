@@ -1,0 +1,175 @@
+"""Small building blocks. Whatever text they are given stays text: none of them renders markup."""
+
+import html
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QTextLayout
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QComboBox,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QVBoxLayout,
+    QWidget,
+)
+
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.guard import guarded
+
+Box = TypeVar("Box", bound=QBoxLayout)
+Item = QWidget | QLayout | None
+"""None is a stretch."""
+
+
+def tip(text: str) -> str:
+    """Tooltips render markup, so every one goes through here."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def describe(widget: QWidget, name: str, help_text: str = "") -> None:
+    """Names a widget for screen readers, and gives it a tooltip."""
+    widget.setAccessibleName(name)
+    widget.setAccessibleDescription(help_text)
+    widget.setToolTip(tip(help_text or name))
+
+
+def set_colour(widget: QWidget, colour: str) -> None:
+    palette = widget.palette()
+    if palette.color(QPalette.ColorRole.WindowText) != QColor(colour):
+        palette.setColor(QPalette.ColorRole.WindowText, QColor(colour))
+        widget.setPalette(palette)
+
+
+class Text(QLabel):
+    def __init__(
+        self, text: str = "", *, faint: bool = False, bold: bool = False, scale: float = 1, wrap: bool = False
+    ) -> None:
+        super().__init__(text)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(wrap)
+        self.setFont(theme.font(scale, bold))
+        if faint:
+            set_colour(self, theme.colours().faint)
+
+
+class Line(Text):
+    """One line that never widens its layout. What does not fit ends in an ellipsis, and is in the tooltip."""
+
+    def __init__(self, text: str = "", *, faint: bool = False, bold: bool = False, scale: float = 1) -> None:
+        super().__init__(faint=faint, bold=bold, scale=scale)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.setText(text)
+
+    def setText(self, text: str) -> None:
+        if text != self.text():
+            super().setText(text)
+            self.setToolTip(tip(text))
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, super().minimumSizeHint().height())
+
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.contentsRect().width()
+        )
+        with QPainter(self) as painter:
+            painter.drawText(self.contentsRect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+
+
+class TwoLines(Line):
+    """Always two lines high, so that nothing below it moves."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        layout, metrics = QTextLayout(self.text(), self.font()), self.fontMetrics()
+        layout.beginLayout()
+        first = layout.createLine()
+        first.setLineWidth(self.width())
+        layout.endLayout()
+        # Qt counts in UTF-16.
+        units, cut = self.text().encode("utf-16-le"), 2 * first.textLength()
+        head, rest = (part.decode("utf-16-le", "ignore") for part in (units[:cut], units[cut:]))
+        with QPainter(self) as painter:
+            painter.drawText(0, metrics.ascent(), head)
+            rest = metrics.elidedText(rest, Qt.TextElideMode.ElideRight, self.width())
+            painter.drawText(0, metrics.ascent() + metrics.lineSpacing(), rest)
+
+
+def button(text: str, act: Callable[[], object], help_text: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setAutoDefault(False)
+    made.clicked.connect(lambda: act())
+    made.setToolTip(tip(help_text))
+    return made
+
+
+def choice_box(
+    name: str, choices: Mapping[str, Any], changed: Callable[[], object] | None = None
+) -> QComboBox:
+    """Each choice is its text and its `currentData`."""
+    box = QComboBox()
+    describe(box, name)
+    for text, value in choices.items():
+        box.addItem(text, value)
+    if changed:
+        box.currentIndexChanged.connect(lambda: changed())
+    return box
+
+
+def text_box(name: str) -> QLineEdit:
+    box = QLineEdit(placeholderText=name)
+    box.setAccessibleName(name)
+    return box
+
+
+def search_box(name: str, changed: Callable[[], object]) -> QLineEdit:
+    box = text_box(name)
+    box.setClearButtonEnabled(True)
+    box.textChanged.connect(lambda: changed())
+    return box
+
+
+def row(*items: Item, margin: int = 0, spacing: int = 6, grow: Item = None) -> QHBoxLayout:
+    return _filled(QHBoxLayout(), items, margin, spacing, grow)
+
+
+def column(*items: Item, margin: int = 0, spacing: int = 4, grow: Item = None) -> QVBoxLayout:
+    return _filled(QVBoxLayout(), items, margin, spacing, grow)
+
+
+def _filled(box: Box, items: Sequence[Item], margin: int, spacing: int, grow: Item) -> Box:
+    box.setContentsMargins(margin, margin, margin, margin)
+    box.setSpacing(spacing)
+    for item in items:
+        if item is None:
+            box.addStretch(1)
+        elif isinstance(item, QLayout):
+            box.addLayout(item, item is grow)
+        else:
+            box.addWidget(item, item is grow)
+    return box
+
+
+def boxed(layout: QLayout) -> QWidget:
+    widget = QWidget()
+    widget.setLayout(layout)
+    return widget
+
+
+def framed(widget: QWidget) -> QFrame:
+    frame = QFrame()
+    frame.setObjectName("framed")
+    frame.setLayout(column(widget))
+    return frame

@@ -1,0 +1,58 @@
+"""Choosing a date."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QDate
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QDateEdit, QWidget
+
+from fraudlab.domain.clock import DAY
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Text, row
+from fraudlab.gui.widgets.dialogs import Dialog
+
+_EPOCH = QDate(1970, 1, 1)
+
+
+class DateBox(QDateEdit):
+    """It speaks in the core's seconds, at the start of the day."""
+
+    def __init__(self, name: str, time: int, span: tuple[int, int] | None = None) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setCalendarPopup(True)
+        self.setDisplayFormat("yyyy-MM-dd")
+        # Otherwise a date that is half typed, and so out of range, would be put back.
+        self.setKeyboardTracking(False)
+        if span:
+            self.setDateRange(*(_EPOCH.addDays(int(end) // DAY) for end in span))
+        self.set_seconds(time)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Lets a whole date be typed. Qt would lose the year after Select All, and skip a part at each dash."""
+        selected = self.lineEdit().selectedText()
+        if event.text().isdigit() and selected == self.text():
+            self.setSelectedSection(QDateEdit.Section.YearSection)
+        if not (event.text() == "-" and selected):
+            super().keyPressEvent(event)
+
+    def seconds(self) -> int:
+        self.interpretText()
+        return _EPOCH.daysTo(self.date()) * DAY
+
+    def set_seconds(self, time: int) -> None:
+        self.setDate(_EPOCH.addDays(int(time) // DAY))
+
+
+def day_box(name: str, time: int, changed: Callable[[], object]) -> DateBox:
+    box = DateBox(name, time)
+    box.dateChanged.connect(lambda: changed())
+    return box
+
+
+def ask_date(parent: QWidget, desk: Desk) -> None:
+    dialog, cursor = Dialog(parent, "Go to a date"), desk.player.cursor
+    date = DateBox("Date", cursor.time if cursor.replaying else desk.selection.week[0], desk.rows.span)
+    dialog.lay_out(row(Text("Show everything as it stood at the end of"), date), "Go")
+    dialog.accepted.connect(lambda: desk.player.go_to(date.seconds()))
+    dialog.open()

@@ -1,0 +1,184 @@
+"""A themed plot, and the key that names its marks."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPaintEvent, QPen, QTransform
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidget
+
+from fraudlab.domain.transactions import Array
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.guard import guarded
+from fraudlab.gui.widgets.offers import offer_image
+
+SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+
+
+def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> QPen:
+    # pyqtgraph counts a width in the screen's own pixels.
+    return pg.mkPen(colour, width=width * QGuiApplication.primaryScreen().devicePixelRatio(), style=style)
+
+
+def short_number(value: float) -> str:
+    """1.5k, 20, 0.25"""
+    for size, letter in ((1e9, "bn"), (1e6, "M"), (1e3, "k")):
+        if abs(value) >= size:
+            return f"{value / size:.3g}{letter}"
+    return f"{value:.3g}"
+
+
+class _Numbers(pg.AxisItem):
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        return [short_number(10**value if self.logMode else value) for value in values]
+
+
+class _FillsView:
+    """Ranges are set by hand, so an item need not work out its own bounds, which costs more than drawing it."""
+
+    getViewBox: Callable[[], Any]
+
+    def boundingRect(self) -> QRectF:
+        box = self.getViewBox()
+        return box.viewRect() if isinstance(box, pg.ViewBox) else QRectF()
+
+
+class _Bars(_FillsView, pg.BarGraphItem):
+    def put(self, x: Array, **options: Any) -> None:
+        """As `setOpts`, but with nothing to show it costs nothing, now or at a redraw."""
+        self.setVisible(len(x) > 0)
+        if len(x):
+            self.setOpts(x=x, **options)
+
+
+class _Curve(_FillsView, pg.PlotCurveItem):
+    pass
+
+
+class _Marks(_FillsView, pg.ScatterPlotItem):
+    def put(self, x: Array, y: Array) -> None:
+        """As `_Bars.put`."""
+        self.setVisible(len(x) > 0)
+        if len(x):
+            self.setData(x, y)
+
+
+class Plot(pg.PlotWidget):
+    """It stays still under the mouse unless its owner says otherwise. Make items once, and set their data."""
+
+    def __init__(self, name: str, left: str = "", bottom: str = "", dates: bool = False) -> None:
+        """`left` and `bottom` title the axes, and are the program's own words: titles render markup."""
+        colours = theme.colours()
+        axes = {"left": _Numbers("left"), **({"bottom": pg.DateAxisItem(utcOffset=0)} if dates else {})}
+        super().__init__(background=colours.base, enableMenu=False, axisItems=axes)
+        self.setAccessibleName(name)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setMinimumSize(60, 30)
+        self.setViewportUpdateMode(QGraphicsView.ViewportUpdateMode.FullViewportUpdate)
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
+        self.hideButtons()
+        self.setMouseEnabled(False, False)
+        self.disableAutoRange()
+        offer_image(self)
+        self.message = ""
+        """Shown in the middle, for a plot with nothing to draw."""
+        for side, title in (("left", left), ("bottom", bottom)):
+            axis = self.getAxis(side)
+            axis.setPen(colours.line)
+            axis.setTextPen(colours.faint)
+            axis.setStyle(tickFont=theme.font(0.92), tickLength=3, maxTickLevel=0)
+            axis.enableAutoSIPrefix(False)
+            if title:
+                axis.setLabel(title)
+                axis.label.setFont(theme.font(0.92))
+        self.getAxis("left").setWidth(theme.px(52 if left else 38))
+
+    def sizeHint(self) -> QSize:
+        return QSize(300, 120)
+
+    def add(self, item: Any) -> Any:
+        self.addItem(item, ignoreBounds=True)
+        return item
+
+    def bars(self, colour: str | QColor) -> Any:
+        return self.add(_Bars(x=[], height=[], width=1, brush=pg.mkBrush(colour), pen=pg.mkPen(None)))
+
+    def line(
+        self, colour: str | QColor, width: float = 1.5, style: Qt.PenStyle = SOLID, **options: Any
+    ) -> Any:
+        return self.add(_Curve(pen=pen(colour, width, style), **{"antialias": True, **options}))
+
+    def marks(self, colour: str | QColor, symbol: str = "o", size: int = 7, hollow: bool = False) -> Any:
+        outline, fill = (pen(colour), pg.mkBrush(None)) if hollow else (pg.mkPen(None), pg.mkBrush(colour))
+        return self.add(_Marks(symbol=symbol, size=theme.px(size), pen=outline, brush=fill))
+
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.message:
+            with QPainter(self.viewport()) as painter:
+                painter.fillRect(self.viewport().rect(), QColor(theme.colours().base))
+                painter.setPen(QColor(theme.colours().faint))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(self.viewport().rect().adjusted(10, 0, -10, 0), flags, self.message)
+
+    def say(self, message: str) -> None:
+        """Covers the plot with a message. An empty one uncovers it."""
+        if message != self.message:
+            self.message = message
+            self.viewport().update()
+
+
+class Mark(NamedTuple):
+    text: str
+    colour: str
+    shape: str | Qt.PenStyle = "s"
+    """A pyqtgraph symbol, or the style of a line."""
+    hollow: bool = False
+
+
+class Key(QWidget):
+    """A legend in one line, outside the plot so that it covers nothing."""
+
+    def __init__(self, marks: Sequence[Mark] = ()) -> None:
+        super().__init__()
+        self.marks: Sequence[Mark] = ()
+        self.setFont(theme.font(0.92))
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
+        self.show_marks(marks)
+
+    def show_marks(self, marks: Sequence[Mark]) -> None:
+        if marks != self.marks:
+            self.marks = marks
+            self.setAccessibleName("Key: " + ", ".join(mark.text for mark in marks))
+            self.updateGeometry()
+            self.update()
+
+    def sizeHint(self) -> QSize:
+        return QSize(sum(map(self._width, self.marks)), self.fontMetrics().height() + 2)
+
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        x, y, size = 0, self.height() / 2, theme.px(9)
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            for mark in self.marks:
+                if isinstance(mark.shape, str):
+                    shape = QTransform(size, 0, 0, size, x + size * 0.8, y).map(
+                        pg.graphicsItems.ScatterPlotItem.Symbols[mark.shape]
+                    )
+                    if mark.hollow:
+                        painter.strokePath(shape, pen(mark.colour))
+                    else:
+                        painter.fillPath(shape, QColor(mark.colour))
+                else:
+                    painter.setPen(pen(mark.colour, 2, mark.shape))
+                    painter.drawLine(QPointF(x + 1, y), QPointF(x + size * 1.5, y))
+                painter.setPen(QColor(theme.colours().faint))
+                area = QRectF(x + theme.px(17), 0, self._width(mark), self.height())
+                painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, mark.text)
+                x += self._width(mark)
+
+    def _width(self, mark: Mark) -> int:
+        return theme.px(27) + self.fontMetrics().horizontalAdvance(mark.text)

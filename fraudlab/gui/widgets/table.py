@@ -1,0 +1,276 @@
+"""Tables of any length. Only the rows in view are ever formatted; sorting and filtering are the owner's, in NumPy."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import (
+    QColor,
+    QFocusEvent,
+    QFont,
+    QFontMetrics,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QStaticText,
+    QTransform,
+)
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import tip
+from fraudlab.gui.widgets.guard import guarded
+from fraudlab.gui.widgets.offers import offer_export
+
+Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_MARGIN, _SLACK = 5, 2
+_ELIDE = Qt.TextElideMode.ElideRight
+_DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+WIDEST_TIME = "Wed 28 May 2000 00:00"
+WIDEST_CARD = "000000******0000"
+
+
+@dataclass(frozen=True)
+class Field:
+    title: str
+    width: int = 0
+    """In pixels at ordinary type. A field with neither this nor `fits` takes the room that is left."""
+    numeric: bool = False
+    help: str = ""
+    fits: str = ""
+    """In place of a width, the widest text. For what is useless when cut short, whatever the system's font."""
+
+
+class Cell(NamedTuple):
+    text: str
+    colour: str = ""
+    bold: bool = False
+
+
+Row = Sequence[Cell | str]
+
+
+class _Rows(QAbstractTableModel):
+    def __init__(self, parent: QTableView, fields: Sequence[Field]) -> None:
+        super().__init__(parent)
+        self.fields, self.count = fields, 0
+        self.sorting: tuple[int, bool] | None = None
+        self.cells: Callable[[int], Sequence[Cell]] = lambda _: ()
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return 0 if parent.isValid() else self.count
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.fields)
+
+    @guarded
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        if role not in (_DISPLAY, _TOOLTIP):
+            return None
+        text = self.cells(index.row())[index.column()].text
+        return text if role == _DISPLAY else tip(text)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        field = self.fields[section]
+        if role == Qt.ItemDataRole.TextAlignmentRole:
+            return _RIGHT if field.numeric else _LEFT
+        if role == _DISPLAY:
+            arrow = self.sorting and self.sorting[0] == section and (" ↓" if self.sorting[1] else " ↑")
+            return field.title + (arrow or "")
+        return tip(field.help) if role == _TOOLTIP else None
+
+
+@lru_cache(2048)
+def _fitted(text: str, width: int, bold: bool, pixels: int) -> tuple[QStaticText, float]:
+    """The text laid out to fit a width, and the width that it then has. `pixels` only keys the cache."""
+    font, line = theme.font(bold=bold), " ".join(text.splitlines())
+    fitted = _laid_out(line, font) if len(line) < width else None
+    if fitted is None or fitted.size().width() > width:
+        fitted = _laid_out(QFontMetrics(font).elidedText(line, _ELIDE, width), font)
+    return fitted, fitted.size().width()
+
+
+def _laid_out(line: str, font: QFont) -> QStaticText:
+    text = QStaticText(line)
+    text.setTextFormat(Qt.TextFormat.PlainText)
+    text.prepare(QTransform(), font)
+    return text
+
+
+class Table(QTableView):
+    chosen = Signal(int)
+    """The row that the user clicked or moved to."""
+    resorted = Signal()
+    """The user clicked the header of a sortable table. See `sorting`."""
+
+    def __init__(self, name: str, fields: Sequence[Field], sort_by: tuple[int, bool] | None = None) -> None:
+        """`sort_by` is a field's place and whether it descends. It makes the table sortable."""
+        super().__init__()
+        self.fields, self.empty_text = fields, ""
+        self._rows, self._quiet = _Rows(self, fields), False
+        self.setAccessibleName(name)
+        self.setModel(self._rows)
+        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.setShowGrid(False)
+        self.setTabKeyNavigation(False)
+        self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(0)
+        self.verticalHeader().setDefaultSectionSize(theme.px(21))
+        header = self.horizontalHeader()
+        # With the rows' own selection, it would be redrawn at every change of row.
+        header.setSelectionModel(QItemSelectionModel(self._rows, header))
+        header.setSectionsClickable(sort_by is not None)
+        for place, field in enumerate(fields):
+            if field.fits:
+                text_width = QFontMetrics(theme.font()).horizontalAdvance(field.fits)
+                header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
+            elif field.width:
+                header.resizeSection(place, theme.px(field.width))
+            else:
+                header.setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
+        self.sorting = sort_by or (0, False)
+        if sort_by:
+            self._show_sorting()
+            header.sectionClicked.connect(self._sort_by)
+        self.selectionModel().currentRowChanged.connect(self._moved)
+        self.clicked.connect(self._moved)
+        offer_export(self)
+
+    @property
+    def count(self) -> int:
+        return self._rows.count
+
+    def cells(self, row: int) -> Sequence[Cell]:
+        return self._rows.cells(row)
+
+    def row_reader(self) -> Callable[[int], Sequence[Cell]]:
+        """Reads the rows as they are now, from any thread."""
+        return self._rows.cells
+
+    def show_rows(self, count: int, row_at: Callable[[int], Row], current: int | None = None) -> None:
+        """`row_at` is called later, for the rows in view, so it must not read anything that may change."""
+        rows, self._quiet = self._rows, True
+        if count < rows.count:
+            rows.beginRemoveRows(_ROOT, count, rows.count - 1)
+            rows.count = count
+            rows.endRemoveRows()
+        rows.cells = lru_cache(256)(lambda row: [Cell(c) if isinstance(c, str) else c for c in row_at(row)])
+        if count > rows.count:
+            rows.beginInsertRows(_ROOT, rows.count, count - 1)
+            rows.count = count
+            rows.endInsertRows()
+        self.mark(current, scroll=False)
+        self.viewport().update()
+
+    def currentChanged(self, current: Index, previous: Index) -> None:
+        super().currentChanged(current, previous)
+        for row in (current.row(), previous.row()):
+            self.viewport().update(0, self.rowViewportPosition(row), self.width(), self.rowHeight(row))
+
+    def mark(self, row: int | None, scroll: bool = True) -> None:
+        """Selects a row without `chosen`."""
+        self._quiet = True
+        self.setAutoScroll(False)
+        if row is None:
+            self.selectionModel().clear()
+        else:
+            self.setCurrentIndex(self._rows.index(row, 0))
+            if scroll:
+                self.scrollTo(self._rows.index(row, 0))
+        self.setAutoScroll(True)
+        self._quiet = False
+
+    @guarded
+    def paintEvent(self, event: QPaintEvent) -> None:
+        """Paints whole rows. Qt's delegates call into Python several times a cell, too slowly for the replay."""
+        viewport = self.viewport()
+        with QPainter(viewport) as painter:
+            if self.count:
+                self._paint_rows(painter, event.rect())
+            else:
+                painter.setPen(QColor(theme.colours().faint))
+                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+                painter.drawText(viewport.rect().adjusted(12, 0, -12, 0), flags, self.empty_text)
+
+    def _paint_rows(self, painter: QPainter, area: QRect) -> None:
+        colours, fonts = theme.colours(), (theme.font(), theme.font(bold=True))
+        selection = [
+            range(each.top(), each.bottom() + 1) for each in self.selectionModel().selection().toList()
+        ]
+        focused = self.currentIndex().row() if self.hasFocus() else None
+        columns = [
+            (place, self.columnViewportPosition(place) + _MARGIN, width - 2 * _MARGIN, field.numeric)
+            for place, field in enumerate(self.fields)
+            if (width := self.columnWidth(place))
+        ]
+        first, last = self.rowAt(area.top()), self.rowAt(area.bottom())
+        height, pixels, look = self.rowHeight(0), fonts[0].pixelSize(), None
+        inset = (height - QFontMetrics(fonts[0]).height()) // 2
+        for row in range(first, self.count if last < 0 else last + 1) if first >= 0 else ():
+            top, cells = self.rowViewportPosition(row), self.cells(row)
+            selected = any(row in rows for rows in selection)
+            if selected or row % 2:
+                fill = QColor(colours.selection if selected else colours.stripe)
+                painter.fillRect(area.left(), top, area.width(), height, fill)
+            if row == focused:
+                painter.fillRect(0, top, 2, height, QColor(colours.accent))
+            for place, left, width, numeric in columns:
+                text, colour, bold = cells[place]
+                if text:
+                    if look != (colour, bold):
+                        look = colour, bold
+                        painter.setFont(fonts[bold])
+                        painter.setPen(QColor(colour or colours.text))
+                    fitted, taken = _fitted(text, width, bold, pixels)
+                    painter.drawStaticText(left + int(width - taken) * numeric, top + inset, fitted)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        """Keeps the current row in view, if it was."""
+        current = self.currentIndex()
+        was_in_view = current.isValid() and 0 <= self.visualRect(current).top() < event.oldSize().height()
+        super().resizeEvent(event)
+        if was_in_view:
+            self.scrollTo(current)
+
+    def _moved(self, index: QModelIndex) -> None:
+        if not self._quiet and index.isValid():
+            self.chosen.emit(index.row())
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        # Taking the focus makes the first row current, which is no choice of the user's.
+        self._quiet = True
+        super().focusInEvent(event)
+        self._quiet = False
+
+    def _sort_by(self, place: int) -> None:
+        again = place == self.sorting[0]
+        self.sorting = place, not self.sorting[1] if again else self.fields[place].numeric
+        self._show_sorting()
+        self.resorted.emit()
+
+    def _show_sorting(self) -> None:
+        self._rows.sorting = self.sorting
+        self._rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.fields) - 1)
+
+
+def fit_rows(table: Table, count: int) -> None:
+    """Makes a table just tall enough for so many rows."""
+    rows = count * table.verticalHeader().defaultSectionSize()
+    table.setFixedHeight(table.horizontalHeader().sizeHint().height() + rows + 2)

@@ -1,0 +1,49 @@
+"""How values read on screen, the same in every panel."""
+
+import math
+import re
+
+from fraudlab.detectors.contract import Decision
+from fraudlab.domain.clock import time_words
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.transactions import Transactions
+from fraudlab.gui.widgets import theme
+
+RISK_HELP = "Risk, from 0 to 100. The riskiest 0.5% of payments begin near 50."
+OVERLAP = "The causes overlap, so they do not add up to the risk."
+
+
+def risk_words(risk: float) -> str:
+    return "" if math.isnan(risk) else f"{min(100 * risk, 99):.0f}"
+
+
+def when(rows: Transactions, position: int) -> str:
+    return time_words(rows.time[position], rows.timed[position])
+
+
+def money(rows: Transactions, position: int) -> str:
+    """With its currency, if the workspace has more than one."""
+    currency = rows.name("currency", position) if len(rows.names["currency"]) > 1 else ""
+    return f"{rows.amount[position]:,.2f} {currency}".rstrip()
+
+
+def decision_colour(decision: int) -> str:
+    colours = theme.colours()
+    return (colours.faint, colours.warning, colours.alert)[Decision(decision)]
+
+
+def merchant_words(rows: Transactions, position: int) -> str:
+    """The category stands in where the file names no merchant."""
+    return rows.name("merchant", position) or rows.name("category", position)
+
+
+def without_options(message: str) -> str:
+    """Without the hints in brackets that are meant for the command line."""
+    return re.sub(r" \((--[a-z]|`fraudlab )[^()]*\)", "", message)
+
+
+def refusal_words(error: Exception) -> str:
+    """For showing in place. A fault is no refusal, and goes on to the window's error dialog."""
+    if not isinstance(error, FraudLabError):
+        raise error
+    return str(error)

@@ -1,0 +1,104 @@
+"""Telling a file's format by its contents, since names are often wrong, and reading it as tables."""
+
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import fastexcel
+import polars as pl
+
+from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.errors import FileError
+from fraudlab.importing.options import ImportOptions, OpenQuestionError
+from fraudlab.importing.readers import limits
+from fraudlab.importing.readers.cells import LINE, SAMPLE_ROWS, Sheet, column_names, tidy, tidy_column
+from fraudlab.importing.readers.delimited import read_delimited
+from fraudlab.importing.readers.encodings import find_encoding, marked_encoding
+from fraudlab.importing.readers.records import read_json, read_ofx
+from fraudlab.importing.readers.sources import Source
+from fraudlab.importing.readers.workbooks import read_workbook
+from fraudlab.system.paths import legible
+
+_WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_DAMAGE = (
+    *(EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, UnicodeError, fastexcel.FastExcelError),
+    *(pl.exceptions.ComputeError, pl.exceptions.InvalidOperationError, pl.exceptions.PanicException),
+)
+_FORMATS = "Save the transactions as CSV, Excel, Parquet, JSON Lines or OFX."
+
+
+def tables_in(source: Source, options: ImportOptions) -> list[Sheet]:
+    mapped = [column for column in options.mapping.values() if column]
+    head = source.head(4096)
+    if head.startswith(_WORKBOOK):
+        tables = read_workbook(source, options.sheet, mapped)
+    elif head.startswith(b"PAR1"):
+        tables = [_read_parquet(source)]
+    else:
+        tables = [_read_text(source, head, options, mapped)]
+    for table in tables:
+        table.card = source.stem
+    return tables
+
+
+@contextmanager
+def reading(name: str) -> Iterator[None]:
+    """Turns whatever goes wrong with a file into a refusal that names it.
+
+    The libraries' own messages are left out, because they may quote cells.
+    """
+    try:
+        yield
+    except OpenQuestionError:
+        raise
+    except FileError as error:
+        raise FileError(scrub(f"{name}: {error}")) from error
+    except FileNotFoundError as error:
+        raise FileError(scrub(f"{name}: there is no such file. Check the name.")) from error
+    except MemoryError as error:
+        raise FileError(scrub(f"{name}: it does not fit in memory. Split it into smaller files.")) from error
+    except (OSError, *_DAMAGE) as error:
+        cause = getattr(error, "strerror", None) or "it is damaged, cut short or locked by a password"
+        raise FileError(scrub(f"{name} cannot be read: {cause}. Check it, or export it again.")) from error
+
+
+def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list[str]) -> Sheet:
+    start = head.decode(marked_encoding(head) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
+    if start.startswith("%PDF"):
+        raise FileError(f"it is a PDF. {_FORMATS}")
+    if (
+        not options.encoding
+        and len(re.findall(r"[\x00-\x08\x0e-\x19]", start.rstrip("\0"))) > len(start) / 50 + 1
+    ):
+        raise FileError(f"it is not text, or in a format that is not known. {_FORMATS}")
+    warnings: list[str] = []
+    encoding = find_encoding(source, options.encoding, warnings)
+    if re.match(r"(?is)OFXHEADER|(?=<).*<\??OFX", start):
+        table = read_ofx(source, encoding)
+    elif re.match(r'(?:(?:#|//|```).*\s+)*\{\s*["}]|\[\s*[{\]]', start):
+        table = read_json(source, encoding)
+    elif re.match(r"(?i)<(\?xml|!doctype|html|table|meta)", start):
+        raise FileError(f"it is a web page or XML. If a spreadsheet opens it, save it from there. {_FORMATS}")
+    else:
+        table = read_delimited(source, encoding, mapped)
+    table.warnings += warnings
+    return table
+
+
+def _read_parquet(source: Source) -> Sheet:
+    place = str(source.path.resolve()) if source.path else ""
+    # Polars opens only paths that are UTF-8.
+    scan = pl.scan_parquet(place if place and legible(place) == place else source.whole(), glob=False)
+    height = scan.select(pl.len()).collect().item()
+    limits.check(height, limits.ROWS, "rows")
+    columns = column_names(scan.collect_schema().names())
+
+    def read(chosen: Sequence[str], rows: int = height) -> pl.DataFrame:
+        lines = pl.DataFrame({LINE: pl.int_range(1, min(rows, height) + 1, eager=True)})
+        # A column at a time, so that the file is not held twice.
+        cells = (scan.select(pl.nth(columns.index(name)).alias(name)).head(rows).collect() for name in chosen)
+        return tidy(lines, ()).with_columns(tidy_column(column.to_series()) for column in cells)
+
+    return Sheet(source.name, columns, read(columns, SAMPLE_ROWS), read, typed=True)

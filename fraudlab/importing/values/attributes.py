@@ -1,0 +1,73 @@
+"""A row's other fields: texts, places, checks and labels. A value that cannot be read leaves its row in."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import polars as pl
+
+from fraudlab.domain.places import same_address
+from fraudlab.domain.words import counted
+from fraudlab.importing.readers.cells import convert, quoted, whole_numbers
+from fraudlab.importing.values.places import read_places
+from fraudlab.importing.values.texts import clean_text, read_ids
+from fraudlab.importing.words import means
+
+TEXTS = ("merchant", "category", "city", "country")
+FIELDS = (
+    *TEXTS,
+    *("id", "latitude", "longitude", "billing_address", "shipping_address", "fraud"),
+    *("authenticated", "code_on_card", "code_entered", "errors"),
+)
+_FAILED_CHECK = r"(?i)(bad|wrong|invalid|incorrect)[ _](pin|cv[vc]|expir|card[ _]number|zip)"
+
+
+def read_attributes(
+    cells: dict[str, pl.Series], lines: pl.Series, numbers: Collection[str], warnings: list[str]
+) -> dict[str, pl.Series]:
+    """`numbers` are the file's full card numbers, which must not slip through in any text.
+
+    It takes the larger columns out of `cells` as it goes, to save memory.
+    """
+    found = {field: clean_text(cells.pop(field), numbers) for field in TEXTS if field in cells}
+    if "id" in cells:
+        found["file_id"] = read_ids(cells.pop("id"), numbers, warnings)
+    if "latitude" in cells and "longitude" in cells:
+        found |= read_places(cells.pop("latitude"), cells.pop("longitude"), lines, warnings)
+    if "billing_address" in cells and "shipping_address" in cells:
+        pairs = cells.pop("billing_address") + "\0" + cells.pop("shipping_address")
+        found["address_match"] = convert(pairs, lambda pair: int(same_address(*pair.split("\0", 1))), pl.Int8)
+    if checks := _checks(cells):
+        found["authenticated"] = pl.select(pl.min_horizontal(map(pl.lit, checks))).to_series().cast(pl.Int8)
+    if "fraud" in cells:
+        found["fraud"] = convert(cells["fraud"], lambda text: yes_or_no(text, "fraud", "genuine"), pl.Int8)
+        unread = cells["fraud"].filter(found["fraud"].is_null()).drop_nulls()
+        if len(unread):
+            warnings.append(
+                f"Fraud labels such as {quoted(unread[0])} are neither yes nor no, and were left unknown in "
+                f"{counted(len(unread), 'row')}."
+            )
+    return found
+
+
+def yes_or_no(text: str, yes: str, no: str) -> int | None:
+    """1 or 0, by the usual words or by those in the two named lists."""
+    if re.fullmatch(r"[-+]?\d+([.,]\d+)?", text):
+        return {1.0: 1, 0.0: 0}.get(float(text.replace(",", ".")))
+    return 1 if means(text, "yes", yes) else 0 if means(text, "no", no) else None
+
+
+def _checks(cells: Mapping[str, pl.Series]) -> list[pl.Series]:
+    """Each of the file's ways of saying that the credentials passed (1) or failed (0)."""
+    checks = []
+    if "authenticated" in cells:
+        checks.append(
+            convert(cells["authenticated"], lambda text: yes_or_no(text, "passed", "failed"), pl.Int8)
+        )
+    if "code_on_card" in cells and "code_entered" in cells:
+        on_card, entered = (
+            whole_numbers(cells[f]).str.strip_chars_start("0") for f in ("code_on_card", "code_entered")
+        )
+        checks.append((on_card == entered).cast(pl.Int8))
+    if "errors" in cells:
+        checks.append((~cells["errors"].str.contains(_FAILED_CHECK)).fill_null(True).cast(pl.Int8))
+    return checks

@@ -1,0 +1,161 @@
+"""A file's amounts. The decimal mark is decided on the whole file."""
+
+import re
+from collections.abc import Iterable, Mapping
+
+import polars as pl
+
+from fraudlab.importing.guessing.signs import debit_less_credit, signed
+from fraudlab.importing.options import Guesses, Question
+from fraudlab.importing.readers.cells import Sheet, choose, convert, quoted, spread
+from fraudlab.importing.values import amounts
+from fraudlab.importing.words import words
+
+AMOUNT_FIELDS = ("amount", "debit", "credit")
+_SCHEMA = pl.Schema({"point": pl.Float64, "comma": pl.Float64, "marker": pl.Int8, "currency": pl.String})
+
+
+def read_money(
+    cells: Mapping[str, pl.Series],
+    dated: pl.Series,
+    other_numbers: Iterable[pl.Series],
+    table: Sheet,
+    guesses: Guesses,
+) -> pl.DataFrame:
+    """`amount` with spending positive, null where unreadable; `currency`; and any `available_credit`.
+
+    Only `dated` rows count as evidence, which keeps totals out of it.
+    """
+    parsed = {field: _parse(cells[field]) for field in (*AMOUNT_FIELDS, "available_credit") if field in cells}
+    columns = [field for field in AMOUNT_FIELDS if field in cells]
+    currency = _currency(cells, [parsed[field]["currency"] for field in columns], cells[columns[0]].name)
+    evidence = pl.concat(
+        frame.select(*amounts.MARKS, text=cells[field]).filter(dated) for field, frame in parsed.items()
+    )
+    mark = _decimal_mark(evidence, other_numbers, currency, table, guesses)
+    # A workbook may hold numbers, which come with a point, among texts with a comma.
+    values = {
+        field: frame[mark].fill_null(frame["point"]) if table.typed else frame[mark]
+        for field, frame in parsed.items()
+    }
+    if "amount" in cells:
+        amount = signed(values["amount"], parsed["amount"]["marker"], cells, dated, table, guesses)
+    else:
+        amount = debit_less_credit(values, cells, dated)
+    if {"cents", "pence", "minor"} & set(words(cells[columns[0]].name)):
+        amount = amount / 10.0 ** _decimals(currency)
+    credit = {"available_credit": values["available_credit"]} if "available_credit" in values else {}
+    return pl.DataFrame({"amount": amount, "currency": currency, **credit})
+
+
+def in_minor_units(rows: pl.DataFrame) -> pl.DataFrame:
+    """Money as whole numbers, with each row's `decimals`: its currency's, or more if the amount has more."""
+    money = [name for name in ("amount", "available_credit") if name in rows.columns]
+    finest = {name: (pl.col(name) * 10**amounts.FINEST).round().cast(pl.Int64) for name in money}
+    needed = pl.sum_horizontal(
+        pl.any_horizontal((value % 10**power != 0).fill_null(False) for value in finest.values())
+        for power in range(1, amounts.FINEST + 1)
+    )
+    rows = rows.with_columns(
+        decimals=pl.max_horizontal(needed, pl.lit(_decimals(rows["currency"]))).cast(pl.Int8)
+    )
+    step = pl.lit(10, pl.Int64).pow(amounts.FINEST - pl.col("decimals"))
+    return rows.with_columns(**{name: value // step for name, value in finest.items()})
+
+
+def _decimals(currency: pl.Series) -> pl.Series:
+    return convert(currency, amounts.DECIMALS.get, pl.Int8).fill_null(2)
+
+
+def _parse(cells: pl.Series) -> pl.DataFrame:
+    cells = cells.cast(pl.String)
+    # Most cells are plain numbers, and need no closer look. One with three decimals could be thousands.
+    plain_number = cells.str.contains(r"^-?[0-9]{1,11}(?:[.,](?:[0-9]{1,2}|[0-9]{4,}))?$")
+    number = choose(plain_number, cells.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False))
+    quick = {
+        name: choose(~cells.str.contains(other, literal=True), number)
+        for name, other in (("point", ","), ("comma", "."))
+    }
+    others = cells.filter(~plain_number).unique()
+    read = pl.DataFrame([amounts.parse_amount(text) or (None,) * 4 for text in others], _SCHEMA, orient="row")
+    frame = (
+        read[spread(cells, others, pl.int_range(len(others), dtype=pl.UInt32, eager=True))]
+        if len(others)
+        else read.clear(len(cells))
+    )
+    return frame.with_columns(frame[name].fill_null(value) for name, value in quick.items())
+
+
+def _currency(cells: Mapping[str, pl.Series], written: list[pl.Series], header: str) -> pl.Series:
+    """From its own column, or else from beside each amount, or else from the amount's header."""
+    if "currency" in cells:
+        written = [
+            convert(
+                cells["currency"],
+                lambda text: amounts.currency_in(text) or (text.upper() if len(text) == 3 else text),
+                pl.String,
+            ),
+            *written,
+        ]
+    named = filter(None, map(amounts.currency_in, [*words(header), *re.findall(r"[^\w\s()\[\]]", header)]))
+    return pl.select(pl.coalesce(*map(pl.lit, written), pl.lit(next(named, None), pl.String))).to_series()
+
+
+def _decimal_mark(
+    evidence: pl.DataFrame,
+    other_numbers: Iterable[pl.Series],
+    currency: pl.Series,
+    table: Sheet,
+    guesses: Guesses,
+) -> str:
+    mark = guesses.options.decimal or _shown_mark(evidence, table, guesses)
+    either = (evidence["point"] != evidence["comma"]).arg_true()
+    if not mark and either.is_empty():
+        return "point"
+    if not mark:
+        example = evidence.row(either[0], named=True)
+        others = [_parse(column).with_columns(text=column) for column in other_numbers]
+        mark = (
+            ("point" if table.typed and "." in example["text"] else None)
+            or (_shown_mark(pl.concat(others), table, Guesses()) if others else None)
+            or _customary_mark(example["text"], currency)
+            or guesses.ask(
+                Question(
+                    "decimal",
+                    f'"{example["text"]}" could be {example["point"]:g} or {example["comma"]:g}, and no amount in '
+                    "the file settles it.",
+                    {name: f"decimal {name} ({example[name]:g})" for name in amounts.MARKS},
+                )
+            )
+        )
+    guesses.settled["decimal"] = mark
+    return mark
+
+
+def _shown_mark(evidence: pl.DataFrame, table: Sheet, guesses: Guesses) -> str | None:
+    """The mark that some amounts can only have. A few slips do not outvote many amounts that agree."""
+    point = (evidence["point"].is_not_null() & evidence["comma"].is_null()).arg_true()
+    comma = (evidence["comma"].is_not_null() & evidence["point"].is_null()).arg_true()
+    if table.typed and len(comma):
+        return "comma"
+    if min(len(point), len(comma)) * 3 > max(len(point), len(comma)):
+        one, other = (quoted(evidence["text"][rows[0]]) for rows in (point, comma))
+        text = f"The amounts disagree: {one} has a decimal point but {other} a decimal comma."
+        guesses.questions.append(
+            Question("decimal", text, {name: f"decimal {name}" for name in amounts.MARKS})
+        )
+        return "point"
+    return "point" if len(point) > len(comma) else "comma" if len(comma) else None
+
+
+def _customary_mark(example: str, currency: pl.Series) -> str | None:
+    """Three digits after the only mark are decimals in some currencies, and thousands in those with none."""
+    written, other = ("point", "comma") if "." in example else ("comma", "point")
+    if currency.null_count() == len(currency):
+        return None
+    decimals = set(_decimals(currency.drop_nulls().unique()))
+    if decimals in ({0}, {3}):
+        return written if decimals == {3} else other
+    return (
+        "point" if written == "comma" and set(currency.drop_nulls().unique()) <= {"$", "USD", "GBP"} else None
+    )

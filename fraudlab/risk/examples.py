@@ -1,0 +1,115 @@
+"""Which training payments the risk learns from, and which it is calibrated on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.domain.batches import Test, batches_of, count_by_card, count_where, positions_where
+from fraudlab.domain.clock import DAY, WEEK
+from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
+from fraudlab.risk.sampling import scrambled
+
+FOLDS = 3
+MOST_ROWS = 2_000_000
+"""Gathering evidence costs a pass over the chosen cards, so a larger portfolio is sampled by card."""
+MOST_RECENT = 100_000
+MOST_GENUINE = 120_000
+MOST_FRAUDS = 15_000
+_SPELL = 8 * WEEK
+_FORMING = 60 * DAY
+
+
+@dataclass(frozen=True)
+class Examples:
+    """Payments in the order of their draw, which no other card's rows and no later rows can change."""
+
+    position: Array
+    fold: Array
+    """A card's payments of one spell of weeks share a fold, so that a fraud is not split across folds."""
+    recent: Array
+    """True for a fair sample of the last stretch of training, whatever the labels."""
+    youth: Array
+    """From 1 to 0: how much of its card's profile was yet to form, because the data had only just begun."""
+    fraud: Array
+    weight: Array
+    """How many labelled payments each stands for; 0 if it is not one to learn from."""
+    frauds: int
+    genuine: int
+    """The numbers in the whole of training, not only those drawn."""
+    presumed: bool
+    """Whether payments with no label were taken as genuine."""
+
+
+def draw_examples(rows: Transactions, until: int) -> Examples:
+    is_fraud, is_genuine, presumed = _outcomes(rows, until)
+    frauds, genuines = count_where(rows, is_fraud), count_where(rows, is_genuine)
+
+    starts = rows.bounds[:-1]
+    prints = scrambled(rows.time[starts], rows.amount[starts].astype(float).view(np.int64))
+    counts = count_by_card(rows, lambda batch: batch.paid_by(until))
+    sampled = _share_of(prints) < MOST_ROWS / max(counts.sum(), 1)
+    cards = rows.cards[sampled] if counts[sampled].any() else rows.cards
+
+    def may_be_drawn(batch: Transactions) -> Array:
+        return batch.paid_by(until) & np.isin(batch.card, cards)
+
+    position = positions_where(rows, may_be_drawn)
+    fraud, genuine = (
+        np.concatenate([is_kind(batch)[may_be_drawn(batch)] for batch in batches_of(rows)])
+        for is_kind in (is_fraud, is_genuine)
+    )
+    card, time = np.searchsorted(starts, position, "right") - 1, rows.time[position]
+    lot = _share_of(
+        scrambled(
+            prints[card], position - starts[card], time, rows.amount[position].astype(float).view(np.int64)
+        )
+    )
+
+    # The earlier half is left out because the profiles were still forming.
+    recent = time >= (max(np.median(time), time.max() - 365 * DAY) if len(time) else 0)
+    recent &= lot < MOST_RECENT / max(recent.sum(), 1)
+    weight = np.zeros(len(position))
+    for kind, most, total in ((fraud, MOST_FRAUDS, frauds), (genuine, MOST_GENUINE, genuines)):
+        drawn = kind & (lot < most / max(kind.sum(), 1))
+        weight[drawn] = total / max(drawn.sum(), 1)
+    if not frauds:
+        weight[:] = 0
+    kept = np.flatnonzero(recent | (weight > 0))
+    kept = kept[np.argsort(lot[kept], kind="stable")]
+    fold = (scrambled(prints[card[kept]], time[kept] // _SPELL) % np.uint64(FOLDS)).astype(np.int64)
+    early = np.maximum(1 - (time[kept] - time.min(initial=until)) / _FORMING, 0)
+    position = position[kept]
+    youth = early * 20 / (20 + position - starts[card[kept]])
+    return Examples(
+        position, fold, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed
+    )
+
+
+def _outcomes(rows: Transactions, until: int) -> tuple[Test, Test, bool]:
+    """Which payments were known as fraud, which count as genuine, and whether blank ones are among those.
+
+    A list of chargebacks, or analysts' verdicts, name the frauds and few of the genuine payments. The blank
+    ones then count as genuine, from the first fraud to the last, once they have had time to be disputed.
+    """
+
+    def labelled(label: int) -> Test:
+        return lambda batch: batch.paid_by(until) & (batch.labels_known_by(until) == label)
+
+    fraud, genuine, blank = labelled(1), labelled(0), labelled(UNKNOWN)
+    times = rows.time[positions_where(rows, fraud)]
+    if not len(times) or count_where(rows, lambda batch: genuine(batch) & (batch.fraud == 0)) >= 10 * len(
+        times
+    ):
+        return fraud, genuine, False
+    first, last = times.min(), min(times.max(), until - rows.label_delay)
+
+    def undisputed(batch: Transactions) -> Array:
+        return blank(batch) & (batch.time >= first) & (batch.time <= last)
+
+    if count_where(rows, undisputed) < 10 * len(times):
+        return fraud, genuine, False
+    return fraud, lambda batch: genuine(batch) | undisputed(batch), True
+
+
+def _share_of(hashes: Array) -> Array:
+    return hashes / 2.0**64

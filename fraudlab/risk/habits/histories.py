@@ -1,0 +1,45 @@
+"""Running profiles: which of its card's earlier payments each payment is compared with."""
+
+import numpy as np
+
+from fraudlab.detectors.runs import first_of_run, place_in_run, run_starts
+from fraudlab.domain.clock import DAY, NEVER
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.risk.memory import Memory
+
+UNSETTLED_DAYS = 3
+SETTLING = np.interp(np.arange(15), [UNSETTLED_DAYS - 1, 14], [0, 1]) ** 1.5
+"""A payment's weight in its card's habits by its age in days, and 1 from then on. A burst cannot vouch for itself."""
+OVERNIGHT = np.array([0.0, 1.0])
+
+_REMEMBERED = np.isin(np.arange(20_000), (1.15 ** np.arange(70)).astype(np.int64) - 1)
+"""Of a day's payments, the first few and then ever fewer, so that one flood cannot crowd out the rest."""
+
+
+class Histories:
+    """Makes memories of each card's own settled payments."""
+
+    def __init__(self, rows: Transactions) -> None:
+        self.rows, self.day = rows, rows.day
+        filed = np.where(rows.fraud == 1, rows.time + rows.label_delay, NEVER)
+        since = np.minimum(filed, np.where(rows.verdict == 1, rows.verdict_at, NEVER))
+        cleared = np.where(rows.verdict == 0, rows.verdict_at, NEVER)
+        # Profiles change overnight, so a label counts from the day after it becomes known.
+        self.disowned = np.stack([since, cleared]) // DAY + 1
+
+    def memory(self, having: Array, *alike: Array, settling: Array = SETTLING) -> Memory:
+        """For the rows `having` some value: the card's such rows that agree with each in the `alike` columns."""
+        judged = np.flatnonzero(having)
+        groups = [column[judged] for column in (self.rows.card, *alike)]
+        if alike:
+            order = np.lexsort(groups[::-1])
+            judged, groups = judged[order], [column[order] for column in groups]
+        today, starts = self.day[judged], run_starts(*groups)
+        key = (np.cumsum(starts) << 32) + today
+        kept = _REMEMBERED.take(place_in_run(run_starts(key)), mode="clip")
+        start = (np.cumsum(kept) - 1)[first_of_run(starts)]
+        stop = np.searchsorted(key[kept], key - np.argmax(settling > 0), "right")
+        remembered = judged[kept]
+        return Memory(
+            remembered, today[kept], self.disowned[:, remembered], judged, today, start, stop, settling
+        )

@@ -1,0 +1,73 @@
+"""How much a payment resembles the frauds that were known at the time, at any merchant."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fraudlab.detectors.runs import run_starts
+from fraudlab.domain.batches import joined, payment_batches
+from fraudlab.domain.clock import DAY
+from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.risk.fading import carried_sum, run_points
+from fraudlab.risk.sampling import DailyValues, hour_of_day, keys_of, kind_of, log_amount, lots
+
+LIKENESS = (
+    "known_like_category",  # The category's share of the last year's known frauds.
+    "known_like_amount",  # Points for the amount in that category, against the card's own habits.
+    "known_like_hour",  # Points for the hour, against an even spread over the day.
+    "known_like_run",  # Points for the likeness of the payments just before.
+    "known_like_today",  # The likeness of the day's earlier payments, added up.
+)
+
+_A_DAY = 64
+_SPAN = 256
+_YEAR = 365
+
+
+def share_frauds(rows: Transactions) -> Arrays:
+    kinds, every, size, hour, lot = joined(map(_frauds, payment_batches(rows)))
+    return {
+        **DailyValues.drawn(kinds, size, lot, _A_DAY).arrays("known_amounts"),
+        **DailyValues.drawn(every, hour, lot, _A_DAY).arrays("known_hours"),
+        "known_kinds": np.sort(kinds),
+        "known_days": np.sort(every),
+    }
+
+
+def _frauds(payments: Transactions) -> tuple[Array, ...]:
+    label, known_at = payments.first_labels()
+    frauds, day = payments[label == 1], known_at[label == 1] // DAY
+    return (
+        keys_of(kind_of(frauds), day),
+        keys_of(0, day),
+        log_amount(frauds),
+        hour_of_day(frauds),
+        lots(frauds),
+    )
+
+
+def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> Arrays:
+    """NaN until some fraud is known. `rarity` is that of the amount among the card's own."""
+    kinds, every = keys_of(kind_of(rows), rows.day), keys_of(0, rows.day)
+    unknown = np.where(np.searchsorted(shared["known_days"], every) > 0, 0, np.nan)
+    if np.isnan(unknown).all():
+        return dict.fromkeys(LIKENESS, unknown)
+    share = (_past_year(shared["known_kinds"], kinds) + 0.5) / (_past_year(shared["known_days"], every) + 5)
+    amounts = DailyValues.read("known_amounts", shared).recall(kinds, log_amount(rows), _SPAN, 0.04, 0.15)
+    density = 0.15 + amounts.confidence(1) * (amounts.density - 0.15)
+    by_amount = np.log(density + 0.003) + rarity
+    hours = DailyValues.read("known_hours", shared).recall(every, hour_of_day(rows), _SPAN, 0.25, period=24)
+    by_hour = np.where(rows.timed, np.log1p(hours.confidence(20) * (24 * hours.density - 1)), np.nan)
+    ratio = np.nan_to_num(like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour)) + unknown)
+    run = run_points(rows, ratio + 0.5, 0.98, 3 * DAY)
+    today = carried_sum(ratio, 1.0 - run_starts(rows.card, rows.day))
+    return dict(zip(LIKENESS, np.array([share, by_amount, by_hour, run, today]) + unknown, strict=True))
+
+
+def like_points(share: Array, by_amount: Array, by_hour: Array) -> Array:
+    """A payment's whole likeness. Categories that fraud favours are often large anyway, so theirs counts half."""
+    return np.log(share) / 2 + by_amount + by_hour
+
+
+def _past_year(table: Array, keys: Array) -> Array:
+    return np.searchsorted(table, keys) - np.searchsorted(table, keys - _YEAR)

@@ -1,0 +1,147 @@
+"""Comparing each payment with remembered ones. It looks a bounded way back, so time is linear in rows."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from fraudlab.domain.transactions import Array
+from fraudlab.system.compiled import compiled
+
+_FIXED = 2.0**32
+"""Sums are taken in fixed point: whole numbers add in any order, so the compiler can do several at once."""
+
+
+class Recollection(NamedTuple):
+    """For each payment, what is remembered of one of its values."""
+
+    weight: Array
+    """How many payments the memory is worth. Where it is 0, so is the rest."""
+    mean: Array
+    spread: Array
+    """The deviation above the mean, which a tail of small values does not inflate."""
+    density: Array
+    """How common this payment's value is."""
+
+    def confidence(self, doubt: float) -> Array:
+        """From 0 to 1, and a half once the memory is worth `doubt` payments."""
+        return self.weight / (self.weight + doubt)
+
+    def share(self, expected: float, doubt: float) -> Array:
+        """The mean, shrunk toward what is expected of a card with no history."""
+        return expected + self.confidence(doubt) * (self.mean - expected)
+
+
+@dataclass(frozen=True)
+class Memory:
+    remembered: Array
+    """Positions of the payments to remember, by group and then time. `day` and `disowned` go with it."""
+    day: Array
+    disowned: Array
+    """Two rows: from which day, and before which day, each is known as fraud and so left out."""
+    judged: Array
+    """Positions of the payments to judge. `today`, `start` and `stop` go with it."""
+    today: Array
+    start: Array
+    stop: Array
+    """The stretch of `remembered` that each may see."""
+    settling: Array
+
+    def only(self, wanted: Array) -> Self:
+        """Judges only the rows for which `wanted` is true, to save time."""
+        keep = wanted[self.judged]
+        return replace(
+            self,
+            judged=self.judged[keep],
+            today=self.today[keep],
+            start=self.start[keep],
+            stop=self.stop[keep],
+        )
+
+    def recall(
+        self,
+        values: Array,
+        span: int,
+        width: float = 0,
+        widen: float = 0,
+        period: float = np.inf,
+        among: Array | None = None,
+    ) -> Recollection:
+        """Compares each value with the last `span` remembered ones, whose weights fade to nothing.
+
+        Those are the rows' own values, or `among` if the memory is of a shared table. The density's kernel has
+        `width`, plus `widen` times the rule of thumb for their spread; a width of 0 skips the density. Values
+        repeat after `period`, as hours do.
+        """
+        found = np.zeros((4, len(values)))
+        if len(self.judged):
+            found[:, self.judged] = _summarise(
+                (values if among is None else among)[self.remembered].astype(float),
+                self.day,
+                self.disowned,
+                values[self.judged].astype(float),
+                self.today,
+                np.maximum(self.start, self.stop - span),
+                self.stop,
+                self.settling,
+                1 - (np.arange(span)[::-1] / span) ** 2,
+                float(width),
+                float(widen),
+                float(period),
+            )
+        return Recollection(*found)
+
+
+@compiled
+def _summarise(
+    values: Array,
+    day: Array,
+    disowned: Array,
+    judged: Array,
+    today: Array,
+    start: Array,
+    stop: Array,
+    settling: Array,
+    fading: Array,
+    width: float,
+    widen: float,
+    period: float,
+) -> Array:
+    """The four rows of a `Recollection`."""
+    found = np.zeros((4, len(judged)))
+    weights = np.zeros(len(fading))
+    total = mean = spread = kernel = 0.0
+    for i in range(len(judged)):
+        seen, now = slice(start[i], stop[i]), today[i]
+        past, days, since, until = values[seen], day[seen], disowned[0][seen], disowned[1][seen]
+        # A card's payments of one day see the same past.
+        if i == 0 or start[i] != start[i - 1] or stop[i] != stop[i - 1] or now != today[i - 1]:
+            faded = fading[len(fading) - len(past) :]
+            for k in range(len(past)):
+                weights[k] = faded[k] * ((now < since[k]) | (now >= until[k]))
+            for k in range(len(past) - 1, -1, -1):
+                if now - days[k] >= len(settling):
+                    break
+                weights[k] *= settling[now - days[k]]
+            mass = moment = squares = 0
+            for k in range(len(past)):
+                mass += int(weights[k] * _FIXED)
+                moment += int(weights[k] * past[k] * _FIXED)
+            total, mean = mass / _FIXED, moment / max(mass, 1)
+            for k in range(len(past)):
+                squares += int(weights[k] * max(past[k] - mean, 0.0) ** 2 * _FIXED)
+            spread = math.sqrt(2 * squares / max(mass, 1))
+            kernel = width + widen * spread * max(total, 1e-9) ** -0.2
+        if total == 0:
+            continue
+        found[0, i], found[1, i], found[2, i] = total, mean, spread
+        if width > 0:
+            # Student's t with five degrees of freedom: near values count, and far ones never quite vanish.
+            near, scale, value = 0, 1 / (5 * kernel**2), judged[i]
+            for k in range(len(past)):
+                gap = abs(past[k] - value)
+                base = 1 + scale * min(gap, period - gap) ** 2
+                near += int(np.divide(weights[k], base * base * base) * _FIXED)
+            found[3, i] = 0.3796 * near / (_FIXED * kernel * total)
+    return found

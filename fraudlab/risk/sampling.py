@@ -1,0 +1,117 @@
+"""What all cards share: a daily sample of payments, on which new cards and new categories lean."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from fraudlab.detectors.runs import place_in_run, run_starts
+from fraudlab.domain.batches import joined, payment_batches
+from fraudlab.domain.clock import DAY, HOUR
+from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.risk.memory import Memory, Recollection
+
+A_DAY = 16
+"""Payments kept of each group and day."""
+_DAY_BITS = 22
+_YEAR_ONE = 720_000
+
+
+def scrambled(*columns: Array) -> Array:
+    """A hash of whole numbers that is even enough to sample by."""
+    mixed = np.zeros(len(columns[0]), np.uint64)
+    for column in columns:
+        mixed = (mixed ^ column.astype(np.int64).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= mixed >> np.uint64(32)
+    return mixed
+
+
+def lots(rows: Transactions) -> Array:
+    """Each payment's place in a draw. It comes from its own values, so other rows cannot change it."""
+    return scrambled(rows.time, rows.amount.astype(float).view(np.int64))
+
+
+def log_amount(rows: Transactions) -> Array:
+    """NaN for a zero amount, which says nothing about the size of the card's payments."""
+    return np.log(np.where(rows.amount > 0, rows.amount, np.nan))
+
+
+def hour_of_day(rows: Transactions) -> Array:
+    return np.where(rows.timed, rows.time % DAY / HOUR, np.nan)
+
+
+def kind_of(rows: Transactions) -> Array:
+    """One number for a currency and a category, within which amounts can be compared."""
+    return ((rows.currency.astype(np.int64) + 1) << 25) + rows.category + 1
+
+
+def keys_of(group: Array | int, day: Array) -> Array:
+    """Keys that sort by group, then day."""
+    return (group << _DAY_BITS) + day + _YEAR_ONE
+
+
+@dataclass(frozen=True)
+class DailyValues:
+    """Values from many cards, sorted by group and day. A payment sees its group's earlier days only."""
+
+    keys: Array
+    values: Array
+
+    @classmethod
+    def drawn(cls, keys: Array, values: Array, lot: Array, most: int) -> Self:
+        """Keeps, of each group and day, the `most` values with the lowest lots."""
+        keys, values, _ = _lowest([keys, values, lot], most)
+        return cls(keys, values)
+
+    @classmethod
+    def read(cls, name: str, shared: Mapping[str, Array]) -> Self:
+        return cls(shared[f"{name}_keys"], shared[f"{name}_values"])
+
+    def arrays(self, name: str) -> Arrays:
+        return {f"{name}_keys": self.keys, f"{name}_values": self.values}
+
+    def recall(
+        self,
+        keys: Array,
+        values: Array,
+        span: int,
+        width: float = 0,
+        widen: float = 0,
+        period: float = np.inf,
+    ) -> Recollection:
+        """As `Memory.recall`, for the rows whose value is not NaN."""
+        judged = np.flatnonzero(~np.isnan(values))
+        judged = judged[np.argsort(keys[judged], kind="stable")]
+        stop = np.searchsorted(self.keys, keys[judged])
+        start = np.maximum(np.searchsorted(self.keys, keys[judged] >> _DAY_BITS << _DAY_BITS), stop - span)
+        # Only the stretches in use are copied, so one card costs the same in a portfolio of any size.
+        fresh = stop - np.maximum(start, np.append(0, stop[:-1]))
+        ends = np.cumsum(fresh)
+        seen = np.arange(fresh.sum()) + np.repeat(stop - ends, fresh)
+        day, today = np.zeros(len(seen), np.int64), np.zeros(len(judged), np.int64)
+        disowned = np.zeros((2, len(seen)), np.int64)
+        memory = Memory(seen, day, disowned, judged, today, ends - (stop - start), ends, np.zeros(0))
+        return memory.recall(values, span, width, widen, period, among=self.values)
+
+
+def daily_sample(
+    rows: Transactions, key_of: Callable[[Transactions], Array], value_of: Callable[[Transactions], Array]
+) -> DailyValues:
+    """Drawn from each batch of payments, and then again from the batches' winners, to keep memory small."""
+    winners: list[list[Array]] = []
+    for batch in payment_batches(rows):
+        winners.append(_lowest([key_of(batch), value_of(batch), lots(batch)], A_DAY))
+        if sum(len(keys) for keys, _, _ in winners) > 2 * len(winners[0][0]):
+            winners = [_lowest(joined(winners), A_DAY)]
+    keys, values, lot = joined(winners)
+    return DailyValues.drawn(keys, values, lot, A_DAY)
+
+
+def _lowest(columns: Sequence[Array], most: int) -> list[Array]:
+    keys, values, lot = columns
+    order = np.flatnonzero(~np.isnan(values))
+    order = order[np.argsort(lot[order])]
+    order = order[np.argsort(keys[order], kind="stable")]
+    chosen = order[place_in_run(run_starts(keys[order])) < most]
+    return [column[chosen] for column in columns]

@@ -1,0 +1,93 @@
+"""Boosted trees as plain arrays, so that a workspace holds no pickle and scoring needs no scikit-learn."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from fraudlab.domain.transactions import Array, Arrays
+from fraudlab.system.compiled import compiled
+
+DEPTH = 5
+_LEAVES = 2**DEPTH
+_FEW_ROWS = 32
+
+
+@dataclass(frozen=True)
+class Trees:
+    """Full trees of `DEPTH` levels, one a row. Node 1 is the root, and node n has children 2n and 2n + 1."""
+
+    feature: Array
+    threshold: Array
+    leaf: Array
+    """The log odds are the sum of one leaf from each tree."""
+
+    @classmethod
+    def from_boosting(cls, model: Any, offset: float) -> Self:
+        """From a fitted HistGradientBoostingClassifier, with `offset` added to its log odds."""
+        shape = len(model._predictors), _LEAVES
+        trees = cls(np.zeros(shape, np.int16), np.full(shape, np.inf), np.zeros(shape))
+        for tree, (predictor,) in enumerate(model._predictors):
+            pending = [(0, 1)]
+            while pending:
+                index, place = pending.pop()
+                node = predictor.nodes[index]
+                if node["is_leaf"]:
+                    # Below an early leaf the thresholds are infinite, so every row goes left.
+                    trees.leaf[tree, (place << DEPTH + 1 - place.bit_length()) - _LEAVES] = node["value"]
+                else:
+                    trees.feature[tree, place] = node["feature_idx"]
+                    trees.threshold[tree, place] = node["num_threshold"]
+                    pending += [(node["left"], 2 * place), (node["right"], 2 * place + 1)]
+        trees.leaf[0] += model._baseline_prediction.item() + offset
+        return trees
+
+    @classmethod
+    def average(cls, models: Sequence[Self]) -> Self:
+        return cls(
+            np.concatenate([model.feature for model in models]),
+            np.concatenate([model.threshold for model in models]),
+            np.concatenate([model.leaf for model in models]) / len(models),
+        )
+
+    @classmethod
+    def read(cls, learned: Mapping[str, Array]) -> Self:
+        return cls(learned["risk_feature"], learned["risk_threshold"], learned["risk_leaf"])
+
+    def arrays(self) -> Arrays:
+        return {"risk_feature": self.feature, "risk_threshold": self.threshold, "risk_leaf": self.leaf}
+
+    def log_odds(self, features: Array) -> Array:
+        """For rows × features. A few rows are walked in NumPy, so that explaining never loads numba."""
+        if len(features) > _FEW_ROWS:
+            # Native code checks no index, and these arrays may come from someone else's workspace.
+            shapes = {self.feature.shape, self.threshold.shape, self.leaf.shape, (len(self.leaf), _LEAVES)}
+            if len(shapes) > 1 or not np.isin(self.feature, np.arange(features.shape[1])).all():
+                raise ValueError("The stored risk model is damaged. Train again.")
+            return _walk(features, self.feature.astype(np.uint16), self.threshold, self.leaf)
+        first, row = (
+            np.arange(len(self.leaf)) * _LEAVES,
+            np.arange(len(features))[:, None] * features.shape[1],
+        )
+        node = np.ones((len(features), len(self.leaf)), np.int64)
+        for _ in range(DEPTH):
+            at = first + node
+            node = 2 * node + (features.take(row + self.feature.take(at)) > self.threshold.take(at))
+        # A running sum adds in the same order as the native loop, so both give the same bits.
+        return self.leaf.take(first + node - _LEAVES).cumsum(axis=1)[:, -1]
+
+
+@compiled
+def _walk(features: Array, feature: Array, threshold: Array, leaf: Array) -> Array:
+    total = np.zeros(len(features))
+    # Rows go through each tree a block at a time, so that both stay in the processor's cache.
+    for first in range(0, len(features), 128):
+        for tree in range(len(leaf)):
+            asks, limits, leaves = feature[tree], threshold[tree], leaf[tree]
+            for i in range(first, min(first + 128, len(features))):
+                row, node = features[i], np.uint64(1)
+                for _ in range(DEPTH):
+                    node = node + node + np.uint64(row[asks[node]] > limits[node])
+                total[i] += leaves[node - np.uint64(_LEAVES)]
+    return total

@@ -1,0 +1,37 @@
+"""Room on disk for the arrays that need an entry for every row."""
+
+import tempfile
+from contextlib import suppress
+
+import numpy as np
+from numpy.typing import DTypeLike
+
+from fraudlab.domain.transactions import Array
+from fraudlab.system import paths
+
+MOST_IN_MEMORY = 16 * 2**20
+"""In bytes."""
+_AT_ONCE = 2**17
+
+
+def scratch_array(size: int, blank: float, kind: DTypeLike) -> Array:
+    """As `np.full`, but a long one is mapped from a file, whose pages the system can take back at need.
+
+    The file goes when the array does, or the process. Where none can be written, the array is in memory.
+    """
+    if size * np.dtype(kind).itemsize > MOST_IN_MEMORY:
+        with suppress(OSError):
+            return _mapped(size, np.full(_AT_ONCE, blank, kind))
+    return np.full(size, blank, kind)
+
+
+def _mapped(size: int, blanks: Array) -> Array:
+    # The system's folder for temporary files may itself be in memory.
+    folder = paths.cache_folder()
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryFile(dir=folder) as file:
+        # Written out now, since a disk that fills up under a mapping kills the process.
+        for start in range(0, size, len(blanks)):
+            file.write(blanks[: size - start].data)
+        file.flush()
+        return np.asarray(np.memmap(file, blanks.dtype, "r+", shape=size))

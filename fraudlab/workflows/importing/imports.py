@@ -1,0 +1,219 @@
+"""Importing files into a workspace, listing the imports, and undoing one.
+
+Arguments and results are plain data, so that the work can run in another process. Polars loads on first use.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from fraudlab.domain.errors import FileError, FraudLabError
+from fraudlab.domain.words import counted
+from fraudlab.importing.guessing import layouts
+from fraudlab.importing.options import ImportOptions, OpenQuestionError
+from fraudlab.store import imports
+from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
+from fraudlab.store.models import drop_model
+from fraudlab.store.state import read_state, write_state
+from fraudlab.store.workspace import Workspace
+from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.workflows.saved import is_trained
+
+if TYPE_CHECKING:
+    from fraudlab.importing.statements import Statement
+
+__all__ = ["ImportOptions", "ImportReport", "import_files", "list_imports", "set_aside_rows", "undo_import"]
+
+LISTED_ROWS = 10
+_LAYOUTS = "layouts"
+_READING = 0.4
+_NO_OPTIONS = ImportOptions()
+
+
+@dataclass(frozen=True)
+class FileReport:
+    stored: StoredImport
+    mapping: Mapping[str, str]
+    settled: Mapping[str, str]
+    first_set_aside: Sequence[tuple[int, str]]
+
+    def summary(self) -> Iterator[str]:
+        stored = self.stored
+        counts = {
+            "already stored": stored.repeated,
+            "relabelled": stored.relabelled,
+            "set aside": stored.set_aside,
+        }
+        rest = "".join(f", {count:,} {what}" for what, count in counts.items() if count)
+        yield f"{stored.file}: {counted(stored.added, 'transaction')} added{rest}."
+        yield "  Columns: " + ", ".join(
+            field if field == column else f'{field} = "{column}"' for field, column in self.mapping.items()
+        )
+        if self.settled.get("spending") == "negative":
+            yield "  Spending is negative in this file, and is stored as positive."
+        yield from (f"  Warning: {warning}" for warning in stored.warnings)
+        yield from (f"  Set aside, line {line:,}: {reason}" for line, reason in self.first_set_aside)
+        if more := stored.set_aside - len(self.first_set_aside):
+            yield f"  … and {more:,} more. `fraudlab set-aside` lists them all."
+
+
+@dataclass(frozen=True)
+class ImportReport:
+    files: Sequence[FileReport]
+    skipped: Sequence[str]
+    """Why each empty file, or each note in an archive, was left out."""
+    transactions: int
+    """In the workspace now."""
+    cards: int
+    needs_training: bool
+    """Whether the workspace had profiles, which have not seen what came in."""
+
+    @property
+    def added(self) -> int:
+        return sum(file.stored.added for file in self.files)
+
+    def summary(self) -> list[str]:
+        return [
+            *(line for file in self.files for line in file.summary()),
+            *(f"Warning: left out {reason}" for reason in self.skipped),
+            f"The workspace holds {counted(self.transactions, 'transaction')} on {counted(self.cards, 'card')}.",
+            *(["The profiles have not seen the new data. Train again to include it."] * self.needs_training),
+        ]
+
+
+def import_files(
+    workspace: Path,
+    files: Sequence[Path],
+    options: ImportOptions | Sequence[ImportOptions] = _NO_OPTIONS,
+    progress: Progress = silent,
+) -> ImportReport:
+    """Adds all of the files, or none. `options` are for all of them, or one for each."""
+    from fraudlab.workflows.importing.merge import Merge
+
+    each = [options] * len(files) if isinstance(options, ImportOptions) else options
+    statements, skipped, learnt = _read_all(Path(workspace), files, each, portion(progress, 0, _READING))
+    reports = []
+    with _opened_or_made(Path(workspace)) as opened, opened.write():
+        opened.verify()
+        merge, revision = Merge(opened), opened.revision
+        for position, statement in enumerate(statements):
+            if question := merge.card_question(statement):
+                raise OpenQuestionError(statement.name, question)
+            start, end = (
+                _READING + (0.95 - _READING) * at / len(statements) for at in (position, position + 1)
+            )
+            stored = merge.add(statement, portion(progress, start, end))
+            reports.append(
+                FileReport(
+                    stored, statement.mapping, statement.guesses.settled, _first_of_each_kind(statement)
+                )
+            )
+        write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
+        stale = opened.revision != revision and is_trained(opened)
+        report = ImportReport(reports, skipped, merge.stored.height, merge.stored["card"].n_unique(), stale)
+        progress("Saving", 0.95)
+        merge.warm_cache()
+    if any(option.remember for option in each):
+        layouts.add_own_layouts(learnt)
+    return report
+
+
+def undo_import(workspace: Path, number: int | None = None) -> Undone:
+    """Undoes that import, or the latest. Importing the file again brings its rows back under their old numbers.
+
+    With the last transactions goes the training, which would otherwise judge the next file by this one.
+    """
+    with Workspace.open(workspace) as opened, opened.write():
+        undone = imports.undo(opened, number)
+        if all(each.undone or each.only_labels for each in imports.read_imports(opened)):
+            drop_model(opened)
+        return undone
+
+
+def list_imports(workspace: Path) -> list[StoredImport]:
+    with Workspace.open(workspace) as opened:
+        return imports.read_imports(opened)
+
+
+def set_aside_rows(workspace: Path, number: int | None = None) -> list[SetAsideRow]:
+    with Workspace.open(workspace) as opened:
+        return imports.read_set_aside(opened, number)
+
+
+def known_layouts(workspace: Path | None, remember: bool) -> layouts.Layouts:
+    known = layouts.read_own_layouts() if remember else {}
+    if workspace and workspace.is_file() and workspace.stat().st_size:
+        with Workspace.open(workspace, create=True) as opened:
+            known |= _stored_layouts(opened)
+    return known
+
+
+def _stored_layouts(workspace: Workspace) -> layouts.Layouts:
+    stored = read_state(workspace, _LAYOUTS)
+    return stored if isinstance(stored, dict) else {}
+
+
+def _read_all(
+    workspace: Path, files: Sequence[Path], options: Sequence[ImportOptions], progress: Progress
+) -> tuple[list[Statement], list[str], layouts.Layouts]:
+    """Everything is read before anything is written, so the workspace is locked only briefly."""
+    from fraudlab.importing.statements import read_statements
+
+    known = known_layouts(workspace, any(option.remember for option in options))
+    learnt: layouts.Layouts = {}
+
+    def read(position: int) -> list[Statement]:
+        progress(f"Reading file {position + 1} of {len(files)}", position / len(files))
+        found = []
+        for statement in read_statements(
+            Path(files[position]), options[position], lambda columns: layouts.recall(known | learnt, columns)
+        ):
+            found.append(statement)
+            if not statement.problem and not statement.guesses.questions:
+                learnt.update(layouts.learn(statement.columns, statement.guesses))
+        return found
+
+    by_file = [read(position) for position in range(len(files))]
+    # What one month's file leaves open, another of the same layout may have settled.
+    by_file = [
+        read(at) if learnt and any(s.guesses.questions for s in found) else found
+        for at, found in enumerate(by_file)
+    ]
+    statements = [statement for found in by_file for statement in found]
+    usable = [statement for statement in statements if not statement.problem]
+    for statement in statements:
+        if statement.guesses.questions:
+            raise OpenQuestionError(statement.name, statement.guesses.questions[0])
+        if statement.problem and not (statement.optional and usable):
+            raise FileError(f"{statement.name}: {statement.problem} Nothing was imported.")
+    if not usable:
+        raise FileError("There is nothing to import. Name at least one file.")
+    usable.sort(key=lambda statement: "time" not in statement.rows.columns)
+    return usable, [f"{s.name}: {s.problem}" for s in statements if s.problem], learnt
+
+
+def _first_of_each_kind(statement: Statement) -> list[tuple[int, str]]:
+    """A few set-aside rows to show, chosen so that one common reason does not hide the others."""
+    rows = statement.set_aside
+    if rows.height > LISTED_ROWS:
+        kinds = rows["reason"].str.replace(r'^".*"', "")
+        rows = rows.sort(~kinds.is_first_distinct(), maintain_order=True).head(LISTED_ROWS).sort("line")
+    return rows.rows()
+
+
+@contextmanager
+def _opened_or_made(path: Path) -> Iterator[Workspace]:
+    """A workspace that was made for an import that then fails is taken away again."""
+    made = not path.exists()
+    try:
+        with Workspace.open(path, create=True) as workspace:
+            yield workspace
+    except BaseException:
+        if made:
+            with suppress(FraudLabError, OSError):
+                Workspace.discard_if_unused(path)
+        raise

@@ -1,0 +1,42 @@
+"""What training and scoring read from a workspace."""
+
+from dataclasses import dataclass
+
+from fraudlab.domain.lists import Lists
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Transactions
+from fraudlab.engine.model import Model
+from fraudlab.engine.presets import Choice
+from fraudlab.store.cases import read_labels, with_labels
+from fraudlab.store.lists import read_lists
+from fraudlab.store.transactions import load_transactions
+from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.saved import read_choice, read_model
+
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """All that scoring reads from a workspace, as of one moment."""
+
+    rows: Transactions
+    lists: Lists
+    model: Model
+    choice: Choice
+    revision: str
+
+    @property
+    def settings(self) -> Settings:
+        return self.choice.settings(self.model)
+
+
+def read_rows(workspace: Workspace) -> Transactions:
+    """The stored transactions, with the analysts' verdicts as labels."""
+    with workspace.read():
+        return with_labels(load_transactions(workspace), read_labels(workspace))
+
+
+def read_inputs(workspace: Workspace) -> Inputs:
+    with workspace.read():
+        model = read_model(workspace)
+        rows, lists = read_rows(workspace), read_lists(workspace)
+        return Inputs(rows, lists, model, read_choice(workspace), workspace.revision)

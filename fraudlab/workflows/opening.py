@@ -1,0 +1,65 @@
+"""What the window needs in order to show a workspace, and the long jobs that it hands to another process."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Transactions
+from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.faults import UNLEARNT, fault_notes
+from fraudlab.engine.presets import Choice
+from fraudlab.engine.replay import Timeline
+from fraudlab.engine.training import TrainingOptions
+from fraudlab.store.workspace import Workspace
+from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.workflows.inputs import Inputs, read_inputs, read_rows
+from fraudlab.workflows.saved import is_trained
+from fraudlab.workflows.scoring import read_timeline, score_inputs, score_workspace
+from fraudlab.workflows.training import needs_retraining, train_workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Opened:
+    inputs: Inputs
+    choice: Choice
+    decisions: Decisions
+    timeline: Timeline
+    stale: bool
+    """Whether rows from before the training date have changed since training."""
+    warnings: list[str]
+
+
+def open_for_viewing(
+    path: Path, saved: Choice | None = None, draft: Choice | None = None, progress: Progress = silent
+) -> Opened | Transactions:
+    """Only the rows, if there are none or they are not trained.
+
+    The `draft` settings are used if the workspace still has the `saved` ones that they began from.
+    """
+    with Workspace.open(path) as workspace:
+        if not is_trained(workspace):
+            return read_rows(workspace)
+        inputs = read_inputs(workspace)
+        if not len(inputs.rows):
+            return inputs.rows
+        choice = draft if draft and saved == inputs.choice else inputs.choice
+        scored = score_inputs(workspace, inputs, choice.settings(inputs.model), progress)
+        decisions, stale = decide(scored), needs_retraining(inputs.model, inputs.rows)
+        warnings = fault_notes(scored.faults) + fault_notes(inputs.model.faults, UNLEARNT)
+        return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), stale, warnings)
+
+
+def rescore(path: Path, inputs: Inputs, settings: Settings, progress: Progress = silent) -> Decisions:
+    with Workspace.open(path) as workspace:
+        return decide(score_inputs(workspace, inputs, settings, progress))
+
+
+def fill_cache(path: Path, settings: Settings | None = None, progress: Progress = silent) -> None:
+    """Returns nothing, so that a job's process does not send all the evidence back through its pipe."""
+    score_workspace(path, settings, progress)
+
+
+def train_and_score(path: Path, options: TrainingOptions, progress: Progress = silent) -> list[str]:
+    summary = train_workspace(path, options, portion(progress, 0, 0.75))
+    fill_cache(path, progress=portion(progress, 0.75, 1))
+    return summary

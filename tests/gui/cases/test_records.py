@@ -1,0 +1,145 @@
+import polars as pl
+from PySide6.QtWidgets import QMessageBox
+
+from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.cases.audit_dialog import AuditDialog
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.cases.compare_dialog import CompareDialog
+from fraudlab.gui.cases.lists_dialog import ListsDialog
+from fraudlab.gui.cases.queue_panel import QueuePanel
+from fraudlab.gui.cases.versions_dialog import VersionsDialog
+from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.inputs import read_inputs
+from tests.cases.desks import ANN, BOB, SHOWN
+from tests.gui.driving import (
+    choose_file,
+    click,
+    click_row,
+    column_of,
+    dialog,
+    row_of,
+    settle,
+    shown,
+    type_into,
+)
+
+
+def opened(qtbot, window, command, kind):
+    window.commands[command].trigger()
+    settle(qtbot, window)
+    return dialog(qtbot, window, kind)
+
+
+def act(qtbot, window, parent, text):
+    click(parent, text)
+    settle(qtbot, window)
+
+
+def test_a_card_listed_in_the_window_raises_a_case_until_it_is_removed(qtbot, known_window):
+    lists = opened(qtbot, known_window, "Lists", ListsDialog)
+    lists.kind.setCurrentText("Stolen")
+    type_into(lists.name, BOB)
+    type_into(lists.since, "2023-03-30")
+    act(qtbot, known_window, lists, "Add")
+    assert (row_of(lists.table, 0)["Card"], lists.name.text()) == (SHOWN[BOB], "")
+    click_row(lists.table, 0)
+    type_into(lists.since, "2023-03-31")
+    act(qtbot, known_window, lists, "Change")
+    act(qtbot, known_window, lists, "Close")
+    queue = shown(known_window, QueuePanel).table
+    assert "31 Mar 23" in column_of(queue, "From")
+    lists = opened(qtbot, known_window, "Lists", ListsDialog)
+    click_row(lists.table, 0)
+    act(qtbot, known_window, lists, "Remove")
+    act(qtbot, known_window, lists, "Close")
+    assert queue.count == 3
+
+
+def test_importing_a_list_asks_about_an_ambiguous_date(qtbot, known_window, tmp_path):
+    (tmp_path / "hot.csv").write_text(f"card,since\n{ANN},03/04/2023\n")
+    lists = opened(qtbot, known_window, "Lists", ListsDialog)
+    click(lists, "Import…")
+    choose_file(qtbot, known_window, tmp_path / "hot.csv")
+    question = dialog(qtbot, known_window, QMessageBox)
+    next(each for each in question.buttons() if "Apr" in each.text()).click()
+    settle(qtbot, known_window)
+    assert column_of(lists.table, "Holds from") == ["Mon 3 Apr 2023"]
+
+
+def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
+    desk = known_window.desk
+    desk.tuning.change({"rule_authentication.alerts": False})
+    versions = opened(qtbot, known_window, "Versions", VersionsDialog)
+    type_into(versions.name, "<b>Deaf</b>")
+    act(qtbot, known_window, versions, "Save as a version")
+    assert column_of(versions.table, "Name") == ["<b>Deaf</b>"]
+    act(qtbot, known_window, versions, "Close")
+    desk.tuning.reset()
+
+    compare = opened(qtbot, known_window, "Compare", CompareDialog)
+    assert compare.before.currentText() == "<b>Deaf</b>"
+    assert row_of(compare.totals, 0) == {"In all": "Alerts", "Before": "0", "After": "4", "Change": "+4"}
+    assert (row_of(compare.detectors, 0)["Detector"], compare.lost.count) == ("Rules", 0)
+    type_into(compare.first, "2023-03-10")
+    settle(qtbot, known_window)
+    assert column_of(compare.gained, "Amount") == ["40.00"]
+    assert compare.why.toPlainText() == row_of(compare.gained, 0)["Why"] != ""
+    assert not compare.gained.horizontalScrollBar().isVisible()
+    click_row(compare.gained, 0)
+    settle(qtbot, known_window)
+    assert Caseload.of(desk).current.money == 40
+    act(qtbot, known_window, compare, "Close")
+
+    act(qtbot, known_window, opened(qtbot, known_window, "Versions", VersionsDialog), "Use")
+    assert shown(known_window, QueuePanel).table.count == 0 and not desk.tuning.unsaved
+    with Workspace.open(desk.path) as workspace:
+        assert read_inputs(workspace).settings == desk.tuning.settings
+
+
+def test_the_audit_trail_and_the_queue_are_shown_and_exported(qtbot, known_window, tmp_path):
+    for command in ("Next case", "Unsure"):
+        known_window.commands[command].trigger()
+        settle(qtbot, known_window)
+    audit = opened(qtbot, known_window, "Audit trail", AuditDialog)
+    assert column_of(audit.table, "Action") == ["Verdict", "Settings", "Training", "Import"]
+    type_into(audit.search, "unsure")
+    assert audit.table.count == 1
+    click(audit, "Export…")
+    choose_file(qtbot, known_window, tmp_path / "audit.csv")
+    settle(qtbot, known_window)
+    assert pl.read_csv(tmp_path / "audit.csv").height == 4
+    act(qtbot, known_window, audit, "Close")
+    known_window.commands["Export the queue"].trigger()
+    choose_file(qtbot, known_window, tmp_path / "open.csv")
+    settle(qtbot, known_window)
+    assert pl.read_csv(tmp_path / "open.csv")["status"].to_list() == ["open", "open"]
+
+
+def test_the_queues_table_exports_what_its_command_does(qtbot, known_window, tmp_path):
+    queue, lanes = shown(known_window, QueuePanel).table, len(known_window.findChildren(Lane))
+    for name, export in (("table", queue.actions()[0]), ("menu", known_window.commands["Export the queue"])):
+        export.trigger()
+        choose_file(qtbot, known_window, tmp_path / f"{name}.csv")
+        settle(qtbot, known_window)
+    exported = pl.read_csv(tmp_path / "table.csv")
+    assert exported.equals(pl.read_csv(tmp_path / "menu.csv"))
+    assert set(exported["card"]) == {SHOWN[ANN], SHOWN[BOB]} and "reason" in exported.columns
+    qtbot.waitUntil(lambda: len(known_window.findChildren(Lane)) == lanes)
+
+
+def test_an_exported_queue_names_no_card_while_names_are_hidden(qtbot, known_window, tmp_path):
+    known_window.desk.names_hidden = True
+    known_window.commands["Export the queue"].trigger()
+    choose_file(qtbot, known_window, tmp_path / "cases.csv")
+    settle(qtbot, known_window)
+    assert set(pl.read_csv(tmp_path / "cases.csv")["card"]) == {"Card 1", "Card 2"}
+
+
+def test_the_overview_counts_what_the_queue_holds(qtbot, known_window):
+    overview = known_window.turn_to("Overview")
+    settle(qtbot, known_window)
+    assert (
+        overview.heading.text()
+        == "4 alerts in 3 cases, 1,740 at risk, from Wed 1 Mar 2023 to Fri 31 Mar 2023"
+    )
+    assert column_of(overview.statuses, "Count") == ["3", "0", "0", "0", "0"]

@@ -1,0 +1,201 @@
+import pytest
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from fraudlab.cases import verdicts
+from fraudlab.cases.queue import Status
+from fraudlab.domain import clock
+from fraudlab.domain.clock import to_time
+from fraudlab.domain.errors import WorkspaceError
+from fraudlab.engine.presets import Choice
+from fraudlab.exports.casework import cases_table, read_queue
+from fraudlab.gui.cases.card_dialogs import NoteDialog, SnoozeDialog
+from fraudlab.gui.cases.case_panel import CasePanel
+from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.cases.queue_panel import QueuePanel
+from fraudlab.gui.cases.verdict_bar import VerdictBar
+from fraudlab.store.cases import read_rulings
+from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.saved import save_choice
+from tests.cases.desks import retrain
+from tests.gui.driving import click, column_of, dialog, press, settle, shown, type_into
+
+
+def keys(qtbot, window, *sequence):
+    for each in sequence:
+        press(window, each)
+        settle(qtbot, window)
+
+
+def find(qtbot, window, text):
+    """Opens the first case that fits, and clears the search."""
+    keys(qtbot, window, "/")
+    QTest.keyClicks(QApplication.focusWidget(), text)
+    keys(qtbot, window, "Return")
+    shown(window, QueuePanel).search.clear()
+    settle(qtbot, window)
+
+
+def at_risk(window):
+    return sorted(column_of(shown(window, QueuePanel).table, "At risk"))
+
+
+def on_disk(window):
+    with Workspace.open(window.desk.path) as workspace:
+        return [ruling.summary.partition(":")[0] for ruling in read_rulings(workspace)]
+
+
+def write_note(qtbot, window, text):
+    press(window, "W")
+    note = dialog(qtbot, window, NoteDialog)
+    QTest.keyClicks(note.text, text + "\r")
+    settle(qtbot, window)
+
+
+def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, new_window, workspace_path):
+    with Workspace.open(workspace_path) as workspace:
+        save_choice(workspace, Choice("strict"))
+    window = new_window(workspace_path)
+    caseload, before = Caseload.of(window.desk), shown(window, QueuePanel).table.count
+    keys(qtbot, window, "N")
+    assert caseload.place == 0
+    given = {}
+    for turn, word in enumerate(["fraud", "genuine", "unsure"] * 3 + ["fraud"]):
+        case = caseload.current
+        assert shown(window, CasePanel).heading.text().startswith("Open")
+        assert window.desk.selection.card == case.card and case.start <= window.desk.selection.week[1]
+        write_note(qtbot, window, f"a fugue, number {turn}")
+        given[case.card_name, clock.iso(case.start)] = word, f"a fugue, number {turn}"
+        keys(qtbot, window, word[0].upper())
+        assert len(on_disk(window)) == turn + 1
+    assert (len(given), shown(window, QueuePanel).table.count) == (10, before - 10)
+    window.close()
+
+    retrain(workspace_path, "2024-03-31")
+    window = new_window(workspace_path)
+    panel = shown(window, QueuePanel)
+    assert [panel.status.itemText(at) for at in (2, 3, 4)] == ["Unsure (3)", "Fraud (4)", "Genuine (3)"]
+    with Workspace.open(workspace_path) as workspace:
+        table = cases_table(workspace, read_queue(workspace))
+    decided = table.drop_nulls("case").select("card", "start", "status", "notes").rows()
+    assert {(card, str(start)): (status, notes) for card, start, status, notes in decided} == given
+    exported = [f"{money:,.0f}" for money in table.filter(status="open")["money_at_risk"]]
+    assert column_of(panel.table, "At risk") == exported
+
+
+def test_a_case_opens_with_its_payments_and_the_cards_usual_behaviour(qtbot, known_window):
+    find(qtbot, known_window, "casino")
+    panel = shown(known_window, CasePanel)
+    assert panel.heading.text() == "Open  ·  6–8 Mar 2023  ·  2 alerts  ·  800.00 at risk  ·  declined"
+    assert panel.usual.text() == "8 in 10 payments: 20 to 24 (largest 24); 7 a week; 100% at Grocer."
+    assert column_of(panel.table, "Merchant") == ["Jeweller", "Casino", "Grocer", "Grocer", "Grocer"]
+
+
+def test_typing_in_a_box_gives_no_verdict(qtbot, known_window):
+    keys(qtbot, known_window, "N", "/", "F", "G", "U")
+    assert shown(known_window, QueuePanel).search.text().lower() == "fgu"
+    assert on_disk(known_window) == []
+
+
+def test_no_verdict_is_given_on_a_card_that_is_out_of_sight(qtbot, known_window):
+    known_window.turn_to("Overview")
+    keys(qtbot, known_window, "F")
+    assert on_disk(known_window) == [] and shown(known_window, VerdictBar)
+
+
+def test_a_second_key_before_the_next_case_shows_is_not_taken(qtbot, known_window):
+    keys(qtbot, known_window, "N")
+    for _ in range(2):
+        known_window.commands["Fraud"].trigger()
+    settle(qtbot, known_window)
+    assert on_disk(known_window) == ["Fraud"]
+
+
+def test_a_verdict_labels_the_rows_without_scoring_and_undo_returns_to_the_case(qtbot, known_window):
+    desk = known_window.desk
+    find(qtbot, known_window, "airline")
+    evidence = desk.scored.evidence
+    click(known_window, "Fraud (F)")
+    settle(qtbot, known_window)
+    assert at_risk(known_window) == ["40", "800"]
+    assert desk.rows.amount[desk.labels(desk.rows) == 1].tolist() == [900]
+    assert desk.scored.evidence is evidence
+    keys(qtbot, known_window, "Ctrl+Z")
+    assert Caseload.of(desk).current.money == 900
+    assert at_risk(known_window) == ["40", "800", "900"] and (desk.labels(desk.rows) < 0).all()
+
+
+def test_a_verdict_from_before_the_last_payment_is_scored_in(qtbot, known_window, monkeypatch):
+    monkeypatch.setattr(clock, "now", lambda: to_time("2023-03-30 18:00"))
+    find(qtbot, known_window, "airline")
+    keys(qtbot, known_window, "F")
+    assert at_risk(known_window) == ["21", "40", "800"]
+    assert Caseload.of(known_window.desk).current.status is Status.OPEN
+
+
+def test_a_verdict_that_cannot_be_saved_is_not_shown(qtbot, known_window, monkeypatch):
+    def refuse(*_):
+        raise WorkspaceError("The disk is full.")
+
+    find(qtbot, known_window, "airline")
+    with monkeypatch.context() as patch, qtbot.captureExceptions() as raised:
+        patch.setattr(verdicts, "record", refuse)
+        keys(qtbot, known_window, "F")
+    assert [str(error) for _, error, _ in raised] == ["The disk is full."]
+    assert at_risk(known_window) == ["40", "800", "900"]
+    keys(qtbot, known_window, "G")
+    assert on_disk(known_window) == ["Genuine"]
+
+
+@pytest.mark.parametrize(
+    ("last", "verdicts_shown"), [("F", ["", "✗ fraud", "✗ fraud"]), ("Esc", ["", "", ""])]
+)
+def test_chosen_payments_take_a_verdict_of_their_own(qtbot, known_window, last, verdicts_shown):
+    find(qtbot, known_window, "casino")
+    keys(qtbot, known_window, "C", "Down", "Shift+Down")
+    bar = shown(known_window, VerdictBar)
+    assert bar.subject.text().startswith("2 payments")
+    keys(qtbot, known_window, last)
+    assert column_of(shown(known_window, CasePanel).table, "Verdict")[:3] == verdicts_shown
+    assert bar.subject.text() == "This case:"
+
+
+def test_a_snooze_takes_the_cards_cases_out_of_the_queue(qtbot, known_window):
+    find(qtbot, known_window, "casino")
+    press(known_window, "S")
+    click(dialog(qtbot, known_window, SnoozeDialog), "Snooze")
+    settle(qtbot, known_window)
+    assert at_risk(known_window) == ["900"] and Caseload.of(known_window.desk).current.money == 900
+    keys(qtbot, known_window, "Z")
+    assert at_risk(known_window) == ["40", "800", "900"]
+
+
+def test_the_queue_follows_the_thresholds_the_cursor_and_its_filters(qtbot, known_window):
+    desk, panel = known_window.desk, shown(known_window, QueuePanel)
+    find(qtbot, known_window, "kiosk")
+    keys(qtbot, known_window, "G")
+    desk.tuning.change({"rule_authentication.alerts": False})
+    settle(qtbot, known_window)
+    assert at_risk(known_window) == [] and panel.status.itemText(4) == "Genuine (1)"
+    keys(qtbot, known_window, "Ctrl+Z")
+    assert at_risk(known_window) == ["800", "900"]
+    click(panel, "Filter")
+    type_into(panel.first, "2023-03-08")
+    settle(qtbot, known_window)
+    assert at_risk(known_window) == ["800"]
+    click(panel, "Filter")
+    desk.player.go_to(to_time("2023-03-06"))
+    settle(qtbot, known_window)
+    assert at_risk(known_window) == ["500"]
+
+
+def test_new_alerts_on_a_decided_case_are_pointed_out(qtbot, known_window):
+    panel = shown(known_window, QueuePanel)
+    find(qtbot, known_window, "casino")
+    keys(qtbot, known_window, "G")
+    assert not panel.alerted_since.isVisible()
+    known_window.desk.tuning.change({"risk.alerts": True, "risk.threshold": 0})
+    settle(qtbot, known_window)
+    click(panel, "New alerts on 1 decided case")
+    settle(qtbot, known_window)
+    assert column_of(panel.table, "Card") == ["✓! ••1111"]

@@ -1,0 +1,63 @@
+"""The merchants page and the drift hint, on simulated cards whose truth is known."""
+
+import shutil
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from fraudlab.domain.clock import DAY, new_year
+from fraudlab.engine.training import TrainingOptions
+from fraudlab.gui.cards.page import CardPage
+from fraudlab.gui.explore.drift import DriftHint
+from fraudlab.simulation.plan import Plan
+from fraudlab.simulation.portfolio import simulate
+from fraudlab.simulation.writing import write_simulation
+from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.opening import train_and_score
+from tests.gui.driving import click, click_row, column_of, row_of, settle, shown
+
+PLAN = Plan(cards=60, years=2, seed=1, activity=0.6, frauds_per_year=0.1, drift=True)
+
+
+@pytest.fixture(scope="module")
+def drifting(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("drifting")
+    write_simulation(folder / "cards.parquet", PLAN)
+    import_files(folder / "cards.fraudlab", [folder / "cards.parquet"])
+    train_and_score(folder / "cards.fraudlab", TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1))
+    return folder / "cards.fraudlab"
+
+
+def test_the_compromised_merchant_comes_first_with_its_exposed_cards(qtbot, new_window, drifting):
+    window, truth = new_window(drifting), simulate(PLAN)
+    page = window.turn_to("Merchants")
+    settle(qtbot, window)
+    rows, first = window.desk.rows, row_of(page.merchants, 0)
+    assert (first["Merchant"], first["Leak"]) == (truth.breach.merchant, "likely")
+    assert first["Merchant"] in page.finding.text()
+    here = (rows.merchant == rows.names["merchant"].index(first["Merchant"])) & (rows.amount >= 0)
+    assert (first["Payments"], first["Frauds"]) == (f"{here.sum():,}", f"{(rows.fraud[here] == 1).sum():,}")
+    assert set(column_of(page.cards, "Card")) <= {rows.name("card", at) for at in np.flatnonzero(here)}
+    click_row(page.cards, 0)
+    card = row_of(page.cards, 0)["Card"]
+    QTest.keyClick(page.cards, Qt.Key.Key_Return)
+    settle(qtbot, window)
+    assert shown(window, CardPage).name.text() == card
+
+    window.turn_to("Merchants")
+    window.desk.player.go_to(truth.breach.start)
+    settle(qtbot, window)
+    assert "common point of purchase:" not in page.finding.text().replace("No common", "")
+
+
+def test_a_drifting_card_is_pointed_out_and_one_action_retrains(qtbot, new_window, drifting, tmp_path):
+    window = new_window(shutil.copy(drifting, tmp_path / "copy.fraudlab"))
+    hint = shown(window, DriftHint)
+    click(hint, "Habits changed…")
+    assert "Habits have changed since training" in window.notice.text.text()
+    click(window.notice, "Retrain through Tue 17 Dec 2024")
+    settle(qtbot, window)
+    assert "17 Dec 2024" in window.summary.text()
+    assert not hint.button.isVisible()

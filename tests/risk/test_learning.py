@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn.metrics import average_precision_score
+
+from fraudlab.domain.clock import DAY, HOUR, to_time
+from fraudlab.domain.transactions import Transactions
+from fraudlab.risk import examples
+from fraudlab.risk.examples import draw_examples
+from fraudlab.simulation.plan import Plan
+from fraudlab.simulation.portfolio import simulate
+from fraudlab.simulation.scenarios import SCENARIOS
+from tests.pipeline import assert_same
+from tests.risk.histories import NOON, changed, evidence_of, habitual, learned_from, then
+
+
+def test_labels_give_a_better_risk_on_later_payments(labelled):
+    rows, later = labelled.rows, (labelled.rows.time > labelled.until) & labelled.rows.spending
+    with_labels, without = (
+        average_precision_score(rows.fraud[later], evidence["risk"][later])
+        for evidence in (labelled.evidence, evidence_of(rows))
+    )
+    assert labelled.risk.uses_labels
+    assert labelled.risk.description.startswith("Risk learned from labels")
+    assert with_labels > without + 0.15
+
+
+def test_with_labels_or_without_half_marks_the_riskiest_in_200_and_risks_do_not_tie(labelled):
+    for risk in (labelled.risk, learned_from(labelled.rows.without_labels(), labelled.until)):
+        assert (risk.held_out > 0.5).mean() == pytest.approx(0.005, abs=0.0005)
+        assert len(np.unique(risk.held_out)) > 0.999 * len(risk.held_out)
+        assert 0 < risk.held_out.min() < risk.held_out.max() < 1
+
+
+def test_later_rows_unknown_labels_and_other_codes_leave_the_model_as_it_is(labelled):
+    rows, until = labelled.rows, labelled.until
+    rows = changed(rows, rows.time > until - 7 * DAY, fraud=1)[rows.time <= until]
+    columns = rows.columns() | {
+        name: np.where(codes < 0, codes, codes.max() - codes)
+        for name in ("card", "merchant", "category")
+        for codes in [getattr(rows, name)]
+    }
+    order = np.argsort(columns["card"], kind="stable")
+    rows = Transactions.from_columns({name: column[order] for name, column in columns.items()}, {})
+    assert_same(learned_from(rows, until).arrays, labelled.risk.arrays)
+
+
+def test_blank_labels_beside_marked_frauds_count_as_genuine_once_they_have_had_time(labelled):
+    rows = changed(labelled.rows, labelled.rows.fraud == 0, fraud=-1)
+    drawn = draw_examples(rows, labelled.until)
+    assert drawn.presumed
+    assert rows.time[drawn.position[drawn.weight > 0]].max() <= labelled.until - 7 * DAY
+    assert "no label were taken as genuine" in learned_from(rows, labelled.until).description
+
+
+def test_blank_labels_beside_genuine_ones_stay_unknown(labelled):
+    rows = changed(labelled.rows, labelled.rows.card < 5, fraud=-1)
+    drawn = draw_examples(rows, labelled.until)
+    assert not drawn.presumed
+    assert (rows.fraud[drawn.position[drawn.weight > 0]] >= 0).all()
+
+
+def test_a_large_portfolio_is_sampled_within_bounds(labelled, monkeypatch):
+    for name, most in {"MOST_ROWS": 8000, "MOST_RECENT": 500, "MOST_GENUINE": 500, "MOST_FRAUDS": 50}.items():
+        monkeypatch.setattr(examples, name, most)
+    drawn = draw_examples(labelled.rows, labelled.until)
+    assert 400 < len(drawn.position) < 1200
+    assert len(np.unique(labelled.rows.card[drawn.position])) < 16
+    assert drawn.weight.sum() == pytest.approx(drawn.frauds + drawn.genuine)
+
+
+@pytest.mark.parametrize(
+    ("rows", "said"),
+    [
+        (habitual(), "No labels were available"),
+        (habitual(fraud=0), "say genuine, and learning needs both kinds"),
+        (habitual(fraud=1), "say fraud, and learning needs both kinds"),
+        (
+            changed(habitual(fraud=0), [3, 9], fraud=1),
+            "Too few labels were known by the end of training: 2 fraud",
+        ),
+        (changed(habitual(), [3, 9], verdict=[1, 0], verdict_at=NOON), "1 fraud and 1 genuine"),
+        (replace(habitual(), amount=-habitual().amount), "no payments to learn from"),
+    ],
+)
+def test_unfit_labels_fall_back_with_a_plain_message(rows, said):
+    risk = learned_from(rows, NOON)
+    assert not risk.uses_labels
+    assert risk.description.startswith("Risk without labels")
+    assert said in risk.description
+
+
+def test_labels_that_teach_nothing_new_are_not_used(labelled):
+    risk = evidence_of(labelled.rows.without_labels())["risk"]
+    rows = replace(labelled.rows, fraud=(risk > np.nanquantile(risk, 0.99)).astype(np.int8))
+    assert "did no better" in learned_from(rows, labelled.until).description
+
+
+def test_a_kind_of_fraud_that_no_label_showed_still_stands_out(labelled):
+    spree = then(habitual(), NOON - 9 * HOUR + np.arange(4) * 600, 2000.0, city="Lima", address_match=0)
+    risk = evidence_of(spree, labelled.risk.arrays)["risk"]
+    assert risk[-1] > 3 * risk[:-4].max()
+
+
+def test_without_labels_every_scenario_is_caught_and_drifting_cards_stay_quiet():
+    simulation = simulate(Plan(cards=32, years=2, seed=21, drift=True, frauds_per_year=1))
+    rows, until = simulation.transactions.without_labels(), to_time("2023-12-31T23:59:59")
+    alerted = (evidence_of(rows, learned_from(rows, until).arrays)["risk"] > 0.5)[rows.time > until]
+    scenario = simulation.scenario[rows.time > until]
+    assert set(scenario[alerted]) >= set(SCENARIOS)
+    assert alerted[scenario == ""].mean() < 0.01
