@@ -13,8 +13,9 @@ from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
 from fraudlab.domain.clock import date_words, end_of_day, period_around, start_of_day
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.settings import Settings
-from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.domain.transactions import Array
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.replay import Cursor

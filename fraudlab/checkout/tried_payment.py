@@ -8,8 +8,9 @@ import numpy as np
 
 from fraudlab.domain.card_numbers import LONGEST, SHORTEST, full_number, mask, mask_long_numbers, passes_luhn
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.places import same_address
-from fraudlab.domain.transactions import UNKNOWN, Transactions
+from fraudlab.domain.transactions import Transactions
 
 _NUMBER = r"[-+]?\d+(?:\.\d*)?"
 _COORDINATES = re.compile(rf"\(?\s*({_NUMBER})\s*[,;\s]\s*({_NUMBER})\s*\)?")

@@ -1,118 +1,79 @@
 """Transactions as typed columns: the form in which every part of the program sees them."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from fraudlab.domain.clock import DAY, NEVER, period_of
+from fraudlab.domain.fields import CODED, FIELDS, UNKNOWN, Field, Fields, Kept, Kind
+from fraudlab.domain.fields import Array as Array
 
-Array = NDArray[Any]
 Arrays = dict[str, Array]
-UNKNOWN = -1
-"""An absent code, or a yes-or-no value that the file does not give."""
+Names = Mapping[str, Sequence[str]]
 
 DEFAULT_LABEL_DELAY = 7 * DAY
-
-COLUMNS: Mapping[str, tuple[type[np.generic], float]] = {
-    "row": (np.int64, 0),
-    "card": (np.int32, 0),
-    "time": (np.int64, 0),
-    "timed": (np.bool_, True),
-    "amount": (np.float64, 0),
-    "currency": (np.int32, UNKNOWN),
-    "merchant": (np.int32, UNKNOWN),
-    "category": (np.int32, UNKNOWN),
-    "city": (np.int32, UNKNOWN),
-    "country": (np.int32, UNKNOWN),
-    "latitude": (np.float32, np.nan),
-    "longitude": (np.float32, np.nan),
-    "address_match": (np.int8, UNKNOWN),
-    "authenticated": (np.int8, UNKNOWN),
-    "available_credit": (np.float64, np.nan),
-    "luhn": (np.int8, UNKNOWN),
-    "fraud": (np.int8, UNKNOWN),
-    "verdict": (np.int8, UNKNOWN),
-    "verdict_at": (np.int64, NEVER),
-}
-"""Each column's type, and what it holds where nothing is known."""
-
-CODED = ("card", "currency", "merchant", "category", "city", "country")
-"""The columns that hold positions in `Transactions.names`."""
 
 _COMPARED_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Transactions:
+class Transactions(Fields):
     """Rows sorted by card, then time, then the order in which they were read.
 
-    Columns are never written to. They may be mapped from disk, and an absent one takes no memory.
+    A column's key is a field's name or a kept column's `key`. Columns are never written to. They may be mapped
+    from disk, and an absent one takes no memory.
     """
 
-    row: Array
-    """The workspace's own number for the row. Negative for a tried or injected payment."""
-    card: Array
-    time: Array
-    timed: Array
-    """False where the file gave a date only."""
-    amount: Array
-    """In major units. Spending is positive; refunds and repayments are not."""
-    currency: Array
-    merchant: Array
-    category: Array
-    city: Array
-    country: Array
-    latitude: Array
-    longitude: Array
-    address_match: Array
-    """1 where billing and shipping address agree, 0 where they differ."""
-    authenticated: Array
-    available_credit: Array
-    """The credit left before this payment."""
-    luhn: Array
-    """1 where the full card number passed the Luhn test, 0 where it failed."""
-    fraud: Array
-    """The file's label. It becomes known `label_delay` seconds after the row's time."""
-    verdict: Array
-    """An analyst's label, known from `verdict_at`."""
-    verdict_at: Array
-    names: Mapping[str, Sequence[str]]
-    """For each coded column, the text of each code. A code keeps its meaning for the life of a workspace."""
+    names: Names
+    """For each column of text, the text of each code."""
     label_delay: int = DEFAULT_LABEL_DELAY
+    kept: tuple[Kept, ...] = ()
+    kept_values: Mapping[str, Array] = field(default_factory=dict)
+    """By key. A kept column that is left out here is absent."""
 
     @classmethod
-    def from_columns(cls, columns: Mapping[str, Array], names: Mapping[str, Sequence[str]]) -> Self:
+    def from_columns(cls, columns: Mapping[str, Array], names: Names, kept: Sequence[Kept] = ()) -> Self:
         """From columns that are already coded and sorted. Those left out are absent."""
         size = len(columns["time"])
-        filled = {
-            name: np.asarray(columns[name], kind) if name in columns else _absent(name, size)
-            for name, (kind, _) in COLUMNS.items()
+        filled: dict[str, Any] = {
+            name: np.asarray(columns[name], each.kind.dtype) if name in columns else _absent(each.kind, size)
+            for name, each in FIELDS.items()
         }
+        texts = (*CODED, *(each.key for each in kept if each.kind is Kind.TEXT))
         return cls(
-            **filled, names={name: names.get(name, ()) for name in CODED}, label_delay=DEFAULT_LABEL_DELAY
+            **filled,
+            names={key: names.get(key, ()) for key in texts},
+            kept=tuple(kept),
+            kept_values={k.key: np.asarray(columns[k.key], k.kind.dtype) for k in kept if k.key in columns},
         )
 
     @classmethod
-    def build(cls, known: Mapping[str, Sequence[str]] | None = None, /, **values: Any) -> Self:
-        """From plain values in any order: text or None for coded columns, ISO text or seconds for times.
+    def build(cls, known: Names | None = None, /, kept: Any = None, **values: Any) -> Self:
+        """From plain values in any order: text or None for columns of text, ISO text or seconds for times.
 
         A single value stands for a whole column. Text is coded by the `known` names, which grow as needed.
+        `kept` maps each `Kept` column to its values.
         """
         time = np.asarray(values.pop("time"))
         seconds = time if time.dtype.kind == "i" else time.astype("datetime64[s]").astype(np.int64)
         columns = {"time": seconds, "row": np.arange(1, len(time) + 1)}
-        names = dict(known or {})
-        for name, given in {"card": "card", **values}.items():
-            column = np.broadcast_to(np.asarray(given, object if name in CODED else None), len(time))
-            if name in CODED:
-                column, names[name] = _encode(column, names.get(name, ()))
-            columns[name] = column
+        names, kept = dict(known or {}), kept or {}
+        texts = {*CODED, *(each.key for each in kept if each.kind is Kind.TEXT)}
+        for key, given in {"card": "card", **values, **{each.key: kept[each] for each in kept}}.items():
+            column = np.broadcast_to(np.asarray(given, object if key in texts else None), len(time))
+            if key in texts:
+                column, names[key] = _encode(column, names.get(key, ()))
+            columns[key] = column
         order = np.lexsort((columns["time"], columns["card"]))
-        return cls.from_columns({name: column[order] for name, column in columns.items()}, names)
+        return cls.from_columns({key: column[order] for key, column in columns.items()}, names, tuple(kept))
+
+    def with_columns(self, columns: Mapping[str, Array], names: Names | None = None) -> Self:
+        """Other rows of the same workspace: with its kept columns and label delay, and by default its names."""
+        rows = self.from_columns(columns, {**self.names, **(names or {})}, self.kept)
+        return replace(rows, label_delay=self.label_delay)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -123,29 +84,44 @@ class Transactions:
             rows = np.flatnonzero(rows)
         chosen: dict[str, Any] = {name: getattr(self, name)[rows] for name in self._present}
         size = len(self.time[rows])
-        chosen.update({name: _absent(name, size) for name in COLUMNS if name not in chosen})
-        return type(self)(**chosen, names=self.names, label_delay=self.label_delay)
+        chosen.update({name: _absent(each.kind, size) for name, each in FIELDS.items() if name not in chosen})
+        kept = {key: values[rows] for key, values in self.kept_values.items()}
+        return type(self)(
+            **chosen, names=self.names, label_delay=self.label_delay, kept=self.kept, kept_values=kept
+        )
 
     @cached_property
     def _present(self) -> list[str]:
-        return [name for name in COLUMNS if not is_absent(getattr(self, name))]
+        return [name for name in FIELDS if not is_absent(getattr(self, name))]
+
+    @cached_property
+    def declared(self) -> Mapping[str, Field | Kept]:
+        """Every column by its key, the absent ones too: the fields, and then the kept columns."""
+        return {**FIELDS, **{each.key: each for each in self.kept}}
+
+    def column(self, key: str) -> Array:
+        if key in FIELDS:
+            return getattr(self, key)
+        found = self.kept_values.get(key)
+        return _absent(self.declared[key].kind, len(self)) if found is None else found
 
     def columns(self) -> dict[str, Array]:
-        """The columns that are not absent."""
-        return {name: getattr(self, name) for name in self._present}
+        """The columns that are not absent, by key."""
+        return {**{name: getattr(self, name) for name in self._present}, **self.kept_values}
 
-    def name(self, column: str, position: int) -> str:
-        """The text of a coded column at one row, or "" where there is none."""
-        code = getattr(self, column)[position]
-        return self.names[column][code] if code >= 0 else ""
+    def name(self, key: str, position: int) -> str:
+        """The text of a column at one row, or "" where there is none."""
+        code = self.column(key)[position]
+        return self.names[key][code] if code >= 0 else ""
 
     def merged_with(self, extra: "Transactions") -> Self:
         """These rows and `extra`, which come last among equal times. `extra` must be built on these names."""
-        present = self.columns().keys() | extra.columns().keys()
-        joined = {name: np.concatenate([getattr(self, name), getattr(extra, name)]) for name in present}
+        kept = (*self.kept, *(each for each in extra.kept if each.key not in self.declared))
+        own, other = replace(self, kept=kept), replace(extra, kept=kept)
+        present = own.columns().keys() | other.columns().keys()
+        joined = {key: np.concatenate([own.column(key), other.column(key)]) for key in present}
         order = np.lexsort((joined["time"], joined["card"]))
-        merged = self.from_columns({name: column[order] for name, column in joined.items()}, extra.names)
-        return replace(merged, label_delay=self.label_delay)
+        return own.with_columns({key: column[order] for key, column in joined.items()}, extra.names)
 
     @cached_property
     def bounds(self) -> Array:
@@ -186,9 +162,14 @@ class Transactions:
         return self.time // DAY
 
     @property
-    def spending(self) -> Array:
-        """True for payments, false for refunds and repayments."""
+    def attempts(self) -> Array:
+        """True for payments, whether they went through or were declined. False for refunds and repayments."""
         return self.amount >= 0
+
+    @property
+    def spending(self) -> Array:
+        """True for the payments that went through."""
+        return self.attempts if is_absent(self.declined) else self.attempts & (self.declined != 1)
 
     def paid_by(self, time: int) -> Array:
         """True for the payments made at or before `time`."""
@@ -212,22 +193,28 @@ class Transactions:
         ends[payments[-1:]] = True
         return ends
 
+    @property
+    def filed_at(self) -> Array:
+        """When the file's label became known: on its report date, or else `label_delay` after the payment."""
+        due = self.time + self.label_delay
+        if is_absent(self.reported):
+            return due
+        return np.where(self.reported < NEVER, np.maximum(self.reported, self.time), due)
+
     def first_labels(self) -> tuple[Array, Array]:
         """The label that each row got first, from the file or from an analyst, and when."""
-        filed_at = np.where(self.fraud >= 0, self.time + self.label_delay, NEVER)
-        return np.where(self.verdict_at < filed_at, self.verdict, self.fraud), np.minimum(
-            filed_at, self.verdict_at
-        )
+        filed_at = np.where(self.fraud >= 0, self.filed_at, NEVER)
+        label = np.where(self.verdict_at < filed_at, self.verdict, self.fraud)
+        return label, np.minimum(filed_at, self.verdict_at)
 
     def labels_known_by(self, time: int = NEVER - 1) -> Array:
         """The labels as they stood at `time`. An analyst's verdict overrules the file."""
-        filed = np.where(self.time <= time - self.label_delay, self.fraud, np.int8(UNKNOWN))
+        filed = np.where(self.filed_at <= time, self.fraud, np.int8(UNKNOWN))
         return np.where(self.verdict_at <= time, self.verdict, filed)
 
     def without_labels(self) -> Self:
-        blank: dict[str, Any] = {
-            name: _absent(name, len(self)) for name in ("fraud", "verdict", "verdict_at")
-        }
+        labels = ("fraud", "reported", "verdict", "verdict_at")
+        blank: dict[str, Any] = {name: _absent(FIELDS[name].kind, len(self)) for name in labels}
         return replace(self, **blank)
 
 
@@ -241,8 +228,8 @@ def is_absent(column: Array) -> bool:
 
 
 @lru_cache(256)
-def _absent(name: str, size: int) -> Array:
-    return absent(*COLUMNS[name], size)
+def _absent(kind: Kind, size: int) -> Array:
+    return absent(kind.dtype, kind.blank, size)
 
 
 def _encode(texts: Array, known: Sequence[str]) -> tuple[Array, list[str]]:

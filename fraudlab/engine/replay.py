@@ -6,17 +6,10 @@ from typing import Self
 import numpy as np
 
 from fraudlab.detectors.contract import Scope
+from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Alerts
-
-
-def feed_order(rows: Transactions, positions: Array | None = None) -> Array:
-    """Positions by time. Equal times keep the order in which they were read, and injected payments follow."""
-    at = slice(None) if positions is None else positions
-    number = rows.row[at]
-    order = np.lexsort((np.where(number < 0, NEVER - number, number), rows.time[at]))
-    return order if positions is None else positions[order]
 
 
 @dataclass(frozen=True)
@@ -41,7 +34,7 @@ class Timeline:
 
     @staticmethod
     def arrays(rows: Transactions) -> Arrays:
-        order = feed_order(rows)
+        order = arrival_order(rows)
         rank = np.empty_like(order)
         rank[order] = np.arange(len(order))
         return {"order": order, "rank": rank, "times": rows.time[order]}

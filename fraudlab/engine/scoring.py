@@ -134,8 +134,9 @@ def with_card(scored: Scored, card: Scored) -> Scored:
         return np.concatenate([whole[: part.start], new, whole[part.stop :]])
 
     present = scored.rows.columns().keys() | card.rows.columns().keys()
-    columns = {name: spliced(getattr(scored.rows, name), getattr(card.rows, name)) for name in present}
-    rows = replace(Transactions.from_columns(columns, card.rows.names), label_delay=scored.rows.label_delay)
+    own = replace(card.rows, kept=scored.rows.kept)
+    columns = {key: spliced(scored.rows.column(key), own.column(key)) for key in present}
+    rows = scored.rows.with_columns(columns, card.rows.names)
     found = {
         name: spliced(whole, card.evidence[name])
         for name, whole in scored.evidence.items()

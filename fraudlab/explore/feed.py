@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.domain.transactions import CODED, Array
+from fraudlab.domain.fields import CODED
+from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Replay
 

@@ -7,6 +7,7 @@ import polars as pl
 
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.detectors.trend.profile import TrendClass, stable_day_names
+from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import NEVER, PERIODS, end_of_day
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Decisions
@@ -14,7 +15,6 @@ from fraudlab.engine.findings import reasons
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import profiles_of
 from fraudlab.engine.registry import CHECKS, COLUMNS
-from fraudlab.engine.replay import feed_order
 
 FileIds = Callable[[Array], Sequence[str]]
 """Gives the exported id of each row number."""
@@ -25,7 +25,7 @@ ROWS_AT_ONCE = 100_000
 def transactions_table(rows: Transactions, ids: FileIds) -> Iterator[pl.DataFrame]:
     """In the order of time. `fraud` is the file's label, or an analyst's verdict where there is one."""
     text, labels = _Texts(rows), rows.labels_known_by()
-    for at in _parts(feed_order(rows)):
+    for at in _parts(arrival_order(rows)):
         yield pl.DataFrame(
             _identity(rows, at, ids, text)
             | {name: text(name, at) for name in ("merchant", "category")}
@@ -60,7 +60,7 @@ def range_of(model: Model, first: int | None, last: int | None) -> tuple[int, in
 def scores_table(decisions: Decisions, ids: FileIds, start: int, end: int) -> Iterator[pl.DataFrame]:
     """A day's or period's measure is as it stood after the row. Its flag comes later, as an alert."""
     rows, values, text = decisions.rows, decisions.values, _Texts(decisions.rows)
-    order = feed_order(rows, np.flatnonzero((rows.time >= start) & (rows.time <= end)))
+    order = arrival_order(rows, np.flatnonzero((rows.time >= start) & (rows.time <= end)))
     for at in _parts(order):
         decision = decisions.decision[at]
         said = ["; ".join(reasons(decisions, int(p))) if d else "" for p, d in zip(at, decision, strict=True)]

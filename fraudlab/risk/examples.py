@@ -6,7 +6,8 @@ import numpy as np
 
 from fraudlab.domain.batches import Test, batches_of, count_by_card, count_where, positions_where
 from fraudlab.domain.clock import DAY, WEEK
-from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.risk.sampling import scrambled
 
 FOLDS = 3

@@ -74,7 +74,7 @@ def category(reading: Reading, raised: bool) -> str:
     if raised and reading["surprise_category"] > 0:
         return _first_use(reading, "category", "in")
     name = _name(reading, "category") or "Spending with no category"
-    said = f"{name} has about {reading['merchants_like_category']:.0%} of the last year's known fraud"
+    said = f"{name} has about {reading['known_like_category']:.0%} of the last year's known fraud"
     if not len(past := _before(reading)):
         return said
     own = np.mean(reading.rows.category[past] == reading.rows.category[reading.position])
@@ -147,11 +147,11 @@ def earlier(reading: Reading, raised: bool) -> str:
 
 def known_fraud(reading: Reading, raised: bool) -> str:
     name, streak = _name(reading, "merchant"), int(reading["known_streak"])
-    latest = f"the latest known for {span_words(reading['merchants_last_days'] * DAY)}"
+    latest = f"the latest known for {span_words(reading['known_last_days'] * DAY)}"
     if streak > 1:
         return f"The last {streak} settled payments at merchant {name} were fraud, {latest}"
     if frauds := int(reading["known_frauds"]):
-        share = f"{reading['merchants_share']:.0%} of its settled payments"
+        share = f"{reading['known_share']:.0%} of its settled payments"
         return f"Merchant {name} had {frauds} known fraud{'s' * (frauds > 1)} in {RECENT_DAYS} days ({share}), {latest}"
     return f"Merchant {name} has had fraud, {latest}"
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fraudlab.domain.clock import DAY, HOUR, WEEK, new_year
-from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.simulation import world
 from fraudlab.simulation.cardholders import plan_days
 from fraudlab.simulation.fraudster import Fraudster, ScenarioError

@@ -6,7 +6,8 @@ import numpy as np
 
 from fraudlab.domain.clock import DAY, WEEK
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.transactions import CODED, UNKNOWN, Array, Transactions
+from fraudlab.domain.fields import CODED, UNKNOWN
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.simulation import world
 
 _MEMORY = 300

@@ -3,7 +3,8 @@
 import numpy as np
 
 from fraudlab.domain.clock import DAY, HOUR, new_year, period_of
-from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.simulation import world
 from fraudlab.simulation.cardholders import Days
 from fraudlab.simulation.plan import Plan

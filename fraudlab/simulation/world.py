@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array
 
 
 class City(NamedTuple):

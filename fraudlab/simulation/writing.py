@@ -9,7 +9,8 @@ import numpy as np
 import polars as pl
 
 from fraudlab.domain.errors import FileError
-from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array
 from fraudlab.simulation import world
 from fraudlab.simulation.cards import Card, simulate_card
 from fraudlab.simulation.plan import Plan

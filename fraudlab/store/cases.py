@@ -11,7 +11,8 @@ import numpy as np
 from fraudlab.domain import clock
 from fraudlab.domain.batches import positions_where
 from fraudlab.domain.clock import NEVER
-from fraudlab.domain.transactions import UNKNOWN, Transactions
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Transactions
 from fraudlab.store.audit import current_user
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array

@@ -9,7 +9,8 @@ import numpy as np
 
 from fraudlab.domain import clock
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array
 from fraudlab.store import audit
 from fraudlab.store.blobs import pack, unpack
 from fraudlab.store.workspace import Workspace

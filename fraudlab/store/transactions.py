@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fraudlab.domain.transactions import CODED, COLUMNS, Array, Transactions
+from fraudlab.domain.fields import CODED, FIELDS
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.store.cache import cached
 from fraudlab.store.cards import shown_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array
 
-STORED = tuple(name for name in COLUMNS if not name.startswith("verdict"))
-MONEY = ("amount", "available_credit")
+STORED = tuple(name for name, field in FIELDS.items() if field.stored)
+MONEY = tuple(name for name, field in FIELDS.items() if field.money)
 _ALWAYS = ("row", "card", "time", "amount")
 _CACHE = "transactions"
 _IDS_AT_ONCE = 200_000
@@ -66,11 +67,11 @@ def _read(workspace: Workspace) -> dict[str, Array]:
     present = [name for name, count in zip(STORED, counts, strict=True) if count or name in _ALWAYS]
     # NumPy reads NULL as NaN in a column of floats.
     terms = [
-        name if np.isnan(COLUMNS[name][1]) else f"coalesce({name}, {int(COLUMNS[name][1])})"
+        name if np.isnan(FIELDS[name].kind.blank) else f"coalesce({name}, {int(FIELDS[name].kind.blank)})"
         for name in present
     ]
-    layout = np.dtype([*((name, COLUMNS[name][0]) for name in present), ("decimals", np.int8)])
-    columns = {name: scratch_array(size, 0, COLUMNS[name][0]) for name in present}
+    layout = np.dtype([*((name, FIELDS[name].kind.dtype) for name in present), ("decimals", np.int8)])
+    columns = {name: scratch_array(size, 0, FIELDS[name].kind.dtype) for name in present}
     stored = workspace.db.execute(
         f"SELECT {', '.join(terms)}, decimals FROM transactions ORDER BY card, time, row"
     )
@@ -89,7 +90,7 @@ def _sorted(columns: dict[str, Array]) -> dict[str, Array]:
     """In place, a column at a time, to save memory."""
     order = np.lexsort((columns["row"], columns["time"], columns["card"]))
     for name in columns:
-        columns[name] = columns[name].astype(COLUMNS[name][0], copy=False)[order]
+        columns[name] = columns[name].astype(FIELDS[name].kind.dtype, copy=False)[order]
     return columns
 
 
@@ -103,6 +104,6 @@ def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Arr
 
 
 def _tells(name: str, column: Array) -> bool:
-    blank = COLUMNS[name][1]
+    blank = FIELDS[name].kind.blank
     parts = (column[start : start + _ROWS_AT_ONCE] for start in range(0, len(column), _ROWS_AT_ONCE))
     return not all(np.all(np.isnan(part) if np.isnan(blank) else part == blank) for part in parts)

@@ -8,8 +8,8 @@ import sys
 import numpy as np
 import pytest
 
+from fraudlab.detectors.velocity import arrival_order
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.replay import feed_order
 from fraudlab.workflows.scoring import score_workspace
 from tests.workspaces import fraudlab, simulated_workspace, table
 
@@ -50,7 +50,7 @@ def test_train_says_where_it_split_the_history(small):
 
 def test_score_writes_the_engines_numbers_for_everything_after_training(trained):
     scores, decisions = table(fraudlab("score", trained).stdout), decide(score_workspace(trained))
-    at = feed_order(decisions.rows, np.flatnonzero(decisions.scored.live))
+    at = arrival_order(decisions.rows, np.flatnonzero(decisions.scored.live))
     assert list(scores[0])[:12] == SCORES.split()
     assert scores[0]["time"].startswith("2023-01-01 ")
     assert [float(row["risk"]) for row in scores] == np.nan_to_num(decisions.values["risk"][at]).tolist()

@@ -1,9 +1,10 @@
 import numpy as np
 import pytest
 
+from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import period_around, to_time
 from fraudlab.domain.transactions import Transactions
-from fraudlab.engine.replay import Replay, Timeline, feed_order
+from fraudlab.engine.replay import Replay, Timeline
 from tests.pipeline import portfolio, portfolio_decisions
 
 WEEK = period_around(to_time("2023-02-14"))
@@ -11,7 +12,7 @@ WEEK = period_around(to_time("2023-02-14"))
 
 def test_equal_times_arrive_in_file_order_and_injected_payments_after_them():
     rows = Transactions.build(card=list("ababa"), time=[5, 5, 5, 1, 5], row=[-1, 1, 2, 3, -2])
-    assert rows.row[feed_order(rows)].tolist() == [3, 1, 2, -1, -2]
+    assert rows.row[arrival_order(rows)].tolist() == [3, 1, 2, -1, -2]
 
 
 @pytest.mark.parametrize("card", [None, 1])

@@ -6,7 +6,7 @@ from sklearn.metrics import average_precision_score
 
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.transactions import UNKNOWN
+from fraudlab.domain.fields import UNKNOWN
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.registry import CHECKS, PAPER
 from fraudlab.engine.scoring import score

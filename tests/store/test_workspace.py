@@ -170,7 +170,8 @@ def test_an_import_that_is_killed_leaves_the_state_before(tmp_path):
 
 def test_reopening_loads_no_polars(path):
     program = (
-        "import sys, fraudlab.workflows.importing.preview, fraudlab.system.spreadsheets; from fraudlab.store import transactions as t;"
+        "import sys, fraudlab.workflows.importing.preview, fraudlab.system.spreadsheets;"
+        "from fraudlab.store import transactions as t;"
         "t.load_transactions(t.Workspace.open(sys.argv[1])); sys.exit('polars' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", program, path], check=False).returncode == 0

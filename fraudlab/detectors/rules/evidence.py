@@ -117,7 +117,7 @@ def _has_standing_label(rows: Transactions) -> Array:
     """True where a fraud label on the card has become known, and no analyst has overruled it yet."""
     standing = np.zeros(len(rows) + 1, np.int64)
     labelled = np.flatnonzero(rows.fraud == 1)
-    known_at = rows.time[labelled] + rows.label_delay
+    known_at = rows.filed_at[labelled]
     overruled_at = np.maximum(
         np.where(rows.verdict[labelled] == 0, rows.verdict_at[labelled], NEVER), known_at
     )

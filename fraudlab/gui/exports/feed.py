@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from fraudlab.detectors.contract import Decision
-from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_by
 from fraudlab.gui.replay.feed import SCORES, Feed

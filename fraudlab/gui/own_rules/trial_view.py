@@ -9,7 +9,8 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.trial import Trial, try_rule
 from fraudlab.detectors.own.wording import lack_words
-from fraudlab.domain.transactions import UNKNOWN, Array
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.background.lanes import Lane

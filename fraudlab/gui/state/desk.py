@@ -9,7 +9,8 @@ import numpy as np
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from fraudlab.domain.errors import SettingError
-from fraudlab.domain.transactions import UNKNOWN, Array, Transactions
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Cursor, Timeline

@@ -21,7 +21,7 @@ class Histories:
 
     def __init__(self, rows: Transactions) -> None:
         self.rows, self.day = rows, rows.day
-        filed = np.where(rows.fraud == 1, rows.time + rows.label_delay, NEVER)
+        filed = np.where(rows.fraud == 1, rows.filed_at, NEVER)
         since = np.minimum(filed, np.where(rows.verdict == 1, rows.verdict_at, NEVER))
         cleared = np.where(rows.verdict == 0, rows.verdict_at, NEVER)
         # Profiles change overnight, so a label counts from the day after it becomes known.

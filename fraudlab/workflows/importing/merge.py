@@ -6,7 +6,8 @@ import numpy as np
 import polars as pl
 
 from fraudlab.domain.errors import FileError
-from fraudlab.domain.transactions import CODED, COLUMNS, UNKNOWN, Array
+from fraudlab.domain.fields import CODED, FIELDS, UNKNOWN
+from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.importing import repeats
 from fraudlab.importing.options import Question
@@ -102,7 +103,7 @@ class Merge:
             _major(name) if name in MONEY else pl.col(name) for name in STORED if name in rows.columns
         )
         kept = kept.with_columns(
-            pl.col(name).cast(pl.Series(np.empty(0, COLUMNS[name][0])).dtype) for name in kept.columns
+            pl.col(name).cast(pl.Series(np.empty(0, FIELDS[name].kind.dtype)).dtype) for name in kept.columns
         )
         self.stored = pl.concat([self.stored, kept], how="diagonal").with_columns(
             pl.col("merchant", "fraud").fill_null(UNKNOWN)
@@ -121,7 +122,7 @@ class Merge:
     def warm_cache(self) -> None:
         """Call it last, inside the write: the columns are used up."""
         columns = {
-            name: self.stored.drop_in_place(name).fill_null(COLUMNS[name][1]).to_numpy()
+            name: self.stored.drop_in_place(name).fill_null(FIELDS[name].kind.blank).to_numpy()
             for name in self.stored.columns
         }
         warm_cache(self.workspace, columns)

@@ -1,0 +1,81 @@
+"""Parties: the cards, merchants, BINs and links, such as devices and customers, that payments share."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fraudlab.domain.fields import UNKNOWN, Kept, Role
+from fraudlab.domain.transactions import Array, Transactions, is_absent
+
+CARD, MERCHANT, BIN = "card", "merchant", "bin"
+
+_FIRST_SIX = re.compile(r"(\d{4}) ?(\d\d)[ *xX•●·#-]{4}")
+_WORD_GAP = re.compile(r"[\W_]+|(?<=[a-z])(?=[A-Z])")
+_FILLERS = {"id", "no", "nr", "num", "number", "hash", "key", "code", "ref"}
+
+
+class Party(NamedTuple):
+    kind: str
+    """The `key` of a `PartyKind`."""
+    code: int
+
+
+@dataclass(frozen=True, eq=False)
+class PartyKind:
+    key: str
+    """`CARD`, `MERCHANT`, `BIN`, or a link's column key."""
+    noun: str
+    """What one of them is called in a sentence, such as "device"."""
+    codes: Array
+    """Each row's party, or -1 where it has none."""
+    names: Sequence[str]
+
+
+def party_keys(rows: Transactions) -> list[str]:
+    """The kinds of party that these rows may have, the card first."""
+    links = (each.key for each in rows.kept if each.role is Role.LINK)
+    merchant = [] if is_absent(rows.merchant) else [MERCHANT]
+    return [CARD, *merchant, *([BIN] if _bins(rows.names[CARD])[1] else []), *links]
+
+
+def party_kind(rows: Transactions, key: str) -> PartyKind:
+    if key == BIN:
+        of_card, names = _bins(rows.names[CARD])
+        return PartyKind(key, "BIN", of_card[np.minimum(rows.card, len(of_card) - 1)], names)
+    codes, column = rows.column(key), rows.declared[key]
+    if isinstance(column, Kept) and column.placeholders:
+        codes = np.where(np.isin(codes, column.placeholders), np.int32(UNKNOWN), codes)
+    return PartyKind(key, party_noun(key), codes, rows.names[key])
+
+
+def party_kinds(rows: Transactions) -> list[PartyKind]:
+    return [party_kind(rows, key) for key in party_keys(rows)]
+
+
+def party_noun(key: str) -> str:
+    """A link is called after its column: "device" for device_id, and "IP address" for ipAddress."""
+    if key == BIN:
+        return "BIN"
+    words = [word.lower() for word in _WORD_GAP.split(key.removeprefix("kept:")) if word]
+    telling = [word for word in words if word not in _FILLERS] or words or ["link"]
+    return " ".join("IP" if word == "ip" else word for word in telling)
+
+
+_last_bins: list[tuple[Sequence[str], tuple[Array, list[str]]]] = []
+
+
+def _bins(cards: Sequence[str]) -> tuple[Array, list[str]]:
+    """Each card's BIN code, with one more entry for an unnamed card, and the BINs' names."""
+    # All parts of a workspace's rows share one list of names, so the last answer nearly always serves.
+    for asked, answer in _last_bins:
+        if asked is cards:
+            return answer
+    codes: dict[str, int] = {}
+    found = (_FIRST_SIX.match(name) for name in cards)
+    of_card = [codes.setdefault(six[1] + six[2], len(codes)) if six else UNKNOWN for six in found]
+    answer = np.array([*of_card, UNKNOWN], np.int32), list(codes)
+    _last_bins[:] = [(cards, answer)]
+    return answer
