@@ -14,6 +14,7 @@ from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import preset as named_preset
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
+from fraudlab.importing.options import DECIMAL_MARKS
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing import imports
@@ -33,12 +34,17 @@ def import_files(
     date_order: str | None = None,
     spending: str | None = None,
     card: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
 ) -> list[str]:
     """Creates the workspace if needed and adds the files. Returns the summary, with any warnings, as lines."""
     _require("date_order", date_order, ("dmy", "mdy", "ymd"))
     _require("spending", spending, ("positive", "negative"))
+    _require("decimal", decimal, tuple(DECIMAL_MARKS))
     paths = [Path(file) for file in ([files] if isinstance(files, str | PathLike) else files)]
-    options = imports.ImportOptions(dict(mapping or {}), date_order, spending=spending, card=card)
+    mark = decimal and DECIMAL_MARKS[decimal]
+    options = imports.ImportOptions(dict(mapping or {}), date_order, mark, spending, card, encoding, sheet)
     return imports.import_files(Path(workspace), paths, options).summary()
 
 

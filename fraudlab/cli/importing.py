@@ -5,10 +5,8 @@ from pathlib import Path
 import click
 
 from fraudlab.cli.terminal import progress_bar, say, workspace_argument
-from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
+from fraudlab.importing.options import DECIMAL_MARKS, EXTRA_FIELDS, FIELDS, ImportOptions
 from fraudlab.workflows.importing import imports
-
-_MARKS = {".": "point", ",": "comma", "point": "point", "comma": "comma"}
 
 
 def _mapping(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
@@ -36,7 +34,9 @@ def _mapping(context: click.Context, parameter: click.Parameter, pairs: tuple[st
     help=f"Take a field from this column, or leave it out with FIELD=. Fields: {', '.join(FIELDS)}.",
 )
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/24.")
-@click.option("--decimal", type=click.Choice(list(_MARKS)), metavar="[point|comma]", help="The decimal mark.")
+@click.option(
+    "--decimal", type=click.Choice(list(DECIMAL_MARKS)), metavar="[point|comma]", help="The decimal mark."
+)
 @click.option("--spending", type=click.Choice(["positive", "negative"]), help="The sign of a purchase.")
 @click.option("--card", metavar="NAME", help="The card of rows that name none.")
 @click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250.")
@@ -57,7 +57,9 @@ def import_files(
     Reads CSV and other delimited text, Excel, Parquet, JSON Lines, OFX and QFX, and gzip or zip of these.
     Columns and formats are recognised; the options settle what a file leaves open.
     """
-    options = ImportOptions(mapping, date_order, decimal and _MARKS[decimal], spending, card, encoding, sheet)
+    options = ImportOptions(
+        mapping, date_order, decimal and DECIMAL_MARKS[decimal], spending, card, encoding, sheet
+    )
     with progress_bar() as progress:
         report = imports.import_files(workspace, files, options, progress)
     for line in report.summary():

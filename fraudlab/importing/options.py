@@ -25,6 +25,8 @@ EXTRA_FIELDS = {
     "code_entered": "the security code that was given: compared, never stored",
 }
 """Fields that only help to work out the others."""
+DECIMAL_MARKS = {"point": "point", "comma": "comma", ".": "point", ",": "comma"}
+"""The ways in which a user may name a decimal mark."""
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from fraudlab.domain.errors import FileError
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing.headers import is_secret
 from fraudlab.importing.guessing.mapping import map_columns, only_labels, what_is_missing
+from fraudlab.importing.mending import with_cells_in_place
 from fraudlab.importing.options import Guesses, ImportOptions
 from fraudlab.importing.readers.cells import LINE, Sheet, choose
 from fraudlab.importing.readers.formats import reading, tables_in
@@ -94,7 +95,7 @@ def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions)
     mapping = map_columns(table, given | dict(options.mapping), guesses.warnings)
     statement = Statement(scrub(table.name), table.columns, mapping, guesses, what_is_missing(table, mapping))
     if not statement.problem:
-        _read_rows(statement, table)
+        _read_rows(statement, with_cells_in_place(table, mapping, guesses.warnings))
     if not statement.problem and statement.rows.is_empty():
         line, reason = statement.set_aside.row(0)
         statement.problem = (

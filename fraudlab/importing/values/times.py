@@ -56,7 +56,7 @@ def describe(cells: pl.Series) -> str | None:
     if day.count() * 2 >= len(cells) or (
         cells.dtype == pl.String and sum(map(dates.is_date, cells)) * 3 >= len(cells)
     ):
-        return "time" if (seconds > 0).any() else "date"
+        return "time" if (seconds > 0).sum() * 2 >= day.count() > 0 else "date"
     return "clock" if _clocks(cells).count() * 2 >= len(cells) else None
 
 
