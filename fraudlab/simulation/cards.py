@@ -1,8 +1,10 @@
 """One simulated card, whole: its number, its owner's payments, the fraud on it and its credit."""
 
+import zlib
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from fraudlab.simulation import world
 from fraudlab.simulation.cardholders import plan_days
 from fraudlab.simulation.fraudster import Fraudster, ScenarioError
 from fraudlab.simulation.honest import honest_payments
+from fraudlab.simulation.links import with_links
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.scenarios import SCENARIOS
 
@@ -34,13 +37,19 @@ class Breach:
     end: int
 
 
+class Holder(NamedTuple):
+    """What a file says of a card beyond its `Transactions`."""
+
+    digits: str
+    address: str
+    other_address: str
+
+
 @dataclass(frozen=True, eq=False)
 class Card:
     number: int
     """Its place in the portfolio."""
-    digits: str
-    address: str
-    other_address: str
+    holder: Holder
     transactions: Transactions
     scenario: Array
     """For each row, a position in `SCENARIOS`, or -1 for an honest payment."""
@@ -48,7 +57,7 @@ class Card:
 
 
 def breach_of(plan: Plan) -> Breach | None:
-    if _BREACH not in plan.scenarios:
+    if _BREACH not in plan.scenarios or plan.view == "merchant":
         return None
     random = plan.random("breach")
     websites = world.merchants().names["merchant"][-len(world.ONLINE) * world.WEBSITES :]
@@ -80,13 +89,28 @@ def simulate_card(plan: Plan, number: int) -> Card:
         luhn=np.ones(len(rows), np.int8),
         available_credit=_available_credit(rows, _credit_limit(honest, headroom)),
     )
-    return Card(number, digits, address, other_address, rows, scenario, days.classes)
+    if plan.links:
+        rows = with_links(rows, plan.random("links", number), number)
+        scenario = np.append(scenario, np.full(len(rows) - len(scenario), UNKNOWN, np.int8))[rows.row - 1]
+    return Card(number, Holder(digits, address, other_address), rows, scenario, days.classes)
+
+
+def holder_named(name: str) -> Holder:
+    """For a card that was made up by its masked name alone. The rest follows from that name."""
+    chance = zlib.crc32(name.encode())
+    street = f"{world.WORDS[chance % len(world.WORDS)]} Road, {world.HOMES[chance % len(world.HOMES)].name}"
+    digits = _passing_luhn(f"{name[:6]}{chance % 100_000:05}", name[-4:])
+    return Holder(digits, f"{chance % 199 + 1} {street}", f"{chance % 199 + 2} {street}")
 
 
 def _card_number(plan: Plan, number: int, random: np.random.Generator) -> str:
     """Passes the Luhn test, starts with 99 as no payment network's numbers do, and is unique when masked."""
     last_four = (number * 7919 + int(plan.random("numbers").integers(10_000))) % 10_000
-    head, tail = f"{990_000 + number // 10_000}{random.integers(100_000):05}", f"{last_four:04}"
+    return _passing_luhn(f"{990_000 + number // 10_000}{random.integers(100_000):05}", f"{last_four:04}")
+
+
+def _passing_luhn(head: str, tail: str) -> str:
+    """Eleven digits and four, joined by the one that makes them pass."""
     digits = [int(digit) for digit in f"{head}0{tail}"]
     total = sum(digits[1::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[::2])
     return f"{head}{-total % 10}{tail}"
@@ -125,7 +149,7 @@ def _with_fraud(honest: Transactions, plan: Plan, random: np.random.Generator) -
 
 def _episodes(plan: Plan, random: np.random.Generator) -> Iterator[tuple[str, int]]:
     """Each fraud's scenario and start. Up to 16 a year start at least 20 days apart."""
-    scenarios = [key for key in plan.scenarios if key != _BREACH]
+    scenarios = [key for key in plan.scenarios if key in SCENARIOS and key != _BREACH]
     for year in plan.fraud_years if scenarios else ():
         count = int(plan.frauds_per_year + random.random())
         for stretch in range(count):

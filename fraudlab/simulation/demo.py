@@ -10,6 +10,7 @@ from fraudlab.domain.lists import ListKind
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.simulation.cards import Card, simulate_card
 from fraudlab.simulation.plan import Plan
+from fraudlab.simulation.portfolio import portfolio_of
 from fraudlab.simulation.workspaces import move_into_place
 from fraudlab.store.lists import Listing, add_listings
 from fraudlab.store.state import read_state, write_state
@@ -69,7 +70,7 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
             source, draft = Path(folder) / "Simulated cards.parquet", Path(folder) / path.name
             cards = demo_cards(portion(progress, 0, 0.1))
             with source.open("wb") as file:
-                as_table(cards).write_parquet(file, compression="lz4")
+                as_table(portfolio_of(cards)).write_parquet(file, compression="lz4")
             import_files(draft, [source], progress=portion(progress, 0.1, 0.3))
             with Workspace.open(draft) as workspace:
                 write_state(workspace, _MARK, True)
@@ -87,8 +88,9 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
 def _forged(card: Card) -> Card:
     """A number that a fraudster made up: it fails the Luhn test, and has no honest payments."""
     fraud = card.transactions.fraud == 1
-    digits = f"{card.digits[:11]}{(int(card.digits[11]) + 1) % 10}{card.digits[12:]}"
-    return replace(card, digits=digits, transactions=card.transactions[fraud], scenario=card.scenario[fraud])
+    digits = card.holder.digits
+    holder = card.holder._replace(digits=f"{digits[:11]}{(int(digits[11]) + 1) % 10}{digits[12:]}")
+    return replace(card, holder=holder, transactions=card.transactions[fraud], scenario=card.scenario[fraud])
 
 
 def _listings(cards: list[Card]) -> list[Listing]:
@@ -100,14 +102,20 @@ def _listings(cards: list[Card]) -> list[Listing]:
     stolen, defrauded = (cards[number] for number in _SELDOM_USED.card_numbers)
     return [
         Listing(
-            ListKind.STOLEN, "card", stolen.digits, last_fraud(stolen) - 60, "Reported after small payments"
+            ListKind.STOLEN,
+            "card",
+            stolen.holder.digits,
+            last_fraud(stolen) - 60,
+            "Reported after small payments",
         ),
         Listing(
             ListKind.FRAUD,
             "card",
-            defrauded.digits,
+            defrauded.holder.digits,
             last_fraud(defrauded) - 1,
             "Confirmed by the cardholder",
         ),
-        Listing(ListKind.LOST, "card", cards[3].digits, PLAN.end, "A checkout asks the security questions"),
+        Listing(
+            ListKind.LOST, "card", cards[3].holder.digits, PLAN.end, "A checkout asks the security questions"
+        ),
     ]

@@ -1,5 +1,6 @@
 """What a fraudster can do with a card, knowing only its past payments. The scenarios are built from this."""
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -12,18 +13,41 @@ from fraudlab.simulation import world
 
 _MEMORY = 300
 """The payments that count as the card's habits."""
-_WHERE = ("merchant", "category", "city", "country", "latitude", "longitude")
+WHERE = ("merchant", "category", "city", "country", "latitude", "longitude")
 
 
 class ScenarioError(FraudLabError):
     """A fraud scenario cannot happen on this card at this time."""
 
 
+def check_choice(scenario: str, known: Collection[str], difficulty: float) -> None:
+    if scenario not in known:
+        raise ScenarioError(f'There is no scenario "{scenario}". Choose from {", ".join(known)}.')
+    if not 0 <= difficulty <= 1:
+        raise ScenarioError(f"Difficulty cannot be {difficulty}. Choose a value from 0 to 1.")
+
+
+def between(blatant: float, hidden: float, difficulty: float) -> float:
+    """A size that moves geometrically from one end to the other with the difficulty."""
+    return blatant * (hidden / blatant) ** difficulty
+
+
+def moments(random: np.random.Generator, count: int, within: float) -> Array:
+    """Seconds from the start, in order. The first is the start itself."""
+    return np.append(0, np.sort(random.uniform(0, within, count - 1)))
+
+
+def times_from(start: int, after: Array, timed: bool) -> Array:
+    """Without times of day the dates round up, so that nothing lands before the start."""
+    seconds = after.astype(np.int64)
+    return start + seconds if timed else -(-start // DAY) * DAY + seconds // DAY * DAY
+
+
 class Fraudster:
     """Holds one card from the time `at`. The higher the difficulty, the more like the cardholder they pay."""
 
     def __init__(self, history: Transactions, at: int, difficulty: float, random: np.random.Generator):
-        own = np.flatnonzero((history.time <= at) & (history.amount > 0) & (history.fraud != 1))
+        own = np.flatnonzero(history.paid_by(at) & (history.amount > 0) & (history.fraud != 1))
         if not own.size:
             raise ScenarioError("The card has no payment yet to model a fraud on. Choose a later time.")
         self.past = history[own[-_MEMORY:]]
@@ -31,8 +55,7 @@ class Fraudster:
         self._history = history
 
     def between(self, blatant: float, hidden: float) -> float:
-        """A size that moves geometrically from one end to the other with the difficulty."""
-        return blatant * (hidden / blatant) ** self.difficulty
+        return between(blatant, hidden, self.difficulty)
 
     def knows(self, column: str) -> bool:
         """Whether the card's payments have this column filled in."""
@@ -52,8 +75,7 @@ class Fraudster:
         return size * self.random.uniform(0.7, 1.3, count)
 
     def moments(self, count: int, within: float) -> Array:
-        """Seconds from the start, in order. The first is the start itself."""
-        return np.append(0, np.sort(self.random.uniform(0, within, count - 1)))
+        return moments(self.random, count, within)
 
     def websites(self, count: int) -> dict[str, Array]:
         category = self.random.integers(len(world.IN_PERSON), len(world.CATEGORIES), count)
@@ -71,11 +93,8 @@ class Fraudster:
 
     def pay(self, after: Array, amounts: Array, where: dict[str, Array], **checks: Any) -> Transactions:
         """The payments as rows of this card, with only the columns that its own payments have."""
-        time = self.at + after.astype(np.int64)
         timed = bool(self.past.timed.any())
-        if not timed:
-            # Dates round up, so that nothing lands before the start.
-            time = -(-self.at // DAY) * DAY + after.astype(np.int64) // DAY * DAY
+        time = times_from(self.at, after, timed)
         values = where | {"authenticated": 1, "luhn": self.past.luhn[-1]} | checks
         values["currency"] = self.past.name("currency", -1)
         return Transactions.build(
@@ -99,7 +118,7 @@ class Fraudster:
 
     def _like_past(self, count: int) -> dict[str, Array]:
         rows = self.random.integers(len(self.past), size=count)
-        columns = {key: getattr(self.past, key)[rows] for key in (*_WHERE, "address_match")}
+        columns = {key: getattr(self.past, key)[rows] for key in (*WHERE, "address_match")}
         return _spelled(columns, self.past.names)
 
 

@@ -54,7 +54,7 @@ def honest_payments(plan: Plan, number: int, days: Days, home: int, name: str) -
     columns["amount"] = np.copysign(np.abs(columns["amount"]).round(2).clip(0.01), columns["amount"])
     merchants, zeros = world.merchants(), np.zeros(len(order))
     return Transactions.from_columns(
-        columns | merchants.at(columns["merchant"]) | {"fraud": zeros, "currency": zeros},
+        columns | merchants.at(columns["merchant"]) | {"card": zeros, "fraud": zeros, "currency": zeros},
         merchants.names | {"card": (name,)},
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from fraudlab.domain.clock import DAY, new_year
 from fraudlab.domain.errors import SettingError
+from fraudlab.simulation.across_cards import ACROSS_CARDS
 from fraudlab.simulation.cardholders import CARDHOLDERS
 from fraudlab.simulation.scenarios import SCENARIOS
 
@@ -20,7 +21,13 @@ LIMITS = {
     "frauds_per_year": (0, 26),
     "activity": (0.001, 5),
     "first_card": (0, 1_000_000),
+    "merchants": (1, 10_000),
+    "days": (2, 365),
 }
+VIEWS = ("issuer", "merchant")
+EVERY_SCENARIO = (*SCENARIOS, *ACROSS_CARDS)
+MERCHANT_VIEW_CARDS = 10_000
+"""A fitting number of cards for the merchant's view, where each has little more than one payment."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +43,7 @@ class Plan:
     cardholders: tuple[str, ...] = tuple(CARDHOLDERS)
     """Dealt to the cards in turn."""
     scenarios: tuple[str, ...] = tuple(SCENARIOS)
+    """Those on one card, and any from `ACROSS_CARDS`."""
     frauds_per_year: float = 0.5
     """Episodes on an average card in a year with fraud, apart from the compromised merchant's."""
     activity: float = 1.0
@@ -46,6 +54,13 @@ class Plan:
     """Whether categories and hours change in the test year."""
     first_card: int = 0
     """The number of the first card, so that plans can be joined into one portfolio."""
+    links: bool = False
+    """Whether the issuer's view has customers, devices, entry modes and response codes. The merchant's always has."""
+    view: str = "issuer"
+    """The issuer sees years of each card. The merchant sees `days` of payments, on cards that mostly appear once."""
+    merchants: int = 1
+    """In the merchant's view. With more than one it is their acquirer's."""
+    days: int = 90
 
     def __post_init__(self) -> None:
         for name, (least, most) in LIMITS.items():
@@ -56,8 +71,12 @@ class Plan:
             raise SettingError("Simulated years lie from 1971 to 2099. Choose another start or fewer years.")
         if not self.cardholders:
             raise SettingError(f"Choose at least one cardholder: {', '.join(CARDHOLDERS)}.")
-        for kind, known in (("cardholder", CARDHOLDERS), ("scenario", SCENARIOS)):
-            for key in getattr(self, f"{kind}s"):
+        for kind, chosen, known in (
+            ("cardholder", self.cardholders, tuple(CARDHOLDERS)),
+            ("scenario", self.scenarios, EVERY_SCENARIO),
+            ("view", (self.view,), VIEWS),
+        ):
+            for key in chosen:
                 if key not in known:
                     raise SettingError(f'There is no {kind} "{key}". Choose from {", ".join(known)}.')
 

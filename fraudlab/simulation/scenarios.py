@@ -8,7 +8,7 @@ import numpy as np
 from fraudlab.domain.clock import DAY, HOUR, span_words
 from fraudlab.domain.transactions import Transactions
 from fraudlab.simulation import world
-from fraudlab.simulation.fraudster import Fraudster, ScenarioError
+from fraudlab.simulation.fraudster import Fraudster, ScenarioError, check_choice
 
 DORMANT_AFTER = 14 * DAY
 
@@ -161,10 +161,7 @@ def inject(
     They are labelled fraud, have negative `row`s that `history` does not use, and are built on its names,
     ready for `history.merged_with`. Raises `ScenarioError` where the scenario cannot happen.
     """
-    if scenario not in SCENARIOS:
-        raise ScenarioError(f'There is no scenario "{scenario}". Choose from {", ".join(SCENARIOS)}.')
-    if not 0 <= difficulty <= 1:
-        raise ScenarioError(f"Difficulty cannot be {difficulty}. Choose a value from 0 to 1.")
+    check_choice(scenario, SCENARIOS, difficulty)
     fraudster = Fraudster(history, at, difficulty, np.random.default_rng(seed))
     fraud = SCENARIOS[scenario].play(fraudster)
     last = fraudster.past[-1:]

@@ -36,7 +36,7 @@ def simulate_workspace(path: Path, plan: Plan, scratch: Path, progress: Progress
     source, draft = scratch / "Simulated cards.parquet", scratch / f"draft{path.suffix}"
     written = write_simulation(source, plan, portion(progress, 0, 0.15))
     import_files(draft, [source], progress=portion(progress, 0.15, 0.35))
-    until = new_year(plan.fraud_years.start) * DAY - 1 if plan.clean_years else None
+    until = new_year(plan.fraud_years.start) * DAY - 1 if plan.clean_years and plan.view == "issuer" else None
     summary = train_and_score(draft, TrainingOptions(until), portion(progress, 0.35, 1))
     if not move_into_place(draft, path):
         raise _taken(path)

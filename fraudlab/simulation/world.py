@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 from typing import NamedTuple
 
 import numpy as np
@@ -136,6 +136,23 @@ def merchants() -> Merchants:
             "latitude": latitude,
             "longitude": longitude,
         },
+    )
+
+
+def online_merchants(count: int) -> Merchants:
+    """So many websites, for the merchant's view."""
+    trades = [(kind, trade) for kind, category in enumerate(ONLINE) for trade in category.trades]
+    every = [
+        (kind, f"{one} {other} {trade}") for one, other in permutations(WORDS, 2) for kind, trade in trades
+    ]
+    chosen = [every[at] for at in np.random.default_rng(0).permutation(len(every))[:count]]
+    return Merchants(
+        names={
+            "merchant": tuple(name for _, name in chosen),
+            "category": tuple(kind.name for kind in ONLINE),
+            "currency": ("GBP",),
+        },
+        columns={"category": np.array([kind for kind, _ in chosen])},
     )
 
 

@@ -1,4 +1,4 @@
-"""Simulated cards as a CSV or Parquet file that `import` reads."""
+"""Simulated payments as a CSV or Parquet file that `import` reads."""
 
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,19 +8,36 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from fraudlab.domain.clock import DAY, NEVER
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.transactions import Array
-from fraudlab.simulation import world
-from fraudlab.simulation.cards import Card, simulate_card
+from fraudlab.simulation.across_cards import ACROSS_CARDS
+from fraudlab.simulation.cards import Card
 from fraudlab.simulation.plan import Plan
-from fraudlab.simulation.scenarios import SCENARIOS
+from fraudlab.simulation.portfolio import (
+    CARDS_ATTACKED,
+    Simulation,
+    each_card,
+    portfolio_of,
+    simulate,
+    with_scenarios_across_cards,
+)
 from fraudlab.system.atomic_files import is_workspace, replacing
 from fraudlab.system.paths import legible
 from fraudlab.system.progress import Progress, silent
 
 _BATCH_ROWS = 200_000
-_IDS_PER_CARD = 1_000_000
+_ONLY_AN_ISSUER_SEES = (
+    "latitude",
+    "longitude",
+    "city",
+    "country",
+    "billing_address",
+    "shipping_address",
+    "authenticated",
+    "available_credit",
+)
 
 
 @dataclass
@@ -40,7 +57,7 @@ def write_simulation(path: Path, plan: Plan, progress: Progress = silent) -> Wri
 
     def tables() -> Iterator[pl.DataFrame]:
         for batch in _batches(plan, progress):
-            table = as_table(batch)
+            table = as_table(batch, plan.view)
             written.rows += len(table)
             written.frauds += int(table["fraud"].sum())
             yield table
@@ -50,49 +67,56 @@ def write_simulation(path: Path, plan: Plan, progress: Progress = silent) -> Wri
     return written
 
 
-def as_table(cards: Sequence[Card]) -> pl.DataFrame:
-    """The file's rows. The headers are the importer's field names, and `scenario`."""
+def as_table(simulation: Simulation, view: str = "issuer") -> pl.DataFrame:
+    """The file's rows. The headers are the importer's field names, then any links and traits, and `scenario`."""
+    rows, match = simulation.transactions, simulation.transactions.address_match
 
-    def column(name: str) -> Array:
-        return np.concatenate([getattr(card.transactions, name) for card in cards])
+    def named(key: str) -> pl.Series:
+        return _texts(rows.names[key], rows.column(key))
 
-    def named(name: str) -> pl.Series:
-        return _texts(world.merchants().names[name], column(name))
-
-    owner = np.repeat(np.arange(len(cards)), [len(card.transactions) for card in cards])
-    match = column("address_match")
-    addresses = [address for card in cards for address in (card.other_address, card.address)]
-    return pl.DataFrame(
+    addresses = [
+        address for holder in simulation.holders for address in (holder.other_address, holder.address)
+    ]
+    table = pl.DataFrame(
         {
-            "id": np.array([card.number + 1 for card in cards])[owner] * _IDS_PER_CARD + column("row"),
-            "card": _texts([card.digits for card in cards], owner),
-            "time": (column("time") * 1000).astype("datetime64[ms]"),
-            "amount": column("amount"),
-            **{name: named(name) for name in ("currency", "merchant", "category")},
-            **{name: column(name).astype(float).round(4) for name in ("latitude", "longitude")},
-            **{name: named(name) for name in ("city", "country")},
-            "billing_address": _texts(addresses, np.where(match == UNKNOWN, UNKNOWN, 2 * owner + 1)),
-            "shipping_address": _texts(addresses, np.where(match == UNKNOWN, UNKNOWN, 2 * owner + match)),
-            **{name: column(name) for name in ("authenticated", "available_credit", "fraud")},
-            "scenario": _texts(list(SCENARIOS), np.concatenate([card.scenario for card in cards])),
+            "id": simulation.ids,
+            "card": _texts([holder.digits for holder in simulation.holders], rows.card),
+            "time": (rows.time * 1000).astype("datetime64[ms]"),
+            "amount": rows.amount,
+            **{key: named(key) for key in ("currency", "merchant", "category")},
+            **{key: rows.column(key).astype(float).round(4) for key in ("latitude", "longitude")},
+            **{key: named(key) for key in ("city", "country")},
+            "billing_address": _texts(addresses, np.where(match == UNKNOWN, UNKNOWN, 2 * rows.card + 1)),
+            "shipping_address": _texts(addresses, np.where(match == UNKNOWN, UNKNOWN, 2 * rows.card + match)),
+            **{key: np.array(rows.column(key)) for key in ("authenticated", "available_credit")},
+            **{each.name: named(each.key) for each in rows.kept},
+            "fraud": rows.fraud,
+            "reported": np.where(rows.reported < NEVER, rows.reported // DAY, np.nan),
+            "scenario": pl.Series(simulation.scenario.tolist(), dtype=pl.String).replace("", None),
         },
         nan_to_null=True,
-    )
+    ).with_columns(pl.col("reported").cast(pl.Int32).cast(pl.Date))
+    return table.drop(_ONLY_AN_ISSUER_SEES if view == "merchant" else "reported")
 
 
 def _texts(names: Sequence[str], codes: Array) -> pl.Series:
     return pl.Series([*names, None], dtype=pl.String).gather(codes.astype(np.int64) % (len(names) + 1))
 
 
-def _batches(plan: Plan, progress: Progress) -> Iterator[list[Card]]:
+def _batches(plan: Plan, progress: Progress) -> Iterator[Simulation]:
+    """The first batch holds all the cards that scenarios across cards draw on."""
+    if plan.view == "merchant":
+        yield simulate(plan, progress)
+        return
+    attacked = min(CARDS_ATTACKED, plan.cards) if ACROSS_CARDS.keys() & set(plan.scenarios) else 0
     batch: list[Card] = []
     rows = 0
-    for done, number in enumerate(plan.card_numbers, 1):
-        batch.append(simulate_card(plan, number))
-        rows += len(batch[-1].transactions) + 100  # Even an unused card takes some memory.
-        progress("Simulating cards", done / plan.cards)
-        if rows >= _BATCH_ROWS or done == plan.cards:
-            yield batch
+    for done, card in enumerate(each_card(plan, progress), 1):
+        batch.append(card)
+        rows += len(card.transactions) + 100  # Even an unused card takes some memory.
+        if (rows >= _BATCH_ROWS and done >= attacked) or done == plan.cards:
+            simulation = portfolio_of(batch)
+            yield with_scenarios_across_cards(simulation, plan) if done == len(batch) else simulation
             batch, rows = [], 0
 
 

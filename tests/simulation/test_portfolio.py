@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import polars as pl
 import pytest
@@ -7,8 +9,9 @@ from fraudlab.cli.root import root
 from fraudlab.domain.clock import to_time
 from fraudlab.domain.errors import CancelledError, SettingError
 from fraudlab.simulation import writing
+from fraudlab.simulation.across_cards import ACROSS_CARDS
 from fraudlab.simulation.credentials import credentials_of
-from fraudlab.simulation.plan import Plan
+from fraudlab.simulation.plan import EVERY_SCENARIO, Plan
 from fraudlab.simulation.portfolio import simulate
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.simulation.writing import write_simulation
@@ -114,3 +117,31 @@ def test_credentials_follow_from_the_card():
     for question, answer in mine.answers.items():
         assert mine.accepts(question, f" {answer.upper()} ")
         assert not mine.accepts(question, "")
+
+
+def test_links_and_attacks_add_to_a_file_and_leave_its_payments_as_they_were(tmp_path, monkeypatch):
+    plan = Plan(cards=9, years=1, activity=0.2, frauds_per_year=2)
+    richer = replace(plan, links=True, scenarios=EVERY_SCENARIO)
+    monkeypatch.setattr(writing, "_BATCH_ROWS", 1000)
+    write_simulation(tmp_path / "plain.parquet", plan)
+    write_simulation(tmp_path / "rich.parquet", richer)
+    plain, rich = (pl.read_parquet(tmp_path / f"{name}.parquet") for name in ("plain", "rich"))
+    assert rich.equals(writing.as_table(simulate(richer)))
+    assert rich["id"].is_unique().all()
+    same = rich.filter(pl.col("id").is_in(plain["id"].implode()))
+    assert same.select(plain.columns).equals(plain)
+    assert set(same["response_code"]) == {"00"}
+    assert (same["device_id"].is_null() == ((same["entry_mode"] != "ecommerce") | (same["amount"] < 0))).all()
+    assert same["customer_id"].n_unique() == 8
+    added = rich.join(plain, on="id", how="anti")
+    assert set(added["scenario"]) == {None, *ACROSS_CARDS}
+    assert "00" not in set(added.filter(pl.col("scenario").is_null())["response_code"])
+
+
+@pytest.mark.parametrize(
+    "options", [["--days=9"], ["--view=merchant", "--years=2"], ["--view=merchant", "--scenario=dormant"]]
+)
+def test_an_option_of_the_other_view_is_refused(tmp_path, options):
+    result = CliRunner().invoke(root, ["simulate", "-o", str(tmp_path / "a.csv"), *options])
+    assert result.exit_code == 2
+    assert "applies only with --view" in result.stderr
