@@ -34,6 +34,10 @@ class Kind(Enum):
     def __init__(self, dtype: type[np.generic], blank: float) -> None:
         self.dtype, self.blank = dtype, blank
 
+    def known(self, values: Array) -> Array:
+        """True where a value is not the blank."""
+        return ~np.isnan(values) if np.isnan(self.blank) else values != self.blank
+
 
 @dataclass(frozen=True)
 class Field:
@@ -45,6 +49,8 @@ class Field:
     """False for one that is worked out when the rows are loaded."""
     shown: bool = True
     """False for one that tables and exports leave out."""
+    amendable: bool = False
+    """True for one that a later file may fill in or correct on a stored row."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,13 +73,15 @@ class Fields:
     authenticated: Annotated[Array, Field("Authenticated", Kind.YES_OR_NO)]
     available_credit: Annotated[Array, Field("Available credit", Kind.NUMBER, money=True)]
     """The credit left before this payment."""
-    declined: Annotated[Array, Field("Declined", Kind.YES_OR_NO, stored=False)]
+    declined: Annotated[Array, Field("Declined", Kind.YES_OR_NO, amendable=True)]
     """1 for an attempt that did not go through. It counts as activity, and never as spending."""
+    decline_reason: Annotated[Array, Field("Why declined", Kind.TEXT, amendable=True)]
     luhn: Annotated[Array, Field("Passed the Luhn test", Kind.YES_OR_NO, shown=False)]
-    fraud: Annotated[Array, Field("Fraud", Kind.YES_OR_NO)]
+    fraud: Annotated[Array, Field("Fraud", Kind.YES_OR_NO, amendable=True)]
     """The file's label. `Transactions.filed_at` says when it became known."""
-    reported: Annotated[Array, Field("Reported", Kind.TIME, stored=False)]
+    reported: Annotated[Array, Field("Reported", Kind.TIME, amendable=True)]
     """When the file's label became known, if a file said."""
+    report_reason: Annotated[Array, Field("Why reported", Kind.TEXT, amendable=True)]
     verdict: Annotated[Array, Field("Verdict", Kind.YES_OR_NO, stored=False, shown=False)]
     """An analyst's label, known from `verdict_at`."""
     verdict_at: Annotated[Array, Field("Verdict given", Kind.TIME, stored=False, shown=False)]
@@ -81,6 +89,10 @@ class Fields:
 
 FIELDS: Mapping[str, Field] = {each.name: get_args(each.type)[1] for each in fields(Fields)}
 CODED = tuple(name for name, each in FIELDS.items() if each.kind is Kind.TEXT)
+AMENDABLE = tuple(name for name, each in FIELDS.items() if each.amendable)
+
+MOST_KEPT = 500
+"""How many columns that are no field a workspace keeps."""
 
 
 class Role(StrEnum):
@@ -106,6 +118,22 @@ class Kept:
     role: Role
     placeholders: tuple[int, ...] = ()
     """The codes of a link that name nobody, such as "none" or 0.0.0.0. They are shown, and link nothing."""
+    personal: bool = False
+    """An attribute of a person, such as the sex or the date of birth. It is a detail unless the user says otherwise."""
+    identifying: bool = False
+    """Its texts identify a person, so they are stored as a keyed hash and a masked name."""
+    dated: bool = False
+    """A number that the file gives as a date. It is held as the days from that date to the payment."""
+
+    @property
+    def remark(self) -> str:
+        """What a person should know of it besides its role, or ""."""
+        remarks = {
+            "hashed and masked": self.identifying,
+            "a date, as its age in days": self.dated,
+            "a personal attribute": self.personal,
+        }
+        return next((remark for remark, holds in remarks.items() if holds), "")
 
     @property
     def key(self) -> str:

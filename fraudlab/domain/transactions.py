@@ -213,7 +213,7 @@ class Transactions(Fields):
         return np.where(self.verdict_at <= time, self.verdict, filed)
 
     def without_labels(self) -> Self:
-        labels = ("fraud", "reported", "verdict", "verdict_at")
+        labels = ("fraud", "reported", "report_reason", "verdict", "verdict_at")
         blank: dict[str, Any] = {name: _absent(FIELDS[name].kind, len(self)) for name in labels}
         return replace(self, **blank)
 

@@ -1,13 +1,16 @@
 """What goes into an import and what comes back, as plain data. Nothing here loads polars."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from fraudlab.domain.errors import FileError
+from fraudlab.domain.fields import Kept, Role
 
 FIELDS = (
     *("id", "card", "time", "date", "amount", "currency", "merchant", "category", "latitude", "longitude"),
     *("city", "country", "billing_address", "shipping_address", "authenticated", "available_credit", "fraud"),
+    *("reported", "report_reason", "declined", "decline_reason"),
 )
 EXTRA_FIELDS = {
     "debit": "money out, where a file has two amount columns",
@@ -25,6 +28,7 @@ EXTRA_FIELDS = {
     "code_entered": "the security code that was given: compared, never stored",
 }
 """Fields that only help to work out the others."""
+CHOSEN_ROLES = tuple(role.value for role in Role if role is not Role.FIELD)
 DECIMAL_MARKS = {"point": "point", "comma": "comma", ".": "point", ",": "comma"}
 """The ways in which a user may name a decimal mark."""
 
@@ -47,6 +51,19 @@ class ImportOptions:
     sheet: str | None = None
     remember: bool = False
     """Also keep and recall these choices outside the workspace, for the same layout in any other."""
+    roles: Mapping[str, str] = field(default_factory=dict)
+    """Column to link, trait, number, detail or drop."""
+    reports: bool | None = None
+    """Whether the file labels stored payments and adds none."""
+
+
+class ColumnRole(NamedTuple):
+    """What became of one of a file's columns."""
+
+    column: str
+    role: Role
+    note: str = ""
+    """The field that it fills, or else what a person should know of its role."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +106,8 @@ class Guesses:
     """The date order, decimal mark and so on that were used, by option."""
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    stored_columns: Sequence[Kept] = ()
+    """The workspace's kept columns. A column of the same name keeps its role."""
 
     def ask(self, question: Question) -> str:
         answer: str | None = getattr(self.remembered, question.option)

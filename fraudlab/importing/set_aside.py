@@ -85,10 +85,6 @@ def dated_totals(cells: Mapping[str, pl.Series], amount: pl.Series) -> pl.Series
     return choose(named & adds_up, "a total", why)
 
 
-def declined(status: pl.Series) -> int:
-    return int(convert(status, lambda text: means(text, "declined"), pl.Boolean).sum())
-
-
 def _repeated_headers(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
     """Files joined end to end repeat their header. If it changes, the rows below it would be misread."""
     why = pl.repeat(None, frame.height, dtype=pl.String, eager=True)

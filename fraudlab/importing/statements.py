@@ -1,7 +1,7 @@
 """From a file to statements: rows that are ready to store, and an account of all that are not."""
 
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -10,15 +10,18 @@ import polars as pl
 from fraudlab.domain.card_names import CardName
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError
+from fraudlab.domain.fields import Kept
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing.headers import is_secret
-from fraudlab.importing.guessing.mapping import map_columns, only_labels, what_is_missing
+from fraudlab.importing.guessing.mapping import map_columns, what_is_missing
+from fraudlab.importing.kept import KeptCells, kept_columns, read_kept, without_chosen
 from fraudlab.importing.mending import with_cells_in_place
-from fraudlab.importing.options import Guesses, ImportOptions
+from fraudlab.importing.options import ColumnRole, Guesses, ImportOptions
 from fraudlab.importing.readers.cells import LINE, Sheet, choose
 from fraudlab.importing.readers.formats import reading, tables_in
 from fraudlab.importing.readers.sources import sources_in
-from fraudlab.importing.set_aside import dated_totals, declined, furniture, reasons
+from fraudlab.importing.reports import read_report_dates, read_reports
+from fraudlab.importing.set_aside import dated_totals, furniture, reasons
 from fraudlab.importing.values import dates
 from fraudlab.importing.values.attributes import FIELDS, read_attributes
 from fraudlab.importing.values.cards import card_cells, full_numbers, read_cards
@@ -50,9 +53,18 @@ class Statement:
     )
     optional: bool = False
     """Whether it came in an archive with others, where it may be no more than a note."""
+    kept: list[KeptCells] = field(default_factory=list, repr=False)
+    """The columns that are no field, with a cell for each of `rows`."""
+    roles: list[ColumnRole] = field(default_factory=list)
+    """What became of each column that is no field."""
+    reports: bool = False
+    """Whether it only labels stored payments."""
 
 
-def read_statements(path: Path, options: ImportOptions, recall: Recall) -> Iterator[Statement]:
+def read_statements(
+    path: Path, options: ImportOptions, recall: Recall, stored: Sequence[Kept] = ()
+) -> Iterator[Statement]:
+    """`stored` are the workspace's kept columns."""
     with reading(str(path)):
         sources = sources_in(path)
     for source in sources:
@@ -70,15 +82,17 @@ def read_statements(path: Path, options: ImportOptions, recall: Recall) -> Itera
             continue
         for table in tables:
             with reading(table.name):
-                statement = _read_table(table, options, recall(table.columns))
+                statement = _read_table(table, options, recall(table.columns), stored)
             statement.optional = (
                 source.member and statement.rows.is_empty() and statement.set_aside.is_empty()
             )
             yield statement
 
 
-def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions) -> Statement:
-    guesses = Guesses(options, remembered, warnings=list(table.warnings))
+def _read_table(
+    table: Sheet, options: ImportOptions, remembered: ImportOptions, stored: Sequence[Kept]
+) -> Statement:
+    guesses = Guesses(options, remembered, warnings=list(table.warnings), stored_columns=stored)
     if table.encoding:
         guesses.settled["encoding"] = table.encoding
     if not table.sample.height:
@@ -92,10 +106,16 @@ def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions)
         )
     names = {"", *map(plain, table.columns)}
     given = {field: column for field, column in remembered.mapping.items() if plain(column) in names}
-    mapping = map_columns(table, given | dict(options.mapping), guesses.warnings)
-    statement = Statement(scrub(table.name), table.columns, mapping, guesses, what_is_missing(table, mapping))
-    if not statement.problem:
-        _read_rows(statement, with_cells_in_place(table, mapping, guesses.warnings))
+    given |= options.mapping
+    statement = Statement(scrub(table.name), table.columns, {}, guesses)
+    if reports := read_reports(table, given, guesses):
+        statement.mapping, statement.rows, statement.cards, statement.set_aside = reports
+        statement.reports = True
+    else:
+        statement.mapping = map_columns(without_chosen(table, given, guesses), given, guesses.warnings)
+        statement.problem = what_is_missing(table, statement.mapping)
+        if not statement.problem:
+            _read_rows(statement, with_cells_in_place(table, statement.mapping, guesses.warnings))
     if not statement.problem and statement.rows.is_empty():
         line, reason = statement.set_aside.row(0)
         statement.problem = (
@@ -109,21 +129,11 @@ def _read_table(table: Sheet, options: ImportOptions, remembered: ImportOptions)
 def _read_rows(statement: Statement, table: Sheet) -> None:
     mapping, guesses = statement.mapping, statement.guesses
     other_dates, other_numbers = _witnesses(table, mapping)
-    frame = table.read(list(dict.fromkeys([*mapping.values(), *other_dates, *other_numbers])))
+    frame = table.read(table.columns)
     cells = {
         field: frame[column] if field in ("time", "date") else frame[column].cast(pl.String)
         for field, column in mapping.items()
     }
-    if only_labels(mapping):
-        rows = pl.DataFrame(
-            read_attributes(
-                {field: cells[field] for field in ("id", "fraud")}, frame[LINE], (), guesses.warnings
-            )
-        )
-        unusable = rows["file_id"].is_null() | rows["fraud"].is_null()
-        statement.rows = rows.with_columns(line=frame[LINE]).filter(~unusable)
-        statement.set_aside = frame.filter(unusable).select(line=LINE, reason=pl.lit("no id or no label"))
-        return
     not_transactions = furniture(frame, cells, table)
     time, timed = read_times(cells, _dates_in(frame, other_dates, table), guesses)
     money = read_money(
@@ -142,16 +152,20 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
     cards = read_cards(texts.filter(kept), table.typed, guesses.warnings)
     lines = frame[LINE].filter(kept)
     rows = money.with_columns(time=time, timed=timed).filter(kept)
+    others = {column: frame[column].filter(kept) for column in kept_columns(table, mapping)}
+    report_dates = frame[mapping["reported"]].filter(kept) if "reported" in mapping else None
     # Cells take several times the room of what is read from them, so each column goes once it is read.
     del frame, texts, money, why, not_transactions
-    cells = {field: cells.pop(field).filter(kept) for field in (*FIELDS, "status") if field in cells}
+    cells = {field: cells.pop(field).filter(kept) for field in FIELDS if field in cells}
     rows = rows.with_columns(
         card=cards.positions, luhn=cards.luhn, currency=clean_text(rows["currency"], numbers)
     )
     rows = in_minor_units(rows.with_columns(**read_attributes(cells, lines, numbers, guesses.warnings)))
+    rows = read_report_dates(rows, report_dates, guesses)
+    statement.kept, statement.roles = read_kept(others, rows, numbers, table, guesses)
     statement.cards = cards.names
     statement.rows = rows.select(name for name in rows.columns if rows[name].count())
-    guesses.warnings += _cautions(statement.rows, cells)
+    guesses.warnings += _cautions(statement.rows)
 
 
 def _witnesses(table: Sheet, mapping: Mapping[str, str]) -> tuple[list[str], list[str]]:
@@ -180,7 +194,7 @@ def _dates_in(frame: pl.DataFrame, columns: list[str], table: Sheet) -> Iterator
         yield from re.findall(r"\b\d\d?[./\-]\d\d?[./\-](?:\d{4}|\d\d)\b", " ; ".join(row))
 
 
-def _cautions(rows: pl.DataFrame, cells: Mapping[str, pl.Series]) -> Iterator[str]:
+def _cautions(rows: pl.DataFrame) -> Iterator[str]:
     if "currency" in rows.columns and rows["currency"].drop_nulls().n_unique() > 1:
         counts = (
             rows["currency"].drop_nulls().value_counts().sort(["count", "currency"], descending=[True, False])
@@ -190,8 +204,8 @@ def _cautions(rows: pl.DataFrame, cells: Mapping[str, pl.Series]) -> Iterator[st
             f"The amounts are in more than one currency ({listed}). Each row keeps its currency, and nothing is "
             "converted."
         )
-    if "status" in cells and (count := declined(cells["status"])):
-        yield f"{counted(count, 'declined payment')} kept as spending, since attempts are evidence of fraud."
+    if "declined" in rows.columns and (count := int(rows["declined"].sum())):
+        yield f"{counted(count, 'declined attempt')} will count as activity, but not as spending."
     if "file_id" in rows.columns and (
         twice := rows["file_id"].count() - rows["file_id"].drop_nulls().n_unique()
     ):

@@ -1,7 +1,7 @@
 """The record of imports, and undoing one."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,11 +9,12 @@ import numpy as np
 
 from fraudlab.domain import clock
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.fields import AMENDABLE, FIELDS, Kind
 from fraudlab.domain.transactions import Array
 from fraudlab.store import audit
 from fraudlab.store.blobs import pack, unpack
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.scratch import scratch_array
 
 _KEPT_WHEN_UNDONE = "row, file_id, card, time, timed, amount, decimals, merchant"
 
@@ -64,14 +65,19 @@ def record_import(
     workspace: Workspace,
     file: str,
     rows: Array,
-    labels: Array,
+    cells: Mapping[str, Array],
     added: int,
     relabelled: int,
     set_aside: Sequence[tuple[int, str]],
     warnings: Iterable[str],
     only_labels: bool = False,
+    amended: bool = False,
 ) -> StoredImport:
-    """`rows` are all the stored rows that the file holds, new or not, and `labels` what it said of them."""
+    """`rows` are all the stored rows that the file holds, new or not.
+
+    `cells` are what it said of them in the amendable fields and the kept columns, by key. `amended` tells that
+    this changed a stored row in more than its label.
+    """
     order = np.argsort(rows, kind="stable")
     counts = (added, len(rows) - added, relabelled, len(set_aside))
     with workspace.write():
@@ -80,15 +86,16 @@ def record_import(
             (file, clock.now(), *counts, json.dumps(list(warnings)), only_labels),
         ).lastrowid
         steps = np.diff(rows[order], prepend=0)
-        workspace.db.execute(
-            "INSERT INTO import_contents VALUES (?, ?, ?)",
-            (number, pack(steps), pack(labels[order].astype(np.int8))),
+        workspace.db.execute("INSERT INTO import_contents VALUES (?, ?)", (number, pack(steps)))
+        workspace.db.conn.executemany(
+            "INSERT INTO import_cells VALUES (?, ?, ?)",
+            ((number, key, pack(values[order])) for key, values in cells.items()),
         )
         workspace.db.conn.executemany(
             "INSERT INTO set_aside VALUES (?, ?, ?)", ((number, *row) for row in set_aside)
         )
-        if added or relabelled:
-            _new_revision(workspace)
+        if added or relabelled or amended:
+            new_revision(workspace)
         detail = "{}: {:,} added, {:,} already stored, {:,} relabelled, {:,} set aside".format(file, *counts)
         audit.record(workspace, "import", f"{detail} (import {number})")
         return _select(workspace, "WHERE number = ?", number)[0]
@@ -123,36 +130,78 @@ def undo(workspace: Workspace, number: int | None = None) -> Undone:
             raise FraudLabError(
                 f"Import {target.number} was already undone. Import the file again to restore it."
             )
-        rows, given = _contents(workspace, target.number)
-        kept, labels = np.zeros(len(rows), bool), np.full(len(rows), UNKNOWN, np.int8)
+        rows = import_rows(workspace, target.number)
+        kept = np.zeros(len(rows), bool)
         for other in standing:
-            if other.number != target.number:
-                their_rows, their_labels = _contents(workspace, other.number)
-                _, ours, theirs = np.intersect1d(rows, their_rows, assume_unique=True, return_indices=True)
-                kept[ours] |= not other.only_labels
-                said = their_labels[theirs]
-                labels[ours] = np.where(said == UNKNOWN, labels[ours], said)
-        removed = _withdraw(workspace, rows[~kept])
-        relabelled = set_labels(workspace, rows[kept & (given != UNKNOWN)], labels[kept & (given != UNKNOWN)])
+            if other.number != target.number and not other.only_labels:
+                kept |= np.isin(rows, import_rows(workspace, other.number))
+        keys = [key for (key,) in _said_by(workspace, target.number)]
         workspace.db.execute("UPDATE imports SET undone = 1 WHERE number = ?", (target.number,))
-        workspace.db.execute("DELETE FROM import_contents WHERE import = ?", (target.number,))
-        if removed or relabelled:
-            _new_revision(workspace)
+        for table in ("import_contents", "import_cells"):
+            workspace.db.execute(f"DELETE FROM {table} WHERE import = ?", (target.number,))
+        removed, staying = _withdraw(workspace, rows[~kept]), rows[kept]
+        earlier = latest_cells(
+            workspace, {key: FIELDS[key].kind for key in keys if key in AMENDABLE}, staying
+        )
+        changed = {field: amend(workspace, field, staying, values) for field, values in earlier.items()}
+        relabelled = changed.get("fraud", 0)
+        if removed or any(changed.values()) or (len(staying) and set(keys) - set(AMENDABLE)):
+            new_revision(workspace)
         undone = Undone(target.number, target.file, removed, int(kept.sum()), relabelled)
         audit.record(workspace, "undo import", undone.summary())
     return undone
 
 
-def set_labels(workspace: Workspace, rows: Array, labels: Array) -> int:
-    """Returns how many labels changed."""
-    changed = 0
-    for label in (UNKNOWN, 0, 1):
-        value = None if label == UNKNOWN else label
-        changed += workspace.db.execute(
-            "UPDATE transactions SET fraud = ? WHERE row IN (SELECT value FROM json_each(?)) AND fraud IS NOT ?",
-            (value, json.dumps(rows[labels == label].tolist()), value),
-        ).rowcount
-    return changed
+def amend(workspace: Workspace, field: str, rows: Array, values: Array) -> int:
+    """Sets an amendable field of stored rows. Returns how many of them changed."""
+    blank, order = FIELDS[field].kind.blank, np.argsort(values, kind="stable")
+    distinct, starts = np.unique(values[order], return_index=True)
+    return workspace.db.conn.executemany(
+        f"UPDATE transactions SET {field} = :value "
+        f"WHERE row IN (SELECT value FROM json_each(:rows)) AND {field} IS NOT :value",
+        (
+            {"value": None if value == blank else value, "rows": json.dumps(alike.tolist())}
+            for value, alike in zip(distinct.tolist(), np.split(rows[order], starts[1:]), strict=False)
+        ),
+    ).rowcount
+
+
+def latest_cells(workspace: Workspace, kinds: Mapping[str, Kind], rows: Array) -> dict[str, Array]:
+    """For each key, what the latest import that said anything of it said at each of these row numbers."""
+    found = {key: scratch_array(len(rows), kind.blank, kind.dtype) for key, kind in kinds.items()}
+    if not found or not len(rows):
+        return found
+    position = np.full(int(rows.max()) + 2, -1, np.int32)
+    position[rows] = np.arange(len(rows))
+    with workspace.read():
+        for (number,) in workspace.db.execute(
+            "SELECT import FROM import_contents ORDER BY import"
+        ).fetchall():
+            if keys := [key for (key,) in _said_by(workspace, number) if key in kinds]:
+                at = position[np.minimum(import_rows(workspace, number), len(position) - 1)]
+            for key in keys if keys and (at >= 0).any() else ():
+                cells = import_cells(workspace, number, key)
+                if len(cells) != len(at):
+                    raise workspace.damaged()
+                said = (at >= 0) & kinds[key].known(cells)
+                found[key][at[said]] = cells[said]
+    return found
+
+
+def import_rows(workspace: Workspace, number: int) -> Array:
+    """The row numbers that an import holds, ascending."""
+    steps = workspace.value("SELECT row_steps FROM import_contents WHERE import = ?", number)
+    return np.cumsum(unpack(workspace, steps))
+
+
+def import_cells(workspace: Workspace, number: int, key: str) -> Array:
+    """In the order of `import_rows`."""
+    cells = workspace.value("SELECT cells FROM import_cells WHERE import = ? AND key = ?", number, key)
+    return unpack(workspace, cells)
+
+
+def _said_by(workspace: Workspace, number: int) -> list[tuple[str]]:
+    return workspace.db.execute("SELECT key FROM import_cells WHERE import = ?", (number,)).fetchall()
 
 
 def _withdraw(workspace: Workspace, rows: Array) -> int:
@@ -169,16 +218,8 @@ def _withdraw(workspace: Workspace, rows: Array) -> int:
     return removed
 
 
-def _new_revision(workspace: Workspace) -> None:
+def new_revision(workspace: Workspace) -> None:
     workspace.db.execute("UPDATE workspace SET revision = lower(hex(randomblob(16)))")
-
-
-def _contents(workspace: Workspace, number: int) -> tuple[Array, Array]:
-    steps, labels = (
-        unpack(workspace, workspace.value(f"SELECT {name} FROM import_contents WHERE import = ?", number))
-        for name in ("row_steps", "labels")
-    )
-    return np.cumsum(steps), labels
 
 
 def _find(workspace: Workspace, number: int) -> StoredImport:

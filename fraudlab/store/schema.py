@@ -4,7 +4,7 @@ from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"FrLb")
 """Marks the file as ours in its SQLite header."""
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 migrations = Migrations("fraudlab")
 
@@ -171,8 +171,45 @@ _VERSION_1 = (
     FROM transactions""",
 )
 
+_VERSION_2 = (
+    "ALTER TABLE transactions ADD declined INTEGER",
+    "ALTER TABLE transactions ADD decline_reason INTEGER",
+    "ALTER TABLE transactions ADD reported INTEGER",
+    "ALTER TABLE transactions ADD report_reason INTEGER",
+    """CREATE TABLE kept_columns (  -- the files' columns that are no field
+        number INTEGER PRIMARY KEY,
+        name TEXT NOT NULL UNIQUE,
+        role TEXT NOT NULL,
+        placeholders TEXT NOT NULL,  -- JSON: the codes of a link that name nobody
+        personal INTEGER NOT NULL,
+        identifying INTEGER NOT NULL,
+        dated INTEGER NOT NULL
+    )""",
+    """CREATE TABLE kept_texts (  -- in order, a column's lines are the texts of its codes
+        number INTEGER PRIMARY KEY,
+        name TEXT NOT NULL,
+        texts TEXT NOT NULL,
+        tokens TEXT  -- line by line, the keyed hash of each text that is masked
+    )""",
+    "CREATE INDEX kept_texts_by_name ON kept_texts (name)",
+    """CREATE TABLE import_cells (  -- what a file said of the rows in import_contents, a column at a time
+        import INTEGER NOT NULL,
+        key TEXT NOT NULL,  -- a field that a later file may amend, or "kept:" and a kept column's name
+        cells BLOB NOT NULL,
+        PRIMARY KEY (import, key)
+    )""",
+    "INSERT INTO import_cells SELECT import, 'fraud', labels FROM import_contents",
+    "ALTER TABLE import_contents DROP labels",
+)
+
 
 @migrations()
 def version_1(db: Database) -> None:
     for statement in _VERSION_1:
+        db.execute(statement)
+
+
+@migrations()
+def version_2(db: Database) -> None:
+    for statement in _VERSION_2:
         db.execute(statement)

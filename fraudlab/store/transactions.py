@@ -5,17 +5,20 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fraudlab.domain.fields import CODED, FIELDS
+from fraudlab.domain.fields import CODED, FIELDS, Kind
+from fraudlab.domain.packed_texts import PackedTexts
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.store.cache import cached
 from fraudlab.store.cards import shown_names
+from fraudlab.store.kept import packed_texts, read_cells, read_kept
+from fraudlab.store.schema import FORMAT_VERSION
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array
 
 STORED = tuple(name for name, field in FIELDS.items() if field.stored)
 MONEY = tuple(name for name, field in FIELDS.items() if field.money)
 _ALWAYS = ("row", "card", "time", "amount")
-_CACHE = "transactions"
+_CACHE = f"transactions of format {FORMAT_VERSION}"
 _IDS_AT_ONCE = 200_000
 _ROWS_AT_ONCE = 100_000
 
@@ -24,7 +27,12 @@ def load_transactions(workspace: Workspace) -> Transactions:
     """Every stored row, without analysts' verdicts. Mapped from the cache where it is warm."""
     with workspace.read():
         arrays = cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, _read(workspace)))
-    return Transactions.from_columns(arrays, json.loads(arrays.pop("names").tobytes()))
+        kept = read_kept(workspace, standing_only=True)
+    names = json.loads(arrays.pop("names").tobytes())
+    for column in kept:
+        if column.kind is Kind.TEXT:
+            names[column.key] = PackedTexts(arrays[f"texts of {column.key}"], arrays[f"ends of {column.key}"])
+    return Transactions.from_columns(arrays, names, kept)
 
 
 def warm_cache(workspace: Workspace, columns: dict[str, Array]) -> None:
@@ -100,10 +108,26 @@ def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Arr
     if any(columns[field].max(initial=-1) >= len(names[field]) for field in CODED if field in columns):
         raise workspace.damaged()
     known = {name: column for name, column in columns.items() if name in _ALWAYS or _tells(name, column)}
-    return {"names": np.frombuffer(json.dumps(names).encode(), np.uint8), **known}
+    return {
+        "names": np.frombuffer(json.dumps(names).encode(), np.uint8),
+        **known,
+        **_kept(workspace, known["row"]),
+    }
+
+
+def _kept(workspace: Workspace, rows: Array) -> dict[str, Array]:
+    """The kept columns' values, and their texts packed, so that opening a workspace reads none of them."""
+    kept = read_kept(workspace, standing_only=True)
+    arrays = read_cells(workspace, kept, rows)
+    for column in kept:
+        if column.kind is Kind.TEXT:
+            texts = packed_texts(workspace, column)
+            if arrays[column.key].max(initial=-1) >= len(texts):
+                raise workspace.damaged()
+            arrays |= {f"texts of {column.key}": texts.data, f"ends of {column.key}": texts.ends}
+    return arrays
 
 
 def _tells(name: str, column: Array) -> bool:
-    blank = FIELDS[name].kind.blank
     parts = (column[start : start + _ROWS_AT_ONCE] for start in range(0, len(column), _ROWS_AT_ONCE))
-    return not all(np.all(np.isnan(part) if np.isnan(blank) else part == blank) for part in parts)
+    return any(FIELDS[name].kind.known(part).any() for part in parts)

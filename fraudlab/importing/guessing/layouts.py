@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from fraudlab.domain.errors import FileError
-from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, Guesses, ImportOptions
+from fraudlab.importing.options import CHOSEN_ROLES, EXTRA_FIELDS, FIELDS, Guesses, ImportOptions
 from fraudlab.importing.values.amounts import MARKS
 from fraudlab.importing.values.dates import ORDERS
 from fraudlab.system import paths
@@ -28,14 +28,17 @@ def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
         known = layouts[_key(columns)]
         mapping = {f: str(column) for f, column in known["mapping"].items() if f in (*FIELDS, *EXTRA_FIELDS)}
         answers = {name: known[name] for name, valid in _ANSWERS.items() if known.get(name) in valid}
+        roles = {name: role for name, role in known.get("roles", {}).items() if role in CHOSEN_ROLES}
     except (KeyError, TypeError, AttributeError):
         return ImportOptions()
-    return ImportOptions(mapping, **answers)
+    return ImportOptions(mapping, roles=roles, **answers)
 
 
 def learn(columns: Sequence[str], guesses: Guesses) -> Layouts:
     answers = {name: guesses.settled.get(name) or getattr(guesses.remembered, name) for name in _ANSWERS}
-    return {_key(columns): {"mapping": {**guesses.remembered.mapping, **guesses.options.mapping}, **answers}}
+    mapping = {**guesses.remembered.mapping, **guesses.options.mapping}
+    roles = {**guesses.remembered.roles, **guesses.options.roles}
+    return {_key(columns): {"mapping": mapping, "roles": roles, **answers}}
 
 
 def read_own_layouts() -> Layouts:

@@ -8,6 +8,7 @@ import polars as pl
 from fraudlab.domain.errors import FileError
 from fraudlab.importing.guessing.contents import guess_by_contents, has_moment, mostly
 from fraudlab.importing.guessing.headers import is_secret, meanings
+from fraudlab.importing.guessing.outcomes import guess_outcomes
 from fraudlab.importing.guessing.signs import direction_of
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS
 from fraudlab.importing.readers.cells import Sheet
@@ -30,6 +31,7 @@ def map_columns(table: Sheet, given: Mapping[str, str], warnings: list[str]) -> 
     guess.card()
     guess.direction()
     guess.rest()
+    guess_outcomes(table, guess.found)
     if not only_labels({field: column for field, column in guess.found.items() if column}):
         guess_by_contents(table, guess.found, warnings)
     if not all(guess.found.get(part) for part in _DATE_PARTS) and (

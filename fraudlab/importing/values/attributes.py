@@ -1,6 +1,5 @@
 """A row's other fields: texts, places, checks and labels. A value that cannot be read leaves its row in."""
 
-import re
 from collections.abc import Collection, Mapping
 
 import polars as pl
@@ -8,6 +7,8 @@ import polars as pl
 from fraudlab.domain.places import same_address
 from fraudlab.domain.words import counted
 from fraudlab.importing.readers.cells import convert, quoted, whole_numbers
+from fraudlab.importing.values.declines import decline_reasons, read_declined
+from fraudlab.importing.values.labels import yes_or_no as yes_or_no
 from fraudlab.importing.values.places import read_places
 from fraudlab.importing.values.texts import clean_text, read_ids
 from fraudlab.importing.words import means
@@ -16,7 +17,15 @@ TEXTS = ("merchant", "category", "city", "country")
 FIELDS = (
     *TEXTS,
     *("id", "latitude", "longitude", "billing_address", "shipping_address", "fraud"),
-    *("authenticated", "code_on_card", "code_entered", "errors"),
+    *(
+        "authenticated",
+        "code_on_card",
+        "code_entered",
+        "errors",
+        "declined",
+        "decline_reason",
+        "report_reason",
+    ),
 )
 _FAILED_CHECK = r"(?i)(bad|wrong|invalid|incorrect)[ _](pin|cv[vc]|expir|card[ _]number|zip)"
 
@@ -38,6 +47,10 @@ def read_attributes(
         found["address_match"] = convert(pairs, lambda pair: int(same_address(*pair.split("\0", 1))), pl.Int8)
     if checks := _checks(cells):
         found["authenticated"] = pl.select(pl.min_horizontal(map(pl.lit, checks))).to_series().cast(pl.Int8)
+    if "declined" in cells:
+        found |= _declines(cells, numbers)
+    if "report_reason" in cells:
+        found["report_reason"] = clean_text(cells["report_reason"], numbers)
     if "fraud" in cells:
         found["fraud"] = convert(cells["fraud"], lambda text: yes_or_no(text, "fraud", "genuine"), pl.Int8)
         unread = cells["fraud"].filter(found["fraud"].is_null()).drop_nulls()
@@ -49,11 +62,12 @@ def read_attributes(
     return found
 
 
-def yes_or_no(text: str, yes: str, no: str) -> int | None:
-    """1 or 0, by the usual words or by those in the two named lists."""
-    if re.fullmatch(r"[-+]?\d+([.,]\d+)?", text):
-        return {1.0: 1, 0.0: 0}.get(float(text.replace(",", ".")))
-    return 1 if means(text, "yes", yes) else 0 if means(text, "no", no) else None
+def _declines(cells: Mapping[str, pl.Series], numbers: Collection[str]) -> dict[str, pl.Series]:
+    declined = read_declined(cells["declined"])
+    reasons = [cells[field] for field in ("decline_reason", "declined") if field in cells]
+    reason = pl.select(pl.coalesce(pl.lit(decline_reasons(each, declined)) for each in reasons)).to_series()
+    telling = convert(reason, lambda text: None if means(text, "yes", "no", "declined") else text, pl.String)
+    return {"declined": declined, "decline_reason": clean_text(telling, numbers)}
 
 
 def _checks(cells: Mapping[str, pl.Series]) -> list[pl.Series]:

@@ -8,45 +8,61 @@ from fraudlab.domain import card_numbers
 from fraudlab.domain.words import counted
 from fraudlab.importing.readers.cells import choose, convert, spread, whole_numbers
 
+_SAMPLED = 200
+
 
 def clean_text(cells: pl.Series, numbers: Collection[str]) -> pl.Series:
-    distinct = cells.drop_nulls().unique()
-    texts = (
-        whole_numbers(distinct)
-        .str.replace_all(r"(?:\x1b\[[\d;]*m|[\s\p{Cc}\u200b])+", " ")
-        .str.strip_chars()
-        .str.normalize("NFC")
-    )
-    # Fraud Lab's own exports put an apostrophe before what a spreadsheet would run.
-    texts = _scrubbed(texts.str.replace(r"^'([=+\-@])", "${1}"), numbers, serial=False)
-    return spread(cells, distinct, choose(texts != "", texts))
+    """`numbers` are the file's full card numbers."""
+    distinct = cells.drop_nulls().unique(maintain_order=True)
+    return spread(cells, distinct, safe_texts(tidy_texts(distinct), numbers))
 
 
-def _scrubbed(texts: pl.Series, numbers: Collection[str], serial: bool) -> pl.Series:
-    """One in ten `serial` numbers passes the Luhn test by chance, so only the file's own cards count there."""
-    suspect = texts.str.contains(card_numbers.DIGIT_RUN)
-    if not suspect.any() and not texts.str.contains(card_numbers.SECURITY_CODE).any():
+def tidy_texts(cells: pl.Series) -> pl.Series:
+    """On one line, without control characters, and null where nothing is left."""
+    texts = whole_numbers(cells)
+    if texts.str.contains(r"[^ -~]|  |^ | $|^'").any():
+        texts = (
+            texts.str.replace_all(r"(?:\x1b\[[\d;]*m|[\s\p{Cc}\u200b])+", " ")
+            .str.strip_chars()
+            .str.normalize("NFC")
+            # Fraud Lab's own exports put an apostrophe before what a spreadsheet would run.
+            .str.replace(r"^'([=+\-@])", "${1}")
+        )
+    return choose(texts != "", texts)
+
+
+def safe_texts(texts: pl.Series, numbers: Collection[str]) -> pl.Series:
+    """With card numbers masked and security codes blanked.
+
+    One serial number in ten passes the Luhn test by chance. So a cell that is shaped like its column's serial
+    numbers is masked only if it holds one of the file's own cards.
+    """
+    long, coded = texts.str.contains(card_numbers.DIGIT_RUN), texts.str.contains(card_numbers.SECURITY_CODE)
+    if not long.any() and not coded.any():
         return texts
     own = texts.str.replace_all(card_numbers.GAP, "").str.contains_any(list(numbers)) if numbers else False
-    if serial or _are_serial_numbers(texts):
-        suspect &= own
-    else:
-        # Digits alone are likelier a card number with a date than a digest.
-        digest = texts.str.contains(card_numbers.HASH) & texts.str.contains("[a-fA-F]")
-        suspect = (suspect & ~digest) | texts.str.contains(card_numbers.SECURITY_CODE) | own
+    # Digits alone are likelier a card number with a date than a digest.
+    digest = texts.str.contains(card_numbers.HASH) & texts.str.contains("[a-fA-F]")
+    suspect = (long & ~digest & ~_are_serial_numbers(choose(long, texts))) | (long & own) | coded
     scrubbed = convert(choose(suspect, texts), lambda text: card_numbers.scrub(text, numbers), pl.String)
     return choose(suspect, scrubbed, texts)
 
 
-def _are_serial_numbers(texts: pl.Series) -> bool:
-    sample = texts.drop_nulls().head(1000)
-    return sample.str.contains(r"^-?[0-9]+$").sum() >= 0.9 * len(sample) and _hold_serial_numbers(sample)
-
-
-def _hold_serial_numbers(texts: pl.Series) -> bool:
-    """Whether there are long numbers, and most of them are no card's."""
-    long = texts.filter(texts.str.contains(card_numbers.DIGIT_RUN)).head(1000)
-    return len(long) > 1 and sum(card_numbers.scrub(text) != text for text in long) * 2 <= len(long)
+def _are_serial_numbers(texts: pl.Series) -> pl.Series:
+    """True for the texts of a shape, such as "AB-" and 16 digits, in which most numbers are no card's."""
+    shapes = texts.str.replace_all(r"\d", "9").str.replace_all(r"\pL", "a")
+    samples = (
+        pl.DataFrame({"shape": shapes, "text": texts})
+        .filter(shapes.is_not_null() & ~shapes.str.contains(r"a .*9|9.* a"))
+        .group_by("shape")
+        .agg(pl.col("text").head(_SAMPLED * 10).unique(maintain_order=True).head(_SAMPLED))
+    )
+    serial = [
+        shape
+        for shape, sample in samples.iter_rows()
+        if len(sample) > 1 and sum(card_numbers.scrub(text) != text for text in sample) * 2 <= len(sample)
+    ]
+    return shapes.is_in(serial).fill_null(False)
 
 
 def read_ids(cells: pl.Series, numbers: Collection[str], warnings: list[str]) -> pl.Series:
@@ -55,5 +71,4 @@ def read_ids(cells: pl.Series, numbers: Collection[str], warnings: list[str]) ->
         warnings.append(
             f'A spreadsheet has rounded the ids in "{cells.name}", so {counted(int(rounded.sum()), "row")} have none.'
         )
-    ids = whole_numbers(choose(~rounded, cells))
-    return _scrubbed(ids, numbers, serial=_hold_serial_numbers(ids))
+    return safe_texts(whole_numbers(choose(~rounded, cells)), numbers)

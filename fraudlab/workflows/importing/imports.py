@@ -12,11 +12,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fraudlab.domain.errors import FileError, FraudLabError
+from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing import layouts
-from fraudlab.importing.options import ImportOptions, OpenQuestionError
+from fraudlab.importing.options import ColumnRole, ImportOptions, OpenQuestionError
 from fraudlab.store import imports
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
+from fraudlab.store.kept import read_kept
 from fraudlab.store.models import drop_model
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
@@ -32,6 +34,13 @@ LISTED_ROWS = 10
 _LAYOUTS = "layouts"
 _READING = 0.4
 _NO_OPTIONS = ImportOptions()
+_HEADINGS = {
+    Role.LINK: "Kept as links",
+    Role.TRAIT: "Kept as traits",
+    Role.NUMBER: "Kept as numbers",
+    Role.DETAIL: "Kept as details",
+    Role.DROPPED: "Dropped",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,7 @@ class FileReport:
     mapping: Mapping[str, str]
     settled: Mapping[str, str]
     first_set_aside: Sequence[tuple[int, str]]
+    roles: Sequence[ColumnRole] = ()
 
     def summary(self) -> Iterator[str]:
         stored = self.stored
@@ -53,6 +63,7 @@ class FileReport:
         yield "  Columns: " + ", ".join(
             field if field == column else f'{field} = "{column}"' for field, column in self.mapping.items()
         )
+        yield from (f"  {line}" for line in roles_in_words(self.roles))
         if self.settled.get("spending") == "negative":
             yield "  Spending is negative in this file, and is stored as positive."
         yield from (f"  Warning: {warning}" for warning in stored.warnings)
@@ -109,7 +120,11 @@ def import_files(
             stored = merge.add(statement, portion(progress, start, end))
             reports.append(
                 FileReport(
-                    stored, statement.mapping, statement.guesses.settled, _first_of_each_kind(statement)
+                    stored,
+                    statement.mapping,
+                    statement.guesses.settled,
+                    _first_of_each_kind(statement),
+                    statement.roles,
                 )
             )
         write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
@@ -152,6 +167,25 @@ def known_layouts(workspace: Path | None, remember: bool) -> layouts.Layouts:
     return known
 
 
+def stored_columns(workspace: Path | None) -> list[Kept]:
+    if not (workspace and workspace.is_file() and workspace.stat().st_size):
+        return []
+    with Workspace.open(workspace, create=True) as opened:
+        return read_kept(opened)
+
+
+def roles_in_words(roles: Sequence[ColumnRole]) -> Iterator[str]:
+    """A line for each role, which names its columns."""
+    for role, heading in _HEADINGS.items():
+        named = [
+            f'"{each.column}"' + (f" ({each.note})" if each.note else "")
+            for each in roles
+            if each.role is role
+        ]
+        if named:
+            yield f"{heading}: {', '.join(named)}"
+
+
 def _stored_layouts(workspace: Workspace) -> layouts.Layouts:
     stored = read_state(workspace, _LAYOUTS)
     return stored if isinstance(stored, dict) else {}
@@ -165,14 +199,20 @@ def _read_all(
 
     known = known_layouts(workspace, any(option.remember for option in options))
     learnt: layouts.Layouts = {}
+    stored = stored_columns(workspace)
 
     def read(position: int) -> list[Statement]:
         progress(f"Reading file {position + 1} of {len(files)}", position / len(files))
         found = []
         for statement in read_statements(
-            Path(files[position]), options[position], lambda columns: layouts.recall(known | learnt, columns)
+            Path(files[position]),
+            options[position],
+            lambda columns: layouts.recall(known | learnt, columns),
+            stored,
         ):
             found.append(statement)
+            read = [each.column for each in statement.kept]
+            stored[:] = {each.name: each for each in (*stored, *read)}.values()
             if not statement.problem and not statement.guesses.questions:
                 learnt.update(layouts.learn(statement.columns, statement.guesses))
         return found
@@ -192,7 +232,7 @@ def _read_all(
             raise FileError(f"{statement.name}: {statement.problem} Nothing was imported.")
     if not usable:
         raise FileError("There is nothing to import. Name at least one file.")
-    usable.sort(key=lambda statement: "time" not in statement.rows.columns)
+    usable.sort(key=lambda statement: statement.reports)
     return usable, [f"{s.name}: {s.problem}" for s in statements if s.problem], learnt
 
 

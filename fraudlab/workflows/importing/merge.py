@@ -1,21 +1,23 @@
 """Merging statements into a workspace: each row once, with the latest label that a file gave it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
 
 from fraudlab.domain.errors import FileError
-from fraudlab.domain.fields import CODED, FIELDS, UNKNOWN
+from fraudlab.domain.fields import AMENDABLE, CODED, FIELDS, UNKNOWN
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.importing import repeats
 from fraudlab.importing.options import Question
 from fraudlab.importing.statements import Statement
 from fraudlab.store import appending, cards, imports
+from fraudlab.store.kept import read_cells
 from fraudlab.store.transactions import MONEY, STORED, file_ids, load_transactions, read_names, warm_cache
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
+from fraudlab.workflows.importing.kept import store_column
 
 
 class Merge:
@@ -24,7 +26,7 @@ class Merge:
     def __init__(self, workspace: Workspace) -> None:
         self.workspace = workspace
         stored = load_transactions(workspace)
-        columns = stored.columns() | {
+        columns = {name: column for name, column in stored.columns().items() if name in STORED} | {
             name: getattr(stored, name)
             for name in ("row", "card", "time", "amount", "timed", "merchant", "fraud")
         }
@@ -62,7 +64,7 @@ class Merge:
         return Question("card", text, {name: f'the same card, "{name}"', new: f'another card, "{new}"'})
 
     def add(self, statement: Statement, progress: Progress) -> imports.StoredImport:
-        if "time" not in statement.rows.columns:
+        if statement.reports:
             return self._add_labels(statement)
         workspace, warnings = self.workspace, statement.guesses.warnings
         progress(f"Checking {statement.name}", 0)
@@ -77,11 +79,7 @@ class Merge:
                 if field in rows.columns
             ),
         )
-        labels = (
-            rows["fraud"].fill_null(UNKNOWN).to_numpy()
-            if "fraud" in rows.columns
-            else np.full(rows.height, UNKNOWN, np.int8)
-        )
+        said = _amendable(rows)
         keys = _keys(rows)
         first, last = keys.select(
             first=pl.min("time") - repeats.SETTLING, last=pl.max("time") + repeats.SETTLING
@@ -94,7 +92,10 @@ class Merge:
         del keys, near
         numbers, fresh = found.fill_null(0).to_numpy(writable=True), new.to_numpy()
         numbers[fresh] = appending.number_rows(workspace, earlier)
-        relabelled = self._relabel(numbers[~fresh], labels[~fresh], warnings)
+        changed = self._amend(numbers[~fresh], {name: said[name][~fresh] for name in said}, warnings)
+        said |= {read.column.key: store_column(workspace, read) for read in statement.kept}
+        amended = any(changed.values()) or self._differs(statement, numbers[~fresh], said, ~fresh)
+        statement.kept = []
         rows = rows.filter(new).with_columns(row=numbers[fresh])
         appending.insert_rows(
             workspace, rows, lambda done: progress(f"Storing {statement.name}", 0.1 + 0.9 * done)
@@ -112,11 +113,12 @@ class Merge:
             workspace,
             statement.name,
             numbers,
-            labels,
+            said,
             rows.height,
-            relabelled,
+            changed.get("fraud", 0),
             statement.set_aside.rows(),
             warnings,
+            amended=amended,
         )
 
     def warm_cache(self) -> None:
@@ -163,19 +165,35 @@ class Merge:
         )
         return near.select(*repeats.SCHEMA)
 
-    def _relabel(self, rows: Array, labels: Array, warnings: list[str]) -> int:
-        said = pl.DataFrame({"row": rows, "said": labels}).filter(pl.col("said") != UNKNOWN)
-        changes = said.join(self.stored.select("row", "fraud"), "row").filter(
-            pl.col("said") != pl.col("fraud")
-        )
-        if changes.is_empty():
-            return 0
-        if cleared := changes.filter(fraud=1).height:
-            warnings.append(
-                f"It marks as genuine {counted(cleared, 'row')} that an earlier file marked as fraud."
+    def _amend(self, rows: Array, said: Mapping[str, Array], warnings: list[str]) -> dict[str, int]:
+        """Gives stored rows what a later file says of them. Returns how many changed, by field."""
+        changed = dict.fromkeys(said, 0)
+        for field, values in said.items() if len(rows) else ():
+            told = pl.DataFrame({"row": rows, "said": values}).filter(FIELDS[field].kind.known(values))
+            if field not in self.stored.columns:
+                self.stored = self.stored.with_columns(pl.lit(None, told["said"].dtype).alias(field))
+            changes = told.join(self.stored.select("row", field), "row").filter(
+                pl.col("said").ne_missing(pl.col(field))
             )
-        self.stored = self.stored.update(changes.select("row", fraud="said"), "row")
-        return imports.set_labels(self.workspace, changes["row"].to_numpy(), changes["said"].to_numpy())
+            if field == "fraud" and (cleared := changes.filter(fraud=1).height):
+                warnings.append(
+                    f"It marks as genuine {counted(cleared, 'row')} that an earlier file marked as fraud."
+                )
+            if not changes.is_empty():
+                self.stored = self.stored.update(changes.select("row", pl.col("said").alias(field)), "row")
+                changed[field] = imports.amend(
+                    self.workspace, field, changes["row"].to_numpy(), changes["said"].to_numpy()
+                )
+        return changed
+
+    def _differs(self, statement: Statement, rows: Array, said: Mapping[str, Array], repeated: Array) -> bool:
+        """Whether the statement's kept columns tell anything new of the stored rows that it repeats."""
+        columns = [read.column for read in statement.kept]
+        before = read_cells(self.workspace, columns, rows)
+        now = {column.key: said[column.key][repeated] for column in columns}
+        return any(
+            (each.kind.known(now[each.key]) & (now[each.key] != before[each.key])).any() for each in columns
+        )
 
     def _add_labels(self, statement: Statement) -> imports.StoredImport:
         ids = pl.Series(file_ids(self.workspace, self.stored["row"].to_numpy()), dtype=pl.String)
@@ -202,12 +220,12 @@ class Merge:
             found["fraud"].to_numpy(),
             statement.guesses.warnings,
         )
-        relabelled = self._relabel(rows, labels, warnings)
+        relabelled = self._amend(rows, {"fraud": labels}, warnings)["fraud"]
         return imports.record_import(
             self.workspace,
             statement.name,
             rows,
-            labels,
+            {"fraud": labels},
             0,
             relabelled,
             statement.set_aside.rows(),
@@ -226,6 +244,13 @@ class Merge:
                     f"It brings another currency ({', '.join(sorted(new)[:6])}) to amounts in "
                     f"{', '.join(sorted(stored)[:6])}. Nothing is converted."
                 )
+
+
+def _amendable(rows: pl.DataFrame) -> dict[str, Array]:
+    kinds = {name: FIELDS[name].kind for name in AMENDABLE if name in rows.columns}
+    return {
+        name: rows[name].fill_null(kind.blank).to_numpy().astype(kind.dtype) for name, kind in kinds.items()
+    }
 
 
 def _major(name: str) -> pl.Expr:

@@ -1,0 +1,105 @@
+"""Which columns say how a payment ended: whether it was declined, and whether it was reported as fraud."""
+
+import polars as pl
+
+from fraudlab.importing.readers.cells import Sheet
+from fraudlab.importing.role_words import listed, mentions
+from fraudlab.importing.values import times
+from fraudlab.importing.values.declines import read_declined
+from fraudlab.importing.values.labels import is_about_fraud, label_of
+from fraudlab.importing.words import plain
+
+_MOST_RESULTS = 60
+"""A column with more different texts than this is no column of results."""
+_READABLE = 0.8
+
+
+def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
+    """Adds `declined`, `decline_reason`, `fraud`, `reported` and `report_reason` to `found`, where it lacks them."""
+
+    def free() -> list[pl.Series]:
+        taken = {column for field, column in found.items() if field not in ("status", "errors")}
+        return [table.sample[column].drop_nulls() for column in table.columns if column not in taken]
+
+    def settle(field: str, columns: list[pl.Series]) -> None:
+        if columns:
+            found.setdefault(field, columns[0].name)
+
+    settle("reported", [cells for cells in free() if names_report_date(cells.name) and _are_dates(cells)])
+    labels = [cells for cells in free() if _are_labels(cells)]
+    settle("fraud", sorted(labels, key=lambda cells: cells.is_empty()))
+    settle("report_reason", [cells for cells in free() if _are_report_reasons(cells, "reported" in found)])
+    results = [cells for cells in free() if _tells_declines(cells)]
+    settle("declined", sorted(results, key=lambda cells: not _named(cells, "declined", "approved")))
+    if found.get("declined"):
+        settle("decline_reason", [cells for cells in free() if _named(cells, "decline_reason")])
+        settle("decline_reason", [cells for cells in free() if _named(cells, "response")])
+
+
+def names_report_date(name: str) -> bool:
+    return mentions(name, "reports.report", "reports.label") and not mentions(name, "reports.not_label")
+
+
+def _named(cells: pl.Series, *kinds: str) -> bool:
+    name = plain(cells.name).removeprefix("transaction").removeprefix("txn")
+    return any(name in listed(f"outcomes.{kind}") for kind in kinds)
+
+
+def _are_dates(cells: pl.Series) -> bool:
+    if cells.is_empty():
+        return bool(
+            {"date", "dat", "fecha"} & {plain(cells.name)[:5], plain(cells.name)[-4:], plain(cells.name)[:3]}
+        )
+    return times.describe(cells) in ("date", "time")
+
+
+def _are_labels(cells: pl.Series) -> bool:
+    if not mentions(cells.name, "reports.label") or mentions(
+        cells.name, "reports.not_label", "reports.reason"
+    ):
+        return False
+    if cells.is_empty():
+        return not mentions(cells.name, "roles.number", "roles.serial", "roles.trait")
+    texts = cells.cast(pl.String).head(500)
+    known = [text for text in texts.unique() if label_of(text) is not None]
+    return not mentions(cells.name, "roles.number") and texts.is_in(known).sum() >= _READABLE * len(texts)
+
+
+def _are_report_reasons(cells: pl.Series, dated: bool) -> bool:
+    if not mentions(cells.name, "reports.reason") or _named(cells, "decline_reason"):
+        return False
+    if mentions(cells.name, "reports.report", "reports.label"):
+        return True
+    return dated and any(is_about_fraud(text) for text in cells.cast(pl.String).unique().head(200))
+
+
+def _tells_declines(cells: pl.Series) -> bool:
+    """By a name for results and cells that fit it, or under any name by the words for approved and declined."""
+    if cells.dtype != pl.String or mentions(cells.name, "outcomes.other_check"):
+        return False
+    if _named(cells, "decline_reason"):
+        return False
+    if cells.is_empty() or (cells.n_unique() > _MOST_RESULTS and not _named(cells, "response")):
+        return False
+    declined = read_declined(cells)
+    if _named(cells, "declined", "approved"):
+        return declined.count() >= _READABLE * len(cells)
+    if _named(cells, "response"):
+        return declined.count() >= _READABLE * len(cells) and bool((declined == 0).any() or len(cells) < 20)
+    if cells.str.contains(r"^\d+$").any():
+        return _are_response_codes(cells)
+    if mentions(cells.name, "roles.trait") and (declined == 1).any():
+        return True
+    return declined.count() >= _READABLE * len(cells) and any(
+        mentions(text, "results.declined") or plain(text) in ("approved", "authorized", "authorised")
+        for text in cells.unique()
+    )
+
+
+def _are_response_codes(cells: pl.Series) -> bool:
+    """Under an unknown name: two characters each, mostly 00, and among the rest the two commonest refusals."""
+    return (
+        bool(cells.str.contains(r"^[0-9A-Z]{2}$").all())
+        and (cells == "00").sum() * 2 > len(cells)
+        and {"05", "51"} <= set(cells.unique())
+    )
