@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from functools import cache
+from functools import cache, lru_cache
 
 from fraudlab.system import paths
 
@@ -17,6 +17,7 @@ def words(text: str) -> list[str]:
     return re.findall(r"[^\W_]+", bare)
 
 
+@lru_cache(maxsize=8192)
 def plain(text: str) -> str:
     """The form in which names are compared."""
     return "".join(words(text))

@@ -95,11 +95,6 @@ def test_unreadable_rows_are_listed_with_line_and_reason(desk):
     assert [row[2:] for row in set_aside_rows(desk.workspace)] == list(enumerate(faults.values(), 4))
 
 
-def test_a_second_table_with_other_columns_is_refused(desk):
-    with pytest.raises(FileError, match="line 3"):
-        desk.add("card,shop,date,amount\nA,X,2024-03-15,1\nshop,card,date,amount\nX,A,2024-03-16,2\n")
-
-
 def test_each_row_keeps_its_currency_and_that_currencys_minor_unit(desk):
     said = desk.add("date,amount,currency\n2024-03-04,1200,JPY\n2024-03-04,1.25,KWD\n2024-03-04,0.07,usd\n")
     assert "more than one currency" in said
@@ -149,12 +144,12 @@ def test_a_preview_of_unknown_columns_lists_them_for_mapping(desk):
     assert "--map amount" in preview.problem
 
 
-def far_cell():
+def scattered_cells():
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer) as book:
         sheet = book.add_worksheet()
-        sheet.write("A1", "date")
-        sheet.write("XFD1048576", 1)
+        for place in range(1500):
+            sheet.write(place * 600, place, 1)
     return buffer.getvalue()
 
 
@@ -164,6 +159,12 @@ def far_cell():
         (lambda: b"", "empty"),
         (lambda: HEADER, "no rows"),
         (lambda: b"%PDF-1.7", "PDF"),
+        (lambda: "{1:F01TESTNL2AXXXX0000000000}{4:\n:20:1\n", "MT940"),
+        (lambda: "!Type:CCard\nD03/14/2024\nT-5.00\nPShop\n^\n", "QIF"),
+        (lambda: '<?xml version="1.0"?><Document><BkToCstmrStmt/></Document>', "CAMT"),
+        (lambda: "01,122099999,123456789,240314,0200,1,,,2/\n02,1,2,1,240314,,USD,2/\n", "BAI2"),
+        (lambda: b"\x89PNG\r\n", "picture"),
+        (lambda: "<html><body>Your session has ended.</body></html>", "no table"),
         (lambda: bytes(range(256)), "not text"),
         (lambda: b"PAR1 cut short", "damaged"),
         (lambda: gzip.compress(HEADER.encode() * 99)[:-9], "damaged"),
@@ -172,7 +173,7 @@ def far_cell():
         (lambda: f"date,amount,name\n2024-03-04,5,{'x' * 40_000}", "characters in a cell"),
         (lambda: "x" * 1_000_001, "characters in a line"),
         (lambda: gzip.compress(b"1,1\n" * 10**7), "times its size"),
-        (far_cell, "cells in a sheet"),
+        (scattered_cells, "cells in a sheet"),
     ],
 )
 def test_a_file_that_will_not_do_is_refused_by_name_and_leaves_no_workspace(desk, make, words):

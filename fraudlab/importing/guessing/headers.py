@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 from functools import lru_cache
+from statistics import median_low
 
 from fraudlab.importing.values.amounts import currency_in, is_amount
 from fraudlab.importing.values.dates import is_date
@@ -62,34 +63,62 @@ def header_score(row: Sequence[str], mapped: Collection[str] = ()) -> int:
 
 def find_header(rows: Sequence[Sequence[str]], mapped: Collection[str]) -> tuple[int, bool]:
     """The position of the table's first row, and whether that row is a header."""
-    data = next((at for at, row in enumerate(rows) if _is_data(row)), None)
     scores = [header_score(row, mapped) for row in rows]
     # A fuller header further down belongs to a later table, unless nothing above will do.
     complete = [at for at, score in enumerate(scores) if score >= COMPLETE_HEADER]
     if complete:
-        rows_follow = next((at for at in range(complete[0], len(rows)) if _is_data(rows[at])), len(rows))
+        rows_follow = next((at for at in range(complete[0], len(rows)) if is_data(rows[at])), len(rows))
         best = max(range(complete[0], rows_follow), key=scores.__getitem__, default=complete[0])
         # A summary above the table may have a date and a total of its own.
         rival = max(complete, key=scores.__getitem__)
         return (
             rival if scores[rival] > scores[best] and rival - best <= 6 and _filled(rows[best]) < 4 else best
         ), True
+    if (found := _above_longest_run(rows)) is not None:
+        return found
     widths = Counter(_filled(row) for row in rows if _filled(row) > 1)
     width = widths.most_common(1)[0][0] if widths else 1
     if max(scores, default=0) and _filled(rows[scores.index(max(scores))]) >= width:
         return scores.index(max(scores)), True
     first = next((at for at, row in enumerate(rows) if _filled(row) >= width), 0)
-    if data is not None and data <= first:
-        return data, False
     # Digits mark a row of values, which must not be shown as names: they may be secrets.
     return first, not any(is_amount(cell) for row in rows[first : first + 1] for cell in row)
+
+
+def _above_longest_run(rows: Sequence[Sequence[str]]) -> tuple[int, bool] | None:
+    """By shape alone. Most payments have their date in one column, and a header is the words above the first."""
+    shapes = {at: tuple(map(is_date, row)).index(True) for at, row in enumerate(rows) if is_data(row)}
+    if not shapes:
+        return None
+    width = median_low(_filled(rows[at]) for at in shapes)
+    usual = Counter(shapes.values()).most_common(1)[0][0]
+    first = min(
+        (at for at, shape in shapes.items() if shape == usual and _filled(rows[at]) >= width - 1),
+        default=min(shapes),
+    )
+    headers = [at for at, row in enumerate(rows) if is_wordy(row) and _filled(row) >= width - (width > 3)]
+    if above := [at for at in headers if at < first]:
+        return max(above[::-1], key=lambda at: (header_score(rows[at]), _filled(rows[at]))), True
+    # Lines about the account may look like payments, but they are fewer than those under the header.
+    if (
+        headers
+        and sum(at < headers[0] for at in shapes) <= 2
+        and _filled(rows[headers[0]]) > _filled(rows[first])
+    ):
+        return headers[0], True
+    return first, False
+
+
+def is_wordy(row: Sequence[str]) -> bool:
+    """Whether a row could be a header: several cells, and no figures."""
+    return _filled(row) > 1 and not any(is_amount(cell) or is_date(cell) for cell in row)
 
 
 def _filled(row: Sequence[str]) -> int:
     return sum(bool(cell.strip()) for cell in row)
 
 
-def _is_data(row: Sequence[str]) -> bool:
+def is_data(row: Sequence[str]) -> bool:
     return any(map(is_date, row)) and any(is_amount(cell) and not is_date(cell) for cell in row)
 
 

@@ -10,15 +10,16 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
+from itertools import chain
 
 import polars as pl
 
 from fraudlab.domain.errors import FileError
-from fraudlab.importing.guessing.headers import SEARCHED_ROWS, find_header, header_score
+from fraudlab.importing.guessing.headers import SEARCHED_ROWS, header_score
 from fraudlab.importing.readers import limits
 from fraudlab.importing.readers.cells import FAULT, LINE, SAMPLE_ROWS, Sheet, choose, column_names, tidy
 from fraudlab.importing.readers.encodings import line_blocks
+from fraudlab.importing.readers.sections import SEARCHED_LINES, Grid, tables_in_grid
 from fraudlab.importing.readers.sources import Source
 
 SEPARATORS = ",;\t|~^:"
@@ -35,27 +36,50 @@ class _Layout:
     usual_cells: int
 
 
-def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> Sheet:
-    lines = chain.from_iterable(line_blocks(source, encoding))
-    top = list(islice(lines, SEARCHED_ROWS))
-    if not any(line.strip() for line in top):
+def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> list[Sheet]:
+    top = _top_lines(source, encoding)
+    first = top.head(SEARCHED_ROWS).to_list()
+    if not any(line.strip() for line in first):
         raise FileError("it is empty. Check that the download or export finished.")
-    separator = max(SEPARATORS, key=lambda separator: _fit(top, separator, mapped))
-    records = _mended(pl.Series(top), separator, None, final=True)[0]
-    numbers = records.is_not_null().arg_true().to_list()
-    rows = [_split(record, separator) for record in records.drop_nulls()]
-    limits.check(max(map(len, rows)), limits.COLUMNS, "columns")
-    at, headed = find_header(rows, mapped)
-    sizes = Counter(len(row) for row in rows[at + headed :] if len(row) > 1)
-    usual = sizes.most_common(1)[0][0] if sizes else len(rows[at])
-    columns = column_names(rows[at] if headed else [None] * usual)
-    layout = _Layout(separator, columns, [*numbers, len(top)][at + headed] + 1, usual)
+    separator = max(SEPARATORS, key=lambda separator: _fit(first, separator, mapped))
+    records = _mended(top, separator, None, final=True)[0]
+    filled = ~records.str.contains(_blank(separator)).fill_null(True)
+    if not filled.any():
+        raise FileError("it has only empty rows. Check that the download or export finished.")
+    lines, texts = (filled.arg_true() + 1).to_list(), records.filter(filled)
 
-    def read(chosen: Sequence[str]) -> pl.DataFrame:
-        return pl.concat(_cells(part, layout, chosen) for part in _records(source, encoding, layout))
+    def cells(at: int) -> list[str]:
+        row = _split(texts[at], separator)
+        limits.check(len(row), limits.COLUMNS, "columns")
+        return row
 
-    sample = _cells(next(_records(source, encoding, layout)).head(SAMPLE_ROWS), layout, columns)
-    return Sheet(source.name, columns, sample, read, rows[:at], headed, encoding=encoding)
+    def table(at: int, headed: bool) -> Sheet:
+        below = map(cells, range(at + headed, min(at + SEARCHED_ROWS, len(lines))))
+        sizes = Counter(len(row) for row in below if len(row) > 1)
+        usual = sizes.most_common(1)[0][0] if sizes else len(cells(at))
+        columns = column_names(cells(at) if headed else [None] * usual)
+        layout = _Layout(separator, columns, [*lines, len(top) + 1][at + headed], usual)
+
+        def read(chosen: Sequence[str]) -> pl.DataFrame:
+            return pl.concat(_cells(part, layout, chosen) for part in _records(source, encoding, layout))
+
+        sample = _cells(next(_records(source, encoding, layout)).head(SAMPLE_ROWS), layout, columns)
+        return Sheet(source.name, columns, sample, read, headed=headed, encoding=encoding)
+
+    return tables_in_grid(Grid(lines, texts, cells, table), mapped)
+
+
+def _top_lines(source: Source, encoding: str) -> pl.Series:
+    """The lines that are searched for headers: all of a statement, and the first few of a longer file."""
+    top = pl.Series(dtype=pl.String)
+    for block in line_blocks(source, encoding):
+        if len(top.append(block)) > SEARCHED_LINES:
+            return top.head(SAMPLE_ROWS)
+    return top
+
+
+def _blank(separator: str) -> str:
+    return rf'^[\s"\x{ord(separator):02x}]*$'
 
 
 def _fit(lines: list[str], separator: str, mapped: Collection[str]) -> tuple[int, float]:
@@ -122,9 +146,15 @@ def _record(lines: list[str], separator: str, width: int | None) -> tuple[list[s
     if escaped != line and re.match(_well_formed(separator), escaped):
         return _split(escaped, separator), 1
     # Some banks leave quotes in a quoted cell as they are. Then a quote closes only before a separator.
-    mark = re.escape(separator)
-    found = re.findall(rf'{mark} *(?:"(.{{0,2000}}?)" *(?={mark}|$)|([^{mark}]*))', separator + line)
-    readings = ([inside.replace('""', '"') or bare for inside, bare in found], line.split(separator))
+    mark, space = re.escape(separator), " *" if separator == "\t" else "[ \t]*"
+    found = re.findall(
+        rf'{mark}{space}(?:"(.{{0,2000}}?)"{space}(?={mark}|$)|([^{mark}]*))', separator + line
+    )
+    readings = [[inside.replace('""', '"') or bare for inside, bare in found], line.split(separator)]
+    if sum(bool(inside) for inside, _ in found) > 1:
+        # Among quoted cells, a lone quote at a cell's edge has lost its partner, and is no part of the text.
+        readings[0] = [cell.strip('"') if cell.count('"') == 1 else cell for cell in readings[0]]
+        readings.insert(1, re.split(rf'"{mark}"?|{mark}"', line.removeprefix('"').removesuffix('"')))
     return next((cells for cells in readings if len(cells) == width), readings[0]), 1
 
 
@@ -132,7 +162,6 @@ def _records(source: Source, encoding: str, layout: _Layout) -> Iterator[pl.Data
     """Parts of the table as `LINE` and "text", without blank lines. There is at least one."""
     width = max(layout.usual_cells, len(layout.columns))
     seen, waiting = 0, pl.Series(dtype=pl.String)
-    blank = rf'^[\s"\x{ord(layout.separator):02x}]*$'
     for block in chain(line_blocks(source, encoding), [None]):
         lines = waiting if block is None else pl.concat([waiting, block])
         above = min(max(layout.first_line - 1 - seen, 0), len(lines))
@@ -140,7 +169,7 @@ def _records(source: Source, encoding: str, layout: _Layout) -> Iterator[pl.Data
         part = records.alias("text").to_frame().with_row_index(LINE, seen + above + 1)
         seen += above + len(records)
         limits.check(seen, limits.ROWS, "rows")
-        part = part.filter(~pl.col("text").str.contains(blank))
+        part = part.filter(~pl.col("text").str.contains(_blank(layout.separator)))
         if block is None and part.is_empty():
             yield part
         yield from part.iter_slices(_CELLS_AT_ONCE // width)

@@ -87,6 +87,15 @@ def text_blocks(source: Source, encoding: str) -> Iterator[str]:
     yield decoder.decode(b"", final=True)
 
 
+def whole_text(source: Source, encoding: str) -> str:
+    parts, size = [], 0
+    for part in text_blocks(source, encoding):
+        parts.append(part)
+        size += len(part)
+        limits.check(size, limits.IN_MEMORY_BYTES, "bytes for this kind of file")
+    return "".join(parts)
+
+
 def line_blocks(source: Source, encoding: str) -> Iterator[pl.Series]:
     rest = ""
     for text in text_blocks(source, encoding):

@@ -16,8 +16,10 @@ from fraudlab.importing.readers import limits
 from fraudlab.importing.readers.cells import LINE, SAMPLE_ROWS, Sheet, column_names, tidy, tidy_column
 from fraudlab.importing.readers.delimited import read_delimited
 from fraudlab.importing.readers.encodings import find_encoding, marked_encoding
+from fraudlab.importing.readers.markup import read_markup
 from fraudlab.importing.readers.records import read_json, read_ofx
 from fraudlab.importing.readers.sources import Source
+from fraudlab.importing.readers.unread import unread_format
 from fraudlab.importing.readers.workbooks import read_workbook
 from fraudlab.system.paths import legible
 
@@ -25,6 +27,10 @@ _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DAMAGE = (
     *(EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, UnicodeError, fastexcel.FastExcelError),
     *(pl.exceptions.ComputeError, pl.exceptions.InvalidOperationError, pl.exceptions.PanicException),
+)
+_MARKUP = (
+    r"(?i)<(?:\?xml|!doctype|!--|(?:html|head|body|table|meta|style|div|link|h\d|(?:ss:)?workbook)[\s>])"
+    r"|MIME-Version:"
 )
 _FORMATS = "Save the transactions as CSV, Excel, Parquet, JSON Lines or OFX."
 
@@ -37,7 +43,7 @@ def tables_in(source: Source, options: ImportOptions) -> list[Sheet]:
     elif head.startswith(b"PAR1"):
         tables = [_read_parquet(source)]
     else:
-        tables = [_read_text(source, head, options, mapped)]
+        tables = _read_text(source, head, options, mapped)
     for table in tables:
         table.card = source.stem
     return tables
@@ -64,10 +70,10 @@ def reading(name: str) -> Iterator[None]:
         raise FileError(scrub(f"{name} cannot be read: {cause}. Check it, or export it again.")) from error
 
 
-def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list[str]) -> Sheet:
+def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list[str]) -> list[Sheet]:
     start = head.decode(marked_encoding(head) or "utf-8", "replace").lstrip("\ufeff \t\r\n")
-    if start.startswith("%PDF"):
-        raise FileError(f"it is a PDF. {_FORMATS}")
+    if name := unread_format(head, start):
+        raise FileError(f"it is {name}, which Fraud Lab does not read. {_FORMATS}")
     if (
         not options.encoding
         and len(re.findall(r"[\x00-\x08\x0e-\x19]", start.rstrip("\0"))) > len(start) / 50 + 1
@@ -76,15 +82,15 @@ def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list
     warnings: list[str] = []
     encoding = find_encoding(source, options.encoding, warnings)
     if re.match(r"(?is)OFXHEADER|(?=<).*<\??OFX", start):
-        table = read_ofx(source, encoding)
+        tables = [read_ofx(source, encoding)]
     elif re.match(r'(?:(?:#|//|```).*\s+)*\{\s*["}]|\[\s*[{\]]', start):
-        table = read_json(source, encoding)
-    elif re.match(r"(?i)<(\?xml|!doctype|html|table|meta)", start):
-        raise FileError(f"it is a web page or XML. If a spreadsheet opens it, save it from there. {_FORMATS}")
+        tables = [read_json(source, encoding)]
+    elif re.match(_MARKUP, start):
+        tables = read_markup(source, encoding, options.sheet, mapped)
     else:
-        table = read_delimited(source, encoding, mapped)
-    table.warnings += warnings
-    return table
+        tables = read_delimited(source, encoding, mapped)
+    tables[0].warnings += warnings
+    return tables
 
 
 def _read_parquet(source: Source) -> Sheet:

@@ -4,6 +4,8 @@ from fraudlab.domain.errors import FileError
 
 ROWS = 50_000_000
 COLUMNS = 2_000
+HEADERS = 50
+"""Different ones, in a statement of several sections."""
 CELL_CHARACTERS = 32_767
 LINE_CHARACTERS = 1_000_000
 UNPACKED_BYTES = 16 * 2**30

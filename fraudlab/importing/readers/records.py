@@ -12,7 +12,7 @@ import polars as pl
 from fraudlab.domain.errors import FileError
 from fraudlab.importing.readers import limits
 from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, column_names, table_of
-from fraudlab.importing.readers.encodings import line_blocks, text_blocks
+from fraudlab.importing.readers.encodings import line_blocks, whole_text
 from fraudlab.importing.readers.sources import Source
 
 Record = tuple[int, dict[str, str]]
@@ -32,7 +32,7 @@ def read_json(source: Source, encoding: str) -> Sheet:
         lines = chain.from_iterable(block.to_list() for block in line_blocks(source, encoding))
         values = ((number, _parsed(line)) for number, line in enumerate(lines, 1) if line.strip())
     else:
-        listed = _listed(_parsed(_whole_text(source, encoding)))
+        listed = _listed(_parsed(whole_text(source, encoding)))
         if not listed:
             raise FileError("it is not JSON with a list of transactions, or is cut short. Export it again.")
         values = ((number, value) for number, value in enumerate(listed, 1))
@@ -44,7 +44,7 @@ def read_json(source: Source, encoding: str) -> Sheet:
 
 
 def read_ofx(source: Source, encoding: str) -> Sheet:
-    frame = _frame(_statement_lines(_whole_text(source, encoding)))
+    frame = _frame(_statement_lines(whole_text(source, encoding)))
     return table_of(source.name, frame, typed=True, spending="negative", encoding=encoding)
 
 
@@ -53,15 +53,6 @@ def _is_record(first_lines: list[Any]) -> bool:
     if first_lines[0] is None:
         return sum(line is not None for line in first_lines) * 2 > len(first_lines)
     return len(first_lines) > 1 or not _listed(first_lines[0])
-
-
-def _whole_text(source: Source, encoding: str) -> str:
-    parts, size = [], 0
-    for part in text_blocks(source, encoding):
-        parts.append(part)
-        size += len(part)
-        limits.check(size, limits.IN_MEMORY_BYTES, "bytes for this kind of file")
-    return "".join(parts)
 
 
 def _parsed(text: str) -> Any:

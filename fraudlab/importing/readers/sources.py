@@ -18,6 +18,9 @@ from fraudlab.system.paths import legible
 BLOCK_BYTES = 8 * 2**20
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DOCUMENT_PARTS = {"word/document.xml", "Index/Document.iwa"}
+_SMALL_MEMBER = 2**16
+"""Files up to this size are unpacked at once, since opening their archive again costs more than they do."""
 _DEEPEST = 2
 _ALWAYS_UNPACKED = 32 * 2**20
 
@@ -87,7 +90,8 @@ def _unpack(source: Source, depth: int) -> list[Source]:
     if head.startswith(_GZIP):
         inner = [Source(source.name, partial(_gunzipped, source), source.size, member=source.member)]
     elif head == _ZIP:
-        inner = _members(source)
+        with zipfile.ZipFile(source.seekable()) as archive:
+            inner = _members(source, archive)
     else:
         inner = [source]
     if inner == [source]:
@@ -100,22 +104,28 @@ def _unpack(source: Source, depth: int) -> list[Source]:
     return found
 
 
-def _members(source: Source) -> list[Source]:
+def _members(source: Source, archive: zipfile.ZipFile) -> list[Source]:
     """A workbook is a zip too, and stands for itself."""
-    with zipfile.ZipFile(source.seekable()) as archive:
-        entries = archive.infolist()
+    entries = archive.infolist()
     if any(entry.filename in _WORKBOOK_PARTS for entry in entries):
         return [source]
+    if any(entry.filename in _DOCUMENT_PARTS for entry in entries):
+        raise FileError(
+            "it is a Word or Numbers document, which Fraud Lab does not read. Save its table as CSV."
+        )
     check_unpacked(sum(entry.file_size for entry in entries), source.size, limits.UNPACKED_BYTES)
     entries = [entry for entry in entries if not entry.is_dir() and not _is_clutter(entry.filename)]
     if not entries:
         raise FileError("the archive is empty. Check that it is the right file.")
     if any(entry.flag_bits & 1 for entry in entries):
         raise FileError("the archive has a password. Unpack it first.")
+    limits.check(len(entries), limits.ARCHIVE_MEMBERS, "files in an archive")
     return [
         Source(
             f"{source.name}/{entry.filename}",
-            partial(_unzipped, source, entry),
+            partial(io.BytesIO, archive.read(entry))
+            if entry.file_size <= _SMALL_MEMBER
+            else partial(_unzipped, source, entry),
             entry.compress_size,
             member=len(entries) > 1,
         )

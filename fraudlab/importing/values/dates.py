@@ -2,7 +2,7 @@
 
 import re
 from datetime import date
-from functools import cache
+from functools import cache, lru_cache
 
 from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.importing.words import section, words
@@ -19,6 +19,10 @@ _ZONE = (
 CLOCK = rf"(?i)(?:^|[\sT,_:\-])(\d\d?(?:[:h]\d\d(?::\d\d)?))(?:[.,:]\d+)?({_HALF})?{_ZONE}"
 """A time of day in a longer text. Its groups leave out fractions and the zone: times are wall-clock times."""
 LOOSE_CLOCK = rf"(?i)(?:\s|\dT)(\d\d?[.\-]\d\d(?:[.\-]\d\d)?|\d{{6}}|\d\d?{_HALF})({_HALF})?z?$"
+COMPACT = (
+    r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d)?(?:\.\d+)?\s?(?:\[[^\]]*\]|Z|[+\-]\d{4})?$"
+)
+"""A date and a time with nothing between their parts, as in OFX: 20240314120000.000[-5:EST]."""
 
 _NUMERIC = re.compile(r"(\d{1,4})\s*([./\- ])\s*(\d{1,2})\s*\2\s*(\d{1,4})\.?", re.ASCII)
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -57,12 +61,13 @@ def parse_clock(text: str) -> int | None:
 
 
 def without_clock(text: str) -> str:
-    return re.sub(CLOCK, " ", text, count=1).strip()
+    return re.sub(CLOCK, " ", re.sub(COMPACT, r"\1", text), count=1).strip()
 
 
+@lru_cache(maxsize=4096)
 def is_date(text: str) -> bool:
     """Whether the text is a date in some order, with or without a time."""
-    if not 6 <= len(text) <= 80 or text.isalpha():
+    if not 6 <= len(text) <= 80 or not re.search(r"\d\d", text):
         return False
     day = without_clock(text)
     return any(parse_date(day, order) is not None for order in ORDERS)

@@ -114,6 +114,8 @@ def _split(cells: pl.Series) -> tuple[pl.Series, pl.Series]:
     if cells.str.contains(r"[^ -~]").any():
         cells = cells.str.normalize("NFKC").str.replace_all(r"\s", " ").str.replace_all(r"\p{Cf}", "")
         cells = cells.str.replace_all(r"[\p{Pd}−]", "-")
+    if cells.drop_nulls().head(200).str.contains(dates.COMPACT).any():
+        cells = cells.str.replace(dates.COMPACT, "${1} ${2}:${3}:${4}").str.strip_suffix(":")
     pattern = dates.CLOCK
     if not cells.str.contains(r"\d[:h]\d").any():
         pattern, cells = dates.LOOSE_CLOCK, cells.str.replace(r"(\d)T(\d)", "${1} ${2}")
