@@ -9,11 +9,11 @@ from PySide6.QtCore import QEvent, QLocale, QObject, Qt, QTimer
 from PySide6.QtGui import QIcon, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
 
-from fraudlab.gui.shell.file_commands import open_at_start
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.place import recall
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.dialogs import show_error
+from fraudlab.gui.workspaces.commands import open_at_start
 from fraudlab.system import paths
 
 

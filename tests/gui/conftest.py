@@ -1,6 +1,7 @@
 import shutil
 
 import pytest
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from fraudlab.domain.clock import DAY, new_year
@@ -14,6 +15,7 @@ from fraudlab.simulation.writing import write_simulation
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.opening import train_and_score
 from tests.gui.driving import settle
+from tests.gui.leaks import leaks_refused, repeats
 
 PLAN = Plan(cards=8, years=4, seed=3, activity=0.4, difficulty=0.1, frauds_per_year=2)
 
@@ -22,6 +24,12 @@ PLAN = Plan(cards=8, years=4, seed=3, activity=0.4, difficulty=0.1, frauds_per_y
 def qapp(qapp):
     app.prepare(qapp)
     return qapp
+
+
+@pytest.fixture(autouse=True)
+def no_leaks(qapp):
+    with leaks_refused():
+        yield
 
 
 @pytest.fixture(scope="session")
@@ -64,10 +72,16 @@ def new_window(qtbot, tmp_path, monkeypatch):
     yield make
     for window in windows:
         window.close()
+    # A timer that repeats would go on working for a window that is gone.
+    ticking = [
+        timer.parent() for window in windows for timer in window.findChildren(QTimer) if repeats(timer)
+    ]
+    for window in windows:
         window.deleteLater()
     qtbot.waitUntil(lambda: not any(isinstance(each, Window) for each in QApplication.topLevelWidgets()))
     # Colours and type size belong to the application, which outlives the test.
     theme.apply("system")
+    assert not ticking, f"The timers of {ticking} ran on after the window closed."
 
 
 @pytest.fixture

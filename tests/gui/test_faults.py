@@ -3,7 +3,7 @@
 import threading
 
 import pytest
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
@@ -14,6 +14,7 @@ from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.widgets.dialogs import show_error
 from fraudlab.gui.widgets.table import Table
 from tests.gui.driving import click, press, settle
+from tests.gui.leaks import leaks_refused
 
 
 def run_three(qtbot, order):
@@ -64,3 +65,13 @@ def test_a_refusal_is_shown_as_it_is_and_a_fault_offers_masked_details(qtbot):
     assert "KeyError" not in box.text()
     click(box, "Copy the details")
     assert "KeyError: '411111******1111'" in QGuiApplication.clipboard().text()
+
+
+def test_a_thread_or_a_timer_that_outlives_its_test_fails_it():
+    gate, timer = threading.Event(), QTimer(interval=60_000)
+    with pytest.raises(AssertionError, match="forgotten"), leaks_refused(grace=0):
+        threading.Thread(target=gate.wait, name="forgotten").start()
+    gate.set()
+    with pytest.raises(AssertionError, match="QTimer"), leaks_refused():
+        timer.start()
+    timer.stop()

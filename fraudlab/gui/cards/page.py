@@ -25,7 +25,13 @@ class CardPage(Panel):
             row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=0
         )
         header.setContentsMargins(8, 4, 6, 0)
-        lower = Splitter("week", {WeekPanel(desk): 42, Tabs("Details", catalogue.DETAILS, desk): 58})
+        lower = Splitter(
+            "week",
+            {
+                WeekPanel(desk): 42,
+                Tabs("Details", catalogue.DETAILS, lambda tab: resolve(tab.panel)(desk)): 58,
+            },
+        )
         name, share = ("presenting card", 38) if desk.presenting else ("card", 47)
         body = Splitter(name, {YearPanel(desk): share, lower: 100 - share}, vertical=True)
         self.setLayout(column(header, body, grow=body))

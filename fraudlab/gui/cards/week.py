@@ -10,13 +10,13 @@ from fraudlab.detectors.trend import Trend
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView, week_view
 from fraudlab.domain.clock import DAY, date_words, days_words, end_of_day
+from fraudlab.gui.cards.week_plot import WeekPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Line, column, row, tip
 from fraudlab.gui.widgets.icons import icon_button
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
-from fraudlab.gui.widgets.week_plot import WeekPlot
 from fraudlab.teaching.injection import injected
 
 JUDGED = {

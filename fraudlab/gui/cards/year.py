@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QToolTip
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.domain.clock import DAY, date_words, period_around, to_datetime
 from fraudlab.domain.words import counted
+from fraudlab.gui.cards.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, column, row, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
-from fraudlab.gui.widgets.year_plot import DAY_PERIOD, YearPlot
 
 
 class YearPanel(Panel):

@@ -3,11 +3,11 @@
 from pathlib import Path
 
 from fraudlab.domain.clock import iso
-from fraudlab.gui.cases.records_dialog import RecordsDialog
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, choice_box, column, framed, row, search_box
 from fraudlab.gui.widgets.dialogs import SPREADSHEETS, choose_destination
+from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import WIDEST_TIME, Field, Table
 from fraudlab.store.audit import AuditEntry, read_audit
 from fraudlab.store.workspace import Workspace
@@ -18,7 +18,7 @@ FIELDS = (Field("Time", fits=WIDEST_TIME), Field("User", 90), Field("Action", 11
 
 class AuditDialog(RecordsDialog):
     def __init__(self, window: Window) -> None:
-        super().__init__(window, "Audit trail")
+        super().__init__(window, window.desk, "Audit trail")
         self._entries: list[AuditEntry] = []
         self.kind = choice_box("Action", {"Every action": None}, self._show)
         self.kind.setMinimumWidth(theme.px(140))

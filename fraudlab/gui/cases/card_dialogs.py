@@ -12,8 +12,6 @@ from fraudlab.cases.snoozing import check_words, snooze_words, wake
 from fraudlab.cases.verdicts import clean_note, write_note
 from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.domain.clock import DAY, date_words, days_words, time_words
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.judging import Judging
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, row
@@ -26,7 +24,7 @@ LONGEST_SNOOZE = 100 * 365 * DAY
 
 def _span(desk: Desk) -> tuple[int, int]:
     """That of the case in view, or else of the week."""
-    case = Caseload.of(desk).current
+    case = desk.caseload.current
     return (case.start, case.end) if case else desk.selection.week
 
 
@@ -65,7 +63,7 @@ class NoteDialog(Dialog):
         elif not (self.text.isReadOnly() and desk.busy):
             self.text.setReadOnly(True)
             change = partial(write_note, card=self._card, start=start, end=end, text=text)
-            Caseload.of(desk).write(change, lambda _: self._saved())
+            desk.caseload.write(change, lambda _: self._saved())
 
     def _saved(self) -> None:
         self._desk.said.emit("The note is saved.")
@@ -73,7 +71,7 @@ class NoteDialog(Dialog):
             super().accept()
 
     def _history(self) -> str:
-        queue = Caseload.of(self._desk).queue
+        queue = self._desk.caseload.queue
         if queue is None:
             return ""
         notes = queue.book.notes_on(self._card, 0, self._desk.player.cursor.time)
@@ -89,7 +87,7 @@ class SnoozeDialog(Dialog):
         desk = self._desk = window.desk
         self._card, (self._start, end) = desk.selection.card, _span(desk)
         super().__init__(window, f"Snooze {desk.card_name(self._card)}")
-        caseload = Caseload.of(desk)
+        caseload = desk.caseload
         raising = caseload.current.checks if caseload.current else []
         own = [OWN_RULE + rule.name for rule in rules_in(desk.decisions.settings) if rule.on]
         names = dict.fromkeys([*raising, *own, *(check.name for check in desk.decisions.alerting)])
@@ -111,12 +109,12 @@ class SnoozeDialog(Dialog):
         self.lay_out(body, "Snooze")
 
     def accept(self) -> None:
-        Judging.of(self._desk).snooze(self._card, self._start, self.until.seconds(), self.check.currentData())
+        self._desk.judging.snooze(self._card, self._start, self.until.seconds(), self.check.currentData())
         super().accept()
 
     def _wake(self, number: int) -> None:
         desk = self._desk
-        Caseload.of(desk).write(
+        desk.caseload.write(
             partial(wake, number=number), lambda _: desk.said.emit("Its alerts are open again.")
         )
         self.reject()

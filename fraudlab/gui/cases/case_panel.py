@@ -11,15 +11,13 @@ from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import NEVER, days_words, time_words
 from fraudlab.domain.words import counted
 from fraudlab.engine.registry import CHECKS
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.looks import MARKS, status_colour
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, set_colour, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import merchant_words, money, risk_words, when
+from fraudlab.gui.widgets.words import MARKS, merchant_words, money, risk_words, status_colour, when
 
 FIELDS = (
     Field("When", fits="Wed 28 May 00:00"),
@@ -44,7 +42,7 @@ class CasePanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._caseload = Caseload.of(desk)
+        self._caseload = desk.caseload
         self._case: Case | None = None
         self._showing = False
         self.heading, self.usual = Line(bold=True), Text(faint=True, wrap=True)

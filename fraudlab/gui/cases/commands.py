@@ -1,4 +1,4 @@
-"""The Cases menu and its keys, and the versions in the Thresholds menu."""
+"""The Cases menu and its keys."""
 
 from functools import partial
 from typing import Any
@@ -6,8 +6,6 @@ from typing import Any
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog
 
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.judging import Judging
 from fraudlab.gui.shell.tabs import resolve, tabs_in_view
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.store.cases import Verdict
@@ -20,7 +18,7 @@ VERDICT_HELP = {
 
 
 def install(window: Window) -> None:
-    caseload, judging, menu = Caseload.of(window.desk), Judging.of(window.desk), window.menus["Cases"]
+    caseload, judging, menu = window.desk.caseload, window.desk.judging, window.menus["Cases"]
     command = partial(window.command, "Cases")
 
     def step(count: int) -> None:
@@ -29,7 +27,7 @@ def install(window: Window) -> None:
         judging.step(count)
 
     def dialog(name: str) -> QDialog:
-        return resolve(f"casework.{name}")(window)
+        return resolve(f"cases.{name}")(window)
 
     def panel(title: str) -> Any:
         return window.turn_to(title)
@@ -75,11 +73,9 @@ def install(window: Window) -> None:
     records("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open())
     command(
         "Export the queue…",
-        lambda: resolve("exporting.tables:export_queue")(window, caseload),
+        lambda: resolve("cases.export:export_queue")(window, window.desk),
         help_text="The cases shown, with their reasons, verdicts and notes.",
     )
-    window.command("Thresholds", "Versions…", lambda: dialog("versions_dialog:VersionsDialog").open())
-    window.command("Thresholds", "Compare…", lambda: dialog("compare_dialog:CompareDialog").show())
 
 
 def _hand_undo_key(window: Window, to_verdicts: bool) -> None:

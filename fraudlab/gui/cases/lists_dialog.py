@@ -10,13 +10,12 @@ from PySide6.QtWidgets import QAbstractItemView, QCompleter
 from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
 from fraudlab.domain import clock
 from fraudlab.domain.lists import ListKind
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.records_dialog import RecordsDialog
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, framed, row, search_box, text_box
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import choose_files, show_message
+from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
 from fraudlab.importing.options import OpenQuestionError
 from fraudlab.store.lists import Listing, read_listings
@@ -34,7 +33,7 @@ NOTHING_LISTED = "Nothing is listed. Add a card or merchant above, or import a f
 
 class ListsDialog(RecordsDialog):
     def __init__(self, window: Window) -> None:
-        super().__init__(window, "Lists")
+        super().__init__(window, window.desk, "Lists")
         self._listings: list[Listing] = []
         self._shown: list[Listing] = []
         self._changed = False
@@ -115,7 +114,7 @@ class ListsDialog(RecordsDialog):
         desk = self.desk
         if not desk.ready:
             return clock.now()
-        case = Caseload.of(desk).current
+        case = desk.caseload.current
         return case.start if case else desk.selection.week[0]
 
     def _suggest(self) -> None:

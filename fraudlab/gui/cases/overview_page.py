@@ -11,8 +11,6 @@ from fraudlab.domain.clock import DAY, date_words
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.gui.background.lanes import Lane, Order
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.looks import status_colour
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
@@ -21,6 +19,7 @@ from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Plot, pen
 from fraudlab.gui.widgets.table import Field, Table, fit_rows
+from fraudlab.gui.widgets.words import status_colour
 
 
 class _Share(NamedTuple):
@@ -75,7 +74,7 @@ class OverviewPage(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._caseload, self._lane = Caseload.of(desk), Lane(self, Order.FOLLOW)
+        self._caseload, self._lane = desk.caseload, Lane(self, Order.FOLLOW)
         colours = theme.colours()
         self.heading = Line(bold=True, scale=1.1)
         self.alerts = _Daily("Alerts by day", "Alerts a day", colours.accent)

@@ -11,8 +11,7 @@ from fraudlab.domain.clock import NEVER, date_words, end_of_day
 from fraudlab.domain.words import counted
 from fraudlab.engine.check_sets import DECLINING
 from fraudlab.engine.registry import DETECTORS
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.looks import MARKS, status_colour
+from fraudlab.gui.cases.export import queue_table
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
@@ -21,7 +20,7 @@ from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import risk_words
+from fraudlab.gui.widgets.words import MARKS, risk_words, status_colour
 
 RISKIEST = 20
 VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}
@@ -44,7 +43,7 @@ class QueuePanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._caseload = caseload = Caseload.of(desk)
+        self._caseload = caseload = desk.caseload
         wanted = caseload.filter
         self.status = choice_box("Status", {text: text for text in VIEWS}, self._narrow)
         self.order = choice_box("Order", ORDERS, self._narrow)
@@ -58,6 +57,7 @@ class QueuePanel(Panel):
         self.more = button("Filter", self._narrow, "Narrow the queue by detector and date.")
         self.more.setCheckable(True)
         self.table = Table("Queue", FIELDS)
+        self.table.in_full = lambda: queue_table(desk)
         self.table.chosen.connect(self._open)
         self.total = Line(faint=True)
         self.key = Key([Mark("red risk: a payment was declined", theme.colours().alert)])

@@ -4,13 +4,11 @@ from functools import partial
 
 from fraudlab.cases.queue import Status
 from fraudlab.domain.words import counted
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.judging import Judging
-from fraudlab.gui.cases.looks import MARKS, status_colour
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button, row, set_colour
 from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.words import MARKS, status_colour
 from fraudlab.store.cases import Verdict
 
 
@@ -19,7 +17,7 @@ class VerdictBar(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._caseload, judging = Caseload.of(desk), Judging.of(desk)
+        self._caseload, judging = desk.caseload, desk.judging
         self.subject = Text()
         self.buttons = {
             verdict: button(f"{verdict.capitalize()} ({verdict[0].upper()})", partial(judging.give, verdict))

@@ -12,11 +12,11 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.checkout.form import PaymentForm
 from fraudlab.gui.checkout.stages import Questions, StageList
+from fraudlab.gui.detectors.findings_view import FindingsView
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, describe, framed, row, set_colour
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.findings_view import FindingsView
 from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.simulation.demo import simulated_cards
 from fraudlab.store.workspace import Workspace

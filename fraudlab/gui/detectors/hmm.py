@@ -12,15 +12,15 @@ from fraudlab.detectors.hmm.model import LEVELS, state_probabilities
 from fraudlab.detectors.hmm.windows import unpack
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.findings import finding
+from fraudlab.gui.detectors.findings_view import FindingsView
+from fraudlab.gui.detectors.strip import PAYMENTS, Strip, latest, titled
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import boxed, column, describe, tip
-from fraudlab.gui.widgets.findings_view import FindingsView
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import DASHED, Key, Mark, short_number
-from fraudlab.gui.widgets.strip import PAYMENTS, Strip, latest, titled
 
 NAMED_IN_FULL = 4
 """The key has room for the words of so many states."""

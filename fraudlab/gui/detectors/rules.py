@@ -2,14 +2,14 @@
 
 from fraudlab.detectors.rules.checks import CARD_SCORE, LOWEST_SCORE, RULES
 from fraudlab.engine.findings import finding
+from fraudlab.gui.detectors.findings_view import FindingsView, in_order
+from fraudlab.gui.detectors.strip import PAYMENTS, Strip, latest, titled
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
-from fraudlab.gui.widgets.findings_view import FindingsView, in_order
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import DASHED, short_number
-from fraudlab.gui.widgets.strip import PAYMENTS, Strip, latest, titled
 
 
 class RulesPanel(Panel):

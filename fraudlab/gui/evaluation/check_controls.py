@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from fraudlab.detectors.contract import Check, Detector
 from fraudlab.evaluation.effects import Histogram, Tally
+from fraudlab.gui.evaluation.effect_words import brief_words
+from fraudlab.gui.evaluation.setting_controls import HistogramChart, NumberControl, SwitchControl
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, row
-from fraudlab.gui.widgets.effect_words import brief_words
-from fraudlab.gui.widgets.setting_controls import HistogramChart, NumberControl, SwitchControl
 
 
 class CheckControl(QWidget):

@@ -7,13 +7,13 @@ from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.engine.registry import DETECTORS
 from fraudlab.evaluation.budget import days_in_view
 from fraudlab.gui.evaluation.check_controls import DetectorControls
+from fraudlab.gui.evaluation.effect_words import outcome_words, volume_words
+from fraudlab.gui.evaluation.setting_controls import NumberBox
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, framed, row
-from fraudlab.gui.widgets.effect_words import outcome_words, volume_words
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.setting_controls import NumberBox
 
 PRESET_HELP = (
     "\n".join(

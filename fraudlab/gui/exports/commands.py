@@ -15,18 +15,18 @@ def install(window: Window) -> None:
     command = partial(window.command, "File")
     command(
         "Export the scores…",
-        lambda: resolve("exporting.scores:export_scores")(window),
+        lambda: resolve("exports.tables:export_scores")(window),
         "",
         "Every payment since training, with its risk, decision, reasons and measures",
     )
     command(
         "Export a table…",
-        partial(_choose, window, Table, "exporting.tables:export_table"),
+        partial(_choose, window, Table, "exports.tables:export_table"),
         "Ctrl+Shift+E",
         "Any table in view, to CSV or Excel. Ctrl+E exports the one that has the focus.",
     )
-    command("Save a plot as an image…", partial(_choose, window, Plot, "exporting.images:save_image"))
-    command("Copy a plot…", partial(_choose, window, Plot, "exporting.images:copy_image"))
+    command("Save a plot as an image…", partial(_choose, window, Plot, "exports.images:save_image"))
+    command("Copy a plot…", partial(_choose, window, Plot, "exports.images:copy_image"))
 
 
 def _choose(window: Window, kind: type[QWidget], function: str) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,15 +10,13 @@ from typing import TYPE_CHECKING
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.domain.errors import FileError
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.exports.cells import typed_table
-from fraudlab.gui.exports.feed import feed_table
-from fraudlab.gui.exports.queue import queue_table
 from fraudlab.gui.exports.saving import Saving, main_window, remark
-from fraudlab.gui.replay.feed import Feed
+from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.dialogs import SPREADSHEETS, choose_destination, show_error
 from fraudlab.gui.widgets.table import Table
+from fraudlab.store.transactions import file_ids
+from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
 from fraudlab.system.spreadsheets import EXCEL_ROWS, write_table
 
@@ -27,11 +25,29 @@ if TYPE_CHECKING:
 
 
 def export_table(table: Table) -> None:
-    export_parts(table, table.accessibleName(), table.count, _as_it_stands(table))
+    """Holds on to what the table shows now, since a replay or a slider may change it during the export."""
+    in_full = table.in_full() if table.in_full else None
+    parts = in_full or partial(typed_table, table.fields, table.count, table.row_reader())
+    export_parts(table, table.accessibleName(), table.count, parts)
 
 
-def export_queue(window: QWidget, caseload: Caseload) -> None:
-    export_parts(window, "Queue", len(caseload.shown), queue_table(caseload))
+def export_scores(window: Window) -> None:
+    """The table of `fraudlab score`, under the settings in hand and as far as the cursor."""
+    from fraudlab.exports.tables import scores_table
+
+    desk = window.desk
+    path, decisions, end = desk.path, desk.stored, desk.player.cursor.time
+    count = int((decisions.scored.live & (decisions.rows.time <= end)).sum())
+
+    def parts(progress: Progress) -> Iterator[pl.DataFrame]:
+        start, written = decisions.scored.model.until + 1, 0
+        with Workspace.open(path) as workspace:
+            for part in scores_table(decisions, partial(file_ids, workspace), start, end):
+                progress("Writing the rows", written / count)
+                written += len(part)
+                yield part
+
+    export_parts(window, "Scores", count, parts)
 
 
 def export_parts(
@@ -52,14 +68,3 @@ def export_parts(
             Saving(window, path, lambda progress: write_table(parts(progress), path))
 
     choose_destination(source.window(), f"Export: {name}", SPREADSHEETS, name.lower(), save)
-
-
-def _as_it_stands(table: Table) -> Callable[[Progress], Iterable[pl.DataFrame]]:
-    """Holds on to what the table shows now, since a replay or a slider may change it during the export."""
-    for feed in table.window().findChildren(Feed):
-        if feed.table is table:
-            return feed_table(feed)
-    for queue in table.window().findChildren(QueuePanel):
-        if queue.table is table:
-            return queue_table(Caseload.of(queue.desk))
-    return partial(typed_table, table.fields, table.count, table.row_reader())

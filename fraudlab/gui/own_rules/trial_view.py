@@ -14,11 +14,11 @@ from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.evaluation.effect_words import rate_words
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, choice_box, column, framed, row, set_colour
-from fraudlab.gui.widgets.effect_words import rate_words
 from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.gui.widgets.words import RISK_HELP, merchant_words, money, risk_words, when
 

@@ -1,9 +1,9 @@
-"""The replay's and the thresholds' commands, with their keys."""
+"""The replay's commands, with their keys."""
 
 from functools import partial
 
+from fraudlab.gui.replay.transport import ask_date
 from fraudlab.gui.shell.window import Window
-from fraudlab.gui.widgets.dates import ask_date
 
 
 def install(window: Window) -> None:
@@ -23,10 +23,3 @@ def install(window: Window) -> None:
     window.menus["Replay"].addSeparator()
     replay("Week after", partial(selection.turn_week, 1), "Alt+Right")
     replay("Week before", partial(selection.turn_week, -1), "Alt+Left")
-
-    thresholds = partial(window.command, "Thresholds")
-    thresholds("Save in the workspace", desk.save_settings, "Ctrl+S")
-    thresholds("Undo the last change", desk.tuning.undo, "Ctrl+Z")
-    thresholds("Redo it", desk.tuning.redo, "Ctrl+Shift+Z")
-    thresholds("Reset to the saved settings", desk.tuning.reset)
-    window.menus["Thresholds"].addSeparator()

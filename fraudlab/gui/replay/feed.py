@@ -10,10 +10,10 @@ from fraudlab.detectors.contract import Decision
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_by
-from fraudlab.engine.registry import COLUMNS
 from fraudlab.engine.replay import Cursor
 from fraudlab.explore.feed import Arrangement, arranged
 from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.replay.export import SCORES, feed_table
 from fraudlab.gui.replay.transport import Transport
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -23,7 +23,6 @@ from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, merchant_words, money, risk_words, when
 
-SCORES = [column for name, column in COLUMNS.items() if name != "risk"]
 FIELDS = {
     "time": Field("Time", fits=WIDEST_TIME),
     "card": Field("Card", fits=WIDEST_CARD),
@@ -53,6 +52,7 @@ class Feed(Panel):
         self.alerts_only = QCheckBox("Alerts only")
         self.alerts_only.toggled.connect(self._filter)
         self.table = Table("Feed", list(FIELDS.values()), sort_by=(0, True))
+        self.table.in_full = lambda: feed_table(desk, self.positions)
         self.table.resorted.connect(self._rearrange)
         self.table.chosen.connect(lambda row: desk.selection.choose_payment(int(self.positions[row])))
         self._lane = Lane(self, Order.FOLLOW)

@@ -1,15 +1,16 @@
 """The replay's controls."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider
+from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QWidget
 
 from fraudlab.domain.clock import DAY, time_words
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import SPEEDS, Extent
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import button, describe, row
-from fraudlab.gui.widgets.dates import ask_date
+from fraudlab.gui.widgets.basics import Text, button, describe, row
+from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.icons import icon, icon_button
 from fraudlab.gui.widgets.panel import Panel
 
@@ -70,3 +71,11 @@ class Transport(Panel):
         self.date.setText(time_words(cursor.time, timed) if cursor.replaying else "Go to a date…")
         self.leave.setEnabled(cursor.replaying)
         self.follow.setChecked(self.desk.selection.following)
+
+
+def ask_date(parent: QWidget, desk: Desk) -> None:
+    dialog, cursor = Dialog(parent, "Go to a date"), desk.player.cursor
+    date = DateBox("Date", cursor.time if cursor.replaying else desk.selection.week[0], desk.rows.span)
+    dialog.lay_out(row(Text("Show everything as it stood at the end of"), date), "Go")
+    dialog.accepted.connect(lambda: desk.player.go_to(date.seconds()))
+    dialog.open()

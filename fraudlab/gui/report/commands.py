@@ -4,10 +4,9 @@ import re
 from functools import partial
 from pathlib import Path
 
-from fraudlab.gui.cases.caseload import Caseload
+from fraudlab.gui.report.viewers import open_in_viewer
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.dialogs import choose_destination
-from fraudlab.gui.widgets.viewers import open_in_viewer
 
 
 def install(window: Window) -> None:
@@ -20,7 +19,7 @@ def _ask(window: Window) -> None:
     from fraudlab.gui.report.writing import write_report
 
     desk = window.desk
-    card, payment, case = desk.selection.card, desk.selection.payment, Caseload.of(desk).current
+    card, payment, case = desk.selection.card, desk.selection.payment, desk.caseload.current
     request = Request(
         card,
         day=desk.selection.week[0] if payment is None else int(desk.view.rows.time[payment]),

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QApplication
 from fraudlab.cases.report import CaseReport
 from fraudlab.detectors.trend.view import week_view
 from fraudlab.domain.clock import DAY, days_words
+from fraudlab.gui.cards.week_plot import WeekPlot
+from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.exports.painting import figure_size, paint_figure
 from fraudlab.gui.widgets.plot import Key, Plot
-from fraudlab.gui.widgets.week_plot import WeekPlot
-from fraudlab.gui.widgets.year_plot import YearPlot
 
 YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT = 56, 400, 40, 170
 

@@ -12,11 +12,18 @@ from fraudlab.domain.clock import days_words, time_words
 from fraudlab.domain.words import counted
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF
-from fraudlab.gui.cases.looks import status_colour
 from fraudlab.gui.report import markup
 from fraudlab.gui.widgets.table import Cell, Field
 from fraudlab.gui.widgets.theme import LIGHT
-from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when
+from fraudlab.gui.widgets.words import (
+    OVERLAP,
+    decision_colour,
+    merchant_words,
+    money,
+    risk_words,
+    status_colour,
+    when,
+)
 from fraudlab.risk.detector import causes
 from fraudlab.store.audit import current_user
 from fraudlab.store.cases import Note

@@ -6,11 +6,11 @@ import numpy as np
 
 from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.domain.transactions import Array
+from fraudlab.gui.detectors.findings_view import NO_PAYMENT
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, row
-from fraudlab.gui.widgets.findings_view import NO_PAYMENT
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark, Plot, short_number
 

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QWidget
 
 from fraudlab.detectors.contract import Decision
 from fraudlab.engine.findings import findings
+from fraudlab.gui.detectors.findings_view import FindingsView, in_order
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, row, set_colour
-from fraudlab.gui.widgets.findings_view import FindingsView, in_order
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when

@@ -21,6 +21,8 @@ LISTS = (
 THRESHOLDS = Tab("Thresholds", "evaluation.thresholds:Thresholds")
 """With the lists, while presenting."""
 
+FEED = Tab("Feed", "replay.feed:Feed")
+
 PAGES = (
     Tab("Card", "cards.page:CardPage"),
     Tab("Evaluation", "evaluation.page:EvaluationPage"),
@@ -44,14 +46,16 @@ CARD_ACTIONS: tuple[str, ...] = ("explore.drift:DriftHint", "cases.verdict_bar:V
 """Small panels at the right of the card's header."""
 
 FEATURES = (
-    "shell.file_commands:install",
+    "workspaces.commands:install",
     "report.commands:install",
     "exports.commands:install",
     "training.commands:install",
     "replay.commands:install",
     "cases.commands:install",
+    "evaluation.commands:install",
     "own_rules.commands:install",
-    "shell.trial_commands:install",
+    "checkout.commands:install",
+    "simulation.commands:install",
     "teaching.commands:install",
     "shell.view_commands:install",
     "shell.help_commands:install",

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from PySide6.QtCore import QTimer
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from fraudlab.gui.background.jobs import Jobs
@@ -37,11 +38,15 @@ class Activity(QWidget):
             self.step.setText(f"{step}…")
             self.bar.setValue(round(1000 * done))
             self.show()
-            self._watch.start()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._watch.stop()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._watch.start()
 
     def _hide_if_done(self) -> None:
         if not self._work.busy:
-            self._watch.stop()
             self.hide()
 
     def _cancel(self) -> None:

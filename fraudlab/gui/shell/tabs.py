@@ -1,7 +1,7 @@
 """Tabs whose panels are built when they are first shown."""
 
 import pkgutil
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from PySide6.QtCore import QSize
@@ -50,9 +50,9 @@ def tabs_in_view(desk: Desk) -> list[str]:
 
 
 class Tabs(QTabWidget):
-    def __init__(self, name: str, tabs: Sequence[Tab], desk: Desk) -> None:
+    def __init__(self, name: str, tabs: Sequence[Tab], make: Callable[[Tab], Panel]) -> None:
         super().__init__()
-        self._tabs, self._desk = tabs, desk
+        self._tabs, self._make = tabs, make
         self._pages = [_Page() for _ in tabs]
         self.titles = [tab.title for tab in tabs]
         self.setAccessibleName(name)
@@ -80,7 +80,7 @@ class Tabs(QTabWidget):
 
     def _panel(self) -> Panel:
         page = self._pages[self.currentIndex()]
-        panel = page.panel or resolve(self._tabs[self.currentIndex()].panel)(self._desk)
+        panel = page.panel or self._make(self._tabs[self.currentIndex()])
         if not page.panel:
             page.hold(panel)
         return panel

@@ -13,6 +13,7 @@ from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.start_page import StartPage
 from fraudlab.gui.shell.status import Activity, Notice
 from fraudlab.gui.shell.tabs import Tabs, resolve
+from fraudlab.gui.shell.workbench import Workbench
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.place import recall, remember
@@ -42,6 +43,7 @@ class Window(QMainWindow):
         self.commands: dict[str, QAction] = {}
         """By their text, without its ellipsis."""
         self._requirements: dict[QAction, tuple[Requires, Callable[[], bool]]] = {}
+        self._supplies: dict[str, Callable[[], object]] = {}
         self.menus = {name: self.menuBar().addMenu(name) for name in catalogue.MENUS}
         for feature in catalogue.FEATURES:
             resolve(feature)(self)
@@ -76,6 +78,10 @@ class Window(QMainWindow):
         self._requirements[action] = requires, when
         return action
 
+    def supply(self, title: str, state: Callable[[], object]) -> None:
+        """For a feature with state of its own: the panel of this title is given it, after the desk."""
+        self._supplies[title] = state
+
     def turn_to(self, title: str) -> Panel:
         """Brings the catalogue's tab of this title into view."""
         if any(tab.title == title for tab in catalogue.DETAILS):
@@ -105,6 +111,10 @@ class Window(QMainWindow):
         self.statusBar().messageChanged.connect(self._make_way)
         self.statusBar().addPermanentWidget(self.activity)
         self._hear(Change.WORKSPACE)
+
+    def _make_panel(self, tab: catalogue.Tab) -> Panel:
+        state = self._supplies.get(tab.title)
+        return resolve(tab.panel)(self.desk, *([state()] if state else []))
 
     def _say(self, text: str) -> None:
         if self.desk.ready:
@@ -139,9 +149,7 @@ class Window(QMainWindow):
         if Change.WORKSPACE not in change:
             return
         if desk.ready and self._pages.count() == 1:
-            from fraudlab.gui.shell.workbench import Workbench
-
-            self._pages.addWidget(Workbench(desk))
+            self._pages.addWidget(Workbench(desk, self._make_panel))
         self._pages.setCurrentIndex(int(desk.ready))
         if desk.ready and self._awaits_training:
             for title in ("Queue", "Card"):

@@ -1,6 +1,10 @@
-"""What can change on the desk. A panel names those that it follows."""
+"""What can change on the desk, and how that is announced. A panel names the changes that it follows."""
 
 from enum import Flag, auto
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+LINGER_MILLISECONDS = 50
 
 
 class Change(Flag):
@@ -26,3 +30,37 @@ class Change(Flag):
 
     CARD = WORKSPACE | DECISIONS | CURSOR | SELECTION | SECRECY
     """All that `Desk.view` depends on."""
+
+
+class News(QObject):
+    """How the parts of the desk speak to the panels, which they know nothing of."""
+
+    changed = Signal(object)
+    """A `Change`. All that happens in one turn of the event loop comes as one."""
+    said = Signal(str)
+    """A passing remark for the status bar."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._pending = Change(0)
+        self._announcing = QTimer(self, interval=0, singleShot=True)
+        self._announcing.timeout.connect(self._announce_now)
+        self._lingering = QTimer(self, interval=LINGER_MILLISECONDS, singleShot=True)
+        self._lingering.timeout.connect(lambda: self.announce(Change.LINGERING))
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._pending) or self._lingering.isActive()
+
+    def announce(self, change: Change) -> None:
+        self._pending |= change
+        self._announcing.start()
+
+    def say(self, text: str) -> None:
+        self.said.emit(text)
+
+    def _announce_now(self) -> None:
+        change, self._pending = self._pending, Change(0)
+        self.changed.emit(change)
+        if Change.SELECTION in change:
+            self._lingering.start()

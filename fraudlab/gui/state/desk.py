@@ -3,74 +3,72 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QObject, Signal
 
 from fraudlab.domain.errors import SettingError
-from fraudlab.domain.fields import UNKNOWN
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.gui.background.jobs import Jobs
-from fraudlab.gui.background.lanes import Lane, Order
-from fraudlab.gui.state.changes import Change
+from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.state.caseload import Caseload
+from fraudlab.gui.state.changes import Change, News
+from fraudlab.gui.state.judging import Judging
 from fraudlab.gui.state.place import Place, recall_place, remember_place, remember_workspace
-from fraudlab.gui.state.player import SPEEDS, Extent, Player
+from fraudlab.gui.state.player import Extent, Player
 from fraudlab.gui.state.scorer import Scorer
 from fraudlab.gui.state.selection import Selection
+from fraudlab.gui.state.showing import Showing
 from fraudlab.gui.state.tuning import Tuning
-from fraudlab.store.workspace import Workspace
+from fraudlab.gui.state.writer import Writer
 from fraudlab.teaching.injection import Injection
 from fraudlab.workflows.inputs import Inputs
 from fraudlab.workflows.opening import Opened, open_for_viewing
 from fraudlab.workflows.saved import save_choice
 
-LINGER_MILLISECONDS = 50
-
-Result = TypeVar("Result")
-
 
 class Desk(QObject):
-    """Until it is `ready`, only `path` and `untrained` mean anything."""
+    """It owns the parts of the state, and gives each those that it needs. No part knows the desk.
 
-    changed = Signal(object)
-    """A `Change`. All that happens in one turn of the event loop comes as one."""
-    said = Signal(str)
-    """A passing remark for the status bar."""
+    What it shows is read-only from outside, and `Showing` says what each value means. Until it is `ready`, only
+    `path` and `untrained` mean anything.
+    """
+
     told = Signal(str, str, object)
     """A notice that stays: its text, and the name and function of one thing to do about it."""
     tab_wanted = Signal(str)
     opened = Signal(object)
     """An `Opened`, once the desk is ready with it."""
 
-    path: Path
-    inputs: Inputs
-    timeline: Timeline
-    stored_timeline: Timeline
-    """Without an injected fraud. It goes with `stored` and `stored_cursor`."""
-
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.ready = False
-        self.untrained: Transactions | None = None
-        """The rows of an open workspace that has no model or no rows."""
-        self.names_hidden = self.labels_hidden = self.presenting = False
-        self.borrowed = False
-        """A lesson has the desk, so its place and settings are not the user's, and are not kept."""
-        self.tuning, self.selection = Tuning(self), Selection(self)
-        self.player, self.scorer = Player(self), Scorer(self)
-        self.jobs, self.loading, self._writing = Jobs(self), Lane(self), Lane(self, Order.QUEUE)
-        self._view: tuple[Decisions, CardView] | None = None
-        self._pending = Change(0)
-        self._announcing = QTimer(self, interval=0, singleShot=True)
-        self._announcing.timeout.connect(self._announce_now)
-        self._lingering = QTimer(self, interval=LINGER_MILLISECONDS, singleShot=True)
-        self._lingering.timeout.connect(lambda: self.announce(Change.LINGERING))
-        self.tuning.changed.connect(self._settings_changed)
+        self._showing, self._news = showing, news = Showing(), News(self)
+        self._presenting = self._borrowed = False
+        self._writer = Writer(self, showing)
+        self.jobs, self.loading = Jobs(self), Lane(self)
+        self.tuning, self.selection = Tuning(self), Selection(showing, news)
+        self.player = Player(self, showing, self.selection, news)
+        self.scorer = Scorer(self, showing, self.tuning, self.selection, news)
+        self.caseload = Caseload(self, showing, self.player, self.scorer, self.selection, self._writer, news)
+        self.judging = Judging(showing, self.selection, self.caseload, news)
+        self.caseload.outdated.connect(self.reload)
+
+        self.changed, self.said, self.announce = news.changed, news.said, news.announce
+        self.view_of, self.labels, self.as_shown = showing.view_of, showing.labels, showing.as_shown
+        self.card_name, self.card_namer = showing.card_name, showing.card_namer
+        self.write = self._writer.write
+
+    @property
+    def ready(self) -> bool:
+        return self._showing.ready
+
+    @property
+    def untrained(self) -> Transactions | None:
+        return self._showing.untrained
 
     @property
     def has_workspace(self) -> bool:
@@ -79,26 +77,19 @@ class Desk(QObject):
     @property
     def busy(self) -> bool:
         """Whether what is on show may still change by itself."""
-        announcing = bool(self._pending) or self._lingering.isActive()
-        return announcing or self.scorer.busy or any(work.busy for work in self._all_work())
+        return self._news.busy or self.scorer.busy or any(work.busy for work in self._all_work())
+
+    @property
+    def path(self) -> Path:
+        return self._showing.path
+
+    @property
+    def inputs(self) -> Inputs:
+        return self._showing.inputs
 
     @property
     def decisions(self) -> Decisions:
-        return self.scorer.decisions
-
-    @property
-    def stored(self) -> Decisions:
-        """`decisions` without an injected fraud: for cases, verdicts, evaluation and exports."""
-        return self.scorer.stored
-
-    @property
-    def stored_cursor(self) -> Cursor:
-        overlay = self.scorer.overlay
-        return overlay.stored_cursor(self.player.cursor) if overlay else self.player.cursor
-
-    @property
-    def injection(self) -> Injection | None:
-        return self.scorer.overlay.injection if self.ready and self.scorer.overlay else None
+        return self._showing.decisions
 
     @property
     def scored(self) -> Scored:
@@ -106,49 +97,61 @@ class Desk(QObject):
 
     @property
     def rows(self) -> Transactions:
-        return self.scored.rows
+        return self._showing.rows
+
+    @property
+    def timeline(self) -> Timeline:
+        return self._showing.timeline
+
+    @property
+    def stored(self) -> Decisions:
+        """Without an injected fraud. It goes with `stored_timeline` and `stored_cursor`."""
+        return self._showing.stored
+
+    @property
+    def stored_timeline(self) -> Timeline:
+        return self._showing.stored_timeline
+
+    @property
+    def stored_cursor(self) -> Cursor:
+        return self._showing.stored_cursor
+
+    @property
+    def injection(self) -> Injection | None:
+        return self._showing.injection
 
     @property
     def view(self) -> CardView:
-        """The selected card, as far as the cursor."""
-        return self.view_of(self.selection.card)
+        return self.selection.view
 
-    def view_of(self, card: int) -> CardView:
-        preview, cursor = self.scorer.preview, self.player.cursor
-        source = preview if preview and preview.rows.card[0] == card else self.decisions
-        kept = (
-            self._view[1] if self._view and self._view[0] is source and self._view[1].card == card else None
-        )
-        if kept and kept.cursor == cursor:
-            return kept
-        part = self.rows.rows_of(card)
-        arrived = int(np.searchsorted(self.timeline.rank[part], cursor.arrived))
-        view = CardView(card, kept.decisions if kept else source.of_card(card), part.start, arrived, cursor)
-        self._view = source, view
-        return view
+    @property
+    def names_hidden(self) -> bool:
+        return self._showing.names_hidden
 
-    def card_name(self, card: int) -> str:
-        return self.card_namer()(card)
+    @property
+    def labels_hidden(self) -> bool:
+        return self._showing.labels_hidden
 
-    def card_namer(self) -> Callable[[int], str]:
-        """Names cards as they are shown now, whatever the desk goes on to show."""
-        return (lambda card: f"Card {card + 1}") if self.names_hidden else self.rows.names["card"].__getitem__
+    @property
+    def presenting(self) -> bool:
+        return self._presenting
 
-    def labels(self, rows: Transactions) -> Array:
-        """The labels that may be shown: those known at the cursor."""
-        if self.labels_hidden:
-            return np.full(len(rows), UNKNOWN)
-        return rows.labels_known_by(self.player.cursor.time)
+    @property
+    def borrowed(self) -> bool:
+        """A lesson has the desk, so its place and settings are not the user's, and are not kept."""
+        return self._borrowed
 
-    def as_shown(self, rows: Transactions) -> Transactions:
-        """For a summary that leaves known fraud out, and so would give hidden labels away."""
-        return rows.without_labels() if self.labels_hidden else rows
+    def hide_names(self, hidden: bool) -> None:
+        self._showing.names_hidden = hidden
+        self.announce(Change.SECRECY)
 
-    def announce(self, change: Change) -> None:
-        self._pending |= change
-        self._announcing.start()
-        if Change.CURSOR in change and self.ready:
-            self.scorer.cursor_moved()
+    def hide_labels(self, hidden: bool) -> None:
+        self._showing.labels_hidden = hidden
+        self.announce(Change.SECRECY)
+
+    def present(self, presenting: bool) -> None:
+        self._presenting = presenting
+        self.hide_names(presenting)
 
     def open(self, path: Path, then: Callable[[], object] | None = None) -> None:
         """What is open stays if this one is refused."""
@@ -164,23 +167,21 @@ class Desk(QObject):
 
         self.loading.run(partial(open_for_viewing, path, saved, draft, self.loading.progress), show)
 
-    def show(self, path: Path, found: Opened) -> None:
-        """A workspace that has been read already, with no regard to the place."""
+    def lend(self, path: Path, found: Opened) -> None:
+        """Shows a lesson's workspace, which has been read already. The user's own place is kept first."""
+        self.remember()
+        self._borrowed = True
         self._show(path, found, None)
+
+    def take_back(self) -> None:
+        """The lesson is over, and what is open is the user's again."""
+        self._borrowed = False
+        remember_workspace(self.path)
+        self.announce(Change.LESSON)
 
     def reload(self, then: Callable[[], object] | None = None) -> None:
         """Shows the workspace as it now is on disk, keeping the place."""
         self.open(self.path, then)
-
-    def write(self, change: Callable[[Workspace], Result], done: Callable[[Result], object]) -> None:
-        """Runs `change` on a thread, after every earlier one, and `done` once it is on disk."""
-        path = self.path
-
-        def work() -> Result:
-            with Workspace.open(path) as workspace:
-                return change(workspace)
-
-        self._writing.run(work, done)
 
     def require_own_settings(self) -> None:
         if self.borrowed:
@@ -204,7 +205,7 @@ class Desk(QObject):
         self.remember()
         self.player.pause()
         self.scorer.stop()
-        self._writing.finish()
+        self._writer.finish()
         for work in self._all_work():
             work.cancel()
 
@@ -222,17 +223,17 @@ class Desk(QObject):
     def _show(self, path: Path, found: Opened | Transactions, place: Place | None) -> None:
         self.player.pause()
         self.scorer.stop()
-        self.path, self.ready = path, isinstance(found, Opened)
-        self.untrained = None if isinstance(found, Opened) else found
+        self._showing.open(path, found)
         if not self.borrowed:
             remember_workspace(path)
         self.announce(Change.WORKSPACE)
         if isinstance(found, Opened):
-            self.inputs, self.timeline, self.stored_timeline = found.inputs, found.timeline, found.timeline
             self.tuning.start(found.inputs.model, found.inputs.choice, found.choice)
-            self.player.cursor = self._cursor_from(place)
+            kept = place if place and place.selection[0] in self.rows.cards else None
+            extent = Extent.__members__.get(kept.extent if kept else "", Extent.EVERYTHING)
+            self.player.start(self._cursor_from(place), extent, kept.speed if kept else self.player.speed)
             self.scorer.start(found.decisions)
-            self._return_to(place)
+            self.selection.choose(*kept.selection) if kept else self._choose_riskiest()
             self.opened.emit(found)
 
     def _cursor_from(self, place: Place | None) -> Cursor:
@@ -241,24 +242,6 @@ class Desk(QObject):
         same_rows = place.revision == self.inputs.revision
         return Cursor(*place.cursor) if same_rows else self.timeline.at_time(place.cursor[0])
 
-    def _return_to(self, place: Place | None) -> None:
-        if place and place.selection[0] in self.rows.cards:
-            self.selection.choose(*place.selection)
-            self.player.extent = Extent.__members__.get(place.extent, Extent.EVERYTHING)
-            self.player.speed = place.speed if place.speed in SPEEDS else self.player.speed
-        else:
-            risk = np.where(self.scored.live, self.scored.evidence["risk"], np.nan)
-            self.selection.choose_payment(
-                0 if np.isnan(risk).all() else int(np.nanargmax(risk)), following=True
-            )
-            self.player.extent = Extent.EVERYTHING
-
-    def _settings_changed(self) -> None:
-        self.announce(Change.SETTINGS)
-        self.scorer.settings_changed()
-
-    def _announce_now(self) -> None:
-        change, self._pending = self._pending, Change(0)
-        self.changed.emit(change)
-        if Change.SELECTION in change:
-            self._lingering.start()
+    def _choose_riskiest(self) -> None:
+        risk = np.where(self.scored.live, self.scored.evidence["risk"], np.nan)
+        self.selection.choose_payment(0 if np.isnan(risk).all() else int(np.nanargmax(risk)), following=True)

@@ -1,17 +1,16 @@
 """The one time cursor, and the controls that move it."""
 
+from collections.abc import Callable
 from enum import Enum
-from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer
 
 from fraudlab.domain.clock import end_of_day, start_of_day
-from fraudlab.engine.replay import Cursor, Replay
-from fraudlab.gui.state.changes import Change
-
-if TYPE_CHECKING:
-    from fraudlab.gui.state.desk import Desk
+from fraudlab.engine.replay import Cursor, Replay, Timeline
+from fraudlab.gui.state.changes import Change, News
+from fraudlab.gui.state.selection import Selection
+from fraudlab.gui.state.showing import Showing
 
 SPEEDS = (1, 2, 5, 20, 100, 500, 2000, 10_000)
 """Payments a second."""
@@ -30,19 +29,23 @@ class Extent(Enum):
 
 
 class Player(QObject):
-    def __init__(self, desk: "Desk") -> None:
-        super().__init__(desk)
-        self._desk = desk
-        self.cursor = Cursor(0, 0)
+    def __init__(self, parent: QObject, showing: Showing, selection: Selection, news: News) -> None:
+        super().__init__(parent)
+        self._showing, self._selection, self._news = showing, selection, news
         self.extent = Extent.EVERYTHING
         self.speed = 20
         self._speed_before: int | None = None
         """The user's own, while a week's replay has slowed it."""
         self._replay: Replay | None = None
+        self._stop: tuple[Timeline, int, Callable[[], object]] | None = None
         self._owed = 0.0
         self._clock = QElapsedTimer()
         self._frames = QTimer(self, interval=FRAME_MILLISECONDS, timerType=Qt.TimerType.PreciseTimer)
         self._frames.timeout.connect(self._frame)
+
+    @property
+    def cursor(self) -> Cursor:
+        return self._showing.cursor
 
     @property
     def playing(self) -> bool:
@@ -51,21 +54,31 @@ class Player(QObject):
     @property
     def replay(self) -> Replay:
         """It goes with the selected card and week."""
-        desk, kept = self._desk, self._replay
-        whole = start_of_day(desk.rows.span[0]), end_of_day(desk.rows.span[1])
-        start, end = desk.selection.week if self.extent in (Extent.CARD_WEEK, Extent.WEEK) else whole
-        card = desk.selection.card if self.extent in (Extent.CARD, Extent.CARD_WEEK) else None
-        if not kept or (kept.timeline, kept.start, kept.end, kept.card) != (desk.timeline, start, end, card):
-            kept = self._replay = Replay.over(desk.timeline, desk.rows, start, end, card)
+        showing, kept = self._showing, self._replay
+        whole = start_of_day(showing.rows.span[0]), end_of_day(showing.rows.span[1])
+        start, end = self._selection.week if self.extent in (Extent.CARD_WEEK, Extent.WEEK) else whole
+        card = self._selection.card if self.extent in (Extent.CARD, Extent.CARD_WEEK) else None
+        if not kept or (kept.timeline, kept.start, kept.end, kept.card) != (
+            showing.timeline,
+            start,
+            end,
+            card,
+        ):
+            kept = self._replay = Replay.over(showing.timeline, showing.rows, start, end, card)
         return kept
+
+    def start(self, cursor: Cursor, extent: Extent, speed: int) -> None:
+        """Takes up a workspace that has just been opened."""
+        self._showing.cursor, self.extent, self._stop = cursor, extent, None
+        self.speed = speed if speed in SPEEDS else self.speed
 
     def set_extent(self, extent: Extent) -> None:
         self.extent = extent
-        self._desk.announce(Change.PLAYER)
+        self._news.announce(Change.PLAYER)
 
     def set_speed(self, speed: int) -> None:
         self.speed, self._speed_before = speed, None
-        self._desk.announce(Change.PLAYER)
+        self._news.announce(Change.PLAYER)
 
     def change_speed(self, steps: int) -> None:
         self.set_speed(SPEEDS[min(max(SPEEDS.index(self.speed) + steps, 0), len(SPEEDS) - 1)])
@@ -77,17 +90,22 @@ class Player(QObject):
         self._owed = 1
         self._clock.start()
         self._frames.start()
-        self._desk.announce(Change.PLAYER)
+        self._news.announce(Change.PLAYER)
+
+    def stop_after(self, position: int, then: Callable[[], object]) -> None:
+        """Pauses the replay, once, when it reaches this row."""
+        timeline = self._showing.timeline
+        self._stop = timeline, int(timeline.rank[position]), then
 
     def pause(self) -> None:
         self._frames.stop()
-        self._desk.announce(Change.PLAYER)
+        self._news.announce(Change.PLAYER)
 
     def toggle(self) -> None:
         self.pause() if self.playing else self.play()
 
     def rewind(self) -> None:
-        replay, live = self.replay, self._desk.scored.model.until + 1
+        replay, live = self.replay, self._showing.decisions.scored.model.until + 1
         whole = self.extent in (Extent.EVERYTHING, Extent.CARD) and replay.start < live < replay.end
         self.move_to(replay.timeline.before_time(live if whole else replay.start))
 
@@ -95,7 +113,7 @@ class Player(QObject):
         """Plays the week on show, slowly enough to watch."""
         self.extent, self._speed_before = Extent.CARD_WEEK, self._speed_before or self.speed
         self.speed = 1 if len(self.replay) < 15 else READABLE_SPEED
-        self._desk.selection.follow(True)
+        self._selection.follow(True)
         self.rewind()
         self.play()
 
@@ -108,50 +126,55 @@ class Player(QObject):
 
     def go_to(self, time: int) -> None:
         """To the end of that day, with its week on show."""
-        self.move_to(self._desk.timeline.at_time(end_of_day(time)))
-        if not self._desk.selection.following or self.extent is not Extent.EVERYTHING:
-            self._desk.selection.choose_week(time)
+        self.move_to(self._showing.timeline.at_time(end_of_day(time)))
+        if not self._selection.following or self.extent is not Extent.EVERYTHING:
+            self._selection.choose_week(time)
 
     def next_alert(self, backwards: bool = False) -> None:
-        desk, alerts = self._desk, self._desk.decisions.alerts
+        showing, alerts = self._showing, self._showing.decisions.alerts
         self.pause()
         cursor = self.cursor if self.cursor.replaying or backwards else self.replay.after(0)
         found = self.replay.next_alert(alerts, cursor, backwards)
         if found is None:
-            desk.said.emit(
+            self._news.say(
                 f"There is no {'earlier' if backwards else 'later'} alert in what is being replayed."
             )
             return
-        self.move_to(desk.timeline.at_alert(alerts, found))
-        desk.selection.choose_payment(int(alerts.position[found]), desk.selection.following)
+        self.move_to(showing.timeline.at_alert(alerts, found))
+        self._selection.choose_payment(int(alerts.position[found]), self._selection.following)
 
     def leave(self) -> None:
         """Ends the replay: everything shows again."""
         self.pause()
         self.set_speed(self._speed_before or self.speed)
-        self.cursor, self.extent = self._desk.timeline.end, Extent.EVERYTHING
-        self._desk.announce(Change.CURSOR)
+        self._showing.cursor, self.extent = self._showing.timeline.end, Extent.EVERYTHING
+        self._news.announce(Change.CURSOR)
 
     def move_to(self, cursor: Cursor) -> None:
-        before, self.cursor = self.cursor, cursor
-        self._desk.announce(Change.CURSOR)
-        if self._desk.selection.following:
+        before, self._showing.cursor = self.cursor, cursor
+        self._news.announce(Change.CURSOR)
+        if self._selection.following:
             self._follow(self.replay.played(before))
+        if self._stop and self.cursor.arrived > self._stop[1]:
+            (timeline, _, then), self._stop = self._stop, None
+            if self.playing and timeline is self._showing.timeline:
+                self.pause()
+                then()
 
     def _follow(self, played_before: int) -> None:
-        desk, replay = self._desk, self.replay
+        showing, replay = self._showing, self.replay
         if not (played := replay.played(self.cursor)):
             return
         positions = replay.positions()
         position = int(positions[played - 1])
         if self.playing and self.speed > READABLE_SPEED and replay.card is None:
             new = positions[played_before:played]
-            alerted = new[np.flatnonzero(desk.decisions.decision[new])]
-            view = desk.view
+            alerted = new[np.flatnonzero(showing.decisions.decision[new])]
+            view = self._selection.view
             latest = view.offset + view.arrived - 1
-            in_range = view.arrived and desk.rows.time[latest] >= replay.start
+            in_range = view.arrived and showing.rows.time[latest] >= replay.start
             position = int(alerted[-1]) if len(alerted) else latest if in_range else position
-        desk.selection.choose_payment(position, following=True)
+        self._selection.choose_payment(position, following=True)
 
     def _frame(self) -> None:
         self._owed += self.speed * min(self._clock.restart(), 250) / 1000

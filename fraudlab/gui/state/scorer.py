@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -15,13 +14,13 @@ from fraudlab.evaluation.effects import Effects
 from fraudlab.evaluation.recount import Recount, recount
 from fraudlab.gui.background.jobs import Jobs
 from fraudlab.gui.background.lanes import Lane, Order
-from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.changes import Change, News
+from fraudlab.gui.state.selection import Selection
+from fraudlab.gui.state.showing import Showing
+from fraudlab.gui.state.tuning import Tuning
 from fraudlab.risk.detector import THRESHOLD
 from fraudlab.teaching.injection import Injection, Overlay
 from fraudlab.workflows.opening import fill_cache, rescore
-
-if TYPE_CHECKING:
-    from fraudlab.gui.state.desk import Desk
 
 SETTLE_MILLISECONDS = 300
 RECOUNT_MILLISECONDS = 300
@@ -38,23 +37,20 @@ def _overlay(stored: Decisions, injection: Injection | None) -> Overlay | None:
 class Scorer(QObject):
     """A changed setting shows at once against the evidence in hand. The exact result follows if it differs."""
 
-    decisions: Decisions
-    stored: Decisions
-    """The same without an injected fraud."""
-
-    def __init__(self, desk: "Desk") -> None:
-        super().__init__(desk)
-        self._desk = desk
+    def __init__(
+        self, parent: QObject, showing: Showing, tuning: Tuning, selection: Selection, news: News
+    ) -> None:
+        super().__init__(parent)
+        self._showing, self._tuning, self._selection, self._news = showing, tuning, selection, news
         self.effects: Effects | None = None
         self.saved_effects: Effects | None = None
-        self.preview: Decisions | None = None
-        """The card on screen, retrained ahead of the others."""
-        self.overlay: Overlay | None = None
         self._counted: Recount | None = None
         self.deciding, self.rescoring, self.refitting = Lane(self, Order.FOLLOW), Lane(self), Jobs(self)
         self.injecting, self._budgeting = Lane(self), Lane(self)
         self._settling = self._timer(SETTLE_MILLISECONDS, self._settle)
         self._recounting = self._timer(RECOUNT_MILLISECONDS, self._decide)
+        tuning.changed.connect(self._settings_changed)
+        news.changed.connect(self._hear)
 
     @property
     def busy(self) -> bool:
@@ -64,8 +60,8 @@ class Scorer(QObject):
     @property
     def unsettled(self) -> dict[str, Needs]:
         """The changed settings that the evidence in hand does not reflect."""
-        settings = self._desk.tuning.settings
-        changed = settings.differences(self.decisions.scored.settings)
+        settings = self._tuning.settings
+        changed = settings.differences(self._showing.decisions.scored.settings)
         return {key: settings.declared[key].needs for key in changed if settings.declared[key].needs}
 
     @property
@@ -85,30 +81,32 @@ class Scorer(QObject):
             work.cancel()
         self.refitting.cancel()
 
-    def settings_changed(self) -> None:
+    def _hear(self, change: Change) -> None:
+        if Change.CURSOR in change and self._showing.ready and not self._recounting.isActive():
+            self._recounting.start()
+
+    def _settings_changed(self) -> None:
+        self._news.announce(Change.SETTINGS)
         self.rescoring.cancel()
         self.refitting.cancel()
-        self.preview = None
+        self._showing.preview = None
         self._decide()
         self._settling.start() if self.needs else self._settling.stop()
 
-    def cursor_moved(self) -> None:
-        if not self._recounting.isActive():
-            self._recounting.start()
-
     def fit_budget(self, alerts: float, then: Callable[[], object] = lambda: None) -> None:
         """Moves the risk threshold so that there are about this many alerts up to the cursor."""
-        desk, risk = self._desk, CHECKS["risk"]
+        showing, risk = self._showing, CHECKS["risk"]
 
         def apply(threshold: float | None) -> None:
             if threshold is None:
-                desk.said.emit("No payment since training is in view, so there is nothing to go by.")
+                self._news.say("No payment since training is in view, so there is nothing to go by.")
             else:
-                desk.tuning.change({THRESHOLD.key: threshold, risk.switch.key: True})
+                self._tuning.change({THRESHOLD.key: threshold, risk.switch.key: True})
                 then()
 
         self._budgeting.run(
-            partial(risk_threshold_for, alerts, self.decisions, desk.timeline, desk.player.cursor), apply
+            partial(risk_threshold_for, alerts, showing.decisions, showing.timeline, showing.cursor),
+            apply,
         )
 
     def inject(
@@ -118,7 +116,7 @@ class Scorer(QObject):
         refused: Callable[[Exception], object] | None = None,
     ) -> None:
         """Takes the place of any earlier one. None removes it."""
-        if injection == self._desk.injection:
+        if injection == self._showing.injection:
             self.injecting.run(lambda: None, lambda _: then())
         else:
             self._lay_over(injection, then, refused)
@@ -129,39 +127,38 @@ class Scorer(QObject):
         then: Callable[[], object],
         refused: Callable[[Exception], object] | None = None,
     ) -> None:
-        desk, stored = self._desk, self.stored
+        showing, stored = self._showing, self._showing.stored
 
         def show(overlay: Overlay | None) -> None:
-            cursor = desk.stored_cursor
-            desk.timeline = overlay.timeline if overlay else desk.stored_timeline
-            desk.player.cursor = overlay.cursor_from(cursor) if overlay else cursor
+            cursor = showing.stored_cursor
+            showing.cursor = overlay.cursor_from(cursor) if overlay else cursor
             self._counted = None
             self._use(stored, overlay)
-            self.settings_changed()
-            desk.announce(Change.WORKSPACE)
+            self._settings_changed()
+            self._news.announce(Change.WORKSPACE)
             then()
 
         self.injecting.run(partial(_overlay, stored, injection), show, refused)
 
     def relabel(self, stored: Decisions) -> None:
         """Takes the same evidence over rows with new verdicts."""
-        if not self.overlay:
+        if not self._showing.overlay:
             self._use(stored)
         elif not self.injecting.busy:
-            self.stored = stored
-            self._lay_over(self.overlay.injection, lambda: None)
+            self._showing.stored = stored
+            self._lay_over(self._showing.overlay.injection, lambda: None)
 
     def _use(self, stored: Decisions, overlay: Overlay | None = None) -> None:
         self.deciding.cancel()
-        self.stored, self.overlay = stored, overlay
-        self.decisions, self.preview = overlay.decisions if overlay else stored, None
-        self._desk.announce(Change.DECISIONS)
+        self._showing.use(stored, overlay)
+        self._news.announce(Change.DECISIONS)
         self._decide()
 
     def _decide(self) -> None:
-        desk, previous, stored, last = self._desk, self.decisions, self.stored, self._counted
-        settings, saved = desk.tuning.settings, desk.tuning.saved
-        timeline, cursor = desk.timeline, desk.player.cursor
+        showing, last = self._showing, self._counted
+        previous, stored = showing.decisions, showing.stored
+        settings, saved = self._tuning.settings, self._tuning.saved
+        timeline, cursor = showing.timeline, showing.cursor
 
         def redecided(old: Decisions) -> Decisions:
             return old if old.settings == settings else decide(old.scored, settings, old)
@@ -178,29 +175,30 @@ class Scorer(QObject):
             self.deciding.run(work, self._decided)
 
     def _decided(self, result: _Outcome) -> None:
-        changed = Change.EFFECTS if result[0] is self.decisions else Change.EFFECTS | Change.DECISIONS
-        self.decisions, self.stored, self._counted = result
+        showing = self._showing
+        changed = Change.EFFECTS if result[0] is showing.decisions else Change.EFFECTS | Change.DECISIONS
+        showing.decisions, showing.stored, self._counted = result
         self.effects, self.saved_effects = self._counted.effects, self._counted.saved_effects
-        self._desk.announce(changed)
+        self._news.announce(changed)
 
     def _settle(self) -> None:
-        desk, settings = self._desk, self._desk.tuning.settings
+        showing, settings = self._showing, self._tuning.settings
         if self.needs is Needs.RESCORE:
             self._rescore()
         elif self.needs is Needs.RETRAIN:
-            scored, card = self.decisions.scored, desk.view.decisions.rows
+            scored, card = showing.decisions.scored, self._selection.view.decisions.rows
             self.rescoring.run(lambda: decide(score_card(scored, card, settings)), self._previewed)
             self.refitting.run(
-                "Retraining", partial(fill_cache, desk.path, settings), lambda _: self._rescore()
+                "Retraining", partial(fill_cache, showing.path, settings), lambda _: self._rescore()
             )
 
     def _previewed(self, preview: Decisions) -> None:
-        self.preview = preview
-        self._desk.announce(Change.DECISIONS)
+        self._showing.preview = preview
+        self._news.announce(Change.DECISIONS)
 
     def _rescore(self) -> None:
-        desk, injection = self._desk, self._desk.injection
-        exact = partial(rescore, desk.path, desk.inputs, desk.tuning.settings, self.rescoring.progress)
+        showing, injection = self._showing, self._showing.injection
+        exact = partial(rescore, showing.path, showing.inputs, self._tuning.settings, self.rescoring.progress)
 
         def work() -> tuple[Decisions, Overlay | None]:
             stored = exact()

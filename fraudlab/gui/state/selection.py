@@ -1,19 +1,16 @@
 """Which card, week and payment are on show."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from fraudlab.domain.clock import period_around
-from fraudlab.gui.state.changes import Change
-
-if TYPE_CHECKING:
-    from fraudlab.gui.state.desk import Desk
+from fraudlab.engine.card_view import CardView
+from fraudlab.gui.state.changes import Change, News
+from fraudlab.gui.state.showing import Showing
 
 
 class Selection:
-    def __init__(self, desk: "Desk") -> None:
-        self._desk = desk
+    def __init__(self, showing: Showing, news: News) -> None:
+        self._showing, self._news = showing, news
         self.card = 0
         self.week = (0, 0)
         """The first and last second of the period."""
@@ -22,9 +19,14 @@ class Selection:
         self._row: int | None = None
 
     @property
+    def view(self) -> CardView:
+        """The selected card, as far as the cursor."""
+        return self._showing.view_of(self.card)
+
+    @property
     def payment(self) -> int | None:
-        """The chosen payment's position in `Desk.view`, or the week's latest while it has not arrived."""
-        rows = self._desk.view.rows
+        """The chosen payment's position in `view`, or the week's latest while it has not arrived."""
+        rows = self.view.rows
         first, last = np.searchsorted(rows.time, [self.week[0], self.week[1] + 1])
         if first == last:
             return None
@@ -33,40 +35,40 @@ class Selection:
 
     def choose_payment(self, position: int, following: bool = False) -> None:
         """By its position among all rows."""
-        rows = self._desk.rows
+        rows = self._showing.rows
         self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]), following)
 
     def choose_stored(self, position: int) -> None:
         """By its position among the stored rows, which an injected fraud does not shift."""
-        rows = self._desk.stored.rows
+        rows = self._showing.stored.rows
         self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]))
 
     def choose_card(self, card: int) -> None:
         """Opens it at its riskiest payment."""
-        view = self._desk.view_of(card)
+        view = self._showing.view_of(card)
         self.choose_payment(
             view.offset + (max(view.arrived - 1, 0) if view.riskiest is None else view.riskiest)
         )
 
     def choose_week(self, time: int) -> None:
-        view = self._desk.view
+        view = self.view
         payment = view.payment_between(*period_around(time))
         self.choose(self.card, time, None if payment is None else int(view.rows.row[payment]))
 
     def turn_week(self, direction: int) -> None:
         """To the week before or after, if the card had begun and the data reaches it."""
-        time, view = self.week[0] - 1 if direction < 0 else self.week[1] + 1, self._desk.view
+        time, view = self.week[0] - 1 if direction < 0 else self.week[1] + 1, self.view
         start, end = period_around(time)
         if end >= view.decisions.rows.time[0] and start <= view.decisions.scored.horizon:
             self.choose_week(time)
 
     def choose(self, card: int, time: int, row: int | None, following: bool = False) -> None:
         self.card, self.week, self._row, self.following = card, period_around(time), row, following
-        self._desk.announce(Change.SELECTION)
+        self._news.announce(Change.SELECTION)
 
     def follow(self, following: bool) -> None:
         self.following = following
-        self._desk.announce(Change.SELECTION)
+        self._news.announce(Change.SELECTION)
 
     def place(self) -> tuple[int, int, int | None]:
         """Arguments for `choose`."""

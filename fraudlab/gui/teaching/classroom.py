@@ -13,7 +13,6 @@ from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.state.place import remember_workspace
 from fraudlab.gui.state.player import Extent
 from fraudlab.simulation.demo import TRAINING, build_demo, demo_path
 from fraudlab.teaching.injection import Injection
@@ -49,10 +48,6 @@ class Classroom(QObject):
         self._home = _Home(None, None, Cursor(0, 0), [])
         self._shown: tuple[Path, Timeline] | None = None
         desk.changed.connect(self._hear)
-
-    @staticmethod
-    def of(desk: Desk) -> "Classroom":
-        return desk.findChild(Classroom) or Classroom(desk)
 
     @property
     def scene(self) -> Scene | None:
@@ -94,7 +89,7 @@ class Classroom(QObject):
             then()
 
         def restore_cursor() -> None:
-            desk.player.cursor = desk.timeline.nearest(home.cursor)
+            desk.player.move_to(desk.timeline.nearest(home.cursor))
             restore_view()
 
         def back() -> None:
@@ -130,12 +125,11 @@ class Classroom(QObject):
     def _begin(self, path: Path, opened: Opened, staged: Staged, step: int) -> None:
         desk = self._desk
         if not self.staged:
-            desk.remember()
             own = desk.path if desk.has_workspace else None
             self._home = _Home(own, desk.injection, desk.player.cursor, tabs_in_view(desk))
-        desk.borrowed, self.staged, self._shown = True, staged, (path, opened.timeline)
+        self.staged, self._shown = staged, (path, opened.timeline)
         self.step = step = min(step, len(staged.scenes) - 1)
-        desk.show(path, replace(opened, choice=staged.choice, decisions=staged.baseline))
+        desk.lend(path, replace(opened, choice=staged.choice, decisions=staged.baseline))
         # The sliders then give their effects as changes from the lesson's settings.
         desk.tuning.mark_saved(staged.choice)
         self._go(staged, step)
@@ -147,7 +141,7 @@ class Classroom(QObject):
         desk.tuning.use(scene.choice)
 
         def show() -> None:
-            desk.player.extent = Extent.CARD
+            desk.player.set_extent(Extent.CARD)
             desk.selection.choose(scene.card, scene.time, scene.row)
             desk.player.move_to(scene.cursor(desk.rows, desk.timeline))
             desk.selection.follow(desk.player.cursor.replaying)
@@ -169,6 +163,5 @@ class Classroom(QObject):
             self._play(self.staged.lesson, desk.path, self.step, resuming=True)
 
     def _end(self) -> None:
-        self._desk.borrowed, self.staged, self._shown = False, None, None
-        remember_workspace(self._desk.path)
-        self._desk.announce(Change.LESSON)
+        self.staged, self._shown = None, None
+        self._desk.take_back()

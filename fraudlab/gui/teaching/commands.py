@@ -1,12 +1,11 @@
 """The Teach menu."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
-from fraudlab.gui.state.changes import Change
 from fraudlab.gui.widgets.dialogs import choose_files
 
 LARGE_TYPE = 4 / 3
@@ -15,8 +14,12 @@ LARGE_TYPE = 4 / 3
 def install(window: Window) -> None:
     desk, menu, command = window.desk, window.menus["Teach"], partial(window.command, "Teach")
 
+    @cache
     def classroom() -> Any:
-        return resolve("teaching.classroom:Classroom").of(desk)
+        """Made when it is first needed, since it loads the simulator."""
+        return resolve("teaching.classroom:Classroom")(desk)
+
+    window.supply("Teach", classroom)
 
     def opening(dialog: str) -> Callable[[], object]:
         return lambda: resolve(f"teaching.{dialog}")(window, desk).open()
@@ -69,14 +72,12 @@ def install(window: Window) -> None:
 
 def _present(window: Window) -> None:
     desk = window.desk
-    desk.presenting = desk.names_hidden = not desk.presenting
+    desk.present(not desk.presenting)
     window.text_scale = LARGE_TYPE if desk.presenting else 1
-    desk.announce(Change.SECRECY)
     window.restyle()
 
 
 def _hide_labels(window: Window) -> None:
     desk = window.desk
-    desk.labels_hidden = not desk.labels_hidden
-    desk.announce(Change.SECRECY)
+    desk.hide_labels(not desk.labels_hidden)
     desk.said.emit(f"The true labels are {'hidden. H shows them' if desk.labels_hidden else 'shown'}.")

@@ -1,13 +1,13 @@
 """Choosing a fraud to inject into the selected card, watching it, and removing it."""
 
 import secrets
+from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QObject, QTime
+from PySide6.QtCore import QTime
 from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
 
 from fraudlab.domain.clock import DAY, HOUR, WEEK, date_words, end_of_day
-from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import READABLE_SPEED, Extent
 from fraudlab.gui.widgets import theme
@@ -25,41 +25,24 @@ def watch(desk: Desk) -> None:
     """Plays the card from just before its injected fraud, to the end of that fraud's last day."""
     if injection := desk.injection:
         player = desk.player
-        player.extent, player.speed = Extent.CARD, READABLE_SPEED
+        player.set_extent(Extent.CARD)
+        player.set_speed(READABLE_SPEED)
         desk.selection.choose(injection.card, injection.at, None)
         player.move_to(desk.timeline.before_time(injection.at))
         desk.selection.follow(True)
         for title in ("Why", "Teach"):
             desk.tab_wanted.emit(title)
-        (desk.findChild(_Curtain) or _Curtain(desk)).injection = injection
+        card = desk.rows.rows_of(injection.card)
+        last = card.start + int(np.flatnonzero(injected(desk.rows[card]))[-1])
+        # Otherwise the replay would run on into payments that the class would take for the same fraud.
+        player.stop_after(last, partial(_end_at, desk, last))
         player.play()
 
 
-class _Curtain(QObject):
-    """Stops the replay, once, before it runs on into payments that the class would take for the same fraud."""
-
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk = desk
-        self.injection: Injection | None = None
-        desk.changed.connect(self._hear)
-
-    def _hear(self, change: Change) -> None:
-        desk, player, injection = self._desk, self._desk.player, self.injection
-        if Change.CURSOR not in change or not injection or injection != desk.injection:
-            return
-        card = desk.rows.rows_of(injection.card)
-        last = card.start + int(np.flatnonzero(injected(desk.rows[card]))[-1])
-        if player.cursor.arrived <= desk.timeline.rank[last]:
-            return
-        self.injection = None
-        if player.playing:
-            player.pause()
-            player.move_to(desk.timeline.at_time(end_of_day(int(desk.rows.time[last]))))
-            desk.selection.choose_payment(last, following=True)
-            desk.said.emit(
-                "The injected fraud is over. Space plays on, and some checks judge at the week's end."
-            )
+def _end_at(desk: Desk, last: int) -> None:
+    desk.player.move_to(desk.timeline.at_time(end_of_day(int(desk.rows.time[last]))))
+    desk.selection.choose_payment(last, following=True)
+    desk.said.emit("The injected fraud is over. Space plays on, and some checks judge at the week's end.")
 
 
 def remove(desk: Desk) -> None:

@@ -29,8 +29,9 @@ LESSONS = f"Fraud Lab lessons (*{SUFFIX})"
 class LessonList(Panel):
     follows = Change.LESSON
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, classroom: Classroom) -> None:
         super().__init__(desk)
+        self._classroom = classroom
         self._entries: list[tuple[Path, str, str]] = []
         self.list, self.about = QListWidget(), Text(faint=True, wrap=True)
         self.list.setAccessibleName("Lessons")
@@ -65,7 +66,7 @@ class LessonList(Panel):
                 each.setVisible(self._chosen.parent == own_folder())
 
     def _start(self) -> None:
-        Classroom.of(self.desk).start(self._chosen)
+        self._classroom.start(self._chosen)
 
     def _share(self) -> None:
         lesson = read_lesson(self._chosen)

@@ -16,10 +16,10 @@ from fraudlab.gui.widgets.panel import Panel
 class TeachPanel(Panel):
     follows = Change.LESSON
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, desk: Desk, classroom: Classroom) -> None:
         super().__init__(desk)
-        self._classroom = classroom = Classroom.of(desk)
-        self.lessons, self.scoreboard = LessonList(desk), ScoreboardView(desk)
+        self.classroom = classroom
+        self.lessons, self.scoreboard = LessonList(desk, classroom), ScoreboardView(desk)
         self.title, self.count = Text(bold=True, scale=1.15, wrap=True), Line(faint=True)
         self.text = QTextBrowser()
         self.text.setAccessibleName("The lesson's text")
@@ -38,7 +38,7 @@ class TeachPanel(Panel):
         self.setLayout(parts)
 
     def refresh(self, change: Change) -> None:
-        classroom, staged, scene = self._classroom, self._classroom.staged, self._classroom.scene
+        classroom, staged, scene = self.classroom, self.classroom.staged, self.classroom.scene
         injected = self.desk.injection is not None
         self.lessons.setVisible(not (staged or injected))
         self._step.setVisible(bool(staged))

@@ -4,12 +4,9 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QDate
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDateEdit, QWidget
+from PySide6.QtWidgets import QDateEdit
 
 from fraudlab.domain.clock import DAY
-from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.widgets.basics import Text, row
-from fraudlab.gui.widgets.dialogs import Dialog
 
 _EPOCH = QDate(1970, 1, 1)
 
@@ -48,11 +45,3 @@ def day_box(name: str, time: int, changed: Callable[[], object]) -> DateBox:
     box = DateBox(name, time)
     box.dateChanged.connect(lambda: changed())
     return box
-
-
-def ask_date(parent: QWidget, desk: Desk) -> None:
-    dialog, cursor = Dialog(parent, "Go to a date"), desk.player.cursor
-    date = DateBox("Date", cursor.time if cursor.replaying else desk.selection.week[0], desk.rows.span)
-    dialog.lay_out(row(Text("Show everything as it stood at the end of"), date), "Go")
-    dialog.accepted.connect(lambda: desk.player.go_to(date.seconds()))
-    dialog.open()

@@ -1,6 +1,6 @@
 """Tables of any length. Only the rows in view are ever formatted; sorting and filtering are the owner's, in NumPy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -31,6 +31,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.offers import offer_export
+from fraudlab.system.progress import Progress
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
@@ -122,6 +123,8 @@ class Table(QTableView):
         """`sort_by` is a field's place and whether it descends. It makes the table sortable."""
         super().__init__()
         self.fields, self.empty_text = fields, ""
+        self.in_full: Callable[[], Callable[[Progress], Iterable[Any]]] | None = None
+        """For a table that exports more than its cells: gives what makes its data frames."""
         self._rows, self._quiet = _Rows(self, fields), False
         self.setAccessibleName(name)
         self.setModel(self._rows)

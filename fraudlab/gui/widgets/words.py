@@ -3,6 +3,7 @@
 import math
 import re
 
+from fraudlab.cases.queue import Status
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import time_words
 from fraudlab.domain.errors import FraudLabError
@@ -11,6 +12,12 @@ from fraudlab.gui.widgets import theme
 
 RISK_HELP = "Risk, from 0 to 100. The riskiest 0.5% of payments begin near 50."
 OVERLAP = "The causes overlap, so they do not add up to the risk."
+MARKS = {Status.OPEN: "", Status.SNOOZED: "z", Status.UNSURE: "?", Status.FRAUD: "✗", Status.GENUINE: "✓"}
+
+
+def status_colour(status: Status) -> str:
+    c = theme.colours()
+    return dict(zip(Status, (c.accent, c.faint, c.warning, c.alert, c.good), strict=True))[status]
 
 
 def risk_words(risk: float) -> str:

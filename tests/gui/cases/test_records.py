@@ -3,11 +3,10 @@ from PySide6.QtWidgets import QMessageBox
 
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.cases.audit_dialog import AuditDialog
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.compare_dialog import CompareDialog
 from fraudlab.gui.cases.lists_dialog import ListsDialog
 from fraudlab.gui.cases.queue_panel import QueuePanel
-from fraudlab.gui.cases.versions_dialog import VersionsDialog
+from fraudlab.gui.evaluation.compare_dialog import CompareDialog
+from fraudlab.gui.evaluation.versions_dialog import VersionsDialog
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.inputs import read_inputs
 from tests.cases.desks import ANN, BOB, SHOWN
@@ -87,7 +86,7 @@ def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
     assert not compare.gained.horizontalScrollBar().isVisible()
     click_row(compare.gained, 0)
     settle(qtbot, known_window)
-    assert Caseload.of(desk).current.money == 40
+    assert desk.caseload.current.money == 40
     act(qtbot, known_window, compare, "Close")
 
     act(qtbot, known_window, opened(qtbot, known_window, "Versions", VersionsDialog), "Use")
@@ -128,7 +127,7 @@ def test_the_queues_table_exports_what_its_command_does(qtbot, known_window, tmp
 
 
 def test_an_exported_queue_names_no_card_while_names_are_hidden(qtbot, known_window, tmp_path):
-    known_window.desk.names_hidden = True
+    known_window.desk.hide_names(True)
     known_window.commands["Export the queue"].trigger()
     choose_file(qtbot, known_window, tmp_path / "cases.csv")
     settle(qtbot, known_window)

@@ -11,7 +11,6 @@ from fraudlab.engine.presets import Choice
 from fraudlab.exports.casework import cases_table, read_queue
 from fraudlab.gui.cases.card_dialogs import NoteDialog, SnoozeDialog
 from fraudlab.gui.cases.case_panel import CasePanel
-from fraudlab.gui.cases.caseload import Caseload
 from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.cases.verdict_bar import VerdictBar
 from fraudlab.store.cases import read_rulings
@@ -56,7 +55,7 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
     with Workspace.open(workspace_path) as workspace:
         save_choice(workspace, Choice("strict"))
     window = new_window(workspace_path)
-    caseload, before = Caseload.of(window.desk), shown(window, QueuePanel).table.count
+    caseload, before = window.desk.caseload, shown(window, QueuePanel).table.count
     keys(qtbot, window, "N")
     assert caseload.place == 0
     given = {}
@@ -121,7 +120,7 @@ def test_a_verdict_labels_the_rows_without_scoring_and_undo_returns_to_the_case(
     assert desk.rows.amount[desk.labels(desk.rows) == 1].tolist() == [900]
     assert desk.scored.evidence is evidence
     keys(qtbot, known_window, "Ctrl+Z")
-    assert Caseload.of(desk).current.money == 900
+    assert desk.caseload.current.money == 900
     assert at_risk(known_window) == ["40", "800", "900"] and (desk.labels(desk.rows) < 0).all()
 
 
@@ -130,7 +129,7 @@ def test_a_verdict_from_before_the_last_payment_is_scored_in(qtbot, known_window
     find(qtbot, known_window, "airline")
     keys(qtbot, known_window, "F")
     assert at_risk(known_window) == ["21", "40", "800"]
-    assert Caseload.of(known_window.desk).current.status is Status.OPEN
+    assert known_window.desk.caseload.current.status is Status.OPEN
 
 
 def test_a_verdict_that_cannot_be_saved_is_not_shown(qtbot, known_window, monkeypatch):
@@ -165,7 +164,7 @@ def test_a_snooze_takes_the_cards_cases_out_of_the_queue(qtbot, known_window):
     press(known_window, "S")
     click(dialog(qtbot, known_window, SnoozeDialog), "Snooze")
     settle(qtbot, known_window)
-    assert at_risk(known_window) == ["900"] and Caseload.of(known_window.desk).current.money == 900
+    assert at_risk(known_window) == ["900"] and known_window.desk.caseload.current.money == 900
     keys(qtbot, known_window, "Z")
     assert at_risk(known_window) == ["40", "800", "900"]
 

@@ -111,7 +111,7 @@ def test_a_demo_cardholder_types_a_pin_and_answers(qtbot, open_checkout, workspa
 def test_in_a_replay_the_time_stops_at_the_cursor_and_hidden_names_stay_hidden(window, open_checkout):
     desk = window.desk
     desk.player.go_to(desk.scored.model.until + 30 * DAY)
-    desk.names_hidden = True
+    desk.hide_names(True)
     form = open_checkout().form
     form.time.setDateTime(form.time.dateTime().addDays(5))
     assert form.payment().time == desk.player.cursor.time

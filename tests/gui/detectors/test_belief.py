@@ -40,7 +40,7 @@ def test_the_tree_is_grown_from_labels_unless_they_are_hidden(qtbot, window, pan
     turn_to_tree(qtbot, panel)
     assert panel.tree.accessibleDescription().endswith("% fraud")
     assert not panel.tree.grab().isNull()
-    window.desk.labels_hidden = True
+    window.desk.hide_labels(True)
     window.desk.announce(Change.SECRECY)
     settle(qtbot, window)
     assert panel.tree.accessibleDescription().startswith("Luhn test → Address")

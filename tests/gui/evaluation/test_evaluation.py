@@ -2,9 +2,9 @@ import pytest
 from sklearn.metrics import average_precision_score
 
 from fraudlab.domain.clock import DAY, end_of_day
+from fraudlab.gui.evaluation.setting_controls import NumberControl
 from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
 from fraudlab.gui.state.changes import Change
-from fraudlab.gui.widgets.setting_controls import NumberControl
 from tests.gui.driving import click, click_row, column_of, dialog, drag, let_go, row_of, settle, type_into
 
 
@@ -87,7 +87,7 @@ def test_without_labels_there_are_volumes_and_what_labels_would_add(qtbot, windo
     assert page.volumes.isVisible()
     assert "would add" in page.without_labels.text()
     type_into(page.end, "2024-12-31")
-    window.desk.labels_hidden = True
+    window.desk.hide_labels(True)
     window.desk.announce(Change.SECRECY)
     measured(qtbot, window, page)
     assert row_of(page.volumes, 0)["Alerts"] == f"{len(window.desk.decisions.alerts):,}"

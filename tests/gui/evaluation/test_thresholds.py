@@ -9,9 +9,9 @@ from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import PAPER
 from fraudlab.engine.scoring import score
 from fraudlab.gui.cards.page import CardPage
+from fraudlab.gui.evaluation.setting_controls import NumberControl, SwitchControl
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.replay.feed import Feed
-from fraudlab.gui.widgets.setting_controls import NumberControl, SwitchControl
 from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice

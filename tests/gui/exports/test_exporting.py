@@ -10,6 +10,7 @@ from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QProgressDialog
 
+from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.exports import tables
 from fraudlab.gui.exports.images import image_of
 from fraudlab.gui.replay.feed import Feed
@@ -18,7 +19,6 @@ from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.plot import Key, Mark, Plot
 from fraudlab.gui.widgets.table import Field, Table
-from fraudlab.gui.widgets.year_plot import YearPlot
 from tests.gui.driving import choose_file, click, click_header, dialog, press, row_of, settle, shown
 from tests.workspaces import fraudlab
 

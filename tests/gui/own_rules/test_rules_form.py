@@ -13,7 +13,6 @@ from fraudlab.engine.presets import Choice
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cases.card_dialogs import SnoozeDialog
-from fraudlab.gui.cases.caseload import Caseload
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.store.workspace import Workspace
@@ -216,7 +215,7 @@ def test_snoozing_one_rule_on_a_card_leaves_its_other_rules_awake(qtbot, window)
     click(snoozing, "Snooze")
     settle(qtbot, window)
     with Workspace.open(desk.path) as workspace:
-        cases = outline(workspace, Caseload.of(desk).queue)
+        cases = outline(workspace, desk.caseload.queue)
     assert [(case[0], case[1], case[3]) for case in cases] == [
         ("4444", "03-07", "open"),
         ("1111", "03-06", "snoozed"),

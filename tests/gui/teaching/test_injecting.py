@@ -4,8 +4,7 @@ import pytest
 from fraudlab.domain.clock import DAY, end_of_day
 from fraudlab.gui.cards.week import WeekPanel
 from fraudlab.gui.cards.year import YearPanel
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.exports.feed import feed_table
+from fraudlab.gui.replay.export import feed_table
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.teaching.injecting import InjectionDialog
 from fraudlab.gui.teaching.scoreboard_view import ScoreboardView
@@ -79,7 +78,7 @@ def test_the_replay_stops_with_the_frauds_last_day_and_then_plays_on(qtbot, wind
 
 
 def test_it_survives_rescoring_and_stays_out_of_cases_verdicts_exports_and_the_file(qtbot, window):
-    desk, caseload = window.desk, Caseload.of(window.desk)
+    desk, caseload = window.desk, window.desk.caseload
     size = len(desk.rows)
     fraud = inject(qtbot, window, "few_large")
     desk.player.leave()

@@ -13,7 +13,6 @@ from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.place import recent_workspaces
-from fraudlab.gui.teaching.classroom import Classroom
 from fraudlab.gui.teaching.distances_panel import DistancesPanel
 from fraudlab.gui.teaching.panel import TeachPanel
 from fraudlab.simulation.cards import breach_of
@@ -65,7 +64,8 @@ def test_what_each_lesson_says_happens_in_the_window(qtbot, new_window, demo):
     desk, suspect = window.desk, Suspect(window.desk.rows)
     assert len(LESSONS) == 8
     for number in range(1, 9):
-        panel, staged = start(qtbot, window, number), Classroom.of(desk).staged
+        panel = start(qtbot, window, number)
+        staged = panel.classroom.staged
         assert len(staged.scenes) >= 4
         for place, scene in enumerate(staged.scenes):
             step, figures, text = scene.step, figures_on_show(desk, staged, suspect), panel.text.toPlainText()

@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
 
 from fraudlab.domain.clock import DAY
 from fraudlab.engine.decisions import decide
-from fraudlab.gui.cases.caseload import Caseload
 from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
@@ -94,7 +93,7 @@ def test_with_large_type_every_dialog_fits_the_window(qtbot, window):
 
 
 def test_the_verdict_keys_work_while_presenting_but_only_on_a_card_in_view(qtbot, window):
-    caseload = Caseload.of(window.desk)
+    caseload = window.desk.caseload
     for keys in ("F11", "N", "Ctrl+3", "F"):
         press(window, keys)
         settle(qtbot, window)
@@ -111,7 +110,7 @@ def test_while_labels_are_hidden_nothing_on_show_depends_on_them(qtbot, window):
     before = all_that_shows(qtbot, window)
 
     flipped = np.where(desk.scored.live, 1 - desk.rows.fraud, desk.rows.fraud).astype(np.int8)
-    desk.inputs = replace(desk.inputs, rows=replace(desk.inputs.rows, fraud=flipped))
+    desk._showing.use_rows(replace(desk.inputs.rows, fraud=flipped))
     desk.scorer.start(decide(replace(desk.scored, rows=replace(desk.rows, fraud=flipped))))
     desk.announce(Change.WORKSPACE)
     after = all_that_shows(qtbot, window)

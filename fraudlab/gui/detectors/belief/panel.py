@@ -12,12 +12,12 @@ from fraudlab.engine.scoring import Scored
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.detectors.belief.steps_view import StepsView
 from fraudlab.gui.detectors.belief.tree_view import TreeView, standing_colour
+from fraudlab.gui.detectors.findings_view import NO_PAYMENT
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, row, set_colour
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.findings_view import NO_PAYMENT
 from fraudlab.gui.widgets.panel import Panel
 
 

@@ -4,16 +4,18 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtWidgets import QWidget
+
 from fraudlab.cases import versions
 from fraudlab.domain.clock import time_words
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.words import counted
 from fraudlab.engine.presets import Choice
-from fraudlab.gui.cases.records_dialog import RecordsDialog
-from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, column, framed, row, text_box
 from fraudlab.gui.widgets.dialogs import choose_destination, choose_files, confirm
+from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.store.versions import Version, read_versions
 from fraudlab.store.workspace import Workspace
@@ -28,8 +30,8 @@ _KINDS = "Settings (*.json)"
 
 
 class VersionsDialog(RecordsDialog):
-    def __init__(self, window: Window) -> None:
-        super().__init__(window, "Versions of the settings")
+    def __init__(self, window: QWidget, desk: Desk) -> None:
+        super().__init__(window, desk, "Versions of the settings")
         self._versions: list[Version] = []
         self.name = text_box("A name for the settings in use")
         self.save = button("Save as a version", self._save)

@@ -3,7 +3,7 @@
 from functools import partial
 from operator import attrgetter
 
-from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
+from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget, QWidget
 
 from fraudlab.cases.versions import settings_of
 from fraudlab.detectors.contract import Scope
@@ -13,13 +13,12 @@ from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
 from fraudlab.engine.presets import OURS, PRESETS, preset
 from fraudlab.evaluation.comparison import Comparison, Side, compare
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.cases.records_dialog import RecordsDialog
-from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, choice_box, column, framed, row
 from fraudlab.gui.widgets.dates import day_box
+from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table, fit_rows
 from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.store.cases import case_settings
@@ -40,9 +39,8 @@ _WHY = len(_ALERTS) - 1
 
 
 class CompareDialog(RecordsDialog):
-    def __init__(self, window: Window) -> None:
-        super().__init__(window, "Compare settings")
-        desk = self.desk
+    def __init__(self, window: QWidget, desk: Desk) -> None:
+        super().__init__(window, desk, "Compare settings")
         self._settings: list[Settings] = []
         self.comparison: Comparison | None = None
         self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
@@ -77,7 +75,7 @@ class CompareDialog(RecordsDialog):
         self.setGeometry(area.right() - width, area.top() + 30, width, area.height() - 40)
         self.lane.progressed.connect(self._report)
         desk.changed.connect(self._hear)
-        case = Caseload.of(desk).current
+        case = desk.caseload.current
         self.read(partial(_kept_settings, case=case.number if case else 0), self._offer)
 
     def _hear(self, change: Change) -> None:

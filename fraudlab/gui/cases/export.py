@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
-from fraudlab.gui.cases.caseload import Caseload
+from PySide6.QtWidgets import QWidget
+
+from fraudlab.gui.exports.tables import export_parts
+from fraudlab.gui.state.desk import Desk
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
 
@@ -13,8 +16,12 @@ if TYPE_CHECKING:
     import polars as pl
 
 
-def queue_table(caseload: Caseload) -> Callable[[Progress], Iterator[pl.DataFrame]]:
-    desk, queue, shown = caseload.desk, caseload.queue, caseload.shown
+def export_queue(window: QWidget, desk: Desk) -> None:
+    export_parts(window, "Queue", len(desk.caseload.shown), queue_table(desk))
+
+
+def queue_table(desk: Desk) -> Callable[[Progress], Iterator[pl.DataFrame]]:
+    queue, shown = desk.caseload.queue, desk.caseload.shown
     path, cards = desk.path, [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
 
     def parts(progress: Progress) -> Iterator[pl.DataFrame]:

@@ -1,4 +1,4 @@
-"""The queue as the window holds it: kept in step with the desk, off the GUI thread."""
+"""The queue as the window holds it: kept in step with the showing, off the GUI thread."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from fraudlab.cases.case import Case, case_at
 from fraudlab.cases.casebook import read_casebook
@@ -18,8 +18,12 @@ from fraudlab.cases.versions import name_of
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.background.lanes import Lane, Order
-from fraudlab.gui.state.changes import Change
-from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.changes import Change, News
+from fraudlab.gui.state.player import Player
+from fraudlab.gui.state.scorer import Scorer
+from fraudlab.gui.state.selection import Selection
+from fraudlab.gui.state.showing import Showing
+from fraudlab.gui.state.writer import Writer
 from fraudlab.store.cases import with_labels
 from fraudlab.store.workspace import Workspace
 
@@ -32,9 +36,22 @@ Result = TypeVar("Result")
 class Caseload(QObject):
     """It announces `Change.QUEUE`. Until the first queue is built, `queue` is None."""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.desk = desk
+    outdated = Signal()
+    """A verdict has changed what the scores were made from."""
+
+    def __init__(
+        self,
+        parent: QObject,
+        showing: Showing,
+        player: Player,
+        scorer: Scorer,
+        selection: Selection,
+        writer: Writer,
+        news: News,
+    ) -> None:
+        super().__init__(parent)
+        self._showing, self._player, self._scorer = showing, player, scorer
+        self._selection, self._writer, self._news = selection, writer, news
         self.queue: Queue | None = None
         self.filter = Filter(frozenset([Status.OPEN]))
         self.shown = np.zeros(0, np.int64)
@@ -48,19 +65,20 @@ class Caseload(QObject):
         self._waiting: list[Callable[[], object]] = []
         self._path: Path | None = None
         self._lane = Lane(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
-        desk.changed.connect(self._hear)
+        news.changed.connect(self._hear)
 
-    @staticmethod
-    def of(desk: Desk) -> "Caseload":
-        return desk.findChild(Caseload) or Caseload(desk)
+    @property
+    def saving(self) -> bool:
+        """Whether a change is still on its way to the disk or to the queue."""
+        return self._writer.busy or bool(self._waiting)
 
     @property
     def current(self) -> Case | None:
         """The case in view: always one of the selected card and week, so that no verdict goes astray."""
-        if self.queue is None or not self.desk.ready:
+        if self.queue is None or not self._showing.ready:
             return None
-        selection, payment = self.desk.selection, self.desk.selection.payment
-        time = None if payment is None else int(self.desk.view.rows.time[payment])
+        selection, payment = self._selection, self._selection.payment
+        time = None if payment is None else int(self._selection.view.rows.time[payment])
         index = case_at(self.queue, selection.card, selection.week, time, self._opened)
         kept = self._current
         if index is None or not (kept and kept.queue is self.queue and kept.index == index):
@@ -78,47 +96,45 @@ class Caseload(QObject):
         self._opened, self.chosen = case, []
         rows, focus = case.queue.decisions.rows, case.focus
         if focus is not None:
-            self.desk.selection.choose(case.card, int(rows.time[focus]), int(rows.row[focus]))
+            self._selection.choose(case.card, int(rows.time[focus]), int(rows.row[focus]))
         elif case.card in rows.cards:
-            self.desk.selection.choose(case.card, case.start, None)
+            self._selection.choose(case.card, case.start, None)
         else:
-            self.desk.said.emit(
-                "This card's transactions have been removed. Import them again to see the case."
-            )
+            self._news.say("This card's transactions have been removed. Import them again to see the case.")
 
     def choose_payments(self, numbers: list[int]) -> None:
         self.chosen = numbers
-        self.desk.announce(Change.QUEUE)
+        self._news.announce(Change.QUEUE)
 
     def narrow(self, **wanted: Any) -> None:
         """Changes fields of the filter."""
         self.filter = replace(self.filter, **wanted)
         if self.queue is not None:
             self.shown = choose(self.queue, self.filter)
-            self.desk.announce(Change.QUEUE)
+            self._news.announce(Change.QUEUE)
 
     def write(self, change: Callable[[Workspace], Result], then: Callable[[Result], object]) -> None:
         """`then` is called once the change is on disk and in the queue."""
-        path = self.desk.path
+        path = self._showing.path
 
         def written(result: Result) -> None:
-            if self.desk.ready and self.desk.path == path:
+            if self._showing.ready and self._showing.path == path:
                 self._waiting.append(partial(then, result))
                 self._rebuild()
-                self.desk.announce(Change.RECORDS)
+                self._news.announce(Change.RECORDS)
 
-        self.desk.write(change, written)
+        self._writer.write(change, written)
 
     def _hear(self, change: Change) -> None:
         if Change.WORKSPACE in change:
             self._lane.cancel()
             self.queue, self.shown, self.chosen = None, self.shown[:0], []
-            if self.desk.has_workspace and self.desk.path != self._path:
-                self._path, self._opened, self._waiting = self.desk.path, None, []
-        if not self.desk.ready:
+            if self._showing.ready and self._showing.path != self._path:
+                self._path, self._opened, self._waiting = self._showing.path, None, []
+        if not self._showing.ready:
             return
         # While the replay plays, the queue keeps the pace of the other counts.
-        moved = Change.EFFECTS if self.desk.player.playing else Change.CURSOR | Change.PLAYER
+        moved = Change.EFFECTS if self._player.playing else Change.CURSOR | Change.PLAYER
         if change & (Change.WORKSPACE | Change.DECISIONS | moved) and not self._up_to_date():
             self._rebuild()
         if self.chosen and Change.SELECTION in change:
@@ -127,15 +143,15 @@ class Caseload(QObject):
                 self.choose_payments([])
 
     def _up_to_date(self) -> bool:
-        queue, desk = self.queue, self.desk
-        if queue is None or self._lane.busy or queue.decisions is not desk.stored:
+        queue, showing = self.queue, self._showing
+        if queue is None or self._lane.busy or queue.decisions is not showing.stored:
             return False
-        return desk.stored_cursor == (queue.known.cursor if queue.known else desk.stored_timeline.end)
+        return showing.stored_cursor == (queue.known.cursor if queue.known else showing.stored_timeline.end)
 
     def _rebuild(self) -> None:
-        desk, wanted, waiting = self.desk, self.filter, list(self._waiting)
-        path, decisions, cursor, before = desk.path, desk.stored, desk.stored_cursor, self.queue
-        known = Known(desk.stored_timeline, cursor) if cursor.replaying else None
+        showing, wanted, waiting = self._showing, self.filter, list(self._waiting)
+        path, decisions, cursor, before = showing.path, showing.stored, showing.stored_cursor, self.queue
+        known = Known(showing.stored_timeline, cursor) if cursor.replaying else None
 
         def work() -> tuple[Queue, Array, str]:
             with Workspace.open(path) as workspace:
@@ -153,9 +169,9 @@ class Caseload(QObject):
             self.queue, self.shown, self.settings_name = result
             if wanted != self.filter:
                 self.narrow()
-            if self.queue.decisions is not decisions and desk.stored is decisions:
+            if self.queue.decisions is not decisions and showing.stored is decisions:
                 self._show_labels(self.queue, decisions)
-            desk.announce(Change.QUEUE)
+            self._news.announce(Change.QUEUE)
             for then in waiting:
                 if then in self._waiting:
                     self._waiting.remove(then)
@@ -165,8 +181,8 @@ class Caseload(QObject):
 
     def _show_labels(self, queue: Queue, before: Decisions) -> None:
         """Only a verdict from before the last transaction calls for scoring again, and that runs unseen."""
-        desk = self.desk
-        desk.inputs = replace(desk.inputs, rows=with_labels(desk.inputs.rows, queue.book.labels))
-        desk.scorer.relabel(queue.decisions)
+        showing = self._showing
+        showing.use_rows(with_labels(showing.inputs.rows, queue.book.labels))
+        self._scorer.relabel(queue.decisions)
         if changes_scores(before.rows, queue.decisions.rows):
-            desk.reload()
+            self.outdated.emit()

@@ -13,7 +13,8 @@ from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_by
-from fraudlab.gui.replay.feed import SCORES, Feed
+from fraudlab.engine.registry import COLUMNS
+from fraudlab.gui.state.desk import Desk
 from fraudlab.system.progress import Progress
 from fraudlab.teaching.injection import stored_positions
 
@@ -21,12 +22,12 @@ if TYPE_CHECKING:
     import polars as pl
 
 ROWS_AT_ONCE = 10_000
+SCORES = [column for name, column in COLUMNS.items() if name != "risk"]
 
 
-def feed_table(feed: Feed) -> Callable[[Progress], Iterator[pl.DataFrame]]:
-    desk = feed.desk
+def feed_table(desk: Desk, positions: Array) -> Callable[[Progress], Iterator[pl.DataFrame]]:
     cards = [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
-    positions = stored_positions(desk.rows, feed.positions)
+    positions = stored_positions(desk.rows, positions)
     return partial(_parts, desk.stored, positions, cards, desk.player.cursor.time, desk.labels_hidden)
 
 

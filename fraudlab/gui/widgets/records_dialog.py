@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
+from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
 from fraudlab.gui.background.lanes import Lane
-from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.store.workspace import Workspace
@@ -15,9 +16,9 @@ Result = TypeVar("Result")
 
 
 class RecordsDialog(Dialog):
-    def __init__(self, window: Window, title: str) -> None:
-        super().__init__(window, title)
-        self.desk = window.desk
+    def __init__(self, parent: QWidget, desk: Desk, title: str) -> None:
+        super().__init__(parent, title)
+        self.desk = desk
         self.lane = Lane(self)
         self.outcome = Text(wrap=True)
         """What the last change did."""

@@ -12,8 +12,10 @@ from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
 from fraudlab.domain.clock import days_words
 from fraudlab.domain.words import counted
-from fraudlab.gui.cases.caseload import Caseload
-from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.caseload import Caseload
+from fraudlab.gui.state.changes import News
+from fraudlab.gui.state.selection import Selection
+from fraudlab.gui.state.showing import Showing
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
 
@@ -31,50 +33,52 @@ class Judging(QObject):
     judged = Signal()
     """There is something new to undo."""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self._desk, self._caseload = desk, Caseload.of(desk)
+    def __init__(self, showing: Showing, selection: Selection, caseload: Caseload, news: News) -> None:
+        super().__init__(caseload)
+        self._showing, self._selection, self._caseload, self._news = showing, selection, caseload, news
         self._steps: dict[object, list[_Step]] = {}
         """For each workspace, what can be undone."""
         self._saving = False
-
-    @staticmethod
-    def of(desk: Desk) -> "Judging":
-        return desk.findChild(Judging) or Judging(desk)
 
     def step(self, count: int) -> None:
         """Opens the next case of those shown, or the previous one."""
         caseload = self._caseload
         if caseload.queue is None or not len(caseload.shown):
-            self._desk.said.emit("The queue shows no case.")
+            self._news.say("The queue shows no case.")
             return
         # What the window showed by itself has not been looked at yet, so the first press must not pass it.
-        place = None if self._desk.selection.following else caseload.place
+        place = None if self._selection.following else caseload.place
         place = 0 if place is None else (place + count) % len(caseload.shown)
         caseload.open(Case(caseload.queue, int(caseload.shown[place])))
 
     def give(self, verdict: Verdict) -> None:
         """On the chosen payments, or else the case in view, or else the selected payment."""
-        desk, queue, case = self._desk, self._caseload.queue, self._caseload.current
+        showing, queue, case = self._showing, self._caseload.queue, self._caseload.current
         numbers = self._caseload.chosen
         if queue is None:
             return
-        if not numbers and (at := desk.selection.payment) is not None and desk.view.rows.row[at] < 0:
-            desk.said.emit("An injected payment takes no verdict. Select one of the card's own.")
+        if (
+            not numbers
+            and (at := self._selection.payment) is not None
+            and self._selection.view.rows.row[at] < 0
+        ):
+            self._news.say("An injected payment takes no verdict. Select one of the card's own.")
             return
         if case and not numbers:
-            words = f"{verdict.capitalize()}: {desk.card_name(case.card)}, {days_words(case.start, case.end)}"
+            words = (
+                f"{verdict.capitalize()}: {showing.card_name(case.card)}, {days_words(case.start, case.end)}"
+            )
             self._do(words, lambda ws: partial(_undo, [verdicts.decide_case(ws, case, verdict)]))
             return
         if not numbers:
-            if (payment := desk.selection.payment) is None:
-                desk.said.emit("There is no case or payment in this week to give a verdict on.")
+            if (payment := self._selection.payment) is None:
+                self._news.say("There is no case or payment in this week to give a verdict on.")
                 return
-            numbers = [int(desk.view.rows.row[payment])]
-        rows, card = queue.decisions.rows, desk.selection.card
+            numbers = [int(self._selection.view.rows.row[payment])]
+        rows, card = queue.decisions.rows, self._selection.card
         part = rows.rows_of(card)
         positions = part.start + np.flatnonzero(np.isin(rows.row[part], numbers))
-        words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {desk.card_name(card)}"
+        words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {showing.card_name(card)}"
         self._do(
             words,
             lambda ws: partial(_undo, verdicts.decide_payments(ws, queue, positions, verdict)),
@@ -85,33 +89,33 @@ class Judging(QObject):
         def change(workspace: Workspace) -> Undo:
             return partial(snoozing.wake, number=snoozing.snooze(workspace, card, start, until, check))
 
-        self._do(f"Snoozed: {self._desk.card_name(card)}, {days_words(start, until)}", change, stay=True)
+        self._do(f"Snoozed: {self._showing.card_name(card)}, {days_words(start, until)}", change, stay=True)
 
     def undo(self) -> None:
         """Takes back the last verdict or snooze given in this window, and returns to its case."""
-        steps = self._steps.get(self._desk.path)
+        steps = self._steps.get(self._showing.path)
         if not steps:
-            self._desk.said.emit("There is no verdict to undo. Cases ▸ Reopen takes back an earlier day's.")
+            self._news.say("There is no verdict to undo. Cases ▸ Reopen takes back an earlier day's.")
         elif self._begin():
             step = steps[-1]
 
             def undone(_: None) -> None:
                 self._saving = False
                 steps.remove(step)
-                self._desk.selection.choose(*step.place)
-                self._desk.said.emit(f"Undone. {step.words}.")
+                self._selection.choose(*step.place)
+                self._news.say(f"Undone. {step.words}.")
 
             self._caseload.write(step.undo, undone)
 
     def reopen(self) -> None:
         if case := self._caseload.current:
-            said = f"Reopened: {self._desk.card_name(case.card)}, {days_words(case.start, case.end)}."
-            self._caseload.write(partial(verdicts.reopen, case=case), lambda _: self._desk.said.emit(said))
+            said = f"Reopened: {self._showing.card_name(case.card)}, {days_words(case.start, case.end)}."
+            self._caseload.write(partial(verdicts.reopen, case=case), lambda _: self._news.say(said))
 
     def _begin(self) -> bool:
         """A key pressed before the last one has shown its result would act on a case that nobody has seen."""
-        if self._saving and self._desk.busy:
-            self._desk.said.emit("The last verdict is still being saved. Try again in a moment.")
+        if self._saving and self._caseload.saving:
+            self._news.say("The last verdict is still being saved. Try again in a moment.")
             return False
         self._saving = True
         return True
@@ -120,8 +124,13 @@ class Judging(QObject):
         """Moves on afterwards. With `stay`, only if that took the case in view out of the open ones."""
         if not self._begin():
             return
-        desk, caseload = self._desk, self._caseload
-        case, place, following, path = caseload.current, desk.selection.place(), self._following(), desk.path
+        showing, caseload = self._showing, self._caseload
+        case, place, following, path = (
+            caseload.current,
+            self._selection.place(),
+            self._following(),
+            showing.path,
+        )
 
         def done(undo: Undo) -> None:
             self._saving = False
@@ -130,9 +139,9 @@ class Judging(QObject):
             caseload.choose_payments([])
             now = caseload.current
             closed = case and case.status is Status.OPEN and not (now and now.status is Status.OPEN)
-            if (closed or not stay) and desk.selection.place() == place:
+            if (closed or not stay) and self._selection.place() == place:
                 self._move_on(following)
-            desk.said.emit(f"{words}. Z undoes it.")
+            self._news.say(f"{words}. Z undoes it.")
 
         caseload.write(change, done)
 

@@ -2,7 +2,7 @@ import os
 import sys
 from types import SimpleNamespace
 
-from fraudlab.gui.widgets import viewers
+from fraudlab.gui.report import viewers
 
 
 def test_a_viewer_started_from_a_bundle_does_not_get_the_bundles_libraries(monkeypatch, tmp_path):

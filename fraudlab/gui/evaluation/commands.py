@@ -1,0 +1,23 @@
+"""The Thresholds menu."""
+
+from functools import partial
+
+from fraudlab.gui.shell.tabs import resolve
+from fraudlab.gui.shell.window import Window
+
+
+def install(window: Window) -> None:
+    desk, command = window.desk, partial(window.command, "Thresholds")
+
+    def show(dialog: str) -> None:
+        resolve(f"evaluation.{dialog}")(window, desk).open()
+
+    command("Save in the workspace", desk.save_settings, "Ctrl+S")
+    command("Undo the last change", desk.tuning.undo, "Ctrl+Z")
+    command("Redo it", desk.tuning.redo, "Ctrl+Shift+Z")
+    command("Reset to the saved settings", desk.tuning.reset)
+    window.menus["Thresholds"].addSeparator()
+    command("Versions…", partial(show, "versions_dialog:VersionsDialog"))
+    command("Compare…", lambda: resolve("evaluation.compare_dialog:CompareDialog")(window, desk).show())
+    about = "Search for better thresholds, and see their effect on later dates"
+    command("Tune…", partial(show, "tuning_dialog:TuningDialog"), "", about)

@@ -1,0 +1,28 @@
+"""Changes to the open workspace, made one after another off the GUI thread."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from PySide6.QtCore import QObject
+
+from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.state.showing import Showing
+from fraudlab.store.workspace import Workspace
+
+Result = TypeVar("Result")
+
+
+class Writer(Lane):
+    def __init__(self, parent: QObject, showing: Showing) -> None:
+        super().__init__(parent, Order.QUEUE)
+        self._showing = showing
+
+    def write(self, change: Callable[[Workspace], Result], done: Callable[[Result], object]) -> None:
+        """Runs `change` after every earlier one, and `done` once it is on disk."""
+        path = self._showing.path
+
+        def work() -> Result:
+            with Workspace.open(path) as workspace:
+                return change(workspace)
+
+        self.run(work, done)

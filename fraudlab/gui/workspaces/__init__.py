@@ -1,0 +1,1 @@
+"""Opening workspaces, the demo and files that are dropped on the window."""
