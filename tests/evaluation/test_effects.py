@@ -24,7 +24,7 @@ def judged_groups(decisions, scope, now):
 
 
 @pytest.mark.parametrize("day", ["2023-08-16", "2024-06-01"])
-@pytest.mark.parametrize("name", ["risk", "hmm_drop", "card_score", "trend_permuted", "trend_period"])
+@pytest.mark.parametrize("name", ["risk", "hmm_drop", "rule_cost", "trend_permuted", "trend_period"])
 def test_the_counts_under_a_slider_are_those_of_a_plain_count(name, day):
     decisions, now = portfolio_decisions(), to_time(day) + DAY // 2
     rows, timeline = decisions.rows, Timeline.of(decisions.rows)
