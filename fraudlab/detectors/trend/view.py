@@ -36,7 +36,8 @@ def week_view(
     start, end = period_around(time)
     payments = card[card.spending & (card.time <= end)]
     # A payment of nothing gives a period without payments its entry.
-    nothing = {"time": np.array([start]), "card": card.card[:1] if len(card) else np.zeros(1)}
+    code = card.card[:1] if len(card) else np.zeros(1)
+    nothing = {"time": np.array([start]), "card": code, "amount": np.zeros(1)}
     weeks = lay_out(payments.merged_with(Transactions.from_columns(nothing, card.names)), profile)
     kind, floor = TrendClass(weeks.classes[-1]), weeks.floor[-1]
     exists = ~np.isnan(weeks.totals[-1])
