@@ -1,7 +1,6 @@
 import shutil
 
 import pytest
-from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from fraudlab.domain.clock import DAY, new_year
@@ -15,7 +14,7 @@ from fraudlab.simulation.writing import write_simulation
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.opening import train_and_score
 from tests.gui.driving import settle
-from tests.gui.leaks import leaks_refused, repeats
+from tests.gui.leaks import leaks_refused, repeating_timers
 
 PLAN = Plan(cards=8, years=4, seed=3, activity=0.4, difficulty=0.1, frauds_per_year=2)
 
@@ -73,9 +72,7 @@ def new_window(qtbot, tmp_path, monkeypatch):
     for window in windows:
         window.close()
     # A timer that repeats would go on working for a window that is gone.
-    ticking = [
-        timer.parent() for window in windows for timer in window.findChildren(QTimer) if repeats(timer)
-    ]
+    ticking = [owner for window in windows for owner in repeating_timers(window)]
     for window in windows:
         window.deleteLater()
     qtbot.waitUntil(lambda: not any(isinstance(each, Window) for each in QApplication.topLevelWidgets()))

@@ -11,8 +11,13 @@ GRACE_SECONDS = 20
 """Cancelled work stops at its next report of progress, which can take a while on a busy machine."""
 
 
-def repeats(timer):
-    return timer.isActive() and not timer.isSingleShot()
+def repeating_timers(window):
+    """The names of the classes that own one. Qt's own widgets look after theirs."""
+    running = (
+        timer for timer in window.findChildren(QTimer) if timer.isActive() and not timer.isSingleShot()
+    )
+    owners = (type(timer.parent()) for timer in running)
+    return [owner.__name__ for owner in owners if owner.__module__.startswith("fraudlab.")]
 
 
 @contextmanager
