@@ -4,7 +4,6 @@ import pytest
 from fraudlab.domain.clock import DAY, end_of_day
 from fraudlab.gui.cards.week import WeekPanel
 from fraudlab.gui.cards.year import YearPanel
-from fraudlab.gui.replay.export import feed_table
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.teaching.injecting import InjectionDialog
 from fraudlab.gui.teaching.scoreboard_view import ScoreboardView
@@ -91,7 +90,7 @@ def test_it_survives_rescoring_and_stays_out_of_cases_verdicts_exports_and_the_f
     assert len(caseload.queue.decisions.rows) == size
     feed = shown(window, Feed)
     assert feed.table.count == size + len(fraud)
-    exported = [part["Amount"].to_numpy() for part in feed_table(feed)(silent)]
+    exported = [part["Amount"].to_numpy() for part in feed.table.in_full()(silent)]
     assert np.array_equal(np.sort(np.concatenate(exported)), np.sort(desk.inputs.rows.amount))
 
     desk.selection.choose_payment(int(np.argmin(desk.rows.row)))
