@@ -1,0 +1,85 @@
+"""Which payments count as fraud and which as genuine: the one definition for training, evaluation and tuning."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fraudlab.domain.batches import batches_of
+from fraudlab.domain.clock import DAY, NEVER, date_words
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.transactions import Array, Transactions, is_absent
+
+_GENUINE_TO_A_FRAUD = 10
+"""A file that labels this many genuine payments for each fraud labels them all, so its blanks are truly unknown."""
+_LEAST_MARGIN = 30 * DAY
+
+
+@dataclass(frozen=True)
+class Outcomes:
+    """The labels as they stood at `until`.
+
+    A list of chargebacks, or analysts' verdicts, name the frauds and few of the genuine payments. A payment that
+    nobody reported is then presumed genuine, once it has had time to be disputed.
+
+    >>> rows = Transactions.build(time=np.arange(5) * 4 * DAY, amount=9, fraud=[-1, 1, -1, -1, -1])
+    >>> Outcomes.of(rows).labels(rows).tolist()
+    [0, 1, 0, -1, -1]
+    """
+
+    until: int
+    presumed: tuple[int, int] | None
+    """The first and the last time at which a payment with no label is taken as genuine."""
+
+    @classmethod
+    def of(cls, rows: Transactions, until: int = NEVER - 1) -> "Outcomes":
+        """`rows` are all of the workspace's. The result then serves for any part of them."""
+        stated = cls(until, None)
+        if is_absent(rows.fraud) and is_absent(rows.verdict):
+            return stated
+        frauds, genuine, latest = [], 0, rows.span[1]
+        for batch in batches_of(rows):
+            label, made = stated.labels(batch), batch.attempts & (batch.time <= until)
+            frauds.append(batch.time[made & (label == 1)])
+            genuine += int(np.count_nonzero(made & (label == 0) & (batch.fraud == 0)))
+            if not is_absent(batch.reported):
+                latest = int(batch.reported[batch.reported < NEVER].max(initial=latest))
+        times = np.sort(np.concatenate(frauds))
+        if not len(times) or genuine >= _GENUINE_TO_A_FRAUD * len(times):
+            return stated
+        # The reports may cover only part of the history. A quiet spell at either end is believed if it is no
+        # longer than one between two frauds.
+        margin = int(np.diff(times).max(initial=_LEAST_MARGIN))
+        first = max(int(times[0]) - margin, rows.span[0])
+        presumed = cls(until, (first, min(int(times[-1]) + margin, min(until, latest) - rows.label_delay)))
+        unreported = sum(int(np.count_nonzero(presumed.is_presumed(batch))) for batch in batches_of(rows))
+        return presumed if unreported > max(genuine, len(times) - 1) else stated
+
+    def labels(self, rows: Transactions) -> Array:
+        """1 for fraud, 0 for genuine, whether said or presumed, and -1 where it is too early to tell."""
+        labels = rows.labels_known_by(self.until)
+        return labels if self.presumed is None else np.where(self._presumed(rows, labels), np.int8(0), labels)
+
+    def is_fraud(self, rows: Transactions) -> Array:
+        return rows.paid_by(self.until) & (self.labels(rows) == 1)
+
+    def is_genuine(self, rows: Transactions) -> Array:
+        return rows.paid_by(self.until) & (self.labels(rows) == 0)
+
+    def is_presumed(self, rows: Transactions) -> Array:
+        return self._presumed(rows, rows.labels_known_by(self.until))
+
+    def _presumed(self, rows: Transactions, labels: Array) -> Array:
+        first, last = self.presumed or (NEVER, NEVER)
+        # Nobody disputes a declined attempt, so silence says nothing of one.
+        return (labels == UNKNOWN) & rows.spending & (rows.time >= first) & (rows.time <= last)
+
+    @property
+    def note(self) -> str:
+        """What to tell the user beside any figure that rests on the presumption, or ""."""
+        if self.presumed is None:
+            return ""
+        first, last = map(date_words, self.presumed)
+        return (
+            f"The labels name mostly fraud, so payments from {first} to {last} that nobody reported are treated "
+            "as genuine, as in training. Later ones may yet be disputed, and count as neither."
+        )
