@@ -9,6 +9,7 @@ import numpy as np
 from fraudlab.domain.card_numbers import LONGEST, SHORTEST, full_number, mask, mask_long_numbers, passes_luhn
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.merchant_names import cleaned_name
 from fraudlab.domain.places import same_address
 from fraudlab.domain.transactions import Transactions
 
@@ -65,7 +66,7 @@ class TriedPayment:
             place: dict[str, object] = {"latitude": latitude, "longitude": longitude}
         else:
             place = self._named(portfolio, history, "city", self.place, ("country", "latitude", "longitude"))
-        merchant = self._named(portfolio, history, "merchant", self.merchant, ("category",))
+        merchant = self._named(portfolio, history, "merchant", cleaned_name(self.merchant), ("category",))
         addresses = self.billing_address.strip(), self.shipping_address.strip()
         row = Transactions.build(
             portfolio.names,
@@ -80,6 +81,7 @@ class TriedPayment:
             luhn=self.details.luhn,
             **place,
             **merchant,
+            merchant_text=self.merchant.strip(),
         )
         return (
             replace(row, available_credit=np.array([credit_left(history)])) if self.covered is None else row

@@ -67,7 +67,8 @@ def evaluate(
     if as_json:
         _write_json(
             _dates(sample.start, sample.end)
-            | {"labelled": evaluation.labelled, "top": report.top, "whole": _line(report.whole)}
+            | {"labelled": evaluation.labelled, "presumed_genuine": sample.presumed}
+            | {"top": report.top, "whole": _line(report.whole)}
             | {
                 group: {line.name: _line(line) for line in getattr(report, group)}
                 for group in ("detectors", "baselines")
@@ -87,11 +88,13 @@ def evaluate(
 
     say(
         f"{date_words(sample.start)} to {date_words(sample.end)}: {len(sample):,} payments, "
-        f"{len(sample.frauds):,} labelled fraud and {sample.genuine:,} labelled genuine. "
+        f"{sample.labels_in_words}. "
         "A detector's figures count all its flags, whether or not they raise alerts."
     )
     say(f"Card precision is at {report.top} a day." if evaluation.labelled else WHAT_LABELS_ADD)
-    for note in _training_note(first, sample.start) + fault_notes(scored.faults):
+    for note in (
+        [sample.note] * bool(sample.note) + _training_note(first, sample.start) + fault_notes(scored.faults)
+    ):
         say(note)
 
 

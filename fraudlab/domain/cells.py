@@ -57,7 +57,11 @@ def containing(rows: Transactions, text: str, keys: Iterable[str] | None = None)
     for key in rows.names if keys is None else keys:
         if not is_absent(codes := rows.column(key)):
             names = rows.names[key]
-            fits = names.containing(wanted) if isinstance(names, PackedTexts) else [wanted in name.casefold() for name in names]
+            fits = (
+                names.containing(wanted)
+                if isinstance(names, PackedTexts)
+                else [wanted in name.casefold() for name in names]
+            )
             found |= np.append(np.asarray(fits, bool), False)[codes]
     return found
 

@@ -64,6 +64,8 @@ class Fields:
     """Positive for a payment, negative for a refund or repayment."""
     currency: Annotated[Array, Field("Currency", Kind.TEXT)]
     merchant: Annotated[Array, Field("Merchant", Kind.TEXT)]
+    """Its cleaned name. The store holds the file's spelling here, and works out the name when it loads the rows."""
+    merchant_text: Annotated[Array, Field("Merchant as in the file", Kind.TEXT, stored=False)]
     category: Annotated[Array, Field("Category", Kind.TEXT)]
     city: Annotated[Array, Field("City", Kind.TEXT)]
     country: Annotated[Array, Field("Country", Kind.TEXT)]

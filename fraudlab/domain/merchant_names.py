@@ -14,13 +14,15 @@ import numpy as np
 from fraudlab.domain.transactions import Array, Transactions
 
 _SERVICE = re.compile(
-    r"(?i)(?:paypal|sumup|i?zettle|stripe|square|klarna|mercado ?pago|merpago|pagseguro|mollie|adyen|payu|sq|sp|pp|iz|tst)"
+    r"(?i)(?:paypal|sumup|i?zettle|stripe|square|klarna|mercado ?pago|merpago|pagseguro"
+    r"|mollie|adyen|payu|sq|sp|pp|iz|tst)"
     r"(?:\s*[*_]\s*|\s+)"
 )
 """A payment service's mark. The word after it is the seller's, however odd."""
 _WITH_REFERENCE = re.compile(
     r"(?i)(amazon\.(?:com?\.(?:uk|jp|au|br|mx|tr|be)(?=$|\W|\w{9}\b)|com|[a-z]{2})|amzn mktp [a-z]{2}|amazon prime"
-    r"|amzn digital|kindle svcs|prime video|audible [a-z]{2}|dropbox|facebk)\W{0,3}(?=[a-z]{0,9}\d)[a-z\d]{6,12}\b.*"
+    r"|amazon music|amzn ?digital|amzn ?business|kindle svcs|prime video|audible [a-z]{2}|dropbox|facebk|msft)"
+    r"\W{0,3}(?=[a-z]{0,9}\d)[a-z\d]{6,12}\b.*"
 )
 """Billing descriptors in which a reference follows the name, often with nothing between them."""
 _WORD = re.compile(r"[^\s*#]+|[*#]")
@@ -33,8 +35,8 @@ _NO_NAME = frozenset(
     branch site outlet retailer partner payee customer client user test demo unknown other online web card payment
     purchase transfer check cheque invoice order debit credit restaurant cafe bar hotel market grocery grocer
     supermarket pharmacy station fuel taxi kiosk handler händler haendler laden filiale kartenzahlung commercant
-    commerçant magasin marchand boutique carte paiement comercio comércio tienda establecimiento compra pago loja lojista
-    estabelecimento negozio esercente winkel butik sklep магазин id no nr the ltd inc llc gmbh""".split()  # noqa: SIM905
+    commerçant magasin marchand boutique carte paiement comercio comércio tienda establecimiento compra pago loja
+    lojista estabelecimento negozio esercente winkel butik sklep магазин id no nr the ltd inc llc gmbh""".split()  # noqa: SIM905
 )
 """With only these words left, the number was the name."""
 
@@ -57,7 +59,7 @@ def cleaned_name(spelling: str) -> str:
     name = spelling
     for at in reversed(_references([word[0] for word in words], seller=bool(service))):
         name = name[: words[at].start()] + name[words[at].end() :]
-    name = _NUMBER_AFTER_NAME.sub("", " ".join(name.split()))
+    name = " ".join((name if service else _NUMBER_AFTER_NAME.sub("", name)).split())
     if name == spelling:
         return spelling
     name = re.sub(r"(?:\s[\-,*]){2,}\s", " - ", name).strip(" -*#,:;/_")
@@ -73,11 +75,14 @@ def name_key(name: str) -> str:
 
 def merchant_rows(rows: Transactions, fits: Callable[[str], bool]) -> Array:
     """True where the merchant's name fits, or the file's spelling of it, or the name it had before a merge."""
-    named = _where(rows.merchant, rows.names["merchant"], fits)
-    return named | _where(rows.merchant_text, rows.names["merchant_text"], lambda text: fits(text) or fits(_cleaned(text)))
+    named = rows_named(rows.merchant, rows.names["merchant"], fits)
+    return named | rows_named(
+        rows.merchant_text, rows.names["merchant_text"], lambda text: fits(text) or fits(_cleaned(text))
+    )
 
 
-def _where(codes: Array, names: Sequence[str], fits: Callable[[str], bool]) -> Array:
+def rows_named(codes: Array, names: Sequence[str], fits: Callable[[str], bool]) -> Array:
+    """True where a code's name fits. Each name that occurs is tried once."""
     found = np.zeros(len(names) + 1, bool)
     found[codes] = True
     found[-1] = False
@@ -97,6 +102,9 @@ def _references(words: list[str], seller: bool) -> list[int]:
         digits = sum(map(str.isdigit, word))
         if at == 0:
             drop = not seller and word.isdigit() and digits >= 6
+        elif seller:
+            # A number may be all that tells two sellers apart, unless it is as long as a telephone number.
+            drop = digits >= 7 or before in _NUMBER_MARKS
         elif _NUMBER.fullmatch(word):
             drop = digits >= 3 or before in _NUMBER_MARKS or word.startswith("0") or at - 1 in found
             # Behind a service that is not known here, a number may be all that names the seller.

@@ -40,6 +40,13 @@ class PackedTexts(Sequence[str]):
     def __iter__(self) -> Iterator[str]:
         return iter(self.data.tobytes().decode().split(END)[:-1])
 
+    def containing(self, folded: str) -> Array:
+        """True for each text that holds this one, which must be in `casefold` form."""
+        whole = self.data.tobytes().decode().casefold()
+        if folded not in whole:
+            return np.zeros(len(self), bool)
+        return np.array([folded in text for text in whole.split(END)[:-1]], bool)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)
 

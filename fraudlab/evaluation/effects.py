@@ -7,6 +7,7 @@ import numpy as np
 
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.domain.clock import period_around, start_of_day
+from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.transactions import Array, is_absent
 from fraudlab.engine.decisions import Alerts, Decisions, judged_rows
 from fraudlab.engine.registry import CHECKS
@@ -71,7 +72,7 @@ class Ledger:
         )
         self._card_arrived = timeline.rank[rows.bounds[:-1]] < cursor.arrived
 
-        labels = rows.labels_known_by(cursor.time)
+        labels = Outcomes.of(rows, cursor.time).labels(rows)
         self._rows, self._labelled = (
             int(np.count_nonzero(each)) for each in (counted, counted & (labels >= 0))
         )

@@ -8,6 +8,7 @@ import numpy as np
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.clock import DAY, NEVER, end_of_day, period_of
+from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.transactions import Array, Transactions
 
 LATEST = NEVER - 1
@@ -44,7 +45,11 @@ class Sample:
         self.start, self.end = start, end
         self.positions = np.flatnonzero((rows.time >= start) & (rows.time <= end) & (rows.amount > 0))
         self.card, self.time = rows.card[self.positions], rows.time[self.positions]
-        label = rows.labels_known_by(now)[self.positions]
+        outcomes = Outcomes.of(rows, now)
+        label = outcomes.labels(rows)[self.positions]
+        self.presumed = int(outcomes.is_presumed(rows)[self.positions].sum()) if outcomes.presumed else 0
+        """How many of the genuine payments have no label, and are only presumed to be so."""
+        self.note = outcomes.note if self.presumed else ""
         self.is_fraud, self.is_genuine = label == 1, label == 0
         self.frauds = np.flatnonzero(self.is_fraud)
         self.genuine = int(self.is_genuine.sum())
@@ -67,6 +72,11 @@ class Sample:
     @property
     def days(self) -> int:
         return self.end // DAY - self.start // DAY + 1
+
+    @property
+    def labels_in_words(self) -> str:
+        said = f"{len(self.frauds):,} labelled fraud and {self.genuine - self.presumed:,} labelled genuine"
+        return f"{said}, with {self.presumed:,} unreported and presumed genuine" if self.presumed else said
 
     @cached_property
     def cards(self) -> int:

@@ -118,7 +118,7 @@ def tune(
     if goal.aim != Aim.BUDGET and not (len(sample.frauds) and sample.genuine):
         raise FraudLabError(
             f"From {date_words(sample.start)} to {date_words(sample.end)} there are {len(sample):,} payments, "
-            f"{len(sample.frauds):,} labelled fraud and {sample.genuine:,} labelled genuine. Choose a range with "
+            f"{sample.labels_in_words}. Choose a range with "
             "both, or tune to an alert budget (--budget on the command line), which needs no labels."
         )
 

@@ -1,25 +1,25 @@
 """Sorting and filtering the feed."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fraudlab.domain.fields import CODED
+from fraudlab.domain.cells import containing, is_private, sort_keys
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Replay
-
-SEARCHED = ("card", "merchant", "category")
 
 
 @dataclass(frozen=True)
 class Arrangement:
     sort_by: str = "time"
-    """A column of the transactions, a value of the decisions, or "decision"."""
+    """The key of a column of the transactions, a value of the decisions, or "decision"."""
     descending: bool = True
     search: str = ""
     alerts_only: bool = False
+    private: bool = True
+    """Whether the search reads links and details, which are hidden together with the cards' names."""
 
     @property
     def is_plain(self) -> bool:
@@ -32,13 +32,10 @@ def arranged(
 ) -> Array:
     """The positions of the replay's rows that pass the filters. By time they ascend, whichever way is asked for."""
     rows, positions = decisions.rows, replay.positions()
-    names = {**rows.names, "card": card_names}
-    if wanted := arrangement.search.casefold():
-        found = np.zeros(len(rows), bool)
-        for column in SEARCHED:
-            matches = np.array([*(wanted in name.casefold() for name in names[column]), False])
-            found |= matches[getattr(rows, column)]
-        positions = positions[found[positions]]
+    rows = replace(rows, names={**rows.names, "card": card_names})
+    if arrangement.search:
+        searched = (key for key in rows.names if arrangement.private or not is_private(rows, key))
+        positions = positions[containing(rows, arrangement.search, searched)[positions]]
     if arrangement.alerts_only:
         alerted = np.zeros(len(rows), bool)
         alerted[decisions.alerts.position] = True
@@ -48,9 +45,6 @@ def arranged(
     if column == "time":
         return positions
     values = decisions.decision if column == "decision" else decisions.values.get(column)
-    keys = (getattr(rows, column) if values is None else values)[positions]
-    if column in CODED:
-        places = np.argsort(np.argsort([name.casefold() for name in names[column]]))
-        keys = np.append(places, np.nan)[keys]
+    keys = (sort_keys(rows, column) if values is None else values)[positions]
     # Rows without a value go last either way, and the latest comes first among equals.
     return positions[::-1][np.argsort(-keys[::-1] if arrangement.descending else keys[::-1], kind="stable")]

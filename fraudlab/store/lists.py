@@ -11,7 +11,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.lists import Entry, ListKind, Lists, Subject
 from fraudlab.store.card_key import adopt_key
 from fraudlab.store.cards import token_of
-from fraudlab.store.transactions import read_names
+from fraudlab.store.merchants import read_merchants
 from fraudlab.store.workspace import Workspace
 
 _LAST_FOUR = re.compile(r"[*•xX.… ]*(\d{4})")
@@ -28,7 +28,9 @@ class Listing(NamedTuple):
     note: str = ""
     number: int = 0
     codes: tuple[int, ...] = ()
-    """What it matches in the transactions. A merchant may be spelled in several ways."""
+    """What it matches in the transactions."""
+    spelled: bool = False
+    """True if it names no whole merchant, so that `codes` are those of some of its spellings."""
 
 
 def read_listings(workspace: Workspace) -> list[Listing]:
@@ -38,10 +40,7 @@ def read_listings(workspace: Workspace) -> list[Listing]:
             FROM list_entries AS entry LEFT JOIN cards ON subject = 'card' AND cards.token = entry.token
             ORDER BY number"""
         ).fetchall()
-        merchants = defaultdict(list)
-        if any(row[1] == "merchant" for row in found):
-            for code, name in enumerate(read_names(workspace, "merchant")):
-                merchants[_folded(name)].append(code)
+        merchants = _merchant_codes(workspace, {row[-1] for row in found if row[1] == "merchant"})
     try:
         return [
             Listing(
@@ -51,7 +50,7 @@ def read_listings(workspace: Workspace) -> list[Listing]:
                 int(since),
                 note,
                 number,
-                tuple(merchants[token]) if subject == "merchant" else () if code is None else (code,),
+                *(merchants[token] if subject == "merchant" else (() if code is None else (code,), False)),
             )
             for kind, subject, name, since, note, number, code, token in found
         ]
@@ -62,7 +61,11 @@ def read_listings(workspace: Workspace) -> list[Listing]:
 def read_lists(workspace: Workspace) -> Lists:
     """The entries that match something, as scoring reads them."""
     listings = read_listings(workspace)
-    return tuple(Entry(each.kind, each.subject, code, each.since) for each in listings for code in each.codes)
+    return tuple(
+        Entry(each.kind, each.subject, code, each.since, each.spelled)
+        for each in listings
+        for code in each.codes
+    )
 
 
 def add_listings(workspace: Workspace, listings: Sequence[Listing]) -> None:
@@ -118,6 +121,29 @@ def _card_tokens(workspace: Workspace, texts: Iterable[str]) -> dict[str, tuple[
                 "Give the whole name or the full number. Nothing was added."
             )
         found[text] = (tokens[fitting[0]], fitting[0]) if fitting else (str(token_of(card, key)), card.shown)
+    return found
+
+
+def _merchant_codes(workspace: Workspace, tokens: set[str]) -> dict[str, tuple[tuple[int, ...], bool]]:
+    """A token stands for the merchant of that name, or else for just the spellings that it names or once named."""
+    if not tokens:
+        return {}
+    merchants = read_merchants(workspace)
+    named, spelled = defaultdict(list), defaultdict(set)
+    for code, name in enumerate(merchants.names):
+        named[_folded(name)].append(code)
+    for code, texts in enumerate(zip(merchants.spellings, merchants.cleaned, strict=True)):
+        for token in tokens.intersection(map(_folded, texts)):
+            spelled[token].add(code)
+    spellings = defaultdict(set)
+    for spelling, code in enumerate(merchants.name_of[:-1].tolist()):
+        spellings[code].add(spelling)
+    found = {}
+    for token in tokens:
+        meant = spelled[token].union(*(spellings[code] for code in named[token]))
+        codes = {int(merchants.name_of[spelling]) for spelling in meant}
+        whole = sum(len(spellings[code]) for code in codes) == len(meant)
+        found[token] = tuple(sorted(codes if whole else meant)), not whole
     return found
 
 

@@ -41,7 +41,8 @@ def read_merchants(workspace: Workspace) -> Merchants:
             WHERE field = 'merchant' ORDER BY code"""
         ).fetchall()
     codes: dict[str, int] = {}
-    names, name_of = [], []
+    names: list[str] = []
+    name_of = []
     for spelling, cleaned in found:
         name = choices.spellings.get(spelling) or choices.names.get(name_key(cleaned), cleaned) or spelling
         name_of.append(codes.setdefault(name_key(name), len(codes)))

@@ -2,6 +2,8 @@
 
 from sqlite_utils import Database, Migrations
 
+from fraudlab.domain.merchant_names import cleaned_name
+
 APPLICATION_ID = int.from_bytes(b"FrLb")
 """Marks the file as ours in its SQLite header."""
 FORMAT_VERSION = 2
@@ -200,7 +202,18 @@ _VERSION_2 = (
     )""",
     "INSERT INTO import_cells SELECT import, 'fraud', labels FROM import_contents",
     "ALTER TABLE import_contents DROP labels",
+    "CREATE TABLE cleaned_merchants (spelling INTEGER PRIMARY KEY, name TEXT NOT NULL)  -- where they differ",
+    """CREATE TABLE merchant_choices (  -- the user's merges and splits
+        is_spelling INTEGER NOT NULL,
+        text TEXT NOT NULL,  -- a spelling, or the key of a cleaned name
+        name TEXT,  -- NULL where each spelling stands alone
+        PRIMARY KEY (is_spelling, text)
+    ) WITHOUT ROWID""",
 )
+_READABLE_2 = """, declined,
+    (SELECT text FROM names WHERE field = 'decline_reason' AND code = decline_reason) AS decline_reason,
+    datetime(reported, 'unixepoch') AS reported,
+    (SELECT text FROM names WHERE field = 'report_reason' AND code = report_reason) AS report_reason"""
 
 
 @migrations()
@@ -213,3 +226,10 @@ def version_1(db: Database) -> None:
 def version_2(db: Database) -> None:
     for statement in _VERSION_2:
         db.execute(statement)
+    spellings = db.execute("SELECT code, text FROM names WHERE field = 'merchant'").fetchall()
+    cleaned = [(code, name) for code, text in spellings if (name := cleaned_name(text)) != text]
+    db.conn.executemany("INSERT INTO cleaned_merchants VALUES (?, ?)", cleaned)
+    # What was cached under the old revision knew the merchants by their spellings.
+    db.execute("UPDATE workspace SET revision = lower(hex(randomblob(16)))")
+    db.execute("DROP VIEW readable_transactions")
+    db.execute(_VERSION_1[-1].replace("FROM transactions", f"{_READABLE_2} FROM transactions"))

@@ -11,14 +11,14 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.store.cache import cached
 from fraudlab.store.cards import shown_names
 from fraudlab.store.kept import packed_texts, read_cells, read_kept
-from fraudlab.store.schema import FORMAT_VERSION
+from fraudlab.store.merchants import read_merchants
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array
 
 STORED = tuple(name for name, field in FIELDS.items() if field.stored)
 MONEY = tuple(name for name, field in FIELDS.items() if field.money)
 _ALWAYS = ("row", "card", "time", "amount")
-_CACHE = f"transactions of format {FORMAT_VERSION}"
+_CACHE = "transactions"
 _IDS_AT_ONCE = 200_000
 _ROWS_AT_ONCE = 100_000
 
@@ -59,7 +59,7 @@ def file_ids(workspace: Workspace, rows: Array, own_only: bool = False) -> Seque
 
 
 def read_names(workspace: Workspace, field: str) -> list[str]:
-    """The texts of a coded column, each at the position of its code."""
+    """The texts of a coded column, each at the position of its code. A merchant's are its spellings."""
     if field == "card":
         return shown_names(workspace)
     with workspace.read():
@@ -104,9 +104,13 @@ def _sorted(columns: dict[str, Array]) -> dict[str, Array]:
 
 def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Array]:
     """With the names, and without the columns in which nothing is known."""
-    names = {field: read_names(workspace, field) for field in CODED}
-    if any(columns[field].max(initial=-1) >= len(names[field]) for field in CODED if field in columns):
+    names = {field: read_names(workspace, field) for field in CODED if field in STORED}
+    if any(columns[field].max(initial=-1) >= len(names[field]) for field in names if field in columns):
         raise workspace.damaged()
+    if "merchant" in columns:
+        merchants = read_merchants(workspace)
+        names |= {"merchant": list(merchants.names), "merchant_text": names["merchant"]}
+        columns |= {"merchant": merchants.name_of[columns["merchant"]], "merchant_text": columns["merchant"]}
     known = {name: column for name, column in columns.items() if name in _ALWAYS or _tells(name, column)}
     return {
         "names": np.frombuffer(json.dumps(names).encode(), np.uint8),

@@ -7,6 +7,7 @@ import numpy as np
 from fraudlab.detectors.own.fields import BETWEEN, COMPARISONS, FIELDS, Kind, texts_of
 from fraudlab.detectors.own.rule import LONGEST_WINDOW, Condition, Recent, Rule
 from fraudlab.detectors.runs import card_index
+from fraudlab.domain.merchant_names import merchant_rows, rows_named
 from fraudlab.domain.transactions import Array, Transactions
 
 
@@ -60,16 +61,15 @@ def _meets(condition: Condition, values: Array, rows: Transactions) -> Array:
 
 def _named(condition: Condition, codes: Array, rows: Transactions) -> Array:
     """Each text that occurs is compared once, whatever its case."""
-    wanted, texts = (
-        {str(text).strip().casefold() for text in condition.values},
-        texts_of(condition.field, rows),
-    )
-    found = np.zeros(len(texts) + 1, bool)
-    found[codes] = True
-    for code in np.flatnonzero(found[:-1]).tolist():
-        text = texts[code].strip().casefold()
-        found[code] = any(part in text for part in wanted) if "contain" in condition.test else text in wanted
-    return found[codes] != ("not" in condition.test)
+    wanted = {str(text).strip().casefold() for text in condition.values}
+
+    def fits(text: str) -> bool:
+        text = text.strip().casefold()
+        return any(part in text for part in wanted) if "contain" in condition.test else text in wanted
+
+    if condition.field == "merchant":
+        return merchant_rows(rows, fits) != ("not" in condition.test)
+    return rows_named(codes, texts_of(condition.field, rows), fits) != ("not" in condition.test)
 
 
 def _measure(recent: Recent, rows: Transactions, counted: Array) -> Array:

@@ -14,7 +14,14 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.store import audit
 from fraudlab.store.imports import new_revision
-from fraudlab.store.merchants import Choices, Merchants, add_cleaned, read_choices, read_merchants, write_choices
+from fraudlab.store.merchants import (
+    Choices,
+    Merchants,
+    add_cleaned,
+    read_choices,
+    read_merchants,
+    write_choices,
+)
 from fraudlab.store.workspace import Workspace
 
 
@@ -47,7 +54,9 @@ def list_merchants(rows: Transactions, search: str = "") -> list[Merchant]:
     spelled = defaultdict(list)
     for at in np.argsort(-counts, kind="stable").tolist():
         if spellings[at] >= 0:
-            spelled[rows.name("merchant", first[at])].append((rows.names["merchant_text"][spellings[at]], int(counts[at])))
+            spelled[rows.name("merchant", first[at])].append(
+                (rows.names["merchant_text"][spellings[at]], int(counts[at]))
+            )
     wanted = search.casefold()
     found = [
         Merchant(name, sum(count for _, count in each), each)
@@ -89,9 +98,13 @@ def split_merchant(path: Path, name: str, spellings: Sequence[str] = (), into: s
             for text in spellings:
                 fitting = [at for at in own if name_key(merchants.spellings[at]) == name_key(text)]
                 if not fitting:
-                    raise FraudLabError(f'"{scrub(text)}" is no spelling of "{name}". `fraudlab merchants show` lists them.')
+                    raise FraudLabError(
+                        f'"{scrub(text)}" is no spelling of "{name}". `fraudlab merchants show` lists them.'
+                    )
                 for at in fitting:
-                    choices.spellings[merchants.spellings[at]] = _typed(into) if into else merchants.spellings[at]
+                    choices.spellings[merchants.spellings[at]] = (
+                        _typed(into) if into else merchants.spellings[at]
+                    )
         elif into is not None:
             raise FraudLabError("Name the spellings that are to get the new name.")
         else:
@@ -100,8 +113,14 @@ def split_merchant(path: Path, name: str, spellings: Sequence[str] = (), into: s
         after = read_merchants(workspace)
         parts = [after.names[each] for each in np.unique(after.name_of[own])]
         if parts == [name]:
-            raise FraudLabError(f'That would leave "{name}" as it is. Choose other spellings, or a new name for them.')
-        shown = listed_in_words([f'"{part}"' for part in parts]) if len(parts) < 5 else counted(len(parts), "merchant")
+            raise FraudLabError(
+                f'That would leave "{name}" as it is. Choose other spellings, or a new name for them.'
+            )
+        shown = (
+            listed_in_words([f'"{part}"' for part in parts])
+            if len(parts) < 5
+            else counted(len(parts), "merchant")
+        )
         return _save(workspace, choices, "split merchant", f'"{name}" is now {shown}.')
 
 
@@ -117,7 +136,10 @@ def _take_apart(merchants: Merchants, own: Sequence[int], choices: Choices) -> N
 
 def _find(merchants: Merchants, text: str) -> int:
     """By its name, or else by one of its spellings."""
-    for texts, codes in ((merchants.names, range(len(merchants.names))), (merchants.spellings, merchants.name_of)):
+    for texts, codes in (
+        (merchants.names, range(len(merchants.names))),
+        (merchants.spellings, merchants.name_of),
+    ):
         for each, code in zip(texts, codes, strict=False):
             if name_key(each) == name_key(text.strip()):
                 return int(code)

@@ -11,6 +11,7 @@ from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.importing import repeats
 from fraudlab.importing.options import Question
+from fraudlab.importing.role_words import mentions
 from fraudlab.importing.statements import Statement
 from fraudlab.store import appending, cards, imports
 from fraudlab.store.kept import read_cells
@@ -18,6 +19,7 @@ from fraudlab.store.transactions import MONEY, STORED, file_ids, load_transactio
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
 from fraudlab.workflows.importing.kept import store_column
+from fraudlab.workflows.importing.merchants import name_new_spellings
 
 
 class Merge:
@@ -27,9 +29,10 @@ class Merge:
         self.workspace = workspace
         stored = load_transactions(workspace)
         columns = {name: column for name, column in stored.columns().items() if name in STORED} | {
-            name: getattr(stored, name)
-            for name in ("row", "card", "time", "amount", "timed", "merchant", "fraud")
+            name: getattr(stored, name) for name in ("row", "card", "time", "amount", "timed", "fraud")
         }
+        columns["merchant"] = stored.merchant_text
+        self.spellings = len(read_names(workspace, "merchant"))
         self.stored = pl.DataFrame({name: np.ascontiguousarray(column) for name, column in columns.items()})
 
     def card_question(self, statement: Statement) -> Question | None:
@@ -79,6 +82,7 @@ class Merge:
                 if field in rows.columns
             ),
         )
+        self._name_merchants(rows, statement.mapping)
         said = _amendable(rows)
         keys = _keys(rows)
         first, last = keys.select(
@@ -128,6 +132,17 @@ class Merge:
             for name in self.stored.columns
         }
         warm_cache(self.workspace, columns)
+
+    def _name_merchants(self, rows: pl.DataFrame, mapping: Mapping[str, str]) -> None:
+        if "merchant" not in rows.columns:
+            return
+        used = rows.select("merchant", "time").filter(pl.col("merchant") >= self.spellings)
+        if used.is_empty():
+            return
+        # A column of ids, such as "Terminal no", has nothing to clean.
+        if not mentions(mapping.get("merchant", ""), "roles.serial"):
+            name_new_spellings(self.workspace, self.spellings, *(column.to_numpy() for column in used))
+        self.spellings += used["merchant"].n_unique()
 
     def _card_codes(self, statement: Statement) -> list[int]:
         before = len(cards.shown_names(self.workspace))
