@@ -179,6 +179,8 @@ def _show_proposal(proposal: Proposal, as_json: bool) -> None:
         say(f"  {key}={value:g} (was {proposal.before[key]:g})")
     if proposal.caution:
         say(proposal.caution)
+    if proposal.labels_note:
+        say(proposal.labels_note)
     if not proposal.changes:
         say("The search found no better thresholds.")
 

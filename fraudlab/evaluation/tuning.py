@@ -38,6 +38,8 @@ class Proposal:
     tuned_on: BeforeAndAfter
     later: BeforeAndAfter | None
     """The rest of the data. None where the tuning range reaches their end."""
+    labels_note: str = ""
+    """Which unreported payments were treated as genuine, if any."""
 
     @property
     def changes(self) -> dict[str, float]:
@@ -138,7 +140,7 @@ def tune(
 
     _, last = live_range(scored, now=now)
     later = compared(Sample(scored.rows, sample.end + 1, last, now)) if sample.end < last else None
-    return Proposal(goal, before.settings, after.settings, compared(sample), later)
+    return Proposal(goal, before.settings, after.settings, compared(sample), later, sample.note)
 
 
 def _alerting_measures(decisions: Decisions) -> Arrays:

@@ -73,11 +73,15 @@ def test_without_labels_there_are_volumes_and_nothing_else(decisions, report):
     }
 
 
-def test_unlabelled_payments_are_neither_right_nor_wrong(decisions):
+def test_with_fraud_only_labels_old_unreported_payments_are_genuine(decisions, report):
     rows = replace(decisions.rows, fraud=np.where(decisions.rows.fraud == 1, 1, UNKNOWN))
     scored = replace(decisions.scored, rows=rows)
-    counts = Evaluation(scored).report(decide(scored)).whole.counts
-    assert (counts.genuine, counts.false_positives, counts.false_alarm_rate) == (0, 0, None)
+    evaluation = Evaluation(scored)
+    whole = evaluation.report(decide(scored)).whole
+    old = rows.time <= rows.time.max() - 7 * DAY
+    assert whole.counts.genuine == (scored.live & old & (rows.amount > 0) & (rows.fraud != 1)).sum()
+    assert whole.average_precision == pytest.approx(report.whole.average_precision, abs=0.02)
+    assert "treated as genuine" in evaluation.sample.note
 
 
 def test_a_range_without_payments_is_all_abstentions(decisions):

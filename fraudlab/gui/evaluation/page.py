@@ -149,10 +149,12 @@ class EvaluationPage(Panel):
         text = counted(len(sample), "payment")
         if labelled:
             top = f"{report.top} riskiest" if report.top > 1 else "riskiest"
+            text += f" ({sample.presumed:,} unreported, treated as genuine)" * bool(sample.presumed)
             text += f", {counted(len(sample.frauds), 'fraud')}  ·  top cards: each day's {top}"
         if (sample.start, start_of_day(sample.end)) != (self.start.seconds(), self.end.seconds()):
             text = f"{days_words(sample.start, sample.end)}: {text}"
         self.summary.setText(text)
+        self.summary.setToolTip(sample.note if labelled else "")
         self.without_labels.setText(
             "The labels are hidden, so only volumes show." if hidden else WHAT_LABELS_ADD
         )

@@ -164,7 +164,7 @@ class TuningDialog(Dialog):
                 else "No later dates are left to check it on."
             )
         )
-        self.warning.setText(proposal.shortfall or proposal.caution)
+        self.warning.setText(f"{proposal.shortfall or proposal.caution} {proposal.labels_note}".strip())
         self.action.setEnabled(bool(moves))
         self.action.setDefault(bool(moves))
 
