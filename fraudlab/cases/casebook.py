@@ -1,10 +1,11 @@
-"""All that people have decided in a workspace, as of one moment."""
+"""All that people have recorded in a workspace, as of one moment."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array
 from fraudlab.store.cases import (
     Label,
@@ -23,7 +24,7 @@ from fraudlab.store.workspace import Workspace
 @dataclass(frozen=True, eq=False)
 class Casebook:
     cases: dict[int, Snapshot] = field(default_factory=dict)
-    """The decided ones, by number."""
+    """The closed ones, which have a verdict, by number."""
     rulings: list[Ruling] = field(default_factory=list)
     labels: dict[int, Label] = field(default_factory=dict)
     notes: list[Note] = field(default_factory=list)
@@ -31,11 +32,11 @@ class Casebook:
 
     @cached_property
     def latest(self) -> dict[int, Ruling]:
-        """For each decided case, the verdict that holds."""
+        """For each closed case, the verdict that holds."""
         return {ruling.case: ruling for ruling in self.rulings if ruling.case is not None}
 
     def case_of(self, rows: Array) -> Array:
-        """For each row number, the number of the decided case that holds it, or 0."""
+        """For each row number, the number of the closed case that holds it, or 0."""
         seen, numbers = self._owners
         if not len(seen):
             return np.zeros(len(rows), np.int64)
@@ -44,18 +45,18 @@ class Casebook:
 
     @cached_property
     def covered(self) -> Array:
-        """The row numbers that were under an alert when their case was decided."""
+        """The row numbers that were under an alert when their case was closed."""
         return np.array([row for case in self.cases.values() for row in case.covered], np.int64)
 
-    def notes_on(self, card: int, start: int, end: int) -> list[Note]:
-        return [note for note in self._notes.get(card, []) if note.start <= end and note.end >= start]
+    def notes_on(self, subject: Subject, start: int, end: int) -> list[Note]:
+        return [note for note in self._notes.get(subject, []) if note.start <= end and note.end >= start]
 
     @cached_property
-    def _notes(self) -> dict[int, list[Note]]:
-        by_card: dict[int, list[Note]] = {}
+    def _notes(self) -> dict[Subject, list[Note]]:
+        by_subject: dict[Subject, list[Note]] = {}
         for note in self.notes:
-            by_card.setdefault(note.card, []).append(note)
-        return by_card
+            by_subject.setdefault(note.subject, []).append(note)
+        return by_subject
 
     @cached_property
     def _owners(self) -> tuple[Array, Array]:

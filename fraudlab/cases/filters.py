@@ -12,8 +12,7 @@ from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import bits_of
 from fraudlab.engine.registry import DETECTOR_OF
 
-Order = Literal["risk", "money", "newest"]
-SEARCHED = ("merchant", "category", "city", "country")
+SortBy = Literal["risk", "money", "newest"]
 
 
 @dataclass(frozen=True)
@@ -23,17 +22,17 @@ class Filter:
     end: int = NEVER
     detector: str | None = None
     text: str = ""
-    """Every word must be in the card's name, a note, or the merchant, category or place of an alerted payment."""
+    """Every word must be in the subject's name, a note, or any text of an alerted payment."""
     alerted_since: bool = False
-    """In place of the statuses: the decided cases that have had new alerts since their verdict."""
-    order: Order = "risk"
+    """In place of the statuses: the closed cases that have had new alerts since their verdict."""
+    order: SortBy = "risk"
 
 
 def choose(queue: Queue, wanted: Filter) -> Array:
     """The indexes of the cases that pass, in order."""
     cases = queue.cases
     passes = queue.later_alerts > 0 if wanted.alerted_since else np.isin(cases.status, list(wanted.statuses))
-    passes &= (cases.end >= wanted.start) & (cases.start <= wanted.end)
+    passes &= queue.overlapping(wanted.start, wanted.end)
     if wanted.detector:
         own = bits_of(check for check, detector in DETECTOR_OF.items() if detector.name == wanted.detector)
         passes &= (cases.checks & own) != 0
@@ -41,22 +40,24 @@ def choose(queue: Queue, wanted: Filter) -> Array:
     for word in [mask(digits)] if digits else wanted.text.casefold().split():
         passes &= _mentions(queue, word)
     at = np.flatnonzero(passes)
-    first = {"risk": cases.risk, "money": cases.money, "newest": cases.end}[wanted.order]
-    return at[np.lexsort((cases.start[at], cases.card[at], -cases.money[at], -first[at]))]
+    # Amounts in different currencies do not compare, so "money" takes the most used currency first, then the next.
+    amounts = list(-cases.amounts[at].T[::-1])
+    first = {"risk": [-cases.risk[at]], "money": [], "newest": [-cases.end[at]]}[wanted.order]
+    return at[np.lexsort((cases.start[at], cases.subject[at], *amounts, *first))]
 
 
 def _mentions(queue: Queue, word: str) -> Array:
     rows, cases = queue.decisions.rows, queue.cases
-
-    def matching(column: str) -> Array:
-        # The last place serves the rows that have no such text.
-        return np.array([*(word in name.casefold() for name in rows.names[column]), False])
-
-    found = matching("card")[cases.card]
-    for column in SEARCHED:
-        if (names := matching(column)).any():
-            found[queue.case_of_covered[names[getattr(rows, column)[queue.covered]]]] = True
+    cards = rows.names["card"].__getitem__
+    subjects = np.unique(cases.subject).tolist()
+    found = np.isin(
+        cases.subject, [code for code in subjects if word in queue.subjects[code].title(cards).casefold()]
+    )
+    for key, names in rows.names.items():
+        codes = rows.column(key)[queue.covered]
+        matching = [code for code in np.unique(codes[codes >= 0]).tolist() if word in names[code].casefold()]
+        found[queue.case_of_covered[np.isin(codes, matching)]] = True
     for note in queue.book.notes:
         if word in note.text.casefold():
-            found |= (cases.card == note.card) & (cases.start <= note.end) & (cases.end >= note.start)
+            found |= queue.about(note.subject) & queue.overlapping(note.start, note.end)
     return found

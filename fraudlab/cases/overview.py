@@ -7,6 +7,7 @@ import numpy as np
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.domain.clock import DAY, NEVER
+from fraudlab.domain.money import Money, amounts_spent
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.profiles import profiles_of
 
@@ -17,10 +18,12 @@ class Overview:
     """From the day after training to the last one known, as days since 1970."""
     alerts: Array
     """By the day on which they were raised."""
-    money: Array
-    """The payments under the cases' alerts, each once, by their own day."""
+    money: Money
+    """The spending under the cases' alerts on those days, each payment once."""
+    daily_money: dict[str, Array]
+    """The same for each currency, by the payments' own days."""
     cases: dict[Status, int]
-    money_by_status: dict[Status, float]
+    money_by_status: dict[Status, Money]
     trend_shares: dict[TrendClass, float]
     """Of all cards' 52 periods."""
 
@@ -36,12 +39,18 @@ def overview_of(queue: Queue) -> Overview:
         live = (day >= 0) & (day < len(days))
         return np.bincount(day[live], None if weights is None else weights[live], len(days))
 
+    time, currency = rows.time[queue.covered], rows.currency[queue.covered]
+    spent = [
+        daily(time, amounts_spent(rows, queue.covered) * (currency == code)) for code in queue.currencies
+    ]
+    names = [rows.names["currency"][code] if code >= 0 else "" for code in queue.currencies]
     classes = profiles_of({"classes": scored.profiles["trend_classes"]}, rows.cards)["classes"]
     return Overview(
         days,
         daily(queue.alerts.end),
-        daily(rows.time[queue.covered], rows.amount[queue.covered]),
+        Money.of(rows, queue.currencies, map(np.sum, spent)),
+        {name: each for name, each in zip(names, spent, strict=True) if each.any()},
         {status: queue.count(status) for status in Status},
-        {status: float(queue.cases.money[queue.cases.status == status].sum()) for status in Status},
+        {status: queue.money(queue.cases.status == status) for status in Status},
         {kind: np.count_nonzero(classes == kind) / max(classes.size, 1) for kind in TrendClass},
     )

@@ -1,4 +1,4 @@
-"""What a case report is about: one card, and the case and payment that it leads with."""
+"""What a case report is about: one card or attack, and the case and payment that it leads with."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fraudlab.cases.case import Case
+from fraudlab.cases.case import Case, riskiest
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
@@ -15,7 +15,8 @@ from fraudlab.domain.clock import date_words, end_of_day, period_around, start_o
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.settings import Settings
-from fraudlab.domain.transactions import Array
+from fraudlab.domain.subjects import Subject
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.replay import Cursor
@@ -29,6 +30,11 @@ PRESSING = (Status.FRAUD, Status.OPEN, Status.UNSURE, Status.SNOOZED, Status.GEN
 """Left to choose, a report leads with the riskiest case of the earliest of these."""
 
 
+def urgency(case: Case) -> tuple[int, float]:
+    """Sorts the most pressing first."""
+    return PRESSING.index(case.status), -case.risk
+
+
 @dataclass(frozen=True)
 class Request:
     """All but the card is for reporting what the window shows, rather than what the workspace has saved."""
@@ -36,8 +42,8 @@ class Request:
     card: int
     day: int | None = None
     """A time on a day of the case to lead with. If the card has none then, the report is on that week."""
-    case: tuple[int, int, int] | None = None
-    """The start, end and number of that case, which tell it from another on the same day."""
+    case: tuple[Subject, int, int, int] | None = None
+    """The subject, start, end and number of that case, which tell it from another on the same day."""
     settings: Settings | None = None
     cursor: Cursor | None = None
     alias: str = ""
@@ -54,20 +60,39 @@ class CaseReport:
     view: CardView
     queue: Queue
     cases: list[Case]
-    """All of the card's, the most pressing first."""
+    """All of the card's, with the attacks that it is part of, the most pressing first."""
     case: Case | None
     settings_name: str
-    decided_with: dict[str, Any]
-    """The settings under which the case was decided, if it was."""
+    closed_with: dict[str, Any]
+    """The settings under which the case was closed, if it was."""
 
     @property
     def card_name(self) -> str:
         return self.request.alias or self.view.rows.names["card"][self.view.card]
 
+    @property
+    def title(self) -> str:
+        """The card's name, or for an attack its party's."""
+        return self.case.title(lambda _: self.card_name) if self.case else self.card_name
+
+    @property
+    def subjects(self) -> set[Subject]:
+        """The card, and the party of the attack that the report leads with."""
+        return {Subject(self.view.card), *([self.case.subject] if self.case else [])}
+
+    def name_of(self, card: int) -> str:
+        """Where the report's own card goes by an alias, so do the other cards of an attack."""
+        names = self.view.rows.names["card"]
+        if card == self.view.card:
+            return self.card_name
+        return names[card] if self.card_name == names[self.view.card] else f"Card {card + 1}"
+
     @cached_property
     def labels(self) -> Array:
         """For the view's rows."""
-        rows = self.view.rows
+        return self.labels_of(self.view.rows)
+
+    def labels_of(self, rows: Transactions) -> Array:
         if self.request.labels_hidden:
             return np.full(len(rows), UNKNOWN)
         return rows.labels_known_by(self.view.cursor.time)
@@ -76,8 +101,12 @@ class CaseReport:
     def focus(self) -> int | None:
         """The payment that the detectors' reasons are given for."""
         view, day = self.view, self.request.day
-        if self.case and self.case.focus is not None:
-            return self.case.focus
+        if (case := self.case) and case.focus is not None:
+            rows = self.queue.decisions.rows
+            # The figures are of the report's card, which need not be the one that an attack leads with.
+            own = riskiest(self.queue.decisions, case.payments[rows.card[case.payments] == view.card])
+            if case.card == view.card or own.size:
+                return case.focus if case.card == view.card else int(own[0])
         if day is not None:
             at = view.payment_between(start_of_day(day), end_of_day(day))
             at = view.payment_between(*period_around(day)) if at is None else at
@@ -102,11 +131,12 @@ class CaseReport:
 
     @cached_property
     def history(self) -> list[Note | Ruling]:
-        """Every note and standing verdict on the card, in the order in which they were given."""
+        """Every note and standing verdict on the card and on the attack, in the order in which they were given."""
         book, view = self.queue.book, self.view
-        notes = [note for note in book.notes if note.card == view.card and note.start <= view.cursor.time]
+        subjects = self.subjects
+        notes = [note for note in book.notes if note.subject in subjects and note.start <= view.cursor.time]
         reached = {None, *(case.number for case in self.cases)}
-        rulings = [each for each in book.rulings if each.card == view.card and each.case in reached]
+        rulings = [each for each in book.rulings if each.subject in subjects and each.case in reached]
         entries: list[Note | Ruling] = [*rulings, *notes]
         return sorted(entries, key=lambda entry: entry.time)
 
@@ -130,12 +160,15 @@ def read_report(path: Path, request: Request, progress: Progress = silent) -> Ca
         _check_day(view, request.day)
         known = Known(timeline, cursor) if cursor.replaying else None
         queue = build_queue(decisions, read_casebook(workspace), known)
-        cases = [Case(queue, int(index)) for index in np.flatnonzero(queue.cases.card == request.card)]
-        cases.sort(key=lambda case: (PRESSING.index(case.status), -case.risk))
+        own = queue.about(Subject(request.card)) | queue.attacks_on(request.card)
+        if request.case and (asked_for := queue.find(*request.case)) is not None:
+            own[asked_for] = True
+        cases = [Case(queue, int(index)) for index in np.flatnonzero(own)]
+        cases.sort(key=urgency)
         case = _asked_for(queue, cases, request)
-        decided_with = case_settings(workspace, case.number) if case and case.number else {}
+        closed_with = case_settings(workspace, case.number) if case and case.number else {}
         name = name_of(workspace, decisions.settings, inputs.model)
-    return CaseReport(path, request, view, queue, cases, case, name, decided_with)
+    return CaseReport(path, request, view, queue, cases, case, name, closed_with)
 
 
 def _check_day(view: CardView, day: int | None) -> None:
@@ -149,7 +182,7 @@ def _check_day(view: CardView, day: int | None) -> None:
 
 def _asked_for(queue: Queue, cases: list[Case], request: Request) -> Case | None:
     if request.case:
-        index = queue.find(request.card, *request.case)
+        index = queue.find(*request.case)
         cases = [case for case in cases if case.index == index]
     elif (day := request.day) is not None:
         cases = [case for case in cases if case.start <= end_of_day(day) and case.end >= start_of_day(day)]

@@ -1,16 +1,17 @@
-"""Snoozing a card, or one check on a card. Its alerts are still raised and counted, but leave the open queue."""
+"""Snoozing a card or party, or one check on it. Its alerts are still raised and counted, but leave the open queue."""
 
 from fraudlab.cases.grouping import OWN_RULE
 from fraudlab.domain.clock import date_words, days_words, end_of_day, start_of_day
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.subjects import Subject
 from fraudlab.engine.registry import CHECKS
 from fraudlab.store.audit import record
-from fraudlab.store.cards import shown_names
+from fraudlab.store.cases import title_of
 from fraudlab.store.snoozes import Snooze, add_snooze, delete_snooze, read_snoozes
 from fraudlab.store.workspace import Workspace
 
 
-def snooze(workspace: Workspace, card: int, start: int, until: int, check: str | None = None) -> int:
+def snooze(workspace: Workspace, subject: Subject, start: int, until: int, check: str | None = None) -> int:
     """For the alerts from the day of `start` through the day of `until`. Returns the snooze's number."""
     if check is not None and check not in CHECKS and not check.startswith(OWN_RULE):
         raise FraudLabError(f'There is no check "{check}". Choose one of {", ".join(CHECKS)}.')
@@ -20,8 +21,8 @@ def snooze(workspace: Workspace, card: int, start: int, until: int, check: str |
             f"The snooze would end before it starts, on {date_words(start)}. Choose a later date."
         )
     with workspace.write():
-        number = add_snooze(workspace, card, check, start, end)
-        _record(workspace, "snooze", Snooze(number, card, check, start, end))
+        number = add_snooze(workspace, subject, check, start, end)
+        _record(workspace, "snooze", Snooze(number, subject, check, start, end))
     return number
 
 
@@ -46,4 +47,4 @@ def check_words(check: str) -> str:
 
 
 def _record(workspace: Workspace, action: str, each: Snooze) -> None:
-    record(workspace, action, f"{shown_names(workspace)[each.card]}. {snooze_words(each)}")
+    record(workspace, action, f"{title_of(workspace, each.subject)}. {snooze_words(each)}")

@@ -1,77 +1,95 @@
 """Giving and undoing verdicts, and writing notes. Each is on disk, with its audit entry, when the call returns."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 
 from fraudlab.cases.case import Case
-from fraudlab.cases.queue import Queue
+from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.grouping import GAP_DAYS
+from fraudlab.cases.queue import Queue, build_queue
 from fraudlab.cases.versions import name_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.card_numbers import mask, scrub
-from fraudlab.domain.clock import days_words
+from fraudlab.domain.clock import DAY, days_words
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.money import Money
+from fraudlab.domain.parties import CARD
+from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.store import cases as stored
 from fraudlab.store.audit import record
-from fraudlab.store.cards import shown_names
-from fraudlab.store.cases import Snapshot, Verdict
+from fraudlab.store.cases import Snapshot, Verdict, title_of
 from fraudlab.store.workspace import Workspace
 
 LONGEST_NOTE = 10_000
 
 
-def decide_case(workspace: Workspace, case: Case, verdict: Verdict) -> int:
-    """Returns the verdict's number, for `undo`.
+def give_verdict(
+    workspace: Workspace, cases: Sequence[Case], verdict: Verdict, also: Array | None = None
+) -> list[int]:
+    """One verdict on one case or several, given to all or to none. Returns the numbers that `undo` takes.
 
-    Fraud labels the suspected payments; genuine and unsure go to all that are under an alert. On an open
-    case, payments that were judged one by one keep their verdicts. On a decided case it replaces them all.
+    Fraud labels the suspected payments; genuine and unsure go to all that are under an alert. The payments at
+    the positions `also`, such as a case's weaker ones, join their case and take the verdict too.
+
+    On an open case, payments that were judged one by one keep their verdicts. On a closed case it replaces them all.
     """
-    snapshot = case.snapshot
+    left = np.unique(np.zeros(0, np.int64) if also is None else also)
+    numbers: list[int] = []
     with workspace.write():
-        labels = stored.read_labels(workspace)
-        if snapshot:
-            number, kept = case.number, {}
-        else:
-            snapshot = _snapshot(workspace, case)
-            number = _keep(workspace, case.queue, snapshot)
-            kept = {row: labels[row].verdict for row in snapshot.seen if row in labels}
-        named = snapshot.suspected if verdict is Verdict.FRAUD else snapshot.covered
-        payments: dict[int, Verdict | None] = dict.fromkeys((labels.keys() & snapshot.seen) - kept.keys())
-        payments |= {row: verdict for row in named if row not in kept}
-        outcome = Verdict.FRAUD if Verdict.FRAUD in kept.values() else verdict
-        summary = f"{verdict.capitalize()}: case {number}, {days_words(snapshot.start, snapshot.end)}"
-        summary += "" if outcome is verdict else ", but for the payments marked as fraud"
-        return _rule(workspace, case.card, summary, payments, number, outcome)
+        labels, held = stored.read_labels(workspace), _held(workspace)
+        for case in cases:
+            if case.snapshot:
+                number, snapshot, kept = case.number, case.snapshot, {}
+            else:
+                extra = left[np.isin(left, np.append(case.payments, case.weaker))] if left.size else left
+                left = np.setdiff1d(left, extra)
+                snapshot = _snapshot(workspace, case, extra, others=cases)
+                number = _keep(workspace, case.queue, snapshot, held)
+                kept = {row: labels[row].verdict for row in snapshot.seen if row in labels}
+            named = snapshot.suspected if verdict is Verdict.FRAUD else snapshot.covered
+            payments: dict[int, Verdict | None] = dict.fromkeys((labels.keys() & snapshot.seen) - kept.keys())
+            payments |= {row: verdict for row in named if row not in kept}
+            outcome = Verdict.FRAUD if Verdict.FRAUD in kept.values() else verdict
+            summary = f"{verdict.capitalize()}: case {number}, {days_words(snapshot.start, snapshot.end)}"
+            summary += "" if snapshot.subject.is_card else f", {counted(snapshot.cards, 'card')}"
+            summary += "" if outcome is verdict else ", but for the payments marked as fraud"
+            numbers.append(_rule(workspace, case.subject, summary, payments, number, outcome))
+        if left.size and cases:
+            queue = cases[0].queue
+            fresh = build_queue(queue.decisions, read_casebook(workspace), queue.known)
+            numbers += label_payments(workspace, fresh, left, verdict)
+    return numbers
 
 
-def decide_payments(workspace: Workspace, queue: Queue, positions: Array, verdict: Verdict) -> list[int]:
-    """Labels just these payments of one card, and returns the verdicts' numbers.
+def label_payments(workspace: Workspace, queue: Queue, positions: Array, verdict: Verdict) -> list[int]:
+    """Gives a verdict on just these payments, of any cards. Returns the numbers that `undo` takes.
 
-    A case is decided once all that it alerts on has a verdict. Payments outside every case become one, so
-    that a fraud found by eye is in the queue too.
+    A case is closed once all that it alerts on has a verdict. A card's payments outside every case become one,
+    so that a fraud found by eye is in the queue too.
     """
-    rows = queue.decisions.rows
-    left = np.unique(positions[rows.amount[positions] >= 0])
+    rows, left, numbers = queue.decisions.rows, np.unique(positions), []
     if not left.size:
-        raise FraudLabError("Refunds and repayments take no verdict. Choose at least one payment.")
-    card, numbers = int(rows.card[left[0]]), []
-    if (rows.card[left] != card).any():
-        raise FraudLabError("These payments are on several cards. Choose those of one card at a time.")
+        raise FraudLabError("Choose at least one payment for the verdict.")
+    reach = (GAP_DAYS + 1) * DAY
+    near = queue.overlapping(rows.time[left].min() - reach, rows.time[left].max() + reach)
+    near &= queue.is_attack | np.isin(queue.cases.subject, rows.card[left])
     with workspace.write():
-        for index in np.flatnonzero(queue.cases.card == card):
+        for index in np.flatnonzero(near):
             case = Case(queue, int(index))
             if (inside := np.isin(left, case.payments)).any():
-                numbers.append(_decide_within(workspace, case, left[inside], verdict))
+                numbers.append(_label_within(workspace, case, left[inside], verdict))
                 left = left[~inside]
-        if left.size:
-            snapshot = _by_eye(workspace, queue, left)
-            payments = dict.fromkeys(snapshot.seen, verdict)
-            number = _keep(workspace, queue, snapshot)
+        for card in np.unique(rows.card[left]).tolist():
+            own = left[rows.card[left] == card]
+            snapshot = _by_eye(workspace, queue, own)
+            number = _keep(workspace, queue, snapshot, _held(workspace))
+            payments: dict[int, Verdict | None] = dict.fromkeys(snapshot.seen, verdict)
             numbers.append(
-                _rule(workspace, card, _summary(queue, left, verdict), {**payments}, number, verdict)
+                _rule(workspace, Subject(card), _summary(queue, own, verdict), payments, number, verdict)
             )
     return numbers
 
@@ -79,11 +97,12 @@ def decide_payments(workspace: Workspace, queue: Queue, positions: Array, verdic
 def undo(workspace: Workspace, numbers: Collection[int]) -> None:
     """What stood before these verdicts stands again. The audit trail keeps both."""
     with workspace.write():
-        names = shown_names(workspace)
         for ruling in stored.read_rulings(workspace):
             if ruling.number in numbers:
                 stored.mark_undone(workspace, ruling.number)
-                record(workspace, "verdict undone", f"{names[ruling.card]}. {ruling.summary}")
+                record(
+                    workspace, "verdict undone", f"{title_of(workspace, ruling.subject)}. {ruling.summary}"
+                )
 
 
 def reopen(workspace: Workspace, case: Case) -> None:
@@ -93,14 +112,14 @@ def reopen(workspace: Workspace, case: Case) -> None:
         undo(workspace, stored.rulings_on(workspace, case.number, rows))
 
 
-def write_note(workspace: Workspace, card: int, start: int, end: int, text: str) -> None:
-    """A note belongs to the card and to whichever case holds its time, however the alerts change."""
+def write_note(workspace: Workspace, subject: Subject, start: int, end: int, text: str) -> None:
+    """A note belongs to its subject and to whichever case holds its time, however the alerts change."""
     if not text.strip():
         raise FraudLabError("The note is empty. Write something first.")
     text = clean_note(text)
     with workspace.write():
-        stored.add_note(workspace, card, start, end, text)
-        record(workspace, "note", f"{shown_names(workspace)[card]}, {days_words(start, end)}. {text}")
+        stored.add_note(workspace, subject, start, end, text)
+        record(workspace, "note", f"{title_of(workspace, subject)}, {days_words(start, end)}. {text}")
 
 
 def clean_note(text: str) -> str:
@@ -110,17 +129,17 @@ def clean_note(text: str) -> str:
     return re.sub(r"\d{13,}", lambda digits: mask(digits[0]), scrub(text.strip()))
 
 
-def _decide_within(workspace: Workspace, case: Case, positions: Array, verdict: Verdict) -> int:
+def _label_within(workspace: Workspace, case: Case, positions: Array, verdict: Verdict) -> int:
     rows = case.queue.decisions.rows
     payments: dict[int, Verdict | None] = dict.fromkeys(_stored_rows(case.queue, positions), verdict)
     standing = {row: label.verdict for row, label in stored.read_labels(workspace).items()} | payments
     snapshot, number = case.snapshot, case.number or None
     alerted = case.suspected if (case.alerts.scope == Scope.TRANSACTION).all() else case.covered
     if not snapshot and standing.keys() >= set(rows.row[alerted].tolist()):
-        snapshot = _snapshot(workspace, case)
-        number = _keep(workspace, case.queue, snapshot)
+        snapshot = _snapshot(workspace, case, positions[:0])
+        number = _keep(workspace, case.queue, snapshot, _held(workspace))
     outcome = _gravest(standing.get(row) for row in snapshot.seen) if snapshot else None
-    return _rule(workspace, case.card, _summary(case.queue, positions, verdict), payments, number, outcome)
+    return _rule(workspace, case.subject, _summary(case.queue, positions, verdict), payments, number, outcome)
 
 
 def _gravest(verdicts: Iterable[Verdict | None]) -> Verdict:
@@ -131,49 +150,62 @@ def _gravest(verdicts: Iterable[Verdict | None]) -> Verdict:
 def _summary(queue: Queue, positions: Array, verdict: Verdict) -> str:
     rows = queue.decisions.rows
     what = counted(len(positions), "payment")
-    days = days_words(int(rows.time[positions[0]]), int(rows.time[positions[-1]]))
-    return f"{verdict.capitalize()}: {what} of {rows.amount[positions].sum():,.2f}, {days}"
+    days = days_words(*rows[positions].span)
+    return f"{verdict.capitalize()}: {what} of {Money.spent(rows, positions):,.2f}, {days}"
 
 
 def _rule(
     workspace: Workspace,
-    card: int,
+    subject: Subject,
     summary: str,
     payments: dict[int, Verdict | None],
     case: int | None,
     outcome: Verdict | None,
 ) -> int:
-    record(workspace, "verdict", f"{shown_names(workspace)[card]}. {summary}")
-    return stored.add_ruling(workspace, card, summary, payments, case, outcome)
+    record(workspace, "verdict", f"{title_of(workspace, subject)}. {summary}")
+    return stored.add_ruling(workspace, subject, summary, payments, case, outcome)
 
 
-def _snapshot(workspace: Workspace, case: Case) -> Snapshot:
-    queue = case.queue
-    real = case.payments[queue.decisions.rows.row[case.payments] >= 0]
+def _snapshot(workspace: Workspace, case: Case, extra: Array, others: Sequence[Case] = ()) -> Snapshot:
+    """`extra` joins its suspected payments. What the `others` have under their alerts is left to them."""
+    queue, rows = case.queue, case.queue.decisions.rows
+    seen = np.union1d(case.payments[rows.row[case.payments] >= 0], extra)
+    theirs = np.isin(queue.case_of_covered, [other.index for other in others])
+    seen = np.setdiff1d(seen, np.setdiff1d(queue.covered[theirs], case.covered))
+    covered = np.union1d(case.covered, np.intersect1d(extra, seen))
+    money = case.money + Money.spent(rows, np.setdiff1d(covered, case.covered))
     return Snapshot(
         card=case.card,
-        start=case.start,
-        end=case.end,
+        party_kind=case.subject.kind,
+        party_name=case.subject.name,
+        cards=max(len(np.unique(rows.card[covered])), 1),
+        start=int(rows.time[extra].min(initial=case.start)),
+        end=int(rows.time[extra].max(initial=case.end)),
         risk=case.risk,
-        money=case.money,
+        money=money.amount,
         alerts=case.alert_count,
-        reason=case.reason,
+        reason="\n".join(case.reasons),
         settings_name=name_of(workspace, queue.decisions.settings, queue.decisions.scored.model),
         checks=case.checks,
-        seen=_stored_rows(queue, real),
-        covered=_stored_rows(queue, case.covered),
-        suspected=_stored_rows(queue, case.suspected),
+        seen=_stored_rows(queue, seen),
+        covered=_stored_rows(queue, covered),
+        suspected=_stored_rows(queue, np.union1d(case.suspected, np.intersect1d(extra, seen))),
+        totals=dict(money.totals),
     )
 
 
 def _by_eye(workspace: Workspace, queue: Queue, positions: Array) -> Snapshot:
     decisions, numbers = queue.decisions, _stored_rows(queue, positions)
+    money = Money.spent(decisions.rows, positions)
     return Snapshot(
         card=int(decisions.rows.card[positions[0]]),
+        party_kind=CARD,
+        party_name="",
+        cards=1,
         start=int(decisions.rows.time[positions[0]]),
         end=int(decisions.rows.time[positions[-1]]),
         risk=float(np.nan_to_num(decisions.values["risk"][positions]).max()),
-        money=round(float(decisions.rows.amount[positions].sum()), 4),
+        money=money.amount,
         alerts=0,
         reason="Chosen by the analyst, with no alert",
         settings_name=name_of(workspace, decisions.settings, decisions.scored.model),
@@ -181,6 +213,7 @@ def _by_eye(workspace: Workspace, queue: Queue, positions: Array) -> Snapshot:
         seen=numbers,
         covered=numbers,
         suspected=numbers,
+        totals=dict(money.totals),
     )
 
 
@@ -194,12 +227,19 @@ def _stored_rows(queue: Queue, positions: Array) -> list[int]:
     return numbers.tolist()
 
 
-def _keep(workspace: Workspace, queue: Queue, snapshot: Snapshot) -> int:
-    seen = set(snapshot.seen)
-    for number, other in stored.read_cases(workspace, snapshot.card).items():
-        if not seen.isdisjoint(other.seen):
-            raise FraudLabError(
-                f"These payments have been decided meanwhile, as case {number}. "
-                "Open that case to change its verdict."
-            )
-    return stored.add_case(workspace, snapshot, queue.decisions.settings)
+def _held(workspace: Workspace) -> dict[int, int]:
+    """For each row number, the closed case that holds it."""
+    return {row: number for number, case in stored.read_cases(workspace).items() for row in case.seen}
+
+
+def _keep(workspace: Workspace, queue: Queue, snapshot: Snapshot, held: dict[int, int]) -> int:
+    """Stores the case and adds its rows to `held`. A row with no alert stays with the first case to hold it."""
+    if taken := held.keys() & snapshot.covered:
+        raise FraudLabError(
+            f"These payments were given a verdict meanwhile, as case {held[min(taken)]}. "
+            "Open that case to change it."
+        )
+    snapshot = snapshot._replace(seen=[row for row in snapshot.seen if row not in held])
+    number = stored.add_case(workspace, snapshot, queue.decisions.settings)
+    held.update(dict.fromkeys(snapshot.seen, number))
+    return number

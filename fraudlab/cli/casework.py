@@ -4,19 +4,16 @@ from datetime import datetime
 from pathlib import Path
 
 import click
-import numpy as np
 import polars as pl
 
 from fraudlab.cases import verdicts, versions
-from fraudlab.cases.case import Case
 from fraudlab.cases.list_files import read_list_file
 from fraudlab.cases.listing import add_to_lists
+from fraudlab.cases.lookup import cases_on, subject_named
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, table_option, workspace_argument
-from fraudlab.domain.clock import date_words, days_words, end_of_day, iso, to_time
-from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.clock import days_words, iso, to_time
 from fraudlab.domain.lists import ListKind
 from fraudlab.exports.casework import lists_table, read_queue
-from fraudlab.store.cards import find_card
 from fraudlab.store.cases import Verdict
 from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
@@ -31,28 +28,23 @@ from fraudlab.workflows.saved import is_trained, read_choice, read_model
 @click.argument("word", type=click.Choice([*(each.value for each in Verdict), "reopen"]))
 @click.option("--note", help="Keep this note with the case.")
 def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | None) -> None:
-    """Decide, or reopen, the case that a card has on a date."""
+    """Give a verdict on the case that a card has on a date, or reopen it.
+
+    For an attack across cards, CARD is its party as the cases table names it, such as a device or a merchant.
+    """
     with Workspace.open(workspace) as opened, progress_bar() as progress:
-        code, start = find_card(opened, card), to_time(day)
         queue = read_queue(opened, progress)
-        cases = queue.cases
-        found = np.flatnonzero(
-            (cases.card == code) & (cases.start <= end_of_day(start)) & (cases.end >= start)
-        )
-        if not found.size:
-            raise FraudLabError(
-                f"That card has no case on {date_words(start)}. `fraudlab export WS cases` lists them."
-            )
-        # Where a decided case and an open one share the day, a verdict is meant for the open one.
-        case = Case(queue, int(found[0 if word == "reopen" else -1]))
+        found = cases_on(queue, subject_named(opened, queue, card), to_time(day))
+        # Where a closed case and an open one share the day, a verdict is meant for the open one.
+        case = found[0 if word == "reopen" else -1]
         with opened.write():
             if word == "reopen":
                 verdicts.reopen(opened, case)
             else:
-                verdicts.decide_case(opened, case, Verdict(word))
+                verdicts.give_verdict(opened, [case], Verdict(word))
             if note:
-                verdicts.write_note(opened, case.card, case.start, case.end, note)
-    say(f"{word.capitalize()}: {case.card_name}, {days_words(case.start, case.end)}.")
+                verdicts.write_note(opened, case.subject, case.start, case.end, note)
+    say(f"{word.capitalize()}: {case.title()}, {days_words(case.start, case.end)}.")
 
 
 @click.group()

@@ -22,17 +22,20 @@ from fraudlab.domain.words import counted
 def report(workspace: Path, card: str, output: Path, day: datetime | None) -> None:
     """Write a card's case report as a PDF. It needs no display.
 
-    CARD is the card's name as shown, its full number or its last digits.
+    CARD is the card's name as shown, its full number or its last digits. For an attack across cards it is the
+    party, as the cases table names it.
     """
     if missing := missing_libraries():
         raise FraudLabError(f"The report cannot be drawn. {missing}")
-    from fraudlab.cases.report import Request
+    from fraudlab.cases.lookup import report_request
+    from fraudlab.exports.casework import read_queue
     from fraudlab.gui.report.writing import write_report
-    from fraudlab.store.cards import find_card
     from fraudlab.store.workspace import Workspace
 
-    with Workspace.open(workspace) as opened:
-        request = Request(find_card(opened, card), to_time(day) if day else None)
     with progress_bar() as progress:
+        with Workspace.open(workspace) as opened:
+            request = report_request(
+                opened, read_queue(opened, progress), card, to_time(day) if day else None
+            )
         pages = write_report(workspace, request, output, progress)
     say(f"Wrote {output}: {counted(pages, 'page')}.")

@@ -1,9 +1,11 @@
 """The cases, the audit trail and the lists as tables."""
 
+from collections.abc import Callable
+
 import numpy as np
 import polars as pl
 
-from fraudlab.cases.case import Lead, lead_alerts, reason_of
+from fraudlab.cases.case import Lead, lead_alerts, reasons_of
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.filters import Filter, choose
 from fraudlab.cases.queue import Queue, Status, build_queue
@@ -31,7 +33,11 @@ def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
 
 
 def cases_table(
-    workspace: Workspace, queue: Queue, chosen: Array | None = None, progress: Progress = silent
+    workspace: Workspace,
+    queue: Queue,
+    chosen: Array | None = None,
+    progress: Progress = silent,
+    card_name: Callable[[int], str] | None = None,
 ) -> pl.DataFrame:
     """By default every case, the riskiest first."""
     at = choose(queue, Filter()) if chosen is None else chosen
@@ -44,14 +50,17 @@ def cases_table(
     }
     numbers = cases.number[at].tolist()
     rulings = [book.latest.get(number) for number in numbers]
-    spans = zip(cases.card[at].tolist(), cases.start[at].tolist(), cases.end[at].tolist(), strict=True)
+    subjects = [queue.subjects[code] for code in cases.subject[at].tolist()]
+    card_name = card_name or decisions.rows.names["card"].__getitem__
+    money = [queue.money(index) for index in at.tolist()]
+    spans = zip(subjects, cases.start[at].tolist(), cases.end[at].tolist(), strict=True)
     current = name_of(workspace, decisions.settings, decisions.scored.model)
 
     reasons = []
     for done, index in enumerate(at.tolist()):
         if not done % _CASES_A_REPORT:
             progress("Writing the reasons", done / len(at))
-        reasons.append(reason_of(queue, index, leads.get(index)))
+        reasons.append("; ".join(reasons_of(queue, index, leads.get(index))))
 
     def texts(values: list[str]) -> pl.Series:
         return pl.Series(values, dtype=pl.String)
@@ -59,12 +68,12 @@ def cases_table(
     return pl.DataFrame(
         {
             "case": pl.Series([number or None for number in numbers], dtype=pl.Int64),
-            "card": texts([decisions.rows.names["card"][card] for card in cases.card[at]]),
+            "card": texts([card_name(each.card) if each.is_card else each.name for each in subjects]),
             "start": times(cases.start[at]),
             "end": times(cases.end[at]),
             "status": texts([Status(status).word for status in cases.status[at]]),
             "risk": cases.risk[at],
-            "money_at_risk": cases.money[at],
+            "money_at_risk": pl.Series([each.amount for each in money], dtype=pl.Float64),
             "alerts": cases.alerts[at],
             "alerts_since_verdict": queue.later_alerts[at],
             "detectors": texts([";".join(checks_in(bits)) for bits in cases.checks[at].tolist()]),
@@ -73,6 +82,10 @@ def cases_table(
             "decided_by": texts([ruling.user if ruling else "" for ruling in rulings]),
             "decided_at": pl.from_epoch(pl.Series([r.time if r else None for r in rulings], dtype=pl.Int64)),
             "notes": texts([" | ".join(note.text for note in book.notes_on(*span)) for span in spans]),
+            "subject": texts([each.noun for each in subjects]),
+            "cards": cases.cards[at],
+            "currency": texts([each.currency for each in money]),
+            "other_money_at_risk": texts([f"{each.others:.2f}" if each.others else "" for each in money]),
         }
     )
 

@@ -1,4 +1,4 @@
-"""Decided cases, verdicts and notes. A verdict is never deleted, only marked as undone."""
+"""Closed cases, verdicts and notes. A verdict is never deleted, only marked as undone."""
 
 import json
 from collections.abc import Collection, Mapping
@@ -12,6 +12,8 @@ from fraudlab.domain import clock
 from fraudlab.domain.batches import positions_where
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.parties import CARD
+from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Transactions
 from fraudlab.store.audit import current_user
 from fraudlab.store.workspace import Workspace
@@ -28,27 +30,43 @@ LABELS = {Verdict.FRAUD: 1, Verdict.GENUINE: 0}
 
 
 class Snapshot(NamedTuple):
-    """A case as it stood when it was first decided. Payments go by row number, which outlives an undone import."""
+    """A case as it stood at its first verdict. Payments go by row number, which outlives an undone import."""
 
     card: int
+    """For an attack, that of its leading payment."""
+    party_kind: str
+    party_name: str
+    cards: int
     start: int
     end: int
     risk: float
     money: float
+    """In its most used currency."""
     alerts: int
     reason: str
+    """One reason a line."""
     settings_name: str
     checks: list[str]
     seen: list[int]
     covered: list[int]
     suspected: list[int]
+    totals: dict[str, float] | None
+    """Its money by currency. A case from format 1 has none, and its `money` may add up several currencies."""
+
+    @property
+    def subject(self) -> Subject:
+        return (
+            Subject(self.card)
+            if self.party_kind == CARD
+            else Subject.of_party(self.party_kind, self.party_name)
+        )
 
 
 class Ruling(NamedTuple):
     """One act of judging: a verdict on a case, or on some payments."""
 
     number: int
-    card: int
+    subject: Subject
     time: int
     user: str
     summary: str
@@ -63,7 +81,7 @@ class Label(NamedTuple):
 
 class Note(NamedTuple):
     number: int
-    card: int
+    subject: Subject
     start: int
     end: int
     text: str
@@ -71,21 +89,33 @@ class Note(NamedTuple):
     user: str
 
 
-_PLAIN, _JSON = Snapshot._fields[:-4], Snapshot._fields[-4:]
+SUBJECT = "card, party_kind, party_name"
+"""The columns that hold a record's `Subject`."""
+
+_PLAIN, _JSON = Snapshot._fields[:-5], Snapshot._fields[-5:]
+
+
+def subject_columns(subject: Subject) -> dict[str, Any]:
+    return dict(zip(SUBJECT.split(", "), subject, strict=True))
+
+
+def title_of(workspace: Workspace, subject: Subject) -> str:
+    """As the audit trail names it."""
+    with workspace.read():
+        return subject.title(lambda card: workspace.value("SELECT name FROM cards WHERE code = ?", card))
 
 
 def add_case(workspace: Workspace, case: Snapshot, settings: Mapping[str, Any]) -> int:
     values = (*case[: len(_PLAIN)], *map(json.dumps, (*case[len(_PLAIN) :], dict(settings))))
-    return _insert(workspace, "cases", dict(zip((*_PLAIN, *_JSON, "settings"), values, strict=True)))
+    return insert(workspace, "cases", dict(zip((*_PLAIN, *_JSON, "settings"), values, strict=True)))
 
 
-def read_cases(workspace: Workspace, card: int | None = None) -> dict[int, Snapshot]:
+def read_cases(workspace: Workspace) -> dict[int, Snapshot]:
     """Those with a standing verdict, by number."""
     with workspace.read():
         found = workspace.db.execute(
-            f"""SELECT number, {", ".join(_PLAIN + _JSON)} FROM cases WHERE coalesce(card = ?, 1)
-            AND number IN (SELECT case_number FROM verdicts WHERE NOT undone) ORDER BY number""",
-            (card,),
+            f"""SELECT number, {", ".join(_PLAIN + _JSON)} FROM cases
+            WHERE number IN (SELECT case_number FROM verdicts WHERE NOT undone) ORDER BY number"""
         ).fetchall()
     try:
         return {
@@ -97,7 +127,7 @@ def read_cases(workspace: Workspace, card: int | None = None) -> dict[int, Snaps
 
 
 def case_settings(workspace: Workspace, number: int) -> dict[str, Any]:
-    """The value of every setting when the case was decided."""
+    """The value of every setting at the case's first verdict."""
     try:
         return dict(json.loads(workspace.value("SELECT settings FROM cases WHERE number = ?", number)))
     except (ValueError, TypeError) as error:
@@ -106,15 +136,15 @@ def case_settings(workspace: Workspace, number: int) -> dict[str, Any]:
 
 def add_ruling(
     workspace: Workspace,
-    card: int,
+    subject: Subject,
     summary: str,
     payments: Mapping[int, Verdict | None],
     case: int | None,
     outcome: Verdict | None,
 ) -> int:
-    values = {"card": card, "summary": summary, "case_number": case, "outcome": outcome}
+    values = subject_columns(subject) | {"summary": summary, "case_number": case, "outcome": outcome}
     with workspace.write():
-        number = _insert(workspace, "verdicts", values | _signature())
+        number = insert(workspace, "verdicts", values | _signature())
         workspace.db.conn.executemany(
             "INSERT INTO verdict_payments VALUES (?, ?, ?)", [(number, *each) for each in payments.items()]
         )
@@ -125,10 +155,13 @@ def read_rulings(workspace: Workspace) -> list[Ruling]:
     """Those that stand, oldest first."""
     with workspace.read():
         found = workspace.db.execute(
-            """SELECT number, card, time, user, summary, case_number, outcome
+            f"""SELECT {SUBJECT}, number, time, user, summary, case_number, outcome
             FROM verdicts WHERE NOT undone ORDER BY number"""
         ).fetchall()
-    return [Ruling._make((*row[:-1], _verdict(workspace, row[-1]))) for row in found]
+    return [
+        Ruling._make((number, Subject(card, kind, name), *rest, _verdict(workspace, outcome)))
+        for card, kind, name, number, *rest, outcome in found
+    ]
 
 
 def rulings_on(workspace: Workspace, case: int, rows: Collection[int]) -> list[int]:
@@ -173,23 +206,27 @@ def with_labels(rows: Transactions, labels: Mapping[int, Label]) -> Transactions
     return replace(rows, verdict=verdict, verdict_at=verdict_at)
 
 
-def add_note(workspace: Workspace, card: int, start: int, end: int, text: str) -> int:
-    return _insert(
-        workspace, "notes", {"card": card, "start": start, "end": end, "text": text} | _signature()
+def add_note(workspace: Workspace, subject: Subject, start: int, end: int, text: str) -> int:
+    return insert(
+        workspace,
+        "notes",
+        subject_columns(subject) | {"start": start, "end": end, "text": text} | _signature(),
     )
 
 
 def read_notes(workspace: Workspace) -> list[Note]:
     with workspace.read():
-        found = workspace.db.execute(f"SELECT {', '.join(Note._fields)} FROM notes ORDER BY number")
-        return [Note(*row) for row in found]
+        found = workspace.db.execute(
+            f"SELECT {SUBJECT}, number, start, end, text, time, user FROM notes ORDER BY number"
+        )
+        return [Note(number, Subject(card, kind, name), *rest) for card, kind, name, number, *rest in found]
 
 
 def _signature() -> dict[str, Any]:
     return {"time": clock.now(), "user": current_user()}
 
 
-def _insert(workspace: Workspace, table: str, values: Mapping[str, Any]) -> int:
+def insert(workspace: Workspace, table: str, values: Mapping[str, Any]) -> int:
     statement = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
     with workspace.write():
         return int(workspace.db.execute(statement, tuple(values.values())).lastrowid or 0)

@@ -174,6 +174,14 @@ _VERSION_1 = (
 )
 
 _VERSION_2 = (
+    # A record about an attack names its party. Its `card` is then -1, or in `cases` the leading payment's.
+    *(
+        f"ALTER TABLE {table} ADD {column}"
+        for table in ("cases", "verdicts", "notes", "snoozes")
+        for column in ("party_kind TEXT NOT NULL DEFAULT 'card'", "party_name TEXT NOT NULL DEFAULT ''")
+    ),
+    "ALTER TABLE cases ADD cards INTEGER NOT NULL DEFAULT 1",
+    "ALTER TABLE cases ADD totals TEXT NOT NULL DEFAULT 'null'",
     "ALTER TABLE transactions ADD declined INTEGER",
     "ALTER TABLE transactions ADD decline_reason INTEGER",
     "ALTER TABLE transactions ADD reported INTEGER",

@@ -1,25 +1,24 @@
-"""Snoozes: a card's alerts, or those of one check on it, set aside for a span of the data's time."""
+"""Snoozes: a card's or party's alerts, or those of one check on it, set aside for a span of the data's time."""
 
 from typing import NamedTuple
 
+from fraudlab.domain.subjects import Subject
+from fraudlab.store.cases import SUBJECT, insert, subject_columns
 from fraudlab.store.workspace import Workspace
 
 
 class Snooze(NamedTuple):
     number: int
-    card: int
+    subject: Subject
     check: str | None
     """None for every check."""
     start: int
     end: int
 
 
-def add_snooze(workspace: Workspace, card: int, check: str | None, start: int, end: int) -> int:
-    with workspace.write():
-        added = workspace.db.execute(
-            "INSERT INTO snoozes VALUES (NULL, ?, ?, ?, ?)", (card, check, start, end)
-        )
-        return int(added.lastrowid or 0)
+def add_snooze(workspace: Workspace, subject: Subject, check: str | None, start: int, end: int) -> int:
+    values = {"check_name": check, "start": start, "end": end}
+    return insert(workspace, "snoozes", subject_columns(subject) | values)
 
 
 def delete_snooze(workspace: Workspace, number: int) -> None:
@@ -29,4 +28,7 @@ def delete_snooze(workspace: Workspace, number: int) -> None:
 
 def read_snoozes(workspace: Workspace) -> list[Snooze]:
     with workspace.read():
-        return [Snooze(*row) for row in workspace.db.execute("SELECT * FROM snoozes ORDER BY number")]
+        found = workspace.db.execute(
+            f"SELECT {SUBJECT}, number, check_name, start, end FROM snoozes ORDER BY number"
+        )
+        return [Snooze(number, Subject(card, kind, name), *rest) for card, kind, name, number, *rest in found]

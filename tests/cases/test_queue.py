@@ -6,7 +6,7 @@ from fraudlab.cases.casebook import Casebook, read_casebook
 from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Known, Status, build_queue
 from fraudlab.cases.snoozing import snooze, wake
-from fraudlab.cases.verdicts import decide_case, write_note
+from fraudlab.cases.verdicts import give_verdict, write_note
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, days_words, to_time
 from fraudlab.domain.errors import FraudLabError
@@ -27,7 +27,11 @@ def replayed(workspace, until):
 
 def test_alerts_close_in_time_on_one_card_make_one_case(workspace):
     assert outline(workspace) == [(*FLIGHT, "open"), (*SPREE, "open"), (*KIOSK, "open")]
-    assert [(case.money, case.alert_count) for case in cases_of(workspace)] == [(900, 1), (800, 2), (40, 1)]
+    assert [(case.money.amount, case.alert_count) for case in cases_of(workspace)] == [
+        (900, 1),
+        (800, 2),
+        (40, 1),
+    ]
 
 
 @pytest.mark.parametrize("preset", ["paper", "balanced"])
@@ -45,7 +49,7 @@ def test_each_alert_is_in_one_case_and_each_payment_is_counted_once(preset):
             checks |= {check.name for check in decisions.alerting_at(position, Scope(scope))}
             if scope != Scope.TRANSACTION:
                 under |= (rows.card == case.card) & (rows.time >= start) & (rows.time <= end) & rows.spending
-        assert case.money == pytest.approx(rows.amount[under].sum())
+        assert case.money.amount == pytest.approx(rows.amount[under].sum())
         assert case.risk == np.nan_to_num(decisions.values["risk"][under]).max()
         assert set(case.checks) == checks
         assert case.end - case.start < 37 * DAY
@@ -70,23 +74,25 @@ def test_each_alert_is_in_one_case_and_each_payment_is_counted_once(preset):
 )
 def test_the_queue_filters_and_sorts(workspace, wanted, found):
     flight = cases_of(workspace)[0]
-    write_note(workspace, flight.card, flight.start, flight.end, "On holiday")
+    write_note(workspace, flight.subject, flight.start, flight.end, "On holiday")
     assert [each[:3] for each in outline(workspace, **wanted)] == found
 
 
-@pytest.mark.parametrize("decided", [False, True])
-def test_a_replay_shows_nothing_after_its_cursor(workspace, decided):
-    if decided:
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_replay_shows_nothing_after_its_cursor(workspace, closed):
+    if closed:
         for case in cases_of(workspace):
-            decide_case(workspace, case, Verdict.UNSURE)
+            give_verdict(workspace, [case], Verdict.UNSURE)
     assert outline(workspace, replayed(workspace, "2023-03-06 08:59")) == []
     (case,) = cases_of(workspace, replayed(workspace, "2023-03-06 10:00"))
-    assert (case.money, case.alert_count, len(case.payments)) == (500, 1, 1)
+    assert (case.money.amount, case.alert_count, len(case.payments)) == (500, 1, 1)
     assert case.end <= to_time("2023-03-06 10:00")
 
 
 def test_a_verdict_in_mid_replay_leaves_the_later_alerts_open(workspace):
-    decide_case(workspace, cases_of(workspace, replayed(workspace, "2023-03-06 10:00"))[0], Verdict.GENUINE)
+    give_verdict(
+        workspace, [cases_of(workspace, replayed(workspace, "2023-03-06 10:00"))[0]], Verdict.GENUINE
+    )
     assert outline(workspace)[1:3] == [
         ("1111", "03-06", "03-06", "genuine"),
         ("1111", "03-08", "03-08", "open"),
@@ -95,35 +101,43 @@ def test_a_verdict_in_mid_replay_leaves_the_later_alerts_open(workspace):
 
 def test_a_snooze_sets_aside_one_cards_alerts_until_its_date(workspace):
     spree = cases_of(workspace)[1]
-    number = snooze(workspace, spree.card, spree.start, to_time("2023-03-19"))
+    number = snooze(workspace, spree.subject, spree.start, to_time("2023-03-19"))
     assert outline(workspace) == [(*FLIGHT, "open"), (*SPREE, "snoozed"), (*KIOSK, "open")]
     wake(workspace, number)
     assert outline(workspace)[1] == (*SPREE, "open")
     with pytest.raises(FraudLabError, match="Choose a later date"):
-        snooze(workspace, spree.card, spree.start, to_time("2023-03-05"))
+        snooze(workspace, spree.subject, spree.start, to_time("2023-03-05"))
 
 
 @pytest.mark.parametrize(("check", "status"), [("rule_authentication", "snoozed"), ("rule_cost", "open")])
 def test_snoozing_a_check_leaves_the_others_awake(workspace, check, status):
     spree = cases_of(workspace)[1]
-    snooze(workspace, spree.card, spree.start, to_time("2023-03-20"), check)
+    snooze(workspace, spree.subject, spree.start, to_time("2023-03-20"), check)
     assert outline(workspace)[1:] == [(*SPREE, status), (*KIOSK, status)]
 
 
 def test_the_overview_adds_up_by_day_and_by_status(workspace):
-    decide_case(workspace, cases_of(workspace)[1], Verdict.FRAUD)
+    give_verdict(workspace, [cases_of(workspace)[1]], Verdict.FRAUD)
     overview = overview_of(read_queue(workspace))
     assert (overview.days[0] * DAY, len(overview.days)) == (to_time("2023-03-01"), 31)
-    assert {day + 1: money for day, money in enumerate(overview.money) if money} == {
+    assert {day + 1: money for day, money in enumerate(overview.daily_money[""]) if money} == {
         6: 500,
         7: 900,
         8: 300,
         20: 40,
     }
     assert (np.flatnonzero(overview.alerts) + 1).tolist() == [6, 7, 8, 20]
-    assert (overview.cases[Status.OPEN], overview.money_by_status[Status.FRAUD]) == (2, 800)
+    assert (overview.cases[Status.OPEN], overview.money_by_status[Status.FRAUD].amount) == (2, 800)
     assert sum(overview.trend_shares.values()) == pytest.approx(1)
-    assert overview_of(replayed(workspace, "2023-03-07 01:00")).money.tolist() == [0, 0, 0, 0, 0, 500, 0]
+    assert overview_of(replayed(workspace, "2023-03-07 01:00")).daily_money[""].tolist() == [
+        0,
+        0,
+        0,
+        0,
+        0,
+        500,
+        0,
+    ]
 
 
 @pytest.mark.parametrize(

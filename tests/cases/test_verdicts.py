@@ -5,7 +5,7 @@ import pytest
 
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.queue import Status, build_queue
-from fraudlab.cases.verdicts import decide_case, decide_payments, reopen, undo, write_note
+from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo, write_note
 from fraudlab.cases.versions import save_version
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain import clock
@@ -41,21 +41,21 @@ def labels(workspace):
 def judge(workspace, amount, verdict):
     case = spree(workspace)
     chosen = case.payments[case.queue.decisions.rows.amount[case.payments] == amount]
-    return decide_payments(workspace, case.queue, chosen, verdict)
+    return label_payments(workspace, case.queue, chosen, verdict)
 
 
 @pytest.mark.parametrize(
     ("verdict", "expected"), [(FRAUD, {500: 1, 300: 1}), (GENUINE, {500: 0, 300: 0}), (UNSURE, {})]
 )
 def test_a_verdict_labels_the_alerted_payments_only(workspace, verdict, expected):
-    decide_case(workspace, spree(workspace), verdict)
+    give_verdict(workspace, [spree(workspace)], verdict)
     assert labels(workspace) == expected
     assert outline(workspace)[1] == (*SPREE, verdict)
 
 
 def test_a_verdict_is_a_label_from_its_own_moment_and_needs_no_scoring(workspace, monkeypatch):
     case, before = spree(workspace), clock.now()
-    decide_case(workspace, case, FRAUD)
+    give_verdict(workspace, [case], FRAUD)
     assert (read_rows(workspace).labels_known_by(before - 1) < 0).all()
     monkeypatch.delattr(scoring, "gather")
     scored = score_inputs(workspace, read_inputs(workspace))
@@ -65,7 +65,7 @@ def test_a_verdict_is_a_label_from_its_own_moment_and_needs_no_scoring(workspace
 
 def test_after_a_verdict_of_fraud_the_cards_later_payments_are_declined(workspace, monkeypatch):
     monkeypatch.setattr(clock, "now", lambda: clock.to_time("2023-03-29 18:00"))
-    decide_case(workspace, spree(workspace), FRAUD)
+    give_verdict(workspace, [spree(workspace)], FRAUD)
     assert ("1111", "03-30", "03-31", "open") in outline(workspace)
 
 
@@ -73,18 +73,18 @@ def test_fraud_on_an_odd_day_labels_its_riskiest_payment(workspace):
     days_only = {check.switch.key: check.scope is not Scope.TRANSACTION for check in CHECKS.values()}
     save_choice(workspace, Choice("paper", days_only))
     case = cases_of(workspace, text="airline")[0]
-    decide_case(workspace, case, FRAUD)
+    give_verdict(workspace, [case], FRAUD)
     assert len(case.covered) > 1
     assert labels(workspace) == {900: 1}
 
 
 def test_undo_brings_back_what_stood_before_and_the_audit_trail_keeps_both(workspace):
-    first = decide_case(workspace, spree(workspace), FRAUD)
-    second = decide_case(workspace, spree(workspace), UNSURE)
+    first = give_verdict(workspace, [spree(workspace)], FRAUD)
+    second = give_verdict(workspace, [spree(workspace)], UNSURE)
     assert (len(outline(workspace)), labels(workspace)) == (3, {})
-    undo(workspace, [second])
+    undo(workspace, second)
     assert (spree(workspace).status, labels(workspace)) == (Status.FRAUD, {500: 1, 300: 1})
-    undo(workspace, [first])
+    undo(workspace, first)
     assert (spree(workspace).status, labels(workspace)) == (Status.OPEN, {})
     entries = read_audit(workspace)[-4:]
     assert [entry.action for entry in entries] == ["verdict", "verdict", "verdict undone", "verdict undone"]
@@ -92,7 +92,7 @@ def test_undo_brings_back_what_stood_before_and_the_audit_trail_keeps_both(works
     assert audit_table(workspace)["detail"][-1] == "411111******1111. Fraud: case 1, 6–8 Mar 2023"
 
 
-def test_a_case_is_decided_once_each_alerted_payment_is(workspace):
+def test_a_case_is_closed_once_each_alerted_payment_is(workspace):
     judge(workspace, 500, FRAUD)
     assert (spree(workspace).status, labels(workspace)) == (Status.OPEN, {500: 1})
     judge(workspace, 300, GENUINE)
@@ -105,9 +105,9 @@ def test_a_case_is_decided_once_each_alerted_payment_is(workspace):
 
 def test_a_verdict_on_the_rest_keeps_the_chosen_frauds_until_it_is_given_again(workspace):
     judge(workspace, 21, FRAUD)
-    decide_case(workspace, spree(workspace), GENUINE)
+    give_verdict(workspace, [spree(workspace)], GENUINE)
     assert (spree(workspace).status, labels(workspace)) == (Status.FRAUD, {21: 1, 500: 0, 300: 0})
-    decide_case(workspace, spree(workspace), GENUINE)
+    give_verdict(workspace, [spree(workspace)], GENUINE)
     assert (spree(workspace).status, labels(workspace)) == (Status.GENUINE, {500: 0, 300: 0})
 
 
@@ -117,15 +117,15 @@ def test_a_fraud_found_by_eye_becomes_a_case(workspace):
     chosen = np.flatnonzero(
         (rows.time == clock.to_time("2023-03-15 12:00")) & (rows.card == spree(workspace).card)
     )
-    decide_payments(workspace, queue, chosen, FRAUD)
+    label_payments(workspace, queue, chosen, FRAUD)
     assert outline(workspace)[3:] == [("1111", "03-15", "03-15", "fraud")]
 
 
-def test_a_case_cannot_be_decided_twice_from_a_stale_queue(workspace):
+def test_a_case_cannot_be_closed_twice_from_a_stale_queue(workspace):
     case = spree(workspace)
-    decide_case(workspace, case, FRAUD)
-    with pytest.raises(FraudLabError, match="decided meanwhile"):
-        decide_case(workspace, case, GENUINE)
+    give_verdict(workspace, [case], FRAUD)
+    with pytest.raises(FraudLabError, match="verdict meanwhile"):
+        give_verdict(workspace, [case], GENUINE)
     assert labels(workspace) == {500: 1, 300: 1}
 
 
@@ -134,7 +134,7 @@ def test_injected_payments_take_no_verdict(workspace):
     rows = replace(decisions.rows, row=np.where(decisions.rows.amount == 900, -1, decisions.rows.row))
     queue = build_queue(decide(replace(decisions.scored, rows=rows)), read_casebook(workspace))
     with pytest.raises(FraudLabError, match="injected"):
-        decide_case(workspace, cases_of(workspace, queue)[0], FRAUD)
+        give_verdict(workspace, [cases_of(workspace, queue)[0]], FRAUD)
     assert read_casebook(workspace).rulings == []
 
 
@@ -142,8 +142,8 @@ def test_a_verdict_and_its_note_outlast_settings_training_and_imports(
     workspace, untouched_workspace, tmp_path
 ):
     case = spree(workspace)
-    decide_case(workspace, case, FRAUD)
-    write_note(workspace, case.card, case.start, case.end, "Holder denies both")
+    give_verdict(workspace, [case], FRAUD)
+    write_note(workspace, case.subject, case.start, case.end, "Holder denies both")
 
     def check():
         table = cases_table(workspace, read_queue(workspace))
@@ -175,16 +175,16 @@ def test_a_verdict_and_its_note_outlast_settings_training_and_imports(
     assert labels(workspace) == {500: 1, 300: 1}
 
 
-def test_a_payment_imported_into_a_decided_case_opens_a_new_one(workspace, tmp_path):
-    decide_case(workspace, spree(workspace), GENUINE)
+def test_a_payment_imported_into_a_closed_case_opens_a_new_one(workspace, tmp_path):
+    give_verdict(workspace, [spree(workspace)], GENUINE)
     import_files(
         workspace.path, [write_payments(tmp_path / "late.csv", [(ANN, "2023-03-07 03:00:00", 700, "Bar")])]
     )
     assert outline(workspace)[1:3] == [(*SPREE, "genuine"), ("1111", "03-07", "03-07", "open")]
 
 
-def test_a_decided_case_counts_the_alerts_raised_since_on_its_other_payments(workspace):
-    decide_case(workspace, spree(workspace), GENUINE)
+def test_a_closed_case_counts_the_alerts_raised_since_on_its_other_payments(workspace):
+    give_verdict(workspace, [spree(workspace)], GENUINE)
     case = spree(workspace)
     assert case.queue.later_alerts[case.index] == 0
     save_choice(workspace, Choice("balanced", QUIET | {"risk.alerts": True, "risk.threshold": 0}))
@@ -196,7 +196,7 @@ def test_a_decided_case_counts_the_alerts_raised_since_on_its_other_payments(wor
 def test_a_case_remembers_the_settings_that_raised_it(workspace):
     settings = read_inputs(workspace).settings
     save_version(workspace, "March", "balanced", settings)
-    decide_case(workspace, spree(workspace), FRAUD)
+    give_verdict(workspace, [spree(workspace)], FRAUD)
     save_choice(workspace, Choice("paper"))
     table = cases_table(workspace, read_queue(workspace))
     assert set(table.select("status", "settings").rows()) == {("fraud", "March"), ("open", "paper preset")}
@@ -206,7 +206,7 @@ def test_a_case_remembers_the_settings_that_raised_it(workspace):
 def test_a_note_keeps_no_card_number_or_security_code(workspace):
     case = spree(workspace)
     text = f"Gave {ANN}, then 4012 8888 8888 1881 and 4000123412341235, cvv 737, on 2023-03-06 10:42"
-    write_note(workspace, case.card, case.start, case.end, text)
+    write_note(workspace, case.subject, case.start, case.end, text)
     assert [note.text for note in spree(workspace).notes] == [
         "Gave 411111******1111, then 401288******1881 and 400012******1235, cvv ***, on 2023-03-06 10:42"
     ]

@@ -1,4 +1,4 @@
-"""Writing a note on the card in view, and snoozing it."""
+"""Writing a note on the card or attack in view, and snoozing it."""
 
 from functools import partial
 
@@ -12,6 +12,7 @@ from fraudlab.cases.snoozing import check_words, snooze_words, wake
 from fraudlab.cases.verdicts import clean_note, write_note
 from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.domain.clock import DAY, date_words, days_words, time_words
+from fraudlab.domain.subjects import Subject
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, row
@@ -20,6 +21,11 @@ from fraudlab.gui.widgets.dialogs import Dialog
 
 SNOOZE_DAYS = 30
 LONGEST_SNOOZE = 100 * 365 * DAY
+
+
+def _subject(desk: Desk) -> Subject:
+    case = desk.caseload.current
+    return case.subject if case else Subject(desk.selection.card)
 
 
 def _span(desk: Desk) -> tuple[int, int]:
@@ -31,8 +37,8 @@ def _span(desk: Desk) -> tuple[int, int]:
 class NoteDialog(Dialog):
     def __init__(self, window: Window) -> None:
         desk = self._desk = window.desk
-        self._card, self._span = desk.selection.card, _span(desk)
-        super().__init__(window, f"Note on {desk.card_name(self._card)}, {days_words(*self._span)}")
+        self._subject, self._span = _subject(desk), _span(desk)
+        super().__init__(window, f"Note on {self._subject.title(desk.card_name)}, {days_words(*self._span)}")
         self.text = QPlainTextEdit(tabChangesFocus=True, placeholderText="What you found out")
         self.text.setAccessibleName("Note")
         self.text.installEventFilter(self)
@@ -40,8 +46,8 @@ class NoteDialog(Dialog):
         body = column(self.text, hint, grow=self.text)
         if history := self._history():
             self.history = QPlainTextEdit(history, readOnly=True)
-            self.history.setAccessibleName("Earlier on this card")
-            body.insertLayout(0, column(Text("Earlier on this card", bold=True), self.history), 1)
+            self.history.setAccessibleName(earlier := f"Earlier on this {self._subject.noun}")
+            body.insertLayout(0, column(Text(earlier, bold=True), self.history), 1)
         self.lay_out(body, "Save")
         self.size_to(520, 340 if history else 190)
         self.text.setFocus()
@@ -62,7 +68,7 @@ class NoteDialog(Dialog):
             self.reject()
         elif not (self.text.isReadOnly() and desk.busy):
             self.text.setReadOnly(True)
-            change = partial(write_note, card=self._card, start=start, end=end, text=text)
+            change = partial(write_note, subject=self._subject, start=start, end=end, text=text)
             desk.caseload.write(change, lambda _: self._saved())
 
     def _saved(self) -> None:
@@ -74,9 +80,9 @@ class NoteDialog(Dialog):
         queue = self._desk.caseload.queue
         if queue is None:
             return ""
-        notes = queue.book.notes_on(self._card, 0, self._desk.player.cursor.time)
+        notes = queue.book.notes_on(self._subject, 0, self._desk.player.cursor.time)
         entries = [(n.time, n.user, f"On {days_words(n.start, n.end)}: {n.text}") for n in notes]
-        entries += [(r.time, r.user, r.summary) for r in queue.book.rulings if r.card == self._card]
+        entries += [(r.time, r.user, r.summary) for r in queue.book.rulings if r.subject == self._subject]
         return "\n\n".join(
             f"{time_words(time)}, {user}\n{text}" for time, user, text in sorted(entries)[::-1]
         )
@@ -85,8 +91,8 @@ class NoteDialog(Dialog):
 class SnoozeDialog(Dialog):
     def __init__(self, window: Window) -> None:
         desk = self._desk = window.desk
-        self._card, (self._start, end) = desk.selection.card, _span(desk)
-        super().__init__(window, f"Snooze {desk.card_name(self._card)}")
+        self._subject, (self._start, end) = _subject(desk), _span(desk)
+        super().__init__(window, f"Snooze {self._subject.title(desk.card_name)}")
         caseload = desk.caseload
         raising = caseload.current.checks if caseload.current else []
         own = [OWN_RULE + rule.name for rule in rules_in(desk.decisions.settings) if rule.on]
@@ -102,14 +108,14 @@ class SnoozeDialog(Dialog):
             form, Text("Its alerts of those days wait under Snoozed in the queue.", faint=True), spacing=8
         )
         for each in [] if caseload.queue is None else caseload.queue.book.snoozes:
-            if each.card == self._card:
+            if each.subject == self._subject:
                 body.addLayout(
                     row(Text(snooze_words(each)), None, button("Wake", partial(self._wake, each.number)))
                 )
         self.lay_out(body, "Snooze")
 
     def accept(self) -> None:
-        self._desk.judging.snooze(self._card, self._start, self.until.seconds(), self.check.currentData())
+        self._desk.judging.snooze(self._subject, self._start, self.until.seconds(), self.check.currentData())
         super().accept()
 
     def _wake(self, number: int) -> None:

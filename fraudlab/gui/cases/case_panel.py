@@ -6,9 +6,10 @@ from PySide6.QtWidgets import QAbstractItemView
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
-from fraudlab.cases.usual import usual_words
+from fraudlab.cases.summary import summary, usual_words
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import NEVER, days_words, time_words
+from fraudlab.domain.subjects import Subject
 from fraudlab.domain.words import counted
 from fraudlab.engine.registry import CHECKS
 from fraudlab.gui.state.changes import Change
@@ -62,7 +63,12 @@ class CasePanel(Panel):
         caseload, before = self._caseload, self._case
         self._case = case = caseload.current
         rows = self.desk.as_shown(self.desk.view.rows)
-        self.usual.setText(usual_words(rows, case.start if case else self.desk.selection.week[0]))
+        attack = case and not case.subject.is_card
+        self.usual.setText(
+            summary(case)
+            if case and attack
+            else usual_words(rows, case.start if case else self.desk.selection.week[0])
+        )
         later = int(case.queue.later_alerts[case.index]) if case else 0
         self.later.setText(f"! {counted(later, 'new alert')} on its payments since the verdict")
         self.later.setVisible(bool(later))
@@ -86,10 +92,10 @@ class CasePanel(Panel):
         set_colour(self.heading, status_colour(case.status))
         checks = ", ".join(CHECKS[name].title for name in case.checks) or "the analyst"
         settings = case.snapshot.settings_name if case.snapshot else self._caseload.settings_name
-        decided = (
-            f"\nCase {case.number}, decided by {ruling.user} on {time_words(ruling.time)}." if ruling else ""
+        closed = (
+            f"\nCase {case.number}, closed by {ruling.user} on {time_words(ruling.time)}." if ruling else ""
         )
-        self.heading.setToolTip(tip(f"{case.reason}\nRaised by {checks}. Settings: {settings}.{decided}"))
+        self.heading.setToolTip(tip(f"{case.reason}\nRaised by {checks}. Settings: {settings}.{closed}"))
         self.table.show_rows(len(case.suspected_first), lambda at: _row(case, int(case.suspected_first[at])))
         numbers = case.queue.decisions.rows.row[case.suspected_first].tolist()
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
@@ -100,19 +106,21 @@ class CasePanel(Panel):
             self.table.scrollToTop()
 
     def _show_past(self, case: Case | None) -> None:
-        """What was decided and noted on this card."""
+        """The verdicts and notes on this card."""
         queue, card, now = self._caseload.queue, self.desk.selection.card, self.desk.player.cursor.time
         parts = []
         if queue is not None:
             cases = queue.cases
             others = (
-                (cases.card == card) & (cases.number > 0) & (cases.number != (case.number if case else 0))
+                queue.about(Subject(card))
+                & (cases.number > 0)
+                & (cases.number != (case.number if case else 0))
             )
             if counts := Counter(Status(status).word for status in cases.status[others]):
                 parts.append(
                     "Its other cases: " + ", ".join(f"{count} {word}" for word, count in counts.items())
                 )
-            notes = queue.book.notes_on(card, -NEVER, now)
+            notes = queue.book.notes_on(case.subject if case else Subject(card), -NEVER, now)
             parts += [f"Note: {' '.join(note.text.split())}" for note in reversed(notes)]
         self.past.setText("  ·  ".join(parts))
         self.past.setVisible(bool(parts))
@@ -125,7 +133,9 @@ class CasePanel(Panel):
     def _look_at(self, place: int) -> None:
         if self._case and not self._showing:
             rows, position = self._case.queue.decisions.rows, self._case.suspected_first[place]
-            self.desk.selection.choose(self._case.card, int(rows.time[position]), int(rows.row[position]))
+            self.desk.selection.choose(
+                int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
+            )
 
     def _choose(self) -> None:
         if self._case and not self._showing:

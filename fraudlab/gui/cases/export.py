@@ -25,13 +25,11 @@ def queue_table(desk: Desk) -> Callable[[Progress], Iterator[pl.DataFrame]]:
     path, cards = desk.path, [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
 
     def parts(progress: Progress) -> Iterator[pl.DataFrame]:
-        import polars as pl
-
         from fraudlab.exports.casework import cases_table
 
         if queue is not None:
             with Workspace.open(path) as workspace:
-                table = cases_table(workspace, queue, shown, progress)
-            yield table.with_columns(card=pl.Series(cards).gather(queue.cases.card[shown]))
+                table = cases_table(workspace, queue, shown, progress, cards.__getitem__)
+            yield table
 
     return parts

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
 from fraudlab.cases.overview import Overview, overview_of
@@ -14,7 +15,7 @@ from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, column, row
+from fraudlab.gui.widgets.basics import Line, choice_box, column, row
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Plot, pen
@@ -79,8 +80,11 @@ class OverviewPage(Panel):
         self.heading = Line(bold=True, scale=1.1)
         self.alerts = _Daily("Alerts by day", "Alerts a day", colours.accent)
         self.money = _Daily("Money at risk by day", "At risk a day", colours.series[1])
+        self._overview: Overview | None = None
+        self.currency = choice_box("Currency", {}, self._show_money)
+        self.currency.hide()
         self.statuses = _Shares(
-            "Cases by status", Field("Cases", 80), Field("Count", 60, True), Field("At risk", 90, True)
+            "Cases by status", Field("Cases", 80), Field("Count", 60, True), Field("At risk", 170, True)
         )
         weeks = Field("Weeks", 60, True, "The share of all cards' 52 periods.")
         self.classes = _Shares("Trend classes", Field("Trend class", 110), weeks)
@@ -88,6 +92,7 @@ class OverviewPage(Panel):
             column(
                 self.heading,
                 self.alerts,
+                row(self.currency, None),
                 self.money,
                 row(self.statuses, self.classes, spacing=16),
                 margin=8,
@@ -99,15 +104,29 @@ class OverviewPage(Panel):
         if (queue := self._caseload.queue) is not None:
             self._lane.run(lambda: overview_of(queue), self._show)
 
+    def _show_money(self) -> None:
+        """One currency at a time, since their amounts share no scale."""
+        if overview := self._overview:
+            nothing = np.zeros(len(overview.days))
+            self.money.show_days(
+                overview.days, overview.daily_money.get(self.currency.currentData(), nothing)
+            )
+
     def _show(self, overview: Overview) -> None:
         days, total = overview.days, sum(overview.cases.values())
         span = f", from {date_words(days[0] * DAY)} to {date_words(days[-1] * DAY)}" if len(days) else ""
         self.heading.setText(
             f"{counted(int(overview.alerts.sum()), 'alert')} in {counted(total, 'case')}, "
-            f"{overview.money.sum():,.0f} at risk{span}"
+            f"{overview.money:,.0f} at risk{span}"
         )
         self.alerts.show_days(days, overview.alerts)
-        self.money.show_days(days, overview.money)
+        self._overview = overview
+        if list(overview.daily_money) != [self.currency.itemData(at) for at in range(self.currency.count())]:
+            self.currency.clear()
+            for name in overview.daily_money:
+                self.currency.addItem(f"At risk in {name or 'no stated currency'}", name)
+        self.currency.setVisible(self.currency.count() > 1)
+        self._show_money()
         self.statuses.show_shares(
             [
                 _Share(

@@ -111,15 +111,13 @@ class QueuePanel(Panel):
         for at, (text, statuses) in enumerate(VIEWS.items()):
             self.status.setItemText(at, f"{text} ({sum(map(queue.count, statuses)):,})")
         again = int((queue.later_alerts > 0).sum())
-        self.alerted_since.setText(f"New alerts on {counted(again, 'decided case')}")
+        self.alerted_since.setText(f"New alerts on {counted(again, 'closed case')}")
         self.alerted_since.setVisible(bool(again) or self.alerted_since.isChecked())
         self.table.empty_text = self._why_empty(queue)
         self.riskiest.setVisible(not len(queue) and not queue.known)
         self.table.show_rows(len(shown), lambda at: _row(queue, int(shown[at]), name_of), place)
         self.key.setVisible(bool((queue.cases.checks[shown] & DECLINING).any()))
-        self.total.setText(
-            f"{counted(len(shown), 'case')}, {queue.cases.money[shown].sum():,.0f} at risk  ·  N: next"
-        )
+        self.total.setText(f"{counted(len(shown), 'case')}, {queue.money(shown):,.0f} at risk  ·  N: next")
 
     def start_searching(self) -> None:
         self.search.setFocus()
@@ -164,7 +162,7 @@ class QueuePanel(Panel):
 
 def _row(queue: Queue, index: int, name_of: Callable[[int], str]) -> Row:
     case = Case(queue, index)
-    name = short_name(name_of(case.card))
+    name = case.title(lambda card: short_name(name_of(card)))
     mark = MARKS[case.status] + "!" * bool(queue.later_alerts[index])
     day, month, year = date_words(case.start).split()[1:]
     return (

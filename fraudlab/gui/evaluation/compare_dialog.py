@@ -197,7 +197,7 @@ class CompareDialog(RecordsDialog):
 
 
 def _kept_settings(workspace: Workspace, case: int) -> list[tuple[str, Settings]]:
-    """The versions, newest first, and what raised the decided case of that number."""
+    """The versions, newest first, and what raised the closed case of that number."""
     kept = [(version.name, settings_of(version)) for version in reversed(read_versions(workspace))]
     if case:
         kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))

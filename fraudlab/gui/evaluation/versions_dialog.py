@@ -87,7 +87,7 @@ class VersionsDialog(RecordsDialog):
             versions.remove_version(workspace, name)
             return f'Deleted "{name}".'
 
-        text = f'Delete "{name}"? The cases that were decided under it keep their own copy of its settings.'
+        text = f'Delete "{name}"? The cases that were closed under it keep their own copy of its settings.'
         confirm(self, "Delete a version", text, "Delete", lambda: self._change(delete))
 
     def _choose_file(self) -> None:

@@ -23,7 +23,7 @@ def _ask(window: Window) -> None:
     request = Request(
         card,
         day=desk.selection.week[0] if payment is None else int(desk.view.rows.time[payment]),
-        case=(case.start, case.end, case.number) if case else None,
+        case=(case.subject, case.start, case.end, case.number) if case else None,
         settings=desk.tuning.settings,
         cursor=desk.stored_cursor,
         alias=desk.card_name(card),
@@ -35,5 +35,5 @@ def _ask(window: Window) -> None:
         work = partial(write_report, desk.path, request, path)
         desk.jobs.run("Writing the report", work, lambda _: window.tell(f"Wrote {path}.", "Open it", show))
 
-    name = re.sub(r"\W+", "-", desk.card_name(card)).strip("-")[:60]
+    name = re.sub(r"\W+", "-", case.title(desk.card_name) if case else desk.card_name(card)).strip("-")[:60]
     choose_destination(window, "Save the case report", "PDF (*.pdf)", f"case-{name}.pdf", write)

@@ -33,7 +33,7 @@ UNDER_A_LINE = 10
 
 def pdf_of(report: CaseReport) -> tuple[bytes, int]:
     """The file, and its number of pages."""
-    file, name = QBuffer(), f"Case report: {report.card_name}"
+    file, name = QBuffer(), f"Case report: {report.title}"
     file.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = QPdfWriter(file)
     writer.setTitle(name)

@@ -5,10 +5,12 @@ import numpy as np
 from fraudlab.cases.case import Case
 from fraudlab.cases.report import CaseReport
 from fraudlab.cases.snoozing import snooze_words
-from fraudlab.cases.usual import usual_words
+from fraudlab.cases.summary import summary as case_summary
+from fraudlab.cases.summary import usual_words
 from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.domain import clock
 from fraudlab.domain.clock import days_words, time_words
+from fraudlab.domain.money import Money
 from fraudlab.domain.words import counted
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF
@@ -55,19 +57,23 @@ OUTCOMES = {
 
 def opening(report: CaseReport) -> str:
     written = f"Written by {current_user()} on {time_words(clock.now())} with Fraud Lab {VERSION}"
-    return markup.title(f"Case report: {report.card_name}", f"{written}, from {report.workspace.name}")
+    return markup.title(f"Case report: {report.title}", f"{written}, from {report.workspace.name}")
 
 
 def summary(report: CaseReport) -> str:
     view, case = report.view, report.case
     rows = view.rows
     lines: dict[str, Cell | str] = _case_lines(report, case) if case else {"Verdict": _no_case_words(report)}
-    lines["Usual behaviour"] = usual_words(rows, case.start if case else report.week[0])
-    lines["The card"] = (
+    attack = case is not None and not case.subject.is_card
+    if not attack:
+        lines["Usual behaviour"] = usual_words(rows, case.start if case else report.week[0])
+    lines["One of its cards" if attack else "The card"] = f"{report.card_name}: " * attack + (
         f"{counted(len(rows), 'transaction')}, {days_words(*rows.span)}. "
         f"Since training: {counted(len(view.alerts), 'alert')} and {counted(len(report.cases), 'case')}."
     )
-    if snoozes := [snooze_words(each) for each in report.queue.book.snoozes if each.card == view.card]:
+    if snoozes := [
+        snooze_words(each) for each in report.queue.book.snoozes if each.subject in report.subjects
+    ]:
         lines["Snoozes"] = "\n".join(snoozes)
     if view.cursor.replaying:
         lines["Replay"] = f"As known on {time_words(view.cursor.time)}. Later payments are left out."
@@ -89,14 +95,15 @@ def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
             + ", with a payment declined"
             * case.declined
         ),
-        "Why": case.reason,
+        **({} if case.subject.is_card else {"The attack": case_summary(case)}),
+        "Why": "\n".join(case.reasons),
         "Raised by": f"{checks}. Settings: {settings}.",
     }
 
 
 def _no_case_words(report: CaseReport) -> str:
     if report.cases:
-        return f"None: the card has no case to decide at the chosen time, in {days_words(*report.week)}."
+        return f"None: the card has no case at the chosen time, in {days_words(*report.week)}."
     if not report.view.decisions.scored.live[: report.view.arrived].any():
         return "None: all of this card's payments were seen in training, and those raise no alerts."
     return "None: this card has raised no alert, so it has no case."
@@ -120,22 +127,28 @@ def notes(report: CaseReport) -> str:
 def payments(report: CaseReport) -> str:
     decisions, view, every = report.queue.decisions, report.view, report.payments
     rows, listed = decisions.rows, np.sort(every[:MOST_PAYMENTS])
+    labels = dict(zip(listed.tolist(), report.labels_of(rows[listed]), strict=True))
+    listed, several = listed[np.argsort(rows.time[listed], kind="stable")], len(set(rows.card[every])) > 1
 
     def row(at: int) -> markup.Row:
         decision, judged = Decision(decisions.decision[at]), decisions.scored.live[at]
         why = reasons_by(decisions, at, view.cursor.time) if judged else []
+        card = report.name_of(int(rows.card[at])) if several else ""
+        place = filter(
+            None, (card, merchant_words(rows, at), "declined attempt" * bool(rows.declined[at] == 1))
+        )
         return (
             when(rows, at),
-            markup.Noted(merchant_words(rows, at), "; ".join(why)),
+            markup.Noted(", ".join(place), "; ".join(why)),
             Cell(money(rows, at), bold=bool(judged and decision)),
             risk_words(decisions.values["risk"][at]),
             Cell(decision.name.lower(), decision_colour(decision), bool(decision))
             if judged
             else Cell("training", LIGHT.faint),
-            ("genuine", Cell("fraud", LIGHT.alert, True), "")[report.labels[at - view.offset]],
+            ("genuine", Cell("fraud", LIGHT.alert, True), "")[labels[at]],
         )
 
-    remark = f"{counted(len(every), 'transaction')}, {rows.amount[every].sum():,.2f} in all."
+    remark = f"{counted(len(every), 'transaction')}, {Money.spent(rows, every):,.2f} spent in all."
     if len(listed) < len(every):
         which = "alerted before others, then the riskiest" if report.case else "the earliest"
         remark += f" {len(listed)} are listed: {which}."
@@ -179,7 +192,7 @@ def other_cases(report: CaseReport) -> str:
             Cell(case.status.word, status_colour(case.status)),
             risk_words(case.risk),
             f"{case.money:,.2f}",
-            case.reason,
+            case.reason if case.subject.is_card else f"Part of an attack on {case.title()}. {case.reason}",
         )
         for case in sorted(others[:MOST_CASES], key=lambda case: case.start)
     ]

@@ -28,7 +28,7 @@ def settings(report: CaseReport) -> str:
         f"In use: {report.settings_name}. Trained through {date_words(model.until)}. {model.risk_description}"
     )
     table = markup.table("Settings", (Field("", 17), Field("", 83)), rows, remark)
-    return table + _changes(report.decided_with, now)
+    return table + _changes(report.closed_with, now)
 
 
 def _changes(then: Mapping[str, Any], now: Settings) -> str:

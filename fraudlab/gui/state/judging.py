@@ -11,6 +11,7 @@ from fraudlab.cases import snoozing, verdicts
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
 from fraudlab.domain.clock import days_words
+from fraudlab.domain.subjects import Subject
 from fraudlab.domain.words import counted
 from fraudlab.gui.state.caseload import Caseload
 from fraudlab.gui.state.changes import News
@@ -66,30 +67,35 @@ class Judging(QObject):
             return
         if case and not numbers:
             words = (
-                f"{verdict.capitalize()}: {showing.card_name(case.card)}, {days_words(case.start, case.end)}"
+                f"{verdict.capitalize()}: {case.title(showing.card_name)}, {days_words(case.start, case.end)}"
             )
-            self._do(words, lambda ws: partial(_undo, [verdicts.decide_case(ws, case, verdict)]))
+            self._do(words, lambda ws: partial(_undo, verdicts.give_verdict(ws, [case], verdict)))
             return
         if not numbers:
             if (payment := self._selection.payment) is None:
                 self._news.say("There is no case or payment in this week to give a verdict on.")
                 return
             numbers = [int(self._selection.view.rows.row[payment])]
-        rows, card = queue.decisions.rows, self._selection.card
-        part = rows.rows_of(card)
-        positions = part.start + np.flatnonzero(np.isin(rows.row[part], numbers))
-        words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {showing.card_name(card)}"
+        rows = queue.decisions.rows
+        positions = np.flatnonzero(np.isin(rows.row, numbers))
+        cards = np.unique(rows.card[positions]).tolist()
+        whose = showing.card_name(cards[0]) if len(cards) == 1 else counted(len(cards), "card")
+        words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {whose}"
         self._do(
             words,
-            lambda ws: partial(_undo, verdicts.decide_payments(ws, queue, positions, verdict)),
+            lambda ws: partial(_undo, verdicts.label_payments(ws, queue, positions, verdict)),
             stay=True,
         )
 
-    def snooze(self, card: int, start: int, until: int, check: str | None) -> None:
+    def snooze(self, subject: Subject, start: int, until: int, check: str | None) -> None:
         def change(workspace: Workspace) -> Undo:
-            return partial(snoozing.wake, number=snoozing.snooze(workspace, card, start, until, check))
+            return partial(snoozing.wake, number=snoozing.snooze(workspace, subject, start, until, check))
 
-        self._do(f"Snoozed: {self._showing.card_name(card)}, {days_words(start, until)}", change, stay=True)
+        self._do(
+            f"Snoozed: {subject.title(self._showing.card_name)}, {days_words(start, until)}",
+            change,
+            stay=True,
+        )
 
     def undo(self) -> None:
         """Takes back the last verdict or snooze given in this window, and returns to its case."""
@@ -109,7 +115,7 @@ class Judging(QObject):
 
     def reopen(self) -> None:
         if case := self._caseload.current:
-            said = f"Reopened: {self._showing.card_name(case.card)}, {days_words(case.start, case.end)}."
+            said = f"Reopened: {case.title(self._showing.card_name)}, {days_words(case.start, case.end)}."
             self._caseload.write(partial(verdicts.reopen, case=case), lambda _: self._news.say(said))
 
     def _begin(self) -> bool:
@@ -159,7 +165,7 @@ class Judging(QObject):
     def _move_on(self, following: list[Case]) -> None:
         queue = self._caseload.queue
         for case in following:
-            found = None if queue is None else queue.find(case.card, case.start, case.end, case.number)
+            found = None if queue is None else queue.find(case.subject, case.start, case.end, case.number)
             if queue is not None and found is not None and queue.cases.status[found] == case.status:
                 self._caseload.open(Case(queue, found))
                 return

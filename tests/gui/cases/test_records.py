@@ -86,7 +86,7 @@ def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
     assert not compare.gained.horizontalScrollBar().isVisible()
     click_row(compare.gained, 0)
     settle(qtbot, known_window)
-    assert desk.caseload.current.money == 40
+    assert desk.caseload.current.money.amount == 40
     act(qtbot, known_window, compare, "Close")
 
     act(qtbot, known_window, opened(qtbot, known_window, "Versions", VersionsDialog), "Use")

@@ -76,8 +76,8 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
     assert [panel.status.itemText(at) for at in (2, 3, 4)] == ["Unsure (3)", "Fraud (4)", "Genuine (3)"]
     with Workspace.open(workspace_path) as workspace:
         table = cases_table(workspace, read_queue(workspace))
-    decided = table.drop_nulls("case").select("card", "start", "status", "notes").rows()
-    assert {(card, str(start)): (status, notes) for card, start, status, notes in decided} == given
+    closed = table.drop_nulls("case").select("card", "start", "status", "notes").rows()
+    assert {(card, str(start)): (status, notes) for card, start, status, notes in closed} == given
     exported = [f"{money:,.0f}" for money in table.filter(status="open")["money_at_risk"]]
     assert column_of(panel.table, "At risk") == exported
 
@@ -86,7 +86,10 @@ def test_a_case_opens_with_its_payments_and_the_cards_usual_behaviour(qtbot, kno
     find(qtbot, known_window, "casino")
     panel = shown(known_window, CasePanel)
     assert panel.heading.text() == "Open  ·  6–8 Mar 2023  ·  2 alerts  ·  800.00 at risk  ·  declined"
-    assert panel.usual.text() == "8 in 10 payments: 20 to 24 (largest 24); 7 a week; 100% at Grocer."
+    assert (
+        panel.usual.text()
+        == "Usually spends 20 to 24, about 7 times a week. Largest so far: 24. Most often at Grocer (100%)."
+    )
     assert column_of(panel.table, "Merchant") == ["Jeweller", "Casino", "Grocer", "Grocer", "Grocer"]
 
 
@@ -120,7 +123,7 @@ def test_a_verdict_labels_the_rows_without_scoring_and_undo_returns_to_the_case(
     assert desk.rows.amount[desk.labels(desk.rows) == 1].tolist() == [900]
     assert desk.scored.evidence is evidence
     keys(qtbot, known_window, "Ctrl+Z")
-    assert desk.caseload.current.money == 900
+    assert desk.caseload.current.money.amount == 900
     assert at_risk(known_window) == ["40", "800", "900"] and (desk.labels(desk.rows) < 0).all()
 
 
@@ -164,7 +167,7 @@ def test_a_snooze_takes_the_cards_cases_out_of_the_queue(qtbot, known_window):
     press(known_window, "S")
     click(dialog(qtbot, known_window, SnoozeDialog), "Snooze")
     settle(qtbot, known_window)
-    assert at_risk(known_window) == ["900"] and known_window.desk.caseload.current.money == 900
+    assert at_risk(known_window) == ["900"] and known_window.desk.caseload.current.money.amount == 900
     keys(qtbot, known_window, "Z")
     assert at_risk(known_window) == ["40", "800", "900"]
 
@@ -188,13 +191,13 @@ def test_the_queue_follows_the_thresholds_the_cursor_and_its_filters(qtbot, know
     assert at_risk(known_window) == ["500"]
 
 
-def test_new_alerts_on_a_decided_case_are_pointed_out(qtbot, known_window):
+def test_new_alerts_on_a_closed_case_are_pointed_out(qtbot, known_window):
     panel = shown(known_window, QueuePanel)
     find(qtbot, known_window, "casino")
     keys(qtbot, known_window, "G")
     assert not panel.alerted_since.isVisible()
     known_window.desk.tuning.change({"risk.alerts": True, "risk.threshold": 0})
     settle(qtbot, known_window)
-    click(panel, "New alerts on 1 decided case")
+    click(panel, "New alerts on 1 closed case")
     settle(qtbot, known_window)
     assert column_of(panel.table, "Card") == ["✓! ••1111"]

@@ -9,7 +9,7 @@ import pytest
 from click.testing import CliRunner
 from pypdf import PdfReader
 
-from fraudlab.cases.verdicts import decide_case, write_note
+from fraudlab.cases.verdicts import give_verdict, write_note
 from fraudlab.cli import display
 from fraudlab.cli.root import root
 from fraudlab.domain.clock import iso, to_time
@@ -36,8 +36,8 @@ def original(tmp_path_factory, private_home):
     path = make_workspace(tmp_path_factory.mktemp("report"), failed)
     with Workspace.open(path) as workspace:
         case = next(each for each in cases_of(workspace) if each.card_name == SHOWN[ANN])
-        decide_case(workspace, case, Verdict.FRAUD)
-        write_note(workspace, case.card, case.start, case.end, NOTE)
+        give_verdict(workspace, [case], Verdict.FRAUD)
+        write_note(workspace, case.subject, case.start, case.end, NOTE)
         save_choice(workspace, Choice("balanced", QUIET | setting(CARD_TESTING)))
     return path
 
@@ -92,7 +92,7 @@ def test_a_date_chooses_the_case(report, tmp_path):
 def test_a_case_of_thousands_lists_some_and_says_so(report, tmp_path):
     report(BUSY)
     text = " ".join(pages_of(tmp_path / "case.pdf"))
-    assert "1,200 transactions, 8,394.00 in all. 200 are listed" in text
+    assert "1,200 transactions, 8,394.00 spent in all. 200 are listed" in text
     assert len(re.findall(r"Mar 2023 \d\d:\d\d Game The credentials check failed", text)) == 200
 
 
@@ -110,7 +110,9 @@ def test_no_page_ends_within_a_row(report, tmp_path, monkeypatch):
 def test_a_card_with_three_payments_and_no_alert_has_a_report(report, tmp_path):
     report(FEW)
     text = " ".join(pages_of(tmp_path / "case.pdf"))
-    assert "seen in training, and those raise no alerts" in text and "3 transactions, 15.00 in all" in text
+    assert (
+        "seen in training, and those raise no alerts" in text and "3 transactions, 15.00 spent in all" in text
+    )
 
 
 def test_a_report_never_overwrites_a_workspace(report, original, tmp_path):

@@ -1,0 +1,119 @@
+"""Which alerts are part of an attack across cards, and which party each attack is about.
+
+The risk marks each payment of an attack with a kind of party. One attack may get several: its first payments may be
+marked by their device, and the later ones by their merchant. So the party that ties the most alerts together takes
+them all, and with them the unmarked alerts that came before the attack could be told.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from fraudlab.cases.grouping import GAP_DAYS
+from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import DAY, HOUR
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.parties import BIN, MERCHANT, party_keys, party_kind
+from fraudlab.domain.subjects import Subject
+from fraudlab.domain.transactions import Array, Transactions, absent
+from fraudlab.engine.decisions import Alerts, Decisions
+
+BURST_GAP = 3 * HOUR
+"""Honest strangers share a merchant or a BIN too, so there only payments this close together belong to one burst."""
+
+_SHARED_BY_STRANGERS = (MERCHANT, BIN)
+
+
+class _Burst(NamedTuple):
+    subject: Subject
+    marked: Array
+    """Which of the alerted payments: those marked as part of an attack, by whichever party."""
+    named: Array
+    """Those of them that are marked by this party."""
+    unmarked: Array
+
+
+class SubjectCodes:
+    """Numbers the subjects of a queue. A card keeps its own code, and the other parties follow the last card."""
+
+    def __init__(self, rows: Transactions) -> None:
+        self.cards = len(rows.names["card"])
+        self.parties: list[Subject] = []
+        self._codes: dict[Subject, int] = {}
+
+    def __getitem__(self, code: int) -> Subject:
+        return Subject(int(code)) if code < self.cards else self.parties[code - self.cards]
+
+    def find(self, subject: Subject) -> int:
+        return subject.card if subject.is_card else self._codes.get(subject, UNKNOWN)
+
+    def add(self, subject: Subject) -> int:
+        if self.find(subject) == UNKNOWN:
+            self._codes[subject] = self.cards + len(self.parties)
+            self.parties.append(subject)
+        return self.find(subject)
+
+
+def attack_marks(decisions: Decisions) -> Array:
+    """For each row of an attack, a position in `party_keys`. NaN for the others."""
+    marks = decisions.values.get("attack_party")
+    return absent(np.float32, np.nan, len(decisions.rows)) if marks is None else marks
+
+
+def subjects_of(decisions: Decisions, alerts: Alerts, codes: SubjectCodes) -> Array:
+    """The code of each alert's subject. An alert on a day or period goes with the payment that ends it."""
+    subjects = alerts.card.astype(np.int64)
+    positions = np.unique(alerts.position[alerts.scope == Scope.TRANSACTION])
+    marks = attack_marks(decisions)[positions]
+    if not (marks > 0).any():
+        return subjects
+    attack = np.full(len(positions), UNKNOWN)
+    # Among equals a link says more than a merchant, and a merchant more than a BIN.
+    bursts = sorted(
+        _bursts(decisions.rows, positions, marks),
+        key=lambda each: (-len(each.marked), each.subject.kind == BIN, each.subject.kind == MERCHANT),
+    )
+    for burst in bursts:
+        if (attack[burst.named] == UNKNOWN).any():
+            members = np.append(burst.marked, burst.unmarked)
+            attack[members[attack[members] == UNKNOWN]] = codes.add(burst.subject)
+    at = np.minimum(np.searchsorted(positions, alerts.position), len(positions) - 1)
+    return np.where((positions[at] == alerts.position) & (attack[at] != UNKNOWN), attack[at], subjects)
+
+
+def reach_of(kind: str) -> int:
+    """The longest pause within an attack on a party of this kind."""
+    return BURST_GAP if kind in _SHARED_BY_STRANGERS else GAP_DAYS * DAY
+
+
+def fits_attack(rows: Transactions, positions: Array, kind: str) -> Array:
+    """Whether sharing the party is reason to think an unmarked row part of its attack.
+
+    For a link it always is. At a merchant or BIN, the row must be declined, a refund, or its card's first.
+    """
+    if kind not in _SHARED_BY_STRANGERS:
+        return np.ones(len(positions), bool)
+    first = (positions == 0) | (rows.card[positions] != rows.card[positions - 1])
+    return first | (rows.declined[positions] == 1) | (rows.amount[positions] < 0)
+
+
+def _bursts(rows: Transactions, positions: Array, marks: Array) -> Iterator[_Burst]:
+    alerted, keys = rows[positions], party_keys(rows)
+    for place in np.unique(marks[marks > 0]).astype(int):
+        kind, reach = party_kind(alerted, keys[place]), reach_of(keys[place])
+        named = (marks == place) & (kind.codes >= 0)
+        sharing = np.flatnonzero(np.isin(kind.codes, kind.codes[named]))
+        sharing = sharing[np.lexsort((alerted.time[sharing], kind.codes[sharing]))]
+        fitting = fits_attack(rows, positions, kind.key)
+        for own in (
+            np.split(sharing, np.flatnonzero(np.diff(kind.codes[sharing])) + 1) if sharing.size else ()
+        ):
+            subject = Subject.of_party(kind.key, kind.names[kind.codes[own[0]]])
+            marked, others = own[marks[own] > 0], own[~(marks[own] > 0) & fitting[own]]
+            times = alerted.time[others]
+            for run in np.split(marked, np.flatnonzero(np.diff(alerted.time[marked]) > reach) + 1):
+                first, last = np.searchsorted(
+                    times, [alerted.time[run[0]] - reach, alerted.time[run[-1]] + 1]
+                )
+                yield _Burst(subject, run, run[named[run]], others[first:last])

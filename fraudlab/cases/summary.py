@@ -1,0 +1,128 @@
+"""A case in words: what happened, and what is usual for its card or party."""
+
+import numpy as np
+
+from fraudlab.cases.case import Case
+from fraudlab.detectors.contract import Scope
+from fraudlab.domain.clock import DAY, WEEK, span_words, start_of_day
+from fraudlab.domain.money import Money, most_used_first
+from fraudlab.domain.transactions import Transactions
+from fraudlab.domain.words import counted, listed_in_words
+
+LOOK_BACK = 365 * DAY
+PARTY_LOOK_BACK = 28 * DAY
+FEWEST = 5
+"""Payments needed to say what is usual."""
+
+_MONTH = 30 * DAY
+_GONE = "Its payments are no longer in the workspace"
+
+
+def summary(case: Case) -> str:
+    """9 payments to one merchant, 61,805 in a day; this card usually spends 31 to 1,139, about 6 times a month."""
+    rows = case.queue.decisions.rows
+    if not len(alerted := rows[np.sort(case.covered)]):
+        return f"{_GONE}."
+    what = _kinds_of_row(alerted)
+    if not case.subject.is_card:
+        what += f" on {counted(case.cards, 'card')}"
+    merchants = np.unique(alerted.merchant[alerted.merchant >= 0])
+    if merchants.size and case.subject.kind != "merchant":
+        if len(alerted) == 1:
+            what += f" at {alerted.name('merchant', 0)}"
+        else:
+            what += " at one merchant" if merchants.size == 1 else f" at {merchants.size:,} merchants"
+    sums = [f"{case.money:,.0f}"] if case.money else []
+    if (refunds := alerted.amount < 0).any():
+        sums.append(f"{Money.added(rows, -alerted.amount[refunds], alerted.currency[refunds]):,.0f} refunded")
+    what += f", {' spent and '.join(sums)}" * bool(sums) + f" in {_duration(alerted)}" * (len(alerted) > 1)
+    if not case.subject.is_card:
+        return f"{what}; this {case.subject.noun} {_usual_for_party(case)}."
+    return f"{what}; this card {_habit(_history(rows[rows.rows_of(case.card)], case.start))}."
+
+
+def about(case: Case) -> str:
+    """A few words for the queue, such as "9 payments, Amazon" or "70 cards, 63 declined"."""
+    if not len(alerted := case.queue.decisions.rows[np.sort(case.covered)]):
+        return _GONE
+    if not case.subject.is_card:
+        declined, refunds = int(np.sum(alerted.declined == 1)), int(np.sum(~alerted.attempts))
+        most = f"{declined:,} declined" if declined > refunds else counted(refunds, "refund")
+        return f"{counted(case.cards, 'card')}, {most if declined or refunds else _kinds_of_row(alerted)}"
+    if case.lead and case.lead.scope is not Scope.TRANSACTION:
+        return f"Odd {'day' if case.lead.scope is Scope.DAY else 'week'}, {_kinds_of_row(alerted)}"
+    merchants = np.unique(alerted.merchant[alerted.merchant >= 0])
+    where = (
+        alerted.names["merchant"][merchants[0]]
+        if merchants.size == 1
+        else counted(merchants.size, "merchant")
+    )
+    if not merchants.size:
+        return _kinds_of_row(alerted)
+    return where if len(alerted) == 1 and alerted.spending[0] else f"{_kinds_of_row(alerted)}, {where}"
+
+
+def usual_words(card: Transactions, before: int) -> str:
+    """From one card's payments in the year up to that day, known fraud left out."""
+    rows = _history(card, before)
+    if len(rows) < FEWEST:
+        return f"Little to go by: {counted(len(rows), 'payment') if len(rows) else 'no payments'} in the year before."
+    habit = _habit(rows)
+    words = f"{habit[0].upper()}{habit[1:]}. Largest so far: {_in_currency(rows, rows.amount.max()):,.0f}."
+    for column, preposition in (("merchant", "at"), ("category", "on")):
+        codes = rows.column(column)
+        if (counts := np.bincount(codes[codes >= 0])).size:
+            favourite = rows.names[column][int(counts.argmax())]
+            return f"{words} Most often {preposition} {favourite} ({counts.max() / len(rows):.0%})."
+    return words
+
+
+def _history(card: Transactions, before: int) -> Transactions:
+    """Only the payments in the card's most used currency, since amounts in different ones do not compare."""
+    end = start_of_day(before)
+    rows = card[card.paid_by(end - 1) & (card.time >= end - LOOK_BACK) & (card.labels_known_by(before) != 1)]
+    return rows[np.isin(rows.currency, most_used_first(rows.currency)[:1])]
+
+
+def _habit(rows: Transactions) -> str:
+    """The range holds eight payments in ten."""
+    if len(rows) < FEWEST:
+        return f"made {counted(len(rows), 'payment') if len(rows) else 'no payment'} in the year before"
+    low, high = np.quantile(rows.amount, [0.1, 0.9])
+    gap = max(float(np.ptp(rows.time)), WEEK) / (len(rows) - 1)
+    lengths = ((DAY, "day"), (WEEK, "week"), (_MONTH, "month"))
+    length, unit = next((each for each in lengths if each[0] >= 2 * gap), (LOOK_BACK, "year"))
+    return f"usually spends {low:,.0f} to {_in_currency(rows, high):,.0f}, about {length / gap:,.0f} times a {unit}"
+
+
+def _in_currency(rows: Transactions, amount: float) -> Money:
+    return Money.of(rows, rows.currency[:1], [amount])
+
+
+def _usual_for_party(case: Case) -> str:
+    rows, end = case.queue.decisions.rows, start_of_day(case.start)
+    earlier = case.party_rows[rows.time[case.party_rows] < end]
+    if not earlier.size:
+        return "was not seen before that day"
+    start = max(end - PARTY_LOOK_BACK, start_of_day(int(rows.time[earlier].min())))
+    recent, days = earlier[rows.time[earlier] >= start], (end - start) // DAY
+    if len(recent) >= 2 * days:
+        return f"usually has about {len(recent) / days:,.0f} transactions a day"
+    return f"had {counted(len(recent), 'transaction')} in the {counted(days, 'day')} before"
+
+
+def _kinds_of_row(rows: Transactions) -> str:
+    """2 payments and 5 declined attempts"""
+    counts = {
+        "payment": rows.spending,
+        "declined attempt": rows.attempts & ~rows.spending,
+        "refund": ~rows.attempts,
+    }
+    return listed_in_words([counted(marked.sum(), noun) for noun, marked in counts.items() if marked.any()])
+
+
+def _duration(rows: Transactions) -> str:
+    if rows.timed.all():
+        return span_words(np.ptp(rows.time))
+    days = np.ptp(rows.day) + 1
+    return "a day" if days == 1 else counted(days, "day")

@@ -1,0 +1,98 @@
+"""Totals of money. There are no exchange rates, so each currency keeps a total of its own."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fraudlab.domain.transactions import Array, Transactions
+
+_DECIMALS = 4
+"""The finest that an amount is stored with. Rounding to it removes what adding floats leaves."""
+
+
+@dataclass(frozen=True)
+class Money:
+    """Formats like a number, once for each currency.
+
+    >>> f"{Money({'JPY': 50_000}) + Money({'GBP': 20}):,.0f}"
+    '50,000 JPY + 20 GBP'
+    """
+
+    totals: Mapping[str, float] = field(default_factory=dict)
+    """By currency, the most used first, and none of them zero. "" stands for a currency that is not given."""
+    named: bool = field(default=False, compare=False)
+    """Whether even a lone total is shown with its currency, as it is in a workspace that has several."""
+
+    @classmethod
+    def of(cls, rows: Transactions, currencies: Iterable[int], totals: Iterable[float]) -> "Money":
+        """From a total for each of some currency codes of these rows."""
+        names = rows.names["currency"]
+        pairs = (
+            (names[code] if code >= 0 else "", total) for code, total in zip(currencies, totals, strict=True)
+        )
+        return cls(_tidy(pairs), named=len(names) > 1)
+
+    @classmethod
+    def added(cls, rows: Transactions, amounts: Array, currency: Array) -> "Money":
+        """The sum of some amounts, given the currency code of each."""
+        codes = most_used_first(currency)
+        return cls.of(rows, codes, np.bincount(currency + 1, amounts)[codes + 1])
+
+    @classmethod
+    def spent(cls, rows: Transactions, positions: Array | None = None) -> "Money":
+        """By all the rows or those at `positions`. Declined attempts and refunds count for nothing."""
+        positions = np.arange(len(rows)) if positions is None else positions
+        return cls.added(rows, amounts_spent(rows, positions), rows.currency[positions])
+
+    @property
+    def currency(self) -> str:
+        """The most used one."""
+        return next(iter(self.totals), "")
+
+    @property
+    def amount(self) -> float:
+        """The total in `currency` alone."""
+        return self.totals.get(self.currency, 0.0)
+
+    @property
+    def others(self) -> "Money":
+        """All but `amount`."""
+        return Money(dict(list(self.totals.items())[1:]), named=True)
+
+    def __bool__(self) -> bool:
+        return bool(self.totals)
+
+    def __add__(self, other: "Money") -> "Money":
+        sums = (
+            (name, self.totals.get(name, 0) + other.totals.get(name, 0))
+            for name in {**self.totals, **other.totals}
+        )
+        return Money(_tidy(sums), self.named or other.named)
+
+    def __sub__(self, other: "Money") -> "Money":
+        return self + Money({name: -total for name, total in other.totals.items()}, other.named)
+
+    def __format__(self, style: str) -> str:
+        """A style that shows signs, such as "+,.0f", lists the totals with commas instead."""
+        style = style or ",.2f"
+        if len(self.totals) < 2 and not self.named:
+            return format(self.amount, style)
+        parts = [f"{total:{style}} {name}".rstrip() for name, total in self.totals.items()]
+        return (", " if style.startswith("+") else " + ").join(parts) or format(0, style)
+
+
+def amounts_spent(rows: Transactions, positions: Array) -> Array:
+    """The amounts at these positions, with 0 for declined attempts and refunds."""
+    return np.where(rows.declined[positions] == 1, 0, rows.amount[positions].clip(0))
+
+
+def most_used_first(currency: Array) -> Array:
+    """The distinct codes in a column of currencies."""
+    uses = np.bincount(currency + 1)
+    return np.argsort(-uses, kind="stable")[: np.count_nonzero(uses)] - 1
+
+
+def _tidy(totals: Iterable[tuple[str, float]]) -> dict[str, float]:
+    rounded = ((name, round(float(total), _DECIMALS)) for name, total in totals)
+    return {name: total for name, total in rounded if total}
