@@ -1,7 +1,8 @@
 """What every detector declares and does. Its sliders, columns and contract tests follow from this.
 
-A detector sees payments only, never refunds, and always whole cards. What it gives for a row may depend on that
-card's rows up to this one, on the card's profile, and on shared tables as they stood before the row's time.
+A detector sees whole cards, and of their rows those that it `judges`. What it gives for a row may depend on that
+card's rows up to this one, on the card's profile, and on shared tables as they stood before the row's time. One
+that declares a `reach` sees other cards too, and may depend on any row that arrived within so long before.
 Where it lacks its input it gives NaN, which is neither a pass nor a fail.
 """
 
@@ -10,6 +11,8 @@ from dataclasses import dataclass
 from enum import Enum, IntEnum
 from functools import cached_property
 from typing import ClassVar
+
+import numpy as np
 
 from fraudlab.domain.lists import Lists
 from fraudlab.domain.settings import Setting, Settings
@@ -28,6 +31,19 @@ class Decision(IntEnum):
     ALLOW = 0
     REVIEW = 1
     DECLINE = 2
+
+
+class Judges(Enum):
+    """Which rows a detector is given. Its evidence is NaN at the others."""
+
+    SPENDING = "payments that went through"
+    ATTEMPTS = "payments, the declined ones too"
+    EVERYTHING = "payments and refunds"
+
+    def among(self, rows: Transactions) -> Array:
+        if self is Judges.EVERYTHING:
+            return np.ones(len(rows), bool)
+        return rows.spending if self is Judges.SPENDING else rows.attempts
 
 
 class Outcome(Enum):
@@ -98,7 +114,7 @@ class Context:
     learned: Mapping[str, Array]
     """What training learned from the whole portfolio: the risk model."""
     evidence: Mapping[str, Array]
-    """What the detectors listed earlier gave for these rows."""
+    """What the detectors that it `reads` gave for these rows."""
     lists: Lists = ()
 
 
@@ -124,12 +140,52 @@ class Reading:
         return int(self.rows.time[self.position])
 
 
+@dataclass(frozen=True)
+class Aspect:
+    """One thing about a payment that can be a reason for its risk. Several features may share one."""
+
+    title: str
+    words: Callable[[Reading, bool], str]
+    """The reason as a sentence with its numbers. It is told whether the aspect raised the risk or lowered it."""
+
+
+class Use(Enum):
+    """How a feature reaches the risk without labels. With labels, the model learns from all three kinds."""
+
+    LEARNED = "not at all"
+    POINTS = "it is added up with the other points"
+    ALARM = "from 1 up, it lifts the risk above 0.5 by itself"
+
+
+@dataclass(frozen=True)
+class Feature:
+    """An input of the risk. A stored model knows it by name, so a name must keep its meaning."""
+
+    name: str
+    """That of the detector's evidence, or the key of a column of the transactions."""
+    aspect: Aspect | None
+    """None for one that only gives the others their context, and is no reason by itself."""
+    use: Use = Use.LEARNED
+    rising: bool = True
+    """Whether more of it may only raise the risk."""
+    blank: float = 0
+    """Stands in where the detector abstained. NaN stands for the median of training."""
+    ordinary: Callable[[Reading], float] | float | None = None
+    """What it would be on an unremarkable payment. By default 0 for points and alarms, and else the median."""
+    weighed_by: str | None = None
+    """For points: the feature that multiplies them."""
+    combines: Callable[[Mapping[str, Array]], Array] | None = None
+    """For a feature that is no evidence itself: works it out from the features declared before it."""
+    column: str | None = None
+    """The key of the kept column that it stems from. It is left out if that column gives the answer away."""
+
+
 class Detector:
     name: ClassVar[str]
     title: ClassVar[str]
     about: ClassVar[str]
     """A few plain sentences for the window's help: the idea, its source, and what is ours."""
-    evidence: ClassVar[tuple[str, ...]]
+    evidence: ClassVar[tuple[str, ...]] = ()
     """The arrays that `score` gives. They are kept in single precision, except those also named in `precise`."""
     precise: ClassVar[tuple[str, ...]] = ()
     measures: ClassVar[tuple[Measure, ...]] = ()
@@ -138,6 +194,11 @@ class Detector:
     options: ClassVar[tuple[Setting, ...]] = ()
     """Its settings other than the checks' thresholds and switches."""
     columns: ClassVar[tuple[Column, ...]] = ()
+    features: ClassVar[tuple[Feature, ...]] = ()
+    """What it gives the risk."""
+    judges: ClassVar[Judges] = Judges.SPENDING
+    reads: tuple[str, ...] = ()
+    """The names of the detectors whose evidence it reads. They must be listed before it."""
     reads_lists: ClassVar[bool] = False
     """Whether a change to the lists calls for scoring again."""
 
@@ -145,6 +206,21 @@ class Detector:
     def settings(self) -> tuple[Setting, ...]:
         thresholds = (check.threshold for check in self.checks if check.threshold)
         return (*thresholds, *(check.switch for check in self.checks), *self.options)
+
+    @property
+    def has_profile(self) -> bool:
+        return type(self).fit is not Detector.fit
+
+    def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
+        """Override this and `features_for` where the names depend on the columns that the rows have."""
+        return self.evidence
+
+    def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
+        return self.features
+
+    def reach(self, settings: Settings) -> int | None:
+        """For a detector that looks across cards: how many seconds back it looks. Its rows then hold all cards."""
+        return None
 
     def in_use(self, settings: Settings) -> bool:
         """False while the settings give it nothing to do. It is then left out of findings and measurements."""
@@ -160,7 +236,7 @@ class Detector:
     def share(self, rows: Transactions) -> Arrays:
         """Tables indexed by time, made once from every card's payments.
 
-        Only here do the rows include refunds, and they may not fit in memory. Read them by `payment_batches`.
+        The rows include refunds and declined attempts, and may not fit in memory. Read them by `payment_batches`.
         """
         return {}
 

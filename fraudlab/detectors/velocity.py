@@ -56,8 +56,10 @@ class Velocity:
     def count(self, window: Array, counted: Array | None = None) -> Array:
         return np.arange(1, len(window) + 1) - window if counted is None else _sums(counted, window)
 
-    def total(self, window: Array, amounts: Array) -> Array:
-        return _sums(np.rint(amounts * _THOUSANDTHS), window) / _THOUSANDTHS
+    def total(self, window: Array, amounts: Array, own: bool = True) -> Array:
+        """With `own` false, each row's own amount is left out."""
+        whole = np.rint(amounts * _THOUSANDTHS).astype(np.int64)
+        return (_sums(whole, window) - (0 if own else whole)) / _THOUSANDTHS
 
     def distinct(self, window: Array, codes: Array) -> Array:
         """How many different codes each window holds. A code of -1 does not count."""

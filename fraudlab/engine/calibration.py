@@ -12,9 +12,10 @@ from fraudlab.domain.settings import Needs
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import judged_rows
 from fraudlab.engine.evidence import completed, gather
+from fraudlab.engine.faults import noting
 from fraudlab.engine.presets import OURS, SHARES
 from fraudlab.engine.profiles import fit_profiles
-from fraudlab.engine.registry import CHECKS, DETECTORS
+from fraudlab.engine.registry import DETECTORS, RISK, read_by
 from fraudlab.engine.workers import Workers
 from fraudlab.system.progress import Progress
 
@@ -38,12 +39,17 @@ def threshold_table(measures: Array, payments: int) -> Array:
 
 
 def calibrate(
-    rows: Transactions, until: int, context: Context, workers: Workers, progress: Progress
+    rows: Transactions,
+    until: int,
+    context: Context,
+    workers: Workers,
+    progress: Progress,
+    faults: dict[str, str],
 ) -> Calibration:
-    """Fits a sample of cards on the earlier part of training, and scores the later part."""
+    """Fits a sample of cards on the earlier part of training, and scores the later part. It adds to `faults`."""
 
     def trained(batch: Transactions) -> Array:
-        return batch.paid_by(until)
+        return batch.attempts & (batch.time <= until)
 
     counts = count_by_card(rows, trained)
     if not counts.any():
@@ -65,24 +71,25 @@ def calibrate(
     # With every threshold at its highest, no flag feeds back into the evidence.
     highest = {key: setting.calibrated[1] for key, setting in OURS.declared.items() if setting.calibrated}
     settings = OURS.changed(highest | context.settings.needing(Needs.RETRAIN))
-    profiles = fit_profiles(sample, split, settings, workers=workers, progress=progress)[0]
-    context = replace(context, settings=settings, profiles=profiles)
+    profiles, failed = fit_profiles(sample, split, settings, workers=workers, progress=progress)
+    faults |= failed
+    evidence: Arrays = {}
+    context = replace(context, settings=settings, profiles=profiles, evidence=evidence)
     thresholds, certain = {}, np.zeros(len(sample), bool)
-    for detector in DETECTORS:
-        if not detector.checks or CHECKS["risk"] in detector.checks:
-            continue
-        try:
-            evidence = completed(detector, gather(detector, sample, context), len(sample))
-        except Exception:
-            # Scoring meets the same fault, and reports it.
-            continue
-        values = evidence | detector.measure(evidence, sample.bounds, settings)
-        for check in detector.checks:
-            if check.threshold and check.threshold.calibrated:
-                judged = held_out & judged_rows(check.scope, sample)
-                thresholds[check.name] = threshold_table(values[check.name][judged], payments)
-            elif check.alerts:
-                certain |= check.flags(values[check.name], settings)
+    for detector in read_by(
+        each for each in DETECTORS if each.checks and each.in_use(settings) and each is not RISK
+    ):
+        evidence |= completed(detector, {}, sample)
+        with noting(faults, detector):
+            own = completed(detector, gather(detector, sample, context), sample)
+            evidence |= own
+            values = detector.measure(own, sample.bounds, settings)
+            for check in detector.checks:
+                if check.threshold and check.threshold.calibrated:
+                    judged = held_out & judged_rows(check.scope, sample)
+                    thresholds[check.name] = threshold_table(values[check.name][judged], payments)
+                elif check.alerts:
+                    certain |= check.flags(values[check.name], settings)
     return Calibration(thresholds, float(certain[held_out].mean()), payments_a_day)
 
 

@@ -142,13 +142,13 @@ def _alert_alike(new: Decisions, old: Decisions) -> bool:
 
 
 def _measures(detector: Detector, scored: Scored, settings: Settings, kept: Arrays) -> Arrays:
-    evidence = {name: scored.evidence[name] for name in detector.evidence}
+    evidence = {name: scored.evidence[name] for name in detector.evidence_for(scored.rows)}
     try:
         return detector.measure(evidence, scored.rows.bounds, settings, kept)
     except Exception as error:
         scored.faults[detector.name] = fault_words(error)
         names = (
-            *detector.evidence,
+            *evidence,
             *(each.name for each in detector.checks),
             *(each.name for each in detector.columns),
         )
@@ -165,7 +165,7 @@ def _flags(check: Check, values: Mapping[str, Array], rows: Transactions, settin
 def judged_rows(scope: Scope, rows: Transactions) -> Array:
     """True at the rows by whose measure a transaction, day or period is judged."""
     if scope is Scope.TRANSACTION:
-        return rows.spending
+        return rows.attempts
     return rows.ends_day if scope is Scope.DAY else rows.ends_period
 
 

@@ -1,117 +1,181 @@
-"""Running one detector over any number of rows, a batch of cards at a time."""
+"""Running detectors over any number of rows, a batch at a time."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector
-from fraudlab.domain.batches import payments_of
+from fraudlab.domain.batches import positions_where, time_quantile
+from fraudlab.domain.clock import NEVER
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
+from fraudlab.engine.faults import noting
 from fraudlab.engine.profiles import profiles_of
+from fraudlab.engine.registry import read_by
 from fraudlab.engine.workers import HERE, Workers, cores
 from fraudlab.system.progress import Progress, silent
 from fraudlab.system.scratch import scratch_array
 
 BATCH_ROWS = 50_000
 BATCH_CARDS = 5_000
+STRETCH_ROWS = 2_000_000
+"""A detector that looks across cards gets about so many rows at once, and those within its reach before them."""
 MOST_THREADS = 8
+
+_Found = tuple[Array, Arrays]
+"""Some positions, and the evidence at them."""
 
 
 def gather(detector: Detector, rows: Transactions, context: Context, progress: Progress = silent) -> Arrays:
-    """The detector's evidence for each row, NaN for refunds. Evidence that no row has is left out.
+    """The detector's evidence for each row. Evidence that no row has is left out.
 
     The context's profiles are stacked by card code, and its evidence covers all the rows.
     """
-
-    def score_batch(cards: slice) -> tuple[slice, Array, Arrays]:
-        batch = rows[cards]
-        positions = cards.start + np.flatnonzero(batch.spending)
-        earlier = _Rows(context.evidence, positions)
-        return cards, positions, _score(detector, payments_of(batch), replace(context, evidence=earlier))
-
     evidence: Arrays = {}
-    with _threads(batches := list(rows.batches(BATCH_ROWS, BATCH_CARDS))) as workers:
-        for cards, positions, found in workers.map(score_batch, batches):
+    done, reach = 0, detector.reach(context.settings)
+    with _threads() as threads:
+        if reach is None:
+            parts = _by_cards(rows, lambda cards: _score_cards(detector, rows, cards, context), threads)
+        else:
+            parts = _by_time(detector, rows, context, reach)
+        for positions, found in parts:
             for name, values in found.items():
                 if name not in evidence and not np.isnan(values).all():
                     evidence[name] = scratch_array(len(rows), np.nan, values.dtype)
                 if name in evidence:
                     evidence[name][positions] = values
-            progress(f"Scoring: {detector.title}", cards.stop / len(rows))
+            done += len(positions)
+            progress(f"Scoring: {detector.title}", done / len(rows))
     return evidence
 
 
 def gather_at(
-    detectors: Sequence[Detector], rows: Transactions, context: Context, positions: Array
+    detectors: Sequence[Detector],
+    rows: Transactions,
+    context: Context,
+    positions: Array,
+    faults: dict[str, str],
 ) -> Arrays:
-    """The evidence for a few ascending positions only, without ever holding that of all rows."""
+    """The evidence at a few ascending positions, holding that of all rows only where it cannot be helped.
 
-    def score_batch(cards: slice) -> tuple[slice, Arrays]:
-        part = slice(*np.searchsorted(positions, [cards.start, cards.stop]))
+    A detector that fails is noted in `faults`, and its evidence is absent.
+    """
+
+    def in_turn(which: Sequence[Detector], rows: Transactions, evidence: Arrays) -> Arrays:
+        for detector in which:
+            found: Arrays = {}
+            with noting(faults, detector):
+                found = gather(detector, rows, replace(context, evidence=evidence))
+            evidence |= completed(detector, found, rows)
+        return evidence
+
+    across = read_by([each for each in detectors if each.reach(context.settings) is not None])
+    whole = in_turn(across, rows, {})
+    others = [each for each in detectors if each not in across]
+
+    def score_batch(cards: slice) -> _Found:
+        part = np.arange(*np.searchsorted(positions, [cards.start, cards.stop]))
         batch, chosen = rows[cards], positions[part] - cards.start
         if not len(chosen):
             return part, {}
         earlier = (batch.time <= batch.time[chosen].max()) & np.isin(batch.card, batch.card[chosen])
-        batch, chosen = batch[earlier], np.cumsum(earlier)[chosen] - 1
-        evidence: Arrays = {}
-        for detector in detectors:
-            found: Arrays = {}
-            # Scoring meets the same fault, and reports it.
-            with suppress(Exception):
-                found = gather(detector, batch, replace(context, evidence=evidence))
-            evidence |= completed(detector, found, len(batch))
+        at = cards.start + np.flatnonzero(earlier)
+        needed = [name for each in read_by(others) if each in across for name in each.evidence_for(rows)]
+        evidence = in_turn(others, batch[earlier], {name: whole[name][at] for name in needed})
+        chosen = np.cumsum(earlier)[chosen] - 1
         return part, {name: values[chosen] for name, values in evidence.items()}
 
-    gathered = {
-        name: np.full(len(positions), np.nan, _kind(detector, name))
-        for detector in detectors
-        for name in detector.evidence
-    }
-    with _threads(batches := list(rows.batches(BATCH_ROWS, BATCH_CARDS))) as workers:
-        for part, found in workers.map(score_batch, batches):
+    gathered = {name: values[positions] for name, values in whole.items()}
+    for detector in others:
+        gathered |= {
+            name: np.array(blank) for name, blank in completed(detector, {}, rows[positions]).items()
+        }
+    with _threads() as threads:
+        for part, found in _by_cards(rows, score_batch, threads):
             for name, values in found.items():
                 gathered[name][part] = values
     return gathered
 
 
-def completed(detector: Detector, found: Mapping[str, Array], size: int) -> Arrays:
+def completed(detector: Detector, found: Mapping[str, Array], rows: Transactions) -> Arrays:
     """Every array that the detector declares. Those not found are absent."""
-    return {name: found.get(name, absent(_kind(detector, name), np.nan, size)) for name in detector.evidence}
+    return {
+        name: found[name] if name in found else absent(_kind(detector, name), np.nan, len(rows))
+        for name in detector.evidence_for(rows)
+    }
 
 
 @contextmanager
-def _threads(batches: Sequence[slice]) -> Iterator[Workers]:
+def _threads() -> Iterator[Workers]:
     count = min(cores(), MOST_THREADS)
     with ThreadPoolExecutor(count) as pool:
-        yield Workers(pool, count) if len(batches) > 1 else HERE
+        yield Workers(pool, count)
+
+
+def _by_cards(rows: Transactions, work: Callable[[slice], _Found], threads: Workers) -> Iterator[_Found]:
+    batches = list(rows.batches(BATCH_ROWS, BATCH_CARDS))
+    return (threads if len(batches) > 1 else HERE).map(work, batches)
+
+
+def _score_cards(detector: Detector, rows: Transactions, cards: slice, context: Context) -> _Found:
+    batch = rows[cards]
+    judged = detector.judges.among(batch)
+    positions = cards.start + np.flatnonzero(judged)
+    return positions, _score(detector, batch if judged.all() else batch[judged], positions, context)
+
+
+def _by_time(detector: Detector, rows: Transactions, context: Context, reach: int) -> Iterator[_Found]:
+    count = -(-len(rows) // STRETCH_ROWS)
+    start = -NEVER
+    for place in range(1, count + 1):
+        end = time_quantile(rows, place / count) if place < count else NEVER
+
+        def in_sight(batch: Transactions, start: int = start, end: int = end) -> Array:
+            return detector.judges.among(batch) & (batch.time > start - reach) & (batch.time <= end)
+
+        positions = positions_where(rows, in_sight)
+        stretch = rows if len(positions) == len(rows) else rows[positions]
+        found, own = _score(detector, stretch, positions, context), stretch.time > start
+        yield (positions, found) if own.all() else (positions[own], {n: v[own] for n, v in found.items()})
+        start = end
 
 
 def _kind(detector: Detector, name: str) -> type[np.generic]:
     return np.float64 if name in detector.precise else np.float32
 
 
-def _score(detector: Detector, payments: Transactions, context: Context) -> Arrays:
-    if not len(payments):
+def _score(detector: Detector, rows: Transactions, positions: Array, context: Context) -> Arrays:
+    if not len(rows):
         return {}
-    found = detector.score(payments, replace(context, profiles=profiles_of(context.profiles, payments.cards)))
-    return {name: np.asarray(found[name], _kind(detector, name)) for name in detector.evidence}
+    readable = {
+        name for each in read_by([detector]) if each is not detector for name in each.evidence_for(rows)
+    }
+    own = replace(
+        context,
+        profiles=profiles_of(context.profiles, rows.cards) if detector.has_profile else {},
+        evidence=_Readable(context.evidence, readable, positions),
+    )
+    found = detector.score(rows, own)
+    return {name: np.asarray(found[name], _kind(detector, name)) for name in detector.evidence_for(rows)}
 
 
-class _Rows(Mapping[str, Array]):
-    """Some rows of other arrays, copied only when a detector asks for them."""
+class _Readable(Mapping[str, Array]):
+    """The evidence that a detector said it would read, at some rows. It is copied only when asked for."""
 
-    def __init__(self, arrays: Mapping[str, Array], positions: Array) -> None:
-        self._arrays, self._positions = arrays, positions
+    def __init__(self, arrays: Mapping[str, Array], names: set[str], positions: Array) -> None:
+        self._arrays, self._names, self._positions = arrays, names, positions
 
     def __getitem__(self, name: str) -> Array:
+        if name not in self._names:
+            # The cache would not know that this evidence can change the reader's.
+            raise KeyError(f"{name} is not the evidence of a detector that is named in `reads`")
         array = self._arrays[name]
         return array[: len(self._positions)] if is_absent(array) else array[self._positions]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._arrays)
+        return iter(self._names)
 
     def __len__(self) -> int:
-        return len(self._arrays)
+        return len(self._names)

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.detectors.contract import Check, Outcome, Scope
+from fraudlab.detectors.contract import Check, Judges, Outcome, Scope
 from fraudlab.domain.errors import fault_words
 from fraudlab.engine.decisions import Decisions, extent
-from fraudlab.engine.registry import CHECKS, DETECTOR_OF
-from fraudlab.risk.reasons import reasons as risk_reasons
+from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
 
 MOST_REASONS = 3
 
@@ -24,8 +23,11 @@ class Finding:
 
 def finding(decisions: Decisions, check: Check, position: int) -> Finding:
     detector, measure = DETECTOR_OF[check.name], decisions.values[check.name][position]
-    if not decisions.rows.amount[position] >= 0:
+    rows = decisions.rows
+    if math.isnan(measure) and rows.amount[position] < 0:
         return Finding(check, Outcome.ABSTAINED, "Refunds and repayments are not judged")
+    if rows.declined[position] == 1 and detector.judges is Judges.SPENDING:
+        return Finding(check, Outcome.ABSTAINED, "A declined attempt is not spending, and is not judged")
     if fault := decisions.scored.faults.get(detector.name):
         return Finding(check, Outcome.ABSTAINED, f"The detector could not run ({fault})")
     outcome = Outcome.FAILED if check.flags(measure, decisions.settings) else Outcome.PASSED
@@ -45,7 +47,7 @@ def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTIO
     """The main reasons for an alert or a decision. There are none for an allowed payment."""
     found: list[str] = []
     for check in decisions.alerting_at(position, scope)[:MOST_REASONS]:
-        raising = risk_reasons(decisions.reading(position)) if check.name == "risk" else []
+        raising = RISK.reasons(decisions.reading(position)) if check.name == "risk" else []
         # A rule may have said the same already, with less detail.
         found = [text for text in found if not any(cause.text.startswith(text) for cause in raising)]
         found += [cause.text for cause in raising] or [finding(decisions, check, position).text]

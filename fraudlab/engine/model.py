@@ -1,5 +1,6 @@
 """What training leaves behind."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,9 +24,11 @@ class Model:
     """The share of those payments that a yes-or-no check alerts on, whatever the thresholds."""
     risk_description: str
     faults: dict[str, str]
-    """For each detector that could not learn some card, the error."""
+    """For each detector that failed in training, the error."""
     profiles: Arrays
     """Stacked by card code. One more entry at the end is the profile of a new card."""
     learned: Arrays
     thresholds: Arrays
     """For each calibrated check, the threshold that flags each of `presets.SHARES` of held-out payments."""
+    detectors: Sequence[str] = ("trend", "rules", "hmm", "belief")
+    """Those whose profiles it holds. A model of format 1 does not say, and has these."""

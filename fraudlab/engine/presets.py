@@ -10,10 +10,14 @@ from fraudlab.domain.errors import SettingError
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.engine.model import Model
 from fraudlab.engine.registry import CHECKS, PAPER
+from fraudlab.risk.detector import THRESHOLD
+from fraudlab.risk.model import ALERT_PROBABILITY, RiskModel
 
 BUDGETS = {"lenient": 0.002, "balanced": 0.005, "strict": 0.015}
 """The share of payments that each calibrated preset alerts on."""
 
+PROBABILITIES = {"lenient": 0.5, "balanced": ALERT_PROBABILITY, "strict": 0.1}
+"""Where labels have given the risk a probability of fraud, each preset alerts from so high a one instead."""
 PRESETS = (*BUDGETS, "paper")
 DEFAULT_PRESET = "balanced"
 
@@ -62,7 +66,19 @@ def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -
         for key, setting in PAPER.declared.items()
         if setting.needs is Needs.RETRAIN or isinstance(setting.paper, str)
     }
-    return (PAPER if name == "paper" else OURS.changed(thresholds_for(model, BUDGETS[name]))).changed(kept)
+    return (PAPER if name == "paper" else OURS.changed(_calibrated(name, model))).changed(kept)
+
+
+def _calibrated(name: str, model: Model | None) -> dict[str, float]:
+    values = thresholds_for(model, BUDGETS[name])
+    if model and (risk := RiskModel.read(model.learned)) and risk.calibration is not None:
+        threshold = risk.risk_at(PROBABILITIES[name])
+        if "risk" in model.thresholds:
+            # Where no payment is ever that likely to be fraud, the likeliest few still get a look.
+            least = thresholds_for(model, BUDGETS[name] * risk.least_of_budget)
+            threshold = min(threshold, least[THRESHOLD.key])
+        values[THRESHOLD.key] = float(f"{threshold:.4g}")
+    return values
 
 
 @dataclass(frozen=True)

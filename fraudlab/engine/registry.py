@@ -1,4 +1,6 @@
-"""The detectors. To add one, write a `contract.Detector` and list it here."""
+"""The detectors in use. To add one, write a `detectors.contract.Detector` and give it a line here."""
+
+from collections.abc import Iterable
 
 from fraudlab.detectors.belief import Belief
 from fraudlab.detectors.contract import Detector
@@ -7,11 +9,25 @@ from fraudlab.detectors.own import Own
 from fraudlab.detectors.rules import Rules
 from fraudlab.detectors.trend import Trend
 from fraudlab.domain.settings import Settings
+from fraudlab.risk.activity import Activity
+from fraudlab.risk.card_past import CardPast
 from fraudlab.risk.detector import Risk
 from fraudlab.risk.habits import Habits
 from fraudlab.risk.known_fraud import KnownFraud
 
-DETECTORS: tuple[Detector, ...] = (Trend(), Rules(), Hmm(), Belief(), Own(), Habits(), KnownFraud(), Risk())
+_BEFORE_THE_RISK: tuple[Detector, ...] = (
+    Trend(),
+    Rules(),
+    Hmm(),
+    Belief(),
+    Own(),
+    Habits(),
+    KnownFraud(),
+    CardPast(),
+    Activity(),
+)
+RISK = Risk(_BEFORE_THE_RISK)
+DETECTORS = (*_BEFORE_THE_RISK, RISK)
 """In the order of scoring: each may read the evidence of those before it."""
 
 CHECKS = {check.name: check for detector in DETECTORS for check in detector.checks}
@@ -20,3 +36,12 @@ COLUMNS = {column.name: column for detector in DETECTORS for column in detector.
 
 PAPER = Settings(setting for detector in DETECTORS for setting in detector.settings)
 """The papers' own thresholds, with every flag alerting."""
+
+
+def read_by(detectors: Iterable[Detector]) -> list[Detector]:
+    """These detectors and all whose evidence they rest on, in the order of scoring."""
+    names = {name for detector in detectors for name in (detector.name, *detector.reads)}
+    for detector in reversed(DETECTORS):
+        if detector.name in names:
+            names.update(detector.reads)
+    return [detector for detector in DETECTORS if detector.name in names]

@@ -9,14 +9,14 @@ import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector
 from fraudlab.domain.clock import end_of_day
-from fraudlab.domain.errors import FraudLabError, fault_words
 from fraudlab.domain.lists import ListKind, Lists, listed
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.evidence import completed, gather
+from fraudlab.engine.faults import UNTRAINED, noting
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
-from fraudlab.engine.registry import DETECTORS
+from fraudlab.engine.registry import DETECTORS, read_by
 from fraudlab.engine.workers import HERE, Workers
 from fraudlab.system.progress import Progress, portion, silent
 
@@ -93,13 +93,17 @@ def score(
         return profiles
 
     def run(detector: Detector, report: Progress) -> Arrays:
-        inputs = {s.key: settings[s.key] for s in detector.settings if s.needs is Needs.RETRAIN}
-        if any(model.fitted_with.get(key) != value for key, value in inputs.items()):
-            scored.profiles.update(keep(f"{detector.name} profiles", inputs, lambda: refit(detector, report)))
+        trained_with = _depends_on(detector, settings, Needs.RETRAIN)
+        if any(model.fitted_with.get(key) != value for key, value in trained_with.items()):
+            refitted = keep(f"{detector.name} profiles", trained_with, lambda: refit(detector, report))
+            scored.profiles.update(refitted)
         scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(seen)))
-        inputs |= {s.key: settings[s.key] for s in detector.settings if s.needs is Needs.RESCORE}
-        inputs["lists"] = lists if detector.reads_lists else None
-        inputs["faults"] = sorted(scored.faults)
+        sources = read_by([detector])
+        inputs = (
+            [_depends_on(each, settings, Needs.RETRAIN, Needs.RESCORE) for each in sources],
+            lists if any(each.reads_lists for each in sources) else None,
+            [each.name for each in sources if each.name in scored.faults],
+        )
         return keep(detector.name, inputs, lambda: gather(detector, seen, _context(scored), report))
 
     for index, detector in enumerate(DETECTORS):
@@ -111,7 +115,7 @@ def score(
 def score_card(scored: Scored, card: Transactions, settings: Settings | None = None) -> Scored:
     """Scores one card's rows, which may hold tried or injected payments, against the portfolio as it is.
 
-    They feed nothing shared, so the time does not depend on the number of cards.
+    They change no other card's scores.
     """
     settings = settings or scored.settings
     card = replace(card, label_delay=scored.model.label_delay)
@@ -119,11 +123,46 @@ def score_card(scored: Scored, card: Transactions, settings: Settings | None = N
     result = replace(scored, rows=card, settings=settings, evidence={}, faults={}, horizon=horizon)
     changed = settings.differences(scored.settings) & settings.needing(Needs.RETRAIN).keys()
     if stale := [each for each in DETECTORS if any(s.key in changed for s in each.settings)]:
-        refitted = fit_profiles(seen, scored.model.until, settings, stale)[0]
-        result = replace(result, profiles=scored.profiles | refitted)
+        refitted, faults = fit_profiles(seen, scored.model.until, settings, stale)
+        result = replace(result, profiles=scored.profiles | refitted, faults=faults)
     for detector in DETECTORS:
-        _add_evidence(result, detector, partial(gather, detector, seen, _context(result)))
+        if (reach := detector.reach(settings)) is None:
+            _add_evidence(result, detector, partial(gather, detector, seen, _context(result)))
+        else:
+            _add_evidence(result, detector, partial(_among_other_cards, detector, scored, result, reach))
     return result
+
+
+def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reach: int) -> Arrays:
+    """Scores the card's rows again from the first new one on, beside the other cards' rows within reach."""
+    rows, stored = card.rows, portfolio.of_card(int(card.rows.card[0]))
+    is_new = ~np.isin(rows.row, stored.rows.row)
+    whole = len(rows) - is_new.sum() == len(stored.rows) and all(
+        _depends_on(each, card.settings, Needs.RETRAIN, Needs.RESCORE)
+        == _depends_on(each, portfolio.settings, Needs.RETRAIN, Needs.RESCORE)
+        for each in read_by([detector])
+    )
+    standing = (int(is_new.argmax()) if is_new.any() else len(rows)) if whole else 0
+    before = completed(detector, stored.evidence, stored.rows)
+    if standing == len(rows):
+        return before
+    time = portfolio.rows.time
+    near = (
+        (time > rows.time[standing] - reach) & (time <= rows.time[-1]) & (portfolio.rows.card != rows.card[0])
+    )
+    at = np.flatnonzero(near)
+    read = [name for each in read_by([detector])[:-1] for name in each.evidence_for(stored.rows)]
+    others = replace(
+        portfolio, rows=portfolio.rows[at], evidence={n: portfolio.evidence[n][at] for n in read}
+    )
+    together = with_card(others, card)
+    found = gather(detector, together.seen, replace(_context(card), evidence=together.evidence))
+    own = together.rows.rows_of(int(rows.card[0]))
+    return {
+        name: np.concatenate([before[name][:standing], values[own][standing:]])
+        for name, values in completed(detector, found, together.rows).items()
+        if name in before
+    }
 
 
 def with_card(scored: Scored, card: Scored) -> Scored:
@@ -142,9 +181,7 @@ def with_card(scored: Scored, card: Scored) -> Scored:
         for name, whole in scored.evidence.items()
         if not (is_absent(whole) and is_absent(card.evidence[name]))
     }
-    evidence = {
-        name: array for each in DETECTORS for name, array in completed(each, found, len(rows)).items()
-    }
+    evidence = {name: array for each in DETECTORS for name, array in completed(each, found, rows).items()}
     return replace(scored, rows=rows, evidence=evidence, horizon=card.horizon)
 
 
@@ -156,10 +193,13 @@ def _context(scored: Scored) -> Context:
 
 def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapping[str, Array]]) -> None:
     found: Mapping[str, Array] = {}
-    try:
-        found = compute()
-    except (FraudLabError, MemoryError):
-        raise
-    except Exception as error:
-        scored.faults[detector.name] = fault_words(error)
-    scored.evidence.update(completed(detector, found, len(scored.rows)))
+    if detector.has_profile and detector.name not in scored.model.detectors:
+        scored.faults[detector.name] = UNTRAINED
+    else:
+        with noting(scored.faults, detector):
+            found = compute()
+    scored.evidence.update(completed(detector, found, scored.rows))
+
+
+def _depends_on(detector: Detector, settings: Settings, *needs: Needs) -> dict[str, object]:
+    return {each.key: settings[each.key] for each in detector.settings if each.needs in needs}

@@ -6,17 +6,20 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
+import numpy as np
+
 from fraudlab.detectors.contract import Context
 from fraudlab.domain.batches import count_where, time_quantile
 from fraudlab.domain.clock import DAY, date_words, end_of_day
-from fraudlab.domain.errors import FraudLabError, fault_words
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.settings import Needs, Settings
-from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Arrays, Transactions
+from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Array, Arrays, Transactions
 from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
 from fraudlab.engine.evidence import gather_at
+from fraudlab.engine.faults import noting
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
-from fraudlab.engine.registry import DETECTORS, PAPER
+from fraudlab.engine.registry import DETECTORS, PAPER, RISK, read_by
 from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers
 from fraudlab.risk.learning import learn_risk
 from fraudlab.system.progress import Progress, portion, silent
@@ -68,13 +71,15 @@ def train(
             rows, until, settings, workers=workers, progress=portion(progress, 0, 0.6)
         )
         progress("Learning what the cards share", 0.6)
-        context = Context(settings, {}, _shared_tables(rows, faults), {}, {})
+        context = Context(settings, profiles, _shared_tables(rows, faults), {}, {})
         report = portion(progress, 0.65, 0.8)
-        calibration = calibrate(rows, until, context, workers, lambda _, done: report("Calibrating", done))
+        calibration = calibrate(
+            rows, until, context, workers, lambda _, done: report("Calibrating", done), faults
+        )
 
     progress("Learning the risk", 0.8)
-    running = [detector for detector in DETECTORS if not detector.checks]
-    risk = learn_risk(rows, until, partial(gather_at, running, rows, context))
+    evidence_at = partial(_inputs_of_the_risk, rows, until, context, faults)
+    risk = learn_risk(rows, until, RISK.inputs(rows), evidence_at)
     thresholds = dict(calibration.thresholds)
     if len(risk.held_out) >= LEAST_PAYMENTS:
         thresholds["risk"] = threshold_table(risk.held_out, len(risk.held_out))
@@ -92,6 +97,7 @@ def train(
         profiles=profiles,
         learned=risk.arrays,
         thresholds=thresholds,
+        detectors=[each.name for each in DETECTORS if each.has_profile],
     )
 
 
@@ -113,8 +119,26 @@ def _until(rows: Transactions, options: TrainingOptions) -> int:
 def _shared_tables(rows: Transactions, faults: dict[str, str]) -> Arrays:
     shared: Arrays = {}
     for detector in DETECTORS:
-        try:
+        with noting(faults, detector):
             shared |= detector.share(rows)
-        except Exception as error:
-            faults[detector.name] = fault_words(error)
     return shared
+
+
+def _inputs_of_the_risk(
+    rows: Transactions, until: int, context: Context, faults: dict[str, str], positions: Array
+) -> Arrays:
+    """A profile flatters the rows that it was fitted on, so the risk must not learn from those.
+
+    A detector that has one is fitted on the first half of training, and abstains there.
+    """
+    sources = read_by([RISK])[:-1]
+    profiled = [each for each in sources if each.has_profile]
+    if not profiled:
+        return gather_at(sources, rows, replace(context, profiles={}), positions, faults)
+    half = time_quantile(rows, 0.5, lambda batch: batch.time <= until)
+    profiles, failed = fit_profiles(rows, half, context.settings, profiled)
+    faults |= failed
+    evidence = gather_at(sources, rows, replace(context, profiles=profiles), positions, faults)
+    for name in (name for each in profiled for name in each.evidence_for(rows)):
+        evidence[name] = np.where(rows.time[positions] > half, evidence[name], np.nan)
+    return evidence

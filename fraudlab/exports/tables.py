@@ -65,7 +65,7 @@ def scores_table(decisions: Decisions, ids: FileIds, start: int, end: int) -> It
         decision = decisions.decision[at]
         said = ["; ".join(reasons(decisions, int(p))) if d else "" for p, d in zip(at, decision, strict=True)]
         columns = _identity(rows, at, ids, text) | {
-            "risk": np.where(rows.amount[at] < 0, 0, values["risk"][at]),
+            "risk": np.where((rows.amount[at] < 0) & np.isnan(values["risk"][at]), 0, values["risk"][at]),
             "decision": _named(Decision, decision),
             "reasons": pl.Series(said, dtype=pl.String),
         }

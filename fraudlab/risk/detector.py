@@ -1,42 +1,79 @@
-"""One number from 0 to 1 that orders the queue, and the causes behind it."""
+"""One number from 0 to 1 that orders the queue, the probability of fraud, and the causes behind them."""
 
-from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcome, Reading
+from collections.abc import Sequence
+
+import numpy as np
+
+from fraudlab.detectors.contract import Check, Column, Context, Detector, Feature, Judges, Outcome, Reading
 from fraudlab.domain.settings import Setting
 from fraudlab.domain.transactions import Arrays, Transactions
-from fraudlab.risk.formula import feature_table, risk_of
-from fraudlab.risk.reasons import Cause, causes, reasons
-
-__all__ = ["THRESHOLD", "Cause", "Risk", "causes"]
+from fraudlab.risk import reasons
+from fraudlab.risk.model import RiskModel, values_of
+from fraudlab.risk.reasons import Cause
 
 THRESHOLD = Setting(
     "risk.threshold",
     "Risk",
     0.5,
-    "A payment with a higher risk is flagged. About one payment in 200 has a risk above 50.",
+    "A payment with a higher risk is flagged. The balanced preset flags from about 50.",
     step=0.001,
     unit="of 100",
     calibrated=(0.0, 1.0),
 )
+
 _CALM = 0.1
+"""Under this risk, a payment that passed needs no reasons."""
 
 
 class Risk(Detector):
+    """Joins the features that the other detectors declare."""
+
     name = "risk"
     title = "Risk"
     about = (
-        "One number that orders the queue. Without labels it adds up how unlike the card's habits the payment and "
-        "those just before it are. With enough labels, boosted trees weigh that together with the fraud known at "
-        "the time. It is a rank, not a probability. The method is Fraud Lab's own."
+        "One number that orders the queue. Without labels it adds up how unlike the card's habits the payment is, "
+        "and how unusual the recent activity of its card, merchant, BIN and links. With enough labels, a model "
+        "weighs that together with the fraud known at the time, and also gives a probability of fraud. An attack "
+        "across cards, or one very large payment, alerts by itself. The method is Fraud Lab's own."
     )
-    evidence = ("risk",)
-    precise = ("risk",)
+    evidence = precise = ("risk", "probability")
+    judges = Judges.EVERYTHING
     checks = (Check("risk", "Risk", THRESHOLD, alerts=True),)
-    columns = (Column("risk", "Risk", ".2f", "From 0 to 1. The riskiest 0.5% of payments begin near 0.5."),)
+    columns = (
+        Column(
+            "risk",
+            "Risk",
+            ".2f",
+            "Orders the queue. The balanced preset alerts from the middle of its scale.",
+        ),
+        Column("probability", "Probability", ".0%", "The probability of fraud, which needs labels"),
+    )
+
+    def __init__(self, earlier: Sequence[Detector]) -> None:
+        self._sources = [
+            each for each in earlier if each.features or type(each).features_for is not Detector.features_for
+        ]
+        self.reads = tuple(each.name for each in self._sources)
+
+    def inputs(self, rows: Transactions) -> list[Feature]:
+        """Every feature that is on offer for these rows. A model uses those that it was trained with."""
+        return [feature for source in self._sources for feature in source.features_for(rows)]
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        return {"risk": risk_of(feature_table(rows.amount, context.evidence), context.learned)}
+        model = RiskModel.read(context.learned, features := self.inputs(rows))
+        values = model.filled(values_of(features, rows, context.evidence), len(rows))
+        risk, probability = model.judge(values, rows.attempts)
+        return {"risk": risk, "probability": np.where(rows.attempts, probability, np.nan)}
+
+    def causes(self, reading: Reading) -> list[Cause]:
+        """The largest effect first, whether it raised or lowered the risk."""
+        return reasons.causes(reading, self.inputs(reading.rows))
+
+    def reasons(self, reading: Reading) -> list[Cause]:
+        """The few causes that raised the risk most."""
+        return reasons.reasons(reading, self.inputs(reading.rows))
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         calm = outcome is not Outcome.FAILED and reading["risk"] < _CALM
-        said = "" if calm else "; ".join(cause.text for cause in reasons(reading))
+        said = "" if calm else "; ".join(cause.text for cause in self.reasons(reading))
         return said or "Nothing about this payment stands out"

@@ -5,19 +5,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.domain.batches import Test, batches_of, count_by_card, count_where, positions_where
-from fraudlab.domain.clock import DAY, WEEK
+from fraudlab.domain.clock import DAY
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.risk.sampling import scrambled
 
-FOLDS = 3
 MOST_ROWS = 2_000_000
 """Gathering evidence costs a pass over the chosen cards, so a larger portfolio is sampled by card."""
 MOST_RECENT = 100_000
 MOST_GENUINE = 120_000
 MOST_FRAUDS = 15_000
-_SPELL = 8 * WEEK
+_PLENTY = 20_000
 _FORMING = 60 * DAY
+"""For so long after the data begin, the cards' habits are still forming."""
+_FORMED_BY = 20
+"""A card with so many payments has half of its habits."""
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,6 @@ class Examples:
     """Payments in the order of their draw, which no other card's rows and no later rows can change."""
 
     position: Array
-    fold: Array
-    """A card's payments of one spell of weeks share a fold, so that a fraud is not split across folds."""
     recent: Array
     """True for a fair sample of the last stretch of training, whatever the labels."""
     youth: Array
@@ -42,17 +42,20 @@ class Examples:
 
 
 def draw_examples(rows: Transactions, until: int) -> Examples:
+    def tried(batch: Transactions) -> Array:
+        return batch.attempts & (batch.time <= until)
+
     is_fraud, is_genuine, presumed = _outcomes(rows, until)
     frauds, genuines = count_where(rows, is_fraud), count_where(rows, is_genuine)
 
     starts = rows.bounds[:-1]
     prints = scrambled(rows.time[starts], rows.amount[starts].astype(float).view(np.int64))
-    counts = count_by_card(rows, lambda batch: batch.paid_by(until))
+    counts = count_by_card(rows, tried)
     sampled = _share_of(prints) < MOST_ROWS / max(counts.sum(), 1)
     cards = rows.cards[sampled] if counts[sampled].any() else rows.cards
 
     def may_be_drawn(batch: Transactions) -> Array:
-        return batch.paid_by(until) & np.isin(batch.card, cards)
+        return tried(batch) & np.isin(batch.card, cards)
 
     position = positions_where(rows, may_be_drawn)
     fraud, genuine = (
@@ -66,8 +69,9 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
         )
     )
 
-    # The earlier half is left out because the profiles were still forming.
-    recent = time >= (max(np.median(time), time.max() - 365 * DAY) if len(time) else 0)
+    # The earlier half is left out because the profiles were still forming, but a small file needs more of its rows.
+    forming = 0.5 if len(time) > _PLENTY else 0.2
+    recent = time >= (max(np.quantile(time, forming), time.max() - 365 * DAY) if len(time) else 0)
     recent &= lot < MOST_RECENT / max(recent.sum(), 1)
     weight = np.zeros(len(position))
     for kind, most, total in ((fraud, MOST_FRAUDS, frauds), (genuine, MOST_GENUINE, genuines)):
@@ -77,13 +81,10 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
         weight[:] = 0
     kept = np.flatnonzero(recent | (weight > 0))
     kept = kept[np.argsort(lot[kept], kind="stable")]
-    fold = (scrambled(prints[card[kept]], time[kept] // _SPELL) % np.uint64(FOLDS)).astype(np.int64)
     early = np.maximum(1 - (time[kept] - time.min(initial=until)) / _FORMING, 0)
     position = position[kept]
-    youth = early * 20 / (20 + position - starts[card[kept]])
-    return Examples(
-        position, fold, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed
-    )
+    youth = early * _FORMED_BY / (_FORMED_BY + position - starts[card[kept]])
+    return Examples(position, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed)
 
 
 def _outcomes(rows: Transactions, until: int) -> tuple[Test, Test, bool]:

@@ -1,36 +1,40 @@
 """Learning the risk from a portfolio's history, with labels where they help and without where they do not."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fraudlab.detectors.contract import Feature
+from fraudlab.domain.clock import date_words
 from fraudlab.domain.transactions import Array, Arrays, Transactions
-from fraudlab.risk.examples import FOLDS, Examples, draw_examples
-from fraudlab.risk.formula import (
-    FEATURES,
-    FIXED_SCALE,
-    feature_table,
-    model_inputs,
-    on_scale,
-    points,
-    with_net,
-)
-from fraudlab.risk.trees import DEPTH, Trees
+from fraudlab.domain.words import listed_in_words
+from fraudlab.risk.activity.attacks import ATTACK
+from fraudlab.risk.card_past import NEWNESS
+from fraudlab.risk.examples import Examples, draw_examples
+from fraudlab.risk.fitting import calibration_of, fitted
+from fraudlab.risk.giveaways import giveaways
+from fraudlab.risk.model import ALERT_PROBABILITY, ALL_POINTS, FIXED_SCALE, RiskModel, values_of
 
 ANCHOR_SHARE = 0.005
-"""The riskiest so many of the held-out payments have a risk above 0.5."""
-LEAST_TO_ANCHOR = 1000
-LEAST_FRAUDS = 50
-LEAST_GENUINE = 500
+"""Without labels, the riskiest so many of the recent payments have a risk above 0.5."""
+LEAST_TO_ANCHOR = 200
+LEAST_FRAUDS = 30
+LEAST_GENUINE = 300
 
-_WITHOUT = "Risk without labels: how unlike its card's habits each payment is."
+_WITHOUT = "Risk without labels: how unusual each payment is for its card and its other parties."
+_TESTED_FROM = (0.5, 0.75)
+"""Test models are fitted on these shares of the frauds, in the order of time, and score the payments after them."""
 _LEAST_ANCHOR = 3.0
 """On the calmest of portfolios, a payment still needs so many points to reach 0.5."""
 _YOUTH_POINTS = 3.0
 """Profiles that are still forming are hard to surprise, so a short history would set thresholds too low."""
-_NET_SHARE, _NET_ODDS = 0.001, -3.5
-"""Payments as surprising as the top thousandth of genuine ones reach the anchor, or these log odds if less."""
+_NET_SHARE, _NET_ODDS = 0.0002, -3.0
+"""Payments with as many points as this top share of genuine ones get at least these log odds."""
+_PLAIN_ATTACK = 2
+"""From this alarm up, an attack is beyond doubt."""
+_WIDTHS_TO_MEDIAN = 3.5
+"""The median payment lies at most so many widths under the anchor, which gives it a risk of about 0.03."""
 
 
 @dataclass(frozen=True)
@@ -43,44 +47,77 @@ class LearnedRisk:
     """The risk of a fair sample of recent training payments, each from a model that did not fit it."""
 
 
-def learn_risk(rows: Transactions, until: int, evidence_at: Callable[[Array], Arrays]) -> LearnedRisk:
-    """`evidence_at` gives the running detectors' evidence at ascending positions. It is called once."""
+def learn_risk(
+    rows: Transactions, until: int, features: Sequence[Feature], evidence_at: Callable[[Array], Arrays]
+) -> LearnedRisk:
+    """`evidence_at` gives the detectors' evidence at ascending positions. It is called once."""
     examples = draw_examples(rows, until)
     if not len(examples.position):
         return LearnedRisk({}, f"{_WITHOUT} There are no payments to learn from yet.", False, np.zeros(0))
     ascending, back = np.unique(examples.position, return_inverse=True)
-    table = feature_table(rows.amount[ascending], evidence_at(ascending))[back]
-    surprise = points(table)
-    matured = (surprise + _YOUTH_POINTS * examples.youth)[examples.recent]
+    found = values_of(features, rows, evidence_at(ascending), ascending)
+    found = {name: values[back] for name, values in found.items()}
+    known = examples.weight > 0
+    telling = giveaways(rows, examples.position[known], examples.fraud[known], examples.weight[known])
+    keys = {column.key for column in telling}
+    model = RiskModel.untrained(features).without({each.name for each in features if each.column in keys})
+    ordinary = ~examples.fraud
+    model = replace(
+        model, medians={name: _median(found[name][ordinary], model.blank(name)) for name in found}
+    )
+    learned = _learn(model, model.filled(found, len(back)), examples, rows.time[examples.position])
+    if not telling:
+        return learned
+    names, it = (
+        listed_in_words([f'"{column.name}"' for column in telling]),
+        "it" if len(telling) == 1 else "each",
+    )
+    left_out = f"Nothing was learned from {names}, because {it} gives the answer away."
+    return replace(learned, description=f"{learned.description} {left_out}")
+
+
+def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) -> LearnedRisk:
     if lack := _lack_of_labels(examples):
-        return _without_labels(matured, lack)
+        return _from_points(model, values, examples, lack)
+    later, log_odds = _tested_on_later_payments(model, values, examples, time)
+    tested = later & (examples.weight > 0)
+    fraud, weight, points = examples.fraud[tested], examples.weight[tested], values[ALL_POINTS]
+    if fraud.all() or not fraud.any():
+        return _from_points(model, values, examples, "The labels span too little time to test a model on.")
+    labelled, unlabelled = (_average_precision(each[tested], fraud, weight) for each in (log_odds, points))
+    compared = (
+        f"Tested on later payments than it was fitted on ({fraud.sum():,} frauds from "
+        f"{date_words(time[tested].min())} on), the model has average precision {labelled:.2f}, against "
+        f"{unlabelled:.2f} without labels."
+    )
+    presumed = " Payments with no label were taken as genuine." * examples.presumed
+    if labelled <= unlabelled:
+        known = examples.weight > 0
+        calibration = calibration_of(points[known], examples.fraud[known], examples.weight[known], slope=0)
+        reason = (
+            f"Learning from the {examples.frauds:,} known frauds did no better, so they only set the probability of "
+            f"fraud. {compared}{presumed}"
+        )
+        return _from_points(replace(model, calibration=calibration), values, examples, reason)
 
     genuine = (examples.weight > 0) & ~examples.fraud
-    trees, log_odds = _cross_fit(model_inputs(table), examples)
-    level = min(np.quantile(log_odds[examples.recent], 1 - ANCHOR_SHARE), _NET_ODDS)
-    net = np.array([np.quantile(surprise[genuine], 1 - _NET_SHARE), level])
-    strength = with_net(log_odds, surprise, net)
-    labelled, unlabelled = (_average_precision(each, examples) for each in (strength, surprise))
-    compared = (
-        f"average precision {labelled:.2f} against {unlabelled:.2f} without labels, on payments held out"
+    model = replace(
+        fitted(model, model.table(values), examples.fraud, examples.weight),
+        calibration=calibration_of(log_odds[tested], fraud, weight, slope=1),
+        net=np.array([np.quantile(points[genuine], 1 - _NET_SHARE), _NET_ODDS]),
     )
-    if labelled <= unlabelled:
-        reason = f"Learning from the {examples.frauds:,} known frauds did no better: {compared}."
-        return _without_labels(matured, reason)
-
-    strength = strength[examples.recent]
-    anchor = np.quantile(strength, 1 - ANCHOR_SHARE) if len(strength) >= LEAST_TO_ANCHOR else 0.0
-    scale = np.array([anchor, max((anchor - np.median(strength)) / 3.5, 1)])
-    arrays = {
-        "risk_scale": scale,
-        "risk_net": net,
-        "risk_ordinary": np.median(table[genuine], axis=0),
-    }
+    recent = later & examples.recent
+    strength = model.strength(log_odds, points)[recent]
+    anchor = _anchor(model, strength, _own_alarms(model, values)[recent])
+    width = max((anchor - _median(strength, anchor)) / _WIDTHS_TO_MEDIAN, 1)
+    model = replace(model, scale=np.array([anchor, width]))
     description = (
-        f"Risk learned from labels: {examples.frauds:,} frauds and {examples.genuine:,} genuine payments, "
-        f"{compared}.{' Payments with no label were taken as genuine.' * examples.presumed}"
+        f"Risk learned from labels: {examples.frauds:,} frauds and {examples.genuine:,} genuine payments. "
+        f"{compared}{presumed}"
     )
-    return LearnedRisk(arrays | trees.arrays(), description, True, on_scale(strength, scale))
+    return LearnedRisk(
+        model.arrays(), description, True, model.on_scale(strength, _own_alarms(model, values)[recent])
+    )
 
 
 def _lack_of_labels(examples: Examples) -> str:
@@ -91,62 +128,62 @@ def _lack_of_labels(examples: Examples) -> str:
     if not frauds or not genuine:
         kind = "fraud" if frauds else "genuine"
         return f"All {frauds + genuine:,} labels known in training say {kind}, and learning needs both kinds."
-    if frauds < LEAST_FRAUDS or genuine < LEAST_GENUINE:
+    if frauds < LEAST_FRAUDS or genuine < LEAST_GENUINE or not (examples.fraud & (examples.weight > 0)).any():
         return (
             f"Too few labels were known by the end of training: {frauds:,} fraud and {genuine:,} genuine, "
             f"where learning needs {LEAST_FRAUDS} and {LEAST_GENUINE}."
         )
-    for side in (examples.fraud, ~examples.fraud):
-        if len(np.unique(examples.fold[side & (examples.weight > 0)])) < FOLDS:
-            return "The labels come from too few cards and weeks to test a model on."
     return ""
 
 
-def _without_labels(recent: Array, reason: str) -> LearnedRisk:
-    scale = FIXED_SCALE.copy()
-    if len(recent) >= LEAST_TO_ANCHOR:
-        scale[0] = max(np.quantile(recent, 1 - ANCHOR_SHARE), _LEAST_ANCHOR)
-    return LearnedRisk({"risk_scale": scale}, f"{_WITHOUT} {reason}", False, on_scale(recent, scale))
+def _from_points(model: RiskModel, values: Arrays, examples: Examples, reason: str) -> LearnedRisk:
+    youth = examples.youth * (1 - values.get(NEWNESS, 0))
+    points = (values[ALL_POINTS] + _YOUTH_POINTS * youth)[examples.recent]
+    alarms = _own_alarms(model, values)[examples.recent]
+    anchor = max(_anchor(model, points, alarms), _LEAST_ANCHOR if model.calibration is None else -np.inf)
+    width = max((anchor - _median(points, anchor)) / _WIDTHS_TO_MEDIAN, FIXED_SCALE[1])
+    model = replace(model, scale=np.array([anchor, width]))
+    return LearnedRisk(model.arrays(), f"{_WITHOUT} {reason}", False, model.on_scale(points, alarms))
 
 
-def _cross_fit(inputs: Array, examples: Examples) -> tuple[Trees, Array]:
-    """The average of one model a fold, and each example's log odds from the model that left its fold out."""
-    from sklearn.ensemble import HistGradientBoostingClassifier
-    from threadpoolctl import threadpool_limits
-
-    fraud, weight = examples.fraud, examples.weight
-    offset = float(np.log(weight[fraud].max() / weight[~fraud].max()))
-    directions = [feature.direction for feature in FEATURES.values()] + [1] * (
-        inputs.shape[1] - len(FEATURES)
-    )
-    models, log_odds = [], np.zeros(len(inputs))
-    for fold in range(FOLDS):
-        left_out = examples.fold == fold
-        fitted = ~left_out & (weight > 0)
-        boosting = HistGradientBoostingClassifier(
-            learning_rate=0.12,
-            max_iter=80,
-            max_depth=DEPTH,
-            max_leaf_nodes=16,
-            min_samples_leaf=20,
-            l2_regularization=10,
-            max_features=0.5,
-            monotonic_cst=directions,
-            early_stopping=False,
-            random_state=fold,
-        )
-        # One thread gives the same sums on every machine, and is no slower on a busy one.
-        with threadpool_limits(1):
-            boosting.fit(inputs[fitted], fraud[fitted])
-        models.append(Trees.from_boosting(boosting, offset))
-        log_odds[left_out] = models[-1].log_odds(inputs[left_out])
-    return Trees.average(models), log_odds
+def _own_alarms(model: RiskModel, values: Mapping[str, Array]) -> Array:
+    """Those that count against the budget. One large attack in training would fill it, and hide all other fraud."""
+    attack = values.get(ATTACK, 0)
+    return np.maximum(model.without({ATTACK}).alarm(values), np.where(attack < _PLAIN_ATTACK, attack, 0))
 
 
-def _average_precision(strength: Array, examples: Examples) -> float:
+def _anchor(model: RiskModel, recent: Array, alarms: Array) -> float:
+    """The strength from which the balanced preset alerts."""
+    calibrated = model.calibration is not None
+    anchor = model.strength_at(ALERT_PROBABILITY) if calibrated else np.inf
+    if len(recent) < LEAST_TO_ANCHOR:
+        return float(anchor if calibrated else FIXED_SCALE[0])
+    share = ANCHOR_SHARE * model.least_of_budget
+    left = max(share - np.mean(alarms >= 1), share / 2)
+    return float(min(anchor, np.quantile(np.where(alarms >= 1, recent.min(), recent), 1 - left)))
+
+
+def _tested_on_later_payments(
+    model: RiskModel, values: Arrays, examples: Examples, time: Array
+) -> tuple[Array, Array]:
+    """Which examples a model fitted on earlier ones has scored, and the log odds that it gave them."""
+    table, known = model.table(values), examples.weight > 0
+    scored, log_odds = np.zeros(len(table), bool), np.zeros(len(table))
+    for cut in np.unique(np.quantile(time[known & examples.fraud], _TESTED_FROM, method="lower")):
+        earlier, later = time <= cut, time > cut
+        if (earlier & known & ~examples.fraud).any():
+            trial = fitted(model, table, examples.fraud, examples.weight * earlier, quick=True)
+            log_odds[later] = trial.evidence_of_fraud({name: values[name][later] for name in model.names})
+            scored |= later
+    return scored, log_odds
+
+
+def _average_precision(strength: Array, fraud: Array, weight: Array) -> float:
     from sklearn.metrics import average_precision_score
 
-    known = examples.weight > 0
-    return average_precision_score(
-        examples.fraud[known], strength[known], sample_weight=examples.weight[known]
-    )
+    return average_precision_score(fraud, strength, sample_weight=weight)
+
+
+def _median(values: Array, otherwise: float) -> float:
+    values = values[~np.isnan(values)]
+    return float(np.median(values)) if len(values) else otherwise

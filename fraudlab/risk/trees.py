@@ -1,6 +1,6 @@
 """Boosted trees as plain arrays, so that a workspace holds no pickle and scoring needs no scikit-learn."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -44,19 +44,14 @@ class Trees:
         return trees
 
     @classmethod
-    def average(cls, models: Sequence[Self]) -> Self:
-        return cls(
-            np.concatenate([model.feature for model in models]),
-            np.concatenate([model.threshold for model in models]),
-            np.concatenate([model.leaf for model in models]) / len(models),
-        )
-
-    @classmethod
     def read(cls, learned: Mapping[str, Array]) -> Self:
         return cls(learned["risk_feature"], learned["risk_threshold"], learned["risk_leaf"])
 
     def arrays(self) -> Arrays:
         return {"risk_feature": self.feature, "risk_threshold": self.threshold, "risk_leaf": self.leaf}
+
+    def times(self, share: float) -> Self:
+        return type(self)(self.feature, self.threshold, share * self.leaf)
 
     def log_odds(self, features: Array) -> Array:
         """For rows × features. A few rows are walked in NumPy, so that explaining never loads numba."""

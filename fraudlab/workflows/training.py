@@ -5,8 +5,9 @@ from pathlib import Path
 
 from fraudlab.domain.batches import count_where
 from fraudlab.domain.clock import DAY, date_words
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.transactions import Transactions
-from fraudlab.engine.faults import UNLEARNT, fault_notes
+from fraudlab.engine.faults import UNLEARNT, fault_notes, lost_to_the_risk
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.training import TrainingOptions, train
@@ -29,6 +30,11 @@ def train_workspace(
             rows, choice = read_rows(workspace), read_choice(workspace)
         settings = choice.settings(None).changed(changes or {})
         model = train(rows, options, settings, progress)
+        if lost := lost_to_the_risk(model.faults):
+            raise FraudLabError(
+                f"Training stopped, because the risk needs the {lost[0].title} detector, and that failed "
+                f"({model.faults[lost[0].name]}). Any earlier training stays as it was."
+            )
         summary = describe(model, rows)
         with workspace.write():
             store_model(workspace, model)

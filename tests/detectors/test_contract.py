@@ -7,13 +7,13 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fraudlab.detectors.contract import Outcome, Scope
+from fraudlab.detectors.contract import Judges, Outcome, Scope
 from fraudlab.domain.clock import DAY, HOUR, NEVER, end_of_day, start_of_day, to_time
 from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import finding, findings, reasons
-from fraudlab.engine.registry import DETECTORS
+from fraudlab.engine.registry import DETECTORS, RISK
 from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions, train
 from tests.detectors.own.samples import SOME_RULES
@@ -36,7 +36,10 @@ START = to_time("2022-09-01")
 
 def results(decisions, detector):
     """All that the detector has to say about each row."""
-    names = (*detector.evidence, *(each.name for each in (*detector.checks, *detector.columns)))
+    names = (
+        *detector.evidence_for(decisions.rows),
+        *(each.name for each in (*detector.checks, *detector.columns)),
+    )
     flags = {
         f"{c.name} flag": decisions.flags[c.name] for c in detector.checks if c.scope is Scope.TRANSACTION
     }
@@ -106,12 +109,12 @@ def with_cards_reversed():
     rows = portfolio()
     order = np.lexsort((rows.time, -rows.card))
     columns = {name: column[order] for name, column in rows.columns().items()}
-    columns |= {"card": rows.card.max() - columns["card"], "row": np.arange(1, len(rows) + 1)}
+    columns |= {"card": rows.card.max() - columns["card"]}
     return run(Transactions.from_columns(columns, {**rows.names, "card": rows.names["card"][::-1]})), order
 
 
 @every_detector
-def test_the_order_of_other_cards_rows_does_not_matter(detector):
+def test_the_order_in_which_cards_were_first_met_does_not_matter(detector):
     reversed_cards, order = with_cards_reversed()
     assert_same(results(portfolio_decisions(), detector), results(reversed_cards, detector), order)
 
@@ -183,7 +186,8 @@ def test_odd_histories_are_scored_and_explained(detector, history):
     for name, values in results(decisions, detector).items():
         assert len(values) == len(decisions.rows)
         assert not np.isinf(values).any(), name
-        assert (np.isnan(values[refunds]) | (values[refunds] == 0)).all(), name
+        if detector is RISK or detector.judges is not Judges.EVERYTHING:
+            assert (np.isnan(values[refunds]) | (values[refunds] == 0)).all(), name
     assert_explained(decisions, detector)
 
 
@@ -238,7 +242,7 @@ def test_every_outcome_of_every_check_is_explained(detector):
 
 def test_no_two_detectors_use_one_name():
     for names in (
-        [name for detector in DETECTORS for name in detector.evidence],
+        [name for detector in DETECTORS for name in detector.evidence_for(portfolio())],
         [check.name for detector in DETECTORS for check in detector.checks],
         [setting.key for detector in DETECTORS for setting in detector.settings],
     ):

@@ -8,6 +8,7 @@ from fraudlab.domain.clock import DAY, end_of_day, iso, to_time
 from fraudlab.domain.errors import CancelledError, FraudLabError
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine import calibration, evidence, profiles, training
+from fraudlab.engine.registry import RISK, read_by
 from fraudlab.engine.training import TrainingOptions, train
 from fraudlab.risk import examples
 from fraudlab.system import scratch
@@ -57,7 +58,11 @@ def test_once_the_samples_are_full_more_rows_take_less_than_a_byte_of_memory_eac
     monkeypatch.setattr(calibration, "SAMPLE_ROWS", 2000)
     for name, most in {"MOST_ROWS": 5000, "MOST_RECENT": 500, "MOST_GENUINE": 500}.items():
         monkeypatch.setattr(examples, name, most)
-    # The profiles grow with the cards, as they must.
+    # The profiles grow with the cards, and activity across cards with the rows within its reach, as they must.
+    monkeypatch.setattr(
+        training, "read_by", lambda which: [d for d in read_by(which) if d.name != "activity"]
+    )
+    monkeypatch.setattr(RISK, "_sources", [d for d in RISK._sources if d.name != "activity"])
     monkeypatch.setattr(training, "fit_profiles", lambda *_, **__: ({}, {}))
 
     def peak(rows):

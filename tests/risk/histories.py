@@ -8,10 +8,7 @@ from fraudlab.detectors.contract import Context, Reading
 from fraudlab.domain.clock import DAY, HOUR, to_time
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.evidence import completed, gather
-from fraudlab.engine.registry import PAPER
-from fraudlab.risk.detector import Risk
-from fraudlab.risk.habits import Habits
-from fraudlab.risk.known_fraud import KnownFraud
+from fraudlab.engine.registry import PAPER, RISK, read_by
 from fraudlab.risk.learning import learn_risk
 
 START, DAYS = to_time("2023-01-02"), 200
@@ -43,14 +40,14 @@ def then(rows, time, amount=40.0, **columns):
 
 
 def shared_by(rows):
-    return Habits().share(rows) | KnownFraud().share(rows)
+    return {name: table for detector in read_by([RISK]) for name, table in detector.share(rows).items()}
 
 
 def evidence_of(rows, learned=None, shared=None):
     evidence = {}
     context = Context(PAPER, {}, shared or shared_by(rows), learned or {}, evidence)
-    for detector in (Habits(), KnownFraud(), Risk()):
-        evidence |= completed(detector, gather(detector, rows, context), len(rows))
+    for detector in read_by([RISK]):
+        evidence |= completed(detector, gather(detector, rows, context), rows)
     return evidence
 
 
@@ -64,7 +61,9 @@ def reading_of(rows, position=-1, learned=None, evidence=None):
 
 def learned_from(rows, until):
     evidence = evidence_of(rows)
-    return learn_risk(rows, until, lambda at: {name: values[at] for name, values in evidence.items()})
+    return learn_risk(
+        rows, until, RISK.inputs(rows), lambda at: {name: values[at] for name, values in evidence.items()}
+    )
 
 
 def changed(rows, positions, **values):

@@ -5,7 +5,6 @@ import pytest
 from sklearn.metrics import average_precision_score
 
 from fraudlab.domain.clock import DAY, HOUR, to_time
-from fraudlab.domain.transactions import Transactions
 from fraudlab.risk import examples
 from fraudlab.risk.examples import draw_examples
 from fraudlab.simulation.plan import Plan
@@ -26,11 +25,16 @@ def test_labels_give_a_better_risk_on_later_payments(labelled):
     assert with_labels > without + 0.15
 
 
-def test_with_labels_or_without_half_marks_the_riskiest_in_200_and_risks_do_not_tie(labelled):
-    for risk in (labelled.risk, learned_from(labelled.rows.without_labels(), labelled.until)):
-        assert (risk.held_out > 0.5).mean() == pytest.approx(0.005, abs=0.0005)
-        assert len(np.unique(risk.held_out)) > 0.999 * len(risk.held_out)
-        assert 0 < risk.held_out.min() < risk.held_out.max() < 1
+def test_without_labels_half_marks_the_riskiest_in_200(labelled):
+    held_out = learned_from(labelled.rows.without_labels(), labelled.until).held_out
+    assert (held_out > 0.5).mean() == pytest.approx(0.005, abs=0.0005)
+
+
+def test_with_labels_half_marks_a_probability_of_a_quarter_and_risks_do_not_tie(labelled):
+    risk, probability = labelled.evidence["risk"], labelled.evidence["probability"]
+    assert (risk[probability > 0.26] > 0.5).all()
+    assert (risk[probability < 0.2] > 0.5).mean() < 0.002
+    assert len(np.unique(labelled.risk.held_out)) > 0.999 * len(labelled.risk.held_out)
 
 
 def test_later_rows_unknown_labels_and_other_codes_leave_the_model_as_it_is(labelled):
@@ -42,7 +46,9 @@ def test_later_rows_unknown_labels_and_other_codes_leave_the_model_as_it_is(labe
         for codes in [getattr(rows, name)]
     }
     order = np.argsort(columns["card"], kind="stable")
-    rows = Transactions.from_columns({name: column[order] for name, column in columns.items()}, {})
+    rows = rows.with_columns(
+        {name: column[order] for name, column in columns.items()}, {"card": rows.names["card"][::-1]}
+    )
     assert_same(learned_from(rows, until).arrays, labelled.risk.arrays)
 
 
@@ -100,7 +106,7 @@ def test_labels_that_teach_nothing_new_are_not_used(labelled):
 def test_a_kind_of_fraud_that_no_label_showed_still_stands_out(labelled):
     spree = then(habitual(), NOON - 9 * HOUR + np.arange(4) * 600, 2000.0, city="Lima", address_match=0)
     risk = evidence_of(spree, labelled.risk.arrays)["risk"]
-    assert risk[-1] > 3 * risk[:-4].max()
+    assert risk[-1] > 0.9 > risk[:-4].max()
 
 
 def test_without_labels_every_scenario_is_caught_and_drifting_cards_stay_quiet():

@@ -11,8 +11,7 @@ import pytest
 
 from fraudlab.detectors.contract import Outcome
 from fraudlab.domain.clock import DAY, HOUR, WEEK
-from fraudlab.risk.detector import Risk, causes
-from fraudlab.risk.reasons import reasons
+from fraudlab.engine.registry import RISK
 from tests.risk.histories import NOON, changed, evidence_of, habitual, last, reading_of, shared_by, then
 
 CARD = habitual()
@@ -51,7 +50,7 @@ MIDNIGHT = NOON - 12 * HOUR
     ],
 )
 def test_one_oddity_is_named_first_with_its_numbers(title, rows, said):
-    cause = causes(reading_of(rows))[0]
+    cause = RISK.causes(reading_of(rows))[0]
     assert cause.title == title
     assert re.search(said, cause.text), cause.text
     # Making the payment usual in every way takes away about as much risk as the cause claims.
@@ -118,7 +117,7 @@ def test_undoing_a_reason_for_an_alert_lowers_the_risk(labelled, with_labels):
             return evidence_of(card if with_labels else card.without_labels(), learned, shared)["risk"][-1]
 
         before = risk(card)
-        for rank, cause in enumerate(reasons(reading_of(rows, position, learned, evidence))):
+        for rank, cause in enumerate(RISK.reasons(reading_of(rows, position, learned, evidence))):
             fell.append((rank, cause.title, risk(undone(card, cause.title)) < before))
     assert len({title for _, title, _ in fell}) >= 4
     assert [entry for entry in fell if entry[0] == 0 and not entry[2]] == []
@@ -127,19 +126,21 @@ def test_undoing_a_reason_for_an_alert_lowers_the_risk(labelled, with_labels):
 
 def test_causes_show_what_lowered_the_risk_too_and_at_most_three_are_reasons():
     rows = then(CARD, NOON, 300, merchant="Casino", category="Bets", city="York", address_match=0)
-    found = causes(reading_of(rows))
+    found = RISK.causes(reading_of(rows))
     assert [abs(cause.effect) for cause in found] == sorted(
         (abs(cause.effect) for cause in found), reverse=True
     )
-    assert Risk().explain(Risk.checks[0], reading_of(rows), Outcome.FAILED).count("; ") == 2
-    lowered = [cause for cause in causes(reading_of(then(CARD, NOON, 1000))) if cause.effect < 0]
+    assert RISK.explain(RISK.checks[0], reading_of(rows), Outcome.FAILED).count("; ") == 2
+    lowered = [cause for cause in RISK.causes(reading_of(then(CARD, NOON, 1000))) if cause.effect < 0]
     assert lowered[0].text.startswith("12:00 is a usual hour")
 
 
 def test_every_cause_of_any_payment_is_worded_with_a_number(labelled):
     firsts = labelled.rows.bounds[:-1]
     for position in [*firsts, *(firsts + 1), *(firsts + 9), *range(0, len(labelled.rows), 97)]:
-        for cause in causes(reading_of(labelled.rows, position, labelled.risk.arrays, labelled.evidence)):
+        for cause in RISK.causes(
+            reading_of(labelled.rows, position, labelled.risk.arrays, labelled.evidence)
+        ):
             assert re.search(r"\d", cause.text) or cause.title in ("Shipping address", "Credentials")
             assert not re.search(r"\b(nan|inf)\b", cause.text)
 
@@ -150,11 +151,11 @@ def test_explaining_loads_no_heavy_library(labelled, tmp_path):
     script = f"""
 import sys, numpy
 from fraudlab.detectors.contract import Reading
-from fraudlab.detectors.risk import causes
+from fraudlab.engine.registry import RISK
 from fraudlab.domain.transactions import CODED, Transactions
 arrays = dict(numpy.load(sys.argv[1]))
 rows = Transactions.from_columns(arrays, dict.fromkeys(CODED, ["name"] * 9999))
-found = causes(Reading(rows, {position}, arrays, None, arrays))
+found = RISK.causes(Reading(rows, {position}, arrays, None, arrays))
 print(bool(found), *{{"numba", "sklearn", "polars"}} & set(sys.modules))
 """
     done = subprocess.run(

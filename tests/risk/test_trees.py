@@ -25,9 +25,9 @@ def test_a_few_rows_get_the_same_bits_as_many(boosting):
     assert trees.log_odds(INPUTS[:5]).tolist() == trees.log_odds(INPUTS)[:5].tolist()
 
 
-def test_an_average_of_models_averages_their_log_odds(boosting):
-    trees = Trees.average([Trees.from_boosting(boosting, offset) for offset in (1, 3)])
-    assert trees.log_odds(INPUTS) == pytest.approx(boosting.decision_function(INPUTS) + 2)
+def test_a_share_of_a_model_gives_that_share_of_its_log_odds(boosting):
+    trees = Trees.from_boosting(boosting, 0).times(0.25)
+    assert trees.log_odds(INPUTS) == pytest.approx(boosting.decision_function(INPUTS) / 4)
 
 
 def test_a_damaged_model_never_reaches_native_code(boosting):

@@ -6,7 +6,17 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.detectors.belief import histories, masses, outliers
-from fraudlab.detectors.contract import Check, Column, Context, Decision, Detector, Measure, Outcome, Reading
+from fraudlab.detectors.contract import (
+    Check,
+    Column,
+    Context,
+    Decision,
+    Detector,
+    Judges,
+    Measure,
+    Outcome,
+    Reading,
+)
 from fraudlab.detectors.runs import card_index
 from fraudlab.domain.settings import Needs, Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
@@ -69,6 +79,7 @@ class Belief(Detector):
         "belief_if_genuine",
         "belief_revised",
     )
+    judges = Judges.ATTEMPTS
     measures = (Measure(("belief",), (GENUINE_UNDER, FRAUD_OVER), _belief),)
     checks = (LUHN, BELIEF)
     options = (GENUINE_UNDER, REACH)

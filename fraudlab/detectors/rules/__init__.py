@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcome, Reading
+from fraudlab.detectors.contract import Check, Column, Context, Detector, Judges, Outcome, Reading
 from fraudlab.detectors.rules import checks as rule
 from fraudlab.detectors.rules import evidence as measured
 from fraudlab.detectors.rules import wording
@@ -28,6 +28,7 @@ class Rules(Detector):
         *("rule_km", "rule_centre", "rule_small", "rule_uses", "rule_rate", "rule_gap"),
         *("rule_judged", "rule_judged_so_far"),
     )
+    judges = Judges.ATTEMPTS
     measures = MEASURES
     checks = (*rule.RULES, rule.CARD_SCORE)
     options = rule.OPTIONS

@@ -13,7 +13,7 @@ from fraudlab.domain.clock import days_words, time_words
 from fraudlab.domain.money import Money
 from fraudlab.domain.words import counted
 from fraudlab.engine.findings import findings, reasons_by
-from fraudlab.engine.registry import CHECKS, DETECTOR_OF
+from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
 from fraudlab.gui.report import markup
 from fraudlab.gui.widgets.table import Cell, Field
 from fraudlab.gui.widgets.theme import LIGHT
@@ -26,7 +26,6 @@ from fraudlab.gui.widgets.words import (
     status_colour,
     when,
 )
-from fraudlab.risk.detector import causes
 from fraudlab.store.audit import current_user
 from fraudlab.store.cases import Note
 from fraudlab.version import VERSION
@@ -178,7 +177,7 @@ def _causes(report: CaseReport, at: int) -> str:
     decisions = report.queue.decisions
     if np.isnan(decisions.values["risk"][at]):
         return ""
-    found = sorted(causes(decisions.reading(at)), key=lambda cause: -cause.effect)
+    found = sorted(RISK.causes(decisions.reading(at)), key=lambda cause: -cause.effect)
     rows = [(c.title, f"{100 * c.effect:+.0f}", c.text) for c in found if abs(c.effect) >= 0.005]
     fields = Field("Aspect", 25), Field("Risk", 10, True), Field("Why", 65)
     return markup.table("What raised and lowered its risk", fields, rows, OVERLAP) if rows else ""

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from fraudlab.detectors.contract import Decision
 from fraudlab.engine.findings import findings
+from fraudlab.engine.registry import RISK
 from fraudlab.gui.detectors.findings_view import FindingsView, in_order
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -17,7 +18,7 @@ from fraudlab.gui.widgets.basics import Line, Text, column, describe, row, set_c
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when
-from fraudlab.risk.detector import Cause, causes
+from fraudlab.risk.reasons import Cause
 
 MOST_CAUSES = 4
 ABOUT_BARS = "Each bar is the risk less what it would be without that one thing."
@@ -49,7 +50,7 @@ class Why(Panel):
         scored = not math.isnan(risk)
         self.decision.setText(f"risk {risk_words(risk)}: {decision.name.lower()}" if scored else "not judged")
         set_colour(self.decision, decision_colour(decision))
-        self._show_causes(causes(decisions.reading(at)) if scored else [])
+        self._show_causes(RISK.causes(decisions.reading(at)) if scored else [])
         found = in_order(findings(decisions, at))
         self.findings.show_findings(found if rows.amount[at] >= 0 else found[:1])
 

@@ -4,32 +4,41 @@ Each kind of surprise is in points: roughly, the log of how much likelier that t
 card's own payments, with 0 for an ordinary one. Points therefore add up.
 """
 
-from collections.abc import Mapping
+import math
 
 import numpy as np
 
-from fraudlab.detectors.contract import Context, Detector
+from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Reading, Use
 from fraudlab.domain.clock import DAY, WEEK
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.transactions import Arrays, Transactions
 from fraudlab.risk.fading import carried_sum, run_points, surviving
+from fraudlab.risk.habits import wording
 from fraudlab.risk.habits.amounts import ORDINARY, amount_surprise, share_amounts
 from fraudlab.risk.habits.histories import Histories
 from fraudlab.risk.habits.novelty import failure_surprise, newness_surprise, place_surprise
+from fraudlab.risk.habits.points import OWN_POINTS, POINTS, TRUST, total_points
 from fraudlab.risk.habits.timing import hour_surprise, pace_surprise, share_hours, silence_surprise
 
-TRAITS = tuple(
-    f"surprise_{trait}"
-    for trait in ("amount", "hour", "place", "merchant", "category", "address", "credentials", "silence")
-)
-"""The points of a payment by itself."""
-POINTS = (*TRAITS, "surprise_pace", "surprise_run")
-"""With the points that it gets from the payments just before it."""
+_PACE_CARRIED = 0.1
+"""The pace already counts the earlier payments, so only this much of it is carried on to the next."""
+_RUN_LASTS, _RUN_LIFETIME = 0.8, 3 * DAY
+"""The chance that a fraud goes on to the very next payment, and the time over which that chance fades."""
+_LARGE_FROM, _LARGE_UP_TO = 0.3, 1.5
+"""The logs of an amount over the card's usual top between which it adds to the week's large payments."""
+_ADDRESS_RATES, _CREDENTIALS_RATES = (0.3, 0.1), (0.05, 0.02)
+"""How often the check fails in fraud, and on a card with no history."""
 
 
-def total_points(evidence: Mapping[str, Array], names: tuple[str, ...] = POINTS) -> Array:
-    """An abstention counts as no surprise."""
-    points = np.array([evidence[name] for name in names], float)
-    return np.where(np.isnan(points), 0, points).sum(axis=0)
+def _points(name: str, aspect: Aspect) -> Feature:
+    return Feature(f"surprise_{name}", aspect, Use.POINTS, weighed_by=TRUST)
+
+
+def _usual_amount(reading: Reading) -> float:
+    return usual if (usual := reading["surprise_usual"]) > 0 else reading.amount
+
+
+def _usual_above(reading: Reading) -> float:
+    return reading["surprise_above"] + math.log(_usual_amount(reading) / reading.amount)
 
 
 class Habits(Detector):
@@ -49,6 +58,25 @@ class Habits(Detector):
         "surprise_week",  # How large the payments of the last week or so were.
     )
 
+    judges = Judges.ATTEMPTS
+    features = (
+        _points("amount", wording.AMOUNT),
+        _points("hour", wording.HOUR_OF_DAY),
+        _points("place", Aspect("Place", wording.place)),
+        _points("merchant", Aspect("New merchant", wording.merchant)),
+        _points("category", wording.CATEGORY),
+        _points("address", Aspect("Shipping address", wording.address)),
+        _points("credentials", Aspect("Credentials", wording.credentials)),
+        _points("silence", Aspect("Long silence", wording.silence)),
+        _points("pace", wording.PACE),
+        _points("run", wording.EARLIER),
+        Feature("amount", wording.AMOUNT, ordinary=_usual_amount),
+        Feature("surprise_above", wording.AMOUNT, ordinary=_usual_above),
+        Feature("surprise_rarity", wording.AMOUNT),
+        Feature("surprise_usual", None, rising=False),
+        Feature("surprise_week", wording.EARLIER, ordinary=0),
+    )
+
     def share(self, rows: Transactions) -> Arrays:
         return share_amounts(rows) | share_hours(rows)
 
@@ -60,15 +88,14 @@ class Habits(Detector):
             "surprise_hour": hour_surprise(histories, context.shared),
             "surprise_merchant": newness_surprise(histories, rows.merchant),
             "surprise_category": newness_surprise(histories, rows.category),
-            "surprise_address": failure_surprise(histories, rows.address_match, 0.3, 0.1),
-            "surprise_credentials": failure_surprise(histories, rows.authenticated, 0.05, 0.02),
+            "surprise_address": failure_surprise(histories, rows.address_match, *_ADDRESS_RATES),
+            "surprise_credentials": failure_surprise(histories, rows.authenticated, *_CREDENTIALS_RATES),
             "surprise_silence": silence_surprise(rows, every),
             "surprise_pace": pace_surprise(rows, every),
         }
-        # The pace already counts the earlier payments, so little of it is carried on.
-        ratio = total_points(found, TRAITS) + ORDINARY + 0.1 * found["surprise_pace"]
-        large = np.nan_to_num(np.clip(found["surprise_above"] - 0.3, 0, 1.5))
+        ratio = total_points(found, OWN_POINTS) + ORDINARY + _PACE_CARRIED * found["surprise_pace"]
+        large = np.nan_to_num(np.clip(found["surprise_above"] - _LARGE_FROM, 0, _LARGE_UP_TO))
         return found | {
-            "surprise_run": run_points(rows, ratio, 0.8, 3 * DAY),
+            "surprise_run": run_points(rows, ratio, _RUN_LASTS, _RUN_LIFETIME),
             "surprise_week": carried_sum(large, surviving(rows, WEEK)),
         }

@@ -26,6 +26,8 @@ class Histories:
         cleared = np.where(rows.verdict == 0, rows.verdict_at, NEVER)
         # Profiles change overnight, so a label counts from the day after it becomes known.
         self.disowned = np.stack([since, cleared]) // DAY + 1
+        # A declined attempt is judged like any other, and never becomes a habit.
+        self.disowned[:, rows.declined == 1] = [[-NEVER], [NEVER]]
 
     def memory(self, having: Array, *alike: Array, settling: Array = SETTLING) -> Memory:
         """For the rows `having` some value: the card's such rows that agree with each in the `alike` columns."""

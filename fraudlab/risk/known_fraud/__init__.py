@@ -1,24 +1,32 @@
-"""What the fraud known at the time says about a payment: at its merchant, and by likeness."""
+"""What the fraud known at the time says about a payment: by its parties, its traits and its likeness."""
 
-from fraudlab.detectors.contract import Context, Detector
+from fraudlab.detectors.contract import Context, Detector, Feature, Judges
 from fraudlab.domain.transactions import Arrays, Transactions
-from fraudlab.risk.known_fraud.likeness import LIKENESS, likeness, share_frauds
-from fraudlab.risk.known_fraud.streaks import STREAK, share_outcomes, streaks
+from fraudlab.risk.known_fraud import parties
+from fraudlab.risk.known_fraud.likeness import LIKENESS, LIKENESS_FEATURES, likeness, share_frauds
+from fraudlab.risk.known_fraud.streaks import STREAK, STREAK_FEATURES, share_outcomes, streaks
 
 
 class KnownFraud(Detector):
     name = "known_fraud"
     title = "Known fraud"
     about = (
-        "Looks at the fraud that was known when the payment was made: whether the merchant's latest payments "
-        "were fraud, and how like known fraud the amount, category and hour are. It abstains without labels. The "
-        "method is Fraud Lab's own."
+        "Looks at the fraud that was known when the payment was made: at its merchant, on its card and links, and "
+        "with each of its traits, and how like known fraud the amount, category and hour are. It abstains without "
+        "labels. The method is Fraud Lab's own."
     )
-    evidence = (*STREAK, *LIKENESS)
+    judges = Judges.ATTEMPTS
+    reads = ("habits",)
+
+    def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
+        return (*STREAK, *LIKENESS, *parties.evidence_names(rows))
+
+    def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
+        return (*STREAK_FEATURES, *LIKENESS_FEATURES, *parties.features(rows))
 
     def share(self, rows: Transactions) -> Arrays:
-        return share_outcomes(rows) | share_frauds(rows)
+        return share_outcomes(rows) | share_frauds(rows) | parties.share_by_party(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        rarity = context.evidence["surprise_rarity"]
-        return streaks(rows, context.shared) | likeness(rows, context.shared, rarity)
+        shared, rarity = context.shared, context.evidence["surprise_rarity"]
+        return streaks(rows, shared) | likeness(rows, shared, rarity) | parties.by_party(rows, shared)

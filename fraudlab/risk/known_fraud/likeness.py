@@ -4,11 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fraudlab.detectors.contract import Feature
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.batches import joined, payment_batches
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.fading import carried_sum, run_points
+from fraudlab.risk.habits.wording import AMOUNT, CATEGORY, EARLIER, HOUR_OF_DAY
 from fraudlab.risk.sampling import DailyValues, hour_of_day, keys_of, kind_of, log_amount, lots
 
 LIKENESS = (
@@ -17,6 +19,18 @@ LIKENESS = (
     "known_like_hour",  # Points for the hour, against an even spread over the day.
     "known_like_run",  # Points for the likeness of the payments just before.
     "known_like_today",  # The likeness of the day's earlier payments, added up.
+)
+
+LIKENESS_FEATURES = (
+    Feature("known_like_category", CATEGORY, blank=0.1),
+    Feature("known_like_amount", AMOUNT),
+    Feature("known_like_hour", HOUR_OF_DAY),
+    Feature("known_like_run", EARLIER, ordinary=0),
+    Feature("known_like_today", EARLIER, ordinary=0),
+    # Trees are slow to find sums, so they are given these.
+    Feature("known_like", None, combines=lambda v: like_points(*(v[name] for name in LIKENESS[:3]))),
+    Feature("known_like_with_run", None, combines=lambda v: v["known_like"] + v["known_like_run"]),
+    Feature("known_like_with_today", None, combines=lambda v: v["known_like"] + v["known_like_today"]),
 )
 
 _A_DAY = 64

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fraudlab.detectors.contract import Aspect, Feature, Reading
 from fraudlab.domain.batches import joined, payment_batches
-from fraudlab.domain.clock import DAY
+from fraudlab.domain.clock import DAY, span_words
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.system.scratch import scratch_array
 
@@ -40,7 +41,7 @@ def _frauds(payments: Transactions) -> tuple[Array, Array, Array]:
     label, known_at = payments.first_labels()
     fraud = (label == 1) & (payments.merchant >= 0)
     merchant = payments.merchant[fraud]
-    return merchant, _keys(merchant, known_at[fraud]), np.log(payments.amount[fraud] + 0.01)
+    return merchant, moment_keys(merchant, known_at[fraud]), np.log(payments.amount[fraud] + 0.01)
 
 
 def _genuine_keys(rows: Transactions, merchants: Array) -> Array:
@@ -52,7 +53,7 @@ def _genuine_keys(rows: Transactions, merchants: Array) -> Array:
         label, known_at = batch.first_labels()
         due = batch.time + batch.label_delay
         genuine = np.isin(batch.merchant, merchants) & ~((label == 1) & (known_at <= due))
-        found = _keys(batch.merchant[genuine], np.minimum(known_at, due)[genuine])
+        found = moment_keys(batch.merchant[genuine], np.minimum(known_at, due)[genuine])
         keys[count : count + len(found)] = found
         count += len(found)
     keys[:count].sort()
@@ -62,7 +63,7 @@ def _genuine_keys(rows: Transactions, merchants: Array) -> Array:
 def streaks(rows: Transactions, shared: Mapping[str, Array]) -> Arrays:
     """NaN unless fraud became known at the merchant within `FORGOTTEN_DAYS`."""
     frauds, genuine = shared["known_fraud_keys"], shared["known_genuine_keys"]
-    now = _keys(rows.merchant, rows.time)
+    now = moment_keys(rows.merchant, rows.time)
     stop = np.searchsorted(frauds, now)
     hit = np.flatnonzero((now - _entry_before(frauds, stop) <= FORGOTTEN_DAYS * DAY) & (rows.merchant >= 0))
     hit = hit[np.argsort(now[hit])]
@@ -86,11 +87,32 @@ def streaks(rows: Transactions, shared: Mapping[str, Array]) -> Arrays:
     return dict(zip(STREAK, found, strict=True))
 
 
-def _keys(merchant: Array, time: Array) -> Array:
-    """Sort by merchant, then time. Two merchants' keys always lie further apart than any window."""
-    return (merchant.astype(np.int64) << _TIME_BITS) + time + _BEFORE_ALL
+def moment_keys(party: Array, time: Array) -> Array:
+    """They sort by party, then time. Two parties' keys always lie further apart than any window."""
+    return (party.astype(np.int64) << _TIME_BITS) + time + _BEFORE_ALL
 
 
 def _entry_before(keys: Array, stop: Array) -> Array:
     none = -(2**_TIME_BITS)
     return np.where(stop > 0, keys[stop - 1], none) if len(keys) else np.full(len(stop), none)
+
+
+def _words(reading: Reading, raised: bool) -> str:
+    name, streak = reading.rows.name("merchant", reading.position), int(reading["known_streak"])
+    latest = f"the latest known for {span_words(reading['known_last_days'] * DAY)}"
+    if streak > 1:
+        return f"The last {streak} settled payments at merchant {name} were fraud, {latest}"
+    if frauds := int(reading["known_frauds"]):
+        share = f"{reading['known_share']:.0%} of its settled payments"
+        return f"Merchant {name} had {frauds} known fraud{'s' * (frauds > 1)} in {RECENT_DAYS} days ({share}), {latest}"
+    return f"Merchant {name} has had fraud, {latest}"
+
+
+_AT_MERCHANT = Aspect("Fraud at merchant", _words)
+_NO_FRAUD = {"known_first_days": 100, "known_last_days": 100, "known_clean_days": -1, "known_size": -10}
+"""What stands for "no known fraud": a value beyond all real ones. The other features count, and start at 0."""
+STREAK_FEATURES = tuple(
+    Feature(name, _AT_MERCHANT, rising=name not in _NO_FRAUD, blank=blank, ordinary=blank)
+    for name in STREAK
+    for blank in [_NO_FRAUD.get(name, 0)]
+)

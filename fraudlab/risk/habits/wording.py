@@ -4,16 +4,15 @@ import math
 
 import numpy as np
 
-from fraudlab.detectors.contract import Reading
+from fraudlab.detectors.contract import Aspect, Reading
 from fraudlab.domain.clock import DAY, HOUR, WEEK, span_words, to_datetime
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
-from fraudlab.risk.formula import uses_labels
-from fraudlab.risk.habits import TRAITS, total_points
 from fraudlab.risk.habits.histories import UNSETTLED_DAYS
 from fraudlab.risk.habits.novelty import SPAN
+from fraudlab.risk.habits.points import OWN_POINTS, total_points
 from fraudlab.risk.habits.timing import BURST
-from fraudlab.risk.known_fraud.streaks import RECENT_DAYS
+from fraudlab.risk.model import uses_labels
 
 _LITTLE_HISTORY = 5
 _UNUSUAL_POINTS = 3
@@ -91,6 +90,8 @@ def credentials(reading: Reading, raised: bool) -> str:
 
 def silence(reading: Reading, raised: bool) -> str:
     times = reading.rows.time[_before(reading)]
+    if not len(times):
+        return "First payment after a long silence"
     said = f"First payment for {span_words(reading.time - times[-1])}"
     days = len(np.unique(times // DAY))
     if days < 2:
@@ -122,7 +123,7 @@ def earlier(reading: Reading, raised: bool) -> str:
     ages = reading.time - reading.rows.time[past]
     if not raised or not len(past):
         return f"Nothing stood out in the {counted(int((ages <= WEEK).sum()), 'payment')} of the week before"
-    names = (*TRAITS, "surprise_pace", "known_like_amount", "known_like_hour")
+    names = (*OWN_POINTS, "surprise_pace", "known_like_amount", "known_like_hour")
     evidence = {name: reading.values[name][past] for name in names}
     strength = total_points(evidence, names[:-2])
     if uses_labels(reading.learned):
@@ -145,17 +146,6 @@ def earlier(reading: Reading, raised: bool) -> str:
     return f"Follows {count} unusual payments {when}, {total:,.2f} in all"
 
 
-def known_fraud(reading: Reading, raised: bool) -> str:
-    name, streak = _name(reading, "merchant"), int(reading["known_streak"])
-    latest = f"the latest known for {span_words(reading['known_last_days'] * DAY)}"
-    if streak > 1:
-        return f"The last {streak} settled payments at merchant {name} were fraud, {latest}"
-    if frauds := int(reading["known_frauds"]):
-        share = f"{reading['known_share']:.0%} of its settled payments"
-        return f"Merchant {name} had {frauds} known fraud{'s' * (frauds > 1)} in {RECENT_DAYS} days ({share}), {latest}"
-    return f"Merchant {name} has had fraud, {latest}"
-
-
 def _name(reading: Reading, column: str) -> str:
     return reading.rows.name(column, reading.position)
 
@@ -164,7 +154,7 @@ def _before(reading: Reading) -> Array:
     """The positions of the card's last payments before this one."""
     rows, position = reading.rows, reading.position
     near = slice(max(position - 2 * SPAN, 0), position)
-    own = (rows.card[near] == rows.card[position]) & (rows.amount[near] >= 0)
+    own = (rows.card[near] == rows.card[position]) & (rows.amount[near] >= 0) & (rows.declined[near] != 1)
     return (near.start + np.flatnonzero(own))[-SPAN:]
 
 
@@ -185,3 +175,8 @@ def _failures(reading: Reading, passed: Array) -> str:
     if not (checked := int((results >= 0).sum())):
         return ""
     return f", as on {(results == 0).sum()} of the card's {checked} earlier checks"
+
+
+AMOUNT, HOUR_OF_DAY, CATEGORY = Aspect("Amount", amount), Aspect("Hour", hour), Aspect("Category", category)
+PACE, EARLIER = Aspect("Pace", pace), Aspect("Earlier payments", earlier)
+"""The aspects that other detectors' features belong to as well."""

@@ -1,0 +1,74 @@
+"""What each of a payment's parties has been doing lately, on any card. It needs no labels."""
+
+from functools import lru_cache, partial
+
+import numpy as np
+
+from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Use
+from fraudlab.domain.parties import BIN, CARD, party_keys, party_kinds, party_noun
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Arrays, Transactions
+from fraudlab.risk.activity import wording
+from fraudlab.risk.activity.attacks import ATTACK, ATTACK_EVIDENCE, Attacks
+from fraudlab.risk.activity.bursts import LONE_AMOUNT, MEASURES, bursts, evidence_name
+from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
+from fraudlab.risk.card_past import AGE, NEWNESS, UNBACKED
+from fraudlab.risk.habits.wording import AMOUNT
+
+_BIN_WEIGHT = 0.3
+"""The cards of a BIN have only their issuer in common, so its points count for less than another party's."""
+
+
+class Activity(Detector):
+    name = "activity"
+    title = "Activity"
+    about = (
+        "Counts the recent payments, money, cards and declines of the payment's card, merchant, BIN and links, and "
+        "compares each with that party's own past and with its peers. It also notices attacks across cards: card "
+        "testing, many cards on one device, and refunds with no purchase. The method is Fraud Lab's own and needs "
+        "no labels."
+    )
+    judges = Judges.EVERYTHING
+    reads = ("card_past",)
+
+    def reach(self, settings: Settings) -> int:
+        return REACH
+
+    def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
+        by_party = (evidence_name(measure, key) for key in party_keys(rows) for measure in MEASURES)
+        return (*by_party, LONE_AMOUNT, *ATTACK_EVIDENCE)
+
+    def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
+        return _features(tuple(party_keys(rows)))
+
+    def score(self, rows: Transactions, context: Context) -> Arrays:
+        portfolio = Portfolio(rows)
+        attacks = Attacks(portfolio, context.evidence[AGE], context.evidence[UNBACKED])
+        found: Arrays = {}
+        lone = np.zeros(len(rows))
+        for place, kind in enumerate(party_kinds(rows)):
+            windows = Windows(portfolio, kind)
+            measures, amount_points = bursts(windows, _BIN_WEIGHT if kind.key == BIN else 1)
+            found |= {evidence_name(name, kind.key): values for name, values in measures.items()}
+            lone += amount_points
+            attacks.look_at(windows, place)
+        return found | {LONE_AMOUNT: np.where(rows.attempts, lone, np.nan)} | attacks.evidence()
+
+
+@lru_cache(16)
+def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
+    features = [
+        Feature(LONE_AMOUNT, AMOUNT, Use.POINTS, weighed_by=NEWNESS),
+        Feature(ATTACK, Aspect("Attack", wording.attack), Use.ALARM),
+    ]
+    for key in keys:
+        noun = party_noun(key)
+        title = "Pace" if key == CARD else f"{noun[0].upper()}{noun[1:]} activity"
+        of_party = partial(Feature, aspect=Aspect(title, partial(wording.burst, key)), column=key)
+        features += [
+            of_party(evidence_name("points", key), use=Use.POINTS, weighed_by=NEWNESS),
+            *(of_party(evidence_name(name, key), blank=1) for name in ("hour", "day", "cards")),
+            *(of_party(evidence_name(name, key)) for name in ("spent", "declines", "haste")),
+            Feature(evidence_name("usual", key), None, rising=False, column=key),
+        ]
+    return tuple(features)

@@ -1,0 +1,196 @@
+"""Attacks across cards: card testing, many cards on one device, and refunds with no purchase behind them.
+
+A crowd alone is no attack, since a ticket sale draws one too. What tells is a sign that far more of the crowd bears
+than is usual. Only the rows that bear the sign are part of the attack, so a shop's honest customers are not.
+"""
+
+import re
+from enum import IntEnum
+
+import numpy as np
+
+from fraudlab.domain.clock import DAY, HOUR, WEEK
+from fraudlab.domain.parties import BIN, CARD, MERCHANT
+from fraudlab.domain.transactions import Array, Arrays
+from fraudlab.risk.activity.windows import PAST, Portfolio, Windows
+
+ATTACK, ATTACK_PARTY = "attack", "attack_party"
+ATTACK_EVIDENCE = (
+    ATTACK,  # From 1 up. All of these are NaN at a row that is part of no attack.
+    ATTACK_PARTY,  # The place in `party_keys` of the kind of party that ties the attack together.
+    "attack_sign",
+    "attack_count",  # The cards, or refunds, that bear the sign.
+    "attack_lasted",  # In seconds.
+)
+
+
+class Sign(IntEnum):
+    DECLINED = 0
+    NEVER_SEEN = 1
+    MANY_CARDS = 2
+    UNBACKED_REFUND = 3
+
+
+_SURE = 15.0
+"""The log likelihood ratio from which a crowd is an attack. Chance gives it about once in three million windows."""
+_LOUDEST = 20.0
+_MARGIN = 3.0
+"""Honest rates vary between parties and days, so a rate must be beyond so many times the usual odds."""
+_LEAST_RATE = {Sign.DECLINED: 0.02, Sign.NEVER_SEEN: 0.005, Sign.UNBACKED_REFUND: 0.001}
+_LEAST_COUNT = {Sign.DECLINED: 5, Sign.NEVER_SEEN: 5, Sign.UNBACKED_REFUND: 3}
+_PRIOR_ROWS = 10
+"""Where the data have only begun, nothing is unusual: a rate starts at 1, with the weight of so many rows."""
+_MOST_CARDS = {DAY: 4, WEEK: 7}
+"""A household may have so many cards on one device."""
+_PERSONAL_SHARE = 0.7
+"""A kind of link is personal, like a device, if this share of payments are at one with a household's cards."""
+_SERVES_THE_PUBLIC = re.compile(
+    r"\b(terminal|tid|mid|pos|atm|till|store|shop|merchant|seller|acquirer|issuer|bank)\b"
+)
+_OWN_PARTY_FIRST = 1.5
+"""A device explains an attack better than its merchant, and a merchant better than a BIN, unless that sees far more."""
+
+
+class Attacks:
+    """Looks at one kind of party after another, and keeps for each row the plainest attack."""
+
+    def __init__(self, portfolio: Portfolio, card_age: Array, unbacked: Array) -> None:
+        rows = portfolio.rows
+        self._portfolio = portfolio
+        self._signs = {
+            Sign.DECLINED: rows.attempts & (rows.declined == 1),
+            Sign.NEVER_SEEN: rows.attempts & (card_age < 1),
+            Sign.UNBACKED_REFUND: unbacked == 1,
+        }
+        self._everywhere: dict[tuple[Sign | None, int], Array] = {}
+        self._found = {name: np.full(len(rows), np.nan, np.float32) for name in ATTACK_EVIDENCE}
+        self._claim = np.zeros(len(rows), np.float32)
+
+    def evidence(self) -> Arrays:
+        return self._found
+
+    def look_at(self, windows: Windows, place: int) -> None:
+        key = windows.kind.key
+        if key != CARD:
+            for sign in (Sign.DECLINED, Sign.NEVER_SEEN):
+                self._too_many(windows, place, sign, self._signs[sign][windows.at], (HOUR, DAY))
+        if key == BIN:
+            self._surge_of_new_cards(windows, place)
+        elif key not in (CARD, MERCHANT) and not _SERVES_THE_PUBLIC.search(windows.kind.noun):
+            self._many_cards(windows, place)
+        if key == MERCHANT or (key == CARD and not len(windows.rows.names[MERCHANT])):
+            # Repayments of a card's balance have no purchase either, but their payee sells nothing.
+            sells = windows.attempts[PAST] > 0
+            marked = self._signs[Sign.UNBACKED_REFUND][windows.at]
+            self._too_many(windows, place, Sign.UNBACKED_REFUND, marked, (DAY, WEEK), sells | (key == CARD))
+
+    def _too_many(
+        self,
+        windows: Windows,
+        place: int,
+        sign: Sign,
+        marked: Array,
+        spans: tuple[int, ...],
+        may: Array | bool = True,
+    ) -> None:
+        """Compares the share of the party's recent rows that bear the sign with its own past and all other parties."""
+        if not marked.any():
+            return
+        by_cards, longest = sign is not Sign.UNBACKED_REFUND, spans[-1]
+        bearing = {
+            span: windows.cards(span, marked) if by_cards else windows.count(span, marked) for span in spans
+        }
+        some = np.flatnonzero(marked & may & (bearing[longest] >= _LEAST_COUNT[sign]))
+        if not len(some):
+            return
+        own = {
+            span: (windows.count(span, marked)[some], some + 1 - windows.start[span][some])
+            for span in (*spans, PAST)
+        }
+        at, (recent_marked, recent) = windows.at[some], own[longest]
+        others = {
+            span: (self._count(sign, span)[at] - recent_marked, self._count(None, span)[at] - recent)
+            for span in (longest, PAST)
+        }
+        usual = np.max(
+            [
+                (others[PAST][0] + _PRIOR_ROWS) / (others[PAST][1] + _PRIOR_ROWS),
+                others[longest][0] / (others[longest][1] + _PRIOR_ROWS),
+                (own[PAST][0] - recent_marked) / (own[PAST][1] - recent + _PRIOR_ROWS),
+            ],
+            axis=0,
+        )
+        for span in spans:
+            count = bearing[span][some]
+            # A card that is tried again and again is one card, among those that bear the sign and in the crowd.
+            crowd = own[span][1] - own[span][0] + count
+            alarm = _surprise(count, crowd, np.maximum(usual, _LEAST_RATE[sign])) * (
+                count >= _LEAST_COUNT[sign]
+            )
+            self._note(windows, place, sign, span, some, alarm, count)
+
+    def _surge_of_new_cards(self, windows: Windows, place: int) -> None:
+        """Where most cards are new anyway, card testing shows as one BIN's sudden share of all payments."""
+        sign, portfolio = Sign.NEVER_SEEN, self._portfolio
+        marked = self._signs[sign][windows.at]
+        for span in (HOUR, DAY):
+            count = windows.cards(span, marked)
+            some = np.flatnonzero(marked & (count >= _LEAST_COUNT[sign]))
+            at = windows.at[some]
+            before = (portfolio.attempts[PAST] - portfolio.attempts[DAY])[at]
+            usual = (windows.share[some] * before + _PRIOR_ROWS) / (before + _PRIOR_ROWS)
+            alarm = _surprise(count[some], portfolio.attempts[span][at], usual)
+            self._note(windows, place, sign, span, some, alarm, count[some])
+
+    def _many_cards(self, windows: Windows, place: int) -> None:
+        cards = {span: windows.cards(span, windows.is_attempt) for span in _MOST_CARDS}
+        linked = windows.velocity.spread(windows.is_attempt, False, np.bool_)
+        few = linked & windows.velocity.spread(cards[WEEK] <= _MOST_CARDS[DAY], False, np.bool_)
+        earlier = [
+            (self._portfolio.count(PAST, each) - self._portfolio.count(DAY, each))[windows.at]
+            for each in (few, linked)
+        ]
+        personal = earlier[0] >= _PERSONAL_SHARE * (earlier[1] + _PRIOR_ROWS)
+        for span, most in _MOST_CARDS.items():
+            some = np.flatnonzero(windows.is_attempt & personal & (cards[span] > most))
+            # An office's shared address has many cards every week.
+            settled = windows.cards(PAST, windows.is_attempt)[some] - cards[span][some]
+            alarm = cards[span][some] / (most + 1 + settled)
+            self._note(windows, place, Sign.MANY_CARDS, span, some, alarm, cards[span][some])
+
+    def _count(self, sign: Sign | None, span: int) -> Array:
+        """The rows of the whole portfolio that bear the sign, or all rows, in each row's window."""
+        if (sign, span) not in self._everywhere:
+            counted = np.ones(len(self._claim), bool) if sign is None else self._signs[sign]
+            self._everywhere[sign, span] = self._portfolio.count(span, counted)
+        return self._everywhere[sign, span]
+
+    def _note(
+        self, windows: Windows, place: int, sign: Sign, span: int, some: Array, alarm: Array, count: Array
+    ) -> None:
+        rank = {BIN: 0, MERCHANT: 1}.get(windows.kind.key, 2)
+        claim = np.where(alarm >= 1, count * _OWN_PARTY_FIRST**rank, 0)
+        at = windows.at[some]
+        loud = alarm >= 1
+        self._found[ATTACK][at[loud]] = np.fmax(
+            self._found[ATTACK][at[loud]], np.minimum(alarm[loud], _LOUDEST)
+        )
+        better = claim.astype(np.float32) > self._claim[at]
+        if better.any():
+            at = at[better]
+            self._claim[at] = claim[better]
+            details: tuple[Array | int, ...] = (
+                place,
+                sign,
+                count[better],
+                windows.lasted(span)[some[better]],
+            )
+            for name, values in zip(ATTACK_EVIDENCE[1:], details, strict=True):
+                self._found[name][at] = values
+
+
+def _surprise(count: Array, crowd: Array, usual: Array) -> Array:
+    """The binomial log likelihood ratio of so many in the crowd, over `_SURE`. It is 0 within the margin."""
+    rate = np.minimum(_MARGIN * usual / (1 + (_MARGIN - 1) * usual), 1 - 1e-9)
+    share = np.clip(count / np.maximum(crowd, 1), rate, 1 - 1e-9)
+    return crowd * (share * np.log(share / rate) + (1 - share) * np.log((1 - share) / (1 - rate))) / _SURE

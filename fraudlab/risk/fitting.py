@@ -1,0 +1,73 @@
+"""Fitting the two halves of the learned risk, and calibrating a score into a probability."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fraudlab.domain.transactions import Array
+from fraudlab.risk.linear import Linear
+from fraudlab.risk.model import ALL_POINTS, RiskModel
+from fraudlab.risk.trees import DEPTH, Trees
+
+_EVEN_AT_FRAUDS = 200
+"""With so many frauds the two halves count alike. The more there are, the more the trees count."""
+_LEAST_LINEAR_SHARE = 0.1
+"""Under this share, the linear half is not worth its time."""
+_ROUNDS, _QUICK_ROUNDS = 160, 60
+_TOTAL_LEARNING = 10.0
+"""The learning rate times the rounds, so that a quick model gets as far in larger steps."""
+_CALIBRATION_PENALTY = np.array([10.0, 1.0])
+"""Holds the slope and the offset near those expected, which matters where few frauds were tested."""
+_LEAST_SLOPE = 1e-3
+
+
+def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: bool = False) -> RiskModel:
+    """Learns from the rows whose weight is above 0. A `quick` model is for testing, and has fewer trees."""
+    from sklearn.ensemble import HistGradientBoostingClassifier
+    from threadpoolctl import threadpool_limits
+
+    known = weight > 0
+    table, fraud, weight = table[known], fraud[known], weight[known]
+    # Genuine payments are sampled more thinly than frauds, which shifts all log odds alike.
+    offset = float(np.log(weight[fraud].max() / weight[~fraud].max()))
+    rising = np.array([name == ALL_POINTS or model.features[name].rising for name in model.names])
+    share = _EVEN_AT_FRAUDS / (_EVEN_AT_FRAUDS + fraud.sum())
+    rounds = _QUICK_ROUNDS if quick else _ROUNDS
+    boosting = HistGradientBoostingClassifier(
+        learning_rate=_TOTAL_LEARNING / rounds,
+        max_iter=rounds,
+        max_depth=DEPTH,
+        max_leaf_nodes=16,
+        min_samples_leaf=20,
+        l2_regularization=10,
+        max_features=0.5,
+        monotonic_cst=rising.astype(int),
+        early_stopping=False,
+        random_state=0,
+    )
+    # One thread gives the same sums on every machine, and is no slower on a busy one.
+    with threadpool_limits(1):
+        trees = Trees.from_boosting(boosting.fit(table, fraud), offset)
+        if share < _LEAST_LINEAR_SHARE:
+            return replace(model, trees=trees)
+        linear = Linear.fit(table, fraud, rising, offset)
+        linear = linear.averaged_with(*calibration_of(table[:, -1], fraud, weight, slope=0))
+    return replace(model, trees=trees.times(1 - share), linear=linear.times(share))
+
+
+def calibration_of(score: Array, fraud: Array, weight: Array, slope: float) -> Array:
+    """Platt's scaling: the slope and offset that make the score true log odds. `slope` is the one expected.
+
+    A score that is expected to have slope 1 is log odds already, so its offset is expected to be 0.
+    """
+    from scipy.optimize import minimize
+
+    penalty = _CALIBRATION_PENALTY * slope
+    weight = weight / weight[fraud].max()
+
+    def cost(line: Array) -> float:
+        log_odds = line[0] * score + line[1]
+        loss = (weight * (np.logaddexp(0, log_odds) - fraud * log_odds)).sum()
+        return float(loss + (penalty * (line - [slope, 0]) ** 2).sum() / 2)
+
+    return minimize(cost, [max(slope, _LEAST_SLOPE), 0], bounds=[(_LEAST_SLOPE, None), (None, None)]).x
