@@ -100,7 +100,7 @@ def score(
         scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(seen)))
         sources = read_by([detector])
         inputs = (
-            [_depends_on(each, settings, Needs.RETRAIN, Needs.RESCORE) for each in sources],
+            _sources(detector, settings),
             lists if any(each.reads_lists for each in sources) else None,
             [each.name for each in sources if each.name in scored.faults],
         )
@@ -136,16 +136,13 @@ def score_card(scored: Scored, card: Transactions, settings: Settings | None = N
 def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reach: int) -> Arrays:
     """Scores the card's rows again from the first new one on, beside the other cards' rows within reach."""
     rows, stored = card.rows, portfolio.of_card(int(card.rows.card[0]))
-    is_new = ~np.isin(rows.row, stored.rows.row)
-    whole = len(rows) - is_new.sum() == len(stored.rows) and all(
-        _depends_on(each, card.settings, Needs.RETRAIN, Needs.RESCORE)
-        == _depends_on(each, portfolio.settings, Needs.RETRAIN, Needs.RESCORE)
-        for each in read_by([detector])
-    )
-    standing = (int(is_new.argmax()) if is_new.any() else len(rows)) if whole else 0
+    common = min(len(rows), len(stored.rows))
+    standing = int(np.argmin(np.append(rows.row[:common] == stored.rows.row[:common], False)))
+    if _sources(detector, card.settings) != _sources(detector, portfolio.settings):
+        standing = 0
     before = completed(detector, stored.evidence, stored.rows)
     if standing == len(rows):
-        return before
+        return {name: values[:standing] for name, values in before.items()}
     time = portfolio.rows.time
     near = (
         (time > rows.time[standing] - reach) & (time <= rows.time[-1]) & (portfolio.rows.card != rows.card[0])
@@ -203,3 +200,8 @@ def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapp
 
 def _depends_on(detector: Detector, settings: Settings, *needs: Needs) -> dict[str, object]:
     return {each.key: settings[each.key] for each in detector.settings if each.needs in needs}
+
+
+def _sources(detector: Detector, settings: Settings) -> list[dict[str, object]]:
+    """The settings that shape the detector's evidence: its own, and those of all that it reads."""
+    return [_depends_on(each, settings, Needs.RETRAIN, Needs.RESCORE) for each in read_by([detector])]

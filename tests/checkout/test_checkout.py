@@ -127,7 +127,8 @@ def test_a_stored_payment_typed_again_gets_the_evidence_that_it_got():
     payment = TriedPayment(rows.card[at], rows.amount[at], rows.time[at], rows.name("merchant", at).upper())
     payment = replace(payment, place=f"{rows.latitude[at]}, {rows.longitude[at]}", details=details)
     found = tried(decisions, payment, arrived=at - part.start).decisions.scored.evidence
-    names = "risk", "hmm_drop", "belief_revised", "rule_cost", "rule_location", "rule_frequency"
+    names = ["hmm_drop", "belief_revised", "rule_cost", "rule_location", "rule_frequency"]
+    names += ["surprise_amount", "surprise_pace", "known_like_amount", "activity_points:merchant"]
     assert_same(
         *({name: each[name] for name in names} for each in (found, decisions.scored.evidence)), -1, at
     )

@@ -14,7 +14,7 @@ from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.domain.words import counted
 from fraudlab.risk.known_fraud.streaks import FORGOTTEN_DAYS, moment_keys
 
-_FIELDS_AS_TRAITS = ("country", "city")
+_FIELDS_AS_TRAITS = ("country",)
 _PRIOR_FRAUDS = 2
 """A trait's lift starts at 1, with the weight of so many frauds."""
 _REMEMBERED = FORGOTTEN_DAYS * DAY
