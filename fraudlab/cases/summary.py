@@ -5,7 +5,7 @@ import numpy as np
 from fraudlab.cases.case import Case
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, WEEK, span_words, start_of_day
-from fraudlab.domain.money import Money, most_used_first
+from fraudlab.domain.money import Money, in_usual_currency
 from fraudlab.domain.transactions import Transactions
 from fraudlab.domain.words import counted, listed_in_words
 
@@ -81,7 +81,7 @@ def _history(card: Transactions, before: int) -> Transactions:
     """Only the payments in the card's most used currency, since amounts in different ones do not compare."""
     end = start_of_day(before)
     rows = card[card.paid_by(end - 1) & (card.time >= end - LOOK_BACK) & (card.labels_known_by(before) != 1)]
-    return rows[np.isin(rows.currency, most_used_first(rows.currency)[:1])]
+    return rows[in_usual_currency(rows, rows.spending)]
 
 
 def _habit(rows: Transactions) -> str:

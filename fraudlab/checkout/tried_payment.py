@@ -107,7 +107,11 @@ def credit_left(history: Transactions) -> float:
     """After the card's latest row. NaN if the file did not give it."""
     if not len(history):
         return math.nan
-    return float(np.maximum(history.available_credit[-1] - history.amount[-1], 0).round(2))
+    return float(
+        np.maximum(history.available_credit[-1] - history.amount[-1] * (history.declined[-1] != 1), 0).round(
+            2
+        )
+    )
 
 
 def usual_names(history: Transactions, column: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from fraudlab.cli.results import Row, show_results
+from fraudlab.cli.results import Row, show_results, with_plain_money
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import date_words, iso, to_time
@@ -201,7 +201,7 @@ def _dates(start: int, end: int) -> dict[str, Any]:
 
 
 def _counts(counts: Counts) -> dict[str, Any]:
-    return asdict(counts) | {figure.name: getattr(counts, figure.name) for figure in COUNTED}
+    return vars(counts) | {figure.name: getattr(counts, figure.name) for figure in COUNTED}
 
 
 def _line(line: Performance) -> dict[str, Any]:
@@ -214,5 +214,11 @@ def _comparison(each: BeforeAndAfter) -> dict[str, Any]:
     return _dates(each.start, each.end) | {"before": _counts(each.before), "after": _counts(each.after)}
 
 
+def _plain(value: object) -> object:
+    if not isinstance(value, dict):
+        return value
+    return {key: _plain(each) for key, each in with_plain_money(value).items()}
+
+
 def _write_json(value: object) -> None:
-    click.echo(json.dumps(value, indent=2, allow_nan=False))
+    click.echo(json.dumps(_plain(value), indent=2, allow_nan=False))

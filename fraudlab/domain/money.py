@@ -31,7 +31,8 @@ class Money:
         pairs = (
             (names[code] if code >= 0 else "", total) for code, total in zip(currencies, totals, strict=True)
         )
-        return cls(_tidy(pairs), named=len(names) > 1)
+        tidy = _tidy(pairs)
+        return cls(tidy, named=max(len(names), len(tidy)) > 1)
 
     @classmethod
     def added(cls, rows: Transactions, amounts: Array, currency: Array) -> "Money":
@@ -91,6 +92,16 @@ def most_used_first(currency: Array) -> Array:
     """The distinct codes in a column of currencies."""
     uses = np.bincount(currency + 1)
     return np.argsort(-uses, kind="stable")[: np.count_nonzero(uses)] - 1
+
+
+def in_usual_currency(rows: Transactions, among: Array) -> Array:
+    """True at the rows in the currency that their card uses most `among` the marked ones, so that they can be added."""
+    cards, kinds = (
+        np.repeat(np.arange(len(rows.cards)), np.diff(rows.bounds)),
+        rows.currency.max(initial=0) + 2,
+    )
+    uses = np.bincount((cards * kinds + rows.currency + 1)[among], minlength=len(rows.cards) * kinds)
+    return rows.currency == uses.reshape(-1, kinds).argmax(axis=1)[cards] - 1
 
 
 def _tidy(totals: Iterable[tuple[str, float]]) -> dict[str, float]:

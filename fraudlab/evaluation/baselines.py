@@ -5,6 +5,7 @@ import numpy as np
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.detectors.runs import card_index, first_of_run, run_starts
 from fraudlab.domain.clock import DAY, period_of
+from fraudlab.domain.money import in_usual_currency
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 
@@ -41,7 +42,8 @@ def _measures(rows: Transactions, until: int) -> Arrays:
     card, day = card_index(rows.bounds), rows.day
     _, first_day, last_day = period_of(day)
     starts = run_starts(card, first_day)
-    spent, paid = rows.amount.clip(0), rows.amount > 0
+    paid = rows.spending & (rows.amount > 0)
+    spent = np.where(paid & in_usual_currency(rows, rows.time <= until), rows.amount, 0)
 
     # The norm is of whole periods of seven days, the empty ones among them, without known fraud.
     whole = np.arange(day.min(initial=until // DAY), until // DAY + 1)

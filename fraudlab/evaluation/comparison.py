@@ -5,11 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.detectors.contract import Detector, Scope
+from fraudlab.domain.money import Money
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.registry import DETECTORS
-from fraudlab.evaluation.counting import Counts, Flags, count
+from fraudlab.evaluation.counting import Counts, count_raised, flags_of
 from fraudlab.evaluation.report import alerts_within, live_range
 from fraudlab.evaluation.sample import Sample
 
@@ -18,8 +19,8 @@ from fraudlab.evaluation.sample import Sample
 class Side:
     decisions: Decisions
     counts: Counts
-    money_missed: float
-    """The amount of the frauds that no alert covers."""
+    money_missed: Money
+    """What the frauds that no alert covers spent."""
     by_detector: dict[Detector, Counts]
     """The alerts that each detector had a part in."""
     only: Alerts
@@ -50,22 +51,15 @@ def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
     only = only[np.argsort(-np.nan_to_num(decisions.values["risk"][only.position]), kind="stable")]
     raised_by = raising_checks(decisions, alerts)
     by_detector = {
-        detector: count(
-            sample, _flags(sample, alerts[raised_by & bits_of(c.name for c in detector.checks) > 0])
-        )
+        detector: count_raised(sample, alerts[raised_by & bits_of(c.name for c in detector.checks) > 0])
         for detector in DETECTORS
         if detector.checks and any(detector.in_use(each.settings) for each in (decisions, other))
     }
-    flags = _flags(sample, alerts)
-    caught = np.any([flags[scope][sample.units[scope].of_fraud] for scope in Scope], axis=0)
-    return Side(decisions, count(sample, flags), float(sample.fraud_amount[~caught].sum()), by_detector, only)
+    caught = np.zeros(len(sample.frauds), bool)
+    for scope, flagged in flags_of(sample, alerts).items():
+        caught |= flagged[sample.units[scope].of_fraud]
+    return Side(decisions, count_raised(sample, alerts), sample.money_of(~caught), by_detector, only)
 
 
 def _identity(alerts: Alerts) -> Array:
     return alerts.position * len(Scope) + alerts.scope
-
-
-def _flags(sample: Sample, alerts: Alerts) -> Flags:
-    return {
-        scope: np.isin(sample.units[scope].last, alerts.position[alerts.scope == scope]) for scope in Scope
-    }

@@ -1,14 +1,16 @@
 """What a set of alerts caught, missed and cost, by the trend paper's measures and a few more."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.domain.clock import NEVER
+from fraudlab.domain.money import Money
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array
+from fraudlab.engine.decisions import Alerts
 from fraudlab.evaluation.sample import Sample
 
 MISS_COST = 100
@@ -40,9 +42,11 @@ class Counts:
     cards_caught: int
     time_to_first_alert: float | None
     """Seconds from an episode's first fraud: the median over the caught episodes."""
-    money_at_stake: float
-    money_lost: float | None
-    """The amount of the frauds that were not stopped."""
+    money_at_stake: Money
+    money_lost: Money | None
+    """What the frauds that were not stopped spent."""
+    currency: str
+    """That of most payments. Where money must be one number, it is the total in this currency."""
 
     @property
     def alerts_a_day(self) -> float:
@@ -91,6 +95,27 @@ def count_checks(
     return count(sample, flags)
 
 
+def flags_of(sample: Sample, alerts: Alerts) -> Flags:
+    flags = {}
+    for scope in Scope:
+        last, positions = sample.units[scope].last, alerts.position[alerts.scope == scope]
+        if positions.size and last.size:
+            at = np.minimum(np.searchsorted(last, positions), len(last) - 1)
+            flags[scope] = np.zeros(len(last), bool)
+            flags[scope][at[last[at] == positions]] = True
+    return flags
+
+
+def count_raised(sample: Sample, alerts: Alerts) -> Counts:
+    """An alert on a refund costs a look even where refunds are no part of the sample."""
+    counts = count(sample, flags_of(sample, alerts))
+    others, false = (
+        int(np.isin(alerts.position, refunds).sum())
+        for refunds in (sample.refunds_left_out, sample.genuine_refunds_left_out)
+    )
+    return replace(counts, alerts=counts.alerts + others, false_positives=counts.false_positives + false)
+
+
 def count(sample: Sample, flags: Flags) -> Counts:
     covered = np.zeros(len(sample), bool)
     alerted_at = np.full(len(sample.frauds), NEVER)
@@ -114,8 +139,9 @@ def count(sample: Sample, flags: Flags) -> Counts:
         cards_hit=len(np.unique(sample.fraud_card)),
         cards_caught=len(np.unique(sample.fraud_card[alerted_at < NEVER])),
         time_to_first_alert=float(np.median(delays)) if delays.size else None,
-        money_at_stake=round(float(sample.fraud_amount.sum()), 2),
-        money_lost=round(float(sample.fraud_amount[~stopped].sum()), 2) if stopped.size else None,
+        money_at_stake=sample.money_of(slice(None)),
+        money_lost=sample.money_of(~stopped) if stopped.size else None,
+        currency=sample.currency,
     )
 
 

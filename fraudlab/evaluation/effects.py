@@ -8,15 +8,16 @@ import numpy as np
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.domain.clock import period_around, start_of_day
 from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.transactions import Array, is_absent
-from fraudlab.engine.decisions import Alerts, Decisions, judged_rows
+from fraudlab.domain.money import Money
+from fraudlab.domain.transactions import Array, Transactions, is_absent
+from fraudlab.engine.decisions import Alerts, Decisions, extent, judged_rows
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.evaluation.budget import days_in_view
 
 BINS = 48
-HISTOGRAM_SAMPLE = 25_000
+MOST_PLOTTED = 25_000
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Tally:
     caught: int
     """Frauds that a flag covers: on the payment itself, its day or its period."""
     false_alarms: int
-    money_missed: float
+    money_missed: Money
 
     @property
     def a_day(self) -> float:
@@ -59,6 +60,20 @@ class Effects:
     """Whether any of the card's rows has arrived."""
 
 
+def _judged_at(rows: Transactions, scope: Scope, judged: Array, frauds: Array) -> Array:
+    """The row whose flag covers each fraud. On a day with no spending it is the fraud itself, which has none."""
+    positions, found = np.flatnonzero(judged), frauds
+    if scope is Scope.TRANSACTION or not positions.size:
+        return found
+    start, end = extent(scope, rows.time[frauds])
+    # A declined attempt may come after the last payment of its day.
+    for step in (-1, 0):
+        near = positions[np.clip(np.searchsorted(positions, frauds) + step, 0, len(positions) - 1)]
+        same = (rows.card[near] == rows.card[frauds]) & (rows.time[near] >= start) & (rows.time[near] <= end)
+        found = np.where(same, near, found)
+    return found
+
+
 class Ledger:
     """The part of the counting that no slider changes, done once for each place of the cursor."""
 
@@ -76,21 +91,20 @@ class Ledger:
         self._rows, self._labelled = (
             int(np.count_nonzero(each)) for each in (counted, counted & (labels >= 0))
         )
-        frauds = np.flatnonzero(counted & (labels == 1))
-        frauds = frauds[rows.amount[frauds] >= 0]
-        self._amounts = rows.amount[frauds]
+        self._frauds = frauds = np.flatnonzero(counted & (labels == 1))
         genuine = labels == 0
         unended = {Scope.DAY: start_of_day(now + 1), Scope.PERIOD: period_around(now + 1)[0]}
-        self._counted, self._genuine, self._of_fraud, self._sample = {}, {}, {}, {}
+        self._counted, self._genuine, self._of_fraud, self._plotted = {}, {}, {}, {}
         for scope in Scope:
             judged = judged_rows(scope, rows)
-            self._counted[scope] = counted & judged & (rows.time < unended.get(scope, now + 1))
-            positions = np.flatnonzero(judged)
-            self._of_fraud[scope] = positions[np.searchsorted(positions, frauds)]
+            self._counted[scope] = counted & (rows.time < unended.get(scope, now + 1))
+            if scope is not Scope.TRANSACTION:
+                self._counted[scope] &= judged
+            self._of_fraud[scope] = _judged_at(rows, scope, judged, frauds)
             self._genuine[scope] = self._counted[scope] & genuine
             self._genuine[scope][self._of_fraud[scope]] = False
-            positions = np.flatnonzero(self._counted[scope])
-            self._sample[scope] = positions[:: len(positions) // HISTOGRAM_SAMPLE + 1].copy()
+            positions = np.flatnonzero(self._counted[scope] & judged)
+            self._plotted[scope] = positions[:: len(positions) // MOST_PLOTTED + 1].copy()
         self._alerted: tuple[Alerts, Tally, Array] | None = None
         self._tallies: dict[str, tuple[Array, Tally]] = {}
         self._histograms: dict[str, tuple[Array, Histogram]] = {}
@@ -125,14 +139,14 @@ class Ledger:
         return self._tally(marks), card_alerts
 
     def _tally(self, marks: Mapping[Scope, Array]) -> Tally:
-        count, false_alarms, caught = 0, 0, np.zeros(len(self._amounts), bool)
+        count, false_alarms, caught = 0, 0, np.zeros(len(self._frauds), bool)
         for scope, marked in marks.items():
             if not is_absent(marked):
                 marked = marked & self._counted[scope]
                 count += int(np.count_nonzero(marked))
                 false_alarms += int(np.count_nonzero(marked & self._genuine[scope]))
                 caught |= marked[self._of_fraud[scope]]
-        missed = float(self._amounts[~caught].sum())
+        missed = Money.spent(self.scored.rows, self._frauds[~caught])
         return Tally(count, self._days, len(caught), int(caught.sum()), false_alarms, missed)
 
     def _flag_tally(self, check: Check, flags: Array) -> Tally:
@@ -149,9 +163,9 @@ class Ledger:
 
         measure, kept = decisions.values[check.name], self._histograms.get(check.name)
         if kept is None or kept[0] is not measure:
-            sample, counted = self._sample[check.scope], self._counted[check.scope]
-            frauds = self._of_fraud[check.scope]
-            frauds = frauds[counted[frauds] & (np.diff(frauds, prepend=-1) > 0)]
-            found = Histogram(shares(sample, len(sample)), shares(frauds, int(np.count_nonzero(counted))))
+            plotted, counted = self._plotted[check.scope], self._counted[check.scope]
+            frauds = np.unique(self._of_fraud[check.scope])
+            frauds = frauds[counted[frauds]]
+            found = Histogram(shares(plotted, len(plotted)), shares(frauds, int(np.count_nonzero(counted))))
             kept = self._histograms[check.name] = measure, found
         return kept[1]

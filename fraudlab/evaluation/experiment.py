@@ -39,7 +39,7 @@ def compare_methods(rows: Transactions, test_year: int, goal: Goal) -> dict[str,
     All learn from the years up to two before it, and are tuned on the year between by the same search.
     """
     until = new_year(test_year - 1) * DAY - 1
-    rows = rows[rows.amount > 0]
+    rows = rows[rows.spending]
     tuning, test = (
         Sample(rows, new_year(y) * DAY, new_year(y + 1) * DAY - 1) for y in (test_year - 1, test_year)
     )

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from fraudlab.domain.clock import span_words
+from fraudlab.domain.money import Money
 
 
 @dataclass(frozen=True)
@@ -12,10 +14,10 @@ class Figure:
     """An attribute of `Counts`, or of `Performance` for a ranking figure."""
     title: str
     help: str
-    words: Callable[[float], str]
+    words: Callable[[Any], str]
     needs_labels: bool = True
 
-    def text(self, value: float | None) -> str:
+    def text(self, value: float | Money | None) -> str:
         return "–" if value is None else self.words(value)
 
 

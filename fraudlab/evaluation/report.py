@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.detectors.contract import Check, Scope
+from fraudlab.detectors.contract import Check
 from fraudlab.domain.clock import NEVER, date_words, end_of_day, start_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.settings import Settings
@@ -15,7 +15,7 @@ from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.registry import DETECTORS
 from fraudlab.engine.scoring import Scored, visible_to
 from fraudlab.evaluation.baselines import BASELINE_SETTINGS, BASELINES, baseline_measures
-from fraudlab.evaluation.counting import Counts, count, count_checks
+from fraudlab.evaluation.counting import Counts, count, count_checks, count_raised
 from fraudlab.evaluation.ranking import Curve, card_precision, most_extreme, suspicion
 from fraudlab.evaluation.sample import LATEST, Sample
 from fraudlab.system.progress import Progress, silent
@@ -85,13 +85,7 @@ def alerts_within(sample: Sample, decisions: Decisions) -> Alerts:
 
 def count_alerts(sample: Sample, decisions: Decisions) -> Counts:
     """The alerts that are really raised. Quick enough to follow a slider."""
-    alerts, flags = alerts_within(sample, decisions), {}
-    for scope in Scope:
-        if (positions := alerts.position[alerts.scope == scope]).size:
-            last = sample.units[scope].last
-            flags[scope] = np.zeros(len(last), bool)
-            flags[scope][np.searchsorted(last, positions)] = True
-    return count(sample, flags)
+    return count_raised(sample, alerts_within(sample, decisions))
 
 
 class Evaluation:

@@ -9,6 +9,7 @@ from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.clock import DAY, NEVER, end_of_day, period_of
 from fraudlab.domain.labels import Outcomes
+from fraudlab.domain.money import Money, most_used_first
 from fraudlab.domain.transactions import Array, Transactions
 
 LATEST = NEVER - 1
@@ -39,14 +40,22 @@ class Units:
 
 
 class Sample:
-    """The payments from `start` through `end`. Refunds are no part of it. Labels are those known `now`."""
+    """The payments from `start` through `end`. Labels are those known `now`.
+
+    Declined attempts are among them, with no money. Refunds are too, but only where one is labelled as fraud.
+    """
 
     def __init__(self, rows: Transactions, start: int, end: int, now: int = LATEST) -> None:
         self.start, self.end = start, end
-        self.positions = np.flatnonzero((rows.time >= start) & (rows.time <= end) & (rows.amount > 0))
-        self.card, self.time = rows.card[self.positions], rows.time[self.positions]
         outcomes = Outcomes.of(rows, now)
-        label = outcomes.labels(rows)[self.positions]
+        within, labels = (rows.time >= start) & (rows.time <= end), outcomes.labels(rows)
+        refunds = np.flatnonzero(within & ~rows.attempts)
+        with_refunds = bool((labels[refunds] == 1).any())
+        self.positions = np.flatnonzero(within if with_refunds else within & rows.attempts)
+        self.refunds_left_out = refunds[:0] if with_refunds else refunds
+        self.genuine_refunds_left_out = self.refunds_left_out[labels[self.refunds_left_out] == 0]
+        self.card, self.time = rows.card[self.positions], rows.time[self.positions]
+        self._rows, label = rows, labels[self.positions]
         self.presumed = int(outcomes.is_presumed(rows)[self.positions].sum()) if outcomes.presumed else 0
         """How many of the genuine payments have no label, and are only presumed to be so."""
         self.note = outcomes.note if self.presumed else ""
@@ -55,13 +64,12 @@ class Sample:
         self.genuine = int(self.is_genuine.sum())
 
         self.fraud_card, self.fraud_time = self.card[self.frauds], self.time[self.frauds]
-        self.fraud_amount = rows.amount[self.positions[self.frauds]]
         opens = run_starts(self.fraud_card) | (np.diff(self.fraud_time, prepend=0) > EPISODE_GAP)
         self.episode_starts = np.flatnonzero(opens)
         self.episode = opens.cumsum() - 1
 
         self.units = {
-            Scope.TRANSACTION: self._units(np.ones(len(self), bool), self.time),
+            Scope.TRANSACTION: Units(self.positions, np.ones(len(self), np.int64), self.time, self.frauds),
             Scope.DAY: self._units_ending(end_of_day(self.time)),
             Scope.PERIOD: self._units_ending(end_of_day(period_of(self.time // DAY)[2] * DAY)),
         }
@@ -82,17 +90,30 @@ class Sample:
     def cards(self) -> int:
         return int(run_starts(self.card).sum())
 
+    @cached_property
+    def currency(self) -> str:
+        """The one that most of its payments are in, or "" where none is given."""
+        codes = most_used_first(self._rows.currency[self.positions])
+        return self._rows.names["currency"][codes[0]] if codes.size and codes[0] >= 0 else ""
+
+    def money_of(self, which: Array | slice) -> Money:
+        """What some of the frauds spent."""
+        return Money.spent(self._rows, self.positions[self.frauds[which]])
+
     def judged(self, scope: Scope, measure: Array) -> Array:
         """Each unit's measure, from all rows' measures. A period that ends after the range has none."""
         units = self.units[scope]
         values = measure[units.last].astype(np.promote_types(measure.dtype, np.float32), copy=False)
-        return values if scope == Scope.TRANSACTION else np.where(units.raised_at <= self.end, values, np.nan)
+        if scope == Scope.TRANSACTION:
+            return values
+        spent = (self._rows.amount[units.last] >= 0) & (self._rows.declined[units.last] != 1)
+        return np.where(spent & (units.raised_at <= self.end), values, np.nan)
 
     def _units_ending(self, ends: Array) -> Units:
-        return self._units(run_starts(self.card, ends), ends)
-
-    def _units(self, starts: Array, ends: Array) -> Units:
+        starts = run_starts(self.card, ends)
         first = np.flatnonzero(starts)
-        size = np.diff(first, append=len(self))
-        last = first + size - 1
-        return Units(self.positions[last], size, ends[last], np.searchsorted(last, self.frauds))
+        # A day or period is judged at its last payment that went through, if it has one.
+        spending = self._rows.spending[self.positions]
+        last = np.maximum.reduceat(np.where(spending | starts, np.arange(len(self)), 0), first)
+        of_fraud = np.searchsorted(first, self.frauds, "right") - 1
+        return Units(self.positions[last], np.diff(first, append=len(self)), ends[first], of_fraud)

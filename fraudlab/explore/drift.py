@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from fraudlab.domain.clock import DAY, HOUR, WEEK
+from fraudlab.domain.money import in_usual_currency
 from fraudlab.domain.places import is_place
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import counted
@@ -54,7 +55,7 @@ class Drift:
 def drift_of(rows: Transactions, card: int, until: int, at: int) -> Drift | None:
     """Compares the card's last 13 weeks with its last year of training. Known fraud is left out of both."""
     rows = rows[rows.rows_of(card)]
-    own = (rows.amount > 0) & (rows.labels_known_by(at) != 1)
+    own = rows.spending & (rows.amount > 0) & (rows.labels_known_by(at) != 1)
     trained = own & (rows.time <= until) & (rows.time > until - TRAINED)
     recent = own & (rows.time <= at) & (rows.time > max(until, at - RECENT))
     for part in (trained, recent):
@@ -70,7 +71,11 @@ def _changes(rows: Transactions, until: int, at: int) -> Iterator[Shift | None]:
     recent = rows.time > until
     _, day, count = np.unique(rows.day, return_inverse=True, return_counts=True)
     mix = partial(_mix, recent, np.minimum(_A_DAY / count[day], 1))
-    yield _amounts(np.bincount(day, np.log(rows.amount)) / count, np.bincount(day, recent) > 0)
+    usual = in_usual_currency(rows, ~recent)
+    if (usual & recent).any():
+        _, usual_day, usual_count = np.unique(rows.day[usual], return_inverse=True, return_counts=True)
+        daily = np.bincount(usual_day, np.log(rows.amount[usual])) / usual_count
+        yield _amounts(daily, np.bincount(usual_day, recent[usual]) > 0)
     yield _pace(rows.time, until, at)
     band = np.where(rows.timed, rows.time % DAY // (_HOURS_A_BAND * HOUR), -1)
     yield mix("hours", band, lambda i: f"between {_hour(band[i])} and {_hour(band[i] + 1)}")

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from fraudlab.domain.clock import DAY, WEEKDAYS, date_words, to_datetime, weekday
+from fraudlab.domain.money import Money
 from fraudlab.teaching.lesson import LessonError
 
 _NAME, _NUMBER = r"[a-z][\w.]*(?:@\w+)?", r"-?\d+(?:\.\d+)?"
@@ -47,13 +48,18 @@ def holds(condition: str, source: Named) -> Any:
     negated, name, sign, factor, other = match.groups()
     try:
         if sign:
-            limit = source[other] if other[0].isalpha() else float(other)
-            found = _COMPARISONS[sign](source[name], float(factor or 1) * limit)
+            limit = _compared(source[other]) if other[0].isalpha() else float(other)
+            found = _COMPARISONS[sign](_compared(source[name]), float(factor or 1) * limit)
         else:
-            found = source[name] > 0
+            found = _compared(source[name]) > 0
     except TypeError as error:
         raise LessonError(f'"{condition}" compares text, and only numbers can be compared.') from error
     return np.logical_not(found) if negated else found
+
+
+def _compared(value: Any) -> Any:
+    """Money is compared in its most used currency."""
+    return value.amount if isinstance(value, Money) else value
 
 
 def filled(text: str, source: Named) -> str:

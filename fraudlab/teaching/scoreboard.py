@@ -6,6 +6,7 @@ import numpy as np
 
 from fraudlab.detectors.contract import Check, Detector, Scope
 from fraudlab.domain.clock import NEVER
+from fraudlab.domain.money import Money
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
@@ -21,7 +22,7 @@ class Placing:
     time: int
     through: int
     """The injected payments that went through before it. One that is flagged as it happens is stopped."""
-    lost: float
+    lost: Money
 
 
 def scoreboard(view: CardView, stored: Decisions) -> list[Placing]:
@@ -35,7 +36,7 @@ def scoreboard(view: CardView, stored: Decisions) -> list[Placing]:
         if any((~np.isnan(view.values(check.name)[fraud])).any() for check in detector.checks):
             found = [(*first, c) for c in detector.checks if (first := _first_flag(view, stored, c, fraud))]
             through, time, check = min(found, key=lambda each: each[:2], default=(len(fraud), NEVER, None))
-            lost = float(view.rows.amount[fraud[:through]].sum())
+            lost = Money.spent(view.rows, fraud[:through])
             standings.append(Placing(detector, check, time, through, lost))
     return sorted(standings, key=lambda each: (each.through, each.time))
 

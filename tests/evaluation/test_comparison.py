@@ -42,4 +42,8 @@ def test_money_missed_is_the_fraud_under_no_alert():
     rows = decisions.rows
     missed = (rows.fraud == 1) & (rows.time >= START) & (rows.time <= END) & (decisions.decision == 0)
     assert (decisions.alerts.scope == Scope.TRANSACTION).all()
-    assert compare(decisions, decisions, START, END).after.money_missed == rows.amount[missed].sum() > 0
+    assert (
+        compare(decisions, decisions, START, END).after.money_missed.amount
+        == round(rows.amount[missed].sum(), 2)
+        > 0
+    )

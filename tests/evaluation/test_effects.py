@@ -1,15 +1,19 @@
 """The counts under the sliders, against a plain count of one payment, day or week at a time."""
 
 from collections import defaultdict
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, end_of_day, period_around, to_time
+from fraudlab.domain.money import Money
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Timeline
 from fraudlab.evaluation.effects import Ledger
-from tests.pipeline import portfolio_decisions
+from tests.pipeline import portfolio_decisions, run
 
 END_OF = {Scope.TRANSACTION: int, Scope.DAY: end_of_day, Scope.PERIOD: lambda time: period_around(time)[1]}
 
@@ -43,4 +47,20 @@ def test_the_counts_under_a_slider_are_those_of_a_plain_count(name, day):
     assert count and caught + missed
     assert (tally.count, tally.false_alarms) == (count, false_alarms)
     assert (tally.caught, tally.frauds) == (len(caught), len(caught) + len(missed))
-    assert tally.money_missed == pytest.approx(sum(missed))
+    assert tally.money_missed.amount == pytest.approx(sum(missed))
+
+
+def test_a_flagged_day_with_a_declined_fraud_is_no_false_alarm_and_no_money_is_missed_on_declines():
+    later = ["01T09", "01T10", "02T09", "03T09", "03T10", "04T09", "04T10", "20T09"]
+    rows = Transactions.build(
+        time=["2022-12-01", *(f"2023-01-{time}" for time in later)],
+        amount=[5, 10, 5000, 5000, 40, 20, 9000, 7, 5],
+        currency=[*["GBP"] * 6, "JPY", "GBP", "GBP"],
+        declined=[0, 0, 1, 1, 0, 0, 0, 0, 0],
+        fraud=[0, 0, 1, 1, 0, 0, 1, 1, 0],
+    )
+    decisions, timeline = run(rows), Timeline.of(rows)
+    flagged = replace(decisions, flags=decisions.flags | {"trend_permuted": np.isin(np.arange(9), [1, 5])})
+    tally = Ledger(decisions.scored, timeline, timeline.end).effects(flagged).flags["trend_permuted"]
+    assert (tally.count, tally.frauds, tally.caught, tally.false_alarms) == (2, 4, 1, 1)
+    assert tally.money_missed == Money({"JPY": 9000, "GBP": 7})

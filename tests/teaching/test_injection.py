@@ -83,8 +83,8 @@ def test_the_scoreboard_agrees_with_walking_through_the_payments(opened, card, s
                     elif end <= now and (fraud & (rows.time >= start) & (rows.time <= end)).any():
                         losses.append(rows.amount[fraud & (rows.time <= end)].sum())
             assert (standing.check is not None) == bool(losses)
-            assert standing.lost == pytest.approx(min(losses, default=rows.amount[fraud].sum()))
-        assert [each.lost for each in standings] == sorted(each.lost for each in standings)
+            assert standing.lost.amount == pytest.approx(min(losses, default=rows.amount[fraud].sum()))
+        assert [each.lost.amount for each in standings] == sorted(each.lost.amount for each in standings)
 
 
 def test_the_permuted_distance_is_the_least_of_all_orders_and_waits_for_the_weeks_end(opened):

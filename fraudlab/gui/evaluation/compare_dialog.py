@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget, QWidget
 from fraudlab.cases.versions import settings_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import date_words, time_words
+from fraudlab.domain.money import Money
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
@@ -20,7 +21,7 @@ from fraudlab.gui.widgets.basics import Text, choice_box, column, framed, row
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table, fit_rows
-from fraudlab.gui.widgets.words import refusal_words
+from fraudlab.gui.widgets.words import money, refusal_words
 from fraudlab.store.cases import case_settings
 from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
@@ -131,7 +132,7 @@ class CompareDialog(RecordsDialog):
             totals += [
                 _line(f"Frauds caught, of {new.frauds:,}", old.true_positives, new.true_positives, 1),
                 _line("False alarms", old.false_positives, new.false_positives, -1),
-                _line("Money missed", before.money_missed, after.money_missed, -1),
+                *_money_lines(before.money_missed, after.money_missed),
             ]
         self.totals.show_rows(len(totals), totals.__getitem__)
         fit_rows(self.totals, len(totals))
@@ -180,7 +181,7 @@ class CompareDialog(RecordsDialog):
             else day
             if scope is Scope.DAY
             else f"Week of {day[4:]}",
-            f"{rows.amount[position]:,.2f}" if alone else "",
+            money(rows, position) if alone else "",
             {1: Cell("fraud", theme.colours().alert, True), 0: Cell("genuine")}.get(label, "")
             if alone
             else "",
@@ -202,6 +203,18 @@ def _kept_settings(workspace: Workspace, case: int) -> list[tuple[str, Settings]
     if case:
         kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))
     return kept
+
+
+def _money_lines(before: Money, after: Money) -> list[Row]:
+    """One for each currency."""
+    both = before + after
+    titles = {name: f"Money missed, {name or 'other'}" for name in both.totals}
+    if len(titles) < 2 and not (both and both.named):
+        titles = {both.currency: "Money missed"}
+    return [
+        _line(title, before.totals.get(name, 0), after.totals.get(name, 0), -1)
+        for name, title in titles.items()
+    ]
 
 
 def _line(title: str, before: float, after: float, good: int) -> Row:

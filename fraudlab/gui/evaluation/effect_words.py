@@ -22,7 +22,8 @@ def _false(now: Tally, saved: Tally) -> str:
 
 
 def _missed(now: Tally, saved: Tally) -> str:
-    return _with_change(now.money_missed, saved.money_missed, _whole, "in fraud missed")
+    change = now.money_missed - saved.money_missed
+    return f"{now.money_missed:,.0f} in fraud missed" + f" ({change:+,.0f})".replace("-", "−") * bool(change)
 
 
 def outcome_words(now: Effects, saved: Effects, labels_hidden: bool) -> tuple[str, str, str, str]:

@@ -1,6 +1,7 @@
 """The race to notice an injected fraud, as far as the cursor."""
 
 from fraudlab.domain.clock import span_words, time_words
+from fraudlab.domain.money import Money
 from fraudlab.domain.words import counted
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -44,7 +45,7 @@ class ScoreboardView(Panel):
         view = desk.view_of(injection.card)
         fraud, standings = view.rows[injected(view.rows)], scoreboard(view, desk.stored.of_card(view.card))
         self.title.setText(f"Injected: {SCENARIOS[injection.scenario].title.lower()}")
-        so_far = f"{counted(len(fraud), 'payment')} so far, worth {fraud.amount.sum():,.2f}"
+        so_far = f"{counted(len(fraud), 'payment')} so far, worth {Money.spent(fraud):,.2f}"
         self.so_far.setText(f"On {desk.card_name(view.card)}: {so_far if len(fraud) else 'nothing yet'}.")
         self.table.show_rows(len(standings), lambda at: _row(standings[at], int(fraud.time[0])))
         self.table.setVisible(bool(standings))
