@@ -120,7 +120,7 @@ def test_undoing_a_reason_for_an_alert_lowers_the_risk(labelled, with_labels):
         for rank, cause in enumerate(RISK.reasons(reading_of(rows, position, learned, evidence))):
             # Other cards are needed to undo a party's activity, which has a test of its own.
             if not cause.title.endswith("activity"):
-              fell.append((rank, cause.title, risk(undone(card, cause.title)) < before))
+                fell.append((rank, cause.title, risk(undone(card, cause.title)) < before))
     assert len({title for _, title, _ in fell}) >= 4
     assert [entry for entry in fell if entry[0] == 0 and not entry[2]] == []
     assert np.mean([entry[2] for entry in fell]) > 0.95
