@@ -14,7 +14,7 @@ from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import preset as named_preset
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
-from fraudlab.importing.options import DECIMAL_MARKS
+from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing import imports
@@ -37,14 +37,28 @@ def import_files(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    roles: Mapping[str, str] | None = None,
+    reports: bool | None = None,
 ) -> list[str]:
     """Creates the workspace if needed and adds the files. Returns the summary, with any warnings, as lines."""
     _require("date_order", date_order, ("dmy", "mdy", "ymd"))
     _require("spending", spending, ("positive", "negative"))
     _require("decimal", decimal, tuple(DECIMAL_MARKS))
+    for role in (roles or {}).values():
+        _require("roles", role, CHOSEN_ROLES)
     paths = [Path(file) for file in ([files] if isinstance(files, str | PathLike) else files)]
     mark = decimal and DECIMAL_MARKS[decimal]
-    options = imports.ImportOptions(dict(mapping or {}), date_order, mark, spending, card, encoding, sheet)
+    options = imports.ImportOptions(
+        dict(mapping or {}),
+        date_order,
+        mark,
+        spending,
+        card,
+        encoding,
+        sheet,
+        roles=dict(roles or {}),
+        reports=reports,
+    )
     return imports.import_files(Path(workspace), paths, options).summary()
 
 

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from fraudlab.cli.terminal import progress_bar, say, workspace_argument
-from fraudlab.importing.options import DECIMAL_MARKS, EXTRA_FIELDS, FIELDS, ImportOptions
+from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS, EXTRA_FIELDS, FIELDS, ImportOptions
 from fraudlab.workflows.importing import imports
 
 
@@ -18,6 +18,26 @@ def _mapping(context: click.Context, parameter: click.Parameter, pairs: tuple[st
             raise click.BadParameter(f"Write FIELD=COLUMN, where FIELD is one of: {', '.join(FIELDS)}.")
         mapping[field] = column
     return mapping
+
+
+def _roles(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+    roles = {}
+    for pair in pairs:
+        column, _, role = pair.rpartition("=")
+        roles[column] = role = role.strip().lower()
+        if not column or role not in CHOSEN_ROLES:
+            raise click.BadParameter(f"Write COLUMN=ROLE, where ROLE is one of: {', '.join(CHOSEN_ROLES)}.")
+    return roles
+
+
+role_option = click.option(
+    "--role",
+    "roles",
+    metavar="COLUMN=ROLE",
+    multiple=True,
+    callback=_roles,
+    help=f"Keep a column under this role: {', '.join(CHOSEN_ROLES)}.",
+)
 
 
 @click.command("import")
@@ -33,6 +53,12 @@ def _mapping(context: click.Context, parameter: click.Parameter, pairs: tuple[st
     callback=_mapping,
     help=f"Take a field from this column, or leave it out with FIELD=. Fields: {', '.join(FIELDS)}.",
 )
+@role_option
+@click.option(
+    "--reports/--no-reports",
+    default=None,
+    help="The files label stored payments and add none. Without either option, such a file is recognised.",
+)
 @click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/24.")
 @click.option(
     "--decimal", type=click.Choice(list(DECIMAL_MARKS)), metavar="[point|comma]", help="The decimal mark."
@@ -45,6 +71,8 @@ def import_files(
     workspace: Path,
     files: tuple[Path, ...],
     mapping: dict[str, str],
+    roles: dict[str, str],
+    reports: bool | None,
     date_order: str | None,
     decimal: str | None,
     spending: str | None,
@@ -58,7 +86,15 @@ def import_files(
     Columns and formats are recognised; the options settle what a file leaves open.
     """
     options = ImportOptions(
-        mapping, date_order, decimal and DECIMAL_MARKS[decimal], spending, card, encoding, sheet
+        mapping,
+        date_order,
+        decimal and DECIMAL_MARKS[decimal],
+        spending,
+        card,
+        encoding,
+        sheet,
+        roles=roles,
+        reports=reports,
     )
     with progress_bar() as progress:
         report = imports.import_files(workspace, files, options, progress)

@@ -16,6 +16,8 @@ COMMANDS = {
     "imports": "workspace:imports",
     "set-aside": "workspace:set_aside",
     "undo-import": "workspace:undo_import",
+    "columns": "columns:columns",
+    "merchants": "columns:merchants",
     "copy": "workspace:copy",
     "key": "workspace:key",
     "train": "training:train",

@@ -60,10 +60,10 @@ class Outcomes:
         return labels if self.presumed is None else np.where(self._presumed(rows, labels), np.int8(0), labels)
 
     def is_fraud(self, rows: Transactions) -> Array:
-        return rows.paid_by(self.until) & (self.labels(rows) == 1)
+        return rows.attempts & (rows.time <= self.until) & (self.labels(rows) == 1)
 
     def is_genuine(self, rows: Transactions) -> Array:
-        return rows.paid_by(self.until) & (self.labels(rows) == 0)
+        return rows.attempts & (rows.time <= self.until) & (self.labels(rows) == 0)
 
     def is_presumed(self, rows: Transactions) -> Array:
         return self._presumed(rows, rows.labels_known_by(self.until))

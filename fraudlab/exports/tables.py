@@ -8,8 +8,9 @@ import polars as pl
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.detectors.trend.profile import TrendClass, stable_day_names
 from fraudlab.detectors.velocity import arrival_order
-from fraudlab.domain.clock import NEVER, PERIODS, end_of_day
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.clock import DAY, NEVER, PERIODS, end_of_day
+from fraudlab.domain.fields import FIELDS, Kept, Kind
+from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons
 from fraudlab.engine.model import Model
@@ -20,20 +21,39 @@ FileIds = Callable[[Array], Sequence[str]]
 """Gives the exported id of each row number."""
 
 ROWS_AT_ONCE = 100_000
+_FIRST = (
+    *(
+        "merchant",
+        "category",
+        "fraud",
+        "currency",
+        "city",
+        "country",
+        "latitude",
+        "longitude",
+        "available_credit",
+    ),
+    *("authenticated", "address_match", "declined", "reported"),
+)
+"""These keep their places in the table of transactions. Any other field follows them."""
 
 
 def transactions_table(rows: Transactions, ids: FileIds) -> Iterator[pl.DataFrame]:
     """In the order of time. `fraud` is the file's label, or an analyst's verdict where there is one."""
     text, labels = _Texts(rows), rows.labels_known_by()
+    fields = [name for name, field in FIELDS.items() if field.shown and name != "merchant_text"]
+    keys = [*_FIRST, *(name for name in fields if name not in (*_FIRST, "card", "time", "amount"))]
+    whole = {each.key for each in rows.kept if each.kind is Kind.NUMBER and _are_whole(rows.column(each.key))}
     for at in _parts(arrival_order(rows)):
-        yield pl.DataFrame(
-            _identity(rows, at, ids, text)
-            | {name: text(name, at) for name in ("merchant", "category")}
-            | {"fraud": _known(labels[at])}
-            | {name: text(name, at) for name in ("currency", "city", "country")}
-            | {name: getattr(rows, name)[at] for name in ("latitude", "longitude", "available_credit")}
-            | {name: _known(getattr(rows, name)[at]) for name in ("authenticated", "address_match")}
-        )
+        columns = _identity(rows, at, ids, text)
+        columns |= {key: _cells(rows, key, at, text) for key in keys}
+        columns |= {"fraud": _known(labels[at])} | _merchant(at, text)
+        for kept in rows.kept:
+            name, cells = kept.name, _cells(rows, kept.key, at, text)
+            while name in columns:
+                name += " (kept)"
+            columns[name] = cells.cast(pl.Int64) if kept.key in whole and not kept.dated else cells
+        yield pl.DataFrame(columns)
 
 
 def trends_table(rows: Transactions, profiles: Arrays) -> pl.DataFrame:
@@ -78,7 +98,9 @@ def scores_table(decisions: Decisions, ids: FileIds, start: int, end: int) -> It
             if check.scope is Scope.TRANSACTION:
                 columns[f"{name}_flag"] = _known(np.where(np.isnan(measure), -1, decisions.flags[name][at]))
         seen = (~decisions.scored.live[at]).astype(np.int8)
-        yield pl.DataFrame(columns | {"merchant": text("merchant", at), "seen_in_training": seen})
+        yield pl.DataFrame(
+            columns | _merchant(at, text) | {"seen_in_training": seen, "currency": text("currency", at)}
+        )
 
 
 def alerts_table(decisions: Decisions, start: int, end: int) -> pl.DataFrame:
@@ -109,13 +131,36 @@ def times(seconds: Array) -> pl.Series:
 
 class _Texts:
     def __init__(self, rows: Transactions) -> None:
-        self._rows = rows
-        self._names = {
-            column: pl.Series([*names, None], dtype=pl.String) for column, names in rows.names.items()
-        }
+        self.rows = rows
+        self._names: dict[str, pl.Series] = {}
 
-    def __call__(self, column: str, at: Array) -> pl.Series:
-        return self._names[column].gather(getattr(self._rows, column)[at])
+    def __call__(self, key: str, at: Array) -> pl.Series:
+        if key not in self._names:
+            self._names[key] = pl.Series([*self.rows.names[key], None], dtype=pl.String)
+        return self._names[key].gather(self.rows.column(key)[at])
+
+
+def _cells(rows: Transactions, key: str, at: Array, text: _Texts) -> pl.Series:
+    column, values = rows.declared[key], rows.column(key)[at]
+    if column.kind is Kind.TEXT:
+        return text(key, at)
+    if column.kind is Kind.YES_OR_NO:
+        return _known(values)
+    if column.kind is Kind.TIME:
+        return times(np.where(values < NEVER, values, 0)).set(pl.Series(values >= NEVER), None)
+    if isinstance(column, Kept) and column.dated:
+        return pl.Series(rows.time[at] // DAY - values, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
+    return pl.Series(values, nan_to_null=True)
+
+
+def _merchant(at: Array, text: _Texts) -> dict[str, pl.Series]:
+    """`merchant` is as in the file, and `merchant_name` cleaned."""
+    spelling = "merchant" if is_absent(text.rows.merchant_text) else "merchant_text"
+    return {"merchant": text(spelling, at), "merchant_name": text("merchant", at)}
+
+
+def _are_whole(values: Array) -> bool:
+    return not (np.abs(values % 1) > 0).any() and not (np.abs(values) > 2**53).any()
 
 
 def _identity(rows: Transactions, at: Array, ids: FileIds, text: _Texts) -> dict[str, pl.Series | Array]:

@@ -96,6 +96,13 @@ def read_kept(
         given_roles(table, guesses),
         {each.name.casefold(): each for each in guesses.stored_columns},
     )
+    # A role that was changed in the workspace outranks the one remembered with the layout.
+    asked = set(map(plain, guesses.options.roles))
+    given = {
+        name: role
+        for name, role in given.items()
+        if role is Role.DROPPED or plain(name) in asked or name.casefold() not in stored
+    }
     room = MOST_KEPT - sum(each.role is not Role.DROPPED for each in stored.values())
     kept, account = [], []
     for name, cells in columns.items():
@@ -121,7 +128,7 @@ def read_kept(
         account.append(
             ColumnRole(name, column.role, note or ("" if cells.count() else "empty") or column.remark)
         )
-    return kept, account
+    return [each for each in kept if each.cells.count()], account
 
 
 def with_role(column: Kept, role: Role, cells: pl.Series, context: Context) -> Kept:
@@ -145,6 +152,10 @@ def read_cells(
 ) -> KeptCells:
     if column.role is Role.NUMBER:
         return KeptCells(column, _quantities(column, cells, context, numbers, warnings))
+    return read_texts(column, cells, numbers)
+
+
+def read_texts(column: Kept, cells: pl.Series, numbers: Collection[str]) -> KeptCells:
     texts = tidy_texts(cells)
     shown = safe_texts(texts, numbers)
     if column.role is not Role.LINK and not column.identifying:

@@ -10,7 +10,16 @@ from fraudlab.domain.card_names import CardName, card_name
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing.report_columns import ReportColumns
 from fraudlab.importing.options import Guesses
-from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, choose, convert, quoted, spread, whole_numbers
+from fraudlab.importing.readers.cells import (
+    FAULT,
+    LINE,
+    Sheet,
+    choose,
+    convert,
+    quoted,
+    spread,
+    whole_numbers,
+)
 from fraudlab.importing.role_words import mentions
 from fraudlab.importing.values import dates
 from fraudlab.importing.values.cards import full_numbers
@@ -26,14 +35,14 @@ OTHER_ID = "id:"
 class Reports(NamedTuple):
     mapping: dict[str, str]
     rows: pl.DataFrame
-    """Named as in the workspace, with `line`. `amount` is in major units, and `fraud` null if it is about something else."""
+    """Named as in the workspace, with `line`. `amount` is in major units. `fraud` is null for another dispute."""
     cards: list[CardName]
     set_aside: pl.DataFrame
 
 
 def read_reports(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> Reports | None:
     """None for a table of payments."""
-    said = guesses.remembered.reports if guesses.options.reports is None else guesses.options.reports
+    said = guesses.options.reports
     if said is False:
         return None
     columns = ReportColumns(table, given)
@@ -46,7 +55,9 @@ def read_reports(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> Re
     texts = {field: column.cast(pl.String) for field, column in cells.items()}
     numbers = full_numbers(texts["card"]) if "card" in texts else frozenset()
     read = {"line": frame[LINE]} | {OTHER_ID + name: read_ids(frame[name], numbers, []) for name in others}
-    read |= {field: clean_text(texts[field], numbers) for field in ("merchant", "report_reason") if field in texts}
+    read |= {
+        field: clean_text(texts[field], numbers) for field in ("merchant", "report_reason") if field in texts
+    }
     read |= _moments(cells, guesses)
     if "id" in texts:
         read["file_id"] = read_ids(texts["id"], numbers, guesses.warnings)
@@ -62,7 +73,13 @@ def read_reports(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> Re
     if "reported" in cells:
         # Without its date the label would count too early.
         unread = cells["reported"].is_not_null() & rows["reported"].is_null()
-        why = why.fill_null(convert(choose(unread, texts["reported"]), lambda text: f"{quoted(text)} is not a valid date", pl.String))
+        why = why.fill_null(
+            convert(
+                choose(unread, texts["reported"]),
+                lambda text: f"{quoted(text)} is not a valid date",
+                pl.String,
+            )
+        )
     of_fraud = any(mentions(name, "reports.about_fraud") for name in table.columns)
     rows = _without_other_disputes(rows.filter(why.is_null()), of_fraud, guesses.warnings)
     set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).drop_nulls()
@@ -122,8 +139,9 @@ def _without_other_disputes(rows: pl.DataFrame, of_fraud: bool, warnings: list[s
     if not of_fraud and unknown.any():
         example = quoted(rows["report_reason"].filter(unknown)[0])
         other |= unknown.fill_null(False) & bool(about.any())
+        outcome = "gave no label" if about.any() else "counted as fraud"
         warnings.append(
-            f"Reasons such as {example} do not say whether they are about fraud. {counted(int(unknown.sum()), 'report')} "
-            f"with such a reason {'gave no label' if about.any() else 'counted as fraud'}."
+            f"Reasons such as {example} do not say whether they are about fraud. "
+            f"{counted(int(unknown.sum()), 'report')} with such a reason {outcome}."
         )
     return rows.with_columns(fraud=choose(~other | (rows["fraud"] == 0), rows["fraud"]))

@@ -32,6 +32,11 @@ def is_listed(text: str, name: str) -> bool:
     return plain(text) in listed(name)
 
 
+def holds_names(column: str) -> bool:
+    """False for a column of ids, such as "Terminal no", which have nothing to clean away."""
+    return not mentions(column, "roles.serial")
+
+
 @cache
 def _lists() -> dict[str, dict[str, str]]:
     return tomllib.loads(paths.resource("role_words.toml").read_text(encoding="utf-8"))

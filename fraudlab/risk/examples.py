@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.domain.batches import Test, batches_of, count_by_card, count_where, positions_where
+from fraudlab.domain.batches import batches_of, count_by_card, count_where, positions_where
 from fraudlab.domain.clock import DAY
-from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.risk.sampling import scrambled
 
@@ -45,7 +45,8 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     def tried(batch: Transactions) -> Array:
         return batch.attempts & (batch.time <= until)
 
-    is_fraud, is_genuine, presumed = _outcomes(rows, until)
+    outcomes = Outcomes.of(rows, until)
+    is_fraud, is_genuine, presumed = outcomes.is_fraud, outcomes.is_genuine, outcomes.presumed is not None
     frauds, genuines = count_where(rows, is_fraud), count_where(rows, is_genuine)
 
     starts = rows.bounds[:-1]
@@ -85,32 +86,6 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     position = position[kept]
     youth = early * _FORMED_BY / (_FORMED_BY + position - starts[card[kept]])
     return Examples(position, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed)
-
-
-def _outcomes(rows: Transactions, until: int) -> tuple[Test, Test, bool]:
-    """Which payments were known as fraud, which count as genuine, and whether blank ones are among those.
-
-    A list of chargebacks, or analysts' verdicts, name the frauds and few of the genuine payments. The blank
-    ones then count as genuine, from the first fraud to the last, once they have had time to be disputed.
-    """
-
-    def labelled(label: int) -> Test:
-        return lambda batch: batch.paid_by(until) & (batch.labels_known_by(until) == label)
-
-    fraud, genuine, blank = labelled(1), labelled(0), labelled(UNKNOWN)
-    times = rows.time[positions_where(rows, fraud)]
-    if not len(times) or count_where(rows, lambda batch: genuine(batch) & (batch.fraud == 0)) >= 10 * len(
-        times
-    ):
-        return fraud, genuine, False
-    first, last = times.min(), min(times.max(), until - rows.label_delay)
-
-    def undisputed(batch: Transactions) -> Array:
-        return blank(batch) & (batch.time >= first) & (batch.time <= last)
-
-    if count_where(rows, undisputed) < 10 * len(times):
-        return fraud, genuine, False
-    return fraud, lambda batch: genuine(batch) | undisputed(batch), True
 
 
 def _share_of(hashes: Array) -> Array:

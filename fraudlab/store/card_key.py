@@ -46,7 +46,7 @@ def key_of(workspace: Workspace) -> CardKey:
         if key.fingerprint == fingerprint:
             return key
     raise WorkspaceError(
-        f"Full card numbers cannot be matched to the cards in {workspace.path}: its card key "
+        f"Full card numbers and personal links cannot be matched to those in {workspace.path}: its card key "
         f"({fingerprint}) is not on this computer. Export the key where the workspace was made "
         "(`fraudlab key export`) and add it here (`fraudlab key import`), or use a new workspace."
     )

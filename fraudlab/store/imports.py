@@ -166,8 +166,13 @@ def amend(workspace: Workspace, field: str, rows: Array, values: Array) -> int:
     ).rowcount
 
 
-def latest_cells(workspace: Workspace, kinds: Mapping[str, Kind], rows: Array) -> dict[str, Array]:
-    """For each key, what the latest import that said anything of it said at each of these row numbers."""
+def latest_cells(
+    workspace: Workspace, kinds: Mapping[str, Kind], rows: Array, only_reports: bool = False
+) -> dict[str, Array]:
+    """For each key, what the latest import that said anything of it said at each of these row numbers.
+
+    A file of reports outranks any file of payments, and of two report dates the earlier one stands.
+    """
     found = {key: scratch_array(len(rows), kind.blank, kind.dtype) for key, kind in kinds.items()}
     if not found or not len(rows):
         return found
@@ -175,7 +180,8 @@ def latest_cells(workspace: Workspace, kinds: Mapping[str, Kind], rows: Array) -
     position[rows] = np.arange(len(rows))
     with workspace.read():
         for (number,) in workspace.db.execute(
-            "SELECT import FROM import_contents ORDER BY import"
+            "SELECT number FROM imports WHERE NOT undone AND only_labels >= ? ORDER BY only_labels, number",
+            (only_reports,),
         ).fetchall():
             if keys := [key for (key,) in _said_by(workspace, number) if key in kinds]:
                 at = position[np.minimum(import_rows(workspace, number), len(position) - 1)]
@@ -184,6 +190,8 @@ def latest_cells(workspace: Workspace, kinds: Mapping[str, Kind], rows: Array) -
                 if len(cells) != len(at):
                     raise workspace.damaged()
                 said = (at >= 0) & kinds[key].known(cells)
+                if kinds[key] is Kind.TIME:
+                    said &= cells < found[key][at]
                 found[key][at[said]] = cells[said]
     return found
 

@@ -13,6 +13,7 @@ import numpy as np
 from fraudlab.domain.fields import Array, Kept, Role
 from fraudlab.domain.packed_texts import END, PackedTexts
 from fraudlab.store import imports
+from fraudlab.store.blobs import pack
 from fraudlab.store.workspace import Workspace
 
 
@@ -73,10 +74,31 @@ def add_texts(workspace: Workspace, column: Kept, parts: Iterable[KeptTexts]) ->
 
 
 def erase_texts(workspace: Workspace, column: Kept) -> None:
-    """Overwrites them in the file, since they may be dropped because they are secret."""
+    """Overwrites them in the file, since they may go because they are private."""
     with workspace.write():
         workspace.db.execute("PRAGMA secure_delete = ON").fetchall()
         workspace.db.execute("DELETE FROM kept_texts WHERE name = ?", (column.name,))
+
+
+def erase_cells(workspace: Workspace, column: Kept) -> None:
+    """With its texts."""
+    with workspace.write():
+        erase_texts(workspace, column)
+        workspace.db.execute("DELETE FROM import_cells WHERE key = ?", (column.key,))
+
+
+def imports_with(workspace: Workspace, column: Kept) -> list[int]:
+    with workspace.read():
+        found = workspace.db.execute(
+            "SELECT import FROM import_cells WHERE key = ? ORDER BY import", (column.key,)
+        )
+        return [number for (number,) in found]
+
+
+def write_cells(workspace: Workspace, column: Kept, number: int, values: Array) -> None:
+    """In the order of that import's row numbers."""
+    with workspace.write():
+        workspace.db.execute("INSERT INTO import_cells VALUES (?, ?, ?)", (number, column.key, pack(values)))
 
 
 def packed_texts(workspace: Workspace, column: Kept) -> PackedTexts:

@@ -68,7 +68,7 @@ def test_a_later_file_brings_labels_and_undoing_it_takes_them_back(desk):
 
 def test_a_file_of_ids_and_labels_alone_labels_stored_rows(desk):
     desk.add("id,card,date,amount\nt1,A,2024-03-01,1\nt2,A,2024-03-02,2\n")
-    assert "line 3: no stored transaction has this id" in desk.add(
+    assert 'line 3: "t9" is the id of no stored transaction' in desk.add(
         "transaction_id,is_fraud\nt2,yes\nt9,yes\n"
     )
     assert desk.column("fraud") == [None, 1]

@@ -86,7 +86,7 @@ def test_a_large_portfolio_is_sampled_within_bounds(labelled, monkeypatch):
             changed(habitual(fraud=0), [3, 9], fraud=1),
             "Too few labels were known by the end of training: 2 fraud",
         ),
-        (changed(habitual(), [3, 9], verdict=[1, 0], verdict_at=NOON), "1 fraud and 1 genuine"),
+        (changed(habitual(), [3, 9], verdict=[1, 0], verdict_at=NOON), "by the end of training: 1 fraud and"),
         (replace(habitual(), amount=-habitual().amount), "no payments to learn from"),
     ],
 )

@@ -25,19 +25,31 @@ def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
         if columns:
             found.setdefault(field, columns[0].name)
 
-    settle("reported", [cells for cells in free() if names_report_date(cells.name) and _are_dates(cells)])
-    labels = [cells for cells in free() if _are_labels(cells)]
+    dated = [cells for cells in free() if names_report(cells.name) and are_dates(cells)]
+    labels = [cells for cells in free() if are_labels(cells)]
     settle("fraud", sorted(labels, key=lambda cells: cells.is_empty()))
+    # Without labels beside it, a date on most rows is that of something else, such as the file itself.
+    settle(
+        "reported", [cells for cells in dated if found.get("fraud") or len(cells) * 2 <= table.sample.height]
+    )
     settle("report_reason", [cells for cells in free() if _are_report_reasons(cells, "reported" in found)])
-    results = [cells for cells in free() if _tells_declines(cells)]
+    results = [cells for cells in free() if tells_declines(cells)]
     settle("declined", sorted(results, key=lambda cells: not _named(cells, "declined", "approved")))
     if found.get("declined"):
         settle("decline_reason", [cells for cells in free() if _named(cells, "decline_reason")])
         settle("decline_reason", [cells for cells in free() if _named(cells, "response")])
 
 
-def names_report_date(name: str) -> bool:
-    return mentions(name, "reports.report", "reports.label") and not mentions(name, "reports.not_label")
+def names_fraud(name: str) -> bool:
+    """Whether the name speaks of fraud, a chargeback or a dispute."""
+    return mentions(name, "reports.label", "reports.dispute") and not mentions(name, "reports.not_label")
+
+
+def names_report(name: str) -> bool:
+    """Whether it speaks of any kind of report. "Disputed transaction date" is still the payment's."""
+    if mentions(name, "reports.payment") and not mentions(name, "reports.report"):
+        return False
+    return names_fraud(name) or (mentions(name, "reports.report") and not mentions(name, "reports.not_label"))
 
 
 def _named(cells: pl.Series, *kinds: str) -> bool:
@@ -45,21 +57,22 @@ def _named(cells: pl.Series, *kinds: str) -> bool:
     return any(name in listed(f"outcomes.{kind}") for kind in kinds)
 
 
-def _are_dates(cells: pl.Series) -> bool:
+def are_dates(cells: pl.Series) -> bool:
+    """In the first rows a column of report dates may well be empty, and then its name must do."""
     if cells.is_empty():
-        return bool(
-            {"date", "dat", "fecha"} & {plain(cells.name)[:5], plain(cells.name)[-4:], plain(cells.name)[:3]}
-        )
+        return mentions(cells.name, "reports.date")
+    if mentions(cells.name, "roles.serial", "reports.amount", "reports.reason"):
+        return False
     return times.describe(cells) in ("date", "time")
 
 
-def _are_labels(cells: pl.Series) -> bool:
+def are_labels(cells: pl.Series) -> bool:
     if not mentions(cells.name, "reports.label") or mentions(
         cells.name, "reports.not_label", "reports.reason"
     ):
         return False
     if cells.is_empty():
-        return not mentions(cells.name, "roles.number", "roles.serial", "roles.trait")
+        return not mentions(cells.name, "roles.number", "roles.serial", "reports.kind", "reports.date")
     texts = cells.cast(pl.String).head(500)
     known = [text for text in texts.unique() if label_of(text) is not None]
     return not mentions(cells.name, "roles.number") and texts.is_in(known).sum() >= _READABLE * len(texts)
@@ -68,16 +81,16 @@ def _are_labels(cells: pl.Series) -> bool:
 def _are_report_reasons(cells: pl.Series, dated: bool) -> bool:
     if not mentions(cells.name, "reports.reason") or _named(cells, "decline_reason"):
         return False
-    if mentions(cells.name, "reports.report", "reports.label"):
+    if names_report(cells.name):
         return True
     return dated and any(is_about_fraud(text) for text in cells.cast(pl.String).unique().head(200))
 
 
-def _tells_declines(cells: pl.Series) -> bool:
+def tells_declines(cells: pl.Series) -> bool:
     """By a name for results and cells that fit it, or under any name by the words for approved and declined."""
     if cells.dtype != pl.String or mentions(cells.name, "outcomes.other_check"):
         return False
-    if _named(cells, "decline_reason"):
+    if _named(cells, "decline_reason") or mentions(cells.name, "reports.reason"):
         return False
     if cells.is_empty() or (cells.n_unique() > _MOST_RESULTS and not _named(cells, "response")):
         return False

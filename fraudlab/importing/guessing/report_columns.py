@@ -7,7 +7,13 @@ import polars as pl
 
 from fraudlab.domain.errors import FileError
 from fraudlab.importing.guessing.headers import is_secret, meanings
-from fraudlab.importing.guessing.outcomes import are_dates, are_labels, names_fraud, names_report, tells_declines
+from fraudlab.importing.guessing.outcomes import (
+    are_dates,
+    are_labels,
+    names_fraud,
+    names_report,
+    tells_declines,
+)
 from fraudlab.importing.readers.cells import Sheet
 from fraudlab.importing.role_words import is_listed, mentions
 from fraudlab.importing.values.labels import is_about_fraud, label_of
@@ -35,7 +41,9 @@ class ReportColumns:
 
     def _take(self, field: str, fits: Callable[[str, pl.Series], object], rank: str = "") -> None:
         if field not in self.found:
-            free = [name for name, cells in self.cells.items() if len(cells) and name not in self.found.values()]
+            free = [
+                name for name, cells in self.cells.items() if len(cells) and name not in self.found.values()
+            ]
             fitting = [name for name in free if fits(name, self.cells[name])]
             with suppress(ValueError):
                 self.found[field] = min(fitting, key=lambda name: meanings(name).get(rank, 1000))
@@ -43,12 +51,23 @@ class ReportColumns:
     def _guess(self) -> None:
         take = self._take
         take("reported", lambda name, cells: names_report(name) and are_dates(cells))
-        take("fraud", lambda name, cells: are_labels(cells) or ("fraud" in meanings(name) and _reads_as_labels(cells)))
-        take("report_reason", lambda name, cells: _names_reason(name) and not cells.cast(pl.String).str.contains(r"^[\d.]+$").all())
+        take(
+            "fraud",
+            lambda name, cells: are_labels(cells) or ("fraud" in meanings(name) and _reads_as_labels(cells)),
+        )
+        take(
+            "report_reason",
+            lambda name, cells: (
+                _names_reason(name) and not cells.cast(pl.String).str.contains(r"^[\d.]+$").all()
+            ),
+        )
         take("report_reason", lambda name, _: _names_reason(name))
         take("id", lambda name, _: "id" in meanings(name) or mentions(name, "reports.payment_id"), "id")
         take("card", lambda name, _: "card" in meanings(name), "card")
-        take("card", lambda _, cells: cells.cast(pl.String).str.contains(r"^[\d ]*[*xX•]{4}[*xX• ]*\d{4}$").all())
+        take(
+            "card",
+            lambda _, cells: cells.cast(pl.String).str.contains(r"^[\d ]*[*xX•]{4}[*xX• ]*\d{4}$").all(),
+        )
         take("time", lambda name, cells: not names_report(name) and are_dates(cells), "moment")
         take("amount", lambda name, cells: meanings(name).keys() & _AMOUNTS and _are_amounts(cells), "amount")
         take("amount", lambda name, cells: mentions(name, "reports.amount") and _are_amounts(cells))
@@ -80,14 +99,22 @@ class ReportColumns:
             return True
         if "fraud" in found and any(label_of(text) == 0 for text in self._texts("fraud")):
             return False
-        filled = [name for name, cells in self.cells.items() if len(cells) >= _NEARLY_ALL * self.table.sample.height]
+        filled = [
+            name for name, cells in self.cells.items() if len(cells) >= _NEARLY_ALL * self.table.sample.height
+        ]
         if any(names_fraud(name) and self._marks_a_report(name) for name in filled):
             return True
-        reasons = list(map(is_about_fraud, self._texts("report_reason"))) if found.get("report_reason") in filled else []
+        reasons = (
+            list(map(is_about_fraud, self._texts("report_reason")))
+            if found.get("report_reason") in filled
+            else []
+        )
         if any(reasons) and not any(map(tells_declines, self.cells.values())):
             return found.get("reported") in filled or reasons.count(True) * 3 >= len(reasons)
         # "Report date" alone may as well be the day on which a list of payments was drawn up.
-        return found.get("reported") in filled and (names_fraud(self.table.name) or not self._may_have_amounts)
+        return found.get("reported") in filled and (
+            names_fraud(self.table.name) or not self._may_have_amounts
+        )
 
     def require_a_key(self) -> None:
         found = self.found
@@ -101,16 +128,20 @@ class ReportColumns:
     def _may_have_amounts(self) -> bool:
         others = (cells for name, cells in self.cells.items() if name not in self.found.values())
         return "amount" in self.found or (
-            "time" in self.found and any(cells.cast(pl.String).str.contains(r"\d[.,]\d\d?\D*$").any() for cells in others)
+            "time" in self.found
+            and any(cells.cast(pl.String).str.contains(r"\d[.,]\d\d?\D*$").any() for cells in others)
         )
 
     def _marks_a_report(self, name: str) -> bool:
         """A date, a reason, an id or an amount, rather than the "none" or 0.00 of a payment that had no dispute."""
         cells = self.cells[name]
         if name == self.found.get("reported"):
-            return len(cells) < 5 or cells.n_unique() > 1 and _commonest_share(cells) < 0.5 or "time" not in self.found
+            # Some files write one made-up date wherever there was no report.
+            return len(cells) < 20 or _commonest_share(cells) < 0.8 or not self._may_have_amounts
         if name == self.found.get("report_reason"):
-            return not any(is_listed(text, "roles.placeholders") or text == "0" for text in self._texts("report_reason"))
+            return not any(
+                is_listed(text, "roles.placeholders") or text == "0" for text in self._texts("report_reason")
+            )
         if mentions(name, "reports.amount"):
             return bool((read_numbers(cells.cast(pl.String)).fill_null(0) != 0).all())
         return mentions(name, "roles.serial") and cells.n_unique() == len(cells)

@@ -4,21 +4,31 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from fraudlab.importing.values import currencies
+
 LARGEST = 1e12
 FINEST = 4
 """The most decimals that are kept."""
 MARKS = {"point": ".", "comma": ","}
 
-# From ISO 4217.
-_NO_DECIMALS = "BIF CLP DJF GNF ISK JPY KMF KRW PYG RWF UGX VND VUV XAF XOF XPF ¥"
-_THREE_DECIMALS = "BHD IQD JOD KWD LYD OMR TND"
-_TWO_DECIMALS = """AED ARS AUD BDT BGN BRL CAD CHF CNY COP CZK DKK EGP EUR GBP HKD HRK HUF IDR ILS INR KES KZT LKR MAD
-    MXN MYR NGN NOK NZD PEN PHP PKR PLN QAR RON RSD RUB SAR SEK SGD THB TRY TWD UAH USD ZAR"""
-DECIMALS = {
-    code: decimals
-    for decimals, codes in ((0, _NO_DECIMALS), (3, _THREE_DECIMALS), (2, _TWO_DECIMALS))
-    for code in codes.split()
+DECIMALS = currencies.DECIMALS | {"¥": 0}
+_ALSO_WORDS = {
+    "ALL",
+    "BAM",
+    "BOB",
+    "CUP",
+    "GEL",
+    "MOP",
+    "SOS",
+    "TOP",
+    "SVC",
+    "STN",
+    "AMD",
+    "ERN",
+    "CDF",
+    "DOP",
 }
+"""Codes that are taken for a currency only in a column of currencies."""
 _SYMBOLS = {
     "£": "GBP",
     "€": "EUR",
@@ -109,7 +119,14 @@ def is_amount(text: str) -> bool:
 def currency_in(word: str) -> str | None:
     """The currency that a code or a symbol stands for."""
     word = unicodedata.normalize("NFKC", word).upper().rstrip(".")
-    return word if word in DECIMALS else _SYMBOLS.get(word)
+    return word if word in DECIMALS and word not in _ALSO_WORDS else _SYMBOLS.get(word)
+
+
+def currency_of(cell: str) -> str:
+    """A cell of a column of currencies, by its letters where they are known."""
+    return (
+        currency_in(cell) or currencies.currency_numbered(cell) or (cell.upper() if len(cell) == 3 else cell)
+    )
 
 
 def _value(number: str, mark: str, sign: int) -> float | None:

@@ -36,4 +36,4 @@ def is_about_fraud(reason: str) -> bool | None:
         return False
     if mentions(reason, "reports.about_fraud"):
         return True
-    return False if sum(map(str.isalpha, reason)) > 3 else None
+    return False if mentions(reason, "reports.about_other") else None

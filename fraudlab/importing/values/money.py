@@ -92,7 +92,7 @@ def _currency(cells: Mapping[str, pl.Series], written: list[pl.Series], header: 
         written = [
             convert(
                 cells["currency"],
-                lambda text: amounts.currency_in(text) or (text.upper() if len(text) == 3 else text),
+                amounts.currency_of,
                 pl.String,
             ),
             *written,

@@ -11,11 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError, FraudLabError
 from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing import layouts
 from fraudlab.importing.options import ColumnRole, ImportOptions, OpenQuestionError
+from fraudlab.importing.words import plain
 from fraudlab.store import imports
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
 from fraudlab.store.kept import read_kept
@@ -59,7 +61,10 @@ class FileReport:
             "set aside": stored.set_aside,
         }
         rest = "".join(f", {count:,} {what}" for what, count in counts.items() if count)
-        yield f"{stored.file}: {counted(stored.added, 'transaction')} added{rest}."
+        if stored.only_labels:
+            yield f"{stored.file}: read as reports, which add no transaction. {_labels_in_words(stored)}"
+        else:
+            yield f"{stored.file}: {counted(stored.added, 'transaction')} added{rest}."
         yield "  Columns: " + ", ".join(
             field if field == column else f'{field} = "{column}"' for field, column in self.mapping.items()
         )
@@ -124,7 +129,7 @@ def import_files(
                     statement.mapping,
                     statement.guesses.settled,
                     _first_of_each_kind(statement),
-                    statement.roles,
+                    roles_of(statement),
                 )
             )
         write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
@@ -172,6 +177,24 @@ def stored_columns(workspace: Path | None) -> list[Kept]:
         return []
     with Workspace.open(workspace, create=True) as opened:
         return read_kept(opened)
+
+
+def roles_of(statement: Statement) -> list[ColumnRole]:
+    """What becomes of each column that fills no field, so that none is left out in silence."""
+    if not statement.reports:
+        return statement.roles
+    unused = (column for column in statement.columns if column not in statement.mapping.values())
+    return [ColumnRole(column, Role.DROPPED) for column in unused]
+
+
+def _labels_in_words(stored: StoredImport) -> str:
+    known = stored.repeated - stored.relabelled
+    return (
+        f"{counted(stored.relabelled, 'payment')} relabelled"
+        + f", {known:,} labelled so already" * bool(known)
+        + f", {stored.set_aside:,} set aside" * bool(stored.set_aside)
+        + "."
+    )
 
 
 def roles_in_words(roles: Sequence[ColumnRole]) -> Iterator[str]:
@@ -232,6 +255,12 @@ def _read_all(
             raise FileError(f"{statement.name}: {statement.problem} Nothing was imported.")
     if not usable:
         raise FileError("There is nothing to import. Name at least one file.")
+    columns = {plain(column) for statement in statements for column in statement.columns}
+    if unknown := [name for option in options for name in option.roles if plain(name) not in columns]:
+        raise FileError(
+            f'There is no column "{scrub(unknown[0])}" to give a role. The columns are: '
+            f"{', '.join(usable[0].columns[:40])}. Nothing was imported."
+        )
     usable.sort(key=lambda statement: statement.reports)
     return usable, [f"{s.name}: {s.problem}" for s in statements if s.problem], learnt
 

@@ -8,8 +8,8 @@ import polars as pl
 
 from fraudlab.domain.fields import UNKNOWN, Array, Kept, Role
 from fraudlab.domain.packed_texts import END
-from fraudlab.importing.kept import KeptCells
-from fraudlab.importing.readers.cells import convert
+from fraudlab.importing.kept import KeptCells, read_texts
+from fraudlab.importing.readers.cells import choose, convert
 from fraudlab.importing.values.identities import names_nobody
 from fraudlab.store import kept
 from fraudlab.store.card_key import adopt_key
@@ -40,6 +40,28 @@ def store_column(workspace: Workspace, read: KeptCells) -> Array:
         column = replace(column, placeholders=tuple(sorted(nobody)))
     kept.write_kept(workspace, column)
     return codes
+
+
+def make_link(workspace: Workspace, old: Kept, rows: Array) -> None:
+    """Turns a stored column of text into a link. What identifies a person is hashed, and the codes stay."""
+    column = replace(old, role=Role.LINK, identifying=old.identifying or old.personal)
+    known = known_texts(workspace, old)
+    read = read_texts(column, choose(known["token"].is_null(), known["text"]), ())
+    if read.identities is not None:
+        hidden = read.identities.is_not_null()
+        known = known.with_columns(
+            text=known["text"].scatter(
+                hidden.arg_true(), _told_apart(read.cells.filter(hidden), known["text"].filter(~hidden))
+            ),
+            token=known["token"].fill_null(convert(read.identities, adopt_key(workspace).token, pl.String)),
+        )
+        kept.erase_texts(workspace, old)
+        kept.add_texts(workspace, old, _parts(known))
+    nobody = {
+        *names_nobody(known["text"]).arg_true(),
+        *_dominant(kept.read_cells(workspace, [old], rows)[old.key]),
+    }
+    kept.write_kept(workspace, replace(column, placeholders=tuple(sorted(nobody))))
 
 
 def known_texts(workspace: Workspace, column: Kept) -> pl.DataFrame:

@@ -11,15 +11,17 @@ from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.importing import repeats
 from fraudlab.importing.options import Question
-from fraudlab.importing.role_words import mentions
+from fraudlab.importing.role_words import holds_names
 from fraudlab.importing.statements import Statement
 from fraudlab.store import appending, cards, imports
-from fraudlab.store.kept import read_cells
+from fraudlab.store.kept import read_cells, read_kept
 from fraudlab.store.transactions import MONEY, STORED, file_ids, load_transactions, read_names, warm_cache
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
 from fraudlab.workflows.importing.kept import store_column
 from fraudlab.workflows.importing.merchants import name_new_spellings
+from fraudlab.workflows.importing.report_matching import match_reports
+from fraudlab.workflows.importing.roles import change_role
 
 
 class Merge:
@@ -68,20 +70,13 @@ class Merge:
 
     def add(self, statement: Statement, progress: Progress) -> imports.StoredImport:
         if statement.reports:
-            return self._add_labels(statement)
+            return self._add_reports(statement)
         workspace, warnings = self.workspace, statement.guesses.warnings
         progress(f"Checking {statement.name}", 0)
         warnings += self._currency_change(statement.rows)
         codes = pl.Series(self._card_codes(statement), dtype=pl.Int32)
         rows, statement.rows = statement.rows, pl.DataFrame()
-        rows = rows.with_columns(
-            codes.gather(rows["card"]).alias("card"),
-            *(
-                appending.code_texts(workspace, field, rows[field])
-                for field in CODED[1:]
-                if field in rows.columns
-            ),
-        )
+        rows = self._coded(rows).with_columns(codes.gather(rows["card"]).alias("card"))
         self._name_merchants(rows, statement.mapping)
         said = _amendable(rows)
         keys = _keys(rows)
@@ -96,9 +91,10 @@ class Merge:
         del keys, near
         numbers, fresh = found.fill_null(0).to_numpy(writable=True), new.to_numpy()
         numbers[fresh] = appending.number_rows(workspace, earlier)
-        changed = self._amend(numbers[~fresh], {name: said[name][~fresh] for name in said}, warnings)
+        again = self._unreported(numbers[~fresh], {name: said[name][~fresh] for name in said}, warnings)
+        changed, recast = self._amend(numbers[~fresh], again, warnings), self._change_roles(statement)
         said |= {read.column.key: store_column(workspace, read) for read in statement.kept}
-        amended = any(changed.values()) or self._differs(statement, numbers[~fresh], said, ~fresh)
+        amended = recast or any(changed.values()) or self._differs(statement, numbers[~fresh], said, ~fresh)
         statement.kept = []
         rows = rows.filter(new).with_columns(row=numbers[fresh])
         appending.insert_rows(
@@ -139,8 +135,7 @@ class Merge:
         used = rows.select("merchant", "time").filter(pl.col("merchant") >= self.spellings)
         if used.is_empty():
             return
-        # A column of ids, such as "Terminal no", has nothing to clean.
-        if not mentions(mapping.get("merchant", ""), "roles.serial"):
+        if holds_names(mapping.get("merchant", "")):
             name_new_spellings(self.workspace, self.spellings, *(column.to_numpy() for column in used))
         self.spellings += used["merchant"].n_unique()
 
@@ -190,6 +185,8 @@ class Merge:
             changes = told.join(self.stored.select("row", field), "row").filter(
                 pl.col("said").ne_missing(pl.col(field))
             )
+            if field == "reported":
+                changes = changes.filter((pl.col("said") < pl.col(field)).fill_null(True))
             if field == "fraud" and (cleared := changes.filter(fraud=1).height):
                 warnings.append(
                     f"It marks as genuine {counted(cleared, 'row')} that an earlier file marked as fraud."
@@ -210,43 +207,63 @@ class Merge:
             (each.kind.known(now[each.key]) & (now[each.key] != before[each.key])).any() for each in columns
         )
 
-    def _add_labels(self, statement: Statement) -> imports.StoredImport:
-        ids = pl.Series(file_ids(self.workspace, self.stored["row"].to_numpy()), dtype=pl.String)
-        stored = self.stored.select("row", file_id=ids).filter(
-            pl.col("file_id").is_in(statement.rows["file_id"].implode())
-        )
-        unique = stored.filter(pl.col("file_id").is_unique())
-        found = statement.rows.join(unique, "file_id", maintain_order="left").unique("row", keep="last")
-        if found.is_empty():
+    def _add_reports(self, statement: Statement) -> imports.StoredImport:
+        found = match_reports(self.workspace, self.stored, statement)
+        set_aside = pl.concat([statement.set_aside, found.set_aside]).sort("line")
+        if not found.matched:
+            line, reason = found.set_aside.row(0)
             raise FileError(
-                f"{statement.name}: it has ids and labels but no amounts, and no id is that of one stored "
-                "transaction. Import the transactions first, or choose the amount's column (--map amount=COLUMN)."
+                f"{statement.name}: it was read as labels or reports, and none is about a stored transaction. "
+                f"At line {line:,}: {reason}. Import the transactions first. If it holds payments, say so "
+                "(--no-reports), and choose the amount's column if need be (--map amount=COLUMN)."
             )
-        shared = pl.col("file_id").is_in(stored["file_id"].implode())
-        reason = (
-            pl.when(shared)
-            .then(pl.lit("several stored transactions have this id"))
-            .otherwise(pl.lit("no stored transaction has this id"))
-        )
-        unmatched = statement.rows.join(unique, "file_id", "anti").select("line", reason=reason)
-        statement.set_aside = pl.concat([statement.set_aside, unmatched]).sort("line")
-        rows, labels, warnings = (
-            found["row"].to_numpy(),
-            found["fraud"].to_numpy(),
-            statement.guesses.warnings,
-        )
-        relabelled = self._amend(rows, {"fraud": labels}, warnings)["fraud"]
+        statement.set_aside, warnings = set_aside, [*statement.guesses.warnings, *found.warnings]
+        rows, said = found.rows["row"].to_numpy(), _amendable(self._coded(found.rows))
+        changed = self._amend(rows, said, warnings)
         return imports.record_import(
             self.workspace,
             statement.name,
             rows,
-            {"fraud": labels},
+            said,
             0,
-            relabelled,
-            statement.set_aside.rows(),
+            changed.get("fraud", 0),
+            set_aside.rows(),
             warnings,
             only_labels=True,
+            amended=any(changed.values()),
         )
+
+    def _coded(self, rows: pl.DataFrame) -> pl.DataFrame:
+        texts = [field for field in CODED if field != "card" and field in rows.columns]
+        return rows.with_columns(appending.code_texts(self.workspace, field, rows[field]) for field in texts)
+
+    def _unreported(self, rows: Array, said: Mapping[str, Array], warnings: list[str]) -> dict[str, Array]:
+        """What a file of payments says of stored rows, without what a file of reports has settled."""
+        kinds = {name: FIELDS[name].kind for name in said if name != "reported"}
+        settled = imports.latest_cells(self.workspace, kinds, rows, only_reports=True)
+        if "fraud" in said and (count := int(((settled["fraud"] == 1) & (said["fraud"] == 0)).sum())):
+            warnings.append(
+                f"It marks as genuine {counted(count, 'row')} that a report marked as fraud. The report stands."
+            )
+        return {
+            **said,
+            **{
+                name: np.where(kind.known(settled[name]), settled[name], said[name])
+                for name, kind in kinds.items()
+            },
+        }
+
+    def _change_roles(self, statement: Statement) -> bool:
+        """A role that was chosen for this import holds for what is already stored of the column, too."""
+        stored = {each.name: each for each in read_kept(self.workspace)}
+        changes = [
+            (old, read.column.role)
+            for read in statement.kept
+            if (old := stored.get(read.column.name)) and old.role is not read.column.role
+        ]
+        for old, role in changes:
+            change_role(self.workspace, old, role, self.stored)
+        return bool(changes)
 
     def _currency_change(self, rows: pl.DataFrame) -> Iterator[str]:
         if "currency" in rows.columns and "currency" in self.stored.columns:

@@ -5,24 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fraudlab.domain import clock
 from fraudlab.domain.errors import FileError
+from fraudlab.domain.fields import FIELDS, Kind
+from fraudlab.domain.merchant_names import cleaned_name
 from fraudlab.importing.guessing import layouts
-from fraudlab.importing.options import ImportOptions, Question
+from fraudlab.importing.options import ColumnRole, ImportOptions, Question
+from fraudlab.importing.role_words import holds_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
-from fraudlab.workflows.importing.imports import known_layouts
+from fraudlab.workflows.importing.imports import known_layouts, roles_of, stored_columns
 
 if TYPE_CHECKING:
     from fraudlab.importing.statements import Statement
 
 SHOWN_ROWS = 100
-_SHOWN = (
-    *("id", "card", "time", "amount", "currency", "merchant", "category", "city", "country", "latitude"),
-    *("longitude", "address_match", "authenticated", "available_credit", "fraud"),
-)
 _NEEDS = {
     "time of day": {"timed"},
     "location rule": {"latitude", "city", "country"},
@@ -53,7 +52,7 @@ class Preview:
     """Why the table cannot be imported as it is mapped."""
     warnings: Sequence[str]
     rows: Sequence[Mapping[str, str]]
-    """The first rows as they would be stored, as text."""
+    """The first rows as they would be stored, as text, by key."""
     present: frozenset[str]
     """The columns of `Transactions` that would hold something; "timed" if there are times of day."""
     row_count: int
@@ -62,6 +61,10 @@ class Preview:
     set_aside_count: int
     set_aside: Sequence[tuple[int, str]]
     """The first of them, as line and reason."""
+    roles: Sequence[ColumnRole]
+    """Of the columns that fill no field."""
+    reports: bool
+    """Whether it only labels stored payments."""
 
     @property
     def ready(self) -> bool:
@@ -78,7 +81,9 @@ def preview_file(file: Path, options: ImportOptions, workspace: Path | None = No
 
     known = known_layouts(workspace, options.remember)
     previews = []
-    for statement in read_statements(file, options, lambda columns: layouts.recall(known, columns)):
+    for statement in read_statements(
+        file, options, lambda columns: layouts.recall(known, columns), stored_columns(workspace)
+    ):
         if workspace and workspace.exists() and statement.named_after_file and not statement.problem:
             with Workspace.open(workspace) as opened, opened.read():
                 statement.guesses.questions += filter(None, [Merge(opened).card_question(statement)])
@@ -113,7 +118,9 @@ def enabled_by(preview: Preview) -> tuple[list[str], list[str]]:
 def _preview(statement: Statement) -> Preview:
     rows, guesses = statement.rows, statement.guesses
     untimed = {"timed"} if "timed" in rows.columns and not rows["timed"].any() else set()
-    times = rows["time"].to_numpy() if "time" in rows.columns else None
+    times = (
+        rows["time"].to_numpy() if "time" in rows.columns and not statement.reports and rows.height else None
+    )
     return Preview(
         name=statement.name,
         columns=statement.columns,
@@ -122,23 +129,35 @@ def _preview(statement: Statement) -> Preview:
         questions=guesses.questions,
         problem=statement.problem,
         warnings=guesses.warnings,
-        rows=[_as_text(row, statement) for row in rows.head(SHOWN_ROWS).iter_rows(named=True)],
+        rows=[_as_text(statement, place) for place in range(min(rows.height, SHOWN_ROWS))],
         present=frozenset(rows.columns) - untimed - {"decimals", "file_id", "line"},
         row_count=rows.height,
         card_count=len({card.identity for card in statement.cards}),
         span=None if times is None else (int(times.min()), int(times.max())),
         set_aside_count=statement.set_aside.height,
         set_aside=statement.set_aside.head(SHOWN_ROWS).rows(),
+        roles=roles_of(statement),
+        reports=statement.reports,
     )
 
 
-def _as_text(row: dict[str, Any], statement: Statement) -> dict[str, str]:
-    if "file_id" in row:
-        row["id"] = row["file_id"]
-    if "time" in row:
+def _as_text(statement: Statement, place: int) -> dict[str, str]:
+    """The id, the fields and the kept columns of one row, by key."""
+    row = statement.rows.row(place, named=True)
+    if row.get("card") is not None:
         row["card"] = statement.cards[row["card"]].shown
-        row["time"] = clock.iso(row["time"])[: None if row["timed"] else 10]
-    for name in ("amount", "available_credit"):
-        if row.get(name) is not None:
+    for name, field in FIELDS.items():
+        if row.get(name) is not None and field.kind is Kind.TIME:
+            timed = row["timed"] if name == "time" else row[name] % clock.DAY
+            row[name] = clock.iso(row[name])[: None if timed else 10]
+        elif row.get(name) is not None and field.money and "decimals" in row:
             row[name] = f"{row[name] / 10 ** row['decimals']:.{row['decimals']}f}"
-    return {name: "" if row[name] is None else str(row[name]) for name in _SHOWN if name in row}
+    shown = {"id": row["file_id"]} if "file_id" in row else {}
+    shown |= {name: row[name] for name, field in FIELDS.items() if field.shown and name in row}
+    if row.get("merchant") and holds_names(statement.mapping.get("merchant", "")):
+        shown["merchant"] = cleaned_name(row["merchant"])
+    shown |= {read.column.key: read.cells[place] for read in statement.kept}
+    return {
+        key: "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+        for key, value in shown.items()
+    }

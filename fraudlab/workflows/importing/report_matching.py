@@ -51,11 +51,17 @@ def match_reports(workspace: Workspace, stored: pl.DataFrame, statement: Stateme
         days = (reports["time"] // clock.DAY - reports["paid"] // clock.DAY).drop_nulls()
         if (days > NEAR_DAYS).sum() * 2 > len(days):
             reports = reports.with_columns(reported="time")
-            warnings.append("Its dates come after those of the payments, so they were taken as the dates of the reports.")
+            warnings.append(
+                "Its dates come after those of the payments, so they were taken as the dates of the reports."
+            )
     if "report_reason" in reports.columns:
         other = pl.format('"{}" is not about fraud', "report_reason")
-        reports = reports.with_columns(reason=pl.when(pl.col("fraud").is_null()).then(other).otherwise("reason"))
-    said = [pl.col(name).drop_nulls().last() for name in ("fraud", "report_reason") if name in reports.columns]
+        reports = reports.with_columns(
+            reason=pl.when(pl.col("fraud").is_null()).then(other).otherwise("reason")
+        )
+    said = [
+        pl.col(name).drop_nulls().last() for name in ("fraud", "report_reason") if name in reports.columns
+    ]
     said += [pl.col("reported").min()] if "reported" in reports.columns else []
     return Matches(
         reports.filter(pl.col("reason").is_null()).group_by("row", maintain_order=True).agg(said),
@@ -65,39 +71,60 @@ def match_reports(workspace: Workspace, stored: pl.DataFrame, statement: Stateme
     )
 
 
-def _with_ids(workspace: Workspace, stored: pl.DataFrame, statement: Statement) -> tuple[pl.DataFrame, pl.DataFrame]:
+def _with_ids(
+    workspace: Workspace, stored: pl.DataFrame, statement: Statement
+) -> tuple[pl.DataFrame, pl.DataFrame]:
     """Both with `file_id`. Of the reports' columns that may hold it, the one with most stored ids does."""
     reports = statement.rows
-    columns = sorted((name for name in reports.columns if name.startswith(("file_id", OTHER_ID))), key=lambda name: name != "file_id")
+    columns = sorted(
+        (name for name in reports.columns if name.startswith(("file_id", OTHER_ID))),
+        key=lambda name: name != "file_id",
+    )
     if not columns:
         return reports, stored
     ids = pl.Series(file_ids(workspace, stored["row"].to_numpy()), dtype=pl.String)
     best = max(columns, key=lambda name: int(reports[name].is_in(ids.implode()).sum()))
     if best != "file_id":
-        if "file_id" not in columns and "card" in reports.columns and not reports[best].is_in(ids.implode()).any():
+        if (
+            "file_id" not in columns
+            and "card" in reports.columns
+            and not reports[best].is_in(ids.implode()).any()
+        ):
             return reports, stored
         statement.mapping["id"] = best.removeprefix(OTHER_ID)
     return reports.with_columns(file_id=best), stored.with_columns(file_id=ids)
 
 
 class _Search:
-    def __init__(self, workspace: Workspace, stored: pl.DataFrame, reports: pl.DataFrame, named: Sequence[CardName]) -> None:
+    def __init__(
+        self, workspace: Workspace, stored: pl.DataFrame, reports: pl.DataFrame, named: Sequence[CardName]
+    ) -> None:
         self.named, self.cards = named, _possible_cards(workspace, named)
         self.merchants = read_names(workspace, "merchant") if "merchant" in reports.columns else []
-        wanted = [name for name in ("row", "card", "time", "timed", "amount", "merchant", "declined", "file_id") if name in stored.columns]
+        wanted = [
+            name
+            for name in ("row", "card", "time", "timed", "amount", "merchant", "declined", "file_id")
+            if name in stored.columns
+        ]
         stored = stored.select(wanted).sort("time", "row")
         self.by_id: dict[str, list[Row]] = {}
         if "file_id" in stored.columns:
-            self.by_id = stored.filter(pl.col("file_id").is_in(reports["file_id"].implode())).rows_by_key("file_id", named=True, include_key=True)  # type: ignore[assignment]
+            self.by_id = stored.filter(pl.col("file_id").is_in(reports["file_id"].implode())).rows_by_key(
+                "file_id", named=True, include_key=True
+            )
         on_cards = stored.filter(pl.col("card").is_in([code for codes in self.cards for code in codes]))
-        self.by_card: dict[int, list[Row]] = on_cards.filter(pl.col("amount") >= 0).rows_by_key("card", named=True, include_key=True)  # type: ignore[assignment]
+        self.by_card: dict[int, list[Row]] = on_cards.filter(pl.col("amount") >= 0).rows_by_key(
+            "card", named=True, include_key=True
+        )
         self.taken: Counter[int] = Counter()
         self.doubtful = 0
 
     def payment_of(self, report: Row) -> Row | str:
         """The payment, or why there is none."""
         report = defaultdict(lambda: None, report)
-        by_id = [each for each in self.by_id.get(report["file_id"], ()) if not self._contradicts(report, each)]
+        by_id = [
+            each for each in self.by_id.get(report["file_id"], ()) if not self._contradicts(report, each)
+        ]
         described = report["card"] is not None and report["amount"] is not None
         if by_id:
             fitting = self._narrowed(report, by_id)
@@ -186,12 +213,18 @@ def _possible_cards(workspace: Workspace, named: Sequence[CardName]) -> list[set
     for code, name in enumerate(cards.shown_names(workspace)):
         if "*" in name and (digits := _PARTLY_SHOWN.fullmatch(name)):
             endings[digits[2]].append((digits[1], code))
-    found = []
-    for card, code in zip(named, cards.known_codes(workspace, named), strict=True):
-        digits = None if card.secret and code is not None else _PARTLY_SHOWN.fullmatch(card.shown.replace(" ", ""))
-        alike = endings[digits[2]] if digits else []
-        found.append(
-            {other for start, other in alike if digits and (start.startswith(digits[1]) or digits[1].startswith(start))}
-            | ({code} if code is not None else set())
-        )
-    return found
+
+    def alike(card: CardName) -> set[int]:
+        digits = _PARTLY_SHOWN.fullmatch(card.shown.replace(" ", ""))
+        if not digits:
+            return set()
+        return {
+            code
+            for start, code in endings[digits[2]]
+            if start.startswith(digits[1]) or digits[1].startswith(start)
+        }
+
+    return [
+        alike(card) if known is None else {known} if card.secret else {known} | alike(card)
+        for card, known in zip(named, cards.known_codes(workspace, named), strict=True)
+    ]

@@ -47,17 +47,25 @@ def change_roles(path: Path, roles: Mapping[str, str]) -> list[str]:
         if not said:
             return ["Nothing was changed: the columns have those roles already."]
         imports.new_revision(workspace)
-        return said + ["Train again, so that the risk learns from the columns as they are now."] * is_trained(workspace)
+        return said + ["Train again, so that the risk learns from the columns as they are now."] * is_trained(
+            workspace
+        )
 
 
 def change_role(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFrame) -> list[str]:
     """`stored` has the `row` and `time` of every stored transaction. The caller starts a new revision."""
-    said = [f'"{old.name}" is now ' + ("dropped, and its cells are erased." if role is Role.DROPPED else f"a {role}.")]
+    said = [
+        f'"{old.name}" is now '
+        + ("dropped, and its cells are erased." if role is Role.DROPPED else f"a {role}.")
+    ]
     if role is Role.DROPPED:
         kept.erase_cells(workspace, old)
         kept.write_kept(workspace, replace(old, role=role, placeholders=(), dated=False))
     elif old.role is Role.DROPPED:
-        kept.write_kept(workspace, replace(old, role=role, identifying=old.identifying or (old.personal and role is Role.LINK)))
+        kept.write_kept(
+            workspace,
+            replace(old, role=role, identifying=old.identifying or (old.personal and role is Role.LINK)),
+        )
         said.append("Import its files again to fill it.")
     elif Role.NUMBER in (old.role, role):
         said += _convert(workspace, old, role, stored)
@@ -72,7 +80,11 @@ def change_role(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFram
 def _convert(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFrame) -> list[str]:
     """Between numbers and texts, by reading each import's cells again."""
     parts = [_cells(workspace, old, number, stored) for number in kept.imports_with(workspace, old)]
-    first = parts[0] if parts else _Cells(0, pl.Series(old.name, dtype=pl.String), _context(pl.Series(dtype=pl.Int64)))
+    first = (
+        parts[0]
+        if parts
+        else _Cells(0, pl.Series(old.name, dtype=pl.String), _context(pl.Series(dtype=pl.Int64)))
+    )
     new, warnings = with_role(old, role, first.texts, first.context), list[str]()
     kept.erase_cells(workspace, old)
     kept.write_kept(workspace, new)
@@ -91,7 +103,9 @@ def _cells(workspace: Workspace, column: Kept, number: int, stored: pl.DataFrame
 
 def _as_text(workspace: Workspace, column: Kept, values: Array, time: pl.Series) -> pl.Series:
     if column.kind is Kind.TEXT:
-        return known_texts(workspace, column)["text"].append(pl.Series([None], dtype=pl.String)).gather(values)
+        return (
+            known_texts(workspace, column)["text"].append(pl.Series([None], dtype=pl.String)).gather(values)
+        )
     numbers = pl.Series(np.array(values), nan_to_null=True)
     if column.dated:
         return (time // DAY - numbers).cast(pl.Int32).cast(pl.Date).cast(pl.String)
@@ -104,7 +118,9 @@ def _context(time: pl.Series) -> Context:
 
 def _find(workspace: Workspace, name: str) -> Kept:
     columns = kept.read_kept(workspace)
-    found = [each for each in columns if each.name == name] or [each for each in columns if plain(each.name) == plain(name)]
+    found = [each for each in columns if each.name == name] or [
+        each for each in columns if plain(each.name) == plain(name)
+    ]
     if len(found) != 1:
         listed = ", ".join(each.name for each in columns[:40]) or "none"
         raise FraudLabError(
