@@ -8,6 +8,7 @@ import numpy as np
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import NEVER
+from fraudlab.domain.parties import Party, party_kind
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Alerts
 
@@ -75,23 +76,33 @@ class Timeline:
 
 @dataclass(frozen=True, eq=False)
 class Replay:
-    """The part of the timeline that is being played: all cards or one, from `start` to `end`."""
+    """The part of the timeline that is being played: all cards, one card or one party, from `start` to `end`."""
 
     timeline: Timeline
     start: int
     end: int
     card: int | None
     ranks: Array | range
+    party: Party | None = None
 
     @classmethod
     def over(
-        cls, timeline: Timeline, rows: Transactions, start: int, end: int, card: int | None = None
+        cls,
+        timeline: Timeline,
+        rows: Transactions,
+        start: int,
+        end: int,
+        card: int | None = None,
+        party: Party | None = None,
     ) -> Self:
         first, last = timeline.before_time(start).arrived, timeline.at_time(end).arrived
-        if card is None:
+        if party:
+            ranks = np.sort(timeline.rank[party_kind(rows, party.kind).codes == party.code])
+        elif card is not None:
+            ranks = timeline.rank[rows.rows_of(card)]
+        else:
             return cls(timeline, start, end, card, range(first, last))
-        ranks = timeline.rank[rows.rows_of(card)]
-        return cls(timeline, start, end, card, ranks[(ranks >= first) & (ranks < last)])
+        return cls(timeline, start, end, card, ranks[(ranks >= first) & (ranks < last)], party)
 
     def __len__(self) -> int:
         return len(self.ranks)
@@ -128,6 +139,8 @@ class Replay:
         chosen = (alerts.end >= self.start) & (alerts.end <= self.end)
         if self.card is not None:
             chosen &= alerts.card == self.card
+        if self.party:
+            chosen &= np.isin(rank, self.ranks)
         if backwards:
             at_once = (alerts.scope == Scope.TRANSACTION) & (rank < cursor.arrived - 1)
             chosen &= (alerts.end < cursor.time) | (at_once & (alerts.end == cursor.time))

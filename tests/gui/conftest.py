@@ -8,6 +8,7 @@ from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui import app
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state import place
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets import theme
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation
@@ -58,13 +59,13 @@ def new_window(qtbot, tmp_path, monkeypatch):
     monkeypatch.setattr(place, "PREFERENCES", str(tmp_path / "window.ini"))
     windows = []
 
-    def make(path=None):
+    def make(path=None, layout=Layout.REPLAY):
         window = Window()
         windows.append(window)
         window.show()
         window.activateWindow()
         if path:
-            window.desk.open(path)
+            window.desk.open(path, layout=layout)
         settle(qtbot, window)
         return window
 

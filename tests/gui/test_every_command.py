@@ -41,7 +41,7 @@ def test_every_command_runs_or_refuses_in_words(qtbot, new_window, request, work
 
 
 def test_every_control_has_a_name_for_screen_readers(qtbot, window):
-    for tab in (*catalogue.LISTS, *catalogue.DETAILS, *catalogue.PAGES):
+    for tab in catalogue.TABS.values():
         window.turn_to(tab.title)
     settle(qtbot, window)
     # Qt's own parts of a control, such as a spin box's text field, go by the control's name.

@@ -14,6 +14,7 @@ from fraudlab.gui.importing.dialog import ImportDialog
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.shell.start_page import StartPage
 from fraudlab.gui.shell.status import Activity
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.training.dialog import TrainingDialog
 from tests.gui.driving import (
     choose_file,
@@ -57,6 +58,8 @@ def test_import_train_pick_a_card_replay_and_drag_a_slider(qtbot, new_window, si
     highest = {}
     for line in scores:
         highest[line["card"]] = max(highest.get(line["card"], 0), float(line["risk"]))
+    assert window.desk.navigation.layout is Layout.REVIEW
+    click(window, "Replay")
     cards = window.turn_to("Cards")
     assert column_of(cards.table, "Card") == sorted(highest, key=highest.get, reverse=True)
     click_row(cards.table, 1)

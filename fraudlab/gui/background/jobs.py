@@ -17,6 +17,8 @@ Result = TypeVar("Result")
 
 class Jobs(QObject):
     progressed = Signal(str, float)
+    ended = Signal()
+    """The job is over, however it came to be."""
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -61,6 +63,7 @@ class Jobs(QObject):
             # A large process takes a moment to go, and the next one to start clears it away.
             process.join(0.05)
             self._pipe.close()
+            self.ended.emit()
 
     def _listen(self) -> None:
         try:

@@ -29,7 +29,7 @@ class CardList(Panel):
         self.search = search_box("Search cards", lambda: self.refresh(Change.EFFECTS))
         self.search.returnPressed.connect(self._open_first)
         self.table = Table("Cards", FIELDS, sort_by=(1, True))
-        self.table.chosen.connect(lambda row: desk.selection.choose_card(int(self._cards[row])))
+        self.table.chosen.connect(self._open)
         self.table.resorted.connect(lambda: self.refresh(Change.EFFECTS))
         self.setLayout(column(self.search, self.table, margin=4))
 
@@ -65,7 +65,11 @@ class CardList(Panel):
         self.table.empty_text = "No card matches the search." if wanted else "No card has been used yet."
         self.table.show_rows(len(cards), row_at)
 
+    def _open(self, row: int) -> None:
+        self.desk.selection.choose_card(int(self._cards[row]))
+        self.desk.navigation.show_card()
+
     def _open_first(self) -> None:
         if len(self._cards):
-            self.desk.selection.choose_card(int(self._cards[0]))
+            self._open(0)
             self.table.setFocus(Qt.FocusReason.OtherFocusReason)

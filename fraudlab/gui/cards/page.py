@@ -1,16 +1,14 @@
-"""The selected card: its header, its years, one week, and the details of one payment."""
+"""The selected card: its heading, the reasons for the selected payment's alert, and its years."""
 
 from fraudlab.domain.words import counted
 from fraudlab.engine.findings import reasons_by
-from fraudlab.gui.cards.week import WeekPanel
 from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.shell import catalogue
-from fraudlab.gui.shell.tabs import Tabs, resolve
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Line, TwoLines, column, row, set_colour
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.gui.widgets.theme import colours
 from fraudlab.gui.widgets.words import RISK_HELP, risk_words
 
@@ -25,16 +23,8 @@ class CardPage(Panel):
             row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=0
         )
         header.setContentsMargins(8, 4, 6, 0)
-        lower = Splitter(
-            "week",
-            {
-                WeekPanel(desk): 42,
-                Tabs("Details", catalogue.DETAILS, lambda tab: resolve(tab.panel)(desk)): 58,
-            },
-        )
-        name, share = ("presenting card", 38) if desk.presenting else ("card", 47)
-        body = Splitter(name, {YearPanel(desk): share, lower: 100 - share}, vertical=True)
-        self.setLayout(column(header, body, grow=body))
+        year = YearPanel(desk)
+        self.setLayout(column(header, year, spacing=2, grow=year))
 
     def refresh(self, change: Change) -> None:
         view, payment = self.desk.view, self.desk.selection.payment

@@ -41,7 +41,7 @@ class WeekPanel(Panel):
         selection = desk.selection
         self.earlier = icon_button("left", "The week before", lambda: selection.turn_week(-1))
         self.later = icon_button("right", "The week after", lambda: selection.turn_week(1))
-        self.replay = icon_button("play", "Replay this week", desk.player.replay_week, "Replay")
+        self.replay = icon_button("play", "Replay this week", desk.player.replay_week, "Replay this week")
         top = row(self.earlier, self.later, self.title, self.replay, spacing=2, grow=self.title)
         layout = column(top, self.kind, self.key, self.plot, spacing=1, grow=self.plot)
         layout.setContentsMargins(6, 0, 0, 0)

@@ -12,6 +12,7 @@ from fraudlab.domain.words import counted
 from fraudlab.gui.cards.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets.basics import Text, column, row, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
@@ -76,4 +77,5 @@ class YearPanel(Panel):
             desk.player.move_to(desk.timeline.at_time(period_around(time)[1]))
         desk.selection.choose_week(time)
         if click.double():
+            desk.navigation.show_layout(Layout.REPLAY)
             desk.player.replay_week()

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog
 
-from fraudlab.gui.shell.tabs import resolve, tabs_in_view
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.store.cases import Verdict
 
@@ -22,8 +22,7 @@ def install(window: Window) -> None:
     command = partial(window.command, "Cases")
 
     def step(count: int) -> None:
-        for title in ("Queue", "Case"):
-            window.turn_to(title)
+        window.turn_to("Queue")
         judging.step(count)
 
     def dialog(name: str) -> QDialog:
@@ -33,11 +32,11 @@ def install(window: Window) -> None:
         return window.turn_to(title)
 
     def give(verdict: Verdict) -> None:
-        # A verdict is never given on a card that another page hides.
-        if tabs_in_view(window.desk)[1] == "Card":
+        # A verdict is never given on a card that another layout hides.
+        if window.desk.navigation.layout.shows_card:
             judging.give(verdict)
         else:
-            window.turn_to("Case")
+            window.desk.navigation.show_card()
             window.desk.said.emit(
                 f"No verdict yet. This is the card: press {verdict[0].upper()} again to give it."
             )

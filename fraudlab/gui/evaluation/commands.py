@@ -18,6 +18,6 @@ def install(window: Window) -> None:
     command("Reset to the saved settings", desk.tuning.reset)
     window.menus["Thresholds"].addSeparator()
     command("Versions…", partial(show, "versions_dialog:VersionsDialog"))
-    command("Compare…", lambda: resolve("evaluation.compare_dialog:CompareDialog")(window, desk).show())
-    about = "Search for better thresholds, and see their effect on later dates"
-    command("Tune…", partial(show, "tuning_dialog:TuningDialog"), "", about)
+    command("Compare", partial(window.turn_to, "Compare"), "", "Two settings side by side")
+    about = "Searches on earlier dates, and shows the effect on later ones"
+    command("Search for better thresholds…", partial(show, "tuning_dialog:TuningDialog"), "", about)

@@ -50,7 +50,7 @@ class EvaluationPage(Panel):
         self.again = button("Measure", self._measure)
         self.again.hide()
         tune = button(
-            "Tune…", lambda: TuningDialog(self.window(), desk).open(), "Search for better thresholds"
+            "Search…", lambda: TuningDialog(self.window(), desk).open(), "Search for better thresholds"
         )
         self.measures, self.curves, self.volumes = Measures(), Curves(), Volumes()
         self.measures.chosen.connect(self._choose)

@@ -11,6 +11,7 @@ from fraudlab.domain.clock import time_words
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.words import counted
 from fraudlab.engine.presets import Choice
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, column, framed, row, text_box
@@ -99,6 +100,7 @@ class VersionsDialog(RecordsDialog):
     def _change(self, change: Callable[[Workspace], str]) -> None:
         def changed() -> None:
             self.name.clear()
+            self.desk.announce(Change.RECORDS)
             self.read(read_versions, self._got)
 
         self.write(change, changed)

@@ -162,5 +162,4 @@ class MerchantsPage(Panel):
         self.cards.show_rows(len(visits), row_at)
 
     def _open_card(self, place: int) -> None:
-        self.desk.selection.choose(*self._visits[place][:3])
-        self.desk.tab_wanted.emit("Card")
+        self.desk.navigation.open_payment(*self._visits[place][:3])

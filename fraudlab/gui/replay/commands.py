@@ -4,13 +4,25 @@ from functools import partial
 
 from fraudlab.gui.replay.transport import ask_date
 from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.navigation import Layout
 
 
 def install(window: Window) -> None:
     desk, player, selection = window.desk, window.desk.player, window.desk.selection
     replay = partial(window.command, "Replay")
-    replay("Play or pause", player.toggle, "Space")
-    replay("Replay this week", player.replay_week, "R")
+
+    def toggle() -> None:
+        # A replay that is under way may be watched from any layout.
+        if not player.cursor.replaying:
+            desk.navigation.show_layout(Layout.REPLAY)
+        player.toggle()
+
+    def replay_week() -> None:
+        desk.navigation.show_layout(Layout.REPLAY)
+        player.replay_week()
+
+    replay("Play or pause", toggle, "Space")
+    replay("Replay this week", replay_week, "R")
     replay("End the replay", player.leave, "E", "Show everything again")
     window.menus["Replay"].addSeparator()
     replay("One payment on", partial(player.step, 1), ".")

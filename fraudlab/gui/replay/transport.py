@@ -16,7 +16,7 @@ from fraudlab.gui.widgets.panel import Panel
 
 
 class Transport(Panel):
-    follows = Change.CURSOR | Change.PLAYER | Change.SELECTION
+    follows = Change.CURSOR | Change.PLAYER | Change.SELECTION | Change.SECRECY
     pace = 60
 
     def __init__(self, desk: Desk) -> None:
@@ -36,7 +36,7 @@ class Transport(Panel):
         self.speed.addItems([f"{speed:,} a second" for speed in SPEEDS])
         self.speed.activated.connect(lambda place: player.set_speed(SPEEDS[place]))
         describe(self.speed, "Speed", "Payments a second")
-        self.extent.addItems([extent.value for extent in Extent])
+        self.extent.addItems([extent.value for extent in Extent if extent is not Extent.PARTY])
         self.extent.activated.connect(lambda place: player.set_extent(list(Extent)[place]))
         describe(self.extent, "What to replay", "What the feed shows and replays")
 
@@ -62,6 +62,8 @@ class Transport(Panel):
             self.play.setIcon(self._icons[player.playing])
             self.play.setText("Pause" if player.playing else "Play")
         self.speed.setCurrentIndex(SPEEDS.index(player.speed))
+        if change & (Change.PLAYER | Change.WORKSPACE | Change.SECRECY):
+            self._offer_party()
         self.extent.setCurrentIndex(list(Extent).index(player.extent))
         with QSignalBlocker(self.scrubber):
             self.scrubber.setRange(0, len(replay) + 1)
@@ -71,6 +73,14 @@ class Transport(Panel):
         self.date.setText(time_words(cursor.time, timed) if cursor.replaying else "Go to a date…")
         self.leave.setEnabled(cursor.replaying)
         self.follow.setChecked(self.desk.selection.following)
+
+    def _offer_party(self) -> None:
+        """The last choice is the party that was replayed last, if there is one."""
+        party, place = self.desk.player.party, list(Extent).index(Extent.PARTY)
+        title = self.desk.party_title(party) if party else ""
+        if self.extent.itemText(place) != title:
+            self.extent.removeItem(place)
+            self.extent.addItems([title] if party else [])
 
 
 def ask_date(parent: QWidget, desk: Desk) -> None:

@@ -1,49 +1,74 @@
-"""Every panel and menu feature, one line each. A tab's module loads when the tab is first shown."""
+"""Every layout, panel and menu feature. A panel's module loads when the panel is first shown."""
 
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
+
+from fraudlab.gui.state.navigation import PARTY_TAB, Layout
 
 
 class Tab(NamedTuple):
     title: str
     panel: str
     """module:Class within fraudlab.gui. The class is a `Panel`."""
+    keys: str = ""
+    """With keys, it has an entry in the View menu."""
     on_request: bool = False
-    """It has a tab only while it is in view, and is reached from the View menu."""
+    """It has a tab only while it is in view."""
+    check: str = ""
+    """It folds away while this check abstains on the whole workspace."""
 
 
-LISTS = (
-    Tab("Queue", "cases.queue_panel:QueuePanel"),
-    Tab("Cards", "cards.card_list:CardList"),
-    Tab("Teach", "teaching.panel:TeachPanel"),
-)
-"""On the left."""
+class Split(NamedTuple):
+    name: str
+    parts: tuple[tuple["Part", int], ...]
+    """Each with its share of the room."""
+    vertical: bool = False
 
-THRESHOLDS = Tab("Thresholds", "evaluation.thresholds:Thresholds")
-"""With the lists, while presenting."""
 
+class Group(NamedTuple):
+    """Panels of which one shows at a time."""
+
+    name: str
+    tabs: tuple[Tab, ...]
+    leading: bool = True
+    """Its tab says where the user is, for Back and for bookmarks. Each layout has one such group."""
+
+
+Part = Tab | Split | Group
+
+QUEUE = Tab("Queue", "cases.queue_panel:QueuePanel")
+CASE = Tab("Case", "cases.case_panel:CasePanel", "1")
+CARDS = Tab("Cards", "cards.card_list:CardList")
+CARD = Tab("Card", "cards.page:CardPage", "Ctrl+1")
+WEEK = Tab("Week", "cards.week:WeekPanel")
 FEED = Tab("Feed", "replay.feed:Feed")
-
-PAGES = (
-    Tab("Card", "cards.page:CardPage"),
-    Tab("Evaluation", "evaluation.page:EvaluationPage"),
-    Tab("Overview", "cases.overview_page:OverviewPage"),
-    Tab("Merchants", "explore.merchants:MerchantsPage"),
-)
-"""In the middle."""
+THRESHOLDS = Tab("Thresholds", "evaluation.thresholds:Thresholds")
+TEACH = Tab("Teach", "teaching.panel:TeachPanel")
 
 DETAILS = (
-    Tab("Case", "cases.case_panel:CasePanel"),
-    Tab("Why", "risk.why:Why"),
-    Tab("Rules", "detectors.rules:RulesPanel"),
-    Tab("HMM", "detectors.hmm:HmmPanel"),
-    Tab("Belief", "detectors.belief.panel:BeliefPanel"),
-    Tab("Habits", "risk.habits:HabitsPanel"),
-    Tab("Distances", "teaching.distances_panel:DistancesPanel", on_request=True),
+    Tab("Why", "risk.why:Why", "2"),
+    Tab("Rules", "detectors.rules:RulesPanel", "3"),
+    Tab("HMM", "detectors.hmm:HmmPanel", "4", check="hmm_drop"),
+    Tab("Belief", "detectors.belief.panel:BeliefPanel", "5"),
+    Tab("Habits", "risk.habits:HabitsPanel", "6"),
+    Tab("Distances", "teaching.distances_panel:DistancesPanel", "7", on_request=True),
 )
-"""Beside the week, about the selected payment."""
+"""About the selected payment, in Review and in Replay."""
+
+EXPLORE = (
+    Tab("Overview", "cases.overview_page:OverviewPage", "Ctrl+3"),
+    Tab("Merchants", "explore.merchants:MerchantsPage", "Ctrl+4"),
+    Tab(PARTY_TAB, "explore.party:PartyPage"),
+)
+
+TUNE = (
+    Tab("Evaluation", "evaluation.page:EvaluationPage", "Ctrl+2"),
+    Tab("Compare", "evaluation.compare:ComparePanel"),
+)
+"""Beside the sliders."""
 
 CARD_ACTIONS: tuple[str, ...] = ("explore.drift:DriftHint", "cases.verdict_bar:VerdictBar")
-"""Small panels at the right of the card's header."""
+"""Small panels at the right of a card's or a case's heading."""
 
 FEATURES = (
     "workspaces.commands:install",
@@ -63,3 +88,45 @@ FEATURES = (
 """Functions that take the `Window` at its start and add their commands. They import their dialogs when used."""
 
 MENUS = ("File", "Data", "Cases", "Replay", "Thresholds", "Teach", "View", "Help")
+
+LAYOUT_KEYS = {Layout.REVIEW: "Q", Layout.REPLAY: "Y", Layout.EXPLORE: "X", Layout.TUNE: "T"}
+LAYOUT_HELP = {
+    Layout.REVIEW: "Work through the queue of cases",
+    Layout.REPLAY: "Watch the payments arrive, with their scores and the thresholds",
+    Layout.EXPLORE: "Look across cards: parties, merchants and totals",
+    Layout.TUNE: "Move the thresholds, and measure what they catch",
+}
+
+
+def layouts(presenting: bool) -> Mapping[Layout, Part]:
+    """Large type leaves Replay no room for the thresholds, so they join the side panel."""
+    beside_case = Group("Case details", DETAILS)
+    case = Split("case", ((CASE, 62), (beside_case, 38)))
+    case = Split("case rows", ((CARD, 45), (case, 55)), vertical=True)
+    review = Split("review", ((Group("Lists", (QUEUE, CARDS), leading=False), 23), (case, 77)))
+
+    week = Split("week and details", ((WEEK, 62), (Group("Details", DETAILS), 38)))
+    card = Split("card rows", ((CARD, 42), (week, 58)), vertical=True)
+    upper = card if presenting else Split("replay columns", ((card, 79), (THRESHOLDS, 21)))
+    replay = Split("replay", ((upper, 78), (FEED, 22)), vertical=True)
+
+    tune = Split("tune", ((THRESHOLDS, 27), (Group("Tuning", TUNE), 73)))
+    explore = Group("Explore", EXPLORE)
+    return {Layout.REVIEW: review, Layout.REPLAY: replay, Layout.EXPLORE: explore, Layout.TUNE: tune}
+
+
+def side_panel(presenting: bool) -> Group:
+    """At the left of any layout, while it is wanted."""
+    return Group("Side panel", (TEACH, CARDS, *[THRESHOLDS] * presenting), leading=False)
+
+
+def tabs_of(*parts: Part) -> Iterator[Tab]:
+    for part in parts:
+        if isinstance(part, Split):
+            yield from tabs_of(*(each for each, _ in part.parts))
+        else:
+            yield from part.tabs if isinstance(part, Group) else [part]
+
+
+TABS = {tab.title: tab for tab in tabs_of(*layouts(False).values(), side_panel(False))}
+"""Every panel by its title."""

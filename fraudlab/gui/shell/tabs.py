@@ -1,14 +1,16 @@
-"""Tabs whose panels are built when they are first shown."""
+"""Panels that are built when they are first shown, alone or as tabs."""
 
 import pkgutil
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSize
+from PySide6.QtCore import QSize, Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QTabWidget, QWidget
 
-from fraudlab.gui.shell.catalogue import Tab
+from fraudlab.gui.shell.catalogue import Group, Tab
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.place import recall, remember
 from fraudlab.gui.widgets.guard import guarded
@@ -20,67 +22,77 @@ def resolve(name: str) -> Any:
     return pkgutil.resolve_name(f"fraudlab.gui.{name}")
 
 
-class _Page(QWidget):
-    """Holds a panel without a layout. With one, each changed label would repaint the whole tab widget."""
+class Page(QWidget):
+    """Holds a panel without a layout. With one, each changed label would lay out and repaint all around it."""
 
-    panel: Panel | None = None
+    def __init__(self, make: Callable[[], Panel]) -> None:
+        super().__init__()
+        self._make = make
+        self._panel: Panel | None = None
 
-    def hold(self, panel: Panel) -> None:
-        self.panel = panel
-        panel.setParent(self)
-        panel.setGeometry(self.rect())
-        panel.show()
-        self.updateGeometry()
+    def panel(self) -> Panel:
+        if self._panel is None:
+            self._panel = panel = self._make()
+            panel.setParent(self)
+            panel.setGeometry(self.rect())
+            panel.show()
+            self.updateGeometry()
+        return self._panel
 
     def minimumSizeHint(self) -> QSize:
-        return self.panel.minimumSizeHint() if self.panel else QSize()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        if self.panel:
-            self.panel.setGeometry(self.rect())
-
-
-def tabs_in_view(desk: Desk) -> list[str]:
-    """The titles of the detail, the page and the list, in the order in which to turn back to them."""
-    current = {
-        tabs.accessibleName(): tabs.titles[tabs.currentIndex()]
-        for tabs in (desk.parent() or desk).findChildren(Tabs)
-    }
-    return [current.get(name, "Card") for name in ("Details", "Pages", "Lists")]
-
-
-class Tabs(QTabWidget):
-    def __init__(self, name: str, tabs: Sequence[Tab], make: Callable[[Tab], Panel]) -> None:
-        super().__init__()
-        self._tabs, self._make = tabs, make
-        self._pages = [_Page() for _ in tabs]
-        self.titles = [tab.title for tab in tabs]
-        self.setAccessibleName(name)
-        for page, tab in zip(self._pages, tabs, strict=True):
-            self.setTabVisible(self.addTab(page, tab.title), not tab.on_request)
-        if (last := recall(f"tabs/{name}", "")) in (tab.title for tab in tabs if not tab.on_request):
-            self.setCurrentIndex(self.titles.index(last))
-        self.currentChanged.connect(self._turned)
-
-    def turn_to(self, title: str) -> Panel:
-        self.setTabVisible(self.titles.index(title), True)
-        self.setCurrentIndex(self.titles.index(title))
-        return self._panel()
+        return self._panel.minimumSizeHint() if self._panel else QSize()
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
-        self._panel()
-        super().showEvent(event)
+        self.panel()
 
-    def _turned(self, index: int) -> None:
-        remember(f"tabs/{self.accessibleName()}", self.titles[index])
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._panel:
+            self._panel.setGeometry(self.rect())
+
+
+class Tabs(QTabWidget):
+    turned = Signal(str)
+
+    def __init__(self, group: Group, desk: Desk, make: Callable[[Tab], Panel]) -> None:
+        super().__init__()
+        self._tabs, self._desk = group.tabs, desk
+        self._pages = [Page(partial(make, tab)) for tab in group.tabs]
+        self.titles = [tab.title for tab in group.tabs]
+        self.setAccessibleName(group.name)
+        for page, title in zip(self._pages, self.titles, strict=True):
+            self.addTab(page, title)
+        if (last := recall(f"tabs/{group.name}", "")) in self.titles:
+            self.setCurrentIndex(self.titles.index(last))
+        self._hear(Change.WORKSPACE)
+        self.currentChanged.connect(self._turned)
+        desk.changed.connect(self._hear)
+
+    @property
+    def title(self) -> str:
+        return self.titles[self.currentIndex()]
+
+    def turn_to(self, title: str) -> Panel:
+        place = self.titles.index(title)
+        self.setTabVisible(place, True)
+        self.setCurrentIndex(place)
+        return self._pages[place].panel()
+
+    def _folded(self, tab: Tab) -> bool:
+        return tab.on_request or (self._desk.ready and tab.check in self._desk.abstaining)
+
+    def _hear(self, change: Change) -> None:
+        if Change.WORKSPACE in change:
+            tab = self._tabs[self.currentIndex()]
+            if self._folded(tab) and not (tab.on_request and self.isVisible()):
+                self.setCurrentIndex(0)
+            self._fold()
+
+    def _turned(self) -> None:
+        remember(f"tabs/{self.accessibleName()}", self.title)
+        self._fold()
+        self.turned.emit(self.title)
+
+    def _fold(self) -> None:
         for place, tab in enumerate(self._tabs):
-            self.setTabVisible(place, place == index or not tab.on_request)
-        self._panel()
-
-    def _panel(self) -> Panel:
-        page = self._pages[self.currentIndex()]
-        panel = page.panel or self._make(self._tabs[self.currentIndex()])
-        if not page.panel:
-            page.hold(panel)
-        return panel
+            self.setTabVisible(place, place == self.currentIndex() or not self._folded(tab))

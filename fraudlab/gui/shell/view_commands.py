@@ -1,4 +1,4 @@
-"""The View menu: tabs, theme and layout."""
+"""The View menu: the layouts, the way back, the panels and the theme."""
 
 from functools import partial
 from typing import Any
@@ -8,6 +8,7 @@ from PySide6.QtGui import QActionGroup, QGuiApplication
 
 from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recall, remember
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.splitter import Splitter
@@ -15,11 +16,19 @@ from fraudlab.gui.widgets.splitter import Splitter
 
 def install(window: Window) -> None:
     view, menu = partial(window.command, "View"), window.menus["View"]
+    navigation = window.desk.navigation
+    for number, layout in enumerate(Layout, 1):
+        # The second key also works while a box has the keyboard.
+        keys = f"{catalogue.LAYOUT_KEYS[layout]} or Alt+{number}"
+        view(layout.value, partial(navigation.show_layout, layout), keys, catalogue.LAYOUT_HELP[layout])
+    menu.addSeparator()
+    view("Back", navigation.back, "Backspace", "To where you followed a link")
+    view("Forward", navigation.forward, "Shift+Backspace")
     view("Find a card", partial(_find_card, window), "Ctrl+F")
-    for tabs, modifier in ((catalogue.PAGES, "Ctrl+"), (catalogue.DETAILS, "")):
-        menu.addSeparator()
-        for number, tab in enumerate(tabs, 1):
-            view(tab.title, partial(window.turn_to, tab.title), f"{modifier}{number}")
+    menu.addSeparator()
+    for tab in sorted(catalogue.TABS.values(), key=lambda tab: tab.keys):
+        if tab.keys:
+            view(tab.title, partial(window.turn_to, tab.title), tab.keys)
     menu.addSeparator()
     view("Reset the layout", partial(_reset_layout, window))
     themes = menu.addMenu("Theme")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from enum import IntEnum
 
 from PySide6.QtCore import QByteArray, Qt, Signal
-from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QKeySequence, QMouseEvent
 from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from fraudlab.domain.clock import date_words
@@ -12,7 +12,7 @@ from fraudlab.domain.words import counted
 from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.start_page import StartPage
 from fraudlab.gui.shell.status import Activity, Notice
-from fraudlab.gui.shell.tabs import Tabs, resolve
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.workbench import Workbench
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -39,7 +39,6 @@ class Window(QMainWindow):
         super().__init__()
         self.desk = Desk(self)
         self.text_scale = 1.0
-        self._awaits_training = False
         self.commands: dict[str, QAction] = {}
         """By their text, without its ellipsis."""
         self._requirements: dict[QAction, tuple[Requires, Callable[[], bool]]] = {}
@@ -55,7 +54,7 @@ class Window(QMainWindow):
         self.restoreGeometry(QByteArray.fromBase64(recall("geometry", "").encode()))
         self.desk.changed.connect(self._hear)
         self.desk.told.connect(self.tell)
-        self.desk.tab_wanted.connect(self.turn_to)
+        self.desk.navigation.tab_wanted.connect(self.turn_to)
         self.desk.said.connect(self._say)
         self._build()
 
@@ -69,9 +68,9 @@ class Window(QMainWindow):
         requires: Requires = Requires.SCORES,
         when: Callable[[], bool] = lambda: True,
     ) -> QAction:
-        """Adds a menu entry. Its keys, if any, appear on the sheet of shortcuts."""
+        """Adds a menu entry. Its keys, such as "Q or Alt+1", appear on the sheet of shortcuts."""
         action = self.menus[menu].addAction(text)
-        action.setShortcut(QKeySequence(keys))
+        action.setShortcuts([QKeySequence(each) for each in keys.split(" or ") if each])
         action.setToolTip(tip(help_text))
         action.triggered.connect(lambda: act())
         self.commands[text.removesuffix("…")] = action
@@ -84,9 +83,7 @@ class Window(QMainWindow):
 
     def turn_to(self, title: str) -> Panel:
         """Brings the catalogue's tab of this title into view."""
-        if any(tab.title == title for tab in catalogue.DETAILS):
-            self.turn_to("Card")
-        return next(tabs for tabs in self._pages.findChildren(Tabs) if title in tabs.titles).turn_to(title)
+        return self._workbench().turn_to(title)
 
     def tell(self, text: str, action: str = "", act: Callable[[], object] | None = None) -> None:
         """Shows a notice, with at most one thing to do about it."""
@@ -112,6 +109,12 @@ class Window(QMainWindow):
         self.statusBar().addPermanentWidget(self.activity)
         self._hear(Change.WORKSPACE)
 
+    def _workbench(self) -> Workbench:
+        if not isinstance(workbench := self._pages.widget(1), Workbench):
+            workbench = Workbench(self.desk, self._make_panel)
+            self._pages.addWidget(workbench)
+        return workbench
+
     def _make_panel(self, tab: catalogue.Tab) -> Panel:
         state = self._supplies.get(tab.title)
         return resolve(tab.panel)(self.desk, *([state()] if state else []))
@@ -136,6 +139,12 @@ class Window(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         self.dropped.emit([url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()])
 
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.desk.ready and event.button() == Qt.MouseButton.BackButton:
+            self.desk.navigation.back()
+        elif self.desk.ready and event.button() == Qt.MouseButton.ForwardButton:
+            self.desk.navigation.forward()
+
     def closeEvent(self, event: QCloseEvent) -> None:
         remember("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         self.desk.close()
@@ -148,13 +157,9 @@ class Window(QMainWindow):
                 action.setEnabled(requires <= desk.has_workspace + desk.ready and when())
         if Change.WORKSPACE not in change:
             return
-        if desk.ready and self._pages.count() == 1:
-            self._pages.addWidget(Workbench(desk, self._make_panel))
+        if desk.ready:
+            self._workbench()
         self._pages.setCurrentIndex(int(desk.ready))
-        if desk.ready and self._awaits_training:
-            for title in ("Queue", "Card"):
-                self.turn_to(title)
-        self._awaits_training = desk.untrained is not None
         self.statusBar().setVisible(desk.ready)
         self.setWindowTitle(f"{desk.path.stem} – Fraud Lab" if desk.has_workspace else "Fraud Lab")
         if desk.ready:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QFormLayout, QSpinBox
 
 from fraudlab.domain.errors import FileError, SettingError
@@ -124,17 +124,9 @@ class SimulatorDialog(Dialog):
         except OSError as error:
             raise FileError(f"{path} cannot be written: {error.strerror}. Choose another folder.") from error
         jobs = self._window.desk.jobs
-        watch = QTimer(jobs, interval=100)
-
-        # Cancel kills the job, so what it leaves is cleared from here.
-        def clear_when_over() -> None:
-            if not jobs.busy:
-                scratch.cleanup()
-                watch.deleteLater()
-
-        watch.timeout.connect(clear_when_over)
-        watch.start()
         jobs.run("Simulating", partial(work, path, self.plan(), Path(scratch.name)), partial(done, path))
+        # Cancel kills the job, so what it leaves is cleared from here.
+        jobs.ended.connect(scratch.cleanup, Qt.ConnectionType.SingleShotConnection)
         self.accept()
 
 

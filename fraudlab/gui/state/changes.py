@@ -25,6 +25,8 @@ class Change(Flag):
     """The cases, their filter, or the payments chosen for a verdict."""
     LESSON = auto()
     """The lesson in hand, its step, or the lessons to choose from."""
+    PLACE = auto()
+    """The layout, the party that is open, or the way back."""
     SECRECY = auto()
     """Whether card names and true labels are hidden."""
 

@@ -1,6 +1,6 @@
 """The state of the window, with no widget in it. Panels show it, and act on it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
 
@@ -18,6 +18,7 @@ from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.state.caseload import Caseload
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.judging import Judging
+from fraudlab.gui.state.navigation import Layout, Navigation
 from fraudlab.gui.state.place import Place, recall_place, remember_place, remember_workspace
 from fraudlab.gui.state.player import Extent, Player
 from fraudlab.gui.state.scorer import Scorer
@@ -40,7 +41,6 @@ class Desk(QObject):
 
     told = Signal(str, str, object)
     """A notice that stays: its text, and the name and function of one thing to do about it."""
-    tab_wanted = Signal(str)
     opened = Signal(object)
     """An `Opened`, once the desk is ready with it."""
 
@@ -55,11 +55,13 @@ class Desk(QObject):
         self.scorer = Scorer(self, showing, self.tuning, self.selection, news)
         self.caseload = Caseload(self, showing, self.player, self.scorer, self.selection, self._writer, news)
         self.judging = Judging(showing, self.selection, self.caseload, news)
+        self.navigation = Navigation(self, self.selection, news)
         self.caseload.outdated.connect(self.reload)
 
         self.changed, self.said, self.announce = news.changed, news.said, news.announce
         self.view_of, self.labels, self.as_shown = showing.view_of, showing.labels, showing.as_shown
         self.card_name, self.card_namer = showing.card_name, showing.card_namer
+        self.party_namer, self.party_title = showing.party_namer, showing.party_title
         self.write = self._writer.write
 
     @property
@@ -125,6 +127,10 @@ class Desk(QObject):
         return self.selection.view
 
     @property
+    def abstaining(self) -> Mapping[str, str]:
+        return self._showing.abstaining
+
+    @property
     def names_hidden(self) -> bool:
         return self._showing.names_hidden
 
@@ -153,8 +159,10 @@ class Desk(QObject):
         self._presenting = presenting
         self.hide_names(presenting)
 
-    def open(self, path: Path, then: Callable[[], object] | None = None) -> None:
-        """What is open stays if this one is refused."""
+    def open(
+        self, path: Path, then: Callable[[], object] | None = None, layout: Layout = Layout.REVIEW
+    ) -> None:
+        """What is open stays if this one is refused. `layout` is for a workspace that has no remembered place."""
         self.remember()
         place = recall_place(path)
         saved, draft = (place.saved, place.draft) if place else (None, None)
@@ -162,6 +170,8 @@ class Desk(QObject):
         def show(found: Opened | Transactions) -> None:
             same = self.ready and path == self.path and not self.borrowed
             self._show(path, found, self._place() if same else place)
+            if not same:
+                self.navigation.show_layout(Layout.__members__.get(place.layout if place else "", layout))
             if then:
                 then()
 
@@ -218,12 +228,17 @@ class Desk(QObject):
         player, tuning = self.player, self.tuning
         cursor = player.cursor.time, self.stored_cursor.arrived
         where = self.selection.place(), cursor, player.extent.name, player.speed
-        return Place(self.inputs.revision, *where, tuning.saved_choice, tuning.choice)
+        layout = self.navigation.layout.name
+        return Place(self.inputs.revision, *where, tuning.saved_choice, tuning.choice, layout)
 
     def _show(self, path: Path, found: Opened | Transactions, place: Place | None) -> None:
         self.player.pause()
         self.scorer.stop()
+        before = (self.path, len(self.inputs.rows)) if self.ready else None
         self._showing.open(path, found)
+        if not self.ready or before != (path, len(self.inputs.rows)):
+            self.navigation.forget()
+            self.player.forget_party()
         if not self.borrowed:
             remember_workspace(path)
         self.announce(Change.WORKSPACE)

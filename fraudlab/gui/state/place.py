@@ -50,6 +50,7 @@ class Place:
     saved: Choice
     draft: Choice
     """Settings not saved yet. They hold only while the workspace still has those that they began from."""
+    layout: str = ""
 
 
 def remember_place(workspace: Path, place: Place) -> None:

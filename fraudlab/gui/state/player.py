@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer
 
 from fraudlab.domain.clock import end_of_day, start_of_day
+from fraudlab.domain.parties import Party
 from fraudlab.engine.replay import Cursor, Replay, Timeline
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.selection import Selection
@@ -18,6 +19,9 @@ SPEEDS = (1, 2, 5, 20, 100, 500, 2000, 10_000)
 READABLE_SPEED = 2
 """Up to this speed the view follows every payment. Above it, it goes to another card only for an alert."""
 
+FEW_PAYMENTS = 15
+"""So few are played at one a second."""
+
 FRAME_MILLISECONDS = 25
 
 
@@ -26,6 +30,7 @@ class Extent(Enum):
     CARD = "This card"
     CARD_WEEK = "This card, this week"
     WEEK = "All cards, this week"
+    PARTY = "One party"
 
 
 class Player(QObject):
@@ -33,6 +38,8 @@ class Player(QObject):
         super().__init__(parent)
         self._showing, self._selection, self._news = showing, selection, news
         self.extent = Extent.EVERYTHING
+        self.party: Party | None = None
+        """The one that `Extent.PARTY` follows."""
         self.speed = 20
         self._speed_before: int | None = None
         """The user's own, while a week's replay has slowed it."""
@@ -58,19 +65,20 @@ class Player(QObject):
         whole = start_of_day(showing.rows.span[0]), end_of_day(showing.rows.span[1])
         start, end = self._selection.week if self.extent in (Extent.CARD_WEEK, Extent.WEEK) else whole
         card = self._selection.card if self.extent in (Extent.CARD, Extent.CARD_WEEK) else None
-        if not kept or (kept.timeline, kept.start, kept.end, kept.card) != (
-            showing.timeline,
-            start,
-            end,
-            card,
-        ):
-            kept = self._replay = Replay.over(showing.timeline, showing.rows, start, end, card)
+        party = self.party if self.extent is Extent.PARTY else None
+        wanted = showing.timeline, start, end, card, party
+        if not kept or (kept.timeline, kept.start, kept.end, kept.card, kept.party) != wanted:
+            kept = self._replay = Replay.over(showing.timeline, showing.rows, start, end, card, party)
         return kept
 
     def start(self, cursor: Cursor, extent: Extent, speed: int) -> None:
         """Takes up a workspace that has just been opened."""
-        self._showing.cursor, self.extent, self._stop = cursor, extent, None
+        self._showing.cursor, self._stop = cursor, None
+        self.extent = Extent.EVERYTHING if extent is Extent.PARTY and not self.party else extent
         self.speed = speed if speed in SPEEDS else self.speed
+
+    def forget_party(self) -> None:
+        self.party = None
 
     def set_extent(self, extent: Extent) -> None:
         self.extent = extent
@@ -111,8 +119,16 @@ class Player(QObject):
 
     def replay_week(self) -> None:
         """Plays the week on show, slowly enough to watch."""
-        self.extent, self._speed_before = Extent.CARD_WEEK, self._speed_before or self.speed
-        self.speed = 1 if len(self.replay) < 15 else READABLE_SPEED
+        self._watch(Extent.CARD_WEEK)
+
+    def replay_party(self, party: Party) -> None:
+        """Plays a party's payments from its first, going from card to card."""
+        self.party = party
+        self._watch(Extent.PARTY)
+
+    def _watch(self, extent: Extent) -> None:
+        self.extent, self._speed_before = extent, self._speed_before or self.speed
+        self.speed = 1 if len(self.replay) < FEW_PAYMENTS else READABLE_SPEED
         self._selection.follow(True)
         self.rewind()
         self.play()
@@ -167,7 +183,7 @@ class Player(QObject):
             return
         positions = replay.positions()
         position = int(positions[played - 1])
-        if self.playing and self.speed > READABLE_SPEED and replay.card is None:
+        if self.playing and self.speed > READABLE_SPEED and isinstance(replay.ranks, range):
             new = positions[played_before:played]
             alerted = new[np.flatnonzero(showing.decisions.decision[new])]
             view = self._selection.view

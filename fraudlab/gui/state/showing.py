@@ -1,13 +1,15 @@
 """The scored rows that the window shows, and how much of them may be seen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.parties import CARD, MERCHANT, Party, party_kind, party_noun
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.engine.abstaining import abstaining_checks
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Cursor, Timeline
@@ -38,6 +40,7 @@ class Showing:
         self.preview: Decisions | None = None
         """The card on screen, retrained ahead of the others."""
         self.names_hidden = self.labels_hidden = False
+        self._abstaining: Mapping[str, str] | None = None
         self._view: tuple[Decisions, CardView] | None = None
 
     def open(self, path: Path, found: Opened | Transactions) -> None:
@@ -48,7 +51,7 @@ class Showing:
             self.use(found.decisions)
 
     def use(self, stored: Decisions, overlay: Overlay | None = None) -> None:
-        self.stored, self.overlay = stored, overlay
+        self.stored, self.overlay, self._abstaining = stored, overlay, None
         self.decisions, self.preview = overlay.decisions if overlay else stored, None
 
     def use_rows(self, rows: Transactions) -> None:
@@ -70,6 +73,13 @@ class Showing:
     @property
     def injection(self) -> Injection | None:
         return self.overlay.injection if self.ready and self.overlay else None
+
+    @property
+    def abstaining(self) -> Mapping[str, str]:
+        """The checks that judge no payment of the workspace, each with what it lacks."""
+        if self._abstaining is None:
+            self._abstaining = abstaining_checks(self.stored)
+        return self._abstaining
 
     def view_of(self, card: int) -> CardView:
         """A card as far as the cursor."""
@@ -93,6 +103,18 @@ class Showing:
         """Names cards as they are shown now, whatever the desk goes on to show."""
         return (lambda card: f"Card {card + 1}") if self.names_hidden else self.rows.names["card"].__getitem__
 
+    def party_namer(self, kind: str) -> Callable[[int], str]:
+        """As `card_namer`, for any kind of party. Merchants keep their names when the others' are hidden."""
+        if self.names_hidden and kind != MERCHANT:
+            return lambda code: f"{_capitalised(party_noun(kind))} {code + 1}"
+        return party_kind(self.rows[:0], kind).names.__getitem__
+
+    def party_title(self, party: Party) -> str:
+        """Its name with its kind, such as "Device 4711"."""
+        name = self.party_namer(party.kind)(party.code)
+        telling = party.kind == CARD or (name[:1].isalpha() if party.kind == MERCHANT else self.names_hidden)
+        return name if telling else f"{_capitalised(party_noun(party.kind))} {name}"
+
     def labels(self, rows: Transactions) -> Array:
         """The labels that may be shown: those known at the cursor."""
         return np.full(len(rows), UNKNOWN) if self.labels_hidden else rows.labels_known_by(self.cursor.time)
@@ -100,3 +122,7 @@ class Showing:
     def as_shown(self, rows: Transactions) -> Transactions:
         """For a summary that leaves known fraud out, and so would give hidden labels away."""
         return rows.without_labels() if self.labels_hidden else rows
+
+
+def _capitalised(noun: str) -> str:
+    return noun[:1].upper() + noun[1:]

@@ -7,7 +7,6 @@ from PySide6.QtWidgets import QListWidget, QPlainTextEdit, QWidget
 
 from fraudlab.domain.clock import DAY, time_words, to_time
 from fraudlab.domain.words import counted
-from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
@@ -29,13 +28,13 @@ class BookmarkDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk) -> None:
         super().__init__(parent, "Bookmark this moment")
         desk.player.pause()
-        selection, choice, tabs = desk.selection, desk.tuning.choice, tabs_in_view(desk)
+        selection, choice = desk.selection, desk.tuning.choice
         place = place_of(desk.view, selection.payment, selection.week[0], desk.timeline, desk.injection)
         self._desk, self._workspace, self._steps = desk, desk.path, read_draft(desk.path)
         self._step = Step(
             "",
             place=place,
-            show=tabs[0] if tabs[1] == "Card" else tabs[1],
+            show=desk.navigation.tab,
             scoreboard=bool(desk.injection),
             preset=choice.preset,
             settings=choice.changes,
@@ -75,7 +74,7 @@ class BookmarksDialog(Dialog):
     def accept(self) -> None:
         path = finish_draft(self._workspace, self.title.text())
         self._desk.announce(Change.LESSON)
-        self._desk.tab_wanted.emit("Teach")
+        self._desk.navigation.show_tab("Teach")
         self._desk.said.emit(f"Saved {path}.")
         super().accept()
 

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject
 from fraudlab.domain.clock import date_words
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.gui.shell import catalogue
-from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.player import Extent
 from fraudlab.simulation.demo import TRAINING, build_demo, demo_path
 from fraudlab.teaching.injection import Injection
@@ -34,7 +34,7 @@ class _Home:
     injection: Injection | None
     cursor: Cursor
     """Among the injected payments too."""
-    tabs: list[str]
+    tab: str
 
 
 class Classroom(QObject):
@@ -45,7 +45,7 @@ class Classroom(QObject):
         self._desk = desk
         self.staged: Staged | None = None
         self.step = 0
-        self._home = _Home(None, None, Cursor(0, 0), [])
+        self._home = _Home(None, None, Cursor(0, 0), "")
         self._shown: tuple[Path, Timeline] | None = None
         desk.changed.connect(self._hear)
 
@@ -56,7 +56,7 @@ class Classroom(QObject):
     def start(self, file: Path) -> None:
         """A lesson that cannot be played changes nothing."""
         desk, lesson = self._desk, read_lesson(file)
-        titles = [tab.title for tab in (*catalogue.PAGES, *catalogue.DETAILS)]
+        titles = list(catalogue.TABS)
         for title in {step.show for step in lesson.steps} - {"", *titles}:
             raise LessonError(
                 f'{file.name} shows "{title}", which is no tab. Choose from {", ".join(titles)}.'
@@ -84,8 +84,8 @@ class Classroom(QObject):
         path = home.path if home.path and home.path.exists() else desk.path
 
         def restore_view() -> None:
-            for title in home.tabs if desk.ready else ():
-                desk.tab_wanted.emit(title)
+            if desk.ready and home.tab:
+                desk.navigation.show_tab(home.tab)
             then()
 
         def restore_cursor() -> None:
@@ -126,7 +126,7 @@ class Classroom(QObject):
         desk = self._desk
         if not self.staged:
             own = desk.path if desk.has_workspace else None
-            self._home = _Home(own, desk.injection, desk.player.cursor, tabs_in_view(desk))
+            self._home = _Home(own, desk.injection, desk.player.cursor, desk.navigation.tab)
         self.staged, self._shown = staged, (path, opened.timeline)
         self.step = step = min(step, len(staged.scenes) - 1)
         desk.lend(path, replace(opened, choice=staged.choice, decisions=staged.baseline))
@@ -145,8 +145,9 @@ class Classroom(QObject):
             desk.selection.choose(scene.card, scene.time, scene.row)
             desk.player.move_to(scene.cursor(desk.rows, desk.timeline))
             desk.selection.follow(desk.player.cursor.replaying)
+            desk.navigation.show_layout(Layout.REPLAY)
             for title in (scene.step.show or "Card", TAB):
-                desk.tab_wanted.emit(title)
+                desk.navigation.show_tab(title)
             desk.announce(Change.LESSON)
 
         # On a lane even when there is nothing to inject, so that the last step asked for is the one shown.

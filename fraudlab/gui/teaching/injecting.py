@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QTimeEdit, QWidget
 
 from fraudlab.domain.clock import DAY, HOUR, WEEK, date_words, end_of_day
 from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.player import READABLE_SPEED, Extent
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, choice_box, column, row, set_colour
@@ -30,8 +31,9 @@ def watch(desk: Desk) -> None:
         desk.selection.choose(injection.card, injection.at, None)
         player.move_to(desk.timeline.before_time(injection.at))
         desk.selection.follow(True)
+        desk.navigation.show_layout(Layout.REPLAY)
         for title in ("Why", "Teach"):
-            desk.tab_wanted.emit(title)
+            desk.navigation.show_tab(title)
         card = desk.rows.rows_of(injection.card)
         last = card.start + int(np.flatnonzero(injected(desk.rows[card]))[-1])
         # Otherwise the replay would run on into payments that the class would take for the same fraud.

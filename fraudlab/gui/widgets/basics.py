@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPushButton,
     QSizePolicy,
+    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -110,6 +111,16 @@ class TwoLines(Line):
 def button(text: str, act: Callable[[], object], help_text: str = "") -> QPushButton:
     made = QPushButton(text)
     made.setAutoDefault(False)
+    made.clicked.connect(lambda: act())
+    made.setToolTip(tip(help_text))
+    return made
+
+
+def flat_button(text: str, act: Callable[[], object], help_text: str = "") -> QToolButton:
+    """A quieter button, which takes the focus only from the Tab key."""
+    made = QToolButton(autoRaise=True)
+    made.setText(text)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     made.clicked.connect(lambda: act())
     made.setToolTip(tip(help_text))
     return made

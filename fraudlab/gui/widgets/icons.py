@@ -1,4 +1,4 @@
-"""The icons of the replay's and the week's buttons, drawn in the theme's colour so that they are sharp at any scale."""
+"""The buttons' icons, drawn in the theme's colour so that they are sharp at any scale."""
 
 from collections.abc import Callable
 
@@ -35,6 +35,7 @@ _SHAPES: dict[str, _Shape] = {
     "step back": _mirrored(_STEP),
     "right": _RIGHT,
     "left": _mirrored(_RIGHT),
+    "close": [[(4, 5), (5, 4), (12, 11), (11, 12)], [(11, 4), (12, 5), (5, 12), (4, 11)]],
     "next alert": _NEXT_ALERT,
     "last alert": _mirrored(_NEXT_ALERT),
 }

@@ -2,14 +2,16 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import (
     QAbstractTableModel,
+    QEvent,
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
+    QPoint,
     QRect,
     Qt,
     Signal,
@@ -19,14 +21,17 @@ from PySide6.QtGui import (
     QFocusEvent,
     QFont,
     QFontMetrics,
+    QKeyEvent,
+    QMouseEvent,
     QPainter,
     QPaintEvent,
     QResizeEvent,
     QStaticText,
     QTransform,
 )
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 
+from fraudlab.domain.parties import Party
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
@@ -36,11 +41,13 @@ from fraudlab.system.progress import Progress
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _MARGIN, _SLACK = 5, 2
+_ROW, _SECOND_LINE = 21, 17
 _ELIDE = Qt.TextElideMode.ElideRight
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 WIDEST_TIME = "Wed 28 May 2000 00:00"
+WIDEST_DAY = "Wed 28 May 2000"
 WIDEST_CARD = "000000******0000"
 
 
@@ -52,13 +59,17 @@ class Field:
     numeric: bool = False
     help: str = ""
     fits: str = ""
-    """In place of a width, the widest text. For what is useless when cut short, whatever the system's font."""
+    """In place of a width, the widest text, or a few on lines of their own. For what is useless when cut short."""
+    below: bool = False
+    """It has no column, but a second line in each row, from the second column on."""
 
 
 class Cell(NamedTuple):
     text: str
     colour: str = ""
     bold: bool = False
+    link: Party | None = None
+    """What a click on the text opens."""
 
 
 Row = Sequence[Cell | str]
@@ -118,6 +129,8 @@ class Table(QTableView):
     """The row that the user clicked or moved to."""
     resorted = Signal()
     """The user clicked the header of a sortable table. See `sorting`."""
+    followed = Signal(object)
+    """The `Party` whose name the user clicked, or chose after pressing Enter on its row."""
 
     def __init__(self, name: str, fields: Sequence[Field], sort_by: tuple[int, bool] | None = None) -> None:
         """`sort_by` is a field's place and whether it descends. It makes the table sortable."""
@@ -125,7 +138,12 @@ class Table(QTableView):
         self.fields, self.empty_text = fields, ""
         self.in_full: Callable[[], Callable[[Progress], Iterable[Any]]] | None = None
         """For a table that exports more than its cells: gives what makes its data frames."""
+        self.tint: Callable[[int], QColor | None] = lambda _: None
+        """The background of a row that is to stand out."""
         self._rows, self._quiet = _Rows(self, fields), False
+        self._pointed: tuple[int, int] | None = None
+        """The row and column of the link under the mouse."""
+        self.setMouseTracking(True)
         self.setAccessibleName(name)
         self.setModel(self._rows)
         self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
@@ -135,19 +153,11 @@ class Table(QTableView):
         self.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
         self.verticalHeader().hide()
         self.verticalHeader().setMinimumSectionSize(0)
-        self.verticalHeader().setDefaultSectionSize(theme.px(21))
         header = self.horizontalHeader()
         # With the rows' own selection, it would be redrawn at every change of row.
         header.setSelectionModel(QItemSelectionModel(self._rows, header))
         header.setSectionsClickable(sort_by is not None)
-        for place, field in enumerate(fields):
-            if field.fits:
-                text_width = QFontMetrics(theme.font()).horizontalAdvance(field.fits)
-                header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
-            elif field.width:
-                header.resizeSection(place, theme.px(field.width))
-            else:
-                header.setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
+        self._size_columns()
         self.sorting = sort_by or (0, False)
         if sort_by:
             self._show_sorting()
@@ -155,6 +165,34 @@ class Table(QTableView):
         self.selectionModel().currentRowChanged.connect(self._moved)
         self.clicked.connect(self._moved)
         offer_export(self)
+
+    def show_fields(self, fields: Sequence[Field]) -> None:
+        """For a table whose columns go with its data. Show its rows next."""
+        if len(fields) != len(self.fields):
+            self._rows.beginResetModel()
+            self._rows.fields, self._rows.count = fields, 0
+            self._rows.endResetModel()
+        if fields != self.fields:
+            self.fields = self._rows.fields = fields
+            self._size_columns()
+            self._rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fields) - 1)
+
+    def _size_columns(self) -> None:
+        header, metrics = self.horizontalHeader(), QFontMetrics(theme.font())
+        two_lines = any(field.below for field in self.fields)
+        self.verticalHeader().setDefaultSectionSize(theme.px(_ROW + _SECOND_LINE * two_lines))
+        for place, field in enumerate(self.fields):
+            if field.below:
+                self.hideColumn(place)
+            elif field.fits:
+                text_width = max(
+                    map(metrics.horizontalAdvance, [field.title + " ", *field.fits.splitlines()])
+                )
+                header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
+            elif field.width:
+                header.resizeSection(place, theme.px(field.width))
+            else:
+                header.setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
 
     @property
     def count(self) -> int:
@@ -219,30 +257,99 @@ class Table(QTableView):
         ]
         focused = self.currentIndex().row() if self.hasFocus() else None
         columns = [
-            (place, self.columnViewportPosition(place) + _MARGIN, width - 2 * _MARGIN, field.numeric)
+            (place, left + _MARGIN, 0, width - 2 * _MARGIN, field.numeric)
             for place, field in enumerate(self.fields)
             if (width := self.columnWidth(place))
+            and -width < (left := self.columnViewportPosition(place)) <= area.right()
         ]
+        if self.fields[-1].below:
+            left = self.columnViewportPosition(1) + _MARGIN
+            room = self.viewport().width() - left - _MARGIN
+            columns.append((len(self.fields) - 1, left, theme.px(_SECOND_LINE - 1), room, False))
         first, last = self.rowAt(area.top()), self.rowAt(area.bottom())
         height, pixels, look = self.rowHeight(0), fonts[0].pixelSize(), None
-        inset = (height - QFontMetrics(fonts[0]).height()) // 2
+        line = QFontMetrics(fonts[0]).height()
+        inset = (theme.px(_ROW) - line) // 2
         for row in range(first, self.count if last < 0 else last + 1) if first >= 0 else ():
             top, cells = self.rowViewportPosition(row), self.cells(row)
             selected = any(row in rows for rows in selection)
-            if selected or row % 2:
-                fill = QColor(colours.selection if selected else colours.stripe)
-                painter.fillRect(area.left(), top, area.width(), height, fill)
+            if fill := colours.selection if selected else self.tint(row) or colours.stripe * (row % 2):
+                painter.fillRect(area.left(), top, area.width(), height, QColor(fill))
             if row == focused:
                 painter.fillRect(0, top, 2, height, QColor(colours.accent))
-            for place, left, width, numeric in columns:
-                text, colour, bold = cells[place]
+            for place, left, down, width, numeric in columns:
+                text, colour, bold, link = cells[place]
                 if text:
+                    pointed = link and self._pointed == (row, place)
+                    colour = colours.accent if pointed else colour
                     if look != (colour, bold):
                         look = colour, bold
                         painter.setFont(fonts[bold])
                         painter.setPen(QColor(colour or colours.text))
                     fitted, taken = _fitted(text, width, bold, pixels)
-                    painter.drawStaticText(left + int(width - taken) * numeric, top + inset, fitted)
+                    painter.drawStaticText(left + int(width - taken) * numeric, top + inset + down, fitted)
+                    if pointed:
+                        painter.fillRect(left, top + inset + line - 2, int(taken), 1, QColor(colour))
+
+    def _link_at(self, point: QPoint) -> tuple[int, int] | None:
+        """Only the text itself is a link, so that the rest of the cell still selects the row."""
+        row, place = self.rowAt(point.y()), self.columnAt(point.x())
+        if row < 0 or place < 0 or not (cell := self.cells(row)[place]).link:
+            return None
+        width = QFontMetrics(theme.font(bold=cell.bold)).horizontalAdvance(cell.text)
+        across, down = (
+            point.x() - self.columnViewportPosition(place),
+            point.y() - self.rowViewportPosition(row),
+        )
+        return (row, place) if across <= _MARGIN + width and down <= theme.px(_ROW) else None
+
+    def _point_at(self, link: tuple[int, int] | None) -> None:
+        if link != self._pointed:
+            self._pointed = link
+            self.viewport().setCursor(
+                Qt.CursorShape.PointingHandCursor if link else Qt.CursorShape.ArrowCursor
+            )
+            self.viewport().update()
+
+    @guarded
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._point_at(None if event.buttons() else self._link_at(event.position().toPoint()))
+        super().mouseMoveEvent(event)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._point_at(None)
+
+    @guarded
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        plain = event.button() == Qt.MouseButton.LeftButton and not event.modifiers()
+        if event.button() in (Qt.MouseButton.BackButton, Qt.MouseButton.ForwardButton):
+            event.ignore()
+        elif plain and (link := self._link_at(event.position().toPoint())):
+            self.followed.emit(self.cells(link[0])[link[1]].link)
+        else:
+            super().mousePressEvent(event)
+
+    @guarded
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Enter follows the row's link, or offers its links if it has several."""
+        row, enter = self.currentIndex().row(), event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        cells = zip(self.fields, self.cells(row), strict=True) if enter and row >= 0 else ()
+        links = {f"{field.title}: {cell.text}": cell.link for field, cell in cells if cell.link}
+        if len(links) == 1:
+            self.followed.emit(*links.values())
+        elif links:
+            menu = QMenu(self)
+            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            for text, link in links.items():
+                menu.addAction(text.replace("&", "&&"), partial(self.followed.emit, link))
+            menu.setActiveAction(menu.actions()[0])
+            menu.popup(
+                self.viewport().mapToGlobal(
+                    QPoint(theme.px(40), self.rowViewportPosition(row) + self.rowHeight(row))
+                )
+            )
+        else:
+            super().keyPressEvent(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         """Keeps the current row in view, if it was."""

@@ -9,6 +9,7 @@ from fraudlab.domain.clock import time_words
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.table import Cell
 
 RISK_HELP = "Risk, from 0 to 100. The riskiest 0.5% of payments begin near 50."
 OVERLAP = "The causes overlap, so they do not add up to the risk."
@@ -54,3 +55,16 @@ def refusal_words(error: Exception) -> str:
     if not isinstance(error, FraudLabError):
         raise error
     return str(error)
+
+
+def label_cell(payment: Transactions, now: int, hidden: bool) -> Cell:
+    """For one row: its label as known `now`. A verdict has its mark."""
+    colours = theme.colours()
+    if payment.row[0] < 0:
+        return Cell("injected", colours.injected, True)
+    if hidden or (label := payment.labels_known_by(now)[0]) < 0:
+        return Cell("")
+    status = Status.FRAUD if label else Status.GENUINE
+    if payment.verdict_at[0] <= now:
+        return Cell(f"{MARKS[status]} {status.word}", status_colour(status), bool(label))
+    return Cell(status.word, colours.alert if label else colours.faint, bool(label))

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu
 
 from fraudlab.gui.importing import commands as importing
 from fraudlab.gui.shell.window import Requires, Window
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination, choose_files
 from fraudlab.system.atomic_files import is_workspace
@@ -52,7 +53,7 @@ def open_demo(window: Window) -> None:
 
     desk, path = window.desk, demo_path()
     if path.exists():
-        desk.open(path)
+        desk.open(path, layout=Layout.REPLAY)
         return
     welcome = partial(
         window.tell,
@@ -60,7 +61,9 @@ def open_demo(window: Window) -> None:
         "Play",
         desk.player.play,
     )
-    desk.jobs.run("Making the demo", partial(build_demo, path), lambda _: desk.open(path, welcome))
+    desk.jobs.run(
+        "Making the demo", partial(build_demo, path), lambda _: desk.open(path, welcome, Layout.REPLAY)
+    )
 
 
 def _list_recent(window: Window, menu: QMenu) -> None:

@@ -5,7 +5,6 @@ from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.cases.audit_dialog import AuditDialog
 from fraudlab.gui.cases.lists_dialog import ListsDialog
 from fraudlab.gui.cases.queue_panel import QueuePanel
-from fraudlab.gui.evaluation.compare_dialog import CompareDialog
 from fraudlab.gui.evaluation.versions_dialog import VersionsDialog
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.inputs import read_inputs
@@ -16,6 +15,7 @@ from tests.gui.driving import (
     click_row,
     column_of,
     dialog,
+    press,
     row_of,
     settle,
     shown,
@@ -75,7 +75,8 @@ def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
     act(qtbot, known_window, versions, "Close")
     desk.tuning.reset()
 
-    compare = opened(qtbot, known_window, "Compare", CompareDialog)
+    compare = known_window.turn_to("Compare")
+    settle(qtbot, known_window)
     assert compare.before.currentText() == "<b>Deaf</b>"
     assert row_of(compare.totals, 0) == {"In all": "Alerts", "Before": "0", "After": "4", "Change": "+4"}
     assert (row_of(compare.detectors, 0)["Detector"], compare.lost.count) == ("Rules", 0)
@@ -85,9 +86,9 @@ def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
     assert compare.why.toPlainText() == row_of(compare.gained, 0)["Why"] != ""
     assert not compare.gained.horizontalScrollBar().isVisible()
     click_row(compare.gained, 0)
+    press(known_window, "Return")
     settle(qtbot, known_window)
     assert desk.caseload.current.money.amount == 40
-    act(qtbot, known_window, compare, "Close")
 
     act(qtbot, known_window, opened(qtbot, known_window, "Versions", VersionsDialog), "Use")
     assert shown(known_window, QueuePanel).table.count == 0 and not desk.tuning.unsaved

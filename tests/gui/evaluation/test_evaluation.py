@@ -104,7 +104,7 @@ def test_a_proposal_is_applied_only_on_request_and_can_be_undone(qtbot, window, 
     tuning = window.desk.tuning
     tuning.change({"risk.threshold": 1})
     settle(qtbot, window)
-    click(page, "Tune…")
+    click(page, "Search…")
     tuner = dialog(qtbot, window, TuningDialog)
     tuner.aim.setCurrentText("The least loss")
     search(qtbot, tuner)
@@ -121,7 +121,7 @@ def test_a_proposal_is_applied_only_on_request_and_can_be_undone(qtbot, window, 
 
 
 def test_a_search_can_be_cancelled_and_a_bad_range_is_explained(qtbot, window):
-    window.commands["Tune"].trigger()
+    window.commands["Search for better thresholds"].trigger()
     tuner = dialog(qtbot, window, TuningDialog)
     click(tuner, "Search")
     click(tuner, "Cancel the search")

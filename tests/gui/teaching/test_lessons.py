@@ -11,7 +11,6 @@ from fraudlab.domain.errors import SettingError
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.evaluation.thresholds import Thresholds
-from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.teaching.distances_panel import DistancesPanel
 from fraudlab.gui.teaching.panel import TeachPanel
@@ -73,7 +72,7 @@ def test_what_each_lesson_says_happens_in_the_window(qtbot, new_window, demo):
             assert claims and [claim for claim in claims if not holds(claim, figures)] == [], text
             assert text == filled(step.text, figures)
             assert not re.search(r"[{}θ]|\bnan\b", text)
-            assert step.show in tabs_in_view(desk)
+            assert step.show in (desk.navigation.tab, "")
             assert panel.scoreboard.isVisible() == step.scoreboard
             if "alert is raised" in text or "not alerted" in claims:
                 reason = shown(window, CardPage).reason.text()
@@ -132,7 +131,7 @@ def test_leaving_gives_back_the_workspace_the_settings_and_the_place(qtbot, wind
             desk.tuning.choice,
             desk.player.cursor,
             desk.selection.place(),
-            tabs_in_view(desk)[:2],
+            desk.navigation.here,
         )
 
     before = state()

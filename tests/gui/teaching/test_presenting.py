@@ -18,7 +18,6 @@ from PySide6.QtWidgets import (
 from fraudlab.domain.clock import DAY
 from fraudlab.engine.decisions import decide
 from fraudlab.gui.shell import catalogue
-from fraudlab.gui.shell.tabs import tabs_in_view
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.teaching.bookmarking import BookmarkDialog, BookmarksDialog
 from fraudlab.gui.widgets import theme
@@ -28,7 +27,7 @@ from fraudlab.teaching.injection import Injection
 from fraudlab.teaching.lesson_files import own_lessons
 from tests.gui.driving import choose_file, click, dialog, press, settle, type_into
 
-TABS = (*catalogue.DETAILS, *catalogue.PAGES, *catalogue.LISTS)
+TABS = catalogue.TABS.values()
 
 
 def all_that_shows(qtbot, window):
@@ -65,7 +64,7 @@ def test_presenting_names_no_card_and_fits_a_small_projector(qtbot, window):
             tab for tab, (texts, _) in all_that_shows(qtbot, window).items() if name.search(" ".join(texts))
         ]
 
-    assert len(naming()) == len(TABS)
+    assert {"Queue", "Case", "Cards", "Card", "Why", "Feed"} < set(naming())
     press(window, "F11")
     settle(qtbot, window)
     assert naming() == []
@@ -88,7 +87,7 @@ def test_with_large_type_every_dialog_fits_the_window(qtbot, window):
             ):
                 sizes[name] = each.width(), each.height()
                 each.close()
-    assert {"Own rules", "Tune", "Compare", "Try a payment"} < set(sizes)
+    assert {"Own rules", "Search for better thresholds", "Versions", "Try a payment"} < set(sizes)
     assert {name: size for name, size in sizes.items() if size[0] > 1366 or size[1] > 720} == {}
 
 
@@ -129,7 +128,7 @@ def test_bookmarks_become_a_lesson_that_plays_from_a_shared_file(qtbot, window, 
 
     def view():
         where = desk.selection.card, desk.selection.week, desk.selection.payment, desk.player.cursor
-        return where, desk.tuning.settings["risk.threshold"], desk.injection, tabs_in_view(desk)[0]
+        return where, desk.tuning.settings["risk.threshold"], desk.injection, desk.navigation.tab
 
     for card, (words, tab) in enumerate(
         {"Plain {amount}": "HMM", "Dropped": "Why", "<b>Thief": "Rules"}.items()

@@ -1,9 +1,11 @@
-"""Two settings side by side on a range of dates. It leaves the window free, so that its alerts can be looked at."""
+"""Two settings side by side on a range of dates, with the alerts that each has and the other lacks."""
 
 from functools import partial
 from operator import attrgetter
+from pathlib import Path
 
-from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget, QWidget
+from PySide6.QtCore import QModelIndex, QSignalBlocker
+from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
 
 from fraudlab.cases.versions import settings_of
 from fraudlab.detectors.contract import Scope
@@ -14,18 +16,22 @@ from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
 from fraudlab.engine.presets import OURS, PRESETS, preset
 from fraudlab.evaluation.comparison import Comparison, Side, compare
+from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Text, choice_box, column, framed, row
+from fraudlab.gui.widgets.basics import Line, Text, choice_box, column, framed, row
 from fraudlab.gui.widgets.dates import day_box
-from fraudlab.gui.widgets.records_dialog import RecordsDialog
+from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table, fit_rows
 from fraudlab.gui.widgets.words import money, refusal_words
 from fraudlab.store.cases import case_settings
 from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.scoring import score_inputs
+
+REST_MILLISECONDS = 250
+"""A comparison waits so long, in case a slider is still moving."""
 
 _NUMBERS = tuple(Field(title, 78, numeric=True) for title in ("Before", "After", "Change"))
 _ALERTS = (
@@ -39,15 +45,18 @@ _WHY = len(_ALERTS) - 1
 """Too long for so narrow a table: it is shown underneath for one alert, and exported for all."""
 
 
-class CompareDialog(RecordsDialog):
-    def __init__(self, window: QWidget, desk: Desk) -> None:
-        super().__init__(window, desk, "Compare settings")
+class ComparePanel(Panel):
+    follows = Change.SETTINGS | Change.RECORDS | Change.SECRECY | Change.CURSOR
+    pace = 2000
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._reading, self._lane = Lane(self), Lane(self, delay=REST_MILLISECONDS)
+        self.outcome = Line(faint=True)
         self._settings: list[Settings] = []
         self.comparison: Comparison | None = None
         self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
-        latest = min(desk.scored.horizon, desk.player.cursor.time)
-        self.first = day_box("From", min(desk.scored.model.until + 1, latest), self._run)
-        self.last = day_box("Through", latest, self._run)
+        self.first, self.last = day_box("From", 0, self._run), day_box("Through", 0, self._run)
         self.totals = Table("Totals", (Field("In all"), *_NUMBERS))
         self.detectors = Table("By detector", (Field("Detector"), *_NUMBERS))
         self._by_what = Text(bold=True)
@@ -57,7 +66,7 @@ class CompareDialog(RecordsDialog):
             table.empty_text = "None."
             table.hideColumn(_WHY)
             table.chosen.connect(self._explain)
-            table.chosen.connect(partial(self._look_at, side))
+            table.activated.connect(partial(self._look_at, side))
             self._lists.addTab(table, table.accessibleName())
         self._lists.currentChanged.connect(self._explain)
         self.why = QPlainTextEdit(readOnly=True)
@@ -67,23 +76,26 @@ class CompareDialog(RecordsDialog):
         choices.addRow("Before", self.before)
         choices.addRow("After", self.after)
         choices.addRow("Dates", row(self.first, Text("to"), self.last, None))
-        figures = column(framed(self.totals), self._by_what, framed(self.detectors))
-        self.lay_out(
-            column(choices, figures, self._lists, self.why, self.outcome, spacing=6, grow=self._lists)
-        )
-        # At the side, it leaves in sight the card that a chosen alert opens.
-        area, width = window.geometry(), theme.px(470)
-        self.setGeometry(area.right() - width, area.top() + 30, width, area.height() - 40)
-        self.lane.progressed.connect(self._report)
-        desk.changed.connect(self._hear)
-        case = desk.caseload.current
-        self.read(partial(_kept_settings, case=case.number if case else 0), self._offer)
+        figures = column(choices, framed(self.totals), self._by_what, framed(self.detectors), None, spacing=8)
+        body = row(figures, column(self._lists, self.why, grow=self._lists), spacing=12)
+        for place, share in enumerate((4, 5)):
+            body.setStretch(place, share)
+        self.setLayout(column(body, self.outcome, margin=8, grow=body))
+        self._lane.progressed.connect(self._report)
 
-    def _hear(self, change: Change) -> None:
-        if change & (Change.WORKSPACE | Change.SECRECY):
-            self.reject()
-        elif Change.SETTINGS in change and self._settings:
-            self._settings[:2] = self.desk.tuning.settings, self.desk.tuning.saved
+    def refresh(self, change: Change) -> None:
+        desk = self.desk
+        if change & (Change.WORKSPACE | Change.CURSOR):
+            self._clear("")
+            latest = min(desk.scored.horizon, desk.player.cursor.time)
+            with QSignalBlocker(self.first), QSignalBlocker(self.last):
+                self.first.set_seconds(min(desk.scored.model.until + 1, latest))
+                self.last.set_seconds(latest)
+        if change & (Change.WORKSPACE | Change.RECORDS) or not self._settings:
+            case = desk.caseload.current
+            self._reading.run(partial(_kept_settings, desk.path, case.number if case else 0), self._offer)
+        else:
+            self._settings[:2] = desk.tuning.settings, desk.tuning.saved
             self._run()
 
     def _report(self, step: str, done: float) -> None:
@@ -94,7 +106,9 @@ class CompareDialog(RecordsDialog):
         named = [("The settings in use", tuning.settings), ("The saved settings", tuning.saved)]
         named += kept
         named += [(f"The {name} preset", preset(name, model, tuning.settings)) for name in PRESETS]
+        self._settings = []
         for box in (self.before, self.after):
+            box.clear()
             box.addItems([name for name, _ in named])
         other = next(at for at, (_, settings) in enumerate(named) if settings != tuning.settings)
         self.before.setCurrentIndex(other)
@@ -105,8 +119,8 @@ class CompareDialog(RecordsDialog):
         if not self._settings:
             return
         chosen = [self._settings[box.currentIndex()] for box in (self.before, self.after)]
-        path, inputs, progress = self.desk.path, self.desk.inputs, self.lane.progress
-        first, last = self.first.seconds(), self.last.seconds()
+        path, inputs, progress = self.desk.path, self.desk.inputs, self._lane.progress
+        first, last = self.first.seconds(), min(self.last.seconds(), self.desk.player.cursor.time)
 
         def work() -> Comparison:
             with Workspace.open(path) as workspace:
@@ -114,14 +128,18 @@ class CompareDialog(RecordsDialog):
             return compare(before, after, first, last)
 
         self.outcome.setText("Comparing…")
-        self.lane.run(work, self._show, self._refused)
+        self._lane.run(work, self._show, self._refused)
 
     def _refused(self, error: Exception) -> None:
+        self._clear(refusal_words(error))
+
+    def _clear(self, why: str) -> None:
+        self._lane.cancel()
         self.comparison = None
         for table in (self.totals, self.detectors, self.gained, self.lost):
             table.show_rows(0, lambda _: ())
         self._explain()
-        self.outcome.setText(refusal_words(error))
+        self.outcome.setText(why)
 
     def _show(self, comparison: Comparison) -> None:
         self.comparison, before, after = comparison, comparison.before, comparison.after
@@ -157,7 +175,7 @@ class CompareDialog(RecordsDialog):
             self._lists.setTabText(place, f"{table.accessibleName()} ({len(side.only):,})")
         self._explain()
         self.outcome.setText(
-            "Choose an alert to see it in the window."
+            "Double-click an alert to open its card, and press Backspace to come back."
             + (
                 ""
                 if labelled
@@ -188,20 +206,21 @@ class CompareDialog(RecordsDialog):
             "; ".join(reasons(side.decisions, position, scope)),
         )
 
-    def _look_at(self, which: str, at: int) -> None:
+    def _look_at(self, which: str, index: QModelIndex) -> None:
         if self.comparison:
             side: Side = getattr(self.comparison, which)
-            rows, position = side.decisions.rows, side.only.position[at]
-            self.desk.selection.choose(
+            rows, position = side.decisions.rows, side.only.position[index.row()]
+            self.desk.navigation.open_payment(
                 int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
             )
 
 
-def _kept_settings(workspace: Workspace, case: int) -> list[tuple[str, Settings]]:
+def _kept_settings(path: Path, case: int) -> list[tuple[str, Settings]]:
     """The versions, newest first, and what raised the closed case of that number."""
-    kept = [(version.name, settings_of(version)) for version in reversed(read_versions(workspace))]
-    if case:
-        kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))
+    with Workspace.open(path) as workspace:
+        kept = [(version.name, settings_of(version)) for version in reversed(read_versions(workspace))]
+        if case:
+            kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))
     return kept
 
 

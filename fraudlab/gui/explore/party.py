@@ -1,0 +1,43 @@
+"""The party that is open, with its payments as far as the cursor."""
+
+import numpy as np
+
+from fraudlab.domain.parties import party_kind
+from fraudlab.domain.words import counted
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Line, button, column, row
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.payments import PaymentsTable
+
+
+class PartyPage(Panel):
+    follows = Change.PLACE | Change.DECISIONS | Change.CURSOR | Change.SECRECY
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.name, self.summary = Line(bold=True, scale=1.35), Line(faint=True)
+        self.replay = button("Replay its payments", self._replay)
+        self.payments = PaymentsTable(desk, "The party's payments")
+        self.payments.empty_text = (
+            "Click the name of a merchant, a device or any other party to open it here."
+        )
+        heading = row(self.name, self.summary, self.replay, spacing=10, grow=self.summary)
+        self.setLayout(column(heading, self.payments, margin=8, grow=self.payments))
+
+    def refresh(self, change: Change) -> None:
+        desk, party = self.desk, self.desk.navigation.party
+        rows, ranks = desk.rows, np.zeros(0, int)
+        if party:
+            ranks = np.sort(desk.timeline.rank[party_kind(rows, party.kind).codes == party.code])
+        positions = desk.timeline.order[ranks[ranks < desk.player.cursor.arrived][::-1]]
+        cards = counted(len(np.unique(rows.card[positions])), "card")
+        self.name.setText(desk.party_title(party) if party else "")
+        self.summary.setText(f"{counted(len(positions), 'payment')} on {cards}" if party else "")
+        self.replay.setVisible(party is not None)
+        self.payments.show_payments(desk.decisions, positions)
+
+    def _replay(self) -> None:
+        if party := self.desk.navigation.party:
+            self.desk.navigation.open_tab("Card")
+            self.desk.player.replay_party(party)
