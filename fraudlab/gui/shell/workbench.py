@@ -27,7 +27,7 @@ class Workbench(QWidget):
         self._finders: dict[tuple[Layout, str], Callable[[], Panel]] = {}
         self._room = column()
         self.side = Tabs(catalogue.side_panel(desk.presenting), desk, make)
-        self.side.setCornerWidget(icon_button("close", "Close the side panel", self.side.hide))
+        self.side.setCornerWidget(icon_button("close", "Close the side panel", self._close_side))
         self.bar = LayoutBar(desk, self._toggle_side)
         columns = Splitter("side", {self.side: 25 if desk.presenting else 21, boxed(self._room): 77})
         layout = column(self.bar, columns, spacing=2, grow=columns)
@@ -56,16 +56,20 @@ class Workbench(QWidget):
 
     def _toggle_side(self, title: str) -> None:
         if self.side.isVisible() and self.side.title == title:
-            self.side.hide()
+            self._close_side()
         else:
             self.turn_to(title)
 
+    def _close_side(self) -> None:
+        self.setFocus()
+        self.side.hide()
+
     def _show_layout(self) -> None:
         layout = self._desk.navigation.layout
+        # Otherwise the focus would pass to the next widget, which may be a box that takes the single keys.
+        self.setFocus()
         if self._has(layout, self.side.title):
             self.side.hide()
-        # Otherwise the focus would pass to the next widget, which may be a box that takes the single keys.
-        self.setFocus(Qt.FocusReason.OtherFocusReason)
         for other, widget in self._built.items():
             if other is not layout:
                 widget.hide()

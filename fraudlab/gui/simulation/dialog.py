@@ -126,7 +126,7 @@ class SimulatorDialog(Dialog):
         jobs = self._window.desk.jobs
         jobs.run("Simulating", partial(work, path, self.plan(), Path(scratch.name)), partial(done, path))
         # Cancel kills the job, so what it leaves is cleared from here.
-        jobs.ended.connect(scratch.cleanup, Qt.ConnectionType.SingleShotConnection)
+        jobs.ended.connect(lambda: scratch.cleanup(), Qt.ConnectionType.SingleShotConnection)
         self.accept()
 
 

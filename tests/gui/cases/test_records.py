@@ -75,6 +75,7 @@ def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
     act(qtbot, known_window, versions, "Close")
     desk.tuning.reset()
 
+    press(known_window, "T")
     compare = known_window.turn_to("Compare")
     settle(qtbot, known_window)
     assert compare.before.currentText() == "<b>Deaf</b>"

@@ -14,6 +14,7 @@ from fraudlab.gui.cases.case_panel import CasePanel
 from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.cases.verdict_bar import VerdictBar
 from fraudlab.store.cases import read_rulings
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import retrain
@@ -54,7 +55,7 @@ def write_note(qtbot, window, text):
 def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, new_window, workspace_path):
     with Workspace.open(workspace_path) as workspace:
         save_choice(workspace, Choice("strict"))
-    window = new_window(workspace_path)
+    window = new_window(workspace_path, Layout.REVIEW)
     caseload, before = window.desk.caseload, shown(window, QueuePanel).table.count
     keys(qtbot, window, "N")
     assert caseload.place == 0
@@ -71,7 +72,7 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
     window.close()
 
     retrain(workspace_path, "2024-03-31")
-    window = new_window(workspace_path)
+    window = new_window(workspace_path, Layout.REVIEW)
     panel = shown(window, QueuePanel)
     assert [panel.status.itemText(at) for at in (2, 3, 4)] == ["Unsure (3)", "Fraud (4)", "Genuine (3)"]
     with Workspace.open(workspace_path) as workspace:

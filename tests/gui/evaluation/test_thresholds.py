@@ -105,14 +105,14 @@ def test_reopening_restores_settings_layout_and_place(qtbot, new_window, workspa
     def seen(window):
         sizes = [splitter.sizes() for splitter in window.findChildren(Splitter)]
         risk = controls(window)["risk.threshold"].box.value()
-        return shown(window, CardPage).name.text(), shown(window, Feed).table.count, risk, sizes[0]
+        return shown(window, CardPage).name.text(), shown(window, Feed).table.count, risk, sizes[1]
 
     window = new_window(workspace_path)
     window.resize(800, 800)
     for _ in range(3):
         press(window, "]")
     click_row(window.turn_to("Cards").table, 4)
-    window.findChildren(Splitter)[0].moveSplitter(480, 1)
+    window.findChildren(Splitter)[1].moveSplitter(280, 1)
     type_into(controls(window)["risk.threshold"].box, "33")
     settle(qtbot, window)
     before = seen(window)

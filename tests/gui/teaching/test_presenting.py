@@ -119,7 +119,7 @@ def test_while_labels_are_hidden_nothing_on_show_depends_on_them(qtbot, window):
 
     press(window, "H")
     settle(qtbot, window)
-    assert any("frauds caught" in text for text in all_that_shows(qtbot, window)["Card"][0])
+    assert any("frauds caught" in text for text in all_that_shows(qtbot, window)["Feed"][0])
 
 
 def test_bookmarks_become_a_lesson_that_plays_from_a_shared_file(qtbot, window, tmp_path, monkeypatch):
