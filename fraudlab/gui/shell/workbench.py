@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.gui.shell import catalogue
@@ -29,7 +28,9 @@ class Workbench(QWidget):
         self.side = Tabs(catalogue.side_panel(desk.presenting), desk, make)
         self.side.setCornerWidget(icon_button("close", "Close the side panel", self._close_side))
         self.bar = LayoutBar(desk, self._toggle_side)
-        columns = Splitter("side", {self.side: 25 if desk.presenting else 21, boxed(self._room): 77})
+        self._columns = columns = Splitter(
+            "side", {self.side: 25 if desk.presenting else 21, boxed(self._room): 77}
+        )
         layout = column(self.bar, columns, spacing=2, grow=columns)
         layout.setContentsMargins(6, 2, 6, 0)
         self.setLayout(layout)
@@ -43,6 +44,7 @@ class Workbench(QWidget):
         if not self._has(navigation.layout, title):
             if title in self.side.titles:
                 self.side.show()
+                self._columns.share_out()
                 return self.side.turn_to(title)
             having = [layout for layout in Layout if self._has(layout, title)]
             if Layout.REVIEW in having and Layout.REPLAY in having:

@@ -23,13 +23,13 @@ class Splitter(QSplitter):
 
     def reset(self) -> None:
         self._keep(self._standard)
-        self._share_out()
+        self.share_out()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)
-        self._share_out()
+        self.share_out()
 
-    def _share_out(self) -> None:
+    def share_out(self) -> None:
         room = self.height() if self.orientation() == Qt.Orientation.Vertical else self.width()
         self.setSizes([share * room // sum(self._shares) for share in self._shares])
 

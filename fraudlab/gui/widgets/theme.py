@@ -156,9 +156,8 @@ def _sheet(c: Colours) -> str:
     }}
     QLineEdit:focus, QPlainTextEdit:focus, NumberBox:focus {{ border-color: {c.accent}; }}
     QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
-    QToolButton#layout {{ border: 1px solid transparent; border-radius: 4px; padding: 2px 12px; color: {c.faint}; }}
+    QToolButton#layout {{ border: none; border-radius: 4px; padding: 3px 12px; color: {c.faint}; }}
     QToolButton#layout:hover {{ color: {c.accent}; background: {c.selection}; }}
-    QToolButton#layout:focus {{ border-color: {c.text}; }}
     QToolButton#layout:checked {{ color: {c.base}; background: {c.accent}; }}
     QFrame#notice {{ background: {c.selection}; }}
     QFrame#framed {{ border: 1px solid {c.line}; background: {c.base}; }}

@@ -13,8 +13,8 @@ from fraudlab.gui.cases.card_dialogs import NoteDialog, SnoozeDialog
 from fraudlab.gui.cases.case_panel import CasePanel
 from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.cases.verdict_bar import VerdictBar
-from fraudlab.store.cases import read_rulings
 from fraudlab.gui.state.navigation import Layout
+from fraudlab.store.cases import read_rulings
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import retrain

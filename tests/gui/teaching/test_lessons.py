@@ -38,6 +38,7 @@ def demo(tmp_path_factory):
 
 def start(qtbot, window, number):
     panel = window.turn_to("Teach")
+    settle(qtbot, window)
     panel.lessons.list.setCurrentRow(number - 1)
     click(panel, "Start")
     settle(qtbot, window)
