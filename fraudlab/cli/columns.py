@@ -6,10 +6,9 @@ import click
 
 from fraudlab.cli.importing import role_option
 from fraudlab.cli.terminal import say, table_option, workspace_argument
-from fraudlab.store.transactions import load_transactions
-from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
 from fraudlab.workflows.importing import merchants as naming
+from fraudlab.workflows.importing.columns import list_columns
 
 _into = click.option("--as", "into", metavar="NAME", help="The name to give them.")
 
@@ -22,12 +21,12 @@ def columns(workspace: Path, roles: dict[str, str], output: Path | None) -> None
     """List the kept columns with their roles, or change a role."""
     import polars as pl
 
-    from fraudlab.workflows.importing.roles import change_roles, list_columns
+    from fraudlab.workflows.importing.roles import change_roles
 
     for line in change_roles(workspace, roles) if roles else ():
         say(line)
-    rows = [(each.column, each.role.value, each.note) for each in list_columns(workspace)]
-    write_table(pl.DataFrame(rows, ["column", "role", "note"], orient="row"), output)
+    rows = [(each.name, each.role.value, each.filled, each.note) for each in list_columns(workspace)]
+    write_table(pl.DataFrame(rows, ["column", "role", "filled", "note"], orient="row"), output)
 
 
 @click.group("merchants")
@@ -43,8 +42,7 @@ def show(workspace: Path, search: str, output: Path | None) -> None:
     """List each merchant's spellings: all, or those of the merchants that SEARCH finds."""
     import polars as pl
 
-    with Workspace.open(workspace) as opened:
-        found = naming.list_merchants(load_transactions(opened), search)
+    found = [each for each in naming.list_merchants(workspace) if each.fits(search)]
     rows = [(each.name, *spelling) for each in found for spelling in each.spellings]
     write_table(pl.DataFrame(rows, ["merchant_name", "merchant", "transactions"], orient="row"), output)
 

@@ -9,6 +9,8 @@ from fraudlab.domain.fields import FIELDS, Kept, Kind, Role
 from fraudlab.domain.packed_texts import PackedTexts
 from fraudlab.domain.transactions import Array, Transactions, is_absent
 
+_ALWAYS_SHOWN = ("time", "card", "amount", "merchant", "fraud")
+
 
 def shown_columns(rows: Transactions) -> list[str]:
     """The keys of the columns that hold something: the fields, and then the kept columns.
@@ -43,6 +45,19 @@ def cell_text(rows: Transactions, key: str, position: int) -> str:
             return clock.iso(int(rows.time[position] - value * clock.DAY))[:10]
         return np.format_float_positional(value, precision=6, trim="-")
     return f"{value:,.2f}" if column.money else np.format_float_positional(value, precision=5, trim="-")
+
+
+def other_cells(rows: Transactions, position: int, private: bool = True) -> list[tuple[str, str]]:
+    """The title and text of what a row holds beyond its time, card, amount, merchant and label."""
+    keys = [
+        key
+        for key in shown_columns(rows)
+        if key not in _ALWAYS_SHOWN and (private or not is_private(rows, key))
+    ]
+    cells = {key: cell_text(rows, key, position) for key in keys}
+    if cells.get("merchant_text") == rows.name("merchant", position):
+        del cells["merchant_text"]
+    return [(rows.declared[key].title, text) for key, text in cells.items() if text]
 
 
 def is_private(rows: Transactions, key: str) -> bool:

@@ -4,11 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLineEdit, QScrollArea, QWidget
 
+from fraudlab.domain import fields
+from fraudlab.gui.importing.roles import FormBox, role_box
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Text, describe
+from fraudlab.gui.widgets.basics import Line, Text, describe
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
 from fraudlab.workflows.importing.preview import Preview
 
@@ -21,10 +22,13 @@ TITLES = {
     "direction": "Debit or credit mark",
     "code_on_card": "Security code on card",
     "code_entered": "Security code given",
+    "reports": "The file holds",
+    "reported": "Reported on",
     "date_order": "Order of dates",
     "decimal": "Decimal mark",
     "spending": "Spending is",
 }
+HOLDS = {"payments": "transactions to add", "reports": "reports on stored ones"}
 READINGS = {
     "date_order": {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
     "decimal": {"point": "a point: 1,234.50", "comma": "a comma: 1.234,50"},
@@ -44,13 +48,8 @@ READINGS = {
 
 
 def title_of(field: str) -> str:
-    return TITLES.get(field, field.replace("_", " ").capitalize())
-
-
-class _Box(QComboBox):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        """Scrolling the form must not remap a column."""
-        event.ignore()
+    declared = fields.FIELDS[field].title if field in fields.FIELDS else field.replace("_", " ").capitalize()
+    return TITLES.get(field, declared)
 
 
 class Choices(QScrollArea):
@@ -70,9 +69,11 @@ class Choices(QScrollArea):
         form.setVerticalSpacing(3)
         if preview:
             columns = {"": "not used", **{name: name for name in preview.columns}}
-            fields = sorted((*FIELDS, *EXTRA_FIELDS), key=lambda field: field not in preview.mapping)
-            for place_in_form, field in enumerate(fields):
+            offered = fields.REPORT_FIELDS if preview.reports else (*FIELDS, *EXTRA_FIELDS)
+            listed = sorted(offered, key=lambda field: field not in preview.mapping)
+            for place_in_form, field in enumerate(listed):
                 if place_in_form == len(preview.mapping):
+                    self._add_roles(form, preview)
                     self._add_readings(form, preview)
                     form.addRow(Text("Not found in the file", bold=True))
                 elif not place_in_form:
@@ -86,16 +87,33 @@ class Choices(QScrollArea):
         self.setWidget(body)
         self.verticalScrollBar().setValue(place)
 
+    def _add_roles(self, form: QFormLayout, preview: Preview) -> None:
+        if preview.reports or not preview.roles:
+            return
+        form.addRow(Text("Keep the other columns as", bold=True))
+        for name, role, note in preview.roles:
+            box = self.boxes[f"role of {name}"] = role_box(name, self._options.roles.get(name, role))
+            box.activated.connect(
+                lambda _, n=name, b=box: self._change(roles={**self._options.roles, n: b.currentData()})
+            )
+            label = Line(name)
+            label.setFixedWidth(theme.px(130))
+            form.addRow(label, box)
+            if note:
+                form.addRow("", Line(note, faint=True))
+
     def _add_readings(self, form: QFormLayout, preview: Preview) -> None:
         asked = {question.option for question in preview.questions}
         form.addRow(Text("How to read it", bold=True))
+        holds = self._add(form, "reports", "as reports", HOLDS, "reports" if preview.reports else "payments")
+        holds.activated.connect(lambda: self._change(reports=holds.currentData() == "reports"))
         for option, choices in READINGS.items():
             if value := getattr(self._options, option) or preview.settled.get(option):
                 box = self._add(
                     form, option, f"as {option}", {value: value} | choices, "" if option in asked else value
                 )
                 box.activated.connect(lambda _, o=option, b=box: self._change(**{o: b.currentData()}))
-        if "card" not in preview.mapping:
+        if "card" not in preview.mapping and not preview.reports:
             self.card = QLineEdit(
                 self._options.card or (preview.rows[0].get("card", "") if preview.rows else "")
             )
@@ -108,9 +126,7 @@ class Choices(QScrollArea):
     def _add(
         self, form: QFormLayout, field: str, key: str, choices: dict[str, str], current: str
     ) -> QComboBox:
-        box = self.boxes[key] = _Box()
-        box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        box = self.boxes[key] = FormBox()
         box.setPlaceholderText("choose")
         for value, text in choices.items():
             box.addItem(text, value)

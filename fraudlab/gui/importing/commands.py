@@ -40,6 +40,13 @@ def install(window: Window) -> None:
         "",
         "What each import brought and set aside, and undoing one",
     )
+    data(
+        "Columns…",
+        partial(_show_columns, window),
+        "",
+        "The role of each kept column: link, trait, number or detail",
+    )
+    data("Merchants' names…", partial(_show_merchant_names, window), "", "Merge and split merchants' names")
     about = "A colleague needs it to add files with full card numbers to a copy of this workspace"
     export = partial(
         choose_destination, window, "Export the card key", KEYS, "cards.key", partial(_export_key, window)
@@ -94,6 +101,18 @@ def _show_history(window: Window) -> None:
     from fraudlab.gui.importing.history import ImportHistory
 
     ImportHistory(window).open()
+
+
+def _show_columns(window: Window) -> None:
+    from fraudlab.gui.importing.roles import ColumnsDialog
+
+    ColumnsDialog(window).open()
+
+
+def _show_merchant_names(window: Window) -> None:
+    from fraudlab.gui.importing.merchant_names import MerchantNames
+
+    MerchantNames(window).open()
 
 
 def _export_key(window: Window, path: Path) -> None:

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QTabWidget, QWidget
 
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.clock import date_words
+from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.words import counted
 from fraudlab.gui.background.jobs import Jobs
 from fraudlab.gui.importing.choices import Choices, title_of
@@ -25,6 +26,7 @@ MOST_WARNINGS = 4
 NUMERIC = ("amount", "latitude", "longitude", "available_credit")
 YES_OR_NO = {
     "fraud": {"1": "fraud", "0": "genuine"},
+    "declined": {"1": "declined", "0": ""},
     "authenticated": {"1": "passed", "0": "failed"},
     "address_match": {"1": "agree", "0": "differ"},
 }
@@ -37,6 +39,7 @@ class ImportDialog(Dialog):
         self.options = [ImportOptions(remember=True)] * len(files)
         self._tables: list[tuple[int, Preview | str]] = []
         """Each table with its file's place, or in its stead why the file cannot be read."""
+        self._last_read: dict[int, Preview] = {}
         self.jobs = Jobs(self)
         self.finished.connect(self.jobs.cancel)
         destination.changed.connect(self._read)
@@ -117,7 +120,10 @@ class ImportDialog(Dialog):
             label.setText(without_options(text))
             label.setVisible(bool(text))
         self.summary.setText(_summary(preview) if preview else "This file cannot be read")
-        self.choices.show_guesses(preview, self.options[file])
+        # A choice that makes the file unreadable must stay in reach, to be taken back.
+        if preview:
+            self._last_read[file] = preview
+        self.choices.show_guesses(preview or self._last_read.get(file), self.options[file])
         self._show_answers(question, self.options[file])
         self._show_rows(preview)
 
@@ -139,16 +145,21 @@ class ImportDialog(Dialog):
         rows, aside = (preview.rows, preview.set_aside) if preview else ((), ())
         rows, metrics = [_in_words(each) for each in rows], self.fontMetrics()
 
+        kept = {Kept(each.column, each.role).key: each for each in preview.roles} if preview else {}
+
         def field(name: str) -> Field:
-            widest = max(
-                metrics.horizontalAdvance(text) for text in (title_of(name), *(each[name] for each in rows))
-            )
-            return Field(title_of(name), min(round(widest * 100 / theme.px(100)) + 16, 220), name in NUMERIC)
+            title = f"{kept[name].column} ({kept[name].role})" if name in kept else title_of(name)
+            numeric = kept[name].role is Role.NUMBER if name in kept else name in NUMERIC
+            widest = max(metrics.horizontalAdvance(text) for text in (title, *(each[name] for each in rows)))
+            return Field(title, min(round(widest * 100 / theme.px(100)) + 16, 220), numeric)
 
         self.rows = Table("Rows as they will be stored", [field(name) for name in rows[0]] if rows else [])
         self.rows.empty_text = "No rows can be read yet."
         self.rows.show_rows(len(rows), lambda place: list(rows[place].values()))
-        self.tabs.addTab(self.rows, "The first rows, as they will be stored")
+        self.tabs.addTab(
+            self.rows,
+            "The first reports" if preview and preview.reports else "The first rows, as they will be stored",
+        )
         if preview and aside:
             self.set_aside = Table("Rows set aside", [Field("Line", 70, True), Field("Reason")])
             self.set_aside.show_rows(
@@ -159,6 +170,7 @@ class ImportDialog(Dialog):
     def _choose(self, options: ImportOptions) -> None:
         """A choice holds for every file of the same layout. A card's name holds for this file only."""
         chosen_file, chosen = self._tables[self.chooser.currentIndex()]
+        self.options[chosen_file] = options
         for file, table in self._tables:
             if not isinstance(table, str) and not isinstance(chosen, str) and table.columns == chosen.columns:
                 self.options[file] = (
@@ -172,6 +184,8 @@ def _in_words(row: Mapping[str, str]) -> dict[str, str]:
 
 
 def _summary(preview: Preview) -> str:
+    if preview.reports:
+        return f"{counted(preview.row_count, 'report')} on stored payments. No transaction will be added"
     text = f"{counted(preview.row_count, 'transaction')} on {counted(preview.card_count, 'card')}"
     if preview.span:
         text += f", from {date_words(preview.span[0])} to {date_words(preview.span[1])}"

@@ -9,7 +9,9 @@ from fraudlab.cases.summary import summary as case_summary
 from fraudlab.cases.summary import usual_words
 from fraudlab.detectors.contract import Decision, Outcome, Scope
 from fraudlab.domain import clock
+from fraudlab.domain.cells import other_cells
 from fraudlab.domain.clock import days_words, time_words
+from fraudlab.domain.fields import Role
 from fraudlab.domain.money import Money
 from fraudlab.domain.words import counted
 from fraudlab.engine.findings import findings, reasons_by
@@ -32,6 +34,8 @@ from fraudlab.version import VERSION
 
 MOST_PAYMENTS = 200
 MOST_CASES = 30
+MOST_KEPT_IN_A_ROW = 4
+MOST_CHARACTERS = 500
 PAYMENTS = (
     Field("When", 21),
     Field("Merchant, and why it alerted", 42),
@@ -138,7 +142,7 @@ def payments(report: CaseReport) -> str:
         )
         return (
             when(rows, at),
-            markup.Noted(", ".join(place), "; ".join(why)),
+            markup.Noted(", ".join(filter(None, (*place, _kept_words(report, at)))), "; ".join(why)),
             Cell(money(rows, at), bold=bool(judged and decision)),
             risk_words(decisions.values["risk"][at]),
             Cell(decision.name.lower(), decision_colour(decision), bool(decision))
@@ -153,6 +157,28 @@ def payments(report: CaseReport) -> str:
         remark += f" {len(listed)} are listed: {which}."
     heading = "The case's payments" if report.case else "The week's payments"
     return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
+
+
+def _kept_words(report: CaseReport, at: int) -> str:
+    """The first of the payment's links and traits. The section on one payment gives every column."""
+    rows, private = report.queue.decisions.rows, not report.request.alias
+    roles = (Role.LINK, Role.TRAIT) if private else (Role.TRAIT,)
+    cells = (
+        (each.name, rows.name(each.key, at)) for role in roles for each in rows.kept if each.role is role
+    )
+    return ", ".join(
+        [f"{name}: {text[:MOST_CHARACTERS]}" for name, text in cells if text][:MOST_KEPT_IN_A_ROW]
+    )
+
+
+def _columns(report: CaseReport, at: int) -> str:
+    cells = other_cells(report.queue.decisions.rows, at, private=not report.request.alias)
+    rows = [(Cell(name, LIGHT.faint), text[:MOST_CHARACTERS]) for name, text in cells]
+    return (
+        markup.table("What the file says of that payment", (Field("", 30), Field("", 70)), rows)
+        if rows
+        else ""
+    )
 
 
 def reasons(report: CaseReport) -> str:
@@ -170,7 +196,11 @@ def reasons(report: CaseReport) -> str:
         outcome = outcome._replace(text=outcome.text + " so far" * so_far)
         lines.append((detector.title, each.check.title, outcome, each.text))
     fields = Field("Detector", 15), Field("Check", 20), Field("Result", 13), Field("Why", 52)
-    return markup.table("What each detector found", fields, lines, payment) + _causes(report, at)
+    return (
+        markup.table("What each detector found", fields, lines, payment)
+        + _causes(report, at)
+        + _columns(report, at)
+    )
 
 
 def _causes(report: CaseReport, at: int) -> str:

@@ -6,6 +6,7 @@ from contextlib import suppress
 import polars as pl
 
 from fraudlab.domain.errors import FileError
+from fraudlab.domain.fields import REPORT_FIELDS
 from fraudlab.importing.guessing.headers import is_secret, meanings
 from fraudlab.importing.guessing.outcomes import (
     are_dates,
@@ -20,7 +21,6 @@ from fraudlab.importing.values.labels import is_about_fraud, label_of
 from fraudlab.importing.values.quantities import read_numbers
 from fraudlab.importing.words import plain
 
-REPORT_FIELDS = ("id", "card", "time", "date", "amount", "merchant", "fraud", "reported", "report_reason")
 _NEARLY_ALL = 0.9
 _AMOUNTS = {"amount", "billed", "original", "debit", "credit"}
 

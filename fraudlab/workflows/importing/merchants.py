@@ -10,7 +10,7 @@ import numpy as np
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.merchant_names import cleaned_name, name_key
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.store import audit
 from fraudlab.store.imports import new_revision
@@ -22,6 +22,7 @@ from fraudlab.store.merchants import (
     read_merchants,
     write_choices,
 )
+from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 
 
@@ -31,6 +32,11 @@ class Merchant:
     payments: int
     spellings: Sequence[tuple[str, int]]
     """Each with its number of payments, the commonest first."""
+
+    def fits(self, search: str) -> bool:
+        """Whether its name or one of its spellings holds this text."""
+        wanted = search.strip().casefold()
+        return wanted in self.name.casefold() or any(wanted in text.casefold() for text, _ in self.spellings)
 
 
 def name_new_spellings(workspace: Workspace, known: int, codes: Array, times: Array) -> None:
@@ -48,8 +54,10 @@ def name_new_spellings(workspace: Workspace, known: int, codes: Array, times: Ar
     add_cleaned(workspace, cleaned)
 
 
-def list_merchants(rows: Transactions, search: str = "") -> list[Merchant]:
-    """The busiest first. `search` is looked for in names and spellings."""
+def list_merchants(path: Path) -> list[Merchant]:
+    """The busiest first."""
+    with Workspace.open(path) as workspace:
+        rows = load_transactions(workspace)
     spellings, first, counts = np.unique(rows.merchant_text, return_index=True, return_counts=True)
     spelled = defaultdict(list)
     for at in np.argsort(-counts, kind="stable").tolist():
@@ -57,12 +65,7 @@ def list_merchants(rows: Transactions, search: str = "") -> list[Merchant]:
             spelled[rows.name("merchant", first[at])].append(
                 (rows.names["merchant_text"][spellings[at]], int(counts[at]))
             )
-    wanted = search.casefold()
-    found = [
-        Merchant(name, sum(count for _, count in each), each)
-        for name, each in spelled.items()
-        if wanted in name.casefold() or any(wanted in text.casefold() for text, _ in each)
-    ]
+    found = [Merchant(name, sum(count for _, count in each), each) for name, each in spelled.items()]
     return sorted(found, key=lambda merchant: -merchant.payments)
 
 

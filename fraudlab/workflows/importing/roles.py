@@ -1,4 +1,4 @@
-"""Listing the kept columns, and giving one another role after it has been imported."""
+"""Giving a kept column another role after it has been imported."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,7 +12,6 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import Array, Kept, Kind, Role
 from fraudlab.importing.guessing.roles import Context
 from fraudlab.importing.kept import read_cells, with_role
-from fraudlab.importing.options import ColumnRole
 from fraudlab.importing.words import plain
 from fraudlab.store import audit, imports, kept
 from fraudlab.store.transactions import load_transactions
@@ -28,11 +27,6 @@ class _Cells:
     number: int
     texts: pl.Series
     context: Context
-
-
-def list_columns(path: Path) -> list[ColumnRole]:
-    with Workspace.open(path) as workspace:
-        return [ColumnRole(each.name, each.role, each.remark) for each in kept.read_kept(workspace)]
 
 
 def change_roles(path: Path, roles: Mapping[str, str]) -> list[str]:
