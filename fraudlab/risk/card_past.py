@@ -17,6 +17,7 @@ RECORD_TIMES = 4
 LEAST_FOR_A_RECORD = 10
 _HALF_KNOWN = 15
 """With so many payments on earlier days, a card's habits and its parties' activity count alike."""
+_HABITUAL_AFTER = 20 * DAY
 _LEAST_TRUST = 0.3
 """A new card's habits are the portfolio's, which still say something about the amount and the hour."""
 
@@ -41,7 +42,7 @@ class CardPast(Detector):
         TRUST,
         AGE,  # Days since the card's first row.
         "past_record",  # The amount over `RECORD_TIMES` the card's largest in this currency.
-        UNBACKED,  # For a refund: 1 if the card has bought nothing at this merchant, and else 0.
+        UNBACKED,  # For a refund: 1 if nothing in the card's past explains it, and else 0.
     )
     judges = Judges.EVERYTHING
     features = (
@@ -57,16 +58,26 @@ class CardPast(Detector):
         newness = 1 / (1 + (on_earlier_days / _HALF_KNOWN) ** 2)
         largest, count = _largest_before(rows, rows.currency)
         judged = rows.attempts & (count >= LEAST_FOR_A_RECORD) & (largest > 0)
-        unbacked = np.full(len(rows), np.nan)
-        if not rows.attempts.all():
-            unbacked = np.where(rows.attempts, np.nan, _largest_before(rows, rows.merchant)[1] == 0)
         return {
             NEWNESS: newness,
             TRUST: 1 - (1 - _LEAST_TRUST) * newness,
             AGE: (rows.time - rows.time[first]) / DAY,
             "past_record": rows.amount / np.where(judged, RECORD_TIMES * largest, np.nan),
-            UNBACKED: unbacked,
+            UNBACKED: _unbacked(rows),
         }
+
+
+def _unbacked(rows: Transactions) -> Array:
+    """A purchase at the merchant explains a refund. So does a habit of such credits, as with monthly repayments."""
+    credits = np.flatnonzero(~rows.attempts)
+    found = np.full(len(rows), np.nan)
+    if len(credits):
+        bought = _largest_before(rows, rows.merchant)[1] > 0
+        credits = credits[np.lexsort((rows.merchant[credits], rows.card[credits]))]
+        time = rows.time[credits]
+        first = time[first_of_run(run_starts(rows.card[credits], rows.merchant[credits]))]
+        found[credits] = ~bought[credits] & (time - first < _HABITUAL_AFTER)
+    return found
 
 
 def _largest_before(rows: Transactions, alike: Array) -> Array:

@@ -13,7 +13,7 @@ from fraudlab.risk.sampling import scrambled
 MOST_ROWS = 2_000_000
 """Gathering evidence costs a pass over the chosen cards, so a larger portfolio is sampled by card."""
 MOST_RECENT = 100_000
-MOST_GENUINE = 120_000
+MOST_GENUINE = 50_000
 MOST_FRAUDS = 15_000
 _PLENTY = 20_000
 _FORMING = 60 * DAY

@@ -11,7 +11,7 @@ from fraudlab.risk.trees import DEPTH, Trees
 
 _EVEN_AT_FRAUDS = 200
 """With so many frauds the two halves count alike. The more there are, the more the trees count."""
-_LEAST_LINEAR_SHARE = 0.1
+_LEAST_LINEAR_SHARE = 0.2
 """Under this share, the linear half is not worth its time."""
 _ROUNDS, _QUICK_ROUNDS = 160, 60
 _TOTAL_LEARNING = 10.0
@@ -32,6 +32,8 @@ def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: b
     offset = float(np.log(weight[fraud].max() / weight[~fraud].max()))
     rising = np.array([name == ALL_POINTS or model.features[name].rising for name in model.names])
     share = _EVEN_AT_FRAUDS / (_EVEN_AT_FRAUDS + fraud.sum())
+    # The last input is kept in any case, so that there is always one.
+    varied = np.flatnonzero(np.append(np.ptp(table[:, :-1], axis=0) > 0, True))
     rounds = _QUICK_ROUNDS if quick else _ROUNDS
     boosting = HistGradientBoostingClassifier(
         learning_rate=_TOTAL_LEARNING / rounds,
@@ -41,13 +43,14 @@ def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: b
         min_samples_leaf=20,
         l2_regularization=10,
         max_features=0.5,
-        monotonic_cst=rising.astype(int),
+        monotonic_cst=rising[varied].astype(int),
         early_stopping=False,
         random_state=0,
     )
     # One thread gives the same sums on every machine, and is no slower on a busy one.
     with threadpool_limits(1):
-        trees = Trees.from_boosting(boosting.fit(table, fraud), offset)
+        trees = Trees.from_boosting(boosting.fit(table[:, varied], fraud), offset)
+        trees = replace(trees, feature=varied[trees.feature].astype(trees.feature.dtype))
         if share < _LEAST_LINEAR_SHARE:
             return replace(model, trees=trees)
         linear = Linear.fit(table, fraud, rising, offset)

@@ -1,6 +1,7 @@
 """The benchmark's data sets, as tables whose headers are the importer's field names.
 
-The folder holds handbook.parquet, sparkov.parquet and birmingham.parquet. docs/risk.md credits their sources.
+The folder holds stone.xlsx, cloudwalk.csv, and handbook, sparkov and birmingham as Parquet files.
+docs/risk.md credits their sources.
 """
 
 from datetime import date, datetime, timedelta
@@ -10,6 +11,32 @@ import polars as pl
 
 BUSY = 100
 """A card with so many payments in training, and any in the test period, can get a spree."""
+
+
+def stone(folder):
+    """The labelled sheet. Its ids are the rows' numbers, and rows whose cells have shifted get no label."""
+    table = pl.read_excel(folder / "stone.xlsx", infer_schema_length=0).with_row_index("id", 1)
+    day, clock, amount, card, label = (pl.col(name) for name in table.columns[1:6])
+    return table.filter(label.is_in(["Sim", "Não"])).select(
+        "id",
+        time=(day.str.slice(0, 10) + " " + clock.str.slice(-8)).str.to_datetime(),
+        card=card,
+        amount=amount.cast(float),
+        fraud=(label == "Sim").cast(pl.Int8),
+    )
+
+
+def cloudwalk(folder):
+    return pl.read_csv(folder / "cloudwalk.csv", try_parse_dates=True).select(
+        id="transaction_id",
+        time="transaction_date",
+        card="card_number",
+        merchant="merchant_id",
+        user="user_id",
+        device="device_id",
+        amount="transaction_amount",
+        fraud=pl.col("has_cbk").cast(pl.Int8),
+    )
 
 
 def handbook(folder):
@@ -64,21 +91,42 @@ def birmingham(folder):
     return table.with_row_index("id")
 
 
-def with_sprees(table, year, cards=100, seed=0):
+def with_sprees(table, year):
     """Gives some busy cards 6 to 10 payments in two days, each 1.5 to 4 times the card's 90th percentile."""
+
+    def spree(own, start, random):
+        count = random.integers(6, 11)
+        start = start()
+        # The card's own merchants and categories, so that only amounts and pace give the spree away.
+        return own[random.integers(len(own), size=count)].with_columns(
+            time=pl.Series([start + timedelta(int(day)) for day in random.integers(2, size=count)]),
+            amount=pl.Series((own["amount"].quantile(0.9) * random.uniform(1.5, 4, count)).round(2)),
+        )
+
+    return _planted(table, year, spree)
+
+
+def with_large_payments(table, year):
+    """Gives some busy cards one payment of five times their largest in training, at one of their own merchants."""
+
+    def large(own, start, random):
+        return own[[random.integers(len(own))]].with_columns(time=start(), amount=5 * own["amount"].max())
+
+    return _planted(table, year, large)
+
+
+def _planted(table, year, plant, cards=100, seed=0):
     random = np.random.default_rng(seed)
     trained = table.filter(pl.col("time").dt.year() < year, pl.col("amount") > 0)
     active = table.filter(pl.col("time").dt.year() == year)["card"].unique().implode()
     busy = trained.filter(pl.len().over("card") >= BUSY, pl.col("card").is_in(active))["card"].unique().sort()
-    sprees = []
-    for card in random.permutation(busy.to_list())[:cards]:
-        own, count = trained.filter(pl.col("card") == str(card)), random.integers(6, 11)
-        start = date(year, 1, 1) + timedelta(int(random.integers(364)))
-        # The card's own merchants and categories, so that only amounts and pace give the spree away.
-        spree = own[random.integers(len(own), size=count)].with_columns(
-            time=pl.Series([start + timedelta(int(day)) for day in random.integers(2, size=count)]),
-            amount=pl.Series((own["amount"].quantile(0.9) * random.uniform(1.5, 4, count)).round(2)),
-        )
-        sprees.append(spree.with_columns(fraud=1))
-    joined = pl.concat([table.with_columns(fraud=0), *sprees])
+
+    def start():
+        return date(year, 1, 1) + timedelta(int(random.integers(364)))
+
+    added = [
+        plant(trained.filter(pl.col("card") == str(card)), start, random).with_columns(fraud=1)
+        for card in random.permutation(busy.to_list())[:cards]
+    ]
+    joined = pl.concat([table.with_columns(fraud=0), *added])
     return joined.sort("time", maintain_order=True).drop("id").with_row_index("id")

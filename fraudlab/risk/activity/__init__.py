@@ -5,12 +5,12 @@ from functools import lru_cache, partial
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Use
-from fraudlab.domain.parties import BIN, CARD, party_keys, party_kinds, party_noun
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_keys, party_kinds, party_noun
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, Transactions
 from fraudlab.risk.activity import wording
 from fraudlab.risk.activity.attacks import ATTACK, ATTACK_EVIDENCE, Attacks
-from fraudlab.risk.activity.bursts import LONE_AMOUNT, MEASURES, bursts, evidence_name
+from fraudlab.risk.activity.bursts import LONE_AMOUNT, MEASURES, SALE, bursts, evidence_name, sale_points
 from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
 from fraudlab.risk.card_past import AGE, NEWNESS, UNBACKED
 from fraudlab.risk.habits.wording import AMOUNT
@@ -36,7 +36,7 @@ class Activity(Detector):
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
         by_party = (evidence_name(measure, key) for key in party_keys(rows) for measure in MEASURES)
-        return (*by_party, LONE_AMOUNT, *ATTACK_EVIDENCE)
+        return (*by_party, LONE_AMOUNT, SALE, *ATTACK_EVIDENCE)
 
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return _features(tuple(party_keys(rows)))
@@ -44,13 +44,15 @@ class Activity(Detector):
     def score(self, rows: Transactions, context: Context) -> Arrays:
         portfolio = Portfolio(rows)
         attacks = Attacks(portfolio, context.evidence[AGE], context.evidence[UNBACKED])
-        found: Arrays = {}
+        found: Arrays = {SALE: np.full(len(rows), np.nan)}
         lone = np.zeros(len(rows))
         for place, kind in enumerate(party_kinds(rows)):
             windows = Windows(portfolio, kind)
             measures, amount_points = bursts(windows, _BIN_WEIGHT if kind.key == BIN else 1)
             found |= {evidence_name(name, kind.key): values for name, values in measures.items()}
             lone += amount_points
+            if kind.key == MERCHANT:
+                found[SALE] = sale_points(windows, context.evidence[AGE])
             attacks.look_at(windows, place)
         return found | {LONE_AMOUNT: np.where(rows.attempts, lone, np.nan)} | attacks.evidence()
 
@@ -59,6 +61,7 @@ class Activity(Detector):
 def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
     features = [
         Feature(LONE_AMOUNT, AMOUNT, Use.POINTS, weighed_by=NEWNESS),
+        Feature(SALE, Aspect("Sale", wording.sale), Use.POINTS),
         Feature(ATTACK, Aspect("Attack", wording.attack), Use.ALARM),
     ]
     for key in keys:

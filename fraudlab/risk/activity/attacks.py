@@ -40,6 +40,8 @@ _LEAST_RATE = {Sign.DECLINED: 0.02, Sign.NEVER_SEEN: 0.005, Sign.UNBACKED_REFUND
 _LEAST_COUNT = {Sign.DECLINED: 5, Sign.NEVER_SEEN: 5, Sign.UNBACKED_REFUND: 3}
 _PRIOR_ROWS = 10
 """Where the data have only begun, nothing is unusual: a rate starts at 1, with the weight of so many rows."""
+_BILLING_DAYS, _WHOLE_PAST_DAYS = 62, 21
+"""By the first, a card has had its first repayment. From the second, the data have a past to go by."""
 _MOST_CARDS = {DAY: 4, WEEK: 7}
 """A household may have so many cards on one device."""
 _PERSONAL_SHARE = 0.7
@@ -56,7 +58,7 @@ class Attacks:
 
     def __init__(self, portfolio: Portfolio, card_age: Array, unbacked: Array) -> None:
         rows = portfolio.rows
-        self._portfolio = portfolio
+        self._portfolio, self._age = portfolio, card_age
         self._signs = {
             Sign.DECLINED: rows.attempts & (rows.declined == 1),
             Sign.NEVER_SEEN: rows.attempts & (card_age < 1),
@@ -79,10 +81,15 @@ class Attacks:
         elif key not in (CARD, MERCHANT) and not _SERVES_THE_PUBLIC.search(windows.kind.noun):
             self._many_cards(windows, place)
         if key == MERCHANT or (key == CARD and not len(windows.rows.names[MERCHANT])):
-            # Repayments of a card's balance have no purchase either, but their payee sells nothing.
-            sells = windows.attempts[PAST] > 0
+            # A card's first repayment has no purchase either, but its payee sells nothing and the card is young.
+            # A card that is new to a portfolio with a past has nothing to repay.
+            age, with_a_past = (
+                self._age[windows.at],
+                self._portfolio.past_days[windows.at] >= _WHOLE_PAST_DAYS,
+            )
+            no_repayment = (windows.attempts[PAST] > 0) | (age > _BILLING_DAYS) | ((age == 0) & with_a_past)
             marked = self._signs[Sign.UNBACKED_REFUND][windows.at]
-            self._too_many(windows, place, Sign.UNBACKED_REFUND, marked, (DAY, WEEK), sells | (key == CARD))
+            self._too_many(windows, place, Sign.UNBACKED_REFUND, marked, (DAY, WEEK), no_repayment)
 
     def _too_many(
         self,

@@ -30,6 +30,10 @@ MEASURES = (
 LONE_AMOUNT = "activity_amount"
 """The points for money where the payment is its party's only one of the day. They are about the amount alone."""
 
+SALE = "activity_sale"
+
+_SALE_POINTS, _SALE_CARDS, _SALE_TIMES = -3.0, (4, 12), 4
+"""A sale's points, the crowd over which they come in, and how many times its usual size the crowd must be."""
 _AVERAGED = 4
 """The points are the mean of the first four measures. Declines are added, since many files have none."""
 _STEPS_A_DOUBLING, _LOWEST_STEP, _STEPS = 4, -24, 160
@@ -78,6 +82,14 @@ def bursts(windows: Windows, weight: float) -> tuple[Arrays, Array]:
         "week_lasted": windows.lasted(WEEK),
     }
     return {name: windows.spread(values) for name, values in found.items()}, windows.velocity.spread(lone, 0)
+
+
+def sale_points(windows: Windows, card_age: Array) -> Array:
+    """A crowd of known cards, all approved, is a sale. It explains an odd amount or hour on each of them."""
+    known = (windows.rows.spending & (card_age >= PAST / DAY))[windows.at]
+    crowd = windows.cards(DAY, known)
+    sale = known & (crowd >= _SALE_CARDS[0]) & (crowd > _SALE_TIMES * windows.expected(DAY))
+    return windows.spread(np.where(sale, np.interp(crowd, _SALE_CARDS, (0, _SALE_POINTS)), np.nan))
 
 
 def _spent_before(windows: Windows) -> Array:

@@ -33,6 +33,11 @@ def burst(key: str, reading: Reading, raised: bool) -> str:
     return f"{party} {had} {counted(value('day'), 'payment')}{money} {within}, {_usually(value('usual'))}"
 
 
+def sale(reading: Reading, raised: bool) -> str:
+    payments, usual = (reading[evidence_name(measure, MERCHANT)] for measure in ("day", "usual"))
+    return f"Many known cards are paying here, as in a sale: {payments:,.0f} payments in 24 hours, {_usually(usual)}"
+
+
 def attack(reading: Reading, raised: bool) -> str:
     key = party_keys(reading.rows)[int(reading[ATTACK_PARTY])]
     party, count = f"This {party_noun(key)}", reading["attack_count"]
