@@ -3,7 +3,17 @@
 import re
 from typing import NamedTuple
 
-from fraudlab.domain.card_numbers import GAP, HASH, HIDDEN, SHORTEST, full_number, mask, scrub
+from fraudlab.domain.card_numbers import (
+    GAP,
+    HASH,
+    HIDDEN,
+    SHORTEST,
+    full_number,
+    is_calendar,
+    mask,
+    mask_long_numbers,
+    scrub,
+)
 
 _MASKED = re.compile(r"\d*\*+\d+")
 
@@ -19,7 +29,7 @@ class CardName(NamedTuple):
 def card_name(text: str) -> CardName:
     text = " ".join(text.split())
     if digits := full_number(text):
-        return CardName(mask(digits), digits.lstrip("0"), secret=True)
+        return CardName(text if is_calendar(text) else mask(digits), digits.lstrip("0"), secret=True)
     starred = re.sub(r"[xX•●·#]", "*", re.sub(GAP, "", text))
     if _MASKED.fullmatch(starred) and starred.count("*") > 1:
         telling = starred.count("*") < HIDDEN and len(starred.replace("*", "")) >= SHORTEST
@@ -27,7 +37,7 @@ def card_name(text: str) -> CardName:
     shown = (
         text
         if re.match(HASH, text)
-        else re.sub(rf"\d{{{SHORTEST + 1},}}", lambda run: mask(run[0]), scrub(text))
+        else re.sub(rf"\d{{{SHORTEST + 1},}}", lambda run: mask_long_numbers(run[0]), scrub(text))
     )
     if shown != text:
         return CardName(shown, re.sub(GAP, "", text), secret=True)

@@ -21,12 +21,25 @@ HASH = r"^(?:[0-9a-fA-F]{24,}|[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{1
 """A digest or a UUID, whose runs of digits are chance."""
 
 _SPELLED_NUMBER = re.compile(rf"\d+(?:{GAP}{{1,3}}\d+)*")
+_YEAR, _MONTH, _DAY = r"(?:19[7-9]|20[0-6])\d", r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
+_DATE = rf"(?:{_YEAR}[._/\-]?{_MONTH}[._/\-]?{_DAY}|{_DAY}[./\-]{_DAY}[./\-]{_YEAR})"
+_MOMENT = rf"{_DATE}(?:{GAP}?(?:[01]\d|2[0-3])(?:[._\-]?[0-5]\d){{1,2}})?"
+_CALENDAR = re.compile(
+    rf"{_MOMENT}(?:{GAP}{{0,3}}{_MOMENT})?(?:{GAP}\d{{1,3}})?"
+    rf"|{_YEAR}(?:{GAP}?{_MONTH})?(?:{GAP}{{1,3}}{_YEAR}(?:{GAP}?{_MONTH})?){{1,5}}"
+    rf"|{_DAY}{_DAY}{_YEAR}{GAP}{{1,3}}{_DAY}{_DAY}{_YEAR}"
+)
 _CARD_GROUPS = {(4, 4, 4, 4), (4, 6, 5), (4, 6, 4)}
 
 
 def passes_luhn(digits: str) -> bool:
     backwards = [int(digit) for digit in reversed(digits)]
     return (sum(backwards[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in backwards[1::2])) % 10 == 0
+
+
+def is_calendar(run: str) -> bool:
+    """Whether a run of digits is only dates, times and years, as in a file's name. No card starts with 19 or 20."""
+    return bool(_CALENDAR.fullmatch(run))
 
 
 def full_number(text: str) -> str | None:
@@ -57,7 +70,7 @@ def scrub(text: str, known: Container[str] = ()) -> str:
 
 def mask_long_numbers(text: str) -> str:
     """Masks every run of digits that could hold a card number, for text that is only quoted."""
-    return re.sub(DIGIT_RUN, lambda run: mask(_digits(run[0])), text)
+    return re.sub(DIGIT_RUN, lambda run: run[0] if is_calendar(run[0]) else mask(_digits(run[0])), text)
 
 
 def _digits(text: str) -> str:
@@ -67,6 +80,8 @@ def _digits(text: str) -> str:
 
 def _scrub_run(run: str, known: Container[str]) -> str:
     """A date or a reference may stand right beside the number, so every span of whole groups is tried."""
+    if is_calendar(run) and _digits(run) not in known:
+        return run
     groups = list(re.finditer(r"\d+", run))
     spans: list[tuple[int, int]] = []
     for first in range(len(groups)):

@@ -19,7 +19,19 @@ from fraudlab.importing.values.quantities import read_ages, read_numbers
 from fraudlab.importing.values.texts import safe_texts, tidy_texts
 from fraudlab.importing.words import plain
 
-ALSO_KEPT = ("owner", "status", "errors", "billing_address", "shipping_address", "declined", "decline_reason")
+ALSO_KEPT = (
+    "balance",
+    "posted",
+    "description",
+    "account",
+    "owner",
+    "status",
+    "errors",
+    "billing_address",
+    "shipping_address",
+    "declined",
+    "decline_reason",
+)
 """Fields that are only worked out from a column, which says more than they do, and so is kept as well."""
 
 

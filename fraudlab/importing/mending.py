@@ -1,41 +1,164 @@
-"""Rows that do not follow their table's columns, put right before they are read."""
+"""Rows that do not follow their table's columns: shifted cells, second lines, headings and dates left out."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+import re
+from collections.abc import Mapping
 
 import polars as pl
 
 from fraudlab.domain.words import counted
+from fraudlab.importing.guessing.headers import meanings
+from fraudlab.importing.options import Guesses
 from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, choose
+from fraudlab.importing.values.cards import stated_card
+from fraudlab.importing.values.money import AMOUNT_FIELDS
+from fraudlab.importing.words import has_stem, holds_phrase, means
 
 _CLOCK = r"\d[:h]\d\d"
+_MOST_LOOSE_ROWS = 100_000
+"""A file with more rows that have no date is no statement for people to read."""
 
 
-def with_cells_in_place(table: Sheet, mapping: Mapping[str, str], warnings: list[str]) -> Sheet:
+def with_cells_in_place(frame: pl.DataFrame, mapping: Mapping[str, str], warnings: list[str]) -> pl.DataFrame:
     """Where a row has its date and time in one cell, and the table in two, its later cells stand too far left."""
     date, time = mapping.get("date"), mapping.get("time")
-    if not date or not time or table.columns.index(time) != table.columns.index(date) + 1:
-        return table
-    later = table.columns[table.columns.index(time) :]
-    if len(later) < 2 or any(table.sample[column].dtype != pl.String for column in (date, *later)):
-        return table
+    if not date or not time or frame.columns.index(time) != frame.columns.index(date) + 1:
+        return frame
+    later = frame.columns[frame.columns.index(time) :]
+    if len(later) < 2 or any(frame[column].dtype != pl.String for column in (date, *later)):
+        return frame
+    clocks = frame[time].str.contains(_CLOCK)
+    shifted = (frame[later[-1]].is_null() & frame[date].str.contains(_CLOCK) & ~clocks).fill_null(False)
+    # Times of day that are written without a colon are no sign of a shift.
+    if not (shifted.any() and clocks.any()):
+        return frame
+    warnings.append(
+        f"The date and time share a cell in {counted(int(shifted.sum()), 'row')}, first at line "
+        f"{frame[LINE].filter(shifted)[0]:,}. Their other cells were moved one column to the right."
+    )
+    return frame.with_columns(
+        choose(shifted, frame[left] if left else None, frame[column]).alias(column)
+        for left, column in (*zip([None, *later], later, strict=False), (None, FAULT))
+    )
 
-    def read(chosen: Sequence[str]) -> pl.DataFrame:
-        frame = table.read(list(dict.fromkeys([*chosen, date, time, later[-1]])))
-        shifted = frame[later[-1]].is_null() & frame[date].str.contains(_CLOCK)
-        shifted = (shifted & ~frame[time].str.contains(_CLOCK)).fill_null(False)
-        # Times of day that are written without a colon are no sign of a shift.
-        if shifted.any() and frame[time].str.contains(_CLOCK).any():
-            frame = table.read(table.columns)
-            frame = frame.with_columns(
-                choose(shifted, frame[left] if left else None, frame[column]).alias(column)
-                for left, column in (*zip([None, *later], later, strict=False), (None, FAULT))
-            )
-            warning = (
-                f"The date and time share a cell in {counted(int(shifted.sum()), 'row')}, first at line "
-                f"{frame[LINE].filter(shifted)[0]:,}. Their other cells were moved one column to the right."
-            )
-            warnings.extend({warning} - set(warnings))
-        return frame.select(LINE, FAULT, *chosen)
 
-    return replace(table, read=read)
+class LooseRows:
+    """The rows that have no date. Each may say something about the payments above or below it."""
+
+    def __init__(self, frame: pl.DataFrame, mapping: Mapping[str, str], dated: pl.Series) -> None:
+        self._frame, self._mapping, self._dated = frame, mapping, dated
+        loose = (~dated).arg_true()
+        loose = loose if len(loose) <= _MOST_LOOSE_ROWS else loose.clear()
+        rows = frame[loose].drop(LINE, FAULT).cast(pl.String).iter_rows(named=True)
+        self._rows = {
+            at: {c: cell for c, cell in row.items() if cell} for at, row in zip(loose, rows, strict=True)
+        }
+        self.used: list[int] = []
+        """The positions of those that became part of a payment."""
+
+    def apply(self, cells: dict[str, pl.Series], table: Sheet, guesses: Guesses) -> None:
+        """Adds second lines to their merchants, and what headings say to the rows under them."""
+        if "merchant" in cells:
+            self._join_second_lines(cells, guesses)
+        headings = {at: list(row.values()) for at, row in self._rows.items() if at not in set(self.used)}
+        if "card" not in cells and not guesses.options.card and "card" not in guesses.options.mapping:
+            cards = {at: card for at, row in headings.items() if (card := _card_in_heading(row))}
+            if cards:
+                above = stated_card(table.preamble) or table.card
+                cells["card"] = self._spread(cards, above, "the headings")
+                guesses.notes.append(
+                    "The cards are named in headings between the rows (--card names one for all)."
+                )
+        titles = {
+            at: row[0] for at, row in headings.items() if len(row) == 1 and not re.search(r"\d", row[0])
+        }
+        first = table.preamble[-1][0] if table.preamble and sum(map(bool, table.preamble[-1])) == 1 else ""
+        if titles and "status" not in cells and any(map(_is_pending, [first, *titles.values()])):
+            states = {at: "pending" if _is_pending(title) else "" for at, title in titles.items()}
+            cells["status"] = self._spread(states, "pending" * _is_pending(first), "the headings")
+        if titles and "direction" not in cells and "direction" not in guesses.options.mapping:
+            sides = {at: _side(title) for at, title in titles.items()}
+            if "credit" in (_side(first), *sides.values()):
+                cells["direction"] = self._spread(sides, _side(first), "the headings")
+
+    def with_days_carried_down(
+        self, time: pl.Series, cells: Mapping[str, pl.Series], guesses: Guesses
+    ) -> pl.Series:
+        """Statements for reading give the date on the first row of each day only."""
+        dates, merchant = (
+            {self._mapping.get(f) for f in ("date", "time", "posted")},
+            self._mapping.get("merchant"),
+        )
+        undated = [
+            at
+            for at, row in self._rows.items()
+            if at and merchant in row and self._has_amount(row) and not dates & row.keys()
+            if not holds_phrase(row[merchant], "total", "period_total", "opening", "closing", "pending")
+        ]
+        days = time.drop_nulls()
+        if not undated or "year" in cells or days.n_unique() < len(days) or days.is_empty():
+            return time
+        if not (days.is_sorted() or days.is_sorted(descending=True)) or (
+            len(undated) < 2 and "balance" not in cells
+        ):
+            return time
+        carried = time.clone().scatter(undated, time.forward_fill().gather(undated))
+        if count := carried.count() - time.count():
+            guesses.warnings.append(
+                f"The date is left out in {counted(count, 'row')}, and was taken from the row above."
+            )
+        return carried
+
+    def _has_amount(self, row: Mapping[str, str]) -> bool:
+        return any(self._mapping.get(field) in row for field in AMOUNT_FIELDS)
+
+    def _join_second_lines(self, cells: dict[str, pl.Series], guesses: Guesses) -> None:
+        merchant, lines = self._mapping.get("merchant", ""), self._frame[LINE]
+        fields = {
+            column
+            for field, column in self._mapping.items()
+            if field not in ("merchant", "description", "card")
+        }
+        first_column = self._frame.columns[2]
+        texts: dict[int, list[str]] = {}
+        owners: dict[int, int] = {}
+        for at, row in self._rows.items():
+            owner = owners.get(at - 1, at - 1)
+            is_payment = at and (self._dated[owner] or self._has_amount(self._rows[owner]))
+            if not is_payment or lines[at] - lines[at - 1] > 1 or fields & row.keys() or not row:
+                continue
+            text = row.get(merchant) or " ".join(row.values())
+            heading = first_column in row and (merchant not in row or _card_in_heading([text]) or _side(text))
+            if not heading and not holds_phrase(text, "period_total") and not means(text, "total"):
+                owners[at] = owner
+                texts.setdefault(owner, []).append(text)
+        if not owners or (merchant == first_column and len(texts) < 2):
+            return
+        joined = [" ".join(filter(None, [cells["merchant"][owner], *more])) for owner, more in texts.items()]
+        cells["merchant"] = cells["merchant"].clone().scatter(list(texts), joined)
+        self.used = list(owners)
+        guesses.notes.append(f"The description goes on in the lines under {counted(len(texts), 'payment')}.")
+
+    def _spread(self, said: Mapping[int, str], above: str | None, name: str) -> pl.Series:
+        """For each row, what the last heading above it said."""
+        column = pl.repeat(None, self._frame.height, dtype=pl.String, eager=True)
+        column = column.scatter(list(said), list(said.values())).forward_fill().fill_null(above or "")
+        return column.replace("", None).alias(name)
+
+
+def _card_in_heading(row: list[str]) -> str | None:
+    """A line of totals may name its card too, but stands under its rows."""
+    total = any(holds_phrase(cell, "total", "period_total") for cell in row)
+    return None if total or len(row) > 4 else stated_card([row], strict=True)
+
+
+def _is_pending(title: str) -> bool:
+    return holds_phrase(title, "pending")
+
+
+def _side(title: str) -> str:
+    """Whether a title such as "Payments and other credits" is of money back or of money out."""
+    if has_stem(title, "card") and not holds_phrase(title, "credits"):
+        return ""
+    if holds_phrase(title, "credits") or "credit" in meanings(title):
+        return "credit"
+    return "debit" if "debit" in meanings(title) or holds_phrase(title, "money_out") else ""

@@ -1,8 +1,10 @@
 """What goes into an import and what comes back, as plain data. Nothing here loads polars."""
 
+import re
+import shlex
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import Kept, Role
@@ -16,8 +18,14 @@ EXTRA_FIELDS = {
     "debit": "money out, where a file has two amount columns",
     "credit": "money in, where a file has two amount columns",
     "direction": "marks each amount as debit or credit",
+    "balance": "the running balance, which the amounts are checked against",
+    "posted": "the date of rows that have no date of purchase",
+    "description": "names the merchant of rows that have none",
+    "account": "names the card of rows that have none",
     "status": "marks pending and cancelled rows, which are set aside",
     "owner": "whose card it is, where the card column alone does not tell cards apart",
+    "corrects": "the id of an earlier payment that the row replaces or deletes",
+    "correction": 'says "delete" where the row only takes that payment back',
     "year": "part of a date that is spread over columns",
     "month": "part of a date that is spread over columns",
     "day": "part of a date that is spread over columns",
@@ -28,6 +36,7 @@ EXTRA_FIELDS = {
     "code_entered": "the security code that was given: compared, never stored",
 }
 """Fields that only help to work out the others."""
+_RIVALS = {"amount": ("debit", "credit"), "debit": ("amount",), "credit": ("amount",)}
 CHOSEN_ROLES = tuple(role.value for role in Role if role is not Role.FIELD)
 DECIMAL_MARKS = {"point": "point", "comma": "comma", ".": "point", ",": "comma"}
 """The ways in which a user may name a decimal mark."""
@@ -75,13 +84,43 @@ class Question:
     text: str
     choices: Mapping[str, str]
     """Each answer, and its words for people. For `card`, any other name will do as well."""
+    mappings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    """For a question about columns: what each answer maps."""
+
+    @classmethod
+    def of_columns(cls, text: str, readings: Sequence[tuple[Mapping[str, str], str]]) -> "Question":
+        """Each reading is a mapping, and its words for people."""
+        choices = {cls.flags(mapping): words for mapping, words in readings}
+        return cls("mapping", text, choices, {cls.flags(mapping): mapping for mapping, _ in readings})
+
+    @staticmethod
+    def flags(mapping: Mapping[str, str]) -> str:
+        """As it is typed in a shell."""
+        return " ".join(f"--map {_quoted(f'{name}={column}')}" for name, column in mapping.items())
+
+    def answered(self, options: ImportOptions, answer: str) -> ImportOptions:
+        value: Any = merged_mapping(options.mapping, self.mappings[answer]) if self.mappings else answer
+        return replace(options, **{self.option: value})
 
     def for_command_line(self) -> str:
         flag = "--" + self.option.replace("_", "-")
         answers = (
             f'{flag} "{answer}"' if self.option == "card" else f"{flag} {answer}" for answer in self.choices
         )
-        return f"{self.text} Choose with {' or '.join(answers)}."
+        return f"{self.text} Choose with {' or '.join(self.mappings or answers)}."
+
+
+def _quoted(text: str) -> str:
+    """Double quotes work in every shell, unless the text has something that a shell expands within them."""
+    return f'"{text}"' if not re.search(r'["$`\\!]', text) else shlex.quote(text)
+
+
+def merged_mapping(earlier: Mapping[str, str], later: Mapping[str, str]) -> dict[str, str]:
+    """A later choice also undoes the earlier ones that would contradict it."""
+    chosen = {name for name, column in later.items() if column}
+    undone = {rival for name in chosen for rival in _RIVALS.get(name, ())}
+    kept = {n: c for n, c in earlier.items() if n not in undone and not (c and c in later.values())}
+    return kept | dict(later)
 
 
 class OpenQuestionError(FileError):
@@ -105,6 +144,8 @@ class Guesses:
     settled: dict[str, str] = field(default_factory=dict)
     """The date order, decimal mark and so on that were used, by option."""
     warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    """What is worth knowing and is no cause for doubt, such as that the rows add up."""
     questions: list[Question] = field(default_factory=list)
     stored_columns: Sequence[Kept] = ()
     """The workspace's kept columns. A column of the same name keeps its role."""

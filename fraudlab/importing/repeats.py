@@ -22,7 +22,19 @@ SCHEMA = pl.Schema(
 )
 _SAME = ["card", "time", "amount"]
 _TELLING_ID = 8
-"""An id this long is no row counter, so it names one payment wherever it appears."""
+"""An id this long is seldom a row counter. Yet some banks use their ids again, so more than the id must agree."""
+_AGREEMENTS = pl.sum_horizontal(
+    pl.col("amount") == pl.col("amount_right"),
+    pl.col("merchant") == pl.col("merchant_right"),
+    # Another merchant and amount on the same day are another payment, unless the second is the same too.
+    (pl.col("time") // DAY == pl.col("time_right") // DAY)
+    & (
+        (pl.col("merchant") == pl.col("merchant_right")).fill_null(True)
+        | (pl.col("amount") == pl.col("amount_right"))
+        | ((pl.col("time") == pl.col("time_right")) & pl.col("timed"))
+    ),
+)
+"""In how many of the amount, the merchant and the day two rows with one id agree."""
 
 
 def find_repeats(new: pl.DataFrame, stored: pl.DataFrame) -> pl.Series:
@@ -53,11 +65,10 @@ def find_repeats(new: pl.DataFrame, stored: pl.DataFrame) -> pl.Series:
         )
 
     pair([*_SAME, "file_id"], has_id, has_id)
-    # A payment's amount or time may be corrected when it settles. Its refund may share its id.
+    # A payment's amount, time or merchant may be corrected when it settles. Its refund may share its id.
     near = (pl.col("time") - pl.col("time_right")).abs() <= SETTLING
-    pair(
-        ["card", "file_id"], telling, telling, near & ((pl.col("amount") > 0) == (pl.col("amount_right") > 0))
-    )
+    same_sign = (pl.col("amount") > 0) == (pl.col("amount_right") > 0)
+    pair(["card", "file_id"], telling, telling, near & same_sign & _AGREEMENTS.ge(1 + counters))
     # Two rows with different ids are different payments, unless the ids only count each file's rows.
     for ours, theirs in [(always, always)] if counters else [(~has_id, always), (always, ~has_id)]:
         nameless, untimed = pl.col("merchant").is_null(), ~pl.col("timed")
@@ -84,7 +95,8 @@ def _counts_rows(ids: pl.Series) -> bool:
 
 def _ids_clash(new: pl.DataFrame, stored: pl.DataFrame) -> bool:
     """Whether the ids that both sides have mostly stand for different payments."""
+    ours, theirs = (rows.drop_nulls("file_id").head(100_000).unique("file_id") for rows in (new, stored))
     short = pl.col("file_id").str.len_bytes() < _TELLING_ID
-    ours, theirs = (rows.filter(short).head(100_000).unique("file_id") for rows in (new, stored))
+    other = pl.when(short).then(pl.col("time") != pl.col("time_right")).otherwise(_AGREEMENTS == 0)
     shared = ours.join(theirs, "file_id")
-    return (shared["time"] != shared["time_right"]).sum() * 2 > shared.height
+    return shared.filter(other).height * 2 > shared.height

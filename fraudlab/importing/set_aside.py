@@ -24,10 +24,9 @@ def furniture(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet)
             return f"not settled ({text.lower()})" if means(text, "unsettled") else None
 
         why = why.fill_null(convert(cells["status"], unsettled, pl.String))
-    for field, kind in (("card", "total"), ("merchant", "balance")):
-        if field in cells:
-            found = cells[field].str.contains(rf"(?i)^(?:{'|'.join(phrases(kind))})\s*(?::|as of|$)")
-            why = why.fill_null(choose(found, f"a {kind}").cast(pl.String))
+    if "card" in cells:
+        found = cells["card"].str.contains(rf"(?i)^(?:{'|'.join(phrases('total'))})\s*(?::|$)")
+        why = why.fill_null(choose(found, "a total").cast(pl.String))
     return why
 
 
@@ -69,20 +68,6 @@ def reasons(
         choose(amount.gather(bad).is_null(), no_amount, no_card),
     )
     return why.scatter(bad, found)
-
-
-def dated_totals(cells: Mapping[str, pl.Series], amount: pl.Series) -> pl.Series:
-    """A total may have a date like any row, and Total is also a merchant, so it is known by adding up."""
-    why = pl.repeat(None, len(amount), dtype=pl.String, eager=True)
-    if "merchant" not in cells:
-        return why
-    named = cells["merchant"].str.contains(rf"(?i)^(?:{'|'.join(phrases('total'))})\b").fill_null(False)
-    others = amount.filter(~named)
-    if others.count() < 2:
-        return why
-    net, spent = abs(float(others.sum())), float(others.clip(0).sum())
-    adds_up = ((amount.abs() - net).abs() < 0.005) | ((amount.abs() - spent).abs() < 0.005)
-    return choose(named & adds_up, "a total", why)
 
 
 def _repeated_headers(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:

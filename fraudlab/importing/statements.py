@@ -1,7 +1,6 @@
 """From a file to statements: rows that are ready to store, and an account of all that are not."""
 
-import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -9,26 +8,27 @@ import polars as pl
 
 from fraudlab.domain.card_names import CardName
 from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.clock import date_words
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import Kept
+from fraudlab.domain.stray_dates import is_stray, usual_span
 from fraudlab.domain.words import counted
-from fraudlab.importing.guessing.headers import is_secret
 from fraudlab.importing.guessing.mapping import map_columns, what_is_missing
 from fraudlab.importing.kept import KeptCells, kept_columns, read_kept, without_chosen
 from fraudlab.importing.mending import with_cells_in_place
-from fraudlab.importing.options import ColumnRole, Guesses, ImportOptions
-from fraudlab.importing.readers.cells import LINE, Sheet, choose
+from fraudlab.importing.options import ColumnRole, Guesses, ImportOptions, merged_mapping
+from fraudlab.importing.payments import find_payments
+from fraudlab.importing.readers.batches import in_batches
+from fraudlab.importing.readers.cells import LINE, Sheet
 from fraudlab.importing.readers.formats import reading, tables_in
 from fraudlab.importing.readers.sources import sources_in
 from fraudlab.importing.reports import read_report_dates, read_reports
-from fraudlab.importing.set_aside import dated_totals, furniture, reasons
-from fraudlab.importing.values import dates
 from fraudlab.importing.values.attributes import FIELDS, read_attributes
-from fraudlab.importing.values.cards import card_cells, full_numbers, read_cards
-from fraudlab.importing.values.money import in_minor_units, read_money
+from fraudlab.importing.values.cards import full_numbers, read_cards
+from fraudlab.importing.values.money import in_minor_units
 from fraudlab.importing.values.texts import clean_text
-from fraudlab.importing.values.times import read_times
 from fraudlab.importing.words import plain
+from fraudlab.system.paths import legible
 
 Recall = Callable[[list[str]], ImportOptions]
 """Gives the choices that were made before for a layout, known by its columns."""
@@ -67,7 +67,12 @@ def read_statements(
     """`stored` are the workspace's kept columns."""
     with reading(str(path)):
         sources = sources_in(path)
-    for source in sources:
+    for source in in_batches(legible(path.name), sources, options):
+        if isinstance(source, Sheet):
+            with reading(source.name):
+                statement = _read_table(source, options, recall(source.columns), stored)
+            yield statement
+            continue
         try:
             with reading(source.name):
                 tables = tables_in(source, options)
@@ -106,56 +111,41 @@ def _read_table(
         )
     names = {"", *map(plain, table.columns)}
     given = {field: column for field, column in remembered.mapping.items() if plain(column) in names}
-    given |= options.mapping
+    given = merged_mapping(given, options.mapping)
     statement = Statement(scrub(table.name), table.columns, {}, guesses)
     if reports := read_reports(table, given, guesses):
         statement.mapping, statement.rows, statement.cards, statement.set_aside = reports
         statement.reports = True
     else:
-        statement.mapping = map_columns(without_chosen(table, given, guesses), given, guesses.warnings)
+        statement.mapping = map_columns(without_chosen(table, given, guesses), given, guesses)
         statement.problem = what_is_missing(table, statement.mapping)
         if not statement.problem:
-            _read_rows(statement, with_cells_in_place(table, statement.mapping, guesses.warnings))
+            _read_rows(statement, table)
     if not statement.problem and statement.rows.is_empty():
         line, reason = statement.set_aside.row(0)
         statement.problem = (
             f"no row could be read. At line {line:,}: {reason}. Check which columns are read (--map)."
         )
     guesses.warnings = [scrub(warning) for warning in guesses.warnings]
+    guesses.notes = [scrub(note) for note in guesses.notes]
     guesses.questions = [replace(question, text=scrub(question.text)) for question in guesses.questions]
     return statement
 
 
 def _read_rows(statement: Statement, table: Sheet) -> None:
     mapping, guesses = statement.mapping, statement.guesses
-    other_dates, other_numbers = _witnesses(table, mapping)
-    frame = table.read(table.columns)
-    cells = {
-        field: frame[column] if field in ("time", "date") else frame[column].cast(pl.String)
-        for field, column in mapping.items()
-    }
-    not_transactions = furniture(frame, cells, table)
-    time, timed = read_times(cells, _dates_in(frame, other_dates, table), guesses)
-    money = read_money(
-        cells,
-        time.is_not_null() & not_transactions.is_null(),
-        [frame[c] for c in other_numbers],
-        table,
-        guesses,
+    frame = with_cells_in_place(table.read(table.columns), mapping, guesses.warnings)
+    cells, money, texts, kept, statement.set_aside, statement.named_after_file = find_payments(
+        frame, mapping, table, guesses
     )
-    texts, statement.named_after_file = card_cells(cells, frame.height, table, guesses)
-    why = not_transactions.fill_null(reasons(cells, time, money["amount"], texts, table))
-    why = why.fill_null(dated_totals(cells, choose(why.is_null(), money["amount"])))
-    kept = why.is_null()
-    statement.set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).filter(~kept)
     numbers = full_numbers(texts)
     cards = read_cards(texts.filter(kept), table.typed, guesses.warnings)
     lines = frame[LINE].filter(kept)
-    rows = money.with_columns(time=time, timed=timed).filter(kept)
+    rows = money.filter(kept)
     others = {column: frame[column].filter(kept) for column in kept_columns(table, mapping)}
     report_dates = frame[mapping["reported"]].filter(kept) if "reported" in mapping else None
     # Cells take several times the room of what is read from them, so each column goes once it is read.
-    del frame, texts, money, why, not_transactions
+    del frame, texts, money
     cells = {field: cells.pop(field).filter(kept) for field in FIELDS if field in cells}
     rows = rows.with_columns(
         card=cards.positions, luhn=cards.luhn, currency=clean_text(rows["currency"], numbers)
@@ -165,36 +155,17 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
     statement.kept, statement.roles = read_kept(others, rows, numbers, table, guesses)
     statement.cards = cards.names
     statement.rows = rows.select(name for name in rows.columns if rows[name].count())
-    guesses.warnings += _cautions(statement.rows)
+    guesses.warnings += _cautions(statement.rows, lines)
 
 
-def _witnesses(table: Sheet, mapping: Mapping[str, str]) -> tuple[list[str], list[str]]:
-    """Unmapped columns, such as the posting date and the balance, that may settle what the mapped ones do not."""
-    texts = {
-        c: table.sample[c].drop_nulls().head(20) for c in table.columns if table.sample[c].dtype == pl.String
-    }
-
-    def like(pattern: str, mapped: bool) -> list[str]:
-        chosen = (c for c, cells in texts.items() if (c in mapping.values()) == mapped and not is_secret(c))
-        return [column for column in chosen if texts[column].str.contains(pattern).any()]
-
-    day_or_month = r"^\d\d?[./\-]\d\d?[./\-]\d\d"
-    return (
-        like(day_or_month, mapped=False)[:3] if like(day_or_month, mapped=True) else [],
-        like(r"^\D{0,4}[\d., ]+[.,]\d\d\D{0,4}$", mapped=False)[:2]
-        if like(r"^\D*\d+[.,]\d{3}\D*$", mapped=True)
-        else [],
-    )
-
-
-def _dates_in(frame: pl.DataFrame, columns: list[str], table: Sheet) -> Iterator[str]:
-    for column in columns:
-        yield from frame[column].drop_nulls().str.replace(dates.CLOCK, "").unique().head(20_000)
-    for row in table.preamble:
-        yield from re.findall(r"\b\d\d?[./\-]\d\d?[./\-](?:\d{4}|\d\d)\b", " ; ".join(row))
-
-
-def _cautions(rows: pl.DataFrame) -> Iterator[str]:
+def _cautions(rows: pl.DataFrame, lines: pl.Series) -> Iterator[str]:
+    if "time" in rows.columns and (stray := is_stray(times := rows["time"].to_numpy())).any():
+        first, last = (date_words(time)[4:] for time in usual_span(times))
+        yield (
+            f"The date is far from the rest in {counted(stray.sum(), 'row')}, first at line "
+            f"{lines[int(stray.argmax())]:,}: {date_words(times[stray][0])[4:]}, where the others run from {first} to "
+            f"{last}. Such rows are kept; check them for a mistyped year."
+        )
     if "currency" in rows.columns and rows["currency"].drop_nulls().n_unique() > 1:
         counts = (
             rows["currency"].drop_nulls().value_counts().sort(["count", "currency"], descending=[True, False])

@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from fraudlab.system import paths
 
 _UNACCENTED = str.maketrans({"ø": "o", "ł": "l", "æ": "ae", "ı": "i", "º": " ", "ª": " "})  # noqa: RUF001
+_SHORT_STEM, _SHORT_PHRASE = 3, 5
 
 
 def words(text: str) -> list[str]:
@@ -46,3 +47,31 @@ def means(text: str, *kinds: str) -> bool:
     """Whether the text is in one of these lists of values."""
     word = plain(text)
     return any(word in section("values")[kind] for kind in kinds)
+
+
+@lru_cache(maxsize=8192)
+def has_stem(name: str, *kinds: str) -> bool:
+    """Whether a part of a name is in one of these lists of stems."""
+    whole, parts = plain(name), words(name)
+    return any(
+        stem in whole if len(stem) > _SHORT_STEM or not stem.isascii() else stem in parts
+        for kind in kinds
+        for stem in section("stems")[kind]
+    )
+
+
+def holds_phrase(text: str, *kinds: str) -> bool:
+    """Whether a phrase from these lists of values begins at some word of the text."""
+    return bool(_anywhere(kinds).search(" ".join(words(text))))
+
+
+@cache
+def _anywhere(kinds: tuple[str, ...]) -> re.Pattern[str]:
+    listed = [" ".join(words(phrase)) for kind in kinds for phrase in phrases(kind)]
+    # A short phrase must be a whole word, and Chinese and Japanese have no spaces to begin one.
+    return re.compile(
+        "|".join(
+            phrase if phrase > "\u2e80" else rf"\b{phrase}" + r"\b" * (len(phrase) <= _SHORT_PHRASE)
+            for phrase in listed
+        )
+    )

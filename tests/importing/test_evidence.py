@@ -141,7 +141,7 @@ def test_a_preview_shows_rows_as_they_would_be_stored_and_writes_nothing(desk):
 def test_a_preview_of_unknown_columns_lists_them_for_mapping(desk):
     (preview,) = preview_file(desk.file("a,b,c\n2024-03-04,1.50,2.50\n"), ImportOptions())
     assert preview.columns == ["a", "b", "c"]
-    assert "--map amount" in preview.problem
+    assert list(preview.questions[0].mappings.values()) == [{"amount": "b"}, {"amount": "c"}]
 
 
 def scattered_cells():

@@ -1,36 +1,53 @@
 """Invented values in the layouts that banks, processors and public data sets use."""
 
+import csv
+import io
 import json
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 
-from fraudlab.domain.errors import FileError
+from fraudlab.cli.root import root
 
 EXPORTS = Path(__file__).parent / "exports"
 CASES = json.loads((EXPORTS / "expected.json").read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"][0])
-def test_sample_gives_its_stated_result_with_no_options(desk, case):
-    def import_all():
-        return "".join(desk.add((EXPORTS / name).read_bytes(), name) for name in case["files"])
+def fraudlab(*arguments):
+    return CliRunner().invoke(root, list(map(str, arguments)))
 
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"][-1])
+def test_sample_gives_its_stated_result_with_no_options(desk, case):
+    results = [fraudlab("import", desk.workspace, EXPORTS / name) for name in case["files"]]
+    said = "".join(result.output for result in results)
     if "refused" in case:
-        with pytest.raises(FileError, match=case["refused"]):
-            import_all()
-        assert not desk.workspace.exists()
+        assert (results[-1].exit_code, desk.workspace.exists()) == (1, False)
+        assert case["refused"] in said.lower()
         return
-    said = import_all()
-    cards, times, amounts, frauds = zip(*desk.rows("card, time, amount, fraud"), strict=True)
-    assert (len(cards), len(set(cards)), min(times)) == (case["rows"], case["cards"], case["first"])
-    assert sum(amount for amount in amounts if amount > 0) == pytest.approx(case["spent"])
-    assert frauds.count(1) == case.get("frauds", 0)
-    assert case.get("shows", "") in str(desk.rows("*"))
+    assert not any(result.exit_code for result in results), said
+    target = desk.folder / "rows.csv"
+    assert fraudlab("export", desk.workspace, "transactions", "-o", target).exit_code == 0
+    exported = target.read_text(encoding="utf-8-sig")
+    rows = list(csv.DictReader(io.StringIO(exported)))
+    amounts = [float(row["amount"]) for row in rows]
+    found = {
+        "rows": len(rows),
+        "cards": len({row["card"] for row in rows}),
+        "frauds": sum(row["fraud"] == "1" for row in rows),
+        "declined": sum(row.get("declined") == "1" for row in rows),
+        "spent": round(sum(amount for amount in amounts if amount > 0), 2),
+        "net": round(sum(amounts), 2),
+        "first": min(row["time"] for row in rows),
+    }
+    stated = {key: case[key] for key in found if key in case}
+    assert {key: found[key] for key in stated} == stated
+    assert stated.keys() == case.keys() - {"files", "why", "shows", "warns", "never"}
+    assert case.get("shows", "") in exported
     assert case.get("warns", "") in said.lower()
-    assert not [
-        text for text in case.get("never", ()) if text.encode() in desk.workspace.read_bytes() + said.encode()
-    ]
+    everything = desk.workspace.read_bytes() + (said + exported).encode()
+    assert not [text for text in case.get("never", ()) if text.encode() in everything]
 
 
 LAYOUTS = {

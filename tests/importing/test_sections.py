@@ -41,7 +41,8 @@ WEB_ARCHIVE = (
 )
 OLD_XML = """<?xml version="1.0"?><Workbook xmlns:ss="urn:schemas-microsoft-com:office:spreadsheet">
 <Worksheet ss:Name="March"><Table><Row><Cell><Data>Card: 4000********0002</Data></Cell></Row>
-<Row><Cell><Data>Date</Data></Cell><Cell ss:MergeAcross="1"><Data>Payee</Data></Cell><Cell><Data>Amount</Data></Cell></Row>
+<Row><Cell><Data>Date</Data></Cell><Cell ss:MergeAcross="1"><Data>Payee</Data></Cell>
+<Cell><Data>Amount</Data></Cell></Row>
 <Row><Cell><Data ss:Type="DateTime">2024-03-14T00:00:00.000</Data></Cell><Cell><Data>Café Nord</Data></Cell>
 <Cell ss:Index="4"><Data ss:Type="Number">4.5</Data></Cell></Row>
 <Row><Cell><Data>2024-03-14</Data></Cell><Cell><Data>A &amp; B</Data></Cell><Cell/><Cell><Data>7</Data></Cell></Row>

@@ -10,7 +10,7 @@ from fraudlab.domain import fields
 from fraudlab.gui.importing.roles import FormBox, role_box
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, describe
-from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions
+from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions, merged_mapping
 from fraudlab.workflows.importing.preview import Preview
 
 TITLES = {
@@ -20,6 +20,11 @@ TITLES = {
     "address_match": "Addresses",
     "fraud": "Fraud label",
     "direction": "Debit or credit mark",
+    "balance": "Running balance",
+    "posted": "Fallback date",
+    "description": "Fallback merchant",
+    "account": "Fallback card",
+    "corrects": "Corrected id",
     "code_on_card": "Security code on card",
     "code_entered": "Security code given",
     "reports": "The file holds",
@@ -80,7 +85,9 @@ class Choices(QScrollArea):
                     form.addRow(Text("Read from the column", bold=True))
                 box = self._add(form, field, field, columns, preview.mapping.get(field, ""))
                 box.activated.connect(
-                    lambda _, f=field, b=box: self._change(mapping={**options.mapping, f: b.currentData()})
+                    lambda _, f=field, b=box: self._change(
+                        mapping=merged_mapping(options.mapping, {f: b.currentData()})
+                    )
                 )
         body = QWidget()
         body.setLayout(form)

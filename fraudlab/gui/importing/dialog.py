@@ -56,11 +56,19 @@ class ImportDialog(Dialog):
             Text(wrap=True),
             Text(wrap=True, faint=True),
         )
+        self.notes = Text(wrap=True)
         set_colour(self.trouble, theme.colours().alert)
         set_colour(self.warnings, theme.colours().warning)
         self._answers, self.tabs = row(), QTabWidget()
         right = column(
-            self.trouble, self._answers, self.warnings, self.tabs, self.enables, spacing=6, grow=self.tabs
+            self.trouble,
+            self._answers,
+            self.warnings,
+            self.notes,
+            self.tabs,
+            self.enables,
+            spacing=6,
+            grow=self.tabs,
         )
         middle = row(self.choices, right, spacing=10, grow=right)
         top = row(self.chooser, self.summary, spacing=10, grow=self.summary)
@@ -115,6 +123,7 @@ class ImportDialog(Dialog):
         for label, text in (
             (self.trouble, trouble),
             (self.warnings, "\n".join(warnings)),
+            (self.notes, " ".join(preview.notes) if preview else ""),
             (self.enables, enables),
         ):
             label.setText(without_options(text))
@@ -134,7 +143,7 @@ class ImportDialog(Dialog):
                 widget.deleteLater()
         if question:
             for answer, words in question.choices.items():
-                chosen = replace(options, **{question.option: answer})  # type: ignore[arg-type]
+                chosen = question.answered(options, answer)
                 self._answers.addWidget(button(words.replace("&", "&&"), partial(self._choose, chosen)))
             self._answers.addStretch(1)
 

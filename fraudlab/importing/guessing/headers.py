@@ -57,7 +57,10 @@ def header_score(row: Sequence[str], mapped: Collection[str] = ()) -> int:
     named = sum(bool(meanings(cell)) for cell in cells) + wanted
     if named < 2 or any(map(is_date, cells)):
         return 0
-    dated, priced = kinds & {"moment", "posting", "year"}, kinds & {"amount", "billed", "original", "debit"}
+    dated, priced = (
+        kinds & {"moment", "posting", "value_date", "year"},
+        kinds & {"amount", "billed", "original", "debit"},
+    )
     return named + _ESSENTIAL * (bool(dated) + bool(priced) + wanted)
 
 
@@ -125,16 +128,16 @@ def is_data(row: Sequence[str]) -> bool:
 def _spellings(name: str) -> list[tuple[float, str]]:
     """The name as it is, and then without its unit, currency and the like, each a little less preferred."""
     affixes = section("affixes")
-    found = [(0.0, plain(name))]
     parts = words(re.sub(r"\(.*\)|\[.*\]", " ", name))
+    found = [(0.0, plain(name)), (0.25, "".join(parts))]
     while len(parts) > 1 and (parts[-1] in affixes["after"] or currency_in(parts[-1])):
         parts.pop()
-    found.append((0.25, "".join(parts)))
+        found.append((0.25, "".join(parts)))
+    whole = found[-1][1]
     while len(parts) > 1 and (parts[0] in affixes["before"] or currency_in(parts[0])):
         parts.pop(0)
         found.append((0.5, "".join(parts)))
     # Names in one case, such as "transactionamount", have no words to take apart.
-    whole = found[1][1]
     return found + [
         (0.75, whole.removeprefix(start))
         for start in ("transaction", "trans", "txn", "tx")

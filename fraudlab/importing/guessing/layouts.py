@@ -7,7 +7,14 @@ from contextlib import suppress
 from typing import Any
 
 from fraudlab.domain.errors import FileError
-from fraudlab.importing.options import CHOSEN_ROLES, EXTRA_FIELDS, FIELDS, Guesses, ImportOptions
+from fraudlab.importing.options import (
+    CHOSEN_ROLES,
+    EXTRA_FIELDS,
+    FIELDS,
+    Guesses,
+    ImportOptions,
+    merged_mapping,
+)
 from fraudlab.importing.values.amounts import MARKS
 from fraudlab.importing.values.dates import ORDERS
 from fraudlab.system import paths
@@ -36,7 +43,7 @@ def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
 
 def learn(columns: Sequence[str], guesses: Guesses) -> Layouts:
     answers = {name: guesses.settled.get(name) or getattr(guesses.remembered, name) for name in _ANSWERS}
-    mapping = {**guesses.remembered.mapping, **guesses.options.mapping}
+    mapping = merged_mapping(guesses.remembered.mapping, guesses.options.mapping)
     roles = {**guesses.remembered.roles, **guesses.options.roles}
     return {_key(columns): {"mapping": mapping, "roles": roles, **answers}}
 

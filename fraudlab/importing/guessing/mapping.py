@@ -1,44 +1,62 @@
-"""Which column holds which field: by the user's word, then by the column's name, checked against its cells."""
+"""Which column holds which field: by the user's word, and otherwise by weighing the names against the cells."""
 
-import re
-from collections.abc import Callable, Mapping
-
-import polars as pl
+from collections.abc import Mapping
 
 from fraudlab.domain.errors import FileError
-from fraudlab.importing.guessing.contents import guess_by_contents, has_moment, mostly
+from fraudlab.importing.guessing.columns import Survey, first
+from fraudlab.importing.guessing.directions import guess_direction
 from fraudlab.importing.guessing.headers import is_secret, meanings
+from fraudlab.importing.guessing.ledgers import guess_money
+from fraudlab.importing.guessing.moments import DATE_PARTS, guess_moment
 from fraudlab.importing.guessing.outcomes import guess_outcomes
-from fraudlab.importing.guessing.signs import direction_of
-from fraudlab.importing.options import EXTRA_FIELDS, FIELDS
+from fraudlab.importing.guessing.parties import guess_card, guess_merchant
+from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, Guesses
 from fraudlab.importing.readers.cells import Sheet
 from fraudlab.importing.values import times
 from fraudlab.importing.values.amounts import is_amount
 from fraudlab.importing.values.attributes import yes_or_no
 from fraudlab.importing.values.money import AMOUNT_FIELDS
-from fraudlab.importing.words import means, plain, words
+from fraudlab.importing.words import means, plain
 
 _MAY_BE_SECRET = ("authenticated", "code_on_card", "code_entered")
-_DATE_PARTS = ("year", "month", "day")
-_BY_NAME_ALONE = ("merchant", "category", "city", "country", "billing_address", "shipping_address", "errors")
+_BY_NAME_ALONE = (
+    *(
+        "id",
+        "latitude",
+        "longitude",
+        "category",
+        "city",
+        "country",
+        "billing_address",
+        "shipping_address",
+        "errors",
+    ),
+)
 
 
-def map_columns(table: Sheet, given: Mapping[str, str], warnings: list[str]) -> dict[str, str]:
-    """Field to column. A field that `given` maps to "" is left out."""
-    guess = _Guess(table, {field: _resolve(table, field, column) for field, column in given.items()})
-    guess.moment()
-    guess.amount()
-    guess.card()
-    guess.direction()
-    guess.rest()
-    guess_outcomes(table, guess.found)
-    if not only_labels({field: column for field, column in guess.found.items() if column}):
-        guess_by_contents(table, guess.found, warnings)
-    if not all(guess.found.get(part) for part in _DATE_PARTS) and (
-        guess.found.get("date") or has_moment(table, guess.found)
-    ):
-        guess.found.pop("year", None)
-    return {field: guess.found[field] for field in (*FIELDS, *EXTRA_FIELDS) if guess.found.get(field)}
+def map_columns(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> dict[str, str]:
+    """Field to column. A field that `given` maps to "" is left out. Doubts go into `guesses`."""
+    survey = Survey(
+        table, {field: _resolve(table, field, column) for field, column in given.items()}, guesses
+    )
+    _guess_by_name(survey)
+    guess_outcomes(table, survey.found)
+    guess_moment(survey)
+    labels = survey.found.get("id") and survey.found.get("fraud")
+    if not labels or any(survey.found.get(field) for field in ("time", "date", "year", *AMOUNT_FIELDS)):
+        guess_money(survey)
+    else:
+        survey.take("amount", "billed", "amount", "original")
+    guess_card(survey)
+    guess_direction(survey)
+    guess_merchant(survey)
+    if "direction" in survey.weak:
+        guesses.settled["direction"] = survey.found["direction"]
+    if guessed := [f'{field} from "{survey.found[field]}"' for field in survey.weak]:
+        guesses.warnings.append(
+            f"Guessed by their contents: {', '.join(guessed)}. You can choose others (--map FIELD=COLUMN)."
+        )
+    return {field: survey.found[field] for field in (*FIELDS, *EXTRA_FIELDS) if survey.found.get(field)}
 
 
 def only_labels(mapping: Mapping[str, str]) -> bool:
@@ -51,12 +69,18 @@ def what_is_missing(table: Sheet, mapping: Mapping[str, str]) -> str | None:
     if only_labels(mapping):
         return None
     columns = ", ".join(table.columns[:40]) + (", …" if len(table.columns) > 40 else "")
-    if not ("date" in mapping or has_moment(table, mapping) or mapping.keys() >= set(_DATE_PARTS)):
-        named = [column for column in table.columns if meanings(column).keys() & {"moment", "posting"}]
+    timed = "time" in mapping and times.describe(table.sample[mapping["time"]]) != "clock"
+    if not ("date" in mapping or timed or mapping.keys() >= set(DATE_PARTS)):
+        named = [
+            column
+            for column in table.columns
+            if meanings(column).keys() & {"moment", "posting", "value_date"}
+        ]
         cause = (
             f'"{named[0]}" holds no calendar dates with a year' if named else "no date column was recognised"
         )
-        return f"{cause}. Choose one (--map time=COLUMN). The columns are: {columns}."
+        field = "date" if "time" in mapping and "year" not in mapping else "time"
+        return f"{cause}. Choose one (--map {field}=COLUMN). The columns are: {columns}."
     if not mapping.keys() & AMOUNT_FIELDS:
         return (
             f"no amount column was recognised. Choose one (--map amount=COLUMN). The columns are: {columns}."
@@ -79,153 +103,48 @@ def _resolve(table: Sheet, field: str, column: str) -> str:
     return column
 
 
-class _Guess:
-    def __init__(self, table: Sheet, given: dict[str, str]) -> None:
-        self.table, self.found = table, given
+def _guess_by_name(survey: Survey) -> None:
+    """The fields whose cells could be anything, so that only a name can tell them."""
+    for field in _BY_NAME_ALONE:
+        survey.take(field)
+    survey.take(
+        "fraud", fits=lambda c: c.share(lambda text: yes_or_no(text, "fraud", "genuine") is not None) >= 0.5
+    )
+    survey.take("available_credit", fits=lambda column: column.share(is_amount) >= 0.5)
+    survey.take("status", fits=lambda column: column.share(str.isdigit) < 0.5)
+    # "State" may as well be a part of the address.
+    status = survey.column("status")
+    if status and plain(status.name) in ("state", "info", "estado", "stato"):
+        texts = status.filled.unique()
+        if not any(
+            means(t, "unsettled", "declined") or plain(t) in ("completed", "umsatzgebucht") for t in texts
+        ):
+            del survey.found["status"]
+    unknown = [column for column in survey.free() if not column.meanings and column.distinct <= 5]
+    waiting = [
+        c for c in unknown if c.share(lambda text: means(text, "pending")) and not c.hints("not_status")
+    ]
+    survey.settle("status", first([column for column in waiting if column.fill > 0.9]), sure=False)
+    _guess_checks(survey)
 
-    def cells(self, column: str) -> pl.Series:
-        return self.table.sample[column].drop_nulls()
 
-    def free(self) -> list[str]:
-        return [column for column in self.table.columns if column not in self.found.values()]
-
-    def named(self, kind: str) -> list[str]:
-        """The free columns with a name of this kind, best first."""
-        return sorted(
-            (c for c in self.free() if kind in meanings(c)), key=lambda column: meanings(column)[kind]
+def _guess_checks(survey: Survey) -> None:
+    """These alone may be read from columns of security codes."""
+    taken = set(survey.found.values())
+    named = {
+        field: sorted(
+            (c for c in survey.columns.values() if field in c.meanings and c.is_text and c.name not in taken),
+            key=lambda column: (not column.values, column.meanings[field]),
         )
-
-    def take(self, field: str, *kinds: str, fits: Callable[[pl.Series], object] = lambda cells: True) -> None:
-        """A column that is empty so far may fill up further down, so it serves if no other does."""
-        if field in self.found:
-            return
-        named = [column for kind in kinds or (field,) for column in self.named(kind)]
-        named = [column for column in named if field in _MAY_BE_SECRET or not is_secret(column)]
-        texts = [column for column in named if self.table.sample[column].dtype == pl.String]
-        fitting = [column for column in texts if len(self.cells(column)) and fits(self.cells(column))]
-        if columns := fitting or [column for column in texts if not len(self.cells(column))]:
-            self.found[field] = columns[0]
-
-    def moment(self) -> None:
-        found = self.found
-        holds = {column: times.describe(self.cells(column)) for column in self.named("moment")}
-        if found.get("time") and times.describe(self.cells(found["time"])) != "clock":
-            return
-        if not any(found.get(field) for field in ("date", *_DATE_PARTS)):
-            dated = [column for column, kind in holds.items() if kind in ("date", "time")]
-            parted = all(self.named(part) for part in _DATE_PARTS)
-            if not dated and not parted:
-                dated = [
-                    c for c in self.named("posting") if times.describe(self.cells(c)) in ("date", "time")
-                ]
-            if dated:
-                timed = dated[0] if holds.get(dated[0]) == "time" else self._timed_twin(dated, holds)
-                field = "time" if timed and "time" not in found else "date"
-                found.setdefault(field, timed or dated[0])
-        if (
-            not found.get("date")
-            and all(found.get(part) or self.named(part) for part in _DATE_PARTS)
-            and not has_moment(self.table, found)
-        ):
-            for part in _DATE_PARTS:
-                self.take(part)
-        if found.get("date") or found.get("year"):
-            clocks = [
-                c
-                for c, kind in holds.items()
-                if kind == "clock" and c in self.free() and "day" not in meanings(c)
-            ]
-            if clocks:
-                found.setdefault("time", clocks[0])
-            elif not found.get("time"):
-                self.take("hour", fits=mostly(lambda text: re.fullmatch(r"\d\d?(:\d\d|\.0)?", text)))
-                if found.get("hour"):
-                    self.take("minute")
-
-    @staticmethod
-    def _timed_twin(dated: list[str], holds: Mapping[str, str | None]) -> str | None:
-        """Beside a plain date, a timestamp says more, unless the file has a column for the time of day."""
-        if any(kind == "clock" and "day" not in meanings(column) for column, kind in holds.items()):
-            return None
-        return next((c for c in dated if holds.get(c) == "time" and "created" not in words(c)), None)
-
-    def amount(self) -> None:
-        found, numbers = self.found, mostly(is_amount, 0.3)
-        if not found.get("debit") and not found.get("credit"):
-            both = self.named("debit") and self.named("credit")
-            vague = all(plain(column) in ("total", "sum", "value") for column in self.named("amount"))
-            if not (both and vague and not self.named("billed")):
-                self.take("amount", "billed", "amount", "original", fits=numbers)
-            if both and found.get("amount") and not len(self.cells(found["amount"])):
-                del found["amount"]
-        if not found.get("amount"):
-            self.take("debit", fits=numbers)
-            if found.get("debit"):
-                self.take("credit", fits=numbers)
-        kinds = meanings(found.get("amount") or "")
-        if "billed" in kinds:
-            # A plain "currency" goes with the plain amount, where there is one.
-            self.take("currency", "billed_currency", *(() if self.named("amount") else ("currency",)))
-        elif "original" in kinds:
-            self.take("currency", "original_currency", "currency")
-        else:
-            self.take(
-                "currency",
-                "currency",
-                "billed_currency",
-                fits=lambda cells: times.describe(cells) not in ("date", "time"),
-            )
-
-    def card(self) -> None:
-        brands = mostly(lambda text: means(text, "brands"), 0.9)
-        self.take("card", fits=lambda cells: not brands(cells))
-        self.take("card")
-        card, owners = self.found.get("card"), self.named("owner")
-        if not card or not owners or "owner" in meanings(card):
-            return
-        # Cards numbered 0, 1, 2 for each user, or known only by their last digits, need their owner too.
-        numbered = self.cells(card).cast(pl.String).str.contains(r"^\d$").all()
-        shared = self.table.sample.select(card, owners[0]).n_unique() > self.table.sample[card].n_unique()
-        if (numbered and (shared or plain(owners[0]) == "user")) or re.search("last|ending", plain(card)):
-            self.take("owner")
-
-    def direction(self) -> None:
-        card = self.found.get("card")
-
-        def tells_direction(cells: pl.Series) -> bool:
-            """A payment type, or a plain type that never changes within a card, says what kind of card it is."""
-            if "payment" in words(cells.name):
-                return False
-            if (
-                card
-                and plain(cells.name) in ("type", "kind")
-                and all(plain(text) in ("credit", "debit") for text in cells.unique())
-            ):
-                pairs = self.table.sample.select(card, cells.name).n_unique()
-                return pairs > self.table.sample[card].n_unique() or pairs == len(cells)
-            return direction_of(cells).count() > 0
-
-        if self.found.get("amount"):
-            self.take("direction", fits=tells_direction)
-
-    def rest(self) -> None:
-        self.take("id")
-        self.take("fraud", fits=mostly(lambda text: yes_or_no(text, "fraud", "genuine") is not None))
-        self.take("authenticated", fits=mostly(lambda text: yes_or_no(text, "passed", "failed") is not None))
-        self.take("available_credit", fits=mostly(is_amount))
-        self.take("status", fits=lambda cells: not mostly(str.isdigit)(cells))
-        for field in ("latitude", "longitude", *_BY_NAME_ALONE):
-            self.take(field)
-        if self.named("code_on_card") and self.named("code_entered"):
-            self.take("code_on_card")
-            self.take("code_entered")
-        status = self.found.get("status")
-        if (
-            status
-            and plain(status) in ("state", "info", "estado", "stato")
-            and not any(
-                means(text, "unsettled", "declined") or plain(text) in ("completed", "umsatzgebucht")
-                for text in self.cells(status).unique()
-            )
-        ):
-            del self.found["status"]
+        for field in _MAY_BE_SECRET
+    }
+    checks = [
+        column
+        for column in named["authenticated"]
+        if not column.values
+        or column.share(lambda text: yes_or_no(text, "passed", "failed") is not None) >= 0.5
+    ]
+    survey.settle("authenticated", first(checks))
+    if named["code_on_card"] and named["code_entered"]:
+        for field in ("code_on_card", "code_entered"):
+            survey.settle(field, named[field][0])

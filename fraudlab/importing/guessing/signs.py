@@ -1,26 +1,141 @@
-"""Making spending positive, however the file tells it from money coming back."""
+"""Making spending positive, however the file tells it from money coming back.
 
-from collections.abc import Mapping
+First the rows are put on two sides, by their signs, a balance or a mark. Then all clues to which side is spending
+are weighed together, since each of them is wrong in some bank's files.
+"""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from fraudlab.domain.words import counted
+from fraudlab.importing.balances import Chain
 from fraudlab.importing.options import Guesses, Question
-from fraudlab.importing.readers.cells import Sheet, choose, convert
-from fraudlab.importing.words import means, phrases
+from fraudlab.importing.readers.cells import Sheet, choose, convert, quoted
+from fraudlab.importing.words import holds_phrase, means
 
-_LETTER_PAIRS = ({"d": 1, "c": -1}, {"s": 1, "h": -1}, {"-": 1, "+": -1})
+DESCRIBED_ROWS = 2_000
+"""The descriptions of this many rows are read for clues."""
+_LETTER_PAIRS = ("dc", "sh", "-+", "dk", "dh")
+"""Debit, then credit."""
+_CARD_STATEMENT_TYPES = {
+    "purchase",
+    "sale",
+    "payment",
+    "fee",
+    "interest",
+    "return",
+    "refund",
+    "credit",
+    "adjustment",
+}
 _CLEAR_MAJORITY = 0.6
+_OVERWHELMING, _MANY_ROWS = 0.85, 20
+
+# The weights of the clues. Two of the middling ones together outweigh any other.
+_MARKED, _DESCRIBED, _LAID_DOWN, _WRITTEN, _COUNTED, _REMEMBERED, _BALANCE = 3.5, 4.5, 2.4, 2.5, 2.5, 1.5, 0.4
+_SURE = 2.0
+
+
+@dataclass(frozen=True)
+class Clues:
+    """Each whole number is 1 if it says that the positive side is spending, -1 the negative side, and 0 neither."""
+
+    signs: NDArray[Any]
+    """The side of each row, or 0."""
+    descriptions: Sequence[str] = ()
+    """Of the first rows."""
+    marks: NDArray[Any] | None = None
+    """1 where a row's type says debit, and -1 where it says credit."""
+    laid_down: int = 0
+    """By the file's format."""
+    written: int = 0
+    """A minus is for money out, and a plus that is written out is for money in."""
+    remembered: int = 0
+    balance: int = 0
+    """Spending lowers most balances, though it raises what is owed on a card."""
+
+
+class Verdict(NamedTuple):
+    sign: int
+    """The side that is spending, or 0 if the clues leave it open."""
+    sure: bool
+    ground: str
+    """What an unsure verdict rests on."""
+
+
+def weigh_signs(clues: Clues) -> Verdict:
+    signs = clues.signs
+    rows = int(np.count_nonzero(signs))
+    lean = signs.sum() / max(rows, 1)
+    spoken = spoken_directions(clues.descriptions)
+    told = [
+        _DESCRIBED * _agreement(signs[: len(spoken)], spoken),
+        0 if clues.marks is None else _MARKED * _agreement(signs, clues.marks, doubt=0.3),
+        _LAID_DOWN * clues.laid_down,
+        _WRITTEN * clues.written,
+    ]
+    count = _COUNTED * lean * rows / (rows + 2)
+    if not any(told) and not clues.remembered and abs(lean) < 2 * _CLEAR_MAJORITY - 1 - 1e-9:
+        return Verdict(0, False, "")
+    total = sum(told) + count + _REMEMBERED * clues.remembered + _BALANCE * clues.balance
+    sign = int(np.sign(total))
+    if min(sign * weight for weight in told) <= -_SURE or (any(told) and sign * sum(told) < 0):
+        return Verdict(sign * (abs(total) >= 1), False, "though the file's own clues disagree")
+    if sign * sum(told) >= _SURE and sign * total >= 1:
+        return Verdict(sign, True, "")
+    if sign == clues.remembered and sign * lean <= 0:
+        return Verdict(sign, False, "as before for this layout")
+    if sign * lean <= 0:
+        return Verdict(sign * any(told), False, "on little evidence")
+    return Verdict(
+        sign, sign == clues.remembered, f"since that fits {(signs == sign).sum():,} of {counted(rows, 'row')}"
+    )
+
+
+def _agreement(signs: NDArray[Any], said: NDArray[Any], doubt: float = 1) -> float:
+    """From -1 to 1. A few rows count for less than many, and what is said of both sides alike for nothing."""
+    votes = (signs * said)[(signs != 0) & (said != 0)].astype(np.int64)
+    if not len(votes):
+        return 0
+    # A firm pays salaries and refunds too, so a word on a few rows of the larger side says little.
+    side = signs == np.sign(signs.sum(dtype=np.int64))
+    slight = not (said[~side & (signs != 0)] != 0).any() and len(votes) * 4 < side.sum()
+    return float(votes.sum() / (len(votes) + doubt) * (0.25 if slight and (said[side] <= 0).all() else 1))
+
+
+def spoken_directions(descriptions: Sequence[str]) -> NDArray[np.int8]:
+    """-1 where a description speaks of money coming back, 1 where of a purchase, and 0 where of neither."""
+    said = {
+        text: -1 if holds_phrase(text, "money_back") else int(holds_phrase(text, "money_out"))
+        for text in set(descriptions)
+    }
+    return np.array([said[text] for text in descriptions], np.int8)
 
 
 def direction_of(cells: pl.Series) -> pl.Series:
     """1 where a cell marks a debit, -1 where it marks a credit, and null where it says neither."""
     distinct = {text.lower() for text in cells.drop_nulls().unique().head(50)}
-    letters = next((pair for pair in _LETTER_PAIRS if len(distinct - pair.keys()) <= (len(distinct) > 2)), {})
+    letters = next((pair for pair in _LETTER_PAIRS if len(distinct - set(pair)) <= (len(distinct) > 2)), "")
+
+    # Beside purchases, a card's "payment" is the holder's repayment. A processor calls the purchase that.
+    repaid = bool(distinct & {"purchase", "sale"}) and distinct <= _CARD_STATEMENT_TYPES
 
     def direction(text: str) -> int | None:
-        return letters.get(text.lower()) or (
-            1 if means(text, "debit") else -1 if means(text, "credit") else None
+        if repaid and text.lower() == "payment":
+            return -1
+        if len(text) == 1:
+            return {0: 1, 1: -1}.get(letters.find(text.lower()))
+        return (
+            1
+            if means(text, "debit")
+            else -1
+            if means(text, "credit") or holds_phrase(text, "money_back")
+            else None
         )
 
     directions = convert(cells, direction, pl.Int8)
@@ -37,9 +152,21 @@ def debit_less_credit(
         if field in cells:
             value = values[field]
             parts.append(pl.lit(value) * (-sign if value.filter(dated).sign().sum() < 0 else sign))
-            unreadable.append(pl.lit(value.is_null() & cells[field].is_not_null()))
+            unreadable.append(pl.lit(value.is_null() & cells[field].str.contains(r"\w")).fill_null(False))
     readable = pl.any_horizontal(part.is_not_null() for part in parts) & ~pl.any_horizontal(unreadable)
     return pl.select(pl.when(readable).then(pl.sum_horizontal(parts))).to_series()
+
+
+class _Sides(NamedTuple):
+    signs: NDArray[Any]
+    words: dict[int, str]
+    """What it would mean if each side were spending."""
+    written: int = 0
+    balance: int = 0
+
+
+_BY_SIGN = {1: "purchases are positive", -1: "purchases are negative"}
+_SIGNS = {"positive": 1, "negative": -1}
 
 
 def signed(
@@ -47,70 +174,138 @@ def signed(
     marker: pl.Series,
     cells: Mapping[str, pl.Series],
     dated: pl.Series,
+    chain: Chain | None,
     table: Sheet,
     guesses: Guesses,
 ) -> pl.Series:
+    """`marker` is what stands beside each amount, such as CR, and `chain` how the balance follows from `value`."""
     marker = marker.fill_null(0)
-    direction = direction_of(cells["direction"]) if "direction" in cells else marker.clear(len(marker))
-    counted_rows = dated & (value != 0).fill_null(False) & (marker == 0)
-    negative = (value.filter(counted_rows) < 0).any()
-    if not negative and (direction.filter(counted_rows) == -1).any() and not table.spending:
-        credits = int((direction.filter(counted_rows) == -1).sum())
-        guesses.warnings.append(
-            f'"{cells["direction"].name}" marks {counted(credits, "row")} as money back, not spending.'
-        )
-        return value.abs() * choose(marker != 0, marker, direction.fill_null(1))
-    if not counted_rows.any():
-        sign = 1
-    elif (marker != 0).any() and not negative and not guesses.options.spending:
+    counts = (dated & (value != 0).fill_null(False) & (marker == 0)).to_numpy()
+    own = np.sign(value.fill_null(0).to_numpy()).astype(np.int8)
+    if not counts.any():
+        return choose(marker != 0, value.abs() * marker, value)
+    if (marker != 0).any() and (own[counts] > 0).all() and not guesses.options.spending:
         # Where only one kind is marked, the unmarked amounts are of the other.
-        sign = 1 if (marker == -1).any() else -1
-    else:
-        texts = cells["merchant"].filter(counted_rows) if "merchant" in cells else None
-        spending = guesses.options.spending or _spending(
-            value.filter(counted_rows).sign(), direction.filter(counted_rows), texts, table, guesses
-        )
-        guesses.settled["spending"] = spending
-        sign = -1 if spending == "negative" else 1
-    return choose(marker != 0, value.abs() * marker, value * sign)
-
-
-def _spending(
-    signs: pl.Series, direction: pl.Series, texts: pl.Series | None, table: Sheet, guesses: Guesses
-) -> str:
-    """By the rows that say what they are, or else by the sign that most rows have."""
-    share = float((signs > 0).sum() / len(signs))
-    majority = "positive" if share > 0.5 else "negative"
-    overwhelming = len(signs) >= 5 and max(share, 1 - share) >= 0.8
-    said = (signs * direction).drop_nulls()
-    if (
-        len(said)
-        and abs(int(said.sum())) >= 0.8 * len(said)
-        and (len(said) * 2 >= len(signs) or not overwhelming)
-    ):
-        return "positive" if said.sum() > 0 else "negative"
-    if table.spending:
-        return table.spending
-    if texts is not None and not overwhelming:
-        back = texts.str.contains_any(phrases("money_back"), ascii_case_insensitive=True).fill_null(False)
-        sign = signs.filter(back).unique()
-        rest = float(signs.filter(~back).sum())
-        if sign.to_list() == [-1] and rest >= 0:
-            return "positive"
-        if sign.to_list() == [1] and rest < 0:
-            return "negative"
-    remembered = guesses.remembered.spending
-    if remembered and not overwhelming:
-        if remembered != majority:
-            guesses.warnings.append(f"Spending was taken to be {remembered}, as before for this layout.")
-        return remembered
-    if max(share, 1 - share) >= _CLEAR_MAJORITY:
-        return majority
-    return guesses.ask(
-        Question(
-            "spending",
-            f"Of {counted(len(signs), 'amount')}, {(signs < 0).sum():,} are negative, and nothing shows which "
-            "sign spending has.",
-            {"positive": "purchases are positive", "negative": "purchases are negative"},
-        )
+        return value.abs() * choose(marker != 0, marker, 1 if (marker == -1).any() else -1)
+    marks = (
+        direction_of(cells["direction"]).fill_null(0).to_numpy()
+        if "direction" in cells
+        else np.zeros_like(own)
     )
+    sides = _sides(own, marks, counts, cells, chain, guesses)
+    texts = cells["remarks"].fill_null("").to_list() if "remarks" in cells else []
+    plain_signs = sides.words is _BY_SIGN
+    clues = Clues(
+        sides.signs * counts,
+        texts,
+        marks,
+        _SIGNS.get(table.spending or "", 0) * plain_signs,
+        sides.written,
+        _SIGNS.get(guesses.remembered.spending or "", 0) * bool(sides.words),
+        sides.balance,
+    )
+    sign = _spending_side(clues, sides, guesses)
+    if not (sides.signs[counts] * sign < 0).any() and len(value) <= DESCRIBED_ROWS:
+        _doubt_refunds(clues, guesses)
+    return value.abs() * choose(marker != 0, marker, pl.Series(sides.signs * sign))
+
+
+def _sides(
+    own: NDArray[Any],
+    marks: NDArray[Any],
+    counts: NDArray[Any],
+    cells: Mapping[str, pl.Series],
+    chain: Chain | None,
+    guesses: Guesses,
+) -> _Sides:
+    one_sign = len(np.unique(own[counts])) == 1
+    direction = cells.get("direction")
+    if chain and chain.holds and chain.signs is not None:
+        words = {1: "purchases raise the balance", -1: "purchases lower the balance"}
+        return _Sides(_sides_by_balance(chain.signs, counts, cells, guesses), words, balance=-1)
+    back, rest = own[counts & (marks == -1)], own[counts & (marks != -1)]
+    usual = np.sign(rest.sum(dtype=np.int64)) if len(rest) else 1
+    # The marks matter where the rows that they call money back have the sign of the others.
+    if direction is not None and len(back) and np.sign(back.sum(dtype=np.int64)) == usual:
+        guesses.warnings.append(
+            f'"{direction.name}" marks {counted(len(back), "row")} as money back, not spending.'
+        )
+        return _Sides(np.where(marks == -1, -1, 1) * own * usual, {})
+    if direction is not None and one_sign and not (marks[counts] != 0).all():
+        values = direction.filter(pl.Series(counts)).fill_null("").unique().sort()
+        chosen = "direction" in {*guesses.options.mapping, *guesses.remembered.mapping, *guesses.settled}
+        if len(values) == 2 and (chosen or not marks.any()):
+            words = {
+                side: f"{quoted(text)} marks purchases" for side, text in zip((1, -1), values, strict=True)
+            }
+            return _Sides(np.where((direction.fill_null("") == values[0]).to_numpy(), 1, -1), words)
+    plus = cells["amount"].str.contains(r"^[^\d\-(]*\+|\+$").fill_null(False).to_numpy() & counts
+    if one_sign and plus.any() and not plus[counts].all():
+        words = {1: "purchases have a plus", -1: "purchases have no plus"}
+        return _Sides(np.where(plus, 1, -1), words, written=-1)
+    return _Sides(
+        own, _BY_SIGN, -int(plus.any() and not one_sign), -chain.sign if chain and chain.holds else 0
+    )
+
+
+def _sides_by_balance(
+    moves: NDArray[Any], counts: NDArray[Any], cells: Mapping[str, pl.Series], guesses: Guesses
+) -> NDArray[Any]:
+    """The oldest row has no balance before it. It goes with the rows of its type or text, or else with most."""
+    sides = pl.Series(moves).fill_nan(None)
+    for field in ("direction", "merchant"):
+        if field in cells:
+            rows = pl.DataFrame({"side": sides, "kind": cells[field]})
+            alike = rows.select(pl.col("side").mean().over("kind")).to_series()
+            sides = sides.fill_null(choose(alike.abs() == 1, alike))
+    usual = 1 if np.nansum(moves) > 0 else -1
+    if len(unknown := np.flatnonzero(sides.is_null().to_numpy() & counts)):
+        texts = cells["remarks"].fill_null("") if "remarks" in cells else pl.Series([], dtype=pl.String)
+        spoken = np.zeros(len(moves), np.int8)
+        spoken[: len(texts)] = spoken_directions(texts.to_list())
+        sides = sides.fill_null(pl.Series(np.where(spoken == -1, -usual, usual)))
+        guesses.warnings.append(
+            f"The amounts have no signs, so the balance gave them. For {counted(len(unknown), 'row')} it could not, "
+            "and the description or the commoner sign was followed."
+        )
+    return sides.fill_null(usual).to_numpy().astype(np.int8)
+
+
+def _spending_side(clues: Clues, sides: _Sides, guesses: Guesses) -> int:
+    verdict = weigh_signs(clues)
+    if not sides.words and verdict.sign >= 0:
+        return 1
+    words = sides.words or {1: "the marks are right", -1: "the marks are the wrong way round"}
+    signs, rows = clues.signs, int(np.count_nonzero(clues.signs))
+    sign = _SIGNS.get(guesses.options.spending or "") or verdict.sign
+    if not sign:
+        text = (
+            f"Of {counted(rows, 'amount')}, {(signs < 0).sum():,} are negative, and nothing shows which sign "
+            "spending has."
+            if words is _BY_SIGN
+            else "Some rows are money out and some money in, and nothing shows which are which."
+        )
+        sign = _SIGNS[
+            guesses.ask(Question("spending", text, {name: words[side] for name, side in _SIGNS.items()}))
+        ]
+    spending, other = ("positive", "negative")[::sign]
+    one_sided = abs(signs.sum(dtype=np.int64)) == rows and sign * signs.sum(dtype=np.int64) > 0
+    if verdict.sign and not verdict.sure and not guesses.options.spending and not (one_sided and sign == 1):
+        clear = one_sided or (rows >= _MANY_ROWS and (signs == sign).sum() >= _OVERWHELMING * rows)
+        (guesses.notes if clear else guesses.warnings).append(
+            f"It was assumed that {words[sign]}, {verdict.ground} (--spending {other} turns that round)."
+        )
+    elif sign == -1 and words is _BY_SIGN:
+        guesses.notes.append("Spending is negative in this file, and is stored as positive.")
+    guesses.settled["spending"] = spending
+    return sign
+
+
+def _doubt_refunds(clues: Clues, guesses: Guesses) -> None:
+    spoken = spoken_directions(clues.descriptions)
+    back = np.flatnonzero((spoken == -1) & (clues.signs[: len(spoken)] != 0))
+    if len(back):
+        guesses.warnings.append(
+            f"No amount is marked as money back, yet the description speaks of it in {counted(len(back), 'row')}. "
+            "All were taken for spending (--map direction=COLUMN names a column that marks money back)."
+        )

@@ -3,18 +3,29 @@
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import polars as pl
 
 from fraudlab.domain.card_numbers import mask_long_numbers
 from fraudlab.importing.readers import limits
+from fraudlab.importing.values.dates import month_number
+from fraudlab.importing.words import words
 
 LINE = "#line"
 FAULT = "#fault"
 """Why a row could not be split into cells, or null."""
 SAMPLE_ROWS = 2_000
 _BLANKS = ["", "-", "--", "NULL", "null", "NaN", "nan", "N/A", "n/a", "#N/A", "None", "NaT", "\\N", "<NA>"]
+
+
+class Part(NamedTuple):
+    """One of the files that a table was joined from."""
+
+    name: str
+    lines_before: int
+    stem: str
+    preamble: Sequence[Sequence[str]]
 
 
 @dataclass
@@ -36,6 +47,7 @@ class Sheet:
     """The sign of spending, where the format lays it down."""
     encoding: str | None = None
     warnings: list[str] = field(default_factory=list)
+    parts: Sequence[Part] = ()
 
 
 def table_of(name: str, frame: pl.DataFrame, **details: Any) -> Sheet:
@@ -113,8 +125,14 @@ def quoted(cell: str) -> str:
     """A cell for a message. It may have slipped from another column, so what could be a secret is hidden."""
     text = mask_long_numbers(" ".join(cell[:200].split()))
     if not re.match(r"\d{1,4}([./-])\d{1,2}\1\d{1,4}\b", text):
-        text = re.sub(r"(?<![\d.,*])\d{3,}(?![\d.,*])", lambda digits: "#" * len(digits[0]), text)
+        text = re.sub(r"(?<![\d.,*])\d{3,}(?![\d.,*])", lambda digits: _hidden(digits[0], text), text)
     return f'"{text[:40]}…"' if len(text) > 40 else f'"{text}"'
+
+
+def _hidden(digits: str, text: str) -> str:
+    """A year is no secret, where the rest of the cell shows that it is one."""
+    dated = re.search(r"\d[./\-]\d", text) or any(map(month_number, words(text)))
+    return digits if dated and re.fullmatch(r"(19|20)\d\d", digits) else "#" * len(digits)
 
 
 def whole_numbers(cells: pl.Series) -> pl.Series:

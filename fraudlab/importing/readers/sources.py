@@ -19,7 +19,7 @@ BLOCK_BYTES = 8 * 2**20
 _GZIP, _ZIP = b"\x1f\x8b", b"PK\x03\x04"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DOCUMENT_PARTS = {"word/document.xml", "Index/Document.iwa"}
-_SMALL_MEMBER = 2**16
+SMALL_MEMBER = 2**16
 """Files up to this size are unpacked at once, since opening their archive again costs more than they do."""
 _DEEPEST = 2
 _ALWAYS_UNPACKED = 32 * 2**20
@@ -124,7 +124,7 @@ def _members(source: Source, archive: zipfile.ZipFile) -> list[Source]:
         Source(
             f"{source.name}/{entry.filename}",
             partial(io.BytesIO, archive.read(entry))
-            if entry.file_size <= _SMALL_MEMBER
+            if entry.file_size <= SMALL_MEMBER
             else partial(_unzipped, source, entry),
             entry.compress_size,
             member=len(entries) > 1,

@@ -7,15 +7,17 @@ from dataclasses import dataclass
 import polars as pl
 
 from fraudlab.domain.card_names import CardName, card_name
-from fraudlab.domain.card_numbers import LONGEST, full_number, passes_luhn
+from fraudlab.domain.card_numbers import LONGEST, full_number, is_calendar, passes_luhn
 from fraudlab.domain.errors import FileError
 from fraudlab.importing.guessing.headers import meanings
 from fraudlab.importing.options import Guesses
 from fraudlab.importing.readers.cells import Sheet, spread, whole_numbers
+from fraudlab.importing.words import has_stem
 
 _EXCEL_DIGITS = 15
 _MASKED_IN_TEXT = r"(?<![\w*•])(?:\d[\d \-]{2,8})?(?:[*xX•]{2,}[ \-]?)+\d{4,5}\b"
 _NUMBER_IN_TEXT = _MASKED_IN_TEXT + r"|(?<!\d )\b\d{4}(?:[ \-]?\d{4}){3}\b(?! \d\d\b)"
+_CARD_ENDING = r"(?i)\b(?:card|account)\b.{0,20}\bending(?: in| with)?:? ?(\d{4,5})\b"
 
 
 @dataclass(frozen=True)
@@ -32,15 +34,22 @@ def card_cells(
     """Each row's text for its card, and whether that is no more than the file's name."""
     given = (guesses.options.card or "").strip() or None
     if "card" in cells and cells["card"].count():
-        texts = whole_numbers(cells["card"].str.strip_prefix("'"))
+        texts = (
+            cells["card"].fill_null(cells["account"]) if "account" in cells and not given else cells["card"]
+        )
+        # Quotes keep a spreadsheet from rounding a number.
+        if texts.str.starts_with("'").any():
+            texts = texts.str.replace(r"^'(.*?)'?$", "${1}")
+        texts = whole_numbers(texts)
         if "owner" in cells:
             texts = whole_numbers(cells["owner"]).fill_null("") + "/" + texts
         if given and not texts.null_count():
             guesses.warnings.append(
-                f'The given name (--card) was not used: "{cells["card"].name}" names the card of every row.'
+                f'The given name (--card) was not used: "{cells["card"].name}" names the card of every row '
+                "(--map card= leaves that column out)."
             )
         return (texts.fill_null(given) if given else texts), False
-    stated = given or _card_above_header(table.preamble)
+    stated = given or stated_card(table.preamble)
     name = stated or table.card or table.name
     guesses.settled["card"] = card_name(name).shown
     if not given:
@@ -84,15 +93,23 @@ def _refuse_rounded(texts: pl.Series, numbers: Sequence[str], typed: bool) -> No
         )
 
 
-def _card_above_header(preamble: Sequence[Sequence[str]]) -> str | None:
-    """A card number anywhere in the lines above the header, or else what a label such as "Account:" names."""
+def stated_card(preamble: Sequence[Sequence[str]], strict: bool = False) -> str | None:
+    """A card number anywhere in the lines above the header, or else what a label such as "Account:" names.
+
+    With `strict`, the label must be of a card or an account, and not of a person.
+    """
     labelled = []
     for row in preamble:
         if number := re.search(_NUMBER_IN_TEXT, " ; ".join(row)):
             label = meanings(re.split(r"[:;\d]", row[0])[0])
-            if "card" in label or not full_number(number[0]) or passes_luhn(re.sub(r"\D", "", number[0])):
+            whole = full_number(number[0]) and passes_luhn(re.sub(r"\D", "", number[0]))
+            if not is_calendar(number[0]) and ("card" in label or whole or not full_number(number[0])):
                 return number[0]
         parts = [part.strip() for cell in row for part in cell.split(":") if part.strip()]
-        if len(parts) > 1 and "card" in meanings(parts[0]) and not meanings(parts[1]):
+        if ending := re.search(_CARD_ENDING, " ".join(row)):
+            labelled.append((0.0, ending[1]))
+        elif len(parts) > 1 and "card" in meanings(parts[0]) and not meanings(parts[1]):
+            if strict and not has_stem(parts[0], "card", "account"):
+                continue
             labelled.append((meanings(parts[0])["card"], parts[1]))
     return min(labelled)[1] if labelled else None

@@ -33,17 +33,23 @@ def parse_date(text: str, order: str) -> int | None:
     """Days since 1970. `order` counts only where the text does not show which part is which."""
     if len(text) > 60:
         return None
-    text = re.sub(r"[年月]", "-", text).strip(" ,T'日")
+    text = re.sub(r"[年月년월]", "-", text).strip(" ,T'日일")
     parts = _numeric_parts(text, order) or _named_parts(text, order)
     if not parts or len(parts[0]) not in (2, 4):
         return None
-    year, month, day = map(int, parts)
-    if len(parts[0]) == 2:
-        year += 1900 if year >= FIRST_YEAR % 100 else 2000
+    year, month, day = full_year(parts[0]) or 0, int(parts[1]), int(parts[2])
     try:
         return date(year, month, day).toordinal() - _EPOCH if FIRST_YEAR <= year <= LAST_YEAR else None
     except ValueError:
         return None
+
+
+def full_year(text: str) -> int | None:
+    """Two digits stand for a year from 1970 to 2069. One is what a spreadsheet leaves of 05."""
+    if not text.isdecimal() or len(text) > 4:
+        return None
+    year = int(text)
+    return year if len(text) > 2 else year + (1900 if year >= FIRST_YEAR % 100 else 2000)
 
 
 def parse_clock(text: str) -> int | None:

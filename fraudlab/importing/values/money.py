@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 
 import polars as pl
 
+from fraudlab.importing.balances import Chain, follow
 from fraudlab.importing.guessing.signs import debit_less_credit, signed
 from fraudlab.importing.options import Guesses, Question
 from fraudlab.importing.readers.cells import Sheet, choose, convert, quoted, spread
@@ -12,6 +13,7 @@ from fraudlab.importing.values import amounts
 from fraudlab.importing.words import words
 
 AMOUNT_FIELDS = ("amount", "debit", "credit")
+_BESIDE = ("available_credit", "balance", "fee")
 _SCHEMA = pl.Schema({"point": pl.Float64, "comma": pl.Float64, "marker": pl.Int8, "currency": pl.String})
 
 
@@ -22,15 +24,17 @@ def read_money(
     table: Sheet,
     guesses: Guesses,
 ) -> pl.DataFrame:
-    """`amount` with spending positive, null where unreadable; `currency`; and any `available_credit`.
+    """`amount` with spending positive, null where unreadable; `currency`; and any `available_credit` and `balance`.
 
     Only `dated` rows count as evidence, which keeps totals out of it.
     """
-    parsed = {field: _parse(cells[field]) for field in (*AMOUNT_FIELDS, "available_credit") if field in cells}
+    parsed = {field: _parse(cells[field]) for field in (*AMOUNT_FIELDS, *_BESIDE) if field in cells}
     columns = [field for field in AMOUNT_FIELDS if field in cells]
     currency = _currency(cells, [parsed[field]["currency"] for field in columns], cells[columns[0]].name)
     evidence = pl.concat(
-        frame.select(*amounts.MARKS, text=cells[field]).filter(dated) for field, frame in parsed.items()
+        frame.select(*amounts.MARKS, text=cells[field]).filter(dated)
+        for field, frame in parsed.items()
+        if field not in ("balance", "fee")
     )
     mark = _decimal_mark(evidence, other_numbers, currency, table, guesses)
     # A workbook may hold numbers, which come with a point, among texts with a comma.
@@ -38,14 +42,32 @@ def read_money(
         field: frame[mark].fill_null(frame["point"]) if table.typed else frame[mark]
         for field, frame in parsed.items()
     }
+    if "balance" in cells:
+        values["balance"] = _marked(values["balance"], parsed["balance"]["marker"])
     if "amount" in cells:
-        amount = signed(values["amount"], parsed["amount"]["marker"], cells, dated, table, guesses)
+        chain = _chain(values, cells, dated) if "balance" in cells else None
+        amount = signed(values["amount"], parsed["amount"]["marker"], cells, dated, chain, table, guesses)
     else:
         amount = debit_less_credit(values, cells, dated)
     if {"cents", "pence", "minor"} & set(words(cells[columns[0]].name)):
         amount = amount / 10.0 ** _decimals(currency)
-    credit = {"available_credit": values["available_credit"]} if "available_credit" in values else {}
-    return pl.DataFrame({"amount": amount, "currency": currency, **credit})
+        values |= {f: values[f] / 10.0 ** _decimals(currency) for f in ("balance", "fee") if f in values}
+    beside = {field: values[field] for field in _BESIDE if field in values}
+    return pl.DataFrame({"amount": amount, "currency": currency, **beside})
+
+
+def _marked(value: pl.Series, marker: pl.Series) -> pl.Series:
+    """A balance in credit is positive. Where only one kind is marked, the unmarked ones are of the other."""
+    kinds = set(marker.drop_nulls().unique()) - {0}
+    return choose(marker != 0, value.abs() * -marker, value * (kinds.pop() if len(kinds) == 1 else 1))
+
+
+def _chain(values: Mapping[str, pl.Series], cells: Mapping[str, pl.Series], dated: pl.Series) -> Chain:
+    """An opening balance has no amount and may have no date, but gives the first payment its sign."""
+    amounts = choose(dated, values["amount"]).cast(pl.Float64)
+    balance = choose(dated | values["amount"].is_null(), values["balance"]).cast(pl.Float64)
+    cards = cells["card"].rank("dense").fill_null(0).to_numpy() if "card" in cells else None
+    return follow(balance.to_numpy(), amounts.to_numpy(), cards)
 
 
 def in_minor_units(rows: pl.DataFrame) -> pl.DataFrame:

@@ -16,6 +16,8 @@ _END = clock.new_year(dates.LAST_YEAR + 1) * DAY
 _EXCEL_1970 = 25_569
 _EXCEL_YEARS = (_EXCEL_1970 + 20 * 365, _EXCEL_1970 + 80 * 365)
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+_DESCRIBED = 100
+"""Cells, spread over the sample, by which a column is judged."""
 _ISO = "%Y-%m-%d %H:%M:%S"
 
 
@@ -41,15 +43,22 @@ def read_times(
 
 def date_cells(cells: Mapping[str, pl.Series]) -> pl.Series:
     if "date" in cells or "year" not in cells:
-        return cells["date" if "date" in cells else "time"]
+        own = cells["date" if "date" in cells else "time"]
+        return (
+            own.fill_null(cells["posted"])
+            if "posted" in cells and cells["posted"].dtype == own.dtype
+            else own
+        )
     year, month, day = (cells[part].str.strip_suffix(".0") for part in ("year", "month", "day"))
     month = convert(month, lambda text: str(dates.month_number(plain(text)) or text), pl.String)
-    return choose(year.str.len_chars() == 2, "20" + year, year) + "-" + month + "-" + day
+    year = convert(year, lambda text: str(dates.full_year(text) or text), pl.String)
+    return year + "-" + month + "-" + day
 
 
 def describe(cells: pl.Series) -> str | None:
     """What most of a sample holds: "time" for dates with times, "date", "clock" for times alone, or None."""
-    cells = cells.drop_nulls().head(200)
+    cells = cells.drop_nulls()
+    cells = cells.gather_every(len(cells) // _DESCRIBED + 1)
     if cells.is_empty():
         return None
     day, seconds = _moments(cells, (), Guesses())

@@ -49,7 +49,7 @@ _HEADINGS = {
 class FileReport:
     stored: StoredImport
     mapping: Mapping[str, str]
-    settled: Mapping[str, str]
+    notes: Sequence[str]
     first_set_aside: Sequence[tuple[int, str]]
     roles: Sequence[ColumnRole] = ()
 
@@ -69,8 +69,7 @@ class FileReport:
             field if field == column else f'{field} = "{column}"' for field, column in self.mapping.items()
         )
         yield from (f"  {line}" for line in roles_in_words(self.roles))
-        if self.settled.get("spending") == "negative":
-            yield "  Spending is negative in this file, and is stored as positive."
+        yield from (f"  {note}" for note in self.notes)
         yield from (f"  Warning: {warning}" for warning in stored.warnings)
         yield from (f"  Set aside, line {line:,}: {reason}" for line, reason in self.first_set_aside)
         if more := stored.set_aside - len(self.first_set_aside):
@@ -127,7 +126,7 @@ def import_files(
                 FileReport(
                     stored,
                     statement.mapping,
-                    statement.guesses.settled,
+                    statement.guesses.notes,
                     _first_of_each_kind(statement),
                     roles_of(statement),
                 )

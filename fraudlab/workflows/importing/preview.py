@@ -51,6 +51,8 @@ class Preview:
     problem: str | None
     """Why the table cannot be imported as it is mapped."""
     warnings: Sequence[str]
+    notes: Sequence[str]
+    """What is no cause for doubt, such as that the rows add up."""
     rows: Sequence[Mapping[str, str]]
     """The first rows as they would be stored, as text, by key."""
     present: frozenset[str]
@@ -129,6 +131,7 @@ def _preview(statement: Statement) -> Preview:
         questions=guesses.questions,
         problem=statement.problem,
         warnings=guesses.warnings,
+        notes=guesses.notes,
         rows=[_as_text(statement, place) for place in range(min(rows.height, SHOWN_ROWS))],
         present=frozenset(rows.columns) - untimed - {"decimals", "file_id", "line"},
         row_count=rows.height,

@@ -1,0 +1,359 @@
+"""Which columns hold the money. Every way to read them is weighed against the rest of the table.
+
+A reading is one column of amounts, or a debit and a credit column. Its weight adds up what the names say, what
+the cells look like, and above all whether some other column is its running balance.
+"""
+
+import re
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from fraudlab.importing.balances import CLOSE, Chain, Numbers, follow
+from fraudlab.importing.guessing.columns import Column, Survey, first
+from fraudlab.importing.guessing.signs import Clues, weigh_signs
+from fraudlab.importing.options import Question
+from fraudlab.importing.values.amounts import currency_in, is_amount
+from fraudlab.importing.words import plain, words
+
+# The weights are on one scale, on which a column called "amount" has 5, and only their order matters.
+_NAMES = {"billed": 6.0, "amount": 5.0, "original": 4.0, "debit": 3.0, "credit": 0.5}
+_VAGUE_NAME, _PART_OF_A_NAME, _NAME_OF_ANOTHER_THING = 3.5, 2.5, -6.0
+_WRITTEN_AS_MONEY = 1.5
+_ALWAYS_FILLED = 3.0
+_TAKE_TURNS = 3.0
+"""For two columns of which each row fills exactly one."""
+_ADDS_UP, _ADDS_UP_ONCE = 8.0, 2.0
+_IN_THE_ACCOUNTS_CURRENCY = 6.0
+_TOO_CLOSE = 1.0
+"""Readings whose weights differ by less cannot be told apart."""
+_MOST_CANDIDATES = 12
+_MONEY_KINDS = {*_NAMES, "balance"}
+_VAGUE = ("total", "sum", "value", "summe", "somme", "price", "cost", "cantidad")
+
+
+@dataclass
+class _Reading:
+    columns: tuple[Column, ...]
+    weight: float
+    balance: Column | None = None
+    chain: Chain | None = None
+
+    @property
+    def amounts(self) -> Numbers:
+        """Of two columns, the first counts as positive."""
+        if len(self.columns) == 1:
+            return self.columns[0].numbers
+        one, other = (np.nan_to_num(c.numbers) * (-1 if _is_negative(c) else 1) for c in self.columns)
+        return one - other
+
+    @property
+    def named(self) -> bool:
+        return all(column.meanings.keys() & _NAMES.keys() for column in self.columns)
+
+    def mapping(self) -> dict[str, str]:
+        fields = ("amount",) if len(self.columns) == 1 else ("debit", "credit")
+        return {field: column.name for field, column in zip(fields, self.columns, strict=True)}
+
+    def words(self) -> str:
+        return " and ".join(f'"{column.name}"' for column in self.columns)
+
+
+def guess_money(survey: Survey) -> None:
+    """Finds the amount or the debit and credit, the balance and the currency."""
+    numeric = _numeric(survey)
+    readings = _given(survey, numeric) or _readings(survey, numeric)
+    if not readings:
+        return
+    for reading in readings:
+        _find_balance(reading, numeric, survey)
+    balances = {reading.balance for reading in readings if reading.chain and reading.chain.matched > 1}
+    billed = _billed(survey, numeric)
+    for reading in readings:
+        reading.weight -= _ADDS_UP * bool(balances & set(reading.columns))
+        reading.weight += _IN_THE_ACCOUNTS_CURRENCY * (
+            reading.columns[0] in billed and len(reading.columns) == 1
+        )
+    best, *rivals = sorted(readings, key=lambda reading: -reading.weight)
+    given = any(survey.found.get(field) for field in ("amount", "debit", "credit"))
+    if not given:
+        if best.weight < 0 and not best.named:
+            return
+        _tell_rivals(survey, best, rivals)
+        if len(best.columns) == 2:
+            _put_debit_first(survey, best)
+    for field, name in best.mapping().items():
+        alone = "debit" if field == "amount" and _is_only_debit(best.columns[0]) and not given else field
+        if name not in survey.found.values():
+            survey.settle(alone, survey.columns[name], sure=best.named)
+    survey.settle("balance", best.balance)
+    survey.take("balance", fits=lambda column: column in numeric)
+    _guess_currency(survey, best, numeric, billed)
+
+
+def _numeric(survey: Survey) -> list[Column]:
+    """The columns that could be money, or a balance."""
+
+    def fits(column: Column) -> bool:
+        if column.meanings.keys() & _MONEY_KINDS:
+            return column.is_text and (not column.values or column.share(is_amount) >= 0.3)
+        if column.meanings or not column.is_text or column.share(is_amount) < 0.7 or column.moment:
+            return False
+        return column.share(r"^0\d+$|\d{11}") < 0.1
+
+    found = [column for column in survey.free() if fits(column)]
+    likeliest = sorted(found, key=lambda column: (not column.hints("balance"), -_weight(column)))
+    return sorted(likeliest[:_MOST_CANDIDATES], key=lambda column: column.position)
+
+
+def _name_weight(column: Column) -> float:
+    for kind, weight in _NAMES.items():
+        if kind in column.meanings:
+            return (_VAGUE_NAME if plain(column.name) in _VAGUE else weight) - column.meanings[kind] / 1000
+    if column.unrelated or "balance" in column.meanings or column.hints("balance", "fee"):
+        return _NAME_OF_ANOTHER_THING
+    if column.hints("amount", "debit", "credit"):
+        return _PART_OF_A_NAME + _TOO_CLOSE * (column.hints("billed") - column.hints("original"))
+    return _NAME_OF_ANOTHER_THING if column.hints("code") else 0
+
+
+def _looks_like_money(column: Column) -> bool:
+    written = column.share(r"[.,]\d{1,2}\D*$|\d[., ]\d{3}\b") >= 0.3 or column.share(r"[^\d\s]") >= 0.3
+    return written and column.share(r"^-?\d{1,3}\.\d{4,8}$") < 0.5
+
+
+def _weight(column: Column) -> float:
+    weight = _name_weight(column)
+    if _looks_like_money(column) or weight > 0:
+        return weight + _WRITTEN_AS_MONEY
+    # Whole numbers of one length, or that only rise, are codes and counters.
+    steps = np.diff(column.numbers[~np.isnan(column.numbers)])
+    coded = len({len(text) for text in column.values}) == 1 or (steps > 0).all() or (steps < 0).all()
+    return weight + _NAME_OF_ANOTHER_THING * bool(coded or column.distinct <= 2)
+
+
+def _used(column: Column) -> np.ndarray:
+    return np.nan_to_num(column.numbers) != 0
+
+
+def _is_negative(column: Column) -> bool:
+    return bool(np.nansum(np.sign(column.numbers)) < 0)
+
+
+def _side(column: Column) -> int:
+    """1 if its name says money out, -1 if money in, and 0 if both or neither."""
+    listed = ("debit" in column.meanings) - ("credit" in column.meanings)
+    return listed or column.hints("debit") - column.hints("credit")
+
+
+def _is_only_debit(column: Column) -> bool:
+    return "debit" in column.meanings and not column.meanings.keys() & {"amount", "billed"}
+
+
+def _take_turns(one: Column, other: Column) -> bool:
+    """Debit and credit are never filled together. Where the names say what they are, a few rows may be."""
+    together, named = (_used(one) & _used(other)).mean() if one.cells else 0, _side(one) * _side(other) == -1
+    if named:
+        return bool(together <= 0.5 or len(one.cells) < 3)
+    if any(_name_weight(c) < 0 or "original" in c.meanings or c.hints("original") for c in (one, other)):
+        return False
+    either = (_used(one) | _used(other)).mean() if one.cells else 0
+    return bool(_used(one).any() and _used(other).any() and together <= 0.02 and either >= 0.8)
+
+
+def _given(survey: Survey, numeric: list[Column]) -> list[_Reading]:
+    if amount := survey.column("amount"):
+        return [_Reading((amount,), 0)]
+    debit, credit = survey.column("debit"), survey.column("credit")
+    if not (one := debit or credit):
+        return []
+    partner = first([column for column in numeric if _take_turns(one, column)])
+    debit, credit = (
+        column if field in survey.found else partner
+        for field, column in (("debit", debit), ("credit", credit))
+    )
+    return [_Reading((debit, credit) if debit and credit else (one,), 0)]
+
+
+def _readings(survey: Survey, numeric: list[Column]) -> list[_Reading]:
+    pairs = [pair for pair in combinations(numeric, 2) if _take_turns(*pair)]
+    if "debit" in survey.found or "credit" in survey.found:
+        pairs = []
+    singles = (
+        [column for column in numeric if column.values or column.meanings]
+        if "amount" not in survey.found
+        else []
+    )
+    readings = []
+    for column in singles:
+        # A column that takes turns with another is only half of the story.
+        half = any(column in pair and all(_used(each).any() for each in pair) for pair in pairs)
+        fill = (column.fill + (_used(column).mean() if column.cells else 0)) / 2
+        readings.append(
+            _Reading((column,), _weight(column) - _ALWAYS_FILLED * (1 - fill) - _TAKE_TURNS * half)
+        )
+    for pair in pairs:
+        named = _side(pair[0]) * _side(pair[1]) == -1
+        weight = _NAMES["amount"] - 0.2 if named else max(map(_name_weight, pair)) / 2 + _TAKE_TURNS
+        fill = (_used(pair[0]) | _used(pair[1])).mean() if pair[0].cells else 1
+        reading = _Reading(pair, weight + _WRITTEN_AS_MONEY - _ALWAYS_FILLED * (1 - fill))
+        # Beside a column of the same amounts, the pair says more: it gives their signs.
+        twins = [each for each in readings if len(each.columns) == 1 and _same_sizes(each, reading)]
+        reading.weight = max([reading.weight, *(twin.weight + _TOO_CLOSE for twin in twins)])
+        readings.append(reading)
+    return readings
+
+
+def _same_sizes(one: _Reading, other: _Reading) -> bool:
+    return bool(
+        (np.abs(np.abs(np.nan_to_num(one.amounts)) - np.abs(np.nan_to_num(other.amounts))) < CLOSE).all()
+    )
+
+
+def _find_balance(reading: _Reading, numeric: list[Column], survey: Survey) -> None:
+    """A balance also moves by a fee that stands in a column of its own."""
+    given = survey.column("balance")
+    amounts = reading.amounts
+    fees = [np.nan_to_num(column.numbers) for column in numeric if column.hints("fee")][:1]
+    ledgers = [amounts, *(amounts + sign * fee for fee in fees for sign in (1, -1))]
+    for column in [given] if given else numeric:
+        if column in reading.columns or column.distinct < 2:
+            continue
+        chain = max((follow(column.numbers, each) for each in ledgers), key=lambda chain: chain.matched)
+        # One step proves little, and counters go up by the same few numbers.
+        telling = chain.matched > 1 and len(np.unique(np.abs(amounts))) > 1
+        better = not reading.chain or chain.matched > reading.chain.matched
+        if chain.holds and better and (telling or _looks_like_money(column)):
+            reading.balance, reading.chain = column, chain
+    if reading.chain:
+        weight = _ADDS_UP if reading.chain.matched > 1 else _ADDS_UP_ONCE
+        reading.weight += weight * reading.chain.matched / reading.chain.steps
+
+
+def _tell_rivals(survey: Survey, best: _Reading, others: list[_Reading]) -> None:
+    close = [
+        each for each in others if best.weight - each.weight < _TOO_CLOSE and not _same_sizes(each, best)
+    ]
+    close = [each for each in close if not set(each.columns) <= set(best.columns)]
+    if close and not best.named:
+        readings = [best, *close[:3]]
+        text = f"The amounts could be in {' or in '.join(each.words() for each in readings)}, and nothing settles it."
+        survey.guesses.questions.append(
+            Question.of_columns(text, [(r.mapping(), r.words()) for r in readings])
+        )
+    elif rival := next((each for each in close if _tied_names(best, each)), None):
+        survey.guesses.warnings.append(
+            f"The amounts were taken from {best.words()}, but {rival.words()} would fit as well "
+            f"({Question.flags(rival.mapping())})."
+        )
+
+
+def _tied_names(one: _Reading, other: _Reading) -> bool:
+    return abs(_name_weight(one.columns[0]) - _name_weight(other.columns[0])) < 1 / 1000
+
+
+def _put_debit_first(survey: Survey, reading: _Reading) -> None:
+    one, other = reading.columns
+    side = _side(one) - _side(other)
+    if not side:
+        chain, signs = reading.chain, _used(one).astype(np.int8) - _used(other)
+        clues = Clues(
+            signs,
+            survey.descriptions(),
+            written=int(_is_negative(one)) - int(_is_negative(other)),
+            balance=-chain.sign if chain else 0,
+        )
+        verdict = weigh_signs(clues)
+        side = verdict.sign
+        ways = [_Reading(pair, 0) for pair in ((one, other), (other, one))][:: side or 1]
+        if not side:
+            text = f'Of "{one.name}" and "{other.name}", one is money out and one money in, but nothing shows which.'
+            choices = [(way.mapping(), f'"{way.columns[0].name}" is money out') for way in ways]
+            survey.guesses.questions.append(Question.of_columns(text, choices))
+        elif not verdict.sure:
+            survey.guesses.warnings.append(
+                f'"{ways[0].columns[0].name}" was taken for money out, {verdict.ground} '
+                f"({Question.flags(ways[1].mapping())} turns that round)."
+            )
+    if side < 0:
+        reading.columns = (other, one)
+
+
+def _currencies(survey: Survey) -> list[Column]:
+    kinds = {"currency", "billed_currency", "original_currency"}
+    return [
+        column
+        for column in survey.free()
+        if column.is_text
+        and (column.holds_currencies or (column.meanings.keys() & kinds and not column.moment))
+    ]
+
+
+def _currency_columns(survey: Survey, numeric: list[Column]) -> dict[Column, Column]:
+    """The currency column of each amount that has its own: by the words that their names share, or by their places."""
+    currencies = _currencies(survey)
+    amounts = [column for column in numeric if _name_weight(column) >= 0 and _weight(column) > 0]
+    by_name = {}
+    for currency in currencies:
+        alike = [
+            column for column in amounts if set(words(column.name)) & set(words(currency.name)) - {"column"}
+        ]
+        alike.sort(key=lambda column: -len(set(words(column.name)) & set(words(currency.name))))
+        if alike:
+            by_name[alike[0]] = currency
+    if len(by_name) == len(currencies):
+        return by_name
+    places = {column.position: column for column in amounts}
+    for step in (-1, 1):
+        if all(currency.position + step in places for currency in currencies):
+            return {places[currency.position + step]: currency for currency in currencies}
+    return dict(zip(amounts, currencies, strict=True)) if len(amounts) == len(currencies) else by_name
+
+
+def _billed(survey: Survey, numeric: list[Column]) -> dict[Column, Column]:
+    """Amounts that are another column's, converted into one currency; each with that other column's currencies."""
+    own, found = _currency_columns(survey, numeric), {}
+    for original, currency in own.items():
+        for column in numeric:
+            if column is original or column.fill < 0.9 or _weight(column) <= 0:
+                continue
+            if column in own and own[column].distinct > 1:
+                continue
+            same = np.abs(np.abs(column.numbers) - np.abs(original.numbers)) < CLOSE
+            codes = np.array([cell or "" for cell in currency.cells])
+            home = set(codes[same]) - {""}
+            foreign = ~np.isin(codes, [*home, ""])
+            declared = (column in own or _currency_in_name(column)) and (
+                currency.distinct > 1 or currency.fill < 1
+            )
+            if foreign.any() and (
+                (len(home) == 1 and same[~foreign & (codes != "")].all()) or (declared and not home)
+            ):
+                found[column] = currency
+    return found
+
+
+def _currency_in_name(column: Column) -> bool:
+    return any(map(currency_in, [*words(column.name), *re.findall(r"[^\w\s()\[\]]", column.name)]))
+
+
+def _guess_currency(
+    survey: Survey, reading: _Reading, numeric: list[Column], billed: dict[Column, Column]
+) -> None:
+    amount = reading.columns[0]
+    kinds = amount.meanings
+    if "billed" in kinds:
+        survey.take("currency", "billed_currency")
+    elif "original" in kinds:
+        survey.take("currency", "original_currency", "currency")
+    fitting = [column for column in _currencies(survey) if column is not billed.get(amount)]
+    # A plain "currency" goes with the plain amount, where there is one.
+    if "billed" in kinds and survey.named("amount"):
+        fitting = [column for column in fitting if "currency" not in column.meanings]
+    fitting = [c for c in fitting if "original_currency" not in c.meanings and not c.hints("original", "fee")]
+    own = _currency_columns(survey, numeric)
+    if _currency_in_name(amount):
+        fitting = [column for column in fitting if own.get(amount) is column or column not in own.values()]
+    fitting.sort(key=lambda c: (own.get(amount) is not c, "currency" not in c.meanings, -c.fill, c.distinct))
+    survey.settle("currency", first(fitting))
