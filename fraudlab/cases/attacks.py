@@ -23,6 +23,8 @@ BURST_GAP = 3 * HOUR
 """Honest strangers share a merchant or a BIN too, so there only payments this close together belong to one burst."""
 
 _SHARED_BY_STRANGERS = (MERCHANT, BIN)
+_ALIKE = 2
+"""Amounts within this factor of each other are about the same."""
 
 
 class _Burst(NamedTuple):
@@ -82,38 +84,45 @@ def subjects_of(decisions: Decisions, alerts: Alerts, codes: SubjectCodes) -> Ar
     return np.where((positions[at] == alerts.position) & (attack[at] != UNKNOWN), attack[at], subjects)
 
 
-def reach_of(kind: str) -> int:
-    """The longest pause within an attack on a party of this kind."""
-    return BURST_GAP if kind in _SHARED_BY_STRANGERS else GAP_DAYS * DAY
+def reach_of(rows: Transactions, attack: Array, kind: str) -> int:
+    """The longest pause within an attack with these rows on a party of this kind."""
+    return BURST_GAP if kind in _SHARED_BY_STRANGERS and (rows.amount[attack] >= 0).any() else GAP_DAYS * DAY
 
 
-def fits_attack(rows: Transactions, positions: Array, kind: str) -> Array:
-    """Whether sharing the party is reason to think an unmarked row part of its attack.
+def fitting(rows: Transactions, unmarked: Array, attack: Array, kind: str) -> Array:
+    """True for the `unmarked` rows of the attack's party that look like part of it.
 
-    For a link it always is. At a merchant or BIN, the row must be declined, a refund, or its card's first.
+    Sharing a link is enough. At a merchant or BIN, only refunds fit an attack of refunds. A payment fits another
+    attack if it was declined, is its card's first, or is about the attack's usual amount.
     """
     if kind not in _SHARED_BY_STRANGERS:
-        return np.ones(len(positions), bool)
-    first = (positions == 0) | (rows.card[positions] != rows.card[positions - 1])
-    return first | (rows.declined[positions] == 1) | (rows.amount[positions] < 0)
+        return np.ones(len(unmarked), bool)
+    amount, usual = rows.amount[unmarked], np.median(rows.amount[attack])
+    if usual < 0:
+        return amount < 0
+    first = (unmarked == 0) | (rows.card[unmarked] != rows.card[unmarked - 1])
+    alike = (amount >= usual / _ALIKE) & (amount <= usual * _ALIKE)
+    return (amount >= 0) & (first | alike | (rows.declined[unmarked] == 1))
 
 
 def _bursts(rows: Transactions, positions: Array, marks: Array) -> Iterator[_Burst]:
     alerted, keys = rows[positions], party_keys(rows)
     for place in np.unique(marks[marks > 0]).astype(int):
-        kind, reach = party_kind(alerted, keys[place]), reach_of(keys[place])
+        kind = party_kind(alerted, keys[place])
         named = (marks == place) & (kind.codes >= 0)
         sharing = np.flatnonzero(np.isin(kind.codes, kind.codes[named]))
         sharing = sharing[np.lexsort((alerted.time[sharing], kind.codes[sharing]))]
-        fitting = fits_attack(rows, positions, kind.key)
-        for own in (
-            np.split(sharing, np.flatnonzero(np.diff(kind.codes[sharing])) + 1) if sharing.size else ()
-        ):
+        for own in _split(sharing, np.diff(kind.codes[sharing]) != 0):
             subject = Subject.of_party(kind.key, kind.names[kind.codes[own[0]]])
-            marked, others = own[marks[own] > 0], own[~(marks[own] > 0) & fitting[own]]
-            times = alerted.time[others]
-            for run in np.split(marked, np.flatnonzero(np.diff(alerted.time[marked]) > reach) + 1):
-                first, last = np.searchsorted(
-                    times, [alerted.time[run[0]] - reach, alerted.time[run[-1]] + 1]
-                )
-                yield _Burst(subject, run, run[named[run]], others[first:last])
+            marked, others = own[marks[own] > 0], own[~(marks[own] > 0)]
+            reach, times = reach_of(alerted, own[named[own]], kind.key), alerted.time[others]
+            for run in _split(marked, np.diff(alerted.time[marked]) > reach):
+                first, last = alerted.time[run[[0, -1]]]
+                near = others[np.searchsorted(times, first - reach) : np.searchsorted(times, last + reach, "right")]
+                near = near[fitting(rows, positions[near], positions[run], kind.key)]
+                yield _Burst(subject, run, run[named[run]], near)
+
+
+def _split(values: Array, breaks: Array) -> list[Array]:
+    """`breaks` says for each value but the last whether a part ends with it."""
+    return np.split(values, np.flatnonzero(breaks) + 1) if values.size else []

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.cases.attacks import attack_marks, fits_attack, reach_of
+from fraudlab.cases.attacks import attack_marks, fitting, reach_of
 from fraudlab.cases.grouping import GAP_DAYS
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.detectors.contract import Scope
@@ -109,7 +109,7 @@ class Case:
             return own[queue.book.case_of(rows.row[own]) == self.number]
         if self.snapshot:
             return self._arrived(np.flatnonzero(np.isin(rows.row, self.snapshot.seen)))
-        reach = reach_of(self.subject.kind)
+        reach = reach_of(rows, self.covered, self.subject.kind)
         near = self._in_no_case(self._between(self.start - reach, self.end + reach))
         return np.union1d(self.covered, near[attack_marks(queue.decisions)[near] > 0])
 
@@ -135,8 +135,8 @@ class Case:
             odd = (decisions.values["risk"][near] > usual) | np.isin(rows.merchant[near], new)
             found = near[odd | (rows.declined[near] == 1)]
         else:
-            near = self._between(self.start - reach_of(self.subject.kind), self.start)
-            found = np.union1d(self.payments, near[fits_attack(rows, near, self.subject.kind)])
+            near = self._between(self.start - reach_of(rows, self.suspected, self.subject.kind), self.start)
+            found = np.union1d(self.payments, near[fitting(rows, near, self.suspected, self.subject.kind)])
         found = np.union1d(self._in_no_case(found), np.intersect1d(found, self.payments))
         judged = np.isin(rows.row[found], list(self.queue.book.labels))
         return np.setdiff1d(found[~judged], self.suspected)

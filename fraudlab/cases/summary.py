@@ -14,6 +14,7 @@ PARTY_LOOK_BACK = 28 * DAY
 FEWEST = 5
 """Payments needed to say what is usual."""
 
+_WHOLE_FROM = 100
 _MONTH = 30 * DAY
 _GONE = "Its payments are no longer in the workspace"
 
@@ -32,10 +33,10 @@ def summary(case: Case) -> str:
             what += f" at {alerted.name('merchant', 0)}"
         else:
             what += " at one merchant" if merchants.size == 1 else f" at {merchants.size:,} merchants"
-    sums = [f"{case.money:,.0f}"] if case.money else []
-    if (refunds := alerted.amount < 0).any():
-        sums.append(f"{Money.added(rows, -alerted.amount[refunds], alerted.currency[refunds]):,.0f} refunded")
-    what += f", {' spent and '.join(sums)}" * bool(sums) + f" in {_duration(alerted)}" * (len(alerted) > 1)
+    sums = [_round_money(case.money) + " spent" * (not alerted.spending.all())] if case.money else []
+    if (refunds := ~alerted.attempts).any():
+        sums.append(f"{_round_money(Money.added(rows, -alerted.amount[refunds], alerted.currency[refunds]))} refunded")
+    what += f", {' and '.join(sums)}" * bool(sums) + f" in {_duration(alerted)}" * (len(alerted) > 1)
     if not case.subject.is_card:
         return f"{what}; this {case.subject.noun} {_usual_for_party(case)}."
     return f"{what}; this card {_habit(_history(rows[rows.rows_of(case.card)], case.start))}."
@@ -93,6 +94,11 @@ def _habit(rows: Transactions) -> str:
     lengths = ((DAY, "day"), (WEEK, "week"), (_MONTH, "month"))
     length, unit = next((each for each in lengths if each[0] >= 2 * gap), (LOOK_BACK, "year"))
     return f"usually spends {low:,.0f} to {_in_currency(rows, high):,.0f}, about {length / gap:,.0f} times a {unit}"
+
+
+def _round_money(money: Money) -> str:
+    """Whole numbers, unless a total is so small that this would hide it."""
+    return format(money, ",.0f" if min(money.totals.values(), default=0) >= _WHOLE_FROM else ",.2f")
 
 
 def _in_currency(rows: Transactions, amount: float) -> Money:

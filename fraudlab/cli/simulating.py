@@ -7,7 +7,7 @@ import click
 from click.core import ParameterSource
 
 from fraudlab.cli.terminal import FILE, progress_bar, say
-from fraudlab.domain.clock import DAY, date_words, days_words
+from fraudlab.domain.clock import date_words, days_words
 from fraudlab.simulation.across_cards import ACROSS_CARDS
 from fraudlab.simulation.cardholders import CARDHOLDERS
 from fraudlab.simulation.cards import breach_of
@@ -68,7 +68,7 @@ def simulate(output: Path, attacks: bool, **options: Any) -> None:
         written = write_simulation(output, plan, progress)
     span = f"Years: {plan.first_year} to {plan.test_year}, with fraud from {plan.fraud_years.start}"
     if plan.view == "merchant":
-        span = f"Days: {days_words(plan.end + 1 - plan.days * DAY, plan.end)}"
+        span = f"Days: {days_words(plan.start, plan.end)}"
     say(
         f"Wrote {output}. Simulated transactions: {written.rows:,}, of which fraud: {written.frauds:,}. "
         f"Cards: {plan.cards:,}. {span}."

@@ -10,7 +10,7 @@ from fraudlab.domain.lists import ListKind
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.simulation.cards import Card, simulate_card
 from fraudlab.simulation.plan import Plan
-from fraudlab.simulation.portfolio import portfolio_of
+from fraudlab.simulation.portfolio import portfolio_of, with_scenarios_across_cards
 from fraudlab.simulation.workspaces import move_into_place
 from fraudlab.store.lists import Listing, add_listings
 from fraudlab.store.state import read_state, write_state
@@ -21,7 +21,7 @@ from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.scoring import score_workspace
 from fraudlab.workflows.training import train_workspace
 
-PLAN = Plan(cards=32, seed=107, activity=0.4, difficulty=0.3, frauds_per_year=0.75)
+PLAN = Plan(cards=32, seed=107, activity=0.4, difficulty=0.3, frauds_per_year=0.75, links=True)
 """The everyday cards. With this seed the last year has each scenario twice or more, and a traceable breach."""
 
 _RARE = replace(PLAN, cards=1, cardholders=("unpredictable",), scenarios=("card_testing",), frauds_per_year=1)
@@ -30,6 +30,10 @@ _SELDOM_USED = replace(_RARE, first_card=32, cards=2, activity=0.004)
 _NEW = replace(_RARE, first_card=34, years=1, activity=0.003, scenarios=())
 """Too short a history for the HMM, so a checkout asks the security questions."""
 _FORGED = replace(_RARE, first_card=35, years=1)
+_ACROSS_CARDS = replace(
+    PLAN, years=1, scenarios=("enumeration", "one_device", "false_refunds", "ticket_sale", "shared_tablet")
+)
+"""Three attacks and two honest look-alikes, among the everyday cards in the last year."""
 _PLANS = (PLAN, _SELDOM_USED, _NEW, _FORGED)
 _REPLAY_START = new_year(PLAN.test_year) * DAY
 _MARK = "demo"
@@ -42,7 +46,9 @@ def demo_path() -> Path:
 
 def simulated_cards(workspace: Workspace) -> range:
     """The codes of the demo's own cards. They were imported first, and a code is never given out again."""
-    return range(sum(plan.cards for plan in _PLANS) if read_state(workspace, _MARK) else 0)
+    mark = read_state(workspace, _MARK)
+    # A demo in format 1 is only marked as one, and has no cards but those of the plans.
+    return range(sum(plan.cards for plan in _PLANS) if mark is True else mark or 0)
 
 
 def demo_cards(progress: Progress = silent) -> list[Card]:
@@ -69,11 +75,13 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
         with tempfile.TemporaryDirectory(prefix=".demo-", dir=path.parent) as folder:
             source, draft = Path(folder) / "Simulated cards.parquet", Path(folder) / path.name
             cards = demo_cards(portion(progress, 0, 0.1))
+            simulation = with_scenarios_across_cards(portfolio_of(cards), _ACROSS_CARDS)
             with source.open("wb") as file:
-                as_table(portfolio_of(cards)).write_parquet(file, compression="lz4")
+                # The scenario would give the answer away while the labels are hidden.
+                as_table(simulation).drop("scenario").write_parquet(file, compression="lz4")
             import_files(draft, [source], progress=portion(progress, 0.1, 0.3))
             with Workspace.open(draft) as workspace:
-                write_state(workspace, _MARK, True)
+                write_state(workspace, _MARK, len(simulation.holders))
                 add_listings(workspace, _listings(cards))
             train_workspace(draft, TRAINING, portion(progress, 0.3, 0.9))
             score_workspace(draft, progress=portion(progress, 0.9, 1))

@@ -7,7 +7,7 @@ import numpy as np
 
 from fraudlab.domain.clock import DAY, WEEK
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.fields import CODED, UNKNOWN
+from fraudlab.domain.fields import CODED, FIELDS, UNKNOWN
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.simulation import world
 
@@ -59,8 +59,7 @@ class Fraudster:
 
     def knows(self, column: str) -> bool:
         """Whether the card's payments have this column filled in."""
-        values = getattr(self._history, column)
-        return bool((np.isfinite(values) if values.dtype.kind == "f" else values != UNKNOWN).any())
+        return bool(FIELDS[column].kind.known(self._history.column(column)).any())
 
     @property
     def weekly_spending(self) -> float:

@@ -73,7 +73,7 @@ def merchant_view(plan: Plan) -> tuple[Transactions, Array]:
     while shop.cards < plan.cards:
         runs.append(shop.fraud(shop.random.choice(kinds, p=[each.share for each in _FRAUDS.values()])))
     columns = {key: np.concatenate([part[key] for part in (honest, *runs)]) for key in honest}
-    columns = _chosen(columns, columns["time"] <= plan.end)
+    columns = _chosen(columns, (columns["time"] >= plan.start) & (columns["time"] <= plan.end))
     # `row` carries each payment's kind through the sorting.
     columns["row"] = columns.pop("kind")
     size, websites = len(columns["time"]), world.online_merchants(plan.merchants)

@@ -97,6 +97,10 @@ class Plan:
         return range(self.first_year, self.fraud_years.start)
 
     @property
+    def start(self) -> int:
+        return self.end + 1 - self.days * DAY if self.view == "merchant" else new_year(self.first_year) * DAY
+
+    @property
     def end(self) -> int:
         """The last second of the test year."""
         return new_year(self.test_year + 1) * DAY - 1

@@ -17,7 +17,9 @@ _MEMORY = 30_000
 _DEVICE_WORDS = {"device", "fingerprint", "browser", "IP"}
 _CLEARLY_MORE = 0.05
 """How much more often a column must repeat at a merchant than on a card, to count as the merchant's."""
-_NOT_COPIED = {"row", "card", "time", "amount", "declined", "fraud", "reported", "verdict", "verdict_at"}
+_NOT_COPIED = {"row", "card", "time", "amount", "declined", "fraud", "reported", "report_reason", "verdict", "verdict_at"}
+_MERCHANT_NAMES = ("merchant", "merchant_text")
+_OF_MERCHANT = (*WHERE, *_MERCHANT_NAMES)
 _LAST_FOURS = 10_000
 
 
@@ -143,10 +145,10 @@ class Population:
         self._give_new_cards_links(columns, cards)
         for link in device_links(past) if devices is not None else ():
             columns[link.key] = self._new_links(link, np.broadcast_to(np.asarray(devices), size))
-        if shop and "merchant" in columns:
-            columns["merchant"] = self._added("merchant", [shop]).repeat(size)
+        for key in (key for key in _MERCHANT_NAMES if shop and key in columns):
+            columns[key] = self._added(key, [shop]).repeat(size)
         if "authenticated" in columns:
-            columns["authenticated"] = ~(declined & fraud)
+            columns["authenticated"] = np.ones(size, np.int8)
         if not is_absent(self.rows.declined):
             columns |= self._outcomes(columns, declined)
         timed = bool(past.timed.any())
@@ -176,8 +178,7 @@ class Population:
         return values[np.where(known[merchants], own, merchants)]
 
     def _known(self, key: str) -> Array:
-        values = self.past.column(key)
-        return ~np.isnan(values) if values.dtype.kind == "f" else values != UNKNOWN
+        return self.past.declared[key].kind.known(self.past.column(key))
 
     def _goes_with_merchant(self, key: str) -> bool:
         known = self._known(key)
@@ -190,7 +191,7 @@ class Population:
             return (np.sum(pairs & (values[order][1:] == values[order][:-1])) + 0.5) / (pairs.sum() + 1)
 
         return (
-            key in WHERE
+            key in _OF_MERCHANT
             or repeats(self.past.merchant[known]) > repeats(self.past.card[known]) + _CLEARLY_MORE
         )
 
@@ -219,7 +220,7 @@ class Population:
         like = self.random.choice(refusals, len(declined))
         for key, column in self.rows.columns().items():
             declared = self.rows.declared[key]
-            names_a_party = key in (*WHERE, "card") or (
+            names_a_party = key in (*_OF_MERCHANT, "card") or (
                 isinstance(declared, Kept) and declared.role is Role.LINK
             )
             if declared.kind is not Kind.TEXT or names_a_party:

@@ -84,7 +84,7 @@ def with_scenarios_across_cards(simulation: Simulation, plan: Plan) -> Simulatio
     scenarios: list[str] = []
     for scenario, at, seed in _dates_across_cards(plan):
         # Each is modelled on the ordinary rows alone, but continues the names and numbers of those before it.
-        base = own if plan.view == "merchant" else own[own.card < CARDS_ATTACKED]
+        base = own if plan.view == "merchant" else own[own.card < min(plan.cards, CARDS_ATTACKED)]
         base = replace(base, names=rows.names)
         if not (base.paid_by(at) & (base.fraud != 1)).any():
             continue

@@ -5,6 +5,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from fraudlab.cases.case import Case
+from fraudlab.cases.casebook import Casebook
+from fraudlab.cases.queue import build_queue
 from fraudlab.detectors.belief import BELIEF, LUHN
 from fraudlab.detectors.rules.checks import CARD_SCORE, RULES
 from fraudlab.detectors.trend.profile import TrendClass
@@ -45,8 +48,17 @@ def paper(scored):
 def test_the_demo_opens_already_scored_with_a_year_to_replay(demo, scored):
     assert list(demo.parent.iterdir()) == [demo]
     assert scored.model.until + 1 == to_time("2024-01-01")
-    assert (len(scored.rows.cards), scored.faults) == (36, {})
+    assert scored.faults == {}
+    assert {"customer_id", "device_id", "entry_mode", "response_code"} <= {each.name for each in scored.rows.kept}
+    assert 0.005 < np.mean(scored.rows.declined == 1) < 0.03
     assert set(np.unique(scored.evidence["trend_class"][scored.live])) >= set(TrendClass)
+
+
+def test_each_attack_across_cards_is_one_case_and_the_honest_crowds_are_none(scored):
+    queue = build_queue(decide(scored), Casebook())
+    attacks = [Case(queue, int(index)) for index in np.flatnonzero(queue.is_attack)]
+    assert sorted(case.subject.noun for case in attacks) == ["device", "merchant", "merchant"]
+    assert all(case.cards >= 4 and scored.rows.fraud[case.covered].all() for case in attacks)
 
 
 def test_only_the_demos_own_cards_count_as_simulated(demo, scored, tmp_path):

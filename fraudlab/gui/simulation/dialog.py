@@ -14,7 +14,10 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, describe, row, set_colour
 from fraudlab.gui.widgets.dialogs import WORKSPACES, Dialog, choose_destination
 from fraudlab.simulation.cardholders import CARDHOLDERS
-from fraudlab.simulation.plan import LIMITS, Plan
+from fraudlab.simulation.plan import LIMITS, MERCHANT_VIEW_CARDS, Plan
+from fraudlab.simulation.across_cards import ACROSS_CARDS
+from fraudlab.domain.clock import days_words
+from fraudlab.domain.words import counted
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.simulation.workspaces import simulate_file, simulate_workspace
 from fraudlab.system.paths import WORKSPACE_SUFFIX
@@ -42,6 +45,22 @@ class SimulatorDialog(Dialog):
             for key, each in CARDHOLDERS.items()
         }
         self.scenarios = {key: self._tick(each.title, each.description) for key, each in SCENARIOS.items()}
+        self.links = self._tick(
+            "Devices and declines", "Adds customers, devices, entry modes and response codes", False
+        )
+        self.merchant_view = self._tick(
+            "A merchant's view", "A few months of payments, on cards that mostly appear once", False
+        )
+        self.merchant_view.toggled.connect(self._change_view)
+        form.addRow(self.links)
+        form.addRow(self.merchant_view)
+        about = "With more than one, it is their acquirer's view"
+        self.merchants = self._number(form, "Merchants", Plan.merchants, *LIMITS["merchants"], about)
+        self.days = self._number(form, "Days", Plan.days, *LIMITS["days"], "How long the merchant's view is")
+        self.across_cards = {
+            key: self._tick(each.title + " (honest)" * (not each.fraud), each.description, False)
+            for key, each in ACROSS_CARDS.items()
+        }
         self.summary = Text(wrap=True)
         self.write = button("Write a file…", self._write_file, "Labelled transactions, as CSV or Parquet")
         self.make = button(
@@ -53,24 +72,39 @@ class SimulatorDialog(Dialog):
         columns = row(
             column(Text("Portfolio", bold=True), form, None),
             column(Text("Cardholders", bold=True), *self.cardholders.values(), None),
-            column(Text("Fraud", bold=True), *self.scenarios.values(), None),
+            column(Text("Fraud on one card", bold=True), *self.scenarios.values(), None),
+            column(Text("Across cards", bold=True), *self.across_cards.values(), None),
             spacing=28,
         )
         self.lay_out(column(columns, self.summary, spacing=12))
+        self._change_view(False)
+
+    def _change_view(self, merchant: bool) -> None:
+        for control in (self.years, self.drift, self.links, *self.cardholders.values(), *self.scenarios.values()):
+            control.setEnabled(not merchant)
+        for control in (self.merchants, self.days):
+            control.setEnabled(merchant)
+        if self.cards.value() in (Plan.cards, MERCHANT_VIEW_CARDS):
+            self.cards.setValue(MERCHANT_VIEW_CARDS if merchant else Plan.cards)
         self._show_summary()
 
     def plan(self) -> Plan:
         def ticked(boxes: Mapping[str, QCheckBox]) -> tuple[str, ...]:
             return tuple(key for key, box in boxes.items() if box.isChecked())
 
+        merchant = self.merchant_view.isChecked()
         return Plan(
             cards=self.cards.value(),
             years=self.years.value(),
             seed=self.seed.value(),
             difficulty=self.difficulty.value() / 100,
-            cardholders=ticked(self.cardholders),
-            scenarios=ticked(self.scenarios),
+            cardholders=Plan.cardholders if merchant else ticked(self.cardholders),
+            scenarios=ticked(self.scenarios | self.across_cards),
             drift=self.drift.isChecked(),
+            links=self.links.isChecked(),
+            view="merchant" if merchant else "issuer",
+            merchants=self.merchants.value(),
+            days=self.days.value(),
         )
 
     def _number(
@@ -131,6 +165,8 @@ class SimulatorDialog(Dialog):
 
 
 def _summary(plan: Plan) -> str:
+    if plan.view == "merchant":
+        return f"Simulated payments on {counted(plan.cards, 'card')}, {days_words(plan.start, plan.end)}, with fraud."
     yearly = sum(CARDHOLDERS[key].payments / 3 for key in plan.cardholders[: plan.cards])
     size = plan.cards * plan.years * yearly / min(plan.cards, len(plan.cardholders))
     years = f"{plan.first_year} to {plan.test_year}" if plan.years > 1 else str(plan.test_year)

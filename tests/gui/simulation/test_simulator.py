@@ -46,6 +46,17 @@ def test_the_form_writes_the_file_that_its_options_describe(qtbot, form, folder,
     assert f"Wrote {written.rows:,} simulated" in window.notice.text.text()
 
 
+def test_the_form_writes_a_merchants_view_with_an_attack(qtbot, form, folder, tmp_path):
+    for box in ("A merchant's view", "BIN enumeration"):
+        click(form, box)
+    type_into(form.cards, "300")
+    type_into(form.merchants, "3")
+    assert not form.years.isEnabled()
+    settle(qtbot, start(qtbot, form, "Write a file…", folder / "shop.csv"))
+    write_simulation(tmp_path / "same.csv", Plan(300, view="merchant", merchants=3, scenarios=("enumeration",)))
+    assert (folder / "shop.csv").read_bytes() == (tmp_path / "same.csv").read_bytes()
+
+
 def test_a_new_workspace_opens_trained_on_the_clean_years(qtbot, form, folder):
     window = start(qtbot, form, "Make a workspace…", folder / "new.fraudlab")
     settle(qtbot, window)
