@@ -118,7 +118,9 @@ def _bursts(rows: Transactions, positions: Array, marks: Array) -> Iterator[_Bur
             reach, times = reach_of(alerted, own[named[own]], kind.key), alerted.time[others]
             for run in _split(marked, np.diff(alerted.time[marked]) > reach):
                 first, last = alerted.time[run[[0, -1]]]
-                near = others[np.searchsorted(times, first - reach) : np.searchsorted(times, last + reach, "right")]
+                near = others[
+                    np.searchsorted(times, first - reach) : np.searchsorted(times, last + reach, "right")
+                ]
                 near = near[fitting(rows, positions[near], positions[run], kind.key)]
                 yield _Burst(subject, run, run[named[run]], near)
 

@@ -35,7 +35,9 @@ def summary(case: Case) -> str:
             what += " at one merchant" if merchants.size == 1 else f" at {merchants.size:,} merchants"
     sums = [_round_money(case.money) + " spent" * (not alerted.spending.all())] if case.money else []
     if (refunds := ~alerted.attempts).any():
-        sums.append(f"{_round_money(Money.added(rows, -alerted.amount[refunds], alerted.currency[refunds]))} refunded")
+        sums.append(
+            f"{_round_money(Money.added(rows, -alerted.amount[refunds], alerted.currency[refunds]))} refunded"
+        )
     what += f", {' and '.join(sums)}" * bool(sums) + f" in {_duration(alerted)}" * (len(alerted) > 1)
     if not case.subject.is_card:
         return f"{what}; this {case.subject.noun} {_usual_for_party(case)}."

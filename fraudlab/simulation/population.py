@@ -17,7 +17,18 @@ _MEMORY = 30_000
 _DEVICE_WORDS = {"device", "fingerprint", "browser", "IP"}
 _CLEARLY_MORE = 0.05
 """How much more often a column must repeat at a merchant than on a card, to count as the merchant's."""
-_NOT_COPIED = {"row", "card", "time", "amount", "declined", "fraud", "reported", "report_reason", "verdict", "verdict_at"}
+_NOT_COPIED = {
+    "row",
+    "card",
+    "time",
+    "amount",
+    "declined",
+    "fraud",
+    "reported",
+    "report_reason",
+    "verdict",
+    "verdict_at",
+}
 _MERCHANT_NAMES = ("merchant", "merchant_text")
 _OF_MERCHANT = (*WHERE, *_MERCHANT_NAMES)
 _LAST_FOURS = 10_000

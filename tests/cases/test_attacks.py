@@ -139,7 +139,8 @@ def test_an_attack_is_told_in_a_sentence_and_in_a_few_words(queue):
         ),
         "merchant Tickets": (
             "5 cards, 1 declined",
-            "4 payments and 1 declined attempt on 5 cards, 6.50 spent in 6 min; this merchant was not seen before that day.",
+            "4 payments and 1 declined attempt on 5 cards, 6.50 spent in 6 min; "
+            "this merchant was not seen before that day.",
         ),
         "merchant Shoes": (
             "2 cards, 2 refunds",

@@ -49,7 +49,9 @@ def test_the_demo_opens_already_scored_with_a_year_to_replay(demo, scored):
     assert list(demo.parent.iterdir()) == [demo]
     assert scored.model.until + 1 == to_time("2024-01-01")
     assert scored.faults == {}
-    assert {"customer_id", "device_id", "entry_mode", "response_code"} <= {each.name for each in scored.rows.kept}
+    assert {"customer_id", "device_id", "entry_mode", "response_code"} <= {
+        each.name for each in scored.rows.kept
+    }
     assert 0.005 < np.mean(scored.rows.declined == 1) < 0.03
     assert set(np.unique(scored.evidence["trend_class"][scored.live])) >= set(TrendClass)
 

@@ -8,16 +8,16 @@ from tempfile import TemporaryDirectory
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QDialogButtonBox, QFormLayout, QSpinBox
 
+from fraudlab.domain.clock import days_words
 from fraudlab.domain.errors import FileError, SettingError
+from fraudlab.domain.words import counted
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, describe, row, set_colour
 from fraudlab.gui.widgets.dialogs import WORKSPACES, Dialog, choose_destination
+from fraudlab.simulation.across_cards import ACROSS_CARDS
 from fraudlab.simulation.cardholders import CARDHOLDERS
 from fraudlab.simulation.plan import LIMITS, MERCHANT_VIEW_CARDS, Plan
-from fraudlab.simulation.across_cards import ACROSS_CARDS
-from fraudlab.domain.clock import days_words
-from fraudlab.domain.words import counted
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.simulation.workspaces import simulate_file, simulate_workspace
 from fraudlab.system.paths import WORKSPACE_SUFFIX
@@ -80,7 +80,13 @@ class SimulatorDialog(Dialog):
         self._change_view(False)
 
     def _change_view(self, merchant: bool) -> None:
-        for control in (self.years, self.drift, self.links, *self.cardholders.values(), *self.scenarios.values()):
+        for control in (
+            self.years,
+            self.drift,
+            self.links,
+            *self.cardholders.values(),
+            *self.scenarios.values(),
+        ):
             control.setEnabled(not merchant)
         for control in (self.merchants, self.days):
             control.setEnabled(merchant)

@@ -53,7 +53,9 @@ def test_the_form_writes_a_merchants_view_with_an_attack(qtbot, form, folder, tm
     type_into(form.merchants, "3")
     assert not form.years.isEnabled()
     settle(qtbot, start(qtbot, form, "Write a file…", folder / "shop.csv"))
-    write_simulation(tmp_path / "same.csv", Plan(300, view="merchant", merchants=3, scenarios=("enumeration",)))
+    write_simulation(
+        tmp_path / "same.csv", Plan(300, view="merchant", merchants=3, scenarios=("enumeration",))
+    )
     assert (folder / "shop.csv").read_bytes() == (tmp_path / "same.csv").read_bytes()
 
 
