@@ -16,8 +16,10 @@ from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.parties import BIN, MERCHANT, party_keys, party_kind
 from fraudlab.domain.subjects import Subject
-from fraudlab.domain.transactions import Array, Transactions, absent
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.risk.activity import wording
+from fraudlab.risk.activity.attacks import ATTACK_PARTY
 
 BURST_GAP = 3 * HOUR
 """Honest strangers share a merchant or a BIN too, so there only payments this close together belong to one burst."""
@@ -59,8 +61,13 @@ class SubjectCodes:
 
 def attack_marks(decisions: Decisions) -> Array:
     """For each row of an attack, a position in `party_keys`. NaN for the others."""
-    marks = decisions.values.get("attack_party")
-    return absent(np.float32, np.nan, len(decisions.rows)) if marks is None else marks
+    return decisions.values[ATTACK_PARTY]
+
+
+def attack_reason(decisions: Decisions, positions: Array) -> list[str]:
+    """What the risk says of the attack where it was largest, if it says anything of these rows."""
+    size = np.nan_to_num(decisions.values["attack_count"][positions])
+    return [wording.attack(decisions.reading(int(positions[size.argmax()])), True)] if size.any() else []
 
 
 def subjects_of(decisions: Decisions, alerts: Alerts, codes: SubjectCodes) -> Array:
@@ -80,6 +87,7 @@ def subjects_of(decisions: Decisions, alerts: Alerts, codes: SubjectCodes) -> Ar
         if (attack[burst.named] == UNKNOWN).any():
             members = np.append(burst.marked, burst.unmarked)
             attack[members[attack[members] == UNKNOWN]] = codes.add(burst.subject)
+    _release_lone_cards(attack, decisions.rows[positions])
     at = np.minimum(np.searchsorted(positions, alerts.position), len(positions) - 1)
     return np.where((positions[at] == alerts.position) & (attack[at] != UNKNOWN), attack[at], subjects)
 
@@ -123,6 +131,15 @@ def _bursts(rows: Transactions, positions: Array, marks: Array) -> Iterator[_Bur
                 ]
                 near = near[fitting(rows, positions[near], positions[run], kind.key)]
                 yield _Burst(subject, run, run[named[run]], near)
+
+
+def _release_lone_cards(attack: Array, alerted: Transactions) -> None:
+    """Where a party's alerts of some days are all on one card, the case is about that card."""
+    order = np.lexsort((alerted.time, attack))
+    order = order[attack[order] != UNKNOWN]
+    for run in _split(order, (np.diff(attack[order]) != 0) | (np.diff(alerted.day[order]) > GAP_DAYS)):
+        if not np.ptp(alerted.card[run]):
+            attack[run] = UNKNOWN
 
 
 def _split(values: Array, breaks: Array) -> list[Array]:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.cases.attacks import attack_marks, fitting, reach_of
+from fraudlab.cases.attacks import attack_marks, attack_reason, fitting, reach_of
 from fraudlab.cases.grouping import GAP_DAYS
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.detectors.contract import Scope
@@ -225,7 +225,13 @@ def reasons_of(queue: Queue, index: int, lead: Lead | None) -> list[str]:
     if snapshot and not (queue.known and queue.known.cursor.time <= snapshot.end):
         # Format 1 kept them in one line.
         return re.split(r"\n|; (?=[A-Z])", snapshot.reason)
-    return reasons(queue.decisions, lead.position, lead.scope) if lead else []
+    found = reasons(queue.decisions, lead.position, lead.scope) if lead else []
+    if queue.cases.subject[index] < queue.subjects.cards:
+        return found
+    # The leading payment may tell of the attack as it stood then, which differs only in its figures.
+    first = attack_reason(queue.decisions, queue.covered[queue.case_of_covered == index])
+    told = [re.sub(r"\d.*", "", text) for text in first]
+    return first + [text for text in found if re.sub(r"\d.*", "", text) not in told]
 
 
 def lead_alerts(decisions: Decisions, alerts: Alerts, case_of_alert: Array) -> Array:

@@ -20,6 +20,7 @@ def subject_named(workspace: Workspace, queue: Queue, text: str) -> Subject:
         party
         for party in queue.subjects.parties
         if wanted in (party.name.casefold(), party.title(cards.__getitem__).casefold())
+        and queue.about(party).any()
     ]
     if not parties or text in cards:
         return Subject(find_card(workspace, text))

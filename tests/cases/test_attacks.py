@@ -125,6 +125,11 @@ def test_each_attack_is_one_case_and_other_alerts_on_its_cards_stay_apart(queue)
     }
 
 
+def test_alerts_on_one_card_alone_are_no_attack(queue):
+    assert "merchant Shoes" not in by_title(queue("2023-03-27 10:15"))
+    assert by_title(queue("2023-03-27 10:15"))["Ed"].subject.is_card
+
+
 def test_declined_attempts_and_refunds_put_no_money_at_risk(queue):
     cases = by_title(queue())
     assert (cases["merchant Tickets"].money, cases["merchant Shoes"].money) == (Money({"": 6.5}), Money())

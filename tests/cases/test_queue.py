@@ -151,3 +151,12 @@ def test_the_overview_adds_up_by_day_and_by_status(workspace):
 )
 def test_days_are_put_briefly(start, end, words):
     assert days_words(to_time(start), to_time(end)) == words
+
+
+@pytest.mark.parametrize(
+    ("start", "until", "snoozed"),
+    [("03-20", "03-20", [KIOSK]), ("03-09", "03-19", []), ("03-21", "03-30", [])],
+)
+def test_a_snooze_holds_on_its_first_and_last_day_and_no_longer(workspace, start, until, snoozed):
+    snooze(workspace, cases_of(workspace)[2].subject, to_time(f"2023-{start}"), to_time(f"2023-{until}"))
+    assert [each[:3] for each in outline(workspace) if each[3] == "snoozed"] == snoozed

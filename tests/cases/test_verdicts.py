@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Status, build_queue
 from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo, write_note
 from fraudlab.cases.versions import save_version
@@ -214,3 +215,49 @@ def test_a_note_keeps_no_card_number_or_security_code(workspace):
     assert not any(
         secret in stored for secret in (ANN.encode(), b"8888 8888", b"4000123412341235", b"cvv 737")
     )
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "status"),
+    [
+        (GENUINE, UNSURE, "unsure"),
+        (UNSURE, GENUINE, "unsure"),
+        (UNSURE, FRAUD, "fraud"),
+        (GENUINE, GENUINE, "genuine"),
+    ],
+)
+def test_a_case_takes_the_gravest_verdict_among_its_payments(workspace, first, second, status):
+    judge(workspace, 500, first)
+    judge(workspace, 300, second)
+    assert spree(workspace).status.word == status
+
+
+def test_a_cards_weaker_payments_come_before_its_first_alert_and_can_join_the_verdict(workspace, tmp_path):
+    tests = [(ANN, f"2023-03-{day} 23:00:00", amount, "Jeweller") for day, amount in (("05", 1), ("07", 2))]
+    import_files(workspace.path, [write_payments(tmp_path / "tests.csv", [], tests)])
+    case = spree(workspace)
+    amounts = case.queue.decisions.rows.amount[case.weaker].tolist()
+    assert 1 in amounts and 2 not in amounts
+    numbers = give_verdict(workspace, [case], FRAUD, also=case.weaker[[amounts.index(1)]])
+    assert (labels(workspace), spree(workspace).money.amount) == ({1: 1, 500: 1, 300: 1}, 801)
+    assert outline(workspace)[1] == ("1111", "03-05", "03-08", "fraud")
+    undo(workspace, numbers)
+    assert (labels(workspace), outline(workspace)[1]) == ({}, (*SPREE, "open"))
+
+
+def test_a_case_in_two_currencies_keeps_a_total_for_each(workspace, tmp_path):
+    lines = [
+        f"{ANN},2023-03-26 0{hour}:00:00,{money},0"
+        for hour, money in enumerate(("12,GBP", "50000,JPY", "8,GBP"))
+    ]
+    (tmp_path / "abroad.csv").write_text("\n".join(["card,time,amount,currency,authenticated", *lines]))
+    import_files(workspace.path, [tmp_path / "abroad.csv"])
+    for status in ("open", "fraud"):
+        (case,) = cases_of(workspace, start=clock.to_time("2023-03-25"))
+        assert f"{case.money:,.0f}" == "20 GBP + 50,000 JPY"
+        table = cases_table(workspace, case.queue).filter(currency="GBP")
+        assert table.select("status", "money_at_risk", "other_money_at_risk").rows() == [
+            (status, 20, "50000.00 JPY")
+        ]
+        assert overview_of(case.queue).money.totals == {"": 1740, "GBP": 20, "JPY": 50_000}
+        give_verdict(workspace, [case], FRAUD)

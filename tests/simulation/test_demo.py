@@ -61,6 +61,7 @@ def test_each_attack_across_cards_is_one_case_and_the_honest_crowds_are_none(sco
     attacks = [Case(queue, int(index)) for index in np.flatnonzero(queue.is_attack)]
     assert sorted(case.subject.noun for case in attacks) == ["device", "merchant", "merchant"]
     assert all(case.cards >= 4 and scored.rows.fraud[case.covered].all() for case in attacks)
+    assert all(case.reasons[0].startswith(f"This {case.subject.noun} ") for case in attacks)
 
 
 def test_only_the_demos_own_cards_count_as_simulated(demo, scored, tmp_path):
