@@ -101,16 +101,16 @@ def fitting(rows: Transactions, unmarked: Array, attack: Array, kind: str) -> Ar
     """True for the `unmarked` rows of the attack's party that look like part of it.
 
     Sharing a link is enough. At a merchant or BIN, only refunds fit an attack of refunds. A payment fits another
-    attack if it was declined, is its card's first, or is about the attack's usual amount.
+    attack if it is about the attack's usual amount, or if it was declined in an attack that mostly is.
     """
     if kind not in _SHARED_BY_STRANGERS:
         return np.ones(len(unmarked), bool)
     amount, usual = rows.amount[unmarked], np.median(rows.amount[attack])
     if usual < 0:
         return amount < 0
-    first = (unmarked == 0) | (rows.card[unmarked] != rows.card[unmarked - 1])
     alike = (amount >= usual / _ALIKE) & (amount <= usual * _ALIKE)
-    return (amount >= 0) & (first | alike | (rows.declined[unmarked] == 1))
+    mostly_declined = np.mean(rows.declined[attack] == 1) > 0.5
+    return alike | ((rows.declined[unmarked] == 1) & mostly_declined)
 
 
 def _bursts(rows: Transactions, positions: Array, marks: Array) -> Iterator[_Burst]:

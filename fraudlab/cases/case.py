@@ -119,7 +119,7 @@ class Case:
 
         For a card they lie in the days before its first suspected payment, and were declined, riskier than is
         usual for it, or made at a suspected merchant that is new to it. For an attack they are its rows with
-        no alert, and those just before it that fit it.
+        no alert, and those during it or just before that fit it.
         """
         decisions, rows = self.queue.decisions, self.queue.decisions.rows
         if not self.suspected.size:
@@ -135,7 +135,7 @@ class Case:
             odd = (decisions.values["risk"][near] > usual) | np.isin(rows.merchant[near], new)
             found = near[odd | (rows.declined[near] == 1)]
         else:
-            near = self._between(self.start - reach_of(rows, self.suspected, self.subject.kind), self.start)
+            near = self._between(self.start - reach_of(rows, self.suspected, self.subject.kind), self.end)
             found = np.union1d(self.payments, near[fitting(rows, near, self.suspected, self.subject.kind)])
         found = np.union1d(self._in_no_case(found), np.intersect1d(found, self.payments))
         judged = np.isin(rows.row[found], list(self.queue.book.labels))
