@@ -12,6 +12,7 @@ from fraudlab.domain.clock import DAY, start_of_day, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import preset as named_preset
+from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS
@@ -107,7 +108,9 @@ def alerts(
 def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, object] | None) -> Decisions:
     inputs = read_inputs(workspace)
     settings = named_preset(preset, inputs.model, inputs.settings) if preset else inputs.settings
-    return decide(score_inputs(workspace, inputs, settings.changed(changes or {})))
+    settings = settings.changed(changes or {})
+    require_sound_rules(settings, inputs.rows.kept, inputs.settings)
+    return decide(score_inputs(workspace, inputs, settings))
 
 
 def _range(decisions: Decisions, start: Day | None, end: Day | None) -> tuple[int, int]:

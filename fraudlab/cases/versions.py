@@ -9,7 +9,9 @@ from fraudlab.domain.settings import Settings
 from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import PRESETS, Choice, preset
+from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.store.audit import record
+from fraudlab.store.kept import read_kept
 from fraudlab.store.versions import Version, add_version, delete_version, read_versions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.atomic_files import is_workspace, replacing
@@ -54,6 +56,7 @@ def save_version(workspace: Workspace, name: str, preset_name: str, settings: Se
     with workspace.write():
         if name.casefold() in _taken(workspace):
             raise SettingError(f'There is already a version or preset called "{name}". Choose another name.')
+        require_sound_rules(settings, read_kept(workspace), read_choice(workspace).changes)
         add_version(workspace, name, preset_name, settings)
         record(workspace, "settings", f'Saved the version "{name}"')
     return name

@@ -58,7 +58,9 @@ def evaluate(
     """Measure the whole, each detector and both baselines against the labels."""
     with Workspace.open(workspace) as opened, progress_bar() as progress:
         inputs = read_inputs(opened)
-        settings = chosen_settings(inputs.choice, inputs.model, preset_name, changes, budget)
+        settings = chosen_settings(
+            inputs.choice, inputs.model, preset_name, changes, budget, kept=inputs.rows.kept
+        )
         scored = score_inputs(opened, inputs, settings, progress)
         evaluation = Evaluation(scored, _time(first), _time(last))
         report = evaluation.report(decide(scored), top, progress=progress)
@@ -132,7 +134,7 @@ def tune(
     goal = Goal(aim, least_tp / 100, budget or 0)
     with Workspace.open(workspace) as opened:
         inputs = read_inputs(opened)
-        settings = chosen_settings(inputs.choice, inputs.model, preset_name, changes)
+        settings = chosen_settings(inputs.choice, inputs.model, preset_name, changes, kept=inputs.rows.kept)
         with progress_bar() as progress:
             rescore = partial(score_inputs, opened, inputs, progress=progress)
             proposal = propose(decide(rescore(settings)), goal, _time(first), _time(last), rescore, progress)

@@ -50,7 +50,7 @@ def score(
     with Workspace.open(workspace) as opened:
         inputs = read_inputs(opened)
         rows, model = inputs.rows, inputs.model
-        settings = chosen_settings(inputs.choice, model, preset_name, changes, budget)
+        settings = chosen_settings(inputs.choice, model, preset_name, changes, budget, kept=inputs.rows.kept)
         start, end = range_of(model, *(to_time(day) if day else None for day in (first, last)))
         with progress_bar() as progress:
             decisions = decide(score_inputs(opened, inputs, settings, progress))

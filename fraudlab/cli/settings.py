@@ -1,14 +1,17 @@
 """fraudlab settings, and the options by which other commands choose settings."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import click
 
 from fraudlab.cli.terminal import say, workspace_argument
+from fraudlab.domain.fields import Kept
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import PRESETS, Choice, preset, thresholds_for_daily
+from fraudlab.engine.rule_checks import require_sound_rules, rule_notes
+from fraudlab.store.kept import read_kept
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import is_trained, read_choice, read_model, save_choice
 
@@ -41,6 +44,8 @@ def chosen_settings(
     preset_name: str | None,
     changes: Iterable[str] = (),
     budget: float | None = None,
+    *,
+    kept: Sequence[Kept],
 ) -> Settings:
     """The workspace's settings or a preset, then the budget, then single changes."""
     chosen = choice.settings(model)
@@ -48,7 +53,9 @@ def chosen_settings(
         chosen = preset(preset_name, model, chosen)
     if model and budget is not None:
         chosen = chosen.changed(thresholds_for_daily(model, budget))
-    return chosen.changed(parse_changes(changes))
+    chosen = chosen.changed(parse_changes(changes))
+    require_sound_rules(chosen, kept, choice.changes)
+    return chosen
 
 
 @click.command()
@@ -62,14 +69,16 @@ def settings(
     """List a workspace's settings, or change and save them."""
     with Workspace.open(workspace) as opened:
         model = read_model(opened) if is_trained(opened) or budget is not None else None
-        choice = read_choice(opened)
-        chosen = chosen_settings(choice, model, preset_name, changes, budget)
+        choice, kept = read_choice(opened), read_kept(opened)
+        chosen = chosen_settings(choice, model, preset_name, changes, budget, kept=kept)
         if preset_name or changes or budget is not None:
             saved = Choice.of(preset_name or choice.preset, chosen, model)
             # A value that was asked for stays through the next calibration, even if the preset has it today.
             asked = [*(() if preset_name else choice.changes), *parse_changes(changes)]
             save_choice(opened, Choice(saved.preset, saved.changes | {key: chosen[key] for key in asked}))
             say("Saved.")
+    for note in rule_notes(chosen, kept):
+        say(note)
     for key, value in chosen.items():
         shown = {True: "on", False: "off"}[value] if isinstance(value, bool) else value
         click.echo(f"{f'{key}={shown}':<40} {chosen.declared[key].label}")

@@ -223,8 +223,12 @@ class Detector:
         return None
 
     def in_use(self, settings: Settings) -> bool:
-        """False while the settings give it nothing to do. It is then left out of findings and measurements."""
+        """False while the settings give it nothing to do. It is then not run, and is left out of findings."""
         return True
+
+    def follows(self, settings: Settings) -> list[Setting]:
+        """Other detectors' settings that shape its evidence. Even an instant one then calls for scoring it again."""
+        return []
 
     def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
         """One card's profile from its payments through `until`, known fraud left out.

@@ -6,6 +6,7 @@ from fraudlab.detectors.belief import Belief
 from fraudlab.detectors.contract import Detector
 from fraudlab.detectors.hmm import Hmm
 from fraudlab.detectors.own import Own
+from fraudlab.detectors.own.signals import Signals
 from fraudlab.detectors.rules import Rules
 from fraudlab.detectors.trend import Trend
 from fraudlab.domain.settings import Settings
@@ -20,14 +21,14 @@ _BEFORE_THE_RISK: tuple[Detector, ...] = (
     Rules(),
     Hmm(),
     Belief(),
-    Own(),
     Habits(),
     KnownFraud(),
     CardPast(),
     Activity(),
 )
 RISK = Risk(_BEFORE_THE_RISK)
-DETECTORS = (*_BEFORE_THE_RISK, RISK)
+SIGNALS = Signals((*_BEFORE_THE_RISK, RISK))
+DETECTORS = (*_BEFORE_THE_RISK, RISK, SIGNALS, Own(SIGNALS))
 """In the order of scoring: each may read the evidence of those before it."""
 
 CHECKS = {check.name: check for detector in DETECTORS for check in detector.checks}

@@ -66,6 +66,13 @@ class Scored:
         return replace(self, rows=self.rows[part], evidence={n: a[part] for n, a in self.evidence.items()})
 
 
+def unsettled(scored: Scored, settings: Settings) -> dict[str, Needs]:
+    """The changed settings that the evidence does not reflect, each with the work that it calls for."""
+    followed = {setting.key for detector in DETECTORS for setting in detector.follows(settings)}
+    needs = {key: settings.declared[key].needs for key in settings.differences(scored.settings)}
+    return {key: max(work, Needs.RESCORE) for key, work in needs.items() if work or key in followed}
+
+
 def visible_to(model: Model, rows: Transactions) -> Transactions:
     return rows if model.labels_allowed else rows.without_labels()
 
@@ -148,10 +155,10 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
         (time > rows.time[standing] - reach) & (time <= rows.time[-1]) & (portfolio.rows.card != rows.card[0])
     )
     at = np.flatnonzero(near)
-    read = [name for each in read_by([detector])[:-1] for name in each.evidence_for(stored.rows)]
-    others = replace(
-        portfolio, rows=portfolio.rows[at], evidence={n: portfolio.evidence[n][at] for n in read}
-    )
+    sources = (each for each in DETECTORS if each.name in detector.reads)
+    read = {name: portfolio.evidence[name] for each in sources for name in each.evidence_for(stored.rows)}
+    nearby = {name: values[: len(at)] if is_absent(values) else values[at] for name, values in read.items()}
+    others = replace(portfolio, rows=portfolio.rows[at], evidence=nearby)
     together = with_card(others, card)
     found = gather(detector, together.seen, replace(_context(card), evidence=together.evidence))
     own = together.rows.rows_of(int(rows.card[0]))
@@ -192,7 +199,7 @@ def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapp
     found: Mapping[str, Array] = {}
     if detector.has_profile and detector.name not in scored.model.detectors:
         scored.faults[detector.name] = UNTRAINED
-    else:
+    elif detector.in_use(scored.settings):
         with noting(scored.faults, detector):
             found = compute()
     scored.evidence.update(completed(detector, found, scored.rows))
@@ -204,4 +211,8 @@ def _depends_on(detector: Detector, settings: Settings, *needs: Needs) -> dict[s
 
 def _sources(detector: Detector, settings: Settings) -> list[dict[str, object]]:
     """The settings that shape the detector's evidence: its own, and those of all that it reads."""
-    return [_depends_on(each, settings, Needs.RETRAIN, Needs.RESCORE) for each in read_by([detector])]
+    return [
+        _depends_on(each, settings, Needs.RETRAIN, Needs.RESCORE)
+        | {followed.key: settings[followed.key] for followed in each.follows(settings)}
+        for each in read_by([detector])
+    ]

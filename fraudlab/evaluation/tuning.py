@@ -8,10 +8,10 @@ import numpy as np
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import DAY, date_words, end_of_day, period_around
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.settings import Needs, Settings
+from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, is_absent
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.scoring import Scored, score
+from fraudlab.engine.scoring import Scored, score, unsettled
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import count_alerts, live_range
 from fraudlab.evaluation.sample import LATEST, Sample
@@ -107,7 +107,7 @@ def tune(
     rescore = rescore or (lambda settings: score(scored.rows, scored.model, settings, scored.lists))
 
     def exact(settings: Settings, earlier: Decisions) -> Decisions:
-        stale = settings.differences(earlier.scored.settings) - settings.needing(Needs.DECIDE).keys()
+        stale = unsettled(earlier.scored, settings)
         return decide(rescore(settings) if stale else earlier.scored, settings, earlier)
 
     sample = Sample(scored.rows, *tuning_range(scored, start, end, now), now)

@@ -6,7 +6,9 @@ from typing import Any
 from fraudlab.domain.errors import NotTrainedError, SettingError
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
+from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.store.audit import record
+from fraudlab.store.kept import read_kept
 from fraudlab.store.models import load_model_arrays, load_model_meta, save_model
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
@@ -51,6 +53,7 @@ def read_choice(workspace: Workspace) -> Choice:
 def save_choice(workspace: Workspace, choice: Choice) -> None:
     changes = ", ".join(f"{key} = {value}" for key, value in choice.changes.items())
     with workspace.write():
+        require_sound_rules(choice.changes, read_kept(workspace), read_choice(workspace).changes)
         write_state(workspace, "settings", vars(choice))
         record(
             workspace,

@@ -253,6 +253,8 @@ def test_no_two_detectors_use_one_name():
 @pytest.mark.parametrize("steps", [["score"], ["measure"], ["fit", "share", "score"]], ids=" ".join)
 def test_a_broken_detector_hides_no_others_results(detector, steps, monkeypatch):
     whole = odd("a card unseen in training")
+    if not detector.in_use(whole.settings):
+        whole = decided(whole.rows, whole.scored.model, SOME_RULES)
     for step in steps:
         monkeypatch.setattr(type(detector), step, lambda *_: 1 / 0)
     model = train(whole.rows, TrainingOptions(to_time(UNTIL))) if "fit" in steps else whole.scored.model
@@ -261,7 +263,7 @@ def test_a_broken_detector_hides_no_others_results(detector, steps, monkeypatch)
     assert decisions.scored.faults == {detector.name: "ZeroDivisionError: division by zero"}
     for other in DETECTORS:
         # The risk is built on the others' evidence, so it may change.
-        if other is not detector and other.name != "risk":
+        if other is not detector and other.name != "risk" and detector.name not in other.reads:
             assert_same(results(whole, other), results(decisions, other))
     for found in findings(decisions, len(whole.rows) - 1):
         assert ("could not run" in found.text) == (found.check in detector.checks)

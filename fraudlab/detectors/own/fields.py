@@ -2,13 +2,18 @@
 
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
+from functools import partial
 
 import numpy as np
 
+from fraudlab.detectors.contract import Check
+from fraudlab.domain import fields as columns
 from fraudlab.domain.clock import DAY, HOUR, WEEKDAYS, weekday
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.lists import ListKind
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_kind
+from fraudlab.domain.transactions import Array, Transactions, absent
 
 COMPARISONS: Mapping[str, Callable[[Array, float], Array]] = {
     "is over": operator.gt,
@@ -17,8 +22,15 @@ COMPARISONS: Mapping[str, Callable[[Array, float], Array]] = {
     "is at most": operator.le,
     "is exactly": operator.eq,
 }
-BETWEEN = "is between"
+BETWEEN, MULTIPLE = "is between", "is a multiple of"
+NUMBER_TESTS = (*COMPARISONS, BETWEEN, MULTIPLE)
 TEXT_TESTS = ("is", "is not", "contains", "does not contain")
+
+KEPT, FLAG, LIST, SIGNAL = "kept:", "flag:", "list:", "signal:"
+"""The first three begin the key of a field. The last begins the name of the evidence behind one."""
+
+Checks = Mapping[str, Check]
+"""The checks whose flags a rule may test, by name."""
 
 
 class Kind(Enum):
@@ -26,6 +38,23 @@ class Kind(Enum):
     TEXT = "text"
     YES_OR_NO = "yes or no"
     """Its two tests are the words for 0 and for 1, and take no value."""
+    LISTS = "lists"
+    """It has a bit for each of its `choices`, since a card may be on several lists."""
+
+
+@dataclass(frozen=True, eq=False)
+class Facts:
+    """All that rules can see: some rows, and for each what the lists and the other detectors say of it."""
+
+    rows: Transactions
+    signals: Mapping[str, Array] = field(default_factory=dict)
+    """By the name of their evidence."""
+
+    def signal(self, key: str) -> Array:
+        return self.signals[SIGNAL + key] if SIGNAL + key in self.signals else self.nothing(np.nan)
+
+    def nothing(self, blank: float) -> Array:
+        return absent(np.float64 if np.isnan(blank) else np.int32, blank, len(self.rows))
 
 
 @dataclass(frozen=True)
@@ -33,50 +62,102 @@ class Field:
     title: str
     kind: Kind
     tests: tuple[str, ...]
-    read: Callable[[Transactions], Array]
+    read: Callable[[Facts], Array]
     """Numbers with NaN, or codes with -1, where the payment does not say."""
     lacking: str
     choices: Sequence[str] = ()
     """The only texts that it can hold, if the workspace does not name them."""
+    money: bool = False
+    signal: bool = False
+    """It comes from the lists or from another detector, and not from the payment's own row."""
 
 
-def _number(title: str, read: Callable[[Transactions], Array], lacking: str) -> Field:
-    return Field(title, Kind.NUMBER, (*COMPARISONS, BETWEEN), read, lacking)
+def _column(key: str, facts: Facts) -> Array:
+    return facts.rows.column(key)
 
 
-def _text(column: str) -> Field:
-    return Field(f"the {column}", Kind.TEXT, TEXT_TESTS, operator.attrgetter(column), column)
+def _kept(key: str, kind: Kind, facts: Facts) -> Array:
+    """A column that the workspace lacks, or holds as the other kind, says nothing."""
+    column, number = facts.rows.declared.get(key), kind is Kind.NUMBER
+    if column is None or (column.kind is columns.Kind.NUMBER) != number:
+        return facts.nothing(np.nan if number else columns.UNKNOWN)
+    return facts.rows.column(key)
 
 
-def _hour(rows: Transactions) -> Array:
-    return np.where(rows.timed, rows.time % DAY // HOUR, np.nan)
+def _coded_signal(key: str, facts: Facts) -> Array:
+    return np.nan_to_num(facts.signal(key), nan=columns.UNKNOWN).astype(np.int8)
+
+
+def _hour(facts: Facts) -> Array:
+    return np.where(facts.rows.timed, facts.rows.time % DAY // HOUR, np.nan)
+
+
+def _text(key: str, noun: str = "") -> Field:
+    return Field(f"the {noun or key}", Kind.TEXT, TEXT_TESTS, partial(_column, key), noun or key)
+
+
+def _yes_or_no(key: str, title: str, tests: tuple[str, str], lacking: str) -> Field:
+    return Field(title, Kind.YES_OR_NO, tests, partial(_column, key), lacking)
+
+
+def _out_of_100(key: str, title: str, lacking: str) -> Field:
+    return Field(title, Kind.NUMBER, NUMBER_TESTS[:-1], lambda f: 100 * f.signal(key), lacking, signal=True)
+
+
+def _lists(subject: str) -> Field:
+    read, tests = partial(_coded_signal, LIST + subject), ("include", "do not include")
+    kinds = [kind.value for kind in ListKind]
+    return Field(f"the {subject}'s lists", Kind.LISTS, tests, read, subject, kinds, signal=True)
 
 
 FIELDS = {
-    "amount": _number("the amount", lambda rows: rows.amount, "amount"),
-    **{column: _text(column) for column in ("merchant", "category", "city", "country", "currency", "card")},
-    "hour": _number("the hour", _hour, "time of day"),
+    "amount": Field(
+        "the amount", Kind.NUMBER, NUMBER_TESTS, lambda facts: abs(facts.rows.amount), "amount", money=True
+    ),
+    **{key: _text(key) for key in (MERCHANT, "category", "city", "country", "currency", CARD)},
+    BIN: Field("the BIN", Kind.TEXT, TEXT_TESTS, lambda facts: party_kind(facts.rows, BIN).codes, "BIN"),
+    "hour": Field("the hour", Kind.NUMBER, NUMBER_TESTS[:-1], _hour, "time of day"),
     "weekday": Field(
-        "the weekday", Kind.TEXT, TEXT_TESTS[:2], lambda rows: weekday(rows.day), "date", WEEKDAYS
+        "the weekday", Kind.TEXT, TEXT_TESTS[:2], lambda facts: weekday(facts.rows.day), "date", WEEKDAYS
     ),
-    "addresses": Field(
-        "the addresses",
-        Kind.YES_OR_NO,
-        ("differ", "agree"),
-        lambda rows: rows.address_match,
-        "billing and shipping address",
+    "addresses": _yes_or_no(
+        "address_match", "the addresses", ("differ", "agree"), "billing and shipping address"
     ),
-    "authentication": Field(
-        "authentication",
-        Kind.YES_OR_NO,
-        ("failed", "passed"),
-        lambda rows: rows.authenticated,
-        "authentication result",
+    "authentication": _yes_or_no(
+        "authenticated", "authentication", ("failed", "passed"), "authentication result"
     ),
-    "available_credit": _number("the credit left", lambda rows: rows.available_credit, "available credit"),
+    "available_credit": Field(
+        "the credit left",
+        Kind.NUMBER,
+        NUMBER_TESTS,
+        partial(_column, "available_credit"),
+        "available credit",
+        money=True,
+    ),
+    "declined": _yes_or_no("declined", "the attempt", ("went through", "was declined"), "word on declines"),
+    "decline_reason": _text("decline_reason", "reason for the decline"),
+    "risk": _out_of_100("risk", "the risk", "risk"),
+    "probability": _out_of_100("probability", "the % chance of fraud", "probability of fraud"),
+    **{LIST + subject: _lists(subject) for subject in (CARD, MERCHANT)},
 }
+"""Those that every workspace has. A kept column and a check's flag are fields too: see `field_of`."""
+
+OF_DECLINES = ("declined", "decline_reason")
 
 
-def texts_of(field: str, rows: Transactions) -> Sequence[str]:
+def field_of(key: str, test: str = "", checks: Checks | None = None) -> Field:
+    """A kept column is taken for a number or a text according to the `test`."""
+    name = key.partition(":")[2]
+    if key.startswith(KEPT):
+        kind, tests = (Kind.NUMBER, NUMBER_TESTS) if test in NUMBER_TESTS else (Kind.TEXT, TEXT_TESTS)
+        return Field(name, kind, tests, partial(_kept, key, kind), name)
+    if key.startswith(FLAG):
+        title = checks[name].title if checks and name in checks else name
+        read, tests = partial(_coded_signal, key), ("is not raised", "is raised")
+        return Field(f"the {title} flag", Kind.YES_OR_NO, tests, read, f"{title} result", signal=True)
+    return FIELDS[key]
+
+
+def texts_of(key: str, rows: Transactions) -> Sequence[str]:
     """What each code of a text field stands for."""
-    return FIELDS[field].choices or rows.names[field]
+    return party_kind(rows, BIN).names if key == BIN else field_of(key).choices or rows.names.get(key, ())

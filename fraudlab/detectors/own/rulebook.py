@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import MISSING, dataclass, field, fields
 from functools import lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
-from fraudlab.detectors.own.rule import DECISIONS, LONGEST_NAME, Condition, Recent, Rule
+from fraudlab.detectors.own.rule import DECISIONS, LONGEST_NAME, Condition, Recent, Rule, one_of
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.settings import Needs, Setting
@@ -15,19 +15,24 @@ RULES = Setting(
     "own.rules",
     "Own rules",
     "",
-    "Made in the form under Thresholds, and kept with the other settings.",
+    "Made in the rule form, and kept with the other settings.",
     needs=Needs.RESCORE,
 )
+
+_OPTIONAL = {"any_of", "judges", "party", "same", "where", "counting", "test"}
+"""Written only where they differ from their defaults, so that a plain rule stays short."""
+_Part = TypeVar("_Part", Rule, Condition, Recent)
+_NOUNS = {Rule: "rule", Condition: "condition", Recent: "count"}
 
 
 @dataclass(frozen=True)
 class Broken:
     """An entry that cannot be read as a rule. It is kept as it was, so that it can be mended."""
 
-    name: str
+    name: str = field(compare=False)
     on: bool
     decision: str
-    problem: str
+    problem: str = field(compare=False)
     source: str
     """Its JSON."""
 
@@ -39,19 +44,27 @@ def rules_in(settings: Mapping[str, Any]) -> tuple[Entry, ...]:
     return read_rules(settings[RULES.key])
 
 
+def working_rules(settings: Mapping[str, Any]) -> list[Rule]:
+    """Those that can be read and are switched on."""
+    return [each for each in rules_in(settings) if isinstance(each, Rule) and each.on]
+
+
 @lru_cache(16)
 def read_rules(text: str) -> tuple[Entry, ...]:
     try:
         found = json.loads(text.strip() or "[]")
-    except (ValueError, RecursionError):
-        found = text
+    except (ValueError, RecursionError) as error:
+        place = (
+            f": {error.msg} at character {error.pos + 1}" if isinstance(error, json.JSONDecodeError) else ""
+        )
+        return (Broken("Rule 1", True, DECISIONS[0], f"It is not JSON{place}.", json.dumps(text)),)
     entries = found if isinstance(found, list) else [found]
     return tuple(_entry(each, f"Rule {number}") for number, each in enumerate(entries, 1))
 
 
 def write_rules(entries: Iterable[Entry]) -> str:
     parts = [
-        each.source if isinstance(each, Broken) else json.dumps(asdict(each), ensure_ascii=False)
+        each.source if isinstance(each, Broken) else json.dumps(as_data(each), ensure_ascii=False)
         for each in entries
     ]
     return f"[{', '.join(parts)}]" if parts else ""
@@ -67,15 +80,33 @@ def with_rule(entries: Iterable[Entry], old: Entry | None, new: Rule) -> list[En
     return changed
 
 
+def free_name(stem: str, entries: Iterable[Entry]) -> str:
+    """The stem, or else the stem with the first number that no entry has."""
+    taken = {each.name.casefold() for each in entries}
+    names = (stem, *(f"{stem[: LONGEST_NAME - 5]} {number}" for number in range(2, len(taken) + 2)))
+    return next(name for name in names if name.casefold() not in taken)
+
+
+def as_data(part: Any) -> Any:
+    """A rule as plain lists and dictionaries."""
+    if isinstance(part, Rule | Condition | Recent):
+        values = ((each, getattr(part, each.name)) for each in fields(part))
+        return {
+            f.name: as_data(value) for f, value in values if f.name not in _OPTIONAL or value != f.default
+        }
+    return [as_data(each) for each in part] if isinstance(part, tuple) else part
+
+
+def from_data(found: Any) -> Rule:
+    """The inverse of `as_data`. It refuses what is no rule, naming the cause."""
+    return _made(Rule, found)
+
+
 def _entry(found: Any, unnamed: str) -> Entry:
     try:
-        when = tuple(Condition(**each | _values(each)) for each in found.get("when", ()))
-        recent = tuple(Recent(**each) for each in found.get("recent", ()))
-        return Rule(**found | {"when": when, "recent": recent})
+        return from_data(found)
     except SettingError as error:
         problem = scrub(str(error))
-    except (TypeError, AttributeError):
-        problem = "It is not laid out as a rule. Make it again in the form."
     parts = found if isinstance(found, dict) else {}
     return Broken(
         scrub(str(parts.get("name") or unnamed))[:LONGEST_NAME],
@@ -86,6 +117,27 @@ def _entry(found: Any, unnamed: str) -> Entry:
     )
 
 
-def _values(condition: Any) -> dict[str, tuple[Any, ...]]:
-    values = condition.get("values", [])
-    return {"values": tuple(values) if isinstance(values, list) else (values,)}
+def _made(kind: type[_Part], found: Any) -> _Part:
+    noun = _NOUNS[kind]
+    if not isinstance(found, dict):
+        raise SettingError(f"A {noun} is written in braces, and this one is not laid out so.")
+    for key in found:
+        one_of(key, [each.name for each in fields(kind)], f"part of a {noun}")
+    for each in fields(kind):
+        if each.default is MISSING and each.name not in found:
+            raise SettingError(f'A {noun} has no "{each.name}".')
+    return kind(**{key: _value(key, value) for key, value in found.items()})
+
+
+def _value(key: str, value: Any) -> Any:
+    if key in ("values", "same"):
+        return tuple(value) if isinstance(value, list) else (value,)
+    if key not in ("when", "where", "recent", "any_of"):
+        return value
+    if not isinstance(value, list):
+        raise SettingError(f'"{key}" is a list in square brackets, and this one is not laid out so.')
+
+    def is_count(part: Any) -> bool:
+        return key == "recent" or (key == "any_of" and isinstance(part, dict) and "measure" in part)
+
+    return tuple(_made(Recent, each) if is_count(each) else _made(Condition, each) for each in value)

@@ -4,35 +4,67 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fraudlab.detectors.own.fields import FIELDS, Kind, texts_of
+from fraudlab.detectors.own.fields import KEPT, Checks, Facts, Kind, field_of, texts_of
 from fraudlab.detectors.own.matching import Match
-from fraudlab.detectors.own.rule import MEASURES, Condition, Recent, Rule
+from fraudlab.detectors.own.rule import COUNT, DECLINES, TOTAL, Clause, Condition, Recent, Rule
 from fraudlab.detectors.own.rulebook import Broken, Entry
 from fraudlab.domain.clock import to_datetime
-from fraudlab.domain.transactions import Transactions
+from fraudlab.domain.parties import party_noun
+from fraudlab.domain.words import listed_in_words
+
+_MOST_TEXTS = 6
+"""A longer list of texts is cut short in a reason."""
 
 
-def sentence(entry: Entry) -> str:
+def sentence(entry: Entry, checks: Checks) -> str:
     """Review a payment when the amount is under 2.00 and the card has more than 3 such payments in 10 minutes."""
     if isinstance(entry, Broken):
         return f"It cannot be read, and abstains. {entry.problem}"
-    parts = [f"{FIELDS[each.field].title} {_test_words(each)}" for each in entry.when]
-    parts += [f"the card has more than {_recent_words(entry, each, each.over)}" for each in entry.recent]
-    return f"{entry.decision.capitalize()} a payment when {' and '.join(parts)}."
+    parts = [clause_words(entry, each, checks) for each in entry.required]
+    if choices := [clause_words(entry, each, checks) for each in entry.any_of]:
+        parts.append("either " * (len(choices) > 1 and bool(parts)) + ", or ".join(choices))
+    return f"{entry.decision.capitalize()} {one_row(entry.judged)} when {' and '.join(parts)}."
 
 
-def hit_words(rule: Rule, rows: Transactions, found: Match) -> str:
+def clause_words(rule: Rule, clause: Clause, checks: Checks) -> str:
+    if isinstance(clause, Condition):
+        return f"{field_of(clause.field, clause.test, checks).title} {_test_words(clause)}"
+    number = f"{clause.test} {_figure(clause, clause.over)}"
+    if clause.over == 0 and clause.measure == COUNT:
+        number = "no" if clause.test == "at most" else "any"
+    return f"the {party_noun(clause.party)} has {number} {_counted_words(rule, clause, clause.over, checks)}"
+
+
+def hit_words(rule: Rule, facts: Facts, found: Match, checks: Checks) -> str:
     """The numbers by which the rule hit the last of the rows."""
-    parts = [
-        f"{_recent_words(rule, recent, measure[-1])} (more than {_figure(recent, recent.over)})"
-        for recent, measure in zip(rule.recent, found.measures, strict=True)
-    ]
-    parts += [_fact(condition, rows) for condition in rule.when]
+    met = [each for each in rule.clauses if found.clauses[each].met[-1]]
+    parts = []
+    for count in (each for each in met if isinstance(each, Recent)):
+        value, whose = found.measures[count][-1], f"the {party_noun(count.party)} has " * count.across_cards
+        counted = f"{_figure(count, value)} {_counted_words(rule, count, value, checks)}"
+        limit = f" ({count.test} {_figure(count, count.over)})" * (count.over > 0)
+        parts.append(f"{whose}{counted}{limit}")
+    parts += [_fact(each, facts, checks) for each in met if isinstance(each, Condition)]
     return f'Your rule "{rule.name}": {", ".join(parts)}'
 
 
 def lack_words(things: Sequence[str]) -> str:
     return "no " + " and no ".join(things)
+
+
+def row_noun(kind: str) -> str:
+    """One row of one of the `ROW_KINDS`."""
+    return "declined attempt" if kind == DECLINES else kind.removesuffix("s")
+
+
+def one_row(kind: str) -> str:
+    return f"{'an' if row_noun(kind)[0] == 'a' else 'a'} {row_noun(kind)}"
+
+
+def plural(noun: str) -> str:
+    if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+        return f"{noun[:-1]}ies"
+    return f"{noun}{'es' if noun.endswith(('s', 'x', 'ch', 'sh')) else 's'}"
 
 
 def plain_number(value: float) -> str:
@@ -41,38 +73,50 @@ def plain_number(value: float) -> str:
 
 
 def _test_words(condition: Condition) -> str:
-    if FIELDS[condition.field].kind is Kind.NUMBER:
+    field = field_of(condition.field, condition.test)
+    if field.kind is Kind.NUMBER:
         numbers = (float(value) for value in condition.values)
-        return f"{condition.test} " + " and ".join(
-            map(plain_number if condition.field == "hour" else _money, numbers)
-        )
-    return f"{condition.test} {' or '.join(map(str, condition.values))}".rstrip()
+        return f"{condition.test} " + " and ".join(map(_money if field.money else plain_number, numbers))
+    return f"{condition.test} {listed_in_words([str(each) for each in condition.values], 'or')}".rstrip()
 
 
-def _fact(condition: Condition, rows: Transactions) -> str:
-    field = FIELDS[condition.field]
-    value, subject = field.read(rows)[-1], field.title.removeprefix("the ")
-    if field.kind is Kind.YES_OR_NO:
-        return f"{subject} {condition.test}"
+def _fact(condition: Condition, facts: Facts, checks: Checks) -> str:
+    field = field_of(condition.field, condition.test, checks)
+    value = field.read(facts)[-1]
+    subject = field.title if condition.field.startswith(KEPT) else field.title.removeprefix("the ")
+    if field.kind in (Kind.YES_OR_NO, Kind.LISTS):
+        return f"{subject} {_test_words(condition)}"
     if field.kind is Kind.TEXT:
-        shown = texts_of(condition.field, rows)[value]
+        shown = texts_of(condition.field, facts.rows)[value]
+    elif condition.field == "hour":
+        shown = f"{to_datetime(facts.rows.time[-1]):%H:%M}"
     else:
-        shown = f"{to_datetime(rows.time[-1]):%H:%M}" if condition.field == "hour" else _money(value)
-    if condition.test in ("is", "is exactly"):
+        shown = _money(value) if field.money else plain_number(round(value, 1 if field.signal else 6))
+    if condition.test in ("is", "is exactly") or len(condition.values) > _MOST_TEXTS:
         return f"{subject} {shown}"
     return f"{subject} {shown} ({_test_words(condition).removeprefix('is ')})"
 
 
-def _recent_words(rule: Rule, recent: Recent, value: float) -> str:
-    payments = "such payments" if recent.matching and rule.when else "payments"
-    what = payments if recent.measure == "count" else MEASURES[recent.measure]
-    among = f" among {payments}" if recent.measure != "count" and payments != "payments" else ""
-    unit = recent.unit.removesuffix("s") if recent.within == 1 else recent.unit
-    return f"{_figure(recent, value)} {what}{among} in {recent.within} {unit}"
+def _counted_words(rule: Rule, count: Recent, value: float, checks: Checks) -> str:
+    """What follows the number, such as "different merchants among such payments in 1 day"."""
+    noun = "such " * rule.counts_only_such(count) + row_noun(rule.counted_by(count))
+    limits = [f"with the same {listed_in_words([party_noun(key) for key in count.same])}"] * bool(count.same)
+    if count.where:
+        limits.append(f"where {' and '.join(clause_words(rule, each, checks) for each in count.where)}")
+    if count.measure == COUNT:
+        words = [noun if value == 1 else plural(noun)]
+    else:
+        varied = party_noun(count.measure)
+        words = [
+            "in total" if count.measure == TOTAL else varied if value == 1 else f"different {plural(varied)}"
+        ]
+        words += [f"among {plural(noun)}"] * (noun != "payment" or bool(limits))
+    unit = count.unit.removesuffix("s") if count.within == 1 else count.unit
+    return " ".join([*words, *limits, f"in {count.within} {unit}"])
 
 
-def _figure(recent: Recent, value: float) -> str:
-    return _money(value) if recent.measure == "total" else plain_number(value)
+def _figure(count: Recent, value: float) -> str:
+    return _money(value) if count.measure == TOTAL else plain_number(value)
 
 
 def _money(value: float) -> str:

@@ -1,6 +1,7 @@
 """The analyst's rules, the form for one of them, and its trial. The window stays in reach beside it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import count
 
@@ -10,11 +11,14 @@ from shiboken6 import isValid
 
 from fraudlab.detectors.own import check_of
 from fraudlab.detectors.own.rule import Rule
-from fraudlab.detectors.own.rulebook import Broken, Entry, with_rule
+from fraudlab.detectors.own.rulebook import Broken, Entry, free_name, with_rule
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.errors import SettingError
+from fraudlab.domain.fields import Kept
 from fraudlab.domain.settings import Settings
-from fraudlab.gui.own_rules.form import BURST, BURST_BY_DATES, SMALL, RuleForm
+from fraudlab.engine.registry import CHECKS
+from fraudlab.engine.rule_checks import rule_problem
+from fraudlab.gui.own_rules.form import RuleForm
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.own_rules.trial_view import TrialView
 from fraudlab.gui.shell.window import Window
@@ -22,7 +26,8 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
 from fraudlab.gui.widgets.dialogs import Dialog, confirm, show_message
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Cell, Field, Table
+from fraudlab.own_rules.vocabulary import Vocabulary
 
 SWITCHED_OFF = " It is switched off, so it raises no alert."
 STATE_HELP = "A muted rule flags but raises no alert, since its check is not ticked in the Thresholds panel."
@@ -37,7 +42,10 @@ class RulesDialog(Dialog):
         """The saved rule that the form began from."""
         self._draft: Rule | None = None
         """What the form says, if that is a whole rule."""
+        self._offered: Rule | None = None
+        """A rule that was put in the form. It can be had again, so leaving it unchanged loses nothing."""
         self._unsaved = False
+        self._words = Vocabulary(self._desk.stored.rows, self._desk.names_hidden)
         self.rules = Table("Own rules", (Field("Rule"), Field("State", 62, help=STATE_HELP)))
         self.rules.empty_text = "No rule yet. The form holds an example to start from."
         self.rules.chosen.connect(self._choose)
@@ -48,36 +56,58 @@ class RulesDialog(Dialog):
         self.buttons.addButton(self.save, QDialogButtonBox.ButtonRole.ActionRole)
 
         listing = framed(self.rules)
-        listing.setFixedWidth(theme.px(220))
+        listing.setFixedWidth(theme.px(200))
         left = column(
             listing, row(button("New", partial(self._leave, self._open)), self.delete), grow=listing
         )
         right = column(self.form, self.says, self.trial, spacing=10, grow=self.trial)
         self.lay_out(row(left, right, spacing=14, grow=right))
         self.save.setDefault(True)
-        self.size_to(960, 560)
+        self.size_to(1120, 640)
         self._desk.changed.connect(self._hear)
         window.installEventFilter(self)
         self._open(next(iter(keeping.rules), None))
         self.form.name.setFocus()
+
+    def begin_with(self, rule: Rule) -> None:
+        """Opens a saved rule, or puts any other in the form as a new one."""
+
+        def begin() -> None:
+            if rule in self._keeping.rules:
+                self._open(rule)
+            else:
+                self._opened = None
+                self.form.show_rule(
+                    replace(rule, name=free_name(rule.name, self._keeping.rules)), self._words
+                )
+                self._edited()
+                self._list()
+                self._offered = self._draft
+
+        self._leave(begin)
 
     def reject(self) -> None:
         self._leave(self._close)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """The window, too, waits for an answer before it closes on an unsaved rule."""
-        if event.type() != QEvent.Type.Close or not self._unsaved:
+        if event.type() != QEvent.Type.Close or not self._at_stake:
             return False
         event.ignore()
         self._leave(self._window.close)
         return True
+
+    @property
+    def _at_stake(self) -> bool:
+        return self._unsaved and (self._draft is None or self._draft != self._offered)
 
     def _close(self) -> None:
         self.trial.stop()
         super().reject()
 
     def _hear(self, change: Change) -> None:
-        if change & (Change.SETTINGS | Change.WORKSPACE):
+        if self._desk.ready and change & (Change.SETTINGS | Change.WORKSPACE | Change.SECRECY):
+            self._words = Vocabulary(self._desk.stored.rows, self._desk.names_hidden)
             rules = self._keeping.rules
             if self._unsaved or self._opened in (None, *rules):
                 self._list()
@@ -87,8 +117,10 @@ class RulesDialog(Dialog):
     def _list(self) -> None:
         rules = self._listed = self._keeping.rules
         place = rules.index(self._opened) if self._opened in rules else None
-        settings = self._desk.tuning.settings
-        self.rules.show_rows(len(rules), lambda at: _row(rules[at], settings), place)
+        settings, kept = self._desk.tuning.settings, self._words.rows.kept
+        self.rules.show_rows(
+            len(rules), lambda at: (rules[at].name, state_cell(rules[at], settings, kept)), place
+        )
         self.delete.setEnabled(place is not None)
 
     def _choose(self, place: int) -> None:
@@ -100,28 +132,25 @@ class RulesDialog(Dialog):
         taken = {rule.name.casefold() for rule in self._keeping.rules}
         name = entry.name if entry else next(f"Rule {n}" for n in count(1) if f"rule {n}" not in taken)
         self._opened = entry
-        names = self._desk.stored.rows.names if self._desk.ready else {}
-        self.form.names = {**names, "card": ()} if self._desk.names_hidden else names
-        self.form.burst = BURST if self._desk.ready and self._desk.rows.timed.any() else BURST_BY_DATES
-        self.form.show_rule(
-            entry if isinstance(entry, Rule) else Rule(name, when=(SMALL,), recent=(self.form.burst,))
-        )
+        self.form.show_rule(entry if isinstance(entry, Rule) else name, self._words)
         self._edited()
         self._unsaved = False
         if isinstance(entry, Broken):
-            self._say(f"{sentence(entry)} Saving puts the rule above in its place.", amiss=True)
+            self._say(f"{sentence(entry, CHECKS)} Saving puts the rule above in its place.", amiss=True)
         self._list()
 
     def _edited(self) -> None:
         try:
             self._draft = self.form.read()
-            self._say(sentence(self._draft) + SWITCHED_OFF * (not self._draft.on))
+            if problem := rule_problem(self._draft, self._words.rows.kept):
+                raise SettingError(problem)
+            self._say(sentence(self._draft, CHECKS) + SWITCHED_OFF * (not self._draft.on))
         except SettingError as error:
             self._draft = None
             self._say(str(error), amiss=True)
         self._unsaved = self._draft is None or self._draft != self._opened
         self.save.setEnabled(self._unsaved and self._draft is not None)
-        self.trial.show_rule(self._draft)
+        self.trial.show_rule(self._draft, self._opened.name if self._opened else "")
 
     def _say(self, text: str, amiss: bool = False) -> None:
         self.says.setText(text)
@@ -149,7 +178,7 @@ class RulesDialog(Dialog):
 
     def _leave(self, then: Callable[[], object]) -> None:
         """Goes on once the form holds nothing that would be lost."""
-        if not self._unsaved:
+        if not self._at_stake:
             then()
             return
 
@@ -178,10 +207,10 @@ class RulesDialog(Dialog):
             confirm(self, "Delete a rule", text, "Delete", delete)
 
 
-def _row(rule: Entry, settings: Settings) -> Row:
+def state_cell(rule: Entry, settings: Settings, kept: Sequence[Kept]) -> Cell:
     colours = theme.colours()
-    if isinstance(rule, Broken):
-        return rule.name, Cell("broken", colours.alert, True)
+    if rule_problem(rule, kept):
+        return Cell("broken", colours.alert, True)
     if rule.on and not settings[check_of(rule).switch.key]:
-        return rule.name, Cell("muted", colours.warning, True)
-    return rule.name, Cell(rule.decision, bold=True) if rule.on else Cell("off", colours.faint)
+        return Cell("muted", colours.warning, True)
+    return Cell(rule.decision, bold=True) if rule.on else Cell("off", colours.faint)

@@ -8,7 +8,7 @@ from fraudlab.detectors.own.rulebook import RULES, read_rules
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.settings import Setting, Settings
-from fraudlab.engine.registry import DETECTORS
+from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.gui.report import markup
 from fraudlab.gui.widgets.table import Field
 
@@ -43,7 +43,9 @@ def _changes(then: Mapping[str, Any], now: Settings) -> str:
 
 def _value(setting: Setting, value: Any) -> str:
     if setting is RULES:
-        rules = (f"{rule.name}{' (off)' * (not rule.on)}: {sentence(rule)}" for rule in read_rules(value))
+        rules = (
+            f"{rule.name}{' (off)' * (not rule.on)}: {sentence(rule, CHECKS)}" for rule in read_rules(value)
+        )
         return "\n".join(rules) or "none"
     if isinstance(value, bool | str):
         return value if isinstance(value, str) else "on" if value else "off"

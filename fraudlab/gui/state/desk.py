@@ -41,6 +41,8 @@ class Desk(QObject):
 
     told = Signal(str, str, object)
     """A notice that stays: its text, and the name and function of one thing to do about it."""
+    rule_wanted = Signal(object)
+    """A `Rule` to open in the rule form, where it stays unsaved until the user saves it."""
     opened = Signal(object)
     """An `Opened`, once the desk is ready with it."""
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QTimer
 from fraudlab.domain.settings import Needs
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.registry import CHECKS
-from fraudlab.engine.scoring import score_card
+from fraudlab.engine.scoring import score_card, unsettled
 from fraudlab.evaluation.budget import risk_threshold_for
 from fraudlab.evaluation.effects import Effects
 from fraudlab.evaluation.recount import Recount, recount
@@ -60,9 +60,7 @@ class Scorer(QObject):
     @property
     def unsettled(self) -> dict[str, Needs]:
         """The changed settings that the evidence in hand does not reflect."""
-        settings = self._tuning.settings
-        changed = settings.differences(self._showing.decisions.scored.settings)
-        return {key: settings.declared[key].needs for key in changed if settings.declared[key].needs}
+        return unsettled(self._showing.decisions.scored, self._tuning.settings)
 
     @property
     def needs(self) -> Needs:

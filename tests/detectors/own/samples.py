@@ -15,5 +15,21 @@ SOME_RULES = setting(
     CARD_TESTING,
     Rule("Night", when=(Condition("hour", "is between", (22, 5)),)),
     Rule("Shops", recent=(Recent("merchant", 3, 1, "days"),)),
+    Rule("Busy shop", recent=(Recent("card", 1, 3, "days", party="merchant"),)),
+    Rule(
+        "Twice flagged",
+        when=(Condition("flag:card_score", "is raised"),),
+        recent=(Recent("count", 1, 1, "days"),),
+    ),
+    Rule(
+        "Risky or listed",
+        any_of=(Condition("risk", "is over", (60,)), Condition("list:card", "include", ("stolen",))),
+        recent=(Recent("count", 1, 30, "days", party="merchant"),),
+    ),
+    Rule(
+        "Lone refund",
+        recent=(Recent("count", 0, 9, "days", same=("merchant",), counting="payments", test="at most"),),
+        judges="refunds",
+    ),
     Rule("Spree", decision="decline", recent=(Recent("total", 400, 2, "days"),)),
 )

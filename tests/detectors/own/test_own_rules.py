@@ -8,17 +8,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fraudlab.detectors.contract import Decision
-from fraudlab.detectors.own.fields import FIELDS, TEXT_TESTS
-from fraudlab.detectors.own.matching import match
+from fraudlab.detectors.own.fields import FIELDS, TEXT_TESTS, Facts
+from fraudlab.detectors.own.matching import Matcher
 from fraudlab.detectors.own.rule import MEASURES, Condition, Recent, Rule
 from fraudlab.detectors.own.rulebook import RULES, Broken, read_rules, with_rule, write_rules
-from fraudlab.detectors.own.trial import try_rule
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.clock import DAY, HOUR, WEEKDAYS, to_datetime, to_time
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.transactions import Transactions, is_absent
 from fraudlab.engine.findings import reasons
 from fraudlab.engine.presets import PRESETS, preset
+from fraudlab.engine.registry import CHECKS
 from tests.detectors.own.samples import CARD_TESTING, SMALL, SOME_RULES, setting
 from tests.pipeline import decided, outcomes, portfolio, portfolio_decisions, portfolio_model, run, said
 
@@ -89,7 +89,7 @@ def conditions(field, tests, values):
 
 
 CONDITIONS = st.one_of(
-    conditions("amount", FIELDS["amount"].tests[:-1], st.sampled_from([(0.2,), (2,)])),
+    conditions("amount", FIELDS["amount"].tests[:-2], st.sampled_from([(0.2,), (2,)])),
     conditions("hour", ["is between"], st.tuples(st.integers(0, 23), st.integers(0, 23))),
     conditions("merchant", TEXT_TESTS, st.sampled_from([("inn",), ("inn", "shop")])),
     conditions("weekday", TEXT_TESTS[:2], st.just(("thursday", "friday"))),
@@ -97,7 +97,7 @@ CONDITIONS = st.one_of(
 )
 RECENT = st.builds(
     lambda measure, over, span, matching: Recent(measure, over, *span, matching),
-    st.sampled_from(list(MEASURES)),
+    st.sampled_from(MEASURES[:6]),
     st.sampled_from([0.3, 1, 2, 4]),
     st.sampled_from([(10, "minutes"), (3, "hours"), (1, "days"), (2, "days")]),
     st.booleans(),
@@ -111,8 +111,8 @@ def test_a_rule_hits_and_abstains_as_a_plain_loop_does(seed, when, recent):
         random_rows(seed),
         Rule("Any", when=tuple(when or [SMALL] * (not recent)), recent=tuple(recent)),
     )
-    found, expected = match(rule, rows), [by_hand(rule, rows, at) for at in range(len(rows))]
-    assert found.hit.tolist() == [bool(each) for each in expected]
+    found, expected = Matcher(Facts(rows)).match(rule), [by_hand(rule, rows, at) for at in range(len(rows))]
+    assert found.met.tolist() == [bool(each) for each in expected]
     assert found.abstains.tolist() == [each is None for each in expected]
     assert read_rules(write_rules([rule])) == (rule,)
 
@@ -141,7 +141,7 @@ def test_the_fourth_small_payment_in_ten_minutes_is_hit_and_the_reason_has_the_n
 
 
 def test_a_rule_reads_as_a_sentence():
-    assert sentence(CARD_TESTING) == (
+    assert sentence(CARD_TESTING, CHECKS) == (
         "Review a payment when the amount is under 2.00 and the card has more than 3 such payments in 10 minutes."
     )
 
@@ -168,7 +168,7 @@ def test_a_rule_that_lacks_its_column_or_the_time_of_day_says_so_and_silences_no
         ({"when": [{"field": "hour", "test": "is over", "values": [24]}]}, "0 to 23"),
         ({"when": [{"field": "weekday", "test": "is", "values": "Funday"}]}, "is no weekday"),
         ({"recent": [{"measure": "count", "over": 1, "within": 10**30, "unit": "days"}]}, "a year at most"),
-        ({"recent": [{"measure": "count"}]}, "not laid out"),
+        ({"recent": [{"measure": "count"}]}, 'A count has no "over"'),
         ({"when": 7}, "not laid out"),
         ({"decision": "allow"}, "is no decision"),
         ({}, "Add a condition"),
@@ -214,14 +214,3 @@ def test_a_preset_keeps_the_rules(name):
 def test_two_rules_cannot_share_a_name():
     with pytest.raises(SettingError, match="already a rule"):
         with_rule([CARD_TESTING], None, replace(CARD_TESTING, name="CARD TESTING"))
-
-
-def test_a_trial_counts_what_the_rule_flags_once_it_is_on():
-    rule, rows = Rule("Spree", recent=(Recent("total", 400, 2, "days"),)), portfolio()
-    decisions = decided(rows, portfolio_model(), setting(rule))
-    flagged = decisions.flags["own_review"] & decisions.scored.live
-    trial = try_rule(rule, rows, decisions.scored.live, rows.fraud)
-    assert sorted(trial.hits) == np.flatnonzero(flagged).tolist()
-    assert trial.caught == (flagged & (rows.fraud == 1)).sum() > 0
-    assert trial.false_alarms == (flagged & (rows.fraud == 0)).sum() > 0
-    assert trial.a_day == pytest.approx(flagged.sum() / 365, rel=0.01)

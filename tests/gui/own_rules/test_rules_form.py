@@ -72,7 +72,7 @@ def saved_names(window):
 def test_the_form_shows_what_a_rule_would_have_hit_before_it_is_on(qtbot, window):
     rules = draft_large(qtbot, window)
     assert rules.says.text() == "Review a payment when the amount is over 100.00."
-    assert rules.trial.volume.text() == "it would have hit 3 payments on 2 cards, 0.097 a day"
+    assert rules.trial.volume.text() == "it would have hit 3 payments on 2 cards, 0.097 a day, worth 1,700"
     assert column_of(rules.trial.table, "Amount") == ["300.00", "900.00", "500.00"]
     assert not window.desk.decisions.flags["own_review"].any()
     click_row(rules.trial.table, 1)
