@@ -29,6 +29,7 @@ SOME_RULES = setting(
     Rule(
         "Lone refund",
         recent=(Recent("count", 0, 9, "days", same=("merchant",), counting="payments", test="at most"),),
+        any_of=(Condition("amount", "is over", (5,)), Condition("kept:absent", "is", ("x",))),
         judges="refunds",
     ),
     Rule("Spree", decision="decline", recent=(Recent("total", 400, 2, "days"),)),
