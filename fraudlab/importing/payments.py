@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from fraudlab.importing import parts
+from fraudlab.importing.corrections import DELETES, deletions
 from fraudlab.importing.guessing.headers import is_secret
 from fraudlab.importing.guessing.signs import DESCRIBED_ROWS
 from fraudlab.importing.mending import LooseRows
@@ -54,6 +55,8 @@ def find_payments(
     labels = _labels(frame, cells, time)
     kinds = labelled_rows(labels)
     why = without_summaries(furniture(frame, cells, table), kinds)
+    if (deleted := deletions(cells)) is not None:
+        why = choose(deleted, DELETES, why)
     if table.parts and "card" not in cells and not guesses.options.card:
         cells["card"] = parts.cards_of(frame[LINE], table.parts)
         guesses.warnings.append(

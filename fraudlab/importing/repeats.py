@@ -37,8 +37,11 @@ _AGREEMENTS = pl.sum_horizontal(
 """In how many of the amount, the merchant and the day two rows with one id agree."""
 
 
-def find_repeats(new: pl.DataFrame, stored: pl.DataFrame) -> pl.Series:
-    """For each new row, the number of the stored row that it repeats, or null. Both are as in `SCHEMA`."""
+def find_repeats(new: pl.DataFrame, stored: pl.DataFrame, exactly: bool = False) -> pl.Series:
+    """For each new row, the number of the stored row that it repeats, or null. Both are as in `SCHEMA`.
+
+    With `exactly`, the card, time, amount and id must all be the same.
+    """
     found = pl.repeat(None, new.height, dtype=pl.Int64, eager=True)
     if stored.is_empty():
         return found
@@ -65,6 +68,8 @@ def find_repeats(new: pl.DataFrame, stored: pl.DataFrame) -> pl.Series:
         )
 
     pair([*_SAME, "file_id"], has_id, has_id)
+    if exactly:
+        return found
     # A payment's amount, time or merchant may be corrected when it settles. Its refund may share its id.
     near = (pl.col("time") - pl.col("time_right")).abs() <= SETTLING
     same_sign = (pl.col("amount") > 0) == (pl.col("amount_right") > 0)

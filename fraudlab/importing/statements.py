@@ -13,6 +13,7 @@ from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import Kept
 from fraudlab.domain.stray_dates import is_stray, usual_span
 from fraudlab.domain.words import counted
+from fraudlab.importing.corrections import StatedCorrection, read_corrections
 from fraudlab.importing.guessing.mapping import map_columns, what_is_missing
 from fraudlab.importing.kept import KeptCells, kept_columns, read_kept, without_chosen
 from fraudlab.importing.mending import with_cells_in_place
@@ -59,6 +60,7 @@ class Statement:
     """What became of each column that is no field."""
     reports: bool = False
     """Whether it only labels stored payments."""
+    corrections: list[StatedCorrection] = field(default_factory=list, repr=False)
 
 
 def read_statements(
@@ -121,7 +123,7 @@ def _read_table(
         statement.problem = what_is_missing(table, statement.mapping)
         if not statement.problem:
             _read_rows(statement, table)
-    if not statement.problem and statement.rows.is_empty():
+    if not statement.problem and statement.rows.is_empty() and not statement.corrections:
         line, reason = statement.set_aside.row(0)
         statement.problem = (
             f"no row could be read. At line {line:,}: {reason}. Check which columns are read (--map)."
@@ -139,6 +141,7 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
         frame, mapping, table, guesses
     )
     numbers = full_numbers(texts)
+    statement.corrections = read_corrections(cells, money, texts, kept, numbers)
     cards = read_cards(texts.filter(kept), table.typed, guesses.warnings)
     lines = frame[LINE].filter(kept)
     rows = money.filter(kept)

@@ -11,7 +11,7 @@ from fraudlab.domain import clock
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import AMENDABLE, FIELDS, Kind
 from fraudlab.domain.transactions import Array
-from fraudlab.store import audit
+from fraudlab.store import audit, corrections
 from fraudlab.store.blobs import pack, unpack
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array
@@ -51,12 +51,15 @@ class Undone(NamedTuple):
     kept: int
     """Rows that stay, because another import holds them too."""
     relabelled: int
+    restored: int = 0
+    """Payments that it had replaced or deleted."""
 
     def summary(self) -> str:
         return (
             f"Undid import {self.number} ({self.file}): {self.removed:,} removed"
             + (f", {self.kept:,} kept because other imports hold them too" if self.kept else "")
             + (f", labels taken back from {self.relabelled:,}" if self.relabelled else "")
+            + (f", {self.restored:,} brought back that it had corrected" if self.restored else "")
             + "."
         )
 
@@ -101,6 +104,11 @@ def record_import(
         return _select(workspace, "WHERE number = ?", number)[0]
 
 
+def next_number(workspace: Workspace) -> int:
+    """The number that `record_import` will give next."""
+    return int(workspace.value("SELECT coalesce(max(number), 0) + 1 FROM imports"))
+
+
 def read_imports(workspace: Workspace) -> list[StoredImport]:
     """Oldest first, the undone ones included."""
     return _select(workspace, "ORDER BY number")
@@ -139,15 +147,17 @@ def undo(workspace: Workspace, number: int | None = None) -> Undone:
         workspace.db.execute("UPDATE imports SET undone = 1 WHERE number = ?", (target.number,))
         for table in ("import_contents", "import_cells"):
             workspace.db.execute(f"DELETE FROM {table} WHERE import = ?", (target.number,))
+        put_away = corrections.lift_corrections(workspace, target.number)
         removed, staying = _withdraw(workspace, rows[~kept]), rows[kept]
         earlier = latest_cells(
             workspace, {key: FIELDS[key].kind for key in keys if key in AMENDABLE}, staying
         )
         changed = {field: amend(workspace, field, staying, values) for field, values in earlier.items()}
         relabelled = changed.get("fraud", 0)
-        if removed or any(changed.values()) or (len(staying) and set(keys) - set(AMENDABLE)):
+        restored = set(put_away) - {*corrections.apply_corrections(workspace), *rows[~kept].tolist()}
+        if removed or restored or any(changed.values()) or (len(staying) and set(keys) - set(AMENDABLE)):
             new_revision(workspace)
-        undone = Undone(target.number, target.file, removed, int(kept.sum()), relabelled)
+        undone = Undone(target.number, target.file, removed, int(kept.sum()), relabelled, len(restored))
         audit.record(workspace, "undo import", undone.summary())
     return undone
 

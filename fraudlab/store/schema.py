@@ -211,6 +211,14 @@ _VERSION_2 = (
     "INSERT INTO import_cells SELECT import, 'fraud', labels FROM import_contents",
     "ALTER TABLE import_contents DROP labels",
     "CREATE TABLE cleaned_merchants (spelling INTEGER PRIMARY KEY, name TEXT NOT NULL)  -- where they differ",
+    """CREATE TABLE corrections (  -- what a file said to take back, whether or not it is stored yet
+        import INTEGER NOT NULL,
+        card INTEGER NOT NULL,
+        file_id TEXT NOT NULL,
+        time INTEGER NOT NULL,
+        spared_amount INTEGER  -- of a replacement that has the same id
+    )""",
+    "CREATE TABLE corrected_transactions (row INTEGER PRIMARY KEY, cells TEXT NOT NULL)  -- JSON, by column",
     """CREATE TABLE merchant_choices (  -- the user's merges and splits
         is_spelling INTEGER NOT NULL,
         text TEXT NOT NULL,  -- a spelling, or the key of a cleaned name

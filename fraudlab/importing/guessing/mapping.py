@@ -22,6 +22,8 @@ _MAY_BE_SECRET = ("authenticated", "code_on_card", "code_entered")
 _BY_NAME_ALONE = (
     *(
         "id",
+        "corrects",
+        "correction",
         "latitude",
         "longitude",
         "category",

@@ -148,4 +148,5 @@ def _transaction(fields: dict[str, str]) -> dict[str, str]:
         "name": fields.get("NAME") or fields.get("MEMO", ""),
         "category": fields.get("SIC", ""),
         "city": fields.get("CITY", ""),
+        **{tag: fields[tag] for tag in ("CORRECTFITID", "CORRECTACTION") if tag in fields},
     }

@@ -13,7 +13,7 @@ from fraudlab.importing import repeats
 from fraudlab.importing.options import Question
 from fraudlab.importing.role_words import holds_names
 from fraudlab.importing.statements import Statement
-from fraudlab.store import appending, cards, imports
+from fraudlab.store import appending, cards, corrections, imports
 from fraudlab.store.kept import read_cells, read_kept
 from fraudlab.store.transactions import MONEY, STORED, file_ids, load_transactions, read_names, warm_cache
 from fraudlab.store.workspace import Workspace
@@ -71,6 +71,19 @@ class Merge:
     def add(self, statement: Statement, progress: Progress) -> imports.StoredImport:
         if statement.reports:
             return self._add_reports(statement)
+        self._correct(statement)
+        if statement.rows.is_empty():
+            nothing, guesses = np.zeros(0, np.int64), statement.guesses
+            return imports.record_import(
+                self.workspace,
+                statement.name,
+                nothing,
+                {},
+                0,
+                0,
+                statement.set_aside.rows(),
+                guesses.warnings,
+            )
         workspace, warnings = self.workspace, statement.guesses.warnings
         progress(f"Checking {statement.name}", 0)
         warnings += self._currency_change(statement.rows)
@@ -86,6 +99,9 @@ class Merge:
         near = self._near(keys, first, last)
         found = repeats.find_repeats(keys, near)
         warnings += _doubts(keys, found, near)
+        if put_away := corrections.corrected_rows(workspace):
+            gone = _keys(pl.DataFrame(put_away, infer_schema_length=None))
+            found = found.fill_null(repeats.find_repeats(keys, gone, exactly=True))
         new = found.is_null()
         earlier = repeats.find_repeats(keys.filter(new), _keys(appending.undone_rows(workspace, first, last)))
         del keys, near
@@ -109,6 +125,7 @@ class Merge:
         self.stored = pl.concat([self.stored, kept], how="diagonal").with_columns(
             pl.col("merchant", "fraud").fill_null(UNKNOWN)
         )
+        self._apply_corrections(warnings)
         return imports.record_import(
             workspace,
             statement.name,
@@ -128,6 +145,24 @@ class Merge:
             for name in self.stored.columns
         }
         warm_cache(self.workspace, columns)
+
+    def _correct(self, statement: Statement) -> None:
+        if stated := statement.corrections:
+            codes = cards.add_cards(self.workspace, [each.card for each in stated])
+            coded = (
+                corrections.Correction(code, *each[1:]) for code, each in zip(codes, stated, strict=True)
+            )
+            corrections.add_corrections(self.workspace, imports.next_number(self.workspace), coded)
+            statement.guesses.notes.append(
+                f"It holds {counted(len(stated), 'correction')} of earlier payments."
+            )
+            self._apply_corrections(statement.guesses.warnings)
+
+    def _apply_corrections(self, warnings: list[str]) -> None:
+        if rows := corrections.apply_corrections(self.workspace):
+            self.stored = self.stored.filter(~pl.col("row").is_in(rows))
+            imports.new_revision(self.workspace)
+            warnings.append(f"A correction has taken out {counted(len(rows), 'payment')}.")
 
     def _name_merchants(self, rows: pl.DataFrame, mapping: Mapping[str, str]) -> None:
         if "merchant" not in rows.columns:
