@@ -64,9 +64,13 @@ def attack_marks(decisions: Decisions) -> Array:
     return decisions.values[ATTACK_PARTY]
 
 
-def attack_reason(decisions: Decisions, positions: Array) -> list[str]:
-    """What the risk says of the attack where it was largest, if it says anything of these rows."""
-    size = np.nan_to_num(decisions.values["attack_count"][positions])
+def attack_reason(decisions: Decisions, positions: Array, kind: str) -> list[str]:
+    """What the risk says of the attack on a party of this kind where it was largest, if it says anything."""
+    places = [place for place, key in enumerate(party_keys(decisions.rows)) if key == kind]
+    size = np.where(
+        np.isin(attack_marks(decisions)[positions], places), decisions.values["attack_count"][positions], 0
+    )
+    size = np.nan_to_num(size)
     return [wording.attack(decisions.reading(int(positions[size.argmax()])), True)] if size.any() else []
 
 

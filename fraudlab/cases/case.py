@@ -226,10 +226,11 @@ def reasons_of(queue: Queue, index: int, lead: Lead | None) -> list[str]:
         # Format 1 kept them in one line.
         return re.split(r"\n|; (?=[A-Z])", snapshot.reason)
     found = reasons(queue.decisions, lead.position, lead.scope) if lead else []
-    if queue.cases.subject[index] < queue.subjects.cards:
+    subject = queue.subjects[queue.cases.subject[index]]
+    if subject.is_card:
         return found
     # The leading payment may tell of the attack as it stood then, which differs only in its figures.
-    first = attack_reason(queue.decisions, queue.covered[queue.case_of_covered == index])
+    first = attack_reason(queue.decisions, queue.covered[queue.case_of_covered == index], subject.kind)
     told = [re.sub(r"\d.*", "", text) for text in first]
     return first + [text for text in found if re.sub(r"\d.*", "", text) not in told]
 

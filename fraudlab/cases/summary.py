@@ -114,9 +114,9 @@ def _usual_for_party(case: Case) -> str:
         return "was not seen before that day"
     start = max(end - PARTY_LOOK_BACK, start_of_day(int(rows.time[earlier].min())))
     recent, days = earlier[rows.time[earlier] >= start], (end - start) // DAY
-    if len(recent) >= 2 * days:
+    if days * DAY >= WEEK and len(recent) >= 2 * days:
         return f"usually has about {len(recent) / days:,.0f} transactions a day"
-    return f"had {counted(len(recent), 'transaction')} in the {counted(days, 'day')} before"
+    return f"had {counted(len(recent), 'transaction')} in the {counted(days, 'day') if days > 1 else 'day'} before"
 
 
 def _kinds_of_row(rows: Transactions) -> str:

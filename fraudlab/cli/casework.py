@@ -27,7 +27,8 @@ from fraudlab.workflows.saved import is_trained, read_choice, read_model
 @click.argument("day", metavar="DATE", type=DATE)
 @click.argument("word", type=click.Choice([*(each.value for each in Verdict), "reopen"]))
 @click.option("--note", help="Keep this note with the case.")
-def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | None) -> None:
+@click.option("--weaker", is_flag=True, help="Give the verdict to the case's weaker payments too.")
+def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | None, weaker: bool) -> None:
     """Give a verdict on the case that a card has on a date, or reopen it.
 
     For an attack across cards, CARD is its party as the cases table names it, such as a device or a merchant.
@@ -41,7 +42,7 @@ def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | No
             if word == "reopen":
                 verdicts.reopen(opened, case)
             else:
-                verdicts.give_verdict(opened, [case], Verdict(word))
+                verdicts.give_verdict(opened, [case], Verdict(word), case.weaker if weaker else None)
             if note:
                 verdicts.write_note(opened, case.subject, case.start, case.end, note)
     say(f"{word.capitalize()}: {case.title()}, {days_words(case.start, case.end)}.")

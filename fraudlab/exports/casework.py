@@ -53,6 +53,11 @@ def cases_table(
     subjects = [queue.subjects[code] for code in cases.subject[at].tolist()]
     card_name = card_name or decisions.rows.names["card"].__getitem__
     money = [queue.money(index) for index in at.tolist()]
+    # A case of declined attempts or refunds has no money, and still has a currency.
+    stated = np.full(len(queue), "", object)
+    stated[queue.case_of_covered] = np.array([*decisions.rows.names["currency"], ""], object)[
+        decisions.rows.currency[queue.covered]
+    ]
     spans = zip(subjects, cases.start[at].tolist(), cases.end[at].tolist(), strict=True)
     current = name_of(workspace, decisions.settings, decisions.scored.model)
 
@@ -84,7 +89,9 @@ def cases_table(
             "notes": texts([" | ".join(note.text for note in book.notes_on(*span)) for span in spans]),
             "subject": texts([each.noun for each in subjects]),
             "cards": cases.cards[at],
-            "currency": texts([each.currency for each in money]),
+            "currency": texts(
+                [each.currency if each else stated[index] for each, index in zip(money, at, strict=True)]
+            ),
             "other_money_at_risk": texts([f"{each.others:.2f}" if each.others else "" for each in money]),
         }
     )

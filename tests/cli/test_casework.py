@@ -21,9 +21,9 @@ def run(*arguments, code=0):
 def test_a_script_can_work_the_queue_with_no_window(path, tmp_path):
     assert [case["status"] for case in run("export", path, "cases")] == ["open"] * 3
     run("verdict", path, "4444", "2023-03-07", "fraud", "--note", "=Called the holder")
-    (decided,) = (case for case in run("export", path, "cases") if case["status"] == "fraud")
-    assert (decided["card"], decided["start"]) == (SHOWN[BOB], "2023-03-07 15:00:00")
-    assert (float(decided["money_at_risk"]), decided["notes"]) == (900, "'=Called the holder")
+    (closed,) = (case for case in run("export", path, "cases") if case["status"] == "fraud")
+    assert (closed["card"], closed["start"]) == (SHOWN[BOB], "2023-03-07 15:00:00")
+    assert (float(closed["money_at_risk"]), closed["notes"]) == (900, "'=Called the holder")
     assert [row["merchant"] for row in run("export", path, "transactions") if row["fraud"]] == ["Airline"]
     assert "no case on Thu 9 Mar 2023" in run("verdict", path, "4444", "2023-03-09", "fraud", code=1)
     run("verdict", path, "4444", "2023-03-07", "reopen")

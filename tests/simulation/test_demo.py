@@ -23,6 +23,7 @@ from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.inputs import read_rows
 from fraudlab.workflows.scoring import score_workspace
+from tests.workspaces import fraudlab, table
 
 
 @pytest.fixture(scope="module")
@@ -133,3 +134,22 @@ def test_an_existing_file_is_never_replaced(tmp_path):
 def test_the_compromised_merchant_is_named(scored):
     (point,) = common_points(scored.rows, scored.horizon)
     assert scored.rows.names["merchant"][point.merchant] == breach_of(PLAN).merchant
+
+
+def test_a_script_gives_an_attack_one_verdict_by_the_name_in_the_cases_table(demo, tmp_path):
+    path = Path(shutil.copy(demo, tmp_path))
+
+    def attack():
+        (case,) = (
+            row for row in table(fraudlab("export", path, "cases").stdout) if row["subject"] == "device"
+        )
+        return case
+
+    before = attack()
+    fraudlab("verdict", path, before["card"], before["start"][:10], "fraud", "--weaker", "--note", "Emulator")
+    assert (attack()["status"], attack()["notes"], attack()["currency"]) == ("fraud", "Emulator", "GBP")
+    with Workspace.open(path) as workspace:
+        rows = read_rows(workspace)
+    on_device = rows.column("kept:device_id") == rows.names["kept:device_id"].index(before["card"])
+    assert np.array_equal(rows.verdict == 1, on_device)
+    assert int(attack()["cards"]) == len(set(rows.card[on_device])) >= int(before["cards"])
