@@ -47,10 +47,18 @@ def cached(
     return _read(entry) or arrays
 
 
-def _entry(workspace: Workspace, name: str, key: str) -> Path:
+def folder_of(workspace: Workspace) -> Path:
     # The identity comes from a file that anyone may have written, so it is never used as a path.
-    parts = (workspace.identity, name, f"{VERSION} {key}")
-    return paths.cache_folder().joinpath("arrays", *(_digest(part.encode()) for part in parts))
+    return paths.cache_folder() / "arrays" / _digest(workspace.identity.encode())
+
+
+def forget(workspace: Workspace) -> None:
+    """Deletes all that is cached of a workspace, which may hold what was just erased from it."""
+    shutil.rmtree(folder_of(workspace), ignore_errors=True)
+
+
+def _entry(workspace: Workspace, name: str, key: str) -> Path:
+    return folder_of(workspace).joinpath(*(_digest(part.encode()) for part in (name, f"{VERSION} {key}")))
 
 
 def _digest(data: bytes) -> str:

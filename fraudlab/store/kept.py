@@ -12,7 +12,7 @@ import numpy as np
 
 from fraudlab.domain.fields import Array, Kept, Role
 from fraudlab.domain.packed_texts import END, PackedTexts
-from fraudlab.store import imports
+from fraudlab.store import cache, imports
 from fraudlab.store.blobs import pack
 from fraudlab.store.workspace import Workspace
 
@@ -78,6 +78,7 @@ def erase_texts(workspace: Workspace, column: Kept) -> None:
     with workspace.write():
         workspace.db.execute("PRAGMA secure_delete = ON").fetchall()
         workspace.db.execute("DELETE FROM kept_texts WHERE name = ?", (column.name,))
+        cache.forget(workspace)
 
 
 def erase_cells(workspace: Workspace, column: Kept) -> None:

@@ -3,9 +3,11 @@
 import sqlite3
 from contextlib import closing
 
+from fraudlab.store.cache import folder_of
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import ImportOptions, import_files
+from fraudlab.workflows.importing.preview import preview_file
 
 
 class Desk:
@@ -34,3 +36,17 @@ class Desk:
     def transactions(self):
         with Workspace.open(self.workspace) as workspace:
             return load_transactions(workspace)
+
+    def revision(self):
+        with Workspace.open(self.workspace) as workspace:
+            return workspace.revision
+
+    def preview(self, content):
+        return preview_file(self.file(content), ImportOptions(), self.workspace)[0]
+
+    def bytes(self):
+        """All that is on disk of the workspace: its own files, and what is cached of it."""
+        with Workspace.open(self.workspace) as workspace:
+            cache = folder_of(workspace)
+        files = [*self.folder.glob(f"{self.workspace.name}*"), *cache.rglob("*.npy")]
+        return b"".join(path.read_bytes() for path in files)
