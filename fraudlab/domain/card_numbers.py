@@ -16,6 +16,11 @@ SECURITY_CODE = (
     r"(?i)((?:\b|_)(?:cvv2?|cvc2?|csc|cv2|pin|security code)"
     r"(?: ?(?:code|number|no|is))?[\s:=#.\-]{0,4})\d{3,12}\b"
 )
+_STRIPE_DATA = r"(\d{4}(?:=|\^))(?:[^^]{0,26}\^)?\d{7,}"
+"""What follows the card's number on a magnetic stripe, which includes a security code."""
+_PASSWORD = r"(?i)(\b(?:password|passwort|passwd|senha|contraseña|mot de passe) ?[:=] ?)\S+"
+ANY_SECRET = "|".join(f"(?:{each})" for each in (_STRIPE_DATA, SECURITY_CODE, _PASSWORD))
+"""For polars, to find the texts that `scrub` will blank something in."""
 
 HASH = r"^(?:[0-9a-fA-F]{24,}|[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})$"
 """A digest or a UUID, whose runs of digits are chance."""
@@ -64,8 +69,8 @@ def scrub(text: str, known: Container[str] = ()) -> str:
     A number counts if it passes the Luhn test, is grouped as on a card, or is among the `known` ones,
     which are given without leading zeros.
     """
-    text = re.sub(DIGIT_RUN, lambda run: _scrub_run(run[0], known), text)
-    return re.sub(SECURITY_CODE, r"\1***", text)
+    text = re.sub(DIGIT_RUN, lambda run: _scrub_run(run[0], known), re.sub(_STRIPE_DATA, r"\1***", text))
+    return re.sub(_PASSWORD, r"\1***", re.sub(SECURITY_CODE, r"\1***", text))
 
 
 def mask_long_numbers(text: str) -> str:

@@ -108,7 +108,7 @@ def _references(words: list[str], seller: bool) -> list[int]:
         elif _NUMBER.fullmatch(word):
             drop = digits >= 3 or before in _NUMBER_MARKS or word.startswith("0") or at - 1 in found
             # Behind a service that is not known here, a number may be all that names the seller.
-            drop &= before != "*" or at + 1 < len(words)
+            drop &= before != "*" or at + 1 < len(words) or not word.isdigit()
         else:
             drop = _is_reference(word, digits) and (before != "*" or len(_RUN.findall(word)) > 2)
         if drop:

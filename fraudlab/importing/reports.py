@@ -7,6 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from fraudlab.domain.card_names import CardName, card_name
+from fraudlab.domain.clock import DAY
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing.report_columns import ReportColumns
 from fraudlab.importing.options import Guesses
@@ -95,7 +96,8 @@ def read_report_dates(rows: pl.DataFrame, cells: pl.Series | None, guesses: Gues
                 f"Report dates such as {quoted(str(unread[0]))} are no dates, and were left out in "
                 f"{counted(len(unread), 'row')}."
             )
-        rows = rows.with_columns(reported=reported)
+        # Some files write a made-up early date wherever there was no report.
+        rows = rows.with_columns(reported=choose(reported >= rows["time"] - 2 * DAY, reported))
     if "fraud" in rows.columns and rows["fraud"].count():
         return rows
     told = [pl.col(name).is_not_null() for name in ("reported", "report_reason") if name in rows.columns]

@@ -115,7 +115,7 @@ def test_a_column_that_gives_the_label_away_or_counts_time_is_not_learned_from(d
     assert roles(desk) == {"pattern": "detail", "elapsed": "detail", "items": "number"}
 
 
-FIRST = "card,date,amount,device,items,signed_up,memo\nA,2024-03-01,1,d1,2,2024-02-20,Café\nB,2024-03-02,2,d2,,,\n"
+FIRST = "card,date,amount,device,items,signed_up,remark\nA,2024-03-01,1,d1,2,2024-02-20,Café\nB,2024-03-02,2,d2,,,\n"
 SECOND = "card,date,amount,device,channel\nB,2024-03-02,2,d9,web\nC,2024-03-03,3,d1,shop\n"
 
 
@@ -154,7 +154,7 @@ def test_any_column_can_be_read_searched_and_sorted(desk):
 
 
 def test_a_chosen_role_is_remembered_until_it_is_changed_and_keeps_the_cells(desk):
-    desk.add(FIRST, roles={"items": "trait", "memo": "drop"})
+    desk.add(FIRST, roles={"items": "trait", "remark": "drop"})
     desk.add(FIRST.replace("-03-", "-04-"))
     assert roles(desk) == {"device": "link", "items": "trait", "signed_up": "number"}
     before = kept_cells(desk)
@@ -172,7 +172,7 @@ def test_a_role_takes_a_column_from_a_guessed_field(desk):
 
 
 @pytest.mark.parametrize(
-    ("chosen", "said"), [({"devise": "link"}, "no column"), ({"memo": "number"}, "cannot be a number")]
+    ("chosen", "said"), [({"devise": "link"}, "no column"), ({"remark": "number"}, "cannot be a number")]
 )
 def test_a_role_that_cannot_be_is_refused_and_changes_nothing(desk, chosen, said):
     with pytest.raises(FraudLabError, match=said):
@@ -200,18 +200,18 @@ def test_placeholders_and_the_value_of_half_the_file_link_nothing(desk):
 
 def test_columns_beyond_the_limit_are_dropped_by_name(desk, monkeypatch):
     monkeypatch.setattr(kept, "MOST_KEPT", 3)
-    assert 'Dropped: "memo" (a workspace keeps 3 such columns)' in desk.add(FIRST)
+    assert 'Dropped: "remark" (a workspace keeps 3 such columns)' in desk.add(FIRST)
     assert 'Dropped: "channel"' in desk.add(SECOND)
 
 
 def test_the_commands_take_roles_and_list_them(desk):
     fraudlab("import", desk.workspace, desk.file(FIRST), "--role", "device=trait")
-    listed = table(fraudlab("columns", desk.workspace, "--role", "Memo=drop").stdout)
+    listed = table(fraudlab("columns", desk.workspace, "--role", "Remark=drop").stdout)
     assert [(line["column"], line["role"], line["filled"]) for line in listed] == [
         ("device", "trait", "2"),
         ("items", "number", "1"),
         ("signed_up", "number", "1"),
-        ("memo", "drop", "0"),
+        ("remark", "drop", "0"),
     ]
     assert "Café".encode() not in desk.bytes()
 

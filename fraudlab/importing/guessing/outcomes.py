@@ -30,7 +30,12 @@ def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
     settle("fraud", sorted(labels, key=lambda cells: cells.is_empty()))
     # Without labels beside it, a date on most rows is that of something else, such as the file itself.
     settle(
-        "reported", [cells for cells in dated if found.get("fraud") or len(cells) * 2 <= table.sample.height]
+        "reported",
+        [
+            cells
+            for cells in dated
+            if found.get("fraud") or names_fraud(cells.name) or len(cells) * 2 <= table.sample.height
+        ],
     )
     settle("report_reason", [cells for cells in free() if _are_report_reasons(cells, "reported" in found)])
     results = [cells for cells in free() if tells_declines(cells)]

@@ -37,7 +37,7 @@ def safe_texts(texts: pl.Series, numbers: Collection[str]) -> pl.Series:
     One serial number in ten passes the Luhn test by chance. So a cell that is shaped like its column's serial
     numbers is masked only if it holds one of the file's own cards.
     """
-    long, coded = texts.str.contains(card_numbers.DIGIT_RUN), texts.str.contains(card_numbers.SECURITY_CODE)
+    long, coded = texts.str.contains(card_numbers.DIGIT_RUN), texts.str.contains(card_numbers.ANY_SECRET)
     if not long.any() and not coded.any():
         return texts
     own = texts.str.replace_all(card_numbers.GAP, "").str.contains_any(list(numbers)) if numbers else False
