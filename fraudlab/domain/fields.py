@@ -91,6 +91,8 @@ class Fields:
 
 FIELDS: Mapping[str, Field] = {each.name: get_args(each.type)[1] for each in fields(Fields)}
 CODED = tuple(name for name, each in FIELDS.items() if each.kind is Kind.TEXT)
+IMPORTED = tuple(name for name, each in FIELDS.items() if each.stored and each.shown)
+"""The fields that a file's column can fill."""
 AMENDABLE = tuple(name for name, each in FIELDS.items() if each.amendable)
 REPORT_FIELDS = ("id", "card", "time", "date", "amount", "merchant", "fraud", "reported", "report_reason")
 """What is read from a file of reports: enough to find each payment, and its label."""

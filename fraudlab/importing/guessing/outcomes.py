@@ -2,16 +2,19 @@
 
 import polars as pl
 
+from fraudlab.domain.fields import IMPORTED
 from fraudlab.importing.readers.cells import Sheet
-from fraudlab.importing.role_words import listed, mentions
+from fraudlab.importing.role_words import is_listed, listed, mentions
 from fraudlab.importing.values import times
 from fraudlab.importing.values.declines import read_declined
 from fraudlab.importing.values.labels import is_about_fraud, label_of
-from fraudlab.importing.words import plain
+from fraudlab.importing.words import plain, section
 
 _MOST_RESULTS = 60
 """A column with more different texts than this is no column of results."""
 _READABLE = 0.8
+_OUTCOMES = ("time", "reported", "report_reason", "declined", "decline_reason")
+_WITHOUT_WORDS = [field for field in IMPORTED if field not in section("columns") and field not in _OUTCOMES]
 
 
 def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
@@ -25,6 +28,10 @@ def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
         if columns:
             found.setdefault(field, columns[0].name)
 
+    # Reports find their payments by id. And a column with a field's own name, as in an export, is that field.
+    settle("id", [cells for cells in free() if is_listed(cells.name, "reports.payment_id")])
+    for field in _WITHOUT_WORDS:
+        settle(field, [cells for cells in free() if cells.name == field])
     dated = [cells for cells in free() if names_report(cells.name) and are_dates(cells)]
     labels = [cells for cells in free() if are_labels(cells)]
     settle("fraud", sorted(labels, key=lambda cells: cells.is_empty()))

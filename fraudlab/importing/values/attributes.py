@@ -4,28 +4,34 @@ from collections.abc import Collection, Mapping
 
 import polars as pl
 
+from fraudlab.domain import fields
 from fraudlab.domain.places import same_address
 from fraudlab.domain.words import counted
 from fraudlab.importing.readers.cells import convert, quoted, whole_numbers
 from fraudlab.importing.values.declines import decline_reasons, read_declined
 from fraudlab.importing.values.labels import yes_or_no as yes_or_no
 from fraudlab.importing.values.places import read_places
+from fraudlab.importing.values.quantities import read_numbers
 from fraudlab.importing.values.texts import clean_text, read_ids
 from fraudlab.importing.words import means
 
-TEXTS = ("merchant", "category", "city", "country")
+_READ_ELSEWHERE = ("card", "time", "amount", "currency", "available_credit", "reported")
+_WORKED_OUT = ("latitude", "longitude", "authenticated", "declined", "decline_reason")
+_PLAIN = {
+    name: field
+    for name, field in fields.FIELDS.items()
+    if name in fields.IMPORTED and name not in (*_READ_ELSEWHERE, *_WORKED_OUT)
+}
+"""The fields that their kind alone tells how to read. A newly declared field is one of them."""
 FIELDS = (
-    *TEXTS,
-    *("id", "latitude", "longitude", "billing_address", "shipping_address", "fraud"),
-    *(
-        "authenticated",
-        "code_on_card",
-        "code_entered",
-        "errors",
-        "declined",
-        "decline_reason",
-        "report_reason",
-    ),
+    *_PLAIN,
+    *_WORKED_OUT,
+    "id",
+    "billing_address",
+    "shipping_address",
+    "code_on_card",
+    "code_entered",
+    "errors",
 )
 _FAILED_CHECK = r"(?i)(bad|wrong|invalid|incorrect)[ _](pin|cv[vc]|expir|card[ _]number|zip)"
 
@@ -37,7 +43,7 @@ def read_attributes(
 
     It takes the larger columns out of `cells` as it goes, to save memory.
     """
-    found = {field: clean_text(cells.pop(field), numbers) for field in TEXTS if field in cells}
+    found = {name: _read_plain(name, cells.pop(name), numbers, warnings) for name in _PLAIN if name in cells}
     if "id" in cells:
         found["file_id"] = read_ids(cells.pop("id"), numbers, warnings)
     if "latitude" in cells and "longitude" in cells:
@@ -49,17 +55,26 @@ def read_attributes(
         found["authenticated"] = pl.select(pl.min_horizontal(map(pl.lit, checks))).to_series().cast(pl.Int8)
     if "declined" in cells:
         found |= _declines(cells, numbers)
-    if "report_reason" in cells:
-        found["report_reason"] = clean_text(cells["report_reason"], numbers)
-    if "fraud" in cells:
-        found["fraud"] = convert(cells["fraud"], lambda text: yes_or_no(text, "fraud", "genuine"), pl.Int8)
-        unread = cells["fraud"].filter(found["fraud"].is_null()).drop_nulls()
-        if len(unread):
-            warnings.append(
-                f"Fraud labels such as {quoted(unread[0])} are neither yes nor no, and were left unknown in "
-                f"{counted(len(unread), 'row')}."
-            )
     return found
+
+
+def _read_plain(name: str, cells: pl.Series, numbers: Collection[str], warnings: list[str]) -> pl.Series:
+    field = _PLAIN[name]
+    if field.kind is fields.Kind.TEXT:
+        return clean_text(cells, numbers)
+    if field.kind is fields.Kind.YES_OR_NO:
+        words = ("fraud", "genuine") if name == "fraud" else ("passed", "failed")
+        values, fault = convert(cells, lambda text: yes_or_no(text, *words), pl.Int8), "neither yes nor no"
+    elif field.kind is fields.Kind.NUMBER and not field.money:
+        values, fault = read_numbers(cells), "no numbers"
+    else:
+        raise NotImplementedError(f"The field {name} needs a reader of its own.")
+    if len(unread := cells.filter(values.is_null()).drop_nulls()):
+        what = "Fraud labels" if name == "fraud" else f'Cells of "{cells.name}"'
+        warnings.append(
+            f"{what} such as {quoted(unread[0])} are {fault}, and were left unknown in {counted(len(unread), 'row')}."
+        )
+    return values
 
 
 def _declines(cells: Mapping[str, pl.Series], numbers: Collection[str]) -> dict[str, pl.Series]:
