@@ -104,7 +104,7 @@ class Choices(QScrollArea):
                 lambda _, n=name, b=box: self._change(roles={**self._options.roles, n: b.currentData()})
             )
             label = Line(name)
-            label.setFixedWidth(theme.px(130))
+            label.setFixedSize(theme.px(130), box.sizeHint().height())
             form.addRow(label, box)
             if note:
                 form.addRow("", Line(note, faint=True))
