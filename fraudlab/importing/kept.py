@@ -33,6 +33,8 @@ ALSO_KEPT = (
     "decline_reason",
 )
 """Fields that are only worked out from a column, which says more than they do, and so is kept as well."""
+_STAND_INS = {"posted", "description", "account", "owner"}
+"""Those of them whose column becomes the time, the merchant or the card, where a file has no better one."""
 
 
 @dataclass(frozen=True)
@@ -84,7 +86,7 @@ def _only_informs(column: str) -> bool:
         is_listed(column, f"outcomes.{kind}")
         for kind in ("declined", "approved", "response", "decline_reason")
     )
-    return named or (bool(kinds) and kinds <= set(ALSO_KEPT)) or mentions(column, "outcomes.result")
+    return named or (bool(kinds) and kinds <= set(ALSO_KEPT) - _STAND_INS) or mentions(column, "outcomes.result")
 
 
 def read_kept(

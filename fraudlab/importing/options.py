@@ -7,12 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from fraudlab.domain.errors import FileError
-from fraudlab.domain.fields import Kept, Role
+from fraudlab.domain.fields import IMPORTED, Kept, Role
 
-FIELDS = (
-    *("id", "card", "time", "date", "amount", "currency", "merchant", "category", "latitude", "longitude"),
-    *("city", "country", "billing_address", "shipping_address", "authenticated", "available_credit", "fraud"),
-    *("reported", "report_reason", "declined", "decline_reason"),
+FIELDS = tuple(
+    dict.fromkeys(("id", "card", "time", "date", *IMPORTED, "billing_address", "shipping_address"))
 )
 EXTRA_FIELDS = {
     "debit": "money out, where a file has two amount columns",

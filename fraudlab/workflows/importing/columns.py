@@ -13,6 +13,7 @@ from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 
 _EXAMPLES = 3
+_SAMPLED = 30
 _LONGEST_EXAMPLE = 60
 
 
@@ -37,9 +38,9 @@ def _described(rows: Transactions, column: Kept) -> StoredColumn:
         return StoredColumn(column.name, column.role, column.remark, 0, [], False)
     values = rows.column(column.key)
     filled = np.flatnonzero(column.kind.known(values))
-    _, first = np.unique(values[filled[:1000]], return_index=True)
-    examples = [
-        cell_text(rows, column.key, at)[:_LONGEST_EXAMPLE] for at in filled[np.sort(first)[:_EXAMPLES]]
+    spread = filled[:: max(len(filled) // _SAMPLED, 1)]
+    examples = list(dict.fromkeys(cell_text(rows, column.key, at)[:_LONGEST_EXAMPLE] for at in spread))[
+        :_EXAMPLES
     ]
     return StoredColumn(
         column.name, column.role, column.remark, len(filled), examples, is_private(rows, column.key)

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError, FraudLabError
-from fraudlab.domain.fields import Kept, Role
+from fraudlab.domain.fields import IMPORTED, Kept, Role
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing import layouts
 from fraudlab.importing.options import ColumnRole, ImportOptions, OpenQuestionError
@@ -52,6 +52,8 @@ class FileReport:
     notes: Sequence[str]
     first_set_aside: Sequence[tuple[int, str]]
     roles: Sequence[ColumnRole] = ()
+    empty: Sequence[str] = ()
+    """The fields that have a column, from which nothing could be read."""
 
     def summary(self) -> Iterator[str]:
         stored = self.stored
@@ -66,7 +68,9 @@ class FileReport:
         else:
             yield f"{stored.file}: {counted(stored.added, 'transaction')} added{rest}."
         yield "  Columns: " + ", ".join(
-            field if field == column else f'{field} = "{column}"' for field, column in self.mapping.items()
+            (field if field == column else f'{field} = "{column}"')
+            + " (nothing stored)" * (field in self.empty)
+            for field, column in self.mapping.items()
         )
         yield from (f"  {line}" for line in roles_in_words(self.roles))
         yield from (f"  {note}" for note in self.notes)
@@ -121,6 +125,11 @@ def import_files(
             start, end = (
                 _READING + (0.95 - _READING) * at / len(statements) for at in (position, position + 1)
             )
+            empty = [
+                field
+                for field in statement.mapping
+                if field in IMPORTED and field not in statement.rows.columns
+            ]
             stored = merge.add(statement, portion(progress, start, end))
             reports.append(
                 FileReport(
@@ -129,6 +138,7 @@ def import_files(
                     statement.guesses.notes,
                     _first_of_each_kind(statement),
                     roles_of(statement),
+                    empty,
                 )
             )
         write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
