@@ -1,5 +1,6 @@
 """Counts and lists in words, the same in the window, the commands and the reports."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -11,3 +12,8 @@ def counted(count: float, noun: str) -> str:
 def listed_in_words(items: Sequence[str], last: str = "and") -> str:
     """a; a and b; a, b and c"""
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def risk_words(risk: float) -> str:
+    """People read the risk from 0 to 100. Tables and scripts hold it from 0 to 1."""
+    return "" if math.isnan(risk) else f"{min(100 * risk, 99):.0f}"

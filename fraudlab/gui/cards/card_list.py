@@ -4,13 +4,14 @@ import numpy as np
 from PySide6.QtCore import Qt
 
 from fraudlab.domain.transactions import Array
+from fraudlab.domain.words import risk_words
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, search_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import RISK_HELP, risk_words
+from fraudlab.gui.widgets.words import RISK_HELP
 
 FIELDS = (
     Field("Card"),

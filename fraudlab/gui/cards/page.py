@@ -1,6 +1,6 @@
 """The selected card: its heading, the reasons for the selected payment's alert, and its years."""
 
-from fraudlab.domain.words import counted
+from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import reasons_by
 from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.shell import catalogue
@@ -10,7 +10,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Line, TwoLines, column, row, set_colour
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.theme import colours
-from fraudlab.gui.widgets.words import RISK_HELP, risk_words
+from fraudlab.gui.widgets.words import RISK_HELP
 
 
 class CardPage(Panel):
@@ -22,7 +22,7 @@ class CardPage(Panel):
         header = column(
             row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=0
         )
-        header.setContentsMargins(8, 4, 6, 0)
+        header.setContentsMargins(2, 2, 0, 0)
         year = YearPanel(desk)
         self.setLayout(column(header, year, spacing=2, grow=year))
 
@@ -34,7 +34,7 @@ class CardPage(Panel):
             self.standing.setText("no payment since training")
         else:
             in_all = f"{counted(alerts, 'alert')} in all" if alerts else "no alerts"
-            self.standing.setText(f"top risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
+            self.standing.setText(f"highest risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
         reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
         if reasons:
             self.reason.setText("; ".join(reasons))

@@ -1,5 +1,6 @@
-"""The chosen week, with the buttons that turn and replay it."""
+"""The chosen week payment by payment, with the buttons that turn and replay it."""
 
+import math
 from typing import Any
 
 from PySide6.QtCore import QPointF
@@ -9,16 +10,20 @@ from PySide6.QtWidgets import QToolTip
 from fraudlab.detectors.trend import Trend
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView, week_view
-from fraudlab.domain.clock import DAY, date_words, days_words, end_of_day
-from fraudlab.gui.cards.week_plot import WeekPlot
+from fraudlab.domain.clock import DAY, date_words, days_words
+from fraudlab.domain.parties import party_noun
+from fraudlab.explore.lanes import week_lanes
+from fraudlab.explore.related import payments_of
+from fraudlab.gui.cards.week_plot import Others, Week, WeekPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.widgets.basics import Line, column, row, tip
+from fraudlab.gui.widgets.basics import Line, column, framed, row, tip
 from fraudlab.gui.widgets.icons import icon_button
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
-from fraudlab.teaching.injection import injected
+from fraudlab.gui.widgets.words import merchant_words, money, when
 
+MOST_OTHERS = 300
 JUDGED = {
     TrendClass.STABLE: "Stable: judged at each payment",
     TrendClass.PERMUTED: "Permuted: judged as each day ends",
@@ -29,56 +34,77 @@ JUDGED = {
 
 
 class WeekPanel(Panel):
+    pace = 100
     week: WeekView
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.title, self.kind = Line(bold=True), Line(faint=True, scale=0.92)
         self._drawn: object = None
+        self._others: Others | None = None
         self.plot, self.key = WeekPlot(), Key()
         self.plot.scene().sigMouseMoved.connect(self._hover)
         self.plot.scene().sigMouseClicked.connect(self._click)
         selection = desk.selection
         self.earlier = icon_button("left", "The week before", lambda: selection.turn_week(-1))
         self.later = icon_button("right", "The week after", lambda: selection.turn_week(1))
-        self.replay = icon_button("play", "Replay this week", desk.player.replay_week, "Replay this week")
-        top = row(self.earlier, self.later, self.title, self.replay, spacing=2, grow=self.title)
-        layout = column(top, self.kind, self.key, self.plot, spacing=1, grow=self.plot)
-        layout.setContentsMargins(6, 0, 0, 0)
-        self.setLayout(layout)
+        self.replay = icon_button("play", "Replay this week", desk.player.replay_week, "Replay week")
+        top = row(self.earlier, self.later, self.title, self.kind, self.replay, spacing=4, grow=self.kind)
+        plot = framed(self.plot)
+        self.setLayout(column(top, plot, self.key, spacing=1, grow=plot))
 
     def refresh(self, change: Change) -> None:
-        view, selection = self.desk.view, self.desk.selection
-        # Of the settings, only the trend's move anything here.
+        desk, view, selection = self.desk, self.desk.view, self.desk.selection
+        (start, end), payment = selection.week, selection.payment
+        # Of the settings, only the trend's move the days' limits.
         limits = [view.decisions.settings[check.threshold.key] for check in Trend.checks if check.threshold]
         drawn, self._drawn = self._drawn, (limits, [stack.tobytes() for stack in view.profile.values()])
-        if change & Change.CARD == Change.DECISIONS and drawn == self._drawn:
-            return
-        start, payment = selection.week[0], selection.payment
-        now = min(view.cursor.time, view.decisions.scored.horizon)
-        self.week = week = week_view(view.rows, view.profile, start, now, view.decisions.settings)
-        selected = None if payment is None else int(view.rows.time[payment] // DAY)
-        self.plot.draw(week, selected, view.rows.day[injected(view.rows)].tolist())
+        if change & Change.CARD != Change.DECISIONS or drawn != self._drawn:
+            now = min(view.cursor.time, view.decisions.scored.horizon)
+            self.week = week_view(view.rows, view.profile, start, now, view.decisions.settings)
+            self._others = self._other_cards()
+        payments = week_lanes(view, selection.week, desk.abstaining)
+        selected = None if payment is None else payment - int(payments.positions[0])
+        cursor = (
+            max([(view.cursor.time - start) / DAY, *payments.days[-1:]]) if view.cursor.replaying else None
+        )
+        self.plot.draw(Week(self.week, payments, selected, cursor, self._others))
         self.key.show_marks(self.plot.marks_shown)
-        self.title.setText(days_words(*selection.week))
-        until = view.decisions.scored.model.until
-        seen = f"{week.kind.name.capitalize()}, and {'partly ' * (selection.week[1] > until)}seen in training"
-        self.kind.setText(seen if start <= until else JUDGED[week.kind])
+        self.title.setText(days_words(start, end))
+        until, kind = view.decisions.scored.model.until, self.week.kind
+        seen = f"{kind.name.capitalize()}, and {'partly ' * (end > until)}seen in training"
+        self.kind.setText(seen if start <= until else JUDGED[kind])
 
-    def _day_at(self, point: QPointF) -> int | None:
-        day = round(self.plot.getViewBox().mapSceneToView(point).x())
-        return day if 0 <= day < self.week.length else None
+    def describe_at(self, point: QPointF) -> str:
+        lines, shown = [], self.plot.week
+        if shown and (at := self.plot.payment_at(point)) is not None:
+            rows = shown.payments.rows
+            lines += [when(rows, at), f"{money(rows, at)}  {merchant_words(rows, at)}"]
+            known = (lane for lane in shown.payments.lanes if not math.isnan(lane.values[at]))
+            lines += [*(f"{lane.title} {lane.words(lane.values[at])}" for lane in known), ""]
+        if (day := self.plot.day_at(point)) is not None:
+            week = self.week
+            values = {"spent": week.spent[day], "usual": week.usual[day], "limit": week.limit[day]}
+            figures = ", ".join(f"{name} {value:,.2f}" for name, value in values.items() if value >= 0)
+            lines.append(f"{date_words((week.first_day + day) * DAY)}: {figures}".removesuffix(": "))
+        return "\n".join(lines)
+
+    def _other_cards(self) -> Others | None:
+        desk, rows, (start, end) = self.desk, self.desk.rows, self.desk.selection.week
+        if not (party := desk.selection.stand_in):
+            return None
+        at = payments_of(party, rows, desk.timeline, desk.player.cursor)
+        at = at[(rows.time[at] >= start) & (rows.time[at] <= end) & (rows.card[at] != desk.selection.card)]
+        at = at[:MOST_OTHERS]
+        days = (rows.time[at] - start) / DAY + 0.5 * ~rows.timed[at]
+        title = f"other cards of this {party_noun(party.kind)}"
+        return Others(title, days, rows.amount[at], desk.decisions.values["risk"][at]) if len(at) else None
 
     def _hover(self, point: QPointF) -> None:
-        if (day := self._day_at(point)) is not None:
-            week = self.week
-            values = {"Spent": week.spent[day], "Usual": week.usual[day], "Limit": week.limit[day]}
-            lines = [f"{name} {value:,.2f}" for name, value in values.items() if value >= 0]
-            text = "\n".join([date_words((week.first_day + day) * DAY), *lines])
-            QToolTip.showText(QCursor.pos(), tip(text), self.plot)
+        QToolTip.showText(QCursor.pos(), tip(self.describe_at(point)), self.plot)
 
     def _click(self, click: Any) -> None:
-        if (day := self._day_at(click.scenePos())) is not None:
-            view, start = self.desk.view, (self.week.first_day + day) * DAY
-            if (payment := view.payment_between(start, end_of_day(start))) is not None:
-                self.desk.selection.choose_payment(view.offset + payment)
+        if self.plot.week and (at := self.plot.payment_at(click.scenePos())) is not None:
+            self.desk.selection.choose_payment(
+                self.desk.view.offset + int(self.plot.week.payments.positions[at])
+            )

@@ -1,27 +1,37 @@
-"""The year plot with its key, hover and clicks."""
+"""The card's history: its year plot, or in its place the payments of the party that made it suspect."""
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QToolTip
 
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.domain.clock import DAY, date_words, period_around, to_datetime
+from fraudlab.domain.parties import Party
 from fraudlab.domain.words import counted
+from fraudlab.explore.related import payments_of
+from fraudlab.gui.cards.party_plot import MOST_PAYMENTS, PartyPlot
 from fraudlab.gui.cards.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
-from fraudlab.gui.widgets.basics import Text, column, row, tip
+from fraudlab.gui.widgets.basics import Line, boxed, column, framed, link_button, row, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
+from fraudlab.gui.widgets.words import money, when
 
 
 class YearPanel(Panel):
+    follows = Change.CARD | Change.QUEUE
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.plot, self.key, self.scale = YearPlot(), Key(), Text(faint=True, scale=0.92)
+        self.plot, self.party_plot, self.key = YearPlot(), PartyPlot(), Key()
+        self.scale, self.whose = Line(faint=True, scale=0.92), link_button(self._open_party)
+        self._fitted = False
+        self._party: Party | None = None
         self._drawn: object = None
         self.scale.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.plot.setAccessibleDescription(
@@ -29,26 +39,69 @@ class YearPanel(Panel):
         )
         self.plot.scene().sigMouseMoved.connect(self._hover)
         self.plot.scene().sigMouseClicked.connect(self._click)
-        top = row(self.key, self.scale, grow=self.scale)
-        top.setContentsMargins(6, 0, 8, 0)
-        self.setLayout(column(top, self.plot, spacing=1, grow=self.plot))
+        self.party_plot.scene().sigMouseMoved.connect(self._hover_payment)
+        self.party_plot.scene().sigMouseClicked.connect(self._click_payment)
+        legend = row(self.whose, self.key, self.scale, grow=self.scale)
+        plots = framed(boxed(column(self.plot, self.party_plot)))
+        self.setLayout(column(plots, legend, spacing=1, grow=plots))
+        self.party_plot.hide()
+        self.whose.hide()
 
     def refresh(self, change: Change) -> None:
         desk, view = self.desk, self.desk.view
-        # Most moves of a slider leave this card's alerts as they were.
-        drawn, self._drawn = (
-            self._drawn,
-            (view.rows.verdict.tobytes(), view.profile["trend_classes"].tobytes(), view.alerts.end.tobytes()),
-        )
-        if change & Change.CARD == Change.DECISIONS and drawn == self._drawn:
-            return
-        self.plot.draw(view, desk.selection.week, desk.labels(view.rows))
         if Change.WORKSPACE in change:
+            self._fitted = False
+        self._party = party = self._attacked() or desk.selection.stand_in
+        self.plot.setVisible(party is None)
+        self.party_plot.setVisible(party is not None)
+        self.whose.setVisible(party is not None)
+        # Most moves of a slider leave this card's alerts as they were.
+        marks = view.rows.verdict, view.profile["trend_classes"], view.alerts.end
+        drawn, self._drawn = self._drawn, (party, *(each.tobytes() for each in marks))
+        if party:
+            self._draw_party(party)
+        elif change & Change.CARD & ~Change.DECISIONS or drawn != self._drawn:
+            self._draw_years()
+
+    def _attacked(self) -> Party | None:
+        case = self.desk.caseload.current if self.desk.navigation.layout is Layout.REVIEW else None
+        return case.party if case and not case.subject.is_card else None
+
+    def _draw_years(self) -> None:
+        desk, view = self.desk, self.desk.view
+        self.plot.draw(view, desk.selection.week, desk.labels(view.rows))
+        if not self._fitted:
             # A month's export often has a few late postings from long before.
-            times = desk.timeline.times
+            times, self._fitted = desk.timeline.times, True
             self.plot.fit(int(times[len(times) // 100]), int(times[-1]))
         self.key.show_marks(self.plot.marks_shown)
-        self.scale.setText(f"Spent a day, 0 to {self.plot.top:,.10g}")
+        self.scale.setText(self.plot.scale_words)
+
+    def _draw_party(self, party: Party) -> None:
+        desk, rows = self.desk, self.desk.rows
+        everything = payments_of(party, rows, desk.timeline, desk.player.cursor)
+        positions = np.sort(everything[:MOST_PAYMENTS])
+        self.party_plot.draw(desk.decisions, positions, desk.labels(rows[positions]), desk.selection.card)
+        self.whose.setText(desk.party_title(party).replace("&", "&&"))
+        self.key.show_marks(self.party_plot.marks_shown)
+        cards = counted(len(np.unique(rows.card[positions])), "card")
+        latest = "Its latest " * (len(positions) < len(everything))
+        self.scale.setText(f"{latest}{counted(len(positions), 'payment')} on {cards}, by amount")
+
+    def _open_party(self) -> None:
+        if self._party:
+            self.desk.navigation.open_party(self._party)
+
+    def _hover_payment(self, point: QPointF) -> None:
+        rows, text = self.desk.rows, ""
+        if (at := self.party_plot.payment_at(point)) is not None:
+            text = f"{when(rows, at)}\n{money(rows, at)} on {self.desk.card_name(int(rows.card[at]))}"
+        QToolTip.showText(QCursor.pos(), tip(text), self.party_plot)
+
+    def _click_payment(self, click: Any) -> None:
+        rows, at = self.desk.rows, self.party_plot.payment_at(click.scenePos())
+        if at is not None and click.button() == Qt.MouseButton.LeftButton:
+            self.desk.navigation.open_payment(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
 
     def describe_day(self, time: int) -> str:
         view, moment = self.desk.view, to_datetime(time)

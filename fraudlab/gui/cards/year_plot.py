@@ -11,7 +11,7 @@ from fraudlab.domain.clock import DAY, MONTHS, PERIODS, new_year, to_datetime
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.card_view import CardView
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Mark, Plot
+from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Mark, Plot, pen
 from fraudlab.teaching.injection import injected
 
 STRIDE = 8.2
@@ -23,25 +23,36 @@ DAY_PERIOD = np.minimum(DAY_OF_YEAR // 7, PERIODS - 1)
 WIDTH = DAY_X[-1] + 1.5
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
-FEW_DAYS = 12
-"""With no more days than this, nothing is lost by giving the largest its full height."""
-
 # Heights within a row.
-BAND, BASE, TALLEST, ALERT = 0.05, 0.12, 0.66, 0.89
+BAND, BASE, TALLEST, ALERT, CEILING = 0.08, 0.17, 0.66, 0.86, 0.95
 
-# So that colour is not the only cue, the band under a period tells its class too.
+USUAL_HEIGHT = 0.4
+"""The share of the tallest bar that the card's median day gets."""
+
+LEAST_HEIGHT = 0.12
+
+SPARSE = 0.3
+"""A card that is used on less than this share of its days gets bars wider than a day."""
+
+# So that colour is not the only cue, the line under a period tells its class too.
 BANDS = {TrendClass.STABLE: SOLID, TrendClass.PERMUTED: DOTTED}
+TINTS = {TrendClass.IDLE: 0.1, TrendClass.LEARNING: 0.1}
+TINT = 0.17
 
 
-def full_height(totals: Array) -> float:
-    """The daily total that fills a row: round, and low enough that one huge day does not flatten the rest."""
-    spent = totals[totals > 0]
+def bar_heights(spent: Array) -> Array:
+    """As shares of the tallest: in proportion up to the median day, and logarithmic from there to the largest.
+
+    >>> bar_heights(np.array([10, 20, 40, 400, 4000])).round(2).tolist()
+    [0.12, 0.2, 0.4, 0.7, 1.0]
+    """
     if not len(spent):
-        return 1
-    usual_top = min(np.quantile(spent, 0.96, method="lower"), 6 * np.median(spent))
-    top = usual_top if len(spent) > FEW_DAYS else spent.max()
-    power = 10.0 ** math.floor(math.log10(top))
-    return next(step * power for step in (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10) if step * power >= top)
+        return spent
+    usual, largest = np.median(spent), spent.max()
+    if usual >= USUAL_HEIGHT * largest:
+        return np.maximum(spent / largest, LEAST_HEIGHT)
+    above = USUAL_HEIGHT + (1 - USUAL_HEIGHT) * np.log(spent / usual) / np.log(largest / usual)
+    return np.where(spent > usual, above, np.maximum(USUAL_HEIGHT * spent / usual, LEAST_HEIGHT))
 
 
 class YearPlot(Plot):
@@ -50,7 +61,7 @@ class YearPlot(Plot):
         colours = theme.colours()
         self.years = range(0)
         self.totals: Array = np.zeros((0, 366))
-        self.top = 1.0
+        self.scale_words = ""
         self.marks_shown: list[Mark] = []
         self.setMouseEnabled(True, False)
         self.setLimits(xMin=-1.5, xMax=WIDTH, minXRange=2 * STRIDE)
@@ -59,15 +70,16 @@ class YearPlot(Plot):
         self.getAxis("bottom").setTicks([list(zip(DAY_X[MONTH_STARTS] - 0.5, MONTHS, strict=True))])
         self.getAxis("bottom").setStyle(hideOverlappingLabels=False)
         self.getAxis("bottom").setHeight(theme.px(20))
-        self._training = self.bars(theme.tinted(colours.faint, 0.09))
-        self._week = self.bars(theme.tinted(colours.accent, 0.2))
-        self._baselines = self.line(colours.line, 1, connect="pairs", antialias=False)
+        self._periods = [
+            self.bars(theme.tinted(colours.classes[kind], TINTS.get(kind, TINT))) for kind in TrendClass
+        ]
+        self._week = self.bars(theme.tinted(colours.accent, 0.18))
+        self._week.setOpts(pen=pen(colours.accent))
         self._bars = [self.bars(colour) for colour in colours.classes]
         self._bands = {
             kind: self.line(colours.classes[kind], 2, style, connect="pairs", antialias=False)
             for kind, style in BANDS.items()
         }
-        self._clipped = self.marks(colours.faint, "t1", 5)
         self._alerts = self.marks(colours.alert, "t", 9)
         self._frauds = self.marks(colours.text, "x", 7)
         self._injected = self.marks(colours.injected, "star", 11)
@@ -79,22 +91,20 @@ class YearPlot(Plot):
         first, last = to_datetime(scored.rows.time[0]).year, to_datetime(scored.horizon).year
         self._set_years(range(first, last + 1))
         self.totals = totals = yearly_totals(view.rows, first, last)
-        self.top = full_height(totals)
-        floors = np.arange(len(self.years))[::-1]
-        year, day = np.nonzero(totals)
-        # A small day still shows as more than nothing.
-        heights = TALLEST * np.clip(totals[year, day] / self.top, 0.06, 1)
-        classes = view.profile["trend_classes"][0]
-        kinds = classes[DAY_PERIOD[day]]
+        year, day = np.nonzero(totals > 0)
+        spent, floors = totals[year, day], np.arange(len(self.years))[::-1]
+        heights, classes = TALLEST * bar_heights(spent), view.profile["trend_classes"][0]
+        width = 2.4 if len(spent) and len(spent) < SPARSE * (np.ptp(view.rows.day) + 1) else 1
         for kind, bars in enumerate(self._bars):
-            at = kinds == kind
-            bars.put(DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at])
-        for kind, band in self._bands.items():
-            x = (np.flatnonzero(classes == kind)[:, None] * STRIDE + [0.4, 6.6]).ravel()
-            band.setData(np.tile(x, len(floors)), np.repeat(floors + BAND, len(x)))
+            at = classes[DAY_PERIOD[day]] == kind
+            bars.put(DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at], width=width)
+        present = self._draw_periods(classes, int(scored.rows.time[0]), scored.horizon)
+        self.scale_words = (
+            f"A bar a day: typically {_rounded(np.median(spent))}, at most {_rounded(spent.max())}"
+            if len(spent)
+            else "Nothing spent"
+        )
 
-        clipped = totals[year, day] > self.top
-        self._clipped.put(DAY_X[day[clipped]], floors[year[clipped]] + BASE + TALLEST)
         added = injected(view.rows)
         alerted, frauds = np.unique(view.alerts.end // DAY), np.unique(view.rows.day[(labels == 1) & ~added])
         self._put(self._injected, np.unique(view.rows.day[added]), BASE)
@@ -102,15 +112,26 @@ class YearPlot(Plot):
         self._put(self._frauds, frauds, BAND)
         self._shade(view, week)
 
-        present = [kind for kind in TrendClass if kind <= TrendClass.UNPREDICTABLE or kind in classes]
         self.marks_shown = [
             *(Mark(kind.name.lower(), colours.classes[kind], BANDS.get(kind, "s")) for kind in present),
             Mark("alert", colours.alert, "t"),
             *[Mark("known fraud", colours.text, "x")] * bool(len(frauds)),
             *[Mark("injected", colours.injected, "star")] * bool(added.any()),
-            *[Mark("cut off", colours.faint, "t1")] * bool(clipped.any()),
-            Mark("seen in training", colours.line),
+            Mark("training ends", colours.faint, DASHED),
         ]
+
+    def _draw_periods(self, classes: Array, first: int, last: int) -> list[TrendClass]:
+        """A band for every period from the card's first payment on, spent in or not. Returns their classes."""
+        days = np.array([new_year(year) for year in self.years])[:, None] + 7 * np.arange(PERIODS)
+        year, period = np.nonzero((days + 8 > first // DAY) & (days <= last // DAY))
+        lefts, floors, kinds = period * STRIDE, len(self.years) - 1 - year, classes[period]
+        for kind, periods in enumerate(self._periods):
+            at = kinds == kind
+            periods.put(lefts[at] + 3.5, y0=floors[at] + BAND / 2, height=CEILING - BAND / 2, width=7.4)
+        for kind, band in self._bands.items():
+            at = kinds == kind
+            band.setData((lefts[at, None] + [0.4, 6.6]).ravel(), np.repeat(floors[at] + BAND, 2))
+        return [kind for kind in TrendClass if kind in kinds]
 
     def fit(self, first: int, last: int) -> None:
         """Zooms to the months that hold these times if they are close together, and else to the whole year."""
@@ -140,7 +161,6 @@ class YearPlot(Plot):
             self.getAxis("left").setTicks(
                 [[(at + 0.45, str(year)) for at, year in enumerate(years[::-1])][::every]]
             )
-            self._baselines.setData(np.tile([0, WIDTH - 1], len(years)), np.repeat(floors + BASE, 2))
 
     def _place(self, days: Array) -> tuple[Array, Array]:
         """Each day's x, and the floor of its row."""
@@ -158,9 +178,10 @@ class YearPlot(Plot):
         self._week.setOpts(x=[(start + end) / 2], width=end - start + 2, y0=[row], height=[1])
         if days[2] < new_year(self.years[0]):
             trained = -0.5
-        floors = np.arange(trained_row, len(self.years))
-        widths = np.where(floors == trained_row, trained + 0.5, WIDTH - 1)
-        self._training.setOpts(x=widths / 2, width=widths, y0=floors, height=np.ones(len(floors)))
         self._training_end.setData([trained + 0.5] * 2, [trained_row, trained_row + 1])
         self._cursor.setData([now + 0.5] * 2, [now_row, now_row + 1])
         self._cursor.setVisible(view.cursor.replaying)
+
+
+def _rounded(amount: float) -> str:
+    return f"{amount:,.0f}" if amount >= 10 else f"{amount:.2f}"

@@ -10,7 +10,7 @@ from fraudlab.cases.summary import summary, usual_words
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import NEVER, days_words, time_words
 from fraudlab.domain.subjects import Subject
-from fraudlab.domain.words import counted
+from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.registry import CHECKS
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -18,7 +18,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, set_colour, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import MARKS, merchant_words, money, risk_words, status_colour, when
+from fraudlab.gui.widgets.words import MARKS, merchant_words, money, status_colour, when
 
 FIELDS = (
     Field("When", fits="Wed 28 May 00:00"),

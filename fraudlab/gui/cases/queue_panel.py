@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.domain.clock import NEVER, date_words, end_of_day
-from fraudlab.domain.words import counted
+from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.check_sets import DECLINING
 from fraudlab.engine.registry import DETECTORS
 from fraudlab.gui.cases.export import queue_table
@@ -20,7 +20,7 @@ from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import MARKS, risk_words, status_colour
+from fraudlab.gui.widgets.words import MARKS, status_colour
 
 RISKIEST = 20
 VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}

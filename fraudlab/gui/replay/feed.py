@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.transactions import Array
+from fraudlab.domain.words import risk_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_by
 from fraudlab.engine.replay import Cursor
@@ -21,7 +22,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, framed, row, search_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, merchant_words, money, risk_words, when
+from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, merchant_words, money, when
 
 FIELDS = {
     "time": Field("Time", fits=WIDEST_TIME),

@@ -8,13 +8,15 @@ from PySide6.QtWidgets import QApplication
 
 from fraudlab.cases.report import CaseReport
 from fraudlab.detectors.trend.view import week_view
-from fraudlab.domain.clock import DAY, days_words
-from fraudlab.gui.cards.week_plot import WeekPlot
+from fraudlab.domain.clock import days_words
+from fraudlab.engine.abstaining import abstaining_checks
+from fraudlab.explore.lanes import week_lanes
+from fraudlab.gui.cards.week_plot import Week, WeekPlot
 from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.exports.painting import figure_size, paint_figure
 from fraudlab.gui.widgets.plot import Key, Plot
 
-YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT = 56, 400, 40, 170
+YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT = 56, 400, 40, 240
 
 
 @dataclass(frozen=True)
@@ -36,14 +38,16 @@ def year_figure(report: CaseReport, width: int) -> Picture:
     plot.draw(report.view, report.week, report.labels)
     _lay_out(plot, width, AXIS_HEIGHT + min(YEAR_HEIGHT * len(plot.years), MOST_YEARS_HEIGHT))
     plot.fit(*report.queue.decisions.rows.span)
-    return Picture(f"Spent a day, from 0 to {plot.top:,.10g} in each year's row", plot, Key(plot.marks_shown))
+    return Picture(plot.scale_words, plot, Key(plot.marks_shown))
 
 
 def week_figure(report: CaseReport, width: int) -> Picture:
     view, plot = report.view, WeekPlot()
     now = min(view.cursor.time, view.decisions.scored.horizon)
     week = week_view(view.rows, view.profile, report.week[0], now, view.decisions.settings)
-    plot.draw(week, None if report.focus is None else int(view.rows.time[report.focus - view.offset]) // DAY)
+    payments = week_lanes(view, report.week, abstaining_checks(view.decisions))
+    places = {view.offset + position: place for place, position in enumerate(payments.positions.tolist())}
+    plot.draw(Week(week, payments, places.get(report.focus)))
     _lay_out(plot, width, WEEK_HEIGHT)
     return Picture(
         f"The week of {days_words(*report.week)}: {week.kind.name.lower()}", plot, Key(plot.marks_shown)

@@ -13,7 +13,7 @@ from fraudlab.domain.cells import other_cells
 from fraudlab.domain.clock import days_words, time_words
 from fraudlab.domain.fields import Role
 from fraudlab.domain.money import Money
-from fraudlab.domain.words import counted
+from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
 from fraudlab.gui.report import markup
@@ -24,7 +24,6 @@ from fraudlab.gui.widgets.words import (
     decision_colour,
     merchant_words,
     money,
-    risk_words,
     status_colour,
     when,
 )

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.detectors.contract import Decision
+from fraudlab.domain.words import risk_words
 from fraudlab.engine.findings import findings
 from fraudlab.engine.registry import RISK
 from fraudlab.gui.detectors.findings_view import FindingsView, in_order
@@ -17,7 +18,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, row, set_colour
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money, risk_words, when
+from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money, when
 from fraudlab.risk.reasons import Cause
 
 MOST_CAUSES = 4

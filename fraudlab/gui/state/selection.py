@@ -3,7 +3,9 @@
 import numpy as np
 
 from fraudlab.domain.clock import period_around
+from fraudlab.domain.parties import Party
 from fraudlab.engine.card_view import CardView
+from fraudlab.explore.related import has_little_history, suspect_party
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.showing import Showing
 
@@ -17,6 +19,7 @@ class Selection:
         self.following = True
         """The view follows the feed until the user selects something."""
         self._row: int | None = None
+        self._stand_in: tuple[object, Party | None] = None, None
 
     @property
     def view(self) -> CardView:
@@ -32,6 +35,21 @@ class Selection:
             return None
         chosen = np.flatnonzero(rows.row[first:last] == self._row)
         return int(first + chosen[0] if len(chosen) else last - 1)
+
+    @property
+    def stand_in(self) -> Party | None:
+        """For a card with almost no history: the party that made it suspect, whose history is shown instead."""
+        showing, view = self._showing, self.view
+        if not view.arrived or not has_little_history(view.rows):
+            return None
+        position = view.offset + (view.arrived - 1 if (payment := self.payment) is None else payment)
+        asked = showing.decisions.scored, showing.cursor, position
+        if self._stand_in[0] != asked:
+            self._stand_in = (
+                asked,
+                suspect_party(showing.decisions, showing.timeline, showing.cursor, position),
+            )
+        return self._stand_in[1]
 
     def choose_payment(self, position: int, following: bool = False) -> None:
         """By its position among all rows."""

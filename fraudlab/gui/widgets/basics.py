@@ -126,6 +126,14 @@ def flat_button(text: str, act: Callable[[], object], help_text: str = "") -> QT
     return made
 
 
+def link_button(act: Callable[[], object]) -> QToolButton:
+    """For a party's name, which the owner sets."""
+    made = flat_button("", act, "Open its page")
+    made.setObjectName("link")
+    made.setCursor(Qt.CursorShape.PointingHandCursor)
+    return made
+
+
 def choice_box(
     name: str, choices: Mapping[str, Any], changed: Callable[[], object] | None = None
 ) -> QComboBox:

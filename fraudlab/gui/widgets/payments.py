@@ -10,11 +10,12 @@ from fraudlab.domain.cells import cell_text, is_private, shown_columns
 from fraudlab.domain.fields import Kind, Role
 from fraudlab.domain.parties import CARD, MERCHANT, Party, party_keys
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.words import risk_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.table import WIDEST_DAY, WIDEST_TIME, Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, money, risk_words, when
+from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, money, when
 
 SAID_ALREADY = {"card", "time", "amount", "currency", "fraud", MERCHANT}
 """The leading columns give these."""

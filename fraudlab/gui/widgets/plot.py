@@ -1,6 +1,8 @@
 """A themed plot, and the key that names its marks."""
 
-from collections.abc import Callable, Sequence
+import math
+import weakref
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
@@ -10,10 +12,15 @@ from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidge
 
 from fraudlab.domain.transactions import Array
 from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.offers import offer_image
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+
+_WIDEST_SCREEN = 20_000
+_OPTICAL_SIZES = {"o": 0.85, "s": 0.85, "d": 1.25, "star": 1.6}
+"""Symbols of one size differ in weight."""
 
 
 def pen(colour: str | QColor, width: float = 1, style: Qt.PenStyle = SOLID) -> QPen:
@@ -130,12 +137,60 @@ class Plot(pg.PlotWidget):
             self.viewport().update()
 
 
+class _Painted(pg.GraphicsObject):
+    def __init__(self, canvas: "Canvas") -> None:
+        super().__init__()
+        self._canvas = weakref.ref(canvas)
+
+    def boundingRect(self) -> QRectF:
+        return QRectF(0, 0, _WIDEST_SCREEN, _WIDEST_SCREEN)
+
+    @guarded
+    def paint(self, painter: QPainter, *_: object) -> None:
+        if canvas := self._canvas():
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setFont(theme.font(canvas.TYPE))
+            canvas.paint_on(painter)
+
+
+class Canvas(Plot):
+    """A plot that its owner paints in pixels, for a figure that axes and items would make slow or clumsy."""
+
+    TYPE = 0.92
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.getPlotItem().hide()
+        self._painted = _Painted(self)
+        self.scene().addItem(self._painted)
+
+    def paint_on(self, painter: QPainter) -> None:
+        raise NotImplementedError
+
+
+def line_pen(colour: str, style: Qt.PenStyle = SOLID) -> QPen:
+    """For a `Canvas`."""
+    return QPen(QColor(colour), 1, style)
+
+
 class Mark(NamedTuple):
     text: str
     colour: str
     shape: str | Qt.PenStyle = "s"
     """A pyqtgraph symbol, or the style of a line."""
     hollow: bool = False
+
+
+def paint_marks(painter: QPainter, mark: Mark, x: Iterable[float], y: Iterable[float], size: int = 8) -> None:
+    """A symbol at each point that is known."""
+    scale = theme.px(size) * _OPTICAL_SIZES.get(str(mark.shape), 1)
+    shape = QTransform.fromScale(scale, scale).map(pg.graphicsItems.ScatterPlotItem.Symbols[mark.shape])
+    painter.setPen(line_pen(mark.colour) if mark.hollow else Qt.PenStyle.NoPen)
+    painter.setBrush(Qt.BrushStyle.NoBrush if mark.hollow else QColor(mark.colour))
+    for across, down in zip(x, y, strict=True):
+        if not math.isnan(down):
+            painter.drawPath(shape.translated(across, down))
+    painter.setBrush(Qt.BrushStyle.NoBrush)
 
 
 class Key(QWidget):
@@ -148,10 +203,14 @@ class Key(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.show_marks(marks)
 
+    def minimumSizeHint(self) -> QSize:
+        return QSize(0, self.sizeHint().height())
+
     def show_marks(self, marks: Sequence[Mark]) -> None:
         if marks != self.marks:
             self.marks = marks
             self.setAccessibleName("Key: " + ", ".join(mark.text for mark in marks))
+            self.setToolTip(tip(self.accessibleName()))
             self.updateGeometry()
             self.update()
 
@@ -164,14 +223,10 @@ class Key(QWidget):
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for mark in self.marks:
+                if x + self._width(mark) - theme.px(10) > self.width():
+                    break
                 if isinstance(mark.shape, str):
-                    shape = QTransform(size, 0, 0, size, x + size * 0.8, y).map(
-                        pg.graphicsItems.ScatterPlotItem.Symbols[mark.shape]
-                    )
-                    if mark.hollow:
-                        painter.strokePath(shape, pen(mark.colour))
-                    else:
-                        painter.fillPath(shape, QColor(mark.colour))
+                    paint_marks(painter, mark, [x + size * 0.8], [y], 9)
                 else:
                     painter.setPen(pen(mark.colour, 2, mark.shape))
                     painter.drawLine(QPointF(x + 1, y), QPointF(x + size * 1.5, y))

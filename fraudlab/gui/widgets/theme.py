@@ -159,6 +159,8 @@ def _sheet(c: Colours) -> str:
     QToolButton#layout {{ border: none; border-radius: 4px; padding: 3px 12px; color: {c.faint}; }}
     QToolButton#layout:hover {{ color: {c.accent}; background: {c.selection}; }}
     QToolButton#layout:checked {{ color: {c.base}; background: {c.accent}; }}
+    QToolButton#link {{ border: none; padding: 0; color: {c.accent}; }}
+    QToolButton#link:hover, QToolButton#link:focus {{ text-decoration: underline; }}
     QFrame#notice {{ background: {c.selection}; }}
     QFrame#framed {{ border: 1px solid {c.line}; background: {c.base}; }}
     """

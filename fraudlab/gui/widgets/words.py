@@ -1,6 +1,5 @@
 """How values read on screen, the same in every panel."""
 
-import math
 import re
 
 from fraudlab.cases.queue import Status
@@ -19,10 +18,6 @@ MARKS = {Status.OPEN: "", Status.SNOOZED: "z", Status.UNSURE: "?", Status.FRAUD:
 def status_colour(status: Status) -> str:
     c = theme.colours()
     return dict(zip(Status, (c.accent, c.faint, c.warning, c.alert, c.good), strict=True))[status]
-
-
-def risk_words(risk: float) -> str:
-    return "" if math.isnan(risk) else f"{min(100 * risk, 99):.0f}"
 
 
 def when(rows: Transactions, position: int) -> str:
