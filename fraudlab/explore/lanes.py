@@ -78,7 +78,7 @@ def week_lanes(view: CardView, week: tuple[int, int], abstaining: Collection[str
     def flags(*checks: Check) -> tuple[Array, Array]:
         raised = np.array([decisions.flags[check.name][part] for check in checks])
         switched_on = np.array([settings[check.switch.key] for check in checks])
-        return raised.any(axis=0), raised[switched_on].any(axis=0) & decisions.scored.live[part]
+        return raised.sum(axis=0) > 0, (raised[switched_on].sum(axis=0) > 0) & decisions.scored.live[part]
 
     probability, drop = values("hmm_probability"), values(DROP.name)
     # The drop is measured from the last accepted window, so the threshold lies that far under its probability.

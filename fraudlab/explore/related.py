@@ -74,7 +74,7 @@ def payments_of(party: Party, rows: Transactions, timeline: Timeline, cursor: Cu
 
 
 def has_little_history(card: Transactions) -> bool:
-    return np.count_nonzero(np.diff(card.day)) + 1 < FEW_DAYS
+    return int(np.count_nonzero(np.diff(card.day))) + 1 < FEW_DAYS
 
 
 def suspect_party(decisions: Decisions, timeline: Timeline, cursor: Cursor, position: int) -> Party | None:
@@ -87,7 +87,7 @@ def suspect_party(decisions: Decisions, timeline: Timeline, cursor: Cursor, posi
             if (rows.card[shared] != rows.card[position]).any():
                 busy[key] = len(shared), Party(key, int(codes[position]))
     if len(busy) > 1 and not np.isnan(decisions.values["risk"][position]):
-        columns = {each.aspect.title: each.column for each in RISK.inputs(rows) if each.aspect}
+        columns = {each.aspect.title: each.column or CARD for each in RISK.inputs(rows) if each.aspect}
         for cause in RISK.causes(decisions.reading(position)):
             if cause.effect > 0 and columns[cause.title] in busy:
                 return busy[columns[cause.title]][1]

@@ -7,7 +7,7 @@ from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.widgets.basics import Line, TwoLines, column, row, set_colour
+from fraudlab.gui.widgets.basics import Line, column, row, set_colour
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.theme import colours
 from fraudlab.gui.widgets.words import RISK_HELP
@@ -16,7 +16,7 @@ from fraudlab.gui.widgets.words import RISK_HELP
 class CardPage(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), TwoLines()
+        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), Line()
         self.standing.setAccessibleDescription(RISK_HELP)
         actions = (resolve(name)(desk) for name in catalogue.CARD_ACTIONS if not desk.presenting)
         header = column(

@@ -12,6 +12,9 @@ from fraudlab.gui.widgets.plot import Mark, Plot, short_number
 MOST_PAYMENTS = 1500
 """The latest so many are drawn."""
 
+MARGIN, FINE_DECADES = 0.2, 1.6
+"""In powers of ten: the room around the amounts, and the range up to which 2 and 5 get ticks too."""
+
 REACH = 10
 """How many pixels from a mark a click still counts."""
 
@@ -26,10 +29,10 @@ class PartyPlot(Plot):
         self.getAxis("bottom").setHeight(theme.px(20))
         self.showGrid(False, True, 0.3)
         kinds = (
-            (Mark("payment", colours.classes[2], "o"), 6),
-            (Mark("alert", colours.alert, "t"), 9),
-            (Mark("known fraud", colours.text, "x"), 8),
-            (Mark("this card", colours.accent, "o", hollow=True), 15),
+            (Mark("payment", colours.plain, "o"), 6),
+            (Mark("alert", colours.alert, "t"), 13),
+            (Mark("known fraud", colours.text, "x"), 7),
+            (Mark("this card", colours.accent, "o", hollow=True), 19),
         )
         self._marks = [
             (mark, self.marks(mark.colour, str(mark.shape), size, mark.hollow)) for mark, size in kinds
@@ -51,10 +54,13 @@ class PartyPlot(Plot):
         self.say("" if len(positions) else "No payment has arrived yet.")
         if len(positions):
             margin = max(0.04 * np.ptp(x), DAY / 24 if rows.timed[positions].all() else DAY)
-            powers = range(int(np.floor(y.min())), int(np.floor(y.max())) + 2)
-            self.getAxis("left").setTicks([[(power, short_number(10.0**power)) for power in powers]])
-            self.setXRange(x.min() - margin, x.max() + margin, padding=0)
-            self.setYRange(powers[0], powers[-1], padding=0.1)
+            low, high = y.min() - MARGIN, y.max() + MARGIN
+            steps = (1, 2, 5) if high - low < FINE_DECADES else (1,)
+            ticks = [
+                step * 10.0**power for power in range(int(np.floor(low)), int(high) + 1) for step in steps
+            ]
+            self.getAxis("left").setTicks([[(np.log10(tick), short_number(tick)) for tick in ticks]])
+            self.setRange(xRange=(x.min() - margin, x.max() + margin), yRange=(low, high), padding=0.04)
 
     def payment_at(self, scene_point: QPointF) -> int | None:
         """The position of the payment under a point."""

@@ -1,6 +1,7 @@
 """A week on one time axis: its payments over each day's total, profile and limit, and a lane for each score."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -111,7 +112,7 @@ class WeekPlot(Canvas):
             x, width = float(self.x_of(week.payments.days[week.selected])), theme.px(9)
             painter.fillRect(QRectF(x - width / 2, 0, width, bottom), theme.tinted(colours.accent, 0.2))
         painter.setPen(QColor(colours.faint))
-        for place, (left, right) in enumerate(zip(edges, edges[1:], strict=False)):
+        for place, (left, right) in enumerate(pairwise(edges)):
             day = week.totals.first_day + place
             name = WEEKDAYS[weekday(day)][: 3 if right - left > theme.px(42) else 1]
             area = QRectF(left, bottom, right - left, theme.px(AXIS))

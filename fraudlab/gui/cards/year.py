@@ -8,7 +8,7 @@ from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QToolTip
 
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.domain.clock import DAY, date_words, period_around, to_datetime
+from fraudlab.domain.clock import DAY, date_words, days_words, period_around, to_datetime
 from fraudlab.domain.parties import Party
 from fraudlab.domain.words import counted
 from fraudlab.explore.related import payments_of
@@ -86,7 +86,9 @@ class YearPanel(Panel):
         self.key.show_marks(self.party_plot.marks_shown)
         cards = counted(len(np.unique(rows.card[positions])), "card")
         latest = "Its latest " * (len(positions) < len(everything))
-        self.scale.setText(f"{latest}{counted(len(positions), 'payment')} on {cards}, by amount")
+        times = rows.time[positions]
+        days = f", {days_words(int(times.min()), int(times.max()))}" if len(times) else ""
+        self.scale.setText(f"{latest}{counted(len(positions), 'payment')} on {cards}{days}")
 
     def _open_party(self) -> None:
         if self._party:

@@ -24,7 +24,7 @@ WIDTH = DAY_X[-1] + 1.5
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 # Heights within a row.
-BAND, BASE, TALLEST, ALERT, CEILING = 0.08, 0.17, 0.66, 0.86, 0.95
+BAND, BASE, TALLEST, ALERT, CEILING = 0.07, 0.14, 0.76, 0.84, 0.95
 
 USUAL_HEIGHT = 0.4
 """The share of the tallest bar that the card's median day gets."""
@@ -36,8 +36,7 @@ SPARSE = 0.3
 
 # So that colour is not the only cue, the line under a period tells its class too.
 BANDS = {TrendClass.STABLE: SOLID, TrendClass.PERMUTED: DOTTED}
-TINTS = {TrendClass.IDLE: 0.1, TrendClass.LEARNING: 0.1}
-TINT = 0.17
+TINT = 0.15
 
 
 def bar_heights(spent: Array) -> Array:
@@ -70,9 +69,7 @@ class YearPlot(Plot):
         self.getAxis("bottom").setTicks([list(zip(DAY_X[MONTH_STARTS] - 0.5, MONTHS, strict=True))])
         self.getAxis("bottom").setStyle(hideOverlappingLabels=False)
         self.getAxis("bottom").setHeight(theme.px(20))
-        self._periods = [
-            self.bars(theme.tinted(colours.classes[kind], TINTS.get(kind, TINT))) for kind in TrendClass
-        ]
+        self._periods = [self.bars(theme.tinted(colours.classes[kind], TINT)) for kind in TrendClass]
         self._week = self.bars(theme.tinted(colours.accent, 0.18))
         self._week.setOpts(pen=pen(colours.accent))
         self._bars = [self.bars(colour) for colour in colours.classes]
@@ -125,9 +122,16 @@ class YearPlot(Plot):
         days = np.array([new_year(year) for year in self.years])[:, None] + 7 * np.arange(PERIODS)
         year, period = np.nonzero((days + 8 > first // DAY) & (days <= last // DAY))
         lefts, floors, kinds = period * STRIDE, len(self.years) - 1 - year, classes[period]
+        # The last period also holds the year's last day or two.
+        lengths = np.where(period == PERIODS - 1, WIDTH - 1 - lefts, 7)
         for kind, periods in enumerate(self._periods):
             at = kinds == kind
-            periods.put(lefts[at] + 3.5, y0=floors[at] + BAND / 2, height=CEILING - BAND / 2, width=7.4)
+            periods.put(
+                lefts[at] + lengths[at] / 2,
+                y0=floors[at] + BAND / 2,
+                height=CEILING - BAND / 2,
+                width=lengths[at] + 0.4,
+            )
         for kind, band in self._bands.items():
             at = kinds == kind
             band.setData((lefts[at, None] + [0.4, 6.6]).ravel(), np.repeat(floors[at] + BAND, 2))
@@ -155,7 +159,7 @@ class YearPlot(Plot):
 
     def _set_years(self, years: range) -> None:
         if years != self.years:
-            self.years, floors = years, np.arange(len(years))
+            self.years = years
             self.setYRange(0, len(years), padding=0)
             every = len(years) // 10 + 1
             self.getAxis("left").setTicks(

@@ -1,6 +1,7 @@
 """Checks and what each found, as text that wraps and can be copied."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 from html import escape
 
 from PySide6.QtWidgets import QTextBrowser
@@ -9,11 +10,12 @@ from fraudlab.detectors.contract import Outcome, Scope
 from fraudlab.engine.findings import Finding
 from fraudlab.gui.widgets import theme
 
-NO_PAYMENT = "No payment in this week. Click another week in the year plot, or a row of the feed."
+NO_PAYMENT = "No payment in this week. Click another week in the year plot, or a payment in a table."
 
 
-def in_order(findings: Iterable[Finding]) -> list[Finding]:
-    """Fails, then passes, then abstentions, with the risk first among its kind."""
+def in_order(findings: Iterable[Finding], folded: Collection[str] = ()) -> list[Finding]:
+    """Fails, then passes, then abstentions, with the risk first among its kind. The `folded` checks are left out."""
+    findings = (each for each in findings if each.check.name not in folded)
     order = (Outcome.FAILED, Outcome.PASSED, Outcome.ABSTAINED)
     return sorted(findings, key=lambda each: (order.index(each.outcome), each.check.name != "risk"))
 
@@ -45,8 +47,14 @@ def _row(finding: Finding) -> str:
     }[finding.outcome]
     abstained = finding.outcome is Outcome.ABSTAINED
     so_far = "" if abstained or finding.check.scope is Scope.TRANSACTION else " so far"
+    text = escape(finding.text)
+    if finding.check.name == "risk" and not abstained:
+        word = (
+            "<b>is over its threshold</b>" if finding.outcome is Outcome.FAILED else "is under its threshold"
+        )
+        text = "".join(f"<br>• {escape(reason)}" for reason in re.split(r"; (?=[A-Z\d])", finding.text))
     return (
         f'<p style="margin: 0 0 3px 10px; text-indent: -10px; color: {colours.faint if abstained else colours.text}">'
         f'<b>{escape(finding.check.title)}</b> <span style="color: {colour}">{word}{so_far}.</span> '
-        f"{escape(finding.text)}</p>"
+        f"{text}</p>"
     )

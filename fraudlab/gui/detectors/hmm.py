@@ -35,7 +35,7 @@ class HmmPanel(Panel):
         self.probability, self.drop = Strip("Window probability"), Strip("Drop")
         self.states = Strip("State probabilities", with_axis=True)
         self._probability = self.probability.line(colours.accent)
-        self._drops, self._flagged = self.drop.bars(colours.classes[2]), self.drop.bars(colours.alert)
+        self._drops, self._flagged = self.drop.bars(colours.plain), self.drop.bars(colours.alert)
         self._limit = self.drop.line(colours.alert, 1, DASHED)
         shades = (theme.tinted(colours.series[n % 6], 1 if n < 6 else 0.5) for n in range(int(STATES.high)))
         self._shades = [shade.name(QColor.NameFormat.HexArgb) for shade in shades]

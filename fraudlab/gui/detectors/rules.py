@@ -29,7 +29,7 @@ class RulesPanel(Panel):
     def refresh(self, change: Change) -> None:
         view, at = self.desk.view, self.desk.selection.payment
         found = [] if at is None else [finding(view.decisions, check, at) for check in (*RULES, CARD_SCORE)]
-        self.findings.show_findings(in_order(found))
+        self.findings.show_findings(in_order(found, self.desk.abstaining))
         positions, x = latest(view, at, CARD_SCORE.name)
         scores, limit = view.values(CARD_SCORE.name)[positions], view.decisions.settings[LOWEST_SCORE.key]
         self._score.setData(x, scores)

@@ -4,10 +4,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from fraudlab.detectors.contract import Check, Detector
+from fraudlab.engine.registry import COLUMNS
 from fraudlab.evaluation.effects import Histogram, Tally
 from fraudlab.gui.evaluation.effect_words import brief_words
 from fraudlab.gui.evaluation.setting_controls import HistogramChart, NumberControl, SwitchControl
 from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, row
 
 
@@ -46,7 +48,7 @@ class CheckControl(QWidget):
         if worded != self._worded:
             abstains = histogram and not histogram.everything.any() and not now.count
             self.effect.setText(
-                "Abstains on every payment so far" if abstains else brief_words(now, saved, labelled)
+                "Has judged no payment since training" if abstains else brief_words(now, saved, labelled)
             )
 
 
@@ -56,8 +58,11 @@ class DetectorControls(QWidget):
     def __init__(self, desk: Desk, detector: Detector) -> None:
         super().__init__()
         self._desk, self._detector = desk, detector
+        # A check that has a column in the feed and a lane in the week comes first.
+        sliding = (check for check in detector.checks if check.threshold)
         self.controls: list[CheckControl | NumberControl | SwitchControl] = [
-            CheckControl(desk, check) for check in detector.checks if check.threshold
+            CheckControl(desk, check)
+            for check in sorted(sliding, key=lambda check: check.name not in COLUMNS)
         ]
         self._plain_checks = [check for check in detector.checks if not check.threshold]
         self._options = [option for option in detector.options if not isinstance(option.paper, str)]
@@ -70,13 +75,19 @@ class DetectorControls(QWidget):
         describe(self.more, f"More settings of {detector.title}")
         self.more.toggled.connect(self._show_more)
         self._extra = QWidget()
-        self.setLayout(column(row(title, None, self.more), self._extra, *self.controls, spacing=5))
+        self.setLayout(column(row(title, None, self.more), self._extra, *self.controls, spacing=3))
         self._extra.hide()
+        self.more.setFixedHeight(theme.px(18))
+        # One slider of the detector's own name needs no heading.
+        title.setVisible([check.title for check in detector.checks] != [detector.title])
         self.more.setVisible(bool(self._plain_checks or self._options))
 
     def show_values(self) -> None:
-        self.setHidden(not self._detector.in_use(self._desk.tuning.settings))
+        detector, abstaining = self._detector, self._desk.abstaining
+        speaks = any(check.name not in abstaining for check in detector.checks)
+        self.setHidden(not (speaks and detector.in_use(self._desk.tuning.settings)))
         for control in self.controls:
+            control.setHidden(isinstance(control, CheckControl) and control.check.name in abstaining)
             control.show_value()
 
     def _show_more(self, shown: bool) -> None:

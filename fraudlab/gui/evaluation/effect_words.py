@@ -1,8 +1,9 @@
 """A tally in words, with its change from the saved settings."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from fraudlab.domain.words import counted
+from fraudlab.engine.registry import CHECKS
 from fraudlab.evaluation.effects import Effects, Tally
 
 
@@ -44,6 +45,18 @@ def brief_words(now: Tally, saved: Tally, labelled: bool) -> str:
     caught = _with_change(now.caught, saved.caught, _whole, "caught")
     false = _with_change(now.false_alarms, saved.false_alarms, _whole, "false")
     return f"{_with_change(now.a_day, saved.a_day, rate_words, 'a day')} · {caught} · {false}"
+
+
+def folded_words(abstaining: Mapping[str, str]) -> str:
+    """The checks that are not shown, with a line for each thing that they lack."""
+    lacking: dict[str, list[str]] = {}
+    for name, check in CHECKS.items():
+        if name in abstaining:
+            lacking.setdefault(abstaining[name].removesuffix("."), []).append(check.title)
+    lines = [f"• {', '.join(titles)}: {why[:1].lower()}{why[1:]}." for why, titles in lacking.items()]
+    return (
+        "\n".join(["These checks can judge no payment here, so they are not shown:", *lines]) if lines else ""
+    )
 
 
 def _with_change(now: float, saved: float, form: Callable[[float], str], what: str) -> str:

@@ -18,7 +18,8 @@ _METHOD = Field(
 
 
 def methods_of(report: Report) -> list[Performance]:
-    return [report.whole, *report.detectors, *report.baselines]
+    """Those that judged no payment of the range are left out."""
+    return [report.whole, *(each for each in (*report.detectors, *report.baselines) if not each.abstains)]
 
 
 def _short_title(line: Performance) -> str:
@@ -27,7 +28,7 @@ def _short_title(line: Performance) -> str:
 
 def _row(line: Performance, figures: Sequence[Figure], title: str, bold: bool) -> Row:
     if line.abstains:
-        return [Cell(text, theme.colours().faint) for text in (title, "abstains", *[""] * (len(figures) - 1))]
+        return [Cell(text, theme.colours().faint) for text in (title, *["–"] * len(figures))]
     texts = (each.text(getattr(line if each in RANKED else line.counts, each.name)) for each in figures)
     return [Cell(text, bold=bold) for text in (title, *texts)]
 
@@ -58,5 +59,9 @@ class Volumes(Table):
         for line in (whole, *methods_of(report)[1:]):
             rows.append(_row(line, VOLUMES, line.title, True))
             if len(line.checks) > 1:
-                rows += [_row(check, VOLUMES, f"      {check.title}", False) for check in line.checks]
+                rows += [
+                    _row(check, VOLUMES, f"      {check.title}", False)
+                    for check in line.checks
+                    if not check.abstains
+                ]
         self.show_rows(len(rows), rows.__getitem__)

@@ -24,7 +24,7 @@ from fraudlab.gui.widgets.words import refusal_words
 
 REST_MILLISECONDS = 200
 READING = (
-    "A detector's row counts all its flags, ticked or not. A day's or week's flag covers its payments, late."
+    "A detector's row counts all its flags, ticked or not. A flag on a day or week catches its frauds late."
 )
 
 
@@ -159,8 +159,8 @@ class EvaluationPage(Panel):
             "The labels are hidden, so only volumes show." if hidden else WHAT_LABELS_ADD
         )
         self._body.setCurrentWidget(self._labelled if labelled else self._unlabelled)
-        self._show_table(report.whole.counts)
         self._choose(self._method)
+        self._show_table(report.whole.counts)
 
     def _show_table(self, counts: Counts) -> None:
         if self._shown:
@@ -174,6 +174,7 @@ class EvaluationPage(Panel):
         self._method = method
         if self._shown:
             methods = methods_of(self._shown[1])
+            self._method = method = method if method < len(methods) else 0
             best = [check for each in methods for check in with_thresholds(each)[:1]]
             best.sort(key=lambda check: check.name != "risk")
             self.curves.show_checks(

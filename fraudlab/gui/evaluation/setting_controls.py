@@ -79,6 +79,7 @@ class NumberControl(QWidget):
         self.box.setSingleStep(step)
         self.box.setSuffix(setting.unit if len(setting.unit) == 1 else "")
         self.box.valueChanged.connect(lambda shown: self._change(round(shown / self._factor, 9), "typed"))
+        self.box.setFixedHeight(theme.px(20))
         self.slider.setRange(0, STEPS)
         self.slider.setSingleStep(
             max(STEPS // 100, math.ceil(STEPS * setting.step / (setting.high - setting.low)))
@@ -120,7 +121,7 @@ class HistogramChart(QWidget):
         self._setting, self._below = setting, below
         self.histogram: Histogram | None = None
         self._value, self._with_frauds = setting.low, False
-        self.setFixedHeight(theme.px(22))
+        self.setFixedHeight(theme.px(16))
         about = "How many scores lie at each place on the slider, on a log scale. Amber is flagged; red is known fraud."
         describe(self, f"Scores of {setting.label}", about)
 

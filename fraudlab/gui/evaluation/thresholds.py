@@ -7,13 +7,16 @@ from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.engine.registry import DETECTORS
 from fraudlab.evaluation.budget import days_in_view
 from fraudlab.gui.evaluation.check_controls import DetectorControls
-from fraudlab.gui.evaluation.effect_words import outcome_words, volume_words
+from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, volume_words
 from fraudlab.gui.evaluation.setting_controls import NumberBox
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, framed, row
 from fraudlab.gui.widgets.panel import Panel
+
+LEADING = ("risk", "trend", "hmm", "rules")
+"""The detectors whose sliders come first: those that move a line in the week's plot."""
 
 PRESET_HELP = (
     "\n".join(
@@ -55,12 +58,14 @@ class Thresholds(Panel):
             each.setMinimumWidth(theme.px(48))
 
         with_checks = sorted(
-            (each for each in DETECTORS if each.checks), key=lambda each: each.name != "risk"
+            (each for each in DETECTORS if each.checks),
+            key=lambda each: LEADING.index(each.name) if each.name in LEADING else len(LEADING),
         )
         self.detectors = [DetectorControls(desk, detector) for detector in with_checks]
-        hint = Text("A ticked check raises alerts. The others only flag.", faint=True, scale=0.92, wrap=True)
+        self.folded = Text(faint=True, scale=0.92, wrap=True)
+        hint = Line("Ticked: raises alerts. Unticked: only flags.", faint=True, scale=0.92)
         controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        controls.setLayout(column(hint, *self.detectors, None, margin=7, spacing=8))
+        controls.setLayout(column(hint, *self.detectors, self.folded, None, margin=6, spacing=4))
         scroller.setWidget(controls)
         controls.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)
@@ -73,8 +78,9 @@ class Thresholds(Panel):
             spacing=1,
         )
         budget = row(Text("I can review"), self.budget, Text("alerts a day"), None)
+        buttons = row(self.save, self.undo, self.reset)
         sliders = framed(scroller)
-        layout = column(head, budget, sliders, row(self.save, self.undo, self.reset), grow=sliders)
+        layout = column(head, budget, sliders, buttons, grow=sliders)
         layout.setContentsMargins(*(6, 6, 6, 6) if desk.presenting else (0, 2, 0, 0))
         self.setLayout(layout)
 
@@ -89,6 +95,7 @@ class Thresholds(Panel):
         self._show_budget()
         for detector in self.detectors:
             detector.show_values()
+        self.folded.setText(folded_words(desk.abstaining))
         effects, saved = desk.scorer.effects, desk.scorer.saved_effects
         if effects and saved:
             self.alerts.setText(volume_words(effects.alerts, saved.alerts, "alerts"))

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
 from fraudlab.detectors.contract import Decision
+from fraudlab.domain.parties import MERCHANT, Party
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import risk_words
 from fraudlab.engine.decisions import Decisions
@@ -21,25 +22,25 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, framed, row, search_box
 from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.payments import NAMES_MEASURED, Column, column_of, further_keys
 from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, merchant_words, money, when
+from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, merchant_words, money, when
+
+TINY = 0.00012
+"""A score that is as wide as any when it is written."""
 
 FIELDS = {
     "time": Field("Time", fits=WIDEST_TIME),
     "card": Field("Card", fits=WIDEST_CARD),
-    "merchant": Field("Merchant", 150),
-    "amount": Field("Amount", 92, True),
-    **{
-        score.name: Field(
-            score.title, 26 + 6 * len(score.title) + 8 * ("g" in score.format), True, score.help
-        )
-        for score in SCORES
-    },
+    "merchant": Field("Merchant", 160),
+    "amount": Field("Amount", 88, True),
+    **{score.name: Field(score.title, 0, True, score.help, format(TINY, score.format)) for score in SCORES},
     "risk": Field("Risk", 48, True, RISK_HELP),
-    "decision": Field("Decision", 72),
-    "fraud": Field("Label", 68, help="The true label, once it is known"),
-    "why": Field("Why"),
+    "decision": Field("Decision", 68),
+    "fraud": Field("Label", 72, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
+    "why": Field("Why", 420),
 }
+"""The workspace's other columns follow these."""
 
 
 class Feed(Panel):
@@ -56,6 +57,10 @@ class Feed(Panel):
         self.table.in_full = lambda: feed_table(desk, self.positions)
         self.table.resorted.connect(self._rearrange)
         self.table.chosen.connect(lambda row: desk.selection.choose_payment(int(self.positions[row])))
+        self.table.followed.connect(desk.navigation.open_party)
+        self.table.horizontalHeader().setStretchLastSection(True)
+        self._keys = list(FIELDS)
+        self._further: dict[str, Column] = {}
         self._lane = Lane(self, Order.FOLLOW)
         self.positions: Array = np.zeros(0, int)
         """Of the rows in the table, from the top."""
@@ -66,8 +71,6 @@ class Feed(Panel):
         transport = Transport(desk)
         if desk.presenting:
             self.search.hide()
-            for score in SCORES:
-                self.table.hideColumn(list(FIELDS).index(score.name))
         self.setLayout(
             column(
                 row(transport, self.alerts_only, self.search, grow=transport), framed(self.table), spacing=2
@@ -78,10 +81,14 @@ class Feed(Panel):
     def arrangement(self) -> Arrangement:
         place, descending = self.table.sorting
         # Sorting by a label would give away those that are not known yet.
-        sort_by = "decision" if (name := list(FIELDS)[place]) in ("why", "fraud") else name
-        return Arrangement(sort_by, descending, self.search.text().strip(), self.alerts_only.isChecked())
+        sort_by = "decision" if (name := self._keys[place]) in ("why", "fraud") else name
+        search = self.search.text().strip()
+        return Arrangement(
+            sort_by, descending, search, self.alerts_only.isChecked(), not self.desk.names_hidden
+        )
 
     def refresh(self, change: Change) -> None:
+        self._choose_columns(change)
         desk, arrangement = self.desk, self.arrangement
         replay, cursor, decisions = desk.player.replay, desk.player.cursor, desk.decisions
         filtered = arrangement.search or arrangement.alerts_only
@@ -112,6 +119,23 @@ class Feed(Panel):
                 self._show(result[1])
 
         self._lane.run(work, done)
+
+    def _choose_columns(self, change: Change) -> None:
+        """A column that is empty on the whole workspace folds away."""
+        desk, rows = self.desk, self.desk.rows
+        keys, sorted_by = further_keys(desk, rows), self._keys[self.table.sorting[0]]
+        if change & (Change.WORKSPACE | Change.SECRECY | Change.RECORDS) or keys != list(self._further):
+            sample = rows[:: len(rows) // NAMES_MEASURED + 1]
+            self._further = {key: column_of(desk, rows, sample, key) for key in keys}
+            self._keys = [*FIELDS, *keys]
+            self.table.show_fields([*FIELDS.values(), *(each.field for each in self._further.values())])
+            self.table.sorting = (
+                (self._keys.index(sorted_by), self.table.sorting[1]) if sorted_by in self._keys else (0, True)
+            )
+            folded = {*desk.abstaining, *(score.name for score in SCORES if desk.presenting)}
+            folded |= set() if rows.names["merchant"] or rows.names["category"] else {"merchant"}
+            for place, key in enumerate(self._keys):
+                self.table.setColumnHidden(place, key in folded)
 
     def _rearrange(self) -> None:
         self.table.scrollToTop()
@@ -151,6 +175,8 @@ class Feed(Panel):
     def _formatter(self, positions: Array, decisions: Decisions, cursor: Cursor) -> Callable[[int], Row]:
         desk, rows, colours = self.desk, decisions.rows, theme.colours()
 
+        further, hidden = list(self._further.values()), desk.labels_hidden
+
         def score_cell(name: str, form: str, at: int) -> Cell:
             value, flags = decisions.values[name][at], decisions.flags.get(name)
             flagged = flags is not None and bool(flags[at])
@@ -160,21 +186,22 @@ class Feed(Panel):
         def row_at(place: int) -> Row:
             at = int(positions[place])
             decision, live = Decision(decisions.decision[at]), decisions.scored.live[at]
-            label = desk.labels(rows[at : at + 1])[0]
+            merchant = int(rows.merchant[at])
             return (
                 Cell(when(rows, at), "" if live else colours.faint),
                 desk.card_name(int(rows.card[at])),
-                Cell(merchant_words(rows, at), colours.faint if rows.merchant[at] < 0 else ""),
+                Cell(merchant_words(rows, at), colours.faint)
+                if merchant < 0
+                else Cell(merchant_words(rows, at), link=Party(MERCHANT, merchant)),
                 money(rows, at),
                 *(score_cell(score.name, score.format, at) for score in SCORES),
                 Cell(risk_words(decisions.values["risk"][at]) or "–", bold=bool(decision)),
                 Cell(decision.name.lower(), decision_colour(decision), bool(decision)),
-                Cell("injected", colours.injected, True)
-                if rows.row[at] < 0
-                else (Cell("genuine", colours.faint), Cell("fraud", colours.alert, True), "")[label],
+                label_cell(rows[at : at + 1], cursor.time, hidden),
                 _why(decisions, at, cursor)
                 if live
-                else Cell("Seen in training: raises no alert", colours.faint),
+                else Cell("Training saw this payment, so it raises no alert", colours.faint),
+                *(each.cell(at) for each in further),
             )
 
         return row_at

@@ -24,7 +24,7 @@ class HabitsPanel(Panel):
         self.amounts = _Scatter("Amounts", left="Amount", bottom="Hour of the day")
         self.places = _Scatter("Places", left="Latitude", bottom="Longitude")
         marks = (
-            Mark(f"the last payments, up to {PAYMENTS}", colours.classes[2], "o"),
+            Mark(f"the last payments, up to {PAYMENTS}", colours.plain, "o"),
             Mark("alerted", colours.alert, "t"),
             Mark("selected", colours.text, "o", hollow=True),
         )
@@ -67,7 +67,7 @@ class _Scatter(Plot):
     def __init__(self, name: str, **titles: Any) -> None:
         super().__init__(name, **titles)
         colours = theme.colours()
-        self._usual = self.marks(theme.tinted(colours.classes[2], 0.55), size=5)
+        self._usual = self.marks(theme.tinted(colours.plain, 0.55), size=5)
         self.alerted, self._selected = (
             self.marks(colours.alert, "t", 8),
             self.marks(colours.text, "o", 14, True),

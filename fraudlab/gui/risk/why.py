@@ -22,7 +22,10 @@ from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words,
 from fraudlab.risk.reasons import Cause
 
 MOST_CAUSES = 4
-ABOUT_BARS = "Each bar is the risk less what it would be without that one thing."
+FULL_WIDTH = 0.2
+"""The least effect that fills the chart, so that a small one does not look large."""
+
+ABOUT_BARS = f"Each bar is how far the risk would fall without that one thing. {OVERLAP}"
 
 
 class Why(Panel):
@@ -30,15 +33,17 @@ class Why(Panel):
         super().__init__(desk)
         self.payment, self.decision = Line(bold=True), Text(bold=True)
         self.causes, self.findings = CauseChart(), FindingsView("What each check found")
-        self.overlap = Line(OVERLAP, faint=True, scale=0.85)
+        self.overlap = Line("The bars do not add up.", faint=True, scale=0.92)
+        self.chance = Text(scale=0.92)
+        self.chance.setContentsMargins(4, 0, 0, 0)
         self.overlap.setContentsMargins(4, 0, 0, 0)
-        bars = column(self.causes, self.overlap, spacing=0)
+        bars = column(self.causes, row(self.chance, self.overlap, spacing=0, grow=self.overlap), spacing=0)
         top = row(self.payment, self.decision, grow=self.payment)
         self.setLayout(column(top, bars, self.findings, margin=5, spacing=3, grow=self.findings))
 
     def refresh(self, change: Change) -> None:
         decisions, at = self.desk.view.decisions, self.desk.selection.payment
-        for part in (self.payment, self.decision):
+        for part in (self.payment, self.decision, self.chance):
             part.setVisible(at is not None)
         if at is None:
             self._show_causes([])
@@ -46,18 +51,25 @@ class Why(Panel):
             return
         rows, decision, risk = decisions.rows, Decision(decisions.decision[at]), decisions.values["risk"][at]
         place = merchant_words(rows, at)
-        parts = "Injected" * bool(rows.row[at] < 0), when(rows, at), money(rows, at), place
+        parts = "Injected" * bool(rows.row[at] < 0), money(rows, at), place, when(rows, at)
         self.payment.setText("  ·  ".join(filter(None, parts)))
         scored = not math.isnan(risk)
         self.decision.setText(f"risk {risk_words(risk)}: {decision.name.lower()}" if scored else "not judged")
         set_colour(self.decision, decision_colour(decision))
+        chance = decisions.values["probability"][at]
+        self.chance.setText("" if math.isnan(chance) else f"Chance of fraud {_percent(chance)}.")
         self._show_causes(RISK.causes(decisions.reading(at)) if scored else [])
-        found = in_order(findings(decisions, at))
+        found = in_order(findings(decisions, at), self.desk.abstaining)
         self.findings.show_findings(found if rows.amount[at] >= 0 else found[:1])
 
     def _show_causes(self, found: Sequence[Cause]) -> None:
         self.causes.show_causes(found)
         self.overlap.setVisible(len(self.causes.causes) > 1)
+
+
+def _percent(chance: float) -> str:
+    """Never as a certainty."""
+    return "over 99%" if chance > 0.99 else "under 1%" if chance < 0.01 else f"{chance:.0%}"
 
 
 class CauseChart(QWidget):
@@ -85,7 +97,7 @@ class CauseChart(QWidget):
         titles = max((metrics.horizontalAdvance(cause.title) for cause in self.causes), default=0) + theme.px(
             10
         )
-        scale = (self.width() - titles - theme.px(52)) / max(max(effects) - min(effects), 0.4)
+        scale = (self.width() - titles - theme.px(52)) / max(max(effects) - min(effects), FULL_WIDTH)
         zero = titles - min(effects) * scale
         with QPainter(self) as painter:
             for place, cause in enumerate(self.causes):
@@ -96,4 +108,4 @@ class CauseChart(QWidget):
                 painter.drawText(QRectF(4, top, titles, line), Qt.AlignmentFlag.AlignVCenter, cause.title)
                 painter.setPen(QColor(colours.faint))
                 figure = QRectF(bar.right() + 4, top, theme.px(52), line)
-                painter.drawText(figure, Qt.AlignmentFlag.AlignVCenter, f"{100 * cause.effect:+.0f} risk")
+                painter.drawText(figure, Qt.AlignmentFlag.AlignVCenter, f"{100 * cause.effect:+.0f}")

@@ -162,7 +162,7 @@ class Window(QMainWindow):
         if self._pages.currentIndex() != desk.ready:
             self._pages.setCurrentIndex(int(desk.ready))
             # Otherwise the first button would take the focus, and with it the space bar.
-            self._pages.currentWidget().setFocus()
+            self._pages.setFocus()
         self.statusBar().setVisible(desk.ready)
         self.setWindowTitle(f"{desk.path.stem} – Fraud Lab" if desk.has_workspace else "Fraud Lab")
         if desk.ready:

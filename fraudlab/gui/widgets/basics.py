@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette, QTextLayout
+from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -83,29 +83,6 @@ class Line(Text):
         )
         with QPainter(self) as painter:
             painter.drawText(self.contentsRect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
-
-
-class TwoLines(Line):
-    """Always two lines high, so that nothing below it moves."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.setFixedHeight(2 * self.fontMetrics().lineSpacing())
-
-    @guarded
-    def paintEvent(self, event: QPaintEvent) -> None:
-        layout, metrics = QTextLayout(self.text(), self.font()), self.fontMetrics()
-        layout.beginLayout()
-        first = layout.createLine()
-        first.setLineWidth(self.width())
-        layout.endLayout()
-        # Qt counts in UTF-16.
-        units, cut = self.text().encode("utf-16-le"), 2 * first.textLength()
-        head, rest = (part.decode("utf-16-le", "ignore") for part in (units[:cut], units[cut:]))
-        with QPainter(self) as painter:
-            painter.drawText(0, metrics.ascent(), head)
-            rest = metrics.elidedText(rest, Qt.TextElideMode.ElideRight, self.width())
-            painter.drawText(0, metrics.ascent() + metrics.lineSpacing(), rest)
 
 
 def button(text: str, act: Callable[[], object], help_text: str = "") -> QPushButton:

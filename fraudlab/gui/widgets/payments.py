@@ -27,7 +27,7 @@ NAMES_MEASURED = 400
 LONGEST_TEXT = 48
 
 
-class _Column(NamedTuple):
+class Column(NamedTuple):
     field: Field
     cell: Callable[[int], Cell | str]
     """Takes a position."""
@@ -53,15 +53,15 @@ class PaymentsTable(Table):
         desk, rows = self._desk, decisions.rows
         sample = rows[np.sort(positions[:NAMES_MEASURED])]
         columns = [
-            *([_Column(*first)] if first else []),
-            _Column(
+            *([Column(*first)] if first else []),
+            Column(
                 Field("When", fits=WIDEST_TIME if sample.timed.any() else WIDEST_DAY),
                 lambda at: when(rows, at),
             ),
             *[_text_column(desk, rows, sample, CARD)] * with_card,
             *[_text_column(desk, rows, sample, MERCHANT)] * bool(rows.names[MERCHANT]),
             *_scores(desk, decisions, bold),
-            *(_column(desk, rows, sample, key) for key in _other_keys(desk, rows)),
+            *(column_of(desk, rows, sample, key) for key in further_keys(desk, rows)),
         ]
         self.positions = positions
         self.show_fields([column.field for column in columns])
@@ -72,7 +72,7 @@ class PaymentsTable(Table):
         self.show_rows(len(positions), row_at)
 
 
-def _other_keys(desk: Desk, rows: Transactions) -> list[str]:
+def further_keys(desk: Desk, rows: Transactions) -> list[str]:
     """Links come first. A detail may name a person or tell a label, so details show only while nothing is hidden."""
     links, secret = party_keys(rows), set(SAID_ALREADY)
     if desk.labels_hidden or desk.player.cursor.replaying:
@@ -82,7 +82,7 @@ def _other_keys(desk: Desk, rows: Transactions) -> list[str]:
     return sorted((key for key in shown_columns(rows) if key not in secret), key=lambda key: key not in links)
 
 
-def _scores(desk: Desk, decisions: Decisions, bold: Collection[int]) -> Sequence[_Column]:
+def _scores(desk: Desk, decisions: Decisions, bold: Collection[int]) -> Sequence[Column]:
     rows, live, hidden, now = (
         decisions.rows,
         decisions.scored.live,
@@ -106,27 +106,25 @@ def _scores(desk: Desk, decisions: Decisions, bold: Collection[int]) -> Sequence
 
     widest = "0,000,000.00" + " WWW" * (len(rows.names["currency"]) > 1)
     return (
-        _Column(
-            Field("Amount", numeric=True, fits=widest), lambda at: Cell(money(rows, at), bold=at in bold)
-        ),
-        _Column(Field("Risk", 42, True, RISK_HELP), risk),
-        _Column(Field("Alert", 60, help="Whether the payment was sent for review or declined"), decision),
-        _Column(Field("Label", 76, help="From the file, or with ✗ or ✓ from a verdict"), label),
+        Column(Field("Amount", numeric=True, fits=widest), lambda at: Cell(money(rows, at), bold=at in bold)),
+        Column(Field("Risk", 42, True, RISK_HELP), risk),
+        Column(Field("Alert", 60, help="Whether the payment was sent for review or declined"), decision),
+        Column(Field("Label", 76, help="From the file, or with ✗ or ✓ from a verdict"), label),
     )
 
 
-def _column(desk: Desk, rows: Transactions, sample: Transactions, key: str) -> _Column:
+def column_of(desk: Desk, rows: Transactions, sample: Transactions, key: str) -> Column:
     declared = rows.declared[key]
     if declared.kind is Kind.TEXT:
         return _text_column(desk, rows, sample, key)
     widest = max((cell_text(sample, key, at) for at in range(min(len(sample), 20))), key=len, default="")
     numeric = declared.kind in (Kind.NUMBER, Kind.DEGREES)
-    return _Column(
+    return Column(
         Field(declared.title, numeric=numeric, fits=widest + "00"), lambda at: cell_text(rows, key, at)
     )
 
 
-def _text_column(desk: Desk, rows: Transactions, sample: Transactions, key: str) -> _Column:
+def _text_column(desk: Desk, rows: Transactions, sample: Transactions, key: str) -> Column:
     codes, is_party = rows.column(key), key in party_keys(rows)
     name_of = desk.party_namer(key) if is_party else rows.names[key].__getitem__
     nobody = getattr(rows.declared[key], "placeholders", ())
@@ -138,4 +136,4 @@ def _text_column(desk: Desk, rows: Transactions, sample: Transactions, key: str)
 
     names = [name_of(code)[:LONGEST_TEXT] for code in np.unique(sample.column(key)).tolist() if code >= 0]
     # Letters differ in width, so the longest few are all measured.
-    return _Column(Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-5:]) or " "), cell)
+    return Column(Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-5:]) or " "), cell)

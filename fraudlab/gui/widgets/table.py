@@ -186,7 +186,10 @@ class Table(QTableView):
                 self.hideColumn(place)
             elif field.fits:
                 text_width = max(
-                    map(metrics.horizontalAdvance, [field.title + " ", *field.fits.splitlines()])
+                    map(
+                        metrics.horizontalAdvance,
+                        [field.title + " ↓" * header.sectionsClickable(), *field.fits.splitlines()],
+                    )
                 )
                 header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
             elif field.width:

@@ -27,8 +27,10 @@ class Colours:
     warning: str
     good: str
     injected: str
+    plain: str
+    """For marks that say nothing special."""
     classes: tuple[str, str, str, str, str]
-    """One for each `TrendClass`. Most real weeks are unpredictable, so theirs is the calm one."""
+    """One for each `TrendClass`."""
     series: tuple[str, ...]
 
 
@@ -45,7 +47,8 @@ LIGHT = Colours(
     warning="#9a5b00",
     good="#00755a",
     injected="#8a3ffc",
-    classes=("#2474d2", "#dd9400", "#76839a", "#b9a58c", "#4fb3a5"),
+    plain="#76839a",
+    classes=("#2474d2", "#dd9400", "#0f8a74", "#a08a6c", "#66748c"),
     series=("#2474d2", "#dd9400", "#009e73", "#cc79a7", "#56b4e9", "#76839a"),
 )
 DARK = Colours(
@@ -61,7 +64,8 @@ DARK = Colours(
     warning="#f0b54a",
     good="#4cc9a4",
     injected="#c9a2ff",
-    classes=("#4f9bf5", "#f0b030", "#8592a8", "#9c8a70", "#45b5a4"),
+    plain="#8592a8",
+    classes=("#4f9bf5", "#f0b030", "#3fbfa2", "#9c8a70", "#8f9cb3"),
     series=("#4f9bf5", "#f0b030", "#2fc49a", "#e08fbd", "#8fd3f8", "#8592a8"),
 )
 

@@ -10,7 +10,9 @@ from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.table import Cell
 
-RISK_HELP = "Risk, from 0 to 100. The riskiest 0.5% of payments begin near 50."
+RISK_HELP = (
+    "From 0 to 100. The balanced preset alerts from about 50. Scripts and their tables give it from 0 to 1."
+)
 OVERLAP = "The causes overlap, so they do not add up to the risk."
 MARKS = {Status.OPEN: "", Status.SNOOZED: "z", Status.UNSURE: "?", Status.FRAUD: "✗", Status.GENUINE: "✓"}
 

@@ -15,7 +15,7 @@ from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
-from tests.gui.driving import click, click_row, drag, let_go, press, settle, shown, type_into
+from tests.gui.driving import click, click_row, drag, let_go, press, row_of, settle, shown, type_into
 
 
 def controls(window):
@@ -97,7 +97,7 @@ def test_a_slider_is_live_while_the_replay_runs(qtbot, window):
     window.desk.player.set_speed(100)
     press(window, "Space")
     drag(controls(window)["risk.threshold"].slider, 0)
-    qtbot.waitUntil(lambda: "(+" in panel.alerts.text() and feed.cells(0)[-3].text == "review")
+    qtbot.waitUntil(lambda: "(+" in panel.alerts.text() and row_of(feed, 0)["Decision"] == "review")
     assert window.desk.player.playing
 
 

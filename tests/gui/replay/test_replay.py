@@ -182,7 +182,8 @@ def test_the_card_list_is_searched_by_part_of_a_name(qtbot, window):
 
 
 @pytest.mark.parametrize(
-    ("tab", "words"), [("Why", "Risk fails"), ("Rules", "Authentication passes"), ("HMM", "chance here")]
+    ("tab", "words"),
+    [("Why", "Risk is over its threshold"), ("Rules", "Authentication passes"), ("HMM", "chance here")],
 )
 def test_each_detector_explains_the_selected_payment(qtbot, window, tab, words):
     panel = window.turn_to(tab)
