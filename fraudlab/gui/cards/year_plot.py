@@ -97,9 +97,9 @@ class YearPlot(Plot):
             bars.put(DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at], width=width)
         present = self._draw_periods(classes, int(scored.rows.time[0]), scored.horizon)
         self.scale_words = (
-            f"A bar a day: typically {_rounded(np.median(spent))}, at most {_rounded(spent.max())}"
+            f"Spent a day: typically {_rounded(np.median(spent))}, at most {_rounded(spent.max())}"
             if len(spent)
-            else "Nothing spent"
+            else "Spent a day: nothing yet"
         )
 
         added = injected(view.rows)

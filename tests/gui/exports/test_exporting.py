@@ -103,7 +103,7 @@ def test_the_feed_exports_what_it_shows_in_its_order_and_nothing_from_after_the_
         seen = row_of(feed.table, place)
         assert all(row[title] == seen[title] for title in ("Card", "Merchant", "Decision", "Label"))
         assert f"{float(row['Amount']):,.2f}" == seen["Amount"]
-        assert row["Why"] == seen["Why"] or seen["Why"].startswith("Seen in training")
+        assert row["Why"] == seen["Why"] or seen["Why"].startswith("Training saw")
     assert window.statusBar().currentMessage() == f"Wrote {path}."
 
 
