@@ -208,6 +208,10 @@ class Feed(Panel):
 
 
 def _why(decisions: Decisions, position: int, cursor: Cursor) -> str:
-    if decisions.rows.amount[position] < 0:
-        return "Refund or repayment"
-    return "; ".join(reasons_by(decisions, position, cursor.time))
+    rows = decisions.rows
+    plain = (
+        "Refund or repayment"
+        if rows.amount[position] < 0
+        else "Declined attempt" * int(rows.declined[position] == 1)
+    )
+    return "; ".join(reasons_by(decisions, position, cursor.time)) or plain

@@ -7,7 +7,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.detectors.contract import Decision
+from fraudlab.detectors.contract import Decision, Outcome
 from fraudlab.domain.words import risk_words
 from fraudlab.engine.findings import findings
 from fraudlab.engine.registry import RISK
@@ -60,7 +60,9 @@ class Why(Panel):
         self.chance.setText("" if math.isnan(chance) else f"Chance of fraud {_percent(chance)}.")
         self._show_causes(RISK.causes(decisions.reading(at)) if scored else [])
         found = in_order(findings(decisions, at), self.desk.abstaining)
-        self.findings.show_findings(found if rows.amount[at] >= 0 else found[:1])
+        # Most checks say the same of a refund or a declined attempt: that they do not judge it.
+        judged = [each for each in found if each.outcome is not Outcome.ABSTAINED]
+        self.findings.show_findings(found if rows.spending[at] else judged or found[:1])
 
     def _show_causes(self, found: Sequence[Cause]) -> None:
         self.causes.show_causes(found)
