@@ -42,7 +42,10 @@ def pdf_of(report: CaseReport) -> tuple[bytes, int]:
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(MARGINS_MM, QPageLayout.Unit.Millimeter)
     body = QSizeF(writer.width(), writer.height() - FOOTER_HEIGHT)
-    figures = {"year": year_figure(report, writer.width()), "week": week_figure(report, writer.width())}
+    figures = {"year": year_figure(report, writer.width())}
+    # One card's week says nothing of an attack across many.
+    if report.case is None or report.case.subject.is_card:
+        figures["week"] = week_figure(report, writer.width())
     document = _document(report, figures, body)
     pages, places = document.pageCount(), _places(document)
     with QPainter(writer) as painter:
