@@ -169,7 +169,7 @@ class Case:
     def suspected_first(self) -> Array:
         """Its payments in the order to look at them: the suspected, those under an alert, then the rest."""
         interest = np.isin(self.payments, self.suspected).astype(int) + np.isin(self.payments, self.covered)
-        return self.payments[np.argsort(-interest, kind="stable")]
+        return self.payments[np.lexsort((self.queue.decisions.rows.time[self.payments], -interest))]
 
     @cached_property
     def lead(self) -> "Lead | None":

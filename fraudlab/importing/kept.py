@@ -86,7 +86,9 @@ def _only_informs(column: str) -> bool:
         is_listed(column, f"outcomes.{kind}")
         for kind in ("declined", "approved", "response", "decline_reason")
     )
-    return named or (bool(kinds) and kinds <= set(ALSO_KEPT) - _STAND_INS) or mentions(column, "outcomes.result")
+    return (
+        named or (bool(kinds) and kinds <= set(ALSO_KEPT) - _STAND_INS) or mentions(column, "outcomes.result")
+    )
 
 
 def read_kept(

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtGui import QFontMetrics
+
 from fraudlab.evaluation.baselines import BASELINES
 from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Performance, Report
@@ -12,6 +14,7 @@ from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
 WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)
 _WIDTHS = {"loss": 48, "time_to_first_alert": 60, "money_lost": 68, "card_precision": 66}
+_WIDEST, _SPARE_SPACES = 240, 4
 _METHOD = Field(
     "Method", help="All alerts are those really raised. A detector counts all its flags, ticked or not."
 )
@@ -44,6 +47,11 @@ class Measures(Table):
         rows = [_row(line, WITH_LABELS, _short_title(line), line is whole) for line in lines]
         self.show_rows(len(rows), rows.__getitem__, current)
         fit_rows(self, len(rows))
+        # Totals in several currencies need more room than one number.
+        place = 1 + [each.name for each in WITH_LABELS].index("money_lost")
+        at_most = f"{whole.counts.money_at_stake:,.0f}" + " " * _SPARE_SPACES
+        needed = QFontMetrics(theme.font(bold=True)).horizontalAdvance(at_most)
+        self.setColumnWidth(place, min(max(needed, theme.px(_WIDTHS["money_lost"])), theme.px(_WIDEST)))
 
 
 class Volumes(Table):

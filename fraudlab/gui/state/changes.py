@@ -20,7 +20,7 @@ class Change(Flag):
     LINGERING = auto()
     """The selection has stayed for a moment. For what can wait until the card itself is on show."""
     RECORDS = auto()
-    """Something that a person decided: a verdict, a note."""
+    """Something that a person recorded: a verdict, a note."""
     QUEUE = auto()
     """The cases, their filter, or the payments chosen for a verdict."""
     LESSON = auto()
