@@ -64,7 +64,7 @@ class LooseRows:
             cards = {at: card for at, row in headings.items() if (card := _card_in_heading(row))}
             if cards:
                 above = stated_card(table.preamble) or table.card
-                cells["card"] = self._spread(cards, above, "the headings")
+                cells["card"] = self._spread(cards, above, "heading")
                 guesses.notes.append(
                     "The cards are named in headings between the rows (--card names one for all)."
                 )
@@ -74,11 +74,11 @@ class LooseRows:
         first = table.preamble[-1][0] if table.preamble and sum(map(bool, table.preamble[-1])) == 1 else ""
         if titles and "status" not in cells and any(map(_is_pending, [first, *titles.values()])):
             states = {at: "pending" if _is_pending(title) else "" for at, title in titles.items()}
-            cells["status"] = self._spread(states, "pending" * _is_pending(first), "the headings")
+            cells["status"] = self._spread(states, "pending" * _is_pending(first), "heading")
         if titles and "direction" not in cells and "direction" not in guesses.options.mapping:
             sides = {at: _side(title) for at, title in titles.items()}
             if "credit" in (_side(first), *sides.values()):
-                cells["direction"] = self._spread(sides, _side(first), "the headings")
+                cells["direction"] = self._spread(sides, _side(first), "heading")
 
     def with_days_carried_down(
         self, time: pl.Series, cells: Mapping[str, pl.Series], guesses: Guesses

@@ -62,11 +62,10 @@ def find_payments(
         guesses.warnings.append(
             "There is no card column, so each file is a card of its own (--card names one for all)."
         )
+    dated = time.is_not_null() & why.is_null()
     beside = {"remarks": _remarks(frame, table), **_fee(frame, table, mapping)}
-    money = read_money(
-        cells | beside, time.is_not_null() & why.is_null(), [frame[c] for c in other_numbers], table, guesses
-    )
-    cards, named_after_file = card_cells(cells, frame.height, table, guesses)
+    money = read_money(cells | beside, dated, [frame[c] for c in other_numbers], table, guesses)
+    cards, named_after_file = card_cells(cells, dated & money["amount"].is_not_null(), table, guesses)
     why = why.fill_null(reasons(cells, time, money["amount"], cards, table))
     if table.parts:
         keys = {"card": cards, "time": time, "amount": money["amount"]}

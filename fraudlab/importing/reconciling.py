@@ -24,6 +24,8 @@ _MOST_ACCOUNTS = 10
 _MOST_TOTALS = 2_000
 _FEWEST_TERMS = 3
 """A row under an unknown label is taken for a total only if it is the sum of this many, and they are not all round."""
+_INTRICATE = 100
+"""Amounts are round if they are all multiples of one step, and the largest is fewer steps than this."""
 _ADVICE = "Rows may be missing, or be read wrongly (--map, --spending, --decimal)."
 
 
@@ -173,12 +175,11 @@ def _check_balance(ledger: Ledger, name: str, guesses: Guesses) -> bool:
 
 def _find_summaries(ledger: Ledger, guesses: Guesses) -> None:
     """Under labels that are not known, the rows at a statement's ends are a summary if the others add up to them."""
-    payments = np.flatnonzero(ledger.payments)
-    accounts = np.unique(ledger.accounts[payments])
+    accounts = pl.Series(ledger.accounts[ledger.payments]).unique(maintain_order=True).to_numpy()
     if not ledger.labels.count() or len(accounts) > _MOST_ACCOUNTS:
         return
-    for account in accounts:
-        rows = payments[ledger.accounts[payments] == account]
+    for account in (None, *accounts) if len(accounts) > 1 else (None,):
+        rows = np.flatnonzero(ledger.payments & (account is None or ledger.accounts == account))
         if found := next(_summaries(ledger, rows), None):
             _set_aside(ledger, found)
             lines = ", ".join(f"{ledger.lines[at]:,}" for at in found)
@@ -190,28 +191,35 @@ def _find_summaries(ledger: Ledger, guesses: Guesses) -> None:
 
 def _summaries(ledger: Ledger, rows: NDArray[Any]) -> Iterator[dict[int, str]]:
     """Each way to explain some first and last rows by those between them, the fullest first."""
-    if len(rows) <= _FEWEST_TERMS:
+    if len(rows) < _FEWEST_TERMS:
         return
-    ends = np.unique([*rows[:_AT_THE_TOP], *rows[-_AT_THE_FOOT:]]).tolist()
     labels, times = ledger.labels.gather(rows), ledger.times.gather(rows)
-    # A summary is dated at an end of the period, and its label is that of no other row.
+    ends = np.unique([*rows[:_AT_THE_TOP], *rows[-_AT_THE_FOOT:]]).tolist()
+    # A summary is dated at an end of the period, and its label is that of no payment.
     could = {
         at
         for at in ends
         if (label := ledger.labels[at]) and ledger.times[at] in (times.min(), times.max())
-        if (labels == label).sum() == 1 and not holds_phrase(label, "money_out")
+        if not holds_phrase(label, "money_out")
     }
+    known = [at for at, kind in ledger.kinds.items() if kind in ("opening", "closing")]
+    known = [at for at in known if not np.isnan(ledger.amounts[at])] if len(known) == 1 else []
     shapes = sorted(product(range(_AT_THE_TOP + 1), range(_AT_THE_FOOT + 1)), key=sum, reverse=True)
     for top, foot in shapes[:-1]:
         edge = [*rows[:top].tolist(), *rows[len(rows) - foot :].tolist()]
-        if len(rows) - len(edge) < _FEWEST_TERMS or not could.issuperset(edge):
+        # The more figures agree, the fewer rows it takes to rule out chance.
+        fewest = _FEWEST_TERMS - bool(known or len(edge) > 2)
+        if len(rows) - len(edge) < fewest or not could.issuperset(edge):
+            continue
+        if labels.is_in(ledger.labels.gather(edge).implode()).sum() > len(edge):
             continue
         body = ledger.amounts[rows[top : len(rows) - foot]]
-        intricate = (np.abs(body - np.round(body)) > CLOSE).any() or np.gcd.reduce(
-            body.astype(np.int64)
-        ) * 500 < body.max()
-        if intricate and (explained := _explained({at: ledger.amounts[at] for at in edge}, body)):
-            yield explained
+        cents = np.round(body * 100).astype(np.int64)
+        if np.gcd.reduce(cents) * _INTRICATE > np.abs(cents).max() and len(edge) < 3:
+            continue
+        for figures in (edge, [*edge, *known]):
+            if explained := _explained({at: ledger.amounts[at] for at in figures}, body):
+                yield {at: explained[at] for at in edge}
 
 
 def _explained(edge: Mapping[int, float], body: Numbers) -> dict[int, str] | None:

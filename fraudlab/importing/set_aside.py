@@ -73,7 +73,8 @@ def reasons(
 def _repeated_headers(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
     """Files joined end to end repeat their header. If it changes, the rows below it would be misread."""
     why = pl.repeat(None, frame.height, dtype=pl.String, eager=True)
-    columns = [column for column in cells.values() if column.dtype == pl.String]
+    columns = [frame[column.name] for column in cells.values() if column.name in table.columns]
+    columns = [column for column in columns if column.dtype == pl.String]
     key = [
         cells[field]
         for field in ("time", "date", "year", *AMOUNT_FIELDS)

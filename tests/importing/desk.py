@@ -3,6 +3,7 @@
 import sqlite3
 from contextlib import closing
 
+from fraudlab.importing.statements import read_statements
 from fraudlab.store.cache import folder_of
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
@@ -24,6 +25,13 @@ class Desk:
         """Imports the content, and returns what the user is told."""
         report = import_files(self.workspace, [self.file(content, name)], ImportOptions(**options))
         return "\n".join(report.summary())
+
+    def read(self, content, options=None):
+        """The one table of the content, read but not stored."""
+        (statement,) = read_statements(
+            self.file(content), options or ImportOptions(), lambda _: ImportOptions()
+        )
+        return statement
 
     def rows(self, columns="card, time, amount"):
         """As any SQLite tool would show them, in the order in which they were read."""

@@ -15,3 +15,18 @@ def test_a_row_with_date_and_time_in_one_cell_has_its_other_cells_moved_back(des
         ("510000******0202", "2023-05-02 18:02:10", 120, 1),
     ]
     assert "in 1 row, first at line 5" in said
+
+
+def test_pending_rows_under_their_own_title_are_set_aside(desk):
+    header = "Date,Payee,Amount\n"
+    desk.add(
+        f"Pending transactions\n{header}2024-03-18,Inn,7.00\n\nPosted transactions\n{header}2024-03-14,Bus,2.00\n"
+    )
+    assert desk.column("merchant") == ["Bus"]
+
+
+def test_a_heading_names_the_card_of_the_rows_under_it(desk):
+    desk.add(
+        "Date,Payee,Amount\nCard ****0101,,\n2024-03-14,Bus,2.00\nCard ****0202,,\n2024-03-15,Inn,7.00\n"
+    )
+    assert desk.rows("card, merchant") == [("****0101", "Bus"), ("****0202", "Inn")]

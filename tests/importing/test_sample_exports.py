@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -98,3 +99,18 @@ LAYOUTS = {
 def test_one_purchase_reads_the_same_in_every_layout(desk, layout):
     desk.add(LAYOUTS[layout])
     assert desk.rows("time, amount, merchant") == [("2024-03-14 00:00:00", 12.5, "Shop")]
+
+
+BANKS = tomllib.loads((EXPORTS.parent / "bank_layouts.toml").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("layout", BANKS)
+def test_a_banks_layout_is_read_rightly_with_no_options(desk, layout):
+    case = BANKS[layout]
+    statement = desk.read(case["text"])
+    assert not statement.guesses.questions
+    assert (statement.rows["amount"] / 10 ** statement.rows["decimals"].cast(int)).to_list() == case[
+        "amounts"
+    ]
+    assert statement.rows["merchant"].str.contains(case["merchant"]).any()
+    assert len(statement.cards) == case["cards"]

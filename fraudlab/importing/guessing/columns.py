@@ -99,7 +99,8 @@ class Column:
     @cached_property
     def holds_currencies(self) -> bool:
         codes = self.share(r"^[A-Z]{3}$") == 1 and (self.hints("currency") or self.share(currency_in) > 0.3)
-        return codes or self.share(currency_in) >= 0.9
+        numbered = self.share(r"^\d{2,3}$") > 0.5
+        return self.hints("currency") if numbered else codes or self.share(currency_in) >= 0.9
 
     @cached_property
     def readable(self) -> float:
@@ -122,6 +123,7 @@ def _is_readable(text: str) -> bool:
     code = " " not in text and bool(re.search(r"\d|_", text)) and not re.search(r"[^\W\d_]{4}[.*/#]", text)
     return (
         letters >= (3 if text.isascii() else 2)
+        and letters * 3 >= len(text)
         and not code
         and not re.match(r"[A-Z]{2}\d\d[A-Z\d ]{11,}$", text)
     )
@@ -144,11 +146,20 @@ class Survey:
         }
 
     def keep_dated_rows(self, dates: Column) -> None:
-        """Titles, totals and the like would blur what the payments show."""
-        dated = [cell is not None and (is_date(cell) or cell[0].isdigit()) for cell in dates.cells]
-        if any(dated) and not all(dated):
-            self.rows = self.rows.filter(pl.Series(dated))
-            self._look()
+        """Titles, totals and the like would blur what the payments show. A second line joins its payment."""
+        dated = pl.Series([cell is not None and (is_date(cell) or cell[0].isdigit()) for cell in dates.cells])
+        if not dated.any() or dated.all():
+            return
+        texts = [name for name, column in self.columns.items() if column.is_text and column is not dates]
+        second = ~pl.col("#dated") & (pl.sum_horizontal(pl.col(self.table.columns).is_not_null()) == 1)
+        joined = [
+            pl.col(name).filter(pl.col("#dated") | second).str.join(" ").over("#payment").replace("", None)
+            for name in texts
+            if self.columns[name].readable > 0.5
+        ]
+        rows = self.rows.with_columns(dated.alias("#dated"), dated.cum_sum().alias("#payment"))
+        self.rows = rows.with_columns(joined).filter("#dated").drop("#dated", "#payment")
+        self._look()
 
     @cached_property
     def decimal_comma(self) -> bool:

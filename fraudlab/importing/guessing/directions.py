@@ -53,7 +53,7 @@ def _is_in_words(column: Column, survey: Survey) -> bool:
         return False
     if not named and said.count() < 0.5 * len(said) and not (column.hints("type") and (said == -1).any()):
         return False
-    if named and plain(column.name) not in _VAGUE and not column.hints("type"):
+    if column.hints("direction") or ("direction" in column.meanings and plain(column.name) not in _VAGUE):
         return True
     texts = set(column.values)
     if not all(means(text, "card_kinds") or len(text) == 1 for text in texts):
@@ -65,11 +65,20 @@ def _is_in_words(column: Column, survey: Survey) -> bool:
             or column.fill < 0.5
         )
     card = survey.column("card")
-    return not card or not card.determines(column) or (card.distinct == len(card.cells) and named)
+    if not card or not card.determines(column) or (card.distinct == len(card.cells) and named):
+        return True
+    if named:
+        survey.guesses.warnings.append(
+            f'"{column.name}" never changes within a card, so it was taken for the kind of card '
+            f"({Question.flags({'direction': column.name})} reads its credits as money back)."
+        )
+    return False
 
 
 def _is_two_valued(column: Column, survey: Survey) -> bool:
     card = survey.column("card")
+    if column.share(r"\d[.,]\d") or column.share(r"\d{3}"):
+        return False
     if len(set(column.cells)) != 2 or column.hints("card_kind") or (card and card.determines(column)):
         return False
     return (
@@ -90,33 +99,40 @@ def _agrees(column: Column, amount: Column, survey: Survey) -> bool:
         return chain.signs is not None and bool(abs(agreement.sum()) >= 0.9 * len(agreement))
     if "direction" in column.meanings and plain(column.name) not in _VAGUE and not column.hints("type"):
         return True
+    card = survey.column("card")
+    if not (card and card.distinct > 1) and len(side) > 2 and _is_mark(column, amount):
+        return True
     spoken = spoken_directions(survey.descriptions())
     back = side[spoken == -1]
     if not len(back) or abs(back.sum()) < len(back):
         return False
     # The side of the refunds must be free of purchases, and be largely refunds or else be written as a mark.
     same = side == back[0]
-    return not (spoken[same] == 1).any() and (len(back) * 3 >= same.sum() or _is_mark(column, amount, survey))
+    return not (spoken[same] == 1).any() and (len(back) * 3 >= same.sum() or _is_mark(column, amount))
 
 
-def _is_mark(column: Column, amount: Column, survey: Survey) -> bool:
+def _is_mark(column: Column, amount: Column) -> bool:
     """Whether it is a letter or two that stand beside the amount, or in a table whose names are all unknown."""
     if column.share(lambda text: yes_or_no(text, "yes", "no") is not None) == 1:
         return False
-    short = max(map(len, column.values)) <= _LONGEST_MARK and column.share(r"\d") == 0
-    return short and (abs(column.position - amount.position) == 1 or "amount" in survey.weak)
+    short = max(map(len, column.values)) <= _LONGEST_MARK and column.share(r"\d|[\u2e80-\ud7af].") == 0
+    return short and (abs(column.position - amount.position) == 1 or _is_unnamed(amount))
+
+
+def _is_unnamed(amount: Column) -> bool:
+    return not amount.meanings and not amount.hints("amount", "debit")
 
 
 def _doubt(marks: list[Column], amount: Column, survey: Survey) -> None:
     """In one card's statement with no signs, a column of two unknown words may well be the direction."""
     card = survey.column("card")
-    if (card and card.distinct > 1 and "amount" not in survey.weak) or len(amount.cells) < 3:
+    if (card and card.distinct > 1 and not _is_unnamed(amount)) or len(amount.cells) < 3:
         return
     marks = [c for c in marks if c.share(lambda text: yes_or_no(text, "yes", "no") is not None) < 1]
-    if not (column := first(sorted(marks, key=lambda column: not _is_mark(column, amount, survey)))):
+    if not (column := first(sorted(marks, key=lambda column: not _is_mark(column, amount)))):
         return
     text = f'The amounts all have one sign, and "{column.name}" has two values, which may mean money out and money in.'
-    if _is_mark(column, amount, survey) or ("amount" in survey.weak and column.fill == 1):
+    if _is_mark(column, amount) or (_is_unnamed(amount) and column.fill == 1):
         choices = [({"direction": column.name}, "they do"), ({"direction": ""}, "all rows are spending")]
         survey.guesses.questions.append(Question.of_columns(text, choices))
     else:

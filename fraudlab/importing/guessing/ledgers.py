@@ -4,7 +4,6 @@ A reading is one column of amounts, or a debit and a credit column. Its weight a
 the cells look like, and above all whether some other column is its running balance.
 """
 
-import re
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -14,7 +13,8 @@ from fraudlab.importing.balances import CLOSE, Chain, Numbers, follow
 from fraudlab.importing.guessing.columns import Column, Survey, first
 from fraudlab.importing.guessing.signs import Clues, weigh_signs
 from fraudlab.importing.options import Question
-from fraudlab.importing.values.amounts import currency_in, is_amount
+from fraudlab.importing.values.amounts import is_amount
+from fraudlab.importing.values.money import currency_in_header
 from fraudlab.importing.words import plain, words
 
 # The weights are on one scale, on which a column called "amount" has 5, and only their order matters.
@@ -114,7 +114,9 @@ def _name_weight(column: Column) -> float:
     if column.unrelated or "balance" in column.meanings or column.hints("balance", "fee"):
         return _NAME_OF_ANOTHER_THING
     if column.hints("amount", "debit", "credit"):
-        return _PART_OF_A_NAME + _TOO_CLOSE * (column.hints("billed") - column.hints("original"))
+        return _PART_OF_A_NAME + _TOO_CLOSE * (
+            column.hints("billed", "gross") - column.hints("original", "net")
+        )
     return _NAME_OF_ANOTHER_THING if column.hints("code") else 0
 
 
@@ -198,17 +200,21 @@ def _readings(survey: Survey, numeric: list[Column]) -> list[_Reading]:
         weight = _NAMES["amount"] - 0.2 if named else max(map(_name_weight, pair)) / 2 + _TAKE_TURNS
         fill = (_used(pair[0]) | _used(pair[1])).mean() if pair[0].cells else 1
         reading = _Reading(pair, weight + _WRITTEN_AS_MONEY - _ALWAYS_FILLED * (1 - fill))
-        # Beside a column of the same amounts, the pair says more: it gives their signs.
-        twins = [each for each in readings if len(each.columns) == 1 and _same_sizes(each, reading)]
+        # Beside a column of the same amounts, the pair says more: it gives their signs, and is in one currency.
+        twins = [
+            each
+            for each in readings
+            if len(each.columns) == 1 and _alike(each, reading) >= (0.5 if named and fill > 0.9 else 1)
+        ]
         reading.weight = max([reading.weight, *(twin.weight + _TOO_CLOSE for twin in twins)])
         readings.append(reading)
     return readings
 
 
-def _same_sizes(one: _Reading, other: _Reading) -> bool:
-    return bool(
-        (np.abs(np.abs(np.nan_to_num(one.amounts)) - np.abs(np.nan_to_num(other.amounts))) < CLOSE).all()
-    )
+def _alike(one: _Reading, other: _Reading) -> float:
+    """The share of the rows in which both have an amount of the same size."""
+    sizes = [np.abs(np.nan_to_num(reading.amounts)) for reading in (one, other)]
+    return float((np.abs(sizes[0] - sizes[1]) < CLOSE).mean()) if len(sizes[0]) else 1
 
 
 def _find_balance(reading: _Reading, numeric: list[Column], survey: Survey) -> None:
@@ -232,9 +238,7 @@ def _find_balance(reading: _Reading, numeric: list[Column], survey: Survey) -> N
 
 
 def _tell_rivals(survey: Survey, best: _Reading, others: list[_Reading]) -> None:
-    close = [
-        each for each in others if best.weight - each.weight < _TOO_CLOSE and not _same_sizes(each, best)
-    ]
+    close = [each for each in others if best.weight - each.weight < _TOO_CLOSE and _alike(each, best) < 1]
     close = [each for each in close if not set(each.columns) <= set(best.columns)]
     if close and not best.named:
         readings = [best, *close[:3]]
@@ -258,13 +262,7 @@ def _put_debit_first(survey: Survey, reading: _Reading) -> None:
     side = _side(one) - _side(other)
     if not side:
         chain, signs = reading.chain, _used(one).astype(np.int8) - _used(other)
-        clues = Clues(
-            signs,
-            survey.descriptions(),
-            written=int(_is_negative(one)) - int(_is_negative(other)),
-            balance=-chain.sign if chain else 0,
-        )
-        verdict = weigh_signs(clues)
+        verdict = weigh_signs(Clues(signs, survey.descriptions(), balance=-chain.sign if chain else 0))
         side = verdict.sign
         ways = [_Reading(pair, 0) for pair in ((one, other), (other, one))][:: side or 1]
         if not side:
@@ -324,7 +322,7 @@ def _billed(survey: Survey, numeric: list[Column]) -> dict[Column, Column]:
             codes = np.array([cell or "" for cell in currency.cells])
             home = set(codes[same]) - {""}
             foreign = ~np.isin(codes, [*home, ""])
-            declared = (column in own or _currency_in_name(column)) and (
+            declared = (column in own or currency_in_header(column.name)) and (
                 currency.distinct > 1 or currency.fill < 1
             )
             if foreign.any() and (
@@ -332,10 +330,6 @@ def _billed(survey: Survey, numeric: list[Column]) -> dict[Column, Column]:
             ):
                 found[column] = currency
     return found
-
-
-def _currency_in_name(column: Column) -> bool:
-    return any(map(currency_in, [*words(column.name), *re.findall(r"[^\w\s()\[\]]", column.name)]))
 
 
 def _guess_currency(
@@ -353,7 +347,13 @@ def _guess_currency(
         fitting = [column for column in fitting if "currency" not in column.meanings]
     fitting = [c for c in fitting if "original_currency" not in c.meanings and not c.hints("original", "fee")]
     own = _currency_columns(survey, numeric)
-    if _currency_in_name(amount):
+    originals = [
+        each for each in own if each is not amount and ("original" in each.meanings or each.hints("original"))
+    ]
+    fitting = [
+        column for column in fitting if column not in map(own.get, originals) or len(set(column.cells)) == 1
+    ]
+    if currency_in_header(amount.name):
         fitting = [column for column in fitting if own.get(amount) is column or column not in own.values()]
     fitting.sort(key=lambda c: (own.get(amount) is not c, "currency" not in c.meanings, -c.fill, c.distinct))
     survey.settle("currency", first(fitting))

@@ -44,11 +44,7 @@ def map_columns(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> dic
     _guess_by_name(survey)
     guess_outcomes(table, survey.found)
     guess_moment(survey)
-    labels = survey.found.get("id") and survey.found.get("fraud")
-    if not labels or any(survey.found.get(field) for field in ("time", "date", "year", *AMOUNT_FIELDS)):
-        guess_money(survey)
-    else:
-        survey.take("amount", "billed", "amount", "original")
+    guess_money(survey)
     guess_card(survey)
     guess_direction(survey)
     guess_merchant(survey)
@@ -61,15 +57,8 @@ def map_columns(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> dic
     return {field: survey.found[field] for field in (*FIELDS, *EXTRA_FIELDS) if survey.found.get(field)}
 
 
-def only_labels(mapping: Mapping[str, str]) -> bool:
-    """Whether the file just gives fraud labels for ids."""
-    return {"id", "fraud"} <= mapping.keys() and not mapping.keys() & AMOUNT_FIELDS
-
-
 def what_is_missing(table: Sheet, mapping: Mapping[str, str]) -> str | None:
     """Why the mapping will not do, if it will not."""
-    if only_labels(mapping):
-        return None
     columns = ", ".join(table.columns[:40]) + (", …" if len(table.columns) > 40 else "")
     timed = "time" in mapping and times.describe(table.sample[mapping["time"]]) != "clock"
     if not ("date" in mapping or timed or mapping.keys() >= set(DATE_PARTS)):

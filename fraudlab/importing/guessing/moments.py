@@ -65,8 +65,11 @@ def _guess_date(survey: Survey) -> None:
     if not dated or ("moment" not in dated[0].meanings and all(survey.named(part) for part in DATE_PARTS)):
         return
     # A column that is the same in every row dates the statement, and one that is mostly empty dates something else.
+    fullest = max(column.fill for column in dated)
     varied = max(column.distinct for column in dated) > 2
-    useful = [c for c in dated if (c.distinct > 1 or not varied) and (c.fill > 0.5 or c.hints("purchase"))]
+    useful = [
+        c for c in dated if (c.distinct > 1 or not varied) and (c.fill > fullest / 2 or c.hints("purchase"))
+    ]
     best = named = (useful or dated)[0]
     for other in useful[1:]:
         # Interest may run from before a purchase, so a value date proves nothing by being earlier.

@@ -10,6 +10,7 @@ from fraudlab.importing.guessing.columns import Column, Survey, first
 from fraudlab.importing.options import Question
 from fraudlab.importing.words import means, plain
 
+_MONEY = r"^[-+(]?\D{0,3}\d{1,3}(?:[., ]?\d{3})?[.,]\d\d\D{0,4}$|^[-+]\d{1,7}$"
 _IBAN = r"^[A-Z]{2}\d\d ?[A-Z\d]{4}"
 _MASKED = r"^(?:[^\W\d]+[ \-]?)?[\d \-]*(?:[*xX•][ \-]?){4,}\d{4,5}$"
 
@@ -22,7 +23,7 @@ _VARIED_ENOUGH = 25
 
 def guess_card(survey: Survey) -> None:
     if "card" not in survey.found:
-        named = [column for column in survey.named("card") if column.is_text]
+        named = [c for c in survey.named("card") if c.is_text and c.share(_MONEY) < 0.5]
         named.sort(key=lambda c: (not c.values, c.share(lambda text: means(text, "brands")) >= 0.9))
         own = [column for column in named if not _is_other_partys(column, named, survey)]
         best = _by_contents(survey, first(own)) or first(own) or _unnamed(survey)
@@ -97,9 +98,7 @@ def _unnamed(survey: Survey) -> Column | None:
         if not (
             column.meanings or column.unrelated or column.moment or column.hints("other_party", "not_card")
         )
-        if column.fill > 0.9
-        and column.share(r"\d") > 0.9
-        and column.share(r"^[-+]|^\D{0,4}[\d., ]*[.,]\d{1,2}\D*$") < 0.1
+        if column.fill > 0.9 and column.share(r"\d") > 0.9 and column.share(_MONEY) < 0.1
     ]
     if hinted := [column for column in codes if column.hints("card") and column.share(r"^.{3}") > 0.5]:
         return max(hinted, key=lambda column: column.distinct)

@@ -20,7 +20,7 @@ from fraudlab.importing.words import holds_phrase, means
 
 DESCRIBED_ROWS = 2_000
 """The descriptions of this many rows are read for clues."""
-_LETTER_PAIRS = ("dc", "sh", "-+", "dk", "dh")
+_LETTER_PAIRS = ("dc", "sh", "-+", "dk", "dh", "tj", "χπ", "дк")
 """Debit, then credit."""
 _CARD_STATEMENT_TYPES = {
     "purchase",
@@ -228,7 +228,8 @@ def _sides(
     # The marks matter where the rows that they call money back have the sign of the others.
     if direction is not None and len(back) and np.sign(back.sum(dtype=np.int64)) == usual:
         guesses.warnings.append(
-            f'"{direction.name}" marks {counted(len(back), "row")} as money back, not spending.'
+            f'"{direction.name}" marks {counted(len(back), "row")} as money back, not spending (--map direction= '
+            "leaves the marks out)."
         )
         return _Sides(np.where(marks == -1, -1, 1) * own * usual, {})
     if direction is not None and one_sign and not (marks[counts] != 0).all():

@@ -16,6 +16,8 @@ LINE = "#line"
 FAULT = "#fault"
 """Why a row could not be split into cells, or null."""
 SAMPLE_ROWS = 2_000
+_FEW_CELLS = 2_000
+"""Up to here, Python is done before polars has set to work."""
 _BLANKS = ["", "-", "--", "NULL", "null", "NaN", "nan", "N/A", "n/a", "#N/A", "None", "NaT", "\\N", "<NA>"]
 
 
@@ -102,6 +104,10 @@ def tidy_column(cells: pl.Series) -> pl.Series:
 
 def convert(cells: pl.Series, function: Callable[[Any], Any], kind: Any) -> pl.Series:
     """Applies a function to each distinct cell, which is far less work than to each cell."""
+    if len(cells) <= _FEW_CELLS:
+        listed = cells.to_list()
+        values = {cell: function(cell) for cell in set(listed) - {None}}
+        return pl.Series([values.get(cell) for cell in listed], dtype=kind)
     distinct = cells.drop_nulls().unique()
     return spread(cells, distinct, pl.Series([function(cell) for cell in distinct.to_list()], dtype=kind))
 

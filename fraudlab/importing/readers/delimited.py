@@ -177,10 +177,14 @@ def _records(source: Source, encoding: str, layout: _Layout) -> Iterator[pl.Data
 
 def _cells(part: pl.DataFrame, layout: _Layout, chosen: Sequence[str]) -> pl.DataFrame:
     separator, width = layout.separator, len(layout.columns)
-    bare = part["text"].str.replace_all(r'"[^"]+"', "q").str.replace_all('"', "", literal=True)
+    bare = part["text"].str.replace_all(r'"[^"]*"', "q")
     sizes = bare.str.count_matches(separator, literal=True) + 1
-    filled = bare.str.strip_chars_end(f"{separator} ").str.count_matches(separator, literal=True) + 1
-    long = (filled > width) | ((sizes > max(width, layout.usual_cells)) & bare.str.contains(_SPLIT_THOUSANDS))
+    long = sizes > width
+    if long.any():
+        # Empty cells at the end of a line do not count, quoted or not.
+        ends = part["text"].str.extract(rf'((?:\x{ord(separator):02x} *(?:"")? *)*)$')
+        long = sizes - ends.str.count_matches(separator, literal=True) > width
+    long |= (sizes > max(width, layout.usual_cells)) & bare.str.contains(_SPLIT_THOUSANDS)
     short = _shifted(part["text"], sizes < min(width, layout.usual_cells), long, separator)
     fault = choose(long, "more cells than the header has", choose(short, "a cell is missing"))
     positions = sorted({0, *(layout.columns.index(name) for name in chosen)})

@@ -15,6 +15,7 @@ from fraudlab.importing.readers.cells import Sheet, spread, whole_numbers
 from fraudlab.importing.words import has_stem
 
 _EXCEL_DIGITS = 15
+_CARDS_OF_A_CUSTOMER = 10
 _MASKED_IN_TEXT = r"(?<![\w*•])(?:\d[\d \-]{2,8})?(?:[*xX•]{2,}[ \-]?)+\d{4,5}\b"
 _NUMBER_IN_TEXT = _MASKED_IN_TEXT + r"|(?<!\d )\b\d{4}(?:[ \-]?\d{4}){3}\b(?! \d\d\b)"
 _CARD_ENDING = r"(?i)\b(?:card|account)\b.{0,20}\bending(?: in| with)?:? ?(\d{4,5})\b"
@@ -29,9 +30,12 @@ class Cards:
 
 
 def card_cells(
-    cells: Mapping[str, pl.Series], rows: int, table: Sheet, guesses: Guesses
+    cells: Mapping[str, pl.Series], paid: pl.Series, table: Sheet, guesses: Guesses
 ) -> tuple[pl.Series, bool]:
-    """Each row's text for its card, and whether that is no more than the file's name."""
+    """Each row's text for its card, and whether that is no more than the file's name.
+
+    `paid` marks the rows that have a date and an amount.
+    """
     given = (guesses.options.card or "").strip() or None
     if "card" in cells and cells["card"].count():
         texts = (
@@ -48,6 +52,11 @@ def card_cells(
                 f'The given name (--card) was not used: "{cells["card"].name}" names the card of every row '
                 "(--map card= leaves that column out)."
             )
+        if not given and (texts.is_null() & paid).any() and _is_statement(cells, table, guesses):
+            given = _card_of_statement(texts, table)
+            guesses.notes.append(
+                f'The rows that name no card were given to "{card_name(given).shown}" (--card names another).'
+            )
         return (texts.fill_null(given) if given else texts), False
     stated = given or stated_card(table.preamble)
     name = stated or table.card or table.name
@@ -57,7 +66,18 @@ def card_cells(
             f'There is no card column, so all rows are of one card, "{card_name(name).shown}". '
             "You can give it another name (--card), or choose a column (--map card=COLUMN)."
         )
-    return pl.repeat(name, rows, dtype=pl.String, eager=True), not stated
+    return pl.repeat(name, len(paid), dtype=pl.String, eager=True), not stated
+
+
+def _is_statement(cells: Mapping[str, pl.Series], table: Sheet, guesses: Guesses) -> bool:
+    """In one customer's statement, repayments and transfers name no card. In a list of many cards that is a fault."""
+    signs = cells.keys() & {"balance", "credit"} or guesses.settled.get("spending") == "negative"
+    return bool(signs or stated_card(table.preamble)) and cells["card"].n_unique() <= _CARDS_OF_A_CUSTOMER
+
+
+def _card_of_statement(texts: pl.Series, table: Sheet) -> str:
+    cards = texts.drop_nulls().unique()
+    return cards[0] if len(cards) == 1 else stated_card(table.preamble) or table.card or table.name
 
 
 def read_cards(texts: pl.Series, typed: bool, warnings: list[str]) -> Cards:

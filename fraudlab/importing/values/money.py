@@ -36,6 +36,7 @@ def read_money(
         for field, frame in parsed.items()
         if field not in ("balance", "fee")
     )
+    other_numbers = [*other_numbers, *([cells["balance"]] if "balance" in cells else [])]
     mark = _decimal_mark(evidence, other_numbers, currency, table, guesses)
     # A workbook may hold numbers, which come with a point, among texts with a comma.
     values = {
@@ -119,8 +120,14 @@ def _currency(cells: Mapping[str, pl.Series], written: list[pl.Series], header: 
             ),
             *written,
         ]
-    named = filter(None, map(amounts.currency_in, [*words(header), *re.findall(r"[^\w\s()\[\]]", header)]))
-    return pl.select(pl.coalesce(*map(pl.lit, written), pl.lit(next(named, None), pl.String))).to_series()
+    return pl.select(
+        pl.coalesce(*map(pl.lit, written), pl.lit(currency_in_header(header), pl.String))
+    ).to_series()
+
+
+def currency_in_header(header: str) -> str | None:
+    parts = [*re.findall(r"\b[A-Z]{1,2}\$", header), *words(header), *re.findall(r"[^\w\s()\[\]]|円", header)]
+    return next(filter(None, (amounts.currency_in(part) for part in parts if not part.isdigit())), None)
 
 
 def _decimal_mark(
@@ -141,6 +148,7 @@ def _decimal_mark(
             ("point" if table.typed and "." in example["text"] else None)
             or (_shown_mark(pl.concat(others), table, Guesses()) if others else None)
             or _customary_mark(example["text"], currency)
+            or _mark_of_whole_amounts(example["text"], evidence, table, guesses)
             or guesses.ask(
                 Question(
                     "decimal",
@@ -168,6 +176,24 @@ def _shown_mark(evidence: pl.DataFrame, table: Sheet, guesses: Guesses) -> str |
         )
         return "point"
     return "point" if len(point) > len(comma) else "comma" if len(comma) else None
+
+
+def _mark_of_whole_amounts(
+    example: str, evidence: pl.DataFrame, table: Sheet, guesses: Guesses
+) -> str | None:
+    """Where amounts under 1,000 have no decimals, three digits after a mark are thousands. So they are in East Asia."""
+    mark = "comma" if "." in example else "point"
+    if mark == "point" and re.search(r"[\u3040-\ud7af]", "".join(table.columns)):
+        return mark
+    whole = evidence["text"].str.contains(r"^\D*[1-9]\d{1,2}\D*$").sum()
+    if whole < 2 or whole * 10 < evidence["text"].count():
+        return None
+    other = "point" if mark == "comma" else "comma"
+    guesses.warnings.append(
+        f"{quoted(example)} was read as thousands, since smaller amounts have no decimals (--decimal {other} reads "
+        "decimals)."
+    )
+    return mark
 
 
 def _customary_mark(example: str, currency: pl.Series) -> str | None:

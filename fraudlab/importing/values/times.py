@@ -18,6 +18,7 @@ _EXCEL_YEARS = (_EXCEL_1970 + 20 * 365, _EXCEL_1970 + 80 * 365)
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _DESCRIBED = 100
 """Cells, spread over the sample, by which a column is judged."""
+_LONGEST_DAY = len("14 Mar 2024")
 _ISO = "%Y-%m-%d %H:%M:%S"
 
 
@@ -61,6 +62,14 @@ def describe(cells: pl.Series) -> str | None:
     cells = cells.gather_every(len(cells) // _DESCRIBED + 1)
     if cells.is_empty():
         return None
+    if cells.dtype == pl.String:
+        texts = cells.to_list()
+        if sum(bool(re.search(r"\d", text)) for text in texts) * 3 < len(texts):
+            return None
+        if sum(
+            len(text) <= _LONGEST_DAY and ":" not in text and dates.is_date(text) for text in texts
+        ) == len(texts):
+            return "date"
     day, seconds = _moments(cells, (), Guesses())
     if day.count() * 2 >= len(cells) or (
         cells.dtype == pl.String and sum(map(dates.is_date, cells)) * 3 >= len(cells)
