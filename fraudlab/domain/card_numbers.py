@@ -30,7 +30,7 @@ _YEAR, _MONTH, _DAY = r"(?:19[7-9]|20[0-6])\d", r"(?:0[1-9]|1[0-2])", r"(?:0[1-9
 _DATE = rf"(?:{_YEAR}[._/\-]?{_MONTH}[._/\-]?{_DAY}|{_DAY}[./\-]{_DAY}[./\-]{_YEAR})"
 _MOMENT = rf"{_DATE}(?:{GAP}?(?:[01]\d|2[0-3])(?:[._\-]?[0-5]\d){{1,2}})?"
 _CALENDAR = re.compile(
-    rf"{_MOMENT}(?:{GAP}{{0,3}}{_MOMENT})?(?:{GAP}\d{{1,3}})?"
+    rf"{_MOMENT}(?:{GAP}{{0,3}}{_MOMENT}){{0,2}}(?:{GAP}\d{{1,3}})?|{_DATE}\d{{9}}|1[5-9]\d{{11}}"
     rf"|{_YEAR}(?:{GAP}?{_MONTH})?(?:{GAP}{{1,3}}{_YEAR}(?:{GAP}?{_MONTH})?){{1,5}}"
     rf"|{_DAY}{_DAY}{_YEAR}{GAP}{{1,3}}{_DAY}{_DAY}{_YEAR}"
 )
@@ -43,7 +43,10 @@ def passes_luhn(digits: str) -> bool:
 
 
 def is_calendar(run: str) -> bool:
-    """Whether a run of digits is only dates, times and years, as in a file's name. No card starts with 19 or 20."""
+    """Whether a run of digits is only dates, times and years, as in a file's name. No card starts with 19 or 20.
+
+    Milliseconds since 1970 count too: no card of 13 digits starts with 1.
+    """
     return bool(_CALENDAR.fullmatch(run))
 
 
@@ -110,6 +113,8 @@ def _is_card(groups: list[str], known: Container[str]) -> bool:
         return True
     if len(groups) == 1 and _holds_card(digits, known):
         return True
+    if any(re.fullmatch(_DATE, group) for group in groups):
+        return False
     # Dates with times, and telephone numbers, come in short uneven groups, and one in ten would pass.
     even = min(sizes[:-1], default=4) >= 4 or (
         len(digits) >= 15 and (len(set(sizes)) == 1 or set(sizes[1:]) == {3})

@@ -53,12 +53,19 @@ def test_a_date_far_from_the_rest_is_kept_and_pointed_out(desk):
 
 @pytest.mark.parametrize(
     "name",
-    ["20240101_20240331", "2024-01-01_2024-03-31", "export_20240314120003", "cards 2021-2022-2023-2024"],
+    [
+        "20240101_20240331",
+        "2024-01-01_2024-03-31",
+        "export_20240314120003",
+        "export_1710374400003",
+        "acct 12345674_20240312",
+        "cards 2021-2022-2023-2024",
+    ],
 )
 def test_dates_in_a_files_name_are_not_masked(desk, name):
-    said = desk.add(f"date,name,amount\n{ROWS}Spring 14 March 2024 onwards,x,1\n", f"{name}.csv")
+    said = desk.add(f"date,name,amount\n{ROWS}32 March 2024,x,1\n", f"{name}.csv")
     assert f"{name}.csv: 3 transactions" in said
-    assert "March 2024" in said
+    assert "March 2024" in said and "Luhn" not in said
     assert set(desk.column("card")) == {name}
 
 
@@ -105,7 +112,9 @@ def test_the_option_that_a_message_names_gives_the_other_reading(desk, case):
     text, column, expected = ADVICE[case]
     file = str(desk.file(text))
     said = CliRunner().invoke(root, ["import", str(desk.folder / "first.fraudlab"), file]).output
-    advice = re.findall(r"""(?:--map (?:"[^"]*"|'[^']*') ?)+|--(?:spending|decimal) \w+""", said)
+    advice = re.findall(
+        r"""(?:--map (?:"[^"]*"|'[^']*') ?)+|--(?:spending|decimal) \w+""", said[said.find("Warning") + 1 :]
+    )
     chosen = advice[-1] if "Choose with" in said else advice[0]
     result = CliRunner().invoke(root, ["import", str(desk.workspace), file, *shlex.split(chosen)])
     assert result.exit_code == 0, result.output

@@ -82,7 +82,7 @@ def _card_of_statement(texts: pl.Series, table: Sheet) -> str:
 
 def read_cards(texts: pl.Series, typed: bool, warnings: list[str]) -> Cards:
     distinct = texts.unique(maintain_order=True)
-    numbers = [full_number(text) for text in distinct]
+    numbers = [None if is_calendar(text) else full_number(text) for text in distinct]
     _refuse_rounded(distinct, [number for number in numbers if number], typed)
     passed = [passes_luhn(number) if number and len(number) <= LONGEST else None for number in numbers]
     if passed.count(False) > passed.count(True):
