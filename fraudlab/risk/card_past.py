@@ -18,8 +18,6 @@ LEAST_FOR_A_RECORD = 10
 _HALF_KNOWN = 15
 """With so many payments on earlier days, a card's habits and its parties' activity count alike."""
 _HABITUAL_AFTER = 20 * DAY
-_LEAST_TRUST = 0.3
-"""A new card's habits are the portfolio's, which still say something about the amount and the hour."""
 
 
 def _amount_words(reading: Reading, raised: bool) -> str:
@@ -60,7 +58,7 @@ class CardPast(Detector):
         judged = rows.attempts & (count >= LEAST_FOR_A_RECORD) & (largest > 0)
         return {
             NEWNESS: newness,
-            TRUST: 1 - (1 - _LEAST_TRUST) * newness,
+            TRUST: 1 - newness,
             AGE: (rows.time - rows.time[first]) / DAY,
             "past_record": rows.amount / np.where(judged, RECORD_TIMES * largest, np.nan),
             UNBACKED: _unbacked(rows),

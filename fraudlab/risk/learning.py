@@ -25,6 +25,10 @@ LEAST_GENUINE = 300
 _WITHOUT = "Risk without labels: how unusual each payment is for its card and its other parties."
 _TESTED_FROM = (0.5, 0.75)
 """Test models are fitted on these shares of the frauds, in the order of time, and score the payments after them."""
+_NOISE = 0.5
+"""The error of the difference between two rankings of the same payments, over a binomial share's error."""
+_CHANCE_TIMES, _CHANCE_SPREAD = 1.5, 5.0
+"""A model of noise has about the share of fraud as its average precision, and strays further with fewer frauds."""
 _LEAST_ANCHOR = 3.0
 """On the calmest of portfolios, a payment still needs so many points to reach 0.5."""
 _YOUTH_POINTS = 3.0
@@ -91,7 +95,7 @@ def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) ->
         f"{unlabelled:.2f} without labels."
     )
     presumed = " Payments with no label were taken as genuine." * examples.presumed
-    if labelled <= unlabelled:
+    if not _labels_help(labelled, unlabelled, fraud, weight):
         known = examples.weight > 0
         calibration = calibration_of(points[known], examples.fraud[known], examples.weight[known], slope=0)
         reason = (
@@ -113,11 +117,22 @@ def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) ->
     model = replace(model, scale=np.array([anchor, width]))
     description = (
         f"Risk learned from labels: {examples.frauds:,} frauds and {examples.genuine:,} genuine payments. "
-        f"{compared}{presumed}"
+        f"{compared}{' So small a difference is within chance.' * (labelled <= unlabelled)}{presumed}"
     )
     return LearnedRisk(
         model.arrays(), description, True, model.on_scale(strength, _own_alarms(model, values)[recent])
     )
+
+
+def _labels_help(labelled: float, unlabelled: float, fraud: Array, weight: Array) -> bool:
+    """Whether the model beats chance, and is no worse than the points beyond the test's own noise.
+
+    The benefit of the doubt goes to the model, because the final one learns from more frauds than those tested.
+    """
+    frauds, share = fraud.sum(), np.average(fraud, weights=weight)
+    chance = min(share * (_CHANCE_TIMES + _CHANCE_SPREAD / np.sqrt(frauds)), (1 + share) / 2)
+    noise = _NOISE * np.sqrt(max(unlabelled * (1 - unlabelled), 0) / frauds)
+    return bool(labelled > max(chance, unlabelled - noise))
 
 
 def _lack_of_labels(examples: Examples) -> str:
@@ -181,7 +196,7 @@ def _tested_on_later_payments(
 def _average_precision(strength: Array, fraud: Array, weight: Array) -> float:
     from sklearn.metrics import average_precision_score
 
-    return average_precision_score(fraud, strength, sample_weight=weight)
+    return float(average_precision_score(fraud, strength, sample_weight=weight))
 
 
 def _median(values: Array, otherwise: float) -> float:

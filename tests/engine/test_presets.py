@@ -1,5 +1,8 @@
 from functools import cache
 
+from dataclasses import replace
+from fraudlab.domain.clock import DAY, iso
+from fraudlab.engine.presets import PROBABILITIES, thresholds_for
 import numpy as np
 import pytest
 
@@ -65,3 +68,23 @@ def test_an_unknown_preset_and_an_empty_budget_are_refused():
         preset("harsh", None)
     with pytest.raises(SettingError, match="more than 0"):
         thresholds_for_daily(portfolio_model(), 0)
+
+
+@pytest.mark.parametrize(("certain", "left"), [(0, 0.01), (0.003, 0.007), (0.009, 0.005)])
+def test_the_risk_gets_what_the_declining_checks_leave_of_a_budget_and_at_least_half(certain, left):
+    risks = np.linspace(0, 1, 1_000_001)
+    table = threshold_table(risks, len(risks))
+    model = replace(portfolio_model(), certain_share=certain, thresholds={"risk": table, "hmm_drop": table})
+    found = thresholds_for(model, 0.01)
+    assert found["risk.threshold"] == pytest.approx(1 - left, abs=2e-4)
+    assert found["hmm_drop.threshold"] == pytest.approx(0.99, abs=2e-4)
+
+
+def test_with_labels_each_preset_alerts_from_its_probability():
+    rows = simulate(Plan(view="merchant", cards=3000, merchants=20, days=60)).transactions
+    model = trained(rows, iso(rows.span[0] + 45 * DAY))
+    for name, least in PROBABILITIES.items():
+        decisions = decided(rows, model, name=name)
+        probability, flagged = decisions.values["probability"], decisions.flags["risk"]
+        assert flagged[probability > least + 0.02].all() and (probability > least + 0.02).any()
+        assert flagged[probability < least / 2].mean() < 0.003

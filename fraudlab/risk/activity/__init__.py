@@ -15,9 +15,6 @@ from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
 from fraudlab.risk.card_past import AGE, NEWNESS, UNBACKED
 from fraudlab.risk.habits.wording import AMOUNT
 
-_BIN_WEIGHT = 0.3
-"""The cards of a BIN have only their issuer in common, so its points count for less than another party's."""
-
 
 class Activity(Detector):
     name = "activity"
@@ -48,9 +45,9 @@ class Activity(Detector):
         lone = np.zeros(len(rows))
         for place, kind in enumerate(party_kinds(rows)):
             windows = Windows(portfolio, kind)
-            measures, amount_points = bursts(windows, _BIN_WEIGHT if kind.key == BIN else 1)
+            measures, amount_points = bursts(windows)
             found |= {evidence_name(name, kind.key): values for name, values in measures.items()}
-            lone += amount_points
+            lone += amount_points * (kind.key != BIN)
             if kind.key == MERCHANT:
                 found[SALE] = sale_points(windows, context.evidence[AGE])
             attacks.look_at(windows, place)
@@ -68,8 +65,10 @@ def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
         noun = party_noun(key)
         title = "Pace" if key == CARD else f"{noun[0].upper()}{noun[1:]} activity"
         of_party = partial(Feature, aspect=Aspect(title, partial(wording.burst, key)), column=key)
+        # The cards of a BIN have only their issuer in common, so it takes labels to say what its activity means.
+        use = Use.LEARNED if key == BIN else Use.POINTS
         features += [
-            of_party(evidence_name("points", key), use=Use.POINTS, weighed_by=NEWNESS),
+            of_party(evidence_name("points", key), use=use, weighed_by=NEWNESS, ordinary=0),
             *(of_party(evidence_name(name, key), blank=1) for name in ("hour", "day", "cards")),
             *(of_party(evidence_name(name, key)) for name in ("spent", "declines", "haste")),
             Feature(evidence_name("usual", key), None, rising=False, column=key),

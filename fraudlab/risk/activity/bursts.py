@@ -40,7 +40,8 @@ _STEPS_A_DOUBLING, _LOWEST_STEP, _STEPS = 4, -24, 160
 """Ratios are compared on a logarithmic scale of so many steps."""
 _BUSY_BANDS, _BUSY_FACTOR, _QUIETEST = 8, 2.8, 0.5
 """Peers expect about as many payments a day: up to the quietest band's, or within this factor above it."""
-_PRIOR_PEERS = 2
+_PRIOR_PEERS, _RAREST = 2, 0.002
+"""No ratio counts as rarer than this share, or the points would grow for as long as peers accumulate."""
 _CROWD = 10
 """Beyond so many cards in a day, a party's points are thinned out: a crowd says little about any one of them."""
 
@@ -49,7 +50,7 @@ def evidence_name(measure: str, key: str) -> str:
     return f"activity_{measure}:{key}"
 
 
-def bursts(windows: Windows, weight: float) -> tuple[Arrays, Array]:
+def bursts(windows: Windows) -> tuple[Arrays, Array]:
     """The `MEASURES` in the order of the rows, and the points that belong to `LONE_AMOUNT`."""
     rows, at = windows.rows, windows.at
     usual = windows.expected(DAY)
@@ -66,7 +67,7 @@ def bursts(windows: Windows, weight: float) -> tuple[Arrays, Array]:
     steps = np.stack([_step(found[name] / (1 + expected.get(name, usual))) for name in COMPARED], axis=1)
     points = _points(windows, usual, steps)
     crowd = np.maximum(windows.cards(DAY, windows.is_attempt) / _CROWD, 1)
-    points *= (weight / _AVERAGED / crowd)[:, None].astype(np.float32)
+    points *= (1 / _AVERAGED / crowd)[:, None].astype(np.float32)
     money = COMPARED.index("spent")
     lone = points[:, money] * (found["day"] == 1)
     points[:, money] -= lone
@@ -145,7 +146,7 @@ def _tail_points(order: Array, day: Array, days: Array, peers: Array, steps: Arr
                         worth[group, measure, step] = value
                         if seen[group, measure, step]:
                             as_high -= seen[group, measure, step]
-                            value = np.log(everyone / as_high)
+                            value = np.log((1 + _RAREST) / (as_high / everyone + _RAREST))
             for measure in range(steps.shape[1]):
                 points[i, measure] = worth[group, measure, steps[i, measure]]
         for i in order[days[today] : days[today + 1]]:

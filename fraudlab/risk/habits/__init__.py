@@ -65,8 +65,9 @@ class Habits(Detector):
         _points("place", Aspect("Place", wording.place)),
         _points("merchant", Aspect("New merchant", wording.merchant)),
         _points("category", wording.CATEGORY),
-        _points("address", Aspect("Shipping address", wording.address)),
-        _points("credentials", Aspect("Credentials", wording.credentials)),
+        # A failed check tells even on a card with no history.
+        Feature("surprise_address", Aspect("Shipping address", wording.address), Use.POINTS),
+        Feature("surprise_credentials", Aspect("Credentials", wording.credentials), Use.POINTS),
         _points("silence", Aspect("Long silence", wording.silence)),
         _points("pace", wording.PACE),
         _points("run", wording.EARLIER),
