@@ -142,7 +142,10 @@ class Reading:
 
 @dataclass(frozen=True)
 class Aspect:
-    """One thing about a payment that can be a reason for its risk. Several features may share one."""
+    """One thing about a payment that can be a reason for its risk. Features with one title share one.
+
+    Of several with one title, the last that the registry lists gives the words.
+    """
 
     title: str
     words: Callable[[Reading, bool], str]

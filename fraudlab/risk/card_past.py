@@ -17,6 +17,8 @@ RECORD_TIMES = 4
 LEAST_FOR_A_RECORD = 10
 _HALF_KNOWN = 15
 """With so many payments on earlier days, a card's habits and its parties' activity count alike."""
+_LEAST_TRUST = 0.1
+"""A new card's habits are the portfolio's, which say a little about its amount and its hour."""
 _HABITUAL_AFTER = 20 * DAY
 
 
@@ -26,6 +28,9 @@ def _amount_words(reading: Reading, raised: bool) -> str:
         return wording.amount(reading, raised)
     largest = reading.amount / times
     return f"{reading.amount:,.2f} is {times:,.1f}× the largest payment so far on this card ({largest:,.2f})"
+
+
+AMOUNT = Aspect(wording.AMOUNT.title, _amount_words)
 
 
 class CardPast(Detector):
@@ -46,7 +51,7 @@ class CardPast(Detector):
     features = (
         Feature(NEWNESS, None, rising=False),
         Feature(TRUST, None, rising=False, blank=1),
-        Feature("past_record", Aspect(wording.AMOUNT.title, _amount_words), Use.ALARM),
+        Feature("past_record", AMOUNT, Use.ALARM),
     )
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
@@ -58,7 +63,7 @@ class CardPast(Detector):
         judged = rows.attempts & (count >= LEAST_FOR_A_RECORD) & (largest > 0)
         return {
             NEWNESS: newness,
-            TRUST: 1 - newness,
+            TRUST: 1 - (1 - _LEAST_TRUST) * newness,
             AGE: (rows.time - rows.time[first]) / DAY,
             "past_record": rows.amount / np.where(judged, RECORD_TIMES * largest, np.nan),
             UNBACKED: _unbacked(rows),

@@ -7,7 +7,7 @@ import numpy as np
 from fraudlab.domain.batches import batches_of, count_by_card, count_where, positions_where
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array, Transactions, is_absent
 from fraudlab.risk.sampling import scrambled
 
 MOST_ROWS = 2_000_000
@@ -78,6 +78,12 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     for kind, most, total in ((fraud, MOST_FRAUDS, frauds), (genuine, MOST_GENUINE, genuines)):
         drawn = kind & (lot < most / max(kind.sum(), 1))
         weight[drawn] = total / max(drawn.sum(), 1)
+    if fraud.any() and not is_absent(rows.reported):
+        reports = rows[position[fraud]].filed_at
+        weight[
+            genuine
+            & (_share_of(scrambled(position - starts[card], time)) > _matured(time, fraud, reports, until))
+        ] = 0
     if not frauds:
         weight[:] = 0
     kept = np.flatnonzero(recent | (weight > 0))
@@ -86,6 +92,17 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     position = position[kept]
     youth = early * _FORMED_BY / (_FORMED_BY + position - starts[card[kept]])
     return Examples(position, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed)
+
+
+def _matured(time: Array, fraud: Array, reports: Array, until: int) -> Array:
+    """For each payment, the chance that it would have been reported by `until` if it were fraud.
+
+    Reports take weeks, so recent frauds are missing from the labels. Recent genuine payments are thinned out alike,
+    or the probability of fraud would come out too low. The delays are those of the older half of the frauds.
+    """
+    older = time[fraud] <= np.median(time[fraud])
+    delays = np.sort((reports - time[fraud])[older])
+    return np.searchsorted(delays, until - time, "right") / len(delays)
 
 
 def _share_of(hashes: Array) -> Array:

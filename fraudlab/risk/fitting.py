@@ -14,6 +14,7 @@ _EVEN_AT_FRAUDS = 200
 _LEAST_LINEAR_SHARE = 0.2
 """Under this share, the linear half is not worth its time."""
 _ROUNDS, _QUICK_ROUNDS = 160, 60
+_QUICK_GENUINE = 20_000
 _TOTAL_LEARNING = 10.0
 """The learning rate times the rounds, so that a quick model gets as far in larger steps."""
 _CALIBRATION_PENALTY = np.array([10.0, 1.0])
@@ -22,10 +23,17 @@ _LEAST_SLOPE = 1e-3
 
 
 def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: bool = False) -> RiskModel:
-    """Learns from the rows whose weight is above 0. A `quick` model is for testing, and has fewer trees."""
+    """Learns from the rows whose weight is above 0. They are in no order.
+
+    A `quick` model is for testing, and has fewer trees and rows.
+    """
     from sklearn.ensemble import HistGradientBoostingClassifier
     from threadpoolctl import threadpool_limits
 
+    genuine = np.flatnonzero((weight > 0) & ~fraud)
+    if quick and len(genuine) > _QUICK_GENUINE:
+        weight = np.where(fraud, weight, weight * len(genuine) / _QUICK_GENUINE)
+        weight[genuine[_QUICK_GENUINE:]] = 0
     known = weight > 0
     table, fraud, weight = table[known], fraud[known], weight[known]
     # Genuine payments are sampled more thinly than frauds, which shifts all log odds alike.

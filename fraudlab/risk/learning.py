@@ -95,12 +95,14 @@ def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) ->
         f"{unlabelled:.2f} without labels."
     )
     presumed = " Payments with no label were taken as genuine." * examples.presumed
-    if not _labels_help(labelled, unlabelled, fraud, weight):
+    latest = tested & (time >= np.median(time[tested & examples.fraud]))
+    lasting = _beats_chance(log_odds[latest], examples.fraud[latest], examples.weight[latest])
+    if not (lasting and _labels_help(labelled, unlabelled, fraud, weight)):
         known = examples.weight > 0
         calibration = calibration_of(points[known], examples.fraud[known], examples.weight[known], slope=0)
         reason = (
-            f"Learning from the {examples.frauds:,} known frauds did no better, so they only set the probability of "
-            f"fraud. {compared}{presumed}"
+            f"Learning from the {examples.frauds:,} known frauds did not help, so they only set the "
+            f"probability of fraud. {compared}{presumed}"
         )
         return _from_points(replace(model, calibration=calibration), values, examples, reason)
 
@@ -122,6 +124,12 @@ def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) ->
     return LearnedRisk(
         model.arrays(), description, True, model.on_scale(strength, _own_alarms(model, values)[recent])
     )
+
+
+def _beats_chance(log_odds: Array, fraud: Array, weight: Array) -> bool:
+    """A pattern that has ended can still carry the whole test, so its later half must show something too."""
+    share = np.average(fraud, weights=weight)
+    return bool(_average_precision(log_odds, fraud, weight) > min(_CHANCE_TIMES * share, (1 + share) / 2))
 
 
 def _labels_help(labelled: float, unlabelled: float, fraud: Array, weight: Array) -> bool:

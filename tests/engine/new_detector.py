@@ -6,7 +6,9 @@ from fraudlab.detectors.contract import Aspect, Check, Column, Detector, Feature
 from fraudlab.detectors.runs import card_index
 from fraudlab.domain.settings import Needs, Setting
 
-LIMIT = Setting("heavy.threshold", "Heavy", 2.0, "Flag so many times the card's mean.", 0, 99, calibrated=(0, 99))
+LIMIT = Setting(
+    "heavy.threshold", "Heavy", 2.0, "Flag so many times the card's mean.", 0, 99, calibrated=(0, 99)
+)
 POWER = Setting("heavy.power", "Power", 1.0, "Sharpens the measure.", 1, 3, needs=Needs.RESCORE)
 
 
@@ -29,7 +31,9 @@ class Heavy(Detector):
         return {"heavy_mean": np.array(card.amount.mean() if len(card) else np.nan)}
 
     def score(self, rows, context):
-        heavy = (rows.amount / context.profiles["heavy_mean"][card_index(rows.bounds)]) ** context.settings[POWER.key]
+        heavy = (rows.amount / context.profiles["heavy_mean"][card_index(rows.bounds)]) ** context.settings[
+            POWER.key
+        ]
         pennies = np.isin(np.rint(rows.amount * 100) % 100, (13, 47, 71, 83)) + 0 * heavy
         return {"heavy": heavy, "heavy_pennies": pennies, "heavy_drop": context.evidence["hmm_drop"]}
 

@@ -48,7 +48,7 @@ def seen(tmp_path_factory):
     folder = tmp_path_factory.mktemp("extended")
     file, workspace = folder / "cards.csv", folder / "cards.fraudlab"
     fraudlab("simulate", "-o", file, "--cards=6", "--years=1", "--start-year=2023")
-    odd = (pl.col("amount") * 100).round().mod(100).is_in([13, 47, 71, 83]).cast(int)
+    odd = (pl.col("amount") * 100).round().cast(int).mod(100).is_in([13, 47, 71, 83]).cast(int)
     pl.read_csv(file).select("card", "time", "amount", fraud=odd).write_csv(file)
     fraudlab("import", workspace, file)
     fraudlab("train", workspace, "--until=2023-09-30")
@@ -67,7 +67,9 @@ def test_a_stored_workspace_keeps_its_risks_and_is_told_to_train_again(seen):
 
 def test_its_feature_is_learned_and_explained(seen):
     assert "Risk learned from labels" in seen["summary"] and "failed" not in seen["summary"]
-    frauds = [row for row in seen["after"] if row["amount"][-3:] in (".13", ".47", ".71", ".83") and row["heavy"]]
+    frauds = [
+        row for row in seen["after"] if row["amount"][-3:] in (".13", ".47", ".71", ".83") and row["heavy"]
+    ]
     assert len(frauds) > 20
     assert all(row["decision"] != "allow" and "Its pennies are odd" in row["reasons"] for row in frauds)
 
@@ -75,7 +77,8 @@ def test_its_feature_is_learned_and_explained(seen):
 def test_its_check_is_calibrated_and_its_columns_are_shown(seen):
     flagged = [row["heavy_flag"] == "1" for row in seen["after"]]
     assert seen["threshold"] != 2.0 and 0 < sum(flagged) < 0.03 * len(flagged)
-    assert [row["heavy_drop"] for row in seen["after"]] == [row["hmm_drop"] for row in seen["after"]]
+    read, given = ([float(row[name] or 0) for row in seen["after"]] for name in ("heavy_drop", "hmm_drop"))
+    assert read == pytest.approx(given, rel=1e-6) and any(read)
 
 
 def test_it_is_cached_and_follows_the_settings_of_what_it_reads(seen):

@@ -1,14 +1,21 @@
+from dataclasses import replace
 from functools import cache
 
-from dataclasses import replace
-from fraudlab.domain.clock import DAY, iso
-from fraudlab.engine.presets import PROBABILITIES, thresholds_for
 import numpy as np
 import pytest
 
+from fraudlab.domain.clock import DAY, iso
 from fraudlab.domain.errors import SettingError
 from fraudlab.engine.calibration import threshold_table
-from fraudlab.engine.presets import BUDGETS, SHARES, Choice, preset, thresholds_for_daily
+from fraudlab.engine.presets import (
+    BUDGETS,
+    PROBABILITIES,
+    SHARES,
+    Choice,
+    preset,
+    thresholds_for,
+    thresholds_for_daily,
+)
 from fraudlab.engine.registry import CHECKS, PAPER
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate

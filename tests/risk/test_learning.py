@@ -100,7 +100,7 @@ def test_unfit_labels_fall_back_with_a_plain_message(rows, said):
 def test_labels_that_teach_nothing_new_are_not_used(labelled):
     risk = evidence_of(labelled.rows.without_labels())["risk"]
     rows = replace(labelled.rows, fraud=(risk > np.nanquantile(risk, 0.99)).astype(np.int8))
-    assert "did no better" in learned_from(rows, labelled.until).description
+    assert "did not help" in learned_from(rows, labelled.until).description
 
 
 def test_a_kind_of_fraud_that_no_label_showed_still_stands_out(labelled):

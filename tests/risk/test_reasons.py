@@ -22,7 +22,7 @@ MIDNIGHT = NOON - 12 * HOUR
 @pytest.mark.parametrize(
     ("title", "rows", "said"),
     [
-        ("Amount", then(CARD, NOON, 1000), r"1,000\.00 is 1\d\.\d× the top of the usual range for this card"),
+        ("Amount", then(CARD, NOON, 400), r"400\.00 is 6\.\d× the top of the usual range for this card"),
         ("Amount", then(CARD, NOON, 0.5), r"0\.50 is a rare amount: about [34]\d\.\d\d is usual .* in Food"),
         ("Hour", then(CARD, NOON - 9 * HOUR), r"03:00 is an unusual hour for this card: 0 of 252 earlier"),
         ("Place", then(CARD, NOON, latitude=48.86, longitude=2.35, city="Paris"), r"Paris is 61\d km from"),

@@ -29,7 +29,9 @@ def with_column(name, role, values):
     column = Kept(name, role)
     alone = Transactions.build(time=np.arange(len(ROWS)), kept={column: values})
     names = {**ROWS.names, **{key: texts for key, texts in alone.names.items() if key == column.key}}
-    return replace(ROWS, kept=(*ROWS.kept, column), kept_values={**ROWS.kept_values, **alone.kept_values}, names=names)
+    return replace(
+        ROWS, kept=(*ROWS.kept, column), kept_values={**ROWS.kept_values, **alone.kept_values}, names=names
+    )
 
 
 def precision(risk):
@@ -98,14 +100,21 @@ def test_a_telling_column_is_learned_from_and_given_as_a_reason_but_not_as_a_det
     assert "Nothing was learned" not in learned.description
     assert precision(found["risk"]) > precision(plain()[1]["risk"]) + 0.03
     alerted = np.flatnonzero(LATER & (found["risk"] > 0.5))
-    assert any(c.text.startswith(said) for at in alerted for c in RISK.reasons(reading_of(rows, at, learned.arrays, found)))
+    assert any(
+        c.text.startswith(said)
+        for at in alerted
+        for c in RISK.reasons(reading_of(rows, at, learned.arrays, found))
+    )
     assert_same(learned_from(with_column("delivery", Role.DETAIL, values), UNTIL).arrays, plain()[0].arrays)
 
 
 def test_a_column_that_appears_after_training_changes_no_risk():
     rows = with_column("basket", Role.LINK, (LOT * 50).astype(int))
     rows = replace(rows, kept=rows.kept[::-1])
-    np.testing.assert_allclose(evidence_of(rows, plain()[0].arrays)["probability"], plain()[1]["probability"])
+    found = evidence_of(rows, plain()[0].arrays)
+    # An attack through the new link is noticed at once, since that needs no training.
+    calm = np.isnan(found["attack"])
+    np.testing.assert_array_equal(found["risk"][calm], plain()[1]["risk"][calm])
 
 
 def test_a_column_that_vanishes_after_training_counts_as_ordinary():
@@ -128,7 +137,9 @@ def test_the_linear_half_and_the_calibration_agree_with_scikit_learn():
     table = random.normal(size=(2000, 2))
     fraud = random.random(2000) < 1 / (1 + np.exp(1 - table[:, 0] + table[:, 1]))
     line = LogisticRegression(C=np.inf).fit(table[:, :1], fraud)
-    assert calibration_of(table[:, 0], fraud, np.ones(2000), 0) == pytest.approx([*line.coef_[0], *line.intercept_], abs=1e-3)
+    assert calibration_of(table[:, 0], fraud, np.ones(2000), 0) == pytest.approx(
+        [*line.coef_[0], *line.intercept_], abs=1e-3
+    )
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(linear, "_POINTS_PENALTY", linear._PENALTY)
         free, rising = (linear.Linear.fit(table, fraud, np.array([r, r]), 0) for r in (False, True))

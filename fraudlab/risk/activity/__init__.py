@@ -10,10 +10,9 @@ from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, Transactions
 from fraudlab.risk.activity import wording
 from fraudlab.risk.activity.attacks import ATTACK, ATTACK_EVIDENCE, Attacks
-from fraudlab.risk.activity.bursts import LONE_AMOUNT, MEASURES, SALE, bursts, evidence_name, sale_points
+from fraudlab.risk.activity.bursts import MEASURES, SALE, bursts, evidence_name, sale_points
 from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
-from fraudlab.risk.card_past import AGE, NEWNESS, UNBACKED
-from fraudlab.risk.habits.wording import AMOUNT
+from fraudlab.risk.card_past import AGE, AMOUNT, NEWNESS, UNBACKED
 
 
 class Activity(Detector):
@@ -33,7 +32,7 @@ class Activity(Detector):
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
         by_party = (evidence_name(measure, key) for key in party_keys(rows) for measure in MEASURES)
-        return (*by_party, LONE_AMOUNT, SALE, *ATTACK_EVIDENCE)
+        return (*by_party, SALE, *ATTACK_EVIDENCE)
 
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return _features(tuple(party_keys(rows)))
@@ -42,22 +41,18 @@ class Activity(Detector):
         portfolio = Portfolio(rows)
         attacks = Attacks(portfolio, context.evidence[AGE], context.evidence[UNBACKED])
         found: Arrays = {SALE: np.full(len(rows), np.nan)}
-        lone = np.zeros(len(rows))
         for place, kind in enumerate(party_kinds(rows)):
             windows = Windows(portfolio, kind)
-            measures, amount_points = bursts(windows)
-            found |= {evidence_name(name, kind.key): values for name, values in measures.items()}
-            lone += amount_points * (kind.key != BIN)
+            found |= {evidence_name(name, kind.key): values for name, values in bursts(windows).items()}
             if kind.key == MERCHANT:
                 found[SALE] = sale_points(windows, context.evidence[AGE])
             attacks.look_at(windows, place)
-        return found | {LONE_AMOUNT: np.where(rows.attempts, lone, np.nan)} | attacks.evidence()
+        return found | attacks.evidence()
 
 
 @lru_cache(16)
 def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
     features = [
-        Feature(LONE_AMOUNT, AMOUNT, Use.POINTS, weighed_by=NEWNESS),
         Feature(SALE, Aspect("Sale", wording.sale), Use.POINTS),
         Feature(ATTACK, Aspect("Attack", wording.attack), Use.ALARM),
     ]
@@ -69,6 +64,7 @@ def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
         use = Use.LEARNED if key == BIN else Use.POINTS
         features += [
             of_party(evidence_name("points", key), use=use, weighed_by=NEWNESS, ordinary=0),
+            Feature(evidence_name("amount", key), AMOUNT, use, weighed_by=NEWNESS, ordinary=0, column=key),
             *(of_party(evidence_name(name, key), blank=1) for name in ("hour", "day", "cards")),
             *(of_party(evidence_name(name, key)) for name in ("spent", "declines", "haste")),
             Feature(evidence_name("usual", key), None, rising=False, column=key),

@@ -44,8 +44,9 @@ _BILLING_DAYS, _WHOLE_PAST_DAYS = 62, 21
 """By the first, a card has had its first repayment. From the second, the data have a past to go by."""
 _MOST_CARDS = {DAY: 4, WEEK: 7}
 """A household may have so many cards on one device."""
-_PERSONAL_SHARE = 0.7
-"""A kind of link is personal, like a device, if this share of payments are at one with a household's cards."""
+_FEW_CARDS, _PERSONAL_SHARE = 2, 0.75
+"""A kind of link is personal, like a device, if its name says so or this share of payments are at one with so few."""
+_NAMED_PERSONAL = re.compile(r"\b(device|fingerprint|user|customer|client|shopper|buyer|e ?mail|phone)\b")
 _SERVES_THE_PUBLIC = re.compile(
     r"\b(terminal|tid|mid|pos|atm|till|store|shop|merchant|seller|acquirer|issuer|bank)\b"
 )
@@ -152,12 +153,13 @@ class Attacks:
     def _many_cards(self, windows: Windows, place: int) -> None:
         cards = {span: windows.cards(span, windows.is_attempt) for span in _MOST_CARDS}
         linked = windows.velocity.spread(windows.is_attempt, False, np.bool_)
-        few = linked & windows.velocity.spread(cards[WEEK] <= _MOST_CARDS[DAY], False, np.bool_)
+        few = linked & windows.velocity.spread(cards[WEEK] <= _FEW_CARDS, False, np.bool_)
         earlier = [
             (self._portfolio.count(PAST, each) - self._portfolio.count(DAY, each))[windows.at]
             for each in (few, linked)
         ]
         personal = earlier[0] >= _PERSONAL_SHARE * (earlier[1] + _PRIOR_ROWS)
+        personal |= bool(_NAMED_PERSONAL.search(windows.kind.noun))
         for span, most in _MOST_CARDS.items():
             some = np.flatnonzero(windows.is_attempt & personal & (cards[span] > most))
             # An office's shared address has many cards every week.

@@ -21,14 +21,13 @@ MEASURES = (
     "cards",  # Different cards in the last week.
     "declines",  # Declined attempts in the last 24 hours.
     "points",
+    "amount",  # The points for money, where this is the party's only payment of the day.
     "lead",  # Which of `COMPARED` gave the most points.
     "usual",  # Its payments a day in the past weeks.
     "haste",  # The log of a week over the time since the party's last row, and 0 after a longer gap.
     "day_lasted",  # The seconds that the last 24 hours' rows span.
     "week_lasted",
 )
-LONE_AMOUNT = "activity_amount"
-"""The points for money where the payment is its party's only one of the day. They are about the amount alone."""
 
 SALE = "activity_sale"
 
@@ -50,8 +49,8 @@ def evidence_name(measure: str, key: str) -> str:
     return f"activity_{measure}:{key}"
 
 
-def bursts(windows: Windows) -> tuple[Arrays, Array]:
-    """The `MEASURES` in the order of the rows, and the points that belong to `LONE_AMOUNT`."""
+def bursts(windows: Windows) -> Arrays:
+    """The `MEASURES` in the order of the rows."""
     rows, at = windows.rows, windows.at
     usual = windows.expected(DAY)
     # A declined attempt is no spending, but it is judged by what it would have come to.
@@ -76,13 +75,14 @@ def bursts(windows: Windows) -> tuple[Arrays, Array]:
         "spent": spent,
         "declines": np.where(rows.declined[at] < 0, np.nan, found["declines"]),
         "points": points.sum(axis=1),
+        "amount": lone,
         "lead": points.argmax(axis=1),
         "usual": windows.daily_average,
         "haste": np.log(WEEK / np.clip(gap, 1, WEEK)),
         "day_lasted": windows.lasted(DAY),
         "week_lasted": windows.lasted(WEEK),
     }
-    return {name: windows.spread(values) for name, values in found.items()}, windows.velocity.spread(lone, 0)
+    return {name: windows.spread(values) for name, values in found.items()}
 
 
 def sale_points(windows: Windows, card_age: Array) -> Array:

@@ -36,7 +36,9 @@ def shoppers(days=20, seed=0):
 def with_burst(rows, cards, devices, every=20 * 60, **columns):
     time = rows.span[1] + 1 + every * np.arange(len(cards))
     values = {"merchant": [f"shop {n}" for n in range(len(cards))], "amount": 35} | columns
-    extra = Transactions.build(rows.names, time=time, card=cards, row=-1 - np.arange(len(cards)), kept={DEVICE: devices}, **values)
+    extra = Transactions.build(
+        rows.names, time=time, card=cards, row=-1 - np.arange(len(cards)), kept={DEVICE: devices}, **values
+    )
     rows = rows.merged_with(extra)
     return rows, int(rows.time.argmax())
 
@@ -46,7 +48,9 @@ def test_many_cards_on_one_device_are_an_attack_with_a_plain_reason():
     found = evidence_of(rows)
     assert found["risk"][at] > 0.5
     assert party_keys(rows)[int(found["attack_party"][at])] == DEVICE.key
-    assert RISK.reasons(reading_of(rows, at, evidence=found))[0].text == "This device paid with 7 cards in 2 h"
+    assert (
+        RISK.reasons(reading_of(rows, at, evidence=found))[0].text == "This device paid with 7 cards in 2 h"
+    )
     # The reason is true: on devices of their own, the same payments are unremarkable.
     apart, at = with_burst(shoppers(), [f"stolen {n}" for n in range(7)], [f"own {n}" for n in range(7)])
     assert evidence_of(apart)["risk"][at] < 0.1
@@ -54,9 +58,16 @@ def test_many_cards_on_one_device_are_an_attack_with_a_plain_reason():
 
 def test_a_link_that_serves_the_public_may_have_many_cards():
     rows = shoppers()
-    tills = replace(rows, kept_values={DEVICE.key: rows.merchant}, names={**rows.names, DEVICE.key: rows.names["merchant"]})
-    busy, _ = with_burst(tills, [f"new {n}" for n in range(9)], "a new till")
-    assert np.isnan(evidence_of(busy)["attack"]).all()
+    link = Kept("kassa", Role.LINK)
+    tills = replace(
+        rows,
+        kept=(link,),
+        kept_values={link.key: rows.merchant},
+        names={**rows.names, link.key: rows.names["merchant"]},
+    )
+    time = rows.span[1] + 600 * np.arange(9)
+    crowd = Transactions.build(tills.names, time=time, card=time, amount=9, row=-1, kept={link: "a new till"})
+    assert np.isnan(evidence_of(tills.merged_with(crowd))["attack"]).all()
 
 
 def test_each_repeat_on_a_new_card_raises_its_risk_above_all_single_payments():
@@ -66,16 +77,21 @@ def test_each_repeat_on_a_new_card_raises_its_risk_above_all_single_payments():
     assert "3 payments" in RISK.reasons(reading_of(rows, at))[0].text
 
 
-def test_a_busy_day_for_the_whole_business_gives_no_merchant_points():
+def test_a_busy_day_for_the_whole_business_raises_no_flood_of_alerts():
     rows = shoppers()
-    rush = replace(rows, time=np.where(rows.time > START + 16 * DAY, START + 16 * DAY + rows.time % DAY, rows.time))
-    points = evidence_of(rush)["activity_points:merchant"]
-    assert points[rush.time > START + 16 * DAY].mean() < 1.5 * points[rush.time < START + 16 * DAY].mean()
+    rush = replace(
+        rows, time=np.where(rows.time > START + 16 * DAY, START + 16 * DAY + rows.time % DAY, rows.time)
+    )
+    risk = evidence_of(rush, learned_from(rush, START + 16 * DAY - 1).arrays)["risk"]
+    assert (risk[rush.time > START + 16 * DAY] > 0.5).mean() < 0.02
 
 
 def test_money_is_added_within_a_currency_and_declines_are_activity_but_no_spending():
     rows = Transactions.build(
-        time=[0, 60, 120, 180], amount=[50_000, 20, 5000, 7], currency=["JPY", "GBP", "GBP", "GBP"], declined=[0, 0, 1, 0]
+        time=[0, 60, 120, 180],
+        amount=[50_000, 20, 5000, 7],
+        currency=["JPY", "GBP", "GBP", "GBP"],
+        declined=[0, 0, 1, 0],
     )
     found = evidence_of(rows)
     assert found["activity_spent:card"].tolist() == [0, 0, 20, 20]
@@ -86,7 +102,9 @@ def test_money_is_added_within_a_currency_and_declines_are_activity_but_no_spend
 def test_declined_attempts_are_judged_and_never_become_a_habit():
     card = habitual(declined=0)
     tries = NOON - DAY * np.arange(20, 60)
-    after = {flag: last(then(then(card, tries, 5000, declined=flag), NOON, 5000, declined=1)) for flag in (0, 1)}
+    after = {
+        flag: last(then(then(card, tries, 5000, declined=flag), NOON, 5000, declined=1)) for flag in (0, 1)
+    }
     assert after[1] > 0.5 > after[0]
 
 
@@ -104,14 +122,20 @@ def test_monthly_repayments_on_every_card_are_no_attack():
     rows = long_histories()[0]
     days = np.repeat(rows.span[0] + 30 * DAY * np.arange(1, 10), len(rows.cards))
     repaid = Transactions.build(
-        rows.names, time=days, card=np.resize(rows.names["card"], len(days)), amount=-900, merchant="Thank you"
+        rows.names,
+        time=days,
+        card=np.resize(rows.names["card"], len(days)),
+        amount=-900,
+        merchant="Thank you",
     )
     assert np.isnan(evidence_of(rows.merged_with(repaid))["attack"]).all()
 
 
 @cache
 def long_histories():
-    rows = simulate(Plan(cards=40, years=1, activity=0.5, links=True, scenarios=(), seed=2)).transactions.without_labels()
+    rows = simulate(
+        Plan(cards=40, years=1, activity=0.5, links=True, scenarios=(), seed=2)
+    ).transactions.without_labels()
     return rows, learned_from(rows, UNTIL).arrays
 
 
