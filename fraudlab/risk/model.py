@@ -143,7 +143,7 @@ class RiskModel:
                 else np.where(np.isnan(found[name]), blank, found[name])
             )
         points = np.zeros(size)
-        for name, feature in self.features.items():
+        for name, feature in ((name, self.features[name]) for name in self.names if name in self.features):
             if feature.combines:
                 values[name] = feature.combines(values)
             if feature.use is Use.POINTS:
