@@ -9,6 +9,7 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.system.compiled import compiled
 
 _ONSET = 0.0013
+"""The odds that a fraud begins at any one payment."""
 
 
 def surviving(rows: Transactions, lifetime: float) -> Array:

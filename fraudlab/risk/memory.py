@@ -13,6 +13,22 @@ _FIXED = 2.0**32
 """Sums are taken in fixed point: whole numbers add in any order, so the compiler can do several at once."""
 
 
+_STUDENT_PEAK = 0.3796
+"""The density at 0 of Student's t with five degrees of freedom."""
+
+
+class Kernel(NamedTuple):
+    """How values are compared: with the last `span` remembered ones, whose weights fade to nothing."""
+
+    span: int
+    width: float = 0
+    """Values within about this distance count as alike. With 0, no density is worked out."""
+    widen: float = 0
+    """Adds so many times the rule-of-thumb width for the remembered values' spread."""
+    period: float = np.inf
+    """Values repeat after this, as hours do."""
+
+
 class Recollection(NamedTuple):
     """For each payment, what is remembered of one of its values."""
 
@@ -59,21 +75,9 @@ class Memory:
             stop=self.stop[keep],
         )
 
-    def recall(
-        self,
-        values: Array,
-        span: int,
-        width: float = 0,
-        widen: float = 0,
-        period: float = np.inf,
-        among: Array | None = None,
-    ) -> Recollection:
-        """Compares each value with the last `span` remembered ones, whose weights fade to nothing.
-
-        Those are the rows' own values, or `among` if the memory is of a shared table. The density's kernel has
-        `width`, plus `widen` times the rule of thumb for their spread; a width of 0 skips the density. Values
-        repeat after `period`, as hours do.
-        """
+    def recall(self, values: Array, kernel: Kernel, among: Array | None = None) -> Recollection:
+        """Compares each value with the remembered ones: the rows' own, or `among` for a shared table."""
+        span, width, widen, period = kernel
         found = np.zeros((4, len(values)))
         if len(self.judged):
             found[:, self.judged] = _summarise(
@@ -143,5 +147,5 @@ def _summarise(
                 gap = abs(past[k] - value)
                 base = 1 + scale * min(gap, period - gap) ** 2
                 near += int(np.divide(weights[k], base * base * base) * _FIXED)
-            found[3, i] = 0.3796 * near / (_FIXED * kernel * total)
+            found[3, i] = _STUDENT_PEAK * near / (_FIXED * kernel * total)
     return found

@@ -10,7 +10,7 @@ from fraudlab.detectors.runs import place_in_run, run_starts
 from fraudlab.domain.batches import joined, payment_batches
 from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.domain.transactions import Array, Arrays, Transactions
-from fraudlab.risk.memory import Memory, Recollection
+from fraudlab.risk.memory import Kernel, Memory, Recollection
 
 A_DAY = 16
 """Payments kept of each group and day."""
@@ -71,20 +71,14 @@ class DailyValues:
     def arrays(self, name: str) -> Arrays:
         return {f"{name}_keys": self.keys, f"{name}_values": self.values}
 
-    def recall(
-        self,
-        keys: Array,
-        values: Array,
-        span: int,
-        width: float = 0,
-        widen: float = 0,
-        period: float = np.inf,
-    ) -> Recollection:
+    def recall(self, keys: Array, values: Array, kernel: Kernel) -> Recollection:
         """As `Memory.recall`, for the rows whose value is not NaN."""
         judged = np.flatnonzero(~np.isnan(values))
         judged = judged[np.argsort(keys[judged], kind="stable")]
         stop = np.searchsorted(self.keys, keys[judged])
-        start = np.maximum(np.searchsorted(self.keys, keys[judged] >> _DAY_BITS << _DAY_BITS), stop - span)
+        start = np.maximum(
+            np.searchsorted(self.keys, keys[judged] >> _DAY_BITS << _DAY_BITS), stop - kernel.span
+        )
         # Only the stretches in use are copied, so one card costs the same in a portfolio of any size.
         fresh = stop - np.maximum(start, np.append(0, stop[:-1]))
         ends = np.cumsum(fresh)
@@ -92,7 +86,7 @@ class DailyValues:
         day, today = np.zeros(len(seen), np.int64), np.zeros(len(judged), np.int64)
         disowned = np.zeros((2, len(seen)), np.int64)
         memory = Memory(seen, day, disowned, judged, today, ends - (stop - start), ends, np.zeros(0))
-        return memory.recall(values, span, width, widen, period, among=self.values)
+        return memory.recall(values, kernel, among=self.values)
 
 
 def daily_sample(

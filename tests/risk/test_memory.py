@@ -8,6 +8,7 @@ from fraudlab.domain.transactions import Transactions
 from fraudlab.risk import sampling
 from fraudlab.risk.fading import carried_odds
 from fraudlab.risk.habits.histories import SETTLING, Histories
+from fraudlab.risk.memory import Kernel
 from fraudlab.risk.sampling import DailyValues, daily_sample, keys_of, log_amount
 
 
@@ -25,7 +26,7 @@ def random_rows(size=300, days=100):
 def test_a_recollection_equals_its_definition_worked_out_row_by_row():
     rows, span = random_rows(), 20
     values = np.log(rows.amount)
-    found = Histories(rows).memory(rows.spending, rows.category).recall(values, span, 0.2)
+    found = Histories(rows).memory(rows.spending, rows.category).recall(values, Kernel(span, 0.2))
     for i in range(len(rows)):
         age = rows.day[i] - rows.day
         past = np.flatnonzero((rows.card == rows.card[i]) & (rows.category == rows.category[i]) & (age >= 3))
@@ -44,7 +45,7 @@ def test_a_shared_table_shows_only_its_groups_earlier_days():
         keys_of(np.array([0, 0, 1, 1]), np.array([5, 7, 1, 7])), np.array([1.0, 2.0, 3.0, 4.0])
     )
     keys = keys_of(np.array([1, 0, 0, 2, 1]), np.array([7, 7, 5, 9, 8]))
-    assert table.recall(keys, np.zeros(5), span=1).mean.tolist() == [3, 1, 0, 0, 4]
+    assert table.recall(keys, np.zeros(5), Kernel(span=1)).mean.tolist() == [3, 1, 0, 0, 4]
 
 
 def test_the_daily_sample_is_bounded_and_does_not_depend_on_batches(monkeypatch):

@@ -2,6 +2,9 @@
 
 Each kind of surprise is in points: roughly, the log of how much likelier that trait is in fraud than in this
 card's own payments, with 0 for an ordinary one. Points therefore add up.
+
+The constants in this package were chosen on simulated cards and on the training years of the benchmark's sets. A
+`span` is how many payments are remembered, and a `doubt` is how many it takes to half believe them.
 """
 
 import math

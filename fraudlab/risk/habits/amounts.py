@@ -6,19 +6,23 @@ import numpy as np
 
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.habits.histories import Histories
+from fraudlab.risk.memory import Kernel
 from fraudlab.risk.sampling import DailyValues, daily_sample, keys_of, kind_of, log_amount
 
-# Densities, per unit of log amount.
-_ANY_FRAUD = 0.01
-_LARGE_FRAUD = 0.35
-_UNINFORMED = 0.2
+_ON_THE_CARD = Kernel(span=256, width=0.05, widen=0.4)
+_IN_THE_CATEGORY = Kernel(span=128, width=0.03, widen=0.4)
+_IN_THE_PORTFOLIO = Kernel(span=256, width=0.03, widen=0.3)
+_TOP_OF_RANGE = 1.2
+"""The usual range ends so many deviations above the mean log amount."""
+_ANY_FRAUD, _LARGE_FRAUD, _UNINFORMED = 0.01, 0.35, 0.2
+"""Densities per unit of log amount: of fraud at any size, of large fraud, and of a card that nothing is known of."""
 RAREST = 0.004
 """No amount is taken to be rarer for a cardholder than this."""
 
-_LARGE = 0.64
+_LARGE, _LARGE_RAMP = 0.64, 0.3
 """A fraudster's large amounts begin at about twice the top of the card's usual range."""
-_HUGE = 2.0
-"""From about seven times that top, sheer size adds points, so that one enormous payment alerts by itself."""
+_HUGE, _HUGE_POINTS = 2.0, 0.35
+"""From about seven times that top, sheer size adds points, with the square of its log."""
 _LIKE_THE_OWNER = 0.03
 """The share of fraudulent amounts that look like the cardholder's own."""
 ORDINARY = np.log(0.06)
@@ -33,30 +37,33 @@ def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays
     rows = histories.rows
     size = log_amount(rows)
     paid = ~np.isnan(size)
-    card = histories.memory(paid, rows.currency).recall(size, 256, 0.05, 0.4)
-    category = histories.memory(paid, kind_of(rows)).recall(size, 128, 0.03, 0.4)
-    portfolio = DailyValues.read("surprise_amounts", shared).recall(_keys(rows), size, 256, 0.03, 0.3)
+    card = histories.memory(paid, rows.currency).recall(size, _ON_THE_CARD)
+    category = histories.memory(paid, kind_of(rows)).recall(size, _IN_THE_CATEGORY)
+    portfolio = DailyValues.read("surprise_amounts", shared).recall(_keys(rows), size, _IN_THE_PORTFOLIO)
 
-    own, others = card.confidence(5), portfolio.confidence(40)
+    own, others = card.confidence(doubt=5), portfolio.confidence(doubt=40)
     neither = 2 * (1 - own) * (1 - others)
     prior = (own * card.density + others * portfolio.density + neither * _UNINFORMED) / (
         own + others + neither
     )
-    density = prior + category.confidence(2) * (category.density - prior)
+    density = prior + category.confidence(doubt=2) * (category.density - prior)
 
     # A card with no history is measured against the portfolio, and the very first payments against themselves.
-    usual = size + portfolio.confidence(1) * (portfolio.mean - size)
-    top = usual + 1.2 * portfolio.spread
-    top += own * (card.mean + 1.2 * card.spread - top)
+    usual = size + portfolio.confidence(doubt=1) * (portfolio.mean - size)
+    top = usual + _TOP_OF_RANGE * portfolio.spread
+    top += own * (card.mean + _TOP_OF_RANGE * card.spread - top)
     usual += own * (card.mean - usual)
-    usual += category.confidence(0.5) * (category.mean - usual)
+    usual += category.confidence(doubt=0.5) * (category.mean - usual)
 
     above = size - top
-    large = (1 + np.tanh((above - _LARGE) / 0.3)) / 2
+    large = (1 + np.tanh((above - _LARGE) / _LARGE_RAMP)) / 2
     ratio = _LIKE_THE_OWNER + (_ANY_FRAUD + _LARGE_FRAUD * large) / (density + RAREST)
     judged = np.where(card.weight + portfolio.weight > 0, 0, np.nan)
     return {
-        "surprise_amount": np.log(ratio) - ORDINARY + 0.35 * np.maximum(above - _HUGE, 0) ** 2 + judged,
+        "surprise_amount": np.log(ratio)
+        - ORDINARY
+        + _HUGE_POINTS * np.maximum(above - _HUGE, 0) ** 2
+        + judged,
         "surprise_above": above + judged,
         "surprise_rarity": -np.log(density + RAREST) + judged,
         "surprise_usual": np.exp(usual) + judged,

@@ -8,6 +8,7 @@ from fraudlab.detectors.runs import first_of_run, run_starts
 from fraudlab.domain.places import EARTH_KM, is_place, on_unit_sphere
 from fraudlab.domain.transactions import Array, Arrays
 from fraudlab.risk.habits.histories import UNSETTLED_DAYS, Histories
+from fraudlab.risk.memory import Kernel
 from fraudlab.system.compiled import compiled
 
 SPAN = 256
@@ -15,6 +16,10 @@ SPAN = 256
 NEAR_KM = 75.0
 _STILL_THERE = 0.3
 """Further payments at a new place count for less than the first, since a holiday looks the same."""
+_FAR_TIMES, _FARTHEST = 3, 1.3
+"""A place counts as wholly new at so many times `NEAR_KM`, and a little more beyond."""
+_NEW_PLACE_RATES, _NEW_NAME_RATES = (0.1, 0.1), (0.15, 0.5)
+"""How often it happens in fraud, and on a card with no history."""
 
 
 def place_surprise(histories: Histories) -> Arrays:
@@ -23,17 +28,19 @@ def place_surprise(histories: Histories) -> Arrays:
     points = on_unit_sphere(rows.latitude[located], rows.longitude[located])
     chords = _distances(histories, located, EARTH_KM * points, NEAR_KM)
     km = 2 * EARTH_KM * np.arcsin(np.minimum(chords / (2 * EARTH_KM), 1))
-    far = np.minimum(np.log(np.maximum(km / NEAR_KM, 1)) / np.log(3), 1.3)
-    surprise = _rare(histories, located, far[0], 0.1, 0.1, _STILL_THERE * far[1])
+    far = np.minimum(np.log(np.maximum(km / NEAR_KM, 1)) / np.log(_FAR_TIMES), _FARTHEST)
+    surprise = _rare(histories, located, far[0], *_NEW_PLACE_RATES, _STILL_THERE * far[1])
     for codes in (rows.city, rows.country, rows.currency):
         new, unsettled = _unseen(histories, codes)
-        surprise = np.fmax(surprise, _rare(histories, codes >= 0, new, 0.1, 0.1, _STILL_THERE * unsettled))
+        surprise = np.fmax(
+            surprise, _rare(histories, codes >= 0, new, *_NEW_PLACE_RATES, _STILL_THERE * unsettled)
+        )
     return {"surprise_place": surprise, "surprise_km": np.where(far[1] > 0, km[1], np.nan)}
 
 
 def newness_surprise(histories: Histories, codes: Array) -> Array:
     """For a merchant or category. It is little on a card that often tries new ones."""
-    return _rare(histories, codes >= 0, _unseen(histories, codes)[0], 0.15, 0.5)
+    return _rare(histories, codes >= 0, _unseen(histories, codes)[0], *_NEW_NAME_RATES)
 
 
 def failure_surprise(histories: Histories, passed: Array, in_fraud: float, expected: float) -> Array:
@@ -82,11 +89,20 @@ def _nearest(points: Array, day: Array, disowned: Array, start: Array, unsettled
 
 
 def _rare(
-    histories: Histories, having: Array, event: Array, in_fraud: float, expected: float, echo: Array | int = 0
+    histories: Histories,
+    having: Array,
+    event: Array,
+    in_fraud: float,
+    expected: float,
+    repeat: Array | int = 0,
 ) -> Array:
-    """The log of how much likelier the event is in fraud than on this card. An `echo` scores but is not learned."""
-    strength = np.maximum(event, echo)
+    """The log of how much likelier the event is in fraud than on this card.
+
+    `repeat` marks further payments at something that is still new. They earn points, and are not counted as
+    further events when the card's own rate is worked out.
+    """
+    strength = np.maximum(event, repeat)
     if strength.any():
-        past = histories.memory(having).only(strength > 0).recall(event, 128)
-        strength = strength * np.log1p(in_fraud / past.share(expected, 5))
+        past = histories.memory(having).only(strength > 0).recall(event, Kernel(span=128))
+        strength = strength * np.log1p(in_fraud / past.share(expected, doubt=5))
     return np.where(having, strength, np.nan)

@@ -1,6 +1,7 @@
 """Surprise at when a payment is made: its hour, a burst, or the end of a long silence."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,13 +9,39 @@ from fraudlab.detectors.runs import card_index, gaps
 from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.habits.histories import OVERNIGHT, Histories
-from fraudlab.risk.memory import Memory
+from fraudlab.risk.memory import Kernel, Memory
 from fraudlab.risk.sampling import DailyValues, daily_sample, hour_of_day, keys_of
 
 BURST = 2 * HOUR
-_MOST_PACE = 12
 _KNOWN_HOURS = 50
 """A card with so many payments behind it no longer leans on the portfolio's hours."""
+_HABITUAL_HOURS = Kernel(span=192, width=0.8, period=24)
+_LATEST_HOURS = Kernel(span=24, width=1.5, period=24)
+_PORTFOLIO_HOURS = Kernel(span=256, width=1, period=24)
+_PORTFOLIO_WEIGHT, _LATEST_WEIGHT = 0.7, 0.25
+_LIKE_THE_OWNER, _AT_ANY_HOUR, _RAREST_HOUR = 0.45, 0.57, 0.04
+"""Some fraud keeps the cardholder's hours and the rest is spread evenly. No hour is taken to be never used."""
+_HOUR_WEIGHT = 2.5
+
+
+class _Pace(NamedTuple):
+    """Points for a count that is so many deviations above the card's usual."""
+
+    free: float
+    points_a_deviation: float
+
+    def points(self, deviations: Array) -> Array:
+        return self.points_a_deviation * np.maximum(deviations - self.free, 0)
+
+
+_BY_DAY, _BY_DAY_WITH_NO_TIMES, _BY_BURST = _Pace(2.3, 0.9), _Pace(1.7, 2), _Pace(1.5, 2.3)
+_USUAL_IN_A_DAY, _USUAL_IN_A_BURST, _NEW_CARD_VARIANCE, _LEAST_VARIANCE = 1.6, 1.2, 0.5, 0.01
+"""Of the square root of the count."""
+_MOST_PACE, _MOST_SILENCE = 12, 3
+_SHORTEST_SILENCE, _GAP_VARIANCE = 1.5, 0.25
+"""Of the square root of the gap in days."""
+_SILENCE_FREE, _SILENCE_RAMP = 3, 6
+"""A gap earns points from so many deviations, and nearly all of them so many further on."""
 
 
 def share_hours(rows: Transactions) -> Arrays:
@@ -24,16 +51,17 @@ def share_hours(rows: Transactions) -> Arrays:
 def hour_surprise(histories: Histories, shared: Mapping[str, Array]) -> Array:
     rows = histories.rows
     hour = hour_of_day(rows)
-    habit = histories.memory(rows.timed).recall(hour, 192, 0.8, period=24)
+    habit = histories.memory(rows.timed).recall(hour, _HABITUAL_HOURS)
     # The last few days count at once, or a new routine would stay suspect for weeks.
-    lately = histories.memory(rows.timed, settling=OVERNIGHT).recall(hour, 24, 1.5, period=24)
+    lately = histories.memory(rows.timed, settling=OVERNIGHT).recall(hour, _LATEST_HOURS)
     newness = np.maximum(1 - habit.weight / _KNOWN_HOURS, 0)
     table = DailyValues.read("surprise_hours", shared)
-    portfolio = table.recall(_keys(rows), np.where(newness > 0, hour, np.nan), 256, 1, period=24)
-    prior = 1 + 0.7 * newness * portfolio.confidence(40) * (24 * portfolio.density - 1)
-    slow, fast = (prior + each.confidence(10) * (24 * each.density - prior) for each in (habit, lately))
-    commonness = 0.75 * slow + 0.25 * fast
-    return np.where(rows.timed, 2.5 * np.log(0.45 + 0.57 / (commonness + 0.04)), np.nan)
+    portfolio = table.recall(_keys(rows), np.where(newness > 0, hour, np.nan), _PORTFOLIO_HOURS)
+    prior = 1 + _PORTFOLIO_WEIGHT * newness * portfolio.confidence(doubt=40) * (24 * portfolio.density - 1)
+    slow, fast = (prior + each.confidence(doubt=10) * (24 * each.density - prior) for each in (habit, lately))
+    commonness = (1 - _LATEST_WEIGHT) * slow + _LATEST_WEIGHT * fast
+    likelier_in_fraud = _LIKE_THE_OWNER + _AT_ANY_HOUR / (commonness + _RAREST_HOUR)
+    return np.where(rows.timed, _HOUR_WEIGHT * np.log(likelier_in_fraud), np.nan)
 
 
 def payments_within(rows: Transactions, seconds: int) -> Array:
@@ -46,21 +74,27 @@ def pace_surprise(rows: Transactions, memory: Memory) -> Array:
     def deviations(seconds: int, usual: float) -> Array:
         # The square root gives counts about the same spread at every rate.
         root = np.sqrt(payments_within(rows, seconds))
-        past = memory.only(root > 1).recall(root, 256)
-        sure, mean = past.confidence(10), past.share(usual, 10)
-        return (root - mean) / np.sqrt(sure * past.spread**2 + (1 - sure) * 0.5 + 0.01)
+        past = memory.only(root > 1).recall(root, Kernel(span=256))
+        sure, mean = past.confidence(doubt=10), past.share(usual, doubt=10)
+        return (root - mean) / np.sqrt(
+            sure * past.spread**2 + (1 - sure) * _NEW_CARD_VARIANCE + _LEAST_VARIANCE
+        )
 
-    day, burst = deviations(DAY, 1.6), deviations(BURST, 1.2)
-    by_day = np.where(rows.timed, 0.9 * np.maximum(day - 2.3, 0), 2 * np.maximum(day - 1.7, 0))
-    by_burst = 2.3 * np.maximum(burst - 1.5, 0) * rows.timed
+    day, burst = deviations(DAY, _USUAL_IN_A_DAY), deviations(BURST, _USUAL_IN_A_BURST)
+    by_day = np.where(rows.timed, _BY_DAY.points(day), _BY_DAY_WITH_NO_TIMES.points(day))
+    by_burst = _BY_BURST.points(burst) * rows.timed
     return _MOST_PACE * np.tanh((by_day + by_burst) / _MOST_PACE)
 
 
 def silence_surprise(rows: Transactions, memory: Memory) -> Array:
     root = np.sqrt(np.nan_to_num(gaps(rows.time, rows.card)) / DAY)
-    past = memory.only(root > 1.5).recall(root, 128)
-    deviations = (root - past.mean) / np.sqrt(past.spread**2 + 0.25)
-    return past.confidence(5) * 3 * np.tanh(np.maximum(deviations - 3, 0) / 6)
+    past = memory.only(root > _SHORTEST_SILENCE).recall(root, Kernel(span=128))
+    deviations = (root - past.mean) / np.sqrt(past.spread**2 + _GAP_VARIANCE)
+    return (
+        past.confidence(doubt=5)
+        * _MOST_SILENCE
+        * np.tanh(np.maximum(deviations - _SILENCE_FREE, 0) / _SILENCE_RAMP)
+    )
 
 
 def _keys(rows: Transactions) -> Array:

@@ -11,6 +11,7 @@ from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.fading import carried_sum, run_points
 from fraudlab.risk.habits.wording import AMOUNT, CATEGORY, EARLIER, HOUR_OF_DAY
+from fraudlab.risk.memory import Kernel
 from fraudlab.risk.sampling import DailyValues, hour_of_day, keys_of, kind_of, log_amount, lots
 
 LIKENESS = (
@@ -34,8 +35,13 @@ LIKENESS_FEATURES = (
 )
 
 _A_DAY = 64
-_SPAN = 256
 _YEAR = 365
+_AMOUNTS, _HOURS = Kernel(span=256, width=0.04, widen=0.15), Kernel(span=256, width=0.25, period=24)
+_PRIOR_IN_CATEGORY, _PRIOR_IN_ALL = 0.5, 5
+"""Frauds that are added to the counts, so that a category's share starts at a tenth."""
+_UNINFORMED, _RAREST = 0.15, 0.003
+"""Densities per unit of log amount: before any fraud is known in the category, and at the least."""
+_RUN_OFFSET, _RUN_LASTS, _RUN_LIFETIME = 0.5, 0.98, 3 * DAY
 
 
 def share_frauds(rows: Transactions) -> Arrays:
@@ -66,14 +72,16 @@ def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> 
     unknown = np.where(np.searchsorted(shared["known_days"], every) > 0, 0, np.nan)
     if np.isnan(unknown).all():
         return dict.fromkeys(LIKENESS, unknown)
-    share = (_past_year(shared["known_kinds"], kinds) + 0.5) / (_past_year(shared["known_days"], every) + 5)
-    amounts = DailyValues.read("known_amounts", shared).recall(kinds, log_amount(rows), _SPAN, 0.04, 0.15)
-    density = 0.15 + amounts.confidence(1) * (amounts.density - 0.15)
-    by_amount = np.log(density + 0.003) + rarity
-    hours = DailyValues.read("known_hours", shared).recall(every, hour_of_day(rows), _SPAN, 0.25, period=24)
-    by_hour = np.where(rows.timed, np.log1p(hours.confidence(20) * (24 * hours.density - 1)), np.nan)
+    share = (_past_year(shared["known_kinds"], kinds) + _PRIOR_IN_CATEGORY) / (
+        _past_year(shared["known_days"], every) + _PRIOR_IN_ALL
+    )
+    amounts = DailyValues.read("known_amounts", shared).recall(kinds, log_amount(rows), _AMOUNTS)
+    density = _UNINFORMED + amounts.confidence(doubt=1) * (amounts.density - _UNINFORMED)
+    by_amount = np.log(density + _RAREST) + rarity
+    hours = DailyValues.read("known_hours", shared).recall(every, hour_of_day(rows), _HOURS)
+    by_hour = np.where(rows.timed, np.log1p(hours.confidence(doubt=20) * (24 * hours.density - 1)), np.nan)
     ratio = np.nan_to_num(like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour)) + unknown)
-    run = run_points(rows, ratio + 0.5, 0.98, 3 * DAY)
+    run = run_points(rows, ratio + _RUN_OFFSET, _RUN_LASTS, _RUN_LIFETIME)
     today = carried_sum(ratio, 1.0 - run_starts(rows.card, rows.day))
     return dict(zip(LIKENESS, np.array([share, by_amount, by_hour, run, today]) + unknown, strict=True))
 
