@@ -21,10 +21,13 @@ _STRIPE_DATA = r"(\d{4}(?:=|\^))(?:[^^]{0,26}\^)?\d{7,}"
 _PASSWORD = r"(?i)(\b(?:password|passwort|passwd|senha|contraseña|mot de passe) ?[:=] ?)\S+"
 ANY_SECRET = "|".join(f"(?:{each})" for each in (_STRIPE_DATA, SECURITY_CODE, _PASSWORD))
 """For polars, to find the texts that `scrub` will blank something in."""
+SECRET_HINTS = ["cv", "csc", "pin", "security", "=", "^", "passw", "senha", "contrase", "mot de"]
+"""Each such text holds one of these, which are far quicker to look for."""
 
 HASH = r"^(?:[0-9a-fA-F]{24,}|[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})$"
 """A digest or a UUID, whose runs of digits are chance."""
 
+_MAY_HOLD_SECRETS = re.compile("|".join([DIGIT_RUN, *map(re.escape, SECRET_HINTS)]), re.IGNORECASE)
 _SPELLED_NUMBER = re.compile(rf"\d+(?:{GAP}{{1,3}}\d+)*")
 _YEAR, _MONTH, _DAY = r"(?:19[7-9]|20[0-6])\d", r"(?:0[1-9]|1[0-2])", r"(?:0[1-9]|[12]\d|3[01])"
 _DATE = rf"(?:{_YEAR}[._/\-]?{_MONTH}[._/\-]?{_DAY}|{_DAY}[./\-]{_DAY}[./\-]{_YEAR})"
@@ -72,6 +75,8 @@ def scrub(text: str, known: Container[str] = ()) -> str:
     A number counts if it passes the Luhn test, is grouped as on a card, or is among the `known` ones,
     which are given without leading zeros.
     """
+    if not _MAY_HOLD_SECRETS.search(text):
+        return text
     text = re.sub(DIGIT_RUN, lambda run: _scrub_run(run[0], known), re.sub(_STRIPE_DATA, r"\1***", text))
     return re.sub(_PASSWORD, r"\1***", re.sub(SECURITY_CODE, r"\1***", text))
 

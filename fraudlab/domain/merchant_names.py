@@ -25,6 +25,7 @@ _WITH_REFERENCE = re.compile(
     r"\W{0,3}(?=[a-z]{0,9}\d)[a-z\d]{6,12}\b.*"
 )
 """Billing descriptors in which a reference follows the name, often with nothing between them."""
+_DIGIT = re.compile(r"\d")
 _WORD = re.compile(r"[^\s*#]+|[*#]")
 _NUMBER = re.compile(r"(?i)\(?(?:n[or°º]\.?)?\d[\d\-/.]*\)?,?")
 _NUMBER_AFTER_NAME = re.compile(r"(?<=[^\W\d_]{4})[\-_:/]\d{3,}[\d\-]*$")
@@ -47,7 +48,7 @@ def cleaned_name(spelling: str) -> str:
     >>> [cleaned_name(text) for text in ("AMZN Mktp UK*M89UB10U4", "Tesco Stores 2158", "PAYPAL *INK4U", "Shop 371")]
     ['AMZN Mktp UK', 'Tesco Stores', 'PAYPAL *INK4U', 'Shop 371']
     """
-    if not any(map(str.isdigit, spelling)) or "***" in spelling:
+    if not _DIGIT.search(spelling) or "***" in spelling:
         return spelling
     if found := _WITH_REFERENCE.fullmatch(spelling):
         return found[1]
@@ -68,7 +69,7 @@ def cleaned_name(spelling: str) -> str:
 
 def name_key(name: str) -> str:
     """The same for names that differ only in case and spacing. An id is taken letter for letter."""
-    if " " not in name and any(map(str.isdigit, name)):
+    if " " not in name and _DIGIT.search(name):
         return name
     return " ".join(name.casefold().replace("*", " ").split()) or name
 

@@ -23,6 +23,7 @@ from fraudlab.importing.values.times import read_times
 from fraudlab.importing.words import has_stem
 
 _MOST_DESCRIPTIONS = 6
+_LONGEST_DESCRIPTION = 100
 
 
 class Payments(NamedTuple):
@@ -119,7 +120,7 @@ def _remarks(frame: pl.DataFrame, table: Sheet) -> pl.Series:
     texts = [top[column] for column in table.columns if top[column].dtype == pl.String]
     wordy = [cells for cells in texts if cells.head(50).str.contains(r"\pL{4}|[^\x00-\u2e80]").any()]
     wordy.sort(key=lambda cells: -cells.str.contains(" ", literal=True).sum())
-    columns = [pl.lit(cells) for cells in wordy[:_MOST_DESCRIPTIONS]]
+    columns = [pl.lit(cells.str.head(_LONGEST_DESCRIPTION)) for cells in wordy[:_MOST_DESCRIPTIONS]]
     if not columns:
         return pl.Series([], dtype=pl.String)
     return pl.select(pl.concat_str(columns, separator=" | ", ignore_nulls=True)).to_series()

@@ -9,7 +9,7 @@ import polars as pl
 from fraudlab.domain.card_names import CardName, card_name
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.words import counted
-from fraudlab.importing.guessing.report_columns import ReportColumns
+from fraudlab.importing.guessing.report_columns import ReportColumns, may_be_reports
 from fraudlab.importing.options import Guesses
 from fraudlab.importing.readers.cells import (
     FAULT,
@@ -44,7 +44,7 @@ class Reports(NamedTuple):
 def read_reports(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> Reports | None:
     """None for a table of payments."""
     said = guesses.options.reports
-    if said is False:
+    if not (may_be_reports(table) if said is None else said):
         return None
     columns = ReportColumns(table, given)
     if not said and not columns.are_reports:

@@ -35,21 +35,27 @@ class Merchants:
 
 def read_merchants(workspace: Workspace) -> Merchants:
     with workspace.read():
-        choices = read_choices(workspace)
+        choices, (spellings, cleaned) = read_choices(workspace), read_cleaned(workspace)
+    chosen = cleaned
+    if choices.names or choices.spellings:
+        chosen = [
+            choices.spellings.get(spelling) or choices.names.get(name_key(name), name) or spelling
+            for spelling, name in zip(spellings, cleaned, strict=True)
+        ]
+    first: dict[str, tuple[int, str]] = {}
+    codes = {name: first.setdefault(name_key(name), (len(first), name))[0] for name in dict.fromkeys(chosen)}
+    name_of = np.array([*map(codes.__getitem__, chosen), UNKNOWN], np.int32)
+    return Merchants(spellings, cleaned, [name for _, name in first.values()], name_of)
+
+
+def read_cleaned(workspace: Workspace) -> tuple[list[str], list[str]]:
+    """The spellings by code, and the cleaned name of each."""
+    with workspace.read():
         found = workspace.db.execute(
             """SELECT text, coalesce(name, text) FROM names LEFT JOIN cleaned_merchants ON spelling = code
             WHERE field = 'merchant' ORDER BY code"""
         ).fetchall()
-    codes: dict[str, int] = {}
-    names: list[str] = []
-    name_of = []
-    for spelling, cleaned in found:
-        name = choices.spellings.get(spelling) or choices.names.get(name_key(cleaned), cleaned) or spelling
-        name_of.append(codes.setdefault(name_key(name), len(codes)))
-        if len(codes) > len(names):
-            names.append(name)
-    spellings, cleaned_names = zip(*found, strict=True) if found else ((), ())
-    return Merchants(spellings, cleaned_names, names, np.array([*name_of, UNKNOWN], np.int32))
+    return [spelling for spelling, _ in found], [name for _, name in found]
 
 
 def add_cleaned(workspace: Workspace, cleaned: Iterable[tuple[int, str]]) -> None:

@@ -6,7 +6,8 @@ from contextlib import closing
 
 import pytest
 
-from fraudlab.detectors.own.matching import match
+from fraudlab.detectors.own.fields import Facts
+from fraudlab.detectors.own.matching import Matcher
 from fraudlab.detectors.own.rule import Condition, Rule
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.lists import ListKind, listed
@@ -113,7 +114,9 @@ def blocked_and_hit(desk, text):
     rows = desk.transactions()
     with Workspace.open(desk.workspace) as workspace:
         blocked = listed(read_lists(workspace), [ListKind.BLOCKED], "merchant", rows)
-    return blocked, match(Rule("Named", when=(Condition("merchant", "is", (text,)),)), rows).hit
+    return blocked, Matcher(Facts(rows)).match(
+        Rule("Named", when=(Condition("merchant", "is", (text,)),))
+    ).hit
 
 
 @pytest.mark.parametrize(

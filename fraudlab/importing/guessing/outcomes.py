@@ -75,7 +75,9 @@ def are_dates(cells: pl.Series) -> bool:
         return mentions(cells.name, "reports.date")
     if mentions(cells.name, "roles.serial", "reports.amount", "reports.reason"):
         return False
-    return times.describe(cells) in ("date", "time")
+    if cells.dtype == pl.String and not cells.head(20).str.contains(r"^.{0,20}\d.{4,30}$").any():
+        return False
+    return times.describe(cells.head(40)) in ("date", "time")
 
 
 def are_labels(cells: pl.Series) -> bool:

@@ -25,6 +25,13 @@ _NEARLY_ALL = 0.9
 _AMOUNTS = {"amount", "billed", "original", "debit", "credit"}
 
 
+def may_be_reports(table: Sheet) -> bool:
+    """A quick look at the names alone, which spares most files of payments the closer one."""
+    return any(
+        names_report(name) or _names_reason(name) or "fraud" in meanings(name) for name in table.columns
+    )
+
+
 class ReportColumns:
     """The table read as if it held reports. `found` maps fields to columns."""
 

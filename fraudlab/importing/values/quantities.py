@@ -6,6 +6,10 @@ from fraudlab.domain.clock import DAY
 from fraudlab.importing.readers.cells import choose, convert
 from fraudlab.importing.values import amounts, dates
 
+_UNIT = r"(?:[^\pL\d]|[A-Z]{0,2}\$|[A-Z]{3} | [A-Z]{3})"
+_WRITTEN_NUMBER = rf"^{_UNIT}{{0,3}}\d[\d.,'’\s]*{_UNIT}{{0,3}}$"
+"""With a sign or a currency at most. A letter beside the digits, as in D123, makes an id."""
+
 
 def read_numbers(cells: pl.Series) -> pl.Series:
     """Null where a cell is no number. The decimal mark is the one that reads more of the cells."""
@@ -13,7 +17,7 @@ def read_numbers(cells: pl.Series) -> pl.Series:
     plain = choose(plain.is_finite(), plain)
     if plain.count() == cells.count():
         return plain
-    written = choose(cells.str.contains(r"^\D{0,5}\d[\d.,'’\s]*\D{0,5}$"), cells.str.strip_suffix("%"))
+    written = choose(cells.str.contains(_WRITTEN_NUMBER), cells.str.strip_suffix("%"))
 
     def read(mark: str) -> pl.Series:
         return convert(written, lambda text: getattr(amounts.parse_amount(text), mark, None), pl.Float64)

@@ -9,6 +9,9 @@ from fraudlab.domain.words import counted
 from fraudlab.importing.readers.cells import choose, convert, spread, whole_numbers
 
 _SAMPLED = 200
+_COLOUR = r"\x1b\[[\d;]*m"
+_UNTIDY = rf"(?:{_COLOUR}|[\s\p{{Cc}}\u200b]){{2,}}|{_COLOUR}|[[\s\p{{Cc}}\u200b]&&[^ ]]"
+"""Any gap but a single plain space, which is left alone because long texts are full of them."""
 
 
 def clean_text(cells: pl.Series, numbers: Collection[str]) -> pl.Series:
@@ -22,7 +25,7 @@ def tidy_texts(cells: pl.Series) -> pl.Series:
     texts = whole_numbers(cells)
     if texts.str.contains(r"[^ -~]|  |^ | $|^'").any():
         texts = (
-            texts.str.replace_all(r"(?:\x1b\[[\d;]*m|[\s\p{Cc}\u200b])+", " ")
+            texts.str.replace_all(_UNTIDY, " ")
             .str.strip_chars()
             .str.normalize("NFC")
             # Fraud Lab's own exports put an apostrophe before what a spreadsheet would run.
@@ -37,7 +40,13 @@ def safe_texts(texts: pl.Series, numbers: Collection[str]) -> pl.Series:
     One serial number in ten passes the Luhn test by chance. So a cell that is shaped like its column's serial
     numbers is masked only if it holds one of the file's own cards.
     """
-    long, coded = texts.str.contains(card_numbers.DIGIT_RUN), texts.str.contains(card_numbers.ANY_SECRET)
+    long = texts.str.contains(card_numbers.DIGIT_RUN)
+    hinted = texts.str.contains_any(card_numbers.SECRET_HINTS, ascii_case_insensitive=True)
+    coded = (
+        choose(hinted, texts).str.contains(card_numbers.ANY_SECRET).fill_null(False)
+        if hinted.any()
+        else hinted
+    )
     if not long.any() and not coded.any():
         return texts
     own = texts.str.replace_all(card_numbers.GAP, "").str.contains_any(list(numbers)) if numbers else False

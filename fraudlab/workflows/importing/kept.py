@@ -78,6 +78,8 @@ def known_texts(workspace: Workspace, column: Kept) -> pl.DataFrame:
 
 def _coded(workspace: Workspace, read: KeptCells, known: pl.DataFrame) -> tuple[Array, pl.DataFrame]:
     """Each cell's code, and the texts that are new. A masked text as shown finds its code too, as in an export."""
+    if known.is_empty() and read.identities is None:
+        return _first_coded(read.cells)
     texts, tokens = read.cells, read.cells.clear(len(read.cells))
     if read.identities is not None:
         tokens = convert(read.identities, adopt_key(workspace).token, pl.String)
@@ -90,12 +92,22 @@ def _coded(workspace: Workspace, read: KeptCells, known: pl.DataFrame) -> tuple[
     if new["token"].count():
         new = new.with_columns(text=_told_apart(new["text"], known["text"]))
     matches = pl.concat([matches, new.with_row_index("code", known.height).select("code", "match")])
-    if known.is_empty() and new.height == cells.height:
-        return np.arange(cells.height, dtype=np.int32), new
     codes = cells.select("match").join(
         matches.unique("match", keep="first"), "match", "left", maintain_order="left"
     )
     return codes["code"].cast(pl.Int32).fill_null(UNKNOWN).to_numpy(), new
+
+
+def _first_coded(cells: pl.Series) -> tuple[Array, pl.DataFrame]:
+    """For a column's first file, which may have millions of different texts and has nothing to match them with."""
+    rows = cells.to_frame("text").with_row_index()
+    first, filled = (
+        rows.select(pl.col("index").first().over("text")).to_series().to_numpy(),
+        cells.is_not_null().to_numpy(),
+    )
+    new = (first == np.arange(len(first))) & filled
+    codes = np.where(filled, np.cumsum(new, dtype=np.int32)[first] - 1, np.int32(UNKNOWN))
+    return codes, pl.DataFrame({"text": cells.filter(new), "token": None})
 
 
 def _told_apart(new: pl.Series, known: pl.Series) -> pl.Series:

@@ -19,6 +19,7 @@ from fraudlab.store.merchants import (
     Merchants,
     add_cleaned,
     read_choices,
+    read_cleaned,
     read_merchants,
     write_choices,
 )
@@ -41,17 +42,17 @@ class Merchant:
 
 def name_new_spellings(workspace: Workspace, known: int, codes: Array, times: Array) -> None:
     """Cleans the spellings from the code `known` on. Among names that differ in case, the earliest payment's stays."""
-    merchants = read_merchants(workspace)
-    first_used = np.full(len(merchants.spellings), times.max())
+    spellings, earlier = read_cleaned(workspace)
+    first_used = np.full(len(spellings), times.max())
     np.minimum.at(first_used, codes, times)
-    written = {name_key(name): name for name in reversed(merchants.cleaned[:known])}
-    cleaned = []
-    for code in (known + np.argsort(first_used[known:], kind="stable")).tolist():
-        name = cleaned_name(merchants.spellings[code])
-        name = written.setdefault(name_key(name), name)
-        if name != merchants.spellings[code]:
-            cleaned.append((code, name))
-    add_cleaned(workspace, cleaned)
+    order = (known + np.argsort(first_used[known:], kind="stable")).tolist()
+    names = [cleaned_name(spellings[code]) for code in order]
+    first: dict[str, str] = {}
+    written = {
+        name: first.setdefault(name_key(name), name) for name in dict.fromkeys((*earlier[:known], *names))
+    }
+    cleaned = ((code, written[name]) for code, name in zip(order, names, strict=True))
+    add_cleaned(workspace, sorted((code, name) for code, name in cleaned if name != spellings[code]))
 
 
 def list_merchants(path: Path) -> list[Merchant]:
