@@ -116,7 +116,7 @@ def blocked_and_hit(desk, text):
         blocked = listed(read_lists(workspace), [ListKind.BLOCKED], "merchant", rows)
     return blocked, Matcher(Facts(rows)).match(
         Rule("Named", when=(Condition("merchant", "is", (text,)),))
-    ).hit
+    ).met
 
 
 @pytest.mark.parametrize(
