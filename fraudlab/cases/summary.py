@@ -19,7 +19,7 @@ _MONTH = 30 * DAY
 _GONE = "Its payments are no longer in the workspace"
 
 
-def summary(case: Case) -> str:
+def summary(case: Case, with_labels: bool = True) -> str:
     """9 payments to one merchant, 61,805 in a day; this card usually spends 31 to 1,139, about 6 times a month."""
     rows = case.queue.decisions.rows
     if not len(alerted := rows[np.sort(case.covered)]):
@@ -41,7 +41,10 @@ def summary(case: Case) -> str:
     what += f", {' and '.join(sums)}" * bool(sums) + f" in {_duration(alerted)}" * (len(alerted) > 1)
     if not case.subject.is_card:
         return f"{what}; this {case.subject.noun} {_usual_for_party(case)}."
-    return f"{what}; this card {_habit(_history(rows[rows.rows_of(case.card)], case.start))}."
+    card = rows[rows.rows_of(case.card)]
+    return (
+        f"{what}; this card {_habit(_history(card if with_labels else card.without_labels(), case.start))}."
+    )
 
 
 def about(case: Case) -> str:

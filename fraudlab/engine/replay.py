@@ -69,6 +69,12 @@ class Timeline:
             return self.at_rank(self.rank[alerts.position[index]])
         return self.at_time(int(alerts.end[index]))
 
+    def arrived(self, positions: Array, cursor: Cursor) -> Array:
+        return positions[self.rank[positions] < cursor.arrived] if cursor.replaying else positions
+
+    def latest_first(self, positions: Array) -> Array:
+        return self.order[np.sort(self.rank[positions])[::-1]]
+
     def raised(self, alerts: Alerts, cursor: Cursor) -> Array:
         """True for the alerts that have been raised by the cursor."""
         return (alerts.end <= cursor.time) & (self.rank[alerts.position] < cursor.arrived)

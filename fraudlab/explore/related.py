@@ -51,8 +51,8 @@ def related(
         codes = party_kind(rows, key).codes
         named, uses = np.unique(codes[positions][codes[positions] >= 0], return_counts=True)
         for code in named[np.argsort(-uses, kind="stable")[:MOST_OF_A_KIND]].tolist():
-            shared = _arrived(np.flatnonzero(codes == code), timeline, cursor)
-            elsewhere = _latest_first(shared[~np.isin(rows.card[shared], own_cards)], timeline)
+            shared = timeline.arrived(np.flatnonzero(codes == code), cursor)
+            elsewhere = timeline.latest_first(shared[~np.isin(rows.card[shared], own_cards)])
             alerted = (decisions.decision[elsewhere] > 0) & decisions.scored.live[elsewhere]
             suspect = np.where(labels[elsewhere] < 0, alerted, labels[elsewhere] == 1)
             # Positions are in the order of the cards.
@@ -70,7 +70,7 @@ def related(
 def payments_of(party: Party, rows: Transactions, timeline: Timeline, cursor: Cursor) -> Array:
     """The positions of a party's rows that have arrived, the latest first."""
     own = np.flatnonzero(party_kind(rows, party.kind).codes == party.code)
-    return _latest_first(_arrived(own, timeline, cursor), timeline)
+    return timeline.latest_first(timeline.arrived(own, cursor))
 
 
 def has_little_history(card: Transactions) -> bool:
@@ -83,7 +83,7 @@ def suspect_party(decisions: Decisions, timeline: Timeline, cursor: Cursor, posi
     for key in party_keys(rows):
         codes = party_kind(rows, key).codes
         if key != CARD and codes[position] >= 0:
-            shared = _arrived(np.flatnonzero(codes == codes[position]), timeline, cursor)
+            shared = timeline.arrived(np.flatnonzero(codes == codes[position]), cursor)
             if (rows.card[shared] != rows.card[position]).any():
                 busy[key] = len(shared), Party(key, int(codes[position]))
     if len(busy) > 1 and not np.isnan(decisions.values["risk"][position]):
@@ -92,11 +92,3 @@ def suspect_party(decisions: Decisions, timeline: Timeline, cursor: Cursor, posi
             if cause.effect > 0 and columns[cause.title] in busy:
                 return busy[columns[cause.title]][1]
     return min(busy.values())[1] if busy else None
-
-
-def _arrived(positions: Array, timeline: Timeline, cursor: Cursor) -> Array:
-    return positions[timeline.rank[positions] < cursor.arrived] if cursor.replaying else positions
-
-
-def _latest_first(positions: Array, timeline: Timeline) -> Array:
-    return timeline.order[np.sort(timeline.rank[positions])[::-1]]

@@ -13,14 +13,20 @@ from fraudlab.gui.widgets.theme import colours
 from fraudlab.gui.widgets.words import RISK_HELP
 
 
+def card_actions(desk: Desk) -> list[Panel]:
+    """For the right of a heading. A projector has no room for them."""
+    return [resolve(name)(desk) for name in catalogue.CARD_ACTIONS if not desk.presenting]
+
+
 class CardPage(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), Line()
         self.standing.setAccessibleDescription(RISK_HELP)
-        actions = (resolve(name)(desk) for name in catalogue.CARD_ACTIONS if not desk.presenting)
         header = column(
-            row(self.name, self.standing, *actions, spacing=10, grow=self.standing), self.reason, spacing=0
+            row(self.name, self.standing, *card_actions(desk), spacing=10, grow=self.standing),
+            self.reason,
+            spacing=0,
         )
         header.setContentsMargins(2, 2, 0, 0)
         year = YearPanel(desk)

@@ -1,162 +1,147 @@
-"""The case in view: where it stands, the card's usual behaviour, its notes and its payments."""
+"""The case in view: its heading with the verdict buttons, and its story over its subject's history."""
 
 from collections import Counter
+from html import escape
 
-from PySide6.QtWidgets import QAbstractItemView
+from PySide6.QtWidgets import QTextBrowser
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
 from fraudlab.cases.summary import summary, usual_words
-from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import NEVER, days_words, time_words
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.registry import CHECKS
+from fraudlab.gui.cards.page import card_actions
+from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, column, set_colour, tip
+from fraudlab.gui.widgets.basics import Line, column, framed, link_button, row, set_colour, tip
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import MARKS, merchant_words, money, status_colour, when
+from fraudlab.gui.widgets.words import MARKS, status_colour
 
-FIELDS = (
-    Field("When", fits="Wed 28 May 00:00"),
-    Field("Merchant"),
-    Field("Amount", 90, numeric=True),
-    Field(
-        "Risk",
-        38,
-        numeric=True,
-        help="From 0 to 100, and red if declined. Bold rows are those that a verdict of fraud labels.",
-    ),
-    Field(
-        "Verdict",
-        60,
-        help="Select rows to give a verdict on those payments only. Esc goes back to the whole case.",
-    ),
-)
+CASE = Change.QUEUE | Change.SELECTION | Change.SECRECY
+"""All that the case in view depends on."""
+
+STORY_LINES = 7
 
 
-class CasePanel(Panel):
-    follows = Change.QUEUE | Change.SELECTION | Change.SECRECY
+class CaseHeading(Panel):
+    follows = CASE
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._caseload = desk.caseload
-        self._case: Case | None = None
-        self._showing = False
-        self.heading, self.usual = Line(bold=True), Text(faint=True, wrap=True)
-        self.later, self.past = Line(), Line()
-        set_colour(self.later, theme.colours().warning)
-        self.table = Table("The case's payments", FIELDS)
-        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        self.table.empty_text = (
-            "No case in this week. A verdict goes to the selected payment, and N opens the next case."
+        self.name, self.party, self.standing = Line(bold=True, scale=1.35), link_button(self._open), Line()
+        self.party.setFont(self.name.font())
+        self.setLayout(
+            row(self.name, self.party, self.standing, *card_actions(desk), spacing=10, grow=self.standing)
         )
-        self.table.chosen.connect(self._look_at)
-        self.table.selectionModel().selectionChanged.connect(self._choose)
-        head = column(self.heading, self.later, self.usual, self.past, margin=5, spacing=2)
-        self.setLayout(column(head, self.table, spacing=0, grow=self.table))
+        self.setFixedHeight(theme.px(28))
 
     def refresh(self, change: Change) -> None:
-        caseload, before = self._caseload, self._case
-        self._case = case = caseload.current
-        rows = self.desk.as_shown(self.desk.view.rows)
-        attack = case and not case.subject.is_card
-        self.usual.setText(
-            summary(case)
-            if case and attack
-            else usual_words(rows, case.start if case else self.desk.selection.week[0])
-        )
-        later = int(case.queue.later_alerts[case.index]) if case else 0
-        self.later.setText(f"! {counted(later, 'new alert')} on its payments since the verdict")
-        self.later.setVisible(bool(later))
-        self.heading.setVisible(case is not None)
-        self._show_past(case)
-        self._showing = True
-        if case is None:
-            self.table.show_rows(0, lambda _: ())
-        elif case is not before:
-            self._show_case(case, moved=not before or (before.card, before.start) != (case.card, case.start))
-        if not caseload.chosen:
-            self.table.clearSelection()
-        self._showing = False
+        desk, case = self.desk, self.desk.caseload.current
+        attack = bool(case and not case.subject.is_card)
+        title = desk.case_title(case) if case else desk.card_name(desk.selection.card)
+        self.name.setText(title)
+        self.party.setText(title.replace("&", "&&"))
+        self.name.setVisible(not attack)
+        self.party.setVisible(attack)
+        self.standing.setText(_standing(case) if case else "")
+        if case:
+            set_colour(self.standing, status_colour(case.status) if case.status else theme.colours().text)
+            self.standing.setToolTip(tip(f"{self.standing.text()}\n{self._provenance(case)}"))
 
-    def _show_case(self, case: Case, moved: bool) -> None:
-        status, ruling = case.status.word.capitalize(), case.ruling
-        self.heading.setText(
-            f"{status}  ·  {days_words(case.start, case.end)}  ·  {counted(case.alert_count, 'alert')}  ·  "
-            f"{case.money:,.2f} at risk" + ("  ·  declined" if case.declined else "")
-        )
-        set_colour(self.heading, status_colour(case.status))
-        checks = ", ".join(CHECKS[name].title for name in case.checks) or "the analyst"
-        settings = case.snapshot.settings_name if case.snapshot else self._caseload.settings_name
+    def _provenance(self, case: Case) -> str:
+        checks, ruling = ", ".join(CHECKS[name].title for name in case.checks) or "the analyst", case.ruling
+        settings = case.snapshot.settings_name if case.snapshot else self.desk.caseload.settings_name
         closed = (
             f"\nCase {case.number}, closed by {ruling.user} on {time_words(ruling.time)}." if ruling else ""
         )
-        self.heading.setToolTip(tip(f"{case.reason}\nRaised by {checks}. Settings: {settings}.{closed}"))
-        self.table.show_rows(len(case.suspected_first), lambda at: _row(case, int(case.suspected_first[at])))
-        numbers = case.queue.decisions.rows.row[case.suspected_first].tolist()
-        self.table.setSelectionMode(QAbstractItemView.SelectionMode.MultiSelection)
-        for number in set(self._caseload.chosen).intersection(numbers):
-            self.table.selectRow(numbers.index(number))
-        self.table.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
-        if moved:
-            self.table.scrollToTop()
+        return f"Raised by {checks}. Settings: {settings}.{closed}"
 
-    def _show_past(self, case: Case | None) -> None:
-        """The verdicts and notes on this card."""
-        queue, card, now = self._caseload.queue, self.desk.selection.card, self.desk.player.cursor.time
-        parts = []
-        if queue is not None:
-            cases = queue.cases
-            others = (
-                queue.about(Subject(card))
-                & (cases.number > 0)
-                & (cases.number != (case.number if case else 0))
-            )
-            if counts := Counter(Status(status).word for status in cases.status[others]):
-                parts.append(
-                    "Its other cases: " + ", ".join(f"{count} {word}" for word, count in counts.items())
-                )
-            notes = queue.book.notes_on(case.subject if case else Subject(card), -NEVER, now)
-            parts += [f"Note: {' '.join(note.text.split())}" for note in reversed(notes)]
-        self.past.setText("  ·  ".join(parts))
-        self.past.setVisible(bool(parts))
-
-    def start_choosing(self) -> None:
-        self.table.setFocus()
-        if not self._caseload.chosen:
-            self.table.selectRow(0)
-
-    def _look_at(self, place: int) -> None:
-        if self._case and not self._showing:
-            rows, position = self._case.queue.decisions.rows, self._case.suspected_first[place]
-            self.desk.selection.choose(
-                int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
-            )
-
-    def _choose(self) -> None:
-        if self._case and not self._showing:
-            places = [index.row() for index in self.table.selectionModel().selectedRows()]
-            self._caseload.choose_payments(
-                self._case.queue.decisions.rows.row[self._case.suspected_first[places]].tolist()
-            )
+    def _open(self) -> None:
+        if (case := self.desk.caseload.current) and case.party:
+            self.desk.navigation.open_party(case.party)
 
 
-def _row(case: Case, position: int) -> Row:
-    decisions, colours = case.queue.decisions, theme.colours()
-    rows, risk = decisions.rows, float(decisions.values["risk"][position])
-    bold, colour = position in case.suspected, "" if position in case.covered else colours.faint
-    declined = decisions.decision[position] == Decision.DECLINE
-    words = when(rows, position).split()
-    label = case.queue.book.labels.get(int(rows.row[position]))
-    status = Status.after(label.verdict if label else None)
-    return (
-        Cell(" ".join(words[:3] + words[4:]), colour),
-        Cell(merchant_words(rows, position), colour),
-        Cell(money(rows, position), colour, bold),
-        Cell(risk_words(risk), colours.alert if declined else colour, bold),
-        Cell(f"{MARKS[status]} {status.word}" if label else "", status_colour(status)),
+def _standing(case: Case) -> str:
+    parts = (
+        f"{MARKS[case.status]} {case.status.word.capitalize()}".strip(),
+        f"risk {risk_words(case.risk)}" * bool(risk_words(case.risk)),
+        days_words(case.start, case.end),
+        counted(case.alert_count, "alert"),
+        f"{case.money:,.2f} at risk",
     )
+    return "  ·  ".join(filter(None, parts))
+
+
+class CasePanel(Panel):
+    follows = CASE
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.story = QTextBrowser()
+        self.story.setAccessibleName("What the case is about")
+        self.story.document().setDocumentMargin(theme.px(5))
+        self.story.setMaximumHeight(STORY_LINES * (self.fontMetrics().lineSpacing() + 2) + theme.px(4))
+        self._told: object = None
+        layout = column(framed(self.story), YearPanel(desk), spacing=5)
+        for place, share in enumerate((2, 3)):
+            layout.setStretch(place, share)
+        self.setLayout(layout)
+
+    def refresh(self, change: Change) -> None:
+        desk, case = self.desk, self.desk.caseload.current
+        told, self._told = self._told, case and (case, desk.labels_hidden)
+        if not case or told != self._told:
+            lines = self._case_lines(case) if case else self._card_lines()
+            self.story.setHtml("".join(lines))
+
+    def _case_lines(self, case: Case) -> list[str]:
+        colours, later = theme.colours(), int(case.queue.later_alerts[case.index])
+        news = f"! {counted(later, 'new alert')} on its payments since the verdict"
+        return [
+            _paragraph(summary(case, with_labels=not self.desk.labels_hidden), "font-weight: bold"),
+            *[_paragraph(news, f"color: {colours.warning}")] * bool(later),
+            *self._records(case.subject, case.number),
+            *map(_bullet, case.reasons),
+            *[_bullet("The rules would decline a payment")] * case.declined,
+        ]
+
+    def _card_lines(self) -> list[str]:
+        desk, queue = self.desk, self.desk.caseload.queue
+        if queue is None:
+            opening = "Gathering the cases…"
+        elif not desk.caseload.begun and (count := len(desk.caseload.shown)):
+            opening = f"The queue holds {counted(count, 'case')}. Press N, or click one, to open it."
+        else:
+            opening = "This card has no case in the chosen week. A verdict goes to the selected payment."
+        usual = usual_words(desk.as_shown(desk.view.rows), desk.selection.week[0])
+        return [
+            _paragraph(opening, "font-weight: bold"),
+            *self._records(Subject(desk.selection.card), 0),
+            _paragraph(usual),
+        ]
+
+    def _records(self, subject: Subject, number: int) -> list[str]:
+        """The verdicts on the subject's other cases, and its notes."""
+        if (queue := self.desk.caseload.queue) is None:
+            return []
+        cases = queue.cases
+        others = queue.about(subject) & (cases.number > 0) & (cases.number != number)
+        counts = Counter(Status(status).word for status in cases.status[others])
+        lines = ["Its other cases: " + ", ".join(f"{count} {word}" for word, count in counts.items())] * bool(
+            counts
+        )
+        notes = queue.book.notes_on(subject, -NEVER, self.desk.player.cursor.time)
+        lines += [f"Note: {' '.join(note.text.split())}" for note in reversed(notes)]
+        return [_paragraph("  ·  ".join(lines), f"color: {theme.colours().accent}")] * bool(lines)
+
+
+def _paragraph(text: str, style: str = "") -> str:
+    return f'<p style="margin: 0 0 2px 0; {style}">{escape(text)}</p>'
+
+
+def _bullet(text: str) -> str:
+    return _paragraph(f"• {text}", "margin-left: 11px; text-indent: -11px")

@@ -21,9 +21,9 @@ def install(window: Window) -> None:
     caseload, judging, menu = window.desk.caseload, window.desk.judging, window.menus["Cases"]
     command = partial(window.command, "Cases")
 
-    def step(count: int) -> None:
+    def step(count: int, gathering: bool = False) -> None:
         window.turn_to("Queue")
-        judging.step(count)
+        judging.step(count, gathering)
 
     def dialog(name: str) -> QDialog:
         return resolve(f"cases.{name}")(window)
@@ -43,6 +43,10 @@ def install(window: Window) -> None:
 
     command("Next case", partial(step, 1), "N")
     command("Previous case", partial(step, -1), "P")
+    about = (
+        "The cases that are gathered in this way take one verdict. So do those selected with Shift or Ctrl."
+    )
+    command("Gather the next case", partial(step, 1, True), "Shift+N", about)
     command("Find a case", lambda: panel("Queue").start_searching(), "/")
     menu.addSeparator()
     for verdict, help_text in VERDICT_HELP.items():
@@ -51,13 +55,15 @@ def install(window: Window) -> None:
         )
     command(
         "Choose payments",
-        lambda: panel("Case").start_choosing(),
+        lambda: panel("Payments").start_choosing(),
         "C",
         "Then the arrows and Shift select those to judge.",
     )
-    command(
-        "Whole case", lambda: caseload.choose_payments([]), "Esc", "The next verdict is for the case again."
-    )
+    command("Whole case", caseload.release, "Esc", "The next verdict is for the case again.")
+    about = "The payments that raised no alert but may belong to the case take its verdict too."
+    command("Add the weaker payments", lambda: caseload.add_weaker(not caseload.weaker_added), "A", about)
+    about = "Then the arrows choose a merchant, device or other party, and Enter opens its page."
+    command("Follow a link", lambda: panel("Related").start_following(), "O", about)
     command("Write a note…", lambda: dialog("card_dialogs:NoteDialog").open(), "W")
     command("Snooze…", lambda: dialog("card_dialogs:SnoozeDialog").open(), "S")
     undo = command("Undo verdict", judging.undo, "Z", "Takes back the last verdict or snooze.")

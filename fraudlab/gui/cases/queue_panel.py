@@ -1,13 +1,13 @@
 """The queue: the cases to work through, with their filters."""
 
-from collections.abc import Callable
-
+import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue, Status
-from fraudlab.domain.clock import NEVER, date_words, end_of_day
+from fraudlab.cases.summary import about
+from fraudlab.domain.clock import NEVER, end_of_day
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.check_sets import DECLINING
 from fraudlab.engine.registry import DETECTORS
@@ -20,7 +20,7 @@ from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
-from fraudlab.gui.widgets.words import MARKS, status_colour
+from fraudlab.gui.widgets.words import MARKS, short_day, short_name, status_colour
 
 RISKIEST = 20
 VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}
@@ -28,13 +28,13 @@ ORDERS = {"Riskiest first": "risk", "Most money first": "money", "Newest first":
 FIELDS = (
     Field(
         "Risk",
-        36,
-        numeric=True,
-        help="Of the case's riskiest payment, from 0 to 100. Red if a payment was declined.",
+        38,
+        True,
+        "Of the case's riskiest payment, from 0 to 100. Red if the rules would decline a payment.",
     ),
-    Field("Card"),
-    Field("From", numeric=True, help="The day of its first alert.", fits="28 May 00"),
-    Field("At risk", 62, numeric=True, help="The sum of the payments under its alerts."),
+    Field("Case", help="Its card, or the party that ties an attack's cards together"),
+    Field("At risk", 0, True, "The sum of the payments under its alerts", "999,999"),
+    Field("About", below=True),
 )
 
 
@@ -49,8 +49,7 @@ class QueuePanel(Panel):
         self.order = choice_box("Order", ORDERS, self._narrow)
         self.search = search_box("Card, merchant or note", self._narrow)
         self.search.returnPressed.connect(self._open_first)
-        detectors = {"Any detector": None} | {each.title: each.name for each in DETECTORS if each.checks}
-        self.detector = choice_box("Raised by", detectors, self._narrow)
+        self.detector = choice_box("Raised by", {}, self._narrow)
         self.first, self.last = day_box("From", 0, self._narrow), day_box("Through", 0, self._narrow)
         self._extra = QWidget(visible=False)
         self._extra.setLayout(column(self.detector, row(self.first, Text("to"), self.last)))
@@ -58,9 +57,10 @@ class QueuePanel(Panel):
         self.more.setCheckable(True)
         self.table = Table("Queue", FIELDS)
         self.table.in_full = lambda: queue_table(desk)
-        self.table.chosen.connect(self._open)
+        self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
+        self.table.picked.connect(self._pick)
         self.total = Line(faint=True)
-        self.key = Key([Mark("red risk: a payment was declined", theme.colours().alert)])
+        self.key = Key([Mark("red risk: the rules would decline it", theme.colours().alert)])
         self.alerted_since = button("", self._narrow, "They are marked with !. Click to show only them.")
         self.alerted_since.setCheckable(True)
         self.riskiest = button(
@@ -82,6 +82,7 @@ class QueuePanel(Panel):
         self.riskiest.hide()
         self.key.hide()
         self._marked: int | None = None
+        self._listed: object = None
         # The widgets are made anew for another theme, and the filter outlives them.
         with QSignalBlocker(self.status), QSignalBlocker(self.order), QSignalBlocker(self.search):
             self.status.setCurrentIndex(list(VIEWS.values()).index(wanted.statuses))
@@ -94,20 +95,25 @@ class QueuePanel(Panel):
             with QSignalBlocker(self.first), QSignalBlocker(self.last):
                 self.first.set_seconds(self.desk.scored.model.until + 1)
                 self.last.set_seconds(self.desk.scored.horizon)
+                self._offer_detectors()
             self._narrow()
         if queue is None:
             self.table.empty_text = "Gathering the cases…"
             self.table.show_rows(0, lambda _: ())
             return
         place = caseload.place
-        if change & (Change.WORKSPACE | Change.QUEUE | Change.SECRECY):
+        listed, self._listed = self._listed, (queue, caseload.filter)
+        if listed != self._listed or Change.SECRECY in change:
             self._show_cases(queue, place)
         if place != self._marked:
             self._marked = place
-            self.table.mark(place)
+            if place not in self.table.selected_rows():
+                self.table.mark(place)
+        gathered = np.flatnonzero(np.isin(caseload.shown, caseload.gathered)).tolist()
+        self.table.select(gathered or ([] if place is None else [place]))
 
     def _show_cases(self, queue: Queue, place: int | None) -> None:
-        shown, name_of = self._caseload.shown, self.desk.card_namer()
+        shown = self._caseload.shown
         for at, (text, statuses) in enumerate(VIEWS.items()):
             self.status.setItemText(at, f"{text} ({sum(map(queue.count, statuses)):,})")
         again = int((queue.later_alerts > 0).sum())
@@ -115,9 +121,18 @@ class QueuePanel(Panel):
         self.alerted_since.setVisible(bool(again) or self.alerted_since.isChecked())
         self.table.empty_text = self._why_empty(queue)
         self.riskiest.setVisible(not len(queue) and not queue.known)
-        self.table.show_rows(len(shown), lambda at: _row(queue, int(shown[at]), name_of), place)
+        self.table.show_rows(len(shown), lambda at: _row(self.desk, queue, int(shown[at])), place)
         self.key.setVisible(bool((queue.cases.checks[shown] & DECLINING).any()))
-        self.total.setText(f"{counted(len(shown), 'case')}, {queue.money(shown):,.0f} at risk  ·  N: next")
+        self.total.setText(f"{counted(len(shown), 'case')}, {queue.money(shown):,.0f} at risk")
+
+    def _offer_detectors(self) -> None:
+        """Those that judge any payment of this workspace."""
+        with QSignalBlocker(self.detector):
+            self.detector.clear()
+            self.detector.addItem("Any detector", None)
+            for each in DETECTORS:
+                if any(check.name not in self.desk.abstaining for check in each.checks):
+                    self.detector.addItem(each.title, each.name)
 
     def start_searching(self) -> None:
         self.search.setFocus()
@@ -155,26 +170,24 @@ class QueuePanel(Panel):
         if caseload.queue is not None and place < len(caseload.shown):
             caseload.open(Case(caseload.queue, int(caseload.shown[place])))
 
+    def _pick(self, places: list[int]) -> None:
+        if places:
+            current = self.table.currentIndex().row()
+            self._open(current if current in places else places[0])
+        self._caseload.gather(places)
+
     def _open_first(self) -> None:
         self._open(0)
         self.table.setFocus()
 
 
-def _row(queue: Queue, index: int, name_of: Callable[[int], str]) -> Row:
-    case = Case(queue, index)
-    name = case.title(lambda card: short_name(name_of(card)))
+def _row(desk: Desk, queue: Queue, index: int) -> Row:
+    case, colours = Case(queue, index), theme.colours()
+    name = short_name(desk.case_title(case))
     mark = MARKS[case.status] + "!" * bool(queue.later_alerts[index])
-    day, month, year = date_words(case.start).split()[1:]
     return (
-        Cell(
-            risk_words(case.risk), theme.colours().alert if case.declined else "", case.status is Status.OPEN
-        ),
-        Cell(f"{mark} {name}", status_colour(case.status)) if mark else name,
-        f"{day} {month} {year[2:]}",
+        Cell(risk_words(case.risk), colours.alert if case.declined else "", case.status is Status.OPEN),
+        Cell(f"{mark} {name}", status_colour(case.status), True) if mark else Cell(name, bold=True),
         f"{case.money:,.0f}",
+        Cell(f"{short_day(case.start)} · {about(case)}", colours.faint),
     )
-
-
-def short_name(name: str) -> str:
-    """A masked number by its last digits, which is all that fits."""
-    return "••" + name.rpartition("*")[2] if "**" in name else name

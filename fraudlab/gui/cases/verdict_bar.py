@@ -28,15 +28,21 @@ class VerdictBar(Panel):
     def refresh(self, change: Change) -> None:
         """The text says what the buttons would act on."""
         case, chosen = self._caseload.current, self._caseload.chosen
-        status = case.status if case and not chosen else Status.OPEN
+        gathered = self._caseload.gathered
+        narrowed = bool(chosen or gathered or self._caseload.weaker_added)
+        status = case.status if case and not narrowed else Status.OPEN
         if chosen:
-            text = f"{counted(len(chosen), 'payment')} (Esc: all):"
+            text = f"{counted(len(chosen), 'payment')} (Esc: the case):"
+        elif gathered:
+            text = f"{len(gathered):,} cases (Esc: one):"
+        elif case and self._caseload.weaker_added:
+            text = f"This case and {len(case.weaker):,} weaker:"
         elif case:
             text = "This case:" if status is Status.OPEN else f"{MARKS[status]} {status.word.capitalize()}"
         else:
             text = "This payment:"
         self.subject.setText(text)
-        set_colour(self.subject, status_colour(status if status or chosen else Status.SNOOZED))
+        set_colour(self.subject, status_colour(status if status or narrowed else Status.SNOOZED))
         self.setEnabled(
             self._caseload.queue is not None and bool(case or self.desk.selection.payment is not None)
         )

@@ -21,7 +21,7 @@ class Tab(NamedTuple):
 class Split(NamedTuple):
     name: str
     parts: tuple[tuple["Part", int], ...]
-    """Each with its share of the room."""
+    """Each with its share of the room. With none it gets the least that it needs."""
     vertical: bool = False
 
 
@@ -38,6 +38,9 @@ Part = Tab | Split | Group
 
 QUEUE = Tab("Queue", "cases.queue_panel:QueuePanel")
 CASE = Tab("Case", "cases.case_panel:CasePanel", "1")
+HEADING = Tab("Case heading", "cases.case_panel:CaseHeading")
+HISTORY = Tab("Payments", "cases.history:HistoryPanel")
+RELATED = Tab("Related", "cases.related:RelatedPanel", "8")
 CARDS = Tab("Cards", "cards.card_list:CardList")
 CARD = Tab("Card", "cards.page:CardPage", "Ctrl+1")
 WEEK = Tab("Week", "cards.week:WeekPanel")
@@ -100,10 +103,10 @@ LAYOUT_HELP = {
 
 def layouts(presenting: bool) -> Mapping[Layout, Part]:
     """Large type leaves Replay no room for the thresholds, so they join the side panel."""
-    beside_case = Group("Case details", DETAILS)
-    case = Split("case", ((CASE, 62), (beside_case, 38)))
-    case = Split("case rows", ((CARD, 45), (case, 55)), vertical=True)
-    review = Split("review", ((Group("Lists", (QUEUE, CARDS), leading=False), 23), (case, 77)))
+    beside_case = Group("Case details", (RELATED, *DETAILS))
+    case = Split("case", ((CASE, 59), (beside_case, 41)))
+    case = Split("case rows", ((HEADING, 0), (case, 49), (HISTORY, 51)), vertical=True)
+    review = Split("review", ((Group("Lists", (QUEUE, CARDS), leading=False), 22), (case, 78)))
 
     week = Split("week and details", ((WEEK, 62), (Group("Details", DETAILS), 38)))
     card = Split("card rows", ((CARD, 42), (week, 58)), vertical=True)

@@ -40,7 +40,7 @@ class Page(QWidget):
         return self._panel
 
     def minimumSizeHint(self) -> QSize:
-        return self._panel.minimumSizeHint() if self._panel else QSize()
+        return self._panel.minimumSizeHint().expandedTo(self._panel.minimumSize()) if self._panel else QSize()
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:

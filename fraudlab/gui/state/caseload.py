@@ -1,4 +1,4 @@
-"""The queue as the window holds it: kept in step with the showing, off the GUI thread."""
+"""The queue as the window holds it: kept in step with the decisions and the cursor, off the GUI thread."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -60,6 +60,11 @@ class Caseload(QObject):
         """Of the settings that raise the open cases."""
         self.chosen: list[int] = []
         """The numbers of the rows that the next verdict is for. With none it is for the whole case."""
+        self.gathered: list[int] = []
+        """The cases that the next verdict is for, if there are several."""
+        self._with_weaker: Case | None = None
+        self._held: Case | None = None
+        """The case that was in view when payments were first chosen."""
         self._opened: Case | None = None
         self._current: Case | None = None
         self._waiting: list[Callable[[], object]] = []
@@ -73,13 +78,24 @@ class Caseload(QObject):
         return self._writer.busy or bool(self._waiting)
 
     @property
+    def begun(self) -> bool:
+        """False while the window shows a card of its own choosing, so that the first case is opened by the user."""
+        return not self._selection.following or self._showing.cursor.replaying
+
+    @property
     def current(self) -> Case | None:
-        """The case in view: always one of the selected card and week, so that no verdict goes astray."""
-        if self.queue is None or not self._showing.ready:
+        """The case in view: one of the selected card and week, so that no verdict goes astray.
+
+        While payments are chosen the verdict is for them, and the case stays in view whatever their weeks.
+        """
+        if self.queue is None or not self._showing.ready or not self.begun:
             return None
-        selection, payment = self._selection, self._selection.payment
-        time = None if payment is None else int(self._selection.view.rows.time[payment])
-        index = case_at(self.queue, selection.card, selection.week, time, self._opened)
+        if self.chosen:
+            index = self._find(self._held)
+        else:
+            selection, payment = self._selection, self._selection.payment
+            time = None if payment is None else int(selection.view.rows.time[payment])
+            index = case_at(self.queue, selection.card, selection.week, time, self._opened)
         kept = self._current
         if index is None or not (kept and kept.queue is self.queue and kept.index == index):
             self._current = None if index is None else Case(self.queue, index)
@@ -103,14 +119,48 @@ class Caseload(QObject):
             self._news.say("This card's transactions have been removed. Import them again to see the case.")
 
     def choose_payments(self, numbers: list[int]) -> None:
-        self.chosen = numbers
+        """The selected payment must be, or become, one of them."""
+        self._held = self.current
+        self.chosen, self.gathered = numbers, []
         self._news.announce(Change.QUEUE)
+
+    def gather(self, places: list[int]) -> None:
+        """Takes several of the cases shown for one verdict. The case in view must be one of them."""
+        self.chosen, self.gathered = [], self.shown[places].tolist() if len(places) > 1 else []
+        self._news.announce(Change.QUEUE)
+
+    def release(self) -> None:
+        """The next verdict is for the case in view again, and for that alone."""
+        case = self.current
+        self.chosen, self.gathered = [], []
+        if case and case is not self.current:
+            self.open(case)
+        self._news.announce(Change.QUEUE)
+
+    @property
+    def weaker_added(self) -> bool:
+        """Whether the weaker payments of the case in view take its verdict too."""
+        case = self._with_weaker and self.current
+        return bool(case and self._find(self._with_weaker) == case.index and len(case.weaker))
+
+    def add_weaker(self, added: bool) -> None:
+        self.release()
+        self._with_weaker = self.current if added else None
+        if added and not self.weaker_added:
+            self._news.say("The case in view has no weaker payments.")
+
+    def _find(self, case: Case | None) -> int | None:
+        """Where a case from this queue or an earlier one is now."""
+        if case is None or self.queue is None:
+            return None
+        same = case.queue is self.queue
+        return case.index if same else self.queue.find(case.subject, case.start, case.end, case.number)
 
     def narrow(self, **wanted: Any) -> None:
         """Changes fields of the filter."""
         self.filter = replace(self.filter, **wanted)
         if self.queue is not None:
-            self.shown = choose(self.queue, self.filter)
+            self.shown, self.gathered = choose(self.queue, self.filter), []
             self._news.announce(Change.QUEUE)
 
     def write(self, change: Callable[[Workspace], Result], then: Callable[[Result], object]) -> None:
@@ -128,19 +178,21 @@ class Caseload(QObject):
     def _hear(self, change: Change) -> None:
         if Change.WORKSPACE in change:
             self._lane.cancel()
-            self.queue, self.shown, self.chosen = None, self.shown[:0], []
+            self.queue, self.shown, self.chosen, self.gathered = None, self.shown[:0], [], []
             if self._showing.ready and self._showing.path != self._path:
-                self._path, self._opened, self._waiting = self._showing.path, None, []
+                self._path, self._waiting = self._showing.path, []
+                self._opened = self._held = self._with_weaker = None
         if not self._showing.ready:
             return
         # While the replay plays, the queue keeps the pace of the other counts.
         moved = Change.EFFECTS if self._player.playing else Change.CURSOR | Change.PLAYER
         if change & (Change.WORKSPACE | Change.DECISIONS | moved) and not self._up_to_date():
             self._rebuild()
-        if self.chosen and Change.SELECTION in change:
-            case = self.current
-            if not (case and np.isin(self.chosen, case.queue.decisions.rows.row[case.payments]).all()):
-                self.choose_payments([])
+        if Change.SELECTION in change:
+            strayed = self.chosen and self._selection.place()[2] not in self.chosen
+            if strayed or (self.gathered and not ((case := self.current) and case.index in self.gathered)):
+                self.chosen, self.gathered = [], []
+                self._news.announce(Change.QUEUE)
 
     def _up_to_date(self) -> bool:
         queue, showing = self.queue, self._showing
@@ -167,6 +219,7 @@ class Caseload(QObject):
 
         def built(result: tuple[Queue, Array, str]) -> None:
             self.queue, self.shown, self.settings_name = result
+            self.gathered = []
             if wanted != self.filter:
                 self.narrow()
             if self.queue.decisions is not decisions and showing.stored is decisions:

@@ -64,6 +64,7 @@ class Desk(QObject):
         self.view_of, self.labels, self.as_shown = showing.view_of, showing.labels, showing.as_shown
         self.card_name, self.card_namer = showing.card_name, showing.card_namer
         self.party_namer, self.party_title = showing.party_namer, showing.party_title
+        self.case_title = showing.case_title
         self.write = self._writer.write
 
     @property

@@ -41,19 +41,20 @@ class Judging(QObject):
         """For each workspace, what can be undone."""
         self._saving = False
 
-    def step(self, count: int) -> None:
-        """Opens the next case of those shown, or the previous one."""
+    def step(self, count: int, gathering: bool = False) -> None:
+        """Opens the next case of those shown, or the previous one. With `gathering`, they share the next verdict."""
         caseload = self._caseload
         if caseload.queue is None or not len(caseload.shown):
             self._news.say("The queue shows no case.")
             return
-        # What the window showed by itself has not been looked at yet, so the first press must not pass it.
-        place = None if self._selection.following else caseload.place
-        place = 0 if place is None else (place + count) % len(caseload.shown)
+        before = caseload.place
+        place = 0 if before is None else (before + count) % len(caseload.shown)
+        places = {place, *np.flatnonzero(np.isin(caseload.shown, caseload.gathered)).tolist()}
         caseload.open(Case(caseload.queue, int(caseload.shown[place])))
+        caseload.gather(sorted({*places, place if before is None else before}) if gathering else [])
 
     def give(self, verdict: Verdict) -> None:
-        """On the chosen payments, or else the case in view, or else the selected payment."""
+        """On the chosen payments, or else the gathered cases or the one in view, or else the selected payment."""
         showing, queue, case = self._showing, self._caseload.queue, self._caseload.current
         numbers = self._caseload.chosen
         if queue is None:
@@ -66,10 +67,12 @@ class Judging(QObject):
             self._news.say("An injected payment takes no verdict. Select one of the card's own.")
             return
         if case and not numbers:
-            words = (
-                f"{verdict.capitalize()}: {case.title(showing.card_name)}, {days_words(case.start, case.end)}"
-            )
-            self._do(words, lambda ws: partial(_undo, verdicts.give_verdict(ws, [case], verdict)))
+            cases = [Case(queue, index) for index in self._caseload.gathered] or [case]
+            weaker = case.weaker if self._caseload.weaker_added else None
+            what = counted(len(cases), "case") if len(cases) > 1 else self._words_for(case)
+            what += "" if weaker is None else f", and {counted(len(weaker), 'weaker payment')}"
+            change = partial(verdicts.give_verdict, cases=cases, verdict=verdict, also=weaker)
+            self._do(f"{verdict.capitalize()}: {what}", lambda ws: partial(_undo, change(ws)))
             return
         if not numbers:
             if (payment := self._selection.payment) is None:
@@ -115,8 +118,11 @@ class Judging(QObject):
 
     def reopen(self) -> None:
         if case := self._caseload.current:
-            said = f"Reopened: {case.title(self._showing.card_name)}, {days_words(case.start, case.end)}."
+            said = f"Reopened: {self._words_for(case)}."
             self._caseload.write(partial(verdicts.reopen, case=case), lambda _: self._news.say(said))
+
+    def _words_for(self, case: Case) -> str:
+        return f"{self._showing.case_title(case)}, {days_words(case.start, case.end)}"
 
     def _begin(self) -> bool:
         """A key pressed before the last one has shown its result would act on a case that nobody has seen."""
@@ -142,10 +148,10 @@ class Judging(QObject):
             self._saving = False
             self._steps.setdefault(path, []).append(_Step(words, undo, place))
             self.judged.emit()
-            caseload.choose_payments([])
-            now = caseload.current
+            now, unmoved = caseload.current, self._selection.place() == place
+            caseload.add_weaker(False)
             closed = case and case.status is Status.OPEN and not (now and now.status is Status.OPEN)
-            if (closed or not stay) and self._selection.place() == place:
+            if (closed or not stay) and unmoved:
                 self._move_on(following)
             self._news.say(f"{words}. Z undoes it.")
 
@@ -158,6 +164,7 @@ class Judging(QObject):
             return []
         shown = caseload.shown
         ahead = shown if place is None else np.concatenate([shown[place + 1 :], shown[:place]])
+        ahead = ahead[~np.isin(ahead, caseload.gathered)]
         if Status.OPEN in caseload.filter.statuses and not caseload.filter.alerted_since:
             ahead = ahead[queue.cases.status[ahead] == Status.OPEN]
         return [Case(queue, int(index)) for index in ahead[:50]]

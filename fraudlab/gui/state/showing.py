@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fraudlab.cases.case import Case
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.parties import CARD, MERCHANT, Party, party_kind, party_noun
 from fraudlab.domain.transactions import Array, Transactions
@@ -114,6 +115,12 @@ class Showing:
         name = self.party_namer(party.kind)(party.code)
         telling = party.kind == CARD or (name[:1].isalpha() if party.kind == MERCHANT else self.names_hidden)
         return name if telling else f"{_capitalised(party_noun(party.kind))} {name}"
+
+    def case_title(self, case: Case) -> str:
+        """An attack's party may have gone with an undone import, and is then known by its name alone."""
+        if case.party:
+            return self.party_title(case.party)
+        return _capitalised(case.subject.noun if self.names_hidden else case.title())
 
     def labels(self, rows: Transactions) -> Array:
         """The labels that may be shown: those known at the cursor."""

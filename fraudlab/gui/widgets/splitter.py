@@ -31,7 +31,7 @@ class Splitter(QSplitter):
 
     def share_out(self) -> None:
         room = self.height() if self.orientation() == Qt.Orientation.Vertical else self.width()
-        self.setSizes([share * room // sum(self._shares) for share in self._shares])
+        self.setSizes([max(share * room // sum(self._shares), 1) for share in self._shares])
 
     def _keep(self, shares: list[int]) -> None:
         self._shares = shares

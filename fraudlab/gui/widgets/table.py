@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from PySide6.QtCore import (
     QAbstractTableModel,
     QEvent,
+    QItemSelection,
     QItemSelectionModel,
     QModelIndex,
     QPersistentModelIndex,
@@ -92,8 +93,11 @@ class _Rows(QAbstractTableModel):
     def data(self, index: Index, role: int = _DISPLAY) -> Any:
         if role not in (_DISPLAY, _TOOLTIP):
             return None
-        text = self.cells(index.row())[index.column()].text
-        return text if role == _DISPLAY else tip(text)
+        cells = self.cells(index.row())
+        text = cells[index.column()].text
+        return (
+            text if role == _DISPLAY else tip(f"{text}\n{cells[-1].text}" if self.fields[-1].below else text)
+        )
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation != Qt.Orientation.Horizontal:
@@ -129,6 +133,8 @@ class Table(QTableView):
     """The row that the user clicked or moved to."""
     resorted = Signal()
     """The user clicked the header of a sortable table. See `sorting`."""
+    picked = Signal(list)
+    """The rows that the user has selected, in a table that allows several."""
     followed = Signal(object)
     """The `Party` whose name the user clicked, or chose after pressing Enter on its row."""
 
@@ -163,7 +169,9 @@ class Table(QTableView):
             self._show_sorting()
             header.sectionClicked.connect(self._sort_by)
         self.selectionModel().currentRowChanged.connect(self._moved)
+        self.selectionModel().selectionChanged.connect(self._picked)
         self.clicked.connect(self._moved)
+        self.clicked.connect(self._picked)
         offer_export(self)
 
     def show_fields(self, fields: Sequence[Field]) -> None:
@@ -235,11 +243,30 @@ class Table(QTableView):
         if row is None:
             self.selectionModel().clear()
         else:
-            self.setCurrentIndex(self._rows.index(row, 0))
+            flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
+            self.selectionModel().setCurrentIndex(self._rows.index(row, 0), flags)
             if scroll:
                 self.scrollTo(self._rows.index(row, 0))
         self.setAutoScroll(True)
         self._quiet = False
+
+    def selected_rows(self) -> list[int]:
+        ranges = self.selectionModel().selection().toList()
+        return sorted({row for each in ranges for row in range(each.top(), each.bottom() + 1)})
+
+    def select(self, rows: list[int]) -> None:
+        """Selects just these rows, in ascending order, without `picked`."""
+        if rows == self.selected_rows():
+            return
+        if self.currentIndex().row() not in rows:
+            self.mark(rows[0] if rows else None, scroll=False)
+        selection, last = QItemSelection(), len(self.fields) - 1
+        for row in rows:
+            selection.select(self._rows.index(row, 0), self._rows.index(row, last))
+        self._quiet = True
+        self.selectionModel().select(selection, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        self._quiet = False
+        self.viewport().update()
 
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -365,6 +392,10 @@ class Table(QTableView):
     def _moved(self, index: QModelIndex) -> None:
         if not self._quiet and index.isValid():
             self.chosen.emit(index.row())
+
+    def _picked(self) -> None:
+        if not self._quiet:
+            self.picked.emit(self.selected_rows())
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         # Taking the focus makes the first row current, which is no choice of the user's.

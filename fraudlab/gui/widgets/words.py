@@ -4,7 +4,7 @@ import re
 
 from fraudlab.cases.queue import Status
 from fraudlab.detectors.contract import Decision
-from fraudlab.domain.clock import time_words
+from fraudlab.domain.clock import date_words, time_words
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
@@ -24,6 +24,17 @@ def status_colour(status: Status) -> str:
 
 def when(rows: Transactions, position: int) -> str:
     return time_words(rows.time[position], rows.timed[position])
+
+
+def short_day(time: int) -> str:
+    """17 Oct 24"""
+    day, month, year = date_words(time).split()[1:]
+    return f"{day} {month} {year[2:]}"
+
+
+def short_name(name: str) -> str:
+    """A masked number by its last digits, for where no more fits."""
+    return re.sub(r"^\d*\*\*+", "••", name)
 
 
 def money(rows: Transactions, position: int) -> str:

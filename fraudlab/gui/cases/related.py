@@ -1,0 +1,150 @@
+"""What the case shares with other cards: each party with its counts, and the chosen one's payments elsewhere."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QModelIndex
+
+from fraudlab.domain.parties import CARD, Party, party_noun
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.words import counted, risk_words
+from fraudlab.engine.decisions import Decisions
+from fraudlab.explore.related import Shared, related
+from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.cases.case_panel import CASE
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Line, column
+from fraudlab.gui.widgets.panel import Panel
+from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.widgets.words import RISK_HELP, label_cell, money, short_day, short_name
+
+PARTIES = (
+    Field(
+        "Shared",
+        help="A merchant, BIN or link of the case's payments. Click it, or press Enter, for its page.",
+    ),
+    Field("Cards", 0, True, "The cards that it has had, this one included", "9,999"),
+    Field("Payments", 0, True, "All of its payments", "9,999,999"),
+    Field("Fraud", 0, True, "Its payments that are known to be fraud, by a verdict or the file", "9,999"),
+    Field(
+        "Genuine", 0, True, "Its payments that are known to be genuine, by a verdict or the file", "999,999"
+    ),
+)
+PAYMENTS = (
+    Field("Day", fits="28 May 00"),
+    Field("Card", help="Click it to open the card. Double-click the row to open this payment."),
+    Field("Amount", 84, True),
+    Field("Risk", 40, True, RISK_HELP),
+    Field("Label", 76),
+)
+MOST_PARTIES_IN_VIEW = 5
+PAINT_MILLISECONDS = 15
+"""The case itself is painted first."""
+
+
+class RelatedPanel(Panel):
+    follows = CASE
+    pace = 1000
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._lane = Lane(self, delay=PAINT_MILLISECONDS)
+        self._asked: object = None
+        self._found: tuple[Decisions, list[Shared]] | None = None
+        self._shared: Shared | None = None
+        self._labels: tuple[object, Array] = None, np.zeros(0)
+        self.parties, self.payments = Table("Shared parties", PARTIES), Table("Related payments", PAYMENTS)
+        self.caption = Line(faint=True, scale=0.92)
+        self.caption.setContentsMargins(5, 4, 0, 0)
+        self.parties.chosen.connect(self._choose)
+        self.payments.activated.connect(self._open)
+        for table in (self.parties, self.payments):
+            table.followed.connect(desk.navigation.open_party)
+        self.setLayout(
+            column(self.parties, self.caption, self.payments, margin=1, spacing=0, grow=self.payments)
+        )
+
+    def refresh(self, change: Change) -> None:
+        desk, case = self.desk, self.desk.caseload.current
+        decisions, cursor = case.queue.decisions if case else desk.stored, desk.stored_cursor
+        asked, self._asked = self._asked, (decisions, cursor, case or desk.selection.place())
+        if asked == self._asked and Change.SECRECY not in change:
+            return
+        rows = decisions.rows
+        part = rows.rows_of(desk.selection.card)
+        own = (
+            case.covered if case else part.start + np.flatnonzero(rows.row[part] == desk.selection.place()[2])
+        )
+        find = partial(related, decisions, desk.stored_timeline, cursor, own, self._labels_of(rows))
+        self._show(decisions, None)
+        self._lane.run(find, partial(self._show, decisions))
+
+    def start_following(self) -> None:
+        self.parties.setFocus()
+
+    def _labels_of(self, rows: Transactions) -> Array:
+        known_by = rows, self.desk.player.cursor, self.desk.labels_hidden
+        if self._labels[0] != known_by:
+            self._labels = known_by, self.desk.labels(rows)
+        return self._labels[1]
+
+    def _show(self, decisions: Decisions, found: list[Shared] | None) -> None:
+        """With None it is blank, until the next case's parties have been found."""
+        shared, colours = found or [], theme.colours()
+        self._found = decisions, shared
+        titles = [self.desk.party_title(each.party) for each in shared]
+
+        def row_at(place: int) -> Row:
+            each = shared[place]
+            frauds = (
+                Cell(f"{each.frauds:,}", colours.alert, True) if each.frauds else Cell("–", colours.faint)
+            )
+            genuine = f"{each.genuine:,}" if each.genuine else Cell("–", colours.faint)
+            name = Cell(titles[place], colours.accent, link=each.party)
+            return name, f"{each.cards:,}", f"{each.payments:,}", frauds, genuine
+
+        kept = (
+            place for place, each in enumerate(shared) if self._shared and each.party == self._shared.party
+        )
+        place = next(kept, 0)
+        self.parties.empty_text = "" if found is None else "These payments name no merchant, BIN or link."
+        self.parties.show_rows(len(shared), row_at, place if shared else None)
+        if found is not None:
+            fit_rows(self.parties, min(len(shared) or 2, MOST_PARTIES_IN_VIEW))
+        if shared:
+            self._choose(place)
+        else:
+            self.caption.setText("")
+            self.payments.show_rows(0, lambda _: ())
+
+    def _choose(self, place: int) -> None:
+        if not self._found:
+            return
+        decisions, shared = self._found[0], self._found[1][place]
+        self._shared, desk, rows, colours = shared, self.desk, decisions.rows, theme.colours()
+        name_of, now, hidden = desk.card_namer(), desk.player.cursor.time, desk.labels_hidden
+
+        def row_at(row: int) -> Row:
+            at = int(shared.elsewhere[row])
+            card, alerted = int(rows.card[at]), bool(decisions.decision[at] and decisions.scored.live[at])
+            return (
+                short_day(int(rows.time[at])),
+                Cell(short_name(name_of(card)), colours.accent, link=Party(CARD, card)),
+                money(rows, at),
+                Cell(risk_words(decisions.values["risk"][at]), colours.warning if alerted else "", alerted),
+                label_cell(rows[at : at + 1], now, hidden),
+            )
+
+        count, noun = len(shared.elsewhere), party_noun(shared.party.kind)
+        self.caption.setText(
+            f"This {noun} has {counted(count, 'payment') if count else 'no payment'} on other cards"
+        )
+        self.payments.show_rows(count, row_at)
+        self.payments.scrollToTop()
+
+    def _open(self, index: QModelIndex) -> None:
+        if self._found and self._shared:
+            rows, at = self._found[0].rows, self._shared.elsewhere[index.row()]
+            self.desk.navigation.open_payment(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
