@@ -40,7 +40,7 @@ class Case:
         self.status = Status(cases.status[index])
         self.alert_count = int(cases.alerts[index])
         self.checks = checks_in(int(cases.checks[index]))
-        self.declined = bool(cases.checks[index] & DECLINING)
+        self.would_decline = bool(cases.checks[index] & DECLINING)
 
     @cached_property
     def card(self) -> int:
@@ -164,12 +164,6 @@ class Case:
             return self.payments[np.isin(rows.row[self.payments], self.snapshot.suspected)]
         own = self.alerts.position[self.alerts.scope == Scope.TRANSACTION]
         return np.unique(own) if own.size else riskiest(self.queue.decisions, self.covered)
-
-    @cached_property
-    def suspected_first(self) -> Array:
-        """Its payments in the order to look at them: the suspected, those under an alert, then the rest."""
-        interest = np.isin(self.payments, self.suspected).astype(int) + np.isin(self.payments, self.covered)
-        return self.payments[np.lexsort((self.queue.decisions.rows.time[self.payments], -interest))]
 
     @cached_property
     def lead(self) -> "Lead | None":

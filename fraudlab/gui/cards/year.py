@@ -17,10 +17,14 @@ from fraudlab.gui.cards.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
-from fraudlab.gui.widgets.basics import Line, boxed, column, framed, link_button, row, tip
+from fraudlab.gui.widgets.basics import Text, boxed, column, framed, link_button, row, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.words import money, when
+
+SCALE_HELP = (
+    "A bar is a day's spending: in proportion up to the card's typical day, and logarithmic above it."
+)
 
 
 class YearPanel(Panel):
@@ -29,11 +33,10 @@ class YearPanel(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.plot, self.party_plot, self.key = YearPlot(), PartyPlot(), Key()
-        self.scale, self.whose = Line(faint=True, scale=0.92), link_button(self._open_party)
+        self.scale, self.whose = Text(faint=True, scale=0.92), link_button(self._open_party)
         self._fitted = False
         self._party: Party | None = None
         self._drawn: object = None
-        self.scale.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.plot.setAccessibleDescription(
             "Click a week to open it, double-click to replay it, scroll to zoom."
         )
@@ -41,7 +44,7 @@ class YearPanel(Panel):
         self.plot.scene().sigMouseClicked.connect(self._click)
         self.party_plot.scene().sigMouseMoved.connect(self._hover_payment)
         self.party_plot.scene().sigMouseClicked.connect(self._click_payment)
-        legend = row(self.whose, self.key, self.scale, grow=self.scale)
+        legend = row(self.whose, self.key, self.scale, grow=self.key)
         plots = framed(boxed(column(self.plot, self.party_plot)))
         self.setLayout(column(plots, legend, spacing=1, grow=plots))
         self.party_plot.hide()
@@ -76,6 +79,7 @@ class YearPanel(Panel):
             self.plot.fit(int(times[len(times) // 100]), int(times[-1]))
         self.key.show_marks(self.plot.marks_shown)
         self.scale.setText(self.plot.scale_words)
+        self.scale.setToolTip(tip(SCALE_HELP))
 
     def _draw_party(self, party: Party) -> None:
         desk, rows = self.desk, self.desk.rows
@@ -89,6 +93,7 @@ class YearPanel(Panel):
         times = rows.time[positions]
         days = f", {days_words(int(times.min()), int(times.max()))}" if len(times) else ""
         self.scale.setText(f"{latest}{counted(len(positions), 'payment')} on {cards}{days}")
+        self.scale.setToolTip(tip("Each mark is a payment, at its time and its amount."))
 
     def _open_party(self) -> None:
         if self._party:

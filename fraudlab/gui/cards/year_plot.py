@@ -8,7 +8,8 @@ from PySide6.QtCore import QPointF
 
 from fraudlab.detectors.trend.profile import TrendClass, yearly_totals
 from fraudlab.domain.clock import DAY, MONTHS, PERIODS, new_year, to_datetime
-from fraudlab.domain.transactions import Array
+from fraudlab.domain.money import in_usual_currency
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.card_view import CardView
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Mark, Plot, pen
@@ -87,7 +88,7 @@ class YearPlot(Plot):
         scored, colours = view.decisions.scored, theme.colours()
         first, last = to_datetime(scored.rows.time[0]).year, to_datetime(scored.horizon).year
         self._set_years(range(first, last + 1))
-        self.totals = totals = yearly_totals(view.rows, first, last)
+        self.totals = totals = yearly_totals(_in_one_currency(view.rows), first, last)
         year, day = np.nonzero(totals > 0)
         spent, floors = totals[year, day], np.arange(len(self.years))[::-1]
         heights, classes = TALLEST * bar_heights(spent), view.profile["trend_classes"][0]
@@ -97,9 +98,9 @@ class YearPlot(Plot):
             bars.put(DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at], width=width)
         present = self._draw_periods(classes, int(scored.rows.time[0]), scored.horizon)
         self.scale_words = (
-            f"Spent a day: typically {_rounded(np.median(spent))}, at most {_rounded(spent.max())}"
+            f"Typical day {_rounded(np.median(spent))}, top {_rounded(spent.max())}"
             if len(spent)
-            else "Spent a day: nothing yet"
+            else "Nothing spent yet"
         )
 
         added = injected(view.rows)
@@ -189,3 +190,12 @@ class YearPlot(Plot):
 
 def _rounded(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 10 else f"{amount:.2f}"
+
+
+def _in_one_currency(card: Transactions) -> Transactions:
+    """Amounts in different currencies do not add up, so only the card's usual one is drawn."""
+    return (
+        card[in_usual_currency(card, card.spending)]
+        if len(card.names["currency"]) > 1 and len(card)
+        else card
+    )

@@ -24,7 +24,7 @@ from fraudlab.gui.widgets.words import MARKS, status_colour
 CASE = Change.QUEUE | Change.SELECTION | Change.SECRECY
 """All that the case in view depends on."""
 
-STORY_LINES = 7
+STORY_LINES = 6
 
 
 class CaseHeading(Panel):
@@ -106,7 +106,7 @@ class CasePanel(Panel):
             *[_paragraph(news, f"color: {colours.warning}")] * bool(later),
             *self._records(case.subject, case.number),
             *map(_bullet, case.reasons),
-            *[_bullet("The rules would decline a payment")] * case.declined,
+            *[_bullet("The rules would decline a payment")] * case.would_decline,
         ]
 
     def _card_lines(self) -> list[str]:

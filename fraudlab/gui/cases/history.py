@@ -19,7 +19,7 @@ from fraudlab.gui.widgets.table import Cell, Field
 
 SUSPECTED, COVERED, WEAKER = "●", "◐", "○"
 MEANINGS = {
-    SUSPECTED: "a verdict labels it",
+    SUSPECTED: "takes the verdict",
     COVERED: "in an alerted day or week",
     WEAKER: "weaker, with no alert",
 }
@@ -110,7 +110,7 @@ class HistoryPanel(Panel):
         """To the case's latest payment, unless that would leave the selected one out of view."""
         own = np.flatnonzero(np.isin(self.table.positions, case.covered)).tolist() if case else []
         if rows := own or selected:
-            self.table.verticalScrollBar().setValue(max(rows[0] - LATER_ROWS, 0))
+            self.table.scroll_to_row(max(rows[0] - LATER_ROWS, 0))
         if selected:
             self.table.scrollTo(self.table.model().index(selected[0], 0))
 

@@ -1,5 +1,7 @@
 """The queue: the cases to work through, with their filters."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
@@ -33,7 +35,13 @@ FIELDS = (
         "Of the case's riskiest payment, from 0 to 100. Red if the rules would decline a payment.",
     ),
     Field("Case", help="Its card, or the party that ties an attack's cards together"),
-    Field("At risk", 0, True, "The sum of the payments under its alerts", "999,999"),
+    Field(
+        "At risk",
+        0,
+        True,
+        "The sum of the payments under its alerts. A + stands for more in other currencies.",
+        "999,999",
+    ),
     Field("About", below=True),
 )
 
@@ -119,6 +127,10 @@ class QueuePanel(Panel):
         again = int((queue.later_alerts > 0).sum())
         self.alerted_since.setText(f"New alerts on {counted(again, 'closed case')}")
         self.alerted_since.setVisible(bool(again) or self.alerted_since.isChecked())
+        several = len(queue.decisions.rows.names["currency"]) > 1
+        self.table.show_fields(
+            [*FIELDS[:2], replace(FIELDS[2], fits="999,999" + " WWW+" * several), FIELDS[3]]
+        )
         self.table.empty_text = self._why_empty(queue)
         self.riskiest.setVisible(not len(queue) and not queue.known)
         self.table.show_rows(len(shown), lambda at: _row(self.desk, queue, int(shown[at])), place)
@@ -186,8 +198,8 @@ def _row(desk: Desk, queue: Queue, index: int) -> Row:
     name = short_name(desk.case_title(case))
     mark = MARKS[case.status] + "!" * bool(queue.later_alerts[index])
     return (
-        Cell(risk_words(case.risk), colours.alert if case.declined else "", case.status is Status.OPEN),
+        Cell(risk_words(case.risk), colours.alert if case.would_decline else "", case.status is Status.OPEN),
         Cell(f"{mark} {name}", status_colour(case.status), True) if mark else Cell(name, bold=True),
-        f"{case.money:,.0f}",
+        f"{case.money:,.0f}".partition(" + ")[0] + "+" * bool(case.money.others),
         Cell(f"{short_day(case.start)} · {about(case)}", colours.faint),
     )

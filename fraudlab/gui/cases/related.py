@@ -39,7 +39,7 @@ PAYMENTS = (
     Field("Risk", 40, True, RISK_HELP),
     Field("Label", 76),
 )
-MOST_PARTIES_IN_VIEW = 5
+MOST_PARTIES_IN_VIEW = 4
 PAINT_MILLISECONDS = 15
 """The case itself is painted first."""
 
@@ -53,6 +53,8 @@ class RelatedPanel(Panel):
         self._lane = Lane(self, delay=PAINT_MILLISECONDS)
         self._asked: object = None
         self._found: tuple[Decisions, list[Shared]] | None = None
+        self._about: Array = np.zeros(0, int)
+        """The numbers of the payments whose parties are shown."""
         self._shared: Shared | None = None
         self._labels: tuple[object, Array] = None, np.zeros(0)
         self.parties, self.payments = Table("Shared parties", PARTIES), Table("Related payments", PAYMENTS)
@@ -78,6 +80,8 @@ class RelatedPanel(Panel):
             case.covered if case else part.start + np.flatnonzero(rows.row[part] == desk.selection.place()[2])
         )
         find = partial(related, decisions, desk.stored_timeline, cursor, own, self._labels_of(rows))
+        if not np.array_equal(numbers := rows.row[own], self._about):
+            self._about, self._shared = numbers, None
         self._show(decisions, None)
         self._lane.run(find, partial(self._show, decisions))
 
@@ -111,6 +115,7 @@ class RelatedPanel(Panel):
         place = next(kept, 0)
         self.parties.empty_text = "" if found is None else "These payments name no merchant, BIN or link."
         self.parties.show_rows(len(shared), row_at, place if shared else None)
+        self.parties.scroll_to_row(max(place + 1 - MOST_PARTIES_IN_VIEW, 0))
         if found is not None:
             fit_rows(self.parties, min(len(shared) or 2, MOST_PARTIES_IN_VIEW))
         if shared:
@@ -142,7 +147,9 @@ class RelatedPanel(Panel):
             f"This {noun} has {counted(count, 'payment') if count else 'no payment'} on other cards"
         )
         self.payments.show_rows(count, row_at)
-        self.payments.scrollToTop()
+        # They open at the time of the case, with the later ones above.
+        later = np.count_nonzero(rows.time[shared.elsewhere] > desk.selection.week[1])
+        self.payments.scroll_to_row(max(int(later) - 1, 0))
 
     def _open(self, index: QModelIndex) -> None:
         if self._found and self._shared:

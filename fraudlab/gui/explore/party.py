@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fraudlab.domain.parties import party_kind
 from fraudlab.domain.words import counted
+from fraudlab.explore.related import payments_of
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Line, button, column, row
@@ -22,15 +22,14 @@ class PartyPage(Panel):
         self.payments.empty_text = (
             "Click the name of a merchant, a device or any other party to open it here."
         )
+        self.setFocusProxy(self.payments)
         heading = row(self.name, self.summary, self.replay, spacing=10, grow=self.summary)
         self.setLayout(column(heading, self.payments, margin=8, grow=self.payments))
 
     def refresh(self, change: Change) -> None:
         desk, party = self.desk, self.desk.navigation.party
-        rows, ranks = desk.rows, np.zeros(0, int)
-        if party:
-            ranks = np.sort(desk.timeline.rank[party_kind(rows, party.kind).codes == party.code])
-        positions = desk.timeline.order[ranks[ranks < desk.player.cursor.arrived][::-1]]
+        rows = desk.rows
+        positions = payments_of(party, rows, desk.timeline, desk.player.cursor) if party else np.zeros(0, int)
         cards = counted(len(np.unique(rows.card[positions])), "card")
         self.name.setText(desk.party_title(party) if party else "")
         self.summary.setText(f"{counted(len(positions), 'payment')} on {cards}" if party else "")

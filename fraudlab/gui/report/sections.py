@@ -95,7 +95,7 @@ def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
             f"{days_words(case.start, case.end)}: {counted(case.alert_count, 'alert')}, "
             f"{case.money:,.2f} at risk, risk {risk_words(case.risk)} of 100"
             + ", with a payment declined"
-            * case.declined
+            * case.would_decline
         ),
         **({} if case.subject.is_card else {"The attack": case_summary(case)}),
         "Why": "\n".join(case.reasons),

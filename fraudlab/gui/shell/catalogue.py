@@ -105,7 +105,7 @@ def layouts(presenting: bool) -> Mapping[Layout, Part]:
     """Large type leaves Replay no room for the thresholds, so they join the side panel."""
     beside_case = Group("Case details", (RELATED, *DETAILS))
     case = Split("case", ((CASE, 59), (beside_case, 41)))
-    case = Split("case rows", ((HEADING, 0), (case, 49), (HISTORY, 51)), vertical=True)
+    case = Split("case rows", ((HEADING, 0), (case, 47), (HISTORY, 53)), vertical=True)
     review = Split("review", ((Group("Lists", (QUEUE, CARDS), leading=False), 22), (case, 78)))
 
     week = Split("week and details", ((WEEK, 62), (Group("Details", DETAILS), 38)))

@@ -39,7 +39,10 @@ class Workbench(QWidget):
         self._show_layout()
 
     def turn_to(self, title: str) -> Panel:
-        """The layout in view comes first, then the side panel, and then any layout that has the panel."""
+        """The layout in view comes first, then the side panel, and then any layout that has the panel.
+
+        A panel with a focus proxy takes the keyboard.
+        """
         navigation = self._desk.navigation
         if not self._has(navigation.layout, title):
             if title in self.side.titles:
@@ -51,7 +54,10 @@ class Workbench(QWidget):
                 navigation.show_card()
             if navigation.layout not in having:
                 navigation.show_layout(having[0])
-        return self._finders[navigation.layout, title]()
+        panel = self._finders[navigation.layout, title]()
+        if panel.focusProxy():
+            panel.setFocus()
+        return panel
 
     def _has(self, layout: Layout, title: str) -> bool:
         return any(tab.title == title for tab in catalogue.tabs_of(self._plans[layout]))

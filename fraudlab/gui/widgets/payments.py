@@ -22,9 +22,8 @@ SAID_ALREADY = {"card", "time", "amount", "currency", "fraud", MERCHANT}
 LABEL_COLUMNS = {"reported", "report_reason"}
 """They would give away a label that is hidden, or not known at the cursor."""
 
-NAMES_MEASURED = 400
-"""A column of text is as wide as the longest of its first names, up to `LONGEST_TEXT` characters."""
-LONGEST_TEXT = 48
+NAMES_MEASURED, LONGEST_TEXT = 5_000, 60
+"""A column of text is as wide as its longest name in so many rows, up to so many characters."""
 
 
 class Column(NamedTuple):
@@ -136,4 +135,4 @@ def _text_column(desk: Desk, rows: Transactions, sample: Transactions, key: str)
 
     names = [name_of(code)[:LONGEST_TEXT] for code in np.unique(sample.column(key)).tolist() if code >= 0]
     # Letters differ in width, so the longest few are all measured.
-    return Column(Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-5:]) or " "), cell)
+    return Column(Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-10:]) or " "), cell)

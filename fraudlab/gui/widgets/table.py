@@ -231,6 +231,13 @@ class Table(QTableView):
         self.mark(current, scroll=False)
         self.viewport().update()
 
+    def moveCursor(
+        self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier
+    ) -> QModelIndex:
+        """Home and End go to the first and the last row, since no single cell is ever selected."""
+        ends = {self.CursorAction.MoveHome: 0, self.CursorAction.MoveEnd: self.count - 1}
+        return self._rows.index(ends[action], 0) if action in ends else super().moveCursor(action, modifiers)
+
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
         for row in (current.row(), previous.row()):
@@ -249,6 +256,12 @@ class Table(QTableView):
                 self.scrollTo(self._rows.index(row, 0))
         self.setAutoScroll(True)
         self._quiet = False
+
+    def scroll_to_row(self, row: int) -> None:
+        """Puts it at the top, as far as the rows below it allow."""
+        # The range of the scroll bar would otherwise follow the new rows only later.
+        self.updateGeometries()
+        self.verticalScrollBar().setValue(row)
 
     def selected_rows(self) -> list[int]:
         ranges = self.selectionModel().selection().toList()

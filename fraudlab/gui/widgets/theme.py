@@ -132,6 +132,7 @@ def _sheet(c: Colours) -> str:
     QTabBar::tab:selected {{ color: {c.text}; border-bottom-color: {c.accent}; }}
     QTabBar::tab:hover, QTabBar::tab:selected:focus {{ color: {c.accent}; }}
     QTableView, QTextBrowser, QScrollArea {{ border: none; }}
+    QHeaderView {{ background: {c.base}; }}
     QHeaderView::section {{
         background: {c.base}; color: {c.faint}; border: none; border-bottom: 1px solid {c.line}; padding: 3px 5px;
     }}

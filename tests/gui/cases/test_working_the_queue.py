@@ -10,7 +10,8 @@ from fraudlab.domain.errors import WorkspaceError
 from fraudlab.engine.presets import Choice
 from fraudlab.exports.casework import cases_table, read_queue
 from fraudlab.gui.cases.card_dialogs import NoteDialog, SnoozeDialog
-from fraudlab.gui.cases.case_panel import CasePanel
+from fraudlab.gui.cases.case_panel import CaseHeading, CasePanel
+from fraudlab.gui.cases.history import HistoryPanel
 from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.cases.verdict_bar import VerdictBar
 from fraudlab.gui.state.navigation import Layout
@@ -18,7 +19,7 @@ from fraudlab.store.cases import read_rulings
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import retrain
-from tests.gui.driving import click, column_of, dialog, press, settle, shown, type_into
+from tests.gui.driving import click, click_row, column_of, dialog, press, row_of, settle, shown, type_into
 
 
 def keys(qtbot, window, *sequence):
@@ -62,7 +63,7 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
     given = {}
     for turn, word in enumerate(["fraud", "genuine", "unsure"] * 3 + ["fraud"]):
         case = caseload.current
-        assert shown(window, CasePanel).heading.text().startswith("Open")
+        assert shown(window, CaseHeading).standing.text().startswith("Open")
         assert window.desk.selection.card == case.card and case.start <= window.desk.selection.week[1]
         write_note(qtbot, window, f"a fugue, number {turn}")
         given[case.card_name, clock.iso(case.start)] = word, f"a fugue, number {turn}"
@@ -83,15 +84,54 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
     assert column_of(panel.table, "At risk") == exported
 
 
-def test_a_case_opens_with_its_payments_and_the_cards_usual_behaviour(qtbot, known_window):
+def test_a_case_opens_with_its_sum_its_reasons_and_the_cards_whole_history(qtbot, known_window):
     find(qtbot, known_window, "casino")
-    panel = shown(known_window, CasePanel)
-    assert panel.heading.text() == "Open  ·  6–8 Mar 2023  ·  2 alerts  ·  800.00 at risk  ·  declined"
     assert (
-        panel.usual.text()
-        == "Usually spends 20 to 24, about 7 times a week. Largest so far: 24. Most often at Grocer (100%)."
+        shown(known_window, CaseHeading)
+        .standing.text()
+        .endswith("6–8 Mar 2023  ·  2 alerts  ·  800.00 at risk")
     )
-    assert column_of(panel.table, "Merchant") == ["Jeweller", "Casino", "Grocer", "Grocer", "Grocer"]
+    story = shown(known_window, CasePanel).story.toPlainText().splitlines()
+    assert story[0].startswith("2 payments at 2 merchants, 800 in ") and "usually spends 20 to 24" in story[0]
+    assert story[-1] == "• The rules would decline a payment" and len(story) > 2
+    table = shown(known_window, HistoryPanel).table
+    marks = list(zip(column_of(table, ""), column_of(table, "Merchant"), strict=True))
+    assert len(marks) == 151 + 3
+    assert [merchant for mark, merchant in marks if mark == "●"] == ["Casino", "Jeweller"]
+    assert marks[table.rowAt(0) + 2] == ("●", "Casino")
+
+
+def test_the_first_press_of_n_opens_the_riskiest_case_where_none_was_open(qtbot, known_window):
+    story, queue = shown(known_window, CasePanel).story, shown(known_window, QueuePanel).table
+    assert story.toPlainText().startswith("The queue holds 3 cases. Press N") and not queue.selected_rows()
+    keys(qtbot, known_window, "N")
+    assert queue.selected_rows() == [0] and "usually spends" in story.toPlainText().splitlines()[0]
+    assert sorted(column_of(queue, "About")) == [
+        "20 Mar 23 · Kiosk",
+        "6 Mar 23 · 2 payments, 2 merchants",
+        "7 Mar 23 · Airline",
+    ]
+
+
+def test_gathered_cases_take_one_verdict_and_one_undo(qtbot, known_window):
+    keys(qtbot, known_window, "N", "Shift+N")
+    queue = shown(known_window, QueuePanel).table
+    last = row_of(queue, 2)["At risk"]
+    assert queue.selected_rows() == [0, 1]
+    assert shown(known_window, VerdictBar).subject.text().startswith("2 cases")
+    keys(qtbot, known_window, "G")
+    assert (on_disk(known_window), at_risk(known_window)) == (["Genuine", "Genuine"], [last])
+    assert queue.selected_rows() == [0]
+    keys(qtbot, known_window, "Z")
+    assert at_risk(known_window) == ["40", "800", "900"]
+
+
+def test_cases_selected_in_the_queue_are_let_go_by_moving_on(qtbot, known_window):
+    click_row(shown(known_window, QueuePanel).table, 0)
+    keys(qtbot, known_window, "Shift+Down", "Shift+Down")
+    assert shown(known_window, VerdictBar).subject.text().startswith("3 cases")
+    keys(qtbot, known_window, "N", "U")
+    assert on_disk(known_window) == ["Unsure"]
 
 
 def test_typing_in_a_box_gives_no_verdict(qtbot, known_window):
@@ -150,17 +190,28 @@ def test_a_verdict_that_cannot_be_saved_is_not_shown(qtbot, known_window, monkey
     assert on_disk(known_window) == ["Genuine"]
 
 
-@pytest.mark.parametrize(
-    ("last", "verdicts_shown"), [("F", ["", "✗ fraud", "✗ fraud"]), ("Esc", ["", "", ""])]
-)
-def test_chosen_payments_take_a_verdict_of_their_own(qtbot, known_window, last, verdicts_shown):
+@pytest.mark.parametrize(("last", "labelled"), [("F", ["Casino", "Grocer"]), ("Esc", [])])
+def test_chosen_payments_take_a_verdict_of_their_own(qtbot, known_window, last, labelled):
     find(qtbot, known_window, "casino")
-    keys(qtbot, known_window, "C", "Down", "Shift+Down")
+    table = shown(known_window, HistoryPanel).table
+    click_row(table, column_of(table, "Merchant").index("Casino"))
+    keys(qtbot, known_window, "Shift+Down")
     bar = shown(known_window, VerdictBar)
     assert bar.subject.text().startswith("2 payments")
     keys(qtbot, known_window, last)
-    assert column_of(shown(known_window, CasePanel).table, "Verdict")[:3] == verdicts_shown
+    rows = (row_of(table, row) for row in range(table.count))
+    assert [row["Merchant"] for row in rows if row["Label"] == "✗ fraud"] == labelled
     assert bar.subject.text() == "This case:"
+
+
+def test_the_case_stays_in_view_while_its_cards_history_is_browsed(qtbot, known_window):
+    find(qtbot, known_window, "casino")
+    desk, heading = known_window.desk, shown(known_window, CaseHeading).standing
+    before, week = heading.text(), desk.selection.week
+    keys(qtbot, known_window, "C", "End")
+    assert desk.selection.week[0] < to_time("2022-11-02") and heading.text() == before
+    keys(qtbot, known_window, "Esc")
+    assert (desk.selection.week, heading.text()) == (week, before)
 
 
 def test_a_snooze_takes_the_cards_cases_out_of_the_queue(qtbot, known_window):
@@ -201,4 +252,4 @@ def test_new_alerts_on_a_closed_case_are_pointed_out(qtbot, known_window):
     settle(qtbot, known_window)
     click(panel, "New alerts on 1 closed case")
     settle(qtbot, known_window)
-    assert column_of(panel.table, "Card") == ["✓! ••1111"]
+    assert column_of(panel.table, "Case") == ["✓! ••1111"]

@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cards.week import WeekPanel
 from fraudlab.gui.cards.year import YearPanel
+from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.replay.transport import Transport
 from fraudlab.gui.training.running import retrain
@@ -221,3 +222,36 @@ def test_a_date_can_be_typed_whole(qtbot, typed, select_all):
         box.selectAll()
     QTest.keyClicks(box, typed)
     assert box.seconds() == to_time({"2024-1-5": "2024-01-05", "20200229": "2020-02-29"}.get(typed, typed))
+
+
+def test_the_lanes_grow_with_the_cursor_and_a_slider_moves_its_line_and_marks(qtbot, window):
+    desk, plot = window.desk, shown(window, WeekPanel).plot
+    for keys in ("R", "Space", ".", "."):
+        press(window, keys)
+    settle(qtbot, window)
+    count = len(plot.week.payments.rows)
+    press(window, ".")
+    settle(qtbot, window)
+    lanes = {lane.title: lane for lane in plot.week.payments.lanes}
+    assert list(lanes) == ["Rule score", "Card score", "HMM probability", "Risk"]
+    assert [len(lane.values) for lane in lanes.values()] == [count + 1] * 4
+    newest = row_of(shown(window, Feed).table, 0)
+    for title, column in (("Rule score", "Rule score"), ("HMM probability", "HMM p"), ("Risk", "Risk")):
+        assert lanes[title].words(lanes[title].values[-1]) == newest[column]
+
+    before = plot.grab().toImage()
+    drag(shown(window, Thresholds).detectors[0].controls[0].number.slider, 0)
+    settle(qtbot, window)
+    risk = plot.week.payments.lanes[-1]
+    assert risk.limits == desk.tuning.settings["risk.threshold"] == 0
+    assert risk.flagged.tolist() == (risk.values > 0).tolist() != lanes["Risk"].flagged.tolist()
+    assert plot.grab().toImage() != before
+
+
+def test_a_click_on_a_payment_of_the_week_selects_it(qtbot, window):
+    plot = shown(window, WeekPanel).plot
+    payments = plot.week.payments
+    other = 0 if plot.week.selected else len(payments.days) - 1
+    QTest.mouseClick(plot.viewport(), LEFT, pos=QPoint(round(float(plot.x_of(payments.days[other]))), 20))
+    settle(qtbot, window)
+    assert window.desk.selection.payment == payments.positions[other]
