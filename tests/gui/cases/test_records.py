@@ -46,7 +46,7 @@ def test_a_card_listed_in_the_window_raises_a_case_until_it_is_removed(qtbot, kn
     act(qtbot, known_window, lists, "Change")
     act(qtbot, known_window, lists, "Close")
     queue = shown(known_window, QueuePanel).table
-    assert "31 Mar 23" in column_of(queue, "From")
+    assert any(about.startswith("31 Mar 23") for about in column_of(queue, "About"))
     lists = opened(qtbot, known_window, "Lists", ListsDialog)
     click_row(lists.table, 0)
     act(qtbot, known_window, lists, "Remove")
