@@ -42,11 +42,12 @@ def with_cells_in_place(frame: pl.DataFrame, mapping: Mapping[str, str], warning
 
 
 class LooseRows:
-    """The rows that have no date. Each may say something about the payments above or below it."""
+    """The rows that have no date or no amount. Each may say something about the payments above or below it."""
 
     def __init__(self, frame: pl.DataFrame, mapping: Mapping[str, str], dated: pl.Series) -> None:
         self._frame, self._mapping, self._dated = frame, mapping, dated
-        loose = (~dated).arg_true()
+        money = [mapping[field] for field in AMOUNT_FIELDS if field in mapping]
+        loose = (~dated | frame.select(pl.all_horizontal(pl.col(money).is_null())).to_series()).arg_true()
         loose = loose if len(loose) <= _MOST_LOOSE_ROWS else loose.clear()
         rows = frame[loose].drop(LINE, FAULT).cast(pl.String).iter_rows(named=True)
         self._rows = {
@@ -59,7 +60,10 @@ class LooseRows:
         """Adds second lines to their merchants, and what headings say to the rows under them."""
         if "merchant" in cells:
             self._join_second_lines(cells, guesses)
-        headings = {at: list(row.values()) for at, row in self._rows.items() if at not in set(self.used)}
+        used = set(self.used)
+        headings = {
+            at: list(row.values()) for at, row in self._rows.items() if not (at in used or self._dated[at])
+        }
         if "card" not in cells and not guesses.options.card and "card" not in guesses.options.mapping:
             cards = {at: card for at, row in headings.items() if (card := _card_in_heading(row))}
             if cards:
@@ -112,31 +116,44 @@ class LooseRows:
         return any(self._mapping.get(field) in row for field in AMOUNT_FIELDS)
 
     def _join_second_lines(self, cells: dict[str, pl.Series], guesses: Guesses) -> None:
-        merchant, lines = self._mapping.get("merchant", ""), self._frame[LINE]
-        fields = {
-            column
-            for field, column in self._mapping.items()
-            if field not in ("merchant", "description", "card")
-        }
-        first_column = self._frame.columns[2]
-        texts: dict[int, list[str]] = {}
+        merchant, first_column = self._mapping.get("merchant", ""), self._frame.columns[2]
         owners: dict[int, int] = {}
-        for at, row in self._rows.items():
+        for at in self._rows:
             owner = owners.get(at - 1, at - 1)
-            is_payment = at and (self._dated[owner] or self._has_amount(self._rows[owner]))
-            if not is_payment or lines[at] - lines[at - 1] > 1 or fields & row.keys() or not row:
-                continue
-            text = row.get(merchant) or " ".join(row.values())
-            heading = first_column in row and (merchant not in row or _card_in_heading([text]) or _side(text))
-            if not heading and not holds_phrase(text, "period_total") and not means(text, "total"):
+            if at and self._goes_on(at, owner):
                 owners[at] = owner
-                texts.setdefault(owner, []).append(text)
-        if not owners or (merchant == first_column and len(texts) < 2):
+        # Under the first column, or with the date again, a line could be a title or a payment of nothing.
+        doubtful = {at for at in owners if first_column in self._rows[at] or self._dated[at]}
+        if len({owners[at] for at in doubtful}) < max(2, (self._frame.height - len(self._rows)) / 3):
+            owners = {at: owner for at, owner in owners.items() if at not in doubtful}
+        texts: dict[int, list[str]] = {}
+        for at, owner in owners.items():
+            texts.setdefault(owner, []).append(
+                self._rows[at].get(merchant) or " ".join(self._rows[at].values())
+            )
+        if not texts:
             return
         joined = [" ".join(filter(None, [cells["merchant"][owner], *more])) for owner, more in texts.items()]
         cells["merchant"] = cells["merchant"].clone().scatter(list(texts), joined)
         self.used = list(owners)
         guesses.notes.append(f"The description goes on in the lines under {counted(len(texts), 'payment')}.")
+
+    def _goes_on(self, at: int, owner: int) -> bool:
+        """Whether a row is more of the description of the payment above it."""
+        row, lines = self._rows[at], self._frame[LINE]
+        if not row or self._has_amount(row) or lines[at] - lines[at - 1] > 1:
+            return False
+        if owner in self._rows and not self._has_amount(self._rows[owner]):
+            return False
+        merchant = self._mapping.get("merchant", "")
+        own = {column for column, cell in row.items() if cell != self._frame[column][owner]}
+        text = row.get(merchant) or " ".join(row.values())
+        if len(row) > 1 and (own & set(self._mapping.values()) - {merchant} or merchant not in own):
+            return False
+        heading = self._frame.columns[2] in own and (
+            _card_in_heading([text]) or _side(text) or re.match(r"\W*\d", text)
+        )
+        return not (heading or holds_phrase(text, "period_total") or means(text, "total"))
 
     def _spread(self, said: Mapping[int, str], above: str | None, name: str) -> pl.Series:
         """For each row, what the last heading above it said."""

@@ -69,12 +69,17 @@ def labelled_rows(labels: pl.Series) -> dict[int, str]:
     """By position, the rows that call themselves an opening or closing balance, a period's total, or a total."""
     kinds = ("opening", "closing", "period_total", "total")
     named = _starts_with_phrase(labels, *kinds).arg_true()
-    labels = labels.gather(named)
-    found: dict[int, str] = {}
-    for kind in kinds:
-        # After its phrase, a label has at most a date or a few words on what it covers.
-        whole = _starts_with_phrase(labels, kind, alone=kind in ("opening", "closing"))
-        found = dict.fromkeys(named.filter(whole), kind) | found
+    last, labels = len(labels) - 1, labels.gather(named)
+    found = dict.fromkeys(named.filter(_starts_with_phrase(labels, "period_total", "total")), "total")
+    for kind in kinds[:-1]:
+        found |= dict.fromkeys(named.filter(_starts_with_phrase(labels, kind, alone=True)), kind)
+    if "opening" not in found.values():
+        shops = (
+            at
+            for at, label in zip(named, labels, strict=True)
+            if means(label, "also_shops") and 0 < at < last
+        )
+        found = {at: found[at] for at in found.keys() - set(shops)}
     return dict(sorted(found.items()))
 
 

@@ -199,3 +199,52 @@ def test_parquet_with_a_damaged_schema_is_refused(desk):
     start = buffer.getvalue().index(b"ARROW:schema") + 30
     with pytest.raises(FileError, match="damaged"):
         desk.add(buffer.getvalue()[:start] + b":" + buffer.getvalue()[start + 1 :])
+
+
+def test_a_few_descriptions_do_not_turn_a_file_of_purchases_round(desk):
+    rows = ["Salary Finance,5"] * 6 + ["Shop,7"] * 20 + ["Refund,-1", "Shop,-2"]
+    desk.add("date,name,amount\n" + "".join(f"2024-03-14,{row}\n" for row in rows))
+    assert desk.column("amount")[:1] == [5]
+
+
+@pytest.mark.parametrize(
+    ("text", "columns"),
+    [
+        (
+            "Data;Opis;Obrót;Kwota\n2024-03-14;A;-12,40;987,60\n2024-03-15;B;-55,10;932,50",
+            {"amount": "Obrót"},
+        ),
+        (
+            "id,created,amount,fingerprint\nc1,2024-03-14,1,AbCd\nc2,2024-03-14,1,AbCd",
+            {"card": "fingerprint"},
+        ),
+        (
+            "date,amount,card_token,card_hash\n"
+            + "".join(f"2024-03-14,1,tok_{n},h9f8e7d6{n % 2}\n" for n in range(3)),
+            {"card": "card_hash"},
+        ),
+        (
+            "Date,Payee,Account number,Own account,Amount\n2024-03-14,Inn,1111,77,1\n2024-03-15,Bus,2222,77,5",
+            {"card": "Own account"},
+        ),
+        (
+            "Date,Name,Where,Amount\n"
+            + "".join(f"2024-03-14,Jo Doe,{shop},1\n" for shop in ("Inn", "Bus", "Tea")),
+            {"merchant": "Where"},
+        ),
+        (
+            "Päev;Tehing;Val;Kontol;Kval\n14.03.2024;-12,40;EUR;-12,40;EUR\n15.03.2024;-60,00;USD;-55,10;EUR",
+            {"amount": "Kontol", "currency": "Kval"},
+        ),
+    ],
+)
+def test_the_cells_overrule_a_columns_name(desk, text, columns):
+    assert desk.read(text).mapping.items() >= columns.items()
+
+
+def test_merchants_whose_names_begin_like_a_summary_stay(desk):
+    shops = ["Inn", "NEW BALANCE", "Total Wine", "Turnover Pies", "Bus"]
+    desk.add(
+        "date,name,amount\n" + "".join(f"2024-03-14,{shop},{at}.{at}7\n" for at, shop in enumerate(shops))
+    )
+    assert desk.column("merchant") == shops

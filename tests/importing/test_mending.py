@@ -30,3 +30,10 @@ def test_a_heading_names_the_card_of_the_rows_under_it(desk):
         "Date,Payee,Amount\nCard ****0101,,\n2024-03-14,Bus,2.00\nCard ****0202,,\n2024-03-15,Inn,7.00\n"
     )
     assert desk.rows("card, merchant") == [("****0101", "Bus"), ("****0202", "Inn")]
+
+
+@pytest.mark.parametrize("second", [",{},", "2024-03-14,{},", "{}"])
+def test_a_second_line_joins_its_payment(desk, second):
+    rows = "".join(f"2024-03-14,POS,2.00\n{second.format(shop)}\n" for shop in ("Inn", "Bus"))
+    assert "set aside" not in desk.add(f"Date,Payee,Amount\n{rows}")
+    assert desk.column("merchant") == ["POS Inn", "POS Bus"]

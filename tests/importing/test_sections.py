@@ -20,6 +20,11 @@ def test_a_section_with_other_names_is_a_table_of_its_own(desk):
     assert desk.rows("card, amount") == [("A", 1), ("B", 2)]
 
 
+def test_a_section_of_credits_and_one_of_debits_are_one_table(desk):
+    desk.add("Date,Details,Credit\n14/03/2024,Bank,310.00\n\nDate,Details,Debit\n15/03/2024,Inn,12.40\n")
+    assert desk.column("amount") == [-310, 12.4]
+
+
 def test_a_table_that_is_not_of_payments_is_set_aside(desk):
     desk.add("Date,Amount,Payee\n2024-03-15,1.50,Inn\n\nDaily balances\nDate,Amount\n2024-03-15,900.00\n")
     assert desk.column("amount") == [1.5]

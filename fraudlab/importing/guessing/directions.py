@@ -65,9 +65,10 @@ def _is_in_words(column: Column, survey: Survey) -> bool:
             or column.fill < 0.5
         )
     card = survey.column("card")
-    if not card or not card.determines(column) or (card.distinct == len(card.cells) and named):
+    few = (said == -1).sum() * 2 < len(said)
+    if not card or not card.determines(column) or (card.distinct == len(card.cells) and (named or few)):
         return True
-    if named:
+    if named or few:
         survey.guesses.warnings.append(
             f'"{column.name}" never changes within a card, so it was taken for the kind of card '
             f"({Question.flags({'direction': column.name})} reads its credits as money back)."
@@ -77,7 +78,7 @@ def _is_in_words(column: Column, survey: Survey) -> bool:
 
 def _is_two_valued(column: Column, survey: Survey) -> bool:
     card = survey.column("card")
-    if column.share(r"\d[.,]\d") or column.share(r"\d{3}"):
+    if column.share(r"\d[.,]\d|\d{3}"):
         return False
     if len(set(column.cells)) != 2 or column.hints("card_kind") or (card and card.determines(column)):
         return False
@@ -133,7 +134,10 @@ def _doubt(marks: list[Column], amount: Column, survey: Survey) -> None:
         return
     text = f'The amounts all have one sign, and "{column.name}" has two values, which may mean money out and money in.'
     if _is_mark(column, amount) or (_is_unnamed(amount) and column.fill == 1):
-        choices = [({"direction": column.name}, "they do"), ({"direction": ""}, "all rows are spending")]
+        choices = [
+            ({"direction": column.name}, "read it as money out and in"),
+            ({"direction": ""}, "all rows are spending"),
+        ]
         survey.guesses.questions.append(Question.of_columns(text, choices))
     else:
         flags = Question.flags({"direction": column.name})

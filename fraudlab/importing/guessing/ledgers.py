@@ -24,7 +24,7 @@ _WRITTEN_AS_MONEY = 1.5
 _ALWAYS_FILLED = 3.0
 _TAKE_TURNS = 3.0
 """For two columns of which each row fills exactly one."""
-_ADDS_UP, _ADDS_UP_ONCE = 8.0, 2.0
+_ADDS_UP = 8.0
 _IN_THE_ACCOUNTS_CURRENCY = 6.0
 _TOO_CLOSE = 1.0
 """Readings whose weights differ by less cannot be told apart."""
@@ -68,7 +68,7 @@ def guess_money(survey: Survey) -> None:
         return
     for reading in readings:
         _find_balance(reading, numeric, survey)
-    balances = {reading.balance for reading in readings if reading.chain and reading.chain.matched > 1}
+    balances = {reading.balance for reading in readings}
     billed = _billed(survey, numeric)
     for reading in readings:
         reading.weight -= _ADDS_UP * bool(balances & set(reading.columns))
@@ -227,14 +227,13 @@ def _find_balance(reading: _Reading, numeric: list[Column], survey: Survey) -> N
         if column in reading.columns or column.distinct < 2:
             continue
         chain = max((follow(column.numbers, each) for each in ledgers), key=lambda chain: chain.matched)
-        # One step proves little, and counters go up by the same few numbers.
-        telling = chain.matched > 1 and len(np.unique(np.abs(amounts))) > 1
         better = not reading.chain or chain.matched > reading.chain.matched
-        if chain.holds and better and (telling or _looks_like_money(column)):
+        # One step among round numbers proves nothing, and counters go up by the same few numbers.
+        several = chain.matched > 1 and len(np.unique(np.abs(amounts))) > 1
+        if chain.holds and better and (several or (np.abs(amounts) % 1 > CLOSE).any()):
             reading.balance, reading.chain = column, chain
     if reading.chain:
-        weight = _ADDS_UP if reading.chain.matched > 1 else _ADDS_UP_ONCE
-        reading.weight += weight * reading.chain.matched / reading.chain.steps
+        reading.weight += _ADDS_UP * reading.chain.matched / reading.chain.steps
 
 
 def _tell_rivals(survey: Survey, best: _Reading, others: list[_Reading]) -> None:
@@ -244,7 +243,7 @@ def _tell_rivals(survey: Survey, best: _Reading, others: list[_Reading]) -> None
         readings = [best, *close[:3]]
         text = f"The amounts could be in {' or in '.join(each.words() for each in readings)}, and nothing settles it."
         survey.guesses.questions.append(
-            Question.of_columns(text, [(r.mapping(), r.words()) for r in readings])
+            Question.of_columns(text, [(r.mapping(), f"Use {r.words()}") for r in readings])
         )
     elif rival := next((each for each in close if _tied_names(best, each)), None):
         survey.guesses.warnings.append(

@@ -25,7 +25,7 @@ def guess_card(survey: Survey) -> None:
     if "card" not in survey.found:
         named = [c for c in survey.named("card") if c.is_text and c.share(_MONEY) < 0.5]
         named.sort(key=lambda c: (not c.values, c.share(lambda text: means(text, "brands")) >= 0.9))
-        own = [column for column in named if not _is_other_partys(column, named, survey)]
+        own = [column for column in named if not _is_other_partys(column, survey)]
         best = _by_contents(survey, first(own)) or first(own) or _unnamed(survey)
         best = best and _lasting(best, survey)
         survey.settle("card", best, sure=best in named)
@@ -48,17 +48,20 @@ def _is_statement(survey: Survey) -> bool:
     return signed or sides or bool(survey.table.preamble) or bool(survey.named("direction"))
 
 
-def _is_other_partys(column: Column, named: list[Column], survey: Survey) -> bool:
+def _is_other_partys(column: Column, survey: Survey) -> bool:
     """An account that changes with the payee, or is missing where there is none, is the payee's."""
     if not column.hints("account") or column.hints("card") or column.share(_is_card_number) > 0.5:
         return False
     if len(set(column.cells)) < 2 and column.values:
         return False
-    others = [other for other in named if other is not column and other.hints("account")]
-    if any(len(set(other.cells)) == 1 and other.values for other in others) and _is_statement(survey):
-        return True
+    others = [other for other in survey.free() if other is not column and other.hints("account")]
+    own = any(
+        len(set(other.cells)) == 1 and other.share(r"\d") and not other.hints("merchant") for other in others
+    )
     if not _is_statement(survey):
-        return False
+        return own and any(other.hints("other_party") and other.determines(column) for other in survey.free())
+    if own:
+        return True
     balance, amount = survey.column("balance"), survey.column("amount")
     if column.fill < 0.9:
         return True
@@ -100,7 +103,10 @@ def _unnamed(survey: Survey) -> Column | None:
         )
         if column.fill > 0.9 and column.share(r"\d") > 0.9 and column.share(_MONEY) < 0.1
     ]
-    if hinted := [column for column in codes if column.hints("card") and column.share(r"^.{3}") > 0.5]:
+    prints = [c for c in survey.free() if c.hints("fingerprint") and not c.hints("not_card") and c.fill > 0.5]
+    if hinted := prints or [
+        column for column in codes if column.hints("card") and column.share(r"^.{3}") > 0.5
+    ]:
         return max(hinted, key=lambda column: column.distinct)
     payee = _best_merchant(survey)
     repeating = [
@@ -248,6 +254,7 @@ def _may_name_merchants(column: Column, survey: Survey) -> bool:
         return column.distinct > 1 or len(column.cells) < 3 or not survey.table.headed
     # Among many cards, what hardly changes within a card is about its holder.
     pairs = len(set(zip(card.cells, column.cells, strict=True)))
-    few = len(column.cells) < 10 and bool(survey.weak or column.hints("description"))
+    names = column.distinct > 2 and column.share(r"^[A-Z]\S* [A-Z]") > 0.5
+    few = len(column.cells) < 10 and bool(survey.weak or column.hints("description") or names)
     varied = column.distinct >= min(len(column.cells) / 5, _VARIED_ENOUGH) or bool(survey.weak)
     return few or (pairs >= 1.5 * card.distinct and varied)

@@ -37,7 +37,7 @@ _CLEAR_MAJORITY = 0.6
 _OVERWHELMING, _MANY_ROWS = 0.85, 20
 
 # The weights of the clues. Two of the middling ones together outweigh any other.
-_MARKED, _DESCRIBED, _LAID_DOWN, _WRITTEN, _COUNTED, _REMEMBERED, _BALANCE = 3.5, 4.5, 2.4, 2.5, 2.5, 1.5, 0.4
+_MARKED, _DESCRIBED, _LAID_DOWN, _WRITTEN, _COUNTED, _REMEMBERED, _BALANCE = 3.5, 4.5, 2.4, 2.5, 2.5, 1.5, 0.7
 _SURE = 2.0
 
 
@@ -74,38 +74,46 @@ def weigh_signs(clues: Clues) -> Verdict:
     lean = signs.sum() / max(rows, 1)
     spoken = spoken_directions(clues.descriptions)
     told = [
-        _DESCRIBED * _agreement(signs[: len(spoken)], spoken),
-        0 if clues.marks is None else _MARKED * _agreement(signs, clues.marks, doubt=0.3),
+        _DESCRIBED * _described(signs[: len(spoken)], spoken, lean),
+        0 if clues.marks is None else _MARKED * _marked(signs, clues.marks),
         _LAID_DOWN * clues.laid_down,
         _WRITTEN * clues.written,
     ]
     count = _COUNTED * lean * rows / (rows + 2)
-    if not any(told) and not clues.remembered and abs(lean) < 2 * _CLEAR_MAJORITY - 1 - 1e-9:
+    if not any((*told, clues.remembered, clues.balance)) and abs(lean) < 2 * _CLEAR_MAJORITY - 1 - 1e-9:
         return Verdict(0, False, "")
     total = sum(told) + count + _REMEMBERED * clues.remembered + _BALANCE * clues.balance
     sign = int(np.sign(total))
-    if min(sign * weight for weight in told) <= -_SURE or (any(told) and sign * sum(told) < 0):
+    if min(sign * weight for weight in told) <= -_SURE or sign * sum(told) <= -1:
         return Verdict(sign * (abs(total) >= 1), False, "though the file's own clues disagree")
     if sign * sum(told) >= _SURE and sign * total >= 1:
         return Verdict(sign, True, "")
     if sign == clues.remembered and sign * lean <= 0:
         return Verdict(sign, False, "as before for this layout")
     if sign * lean <= 0:
-        return Verdict(sign * any(told), False, "on little evidence")
+        return Verdict(
+            sign, False, "as spending lowers most balances" if sign == clues.balance else "on little evidence"
+        )
     return Verdict(
         sign, sign == clues.remembered, f"since that fits {(signs == sign).sum():,} of {counted(rows, 'row')}"
     )
 
 
-def _agreement(signs: NDArray[Any], said: NDArray[Any], doubt: float = 1) -> float:
-    """From -1 to 1. A few rows count for less than many, and what is said of both sides alike for nothing."""
-    votes = (signs * said)[(signs != 0) & (said != 0)].astype(np.int64)
-    if not len(votes):
-        return 0
-    # A firm pays salaries and refunds too, so a word on a few rows of the larger side says little.
-    side = signs == np.sign(signs.sum(dtype=np.int64))
-    slight = not (said[~side & (signs != 0)] != 0).any() and len(votes) * 4 < side.sum()
-    return float(votes.sum() / (len(votes) + doubt) * (0.25 if slight and (said[side] <= 0).all() else 1))
+def _marked(signs: NDArray[Any], marks: NDArray[Any]) -> float:
+    """From -1 to 1: how far the rows' types agree that the positive side is spending."""
+    votes = (signs * marks)[(signs != 0) & (marks != 0)].astype(np.int64)
+    return float(votes.sum() / (len(votes) + 0.3))
+
+
+def _described(signs: NDArray[Any], spoken: NDArray[Any], lean: float) -> float:
+    """From -1 to 1, by how much more often one side's descriptions speak of purchases and the other's of refunds.
+
+    A firm pays salaries and refunds too, so against the count of the signs it takes many such rows.
+    """
+    positive, negative = (spoken[signs == side].mean() if (signs == side).any() else 0 for side in (1, -1))
+    difference, words = float(positive - negative), np.count_nonzero(spoken[signs != 0])
+    strength = abs(difference) ** 1.5 if difference * lean < 0 else 2 * abs(difference)
+    return float(np.sign(difference) * min(strength, 1) * words / (words + 1))
 
 
 def spoken_directions(descriptions: Sequence[str]) -> NDArray[np.int8]:
@@ -192,7 +200,7 @@ def signed(
         if "direction" in cells
         else np.zeros_like(own)
     )
-    sides = _sides(own, marks, counts, cells, chain, guesses)
+    sides = _sides(own, marks, counts, cells, chain, table, guesses)
     texts = cells["remarks"].fill_null("").to_list() if "remarks" in cells else []
     plain_signs = sides.words is _BY_SIGN
     clues = Clues(
@@ -216,6 +224,7 @@ def _sides(
     counts: NDArray[Any],
     cells: Mapping[str, pl.Series],
     chain: Chain | None,
+    table: Sheet,
     guesses: Guesses,
 ) -> _Sides:
     one_sign = len(np.unique(own[counts])) == 1
@@ -226,13 +235,15 @@ def _sides(
     back, rest = own[counts & (marks == -1)], own[counts & (marks != -1)]
     usual = np.sign(rest.sum(dtype=np.int64)) if len(rest) else 1
     # The marks matter where the rows that they call money back have the sign of the others.
-    if direction is not None and len(back) and np.sign(back.sum(dtype=np.int64)) == usual:
+    # In a format that lays down the sign, they do not overrule amounts that have it.
+    needed = len(back) and np.sign(back.sum(dtype=np.int64)) == usual != _SIGNS.get(table.spending or "")
+    if direction is not None and needed:
         guesses.warnings.append(
             f'"{direction.name}" marks {counted(len(back), "row")} as money back, not spending (--map direction= '
             "leaves the marks out)."
         )
         return _Sides(np.where(marks == -1, -1, 1) * own * usual, {})
-    if direction is not None and one_sign and not (marks[counts] != 0).all():
+    if direction is not None and one_sign and not table.spending and not (marks[counts] != 0).all():
         values = direction.filter(pl.Series(counts)).fill_null("").unique().sort()
         chosen = "direction" in {*guesses.options.mapping, *guesses.remembered.mapping, *guesses.settled}
         if len(values) == 2 and (chosen or not marks.any()):
@@ -291,8 +302,15 @@ def _spending_side(clues: Clues, sides: _Sides, guesses: Guesses) -> int:
         ]
     spending, other = ("positive", "negative")[::sign]
     one_sided = abs(signs.sum(dtype=np.int64)) == rows and sign * signs.sum(dtype=np.int64) > 0
-    if verdict.sign and not verdict.sure and not guesses.options.spending and not (one_sided and sign == 1):
-        clear = one_sided or (rows >= _MANY_ROWS and (signs == sign).sum() >= _OVERWHELMING * rows)
+    if (
+        verdict.sign
+        and not verdict.sure
+        and not guesses.options.spending
+        and not (one_sided and sign == 1 and sides.balance >= 0)
+    ):
+        clear = (one_sided and sign * sides.balance >= 0) or (
+            rows >= _MANY_ROWS and (signs == sign).sum() >= _OVERWHELMING * rows
+        )
         (guesses.notes if clear else guesses.warnings).append(
             f"It was assumed that {words[sign]}, {verdict.ground} (--spending {other} turns that round)."
         )

@@ -12,6 +12,7 @@ from fraudlab.importing.guessing.headers import (
     header_score,
     is_data,
     is_wordy,
+    meanings,
 )
 from fraudlab.importing.readers import limits
 from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, table_of
@@ -52,13 +53,13 @@ def tables_in_grid(grid: Grid, mapped: Collection[str]) -> list[Sheet]:
     tables: dict[int, list[pl.DataFrame]] = {main: []}
     for (at, names), end in zip(headers.items(), ends, strict=True):
         owner = next((first for first in tables if _alike(headers[first], names)), None)
-        if owner is None and at < main:
-            continue
         if names not in below:
             section = grid.table(at, True)
             below[names] = section.read(section.columns)
         rows = below[names].filter(pl.col(LINE).is_between(grid.lines[at], end, closed="none"))
-        if owner is None and (header_score(grid.cells(at), mapped) < COMPLETE_HEADER or _width(names) < 3):
+        if owner is None and (
+            at < main or header_score(grid.cells(at), mapped) < COMPLETE_HEADER or _width(names) < 3
+        ):
             reason = pl.lit(f"in the table at line {grid.lines[at]:,}, which is not one of payments")
             owner, rows = main, rows.select(LINE, reason.cast(pl.Categorical).alias(FAULT))
         tables.setdefault(at if owner is None else owner, []).append(rows)
@@ -85,9 +86,13 @@ def _width(names: Sequence[str]) -> int:
 
 
 def _alike(one: Sequence[str], other: Sequence[str]) -> bool:
-    """Whether the names of the narrower header are all in the wider. Two names alone say too little."""
+    """Whether the names of the narrower header are all in the wider. Two names alone say too little.
+
+    A section of credits and one of debits may each have only their own column of amounts.
+    """
     narrow, wide = sorted((set(one) - {""}, set(other) - {""}), key=len)
-    return narrow == wide or (narrow < wide and len(narrow) > 2)
+    sides = all(meanings(name).keys() & {"debit", "credit"} for name in narrow - wide)
+    return narrow == wide or (sides and len(narrow) > 2 and len(narrow & wide) > 1)
 
 
 def _is_header(grid: Grid, at: int, main: int) -> bool:

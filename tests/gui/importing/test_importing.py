@@ -46,6 +46,20 @@ def test_an_ambiguous_date_is_asked_about_and_the_answer_and_mapping_are_remembe
     assert column_of(again.rows, "Merchant") == ["North", "South"]
 
 
+def test_two_readings_of_the_amounts_are_asked_about_and_the_answer_is_used(qtbot, new_window, tmp_path):
+    window = new_window()
+    importing = drop(
+        qtbot, window, tmp_path, plain="2024-03-14,1.50,7.25\n2024-03-15,2.50,3.10\nTotal,,10.35\n"
+    )
+    assert "The amounts could be in" in importing.trouble.text()
+    assert not importing.action.isEnabled()
+    click(importing, 'Use "column 3"')
+    settle(qtbot, window)
+    assert column_of(importing.rows, "Amount") == ["7.25", "3.10"]
+    assert "add up to the file's total" in importing.notes.text()
+    assert importing.action.isEnabled()
+
+
 def test_the_preview_gives_labels_and_checks_in_words(qtbot, new_window, tmp_path):
     text = "card,date,amount,fraud,authenticated,billing_address,shipping_address\n"
     text += "A,2024-01-05,1,1,0,1 Elm Road,9 Oak Lane\nA,2024-01-06,2,0,1,1 Elm Road,1 Elm Road\nA,2024-01-07,3,,,,\n"
