@@ -14,6 +14,7 @@ from fraudlab.importing.values.money import AMOUNT_FIELDS
 from fraudlab.importing.words import has_stem, holds_phrase, means
 
 _CLOCK = r"\d[:h]\d\d"
+_SHORT_WORD = 3
 _MOST_LOOSE_ROWS = 100_000
 """A file with more rows that have no date is no statement for people to read."""
 
@@ -174,7 +175,7 @@ def _is_pending(title: str) -> bool:
 
 def _side(title: str) -> str:
     """Whether a title such as "Payments and other credits" is of money back or of money out."""
-    if has_stem(title, "card") and not holds_phrase(title, "credits"):
+    if len(title) <= _SHORT_WORD or (has_stem(title, "card") and not holds_phrase(title, "credits")):
         return ""
     if holds_phrase(title, "credits") or "credit" in meanings(title):
         return "credit"

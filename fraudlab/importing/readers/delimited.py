@@ -63,7 +63,7 @@ def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> li
         def read(chosen: Sequence[str]) -> pl.DataFrame:
             return pl.concat(_cells(part, layout, chosen) for part in _records(source, encoding, layout))
 
-        sample = _cells(next(_records(source, encoding, layout)).head(SAMPLE_ROWS), layout, columns)
+        sample = _cells(_first_records(source, encoding, layout), layout, columns)
         return Sheet(source.name, columns, sample, read, headed=headed, encoding=encoding)
 
     return tables_in_grid(Grid(lines, texts, cells, table), mapped)
@@ -173,6 +173,15 @@ def _records(source: Source, encoding: str, layout: _Layout) -> Iterator[pl.Data
         if block is None and part.is_empty():
             yield part
         yield from part.iter_slices(_CELLS_AT_ONCE // width)
+
+
+def _first_records(source: Source, encoding: str, layout: _Layout) -> pl.DataFrame:
+    parts = []
+    for part in _records(source, encoding, layout):
+        parts.append(part)
+        if sum(map(len, parts)) >= SAMPLE_ROWS:
+            break
+    return pl.concat(parts).head(SAMPLE_ROWS)
 
 
 def _cells(part: pl.DataFrame, layout: _Layout, chosen: Sequence[str]) -> pl.DataFrame:
