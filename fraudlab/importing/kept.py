@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import polars as pl
 
 from fraudlab.domain.errors import FileError
-from fraudlab.domain.fields import MOST_KEPT, Kept, Role
+from fraudlab.domain.fields import FIELDS, MOST_KEPT, Kept, Role
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing.headers import meanings
 from fraudlab.importing.guessing.roles import Context, guess_role
@@ -33,6 +33,7 @@ ALSO_KEPT = (
     "decline_reason",
 )
 """Fields that are only worked out from a column, which says more than they do, and so is kept as well."""
+_OWN_EXPORT = {"merchant", "address_match", "report_reason"}
 _STAND_INS = {"posted", "description", "account", "owner"}
 """Those of them whose column becomes the time, the merchant or the card, where a file has no better one."""
 
@@ -49,7 +50,7 @@ class KeptCells:
 
 
 def kept_columns(table: Sheet, mapping: Mapping[str, str]) -> list[str]:
-    used = {column for name, column in mapping.items() if name not in ALSO_KEPT}
+    used = {column for name, column in mapping.items() if name not in ALSO_KEPT or name == column in FIELDS}
     return [column for column in table.columns if column not in used]
 
 
@@ -123,6 +124,9 @@ def read_kept(
     kept, account = [], []
     for name, cells in columns.items():
         cells = cells.cast(pl.String).alias(name) if cells.dtype == pl.String else _spelled(cells)
+        if name == "merchant_name" and name not in given and set(table.columns) >= _OWN_EXPORT:
+            account.append(ColumnRole(name, Role.DROPPED, "it is worked out again"))
+            continue
         known = stored.get(name.casefold())
         secret = why_secret(cells, rows["card"], exposed=bool(numbers) or not table.headed)
         if secret and given.get(name, Role.DROPPED) is not Role.DROPPED and "look like" not in secret:

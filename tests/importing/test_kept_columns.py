@@ -248,3 +248,17 @@ def test_a_field_is_never_told_as_imported_while_nothing_of_it_is_stored(desk):
     )
     assert 'latitude = "lat" (nothing stored)' in said
     assert "city (nothing stored)" in said
+
+
+def test_a_column_that_may_be_the_label_under_an_unknown_name_is_pointed_out(desk):
+    said = desk.add(wide({"qx": one_of("true", *["false"] * 9), "is_gift": one_of("true", *["false"] * 9)}))
+    assert '"qx" (if it is the fraud label, map it as that), "is_gift"\n' in said
+
+
+def test_an_export_can_be_imported_again_and_gives_the_same_table(desk):
+    columns = {"merchant": one_of("Oak Tools 101", "Inn"), "response_code": one_of("00", "00", "51")}
+    desk.add(wide(columns | {"email": among(9, "p{}@example.org".format), "since": day("2019-01-01")}, 60))
+    first = fraudlab("export", desk.workspace, "transactions").stdout
+    desk.workspace = desk.folder / "other.fraudlab"
+    desk.add(first)
+    assert exported(desk) == table(first)

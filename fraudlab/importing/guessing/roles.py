@@ -6,8 +6,10 @@ from functools import cached_property
 import polars as pl
 
 from fraudlab.domain.fields import Kept, Role
+from fraudlab.importing.readers.cells import convert
 from fraudlab.importing.role_words import is_listed, mentions
 from fraudlab.importing.values.identities import IDENTITY
+from fraudlab.importing.values.labels import label_of
 from fraudlab.importing.values.quantities import read_ages, read_numbers
 
 FEW_VALUES = 40
@@ -50,7 +52,9 @@ def guess_role(cells: pl.Series, context: Context) -> tuple[Kept, str]:
         return (replace(kept, role=Role.NUMBER, dated=True), "") if earlier else (kept, "")
     if column.follows_time:
         return kept, "it counts time or rows"
-    return replace(kept, role=_role_by_name(column) or _role_by_cells(column)), ""
+    role = _role_by_name(column)
+    doubt = "if it is the fraud label, map it as that" if role is None and column.may_be_labels else ""
+    return replace(kept, role=role or _role_by_cells(column)), doubt
 
 
 class _Column:
@@ -73,6 +77,11 @@ class _Column:
     @property
     def has_few_values(self) -> bool:
         return self.distinct <= FEW_VALUES and self.distinct * 2 <= max(len(self.texts), _ENOUGH_ROWS // 5)
+
+    @property
+    def are_common(self) -> bool:
+        """Whether the values are not many, and each comes often."""
+        return self.distinct <= MANY_VALUES and self.distinct * 5 <= len(self.texts)
 
     @cached_property
     def numbers(self) -> pl.Series | None:
@@ -112,6 +121,14 @@ class _Column:
             return False
         found = set(self.texts.unique().str.to_lowercase())
         return any(pair <= found for pair in _SEXES)
+
+    @property
+    def may_be_labels(self) -> bool:
+        """In a file with no labels: yes or no, and mostly no."""
+        if self.context.fraud is not None or self.distinct != 2 or len(self.texts) < _ENOUGH_ROWS:
+            return False
+        labels = convert(self.texts, label_of, pl.Int8)
+        return not labels.has_nulls() and labels.sum() * 4 < len(labels)
 
     @property
     def gives_label_away(self) -> bool:
@@ -162,7 +179,8 @@ def _role_by_name(column: _Column) -> Role | None:
     if mentions(name, "roles.serial"):
         if len(column.texts) < _ENOUGH_ROWS:
             return Role.TRAIT if column.share(r"^.{1,4}$") == 1 else Role.DETAIL
-        return Role.TRAIT if column.has_few_values else Role.LINK if column.repeats else Role.DETAIL
+        coded = mentions(name, "roles.code") and column.are_common
+        return Role.TRAIT if column.has_few_values or coded else Role.LINK if column.repeats else Role.DETAIL
     return None
 
 
@@ -179,8 +197,7 @@ def _role_by_cells(column: _Column) -> Role:
         return Role.DETAIL
     if column.share(r"^\S*\d\S*$") > 0.8:
         return Role.LINK
-    often = column.distinct <= MANY_VALUES and column.distinct * 5 <= len(column.texts)
-    return Role.TRAIT if often else Role.DETAIL
+    return Role.TRAIT if column.are_common else Role.DETAIL
 
 
 def _are_labels_not_sizes(numbers: pl.Series) -> bool:
