@@ -13,7 +13,10 @@ _SHORT_STEM, _SHORT_PHRASE = 3, 5
 
 def words(text: str) -> list[str]:
     """In lower case and without accents. A change of case inside a word starts a new one."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold().translate(_UNACCENTED)
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text).casefold()
+    if spaced.isascii():
+        return re.findall(r"[a-z0-9]+", spaced)
+    spaced = spaced.translate(_UNACCENTED)
     bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
     return re.findall(r"[^\W_]+", bare)
 

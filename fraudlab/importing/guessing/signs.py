@@ -18,7 +18,7 @@ from fraudlab.importing.options import Guesses, Question
 from fraudlab.importing.readers.cells import Sheet, choose, convert, quoted
 from fraudlab.importing.words import holds_phrase, means
 
-DESCRIBED_ROWS = 2_000
+DESCRIBED_ROWS = 300
 """The descriptions of this many rows are read for clues."""
 _LETTER_PAIRS = ("dc", "sh", "-+", "dk", "dh", "tj", "χπ", "дк")
 """Debit, then credit."""

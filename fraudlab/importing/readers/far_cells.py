@@ -9,7 +9,7 @@ import zipfile
 from functools import reduce
 
 from fraudlab.importing.readers import limits
-from fraudlab.importing.readers.sources import Source, check_unpacked
+from fraudlab.importing.readers.sources import BLOCK_BYTES, Source, check_unpacked
 
 ROW_NUMBERS = "#row numbers"
 """Heads a last column, added to a rewritten sheet, that holds the number which each row had."""
@@ -19,6 +19,7 @@ _MOST_GAPS = 20
 """Empty cells for each filled one."""
 _FILLED = rb"""<(?:\w+:)?c\b[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>"""
 _CELL = re.compile(_FILLED + rb".*?</(?:\w+:)?c>", re.DOTALL)
+_LONGEST_TAG = 200
 _CURE = "Clear the stray cells, or save it as CSV."
 
 
@@ -42,9 +43,12 @@ def without_gaps(source: Source) -> bytes:
 def _is_sparse(sheet: bytes) -> bool:
     columns: set[bytes] = set()
     last_row = filled = 0
-    for cell in re.finditer(_FILLED, sheet):
-        columns.add(cell[1])
-        last_row, filled = max(last_row, int(cell[2])), filled + 1
+    for start in range(0, len(sheet), BLOCK_BYTES):
+        # Blocks overlap, so that no cell is cut in two.
+        if cells := re.findall(_FILLED, sheet[start : start + BLOCK_BYTES + _LONGEST_TAG]):
+            letters, rows = zip(*cells, strict=True)
+            columns.update(letters)
+            last_row, filled = max(last_row, *map(int, set(rows))), filled + len(cells)
     width = max(map(_column_number, columns), default=0)
     if width > limits.COLUMNS or last_row * width > max(_SMALL_SHEET, _MOST_GAPS * filled):
         return True
