@@ -72,7 +72,7 @@ class Bench:
     decisions: Decisions
     tried: Array
     labels: Array
-    _saved: dict[Rule, _Found] = field(default_factory=dict)
+    _saved: dict[Rule, _Found] = field(default_factory=dict, init=False)
     """What the rules that are switched on hit, since every trial asks for that."""
 
     @classmethod

@@ -1,0 +1,171 @@
+"""Suggesting rules, from the labels of a range of dates or from payments that the user selects."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from fraudlab.detectors.own.fields import field_of
+from fraudlab.detectors.own.rule import COUNT, LONGEST_NAME, TOTAL, Clause, Condition, Recent, Rule
+from fraudlab.detectors.own.rulebook import Entry, free_name, rules_in
+from fraudlab.detectors.own.wording import plural
+from fraudlab.domain.clock import NEVER, days_words, end_of_day
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.parties import party_noun
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.words import counted, listed_in_words
+from fraudlab.own_rules.suggesting.candidates import candidates
+from fraudlab.own_rules.suggesting.search import Examples, packed, search
+from fraudlab.own_rules.trial import Bench, Catch, Trial
+from fraudlab.risk.giveaways import giveaways
+from fraudlab.system.progress import Progress, portion, silent
+
+MOST_RULES = 3
+HELD_BACK = 0.3
+"""The share of the frauds, the latest, that is kept from the search where no later day has labels."""
+MOST_EXAMPLES = 100_000
+"""Of the wanted payments, and of the others. Beyond that a sample stands for them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestion:
+    rule: Rule
+    searched: Trial
+    later: Trial
+    """On the dates that the search did not see."""
+
+
+@dataclass(frozen=True, eq=False)
+class Suggestions:
+    rules: list[Suggestion]
+    searched: Bench
+    later: Bench
+    notes: list[str]
+    """What was searched, and why nothing was found if that is so."""
+
+    @property
+    def together(self) -> Catch:
+        """What all the rules hit on the later dates."""
+        hits = [np.zeros(0, np.int64), *(each.later.positions for each in self.rules)]
+        return self.later.catch(np.unique(np.concatenate(hits)))
+
+
+def from_labels(
+    bench: Bench,
+    start: int | None = None,
+    end: int | None = None,
+    most: int = MOST_RULES,
+    missed: bool = False,
+    progress: Progress = silent,
+) -> Suggestions:
+    """Searches the bench's payments from `start` to `end`, and tries the rules on its later ones.
+
+    With `missed`, the payments that today's settings alert on play no part in the search.
+    """
+    rows, fraud = bench.rows, bench.labels == 1
+    labelled = bench.tried & rows.spending & (bench.labels >= 0)
+    within = (rows.time >= (-NEVER if start is None else start)) & (rows.time <= (NEVER if end is None else end))
+    if not (labelled & within & fraud).any():
+        raise FraudLabError(
+            "No payment in this range is labelled as fraud, so there is nothing to learn a rule from. Import "
+            "chargebacks or give verdicts, or start from the ready rules."
+        )
+    if end is None or not (labelled & (rows.time > end)).any():
+        end = _last_searched(rows.time[labelled & within & fraud])
+    searched = replace(bench, tried=bench.tried & within & (rows.time <= end))
+    examples = labelled & searched.tried & (~searched.alerted() if missed else True)
+    wanted = counted(np.count_nonzero(examples & fraud), "fraud") + " that today's alerts miss" * missed
+    return _suggested(bench, searched, end, examples, fraud, wanted, most, progress)
+
+
+def from_selection(bench: Bench, selected: Array, most: int = MOST_RULES, progress: Progress = silent) -> Suggestions:
+    """Seeks rules that tell the payments at these positions from the others up to the last of their days."""
+    rows = bench.rows
+    chosen = np.zeros(len(rows), bool)
+    chosen[selected] = True
+    if not (chosen & rows.spending).any():
+        raise FraudLabError("Select some payments that went through, and a rule will be sought for them.")
+    end = end_of_day(int(rows.time[chosen].max()))
+    searched = replace(bench, tried=bench.tried & (rows.time <= end))
+    # To hit another known fraud is no fault in a rule.
+    examples = rows.spending & (chosen | (searched.tried & (bench.labels != 1)))
+    wanted = counted(np.count_nonzero(examples & chosen), "selected payment")
+    return _suggested(bench, searched, end, examples, chosen, wanted, most, progress)
+
+
+def _last_searched(fraud_times: Array) -> int:
+    return end_of_day(int(np.quantile(fraud_times, 1 - HELD_BACK, method="lower")))
+
+
+def _suggested(
+    bench: Bench, searched: Bench, end: int, examples: Array, wanted: Array, what: str, most: int, progress: Progress
+) -> Suggestions:
+    seen = bench.rows.time <= end
+    rows = bench.rows[seen]
+    found, left_out = _found(rows, examples[seen], wanted[seen], most, portion(progress, 0, 0.9))
+    later = replace(bench, tried=bench.tried & ~seen)
+    taken: list[Entry] = list(rules_in(bench.decisions.settings))
+    suggestions = []
+    for clauses in found:
+        progress("Trying the rules", 0.9)
+        when = tuple(each for each in clauses if isinstance(each, Condition))
+        recent = tuple(each for each in clauses if isinstance(each, Recent))
+        taken.append(rule := Rule(free_name(_name(clauses), taken), when=when, recent=recent))
+        suggestions.append(Suggestion(rule, searched.trial(rule), later.trial(rule)))
+    others = counted(np.count_nonzero(examples & ~wanted), "other payment")
+    notes = [f"Searched {days_words(*searched.span or (end, end))}: {what} among {others}."]
+    notes += [f"Left out {listed_in_words(left_out)}, which gives the answer away."] * bool(left_out)
+    if not found:
+        notes.append("No short rule tells them apart better than chance would.")
+    elif later.span:
+        notes.append(f"The figures are for {days_words(*later.span)}, which the search did not see.")
+    else:
+        notes.append("There are no later payments to try the rules on, so expect them to do worse than here.")
+    return Suggestions(suggestions, searched, later, notes)
+
+
+def _found(
+    rows: Transactions, examples: Array, wanted: Array, most: int, progress: Progress
+) -> tuple[list[list[Clause]], list[str]]:
+    """Each rule's clauses, and the names of the columns that were left out."""
+    random = np.random.default_rng(0)
+    kinds = [np.flatnonzero(examples & marks) for marks in (wanted, ~wanted)]
+    if not all(map(len, kinds)):
+        return [], []
+    drawn = [random.choice(each, min(len(each), MOST_EXAMPLES), replace=False) for each in kinds]
+    weights = [len(each) / len(some) for each, some in zip(kinds, drawn, strict=True)]
+    positions = np.sort(np.concatenate(drawn))
+    wanted = wanted[positions]
+    telling = giveaways(rows, positions, wanted, np.where(wanted, *weights))
+    clauses, bits = [], []
+    for clause, met in candidates(rows, positions, wanted, {each.key for each in telling}, progress):
+        if met[wanted].any() and not met.all():
+            clauses.append(clause)
+            bits.append((packed(met[wanted]), packed(met[~wanted])))
+    found: Collection[tuple[int, ...]] = ()
+    if clauses:
+        sides = (np.stack(side) for side in zip(*bits, strict=True))
+        table = Examples(next(sides), next(sides), (len(drawn[0]), len(drawn[1])), weights[1] / weights[0])
+        found = list(islice(search(table, [_idea(each) for each in clauses]), most))
+    return [[clauses[at] for at in places] for places in found], [each.name for each in telling]
+
+
+def _idea(clause: Clause) -> object:
+    """The same for clauses that differ only in their numbers."""
+    if isinstance(clause, Condition):
+        return clause.field, clause.test
+    return clause.party, clause.measure, clause.counting
+
+
+def _name(clauses: list[Clause]) -> str:
+    """Such as "Cards per user and amount"."""
+
+    def noun(clause: Clause) -> str:
+        if isinstance(clause, Condition):
+            return field_of(clause.field).title.removeprefix("the ")
+        what = {COUNT: clause.counting or "payments", TOTAL: "spending"}.get(clause.measure)
+        return f"{what or plural(party_noun(clause.measure))} per {party_noun(clause.party)}"
+
+    name = listed_in_words(list(dict.fromkeys(map(noun, reversed(clauses)))))
+    return (name[0].upper() + name[1:])[:LONGEST_NAME].strip()
