@@ -30,6 +30,7 @@ COMMANDS = {
     "report": "reporting:report",
     "evaluate": "evaluating:evaluate",
     "tune": "evaluating:tune",
+    "rules": "rules:rules",
     "simulate": "simulating:simulate",
     "experiment": "experiment:experiment",
 }

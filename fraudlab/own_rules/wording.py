@@ -5,6 +5,18 @@ from fraudlab.domain.words import counted
 from fraudlab.own_rules.trial import Bench, Catch, Trial
 
 
+def volume_words(bench: Bench, trial: Trial) -> str:
+    """31 payments on 12 cards, 0.5 a day, worth 4,100"""
+    caught, noun = trial.caught, row_noun(trial.rule.judged)
+    if not caught.hits:
+        return f"none of {counted(trial.judged, noun)}"
+    rate = caught.hits / bench.days
+    pace = f"{rate:{',.0f' if rate >= 10 else '.2g'}} a day"
+    return (
+        f"{counted(caught.hits, noun)} on {counted(trial.cards, 'card')}, {pace}, worth {caught.money:,.0f}"
+    )
+
+
 def outcome_words(bench: Bench, catch: Catch) -> str:
     """12 of 40 frauds caught, worth 1,900 · 3 false alarms · precision 80%"""
     unknown = catch.hits - catch.frauds - catch.false_alarms

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Mapping
-from dataclasses import MISSING, dataclass, field, fields
+from dataclasses import MISSING, dataclass, field, fields, replace
 from functools import lru_cache
 from typing import Any, TypeVar
 
@@ -85,6 +85,14 @@ def free_name(stem: str, entries: Iterable[Entry]) -> str:
     taken = {each.name.casefold() for each in entries}
     names = (stem, *(f"{stem[: LONGEST_NAME - 5]} {number}" for number in range(2, len(taken) + 2)))
     return next(name for name in names if name.casefold() not in taken)
+
+
+def saved_twin(rule: Rule, entries: Iterable[Entry]) -> Rule | None:
+    """The entry that hits the same payments, whatever its name, switch and decision."""
+    rules = (each for each in entries if isinstance(each, Rule))
+    return next(
+        (r for r in rules if replace(r, name=rule.name, on=rule.on, decision=rule.decision) == rule), None
+    )
 
 
 def as_data(part: Any) -> Any:

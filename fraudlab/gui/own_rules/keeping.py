@@ -4,18 +4,16 @@ A rule goes to the workspace as soon as it is saved, without the sliders' unsave
 keep it. Whatever else takes one away, such as Undo or an older version of the settings, is told with a way back.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
 
-from fraudlab.detectors.own import check_of
-from fraudlab.detectors.own.rulebook import RULES, Entry, rules_in, write_rules
-from fraudlab.engine.presets import Choice, preset
+from fraudlab.detectors.own.rulebook import Entry, rules_in
+from fraudlab.engine.presets import Choice
 from fraudlab.gui.shell.window import Window
-from fraudlab.store.workspace import Workspace
-from fraudlab.workflows.saved import read_choice, save_choice
+from fraudlab.own_rules.saving import changes_for, save_changes
 
 
 class Keeping(QObject):
@@ -32,11 +30,9 @@ class Keeping(QObject):
         return rules_in(self._desk.tuning.settings)
 
     def store(self, rules: Sequence[Entry], then: Callable[[], object] | None = None) -> None:
-        """A rule that comes switched on also ticks its check, without which it would raise no alert."""
         desk, path = self._desk, self._desk.path
         desk.require_own_settings()
-        values: dict[str, object] = {RULES.key: write_rules(rules)}
-        values |= {check_of(rule).switch.key: True for rule in rules if rule.on and rule not in self.rules}
+        values = changes_for(rules, self.rules)
 
         def stored(choice: Choice) -> None:
             if desk.path == path:
@@ -46,7 +42,7 @@ class Keeping(QObject):
             if then:
                 then()
 
-        desk.write(partial(_save, values), stored)
+        desk.write(partial(save_changes, values=values), stored)
 
     def _look(self) -> None:
         path, rules = self._desk.path, self.rules
@@ -60,15 +56,3 @@ class Keeping(QObject):
 
     def _bring_back(self, lost: Sequence[Entry]) -> None:
         self.store(list({rule.name.casefold(): rule for rule in (*self.rules, *lost)}.values()))
-
-
-def _save(values: Mapping[str, object], workspace: Workspace) -> Choice:
-    with workspace.write():
-        saved = read_choice(workspace)
-        usual = preset(saved.preset, None)
-        changes = {key: value for key, value in saved.changes.items() if key not in values}
-        choice = Choice(
-            saved.preset, changes | {key: value for key, value in values.items() if value != usual[key]}
-        )
-        save_choice(workspace, choice)
-    return choice

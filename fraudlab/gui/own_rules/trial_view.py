@@ -8,9 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.wording import row_noun
-from fraudlab.domain.words import counted
 from fraudlab.gui.background.lanes import Lane
-from fraudlab.gui.evaluation.effect_words import rate_words
 from fraudlab.gui.own_rules.benches import bench_maker, period_box
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -18,7 +16,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, framed, row, set_colour
 from fraudlab.gui.widgets.payments import PaymentsTable
 from fraudlab.own_rules.trial import Bench, Trial
-from fraudlab.own_rules.wording import abstention_words, added_words, outcome_words
+from fraudlab.own_rules.wording import abstention_words, added_words, outcome_words, volume_words
 
 REPLAY_PACE_MILLISECONDS = 500
 OUTDATES_A_BENCH = Change.DECISIONS | Change.CURSOR | Change.RECORDS
@@ -49,12 +47,7 @@ class Hits(QWidget):
 
     def show_trial(self, bench: Bench, trial: Trial) -> None:
         caught, noun = trial.caught, row_noun(trial.rule.judged)
-        self.volume.setText(
-            f"it would have hit {counted(caught.hits, noun)} on {counted(trial.cards, 'card')}, "
-            f"{rate_words(caught.hits / bench.days)} a day, worth {caught.money:,.0f}"
-            if caught.hits
-            else f"it would have hit none of {counted(trial.judged, noun)}"
-        )
+        self.volume.setText(f"it would have hit {volume_words(bench, trial)}")
         hidden = self._desk.labels_hidden
         unlabelled = "The labels are hidden." if hidden else "No fraud labels are known for these payments."
         self.outcome.setText(outcome_words(bench, caught) if bench.labelled else unlabelled)

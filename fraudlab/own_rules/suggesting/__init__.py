@@ -8,7 +8,7 @@ import numpy as np
 
 from fraudlab.detectors.own.fields import field_of
 from fraudlab.detectors.own.rule import COUNT, LONGEST_NAME, TOTAL, Clause, Condition, Recent, Rule
-from fraudlab.detectors.own.rulebook import Entry, free_name, rules_in
+from fraudlab.detectors.own.rulebook import Entry, free_name, rules_in, saved_twin
 from fraudlab.detectors.own.wording import plural
 from fraudlab.domain.clock import NEVER, days_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
@@ -65,7 +65,9 @@ def from_labels(
     """
     rows, fraud = bench.rows, bench.labels == 1
     labelled = bench.tried & rows.spending & (bench.labels >= 0)
-    within = (rows.time >= (-NEVER if start is None else start)) & (rows.time <= (NEVER if end is None else end))
+    within = (rows.time >= (-NEVER if start is None else start)) & (
+        rows.time <= (NEVER if end is None else end)
+    )
     if not (labelled & within & fraud).any():
         raise FraudLabError(
             "No payment in this range is labelled as fraud, so there is nothing to learn a rule from. Import "
@@ -79,7 +81,9 @@ def from_labels(
     return _suggested(bench, searched, end, examples, fraud, wanted, most, progress)
 
 
-def from_selection(bench: Bench, selected: Array, most: int = MOST_RULES, progress: Progress = silent) -> Suggestions:
+def from_selection(
+    bench: Bench, selected: Array, most: int = MOST_RULES, progress: Progress = silent
+) -> Suggestions:
     """Seeks rules that tell the payments at these positions from the others up to the last of their days."""
     rows = bench.rows
     chosen = np.zeros(len(rows), bool)
@@ -99,7 +103,14 @@ def _last_searched(fraud_times: Array) -> int:
 
 
 def _suggested(
-    bench: Bench, searched: Bench, end: int, examples: Array, wanted: Array, what: str, most: int, progress: Progress
+    bench: Bench,
+    searched: Bench,
+    end: int,
+    examples: Array,
+    wanted: Array,
+    what: str,
+    most: int,
+    progress: Progress,
 ) -> Suggestions:
     seen = bench.rows.time <= end
     rows = bench.rows[seen]
@@ -111,7 +122,8 @@ def _suggested(
         progress("Trying the rules", 0.9)
         when = tuple(each for each in clauses if isinstance(each, Condition))
         recent = tuple(each for each in clauses if isinstance(each, Recent))
-        taken.append(rule := Rule(free_name(_name(clauses), taken), when=when, recent=recent))
+        rule = Rule(free_name(_name(clauses), taken), when=when, recent=recent)
+        taken.append(rule := saved_twin(rule, taken) or rule)
         suggestions.append(Suggestion(rule, searched.trial(rule), later.trial(rule)))
     others = counted(np.count_nonzero(examples & ~wanted), "other payment")
     notes = [f"Searched {days_words(*searched.span or (end, end))}: {what} among {others}."]

@@ -66,7 +66,9 @@ def _conditions(facts: Facts, wanted: Array, traits: list[str], numbers: list[st
 
 
 def _counts(rows: Transactions, parties: list[str]) -> Iterator[Recent]:
-    longest = max((rows.span[1] - rows.span[0]) / LEAST_WINDOWS_IN_THE_DATA, Recent(COUNT, 0, 1, "days").seconds)
+    longest = max(
+        (rows.span[1] - rows.span[0]) / LEAST_WINDOWS_IN_THE_DATA, Recent(COUNT, 0, 1, "days").seconds
+    )
     places = [key for key in ("city", "country") if not is_absent(rows.column(key))]
     for party in parties:
         shared = party in (MERCHANT, BIN)

@@ -1,7 +1,8 @@
 """Finding a few short rules that together catch the wanted examples and little else.
 
 It is sequential covering with a beam search, as in CN2 (Clark and Niblett, 1989). Each rule is the one that most
-raises the F0.5 score of all the rules so far, and it is kept only if chance could hardly have produced it.
+raises the F score of all the rules so far, and it is kept only if chance could hardly have produced it.
+The constants were chosen on simulated merchants, and on the training days of one labelled file.
 """
 
 import math
@@ -14,13 +15,13 @@ import numpy as np
 
 from fraudlab.domain.transactions import Array
 
-BETA = 0.5
-"""Precision counts for twice as much as recall, since each hit costs someone a look or a sale."""
+BETA = 0.6
+"""Recall counts for this share of what precision does, since each hit costs someone a look or a sale."""
 MOST_CLAUSES = 3
 BEAM = 12
 CLAUSE_COST = 0.02
 """A clause must raise the score by this share to earn its place."""
-CLAUSE_CHANCE = 0.001
+CLAUSE_CHANCE = 0.0001
 """It must also be this unlikely to have helped by chance."""
 LEAST_LIFT = 2
 """A rule's hits must be wanted this many times as often as the examples that are left."""
@@ -55,7 +56,9 @@ class _Rule(NamedTuple):
 def search(examples: Examples, groups: Sequence[object]) -> Iterator[tuple[int, ...]]:
     """Yields rules as the places of their candidates. No rule has two candidates of one group."""
     left = _Rule(0, (), *(packed(np.ones(total, bool)) for total in examples.totals))
-    while (best := _best(examples, np.unique(list(map(hash, groups)), return_inverse=True)[1], left)) is not None:
+    while (
+        best := _best(examples, np.unique(list(map(hash, groups)), return_inverse=True)[1], left)
+    ) is not None:
         yield best.clauses
         left = _Rule(0, (), left.wanted & ~best.wanted, left.others & ~best.others)
 

@@ -1,0 +1,162 @@
+"""fraudlab rules: the scorecard, suggested rules and ready rules."""
+
+import json
+from datetime import datetime
+from pathlib import Path
+
+import click
+
+from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
+from fraudlab.detectors.own.wording import sentence
+from fraudlab.domain.clock import days_words, to_time
+from fraudlab.domain.words import counted
+from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.faults import fault_notes
+from fraudlab.engine.registry import CHECKS
+from fraudlab.own_rules import ranges, records
+from fraudlab.own_rules.ready import USUAL_LIMIT, ready_rules
+from fraudlab.own_rules.saving import add_rules
+from fraudlab.own_rules.scorecard import scorecard
+from fraudlab.own_rules.suggesting import MOST_RULES
+from fraudlab.own_rules.trial import Bench, Trial
+from fraudlab.own_rules.wording import abstention_words, added_words, outcome_words, volume_words
+from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.scoring import score_workspace
+
+first_option = click.option("--from", "first", type=DATE, metavar="DATE", help="The first day.")
+last_option = click.option("--to", "last", type=DATE, metavar="DATE", help="The last day.")
+json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON.")
+
+
+@click.group()
+def rules() -> None:
+    """Own rules: score them, have some suggested, or start from ready ones."""
+
+
+@rules.command()
+@workspace_argument
+@first_option
+@last_option
+@json_option
+def show(workspace: Path, first: datetime | None, last: datetime | None, as_json: bool) -> None:
+    """Write each own rule as a sentence, with its scorecard: by default for the days after training."""
+    bench = ranges.bench_for(_decided(workspace), _time(first), _time(last))
+    standings = scorecard(bench)
+    if as_json:
+        _write_json(
+            records.range_record(bench) | {"rules": [records.standing_record(bench, s) for s in standings]}
+        )
+    elif standings:
+        _say_range(bench)
+        for each in standings:
+            figures = _figures(bench, each.trial) if each.trial else []
+            remark = each.remark * bool(each.trial)
+            _block(f"{each.rule.name} ({each.state})", sentence(each.rule, CHECKS), *figures, remark)
+    else:
+        say("There is no own rule. `fraudlab rules suggest` and `fraudlab rules ready` offer some.")
+
+
+@rules.command()
+@workspace_argument
+@first_option
+@last_option
+@click.option(
+    "--most", type=click.IntRange(1), default=MOST_RULES, metavar="N", help="How many rules at most."
+)
+@click.option("--missed", is_flag=True, help="Seek only fraud that today's alerts miss.")
+@click.option("--apply", is_flag=True, help="Save the rules, switched on.")
+@json_option
+def suggest(
+    workspace: Path,
+    first: datetime | None,
+    last: datetime | None,
+    most: int,
+    missed: bool,
+    apply: bool,
+    as_json: bool,
+) -> None:
+    """Propose rules from the labels of a range, and try them on the days after it.
+
+    If no later day has labels, the end of the range is kept back for that.
+    """
+    decisions = _decided(workspace)
+    with progress_bar() as progress:
+        found = ranges.suggest(decisions, _time(first), _time(last), most, missed, progress)
+    for note in found.notes:
+        say(note)
+    if as_json:
+        _write_json(records.suggestions_record(found))
+    else:
+        for each in found.rules:
+            later = _figures(found.later, each.later) if found.later.span else []
+            searched = f"Where it was found: {outcome_words(found.searched, each.searched.caught)}"
+            _block(each.rule.name, sentence(each.rule, CHECKS), *later, searched)
+        if len(found.rules) > 1 and found.later.labelled:
+            click.echo(f"Together: {outcome_words(found.later, found.together)}")
+    if apply and found.rules:
+        with Workspace.open(workspace) as opened:
+            add_rules(opened, [each.rule for each in found.rules])
+        say(f"Saved {counted(len(found.rules), 'rule')}, switched on.")
+
+
+@rules.command()
+@workspace_argument
+@first_option
+@last_option
+@click.option(
+    "--limit", type=float, default=USUAL_LIMIT, show_default=True, help="The single-purchase limit."
+)
+@click.option(
+    "--add", "keys", multiple=True, type=click.Choice(list(ready_rules())), help="Save this one, switched on."
+)
+def ready(
+    workspace: Path, first: datetime | None, last: datetime | None, limit: float, keys: tuple[str, ...]
+) -> None:
+    """Try the ready rules for auditing purchase cards, or add some of them."""
+    offered = {key: each for key, each in ready_rules(limit).items() if key in keys or not keys}
+    bench = ranges.bench_for(_decided(workspace), _time(first), _time(last))
+    _say_range(bench)
+    for key, (rule, about) in offered.items():
+        _block(f"{rule.name} ({key})", about, sentence(rule, CHECKS), *_figures(bench, bench.trial(rule)))
+    if keys:
+        with Workspace.open(workspace) as opened:
+            add_rules(opened, [each.rule for each in offered.values()])
+        say(f"Saved {counted(len(offered), 'rule')}, switched on.")
+
+
+def _decided(workspace: Path) -> Decisions:
+    with progress_bar() as progress:
+        decisions = decide(score_workspace(workspace, progress=progress))
+    for note in fault_notes(decisions.scored.faults):
+        say(note)
+    return decisions
+
+
+def _time(day: datetime | None) -> int | None:
+    return None if day is None else to_time(day)
+
+
+def _say_range(bench: Bench) -> None:
+    say(
+        f"The figures are for {days_words(*bench.span)}."
+        if bench.span
+        else "No transaction lies in this range."
+    )
+
+
+def _figures(bench: Bench, trial: Trial) -> list[str]:
+    outcome = outcome_words(bench, trial.caught) * bool(bench.labelled and trial.caught.hits)
+    return [
+        f"It hits {volume_words(bench, trial)}.",
+        outcome,
+        added_words(bench, trial),
+        abstention_words(trial),
+    ]
+
+
+def _block(title: str, *lines: str) -> None:
+    click.echo("\n  ".join([title, *filter(None, lines)]) + "\n")
+
+
+def _write_json(record: records.Record) -> None:
+    click.echo(json.dumps(record, indent=2, ensure_ascii=False))

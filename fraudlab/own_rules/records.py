@@ -1,0 +1,57 @@
+"""Trials as plain records, for JSON and for the Python API."""
+
+import math
+from typing import Any
+
+from fraudlab.detectors.own.rulebook import as_data
+from fraudlab.detectors.own.wording import sentence
+from fraudlab.domain.clock import iso
+from fraudlab.engine.registry import CHECKS
+from fraudlab.own_rules.scorecard import Standing
+from fraudlab.own_rules.suggesting import Suggestions
+from fraudlab.own_rules.trial import Bench, Catch, Trial
+
+Record = dict[str, Any]
+
+
+def range_record(bench: Bench) -> Record:
+    first, last = (iso(time)[:10] for time in bench.span) if bench.span else (None, None)
+    return {"from": first, "to": last, "frauds": bench.frauds}
+
+
+def trial_record(bench: Bench, trial: Trial) -> Record:
+    return _catch(bench, trial.caught) | {"cards": trial.cards, "only": _catch(bench, trial.added)}
+
+
+def standing_record(bench: Bench, standing: Standing) -> Record:
+    rule, trial = standing.rule, standing.trial
+    record = {"name": rule.name, "sentence": sentence(rule, CHECKS), "state": standing.state}
+    record |= {"rule": as_data(rule), **trial_record(bench, trial)} if trial else {}
+    return record | {"dead": standing.dead, "overlaps": standing.overlaps, "remark": standing.remark}
+
+
+def suggestions_record(found: Suggestions) -> Record:
+    rules = [
+        {
+            "name": each.rule.name,
+            "sentence": sentence(each.rule, CHECKS),
+            "rule": as_data(each.rule),
+            "searched": trial_record(found.searched, each.searched),
+            "later": trial_record(found.later, each.later),
+        }
+        for each in found.rules
+    ]
+    later = range_record(found.later) | {"together": _catch(found.later, found.together)}
+    return {"rules": rules, "searched": range_record(found.searched), "later": later, "notes": found.notes}
+
+
+def _catch(bench: Bench, catch: Catch) -> Record:
+    shares = {"precision": catch.precision, "recall": bench.recall(catch)}
+    return {
+        "hits": catch.hits,
+        "frauds": catch.frauds,
+        "false_alarms": catch.false_alarms,
+        **{name: None if math.isnan(share) else share for name, share in shares.items()},
+        "money": dict(catch.money.totals),
+        "fraud_money": dict(catch.fraud_money.totals),
+    }
