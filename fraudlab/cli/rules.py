@@ -89,8 +89,7 @@ def suggest(
     else:
         for each in found.rules:
             later = _figures(found.later, each.later) if found.later.span else []
-            searched = f"Where it was found: {outcome_words(found.searched, each.searched.caught)}"
-            _block(each.rule.name, sentence(each.rule, CHECKS), *later, searched)
+            _block(each.rule.name, sentence(each.rule, CHECKS), *later, each.origin)
         if len(found.rules) > 1 and found.later.labelled:
             click.echo(f"Together: {outcome_words(found.later, found.together)}")
     if apply and found.rules:

@@ -38,7 +38,7 @@ class Standing:
         if self.problem or self.trial is None:
             return self.problem
         if self.dead:
-            blind = self.trial.abstained and self.trial.abstained == self.trial.judged
+            blind = self.trial.blind
             return (
                 f"Dead: the payments have {lack_words(self.trial.lacking)}."
                 if blind

@@ -14,7 +14,7 @@ from fraudlab.detectors.own import Own, check_of
 from fraudlab.detectors.own.fields import Facts
 from fraudlab.detectors.own.matching import Matcher
 from fraudlab.detectors.own.rule import Rule
-from fraudlab.detectors.own.rulebook import working_rules
+from fraudlab.detectors.own.rulebook import rules_in, saved_twin, working_rules
 from fraudlab.domain.batches import BATCH_ROWS
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.labels import Outcomes
@@ -56,6 +56,11 @@ class Trial:
     abstained: int
     lacking: list[str]
     """What the payments on which it abstained do not say."""
+
+    @property
+    def blind(self) -> bool:
+        """Whether it abstained on every one."""
+        return 0 < self.abstained == self.judged
 
 
 class _Found(NamedTuple):
@@ -108,9 +113,11 @@ class Bench:
         return catch.frauds / self.frauds if self.frauds else np.nan
 
     def trial(self, rule: Rule, replacing: str = "", progress: Progress = silent) -> Trial:
-        """A saved rule of the same name, or of the name `replacing`, is not counted among today's alerts."""
+        """The rule itself, if it is saved, and the saved one named `replacing` are no part of today's alerts."""
         hits, judged, abstained, lacking = self._found(rule, progress)
-        added = hits[~self.alerted({rule.name, replacing})[hits]]
+        saved = rules_in(self.decisions.settings)
+        itself = rule if rule in saved else saved_twin(rule, saved)
+        added = hits[~self.alerted({itself.name if itself else "", replacing})[hits]]
         latest_first = hits[np.argsort(self.rows.time[hits], kind="stable")[::-1]]
         cards = len(np.unique(self.rows.card[hits]))
         return Trial(

@@ -1,23 +1,43 @@
-"""The ways into the rule form."""
+"""The ways into the rule form and the panels of rules."""
 
-from fraudlab.detectors.own.rule import Rule
+from typing import TYPE_CHECKING, cast
+
+from fraudlab.detectors.own.rulebook import Entry
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.shell.window import Window
+
+if TYPE_CHECKING:
+    from fraudlab.gui.own_rules.dialog import RulesDialog
+    from fraudlab.gui.own_rules.suggested import SuggestedPanel
+
+PANELS = ("Own rules", "Suggested rules", "Ready rules")
 
 
 def install(window: Window) -> None:
     keeping = Keeping(window)
 
-    def show(rule: Rule | None = None) -> None:
+    def form() -> "RulesDialog":
         from fraudlab.gui.own_rules.dialog import RulesDialog
 
         shown = (each for each in window.findChildren(RulesDialog) if each.isVisible())
         dialog = next(shown, None) or RulesDialog(window, keeping)
         dialog.show()
         dialog.activateWindow()
-        if rule:
-            dialog.begin_with(rule)
+        return dialog
+
+    def begin_with(rule: Entry | None) -> None:
+        form().begin_with(rule)
+
+    def suggest_for_case() -> None:
+        from fraudlab.gui.own_rules.suggested import payments_in_hand
+
+        positions = payments_in_hand(window.desk)
+        cast("SuggestedPanel", window.turn_to("Suggested rules")).suggest_for(positions)
 
     about = 'Such as "more than 3 payments under 5.00 in an hour".'
-    window.command("Thresholds", "Own rules…", show, "Ctrl+R", about)
-    window.desk.rule_wanted.connect(show)
+    window.command("Thresholds", "Own rules…", form, "Ctrl+R", about)
+    about = "Looks for short rules that catch the selected payments, or else the open case's."
+    window.command("Cases", "Suggest a rule for these payments", suggest_for_case, help_text=about)
+    window.desk.rule_wanted.connect(begin_with)
+    for title in PANELS:
+        window.supply(title, lambda: keeping)

@@ -18,6 +18,8 @@ from fraudlab.domain.fields import Kept
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.rule_checks import rule_problem
+from fraudlab.gui.own_rules.board import STATE, state_cell
+from fraudlab.own_rules.scorecard import state_of
 from fraudlab.gui.own_rules.form import RuleForm
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.own_rules.trial_view import TrialView
@@ -30,7 +32,6 @@ from fraudlab.gui.widgets.table import Cell, Field, Table
 from fraudlab.own_rules.vocabulary import Vocabulary
 
 SWITCHED_OFF = " It is switched off, so it raises no alert."
-STATE_HELP = "A muted rule flags but raises no alert, since its check is not ticked in the Thresholds panel."
 
 
 class RulesDialog(Dialog):
@@ -46,7 +47,7 @@ class RulesDialog(Dialog):
         """A rule that was put in the form. It can be had again, so leaving it unchanged loses nothing."""
         self._unsaved = False
         self._words = Vocabulary(self._desk.stored.rows, self._desk.names_hidden)
-        self.rules = Table("Own rules", (Field("Rule"), Field("State", 62, help=STATE_HELP)))
+        self.rules = Table("Own rules", (Field("Rule"), STATE))
         self.rules.empty_text = "No rule yet. The form holds an example to start from."
         self.rules.chosen.connect(self._choose)
         self.form, self.says, self.trial = RuleForm(), Text(wrap=True), TrialView(self._desk)
@@ -69,11 +70,11 @@ class RulesDialog(Dialog):
         self._open(next(iter(keeping.rules), None))
         self.form.name.setFocus()
 
-    def begin_with(self, rule: Rule) -> None:
-        """Opens a saved rule, or puts any other in the form as a new one."""
+    def begin_with(self, rule: Entry | None) -> None:
+        """Opens a saved rule, or puts any other in the form as a new one. None starts from an example."""
 
         def begin() -> None:
-            if rule in self._keeping.rules:
+            if not isinstance(rule, Rule) or rule in self._keeping.rules:
                 self._open(rule)
             else:
                 self._opened = None
@@ -119,7 +120,7 @@ class RulesDialog(Dialog):
         place = rules.index(self._opened) if self._opened in rules else None
         settings, kept = self._desk.tuning.settings, self._words.rows.kept
         self.rules.show_rows(
-            len(rules), lambda at: (rules[at].name, state_cell(rules[at], settings, kept)), place
+            len(rules), lambda at: (rules[at].name, state_cell(state_of(rules[at], settings, kept))), place
         )
         self.delete.setEnabled(place is not None)
 
@@ -207,10 +208,3 @@ class RulesDialog(Dialog):
             confirm(self, "Delete a rule", text, "Delete", delete)
 
 
-def state_cell(rule: Entry, settings: Settings, kept: Sequence[Kept]) -> Cell:
-    colours = theme.colours()
-    if rule_problem(rule, kept):
-        return Cell("broken", colours.alert, True)
-    if rule.on and not settings[check_of(rule).switch.key]:
-        return Cell("muted", colours.warning, True)
-    return Cell(rule.decision, bold=True) if rule.on else Cell("off", colours.faint)

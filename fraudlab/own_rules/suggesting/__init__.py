@@ -34,6 +34,8 @@ class Suggestion:
     searched: Trial
     later: Trial
     """On the dates that the search did not see."""
+    origin: str
+    """How it did where it was found, in words."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,7 +126,11 @@ def _suggested(
         recent = tuple(each for each in clauses if isinstance(each, Recent))
         rule = Rule(free_name(_name(clauses), taken), when=when, recent=recent)
         taken.append(rule := saved_twin(rule, taken) or rule)
-        suggestions.append(Suggestion(rule, searched.trial(rule), later.trial(rule)))
+        trial = searched.trial(rule)
+        hits = trial.positions[examples[trial.positions]]
+        caught = np.count_nonzero(wanted[hits])
+        origin = f"Where it was found, it hit {caught:,} of the {what}, and {counted(len(hits) - caught, 'other')}."
+        suggestions.append(Suggestion(rule, trial, later.trial(rule), origin))
     others = counted(np.count_nonzero(examples & ~wanted), "other payment")
     notes = [f"Searched {days_words(*searched.span or (end, end))}: {what} among {others}."]
     notes += [f"Left out {listed_in_words(left_out)}, which gives the answer away."] * bool(left_out)
@@ -175,7 +181,8 @@ def _name(clauses: list[Clause]) -> str:
 
     def noun(clause: Clause) -> str:
         if isinstance(clause, Condition):
-            return field_of(clause.field).title.removeprefix("the ")
+            value = f" {clause.values[0]}" if clause.test == "is" and len(clause.values) == 1 else ""
+            return field_of(clause.field).title.removeprefix("the ") + value
         what = {COUNT: clause.counting or "payments", TOTAL: "spending"}.get(clause.measure)
         return f"{what or plural(party_noun(clause.measure))} per {party_noun(clause.party)}"
 

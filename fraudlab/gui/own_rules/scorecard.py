@@ -1,0 +1,34 @@
+"""The panel of the analyst's own rules, each with its scorecard."""
+
+from fraudlab.gui.own_rules.benches import bench_maker, period_box
+from fraudlab.gui.own_rules.board import Board, Listed
+from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Text, button
+from fraudlab.own_rules.scorecard import Standing, scorecard
+
+
+class ScorecardPanel(Board):
+    def __init__(self, desk: Desk, keeping: Keeping) -> None:
+        super().__init__(desk, keeping, "Own rules")
+        self.table.empty_text = "You have no rule yet. Write a new one, or look under Suggested rules and Ready rules."
+        self.period = period_box(desk, lambda: self.refresh(Change.DECISIONS))
+        new = button("New rule…", lambda: desk.rule_wanted.emit(None))
+        self.lay_out([Text("Tried on the payments"), self.period, None, new], [self.open, self.add])
+
+    def refresh(self, change: Change) -> None:
+        if change & (Change.WORKSPACE | Change.SECRECY):
+            self.show_rules(None, ())
+        bench, progress = bench_maker(self.desk, self.period.currentData()), self._lane.progress
+        self._lane.run(
+            lambda: [_listed(each) for each in scorecard(bench(), progress)],
+            lambda listed: self.show_rules(bench(), listed),
+        )
+
+
+def _listed(standing: Standing) -> Listed:
+    warning = "dead" if standing.dead else "overlaps" * bool(standing.overlaps)
+    if standing.trial is None:
+        return Listed(standing.rule, None)
+    return Listed(standing.rule, standing.trial, standing.remark, warning)
