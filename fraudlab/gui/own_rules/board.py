@@ -24,7 +24,9 @@ from fraudlab.own_rules.saving import with_added
 from fraudlab.own_rules.scorecard import state_of
 from fraudlab.own_rules.trial import Bench, Trial
 
-STATE = Field("State", 62, help="A muted rule raises no alert, since its check is not ticked under Thresholds.")
+STATE = Field(
+    "State", 62, help="A muted rule raises no alert, since its check is not ticked under Thresholds."
+)
 _FIGURES = (
     Field("Hits", 60, True, "How many transactions it would have hit"),
     Field("A day", 54, True, "Hits a day"),
@@ -58,18 +60,24 @@ class Board(Panel):
         self._listed: Sequence[Listed] = ()
         self._bench: Bench | None = None
         self.chosen: Listed | None = None
-        self.table, self.says, self.hits = Table(name, ()), Text(wrap=True), Hits(desk, Text("Had it been on,"))
+        self.table, self.says, self.hits = (
+            Table(name, ()),
+            Text(wrap=True),
+            Hits(desk, Text("Had it been on,")),
+        )
         self.says.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.table.chosen.connect(self._choose)
         self.table.doubleClicked.connect(self._open)
         self.open = button("Open in the form…", self._open, "Change it, and see its hits change.")
         self.add = button("Switch it on", self._add, "Saves it among your own rules, switched on.")
 
-    def lay_out(self, controls: Sequence[Item], actions: Sequence[QWidget], note: QWidget | None = None) -> None:
+    def lay_out(
+        self, controls: Sequence[Item], actions: Sequence[QWidget], note: QWidget | None = None
+    ) -> None:
         sentence_row = row(self.says, *actions, grow=self.says)
         for action in actions:
             sentence_row.setAlignment(action, Qt.AlignmentFlag.AlignTop)
-        above = [row(*controls), *([note] if note else []), framed(self.table), sentence_row]
+        above: list[Item] = [row(*controls), *([note] if note else []), framed(self.table), sentence_row]
         self.setLayout(column(*above, self.hits, margin=8, spacing=8, grow=self.hits))
         self.show_rules(None, ())
 
@@ -94,11 +102,18 @@ class Board(Panel):
             caught, added = trial.caught, trial.added
             known = caught.frauds + caught.false_alarms
             figures = [
-                *(f"{caught.hits:,}", rate_words(caught.hits / bench.days), f"{caught.money:,.0f}", f"{added.hits:,}"),
+                *(
+                    f"{caught.hits:,}",
+                    rate_words(caught.hits / bench.days),
+                    f"{caught.money:,.0f}",
+                    f"{added.hits:,}",
+                ),
                 *(f"{caught.frauds:,}", f"{added.frauds:,}", f"{caught.false_alarms:,}"),
                 f"{caught.precision:.0%}" if known else "–",
             ]
-        name = Cell(f"{rule.name}  ({listed.warning})", theme.colours().warning) if listed.warning else rule.name
+        name = (
+            Cell(f"{rule.name}  ({listed.warning})", theme.colours().warning) if listed.warning else rule.name
+        )
         return state, name, *figures[: None if bench.labelled else len(_FIGURES)]
 
     def _twin(self, rule: Entry) -> Rule | None:

@@ -1,6 +1,6 @@
 """The analyst's rules, the form for one of them, and its trial. The window stays in reach beside it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import count
@@ -9,17 +9,13 @@ from PySide6.QtCore import QEvent, QObject
 from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
 from shiboken6 import isValid
 
-from fraudlab.detectors.own import check_of
 from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.rulebook import Broken, Entry, free_name, with_rule
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.errors import SettingError
-from fraudlab.domain.fields import Kept
-from fraudlab.domain.settings import Settings
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.rule_checks import rule_problem
 from fraudlab.gui.own_rules.board import STATE, state_cell
-from fraudlab.own_rules.scorecard import state_of
 from fraudlab.gui.own_rules.form import RuleForm
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.own_rules.trial_view import TrialView
@@ -28,7 +24,8 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
 from fraudlab.gui.widgets.dialogs import Dialog, confirm, show_message
-from fraudlab.gui.widgets.table import Cell, Field, Table
+from fraudlab.gui.widgets.table import Field, Table
+from fraudlab.own_rules.scorecard import state_of
 from fraudlab.own_rules.vocabulary import Vocabulary
 
 SWITCHED_OFF = " It is switched off, so it raises no alert."
@@ -206,5 +203,3 @@ class RulesDialog(Dialog):
         if doomed:
             text = f'Delete "{doomed.name}"? Its open cases go with it. Switching it off would keep it for later.'
             confirm(self, "Delete a rule", text, "Delete", delete)
-
-

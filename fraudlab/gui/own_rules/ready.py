@@ -24,7 +24,12 @@ class ReadyPanel(Board):
         describe(self.limit, "Single-purchase limit", "The most that a cardholder may spend on one purchase.")
         self.limit.valueChanged.connect(self._try)
         about = Text("For auditing purchase cards. They need no labels.", faint=True)
-        controls = [Text("Tried on the payments"), self.period, Text("with a single-purchase limit of"), self.limit]
+        controls = [
+            Text("Tried on the payments"),
+            self.period,
+            Text("with a single-purchase limit of"),
+            self.limit,
+        ]
         self.lay_out([*controls, None, about], [self.open, self.add])
 
     def refresh(self, change: Change) -> None:

@@ -12,7 +12,9 @@ from fraudlab.own_rules.scorecard import Standing, scorecard
 class ScorecardPanel(Board):
     def __init__(self, desk: Desk, keeping: Keeping) -> None:
         super().__init__(desk, keeping, "Own rules")
-        self.table.empty_text = "You have no rule yet. Write a new one, or look under Suggested rules and Ready rules."
+        self.table.empty_text = (
+            "You have no rule yet. Write a new one, or look under Suggested rules and Ready rules."
+        )
         self.period = period_box(desk, lambda: self.refresh(Change.DECISIONS))
         new = button("New rule…", lambda: desk.rule_wanted.emit(None))
         self.lay_out([Text("Tried on the payments"), self.period, None, new], [self.open, self.add])

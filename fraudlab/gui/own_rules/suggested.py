@@ -97,9 +97,13 @@ class SuggestedPanel(Board):
             return
         later = found.later.span is not None
         together = f"Together: {outcome_words(found.later, found.together)}."
-        self.note.setText(" ".join(found.notes) + f"\n{together}" * (len(found.rules) > 1 and found.later.labelled))
+        self.note.setText(
+            " ".join(found.notes) + f"\n{together}" * (len(found.rules) > 1 and found.later.labelled)
+        )
         self.note.show()
-        listed = [Listed(each.rule, each.later if later else each.searched, each.origin) for each in found.rules]
+        listed = [
+            Listed(each.rule, each.later if later else each.searched, each.origin) for each in found.rules
+        ]
         self.show_rules(found.later if later else found.searched, listed)
 
     def _suit_aim(self) -> None:

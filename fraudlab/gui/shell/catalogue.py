@@ -67,6 +67,9 @@ EXPLORE = (
 TUNE = (
     Tab("Evaluation", "evaluation.page:EvaluationPage", "Ctrl+2"),
     Tab("Compare", "evaluation.compare:ComparePanel"),
+    Tab("Own rules", "own_rules.scorecard:ScorecardPanel"),
+    Tab("Suggested rules", "own_rules.suggested:SuggestedPanel"),
+    Tab("Ready rules", "own_rules.ready:ReadyPanel"),
 )
 """Beside the sliders."""
 

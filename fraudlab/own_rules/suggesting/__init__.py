@@ -79,7 +79,7 @@ def from_labels(
         end = _last_searched(rows.time[labelled & within & fraud])
     searched = replace(bench, tried=bench.tried & within & (rows.time <= end))
     examples = labelled & searched.tried & (~searched.alerted() if missed else True)
-    wanted = counted(np.count_nonzero(examples & fraud), "fraud") + " that today's alerts miss" * missed
+    wanted = counted(int(np.sum(examples & fraud)), "fraud") + " that today's alerts miss" * missed
     return _suggested(bench, searched, end, examples, fraud, wanted, most, progress)
 
 
@@ -96,7 +96,7 @@ def from_selection(
     searched = replace(bench, tried=bench.tried & (rows.time <= end))
     # To hit another known fraud is no fault in a rule.
     examples = rows.spending & (chosen | (searched.tried & (bench.labels != 1)))
-    wanted = counted(np.count_nonzero(examples & chosen), "selected payment")
+    wanted = counted(int(np.sum(examples & chosen)), "selected payment")
     return _suggested(bench, searched, end, examples, chosen, wanted, most, progress)
 
 
@@ -128,10 +128,10 @@ def _suggested(
         taken.append(rule := saved_twin(rule, taken) or rule)
         trial = searched.trial(rule)
         hits = trial.positions[examples[trial.positions]]
-        caught = np.count_nonzero(wanted[hits])
+        caught = int(np.sum(wanted[hits]))
         origin = f"Where it was found, it hit {caught:,} of the {what}, and {counted(len(hits) - caught, 'other')}."
         suggestions.append(Suggestion(rule, trial, later.trial(rule), origin))
-    others = counted(np.count_nonzero(examples & ~wanted), "other payment")
+    others = counted(int(np.sum(examples & ~wanted)), "other payment")
     notes = [f"Searched {days_words(*searched.span or (end, end))}: {what} among {others}."]
     notes += [f"Left out {listed_in_words(left_out)}, which gives the answer away."] * bool(left_out)
     if not found:
