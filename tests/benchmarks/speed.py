@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from tests.benchmarks import speed_engine, speed_scaling, speed_window
+from tests.benchmarks import speed_engine, speed_rules, speed_scaling, speed_window
 from tests.benchmarks.speed_data import Portfolio
 
 PARTS = {
@@ -18,6 +18,7 @@ PARTS = {
     "training": speed_engine.training,
     "hmm": speed_engine.hmm_scoring,
     "payment": speed_engine.one_payment,
+    "rules": speed_rules.years_window,
     "start": speed_window.starting,
     "window": speed_window.working,
     "scaling": speed_scaling.tenfold,

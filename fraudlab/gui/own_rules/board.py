@@ -63,7 +63,7 @@ class Board(Panel):
         self.table, self.says, self.hits = (
             Table(name, ()),
             Text(wrap=True),
-            Hits(desk, Text("Had it been on,")),
+            Hits(desk),
         )
         self.says.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.table.chosen.connect(self._choose)

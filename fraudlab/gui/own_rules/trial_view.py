@@ -28,7 +28,7 @@ class Hits(QWidget):
     def __init__(self, desk: Desk, *heading: QWidget) -> None:
         """`heading` stands before the first line."""
         super().__init__()
-        self._desk = desk
+        self._desk, self._opening = desk, "it" if heading else "It"
         self.volume, self.outcome, self.adds, self.abstains = Line(bold=True), Line(), Line(), Line()
         set_colour(self.abstains, theme.colours().warning)
         self.table = PaymentsTable(desk, "Payments that the rule would have hit")
@@ -47,7 +47,7 @@ class Hits(QWidget):
 
     def show_trial(self, bench: Bench, trial: Trial) -> None:
         caught, noun = trial.caught, row_noun(trial.rule.judged)
-        self.volume.setText(f"it would have hit {volume_words(bench, trial)}")
+        self.volume.setText(f"{self._opening} would have hit {volume_words(bench, trial)}")
         hidden = self._desk.labels_hidden
         unlabelled = "The labels are hidden." if hidden else "No fraud labels are known for these payments."
         self.outcome.setText(outcome_words(bench, caught) if bench.labelled else unlabelled)

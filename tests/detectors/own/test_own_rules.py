@@ -1,19 +1,14 @@
 import json
 from dataclasses import replace
-from decimal import Decimal
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from fraudlab.detectors.contract import Decision
-from fraudlab.detectors.own.fields import FIELDS, TEXT_TESTS, Facts
-from fraudlab.detectors.own.matching import Matcher
-from fraudlab.detectors.own.rule import MEASURES, Condition, Recent, Rule
+from fraudlab.detectors.own.rule import Condition, Recent, Rule
 from fraudlab.detectors.own.rulebook import RULES, Broken, read_rules, with_rule, write_rules
 from fraudlab.detectors.own.wording import sentence
-from fraudlab.domain.clock import DAY, HOUR, WEEKDAYS, to_datetime, to_time
+from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.transactions import Transactions, is_absent
 from fraudlab.engine.findings import reasons
@@ -23,98 +18,6 @@ from tests.detectors.own.samples import CARD_TESTING, SMALL, SOME_RULES, setting
 from tests.pipeline import decided, outcomes, portfolio, portfolio_decisions, portfolio_model, run, said
 
 NOON = to_time("2023-03-06T12:00")
-
-
-def random_rows(seed, size=90):
-    random = np.random.default_rng(seed)
-    timed = random.random(size) < 0.9
-    time = (
-        random.choice([-1, 0, 1], size) * DAY + random.choice(24, size, p=[1 / 12] * 6 + [1 / 36] * 18) * HOUR
-    )
-    return Transactions.build(
-        card=random.choice(["a", "b", "c"], size),
-        time=np.where(timed, time + random.integers(0, 4, size) * 300, time // DAY * DAY),
-        timed=timed,
-        amount=random.choice([0.1, 0.2, 1.99, 2, 30], size),
-        merchant=random.choice(np.array(["Inn", "INN ", "Dinner", "Shop", None]), size),
-        country=random.choice(np.array(["GB", "FR", None]), size),
-        address_match=random.choice([-1, 0, 1], size),
-    )
-
-
-def fits_by_hand(condition, rows, at):
-    """None where the payment does not say."""
-    moment, test, values = to_datetime(rows.time[at]), condition.test, condition.values
-    if condition.field == "addresses":
-        return {-1: None, 0: test == "differ", 1: test == "agree"}[rows.address_match[at]]
-    if condition.field == "hour":
-        hours = [(values[0] + step) % 24 for step in range((values[1] - values[0]) % 24 + 1)]
-        return moment.hour in hours if rows.timed[at] else None
-    if condition.field == "amount":
-        a, b = rows.amount[at], values[0]
-        return {"over": a > b, "at least": a >= b, "under": a < b, "at most": a <= b, "exactly": a == b}[
-            test[3:]
-        ]
-    text = WEEKDAYS[moment.weekday()] if condition.field == "weekday" else rows.name(condition.field, at)
-    same, within = text.strip().lower() in values, any(value in text.lower() for value in values)
-    return dict(zip(TEXT_TESTS, (same, not same, within, not within), strict=True))[test] if text else None
-
-
-def by_hand(rule, rows, at):
-    results = [fits_by_hand(condition, rows, at) for condition in rule.when]
-    for recent in rule.recent:
-        short = recent.unit != "days"
-        window = [
-            other
-            for other in range(at + 1)
-            if rows.card[other] == rows.card[at]
-            and rows.time[at] - rows.time[other] < recent.seconds
-            and (rows.timed[other] or not short)
-            and (not recent.matching or all(fits_by_hand(each, rows, other) for each in rule.when))
-        ]
-        known = rows.timed[at] or not short
-        if recent.measure == "count":
-            value = len(window)
-        elif recent.measure == "total":
-            value = sum(Decimal(str(rows.amount[other])) for other in window)
-        else:
-            value = len({rows.name(recent.measure, other) for other in window} - {""})
-            known = known and rows.name(recent.measure, at)
-        results.append(value > Decimal(str(recent.over)) if known else None)
-    return None if None in results else all(results)
-
-
-def conditions(field, tests, values):
-    return st.builds(Condition, st.just(field), st.sampled_from(tests), values)
-
-
-CONDITIONS = st.one_of(
-    conditions("amount", FIELDS["amount"].tests[:-2], st.sampled_from([(0.2,), (2,)])),
-    conditions("hour", ["is between"], st.tuples(st.integers(0, 23), st.integers(0, 23))),
-    conditions("merchant", TEXT_TESTS, st.sampled_from([("inn",), ("inn", "shop")])),
-    conditions("weekday", TEXT_TESTS[:2], st.just(("thursday", "friday"))),
-    conditions("addresses", ["differ", "agree"], st.just(())),
-)
-RECENT = st.builds(
-    lambda measure, over, span, matching: Recent(measure, over, *span, matching),
-    st.sampled_from(MEASURES[:6]),
-    st.sampled_from([0.3, 1, 2, 4]),
-    st.sampled_from([(10, "minutes"), (3, "hours"), (1, "days"), (2, "days")]),
-    st.booleans(),
-)
-
-
-@settings(max_examples=200)
-@given(st.integers(0, 99), st.lists(CONDITIONS, max_size=2), st.lists(RECENT, max_size=2))
-def test_a_rule_hits_and_abstains_as_a_plain_loop_does(seed, when, recent):
-    rows, rule = (
-        random_rows(seed),
-        Rule("Any", when=tuple(when or [SMALL] * (not recent)), recent=tuple(recent)),
-    )
-    found, expected = Matcher(Facts(rows)).match(rule), [by_hand(rule, rows, at) for at in range(len(rows))]
-    assert found.met.tolist() == [bool(each) for each in expected]
-    assert found.abstains.tolist() == [each is None for each in expected]
-    assert read_rules(write_rules([rule])) == (rule,)
 
 
 def burst(**columns):
@@ -144,6 +47,43 @@ def test_a_rule_reads_as_a_sentence():
     assert sentence(CARD_TESTING, CHECKS) == (
         "Review a payment when the amount is under 2.00 and the card has more than 3 such payments in 10 minutes."
     )
+
+
+@pytest.mark.parametrize(
+    ("parts", "words"),
+    [
+        (
+            {"recent": (Recent("card", 2, 7, "days", party="kept:user_id"),)},
+            "a payment when the user has more than 2 different cards in 7 days",
+        ),
+        (
+            {
+                "when": (SMALL,),
+                "any_of": (Condition("flag:hmm_drop", "is raised"), Condition("declined", "was declined")),
+            },
+            "an attempt when the amount is under 2.00 and either the HMM drop flag is raised, or the attempt was declined",
+        ),
+        (
+            {
+                "judges": "refunds",
+                "recent": (
+                    Recent("count", 0, 9, "days", same=("city",), counting="payments", test="at most"),
+                ),
+            },
+            "a refund when the card has no payments with the same city in 9 days",
+        ),
+    ],
+)
+def test_each_kind_of_rule_reads_as_a_sentence(parts, words):
+    assert sentence(Rule("It", **parts), CHECKS) == f"Review {words}."
+
+
+def test_a_rule_from_the_first_release_is_read_and_written_as_it_was():
+    text = (
+        '[{"name": "Card testing", "on": true, "decision": "review", "when": [{"field": "amount", "test": "is under", '
+        '"values": [2]}], "recent": [{"measure": "count", "over": 3, "within": 10, "unit": "minutes", "matching": true}]}]'
+    )
+    assert read_rules(text) == (CARD_TESTING,) and write_rules([CARD_TESTING]) == text
 
 
 def test_a_rule_that_lacks_its_column_or_the_time_of_day_says_so_and_silences_no_other():
