@@ -8,8 +8,10 @@ import numpy as np
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from fraudlab.detectors.own.rule import Condition, Recent, Rule
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.gui import app
+from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.place import remember
 from fraudlab.gui.state.player import Extent
@@ -38,6 +40,16 @@ def telling_payment(desk):
     return int(at[scored.evidence["risk"][at].argmax()])
 
 
+def rule_form(window):
+    many_cards = Recent("card", 2, 24, "hours", matching=False, party="kept:device_id")
+    either = Condition("risk", "is over", (40,)), Condition("amount", "is over", (200,))
+    window.desk.rule_wanted.emit(Rule("One device, many cards", recent=(many_cards,), any_of=either))
+    settle(window)
+    form = window.findChild(RulesDialog)
+    form.grab().save(str(IMAGES / "own-rules.png"))
+    form.reject()
+
+
 def main():
     with tempfile.TemporaryDirectory() as home:
         os.environ["FRAUDLAB_HOME"] = home
@@ -55,6 +67,8 @@ def main():
         desk.selection.choose_payment(payment)
         window.turn_to("Why")
         save(window, "window")
+
+        rule_form(window)
 
         remember("theme", "dark")
         window.restyle()

@@ -90,10 +90,10 @@ def test_a_workspace_that_stores_such_a_rule_still_works_and_says_so(path, text)
 
 
 def test_suggested_rules_are_saved_only_when_asked_and_then_flag_what_they_promised(path):
-    found = json.loads(fraudlab("rules", "suggest", path, "--to", "2024-01-20", "--json").stdout)
-    assert found["later"]["from"] == "2024-01-21" and saved(path) == ()
+    found = json.loads(fraudlab("rules", "suggest", path, "--to", "2024-01-23", "--json").stdout)
+    assert found["later"]["from"] == "2024-01-24" and saved(path) == ()
     for _ in range(2):
-        text = fraudlab("rules", "suggest", path, "--to", "2024-01-20", "--apply").stdout
+        text = fraudlab("rules", "suggest", path, "--to", "2024-01-23", "--apply").stdout
     assert "the user has more than 2 different cards in 7 days" in text
     assert [rule.name for rule in saved(path)] == [each["name"] for each in found["rules"]]
     flagged = [row for row in table(fraudlab("score", path).stdout) if row["own_review_flag"] == "1"]
@@ -101,8 +101,8 @@ def test_suggested_rules_are_saved_only_when_asked_and_then_flag_what_they_promi
     shown = json.loads(fraudlab("rules", "show", path, "--json").stdout)["rules"]
     assert [each["hits"] for each in shown] == [each["later"]["hits"] for each in found["rules"]]
     assert api.show_rules(path)["rules"] == shown
-    assert api.suggest_rules(path, end="2024-01-20")["later"]["together"] == found["later"]["together"]
-    assert fraudlab("rules", "suggest", path, "--to", "2024-01-20", "--missed").stdout == ""
+    assert api.suggest_rules(path, end="2024-01-23")["later"]["together"] == found["later"]["together"]
+    assert fraudlab("rules", "suggest", path, "--to", "2024-01-23", "--missed").stdout == ""
 
 
 def test_ready_rules_show_their_hits_and_are_off_until_chosen(path):

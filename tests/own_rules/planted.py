@@ -11,7 +11,7 @@ from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.transactions import Transactions
 from tests.workspaces import fraudlab
 
-START, LAST_SEARCHED = to_time("2024-01-01"), to_time("2024-01-20")
+START, LAST_SEARCHED = to_time("2024-01-01"), to_time("2024-01-23")
 USER, MODE = Kept("user_id", Role.LINK), Kept("entry_mode", Role.TRAIT)
 MANY_CARDS = Rule("Many cards", recent=(Recent("card", 2, 7, "days", False, USER.key),))
 KEYED = Rule("Keyed", when=(Condition("amount", "is over", (300,)), Condition(MODE.key, "is", ("keyed",))))
@@ -47,5 +47,5 @@ def planted_workspace(folder):
             texts = (rows.name(key, at) for key in ("card", USER.key, MODE.key))
             writer.writerow([iso(int(rows.time[at])), rows.amount[at], rows.fraud[at], *texts])
     fraudlab("import", path, folder / "shop.csv")
-    fraudlab("train", path, "--until", "2024-01-20", "--no-labels", "--jobs", 1)
+    fraudlab("train", path, "--until", "2024-01-23", "--no-labels", "--jobs", 1)
     return path

@@ -22,7 +22,7 @@ SILENT = {check.switch.key: name == "own_review" for name, check in CHECKS.items
 
 @cache
 def model():
-    return trained(planted(), "2024-01-20", labels=False)
+    return trained(planted(), "2024-01-23", use_labels=False)
 
 
 @cache

@@ -61,7 +61,8 @@ def test_a_rule_reads_as_a_sentence():
                 "when": (SMALL,),
                 "any_of": (Condition("flag:hmm_drop", "is raised"), Condition("declined", "was declined")),
             },
-            "an attempt when the amount is under 2.00 and either the HMM drop flag is raised, or the attempt was declined",
+            "an attempt when the amount is under 2.00 and either the HMM drop flag is raised, "
+            "or the attempt was declined",
         ),
         (
             {
@@ -81,7 +82,8 @@ def test_each_kind_of_rule_reads_as_a_sentence(parts, words):
 def test_a_rule_from_the_first_release_is_read_and_written_as_it_was():
     text = (
         '[{"name": "Card testing", "on": true, "decision": "review", "when": [{"field": "amount", "test": "is under", '
-        '"values": [2]}], "recent": [{"measure": "count", "over": 3, "within": 10, "unit": "minutes", "matching": true}]}]'
+        '"values": [2]}], "recent": [{"measure": "count", "over": 3, "within": 10, "unit": "minutes", '
+        '"matching": true}]}]'
     )
     assert read_rules(text) == (CARD_TESTING,) and write_rules([CARD_TESTING]) == text
 

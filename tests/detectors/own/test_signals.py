@@ -16,13 +16,13 @@ from tests.detectors.own.samples import SOME_RULES, setting
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model, said
 
 SINCE = to_time("2023-07-01")
+HARSH = {"card_score.capped": True, "card_score.fail_cost": 30}
+"""So that the card score, which rests on a card's whole history, flags some payments."""
 BUSY_SHOP = Rule("Busy shop", recent=(Recent("card", 1, 3, "days", party="merchant"),))
 
 
-def under(*conditions, lists=(), **changes):
-    return decided(
-        portfolio(), portfolio_model(), setting(Rule("It", when=conditions)) | changes, lists=lists
-    )
+def under(*conditions, lists=()):
+    return decided(portfolio(), portfolio_model(), setting(Rule("It", when=conditions)) | HARSH, lists=lists)
 
 
 def own(decisions):
@@ -64,7 +64,7 @@ def test_a_rule_on_a_list_hits_from_the_day_of_listing():
 
 
 @pytest.mark.parametrize(
-    ("check", "change"), [("risk", {"risk.threshold": 0.2}), ("card_score", {"rule_cost.threshold": 1})]
+    ("check", "change"), [("risk", {"risk.threshold": 0.2}), ("card_score", {"rule_cost.threshold": 3})]
 )
 def test_a_rule_on_a_flag_follows_the_sliders_and_the_cache_does_too(check, change):
     kept = {}
@@ -93,7 +93,7 @@ def test_with_no_rule_nothing_of_theirs_runs(monkeypatch):
 
 
 def test_scoring_a_stretch_of_time_or_one_card_at_a_time_changes_nothing(monkeypatch):
-    whole = decided(portfolio(), portfolio_model(), SOME_RULES)
+    whole = decided(portfolio(), portfolio_model(), SOME_RULES | HARSH)
     part = portfolio().rows_of(2)
     card = portfolio()[part]
     columns = card.columns() | {"row": np.where(card.time > SINCE, -card.row, card.row)}
@@ -101,7 +101,7 @@ def test_scoring_a_stretch_of_time_or_one_card_at_a_time_changes_nothing(monkeyp
     assert again.flags["own_review"][card.time > SINCE].any() and again.scored.faults == {}
     assert_same(own(whole), own(again), part)
     monkeypatch.setattr(evidence, "STRETCH_ROWS", len(portfolio()) // 4)
-    assert_same(own(whole), own(decided(portfolio(), portfolio_model(), SOME_RULES)))
+    assert_same(own(whole), own(decided(portfolio(), portfolio_model(), SOME_RULES | HARSH)))
 
 
 def test_a_count_across_cards_is_explained_from_one_cards_part():
