@@ -46,6 +46,18 @@ def results(decisions, detector):
     return {name: decisions.values[name] for name in names} | flags
 
 
+def in_use(detector, decisions):
+    """The same, with own rules of every kind if this detector has nothing to do without them."""
+    if detector.in_use(decisions.settings):
+        return decisions
+    return _with_rules(decisions)
+
+
+@cache
+def _with_rules(decisions):
+    return decided(decisions.rows, decisions.scored.model, SOME_RULES)
+
+
 def alerts_by(decisions, detector, time):
     return {
         (check.name, int(card), int(start), int(end))
@@ -57,6 +69,7 @@ def alerts_by(decisions, detector, time):
 
 
 def assert_same_until(time, whole, other, detector):
+    whole, other = in_use(detector, whole), in_use(detector, other)
     here, there = (each.scored.live & (each.rows.time <= time) for each in (whole, other))
     assert here.any()
     assert_same(results(whole, detector), results(other, detector), here, there)
@@ -116,7 +129,8 @@ def with_cards_reversed():
 @every_detector
 def test_the_order_in_which_cards_were_first_met_does_not_matter(detector):
     reversed_cards, order = with_cards_reversed()
-    assert_same(results(portfolio_decisions(), detector), results(reversed_cards, detector), order)
+    whole, reversed_cards = in_use(detector, portfolio_decisions()), in_use(detector, reversed_cards)
+    assert_same(results(whole, detector), results(reversed_cards, detector), order)
 
 
 def twice_a_day(days=150, start=START, **columns):
@@ -181,7 +195,7 @@ def assert_explained(decisions, detector, most=3):
 @pytest.mark.filterwarnings("error::UserWarning")
 @pytest.mark.parametrize("history", ODD_HISTORIES)
 def test_odd_histories_are_scored_and_explained(detector, history):
-    decisions = odd(history)
+    decisions = in_use(detector, odd(history))
     refunds = ~decisions.rows.spending
     for name, values in results(decisions, detector).items():
         assert len(values) == len(decisions.rows)
@@ -252,9 +266,7 @@ def test_no_two_detectors_use_one_name():
 @every_detector
 @pytest.mark.parametrize("steps", [["score"], ["measure"], ["fit", "share", "score"]], ids=" ".join)
 def test_a_broken_detector_hides_no_others_results(detector, steps, monkeypatch):
-    whole = odd("a card unseen in training")
-    if not detector.in_use(whole.settings):
-        whole = decided(whole.rows, whole.scored.model, SOME_RULES)
+    whole = in_use(detector, odd("a card unseen in training"))
     for step in steps:
         monkeypatch.setattr(type(detector), step, lambda *_: 1 / 0)
     model = train(whole.rows, TrainingOptions(to_time(UNTIL))) if "fit" in steps else whole.scored.model

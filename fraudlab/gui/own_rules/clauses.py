@@ -164,7 +164,7 @@ class RecentClause(Clause):
         self.within = self._typed("Within", str(recent.within), 44)
         self.unit = self._choice("Unit of time", {unit: unit for unit in UNITS}, recent.unit)
         kinds = {plural(row_noun(kind)): kind for kind in ROW_KINDS}
-        self.counting = self._choice("What is counted", {"the same kind": ""} | kinds, recent.counting)
+        self.counting = self._choice("What is counted", {"payments, as above": ""} | kinds, recent.counting)
         self.counting.currentIndexChanged.connect(self._name_the_count)
         self.matching = self._choice(
             "Counting", {"like that": True, "like that or not": False}, recent.matching
@@ -217,6 +217,7 @@ class RecentClause(Clause):
         )
 
     def _name_the_count(self) -> None:
+        self.counting.setItemText(0, f"{plural(row_noun(self._judged))}, as above")
         self.measure.setItemText(0, plural(row_noun(self.counting.currentData() or self._judged)))
 
     def _same_button(self, choices: Mapping[str, str], chosen: Sequence[str]) -> QPushButton:
