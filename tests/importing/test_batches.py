@@ -4,6 +4,7 @@ import pytest
 
 from fraudlab.importing.readers.batches import MANY_FILES
 from fraudlab.workflows.importing.imports import list_imports, set_aside_rows
+from tests.importing.test_corrections import ofx
 from tests.importing.test_dialects import zipped
 
 DAYS = range(1, MANY_FILES + 1)
@@ -37,3 +38,12 @@ def test_each_file_without_a_card_column_is_its_own_card(desk):
     members = {f"team {day}.csv": "date,amount\n2024-03-14,5\n" for day in DAYS}
     desk.add(zipped(members | {"z.csv": "Card:,****0101\ndate,amount\n2024-03-14,5\n"}))
     assert set(desk.column("card")) == {"****0101", *(f"team {day}" for day in DAYS)}
+
+
+def test_many_ofx_files_keep_their_own_accounts(desk):
+    members = {
+        f"{day}.ofx": ofx((f"{day:02}", day, f"id-{day}", "")).replace("<ACCTID>7", f"<ACCTID>{day % 2}")
+        for day in DAYS
+    }
+    assert "(20 files)" in desk.add(zipped(members))
+    assert sorted(desk.rows("amount, card")) == [(day, str(day % 2)) for day in DAYS]

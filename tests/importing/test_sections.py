@@ -8,6 +8,7 @@ import pytest
 import xlsxwriter
 
 from fraudlab.workflows.importing.imports import set_aside_rows
+from tests.importing.test_dialects import zipped
 
 
 def test_a_section_with_its_columns_in_another_order_is_read_by_its_own_header(desk):
@@ -78,3 +79,26 @@ def test_far_off_cells_are_read_and_keep_their_row_numbers(desk):
         ("2024-03-15 00:00:00", "Inn", 6),
     ]
     assert [row.line for row in set_aside_rows(desk.workspace)] == [1_048_576]
+
+
+def test_a_far_off_cell_in_an_opendocument_sheet_is_not_laid_out(desk):
+    def row(*texts, gap=""):
+        cells = (
+            f'<table:table-cell office:value-type="string"><text:p>{t}</text:p></table:table-cell>'
+            for t in texts
+        )
+        return f"<table:table-row>{gap}{''.join(cells)}</table:table-row>"
+
+    rows = (
+        row("date", "amount")
+        + row("2024-03-14", "5")
+        + '<table:table-row table:number-rows-repeated="999000"><table:table-cell/></table:table-row>'
+        + row("x", gap='<table:table-cell table:number-columns-repeated="16000"/>')
+    )
+    parts = {
+        "mimetype": "application/vnd.oasis.opendocument.spreadsheet",
+        "META-INF/manifest.xml": "<manifest:manifest/>",
+        "content.xml": f'<office:spreadsheet><table:table table:name="a">{rows}</table:table></office:spreadsheet>',
+    }
+    assert "1 set aside" in desk.add(zipped(parts))
+    assert desk.column("amount") == [5]

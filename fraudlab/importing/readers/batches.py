@@ -17,6 +17,7 @@ from fraudlab.importing.readers.sources import SMALL_MEMBER, Source
 
 MANY_FILES = 20
 """Fewer files of one layout are each imported on their own."""
+_WHOLE_OFX = rb"(?is)\W*(?:OFXHEADER|\?xml|OFX>).*<ACCTID>.*</OFX>\s*$"
 _LINES_ABOVE = 50
 
 
@@ -28,6 +29,10 @@ def in_batches(archive: str, sources: Sequence[Source], options: ImportOptions) 
         return
     waiting = {source: data for source in small if (data := _small_contents(source))}
     alone = [source for source in sources if source not in waiting]
+    statements = {source: _lines(data) for source, data in waiting.items() if re.match(_WHOLE_OFX, data)}
+    if len(statements) >= MANY_FILES:
+        yield from _joined_texts(archive, None, statements, options)
+        waiting = {source: data for source, data in waiting.items() if source not in statements}
     layouts: dict[tuple[object, ...], list[tuple[Source, Sheet]]] = {}
     tried: set[bytes] = set()
     while waiting:
@@ -92,14 +97,14 @@ def _with_header(header: bytes, waiting: dict[Source, bytes]) -> dict[Source, li
 
 
 def _joined_texts(
-    archive: str, header: bytes, members: dict[Source, list[bytes]], options: ImportOptions
+    archive: str, header: bytes | None, members: dict[Source, list[bytes]], options: ImportOptions
 ) -> list[Sheet]:
     """The later headers become blank lines, so that every row's place in its own file can be worked out."""
-    joined, parts = [header], []
+    joined, parts = [header] if header else [], []
     for source, lines in members.items():
-        below = lines.index(header) + 1
+        below = lines.index(header) + 1 if header else 0
         above = [
-            re.split(r'"?[;,\t|]"?', line.decode(errors="replace").strip('"')) for line in lines[: below - 1]
+            re.split(r'"?[;,\t|]"?', line.decode(errors="replace").strip('"')) for line in lines[:below][:-1]
         ]
         parts.append(Part(source.name.removeprefix(f"{archive}/"), len(joined), source.stem, above))
         joined += [b""] * below + lines[below:]

@@ -19,6 +19,12 @@ _MOST_GAPS = 20
 """Empty cells for each filled one."""
 _FILLED = rb"""<(?:\w+:)?c\b[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>"""
 _CELL = re.compile(_FILLED + rb".*?</(?:\w+:)?c>", re.DOTALL)
+_OPEN_DOCUMENT = "content.xml"
+_LONG_GAP = re.compile(
+    rb"""(?<=-repeated=")\d{4,}(?="[^>]*/>|"[^>]*>\s*(?:<table:table-cell[^>]*/>\s*)+</table:table-row>)"""
+)
+"""OpenDocument writes a run of empty rows or cells as one, with a count."""
+_SHORT_GAP = b"200"
 _LONGEST_TAG = 200
 _CURE = "Clear the stray cells, or save it as CSV."
 
@@ -30,13 +36,20 @@ def without_gaps(source: Source) -> bytes:
         check_unpacked(sum(entry.file_size for entry in entries), source.size, limits.IN_MEMORY_BYTES)
         sheets = (entry for entry in entries if re.search(r"worksheets/[^/]*\.xml$", entry.filename))
         sparse = [entry for entry in sheets if _is_sparse(archive.read(entry))]
+        sparse += [e for e in entries if e.filename == _OPEN_DOCUMENT and _LONG_GAP.search(archive.read(e))]
         if not sparse:
             return data
         rewritten = io.BytesIO()
         with zipfile.ZipFile(rewritten, "w") as copy:
             for entry in entries:
                 part = archive.read(entry)
-                copy.writestr(entry.filename, _closed_up(part) if entry in sparse else part)
+                if entry in sparse:
+                    part = (
+                        _LONG_GAP.sub(_SHORT_GAP, part)
+                        if entry.filename == _OPEN_DOCUMENT
+                        else _closed_up(part)
+                    )
+                copy.writestr(entry.filename, part)
     return rewritten.getvalue()
 
 
@@ -59,7 +72,7 @@ def _is_sparse(sheet: bytes) -> bool:
 def _closed_up(sheet: bytes) -> bytes:
     rows: dict[int, dict[int, bytes]] = {}
     for cell in _CELL.finditer(sheet):
-        # A cell with no address takes the place after the one before it.
+        # Without its address, a cell takes the place after the one before it.
         rows.setdefault(int(cell[2]), {})[_column_number(cell[1])] = re.sub(
             rb"""\sr=["']\w+["']""", b"", cell[0], count=1
         )
