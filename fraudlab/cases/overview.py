@@ -31,7 +31,7 @@ class Overview:
 def overview_of(queue: Queue) -> Overview:
     scored, rows = queue.decisions.scored, queue.decisions.rows
     now = queue.known.cursor.time if queue.known else NEVER
-    first = (scored.model.until + 1) // DAY
+    first = max(scored.model.until + 1, rows.usual_span[0]) // DAY
     days = np.arange(first, min(scored.horizon, now) // DAY + 1)
 
     def daily(time: Array, weights: Array | None = None) -> Array:
@@ -44,7 +44,7 @@ def overview_of(queue: Queue) -> Overview:
         daily(time, amounts_spent(rows, queue.covered) * (currency == code)) for code in queue.currencies
     ]
     names = [rows.names["currency"][code] if code >= 0 else "" for code in queue.currencies]
-    classes = profiles_of({"classes": scored.profiles["trend_classes"]}, rows.cards)["classes"]
+    classes = profiles_of(scored.profiles, rows.cards, "trend_classes")["trend_classes"]
     return Overview(
         days,
         daily(queue.alerts.end),

@@ -6,14 +6,16 @@ that declares a `reach` sees other cards too, and may depend on any row that arr
 Where it lacks its input it gives NaN, which is neither a pass nor a fail.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum, IntEnum
 from functools import cached_property
-from typing import ClassVar
+from itertools import pairwise
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
+from fraudlab.detectors.runs import card_index
 from fraudlab.domain.lists import Lists
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
@@ -76,6 +78,9 @@ class Check:
 
     def flags(self, measure: Array, settings: Settings) -> Array:
         limit = settings[self.threshold.key] if self.threshold else 0
+        if isinstance(limit, np.ndarray):
+            # NumPy compares a plain number at the measure's own precision, so one for each row must be too.
+            limit = limit.astype(measure.dtype, copy=False)
         if self.below:
             return measure < limit
         return measure >= limit if self.inclusive else measure > limit
@@ -102,13 +107,21 @@ class Measure:
     """Takes the detector's evidence and earlier measures, with NaN for refunds, and the cards' bounds."""
 
 
+class Superseded(NamedTuple):
+    """What an earlier training learned. It judges the rows `through` the date of the training after it."""
+
+    through: int
+    profiles: Mapping[str, Array]
+    learned: Mapping[str, Array]
+
+
 @dataclass(frozen=True)
 class Context:
     """What scoring may read beside the rows. Arrays of all detectors share one name space."""
 
     settings: Settings
     profiles: Mapping[str, Array]
-    """What `fit` gave, stacked: entry i belongs to the i-th card of the rows."""
+    """What `fit` gave, stacked. `profile_of` says which entry judges each row."""
     shared: Mapping[str, Array]
     """What `share` gave."""
     learned: Mapping[str, Array]
@@ -116,6 +129,13 @@ class Context:
     evidence: Mapping[str, Array]
     """What the detectors that it `reads` gave for these rows."""
     lists: Lists = ()
+    earlier: Sequence[Superseded] = ()
+    """For the engine, which gives a detector the `profiles` and `learned` that judge its rows."""
+    entries: Array | None = None
+
+    def profile_of(self, rows: Transactions) -> Array:
+        """Each row's place in `profiles`. A card's profile changes with a later training, or as it forms."""
+        return card_index(rows.bounds) if self.entries is None else self.entries
 
 
 @dataclass(frozen=True)
@@ -204,6 +224,10 @@ class Detector:
     """The names of the detectors whose evidence it reads. They must be listed before it."""
     reads_lists: ClassVar[bool] = False
     """Whether a change to the lists calls for scoring again."""
+    least_payments: ClassVar[int] = 1
+    """Training skips a card with fewer, which then has the profile of a new card."""
+    forms_later: ClassVar[bool] = False
+    """Whether scoring fits a skipped or new card's profile from its earlier rows, once those are enough."""
 
     @cached_property
     def settings(self) -> tuple[Setting, ...]:
@@ -212,7 +236,7 @@ class Detector:
 
     @property
     def has_profile(self) -> bool:
-        return type(self).fit is not Detector.fit
+        return type(self).fit is not Detector.fit or type(self).fit_cards is not Detector.fit_cards
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
         """Override this and `features_for` where the names depend on the columns that the rows have."""
@@ -239,6 +263,11 @@ class Detector:
         The arrays have the same shapes for every card. An empty history gives the profile of a new card.
         """
         return {}
+
+    def fit_cards(self, payments: Transactions, bounds: Array, until: int, settings: Settings) -> Arrays:
+        """The stacked profiles of the cards between the `bounds`. Override it in place of `fit` for speed."""
+        fitted = [self.fit(payments[start:stop], until, settings) for start, stop in pairwise(bounds)]
+        return {name: np.stack([profile[name] for profile in fitted]) for name in fitted[0]}
 
     def share(self, rows: Transactions) -> Arrays:
         """Tables indexed by time, made once from every card's payments.

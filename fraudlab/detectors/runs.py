@@ -1,5 +1,7 @@
 """Arithmetic within runs of neighbouring rows, such as one card's payments on one day."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from fraudlab.domain.transactions import Array
@@ -37,5 +39,28 @@ def gaps(time: Array, card: Array) -> Array:
 
 
 def card_index(bounds: Array) -> Array:
-    """For each row, which of the rows' cards it belongs to: its place in the stacked profiles."""
+    """For each row, which of the rows' cards it belongs to."""
     return np.repeat(np.arange(len(bounds) - 1), np.diff(bounds))
+
+
+def bounds_among(chosen: Array, bounds: Array) -> Array:
+    """The cards' bounds among just the chosen rows. A card that has none is left empty."""
+    return np.append(0, np.cumsum(chosen))[bounds]
+
+
+def sorted_by_card(values: Array, bounds: Array) -> Array:
+    """Each card's values in ascending order."""
+    ordered = np.array(values, float)
+    for start, stop in pairwise(bounds.tolist()):
+        ordered[start:stop].sort()
+    return ordered
+
+
+def quantile_by_card(ordered: Array, bounds: Array, share: float, least: int = 1) -> Array:
+    """Of each card's sorted values, as NumPy interpolates it. NaN for a card with fewer than `least`."""
+    found, counts = np.full(len(bounds) - 1, np.nan), np.diff(bounds)
+    cards = np.flatnonzero(counts >= least)
+    rank = share * (counts[cards] - 1)
+    low, high = (ordered[bounds[cards] + rounded(rank).astype(np.int64)] for rounded in (np.floor, np.ceil))
+    found[cards] = low + (high - low) * (rank % 1)
+    return found

@@ -1,6 +1,6 @@
 """Which payments count as fraud and which as genuine: the one definition for training, evaluation and tuning."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,7 +36,7 @@ class Outcomes:
         stated = cls(until, None)
         if is_absent(rows.fraud) and is_absent(rows.verdict):
             return stated
-        frauds, genuine, latest = [], 0, rows.span[1]
+        frauds, genuine, latest = [], 0, rows.usual_span[1]
         for batch in batches_of(rows):
             label, made = stated.labels(batch), batch.attempts & (batch.time <= until)
             frauds.append(batch.time[made & (label == 1)])
@@ -49,7 +49,7 @@ class Outcomes:
         # The reports may cover only part of the history. A quiet spell at either end is believed if it is no
         # longer than one between two frauds.
         margin = int(np.diff(times).max(initial=_LEAST_MARGIN))
-        first = max(int(times[0]) - margin, rows.span[0])
+        first = max(int(times[0]) - margin, rows.usual_span[0])
         presumed = cls(until, (first, min(int(times[-1]) + margin, min(until, latest) - rows.label_delay)))
         unreported = sum(int(np.count_nonzero(presumed.is_presumed(batch))) for batch in batches_of(rows))
         return presumed if unreported > max(genuine, len(times) - 1) else stated
@@ -83,3 +83,14 @@ class Outcomes:
             f"The labels name mostly fraud, so payments from {first} to {last} that nobody reported are treated "
             "as genuine, as in training. Later ones may yet be disputed, and count as neither."
         )
+
+
+def with_verdicts_known(rows: Transactions, until: int, given_by: int | None) -> Transactions:
+    """The rows as training takes them: a verdict on a payment through `until` is known by then.
+
+    A verdict is dated by the clock, which may be years ahead of the data. Only those `given_by` that time count.
+    """
+    if given_by is None or is_absent(rows.verdict):
+        return rows
+    moved = (rows.time <= until) & (rows.verdict_at > until) & (rows.verdict_at <= given_by)
+    return replace(rows, verdict_at=np.where(moved, until, rows.verdict_at))

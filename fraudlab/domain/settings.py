@@ -1,7 +1,9 @@
 """What a user can set, and one frozen choice of values for all of it."""
 
+import functools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass
 from difflib import get_close_matches
 from enum import IntEnum
@@ -21,6 +23,10 @@ _TRUTH = {
     "false": False,
     "0": False,
 }
+
+
+Earlier = tuple[tuple[int, float], ...]
+"""A setting's earlier values, the oldest first: the last time at which each holds, and the value."""
 
 
 class Needs(IntEnum):
@@ -90,9 +96,14 @@ class Setting:
 
 
 class Settings(Mapping[str, Any]):
-    """A checked value for each declared setting. It starts as the paper preset and never changes."""
+    """A checked value for each declared setting. It starts as the paper preset and never changes.
+
+    A threshold that training calibrated has another value for the rows that an earlier training judges.
+    """
 
     def __init__(self, declared: Iterable[Setting], values: Mapping[str, object] | None = None) -> None:
+        self._earlier: dict[str, Earlier] = {}
+        self._by_time: dict[str, Callable[[str], Any]] = {}
         self.declared = {setting.key: setting for setting in declared}
         self._values = {key: setting.paper for key, setting in self.declared.items()}
         for key, value in (values or {}).items():
@@ -103,7 +114,7 @@ class Settings(Mapping[str, Any]):
             self._values[key] = self.declared[key].parse(value)
 
     def __getitem__(self, key: str) -> Any:
-        return self._values[key]
+        return self._by_time[key](key) if key in self._by_time else self._values[key]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._values)
@@ -113,14 +124,46 @@ class Settings(Mapping[str, Any]):
 
     def __eq__(self, other: object) -> bool:
         """As `Mapping` has it, but quick enough for every move of a slider."""
-        return self._values == (other._values if isinstance(other, Settings) else other)
+        if isinstance(other, Settings):
+            return self._values == other._values and self._earlier == other._earlier
+        return self._values == other
 
     def changed(self, values: Mapping[str, object]) -> Self:
-        return type(self)(self.declared.values(), {**self._values, **values})
+        """A value that differs from the present one holds at all times."""
+        new = type(self)(self.declared.values(), {**self._values, **values})
+        new._earlier = {key: each for key, each in self._earlier.items() if new[key] == self[key]}
+        return new
+
+    def with_earlier(self, earlier: Mapping[str, Earlier]) -> Self:
+        new = copy(self)
+        new._earlier = {key: each for key, each in earlier.items() if any(v != self[key] for _, v in each)}
+        return new
+
+    def earlier(self, key: str) -> Earlier:
+        return self._earlier.get(key, ())
+
+    def at(self, time: Any) -> Self:
+        """As they hold at a time. For an array of times, a value that has not always held is an array too."""
+        if not self._earlier:
+            return self
+        new = self.with_earlier({})
+        place = functools.cache(lambda ends: np.searchsorted(ends, time))
+
+        def value(key: str) -> Any:
+            ends, values = zip(*self._earlier[key], strict=True)
+            found = np.array([*values, self[key]])[place(ends)]
+            return found if np.ndim(time) else float(found)
+
+        # An array is made only when it is asked for, since a slider's move needs few of them.
+        new._by_time = dict.fromkeys(self._earlier, value)
+        return new
 
     def needing(self, needs: Needs) -> dict[str, Any]:
         """The values of the settings that call for exactly this work."""
         return {key: value for key, value in self._values.items() if self.declared[key].needs == needs}
 
     def differences(self, other: Mapping[str, Any]) -> set[str]:
-        return {key for key, value in self._values.items() if other.get(key) != value}
+        keys = {key for key, value in self._values.items() if other.get(key) != value}
+        if isinstance(other, Settings):
+            keys |= {key for key, _ in self._earlier.items() ^ other._earlier.items()}
+        return keys

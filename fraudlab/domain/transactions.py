@@ -10,6 +10,7 @@ import numpy as np
 from fraudlab.domain.clock import DAY, NEVER, period_of
 from fraudlab.domain.fields import CODED, FIELDS, UNKNOWN, Field, Fields, Kept, Kind
 from fraudlab.domain.fields import Array as Array
+from fraudlab.domain.stray_dates import usual_span
 
 Arrays = dict[str, Array]
 Names = Mapping[str, Sequence[str]]
@@ -155,6 +156,11 @@ class Transactions(Fields):
     def span(self) -> tuple[int, int]:
         """The earliest and the latest time."""
         return (int(self.time.min()), int(self.time.max())) if len(self) else (0, 0)
+
+    @cached_property
+    def usual_span(self) -> tuple[int, int]:
+        """As `span`, without stray dates. Splits, axes and rates go by this."""
+        return usual_span(self.time) if len(self) else (0, 0)
 
     @property
     def day(self) -> Array:

@@ -49,7 +49,7 @@ def calibrate(
     """Fits a sample of cards on the earlier part of training, and scores the later part. It adds to `faults`."""
 
     def trained(batch: Transactions) -> Array:
-        return batch.attempts & (batch.time <= until)
+        return batch.attempts & (batch.time >= rows.usual_span[0]) & (batch.time <= until)
 
     counts = count_by_card(rows, trained)
     if not counts.any():

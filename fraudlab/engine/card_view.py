@@ -5,9 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
+from fraudlab.detectors.contract import Detector
+from fraudlab.domain.clock import period_around
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.profiles import profiles_of
+from fraudlab.engine.profiles_in_force import profiles_in_force, training_of
 from fraudlab.engine.replay import Cursor
 
 
@@ -33,8 +36,26 @@ class CardView:
 
     @cached_property
     def profile(self) -> Arrays:
-        """A stack of one."""
-        return profiles_of(self.decisions.scored.profiles, np.array([self.card]))
+        """What the training in force at the cursor fitted for the card, as a stack of one."""
+        return self._trained(self.cursor.time)
+
+    def week_profile(self, start: int) -> Arrays:
+        """As `profile`, for the period that starts then: it keeps the one that judged its first payment."""
+        rows, end = self.decisions.rows, period_around(start)[1]
+        return self._trained(int(rows.time[rows.spending & (rows.time >= start)].min(initial=end)))
+
+    def profiles_judging(self, detector: Detector, positions: Array) -> Arrays:
+        """The detector's profile for each of these payments, stacked. A new card's changes as it forms."""
+        scored = self.decisions.scored
+        judged = detector.judges.among(scored.rows)
+        stacks, entries = profiles_in_force(detector, scored.seen[judged], scored.context)
+        chosen = entries[np.cumsum(judged)[positions] - 1]
+        return {name: stack[chosen] for name, stack in stacks.items()}
+
+    def _trained(self, time: int) -> Arrays:
+        scored = self.decisions.scored
+        training = int(training_of(np.array(time), scored.context))
+        return profiles_of(scored.trained_profiles[training], np.array([self.card]))
 
     @cached_property
     def riskiest(self) -> int | None:

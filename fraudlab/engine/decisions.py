@@ -87,7 +87,9 @@ class Decisions:
         return sorted(found, key=lambda check: (-check.decision, check.name != "risk"))
 
     def reading(self, position: int) -> Reading:
-        return Reading(self.rows, position, self.values, self.settings, self.scored.model.learned)
+        time = int(self.rows.time[position])
+        learned = self.scored.model.judging(time).learned
+        return Reading(self.rows, position, self.values, self.settings.at(time), learned)
 
     def of_card(self, card: int) -> "Decisions":
         """One card's part, without copying."""
@@ -120,15 +122,16 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
     )
     changed = settings.differences(reusable.settings if reusable else {})
     changed -= {check.switch.key for check in CHECKS.values()}
+    by_row = settings.at(scored.rows.time)
     for detector in DETECTORS:
         if not reusable or any(setting.key in changed for setting in detector.settings):
             standing = [m for m in detector.measures if not any(s.key in changed for s in m.settings)]
             kept = {name: values[name] for measure in standing for name in measure.names if name in values}
-            measures = _measures(detector, scored, settings, kept if reusable else {})
+            measures = _measures(detector, scored, by_row, kept if reusable else {})
             for check in detector.checks:
                 same = reusable and measures[check.name] is values[check.name]
                 if not same or (check.threshold and check.threshold.key in changed):
-                    flags[check.name] = _flags(check, measures, scored.rows, settings)
+                    flags[check.name] = _flags(check, measures, scored.rows, by_row)
             values |= measures
     decisions = Decisions(scored, settings, values, flags)
     if reusable and _alert_alike(decisions, reusable):

@@ -12,8 +12,8 @@ from fraudlab.domain.batches import positions_where, time_quantile
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.faults import noting
-from fraudlab.engine.profiles import profiles_of
-from fraudlab.engine.registry import read_by
+from fraudlab.engine.profiles_in_force import profiles_in_force, training_of
+from fraudlab.engine.registry import RISK, read_by
 from fraudlab.engine.workers import HERE, Workers, cores
 from fraudlab.system.progress import Progress, silent
 from fraudlab.system.scratch import scratch_array
@@ -31,7 +31,7 @@ _Found = tuple[Array, Arrays]
 def gather(detector: Detector, rows: Transactions, context: Context, progress: Progress = silent) -> Arrays:
     """The detector's evidence for each row. Evidence that no row has is left out.
 
-    The context's profiles are stacked by card code, and its evidence covers all the rows.
+    The context's profiles are those of a model, and its evidence covers all the rows.
     """
     evidence: Arrays = {}
     done, reach = 0, detector.reach(context.settings)
@@ -149,16 +149,30 @@ def _kind(detector: Detector, name: str) -> type[np.generic]:
 def _score(detector: Detector, rows: Transactions, positions: Array, context: Context) -> Arrays:
     if not len(rows):
         return {}
+    if detector is RISK and context.earlier:
+        return _by_training(rows, positions, context)
     readable = {
         name for each in read_by([detector]) if each is not detector for name in each.evidence_for(rows)
     }
-    own = replace(
-        context,
-        profiles=profiles_of(context.profiles, rows.cards) if detector.has_profile else {},
-        evidence=_Readable(context.evidence, readable, positions),
-    )
+    profiles, entries = profiles_in_force(detector, rows, context) if detector.has_profile else ({}, None)
+    evidence = _Readable(context.evidence, readable, positions)
+    own = replace(context, profiles=profiles, entries=entries, earlier=(), evidence=evidence)
     found = detector.score(rows, own)
     return {name: np.asarray(found[name], _kind(detector, name)) for name in detector.evidence_for(rows)}
+
+
+def _by_training(rows: Transactions, positions: Array, context: Context) -> Arrays:
+    """The risk reads each row's own evidence alone, so each training's model can take just its rows."""
+    learned, training = (
+        [*(each.learned for each in context.earlier), context.learned],
+        training_of(rows.time, context),
+    )
+    found = {name: np.array(blank) for name, blank in completed(RISK, {}, rows).items()}
+    for index in np.unique(training):
+        at, own = np.flatnonzero(training == index), replace(context, learned=learned[index], earlier=())
+        for name, values in _score(RISK, rows[at], positions[at], own).items():
+            found[name][at] = values
+    return found
 
 
 class _Readable(Mapping[str, Array]):

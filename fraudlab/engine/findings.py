@@ -30,10 +30,11 @@ def finding(decisions: Decisions, check: Check, position: int) -> Finding:
         return Finding(check, Outcome.ABSTAINED, "A declined attempt is not spending, and is not judged")
     if fault := decisions.scored.faults.get(detector.name):
         return Finding(check, Outcome.ABSTAINED, f"The detector could not run ({fault})")
-    outcome = Outcome.FAILED if check.flags(measure, decisions.settings) else Outcome.PASSED
+    reading = decisions.reading(position)
+    outcome = Outcome.FAILED if check.flags(measure, reading.settings) else Outcome.PASSED
     outcome = Outcome.ABSTAINED if math.isnan(measure) else outcome
     try:
-        return Finding(check, outcome, detector.explain(check, decisions.reading(position), outcome))
+        return Finding(check, outcome, detector.explain(check, reading, outcome))
     except Exception as error:
         return Finding(check, outcome, f"The detector could not say why ({fault_words(error)})")
 

@@ -9,10 +9,12 @@ from fraudlab.domain.transactions import Arrays
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """It judges the rows after `learned_until`. Those before, that are still under review, keep `earlier` models."""
+
     token: str
     """Tells this training from every other."""
-    until: int
-    """The last second that training saw. Later rows are live."""
+    learned_until: int
+    """The last second that training saw."""
     label_delay: int
     labels_allowed: bool
     fitted_with: dict[str, Any]
@@ -26,9 +28,43 @@ class Model:
     faults: dict[str, str]
     """For each detector that failed in training, the error."""
     profiles: Arrays
-    """Stacked by card code. One more entry at the end is the profile of a new card."""
+    """As `engine.profiles` lays them out."""
     learned: Arrays
     thresholds: Arrays
     """For each calibrated check, the threshold that flags each of `presets.SHARES` of held-out payments."""
     detectors: Sequence[str] = ("trend", "rules", "hmm", "belief")
     """Those whose profiles it holds. A model of format 1 does not say, and has these."""
+    verdicts_by: int | None = None
+    """The clock's time at training, if it took the verdicts given by then as known at its date."""
+    rows_held: int | None = None
+    frauds_held: int | None = None
+    """What the workspace held at training, after its date too. A model of format 1 does not say."""
+    opening: bool = False
+    """True for a model that has no profile and knows no label, so that it can judge the very first rows."""
+    earlier: Sequence["Model"] = ()
+    """The oldest first. Each judges the rows from its own date through that of the next."""
+
+    @property
+    def trainings(self) -> list["Model"]:
+        """All that are in use, the oldest first."""
+        return [*self.earlier, self]
+
+    @property
+    def until(self) -> int:
+        """The last second that is not under review. Later rows are live: they can alert, and count in figures."""
+        return self.trainings[0].learned_until
+
+    @property
+    def reviews_all(self) -> bool:
+        return self.trainings[0].opening
+
+    @property
+    def handovers(self) -> list[tuple[int, "Model"]]:
+        """Each earlier model, after the last second that it judges."""
+        return [
+            (later.learned_until, each) for each, later in zip(self.earlier, self.trainings[1:], strict=True)
+        ]
+
+    def judging(self, time: int) -> "Model":
+        """The one that scores a row of this time."""
+        return next((each for through, each in self.handovers if time <= through), self)

@@ -66,7 +66,12 @@ def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -
         for key, setting in PAPER.declared.items()
         if setting.needs is Needs.RETRAIN or isinstance(setting.paper, str)
     }
-    return (PAPER if name == "paper" else OURS.changed(_calibrated(name, model))).changed(kept)
+    if name == "paper":
+        return PAPER.changed(kept)
+    values = _calibrated(name, model)
+    before = [(through, _calibrated(name, each)) for through, each in (model.handovers if model else ())]
+    earlier = {key: tuple((through, then[key]) for through, then in before) for key in values}
+    return OURS.changed(values | kept).with_earlier(earlier)
 
 
 def _calibrated(name: str, model: Model | None) -> dict[str, float]:
@@ -93,4 +98,5 @@ class Choice:
         return cls(name, {key: settings[key] for key in sorted(settings.differences(preset(name, model)))})
 
     def settings(self, model: Model | None) -> Settings:
-        return preset(self.preset, model).changed(self.changes)
+        settings = preset(self.preset, model).changed(self.changes)
+        return settings.with_earlier({key: settings.earlier(key) for key in settings.keys() - self.changes})

@@ -1,24 +1,66 @@
-"""Fitting every card's profiles, a batch of cards at a time."""
+"""Fitting every card's profiles, a batch of cards at a time, and finding a card among them.
+
+A detector's arrays are stacked for just the cards that had enough payments, and one more entry at the end is the
+profile of a new card. Two further arrays list those cards and name the stacks. A model of format 1 has neither:
+its stacks have an entry for every card code.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from fraudlab.detectors.contract import Detector
+from fraudlab.detectors.runs import card_index
 from fraudlab.domain.errors import fault_words
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.engine.faults import noting
 from fraudlab.engine.registry import DETECTORS, PAPER
 from fraudlab.engine.workers import HERE, Workers
 from fraudlab.system.progress import Progress, silent
 from fraudlab.version import VERSION
 
 BATCH_ROWS = 60_000
-BATCH_CARDS = 100
+BATCH_CARDS = 5_000
+
+_CARDS, _STACKS = ":cards", ":stacks"
+
+
+@dataclass(frozen=True)
+class Stacks:
+    """One detector's profiles from one training."""
+
+    arrays: Mapping[str, Array]
+    cards: Array | None
+
+    @classmethod
+    def of(cls, detector: Detector, profiles: Mapping[str, Array]) -> "Stacks":
+        if detector.name + _CARDS in profiles:
+            names = profiles[detector.name + _STACKS].tolist()
+            return cls({name: profiles[name] for name in names}, profiles[detector.name + _CARDS])
+        listed = {name for key in profiles if key.endswith(_STACKS) for name in profiles[key].tolist()}
+        return cls({n: stack for n, stack in profiles.items() if ":" not in n and n not in listed}, None)
+
+    def places(self, cards: Array) -> Array:
+        """Each card's entry. It is -1, that of a new card, for one that training skipped or never saw."""
+        if self.cards is None:
+            return np.minimum(cards, max(map(len, self.arrays.values()), default=1) - 1)
+        places = np.searchsorted(self.cards, cards)
+        return np.where(np.append(self.cards, -1)[places] == cards, places, -1)
+
+    def at(self, places: Array) -> Arrays:
+        return {name: stack[places] for name, stack in self.arrays.items()}
+
+
+def profiles_of(profiles: Mapping[str, Array], cards: Array, name: str = "") -> Arrays:
+    """What training fitted for these cards, stacked in their order: all the arrays, or the one of this name."""
+    found: Arrays = {}
+    for stacks in (Stacks.of(each, profiles) for each in DETECTORS if each.has_profile):
+        places = stacks.places(cards)
+        found |= {n: stack[places] for n, stack in stacks.arrays.items() if n.startswith(name)}
+    return found
 
 
 @dataclass(frozen=True)
@@ -40,65 +82,59 @@ def fit_profiles(
     workers: Workers = HERE,
     progress: Progress = silent,
 ) -> tuple[Arrays, dict[str, str]]:
-    """The profiles stacked as `Model.profiles`, and the error of each detector that failed on some card."""
-    count = int(rows.card[-1]) + 2 if len(rows) else 1
-    profiles = {
-        name: np.repeat(blank[None], count, axis=0) for name, blank in _new_card(detectors, settings).items()
-    }
+    """The profiles as `Model.profiles`, and the error of each detector that failed on some cards."""
+    detectors = [each for each in detectors if each.has_profile]
+    parts: dict[str, list[Stacks]] = {each.name: [] for each in detectors}
     faults: dict[str, str] = {}
-    for cards, fitted, failed in workers.map(_fit_batch, _batches(rows, until, settings, detectors)):
-        for name, stack in fitted.items():
-            profiles[name][cards] = stack
+    for last, fitted, failed in workers.map(_fit_batch, _batches(rows, until, settings, detectors)):
+        for name, stacks in fitted.items():
+            parts[name].append(stacks)
         faults |= failed
-        progress("Learning each card's habits", float(cards[-1] + 2) / count)
-    return profiles, faults
-
-
-def profiles_of(profiles: Mapping[str, Array], cards: Array) -> Arrays:
-    """The stack for just these cards. One that training never saw gets the profile of a new card."""
-    return {name: stack[np.minimum(cards, len(stack) - 1)] for name, stack in profiles.items()}
-
-
-def _new_card(detectors: Sequence[Detector], settings: Settings) -> Arrays:
-    nothing = Transactions.build(time=[])
-    blank: Arrays = {}
+        progress("Learning each card's habits", (last + 1) / (int(rows.card[-1]) + 1))
+    profiles: Arrays = {}
     for detector in detectors:
-        # A detector that fails here fails on the cards too, and is reported there.
-        with suppress(Exception):
-            blank |= detector.fit(nothing, 0, settings)
-    return blank
+        with noting(faults, detector):
+            new = detector.fit_cards(Transactions.build(time=[]), np.zeros(2, np.int64), 0, settings)
+            own = parts.pop(detector.name)
+            profiles |= {name: np.concatenate([*(p.arrays[name] for p in own), new[name]]) for name in new}
+            profiles[detector.name + _CARDS] = np.concatenate([rows.card[:0], *(p.cards for p in own)])
+            profiles[detector.name + _STACKS] = np.array(list(new), str)
+    return profiles, faults
 
 
 def _batches(
     rows: Transactions, until: int, settings: Settings, detectors: Sequence[Detector]
 ) -> Iterator[_Batch]:
-    names = tuple(detector.name for detector in detectors)
+    names, least = (
+        tuple(each.name for each in detectors),
+        min((d.least_payments for d in detectors), default=1),
+    )
+    # From a stray early date on, years would be learned in which the card spent nothing.
+    first = rows.usual_span[0]
     for cards in rows.batches(BATCH_ROWS, BATCH_CARDS):
         batch = rows[cards]
-        genuine = batch[batch.paid_by(until) & (batch.labels_known_by(until) != 1)]
-        if len(genuine):
-            columns = genuine.without_labels().columns()
+        genuine = batch.paid_by(until) & (batch.time >= first) & (batch.labels_known_by(until) != 1)
+        if len(payments := _on_cards_with(least, batch[genuine])):
+            columns = payments.without_labels().columns()
             yield _Batch(columns, until, names, settings.needing(Needs.RETRAIN), VERSION)
 
 
-def _fit_batch(batch: _Batch) -> tuple[Array, Arrays, dict[str, str]]:
-    import sklearn
-    from threadpoolctl import threadpool_limits
+def _on_cards_with(least: int, payments: Transactions) -> Transactions:
+    enough = np.diff(payments.bounds) >= least
+    return payments if enough.all() else payments[enough[card_index(payments.bounds)]]
 
+
+def _fit_batch(batch: _Batch) -> tuple[int, dict[str, Stacks], dict[str, str]]:
+    """The batch's last card, and by detector its profiles or its error."""
     if batch.version != VERSION:
         raise ImportError(f"a worker has Fraud Lab {VERSION}, not {batch.version}")
     rows, settings = Transactions.from_columns(batch.columns, {}), PAPER.changed(batch.settings)
-    detectors = [detector for detector in DETECTORS if detector.name in batch.detectors]
-    blank, faults = _new_card(detectors, settings), {}
-    cards = [rows[start:stop] for start, stop in pairwise(rows.bounds)]
-    profiles = [dict(blank) for _ in cards]
-    # One thread sums in one order, which makes the result the same on any number of cores.
-    with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
-        # One detector at a time, so that its code stays in the processor's cache.
-        for detector in detectors:
-            for profile, card in zip(profiles, cards, strict=True):
-                try:
-                    profile |= detector.fit(card, batch.until, settings)
-                except Exception as error:
-                    faults[detector.name] = fault_words(error)
-    return rows.cards, {name: np.stack([profile[name] for profile in profiles]) for name in blank}, faults
+    fitted, faults = {}, {}
+    for detector in (each for each in DETECTORS if each.name in batch.detectors):
+        if len(payments := _on_cards_with(detector.least_payments, rows)):
+            try:
+                arrays = detector.fit_cards(payments, payments.bounds, batch.until, settings)
+                fitted[detector.name] = Stacks(arrays, payments.cards)
+            except Exception as error:
+                faults[detector.name] = fault_words(error)
+    return int(rows.card[-1]), fitted, faults

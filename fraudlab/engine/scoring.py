@@ -1,14 +1,15 @@
 """The one scoring path: transactions and a model in, every detector's evidence for every row out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
 
-from fraudlab.detectors.contract import Context, Detector
+from fraudlab.detectors.contract import Context, Detector, Superseded
 from fraudlab.domain.clock import end_of_day
+from fraudlab.domain.labels import with_verdicts_known
 from fraudlab.domain.lists import ListKind, Lists, listed
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
@@ -36,18 +37,33 @@ class Scored:
     settings: Settings
     """Those under which the evidence was gathered."""
     lists: Lists
-    profiles: Arrays
-    """The model's, or fitted anew where the settings differ from those it was trained with."""
+    trained_profiles: Sequence[Arrays]
+    """Those of each of `model.trainings`, or fitted anew where the settings differ from those it had."""
     shared: Arrays
     evidence: Arrays
     faults: dict[str, str]
     """For each detector that failed, the error. Its evidence is absent, and the others' is whole."""
     horizon: int
-    """The end of the data's last day. A period that ends later has not been judged yet."""
+    """The end of the data's last day, stray dates aside. A period that ends later has not been judged yet."""
+
+    @property
+    def profiles(self) -> Arrays:
+        """Those of the latest training."""
+        return self.trained_profiles[-1]
+
+    @property
+    def context(self) -> Context:
+        earlier = [
+            Superseded(through, profiles, each.learned)
+            for (through, each), profiles in zip(self.model.handovers, self.trained_profiles, strict=False)
+        ]
+        return Context(
+            self.settings, self.profiles, self.shared, self.model.learned, self.evidence, self.lists, earlier
+        )
 
     @cached_property
     def live(self) -> Array:
-        """True for the rows that training did not see."""
+        """True for the rows under review: those that the model which judges them did not see."""
         return self.rows.time > self.model.until
 
     @cached_property
@@ -90,20 +106,23 @@ def score(
     """Exact for any settings: a detector whose profiles were trained with others is fitted again first."""
     rows = replace(rows, label_delay=model.label_delay)
     seen = visible_to(model, rows)
-    scored = Scored(rows, model, settings, lists, dict(model.profiles), {}, {}, {}, end_of_day(rows.span[1]))
+    profiles = [dict(each.profiles) for each in model.trainings]
+    scored = Scored(rows, model, settings, lists, profiles, {}, {}, {}, end_of_day(rows.usual_span[1]))
 
-    def refit(detector: Detector, report: Progress) -> Arrays:
+    def refit(detector: Detector, training: Model, report: Progress) -> Arrays:
         with workers() as pool:
-            profiles, faults = fit_profiles(seen, model.until, settings, [detector], pool, report)
+            refitted, faults = _refit(training, seen, settings, [detector], pool, report)
         if faults:
             raise RuntimeError(faults[detector.name])
-        return profiles
+        return refitted
 
     def run(detector: Detector, report: Progress) -> Arrays:
         trained_with = _depends_on(detector, settings, Needs.RETRAIN)
-        if any(model.fitted_with.get(key) != value for key, value in trained_with.items()):
-            refitted = keep(f"{detector.name} profiles", trained_with, lambda: refit(detector, report))
-            scored.profiles.update(refitted)
+        for place, training in enumerate(model.trainings):
+            changed = any(training.fitted_with.get(key) != value for key, value in trained_with.items())
+            if changed or (detector.has_profile and detector.name not in training.detectors):
+                name = f"{detector.name} profiles" + f" {place}" * (training is not model)
+                profiles[place] |= keep(name, trained_with, partial(refit, detector, training, report))
         scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(seen)))
         sources = read_by([detector])
         inputs = (
@@ -111,7 +130,7 @@ def score(
             lists if any(each.reads_lists for each in sources) else None,
             [each.name for each in sources if each.name in scored.faults],
         )
-        return keep(detector.name, inputs, lambda: gather(detector, seen, _context(scored), report))
+        return keep(detector.name, inputs, lambda: gather(detector, seen, scored.context, report))
 
     for index, detector in enumerate(DETECTORS):
         report = portion(progress, index / len(DETECTORS), (index + 1) / len(DETECTORS))
@@ -126,15 +145,20 @@ def score_card(scored: Scored, card: Transactions, settings: Settings | None = N
     """
     settings = settings or scored.settings
     card = replace(card, label_delay=scored.model.label_delay)
-    seen, horizon = visible_to(scored.model, card), max(scored.horizon, end_of_day(card.span[1]))
+    tried = ~np.isin(card.time, scored.rows.time[scored.rows.rows_of(int(card.card[0]))])
+    seen, horizon = (
+        visible_to(scored.model, card),
+        end_of_day(int(card.time[tried].max(initial=scored.horizon))),
+    )
     result = replace(scored, rows=card, settings=settings, evidence={}, faults={}, horizon=horizon)
     changed = settings.differences(scored.settings) & settings.needing(Needs.RETRAIN).keys()
     if stale := [each for each in DETECTORS if any(s.key in changed for s in each.settings)]:
-        refitted, faults = fit_profiles(seen, scored.model.until, settings, stale)
-        result = replace(result, profiles=scored.profiles | refitted, faults=faults)
+        refitted = [_refit(training, seen, settings, stale) for training in scored.model.trainings]
+        profiles = [old | new for old, (new, _) in zip(scored.trained_profiles, refitted, strict=True)]
+        result = replace(result, trained_profiles=profiles, faults=refitted[-1][1])
     for detector in DETECTORS:
         if (reach := detector.reach(settings)) is None:
-            _add_evidence(result, detector, partial(gather, detector, seen, _context(result)))
+            _add_evidence(result, detector, partial(gather, detector, seen, result.context))
         else:
             _add_evidence(result, detector, partial(_among_other_cards, detector, scored, result, reach))
     return result
@@ -160,7 +184,7 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
     nearby = {name: values[: len(at)] if is_absent(values) else values[at] for name, values in read.items()}
     others = replace(portfolio, rows=portfolio.rows[at], evidence=nearby)
     together = with_card(others, card)
-    found = gather(detector, together.seen, replace(_context(card), evidence=together.evidence))
+    found = gather(detector, together.seen, replace(card.context, evidence=together.evidence))
     own = together.rows.rows_of(int(rows.card[0]))
     return {
         name: np.concatenate([before[name][:standing], values[own][standing:]])
@@ -189,10 +213,16 @@ def with_card(scored: Scored, card: Scored) -> Scored:
     return replace(scored, rows=rows, evidence=evidence, horizon=card.horizon)
 
 
-def _context(scored: Scored) -> Context:
-    return Context(
-        scored.settings, scored.profiles, scored.shared, scored.model.learned, scored.evidence, scored.lists
-    )
+def _refit(
+    training: Model,
+    rows: Transactions,
+    settings: Settings,
+    detectors: Sequence[Detector],
+    workers: Workers = HERE,
+    progress: Progress = silent,
+) -> tuple[Arrays, dict[str, str]]:
+    rows = with_verdicts_known(rows, training.learned_until, training.verdicts_by)
+    return fit_profiles(rows, training.learned_until, settings, detectors, workers, progress)
 
 
 def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapping[str, Array]]) -> None:
@@ -206,7 +236,11 @@ def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapp
 
 
 def _depends_on(detector: Detector, settings: Settings, *needs: Needs) -> dict[str, object]:
-    return {each.key: settings[each.key] for each in detector.settings if each.needs in needs}
+    keys = [each.key for each in detector.settings if each.needs in needs]
+    return {
+        key: (*settings.earlier(key), settings[key]) if settings.earlier(key) else settings[key]
+        for key in keys
+    }
 
 
 def _sources(detector: Detector, settings: Settings) -> list[dict[str, object]]:

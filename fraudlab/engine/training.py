@@ -12,6 +12,7 @@ from fraudlab.detectors.contract import Context
 from fraudlab.domain.batches import count_where, time_quantile
 from fraudlab.domain.clock import DAY, date_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.labels import with_verdicts_known
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Array, Arrays, Transactions
 from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
@@ -26,8 +27,8 @@ from fraudlab.system.progress import Progress, portion, silent
 
 LEFT_TO_REPLAY = 0.25
 LONGEST_SILENCE = 31 * DAY
-CARDS_A_PROCESS = 150
-"""Starting a process takes about as long as fitting this many cards."""
+ROWS_A_PROCESS = 750_000
+"""Starting a process takes about as long as fitting the profiles of this many rows."""
 
 
 @dataclass(frozen=True)
@@ -38,22 +39,28 @@ class TrainingOptions:
     label_delay: int = DEFAULT_LABEL_DELAY
     jobs: int | None = None
     scheduler: str | None = None
+    review_all: bool = False
+    """Whether the rows that are learned from can alert too. `workflows.training` sees to that."""
+    verdicts_by: int | None = None
+    """Verdicts given by this time on the clock count as known at the training date."""
 
     @classmethod
     def of(cls, model: Model) -> Self:
         """Those that would train this model again."""
-        return cls(model.until, model.labels_allowed, model.label_delay)
+        return cls(model.learned_until, model.labels_allowed, model.label_delay)
 
     def workers(self, rows: Transactions) -> AbstractContextManager[Workers]:
         if self.scheduler:
             return cluster_workers(self.scheduler)
-        return local_workers(self.jobs or max(1, min(cores(), len(rows.cards) // CARDS_A_PROCESS)))
+        return local_workers(self.jobs or max(1, min(cores(), len(rows) // ROWS_A_PROCESS)))
 
 
 def default_until(rows: Transactions) -> int:
     """Leaves the last quarter of the rows to replay, but at most a year and at least a day."""
-    last = end_of_day(rows.span[1])
-    split = end_of_day(time_quantile(rows, 1 - LEFT_TO_REPLAY))
+    first, last = rows.usual_span[0], end_of_day(rows.usual_span[1])
+    split = end_of_day(
+        time_quantile(rows, 1 - LEFT_TO_REPLAY, lambda b: (b.time >= first) & (b.time <= last))
+    )
     return min(max(split, last - 365 * DAY), last - DAY)
 
 
@@ -62,13 +69,19 @@ def train(
     options: TrainingOptions = TrainingOptions(),
     settings: Settings = PAPER,
     progress: Progress = silent,
+    with_profiles: bool = True,
 ) -> Model:
     """Of the settings, only those that need retraining matter."""
     until = _until(rows, options)
     rows = replace(rows if options.use_labels else rows.without_labels(), label_delay=options.label_delay)
+    rows = with_verdicts_known(rows, until, options.verdicts_by)
     with options.workers(rows) as workers:
         profiles, faults = fit_profiles(
-            rows, until, settings, workers=workers, progress=portion(progress, 0, 0.6)
+            rows if with_profiles else rows[:0],
+            until,
+            settings,
+            workers=workers,
+            progress=portion(progress, 0, 0.6),
         )
         progress("Learning what the cards share", 0.6)
         context = Context(settings, profiles, _shared_tables(rows, faults), {}, {})
@@ -85,7 +98,7 @@ def train(
         thresholds["risk"] = threshold_table(risk.held_out, len(risk.held_out))
     return Model(
         token=secrets.token_hex(8),
-        until=until,
+        learned_until=until,
         label_delay=options.label_delay,
         labels_allowed=options.use_labels,
         fitted_with=settings.needing(Needs.RETRAIN),
@@ -98,7 +111,14 @@ def train(
         learned=risk.arrays,
         thresholds=thresholds,
         detectors=[each.name for each in DETECTORS if each.has_profile],
+        verdicts_by=options.verdicts_by,
+        rows_held=len(rows),
+        frauds_held=count_frauds(rows),
     )
+
+
+def count_frauds(rows: Transactions) -> int:
+    return count_where(rows, lambda batch: batch.labels_known_by() == 1)
 
 
 def _until(rows: Transactions, options: TrainingOptions) -> int:
@@ -112,7 +132,7 @@ def _until(rows: Transactions, options: TrainingOptions) -> int:
             f"{date_words(rows.span[0])}. Choose a later date."
         )
     # Far past the data, the time between would be learned as weeks in which nobody spent anything.
-    last = end_of_day(rows.span[1])
+    last = end_of_day(rows.usual_span[1])
     return until if until <= last + LONGEST_SILENCE else last
 
 

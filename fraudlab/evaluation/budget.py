@@ -13,7 +13,7 @@ from fraudlab.risk.detector import THRESHOLD
 
 def days_in_view(scored: Scored, cursor: Cursor) -> int:
     """From the training date to the cursor, and at least 1."""
-    first = max(scored.model.until // DAY, scored.rows.span[0] // DAY - 1)
+    first = max(scored.model.until // DAY, scored.rows.usual_span[0] // DAY - 1)
     return max(min(cursor.time, scored.horizon) // DAY - first, 1)
 
 

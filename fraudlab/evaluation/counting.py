@@ -90,7 +90,8 @@ def count_checks(
     """As if each of these checks raised an alert wherever it flags."""
     flags: dict[Scope, Array] = {}
     for check in checks:
-        flagged = check.flags(sample.judged(check.scope, measures[check.name]), settings)
+        judged = sample.judged(check.scope, measures[check.name])
+        flagged = check.flags(judged, settings.at(sample.units[check.scope].raised_at))
         flags[check.scope] = flags[check.scope] | flagged if check.scope in flags else flagged
     return count(sample, flags)
 

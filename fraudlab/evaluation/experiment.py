@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from fraudlab.detectors.contract import Check, Context
+from fraudlab.detectors.runs import bounds_among
 from fraudlab.detectors.trend import Trend
 from fraudlab.domain.clock import DAY, new_year
 from fraudlab.domain.settings import Settings
@@ -54,9 +55,8 @@ def compare_methods(rows: Transactions, test_year: int, goal: Goal) -> dict[str,
 
     trend = Trend()
     paper = Settings(trend.settings)
-    cards = (rows[rows.rows_of(card)] for card in rows.cards)
-    fitted = [trend.fit(card[card.time <= until], until, paper) for card in cards]
-    profiles = {name: np.stack([profile[name] for profile in fitted]) for name in fitted[0]}
+    learned = rows.time <= until
+    profiles = trend.fit_cards(rows[learned], bounds_among(learned, rows.bounds), until, paper)
     context = partial(Context, profiles=profiles, shared={}, learned={}, evidence={})
     results = {"trend": tested(trend.checks, paper, lambda settings: trend.score(rows, context(settings)))}
     measures = baseline_measures(rows, until)

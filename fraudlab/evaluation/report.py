@@ -63,7 +63,7 @@ def live_range(
     until = scored.model.until
     if start is not None and end is not None and start > end:
         raise FraudLabError(f"The range starts on {date_words(start)}, after its end. Swap the dates.")
-    first = until + 1 if start is None else max(start_of_day(start), until + 1)
+    first = max(until + 1, start_of_day(scored.rows.usual_span[0] if start is None else start))
     last = min(NEVER if end is None else end_of_day(end), scored.horizon)
     if first > last:
         raise FraudLabError(

@@ -7,6 +7,7 @@ from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
+from fraudlab.engine.succession import covering
 from fraudlab.store.cases import read_labels, with_labels
 from fraudlab.store.lists import read_lists
 from fraudlab.store.transactions import load_transactions
@@ -39,4 +40,4 @@ def read_inputs(workspace: Workspace) -> Inputs:
     with workspace.read():
         model = read_model(workspace)
         rows, lists = read_rows(workspace), read_lists(workspace)
-        return Inputs(rows, lists, model, read_choice(workspace), workspace.revision)
+        return Inputs(rows, lists, covering(model, rows), read_choice(workspace), workspace.revision)

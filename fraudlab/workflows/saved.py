@@ -17,9 +17,16 @@ _ARRAY_GROUPS = ("profiles", "learned", "thresholds")
 
 
 def store_model(workspace: Workspace, model: Model) -> None:
-    meta = {field.name: getattr(model, field.name) for field in fields(model)}
-    arrays = {f"{group}/{name}": array for group in _ARRAY_GROUPS for name, array in meta.pop(group).items()}
-    save_model(workspace, meta, arrays)
+    """The arrays of an earlier model are named with its place among them, as in "0/profiles/hmm_start"."""
+    arrays = {}
+
+    def describe(each: Model, prefix: str) -> dict[str, Any]:
+        meta = {field.name: getattr(each, field.name) for field in fields(each)}
+        arrays.update({f"{prefix}{g}/{name}": a for g in _ARRAY_GROUPS for name, a in meta.pop(g).items()})
+        meta["until"] = meta.pop("learned_until")
+        return meta | {"earlier": [describe(old, f"{place}/") for place, old in enumerate(each.earlier)]}
+
+    save_model(workspace, describe(model, ""), arrays)
 
 
 def is_trained(workspace: Workspace) -> bool:
@@ -31,14 +38,23 @@ def read_model(workspace: Workspace) -> Model:
         meta, arrays = load_model_meta(workspace), load_model_arrays(workspace)
     if meta is None:
         raise NotTrainedError(f"{workspace.path} has not been trained. Run `fraudlab train` on it first.")
-    groups: dict[str, Any] = {group: {} for group in _ARRAY_GROUPS}
+
+    def restore(meta: dict[str, Any], prefix: str) -> Model:
+        for group in _ARRAY_GROUPS:
+            start = f"{prefix}{group}/"
+            meta[group] = {
+                path.removeprefix(start): arrays.pop(path) for path in [*arrays] if path.startswith(start)
+            }
+        meta["earlier"] = [restore(old, f"{place}/") for place, old in enumerate(meta.get("earlier", ()))]
+        return Model(learned_until=meta.pop("until"), **meta)
+
     try:
-        for path, array in arrays.items():
-            group, name = path.split("/")
-            groups[group][name] = array
-        return Model(**meta, **groups)
+        model = restore(meta, "")
     except (KeyError, TypeError, ValueError) as error:
         raise workspace.damaged() from error
+    if arrays:
+        raise workspace.damaged()
+    return model
 
 
 def read_choice(workspace: Workspace) -> Choice:

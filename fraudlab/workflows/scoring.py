@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import cache, partial
 from pathlib import Path
 
-from fraudlab import detectors, risk
+from fraudlab import detectors, engine, risk
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, is_absent
 from fraudlab.engine.replay import Timeline
@@ -48,11 +48,12 @@ def read_timeline(workspace: Workspace, inputs: Inputs) -> Timeline:
 def _keeper(workspace: Workspace, inputs: Inputs) -> Keeper:
     rows, verdicts = inputs.rows, hashlib.sha256()
     if not is_absent(rows.verdict):
-        # A verdict given after the last transaction changes no score.
-        given = rows.verdict_at <= max(rows.span[1], inputs.model.until)
+        # A verdict given after the last transaction changes no score, unless training took it in.
+        model = inputs.model
+        given = rows.verdict_at <= max(rows.span[1], model.learned_until, (model.verdicts_by or 0) - 1)
         for column in (rows.row, rows.verdict, rows.verdict_at):
             verdicts.update(column[given].tobytes())
-    state = f"{_code_version()} {inputs.revision} {inputs.model.token} {verdicts.hexdigest()}"
+    state = f"{_code_version()} {inputs.revision} {inputs.model.token} {inputs.model.until} {verdicts.hexdigest()}"
 
     def keep(name: str, depends_on: object, make: Callable[[], Arrays]) -> Arrays:
         return cached(workspace, name, f"{state} {depends_on!r}", make)
@@ -64,7 +65,7 @@ def _keeper(workspace: Workspace, inputs: Inputs) -> Keeper:
 def _code_version() -> str:
     """Changes with the detectors' source, which a bundle carries too."""
     digest = hashlib.sha256()
-    for package in (detectors, risk):
+    for package in (detectors, risk, engine):
         for source in sorted(Path(str(package.__file__)).parent.rglob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()

@@ -264,12 +264,12 @@ def test_no_two_detectors_use_one_name():
 
 
 @every_detector
-@pytest.mark.parametrize("steps", [["score"], ["measure"], ["fit", "share", "score"]], ids=" ".join)
+@pytest.mark.parametrize("steps", [["score"], ["measure"], ["fit_cards", "share", "score"]], ids=" ".join)
 def test_a_broken_detector_hides_no_others_results(detector, steps, monkeypatch):
     whole = in_use(detector, odd("a card unseen in training"))
     for step in steps:
         monkeypatch.setattr(type(detector), step, lambda *_: 1 / 0)
-    model = train(whole.rows, TrainingOptions(to_time(UNTIL))) if "fit" in steps else whole.scored.model
+    model = train(whole.rows, TrainingOptions(to_time(UNTIL))) if "fit_cards" in steps else whole.scored.model
     decisions = decide(score(whole.rows, model, whole.settings))
 
     assert decisions.scored.faults == {detector.name: "ZeroDivisionError: division by zero"}

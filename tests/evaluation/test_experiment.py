@@ -25,7 +25,8 @@ START, END = new_year(2024) * DAY, new_year(2025) * DAY - 1
 
 
 def profile_of(card):
-    return TREND.fit(card[card.time < START], START - 1, PAPER)
+    past = card[card.time < START]
+    return {name: stack[0] for name, stack in TREND.fit_cards(past, past.bounds, START - 1, PAPER).items()}
 
 
 def cards_of(simulation):

@@ -17,7 +17,7 @@ from fraudlab.detectors.contract import (
     Outcome,
     Reading,
 )
-from fraudlab.detectors.runs import card_index
+from fraudlab.detectors.runs import card_index, quantile_by_card, sorted_by_card
 from fraudlab.domain.settings import Needs, Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 
@@ -56,7 +56,7 @@ BELIEF = Check("belief", "Belief", FRAUD_OVER)
 def _belief(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
     """Bayes revises the suspect payments only."""
     initial, revised = values["belief_initial"], values["belief_revised"]
-    suspect = (initial >= settings[GENUINE_UNDER.key]) & (initial <= settings[FRAUD_OVER.key])
+    suspect = (initial >= settings[GENUINE_UNDER.key]) & ~BELIEF.flags(initial, settings)
     at, belief = np.flatnonzero(suspect), np.array(initial)
     belief[at] = np.where(np.isnan(revised[at]), belief[at], revised[at])
     return {"belief": belief}
@@ -84,13 +84,17 @@ class Belief(Detector):
     checks = (LUHN, BELIEF)
     options = (GENUINE_UNDER, REACH)
     columns = (Column("belief", "Belief", ".0%", "The belief that this payment is fraud"),)
+    least_payments, forms_later = outliers.LEAST_PAYMENTS, True
 
-    def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
-        eps = max(settings[REACH.key] * float(np.median(card.amount)), 0.01) if len(card) else 1.0
+    def fit_cards(self, payments: Transactions, bounds: Array, until: int, settings: Settings) -> Arrays:
+        amounts = sorted_by_card(payments.amount, bounds)
+        eps = np.fmax(settings[REACH.key] * quantile_by_card(amounts, bounds, 0.5), 0.01)
+        cells = card_index(bounds)[:, None] * histories.BANDS + histories.bands(payments)
+        counts = np.bincount(cells.ravel(), minlength=len(eps) * histories.BANDS)
         return {
-            "belief_eps": np.array(eps),
-            "belief_ranges": outliers.dense_ranges(card.amount, eps),
-            "belief_history": np.bincount(histories.bands(card).ravel(), minlength=histories.BANDS),
+            "belief_eps": eps,
+            "belief_ranges": outliers.dense_ranges(amounts, bounds, eps),
+            "belief_history": counts.reshape(len(eps), -1),
         }
 
     def share(self, rows: Transactions) -> Arrays:
@@ -98,7 +102,7 @@ class Belief(Detector):
         return {"belief_known_at": known_at, "belief_fraud_histories": fraud}
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        profiles, shared, card = context.profiles, context.shared, card_index(rows.bounds)
+        profiles, shared, card = context.profiles, context.shared, context.profile_of(rows)
         outlierness = outliers.outlierness(
             rows.amount, card, profiles["belief_ranges"], profiles["belief_eps"]
         )
@@ -124,7 +128,7 @@ class Belief(Detector):
                 return "No full card number was given"
             return f"The card number {outcome.value} the Luhn test"
         if outcome is Outcome.ABSTAINED:
-            return f"No addresses, and no dense amounts among {outliers.LEAST_PAYMENTS} or more in training"
+            return f"No addresses, and no dense amounts among {outliers.LEAST_PAYMENTS} or more earlier ones"
         steps = []
         if (match := reading.rows.address_match[reading.position]) >= 0:
             steps.append("the addresses match" if match else "the addresses differ")

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from fraudlab.detectors.amount_clusters import core_points
+from fraudlab.detectors.amount_clusters import is_core
+from fraudlab.detectors.runs import card_index, place_in_run, run_starts
 from fraudlab.domain.transactions import Array
 
 LEAST_PAYMENTS = 10
@@ -10,19 +11,21 @@ NEIGHBOURS = 4
 MOST_RANGES = 24
 
 
-def dense_ranges(amounts: Array, eps: float) -> Array:
-    """[range] -> its first and last core point, padded with NaN.
+def dense_ranges(ordered: Array, bounds: Array, eps: Array) -> Array:
+    """[card, range] -> its first and last core point, padded with NaN. Each card's amounts are in ascending order.
 
     An amount between two core points that are within 2 eps of each other has no outlierness, so those are
     one range. Should more ranges remain than there is room for, the narrowest gaps are closed too.
     """
-    ranges = np.full((MOST_RANGES, 2), np.nan)
-    cores = core_points(amounts, eps, NEIGHBOURS)
-    if len(amounts) >= LEAST_PAYMENTS and len(cores):
-        width = np.diff(cores)
-        widest = np.argsort(-width, kind="stable")[: MOST_RANGES - 1]
-        breaks = np.sort(widest[width[widest] > 2 * eps])
-        ranges[: len(breaks) + 1] = np.c_[cores[np.append(0, breaks + 1)], cores[np.append(breaks, -1)]]
+    ranges, card = np.full((len(eps), MOST_RANGES, 2), np.nan), card_index(bounds)
+    core = is_core(ordered, bounds, eps, NEIGHBOURS) & (np.diff(bounds) >= LEAST_PAYMENTS)[card]
+    cores, card = ordered[core], card[core]
+    starts, width = run_starts(card), np.diff(cores, prepend=0)
+    wide = np.flatnonzero(~starts & (width > 2 * eps[card]))
+    wide = wide[np.lexsort((-width[wide], card[wide]))]
+    starts[wide[place_in_run(run_starts(card[wide])) < MOST_RANGES - 1]] = True
+    owner = card[starts]
+    ranges[owner, place_in_run(run_starts(owner))] = np.c_[cores[starts], cores[np.roll(starts, -1)]]
     return ranges
 
 

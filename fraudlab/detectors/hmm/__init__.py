@@ -5,11 +5,10 @@ import math
 import numpy as np
 
 from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcome, Reading
-from fraudlab.detectors.hmm.model import LEAST_PAYMENTS, LEVELS, blank_model, fit_model, level_edges, levels
+from fraudlab.detectors.hmm.model import LEAST_PAYMENTS, LEVELS, fit_models, levels
 from fraudlab.detectors.hmm.windows import slide
-from fraudlab.detectors.runs import card_index
 from fraudlab.domain.settings import Needs, Setting, Settings
-from fraudlab.domain.transactions import Arrays, Transactions
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 
 DROP_LIMIT = Setting(
     "hmm_drop.threshold",
@@ -75,31 +74,31 @@ class Hmm(Detector):
             "hmm_drop", "HMM drop", ".0%", "How much less probable this payment makes the window, if at all"
         ),
     )
+    least_payments, forms_later = LEAST_PAYMENTS, True
 
-    def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
-        if len(card) < LEAST_PAYMENTS:
-            return blank_model(settings[STATES.key])
+    def fit_cards(self, payments: Transactions, bounds: Array, until: int, settings: Settings) -> Arrays:
         fixed = np.sort([settings[LOW_UP_TO.key], settings[MEDIUM_UP_TO.key]])
-        edges = fixed if settings[FIXED_RANGES.key] else level_edges(card.amount)
-        return fit_model(card.amount, edges, settings[STATES.key])
+        edges = fixed if settings[FIXED_RANGES.key] else None
+        return fit_models(payments.amount, bounds, settings[STATES.key], edges)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        profiles, settings = context.profiles, context.settings
-        edges = profiles["hmm_edges"][card_index(rows.bounds)]
-        level = levels(rows.amount, edges)
-        start, moves, emits = (profiles[name] for name in ("hmm_start", "hmm_moves", "hmm_emits"))
-        found = slide(level, rows.bounds, start, moves, emits, settings[WINDOW.key], settings[DROP_LIMIT.key])
+        profile, settings = context.profile_of(rows), context.settings
+        models = [context.profiles[name] for name in ("hmm_edges", "hmm_start", "hmm_moves", "hmm_emits")]
+        limit = np.broadcast_to(settings.at(rows.time)[DROP_LIMIT.key], len(rows))
+        found = slide(rows.amount, rows.bounds, profile, *models, settings[WINDOW.key], limit)
         named = dict(zip(("hmm_probability", "hmm_drop", "hmm_chance", "hmm_window"), found, strict=True))
-        return named | {"hmm_level": np.where(np.isnan(edges[:, 0]), np.nan, level)}
+        edges = context.profiles["hmm_edges"][profile]
+        return named | {"hmm_level": np.where(np.isnan(edges[:, 0]), np.nan, levels(rows.amount, edges))}
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         length = reading.settings[WINDOW.key]
-        if math.isnan(reading["hmm_level"]):
-            return f"Fewer than {LEAST_PAYMENTS} payments in training"
         if outcome is Outcome.ABSTAINED:
             rows, at = reading.rows, reading.position
-            earlier = int((rows.amount[rows.rows_of(rows.card[at]).start : at] >= 0).sum())
-            return f"{earlier} of {length} earlier payments so far"
+            earlier = int(rows[rows.rows_of(rows.card[at]).start : at].spending.sum())
+            needed = max(length, LEAST_PAYMENTS) if math.isnan(reading["hmm_level"]) else length
+            if earlier >= needed:
+                return f"The card's profile has fewer than {LEAST_PAYMENTS} payments that are not known fraud"
+            return f"{earlier} of {needed} earlier payments so far"
         drop = reading["hmm_drop"]
         change = f"{drop:.1%} less" if drop >= 0 else f"{1 - drop:,.1f}× as"
         return (

@@ -9,9 +9,13 @@ from fraudlab.detectors.rules import wording
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY, amount_clusters, place_clusters
 from fraudlab.detectors.rules.measures import MEASURES
 from fraudlab.detectors.rules.scores import running_sum
+from fraudlab.detectors.runs import bounds_among, card_index, gaps, quantile_by_card, sorted_by_card
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.settings import Settings
-from fraudlab.domain.transactions import Arrays, Transactions
+from fraudlab.domain.transactions import Array, Arrays, Transactions
+
+LONG_GAP_SHARE = 0.95
+"""A long gap is longer than this share of the card's gaps."""
 
 
 class Rules(Detector):
@@ -37,24 +41,28 @@ class Rules(Detector):
         Column("rule_score", "Rule score", "+.0f", "Rules passed minus rules failed"),
         Column("card_score", "Card score", ",.0f", "The card's rule results, added up over time"),
     )
+    least_payments, forms_later = LEAST_HISTORY, True
 
-    def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
-        gaps = np.diff(card.time) / DAY
+    def fit_cards(self, payments: Transactions, bounds: Array, until: int, settings: Settings) -> Arrays:
+        amounts, gap = sorted_by_card(payments.amount, bounds), gaps(payments.time, card_index(bounds)) / DAY
+        between = bounds_among(~np.isnan(gap), bounds)
+        long_gap = quantile_by_card(
+            sorted_by_card(gap[~np.isnan(gap)], between), between, LONG_GAP_SHARE, LEAST_HISTORY
+        )
         return {
-            "rule_amounts": amount_clusters(card.amount),
-            "rule_places": place_clusters(card.latitude, card.longitude),
-            "rule_median": np.array(np.median(card.amount) if len(card) else np.nan),
-            "rule_long_gap": np.array(
-                max(np.quantile(gaps, 0.95), 1) if len(gaps) >= LEAST_HISTORY else np.nan
-            ),
+            "rule_amounts": amount_clusters(amounts, bounds),
+            "rule_places": place_clusters(payments.latitude, payments.longitude, bounds),
+            "rule_median": quantile_by_card(amounts, bounds, 0.5),
+            "rule_long_gap": np.maximum(long_gap, 1),
         }
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
+        profiles, profile = context.profiles, context.profile_of(rows)
         found = (
             measured.authentication_and_credit(rows)
-            | measured.location(rows, context.profiles)
-            | measured.cost(rows, context.profiles)
-            | measured.frequency_and_timespan(rows, context.profiles)
+            | measured.location(rows, profiles, profile)
+            | measured.cost(rows, profiles, profile)
+            | measured.frequency_and_timespan(rows, profiles, profile)
             | measured.records(rows, context.lists)
         )
         judged = np.sum([~np.isnan(found[check.name]) for check in rule.RULES], axis=0)

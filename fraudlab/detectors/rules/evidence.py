@@ -37,11 +37,11 @@ def authentication_and_credit(rows: Transactions) -> Arrays:
     }
 
 
-def location(rows: Transactions, profiles: Mapping[str, Array]) -> Arrays:
+def location(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Arrays:
     measure, km = _new_place_names(rows), np.full(len(rows), np.nan)
     given = np.flatnonzero(~np.isnan(rows.latitude) & ~np.isnan(rows.longitude))
     latitude, longitude = rows.latitude[given], rows.longitude[given]
-    north, east, radius = np.moveaxis(profiles["rule_places"][card_index(rows.bounds)[given]], -1, 0)
+    north, east, radius = np.moveaxis(profiles["rule_places"][profile[given]], -1, 0)
     distances = great_circle_km(
         latitude[:, None].astype(float), longitude[:, None].astype(float), north, east
     )
@@ -66,18 +66,17 @@ def _new_place_names(rows: Transactions) -> Array:
     return measure
 
 
-def cost(rows: Transactions, profiles: Mapping[str, Array]) -> Arrays:
-    card = card_index(rows.bounds)
-    centre, radius = np.moveaxis(profiles["rule_amounts"][card], -1, 0)
+def cost(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Arrays:
+    centre, radius = np.moveaxis(profiles["rule_amounts"][profile], -1, 0)
     ratio, cluster = nearest(np.abs(rows.amount[:, None] - centre), radius)
     return {
         "rule_cost": ratio,
         "rule_centre": centre[np.arange(len(rows)), cluster],
-        "rule_small": np.where(np.isnan(ratio), np.nan, rows.amount <= profiles["rule_median"][card]),
+        "rule_small": np.where(np.isnan(ratio), np.nan, rows.amount <= profiles["rule_median"][profile]),
     }
 
 
-def frequency_and_timespan(rows: Transactions, profiles: Mapping[str, Array]) -> Arrays:
+def frequency_and_timespan(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Arrays:
     new_card, day = run_starts(rows.card), rows.day
     earlier_today = place_in_run(run_starts(rows.card, day))
     age = day - day[first_of_run(new_card)]
@@ -88,7 +87,7 @@ def frequency_and_timespan(rows: Transactions, profiles: Mapping[str, Array]) ->
         "rule_frequency": (earlier_today + 1) / rate,
         "rule_uses": earlier_today + 1,
         "rule_rate": rate,
-        "rule_timespan": gap / profiles["rule_long_gap"][card_index(rows.bounds)],
+        "rule_timespan": gap / profiles["rule_long_gap"][profile],
         "rule_gap": gap,
     }
 

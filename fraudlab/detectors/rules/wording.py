@@ -11,7 +11,7 @@ from fraudlab.detectors.rules.clusters import LEAST_HISTORY
 from fraudlab.domain.places import is_place
 from fraudlab.domain.words import counted
 
-_TOO_FEW = f"Fewer than {LEAST_HISTORY} %s in training"
+_TOO_FEW = f"Fewer than {LEAST_HISTORY} %s in the card's profile"
 
 
 def explain(check: Check, reading: Reading, outcome: Outcome) -> str:

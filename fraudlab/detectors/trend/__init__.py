@@ -5,12 +5,14 @@ import numpy as np
 from fraudlab.detectors.contract import Check, Context, Detector, Outcome, Reading, Scope
 from fraudlab.detectors.runs import run_starts, running_total
 from fraudlab.detectors.trend.distance import align, overspend
-from fraudlab.detectors.trend.profile import TrendClass, fit_profile
+from fraudlab.detectors.trend.profile import TrendClass, fit_profiles
 from fraudlab.detectors.trend.weeks import DAYS, LEAST_WEEKS, RECENT_WEEKS, lay_out
 from fraudlab.domain.clock import DAY, WEEKDAYS, weekday
 from fraudlab.domain.settings import Needs, Setting, Settings
-from fraudlab.domain.transactions import Arrays, Transactions
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 
+LEAST_PAYMENTS = 5
+"""A card with fewer has no weeks to compare, and is judged as a new one."""
 ROUNDING = 1e-6
 """Profiles are kept in single precision, so totals this close are equal."""
 
@@ -85,17 +87,19 @@ class Trend(Detector):
     )
     checks = (STABLE, PERMUTED, PERIOD)
     options = (TOLERANCE,)
+    least_payments = LEAST_PAYMENTS
 
-    def fit(self, card: Transactions, until: int, settings: Settings) -> Arrays:
-        return fit_profile(card, until, settings[TOLERANCE.key])
+    def fit_cards(self, payments: Transactions, bounds: Array, until: int, settings: Settings) -> Arrays:
+        return fit_profiles(payments, bounds, until, settings[TOLERANCE.key])
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
         """Each row gets its day's or period's measure so far, and the last row's is the one that is judged."""
-        weeks = lay_out(rows, context.profiles)
+        weeks = lay_out(rows, context.profiles, context.profile_of(rows))
         entry = weeks.of_row
         classes, floor, day = weeks.classes[entry], weeks.floor[entry], rows.day - weeks.first_day[entry]
         spent = running_total(rows.amount, run_starts(rows.card, rows.day))
-        kept = weeks.with_flagged_days_replaced(context.settings[PERMUTED_LIMIT.key])[entry]
+        opened = rows.time[run_starts(entry)]
+        kept = weeks.with_flagged_days_replaced(context.settings.at(opened)[PERMUTED_LIMIT.key])[entry]
         so_far = np.where(day[:, None] > DAYS, kept, np.where(day[:, None] == DAYS, spent[:, None], np.nan))
         stable, permuted, period, usual = np.full((4, len(rows)), np.nan)
 

@@ -5,8 +5,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from fraudlab.detectors.runs import card_index, quantile_by_card, run_starts, sorted_by_card
 from fraudlab.detectors.trend.distance import aligned_average, permuted_distance
-from fraudlab.domain.clock import DAY, PERIODS, WEEKDAYS, new_year, to_datetime, weekday
+from fraudlab.domain.clock import DAY, PERIODS, WEEK, WEEKDAYS, new_year, to_datetime, weekday
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 
 FLOOR_SHARE = 0.5
@@ -34,21 +35,42 @@ def yearly_totals(card: Transactions, first_year: int, last_year: int) -> Array:
     return np.bincount(cell[inside], card.amount[inside], size).astype(float).reshape(-1, 366)
 
 
-def fit_profile(card: Transactions, until: int, tolerance: float) -> Arrays:
-    profile: Arrays = {
-        "trend_classes": np.full(PERIODS, TrendClass.LEARNING, np.int8),
-        "trend_mean": np.zeros((PERIODS, 7), np.float32),
-        "trend_ranked": np.zeros((PERIODS, 7), np.float32),
-        "trend_pins": np.full((PERIODS, 2, 7), -1, np.int8),
-        "trend_floor": np.array(np.nan, np.float32),
+def fit_profiles(payments: Transactions, bounds: Array, until: int, tolerance: float) -> Arrays:
+    """Stacked by card. One that has not seen any period twice is still learning, and gets only its floor."""
+    cards = len(bounds) - 1
+    profiles: Arrays = {
+        "trend_classes": np.full((cards, PERIODS), TrendClass.LEARNING, np.int8),
+        "trend_mean": np.zeros((cards, PERIODS, 7), np.float32),
+        "trend_ranked": np.zeros((cards, PERIODS, 7), np.float32),
+        "trend_pins": np.full((cards, PERIODS, 2, 7), -1, np.int8),
+        "trend_floor": (FLOOR_SHARE * _typical_days(payments, bounds)).astype(np.float32),
     }
-    if not len(card):
-        return profile
+    used = np.flatnonzero(np.diff(bounds))
+    if len(seasoned := used[until - payments.time[bounds[used]] >= PERIODS * WEEK]):
+        import sklearn.cluster
+        from threadpoolctl import threadpool_limits
+
+        # One thread sums in one order, which makes the result the same on any number of cores.
+        with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+            for card in seasoned:
+                own = {name: stack[card] for name, stack in profiles.items()}
+                _classify(payments[bounds[card] : bounds[card + 1]], until, tolerance, own)
+    return profiles
+
+
+def _typical_days(payments: Transactions, bounds: Array) -> Array:
+    """Each card's median day with spending."""
+    card = card_index(bounds)
+    starts = run_starts(card, payments.day)
+    totals = np.bincount(np.cumsum(starts) - 1, payments.amount * payments.spending)
+    days = np.searchsorted(card[starts][totals > 0], np.arange(len(bounds)))
+    return quantile_by_card(sorted_by_card(totals[totals > 0], days), days, 0.5)
+
+
+def _classify(card: Transactions, until: int, tolerance: float, profile: Arrays) -> None:
+    """Fills in one card's profile."""
     years = range(to_datetime(card.time[0]).year, to_datetime(until).year + 1)
     totals = yearly_totals(card, years[0], years[-1])
-    if totals.any():
-        profile["trend_floor"][...] = FLOOR_SHARE * np.median(totals[totals > 0])
-
     starts = np.array([new_year(year) for year in years])[:, None] + 7 * np.arange(PERIODS)
     seen = _observed(starts, int(card.day[0]), until // DAY)
     by_date = totals[:, : 7 * PERIODS].reshape(len(years), PERIODS, 7) * seen[..., None]
@@ -74,7 +96,6 @@ def fit_profile(card: Transactions, until: int, tolerance: float) -> Arrays:
         both = (weeks[seen[:, period], period], by_date[seen[:, period], period])
         profile["trend_pins"][period] = [_days_left_in_place(years_of_it) for years_of_it in both]
     profile["trend_mean"][:], profile["trend_ranked"][:] = mean, ranked
-    return profile
 
 
 def _observed(starts: Array, first_day: int, last_day: int) -> Array:

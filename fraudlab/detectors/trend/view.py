@@ -34,11 +34,13 @@ def week_view(
 ) -> WeekView:
     """The period around `time`. `card` holds one card's rows up to `now`, and `profile` is a stack of one."""
     start, end = period_around(time)
+    settings = settings.at(min(end, now))
     payments = card[card.spending & (card.time <= end)]
     # A payment of nothing gives a period without payments its entry.
     code = card.card[:1] if len(card) else np.zeros(1)
     nothing = {"time": np.array([start]), "card": code, "amount": np.zeros(1)}
-    weeks = lay_out(payments.merged_with(Transactions.from_columns(nothing, card.names)), profile)
+    payments = payments.merged_with(Transactions.from_columns(nothing, card.names))
+    weeks = lay_out(payments, profile, np.zeros(len(payments), np.int64))
     kind, floor = TrendClass(weeks.classes[-1]), weeks.floor[-1]
     exists = ~np.isnan(weeks.totals[-1])
     spent = np.where(start + DAYS * DAY <= now, weeks.totals[-1], np.nan)

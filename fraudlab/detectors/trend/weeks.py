@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from fraudlab.detectors.runs import card_index, first_of_run, place_in_run, run_starts, running_total
+from fraudlab.detectors.runs import first_of_run, place_in_run, run_starts, running_total
 from fraudlab.detectors.trend.distance import align, overspend
 from fraudlab.detectors.trend.profile import FLOOR_SHARE, TrendClass, pins_in_date_order
 from fraudlab.domain.clock import DAY, PERIODS, period_of, weekday
@@ -42,25 +42,26 @@ class Weeks:
     def permuted_overspend(self, entries: Array, days: Array) -> Array:
         return overspend(days, align(days, self.ranked[entries], self.pins[entries]), self.floor[entries])
 
-    def with_flagged_days_replaced(self, threshold: float) -> Array:
+    def with_flagged_days_replaced(self, threshold: float | Array) -> Array:
         """The totals as later days see them: in a permuted period, a flagged day becomes its profile value."""
         entries, kept = self.permuted, self.totals.copy()
-        pins = self.pins[entries]
+        pins, limit = self.pins[entries], np.broadcast_to(threshold, len(kept))[entries].astype(np.float32)
         normal = np.where(pins >= 0, np.take_along_axis(self.ranked[entries], pins, 1), self.usual[entries])
         for day in DAYS:
             distance = self.permuted_overspend(entries, np.where(day >= DAYS, kept[entries], np.nan))
-            flagged = (distance.astype(np.float32) > threshold) & (kept[entries, day] > 0)
+            flagged = (distance.astype(np.float32) > limit) & (kept[entries, day] > 0)
             kept[entries[flagged], day] = normal[flagged, day]
         return kept
 
 
-def lay_out(rows: Transactions, profiles: Mapping[str, Array]) -> Weeks:
+def lay_out(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Weeks:
+    """`profile` is each row's place in the stacks. A period keeps the profile of its first payment."""
     period, first_day, last_day = period_of(rows.day)
     starts = run_starts(rows.card, first_day)
     of_row = np.cumsum(starts) - 1
     cell = 7 * of_row + rows.day - first_day
-    card, period, first_day, last_day = (
-        a[starts] for a in (card_index(rows.bounds), period, first_day, last_day)
+    card, profile, period, first_day, last_day = (
+        a[starts] for a in (rows.card, profile, period, first_day, last_day)
     )
     totals = np.bincount(cell, np.rint(rows.amount * 1000), 7 * len(card)).reshape(-1, 7) / 1000
     whole = last_day - first_day == 6
@@ -73,17 +74,17 @@ def lay_out(rows: Transactions, profiles: Mapping[str, Array]) -> Weeks:
     recent = _recent_totals(rows, of_row, first_day, totals, number, whole, new_card)
     recent /= np.where(history >= LEAST_WEEKS, np.minimum(history, RECENT_WEEKS), np.nan)[:, None]
 
-    classes = profiles["trend_classes"][card, period]
-    usual = np.where((classes >= TrendClass.IDLE)[:, None], recent, profiles["trend_mean"][card, period])
-    floor = profiles["trend_floor"][card]
+    classes = profiles["trend_classes"][profile, period]
+    usual = np.where((classes >= TrendClass.IDLE)[:, None], recent, profiles["trend_mean"][profile, period])
+    floor = profiles["trend_floor"][profile]
     return Weeks(
         of_row=of_row,
         first_day=first_day,
         totals=np.where((last_day - first_day)[:, None] >= DAYS, totals, np.nan),
         classes=classes,
         usual=np.take_along_axis(usual, weekday(first_day[:, None] + DAYS), 1),
-        ranked=profiles["trend_ranked"][card, period].astype(float),
-        pins=pins_in_date_order(profiles["trend_pins"][card, period], first_day, whole),
+        ranked=profiles["trend_ranked"][profile, period].astype(float),
+        pins=pins_in_date_order(profiles["trend_pins"][profile, period], first_day, whole),
         floor=np.maximum(np.where(np.isnan(floor), _running_floor(totals, new_card), floor), 0.01),
         history=history,
     )

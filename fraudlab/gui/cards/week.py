@@ -61,7 +61,7 @@ class WeekPanel(Panel):
         drawn, self._drawn = self._drawn, (limits, [stack.tobytes() for stack in view.profile.values()])
         if change & Change.CARD != Change.DECISIONS or drawn != self._drawn:
             now = min(view.cursor.time, view.decisions.scored.horizon)
-            self.week = week_view(view.rows, view.profile, start, now, view.decisions.settings)
+            self.week = week_view(view.rows, view.week_profile(start), start, now, view.decisions.settings)
             self._others = self._other_cards()
         payments = week_lanes(view, selection.week, desk.abstaining)
         selected = None if payment is None else payment - int(payments.positions[0])

@@ -12,6 +12,7 @@ from fraudlab.detectors.hmm.model import LEVELS, state_probabilities
 from fraudlab.detectors.hmm.windows import unpack
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.findings import finding
+from fraudlab.engine.registry import DETECTOR_OF
 from fraudlab.gui.detectors.findings_view import FindingsView
 from fraudlab.gui.detectors.strip import PAYMENTS, Strip, latest, titled
 from fraudlab.gui.state.changes import Change
@@ -65,12 +66,14 @@ class HmmPanel(Panel):
 
     def refresh(self, change: Change) -> None:
         view, at = self.desk.view, self.desk.selection.payment
-        decisions, model = view.decisions, {name: stack[0] for name, stack in view.profile.items()}
+        decisions = view.decisions
         self.finding.show_findings([] if at is None else [finding(decisions, DROP, at)])
         positions, x = latest(view, at, DROP.name)
         self._charts.setVisible(bool(len(positions)))
         if not len(positions):
             return
+        models = view.profiles_judging(DETECTOR_OF[DROP.name], positions)
+        model = {name: stack[-1] for name, stack in models.items()}
         self.profile.show_profile(model["hmm_shares"], model["hmm_edges"])
 
         powers = np.log10(np.maximum(view.values("hmm_probability")[positions], 1e-300))
@@ -84,10 +87,12 @@ class HmmPanel(Panel):
         )
         self._drops.setOpts(x=x[~flagged], height=drops[~flagged], width=0.7)
         self._flagged.setOpts(x=x[flagged], height=drops[flagged], width=0.7)
-        self._limit.setData([-PAYMENTS, 1], [decisions.settings[DROP_LIMIT.key]] * 2)
+        self._limit.setData(
+            [-PAYMENTS, 1], [decisions.reading(int(positions[-1])).settings[DROP_LIMIT.key]] * 2
+        )
 
         windows = unpack(view.values("hmm_window")[positions], decisions.scored.settings[WINDOW.key])
-        states = state_probabilities(windows, model).T
+        states = state_probabilities(windows, models).T
         self._name_states(model["hmm_emits"])
         for state, bars in enumerate(self._states):
             bars.setVisible(state < len(states))

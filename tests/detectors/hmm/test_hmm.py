@@ -3,9 +3,10 @@ import pytest
 from hmmlearn.hmm import CategoricalHMM
 
 from fraudlab.detectors.hmm import fitting
-from fraudlab.detectors.hmm.model import fit_model, state_probabilities
+from fraudlab.detectors.hmm.model import fit_models, state_probabilities
 from fraudlab.detectors.hmm.windows import unpack
-from tests.pipeline import assert_same, history_then, outcomes, run, said
+from fraudlab.engine.profiles import profiles_of
+from tests.pipeline import history_then, outcomes, run, said
 
 PAPERS_AMOUNTS = [140, 125, 15, 5, 10, 125, 15, 120, 10, 280, 210, 550, 800, 110, 35, 118, 20, 148, 141, 6]
 FIXED = {"hmm.fixed_ranges": True}
@@ -13,7 +14,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
 
 
 def model_of(decisions):
-    own = {name: stack[0] for name, stack in decisions.scored.profiles.items()}
+    own = {name: stack[0] for name, stack in profiles_of(decisions.scored.profiles, np.array([0])).items()}
     model = CategoricalHMM(len(own["hmm_start"]), n_features=3)
     model.startprob_, model.transmat_, model.emissionprob_ = (
         own["hmm_start"],
@@ -29,12 +30,24 @@ def test_the_papers_amounts_are_40_percent_low_50_medium_and_10_high():
     assert decisions.values["hmm_level"][-4:].tolist() == [0, 1, 1, 2]
 
 
-@pytest.mark.parametrize(("size", "states"), [(10, 2), (300, 4), (4000, 10)])
-def test_the_fitted_model_is_to_the_bit_that_of_plain_hmmlearn(size, states, monkeypatch):
-    amounts, edges = np.random.default_rng(size).lognormal(4, 1, size), np.array([50, 200])
-    ours = fit_model(amounts, edges, states)
-    monkeypatch.setattr(fitting, "SequenceHMM", CategoricalHMM)
-    assert_same(ours, fit_model(amounts, edges, states))
+@pytest.mark.parametrize("states", [2, 4, 10])
+def test_cards_fitted_together_get_the_models_that_hmmlearn_gives_each_alone(states, monkeypatch):
+    random = np.random.default_rng(states)
+    cards = [random.lognormal(4, 1, size).repeat(run) for size, run in ((10, 1), (3, 1), (60, 5), (1900, 1))]
+    cards += [np.full(30, 50.0), np.resize([10.0, 900], 200)]
+    amounts, bounds = np.concatenate(cards), np.cumsum([0, *map(len, cards)])
+    together = fit_models(amounts, bounds, states)
+    assert np.isnan(together["hmm_moves"]).all(axis=(1, 2)).tolist() == [len(each) < 10 for each in cards]
+    monkeypatch.setattr(fitting, "LONG_SEQUENCE", 0)
+    monkeypatch.setattr(fitting, "_fit_together", None)
+    for name, stack in fit_models(amounts, bounds, states).items():
+        np.testing.assert_allclose(together[name], stack, rtol=1e-9, err_msg=name)
+
+
+def test_a_very_busy_card_is_fitted_on_its_latest_payments():
+    amounts = np.concatenate([np.full(3000, 50.0), np.resize([50.0, 300], 3000)])
+    decisions = run(history_then(amounts, [50, 50]), FIXED)
+    assert outcomes(decisions, "hmm_drop") == ["passed", "failed"]
 
 
 def test_levels_come_from_the_cards_own_clusters():
@@ -67,7 +80,9 @@ def test_windows_match_a_plain_loop_over_hmmlearns_score(length, states, limit):
         shown = unpack(decisions.values["hmm_window"][at : at + 1], length)
         assert shown.tolist() == [trial]
         # Smoothing has nothing later to use at a window's last step, so there it equals filtering.
-        assert state_probabilities(shown, own)[0] == pytest.approx(model.predict_proba(shown.T)[-1])
+        assert state_probabilities(shown, {name: array[None] for name, array in own.items()})[
+            0
+        ] == pytest.approx(model.predict_proba(shown.T)[-1])
         window, dropped = (window, dropped + 1) if drop >= limit else (trial, dropped)
     assert (dropped > 0) == (limit < 1)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sklearn.cluster import KMeans
 
 from fraudlab.detectors.contract import Decision
 from fraudlab.detectors.rules.checks import RULES
@@ -11,7 +12,7 @@ from fraudlab.detectors.rules.clusters import amount_clusters, place_clusters
 from fraudlab.detectors.rules.scores import Fails, card_score, running_sum
 from fraudlab.domain.clock import DAY, HOUR, NEVER, to_time
 from fraudlab.domain.lists import Entry, ListKind
-from fraudlab.domain.places import great_circle_km
+from fraudlab.domain.places import great_circle_km, on_unit_sphere
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.presets import BUDGETS
 from tests.pipeline import decided, history_then, outcomes, portfolio_decisions, portfolio_model, run, said
@@ -34,7 +35,7 @@ def uses_in_a_day(a_month, uses):
 
 
 def test_the_papers_amounts_form_its_two_clusters():
-    centres = amount_clusters(np.array(AMOUNTS, float))[:, 0]
+    centres = amount_clusters(np.sort(AMOUNTS).astype(float), np.array([0, len(AMOUNTS)]))[0, :, 0]
     assert centres[~np.isnan(centres)] == pytest.approx([np.mean(AMOUNTS[:5]), np.mean(AMOUNTS[5:])])
 
 
@@ -51,8 +52,25 @@ def test_small_amounts_pass_outside_the_paper_preset():
     assert outcomes(run(rows, name="balanced"), "rule_cost") == ["passed"]
 
 
+@pytest.mark.parametrize("towns", [1, 2, 3, 4])
+def test_each_cards_places_form_the_clusters_that_scikit_learn_finds(towns):
+    random = np.random.default_rng(towns)
+    corners = np.array([[50, 179.9], [10, 100], [-30, -150], [-10, 20]])[:towns]
+    cards = [np.resize(corners, (size, 2)) + random.normal(0, 0.04, (size, 2)) for size in (4, 40, 400)]
+    cards = [np.c_[each[:, 0], (each[:, 1] + 180) % 360 - 180] for each in cards]
+    found = place_clusters(*np.concatenate(cards).T, np.array([0, 4, 44, 444]))
+    assert np.isnan(found[0]).all()
+    for places, clusters in zip(cards[1:], found[1:], strict=True):
+        points, centres = on_unit_sphere(*places.T), clusters[~np.isnan(clusters[:, 0])]
+        # One town is a single cloud, which no few clusters explain.
+        assert len(centres) == (towns if towns > 1 else 4)
+        ours = ((points[:, None] - on_unit_sphere(*centres[:, :2].T)) ** 2).sum(axis=-1).min(axis=1).sum()
+        theirs = [KMeans(len(centres), n_init=1, random_state=seed).fit(points).inertia_ for seed in range(10)]
+        assert 0.99 * min(theirs) <= ours <= 1.001 * max(theirs)
+
+
 def test_the_papers_places_form_its_two_clusters():
-    centres = place_clusters(*np.array(WEST + EAST).T)[:, :2]
+    centres = place_clusters(*np.array(WEST + EAST).T, np.array([0, len(WEST + EAST)]))[0, :, :2]
     found = centres[~np.isnan(centres[:, 0])]
     assert found[found[:, 1].argsort()] == pytest.approx(
         np.array([np.mean(WEST, 0), np.mean(EAST, 0)]), abs=0.02

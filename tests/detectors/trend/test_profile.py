@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fraudlab.detectors.trend.profile import TrendClass, fit_profile, stable_day_names
+from fraudlab.detectors.trend.profile import TrendClass, fit_profiles, stable_day_names
 from fraudlab.domain.clock import end_of_day, to_time
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
@@ -13,7 +13,8 @@ pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
 
 def profile_of(card, until="2022-12-31", tolerance=0.15):
-    return fit_profile(card, end_of_day(to_time(until)), tolerance)
+    stacks = fit_profiles(card, np.array([0, len(card)]), end_of_day(to_time(until)), tolerance)
+    return {name: stack[0] for name, stack in stacks.items()}
 
 
 def planted_card(random, years, scale, seasons, habits):

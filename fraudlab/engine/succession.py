@@ -1,0 +1,58 @@
+"""Training again, and reviewing every row, by keeping more than one model: each judges what it did not see."""
+
+from dataclasses import replace
+
+from fraudlab.domain.clock import DAY, start_of_day
+from fraudlab.domain.settings import Settings
+from fraudlab.domain.transactions import Transactions
+from fraudlab.engine.model import Model
+from fraudlab.engine.profiles import fit_profiles
+from fraudlab.engine.training import TrainingOptions, train
+from fraudlab.system.progress import Progress, silent
+
+KEPT_FOR = 90 * DAY
+"""A stretch stays under review for at least so long, since its chargebacks are still coming in."""
+
+
+def succeeding(previous: Model, model: Model) -> Model:
+    """`model`, with the previous ones for the rows that they have judged so far."""
+    kept = [each for each in previous.trainings if each.learned_until < model.learned_until]
+    return replace(model, earlier=[replace(each, earlier=()) for each in kept])
+
+
+def reviewing_all(model: Model, rows: Transactions, settings: Settings, progress: Progress = silent) -> Model:
+    """`model`, with an opening one for the rows that it has learned from.
+
+    The opening model takes only its scale and thresholds from those rows, and sees none of their labels.
+    """
+    if model.reviews_all:
+        return model
+    unlabelled = model
+    if model.frauds_held:
+        options = TrainingOptions(model.learned_until, use_labels=False, jobs=1)
+        unlabelled = train(rows, options, settings, progress, with_profiles=False)
+    opening = replace(
+        unlabelled,
+        token=f"before {model.token}",
+        learned_until=model.until,
+        profiles=fit_profiles(rows[:0], 0, settings)[0],
+        training_rows=0,
+        opening=True,
+        earlier=(),
+    )
+    return covering(replace(model, earlier=[opening, *model.earlier]), rows)
+
+
+def covering(model: Model, rows: Transactions) -> Model:
+    """Where every row is under review, that holds for older ones that were imported since, too."""
+    if not model.reviews_all or not len(rows):
+        return model
+    opening, *others = model.earlier
+    first = min(opening.learned_until, start_of_day(rows.span[0]) - 1)
+    return replace(model, earlier=[replace(opening, learned_until=first), *others])
+
+
+def retiring(model: Model, first_open: int) -> Model:
+    """Without the oldest models whose stretches ended long ago, and before the first case that is still open."""
+    needed_from = min(first_open, model.learned_until - KEPT_FOR)
+    return replace(model, earlier=[each for through, each in model.handovers if through >= needed_from])
