@@ -8,7 +8,8 @@ from pathlib import Path
 
 import polars as pl
 
-from fraudlab.domain.clock import DAY, start_of_day, to_time
+from fraudlab.cases.retraining import train_minding_cases
+from fraudlab.domain.clock import start_of_day, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import preset as named_preset
@@ -21,7 +22,7 @@ from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing import imports
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.scoring import score_inputs
-from fraudlab.workflows.training import train_workspace
+from fraudlab.workflows.training import label_options
 
 File = str | PathLike[str]
 Day = date | str
@@ -64,16 +65,24 @@ def import_files(
 
 
 def train(
-    workspace: File, *, until: Day | None = None, labels: bool = True, label_delay: float = 7, jobs: int = 1
+    workspace: File,
+    *,
+    until: Day | None = None,
+    labels: bool | None = None,
+    label_delay: float | None = None,
+    jobs: int = 1,
+    review_all: bool = False,
 ) -> list[str]:
     """Builds the profiles and calibrates the presets. Returns the summary as lines.
 
-    `label_delay` is in days. With more than one job, call it under `if __name__ == "__main__":`.
+    By default labels are used, and known 7 days after their payment. Training again without `until` keeps the open
+    cases and those two options. With more than one job, call it under `if __name__ == "__main__":`.
     """
-    if not (0 <= label_delay <= 3650 and jobs >= 1):
+    if not (0 <= (label_delay or 0) <= 3650 and jobs >= 1):
         raise FraudLabError("label_delay takes 0 to 3650 days, and jobs 1 or more.")
-    options = TrainingOptions(None if until is None else _time(until), labels, round(label_delay * DAY), jobs)
-    return train_workspace(Path(workspace), options)
+    path, last = Path(workspace), None if until is None else _time(until)
+    options = TrainingOptions(last, *label_options(path, last, labels, label_delay), jobs, review_all=review_all)
+    return train_minding_cases(path, options).summary
 
 
 def scores(

@@ -12,6 +12,7 @@ from fraudlab.store.cases import (
     Note,
     Ruling,
     Snapshot,
+    Verdict,
     read_cases,
     read_labels,
     read_notes,
@@ -34,6 +35,10 @@ class Casebook:
     def latest(self) -> dict[int, Ruling]:
         """For each closed case, the verdict that holds."""
         return {ruling.case: ruling for ruling in self.rulings if ruling.case is not None}
+
+    def verdicts_since(self, time: int) -> int:
+        """How many of fraud or genuine were given after this time on the clock."""
+        return sum(ruling.time > time and ruling.outcome is not Verdict.UNSURE for ruling in self.rulings)
 
     def case_of(self, rows: Array) -> Array:
         """For each row number, the number of the closed case that holds it, or 0."""

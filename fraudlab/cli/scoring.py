@@ -16,15 +16,15 @@ from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
+from fraudlab.workflows.advice import advice_to_train, reason_to_train
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.scoring import score_inputs
-from fraudlab.workflows.training import needs_retraining
 
 
 @click.command()
 @workspace_argument
 @click.option(
-    "--from", "first", type=DATE, metavar="DATE", help="The first day. Default: the day after training."
+    "--from", "first", type=DATE, metavar="DATE", help="The first day. Default: the first under review."
 )
 @click.option("--to", "last", type=DATE, metavar="DATE", help="The last day.")
 @preset_option
@@ -42,7 +42,7 @@ def score(
     output: Path | None,
     alerts_file: Path | None,
 ) -> None:
-    """Score transactions: by default all after training, with the workspace's settings."""
+    """Score transactions: by default all under review, with the workspace's settings."""
     if first and last and first > last:
         raise FraudLabError(f"--from {first:%Y-%m-%d} is after --to {last:%Y-%m-%d}. Swap them.")
     if output and alerts_file and output.resolve() == alerts_file.resolve():
@@ -60,12 +60,10 @@ def score(
 
     scored = int(((rows.time >= start) & (rows.time <= end)).sum())
     raised = int(((decisions.alerts.end >= start) & (decisions.alerts.end <= end)).sum())
-    say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {model.risk_description}")
-    if start <= model.until or not scored:
+    say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {model.judging(min(end, rows.span[1])).risk_description}")
+    if (start <= model.until or not scored) and not model.reviews_all:
         say(f"Training saw the transactions through {date_words(model.until)}, so those raise no alerts.")
-    if needs_retraining(model, rows):
-        say(
-            "Transactions from before the training date have changed since. Run `fraudlab train` to learn them."
-        )
+    for advice in advice_to_train(reason_to_train(model, rows)):
+        say(advice)
     for note in fault_notes(decisions.scored.faults):
         say(note)

@@ -6,27 +6,34 @@ from pathlib import Path
 
 import click
 
+from fraudlab.cases.retraining import train_minding_cases
 from fraudlab.cli.settings import parse_changes, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.workflows.training import train_workspace
+from fraudlab.workflows.training import label_options
 
 
 @click.command()
 @workspace_argument
 @click.option(
-    "--until", type=DATE, metavar="DATE", help="The last day to learn from. Default: leave a recent part."
+    "--until",
+    type=DATE,
+    metavar="DATE",
+    help="The last day to learn from. Only later days are then under review, and they are scored anew.",
 )
-@click.option("--no-labels", is_flag=True, help="Ignore fraud labels, in training and in scoring.")
+@click.option("--review-all", is_flag=True, help="Let every transaction alert, each judged from those before it.")
+@click.option(
+    "--labels/--no-labels",
+    default=None,
+    help="Use or ignore fraud labels, in training and in scoring. Default: use them.",
+)
 @click.option(
     "--label-delay",
     type=click.FloatRange(0, 3650),
-    default=DEFAULT_LABEL_DELAY // DAY,
-    show_default=True,
     metavar="DAYS",
-    help="How long after a transaction its label becomes known.",
+    help=f"When a label with no report date becomes known. Default: after {DEFAULT_LABEL_DELAY // DAY} days.",
 )
 @click.option(
     "--jobs", type=click.IntRange(1, 60), metavar="N", help="Local processes. Default: up to one a core."
@@ -36,21 +43,22 @@ from fraudlab.workflows.training import train_workspace
 def train(
     workspace: Path,
     until: datetime | None,
-    no_labels: bool,
-    label_delay: float,
+    review_all: bool,
+    labels: bool | None,
+    label_delay: float | None,
     jobs: int | None,
     scheduler: str | None,
     changes: tuple[str, ...],
 ) -> None:
     """Build profiles and calibrate the presets.
 
-    Settings given with --set are saved in the workspace.
+    A first training leaves a recent part to review. A later one learns through the latest data, and keeps what is
+    under review, with its scores, its open cases and the options for labels. Settings given with --set are saved.
     """
-    if math.isnan(label_delay):
+    if label_delay is not None and math.isnan(label_delay):
         raise click.BadParameter("nan is not a number of days.", param_hint="--label-delay")
-    options = TrainingOptions(
-        to_time(until) if until else None, not no_labels, round(label_delay * DAY), jobs, scheduler
-    )
+    last = to_time(until) if until else None
+    options = TrainingOptions(last, *label_options(workspace, last, labels, label_delay), jobs, scheduler, review_all)
     with progress_bar() as progress:
-        summary = train_workspace(workspace, options, progress, parse_changes(changes))
-    say("\n".join(summary))
+        trained = train_minding_cases(workspace, options, progress, parse_changes(changes))
+    say("\n".join(trained.summary))

@@ -26,6 +26,7 @@ from fraudlab.risk.learning import learn_risk
 from fraudlab.system.progress import Progress, portion, silent
 
 LEFT_TO_REPLAY = 0.25
+SHORT_FILE = 92 * DAY
 LONGEST_SILENCE = 31 * DAY
 ROWS_A_PROCESS = 750_000
 """Starting a process takes about as long as fitting the profiles of this many rows."""
@@ -62,6 +63,12 @@ def default_until(rows: Transactions) -> int:
         time_quantile(rows, 1 - LEFT_TO_REPLAY, lambda b: (b.time >= first) & (b.time <= last))
     )
     return min(max(split, last - 365 * DAY), last - DAY)
+
+
+def suits_reviewing_all(rows: Transactions) -> bool:
+    """True for a statement of a few months, and for a file with no labels to learn from."""
+    first, last = rows.usual_span
+    return last - first <= SHORT_FILE or not count_frauds(rows)
 
 
 def train(

@@ -164,6 +164,17 @@ def read_rulings(workspace: Workspace) -> list[Ruling]:
     ]
 
 
+def count_rulings(workspace: Workspace, rows: Collection[int]) -> int:
+    """How many verdicts hold on these payments. A payment's latest overrules its earlier ones."""
+    with workspace.read():
+        found = workspace.db.execute(
+            """SELECT row, max(number) FROM verdict_payments JOIN verdicts ON number = verdict
+            WHERE NOT undone GROUP BY row"""
+        )
+        latest = dict(found.fetchall())
+    return len({latest[row] for row in rows if row in latest})
+
+
 def rulings_on(workspace: Workspace, case: int, rows: Collection[int]) -> list[int]:
     """The numbers of the standing verdicts on a case or on any of these payments."""
     with workspace.read():

@@ -12,10 +12,11 @@ from fraudlab.engine.replay import Timeline
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.workflows.advice import reason_to_train
 from fraudlab.workflows.inputs import Inputs, read_inputs, read_rows
 from fraudlab.workflows.saved import is_trained
 from fraudlab.workflows.scoring import read_timeline, score_inputs, score_workspace
-from fraudlab.workflows.training import needs_retraining, train_workspace
+from fraudlab.workflows.training import train_workspace
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +25,8 @@ class Opened:
     choice: Choice
     decisions: Decisions
     timeline: Timeline
-    stale: bool
-    """Whether rows from before the training date have changed since training."""
+    reason_to_train: str
+    """Why training again would help, or ""."""
     warnings: list[str]
 
 
@@ -44,9 +45,9 @@ def open_for_viewing(
             return inputs.rows
         choice = draft if draft and saved == inputs.choice else inputs.choice
         scored = score_inputs(workspace, inputs, choice.settings(inputs.model), progress)
-        decisions, stale = decide(scored), needs_retraining(inputs.model, inputs.rows)
+        decisions, reason = decide(scored), reason_to_train(inputs.model, inputs.rows)
         warnings = fault_notes(scored.faults) + fault_notes(inputs.model.faults, UNLEARNT)
-        return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), stale, warnings)
+        return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), reason, warnings)
 
 
 def rescore(path: Path, inputs: Inputs, settings: Settings, progress: Progress = silent) -> Decisions:

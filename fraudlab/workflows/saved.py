@@ -3,7 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
-from fraudlab.domain.errors import NotTrainedError, SettingError
+from fraudlab.domain.errors import FraudLabError, NotTrainedError, SettingError
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.rule_checks import require_sound_rules
@@ -33,9 +33,9 @@ def is_trained(workspace: Workspace) -> bool:
     return load_model_meta(workspace) is not None
 
 
-def read_model(workspace: Workspace) -> Model:
+def read_model(workspace: Workspace, with_arrays: bool = True) -> Model:
     with workspace.read():
-        meta, arrays = load_model_meta(workspace), load_model_arrays(workspace)
+        meta, arrays = load_model_meta(workspace), load_model_arrays(workspace) if with_arrays else {}
     if meta is None:
         raise NotTrainedError(f"{workspace.path} has not been trained. Run `fraudlab train` on it first.")
 
@@ -55,6 +55,14 @@ def read_model(workspace: Workspace) -> Model:
     if arrays:
         raise workspace.damaged()
     return model
+
+
+def sound_model(workspace: Workspace, with_arrays: bool = True) -> Model | None:
+    """None if there is no model, and also if it is damaged, for work that must go on: training is the cure."""
+    try:
+        return read_model(workspace, with_arrays)
+    except FraudLabError:
+        return None
 
 
 def read_choice(workspace: Workspace) -> Choice:

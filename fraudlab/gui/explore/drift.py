@@ -41,7 +41,7 @@ class DriftHint(Panel):
         if change & self.follows != Change.SELECTION:
             self._asked, self._now = asked, now
             own = desk.as_shown(desk.view.rows[desk.view.rows.row >= 0])
-            self._lane.run(partial(drift_of, own, card, model.until, now), self._show)
+            self._lane.run(partial(drift_of, own, card, model.judging(now).learned_until, now), self._show)
 
     def _show(self, drift: Drift | None) -> None:
         self._text = drift.text if drift else ""

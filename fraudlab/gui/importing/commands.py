@@ -8,6 +8,7 @@ from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.words import counted
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.commands import ask_training
+from fraudlab.gui.training.notices import offer_training
 from fraudlab.gui.widgets.dialogs import choose_destination, choose_files
 from fraudlab.gui.widgets.words import without_options
 from fraudlab.store import card_key
@@ -87,10 +88,9 @@ def _imported(window: Window, report: imports.ImportReport) -> None:
     text = f"Added {counted(report.added, 'transaction')}"
     text += "".join(f", {count:,} {what}" for what, count in counts.items() if count) + "."
     text += "".join(f" Left out {without_options(reason)}" for reason in report.skipped[:2])
-    if report.needs_training:
-        window.tell(
-            f"{text} The profiles have not learnt from the new data.", "Train…", partial(ask_training, window)
-        )
+    text = " ".join([text, *report.changed_scores])
+    if report.reason_to_train:
+        offer_training(window, f"{text} {report.reason_to_train}")
     else:
         window.tell(text, "Details", partial(_show_history, window))
     if window.desk.untrained:

@@ -169,5 +169,5 @@ class Window(QMainWindow):
             rows, model = desk.stored.rows, desk.scored.model
             self.summary.setText(
                 f"{counted(len(rows), 'transaction')} on {counted(len(rows.cards), 'card')}  ·  "
-                f"trained through {date_words(model.until)}  ·  {model.risk_description}"
+                f"trained through {date_words(model.learned_until)}  ·  {model.risk_description}"
             )

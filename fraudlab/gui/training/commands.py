@@ -4,15 +4,16 @@ from functools import partial
 
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.dialog import TrainingDialog
-from fraudlab.gui.training.notices import SeenWeekNotice, warn_of_training
+from fraudlab.gui.training.notices import SeenWeekNotice, VerdictsNotice, warn_of_training
 from fraudlab.gui.training.running import train
 
 
 def install(window: Window) -> None:
-    about = "Learn each card's habits up to a date"
+    about = "Learn each card's habits, and choose what is under review"
     window.command("Data", "Train…", partial(ask_training, window), "Ctrl+T", about, Requires.WORKSPACE)
     window.desk.opened.connect(partial(warn_of_training, window))
     SeenWeekNotice(window)
+    VerdictsNotice(window)
 
 
 def ask_training(window: Window) -> None:
@@ -23,5 +24,5 @@ def ask_training(window: Window) -> None:
         window.tell(text, "Import…", window.commands["Import transactions"].trigger)
         return
     dialog = TrainingDialog(window, rows, desk.scored.model if desk.ready else None)
-    dialog.accepted.connect(lambda: train(desk, dialog.options()))
+    dialog.accepted.connect(lambda: train(window, dialog.options()))
     dialog.open()

@@ -1,14 +1,14 @@
-"""Choosing what to train on."""
+"""Choosing what to train on, and so what is under review."""
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QRadioButton, QSpinBox
 
 from fraudlab.domain.clock import DAY, date_words, end_of_day
 from fraudlab.domain.transactions import Transactions, is_absent
 from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
-from fraudlab.engine.training import TrainingOptions, default_until
+from fraudlab.engine.training import TrainingOptions, default_until, suits_reviewing_all
 from fraudlab.gui.shell.window import Window
-from fraudlab.gui.widgets.basics import Text, column
+from fraudlab.gui.widgets.basics import Text, column, row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
 
@@ -16,11 +16,16 @@ from fraudlab.gui.widgets.dialogs import Dialog
 class TrainingDialog(Dialog):
     def __init__(self, window: Window, rows: Transactions, model: Model | None) -> None:
         super().__init__(window, "Train")
-        self._rows = rows
-        last = TrainingOptions.of(model) if model else TrainingOptions(default_until(rows))
-        self.until = DateBox("Learn through", last.until or 0, (rows.span[0], rows.span[1] + 366 * DAY))
-        self.until.dateChanged.connect(self._show_split)
+        self._rows, self._model = rows, model
+        first, latest = rows.usual_span
+        last = TrainingOptions.of(model) if model else TrainingOptions()
+        self.keep = QRadioButton("Learn from the latest data, and keep the open cases")
+        self.review_all = QRadioButton("Review every transaction")
+        self.by_date = QRadioButton("Review what comes after")
+        start = model.until if model and not model.reviews_all else default_until(rows)
+        self.until = DateBox("Learn through", start, (first, latest + 366 * DAY))
         self.split = Text(faint=True, wrap=True)
+        self.split.setMinimumHeight(4 * self.split.fontMetrics().lineSpacing())
         self.labels, self.delay = QCheckBox("Learn from fraud labels and verdicts"), QSpinBox()
         self.labels.setChecked(last.use_labels)
         self.delay.setRange(0, 3650)
@@ -28,26 +33,54 @@ class TrainingDialog(Dialog):
         self.delay.setValue(last.label_delay // DAY)
         self.delay.setEnabled(last.use_labels)
         self.labels.toggled.connect(self.delay.setEnabled)
-        form = QFormLayout()
-        form.addRow("Learn through", self.until)
+
+        form, all_first = QFormLayout(), suits_reviewing_all(rows)
+        dated = row(self.by_date, self.until, None)
+        if model:
+            form.addRow(self.keep)
+        if all_first:
+            form.addRow(self.review_all)
+        form.addRow(dated)
+        if not all_first:
+            form.addRow(self.review_all)
         form.addRow(self.labels)
         if not is_absent(rows.fraud):
-            form.addRow("A file's label is known after", self.delay)
-        first, latest = map(date_words, rows.span)
-        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 72)
-        intro = Text(
-            f"The workspace has {counted(len(rows), 'transaction')}, from {first} to {latest}.", wrap=True
-        )
-        self.lay_out(column(intro, form, self.split, spacing=10), "Train")
-        self._show_split()
+            form.addRow(row(Text("A label with no report date is known after"), self.delay, None))
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 76)
+        held = f"{counted(len(rows), 'transaction')}, from {date_words(first)} to {date_words(latest)}"
+        self.lay_out(column(Text(f"The workspace has {held}.", wrap=True), form, self.split, spacing=10), "Train")
+
+        (self.keep if model else self.review_all if all_first else self.by_date).setChecked(True)
+        self.until.dateChanged.connect(lambda: self.by_date.setChecked(True))
+        for signal in (self.until.dateChanged, self.labels.toggled, self.delay.valueChanged):
+            signal.connect(self._explain)
+        for choice in (self.keep, self.review_all, self.by_date):
+            choice.toggled.connect(self._explain)
+        self._explain()
 
     def options(self) -> TrainingOptions:
-        return TrainingOptions(self.until.seconds(), self.labels.isChecked(), self.delay.value() * DAY)
+        until = self.until.seconds() if self.by_date.isChecked() else None
+        delay = self.delay.value() * DAY
+        if self._model and self.delay.value() == self._model.label_delay // DAY:
+            delay = self._model.label_delay
+        return TrainingOptions(until, self.labels.isChecked(), delay, review_all=self.review_all.isChecked())
 
-    def _show_split(self) -> None:
-        later = int((self._rows.time > end_of_day(self.until.seconds())).sum())
-        rest = f"Scored with no look-ahead, and able to raise alerts: the {later:,} after that date."
-        none = "None is left to score, so there will be no alerts until you add later ones."
-        self.split.setText(
-            f"Learnt from: {counted(len(self._rows) - later, 'transaction')}. {rest if later else none}"
-        )
+    def _explain(self) -> None:
+        options, model = self.options(), self._model
+        if options.until is not None:
+            later = int((self._rows.time > end_of_day(options.until)).sum())
+            rest = f"The {later:,} after that date are scored with no look-ahead, and can raise alerts."
+            none = "None is left to score, so there will be no alerts until you add later ones."
+            text = f"Learns from {counted(len(self._rows) - later, 'transaction')}. {rest if later else none}"
+            text += " All scores are made anew, so open cases may leave the queue." * bool(model)
+        elif options.review_all:
+            text = (
+                "Every transaction can raise an alert. Each is judged from those before it, by the risk without "
+                "labels. Only the thresholds are calibrated on the whole file."
+            )
+        else:
+            text = "What is under review keeps its scores. The new training judges the transactions to come."
+        same = model is None or (options.use_labels, options.label_delay) == (model.labels_allowed, model.label_delay)
+        if options.until is None and not same:
+            text = "With other options for labels, what is under review is scored anew. Open cases may leave the queue."
+        self.split.setText(text)

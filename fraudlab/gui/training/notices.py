@@ -9,14 +9,38 @@ from fraudlab.gui.state.player import Extent
 from fraudlab.gui.training.running import retrain
 from fraudlab.workflows.opening import Opened
 
+RUN_OF_VERDICTS = 10
+
 
 def warn_of_training(window: Window, opened: Opened) -> None:
     window.notice.hide()
     if opened.warnings:
         window.tell(" ".join(opened.warnings))
-    elif opened.stale:
-        text = "Transactions from before the training date have changed, and the profiles have not seen that."
-        window.tell(text, "Retrain", partial(retrain, window.desk, opened.inputs.model.until))
+    elif opened.reason_to_train:
+        offer_training(window, opened.reason_to_train)
+
+
+def offer_training(window: Window, reason: str) -> None:
+    window.tell(f"{reason} Training again keeps the open cases.", "Train again", partial(retrain, window))
+
+
+class VerdictsNotice:
+    """Offers to learn from a run of verdicts."""
+
+    def __init__(self, window: Window) -> None:
+        self._window, self._told = window, ("", 0)
+        window.desk.judging.judged.connect(lambda: self._hear())
+
+    def _hear(self) -> None:
+        desk = self._window.desk
+        if not desk.ready or desk.caseload.queue is None or not (model := desk.scored.model).labels_allowed:
+            return
+        new = desk.caseload.queue.book.verdicts_since(model.verdicts_by or 0)
+        told = self._told[1] if self._told[0] == model.token else 0
+        if new >= told + RUN_OF_VERDICTS:
+            self._told = model.token, new
+            text = f"Training has not seen your last {new:,} verdicts. Learning from them keeps the open cases."
+            self._window.tell(text, "Learn from them", partial(retrain, self._window))
 
 
 class SeenWeekNotice:
@@ -36,4 +60,4 @@ class SeenWeekNotice:
             self._told = start, model.token
             seen = f"through {date_words(model.until)}" if desk.selection.week[1] > model.until else "whole"
             text = f"Training saw this week {seen}. The profiles know those days, which raise no alerts."
-            self._window.tell(text, "Retrain until this week", partial(retrain, desk, start - 1))
+            self._window.tell(text, "Retrain until this week", partial(retrain, self._window, start - 1))

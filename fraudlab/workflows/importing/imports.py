@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -25,7 +25,9 @@ from fraudlab.store.models import drop_model
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
-from fraudlab.workflows.saved import is_trained
+from fraudlab.workflows.advice import advice_to_train, changes_to_past_scores, reason_to_train
+from fraudlab.workflows.inputs import read_rows
+from fraudlab.workflows.saved import sound_model
 
 if TYPE_CHECKING:
     from fraudlab.importing.statements import Statement
@@ -88,8 +90,9 @@ class ImportReport:
     transactions: int
     """In the workspace now."""
     cards: int
-    needs_training: bool
-    """Whether the workspace had profiles, which have not seen what came in."""
+    changed_scores: Sequence[str] = ()
+    """A warning for each way in which it changed the scores of earlier transactions."""
+    reason_to_train: str = ""
 
     @property
     def added(self) -> int:
@@ -100,7 +103,8 @@ class ImportReport:
             *(line for file in self.files for line in file.summary()),
             *(f"Warning: left out {reason}" for reason in self.skipped),
             f"The workspace holds {counted(self.transactions, 'transaction')} on {counted(self.cards, 'card')}.",
-            *(["The profiles have not seen the new data. Train again to include it."] * self.needs_training),
+            *(f"Warning: {warning}" for warning in self.changed_scores),
+            *advice_to_train(self.reason_to_train),
         ]
 
 
@@ -118,7 +122,8 @@ def import_files(
     reports = []
     with _opened_or_made(Path(workspace)) as opened, opened.write():
         opened.verify()
-        merge, revision = Merge(opened), opened.revision
+        merge, revision, model = Merge(opened), opened.revision, sound_model(opened, with_arrays=False)
+        before = model and read_rows(opened)
         for position, statement in enumerate(statements):
             if question := merge.card_question(statement):
                 raise OpenQuestionError(statement.name, question)
@@ -142,10 +147,13 @@ def import_files(
                 )
             )
         write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
-        stale = opened.revision != revision and is_trained(opened)
-        report = ImportReport(reports, skipped, merge.stored.height, merge.stored["card"].n_unique(), stale)
+        report = ImportReport(reports, skipped, merge.stored.height, merge.stored["card"].n_unique())
         progress("Saving", 0.95)
         merge.warm_cache()
+        if model and before and opened.revision != revision:
+            after = read_rows(opened)
+            warnings = list(changes_to_past_scores(model, before, after))
+            report = replace(report, changed_scores=warnings, reason_to_train=reason_to_train(model, after))
     if any(option.remember for option in each):
         layouts.add_own_layouts(learnt)
     return report
