@@ -81,7 +81,9 @@ def train(
     if not (0 <= (label_delay or 0) <= 3650 and jobs >= 1):
         raise FraudLabError("label_delay takes 0 to 3650 days, and jobs 1 or more.")
     path, last = Path(workspace), None if until is None else _time(until)
-    options = TrainingOptions(last, *label_options(path, last, labels, label_delay), jobs, review_all=review_all)
+    options = TrainingOptions(
+        last, *label_options(path, last, labels, label_delay), jobs, review_all=review_all
+    )
     return train_minding_cases(path, options).summary
 
 

@@ -7,6 +7,8 @@ import numpy as np
 
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.late_verdicts import taken_in
+from fraudlab.engine.model import Model
 from fraudlab.store.cases import Label, with_labels
 
 
@@ -18,10 +20,11 @@ def relabelled(decisions: Decisions, labels: Mapping[int, Label]) -> Decisions:
     return replace(decisions, scored=replace(decisions.scored, rows=rows))
 
 
-def changes_scores(before: Transactions, after: Transactions) -> bool:
-    """Whether a verdict that came or went was given before the last transaction."""
+def changes_scores(before: Transactions, after: Transactions, model: Model) -> bool:
+    """Whether a verdict that came or went was given before the last transaction, or was taken in by training."""
     at = _differing(before, after)
-    return bool((np.minimum(before.verdict_at[at], after.verdict_at[at]) <= after.span[1]).any())
+    early = np.minimum(before.verdict_at[at], after.verdict_at[at]) <= after.span[1]
+    return bool((early | taken_in(before[at], model.learned_until, model.verdicts_by)).any())
 
 
 def _differing(before: Transactions, after: Transactions) -> Array:

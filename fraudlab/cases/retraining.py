@@ -92,11 +92,15 @@ def _without_counterpart(cases: list[_OpenCase], others: list[_OpenCase]) -> lis
     return [
         case
         for case in cases
-        if not any(other.start <= case.end and other.end >= case.start for other in about.get(case.subject, ()))
+        if not any(
+            other.start <= case.end and other.end >= case.start for other in about.get(case.subject, ())
+        )
     ]
 
 
-def _queue_in_words(before: list[_OpenCase], removed: list[_OpenCase], added: list[_OpenCase]) -> Iterator[str]:
+def _queue_in_words(
+    before: list[_OpenCase], removed: list[_OpenCase], added: list[_OpenCase]
+) -> Iterator[str]:
     if added:
         yield f"This training opened {counted(len(added), 'new case')}."
     if before and not removed:

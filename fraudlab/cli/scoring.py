@@ -12,6 +12,7 @@ from fraudlab.domain.clock import date_words, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.faults import fault_notes
+from fraudlab.engine.rule_checks import rule_notes
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
@@ -60,10 +61,11 @@ def score(
 
     scored = int(((rows.time >= start) & (rows.time <= end)).sum())
     raised = int(((decisions.alerts.end >= start) & (decisions.alerts.end <= end)).sum())
-    say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {model.judging(min(end, rows.span[1])).risk_description}")
+    latest = model.judging(min(end, rows.usual_span[1]))
+    say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {latest.risk_description}")
     if (start <= model.until or not scored) and not model.reviews_all:
         say(f"Training saw the transactions through {date_words(model.until)}, so those raise no alerts.")
     for advice in advice_to_train(reason_to_train(model, rows)):
         say(advice)
-    for note in fault_notes(decisions.scored.faults):
+    for note in fault_notes(decisions.scored.faults) + rule_notes(settings, rows.kept):
         say(note)

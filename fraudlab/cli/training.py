@@ -23,7 +23,9 @@ from fraudlab.workflows.training import label_options
     metavar="DATE",
     help="The last day to learn from. Only later days are then under review, and they are scored anew.",
 )
-@click.option("--review-all", is_flag=True, help="Let every transaction alert, each judged from those before it.")
+@click.option(
+    "--review-all", is_flag=True, help="Let every transaction alert, each judged from those before it."
+)
 @click.option(
     "--labels/--no-labels",
     default=None,
@@ -58,7 +60,9 @@ def train(
     if label_delay is not None and math.isnan(label_delay):
         raise click.BadParameter("nan is not a number of days.", param_hint="--label-delay")
     last = to_time(until) if until else None
-    options = TrainingOptions(last, *label_options(workspace, last, labels, label_delay), jobs, scheduler, review_all)
+    options = TrainingOptions(
+        last, *label_options(workspace, last, labels, label_delay), jobs, scheduler, review_all
+    )
     with progress_bar() as progress:
         trained = train_minding_cases(workspace, options, progress, parse_changes(changes))
     say("\n".join(trained.summary))

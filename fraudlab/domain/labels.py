@@ -1,6 +1,6 @@
 """Which payments count as fraud and which as genuine: the one definition for training, evaluation and tuning."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -83,14 +83,3 @@ class Outcomes:
             f"The labels name mostly fraud, so payments from {first} to {last} that nobody reported are treated "
             "as genuine, as in training. Later ones may yet be disputed, and count as neither."
         )
-
-
-def with_verdicts_known(rows: Transactions, until: int, given_by: int | None) -> Transactions:
-    """The rows as training takes them: a verdict on a payment through `until` is known by then.
-
-    A verdict is dated by the clock, which may be years ahead of the data. Only those `given_by` that time count.
-    """
-    if given_by is None or is_absent(rows.verdict):
-        return rows
-    moved = (rows.time <= until) & (rows.verdict_at > until) & (rows.verdict_at <= given_by)
-    return replace(rows, verdict_at=np.where(moved, until, rows.verdict_at))

@@ -9,12 +9,12 @@ import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector, Superseded
 from fraudlab.domain.clock import end_of_day
-from fraudlab.domain.labels import with_verdicts_known
 from fraudlab.domain.lists import ListKind, Lists, listed
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.faults import UNTRAINED, noting
+from fraudlab.engine.late_verdicts import for_scoring, for_training
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, read_by
@@ -90,7 +90,7 @@ def unsettled(scored: Scored, settings: Settings) -> dict[str, Needs]:
 
 
 def visible_to(model: Model, rows: Transactions) -> Transactions:
-    return rows if model.labels_allowed else rows.without_labels()
+    return for_scoring(rows, model) if model.labels_allowed else rows.without_labels()
 
 
 def score(
@@ -221,7 +221,7 @@ def _refit(
     workers: Workers = HERE,
     progress: Progress = silent,
 ) -> tuple[Arrays, dict[str, str]]:
-    rows = with_verdicts_known(rows, training.learned_until, training.verdicts_by)
+    rows = for_training(rows, training.learned_until, training.verdicts_by)
     return fit_profiles(rows, training.learned_until, settings, detectors, workers, progress)
 
 

@@ -12,6 +12,7 @@ from fraudlab.system.progress import Progress, silent
 
 KEPT_FOR = 90 * DAY
 """A stretch stays under review for at least so long, since its chargebacks are still coming in."""
+_OPENING = "Risk without labels: every transaction is under review, so none could teach a model first."
 
 
 def succeeding(previous: Model, model: Model) -> Model:
@@ -37,6 +38,7 @@ def reviewing_all(model: Model, rows: Transactions, settings: Settings, progress
         learned_until=model.until,
         profiles=fit_profiles(rows[:0], 0, settings)[0],
         training_rows=0,
+        risk_description=_OPENING,
         opening=True,
         earlier=(),
     )

@@ -12,12 +12,12 @@ from fraudlab.detectors.contract import Context
 from fraudlab.domain.batches import count_where, time_quantile
 from fraudlab.domain.clock import DAY, date_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.labels import with_verdicts_known
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Array, Arrays, Transactions
 from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
 from fraudlab.engine.evidence import gather_at
 from fraudlab.engine.faults import noting
+from fraudlab.engine.late_verdicts import for_training
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, PAPER, RISK, read_by
@@ -81,7 +81,7 @@ def train(
     """Of the settings, only those that need retraining matter."""
     until = _until(rows, options)
     rows = replace(rows if options.use_labels else rows.without_labels(), label_delay=options.label_delay)
-    rows = with_verdicts_known(rows, until, options.verdicts_by)
+    rows = for_training(rows, until, options.verdicts_by)
     with options.workers(rows) as workers:
         profiles, faults = fit_profiles(
             rows if with_profiles else rows[:0],

@@ -8,6 +8,7 @@ from pathlib import Path
 from fraudlab import detectors, engine, risk
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, is_absent
+from fraudlab.engine.late_verdicts import taken_in
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import Keeper, Scored, score
 from fraudlab.engine.training import TrainingOptions
@@ -50,7 +51,8 @@ def _keeper(workspace: Workspace, inputs: Inputs) -> Keeper:
     if not is_absent(rows.verdict):
         # A verdict given after the last transaction changes no score, unless training took it in.
         model = inputs.model
-        given = rows.verdict_at <= max(rows.span[1], model.learned_until, (model.verdicts_by or 0) - 1)
+        given = rows.verdict_at <= max(rows.span[1], model.learned_until)
+        given |= taken_in(rows, model.learned_until, model.verdicts_by)
         for column in (rows.row, rows.verdict, rows.verdict_at):
             verdicts.update(column[given].tobytes())
     state = f"{_code_version()} {inputs.revision} {inputs.model.token} {inputs.model.until} {verdicts.hexdigest()}"

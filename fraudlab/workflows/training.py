@@ -82,7 +82,11 @@ def adopt(workspace: Workspace, proposal: Proposal, summary: list[str]) -> list[
 
 
 def _learn(
-    rows: Transactions, previous: Model | None, options: TrainingOptions, settings: Settings, progress: Progress
+    rows: Transactions,
+    previous: Model | None,
+    options: TrainingOptions,
+    settings: Settings,
+    progress: Progress,
 ) -> Model:
     """With a date, training starts afresh. Without one, what is under review stays so."""
     if options.until is not None:

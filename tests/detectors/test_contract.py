@@ -13,8 +13,9 @@ from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import finding, findings, reasons
-from fraudlab.engine.registry import DETECTORS, RISK
+from fraudlab.engine.registry import DETECTORS, PAPER, RISK
 from fraudlab.engine.scoring import score
+from fraudlab.engine.succession import reviewing_all
 from fraudlab.engine.training import TrainingOptions, train
 from tests.detectors.own.samples import SOME_RULES
 from tests.pipeline import (
@@ -31,6 +32,7 @@ from tests.pipeline import (
 
 every_detector = pytest.mark.parametrize("detector", DETECTORS, ids=lambda detector: detector.name)
 CUTS = ("2023-01-03T13:00", "2023-06-15T12:30", "2023-12-30T23:59:59")
+EARLY = "2020-04-20T12:00"
 START = to_time("2022-09-01")
 
 
@@ -115,6 +117,19 @@ def test_what_was_unknown_at_a_time_changes_no_result_up_to_it(detector, change,
 @pytest.mark.parametrize("change", [cut_off, labels_flipped, verdicts_given])
 def test_training_uses_nothing_that_was_unknown_at_its_date(change):
     assert_same_model(trained(change(portfolio(), end_of_day(to_time(UNTIL)))), portfolio_model())
+
+
+@cache
+def all_reviewed(change=None):
+    """Every card's profiles form as it goes. The thresholds that were calibrated on all rows are held fixed."""
+    model = all_reviewed().scored.model if change else reviewing_all(portfolio_model(), portfolio(), PAPER)
+    return decided(change(portfolio(), to_time(EARLY)) if change else portfolio(), model)
+
+
+@every_detector
+@pytest.mark.parametrize("change", [cut_off, labels_flipped, verdicts_given])
+def test_where_every_row_is_reviewed_each_is_judged_from_the_rows_before_it(detector, change):
+    assert_same_until(to_time(EARLY), all_reviewed(), all_reviewed(change), detector)
 
 
 @cache

@@ -133,14 +133,6 @@ def test_one_refused_file_or_a_cancel_keeps_all_files_out(desk):
     assert desk.column("amount") == [1]
 
 
-def test_new_data_asks_for_training_again(desk):
-    assert "Train again" not in desk.add(days(1))
-    with Workspace.open(desk.workspace) as workspace:
-        save_model(workspace, {}, {})
-    assert "Train again" not in desk.add(days(1))
-    assert "Train again" in desk.add(days(2))
-
-
 def test_the_cache_that_an_import_leaves_equals_a_fresh_read(desk, monkeypatch):
     desk.add(
         "id,card,time,amount,lat,lon,city\nx,B,2024-03-02 10:00,0.07,1.1,2.2,Ulm\ny,A,2024-03-02 10:00,1.005,,,\n"

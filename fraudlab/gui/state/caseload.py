@@ -237,5 +237,5 @@ class Caseload(QObject):
         showing = self._showing
         showing.use_rows(with_labels(showing.inputs.rows, queue.book.labels))
         self._scorer.relabel(queue.decisions)
-        if changes_scores(before.rows, queue.decisions.rows):
+        if changes_scores(before.rows, queue.decisions.rows, before.scored.model):
             self.outdated.emit()

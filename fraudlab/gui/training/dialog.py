@@ -48,7 +48,9 @@ class TrainingDialog(Dialog):
             form.addRow(row(Text("A label with no report date is known after"), self.delay, None))
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 76)
         held = f"{counted(len(rows), 'transaction')}, from {date_words(first)} to {date_words(latest)}"
-        self.lay_out(column(Text(f"The workspace has {held}.", wrap=True), form, self.split, spacing=10), "Train")
+        self.lay_out(
+            column(Text(f"The workspace has {held}.", wrap=True), form, self.split, spacing=10), "Train"
+        )
 
         (self.keep if model else self.review_all if all_first else self.by_date).setChecked(True)
         self.until.dateChanged.connect(lambda: self.by_date.setChecked(True))
@@ -80,7 +82,10 @@ class TrainingDialog(Dialog):
             )
         else:
             text = "What is under review keeps its scores. The new training judges the transactions to come."
-        same = model is None or (options.use_labels, options.label_delay) == (model.labels_allowed, model.label_delay)
+        same = model is None or (options.use_labels, options.label_delay) == (
+            model.labels_allowed,
+            model.label_delay,
+        )
         if options.until is None and not same:
             text = "With other options for labels, what is under review is scored anew. Open cases may leave the queue."
         self.split.setText(text)

@@ -39,7 +39,9 @@ class VerdictsNotice:
         told = self._told[1] if self._told[0] == model.token else 0
         if new >= told + RUN_OF_VERDICTS:
             self._told = model.token, new
-            text = f"Training has not seen your last {new:,} verdicts. Learning from them keeps the open cases."
+            text = (
+                f"Training has not seen your last {new:,} verdicts. Learning from them keeps the open cases."
+            )
             self._window.tell(text, "Learn from them", partial(retrain, self._window))
 
 

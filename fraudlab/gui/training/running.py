@@ -9,7 +9,6 @@ from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.dialogs import show_message
 
-
 NAMED_CASES = 15
 
 
@@ -27,7 +26,9 @@ def train(window: Window, options: TrainingOptions) -> None:
         window.tell(text, "Details", partial(_show_summary, window, trained))
 
     desk.jobs.run(
-        "Training", partial(train_for_the_window, path, options), lambda trained: desk.open(path, partial(tell, trained))
+        "Training",
+        partial(train_for_the_window, path, options),
+        lambda trained: desk.open(path, partial(tell, trained)),
     )
 
 

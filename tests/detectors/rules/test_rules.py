@@ -65,7 +65,9 @@ def test_each_cards_places_form_the_clusters_that_scikit_learn_finds(towns):
         # One town is a single cloud, which no few clusters explain.
         assert len(centres) == (towns if towns > 1 else 4)
         ours = ((points[:, None] - on_unit_sphere(*centres[:, :2].T)) ** 2).sum(axis=-1).min(axis=1).sum()
-        theirs = [KMeans(len(centres), n_init=1, random_state=seed).fit(points).inertia_ for seed in range(10)]
+        theirs = [
+            KMeans(len(centres), n_init=1, random_state=seed).fit(points).inertia_ for seed in range(10)
+        ]
         assert 0.99 * min(theirs) <= ours <= 1.001 * max(theirs)
 
 

@@ -1,0 +1,199 @@
+import shutil
+
+import numpy as np
+import pytest
+from sklearn.metrics import average_precision_score
+
+import fraudlab as api
+from fraudlab.cases.overview import overview_of
+from fraudlab.domain.clock import DAY, iso
+from tests.cases.months import FIRST_DAY, Issuer, is_fraud, open_cases
+from tests.workspaces import fraudlab, table
+
+SCORES = ("risk", "probability", "rule_score", "card_score", "hmm_drop", "belief", "trend_period")
+
+
+def scores_by_row(queue):
+    """Everything that was said of each row under review."""
+    decisions, live = queue.decisions, queue.decisions.scored.live
+    said = np.nan_to_num([decisions.decision, *(decisions.values[name] for name in SCORES)], nan=-9)
+    return dict(zip(decisions.rows.row[live].tolist(), said.T[live].tolist(), strict=True))
+
+
+def case_of_row(queue):
+    """For each payment under a case's alerts, that case's subject and start."""
+    rows, cases = queue.decisions.rows.row[queue.covered].tolist(), queue.case_of_covered
+    assert len(set(rows)) == len(rows), "A payment is in two cases"
+    return dict(
+        zip(rows, zip(queue.cases.subject[cases], queue.cases.start[cases], strict=True), strict=True)
+    )
+
+
+def test_a_month_of_imports_reports_verdicts_and_weekly_training_loses_nothing(tmp_path):
+    issuer = Issuer(tmp_path, cards=50, large_a_day=1)
+    issuer.add_days(0, 60)
+    api.train(issuer.path)
+    fraudlab("settings", issuer.path, "--preset", "strict")
+    last, verdicts, announced = issuer.queue(), 0, []
+
+    def assert_nothing_lost(said):
+        nonlocal last
+        before, last = last, issuer.queue()
+        scores, held = scores_by_row(last), case_of_row(last)
+        if any(scores[r] != s for r, s in scores_by_row(before).items()):
+            assert "may have changed" in said
+            announced.append(said)
+        else:
+            assert case_of_row(before).items() <= held.items()
+        assert sorted(last.cases.number[last.cases.number > 0]) == list(range(1, verdicts + 1))
+
+    for day in range(60, 90):
+        said = issuer.add_days(day, day + 1)
+        assert "Warning" not in said and "Train again" not in said
+        if day % 3 == 0:
+            today = iso(FIRST_DAY + (day + 1) * DAY - 1)
+            late = [(name, today) for name in issuer.frauds_of(day - 12)]
+            assert "Warning" not in issuer.add(f"reports-{day}.csv", "id chargeback_date", late)
+        if day == 80:
+            said = issuer.add("undated.csv", "id fraud", [(name, 1) for name in issuer.frauds_of(50)])
+        if day % 4 == 0:
+            issuer.judge(open_cases(last)[-1:])
+            verdicts += 1
+        assert_nothing_lost(said)
+        if day % 7 == 0:
+            waiting = len(open_cases(last))
+            said = " ".join(api.train(issuer.path))
+            assert f"Used {verdicts} verdict" in said and f"keeps its {waiting} open cases" in said
+            assert_nothing_lost(said)
+            assert len(open_cases(last)) == waiting > 0
+
+    (warning,) = announced
+    assert "1 label came with no report date" in warning and "from Mon 27 Feb 2023 on" in warning
+    model = last.decisions.scored.model
+    assert [iso(each.learned_until)[5:10] for each in model.trainings] == [
+        "02-14",
+        "03-05",
+        "03-12",
+        "03-19",
+        "03-26",
+    ]
+    # Otherwise the weekly calibration would have had nothing to disturb.
+    assert last.decisions.settings.earlier("rule_cost.threshold")
+
+
+def test_working_a_queue_improves_the_next_months_ranking(tmp_path):
+    worked, idle = Issuer(tmp_path, cards=150, large_a_day=2), Issuer(tmp_path, cards=150, large_a_day=2)
+    worked.add_days(0, 70)
+    api.train(worked.path, until="2023-01-25")
+    fraudlab("settings", worked.path, "--budget", "6")
+    idle.path = shutil.copy(worked.path, tmp_path / "idle.fraudlab")
+    worked.judge(open_cases(worked.queue()))
+
+    def next_months_precision(issuer):
+        api.train(issuer.path)
+        issuer.add_days(70, 100)
+        decisions = issuer.queue().decisions
+        later = decisions.rows.time >= FIRST_DAY + 70 * DAY
+        return average_precision_score(is_fraud(decisions.rows)[later], decisions.values["risk"][later])
+
+    found = next_months_precision(worked), next_months_precision(idle)
+    assert found[0] > found[1] + 0.2
+
+
+@pytest.fixture(scope="module")
+def original(tmp_path_factory):
+    issuer = Issuer(tmp_path_factory.mktemp("issuer"), cards=20, large_a_day=1)
+    issuer.add_days(0, 60)
+    api.train(issuer.path)
+    return issuer.path
+
+
+@pytest.fixture
+def issuer(original, tmp_path):
+    issuer = Issuer(tmp_path, cards=20, large_a_day=1)
+    shutil.copy(original, issuer.path)
+    return issuer
+
+
+def named(cases):
+    return {(case.title(), case.start) for case in cases}
+
+
+def test_training_until_a_later_date_names_the_open_cases_that_it_removes_and_counts_the_verdicts(issuer):
+    fraudlab("settings", issuer.path, "--budget", "1")
+    cases = sorted(open_cases(issuer.queue()), key=lambda case: case.start)
+    issuer.judge([cases[0], cases[1], cases[-1]])
+    said = fraudlab("train", issuer.path, "--until", "2023-02-24").stderr
+    assert "Used 2 verdicts" in said and "1 verdict lies after the training date" in said
+    staying = {case.title() for case in open_cases(issuer.queue())}
+    gone = [case for case in cases[2:-1] if case.end < FIRST_DAY + 55 * DAY or case.title() not in staying]
+    assert gone and f"took {len(gone)} of {len(cases) - 3} open cases off the queue" in said
+    assert all(f"  {case.title()}, {iso(case.start)[8:10].lstrip('0')}" in said for case in gone)
+
+
+def test_an_earlier_model_goes_only_once_its_stretch_is_old_and_has_no_open_case(issuer):
+    fraudlab("settings", issuer.path, "--budget", "1")
+    first = open_cases(issuer.queue())
+    api.train(issuer.path)
+    issuer.add_days(60, 155)
+    assert first and "left the review" not in " ".join(api.train(issuer.path))
+    issuer.judge(first)
+    waiting = named(open_cases(issuer.queue()))
+    assert "No case through Wed 1 Mar 2023 is open any more" in " ".join(api.train(issuer.path))
+    queue = issuer.queue()
+    assert named(open_cases(queue)) == waiting and len(queue) == len(waiting) + len(first)
+    assert len(queue.decisions.scored.model.earlier) == 1
+
+
+def test_training_again_keeps_the_options_for_labels_and_scores_anew_only_if_they_are_changed(issuer):
+    issuer.add("labels.csv", "id fraud", [(name, 1) for day in range(60) for name in issuer.frauds_of(day)])
+    assert "are scored anew" in fraudlab("train", issuer.path, "--no-labels").stderr
+    blind = fraudlab("score", issuer.path).stdout
+    assert "Labels are ignored" in fraudlab("train", issuer.path).stderr
+    assert fraudlab("score", issuer.path).stdout == blind
+    fraudlab("train", issuer.path, "--no-labels", "--until", "2023-02-14")
+    assert fraudlab("score", issuer.path).stdout == blind
+    fraudlab("train", issuer.path, "--labels")
+    assert fraudlab("score", issuer.path).stdout != blind
+
+
+def test_reviewing_all_keeps_the_open_cases_and_covers_older_rows_that_come_later(issuer):
+    fraudlab("settings", issuer.path, "--budget", "1")
+    waiting = named(open_cases(issuer.queue()))
+    said = fraudlab("train", issuer.path, "--review-all").stderr
+    assert "Every transaction is under review" in said and "calibrated on all that training saw" in said
+    assert named(open_cases(issuer.queue())) > waiting > set()
+    old = [("Old", "Card 1", "2022-12-20 10:00:00", 20, "Grocer", "food")]
+    assert "added or corrected 1 transaction" in issuer.add(
+        "old.csv", "id card time amount merchant category", old
+    )
+    scores = table(fraudlab("score", issuer.path).stdout)
+    assert len(scores) == 60 * 22 + 1 and {line["seen_in_training"] for line in scores} == {"0"}
+
+
+def test_import_advises_training_once_much_has_come_in(issuer):
+    assert "Train again" not in issuer.add_days(60, 70)
+    assert "grown by 440 transactions since the last training. Train again" in issuer.add_days(70, 80)
+    api.train(issuer.path)
+    frauds = [(name, 1) for day in range(40) for name in issuer.frauds_of(day)]
+    assert "Train again" not in issuer.add("few.csv", "id fraud", frauds[:5])
+    assert "40 more frauds are known" in issuer.add("many.csv", "id fraud", frauds)
+
+
+@pytest.mark.parametrize("stray", ["2042-02-01 12:00:00", "2099-12-31 12:00:00", "1970-01-02 12:00:00"])
+def test_a_stray_date_moves_no_split_or_rate(issuer, tmp_path, stray):
+    other = Issuer(tmp_path, cards=20, large_a_day=1)
+    other.path = tmp_path / "stray.fraudlab"
+    other.add_days(0, 60)
+    other.add(
+        "stray.csv", "id card time amount merchant category", [("X", "Card X", stray, 20, "Grocer", "food")]
+    )
+    for options in ((), (), ("--review-all",)):
+        fraudlab("train", other.path, *options)
+        usual, found = issuer.queue(), other.queue()
+        one, two = (each.decisions.scored for each in (usual, found))
+        assert (two.model.learned_until, two.horizon) == (one.model.learned_until, one.horizon)
+        assert two.model.payments_a_day == one.model.payments_a_day
+        assert overview_of(found).days.tolist() == overview_of(usual).days.tolist()
+        assert len(found) == pytest.approx(len(usual), abs=1)
+        fraudlab("train", issuer.path, *("--review-all",) * bool(one.model.earlier))
