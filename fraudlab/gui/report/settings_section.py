@@ -25,7 +25,7 @@ def settings(report: CaseReport) -> str:
         rows.append((RULES.label, _value(RULES, now[RULES.key])))
     rows.append(("Raise alerts", ", ".join(check.title for check in decisions.alerting) or "No check"))
     remark = f"In use: {report.settings_name}. Trained through {date_words(model.learned_until)}. "
-        f"{model.risk_description}"
+    remark += model.risk_description
     table = markup.table("Settings", (Field("", 17), Field("", 83)), rows, remark)
     return table + _changes(report.closed_with, now)
 

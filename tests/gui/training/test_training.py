@@ -1,0 +1,47 @@
+from PySide6.QtWidgets import QMessageBox, QRadioButton
+
+from fraudlab.cases.queue import Status
+from fraudlab.gui.state.navigation import Layout
+from fraudlab.gui.training import notices
+from fraudlab.gui.training.dialog import TrainingDialog
+from tests.cases.months import Issuer
+from tests.gui.driving import click, dialog, press, settle, type_into
+
+
+def test_a_short_file_is_offered_a_review_of_every_transaction_first(qtbot, new_window, tmp_path):
+    issuer = Issuer(tmp_path, cards=20, large_a_day=1)
+    issuer.add_days(0, 30)
+    window = new_window(issuer.path)
+    press(window, "Ctrl+T")
+    training = dialog(qtbot, window, TrainingDialog)
+    top = min((each for each in training.findChildren(QRadioButton) if each.isVisible()), key=QRadioButton.y)
+    assert top.text() == "Review every transaction" and top.isChecked()
+    click(training, "Train")
+    settle(qtbot, window)
+    assert window.desk.scored.live.all()
+
+
+def test_learning_from_a_run_of_verdicts_keeps_the_open_cases_and_a_date_says_which_go(
+    qtbot, new_window, workspace_path, monkeypatch
+):
+    monkeypatch.setattr(notices, "RUN_OF_VERDICTS", 2)
+    window = new_window(workspace_path, Layout.REVIEW)
+    for key in "NGG":
+        press(window, key)
+        settle(qtbot, window)
+    waiting = window.desk.caseload.queue.count(Status.OPEN)
+    click(window.notice, "Learn from them")
+    settle(qtbot, window)
+    assert window.desk.scored.model.learned_until == window.desk.scored.horizon
+    assert window.desk.caseload.queue.count(Status.OPEN) == waiting > 0
+
+    press(window, "Ctrl+T")
+    training = dialog(qtbot, window, TrainingDialog)
+    assert training.keep.isChecked()
+    type_into(training.until, "2025-01-01")
+    assert "open cases may leave the queue" in training.split.text()
+    click(training, "Train")
+    settle(qtbot, window)
+    click(window.notice, "Details")
+    said = dialog(qtbot, window, QMessageBox).text()
+    assert "Used 2 verdicts" in said and f"took {waiting} of {waiting} open cases off the queue" in said
