@@ -67,7 +67,7 @@ def propose(
         if each.token not in {old.token for old in (previous.trainings if previous else ())}:
             _refuse_a_blind_risk(each)
     chosen = Choice(choice.preset, choice.changes | {key: settings[key] for key in changes or {}})
-    before = previous and Inputs(rows, lists, previous, choice, revision)
+    before = Inputs(rows, lists, previous, choice, revision) if previous else None
     return Proposal(before, Inputs(rows, lists, model, chosen, revision), bool(changes))
 
 

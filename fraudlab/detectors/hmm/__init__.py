@@ -83,11 +83,15 @@ class Hmm(Detector):
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
         profile, settings = context.profile_of(rows), context.settings
-        models = [context.profiles[name] for name in ("hmm_edges", "hmm_start", "hmm_moves", "hmm_emits")]
+        edges, start, moves, emits = (
+            context.profiles[f"hmm_{n}"] for n in ("edges", "start", "moves", "emits")
+        )
         limit = np.broadcast_to(settings.at(rows.time)[DROP_LIMIT.key], len(rows))
-        found = slide(rows.amount, rows.bounds, profile, *models, settings[WINDOW.key], limit)
+        found = slide(
+            rows.amount, rows.bounds, profile, edges, start, moves, emits, settings[WINDOW.key], limit
+        )
         named = dict(zip(("hmm_probability", "hmm_drop", "hmm_chance", "hmm_window"), found, strict=True))
-        edges = context.profiles["hmm_edges"][profile]
+        edges = edges[profile]
         return named | {"hmm_level": np.where(np.isnan(edges[:, 0]), np.nan, levels(rows.amount, edges))}
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:

@@ -44,7 +44,9 @@ def year_figure(report: CaseReport, width: int) -> Picture:
 def week_figure(report: CaseReport, width: int) -> Picture:
     view, plot = report.view, WeekPlot()
     now = min(view.cursor.time, view.decisions.scored.horizon)
-    week = week_view(view.rows, view.week_profile(report.week[0]), report.week[0], now, view.decisions.settings)
+    week = week_view(
+        view.rows, view.week_profile(report.week[0]), report.week[0], now, view.decisions.settings
+    )
     payments = week_lanes(view, report.week, abstaining_checks(view.decisions))
     places = {view.offset + position: place for place, position in enumerate(payments.positions.tolist())}
     plot.draw(Week(week, payments, places.get(report.focus)))

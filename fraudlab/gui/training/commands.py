@@ -24,5 +24,5 @@ def ask_training(window: Window) -> None:
         window.tell(text, "Import…", window.commands["Import transactions"].trigger)
         return
     dialog = TrainingDialog(window, rows, desk.scored.model if desk.ready else None)
-    dialog.accepted.connect(lambda: train(window, dialog.options()))
+    dialog.accepted.connect(lambda: train(desk, dialog.options()))
     dialog.open()

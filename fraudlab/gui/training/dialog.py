@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QRadioButton, QSpinBox
 
-from fraudlab.domain.clock import DAY, date_words, end_of_day
+from fraudlab.domain.clock import DAY, date_words, end_of_day, to_time
 from fraudlab.domain.transactions import Transactions, is_absent
 from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
@@ -53,7 +53,8 @@ class TrainingDialog(Dialog):
         )
 
         (self.keep if model else self.review_all if all_first else self.by_date).setChecked(True)
-        self.until.dateChanged.connect(lambda: self.by_date.setChecked(True))
+        for edited in (self.until.dateChanged, self.until.lineEdit().textEdited):
+            edited.connect(lambda: self.by_date.setChecked(True))
         for signal in (self.until.dateChanged, self.labels.toggled, self.delay.valueChanged):
             signal.connect(self._explain)
         for choice in (self.keep, self.review_all, self.by_date):
@@ -68,14 +69,20 @@ class TrainingDialog(Dialog):
         return TrainingOptions(until, self.labels.isChecked(), delay, review_all=self.review_all.isChecked())
 
     def _explain(self) -> None:
-        options, model = self.options(), self._model
-        if options.until is not None:
-            later = int((self._rows.time > end_of_day(options.until)).sum())
+        model = self._model
+        if self.by_date.isChecked():
+            # Asking the box for its seconds would put back a date that is half typed.
+            until = to_time(self.until.date().toString("yyyy-MM-dd"))
+            later = int((self._rows.time > end_of_day(until)).sum())
             rest = f"The {later:,} after that date are scored with no look-ahead, and can raise alerts."
             none = "None is left to score, so there will be no alerts until you add later ones."
             text = f"Learns from {counted(len(self._rows) - later, 'transaction')}. {rest if later else none}"
-            text += " All scores are made anew, so open cases may leave the queue." * bool(model)
-        elif options.review_all:
+            self.split.setText(
+                text + " All scores are made anew, so open cases may leave the queue." * bool(model)
+            )
+            return
+        options = self.options()
+        if options.review_all:
             text = (
                 "Every transaction can raise an alert. Each is judged from those before it, by the risk without "
                 "labels. Only the thresholds are calibrated on the whole file."
@@ -86,6 +93,6 @@ class TrainingDialog(Dialog):
             model.labels_allowed,
             model.label_delay,
         )
-        if options.until is None and not same:
+        if not same:
             text = "With other options for labels, what is under review is scored anew. Open cases may leave the queue."
         self.split.setText(text)

@@ -21,7 +21,9 @@ def warn_of_training(window: Window, opened: Opened) -> None:
 
 
 def offer_training(window: Window, reason: str) -> None:
-    window.tell(f"{reason} Training again keeps the open cases.", "Train again", partial(retrain, window))
+    window.tell(
+        f"{reason} Training again keeps the open cases.", "Train again", partial(retrain, window.desk)
+    )
 
 
 class VerdictsNotice:
@@ -42,7 +44,7 @@ class VerdictsNotice:
             text = (
                 f"Training has not seen your last {new:,} verdicts. Learning from them keeps the open cases."
             )
-            self._window.tell(text, "Learn from them", partial(retrain, self._window))
+            self._window.tell(text, "Learn from them", partial(retrain, desk))
 
 
 class SeenWeekNotice:
@@ -62,4 +64,4 @@ class SeenWeekNotice:
             self._told = start, model.token
             seen = f"through {date_words(model.until)}" if desk.selection.week[1] > model.until else "whole"
             text = f"Training saw this week {seen}. The profiles know those days, which raise no alerts."
-            self._window.tell(text, "Retrain until this week", partial(retrain, self._window, start - 1))
+            self._window.tell(text, "Retrain until this week", partial(retrain, desk, start - 1))

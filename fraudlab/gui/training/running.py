@@ -3,44 +3,46 @@
 from dataclasses import replace
 from functools import partial
 
+from PySide6.QtWidgets import QApplication
+
 from fraudlab.cases.retraining import Trained, train_for_the_window
 from fraudlab.domain.words import counted
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.dialogs import show_message
 
 NAMED_CASES = 15
 
 
-def train(window: Window, options: TrainingOptions) -> None:
-    desk = window.desk
+def train(desk: Desk, options: TrainingOptions) -> None:
     path = desk.path
 
     def tell(trained: Trained) -> None:
-        if window.notice.isVisible():
-            desk.said.emit(trained.summary[0])
-            return
         text = trained.summary[0]
         if trained.removed:
             text += f" That took {counted(trained.removed, 'open case')} off the queue."
-        window.tell(text, "Details", partial(_show_summary, window, trained))
+        if desk.ready and (desk.scored.faults or desk.scored.model.faults):
+            # The notice is taken by the failed detector.
+            desk.said.emit(text)
+        else:
+            desk.told.emit(text, "Details", partial(_show_summary, desk, trained))
 
-    desk.jobs.run(
-        "Training",
-        partial(train_for_the_window, path, options),
-        lambda trained: desk.open(path, partial(tell, trained)),
-    )
+    def show(trained: Trained) -> None:
+        desk.open(path, partial(tell, trained))
 
-
-def _show_summary(window: Window, trained: Trained) -> None:
-    cases = [line for line in trained.summary if line.startswith(" ")]
-    shown = [] if window.desk.names_hidden else cases[:NAMED_CASES]
-    if more := len(cases) - len(shown):
-        shown.append(f"  The audit trail names {'them' if more == len(cases) else 'more'}.")
-    text = "\n\n".join(line for line in trained.summary if line not in cases)
-    show_message(window, "Training", "\n".join([text, *shown]))
+    desk.jobs.run("Training", partial(train_for_the_window, path, options), show)
 
 
-def retrain(window: Window, until: int | None = None) -> None:
+def retrain(desk: Desk, until: int | None = None) -> None:
     """With the last training's options: through that date, or else through the latest data."""
-    train(window, replace(TrainingOptions.of(window.desk.scored.model), until=until))
+    train(desk, replace(TrainingOptions.of(desk.scored.model), until=until))
+
+
+def _show_summary(desk: Desk, trained: Trained) -> None:
+    cases = [line for line in trained.summary if line.startswith(" ")]
+    shown = [] if desk.names_hidden else cases[:NAMED_CASES]
+    if len(shown) < len(cases):
+        shown.append(f"  The audit trail names {'more' if shown else 'them'}.")
+    text = "\n\n".join(line for line in trained.summary if line not in cases)
+    if window := QApplication.activeWindow():
+        show_message(window, "Training", "\n".join([text, *shown]))

@@ -91,7 +91,7 @@ def test_added_rows_stay_text_are_masked_and_can_be_undone(qtbot, window, tmp_pa
     settle(qtbot, window)
     assert (feed.count, feed.cells(0)[2].text) == (before + 10, "<b>Bold</b> & Sons")
     assert "&lt;b&gt;" in feed.model().index(0, 2).data(Qt.ItemDataRole.ToolTipRole)
-    assert window.notice.action.text() == "Train…"
+    assert window.notice.action.text() == "Details"
     window.desk.selection.choose_payment(len(window.desk.rows) - 1)
     window.turn_to("Why")
     settle(qtbot, window)
