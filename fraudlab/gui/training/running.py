@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QWidget
 
 from fraudlab.cases.retraining import Trained, train_for_the_window
 from fraudlab.domain.words import counted
@@ -44,5 +44,5 @@ def _show_summary(desk: Desk, trained: Trained) -> None:
     if len(shown) < len(cases):
         shown.append(f"  The audit trail names {'more' if shown else 'them'}.")
     text = "\n\n".join(line for line in trained.summary if line not in cases)
-    if window := QApplication.activeWindow():
+    if isinstance(window := desk.parent(), QWidget):
         show_message(window, "Training", "\n".join([text, *shown]))

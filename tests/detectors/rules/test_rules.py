@@ -65,10 +65,11 @@ def test_each_cards_places_form_the_clusters_that_scikit_learn_finds(towns):
         # One town is a single cloud, which no few clusters explain.
         assert len(centres) == (towns if towns > 1 else 4)
         ours = ((points[:, None] - on_unit_sphere(*centres[:, :2].T)) ** 2).sum(axis=-1).min(axis=1).sum()
-        theirs = [
-            KMeans(len(centres), n_init=1, random_state=seed).fit(points).inertia_ for seed in range(10)
-        ]
-        assert 0.99 * min(theirs) <= ours <= 1.001 * max(theirs)
+        # A single cloud has many local optima, so there scikit-learn goes on from ours.
+        start = {"n_init": 10} if towns > 1 else {"init": on_unit_sphere(*centres[:, :2].T)}
+        assert ours == pytest.approx(
+            KMeans(len(centres), random_state=0, **start).fit(points).inertia_, rel=0.01
+        )
 
 
 def test_the_papers_places_form_its_two_clusters():
