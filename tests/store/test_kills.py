@@ -21,7 +21,7 @@ def pause(db):
 """
 
 TRAINING = """
-from fraudlab.engine.stored import training
+from fraudlab.workflows import training
 
 training.record = lambda workspace, *entry: pause(workspace.db)
 training.train_workspace(sys.argv[1])
