@@ -22,6 +22,8 @@ def burst(key: str, reading: Reading, raised: bool) -> str:
         paid = "had payments from" if key in (MERCHANT, BIN) else "paid with"
         return f"{party} {paid} {counted(value('cards'), 'card')} {_within(reading, value('week_lasted'))}"
     if value("day") == 1:
+        if not value("usual"):
+            return f"{party} {had} no other payment in the past 4 weeks"
         return f"{party} {had} no other payment in 24 hours, {_usually(value('usual'))}"
     within = _within(reading, value("day_lasted"))
     if lead == "declines" and value("declines") > 0:
