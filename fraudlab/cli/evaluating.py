@@ -15,7 +15,7 @@ from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import date_words, iso, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.faults import fault_notes
+from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.presets import Choice
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.figures import COUNTED, RANKED
@@ -95,7 +95,7 @@ def evaluate(
     )
     say(f"Card precision is at {report.top} a day." if evaluation.labelled else WHAT_LABELS_ADD)
     for note in (
-        [sample.note] * bool(sample.note) + _training_note(first, sample.start) + fault_notes(scored.faults)
+        [sample.note] * bool(sample.note) + _training_note(first, sample.start) + scoring_notes(scored)
     ):
         say(note)
 

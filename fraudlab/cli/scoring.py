@@ -8,11 +8,10 @@ import click
 
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import date_words, to_time
+from fraudlab.domain.clock import DAY, date_words, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.faults import fault_notes
-from fraudlab.engine.rule_checks import rule_notes
+from fraudlab.engine.notes import scoring_notes
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
@@ -63,9 +62,14 @@ def score(
     raised = int(((decisions.alerts.end >= start) & (decisions.alerts.end <= end)).sum())
     latest = model.judging(min(end, rows.usual_span[1]))
     say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {latest.risk_description}")
+    days = (
+        min(end, decisions.scored.horizon) // DAY - max(start, model.until + 1, rows.usual_span[0]) // DAY + 1
+    )
+    if budget is not None and days > 0:
+        say(f"That is {raised / days:,.1f} a day, for a budget of {budget:g}.")
     if (start <= model.until or not scored) and not model.reviews_all:
         say(f"Training saw the transactions through {date_words(model.until)}, so those raise no alerts.")
     for advice in advice_to_train(reason_to_train(model, rows)):
         say(advice)
-    for note in fault_notes(decisions.scored.faults) + rule_notes(settings, rows.kept):
+    for note in scoring_notes(decisions.scored):
         say(note)

@@ -45,6 +45,13 @@ class Scored:
     """For each detector that failed, the error. Its evidence is absent, and the others' is whole."""
     horizon: int
     """The end of the data's last day, stray dates aside. A period that ends later has not been judged yet."""
+    outset: int
+    """The data's first time, stray dates aside."""
+
+    @cached_property
+    def first_time(self) -> int:
+        """Where an axis over these rows starts: at the first that is no stray, and by the horizon."""
+        return int(self.rows.time[self.rows.time >= self.outset].min(initial=self.horizon))
 
     @property
     def profiles(self) -> Arrays:
@@ -107,7 +114,8 @@ def score(
     rows = replace(rows, label_delay=model.label_delay)
     seen = visible_to(model, rows)
     profiles = [dict(each.profiles) for each in model.trainings]
-    scored = Scored(rows, model, settings, lists, profiles, {}, {}, {}, end_of_day(rows.usual_span[1]))
+    first, last = rows.usual_span
+    scored = Scored(rows, model, settings, lists, profiles, {}, {}, {}, end_of_day(last), first)
 
     def refit(detector: Detector, training: Model, report: Progress) -> Arrays:
         with workers() as pool:

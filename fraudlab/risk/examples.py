@@ -88,7 +88,7 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
         weight[:] = 0
     kept = np.flatnonzero(recent | (weight > 0))
     kept = kept[np.argsort(lot[kept], kind="stable")]
-    early = np.maximum(1 - (time[kept] - time.min(initial=until)) / _FORMING, 0)
+    early = np.maximum(1 - np.maximum(time[kept] - rows.usual_span[0], 0) / _FORMING, 0)
     position = position[kept]
     youth = early * _FORMED_BY / (_FORMED_BY + position - starts[card[kept]])
     return Examples(position, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed)

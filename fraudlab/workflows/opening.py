@@ -6,10 +6,9 @@ from pathlib import Path
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.faults import UNLEARNT, fault_notes
+from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
-from fraudlab.engine.rule_checks import rule_notes
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
@@ -47,8 +46,7 @@ def open_for_viewing(
         choice = draft if draft and saved == inputs.choice else inputs.choice
         scored = score_inputs(workspace, inputs, choice.settings(inputs.model), progress)
         decisions, reason = decide(scored), reason_to_train(inputs.model, inputs.rows)
-        warnings = fault_notes(scored.faults) + fault_notes(inputs.model.faults, UNLEARNT)
-        warnings += rule_notes(scored.settings, scored.rows.kept)
+        warnings = scoring_notes(scored)
         return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), reason, warnings)
 
 

@@ -197,3 +197,9 @@ def test_a_stray_date_moves_no_split_or_rate(issuer, tmp_path, stray):
         assert overview_of(found).days.tolist() == overview_of(usual).days.tolist()
         assert len(found) == pytest.approx(len(usual), abs=1)
         fraudlab("train", issuer.path, *("--review-all",) * bool(one.model.earlier))
+
+
+def test_scoring_says_what_a_budget_really_gave(issuer):
+    result = fraudlab("score", issuer.path, "--budget", "1")
+    alerts = sum(line["decision"] != "allow" for line in table(result.stdout))
+    assert alerts and f"That is {alerts / 15:.1f} a day, for a budget of 1." in result.stderr

@@ -5,7 +5,7 @@ import numpy as np
 from fraudlab.detectors.contract import Check, Context, Detector, Outcome, Reading, Scope
 from fraudlab.detectors.runs import run_starts, running_total
 from fraudlab.detectors.trend.distance import align, overspend
-from fraudlab.detectors.trend.profile import TrendClass, fit_profiles
+from fraudlab.detectors.trend.profile import TrendClass, fit_profiles, in_own_currency
 from fraudlab.detectors.trend.weeks import DAYS, LEAST_WEEKS, RECENT_WEEKS, lay_out
 from fraudlab.domain.clock import DAY, WEEKDAYS, weekday
 from fraudlab.domain.settings import Needs, Setting, Settings
@@ -94,7 +94,9 @@ class Trend(Detector):
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
         """Each row gets its day's or period's measure so far, and the last row's is the one that is judged."""
-        weeks = lay_out(rows, context.profiles, context.profile_of(rows))
+        profile, paid = context.profile_of(rows), rows.amount
+        rows = in_own_currency(rows, context.profiles, profile)
+        weeks = lay_out(rows, context.profiles, profile)
         entry = weeks.of_row
         classes, floor, day = weeks.classes[entry], weeks.floor[entry], rows.day - weeks.first_day[entry]
         spent = running_total(rows.amount, run_starts(rows.card, rows.day))
@@ -105,7 +107,7 @@ class Trend(Detector):
 
         at = np.flatnonzero(classes == TrendClass.STABLE)
         usual[at] = np.maximum(weeks.usual[entry[at], day[at]], floor[at])
-        stable[at] = spent[at] / usual[at]
+        stable[at] = np.where(rows.amount[at] == paid[at], spent[at] / usual[at], np.nan)
 
         at = np.flatnonzero(classes == TrendClass.PERMUTED)
         expected = align(so_far[at], weeks.ranked[entry[at]], weeks.pins[entry[at]])
@@ -127,6 +129,8 @@ class Trend(Detector):
         if outcome is Outcome.ABSTAINED:
             if check is PERIOD and kind >= TrendClass.IDLE:
                 return f"{reading['trend_weeks']:.0f} of {LEAST_WEEKS} weeks of history so far"
+            if check is STABLE and kind is TrendClass.STABLE:
+                return "It is in another currency than the card's usual one"
             learning = kind is TrendClass.LEARNING
             return (
                 "Training saw this week in under two years"

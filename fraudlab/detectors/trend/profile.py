@@ -1,14 +1,18 @@
 """A card's trend profile: the class of each of the year's 52 periods, and what a usual week there looks like."""
 
 import warnings
+from collections.abc import Mapping
+from dataclasses import replace
 from enum import IntEnum
 
 import numpy as np
 
-from fraudlab.detectors.runs import card_index, quantile_by_card, run_starts, sorted_by_card
+from fraudlab.detectors.runs import card_index, first_of_run, quantile_by_card, run_starts, sorted_by_card
 from fraudlab.detectors.trend.distance import aligned_average, permuted_distance
 from fraudlab.domain.clock import DAY, PERIODS, WEEK, WEEKDAYS, new_year, to_datetime, weekday
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.money import in_usual_currency
+from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 
 FLOOR_SHARE = 0.5
 """Of a typical day with spending. No limit is based on less."""
@@ -37,8 +41,13 @@ def yearly_totals(card: Transactions, first_year: int, last_year: int) -> Array:
 
 def fit_profiles(payments: Transactions, bounds: Array, until: int, tolerance: float) -> Arrays:
     """Stacked by card. One that has not seen any period twice is still learning, and gets only its floor."""
-    cards = len(bounds) - 1
+    cards, currency = len(bounds) - 1, np.full(len(bounds) - 1, UNKNOWN, np.int32)
+    if len(payments):
+        usual = in_usual_currency(payments, payments.spending)
+        currency[card_index(bounds)[usual]] = payments.currency[usual]
+        payments = _without_others(payments, currency[card_index(bounds)])
     profiles: Arrays = {
+        "trend_currency": currency,
         "trend_classes": np.full((cards, PERIODS), TrendClass.LEARNING, np.int8),
         "trend_mean": np.zeros((cards, PERIODS, 7), np.float32),
         "trend_ranked": np.zeros((cards, PERIODS, 7), np.float32),
@@ -56,6 +65,22 @@ def fit_profiles(payments: Transactions, bounds: Array, until: int, tolerance: f
                 own = {name: stack[card] for name, stack in profiles.items()}
                 _classify(payments[bounds[card] : bounds[card + 1]], until, tolerance, own)
     return profiles
+
+
+def in_own_currency(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Transactions:
+    """The rows with 0 for an amount in another currency than the profile's, or without one than the card's first.
+
+    A profile of format 1 names no currency, and adds them all.
+    """
+    if "trend_currency" not in profiles or is_absent(rows.currency):
+        return rows
+    own, first = profiles["trend_currency"][profile], rows.currency[first_of_run(run_starts(rows.card))]
+    return _without_others(rows, np.where(own == UNKNOWN, first, own))
+
+
+def _without_others(rows: Transactions, currency: Array) -> Transactions:
+    other = (rows.currency != currency) & (rows.currency != UNKNOWN) & (currency != UNKNOWN)
+    return replace(rows, amount=np.where(other, 0, rows.amount)) if other.any() else rows
 
 
 def _typical_days(payments: Transactions, bounds: Array) -> Array:

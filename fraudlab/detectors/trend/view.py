@@ -7,7 +7,7 @@ import numpy as np
 
 from fraudlab.detectors.trend import PERIOD_LIMIT, PERMUTED_LIMIT, STABLE_LIMIT
 from fraudlab.detectors.trend.distance import align
-from fraudlab.detectors.trend.profile import TrendClass
+from fraudlab.detectors.trend.profile import TrendClass, in_own_currency
 from fraudlab.detectors.trend.weeks import DAYS, lay_out
 from fraudlab.domain.clock import DAY, period_around
 from fraudlab.domain.settings import Settings
@@ -40,7 +40,8 @@ def week_view(
     code = card.card[:1] if len(card) else np.zeros(1)
     nothing = {"time": np.array([start]), "card": code, "amount": np.zeros(1)}
     payments = payments.merged_with(Transactions.from_columns(nothing, card.names))
-    weeks = lay_out(payments, profile, np.zeros(len(payments), np.int64))
+    entry = np.zeros(len(payments), np.int64)
+    weeks = lay_out(in_own_currency(payments, profile, entry), profile, entry)
     kind, floor = TrendClass(weeks.classes[-1]), weeks.floor[-1]
     exists = ~np.isnan(weeks.totals[-1])
     spent = np.where(start + DAYS * DAY <= now, weeks.totals[-1], np.nan)

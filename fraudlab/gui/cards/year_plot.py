@@ -86,7 +86,7 @@ class YearPlot(Plot):
 
     def draw(self, view: CardView, week: tuple[int, int], labels: Array) -> None:
         scored, colours = view.decisions.scored, theme.colours()
-        first, last = to_datetime(scored.rows.time[0]).year, to_datetime(scored.horizon).year
+        first, last = to_datetime(scored.first_time).year, to_datetime(scored.horizon).year
         self._set_years(range(first, last + 1))
         self.totals = totals = yearly_totals(_in_one_currency(view.rows), first, last)
         year, day = np.nonzero(totals > 0)
@@ -96,7 +96,7 @@ class YearPlot(Plot):
         for kind, bars in enumerate(self._bars):
             at = classes[DAY_PERIOD[day]] == kind
             bars.put(DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at], width=width)
-        present = self._draw_periods(classes, int(scored.rows.time[0]), scored.horizon)
+        present = self._draw_periods(classes, scored.first_time, scored.horizon)
         self.scale_words = (
             f"Typical day {_rounded(np.median(spent))}, top {_rounded(spent.max())}"
             if len(spent)

@@ -46,7 +46,7 @@ class SuggestedPanel(Board):
     def refresh(self, change: Change) -> None:
         desk = self.desk
         if Change.WORKSPACE in change:
-            first, last = desk.stored.rows.span
+            first, last = desk.stored.rows.usual_span
             self.first.set_seconds(first)
             self.last.set_seconds(min(max(desk.scored.model.until, first), last))
             fraud = desk.labels(desk.stored.rows) == 1

@@ -85,7 +85,7 @@ class Transport(Panel):
 
 def ask_date(parent: QWidget, desk: Desk) -> None:
     dialog, cursor = Dialog(parent, "Go to a date"), desk.player.cursor
-    date = DateBox("Date", cursor.time if cursor.replaying else desk.selection.week[0], desk.rows.span)
+    date = DateBox("Date", cursor.time if cursor.replaying else desk.selection.week[0], desk.rows.usual_span)
     dialog.lay_out(row(Text("Show everything as it stood at the end of"), date), "Go")
     dialog.accepted.connect(lambda: desk.player.go_to(date.seconds()))
     dialog.open()

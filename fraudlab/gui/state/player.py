@@ -62,7 +62,7 @@ class Player(QObject):
     def replay(self) -> Replay:
         """It goes with the selected card and week."""
         showing, kept = self._showing, self._replay
-        whole = start_of_day(showing.rows.span[0]), end_of_day(showing.rows.span[1])
+        whole = start_of_day(showing.rows.usual_span[0]), end_of_day(showing.rows.usual_span[1])
         start, end = self._selection.week if self.extent in (Extent.CARD_WEEK, Extent.WEEK) else whole
         card = self._selection.card if self.extent in (Extent.CARD, Extent.CARD_WEEK) else None
         party = self.party if self.extent is Extent.PARTY else None

@@ -15,7 +15,7 @@ from fraudlab.engine.profiles import profiles_of
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.detectors.trend.planting import HABIT, by_weekday, card_of, dates_of, every_week, turned
-from tests.pipeline import decided, outcomes, run, said, trained
+from tests.pipeline import assert_same, decided, history_then, outcomes, run, said, trained
 
 HISTORIES = {
     "stable": lambda *_: HABIT,
@@ -196,3 +196,14 @@ def test_the_view_draws_weeks_without_payments_and_the_tail_of_a_year(kind, day,
     assert view.length == length
     assert np.nansum(view.spent) == 0
     assert np.isnan(view.limit[length:]).all()
+
+
+@pytest.mark.parametrize("days_in_training", [1, 1100])
+def test_a_payment_in_another_currency_adds_nothing_to_the_totals(days_in_training):
+    own = history_then([20] * days_in_training, [20] * 60, currency="GBP")
+    abroad = Transactions.build(own.names, time=own.time[3::9] + 60, amount=30_000, currency="JPY")
+    mixed = run(own.merged_with(abroad))
+    names = ("trend_class", "trend_stable", "trend_period", "trend_spent", "trend_usual")
+    ours, plain = ({name: each.values[name] for name in names} for each in (mixed, run(own)))
+    assert_same(ours, plain, mixed.rows.amount == 20)
+    assert not mixed.flags["trend_stable"].any()
