@@ -106,3 +106,16 @@ def test_selected_payments_give_a_rule_without_any_label():
         from_labels(unlabelled)
     with pytest.raises(FraudLabError, match="Select some payments"):
         from_selection(unlabelled, np.zeros(0, int))
+
+
+@pytest.mark.parametrize(
+    ("judges", "column", "value"), [("attempts", "declined", 1), ("refunds", "amount", -1)]
+)
+def test_selected_declines_or_refunds_give_a_rule_that_judges_them(judges, column, value):
+    rows = planted()
+    changed = rows.row % 3 == 0
+    odd = {"declined": (changed * value).astype(np.int8), "amount": np.where(changed, value, 1) * rows.amount}
+    unlabelled = bench(np.full(len(rows), -1, np.int8), rows=replace(rows, **{column: odd[column]}))
+    rule = replace(KEYED, judges=judges)
+    found = from_selection(unlabelled, unlabelled.trial(rule).positions)
+    assert sentences(found) == [sentence(rule, CHECKS)]

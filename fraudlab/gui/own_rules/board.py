@@ -96,7 +96,11 @@ class Board(Panel):
     def _row(self, bench: Bench, listed: Listed) -> Row:
         rule, trial = listed.rule, listed.trial
         saved = rule if rule in self._keeping.rules else self._twin(rule)
-        state = state_cell(state_of(saved, self.desk.tuning.settings, bench.rows.kept)) if saved else Cell("")
+        state = (
+            state_cell(state_of(saved, self.desk.tuning.settings, bench.rows.kept))
+            if saved
+            else state_cell("off")
+        )
         figures = [""] * (len(_FIGURES) + len(_BY_LABELS))
         if trial:
             caught, added = trial.caught, trial.added

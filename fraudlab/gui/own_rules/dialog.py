@@ -45,7 +45,7 @@ class RulesDialog(Dialog):
         self._unsaved = False
         self._words = Vocabulary(self._desk.stored.rows, self._desk.names_hidden)
         self.rules = Table("Own rules", (Field("Rule"), STATE))
-        self.rules.empty_text = "No rule yet. The form holds an example to start from."
+        self.rules.empty_text = "No rule is saved yet."
         self.rules.chosen.connect(self._choose)
         self.form, self.says, self.trial = RuleForm(), Text(wrap=True), TrialView(self._desk)
         self.form.changed.connect(self._edited)

@@ -3,13 +3,26 @@
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from fraudlab.detectors.own.fields import field_of
-from fraudlab.detectors.own.rule import COUNT, LONGEST_NAME, TOTAL, Clause, Condition, Recent, Rule
+from fraudlab.detectors.own.matching import rows_of_kind
+from fraudlab.detectors.own.rule import (
+    ATTEMPTS,
+    COUNT,
+    LONGEST_NAME,
+    PAYMENTS,
+    REFUNDS,
+    TOTAL,
+    Clause,
+    Condition,
+    Recent,
+    Rule,
+)
 from fraudlab.detectors.own.rulebook import Entry, free_name, rules_in, saved_twin
-from fraudlab.detectors.own.wording import plural
+from fraudlab.detectors.own.wording import plural, row_noun
 from fraudlab.domain.clock import NEVER, days_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.parties import party_noun
@@ -79,60 +92,66 @@ def from_labels(
         end = _last_searched(rows.time[labelled & within & fraud])
     searched = replace(bench, tried=bench.tried & within & (rows.time <= end))
     examples = labelled & searched.tried & (~searched.alerted() if missed else True)
-    wanted = counted(int(np.sum(examples & fraud)), "fraud") + " that today's alerts miss" * missed
-    return _suggested(bench, searched, end, examples, fraud, wanted, most, progress)
+    what = counted(int(np.sum(examples & fraud)), "fraud") + " that today's alerts miss" * missed
+    return _suggested(bench, _Quest(searched, end, examples, fraud, what), most, progress)
 
 
 def from_selection(
     bench: Bench, selected: Array, most: int = MOST_RULES, progress: Progress = silent
 ) -> Suggestions:
-    """Seeks rules that tell the payments at these positions from the others up to the last of their days."""
+    """Seeks rules that tell the rows at these positions from the others up to the last of their days."""
     rows = bench.rows
+    if not len(selected):
+        raise FraudLabError("Select some payments or open a case, and rules will be sought for them.")
     chosen = np.zeros(len(rows), bool)
     chosen[selected] = True
-    if not (chosen & rows.spending).any():
-        raise FraudLabError("Select some payments that went through, and a rule will be sought for them.")
-    end = end_of_day(int(rows.time[chosen].max()))
+    judges = ATTEMPTS if (rows.declined[selected] == 1).any() else PAYMENTS
+    judges = judges if rows.attempts[selected].mean() >= 0.5 else REFUNDS
+    end = end_of_day(int(rows.time[selected].max()))
     searched = replace(bench, tried=bench.tried & (rows.time <= end))
     # To hit another known fraud is no fault in a rule.
-    examples = rows.spending & (chosen | (searched.tried & (bench.labels != 1)))
-    wanted = counted(int(np.sum(examples & chosen)), "selected payment")
-    return _suggested(bench, searched, end, examples, chosen, wanted, most, progress)
+    examples = rows_of_kind(judges, rows) & (chosen | (searched.tried & (bench.labels != 1)))
+    what = counted(int(np.sum(examples & chosen)), f"selected {row_noun(judges)}")
+    return _suggested(bench, _Quest(searched, end, examples, chosen, what, judges, False), most, progress)
+
+
+class _Quest(NamedTuple):
+    searched: Bench
+    end: int
+    examples: Array
+    """True at the rows to learn from."""
+    wanted: Array
+    """True at the rows to be caught."""
+    what: str
+    """Those of the examples, in words."""
+    judges: str = PAYMENTS
+    by_labels: bool = True
 
 
 def _last_searched(fraud_times: Array) -> int:
     return end_of_day(int(np.quantile(fraud_times, 1 - HELD_BACK, method="lower")))
 
 
-def _suggested(
-    bench: Bench,
-    searched: Bench,
-    end: int,
-    examples: Array,
-    wanted: Array,
-    what: str,
-    most: int,
-    progress: Progress,
-) -> Suggestions:
-    seen = bench.rows.time <= end
-    rows = bench.rows[seen]
-    found, left_out = _found(rows, examples[seen], wanted[seen], most, portion(progress, 0, 0.9))
-    later = replace(bench, tried=bench.tried & ~seen)
+def _suggested(bench: Bench, quest: _Quest, most: int, progress: Progress) -> Suggestions:
+    searched, examples, wanted = quest.searched, quest.examples, quest.wanted
+    found, left_out = _found(quest, most, portion(progress, 0, 0.9))
+    later = replace(bench, tried=bench.tried & (bench.rows.time > quest.end))
     taken: list[Entry] = list(rules_in(bench.decisions.settings))
     suggestions = []
     for clauses in found:
         progress("Trying the rules", 0.9)
         when = tuple(each for each in clauses if isinstance(each, Condition))
         recent = tuple(each for each in clauses if isinstance(each, Recent))
-        rule = Rule(free_name(_name(clauses), taken), when=when, recent=recent)
+        rule = Rule(
+            free_name(_name(clauses, quest.judges), taken), when=when, recent=recent, judges=quest.judges
+        )
         taken.append(rule := saved_twin(rule, taken) or rule)
         trial = searched.trial(rule)
-        hits = trial.positions[examples[trial.positions]]
-        caught = int(np.sum(wanted[hits]))
-        origin = f"Where it was found, it hit {caught:,} of the {what}, and {counted(len(hits) - caught, 'other')}."
-        suggestions.append(Suggestion(rule, trial, later.trial(rule), origin))
-    others = counted(int(np.sum(examples & ~wanted)), "other payment")
-    notes = [f"Searched {days_words(*searched.span or (end, end))}: {what} among {others}."]
+        caught = wanted[trial.positions[examples[trial.positions]]]
+        origin = f"it hit {caught.sum():,} of the {quest.what}, and {counted(int(np.sum(~caught)), 'other')}"
+        suggestions.append(Suggestion(rule, trial, later.trial(rule), f"Where it was found, {origin}."))
+    others = counted(int(np.sum(examples & ~wanted)), f"other {row_noun(quest.judges)}")
+    notes = [f"Searched {days_words(*searched.span or (quest.end, quest.end))}: {quest.what} among {others}."]
     notes += [f"Left out {listed_in_words(left_out)}, which gives the answer away."] * bool(left_out)
     if not found:
         notes.append("No short rule tells them apart better than chance would.")
@@ -143,11 +162,10 @@ def _suggested(
     return Suggestions(suggestions, searched, later, notes)
 
 
-def _found(
-    rows: Transactions, examples: Array, wanted: Array, most: int, progress: Progress
-) -> tuple[list[list[Clause]], list[str]]:
+def _found(quest: _Quest, most: int, progress: Progress) -> tuple[list[list[Clause]], list[str]]:
     """Each rule's clauses, and the names of the columns that were left out."""
-    random = np.random.default_rng(0)
+    seen, random = quest.searched.rows.time <= quest.end, np.random.default_rng(0)
+    rows, examples, wanted = quest.searched.rows[seen], quest.examples[seen], quest.wanted[seen]
     kinds = [np.flatnonzero(examples & marks) for marks in (wanted, ~wanted)]
     if not all(map(len, kinds)):
         return [], []
@@ -155,9 +173,10 @@ def _found(
     weights = [len(each) / len(some) for each, some in zip(kinds, drawn, strict=True)]
     positions = np.sort(np.concatenate(drawn))
     wanted = wanted[positions]
-    telling = giveaways(rows, positions, wanted, np.where(wanted, *weights))
+    telling = giveaways(rows, positions, wanted, np.where(wanted, *weights)) if quest.by_labels else []
+    left_out = {each.key for each in telling}
     clauses, bits = [], []
-    for clause, met in candidates(rows, positions, wanted, {each.key for each in telling}, progress):
+    for clause, met in candidates(rows, quest.judges, positions, wanted, left_out, progress):
         if met[wanted].any() and not met.all():
             clauses.append(clause)
             bits.append((packed(met[wanted]), packed(met[~wanted])))
@@ -176,14 +195,14 @@ def _idea(clause: Clause) -> object:
     return clause.party, clause.measure, clause.counting
 
 
-def _name(clauses: list[Clause]) -> str:
+def _name(clauses: list[Clause], judges: str) -> str:
     """Such as "Cards per user and amount"."""
 
     def noun(clause: Clause) -> str:
         if isinstance(clause, Condition):
             value = f" {clause.values[0]}" if clause.test == "is" and len(clause.values) == 1 else ""
             return field_of(clause.field).title.removeprefix("the ") + value
-        what = {COUNT: clause.counting or "payments", TOTAL: "spending"}.get(clause.measure)
+        what = {COUNT: clause.counting or judges, TOTAL: "spending"}.get(clause.measure)
         return f"{what or plural(party_noun(clause.measure))} per {party_noun(clause.party)}"
 
     name = listed_in_words(list(dict.fromkeys(map(noun, reversed(clauses)))))

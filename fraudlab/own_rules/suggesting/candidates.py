@@ -7,7 +7,7 @@ import numpy as np
 
 from fraudlab.detectors.own.fields import BETWEEN, FIELDS, MULTIPLE, Facts, field_of, texts_of
 from fraudlab.detectors.own.matching import Matcher, rows_of_kind
-from fraudlab.detectors.own.rule import COUNT, DECLINES, PAYMENTS, TOTAL, Clause, Condition, Recent
+from fraudlab.detectors.own.rule import COUNT, DECLINES, TOTAL, Clause, Condition, Recent
 from fraudlab.domain.clock import WEEKDAYS
 from fraudlab.domain.fields import Role
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_keys
@@ -27,21 +27,29 @@ Candidate = tuple[Clause, Array]
 
 
 def candidates(
-    rows: Transactions, examples: Array, wanted: Array, left_out: Collection[str], progress: Progress
+    rows: Transactions,
+    judges: str,
+    examples: Array,
+    wanted: Array,
+    left_out: Collection[str],
+    progress: Progress,
 ) -> Iterator[Candidate]:
-    """`examples` are ascending positions, and `wanted` marks those to be caught. `left_out` are column keys."""
+    """`examples` are ascending positions, and `wanted` marks those to be caught.
+
+    `judges` is the kind of row that they are, and `left_out` are the keys of columns that may not be used.
+    """
     kept = [each for each in rows.kept if each.role is not Role.DETAIL and each.key not in left_out]
-    matcher = Matcher(Facts(rows[examples]))
+    sample = Matcher(Facts(rows[examples]))
     traits = [each.key for each in kept if each.role is Role.TRAIT]
     numbers = [each.key for each in kept if each.role is Role.NUMBER]
-    for condition in _conditions(matcher.facts, wanted, traits, numbers):
-        yield condition, matcher.meets(condition).met
+    for condition in _conditions(sample.facts, wanted, traits, numbers):
+        yield condition, sample.meets(condition).met
     parties = [key for key in party_keys(rows) if key not in left_out][: 3 + MOST_LINKS]
     matcher, counts = Matcher(Facts(rows)), list(_counts(rows, parties))
     for done, count in enumerate(counts):
         progress("Counting recent payments", done / len(counts))
-        measure = matcher.measure(count, rows_of_kind(count.counting or PAYMENTS, rows))[examples]
-        for lacks in Matcher(Facts(rows[examples])).lacking(count).values():
+        measure = matcher.measure(count, rows_of_kind(count.counting or judges, rows))[examples]
+        for lacks in sample.lacking(count).values():
             measure[lacks] = np.nan
         for limit in _limits(measure, wanted, ROUND if count.measure == TOTAL else WHOLE):
             if limit or count.counting:

@@ -80,7 +80,7 @@ def test_rules_are_suggested_for_the_selected_payments(qtbot, window):
 
 def test_a_ready_rule_shows_its_hits_and_is_off_until_chosen(qtbot, window):
     panel = turn_to(qtbot, window, "Ready rules")
-    assert column_of(panel.table, "State") == [""] * 8 and saved_names(window) == []
+    assert column_of(panel.table, "State") == ["off"] * 8 and saved_names(window) == []
     type_into(panel.limit, "300")
     settle(qtbot, window)
     click_row(panel.table, 1)
