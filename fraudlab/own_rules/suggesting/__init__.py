@@ -26,7 +26,7 @@ from fraudlab.detectors.own.wording import plural, row_noun
 from fraudlab.domain.clock import NEVER, days_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.parties import party_noun
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.own_rules.suggesting.candidates import candidates
 from fraudlab.own_rules.suggesting.search import Examples, packed, search
