@@ -9,9 +9,18 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.version import VERSION
 
 if TYPE_CHECKING:
-    from fraudlab.api import alerts, import_files, scores, train
+    from fraudlab.api import alerts, import_files, scores, show_rules, suggest_rules, train
 
-__all__ = ["FraudLabError", "__version__", "alerts", "import_files", "scores", "train"]
+__all__ = [
+    "FraudLabError",
+    "__version__",
+    "alerts",
+    "import_files",
+    "scores",
+    "show_rules",
+    "suggest_rules",
+    "train",
+]
 __version__ = VERSION
 
 

@@ -5,6 +5,7 @@ from datetime import date
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -17,6 +18,9 @@ from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS
+from fraudlab.own_rules import ranges, records
+from fraudlab.own_rules.saving import add_rules
+from fraudlab.own_rules.suggesting import MOST_RULES
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing import imports
@@ -116,6 +120,29 @@ def alerts(
     return alerts_table(decisions, *_range(decisions, start, end))
 
 
+def show_rules(workspace: File, *, start: Day | None = None, end: Day | None = None) -> dict[str, Any]:
+    """The scorecard of the own rules, as `fraudlab rules show --json` writes it."""
+    with Workspace.open(Path(workspace)) as opened:
+        return records.scorecard_record(ranges.bench_for(_decided(opened, None, None), *_days(start, end)))
+
+
+def suggest_rules(
+    workspace: File,
+    *,
+    start: Day | None = None,
+    end: Day | None = None,
+    most: int = MOST_RULES,
+    missed: bool = False,
+    apply: bool = False,
+) -> dict[str, Any]:
+    """Rules from the labels of a range, as `fraudlab rules suggest --json` writes them. `apply` saves them."""
+    with Workspace.open(Path(workspace)) as opened:
+        found = ranges.suggest(_decided(opened, None, None), *_days(start, end), most, missed)
+        if apply and found.rules:
+            add_rules(opened, [each.rule for each in found.rules])
+    return records.suggestions_record(found)
+
+
 def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, object] | None) -> Decisions:
     inputs = read_inputs(workspace)
     settings = named_preset(preset, inputs.model, inputs.settings) if preset else inputs.settings
@@ -125,10 +152,14 @@ def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, obj
 
 
 def _range(decisions: Decisions, start: Day | None, end: Day | None) -> tuple[int, int]:
+    return range_of(decisions.scored.model, *_days(start, end))
+
+
+def _days(start: Day | None, end: Day | None) -> tuple[int | None, int | None]:
     first, last = (None if day is None else _time(day) for day in (start, end))
     if first is not None and last is not None and first > last:
         raise FraudLabError(f"The start, {start}, is after the end, {end}. Swap them.")
-    return range_of(decisions.scored.model, first, last)
+    return first, last
 
 
 def _time(day: Day) -> int:

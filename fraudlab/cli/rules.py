@@ -41,12 +41,9 @@ def rules() -> None:
 def show(workspace: Path, first: datetime | None, last: datetime | None, as_json: bool) -> None:
     """Write each own rule as a sentence, with its scorecard: by default for the days after training."""
     bench = ranges.bench_for(_decided(workspace), _time(first), _time(last))
-    standings = scorecard(bench)
     if as_json:
-        _write_json(
-            records.range_record(bench) | {"rules": [records.standing_record(bench, s) for s in standings]}
-        )
-    elif standings:
+        _write_json(records.scorecard_record(bench))
+    elif standings := scorecard(bench):
         _say_range(bench)
         for each in standings:
             figures = _figures(bench, each.trial) if each.trial else []

@@ -7,26 +7,30 @@ from fraudlab.detectors.own.rulebook import as_data
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.clock import iso
 from fraudlab.engine.registry import CHECKS
-from fraudlab.own_rules.scorecard import Standing
+from fraudlab.own_rules.scorecard import Standing, scorecard
 from fraudlab.own_rules.suggesting import Suggestions
 from fraudlab.own_rules.trial import Bench, Catch, Trial
 
 Record = dict[str, Any]
 
 
-def range_record(bench: Bench) -> Record:
+def scorecard_record(bench: Bench) -> Record:
+    return _range(bench) | {"rules": [_standing(bench, each) for each in scorecard(bench)]}
+
+
+def _range(bench: Bench) -> Record:
     first, last = (iso(time)[:10] for time in bench.span) if bench.span else (None, None)
     return {"from": first, "to": last, "frauds": bench.frauds}
 
 
-def trial_record(bench: Bench, trial: Trial) -> Record:
+def _trial(bench: Bench, trial: Trial) -> Record:
     return _catch(bench, trial.caught) | {"cards": trial.cards, "only": _catch(bench, trial.added)}
 
 
-def standing_record(bench: Bench, standing: Standing) -> Record:
+def _standing(bench: Bench, standing: Standing) -> Record:
     rule, trial = standing.rule, standing.trial
     record = {"name": rule.name, "sentence": sentence(rule, CHECKS), "state": standing.state}
-    record |= {"rule": as_data(rule), **trial_record(bench, trial)} if trial else {}
+    record |= {"rule": as_data(rule), **_trial(bench, trial)} if trial else {}
     return record | {"dead": standing.dead, "overlaps": standing.overlaps, "remark": standing.remark}
 
 
@@ -36,13 +40,13 @@ def suggestions_record(found: Suggestions) -> Record:
             "name": each.rule.name,
             "sentence": sentence(each.rule, CHECKS),
             "rule": as_data(each.rule),
-            "searched": trial_record(found.searched, each.searched),
-            "later": trial_record(found.later, each.later),
+            "searched": _trial(found.searched, each.searched),
+            "later": _trial(found.later, each.later),
         }
         for each in found.rules
     ]
-    later = range_record(found.later) | {"together": _catch(found.later, found.together)}
-    return {"rules": rules, "searched": range_record(found.searched), "later": later, "notes": found.notes}
+    later = _range(found.later) | {"together": _catch(found.later, found.together)}
+    return {"rules": rules, "searched": _range(found.searched), "later": later, "notes": found.notes}
 
 
 def _catch(bench: Bench, catch: Catch) -> Record:

@@ -53,7 +53,7 @@ class Signals(Detector):
         for name, owner in self._owner.items():
             if FLAG + name in wanted and name not in values:
                 evidence = {each: context.evidence[each] for each in owner.evidence_for(rows)}
-                values |= owner.measure(evidence, rows.bounds, context.settings)
+                values |= owner.measure(evidence, rows.bounds, context.settings.at(rows.time))
         values |= {key: context.evidence[key] for key in wanted if ":" not in key}
         nothing = dict.fromkeys(self._names, absent(np.float32, np.nan, len(rows)))
         return nothing | self.read(wanted, rows, values, context.settings, context.lists)
@@ -76,7 +76,7 @@ class Signals(Detector):
         for key in keys:
             name = key.partition(":")[2]
             if key.startswith(FLAG):
-                raised = self.flags[name].flags(values[name], settings)
+                raised = self.flags[name].flags(values[name], settings.at(rows.time))
                 found[SIGNAL + key] = np.where(np.isnan(values[name]), np.float32(np.nan), raised)
             elif key.startswith(LIST):
                 on = (

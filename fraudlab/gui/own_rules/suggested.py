@@ -48,9 +48,9 @@ class SuggestedPanel(Board):
         if Change.WORKSPACE in change:
             first, last = desk.stored.rows.usual_span
             self.first.set_seconds(first)
-            self.last.set_seconds(min(max(desk.scored.model.until, first), last))
+            self.last.set_seconds(min(max(desk.scored.model.learned_until, first), last))
             fraud = desk.labels(desk.stored.rows) == 1
-            if not (fraud & (desk.stored.rows.time <= desk.scored.model.until)).any():
+            if not (fraud & (desk.stored.rows.time <= desk.scored.model.learned_until)).any():
                 self.last.set_seconds(last)
         # What was found may rest on labels that are now hidden, or on payments that have not arrived yet.
         if change & (Change.WORKSPACE | Change.SECRECY) or desk.stored_cursor.arrived < self._cursor.arrived:

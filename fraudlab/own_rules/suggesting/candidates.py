@@ -75,7 +75,8 @@ def _conditions(facts: Facts, wanted: Array, traits: list[str], numbers: list[st
 
 def _counts(rows: Transactions, parties: list[str]) -> Iterator[Recent]:
     longest = max(
-        (rows.span[1] - rows.span[0]) / LEAST_WINDOWS_IN_THE_DATA, Recent(COUNT, 0, 1, "days").seconds
+        (rows.usual_span[1] - rows.usual_span[0]) / LEAST_WINDOWS_IN_THE_DATA,
+        Recent(COUNT, 0, 1, "days").seconds,
     )
     places = [key for key in ("city", "country") if not is_absent(rows.column(key))]
     for party in parties:

@@ -86,6 +86,16 @@ def test_a_rule_on_a_flag_follows_the_sliders_and_the_cache_does_too(check, chan
     np.testing.assert_array_equal(after.flags["own_review"], after.flags[check] & portfolio().spending)
 
 
+def test_a_rule_on_a_flag_goes_by_the_threshold_that_held_at_each_payments_time():
+    settings = under(Condition("flag:risk", "is raised")).settings
+    earlier = settings.with_earlier({"risk.threshold": ((SINCE, 0.1),)})
+    decisions = decide(score(portfolio(), portfolio_model(), earlier))
+    assert (decisions.flags["risk"] != portfolio_decisions().flags["risk"]).any()
+    np.testing.assert_array_equal(
+        decisions.flags["own_review"], decisions.flags["risk"] & portfolio().spending
+    )
+
+
 def test_with_no_rule_nothing_of_theirs_runs(monkeypatch):
     for detector in (Own, Signals):
         monkeypatch.setattr(detector, "score", lambda *_: 1 / 0)
