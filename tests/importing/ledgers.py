@@ -91,8 +91,8 @@ class Layout:
         self.names = {
             column: NAMES[column][language]
             if self.naming == "known"
-            else "".join(random.sample("qxzjwvy", 5))
-            for column in self.columns
+            else "".join(random.sample("qxzjwvy", 5)) + "q" * at
+            for at, column in enumerate(self.columns)
         }
 
     def __repr__(self) -> str:

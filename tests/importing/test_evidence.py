@@ -248,3 +248,8 @@ def test_merchants_whose_names_begin_like_a_summary_stay(desk):
         "date,name,amount\n" + "".join(f"2024-03-14,{shop},{at}.{at}7\n" for at, shop in enumerate(shops))
     )
     assert desk.column("merchant") == shops
+
+
+def test_an_issuers_accounts_are_cards_though_each_row_has_its_own_merchant(desk):
+    rows = "".join(f"{1000 + at},2024-03-14,Shop {at},{at - 1}.50,online\n" for at in range(8))
+    assert len(desk.read(f"account number,date,merchant,amount,transaction type\n{rows}").cards) == 8

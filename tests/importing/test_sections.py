@@ -7,6 +7,7 @@ from datetime import datetime
 import pytest
 import xlsxwriter
 
+from fraudlab.domain.errors import FileError
 from fraudlab.workflows.importing.imports import set_aside_rows
 from tests.importing.test_dialects import zipped
 
@@ -24,6 +25,11 @@ def test_a_section_with_other_names_is_a_table_of_its_own(desk):
 def test_a_section_of_credits_and_one_of_debits_are_one_table(desk):
     desk.add("Date,Details,Credit\n14/03/2024,Bank,310.00\n\nDate,Details,Debit\n15/03/2024,Inn,12.40\n")
     assert desk.column("amount") == [-310, 12.4]
+
+
+def test_sections_that_differ_and_use_one_name_twice_are_refused(desk):
+    with pytest.raises(FileError, match="line 3 has other columns"):
+        desk.add("Date,Sum,Sum,Text\n2024-03-14,1.50,9.00,Inn\nSum,Sum,Text,Date\n7.00,2.00,Bus,2024-03-15\n")
 
 
 def test_a_table_that_is_not_of_payments_is_set_aside(desk):

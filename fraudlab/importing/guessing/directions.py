@@ -3,9 +3,11 @@
 import numpy as np
 
 from fraudlab.importing.balances import follow
+from fraudlab.importing.guessing.clues import spoken_directions
 from fraudlab.importing.guessing.columns import Column, Survey, first
-from fraudlab.importing.guessing.signs import direction_of, spoken_directions
+from fraudlab.importing.guessing.signs import direction_of
 from fraudlab.importing.options import Question
+from fraudlab.importing.readers.cells import SAMPLE_ROWS
 from fraudlab.importing.values.attributes import yes_or_no
 from fraudlab.importing.words import means, plain
 
@@ -100,8 +102,7 @@ def _agrees(column: Column, amount: Column, survey: Survey) -> bool:
         return chain.signs is not None and bool(abs(agreement.sum()) >= 0.9 * len(agreement))
     if "direction" in column.meanings and plain(column.name) not in _VAGUE and not column.hints("type"):
         return True
-    card = survey.column("card")
-    if not (card and card.distinct > 1) and len(side) > 2 and _is_mark(column, amount):
+    if _is_one_cards(survey) and len(side) > 2 and _is_mark(column, amount):
         return True
     spoken = spoken_directions(survey.descriptions())
     back = side[spoken == -1]
@@ -120,14 +121,19 @@ def _is_mark(column: Column, amount: Column) -> bool:
     return short and (abs(column.position - amount.position) == 1 or _is_unnamed(amount))
 
 
+def _is_one_cards(survey: Survey) -> bool:
+    """A long file that is sorted by card may show only one in its first rows."""
+    card = survey.column("card")
+    return not card or (card.filled.n_unique() < 2 and survey.table.sample.height < SAMPLE_ROWS)
+
+
 def _is_unnamed(amount: Column) -> bool:
     return not amount.meanings and not amount.hints("amount", "debit")
 
 
 def _doubt(marks: list[Column], amount: Column, survey: Survey) -> None:
     """In one card's statement with no signs, a column of two unknown words may well be the direction."""
-    card = survey.column("card")
-    if (card and card.distinct > 1 and not _is_unnamed(amount)) or len(amount.cells) < 3:
+    if not (_is_one_cards(survey) or _is_unnamed(amount)) or len(amount.cells) < 3:
         return
     marks = [c for c in marks if c.share(lambda text: yes_or_no(text, "yes", "no") is not None) < 1]
     if not (column := first(sorted(marks, key=lambda column: not _is_mark(column, amount)))):

@@ -8,10 +8,12 @@ from fraudlab.domain.card_numbers import full_number, passes_luhn
 from fraudlab.importing.balances import follow
 from fraudlab.importing.guessing.columns import Column, Survey, first
 from fraudlab.importing.options import Question
-from fraudlab.importing.words import means, plain
+from fraudlab.importing.words import means, plain, words
 
 _MONEY = r"^[-+(]?\D{0,3}\d{1,3}(?:[., ]?\d{3})?[.,]\d\d\D{0,4}$|^[-+]\d{1,7}$"
 _IBAN = r"^[A-Z]{2}\d\d ?[A-Z\d]{4}"
+_ENOUGH_TO_REPEAT = 50
+"""Rows. If no payee repeats in so many, going with the payee says nothing of a column."""
 _MASKED = r"^(?:[^\W\d]+[ \-]?)?[\d \-]*(?:[*xX•][ \-]?){4,}\d{4,5}$"
 
 # The weights of a merchant's column. Only their order matters.
@@ -52,7 +54,7 @@ def _is_other_partys(column: Column, survey: Survey) -> bool:
     """An account that changes with the payee, or is missing where there is none, is the payee's."""
     if not column.hints("account") or column.hints("card") or column.share(_is_card_number) > 0.5:
         return False
-    if len(set(column.cells)) < 2 and column.values:
+    if "id" in words(column.name) or (len(set(column.cells)) < 2 and column.values):
         return False
     others = [other for other in survey.free() if other is not column and other.hints("account")]
     own = any(
@@ -65,13 +67,17 @@ def _is_other_partys(column: Column, survey: Survey) -> bool:
     balance, amount = survey.column("balance"), survey.column("amount")
     if column.fill < 0.9:
         return True
-    # The accounts of one customer come in long runs, each with many payees.
+    # Each of a customer's own accounts pays many payees.
     payee = _best_merchant(survey)
-    tied = payee is not None and payee.determines(column) and column.distinct * 2 > payee.distinct
-    one_balance = bool(balance and amount) and not len(follow(balance.numbers, amount.numbers).breaks)  # type: ignore[union-attr]
+    if payee is None or not (payee.determines(column) and column.determines(payee)):
+        return False
+    if len(column.cells) >= _ENOUGH_TO_REPEAT and payee.distinct > 0.9 * len(column.cells):
+        return False
+    if balance and amount and not len(follow(balance.numbers, amount.numbers).breaks):
+        return True
     banked = column.share(_IBAN) > 0.5 or any(other.hints("bank") for other in survey.free())
-    signed = amount is None or bool((amount.numbers < 0).any())
-    return tied and (one_balance or (column.distinct > 2 and (banked or signed)))
+    negative = amount is None or (amount.numbers < 0).sum() * 2 > len(amount.cells)
+    return column.distinct > 2 and bool(banked or negative)
 
 
 def _is_card_number(text: str) -> bool:

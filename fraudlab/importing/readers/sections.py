@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import polars as pl
 
+from fraudlab.domain.errors import FileError
 from fraudlab.importing.guessing.headers import (
     COMPLETE_HEADER,
     SEARCHED_ROWS,
@@ -53,6 +54,11 @@ def tables_in_grid(grid: Grid, mapped: Collection[str]) -> list[Sheet]:
     tables: dict[int, list[pl.DataFrame]] = {main: []}
     for (at, names), end in zip(headers.items(), ends, strict=True):
         owner = next((first for first in tables if _alike(headers[first], names)), None)
+        if owner is not None and names != headers[owner] and _width(names) < sum(map(bool, names)):
+            raise FileError(
+                f"the header at line {grid.lines[at]:,} has other columns than the first, and one name twice, so they "
+                "cannot be matched. Save each table as a file of its own."
+            )
         if names not in below:
             section = grid.table(at, True)
             below[names] = section.read(section.columns)
