@@ -144,7 +144,10 @@ class ImportDialog(Dialog):
         if question:
             for answer, words in question.choices.items():
                 chosen = question.answered(options, answer)
-                self._answers.addWidget(button(words.replace("&", "&&"), partial(self._choose, chosen)))
+                choice = button(words.replace("&", "&&"), partial(self._choose, chosen))
+                self._answers.addWidget(choice)
+                # Otherwise it would appear a moment after its question.
+                choice.show()
             self._answers.addStretch(1)
 
     def _show_rows(self, preview: Preview | None) -> None:
