@@ -1,7 +1,7 @@
 """Reading list entries from a CSV, Excel or other table, as the importer reads transactions."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +9,8 @@ import polars as pl
 
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError
-from fraudlab.domain.lists import ListKind
+from fraudlab.domain.lists import ListKind, Subject, column_title
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_noun
 from fraudlab.importing.options import Guesses, ImportOptions, OpenQuestionError
 from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, quoted, table_of
 from fraudlab.importing.readers.formats import reading, tables_in
@@ -18,7 +19,9 @@ from fraudlab.importing.values.times import read_times
 from fraudlab.importing.words import plain
 from fraudlab.store.lists import Listing
 
-HEADERS = {
+Headers = dict[str, tuple[str, ...]]
+
+HEADERS: Headers = {
     "kind": ("list", "kind", "status", "type"),
     "card": ("card", "card number", "card no", "card id", "pan", "number"),
     "merchant": ("merchant", "merchant name", "merchant id", "terminal", "terminal id"),
@@ -30,17 +33,25 @@ _ROUNDED = re.compile(r"\d(?:[.,]\d+)?[eE]\+?\d\d")
 
 
 def read_list_file(
-    path: Path, kind: ListKind | None = None, since: int | None = None, date_order: str | None = None
+    path: Path,
+    kind: ListKind | None = None,
+    since: int | None = None,
+    date_order: str | None = None,
+    subjects: Sequence[Subject] = (CARD, MERCHANT, BIN),
 ) -> list[Listing]:
-    """`kind` and `since` serve the rows that give none. One unreadable row refuses the whole file."""
+    """`kind` and `since` serve the rows that give none. One unreadable row refuses the whole file.
+
+    A BIN or a link among the `subjects` has a column of its own, headed as in the transactions.
+    """
+    others: Headers = {key: (column_title(key), party_noun(key)) for key in subjects if key not in HEADERS}
     # Naming the headers helps the reader to find their row and the separator.
-    known = {name: name for names in HEADERS.values() for name in names}
+    known = {name: name for names in (HEADERS | others).values() for name in names}
     options = ImportOptions(mapping=known, date_order=date_order)
     with reading(path.name):
         tables = [
             _whole(source, table) for source in sources_in(path) for table in tables_in(source, options)
         ]
-        listings = [each for table in tables for each in _listings(table, options, kind, since)]
+        listings = [each for table in tables for each in _listings(table, others, options, kind, since)]
         if not listings:
             raise FileError("it has no entries. Check that it is the right file.")
     return listings
@@ -57,9 +68,9 @@ def _whole(source: Source, table: Sheet) -> Sheet:
 
 
 def _listings(
-    table: Sheet, options: ImportOptions, kind: ListKind | None, since: int | None
+    table: Sheet, others: Headers, options: ImportOptions, kind: ListKind | None, since: int | None
 ) -> Iterator[Listing]:
-    columns = _columns(table)
+    columns = _columns(table, others)
     frame = table.read(list(columns.values()))
     cells = {field: frame[column] for field, column in columns.items()}
     if "since" in cells and cells["since"].count():
@@ -68,41 +79,49 @@ def _listings(
         if guesses.questions:
             raise OpenQuestionError(scrub(table.name), guesses.questions[0])
     for row in pl.DataFrame(cells | {"line": frame[LINE], "fault": frame[FAULT]}).iter_rows(named=True):
-        if problem := _problem(row, kind, since):
+        # Beside a card or a merchant, a BIN or a device only describes it.
+        named = [key for key in (CARD, MERCHANT) if row.get(key)] or [key for key in others if row.get(key)]
+        if problem := _problem(row, named, kind, since):
             raise FileError(f"line {row['line']} {problem} Nothing was added.")
         yield Listing(
             _KINDS[plain(row.get("kind") or kind or "")],
-            "card" if row.get("card") else "merchant",
-            row.get("card") or row["merchant"],
+            named[0],
+            row[named[0]],
             row["time"] if row.get("since") else since or 0,
             row.get("note") or "",
         )
 
 
-def _columns(table: Sheet) -> dict[str, str]:
+def _columns(table: Sheet, others: Headers) -> dict[str, str]:
     if not table.headed and len(table.columns) == 1:
         return {"card": table.columns[0]}
     present = {plain(column): column for column in table.columns}
     found = {
         field: present[plain(name)]
-        for field, names in HEADERS.items()
+        for field, names in (others | HEADERS).items()
         for name in reversed(names)
         if plain(name) in present
     }
-    if not found.keys() & {"card", "merchant"}:
+    if not found.keys() & {CARD, MERCHANT, *others}:
+        headers = ",".join(["list", CARD, MERCHANT, *map(column_title, others), "since", "note"])
         raise FileError(
-            'it has no "card" or "merchant" column. Give it the header list,card,merchant,since,note.'
+            f'it has no "card" or "merchant" column, nor one for another party. Give it the header {headers}.'
         )
     return found
 
 
-def _problem(row: dict[str, Any], kind: ListKind | None, since: int | None) -> str | None:
+def _problem(
+    row: dict[str, Any], named: list[Subject], kind: ListKind | None, since: int | None
+) -> str | None:
     if row["fault"]:
         return f"has {row['fault']}. Mend that line."
-    if bool(row.get("card")) == bool(row.get("merchant")):
-        return "must name one card or one merchant. Give each a line of its own."
-    if _ROUNDED.fullmatch(row.get("card") or ""):
-        return "has a card number that a spreadsheet has rounded. Export it again with that column as text."
+    if len(named) != 1:
+        return "must name one card or one merchant, or one other party. Give each a line of its own."
+    if named != [MERCHANT] and _ROUNDED.fullmatch(row[named[0]]):
+        return (
+            f"has a {party_noun(named[0])} number that a spreadsheet has rounded. "
+            "Export it again with that column as text."
+        )
     if plain(row.get("kind") or kind or "") not in _KINDS:
         given = f"names the list {quoted(row['kind'])}" if row.get("kind") else "names no list"
         return f'{given}. Choose one for the whole file, or in a "list" column: {", ".join(ListKind)}.'

@@ -1,5 +1,6 @@
 """Changing the lists. Each change is checked first, and goes into the audit trail."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
@@ -8,8 +9,10 @@ from fraudlab.domain.card_names import card_name
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.lists import ListKind
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_noun
 from fraudlab.store import lists as stored
 from fraudlab.store.audit import record
+from fraudlab.store.kept import read_kept
 from fraudlab.store.lists import Listing
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.paths import legible
@@ -19,7 +22,7 @@ CARDS_ONLY = (ListKind.LOST, ListKind.STOLEN)
 
 def add_to_lists(workspace: Workspace, listings: Sequence[Listing], source: str = "") -> str:
     """Adds all of them or none, and says what that did. `source` names the file they came from."""
-    checked = [_checked(each) for each in listings]
+    checked = _as_stored(workspace, [_checked(each) for each in listings])
     with workspace.write():
         before = {each.number: each for each in stored.read_listings(workspace)}
         stored.add_listings(workspace, checked)
@@ -63,16 +66,50 @@ def remove_from_lists(workspace: Workspace, numbers: Collection[int]) -> str:
 
 def listing_words(listing: Listing) -> str:
     note = f" ({listing.note})" if listing.note else ""
-    return f"{listing.subject} {listing.name} is {listing.kind} from {date_words(listing.since)}{note}"
+    return f"{party_noun(listing.subject)} {listing.name} is {listing.kind} from {date_words(listing.since)}{note}"
+
+
+def _as_stored(workspace: Workspace, listings: list[Listing]) -> list[Listing]:
+    """With each link's name read as the importer reads its column, so that the same ones are masked."""
+    read, subjects = list(listings), {each.subject for each in listings}
+    for subject in subjects - set(stored.listable(workspace)):
+        raise FraudLabError(f"This workspace has no link called {party_noun(subject)}. Nothing was added.")
+    for column in (each for each in read_kept(workspace) if each.key in subjects):
+        import polars as pl
+
+        from fraudlab.importing.kept import read_texts
+        from fraudlab.importing.values.identities import names_nobody
+
+        places = [place for place, each in enumerate(read) if each.subject == column.key]
+        texts = read_texts(column, pl.Series([read[place].name for place in places]), ())
+        if (texts.cells.is_null() | names_nobody(texts.cells)).any():
+            raise FraudLabError(
+                f'A placeholder such as "none" names no {party_noun(column.key)}. Nothing was added.'
+            )
+        for number, place in enumerate(places):
+            identity = None if texts.identities is None else texts.identities[number]
+            read[place] = read[place]._replace(name=texts.cells[number], identity=identity or "")
+    return read
 
 
 def _checked(listing: Listing) -> Listing:
     name = " ".join(listing.name.split())
+    noun = party_noun(listing.subject)
     if not name:
-        raise FraudLabError(f"Name the {listing.subject} to put on the list.")
-    if listing.subject == "merchant" and listing.kind in CARDS_ONLY:
+        raise FraudLabError(f"Name the {noun} to put on the list.")
+    if listing.subject == BIN and not re.fullmatch(r"[0-9]{6}", name := name.replace(" ", "")):
         raise FraudLabError(
-            f'Only a card can be {listing.kind}, and "{card_name(name).shown}" is given as a merchant. '
+            f'A BIN is the first six digits of a card, and "{card_name(name).shown}" is not. Nothing was changed.'
+        )
+    if listing.subject != CARD and listing.kind in CARDS_ONLY:
+        # A link may identify a person, and has not been masked yet.
+        given = (
+            f'"{card_name(name).shown}" is given as a merchant'
+            if listing.subject == MERCHANT
+            else f"no {noun}"
+        )
+        raise FraudLabError(
+            f"Only a card can be {listing.kind}, and {given}. "
             "List it as blocked or known fraud. Nothing was changed."
         )
     return listing._replace(name=name, note=clean_note(listing.note))

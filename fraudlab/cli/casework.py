@@ -15,6 +15,7 @@ from fraudlab.domain.clock import days_words, iso, to_time
 from fraudlab.domain.lists import ListKind
 from fraudlab.exports.casework import lists_table, read_queue
 from fraudlab.store.cases import Verdict
+from fraudlab.store.lists import listable
 from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
@@ -50,7 +51,7 @@ def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | No
 
 @click.group()
 def lists() -> None:
-    """Lost, stolen, blocked, known-fraud and trusted cards and merchants."""
+    """Lost, stolen, blocked, known-fraud and trusted cards, merchants and other parties."""
 
 
 @lists.command("import")
@@ -64,10 +65,17 @@ def lists() -> None:
 def import_list(
     workspace: Path, file: Path, kind: str | None, since: datetime | None, date_order: str | None
 ) -> None:
-    """Add the entries of a table with the columns list, card or merchant, since and note."""
+    """Add the entries of a table with the columns list, card or merchant, since and note.
+
+    For another party, head its column "bin", or as the link is headed in the transactions.
+    """
     with Workspace.open(workspace) as opened:
         listings = read_list_file(
-            file, ListKind(kind) if kind else None, to_time(since) if since else None, date_order
+            file,
+            ListKind(kind) if kind else None,
+            to_time(since) if since else None,
+            date_order,
+            listable(opened),
         )
         say(add_to_lists(opened, listings, file.name))
 

@@ -55,6 +55,11 @@ def party_kinds(rows: Transactions) -> list[PartyKind]:
     return [party_kind(rows, key) for key in party_keys(rows)]
 
 
+def bin_names(cards: Sequence[str]) -> list[str]:
+    """Each BIN of the cards with these names, at the position of its code."""
+    return _bins(cards)[1]
+
+
 def party_noun(key: str) -> str:
     """A link is called after its column: "device" for device_id, and "IP address" for ipAddress."""
     if key == BIN:

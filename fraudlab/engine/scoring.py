@@ -75,8 +75,10 @@ class Scored:
 
     @cached_property
     def trusted(self) -> Array:
-        kinds = [ListKind.TRUSTED]
-        return listed(self.lists, kinds, "card", self.rows) | listed(self.lists, kinds, "merchant", self.rows)
+        marked = np.zeros(len(self.rows), bool)
+        for subject in {entry.subject for entry in self.lists}:
+            marked |= listed(self.lists, [ListKind.TRUSTED], subject, self.rows)
+        return marked
 
     @property
     def seen(self) -> Transactions:

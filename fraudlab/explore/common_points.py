@@ -27,7 +27,7 @@ _CARDS_A_BAND = 30
 _MOST_BANDS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CommonPoint:
     merchant: int
     start: int
@@ -84,6 +84,15 @@ class _Suspect:
 def common_points(rows: Transactions, at: int, progress: Progress = silent) -> list[CommonPoint]:
     """Those that chance does not explain, going by the fraud known at `at`. Usually there are none."""
     return [point for point in ranked_merchants(rows, at, progress) if point.significant]
+
+
+def finding_words(rows: Transactions, points: list[CommonPoint]) -> str:
+    if not points:
+        return "No common point of purchase: defrauded cards shared no merchant more than chance explains."
+    name = rows.names["merchant"][points[0].merchant]
+    if len(points) == 1:
+        return f"One common point of purchase: {name}."
+    return f"{len(points):,} common points of purchase, the surest being {name}."
 
 
 def ranked_merchants(rows: Transactions, at: int, progress: Progress = silent) -> list[CommonPoint]:

@@ -12,6 +12,8 @@ from fraudlab.cases.queue import Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import iso
+from fraudlab.domain.lists import column_title
+from fraudlab.domain.parties import CARD, MERCHANT
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import checks_in
 from fraudlab.engine.decisions import decide
@@ -108,15 +110,12 @@ def audit_table(workspace: Workspace) -> pl.DataFrame:
 
 def lists_table(workspace: Workspace) -> pl.DataFrame:
     """In the layout that a list is imported from."""
+    listings = read_listings(workspace)
+    subjects = dict.fromkeys([CARD, MERCHANT, *(each.subject for each in listings)])
     rows = [
-        (
-            each.kind,
-            *(each.name if each.subject == s else "" for s in ("card", "merchant")),
-            iso(each.since),
-            each.note,
-        )
-        for each in read_listings(workspace)
+        (each.kind, *(each.name if each.subject == s else "" for s in subjects), iso(each.since), each.note)
+        for each in listings
     ]
     return pl.DataFrame(
-        rows, dict.fromkeys(("list", "card", "merchant", "since", "note"), pl.String), orient="row"
+        rows, dict.fromkeys(("list", *map(column_title, subjects), "since", "note"), pl.String), orient="row"
     )

@@ -1,16 +1,21 @@
-"""The lists' entries. One may name a card or merchant that the workspace has not met yet."""
+"""The lists' entries. One may name a party that the workspace has not met yet."""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from fraudlab.domain.card_names import card_name
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.fields import Role
 from fraudlab.domain.lists import Entry, ListKind, Lists, Subject
+from fraudlab.domain.packed_texts import END
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, bin_names
 from fraudlab.store.card_key import adopt_key
-from fraudlab.store.cards import token_of
+from fraudlab.store.cards import shown_names, token_of
+from fraudlab.store.kept import read_kept, read_texts
 from fraudlab.store.merchants import read_merchants
 from fraudlab.store.workspace import Workspace
 
@@ -31,6 +36,14 @@ class Listing(NamedTuple):
     """What it matches in the transactions."""
     spelled: bool = False
     """True if it names no whole merchant, so that `codes` are those of some of its spellings."""
+    identity: str = ""
+    """While a link that identifies a person is being added: what its masked name stands for. Only a hash is kept."""
+
+
+def listable(workspace: Workspace) -> list[Subject]:
+    """The kinds of party that the workspace's lists can hold."""
+    links = (each.key for each in read_kept(workspace, standing_only=True) if each.role is Role.LINK)
+    return [CARD, MERCHANT, BIN, *links]
 
 
 def read_listings(workspace: Workspace) -> list[Listing]:
@@ -40,18 +53,21 @@ def read_listings(workspace: Workspace) -> list[Listing]:
             FROM list_entries AS entry LEFT JOIN cards ON subject = 'card' AND cards.token = entry.token
             ORDER BY number"""
         ).fetchall()
-        merchants = _merchant_codes(workspace, {row[-1] for row in found if row[1] == "merchant"})
+        tokens = defaultdict(set)
+        for _, subject, *_, token in found:
+            tokens[subject].add(token)
+        merchants = _merchant_codes(workspace, tokens[MERCHANT])
+        others = {subject: _party_codes(workspace, subject) for subject in tokens.keys() - {CARD, MERCHANT}}
+
+    def matched(subject: Subject, token: str, card: int | None) -> tuple[tuple[int, ...], bool]:
+        if subject == MERCHANT:
+            return merchants[token]
+        code = card if subject == CARD else others[subject].get(token)
+        return () if code is None else (code,), False
+
     try:
         return [
-            Listing(
-                ListKind(kind),
-                subject,
-                name,
-                int(since),
-                note,
-                number,
-                *(merchants[token] if subject == "merchant" else (() if code is None else (code,), False)),
-            )
+            Listing(ListKind(kind), subject, name, int(since), note, number, *matched(subject, token, code))
             for kind, subject, name, since, note, number, code, token in found
         ]
     except ValueError as error:
@@ -73,9 +89,18 @@ def add_listings(workspace: Workspace, listings: Sequence[Listing]) -> None:
     with workspace.write():
         cards = _card_tokens(workspace, {each.name for each in listings if each.subject == "card"})
 
+        others = {each.subject for each in listings} - {CARD, MERCHANT}
+        known = {subject: dict(_parties(workspace, subject)) for subject in others}
+        shown = {subject: {token: name for name, token in names.items()} for subject, names in known.items()}
+        key = adopt_key(workspace) if any(each.identity for each in listings) else None
+
         def identity(listing: Listing) -> tuple[str, str]:
             if listing.subject == "card":
                 return cards[listing.name]
+            if listing.subject in others:
+                hashed = key and listing.identity and f"key:{key.token(listing.identity)}"
+                token = hashed or known[listing.subject].get(listing.name, f"name:{listing.name}")
+                return token, shown[listing.subject].get(token, listing.name)
             name = scrub(" ".join(listing.name.split()))
             return _folded(name), name
 
@@ -122,6 +147,25 @@ def _card_tokens(workspace: Workspace, texts: Iterable[str]) -> dict[str, tuple[
             )
         found[text] = (tokens[fitting[0]], fitting[0]) if fitting else (str(token_of(card, key)), card.shown)
     return found
+
+
+def _parties(workspace: Workspace, subject: Subject) -> list[tuple[str, str]]:
+    """The name as shown and the token of each BIN, or each text of a link, at the position of its code."""
+    if subject == BIN:
+        return [(name, f"name:{name}") for name in bin_names(shown_names(workspace))]
+    links = (each for each in read_kept(workspace, standing_only=True) if each.role is Role.LINK)
+    parts = (part for each in links if each.key == subject for part in read_texts(workspace, each))
+    return [
+        (name, f"key:{token}" if token else f"name:{name}")
+        for part in parts
+        for name, token in zip_longest(part.texts.split(END)[:-1], (part.tokens or "").split(END)[:-1])
+    ]
+
+
+def _party_codes(workspace: Workspace, subject: Subject) -> dict[str, int]:
+    """By token. An entry that was given by its masked name before that was imported finds its party too."""
+    parties = _parties(workspace, subject)
+    return {key: code for code, (name, token) in enumerate(parties) for key in (f"name:{name}", token)}
 
 
 def _merchant_codes(workspace: Workspace, tokens: set[str]) -> dict[str, tuple[tuple[int, ...], bool]]:

@@ -7,7 +7,7 @@ import numpy as np
 from fraudlab.detectors.rules.clusters import nearest
 from fraudlab.detectors.runs import card_index, first_of_run, gaps, place_in_run, run_starts
 from fraudlab.domain.clock import DAY, NEVER
-from fraudlab.domain.lists import ListKind, Lists, Subject, listed
+from fraudlab.domain.lists import ListKind, Lists, Subject, listed, other_subjects
 from fraudlab.domain.places import great_circle_km, is_place
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 
@@ -28,6 +28,9 @@ STOP_LISTS: tuple[tuple[ListKind, Subject], ...] = (
     (ListKind.STOLEN, "card"),
 )
 """The measure of the stolen-or-blocked rule is a place in this, counted from 1."""
+
+BY_OTHER_PARTY = 10
+"""For a listed BIN or link, the measure of either rule is this plus its kind's place in `other_subjects`."""
 
 
 def authentication_and_credit(rows: Transactions) -> Arrays:
@@ -109,6 +112,9 @@ def records(rows: Transactions, lists: Lists) -> Arrays:
     stopped = np.zeros(len(rows))
     for place, (kind, subject) in enumerate(STOP_LISTS, 1):
         stopped[listed(lists, [kind], subject, rows)] = place
+    for place, subject in enumerate(other_subjects(rows) if lists else (), BY_OTHER_PARTY):
+        known[listed(lists, [ListKind.FRAUD], subject, rows) & (known <= BY_LABEL)] = place
+        stopped[listed(lists, [ListKind.BLOCKED], subject, rows) & (stopped == 0)] = place
     return {"rule_known_fraud": known, "rule_blocked": stopped}
 
 

@@ -8,6 +8,8 @@ import numpy as np
 from fraudlab.detectors.contract import Check, Outcome, Reading
 from fraudlab.detectors.rules import checks, evidence
 from fraudlab.detectors.rules.clusters import LEAST_HISTORY
+from fraudlab.domain.lists import other_subjects
+from fraudlab.domain.parties import party_noun
 from fraudlab.domain.places import is_place
 from fraudlab.domain.words import counted
 
@@ -73,7 +75,15 @@ def _frequency(reading: Reading, outcome: Outcome) -> str:
     return f"{said} (limit {allowed} a day)"
 
 
+def _listed_party(reading: Reading, name: str) -> str:
+    """The noun for the BIN or link whose entry fails this rule, or ""."""
+    place = int(reading[name]) - evidence.BY_OTHER_PARTY
+    return party_noun(other_subjects(reading.rows)[place]) if place >= 0 else ""
+
+
 def _known_fraud(reading: Reading, outcome: Outcome) -> str:
+    if noun := _listed_party(reading, "rule_known_fraud"):
+        return f"The {noun} is on the known-fraud list"
     return {
         0: "No confirmed fraud on this card",
         evidence.BY_LABEL: "An earlier payment on this card is labelled as fraud",
@@ -86,6 +96,8 @@ def _known_fraud(reading: Reading, outcome: Outcome) -> str:
 def _blocked(reading: Reading, outcome: Outcome) -> str:
     if outcome is Outcome.PASSED:
         return "Not listed as lost, stolen or blocked"
+    if noun := _listed_party(reading, "rule_blocked"):
+        return f"The {noun} is listed as blocked"
     kind, subject = evidence.STOP_LISTS[int(reading["rule_blocked"]) - 1]
     return f"The {subject} is listed as {kind}"
 

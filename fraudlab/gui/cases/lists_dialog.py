@@ -10,7 +10,10 @@ from PySide6.QtWidgets import QAbstractItemView, QCompleter
 from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
 from fraudlab.domain import clock
 from fraudlab.domain.lists import ListKind
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_keys, party_kind, party_noun
+from fraudlab.explore.related import payments_of
 from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.navigation import PARTY_TAB
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, framed, row, search_box, text_box
 from fraudlab.gui.widgets.dates import DateBox
@@ -23,12 +26,12 @@ from fraudlab.store.workspace import Workspace
 
 FIELDS = (
     Field("List", 95),
-    Field("Card", 160),
-    Field("Merchant", 160),
+    Field("Kind", 90),
+    Field("Name", 230),
     Field("Holds from", fits="Wed 28 May 2000"),
     Field("Note"),
 )
-NOTHING_LISTED = "Nothing is listed. Add a card or merchant above, or import a file."
+NOTHING_LISTED = "Nothing is listed. Add a card, a merchant or another party above, or import a file."
 
 
 class ListsDialog(RecordsDialog):
@@ -38,7 +41,15 @@ class ListsDialog(RecordsDialog):
         self._shown: list[Listing] = []
         self._changed = False
         self.kind = choice_box("List", {kind.capitalize(): kind.value for kind in ListKind})
-        self.subject = choice_box("Card or merchant", {"card": "card", "merchant": "merchant"}, self._suggest)
+        desk = self.desk
+        rows = desk.stored.rows if desk.ready else desk.untrained
+        self._subjects = list(dict.fromkeys([CARD, MERCHANT, BIN, *(party_keys(rows) if rows else ())]))
+        self._party = desk.navigation.party if desk.navigation.tab == PARTY_TAB else None
+        self.subject = choice_box("Kind of party", {party_noun(key): key for key in self._subjects})
+        if self._party:
+            self.kind.setCurrentIndex(self.kind.findData(ListKind.BLOCKED.value))
+            self.subject.setCurrentIndex(self.subject.findData(self._party.kind))
+        self.subject.currentIndexChanged.connect(self._suggest)
         self.name = text_box("Name")
         self.since = DateBox("Holds from", self._likely_day())
         self.note = text_box("Note")
@@ -49,7 +60,9 @@ class ListsDialog(RecordsDialog):
         self.add = button("Add", self._add)
         self.change = button("Change", self._change, "Give the selected entry this list, date and note.")
         self.remove = button("Remove", self._remove, "Take the selected entries off their lists.")
-        about = "A table of cards or merchants. Rows with no list or date get those chosen above."
+        about = (
+            "A table of cards, merchants or other parties. Rows with no list or date get those chosen above."
+        )
         self.importing = button("Import…", self._choose_file, about)
         self.search = search_box("Search the lists", self._show)
         self.table = Table("List entries", FIELDS)
@@ -95,7 +108,7 @@ class ListsDialog(RecordsDialog):
         kind, since = ListKind(self.kind.currentData()), self.since.seconds()
 
         def load() -> list[Listing]:
-            return read_list_file(path, kind, since, date_order)
+            return read_list_file(path, kind, since, date_order, self._subjects)
 
         def refused(error: Exception) -> None:
             if not isinstance(error, OpenQuestionError):
@@ -114,17 +127,21 @@ class ListsDialog(RecordsDialog):
         desk = self.desk
         if not desk.ready:
             return clock.now()
+        if self._party and len(own := payments_of(self._party, desk.rows, desk.timeline, desk.player.cursor)):
+            return int(desk.rows.time[own[0]])
         case = desk.caseload.current
         return case.start if case else desk.selection.week[0]
 
     def _suggest(self) -> None:
-        """Offers the card or merchant in view, and completes the others."""
+        """Offers the party in view, and completes the others."""
         desk, subject = self.desk, self.subject.currentData()
-        self.name.setPlaceholderText("Number or last four" if subject == "card" else "Name")
+        self.name.setPlaceholderText({CARD: "Number or last four", BIN: "Six digits"}.get(subject, "Name"))
         if desk.ready and not desk.names_hidden:
-            self._names.setStringList(list(desk.rows.names[subject]))
-            payment = desk.selection.payment
-            self.name.setText("" if payment is None else desk.view.rows.name(subject, payment))
+            parties, payment = party_kind(desk.view.rows, subject), desk.selection.payment
+            code = -1 if payment is None else parties.codes[payment]
+            code = self._party.code if self._party and self._party.kind == subject else code
+            self._names.setStringList(list(parties.names))
+            self.name.setText(parties.names[code] if code >= 0 else "")
 
     def _entered(self) -> Listing:
         kind = ListKind(self.kind.currentData())
@@ -167,7 +184,9 @@ class ListsDialog(RecordsDialog):
     def _show(self) -> None:
         wanted = self.search.text().casefold()
         shown = self._shown = [
-            e for e in self._listings if wanted in f"{e.kind} {e.name} {e.note}".casefold()
+            e
+            for e in self._listings
+            if wanted in f"{e.kind} {party_noun(e.subject)} {e.name} {e.note}".casefold()
         ]
         self.table.empty_text = "No entry matches the search." if self._listings else NOTHING_LISTED
         self.table.show_rows(len(shown), lambda at: _row(shown[at]))
@@ -176,7 +195,7 @@ class ListsDialog(RecordsDialog):
     def _fill(self, place: int) -> None:
         entry = self._shown[place]
         self.kind.setCurrentIndex(self.kind.findData(entry.kind.value))
-        self.subject.setCurrentText(entry.subject)
+        self.subject.setCurrentIndex(max(self.subject.findData(entry.subject), 0))
         self.name.setText(entry.name)
         self.since.set_seconds(entry.since)
         self.note.setText(entry.note)
@@ -190,6 +209,5 @@ class ListsDialog(RecordsDialog):
 def _row(entry: Listing) -> Row:
     colours = theme.colours()
     kind = Cell(entry.kind.capitalize(), colours.good if entry.kind is ListKind.TRUSTED else colours.alert)
-    names = (entry.name, "") if entry.subject == "card" else ("", entry.name)
     note = entry.note if entry.codes else f"{entry.note} (not in the transactions so far)".strip()
-    return (kind, *names, clock.date_words(entry.since), note)
+    return (kind, party_noun(entry.subject), entry.name, clock.date_words(entry.since), note)

@@ -58,11 +58,16 @@ DETAILS = (
 )
 """About the selected payment, in Review and in Replay."""
 
+BREAKDOWN = Tab("Breakdown", "explore.breakdown:BreakdownPage", "Ctrl+5")
+LINKS = Tab("Links", "explore.links:LinksPage")
 EXPLORE = (
     Tab("Overview", "cases.overview_page:OverviewPage", "Ctrl+3"),
-    Tab("Merchants", "explore.merchants:MerchantsPage", "Ctrl+4"),
-    Tab(PARTY_TAB, "explore.party:PartyPage"),
+    Tab(PARTY_TAB, "explore.party:PartyPage", "Ctrl+4"),
+    BREAKDOWN,
+    LINKS,
 )
+FORMER_TITLES = {"Merchants": PARTY_TAB}
+"""Lessons that people have saved may still name these."""
 
 TUNE = (
     Tab("Evaluation", "evaluation.page:EvaluationPage", "Ctrl+2"),
@@ -83,6 +88,7 @@ FEATURES = (
     "training.commands:install",
     "replay.commands:install",
     "cases.commands:install",
+    "explore.commands:install",
     "evaluation.commands:install",
     "own_rules.commands:install",
     "checkout.commands:install",
@@ -99,7 +105,7 @@ LAYOUT_KEYS = {Layout.REVIEW: "Q", Layout.REPLAY: "Y", Layout.EXPLORE: "X", Layo
 LAYOUT_HELP = {
     Layout.REVIEW: "Work through the queue of cases",
     Layout.REPLAY: "Watch the payments arrive, with their scores and the thresholds",
-    Layout.EXPLORE: "Look across cards: parties, merchants and totals",
+    Layout.EXPLORE: "Look across cards: parties, breakdowns and links",
     Layout.TUNE: "Move the thresholds, and measure what they catch",
 }
 

@@ -83,7 +83,7 @@ class Window(QMainWindow):
 
     def turn_to(self, title: str) -> Panel:
         """Brings the catalogue's tab of this title into view."""
-        return self._workbench().turn_to(title)
+        return self._workbench().turn_to(catalogue.FORMER_TITLES.get(title, title))
 
     def tell(self, text: str, action: str = "", act: Callable[[], object] | None = None) -> None:
         """Shows a notice, with at most one thing to do about it."""

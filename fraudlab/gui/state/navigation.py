@@ -10,7 +10,7 @@ from fraudlab.domain.parties import CARD, Party
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.selection import Selection
 
-PARTY_TAB = "Party"
+PARTY_TAB = "Parties"
 """The title of the page that shows `Navigation.party`."""
 
 MOST_STOPS = 100
@@ -97,6 +97,11 @@ class Navigation(QObject):
         else:
             self.party = party
             self.show_tab(PARTY_TAB)
+
+    def show_party(self, party: Party) -> None:
+        """For moving through a list of parties, which leaves no history."""
+        self.party = party
+        self._news.announce(Change.PLACE)
 
     def open_payment(self, card: int, time: int, row: int | None) -> None:
         """On its card. `row` is the payment's number, and with None only its week is chosen."""

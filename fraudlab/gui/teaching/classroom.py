@@ -57,7 +57,7 @@ class Classroom(QObject):
         """A lesson that cannot be played changes nothing."""
         desk, lesson = self._desk, read_lesson(file)
         titles = list(catalogue.TABS)
-        for title in {step.show for step in lesson.steps} - {"", *titles}:
+        for title in {step.show for step in lesson.steps} - {"", *titles, *catalogue.FORMER_TITLES}:
             raise LessonError(
                 f'{file.name} shows "{title}", which is no tab. Choose from {", ".join(titles)}.'
             )

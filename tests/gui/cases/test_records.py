@@ -40,7 +40,7 @@ def test_a_card_listed_in_the_window_raises_a_case_until_it_is_removed(qtbot, kn
     type_into(lists.name, BOB)
     type_into(lists.since, "2023-03-30")
     act(qtbot, known_window, lists, "Add")
-    assert (row_of(lists.table, 0)["Card"], lists.name.text()) == (SHOWN[BOB], "")
+    assert (row_of(lists.table, 0)["Name"], lists.name.text()) == (SHOWN[BOB], "")
     click_row(lists.table, 0)
     type_into(lists.since, "2023-03-31")
     act(qtbot, known_window, lists, "Change")

@@ -1,0 +1,94 @@
+"""Payments broken down by one dimension, within a filter on the others."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fraudlab.detectors.own.rule import ATTEMPTS, LONGEST_NAME, PAYMENTS, REFUNDS, Rule
+from fraudlab.domain.errors import SettingError
+from fraudlab.domain.transactions import Array, is_absent
+from fraudlab.domain.words import listed_in_words
+from fraudlab.explore.dimensions import Dimension, Group
+from fraudlab.explore.totals import Totals, totals_of
+from fraudlab.explore.visible import Visible
+
+Dimensions = Mapping[str, Dimension]
+
+
+@dataclass(frozen=True)
+class Filter:
+    groups: tuple[Group, ...] = ()
+    """At most one in each dimension. A row must be in all of them."""
+    refunds: bool = False
+    """Refunds in place of payments. Payments include declined attempts."""
+
+    def without(self, key: str) -> "Filter":
+        return replace(self, groups=tuple(each for each in self.groups if each.key != key))
+
+    def narrowed(self, group: Group) -> "Filter":
+        return replace(self, groups=(*self.without(group.key).groups, group))
+
+
+@dataclass(frozen=True, eq=False)
+class Breakdown:
+    dimension: Dimension
+    totals: Totals
+    group_of: Callable[[int], Group]
+    """Takes one of the totals' codes."""
+
+    def group(self, place: int) -> Group:
+        return self.group_of(int(self.totals.codes[place]))
+
+    def name(self, place: int) -> str:
+        return self.dimension.words(self.group(place))
+
+    def place_of(self, chosen: Filter) -> int | None:
+        """Of the filter's group in this dimension, if that has rows."""
+        for group in chosen.groups:
+            if group.key == self.dimension.key:
+                code = -1 if group.low is None else group.low
+                places = (
+                    np.flatnonzero(self.totals.codes == code)
+                    if self.dimension.name
+                    else range(len(self.totals))
+                )
+                return next((int(place) for place in places if self.group(int(place)) == group), None)
+        return None
+
+
+def filtered(visible: Visible, dimensions: Dimensions, chosen: Filter) -> Array:
+    """The positions of the rows that have arrived and pass the filter."""
+    positions = np.flatnonzero(visible.arrived & (visible.rows.attempts != chosen.refunds))
+    for group in chosen.groups:
+        positions = positions[dimensions[group.key].holds(group, positions)]
+    return positions
+
+
+def break_down(visible: Visible, dimensions: Dimensions, chosen: Filter, key: str) -> Breakdown:
+    """The filter's own group in that dimension is not applied, so that it can be compared with the others."""
+    positions = filtered(visible, dimensions, chosen.without(key))
+    codes, group_of = dimensions[key].split(positions)
+    return Breakdown(dimensions[key], totals_of(visible, positions, codes), group_of)
+
+
+def group_words(dimensions: Dimensions, group: Group) -> str:
+    return f"{dimensions[group.key].title}: {dimensions[group.key].words(group)}"
+
+
+def as_rule(visible: Visible, dimensions: Dimensions, chosen: Filter) -> tuple[Rule, str]:
+    """The rule that hits what the filter shows, and a sentence on any part that it had to leave out."""
+    asked = {group: dimensions[group.key].conditions(group) for group in chosen.groups}
+    left_out = listed_in_words([f'"{group_words(dimensions, each)}"' for each in asked if not asked[each]])
+    if not any(asked.values()):
+        raise SettingError(
+            f"A rule cannot test {left_out or 'an empty filter'}. Click a group of another column."
+        )
+    name = ", ".join(group_words(dimensions, each) for each in asked if asked[each])
+    judges = REFUNDS if chosen.refunds else PAYMENTS if is_absent(visible.rows.declined) else ATTEMPTS
+    rule = Rule(
+        name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…",
+        when=tuple(condition for conditions in asked.values() for condition in conditions),
+        judges=judges,
+    )
+    return rule, left_out and f"The rule leaves out {left_out}, which a rule cannot test."

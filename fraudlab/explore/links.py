@@ -1,0 +1,255 @@
+"""The link graph of a case: cards and the parties that they share, and the shortest path to known fraud.
+
+A step goes from a card through a party to another card. Sharing a supermarket says nothing, so a busy party is
+folded into one node and is no step, unless fraud gathers there.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, Party, party_keys, party_kind
+from fraudlab.domain.transactions import Array
+from fraudlab.domain.words import counted
+from fraudlab.explore.totals import Rates
+from fraudlab.explore.visible import Visible
+
+BUSY = 30
+"""A party with more cards than this is folded."""
+GATHERING = 3
+"""Fraud gathers at a party whose share of known fraud is surely so many times that of the workspace."""
+PATH_STEPS = 3
+"""How far known fraud is looked for, however few steps are drawn."""
+MOST_NODES = 500
+MOST_PARTIES = 20
+"""In each step."""
+
+
+@dataclass(frozen=True)
+class Node:
+    party: Party
+    parent: int | None
+    """The place of the node through which it was reached."""
+    depth: int
+    cards: int
+    frauds: int
+    alerts: int
+    """Both count payments."""
+    folded: bool
+
+
+@dataclass(frozen=True, eq=False)
+class LinkGraph:
+    nodes: list[Node]
+    """The centre first, and every other node after its parent."""
+    crossings: list[tuple[int, int]]
+    """The ties between a card and a party, by their places, where neither is the other's parent."""
+    path: list[int]
+    """From the centre to the nearest card outside the case that has known fraud. Empty if there is none."""
+    left_out: int
+    """The cards and parties within reach for which there was no room."""
+    any_fraud: bool
+    """Whether any fraud is known in the workspace."""
+
+    @cached_property
+    def children(self) -> list[list[int]]:
+        found: list[list[int]] = [[] for _ in self.nodes]
+        for place, node in enumerate(self.nodes):
+            if node.parent is not None:
+                found[node.parent].append(place)
+        return found
+
+    def finding(self, title: Callable[[Party], str]) -> str:
+        if self.path:
+            route = " → ".join(title(self.nodes[place].party) for place in self.path)
+            return f"Shortest path to known fraud on another card: {route}."
+        if not self.any_fraud:
+            return "No fraud is known in this workspace, so there is no path to look for."
+        return f"No other card within {PATH_STEPS} steps has known fraud. Folded parties do not count."
+
+    @property
+    def size_words(self) -> str:
+        cards = sum(node.party.kind == CARD for node in self.nodes)
+        parties = len(self.nodes) - cards
+        words = f"{counted(cards, 'card')} and {parties:,} {'party' if parties == 1 else 'parties'}"
+        return words + f", with no room for {self.left_out:,} more" * bool(self.left_out)
+
+
+class _Ties:
+    """Who has paid where, and what is known of each."""
+
+    def __init__(self, visible: Visible) -> None:
+        rows = visible.rows
+        self.kinds = party_keys(rows)[1:]
+        self._of_card = {kind: visible.ties(kind) for kind in self.kinds}
+        self._of_party = {kind: ties.tocsc() for kind, ties in self._of_card.items()}
+        self.cards = {kind: np.diff(ties.indptr) for kind, ties in self._of_party.items()}
+        self.frauds, self.alerts = (
+            {CARD: visible.by_card(visible.fraud)},
+            {CARD: visible.by_card(visible.alerted)},
+        )
+        self.gathers = {}
+        share = np.count_nonzero(visible.fraud) / max(visible.cursor.arrived, 1)
+        for kind in self.kinds:
+            codes, size = party_kind(rows, kind).codes, len(self.cards[kind])
+            for counts, marked in ((self.frauds, visible.fraud), (self.alerts, visible.alerted)):
+                counts[kind] = np.bincount(codes[marked] + 1, minlength=size + 1)[1:]
+            rates = Rates(self.frauds[kind], self._of_party[kind].sum(axis=0))
+            self.gathers[kind] = (rates.interval[0] > GATHERING * share) & (rates.hits > 1)
+
+    def parties_of(self, card: int, kind: str) -> Array:
+        ties = self._of_card[kind]
+        return ties.indices[ties.indptr[card] : ties.indptr[card + 1]]
+
+    def cards_of(self, party: Party) -> Array:
+        """Those with known fraud first, and then those with alerts."""
+        ties = self._of_party[party.kind]
+        cards = ties.indices[ties.indptr[party.code] : ties.indptr[party.code + 1]]
+        return cards[np.lexsort((self.alerts[CARD][cards] == 0, self.frauds[CARD][cards] == 0))]
+
+    def interest(self, party: Party) -> tuple[bool, bool, bool, int]:
+        """Sorts links before merchants and BINs, then those with fraud or alerts, and then the least busy."""
+        kind, code = party
+        quiet = not self.frauds[kind][code], not self.alerts[kind][code]
+        return kind in (MERCHANT, BIN), *quiet, int(self.cards[kind][code])
+
+
+class _Search:
+    """Breadth first, so that each node's parent lies on a shortest path to the centre."""
+
+    def __init__(
+        self, visible: Visible, centre: Party, positions: Array, unfolded: Collection[Party]
+    ) -> None:
+        self.ties, self._unfolded = _Ties(visible), {centre, *unfolded}
+        self.parents: dict[Party, Party | None] = {centre: None}
+        self.rings = [[centre]]
+        rows = visible.rows
+        self.own = {Party(CARD, card) for card in np.unique(rows.card[positions]).tolist()}
+        if centre.kind == CARD:
+            self.own.add(centre)
+            # A card may have used hundreds of merchants, so only those of the case are followed.
+            used = {
+                kind: np.unique(rows.merchant[positions])
+                if kind == MERCHANT
+                else self.ties.parties_of(centre.code, kind)
+                for kind in self.ties.kinds
+            }
+            first = [
+                Party(kind, code) for kind, codes in used.items() for code in codes.tolist() if code >= 0
+            ]
+            self._add(dict.fromkeys(sorted(first, key=self.ties.interest), centre))
+        elif self.own:
+            cards = (Party(CARD, card) for card in self.ties.cards_of(centre).tolist())
+            self._add({card: centre for card in cards if card in self.own})
+
+    def folded(self, party: Party) -> bool:
+        kind, code = party
+        busy = kind != CARD and self.ties.cards[kind][code] > BUSY
+        return bool(busy and party not in self._unfolded and not self.ties.gathers[kind][code])
+
+    def widen(self) -> None:
+        ring: dict[Party, Party] = {}
+        for node in self.rings[-1]:
+            for other in self._beyond(node):
+                if other not in self.parents:
+                    ring.setdefault(other, node)
+        of_parties = any(each.kind != CARD for each in islice(ring, 1))
+        self._add({each: ring[each] for each in sorted(ring, key=self.ties.interest)} if of_parties else ring)
+
+    def nearest_fraud(self) -> Party | None:
+        cards = (each for ring in self.rings for each in ring if each.kind == CARD and each not in self.own)
+        return next((card for card in cards if self.ties.frauds[CARD][card.code]), None)
+
+    def _beyond(self, node: Party) -> Iterator[Party]:
+        if node.kind != CARD:
+            if not self.folded(node):
+                yield from (Party(CARD, card) for card in self.ties.cards_of(node).tolist())
+            return
+        for kind in self.ties.kinds:
+            codes = self.ties.parties_of(node.code, kind)
+            cards = self.ties.cards[kind][codes]
+            # Beyond the case, a busy merchant or BIN would only be clutter.
+            telling = (cards > 1) & ((cards <= BUSY) | (kind not in (MERCHANT, BIN)))
+            yield from (Party(kind, code) for code in codes[telling].tolist())
+
+    def _add(self, ring: dict[Party, Party]) -> None:
+        self.parents.update(ring)
+        self.rings.append(list(ring))
+
+
+def link_graph(
+    visible: Visible, centre: Party, positions: Array, steps: int = 2, unfolded: Collection[Party] = ()
+) -> LinkGraph:
+    """Around a case's card or party, given its payments. With no payments, around all of a party's cards."""
+    search = _Search(visible, centre, positions[visible.arrived[positions]], unfolded)
+    ties, any_fraud = search.ties, bool(visible.fraud.any())
+    # Rings alternate between cards and parties, and every step ends on cards.
+    last_drawn, last_searched = (2 * count - (centre.kind != CARD) for count in (steps, PATH_STEPS))
+    while len(search.rings) <= last_drawn or (
+        any_fraud and len(search.rings) <= last_searched and not search.nearest_fraud()
+    ):
+        search.widen()
+    path, at = list[Party](), search.nearest_fraud()
+    while at:
+        path.insert(0, at)
+        at = search.parents[at]
+    drawn, left_out = _drawn(search, path, last_drawn)
+    places = {party: place for place, party in enumerate(drawn)}
+    nodes = [
+        Node(
+            party,
+            places[parent] if (parent := search.parents[party]) else None,
+            depth,
+            1 if party.kind == CARD else int(ties.cards[party.kind][party.code]),
+            int(ties.frauds[party.kind][party.code]),
+            int(ties.alerts[party.kind][party.code]),
+            search.folded(party),
+        )
+        for party, depth in drawn.items()
+    ]
+    crossings = [
+        (place, places[party])
+        for card, place in places.items()
+        if card.kind == CARD
+        for party in (
+            Party(kind, code) for kind in ties.kinds for code in ties.parties_of(card.code, kind).tolist()
+        )
+        if party in places
+        and not nodes[places[party]].folded
+        and nodes[place].parent != places[party]
+        and nodes[places[party]].parent != place
+    ]
+    return LinkGraph(nodes, crossings, [places[each] for each in path], left_out, any_fraud)
+
+
+def _drawn(search: _Search, path: list[Party], last: int) -> tuple[dict[Party, int], int]:
+    """The nodes for which there is room, each with its depth, and how many others there are."""
+    drawn = {party: depth for depth, party in enumerate(path or search.rings[0])}
+    within = search.rings[1 : last + 1]
+    leading = {search.parents[each] for ring in within for each in ring}
+    wanted = 0
+    for depth, ring in enumerate(within, 1):
+        # Further out, a party is worth its room if it leads on to other cards.
+        ring = [
+            each for each in ring if each.kind == CARD or depth == 1 or each in leading or search.folded(each)
+        ]
+        wanted += sum(each not in drawn for each in ring)
+        ring = [each for each in ring if each not in drawn and search.parents[each] in drawn]
+        ring = _in_turns(ring, search.parents) if ring and ring[0].kind == CARD else ring[:MOST_PARTIES]
+        drawn |= dict.fromkeys(ring[: max(MOST_NODES - len(drawn), 0)], depth)
+    return drawn, wanted - (len(drawn) - max(len(path), 1))
+
+
+def _in_turns(cards: list[Party], parents: dict[Party, Party | None]) -> list[Party]:
+    """Each party's first card, then each one's second, so that no party takes all the room."""
+    taken = Counter[Party | None]()
+
+    def turn(card: Party) -> int:
+        taken[parents[card]] += 1
+        return taken[parents[card]]
+
+    return sorted(cards, key=turn)

@@ -1,0 +1,85 @@
+"""The rows as they may be seen: as far as the cursor, and with the labels that were known by then."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.labels import Outcomes
+from fraudlab.domain.parties import CARD, Party, party_kind
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.replay import Cursor, Timeline
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Visible:
+    """It keeps what it has worked out, so one of these should serve until the cursor or the decisions change."""
+
+    decisions: Decisions
+    timeline: Timeline
+    cursor: Cursor
+    labels_hidden: bool = False
+    _ties: dict[str, "csr_array"] = field(default_factory=dict, init=False)
+
+    @property
+    def rows(self) -> Transactions:
+        return self.decisions.rows
+
+    @cached_property
+    def arrived(self) -> Array:
+        if not self.cursor.replaying:
+            return np.ones(len(self.rows), bool)
+        return self.timeline.rank < self.cursor.arrived
+
+    @cached_property
+    def labels(self) -> Array:
+        """Those that a file or an analyst gave."""
+        if self.labels_hidden:
+            return np.full(len(self.rows), UNKNOWN, np.int8)
+        return self.rows.labels_known_by(self.cursor.time)
+
+    @cached_property
+    def outcomes(self) -> Outcomes:
+        """For rates, which also count the payments that are presumed genuine."""
+        until = self.cursor.time
+        return Outcomes(until, None) if self.labels_hidden else Outcomes.of(self.rows, until)
+
+    @cached_property
+    def settled(self) -> Array:
+        """True for the rows that are known as fraud, or known or presumed to be genuine."""
+        return (self.outcomes.labels(self.rows) if self.outcomes.presumed else self.labels) >= 0
+
+    @cached_property
+    def fraud(self) -> Array:
+        return self.arrived & (self.labels == 1)
+
+    @cached_property
+    def alerted(self) -> Array:
+        return self.arrived & self.decisions.scored.live & (self.decisions.decision > 0)
+
+    def by_card(self, marked: Array) -> Array:
+        """For each card's code, how many of its rows are marked."""
+        return np.bincount(self.rows.card[marked], minlength=len(self.rows.names[CARD]))
+
+    def rows_of(self, party: Party) -> Array:
+        """Their positions, which ascend."""
+        own = np.flatnonzero(party_kind(self.rows, party.kind).codes == party.code)
+        return own[self.arrived[own]]
+
+    def ties(self, kind: str) -> "csr_array":
+        """A row for each card and a column for each party of this kind, with their transactions together."""
+        from scipy.sparse import csr_array
+
+        if kind not in self._ties:
+            parties = party_kind(self.rows, kind)
+            at = np.flatnonzero(self.arrived & (parties.codes >= 0))
+            shape = len(self.rows.names[CARD]), len(parties.names)
+            pairs = self.rows.card[at], parties.codes[at]
+            self._ties[kind] = csr_array((np.ones(len(at), np.int32), pairs), shape)
+        return self._ties[kind]

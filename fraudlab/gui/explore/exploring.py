@@ -1,0 +1,52 @@
+"""What the pages of Explore share, and keep when the theme changes."""
+
+from PySide6.QtCore import QObject
+
+from fraudlab.domain.parties import MERCHANT
+from fraudlab.explore.breakdown import Filter
+from fraudlab.explore.visible import Visible
+from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.desk import Desk
+
+SHOWN = Change.DECISIONS | Change.CURSOR | Change.SECRECY | Change.RECORDS
+"""All that `Exploring.visible` depends on."""
+VOIDING = Change.WORKSPACE | Change.SECRECY
+"""After one of these, nothing that was worked out before may stay on show."""
+
+
+class Exploring(QObject):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._desk = desk
+        self._visible: Visible | None = None
+        self._rows: object = None
+        self._filter = Filter()
+        self.dimension = "amount"
+        self.kind = MERCHANT
+        """Of the parties that are listed."""
+        self.around_party = False
+        """Whether the link graph is of the party that is open, and not of the case."""
+        self.steps = 2
+        desk.changed.connect(self._hear)
+
+    @property
+    def visible(self) -> Visible:
+        """The stored rows, since an injected payment feeds nothing that cards share."""
+        desk, kept = self._desk, self._visible
+        wanted = desk.stored, desk.stored_timeline, desk.stored_cursor, desk.labels_hidden
+        if kept is None or (kept.decisions, kept.timeline, kept.cursor, kept.labels_hidden) != wanted:
+            kept = self._visible = Visible(*wanted)
+        return kept
+
+    @property
+    def filter(self) -> Filter:
+        """It lapses with the rows that it was made for, since a code may then mean another name."""
+        return self._filter if self._rows == (self._desk.path, self._desk.inputs.revision) else Filter()
+
+    def use_filter(self, chosen: Filter) -> None:
+        self._filter, self._rows = chosen, (self._desk.path, self._desk.inputs.revision)
+
+    def _hear(self, change: Change) -> None:
+        if self._visible and Change.WORKSPACE in change:
+            # It would keep another workspace's files open.
+            self._visible = None
