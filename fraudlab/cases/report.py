@@ -14,12 +14,14 @@ from fraudlab.cases.versions import name_of
 from fraudlab.domain.clock import date_words, end_of_day, period_around, start_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.parties import CARD, PartyNames
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.replay import Cursor
+from fraudlab.engine.replay import Cursor, Timeline
+from fraudlab.explore.visible import Visible
 from fraudlab.store.cases import Note, Ruling, case_settings
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
@@ -58,6 +60,7 @@ class CaseReport:
     workspace: Path
     request: Request
     view: CardView
+    timeline: Timeline
     queue: Queue
     cases: list[Case]
     """All of the card's, with the attacks that it is part of, the most pressing first."""
@@ -73,6 +76,8 @@ class CaseReport:
     @property
     def title(self) -> str:
         """The card's name, or for an attack its party's."""
+        if self.names.hidden and self.case and self.case.party:
+            return self.names.title(self.case.party)
         return self.case.title(lambda _: self.card_name) if self.case else self.card_name
 
     @property
@@ -80,12 +85,18 @@ class CaseReport:
         """The card, and the party of the attack that the report leads with."""
         return {Subject(self.view.card), *([self.case.subject] if self.case else [])}
 
+    @cached_property
+    def names(self) -> PartyNames:
+        """Where the report's own card goes by an alias, so do the other cards and parties."""
+        rows = self.queue.decisions.rows
+        return PartyNames(rows, hidden=self.card_name != rows.names[CARD][self.view.card])
+
     def name_of(self, card: int) -> str:
-        """Where the report's own card goes by an alias, so do the other cards of an attack."""
-        names = self.view.rows.names["card"]
-        if card == self.view.card:
-            return self.card_name
-        return names[card] if self.card_name == names[self.view.card] else f"Card {card + 1}"
+        return self.card_name if card == self.view.card else self.names.of_kind(CARD)(card)
+
+    @cached_property
+    def visible(self) -> Visible:
+        return Visible(self.queue.decisions, self.timeline, self.view.cursor, self.request.labels_hidden)
 
     @cached_property
     def labels(self) -> Array:
@@ -168,7 +179,7 @@ def read_report(path: Path, request: Request, progress: Progress = silent) -> Ca
         case = _asked_for(queue, cases, request)
         closed_with = case_settings(workspace, case.number) if case and case.number else {}
         name = name_of(workspace, decisions.settings, inputs.model)
-    return CaseReport(path, request, view, queue, cases, case, name, closed_with)
+    return CaseReport(path, request, view, timeline, queue, cases, case, name, closed_with)
 
 
 def _check_day(view: CardView, day: int | None) -> None:

@@ -1,7 +1,7 @@
 """Parties: the cards, merchants, BINs and links, such as devices and customers, that payments share."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from fraudlab.domain.fields import UNKNOWN, Kept, Role
 from fraudlab.domain.transactions import Array, Transactions, is_absent
+from fraudlab.domain.words import capitalised
 
 CARD, MERCHANT, BIN = "card", "merchant", "bin"
 
@@ -53,6 +54,24 @@ def party_kind(rows: Transactions, key: str) -> PartyKind:
 
 def party_kinds(rows: Transactions) -> list[PartyKind]:
     return [party_kind(rows, key) for key in party_keys(rows)]
+
+
+@dataclass(frozen=True, eq=False)
+class PartyNames:
+    rows: Transactions
+    hidden: bool = False
+    """Numbers then stand in for all names but the merchants'."""
+
+    def of_kind(self, kind: str) -> Callable[[int], str]:
+        if self.hidden and kind != MERCHANT:
+            return lambda code: f"{capitalised(party_noun(kind))} {code + 1}"
+        return (bin_names(self.rows.names[CARD]) if kind == BIN else self.rows.names[kind]).__getitem__
+
+    def title(self, party: Party) -> str:
+        """Its name with its kind, such as "Device 4711"."""
+        name = self.of_kind(party.kind)(party.code)
+        telling = party.kind == CARD or (name[:1].isalpha() if party.kind == MERCHANT else self.hidden)
+        return name if telling else f"{capitalised(party_noun(party.kind))} {name}"
 
 
 def bin_names(cards: Sequence[str]) -> list[str]:

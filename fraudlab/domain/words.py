@@ -9,6 +9,11 @@ def counted(count: float, noun: str) -> str:
     return f"{count:,.0f} {noun}{'s' * (round(count) != 1)}"
 
 
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, it leaves "IP address" as it is."""
+    return words[:1].upper() + words[1:]
+
+
 def listed_in_words(items: Sequence[str], last: str = "and") -> str:
     """a; a and b; a, b and c"""
     return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)

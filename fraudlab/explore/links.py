@@ -124,7 +124,7 @@ class _Search:
     def __init__(
         self, visible: Visible, centre: Party, positions: Array, unfolded: Collection[Party]
     ) -> None:
-        self.ties, self._unfolded = _Ties(visible), {centre, *unfolded}
+        self.ties, self._unfolded = _Ties(visible), set(unfolded)
         self.parents: dict[Party, Party | None] = {centre: None}
         self.rings = [[centre]]
         rows = visible.rows
@@ -142,9 +142,11 @@ class _Search:
                 Party(kind, code) for kind, codes in used.items() for code in codes.tolist() if code >= 0
             ]
             self._add(dict.fromkeys(sorted(first, key=self.ties.interest), centre))
-        elif self.own:
+        else:
+            self._unfolded |= set() if self.own else {centre}
             cards = (Party(CARD, card) for card in self.ties.cards_of(centre).tolist())
-            self._add({card: centre for card in cards if card in self.own})
+            # A busy party keeps its other cards folded, but never those of the case.
+            self._add({card: centre for card in cards if card in self.own or not self.folded(centre)})
 
     def folded(self, party: Party) -> bool:
         kind, code = party
@@ -229,14 +231,8 @@ def link_graph(
 def _drawn(search: _Search, path: list[Party], last: int) -> tuple[dict[Party, int], int]:
     """The nodes for which there is room, each with its depth, and how many others there are."""
     drawn = {party: depth for depth, party in enumerate(path or search.rings[0])}
-    within = search.rings[1 : last + 1]
-    leading = {search.parents[each] for ring in within for each in ring}
     wanted = 0
-    for depth, ring in enumerate(within, 1):
-        # Further out, a party is worth its room if it leads on to other cards.
-        ring = [
-            each for each in ring if each.kind == CARD or depth == 1 or each in leading or search.folded(each)
-        ]
+    for depth, ring in enumerate(search.rings[1 : last + 1], 1):
         wanted += sum(each not in drawn for each in ring)
         ring = [each for each in ring if each not in drawn and search.parents[each] in drawn]
         ring = _in_turns(ring, search.parents) if ring and ring[0].kind == CARD else ring[:MOST_PARTIES]

@@ -90,7 +90,7 @@ class Activity:
     alerts: Array
     frauds: Array
     usual: Array
-    """The mean of the bars before each, and NaN for the first."""
+    """The mean of the bars before each, those before its first payment included. NaN where the data begins."""
 
     @property
     def seconds(self) -> int:
@@ -103,7 +103,7 @@ class Activity:
             if self.unit == "week"
             else time_words(start, self.unit == "hour")
         )
-        against = "" if np.isnan(usual) else f", against a usual {usual:,.{int(0 < usual < 10)}f}"
+        against = "" if np.isnan(usual) else f", against a usual {usual:,.{int(0.05 < usual < 10)}f}"
         return f"{when}, with {counted(self.counts[bar], 'payment')}{against}"
 
 
@@ -152,7 +152,10 @@ def history_of(visible: Visible, party: Party, leak: CommonPoint | None = None) 
 
 
 def _activity(visible: Visible, own: Array) -> Activity:
-    times = visible.rows.time[own]
+    times, (earliest, latest) = visible.rows.time[own], visible.rows.usual_span
+    # One mistyped year would squeeze all else into a single bar.
+    if (usual := (times >= earliest) & (times <= latest)).any():
+        own, times = own[usual], times[usual]
     units = list(UNITS)[0 if visible.rows.timed[own].all() else 1 :]
     unit = next((each for each in units if np.ptp(times) <= MOST_BARS * UNITS[each][0]), units[-1])
     seconds, memory = UNITS[unit]
@@ -163,9 +166,9 @@ def _activity(visible: Visible, own: Array) -> Activity:
         np.bincount(bar[marked[own]], minlength=len(counts)) for marked in (visible.alerted, visible.fraud)
     )
     bars, before = np.arange(len(counts)), np.cumsum(counts) - counts
-    reach = np.minimum(bars, memory)
-    usual = (before - before[bars - reach]) / np.where(reach, reach, np.nan)
-    return Activity(unit, first + seconds * bars, counts, alerts, frauds, usual)
+    reach = np.minimum(bars + max((first - earliest) // seconds, 0), memory)
+    mean = (before - before[np.maximum(bars - reach, 0)]) / np.where(reach, reach, np.nan)
+    return Activity(unit, first + seconds * bars, counts, alerts, frauds, mean)
 
 
 def _cards(visible: Visible, own: Array, leak: CommonPoint | None) -> Cards:
@@ -196,18 +199,24 @@ def _summary(visible: Visible, own: Array, activity: Activity) -> str:
     among = [*[counted(refunds, "refund")] * bool(refunds), *[f"{declined:,} declined"] * bool(declined)]
     cards = counted(int(run_starts(rows.card[own]).sum()), "card")
     aside = f" ({', '.join(among)})" * bool(among)
-    lines = [
-        f"{counted(len(own), 'payment')}{aside} on {cards}, "
-        f"{days_words(int(times.min()), int(times.max()))}. Spent: {Money.spent(rows, own):,.0f}."
+    days = days_words(int(times.min()), int(times.max()))
+    size = [
+        f"{counted(len(own), 'payment')}{aside} on {cards}, {days}.",
+        f"Spent: {Money.spent(rows, own):,.0f}.",
     ]
-    if visible.decisions.scored.live[own].any():
-        lines.append(f"Alerts: {activity.alerts.sum():,}.")
+    trouble = []
+    if activity.counts.max() > 1:
+        size.append(f"Busiest {activity.unit}: {activity.bar_words(int(activity.counts.argmax()))}.")
     if len(frauds := own[visible.fraud[own]]):
-        victims = counted(len(np.unique(rows.card[frauds])), "card")
-        latest = date_words(int(rows.time[frauds].max()))
-        lines.append(f"Known fraud: {len(frauds):,} on {victims}, the latest on {latest}.")
-    elif (visible.labels[own] == 0).any():
-        lines.append("No fraud is known.")
-    if activity.counts.max() > 1 and len(activity.counts) > 1:
-        lines.append(f"Busiest {activity.unit}: {activity.bar_words(int(activity.counts.argmax()))}.")
-    return " ".join(lines)
+        victims, latest = (
+            counted(len(np.unique(rows.card[frauds])), "card"),
+            date_words(int(rows.time[frauds].max())),
+        )
+        trouble.append(f"{counted(len(frauds), 'known fraud')} on {victims}, the latest on {latest}.")
+    else:
+        trouble.append("The labels are hidden." if visible.labels_hidden else "No fraud is known.")
+    if judged := int(visible.decisions.scored.live[own].sum()):
+        trouble.append(
+            f"{counted(visible.alerted[own].sum(), 'alert')} in its {counted(judged, 'payment')} after training."
+        )
+    return f"{' '.join(size)}\n{' '.join(trouble)}"

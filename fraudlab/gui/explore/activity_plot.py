@@ -39,7 +39,8 @@ class ActivityPlot(Plot):
             bars.put(middles[heights > 0], height=heights[heights > 0], width=width)
         alerted = activity.alerts > 0
         self._alerts.put(middles[alerted], counts[alerted] + 0.05 * top)
-        self._usual.setData(middles[1:], activity.usual[1:])
+        known = ~np.isnan(activity.usual)
+        self._usual.setData(middles[known], activity.usual[known])
         start, end = (leak.start, leak.end) if leak else (0, 0)
         self._leak.put(np.array([(start + end) / 2] * bool(leak)), width=end - start, height=top)
         margin = seconds * max((LEAST_BARS - len(counts)) / 2, 1)
@@ -52,7 +53,7 @@ class ActivityPlot(Plot):
             Mark("payments", colours.plain): True,
             Mark("known fraud", colours.alert): activity.frauds.any(),
             Mark("had an alert", colours.warning, "t"): alerted.any(),
-            Mark(usual, colours.accent, DASHED): len(counts) > 2,
+            Mark(usual, colours.accent, DASHED): known.sum() > 1,
             Mark("likely leak", colours.injected, hollow=True): leak is not None,
         }
         self.marks_shown = [mark for mark, shown in marks.items() if shown]

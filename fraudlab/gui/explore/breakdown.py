@@ -145,7 +145,7 @@ class BreakdownPage(Panel):
             else "The labels are hidden."
             if visible.labels_hidden
             else "None has a label, so there is no fraud rate.",
-            "A bold rate is above these beyond its interval."
+            "A rate is bold where its whole interval is higher."
             * any(r.stands_out.any() for r in (alerts, frauds)),
             visible.outcomes.note,
         ]

@@ -7,6 +7,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.domain.parties import MERCHANT, Party, party_keys, party_noun
+from fraudlab.domain.words import capitalised
 from fraudlab.explore.parties import Directory, Ranking, directory_of
 from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.explore.exploring import Exploring
@@ -68,8 +69,7 @@ class PartyDirectory(QWidget):
         self.table.show_rows(0, lambda _: ())
         self.kind.clear()
         for key in party_keys(self._desk.stored.rows)[1:]:
-            noun = party_noun(key)
-            self.kind.addItem(noun[:1].upper() + noun[1:], key)
+            self.kind.addItem(capitalised(party_noun(key)), key)
 
     def turn_to(self, kind: str) -> None:
         """Lists the parties of this kind as they are now, or of the first kind if the workspace lacks it."""

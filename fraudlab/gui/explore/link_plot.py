@@ -56,11 +56,14 @@ class LinkPlot(Canvas):
         self._titles: list[str] = []
         self._trays: list[tuple[Tray, Box]] = []
 
-    def draw(self, graph: LinkGraph, title: Callable[[Party], str], width: int, height: int) -> int:
-        """Lays it out in this room, and returns the height that it needs."""
+    def draw(
+        self, graph: LinkGraph, title: Callable[[Party], str], width: int, height: int, stretch: bool = True
+    ) -> int:
+        """Lays it out in this room, and returns the height that it needs. With `stretch` it fills the room."""
         self.graph, self._titles = graph, [title(node.party) for node in graph.nodes]
         margin, least = theme.px(MARGIN), theme.px(LINE)
         layout = lay_out(graph, (height - 2 * margin) / least, PER_LINE)
+        height *= stretch
         line = float(np.clip((height - 2 * margin) / layout.lines, least, theme.px(TALLEST_LINE)))
         top, metrics = (
             max((height - line * layout.lines) / 2, margin),

@@ -91,6 +91,7 @@ class PartyPage(Panel):
         figure = boxed(column(self.key, self.plot, spacing=2, grow=self.plot))
         body = Splitter("party rows", {figure: 40, tables: 60}, vertical=True)
         page = boxed(column(heading, self.summary, self.leak, body, spacing=6, grow=body))
+        page.setContentsMargins(6, 0, 0, 0)
         self.setLayout(column(Splitter("parties", {self.directory: 31, page: 69}), margin=8))
 
     @property

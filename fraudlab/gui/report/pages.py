@@ -20,6 +20,7 @@ from PySide6.QtGui import (
 from fraudlab.cases.report import CaseReport
 from fraudlab.gui.report import markup, sections
 from fraudlab.gui.report.figures import Picture, week_figure, year_figure
+from fraudlab.gui.report.links import Links
 from fraudlab.gui.report.settings_section import settings
 from fraudlab.gui.widgets import theme
 from fraudlab.version import VERSION
@@ -29,6 +30,9 @@ DOTS_AN_INCH = 96
 MARGINS_MM = QMarginsF(16, 15, 16, 12)
 FOOTER_HEIGHT = 28
 UNDER_A_LINE = 10
+LINKS = "links"
+TALLEST_FIGURE = 0.92
+"""As a share of the page."""
 
 
 def pdf_of(report: CaseReport) -> tuple[bytes, int]:
@@ -46,7 +50,10 @@ def pdf_of(report: CaseReport) -> tuple[bytes, int]:
     # One card's week says nothing of an attack across many.
     if report.case is None or report.case.subject.is_card:
         figures["week"] = week_figure(report, writer.width())
-    document = _document(report, figures, body)
+    links = Links(report, writer.width())
+    if graph := links.figure():
+        figures[LINKS] = graph
+    document = _document(report, figures, links.tables(), body)
     pages, places = document.pageCount(), _places(document)
     with QPainter(writer) as painter:
         for page in range(pages):
@@ -72,7 +79,9 @@ def _font() -> QFont:
     return font
 
 
-def _document(report: CaseReport, figures: Mapping[str, Picture], body: QSizeF) -> QTextDocument:
+def _document(
+    report: CaseReport, figures: Mapping[str, Picture], related: str, body: QSizeF
+) -> QTextDocument:
     document, blank = QTextDocument(), QImage(1, 1, QImage.Format.Format_RGB32)
     blank.fill(QColor(theme.LIGHT.base))
     for name in figures:
@@ -83,18 +92,31 @@ def _document(report: CaseReport, figures: Mapping[str, Picture], body: QSizeF) 
     document.setDefaultTextOption(options)
     document.setDefaultFont(_font())
     document.setDocumentMargin(0)
-    pictures = (markup.picture(name, int(body.width()), each.size.height()) for name, each in figures.items())
-    before = (sections.opening, sections.summary, sections.notes)
-    after = (sections.payments, sections.reasons, sections.other_cases, settings)
-    document.setHtml(
-        "".join([*(part(report) for part in before), *pictures, *(part(report) for part in after)])
+    pictures = {
+        name: markup.picture(name, int(body.width()), _height(each, body)) for name, each in figures.items()
+    }
+    graph = pictures.pop(LINKS, "")
+    parts = (
+        *(part(report) for part in (sections.opening, sections.summary, sections.notes)),
+        *pictures.values(),
+        sections.payments(report),
+        graph,
+        related,
+        *(part(report) for part in (sections.reasons, sections.other_cases, settings)),
     )
+    document.setHtml("".join(parts))
     document.setPageSize(body)
     _lay_out(document)
     for frame in document.rootFrame().childFrames():
         if isinstance(frame, QTextTable):
             _keep_rows_whole(document, frame)
     return document
+
+
+def _height(figure: Picture, body: QSizeF) -> int:
+    """Once it has been shrunk to fit the page."""
+    height = figure.size.height() * min(body.width() / figure.size.width(), 1)
+    return round(min(height, TALLEST_FIGURE * body.height()))
 
 
 def _keep_rows_whole(document: QTextDocument, table: QTextTable) -> None:
@@ -147,7 +169,7 @@ def _paint_at(painter: QPainter, figure: Picture, place: QRectF) -> None:
     painter.save()
     painter.translate(place.topLeft())
     # A long key is wider than the page.
-    fit = min(place.width() / figure.size.width(), 1)
+    fit = min(place.width() / figure.size.width(), place.height() / figure.size.height(), 1)
     painter.scale(fit, fit)
     figure.paint(painter)
     painter.restore()

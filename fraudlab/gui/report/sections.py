@@ -160,7 +160,7 @@ def payments(report: CaseReport) -> str:
 
 def _kept_words(report: CaseReport, at: int) -> str:
     """The first of the payment's links and traits. The section on one payment gives every column."""
-    rows, private = report.queue.decisions.rows, not report.request.alias
+    rows, private = report.queue.decisions.rows, not report.names.hidden
     roles = (Role.LINK, Role.TRAIT) if private else (Role.TRAIT,)
     cells = (
         (each.name, rows.name(each.key, at)) for role in roles for each in rows.kept if each.role is role
@@ -171,7 +171,7 @@ def _kept_words(report: CaseReport, at: int) -> str:
 
 
 def _columns(report: CaseReport, at: int) -> str:
-    cells = other_cells(report.queue.decisions.rows, at, private=not report.request.alias)
+    cells = other_cells(report.queue.decisions.rows, at, private=not report.names.hidden)
     rows = [(Cell(name, LIGHT.faint), text[:MOST_CHARACTERS]) for name, text in cells]
     return (
         markup.table("What the file says of that payment", (Field("", 30), Field("", 70)), rows)
@@ -212,6 +212,10 @@ def _causes(report: CaseReport, at: int) -> str:
     return markup.table("What raised and lowered its risk", fields, rows, OVERLAP) if rows else ""
 
 
+def _party_words(report: CaseReport, case: Case) -> str:
+    return f"one {case.subject.noun}" if report.names.hidden else case.title()
+
+
 def other_cases(report: CaseReport) -> str:
     others = [case for case in report.cases if case is not report.case]
     rows = [
@@ -220,7 +224,9 @@ def other_cases(report: CaseReport) -> str:
             Cell(case.status.word, status_colour(case.status)),
             risk_words(case.risk),
             f"{case.money:,.2f}",
-            case.reason if case.subject.is_card else f"Part of an attack on {case.title()}. {case.reason}",
+            case.reason
+            if case.subject.is_card
+            else f"Part of an attack on {_party_words(report, case)}. {case.reason}",
         )
         for case in sorted(others[:MOST_CASES], key=lambda case: case.start)
     ]

@@ -1,4 +1,4 @@
-"""The merchants page and the drift hint, on simulated cards whose truth is known."""
+"""Common points of purchase and the drift hint, on simulated cards whose truth is known."""
 
 import shutil
 
@@ -16,7 +16,7 @@ from fraudlab.simulation.portfolio import simulate
 from fraudlab.simulation.writing import write_simulation
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.opening import train_and_score
-from tests.gui.driving import click, click_row, column_of, row_of, settle, shown
+from tests.gui.driving import click, column_of, row_of, settle, shown
 
 PLAN = Plan(cards=60, years=2, seed=1, activity=0.6, frauds_per_year=0.1, drift=True)
 
@@ -32,24 +32,28 @@ def drifting(tmp_path_factory):
 
 def test_the_compromised_merchant_comes_first_with_its_exposed_cards(qtbot, new_window, drifting):
     window, truth = new_window(drifting), simulate(PLAN)
-    page = window.turn_to("Merchants")
+    page = window.turn_to("Parties")
     settle(qtbot, window)
-    rows, first = window.desk.rows, row_of(page.merchants, 0)
-    assert (first["Merchant"], first["Leak"]) == (truth.breach.merchant, "likely")
-    assert first["Merchant"] in page.finding.text()
-    here = (rows.merchant == rows.names["merchant"].index(first["Merchant"])) & (rows.amount >= 0)
-    assert (first["Payments"], first["Frauds"]) == (f"{here.sum():,}", f"{(rows.fraud[here] == 1).sum():,}")
+    rows, first = window.desk.rows, row_of(page.directory.table, 0)
+    assert (
+        first["Name"] == f"Leak: {truth.breach.merchant}" and "were defrauded afterwards" in page.leak.text()
+    )
+    assert truth.breach.merchant in page.directory.finding.text()
+    here = rows.merchant == rows.names["merchant"].index(truth.breach.merchant)
+    assert (first["Payments"], first["Fraud"]) == (f"{here.sum():,}", f"{(rows.fraud[here] == 1).sum():,}")
     assert set(column_of(page.cards, "Card")) <= {rows.name("card", at) for at in np.flatnonzero(here)}
-    click_row(page.cards, 0)
+    assert row_of(page.cards, 0)["Known of it"] == "Exposed"
     card = row_of(page.cards, 0)["Card"]
     QTest.keyClick(page.cards, Qt.Key.Key_Return)
     settle(qtbot, window)
     assert shown(window, CardPage).name.text() == card
 
+    # Saved lessons know the page by this title.
     window.turn_to("Merchants")
     window.desk.player.go_to(truth.breach.start)
     settle(qtbot, window)
-    assert "common point of purchase:" not in page.finding.text().replace("No common", "")
+    assert "common point of purchase:" not in page.directory.finding.text().replace("No common", "")
+    assert not page.leak.isVisible()
 
 
 def test_a_drifting_card_is_pointed_out_and_one_action_retrains(qtbot, new_window, drifting, tmp_path):

@@ -1,0 +1,104 @@
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from fraudlab.domain.clock import DAY
+from fraudlab.domain.parties import CARD, Party, PartyNames, party_kinds
+from fraudlab.domain.transactions import Transactions
+from fraudlab.explore.link_layout import lay_out
+from fraudlab.explore.links import BUSY, MOST_NODES, PATH_STEPS, link_graph
+from tests.explore.linked import DEVICE, START, random_rows, seen
+
+FIRST = Party(CARD, 0)
+CHAIN = [("ann", "D1", 0), ("bob", "D1", 0), ("bob", "D2", 0), ("cat", "D2", 1)]
+
+
+def paying(payments):
+    """Each is a card, a device and a label. They are a day apart, and all at the grocer's."""
+    card, device, fraud = zip(*payments, strict=True)
+    time = START + DAY * np.arange(len(card))
+    return Transactions.build(
+        time=time, card=card, amount=5, merchant="Grocer", fraud=fraud, kept={DEVICE: device}
+    )
+
+
+def crowd(count, fraud=0, device=None):
+    return [(f"other {fraud} {device} {n}", device, fraud) for n in range(count)]
+
+
+def route(rows, graph):
+    return [PartyNames(rows).title(graph.nodes[place].party) for place in graph.path]
+
+
+def test_the_path_goes_by_devices_and_not_through_a_busy_merchant():
+    rows = paying(CHAIN + crowd(BUSY))
+    graph = link_graph(seen(rows), FIRST, np.array([0]), steps=1)
+    assert route(rows, graph) == ["ann", "Device D1", "bob", "Device D2", "cat"]
+    (grocer,) = [node for node in graph.nodes if node.folded]
+    assert (grocer.cards, grocer.frauds, len(graph.nodes)) == (BUSY + 3, 1, 6)
+    unfolded = link_graph(seen(rows), FIRST, np.array([0]), unfolded=[grocer.party])
+    assert route(rows, unfolded) == ["ann", "Grocer", "cat"]
+
+
+def test_a_busy_party_is_followed_where_fraud_gathers():
+    rows = paying([("ann", "D1", 0), *crowd(BUSY, 1, "D1"), *crowd(300)])
+    assert route(rows, link_graph(seen(rows), FIRST, np.array([0])))[:2] == ["ann", "Device D1"]
+
+
+def test_a_replay_shows_neither_later_cards_nor_later_labels():
+    rows = paying(crowd(BUSY) + CHAIN)
+    ann, ends = BUSY, START + (BUSY + 3) * DAY
+
+    def at(time, hidden=False):
+        return link_graph(seen(rows, time, hidden), Party(CARD, ann), np.array([ann]))
+
+    assert [len(at(time).nodes) for time in (ends - 1, ends)] == [4, 6]
+    assert [len(at(time).path) for time in (ends + 7 * DAY - 1, ends + 7 * DAY)] == [0, 5]
+    assert not any(node.frauds for node in at(None, hidden=True).nodes)
+
+
+def test_an_attacks_path_leads_out_of_the_case_by_the_shortest_way():
+    rows = paying([("ann", "D1", 1), ("bob", "D1", 1), ("cat", "D1", 1)])
+    assert route(rows, link_graph(seen(rows), Party(DEVICE.key, 0), np.array([0, 1]))) == ["Device D1", "cat"]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_path_is_real_and_as_short_as_a_plain_search_finds(seed):
+    rows = random_rows(seed, size=240, cards=150, merchants=130, devices=200, frauds=0.03)
+    ties = {
+        (Party(CARD, card), Party(kind.key, code))
+        for kind in party_kinds(rows)[1:]
+        for card, code in zip(rows.card, kind.codes, strict=True)
+        if code >= 0 and len(set(rows.card[kind.codes == code])) <= BUSY
+    }
+    ties |= {(b, a) for a, b in ties}
+    frauds = {Party(CARD, card) for card in rows.card[rows.fraud == 1]} - {FIRST}
+    reached, length = {FIRST}, 1
+    while not reached & frauds and length <= 2 * PATH_STEPS:
+        reached, length = reached | {b for a, b in ties if a in reached}, length + 1
+    graph = link_graph(seen(rows), FIRST, np.flatnonzero(rows.card == 0))
+    path = [graph.nodes[place].party for place in graph.path]
+    assert len(path) == (length if reached & frauds else 0) and set(pairwise(path)) <= ties
+    parties = {node.party for node in graph.nodes}
+    drawn = [
+        *graph.crossings,
+        *((place, node.parent) for place, node in enumerate(graph.nodes[1:], 1) if not node.folded),
+    ]
+    assert {frozenset(graph.nodes[end].party for end in ends) for ends in drawn} == {
+        frozenset(tie) for tie in ties if set(tie) <= parties
+    }
+
+
+def test_of_a_thousand_cards_the_defrauded_are_drawn_and_they_fit_one_screen():
+    rows = paying([*crowd(995, 0, "D1"), *crowd(5, 1, "D1")])
+    graph = link_graph(seen(rows), Party(DEVICE.key, 0), np.zeros(0, int))
+    assert (len(graph.nodes), graph.left_out) == (MOST_NODES, 1001 - MOST_NODES)
+    assert sum(node.frauds for node in graph.nodes[1:]) == 5
+    layout = lay_out(graph, lines=24, per_line=24)
+    placed = [*layout.named, *(card for tray in layout.trays for card in tray.cards)]
+    assert (
+        layout.lines <= 24
+        and sorted(placed) == list(range(MOST_NODES))
+        and set(graph.path) <= set(layout.named)
+    )
