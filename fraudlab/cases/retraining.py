@@ -5,33 +5,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
-from fraudlab.cases.case import Case
-from fraudlab.cases.casebook import read_casebook
-from fraudlab.cases.queue import Status, build_queue
-from fraudlab.domain.clock import NEVER, date_words, days_words
+from fraudlab.cases.open_cases import OpenCase, case_lines, open_cases, without_counterpart
+from fraudlab.domain.clock import NEVER, date_words
 from fraudlab.domain.settings import Needs
-from fraudlab.domain.subjects import Subject
 from fraudlab.domain.words import counted
-from fraudlab.engine.decisions import decide
 from fraudlab.engine.succession import retiring
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
-from fraudlab.workflows.inputs import Inputs
 from fraudlab.workflows.opening import fill_cache
-from fraudlab.workflows.scoring import score_inputs
 from fraudlab.workflows.training import adopt, describe, propose
-
-MOST_NAMED = 100
-
-
-class _OpenCase(NamedTuple):
-    subject: Subject
-    start: int
-    end: int
-    title: str
 
 
 class Trained(NamedTuple):
@@ -51,13 +34,13 @@ def train_minding_cases(
         if (old := proposal.before) is None:
             return Trained(adopt(workspace, proposal, describe(workspace, proposal)), 0)
         new, notes = proposal.after, []
-        before = _open_cases(workspace, old, portion(progress, 0.7, 0.8))
-        after = _open_cases(workspace, new, portion(progress, 0.8, 0.9))
+        before = open_cases(workspace, old, portion(progress, 0.7, 0.8))
+        after = open_cases(workspace, new, portion(progress, 0.8, 0.9))
         fewer = retiring(new.model, min((case.start for case in after), default=NEVER))
         # A card's running figures carry over from one model's stretch to the next, so a later case could move.
         if not options.review_all and fewer.until != new.model.until:
             shorter = replace(new, model=fewer)
-            if _open_cases(workspace, shorter, portion(progress, 0.9, 1)) == after:
+            if open_cases(workspace, shorter, portion(progress, 0.9, 1)) == after:
                 proposal = replace(proposal, after=shorter)
                 notes.append(
                     f"No case through {date_words(fewer.until)} is open any more, so those transactions have left "
@@ -65,8 +48,8 @@ def train_minding_cases(
                 )
         if new.model.earlier and new.settings.needing(Needs.RETRAIN) != old.settings.needing(Needs.RETRAIN):
             notes.append("The changed settings apply to the transactions under review too.")
-        removed = _without_counterpart(before, after)
-        notes += _queue_in_words(before, removed, _without_counterpart(after, before))
+        removed = without_counterpart(before, after)
+        notes += _queue_in_words(before, removed, without_counterpart(after, before))
         return Trained(adopt(workspace, proposal, describe(workspace, proposal) + notes), len(removed))
 
 
@@ -77,37 +60,11 @@ def train_for_the_window(path: Path, options: TrainingOptions, progress: Progres
     return trained
 
 
-def _open_cases(workspace: Workspace, inputs: Inputs, progress: Progress) -> list[_OpenCase]:
-    """The snoozed ones too, since they come back."""
-    queue = build_queue(decide(score_inputs(workspace, inputs, progress=progress)), read_casebook(workspace))
-    cases = (Case(queue, int(index)) for index in np.flatnonzero(queue.cases.status <= Status.SNOOZED))
-    return [_OpenCase(case.subject, case.start, case.end, case.title()) for case in cases]
-
-
-def _without_counterpart(cases: list[_OpenCase], others: list[_OpenCase]) -> list[_OpenCase]:
-    """Those that overlap none of the others about the same subject."""
-    about: dict[Subject, list[_OpenCase]] = {}
-    for other in others:
-        about.setdefault(other.subject, []).append(other)
-    return [
-        case
-        for case in cases
-        if not any(
-            other.start <= case.end and other.end >= case.start for other in about.get(case.subject, ())
-        )
-    ]
-
-
-def _queue_in_words(
-    before: list[_OpenCase], removed: list[_OpenCase], added: list[_OpenCase]
-) -> Iterator[str]:
+def _queue_in_words(before: list[OpenCase], removed: list[OpenCase], added: list[OpenCase]) -> Iterator[str]:
     if added:
         yield f"This training opened {counted(len(added), 'new case')}."
     if before and not removed:
         yield f"The queue keeps its {counted(len(before), 'open case')}."
     elif removed:
         yield f"This training took {len(removed):,} of {counted(len(before), 'open case')} off the queue:"
-        named = sorted(removed, key=lambda case: case.start)[:MOST_NAMED]
-        yield from (f"  {case.title}, {days_words(case.start, case.end)}" for case in named)
-        if more := len(removed) - len(named):
-            yield f"  … and {more:,} later ones."
+        yield from case_lines(removed)

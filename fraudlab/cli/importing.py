@@ -1,6 +1,8 @@
 """`fraudlab import`"""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -40,63 +42,56 @@ role_option = click.option(
 )
 
 
+_OPTIONS = (
+    click.option(
+        "--map",
+        "mapping",
+        metavar="FIELD=COLUMN",
+        multiple=True,
+        callback=_mapping,
+        help=f"Take a field from this column, or leave it out with FIELD=. Fields: {', '.join(FIELDS)}.",
+    ),
+    role_option,
+    click.option(
+        "--reports/--no-reports",
+        default=None,
+        help="The files label stored payments and add none. Without either option, such a file is recognised.",
+    ),
+    click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/24."),
+    click.option(
+        "--decimal", type=click.Choice(list(DECIMAL_MARKS)), metavar="[point|comma]", help="The decimal mark."
+    ),
+    click.option("--spending", type=click.Choice(["positive", "negative"]), help="The sign of a purchase."),
+    click.option("--card", metavar="NAME", help="The card of rows that name none."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
+    click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
+)
+
+
+def import_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the options that settle how a file is read. `chosen_options` takes their values."""
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def chosen_options(decimal: str | None, **others: Any) -> ImportOptions:
+    return ImportOptions(decimal=decimal and DECIMAL_MARKS[decimal], **others)
+
+
 @click.command("import")
 @workspace_argument
 @click.argument(
     "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
 )
-@click.option(
-    "--map",
-    "mapping",
-    metavar="FIELD=COLUMN",
-    multiple=True,
-    callback=_mapping,
-    help=f"Take a field from this column, or leave it out with FIELD=. Fields: {', '.join(FIELDS)}.",
-)
-@role_option
-@click.option(
-    "--reports/--no-reports",
-    default=None,
-    help="The files label stored payments and add none. Without either option, such a file is recognised.",
-)
-@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/24.")
-@click.option(
-    "--decimal", type=click.Choice(list(DECIMAL_MARKS)), metavar="[point|comma]", help="The decimal mark."
-)
-@click.option("--spending", type=click.Choice(["positive", "negative"]), help="The sign of a purchase.")
-@click.option("--card", metavar="NAME", help="The card of rows that name none.")
-@click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250.")
-@click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook.")
-def import_files(
-    workspace: Path,
-    files: tuple[Path, ...],
-    mapping: dict[str, str],
-    roles: dict[str, str],
-    reports: bool | None,
-    date_order: str | None,
-    decimal: str | None,
-    spending: str | None,
-    card: str | None,
-    encoding: str | None,
-    sheet: str | None,
-) -> None:
+@import_options
+def import_files(workspace: Path, files: tuple[Path, ...], **choices: Any) -> None:
     """Add transaction files to a workspace, creating it if needed.
 
     Reads CSV and other delimited text, Excel, Parquet, JSON Lines, OFX and QFX, and gzip or zip of these.
     Columns and formats are recognised; the options settle what a file leaves open.
     """
-    options = ImportOptions(
-        mapping,
-        date_order,
-        decimal and DECIMAL_MARKS[decimal],
-        spending,
-        card,
-        encoding,
-        sheet,
-        roles=roles,
-        reports=reports,
-    )
     with progress_bar() as progress:
-        report = imports.import_files(workspace, files, options, progress)
+        report = imports.import_files(workspace, files, chosen_options(**choices), progress)
     for line in report.summary():
         say(line)

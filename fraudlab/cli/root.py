@@ -13,6 +13,7 @@ from fraudlab.version import VERSION
 COMMANDS = {
     "open": "window:open_window",
     "import": "importing:import_files",
+    "watch": "watching:watch",
     "imports": "workspace:imports",
     "set-aside": "workspace:set_aside",
     "undo-import": "workspace:undo_import",

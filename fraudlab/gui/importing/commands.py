@@ -6,6 +6,7 @@ from pathlib import Path
 
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.words import counted
+from fraudlab.gui.importing.watching import FolderWatch
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.commands import ask_training
 from fraudlab.gui.training.notices import offer_training
@@ -35,6 +36,7 @@ def install(window: Window) -> None:
         "Ctrl+Shift+I",
         "Import more files into this workspace",
     )
+    FolderWatch(window)
     data(
         "Imports…",
         partial(_show_history, window),

@@ -67,6 +67,14 @@ def recall_place(workspace: Path) -> Place | None:
     return place
 
 
+def remember_watched_folder(workspace: Path, folder: Path | None) -> None:
+    remember(f"watched/{_key(workspace)}", str(folder or ""))
+
+
+def recall_watched_folder(workspace: Path) -> Path | None:
+    return Path(name) if (name := recall(f"watched/{_key(workspace)}", "")) else None
+
+
 def _key(workspace: Path) -> str:
     return "places/" + hashlib.sha256(bytes(workspace.resolve())).hexdigest()[:24]
 

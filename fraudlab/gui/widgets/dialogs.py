@@ -86,6 +86,13 @@ def choose_files(
     dialog.open()
 
 
+def choose_folder(parent: QWidget, title: str, act: Callable[[Path], object]) -> None:
+    dialog = _chooser(parent, title, "")
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.accepted.connect(lambda: act(Path(dialog.selectedFiles()[0])))
+    dialog.open()
+
+
 def choose_destination(
     parent: QWidget, title: str, kinds: str, name: str, act: Callable[[Path], object]
 ) -> None:
