@@ -144,6 +144,11 @@ class Transactions(Fields):
         start, stop = np.searchsorted(self.card, np.array([card, card + 1], self.card.dtype))
         return slice(int(start), int(stop))
 
+    def positions_of(self, cards: Array) -> Array:
+        """Of all the rows of these cards. Both ascend."""
+        parts = (self.rows_of(card) for card in cards.tolist())
+        return np.concatenate([np.arange(0), *(np.arange(part.start, part.stop) for part in parts)])
+
     def batches(self, rows: int, cards: int) -> Iterator[slice]:
         """Runs of whole cards, each ending once it has so many rows or so many cards."""
         bounds, first = self.bounds, 0

@@ -8,10 +8,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector, Superseded
-from fraudlab.domain.clock import end_of_day
+from fraudlab.domain.clock import NEVER, end_of_day
 from fraudlab.domain.lists import ListKind, Lists, listed
 from fraudlab.domain.settings import Needs, Settings
-from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.faults import UNTRAINED, noting
 from fraudlab.engine.late_verdicts import for_scoring, for_training
@@ -47,6 +47,8 @@ class Scored:
     """The end of the data's last day, stray dates aside. A period that ends later has not been judged yet."""
     outset: int
     """The data's first time, stray dates aside."""
+    only: Array | None = None
+    """The numbers of the rows under review, where those are a chosen few, as in a practice shift."""
 
     @cached_property
     def first_time(self) -> int:
@@ -71,7 +73,8 @@ class Scored:
     @cached_property
     def live(self) -> Array:
         """True for the rows under review: those that the model which judges them did not see."""
-        return self.rows.time > self.model.until
+        later = self.rows.time > self.model.until
+        return later if self.only is None else later & np.isin(self.rows.row, self.only)
 
     @cached_property
     def trusted(self) -> Array:
@@ -149,13 +152,13 @@ def score(
 
 
 def score_card(scored: Scored, card: Transactions, settings: Settings | None = None) -> Scored:
-    """Scores one card's rows, which may hold tried or injected payments, against the portfolio as it is.
+    """Scores the rows of one card or a few, which may hold tried or injected payments, against the portfolio.
 
     They change no other card's scores.
     """
     settings = settings or scored.settings
     card = replace(card, label_delay=scored.model.label_delay)
-    tried = ~np.isin(card.time, scored.rows.time[scored.rows.rows_of(int(card.card[0]))])
+    tried = ~np.isin(card.time, scored.rows.time[scored.rows.positions_of(card.cards)])
     seen, horizon = (
         visible_to(scored.model, card),
         end_of_day(int(card.time[tried].max(initial=scored.horizon))),
@@ -175,32 +178,46 @@ def score_card(scored: Scored, card: Transactions, settings: Settings | None = N
 
 
 def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reach: int) -> Arrays:
-    """Scores the card's rows again from the first new one on, beside the other cards' rows within reach."""
-    rows, stored = card.rows, portfolio.of_card(int(card.rows.card[0]))
-    common = min(len(rows), len(stored.rows))
-    standing = int(np.argmin(np.append(rows.row[:common] == stored.rows.row[:common], False)))
-    if _sources(detector, card.settings) != _sources(detector, portfolio.settings):
-        standing = 0
-    before = completed(detector, stored.evidence, stored.rows)
-    if standing == len(rows):
-        return {name: values[:standing] for name, values in before.items()}
-    time = portfolio.rows.time
-    near = (
-        (time > rows.time[standing] - reach) & (time <= rows.time[-1]) & (portfolio.rows.card != rows.card[0])
+    """Scores the cards' rows again from the first new one on, beside the other cards' rows within reach."""
+    rows, every = card.rows, portfolio.rows
+    stored = every.positions_of(rows.cards)
+    since = min(
+        rows.time[~np.isin(rows.row, every.row[stored])].min(initial=NEVER),
+        every.time[stored][~np.isin(every.row[stored], rows.row)].min(initial=NEVER),
     )
-    at = np.flatnonzero(near)
-    sources = (each for each in DETECTORS if each.name in detector.reads)
-    read = {name: portfolio.evidence[name] for each in sources for name in each.evidence_for(stored.rows)}
-    nearby = {name: values[: len(at)] if is_absent(values) else values[at] for name, values in read.items()}
-    others = replace(portfolio, rows=portfolio.rows[at], evidence=nearby)
-    together = with_card(others, card)
-    found = gather(detector, together.seen, replace(card.context, evidence=together.evidence))
-    own = together.rows.rows_of(int(rows.card[0]))
+    if _sources(detector, card.settings) != _sources(detector, portfolio.settings):
+        since = rows.time.min()
+    again, standing = rows.time >= since, stored[every.time[stored] < since]
+    found: Arrays = {}
+    if again.any():
+        near = (every.time > since - reach) & (every.time <= rows.time.max())
+        near[stored] = False
+        at = np.flatnonzero(near)
+        together = every[at].merged_with(rows)
+        own = np.isin(together.card, rows.cards)
+        sources = (each for each in DETECTORS if each.name in detector.reads)
+        read = {
+            name: _woven(own, card.evidence[name], portfolio.evidence[name], at)
+            for each in sources
+            for name in each.evidence_for(every)
+        }
+        seen = visible_to(portfolio.model, together)
+        gathered = gather(detector, seen, replace(card.context, evidence=read))
+        found = {name: values[own][again] for name, values in gathered.items()}
     return {
-        name: np.concatenate([before[name][:standing], values[own][standing:]])
-        for name, values in completed(detector, found, together.rows).items()
-        if name in before
+        name: _woven(again, values, portfolio.evidence[name], standing)
+        for name, values in completed(detector, found, rows[again]).items()
+        if name in portfolio.evidence
     }
+
+
+def _woven(marked: Array, values: Array, source: Array, at: Array) -> Array:
+    """The `values` in the marked places, and in the others those of `source` at these positions."""
+    if is_absent(values) and is_absent(source):
+        return absent(source.dtype.type, np.nan, len(marked))
+    woven = np.empty(len(marked), source.dtype)
+    woven[marked], woven[~marked] = values, source[at]
+    return woven
 
 
 def with_card(scored: Scored, card: Scored) -> Scored:

@@ -1,5 +1,6 @@
 """The cards, merchants and amounts that a file shows, from which payments across many cards are made up."""
 
+from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count as counting
@@ -31,6 +32,15 @@ _NOT_COPIED = {
 }
 _MERCHANT_NAMES = ("merchant", "merchant_text")
 _OF_MERCHANT = (*WHERE, *_MERCHANT_NAMES)
+_OF_THE_FRAUD = (
+    "city",
+    "country",
+    "latitude",
+    "longitude",
+    "address_match",
+    "authenticated",
+    "available_credit",
+)
 _LAST_FOURS = 10_000
 
 
@@ -38,6 +48,10 @@ def device_links(rows: Transactions) -> list[Kept]:
     """The links that name a device or its address."""
     links = (each for each in rows.kept if each.role is Role.LINK)
     return [link for link in links if _DEVICE_WORDS & set(party_noun(link.key).split())]
+
+
+def _online(rows: Transactions) -> Array:
+    return np.isnan(rows.latitude) & (rows.city == UNKNOWN)
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,16 +77,33 @@ class Population:
     the column goes with in this file. So it has the file's columns and no others, and none gives it away.
     """
 
-    def __init__(self, rows: Transactions, at: int, difficulty: float, random: np.random.Generator):
+    def __init__(
+        self,
+        rows: Transactions,
+        at: int,
+        difficulty: float,
+        random: np.random.Generator,
+        currency: int | None = None,
+    ):
+        """Its payments are in the `currency` of this code if it has been used by then, and else in the most used."""
         honest = np.flatnonzero((rows.time <= at) & rows.spending & (rows.amount > 0) & (rows.fraud != 1))
         if not honest.size:
             raise ScenarioError("There is no payment yet to model the scenario on. Choose a later time.")
         if honest.size > _MEMORY:
             honest = np.sort(honest[np.argpartition(rows.time[honest], -_MEMORY)[-_MEMORY:]])
-        currency = rows.currency[honest]
-        self.past = rows[honest[currency == np.bincount(currency + 1).argmax() - 1]]
+        used = rows.currency[honest]
+        if currency is None or currency not in used:
+            currency = int(np.bincount(used + 1).argmax()) - 1
+        self.past = rows[honest[used == currency]]
         self.rows, self.at, self.difficulty, self.random = rows, at, difficulty, random
         self._names = dict(rows.names)
+        self._of_merchant: dict[str, bool] = {}
+
+    def anew(self, difficulty: float, random: np.random.Generator) -> "Population":
+        """For another scenario from the same time, without reading the rows again."""
+        other = copy(self)
+        other.difficulty, other.random, other._names = difficulty, random, dict(self.rows.names)
+        return other
 
     def between(self, blatant: float, hidden: float) -> float:
         return between(blatant, hidden, self.difficulty)
@@ -125,7 +156,7 @@ class Population:
         """Up to so many different merchants, online ones if any are. The better hidden, the busier they are."""
         past = self.past
         with_device = np.any([past.column(link.key) >= 0 for link in device_links(past)], axis=0)
-        choices = (np.isnan(past.latitude) & (past.city == UNKNOWN), with_device, np.ones(len(past), bool))
+        choices = (_online(past), with_device, np.ones(len(past), bool))
         online = self.random.permutation(np.flatnonzero(next(each for each in choices if each.any())))
         _, first, payments = np.unique(past.merchant[online], return_index=True, return_counts=True)
         weight = payments ** (0.5 + self.difficulty / 2)
@@ -174,6 +205,35 @@ class Population:
         order = np.lexsort((columns["time"], columns["card"]))
         return self.rows.with_columns({key: column[order] for key, column in columns.items()}, self._names)
 
+    def blend_in(self, fraud: Transactions) -> Transactions:
+        """A fraud on one card of `past`, with the file's own merchants and all its columns.
+
+        An invented merchant becomes one of the file's, and the fraud keeps its times, amounts and places. It comes
+        from a device that is new to the card.
+        """
+        past, card = self.past, int(fraud.card[0])
+        cards = Cards(fraud.card, np.full(len(fraud), past.rows_of(card).stop - 1))
+        _, first, which = np.unique(fraud.merchant, return_index=True, return_inverse=True)
+        merchants = np.array([self.random.choice(self._standing_in(fraud, at)) for at in first])[which]
+        paid = self.pay(fraud.time - self.at, fraud.amount, cards, merchants, fraud=True, devices=0)
+        own = {key: fraud.column(key) for key in _OF_THE_FRAUD if not is_absent(self.rows.column(key))}
+        names = {**paid.names, **{key: fraud.names[key] for key in own if key in fraud.names}}
+        for link in device_links(past):
+            own[link.key] = np.where(past.column(link.key)[merchants] < 0, UNKNOWN, paid.column(link.key))
+        return paid.with_columns(paid.columns() | own, names)
+
+    def _standing_in(self, fraud: Transactions, at: int) -> Array:
+        """Payments at this one's merchant, or else at those like it where its card has not been."""
+        past = self.past
+        strange = ~np.isin(past.merchant, self.rows.merchant[self.rows.rows_of(int(fraud.card[at]))])
+        choices = (
+            past.merchant == fraud.merchant[at],
+            strange & (past.city == fraud.city[at]),
+            strange & (_online(past) == _online(fraud)[at]),
+            np.ones(len(past), bool),
+        )
+        return np.flatnonzero(next(each for each in choices if each.any()))
+
     @cached_property
     def _decimals(self) -> int:
         return 0 if np.all(self.past.amount % 1 == 0) else 2
@@ -192,6 +252,11 @@ class Population:
         return self.past.declared[key].kind.known(self.past.column(key))
 
     def _goes_with_merchant(self, key: str) -> bool:
+        if key not in self._of_merchant:
+            self._of_merchant[key] = key in _OF_MERCHANT or self._repeats_at_merchants(key)
+        return self._of_merchant[key]
+
+    def _repeats_at_merchants(self, key: str) -> bool:
         known = self._known(key)
         values = self.past.column(key)[known]
 
@@ -201,10 +266,7 @@ class Population:
             pairs = party[order][1:] == party[order][:-1]
             return (np.sum(pairs & (values[order][1:] == values[order][:-1])) + 0.5) / (pairs.sum() + 1)
 
-        return (
-            key in _OF_MERCHANT
-            or repeats(self.past.merchant[known]) > repeats(self.past.card[known]) + _CLEARLY_MORE
-        )
+        return repeats(self.past.merchant[known]) > repeats(self.past.card[known]) + _CLEARLY_MORE
 
     def _give_new_cards_links(self, columns: dict[str, Array], cards: Cards) -> None:
         """A new card must not share the customer or the device of the payment that it was modelled on."""

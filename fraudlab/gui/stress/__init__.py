@@ -1,0 +1,1 @@
+"""The stress test's panel and chart."""
