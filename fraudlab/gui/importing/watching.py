@@ -75,7 +75,7 @@ class FolderWatch(QObject):
 
     def _watch(self, folder: Path | None) -> None:
         self._lane.cancel()
-        self._arrivals = folder and Arrivals(folder, SETTLE_SECONDS)
+        self._arrivals = Arrivals(folder, SETTLE_SECONDS) if folder else None
         self._arrived, self._trouble, self._left_out = [], "", 0
         self._window.commands["Stop watching"].setEnabled(bool(folder))
         if folder:
