@@ -39,7 +39,7 @@ def rules() -> None:
 @last_option
 @json_option
 def show(workspace: Path, first: datetime | None, last: datetime | None, as_json: bool) -> None:
-    """Write each own rule as a sentence, with its scorecard: by default for the days after training."""
+    """Write each own rule as a sentence, with its scorecard: by default for the days under review."""
     bench = ranges.bench_for(_decided(workspace), _time(first), _time(last))
     if as_json:
         _write_json(records.scorecard_record(bench))

@@ -274,6 +274,6 @@ def _sources(detector: Detector, settings: Settings) -> list[dict[str, object]]:
     """The settings that shape the detector's evidence: its own, and those of all that it reads."""
     return [
         _depends_on(each, settings, Needs.RETRAIN, Needs.RESCORE)
-        | {followed.key: settings[followed.key] for followed in each.follows(settings)}
+        | {s.key: (settings[s.key], settings.earlier(s.key)) for s in each.follows(settings)}
         for each in read_by([detector])
     ]

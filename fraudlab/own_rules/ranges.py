@@ -9,7 +9,7 @@ from fraudlab.system.progress import Progress, silent
 
 
 def bench_for(decisions: Decisions, first: int | None = None, last: int | None = None) -> Bench:
-    """From the day `first` through the day `last`. By default what follows training, or else everything."""
+    """From the day `first` through the day `last`. By default what is under review, or else everything."""
     _require_order(first, last)
     scored, end = decisions.scored, NEVER if last is None else end_of_day(last)
     after_training = scored.model.until + 1 if (scored.live & (scored.rows.time <= end)).any() else -NEVER

@@ -12,7 +12,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import choice_box
 from fraudlab.own_rules.trial import Bench
 
-PERIODS = {"since training": False, "from the start": True}
+PERIODS = {"under review": False, "from the start": True}
 
 
 def period_box(desk: Desk, changed: Callable[[], object]) -> QComboBox:

@@ -63,7 +63,7 @@ class TrialView(Hits):
 
     def __init__(self, desk: Desk) -> None:
         self.period = period_box(desk, self._outdate)
-        super().__init__(desk, Text("Had it been on"), self.period)
+        super().__init__(desk, Text("Of the payments"), self.period)
         self._lane = Lane(self)
         self._rule: Rule | None = None
         self._replacing = ""

@@ -1,5 +1,7 @@
 """Rules that read the lists and the other detectors, or count across cards, on the whole scoring path."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -23,6 +25,12 @@ BUSY_SHOP = Rule("Busy shop", recent=(Recent("card", 1, 3, "days", party="mercha
 
 def under(*conditions, lists=()):
     return decided(portfolio(), portfolio_model(), setting(Rule("It", when=conditions)) | HARSH, lists=lists)
+
+
+def keep_in(kept, name, inputs, compute):
+    if (key := (name, repr(inputs))) not in kept:
+        kept[key] = compute()
+    return kept[key]
 
 
 def own(decisions):
@@ -68,12 +76,7 @@ def test_a_rule_on_a_list_hits_from_the_day_of_listing():
 )
 def test_a_rule_on_a_flag_follows_the_sliders_and_the_cache_does_too(check, change):
     kept = {}
-
-    def keep(name, inputs, compute):
-        if (key := (name, repr(inputs))) not in kept:
-            kept[key] = compute()
-        return kept[key]
-
+    keep = partial(keep_in, kept)
     before = under(Condition(f"flag:{check}", "is raised"))
     moved = before.settings.changed(change)
     assert unsettled(before.scored, moved) == dict.fromkeys(change, Needs.RESCORE)
@@ -89,7 +92,9 @@ def test_a_rule_on_a_flag_follows_the_sliders_and_the_cache_does_too(check, chan
 def test_a_rule_on_a_flag_goes_by_the_threshold_that_held_at_each_payments_time():
     settings = under(Condition("flag:risk", "is raised")).settings
     earlier = settings.with_earlier({"risk.threshold": ((SINCE, 0.1),)})
-    decisions = decide(score(portfolio(), portfolio_model(), earlier))
+    keep = partial(keep_in, {})
+    score(portfolio(), portfolio_model(), settings, keep=keep)
+    decisions = decide(score(portfolio(), portfolio_model(), earlier, keep=keep))
     assert (decisions.flags["risk"] != portfolio_decisions().flags["risk"]).any()
     np.testing.assert_array_equal(
         decisions.flags["own_review"], decisions.flags["risk"] & portfolio().spending
