@@ -15,6 +15,9 @@ from fraudlab.explore.visible import Visible
 
 Dimensions = Mapping[str, Dimension]
 
+MOST_GROUPS = 50_000
+"""Of a column such as a reference, in which nearly every row differs, only the largest groups are counted."""
+
 
 @dataclass(frozen=True)
 class Filter:
@@ -36,6 +39,8 @@ class Breakdown:
     totals: Totals
     group_of: Callable[[int], Group]
     """Takes one of the totals' codes."""
+    left_out: int
+    """The groups beyond `MOST_GROUPS`."""
 
     def group(self, place: int) -> Group:
         return self.group_of(int(self.totals.codes[place]))
@@ -69,7 +74,21 @@ def break_down(visible: Visible, dimensions: Dimensions, chosen: Filter, key: st
     """The filter's own group in that dimension is not applied, so that it can be compared with the others."""
     positions = filtered(visible, dimensions, chosen.without(key))
     codes, group_of = dimensions[key].split(positions)
-    return Breakdown(dimensions[key], totals_of(visible, positions, codes), group_of)
+    left_out = 0
+    if int(codes.max(initial=0)) >= MOST_GROUPS:
+        counts = np.bincount(codes + 1)
+        if left_out := max(int(np.count_nonzero(counts)) - MOST_GROUPS, 0):
+            among = _largest(counts)[codes + 1]
+            positions, codes = positions[among], codes[among]
+    return Breakdown(dimensions[key], totals_of(visible, positions, codes), group_of, left_out)
+
+
+def _largest(counts: Array) -> Array:
+    """True for `MOST_GROUPS` of them, and among equals for the first."""
+    least = np.sort(counts)[-MOST_GROUPS]
+    chosen = counts > least
+    chosen[np.flatnonzero(counts == least)[: MOST_GROUPS - np.count_nonzero(chosen)]] = True
+    return chosen
 
 
 def group_words(dimensions: Dimensions, group: Group) -> str:

@@ -17,6 +17,7 @@ TRAY_LINE = 0.7
 class Tray:
     parent: int
     cards: list[int]
+    across: int
     top: float
     lines: float
 
@@ -32,7 +33,7 @@ class Layout:
 
 
 def lay_out(graph: LinkGraph, lines: float, per_line: int) -> Layout:
-    """Names as many cards as fit in `lines`. A tray holds `per_line` cards across. The result may be longer."""
+    """Names as many cards as fit in `lines`. A tray holds up to `per_line` cards across. The result may be longer."""
     for most_named in (len(graph.nodes), 16, 8, 4, 2, 1):
         layout = _laid_out(graph, most_named, per_line, centred=True)
         if layout.lines <= lines:
@@ -59,8 +60,9 @@ def _laid_out(graph: LinkGraph, most_named: int, per_line: int, centred: bool) -
                 bottom = place(child, bottom)
                 middles.append(named[child])
         if packed:
-            height = 1 + TRAY_LINE * (math.ceil(len(ends) / per_line) - 1)
-            trays.append(Tray(node, ends, bottom, height))
+            down = math.ceil(len(ends) / per_line)
+            height = 1 + TRAY_LINE * (down - 1)
+            trays.append(Tray(node, ends, math.ceil(len(ends) / down), bottom, height))
             middles.append(bottom + (height / 2 if centred else 0.5))
             bottom += height
         middles = middles or [top + 0.5]

@@ -13,7 +13,7 @@ from itertools import islice
 import numpy as np
 
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, Party, party_keys, party_kind
-from fraudlab.domain.transactions import Array
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import counted
 from fraudlab.explore.totals import Rates
 from fraudlab.explore.visible import Visible
@@ -24,6 +24,8 @@ GATHERING = 3
 """Fraud gathers at a party whose share of known fraud is surely so many times that of the workspace."""
 PATH_STEPS = 3
 """How far known fraud is looked for, however few steps are drawn."""
+COMMON_SHARE = 0.2
+"""Around a party, another one is always drawn if this share of the cards used both in the same payments."""
 MOST_NODES = 500
 MOST_PARTIES = 20
 """In each step."""
@@ -47,7 +49,7 @@ class LinkGraph:
     nodes: list[Node]
     """The centre first, and every other node after its parent."""
     crossings: list[tuple[int, int]]
-    """The ties between a card and a party, by their places, where neither is the other's parent."""
+    """Further ties between a card and a party at neighbouring depths, by their places."""
     path: list[int]
     """From the centre to the nearest card outside the case that has known fraud. Empty if there is none."""
     left_out: int
@@ -63,9 +65,20 @@ class LinkGraph:
                 found[node.parent].append(place)
         return found
 
+    @property
+    def columns(self) -> int:
+        return 1 + max(node.depth for node in self.nodes)
+
+    def titles(self, title: Callable[[Party], str]) -> list[str]:
+        """Among other parties, a bare number would not be taken for a card."""
+        return [
+            f"Card {name}" if name.isdecimal() else name
+            for name in (title(node.party) for node in self.nodes)
+        ]
+
     def finding(self, title: Callable[[Party], str]) -> str:
         if self.path:
-            route = " → ".join(title(self.nodes[place].party) for place in self.path)
+            route = " → ".join(map(self.titles(title).__getitem__, self.path))
             return f"Shortest path to known fraud on another card: {route}."
         if not self.any_fraud:
             return "No fraud is known in this workspace, so there is no path to look for."
@@ -111,12 +124,6 @@ class _Ties:
         cards = ties.indices[ties.indptr[party.code] : ties.indptr[party.code + 1]]
         return cards[np.lexsort((self.alerts[CARD][cards] == 0, self.frauds[CARD][cards] == 0))]
 
-    def interest(self, party: Party) -> tuple[bool, bool, bool, int]:
-        """Sorts links before merchants and BINs, then those with fraud or alerts, and then the least busy."""
-        kind, code = party
-        quiet = not self.frauds[kind][code], not self.alerts[kind][code]
-        return kind in (MERCHANT, BIN), *quiet, int(self.cards[kind][code])
-
 
 class _Search:
     """Breadth first, so that each node's parent lies on a shortest path to the centre."""
@@ -129,24 +136,44 @@ class _Search:
         self.rings = [[centre]]
         rows = visible.rows
         self.own = {Party(CARD, card) for card in np.unique(rows.card[positions]).tolist()}
+        self.common: set[Party] = set()
+        """The parties that several cards share in the very payments at the centre."""
         if centre.kind == CARD:
             self.own.add(centre)
-            # A card may have used hundreds of merchants, so only those of the case are followed.
-            used = {
-                kind: np.unique(rows.merchant[positions])
-                if kind == MERCHANT
-                else self.ties.parties_of(centre.code, kind)
-                for kind in self.ties.kinds
+            self._add(
+                dict.fromkeys(
+                    sorted(self._parties_around(centre, rows[positions]), key=self._interest), centre
+                )
+            )
+            return
+        self._unfolded |= set() if self.own else {centre}
+        cards = (Party(CARD, card) for card in self.ties.cards_of(centre).tolist())
+        # A busy party keeps its other cards folded, but never those of the case.
+        self._add({card: centre for card in cards if card in self.own or not self.folded(centre)})
+        paid = rows[positions if self.own else visible.rows_of(centre)]
+        for kind in self.ties.kinds:
+            codes, cards_each = np.unique(
+                np.unique([party_kind(paid, kind).codes, paid.card], axis=1)[0], return_counts=True
+            )
+            least = max(len(paid.cards) * COMMON_SHARE, 2)
+            self.common |= {
+                Party(kind, code) for code in codes[(cards_each >= least) & (codes >= 0)].tolist()
             }
-            first = [
-                Party(kind, code) for kind, codes in used.items() for code in codes.tolist() if code >= 0
-            ]
-            self._add(dict.fromkeys(sorted(first, key=self.ties.interest), centre))
-        else:
-            self._unfolded |= set() if self.own else {centre}
-            cards = (Party(CARD, card) for card in self.ties.cards_of(centre).tolist())
-            # A busy party keeps its other cards folded, but never those of the case.
-            self._add({card: centre for card in cards if card in self.own or not self.folded(centre)})
+
+    def _parties_around(self, card: Party, paid: Transactions) -> Iterator[Party]:
+        """Those of the case, and the links that the card has ever shared. Its other merchants may be hundreds."""
+        for kind in self.ties.kinds:
+            codes = party_kind(paid, kind).codes
+            if kind != MERCHANT:
+                ever = self.ties.parties_of(card.code, kind)
+                codes = np.append(codes, ever[self.ties.cards[kind][ever] > 1])
+            yield from (Party(kind, code) for code in np.unique(codes[codes >= 0]).tolist())
+
+    def _interest(self, party: Party) -> tuple[bool, bool, bool, bool, int]:
+        """Sorts links before merchants and BINs, then those with fraud or alerts, and then the least busy."""
+        (kind, code), ties = party, self.ties
+        quiet = not ties.frauds[kind][code], not ties.alerts[kind][code]
+        return party not in self.common, kind in (MERCHANT, BIN), *quiet, int(ties.cards[kind][code])
 
     def folded(self, party: Party) -> bool:
         kind, code = party
@@ -160,7 +187,7 @@ class _Search:
                 if other not in self.parents:
                     ring.setdefault(other, node)
         of_parties = any(each.kind != CARD for each in islice(ring, 1))
-        self._add({each: ring[each] for each in sorted(ring, key=self.ties.interest)} if of_parties else ring)
+        self._add({each: ring[each] for each in sorted(ring, key=self._interest)} if of_parties else ring)
 
     def nearest_fraud(self) -> Party | None:
         cards = (each for ring in self.rings for each in ring if each.kind == CARD and each not in self.own)
@@ -177,6 +204,7 @@ class _Search:
             # Beyond the case, a busy merchant or BIN would only be clutter.
             telling = (cards > 1) & ((cards <= BUSY) | (kind not in (MERCHANT, BIN)))
             yield from (Party(kind, code) for code in codes[telling].tolist())
+            yield from (each for each in self.common if each.kind == kind and each.code in codes)
 
     def _add(self, ring: dict[Party, Party]) -> None:
         self.parents.update(ring)
@@ -187,11 +215,11 @@ def link_graph(
     visible: Visible, centre: Party, positions: Array, steps: int = 2, unfolded: Collection[Party] = ()
 ) -> LinkGraph:
     """Around a case's card or party, given its payments. With no payments, around all of a party's cards."""
-    search = _Search(visible, centre, positions[visible.arrived[positions]], unfolded)
+    search = _Search(visible, centre, np.sort(positions[visible.arrived[positions]]), unfolded)
     ties, any_fraud = search.ties, bool(visible.fraud.any())
     # Rings alternate between cards and parties, and every step ends on cards.
     last_drawn, last_searched = (2 * count - (centre.kind != CARD) for count in (steps, PATH_STEPS))
-    while len(search.rings) <= last_drawn or (
+    while len(search.rings) <= max(last_drawn, 2) or (
         any_fraud and len(search.rings) <= last_searched and not search.nearest_fraud()
     ):
         search.widen()
@@ -221,7 +249,8 @@ def link_graph(
             Party(kind, code) for kind in ties.kinds for code in ties.parties_of(card.code, kind).tolist()
         )
         if party in places
-        and not nodes[places[party]].folded
+        and (party in search.common or not nodes[places[party]].folded)
+        and abs(drawn[card] - drawn[party]) == 1
         and nodes[place].parent != places[party]
         and nodes[places[party]].parent != place
     ]
@@ -232,11 +261,20 @@ def _drawn(search: _Search, path: list[Party], last: int) -> tuple[dict[Party, i
     """The nodes for which there is room, each with its depth, and how many others there are."""
     drawn = {party: depth for depth, party in enumerate(path or search.rings[0])}
     wanted = 0
-    for depth, ring in enumerate(search.rings[1 : last + 1], 1):
+    leading = {search.parents[each] for ring in search.rings[1 : last + 1] for each in ring}
+    for depth, whole in enumerate(search.rings[1 : max(last, 2) + 1], 1):
+        # Further out, a party is worth its room if it leads on to other cards.
+        ring = [
+            each
+            for each in whole
+            if each in search.common
+            or (depth <= last and (each.kind == CARD or depth == 1 or each in leading or search.folded(each)))
+        ]
         wanted += sum(each not in drawn for each in ring)
         ring = [each for each in ring if each not in drawn and search.parents[each] in drawn]
         ring = _in_turns(ring, search.parents) if ring and ring[0].kind == CARD else ring[:MOST_PARTIES]
-        drawn |= dict.fromkeys(ring[: max(MOST_NODES - len(drawn), 0)], depth)
+        room = MOST_NODES - len(drawn) - len(search.common - {*drawn, *ring})
+        drawn |= dict.fromkeys(ring[: max(room, 0)], depth)
     return drawn, wanted - (len(drawn) - max(len(path), 1))
 
 

@@ -65,12 +65,12 @@ class Directory:
         return np.argsort(-(self.cards if order is Ranking.CARDS else self.totals.counts), kind="stable")
 
     def _by_suspicion(self, leaks: list[int]) -> Array:
-        """Likely leaks first, then by the least fraud rate that the evidence allows, the alert rate, and cards."""
+        """Likely leaks first, and then those with most frauds and alerts beyond what their size explains."""
         totals, leak = self.totals, np.zeros(len(self.cards))
         for rank, code in enumerate(reversed(leaks), 1):
             leak[totals.codes == code] = rank
-        frauds, alerts = (np.nan_to_num(rates.interval[0]) for rates in (totals.frauds, totals.alerts))
-        return np.lexsort((-self.cards, -alerts, -frauds, -leak))
+        excess = totals.frauds.excess + totals.alerts.excess
+        return np.lexsort((-self.cards, -totals.frauds.hits - totals.alerts.hits, -excess, -leak))
 
 
 def directory_of(visible: Visible, kind: str, namer: Callable[[int], str]) -> Directory:
@@ -204,9 +204,9 @@ def _summary(visible: Visible, own: Array, activity: Activity) -> str:
         f"{counted(len(own), 'payment')}{aside} on {cards}, {days}.",
         f"Spent: {Money.spent(rows, own):,.0f}.",
     ]
-    trouble = []
+    trouble, busiest = [], []
     if activity.counts.max() > 1:
-        size.append(f"Busiest {activity.unit}: {activity.bar_words(int(activity.counts.argmax()))}.")
+        busiest.append(f"Busiest {activity.unit}: {activity.bar_words(int(activity.counts.argmax()))}.")
     if len(frauds := own[visible.fraud[own]]):
         victims, latest = (
             counted(len(np.unique(rows.card[frauds])), "card"),
@@ -219,4 +219,4 @@ def _summary(visible: Visible, own: Array, activity: Activity) -> str:
         trouble.append(
             f"{counted(visible.alerted[own].sum(), 'alert')} in its {counted(judged, 'payment')} after training."
         )
-    return f"{' '.join(size)}\n{' '.join(trouble)}"
+    return "\n".join([" ".join(size), " ".join(trouble), *busiest])

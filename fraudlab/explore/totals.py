@@ -48,6 +48,11 @@ class Rates:
         """True where the whole interval lies above the rate of all the groups together."""
         return self.interval[0] > self.overall
 
+    @cached_property
+    def excess(self) -> Array:
+        """How many more hits a group surely has than the overall rate would give it."""
+        return np.where(self.stands_out, (self.interval[0] - self.overall) * self.tried, 0)
+
 
 @dataclass(frozen=True, eq=False)
 class Totals:
@@ -74,15 +79,19 @@ class Totals:
 
 
 def totals_of(visible: Visible, positions: Array, codes: Array) -> Totals:
-    """`codes` gives the group of each of the rows at `positions`."""
-    rows, group = visible.rows, codes.astype(np.intp) + 1
+    """`codes` gives the group of each of the rows at `positions`, which ascend."""
+    rows, group = visible.rows, np.add(codes, 1, dtype=np.intp)
     counts = np.bincount(group, minlength=1)
     present = np.flatnonzero(counts)
 
     def among(marked: Array) -> Array:
-        return np.bincount(group[marked[positions]], minlength=len(counts))[present]
+        marked = marked if len(positions) == len(rows) else marked[positions]
+        # Counting the fewer of the two kinds is quicker.
+        if np.count_nonzero(marked) * 2 > len(marked):
+            return counts[present] - np.bincount(group[~marked], minlength=len(counts))[present]
+        return np.bincount(group[marked], minlength=len(counts))[present]
 
-    amounts = np.abs(rows.amount[positions])
+    amounts = np.abs(rows.amount if len(positions) == len(rows) else rows.amount[positions])
     if not is_absent(rows.declined):
         amounts[rows.declined[positions] == 1] = 0
     if is_absent(rows.currency) or not len(positions):
@@ -106,4 +115,4 @@ def percent(rate: float) -> str:
         return "–"
     if 0 < rate < 0.0001:
         return "<0.01%"
-    return f"{rate:.{2 if 0 < rate < 0.01 else 1 if 0 < rate < 0.1 or 0.99 < rate < 1 else 0}%}"
+    return f"{rate:.{2 if 0 < rate < 0.00995 else 1 if 0 < rate < 0.0995 or 0.99 < rate < 1 else 0}%}"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import click
 
-from tests.benchmarks import speed_engine, speed_rules, speed_scaling, speed_window
+from tests.benchmarks import speed_engine, speed_explore, speed_rules, speed_scaling, speed_window
 from tests.benchmarks.speed_data import Portfolio
 
 PARTS = {
@@ -21,6 +21,7 @@ PARTS = {
     "rules": speed_rules.years_window,
     "start": speed_window.starting,
     "window": speed_window.working,
+    "explore": speed_explore.exploring,
     "scaling": speed_scaling.tenfold,
 }
 

@@ -11,7 +11,7 @@ from hmmlearn.hmm import CategoricalHMM
 from sklearn.cluster import DBSCAN, KMeans
 
 from fraudlab.detectors.contract import Context
-from fraudlab.detectors.hmm.model import ROUNDS
+from fraudlab.detectors.hmm.fitting import ROUNDS
 from fraudlab.detectors.trend.profile import yearly_totals
 from fraudlab.domain.batches import payments_of
 from fraudlab.domain.clock import to_datetime

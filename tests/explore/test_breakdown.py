@@ -103,6 +103,13 @@ def test_the_bands_of_any_numbers_hold_every_row(values):
     assert sorted(np.concatenate(parts)) == list(range(len(rows)))
 
 
+def test_of_too_many_groups_the_largest_are_kept_and_the_others_counted(monkeypatch):
+    monkeypatch.setattr("fraudlab.explore.breakdown.MOST_GROUPS", 5)
+    found = break_down(seen(ROWS), dimensions_of(seen(ROWS)), Filter(), "card")
+    largest = [count for _, count in Counter(ROWS.card[ROWS.amount >= 0]).most_common(5)]
+    assert (sorted(found.totals.counts, reverse=True), found.left_out) == (largest, 35)
+
+
 def test_hidden_labels_give_no_fraud_rate_and_no_dimension():
     totals, _ = table_of(seen(ROWS, hidden=True), "amount")
     assert not totals.frauds.tried.any() and "fraud" not in dimensions_of(seen(ROWS, hidden=True))

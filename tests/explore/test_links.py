@@ -93,8 +93,9 @@ def test_the_path_is_real_and_as_short_as_a_plain_search_finds(seed):
 def test_of_a_thousand_cards_the_defrauded_are_drawn_and_they_fit_one_screen():
     rows = paying([*crowd(995, 0, "D1"), *crowd(5, 1, "D1")])
     graph = link_graph(seen(rows), Party(DEVICE.key, 0), np.zeros(0, int))
-    assert (len(graph.nodes), graph.left_out) == (MOST_NODES, 1001 - MOST_NODES)
-    assert sum(node.frauds for node in graph.nodes[1:]) == 5
+    assert (len(graph.nodes), graph.left_out) == (MOST_NODES, 1002 - MOST_NODES)
+    assert sum(node.frauds for node in graph.nodes if node.party.kind == CARD) == 5
+    assert graph.nodes[-1].party.kind == "merchant"
     layout = lay_out(graph, lines=24, per_line=24)
     placed = [*layout.named, *(card for tray in layout.trays for card in tray.cards)]
     assert (

@@ -64,18 +64,19 @@ def test_a_directory_counts_each_partys_cards_as_far_as_the_cursor():
     assert dict(zip(found.totals.codes, found.cards, strict=True)) == expected
 
 
-def test_a_leak_leads_then_sure_fraud_and_without_labels_alerts():
+def test_a_leak_leads_then_many_alerts_or_frauds_and_not_one_fraud_in_one():
     merchant = ["Once"] + ["Often"] * 20 + ["Dear"] * 20
     rows = Transactions.build(
         time=np.arange(41), merchant=merchant, amount=[9] * 21 + [900] * 20, fraud=[1] * 16 + [0] * 25
     )
 
-    def ranked(leaks=(), hidden=False, names=PartyNames(rows)):  # noqa: B008
-        found = directory_of(seen(rows, hidden=hidden), "merchant", names.of_kind("merchant"))
+    def ranked(leaks=(), hidden=False):
+        found = directory_of(seen(rows, hidden=hidden), "merchant", PartyNames(rows).of_kind("merchant"))
         return [found.names[place] for place in found.ranked(Ranking.SUSPECT, list(leaks))]
 
-    assert ranked() == ["often", "once", "dear"]
-    assert ranked(leaks=[2])[0] == ranked(hidden=True)[0] == "dear"
+    assert ranked() == ["dear", "often", "once"]
+    assert ranked(leaks=[0]) == ["once", "dear", "often"]
+    assert ranked(hidden=True)[0] == "dear"
 
 
 def test_a_search_does_not_find_a_hidden_name():

@@ -1,7 +1,9 @@
 """A party's payments over time, against its own usual number."""
 
+from typing import Any
+
 import numpy as np
-from PySide6.QtCore import QPointF
+from PySide6.QtCore import QPointF, Signal
 
 from fraudlab.explore.common_points import CommonPoint
 from fraudlab.explore.parties import UNITS, Activity
@@ -11,11 +13,16 @@ from fraudlab.gui.widgets.plot import DASHED, Mark, Plot
 
 LEAST_BARS, LEAST_HEIGHT = 24, 4
 """The room that is kept, so that one payment does not fill the plot."""
+REACH = 4
+"""How many pixels from a bar the mouse still counts."""
 GAPS_UP_TO = 120
 """More bars than this stand shoulder to shoulder."""
 
 
 class ActivityPlot(Plot):
+    picked = Signal(object)
+    """The time at which the bar that the user clicked ends."""
+
     def __init__(self) -> None:
         super().__init__("Activity over time", "Payments", dates=True)
         colours = theme.colours()
@@ -27,6 +34,7 @@ class ActivityPlot(Plot):
         self._usual = self.line(colours.accent, 1.5, DASHED)
         self._alerts = self.marks(colours.warning, "t", 9)
         self.scene().sigMouseMoved.connect(self._explain)
+        self.scene().sigMouseClicked.connect(self._pick)
 
     def draw(self, activity: Activity, leak: CommonPoint | None) -> None:
         colours, seconds, counts = theme.colours(), activity.seconds, activity.counts
@@ -58,7 +66,19 @@ class ActivityPlot(Plot):
         }
         self.marks_shown = [mark for mark, shown in marks.items() if shown]
 
+    def _bar_at(self, point: QPointF) -> int | None:
+        """The tallest within reach, since a bar may be narrower than a pixel."""
+        if not (activity := self.activity):
+            return None
+        box = self.getViewBox()
+        gaps = np.abs(activity.starts + activity.seconds / 2 - box.mapSceneToView(point).x())
+        near = activity.counts * (gaps <= max(activity.seconds / 2, REACH * box.viewPixelSize()[0]))
+        return int(near.argmax()) if near.any() else None
+
     def _explain(self, point: QPointF) -> None:
-        if activity := self.activity:
-            bar = int((self.getViewBox().mapSceneToView(point).x() - activity.starts[0]) // activity.seconds)
-            self.setToolTip(tip(activity.bar_words(bar)) if 0 <= bar < len(activity.counts) else "")
+        bar = self._bar_at(point)
+        self.setToolTip(tip(self.activity.bar_words(bar)) if self.activity and bar is not None else "")
+
+    def _pick(self, click: Any) -> None:
+        if self.activity and (bar := self._bar_at(click.scenePos())) is not None:
+            self.picked.emit(int(self.activity.starts[bar]) + self.activity.seconds)

@@ -136,7 +136,7 @@ class BreakdownPage(Panel):
         self._mark()
         alerts, frauds = totals.alerts, totals.frauds
         words = [
-            f"{counted(len(totals), 'group')}.",
+            f"{counted(len(totals), 'group')}{f', without {found.left_out:,} smaller ones' * bool(found.left_out)}.",
             f"Alert rate {percent(alerts.overall)} of the {alerts.tried.sum():,} after training."
             if alerts.tried.any()
             else "Training saw all of these, so none can alert.",

@@ -24,8 +24,8 @@ FIELDS = (
     Field("Fraud", 52, True, "Its payments that are known to be fraud"),
 )
 ORDER_HELP = (
-    "Most suspect ranks by the share of known fraud, and then of alerts. Each share is taken at the low end of its "
-    "95% interval, so that one payment in one does not lead."
+    "Most suspect ranks by how many more known frauds and alerts a party has than its size explains. It counts from "
+    "the low end of the 95% interval, so that one fraud in one payment does not lead."
 )
 PAINT_MILLISECONDS = 40
 """The party that was opened is painted first."""

@@ -26,7 +26,8 @@ class Exploring(QObject):
         """Of the parties that are listed."""
         self.around_party = False
         """Whether the link graph is of the party that is open, and not of the case."""
-        self.steps = 2
+        self.steps = 0
+        """How far out the link graph goes. With 0, as far as fits."""
         desk.changed.connect(self._hear)
 
     @property

@@ -28,7 +28,10 @@ from fraudlab.gui.widgets.plot import DASHED, SOLID, Canvas, Mark, paint_marks
 
 LINE, TALLEST_LINE, MARGIN, GAP, LEAST_GAP, WIDEST_GAP = 23, 44, 8, 44, 18, 130
 """In pixels. A gap is the room for the ties between two columns."""
-DOT, MARK_ROOM, PADDING, PER_LINE = 14, 22, 7, 16
+DOT, MARK_ROOM, PADDING, BETWEEN = 14, 22, 7, 4
+NAMED_COLUMN, CAPTION = 200, 110
+"""About the room that a column of names takes, and a tray beyond its cards."""
+LEAST_ACROSS, MOST_ACROSS = 8, 50
 _ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down)
 FEW_CROSSINGS = 40
 """With more, only those of the chosen node are drawn."""
@@ -60,64 +63,53 @@ class LinkPlot(Canvas):
         self, graph: LinkGraph, title: Callable[[Party], str], width: int, height: int, stretch: bool = True
     ) -> int:
         """Lays it out in this room, and returns the height that it needs. With `stretch` it fills the room."""
-        self.graph, self._titles = graph, [title(node.party) for node in graph.nodes]
+        self.graph, self._titles = graph, graph.titles(title)
         margin, least = theme.px(MARGIN), theme.px(LINE)
-        layout = lay_out(graph, (height - 2 * margin) / least, PER_LINE)
-        height *= stretch
-        line = float(np.clip((height - 2 * margin) / layout.lines, least, theme.px(TALLEST_LINE)))
-        top, metrics = (
-            max((height - line * layout.lines) / 2, margin),
-            QFontMetrics(theme.font(self.TYPE, True)),
-        )
-        wanted = {
-            place: theme.px(MARK_ROOM + PADDING)
-            + metrics.horizontalAdvance(f"{self._titles[place]}  {self._note(place)}".strip())
-            for place in layout.named
+        layout = lay_out(graph, (height - 2 * margin) / least, _per_line(graph, width))
+        spare = (height - 2 * margin) * stretch
+        line = float(np.clip(spare / layout.lines, least, theme.px(TALLEST_LINE)))
+        top = margin + max((spare - line * layout.lines) / 2, 0)
+        names = {place: (self._titles[place], self._note(place)) for place in layout.named}
+        wanted = {place: theme.px(MARK_ROOM) + self._width("  ".join(name)) for place, name in names.items()}
+        trays = [(tray, counted(len(tray.cards), "card")) for tray in layout.trays]
+        wanted |= {
+            tray.cards[0]: theme.px(DOT * tray.across + PADDING) + self._width(note) for tray, note in trays
         }
-        widths = np.zeros(max(node.depth for node in graph.nodes) + 1)
-        for place, room in wanted.items():
-            widths[graph.nodes[place].depth] = max(widths[graph.nodes[place].depth], room)
-        captions = [self._caption(tray) for tray in layout.trays]
-        for tray, caption in zip(layout.trays, captions, strict=True):
-            depth, across = graph.nodes[tray.parent].depth + 1, min(len(tray.cards), PER_LINE)
-            room = theme.px(DOT * across + 2 * PADDING) + metrics.horizontalAdvance(caption)
-            widths[depth] = max(widths[depth], room)
+        widths = np.zeros(graph.columns)
+        np.maximum.at(widths, [graph.nodes[place].depth for place in wanted], list(wanted.values()))
         lefts, widths = _columns(widths, width - 2 * margin)
-        lefts += margin
 
-        def area(depth: int, middle: float, across: float, lines: float = 1) -> QRectF:
-            tall = least * lines - theme.px(4)
-            return QRectF(lefts[depth], top + line * middle - tall / 2, min(across, widths[depth]), tall)
+        def area(place: int, middle: float, lines: float = 1) -> QRectF:
+            depth, tall = graph.nodes[place].depth, least * lines - theme.px(BETWEEN)
+            return QRectF(
+                margin + lefts[depth], top + line * middle - tall / 2, min(wanted[place], widths[depth]), tall
+            )
 
         self.boxes = {
-            place: Box(
-                area(graph.nodes[place].depth, middle, wanted[place]), self._titles[place], self._note(place)
-            )
-            for place, middle in layout.named.items()
+            place: Box(area(place, middle), *names[place]) for place, middle in layout.named.items()
         }
-        self._trays = []
-        for tray, caption in zip(layout.trays, captions, strict=True):
-            across, words = (
-                min(len(tray.cards), PER_LINE),
-                metrics.horizontalAdvance(caption) + theme.px(2 * PADDING),
-            )
-            whole = area(
-                graph.nodes[tray.parent].depth + 1,
-                tray.top + tray.lines / 2,
-                theme.px(DOT * across) + words,
-                tray.lines,
-            )
-            pitch = max(
-                (whole.width() - words) / across, min(theme.px(DOT * 0.6), whole.width() / (across + 1))
-            )
-            for number, place in enumerate(tray.cards):
-                down, along = divmod(number, PER_LINE)
-                corner = whole.topLeft() + QPointF(theme.px(4) + pitch * along, least * TRAY_LINE * down)
-                self.boxes[place] = Box(QRectF(corner.x(), corner.y(), pitch, least - theme.px(4)))
-            self._trays.append((tray, Box(whole, note=caption)))
+        self._trays = [
+            (tray, Box(area(tray.cards[0], tray.top + tray.lines / 2, tray.lines), note=note))
+            for tray, note in trays
+        ]
+        for tray, box in self._trays:
+            self._fill(tray, box)
         self.marks_shown = self._key(graph)
         self.viewport().update()
         return int(line * layout.lines) + 2 * margin
+
+    def _fill(self, tray: Tray, box: Box) -> None:
+        pitch = max((box.area.width() - theme.px(PADDING) - self._width(box.note)) / tray.across, 1)
+        for number, place in enumerate(tray.cards):
+            down, along = divmod(number, tray.across)
+            left, top = (
+                box.area.left() + theme.px(BETWEEN) + pitch * along,
+                box.area.top() + theme.px(LINE) * TRAY_LINE * down,
+            )
+            self.boxes[place] = Box(QRectF(left, top, pitch, theme.px(LINE - BETWEEN)))
+
+    def _width(self, text: str) -> int:
+        return QFontMetrics(theme.font(self.TYPE, True)).horizontalAdvance(text.strip()) + theme.px(PADDING)
 
     def describe(self, place: int) -> str:
         assert self.graph
@@ -145,9 +137,6 @@ class LinkPlot(Canvas):
         )
         return "" if whole else counted(node.cards, "card")
 
-    def _caption(self, tray: Tray) -> str:
-        return counted(len(tray.cards), "card")
-
     def _key(self, graph: LinkGraph) -> list[Mark]:
         colours, marks = theme.colours(), {_mark(node) for node in graph.nodes}
         return [
@@ -157,22 +146,32 @@ class LinkPlot(Canvas):
         ]
 
     def paint_on(self, painter: QPainter) -> None:
-        if not (graph := self.graph):
-            return
+        if self.graph:
+            self._paint_crossings(painter, self.graph)
+            self._paint_nodes(painter, self.graph)
+
+    def _paint_crossings(self, painter: QPainter, graph: LinkGraph) -> None:
+        colours, boxes = theme.colours(), self.boxes
+        faint, lit = QPen(theme.tinted(colours.plain, 0.45), 1), QPen(QColor(colours.accent), 1.2)
+        # The cards of a tray share one line to each party.
+        holder = {card: tray.cards[0] for tray, _ in self._trays for card in tray.cards}
+        areas = {place: box.area for place, box in boxes.items()} | {
+            t.cards[0]: b.area for t, b in self._trays
+        }
+        crossings = {(holder.get(card, card), party) for card, party in graph.crossings}
+        for card, party in crossings if len(crossings) <= FEW_CROSSINGS else ():
+            painter.strokePath(_tie(areas[card], areas[party]), faint)
+        for card, party in {(holder.get(c, c), p) for c, p in graph.crossings if self.current in (c, p)}:
+            painter.strokePath(_tie(areas[card], areas[party]), lit)
+
+    def _paint_nodes(self, painter: QPainter, graph: LinkGraph) -> None:
         colours, boxes = theme.colours(), self.boxes
         plain = QPen(theme.tinted(colours.plain, 0.75), 1.2)
-        for ends in graph.crossings:
-            if self.current in ends or len(graph.crossings) <= FEW_CROSSINGS:
-                pen = (
-                    QPen(QColor(colours.accent), 1.2)
-                    if self.current in ends
-                    else QPen(theme.tinted(colours.plain, 0.35), 1)
-                )
-                painter.strokePath(_tie(*(boxes[end].area for end in ends)), pen)
         for tray, box in self._trays:
             painter.strokePath(_tie(boxes[tray.parent].area, box.area), plain)
             self._paint_box(painter, box, QPen(QColor(colours.line), 1), colours.stripe)
-        for place, node in enumerate(graph.nodes):
+        # The path comes first among the nodes, and is painted last so that nothing covers it.
+        for place, node in reversed(list(enumerate(graph.nodes))):
             if node.parent is not None and boxes[place].name:
                 pen = QPen(QColor(colours.alert), 3) if place in graph.path else plain
                 painter.strokePath(_tie(boxes[node.parent].area, boxes[place].area), pen)
@@ -280,6 +279,15 @@ def _mark(node: Node) -> Mark:
     return (
         Mark("card with an alert", colours.warning, "t") if node.alerts else Mark("card", colours.plain, "o")
     )
+
+
+def _per_line(graph: LinkGraph, width: int) -> int:
+    """How many cards across a tray has room for."""
+    of_cards = len({node.depth for node in graph.nodes[1:] if node.party.kind == CARD})
+    room = (width - theme.px(NAMED_COLUMN) * (graph.columns - of_cards)) / max(of_cards, 1) - theme.px(
+        CAPTION
+    )
+    return int(np.clip(room / theme.px(DOT), LEAST_ACROSS, MOST_ACROSS))
 
 
 def _columns(widths: Array, room: float) -> tuple[Array, Array]:

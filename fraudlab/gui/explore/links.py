@@ -22,6 +22,8 @@ from fraudlab.gui.widgets.payments import PaymentsTable
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.splitter import Splitter
 
+STEPS = ("As far as fits", "One step out", "Two steps out")
+
 
 class LinksPage(Panel):
     follows = SHOWN | Change.PLACE | Change.SELECTION | Change.QUEUE
@@ -36,8 +38,8 @@ class LinksPage(Panel):
         self._shown: tuple[Visible, LinkGraph] | None = None
         self.around = choice_box("Centre of the graph", {})
         self.around.setSizeAdjustPolicy(self.around.SizeAdjustPolicy.AdjustToContents)
-        self.steps = choice_box("How far out", {"One step out": 1, "Two steps out": 2})
-        self.steps.setCurrentIndex(exploring.steps - 1)
+        self.steps = choice_box("How far out", {text: place for place, text in enumerate(STEPS)})
+        self.steps.setCurrentIndex(exploring.steps)
         for box in (self.around, self.steps):
             box.activated.connect(self._reframe)
         self.size_words, self.finding = Line(faint=True), Text(bold=True, wrap=True)
@@ -66,7 +68,7 @@ class LinksPage(Panel):
         centre, positions = self._case()
         self.around.clear()
         self.around.addItem(
-            f"{'The case of' if desk.caseload.current else 'Card'} {desk.party_title(centre)}"
+            f"{'The case' if desk.caseload.current else 'The card'}: {desk.party_title(centre)}"
         )
         if party := desk.navigation.party:
             self.around.addItem(desk.party_title(party))
@@ -84,8 +86,9 @@ class LinksPage(Panel):
                 line.setText("")
         if self._asked != (asked := (visible, positions.tobytes(), exploring.steps, self._unfolded)):
             self._asked = asked
-            work = partial(link_graph, visible, centre, positions, exploring.steps, self._unfolded)
-            self._lane.run(work, partial(self._show, visible))
+            around = partial(link_graph, visible, centre, positions, unfolded=self._unfolded)
+            tried = [exploring.steps] if exploring.steps else [2, 1]
+            self._lane.run(lambda: [around(steps) for steps in tried], partial(self._show, visible))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:
@@ -106,16 +109,21 @@ class LinksPage(Panel):
         self._exploring.steps = self.steps.currentData()
         self.refresh(Change.PLACE)
 
-    def _show(self, visible: Visible, graph: LinkGraph) -> None:
+    def _show(self, visible: Visible, graphs: list[LinkGraph]) -> None:
+        """The first of the graphs that needs no scrolling, or else the last."""
         before, desk, colours = self._chosen(), self.desk, theme.colours()
-        self._shown = visible, graph
+        self.plot.current = 0
+        for graph in graphs:
+            self._shown = visible, graph
+            self._lay_out()
+            if not self.plot.minimumHeight():
+                break
         self.finding.setText(
             "The labels are hidden." if visible.labels_hidden else graph.finding(desk.party_title)
         )
         set_colour(self.finding, colours.alert if graph.path else colours.faint)
         self.size_words.setText(graph.size_words)
         self.plot.say("")
-        self._lay_out()
         self.key.show_marks(self.plot.marks_shown)
         self.plot.choose(next((place for place, node in enumerate(graph.nodes) if node.party == before), 0))
 
@@ -124,7 +132,7 @@ class LinksPage(Panel):
             # Whether or not there is a scroll bar, the layout is the same, so the two cannot chase each other.
             room, bar = self._room.maximumViewportSize(), self._room.verticalScrollBar().sizeHint().width()
             needed = self.plot.draw(self._shown[1], self.desk.party_title, room.width() - bar, room.height())
-            self.plot.setMinimumHeight(needed if needed > room.height() else 0)
+            self.plot.setMinimumHeight(needed if needed > room.height() + 1 else 0)
 
     def _chosen(self) -> Party | None:
         return self._shown[1].nodes[self.plot.current or 0].party if self._shown else None

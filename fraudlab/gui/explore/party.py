@@ -35,12 +35,13 @@ CARD_FIELDS = (
     Field("Uses", 44, True, "Its payments here"),
     Field(
         "Known of it",
-        help="An exposed card paid here during a likely leak, and has had no known fraud since",
+        help="An exposed card paid here during a likely leak, and has had no known fraud since. "
+        "One with fraud later also paid here during the leak.",
     ),
 )
 FATES = {
     Fate.EXPOSED: "Exposed",
-    Fate.DEFRAUDED: "Fraud since the leak",
+    Fate.DEFRAUDED: "Fraud later",
     Fate.FRAUD_HERE: "Fraud here",
     Fate.ALERTED_HERE: "Alert here",
     Fate.FRAUD_ELSEWHERE: "Fraud elsewhere",
@@ -84,6 +85,7 @@ class PartyPage(Panel):
         self.cards, self.payments = Table("Its cards", CARD_FIELDS), PaymentsTable(desk, "Its payments")
         self.cards.followed.connect(self._open_card)
         self.cards.activated.connect(self._open_row)
+        self.plot.picked.connect(self._show_time)
         self.setFocusProxy(self.cards)
 
         heading = row(self.name, self.standing, None, *self.buttons)
@@ -186,9 +188,18 @@ class PartyPage(Panel):
         current = min(max(self.cards.currentIndex().row(), 0), len(cards.codes) - 1) if same else 0
         self.cards.show_rows(len(cards.codes), row_at, current)
         self.payments.show_payments(visible.decisions, history.positions)
+        own = visible.rows.declared.get(history.party.kind)
+        for place, field in enumerate(self.payments.fields):
+            self.payments.setColumnHidden(place, own is not None and field.title == own.title)
         if not same:
             self.cards.scroll_to_row(0)
             self.payments.scroll_to_row(0)
+
+    def _show_time(self, end: int) -> None:
+        if self.history:
+            later = int((self.desk.stored.rows.time[self.history.positions] >= end).sum())
+            self.payments.mark(min(later, self.payments.count - 1))
+            self.payments.scroll_to_row(later)
 
     def _open_card(self, card: Party) -> None:
         if self.history:

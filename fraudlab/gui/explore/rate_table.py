@@ -22,7 +22,7 @@ RATE_HELP = {
 }
 NAME, COUNT, MONEY, FIRST_RATE = range(4)
 COLUMNS_A_RATE = 4
-DRAWING_WIDTH, MONEY_WIDTH = 110, 92
+DRAWING_WIDTH, MONEY_WIDTH = 100, 92
 HEADROOM = 1.25
 """The scale of the drawings reaches so far beyond the highest rate that is sure to be above the others."""
 
@@ -46,7 +46,7 @@ class RateTable(Table):
             Field(found.dimension.title),
             Field(
                 "Refunds" if refunds else "Payments",
-                80,
+                88,
                 True,
                 "" if refunds else "Declined attempts count too",
             ),
@@ -56,9 +56,9 @@ class RateTable(Table):
         ]
         for name in self._rates:
             fields += [
-                Field("Alerts" if name == "Alert" else "Frauds", 62, True),
-                Field(f"{name} rate", 78, True, RATE_HELP[name]),
-                Field("95% interval", 108, True, INTERVAL_HELP),
+                Field("Alerts" if name == "Alert" else "Frauds", 66, True),
+                Field(f"{name} rate", 86, True, RATE_HELP[name]),
+                Field("95% interval", 0, True, INTERVAL_HELP, "<0.01% to 0.00%"),
                 Field("", DRAWING_WIDTH, help=INTERVAL_HELP),
             ]
         self.show_fields(fields)

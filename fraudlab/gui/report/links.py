@@ -81,8 +81,7 @@ class Links:
         return markup.table("Shared parties", PARTIES, rows, remark.strip()) + self._payments(shared)
 
     def _room(self, graph: LinkGraph) -> int:
-        columns = 1 + max(node.depth for node in graph.nodes)
-        return int(np.clip(columns * COLUMN_WIDTH, self._width, self._width / SMALLEST_SCALE))
+        return int(np.clip(graph.columns * COLUMN_WIDTH, self._width, self._width / SMALLEST_SCALE))
 
     def _draw(self, graph: LinkGraph) -> int:
         return self._plot.draw(graph, self._name, self._room(graph), USUAL_HEIGHT, stretch=False)
