@@ -1,4 +1,4 @@
-"""Switching cards, dragging, seeking, sorting and replaying in an open window, with a stopwatch."""
+"""Switching cases and cards, dragging, seeking, sorting and replaying in an open window, with a stopwatch."""
 
 import time
 from functools import partial
@@ -9,7 +9,6 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.replay.feed import FIELDS, Feed
 from fraudlab.gui.replay.transport import Transport
@@ -17,6 +16,7 @@ from fraudlab.gui.state.player import SPEEDS
 from tests.benchmarks.speed_probe import Paints
 
 TRIES = 200
+CARD_AREA = 790, 505
 REST_SECONDS = 0.02
 
 
@@ -53,14 +53,14 @@ def longest_stall(desk, acts):
 
 
 class BareRedraw:
-    """One plot as large as the card's page, given new data and redrawn.
+    """One plot as large as a card's two plots and details, given new data and redrawn.
 
     It takes turns with what it is compared with, so that both meet the same state of the machine.
     """
 
-    def __init__(self, window):
+    def __init__(self):
         self._plot, self._random = pg.PlotWidget(), np.random.default_rng(0)
-        self._plot.resize(window.turn_to("Card").size())
+        self._plot.resize(*CARD_AREA)
         self._curve = self._plot.plot(symbol="o", symbolSize=4)
         time_to_paint(self._plot.viewport(), self._plot.show)
 
@@ -79,11 +79,23 @@ def rest(desk):
     QApplication.processEvents()
 
 
+def switching_cases(window, bare):
+    """In Review, to the end of the frame that completes the case: the one with its related payments."""
+    desk, related, times = window.desk, window.turn_to("Related").parties, []
+    for _ in range(TRIES):
+        act = window.commands["Next case"].trigger
+        ours = time_to_paint(related.viewport(), act, lambda: related.count or related.empty_text)
+        rest(desk)
+        times.append((ours, bare.time(len(desk.view.rows))))
+        rest(desk)
+    return _summary(times)
+
+
 def switching(window, bare, random):
-    """To the end of the frame in which the page and the queue show the new card."""
-    desk, year, times = window.desk, window.findChild(YearPanel).plot, []
+    """In Replay, to the end of the frame in which the plots and the details show the new card."""
+    desk, week, times = window.desk, window.turn_to("Week").plot, []
     for card in random.permutation(np.setdiff1d(desk.rows.cards, desk.selection.card))[:TRIES].tolist():
-        ours = time_to_paint(year.viewport(), partial(desk.selection.choose_card, card))
+        ours = time_to_paint(week.viewport(), partial(desk.selection.choose_card, card))
         rest(desk)
         times.append((ours, bare.time(len(desk.view.rows))))
         rest(desk)
@@ -95,7 +107,9 @@ def dragging(window, bare, random):
     desk, feed, times = window.desk, window.findChild(Feed), []
     points = int(np.median(np.diff(desk.rows.bounds)))
     for detector in window.findChild(Thresholds).detectors:
-        for control in (each.number for each in detector.controls if not each.number.setting.needs):
+        for control in (
+            each.number for each in detector.controls if each.isVisible() and not each.number.setting.needs
+        ):
             for place in random.permutation(np.arange(150, 900, 50)).tolist():
                 move, before = partial(control.slider.setValue, place), desk.decisions
                 if control.setting.value_at(place / 1000) != desk.tuning.settings[control.setting.key]:
@@ -116,10 +130,13 @@ def _summary(times):
 
 
 def use(window, minutes):
-    desk, feed, random = window.desk, window.findChild(Feed), np.random.default_rng(0)
+    desk, random = window.desk, np.random.default_rng(0)
     rest(desk)
-    bare = BareRedraw(window)
-    found = {"switch": switching(window, bare, random), "drag": dragging(window, bare, random)}
+    bare = BareRedraw()
+    found = {"case": switching_cases(window, bare)}
+    feed = window.turn_to("Feed")
+    rest(desk)
+    found |= {"switch": switching(window, bare, random), "drag": dragging(window, bare, random)}
     points = int(np.median(np.diff(desk.rows.bounds)))
     found["warm"] = np.median([bare.time(points) for _ in range(TRIES)])
     bare.close()

@@ -57,6 +57,9 @@ def starting(portfolio):
 def working(portfolio):
     assert len(portfolio.scored.rows)
     _, found = _probe("-m", "tests.benchmarks.speed_probe", portfolio.path, portfolio.replay_minutes)
+    median, slow = found["case"]["median"], found["case"]["slow"]
+    what = "Switch case, with its related payments: median; 95th percentile"
+    yield what, f"{seconds(median)}; {seconds(slow)}", "", "", "100 ms"
     for what, name in (("Switch card", "switch"), ("Drag a slider, to counts and marks", "drag")):
         median, slow, bare = (found[name][each] for each in ("median", "slow", "bare"))
         yield (

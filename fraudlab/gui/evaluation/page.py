@@ -78,12 +78,10 @@ class EvaluationPage(Panel):
         earlier, self._now = self._now, start_of_day(desk.player.cursor.time + 1) - 1
         if Change.WORKSPACE in change:
             self._offer_all_dates()
-        if Change.WORKSPACE in change or self._now < earlier:
+        if change & (Change.WORKSPACE | Change.SECRECY) or self._now < earlier:
             self._start_over()
         elif Change.DECISIONS in change or self._now != earlier:
             self._rest.start()
-        if Change.SECRECY in change:
-            self._show()
         if Change.SETTINGS in change:
             self._follow_sliders()
         if Change.DECISIONS in change and self._shown and self._shown_for == self._wanted():
@@ -117,10 +115,11 @@ class EvaluationPage(Panel):
             return
         decisions, wanted, progress = self.desk.stored, self._wanted(), self._measuring.progress
         kept = self._shown[0] if self._shown and self._shown_for == wanted else None
+        shown = replace(decisions.scored, rows=self.desk.as_shown(decisions.rows))
         start, end, now = self.start.seconds(), self.end.seconds(), self._now
 
         def work() -> tuple[Evaluation, Report]:
-            evaluation = kept or Evaluation(decisions.scored, start, end, now)
+            evaluation = kept or Evaluation(shown, start, end, now)
             return evaluation, evaluation.report(decisions, progress=progress)
 
         def done(found: tuple[Evaluation, Report]) -> None:
