@@ -8,36 +8,60 @@ import numpy as np
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from fraudlab.cases.case import Case
 from fraudlab.detectors.own.rule import Condition, Recent, Rule
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.gui import app
 from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import remember
-from fraudlab.gui.state.player import Extent
 from fraudlab.simulation.demo import build_demo, demo_path
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
+SIZE = 1440, 860
 
 
 def settle(window):
-    QTest.qWait(100)
-    while window.desk.busy:
-        QTest.qWait(50)
+    """Some pages start their work a moment after they are shown."""
+    for _ in range(2):
+        QTest.qWait(400)
+        while window.desk.busy:
+            QTest.qWait(50)
 
 
-def save(window, name):
+def save(window, layout):
+    window.desk.navigation.show_layout(layout)
     settle(window)
-    window.grab().save(str(IMAGES / f"{name}.png"))
+    window.grab().save(str(IMAGES / f"{layout.name.lower()}.png"))
 
 
-def telling_payment(desk):
-    """The riskiest alert in a stable week, on a card that has weeks of all three classes."""
-    scored, at = desk.scored, desk.decisions.alerts.position
-    classes = scored.profiles["trend_classes"][desk.rows.card[at]]
-    mixed = np.all([(classes == kind).sum(axis=1) > 10 for kind in list(TrendClass)[:3]], axis=0)
-    at = at[mixed & (scored.evidence["trend_class"][at] == TrendClass.STABLE)]
-    return int(at[scored.evidence["risk"][at].argmax()])
+def cases_of(desk):
+    return [Case(desk.caseload.queue, int(index)) for index in desk.caseload.shown]
+
+
+def telling_case(desk):
+    """The riskiest case in a stable week, on a card that has weeks of all three classes."""
+
+    def tells(case):
+        classes = desk.view_of(case.card).profile["trend_classes"][0]
+        mixed = all(np.count_nonzero(classes == kind) > 10 for kind in list(TrendClass)[:3])
+        return mixed and desk.scored.evidence["trend_class"][case.focus] == TrendClass.STABLE
+
+    return next(case for case in cases_of(desk) if case.subject.is_card and tells(case))
+
+
+def take_pictures(window):
+    desk = window.desk
+    desk.caseload.open(telling_case(desk))
+    save(window, Layout.REVIEW)
+    save(window, Layout.REPLAY)
+    desk.navigation.open_party(next(case.party for case in cases_of(desk) if not case.subject.is_card))
+    save(window, Layout.EXPLORE)
+    rule_form(window)
+    remember("theme", "dark")
+    window.restyle()
+    save(window, Layout.TUNE)
 
 
 def rule_form(window):
@@ -58,24 +82,11 @@ def main():
         remember("theme", "light")
         app.prepare(QApplication([]))
         window = Window()
-        window.resize(1440, 860)
+        window.resize(*SIZE)
         window.show()
-        desk = window.desk
-        desk.open(demo_path())
+        window.desk.open(demo_path())
         settle(window)
-        payment = telling_payment(desk)
-        desk.selection.choose_payment(payment)
-        window.turn_to("Why")
-        save(window, "window")
-
-        rule_form(window)
-
-        remember("theme", "dark")
-        window.restyle()
-        desk.player.set_extent(Extent.CARD_WEEK)
-        desk.player.move_to(desk.timeline.at_rank(desk.timeline.rank[payment]))
-        window.turn_to("HMM")
-        save(window, "replay")
+        take_pictures(window)
         window.close()
 
 

@@ -20,6 +20,9 @@ from fraudlab.domain.lists import Lists
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 
+HISTORY = "cards with more payments in training"
+"""What many a check `needs`."""
+
 
 class Scope(IntEnum):
     """What a check judges. A day or period is judged once it has ended, by its last payment's measure."""
@@ -70,6 +73,8 @@ class Check:
     """Also flags a measure equal to the threshold."""
     alerts: bool = False
     """Whether its flag raises an alert in the calibrated presets. In the paper preset every flag does."""
+    needs: str = ""
+    """What it abstains without, in words that follow "needs", such as "a place for each payment"."""
 
     @cached_property
     def switch(self) -> Setting:

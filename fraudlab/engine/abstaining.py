@@ -1,36 +1,36 @@
-"""The checks that have no opinion on any payment of a workspace, and what each of them lacks."""
+"""The checks that have no opinion on any payment of a workspace."""
 
 import numpy as np
 
+from fraudlab.detectors.contract import Detector
 from fraudlab.domain.transactions import Array, is_absent
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.findings import finding
-from fraudlab.engine.registry import CHECKS, DETECTOR_OF, DETECTORS
+from fraudlab.engine.registry import DETECTORS
 
 ROWS_SAMPLED = 2_000
 """A check that judges anything nearly always shows it in a sample, which spares a pass over all rows."""
 
 
-def abstaining_checks(decisions: Decisions) -> dict[str, str]:
-    """By name, each with the reason that it gives for the latest payment. Empty columns of scores come too.
+def abstaining(decisions: Decisions) -> frozenset[str]:
+    """The names of the checks, and of the columns of scores, that are blank on every row since training.
 
-    A detector that failed is left out: a fault must stay in sight.
+    With no row since training, all rows count. A detector that failed is left out: a fault must stay in sight.
     """
-    rows, faults = decisions.rows, decisions.scored.faults
-    if not (payments := rows.spending).any():
-        return {}
-    latest = int(np.where(payments, rows.time, rows.span[0] - 1).argmax())
-    checks = {
-        name: finding(decisions, check, latest).text
-        for name, check in CHECKS.items()
-        if DETECTOR_OF[name].in_use(decisions.settings)
-        and DETECTOR_OF[name].name not in faults
-        and _is_blank(decisions.values[name])
-    }
-    columns = (column.name for each in DETECTORS if each.name not in faults for column in each.columns)
-    return {name: "" for name in columns if _is_blank(decisions.values[name])} | checks
+    scored = decisions.scored
+    counted = np.flatnonzero(scored.live) if scored.live.any() else np.arange(len(decisions.rows))
+    sample = counted[:: len(counted) // ROWS_SAMPLED + 1]
+
+    def is_blank(measure: Array) -> bool:
+        return bool(
+            np.isnan(measure[sample]).all() and (is_absent(measure) or np.isnan(measure[counted]).all())
+        )
+
+    working = (
+        each for each in DETECTORS if each.in_use(decisions.settings) and each.name not in scored.faults
+    )
+    names = (name for each in working for name in _names(each))
+    return frozenset(name for name in names if is_blank(decisions.values[name]))
 
 
-def _is_blank(measure: Array) -> bool:
-    sample = measure[:: len(measure) // ROWS_SAMPLED + 1]
-    return bool(np.isnan(sample).all() and (is_absent(measure) or np.isnan(measure).all()))
+def _names(detector: Detector) -> list[str]:
+    return [check.name for check in detector.checks] + [column.name for column in detector.columns]

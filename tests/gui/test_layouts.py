@@ -183,7 +183,12 @@ def test_what_abstains_on_the_whole_workspace_folds_away_and_says_why(qtbot, lin
     sliders = [each.setting.key for each in linked.findChildren(NumberControl) if each.isVisible()]
     assert "risk.threshold" in sliders
     assert not {"hmm_drop.threshold", "trend_stable.threshold", "rule_location.threshold"} & set(sliders)
-    assert "HMM drop: fewer than" in shown(linked, Thresholds).folded.text()
+    thresholds = shown(linked, Thresholds)
+    thresholds.unfold.click()
+    assert (
+        thresholds.folded.isVisible()
+        and "Credit needs a column with the available credit" in thresholds.folded.text()
+    )
     feed = shown(linked, Feed).table
     columns = [field.title for place, field in enumerate(feed.fields) if not feed.isColumnHidden(place)]
     assert "device_id" in columns and not {"HMM p", "HMM drop", "Probability"} & set(columns)

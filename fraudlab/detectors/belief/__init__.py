@@ -7,6 +7,7 @@ import numpy as np
 
 from fraudlab.detectors.belief import histories, masses, outliers
 from fraudlab.detectors.contract import (
+    HISTORY,
     Check,
     Column,
     Context,
@@ -49,8 +50,8 @@ REACH = Setting(
     needs=Needs.RETRAIN,
 )
 
-LUHN = Check("luhn", "Luhn test", decision=Decision.DECLINE, alerts=True)
-BELIEF = Check("belief", "Belief", FRAUD_OVER)
+LUHN = Check("luhn", "Luhn test", decision=Decision.DECLINE, alerts=True, needs="full card numbers")
+BELIEF = Check("belief", "Belief", FRAUD_OVER, needs=f"billing and delivery addresses, or {HISTORY}")
 
 
 def _belief(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:

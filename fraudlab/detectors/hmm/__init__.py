@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fraudlab.detectors.contract import Check, Column, Context, Detector, Outcome, Reading
+from fraudlab.detectors.contract import HISTORY, Check, Column, Context, Detector, Outcome, Reading
 from fraudlab.detectors.hmm.model import LEAST_PAYMENTS, LEVELS, fit_models, levels
 from fraudlab.detectors.hmm.windows import slide
 from fraudlab.domain.settings import Needs, Setting, Settings
@@ -50,7 +50,7 @@ LOW_UP_TO, MEDIUM_UP_TO = (
     for level, amount in (("low", 100.0), ("medium", 500.0))
 )
 
-DROP = Check("hmm_drop", "HMM drop", DROP_LIMIT, inclusive=True)
+DROP = Check("hmm_drop", "HMM drop", DROP_LIMIT, inclusive=True, needs=HISTORY)
 
 
 class Hmm(Detector):

@@ -1,6 +1,6 @@
 """The eight rules, the card score, and what can be set about them."""
 
-from fraudlab.detectors.contract import Check, Decision
+from fraudlab.detectors.contract import HISTORY, Check, Decision
 from fraudlab.domain.settings import Setting
 
 LOCATION_MARGIN = Setting(
@@ -92,14 +92,30 @@ FAIL_COST = Setting(
     "card_score.fail_cost", "Cost of a fail", 1, "What a fail takes off. A pass earns 1.", 1, 50, 1, ours=12
 )
 
-AUTHENTICATION = Check("rule_authentication", "Authentication", decision=Decision.DECLINE, alerts=True)
-LOCATION = Check("rule_location", "Location", LOCATION_MARGIN)
-COST = Check("rule_cost", "Cost", COST_MARGIN)
-CREDIT = Check("rule_credit", "Credit", decision=Decision.DECLINE, alerts=True)
-FREQUENCY = Check("rule_frequency", "Usage frequency", FREQUENCY_FACTOR)
+AUTHENTICATION = Check(
+    "rule_authentication",
+    "Authentication",
+    decision=Decision.DECLINE,
+    alerts=True,
+    needs="a column with the result of a PIN or password check",
+)
+LOCATION = Check(
+    "rule_location", "Location", LOCATION_MARGIN, needs="places, and cards with a history of them"
+)
+COST = Check("rule_cost", "Cost", COST_MARGIN, needs=HISTORY)
+CREDIT = Check(
+    "rule_credit",
+    "Credit",
+    decision=Decision.DECLINE,
+    alerts=True,
+    needs="a column with the available credit",
+)
+FREQUENCY = Check(
+    "rule_frequency", "Usage frequency", FREQUENCY_FACTOR, needs="cards with four weeks of history"
+)
 KNOWN_FRAUD = Check("rule_known_fraud", "Known fraud", decision=Decision.DECLINE, alerts=True)
 BLOCKED = Check("rule_blocked", "Stolen or blocked", decision=Decision.DECLINE, alerts=True)
-TIMESPAN = Check("rule_timespan", "Timespan", GAP_FACTOR)
+TIMESPAN = Check("rule_timespan", "Timespan", GAP_FACTOR, needs=HISTORY)
 CARD_SCORE = Check("card_score", "Card score", LOWEST_SCORE, below=True)
 
 RULES = (AUTHENTICATION, LOCATION, COST, CREDIT, FREQUENCY, KNOWN_FRAUD, BLOCKED, TIMESPAN)

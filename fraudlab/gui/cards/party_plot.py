@@ -12,8 +12,11 @@ from fraudlab.gui.widgets.plot import Mark, Plot, short_number
 MOST_PAYMENTS = 1500
 """The latest so many are drawn."""
 
-MARGIN, FINE_DECADES = 0.2, 1.6
-"""In powers of ten: the room around the amounts, and the range up to which 2 and 5 get ticks too."""
+MARGIN = 0.2
+"""The room around the amounts, in powers of ten."""
+
+TICKS = {0.9: (1, 1.5, 2, 3, 5, 7), 1.6: (1, 2, 5), np.inf: (1,)}
+"""The ticks within each power of ten, for amounts that span less than so many powers."""
 
 REACH = 10
 """How many pixels from a mark a click still counts."""
@@ -30,9 +33,9 @@ class PartyPlot(Plot):
         self.showGrid(False, True, 0.3)
         kinds = (
             (Mark("payment", colours.plain, "o"), 6),
-            (Mark("alert", colours.alert, "t"), 13),
-            (Mark("known fraud", colours.text, "x"), 7),
-            (Mark("this card", colours.accent, "o", hollow=True), 19),
+            (Mark("known fraud", colours.text, "x"), 13),
+            (Mark("alert", colours.alert, "t"), 8),
+            (Mark("this card", colours.accent, "o", hollow=True), 21),
         )
         self._marks = [
             (mark, self.marks(mark.colour, str(mark.shape), size, mark.hollow)) for mark, size in kinds
@@ -45,7 +48,7 @@ class PartyPlot(Plot):
             [rows.time[positions], np.log10(np.abs(rows.amount[positions]).clip(0.1))]
         )
         alerted = (decisions.decision[positions] > 0) & decisions.scored.live[positions]
-        kinds = ~alerted & (labels != 1), alerted, labels == 1, rows.card[positions] == card
+        kinds = ~alerted & (labels != 1), labels == 1, alerted, rows.card[positions] == card
         self.marks_shown = [
             mark for (mark, _), chosen in zip(self._marks, kinds, strict=True) if chosen.any()
         ]
@@ -55,7 +58,7 @@ class PartyPlot(Plot):
         if len(positions):
             margin = max(0.04 * np.ptp(x), DAY / 24 if rows.timed[positions].all() else DAY)
             low, high = y.min() - MARGIN, y.max() + MARGIN
-            steps = (1, 2, 5) if high - low < FINE_DECADES else (1,)
+            steps = next(steps for decades, steps in TICKS.items() if high - low < decades)
             ticks = [
                 step * 10.0**power for power in range(int(np.floor(low)), int(high) + 1) for step in steps
             ]

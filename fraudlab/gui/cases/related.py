@@ -26,18 +26,18 @@ PARTIES = (
         help="A merchant, BIN or link of the case's payments. Click it, or press Enter, for its page.",
     ),
     Field("Cards", 0, True, "The cards that it has had, this one included", "9,999"),
-    Field("Payments", 0, True, "All of its payments", "9,999,999"),
+    Field("Payments", 0, True, "All of its payments", "999,999"),
     Field("Fraud", 0, True, "Its payments that are known to be fraud, by a verdict or the file", "9,999"),
     Field(
-        "Genuine", 0, True, "Its payments that are known to be genuine, by a verdict or the file", "999,999"
+        "Genuine", 0, True, "Its payments that are known to be genuine, by a verdict or the file", "99,999"
     ),
 )
 PAYMENTS = (
     Field("Day", fits="28 May 00"),
     Field("Card", help="Click it to open the card. Double-click the row to open this payment."),
-    Field("Amount", 84, True),
-    Field("Risk", 40, True, RISK_HELP),
-    Field("Label", 76),
+    Field("Amount", 76, True),
+    Field("Risk", 36, True, RISK_HELP),
+    Field("Label", 70),
 )
 MOST_PARTIES_IN_VIEW = 4
 PAINT_MILLISECONDS = 15

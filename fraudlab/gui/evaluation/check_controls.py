@@ -48,7 +48,7 @@ class CheckControl(QWidget):
         if worded != self._worded:
             abstains = histogram and not histogram.everything.any() and not now.count
             self.effect.setText(
-                "Has judged no payment since training" if abstains else brief_words(now, saved, labelled)
+                "Has judged no payment so far" if abstains else brief_words(now, saved, labelled)
             )
 
 

@@ -164,7 +164,9 @@ class ComparePanel(Panel):
             each: (of(before.by_detector[each]), of(counts)) for each, counts in after.by_detector.items()
         }
         ranked = [
-            _line(each.title, *pairs[each], good) for each in sorted(pairs, key=lambda d: -max(pairs[d]))
+            _line(each.title, *pairs[each], good)
+            for each in sorted(pairs, key=lambda d: -max(pairs[d]))
+            if any(pairs[each])
         ]
         self._by_what.setText(f"{title} by detector")
         self.detectors.show_rows(len(ranked), ranked.__getitem__)

@@ -1,9 +1,9 @@
 """A tally in words, with its change from the saved settings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable
 
-from fraudlab.domain.words import counted
-from fraudlab.engine.registry import CHECKS
+from fraudlab.detectors.contract import Check
+from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.evaluation.effects import Effects, Tally
 
 
@@ -47,16 +47,16 @@ def brief_words(now: Tally, saved: Tally, labelled: bool) -> str:
     return f"{_with_change(now.a_day, saved.a_day, rate_words, 'a day')} · {caught} · {false}"
 
 
-def folded_words(abstaining: Mapping[str, str]) -> str:
-    """The checks that are not shown, with a line for each thing that they lack."""
-    lacking: dict[str, list[str]] = {}
-    for name, check in CHECKS.items():
-        if name in abstaining:
-            lacking.setdefault(abstaining[name].removesuffix("."), []).append(check.title)
-    lines = [f"• {', '.join(titles)}: {why[:1].lower()}{why[1:]}." for why, titles in lacking.items()]
-    return (
-        "\n".join(["These checks can judge no payment here, so they are not shown:", *lines]) if lines else ""
+def folded_words(checks: Iterable[Check]) -> str:
+    """Checks that are not shown, with a line for each thing that would enable some."""
+    needing: dict[str, list[str]] = {}
+    for check in checks:
+        needing.setdefault(check.needs or "data that this workspace lacks", []).append(check.title)
+    lines = (
+        f"• {listed_in_words(titles)} need{'s' * (len(titles) == 1)} {needs}."
+        for needs, titles in needing.items()
     )
+    return "\n".join(lines)
 
 
 def _with_change(now: float, saved: float, form: Callable[[float], str], what: str) -> str:

@@ -1,6 +1,7 @@
 """The table of measures: the whole, each detector and both baselines."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from PySide6.QtGui import QFontMetrics
 
@@ -13,7 +14,7 @@ from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
 
 WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)
-_WIDTHS = {"loss": 48, "time_to_first_alert": 60, "money_lost": 68, "card_precision": 66}
+_WIDTHS = {"loss": 52, "money_lost": 76, "card_precision": 72}
 _WIDEST, _SPARE_SPACES = 240, 4
 _METHOD = Field(
     "Method", help="All alerts are those really raised. A detector counts all its flags, ticked or not."
@@ -30,15 +31,13 @@ def _short_title(line: Performance) -> str:
 
 
 def _row(line: Performance, figures: Sequence[Figure], title: str, bold: bool) -> Row:
-    if line.abstains:
-        return [Cell(text, theme.colours().faint) for text in (title, *["–"] * len(figures))]
     texts = (each.text(getattr(line if each in RANKED else line.counts, each.name)) for each in figures)
     return [Cell(text, bold=bold) for text in (title, *texts)]
 
 
 class Measures(Table):
     def __init__(self) -> None:
-        fields = (field_of(each.name, _WIDTHS.get(each.name, 56)) for each in WITH_LABELS)
+        fields = (field_of(each.name, _WIDTHS.get(each.name, 64)) for each in WITH_LABELS)
         super().__init__("Measures", (_METHOD, *fields))
 
     def show_report(self, report: Report, whole: Performance, current: int) -> None:
@@ -59,17 +58,14 @@ class Volumes(Table):
 
     def __init__(self) -> None:
         super().__init__(
-            "Alert volumes", (_METHOD, *(Field(each.title, 110, True, each.help) for each in VOLUMES))
+            "Alert volumes",
+            (replace(_METHOD, width=240), *(Field(each.title, 110, True, each.help) for each in VOLUMES)),
         )
 
     def show_report(self, report: Report, whole: Performance) -> None:
         rows = []
         for line in (whole, *methods_of(report)[1:]):
             rows.append(_row(line, VOLUMES, line.title, True))
-            if len(line.checks) > 1:
-                rows += [
-                    _row(check, VOLUMES, f"      {check.title}", False)
-                    for check in line.checks
-                    if not check.abstains
-                ]
+            if len(checks := [check for check in line.checks if not check.abstains]) > 1:
+                rows += [_row(check, VOLUMES, f"      {check.title}", False) for check in checks]
         self.show_rows(len(rows), rows.__getitem__)

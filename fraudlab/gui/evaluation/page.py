@@ -49,9 +49,7 @@ class EvaluationPage(Panel):
         self.working.cancelled.connect(self._cancelled)
         self.again = button("Measure", self._measure)
         self.again.hide()
-        tune = button(
-            "Search…", lambda: TuningDialog(self.window(), desk).open(), "Search for better thresholds"
-        )
+        tune = button("Search for better thresholds…", lambda: TuningDialog(self.window(), desk).open())
         self.measures, self.curves, self.volumes = Measures(), Curves(), Volumes()
         self.measures.chosen.connect(self._choose)
         self.message, self.without_labels = Text(faint=True, wrap=True), Text(faint=True, wrap=True)

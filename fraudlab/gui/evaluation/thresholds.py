@@ -3,8 +3,9 @@
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 
+from fraudlab.domain.words import counted
 from fraudlab.engine.presets import BUDGETS, PRESETS
-from fraudlab.engine.registry import DETECTORS
+from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.evaluation.budget import days_in_view
 from fraudlab.gui.evaluation.check_controls import DetectorControls
 from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, volume_words
@@ -12,7 +13,7 @@ from fraudlab.gui.evaluation.setting_controls import NumberBox
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, framed, row
+from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, framed, link_button, row
 from fraudlab.gui.widgets.panel import Panel
 
 LEADING = ("risk", "trend", "hmm", "rules")
@@ -63,9 +64,13 @@ class Thresholds(Panel):
         )
         self.detectors = [DetectorControls(desk, detector) for detector in with_checks]
         self.folded = Text(faint=True, scale=0.92, wrap=True)
+        self.unfold = link_button(
+            lambda: self.folded.setVisible(self.folded.isHidden()), "What each would need"
+        )
+        self.folded.hide()
         hint = Line("Ticked: raises alerts. Unticked: only flags.", faint=True, scale=0.92)
         controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        controls.setLayout(column(hint, *self.detectors, self.folded, None, margin=6, spacing=4))
+        controls.setLayout(column(hint, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=5))
         scroller.setWidget(controls)
         controls.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)
@@ -95,7 +100,10 @@ class Thresholds(Panel):
         self._show_budget()
         for detector in self.detectors:
             detector.show_values()
-        self.folded.setText(folded_words(desk.abstaining))
+        folded = [check for name, check in CHECKS.items() if name in desk.abstaining]
+        self.unfold.setText(f"{counted(len(folded), 'check')} cannot judge this data. Why?")
+        self.unfold.setVisible(bool(folded))
+        self.folded.setText(folded_words(folded))
         effects, saved = desk.scorer.effects, desk.scorer.saved_effects
         if effects and saved:
             self.alerts.setText(volume_words(effects.alerts, saved.alerts, "alerts"))

@@ -38,7 +38,7 @@ FIELDS = {
     "risk": Field("Risk", 48, True, RISK_HELP),
     "decision": Field("Decision", 68),
     "fraud": Field("Label", 72, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
-    "why": Field("Why", 420),
+    "why": Field("Why", 300),
 }
 """The workspace's other columns follow these."""
 
@@ -123,7 +123,10 @@ class Feed(Panel):
     def _choose_columns(self, change: Change) -> None:
         """A column that is empty on the whole workspace folds away."""
         desk, rows = self.desk, self.desk.rows
-        keys, sorted_by = further_keys(desk, rows), self._keys[self.table.sorting[0]]
+        keys, sorted_by = (
+            [] if desk.presenting else further_keys(desk, rows),
+            self._keys[self.table.sorting[0]],
+        )
         if change & (Change.WORKSPACE | Change.SECRECY | Change.RECORDS) or keys != list(self._further):
             sample = rows[:: len(rows) // NAMES_MEASURED + 1]
             self._further = {key: column_of(desk, rows, sample, key) for key in keys}

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 from fraudlab.cases.report import CaseReport
 from fraudlab.detectors.trend.view import week_view
 from fraudlab.domain.clock import days_words
-from fraudlab.engine.abstaining import abstaining_checks
+from fraudlab.engine.abstaining import abstaining
 from fraudlab.explore.lanes import week_lanes
 from fraudlab.gui.cards.week_plot import Week, WeekPlot
 from fraudlab.gui.cards.year_plot import YearPlot
@@ -47,7 +47,7 @@ def week_figure(report: CaseReport, width: int) -> Picture:
     week = week_view(
         view.rows, view.week_profile(report.week[0]), report.week[0], now, view.decisions.settings
     )
-    payments = week_lanes(view, report.week, abstaining_checks(view.decisions))
+    payments = week_lanes(view, report.week, abstaining(view.decisions))
     places = {view.offset + position: place for place, position in enumerate(payments.positions.tolist())}
     plot.draw(Week(week, payments, places.get(report.focus)))
     _lay_out(plot, width, WEEK_HEIGHT)

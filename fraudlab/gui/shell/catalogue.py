@@ -52,7 +52,7 @@ DETAILS = (
     Tab("Why", "risk.why:Why", "2"),
     Tab("Rules", "detectors.rules:RulesPanel", "3"),
     Tab("HMM", "detectors.hmm:HmmPanel", "4", check="hmm_drop"),
-    Tab("Belief", "detectors.belief.panel:BeliefPanel", "5"),
+    Tab("Belief", "detectors.belief.panel:BeliefPanel", "5", check="belief"),
     Tab("Habits", "risk.habits:HabitsPanel", "6"),
     Tab("Distances", "teaching.distances_panel:DistancesPanel", "7", on_request=True),
 )
@@ -120,7 +120,7 @@ def layouts(presenting: bool) -> Mapping[Layout, Part]:
     week = Split("week and details", ((WEEK, 62), (Group("Details", DETAILS), 38)))
     card = Split("card rows", ((CARD, 42), (week, 58)), vertical=True)
     upper = card if presenting else Split("replay columns", ((card, 79), (THRESHOLDS, 21)))
-    replay = Split("replay", ((upper, 78), (FEED, 22)), vertical=True)
+    replay = Split("replay", ((upper, 77), (FEED, 23)), vertical=True)
 
     tune = Split("tune", ((THRESHOLDS, 27), (Group("Tuning", TUNE), 73)))
     explore = Group("Explore", EXPLORE)

@@ -34,11 +34,15 @@ class LayoutBar(Panel):
         self.leave = flat_button("End replay", desk.player.leave, "Show everything again (E)")
         cards = flat_button("Find a card", partial(toggle_side, catalogue.CARDS.title), "Every card, by risk")
         teach = flat_button("Lessons", partial(toggle_side, catalogue.TEACH.title), "Guided lessons")
+        sides = [cards, teach]
+        if desk.presenting:
+            title = catalogue.THRESHOLDS.title
+            sides.insert(0, flat_button(title, partial(toggle_side, title), "The sliders"))
         # Each has its key and its menu entry. With the focus it would take the space bar from the replay.
-        for each in (*self.layouts.values(), self.back, self.forward, self.leave, cards, teach):
+        for each in (*self.layouts.values(), self.back, self.forward, self.leave, *sides):
             each.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         places = row(*self.layouts.values(), spacing=2), row(self.back, self.forward, spacing=0)
-        self.setLayout(row(*places, self.as_of, self.leave, cards, teach, spacing=8, grow=self.as_of))
+        self.setLayout(row(*places, self.as_of, self.leave, *sides, spacing=8, grow=self.as_of))
 
     def refresh(self, change: Change) -> None:
         navigation, cursor = self.desk.navigation, self.desk.player.cursor

@@ -1,6 +1,6 @@
 """The state of the window, with no widget in it. Panels show it, and act on it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -130,7 +130,7 @@ class Desk(QObject):
         return self.selection.view
 
     @property
-    def abstaining(self) -> Mapping[str, str]:
+    def abstaining(self) -> frozenset[str]:
         return self._showing.abstaining
 
     @property

@@ -1,6 +1,6 @@
 """The scored rows that the window shows, and how much of them may be seen."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from fraudlab.cases.case import Case
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.parties import CARD, MERCHANT, Party, party_kind, party_noun
 from fraudlab.domain.transactions import Array, Transactions
-from fraudlab.engine.abstaining import abstaining_checks
+from fraudlab.engine.abstaining import abstaining
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Cursor, Timeline
@@ -41,7 +41,7 @@ class Showing:
         self.preview: Decisions | None = None
         """The card on screen, retrained ahead of the others."""
         self.names_hidden = self.labels_hidden = False
-        self._abstaining: Mapping[str, str] | None = None
+        self._abstaining: frozenset[str] | None = None
         self._view: tuple[Decisions, CardView] | None = None
 
     def open(self, path: Path, found: Opened | Transactions) -> None:
@@ -76,10 +76,10 @@ class Showing:
         return self.overlay.injection if self.ready and self.overlay else None
 
     @property
-    def abstaining(self) -> Mapping[str, str]:
-        """The checks that judge no payment of the workspace, each with what it lacks."""
+    def abstaining(self) -> frozenset[str]:
+        """The checks and scores that judge no payment of the workspace, and so fold away."""
         if self._abstaining is None:
-            self._abstaining = abstaining_checks(self.stored)
+            self._abstaining = abstaining(self.stored)
         return self._abstaining
 
     def view_of(self, card: int) -> CardView:

@@ -103,9 +103,9 @@ def flat_button(text: str, act: Callable[[], object], help_text: str = "") -> QT
     return made
 
 
-def link_button(act: Callable[[], object]) -> QToolButton:
-    """For a party's name, which the owner sets."""
-    made = flat_button("", act, "Open its page")
+def link_button(act: Callable[[], object], help_text: str = "Open its page") -> QToolButton:
+    """It looks like a link. The owner sets its text, such as a party's name."""
+    made = flat_button("", act, help_text)
     made.setObjectName("link")
     made.setCursor(Qt.CursorShape.PointingHandCursor)
     return made

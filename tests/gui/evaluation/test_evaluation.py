@@ -104,7 +104,7 @@ def test_a_proposal_is_applied_only_on_request_and_can_be_undone(qtbot, window, 
     tuning = window.desk.tuning
     tuning.change({"risk.threshold": 1})
     settle(qtbot, window)
-    click(page, "Search…")
+    click(page, "Search for better thresholds…")
     tuner = dialog(qtbot, window, TuningDialog)
     tuner.aim.setCurrentText("The least loss")
     search(qtbot, tuner)
