@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,12 +42,13 @@ class Lane:
 
     def heights(self, values: Array | float) -> Array:
         """From 0 to 1, on a scale that holds the week's values and thresholds."""
-        low, high = self.scale or self._range()
+        low, high = self.scale or self._range
         return (self._scaled(values) - low) / (high - low)
 
     def _scaled(self, values: Array | float) -> Array:
         return np.log10(np.maximum(values, _LEAST_PROBABILITY)) if self.logarithmic else np.asarray(values)
 
+    @cached_property
     def _range(self) -> tuple[float, float]:
         shown = self._scaled(np.append(self.values, self.limits))
         if not len(shown := shown[np.isfinite(shown)]):

@@ -29,6 +29,10 @@ ABOUT_BARS = f"Each bar is how far the risk would fall without that one thing. {
 
 
 class Why(Panel):
+    """Its words cost more than a plot, so it lets a slider come to rest first."""
+
+    follows = Change.CARD & ~Change.DECISIONS | Change.LINGERING
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.payment, self.decision = Line(bold=True), Text(bold=True)
@@ -42,6 +46,8 @@ class Why(Panel):
         self.setLayout(column(top, bars, self.findings, margin=5, spacing=3, grow=self.findings))
 
     def refresh(self, change: Change) -> None:
+        if not change & Change.CARD:
+            return
         decisions, at = self.desk.view.decisions, self.desk.selection.payment
         for part in (self.payment, self.decision, self.chance):
             part.setVisible(at is not None)

@@ -67,6 +67,8 @@ class Caseload(QObject):
         """The case that was in view when payments were first chosen."""
         self._opened: Case | None = None
         self._current: Case | None = None
+        self._asked: object = None
+        """What `_current` was found from. Several panels ask for it at each change."""
         self._waiting: list[Callable[[], object]] = []
         self._path: Path | None = None
         self._lane = Lane(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
@@ -90,11 +92,18 @@ class Caseload(QObject):
         """
         if self.queue is None or not self._showing.ready or not self.begun:
             return None
+        selection = self._selection
+        asked = (
+            self.queue,
+            self._held if self.chosen else (selection.place(), self._showing.cursor, self._opened),
+        )
+        if asked == self._asked:
+            return self._current
+        self._asked = asked
         if self.chosen:
             index = self._find(self._held)
         else:
-            selection, payment = self._selection, self._selection.payment
-            time = None if payment is None else int(selection.view.rows.time[payment])
+            time = None if (at := selection.payment) is None else int(selection.view.rows.time[at])
             index = case_at(self.queue, selection.card, selection.week, time, self._opened)
         kept = self._current
         if index is None or not (kept and kept.queue is self.queue and kept.index == index):

@@ -18,7 +18,7 @@ class Change(Flag):
     """Playing or paused, the speed, or what is being replayed."""
     SELECTION = auto()
     LINGERING = auto()
-    """The selection has stayed for a moment. For what can wait until the card itself is on show."""
+    """The selection and the decisions have stayed for a moment. For what can wait until the plots are on show."""
     RECORDS = auto()
     """Something that a person recorded: a verdict, a note."""
     QUEUE = auto()
@@ -64,5 +64,5 @@ class News(QObject):
     def _announce_now(self) -> None:
         change, self._pending = self._pending, Change(0)
         self.changed.emit(change)
-        if Change.SELECTION in change:
+        if change & (Change.SELECTION | Change.DECISIONS):
             self._lingering.start()

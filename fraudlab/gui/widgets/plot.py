@@ -3,11 +3,12 @@
 import math
 import weakref
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPaintEvent, QPen, QTransform
+from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidget
 
 from fraudlab.domain.transactions import Array
@@ -183,14 +184,20 @@ class Mark(NamedTuple):
 
 def paint_marks(painter: QPainter, mark: Mark, x: Iterable[float], y: Iterable[float], size: int = 8) -> None:
     """A symbol at each point that is known."""
-    scale = theme.px(size) * _OPTICAL_SIZES.get(str(mark.shape), 1)
-    shape = QTransform.fromScale(scale, scale).map(pg.graphicsItems.ScatterPlotItem.Symbols[mark.shape])
+    if not (points := [point for point in zip(x, y, strict=True) if not math.isnan(point[1])]):
+        return
+    shape = _symbol(str(mark.shape), theme.px(size))
     painter.setPen(line_pen(mark.colour) if mark.hollow else Qt.PenStyle.NoPen)
     painter.setBrush(Qt.BrushStyle.NoBrush if mark.hollow else QColor(mark.colour))
-    for across, down in zip(x, y, strict=True):
-        if not math.isnan(down):
-            painter.drawPath(shape.translated(across, down))
+    for point in points:
+        painter.drawPath(shape.translated(*point))
     painter.setBrush(Qt.BrushStyle.NoBrush)
+
+
+@cache
+def _symbol(shape: str, pixels: int) -> QPainterPath:
+    scale = pixels * _OPTICAL_SIZES.get(shape, 1)
+    return QTransform.fromScale(scale, scale).map(pg.graphicsItems.ScatterPlotItem.Symbols[shape])
 
 
 class Key(QWidget):
