@@ -11,6 +11,9 @@ from fraudlab.domain.fields import Array
 END = "\n"
 """It ends each text. The importer leaves no line break inside one."""
 
+SEARCHED_AT_ONCE = 20_000
+"""One call on all the texts would keep the interpreter from the window's thread for too long."""
+
 
 class PackedTexts(Sequence[str]):
     """Texts as one run of UTF-8 bytes, which may be mapped from disk.
@@ -42,10 +45,15 @@ class PackedTexts(Sequence[str]):
 
     def containing(self, folded: str) -> Array:
         """True for each text that holds this one, which must be in `casefold` form."""
-        whole = self.data.tobytes().decode().casefold()
-        if folded not in whole:
-            return np.zeros(len(self), bool)
-        return np.array([folded in text for text in whole.split(END)[:-1]], bool)
+        found = np.zeros(len(self), bool)
+        for first in range(0, len(self), SEARCHED_AT_ONCE):
+            ends = self.ends[first : first + SEARCHED_AT_ONCE]
+            block = (
+                self.data[self.ends[first - 1] + 1 if first else 0 : ends[-1]].tobytes().decode().casefold()
+            )
+            if folded in block:
+                found[first : first + len(ends)] = [folded in text for text in block.split(END)]
+        return found
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Sequence) and list(self) == list(other)

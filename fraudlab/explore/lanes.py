@@ -72,7 +72,7 @@ def week_lanes(view: CardView, week: tuple[int, int], abstaining: Collection[str
     """The rows of the week that have arrived. The lanes of the `abstaining` checks are left out."""
     part = slice(*np.searchsorted(view.rows.time, [week[0], week[1] + 1]))
     positions, rows = np.arange(part.start, part.stop), view.rows[part]
-    decisions, settings = view.decisions, view.decisions.settings
+    decisions, settings = view.decisions, view.decisions.settings.at(min(week[1], view.cursor.time))
 
     def values(name: str) -> Array:
         return decisions.values[name][part]

@@ -31,10 +31,10 @@ PERMUTED_LIMIT = Setting(
     "trend_permuted.threshold",
     "Permuted day",
     0.7,
-    "θ2. In a permuted week, flag a day once the days so far are this far above the profile in its best order.",
+    "θ2. In a permuted week, flag a day once the overspend so far is this many times the profile in its best order.",
     low=0.05,
     high=20,
-    unit="%",
+    unit="×",
     logarithmic=True,
     calibrated=(0.7, 20),
     needs=Needs.RESCORE,
@@ -43,10 +43,10 @@ PERIOD_LIMIT = Setting(
     "trend_period.threshold",
     "Whole week",
     0.2,
-    "θ3. Flag any other week, once it has ended, if it is this far above its profile.",
+    "θ3. Flag any other week, once it has ended, if its overspend is this many times its profile.",
     low=0.05,
     high=200,
-    unit="%",
+    unit="×",
     logarithmic=True,
     calibrated=(0.2, 200),
 )
@@ -61,9 +61,13 @@ TOLERANCE = Setting(
     needs=Needs.RETRAIN,
 )
 
-STABLE = Check("trend_stable", "Stable day", STABLE_LIMIT)
-PERMUTED = Check("trend_permuted", "Permuted day", PERMUTED_LIMIT, Scope.DAY)
-PERIOD = Check("trend_period", "Whole week", PERIOD_LIMIT, Scope.PERIOD)
+_YEARS = "cards whose weeks repeat over two years of training"
+
+STABLE = Check("trend_stable", "Stable day", STABLE_LIMIT, needs=_YEARS)
+PERMUTED = Check("trend_permuted", "Permuted day", PERMUTED_LIMIT, Scope.DAY, needs=_YEARS)
+PERIOD = Check(
+    "trend_period", "Whole week", PERIOD_LIMIT, Scope.PERIOD, needs="cards with four weeks of history"
+)
 
 
 class Trend(Detector):
@@ -147,7 +151,7 @@ class Trend(Detector):
         if check is PERMUTED:
             return (
                 f"Spent {spent:,.2f} today against {usual:,.2f} on the best-matching usual day, so "
-                f"the days so far are {measure:,.0%} above the profile (limit {limit:,.0%})"
+                f"the overspend so far is {measure:,.2f}× the profile (limit {limit:,.2f}×)"
             )
         source = (
             "in earlier years" if kind is TrendClass.UNPREDICTABLE else f"in the last {RECENT_WEEKS} weeks"
@@ -155,4 +159,6 @@ class Trend(Detector):
         totals = f"Spent {spent:,.2f} this week against a usual {usual:,.2f} {source}"
         if not measure:
             return totals
-        return f"{totals}, and day by day {measure:,.0%} above the profile (limit {limit:,.0%})"
+        return (
+            f"{totals}, and the overspend, day by day, is {measure:,.2f}× the profile (limit {limit:,.2f}×)"
+        )

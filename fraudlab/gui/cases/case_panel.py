@@ -24,7 +24,7 @@ from fraudlab.gui.widgets.words import MARKS, status_colour
 CASE = Change.QUEUE | Change.SELECTION | Change.SECRECY
 """All that the case in view depends on."""
 
-STORY_LINES = 6
+STORY_LINES = 7
 
 
 class CaseHeading(Panel):
@@ -84,10 +84,11 @@ class CasePanel(Panel):
         self.story = QTextBrowser()
         self.story.setAccessibleName("What the case is about")
         self.story.document().setDocumentMargin(theme.px(5))
-        self.story.setMaximumHeight(STORY_LINES * (self.fontMetrics().lineSpacing() + 2) + theme.px(4))
+        story = framed(self.story)
+        story.setMaximumHeight(STORY_LINES * (self.fontMetrics().lineSpacing() + 2) + theme.px(4))
         self._told: object = None
-        layout = column(framed(self.story), YearPanel(desk), spacing=5)
-        for place, share in enumerate((2, 3)):
+        layout = column(story, YearPanel(desk), spacing=5)
+        for place, share in enumerate((3, 4)):
             layout.setStretch(place, share)
         self.setLayout(layout)
 

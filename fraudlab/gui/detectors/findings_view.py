@@ -11,6 +11,7 @@ from fraudlab.engine.findings import Finding
 from fraudlab.gui.widgets import theme
 
 NO_PAYMENT = "No payment in this week. Click another week in the year plot, or a payment in a table."
+_BULLET = '<p style="margin: 0 0 3px 21px; text-indent: -11px">• {}</p>'
 
 
 def in_order(findings: Iterable[Finding], folded: Collection[str] = ()) -> list[Finding]:
@@ -47,14 +48,15 @@ def _row(finding: Finding) -> str:
     }[finding.outcome]
     abstained = finding.outcome is Outcome.ABSTAINED
     so_far = "" if abstained or finding.check.scope is Scope.TRANSACTION else " so far"
-    text = escape(finding.text)
+    text, reasons = escape(finding.text), ""
     if finding.check.name == "risk" and not abstained:
         word = (
             "<b>is over its threshold</b>" if finding.outcome is Outcome.FAILED else "is under its threshold"
         )
-        text = "".join(f"<br>• {escape(reason)}" for reason in re.split(r"; (?=[A-Z\d])", finding.text))
+        lines = re.split(r"; (?=[A-Z\d])", finding.text)
+        text, reasons = "", "".join(_BULLET.format(escape(line)) for line in lines)
     return (
         f'<p style="margin: 0 0 3px 10px; text-indent: -10px; color: {colours.faint if abstained else colours.text}">'
         f'<b>{escape(finding.check.title)}</b> <span style="color: {colour}">{word}{so_far}.</span> '
-        f"{text}</p>"
+        f"{text}</p>{reasons}"
     )

@@ -75,9 +75,9 @@ class DetectorControls(QWidget):
         describe(self.more, f"More settings of {detector.title}")
         self.more.toggled.connect(self._show_more)
         self._extra = QWidget()
-        self.setLayout(column(row(title, None, self.more), self._extra, *self.controls, spacing=3))
+        self.setLayout(column(row(title, None, self.more), self._extra, *self.controls, spacing=6))
         self._extra.hide()
-        self.more.setFixedHeight(theme.px(18))
+        self.more.setFixedHeight(theme.px(16))
         # One slider of the detector's own name needs no heading.
         title.setVisible([check.title for check in detector.checks] != [detector.title])
         self.more.setVisible(bool(self._plain_checks or self._options))

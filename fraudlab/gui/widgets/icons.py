@@ -42,15 +42,21 @@ _SHAPES: dict[str, _Shape] = {
 
 
 def icon(name: str) -> QIcon:
+    made = QIcon(_drawn(name, QColor(theme.colours().text)))
+    made.addPixmap(_drawn(name, theme.tinted(theme.colours().faint, 0.4)), QIcon.Mode.Disabled)
+    return made
+
+
+def _drawn(name: str, colour: QColor) -> QPixmap:
     pixmap = QPixmap(64, 64)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(QColor(theme.colours().text))
+        painter.setBrush(colour)
         for polygon in _SHAPES[name]:
             painter.drawPolygon(QPolygonF([QPointF(4 * x, 4 * y) for x, y in polygon]))
-    return QIcon(pixmap)
+    return pixmap
 
 
 def icon_button(shape: str, name: str, act: Callable[[], object], text: str = "") -> QToolButton:

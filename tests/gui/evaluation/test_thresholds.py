@@ -69,7 +69,7 @@ def test_the_paper_preset_shows_the_papers_thresholds(qtbot, window):
     settle(qtbot, window)
     found = controls(window)
     names = ("trend_stable", "trend_permuted", "trend_period", "hmm_drop")
-    assert [found[f"{name}.threshold"].box.text() for name in names] == ["1.40×", "70%", "20%", "50.0%"]
+    assert [found[f"{name}.threshold"].box.text() for name in names] == ["1.40×", "0.70×", "0.20×", "50.0%"]
     assert all(found[f"{name}.alerts"].isChecked() for name in names)
 
 
@@ -155,3 +155,7 @@ def test_the_counts_say_so_while_few_payments_have_a_label(qtbot, window):
         ((desk.rows.time > start) & (desk.rows.time <= start + n * DAY)).sum() for n in (2, 9)
     )
     assert basis.text() == f"Only {labelled} of {arrived} payments have a label"
+
+
+def test_no_setting_can_read_as_a_percentage_over_a_hundred():
+    assert [key for key, setting in PAPER.declared.items() if setting.unit == "%" and setting.high > 1] == []
