@@ -178,23 +178,27 @@ def test_a_card_with_no_history_shows_a_party_that_it_shares_and_replay_can_foll
     assert sorted(map(float, column_of(shown(linked, Feed).table, "Amount"))) == expected
 
 
-def test_what_abstains_on_the_whole_workspace_folds_away_and_says_why(qtbot, linked):
-    keys(qtbot, linked, "Y")
-    sliders = [each.setting.key for each in linked.findChildren(NumberControl) if each.isVisible()]
+def test_what_abstains_on_the_whole_workspace_folds_away_and_says_why(qtbot, new_window, tmp_path):
+    lines = (f"card {n},2023-02-{1 + n % 28:02} 10:{n:02},{n + 5},phone {n % 20}" for n in range(60))
+    (tmp_path / "short.csv").write_text("\n".join(["card,time,amount,device_id", *lines]))
+    import_files(tmp_path / "short.fraudlab", [tmp_path / "short.csv"])
+    retrain(tmp_path / "short.fraudlab", "2023-02-20")
+    window = new_window(tmp_path / "short.fraudlab")
+    sliders = [each.setting.key for each in window.findChildren(NumberControl) if each.isVisible()]
     assert "risk.threshold" in sliders
     assert not {"hmm_drop.threshold", "trend_stable.threshold", "rule_location.threshold"} & set(sliders)
-    thresholds = shown(linked, Thresholds)
+    thresholds = shown(window, Thresholds)
     thresholds.unfold.click()
     assert (
         thresholds.folded.isVisible()
         and "Credit needs a column with the available credit" in thresholds.folded.text()
     )
-    feed = shown(linked, Feed).table
+    feed = shown(window, Feed).table
     columns = [field.title for place, field in enumerate(feed.fields) if not feed.isColumnHidden(place)]
     assert "device_id" in columns and not {"HMM p", "HMM drop", "Probability"} & set(columns)
-    assert [lane.title for lane in shown(linked, WeekPanel).plot.week.payments.lanes] == [
+    assert [lane.title for lane in shown(window, WeekPanel).plot.week.payments.lanes] == [
         "Rule score",
         "Card score",
         "Risk",
     ]
-    assert "HMM" not in linked.turn_to("Why").findings.toPlainText()
+    assert "HMM" not in window.turn_to("Why").findings.toPlainText()

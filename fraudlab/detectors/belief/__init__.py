@@ -42,10 +42,10 @@ REACH = Setting(
     "belief.eps",
     "Neighbouring amounts lie within",
     0.5,
-    "DBSCAN's ε, as a share of the card's median amount.",
+    "DBSCAN's ε, as a multiple of the card's median amount.",
     low=0.05,
     high=5,
-    unit="%",
+    unit="×",
     logarithmic=True,
     needs=Needs.RETRAIN,
 )

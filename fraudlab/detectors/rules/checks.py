@@ -27,7 +27,7 @@ COST_MARGIN = Setting(
 )
 FREQUENCY_FACTOR = Setting(
     "rule_frequency.threshold",
-    "Uses in a day, against a month's",
+    "Day's uses ÷ month's",
     5.0,
     "Fail once today's uses exceed this many times the card's uses in a usual month.",
     low=0.02,

@@ -1,6 +1,6 @@
 """The thresholds: preset, alert budget, what they come to, and a slider for each."""
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 
 from fraudlab.domain.words import counted
@@ -68,13 +68,12 @@ class Thresholds(Panel):
             lambda: self.folded.setVisible(self.folded.isHidden()), "What each would need"
         )
         self.folded.hide()
-        hint = Line("Ticked: raises alerts. Unticked: only flags.", faint=True, scale=0.92)
+        hint = Line("Only ticked checks raise alerts.", faint=True, scale=0.92)
         controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
         controls.setLayout(column(hint, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=5))
         scroller.setWidget(controls)
         controls.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)
-        scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         scroller.setMinimumWidth(controls.minimumSizeHint().width() + theme.px(20))
         head = column(
             row(Text("Thresholds", bold=True), self.state, self.preset, grow=self.state),
@@ -101,7 +100,7 @@ class Thresholds(Panel):
         for detector in self.detectors:
             detector.show_values()
         folded = [check for name, check in CHECKS.items() if name in desk.abstaining]
-        self.unfold.setText(f"{counted(len(folded), 'check')} cannot judge this data. Why?")
+        self.unfold.setText(f"{counted(len(folded), 'check')} folded away. Why?")
         self.unfold.setVisible(bool(folded))
         self.folded.setText(folded_words(folded))
         effects, saved = desk.scorer.effects, desk.scorer.saved_effects

@@ -71,6 +71,7 @@ class Feed(Panel):
         transport = Transport(desk)
         if desk.presenting:
             self.search.hide()
+            self.alerts_only.hide()
         self.setLayout(
             column(
                 row(transport, self.alerts_only, self.search, grow=transport), framed(self.table), spacing=2

@@ -119,8 +119,10 @@ def layouts(presenting: bool) -> Mapping[Layout, Part]:
 
     week = Split("week and details", ((WEEK, 62), (Group("Details", DETAILS), 38)))
     card = Split("card rows", ((CARD, 42), (week, 58)), vertical=True)
-    upper = card if presenting else Split("replay columns", ((card, 79), (THRESHOLDS, 21)))
-    replay = Split("replay", ((upper, 77), (FEED, 23)), vertical=True)
+    upper = card if presenting else Split("replay columns", ((card, 78), (THRESHOLDS, 22)))
+    replay = Split(
+        "replay", ((upper, 80 if presenting else 77), (FEED, 20 if presenting else 23)), vertical=True
+    )
 
     tune = Split("tune", ((THRESHOLDS, 27), (Group("Tuning", TUNE), 73)))
     explore = Group("Explore", EXPLORE)

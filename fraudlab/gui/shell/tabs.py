@@ -5,16 +5,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QSize, Signal
+from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QTabWidget, QWidget
+from PySide6.QtWidgets import QScrollArea, QTabWidget
 
 from fraudlab.gui.shell.catalogue import Group, Tab
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.place import recall, remember
+from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
+
+MOST_DEMANDED = 280
+"""The widest that a panel can insist on being, in pixels at ordinary type. Of height it can insist on half that."""
 
 
 def resolve(name: str) -> Any:
@@ -22,33 +26,53 @@ def resolve(name: str) -> Any:
     return pkgutil.resolve_name(f"fraudlab.gui.{name}")
 
 
-class Page(QWidget):
-    """Holds a panel without a layout. With one, each changed label would lay out and repaint all around it."""
+class Page(QScrollArea):
+    """Holds a panel without a layout. With one, each changed label would lay out and repaint all around it.
+
+    A panel that needs more room than there is scrolls, so that none can push the window beyond the screen.
+    """
 
     def __init__(self, make: Callable[[], Panel]) -> None:
         super().__init__()
         self._make = make
         self._panel: Panel | None = None
+        self.setFrameShape(QScrollArea.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.viewport().setAutoFillBackground(False)
 
     def panel(self) -> Panel:
         if self._panel is None:
             self._panel = panel = self._make()
-            panel.setParent(self)
-            panel.setGeometry(self.rect())
-            panel.show()
+            self._fit()
+            self.setWidget(panel)
+            panel.setAutoFillBackground(False)
             self.updateGeometry()
         return self._panel
 
     def minimumSizeHint(self) -> QSize:
-        return self._panel.minimumSizeHint().expandedTo(self._panel.minimumSize()) if self._panel else QSize()
+        return self._least().boundedTo(QSize(theme.px(MOST_DEMANDED), theme.px(MOST_DEMANDED) // 2))
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:
         self.panel()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+        super().resizeEvent(event)
+
+    def _least(self) -> QSize:
+        return (
+            self._panel.minimumSizeHint().expandedTo(self._panel.minimumSize())
+            if self._panel
+            else QSize(0, 0)
+        )
+
+    def _fit(self) -> None:
         if self._panel:
-            self._panel.setGeometry(self.rect())
+            room, least = self.maximumViewportSize(), self._least()
+            bar = self.horizontalScrollBar().sizeHint().height()
+            bars = QSize(bar * (least.height() > room.height()), bar * (least.width() > room.width()))
+            self._panel.resize((room - bars).expandedTo(least))
 
 
 class Tabs(QTabWidget):

@@ -29,7 +29,7 @@ class Workbench(QWidget):
         self.side.setCornerWidget(icon_button("close", "Close the side panel", self._close_side))
         self.bar = LayoutBar(desk, self._toggle_side)
         self._columns = columns = Splitter(
-            "side", {self.side: 25 if desk.presenting else 21, boxed(self._room): 77}
+            "side", {self.side: 26 if desk.presenting else 21, boxed(self._room): 75}
         )
         layout = column(self.bar, columns, spacing=2, grow=columns)
         layout.setContentsMargins(6, 2, 6, 0)

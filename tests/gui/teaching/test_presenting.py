@@ -104,6 +104,7 @@ def test_the_verdict_keys_work_while_presenting_but_only_on_a_card_in_view(qtbot
 
 def test_while_labels_are_hidden_nothing_on_show_depends_on_them(qtbot, window):
     desk = window.desk
+    window.resize(1366, 740)
     press(window, "H")
     all_that_shows(qtbot, window)
     before = all_that_shows(qtbot, window)
