@@ -136,7 +136,9 @@ class Feed(Panel):
             self.table.sorting = (
                 (self._keys.index(sorted_by), self.table.sorting[1]) if sorted_by in self._keys else (0, True)
             )
-            folded = {*desk.abstaining, *(score.name for score in SCORES if desk.presenting)}
+            # Over the year plot, large type has the reasons already.
+            crowded = ["why", *(score.name for score in SCORES)] if desk.presenting else []
+            folded = {*desk.abstaining, *crowded}
             folded |= set() if rows.names["merchant"] or rows.names["category"] else {"merchant"}
             for place, key in enumerate(self._keys):
                 self.table.setColumnHidden(place, key in folded)

@@ -54,6 +54,8 @@ class Transport(Panel):
         buttons = row(self.last_alert, self.back, self.play, self.forward, self.next_alert, spacing=0)
         others = (self.speed, self.extent, self.scrubber, self.date, self.leave, self.follow)
         self.setLayout(row(buttons, *others, grow=self.scrubber))
+        if desk.presenting:
+            self.extent.hide()
 
     def refresh(self, change: Change) -> None:
         player, rows = self.desk.player, self.desk.rows

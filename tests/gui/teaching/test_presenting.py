@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
 from fraudlab.domain.clock import DAY
 from fraudlab.engine.decisions import decide
 from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.tabs import Page
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.teaching.bookmarking import BookmarkDialog, BookmarksDialog
 from fraudlab.gui.widgets import theme
@@ -69,9 +70,15 @@ def test_presenting_names_no_card_and_fits_a_small_projector(qtbot, window):
     settle(qtbot, window)
     assert naming() == []
     assert theme.font().pixelSize() == 16
-    window.turn_to("Thresholds")
+    window.resize(1366, 740)
+    for title in ("Card", "Thresholds"):
+        window.turn_to(title)
     settle(qtbot, window)
-    assert window.minimumSizeHint().width() <= 1366 and window.minimumSizeHint().height() <= 740
+    pages = filter(QWidget.isVisible, window.findChildren(Page))
+    scrolling = [
+        each for each in pages if each.horizontalScrollBar().maximum() or each.verticalScrollBar().maximum()
+    ]
+    assert (window.width(), window.height(), scrolling) == (1366, 740, [])
     assert not window.commands["Audit trail"].isEnabled()
 
 
