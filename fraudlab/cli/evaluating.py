@@ -15,6 +15,7 @@ from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import date_words, iso, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.model import Model
 from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.presets import Choice
 from fraudlab.evaluation.counting import Counts
@@ -95,7 +96,9 @@ def evaluate(
     )
     say(f"Card precision is at {report.top} a day." if evaluation.labelled else WHAT_LABELS_ADD)
     for note in (
-        [sample.note] * bool(sample.note) + _training_note(first, sample.start) + scoring_notes(scored)
+        [sample.note] * bool(sample.note)
+        + _training_note(first, sample.start, scored.model)
+        + scoring_notes(scored)
     ):
         say(note)
 
@@ -191,8 +194,10 @@ def _time(day: datetime | None) -> int | None:
     return to_time(day) if day else None
 
 
-def _training_note(asked: datetime | None, start: int) -> list[str]:
-    seen = asked and to_time(asked) < start
+def _training_note(asked: datetime | None, start: int, model: Model) -> list[str]:
+    if model.judging(start).opening:
+        return ["Every transaction is under review, so the thresholds were calibrated on these days too."]
+    seen = asked and to_time(asked) < start and not model.reviews_all
     return (
         [f"Training saw the transactions before {date_words(start)}, so those are left out."] if seen else []
     )

@@ -169,5 +169,6 @@ class Window(QMainWindow):
             rows, model = desk.stored.rows, desk.scored.model
             self.summary.setText(
                 f"{counted(len(rows), 'transaction')} on {counted(len(rows.cards), 'card')}  ·  "
-                f"trained through {date_words(model.learned_until)}  ·  {model.risk_description}"
+                f"trained through {date_words(model.learned_until)}  ·  "
+                + model.judging(desk.scored.horizon).risk_description
             )

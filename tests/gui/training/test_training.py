@@ -1,11 +1,17 @@
+import numpy as np
+import pytest
 from PySide6.QtWidgets import QMessageBox, QRadioButton
 
+import fraudlab
 from fraudlab.cases.queue import Status
+from fraudlab.detectors.hmm.model import level_edges
+from fraudlab.domain.clock import DAY, new_year
+from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.training import notices
 from fraudlab.gui.training.dialog import TrainingDialog
 from tests.cases.months import Issuer
-from tests.gui.driving import click, dialog, press, settle, type_into
+from tests.gui.driving import click, dialog, press, settle, shown, type_into
 
 
 def test_a_short_file_is_offered_a_review_of_every_transaction_first(qtbot, new_window, tmp_path):
@@ -45,3 +51,25 @@ def test_learning_from_a_run_of_verdicts_keeps_the_open_cases_and_a_date_says_wh
     click(window.notice, "Details")
     said = dialog(qtbot, window, QMessageBox).text()
     assert "Used 2 verdicts" in said and f"took {waiting} of {waiting} open cases off the queue" in said
+
+
+def test_panels_show_the_profile_that_judged_the_payment_and_no_axis_reaches_a_stray_date(
+    new_window, qtbot, tmp_path
+):
+    issuer = Issuer(tmp_path, cards=3, large_a_day=0)
+    issuer.add_days(0, 60)
+    strays = [("X", "Card X", "2099-03-01 10:00:00", 90), ("Y", "Card 1", "1970-03-01 10:00:00", 20)]
+    issuer.add("strays.csv", "id card time amount", strays)
+    fraudlab.train(issuer.path, review_all=True)
+    window = new_window(issuer.path)
+    panel, rows = window.turn_to("HMM"), window.desk.rows
+    for position, earlier in ((12, 10), (25, 20)):
+        window.desk.selection.choose_payment(position)
+        settle(qtbot, window)
+        counts = [share * earlier for _, share in panel.profile.levels]
+        edges = level_edges(rows.amount[:earlier], np.array([0, earlier]))[0]
+        assert counts == pytest.approx(np.bincount(np.searchsorted(edges, rows.amount[:earlier])))
+    for year in (1970, 2099):
+        window.desk.selection.choose_payment(int(np.abs(rows.time - new_year(year) * DAY).argmin()))
+        settle(qtbot, window)
+        assert list(shown(window, YearPlot).years) == [2023]
