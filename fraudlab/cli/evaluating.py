@@ -142,7 +142,7 @@ def tune(
             rescore = partial(score_inputs, opened, inputs, progress=progress)
             proposal = propose(decide(rescore(settings)), goal, _time(first), _time(last), rescore, progress)
         _show_proposal(proposal, as_json)
-        for note in _training_note(first, proposal.tuned_on.start):
+        for note in _training_note(first, proposal.tuned_on.start, inputs.model):
             say(note)
         if proposal.shortfall and apply:
             raise FraudLabError(f"{proposal.shortfall} Nothing was saved.")
