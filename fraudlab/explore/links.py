@@ -25,7 +25,7 @@ GATHERING = 3
 PATH_STEPS = 3
 """How far known fraud is looked for, however few steps are drawn."""
 COMMON_SHARE = 0.2
-"""Around a party, another one is always drawn if this share of the cards used both in the same payments."""
+"""Around a party, another one is drawn even at one step if this share of the cards used both in the same payments."""
 MOST_NODES = 500
 MOST_PARTIES = 20
 """In each step."""
@@ -169,11 +169,11 @@ class _Search:
                 codes = np.append(codes, ever[self.ties.cards[kind][ever] > 1])
             yield from (Party(kind, code) for code in np.unique(codes[codes >= 0]).tolist())
 
-    def _interest(self, party: Party) -> tuple[bool, bool, bool, bool, int]:
-        """Sorts links before merchants and BINs, then those with fraud or alerts, and then the least busy."""
+    def _interest(self, party: Party) -> tuple[int, ...]:
+        """Sorts the more telling first. A card hangs from the first of its parties in this order."""
         (kind, code), ties = party, self.ties
         quiet = not ties.frauds[kind][code], not ties.alerts[kind][code]
-        return party not in self.common, kind in (MERCHANT, BIN), *quiet, int(ties.cards[kind][code])
+        return kind == BIN, party not in self.common, kind == MERCHANT, *quiet, int(ties.cards[kind][code])
 
     def folded(self, party: Party) -> bool:
         kind, code = party

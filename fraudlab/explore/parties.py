@@ -217,6 +217,6 @@ def _summary(visible: Visible, own: Array, activity: Activity) -> str:
         trouble.append("The labels are hidden." if visible.labels_hidden else "No fraud is known.")
     if judged := int(visible.decisions.scored.live[own].sum()):
         trouble.append(
-            f"{counted(visible.alerted[own].sum(), 'alert')} in its {counted(judged, 'payment')} after training."
+            f"{counted(visible.alerted[own].sum(), 'alert')} in its {counted(judged, 'payment')} under review."
         )
     return "\n".join([" ".join(size), " ".join(trouble), *busiest])

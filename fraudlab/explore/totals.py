@@ -63,7 +63,7 @@ class Totals:
     """They ascend. -1 is the group of the rows that do not say."""
     counts: Array
     alerts: Rates
-    """Out of the rows after training, since only those can alert."""
+    """Out of the rows under review, since only those can alert."""
     frauds: Rates
     """Out of the rows whose outcome is known."""
     currencies: Array

@@ -22,7 +22,7 @@ def test_a_history_counts_what_had_happened_and_the_fraud_known_by_then():
     history = history_of(seen(ROWS, AT), KIOSK)
     assert history.summary == (
         "5 payments (1 refund) on 3 cards, 3–23 Jan 2024. Spent: 460.\n"
-        "2 known frauds on 1 card, the latest on Thu 11 Jan 2024. 1 alert in its 5 payments after training."
+        "2 known frauds on 1 card, the latest on Thu 11 Jan 2024. 1 alert in its 5 payments under review."
     )
     assert history.positions.tolist() == [5, 4, 3, 2, 1]
     assert history.cards.fates.tolist() == [Fate.FRAUD_HERE, Fate.ALERTED_HERE, Fate.NOTHING]

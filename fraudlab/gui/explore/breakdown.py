@@ -4,13 +4,13 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QModelIndex, Qt
 from PySide6.QtWidgets import QCheckBox, QToolButton
 
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.cells import is_private
 from fraudlab.domain.errors import SettingError
-from fraudlab.domain.parties import BIN, CARD
+from fraudlab.domain.parties import BIN, CARD, Party, party_keys
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.explore.breakdown import Breakdown, Filter, as_rule, break_down, filtered, group_words
@@ -58,6 +58,7 @@ class BreakdownPage(Panel):
         )
         self.groups, self.overall = RateTable(), Line(faint=True)
         self.groups.chosen.connect(self._narrow)
+        self.groups.activated.connect(self._open)
         self.groups.resorted.connect(self._resort)
         self.caption, self.payments = Line(bold=True), PaymentsTable(desk, "The filtered payments")
         self.setFocusProxy(self.groups)
@@ -137,9 +138,9 @@ class BreakdownPage(Panel):
         alerts, frauds = totals.alerts, totals.frauds
         words = [
             f"{counted(len(totals), 'group')}{f', without {found.left_out:,} smaller ones' * bool(found.left_out)}.",
-            f"Alert rate {percent(alerts.overall)} of the {alerts.tried.sum():,} after training."
+            f"Alert rate {percent(alerts.overall)} of the {alerts.tried.sum():,} under review."
             if alerts.tried.any()
-            else "Training saw all of these, so none can alert.",
+            else "None of these is under review, so there is no alert rate.",
             f"Fraud rate {percent(frauds.overall)} of the {frauds.tried.sum():,} whose outcome is known."
             if frauds.tried.any()
             else "The labels are hidden."
@@ -174,6 +175,13 @@ class BreakdownPage(Panel):
         if found := self.groups.breakdown:
             self.payments.scroll_to_row(0)
             self._use(self._exploring.filter.narrowed(found.group(self.groups.places[row])))
+
+    def _open(self, index: QModelIndex) -> None:
+        """A click on a party's name filters, as on any group, so it takes Enter or a double-click to open it."""
+        if found := self.groups.breakdown:
+            key, code, _ = found.group(self.groups.places[index.row()])
+            if code is not None and key in party_keys(self.desk.stored.rows):
+                self.desk.navigation.open_party(Party(key, int(code)))
 
     def _make_rule(self) -> None:
         try:

@@ -127,6 +127,7 @@ class PartyDirectory(QWidget):
         self.table.empty_text = (
             "No name matches the search." if len(totals) else "None has had a payment yet."
         )
+        self.table.setColumnHidden(len(FIELDS) - 1, not totals.frauds.tried.any())
         self.table.show_rows(len(places), row_at)
         self.mark(self._desk.navigation.party or self.first, scroll)
         self.listed.emit()

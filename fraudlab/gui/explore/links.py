@@ -34,6 +34,7 @@ class LinksPage(Panel):
         self._exploring, self._lane = exploring, Lane(self, Order.FOLLOW)
         self._asked: object = None
         self._centre: Party | None = None
+        self._own: Array = np.zeros(0, int)
         self._unfolded: frozenset[Party] = frozenset()
         self._shown: tuple[Visible, LinkGraph] | None = None
         self.around = choice_box("Centre of the graph", {})
@@ -85,7 +86,7 @@ class LinksPage(Panel):
             for line in (self.finding, self.node, self.size_words):
                 line.setText("")
         if self._asked != (asked := (visible, positions.tobytes(), exploring.steps, self._unfolded)):
-            self._asked = asked
+            self._asked, self._own = asked, positions
             around = partial(link_graph, visible, centre, positions, unfolded=self._unfolded)
             tried = [exploring.steps] if exploring.steps else [2, 1]
             self._lane.run(lambda: [around(steps) for steps in tried], partial(self._show, visible))
@@ -145,8 +146,10 @@ class LinksPage(Panel):
             self.unfolding.setText("Unfold" if node.folded else "Fold")
             positions = visible.timeline.latest_first(visible.rows_of(node.party))
             self.payments.show_payments(visible.decisions, positions)
-            # They open at the latest fraud, or else at the latest alert.
-            telling = np.where(visible.fraud[positions], 2, visible.alerted[positions])
+            # They open at the case, or else at the latest fraud or alert.
+            telling = np.select(
+                [np.isin(positions, self._own), visible.fraud[positions]], [3, 2], visible.alerted[positions]
+            )
             self.payments.scroll_to_row(int(telling.argmax()) if len(telling) else 0)
             middle = self.plot.boxes[place].area.center().toPoint()
             self._room.ensureVisible(middle.x(), middle.y(), 0, theme.px(30))

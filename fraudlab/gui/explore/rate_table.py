@@ -17,14 +17,14 @@ INTERVAL_HELP = (
     "Sorting by a rate goes by the low end of its interval."
 )
 RATE_HELP = {
-    "Alert": "The share that was sent for review or declined, of the payments after training",
+    "Alert": "The share that was sent for review or declined, of the payments under review",
     "Fraud": "The share that is fraud, of the payments whose outcome is known",
 }
 NAME, COUNT, MONEY, FIRST_RATE = range(4)
 COLUMNS_A_RATE = 4
-DRAWING_WIDTH, MONEY_WIDTH = 100, 92
-HEADROOM = 1.25
-"""The scale of the drawings reaches so far beyond the highest rate that is sure to be above the others."""
+NAME_WIDTH, MONEY_WIDTH = 230, 92
+LEAST_SCALE = 3
+"""The drawings reach to so many times the overall rate, or to the highest interval in view that lies above it."""
 
 
 class RateTable(Table):
@@ -43,7 +43,7 @@ class RateTable(Table):
         rates = {"Alert": totals.alerts, "Fraud": totals.frauds}
         self.breakdown, self._rates = found, {name: each for name, each in rates.items() if each.tried.any()}
         fields = [
-            Field(found.dimension.title),
+            Field(found.dimension.title, NAME_WIDTH),
             Field(
                 "Refunds" if refunds else "Payments",
                 88,
@@ -59,7 +59,7 @@ class RateTable(Table):
                 Field("Alerts" if name == "Alert" else "Frauds", 66, True),
                 Field(f"{name} rate", 86, True, RATE_HELP[name]),
                 Field("95% interval", 0, True, INTERVAL_HELP, "<0.01% to 0.00%"),
-                Field("", DRAWING_WIDTH, help=INTERVAL_HELP),
+                Field("", numeric=True, help=INTERVAL_HELP),
             ]
         self.show_fields(fields)
         if turned or self.sorting[0] >= len(fields):
@@ -117,7 +117,9 @@ class RateTable(Table):
 
     def _paint_intervals(self, painter: QPainter, name: str, column: int, rows: range) -> None:
         rates, colours, height = self._rates[name], theme.colours(), self.rowHeight(0)
-        most = min(max(HEADROOM * rates.rate[rates.stands_out].max(initial=0), 3 * rates.overall), 1) or 1
+        shown = self.places[rows.start : rows.stop]
+        highest = rates.interval[1][shown[rates.stands_out[shown]]].max(initial=0)
+        most = min(max(highest, LEAST_SCALE * rates.overall), 1) or 1
         left, width = self.columnViewportPosition(column) + 8, self.columnWidth(column) - 20
 
         def across(rate: float) -> float:

@@ -6,6 +6,7 @@ from datetime import date, timedelta
 
 import pytest
 from pypdf import PdfReader
+from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
@@ -166,6 +167,9 @@ def test_clicks_filter_down_to_the_payments_and_one_action_makes_the_rule(qtbot,
     assert column_of(page.payments, "Merchant") == ["Jeweller"]
     do(lambda: click(page, "Hour: 03:00 to 03:59"))
     assert column_of(page.payments, "Merchant") == ["Jeweller", "Kiosk"]
+    do(lambda: QTest.keyClick(page.groups, Qt.Key.Key_Return))
+    assert shown(window, PartyPage).name.text() == "Device stolen-phone"
+    do("Backspace")
     with qtbot.waitSignal(window.desk.rule_wanted) as wanted:
         do(lambda: click(page, "Make a rule…"))
     assert wanted.args[0].when == (Condition("kept:device_id", "is", ("stolen-phone",)),)
