@@ -24,7 +24,7 @@ GATHERING = 3
 """Fraud gathers at a party whose share of known fraud is surely so many times that of the workspace."""
 PATH_STEPS = 3
 """How far known fraud is looked for, however few steps are drawn."""
-COMMON_SHARE = 0.2
+COMMON_SHARE = 0.1
 """Around a party, another one is drawn even at one step if this share of the cards used both in the same payments."""
 MOST_NODES = 500
 MOST_PARTIES = 20

@@ -56,7 +56,7 @@ class BreakdownPage(Panel):
         self.rule = button(
             "Make a rule…", self._make_rule, "Opens the filter as an own rule, to try and to save."
         )
-        self.groups, self.overall = RateTable(), Line(faint=True)
+        self.groups, self.overall = RateTable(), Text(faint=True, wrap=True)
         self.groups.chosen.connect(self._narrow)
         self.groups.activated.connect(self._open)
         self.groups.resorted.connect(self._resort)

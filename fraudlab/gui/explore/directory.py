@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.domain.parties import MERCHANT, Party, party_keys, party_noun
@@ -27,6 +28,8 @@ ORDER_HELP = (
     "Most suspect ranks by how many more known frauds and alerts a party has than its size explains. It counts from "
     "the low end of the 95% interval, so that one fraud in one payment does not lead."
 )
+LEAST_WIDTHS = {1: 310, 2: 380}
+"""In a narrower list, the columns at these places make way for the names."""
 PAINT_MILLISECONDS = 40
 """The party that was opened is painted first."""
 
@@ -98,6 +101,10 @@ class PartyDirectory(QWidget):
         if found and party and party.kind == found.kind:
             rows = np.flatnonzero(found.totals.codes[self._places] == party.code)
         self.table.mark(next(map(int, rows), None), scroll)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        for place, least in LEAST_WIDTHS.items():
+            self.table.setColumnHidden(place, self.width() < theme.px(least))
 
     def _show(self, found: Directory) -> None:
         turned = not self._found or self._found.kind != found.kind

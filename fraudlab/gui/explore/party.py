@@ -1,5 +1,6 @@
 """The page of a merchant, a BIN or a link: its activity against its usual, its cards and its payments."""
 
+from dataclasses import replace
 from functools import partial
 from typing import cast
 
@@ -32,7 +33,7 @@ from fraudlab.gui.widgets.table import WIDEST_CARD, Cell, Field, Row, Table
 
 CARD_FIELDS = (
     Field("Card", fits=WIDEST_CARD, help="Click it, or press Enter, to open the card at its payment here"),
-    Field("Uses", 44, True, "Its payments here"),
+    Field("Uses", 50, True, "Its payments here"),
     Field(
         "Known of it",
         help="An exposed card paid here during a likely leak, and has had no known fraud since. "
@@ -47,6 +48,7 @@ FATES = {
     Fate.FRAUD_ELSEWHERE: "Fraud elsewhere",
     Fate.NOTHING: "",
 }
+NAMES_MEASURED = 50
 SEARCH_MILLISECONDS = 150
 """The search for common points can take seconds, so all else is shown first."""
 
@@ -89,7 +91,7 @@ class PartyPage(Panel):
         self.setFocusProxy(self.cards)
 
         heading = row(self.name, self.standing, None, *self.buttons)
-        tables = Splitter("party tables", {framed(self.cards): 32, framed(self.payments): 68})
+        tables = Splitter("party tables", {framed(self.cards): 35, framed(self.payments): 65})
         figure = boxed(column(self.key, self.plot, spacing=2, grow=self.plot))
         body = Splitter("party rows", {figure: 40, tables: 60}, vertical=True)
         page = boxed(column(heading, self.summary, self.leak, body, spacing=6, grow=body))
@@ -186,6 +188,8 @@ class PartyPage(Panel):
             )
 
         current = min(max(self.cards.currentIndex().row(), 0), len(cards.codes) - 1) if same else 0
+        widest = max(map(name_of, cards.codes[:NAMES_MEASURED].tolist()), key=len)[: len(WIDEST_CARD) + 4]
+        self.cards.show_fields([replace(CARD_FIELDS[0], fits=widest + "0"), *CARD_FIELDS[1:]])
         self.cards.show_rows(len(cards.codes), row_at, current)
         self.payments.show_payments(visible.decisions, history.positions)
         own = visible.rows.declared.get(history.party.kind)

@@ -22,14 +22,15 @@ RATE_HELP = {
 }
 NAME, COUNT, MONEY, FIRST_RATE = range(4)
 COLUMNS_A_RATE = 4
-NAME_WIDTH, MONEY_WIDTH = 230, 92
+MONEY_WIDTH = 92
+NAMES_MEASURED, LONGEST_NAME = 100, 36
 LEAST_SCALE = 3
 """The drawings reach to so many times the overall rate, or to the highest interval in view that lies above it."""
 
 
 class RateTable(Table):
     def __init__(self) -> None:
-        super().__init__("Breakdown", (Field(""),), sort_by=(NAME, False))
+        super().__init__("Breakdown", (Field("", 1),), sort_by=(NAME, False))
         self.breakdown: Breakdown | None = None
         self.places: Array = np.zeros(0, int)
         """Of each row's group in the breakdown."""
@@ -42,8 +43,10 @@ class RateTable(Table):
         )
         rates = {"Alert": totals.alerts, "Fraud": totals.frauds}
         self.breakdown, self._rates = found, {name: each for name, each in rates.items() if each.tried.any()}
+        largest = np.argsort(-totals.counts)[:NAMES_MEASURED].tolist()
+        names = [found.name(place)[:LONGEST_NAME] + "00" for place in largest]
         fields = [
-            Field(found.dimension.title, NAME_WIDTH),
+            Field(found.dimension.title, fits="\n".join(names) or " "),
             Field(
                 "Refunds" if refunds else "Payments",
                 88,

@@ -8,8 +8,9 @@ import numpy as np
 
 from fraudlab.cases.case import Case
 from fraudlab.domain.fields import UNKNOWN
-from fraudlab.domain.parties import CARD, MERCHANT, Party, party_kind, party_noun
+from fraudlab.domain.parties import CARD, Party, PartyNames
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.words import capitalised
 from fraudlab.engine.abstaining import abstaining
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
@@ -102,25 +103,21 @@ class Showing:
 
     def card_namer(self) -> Callable[[int], str]:
         """Names cards as they are shown now, whatever the desk goes on to show."""
-        return (lambda card: f"Card {card + 1}") if self.names_hidden else self.rows.names["card"].__getitem__
+        return self.party_namer(CARD)
 
     def party_namer(self, kind: str) -> Callable[[int], str]:
         """As `card_namer`, for any kind of party. Merchants keep their names when the others' are hidden."""
-        if self.names_hidden and kind != MERCHANT:
-            return lambda code: f"{_capitalised(party_noun(kind))} {code + 1}"
-        return party_kind(self.rows[:0], kind).names.__getitem__
+        return PartyNames(self.rows, self.names_hidden).of_kind(kind)
 
     def party_title(self, party: Party) -> str:
         """Its name with its kind, such as "Device 4711"."""
-        name = self.party_namer(party.kind)(party.code)
-        telling = party.kind == CARD or (name[:1].isalpha() if party.kind == MERCHANT else self.names_hidden)
-        return name if telling else f"{_capitalised(party_noun(party.kind))} {name}"
+        return PartyNames(self.rows, self.names_hidden).title(party)
 
     def case_title(self, case: Case) -> str:
         """An attack's party may have gone with an undone import, and is then known by its name alone."""
         if case.party:
             return self.party_title(case.party)
-        return _capitalised(case.subject.noun if self.names_hidden else case.title())
+        return capitalised(case.subject.noun if self.names_hidden else case.title())
 
     def labels(self, rows: Transactions) -> Array:
         """The labels that may be shown: those known at the cursor."""
@@ -129,7 +126,3 @@ class Showing:
     def as_shown(self, rows: Transactions) -> Transactions:
         """For a summary that leaves known fraud out, and so would give hidden labels away."""
         return rows.without_labels() if self.labels_hidden else rows
-
-
-def _capitalised(noun: str) -> str:
-    return noun[:1].upper() + noun[1:]
