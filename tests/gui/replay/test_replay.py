@@ -132,7 +132,7 @@ def test_a_week_across_the_training_date_is_said_to_be_partly_seen(qtbot, window
     settle(qtbot, window)
     window.desk.selection.choose_week(to_time("2023-03-15"))
     press(window, "R")
-    qtbot.waitUntil(window.notice.isVisible)
+    qtbot.waitUntil(lambda: window.notice.action.text() == "Retrain until this week")
     assert window.notice.text.text().startswith("Training saw this week through Wed 15 Mar 2023.")
     assert shown(window, WeekPanel).kind.text().endswith("partly seen in training")
 
