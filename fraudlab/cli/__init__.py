@@ -16,7 +16,8 @@ def main() -> None:
     multiprocessing.freeze_support()
     from fraudlab.cli.root import root
 
-    root(prog_name="fraudlab")
+    # On Windows click would expand ~, $ and brackets in every argument, notes included.
+    root(prog_name="fraudlab", windows_expand_args=False)
 
 
 def _quieten_resource_tracker() -> None:

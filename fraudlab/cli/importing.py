@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from fraudlab.cli.terminal import progress_bar, say, workspace_argument
+from fraudlab.cli.terminal import UNCHECKED_PATH, matching_files, progress_bar, say, workspace_argument
 from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS, EXTRA_FIELDS, FIELDS, ImportOptions
 from fraudlab.workflows.importing import imports
 
@@ -81,9 +81,7 @@ def chosen_options(decimal: str | None, **others: Any) -> ImportOptions:
 
 @click.command("import")
 @workspace_argument
-@click.argument(
-    "files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path, readable=False)
-)
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=UNCHECKED_PATH)
 @import_options
 def import_files(workspace: Path, files: tuple[Path, ...], **choices: Any) -> None:
     """Add transaction files to a workspace, creating it if needed.
@@ -92,6 +90,8 @@ def import_files(workspace: Path, files: tuple[Path, ...], **choices: Any) -> No
     Columns and formats are recognised; the options settle what a file leaves open.
     """
     with progress_bar() as progress:
-        report = imports.import_files(workspace, files, chosen_options(**choices), progress)
+        report = imports.import_files(
+            workspace, list(matching_files(files)), chosen_options(**choices), progress
+        )
     for line in report.summary():
         say(line)

@@ -7,7 +7,9 @@ from typing import Any
 
 import click
 
+from fraudlab.cli.terminal import say
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.system.cautions import listening, once_each
 from fraudlab.version import VERSION
 
 COMMANDS = {
@@ -52,7 +54,8 @@ class _Root(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
-            return super().invoke(ctx)
+            with listening(once_each(lambda sentence: say(f"Warning: {sentence}"))):
+                return super().invoke(ctx)
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except FraudLabError as error:

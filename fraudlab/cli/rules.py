@@ -11,7 +11,6 @@ from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.clock import days_words, to_time
 from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.faults import fault_notes
 from fraudlab.engine.registry import CHECKS
 from fraudlab.own_rules import ranges, records
 from fraudlab.own_rules.ready import USUAL_LIMIT, ready_rules
@@ -122,10 +121,7 @@ def ready(
 
 def _decided(workspace: Path) -> Decisions:
     with progress_bar() as progress:
-        decisions = decide(score_workspace(workspace, progress=progress))
-    for note in fault_notes(decisions.scored.faults):
-        say(note)
-    return decisions
+        return decide(score_workspace(workspace, progress=progress))
 
 
 def _time(day: datetime | None) -> int | None:

@@ -11,7 +11,6 @@ from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argum
 from fraudlab.domain.clock import DAY, date_words, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.notes import scoring_notes
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
@@ -71,5 +70,3 @@ def score(
         say(f"Training saw the transactions through {date_words(model.until)}, so those raise no alerts.")
     for advice in advice_to_train(reason_to_train(model, rows)):
         say(advice)
-    for note in scoring_notes(decisions.scored):
-        say(note)

@@ -1,19 +1,42 @@
 """What the commands share: argument types, messages and the progress bar."""
 
-from collections.abc import Iterator
+import glob
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import click
 
 from fraudlab.system.progress import Progress
 
-FILE = click.Path(dir_okay=False, path_type=Path)
+SHELL_EXPANDS = sys.platform != "win32"
+"""Windows' shells leave `~` and wildcards to the program. Fraud Lab expands them only in the names of files."""
+
+
+class _UserPath(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not SHELL_EXPANDS and str(value).startswith(("~/", "~\\")):
+            value = Path.home() / str(value)[2:]
+        return super().convert(value, param, ctx)
+
+
+FILE = _UserPath(dir_okay=False, path_type=Path)
+UNCHECKED_PATH = _UserPath(readable=False, path_type=Path)
+"""For a command that says in its own words what is wrong with the path."""
 DATE = click.DateTime(["%Y-%m-%d"])
 workspace_argument = click.argument("workspace", metavar="WS", type=FILE)
 table_option = click.option(
     "-o", "--output", type=FILE, help="A .csv or .xlsx file. Standard output by default."
 )
+
+
+def matching_files(names: Iterable[Path]) -> Iterator[Path]:
+    """On Windows, where no name can hold them, `*` and `?` are wildcards. Brackets are part of the name."""
+    for name in names:
+        pattern = str(name).replace("[", "[[]")
+        yield from map(Path, ([] if SHELL_EXPANDS else sorted(glob.glob(pattern))) or [name])  # noqa: PTH207
 
 
 def say(message: str) -> None:

@@ -12,7 +12,7 @@ import click
 
 from fraudlab.cases.watching import Intake, take_in
 from fraudlab.cli.importing import chosen_options, import_options
-from fraudlab.cli.terminal import say, workspace_argument
+from fraudlab.cli.terminal import UNCHECKED_PATH, say, workspace_argument
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import CancelledError, FileError, FraudLabError
 from fraudlab.importing.options import ImportOptions
@@ -104,7 +104,7 @@ def _stopped_by_signals(watching: _Watch) -> Iterator[None]:
 
 @click.command()
 @workspace_argument
-@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("folder", type=UNCHECKED_PATH)
 @click.option("--once", is_flag=True, help="Take in what is in the folder now, and end.")
 @click.option(
     "--settle",

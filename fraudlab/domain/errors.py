@@ -28,6 +28,10 @@ class CancelledError(FraudLabError):
     """The user stopped the work, and nothing was changed."""
 
 
+class FraudLabWarning(UserWarning):
+    """The work went on, but a result lacks one of its inputs, or the workspace is at risk."""
+
+
 def fault_words(error: Exception) -> str:
     """An error that is no refusal, in one line."""
     return f"{type(error).__name__}: {error}"

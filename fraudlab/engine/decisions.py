@@ -12,8 +12,10 @@ from fraudlab.domain.clock import DAY, end_of_day, period_of, start_of_day
 from fraudlab.domain.errors import fault_words
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
+from fraudlab.engine.faults import fault_notes
 from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.engine.scoring import Scored
+from fraudlab.system.cautions import caution
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +135,8 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
                 if not same or (check.threshold and check.threshold.key in changed):
                     flags[check.name] = _flags(check, measures, scored.rows, by_row)
             values |= measures
+    # A detector can also fail in its measures, or in scores that were not made from a workspace.
+    caution(*fault_notes(scored.faults))
     decisions = Decisions(scored, settings, values, flags)
     if reusable and _alert_alike(decisions, reusable):
         vars(decisions).update(decision=reusable.decision, alerts=reusable.alerts)

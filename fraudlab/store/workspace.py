@@ -1,6 +1,5 @@
 """Opening a workspace, and the transactions that keep it whole."""
 
-import os
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -12,7 +11,9 @@ from sqlite_utils import Database
 
 from fraudlab.domain.errors import WorkspaceError
 from fraudlab.store import schema
+from fraudlab.store.connecting import checkpoint_if_due, connect, log_of, make_safe, place_warnings
 from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.cautions import caution
 
 PATIENCE = 60.0
 """Seconds that a write waits for another program's write to end."""
@@ -38,16 +39,15 @@ class Workspace:
             if not path.parent.is_dir():
                 raise WorkspaceError(f"The folder {path.parent} does not exist. Create it first.")
         with _explained(path):
-            connection = sqlite3.connect(_address(path), timeout=PATIENCE, isolation_level=None, uri=True)
+            connection = connect(path, PATIENCE)
             try:
-                connection.execute("PRAGMA trusted_schema = OFF")
+                make_safe(connection)
                 workspace = cls(path, Database(connection, execute_plugins=False))
                 workspace._bring_up_to_date(create)
-                connection.execute("PRAGMA synchronous = FULL")
-                connection.execute(f"PRAGMA journal_size_limit = {16 * 2**20}")
             except BaseException:
                 connection.close()
                 raise
+        caution(*place_warnings(path.resolve()))
         return workspace
 
     @classmethod
@@ -57,7 +57,7 @@ class Workspace:
             with cls.open(path, create=True) as workspace:
                 if workspace.value("SELECT count(*) FROM audit"):
                     return
-        if not Path(f"{path}-wal").exists():
+        if not log_of(path).exists():
             path.unlink()
 
     def close(self) -> None:
@@ -89,6 +89,7 @@ class Workspace:
             finally:
                 self._writing = False
                 self.db.conn.rollback()
+            checkpoint_if_due(self.path)
 
     @contextmanager
     def read(self) -> Iterator[None]:
@@ -136,7 +137,7 @@ class Workspace:
             raise WorkspaceError(f"{path} is the workspace itself. Choose another name for the copy.")
         if path.exists() and not is_workspace(path):
             raise WorkspaceError(f"{path} exists and is not a workspace. Choose another name for the copy.")
-        if Path(f"{path}-wal").exists():
+        if log_of(path).exists():
             raise WorkspaceError(f"{path} is in use. Close it, or choose another name for the copy.")
         self.verify()
         with replacing(path) as draft, _explained(path), closing(sqlite3.connect(draft)) as copy, self.read():
@@ -183,20 +184,6 @@ class Workspace:
                 if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                     raise
                 time.sleep(0.02)
-
-
-def _address(path: Path) -> str:
-    path = path.resolve()
-    # SQLite takes a Windows share only as part of the path, with no host before it.
-    address = (
-        "file://" + ("//" if path.drive.startswith("\\\\") else "") + path.as_uri().removeprefix("file://")
-    )
-    if not path.exists() or (
-        path.stat().st_mode & 0o222 and os.access(path, os.W_OK) and os.access(path.parent, os.W_OK)
-    ):
-        return address
-    # An ordinary read would need to make side files, and could not clear them away.
-    return address + ("?mode=ro" if Path(f"{path}-wal").exists() else "?mode=ro&immutable=1")
 
 
 @contextmanager

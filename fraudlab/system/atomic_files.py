@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -19,8 +20,9 @@ def replacing(path: Path) -> Iterator[Path]:
         draft.touch()
         yield draft
         with draft.open("r+b") as written:
-            os.fsync(written.fileno())
+            _flush(written.fileno())
         draft.replace(target)
+        _flush_folder(target.parent)
     except OSError as error:
         raise FileError(
             f"{path} cannot be written: {error.strerror or error}. Check the folder and its free space, "
@@ -29,6 +31,27 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _flush(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There fsync stops at the drive's own cache. It remains for the file systems that know nothing better.
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def _flush_folder(folder: Path) -> None:
+    """A file's new name is on disk only once its folder is. Windows and some file systems offer no way to ask."""
+    with suppress(OSError):
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            _flush(descriptor)
+        finally:
+            os.close(descriptor)
 
 
 def is_workspace(path: Path) -> bool:

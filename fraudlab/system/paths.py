@@ -1,6 +1,8 @@
 """Where Fraud Lab keeps things. `FRAUDLAB_HOME` moves all of the user's folders under one."""
 
 import os
+import secrets
+import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -19,6 +21,22 @@ def resource(name: str) -> Path:
 def legible(name: str) -> str:
     """A file's name as text that can be stored. On Linux a name is any bytes, which need not be UTF-8."""
     return os.fsencode(name).decode("utf-8", "replace")
+
+
+def may_write(path: Path) -> bool:
+    """Whether this user may change the file, or make files in the folder."""
+    if sys.platform != "win32":
+        return os.access(path, os.W_OK)
+    # There `os.access` ignores access control lists, so only trying tells.
+    try:
+        if path.is_dir():
+            trial = path / f"~{secrets.token_hex(4)}.tmp"
+            os.close(os.open(trial, os.O_CREAT | os.O_EXCL | os.O_RDWR | os.O_TEMPORARY))
+        else:
+            os.close(os.open(path, os.O_RDWR))
+    except OSError:
+        return False
+    return True
 
 
 def config_folder() -> Path:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import codecs
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from fraudlab.domain.errors import FileError
 from fraudlab.system.atomic_files import is_workspace, replacing
@@ -21,7 +22,19 @@ _NUMBER = r"^[+-]?[0-9]+(?:\.[0-9]+)?$"
 _INNER_FORMULA = r"([;\t\r\n])([=@]|[+-]+[^\s\d]|[+-][\d.]+[+\-*/&^])"
 
 
-def write_table(table: pl.DataFrame | Iterable[pl.DataFrame], path: Path | None) -> None:
+class CsvStyle(NamedTuple):
+    marked: bool = False
+    """Excel reads a file as UTF-8 only if it starts with a byte order mark."""
+    decimal_comma: bool = False
+    """Where numbers are written so, Excel expects semicolons between the cells."""
+
+
+FOR_SCRIPTS = CsvStyle()
+
+
+def write_table(
+    table: pl.DataFrame | Iterable[pl.DataFrame], path: Path | None, style: CsvStyle = FOR_SCRIPTS
+) -> None:
     """Writes UTF-8 CSV, to standard output for None, or a workbook for a name that ends in .xlsx.
 
     A long table may come in parts that have the same columns.
@@ -29,7 +42,7 @@ def write_table(table: pl.DataFrame | Iterable[pl.DataFrame], path: Path | None)
     parts = _parts(table)
     if path is None:
         sys.stdout.flush()
-        _write_csv(parts, sys.stdout.buffer.write)
+        _write_csv(parts, sys.stdout.buffer.write, style)
         sys.stdout.buffer.flush()
     elif is_workspace(path) or (path.name.endswith(("-wal", "-shm")) and is_workspace(Path(str(path)[:-4]))):
         raise FileError(
@@ -37,14 +50,14 @@ def write_table(table: pl.DataFrame | Iterable[pl.DataFrame], path: Path | None)
         )
     elif path.exists() and not path.is_file() and not path.is_dir():
         with path.open("wb") as device:
-            _write_csv(parts, device.write)
+            _write_csv(parts, device.write, style)
     else:
         with replacing(path) as draft:
             if path.suffix.lower() == ".xlsx":
                 _write_workbook(parts, draft)
             else:
                 with draft.open("wb") as file:
-                    _write_csv(parts, file.write)
+                    _write_csv(parts, file.write, style)
 
 
 def _parts(table: pl.DataFrame | Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
@@ -58,9 +71,11 @@ def _parts(table: pl.DataFrame | Iterable[pl.DataFrame]) -> Iterator[pl.DataFram
             )
 
 
-def _write_csv(parts: Iterable[pl.DataFrame], write: Callable[[bytes], object]) -> None:
+def _write_csv(parts: Iterable[pl.DataFrame], write: Callable[[bytes], object], style: CsvStyle) -> None:
     import polars as pl
 
+    if style.marked:
+        write(codecs.BOM_UTF8)
     for position, part in enumerate(parts):
         safe = part.with_columns(
             _inert(pl.col(name)) for name, kind in part.schema.items() if kind == pl.String
@@ -69,7 +84,12 @@ def _write_csv(parts: Iterable[pl.DataFrame], write: Callable[[bytes], object]) 
             safe.columns = (
                 pl.select(_inert(pl.lit(pl.Series(part.columns, dtype=pl.String)))).to_series().to_list()
             )
-        text = safe.write_csv(include_header=not position, datetime_format="%Y-%m-%d %H:%M:%S")
+        text = safe.write_csv(
+            include_header=not position,
+            datetime_format="%Y-%m-%d %H:%M:%S",
+            separator=";" if style.decimal_comma else ",",
+            decimal_comma=style.decimal_comma,
+        )
         write(text.encode())
 
 

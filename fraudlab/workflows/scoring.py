@@ -9,11 +9,13 @@ from fraudlab import detectors, engine, risk
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, is_absent
 from fraudlab.engine.late_verdicts import taken_in
+from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import Keeper, Scored, score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.cache import cached
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.cautions import caution
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.inputs import Inputs, read_inputs
 
@@ -24,8 +26,8 @@ def score_inputs(
     settings: Settings | None = None,
     progress: Progress = silent,
 ) -> Scored:
-    """Takes each detector's evidence from the cache where it can."""
-    return score(
+    """Takes each detector's evidence from the cache where it can, and tells the user what the scores lack."""
+    scored = score(
         inputs.rows,
         inputs.model,
         settings or inputs.settings,
@@ -34,6 +36,8 @@ def score_inputs(
         workers=partial(TrainingOptions().workers, inputs.rows),
         progress=progress,
     )
+    caution(*scoring_notes(scored))
+    return scored
 
 
 def score_workspace(path: Path, settings: Settings | None = None, progress: Progress = silent) -> Scored:

@@ -1,18 +1,22 @@
-"""What differs between systems and kinds of installation."""
+"""What differs between systems and kinds of installation. Windows and macOS are mocked."""
 
 import csv
 import io
 import os
 import subprocess
 import sys
+from pathlib import Path, PureWindowsPath
+from types import SimpleNamespace
 
-import numba
-import numpy as np
+import click
+import polars as pl
 import pytest
 from click.testing import CliRunner
 
+from fraudlab.cli import main, terminal
 from fraudlab.cli.root import root
-from fraudlab.system.compiled import compiled
+from fraudlab.system import atomic_files, paths, shared_folders
+from fraudlab.system.spreadsheets import CsvStyle, write_table
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere every name is Unicode")
 
@@ -56,22 +60,6 @@ def test_a_command_runs_without_standard_streams(tmp_path):
     assert subprocess.run(command).returncode == 0
 
 
-def total(values):
-    return values.sum()
-
-
-@pytest.mark.parametrize("installation", ["bundle", "read-only"])
-def test_compiled_code_goes_to_the_users_cache(installation, tmp_path, monkeypatch):
-    monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
-    monkeypatch.setattr(numba.config, "CACHE_DIR", "")
-    if installation == "bundle":
-        monkeypatch.setattr(sys, "frozen", True, raising=False)
-    else:
-        monkeypatch.setattr(os, "access", lambda path, mode: mode != os.W_OK)
-    assert compiled(total)(np.arange(5)) == 10
-    assert list((tmp_path / "cache" / "compiled").rglob("*total*.nbc"))
-
-
 @pytest.mark.skipif(os.name == "nt", reason="Windows needs no tracker of locks")
 def test_locks_that_a_killed_job_leaves_bring_no_warning():
     script = """
@@ -85,3 +73,115 @@ finally:
 """
     result = subprocess.run([sys.executable, "-c", script, "--version"], capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
+
+
+@pytest.fixture
+def as_on_windows(tmp_path, monkeypatch):
+    """Runs the program with arguments that no shell has expanded."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("USERPROFILE", str(tmp_path))
+    monkeypatch.setattr(click.core, "os", SimpleNamespace(**vars(os) | {"name": "nt"}))
+    monkeypatch.setattr(terminal, "SHELL_EXPANDS", False)
+    monkeypatch.setattr(sys, "warnoptions", [])
+
+    def start(*arguments):
+        monkeypatch.setattr(sys, "argv", ["fraudlab", *arguments])
+        with pytest.raises(SystemExit, match="0"):
+            main()
+
+    for amount, name in enumerate(("statement[1].csv", "statement1.csv"), 1):
+        (tmp_path / name).write_text(f"date,amount\n2024-01-13,{amount}\n")
+    return start
+
+
+def test_on_windows_brackets_and_text_stay_as_typed(as_on_windows):
+    as_on_windows("import", "w.fraudlab", "statement[1].csv", "--card", "~/$HOME")
+    (row,) = run("export", "w.fraudlab", "transactions")
+    assert (row["card"], float(row["amount"])) == ("~/$HOME", 1)
+
+
+def test_on_windows_wildcards_and_the_home_folder_work_in_names_of_files(as_on_windows):
+    as_on_windows("import", "~\\w.fraudlab", "~/*.csv")
+    assert {row["file"] for row in run("imports", "w.fraudlab")} == {"statement[1].csv", "statement1.csv"}
+
+
+def test_on_windows_only_trying_tells_what_may_be_written(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise PermissionError
+
+    (tmp_path / "file").touch()
+    windows = SimpleNamespace(**vars(os) | {"O_TEMPORARY": getattr(os, "O_TEMPORARY", 0)})
+    monkeypatch.setattr(paths, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(paths, "os", windows)
+    assert [paths.may_write(each) for each in (tmp_path, tmp_path / "file")] == [True, True]
+    windows.open = refuse
+    assert [paths.may_write(each) for each in (tmp_path, tmp_path / "file")] == [False, False]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot flush a folder")
+def test_on_macos_a_file_and_then_its_name_are_flushed_through_the_drives_cache(tmp_path, monkeypatch):
+    flushed, file = [], tmp_path / "file"
+    fcntl = SimpleNamespace(F_FULLFSYNC=51, fcntl=lambda fd, how: flushed.append((os.fstat(fd).st_ino, how)))
+    monkeypatch.setitem(sys.modules, "fcntl", fcntl)
+    monkeypatch.setattr(atomic_files, "sys", SimpleNamespace(platform="darwin"))
+    with atomic_files.replacing(file) as draft:
+        draft.write_text("whole")
+    assert flushed == [(file.stat().st_ino, 51), (tmp_path.stat().st_ino, 51)]
+
+
+@pytest.mark.parametrize(
+    ("style", "text"),
+    [
+        (CsvStyle(), "shop,amount\nCafé,1.5\nCafé,1.5\n"),
+        (CsvStyle(marked=True), "\ufeffshop,amount\nCafé,1.5\nCafé,1.5\n"),
+        (CsvStyle(marked=True, decimal_comma=True), "\ufeffshop;amount\nCafé;1,5\nCafé;1,5\n"),
+    ],
+)
+def test_csv_is_plain_for_scripts_and_local_for_excel(tmp_path, style, text):
+    write_table([pl.DataFrame({"shop": ["Café"], "amount": [1.5]})] * 2, tmp_path / "t.csv", style)
+    assert (tmp_path / "t.csv").read_bytes().decode() == text
+
+
+@pytest.mark.parametrize(
+    ("folder", "service"),
+    [
+        ("C:/Users/a/OneDrive - Example Bank/Documents", "OneDrive"),
+        ("D:/Moved", "OneDrive"),
+        ("/Users/a/Library/Mobile Documents/com~apple~CloudDocs", "iCloud"),
+        ("/Users/a/Library/CloudStorage/GoogleDrive-a@example.net/x", "Google Drive"),
+        ("/Users/a/Library/CloudStorage/Another", "a cloud service"),
+        ("/home/a/Dropbox (Team)/cards", "Dropbox"),
+        ("/home/a/dropbox-disputes", ""),
+    ],
+)
+def test_a_synced_folder_is_known(folder, service, monkeypatch):
+    monkeypatch.setenv("OneDriveCommercial", "D:\\Moved")
+    assert shared_folders.syncing_service(PureWindowsPath(folder, "w.fraudlab")) == service
+
+
+def test_network_folders_on_windows(monkeypatch):
+    kernel = SimpleNamespace(GetDriveTypeW={"C:\\": 3, "Z:\\": 4}.get)
+    monkeypatch.setattr(shared_folders, "sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr(shared_folders, "ctypes", SimpleNamespace(windll=SimpleNamespace(kernel32=kernel)))
+    names = ("C:/w", "//?/C:/w", "Z:/w", "//server/share/w", "//?/UNC/server/share/w")
+    assert [shared_folders.is_on_network(PureWindowsPath(each)) for each in names] == [False] * 2 + [True] * 3
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no mount points")
+@pytest.mark.parametrize("platform", ["linux", "darwin"])
+def test_network_folders_on_linux_and_macos(platform, tmp_path, monkeypatch):
+    (tmp_path / "mounts").write_text("a / ext4 rw\n//s/t /Team\\040A cifs rw\nb /Team\\040A/usb vfat rw\n")
+    listed = b"a on / (apfs, local)\n//s/t on /Team A (smbfs, nodev)\nb on /Team A/usb (msdos, local)\n"
+    monkeypatch.setattr(shared_folders, "sys", SimpleNamespace(platform=platform))
+    monkeypatch.setattr(shared_folders, "_LINUX_MOUNTS", tmp_path / "mounts")
+    monkeypatch.setattr(subprocess, "run", lambda *_, **__: SimpleNamespace(stdout=listed))
+    names = ("/Team A/x/w", "/Team AB/w", "/Team A/usb/w")
+    assert [shared_folders.is_on_network(Path(each)) for each in names] == [True, False, False]
+
+
+def test_a_command_warns_once_of_a_workspace_in_a_synced_folder(tmp_path):
+    (tmp_path / ".stfolder").mkdir()
+    (tmp_path / "card.csv").write_text("date,amount\n2024-01-13,5\n")
+    result = CliRunner().invoke(root, ["import", str(tmp_path / "w.fraudlab"), str(tmp_path / "card.csv")])
+    assert (result.exit_code, result.stderr.count("w.fraudlab is in a folder that Syncthing syncs")) == (0, 1)

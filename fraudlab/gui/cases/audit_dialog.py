@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from fraudlab.domain.clock import iso
+from fraudlab.gui.exports.tables import excel_style
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, choice_box, column, framed, row, search_box
@@ -35,7 +36,7 @@ class AuditDialog(RecordsDialog):
         from fraudlab.exports.casework import audit_table
 
         def work(workspace: Workspace) -> str:
-            write_table(audit_table(workspace), path)
+            write_table(audit_table(workspace), path, excel_style())
             return f"Wrote {path}."
 
         self.write(work, lambda: None)

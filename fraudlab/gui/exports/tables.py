@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from PySide6.QtCore import QLocale
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.domain.errors import FileError
@@ -18,10 +19,15 @@ from fraudlab.gui.widgets.table import Table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
-from fraudlab.system.spreadsheets import EXCEL_ROWS, write_table
+from fraudlab.system.spreadsheets import EXCEL_ROWS, CsvStyle, write_table
 
 if TYPE_CHECKING:
     import polars as pl
+
+
+def excel_style() -> CsvStyle:
+    """CSV as this computer's Excel opens it at a double click."""
+    return CsvStyle(marked=True, decimal_comma=QLocale.system().decimalPoint() == ",")
 
 
 def export_table(table: Table) -> None:
@@ -65,6 +71,6 @@ def export_parts(
             )
             show_error(window, FileError(refusal))
         else:
-            Saving(window, path, lambda progress: write_table(parts(progress), path))
+            Saving(window, path, lambda progress: write_table(parts(progress), path, excel_style()))
 
     choose_destination(source.window(), f"Export: {name}", SPREADSHEETS, name.lower(), save)

@@ -95,7 +95,8 @@ def test_the_feed_exports_what_it_shows_in_its_order_and_nothing_from_after_the_
     choose_file(qtbot, window, path.with_suffix(""))
     settle(qtbot, window)
 
-    rows = list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
+    assert path.read_bytes().startswith(b"\xef\xbb\xbf")
+    rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
     assert len(rows) == feed.table.count == len(desk.rows) - 199
     assert max(rows, key=lambda row: row["Time"])["Label"] == ""
     assert any(row["Why"] for row in rows[:60])
