@@ -16,7 +16,6 @@ from fraudlab.domain.clock import date_words, iso, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.model import Model
-from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.presets import Choice
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.figures import COUNTED, RANKED
@@ -95,11 +94,7 @@ def evaluate(
         "A detector's figures count all its flags, whether or not they raise alerts."
     )
     say(f"Card precision is at {report.top} a day." if evaluation.labelled else WHAT_LABELS_ADD)
-    for note in (
-        [sample.note] * bool(sample.note)
-        + _training_note(first, sample.start, scored.model)
-        + scoring_notes(scored)
-    ):
+    for note in [sample.note] * bool(sample.note) + _training_note(first, sample.start, scored.model):
         say(note)
 
 

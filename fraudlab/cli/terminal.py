@@ -36,7 +36,8 @@ def matching_files(names: Iterable[Path]) -> Iterator[Path]:
     """On Windows, where no name can hold them, `*` and `?` are wildcards. Brackets are part of the name."""
     for name in names:
         pattern = str(name).replace("[", "[[]")
-        yield from map(Path, ([] if SHELL_EXPANDS else sorted(glob.glob(pattern))) or [name])  # noqa: PTH207
+        matches = [] if SHELL_EXPANDS else sorted(glob.glob(pattern))  # noqa: PTH207
+        yield from [Path(each) for each in matches] or [name]
 
 
 def say(message: str) -> None:

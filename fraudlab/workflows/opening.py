@@ -6,7 +6,6 @@ from pathlib import Path
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.training import TrainingOptions
@@ -27,7 +26,6 @@ class Opened:
     timeline: Timeline
     reason_to_train: str
     """Why training again would help, or ""."""
-    warnings: list[str]
 
 
 def open_for_viewing(
@@ -46,8 +44,7 @@ def open_for_viewing(
         choice = draft if draft and saved == inputs.choice else inputs.choice
         scored = score_inputs(workspace, inputs, choice.settings(inputs.model), progress)
         decisions, reason = decide(scored), reason_to_train(inputs.model, inputs.rows)
-        warnings = scoring_notes(scored)
-        return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), reason, warnings)
+        return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), reason)
 
 
 def rescore(path: Path, inputs: Inputs, settings: Settings, progress: Progress = silent) -> Decisions:

@@ -6,6 +6,7 @@ import pytest
 
 import fraudlab as api
 from fraudlab.detectors.own.rulebook import RULES, rules_in
+from fraudlab.domain.errors import FraudLabWarning
 from fraudlab.store.state import write_state
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.opening import open_for_viewing
@@ -82,7 +83,8 @@ def test_every_way_of_setting_a_rule_refuses_it(path, tmp_path):
 def test_a_workspace_that_stores_such_a_rule_still_works_and_says_so(path, text):
     with Workspace.open(path) as workspace, workspace.write():
         write_state(workspace, "settings", {"preset": "balanced", "changes": {RULES.key: text}})
-    assert any("cannot be used" in warning for warning in open_for_viewing(path).warnings)
+    with pytest.warns(FraudLabWarning, match="cannot be used"):
+        open_for_viewing(path)
     assert "cannot be used" in fraudlab("score", path).stderr
     assert "cannot be used" in fraudlab("settings", path, "--set", "risk.threshold=0.7").stderr
     fraudlab("rules", "ready", path, "--add", "round")

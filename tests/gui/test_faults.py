@@ -1,5 +1,6 @@
 """What becomes of errors and stale results on their way to the user."""
 
+import shutil
 import threading
 
 import pytest
@@ -8,6 +9,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.domain.errors import WorkspaceError
+from fraudlab.engine.registry import DETECTOR_OF
 from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cards.year import YearPanel
@@ -75,3 +77,39 @@ def test_a_thread_or_a_timer_that_outlives_its_test_fails_it():
     with pytest.raises(AssertionError, match="QTimer"), leaks_refused():
         timer.start()
     timer.stop()
+
+
+def test_a_failed_detector_is_shown_until_it_works_again(qtbot, window, tmp_path, monkeypatch):
+    assert not window.cautions.strip.isVisible()
+    with monkeypatch.context() as broken:
+        broken.setenv("FRAUDLAB_HOME", str(tmp_path))
+        broken.setattr(type(DETECTOR_OF["hmm_drop"]), "score", lambda *_: 1 / 0)
+        window.desk.reload()
+        settle(qtbot, window)
+    window.tell("Something else.")
+    window.restyle()
+    qtbot.waitUntil(window.cautions.strip.isVisible)
+    assert window.cautions.strip.text.text().count("could not run, and abstains (ZeroDivisionError") == 1
+    window.desk.reload()
+    settle(qtbot, window)
+    assert not window.cautions.strip.isVisible()
+
+
+def test_a_detector_that_fails_after_a_setting_is_changed_is_shown(qtbot, window, monkeypatch):
+    hmm = DETECTOR_OF["hmm_drop"]
+    monkeypatch.setattr(type(hmm), "measure", lambda *_: 1 / 0)
+    window.desk.tuning.change({"hmm_drop.threshold": 0.77})
+    qtbot.waitUntil(lambda: "ZeroDivisionError" in window.cautions.strip.text.text())
+    settle(qtbot, window)
+
+
+def test_a_synced_folder_is_warned_of_until_the_warning_is_closed(
+    qtbot, new_window, workspace_path, tmp_path
+):
+    (tmp_path / "Dropbox").mkdir()
+    window = new_window(shutil.copy(workspace_path, tmp_path / "Dropbox" / "w.fraudlab"))
+    assert "a folder that Dropbox syncs" in window.cautions.strip.text.text()
+    click(window.cautions.strip, "Close")
+    window.desk.reload()
+    settle(qtbot, window)
+    assert not window.cautions.strip.isVisible()

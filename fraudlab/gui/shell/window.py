@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.words import counted
 from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.cautions import Cautions
 from fraudlab.gui.shell.start_page import StartPage
 from fraudlab.gui.shell.status import Activity, Notice
 from fraudlab.gui.shell.tabs import resolve
@@ -38,6 +39,7 @@ class Window(QMainWindow):
     def __init__(self) -> None:
         super().__init__()
         self.desk = Desk(self)
+        self.cautions = Cautions(self, self.desk)
         self.text_scale = 1.0
         self.commands: dict[str, QAction] = {}
         """By their text, without its ellipsis."""
@@ -98,7 +100,9 @@ class Window(QMainWindow):
         self.notice, self._pages = Notice(), QStackedWidget()
         self._pages.addWidget(StartPage(self.desk, self.commands))
         centre = QWidget()
-        centre.setLayout(column(self.notice, self._pages, spacing=0, grow=self._pages))
+        centre.setLayout(
+            column(self.cautions.new_strip(centre), self.notice, self._pages, spacing=0, grow=self._pages)
+        )
         self.setCentralWidget(centre)
         self.setStatusBar(None)  # type: ignore[arg-type]
         self.summary, self.activity = Line(faint=True), Activity(self.desk)
@@ -148,6 +152,7 @@ class Window(QMainWindow):
     def closeEvent(self, event: QCloseEvent) -> None:
         remember("geometry", bytes(self.saveGeometry().toBase64().data()).decode())
         self.desk.close()
+        self.cautions.close()
         super().closeEvent(event)
 
     def _hear(self, change: Change) -> None:

@@ -14,9 +14,7 @@ RUN_OF_VERDICTS = 10
 
 def warn_of_training(window: Window, opened: Opened) -> None:
     window.notice.hide()
-    if opened.warnings:
-        window.tell(" ".join(opened.warnings))
-    elif opened.reason_to_train:
+    if opened.reason_to_train:
         offer_training(window, opened.reason_to_train)
 
 

@@ -21,11 +21,7 @@ def train(desk: Desk, options: TrainingOptions) -> None:
         text = trained.summary[0]
         if trained.removed:
             text += f" That took {counted(trained.removed, 'open case')} off the queue."
-        if desk.ready and (desk.scored.faults or desk.scored.model.faults):
-            # The notice is taken by the failed detector.
-            desk.said.emit(text)
-        else:
-            desk.told.emit(text, "Details", partial(_show_summary, desk, trained))
+        desk.told.emit(text, "Details", partial(_show_summary, desk, trained))
 
     def show(trained: Trained) -> None:
         desk.open(path, partial(tell, trained))

@@ -167,5 +167,6 @@ def _sheet(c: Colours) -> str:
     QToolButton#link {{ border: none; padding: 0; color: {c.accent}; }}
     QToolButton#link:hover, QToolButton#link:focus {{ text-decoration: underline; }}
     QFrame#notice {{ background: {c.selection}; }}
+    QFrame#caution {{ border: 1px solid {c.warning}; border-left-width: 6px; }}
     QFrame#framed {{ border: 1px solid {c.line}; background: {c.base}; }}
     """

@@ -1,3 +1,4 @@
+import codecs
 import csv
 import threading
 from datetime import date, datetime
@@ -95,7 +96,7 @@ def test_the_feed_exports_what_it_shows_in_its_order_and_nothing_from_after_the_
     choose_file(qtbot, window, path.with_suffix(""))
     settle(qtbot, window)
 
-    assert path.read_bytes().startswith(b"\xef\xbb\xbf")
+    assert path.read_bytes().startswith(codecs.BOM_UTF8)
     rows = list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
     assert len(rows) == feed.table.count == len(desk.rows) - 199
     assert max(rows, key=lambda row: row["Time"])["Label"] == ""
@@ -153,4 +154,4 @@ def test_the_file_menu_exports_the_scores_that_the_command_writes(qtbot, window,
     choose_file(qtbot, window, tmp_path / "window.csv")
     settle(qtbot, window)
     fraudlab("score", window.desk.path, "-o", tmp_path / "command.csv")
-    assert (tmp_path / "window.csv").read_bytes() == (tmp_path / "command.csv").read_bytes()
+    assert (tmp_path / "window.csv").read_bytes() == codecs.BOM_UTF8 + (tmp_path / "command.csv").read_bytes()
