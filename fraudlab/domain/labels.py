@@ -31,10 +31,13 @@ class Outcomes:
     """The first and the last time at which a payment with no label is taken as genuine."""
 
     @classmethod
-    def of(cls, rows: Transactions, until: int = NEVER - 1) -> "Outcomes":
-        """`rows` are all of the workspace's. The result then serves for any part of them."""
+    def of(cls, rows: Transactions, until: int = NEVER - 1, training: bool = False) -> "Outcomes":
+        """`rows` are all of the workspace's. The result then serves for any part of them.
+
+        Verdicts alone presume nothing, except in `training`: an open alert would count as a false alarm.
+        """
         stated = cls(until, None)
-        if is_absent(rows.fraud) and is_absent(rows.verdict):
+        if is_absent(rows.fraud) and (is_absent(rows.verdict) or not training):
             return stated
         frauds, genuine, latest = [], 0, rows.usual_span[1]
         for batch in batches_of(rows):

@@ -45,7 +45,7 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     def tried(batch: Transactions) -> Array:
         return batch.attempts & (batch.time <= until)
 
-    outcomes = Outcomes.of(rows, until)
+    outcomes = Outcomes.of(rows, until, training=True)
     is_fraud, is_genuine, presumed = outcomes.is_fraud, outcomes.is_genuine, outcomes.presumed is not None
     frauds, genuines = count_where(rows, is_fraud), count_where(rows, is_genuine)
 

@@ -35,3 +35,15 @@ def test_nothing_is_presumed_of_a_declined_attempt_or_beside_full_labels():
     labelled = daily(60, [3], others=np.where(np.arange(60) < 20, 0, -1))
     assert genuine_days(labelled) == [day for day in range(20) if day != 3]
     assert not Outcomes.of(labelled).note
+
+
+def test_one_verdict_of_fraud_makes_no_false_alarms_of_the_open_alerts_around_it():
+    judged = np.arange(50) == 20
+    rows = Transactions.build(
+        time=np.arange(50) * DAY,
+        amount=9,
+        verdict=np.where(judged, 1, -1),
+        verdict_at=np.where(judged, 21 * DAY, NEVER),
+    )
+    assert Outcomes.of(rows).labels(rows).tolist() == rows.verdict.tolist()
+    assert Outcomes.of(rows, training=True).presumed
