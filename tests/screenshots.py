@@ -17,6 +17,7 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import remember
 from fraudlab.simulation.demo import build_demo, demo_path
+from tests.gui.driving import click_row, column_of
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SIZE = 1440, 860
@@ -30,10 +31,10 @@ def settle(window):
             QTest.qWait(50)
 
 
-def save(window, layout):
+def save(window, layout, name=""):
     window.desk.navigation.show_layout(layout)
     settle(window)
-    window.grab().save(str(IMAGES / f"{layout.name.lower()}.png"))
+    window.grab().save(str(IMAGES / f"{name or layout.name.lower()}.png"))
 
 
 def cases_of(desk):
@@ -56,12 +57,30 @@ def take_pictures(window):
     desk.caseload.open(telling_case(desk))
     save(window, Layout.REVIEW)
     save(window, Layout.REPLAY)
-    desk.navigation.open_party(next(case.party for case in cases_of(desk) if not case.subject.is_card))
-    save(window, Layout.EXPLORE)
+    exploring(window)
     rule_form(window)
     remember("theme", "dark")
     window.restyle()
     save(window, Layout.TUNE)
+
+
+def exploring(window):
+    desk = window.desk
+    attacks = [case for case in cases_of(desk) if not case.subject.is_card]
+    desk.navigation.open_party(max(attacks, key=lambda case: case.cards).party)
+    save(window, Layout.EXPLORE)
+    desk.caseload.open(next(case for case in attacks if case.subject.noun == "device"))
+    window.commands["Link graph"].trigger()
+    save(window, Layout.EXPLORE, "links")
+    page = window.turn_to("Breakdown")
+    for table, title, text in (
+        (page.by, "Break down by", "entry_mode"),
+        (page.groups, "entry_mode", "ecommerce"),
+        (page.by, "Break down by", "Amount"),
+    ):
+        settle(window)
+        click_row(table, column_of(table, title).index(text))
+    save(window, Layout.EXPLORE, "breakdown")
 
 
 def rule_form(window):
