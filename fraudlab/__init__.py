@@ -9,7 +9,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.version import VERSION
 
 if TYPE_CHECKING:
-    from fraudlab.api import alerts, import_files, scores, show_rules, suggest_rules, train
+    from fraudlab.api import alerts, import_files, scores, show_rules, stress_test, suggest_rules, train
 
 __all__ = [
     "FraudLabError",
@@ -18,6 +18,7 @@ __all__ = [
     "import_files",
     "scores",
     "show_rules",
+    "stress_test",
     "suggest_rules",
     "train",
 ]

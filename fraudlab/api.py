@@ -10,6 +10,7 @@ from typing import Any
 import polars as pl
 
 from fraudlab.cases.retraining import train_minding_cases
+from fraudlab.cases.versions import settings_named
 from fraudlab.domain.clock import start_of_day, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import Decisions, decide
@@ -23,6 +24,8 @@ from fraudlab.own_rules.saving import add_rules
 from fraudlab.own_rules.suggesting import MOST_RULES
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
+from fraudlab.stress import run as stress_run
+from fraudlab.stress import wording as stress_wording
 from fraudlab.workflows.importing import imports
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.scoring import score_inputs
@@ -141,6 +144,27 @@ def suggest_rules(
         if apply and found.rules:
             add_rules(opened, [each.rule for each in found.rules])
     return records.suggestions_record(found)
+
+
+def stress_test(
+    workspace: File,
+    *,
+    preset: str | None = None,
+    settings: Mapping[str, object] | None = None,
+    against: str | None = None,
+    trials: int | None = None,
+    seed: int = 0,
+) -> dict[str, Any]:
+    """What the settings catch of simulated frauds on the workspace's own cards, as `fraudlab stress --json` has it."""
+    with Workspace.open(Path(workspace)) as opened:
+        versions = [
+            (stress_wording.tested_name(not (preset or settings)), _decided(opened, preset, settings))
+        ]
+        if against:
+            inputs = read_inputs(opened)
+            name, other = settings_named(opened, against, inputs.model, inputs.settings)
+            versions.append((name, decide(score_inputs(opened, inputs, other))))
+    return stress_wording.record(stress_run.stress_test(versions, trials, seed))
 
 
 def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, object] | None) -> Decisions:

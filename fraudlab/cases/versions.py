@@ -36,6 +36,14 @@ def find_version(workspace: Workspace, name: str) -> Version:
     raise SettingError(f'There is no version of the settings called "{scrub(name)}". {cure}')
 
 
+def settings_named(workspace: Workspace, name: str, model: Model, own: Settings) -> tuple[str, Settings]:
+    """A preset, with the rules of the `own` settings, or a saved version; and what to call it."""
+    if (lowered := name.strip().casefold()) in PRESETS:
+        return f"The {lowered} preset", preset(lowered, model, own)
+    version = find_version(workspace, name)
+    return version.name, settings_of(version)
+
+
 def name_of(workspace: Workspace, settings: Settings, model: Model) -> str:
     """What to call these settings: the newest version that they equal, or else by their preset."""
     for version in reversed(read_versions(workspace)):

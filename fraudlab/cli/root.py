@@ -34,6 +34,7 @@ COMMANDS = {
     "evaluate": "evaluating:evaluate",
     "tune": "evaluating:tune",
     "rules": "rules:rules",
+    "stress": "stress:stress",
     "simulate": "simulating:simulate",
     "experiment": "experiment:experiment",
 }

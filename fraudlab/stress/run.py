@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.money import Money
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.registry import DETECTORS
@@ -18,7 +19,7 @@ from fraudlab.stress.planting import DIFFICULTIES, FRAUDS, Fraud, lacking, openi
 from fraudlab.stress.trial import Judge, Outcome, scored_with
 from fraudlab.system.progress import Progress, silent
 
-USUAL_TRIALS, FEWEST_TRIALS = 20, 4
+USUAL_TRIALS, FEWEST_TRIALS, MOST_TRIALS = 20, 4, 1000
 _ROWS_TO_SPEND = 600_000
 """Each fraud is scored beside all rows of the weeks before it. By default, trials times those rows stay within this."""
 _ACROSS_CARDS_EVERY = 2
@@ -96,7 +97,9 @@ def stress_test(
 ) -> Stress:
     """`versions` are the names of some settings, each with its exact decisions on the same rows."""
     stored, judges = versions[0][1].scored, [Judge(decisions) for _, decisions in versions]
-    trials = trials or usual_trials(stored)
+    trials = usual_trials(stored) if trials is None else trials
+    if not (1 <= trials <= MOST_TRIALS and seed >= 0):
+        raise FraudLabError(f"A stress test takes 1 to {MOST_TRIALS:,} trials, and a seed of 0 or more.")
     needs = {key: lacking(stored.rows, fraud) for key, fraud in FRAUDS.items()}
     why = {key: f"The file lacks {what}." for key, what in needs.items() if what}
     found: list[dict[tuple[str, str], list[Outcome]]] = [{} for _ in versions]
@@ -121,6 +124,10 @@ def stress_test(
     tried = [
         fraud for key, fraud in FRAUDS.items() if all((key, level) in found[0] for level in DIFFICULTIES)
     ]
+    if not tried:
+        raise ScenarioError(
+            "No fraud could be planted, since no card has a payment to model one on. Import more."
+        )
     keys = list(product((fraud.key for fraud in tried), DIFFICULTIES))
     sides = [
         Side(name, _alerts_a_day(decisions), {key: Tally(outcomes[key]) for key in keys})

@@ -13,6 +13,10 @@ SIMULATED = (
 )
 
 
+def tested_name(saved: bool) -> str:
+    return "The saved settings" if saved else "The settings given"
+
+
 def cost_words(side: Side) -> str:
     rate = side.alerts_a_day
     if rate is None:
@@ -37,15 +41,26 @@ def notes(stress: Stress) -> list[str]:
     return left_out + fault_notes(stress.faults)
 
 
-def records(stress: Stress) -> list[dict[str, Any]]:
-    """A flat record for each version of the settings, scenario and difficulty."""
-    return [
-        {"settings": side.name, "scenario": key, "difficulty": level.lower()}
-        | figures(tally, side.whole.at_stake.currency)
-        | {"alerts_a_day": side.alerts_a_day}
-        for side in stress.sides
+def record(stress: Stress) -> dict[str, Any]:
+    """All of it as plain values, which JSON can hold."""
+    return {
+        "simulated": True,
+        "note": SIMULATED,
+        "seed": stress.seed,
+        "settings": [_side_record(side) for side in stress.sides],
+        "left_out": stress.left_out,
+        "failed_detectors": stress.faults,
+    }
+
+
+def _side_record(side: Side) -> dict[str, Any]:
+    currency = side.whole.at_stake.currency
+    scenarios = [
+        {"scenario": key, "difficulty": level.lower()} | figures(tally, currency)
         for (key, level), tally in side.tallies.items()
     ]
+    whole = figures(side.whole, currency)
+    return {"name": side.name, "alerts_a_day": side.alerts_a_day, "whole": whole, "scenarios": scenarios}
 
 
 def figures(tally: Tally, currency: str) -> dict[str, Any]:

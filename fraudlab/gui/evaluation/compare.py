@@ -2,21 +2,19 @@
 
 from functools import partial
 from operator import attrgetter
-from pathlib import Path
 
 from PySide6.QtCore import QModelIndex, QSignalBlocker
 from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
 
-from fraudlab.cases.versions import settings_of
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import date_words, time_words
 from fraudlab.domain.money import Money
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
-from fraudlab.engine.presets import OURS, PRESETS, preset
 from fraudlab.evaluation.comparison import Comparison, Side, compare
 from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.evaluation.settings_choices import kept_settings, on_offer
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
@@ -25,8 +23,6 @@ from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table, fit_rows
 from fraudlab.gui.widgets.words import money, refusal_words
-from fraudlab.store.cases import case_settings
-from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.scoring import score_inputs
 
@@ -93,7 +89,7 @@ class ComparePanel(Panel):
                 self.last.set_seconds(latest)
         if change & (Change.WORKSPACE | Change.RECORDS) or not self._settings:
             case = desk.caseload.current
-            self._reading.run(partial(_kept_settings, desk.path, case.number if case else 0), self._offer)
+            self._reading.run(partial(kept_settings, desk.path, case.number if case else 0), self._offer)
         else:
             self._settings[:2] = desk.tuning.settings, desk.tuning.saved
             self._run()
@@ -102,10 +98,7 @@ class ComparePanel(Panel):
         self.outcome.setText(f"{step}: {done:.0%}")
 
     def _offer(self, kept: list[tuple[str, Settings]]) -> None:
-        tuning, model = self.desk.tuning, self.desk.scored.model
-        named = [("The settings in use", tuning.settings), ("The saved settings", tuning.saved)]
-        named += kept
-        named += [(f"The {name} preset", preset(name, model, tuning.settings)) for name in PRESETS]
+        tuning, named = self.desk.tuning, on_offer(self.desk, kept)
         self._settings = []
         for box in (self.before, self.after):
             box.clear()
@@ -215,15 +208,6 @@ class ComparePanel(Panel):
             self.desk.navigation.open_payment(
                 int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
             )
-
-
-def _kept_settings(path: Path, case: int) -> list[tuple[str, Settings]]:
-    """The versions, newest first, and what raised the closed case of that number."""
-    with Workspace.open(path) as workspace:
-        kept = [(version.name, settings_of(version)) for version in reversed(read_versions(workspace))]
-        if case:
-            kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))
-    return kept
 
 
 def _money_lines(before: Money, after: Money) -> list[Row]:

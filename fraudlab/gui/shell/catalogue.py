@@ -72,6 +72,7 @@ FORMER_TITLES = {"Merchants": PARTY_TAB}
 TUNE = (
     Tab("Evaluation", "evaluation.page:EvaluationPage", "Ctrl+2"),
     Tab("Compare", "evaluation.compare:ComparePanel"),
+    Tab("Stress test", "stress.panel:StressPanel"),
     Tab("Own rules", "own_rules.scorecard:ScorecardPanel"),
     Tab("Suggested rules", "own_rules.suggested:SuggestedPanel"),
     Tab("Ready rules", "own_rules.ready:ReadyPanel"),
