@@ -10,9 +10,9 @@ from fraudlab.cases.versions import settings_named
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import progress_bar, say, workspace_argument
 from fraudlab.engine.decisions import decide
+from fraudlab.simulation.fraudster import DIFFICULTIES
 from fraudlab.store.workspace import Workspace
 from fraudlab.stress import wording
-from fraudlab.stress.planting import DIFFICULTIES
 from fraudlab.stress.run import MOST_TRIALS, USUAL_TRIALS, Stress, Tally, stress_test
 from fraudlab.system.spreadsheets import write_table
 from fraudlab.workflows.inputs import read_inputs

@@ -11,6 +11,8 @@ from fraudlab.domain.fields import CODED, FIELDS, UNKNOWN
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.simulation import world
 
+DIFFICULTIES = {"Blatant": 0.05, "Ordinary": 0.3, "Careful": 0.6, "Well hidden": 0.9}
+
 _MEMORY = 300
 """The payments that count as the card's habits."""
 WHERE = ("merchant", "category", "city", "country", "latitude", "longitude")

@@ -18,7 +18,6 @@ from fraudlab.simulation.scenarios import DORMANT_AFTER, SCENARIOS, Scenario, in
 Fraud = Scenario | AcrossCards
 
 FRAUDS: dict[str, Fraud] = {**SCENARIOS, **{key: each for key, each in ACROSS_CARDS.items() if each.fraud}}
-DIFFICULTIES = {"Blatant": 0.05, "Ordinary": 0.3, "Careful": 0.6, "Well hidden": 0.9}
 
 LONGEST_FRAUD = 4 * WEEK
 _IN_USE_WITHIN = 90 * DAY

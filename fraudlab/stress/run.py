@@ -14,8 +14,8 @@ from fraudlab.engine.replay import Cursor
 from fraudlab.engine.scoring import Scored, unsettled
 from fraudlab.evaluation.budget import days_in_view
 from fraudlab.simulation.across_cards import AcrossCards
-from fraudlab.simulation.fraudster import ScenarioError
-from fraudlab.stress.planting import DIFFICULTIES, FRAUDS, Fraud, lacking, openings
+from fraudlab.simulation.fraudster import DIFFICULTIES, ScenarioError
+from fraudlab.stress.planting import FRAUDS, Fraud, lacking, openings
 from fraudlab.stress.trial import Judge, Outcome, scored_with
 from fraudlab.system.progress import Progress, silent
 

@@ -11,10 +11,14 @@ from fraudlab.detectors.runs import run_starts
 from fraudlab.detectors.trend import Trend
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.domain.clock import DAY, HOUR, NEVER, PERIODS, period_of
+from fraudlab.domain.parties import MERCHANT
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.registry import CHECKS
 from fraudlab.explore.common_points import CommonPoint, ranked_merchants
+from fraudlab.risk.activity.attacks import Sign
+from fraudlab.risk.activity.bursts import evidence_name
+from fraudlab.simulation.population import device_links
 from fraudlab.teaching.injection import injected
 from fraudlab.teaching.lesson import LessonError, NoExampleError
 
@@ -72,8 +76,20 @@ class Facts:
         week = np.cumsum(run_starts(self.rows.card, self.week[0])) - 1
         return np.bincount(week, marked)[week]
 
+    def activity(self, measure: str, party: str) -> Array:
+        """One of the risk's counts over the recent payments of each row's party of this kind."""
+        if (name := evidence_name(measure, party)) not in self.decisions.values:
+            raise NoExampleError("The payments name no such party.")
+        return self.decisions.values[name]
+
     def flags_of(self, names: list[str]) -> Array:
         return sum((self.decisions.flags[name] for name in names), np.zeros(len(self.rows), int))
+
+
+def _device_key(facts: Facts) -> str:
+    if not (links := device_links(facts.rows)):
+        raise NoExampleError("The payments name no device.")
+    return links[0].key
 
 
 def _at_suspect(facts: Facts) -> Array:
@@ -106,4 +122,10 @@ COLUMNS: dict[str, Callable[[Facts], Array]] = {
     "week_frauds": lambda f: f.in_week(f.rows.fraud == 1),
     "week_trend_flags": lambda f: f.in_week(f.flags_of([check.name for check in Trend.checks])),
     "victim_at_suspect": _at_suspect,
+    "device": lambda f: f.rows.column(_device_key(f)),
+    "device_cards": lambda f: f.activity("cards", _device_key(f)),
+    "merchant_payments": lambda f: f.activity("day", MERCHANT),
+    "merchant_declines": lambda f: f.activity("declines", MERCHANT),
+    "many_cards_on_a_link": lambda f: f["attack_sign"] == Sign.MANY_CARDS,
+    "card_testing": lambda f: np.isin(f["attack_sign"], (Sign.DECLINED, Sign.NEVER_SEEN)),
 }

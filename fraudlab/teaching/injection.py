@@ -10,10 +10,10 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored, score_card, with_card
-from fraudlab.simulation.fraudster import ScenarioError
+from fraudlab.simulation.fraudster import DIFFICULTIES, ScenarioError
 from fraudlab.simulation.scenarios import inject
 
-DEFAULT_DIFFICULTY = 0.3
+DEFAULT_DIFFICULTY = DIFFICULTIES["Ordinary"]
 
 
 @dataclass(frozen=True)

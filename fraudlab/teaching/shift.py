@@ -20,8 +20,8 @@ from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import score
 from fraudlab.risk.detector import THRESHOLD
-from fraudlab.simulation.fraudster import ScenarioError
-from fraudlab.stress.planting import DIFFICULTIES, FRAUDS, Fraud, lacking, on_a_stop_list, openings
+from fraudlab.simulation.fraudster import DIFFICULTIES, ScenarioError
+from fraudlab.stress.planting import FRAUDS, Fraud, lacking, on_a_stop_list, openings
 from fraudlab.stress.trial import Judge, money_moved, scored_with
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.teaching.aliases import with_plausible_names

@@ -10,7 +10,14 @@ from pathlib import Path
 
 import click
 
-from tests.benchmarks import speed_engine, speed_explore, speed_rules, speed_scaling, speed_window
+from tests.benchmarks import (
+    speed_engine,
+    speed_explore,
+    speed_rules,
+    speed_scaling,
+    speed_stress,
+    speed_window,
+)
 from tests.benchmarks.speed_data import Portfolio
 
 PARTS = {
@@ -19,6 +26,7 @@ PARTS = {
     "hmm": speed_engine.hmm_scoring,
     "payment": speed_engine.one_payment,
     "rules": speed_rules.years_window,
+    "stress": speed_stress.stress,
     "start": speed_window.starting,
     "window": speed_window.working,
     "explore": speed_explore.exploring,

@@ -28,7 +28,7 @@ PRESET_HELP = (
 
 
 class Thresholds(Panel):
-    follows = Change.SETTINGS | Change.EFFECTS | Change.SECRECY
+    follows = Change.SETTINGS | Change.EFFECTS | Change.SECRECY | Change.LESSON
     pace = 50
 
     def __init__(self, desk: Desk) -> None:
@@ -90,6 +90,7 @@ class Thresholds(Panel):
 
     def refresh(self, change: Change) -> None:
         desk, tuning = self.desk, self.desk.tuning
+        self.setEnabled(not tuning.fixed)
         self.preset.setCurrentIndex(PRESETS.index(tuning.preset))
         edited = "edited" if tuning.saved_choice.changes else ""
         self.state.setText("preview" if desk.scorer.needs else "not saved" if tuning.unsaved else edited)

@@ -34,7 +34,7 @@ class Workbench(QWidget):
         layout = column(self.bar, columns, spacing=2, grow=columns)
         layout.setContentsMargins(6, 2, 6, 0)
         self.setLayout(layout)
-        self.side.setVisible(desk.borrowed or bool(desk.injection))
+        self.side.setVisible((desk.borrowed and not desk.practising) or bool(desk.injection))
         desk.navigation.layout_changed.connect(self._show_layout)
         self._show_layout()
 

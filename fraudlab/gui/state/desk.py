@@ -24,7 +24,7 @@ from fraudlab.gui.state.player import Extent, Player
 from fraudlab.gui.state.scorer import Scorer
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
-from fraudlab.gui.state.tuning import Tuning
+from fraudlab.gui.state.tuning import FIXED, Tuning
 from fraudlab.gui.state.writer import Writer
 from fraudlab.teaching.injection import Injection
 from fraudlab.workflows.inputs import Inputs
@@ -49,7 +49,7 @@ class Desk(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._showing, self._news = showing, news = Showing(), News(self)
-        self._presenting = self._borrowed = False
+        self._presenting = self._borrowed = self._practising = False
         self._writer = Writer(self, showing)
         self.jobs, self.loading = Jobs(self), Lane(self)
         self.tuning, self.selection = Tuning(self), Selection(showing, news)
@@ -150,6 +150,11 @@ class Desk(QObject):
         """A lesson has the desk, so its place and settings are not the user's, and are not kept."""
         return self._borrowed
 
+    @property
+    def practising(self) -> bool:
+        """A practice shift has borrowed the desk. Its rows are in memory, and `path` holds only its verdicts."""
+        return self._practising
+
     def hide_names(self, hidden: bool) -> None:
         self._showing.names_hidden = hidden
         self.announce(Change.SECRECY)
@@ -180,25 +185,31 @@ class Desk(QObject):
 
         self.loading.run(partial(open_for_viewing, path, saved, draft, self.loading.progress), show)
 
-    def lend(self, path: Path, found: Opened) -> None:
-        """Shows a lesson's workspace, which has been read already. The user's own place is kept first."""
+    def lend(self, path: Path, found: Opened, practice: bool = False) -> None:
+        """Shows a lesson's or a shift's workspace, which has been read already. The user's own place is kept first."""
         self.remember()
-        self._borrowed = True
+        self._borrowed, self._practising = True, practice
+        self.tuning.fixed = practice
         self._show(path, found, None)
 
     def take_back(self) -> None:
-        """The lesson is over, and what is open is the user's again."""
-        self._borrowed = False
+        """The lesson or shift is over, and what is open is the user's again."""
+        self._borrowed = self._practising = self.tuning.fixed = False
         remember_workspace(self.path)
         self.announce(Change.LESSON)
 
     def reload(self, then: Callable[[], object] | None = None) -> None:
         """Shows the workspace as it now is on disk, keeping the place."""
-        self.open(self.path, then)
+        if not self.practising:
+            self.open(self.path, then)
 
     def require_own_settings(self) -> None:
         if self.borrowed:
-            raise SettingError("A lesson's settings are not saved. Leave the lesson to get your own back.")
+            raise SettingError(
+                FIXED
+                if self.practising
+                else "A lesson's settings are not saved. Leave the lesson to get your own back."
+            )
 
     def save_settings(self) -> None:
         self.require_own_settings()

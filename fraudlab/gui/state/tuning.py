@@ -4,9 +4,12 @@ from collections.abc import Mapping
 
 from PySide6.QtCore import QObject, Signal
 
+from fraudlab.domain.errors import SettingError
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice, preset
+
+FIXED = "The settings are fixed during a practice shift. Leave the shift to change them."
 
 
 class Tuning(QObject):
@@ -14,6 +17,8 @@ class Tuning(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        self.fixed = False
+        """While it is, a change is refused."""
         self.start(None, Choice(), Choice())
 
     def start(self, model: Model | None, saved: Choice, draft: Choice) -> None:
@@ -63,6 +68,8 @@ class Tuning(QObject):
     def _go(self, name: str, settings: Settings, gesture: object = None) -> None:
         if (name, settings) == (self.preset, self.settings):
             return
+        if self.fixed:
+            raise SettingError(FIXED)
         if gesture is None or gesture != self._gesture:
             self._undo.append((self.preset, self.settings))
         self._redo.clear()

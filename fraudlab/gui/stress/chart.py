@@ -11,7 +11,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.plot import Canvas, line_pen
-from fraudlab.stress.planting import DIFFICULTIES
+from fraudlab.simulation.fraudster import DIFFICULTIES
 from fraudlab.stress.run import Stress, Tally
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter

@@ -37,7 +37,7 @@ from fraudlab.workflows.scoring import score_inputs
 LARGEST_SEED = 999_999
 _INVITATION = (
     "Would these settings catch a fraud? The stress test needs no labels.\n\n"
-    "It plants frauds of each scenario on a sample of your own cards, from blatant to well hidden, and shows how "
+    "It plants frauds of each scenario on a sample of your own cards, from blatant to well hidden,\nand shows how "
     "many raise an alert and how much they take first.\n\nPress Run. It usually takes under a minute."
 )
 _FIELDS = (

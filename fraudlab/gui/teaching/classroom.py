@@ -56,6 +56,8 @@ class Classroom(QObject):
     def start(self, file: Path) -> None:
         """A lesson that cannot be played changes nothing."""
         desk, lesson = self._desk, read_lesson(file)
+        if desk.practising:
+            raise LessonError("A lesson cannot start during a practice shift. Leave the shift first.")
         titles = list(catalogue.TABS)
         for title in {step.show for step in lesson.steps} - {"", *titles, *catalogue.FORMER_TITLES}:
             raise LessonError(

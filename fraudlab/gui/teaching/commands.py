@@ -25,7 +25,14 @@ def install(window: Window) -> None:
         return lambda: resolve(f"teaching.{dialog}")(window, desk).open()
 
     def in_lesson() -> bool:
-        return desk.borrowed
+        return desk.borrowed and not desk.practising
+
+    @cache
+    def practice() -> Any:
+        return resolve("teaching.shift_views:start_practice")(window)
+
+    def of_shift(name: str) -> Callable[[], Any]:
+        return lambda: resolve(f"teaching.shift_views:{name}")(window, practice())
 
     def open_file() -> None:
         kinds = resolve("teaching.lesson_list:LESSONS")
@@ -44,6 +51,16 @@ def install(window: Window) -> None:
     command("Next step", lambda: classroom().turn(1), "PgDown", when=in_lesson)
     command("Step before", lambda: classroom().turn(-1), "PgUp", when=in_lesson)
     command("Leave the lesson", lambda: classroom().leave(), when=in_lesson)
+    menu.addSeparator()
+    command(
+        "Practice shift…",
+        lambda: of_shift("ShiftDialog")().open(),
+        help_text="Work a queue of planted frauds and false alarms, and see how you did",
+        requires=Requires.NOTHING,
+        when=lambda: not desk.borrowed,
+    )
+    command("Finish the shift", of_shift("ask_to_finish"), "Ctrl+Return", when=lambda: desk.practising)
+    command("Leave the shift", of_shift("ask_to_leave"), when=lambda: desk.practising)
     menu.addSeparator()
     command(
         "Inject a fraud…", opening("injecting:InjectionDialog"), "I", "Into the selected card, at the cursor"

@@ -16,10 +16,9 @@ from fraudlab.gui.widgets.basics import Text, choice_box, column, row, set_colou
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.words import refusal_words
+from fraudlab.simulation.fraudster import DIFFICULTIES
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.teaching.injection import DEFAULT_DIFFICULTY, Injection, injected
-
-DIFFICULTIES = {"Blatant": 0.05, "Ordinary": DEFAULT_DIFFICULTY, "Careful": 0.6, "Well hidden": 0.9}
 
 
 def watch(desk: Desk) -> None:

@@ -1,9 +1,9 @@
 """Runs a practice shift on the desk, times its cases, and gives the desk back as it was."""
 
-import time
 from collections import defaultdict
 from functools import partial
 from pathlib import Path
+from time import monotonic
 
 from PySide6.QtCore import QObject, Signal
 
@@ -102,7 +102,7 @@ class Practice(QObject):
         self.changed.emit()
 
     def _time_case(self) -> None:
-        (place, since), now, case = self._in_view, time.monotonic(), self._desk.caseload.current
+        (place, since), now, case = self._in_view, monotonic(), self._desk.caseload.current
         if place is not None:
             self._seconds[place] += now - since
         # While the trainee follows a link to another card, the time still goes to the case that led there.

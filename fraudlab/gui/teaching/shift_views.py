@@ -17,7 +17,7 @@ from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, c
 from fraudlab.gui.widgets.dialogs import Dialog, confirm
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
 from fraudlab.simulation.demo import demo_path
-from fraudlab.stress.planting import DIFFICULTIES
+from fraudlab.simulation.fraudster import DIFFICULTIES
 from fraudlab.teaching.debrief import Debrief, Marked
 from fraudlab.teaching.shift import FEWEST_CASES, MOST_CASES, USUAL_CASES, Shift, ShiftPlan
 

@@ -62,8 +62,8 @@ def figures_on_show(desk, staged, suspect):
 def test_what_each_lesson_says_happens_in_the_window(qtbot, new_window, demo):
     window = new_window(demo)
     desk, suspect = window.desk, Suspect(window.desk.rows)
-    assert len(LESSONS) == 8
-    for number in range(1, 9):
+    assert len(LESSONS) == 9
+    for number in range(1, 10):
         panel = start(qtbot, window, number)
         staged = panel.classroom.staged
         assert len(staged.scenes) >= 4
