@@ -15,4 +15,4 @@ def linked_decisions(name="balanced"):
         return decided(scored.rows, scored.model, name=name)
     plan = Plan(cards=16, years=2, start_year=2022, activity=0.2, frauds_per_year=0.5, links=True, seed=5)
     rows = simulate(plan).transactions
-    return decided(rows, trained(rows, labels=False), name=name)
+    return decided(rows, trained(rows, use_labels=False), name=name)

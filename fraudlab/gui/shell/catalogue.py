@@ -102,13 +102,6 @@ FEATURES = (
 
 MENUS = ("File", "Data", "Cases", "Replay", "Thresholds", "Teach", "View", "Help")
 
-PRACTICE_MENUS = ("Cases", "Replay", "View", "Help")
-PRACTICE_EXCEPTIONS = (
-    *("Quit", "Presentation mode", "Finish the shift", "Leave the shift"),
-    *("Snooze", "Lists", "Audit trail", "Suggest a rule for these payments"),
-)
-"""During a practice shift only the commands of those menus are on. For these commands it is the other way round."""
-
 LAYOUT_KEYS = {Layout.REVIEW: "Q", Layout.REPLAY: "Y", Layout.EXPLORE: "X", Layout.TUNE: "T"}
 LAYOUT_HELP = {
     Layout.REVIEW: "Work through the queue of cases",

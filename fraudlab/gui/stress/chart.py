@@ -12,6 +12,7 @@ from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.plot import Canvas, line_pen
 from fraudlab.simulation.fraudster import DIFFICULTIES
+from fraudlab.stress.planting import FRAUDS
 from fraudlab.stress.run import Stress, Tally
 
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
@@ -57,18 +58,23 @@ class StressChart(Canvas):
         if not (stress := self.stress) or not stress.frauds:
             return
         colours, metrics, margin = theme.colours(), painter.fontMetrics(), theme.px(_MARGIN)
-        names = 2 * margin + max(metrics.horizontalAdvance(fraud.title) for fraud in stress.frauds)
+        names = 2 * margin + max(metrics.horizontalAdvance(fraud.title) for fraud in FRAUDS.values())
         half = (self.width() - names - margin + theme.px(_BETWEEN_HALVES)) / len(_HALVES)
         step, line = (half - theme.px(_BETWEEN_HALVES)) / len(DIFFICULTIES), metrics.height() + theme.px(3)
         top = margin + 2 * line
-        height = min((self.height() - top - theme.px(2)) / len(stress.frauds), theme.px(_TALLEST_ROW))
-        self._tips = []
-        for place, fraud in enumerate(stress.frauds):
-            area = QRectF(margin, top + place * height, names - margin, height)
+        room = self.height() - top - theme.px(2) - line * len(stress.left_out)
+        height = min(room / len(stress.frauds), theme.px(_TALLEST_ROW))
+        self._tips, y = [], top
+        for fraud in (*stress.frauds, *(FRAUDS[key] for key in stress.left_out)):
+            why = stress.left_out.get(fraud.key)
+            area = QRectF(margin, y, names - margin, line if why else height)
             painter.setPen(line_pen(colours.line))
-            painter.drawLine(area.topLeft(), QPointF(self.width() - margin, area.top()))
-            self._write(painter, area, fraud.title, colours.text)
+            painter.drawLine(area.topLeft(), QPointF(self.width() - margin, y))
+            self._write(painter, area, fraud.title, colours.faint if why else colours.text)
+            if why:
+                self._write(painter, QRectF(names, y, 2 * half, line), f"Not tried. {why}", colours.faint)
             self._tips.append((area, fraud.description))
+            y = area.bottom()
         for across, part in enumerate(_HALVES):
             left = names + across * half
             painter.setFont(theme.font(self.TYPE, bold=True))

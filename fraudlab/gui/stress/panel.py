@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QComboBox, QSpinBox, QTabWidget
 
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.faults import fault_notes
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.evaluation.settings_choices import NamedSettings, kept_settings, on_offer
 from fraudlab.gui.evaluation.working import Working
@@ -81,9 +82,13 @@ class StressPanel(Panel):
             Line(),
         )
         set_colour(self.changed, theme.colours().warning)
+        self.scale = Line(
+            "A full money bar is all that the fraud went for.", faint=True, scale=StressChart.TYPE
+        )
         views = QTabWidget()
         views.addTab(
-            boxed(column(self.chart, row(self.key, None, margin=4), spacing=0, grow=self.chart)), "Chart"
+            boxed(column(self.chart, row(self.key, None, self.scale, margin=4), spacing=0, grow=self.chart)),
+            "Chart",
         )
         views.addTab(self.table, "Figures")
         views.setCornerWidget(self.changed)
@@ -142,13 +147,15 @@ class StressPanel(Panel):
         self.working.hide()
         self.run.setEnabled(True)
         self.chart.draw(stress)
+        self.scale.setVisible(bool(stress))
         self.chart.say("" if stress else message)
         places = (" (upper bars)", " (lower bars)") if len(sides) > 1 else ("",)
         self.key.show_marks([Mark(side.name + places[at], side_colour(at)) for at, side in enumerate(sides)])
         for at, line in enumerate(self.summaries):
             line.setVisible(at < len(sides))
             line.setText(wording.side_words(sides[at]) if at < len(sides) else "")
-        self.notes.setText(" ".join([wording.SIMULATED, *(wording.notes(stress) if stress else ())]))
+        self.chart.setAccessibleDescription(" ".join(wording.notes(stress)) if stress else message)
+        self.notes.setText(" ".join([wording.SIMULATED, *(fault_notes(stress.faults) if stress else ())]))
         lines = _lines(stress) if stress else []
         self.table.show_rows(len(lines), lines.__getitem__)
         self._note_change()

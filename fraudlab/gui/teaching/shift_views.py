@@ -10,6 +10,7 @@ from fraudlab.cases.queue import Status
 from fraudlab.domain.clock import days_words
 from fraudlab.domain.words import counted
 from fraudlab.gui.shell.window import Window
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.practice import Practice
 from fraudlab.gui.widgets import theme
@@ -22,6 +23,9 @@ from fraudlab.teaching.debrief import Debrief, Marked
 from fraudlab.teaching.shift import FEWEST_CASES, MOST_CASES, USUAL_CASES, Shift, ShiftPlan
 
 LARGEST_SEED = 9999
+_OPEN_MENUS = ("Cases", "Replay", "View", "Help")
+_OPEN_COMMANDS = ("Quit", "Presentation mode", "Finish the shift", "Leave the shift")
+_CLOSED_COMMANDS = ("Snooze", "Lists", "Audit trail", "Suggest a rule for these payments")
 _FIELDS = (
     Field("Result", fits="✗ Wrongly blocked"),
     Field("Case", fits="Merchant Saffron Electronics"),
@@ -37,7 +41,18 @@ def start_practice(window: Window) -> Practice:
     practice = Practice(window.desk)
     window.addToolBar(ShiftBar(window, practice))
     practice.finished.connect(partial(_show_results, window, practice))
+    window.desk.changed.connect(partial(_close_other_work, window))
     return practice
+
+
+def _close_other_work(window: Window, change: Change) -> None:
+    """Whatever imports, trains, tunes or exports is off during a shift. The window switches it on again after."""
+    window.setAcceptDrops(not window.desk.practising)
+    if window.desk.practising and change & (Change.WORKSPACE | Change.LESSON | Change.SECRECY):
+        offered = {action for menu in _OPEN_MENUS for action in window.menus[menu].actions()}
+        for name, action in window.commands.items():
+            if name in _CLOSED_COMMANDS or not (action in offered or name in _OPEN_COMMANDS):
+                action.setEnabled(False)
 
 
 def _show_results(window: Window, practice: Practice) -> None:

@@ -25,7 +25,7 @@ def test_two_settings_are_charted_with_their_cost_until_a_slider_outdates_them(q
     assert (
         paper.startswith("The paper preset") and not panel.chart.message and not panel.chart.grab().isNull()
     )
-    assert "simulated" in panel.notes.text() and "lacks a device" in panel.notes.text()
+    assert "simulated" in panel.notes.text() and "lacks a device" in panel.chart.accessibleDescription()
 
     assert not panel.changed.isVisible()
     window.desk.tuning.change({"risk.threshold": 0.9})
