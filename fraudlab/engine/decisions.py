@@ -71,7 +71,7 @@ class Decisions:
 
     def raised(self, scope: Scope, marked: Array) -> Alerts:
         """The alerts that flags of one scope at the marked rows would raise."""
-        position = np.flatnonzero(marked & self.scored.live)
+        position = np.flatnonzero(marked & self.scored.may_alert)
         start, end = extent(scope, self.rows.time[position])
         alerts = Alerts(
             np.full(len(position), scope, np.int8), position, self.rows.card[position], start, end

@@ -48,7 +48,7 @@ class Scored:
     outset: int
     """The data's first time, stray dates aside."""
     only: Array | None = None
-    """The numbers of the rows under review, where those are a chosen few, as in a practice shift."""
+    """Where just a chosen few rows may raise alerts, as in a practice shift: their numbers."""
 
     @cached_property
     def first_time(self) -> int:
@@ -73,8 +73,11 @@ class Scored:
     @cached_property
     def live(self) -> Array:
         """True for the rows under review: those that the model which judges them did not see."""
-        later = self.rows.time > self.model.until
-        return later if self.only is None else later & np.isin(self.rows.row, self.only)
+        return self.rows.time > self.model.until
+
+    @cached_property
+    def may_alert(self) -> Array:
+        return self.live if self.only is None else self.live & np.isin(self.rows.row, self.only)
 
     @cached_property
     def trusted(self) -> Array:

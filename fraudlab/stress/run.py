@@ -141,7 +141,7 @@ def stress_test(
 def usual_trials(scored: Scored) -> int:
     """For each scenario and difficulty. A busy portfolio gets fewer, since each takes longer there."""
     reach = max(detector.reach(scored.settings) or 0 for detector in DETECTORS)
-    beside = np.count_nonzero(scored.rows.time > scored.horizon - reach)
+    beside = int(np.count_nonzero(scored.rows.time > scored.horizon - reach))
     return int(np.clip(_ROWS_TO_SPEND // max(beside, 1), FEWEST_TRIALS, USUAL_TRIALS))
 
 

@@ -65,12 +65,13 @@ def test_the_money_before_the_first_alert_leaves_out_the_payment_that_is_stopped
     assert outcome(stored, [2, 3], [21, 22]) == Outcome(False, Money({"": 43}), Money({"": 43}))
 
 
-def test_a_week_that_would_have_alerted_anyway_is_no_catch():
-    history = [20] * 730
-    quiet, loud = (run(history_then(history, [each] * 28), only("trend_period")) for each in (20, 500))
+@pytest.mark.parametrize(("check", "taken"), [("trend_stable", {}), ("trend_period", {"": 1700})])
+def test_an_alert_that_the_card_would_have_raised_anyway_is_no_catch(check, taken):
+    history = [20] * 730 if check == "trend_stable" else np.random.default_rng(0).uniform(1, 60, 60).round()
+    quiet, loud = (run(history_then(history, [each] * 28), only(check)) for each in (20, 500))
     assert not len(quiet.alerts) and len(loud.alerts)
-    assert outcome(quiet, [9, 10], [900, 800]) == Outcome(True, Money({"": 1700}), Money({"": 1700}))
-    assert not outcome(loud, [9, 10], [900, 800]).caught
+    assert outcome(quiet, [2, 3], [900, 800]) == Outcome(True, Money(taken), Money({"": 1700}))
+    assert not outcome(loud, [2, 3], [900, 800]).caught
 
 
 def test_a_card_that_is_stopped_already_gives_no_catch():

@@ -64,7 +64,7 @@ class StressChart(Canvas):
         top = margin + 2 * line
         room = self.height() - top - theme.px(2) - line * len(stress.left_out)
         height = min(room / len(stress.frauds), theme.px(_TALLEST_ROW))
-        self._tips, y = [], top
+        self._tips, y = [], float(top)
         for fraud in (*stress.frauds, *(FRAUDS[key] for key in stress.left_out)):
             why = stress.left_out.get(fraud.key)
             area = QRectF(margin, y, names - margin, line if why else height)

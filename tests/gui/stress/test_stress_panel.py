@@ -15,15 +15,15 @@ def panel(qtbot, window, monkeypatch):
 
 
 def test_two_settings_are_charted_with_their_cost_until_a_slider_outdates_them(qtbot, window, panel):
-    panel.against.setCurrentText("The paper preset")
+    panel.against.setCurrentText("The strict preset")
     click(panel, "Run")
     settle(qtbot, window)
-    own, paper = (line.text() for line in panel.summaries)
+    own, strict = (line.text() for line in panel.summaries)
     caught = column_of(panel.table, "Caught")[::2]
     assert f"{caught.count('1') / len(caught):.0%} of {len(caught)} frauds caught" in own
     assert f"{window.desk.scorer.effects.alerts.a_day:.2f} alerts a day" in own
     assert (
-        paper.startswith("The paper preset") and not panel.chart.message and not panel.chart.grab().isNull()
+        strict.startswith("The strict preset") and not panel.chart.message and not panel.chart.grab().isNull()
     )
     assert "simulated" in panel.notes.text() and "lacks a device" in panel.chart.accessibleDescription()
 
