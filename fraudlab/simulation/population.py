@@ -31,7 +31,8 @@ _NOT_COPIED = {
     "verdict_at",
 }
 _MERCHANT_NAMES = ("merchant", "merchant_text")
-_OF_MERCHANT = (*WHERE, *_MERCHANT_NAMES)
+_OF_MERCHANT = (*(key for key in WHERE if key != "category"), *_MERCHANT_NAMES)
+"""The category is not among them, since in some files it is the cardholder's department or budget."""
 _OF_THE_FRAUD = (
     "city",
     "country",
