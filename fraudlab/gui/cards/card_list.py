@@ -15,8 +15,8 @@ from fraudlab.gui.widgets.words import RISK_HELP
 
 FIELDS = (
     Field("Card"),
-    Field("Risk", 54, True, f"That of the card's riskiest payment since training. {RISK_HELP}"),
-    Field("Alerts", 58, True, "Alerts on this card since training"),
+    Field("Risk", 54, True, f"That of the card's riskiest payment under review. {RISK_HELP}"),
+    Field("Alerts", 58, True, "This card's alerts"),
 )
 
 

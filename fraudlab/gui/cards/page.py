@@ -37,7 +37,7 @@ class CardPage(Panel):
         alerts, riskiest = len(view.alerts), view.riskiest
         self.name.setText(self.desk.card_name(view.card))
         if riskiest is None:
-            self.standing.setText("no payment since training")
+            self.standing.setText("no payment under review")
         else:
             in_all = f"{counted(alerts, 'alert')} in all" if alerts else "no alerts"
             self.standing.setText(f"highest risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")

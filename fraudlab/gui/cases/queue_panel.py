@@ -156,7 +156,7 @@ class QueuePanel(Panel):
             return (
                 "No alerts so far."
                 if queue.known
-                else "No alerts: nothing since training stands out enough. The Cards tab ranks every card."
+                else "No alerts: nothing under review stands out enough. The Cards tab ranks every card."
             )
         if any(map(queue.count, wanted.statuses)):
             return "No case fits the search and filters."

@@ -12,10 +12,11 @@ from fraudlab.engine.decisions import Decisions
 from fraudlab.explore.related import Shared, related
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.cases.case_panel import CASE
+from fraudlab.gui.shell.catalogue import LINKS
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, column
+from fraudlab.gui.widgets.basics import Line, column, link_button, row
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
 from fraudlab.gui.widgets.words import RISK_HELP, label_cell, money, short_day, short_name
@@ -59,13 +60,24 @@ class RelatedPanel(Panel):
         self._labels: tuple[object, Array] = None, np.zeros(0)
         self.parties, self.payments = Table("Shared parties", PARTIES), Table("Related payments", PAYMENTS)
         self.caption = Line(faint=True, scale=0.92)
-        self.caption.setContentsMargins(5, 4, 0, 0)
+        self.caption.setContentsMargins(5, 0, 0, 0)
+        graph = link_button(
+            lambda: desk.navigation.open_tab(LINKS.title), "The cards and parties around this case (K)"
+        )
+        graph.setText("Link graph")
         self.parties.chosen.connect(self._choose)
         self.payments.activated.connect(self._open)
         for table in (self.parties, self.payments):
             table.followed.connect(desk.navigation.open_party)
         self.setLayout(
-            column(self.parties, self.caption, self.payments, margin=1, spacing=0, grow=self.payments)
+            column(
+                self.parties,
+                row(self.caption, graph, grow=self.caption),
+                self.payments,
+                margin=1,
+                spacing=0,
+                grow=self.payments,
+            )
         )
 
     def refresh(self, change: Change) -> None:
@@ -131,8 +143,8 @@ class RelatedPanel(Panel):
         self._shared, desk, rows, colours = shared, self.desk, decisions.rows, theme.colours()
         name_of, now, hidden = desk.card_namer(), desk.player.cursor.time, desk.labels_hidden
 
-        def row_at(row: int) -> Row:
-            at = int(shared.elsewhere[row])
+        def row_at(place: int) -> Row:
+            at = int(shared.elsewhere[place])
             card, alerted = int(rows.card[at]), bool(decisions.decision[at] and decisions.scored.live[at])
             return (
                 short_day(int(rows.time[at])),

@@ -31,8 +31,8 @@ def outcome_words(now: Effects, saved: Effects, labels_hidden: bool) -> tuple[st
     """The lines under the alerts a day. Some may be empty."""
     alerts, before = now.alerts, saved.alerts
     if labels_hidden or not now.labelled:
-        since = f"{alerts.count:,} in {counted(alerts.days, 'day')} since training"
-        return since, "The labels are hidden" if labels_hidden else "No labels since training", "", ""
+        since = f"{alerts.count:,} in {counted(alerts.days, 'day')} under review"
+        return since, "The labels are hidden" if labels_hidden else "No labels to check them against", "", ""
     # A few verdicts on alerts would otherwise read as every fraud caught.
     few = f"Only {now.labelled:,} of {now.counted:,} payments have a label" * (2 * now.labelled < now.counted)
     return _caught(alerts, before), _false(alerts, before), _missed(alerts, before), few

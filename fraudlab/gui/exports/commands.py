@@ -17,7 +17,7 @@ def install(window: Window) -> None:
         "Export the scores…",
         lambda: resolve("exports.tables:export_scores")(window),
         "",
-        "Every payment since training, with its risk, decision, reasons and measures",
+        "Every payment under review, with its risk, decision, reasons and measures",
     )
     command(
         "Export a table…",

@@ -23,7 +23,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, framed, row, search_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import NAMES_MEASURED, Column, column_of, further_keys
-from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_DAY, WIDEST_TIME, Cell, Field, Row, Table
 from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, merchant_words, money, when
 
 TINY = 0.00012
@@ -132,7 +132,15 @@ class Feed(Panel):
             sample = rows[:: len(rows) // NAMES_MEASURED + 1]
             self._further = {key: column_of(desk, rows, sample, key) for key in keys}
             self._keys = [*FIELDS, *keys]
-            self.table.show_fields([*FIELDS.values(), *(each.field for each in self._further.values())])
+            # Dates with no time of day leave more room for the merchant.
+            dated = (
+                {}
+                if sample.timed.any()
+                else {"time": Field("Time", fits=WIDEST_DAY), "merchant": Field("Merchant", 200)}
+            )
+            self.table.show_fields(
+                [*(FIELDS | dated).values(), *(each.field for each in self._further.values())]
+            )
             self.table.sorting = (
                 (self._keys.index(sorted_by), self.table.sorting[1]) if sorted_by in self._keys else (0, True)
             )

@@ -37,7 +37,7 @@ def year_figure(report: CaseReport, width: int) -> Picture:
     plot = YearPlot()
     plot.draw(report.view, report.week, report.labels)
     _lay_out(plot, width, AXIS_HEIGHT + min(YEAR_HEIGHT * len(plot.years), MOST_YEARS_HEIGHT))
-    plot.fit(*report.queue.decisions.rows.span)
+    plot.fit(*report.queue.decisions.rows.usual_span)
     return Picture(f"Spent a day. {plot.scale_words}", plot, Key(plot.marks_shown))
 
 

@@ -97,7 +97,7 @@ class Scorer(QObject):
 
         def apply(threshold: float | None) -> None:
             if threshold is None:
-                self._news.say("No payment since training is in view, so there is nothing to go by.")
+                self._news.say("No payment under review is in view, so there is nothing to go by.")
             else:
                 self._tuning.change({THRESHOLD.key: threshold, risk.switch.key: True})
                 then()
