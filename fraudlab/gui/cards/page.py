@@ -19,6 +19,8 @@ def card_actions(desk: Desk) -> list[Panel]:
 
 
 class CardPage(Panel):
+    pace = 200
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), Line()

@@ -34,7 +34,7 @@ JUDGED = {
 
 
 class WeekPanel(Panel):
-    pace = 100
+    pace = 200
     week: WeekView
 
     def __init__(self, desk: Desk) -> None:

@@ -29,6 +29,7 @@ SCALE_HELP = (
 
 class YearPanel(Panel):
     follows = Change.CARD | Change.QUEUE
+    pace = 200
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

@@ -32,6 +32,7 @@ class Why(Panel):
     """Its words cost more than a plot, so it lets a slider come to rest first."""
 
     follows = Change.CARD & ~Change.DECISIONS | Change.LINGERING
+    pace = 500
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

@@ -24,6 +24,7 @@ LABEL_COLUMNS = {"reported", "report_reason"}
 
 NAMES_MEASURED, LONGEST_TEXT = 5_000, 60
 """A column of text is as wide as its longest name in so many rows, up to so many characters."""
+OTHER_NAMES_MEASURED = 40
 
 
 class Column(NamedTuple):
@@ -133,6 +134,9 @@ def _text_column(desk: Desk, rows: Transactions, sample: Transactions, key: str)
         link = Party(key, code) if is_party and code not in nobody else None
         return Cell(name_of(code), link=link) if code >= 0 else Cell("")
 
-    names = [name_of(code)[:LONGEST_TEXT] for code in np.unique(sample.column(key)).tolist() if code >= 0]
+    used = np.unique(sample.column(key))
+    # A merchant's name must be whole. For the rest a guess will do, and a detail may differ in every row.
+    used = used if key == MERCHANT else used[:: len(used) // OTHER_NAMES_MEASURED + 1]
+    names = [name_of(code)[:LONGEST_TEXT] for code in used.tolist() if code >= 0]
     # Letters differ in width, so the longest few are all measured.
     return Column(Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-10:]) or " "), cell)
