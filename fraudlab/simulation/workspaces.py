@@ -22,7 +22,7 @@ def simulate_file(path: Path, plan: Plan, scratch: Path, progress: Progress = si
         raise FileError(
             f"{path} was not written. Choose a name that ends in .csv or .parquet and is no workspace."
         )
-    written = write_simulation(scratch / path.name, plan, progress)
+    written = write_simulation(scratch / path.name, plan, progress, marked=True)
     (scratch / path.name).replace(path)
     return f"Wrote {written.rows:,} simulated transactions, {written.frauds:,} of them fraud, to {path}."
 

@@ -1,8 +1,9 @@
 """Simulated payments as a CSV or Parquet file that `import` reads."""
 
 import tempfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -46,10 +47,16 @@ class Written:
     frauds: int = 0
 
 
-def write_simulation(path: Path, plan: Plan, progress: Progress = silent) -> Written:
-    """Holds one batch of cards in memory at a time. `path` is replaced only once the file is whole."""
-    write = {".csv": _write_csv, ".parquet": _write_parquet}.get(path.suffix.lower())
-    if write is None:
+def write_simulation(path: Path, plan: Plan, progress: Progress = silent, marked: bool = False) -> Written:
+    """Holds one batch of cards in memory at a time. `path` is replaced only once the file is whole.
+
+    A `marked` CSV starts with a byte order mark, which Excel needs.
+    """
+    writers: dict[str, Callable[[Path, Iterable[pl.DataFrame]], None]] = {
+        ".csv": partial(_write_csv, marked=marked),
+        ".parquet": _write_parquet,
+    }
+    if (write := writers.get(path.suffix.lower())) is None:
         raise FileError(f"{path}: the simulator writes CSV or Parquet. End the name in .csv or .parquet.")
     if is_workspace(path):
         raise FileError(f"{path} is a workspace, and was left untouched. Choose another name.")
@@ -120,10 +127,15 @@ def _batches(plan: Plan, progress: Progress) -> Iterator[Simulation]:
             batch, rows = [], 0
 
 
-def _write_csv(path: Path, tables: Iterable[pl.DataFrame]) -> None:
+def _write_csv(path: Path, tables: Iterable[pl.DataFrame], marked: bool) -> None:
     with path.open("wb") as file:
         for index, table in enumerate(tables):
-            table.write_csv(file, include_header=not index, datetime_format="%Y-%m-%d %H:%M:%S")
+            table.write_csv(
+                file,
+                include_bom=marked and not index,
+                include_header=not index,
+                datetime_format="%Y-%m-%d %H:%M:%S",
+            )
 
 
 def _write_parquet(path: Path, tables: Iterable[pl.DataFrame]) -> None:

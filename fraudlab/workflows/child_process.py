@@ -7,13 +7,15 @@ from typing import Any
 
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.workers import end_with_parent
+from fraudlab.system.cautions import listening
 
 
 def serve(pipe: "Connection[Any, Any]", work: Callable[..., object]) -> None:
-    """Sends ("progress", step, done) as often as the work reports, and then ("done", result) or ("failed", error)."""
+    """Sends ("progress", step, done) and ("caution", text) as they come, then ("done", result) or ("failed", error)."""
     end_with_parent()
     try:
-        pipe.send(("done", work(progress=lambda step, done: pipe.send(("progress", step, done)))))
+        with listening(lambda sentence: pipe.send(("caution", sentence))):
+            pipe.send(("done", work(progress=lambda step, done: pipe.send(("progress", step, done)))))
     except (FraudLabError, OSError) as error:
         pipe.send(("failed", FraudLabError(str(error))))
     except Exception:

@@ -2,12 +2,14 @@
 
 import shutil
 import threading
+from functools import partial
 
 import pytest
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
+from fraudlab.cases.watching import take_in
 from fraudlab.domain.errors import WorkspaceError
 from fraudlab.engine.registry import DETECTOR_OF
 from fraudlab.gui.background.lanes import Lane, Order
@@ -15,6 +17,7 @@ from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.widgets.dialogs import show_error
 from fraudlab.gui.widgets.table import Table
+from fraudlab.importing.options import ImportOptions
 from tests.gui.driving import click, press, settle
 from tests.gui.leaks import leaks_refused
 
@@ -113,3 +116,11 @@ def test_a_synced_folder_is_warned_of_until_the_warning_is_closed(
     window.desk.reload()
     settle(qtbot, window)
     assert not window.cautions.strip.isVisible()
+
+
+def test_a_job_passes_its_cautions_to_the_window(qtbot, window, tmp_path):
+    (tmp_path / "Dropbox").mkdir()
+    work = partial(take_in, tmp_path / "Dropbox" / "other.fraudlab", [], ImportOptions())
+    window.desk.jobs.run("Importing", work, lambda _: None)
+    qtbot.waitUntil(lambda: "other.fraudlab is in" in window.cautions.strip.text.text(), timeout=120_000)
+    settle(qtbot, window)

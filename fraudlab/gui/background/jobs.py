@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.system.cautions import caution
 from fraudlab.workflows.child_process import serve
 
 Result = TypeVar("Result")
@@ -74,6 +75,9 @@ class Jobs(QObject):
             raise FraudLabError("The work was stopped from outside, perhaps for lack of memory.") from None
 
     def _hear(self, kind: str, *content: Any) -> None:
+        if kind == "caution":
+            caution(*content)
+            return
         if kind == "progress":
             step, done = content
             self.progressed.emit(step if step.startswith(self._title) else f"{self._title} · {step}", done)

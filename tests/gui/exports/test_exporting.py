@@ -6,7 +6,7 @@ from datetime import date, datetime
 import numpy as np
 import polars as pl
 import pytest
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QProgressDialog
@@ -14,12 +14,14 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QProgressDialog
 from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.exports import tables
 from fraudlab.gui.exports.images import image_of
+from fraudlab.gui.exports.tables import excel_style
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.plot import Key, Mark, Plot
 from fraudlab.gui.widgets.table import Field, Table
+from fraudlab.system.spreadsheets import CsvStyle
 from tests.gui.driving import choose_file, click, click_header, dialog, press, row_of, settle, shown
 from tests.workspaces import fraudlab
 
@@ -155,3 +157,9 @@ def test_the_file_menu_exports_the_scores_that_the_command_writes(qtbot, window,
     settle(qtbot, window)
     fraudlab("score", window.desk.path, "-o", tmp_path / "command.csv")
     assert (tmp_path / "window.csv").read_bytes() == codecs.BOM_UTF8 + (tmp_path / "command.csv").read_bytes()
+
+
+@pytest.mark.parametrize(("name", "comma"), [("en_GB", False), ("de_DE", True), ("de_CH", False)])
+def test_csv_follows_the_systems_decimal_mark(name, comma, monkeypatch):
+    monkeypatch.setattr(QLocale, "system", lambda: QLocale(name))
+    assert excel_style() == CsvStyle(marked=True, decimal_comma=comma)
