@@ -5,7 +5,7 @@ The names in `__all__` are the public Python API, and keep working in later rele
 
 from typing import TYPE_CHECKING, Any
 
-from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.errors import FraudLabError, FraudLabWarning
 from fraudlab.version import VERSION
 
 if TYPE_CHECKING:
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "FraudLabError",
+    "FraudLabWarning",
     "__version__",
     "alerts",
     "import_files",

@@ -16,6 +16,7 @@ from fraudlab.domain.errors import FileError, WorkspaceError
 from fraudlab.store.workspace import Workspace
 from fraudlab.system import paths
 from fraudlab.system.atomic_files import replacing
+from fraudlab.system.cautions import caution
 
 _HEADING = "fraudlab-card-key"
 _KEY_BYTES = 32
@@ -84,8 +85,10 @@ def _folder() -> Path:
 def _keys(pattern: str = "*.key") -> list[CardKey]:
     keys = []
     for path in sorted(_folder().glob(pattern)):
-        with suppress(FileError):
+        try:
             keys.append(_read(path))
+        except FileError as error:
+            caution(str(error))
     return keys
 
 

@@ -5,7 +5,6 @@ import shutil
 import pytest
 
 import fraudlab as api
-from fraudlab.domain.errors import FraudLabWarning
 from fraudlab.engine.registry import DETECTORS, RISK, read_by
 from tests.workspaces import fraudlab, simulated_workspace, table
 
@@ -57,7 +56,7 @@ def test_every_command_that_scores_says_so_once(command, path, trained, tmp_path
 @pytest.mark.parametrize("step", ["score", "measure"])
 def test_the_api_warns(path, monkeypatch, step):
     break_hmm(monkeypatch, step)
-    with pytest.warns(FraudLabWarning, match="ZeroDivisionError"):
+    with pytest.warns(api.FraudLabWarning, match="ZeroDivisionError"):
         assert api.scores(path)["hmm_drop"].is_null().all()
 
 

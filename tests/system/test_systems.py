@@ -15,8 +15,11 @@ from click.testing import CliRunner
 
 from fraudlab.cli import main, terminal
 from fraudlab.cli.root import root
+from fraudlab.importing.guessing import layouts
 from fraudlab.system import atomic_files, paths, shared_folders
+from fraudlab.system.cautions import listening
 from fraudlab.system.spreadsheets import CsvStyle, write_table
+from fraudlab.workflows.importing.imports import ImportOptions, import_files
 
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="Elsewhere every name is Unicode")
 
@@ -185,3 +188,16 @@ def test_a_command_warns_once_of_a_workspace_in_a_synced_folder(tmp_path):
     (tmp_path / "card.csv").write_text("date,amount\n2024-01-13,5\n")
     result = CliRunner().invoke(root, ["import", str(tmp_path / "w.fraudlab"), str(tmp_path / "card.csv")])
     assert (result.exit_code, result.stderr.count("w.fraudlab is in a folder that Syncthing syncs")) == (0, 1)
+
+
+def test_a_damaged_card_key_and_choices_that_cannot_be_kept_are_warned_of(tmp_path, monkeypatch):
+    monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
+    (tmp_path / "config" / "card-keys").mkdir(parents=True)
+    (tmp_path / "config" / "card-keys" / "own-1.key").touch()
+    (tmp_path / "config" / layouts._OWN_FILE).mkdir()
+    (tmp_path / "a.csv").write_text("card,date,amount\n4111111111111111,2024-01-13,5\n")
+    heard = []
+    with listening(heard.append):
+        import_files(tmp_path / "w.fraudlab", [tmp_path / "a.csv"], ImportOptions(remember=True))
+    assert "own-1.key is not a card key" in heard[0]
+    assert "not remembered" in heard[-1]

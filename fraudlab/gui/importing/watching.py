@@ -19,6 +19,7 @@ from fraudlab.gui.widgets.dialogs import Dialog, choose_folder
 from fraudlab.gui.widgets.words import refusal_words, without_options
 from fraudlab.importing.options import ImportOptions
 from fraudlab.system.arrivals import LOOK_SECONDS, SETTLE_SECONDS, Arrival, Arrivals
+from fraudlab.workflows.advice import advice_to_train
 from fraudlab.workflows.importing.watched import Fate
 
 LONGEST_NAME = 24
@@ -153,7 +154,7 @@ class FolderWatch(QObject):
             lines.append(f"Set aside {counted(aside, 'row')}.")
         lines += _sentences(intake.queue)
         lines += [warning for report in reports for warning in report.changed_scores][:1]
-        lines += [report.reason_to_train for report in reports[-1:]]
+        lines += advice_to_train(reports[-1].reason_to_train) if reports else []
         if refused := intake.having(Fate.REFUSED):
             many = f"{len(refused):,} files could not be imported."
             lines.append(refused[0].lines[0] if len(refused) == 1 else many)

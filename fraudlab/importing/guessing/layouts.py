@@ -19,6 +19,7 @@ from fraudlab.importing.values.amounts import MARKS
 from fraudlab.importing.values.dates import ORDERS
 from fraudlab.system import paths
 from fraudlab.system.atomic_files import replacing
+from fraudlab.system.cautions import caution
 
 Layouts = dict[str, Any]
 _OWN_FILE = "layouts.json"
@@ -56,12 +57,14 @@ def read_own_layouts() -> Layouts:
 
 
 def add_own_layouts(layouts: Layouts) -> None:
-    """The import has succeeded by now, so a config folder that cannot be written is let pass."""
+    """The import has succeeded by now, so a config folder that cannot be written is only a caution."""
     merged = read_own_layouts() | layouts
-    with suppress(OSError, FileError):
+    try:
         paths.config_folder().mkdir(parents=True, exist_ok=True)
         with replacing(paths.config_folder() / _OWN_FILE) as draft:
             draft.write_text(json.dumps(merged), encoding="utf-8")
+    except (OSError, FileError) as error:
+        caution(f"Your choices for this kind of file were not remembered for other workspaces. {error}")
 
 
 def _key(columns: Sequence[str]) -> str:

@@ -41,7 +41,7 @@ def test_the_form_writes_the_file_that_its_options_describe(qtbot, form, folder,
     window = start(qtbot, form, "Write a file…", folder / "cards.csv")
     settle(qtbot, window)
     kinds = {"cardholders": ("shifted", "unpredictable", "mixed"), "scenarios": tuple(SCENARIOS)[1:]}
-    written = write_simulation(tmp_path / "same.csv", Plan(2, 2, 7, 0.8, drift=True, **kinds))
+    written = write_simulation(tmp_path / "same.csv", Plan(2, 2, 7, 0.8, drift=True, **kinds), marked=True)
     assert (folder / "cards.csv").read_bytes() == (tmp_path / "same.csv").read_bytes()
     assert f"Wrote {written.rows:,} simulated" in window.notice.text.text()
 
@@ -54,7 +54,9 @@ def test_the_form_writes_a_merchants_view_with_an_attack(qtbot, form, folder, tm
     assert not form.years.isEnabled()
     settle(qtbot, start(qtbot, form, "Write a file…", folder / "shop.csv"))
     write_simulation(
-        tmp_path / "same.csv", Plan(300, view="merchant", merchants=3, scenarios=("enumeration",))
+        tmp_path / "same.csv",
+        Plan(300, view="merchant", merchants=3, scenarios=("enumeration",)),
+        marked=True,
     )
     assert (folder / "shop.csv").read_bytes() == (tmp_path / "same.csv").read_bytes()
 
