@@ -3,7 +3,6 @@
 from typing import Any
 
 from fraudlab.domain.words import counted, listed_in_words
-from fraudlab.engine.faults import fault_notes
 from fraudlab.stress.planting import FRAUDS
 from fraudlab.stress.run import Side, Stress, Tally
 
@@ -33,12 +32,11 @@ def side_words(side: Side) -> str:
 
 
 def notes(stress: Stress) -> list[str]:
-    """Which scenarios were left out and why, and which detectors failed."""
+    """Which scenarios were left out and why."""
     titles: dict[str, list[str]] = {}
     for key, why in stress.left_out.items():
         titles.setdefault(why, []).append(f'"{FRAUDS[key].title}"')
-    left_out = [f"Not tried: {listed_in_words(each)}. {why}" for why, each in titles.items()]
-    return left_out + fault_notes(stress.faults)
+    return [f"Not tried: {listed_in_words(each)}. {why}" for why, each in titles.items()]
 
 
 def record(stress: Stress) -> dict[str, Any]:

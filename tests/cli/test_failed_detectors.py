@@ -39,6 +39,7 @@ def break_hmm(monkeypatch, step):
         "evaluate WS --json",
         "tune WS --budget 1",
         "rules show WS",
+        "stress WS --trials 1",
         "verdict WS CARD DAY fraud",
         "report WS CARD -o r.pdf",
         "watch WS inbox --once --settle 0",
