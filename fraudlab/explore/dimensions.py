@@ -56,7 +56,7 @@ class Dimension:
         if self.name:
             return values, lambda code: Group.exactly(key, None if code < 0 else code)
         bands = _bands(values)
-        codes = np.full(len(values), UNKNOWN, np.int8 if len(bands) < 2**7 else np.int16)
+        codes: Array = np.full(len(values), UNKNOWN, np.int8 if len(bands) < 2**7 else np.int16)
         for low, _ in bands:
             codes += (values >= low).view(np.int8)
         return codes, lambda code: Group.exactly(key, None) if code < 0 else Group(key, *bands[code])

@@ -80,8 +80,10 @@ class LinkGraph:
         if self.path:
             route = " → ".join(map(self.titles(title).__getitem__, self.path))
             return f"Shortest path to known fraud on another card: {route}."
+        if len(self.nodes) == 1:
+            return "No payment here names a merchant, a BIN or a link."
         if not self.any_fraud:
-            return "No fraud is known in this workspace, so there is no path to look for."
+            return "No fraud is known so far, so there is no path to look for."
         return f"No other card within {PATH_STEPS} steps has known fraud. Folded parties do not count."
 
     @property

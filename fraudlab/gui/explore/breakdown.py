@@ -17,7 +17,6 @@ from fraudlab.explore.breakdown import Breakdown, Filter, as_rule, break_down, f
 from fraudlab.explore.dimensions import Dimension, dimensions
 from fraudlab.explore.totals import percent
 from fraudlab.explore.visible import Visible
-from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.explore.exploring import SHOWN, VOIDING, Exploring
 from fraudlab.gui.explore.rate_table import RateTable
 from fraudlab.gui.state.changes import Change
@@ -39,7 +38,7 @@ class BreakdownPage(Panel):
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__(desk)
         self._exploring = exploring
-        self._grouping, self._listing = Lane(self, Order.FOLLOW), Lane(self, Order.FOLLOW)
+        self._grouping, self._listing = exploring.lane(self), exploring.lane(self)
         self._grouped: object = None
         self._listed: object = None
         self._dimensions: dict[str, Dimension] = {}
@@ -76,8 +75,6 @@ class BreakdownPage(Panel):
     def refresh(self, change: Change) -> None:
         desk, exploring, visible = self.desk, self._exploring, self._exploring.visible
         if change & VOIDING:
-            self._grouping.cancel()
-            self._listing.cancel()
             self._grouped = self._listed = self.groups.breakdown = None
             for table in (self.groups, self.payments):
                 table.show_rows(0, lambda _: ())

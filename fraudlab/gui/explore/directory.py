@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.domain.parties import MERCHANT, Party, party_keys, party_noun
 from fraudlab.domain.words import capitalised
 from fraudlab.explore.parties import Directory, Ranking, directory_of
-from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.explore.exploring import Exploring
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
@@ -42,7 +41,7 @@ class PartyDirectory(QWidget):
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__()
         self._desk, self._exploring = desk, exploring
-        self._lane = Lane(self, Order.FOLLOW, PAINT_MILLISECONDS)
+        self._lane = exploring.lane(self, PAINT_MILLISECONDS)
         self._asked: object = None
         self._found: Directory | None = None
         self._places = np.zeros(0, int)
@@ -66,7 +65,6 @@ class PartyDirectory(QWidget):
         return self._found.party(self._places[0]) if self._found and len(self._places) else None
 
     def clear(self) -> None:
-        self._lane.cancel()
         self._asked = self._found = None
         self._leaks, self.table.empty_text = [], ""
         self.table.show_rows(0, lambda _: ())

@@ -1,10 +1,11 @@
 """What the pages of Explore share, and keep when the theme changes."""
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from fraudlab.domain.parties import MERCHANT
 from fraudlab.explore.breakdown import Filter
 from fraudlab.explore.visible import Visible
+from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 
@@ -15,6 +16,8 @@ VOIDING = Change.WORKSPACE | Change.SECRECY
 
 
 class Exploring(QObject):
+    _voided = Signal()
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._desk = desk
@@ -47,7 +50,15 @@ class Exploring(QObject):
     def use_filter(self, chosen: Filter) -> None:
         self._filter, self._rows = chosen, (self._desk.path, self._desk.inputs.revision)
 
+    def lane(self, page: QObject, delay: int = 0) -> Lane:
+        """Its work is dropped after one of `VOIDING`, even while the page is out of view."""
+        lane = Lane(page, Order.FOLLOW, delay)
+        self._voided.connect(lane.cancel)
+        return lane
+
     def _hear(self, change: Change) -> None:
+        if change & VOIDING:
+            self._voided.emit()
         if self._visible and Change.WORKSPACE in change:
             # It would keep another workspace's files open.
             self._visible = None

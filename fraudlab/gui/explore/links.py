@@ -6,11 +6,10 @@ import numpy as np
 from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtWidgets import QScrollArea
 
-from fraudlab.domain.parties import CARD, Party
+from fraudlab.domain.parties import CARD, Party, PartyNames
 from fraudlab.domain.transactions import Array
 from fraudlab.explore.links import LinkGraph, link_graph
 from fraudlab.explore.visible import Visible
-from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.explore.exploring import SHOWN, VOIDING, Exploring
 from fraudlab.gui.explore.link_plot import LinkPlot
 from fraudlab.gui.state.changes import Change
@@ -31,7 +30,7 @@ class LinksPage(Panel):
 
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__(desk)
-        self._exploring, self._lane = exploring, Lane(self, Order.FOLLOW)
+        self._exploring, self._lane = exploring, exploring.lane(self)
         self._asked: object = None
         self._centre: Party | None = None
         self._own: Array = np.zeros(0, int)
@@ -132,7 +131,8 @@ class LinksPage(Panel):
         if self._shown:
             # Whether or not there is a scroll bar, the layout is the same, so the two cannot chase each other.
             room, bar = self._room.maximumViewportSize(), self._room.verticalScrollBar().sizeHint().width()
-            needed = self.plot.draw(self._shown[1], self.desk.party_title, room.width() - bar, room.height())
+            names = PartyNames(self._shown[0].rows, self.desk.names_hidden)
+            needed = self.plot.draw(self._shown[1], names.title, room.width() - bar, room.height())
             self.plot.setMinimumHeight(needed if needed > room.height() + 1 else 0)
 
     def _chosen(self) -> Party | None:

@@ -15,7 +15,6 @@ from fraudlab.explore.common_points import CommonPoint, common_points, finding_w
 from fraudlab.explore.dimensions import Group
 from fraudlab.explore.parties import Fate, History, history_of
 from fraudlab.explore.visible import Visible
-from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.explore.activity_plot import ActivityPlot
 from fraudlab.gui.explore.directory import PartyDirectory
 from fraudlab.gui.explore.exploring import SHOWN, VOIDING, Exploring
@@ -61,8 +60,8 @@ class PartyPage(Panel):
         super().__init__(desk)
         self._exploring = exploring
         self._reading, self._searching = (
-            Lane(self, Order.FOLLOW),
-            Lane(self, Order.FOLLOW, SEARCH_MILLISECONDS),
+            exploring.lane(self),
+            exploring.lane(self, SEARCH_MILLISECONDS),
         )
         self._asked: object = None
         self._searched: tuple[Transactions, int] | None = None
@@ -106,8 +105,6 @@ class PartyPage(Panel):
     def refresh(self, change: Change) -> None:
         kind, opened = self._exploring.kind, self.desk.navigation.party
         if change & VOIDING:
-            self._reading.cancel()
-            self._searching.cancel()
             self._asked, self._searched, self._leaks = None, None, {}
             self.directory.clear()
             self.directory.show_leaks([], "")

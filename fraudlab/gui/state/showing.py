@@ -116,7 +116,7 @@ class Showing:
     def case_title(self, case: Case) -> str:
         """An attack's party may have gone with an undone import, and is then known by its name alone."""
         if case.party:
-            return self.party_title(case.party)
+            return PartyNames(case.queue.decisions.rows, self.names_hidden).title(case.party)
         return capitalised(case.subject.noun if self.names_hidden else case.title())
 
     def labels(self, rows: Transactions) -> Array:

@@ -210,6 +210,15 @@ def test_no_page_tells_what_is_hidden_or_has_not_happened(window, do, conceal, s
     assert told() == set()
 
 
+def test_the_pages_outlast_a_change_to_a_workspace_without_their_parties(window, do, workspace_path):
+    do("N", "K", "Right", "Return", lambda: click(shown(window, PartyPage), "Break down"), "Q")
+    do(lambda: window.desk.open(workspace_path), lambda: window.resize(1200, 700))
+    for title in ("Links", "Parties", "Breakdown"):
+        do(lambda title=title: window.turn_to(title))
+        said = everything_said(window.turn_to(title))
+        assert "******" in said and "annie" not in said and "phone" not in said
+
+
 def test_the_report_has_the_graph_and_the_related_payments_unless_they_are_hidden(qapp, original, tmp_path):
     def text(**options):
         write_report(original, Request(0, **options), tmp_path / "case.pdf")
