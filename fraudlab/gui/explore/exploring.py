@@ -59,6 +59,7 @@ class Exploring(QObject):
     def _hear(self, change: Change) -> None:
         if change & VOIDING:
             self._voided.emit()
-        if self._visible and Change.WORKSPACE in change:
+        if Change.WORKSPACE in change:
+            self.kind = self.kind if self._desk.navigation.party else MERCHANT
             # It would keep another workspace's files open.
             self._visible = None

@@ -47,7 +47,7 @@ FATES = {
     Fate.FRAUD_ELSEWHERE: "Fraud elsewhere",
     Fate.NOTHING: "",
 }
-NAMES_MEASURED = 50
+NAMES_MEASURED, CARDS_WIDTH = 50, 300
 SEARCH_MILLISECONDS = 150
 """The search for common points can take seconds, so all else is shown first."""
 
@@ -84,6 +84,7 @@ class PartyPage(Panel):
         )
         self.plot, self.key = ActivityPlot(), Key()
         self.cards, self.payments = Table("Its cards", CARD_FIELDS), PaymentsTable(desk, "Its payments")
+        self.cards.setMinimumWidth(theme.px(CARDS_WIDTH))
         self.cards.followed.connect(self._open_card)
         self.cards.activated.connect(self._open_row)
         self.plot.picked.connect(self._show_time)
