@@ -1,5 +1,7 @@
 """The command line: thin commands over the engine."""
 
+import atexit
+import gc
 import multiprocessing
 import os
 import sys
@@ -13,11 +15,18 @@ def main() -> None:
         if getattr(sys, name) is None:
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     _quieten_resource_tracker()
+    _spare_the_collector()
     multiprocessing.freeze_support()
     from fraudlab.cli.root import root
 
     # On Windows click would expand ~, $ and brackets in every argument, notes included.
     root(prog_name="fraudlab", windows_expand_args=False)
+
+
+def _spare_the_collector() -> None:
+    """Loading libraries makes many objects that live to the end. Looking through them only delays a command."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
 
 
 def _quieten_resource_tracker() -> None:

@@ -38,7 +38,10 @@ from fraudlab.workflows.training import label_options
     help=f"When a label with no report date becomes known. Default: after {DEFAULT_LABEL_DELAY // DAY} days.",
 )
 @click.option(
-    "--jobs", type=click.IntRange(1, 60), metavar="N", help="Local processes. Default: up to one a core."
+    "--jobs",
+    type=click.IntRange(1, 60),
+    metavar="N",
+    help="Local processes. Default: as many as the rows call for.",
 )
 @click.option("--scheduler", metavar="ADDRESS", help="Train on the Dask cluster at this address.")
 @set_option

@@ -16,6 +16,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from fraudlab.detectors.runs import card_index
+from fraudlab.domain.clock import NEVER
 from fraudlab.domain.lists import Lists
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
@@ -137,6 +138,18 @@ class Context:
     earlier: Sequence[Superseded] = ()
     """For the engine, which gives a detector the `profiles` and `learned` that judge its rows."""
     entries: Array | None = None
+    since: int = -NEVER
+    """Earlier rows are scored already, and are given only as history. What a detector gives for them is ignored."""
+    standing: Mapping[str, Array] | None = None
+    """The detector's own evidence at those earlier rows."""
+
+    def wanted(self, rows: Transactions) -> Array:
+        """True at the rows that are yet to be scored. A detector may skip the others, to save time."""
+        return rows.time >= self.since
+
+    def resumed(self, rows: Transactions, name: str, values: Array) -> Array:
+        """`values` at the wanted rows, and at the others the detector's `precise` evidence of this name."""
+        return values if self.standing is None else np.where(self.wanted(rows), values, self.standing[name])
 
     def profile_of(self, rows: Transactions) -> Array:
         """Each row's place in `profiles`. A card's profile changes with a later training, or as it forms."""
@@ -229,6 +242,8 @@ class Detector:
     """The names of the detectors whose evidence it reads. They must be listed before it."""
     reads_lists: ClassVar[bool] = False
     """Whether a change to the lists calls for scoring again."""
+    needs_history: ClassVar[bool] = True
+    """False if it judges each row from that row's own columns and evidence, and so needs no earlier row."""
     least_payments: ClassVar[int] = 1
     """Training skips a card with fewer, which then has the profile of a new card."""
     forms_later: ClassVar[bool] = False

@@ -7,6 +7,7 @@ import numpy as np
 
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.clock import NEVER
+from fraudlab.domain.ordering import order_by
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.system.compiled import compiled
 
@@ -18,7 +19,10 @@ def arrival_order(rows: Transactions, positions: Array | None = None) -> Array:
     """Positions by time. Equal times keep the order in which they were read, and injected payments follow."""
     at = slice(None) if positions is None else positions
     number = rows.row[at]
-    order = np.lexsort((np.where(number < 0, NEVER - number, number), rows.time[at]))
+    if number.min(initial=0) < 0:
+        order = np.lexsort((np.where(number < 0, NEVER - number, number), rows.time[at]))
+    else:
+        order = order_by(rows.time[at], number)
     return order if positions is None else positions[order]
 
 
@@ -72,11 +76,14 @@ class Velocity:
         return found
 
 
+@compiled
 def _sums(values: Array, window: Array) -> Array:
     # A running total may wrap around, and the difference of two is still right.
-    running = np.zeros(len(values) + 1, np.int64)
-    np.cumsum(values.astype(np.int64), out=running[1:])
-    return running[1:] - running[window]
+    running, found = np.zeros(len(values) + 1, np.int64), np.empty(len(values), np.int64)
+    for i in range(len(values)):
+        running[i + 1] = running[i] + values[i]
+        found[i] = running[i + 1] - running[window[i]]
+    return found
 
 
 @compiled

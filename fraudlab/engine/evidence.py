@@ -1,20 +1,19 @@
 """Running detectors over any number of rows, a batch at a time."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector
-from fraudlab.domain.batches import positions_where, time_quantile
+from fraudlab.domain.batches import count_where, positions_where, time_quantile
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.faults import noting
 from fraudlab.engine.profiles_in_force import profiles_in_force, training_of
 from fraudlab.engine.registry import RISK, read_by
-from fraudlab.engine.workers import HERE, Workers, cores
+from fraudlab.engine.standing import Standing
+from fraudlab.engine.workers import HERE, Workers, threads
 from fraudlab.system.progress import Progress, silent
 from fraudlab.system.scratch import scratch_array
 
@@ -22,32 +21,46 @@ BATCH_ROWS = 50_000
 BATCH_CARDS = 5_000
 STRETCH_ROWS = 2_000_000
 """A detector that looks across cards gets about so many rows at once, and those within its reach before them."""
-MOST_THREADS = 8
 
 _Found = tuple[Array, Arrays]
 """Some positions, and the evidence at them."""
 
 
-def gather(detector: Detector, rows: Transactions, context: Context, progress: Progress = silent) -> Arrays:
+def gather(
+    detector: Detector,
+    rows: Transactions,
+    context: Context,
+    progress: Progress = silent,
+    standing: Standing | None = None,
+) -> Arrays:
     """The detector's evidence for each row. Evidence that no row has is left out.
 
-    The context's profiles are those of a model, and its evidence covers all the rows.
+    The context's profiles are those of a model, and its evidence covers all the rows. Only the rows that have
+    no `standing` evidence are scored.
     """
     evidence: Arrays = {}
-    done, reach = 0, detector.reach(context.settings)
-    with _threads() as threads:
+    done, total, reach = 0, len(rows), detector.reach(context.settings)
+    with threads() as pool:
+        if standing:
+            carried = pool.map(standing.overlap.carried_over, standing.evidence.values())
+            evidence = dict(zip(standing.evidence, carried, strict=True))
+            context = replace(
+                context, since=standing.overlap.since, standing=completed(detector, evidence, rows)
+            )
+            total = max(count_where(rows, context.wanted), 1)
         if reach is None:
-            parts = _by_cards(rows, lambda cards: _score_cards(detector, rows, cards, context), threads)
+            parts = _by_cards(rows, lambda cards: _score_cards(detector, rows, cards, context), pool)
         else:
             parts = _by_time(detector, rows, context, reach)
         for positions, found in parts:
+            at = _as_slice(positions)
             for name, values in found.items():
                 if name not in evidence and not np.isnan(values).all():
                     evidence[name] = scratch_array(len(rows), np.nan, values.dtype)
                 if name in evidence:
-                    evidence[name][positions] = values
+                    evidence[name][at] = values
             done += len(positions)
-            progress(f"Scoring: {detector.title}", done / len(rows))
+            progress(f"Scoring: {detector.title}", done / total)
     return evidence
 
 
@@ -92,8 +105,8 @@ def gather_at(
         gathered |= {
             name: np.array(blank) for name, blank in completed(detector, {}, rows[positions]).items()
         }
-    with _threads() as threads:
-        for part, found in _by_cards(rows, score_batch, threads):
+    with threads() as pool:
+        for part, found in _by_cards(rows, score_batch, pool):
             for name, values in found.items():
                 gathered[name][part] = values
     return gathered
@@ -107,39 +120,48 @@ def completed(detector: Detector, found: Mapping[str, Array], rows: Transactions
     }
 
 
-@contextmanager
-def _threads() -> Iterator[Workers]:
-    count = min(cores(), MOST_THREADS)
-    with ThreadPoolExecutor(count) as pool:
-        yield Workers(pool, count)
+def _as_slice(positions: Array) -> Array | slice:
+    """Ascending positions, as a slice if they have no gap, which is quicker to index by."""
+    unbroken = len(positions) and positions[-1] - positions[0] + 1 == len(positions)
+    return slice(positions[0], positions[-1] + 1) if unbroken else positions
 
 
-def _by_cards(rows: Transactions, work: Callable[[slice], _Found], threads: Workers) -> Iterator[_Found]:
+def _by_cards(rows: Transactions, work: Callable[[slice], _Found], pool: Workers) -> Iterator[_Found]:
     batches = list(rows.batches(BATCH_ROWS, BATCH_CARDS))
-    return (threads if len(batches) > 1 else HERE).map(work, batches)
+    return (pool if len(batches) > 1 else HERE).map(work, batches)
 
 
 def _score_cards(detector: Detector, rows: Transactions, cards: slice, context: Context) -> _Found:
     batch = rows[cards]
     judged = detector.judges.among(batch)
+    wanted = judged & context.wanted(batch)
+    if context.standing is not None:
+        judged = judged & np.isin(batch.card, batch.card[wanted]) if detector.needs_history else wanted
     positions = cards.start + np.flatnonzero(judged)
-    return positions, _score(detector, batch if judged.all() else batch[judged], positions, context)
+    found = _score(detector, batch if judged.all() else batch[judged], positions, context)
+    return _only(wanted[judged], positions, found)
 
 
 def _by_time(detector: Detector, rows: Transactions, context: Context, reach: int) -> Iterator[_Found]:
-    count = -(-len(rows) // STRETCH_ROWS)
-    start = -NEVER
+    count = -(-count_where(rows, context.wanted) // STRETCH_ROWS)
+    start = max(context.since - 1, -NEVER)
     for place in range(1, count + 1):
-        end = time_quantile(rows, place / count) if place < count else NEVER
+        end = time_quantile(rows, place / count, context.wanted) if place < count else NEVER
 
         def in_sight(batch: Transactions, start: int = start, end: int = end) -> Array:
             return detector.judges.among(batch) & (batch.time > start - reach) & (batch.time <= end)
 
         positions = positions_where(rows, in_sight)
         stretch = rows if len(positions) == len(rows) else rows[positions]
-        found, own = _score(detector, stretch, positions, context), stretch.time > start
-        yield (positions, found) if own.all() else (positions[own], {n: v[own] for n, v in found.items()})
+        yield _only(stretch.time > start, positions, _score(detector, stretch, positions, context))
         start = end
+
+
+def _only(own: Array, positions: Array, found: Arrays) -> _Found:
+    if own.all():
+        return positions, found
+    at = np.flatnonzero(own)
+    return positions[at], {name: values[at] for name, values in found.items()}
 
 
 def _kind(detector: Detector, name: str) -> type[np.generic]:
@@ -157,6 +179,8 @@ def _score(detector: Detector, rows: Transactions, positions: Array, context: Co
     profiles, entries = profiles_in_force(detector, rows, context) if detector.has_profile else ({}, None)
     evidence = _Readable(context.evidence, readable, positions)
     own = replace(context, profiles=profiles, entries=entries, earlier=(), evidence=evidence)
+    if context.standing is not None:
+        own = replace(own, standing=_Readable(context.standing, set(detector.precise), positions))
     found = detector.score(rows, own)
     return {name: np.asarray(found[name], _kind(detector, name)) for name in detector.evidence_for(rows)}
 

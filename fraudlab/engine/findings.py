@@ -1,6 +1,7 @@
 """Why a payment, day or period came out as it did."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from fraudlab.detectors.contract import Check, Judges, Outcome, Scope
 from fraudlab.domain.errors import fault_words
 from fraudlab.engine.decisions import Decisions, extent
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
+from fraudlab.risk.reasons import Cause
 
 MOST_REASONS = 3
 
@@ -46,9 +48,23 @@ def findings(decisions: Decisions, position: int) -> list[Finding]:
 
 def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTION) -> list[str]:
     """The main reasons for an alert or a decision. There are none for an allowed payment."""
+    return reasons_for_all(decisions, [(position, scope)])[0]
+
+
+def reasons_for_all(decisions: Decisions, alerts: Sequence[tuple[int, Scope]]) -> list[list[str]]:
+    """The `reasons` at many positions and scopes. It is quickest if they are in the order of time."""
+    checks = [decisions.alerting_at(*alert)[:MOST_REASONS] for alert in alerts]
+    risky = [at for (at, _), own in zip(alerts, checks, strict=True) if any(c.name == "risk" for c in own)]
+    causes = dict(zip(risky, RISK.reasons_for_all([decisions.reading(at) for at in risky]), strict=True))
+    return [_in_words(decisions, at, own, causes) for (at, _), own in zip(alerts, checks, strict=True)]
+
+
+def _in_words(
+    decisions: Decisions, position: int, checks: list[Check], causes: dict[int, list[Cause]]
+) -> list[str]:
     found: list[str] = []
-    for check in decisions.alerting_at(position, scope)[:MOST_REASONS]:
-        raising = RISK.reasons(decisions.reading(position)) if check.name == "risk" else []
+    for check in checks:
+        raising = causes[position] if check.name == "risk" else []
         # A rule may have said the same already, with less detail.
         found = [text for text in found if not any(cause.text.startswith(text) for cause in raising)]
         found += [cause.text for cause in raising] or [finding(decisions, check, position).text]

@@ -4,6 +4,7 @@ A verdict of fraud that a training has taken in counts as a reported fraud. Only
 decline the card's payments.
 """
 
+import hashlib
 from dataclasses import replace
 
 import numpy as np
@@ -31,6 +32,18 @@ def for_scoring(rows: Transactions, model: Model) -> Transactions:
         late = taken_in(rows, training.learned_until, training.verdicts_by)
         rows = _reported(rows, late, training.learned_until)
     return rows
+
+
+def known_to_training(rows: Transactions, model: Model) -> str:
+    """A digest of the verdicts that fitting the model's profiles again would go by."""
+    digest = hashlib.sha256()
+    if not is_absent(rows.verdict):
+        known = (rows.verdict_at <= model.learned_until) | taken_in(
+            rows, model.learned_until, model.verdicts_by
+        )
+        for column in (rows.row, rows.verdict, rows.verdict_at):
+            digest.update(column[known].tobytes())
+    return digest.hexdigest()
 
 
 def _reported(rows: Transactions, late: Array, at: Array | int) -> Transactions:

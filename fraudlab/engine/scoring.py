@@ -1,7 +1,6 @@
 """The one scoring path: transactions and a model in, every detector's evidence for every row out."""
 
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -14,15 +13,20 @@ from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.faults import UNTRAINED, noting
-from fraudlab.engine.late_verdicts import for_scoring, for_training
+from fraudlab.engine.late_verdicts import for_scoring, for_training, known_to_training
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
-from fraudlab.engine.registry import DETECTORS, read_by
-from fraudlab.engine.workers import HERE, Workers
+from fraudlab.engine.registry import DETECTORS, RISK, read_by
+from fraudlab.engine.standing import Standing
+from fraudlab.engine.workers import HERE, Workers, threads
 from fraudlab.system.progress import Progress, portion, silent
 
 Keeper = Callable[[str, object, Callable[[], Arrays]], Arrays]
-"""Takes a result's name, what else than rows and model it depends on, and a way to compute it if it is not kept."""
+"""Takes a result's name, what else than the rows it depends on, and a way to compute it if it is not kept."""
+
+
+Earlier = Callable[[str, object], Standing | None]
+"""Takes the same name and dependencies, and finds that result for earlier rows of the same workspace."""
 
 
 def keep_nothing(name: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
@@ -115,7 +119,7 @@ def score(
     lists: Lists = (),
     *,
     keep: Keeper = keep_nothing,
-    workers: Callable[[], AbstractContextManager[Workers]] = lambda: nullcontext(HERE),
+    earlier: Earlier = lambda name, inputs: None,
     progress: Progress = silent,
 ) -> Scored:
     """Exact for any settings: a detector whose profiles were trained with others is fitted again first."""
@@ -125,33 +129,58 @@ def score(
     first, last = rows.usual_span
     scored = Scored(rows, model, settings, lists, profiles, {}, {}, {}, end_of_day(last), first)
 
+    version = model.token, model.until, known_to_training(seen, model)
+
     def refit(detector: Detector, training: Model, report: Progress) -> Arrays:
-        with workers() as pool:
+        with threads() as pool:
             refitted, faults = _refit(training, seen, settings, [detector], pool, report)
         if faults:
             raise RuntimeError(faults[detector.name])
         return refitted
 
     def run(detector: Detector, report: Progress) -> Arrays:
-        trained_with = _depends_on(detector, settings, Needs.RETRAIN)
+        trained_with = _settings_of(detector, settings, Needs.RETRAIN)
         for place, training in enumerate(model.trainings):
             changed = any(training.fitted_with.get(key) != value for key, value in trained_with.items())
             if changed or (detector.has_profile and detector.name not in training.detectors):
                 name = f"{detector.name} profiles" + f" {place}" * (training is not model)
-                profiles[place] |= keep(name, trained_with, partial(refit, detector, training, report))
+                profiles[place] |= keep(
+                    name, (version, trained_with), partial(refit, detector, training, report)
+                )
         scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(seen)))
-        sources = read_by([detector])
-        inputs = (
-            _sources(detector, settings),
-            lists if any(each.reads_lists for each in sources) else None,
-            [each.name for each in sources if each.name in scored.faults],
-        )
-        return keep(detector.name, inputs, lambda: gather(detector, seen, scored.context, report))
+        inputs = depends_on(detector, scored.context, scored.faults, version)
+
+        def compute() -> Arrays:
+            standing = earlier(detector.name, inputs)
+            if standing and needs_model(detector) and standing.overlap.since <= model.learned_until:
+                # Profiles may have been fitted again, on rows that have changed.
+                standing = None
+            return gather(detector, seen, scored.context, report, standing)
+
+        return keep(detector.name, inputs, compute)
 
     for index, detector in enumerate(DETECTORS):
         report = portion(progress, index / len(DETECTORS), (index + 1) / len(DETECTORS))
         _add_evidence(scored, detector, partial(run, detector, report))
     return scored
+
+
+def needs_model(detector: Detector) -> bool:
+    """False for a detector whose evidence is the same under every training, and so can be kept across them."""
+    return any(each.has_profile or each is RISK for each in read_by([detector]))
+
+
+def depends_on(
+    detector: Detector, context: Context, faults: Mapping[str, str], model: object = None
+) -> object:
+    """All that shapes the detector's evidence beside the rows. `model` tells one training from another."""
+    sources = read_by([detector])
+    return (
+        model if needs_model(detector) else None,
+        _sources(detector, context.settings),
+        context.lists if any(each.reads_lists for each in sources) else None,
+        [each.name for each in sources if each.name in faults],
+    )
 
 
 def score_card(scored: Scored, card: Transactions, settings: Settings | None = None) -> Scored:
@@ -265,7 +294,7 @@ def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapp
     scored.evidence.update(completed(detector, found, scored.rows))
 
 
-def _depends_on(detector: Detector, settings: Settings, *needs: Needs) -> dict[str, object]:
+def _settings_of(detector: Detector, settings: Settings, *needs: Needs) -> dict[str, object]:
     keys = [each.key for each in detector.settings if each.needs in needs]
     return {
         key: (*settings.earlier(key), settings[key]) if settings.earlier(key) else settings[key]
@@ -276,7 +305,7 @@ def _depends_on(detector: Detector, settings: Settings, *needs: Needs) -> dict[s
 def _sources(detector: Detector, settings: Settings) -> list[dict[str, object]]:
     """The settings that shape the detector's evidence: its own, and those of all that it reads."""
     return [
-        _depends_on(each, settings, Needs.RETRAIN, Needs.RESCORE)
+        _settings_of(each, settings, Needs.RETRAIN, Needs.RESCORE)
         | {s.key: (settings[s.key], settings.earlier(s.key)) for s in each.follows(settings)}
         for each in read_by([detector])
     ]

@@ -1,6 +1,8 @@
 """Training: each card's profiles, the risk model, and the thresholds for every alert budget."""
 
 import secrets
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,18 +12,19 @@ import numpy as np
 
 from fraudlab.detectors.contract import Context
 from fraudlab.domain.batches import count_where, time_quantile
-from fraudlab.domain.clock import DAY, date_words, end_of_day
+from fraudlab.domain.clock import DAY, PERIODS, WEEK, date_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Array, Arrays, Transactions
 from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
-from fraudlab.engine.evidence import gather_at
+from fraudlab.engine.evidence import completed, gather, gather_at
 from fraudlab.engine.faults import noting
 from fraudlab.engine.late_verdicts import for_training
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, PAPER, RISK, read_by
-from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers
+from fraudlab.engine.scoring import Keeper, depends_on, keep_nothing, needs_model
+from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers, threads
 from fraudlab.risk.learning import learn_risk
 from fraudlab.system.progress import Progress, portion, silent
 
@@ -53,7 +56,12 @@ class TrainingOptions:
     def workers(self, rows: Transactions) -> AbstractContextManager[Workers]:
         if self.scheduler:
             return cluster_workers(self.scheduler)
-        return local_workers(self.jobs or max(1, min(cores(), len(rows) // ROWS_A_PROCESS)))
+        if self.jobs:
+            return local_workers(self.jobs)
+        # Classifying the weeks of several years is the one part that holds the interpreter, so threads cannot share it.
+        first, last = rows.usual_span
+        processes = min(cores(), len(rows) // ROWS_A_PROCESS) if last - first >= PERIODS * WEEK else 0
+        return local_workers(processes) if processes > 1 else threads()
 
 
 def default_until(rows: Transactions) -> int:
@@ -77,29 +85,39 @@ def train(
     settings: Settings = PAPER,
     progress: Progress = silent,
     with_profiles: bool = True,
+    keeper: Callable[[Transactions], Keeper] | None = None,
 ) -> Model:
-    """Of the settings, only those that need retraining matter."""
+    """Of the settings, only those that need retraining matter.
+
+    `keeper` takes the rows as training sees them, and keeps the evidence that scoring will need too.
+    """
     until = _until(rows, options)
     rows = replace(rows if options.use_labels else rows.without_labels(), label_delay=options.label_delay)
     rows = for_training(rows, until, options.verdicts_by)
-    with options.workers(rows) as workers:
-        profiles, faults = fit_profiles(
+    keep, faults = keeper(rows) if keeper else keep_nothing, dict[str, str]()
+    with options.workers(rows) as workers, ThreadPoolExecutor(1) as aside:
+        progress("Learning what the cards share", 0)
+        context = Context(settings, {}, _shared_tables(rows, keep, faults), {}, {})
+        evidence_at: Callable[[Array], Arrays] = partial(_inputs_of_the_risk, rows, until, context, faults)
+        if keeper and not any(map(needs_model, read_by([RISK])[:-1])):
+            whole = _kept_inputs(rows, context, keep, faults, portion(progress, 0.05, 0.55))
+            evidence_at = partial(_at, whole)
+        # The risk is learned on one core, so the profiles are fitted meanwhile.
+        learning = aside.submit(learn_risk, rows, until, RISK.inputs(rows), evidence_at)
+        profiles, failed = fit_profiles(
             rows if with_profiles else rows[:0],
             until,
             settings,
             workers=workers,
-            progress=portion(progress, 0, 0.6),
+            progress=portion(progress, 0.55, 0.8),
         )
-        progress("Learning what the cards share", 0.6)
-        context = Context(settings, profiles, _shared_tables(rows, faults), {}, {})
-        report = portion(progress, 0.65, 0.8)
+        report = portion(progress, 0.8, 0.9)
         calibration = calibrate(
-            rows, until, context, workers, lambda _, done: report("Calibrating", done), faults
+            rows, until, context, workers, lambda _, done: report("Calibrating", done), failed
         )
-
-    progress("Learning the risk", 0.8)
-    evidence_at = partial(_inputs_of_the_risk, rows, until, context, faults)
-    risk = learn_risk(rows, until, RISK.inputs(rows), evidence_at)
+        progress("Learning the risk", 0.9)
+        risk = learning.result()
+    faults |= failed
     thresholds = dict(calibration.thresholds)
     if len(risk.held_out) >= LEAST_PAYMENTS:
         thresholds["risk"] = threshold_table(risk.held_out, len(risk.held_out))
@@ -143,12 +161,33 @@ def _until(rows: Transactions, options: TrainingOptions) -> int:
     return until if until <= last + LONGEST_SILENCE else last
 
 
-def _shared_tables(rows: Transactions, faults: dict[str, str]) -> Arrays:
+def _shared_tables(rows: Transactions, keep: Keeper, faults: dict[str, str]) -> Arrays:
     shared: Arrays = {}
     for detector in DETECTORS:
         with noting(faults, detector):
-            shared |= detector.share(rows)
+            shared |= keep(f"{detector.name} tables", None, partial(detector.share, rows))
     return shared
+
+
+def _kept_inputs(
+    rows: Transactions, context: Context, keep: Keeper, faults: dict[str, str], progress: Progress
+) -> Arrays:
+    """The evidence that the risk reads, for all rows, under the keys at which scoring will look for it."""
+    evidence: Arrays = {}
+    context = replace(context, evidence=evidence)
+    sources = read_by([RISK])[:-1]
+    for index, detector in enumerate(sources):
+        report = portion(progress, index / len(sources), (index + 1) / len(sources))
+        found: Arrays = {}
+        with noting(faults, detector):
+            compute = partial(gather, detector, rows, context, report)
+            found = keep(detector.name, depends_on(detector, context, faults), compute)
+        evidence |= completed(detector, found, rows)
+    return evidence
+
+
+def _at(evidence: Arrays, positions: Array) -> Arrays:
+    return {name: values[positions] for name, values in evidence.items()}
 
 
 def _inputs_of_the_risk(

@@ -1,4 +1,4 @@
-"""Where batches of cards are worked on: in this process, in local processes, or on a Dask cluster."""
+"""Where batches of cards are worked on: in this process and its threads, in local processes, or on a Dask cluster."""
 
 import logging
 import multiprocessing
@@ -8,7 +8,15 @@ import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor, wait
+from concurrent.futures import (
+    BrokenExecutor,
+    CancelledError,
+    Executor,
+    Future,
+    ProcessPoolExecutor,
+    ThreadPoolExecutor,
+    wait,
+)
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -18,6 +26,7 @@ from fraudlab.domain.errors import FraudLabError
 
 Result = TypeVar("Result")
 
+MOST_THREADS = 8
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 30
 """How long a cluster may be without workers before training gives up."""
@@ -54,6 +63,14 @@ HERE = Workers()
 
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextmanager
+def threads() -> Iterator[Workers]:
+    """For work that is nearly all in NumPy and compiled loops, which let other threads run."""
+    count = min(cores(), MOST_THREADS)
+    with ThreadPoolExecutor(count) as pool:
+        yield Workers(pool, count)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from fraudlab.domain.clock import DAY, NEVER, PERIODS, end_of_day
 from fraudlab.domain.fields import FIELDS, Kept, Kind
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.decisions import Decisions
-from fraudlab.engine.findings import reasons
+from fraudlab.engine.findings import reasons_for_all
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import profiles_of
 from fraudlab.engine.registry import CHECKS, COLUMNS
@@ -83,11 +83,12 @@ def scores_table(decisions: Decisions, ids: FileIds, start: int, end: int) -> It
     order = arrival_order(rows, np.flatnonzero((rows.time >= start) & (rows.time <= end)))
     for at in _parts(order):
         decision = decisions.decision[at]
-        said = ["; ".join(reasons(decisions, int(p))) if d else "" for p, d in zip(at, decision, strict=True)]
+        flagged = np.flatnonzero(decision)
+        said = _reasons(decisions, [(position, Scope.TRANSACTION) for position in at[flagged].tolist()])
         columns = _identity(rows, at, ids, text) | {
             "risk": np.where((rows.amount[at] < 0) & np.isnan(values["risk"][at]), 0, values["risk"][at]),
             "decision": _named(Decision, decision),
-            "reasons": pl.Series(said, dtype=pl.String),
+            "reasons": pl.repeat("", len(at), eager=True).scatter(flagged, said),
         }
         for name, column in COLUMNS.items():
             shown = pl.Series(values[name][at], nan_to_null=True)
@@ -120,9 +121,13 @@ def alerts_table(decisions: Decisions, start: int, end: int) -> pl.DataFrame:
             "end": times(alerts.end),
             "raised_at": times(alerts.end),
             "detectors": pl.Series(checks, dtype=pl.String),
-            "reason": pl.Series(["; ".join(reasons(decisions, *alert)) for alert in each], dtype=pl.String),
+            "reason": _reasons(decisions, each),
         }
     )
+
+
+def _reasons(decisions: Decisions, alerts: Sequence[tuple[int, Scope]]) -> pl.Series:
+    return pl.Series(["; ".join(each) for each in reasons_for_all(decisions, alerts)], dtype=pl.String)
 
 
 def times(seconds: Array) -> pl.Series:

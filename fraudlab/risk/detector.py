@@ -38,6 +38,7 @@ class Risk(Detector):
     )
     evidence = precise = ("risk", "probability")
     judges = Judges.EVERYTHING
+    needs_history = False
     checks = (Check("risk", "Risk", THRESHOLD, alerts=True),)
     columns = (
         Column(
@@ -71,7 +72,11 @@ class Risk(Detector):
 
     def reasons(self, reading: Reading) -> list[Cause]:
         """The few causes that raised the risk most."""
-        return reasons.reasons(reading, self.inputs(reading.rows))
+        return self.reasons_for_all([reading])[0]
+
+    def reasons_for_all(self, readings: Sequence[Reading]) -> list[list[Cause]]:
+        """As `reasons`, for many of the same rows, in far less time."""
+        return reasons.reasons(readings, self.inputs(readings[0].rows)) if readings else []
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         calm = outcome is not Outcome.FAILED and reading["risk"] < _CALM

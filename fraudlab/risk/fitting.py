@@ -8,6 +8,7 @@ from fraudlab.domain.transactions import Array
 from fraudlab.risk.linear import Linear
 from fraudlab.risk.model import ALL_POINTS, RiskModel
 from fraudlab.risk.trees import DEPTH, Trees
+from fraudlab.system.libraries import loading, on_one_core
 
 _EVEN_AT_FRAUDS = 200
 """With so many frauds the two halves count alike. The more there are, the more the trees count."""
@@ -27,8 +28,8 @@ def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: b
 
     A `quick` model is for testing, and has fewer trees and rows.
     """
-    from sklearn.ensemble import HistGradientBoostingClassifier
-    from threadpoolctl import threadpool_limits
+    with loading():
+        from sklearn.ensemble import HistGradientBoostingClassifier
 
     genuine = np.flatnonzero((weight > 0) & ~fraud)
     if quick and len(genuine) > _QUICK_GENUINE:
@@ -55,8 +56,7 @@ def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: b
         early_stopping=False,
         random_state=0,
     )
-    # One thread gives the same sums on every machine, and is no slower on a busy one.
-    with threadpool_limits(1):
+    with on_one_core():
         trees = Trees.from_boosting(boosting.fit(table[:, varied], fraud), offset)
         trees = replace(trees, feature=varied[trees.feature].astype(trees.feature.dtype))
         if share < _LEAST_LINEAR_SHARE:

@@ -10,6 +10,7 @@ import numpy as np
 
 from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.system.libraries import loading
 
 _NEAR_COPY = 0.8
 """The F1 score from which a column alone is too good to be true."""
@@ -55,7 +56,8 @@ def _rankings(column: Kept, values: Array, fraud: Array, weight: Array) -> list[
 
 
 def _too_good(column: Kept, ranking: Array, fraud: Array, weight: Array) -> bool:
-    from sklearn.metrics import precision_recall_curve
+    with loading():
+        from sklearn.metrics import precision_recall_curve
 
     precision, recall, _ = precision_recall_curve(fraud, ranking, sample_weight=weight)
     # Where much of the file is fraud, calling everything fraud is no feat.

@@ -15,6 +15,7 @@ from fraudlab.risk.examples import Examples, draw_examples
 from fraudlab.risk.fitting import calibration_of, fitted
 from fraudlab.risk.giveaways import giveaways
 from fraudlab.risk.model import ALERT_PROBABILITY, ALL_POINTS, FIXED_SCALE, RiskModel, values_of
+from fraudlab.system.libraries import loading
 
 ANCHOR_SHARE = 0.005
 """Without labels, the riskiest so many of the recent payments have a risk above 0.5."""
@@ -202,7 +203,8 @@ def _tested_on_later_payments(
 
 
 def _average_precision(strength: Array, fraud: Array, weight: Array) -> float:
-    from sklearn.metrics import average_precision_score
+    with loading():
+        from sklearn.metrics import average_precision_score
 
     return float(average_precision_score(fraud, strength, sample_weight=weight))
 

@@ -1,17 +1,20 @@
 """What raised and lowered a payment's risk, found by making one thing ordinary at a time and scoring again."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import groupby
 
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Feature, Reading, Use
+from fraudlab.domain.transactions import Array
 from fraudlab.risk.model import RiskModel
 
 MOST_REASONS = 3
 _LEAST_CAUSE, _LEAST_REASON = 0.02, 0.1
 """As shares of the largest effect."""
+_AT_ONCE = 1000
 
 
 @dataclass(frozen=True)
@@ -22,12 +25,26 @@ class Cause:
     """The risk, less what it would be if this one thing were ordinary."""
 
 
+_Effects = list[tuple[Aspect, float]]
+
+
 def causes(reading: Reading, features: Sequence[Feature]) -> list[Cause]:
-    return [_cause(reading, aspect, effect) for aspect, effect in _effects(reading, features)]
+    return [_cause(reading, aspect, effect) for aspect, effect in _effects([reading], features)[0]]
 
 
-def reasons(reading: Reading, features: Sequence[Feature]) -> list[Cause]:
-    raised = [(aspect, effect) for aspect, effect in _effects(reading, features) if effect > 0][:MOST_REASONS]
+def reasons(readings: Sequence[Reading], features: Sequence[Feature]) -> list[list[Cause]]:
+    """For each reading. They are of the same rows, and those that one model judges are worked out together."""
+    found: list[list[Cause]] = []
+    for _, run in groupby(readings, lambda reading: id(reading.learned)):
+        alike = list(run)
+        for start in range(0, len(alike), _AT_ONCE):
+            some = alike[start : start + _AT_ONCE]
+            found += map(_reasons, some, _effects(some, features))
+    return found
+
+
+def _reasons(reading: Reading, effects: _Effects) -> list[Cause]:
+    raised = [(aspect, effect) for aspect, effect in effects if effect > 0][:MOST_REASONS]
     return [
         _cause(reading, aspect, effect) for aspect, effect in raised if effect >= _LEAST_REASON * raised[0][1]
     ]
@@ -37,28 +54,40 @@ def _cause(reading: Reading, aspect: Aspect, effect: float) -> Cause:
     return Cause(aspect.title, aspect.words(reading, effect > 0), effect)
 
 
-def _effects(reading: Reading, features: Sequence[Feature]) -> list[tuple[Aspect, float]]:
-    model, rows = RiskModel.read(reading.learned, features), reading.rows
-    actual = {
-        name: float(rows.column(name)[reading.position]) if name in rows.declared else reading[name]
-        for name, feature in model.features.items()
-        if not feature.combines
-    }
+def _effects(readings: Sequence[Reading], features: Sequence[Feature]) -> list[_Effects]:
+    first, at = readings[0], np.array([reading.position for reading in readings])
+    model, rows = RiskModel.read(first.learned, features), first.rows
+    inputs = [feature for feature in model.features.values() if not feature.combines]
+    columns = [rows.column(f.name) if f.name in rows.declared else first.values[f.name] for f in inputs]
+    actual = np.array([column[at] for column in columns], float).reshape(len(inputs), len(at)).T
+    aspects, trials = zip(*map(partial(_trials, model, inputs), readings, actual), strict=True)
+    sizes, table = [len(each) for each in trials], np.concatenate(trials)
+    values = model.filled({feature.name: table[:, place] for place, feature in enumerate(inputs)}, len(table))
+    risk = np.nan_to_num(model.judge(values, np.repeat(rows.amount[at] >= 0, sizes))[0])
+    return list(map(_largest_first, aspects, np.split(risk, np.cumsum(sizes)[:-1])))
+
+
+def _trials(
+    model: RiskModel, inputs: Sequence[Feature], reading: Reading, actual: Array
+) -> tuple[list[Aspect], Array]:
+    """Aspects, and a table of inputs. Its first row is the payment as it was, and each further one has one aspect
+    made ordinary.
+    """
     # Where a detector abstained there is nothing to undo.
-    given = [model.features[name] for name, value in actual.items() if not math.isnan(value)]
-    aspects = {f.aspect.title: f.aspect for f in given if f.aspect}
-    if not aspects:
-        return []
-    # The first row is the payment as it was. Each further one has one aspect made ordinary.
-    trial = {title: place for place, title in enumerate(aspects, 1)}
-    found = {feature.name: np.full(len(trial) + 1, actual[feature.name]) for feature in given}
-    for feature in given:
+    given = [(place, inputs[place]) for place in np.flatnonzero(~np.isnan(actual)).tolist()]
+    aspects = {feature.aspect.title: feature.aspect for _, feature in given if feature.aspect}
+    trial = {title: row for row, title in enumerate(aspects, 1)}
+    table = np.tile(actual, (len(trial) + 1, 1))
+    for place, feature in given:
         if feature.aspect:
-            found[feature.name][trial[feature.aspect.title]] = _ordinary(feature, reading, model)
-    risk = np.nan_to_num(model.judge(model.filled(found, len(trial) + 1), reading.amount >= 0)[0])
-    effects = dict(zip(aspects.values(), (risk[0] - risk[1:]).tolist(), strict=True))
-    least = _LEAST_CAUSE * max(map(abs, effects.values()))
-    return sorted((each for each in effects.items() if abs(each[1]) > least), key=lambda each: -abs(each[1]))
+            table[trial[feature.aspect.title], place] = _ordinary(feature, reading, model)
+    return list(aspects.values()), table
+
+
+def _largest_first(aspects: list[Aspect], risk: Array) -> _Effects:
+    effects = list(zip(aspects, (risk[0] - risk[1:]).tolist(), strict=True))
+    least = _LEAST_CAUSE * max((abs(effect) for _, effect in effects), default=0)
+    return sorted((each for each in effects if abs(each[1]) > least), key=lambda each: -abs(each[1]))
 
 
 def _ordinary(feature: Feature, reading: Reading, model: RiskModel) -> float:

@@ -47,6 +47,19 @@ def cached(
     return _read(entry) or arrays
 
 
+def kept(workspace: Workspace, name: str, key: str) -> dict[str, Array] | None:
+    """What `cached` would give, if it is there."""
+    return _read(_entry(workspace, name, key))
+
+
+def every_kept(workspace: Workspace, name: str) -> list[dict[str, Array]]:
+    """The entries under `name`, whatever their keys. Looking does not count as using them."""
+    entries = (
+        each for each in _entry(workspace, name, "").parent.glob("*") if not each.name.startswith(_DRAFT)
+    )
+    return [found for found in map(_load, entries) if found is not None]
+
+
 def folder_of(workspace: Workspace) -> Path:
     # The identity comes from a file that anyone may have written, so it is never used as a path.
     return paths.cache_folder() / "arrays" / _digest(workspace.identity.encode())
@@ -72,6 +85,14 @@ def _seal(array: Array) -> str:
 
 
 def _read(entry: Path) -> dict[str, Array] | None:
+    if (arrays := _load(entry)) is not None:
+        with suppress(OSError):
+            os.utime(entry)
+            os.utime(entry.parent.parent)
+    return arrays
+
+
+def _load(entry: Path) -> dict[str, Array] | None:
     arrays = {}
     try:
         for position, (label, seal) in enumerate(json.loads((entry / _INDEX).read_bytes())):
@@ -80,9 +101,6 @@ def _read(entry: Path) -> dict[str, Array] | None:
                 return None
     except (OSError, ValueError, TypeError, EOFError, SyntaxError, TokenError):
         return None
-    with suppress(OSError):
-        os.utime(entry)
-        os.utime(entry.parent.parent)
     return arrays
 
 

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from fraudlab.domain.fields import CODED, FIELDS, Kind
+from fraudlab.domain.ordering import order_by
 from fraudlab.domain.packed_texts import PackedTexts
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.store.cache import cached
@@ -96,7 +97,7 @@ def _read(workspace: Workspace) -> dict[str, Array]:
 
 def _sorted(columns: dict[str, Array]) -> dict[str, Array]:
     """In place, a column at a time, to save memory."""
-    order = np.lexsort((columns["row"], columns["time"], columns["card"]))
+    order = order_by(columns["card"], columns["time"], columns["row"])
     for name in columns:
         columns[name] = columns[name].astype(FIELDS[name].kind.dtype, copy=False)[order]
     return columns

@@ -1,23 +1,18 @@
 """Scoring a workspace, through its cache."""
 
-import hashlib
-from collections.abc import Callable
-from functools import cache, partial
+from dataclasses import replace
 from pathlib import Path
 
-from fraudlab import detectors, engine, risk
 from fraudlab.domain.settings import Settings
-from fraudlab.domain.transactions import Arrays, is_absent
-from fraudlab.engine.late_verdicts import taken_in
 from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.replay import Timeline
-from fraudlab.engine.scoring import Keeper, Scored, score
-from fraudlab.engine.training import TrainingOptions
+from fraudlab.engine.scoring import Scored, score, visible_to
 from fraudlab.store.cache import cached
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.cautions import caution
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.inputs import Inputs, read_inputs
+from fraudlab.workflows.keeping import Keeping
 
 
 def score_inputs(
@@ -27,13 +22,15 @@ def score_inputs(
     progress: Progress = silent,
 ) -> Scored:
     """Takes each detector's evidence from the cache where it can, and tells the user what the scores lack."""
+    rows = replace(inputs.rows, label_delay=inputs.model.label_delay)
+    keeping = Keeping(workspace, inputs.revision, visible_to(inputs.model, rows))
     scored = score(
         inputs.rows,
         inputs.model,
         settings or inputs.settings,
         inputs.lists,
-        keep=_keeper(workspace, inputs),
-        workers=partial(TrainingOptions().workers, inputs.rows),
+        keep=keeping.keep,
+        earlier=keeping.standing,
         progress=progress,
     )
     caution(*scoring_notes(scored))
@@ -48,30 +45,3 @@ def score_workspace(path: Path, settings: Settings | None = None, progress: Prog
 
 def read_timeline(workspace: Workspace, inputs: Inputs) -> Timeline:
     return Timeline(**cached(workspace, "timeline", inputs.revision, lambda: Timeline.arrays(inputs.rows)))
-
-
-def _keeper(workspace: Workspace, inputs: Inputs) -> Keeper:
-    rows, verdicts = inputs.rows, hashlib.sha256()
-    if not is_absent(rows.verdict):
-        # A verdict given after the last transaction changes no score, unless training took it in.
-        model = inputs.model
-        given = rows.verdict_at <= max(rows.span[1], model.learned_until)
-        given |= taken_in(rows, model.learned_until, model.verdicts_by)
-        for column in (rows.row, rows.verdict, rows.verdict_at):
-            verdicts.update(column[given].tobytes())
-    state = f"{_code_version()} {inputs.revision} {inputs.model.token} {inputs.model.until} {verdicts.hexdigest()}"
-
-    def keep(name: str, depends_on: object, make: Callable[[], Arrays]) -> Arrays:
-        return cached(workspace, name, f"{state} {depends_on!r}", make)
-
-    return keep
-
-
-@cache
-def _code_version() -> str:
-    """Changes with the detectors' source, which a bundle carries too."""
-    digest = hashlib.sha256()
-    for package in (detectors, risk, engine):
-        for source in sorted(Path(str(package.__file__)).parent.rglob("*.py")):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()

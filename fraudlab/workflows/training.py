@@ -1,6 +1,6 @@
 """Training a workspace, and saying what was done."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from fraudlab.domain.words import counted
 from fraudlab.engine.faults import UNLEARNT, fault_notes, lost_to_the_risk
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
+from fraudlab.engine.scoring import Keeper
 from fraudlab.engine.succession import covering, reviewing_all, succeeding
 from fraudlab.engine.training import TrainingOptions, train
 from fraudlab.store.audit import record
@@ -21,6 +22,7 @@ from fraudlab.store.lists import read_lists
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.inputs import Inputs, read_rows
+from fraudlab.workflows.keeping import Keeping
 from fraudlab.workflows.saved import read_choice, save_choice, sound_model, store_model
 
 
@@ -62,7 +64,11 @@ def propose(
         choice, previous = read_choice(workspace), sound_model(workspace)
     previous = previous and covering(previous, rows)
     settings = choice.settings(None).changed(changes or {})
-    model = _learn(rows, previous, replace(options, verdicts_by=clock.now()), settings, progress)
+
+    def keeper(seen: Transactions) -> Keeper:
+        return Keeping(workspace, revision, seen).keep
+
+    model = _learn(rows, previous, replace(options, verdicts_by=clock.now()), settings, progress, keeper)
     for each in model.trainings:
         if each.token not in {old.token for old in (previous.trainings if previous else ())}:
             _refuse_a_blind_risk(each)
@@ -87,6 +93,7 @@ def _learn(
     options: TrainingOptions,
     settings: Settings,
     progress: Progress,
+    keeper: Callable[[Transactions], Keeper],
 ) -> Model:
     """With a date, training starts afresh. Without one, what is under review stays so."""
     if options.until is not None:
@@ -96,7 +103,7 @@ def _learn(
     labels = options.use_labels, options.label_delay
     afresh = previous is not None and labels != (previous.labels_allowed, previous.label_delay)
     first_share = 0.5 if afresh or options.review_all else 1
-    model = train(rows, options, settings, portion(progress, 0, first_share))
+    model = train(rows, options, settings, portion(progress, 0, first_share), keeper=keeper)
     progress = portion(progress, first_share, 1)
     if previous and afresh and previous.until < model.learned_until:
         # The earlier models read the labels in another way, so the stretch under review needs a new one.

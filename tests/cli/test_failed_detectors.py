@@ -73,6 +73,8 @@ def test_a_failure_is_not_remembered_once_its_cause_has_gone(path, trained, monk
 def test_training_that_lost_an_input_of_the_risk_keeps_the_earlier_model_and_exits_1(path, name):
     before = fraudlab("score", path).stdout
     with pytest.MonkeyPatch.context() as broken:
+        # Training would otherwise find the detector's evidence in the cache.
+        broken.setenv("FRAUDLAB_HOME", str(path.with_name("empty")))
         broken.setattr(next(type(each) for each in DETECTORS if each.name == name), "score", lambda *_: 1 / 0)
         said = fraudlab("train", path, "--until=2022-12-31", "--jobs=1", exit_code=1).stderr
     assert "Any earlier training stays as it was" in said

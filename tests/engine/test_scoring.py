@@ -33,7 +33,7 @@ def keeper():
 def test_neither_batch_size_nor_threads_change_the_evidence(rows, threads, monkeypatch):
     whole = portfolio_decisions()
     monkeypatch.setattr(evidence, "BATCH_ROWS", rows)
-    monkeypatch.setattr(evidence, "cores", lambda: threads)
+    monkeypatch.setattr("fraudlab.engine.workers.cores", lambda: threads)
     assert_same(decided(portfolio(), portfolio_model()).values, whole.values)
 
 

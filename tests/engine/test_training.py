@@ -54,7 +54,7 @@ def test_a_model_learned_from_labels_in_small_batches_equals_one_learned_in_one_
 
 def test_once_the_samples_are_full_more_rows_take_less_than_a_byte_of_memory_each(monkeypatch):
     in_small_batches(monkeypatch)
-    monkeypatch.setattr(evidence, "cores", lambda: 1)
+    monkeypatch.setattr("fraudlab.engine.workers.cores", lambda: 1)
     monkeypatch.setattr(calibration, "SAMPLE_ROWS", 2000)
     for name, most in {"MOST_ROWS": 5000, "MOST_RECENT": 500, "MOST_GENUINE": 500}.items():
         monkeypatch.setattr(examples, name, most)

@@ -5,13 +5,13 @@ many short ones go through one compiled loop, which the tests hold to hmmlearn's
 """
 
 import logging
-import threading
 import warnings
 
 import numpy as np
 
 from fraudlab.domain.transactions import Array
 from fraudlab.system.compiled import compiled
+from fraudlab.system.libraries import IN_TURN, loading
 
 LONG_SEQUENCE = 2000
 LONGEST_SEQUENCE = 3000
@@ -21,8 +21,6 @@ SETTLED = 1e-4
 """Fitting stops early once a round gains less log probability than this for each payment."""
 PRIOR = 1.1
 """Just above 1, which keeps every probability off zero."""
-
-_FILTERING_WARNINGS = threading.Lock()
 
 
 def fit_sequences(level: Array, bounds: Array, moves: Array, emits: Array) -> tuple[Array, Array]:
@@ -39,7 +37,8 @@ def fit_sequences(level: Array, bounds: Array, moves: Array, emits: Array) -> tu
 
 
 def _fit_by_hmmlearn(sequence: Array, moves: Array, emits: Array) -> tuple[Array, Array]:
-    from hmmlearn.hmm import CategoricalHMM
+    with loading():
+        from hmmlearn.hmm import CategoricalHMM
 
     # Its remarks on the priors' pull are not for users.
     logging.getLogger("hmmlearn").setLevel(logging.ERROR)
@@ -56,7 +55,7 @@ def _fit_by_hmmlearn(sequence: Array, moves: Array, emits: Array) -> tuple[Array
         implementation="scaling",
     )
     model.startprob_, model.transmat_, model.emissionprob_ = np.full(states, 1 / states), moves, emits
-    with _FILTERING_WARNINGS, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+    with IN_TURN, warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         model.fit(sequence[:, None])
     return model.transmat_, model.emissionprob_
 

@@ -13,6 +13,7 @@ from fraudlab.domain.clock import DAY, PERIODS, WEEK, WEEKDAYS, new_year, to_dat
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.money import in_usual_currency
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.system.libraries import loading, on_one_core
 
 FLOOR_SHARE = 0.5
 """Of a typical day with spending. No limit is based on less."""
@@ -56,11 +57,9 @@ def fit_profiles(payments: Transactions, bounds: Array, until: int, tolerance: f
     }
     used = np.flatnonzero(np.diff(bounds))
     if len(seasoned := used[until - payments.time[bounds[used]] >= PERIODS * WEEK]):
-        import sklearn.cluster
-        from threadpoolctl import threadpool_limits
-
-        # One thread sums in one order, which makes the result the same on any number of cores.
-        with threadpool_limits(1), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
+        with loading():
+            import sklearn.cluster
+        with on_one_core(), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
             for card in seasoned:
                 own = {name: stack[card] for name, stack in profiles.items()}
                 _classify(payments[bounds[card] : bounds[card + 1]], until, tolerance, own)
@@ -140,9 +139,10 @@ def _years_share_a_cluster(points: Array, taking_part: Array, centres: Array, to
     close if some week could lie within the tolerance of both: k-means cuts through a habit that rises and falls
     with the seasons, and the years of one period must not be parted by that.
     """
-    from scipy.sparse.csgraph import connected_components
-    from sklearn.cluster import KMeans
-    from sklearn.exceptions import ConvergenceWarning
+    with loading():
+        from scipy.sparse.csgraph import connected_components
+        from sklearn.cluster import KMeans
+        from sklearn.exceptions import ConvergenceWarning
 
     start = np.unique(centres, axis=0)
     # A card that always spends alike has fewer distinct weeks than starting centres, which does no harm.

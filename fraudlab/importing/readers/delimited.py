@@ -8,8 +8,10 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain
 
 import polars as pl
@@ -25,6 +27,7 @@ from fraudlab.importing.readers.sources import Source
 SEPARATORS = ",;\t|~^:"
 _LINES_IN_A_ROW = 60
 _CELLS_AT_ONCE = 8_000_000
+_PARTS_AT_ONCE = 2
 _SPLIT_THOUSANDS = r"(?:^|,)\D?\D?\d{1,3},\d{3}\.\d+(?:,|$)"
 
 
@@ -61,7 +64,10 @@ def read_delimited(source: Source, encoding: str, mapped: Collection[str]) -> li
         layout = _Layout(separator, columns, [*lines, len(top) + 1][at + headed], usual)
 
         def read(chosen: Sequence[str]) -> pl.DataFrame:
-            return pl.concat(_cells(part, layout, chosen) for part in _records(source, encoding, layout))
+            # Most of polars' work on one column of text takes one core, so parts are split side by side.
+            with ThreadPoolExecutor(_PARTS_AT_ONCE) as pool:
+                parts = _records(source, encoding, layout)
+                return pl.concat(pool.map(partial(_cells, layout=layout, chosen=chosen), parts))
 
         sample = _cells(_first_records(source, encoding, layout), layout, columns)
         return Sheet(source.name, columns, sample, read, headed=headed, encoding=encoding)
@@ -186,20 +192,24 @@ def _first_records(source: Source, encoding: str, layout: _Layout) -> pl.DataFra
 
 def _cells(part: pl.DataFrame, layout: _Layout, chosen: Sequence[str]) -> pl.DataFrame:
     separator, width = layout.separator, len(layout.columns)
-    bare = part["text"].str.replace_all(r'"[^"]*"', "q")
+    bare = part["text"]
+    if bare.str.contains('"', literal=True).any():
+        bare = bare.str.replace_all(r'"[^"]*"', "q")
     sizes = bare.str.count_matches(separator, literal=True) + 1
     long = sizes > width
     if long.any():
         # Empty cells at the end of a line do not count, quoted or not.
         ends = part["text"].str.extract(rf'((?:\x{ord(separator):02x} *(?:"")? *)*)$')
         long = sizes - ends.str.count_matches(separator, literal=True) > width
-    long |= (sizes > max(width, layout.usual_cells)) & bare.str.contains(_SPLIT_THOUSANDS)
+    if (extra := sizes > max(width, layout.usual_cells)).any():
+        long |= extra & bare.str.contains(_SPLIT_THOUSANDS)
     short = _shifted(part["text"], sizes < min(width, layout.usual_cells), long, separator)
     fault = choose(long, "more cells than the header has", choose(short, "a cell is missing"))
     positions = sorted({0, *(layout.columns.index(name) for name in chosen)})
     # Each line gets a first cell of its own, so that none is taken for blank.
     header = separator.join(f"c{position}" for position in range(-1, width))
-    body = f"{header}\n" + ("_" + separator + part["text"] + "\n").str.join("").item()
+    lines = pl.concat([pl.Series("text", [header]), part["text"]])
+    body = lines.str.join(f"\n_{separator}").item() + "\n"
     cells = pl.read_csv(
         body.encode(),
         separator=separator,

@@ -1,18 +1,22 @@
 """What each of a payment's parties has been doing lately, on any card. It needs no labels."""
 
+from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Use
-from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_keys, party_kinds, party_noun
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, PartyKind, party_keys, party_kinds, party_noun
 from fraudlab.domain.settings import Settings
-from fraudlab.domain.transactions import Arrays, Transactions
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.activity import wording
 from fraudlab.risk.activity.attacks import ATTACK, ATTACK_EVIDENCE, Attacks
 from fraudlab.risk.activity.bursts import MEASURES, SALE, bursts, evidence_name, sale_points
 from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
 from fraudlab.risk.card_past import AGE, AMOUNT, NEWNESS, UNBACKED
+
+_KINDS_AT_ONCE = 2
+"""Kinds of party are measured on so many threads. Each needs some 200 bytes a row while it works."""
 
 
 class Activity(Detector):
@@ -38,16 +42,23 @@ class Activity(Detector):
         return _features(tuple(party_keys(rows)))
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        portfolio = Portfolio(rows)
-        attacks = Attacks(portfolio, context.evidence[AGE], context.evidence[UNBACKED])
-        found: Arrays = {SALE: np.full(len(rows), np.nan)}
-        for place, kind in enumerate(party_kinds(rows)):
-            windows = Windows(portfolio, kind)
-            found |= {evidence_name(name, kind.key): values for name, values in bursts(windows).items()}
-            if kind.key == MERCHANT:
-                found[SALE] = sale_points(windows, context.evidence[AGE])
-            attacks.look_at(windows, place)
+        portfolio, age = Portfolio(rows), context.evidence[AGE]
+        attacks = Attacks(portfolio, age, context.evidence[UNBACKED])
+        found: Arrays = {SALE: np.full(len(rows), np.nan, np.float32)}
+        with ThreadPoolExecutor(_KINDS_AT_ONCE) as pool:
+            measured = pool.map(partial(_measured, portfolio, age), party_kinds(rows))
+            for place, (windows, measures) in enumerate(measured):
+                found |= measures
+                attacks.look_at(windows, place)
         return found | attacks.evidence()
+
+
+def _measured(portfolio: Portfolio, card_age: Array, kind: PartyKind) -> tuple[Windows, Arrays]:
+    windows = Windows(portfolio, kind)
+    found = {evidence_name(name, kind.key): values for name, values in bursts(windows).items()}
+    if kind.key == MERCHANT:
+        found[SALE] = sale_points(windows, card_age)
+    return windows, found
 
 
 @lru_cache(16)

@@ -30,6 +30,8 @@ _LARGE_FROM, _LARGE_UP_TO = 0.3, 1.5
 """The logs of an amount over the card's usual top between which it adds to the week's large payments."""
 _ADDRESS_RATES, _CREDENTIALS_RATES = (0.3, 0.1), (0.05, 0.02)
 """How often the check fails in fraud, and on a card with no history."""
+_RATIO, _LARGE = "surprise_ratio", "surprise_large"
+"""What a payment carries on to the card's next ones. It is kept so that new rows can be scored by themselves."""
 
 
 def _points(name: str, aspect: Aspect) -> Feature:
@@ -52,7 +54,9 @@ class Habits(Detector):
         "and pace. Habits fade slowly and take two weeks to form, and a new card leans on the portfolio. A run of "
         "surprising payments counts for more than one. The method is Fraud Lab's own and needs no labels."
     )
+    precise = (_RATIO, _LARGE)
     evidence = (
+        *precise,
         *POINTS,
         "surprise_above",  # The log of the amount over the top of the card's usual range.
         "surprise_rarity",  # Minus the log density of the log amount, for this card and category.
@@ -85,7 +89,7 @@ class Habits(Detector):
         return share_amounts(rows) | share_hours(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        histories = Histories(rows)
+        histories = Histories(rows, context.wanted(rows))
         every = histories.memory(np.ones(len(rows), bool))
         found = amount_surprise(histories, context.shared) | place_surprise(histories)
         found |= {
@@ -99,7 +103,10 @@ class Habits(Detector):
         }
         ratio = total_points(found, OWN_POINTS) + ORDINARY + _PACE_CARRIED * found["surprise_pace"]
         large = np.nan_to_num(np.clip(found["surprise_above"] - _LARGE_FROM, 0, _LARGE_UP_TO))
+        ratio, large = context.resumed(rows, _RATIO, ratio), context.resumed(rows, _LARGE, large)
         return found | {
+            _RATIO: ratio,
+            _LARGE: large,
             "surprise_run": run_points(rows, ratio, _RUN_LASTS, _RUN_LIFETIME),
             "surprise_week": carried_sum(large, surviving(rows, WEEK)),
         }

@@ -39,7 +39,8 @@ def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays
     paid = ~np.isnan(size)
     card = histories.memory(paid, rows.currency).recall(size, _ON_THE_CARD)
     category = histories.memory(paid, kind_of(rows)).recall(size, _IN_THE_CATEGORY)
-    portfolio = DailyValues.read("surprise_amounts", shared).recall(_keys(rows), size, _IN_THE_PORTFOLIO)
+    table = DailyValues.read("surprise_amounts", shared)
+    portfolio = table.recall(_keys(rows), np.where(histories.wanted, size, np.nan), _IN_THE_PORTFOLIO)
 
     own, others = card.confidence(doubt=5), portfolio.confidence(doubt=40)
     neither = 2 * (1 - own) * (1 - others)

@@ -4,7 +4,7 @@ import numpy as np
 
 from fraudlab.detectors.runs import first_of_run, place_in_run, run_starts
 from fraudlab.domain.clock import DAY, NEVER
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array, Transactions, is_absent
 from fraudlab.risk.memory import Memory
 
 UNSETTLED_DAYS = 3
@@ -19,8 +19,10 @@ _REMEMBERED = np.isin(np.arange(20_000), (1.15 ** np.arange(70)).astype(np.int64
 class Histories:
     """Makes memories of each card's own settled payments."""
 
-    def __init__(self, rows: Transactions) -> None:
+    def __init__(self, rows: Transactions, wanted: Array | None = None) -> None:
+        """Only the `wanted` rows are judged, and by default all."""
         self.rows, self.day = rows, rows.day
+        self.wanted = np.ones(len(rows), bool) if wanted is None else wanted
         filed = np.where(rows.fraud == 1, rows.filed_at, NEVER)
         since = np.minimum(filed, np.where(rows.verdict == 1, rows.verdict_at, NEVER))
         cleared = np.where(rows.verdict == 0, rows.verdict_at, NEVER)
@@ -33,15 +35,15 @@ class Histories:
         """For the rows `having` some value: the card's such rows that agree with each in the `alike` columns."""
         judged = np.flatnonzero(having)
         groups = [column[judged] for column in (self.rows.card, *alike)]
-        if alike:
+        if not all(is_absent(column) for column in alike):
             order = np.lexsort(groups[::-1])
             judged, groups = judged[order], [column[order] for column in groups]
         today, starts = self.day[judged], run_starts(*groups)
         key = (np.cumsum(starts) << 32) + today
         kept = _REMEMBERED.take(place_in_run(run_starts(key)), mode="clip")
         start = (np.cumsum(kept) - 1)[first_of_run(starts)]
-        stop = np.searchsorted(key[kept], key - np.argmax(settling > 0), "right")
-        remembered = judged[kept]
-        return Memory(
-            remembered, today[kept], self.disowned[:, remembered], judged, today, start, stop, settling
-        )
+        remembered, day = judged[kept], today[kept]
+        own = slice(None) if self.wanted.all() else np.flatnonzero(self.wanted[judged])
+        stop = np.searchsorted(key[kept], key[own] - np.argmax(settling > 0), "right")
+        disowned = self.disowned.take(remembered, axis=1)
+        return Memory(remembered, day, disowned, judged[own], today[own], start[own], stop, settling)

@@ -56,7 +56,8 @@ def hour_surprise(histories: Histories, shared: Mapping[str, Array]) -> Array:
     lately = histories.memory(rows.timed, settling=OVERNIGHT).recall(hour, _LATEST_HOURS)
     newness = np.maximum(1 - habit.weight / _KNOWN_HOURS, 0)
     table = DailyValues.read("surprise_hours", shared)
-    portfolio = table.recall(_keys(rows), np.where(newness > 0, hour, np.nan), _PORTFOLIO_HOURS)
+    leaning = histories.wanted & (newness > 0)
+    portfolio = table.recall(_keys(rows), np.where(leaning, hour, np.nan), _PORTFOLIO_HOURS)
     prior = 1 + _PORTFOLIO_WEIGHT * newness * portfolio.confidence(doubt=40) * (24 * portfolio.density - 1)
     slow, fast = (prior + each.confidence(doubt=10) * (24 * each.density - prior) for each in (habit, lately))
     commonness = (1 - _LATEST_WEIGHT) * slow + _LATEST_WEIGHT * fast

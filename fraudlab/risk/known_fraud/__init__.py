@@ -3,7 +3,7 @@
 from fraudlab.detectors.contract import Context, Detector, Feature, Judges
 from fraudlab.domain.transactions import Arrays, Transactions
 from fraudlab.risk.known_fraud import parties
-from fraudlab.risk.known_fraud.likeness import LIKENESS, LIKENESS_FEATURES, likeness, share_frauds
+from fraudlab.risk.known_fraud.likeness import LIKENESS, LIKENESS_FEATURES, WHOLE, likeness, share_frauds
 from fraudlab.risk.known_fraud.streaks import STREAK, STREAK_FEATURES, share_outcomes, streaks
 
 
@@ -17,9 +17,10 @@ class KnownFraud(Detector):
     )
     judges = Judges.ATTEMPTS
     reads = ("habits",)
+    precise = (WHOLE,)
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
-        return (*STREAK, *LIKENESS, *parties.evidence_names(rows))
+        return (*STREAK, *LIKENESS, WHOLE, *parties.evidence_names(rows))
 
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return (*STREAK_FEATURES, *LIKENESS_FEATURES, *parties.features(rows))
@@ -28,5 +29,5 @@ class KnownFraud(Detector):
         return share_outcomes(rows) | share_frauds(rows) | parties.share_by_party(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        shared, rarity = context.shared, context.evidence["surprise_rarity"]
-        return streaks(rows, shared) | likeness(rows, shared, rarity) | parties.by_party(rows, shared)
+        shared = context.shared
+        return streaks(rows, shared) | likeness(rows, context) | parties.by_party(rows, shared)

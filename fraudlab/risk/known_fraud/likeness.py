@@ -1,10 +1,8 @@
 """How much a payment resembles the frauds that were known at the time, at any merchant."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
-from fraudlab.detectors.contract import Feature
+from fraudlab.detectors.contract import Context, Feature
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.batches import joined, payment_batches
 from fraudlab.domain.clock import DAY
@@ -21,6 +19,8 @@ LIKENESS = (
     "known_like_run",  # Points for the likeness of the payments just before.
     "known_like_today",  # The likeness of the day's earlier payments, added up.
 )
+WHOLE = "known_like_whole"
+"""What a payment carries on to the card's next ones. It is kept so that new rows can be scored by themselves."""
 
 LIKENESS_FEATURES = (
     Feature("known_like_category", CATEGORY, blank=0.1),
@@ -66,24 +66,28 @@ def _frauds(payments: Transactions) -> tuple[Array, ...]:
     )
 
 
-def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> Arrays:
-    """NaN until some fraud is known. `rarity` is that of the amount among the card's own."""
+def likeness(rows: Transactions, context: Context) -> Arrays:
+    """NaN until some fraud is known."""
+    shared, rarity, wanted = context.shared, context.evidence["surprise_rarity"], context.wanted(rows)
     kinds, every = keys_of(kind_of(rows), rows.day), keys_of(0, rows.day)
     unknown = np.where(np.searchsorted(shared["known_days"], every) > 0, 0, np.nan)
     if np.isnan(unknown).all():
-        return dict.fromkeys(LIKENESS, unknown)
+        return dict.fromkeys((*LIKENESS, WHOLE), unknown)
     share = (_past_year(shared["known_kinds"], kinds) + _PRIOR_IN_CATEGORY) / (
         _past_year(shared["known_days"], every) + _PRIOR_IN_ALL
     )
-    amounts = DailyValues.read("known_amounts", shared).recall(kinds, log_amount(rows), _AMOUNTS)
+    size, hour = (np.where(wanted, values, np.nan) for values in (log_amount(rows), hour_of_day(rows)))
+    amounts = DailyValues.read("known_amounts", shared).recall(kinds, size, _AMOUNTS)
     density = _UNINFORMED + amounts.confidence(doubt=1) * (amounts.density - _UNINFORMED)
     by_amount = np.log(density + _RAREST) + rarity
-    hours = DailyValues.read("known_hours", shared).recall(every, hour_of_day(rows), _HOURS)
+    hours = DailyValues.read("known_hours", shared).recall(every, hour, _HOURS)
     by_hour = np.where(rows.timed, np.log1p(hours.confidence(doubt=20) * (24 * hours.density - 1)), np.nan)
-    ratio = np.nan_to_num(like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour)) + unknown)
+    whole = like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour)) + unknown
+    ratio = np.nan_to_num(context.resumed(rows, WHOLE, whole))
     run = run_points(rows, ratio + _RUN_OFFSET, _RUN_LASTS, _RUN_LIFETIME)
     today = carried_sum(ratio, 1.0 - run_starts(rows.card, rows.day))
-    return dict(zip(LIKENESS, np.array([share, by_amount, by_hour, run, today]) + unknown, strict=True))
+    found = np.array([share, by_amount, by_hour, run, today]) + unknown
+    return dict(zip(LIKENESS, found, strict=True)) | {WHOLE: whole}
 
 
 def like_points(share: Array, by_amount: Array, by_hour: Array) -> Array:
