@@ -17,6 +17,16 @@ from fraudlab.simulation.writing import write_simulation
 from fraudlab.workflows.scoring import score_workspace
 
 SIMULATED = Plan(cards=5000, years=1, activity=0.22)
+LEARNED = 0.7
+"""The share of the file's days that is trained on. On the Handbook's, that is through 7 August 2018."""
+_SIMULATED_NAMES = {
+    "TRANSACTION_ID": "id",
+    "TX_DATETIME": "time",
+    "CUSTOMER_ID": "card",
+    "TERMINAL_ID": "merchant",
+    "TX_AMOUNT": "amount",
+    "TX_FRAUD": "fraud",
+}
 
 
 @dataclass
@@ -26,9 +36,6 @@ class Run:
     seconds: float
     memory: float
     """Of the process and its children together."""
-    main_memory: float
-    child_memory: float
-    """Of the largest child."""
     with_mapped: float
     """All together, with the pages of libraries, the cache and scratch files, which the system can take back."""
 
@@ -39,17 +46,16 @@ def private_bytes(usage):
 
 
 def run(*arguments, module="fraudlab"):
-    started, peaks = time.perf_counter(), np.zeros(4)
+    started, peaks = time.perf_counter(), np.zeros(2)
     process = psutil.Popen(
         [sys.executable, "-m", module, *map(str, arguments)], stderr=subprocess.PIPE, text=True
     )
     while process.poll() is None:
         with suppress(psutil.Error):
             usages = [each.memory_info() for each in (process, *process.children(recursive=True))]
-            main, *children = map(private_bytes, usages)
-            resident = sum(usage.rss for usage in usages)
-            peaks = np.maximum(peaks, [main + sum(children), main, max(children, default=0), resident])
-        time.sleep(0.1)
+            peaks = np.maximum(peaks, [sum(map(private_bytes, usages)), sum(usage.rss for usage in usages)])
+        with suppress(psutil.TimeoutExpired):
+            process.wait(0.1)
     if process.returncode:
         raise SystemExit(process.stderr.read())
     return Run(time.perf_counter() - started, *peaks / 2**30)
@@ -81,7 +87,9 @@ def timed(work):
 class Portfolio:
     folder: Path
     source: Path | None
+    small: Path | None
     replay_minutes: float
+    turns: int
 
     @cached_property
     def csv(self):
@@ -94,6 +102,25 @@ class Portfolio:
             write_simulation(path, SIMULATED)
         return path
 
+    @cached_property
+    def columns(self):
+        """For each of the Handbook's columns that the script reads, its name in the file."""
+        return {name: name if self.source else own for name, own in _SIMULATED_NAMES.items()}
+
+    @cached_property
+    def until(self):
+        days = pl.read_csv(self.csv, columns=[self.columns["TX_DATETIME"]]).to_series().str.head(10).unique()
+        return days.sort()[int(LEARNED * len(days))]
+
+    def run_script(self):
+        file = self.csv if self.source else self.folder / "renamed.csv"
+        if not self.source and not file.exists():
+            pl.read_csv(self.csv, infer_schema=False).select(**self.columns).write_csv(file)
+        return run(file, self.until, self.folder / "script.csv", module="tests.benchmarks.speed_notebook")
+
+    def whole_job(self):
+        return whole_job(self.csv, self.path, "--until", self.until)
+
     @property
     def path(self):
         return self.folder / "portfolio.fraudlab"
@@ -101,5 +128,5 @@ class Portfolio:
     @cached_property
     def scored(self):
         if not self.path.exists():
-            whole_job(self.csv, self.path)
+            self.whole_job()
         return score_workspace(self.path)

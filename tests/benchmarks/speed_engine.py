@@ -20,24 +20,9 @@ from fraudlab.engine.decisions import decide
 from fraudlab.engine.profiles import fit_profiles, profiles_of
 from fraudlab.engine.registry import DETECTOR_OF, PAPER
 from fraudlab.engine.scoring import score, score_card
-from tests.benchmarks.speed_data import run, seconds, timed, whole_job
+from tests.benchmarks.speed_data import seconds, timed
 
 SAMPLE_CARDS = 200
-
-
-def pipeline(portfolio):
-    plain = portfolio.folder / "plain.db"
-    plain.unlink(missing_ok=True)
-    insert = run(
-        "insert", plain, "transactions", portfolio.csv, "--csv", "--silent", module="sqlite_utils"
-    ).seconds
-    steps = whole_job(portfolio.csv, portfolio.path)
-    total, against = sum(step.seconds for step in steps), f"`sqlite-utils insert --csv`, {seconds(insert)}"
-    yield "Import", seconds(steps[0].seconds), against, f"{insert / steps[0].seconds:.1f}× as fast", "10×"
-    parts = " + ".join(f"{step.seconds:.0f}" for step in steps)
-    private, mapped = max(step.memory for step in steps), max(step.with_mapped for step in steps)
-    ours = f"{parts} = {seconds(total)}, {private:.2f} GiB ({mapped:.2f} with mapped files)"
-    yield "Import, train and score", ours, against, f"{total / insert:.2f} of the time", "0.5, under 2 GiB"
 
 
 def _sample(portfolio):
@@ -72,7 +57,7 @@ def training(portfolio):
     with warnings.catch_warnings(action="ignore"):
         plain, ours = np.min([[timed(turn) for turn in turns] for _ in range(3)], axis=0) / len(cards)
     against = f"a plain loop of library calls, {seconds(plain)}"
-    yield "Training, a card, in one process", seconds(ours), against, f"{plain / ours:.1f}× as fast", "5×"
+    yield "Training, a card, in one process", seconds(ours), against, f"{plain / ours:.1f}× as fast"
 
 
 def hmm_scoring(portfolio):
@@ -95,7 +80,6 @@ def hmm_scoring(portfolio):
         seconds(ours),
         against,
         f"{plain / ours:.0f}× as fast",
-        "200×",
     )
 
 
@@ -117,4 +101,4 @@ def one_payment(portfolio):
     among_few, among_all = median_time(small), median_time(whole)
     what = f"Decide one new payment, among {len(whole.rows.cards):,} cards"
     against = f"among {len(few.cards)} cards, {seconds(among_few)}"
-    yield what, seconds(among_all), against, f"{among_all / among_few:.2f}× the time", "about 1×"
+    yield what, seconds(among_all), against, f"{among_all / among_few:.2f}× the time"

@@ -70,13 +70,13 @@ def exploring(portfolio):
     window.show()
     window.desk.open(portfolio.path)
     wait_until(lambda: window.desk.ready and not window.desk.busy)
-    for what, measure, goal in (
-        ("Open a party from Review", _opening, "100 ms"),
-        ("Change a breakdown", _regrouping, "100 ms"),
-        ("Filter by a group, to its payments", _filtering, "100 ms"),
-        ("Draw a card's link graph", _linking, ""),
+    for what, measure in (
+        ("Open a party from Review", _opening),
+        ("Change a breakdown", _regrouping),
+        ("Filter by a group, to its payments", _filtering),
+        ("Draw a card's link graph", _linking),
     ):
         times = np.array(list(measure(window, random)))
         passed, used = ("; ".join(map(seconds, np.quantile(each, [0.5, 0.95]))) for each in times.T)
-        yield f"{what}: median; 95th percentile", passed, f"processor time, {used}", "", goal
+        yield f"{what}: median; 95th percentile", passed, f"processor time, {used}", ""
     window.close()

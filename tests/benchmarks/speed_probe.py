@@ -1,4 +1,4 @@
-"""Runs the real window on a workspace, uses it, and prints what it measured as JSON.
+"""Runs the real window on a workspace, a file to drop or the demo, uses it, and prints what it measured as JSON.
 
 It imports nothing that the program would not, until the window is up.
 """
@@ -41,6 +41,19 @@ class ProbedWindow(app.Window):
         Paints(self, lambda: self._times.setdefault("window", time.time()))
         self.desk.changed.connect(self._watch_queue)
 
+    def drop(self, file):
+        self._times["dropped"] = time.time()
+        accepting = QTimer(self, interval=20)
+        accepting.timeout.connect(self._accept)
+        accepting.start()
+        self.dropped.emit([str(file)])
+
+    def _accept(self):
+        dialog = QApplication.activeModalWidget()
+        if dialog and dialog.action.isEnabled():
+            self._times[type(dialog).__name__] = time.time()
+            dialog.action.click()
+
     def _watch_queue(self):
         if self.desk.ready and self._queue is None:
             self._queue = self.turn_to("Queue").table
@@ -64,4 +77,6 @@ def fail(parent, error):
 
 if __name__ == "__main__":
     app.Window, app.show_error = ProbedWindow, fail
-    root(["open", sys.argv[1]])
+    if sys.argv[-1].endswith(".csv"):
+        app.open_at_start = ProbedWindow.drop
+    root(["open", *sys.argv[1:2]])

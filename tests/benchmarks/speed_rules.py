@@ -27,7 +27,7 @@ def years_window(portfolio):
         plain = timed(lambda k=kind, o=other: _by_polars(rows, k.codes, rows.column(o)))
         what = f"Try a rule with a year's window on every {kind.noun}; the busiest has {busiest:,} rows"
         against = f"polars' `rolling`, {seconds(plain)}"
-        yield what, seconds(ours), against, f"{plain / ours:.1f}× as fast", "seconds"
+        yield what, seconds(ours), against, f"{plain / ours:.1f}× as fast"
 
 
 def _by_polars(rows, party, other):

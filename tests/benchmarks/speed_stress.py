@@ -24,4 +24,4 @@ def stress(portfolio):
     frauds = result.sides[0].whole.trials
     what = f"Stress test with {frauds:,} frauds, in processor time"
     against = f"scoring all rows for each, {frauds:,} × {seconds(whole)}"
-    yield what, seconds(ours), against, f"{frauds * whole / ours:.0f}× as fast", "under a minute"
+    yield what, seconds(ours), against, f"{frauds * whole / ours:.0f}× as fast"
