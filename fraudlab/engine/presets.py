@@ -11,6 +11,7 @@ from fraudlab.domain.settings import Needs, Settings
 from fraudlab.engine.model import Model
 from fraudlab.engine.registry import CHECKS, PAPER
 from fraudlab.risk.detector import THRESHOLD
+from fraudlab.risk.learning import ANCHOR_SHARE
 from fraudlab.risk.model import ALERT_PROBABILITY, RiskModel
 
 BUDGETS = {"lenient": 0.002, "balanced": 0.005, "strict": 0.015}
@@ -83,6 +84,9 @@ def _calibrated(name: str, model: Model | None) -> dict[str, float]:
             least = thresholds_for(model, BUDGETS[name] * risk.least_of_budget)
             threshold = min(threshold, least[THRESHOLD.key])
         values[THRESHOLD.key] = float(f"{threshold:.4g}")
+    elif model and "risk_inputs" in model.learned and BUDGETS[name] >= ANCHOR_SHARE:
+        # Alarms begin at the middle of the scale, and are heard even where they overrun the budget.
+        values[THRESHOLD.key] = min(values[THRESHOLD.key], float(THRESHOLD.paper))
     return values
 
 

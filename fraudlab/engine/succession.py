@@ -2,16 +2,20 @@
 
 from dataclasses import replace
 
-from fraudlab.domain.clock import DAY, start_of_day
+from fraudlab.domain.batches import time_quantile
+from fraudlab.domain.clock import DAY, end_of_day, start_of_day
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.training import TrainingOptions, train
+from fraudlab.risk.model import RiskModel
 from fraudlab.system.progress import Progress, silent
 
 KEPT_FOR = 90 * DAY
 """A stretch stays under review for at least so long, since its chargebacks are still coming in."""
+_HANDOVERS = (0.3, 0.5, 0.75)
+"""Where every row is under review, a model learns from the labels after each of these shares of the rows."""
 _OPENING = "Risk without labels: every transaction is under review, so none could teach a model first."
 
 
@@ -24,7 +28,8 @@ def succeeding(previous: Model, model: Model) -> Model:
 def reviewing_all(model: Model, rows: Transactions, settings: Settings, progress: Progress = silent) -> Model:
     """`model`, with an opening one for the rows that it has learned from.
 
-    The opening model takes only its scale and thresholds from those rows, and sees none of their labels.
+    The opening model takes only its scale and thresholds from those rows, and sees none of their labels. Where
+    there are labels to learn from, it hands over to models that were trained part of the way through.
     """
     if model.reviews_all:
         return model
@@ -32,17 +37,30 @@ def reviewing_all(model: Model, rows: Transactions, settings: Settings, progress
     if model.frauds_held:
         options = TrainingOptions(model.learned_until, use_labels=False, jobs=1)
         unlabelled = train(rows, options, settings, progress, with_profiles=False)
+    earlier = model.earlier or _along_the_way(model, rows, settings)
     opening = replace(
         unlabelled,
         token=f"before {model.token}",
-        learned_until=model.until,
+        learned_until=[*earlier, model][0].learned_until,
         profiles=fit_profiles(rows[:0], 0, settings)[0],
         training_rows=0,
         risk_description=_OPENING,
         opening=True,
         earlier=(),
     )
-    return covering(replace(model, earlier=[opening, *model.earlier]), rows)
+    return covering(replace(model, earlier=[opening, *earlier]), rows)
+
+
+def _along_the_way(model: Model, rows: Transactions, settings: Settings) -> list[Model]:
+    """Models of the earlier rows, as far as those had enough labels to give a probability of fraud."""
+    if RiskModel.read(model.learned).calibration is None:
+        return []
+    days = {end_of_day(time_quantile(rows, share)) for share in _HANDOVERS}
+    options = TrainingOptions(label_delay=model.label_delay, jobs=1)
+    trained = (
+        train(rows, replace(options, until=day), settings) for day in sorted(days) if day < model.until
+    )
+    return [each for each in trained if RiskModel.read(each.learned).calibration is not None]
 
 
 def covering(model: Model, rows: Transactions) -> Model:

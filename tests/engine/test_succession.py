@@ -4,13 +4,15 @@ from functools import cache
 import numpy as np
 import pytest
 
-from fraudlab.domain.clock import end_of_day, to_time
+from fraudlab.domain.clock import end_of_day, iso, to_time
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import findings
 from fraudlab.engine.presets import Choice, preset
 from fraudlab.engine.registry import PAPER
 from fraudlab.engine.scoring import score_card
 from fraudlab.engine.succession import reviewing_all, succeeding
+from fraudlab.simulation.plan import Plan
+from fraudlab.simulation.portfolio import simulate
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model, trained
 
 AGAIN = "2023-06-14"
@@ -77,3 +79,13 @@ def test_reviewing_all_lets_every_row_alert_and_no_label_teaches_the_model_that_
             getattr(model.earlier[0], group),
             getattr(reviewing_all(latest(), other_labels, PAPER).earlier[0], group),
         )
+
+
+def test_reviewing_all_of_a_labelled_file_learns_from_the_labels_along_the_way():
+    rows = simulate(Plan(view="merchant", cards=3000, merchants=20, days=60)).transactions
+    model = reviewing_all(trained(rows, iso(rows.span[1])), rows, PAPER)
+    decisions = decided(rows, model, name="balanced")
+    taught = rows.attempts & (rows.time > model.earlier[1].learned_until)
+    assert np.array_equal(~np.isnan(decisions.values["probability"]), taught)
+    assert (decisions.decision[taught & (rows.fraud == 1)] > 0).mean() > 0.3
+    assert all(then <= 0.5 for _, then in decisions.settings.earlier("risk.threshold"))
