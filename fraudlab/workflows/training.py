@@ -154,6 +154,8 @@ def _earlier_trainings(proposal: Proposal) -> Iterator[str]:
                 f"Each transaction of {days} is judged from those before it, by the risk without labels. Only "
                 "the risk's scale and the thresholds were calibrated on all that training saw, without its labels."
             )
+        elif model.reviews_all and (not proposal.before or not proposal.before.model.reviews_all):
+            yield f"The transactions of {days} are judged by a model of the rows and labels known before then."
         else:
             yield f"The options for labels have changed, so the transactions of {days} are scored anew."
     if model.earlier:
