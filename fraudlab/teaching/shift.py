@@ -29,9 +29,11 @@ from fraudlab.teaching.aliases import with_plausible_names
 FEWEST_CASES, USUAL_CASES, MOST_CASES = 4, 12, 40
 _FRAUD_SHARES = (0.3, 0.6)
 """The share of frauds is drawn between these, so that a trainee cannot count on it."""
-_TRIES_A_FRAUD = 15
+_TRIES_A_FRAUD, _CHOOSY_SHARE = 20, 0.7
+_OUTRANKING = 2
+"""A fraud outranks the false alarms if fewer than so many are riskier."""
 _LOWEST_THRESHOLD, _LOWERING = 0.02, 0.7
-_RISKIEST_TIMES = 3
+_RISKIEST_TIMES = 2
 """False alarms are drawn from so many times as many of the riskiest, so that the order of the queue tells little."""
 
 
@@ -149,32 +151,42 @@ def _false_alarms(queue: Queue) -> Array:
 def _caught_frauds(
     stored: Decisions, plan: ShiftPlan, count: int, random: np.random.Generator, progress: Progress
 ) -> Iterator[tuple[Fraud, Transactions]]:
-    """Frauds that raise an alert and end within the data, each on cards of its own and on the names of the last."""
-    scored, judge = stored.scored, Judge(stored)
+    """Frauds that raise an alert and end within the data, each on cards of its own and on the names of the last.
+
+    While tries are plenty, the scenarios differ. In a mixed shift few frauds then outrank the false alarms.
+    """
+    scored, judge, queue = stored.scored, Judge(stored), build_queue(stored, Casebook())
     possible = [each for each in FRAUDS.values() if not lacking(stored.rows, each)]
+    ceiling = queue.cases.risk[_false_alarms(queue)[:_OUTRANKING]].min(initial=1)
     taken: set[int] = set()
     used: list[Fraud] = []
-    last_row = 0
-    for attempt in range(count * _TRIES_A_FRAUD):
-        progress("Preparing the shift", len(used) / count)
-        fraud = possible[random.integers(len(possible))]
-        level = plan.difficulty or str(random.choice(list(DIFFICULTIES)))
+    last_row, loud, tries = 0, 0, count * _TRIES_A_FRAUD
+    for attempt in range(tries):
+        progress("Preparing the shift", max(len(used) / count, attempt / tries))
+        choosy = attempt < _CHOOSY_SHARE * tries
+        fresh = [each for each in possible if each not in used[-len(possible) // 2 :] or not choosy]
+        fraud, level = (
+            fresh[random.integers(len(fresh))],
+            plan.difficulty or random.choice(list(DIFFICULTIES)),
+        )
         (opening,) = openings(scored, 1, random)
         try:
             payments = opening.plant(fraud, DIFFICULTIES[level], (plan.seed, attempt))
         except ScenarioError:
             continue
-        repeated = used.count(fraud) > len(used) // len(possible) and attempt < count * _TRIES_A_FRAUD // 2
-        if repeated or payments.span[1] > scored.horizon or taken.intersection(payments.cards.tolist()):
+        if payments.span[1] > scored.horizon or taken.intersection(payments.cards.tolist()):
             continue
-        if judge.outcome(scored_with(scored, payments)).caught:
-            yield fraud, replace(payments, row=payments.row + last_row)
-            last_row -= len(payments)
-            taken.update(payments.cards.tolist())
-            used.append(fraud)
-            scored = replace(scored, rows=replace(scored.rows, names=payments.names))
-            if len(used) == count:
-                return
+        alone = scored_with(scored, payments)
+        outranks = bool((alone.evidence["risk"][alone.rows.row < 0] > ceiling).any())
+        if not judge.outcome(alone).caught or (outranks and loud and choosy and not plan.difficulty):
+            continue
+        yield fraud, replace(payments, row=payments.row + last_row)
+        last_row, loud = last_row - len(payments), loud + outranks
+        taken.update(payments.cards.tolist())
+        used.append(fraud)
+        scored = replace(scored, rows=replace(scored.rows, names=payments.names))
+        if len(used) == count:
+            return
 
 
 def _fraud_case(queue: Queue, timeline: Timeline, fraud: Fraud, payments: Transactions) -> Answer | None:

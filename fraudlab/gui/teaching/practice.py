@@ -42,7 +42,7 @@ class Practice(QObject):
 
     def start(self, source: Path, plan: ShiftPlan) -> None:
         desk = self._desk
-        prepare = partial(ShiftRoom.prepare, source, plan, desk.loading.progress)
+        prepare = partial(ShiftRoom, source, plan, desk.loading.progress)
         begin = partial(desk.loading.run, prepare, partial(self._begin, source))
         if source == demo_path() and not source.exists():
             desk.jobs.run("Making the demo, once", partial(build_demo, source), lambda _: begin())
@@ -60,7 +60,7 @@ class Practice(QObject):
             queue = desk.caseload.queue
             whole = build_queue(queue.decisions, queue.book)
             self.debrief, self._finishing = debrief(self.room.shift, whole, self._seconds), False
-            desk.lend(self.room.path, self.room.opened(revealed=True), practice=True)
+            desk.lend(*self.room.opened(revealed=True), practice=True)
             self.changed.emit()
             self.finished.emit()
 
@@ -96,7 +96,7 @@ class Practice(QObject):
         self._home = desk.path if desk.has_workspace else source
         self.room, self.debrief, self._in_view = room, None, (None, 0.0)
         self._seconds.clear()
-        desk.lend(room.path, room.opened(), practice=True)
+        desk.lend(*room.opened(), practice=True)
         desk.navigation.show_layout(Layout.REVIEW)
         desk.navigation.show_tab("Queue")
         self.changed.emit()
@@ -111,7 +111,7 @@ class Practice(QObject):
 
     def _hear(self, change: Change) -> None:
         desk, room = self._desk, self.room
-        if room and desk.path != room.path:
+        if room and desk.path not in room.paths:
             self.room = self.debrief = None
             room.clear()
             desk.take_back()

@@ -27,7 +27,7 @@ _OPEN_MENUS = ("Cases", "Replay", "View", "Help")
 _OPEN_COMMANDS = ("Quit", "Presentation mode", "Finish the shift", "Leave the shift")
 _CLOSED_COMMANDS = ("Snooze", "Lists", "Audit trail", "Suggest a rule for these payments")
 _FIELDS = (
-    Field("Result", fits="✗ Wrongly blocked"),
+    Field("Result", 150),
     Field("Case", fits="Merchant Saffron Electronics"),
     Field("When", fits="28 May – 28 Nov 2000"),
     Field("You said", fits="Genuine"),
@@ -121,7 +121,7 @@ class ShiftBar(QToolBar):
         else:
             self.state.setText(
                 f"{total if left is None else left} of {total} cases left  ·  N next case, F fraud, G genuine, "
-                f"U unsure, Z undo  ·  Nothing is recorded  ·  Check {room.shift.check}"
+                f"U unsure, Z undo  ·  Nothing is recorded  ·  Class code {room.shift.check}"
             )
 
 
@@ -133,7 +133,7 @@ def _open_cases(desk: Desk) -> int | None:
 
 def ask_to_finish(window: Window, practice: Practice) -> None:
     if not practice.debrief and not window.desk.caseload.saving and (left := _open_cases(window.desk)):
-        text = f"{counted(left, 'case')} still without a verdict. A fraud among them goes through."
+        text = f"{counted(left, 'case')} without a verdict will count as undecided."
         confirm(window, "Finish the shift", text, "Finish", practice.finish)
     else:
         practice.finish()
@@ -178,7 +178,7 @@ class ResultsDialog(Dialog):
         body = framed(self.table)
         self.lay_out(column(figures, body, self.about, note, spacing=8, grow=body))
         self.buttons.addButton("Replay this case", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
-        self.size_to(980, 560)
+        self.size_to(1000, 520)
         self.table.setFocus()
         self._describe()
 

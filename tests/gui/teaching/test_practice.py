@@ -73,7 +73,7 @@ def test_blocking_everyone_saves_all_the_money_and_leaves_no_record(qtbot, windo
 def test_a_shift_that_ends_early_saves_nothing_and_times_what_was_judged(qtbot, window, monkeypatch):
     now = [0]
     monkeypatch.setattr("fraudlab.gui.teaching.practice.monotonic", lambda: now[0])
-    start(qtbot, window)
+    practice = start(qtbot, window)
     for now[0], key in ((100, "N"), (130, "G"), (220, "G")):
         judge(qtbot, window, key)
     click(shown(window, ShiftBar), "Finish")
@@ -82,4 +82,5 @@ def test_a_shift_that_ends_early_saves_nothing_and_times_what_was_judged(qtbot, 
     assert [results.figures[name][0] for name in ("Money saved", "Time a case")] == ["0", "1 min 00 s"]
     assert column_of(results.table, "Result").count("? Undecided") == CASES - 2
     settle(qtbot, window)
-    assert (window.desk.rows.fraud == 1).any()
+    labels, answers = window.desk.labels(window.desk.rows), practice.room.shift.answers
+    assert [set(labels[each.payments]) for each in answers] == [{int(bool(each.fraud))} for each in answers]
