@@ -202,7 +202,8 @@ def score_card(scored: Scored, card: Transactions, settings: Settings | None = N
         profiles = [old | new for old, (new, _) in zip(scored.trained_profiles, refitted, strict=True)]
         result = replace(result, trained_profiles=profiles, faults=refitted[-1][1])
     for detector in DETECTORS:
-        if (reach := detector.reach(settings)) is None:
+        # The risk reads each row's own evidence alone, so the rows before the first new one need no second look.
+        if (reach := 0 if detector is RISK else detector.reach(settings)) is None:
             _add_evidence(result, detector, partial(gather, detector, seen, result.context))
         else:
             _add_evidence(result, detector, partial(_among_other_cards, detector, scored, result, reach))
@@ -222,25 +223,29 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
     again, standing = rows.time >= since, stored[every.time[stored] < since]
     found: Arrays = {}
     if again.any():
-        near = (every.time > since - reach) & (every.time <= rows.time.max())
+        near = (every.time > since - reach) & (every.time <= rows.time.max()) & (reach > 0)
         near[stored] = False
-        at = np.flatnonzero(near)
-        together = every[at].merged_with(rows)
+        at, recent = np.flatnonzero(near), np.flatnonzero(rows.time >= since - reach)
+        together = every[at].merged_with(rows[recent])
         own = np.isin(together.card, rows.cards)
         sources = (each for each in DETECTORS if each.name in detector.reads)
         read = {
-            name: _woven(own, card.evidence[name], portfolio.evidence[name], at)
+            name: _woven(own, _taken(card.evidence[name], recent), portfolio.evidence[name], at)
             for each in sources
             for name in each.evidence_for(every)
         }
         seen = visible_to(portfolio.model, together)
         gathered = gather(detector, seen, replace(card.context, evidence=read))
-        found = {name: values[own][again] for name, values in gathered.items()}
+        found = {name: values[own][again[recent]] for name, values in gathered.items()}
     return {
         name: _woven(again, values, portfolio.evidence[name], standing)
         for name, values in completed(detector, found, rows[again]).items()
         if name in portfolio.evidence
     }
+
+
+def _taken(values: Array, at: Array) -> Array:
+    return values[: len(at)] if is_absent(values) else values[at]
 
 
 def _woven(marked: Array, values: Array, source: Array, at: Array) -> Array:

@@ -21,7 +21,10 @@ from fraudlab.system.progress import Progress, silent
 
 USUAL_TRIALS, FEWEST_TRIALS, MOST_TRIALS = 20, 4, 1000
 _ROWS_TO_SPEND = 600_000
-"""Each fraud is scored beside all rows of the weeks before it. By default, trials times those rows stay within this."""
+"""Each fraud is scored with its cards' histories and all rows of the weeks before it. Trials times those rows stay
+within this by default."""
+_HISTORIES_A_FRAUD = 15
+"""An attack has many cards, and a row of history passes through more detectors. Chosen by timing the demo."""
 _ACROSS_CARDS_EVERY = 2
 """An attack across cards varies less from trial to trial and costs more to score, so it has half as many."""
 
@@ -139,10 +142,15 @@ def stress_test(
 
 
 def usual_trials(scored: Scored) -> int:
-    """For each scenario and difficulty. A busy portfolio gets fewer, since each takes longer there."""
+    """For each scenario and difficulty. A busy portfolio or long histories get fewer, since each takes longer there."""
     reach = max(detector.reach(scored.settings) or 0 for detector in DETECTORS)
-    beside = int(np.count_nonzero(scored.rows.time > scored.horizon - reach))
-    return int(np.clip(_ROWS_TO_SPEND // max(beside, 1), FEWEST_TRIALS, USUAL_TRIALS))
+    rows = scored.rows
+    beside = int(np.count_nonzero(rows.time > scored.horizon - reach))
+    in_use = np.unique(rows.card[rows.time > scored.horizon - reach])
+    history = len(rows.positions_of(in_use)) / max(len(in_use), 1)
+    return int(
+        np.clip(_ROWS_TO_SPEND // max(beside + _HISTORIES_A_FRAUD * history, 1), FEWEST_TRIALS, USUAL_TRIALS)
+    )
 
 
 def _alerts_a_day(decisions: Decisions) -> float | None:

@@ -32,7 +32,9 @@ class ShiftRoom:
         decisions, source = self.shift.revealed() if revealed else self.shift.decisions, self._source
         choice = Choice.of(source.choice.preset, decisions.settings, source.inputs.model)
         inputs = replace(source.inputs, rows=decisions.rows, choice=choice, revision="shift")
-        shown = replace(source, inputs=inputs, choice=choice, decisions=decisions, timeline=self.shift.timeline)
+        shown = replace(
+            source, inputs=inputs, choice=choice, decisions=decisions, timeline=self.shift.timeline
+        )
         return self.paths[revealed], replace(shown, reason_to_train="")
 
     def clear(self) -> None:
