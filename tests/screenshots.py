@@ -16,8 +16,9 @@ from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import remember
+from fraudlab.gui.teaching.shift_views import ResultsDialog, ShiftDialog
 from fraudlab.simulation.demo import build_demo, demo_path
-from tests.gui.driving import click_row, column_of
+from tests.gui.driving import click, click_row, column_of
 
 IMAGES = Path(__file__).parents[1] / "docs" / "images"
 SIZE = 1440, 860
@@ -59,6 +60,9 @@ def take_pictures(window):
     save(window, Layout.REPLAY)
     exploring(window)
     rule_form(window)
+    stress_test(window)
+    practice_shift(window)
+    window.turn_to("Evaluation")
     remember("theme", "dark")
     window.restyle()
     save(window, Layout.TUNE)
@@ -91,6 +95,35 @@ def rule_form(window):
     form = window.findChild(RulesDialog)
     form.grab().save(str(IMAGES / "own-rules.png"))
     form.reject()
+
+
+def stress_test(window):
+    panel = window.turn_to("Stress test")
+    settle(window)
+    panel.against.setCurrentText("The lenient preset")
+    click(panel, "Run")
+    save(window, Layout.TUNE, "stress-test")
+
+
+def practice_shift(window):
+    """Worked by calling every case fraud whose risk is over 65, so its times are a script's."""
+    desk = window.desk
+    window.commands["Practice shift"].trigger()
+    form = window.findChild(ShiftDialog)
+    form.seed.setValue(1)
+    form.accept()
+    settle(window)
+    window.commands["Next case"].trigger()
+    while len(desk.caseload.shown):
+        window.commands["Fraud" if desk.caseload.current.risk > 0.65 else "Genuine"].trigger()
+        settle(window)
+    window.commands["Finish the shift"].trigger()
+    settle(window)
+    results = window.findChild(ResultsDialog)
+    results.grab().save(str(IMAGES / "practice-shift.png"))
+    results.reject()
+    window.commands["Leave the shift"].trigger()
+    settle(window)
 
 
 def main():

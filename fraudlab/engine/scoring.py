@@ -229,10 +229,11 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
         together = every[at].merged_with(rows[recent])
         own = np.isin(together.card, rows.cards)
         sources = (each for each in DETECTORS if each.name in detector.reads)
+        # A tried payment may fill a column that the portfolio lacks, and so bring evidence of its own.
         read = {
-            name: _woven(own, _taken(card.evidence[name], recent), portfolio.evidence[name], at)
+            name: _woven(own, _taken(card.evidence[name], recent), values, at)
             for each in sources
-            for name in each.evidence_for(every)
+            for name, values in completed(each, portfolio.evidence, together).items()
         }
         seen = visible_to(portfolio.model, together)
         gathered = gather(detector, seen, replace(card.context, evidence=read))
@@ -245,7 +246,7 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
 
 
 def _taken(values: Array, at: Array) -> Array:
-    return values[: len(at)] if is_absent(values) else values[at]
+    return absent(values.dtype.type, np.nan, len(at)) if is_absent(values) else values[at]
 
 
 def _woven(marked: Array, values: Array, source: Array, at: Array) -> Array:
@@ -253,7 +254,7 @@ def _woven(marked: Array, values: Array, source: Array, at: Array) -> Array:
     if is_absent(values) and is_absent(source):
         return absent(source.dtype.type, np.nan, len(marked))
     woven = np.empty(len(marked), source.dtype)
-    woven[marked], woven[~marked] = values, source[at]
+    woven[marked], woven[~marked] = values, _taken(source, at)
     return woven
 
 
