@@ -16,6 +16,7 @@ from fraudlab.simulation.links import link_name
 _MEMORY = 30_000
 """The latest honest payments, which stand for the whole file."""
 _DEVICE_WORDS = {"device", "fingerprint", "browser", "IP"}
+_DELIVERY_WORDS = {"shipping", "ship", "delivery"}
 _CLEARLY_MORE = 0.05
 """How much more often a column must repeat at a merchant than on a card, to count as the merchant's."""
 _NOT_COPIED = {
@@ -47,8 +48,12 @@ _LAST_FOURS = 10_000
 
 def device_links(rows: Transactions) -> list[Kept]:
     """The links that name a device or its address."""
+    return _links_named(rows, _DEVICE_WORDS)
+
+
+def _links_named(rows: Transactions, words: set[str]) -> list[Kept]:
     links = (each for each in rows.kept if each.role is Role.LINK)
-    return [link for link in links if _DEVICE_WORDS & set(party_noun(link.key).split())]
+    return [link for link in links if words & set(party_noun(link.key).split())]
 
 
 def _online(rows: Transactions) -> Array:
@@ -221,6 +226,10 @@ class Population:
         names = {**paid.names, **{key: fraud.names[key] for key in own if key in fraud.names}}
         for link in device_links(past):
             own[link.key] = np.where(past.column(link.key)[merchants] < 0, UNKNOWN, paid.column(link.key))
+        for link in _links_named(past, _DELIVERY_WORDS):
+            elsewhere = self._new_links(link, np.zeros(len(fraud), int))
+            own[link.key] = np.where(fraud.address_match == 0, elsewhere, paid.column(link.key))
+            names[link.key] = self._names[link.key]
         return paid.with_columns(paid.columns() | own, names)
 
     def _standing_in(self, fraud: Transactions, at: int) -> Array:

@@ -127,5 +127,4 @@ COLUMNS: dict[str, Callable[[Facts], Array]] = {
     "merchant_payments": lambda f: f.activity("day", MERCHANT),
     "merchant_declines": lambda f: f.activity("declines", MERCHANT),
     "many_cards_on_a_link": lambda f: f["attack_sign"] == Sign.MANY_CARDS,
-    "card_testing": lambda f: np.isin(f["attack_sign"], (Sign.DECLINED, Sign.NEVER_SEEN)),
 }

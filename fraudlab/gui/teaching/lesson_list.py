@@ -36,6 +36,7 @@ class LessonList(Panel):
         self.list, self.about = QListWidget(), Text(faint=True, wrap=True)
         self.list.setAccessibleName("Lessons")
         self.list.setWordWrap(True)
+        self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.list.setSpacing(theme.px(3))
         self.list.setFrameShape(QListWidget.Shape.NoFrame)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
