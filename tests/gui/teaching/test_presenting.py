@@ -164,7 +164,7 @@ def test_bookmarks_become_a_lesson_that_plays_from_a_shared_file(qtbot, window, 
     click(box, "Save as a lesson")
     settle(qtbot, window)
     panel = window.turn_to("Teach")
-    assert panel.lessons.list.item(8).text() == "9. Monday / class"
+    assert panel.lessons.list.item(9).text() == "10. Monday / class"
 
     shared = own_lessons()[0].rename(tmp_path / "from a colleague.toml")
     window.commands["Open a lesson"].trigger()
