@@ -184,8 +184,9 @@ class RulesDialog(Dialog):
             self._unsaved = False
             then()
 
-        box = show_message(self, "Own rules", "The rule in the form is not saved.")
-        box.setStandardButtons(QMessageBox.StandardButton.Cancel)
+        box = show_message(
+            self, "Own rules", "The rule in the form is not saved.", QMessageBox.StandardButton.Cancel
+        )
         box.addButton("Discard it", QMessageBox.ButtonRole.DestructiveRole).clicked.connect(discard)
         if self._draft:
             box.addButton("Save it", QMessageBox.ButtonRole.AcceptRole).clicked.connect(

@@ -46,8 +46,14 @@ class Dialog(QDialog):
         self.setLayout(column(body, self.buttons, margin=12, spacing=10, grow=body))
 
 
-def show_message(parent: QWidget, title: str, text: str) -> QMessageBox:
-    box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, QMessageBox.StandardButton.Close, parent)
+def show_message(
+    parent: QWidget,
+    title: str,
+    text: str,
+    way_out: QMessageBox.StandardButton = QMessageBox.StandardButton.Close,
+) -> QMessageBox:
+    """Never replace the `way_out` button afterwards: Qt keeps a pointer to it for Esc, and would crash."""
+    box = QMessageBox(QMessageBox.Icon.NoIcon, title, text, way_out, parent)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -56,8 +62,7 @@ def show_message(parent: QWidget, title: str, text: str) -> QMessageBox:
 
 
 def confirm(parent: QWidget, title: str, text: str, action: str, act: Callable[[], object]) -> None:
-    box = show_message(parent, title, text)
-    box.setStandardButtons(QMessageBox.StandardButton.Cancel)
+    box = show_message(parent, title, text, QMessageBox.StandardButton.Cancel)
     box.addButton(action, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: act())
 
 
