@@ -272,5 +272,5 @@ class Desk(QObject):
         return Cursor(*place.cursor) if same_rows else self.timeline.at_time(place.cursor[0])
 
     def _choose_riskiest(self) -> None:
-        risk = np.where(self.scored.live, self.scored.evidence["risk"], np.nan)
+        risk = np.where(self.scored.may_alert, self.scored.evidence["risk"], np.nan)
         self.selection.choose_payment(0 if np.isnan(risk).all() else int(np.nanargmax(risk)), following=True)

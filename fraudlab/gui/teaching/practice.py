@@ -1,6 +1,7 @@
 """Runs a practice shift on the desk, times its cases, and gives the desk back as it was."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from time import monotonic
@@ -40,12 +41,12 @@ class Practice(QObject):
         self._finishing = False
         desk.changed.connect(self._hear)
 
-    def start(self, source: Path, plan: ShiftPlan) -> None:
+    def start(self, source: Path, plan: ShiftPlan, refused: Callable[[Exception], object]) -> None:
         desk = self._desk
         prepare = partial(ShiftRoom, source, plan, desk.loading.progress)
-        begin = partial(desk.loading.run, prepare, partial(self._begin, source))
+        begin = partial(desk.loading.run, prepare, partial(self._begin, source), refused)
         if source == demo_path() and not source.exists():
-            desk.jobs.run("Making the demo, once", partial(build_demo, source), lambda _: begin())
+            desk.jobs.run("Making the demo, once", partial(build_demo, source), lambda _: begin(), refused)
         else:
             begin()
 

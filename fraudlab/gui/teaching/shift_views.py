@@ -17,6 +17,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, column, describe, framed, row
 from fraudlab.gui.widgets.dialogs import Dialog, confirm
 from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.simulation.demo import demo_path
 from fraudlab.simulation.fraudster import DIFFICULTIES
 from fraudlab.teaching.debrief import Debrief, Marked
@@ -62,9 +63,12 @@ def _show_results(window: Window, practice: Practice) -> None:
 
 
 class ShiftDialog(Dialog):
+    """It stays open until the shift begins, so that no key pressed meanwhile gives a real verdict."""
+
     def __init__(self, window: Window, practice: Practice) -> None:
         super().__init__(window, "Practice shift")
         desk, self._practice = window.desk, practice
+        self._work = desk.jobs, desk.loading
         own = {desk.path.stem: desk.path} if desk.ready and desk.path != demo_path() else {}
         self._sources = [*own.values(), demo_path()]
         self.source = choice_box("Spending from", dict.fromkeys([*own, "The demo's simulated cards"]))
@@ -82,11 +86,37 @@ class ShiftDialog(Dialog):
             "are hidden, and no verdict enters the workspace's records.",
             wrap=True,
         )
-        self.lay_out(column(about, form, spacing=10), "Start the shift")
+        self._form, self.state = boxed(form), Text(wrap=True)
+        self.lay_out(column(about, self._form, self.state, spacing=10), "Start the shift")
+        practice.changed.connect(self._begun)
+        for work in self._work:
+            work.progressed.connect(self._show_progress)
 
     def accept(self) -> None:
         plan = ShiftPlan(self.seed.value(), self.cases.value(), self.difficulty.currentData())
-        self._practice.start(self._sources[self.source.currentIndex()], plan)
+        self._wait(True, "Preparing the shift…")
+        self._practice.start(self._sources[self.source.currentIndex()], plan, self._refused)
+
+    def reject(self) -> None:
+        if not self.action.isEnabled():
+            for work in self._work:
+                work.cancel()
+        super().reject()
+
+    def _wait(self, waiting: bool, text: str) -> None:
+        self._form.setEnabled(not waiting)
+        self.action.setEnabled(not waiting)
+        self.state.setText(text)
+
+    def _show_progress(self, step: str, done: float) -> None:
+        if not self.action.isEnabled():
+            self.state.setText(f"{step}: {done:.0%}")
+
+    def _refused(self, error: Exception) -> None:
+        self._wait(False, "")
+        self.state.setText(refusal_words(error))
+
+    def _begun(self) -> None:
         super().accept()
 
 

@@ -22,6 +22,7 @@ def start(qtbot, window):
     type_into(form.cases, str(CASES))
     type_into(form.seed, "7")
     click(form, "Start the shift")
+    assert form.isVisible() and form.isModal(), "A key pressed now would give a real verdict."
     settle(qtbot, window)
     return window.findChild(Practice)
 
