@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,9 @@ def settle(window):
     for _ in range(2):
         QTest.qWait(400)
         while window.desk.busy:
-            QTest.qWait(50)
+            # Qt's own wait would keep the interpreter from the threads that do the work.
+            time.sleep(0.05)
+            QApplication.processEvents()
 
 
 def save(window, layout, name=""):
