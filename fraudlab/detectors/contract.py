@@ -147,6 +147,18 @@ class Context:
         """True at the rows that are yet to be scored. A detector may skip the others, to save time."""
         return rows.time >= self.since
 
+    def one_by_one(
+        self, rows: Transactions, score: Callable[[Transactions, Array | slice], Arrays]
+    ) -> Arrays:
+        """For evidence that needs no earlier row. `score` is given just the wanted rows, and their positions."""
+        if self.standing is None:
+            return score(rows, slice(None))
+        at, found = np.flatnonzero(self.wanted(rows)), {}
+        for name, values in score(rows[at], at).items():
+            found[name] = np.full(len(rows), np.nan)
+            found[name][at] = values
+        return found
+
     def resumed(self, rows: Transactions, name: str, values: Array) -> Array:
         """`values` at the wanted rows, and at the others the detector's `precise` evidence of this name."""
         return values if self.standing is None else np.where(self.wanted(rows), values, self.standing[name])

@@ -113,7 +113,8 @@ def _well_formed(separator: str) -> str:
 
 def _mended(lines: pl.Series, separator: str, width: int | None, final: bool) -> tuple[pl.Series, pl.Series]:
     """One well-formed record a line, null where a line went on from the one above; and lines left for later."""
-    odd = (~lines.str.contains(_well_formed(separator))).arg_true().to_list()
+    quoted = lines.str.contains('"', literal=True).any()
+    odd = (~lines.str.contains(_well_formed(separator))).arg_true().to_list() if quoted else []
     if not odd:
         return lines, lines.clear()
     texts: list[str | None] = lines.to_list()

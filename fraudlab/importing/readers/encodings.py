@@ -103,9 +103,9 @@ def line_blocks(source: Source, encoding: str) -> Iterator[pl.Series]:
         limits.check(len(rest), limits.LINE_CHARACTERS, "characters in a line")
         if newline:
             lines = pl.Series([whole]).str.split("\n")[0]
-            limits.check(
-                int(lines.str.len_chars().to_numpy().max()), limits.LINE_CHARACTERS, "characters in a line"
-            )
+            if (lines.str.len_bytes() > limits.LINE_CHARACTERS).any():
+                longest = int(lines.str.len_chars().to_numpy().max())
+                limits.check(longest, limits.LINE_CHARACTERS, "characters in a line")
             yield lines
     if rest:
         yield pl.Series([rest])

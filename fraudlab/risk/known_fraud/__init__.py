@@ -1,9 +1,16 @@
 """What the fraud known at the time says about a payment: by its parties, its traits and its likeness."""
 
 from fraudlab.detectors.contract import Context, Detector, Feature, Judges
-from fraudlab.domain.transactions import Arrays, Transactions
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.known_fraud import parties
-from fraudlab.risk.known_fraud.likeness import LIKENESS, LIKENESS_FEATURES, WHOLE, likeness, share_frauds
+from fraudlab.risk.known_fraud.likeness import (
+    LIKENESS,
+    LIKENESS_FEATURES,
+    WHOLE,
+    earlier_likeness,
+    likeness,
+    share_frauds,
+)
 from fraudlab.risk.known_fraud.streaks import STREAK, STREAK_FEATURES, share_outcomes, streaks
 
 
@@ -29,5 +36,10 @@ class KnownFraud(Detector):
         return share_outcomes(rows) | share_frauds(rows) | parties.share_by_party(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        shared = context.shared
-        return streaks(rows, shared) | likeness(rows, context) | parties.by_party(rows, shared)
+        shared, rarity = context.shared, context.evidence["surprise_rarity"]
+
+        def alone(some: Transactions, at: Array | slice) -> Arrays:
+            return streaks(some, shared) | likeness(some, shared, rarity[at]) | parties.by_party(some, shared)
+
+        found = context.one_by_one(rows, alone)
+        return found | earlier_likeness(rows, context.resumed(rows, WHOLE, found[WHOLE]))

@@ -1,8 +1,10 @@
 """How much a payment resembles the frauds that were known at the time, at any merchant."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from fraudlab.detectors.contract import Context, Feature
+from fraudlab.detectors.contract import Feature
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.batches import joined, payment_batches
 from fraudlab.domain.clock import DAY
@@ -66,28 +68,31 @@ def _frauds(payments: Transactions) -> tuple[Array, ...]:
     )
 
 
-def likeness(rows: Transactions, context: Context) -> Arrays:
-    """NaN until some fraud is known."""
-    shared, rarity, wanted = context.shared, context.evidence["surprise_rarity"], context.wanted(rows)
+def likeness(rows: Transactions, shared: Mapping[str, Array], rarity: Array) -> Arrays:
+    """Each payment's own, which is NaN until some fraud is known. `rarity` is that of the amount among the card's."""
+    names = (*LIKENESS[:3], WHOLE)
     kinds, every = keys_of(kind_of(rows), rows.day), keys_of(0, rows.day)
     unknown = np.where(np.searchsorted(shared["known_days"], every) > 0, 0, np.nan)
     if np.isnan(unknown).all():
-        return dict.fromkeys((*LIKENESS, WHOLE), unknown)
+        return dict.fromkeys(names, unknown)
     share = (_past_year(shared["known_kinds"], kinds) + _PRIOR_IN_CATEGORY) / (
         _past_year(shared["known_days"], every) + _PRIOR_IN_ALL
     )
-    size, hour = (np.where(wanted, values, np.nan) for values in (log_amount(rows), hour_of_day(rows)))
-    amounts = DailyValues.read("known_amounts", shared).recall(kinds, size, _AMOUNTS)
+    amounts = DailyValues.read("known_amounts", shared).recall(kinds, log_amount(rows), _AMOUNTS)
     density = _UNINFORMED + amounts.confidence(doubt=1) * (amounts.density - _UNINFORMED)
     by_amount = np.log(density + _RAREST) + rarity
-    hours = DailyValues.read("known_hours", shared).recall(every, hour, _HOURS)
+    hours = DailyValues.read("known_hours", shared).recall(every, hour_of_day(rows), _HOURS)
     by_hour = np.where(rows.timed, np.log1p(hours.confidence(doubt=20) * (24 * hours.density - 1)), np.nan)
-    whole = like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour)) + unknown
-    ratio = np.nan_to_num(context.resumed(rows, WHOLE, whole))
+    whole = like_points(share, np.nan_to_num(by_amount), np.nan_to_num(by_hour))
+    return dict(zip(names, np.array([share, by_amount, by_hour, whole]) + unknown, strict=True))
+
+
+def earlier_likeness(rows: Transactions, whole: Array) -> Arrays:
+    """What each payment gets from the `WHOLE` likeness of its card's earlier ones."""
+    ratio, unknown = np.nan_to_num(whole), np.where(np.isnan(whole), np.nan, 0)
     run = run_points(rows, ratio + _RUN_OFFSET, _RUN_LASTS, _RUN_LIFETIME)
     today = carried_sum(ratio, 1.0 - run_starts(rows.card, rows.day))
-    found = np.array([share, by_amount, by_hour, run, today]) + unknown
-    return dict(zip(LIKENESS, found, strict=True)) | {WHOLE: whole}
+    return {"known_like_run": run + unknown, "known_like_today": today + unknown}
 
 
 def like_points(share: Array, by_amount: Array, by_hour: Array) -> Array:

@@ -86,6 +86,8 @@ def _coded(workspace: Workspace, read: KeptCells, known: pl.DataFrame) -> tuple[
     cells = pl.DataFrame({"text": texts, "token": tokens}).with_columns(match=pl.coalesce("token", "text"))
     known = known.with_row_index("code")
     matches = pl.concat(known.select("code", match=name).drop_nulls() for name in ("token", "text"))
+    # A day's file meets few of the millions of texts that may be stored.
+    matches = matches.filter(pl.col("match").is_in(cells["match"].implode()))
     new = cells.filter(pl.col("match").is_first_distinct() & pl.col("match").is_not_null())
     if not known.is_empty():
         new = new.join(matches, "match", "anti", maintain_order="left")
