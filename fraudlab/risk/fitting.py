@@ -1,6 +1,10 @@
 """Fitting the two halves of the learned risk, and calibrating a score into a probability."""
 
+import warnings
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -23,13 +27,23 @@ _CALIBRATION_PENALTY = np.array([10.0, 1.0])
 _LEAST_SLOPE = 1e-3
 
 
-def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: bool = False) -> RiskModel:
-    """Learns from the rows whose weight is above 0. They are in no order.
+def fitted(model: RiskModel, table: Array, fraud: Array, weights: Sequence[Array]) -> list[RiskModel]:
+    """A model for each of the `weights`, learned from the rows whose weight is above 0. The rows are in no order.
 
-    A `quick` model is for testing, and has fewer trees and rows.
+    All but the first are for testing, and have fewer trees and rows. They are fitted while the first is.
     """
     with loading():
-        from sklearn.ensemble import HistGradientBoostingClassifier
+        import sklearn.ensemble  # noqa: F401
+
+    quick = [place > 0 for place in range(len(weights))]
+    # scikit-learn changes the warning filters for a moment, and two threads could leave them changed.
+    with on_one_core(), warnings.catch_warnings(), ThreadPoolExecutor(2) as pool:
+        return list(pool.map(partial(_fitted, model, table, fraud), weights, quick))
+
+
+def _fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: bool) -> RiskModel:
+    from sklearn.ensemble import HistGradientBoostingClassifier
+    from threadpoolctl import threadpool_limits
 
     genuine = np.flatnonzero((weight > 0) & ~fraud)
     if quick and len(genuine) > _QUICK_GENUINE:
@@ -56,7 +70,8 @@ def fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: b
         early_stopping=False,
         random_state=0,
     )
-    with on_one_core():
+    # OpenMP's limit holds only for the thread that sets it.
+    with threadpool_limits(1, "openmp"):
         trees = Trees.from_boosting(boosting.fit(table[:, varied], fraud), offset)
         trees = replace(trees, feature=varied[trees.feature].astype(trees.feature.dtype))
         if share < _LEAST_LINEAR_SHARE:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fraudlab.detectors.contract import Feature
-from fraudlab.domain.clock import date_words
+from fraudlab.domain.clock import NEVER, date_words
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.domain.words import listed_in_words
 from fraudlab.risk.activity.attacks import ATTACK
@@ -84,7 +84,7 @@ def learn_risk(
 def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) -> LearnedRisk:
     if lack := _lack_of_labels(examples):
         return _from_points(model, values, examples, lack)
-    later, log_odds = _tested_on_later_payments(model, values, examples, time)
+    final, later, log_odds = _fitted_and_tested(model, values, examples, time)
     tested = later & (examples.weight > 0)
     fraud, weight, points = examples.fraud[tested], examples.weight[tested], values[ALL_POINTS]
     if fraud.all() or not fraud.any():
@@ -109,7 +109,7 @@ def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) ->
 
     genuine = (examples.weight > 0) & ~examples.fraud
     model = replace(
-        fitted(model, model.table(values), examples.fraud, examples.weight),
+        final,
         calibration=calibration_of(log_odds[tested], fraud, weight, slope=1),
         net=np.array([np.quantile(points[genuine], 1 - _NET_SHARE), _NET_ODDS]),
     )
@@ -187,19 +187,23 @@ def _anchor(model: RiskModel, recent: Array, alarms: Array) -> float:
     return float(min(anchor, np.quantile(np.where(alarms >= 1, recent.min(), recent), 1 - left)))
 
 
-def _tested_on_later_payments(
+def _fitted_and_tested(
     model: RiskModel, values: Arrays, examples: Examples, time: Array
-) -> tuple[Array, Array]:
-    """Which examples a model fitted on earlier ones has scored, and the log odds that it gave them."""
-    table, known = model.table(values), examples.weight > 0
-    scored, log_odds = np.zeros(len(table), bool), np.zeros(len(table))
-    for cut in np.unique(np.quantile(time[known & examples.fraud], _TESTED_FROM, method="lower")):
-        earlier, later = time <= cut, time > cut
-        if (earlier & known & ~examples.fraud).any():
-            trial = fitted(model, table, examples.fraud, examples.weight * earlier, quick=True)
-            log_odds[later] = trial.evidence_of_fraud({name: values[name][later] for name in model.names})
-            scored |= later
-    return scored, log_odds
+) -> tuple[RiskModel, Array, Array]:
+    """The model of all examples; which ones a model of earlier ones has scored; and the log odds that it gave them."""
+    known, weight = examples.weight > 0, examples.weight
+    cuts = np.unique(np.quantile(time[known & examples.fraud], _TESTED_FROM, method="lower"))
+    cuts = cuts[cuts >= time[known & ~examples.fraud].min(initial=NEVER)]
+    scored, log_odds = np.zeros(len(time), bool), np.zeros(len(time))
+    if not len(cuts):
+        return model, scored, log_odds
+    weights = [weight, *(weight * (time <= cut) for cut in cuts)]
+    final, *trials = fitted(model, model.table(values), examples.fraud, weights)
+    for cut, trial in zip(cuts, trials, strict=True):
+        later = time > cut
+        log_odds[later] = trial.evidence_of_fraud({name: values[name][later] for name in model.names})
+        scored |= later
+    return final, scored, log_odds
 
 
 def _average_precision(strength: Array, fraud: Array, weight: Array) -> float:
