@@ -8,7 +8,7 @@ from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
-from fraudlab.engine.training import TrainingOptions, train
+from fraudlab.engine.training import KeeperFor, TrainingOptions, train
 from fraudlab.risk.model import RiskModel
 from fraudlab.system.progress import Progress, silent
 
@@ -25,7 +25,13 @@ def succeeding(previous: Model, model: Model) -> Model:
     return replace(model, earlier=[replace(each, earlier=()) for each in kept])
 
 
-def reviewing_all(model: Model, rows: Transactions, settings: Settings, progress: Progress = silent) -> Model:
+def reviewing_all(
+    model: Model,
+    rows: Transactions,
+    settings: Settings,
+    progress: Progress = silent,
+    keeper: KeeperFor | None = None,
+) -> Model:
     """`model`, with an opening one for the rows that it has learned from.
 
     The opening model takes only its scale and thresholds from those rows, and sees none of their labels. Where
@@ -37,7 +43,7 @@ def reviewing_all(model: Model, rows: Transactions, settings: Settings, progress
     if model.frauds_held:
         options = TrainingOptions(model.learned_until, use_labels=False, jobs=1)
         unlabelled = train(rows, options, settings, progress, with_profiles=False)
-    earlier = model.earlier or _along_the_way(model, rows, settings)
+    earlier = model.earlier or _along_the_way(model, rows, settings, keeper)
     opening = replace(
         unlabelled,
         token=f"before {model.token}",
@@ -51,14 +57,18 @@ def reviewing_all(model: Model, rows: Transactions, settings: Settings, progress
     return covering(replace(model, earlier=[opening, *earlier]), rows)
 
 
-def _along_the_way(model: Model, rows: Transactions, settings: Settings) -> list[Model]:
+def _along_the_way(
+    model: Model, rows: Transactions, settings: Settings, keeper: KeeperFor | None
+) -> list[Model]:
     """Models of the earlier rows, as far as those had enough labels to give a probability of fraud."""
     if RiskModel.read(model.learned).calibration is None:
         return []
     days = {end_of_day(time_quantile(rows, share)) for share in _HANDOVERS}
     options = TrainingOptions(label_delay=model.label_delay, jobs=1)
     trained = (
-        train(rows, replace(options, until=day), settings) for day in sorted(days) if day < model.until
+        train(rows, replace(options, until=day), settings, keeper=keeper)
+        for day in sorted(days)
+        if day < model.until
     )
     return [each for each in trained if RiskModel.read(each.learned).calibration is not None]
 

@@ -34,6 +34,9 @@ LONGEST_SILENCE = 31 * DAY
 ROWS_A_PROCESS = 750_000
 """Starting a process takes about as long as fitting the profiles of this many rows."""
 
+KeeperFor = Callable[[Transactions], Keeper]
+"""Takes the rows as training sees them. It keeps the evidence that scoring, or another training, will need too."""
+
 
 @dataclass(frozen=True)
 class TrainingOptions:
@@ -85,12 +88,9 @@ def train(
     settings: Settings = PAPER,
     progress: Progress = silent,
     with_profiles: bool = True,
-    keeper: Callable[[Transactions], Keeper] | None = None,
+    keeper: KeeperFor | None = None,
 ) -> Model:
-    """Of the settings, only those that need retraining matter.
-
-    `keeper` takes the rows as training sees them, and keeps the evidence that scoring will need too.
-    """
+    """Of the settings, only those that need retraining matter."""
     until = _until(rows, options)
     rows = replace(rows if options.use_labels else rows.without_labels(), label_delay=options.label_delay)
     rows = for_training(rows, until, options.verdicts_by)

@@ -1,6 +1,6 @@
 """Training a workspace, and saying what was done."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -15,7 +15,7 @@ from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.scoring import Keeper
 from fraudlab.engine.succession import covering, reviewing_all, succeeding
-from fraudlab.engine.training import TrainingOptions, train
+from fraudlab.engine.training import KeeperFor, TrainingOptions, train
 from fraudlab.store.audit import record
 from fraudlab.store.cases import count_rulings
 from fraudlab.store.lists import read_lists
@@ -93,7 +93,7 @@ def _learn(
     options: TrainingOptions,
     settings: Settings,
     progress: Progress,
-    keeper: Callable[[Transactions], Keeper],
+    keeper: KeeperFor,
 ) -> Model:
     """With a date, training starts afresh. Without one, what is under review stays so."""
     if options.until is not None:
@@ -108,10 +108,10 @@ def _learn(
     if previous and afresh and previous.until < model.learned_until:
         # The earlier models read the labels in another way, so the stretch under review needs a new one.
         if previous.until < rows.span[0]:
-            return reviewing_all(model, rows, settings, progress)
-        previous = train(rows, replace(options, until=previous.until), settings, progress)
+            return reviewing_all(model, rows, settings, progress, keeper)
+        previous = train(rows, replace(options, until=previous.until), settings, progress, keeper=keeper)
     model = succeeding(previous, model) if previous else model
-    return reviewing_all(model, rows, settings, progress) if options.review_all else model
+    return reviewing_all(model, rows, settings, progress, keeper) if options.review_all else model
 
 
 def _refuse_a_blind_risk(model: Model) -> None:
