@@ -132,6 +132,19 @@ def test_cancel_stops_training(qtbot, window):
     assert window.summary.text() == before
 
 
+def test_an_import_takes_over_from_the_making_of_the_demo(qtbot, new_window, tmp_path, monkeypatch):
+    monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
+    (tmp_path / "mine.csv").write_text("date,amount\n2024-03-14,5.50\n")
+    window = new_window()
+    window.dropped.emit([str(tmp_path / "mine.csv")])
+    importing = dialog(qtbot, window, ImportDialog)
+    settle(qtbot, window)
+    window.commands["Open the demo"].trigger()
+    click(importing, "Import")
+    dialog(qtbot, window, TrainingDialog).reject()
+    assert window.windowTitle().startswith("mine")
+
+
 def test_an_untrained_workspace_says_what_to_do_next(qtbot, new_window, simulated_file, tmp_path):
     table_from("import", tmp_path / "new.fraudlab", simulated_file)
     window = new_window(tmp_path / "new.fraudlab")

@@ -24,6 +24,7 @@ class Jobs(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._process: multiprocessing.process.BaseProcess | None = None
+        self._gives_way = False
         self._poll = QTimer(self, interval=40)
         self._poll.timeout.connect(self._listen)
 
@@ -37,11 +38,15 @@ class Jobs(QObject):
         work: Callable[..., Result],
         done: Callable[[Result], object],
         refused: Callable[[FraudLabError], object] | None = None,
+        gives_way: bool = False,
     ) -> None:
         """`work` is a module's function, or a `partial` of one, that takes `progress` by keyword.
 
-        An error that `refused` does not take is raised on the GUI thread.
+        An error that `refused` does not take is raised on the GUI thread. A job that `gives_way` is cancelled by
+        the next one, which any other job would refuse.
         """
+        if self._gives_way:
+            self.cancel()
         if self.busy:
             raise FraudLabError("Fraud Lab is still busy with the last step. Wait for it, or cancel it.")
         context = multiprocessing.get_context("spawn")
@@ -51,7 +56,7 @@ class Jobs(QObject):
         far_end.close()
         self._process = process
         self._done: Callable[[Any], object] = done
-        self._title, self._refused = title, refused
+        self._title, self._refused, self._gives_way = title, refused, gives_way
         self._poll.start()
         self.progressed.emit(title, 0)
 

@@ -61,9 +61,9 @@ def open_demo(window: Window) -> None:
         "Play",
         desk.player.play,
     )
-    desk.jobs.run(
-        "Making the demo", partial(build_demo, path), lambda _: desk.open(path, welcome, Layout.REPLAY)
-    )
+    # The first start makes the demo unasked, so it must not stand in the way of the user's own file.
+    build, show = partial(build_demo, path), partial(desk.open, path, welcome, Layout.REPLAY)
+    desk.jobs.run("Making the demo", build, lambda _: show(), gives_way=True)
 
 
 def _list_recent(window: Window, menu: QMenu) -> None:
