@@ -1,4 +1,9 @@
-"""The public functions. Each does what the command of its name does, and raises `FraudLabError` to refuse."""
+"""The public functions. Each does what the command of its name does, and raises `FraudLabError` to refuse.
+
+The examples follow on from one another. They start from this simulated file:
+
+    fraudlab simulate -o cards.csv --cards 4 --years 3 --activity 0.3 --frauds-per-year 3
+"""
 
 from collections.abc import Iterable, Mapping
 from datetime import date
@@ -49,7 +54,12 @@ def import_files(
     roles: Mapping[str, str] | None = None,
     reports: bool | None = None,
 ) -> list[str]:
-    """Creates the workspace if needed and adds the files. Returns the summary, with any warnings, as lines."""
+    """Creates the workspace if needed and adds the files. Returns the summary, with any warnings, as lines.
+
+    >>> import fraudlab
+    >>> fraudlab.import_files("cards.fraudlab", "cards.csv")[-1]
+    'The workspace holds ... transactions on 4 cards.'
+    """
     _require("date_order", date_order, ("dmy", "mdy", "ymd"))
     _require("spending", spending, ("positive", "negative"))
     _require("decimal", decimal, tuple(DECIMAL_MARKS))
@@ -84,6 +94,9 @@ def train(
 
     By default labels are used, and known 7 days after their payment. Training again without `until` keeps the open
     cases and those two options. With more than one job, call it under `if __name__ == "__main__":`.
+
+    >>> fraudlab.train("cards.fraudlab", until="2023-12-31")[0]
+    'Trained on ... transactions through Sun 31 Dec 2023. ...'
     """
     if not (0 <= (label_delay or 0) <= 3650 and jobs >= 1):
         raise FraudLabError("label_delay takes 0 to 3650 days, and jobs 1 or more.")
@@ -102,7 +115,11 @@ def scores(
     preset: str | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> pl.DataFrame:
-    """A row for each transaction: by default all after training, with the workspace's settings."""
+    """A row for each transaction: by default all after training, with the workspace's settings.
+
+    >>> fraudlab.scores("cards.fraudlab", start="2024-06-01").columns[:7]
+    ['id', 'card', 'time', 'amount', 'risk', 'decision', 'reasons']
+    """
     with Workspace.open(Path(workspace)) as opened:
         decisions = _decided(opened, preset, settings)
         parts = scores_table(decisions, partial(file_ids, opened), *_range(decisions, start, end))
@@ -117,14 +134,23 @@ def alerts(
     preset: str | None = None,
     settings: Mapping[str, object] | None = None,
 ) -> pl.DataFrame:
-    """A row for each alerted transaction, day or period. The arguments are those of `scores`."""
+    """A row for each alerted transaction, day or period. The arguments are those of `scores`.
+
+    >>> strict, lenient = (fraudlab.alerts("cards.fraudlab", preset=name) for name in ("strict", "lenient"))
+    >>> len(strict) > len(lenient)
+    True
+    """
     with Workspace.open(Path(workspace)) as opened:
         decisions = _decided(opened, preset, settings)
     return alerts_table(decisions, *_range(decisions, start, end))
 
 
 def show_rules(workspace: File, *, start: Day | None = None, end: Day | None = None) -> dict[str, Any]:
-    """The scorecard of the own rules, as `fraudlab rules show --json` writes it."""
+    """The scorecard of the own rules, as `fraudlab rules show --json` writes it.
+
+    >>> fraudlab.show_rules("cards.fraudlab")["rules"]  # None has been saved yet.
+    []
+    """
     with Workspace.open(Path(workspace)) as opened:
         return records.scorecard_record(ranges.bench_for(_decided(opened, None, None), *_days(start, end)))
 
@@ -138,7 +164,12 @@ def suggest_rules(
     missed: bool = False,
     apply: bool = False,
 ) -> dict[str, Any]:
-    """Rules from the labels of a range, as `fraudlab rules suggest --json` writes them. `apply` saves them."""
+    """Rules from the labels of a range, as `fraudlab rules suggest --json` writes them. `apply` saves them.
+
+    >>> found = fraudlab.suggest_rules("cards.fraudlab", start="2024-01-01", most=1)
+    >>> len(found["rules"])
+    1
+    """
     with Workspace.open(Path(workspace)) as opened:
         found = ranges.suggest(_decided(opened, None, None), *_days(start, end), most, missed)
         if apply and found.rules:
@@ -155,7 +186,12 @@ def stress_test(
     trials: int | None = None,
     seed: int = 0,
 ) -> dict[str, Any]:
-    """What the settings catch of simulated frauds on the workspace's own cards, as `fraudlab stress --json` has it."""
+    """What the settings catch of simulated frauds on the workspace's own cards, as `fraudlab stress --json` has it.
+
+    >>> (tested,) = fraudlab.stress_test("cards.fraudlab", trials=1)["settings"]
+    >>> tested["whole"]["share_caught"] > 0
+    True
+    """
     with Workspace.open(Path(workspace)) as opened:
         versions = [
             (stress_wording.tested_name(not (preset or settings)), _decided(opened, preset, settings))

@@ -34,6 +34,13 @@ AMOUNT = Aspect(wording.AMOUNT.title, _amount_words)
 
 
 class CardPast(Detector):
+    """Measures a payment against the card's whole past. From 1 up, `past_record` alerts by itself.
+
+    >>> from tests.pipeline import history_then, run
+    >>> run(history_then([20] * 60, [40, 320])).values["past_record"][-2:].tolist()
+    [0.5, 2.0]
+    """
+
     name = "card_past"
     title = "Card's past"
     about = (

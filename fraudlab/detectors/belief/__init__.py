@@ -64,6 +64,13 @@ def _belief(values: Mapping[str, Array], bounds: Array, settings: Settings) -> A
 
 
 class Belief(Detector):
+    """Combines what the addresses and the amount say into one belief in fraud, after Save et al.
+
+    >>> from tests.pipeline import history_then, outcomes, run
+    >>> outcomes(run(history_then([18, 20, 22] * 10, [21, 900])), "belief")
+    ['passed', 'failed']
+    """
+
     name = "belief"
     title = "Belief"
     about = (

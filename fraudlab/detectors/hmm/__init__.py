@@ -54,6 +54,14 @@ DROP = Check("hmm_drop", "HMM drop", DROP_LIMIT, inclusive=True, needs=HISTORY)
 
 
 class Hmm(Detector):
+    """Flags an amount that breaks the card's usual sequence of low, medium and high amounts, after Dhok.
+
+    >>> from tests.pipeline import history_then, outcomes, run
+    >>> low_medium_high = [10, 100, 1000] * 30
+    >>> outcomes(run(history_then(low_medium_high, [10, 100, 10])), "hmm_drop")
+    ['passed', 'passed', 'failed']
+    """
+
     name = "hmm"
     title = "HMM"
     about = (

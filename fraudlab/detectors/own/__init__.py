@@ -20,6 +20,14 @@ _MEASURES = tuple(f"own_measure_{place}" for place in range(MOST_ACROSS_CARDS))
 
 
 class Own(Detector):
+    """Applies the rules that the analyst wrote. They are kept in the setting `own.rules`.
+
+    >>> from tests.pipeline import history_then, outcomes, run
+    >>> large = '[{"name": "Large", "when": [{"field": "amount", "test": "is over", "values": [100]}]}]'
+    >>> outcomes(run(history_then([20] * 30, [100, 101]), {"own.rules": large}), "own_review")
+    ['passed', 'failed']
+    """
+
     name = "own"
     title = "Own rules"
     about = (

@@ -19,6 +19,14 @@ from fraudlab.domain.transactions import Array, Arrays, Transactions, absent
 
 
 class Signals(Detector):
+    """Hands own rules what the earlier detectors found, such as the risk from 0 to 100.
+
+    >>> from tests.pipeline import history_then, outcomes, run
+    >>> risky = '[{"name": "Risky", "when": [{"field": "risk", "test": "is over", "values": [50]}]}]'
+    >>> outcomes(run(history_then([20] * 60, [20, 5000]), {"own.rules": risky}), "own_review")
+    ['passed', 'failed']
+    """
+
     name = "own_signals"
     title = "Inputs of own rules"
     about = "Gives your own rules the flags, the risk and the lists that they test."

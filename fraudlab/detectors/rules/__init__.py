@@ -19,6 +19,14 @@ LONG_GAP_SHARE = 0.95
 
 
 class Rules(Detector):
+    """Puts each payment through the eight rules of Kaneri et al. This is the paper's example of the cost rule.
+
+    >>> from tests.pipeline import history_then, outcomes, run
+    >>> past = [1000, 1500, 1200, 500, 2000, 15000, 17000, 20000]
+    >>> outcomes(run(history_then(past, [1400, 17500, 1_000_000])), "rule_cost")
+    ['passed', 'passed', 'failed']
+    """
+
     name = "rules"
     title = "Rules"
     about = (

@@ -71,6 +71,14 @@ PERIOD = Check(
 
 
 class Trend(Detector):
+    """Compares a card's spending with the same week of its earlier years, after Seyedhossein and Hashemi.
+
+    >>> from tests.pipeline import history_then, outcomes, run
+    >>> three_years = [20] * 3 * 365
+    >>> outcomes(run(history_then(three_years, [20, 21, 90])), "trend_stable")
+    ['passed', 'passed', 'failed']
+    """
+
     name = "trend"
     title = "Trend"
     about = (
