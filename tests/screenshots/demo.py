@@ -1,44 +1,18 @@
-"""Remakes the pictures of the window in docs/images, from a fresh demo: `python -m tests.screenshots`."""
-
-import os
-import tempfile
-import time
-from pathlib import Path
+"""The pictures that show the demo."""
 
 import numpy as np
-from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
 
 from fraudlab.cases.case import Case
 from fraudlab.detectors.own.rule import Condition, Recent, Rule
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.gui import app
+from fraudlab.gui.checkout.dialog import CheckoutDialog
 from fraudlab.gui.own_rules.dialog import RulesDialog
-from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import remember
 from fraudlab.gui.teaching.shift_views import ResultsDialog, ShiftDialog
 from fraudlab.simulation.demo import build_demo, demo_path
 from tests.gui.driving import click, click_row, column_of
-
-IMAGES = Path(__file__).parents[1] / "docs" / "images"
-SIZE = 1440, 860
-
-
-def settle(window):
-    """Some pages start their work a moment after they are shown."""
-    for _ in range(2):
-        QTest.qWait(400)
-        while window.desk.busy:
-            # Qt's own wait would keep the interpreter from the threads that do the work.
-            time.sleep(0.05)
-            QApplication.processEvents()
-
-
-def save(window, layout, name=""):
-    window.desk.navigation.show_layout(layout)
-    settle(window)
-    window.grab().save(str(IMAGES / f"{name or layout.name.lower()}.png"))
+from tests.screenshots.camera import opened, save, settle, snap, wait_until
 
 
 def cases_of(desk):
@@ -58,17 +32,24 @@ def telling_case(desk):
 
 def take_pictures(window):
     desk = window.desk
+    build_demo(demo_path())
+    desk.open(demo_path())
+    settle(window)
     desk.caseload.open(telling_case(desk))
     save(window, Layout.REVIEW)
     save(window, Layout.REPLAY)
     exploring(window)
     rule_form(window)
+    checkout(window)
     stress_test(window)
     practice_shift(window)
     window.turn_to("Evaluation")
     remember("theme", "dark")
     window.restyle()
     save(window, Layout.TUNE)
+    remember("theme", "light")
+    window.restyle()
+    lesson(window)
 
 
 def exploring(window):
@@ -96,7 +77,7 @@ def rule_form(window):
     window.desk.rule_wanted.emit(Rule("One device, many cards", recent=(many_cards,), any_of=either))
     settle(window)
     form = window.findChild(RulesDialog)
-    form.grab().save(str(IMAGES / "own-rules.png"))
+    snap(form, "own-rules")
     form.reject()
 
 
@@ -123,27 +104,30 @@ def practice_shift(window):
     window.commands["Finish the shift"].trigger()
     settle(window)
     results = window.findChild(ResultsDialog)
-    results.grab().save(str(IMAGES / "practice-shift.png"))
+    snap(results, "practice-shift")
     results.reject()
     window.commands["Leave the shift"].trigger()
     settle(window)
 
 
-def main():
-    with tempfile.TemporaryDirectory() as home:
-        os.environ["FRAUDLAB_HOME"] = home
-        os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-        build_demo(demo_path())
-        remember("theme", "light")
-        app.prepare(QApplication([]))
-        window = Window()
-        window.resize(*SIZE)
-        window.show()
-        window.desk.open(demo_path())
+def checkout(window):
+    window.desk.caseload.open(telling_case(window.desk))
+    window.commands["Try a payment"].trigger()
+    till = opened(window, CheckoutDialog)
+    wait_until(till.form.isEnabled)
+    click(till, "Pay")
+    wait_until(till.outcome.text)
+    snap(till, "checkout")
+    till.reject()
+
+
+def lesson(window):
+    panel = window.turn_to("Teach")
+    settle(window)
+    panel.lessons.list.setCurrentRow(0)
+    click(panel, "Start")
+    for _ in range(2):
         settle(window)
-        take_pictures(window)
-        window.close()
-
-
-if __name__ == "__main__":
-    main()
+        window.commands["Next step"].trigger()
+    settle(window)
+    snap(window, "lesson")
