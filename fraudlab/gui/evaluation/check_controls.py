@@ -53,18 +53,20 @@ class CheckControl(QWidget):
 
 
 class DetectorControls(QWidget):
-    """The yes-or-no checks and the options wait behind "More", and are built when it is first opened."""
+    """The yes-or-no checks and the options wait behind "More", and are built when it is first opened.
+
+    A detector with no slider shows its yes-or-no checks at once, so that its heading does not stand empty.
+    """
 
     def __init__(self, desk: Desk, detector: Detector) -> None:
         super().__init__()
         self._desk, self._detector = desk, detector
         # A check that has a column in the feed and a lane in the week comes first.
-        sliding = (check for check in detector.checks if check.threshold)
+        shown = [check for check in detector.checks if check.threshold] or list(detector.checks)
         self.controls: list[CheckControl | NumberControl | SwitchControl] = [
-            CheckControl(desk, check)
-            for check in sorted(sliding, key=lambda check: check.name not in COLUMNS)
+            CheckControl(desk, check) for check in sorted(shown, key=lambda check: check.name not in COLUMNS)
         ]
-        self._plain_checks = [check for check in detector.checks if not check.threshold]
+        self._plain_checks = [check for check in detector.checks if check not in shown]
         self._options = [option for option in detector.options if not isinstance(option.paper, str)]
         title = Text(detector.title, bold=True)
         describe(title, detector.title, detector.about)

@@ -1,5 +1,7 @@
 """What the report says. A field's width here is a percentage of the page."""
 
+import re
+
 import numpy as np
 
 from fraudlab.cases.case import Case
@@ -31,6 +33,7 @@ from fraudlab.store.audit import current_user
 from fraudlab.store.cases import Note
 from fraudlab.version import VERSION
 
+MOST_EXPLAINED_IN_FULL = 10
 MOST_PAYMENTS = 200
 MOST_CASES = 30
 MOST_KEPT_IN_A_ROW = 4
@@ -131,10 +134,12 @@ def payments(report: CaseReport) -> str:
     rows, listed = decisions.rows, np.sort(every[:MOST_PAYMENTS])
     labels = dict(zip(listed.tolist(), report.labels_of(rows[listed]), strict=True))
     listed, several = listed[np.argsort(rows.time[listed], kind="stable")], len(set(rows.card[every])) > 1
+    brief, given = len(listed) > MOST_EXPLAINED_IN_FULL, set[str]()
 
     def row(at: int) -> markup.Row:
         decision, judged = Decision(decisions.decision[at]), decisions.scored.live[at]
         why = reasons_by(decisions, at, view.cursor.time) if judged else []
+        why = _of_a_new_kind(why, given) if brief else why
         card = report.name_of(int(rows.card[at])) if several else ""
         place = filter(
             None, (card, merchant_words(rows, at), "declined attempt" * bool(rows.declined[at] == 1))
@@ -154,8 +159,19 @@ def payments(report: CaseReport) -> str:
     if len(listed) < len(every):
         which = "alerted before others, then the riskiest" if report.case else "the earliest"
         remark += f" {len(listed)} are listed: {which}."
+    remark += " Each kind of reason is given once, at its first payment." * brief
     heading = "The case's payments" if report.case else "The week's payments"
     return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
+
+
+def _of_a_new_kind(reasons: list[str], given: set[str]) -> list[str]:
+    """The reasons that differ from those `given` in more than their numbers. They are added to `given`."""
+    new = []
+    for reason in "; ".join(reasons).split("; "):
+        if (kind := re.sub(r"\d[\d,.]*", "", reason)) not in given:
+            given.add(kind)
+            new.append(reason)
+    return new
 
 
 def _kept_words(report: CaseReport, at: int) -> str:

@@ -93,7 +93,9 @@ def test_a_case_of_thousands_lists_some_and_says_so(report, tmp_path):
     report(BUSY)
     text = " ".join(pages_of(tmp_path / "case.pdf"))
     assert "1,200 transactions, 8,394.00 spent in all. 200 are listed" in text
-    assert len(re.findall(r"Mar 2023 \d\d:\d\d Game The credentials check failed", text)) == 200
+    assert len(re.findall(r"Mar 2023 \d\d:\d\d Game", text)) == 200
+    assert "Each kind of reason is given once" in text
+    assert text.count("Game The credentials check failed") == 1
 
 
 def test_no_page_ends_within_a_row(report, tmp_path, monkeypatch):
