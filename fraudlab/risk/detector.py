@@ -26,7 +26,12 @@ _CALM = 0.1
 
 
 class Risk(Detector):
-    """Joins the features that the other detectors declare."""
+    """Joins the features that the other detectors declare into one risk, from 0 to 1.
+
+    >>> from tests.pipeline import history_then, run
+    >>> (run(history_then([20] * 60, [20, 5000])).values["risk"][-2:] > 0.5).tolist()
+    [False, True]
+    """
 
     name = "risk"
     title = "Risk"

@@ -20,6 +20,17 @@ _KINDS_AT_ONCE = 2
 
 
 class Activity(Detector):
+    """Notices bursts at a card, merchant, BIN or link. Here forty new cards try one shop in twenty minutes.
+
+    >>> from tests.pipeline import Transactions, history_then, run
+    >>> quiet = history_then([20] * 60, [20], merchant="Shop")
+    >>> times, cards = quiet.time[-1] + 30 * np.arange(1, 41), [f"guess {n}" for n in range(40)]
+    >>> burst = Transactions.build(quiet.names, time=times, card=cards, amount=1, merchant="Shop")
+    >>> in_attack = run(quiet.merged_with(burst)).values["attack_party"] > 0
+    >>> bool(in_attack[:61].any()), bool(in_attack[-1])
+    (False, True)
+    """
+
     name = "activity"
     title = "Activity"
     about = (

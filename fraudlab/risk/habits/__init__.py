@@ -47,6 +47,14 @@ def _usual_above(reading: Reading) -> float:
 
 
 class Habits(Detector):
+    """Gives a payment points for each way in which it departs from the card's habits.
+
+    >>> from tests.pipeline import history_then, run
+    >>> points = run(history_then([18, 20, 22] * 20, [20, 400])).values["surprise_amount"]
+    >>> (points[-2:] > 1).tolist()
+    [False, True]
+    """
+
     name = "habits"
     title = "Habits"
     about = (
