@@ -15,7 +15,7 @@ from fraudlab.engine.evidence import gather
 from fraudlab.engine.registry import PAPER
 from tests.workspaces import fraudlab, table
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).resolve().parents[1]
 PAGES = {path: path.read_text(encoding="utf-8") for path in (ROOT / "README.md", *ROOT.glob("docs/*.md"))}
 every_page = pytest.mark.parametrize("page", sorted(PAGES), ids=lambda path: path.name)
 
@@ -60,9 +60,13 @@ def test_the_manual_names_every_command_and_option():
 
 
 @every_page
-def test_each_link_leads_to_a_file(page):
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", PAGES[page]):
-        assert (page.parent / target).exists(), target
+def test_each_link_leads_to_a_file_and_its_heading(page):
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", PAGES[page]):
+        target = (page.parent / file).resolve() if file else page
+        assert target.exists(), file
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", PAGES[target], re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], file
 
 
 def test_the_readme_lists_every_page():

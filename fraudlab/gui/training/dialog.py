@@ -84,8 +84,8 @@ class TrainingDialog(Dialog):
         options = self.options()
         if options.review_all:
             text = (
-                "Every transaction can raise an alert. Each is judged from those before it, by the risk without "
-                "labels. Only the thresholds are calibrated on the whole file."
+                "Every transaction can raise an alert. Each is judged from those before it, and from their labels "
+                "once there are enough. Only the thresholds are calibrated on the whole file."
             )
         else:
             text = "What is under review keeps its scores. The new training judges the transactions to come."
