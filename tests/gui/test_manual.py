@@ -9,6 +9,6 @@ def test_each_menu_path_in_the_manual_names_an_entry_of_that_menu(new_window):
     menus = new_window().menus
     entries = {f"**{name} ▸ {entry.text()}**" for name, menu in menus.items() for entry in menu.actions()}
     manual = " ".join(" ".join(PAGES.values()).split())
-    paths = re.findall(rf"\**\b(?:{'|'.join(menus)}) [▸→›>] [^*]*\**", manual)
+    paths = re.findall(rf"\**\b(?:{'|'.join(menus)}) [▸→\u203a>] [^*]*\**", manual)
     assert paths
     assert set(paths) - entries == set()

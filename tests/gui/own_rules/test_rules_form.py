@@ -13,6 +13,7 @@ from fraudlab.engine.presets import Choice
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cases.card_dialogs import SnoozeDialog
+from fraudlab.gui.evaluation.check_controls import CheckControl
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.store.workspace import Workspace
@@ -149,6 +150,13 @@ def test_a_saved_rule_outlasts_a_preset_reset_and_closing_and_saves_no_slider(qt
     window.close()
     again = new_window(window.desk.path)
     assert column_of(open_form(qtbot, again).rules, "Rule") == ["Large <b>"]
+
+
+def test_a_saved_rule_has_its_switch_in_view_among_the_thresholds(qtbot, window):
+    click(save_large(qtbot, window), "Close")
+    settle(qtbot, window)
+    (own,) = [each for each in window.findChildren(CheckControl) if each.check.name == "own_review"]
+    assert own.isVisible() and "a day" in own.effect.text()
 
 
 @pytest.mark.parametrize("how", ["undo", "other settings"])
