@@ -15,6 +15,14 @@ from fraudlab.risk.known_fraud.streaks import STREAK, STREAK_FEATURES, share_out
 
 
 class KnownFraud(Detector):
+    """Counts the fraud that was known at a payment's time. A label with no report date is known after 7 days.
+
+    >>> from tests.pipeline import history_then, run
+    >>> rows = history_then([20] * 30, [20] * 10, merchant="Shop", fraud=[0] * 30 + [1] + [0] * 9)
+    >>> (run(rows).values["known_frauds"][[31, 39]] > 0).tolist()
+    [False, True]
+    """
+
     name = "known_fraud"
     title = "Known fraud"
     about = (
