@@ -39,7 +39,8 @@ LARGEST_SEED = 999_999
 _INVITATION = (
     "Would these settings catch a fraud? The stress test needs no labels.\n\n"
     "It plants frauds of each scenario on a sample of your own cards, from blatant to well hidden,\nand shows how "
-    "many raise an alert and how much they take first.\n\nPress Run. It takes about a minute, and longer on a busy portfolio."
+    "many raise an alert and how much they take first.\n\n"
+    "Press Run. It takes about a minute, and longer on a busy portfolio."
 )
 _FIELDS = (
     Field("Scenario", 180),
