@@ -10,7 +10,7 @@ from tests.gui.driving import shown
 
 DOCS = Path(__file__).parents[2] / "docs"
 IMAGES = DOCS / "images"
-PATIENCE_SECONDS = 300
+PATIENCE_SECONDS = 1200
 
 
 def wait_until(condition):
