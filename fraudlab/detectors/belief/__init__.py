@@ -110,7 +110,11 @@ class Belief(Detector):
         return {"belief_known_at": known_at, "belief_fraud_histories": fraud}
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        profiles, shared, card = context.profiles, context.shared, context.profile_of(rows)
+        bands, card = histories.bands(rows), context.profile_of(rows)
+        return context.one_by_one(rows, lambda some, at: self._believe(some, context, card[at], bands[at]))
+
+    def _believe(self, rows: Transactions, context: Context, card: Array, bands: Array) -> Arrays:
+        profiles, shared = context.profiles, context.shared
         outlierness = outliers.outlierness(
             rows.amount, card, profiles["belief_ranges"], profiles["belief_eps"]
         )
@@ -119,7 +123,7 @@ class Belief(Detector):
         )
         belief = np.where(np.isnan(outlierness) & (rows.address_match < 0), np.nan, initial.fraud)
 
-        bands, known = histories.bands(rows), np.searchsorted(shared["belief_known_at"], rows.time)
+        known = np.searchsorted(shared["belief_known_at"], rows.time)
         if_fraud = histories.likelihood(shared["belief_fraud_histories"], known, bands)
         if_genuine = histories.likelihood(profiles["belief_history"], card, bands)
         posterior = masses.bayes(belief, if_fraud, if_genuine)
