@@ -12,7 +12,7 @@ from fraudlab.system.compiled import compiled
 
 NEWNESS, AGE, UNBACKED = "past_newness", "past_age", "past_unbacked"
 
-RECORD_TIMES = 4
+RECORD_TIMES = 3
 """A payment of so many times the card's largest alerts by itself."""
 LEAST_FOR_A_RECORD = 10
 _HALF_KNOWN = 15

@@ -31,7 +31,7 @@ MEASURES = (
 
 SALE = "activity_sale"
 
-_SALE_POINTS, _SALE_CARDS, _SALE_TIMES = -3.0, (4, 12), 4
+_SALE_POINTS, _SALE_CARDS, _SALE_TIMES = -5.0, (4, 12), 4
 """A sale's points, the crowd over which they come in, and how many times its usual size the crowd must be."""
 _AVERAGED = 4
 """The points are the mean of the first four measures. Declines are added, since many files have none."""
