@@ -37,7 +37,7 @@ class CardPast(Detector):
     """Measures a payment against the card's whole past. From 1 up, `past_record` alerts by itself.
 
     >>> from tests.pipeline import history_then, run
-    >>> run(history_then([20] * 60, [40, 320])).values["past_record"][-2:].tolist()
+    >>> run(history_then([20] * 60, [30, 180])).values["past_record"][-2:].tolist()
     [0.5, 2.0]
     """
 
