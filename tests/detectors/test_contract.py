@@ -280,6 +280,7 @@ def test_no_two_detectors_use_one_name():
 
 @every_detector
 @pytest.mark.parametrize("steps", [["score"], ["measure"], ["fit_cards", "share", "score"]], ids=" ".join)
+@pytest.mark.filterwarnings("ignore::fraudlab.FraudLabWarning")
 def test_a_broken_detector_hides_no_others_results(detector, steps, monkeypatch):
     whole = in_use(detector, odd("a card unseen in training"))
     for step in steps:

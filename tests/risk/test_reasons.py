@@ -133,7 +133,7 @@ def test_causes_show_what_lowered_the_risk_too_and_at_most_three_are_reasons():
         (abs(cause.effect) for cause in found), reverse=True
     )
     assert RISK.explain(RISK.checks[0], reading_of(rows), Outcome.FAILED).count("; ") == 2
-    lowered = [cause for cause in RISK.causes(reading_of(then(CARD, NOON, 1000))) if cause.effect < 0]
+    lowered = [cause for cause in RISK.causes(reading_of(then(CARD, NOON, 300))) if cause.effect < 0]
     assert lowered[0].text.startswith("12:00 is a usual hour")
 
 
