@@ -12,7 +12,7 @@ from fraudlab.domain.transactions import Array
 from fraudlab.risk.linear import Linear
 from fraudlab.risk.model import ALL_POINTS, RiskModel
 from fraudlab.risk.trees import DEPTH, Trees
-from fraudlab.system.libraries import loading, on_one_core
+from fraudlab.system.libraries import IN_TURN, on_one_core
 
 _EVEN_AT_FRAUDS = 200
 """With so many frauds the two halves count alike. The more there are, the more the trees count."""
@@ -32,7 +32,7 @@ def fitted(model: RiskModel, table: Array, fraud: Array, weights: Sequence[Array
 
     All but the first are for testing, and have fewer trees and rows. They are fitted while the first is.
     """
-    with loading():
+    with IN_TURN:
         import sklearn.ensemble  # noqa: F401
 
     quick = [place > 0 for place in range(len(weights))]

@@ -10,7 +10,7 @@ import numpy as np
 
 from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.transactions import Array, Transactions
-from fraudlab.system.libraries import loading
+from fraudlab.system.libraries import IN_TURN
 
 _NEAR_COPY = 0.8
 """The F1 score from which a column alone is too good to be true."""
@@ -56,7 +56,7 @@ def _rankings(column: Kept, values: Array, fraud: Array, weight: Array) -> list[
 
 
 def _too_good(column: Kept, ranking: Array, fraud: Array, weight: Array) -> bool:
-    with loading():
+    with IN_TURN:
         from sklearn.metrics import precision_recall_curve
 
     precision, recall, _ = precision_recall_curve(fraud, ranking, sample_weight=weight)

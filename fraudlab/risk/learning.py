@@ -15,7 +15,7 @@ from fraudlab.risk.examples import Examples, draw_examples
 from fraudlab.risk.fitting import calibration_of, fitted
 from fraudlab.risk.giveaways import giveaways
 from fraudlab.risk.model import ALERT_PROBABILITY, ALL_POINTS, FIXED_SCALE, RiskModel, values_of
-from fraudlab.system.libraries import loading
+from fraudlab.system.libraries import IN_TURN
 
 ANCHOR_SHARE = 0.005
 """Without labels, the riskiest so many of the recent payments have a risk above 0.5."""
@@ -115,16 +115,15 @@ def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) ->
     )
     recent = later & examples.recent
     strength = model.strength(log_odds, points)[recent]
-    anchor = _anchor(model, strength, _own_alarms(model, values)[recent])
+    alarms = _own_alarms(model, values)[recent]
+    anchor = _anchor(model, strength, alarms)
     width = max((anchor - _median(strength, anchor)) / _WIDTHS_TO_MEDIAN, 1)
     model = replace(model, scale=np.array([anchor, width]))
     description = (
         f"Risk learned from labels: {examples.frauds:,} frauds and {examples.genuine:,} genuine payments. "
         f"{compared}{' So small a difference is within chance.' * (labelled <= unlabelled)}{presumed}"
     )
-    return LearnedRisk(
-        model.arrays(), description, True, model.on_scale(strength, _own_alarms(model, values)[recent])
-    )
+    return LearnedRisk(model.arrays(), description, True, model.on_scale(strength, alarms))
 
 
 def _beats_chance(log_odds: Array, fraud: Array, weight: Array) -> bool:
@@ -207,7 +206,7 @@ def _fitted_and_tested(
 
 
 def _average_precision(strength: Array, fraud: Array, weight: Array) -> float:
-    with loading():
+    with IN_TURN:
         from sklearn.metrics import average_precision_score
 
     return float(average_precision_score(fraud, strength, sample_weight=weight))

@@ -5,7 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 IN_TURN = threading.RLock()
-"""Held by whoever changes what all threads share: the loaded modules, the warning filters or BLAS's threads."""
+"""Held by whoever changes what all threads share: the loaded modules, the warning filters or BLAS's threads.
+
+A late import takes it too, or one thread could meet a package that another has only half loaded.
+"""
 
 
 @contextmanager
@@ -14,11 +17,4 @@ def on_one_core() -> Iterator[None]:
     from threadpoolctl import threadpool_limits
 
     with IN_TURN, threadpool_limits(1):
-        yield
-
-
-@contextmanager
-def loading() -> Iterator[None]:
-    """For import statements. Threads take turns, or one could meet a package that another has only half loaded."""
-    with IN_TURN:
         yield

@@ -11,7 +11,7 @@ import numpy as np
 
 from fraudlab.domain.transactions import Array
 from fraudlab.system.compiled import compiled
-from fraudlab.system.libraries import IN_TURN, loading
+from fraudlab.system.libraries import IN_TURN
 
 LONG_SEQUENCE = 2000
 LONGEST_SEQUENCE = 3000
@@ -37,7 +37,7 @@ def fit_sequences(level: Array, bounds: Array, moves: Array, emits: Array) -> tu
 
 
 def _fit_by_hmmlearn(sequence: Array, moves: Array, emits: Array) -> tuple[Array, Array]:
-    with loading():
+    with IN_TURN:
         from hmmlearn.hmm import CategoricalHMM
 
     # Its remarks on the priors' pull are not for users.

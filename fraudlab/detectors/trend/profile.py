@@ -13,7 +13,7 @@ from fraudlab.domain.clock import DAY, PERIODS, WEEK, WEEKDAYS, new_year, to_dat
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.money import in_usual_currency
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
-from fraudlab.system.libraries import loading, on_one_core
+from fraudlab.system.libraries import IN_TURN, on_one_core
 
 FLOOR_SHARE = 0.5
 """Of a typical day with spending. No limit is based on less."""
@@ -57,7 +57,7 @@ def fit_profiles(payments: Transactions, bounds: Array, until: int, tolerance: f
     }
     used = np.flatnonzero(np.diff(bounds))
     if len(seasoned := used[until - payments.time[bounds[used]] >= PERIODS * WEEK]):
-        with loading():
+        with IN_TURN:
             import sklearn.cluster
         with on_one_core(), sklearn.config_context(assume_finite=True, skip_parameter_validation=True):
             for card in seasoned:
@@ -139,7 +139,7 @@ def _years_share_a_cluster(points: Array, taking_part: Array, centres: Array, to
     close if some week could lie within the tolerance of both: k-means cuts through a habit that rises and falls
     with the seasons, and the years of one period must not be parted by that.
     """
-    with loading():
+    with IN_TURN:
         from scipy.sparse.csgraph import connected_components
         from sklearn.cluster import KMeans
         from sklearn.exceptions import ConvergenceWarning
