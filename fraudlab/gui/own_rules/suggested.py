@@ -29,7 +29,7 @@ class Aim(Enum):
 
 
 class SuggestedPanel(Board):
-    follows = Change.SETTINGS | Change.SECRECY | Change.CURSOR
+    follows = Change.SETTINGS | Change.DECISIONS | Change.SECRECY | Change.CURSOR
 
     def __init__(self, desk: Desk, keeping: Keeping) -> None:
         super().__init__(desk, keeping, "Suggested rules")
@@ -56,7 +56,7 @@ class SuggestedPanel(Board):
         if change & (Change.WORKSPACE | Change.SECRECY) or desk.stored_cursor.arrived < self._cursor.arrived:
             self._lane.cancel()
             self._show(None)
-        elif Change.SETTINGS in change and not self._lane.busy:
+        elif change & (Change.SETTINGS | Change.DECISIONS) and not self._lane.busy:
             self._show(self._found)
 
     def suggest(self) -> None:

@@ -55,7 +55,11 @@ class Hits(QWidget):
         self.abstains.setText(abstention_words(trial))
         self.abstains.setVisible(bool(trial.abstained))
         self.table.empty_text = f"It would have hit no {noun}."
-        self.table.show_payments(bench.decisions, trial.positions)
+        # The alerts may have moved since the trial, as when its rule was switched on.
+        stored = self._desk.stored
+        self.table.show_payments(
+            stored if stored.rows.row is bench.rows.row else bench.decisions, trial.positions
+        )
 
 
 class TrialView(Hits):

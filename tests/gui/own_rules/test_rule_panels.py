@@ -55,6 +55,17 @@ def test_a_suggested_rule_opens_in_the_form_where_its_number_can_be_dragged_and_
     assert saved_names(window) == ["Cards per user"]
 
 
+def test_a_suggested_rules_hits_show_their_alerts_once_it_is_switched_on(qtbot, window):
+    window.desk.tuning.change({"risk.threshold": 1})
+    panel = turn_to(qtbot, window, "Suggested rules")
+    click(panel, "Suggest")
+    settle(qtbot, window)
+    assert set(column_of(panel.hits.table, "Alert")) == {""}
+    click(panel, "Switch it on")
+    settle(qtbot, window)
+    assert "review" in column_of(panel.hits.table, "Alert")
+
+
 def test_hiding_the_labels_takes_suggestions_away(qtbot, window):
     panel = turn_to(qtbot, window, "Suggested rules")
     for hidden in (False, True):
