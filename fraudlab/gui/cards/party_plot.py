@@ -1,10 +1,13 @@
 """A party's payments over time, for a card that has too little history of its own to fill a year plot."""
 
+from collections.abc import Callable
+
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from fraudlab.domain.clock import DAY
-from fraudlab.domain.transactions import Array
+from fraudlab.domain.clock import DAY, days_words
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.plot import Mark, Plot, short_number
@@ -22,12 +25,19 @@ REACH = 10
 """How many pixels from a mark a click still counts."""
 
 
+def _scope_words(rows: Transactions, positions: Array) -> str:
+    times, cards = rows.time[positions], counted(len(np.unique(rows.card[positions])), "card")
+    days = f", {days_words(int(times.min()), int(times.max()))}" if len(times) else ""
+    return f"{counted(len(positions), 'payment')} on {cards}{days}"
+
+
 class PartyPlot(Plot):
     def __init__(self) -> None:
         super().__init__("The party's payments over time", dates=True)
         colours = theme.colours()
         self.positions: Array = np.zeros(0, int)
         self.marks_shown: list[Mark] = []
+        self.scope_words = ""
         self._points = np.zeros((2, 0))
         self.getAxis("bottom").setHeight(theme.px(20))
         self.showGrid(False, True, 0.3)
@@ -41,9 +51,19 @@ class PartyPlot(Plot):
             (mark, self.marks(mark.colour, str(mark.shape), size, mark.hollow)) for mark, size in kinds
         ]
 
-    def draw(self, decisions: Decisions, positions: Array, labels: Array, card: int) -> None:
-        """`positions` ascend, and `labels` go with them. Amounts are on a logarithmic scale."""
-        rows, self.positions = decisions.rows, positions
+    def draw(
+        self,
+        decisions: Decisions,
+        latest_first: Array,
+        labels_of: Callable[[Transactions], Array],
+        card: int | None,
+    ) -> None:
+        """Takes the party's positions, and rings those of the `card`. Amounts are on a logarithmic scale."""
+        rows, positions = decisions.rows, np.sort(latest_first[:MOST_PAYMENTS])
+        self.positions, labels = positions, labels_of(rows[positions])
+        self.scope_words = "Its latest " * (len(positions) < len(latest_first)) + _scope_words(
+            rows, positions
+        )
         x, y = self._points = np.array(
             [rows.time[positions], np.log10(np.abs(rows.amount[positions]).clip(0.1))]
         )

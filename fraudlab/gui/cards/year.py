@@ -2,17 +2,16 @@
 
 from typing import Any
 
-import numpy as np
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QToolTip
 
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.domain.clock import DAY, date_words, days_words, period_around, to_datetime
+from fraudlab.domain.clock import DAY, date_words, period_around, to_datetime
 from fraudlab.domain.parties import Party
 from fraudlab.domain.words import counted
 from fraudlab.explore.related import payments_of
-from fraudlab.gui.cards.party_plot import MOST_PAYMENTS, PartyPlot
+from fraudlab.gui.cards.party_plot import PartyPlot
 from fraudlab.gui.cards.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -83,17 +82,12 @@ class YearPanel(Panel):
         self.scale.setToolTip(tip(SCALE_HELP))
 
     def _draw_party(self, party: Party) -> None:
-        desk, rows = self.desk, self.desk.rows
-        everything = payments_of(party, rows, desk.timeline, desk.player.cursor)
-        positions = np.sort(everything[:MOST_PAYMENTS])
-        self.party_plot.draw(desk.decisions, positions, desk.labels(rows[positions]), desk.selection.card)
+        desk = self.desk
+        positions = payments_of(party, desk.rows, desk.timeline, desk.player.cursor)
+        self.party_plot.draw(desk.decisions, positions, desk.labels, desk.selection.card)
         self.whose.setText(desk.party_title(party).replace("&", "&&"))
         self.key.show_marks(self.party_plot.marks_shown)
-        cards = counted(len(np.unique(rows.card[positions])), "card")
-        latest = "Its latest " * (len(positions) < len(everything))
-        times = rows.time[positions]
-        days = f", {days_words(int(times.min()), int(times.max()))}" if len(times) else ""
-        self.scale.setText(f"{latest}{counted(len(positions), 'payment')} on {cards}{days}")
+        self.scale.setText(self.party_plot.scope_words)
         self.scale.setToolTip(tip("Each mark is a payment, at its time and its amount."))
 
     def _open_party(self) -> None:

@@ -1,4 +1,4 @@
-"""The window's own year and week plots, laid out for a page and never shown."""
+"""The window's own plots, laid out for a page and never shown."""
 
 from dataclasses import dataclass
 
@@ -9,14 +9,17 @@ from PySide6.QtWidgets import QApplication
 from fraudlab.cases.report import CaseReport
 from fraudlab.detectors.trend.view import week_view
 from fraudlab.domain.clock import days_words
+from fraudlab.domain.parties import Party
 from fraudlab.engine.abstaining import abstaining
 from fraudlab.explore.lanes import week_lanes
+from fraudlab.explore.related import payments_of
+from fraudlab.gui.cards.party_plot import PartyPlot
 from fraudlab.gui.cards.week_plot import Week, WeekPlot
 from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.exports.painting import figure_size, paint_figure
 from fraudlab.gui.widgets.plot import Key, Plot
 
-YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT = 56, 400, 40, 240
+YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT, ATTACK_HEIGHT = 56, 400, 40, 240, 180
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,15 @@ def year_figure(report: CaseReport, width: int) -> Picture:
     _lay_out(plot, width, AXIS_HEIGHT + min(YEAR_HEIGHT * len(plot.years), MOST_YEARS_HEIGHT))
     plot.fit(*report.queue.decisions.rows.usual_span)
     return Picture(f"Spent a day. {plot.scale_words}", plot, Key(plot.marks_shown))
+
+
+def attack_figure(report: CaseReport, party: Party, width: int) -> Picture:
+    """The attack among all of its party's payments."""
+    plot, decisions = PartyPlot(), report.queue.decisions
+    positions = payments_of(party, decisions.rows, report.timeline, report.view.cursor)
+    plot.draw(decisions, positions, report.labels_of, None)
+    _lay_out(plot, width, ATTACK_HEIGHT)
+    return Picture(f"Amounts over time. {plot.scope_words}", plot, Key(plot.marks_shown))
 
 
 def week_figure(report: CaseReport, width: int) -> Picture:

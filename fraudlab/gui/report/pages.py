@@ -19,7 +19,7 @@ from PySide6.QtGui import (
 
 from fraudlab.cases.report import CaseReport
 from fraudlab.gui.report import markup, sections
-from fraudlab.gui.report.figures import Picture, week_figure, year_figure
+from fraudlab.gui.report.figures import Picture, attack_figure, week_figure, year_figure
 from fraudlab.gui.report.links import Links
 from fraudlab.gui.report.settings_section import settings
 from fraudlab.gui.widgets import theme
@@ -46,10 +46,12 @@ def pdf_of(report: CaseReport) -> tuple[bytes, int]:
     writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
     writer.setPageMargins(MARGINS_MM, QPageLayout.Unit.Millimeter)
     body = QSizeF(writer.width(), writer.height() - FOOTER_HEIGHT)
-    figures = {"year": year_figure(report, writer.width())}
-    # One card's week says nothing of an attack across many.
+    figures: dict[str, Picture] = {}
+    # One card's year and week say nothing of an attack across many.
     if report.case is None or report.case.subject.is_card:
-        figures["week"] = week_figure(report, writer.width())
+        figures = {"year": year_figure(report, writer.width()), "week": week_figure(report, writer.width())}
+    elif party := report.case.party:
+        figures = {"attack": attack_figure(report, party, writer.width())}
     links = Links(report, writer.width())
     if graph := links.figure():
         figures[LINKS] = graph
