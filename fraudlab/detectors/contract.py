@@ -7,11 +7,11 @@ Where it lacks its input it gives NaN, which is neither a pass nor a fail.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, IntEnum
 from functools import cached_property
 from itertools import pairwise
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -81,6 +81,11 @@ class Check:
     def switch(self) -> Setting:
         about = "Whether this flag raises an alert. The flag is shown either way."
         return Setting(f"{self.name}.alerts", f"{self.title} raises alerts", True, about, ours=self.alerts)
+
+    @property
+    def failing(self) -> str:
+        """The name under which a `Measure` that needs the check's flags keeps them, so that they are found once."""
+        return f"{self.name}_fails"
 
     def flags(self, measure: Array, settings: Settings) -> Array:
         limit = settings[self.threshold.key] if self.threshold else 0
@@ -177,6 +182,8 @@ class Reading:
     values: Mapping[str, Array]
     settings: Settings
     learned: Mapping[str, Array]
+    notes: dict[object, Any] = field(default_factory=dict)
+    """All readings of the same evidence share them, so that what is costly to explain is worked out once."""
 
     def __getitem__(self, name: str) -> float:
         return float(self.values[name][self.position])

@@ -28,7 +28,8 @@ class CardView:
     @cached_property
     def rows(self) -> Transactions:
         """Those that have arrived."""
-        return self.decisions.rows[: self.arrived]
+        rows = self.decisions.rows
+        return rows if self.arrived == len(rows) else rows[: self.arrived]
 
     @cached_property
     def alerts(self) -> Alerts:
@@ -55,7 +56,9 @@ class CardView:
     def _trained(self, time: int) -> Arrays:
         scored = self.decisions.scored
         training = int(training_of(np.array(time), scored.context))
-        return profiles_of(scored.trained_profiles[training], np.array([self.card]))
+        if (key := ("profile", training)) not in scored.notes:
+            scored.notes[key] = profiles_of(scored.trained_profiles[training], np.array([self.card]))
+        return scored.notes[key]
 
     @cached_property
     def riskiest(self) -> int | None:

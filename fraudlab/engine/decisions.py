@@ -93,11 +93,15 @@ class Decisions:
         learned = self.scored.model.judging(time).learned
         return Reading(self.rows, position, self.values, self.settings.at(time), learned)
 
-    def of_card(self, card: int) -> "Decisions":
-        """One card's part, without copying."""
-        part = self.rows.rows_of(card)
-        values, flags = ({name: a[part] for name, a in each.items()} for each in (self.values, self.flags))
-        return Decisions(self.scored.of_card(card), self.settings, values, flags)
+    def of_card(self, card: int, scored: Scored | None = None) -> "Decisions":
+        """One card's part, without copying. `scored` is its part of the evidence, if that is at hand."""
+        part, scored, whole = (
+            self.rows.rows_of(card),
+            scored or self.scored.of_card(card),
+            self.scored.evidence,
+        )
+        values = {n: scored.evidence[n] if a is whole.get(n) else a[part] for n, a in self.values.items()}
+        return Decisions(scored, self.settings, values, {name: a[part] for name, a in self.flags.items()})
 
     def _reviewed(self, scope: Scope) -> Array:
         marked = self._any(scope, Decision.REVIEW)
@@ -165,7 +169,7 @@ def _measures(detector: Detector, scored: Scored, settings: Settings, kept: Arra
 def _flags(check: Check, values: Mapping[str, Array], rows: Transactions, settings: Settings) -> Array:
     if is_absent(values[check.name]):
         return absent(np.bool_, False, len(rows))
-    flags = check.flags(values[check.name], settings)
+    flags = values[check.failing] if check.failing in values else check.flags(values[check.name], settings)
     return flags if check.scope is Scope.TRANSACTION else flags & judged_rows(check.scope, rows)
 
 

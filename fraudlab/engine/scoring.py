@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -89,6 +90,11 @@ class Scored:
         for subject in {entry.subject for entry in self.lists}:
             marked |= listed(self.lists, [ListKind.TRUSTED], subject, self.rows)
         return marked
+
+    @cached_property
+    def notes(self) -> dict[object, Any]:
+        """What readings and views of this evidence have worked out, and may need again."""
+        return {}
 
     @property
     def seen(self) -> Transactions:

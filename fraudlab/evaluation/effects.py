@@ -8,7 +8,7 @@ import numpy as np
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.domain.clock import period_around, start_of_day
 from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.money import Money
+from fraudlab.domain.money import Money, amounts_spent
 from fraudlab.domain.transactions import Array, Transactions, is_absent
 from fraudlab.engine.decisions import Alerts, Decisions, extent, judged_rows
 from fraudlab.engine.registry import CHECKS
@@ -74,6 +74,17 @@ def _judged_at(rows: Transactions, scope: Scope, judged: Array, frauds: Array) -
     return found
 
 
+def _packed(marked: Array) -> Array:
+    """A bit for each row, so that counting reads an eighth as much."""
+    bits = np.packbits(marked, bitorder="little")
+    bits.resize(-(-len(bits) // 8) * 8, refcheck=False)
+    return bits.view(np.uint64)
+
+
+def _ones(bits: Array) -> int:
+    return int(np.bitwise_count(bits).sum())
+
+
 class Ledger:
     """The part of the counting that no slider changes, done once for each place of the cursor."""
 
@@ -94,17 +105,23 @@ class Ledger:
         self._frauds = frauds = np.flatnonzero(counted & (labels == 1))
         genuine = labels == 0
         unended = {Scope.DAY: start_of_day(now + 1), Scope.PERIOD: period_around(now + 1)[0]}
-        self._counted, self._genuine, self._of_fraud, self._plotted = {}, {}, {}, {}
+        self._fraud_money = amounts_spent(rows, frauds), rows.currency[frauds]
+        self._counted, self._bits, self._of_fraud, self._plotted = {}, {}, {}, {}
         for scope in Scope:
             judged = judged_rows(scope, rows)
             self._counted[scope] = counted & (rows.time < unended.get(scope, now + 1))
             if scope is not Scope.TRANSACTION:
                 self._counted[scope] &= judged
             self._of_fraud[scope] = _judged_at(rows, scope, judged, frauds)
-            self._genuine[scope] = self._counted[scope] & genuine
-            self._genuine[scope][self._of_fraud[scope]] = False
+            false = self._counted[scope] & genuine
+            false[self._of_fraud[scope]] = False
+            self._bits[scope] = _packed(self._counted[scope]), _packed(false)
             positions = np.flatnonzero(self._counted[scope] & judged)
-            self._plotted[scope] = positions[:: len(positions) // MOST_PLOTTED + 1].copy()
+            fraudulent = np.unique(self._of_fraud[scope])
+            self._plotted[scope] = (
+                positions[:: len(positions) // MOST_PLOTTED + 1].copy(),
+                fraudulent[self._counted[scope][fraudulent]],
+            )
         self._alerted: tuple[Alerts, Tally, Array] | None = None
         self._tallies: dict[str, tuple[Array, Tally]] = {}
         self._histograms: dict[str, tuple[Array, Histogram]] = {}
@@ -142,11 +159,11 @@ class Ledger:
         count, false_alarms, caught = 0, 0, np.zeros(len(self._frauds), bool)
         for scope, marked in marks.items():
             if not is_absent(marked):
-                marked = marked & self._counted[scope]
-                count += int(np.count_nonzero(marked))
-                false_alarms += int(np.count_nonzero(marked & self._genuine[scope]))
-                caught |= marked[self._of_fraud[scope]]
-        missed = Money.spent(self.scored.rows, self._frauds[~caught])
+                bits, (counted, false), at = _packed(marked), self._bits[scope], self._of_fraud[scope]
+                count += _ones(bits & counted)
+                false_alarms += _ones(bits & false)
+                caught |= marked[at] & self._counted[scope][at]
+        missed = Money.added(self.scored.rows, *(each[~caught] for each in self._fraud_money))
         return Tally(count, self._days, len(caught), int(caught.sum()), false_alarms, missed)
 
     def _flag_tally(self, check: Check, flags: Array) -> Tally:
@@ -163,9 +180,8 @@ class Ledger:
 
         measure, kept = decisions.values[check.name], self._histograms.get(check.name)
         if kept is None or kept[0] is not measure:
-            plotted, counted = self._plotted[check.scope], self._counted[check.scope]
-            frauds = np.unique(self._of_fraud[check.scope])
-            frauds = frauds[counted[frauds]]
-            found = Histogram(shares(plotted, len(plotted)), shares(frauds, int(np.count_nonzero(counted))))
+            plotted, frauds = self._plotted[check.scope]
+            counted = _ones(self._bits[check.scope][0])
+            found = Histogram(shares(plotted, len(plotted)), shares(frauds, counted))
             kept = self._histograms[check.name] = measure, found
         return kept[1]

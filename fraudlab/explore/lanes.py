@@ -40,6 +40,16 @@ class Lane:
     scale: tuple[float, float] | None = None
     logarithmic: bool = False
 
+    def is_like(self, other: "Lane") -> bool:
+        """Whether it has the same values, thresholds and flags."""
+        return self._content == other._content
+
+    @cached_property
+    def _content(self) -> list[bytes]:
+        return [
+            np.asarray(each).tobytes() for each in (self.values, self.limits, self.flagged, self.alerting)
+        ]
+
     def heights(self, values: Array | float) -> Array:
         """From 0 to 1, on a scale that holds the week's values and thresholds."""
         low, high = self.scale or self._range
@@ -51,9 +61,9 @@ class Lane:
     @cached_property
     def _range(self) -> tuple[float, float]:
         shown = self._scaled(np.append(self.values, self.limits))
-        if not len(shown := shown[np.isfinite(shown)]):
+        if not (finite := shown[np.isfinite(shown)].tolist()):
             return 0, 1
-        middle, spread = (shown.max() + shown.min()) / 2, max(float(np.ptp(shown)), 1)
+        middle, spread = (max(finite) + min(finite)) / 2, max(max(finite) - min(finite), 1)
         return middle - spread / 2, middle + spread / 2
 
 
@@ -68,10 +78,15 @@ class WeekLanes:
     lanes: list[Lane]
 
 
-def week_lanes(view: CardView, week: tuple[int, int], abstaining: Collection[str] = ()) -> WeekLanes:
-    """The rows of the week that have arrived. The lanes of the `abstaining` checks are left out."""
+def week_lanes(
+    view: CardView, week: tuple[int, int], abstaining: Collection[str] = (), earlier: WeekLanes | None = None
+) -> WeekLanes:
+    """The rows of the week that have arrived. The lanes of the `abstaining` checks are left out.
+
+    An `earlier` result for the same rows, under other settings, saves placing them again.
+    """
     part = slice(*np.searchsorted(view.rows.time, [week[0], week[1] + 1]))
-    positions, rows = np.arange(part.start, part.stop), view.rows[part]
+    positions, rows = np.arange(part.start, part.stop), earlier.rows if earlier else view.rows[part]
     decisions, settings = view.decisions, view.decisions.settings.at(min(week[1], view.cursor.time))
 
     def values(name: str) -> Array:
@@ -80,7 +95,7 @@ def week_lanes(view: CardView, week: tuple[int, int], abstaining: Collection[str
     def flags(*checks: Check) -> tuple[Array, Array]:
         raised = np.array([decisions.flags[check.name][part] for check in checks])
         switched_on = np.array([settings[check.switch.key] for check in checks])
-        return raised.sum(axis=0) > 0, (raised[switched_on].sum(axis=0) > 0) & decisions.scored.live[part]
+        return np.logical_or.reduce(raised), raised[switched_on].any(axis=0) & decisions.scored.live[part]
 
     probability, drop = values("hmm_probability"), values(DROP.name)
     # The drop is measured from the last accepted window, so the threshold lies that far under its probability.
@@ -105,8 +120,10 @@ def week_lanes(view: CardView, week: tuple[int, int], abstaining: Collection[str
         ),
     }
     shown = [lane for check, lane in lanes.items() if check not in abstaining]
-    alerted = np.isin(positions, view.alerts.position[view.alerts.scope == Scope.TRANSACTION])
-    return WeekLanes(positions, rows, spread_out(rows, week[0]), alerted, shown)
+    alerted = np.zeros(view.arrived, bool)
+    alerted[view.alerts.position[view.alerts.scope == Scope.TRANSACTION]] = True
+    days = earlier.days if earlier else spread_out(rows, week[0])
+    return WeekLanes(positions, rows, days, alerted[part], shown)
 
 
 def spread_out(rows: Transactions, start: int) -> Array:

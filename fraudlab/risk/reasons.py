@@ -14,7 +14,7 @@ from fraudlab.risk.model import RiskModel
 MOST_REASONS = 3
 _LEAST_CAUSE, _LEAST_REASON = 0.02, 0.1
 """As shares of the largest effect."""
-_AT_ONCE = 1000
+_AT_ONCE = _MOST_NOTED = 1000
 
 
 @dataclass(frozen=True)
@@ -29,11 +29,13 @@ _Effects = list[tuple[Aspect, float]]
 
 
 def causes(reading: Reading, features: Sequence[Feature]) -> list[Cause]:
-    return [_cause(reading, aspect, effect) for aspect, effect in _effects([reading], features)[0]]
+    return [_cause(reading, aspect, effect) for aspect, effect in _effects_of_one(reading, features)]
 
 
 def reasons(readings: Sequence[Reading], features: Sequence[Feature]) -> list[list[Cause]]:
     """For each reading. They are of the same rows, and those that one model judges are worked out together."""
+    if len(readings) == 1:
+        return [_reasons(readings[0], _effects_of_one(readings[0], features))]
     found: list[list[Cause]] = []
     for _, run in groupby(readings, lambda reading: id(reading.learned)):
         alike = list(run)
@@ -52,6 +54,16 @@ def _reasons(reading: Reading, effects: _Effects) -> list[Cause]:
 
 def _cause(reading: Reading, aspect: Aspect, effect: float) -> Cause:
     return Cause(aspect.title, aspect.words(reading, effect > 0), effect)
+
+
+def _effects_of_one(reading: Reading, features: Sequence[Feature]) -> _Effects:
+    """Several panels ask about the same payment, and again at each move of a slider."""
+    noted = reading.notes.setdefault("risk effects", {})
+    if (effects := noted.get(reading.position)) is None:
+        if len(noted) >= _MOST_NOTED:
+            noted.clear()
+        effects = noted[reading.position] = _effects([reading], features)[0]
+    return effects
 
 
 def _effects(readings: Sequence[Reading], features: Sequence[Feature]) -> list[_Effects]:

@@ -38,16 +38,16 @@ def _failing(check: Check) -> Measure:
         fails = (
             absent(np.bool_, False, len(measure)) if is_absent(measure) else check.flags(measure, settings)
         )
-        return {f"{check.name}_fails": fails}
+        return {check.failing: fails}
 
-    return Measure((f"{check.name}_fails",), (*filter(None, [check.threshold]), *rule.OPTIONS), compute)
+    return Measure((check.failing,), (*filter(None, [check.threshold]), *rule.OPTIONS), compute)
 
 
 def _scores(values: Mapping[str, Array], bounds: Array, settings: Settings) -> Arrays:
     judged, so_far = values["rule_judged"], values["rule_judged_so_far"]
     counts = np.zeros(len(judged), np.int8)
     for check in rule.RULES:
-        if not is_absent(failing := values[f"{check.name}_fails"]):
+        if not is_absent(failing := values[check.failing]):
             counts += failing.view(np.int8)
     fails = Fails.among(counts, bounds)
     ceiling = settings[rule.CEILING.key] if settings[rule.CAPPED.key] else None

@@ -12,6 +12,9 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from fraudlab.domain.errors import CancelledError
 from fraudlab.system.progress import Progress
 
+PAINT_MILLISECONDS = 30
+"""A `delay` in which the window can paint the change that asked for the work."""
+
 Result = TypeVar("Result")
 _Request = tuple[Callable[[], Any], Callable[[Any], object], Callable[[Exception], object] | None]
 

@@ -58,12 +58,14 @@ class WeekPanel(Panel):
         (start, end), payment = selection.week, selection.payment
         # Of the settings, only the trend's move the days' limits.
         limits = [view.decisions.settings[check.threshold.key] for check in Trend.checks if check.threshold]
-        drawn, self._drawn = self._drawn, (limits, [stack.tobytes() for stack in view.profile.values()])
+        drawn, self._drawn = self._drawn, (limits, view.decisions.scored)
+        earlier = self.plot.week.payments if self.plot.week else None
         if change & Change.CARD != Change.DECISIONS or drawn != self._drawn:
             now = min(view.cursor.time, view.decisions.scored.horizon)
             self.week = week_view(view.rows, view.week_profile(start), start, now, view.decisions.settings)
             self._others = self._other_cards()
-        payments = week_lanes(view, selection.week, desk.abstaining)
+            earlier = None
+        payments = week_lanes(view, selection.week, desk.abstaining, earlier)
         selected = None if payment is None else payment - int(payments.positions[0])
         cursor = (
             max([(view.cursor.time - start) / DAY, *payments.days[-1:]]) if view.cursor.replaying else None

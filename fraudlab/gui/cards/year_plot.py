@@ -71,6 +71,7 @@ class YearPlot(Plot):
         self.getAxis("bottom").setStyle(hideOverlappingLabels=False)
         self.getAxis("bottom").setHeight(theme.px(20))
         self._periods = [self.bars(theme.tinted(colours.classes[kind], TINT)) for kind in TrendClass]
+        self._periods_drawn: tuple[object, list[TrendClass]] = None, []
         self._week = self.bars(theme.tinted(colours.accent, 0.18))
         self._week.setOpts(pen=pen(colours.accent))
         self._bars = [self.bars(colour) for colour in colours.classes]
@@ -120,6 +121,13 @@ class YearPlot(Plot):
 
     def _draw_periods(self, classes: Array, first: int, last: int) -> list[TrendClass]:
         """A band for every period from the card's first payment on, spent in or not. Returns their classes."""
+        # Most cards have the same classes while their history is short.
+        asked = classes.tobytes(), first // DAY, last // DAY
+        if asked != self._periods_drawn[0]:
+            self._periods_drawn = asked, self._draw_bands(classes, first, last)
+        return self._periods_drawn[1]
+
+    def _draw_bands(self, classes: Array, first: int, last: int) -> list[TrendClass]:
         days = np.array([new_year(year) for year in self.years])[:, None] + 7 * np.arange(PERIODS)
         year, period = np.nonzero((days + 8 > first // DAY) & (days <= last // DAY))
         lefts, floors, kinds = period * STRIDE, len(self.years) - 1 - year, classes[period]

@@ -4,7 +4,7 @@ from functools import partial
 
 from fraudlab.domain.clock import WEEK, date_words, end_of_day
 from fraudlab.explore.drift import Drift, drift_of
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.lanes import PAINT_MILLISECONDS, Lane
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.training.running import retrain
@@ -21,7 +21,7 @@ class DriftHint(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self)
+        self._lane = Lane(self, delay=PAINT_MILLISECONDS)
         self._asked: object = None
         self._text, self._now = "", 0
         self.button = button("Habits changed…", self._offer)

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.parties import MERCHANT, Party
-from fraudlab.domain.transactions import Array
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import risk_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_by
@@ -23,7 +24,16 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, framed, row, search_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import NAMES_MEASURED, Column, column_of, further_keys
-from fraudlab.gui.widgets.table import WIDEST_CARD, WIDEST_DAY, WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import (
+    ROWS_KEPT,
+    WIDEST_CARD,
+    WIDEST_DAY,
+    WIDEST_TIME,
+    Cell,
+    Field,
+    Row,
+    Table,
+)
 from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, merchant_words, money, when
 
 TINY = 0.00012
@@ -41,6 +51,12 @@ FIELDS = {
     "why": Field("Why", 300),
 }
 """The workspace's other columns follow these."""
+
+
+_BEYOND_SLIDERS = Change.WORKSPACE | Change.SECRECY | Change.RECORDS | Change.CURSOR
+
+_Facts = Callable[[int], tuple[Row, Cell, Row]]
+"""For a position, the cells that no setting changes: those before the scores, the label, and the further ones."""
 
 
 class Feed(Panel):
@@ -61,6 +77,7 @@ class Feed(Panel):
         self.table.horizontalHeader().setStretchLastSection(True)
         self._keys = list(FIELDS)
         self._further: dict[str, Column] = {}
+        self._facts: tuple[Transactions, _Facts] | None = None
         self._lane = Lane(self, Order.FOLLOW)
         self.positions: Array = np.zeros(0, int)
         """Of the rows in the table, from the top."""
@@ -89,7 +106,10 @@ class Feed(Panel):
         )
 
     def refresh(self, change: Change) -> None:
-        self._choose_columns(change)
+        # A slider's move comes with no other change, and leaves the columns and the payments' own cells.
+        if change & _BEYOND_SLIDERS or self._facts is None or self._facts[0] is not self.desk.rows:
+            self._choose_columns(change)
+            self._facts = self.desk.rows, self._fact_reader()
         desk, arrangement = self.desk, self.arrangement
         replay, cursor, decisions = desk.player.replay, desk.player.cursor, desk.decisions
         filtered = arrangement.search or arrangement.alerts_only
@@ -105,11 +125,15 @@ class Feed(Panel):
             self._show(self.positions[:0])
         source, kept = (replay, decisions, arrangement, desk.names_hidden), self._arranged
         reusable = kept if kept and kept[0] == source else None
-        names = [] if reusable else [desk.card_name(card) for card in range(len(desk.rows.names["card"]))]
+        namer, names, hidden = desk.card_namer(), desk.rows.names["card"], desk.names_hidden
 
         def work() -> tuple[tuple[object, Array, Array], Array]:
-            positions = reusable[1] if reusable else arranged(replay, decisions, arrangement, names)
-            ranks = reusable[2] if reusable else replay.timeline.rank[positions]
+            if reusable:
+                _, positions, ranks = reusable
+            else:
+                shown_names = list(map(namer, range(len(names)))) if hidden else names
+                positions = arranged(replay, decisions, arrangement, shown_names)
+                ranks = replay.timeline.rank[positions]
             shown = positions[ranks < cursor.arrived]
             newest_first = arrangement.sort_by == "time" and arrangement.descending
             return (source, positions, ranks), shown[::-1] if newest_first else shown
@@ -186,10 +210,26 @@ class Feed(Panel):
         place = len(shown) - 1 - place if arrangement.descending else place
         return place if 0 <= place < len(shown) and shown[place] == position else None
 
-    def _formatter(self, positions: Array, decisions: Decisions, cursor: Cursor) -> Callable[[int], Row]:
-        desk, rows, colours = self.desk, decisions.rows, theme.colours()
+    def _fact_reader(self) -> _Facts:
+        desk, rows, live, faint = self.desk, self.desk.rows, self.desk.scored.live, theme.colours().faint
+        further, hidden, now = list(self._further.values()), desk.labels_hidden, desk.player.cursor.time
+        card_name = desk.card_namer()
 
-        further, hidden = list(self._further.values()), desk.labels_hidden
+        @lru_cache(ROWS_KEPT)
+        def facts(at: int) -> tuple[Row, Cell, Row]:
+            merchant, name = int(rows.merchant[at]), merchant_words(rows, at)
+            leading = (
+                Cell(when(rows, at), "" if live[at] else faint),
+                Cell(card_name(int(rows.card[at]))),
+                Cell(name, faint) if merchant < 0 else Cell(name, link=Party(MERCHANT, merchant)),
+                Cell(money(rows, at)),
+            )
+            return leading, label_cell(rows[at : at + 1], now, hidden), [each.cell(at) for each in further]
+
+        return facts
+
+    def _formatter(self, positions: Array, decisions: Decisions, cursor: Cursor) -> Callable[[int], Row]:
+        colours, facts = theme.colours(), self._facts[1] if self._facts else self._fact_reader()
 
         def score_cell(name: str, form: str, at: int) -> Cell:
             value, flags = decisions.values[name][at], decisions.flags.get(name)
@@ -200,22 +240,17 @@ class Feed(Panel):
         def row_at(place: int) -> Row:
             at = int(positions[place])
             decision, live = Decision(decisions.decision[at]), decisions.scored.live[at]
-            merchant = int(rows.merchant[at])
+            leading, label, further = facts(at)
             return (
-                Cell(when(rows, at), "" if live else colours.faint),
-                desk.card_name(int(rows.card[at])),
-                Cell(merchant_words(rows, at), colours.faint)
-                if merchant < 0
-                else Cell(merchant_words(rows, at), link=Party(MERCHANT, merchant)),
-                money(rows, at),
+                *leading,
                 *(score_cell(score.name, score.format, at) for score in SCORES),
                 Cell(risk_words(decisions.values["risk"][at]) or "–", bold=bool(decision)),
                 Cell(decision.name.lower(), decision_colour(decision), bool(decision)),
-                label_cell(rows[at : at + 1], cursor.time, hidden),
+                label,
                 _why(decisions, at, cursor)
                 if live
                 else Cell("Training saw this payment, so it raises no alert", colours.faint),
-                *(each.cell(at) for each in further),
+                *further,
             )
 
         return row_at

@@ -17,7 +17,7 @@ from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.lanes import PAINT_MILLISECONDS, Lane, Order
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.player import Player
 from fraudlab.gui.state.scorer import Scorer
@@ -26,9 +26,6 @@ from fraudlab.gui.state.showing import Showing
 from fraudlab.gui.state.writer import Writer
 from fraudlab.store.cases import with_labels
 from fraudlab.store.workspace import Workspace
-
-PAINT_MILLISECONDS = 30
-"""The counts and marks that a slider has moved are painted first."""
 
 Result = TypeVar("Result")
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from fraudlab.domain.clock import period_around
 from fraudlab.domain.parties import Party
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.card_view import CardView
 from fraudlab.explore.related import has_little_history, suspect_party
 from fraudlab.gui.state.changes import Change, News
@@ -19,6 +20,7 @@ class Selection:
         self.following = True
         """The view follows the feed until the user selects something."""
         self._row: int | None = None
+        self._payment: tuple[object, int | None] = None, None
         self._stand_in: tuple[object, Party | None] = None, None
 
     @property
@@ -29,7 +31,12 @@ class Selection:
     @property
     def payment(self) -> int | None:
         """The chosen payment's position in `view`, or the week's latest while it has not arrived."""
-        rows = self.view.rows
+        asked = self.view.rows, self.week, self._row
+        if self._payment[0] != asked:
+            self._payment = asked, self._payment_among(asked[0])
+        return self._payment[1]
+
+    def _payment_among(self, rows: Transactions) -> int | None:
         first, last = np.searchsorted(rows.time, [self.week[0], self.week[1] + 1])
         if first == last:
             return None

@@ -87,14 +87,17 @@ class Showing:
         """A card as far as the cursor."""
         preview, cursor = self.preview, self.cursor
         source = preview if preview and preview.rows.card[0] == card else self.decisions
-        kept = (
-            self._view[1] if self._view and self._view[0] is source and self._view[1].card == card else None
-        )
-        if kept and kept.cursor == cursor:
+        last, kept = self._view if self._view and self._view[1].card == card else (None, None)
+        if kept and last is source and kept.cursor == cursor:
             return kept
+        if kept and last and last.scored is source.scored:
+            own = kept.decisions if last is source else source.of_card(card, kept.decisions.scored)
+        else:
+            own = source.of_card(card)
         part = self.rows.rows_of(card)
-        arrived = int(np.searchsorted(self.timeline.rank[part], cursor.arrived))
-        view = CardView(card, kept.decisions if kept else source.of_card(card), part.start, arrived, cursor)
+        view = CardView(
+            card, own, part.start, int(self.timeline.rank[part].searchsorted(cursor.arrived)), cursor
+        )
         self._view = source, view
         return view
 

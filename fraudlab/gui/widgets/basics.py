@@ -78,11 +78,11 @@ class Line(Text):
 
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
-        shown = self.fontMetrics().elidedText(
-            self.text(), Qt.TextElideMode.ElideRight, self.contentsRect().width()
-        )
+        shown, area = self.text(), self.contentsRect()
+        if self.sizeHint().width() > self.width():
+            shown = self.fontMetrics().elidedText(shown, Qt.TextElideMode.ElideRight, area.width())
         with QPainter(self) as painter:
-            painter.drawText(self.contentsRect(), self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+            painter.drawText(area, self.alignment() | Qt.TextFlag.TextSingleLine, shown)
 
 
 def button(text: str, act: Callable[[], object], help_text: str = "") -> QPushButton:

@@ -7,17 +7,29 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPainter, QPainterPath, QPaintEvent, QPen, QTransform
+from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtGui import (
+    QColor,
+    QGuiApplication,
+    QPainter,
+    QPainterPath,
+    QPaintEvent,
+    QPen,
+    QRegion,
+    QTransform,
+)
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidget
 
 from fraudlab.domain.transactions import Array
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
+from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.offers import offer_image
 
 SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle.DotLine
+
+SMALL_TYPE = 0.92
 
 _WIDEST_SCREEN = 20_000
 _OPTICAL_SIZES = {"o": 0.85, "s": 0.85, "d": 1.25, "star": 1.6}
@@ -95,11 +107,11 @@ class Plot(pg.PlotWidget):
             axis = self.getAxis(side)
             axis.setPen(colours.line)
             axis.setTextPen(colours.faint)
-            axis.setStyle(tickFont=theme.font(0.92), tickLength=3, maxTickLevel=0)
+            axis.setStyle(tickFont=theme.font(SMALL_TYPE), tickLength=3, maxTickLevel=0)
             axis.enableAutoSIPrefix(False)
             if title:
                 axis.setLabel(title)
-                axis.label.setFont(theme.font(0.92))
+                axis.label.setFont(theme.font(SMALL_TYPE))
         self.getAxis("left").setWidth(theme.px(52 if left else 38))
 
     def sizeHint(self) -> QSize:
@@ -157,13 +169,23 @@ class _Painted(pg.GraphicsObject):
 class Canvas(Plot):
     """A plot that its owner paints in pixels, for a figure that axes and items would make slow or clumsy."""
 
-    TYPE = 0.92
+    TYPE = SMALL_TYPE
 
     def __init__(self, name: str) -> None:
         super().__init__(name)
         self.getPlotItem().hide()
         self._painted = _Painted(self)
         self.scene().addItem(self._painted)
+        self._exposed: QRegion | None = None
+
+    def is_exposed(self, area: QRect) -> bool:
+        """For `paint_on`, which may skip the parts that are not. An export has them all."""
+        return self._exposed is None or self._exposed.intersects(area)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        self._exposed = event.region()
+        super().paintEvent(event)
+        self._exposed = None
 
     def paint_on(self, painter: QPainter) -> None:
         raise NotImplementedError
@@ -206,7 +228,7 @@ class Key(QWidget):
     def __init__(self, marks: Sequence[Mark] = ()) -> None:
         super().__init__()
         self.marks: Sequence[Mark] = ()
-        self.setFont(theme.font(0.92))
+        self.setFont(theme.font(SMALL_TYPE))
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
         self.show_marks(marks)
 
@@ -226,11 +248,11 @@ class Key(QWidget):
 
     @guarded
     def paintEvent(self, event: QPaintEvent) -> None:
-        x, y, size = 0, self.height() / 2, theme.px(9)
+        x, y, size, room = 0, self.height() / 2, theme.px(9), self.width()
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             for mark in self.marks:
-                if x + self._width(mark) - theme.px(10) > self.width():
+                if x + self._width(mark) - theme.px(10) > room:
                     break
                 if isinstance(mark.shape, str):
                     paint_marks(painter, mark, [x + size * 0.8], [y], 9)
@@ -238,9 +260,8 @@ class Key(QWidget):
                     painter.setPen(pen(mark.colour, 2, mark.shape))
                     painter.drawLine(QPointF(x + 1, y), QPointF(x + size * 1.5, y))
                 painter.setPen(QColor(theme.colours().faint))
-                area = QRectF(x + theme.px(17), 0, self._width(mark), self.height())
-                painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, mark.text)
+                lettering(mark.text, SMALL_TYPE).paint(painter, x + theme.px(17), y)
                 x += self._width(mark)
 
     def _width(self, mark: Mark) -> int:
-        return theme.px(27) + self.fontMetrics().horizontalAdvance(mark.text)
+        return theme.px(27) + round(lettering(mark.text, SMALL_TYPE).width)

@@ -20,15 +20,12 @@ from PySide6.QtCore import (
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
-    QFont,
     QFontMetrics,
     QKeyEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
     QResizeEvent,
-    QStaticText,
-    QTransform,
 )
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 
@@ -36,6 +33,7 @@ from fraudlab.domain.parties import Party
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
+from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.offers import offer_export
 from fraudlab.system.progress import Progress
 
@@ -43,10 +41,11 @@ Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
 _MARGIN, _SLACK = 5, 2
 _ROW, _SECOND_LINE = 21, 17
-_ELIDE = Qt.TextElideMode.ElideRight
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+ROWS_KEPT = 256
+"""So many formatted rows are kept, which is more than any screen shows."""
 WIDEST_TIME = "Wed 28 May 2000 00:00"
 WIDEST_DAY = "Wed 28 May 2000"
 WIDEST_CARD = "000000******0000"
@@ -109,23 +108,6 @@ class _Rows(QAbstractTableModel):
             arrow = self.sorting and self.sorting[0] == section and (" ↓" if self.sorting[1] else " ↑")
             return field.title + (arrow or "")
         return tip(field.help) if role == _TOOLTIP else None
-
-
-@lru_cache(2048)
-def _fitted(text: str, width: int, bold: bool, pixels: int) -> tuple[QStaticText, float]:
-    """The text laid out to fit a width, and the width that it then has. `pixels` only keys the cache."""
-    font, line = theme.font(bold=bold), " ".join(text.splitlines())
-    fitted = _laid_out(line, font) if len(line) < width else None
-    if fitted is None or fitted.size().width() > width:
-        fitted = _laid_out(QFontMetrics(font).elidedText(line, _ELIDE, width), font)
-    return fitted, fitted.size().width()
-
-
-def _laid_out(line: str, font: QFont) -> QStaticText:
-    text = QStaticText(line)
-    text.setTextFormat(Qt.TextFormat.PlainText)
-    text.prepare(QTransform(), font)
-    return text
 
 
 class Table(QTableView):
@@ -223,7 +205,9 @@ class Table(QTableView):
             rows.beginRemoveRows(_ROOT, count, rows.count - 1)
             rows.count = count
             rows.endRemoveRows()
-        rows.cells = lru_cache(256)(lambda row: [Cell(c) if isinstance(c, str) else c for c in row_at(row)])
+        rows.cells = lru_cache(ROWS_KEPT)(
+            lambda row: [Cell(c) if isinstance(c, str) else c for c in row_at(row)]
+        )
         if count > rows.count:
             rows.beginInsertRows(_ROOT, rows.count, count - 1)
             rows.count = count
@@ -310,7 +294,7 @@ class Table(QTableView):
             room = self.viewport().width() - left - _MARGIN
             columns.append((len(self.fields) - 1, left, theme.px(_SECOND_LINE - 1), room, False))
         first, last = self.rowAt(area.top()), self.rowAt(area.bottom())
-        height, pixels, look = self.rowHeight(0), fonts[0].pixelSize(), None
+        height, look = self.rowHeight(0), None
         line = QFontMetrics(fonts[0]).height()
         inset = (theme.px(_ROW) - line) // 2
         for row in range(first, self.count if last < 0 else last + 1) if first >= 0 else ():
@@ -329,7 +313,7 @@ class Table(QTableView):
                         look = colour, bold
                         painter.setFont(fonts[bold])
                         painter.setPen(QColor(colour or colours.text))
-                    fitted, taken = _fitted(text, width, bold, pixels)
+                    fitted, taken, _ = lettering(text, 1, bold, width)
                     painter.drawStaticText(left + int(width - taken) * numeric, top + inset + down, fitted)
                     if pointed:
                         painter.fillRect(left, top + inset + line - 2, int(taken), 1, QColor(colour))

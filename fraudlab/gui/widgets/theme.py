@@ -1,6 +1,7 @@
 """Colours and type, light and dark. The hues are told apart by people with the common colour blindnesses."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import cast
 
 from PySide6.QtCore import Qt
@@ -83,7 +84,18 @@ def tinted(colour: str, alpha: float) -> QColor:
     return tint
 
 
+@cache
+def text_pixels() -> int:
+    """The size of ordinary text. A redraw asks hundreds of times, so it is kept until the next `apply`."""
+    return QApplication.font().pixelSize()
+
+
 def font(scale: float = 1, bold: bool = False) -> QFont:
+    return QFont(_font(scale, bold))
+
+
+@cache
+def _font(scale: float, bold: bool) -> QFont:
     chosen = QApplication.font()
     chosen.setPixelSize(round(chosen.pixelSize() * scale))
     chosen.setBold(bold)
@@ -92,7 +104,7 @@ def font(scale: float = 1, bold: bool = False) -> QFont:
 
 def px(size: float) -> int:
     """A length that is `size` pixels beside ordinary text, and grows with large type."""
-    return round(size * QApplication.font().pixelSize() / TEXT_PIXELS)
+    return round(size * text_pixels() / TEXT_PIXELS)
 
 
 def apply(scheme: str, text_scale: float = 1) -> None:
@@ -103,6 +115,8 @@ def apply(scheme: str, text_scale: float = 1) -> None:
     app.setStyle("Fusion")
     text = app.font()
     text.setPixelSize(round(TEXT_PIXELS * text_scale))
+    text_pixels.cache_clear()
+    _font.cache_clear()
     app.setFont(text)
 
     role = QPalette.ColorRole

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from fraudlab.domain.clock import DAY
 from fraudlab.engine.decisions import decide
@@ -9,9 +10,11 @@ from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import PAPER
 from fraudlab.engine.scoring import score
 from fraudlab.gui.cards.page import CardPage
+from fraudlab.gui.cards.week_plot import WeekPlot
 from fraudlab.gui.evaluation.setting_controls import NumberControl, SwitchControl
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.replay.feed import Feed
+from fraudlab.gui.state.changes import Change
 from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
@@ -24,6 +27,28 @@ def controls(window):
         detector.more.setChecked(True)
     found = [*panel.findChildren(NumberControl), *panel.findChildren(SwitchControl)]
     return {control.setting.key: control for control in found}
+
+
+def test_what_a_slider_leaves_on_screen_equals_a_whole_redraw(qtbot, window):
+    """The week's plot repaints only the lanes that have changed, and the feed keeps the cells that cannot."""
+    desk = window.desk
+    for key, value in (
+        ("risk.threshold", 0.01),
+        ("rule_cost.threshold", 0.5),
+        ("hmm_drop.threshold", 0.05),
+        ("risk.threshold", 1),
+    ):
+        plot = shown(window, WeekPlot)
+        before = plot.grab().toImage()
+        desk.tuning.change({key: value})
+        settle(qtbot, window)
+        left = window.screen().grabWindow(window.winId()).toImage()
+        desk.announce(Change.SECRECY)
+        window.update()
+        settle(qtbot, window)
+        QApplication.processEvents()
+        assert plot.grab().toImage() != before
+        assert left == window.screen().grabWindow(window.winId()).toImage(), key
 
 
 def test_every_number_and_switch_has_a_control(window):
@@ -68,7 +93,7 @@ def test_the_paper_preset_shows_the_papers_thresholds(qtbot, window):
     QTest.keyClick(shown(window, Thresholds).preset, Qt.Key.Key_End)
     settle(qtbot, window)
     found = controls(window)
-    names = ("trend_stable", "trend_permuted", "trend_period", "hmm_drop")
+    names = ("trend_stable", "trend_permuted", "trend_period", "hmm_drop.threshold")
     assert [found[f"{name}.threshold"].box.text() for name in names] == ["1.40×", "0.70×", "0.20×", "50.0%"]
     assert all(found[f"{name}.alerts"].isChecked() for name in names)
 
