@@ -12,6 +12,7 @@ from fraudlab.domain.words import counted
 from fraudlab.engine.succession import retiring
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.compiled import start_compiler
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.opening import fill_cache
 from fraudlab.workflows.training import adopt, describe, propose
@@ -51,6 +52,13 @@ def train_minding_cases(
         removed = without_counterpart(before, after)
         notes += _queue_in_words(before, removed, without_counterpart(after, before))
         return Trained(adopt(workspace, proposal, describe(workspace, proposal) + notes), len(removed))
+
+
+def load_for_training() -> None:
+    """Loads ahead what a training in this process would load on its way."""
+    start_compiler()
+    import scipy.optimize  # noqa: F401
+    import sklearn.ensemble  # noqa: F401
 
 
 def train_for_the_window(path: Path, options: TrainingOptions, progress: Progress = silent) -> Trained:

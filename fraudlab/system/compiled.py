@@ -40,6 +40,11 @@ def compiled(function: Function) -> Function:
     return cast(Function, call)
 
 
+@compiled
+def start_compiler() -> None:
+    """The first call of any compiled function sets numba up, which takes about a second."""
+
+
 def _with_cache(function: Callable[..., Any]) -> Any:
     import numba
 

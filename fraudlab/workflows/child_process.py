@@ -1,7 +1,9 @@
 """The far end of a job that the window runs in a process of its own."""
 
+import gc
 import traceback
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -10,9 +12,22 @@ from fraudlab.engine.workers import end_with_parent
 from fraudlab.system.cautions import listening
 
 
-def serve(pipe: "Connection[Any, Any]", work: Callable[..., object]) -> None:
-    """Sends ("progress", step, done) and ("caution", text) as they come, then ("done", result) or ("failed", error)."""
+def serve(pipe: "Connection[Any, Any]", prepare: Callable[[], object] | None) -> None:
+    """Runs each job that comes through the pipe, until that is closed."""
     end_with_parent()
+    # Loading libraries makes many objects that live to the end. Looking through them only delays the job.
+    gc.set_threshold(50_000)
+    if prepare:
+        # The job itself will meet the same fault, and report it.
+        with suppress(Exception):
+            prepare()
+    with suppress(EOFError, ConnectionError):
+        while True:
+            _run(pipe, pipe.recv())
+
+
+def _run(pipe: "Connection[Any, Any]", work: Callable[..., object]) -> None:
+    """Sends ("progress", step, done) and ("caution", text) as they come, then ("done", result) or ("failed", error)."""
     try:
         with listening(lambda sentence: pipe.send(("caution", sentence))):
             pipe.send(("done", work(progress=lambda step, done: pipe.send(("progress", step, done)))))

@@ -10,6 +10,7 @@ from fraudlab.gui.importing.watching import FolderWatch
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.commands import ask_training
 from fraudlab.gui.training.notices import offer_training
+from fraudlab.gui.training.running import prepare_to_train
 from fraudlab.gui.widgets.dialogs import choose_destination, choose_files
 from fraudlab.gui.widgets.words import without_options
 from fraudlab.store import card_key
@@ -74,7 +75,14 @@ def import_files(window: Window, files: Sequence[Path], add: bool = False) -> No
     def start() -> None:
         path = destination.path
         work = partial(imports.import_files, path, files, dialog.options)
-        desk.jobs.run("Importing", work, lambda report: desk.open(path, partial(_imported, window, report)))
+        to_be_trained = not path.exists() or (desk.untrained is not None and path == desk.path)
+
+        def show(report: imports.ImportReport) -> None:
+            desk.open(path, partial(_imported, window, report))
+
+        desk.jobs.run("Importing", work, show, process=dialog.jobs.hand_over())
+        if to_be_trained:
+            prepare_to_train(desk)
 
     dialog.accepted.connect(start)
     dialog.open()

@@ -40,7 +40,8 @@ class ImportDialog(Dialog):
         self._tables: list[tuple[int, Preview | str]] = []
         """Each table with its file's place, or in its stead why the file cannot be read."""
         self._last_read: dict[int, Preview] = {}
-        self.jobs = Jobs(self)
+        self.jobs = Jobs(self, keeps_process=True)
+        """Its process holds the rows that it has read, and goes on to import them."""
         self.finished.connect(self.jobs.cancel)
         destination.changed.connect(self._read)
 
@@ -77,7 +78,8 @@ class ImportDialog(Dialog):
         self._read()
 
     def _read(self) -> None:
-        self.jobs.cancel()
+        if self.jobs.busy:
+            self.jobs.cancel()
         self.action.setEnabled(False)
         work = partial(preview_files, self.files, self.options, self.destination.path)
         self.jobs.run("Reading", work, self._use, lambda error: self._use([str(error)]))

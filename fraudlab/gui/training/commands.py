@@ -5,7 +5,7 @@ from functools import partial
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.dialog import TrainingDialog
 from fraudlab.gui.training.notices import SeenWeekNotice, VerdictsNotice, warn_of_training
-from fraudlab.gui.training.running import train
+from fraudlab.gui.training.running import prepare_to_train, train
 
 
 def install(window: Window) -> None:
@@ -20,9 +20,12 @@ def ask_training(window: Window) -> None:
     desk = window.desk
     rows = desk.inputs.rows if desk.ready else desk.untrained
     if not rows:
+        desk.jobs.dismiss()
         text = "There are no transactions to train on. Import a file first."
         window.tell(text, "Import…", window.commands["Import transactions"].trigger)
         return
     dialog = TrainingDialog(window, rows, desk.scored.model if desk.ready else None)
     dialog.accepted.connect(lambda: train(desk, dialog.options()))
+    dialog.rejected.connect(desk.jobs.dismiss)
     dialog.open()
+    prepare_to_train(desk)

@@ -5,13 +5,18 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.cases.retraining import Trained, train_for_the_window
+from fraudlab.cases.retraining import Trained, load_for_training, train_for_the_window
 from fraudlab.domain.words import counted
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.dialogs import show_message
 
 NAMED_CASES = 15
+
+
+def prepare_to_train(desk: Desk) -> None:
+    """Training's libraries take seconds to load, which can pass during an import or while the user chooses."""
+    desk.jobs.prepare(load_for_training)
 
 
 def train(desk: Desk, options: TrainingOptions) -> None:

@@ -26,6 +26,7 @@ from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.advice import advice_to_train, changes_to_past_scores, reason_to_train
+from fraudlab.workflows.importing import read_ahead
 from fraudlab.workflows.inputs import read_rows
 from fraudlab.workflows.saved import sound_model
 
@@ -244,7 +245,8 @@ def _read_all(
     def read(position: int) -> list[Statement]:
         progress(f"Reading file {position + 1} of {len(files)}", position / len(files))
         found = []
-        for statement in read_statements(
+        terms = read_ahead.terms_of(Path(files[position]), options[position], known | learnt, stored)
+        for statement in read_ahead.take(terms) or read_statements(
             Path(files[position]),
             options[position],
             lambda columns: layouts.recall(known | learnt, columns),

@@ -16,6 +16,7 @@ from fraudlab.importing.options import ColumnRole, ImportOptions, Question
 from fraudlab.importing.role_words import holds_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
+from fraudlab.workflows.importing import read_ahead
 from fraudlab.workflows.importing.imports import known_layouts, roles_of, stored_columns
 
 if TYPE_CHECKING:
@@ -73,23 +74,29 @@ class Preview:
         return not self.problem and not self.questions
 
 
-def preview_file(file: Path, options: ImportOptions, workspace: Path | None = None) -> list[Preview]:
+def preview_file(
+    file: Path, options: ImportOptions, workspace: Path | None = None, keep: bool = False
+) -> list[Preview]:
     """One preview for each sheet or archive member. The workspace need not exist yet.
 
     The whole file is read, since any row may settle a guess. A file that cannot be read raises `FileError`.
+    With `keep`, a file of one table that is ready stays in memory for its import.
     """
     from fraudlab.importing.statements import read_statements
     from fraudlab.workflows.importing.merge import Merge
 
-    known = known_layouts(workspace, options.remember)
-    previews = []
-    for statement in read_statements(
-        file, options, lambda columns: layouts.recall(known, columns), stored_columns(workspace)
+    known, stored = known_layouts(workspace, options.remember), stored_columns(workspace)
+    terms, previews = read_ahead.terms_of(file, options, known, stored), []
+    for statement in read_ahead.take(terms) or read_statements(
+        file, options, lambda columns: layouts.recall(known, columns), stored
     ):
         if workspace and workspace.exists() and statement.named_after_file and not statement.problem:
             with Workspace.open(workspace) as opened, opened.read():
                 statement.guesses.questions += filter(None, [Merge(opened).card_question(statement)])
         previews.append(_preview(statement))
+    # What one table settles holds for the next at an import, which a preview does not follow.
+    if keep and len(previews) == 1 and previews[0].ready:
+        read_ahead.keep(terms, statement)
     return previews
 
 
@@ -101,7 +108,7 @@ def preview_files(
     for file, own in zip(files, options, strict=True):
         progress(f"Reading file {len(found) + 1} of {len(files)}", len(found) / len(files))
         try:
-            found.append(preview_file(file, own, workspace))
+            found.append(preview_file(file, own, workspace, keep=len(files) == 1))
         except FileError as error:
             found.append(str(error))
     return found

@@ -1,3 +1,5 @@
+import multiprocessing
+
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QLabel, QMessageBox
@@ -130,3 +132,14 @@ def test_advice_in_the_window_names_no_command_line_option(qtbot, new_window, tm
     importing.chooser.activated.emit(0)
     assert "another name, or choose a column." in importing.warnings.text()
     assert "--" not in importing.warnings.text()
+
+
+def test_the_previews_process_imports_and_none_is_left_once_training_is_declined(qtbot, new_window, tmp_path):
+    window, earlier = new_window(), set(multiprocessing.active_children())
+    importing = drop(qtbot, window, tmp_path, cards="card,date,amount\nA,2024-01-05,20.00\n")
+    (reader,) = set(multiprocessing.active_children()) - earlier
+    click(importing, "Import")
+    started = set(multiprocessing.active_children()) - earlier
+    assert reader in started and len(started) == 2, "The other one loads what training needs"
+    click(dialog(qtbot, window, TrainingDialog), "Cancel")
+    qtbot.waitUntil(lambda: set(multiprocessing.active_children()) <= earlier)
