@@ -228,6 +228,8 @@ class Feature:
     use: Use = Use.LEARNED
     rising: bool = True
     """Whether more of it may only raise the risk."""
+    settles: bool = False
+    """True if its level shifts while the first frauds become known. Trees can tell the two apart, but a line cannot."""
     blank: float = 0
     """Stands in where the detector abstained. NaN stands for the median of training."""
     ordinary: Callable[[Reading], float] | float | None = None

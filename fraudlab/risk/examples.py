@@ -27,6 +27,7 @@ class Examples:
     """Payments in the order of their draw, which no other card's rows and no later rows can change."""
 
     position: Array
+    card: Array
     recent: Array
     """True for a fair sample of the last stretch of training, whatever the labels."""
     youth: Array
@@ -91,7 +92,9 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     early = np.maximum(1 - np.maximum(time[kept] - rows.usual_span[0], 0) / _FORMING, 0)
     position = position[kept]
     youth = early * _FORMED_BY / (_FORMED_BY + position - starts[card[kept]])
-    return Examples(position, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed)
+    return Examples(
+        position, card[kept], recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed
+    )
 
 
 def _matured(time: Array, fraud: Array, reports: Array, until: int) -> Array:

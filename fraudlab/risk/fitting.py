@@ -76,7 +76,8 @@ def _fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: 
         trees = replace(trees, feature=varied[trees.feature].astype(trees.feature.dtype))
         if share < _LEAST_LINEAR_SHARE:
             return replace(model, trees=trees)
-        linear = Linear.fit(table, fraud, rising, offset)
+        steady = [name == ALL_POINTS or not model.features[name].settles for name in model.names]
+        linear = Linear.fit(table * steady, fraud, rising, offset)
         linear = linear.averaged_with(*calibration_of(table[:, -1], fraud, weight, slope=0))
     return replace(model, trees=trees.times(1 - share), linear=linear.times(share))
 

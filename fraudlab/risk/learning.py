@@ -7,9 +7,11 @@ import numpy as np
 
 from fraudlab.detectors.contract import Feature
 from fraudlab.domain.clock import NEVER, date_words
+from fraudlab.domain.parties import CARD
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.domain.words import listed_in_words
 from fraudlab.risk.activity.attacks import ATTACK
+from fraudlab.risk.activity.bursts import evidence_name
 from fraudlab.risk.card_past import NEWNESS
 from fraudlab.risk.examples import Examples, draw_examples
 from fraudlab.risk.fitting import calibration_of, fitted
@@ -28,6 +30,8 @@ _TESTED_FROM = (0.5, 0.75)
 """Test models are fitted on these shares of the frauds, in the order of time, and score the payments after them."""
 _NOISE = 0.5
 """The error of the difference between two rankings of the same payments, over a binomial share's error."""
+_CARDS_DAY, _MOST_OF_A_BURST = evidence_name("day", CARD), 5
+"""Of a new card's payments in 24 hours, only so many are fitted. One long burst would get a tree's leaf to itself."""
 _CHANCE_TIMES, _CHANCE_SPREAD = 1.5, 5.0
 """A model of noise has about the share of fraud as its average precision, and strays further with fewer frauds."""
 _LEAST_ANCHOR = 3.0
@@ -98,7 +102,7 @@ def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) ->
     presumed = " Payments with no label were taken as genuine." * examples.presumed
     latest = tested & (time >= np.median(time[tested & examples.fraud]))
     lasting = _beats_chance(log_odds[latest], examples.fraud[latest], examples.weight[latest])
-    if not (lasting and _labels_help(labelled, unlabelled, fraud, weight)):
+    if not (lasting and _labels_help(labelled, unlabelled, fraud, weight, examples.card[tested])):
         known = examples.weight > 0
         calibration = calibration_of(points[known], examples.fraud[known], examples.weight[known], slope=0)
         reason = (
@@ -132,14 +136,15 @@ def _beats_chance(log_odds: Array, fraud: Array, weight: Array) -> bool:
     return bool(_average_precision(log_odds, fraud, weight) > min(_CHANCE_TIMES * share, (1 + share) / 2))
 
 
-def _labels_help(labelled: float, unlabelled: float, fraud: Array, weight: Array) -> bool:
+def _labels_help(labelled: float, unlabelled: float, fraud: Array, weight: Array, card: Array) -> bool:
     """Whether the model beats chance, and is no worse than the points beyond the test's own noise.
 
     The benefit of the doubt goes to the model, because the final one learns from more frauds than those tested.
+    A card's frauds are found or missed together, so the noise goes by the number of cards.
     """
     frauds, share = fraud.sum(), np.average(fraud, weights=weight)
     chance = min(share * (_CHANCE_TIMES + _CHANCE_SPREAD / np.sqrt(frauds)), (1 + share) / 2)
-    noise = _NOISE * np.sqrt(max(unlabelled * (1 - unlabelled), 0) / frauds)
+    noise = _NOISE * np.sqrt(max(unlabelled * (1 - unlabelled), 0) / len(np.unique(card[fraud])))
     return bool(labelled > max(chance, unlabelled - noise))
 
 
@@ -196,6 +201,9 @@ def _fitted_and_tested(
     scored, log_odds = np.zeros(len(time), bool), np.zeros(len(time))
     if not len(cuts):
         return model, scored, log_odds
+    burst = (values.get(_CARDS_DAY, np.zeros(len(time))) > _MOST_OF_A_BURST) & (values.get(NEWNESS, 0) > 0.5)
+    if len(np.unique(examples.fraud[known & ~burst & (time <= cuts[0])])) > 1:
+        weight = np.where(burst, 0, weight)
     weights = [weight, *(weight * (time <= cut) for cut in cuts)]
     final, *trials = fitted(model, model.table(values), examples.fraud, weights)
     for cut, trial in zip(cuts, trials, strict=True):

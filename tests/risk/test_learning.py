@@ -98,8 +98,12 @@ def test_unfit_labels_fall_back_with_a_plain_message(rows, said):
 
 
 def test_labels_that_teach_nothing_new_are_not_used(labelled):
-    risk = evidence_of(labelled.rows.without_labels())["risk"]
-    rows = replace(labelled.rows, fraud=(risk > np.nanquantile(risk, 0.99)).astype(np.int8))
+    rows = labelled.rows.without_labels()
+    evidence = evidence_of(rows)
+    alarmed = (evidence["past_record"] >= 1) | (evidence["attack"] >= 1)
+    riskiest = evidence["risk"] > np.nanquantile(evidence["risk"], 0.99)
+    # Given on the last day, the verdicts change no habit, so the points find exactly these payments.
+    rows = changed(rows, ~alarmed, verdict=riskiest[~alarmed], verdict_at=labelled.until)
     assert "did not help" in learned_from(rows, labelled.until).description
 
 

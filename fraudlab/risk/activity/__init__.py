@@ -12,6 +12,7 @@ from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.activity import wording
 from fraudlab.risk.activity.attacks import ATTACK, ATTACK_EVIDENCE, Attacks
 from fraudlab.risk.activity.bursts import MEASURES, SALE, bursts, evidence_name, sale_points
+from fraudlab.risk.activity.prices import PRICE_EVIDENCE, PRICE_FEATURE, price_repeats
 from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
 from fraudlab.risk.card_past import AGE, AMOUNT, NEWNESS, UNBACKED
 
@@ -47,7 +48,7 @@ class Activity(Detector):
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
         by_party = (evidence_name(measure, key) for key in party_keys(rows) for measure in MEASURES)
-        return (*by_party, SALE, *ATTACK_EVIDENCE)
+        return (*by_party, SALE, *PRICE_EVIDENCE, *ATTACK_EVIDENCE)
 
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return _features(tuple(party_keys(rows)))
@@ -61,7 +62,8 @@ class Activity(Detector):
             for place, (windows, measures) in enumerate(measured):
                 found |= measures
                 attacks.look_at(windows, place)
-        return found | attacks.evidence()
+        repeat = (found[evidence_name("day", CARD)] > 1) & (context.evidence[NEWNESS] > 0.5)
+        return found | price_repeats(portfolio, repeat) | attacks.evidence()
 
 
 def _measured(portfolio: Portfolio, card_age: Array, kind: PartyKind) -> tuple[Windows, Arrays]:
@@ -77,6 +79,7 @@ def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
     features = [
         Feature(SALE, Aspect("Sale", wording.sale), Use.POINTS),
         Feature(ATTACK, Aspect("Attack", wording.attack), Use.ALARM),
+        PRICE_FEATURE,
     ]
     for key in keys:
         noun = party_noun(key)

@@ -1,6 +1,7 @@
 """How much a payment resembles the frauds that were known at the time, at any merchant."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
@@ -24,16 +25,17 @@ LIKENESS = (
 WHOLE = "known_like_whole"
 """What a payment carries on to the card's next ones. It is kept so that new rows can be scored by themselves."""
 
+_feature = partial(Feature, settles=True)
 LIKENESS_FEATURES = (
-    Feature("known_like_category", CATEGORY, blank=0.1),
-    Feature("known_like_amount", AMOUNT),
-    Feature("known_like_hour", HOUR_OF_DAY),
-    Feature("known_like_run", EARLIER, ordinary=0),
-    Feature("known_like_today", EARLIER, ordinary=0),
+    _feature("known_like_category", CATEGORY, blank=0.1),
+    _feature("known_like_amount", AMOUNT),
+    _feature("known_like_hour", HOUR_OF_DAY),
+    _feature("known_like_run", EARLIER, ordinary=0),
+    _feature("known_like_today", EARLIER, ordinary=0),
     # Trees are slow to find sums, so they are given these.
-    Feature("known_like", None, combines=lambda v: like_points(*(v[name] for name in LIKENESS[:3]))),
-    Feature("known_like_with_run", None, combines=lambda v: v["known_like"] + v["known_like_run"]),
-    Feature("known_like_with_today", None, combines=lambda v: v["known_like"] + v["known_like_today"]),
+    _feature("known_like", None, combines=lambda v: like_points(*(v[name] for name in LIKENESS[:3]))),
+    _feature("known_like_with_run", None, combines=lambda v: v["known_like"] + v["known_like_run"]),
+    _feature("known_like_with_today", None, combines=lambda v: v["known_like"] + v["known_like_today"]),
 )
 
 _A_DAY = 64
