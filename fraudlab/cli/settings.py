@@ -25,9 +25,7 @@ set_option = click.option(
     metavar="KEY=VALUE",
     help="Change a setting. `fraudlab settings WS` lists them.",
 )
-budget_option = click.option(
-    "--budget", type=float, metavar="N", help="Set the thresholds for about N alerts a day."
-)
+budget_option = click.option("--budget", type=float, metavar="N", help="Keep to about N alerts a day.")
 
 
 def parse_changes(changes: Iterable[str]) -> dict[str, str]:

@@ -39,6 +39,8 @@ class Model:
     rows_held: int | None = None
     frauds_held: int | None = None
     """What the workspace held at training, after its date too. A model of format 1 does not say."""
+    days_learned: float | None = None
+    """From the data's first time to `learned_until`. A model of format 1 does not say."""
     opening: bool = False
     """True for a model that has no profile and knows no label, so that it can judge the very first rows."""
     earlier: Sequence["Model"] = ()
@@ -64,6 +66,10 @@ class Model:
         return [
             (later.learned_until, each) for each, later in zip(self.earlier, self.trainings[1:], strict=True)
         ]
+
+    def left_to_the_risk(self, share: float) -> float:
+        """Of a budget: what the yes-or-no checks leave, and at least half of it."""
+        return max(share - self.certain_share, share / 2)
 
     def judging(self, time: int) -> "Model":
         """The one that scores a row of this time."""

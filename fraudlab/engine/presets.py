@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fraudlab.domain.clock import DAY
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.engine.model import Model
 from fraudlab.engine.registry import CHECKS, PAPER
-from fraudlab.risk.detector import THRESHOLD
+from fraudlab.risk.detector import DAILY, SHARE, THRESHOLD
 from fraudlab.risk.learning import ANCHOR_SHARE
 from fraudlab.risk.model import ALERT_PROBABILITY, RiskModel
 
@@ -22,6 +23,9 @@ PROBABILITIES = {"lenient": 0.5, "balanced": ALERT_PROBABILITY, "strict": 0.1}
 PRESETS = (*BUDGETS, "paper")
 DEFAULT_PRESET = "balanced"
 
+SHORT_FILE = 92 * DAY
+"""A history of up to so long cannot say how many payments will pass a threshold, so a preset steers it."""
+
 SHARES = np.geomspace(1e-5, 0.5, 95)
 """The budgets for which training records a threshold. Stored models depend on these."""
 
@@ -32,16 +36,13 @@ OURS = PAPER.changed(
 
 
 def thresholds_for(model: Model | None, share: float) -> dict[str, float]:
-    """Thresholds at which each check by itself flags about this share of payments.
-
-    The risk gets what the yes-or-no checks leave of the budget, and at least half of it.
-    """
+    """Thresholds at which each check by itself flags about this share of payments."""
     values = {}
     for check in CHECKS.values():
         if check.threshold and check.threshold.calibrated:
             value = float(check.threshold.paper)
             if model and check.name in model.thresholds:
-                own = max(share - model.certain_share, share / 2) if check.alerts else share
+                own = model.left_to_the_risk(share) if check.alerts else share
                 value = float(np.interp(np.log(own), np.log(SHARES), model.thresholds[check.name]))
             values[check.threshold.key] = float(np.clip(float(f"{value:.4g}"), *check.threshold.calibrated))
     return values
@@ -55,7 +56,8 @@ def thresholds_for_daily(model: Model, alerts_a_day: float) -> dict[str, float]:
         raise SettingError(
             "Training saw too few payments to set an alert budget. Import more history and train."
         )
-    return thresholds_for(model, alerts_a_day / model.payments_a_day)
+    steered = {DAILY.key: alerts_a_day if alerts_a_day <= DAILY.high else 0}
+    return thresholds_for(model, alerts_a_day / model.payments_a_day) | steered
 
 
 def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -> Settings:
@@ -76,7 +78,7 @@ def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -
 
 
 def _calibrated(name: str, model: Model | None) -> dict[str, float]:
-    values = thresholds_for(model, BUDGETS[name])
+    values = thresholds_for(model, BUDGETS[name]) | {SHARE.key: 0}
     if model and (risk := RiskModel.read(model.learned)) and risk.calibration is not None:
         threshold = risk.risk_at(PROBABILITIES[name])
         if "risk" in model.thresholds:
@@ -84,9 +86,12 @@ def _calibrated(name: str, model: Model | None) -> dict[str, float]:
             least = thresholds_for(model, BUDGETS[name] * risk.least_of_budget)
             threshold = min(threshold, least[THRESHOLD.key])
         values[THRESHOLD.key] = float(f"{threshold:.4g}")
-    elif model and "risk_inputs" in model.learned and BUDGETS[name] >= ANCHOR_SHARE:
-        # Alarms begin at the middle of the scale, and are heard even where they overrun the budget.
-        values[THRESHOLD.key] = min(values[THRESHOLD.key], float(THRESHOLD.paper))
+    elif model and model.days_learned is not None:
+        if BUDGETS[name] >= ANCHOR_SHARE:
+            # Alarms begin at the middle of the scale.
+            values[THRESHOLD.key] = min(values[THRESHOLD.key], float(THRESHOLD.paper))
+        if model.days_learned * DAY <= SHORT_FILE and "risk" in model.thresholds:
+            values[SHARE.key] = BUDGETS[name]
     return values
 
 
@@ -99,7 +104,11 @@ class Choice:
 
     @classmethod
     def of(cls, name: str, settings: Settings, model: Model | None) -> "Choice":
-        return cls(name, {key: settings[key] for key in sorted(settings.differences(preset(name, model)))})
+        start = preset(name, model)
+        keys = settings.differences(start)
+        # One change can undo another setting, which must then be named too.
+        keys |= {key for key in settings if settings.declared[key].yields_to in keys and settings[key]}
+        return cls(name, {key: settings[key] for key in sorted(keys)})
 
     def settings(self, model: Model | None) -> Settings:
         settings = preset(self.preset, model).changed(self.changes)

@@ -19,6 +19,7 @@ from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, RISK, read_by
 from fraudlab.engine.standing import Standing
+from fraudlab.engine.steering import Steering
 from fraudlab.engine.workers import HERE, Workers, threads
 from fraudlab.system.progress import Progress, portion, silent
 
@@ -52,6 +53,7 @@ class Scored:
     """The end of the data's last day, stray dates aside. A period that ends later has not been judged yet."""
     outset: int
     """The data's first time, stray dates aside."""
+    steering: Steering
     only: Array | None = None
     """Where just a chosen few rows may raise alerts, as in a practice shift: their numbers."""
 
@@ -133,7 +135,11 @@ def score(
     seen = visible_to(model, rows)
     profiles = [dict(each.profiles) for each in model.trainings]
     first, last = rows.usual_span
-    scored = Scored(rows, model, settings, lists, profiles, {}, {}, {}, end_of_day(last), first)
+    evidence: Arrays = {}
+    steering = Steering(rows, evidence, model)
+    scored = Scored(
+        rows, model, settings, lists, profiles, {}, evidence, {}, end_of_day(last), first, steering
+    )
 
     version = model.token, model.until, known_to_training(seen, model)
 

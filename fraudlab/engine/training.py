@@ -21,6 +21,7 @@ from fraudlab.engine.evidence import completed, gather, gather_at
 from fraudlab.engine.faults import noting
 from fraudlab.engine.late_verdicts import for_training
 from fraudlab.engine.model import Model
+from fraudlab.engine.presets import SHORT_FILE
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, PAPER, RISK, read_by
 from fraudlab.engine.scoring import Keeper, depends_on, keep_nothing, needs_model
@@ -29,7 +30,6 @@ from fraudlab.risk.learning import learn_risk
 from fraudlab.system.progress import Progress, portion, silent
 
 LEFT_TO_REPLAY = 0.25
-SHORT_FILE = 92 * DAY
 LONGEST_SILENCE = 31 * DAY
 ROWS_A_PROCESS = 750_000
 """Starting a process takes about as long as fitting the profiles of this many rows."""
@@ -139,6 +139,7 @@ def train(
         verdicts_by=options.verdicts_by,
         rows_held=len(rows),
         frauds_held=count_frauds(rows),
+        days_learned=(until - rows.usual_span[0]) / DAY,
     )
 
 

@@ -11,7 +11,9 @@ from fraudlab.domain.money import Money
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Alerts
+from fraudlab.engine.steering import MET, as_met
 from fraudlab.evaluation.sample import Sample
+from fraudlab.risk.detector import THRESHOLD
 
 MISS_COST = 100
 """What a fraud that goes through costs, in looks at an alerted payment."""
@@ -91,7 +93,10 @@ def count_checks(
     flags: dict[Scope, Array] = {}
     for check in checks:
         judged = sample.judged(check.scope, measures[check.name])
-        flagged = check.flags(judged, settings.at(sample.units[check.scope].raised_at))
+        limits = settings.at(sample.units[check.scope].raised_at)
+        if check.threshold is THRESHOLD and MET in measures:
+            limits = as_met(limits, sample.judged(check.scope, measures[MET]))
+        flagged = check.flags(judged, limits)
         flags[check.scope] = flags[check.scope] | flagged if check.scope in flags else flagged
     return count(sample, flags)
 

@@ -20,6 +20,27 @@ THRESHOLD = Setting(
     unit="of 100",
     calibrated=(0.0, 1.0),
 )
+SHARE = Setting(
+    "risk.share",
+    "Hold alerts to a share",
+    0.0,
+    "The risk threshold moves as payments arrive, so that about this share of them is alerted. At 0 it stays "
+    "where it is. Setting the threshold yourself puts this back to 0.",
+    high=0.1,
+    step=0.001,
+    unit="%",
+    yields_to=THRESHOLD.key,
+)
+DAILY = Setting(
+    "risk.daily",
+    "Hold alerts to so many a day",
+    0.0,
+    "The risk threshold moves as payments arrive, so that there are about so many alerts a day. It goes before "
+    "a share, and 0 switches it off. Setting the threshold yourself puts this back to 0.",
+    high=2000,
+    step=0.1,
+    yields_to=THRESHOLD.key,
+)
 
 _CALM = 0.1
 """Under this risk, a payment that passed needs no reasons."""
@@ -45,6 +66,7 @@ class Risk(Detector):
     judges = Judges.EVERYTHING
     needs_history = False
     checks = (Check("risk", "Risk", THRESHOLD, alerts=True),)
+    options = (SHARE, DAILY)
     columns = (
         Column(
             "risk",

@@ -121,7 +121,8 @@ def make_shift(stored: Decisions, plan: ShiftPlan, progress: Progress = silent) 
 
     shown = replace(scored.rows.without_labels(), row=timeline.rank + 1)
     alerted = shown.row[np.concatenate([each.alerted for each in answers])]
-    return Shift(plan, decide(replace(scored, rows=shown, only=alerted)), timeline, answers, labelled)
+    scored = replace(scored, rows=shown, only=alerted, steering=replace(scored.steering, rows=shown))
+    return Shift(plan, decide(scored), timeline, answers, labelled)
 
 
 def _with_enough_false_alarms(decisions: Decisions, count: int) -> Decisions:

@@ -8,7 +8,7 @@ from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.evaluation.budget import days_in_view
 from fraudlab.gui.evaluation.check_controls import DetectorControls
-from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, volume_words
+from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, steering_words, volume_words
 from fraudlab.gui.evaluation.setting_controls import NumberBox
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -25,6 +25,7 @@ PRESET_HELP = (
     )
     + "\nPaper: the papers' own thresholds, with every flag alerting"
 )
+STEERING_HELP = "Move the risk's slider to fix the threshold. The rate is under More, beside that slider."
 
 
 class Thresholds(Panel):
@@ -50,6 +51,8 @@ class Thresholds(Panel):
             self.budget, "Alerts I can review a day", "Type a number to move the risk threshold to that many"
         )
 
+        self.steered = Text(faint=True, scale=0.92, wrap=True)
+        describe(self.steered, "Steering", STEERING_HELP)
         self.alerts = Line(bold=True, scale=1.15)
         self.outcomes = [Line() for _ in range(4)]
         self.save = button("Save", desk.save_settings, "Keep these settings in the workspace")
@@ -70,7 +73,9 @@ class Thresholds(Panel):
         self.folded.hide()
         hint = Line("Only ticked checks raise alerts.", faint=True, scale=0.92)
         controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        controls.setLayout(column(hint, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=5))
+        controls.setLayout(
+            column(hint, self.steered, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=5)
+        )
         scroller.setWidget(controls)
         controls.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)
@@ -98,6 +103,8 @@ class Thresholds(Panel):
         self.reset.setEnabled(tuning.unsaved)
         self.undo.setEnabled(tuning.can_undo)
         self._show_budget()
+        self.steered.setText(steering_words(tuning.settings))
+        self.steered.setVisible(bool(self.steered.text()))
         for detector in self.detectors:
             detector.show_values()
         folded = [check for name, check in CHECKS.items() if name in desk.abstaining]
