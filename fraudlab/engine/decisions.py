@@ -94,7 +94,7 @@ class Decisions:
         learned, settings = self.scored.model.judging(time).learned, self.settings.at(time)
         if MET in self.values:
             settings = as_met(settings, self.values[MET][position])
-        return Reading(self.rows, position, self.values, settings, learned)
+        return Reading(self.rows, position, self.values, settings, learned, self.scored.notes)
 
     @property
     def held_back(self) -> Array:
