@@ -34,8 +34,8 @@ def flags(command):
     return {flag for each in command.params for flag in (*each.opts, *each.secondary_opts) if flag[0] == "-"}
 
 
-def block(page, language):
-    return re.search(rf"```{language}\n(.*?)```", PAGES[ROOT / "docs" / page], re.DOTALL)[1]
+def block(page, language, number=0):
+    return re.findall(rf"```{language}\n(.*?)```", PAGES[ROOT / "docs" / page], re.DOTALL)[number]
 
 
 @every_page
@@ -69,6 +69,11 @@ def test_each_link_leads_to_a_file_and_its_heading(page):
             assert anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings], (
                 file
             )
+
+
+def test_each_picture_is_on_a_page():
+    manual = "\n".join(PAGES.values())
+    assert [each.name for each in ROOT.glob("docs/images/*") if f"images/{each.name})" not in manual] == []
 
 
 def test_the_readme_lists_every_page():

@@ -7,6 +7,7 @@ from fraudlab.detectors.own.rule import Condition, Recent, Rule
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.gui.checkout.dialog import CheckoutDialog
 from fraudlab.gui.own_rules.dialog import RulesDialog
+from fraudlab.gui.simulation.dialog import SimulatorDialog
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import remember
 from fraudlab.gui.teaching.shift_views import ResultsDialog, ShiftDialog
@@ -41,6 +42,7 @@ def take_pictures(window):
     exploring(window)
     rule_form(window)
     checkout(window)
+    simulator(window)
     stress_test(window)
     practice_shift(window)
     window.turn_to("Evaluation")
@@ -119,6 +121,13 @@ def checkout(window):
     wait_until(till.outcome.text)
     snap(till, "checkout")
     till.reject()
+
+
+def simulator(window):
+    window.commands["Simulate cards"].trigger()
+    form = opened(window, SimulatorDialog)
+    snap(form, "simulate")
+    form.reject()
 
 
 def lesson(window):
