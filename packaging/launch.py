@@ -19,6 +19,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 UV = "uv>=0.9,<1"
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 13)
+SIDE_BY_SIDE = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+"""A file's tests stay with one worker, so that what they share is made once."""
 QT_PACKAGES = "libegl1 libgl1 libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon0 fonts-dejavu-core"
 
 
@@ -41,11 +43,13 @@ def main(arguments):
 
 
 def run_tests(python, arguments):
+    # The tests start many processes, and each would otherwise compile the libraries' source again.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     if failed := subprocess.call([*python, "-c", ""]):
         return failed
     # OpenMP's idle threads would spin, and take the cores from the tests that run beside them.
     os.environ.setdefault("OMP_WAIT_POLICY", "PASSIVE")
-    pytest = [*python, "-m", "pytest", *(arguments or ["-n", "auto", "--maxprocesses", "4"])]
+    pytest = [*python, "-m", "pytest", *(arguments or SIDE_BY_SIDE)]
     qt = subprocess.run([*python, "-c", "import PySide6.QtWidgets"], capture_output=True, text=True)
     if not qt.returncode:
         return subprocess.call(pytest, cwd=ROOT)

@@ -41,8 +41,28 @@ def make_workspace(folder, failed=FAILED):
     """Each card also pays 20 to 24 at the grocer's every noon from November 2022 through March 2023."""
     days = [date(2022, 11, 1) + timedelta(n) for n in range(151)]
     usual = [(card, f"{day} 12:00:00", 20 + day.day % 5, "Grocer") for card in SHOWN for day in days]
-    path = folder / "desk.fraudlab"
-    import_files(path, [write_payments(folder / "payments.csv", failed, usual)])
+    return _trained_quietly(folder / "desk.fraudlab", write_payments(folder / "payments.csv", failed, usual))
+
+
+def linked_workspace(folder, grocers, days, odd):
+    """Each card pays 20 to 24 at its grocer's every noon from 20 February 2023, with a phone of its own.
+
+    An odd payment has a card, a time, an amount, a merchant, a device, 0 if its PIN failed, and perhaps a label.
+    """
+    width = len(odd[0])
+    header = "card", "time", "amount", "merchant", "device_id", "authenticated", "fraud"
+    usual = [
+        (card, f"{day} 12:00:00", 20 + day.day % 5, grocer, f"{card}-phone", 1, 0)
+        for card, grocer in grocers.items()
+        for day in (date(2023, 2, 20) + timedelta(n) for n in range(days))
+    ]
+    with (folder / "payments.csv").open("w", newline="") as file:
+        csv.writer(file).writerows(line[:width] for line in (header, *usual, *odd))
+    return _trained_quietly(folder / "linked.fraudlab", folder / "payments.csv")
+
+
+def _trained_quietly(path, file):
+    import_files(path, [file])
     retrain(path)
     with Workspace.open(path) as workspace:
         save_choice(workspace, Choice("balanced", QUIET))

@@ -1,5 +1,3 @@
-import os
-import subprocess
 import sys
 
 import pytest
@@ -11,14 +9,10 @@ pytestmark = pytest.mark.skipif(
 )
 
 
-def test_with_no_display_it_says_so_and_prints_the_demos_top_alerts():
-    bare = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")}
-    result = subprocess.run(
-        [sys.executable, "-m", "fraudlab"], env=bare, capture_output=True, encoding="utf-8"
-    )
-    assert result.returncode == 0, result.stderr
-    assert "no display" in result.stderr
-    risks = [int(line.split()[1]) for line in result.stdout.splitlines() if line.startswith("risk")]
+def test_with_no_display_it_says_so_and_prints_the_demos_top_alerts(first_start):
+    _, printed, said = first_start
+    assert "no display" in said
+    risks = [int(line.split()[1]) for line in printed.splitlines() if line.startswith("risk")]
     assert len(risks) == 10
     assert risks == sorted(risks, reverse=True)
 

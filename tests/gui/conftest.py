@@ -1,4 +1,6 @@
+import multiprocessing
 import shutil
+import sys
 
 import pytest
 from PySide6.QtWidgets import QApplication
@@ -6,6 +8,7 @@ from PySide6.QtWidgets import QApplication
 from fraudlab.domain.clock import DAY, new_year
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui import app
+from fraudlab.gui.background import jobs
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state import place
 from fraudlab.gui.state.navigation import Layout
@@ -30,6 +33,21 @@ def qapp(qapp):
 def no_leaks(qapp):
     with leaks_refused():
         yield
+
+
+@pytest.fixture(autouse=True)
+def forked_jobs(monkeypatch):
+    # Forking is missing on Windows, and unsafe on macOS.
+    if sys.platform == "linux":
+        from tests.gui import forking
+
+        monkeypatch.setattr(jobs, "multiprocessing", forking)
+
+
+@pytest.fixture
+def spawned_jobs(forked_jobs, monkeypatch):
+    """Jobs start as they do for a user, which takes seconds longer."""
+    monkeypatch.setattr(jobs, "multiprocessing", multiprocessing)
 
 
 @pytest.fixture(scope="session")

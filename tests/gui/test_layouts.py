@@ -1,8 +1,6 @@
 """The four layouts over one state, and following links between them."""
 
-import csv
 import shutil
-from datetime import date, timedelta
 
 import pytest
 from PySide6.QtCore import QPoint
@@ -11,7 +9,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu
 
 from fraudlab.domain.clock import to_time
-from fraudlab.engine.presets import Choice
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cards.week import WeekPanel
 from fraudlab.gui.cards.year import YearPanel
@@ -24,10 +21,8 @@ from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.shell.layout_bar import LayoutBar
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets import theme
-from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.saved import save_choice
-from tests.cases.desks import QUIET, retrain
+from tests.cases.desks import linked_workspace, retrain
 from tests.gui.driving import LEFT, click, column_of, press, row_of, settle, shown
 
 LONG_NAME = "West Midlands Wholesale Catering Equipment Ltd"
@@ -42,21 +37,8 @@ ODD = [
 @pytest.fixture(scope="module")
 def linked_original(tmp_path_factory, private_home):
     """One case, on Ann's card. Its device also paid once with Bob's card, and later with a new one."""
-    folder, days = tmp_path_factory.mktemp("linked"), [date(2023, 2, 20) + timedelta(n) for n in range(40)]
-    usual = [
-        (card, f"{day} 12:00:00", 20 + day.day % 5, "Grocer", f"{card}-phone", 1)
-        for card in ("ann", "bob", "cat", "dan")
-        for day in days
-    ]
-    with (folder / "payments.csv").open("w", newline="") as file:
-        csv.writer(file).writerows(
-            [("card", "time", "amount", "merchant", "device_id", "authenticated"), *usual, *ODD]
-        )
-    import_files(folder / "linked.fraudlab", [folder / "payments.csv"])
-    retrain(folder / "linked.fraudlab")
-    with Workspace.open(folder / "linked.fraudlab") as workspace:
-        save_choice(workspace, Choice("balanced", QUIET))
-    return folder / "linked.fraudlab"
+    grocers = dict.fromkeys(("ann", "bob", "cat", "dan"), "Grocer")
+    return linked_workspace(tmp_path_factory.mktemp("linked"), grocers, 40, ODD)
 
 
 @pytest.fixture

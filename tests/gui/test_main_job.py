@@ -5,6 +5,7 @@ import io
 import multiprocessing
 from datetime import datetime, timedelta
 
+import pytest
 from click.testing import CliRunner
 
 from fraudlab.cli.root import root
@@ -38,6 +39,7 @@ def table_from(*arguments):
     return list(csv.DictReader(io.StringIO(result.stdout)))
 
 
+@pytest.mark.usefixtures("spawned_jobs")
 def test_import_train_pick_a_card_replay_and_drag_a_slider(qtbot, new_window, simulated_file, tmp_path):
     lines = list(csv.DictReader(simulated_file.open(encoding="utf-8")))
     last_year = int(max(line["time"] for line in lines)[:4])
@@ -113,6 +115,7 @@ def start_training(qtbot, window):
     qtbot.waitUntil(lambda: window.activity.bar.value() > 0, timeout=120_000)
 
 
+@pytest.mark.usefixtures("spawned_jobs")
 def test_closing_during_training_leaves_no_process_and_the_earlier_profiles(
     qtbot, new_window, workspace_path
 ):

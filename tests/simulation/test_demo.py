@@ -27,13 +27,6 @@ from tests.workspaces import fraudlab, table
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    path = tmp_path_factory.mktemp("demo") / "new folder" / "Demo.fraudlab"
-    build_demo(path)
-    return path
-
-
-@pytest.fixture(scope="module")
 def scored(demo):
     def fail(step, done):
         pytest.fail(f"Opening the demo had work left to do: {step}")

@@ -1,8 +1,6 @@
 """The party page, the breakdown and the link graph, on a ring of cards that share two devices."""
 
-import csv
 import shutil
-from datetime import date, timedelta
 
 import pytest
 from pypdf import PdfReader
@@ -13,7 +11,6 @@ from PySide6.QtWidgets import QLabel
 from fraudlab.cases.report import Request
 from fraudlab.detectors.own.rule import Condition
 from fraudlab.domain.clock import to_time
-from fraudlab.engine.presets import Choice
 from fraudlab.gui.cases.case_panel import CaseHeading
 from fraudlab.gui.cases.lists_dialog import ListsDialog
 from fraudlab.gui.explore.links import LinksPage
@@ -21,10 +18,7 @@ from fraudlab.gui.explore.party import PartyPage
 from fraudlab.gui.report.writing import write_report
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets.table import Table
-from fraudlab.store.workspace import Workspace
-from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.saved import save_choice
-from tests.cases.desks import QUIET, retrain
+from tests.cases.desks import linked_workspace
 from tests.gui.driving import (
     LEFT,
     click,
@@ -50,20 +44,8 @@ ROUTE = "annie → Device stolen-phone → bobby → Device old-tablet → cathy
 
 @pytest.fixture(scope="module")
 def original(tmp_path_factory, private_home):
-    folder, days = tmp_path_factory.mktemp("ring"), [date(2023, 2, 20) + timedelta(n) for n in range(35)]
-    usual = [
-        (card, f"{day} 12:00:00", 20 + day.day % 5, f"Grocer {number}", f"{card}-phone", 1, 0)
-        for number, card in enumerate(("annie", "bobby", "cathy", "danny"))
-        for day in days
-    ]
-    with (folder / "payments.csv").open("w", newline="") as file:
-        header = "card", "time", "amount", "merchant", "device_id", "authenticated", "fraud"
-        csv.writer(file).writerows([header, *usual, *RING])
-    import_files(folder / "ring.fraudlab", [folder / "payments.csv"])
-    retrain(folder / "ring.fraudlab")
-    with Workspace.open(folder / "ring.fraudlab") as workspace:
-        save_choice(workspace, Choice("balanced", QUIET))
-    return folder / "ring.fraudlab"
+    grocers = {card: f"Grocer {number}" for number, card in enumerate(("annie", "bobby", "cathy", "danny"))}
+    return linked_workspace(tmp_path_factory.mktemp("ring"), grocers, 35, RING)
 
 
 @pytest.fixture

@@ -1,9 +1,6 @@
 """Common points of purchase and the drift hint, on simulated cards whose truth is known."""
 
-import shutil
-
 import numpy as np
-import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
@@ -18,20 +15,19 @@ from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.opening import train_and_score
 from tests.gui.driving import click, column_of, row_of, settle, shown
 
-PLAN = Plan(cards=60, years=2, seed=1, activity=0.6, frauds_per_year=0.1, drift=True)
+BREACHED = Plan(cards=60, years=2, seed=1, activity=0.6, frauds_per_year=0.1, drift=True)
+DRIFTING = Plan(cards=4, years=2, seed=1, activity=0.6, frauds_per_year=0.1, drift=True)
 
 
-@pytest.fixture(scope="module")
-def drifting(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("drifting")
-    write_simulation(folder / "cards.parquet", PLAN)
+def trained_on_the_first_year(folder, plan):
+    write_simulation(folder / "cards.parquet", plan)
     import_files(folder / "cards.fraudlab", [folder / "cards.parquet"])
-    train_and_score(folder / "cards.fraudlab", TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1))
+    train_and_score(folder / "cards.fraudlab", TrainingOptions(until=new_year(plan.test_year) * DAY - 1))
     return folder / "cards.fraudlab"
 
 
-def test_the_compromised_merchant_comes_first_with_its_exposed_cards(qtbot, new_window, drifting):
-    window, truth = new_window(drifting), simulate(PLAN)
+def test_the_compromised_merchant_comes_first_with_its_exposed_cards(qtbot, new_window, tmp_path):
+    window, truth = new_window(trained_on_the_first_year(tmp_path, BREACHED)), simulate(BREACHED)
     page = window.turn_to("Parties")
     settle(qtbot, window)
     rows, first = window.desk.rows, row_of(page.directory.table, 0)
@@ -56,8 +52,8 @@ def test_the_compromised_merchant_comes_first_with_its_exposed_cards(qtbot, new_
     assert not page.leak.isVisible()
 
 
-def test_a_drifting_card_is_pointed_out_and_one_action_retrains(qtbot, new_window, drifting, tmp_path):
-    window = new_window(shutil.copy(drifting, tmp_path / "copy.fraudlab"))
+def test_a_drifting_card_is_pointed_out_and_one_action_retrains(qtbot, new_window, tmp_path):
+    window = new_window(trained_on_the_first_year(tmp_path, DRIFTING))
     hint = shown(window, DriftHint)
     click(hint, "Habits changed…")
     assert "Habits have changed since training" in window.notice.text.text()

@@ -15,7 +15,7 @@ from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.teaching.distances_panel import DistancesPanel
 from fraudlab.gui.teaching.panel import TeachPanel
 from fraudlab.simulation.cards import breach_of
-from fraudlab.simulation.demo import PLAN, TRAINING, build_demo, demo_path
+from fraudlab.simulation.demo import PLAN, TRAINING, demo_path
 from fraudlab.store.workspace import Workspace
 from fraudlab.teaching.facts import Suspect
 from fraudlab.teaching.figures import Figures
@@ -26,14 +26,7 @@ from fraudlab.workflows.saved import read_choice
 from tests.gui.driving import click, press, settle, shown
 
 LESSONS = guided_lessons()
-
-
-@pytest.fixture(scope="module", autouse=True)
-def demo(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("FRAUDLAB_HOME", str(tmp_path_factory.mktemp("classroom")))
-        build_demo(demo_path())
-        yield demo_path()
+pytestmark = pytest.mark.usefixtures("demo")
 
 
 def start(qtbot, window, number):

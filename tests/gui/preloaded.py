@@ -1,0 +1,12 @@
+"""What the server in `forking` loads before it forks."""
+
+import gc
+
+import sklearn.ensemble  # noqa: F401
+
+import fraudlab.workflows.importing.imports
+import fraudlab.workflows.opening  # noqa: F401
+from fraudlab.cases.retraining import load_for_training
+
+load_for_training()
+gc.freeze()
