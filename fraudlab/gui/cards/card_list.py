@@ -9,8 +9,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, search_box
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import RISK_HELP
 
 FIELDS = (

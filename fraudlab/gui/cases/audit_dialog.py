@@ -7,9 +7,10 @@ from fraudlab.gui.exports.tables import excel_style
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, choice_box, column, framed, row, search_box
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Field
 from fraudlab.gui.widgets.dialogs import SPREADSHEETS, choose_destination
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
-from fraudlab.gui.widgets.table import WIDEST_TIME, Field, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.store.audit import AuditEntry, read_audit
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table

@@ -13,9 +13,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, column, describe, framed, row
+from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable
-from fraudlab.gui.widgets.table import Cell, Field
 
 SUSPECTED, COVERED, WEAKER = "●", "◐", "○"
 MEANINGS = {

@@ -16,10 +16,11 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.navigation import PARTY_TAB
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, framed, row, search_box, text_box
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import choose_files, show_message
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.importing.options import OpenQuestionError
 from fraudlab.store.lists import Listing, read_listings
 from fraudlab.store.workspace import Workspace

@@ -16,10 +16,11 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, choice_box, column, row
+from fraudlab.gui.widgets.cells import Field
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Plot, pen
-from fraudlab.gui.widgets.table import Field, Table, fit_rows
+from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.gui.widgets.words import status_colour
 
 

@@ -17,8 +17,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, column, link_button, row
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.gui.widgets.words import RISK_HELP, label_cell, money, short_day, short_name
 
 PARTIES = (

@@ -19,9 +19,10 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, choice_box, column, framed, row
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.gui.widgets.words import money, refusal_words
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.scoring import score_inputs

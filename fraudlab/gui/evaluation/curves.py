@@ -15,8 +15,9 @@ from fraudlab.evaluation.report import Performance
 from fraudlab.gui.evaluation.headings import field_of
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import describe, row
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.plot import Plot
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 
 MOST_VERTICES = 400
 _SYMBOLS = {"o": "●", "s": "■", "t1": "▲", "d": "◆", "t": "▼", "star": "★", "+": "✚"}

@@ -1,7 +1,7 @@
 """The figures in plain words. The papers' terms, which the command line uses, are in the tooltips."""
 
 from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
-from fraudlab.gui.widgets.table import Field
+from fraudlab.gui.widgets.cells import Field
 
 _FIGURES = {figure.name: figure for figure in (*COUNTED, *RANKED)}
 _HEADINGS = {

@@ -10,7 +10,8 @@ from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Performance, Report
 from fraudlab.gui.evaluation.headings import field_of
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.table import Table, fit_rows
 
 WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)

@@ -18,9 +18,10 @@ from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, describe, framed, row, set_colour
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.workflows.opening import rescore
 

@@ -15,9 +15,10 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, column, framed, row, text_box
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.dialogs import choose_destination, choose_files, confirm
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
-from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.store.versions import Version, read_versions
 from fraudlab.store.workspace import Workspace
 

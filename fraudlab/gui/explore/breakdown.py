@@ -23,10 +23,11 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, flat_button, framed, row
+from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable, further_keys
 from fraudlab.gui.widgets.splitter import Splitter
-from fraudlab.gui.widgets.table import Cell, Field, Table
+from fraudlab.gui.widgets.table import Table
 
 CHIP_WIDTH = 230
 

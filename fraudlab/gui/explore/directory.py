@@ -14,7 +14,8 @@ from fraudlab.gui.explore.exploring import Exploring
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, choice_box, column, framed, row, search_box, set_colour, tip
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.table import Table
 
 FIELDS = (
     Field("Name"),

@@ -24,11 +24,12 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, framed, row, set_colour
+from fraudlab.gui.widgets.cells import WIDEST_CARD, Cell, Field, Row
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.splitter import Splitter
-from fraudlab.gui.widgets.table import WIDEST_CARD, Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 
 CARD_FIELDS = (
     Field("Card", fits=WIDEST_CARD, help="Click it, or press Enter, to open the card at its payment here"),

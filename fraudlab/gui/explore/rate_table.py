@@ -8,9 +8,10 @@ from fraudlab.domain.transactions import Array
 from fraudlab.explore.breakdown import Breakdown
 from fraudlab.explore.totals import Rates, percent
 from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.plot import DOTTED, line_pen
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 
 INTERVAL_HELP = (
     "The 95% interval, which is wide for a small group. The dotted line is the rate of all the groups together. "

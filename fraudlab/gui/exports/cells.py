@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from fraudlab.gui.widgets.table import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.system.progress import Progress
 
 if TYPE_CHECKING:

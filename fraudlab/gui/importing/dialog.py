@@ -16,8 +16,9 @@ from fraudlab.gui.importing.choices import Choices, title_of
 from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, row, set_colour
+from fraudlab.gui.widgets.cells import Field
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.table import Field, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import without_options
 from fraudlab.importing.options import ImportOptions, Question
 from fraudlab.workflows.importing.preview import Preview, enabled_by, preview_files

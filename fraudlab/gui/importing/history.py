@@ -7,8 +7,9 @@ from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.dialogs import Dialog, confirm
-from fraudlab.gui.widgets.table import WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import without_options
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
 from fraudlab.workflows.importing.imports import list_imports, set_aside_rows, undo_import

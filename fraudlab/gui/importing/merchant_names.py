@@ -10,8 +10,9 @@ from shiboken6 import isValid
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.basics import Line, Text, button, column, framed, row, search_box, text_box
+from fraudlab.gui.widgets.cells import Field
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.table import Field, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.workflows.importing.merchants import Merchant, list_merchants, merge_merchants, split_merchant
 
 HINT = (

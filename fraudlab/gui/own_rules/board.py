@@ -18,8 +18,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Item, Text, button, column, framed, row
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.own_rules.saving import with_added
 from fraudlab.own_rules.scorecard import state_of
 from fraudlab.own_rules.trial import Bench, Trial

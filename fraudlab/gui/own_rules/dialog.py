@@ -23,8 +23,9 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
+from fraudlab.gui.widgets.cells import Field
 from fraudlab.gui.widgets.dialogs import Dialog, confirm, show_message
-from fraudlab.gui.widgets.table import Field, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.own_rules.scorecard import state_of
 from fraudlab.own_rules.vocabulary import Vocabulary
 

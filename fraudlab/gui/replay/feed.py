@@ -22,18 +22,10 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, framed, row, search_box
+from fraudlab.gui.widgets.cells import ROWS_KEPT, WIDEST_CARD, WIDEST_DAY, WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import NAMES_MEASURED, Column, column_of, further_keys
-from fraudlab.gui.widgets.table import (
-    ROWS_KEPT,
-    WIDEST_CARD,
-    WIDEST_DAY,
-    WIDEST_TIME,
-    Cell,
-    Field,
-    Row,
-    Table,
-)
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, merchant_words, money, when
 
 TINY = 0.00012
@@ -52,6 +44,8 @@ FIELDS = {
 }
 """The workspace's other columns follow these."""
 
+
+EXPLAINED_AHEAD = 12
 
 _BEYOND_SLIDERS = Change.WORKSPACE | Change.SECRECY | Change.RECORDS | Change.CURSOR
 
@@ -77,6 +71,8 @@ class Feed(Panel):
         self.table.horizontalHeader().setStretchLastSection(True)
         self._keys = list(FIELDS)
         self._further: dict[str, Column] = {}
+        self._measured: dict[str, Column] = {}
+        """The further columns, with those that a replay has put away for now."""
         self._facts: tuple[Transactions, _Facts] | None = None
         self._lane = Lane(self, Order.FOLLOW)
         self.positions: Array = np.zeros(0, int)
@@ -136,7 +132,11 @@ class Feed(Panel):
                 ranks = replay.timeline.rank[positions]
             shown = positions[ranks < cursor.arrived]
             newest_first = arrangement.sort_by == "time" and arrangement.descending
-            return (source, positions, ranks), shown[::-1] if newest_first else shown
+            shown = shown[::-1] if newest_first else shown
+            # The top rows of a new order are often all alerts. What is worked out here is kept for painting them.
+            for at in () if reusable else shown[:EXPLAINED_AHEAD].tolist():
+                _why(decisions, at, cursor)
+            return (source, positions, ranks), shown
 
         def done(result: tuple[tuple[object, Array, Array], Array]) -> None:
             self._arranged = result[0]
@@ -152,9 +152,15 @@ class Feed(Panel):
             [] if desk.presenting else further_keys(desk, rows),
             self._keys[self.table.sorting[0]],
         )
-        if change & (Change.WORKSPACE | Change.SECRECY | Change.RECORDS) or keys != list(self._further):
+        outdated = change & (Change.WORKSPACE | Change.SECRECY | Change.RECORDS)
+        if outdated:
+            self._measured = {}
+        if outdated or keys != list(self._further):
             sample = rows[:: len(rows) // NAMES_MEASURED + 1]
-            self._further = {key: column_of(desk, rows, sample, key) for key in keys}
+            self._measured |= {
+                key: column_of(desk, rows, sample, key) for key in keys if key not in self._measured
+            }
+            self._further = {key: self._measured[key] for key in keys}
             self._keys = [*FIELDS, *keys]
             # Dates with no time of day leave more room for the merchant.
             dated = (

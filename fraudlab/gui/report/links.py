@@ -11,8 +11,8 @@ from fraudlab.explore.related import Shared, related
 from fraudlab.gui.explore.link_plot import LinkPlot
 from fraudlab.gui.report import markup
 from fraudlab.gui.report.figures import Picture
+from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.gui.widgets.plot import Key
-from fraudlab.gui.widgets.table import Cell, Field
 from fraudlab.gui.widgets.theme import LIGHT
 from fraudlab.gui.widgets.words import money, when
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from fraudlab.gui.widgets.table import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.gui.widgets.theme import LIGHT
 
 GAP = 16

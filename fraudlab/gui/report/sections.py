@@ -19,7 +19,7 @@ from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
 from fraudlab.gui.report import markup
-from fraudlab.gui.widgets.table import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.gui.widgets.theme import LIGHT
 from fraudlab.gui.widgets.words import (
     OVERLAP,

@@ -10,7 +10,7 @@ from fraudlab.domain.clock import date_words
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.gui.report import markup
-from fraudlab.gui.widgets.table import Field
+from fraudlab.gui.widgets.cells import Field
 
 
 def settings(report: CaseReport) -> str:

@@ -2,9 +2,10 @@
 
 from enum import Flag, auto
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer, Signal
 
 LINGER_MILLISECONDS = 50
+NESTED_LAYOUTS = 3
 
 
 class Change(Flag):
@@ -41,12 +42,13 @@ class News(QObject):
     """A `Change`. All that happens in one turn of the event loop comes as one."""
     said = Signal(str)
     """A passing remark for the status bar."""
+    _due = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._pending = Change(0)
-        self._announcing = QTimer(self, interval=0, singleShot=True)
-        self._announcing.timeout.connect(self._announce_now)
+        # Unlike a timer, this comes before the next paint, so a control and what it changes share one frame.
+        self._due.connect(self._announce_now, Qt.ConnectionType.QueuedConnection)
         self._lingering = QTimer(self, interval=LINGER_MILLISECONDS, singleShot=True)
         self._lingering.timeout.connect(lambda: self.announce(Change.LINGERING))
 
@@ -55,8 +57,9 @@ class News(QObject):
         return bool(self._pending) or self._lingering.isActive()
 
     def announce(self, change: Change) -> None:
+        if change and not self._pending:
+            self._due.emit()
         self._pending |= change
-        self._announcing.start()
 
     def say(self, text: str) -> None:
         self.said.emit(text)
@@ -64,5 +67,8 @@ class News(QObject):
     def _announce_now(self) -> None:
         change, self._pending = self._pending, Change(0)
         self.changed.emit(change)
+        # Labels that would otherwise be painted, moved, and painted again are moved first.
+        for _ in range(NESTED_LAYOUTS):
+            QCoreApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
         if change & (Change.SELECTION | Change.DECISIONS):
             self._lingering.start()

@@ -25,9 +25,10 @@ from fraudlab.gui.widgets.basics import (
     row,
     set_colour,
 )
+from fraudlab.gui.widgets.cells import Field, Row
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
-from fraudlab.gui.widgets.table import Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.store.workspace import Workspace
 from fraudlab.stress import wording

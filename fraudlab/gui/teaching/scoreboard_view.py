@@ -8,8 +8,9 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.injecting import remove, watch
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, row, set_colour
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table, fit_rows
+from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.simulation.scenarios import SCENARIOS
 from fraudlab.teaching.injection import injected
 from fraudlab.teaching.scoreboard import Placing, scoreboard

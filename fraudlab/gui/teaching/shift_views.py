@@ -15,8 +15,9 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.practice import Practice
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, column, describe, framed, row
+from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.dialogs import Dialog, confirm
-from fraudlab.gui.widgets.table import Cell, Field, Row, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.simulation.demo import demo_path
 from fraudlab.simulation.fraudster import DIFFICULTIES

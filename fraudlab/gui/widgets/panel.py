@@ -10,6 +10,8 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.guard import guarded
 
+_WORKSPACE = Change.WORKSPACE.value
+
 
 class Panel(QWidget):
     follows: ClassVar[Change] = Change.CARD
@@ -19,7 +21,8 @@ class Panel(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self.desk = desk
-        self._missed = ~Change(0)
+        self._missed = (~Change(0)).value
+        """As plain bits, since every panel hears every change and flags are slow to combine."""
         self._resting = QTimer(self, interval=self.pace, singleShot=True)
         self._resting.timeout.connect(self._catch_up)
         desk.changed.connect(self._hear)
@@ -34,13 +37,13 @@ class Panel(QWidget):
         self._catch_up()
 
     def _hear(self, change: Change) -> None:
-        self._missed |= change
+        self._missed |= change.value
         if not (self.desk.player.playing and self._resting.isActive()):
             self._catch_up()
 
     def _catch_up(self) -> None:
-        if self._missed & (self.follows | Change.WORKSPACE) and self.desk.ready and self.isVisible():
-            change, self._missed = self._missed, Change(0)
+        if self._missed & (self.follows.value | _WORKSPACE) and self.desk.ready and self.isVisible():
+            change, self._missed = Change(self._missed), 0
             self.refresh(change)
             if self.desk.player.playing:
                 self._resting.start()

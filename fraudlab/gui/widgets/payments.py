@@ -14,7 +14,8 @@ from fraudlab.domain.words import risk_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.table import WIDEST_DAY, WIDEST_TIME, Cell, Field, Row, Table
+from fraudlab.gui.widgets.cells import WIDEST_DAY, WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, money, when
 
 SAID_ALREADY = {"card", "time", "amount", "currency", "fraud", MERCHANT}

@@ -1,17 +1,14 @@
 """Tables of any length. Only the rows in view are ever formatted; sorting and filtering are the owner's, in NumPy."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 from PySide6.QtCore import (
-    QAbstractTableModel,
     QEvent,
     QItemSelection,
     QItemSelectionModel,
     QModelIndex,
-    QPersistentModelIndex,
     QPoint,
     QRect,
     Qt,
@@ -29,85 +26,16 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 
-from fraudlab.domain.parties import Party
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import tip
+from fraudlab.gui.widgets.cells import Cell, Field, Index, Row, Rows
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.offers import offer_export
 from fraudlab.system.progress import Progress
 
-Index = QModelIndex | QPersistentModelIndex
-_ROOT = QModelIndex()
 _MARGIN, _SLACK = 5, 2
+_STRETCH, _INTERACTIVE = QHeaderView.ResizeMode.Stretch, QHeaderView.ResizeMode.Interactive
 _ROW, _SECOND_LINE = 21, 17
-_DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-ROWS_KEPT = 256
-"""So many formatted rows are kept, which is more than any screen shows."""
-WIDEST_TIME = "Wed 28 May 2000 00:00"
-WIDEST_DAY = "Wed 28 May 2000"
-WIDEST_CARD = "000000******0000"
-
-
-@dataclass(frozen=True)
-class Field:
-    title: str
-    width: int = 0
-    """In pixels at ordinary type. A field with neither this nor `fits` takes the room that is left."""
-    numeric: bool = False
-    help: str = ""
-    fits: str = ""
-    """In place of a width, the widest text, or a few on lines of their own. For what is useless when cut short."""
-    below: bool = False
-    """It has no column, but a second line in each row, from the second column on."""
-
-
-class Cell(NamedTuple):
-    text: str
-    colour: str = ""
-    bold: bool = False
-    link: Party | None = None
-    """What a click on the text opens."""
-
-
-Row = Sequence[Cell | str]
-
-
-class _Rows(QAbstractTableModel):
-    def __init__(self, parent: QTableView, fields: Sequence[Field]) -> None:
-        super().__init__(parent)
-        self.fields, self.count = fields, 0
-        self.sorting: tuple[int, bool] | None = None
-        self.cells: Callable[[int], Sequence[Cell]] = lambda _: ()
-
-    def rowCount(self, parent: Index = _ROOT) -> int:
-        return 0 if parent.isValid() else self.count
-
-    def columnCount(self, parent: Index = _ROOT) -> int:
-        return len(self.fields)
-
-    @guarded
-    def data(self, index: Index, role: int = _DISPLAY) -> Any:
-        if role not in (_DISPLAY, _TOOLTIP):
-            return None
-        cells = self.cells(index.row())
-        text = cells[index.column()].text
-        return (
-            text if role == _DISPLAY else tip(f"{text}\n{cells[-1].text}" if self.fields[-1].below else text)
-        )
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
-        if orientation != Qt.Orientation.Horizontal:
-            return None
-        field = self.fields[section]
-        if role == Qt.ItemDataRole.TextAlignmentRole:
-            return _RIGHT if field.numeric else _LEFT
-        if role == _DISPLAY:
-            arrow = self.sorting and self.sorting[0] == section and (" ↓" if self.sorting[1] else " ↑")
-            return field.title + (arrow or "")
-        return tip(field.help) if role == _TOOLTIP else None
 
 
 class Table(QTableView):
@@ -128,7 +56,7 @@ class Table(QTableView):
         """For a table that exports more than its cells: gives what makes its data frames."""
         self.tint: Callable[[int], QColor | None] = lambda _: None
         """The background of a row that is to stand out."""
-        self._rows, self._quiet = _Rows(self, fields), False
+        self._rows, self._quiet = Rows(self, fields), False
         self._pointed: tuple[int, int] | None = None
         """The row and column of the link under the mouse."""
         self.setMouseTracking(True)
@@ -158,23 +86,20 @@ class Table(QTableView):
 
     def show_fields(self, fields: Sequence[Field]) -> None:
         """For a table whose columns go with its data. Show its rows next."""
-        if len(fields) != len(self.fields):
-            self._rows.beginResetModel()
-            self._rows.fields, self._rows.count = fields, 0
-            self._rows.endResetModel()
         if fields != self.fields:
-            self.fields = self._rows.fields = fields
+            self.fields = fields
+            self._rows.use_fields(fields)
             self._size_columns()
-            self._rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(fields) - 1)
 
     def _size_columns(self) -> None:
         header, metrics = self.horizontalHeader(), QFontMetrics(theme.font())
         two_lines = any(field.below for field in self.fields)
         self.verticalHeader().setDefaultSectionSize(theme.px(_ROW + _SECOND_LINE * two_lines))
         for place, field in enumerate(self.fields):
-            if field.below:
-                self.hideColumn(place)
-            elif field.fits:
+            stretches = not (field.below or field.fits or field.width)
+            header.setSectionResizeMode(place, _STRETCH if stretches else _INTERACTIVE)
+            self.setColumnHidden(place, field.below)
+            if field.fits:
                 text_width = max(
                     map(
                         metrics.horizontalAdvance,
@@ -184,8 +109,6 @@ class Table(QTableView):
                 header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
             elif field.width:
                 header.resizeSection(place, theme.px(field.width))
-            else:
-                header.setSectionResizeMode(place, QHeaderView.ResizeMode.Stretch)
 
     @property
     def count(self) -> int:
@@ -200,18 +123,8 @@ class Table(QTableView):
 
     def show_rows(self, count: int, row_at: Callable[[int], Row], current: int | None = None) -> None:
         """`row_at` is called later, for the rows in view, so it must not read anything that may change."""
-        rows, self._quiet = self._rows, True
-        if count < rows.count:
-            rows.beginRemoveRows(_ROOT, count, rows.count - 1)
-            rows.count = count
-            rows.endRemoveRows()
-        rows.cells = lru_cache(ROWS_KEPT)(
-            lambda row: [Cell(c) if isinstance(c, str) else c for c in row_at(row)]
-        )
-        if count > rows.count:
-            rows.beginInsertRows(_ROOT, rows.count, count - 1)
-            rows.count = count
-            rows.endInsertRows()
+        self._quiet = True
+        self._rows.use_rows(count, row_at)
         self.mark(current, scroll=False)
         self.viewport().update()
 
@@ -408,7 +321,7 @@ class Table(QTableView):
 
     def _show_sorting(self) -> None:
         self._rows.sorting = self.sorting
-        self._rows.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.fields) - 1)
+        self._rows.retitle()
 
 
 def fit_rows(table: Table, count: int) -> None:

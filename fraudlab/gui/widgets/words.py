@@ -8,7 +8,7 @@ from fraudlab.domain.clock import date_words, time_words
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.table import Cell
+from fraudlab.gui.widgets.cells import Cell
 
 RISK_HELP = (
     "From 0 to 100. The balanced preset alerts from about 50. Scripts and their tables give it from 0 to 1."

@@ -18,9 +18,10 @@ from fraudlab.gui.exports.tables import excel_style
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
+from fraudlab.gui.widgets.cells import Field
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.plot import Key, Mark, Plot
-from fraudlab.gui.widgets.table import Field, Table
+from fraudlab.gui.widgets.table import Table
 from fraudlab.system.spreadsheets import CsvStyle
 from tests.gui.driving import choose_file, click, click_header, dialog, press, row_of, settle, shown
 from tests.workspaces import fraudlab

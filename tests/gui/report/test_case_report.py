@@ -15,7 +15,7 @@ from fraudlab.cli.root import root
 from fraudlab.domain.clock import iso, to_time
 from fraudlab.engine.presets import Choice
 from fraudlab.gui.report import markup, sections, writing
-from fraudlab.gui.widgets.table import Field
+from fraudlab.gui.widgets.cells import Field
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
