@@ -93,7 +93,7 @@ def test_the_paper_preset_shows_the_papers_thresholds(qtbot, window):
     QTest.keyClick(shown(window, Thresholds).preset, Qt.Key.Key_End)
     settle(qtbot, window)
     found = controls(window)
-    names = ("trend_stable", "trend_permuted", "trend_period", "hmm_drop.threshold")
+    names = ("trend_stable", "trend_permuted", "trend_period", "hmm_drop")
     assert [found[f"{name}.threshold"].box.text() for name in names] == ["1.40×", "0.70×", "0.20×", "50.0%"]
     assert all(found[f"{name}.alerts"].isChecked() for name in names)
 
