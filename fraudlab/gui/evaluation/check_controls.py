@@ -80,9 +80,10 @@ class DetectorControls(QWidget):
         self.setLayout(column(row(title, None, self.more), self._extra, *self.controls, spacing=6))
         self._extra.hide()
         self.more.setFixedHeight(theme.px(16))
-        # One slider of the detector's own name needs no heading.
-        title.setVisible([check.title for check in detector.checks] != [detector.title])
-        self.more.setVisible(bool(self._plain_checks or self._options))
+        # One slider of the detector's own name needs no heading, unless "More" would stand alone.
+        has_more = bool(self._plain_checks or self._options)
+        title.setVisible(has_more or [check.title for check in detector.checks] != [detector.title])
+        self.more.setVisible(has_more)
 
     def show_values(self) -> None:
         detector, abstaining = self._detector, self._desk.abstaining
