@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from fraudlab.domain.clock import DAY, days_words
+from fraudlab.domain.clock import DAY, NEVER, days_words
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions
@@ -14,6 +14,7 @@ from fraudlab.gui.widgets.plot import Mark, Plot, short_number
 
 MOST_PAYMENTS = 1500
 """The latest so many are drawn."""
+MOST_AFTER_AN_ATTACK = 300
 
 MARGIN = 0.2
 """The room around the amounts, in powers of ten."""
@@ -57,13 +58,19 @@ class PartyPlot(Plot):
         latest_first: Array,
         labels_of: Callable[[Transactions], Array],
         card: int | None,
+        attack_end: int = NEVER,
     ) -> None:
         """Takes the party's positions, and rings those of the `card`. Amounts are on a logarithmic scale."""
-        rows, positions = decisions.rows, np.sort(latest_first[:MOST_PAYMENTS])
+        rows = decisions.rows
+        # At a busy party the latest payments may all come after the attack.
+        later = int(np.count_nonzero(rows.time[latest_first] > attack_end))
+        skipped = max(min(later - MOST_AFTER_AN_ATTACK, len(latest_first) - MOST_PAYMENTS), 0)
+        positions = np.sort(latest_first[skipped : skipped + MOST_PAYMENTS])
         self.positions, labels = positions, labels_of(rows[positions])
-        self.scope_words = "Its latest " * (len(positions) < len(latest_first)) + _scope_words(
-            rows, positions
+        some = (
+            "" if len(positions) == len(latest_first) else "Around the attack, " if skipped else "Its latest "
         )
+        self.scope_words = some + _scope_words(rows, positions)
         x, y = self._points = np.array(
             [rows.time[positions], np.log10(np.abs(rows.amount[positions]).clip(0.1))]
         )

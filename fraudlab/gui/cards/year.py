@@ -6,8 +6,9 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QCursor
 from PySide6.QtWidgets import QToolTip
 
+from fraudlab.cases.case import Case
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.domain.clock import DAY, date_words, period_around, to_datetime
+from fraudlab.domain.clock import DAY, NEVER, date_words, period_around, to_datetime
 from fraudlab.domain.parties import Party
 from fraudlab.domain.words import counted
 from fraudlab.explore.related import payments_of
@@ -54,7 +55,8 @@ class YearPanel(Panel):
         desk, view = self.desk, self.desk.view
         if Change.WORKSPACE in change:
             self._fitted = False
-        self._party = party = self._attacked() or desk.selection.stand_in
+        attack = self._attack()
+        self._party = party = (attack and attack.party) or desk.selection.stand_in
         self.plot.setVisible(party is None)
         self.party_plot.setVisible(party is not None)
         self.whose.setVisible(party is not None)
@@ -62,13 +64,13 @@ class YearPanel(Panel):
         marks = view.rows.verdict, view.profile["trend_classes"], view.alerts.end
         drawn, self._drawn = self._drawn, (party, *(each.tobytes() for each in marks))
         if party:
-            self._draw_party(party)
+            self._draw_party(party, attack.end if attack else NEVER)
         elif change & Change.CARD & ~Change.DECISIONS or drawn != self._drawn:
             self._draw_years()
 
-    def _attacked(self) -> Party | None:
+    def _attack(self) -> Case | None:
         case = self.desk.caseload.current if self.desk.navigation.layout is Layout.REVIEW else None
-        return case.party if case and not case.subject.is_card else None
+        return case if case and case.party and not case.subject.is_card else None
 
     def _draw_years(self) -> None:
         desk, view = self.desk, self.desk.view
@@ -81,10 +83,10 @@ class YearPanel(Panel):
         self.scale.setText(self.plot.scale_words)
         self.scale.setToolTip(tip(SCALE_HELP))
 
-    def _draw_party(self, party: Party) -> None:
+    def _draw_party(self, party: Party, attack_end: int) -> None:
         desk = self.desk
         positions = payments_of(party, desk.rows, desk.timeline, desk.player.cursor)
-        self.party_plot.draw(desk.decisions, positions, desk.labels, desk.selection.card)
+        self.party_plot.draw(desk.decisions, positions, desk.labels, desk.selection.card, attack_end)
         self.whose.setText(desk.party_title(party).replace("&", "&&"))
         self.key.show_marks(self.party_plot.marks_shown)
         self.scale.setText(self.party_plot.scope_words)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QApplication
 
 from fraudlab.cases.report import CaseReport
 from fraudlab.detectors.trend.view import week_view
-from fraudlab.domain.clock import days_words
+from fraudlab.domain.clock import NEVER, days_words
 from fraudlab.domain.parties import Party
 from fraudlab.engine.abstaining import abstaining
 from fraudlab.explore.lanes import week_lanes
@@ -48,7 +48,7 @@ def attack_figure(report: CaseReport, party: Party, width: int) -> Picture:
     """The attack among all of its party's payments."""
     plot, decisions = PartyPlot(), report.queue.decisions
     positions = payments_of(party, decisions.rows, report.timeline, report.view.cursor)
-    plot.draw(decisions, positions, report.labels_of, None)
+    plot.draw(decisions, positions, report.labels_of, None, report.case.end if report.case else NEVER)
     _lay_out(plot, width, ATTACK_HEIGHT)
     return Picture(f"Amounts over time. {plot.scope_words}", plot, Key(plot.marks_shown))
 

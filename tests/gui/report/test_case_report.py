@@ -9,11 +9,14 @@ import pytest
 from click.testing import CliRunner
 from pypdf import PdfReader
 
+from fraudlab.cases.case import Case
 from fraudlab.cases.verdicts import give_verdict, write_note
 from fraudlab.cli import display
 from fraudlab.cli.root import root
-from fraudlab.domain.clock import iso, to_time
+from fraudlab.domain.clock import days_words, iso, to_time
 from fraudlab.engine.presets import Choice
+from fraudlab.exports.casework import read_queue
+from fraudlab.gui.cards import party_plot
 from fraudlab.gui.report import markup, sections, writing
 from fraudlab.gui.widgets.cells import Field
 from fraudlab.store.cases import Verdict
@@ -152,3 +155,17 @@ def test_the_window_reports_the_case_in_view_as_far_as_the_replay(qtbot, new_win
     text = " ".join(pages_of(path))
     assert "As known on Tue 7 Mar 2023 11:00" in text and "Jeweller" in text
     assert "Casino" not in text and "20 Mar" not in text
+
+
+def test_an_attacks_report_plots_its_partys_payments_around_it(qapp, demo, tmp_path, monkeypatch):
+    monkeypatch.setattr(party_plot, "MOST_PAYMENTS", 20)
+    monkeypatch.setattr(party_plot, "MOST_AFTER_AN_ATTACK", 0)
+    with Workspace.open(demo) as workspace:
+        queue = read_queue(workspace)
+    cases = (Case(queue, index) for index in range(len(queue)))
+    attack = next(case for case in cases if case.subject.noun == "merchant" and len(case.payments) > 20)
+    done = CliRunner().invoke(root, ["report", str(demo), attack.title(), "-o", str(tmp_path / "case.pdf")])
+    assert done.exit_code == 0, done.output
+    text = pages_of(tmp_path / "case.pdf")[0]
+    assert f"Around the attack, 20 payments on 20 cards, {days_words(attack.end, attack.end)}" in text
+    assert "Spent a day" not in text
