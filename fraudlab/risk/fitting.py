@@ -36,9 +36,14 @@ def fitted(model: RiskModel, table: Array, fraud: Array, weights: Sequence[Array
         import sklearn.ensemble  # noqa: F401
 
     quick = [place > 0 for place in range(len(weights))]
-    # scikit-learn changes the warning filters for a moment, and two threads could leave them changed.
-    with on_one_core(), warnings.catch_warnings(), ThreadPoolExecutor(2) as pool:
-        return list(pool.map(partial(_fitted, model, table, fraud), weights, quick))
+    table = np.ascontiguousarray(table)
+    # scikit-learn empties the warning filters for a moment. The other thread may notice, and warn of it.
+    with on_one_core(), warnings.catch_warnings(record=True) as heard, ThreadPoolExecutor(2) as pool:
+        models = list(pool.map(partial(_fitted, model, table, fraud), weights, quick))
+    for each in heard:
+        if "sklearn.utils.parallel" not in str(each.message):
+            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+    return models
 
 
 def _fitted(model: RiskModel, table: Array, fraud: Array, weight: Array, quick: bool) -> RiskModel:

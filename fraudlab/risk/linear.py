@@ -68,7 +68,7 @@ class Linear:
 
     def log_odds(self, table: Array) -> Array:
         # Summed row by row: a matrix product's last bits depend on how many rows it is given.
-        logs = (self._standardised(table) * self.weights[:-2]).sum(axis=1)
+        logs = (self._standardised(np.ascontiguousarray(table)) * self.weights[:-2]).sum(axis=1)
         return logs + self.weights[-2] * table[:, -1] + self.weights[-1]
 
     def _standardised(self, table: Array) -> Array:

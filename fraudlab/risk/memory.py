@@ -11,7 +11,9 @@ from fraudlab.system.compiled import compiled
 
 _FIXED = 2.0**32
 """Sums are taken in fixed point: whole numbers add in any order, so the compiler can do several at once."""
-
+_SHIFT = 1.5 * 2.0**52
+_SHIFT_BITS = int(np.float64(_SHIFT).view(np.int64))
+"""A whole number that is added to the first shows in its lowest bits. Unlike `int`, that works on several at once."""
 
 _STUDENT_PEAK = 0.3796
 """The density at 0 of Student's t with five degrees of freedom."""
@@ -116,6 +118,10 @@ def _summarise(
     found = np.zeros((4, len(judged)))
     weights = np.zeros(len(fading))
     total = mean = spread = kernel = 0.0
+
+    def fixed(value: float) -> int:
+        return np.float64(np.trunc(value * _FIXED) + _SHIFT).view(np.int64) - _SHIFT_BITS  # type: ignore[return-value]
+
     for i in range(len(judged)):
         seen, now = slice(start[i], stop[i]), today[i]
         past, days, since, until = values[seen], day[seen], disowned[0][seen], disowned[1][seen]
@@ -130,11 +136,11 @@ def _summarise(
                 weights[k] *= settling[now - days[k]]
             mass = moment = squares = 0
             for k in range(len(past)):
-                mass += int(weights[k] * _FIXED)
-                moment += int(weights[k] * past[k] * _FIXED)
+                mass += fixed(weights[k])
+                moment += fixed(weights[k] * past[k])
             total, mean = mass / _FIXED, moment / max(mass, 1)
             for k in range(len(past)):
-                squares += int(weights[k] * max(past[k] - mean, 0.0) ** 2 * _FIXED)
+                squares += fixed(weights[k] * max(past[k] - mean, 0.0) ** 2)
             spread = math.sqrt(2 * squares / max(mass, 1))
             kernel = width + widen * spread * max(total, 1e-9) ** -0.2
         if total == 0:
@@ -146,6 +152,6 @@ def _summarise(
             for k in range(len(past)):
                 gap = abs(past[k] - value)
                 base = 1 + scale * min(gap, period - gap) ** 2
-                near += int(np.divide(weights[k], base * base * base) * _FIXED)
+                near += fixed(np.divide(weights[k], base * base * base))
             found[3, i] = _STUDENT_PEAK * near / (_FIXED * kernel * total)
     return found

@@ -151,7 +151,8 @@ class RiskModel:
         return values | {ALL_POINTS: points}
 
     def table(self, values: Mapping[str, Array]) -> Array:
-        return np.stack([values[name] for name in self.names], axis=1)
+        """Rows × inputs. Each input's values lie together in memory."""
+        return np.stack([values[name] for name in self.names]).T
 
     def evidence_of_fraud(self, values: Mapping[str, Array]) -> Array:
         """The learned log odds, or without a learned model the points."""

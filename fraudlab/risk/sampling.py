@@ -14,6 +14,7 @@ from fraudlab.risk.memory import Kernel, Memory, Recollection
 
 A_DAY = 16
 """Payments kept of each group and day."""
+_SHORTLIST = 2
 _DAY_BITS = 22
 _YEAR_ONE = 720_000
 
@@ -105,6 +106,13 @@ def daily_sample(
 def _lowest(columns: Sequence[Array], most: int) -> list[Array]:
     keys, values, lot = columns
     order = np.flatnonzero(~np.isnan(values))
+    if len(order):
+        # A large group's winners are nearly sure to lie among its few lowest lots, so only those need sorting.
+        group = np.minimum(keys[order] - keys[order].min(), len(order))
+        near = lot[order] / 2.0**64 * np.bincount(group)[group] < _SHORTLIST * most
+        enough = np.bincount(group, near) >= most
+        enough[len(order) :] = False
+        order = order[near | ~enough[group]]
     order = order[np.argsort(lot[order])]
     order = order[np.argsort(keys[order], kind="stable")]
     chosen = order[place_in_run(run_starts(keys[order])) < most]

@@ -12,6 +12,7 @@ from fraudlab.system.compiled import compiled
 DEPTH = 5
 _LEAVES = 2**DEPTH
 _FEW_ROWS = 32
+_BLOCK = 256
 
 
 @dataclass(frozen=True)
@@ -60,29 +61,41 @@ class Trees:
             shapes = {self.feature.shape, self.threshold.shape, self.leaf.shape, (len(self.leaf), _LEAVES)}
             if len(shapes) > 1 or not np.isin(self.feature, np.arange(features.shape[1])).all():
                 raise ValueError("The stored risk model is damaged. Train again.")
-            return _walk(features, self.feature.astype(np.uint16), self.threshold, self.leaf)
-        first, row = (
-            np.arange(len(self.leaf)) * _LEAVES,
-            np.arange(len(features))[:, None] * features.shape[1],
-        )
+            return _sift(features.T, self.feature.astype(np.int64), self.threshold, self.leaf)
+        first, row = np.arange(len(self.leaf)) * _LEAVES, np.arange(len(features))[:, None]
         node = np.ones((len(features), len(self.leaf)), np.int64)
         for _ in range(DEPTH):
             at = first + node
-            node = 2 * node + (features.take(row + self.feature.take(at)) > self.threshold.take(at))
+            node = 2 * node + (features[row, self.feature.take(at)] > self.threshold.take(at))
         # A running sum adds in the same order as the native loop, so both give the same bits.
         return self.leaf.take(first + node - _LEAVES).cumsum(axis=1)[:, -1]
 
 
 @compiled
-def _walk(features: Array, feature: Array, threshold: Array, leaf: Array) -> Array:
-    total = np.zeros(len(features))
-    # Rows go through each tree a block at a time, so that both stay in the processor's cache.
-    for first in range(0, len(features), 128):
+def _sift(columns: Array, feature: Array, threshold: Array, leaf: Array) -> Array:
+    """Asks each question of a whole block of rows, which the processor does several at a time.
+
+    From the last node to the first, each row takes the value of the child that it would go to.
+    """
+    total = np.zeros(columns.shape[1])
+    value = np.zeros((2 * _LEAVES, _BLOCK))
+    for first in range(0, len(total), _BLOCK):
+        part = total[first : first + _BLOCK]
         for tree in range(len(leaf)):
-            asks, limits, leaves = feature[tree], threshold[tree], leaf[tree]
-            for i in range(first, min(first + 128, len(features))):
-                row, node = features[i], np.uint64(1)
-                for _ in range(DEPTH):
-                    node = node + node + np.uint64(row[asks[node]] > limits[node])
-                total[i] += leaves[node - np.uint64(_LEAVES)]
+            # For a node with no question at or under it that any row could pass: the one value of all rows.
+            same = np.full(2 * _LEAVES, np.nan)
+            same[_LEAVES:] = leaf[tree]
+            for node in range(_LEAVES - 1, 0, -1):
+                limit, low, high = threshold[tree, node], same[2 * node], same[2 * node + 1]
+                if limit == np.inf and not np.isnan(low):
+                    same[node] = low
+                    continue
+                asked = columns[feature[tree, node], first : first + _BLOCK]
+                own, left, right = value[node], value[2 * node], value[2 * node + 1]
+                for i in range(len(part)):
+                    under, over = left[i], right[i]
+                    under, over = under if np.isnan(low) else low, over if np.isnan(high) else high
+                    own[i] = over if asked[i] > limit else under
+            for i in range(len(part)):
+                part[i] += value[1, i] if np.isnan(same[1]) else same[1]
     return total

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fraudlab.detectors.runs import gaps
+from fraudlab.detectors.runs import gaps, run_starts
 from fraudlab.domain.batches import joined, payment_batches
 from fraudlab.domain.clock import DAY, HOUR, WEEK
 from fraudlab.domain.transactions import Array, Transactions
@@ -25,10 +25,13 @@ def bands(rows: Transactions) -> Array:
 
 def likelihood(histories: Array, which: Array, row_bands: Array) -> Array:
     """Of each row's bands in history `which`, taking the two as independent. NaN in an empty history."""
-    size = histories[which, AMOUNT_BANDS:].sum(axis=1)
-    counts = histories[which[:, None], row_bands] + SMOOTHING
-    shares = counts / (size[:, None] + SMOOTHING * np.array([AMOUNT_BANDS, GAP_BANDS]))
-    return np.where(size > 0, shares.prod(axis=1), np.nan)
+    starts = run_starts(which)
+    size = histories[which[starts], AMOUNT_BANDS:].sum(axis=1)[np.cumsum(starts) - 1]
+    amount, gap = (
+        (histories.take(which * BANDS + band) + SMOOTHING) / (size + SMOOTHING * count)
+        for band, count in zip(row_bands.T, (AMOUNT_BANDS, GAP_BANDS), strict=True)
+    )
+    return np.where(size > 0, amount * gap, np.nan)
 
 
 def fraud_histories(rows: Transactions) -> tuple[Array, Array]:

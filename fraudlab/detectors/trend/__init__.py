@@ -113,25 +113,25 @@ class Trend(Detector):
         classes, floor, day = weeks.classes[entry], weeks.floor[entry], rows.day - weeks.first_day[entry]
         spent = running_total(rows.amount, run_starts(rows.card, rows.day))
         opened = rows.time[run_starts(entry)]
-        kept = weeks.with_flagged_days_replaced(context.settings.at(opened)[PERMUTED_LIMIT.key])[entry]
-        so_far = np.where(day[:, None] > DAYS, kept, np.where(day[:, None] == DAYS, spent[:, None], np.nan))
+        kept = weeks.with_flagged_days_replaced(context.settings.at(opened)[PERMUTED_LIMIT.key])
+        wanted = context.wanted(rows)
         stable, permuted, period, usual = np.full((4, len(rows)), np.nan)
 
-        at = np.flatnonzero(classes == TrendClass.STABLE)
+        at = np.flatnonzero(wanted & (classes == TrendClass.STABLE))
         usual[at] = np.maximum(weeks.usual[entry[at], day[at]], floor[at])
         stable[at] = np.where(rows.amount[at] == paid[at], spent[at] / usual[at], np.nan)
 
-        at = np.flatnonzero(classes == TrendClass.PERMUTED)
-        expected = align(so_far[at], weeks.ranked[entry[at]], weeks.pins[entry[at]])
+        at = np.flatnonzero(wanted & (classes == TrendClass.PERMUTED))
+        today = day[at, None]
+        so_far = np.where(today > DAYS, kept[entry[at]], np.where(today == DAYS, spent[at, None], np.nan))
+        expected = align(so_far, weeks.ranked[entry[at]], weeks.pins[entry[at]])
         usual[at] = expected[np.arange(len(at)), day[at]]
-        permuted[at] = overspend(so_far[at], expected, floor[at])
+        permuted[at] = overspend(so_far, expected, floor[at])
 
-        at = np.flatnonzero((classes >= TrendClass.UNPREDICTABLE) & ~np.isnan(weeks.usual[entry, 0]))
-        days = np.where(np.isnan(kept[at]), np.nan, np.nan_to_num(so_far[at]))
-        expected = weeks.usual[entry[at]]
-        spent[at], usual[at] = np.nansum(days, axis=1), np.where(np.isnan(days), 0, expected).sum(axis=1)
+        at = np.flatnonzero(wanted & (classes >= TrendClass.UNPREDICTABLE) & ~np.isnan(weeks.usual[entry, 0]))
+        spent[at], usual[at], period[at] = weeks.so_far(entry[at], day[at], spent[at])
         # A week within its usual total has only moved its spending to other days.
-        period[at] = overspend(days, expected, floor[at]) * (spent[at] > usual[at] * (1 + ROUNDING))
+        period[at] *= spent[at] > usual[at] * (1 + ROUNDING)
 
         values = (stable, permuted, period, classes, spent, usual, weeks.history[entry])
         return dict(zip(self.evidence, values, strict=True))

@@ -42,6 +42,19 @@ class Weeks:
     def permuted_overspend(self, entries: Array, days: Array) -> Array:
         return overspend(days, align(days, self.ranked[entries], self.pins[entries]), self.floor[entries])
 
+    def so_far(self, entry: Array, day: Array, today: Array) -> tuple[Array, Array, Array]:
+        """At payments by which `today` was spent on their day: the period's total, its usual one, and the overspend.
+
+        The last is `distance.overspend` with nothing spent on the days to come, worked out a period at a time.
+        """
+        usual = np.where(np.isnan(self.totals), 0, self.usual)
+        before, excess = np.zeros((2, *usual.shape))
+        before[:, 1:] = np.cumsum(self.totals[:, :-1], axis=1)
+        excess[:, 1:] = np.cumsum(np.fmax(self.totals - usual, 0)[:, :-1] ** 2, axis=1)
+        cell, norm = 7 * entry + day, np.maximum(np.linalg.norm(usual, axis=1), self.floor)
+        distance = np.sqrt(excess.take(cell) + np.fmax(today - usual.take(cell), 0) ** 2)
+        return before.take(cell) + today, usual.sum(axis=1)[entry], distance / norm[entry]
+
     def with_flagged_days_replaced(self, threshold: float | Array) -> Array:
         """The totals as later days see them: in a permuted period, a flagged day becomes its profile value."""
         entries, kept = self.permuted, self.totals.copy()

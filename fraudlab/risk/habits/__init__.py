@@ -98,7 +98,7 @@ class Habits(Detector):
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
         histories = Histories(rows, context.wanted(rows))
-        every = histories.memory(np.ones(len(rows), bool))
+        every = histories.of_all
         found = amount_surprise(histories, context.shared) | place_surprise(histories)
         found |= {
             "surprise_hour": hour_surprise(histories, context.shared),

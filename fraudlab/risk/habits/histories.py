@@ -1,5 +1,8 @@
 """Running profiles: which of its card's earlier payments each payment is compared with."""
 
+from functools import cached_property
+from itertools import filterfalse
+
 import numpy as np
 
 from fraudlab.detectors.runs import first_of_run, place_in_run, run_starts
@@ -33,9 +36,19 @@ class Histories:
 
     def memory(self, having: Array, *alike: Array, settling: Array = SETTLING) -> Memory:
         """For the rows `having` some value: the card's such rows that agree with each in the `alike` columns."""
+        alike = tuple(filterfalse(is_absent, alike))
+        if alike or settling is not SETTLING or not having.all():
+            return self._memory(having, alike, settling)
+        return self.of_all
+
+    @cached_property
+    def of_all(self) -> Memory:
+        return self._memory(np.ones(len(self.rows), bool), (), SETTLING)
+
+    def _memory(self, having: Array, alike: tuple[Array, ...], settling: Array) -> Memory:
         judged = np.flatnonzero(having)
         groups = [column[judged] for column in (self.rows.card, *alike)]
-        if not all(is_absent(column) for column in alike):
+        if any((column != column[:1]).any() for column in groups[1:]):
             order = np.lexsort(groups[::-1])
             judged, groups = judged[order], [column[order] for column in groups]
         today, starts = self.day[judged], run_starts(*groups)

@@ -1,12 +1,13 @@
 """Surprise at what the card has not done before: a new place, merchant or category, or a failed check."""
 
 import math
+from itertools import filterfalse
 
 import numpy as np
 
 from fraudlab.detectors.runs import first_of_run, run_starts
 from fraudlab.domain.places import EARTH_KM, is_place, on_unit_sphere
-from fraudlab.domain.transactions import Array, Arrays
+from fraudlab.domain.transactions import Array, Arrays, is_absent
 from fraudlab.risk.habits.histories import UNSETTLED_DAYS, Histories
 from fraudlab.risk.memory import Kernel
 from fraudlab.system.compiled import compiled
@@ -25,17 +26,20 @@ _NEW_PLACE_RATES, _NEW_NAME_RATES = (0.1, 0.1), (0.15, 0.5)
 def place_surprise(histories: Histories) -> Arrays:
     rows = histories.rows
     located = is_place(rows.latitude, rows.longitude)
-    points = on_unit_sphere(rows.latitude[located], rows.longitude[located])
-    chords = _distances(histories, located, EARTH_KM * points, NEAR_KM)
-    km = 2 * EARTH_KM * np.arcsin(np.minimum(chords / (2 * EARTH_KM), 1))
-    far = np.minimum(np.log(np.maximum(km / NEAR_KM, 1)) / np.log(_FAR_TIMES), _FARTHEST)
-    surprise = _rare(histories, located, far[0], *_NEW_PLACE_RATES, _STILL_THERE * far[1])
-    for codes in (rows.city, rows.country, rows.currency):
+    surprise = from_usual = np.full(len(rows), np.nan)
+    if located.any():
+        points = on_unit_sphere(rows.latitude[located], rows.longitude[located])
+        chords = _distances(histories, located, EARTH_KM * points, NEAR_KM)
+        km = 2 * EARTH_KM * np.arcsin(np.minimum(chords / (2 * EARTH_KM), 1))
+        far = np.minimum(np.log(np.maximum(km / NEAR_KM, 1)) / np.log(_FAR_TIMES), _FARTHEST)
+        surprise = _rare(histories, located, far[0], *_NEW_PLACE_RATES, _STILL_THERE * far[1])
+        from_usual = np.where(far[1] > 0, km[1], np.nan)
+    for codes in filterfalse(is_absent, (rows.city, rows.country, rows.currency)):
         new, unsettled = _unseen(histories, codes)
         surprise = np.fmax(
             surprise, _rare(histories, codes >= 0, new, *_NEW_PLACE_RATES, _STILL_THERE * unsettled)
         )
-    return {"surprise_place": surprise, "surprise_km": np.where(far[1] > 0, km[1], np.nan)}
+    return {"surprise_place": surprise, "surprise_km": from_usual}
 
 
 def newness_surprise(histories: Histories, codes: Array) -> Array:
@@ -48,22 +52,46 @@ def failure_surprise(histories: Histories, passed: Array, in_fraud: float, expec
 
 
 def _unseen(histories: Histories, codes: Array) -> Array:
-    """1 where no earlier payment has the code; then the same for settled payments."""
+    """1 where no earlier payment has the code; then the same for settled payments. 0 with nothing to compare."""
     known = codes >= 0
-    points = np.zeros((known.sum(), 3))
-    points[:, 0] = codes[known]
-    return (_distances(histories, known, points, 0.0) > 0).astype(float)
+    found = np.zeros((2, len(codes)))
+    if known.any():
+        found[:, known] = _is_new(codes[known], *_within_sight(histories, known), UNSETTLED_DAYS)
+    return found
 
 
 def _distances(histories: Histories, having: Array, points: Array, near: float) -> Array:
     """What `_nearest` gives, for all rows, and 0 where there is nothing to compare."""
     found = np.zeros((2, len(having)))
-    if len(points):
-        first = first_of_run(run_starts(histories.rows.card[having]))
-        start = np.maximum(first, np.arange(len(points)) - SPAN)
-        day, disowned = histories.day[having], histories.disowned[:, having]
-        found[:, having] = _nearest(points, day, disowned, start, UNSETTLED_DAYS, near)
+    found[:, having] = _nearest(points, *_within_sight(histories, having), UNSETTLED_DAYS, near)
     return np.where(np.isinf(found), 0, found)
+
+
+def _within_sight(histories: Histories, having: Array) -> tuple[Array, Array, Array]:
+    """For the rows `having` a value: their days, when they are disowned, and the first of them that each looks at."""
+    first = first_of_run(run_starts(histories.rows.card[having]))
+    start = np.maximum(first, np.arange(len(first)) - SPAN)
+    return histories.day[having], histories.disowned.compress(having, axis=1), start
+
+
+@compiled
+def _is_new(codes: Array, day: Array, disowned: Array, start: Array, unsettled: int) -> Array:
+    found = np.zeros((2, len(codes)))
+    latest, previous = np.full(codes.max() + 1, -1), np.empty(len(codes), np.int64)
+    for i in range(len(codes)):
+        previous[i], latest[codes[i]] = latest[codes[i]], i
+        for place in range(2):
+            before = day[i] - place * unsettled
+            same = previous[i]
+            while same >= start[i] and (
+                day[same] > before or disowned[0, same] <= day[i] < disowned[1, same]
+            ):
+                same = previous[same]
+            other = start[i] if same < start[i] else i
+            while other < i and day[other] <= before and disowned[0, other] <= day[i] < disowned[1, other]:
+                other += 1
+            found[place, i] = other < i and day[other] <= before
+    return found
 
 
 @compiled
@@ -101,7 +129,7 @@ def _rare(
     `repeat` marks further payments at something that is still new. They earn points, and are not counted as
     further events when the card's own rate is worked out.
     """
-    strength = np.maximum(event, repeat)
+    strength = np.maximum(event, repeat) * histories.wanted
     if strength.any():
         past = histories.memory(having).only(strength > 0).recall(event, Kernel(span=128))
         strength = strength * np.log1p(in_fraud / past.share(expected, doubt=5))

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.detectors.runs import card_index, gaps
+from fraudlab.detectors.runs import gaps, run_starts
+from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.habits.histories import OVERNIGHT, Histories
@@ -67,8 +68,8 @@ def hour_surprise(histories: Histories, shared: Mapping[str, Array]) -> Array:
 
 def payments_within(rows: Transactions, seconds: int) -> Array:
     """How many payments the card made in so long, up to and including each."""
-    key = (card_index(rows.bounds) << 40) + rows.time
-    return np.arange(len(rows)) + 1 - np.searchsorted(key, key - seconds, "right")
+    by_card = Velocity(np.arange(len(rows)), rows.time, run_starts(rows.card), len(rows))
+    return by_card.count(by_card.window(seconds))
 
 
 def pace_surprise(rows: Transactions, memory: Memory) -> Array:
