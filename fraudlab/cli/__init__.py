@@ -8,6 +8,8 @@ import sys
 import warnings
 from pathlib import Path
 
+from fraudlab.system.allocation import suit_large_arrays
+
 
 def main() -> None:
     # A program that Windows starts without a terminal has no standard streams.
@@ -15,18 +17,14 @@ def main() -> None:
         if getattr(sys, name) is None:
             setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     _quieten_resource_tracker()
-    _spare_the_collector()
+    suit_large_arrays()
+    # A last collection would only delay the end of a command.
+    atexit.register(gc.freeze)
     multiprocessing.freeze_support()
     from fraudlab.cli.root import root
 
     # On Windows click would expand ~, $ and brackets in every argument, notes included.
     root(prog_name="fraudlab", windows_expand_args=False)
-
-
-def _spare_the_collector() -> None:
-    """Loading libraries makes many objects that live to the end. Looking through them only delays a command."""
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
 
 
 def _quieten_resource_tracker() -> None:

@@ -1,11 +1,14 @@
 """Arrays that can be computed again, kept outside the workspace and mapped from disk.
 
-An entry is a folder of .npy files that appears by one rename, so other processes see all of it or none.
+An entry is a folder with the arrays end to end in one file, and an index. It appears by one rename, so other
+processes see all of it or none.
 A cache that is damaged or cannot be written only costs time.
 """
 
 import hashlib
 import json
+import math
+import mmap
 import os
 import shutil
 import tempfile
@@ -13,7 +16,6 @@ import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from tokenize import TokenError
 
 import numpy as np
 
@@ -26,7 +28,8 @@ from fraudlab.version import VERSION
 KEPT_KEYS = 3
 KEPT_WORKSPACES = 12
 KEPT_DAYS = 30
-_INDEX = "index.json"
+_INDEX, _DATA = "index.json", "arrays.bin"
+_ALIGNED = 64
 _DRAFT = "draft-"
 _SAMPLE = 4096
 
@@ -95,22 +98,28 @@ def _read(entry: Path) -> dict[str, Array] | None:
 def _load(entry: Path) -> dict[str, Array] | None:
     arrays = {}
     try:
-        for position, (label, seal) in enumerate(json.loads((entry / _INDEX).read_bytes())):
-            arrays[label] = np.asarray(np.load(entry / f"{position}.npy", mmap_mode="r", allow_pickle=False))
+        with (entry / _DATA).open("rb") as file:
+            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        for label, kind, shape, offset, seal in json.loads((entry / _INDEX).read_bytes()):
+            arrays[label] = np.frombuffer(data, kind, math.prod(shape), offset).reshape(shape)
             if _seal(arrays[label]) != seal:
                 return None
-    except (OSError, ValueError, TypeError, EOFError, SyntaxError, TokenError):
+    except (OSError, ValueError, TypeError, SyntaxError, OverflowError):
         return None
     return arrays
 
 
 def _write(entry: Path, arrays: Mapping[str, Array]) -> None:
     entry.parent.mkdir(parents=True, exist_ok=True)
-    draft = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=entry.parent))
+    draft, index = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=entry.parent)), []
     try:
-        for position, array in enumerate(arrays.values()):
-            np.save(draft / f"{position}.npy", array, allow_pickle=False)
-        index = [(label, _seal(array)) for label, array in arrays.items()]
+        with (draft / _DATA).open("wb") as file:
+            # An empty file could not be mapped.
+            file.write(bytes(_ALIGNED))
+            for label, array in arrays.items():
+                file.write(bytes(-file.tell() % _ALIGNED))
+                index.append((label, array.dtype.str, array.shape, file.tell(), _seal(array)))
+                file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
         (draft / _INDEX).write_text(json.dumps(index), encoding="utf-8")
         if entry.exists() and _read(entry) is None:
             shutil.rmtree(entry)

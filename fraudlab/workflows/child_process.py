@@ -1,6 +1,5 @@
 """The far end of a job that the window runs in a process of its own."""
 
-import gc
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,14 +8,14 @@ from typing import Any
 
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.workers import end_with_parent
+from fraudlab.system.allocation import suit_large_arrays
 from fraudlab.system.cautions import listening
 
 
 def serve(pipe: "Connection[Any, Any]", prepare: Callable[[], object] | None) -> None:
     """Runs each job that comes through the pipe, until that is closed."""
     end_with_parent()
-    # Loading libraries makes many objects that live to the end. Looking through them only delays the job.
-    gc.set_threshold(50_000)
+    suit_large_arrays()
     if prepare:
         # The job itself will meet the same fault, and report it.
         with suppress(Exception):

@@ -56,5 +56,5 @@ class Desk:
         """All that is on disk of the workspace: its own files, and what is cached of it."""
         with Workspace.open(self.workspace) as workspace:
             cache = folder_of(workspace)
-        files = [*self.folder.glob(f"{self.workspace.name}*"), *cache.rglob("*.npy")]
+        files = [*self.folder.glob(f"{self.workspace.name}*"), *cache.rglob("*.bin")]
         return b"".join(path.read_bytes() for path in files)

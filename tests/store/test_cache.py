@@ -80,7 +80,7 @@ def test_only_the_latest_keys_are_kept(workspace):
 )
 def test_a_damaged_cache_is_mended(workspace, tmp_path, spoil):
     cache.cached(workspace, "scores", "a", lambda: {"x": np.ones(50)})
-    (file,) = tmp_path.rglob("*.npy")
+    (file,) = tmp_path.rglob("*.bin")
     file.write_bytes(spoil(file.read_bytes()))
     assert cache.cached(workspace, "scores", "a", lambda: {"x": np.ones(50)})["x"].sum() == 50
     assert peek(workspace, "scores", "a")["x"].sum() == 50
