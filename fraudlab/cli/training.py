@@ -12,6 +12,7 @@ from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY
 from fraudlab.engine.training import TrainingOptions
+from fraudlab.workflows.scoring import score_ahead
 from fraudlab.workflows.training import label_options
 
 
@@ -68,4 +69,5 @@ def train(
     )
     with progress_bar() as progress:
         trained = train_minding_cases(workspace, options, progress, parse_changes(changes))
+        score_ahead(workspace)
     say("\n".join(trained.summary))

@@ -1,6 +1,7 @@
 """Counts, sums and distinct counts over a party's recent rows. The risk, own rules and the window all use it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -71,9 +72,15 @@ class Velocity:
 
     def spread(self, values: Array, blank: float = np.nan, dtype: type = np.float64) -> Array:
         """A result in the order of the rows, with `blank` at those that have no party."""
+        if self._in_the_rows_order:
+            return values.astype(dtype)
         found: Array = np.full(self.size, blank, dtype)
-        found[self.positions] = values
+        found[self.positions] = values.astype(dtype, copy=False)
         return found
+
+    @cached_property
+    def _in_the_rows_order(self) -> bool:
+        return len(self.positions) == self.size and bool((self.positions[1:] > self.positions[:-1]).all())
 
 
 @compiled

@@ -4,7 +4,6 @@ import pytest
 from fraudlab.domain.clock import DAY, WEEK
 from fraudlab.domain.transactions import Transactions
 from fraudlab.risk.activity.prices import price_repeats
-from fraudlab.risk.activity.windows import Portfolio
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -17,7 +16,7 @@ def test_the_repeats_at_a_price_are_those_that_a_plain_count_finds(seed):
         amount=random.choice([9.99, 57.5, 120, -57.5], size),
     )
     repeat = (random.random(size) < 0.1) & rows.attempts
-    found = price_repeats(Portfolio(rows), repeat)
+    found = price_repeats(rows, repeat)
     for at in range(size):
         age = rows.time[at] - rows.time
         others = (

@@ -63,7 +63,7 @@ class Activity(Detector):
                 found |= measures
                 attacks.look_at(windows, place)
         repeat = (found[evidence_name("day", CARD)] > 1) & (context.evidence[NEWNESS] > 0.5)
-        return found | price_repeats(portfolio, repeat) | attacks.evidence()
+        return found | price_repeats(rows, repeat) | attacks.evidence()
 
 
 def _measured(portfolio: Portfolio, card_age: Array, kind: PartyKind) -> tuple[Windows, Arrays]:

@@ -120,22 +120,25 @@ def _points(windows: Windows, usual: Array, steps: Array) -> Array:
     order = order[order >= 0]
     day = windows.velocity.time[order] // DAY
     days = np.append(np.flatnonzero(run_starts(day)), len(day))
-    return _tail_points(order, day, days, peers, steps, int(peers.max(initial=0)) + 1)
+    in_turn = _tail_points(day, days, peers[order], steps.take(order, 0), int(peers.max(initial=0)) + 1)
+    turn = np.full(len(at), len(order))
+    turn[order] = np.arange(len(order))
+    return in_turn.take(turn, 0)
 
 
 @compiled
-def _tail_points(order: Array, day: Array, days: Array, peers: Array, steps: Array, groups: int) -> Array:
-    """`order` goes through the payments by time, and `days` says where in it each day begins."""
-    points = np.zeros(steps.shape, np.float32)
+def _tail_points(day: Array, days: Array, peers: Array, steps: Array, groups: int) -> Array:
+    """For payments in the order of time. `days` says where each day begins. One more row holds no points."""
+    points = np.zeros((len(steps) + 1, steps.shape[1]), np.float32)
     seen = np.zeros((groups, steps.shape[1], _STEPS), np.int32)
     worth, worked_out_on = np.zeros(seen.shape, np.float32), np.full(groups, -1)
     oldest = 0
     for today in range(len(days) - 1):
         while day[days[today]] - day[oldest] > PAST // DAY:
             for measure in range(steps.shape[1]):
-                seen[peers[order[oldest]], measure, steps[order[oldest], measure]] -= 1
+                seen[peers[oldest], measure, steps[oldest, measure]] -= 1
             oldest += 1
-        for i in order[days[today] : days[today + 1]]:
+        for i in range(days[today], days[today + 1]):
             group = peers[i]
             if worked_out_on[group] != today:
                 worked_out_on[group] = today
@@ -149,7 +152,7 @@ def _tail_points(order: Array, day: Array, days: Array, peers: Array, steps: Arr
                             value = np.log((1 + _RAREST) / (as_high / everyone + _RAREST))
             for measure in range(steps.shape[1]):
                 points[i, measure] = worth[group, measure, steps[i, measure]]
-        for i in order[days[today] : days[today + 1]]:
+        for i in range(days[today], days[today + 1]):
             for measure in range(steps.shape[1]):
                 seen[peers[i], measure, steps[i, measure]] += 1
     return points

@@ -3,10 +3,9 @@
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Feature, Reading
-from fraudlab.detectors.velocity import Velocity
+from fraudlab.detectors.velocity import Velocity, arrival_order
 from fraudlab.domain.clock import WEEK
-from fraudlab.domain.transactions import Array, Arrays
-from fraudlab.risk.activity.windows import Portfolio
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.sampling import scrambled
 
 PRICE_EVIDENCE = (
@@ -14,20 +13,25 @@ PRICE_EVIDENCE = (
     "price_payments",  # The number of those payments in the last week.
 )
 _PRIOR_PAYMENTS = 5
+_TABLE = 2**20
 
 
-def price_repeats(portfolio: Portfolio, repeat: Array) -> Arrays:
+def price_repeats(rows: Transactions, repeat: Array) -> Arrays:
     """A price is one amount at one merchant. `repeat` marks a new card's second or later payment in 24 hours."""
-    rows = portfolio.rows
     prices = scrambled(rows.amount.astype(float).view(np.int64), rows.merchant, rows.currency)
     repeated = np.unique(prices[repeat])
-    price = np.searchsorted(repeated, prices).astype(np.int32)
-    price[(np.append(repeated, np.uint64(0))[price] != prices) | ~rows.attempts] = -1
-    own, at = np.full(len(rows), -1, np.int32), np.flatnonzero(price >= 0)
+    # A table of the hashes' last bits rules out most rows, far sooner than a search would.
+    likely = np.zeros(_TABLE, bool)
+    likely[repeated % _TABLE] = True
+    at = np.flatnonzero(likely.take(prices.view(np.int64) & _TABLE - 1) & rows.attempts)
+    at = at[np.isin(prices[at], repeated)]
+    price, own = np.full((2, len(rows)), -1, np.int32)
+    price[at] = np.searchsorted(repeated, prices[at])
     own[at] = np.unique((price[at].astype(np.int64) << 32) + rows.card[at], return_inverse=True)[1]
+    arrivals = arrival_order(rows, at)
 
     def in_a_week(party: Array) -> Array:
-        velocity = Velocity.of(rows, party, portfolio.arrivals)
+        velocity = Velocity.of(rows, party, arrivals)
         week = velocity.window(WEEK)
         counts = velocity.count(week), velocity.count(week, repeat[velocity.positions])
         return np.array([velocity.spread(each, 0, np.float32) for each in counts])

@@ -77,4 +77,5 @@ class Windows:
 
     def spread(self, values: Array) -> Array:
         """In the order of the rows, with NaN at refunds and at rows that have no such party."""
-        return self.velocity.spread(np.where(self.is_attempt, values, np.nan), np.nan, np.float32)
+        shown = values if self.is_attempt.all() else np.where(self.is_attempt, values, np.nan)
+        return self.velocity.spread(shown, np.nan, np.float32)
