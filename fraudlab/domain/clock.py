@@ -4,6 +4,7 @@ A year has 52 periods of 7 days, counted from 1 January, and then a tail of one 
 """
 
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -72,7 +73,12 @@ def period_of(day: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[np.int64], 
 
 def period_around(time: int) -> tuple[int, int]:
     """The first and last second of the period that holds `time`."""
-    _, first, last = period_of(np.array([time // DAY]))
+    return _period_holding(int(time) // DAY)
+
+
+@lru_cache(64)
+def _period_holding(day: int) -> tuple[int, int]:
+    _, first, last = period_of(np.array([day]))
     return int(first[0]) * DAY, end_of_day(int(last[0]) * DAY)
 
 

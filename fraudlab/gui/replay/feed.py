@@ -55,7 +55,8 @@ _Facts = Callable[[int], tuple[Row, Cell, Row]]
 
 class Feed(Panel):
     follows = Change.CARD & ~Change.SELECTION | Change.LINGERING | Change.PLAYER | Change.RECORDS
-    pace = 20
+    pace = 0
+    """It shows every frame of the replay."""
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -71,6 +72,7 @@ class Feed(Panel):
         self.table.horizontalHeader().setStretchLastSection(True)
         self._keys = list(FIELDS)
         self._further: dict[str, Column] = {}
+        self._columns_for: object = None
         self._measured: dict[str, Column] = {}
         """The further columns, with those that a replay has put away for now."""
         self._facts: tuple[Transactions, _Facts] | None = None
@@ -148,11 +150,12 @@ class Feed(Panel):
     def _choose_columns(self, change: Change) -> None:
         """A column that is empty on the whole workspace folds away."""
         desk, rows = self.desk, self.desk.rows
-        keys, sorted_by = (
-            [] if desk.presenting else further_keys(desk, rows),
-            self._keys[self.table.sorting[0]],
-        )
         outdated = change & (Change.WORKSPACE | Change.SECRECY | Change.RECORDS)
+        asked, self._columns_for = self._columns_for, (rows, desk.player.cursor.replaying)
+        if not outdated and asked == self._columns_for:
+            return
+        keys = [] if desk.presenting else further_keys(desk, rows)
+        sorted_by = self._keys[self.table.sorting[0]]
         if outdated:
             self._measured = {}
         if outdated or keys != list(self._further):

@@ -211,10 +211,15 @@ class Caseload(QObject):
         path, decisions, cursor, before = showing.path, showing.stored, showing.stored_cursor, self.queue
         known = Known(showing.stored_timeline, cursor) if cursor.replaying else None
 
+        # A replay builds the queue several times a second, under the same settings.
+        named = (
+            self.settings_name if self._player.playing and before and before.decisions is decisions else ""
+        )
+
         def work() -> tuple[Queue, Array, str]:
             with Workspace.open(path) as workspace:
                 book = read_casebook(workspace)
-                name = name_of(workspace, decisions.settings, decisions.scored.model)
+                name = named or name_of(workspace, decisions.settings, decisions.scored.model)
             same = (
                 before is not None
                 and before.decisions.rows is decisions.rows
