@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import settings
 
-pytest_plugins = ["tests.demo"]
+pytest_plugins = ["tests.boosting", "tests.demo"]
 
 if "PYTEST_XDIST_WORKER" in os.environ:
     # Each worker has about one core. The libraries' own threads would only wait for each other.

@@ -11,6 +11,7 @@ from contextlib import closing
 import pytest
 
 from fraudlab.simulation.demo import build_demo, demo_path
+from tests.boosting import all_trees
 
 PATIENCE_SECONDS = 600
 
@@ -34,7 +35,8 @@ def _start_in(home):
         patch.setenv("FRAUDLAB_HOME", str(home))
         if not sys.platform.startswith("linux"):
             # There is always a display, so the window would open.
-            build_demo(demo_path())
+            with all_trees():
+                build_demo(demo_path())
             return "", ""
         for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"):
             patch.delenv(name, raising=False)

@@ -10,6 +10,7 @@ from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.registry import PAPER, RISK, read_by
 from fraudlab.risk.learning import learn_risk
+from tests.boosting import all_trees
 
 START, DAYS = to_time("2023-01-02"), 200
 NOON = START + DAYS * DAY + 12 * HOUR
@@ -59,6 +60,7 @@ def reading_of(rows, position=-1, learned=None, evidence=None):
     return Reading(rows, position % len(rows), evidence or evidence_of(rows, learned), PAPER, learned or {})
 
 
+@all_trees()
 def learned_from(rows, until):
     evidence = evidence_of(rows)
     return learn_risk(
