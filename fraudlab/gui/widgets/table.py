@@ -88,7 +88,10 @@ class Table(QTableView):
         """For a table whose columns go with its data. Show its rows next."""
         if fields != self.fields:
             self.fields = fields
+            # Qt reports a selected row that loses a column as a new selection.
+            self._quiet = True
             self._rows.use_fields(fields)
+            self._quiet = False
             self._size_columns()
 
     def _size_columns(self) -> None:
