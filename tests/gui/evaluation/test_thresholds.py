@@ -157,6 +157,20 @@ def test_settings_saved_elsewhere_outrank_an_unsaved_draft(qtbot, new_window, wo
     assert controls(new_window(workspace_path))["risk.threshold"].box.value() == 80
 
 
+def test_the_queue_says_what_a_budget_held_back_and_lets_it_through(qtbot, window):
+    desk, queue = window.desk, window.turn_to("Queue")
+    assert not queue.held.isVisible()
+    desk.tuning.change({"risk.threshold": 0.05, "risk.share": 0.005})
+    settle(qtbot, window)
+    alerts, over = len(desk.decisions.alerts), (desk.scored.evidence["risk"] > 0.05) & desk.scored.live
+    held = int((over & (desk.decisions.decision == 0)).sum())
+    assert queue.held.text() == f"To keep to the budget, {held:,} risky payments raised no alert."
+    click(queue, "Alert on them too")
+    settle(qtbot, window)
+    assert len(desk.decisions.alerts) == alerts + held
+    assert not queue.held.isVisible()
+
+
 def test_an_empty_queue_offers_the_riskiest_payments(qtbot, window):
     desk = window.desk
     desk.tuning.change({key: False for key in PAPER if key.endswith(".alerts")})
