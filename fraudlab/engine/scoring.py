@@ -20,8 +20,9 @@ from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, RISK, read_by
 from fraudlab.engine.standing import Standing
 from fraudlab.engine.steering import Steering
+from fraudlab.engine.turns import take_turns
 from fraudlab.engine.workers import HERE, Workers, threads
-from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.system.progress import Progress, silent
 
 Keeper = Callable[[str, object, Callable[[], Arrays]], Arrays]
 """Takes a result's name, what else than the rows it depends on, and a way to compute it if it is not kept."""
@@ -160,20 +161,23 @@ def score(
                     name, (version, trained_with), partial(refit, detector, training, report)
                 )
         scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(seen)))
-        inputs = depends_on(detector, scored.context, scored.faults, version)
+        # Another detector's turn may add to the profiles meanwhile.
+        context = replace(scored, trained_profiles=[dict(each) for each in profiles]).context
+        inputs = depends_on(detector, context, scored.faults, version)
 
         def compute() -> Arrays:
             standing = earlier(detector.name, inputs)
             if standing and needs_model(detector) and standing.overlap.since <= model.learned_until:
                 # Profiles may have been fitted again, on rows that have changed.
                 standing = None
-            return gather(detector, seen, scored.context, report, standing)
+            return gather(detector, seen, context, report, standing)
 
         return keep(detector.name, inputs, compute)
 
-    for index, detector in enumerate(DETECTORS):
-        report = portion(progress, index / len(DETECTORS), (index + 1) / len(DETECTORS))
+    def turn(detector: Detector, report: Progress) -> None:
         _add_evidence(scored, detector, partial(run, detector, report))
+
+    take_turns(DETECTORS, turn, len(rows), progress)
     return scored
 
 

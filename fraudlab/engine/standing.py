@@ -37,7 +37,7 @@ class Overlap:
     def carried_over(self, old: Array) -> Array:
         """An earlier run's evidence at the rows in common, and NaN at the others."""
         places, others = self._places
-        new = old.take(places, out=scratch_array(len(places), np.nan, old.dtype), mode="clip")
+        new = old.take(places, out=scratch_array(len(places), 0, old.dtype), mode="clip")
         new[others] = np.nan
         return new
 

@@ -10,7 +10,7 @@ from typing import Self
 
 import numpy as np
 
-from fraudlab.detectors.contract import Context
+from fraudlab.detectors.contract import Context, Detector
 from fraudlab.domain.batches import count_where, time_quantile
 from fraudlab.domain.clock import DAY, PERIODS, WEEK, date_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
@@ -25,6 +25,7 @@ from fraudlab.engine.presets import SHORT_FILE
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, PAPER, RISK, read_by
 from fraudlab.engine.scoring import Keeper, depends_on, keep_nothing, needs_model
+from fraudlab.engine.turns import take_turns
 from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers, threads
 from fraudlab.risk.learning import learn_risk
 from fraudlab.system.progress import Progress, portion, silent
@@ -176,14 +177,15 @@ def _kept_inputs(
     """The evidence that the risk reads, for all rows, under the keys at which scoring will look for it."""
     evidence: Arrays = {}
     context = replace(context, evidence=evidence)
-    sources = read_by([RISK])[:-1]
-    for index, detector in enumerate(sources):
-        report = portion(progress, index / len(sources), (index + 1) / len(sources))
+
+    def turn(detector: Detector, report: Progress) -> None:
         found: Arrays = {}
         with noting(faults, detector):
             compute = partial(gather, detector, rows, context, report)
             found = keep(detector.name, depends_on(detector, context, faults), compute)
-        evidence |= completed(detector, found, rows)
+        evidence.update(completed(detector, found, rows))
+
+    take_turns(read_by([RISK])[:-1], turn, len(rows), progress)
     return evidence
 
 

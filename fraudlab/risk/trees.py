@@ -7,11 +7,12 @@ from typing import Any, Self
 import numpy as np
 
 from fraudlab.domain.transactions import Array, Arrays
-from fraudlab.system.compiled import compiled
+from fraudlab.system.compiled import compiled, compiler_started
 
 DEPTH = 5
 _LEAVES = 2**DEPTH
-_FEW_ROWS = 32
+_FEW_ROWS, _NOT_WORTH_STARTING = 32, 5_000
+"""Native code is quicker from the first number of rows on. From the second, it makes up for starting numba too."""
 _BLOCK = 256
 
 
@@ -61,7 +62,8 @@ class Trees:
             shapes = {self.feature.shape, self.threshold.shape, self.leaf.shape, (len(self.leaf), _LEAVES)}
             if len(shapes) > 1 or not np.isin(self.feature, np.arange(features.shape[1])).all():
                 raise ValueError("The stored risk model is damaged. Train again.")
-            return _sift(features.T, self.feature.astype(np.int64), self.threshold, self.leaf)
+            if compiler_started() or len(features) > _NOT_WORTH_STARTING:
+                return _sift(features.T, self.feature.astype(np.int64), self.threshold, self.leaf)
         first, row = np.arange(len(self.leaf)) * _LEAVES, np.arange(len(features))[:, None]
         node = np.ones((len(features), len(self.leaf)), np.int64)
         for _ in range(DEPTH):

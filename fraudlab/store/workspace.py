@@ -3,6 +3,7 @@
 import sqlite3
 import time
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Self
@@ -21,6 +22,9 @@ PATIENCE = 60.0
 
 class Workspace:
     """One connection to a workspace file. Open one for each thread."""
+
+    identity: str
+    """Made when the workspace was, and shared by its copies. Any thread may read it."""
 
     def __init__(self, path: Path, db: Database) -> None:
         self.path = path
@@ -44,6 +48,7 @@ class Workspace:
                 make_safe(connection)
                 workspace = cls(path, Database(connection, execute_plugins=False))
                 workspace._bring_up_to_date(create)
+                workspace.identity = str(workspace.value("SELECT identity FROM workspace"))
             except BaseException:
                 connection.close()
                 raise
@@ -107,11 +112,6 @@ class Workspace:
                 self.db.conn.rollback()
 
     @property
-    def identity(self) -> str:
-        """Made when the workspace was, and shared by its copies."""
-        return str(self.value("SELECT identity FROM workspace"))
-
-    @property
     def revision(self) -> str:
         """Changes whenever the stored transactions or their labels do."""
         return str(self.value("SELECT revision FROM workspace"))
@@ -126,6 +126,27 @@ class Workspace:
         """Reads every page. The cache can hide damage, which must not be built on or copied."""
         if self.value("PRAGMA quick_check(1)") != "ok":
             raise self.damaged()
+
+    @contextmanager
+    def verifying(self) -> Iterator[None]:
+        """As `verify`, on another thread while the block runs. Damage outranks any error of the block."""
+        if self.value("PRAGMA journal_mode") != "wal":
+            # Without the log, a second reader and this connection's write would wait for each other.
+            self.verify()
+            yield
+            return
+
+        def verify_apart() -> None:
+            with _explained(self.path), closing(connect(self.path, PATIENCE)) as connection:
+                make_safe(connection)
+                Workspace(self.path, Database(connection, execute_plugins=False)).verify()
+
+        with ThreadPoolExecutor(1) as pool:
+            verdict = pool.submit(verify_apart)
+            try:
+                yield
+            finally:
+                verdict.result()
 
     def damaged(self) -> WorkspaceError:
         return _damaged(self.path)

@@ -45,6 +45,10 @@ def start_compiler() -> None:
     """The first call of any compiled function sets numba up, which takes about a second."""
 
 
+def compiler_started() -> bool:
+    return "numba" in sys.modules
+
+
 def _with_cache(function: Callable[..., Any]) -> Any:
     import numba
 

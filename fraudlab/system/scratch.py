@@ -22,7 +22,7 @@ def scratch_array(size: int, blank: float, kind: DTypeLike) -> Array:
     if size * np.dtype(kind).itemsize > MOST_IN_MEMORY:
         with suppress(OSError):
             return _mapped(size, np.full(_AT_ONCE, blank, kind))
-    return np.full(size, blank, kind)
+    return np.full(size, blank, kind) if blank else np.zeros(size, kind)
 
 
 def _mapped(size: int, blanks: Array) -> Array:

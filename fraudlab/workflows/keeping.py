@@ -1,6 +1,7 @@
 """Keeping the detectors' results in a workspace's cache, and finding what earlier runs left there."""
 
 import hashlib
+import threading
 from collections.abc import Callable
 from functools import cache, cached_property
 from pathlib import Path
@@ -17,11 +18,12 @@ _DIGESTS = "daily digests"
 
 
 class Keeping:
-    """For the rows of one revision, as the detectors see them."""
+    """For the rows of one revision, as the detectors see them. Several threads may use it at once."""
 
     def __init__(self, workspace: Workspace, revision: str, seen: Transactions) -> None:
         self._workspace, self._seen = workspace, seen
         self._state = f"{revision} {seen.label_delay} {_labels_digest(seen)}"
+        self._digesting = threading.Lock()
 
     def keep(self, name: str, depends_on: object, compute: Callable[[], Arrays]) -> Arrays:
         """An `engine.scoring.Keeper`."""
@@ -43,7 +45,8 @@ class Keeping:
         def compute() -> Arrays:
             return daily_digests(self._seen) | {"state": np.array([self._state])}
 
-        return cached(self._workspace, _DIGESTS, _key(self._state, None), compute)
+        with self._digesting:
+            return cached(self._workspace, _DIGESTS, _key(self._state, None), compute)
 
     @cached_property
     def _earlier(self) -> list[tuple[str, Overlap]]:

@@ -22,7 +22,7 @@ def test_plain_arrays_give_the_log_odds_that_scikit_learn_gives(boosting):
 
 def test_a_few_rows_get_the_same_bits_as_many(boosting):
     trees = Trees.from_boosting(boosting, 0)
-    assert trees.log_odds(INPUTS[:5]).tolist() == trees.log_odds(INPUTS)[:5].tolist()
+    assert trees.log_odds(INPUTS[:5]).tolist() == trees.log_odds(np.tile(INPUTS, (10, 1)))[:5].tolist()
 
 
 def test_a_share_of_a_model_gives_that_share_of_its_log_odds(boosting):

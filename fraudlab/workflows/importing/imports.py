@@ -121,8 +121,7 @@ def import_files(
     each = [options] * len(files) if isinstance(options, ImportOptions) else options
     statements, skipped, learnt = _read_all(Path(workspace), files, each, portion(progress, 0, _READING))
     reports = []
-    with _opened_or_made(Path(workspace)) as opened, opened.write():
-        opened.verify()
+    with _opened_or_made(Path(workspace)) as opened, opened.write(), opened.verifying():
         merge, revision, model = Merge(opened), opened.revision, sound_model(opened, with_arrays=False)
         before = model and read_rows(opened)
         for position, statement in enumerate(statements):
