@@ -180,7 +180,10 @@ def _cautions(rows: pl.DataFrame, lines: pl.Series) -> Iterator[str]:
         )
     if "declined" in rows.columns and (count := int(rows["declined"].sum())):
         yield f"{counted(count, 'declined attempt')} will count as activity, but not as spending."
-    if "file_id" in rows.columns and (
-        twice := rows["file_id"].count() - rows["file_id"].drop_nulls().n_unique()
-    ):
+    if "file_id" in rows.columns and (twice := _repeats(rows["file_id"].drop_nulls())):
         yield f"The id is that of an earlier row in {counted(twice, 'row')}. All were kept."
+
+
+def _repeats(texts: pl.Series) -> int:
+    """Hashes are counted several times as fast, and nearly always show that there is none."""
+    return 0 if texts.hash().n_unique() == len(texts) else len(texts) - texts.n_unique()

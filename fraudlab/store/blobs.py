@@ -3,6 +3,8 @@
 import io
 import math
 import zlib
+from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from tokenize import TokenError
 
 import numpy as np
@@ -13,12 +15,19 @@ from fraudlab.store.workspace import Workspace
 
 MAX_BYTES = 2 * 2**30
 _HEADER_BYTES = 4096
+_AT_ONCE = 2
 
 
 def pack(array: Array) -> bytes:
     buffer = io.BytesIO()
     npy.write_array(buffer, np.asarray(array, order="C"), version=(1, 0), allow_pickle=False)
     return zlib.compress(buffer.getbuffer(), level=1)
+
+
+def pack_each(arrays: Mapping[str, Array]) -> list[tuple[str, bytes]]:
+    """Each name with its blob. zlib lets other threads run."""
+    with ThreadPoolExecutor(_AT_ONCE) as pool:
+        return list(zip(arrays, pool.map(pack, arrays.values()), strict=True))
 
 
 def unpack(workspace: Workspace, blob: bytes) -> Array:

@@ -12,7 +12,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import AMENDABLE, FIELDS, Kind
 from fraudlab.domain.transactions import Array
 from fraudlab.store import audit, corrections
-from fraudlab.store.blobs import pack, unpack
+from fraudlab.store.blobs import pack, pack_each, unpack
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array
 
@@ -90,9 +90,9 @@ def record_import(
         ).lastrowid
         steps = np.diff(rows[order], prepend=0)
         workspace.db.execute("INSERT INTO import_contents VALUES (?, ?)", (number, pack(steps)))
+        blobs = pack_each({key: values[order] for key, values in cells.items()})
         workspace.db.conn.executemany(
-            "INSERT INTO import_cells VALUES (?, ?, ?)",
-            ((number, key, pack(values[order])) for key, values in cells.items()),
+            "INSERT INTO import_cells VALUES (?, ?, ?)", ((number, *each) for each in blobs)
         )
         workspace.db.conn.executemany(
             "INSERT INTO set_aside VALUES (?, ?, ?)", ((number, *row) for row in set_aside)

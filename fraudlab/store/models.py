@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fraudlab.domain.transactions import Array
-from fraudlab.store.blobs import pack, unpack
+from fraudlab.store.blobs import pack_each, unpack
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
@@ -13,7 +13,7 @@ _META = "model"
 
 def save_model(workspace: Workspace, meta: dict[str, Any], arrays: Mapping[str, Array]) -> None:
     """Replaces the stored model as a whole."""
-    blobs = [(name, pack(array)) for name, array in arrays.items()]
+    blobs = pack_each(arrays)
     with workspace.write():
         workspace.db.execute("DELETE FROM model_arrays")
         workspace.db.conn.executemany("INSERT INTO model_arrays VALUES (?, ?)", blobs)

@@ -42,6 +42,8 @@ def test_what_a_slider_leaves_on_screen_equals_a_whole_redraw(qtbot, window):
         before = plot.grab().toImage()
         desk.tuning.change({key: value})
         settle(qtbot, window)
+        qtbot.waitUntil(window.activity.isHidden)
+        QApplication.processEvents()
         left = window.screen().grabWindow(window.winId()).toImage()
         desk.announce(Change.SECRECY)
         window.update()
