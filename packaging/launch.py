@@ -19,7 +19,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 UV = "uv>=0.9,<1"
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 13)
-SIDE_BY_SIDE = ["-n", "auto", "--maxprocesses", "4", "--dist", "loadfile"]
+# The window's tests often wait for a timer, so one more worker than cores keeps those busy.
+SIDE_BY_SIDE = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist", "loadfile"]
 """A file's tests stay with one worker, so that what they share is made once."""
 QT_PACKAGES = "libegl1 libgl1 libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon0 fonts-dejavu-core"
 

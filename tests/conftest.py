@@ -3,12 +3,15 @@ import os
 import pytest
 from hypothesis import settings
 
+from fraudlab.system.allocation import suit_large_arrays
+
 pytest_plugins = ["tests.boosting", "tests.demo"]
 
 if "PYTEST_XDIST_WORKER" in os.environ:
     # Each worker has about one core. The libraries' own threads would only wait for each other.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"):
         os.environ.setdefault(variable, "1")
+suit_large_arrays()
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("FRAUDLAB_TEST_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")

@@ -145,6 +145,7 @@ def test_an_import_takes_over_from_the_making_of_the_demo(qtbot, new_window, tmp
     window.commands["Open the demo"].trigger()
     click(importing, "Import")
     dialog(qtbot, window, TrainingDialog).reject()
+    settle(qtbot, window)
     assert window.windowTitle().startswith("mine")
 
 
