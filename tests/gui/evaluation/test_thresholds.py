@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from fraudlab.cases.case import Case
 from fraudlab.domain.clock import DAY
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import Choice
@@ -11,6 +12,7 @@ from fraudlab.engine.registry import PAPER
 from fraudlab.engine.scoring import score
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cards.week_plot import WeekPlot
+from fraudlab.gui.cases.history import HistoryPanel
 from fraudlab.gui.evaluation.setting_controls import NumberControl, SwitchControl
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.replay.feed import Feed
@@ -167,6 +169,13 @@ def test_the_queue_says_what_a_budget_held_back_and_lets_it_through(qtbot, windo
     alerts, over = len(desk.decisions.alerts), (desk.scored.evidence["risk"] > 0.05) & desk.scored.live
     held = int((over & (desk.decisions.decision == 0)).sum())
     assert queue.held.text() == f"To keep to the budget, {held:,} risky payments raised no alert."
+    history, legends = shown(window, HistoryPanel), {}
+    for index in desk.caseload.shown.tolist():
+        desk.caseload.open(case := Case(desk.caseload.queue, index))
+        settle(qtbot, window)
+        legends[bool(over[case.weaker].any())] = history.legend.text()
+    assert "over the alert budget" in legends[True]
+    assert "budget" not in legends[False]
     click(queue, "Alert on them too")
     settle(qtbot, window)
     assert len(desk.decisions.alerts) == alerts + held
