@@ -30,7 +30,8 @@ def summary(case: Case, with_labels: bool = True) -> str:
     merchants = np.unique(alerted.merchant[alerted.merchant >= 0])
     if merchants.size and case.subject.kind != "merchant":
         if len(alerted) == 1:
-            what += f" at {alerted.name('merchant', 0)}"
+            name = alerted.name("merchant", 0)
+            what += f" at merchant {name}" if name.isdecimal() else f" at {name}"
         else:
             what += " at one merchant" if merchants.size == 1 else f" at {merchants.size:,} merchants"
     sums = [_round_money(case.money) + " spent" * (not alerted.spending.all())] if case.money else []

@@ -41,7 +41,7 @@ EVENTS = [
     ("Cy", "03-06 09:20", 200.25, "Games", "X1", 0, "00"),
     ("Di", "03-06 09:30", 300.25, "Gifts", "X1", 0, "00"),
     ("Ed", "03-06 09:40", 7.25, "Gifts", "X1", 1, "00"),
-    ("Bob", "03-06 18:00", 900, "Airline", "Bob's", 0, "00"),
+    ("Bob", "03-06 18:00", 900, "5651", "Bob's", 0, "00"),
     ("Guess 1", "03-20 02:00", 1.25, "Tickets", "Y1", 0, "00"),
     ("Guess 2", "03-20 02:01", 1.25, "Tickets", "Y1", 0, "00"),
     ("Guess 3", "03-20 02:02", 1.5, "Tickets", "Y2", 0, "00"),
@@ -152,8 +152,8 @@ def test_an_attack_is_told_in_a_sentence_and_in_a_few_words(queue):
             "2 refunds on 2 cards, 701 refunded in 30 min; this merchant was not seen before that day.",
         ),
         "Bob": (
-            "Airline",
-            "1 payment at Airline, 900; this card usually spends 20 to 24, about 7 times a week.",
+            "5651",
+            "1 payment at merchant 5651, 900; this card usually spends 20 to 24, about 7 times a week.",
         ),
     }
 
