@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +21,9 @@ from fraudlab.system.scratch import scratch_array
 BATCH_ROWS = 50_000
 BATCH_CARDS = 5_000
 STRETCH_ROWS = 2_000_000
-"""A detector that looks across cards gets about so many rows at once, and those within its reach before them."""
+"""A detector that looks across cards gets at most about so many rows at once, and those in its reach before them."""
+_SHORTEST_STRETCH_ROWS, _STRETCH_REACHES = 400_000, 4
+"""It gets fewer where that still spans so many times its reach, since few rows are then read twice."""
 
 _Found = tuple[Array, Arrays]
 """Some positions, and the evidence at them."""
@@ -40,9 +43,11 @@ def gather(
     """
     evidence: Arrays = {}
     done, total, reach = 0, len(rows), detector.reach(context.settings)
+    columns = max(len(detector.evidence_for(rows)), 1)
     with threads() as pool:
         if standing:
-            carried = pool.map(standing.overlap.carried_over, standing.evidence.values())
+            carry = partial(standing.overlap.carried_over, among=columns)
+            carried = pool.map(carry, standing.evidence.values())
             evidence = dict(zip(standing.evidence, carried, strict=True))
             context = replace(
                 context, since=standing.overlap.since, standing=completed(detector, evidence, rows)
@@ -56,7 +61,7 @@ def gather(
             at = _as_slice(positions)
             for name, values in found.items():
                 if name not in evidence and not np.isnan(values).all():
-                    evidence[name] = scratch_array(len(rows), np.nan, values.dtype)
+                    evidence[name] = scratch_array(len(rows), np.nan, values.dtype, columns)
                 if name in evidence:
                     evidence[name][at] = values
             done += len(positions)
@@ -143,7 +148,10 @@ def _score_cards(detector: Detector, rows: Transactions, cards: slice, context: 
 
 
 def _by_time(detector: Detector, rows: Transactions, context: Context, reach: int) -> Iterator[_Found]:
-    count = -(-count_where(rows, context.wanted) // STRETCH_ROWS)
+    first, last = rows.usual_span
+    in_reach = len(rows) * reach // max(last - first, 1)
+    size = min(max(_STRETCH_REACHES * in_reach, _SHORTEST_STRETCH_ROWS), STRETCH_ROWS)
+    count = -(-count_where(rows, context.wanted) // size)
     start = max(context.since - 1, -NEVER)
     for place in range(1, count + 1):
         end = time_quantile(rows, place / count, context.wanted) if place < count else NEVER

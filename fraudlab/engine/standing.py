@@ -34,10 +34,10 @@ class Overlap:
         places[common] = np.flatnonzero(self.old_days < self.since // DAY)
         return places, np.flatnonzero(~common)
 
-    def carried_over(self, old: Array) -> Array:
-        """An earlier run's evidence at the rows in common, and NaN at the others."""
+    def carried_over(self, old: Array, among: int = 1) -> Array:
+        """An earlier run's evidence at the rows in common, and NaN at the others. `among` is as for `scratch_array`."""
         places, others = self._places
-        new = old.take(places, out=scratch_array(len(places), 0, old.dtype), mode="clip")
+        new = old.take(places, out=scratch_array(len(places), 0, old.dtype, among), mode="clip")
         new[others] = np.nan
         return new
 

@@ -9,17 +9,18 @@ from numpy.typing import DTypeLike
 from fraudlab.domain.transactions import Array
 from fraudlab.system import paths
 
-MOST_IN_MEMORY = 16 * 2**20
-"""In bytes."""
+MOST_IN_MEMORY, _MOST_TOGETHER = 16 * 2**20, 256 * 2**20
+"""In bytes: for one array, and for all that are made together."""
 _AT_ONCE = 2**17
 
 
-def scratch_array(size: int, blank: float, kind: DTypeLike) -> Array:
+def scratch_array(size: int, blank: float, kind: DTypeLike, among: int = 1) -> Array:
     """As `np.full`, but a long one is mapped from a file, whose pages the system can take back at need.
 
-    The file goes when the array does, or the process. Where none can be written, the array is in memory.
+    It is `among` so many like it. The file goes when the array does, or the process. Where none can be written,
+    the array is in memory.
     """
-    if size * np.dtype(kind).itemsize > MOST_IN_MEMORY:
+    if size * np.dtype(kind).itemsize > min(MOST_IN_MEMORY, _MOST_TOGETHER // among):
         with suppress(OSError):
             return _mapped(size, np.full(_AT_ONCE, blank, kind))
     return np.full(size, blank, kind) if blank else np.zeros(size, kind)

@@ -26,3 +26,9 @@ def test_a_long_array_is_mapped_can_be_written_and_leaves_no_file(home):
 def test_where_no_file_can_be_written_the_array_is_in_memory(home):
     home.write_text("a file where the folder should be")
     assert scratch_array(SIZE, -1, np.int8).tolist() == [-1] * SIZE
+
+
+def test_a_short_array_is_mapped_if_it_is_one_of_very_many(tmp_path, monkeypatch):
+    monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
+    mapped = [isinstance(scratch_array(SIZE, 0, np.int64, among).base, np.memmap) for among in (1, 200)]
+    assert mapped == [False, True]
