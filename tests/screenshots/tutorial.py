@@ -8,10 +8,12 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QLineEdit
 
 from fraudlab.gui.cases.queue_panel import VIEWS, QueuePanel
+from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.importing.dialog import ImportDialog
 from fraudlab.gui.own_rules.suggested import SuggestedPanel
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.training.dialog import TrainingDialog
+from fraudlab.gui.widgets.basics import Line
 from tests.gui.driving import click, click_row, shown, type_into
 from tests.screenshots.camera import DOCS, IMAGES, opened, save, settle, snap
 from tests.workspaces import fraudlab
@@ -36,6 +38,8 @@ def take_pictures(window):
 def import_and_train(window):
     window.dropped.emit([str(Path("shop.csv").resolve())])
     importing = opened(window, ImportDialog)
+    # The picture names the usual place on Linux, not this run's scratch folder.
+    shown(shown(importing, Destination), Line).setText("~/.local/share/fraudlab/shop.fraudlab")
     snap(importing, "import")
     click(importing, "Import")
     training = opened(window, TrainingDialog)
