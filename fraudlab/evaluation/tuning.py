@@ -39,7 +39,7 @@ class Proposal:
     later: BeforeAndAfter | None
     """The rest of the data. None where the tuning range reaches their end."""
     labels_note: str = ""
-    """Which unreported payments were treated as genuine, if any."""
+    """Which unreported payments were treated as genuine, if any, and whether the later range has few labels."""
 
     @property
     def changes(self) -> dict[str, float]:
@@ -139,8 +139,20 @@ def tune(
         return BeforeAndAfter(on.start, on.end, count_alerts(on, before), count_alerts(on, after))
 
     _, last = live_range(scored, now=now)
-    later = compared(Sample(scored.rows, sample.end + 1, last, now)) if sample.end < last else None
-    return Proposal(goal, before.settings, after.settings, compared(sample), later, sample.note)
+    if sample.end >= last:
+        return Proposal(goal, before.settings, after.settings, compared(sample), None, sample.note)
+    later = Sample(scored.rows, sample.end + 1, last, now)
+    note = f"{sample.note} {_thinly_labelled(later)}".strip()
+    return Proposal(goal, before.settings, after.settings, compared(sample), compared(later), note)
+
+
+def _thinly_labelled(later: Sample) -> str:
+    if not 0 < len(later.frauds) + later.genuine < len(later) / 2:
+        return ""
+    return (
+        f"The later dates have {len(later):,} payments, with only {later.labels_in_words}. "
+        "Their figures on fraud rest on those alone."
+    )
 
 
 def _alerting_measures(decisions: Decisions) -> Arrays:

@@ -51,6 +51,14 @@ def test_without_labels_only_a_budget_can_be_tuned_to(decisions):
         tune(unlabelled, Goal())
 
 
+def test_later_figures_that_rest_on_few_labels_say_so(decisions):
+    rows, later = decisions.rows, decisions.rows.time >= to_time("2024-01-01")
+    assert "later dates" not in tune(decisions, Goal(), end=END).labels_note
+    sparse = replace(rows, fraud=np.where(later & (rows.fraud == 0), -1, rows.fraud).astype(np.int8))
+    note = tune(decide(replace(decisions.scored, rows=sparse)), Goal(), end=END).labels_note
+    assert f"only {(later & (rows.fraud == 1)).sum()} labelled fraud and 0 labelled genuine" in note
+
+
 def test_a_goal_out_of_reach_is_said_to_be(decisions):
     assert "cannot be met" in tune(decisions, Goal(Aim.BUDGET, alerts_a_day=0.0001)).shortfall
 

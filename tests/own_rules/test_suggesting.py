@@ -96,6 +96,15 @@ def test_a_column_that_gives_the_answer_away_or_is_a_detail_is_not_used():
     assert "Left out status" in found.notes[1]
 
 
+def test_a_search_for_selected_payments_says_if_it_left_other_frauds_out():
+    labels = np.full(len(planted()), -1, np.int8)
+    keyed = bench(labels).trial(KEYED).positions
+    assert "Other known frauds were left out." not in from_selection(bench(labels), keyed).notes
+    labels[keyed] = 1
+    latest = keyed[planted().time[keyed] > np.median(planted().time[keyed])]
+    assert "Other known frauds were left out." in from_selection(bench(labels), latest).notes
+
+
 def test_selected_payments_give_a_rule_without_any_label():
     rows, unlabelled = planted(), bench(np.full(len(planted()), -1, np.int8))
     keyed = unlabelled.trial(KEYED).positions

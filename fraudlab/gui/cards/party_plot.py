@@ -32,6 +32,10 @@ def _scope_words(rows: Transactions, positions: Array) -> str:
     return f"{counted(len(positions), 'payment')} on {cards}{days}"
 
 
+_KEY_ORDER = 2, 1, 3, 0
+"""Alerts come first and plain payments last, since a narrow key drops its last entries."""
+
+
 class PartyPlot(Plot):
     def __init__(self) -> None:
         super().__init__("The party's payments over time", dates=True)
@@ -76,9 +80,7 @@ class PartyPlot(Plot):
         )
         alerted = (decisions.decision[positions] > 0) & decisions.scored.live[positions]
         kinds = ~alerted & (labels != 1), labels == 1, alerted, rows.card[positions] == card
-        self.marks_shown = [
-            mark for (mark, _), chosen in zip(self._marks, kinds, strict=True) if chosen.any()
-        ]
+        self.marks_shown = [self._marks[at][0] for at in _KEY_ORDER if kinds[at].any()]
         for (_, marks), chosen in zip(self._marks, kinds, strict=True):
             marks.put(x[chosen], y[chosen])
         self.say("" if len(positions) else "No payment has arrived yet.")

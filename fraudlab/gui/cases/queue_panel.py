@@ -54,8 +54,7 @@ class QueuePanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._caseload = caseload = desk.caseload
-        wanted = caseload.filter
+        self._caseload = desk.caseload
         self.status = choice_box("Status", {text: text for text in VIEWS}, self._narrow)
         self.order = choice_box("Order", ORDERS, self._narrow)
         self.search = search_box("Card, merchant or note", self._narrow)
@@ -100,7 +99,13 @@ class QueuePanel(Panel):
             each.hide()
         self._marked: int | None = None
         self._listed: object = None
-        # The widgets are made anew for another theme, and the filter outlives them.
+        self._show_filter()
+
+    def _show_filter(self) -> None:
+        """The filter outlives the widgets, which are made anew for another theme. Another workspace resets it."""
+        wanted = self._caseload.filter
+        self.more.setChecked(wanted.end < NEVER)
+        self.alerted_since.setChecked(wanted.alerted_since)
         with QSignalBlocker(self.status), QSignalBlocker(self.order), QSignalBlocker(self.search):
             self.status.setCurrentIndex(list(VIEWS.values()).index(wanted.statuses))
             self.order.setCurrentIndex(self.order.findData(wanted.order))
@@ -113,6 +118,7 @@ class QueuePanel(Panel):
                 self.first.set_seconds(self.desk.scored.model.until + 1)
                 self.last.set_seconds(self.desk.scored.horizon)
                 self._offer_detectors()
+            self._show_filter()
             self._narrow()
         if queue is None:
             self.table.empty_text = "Gathering the cases…"

@@ -11,6 +11,7 @@ from fraudlab.risk.detector import DAILY, SHARE
 
 def volume_words(now: Tally, saved: Tally, noun: str) -> str:
     """12 alerts a day (+3)"""
+    noun = noun.removesuffix("s") if rate_words(now.a_day) == "1" else noun
     return _with_change(now.a_day, saved.a_day, rate_words, f"{noun} a day")
 
 

@@ -131,7 +131,8 @@ class ImportDialog(Dialog):
         ):
             label.setText(without_options(text))
             label.setVisible(bool(text))
-        self.summary.setText(_summary(preview) if preview else "This file cannot be read")
+        among = f"Table {self.chooser.currentIndex() + 1} of {len(self._tables)}: " * (len(self._tables) > 1)
+        self.summary.setText(among + _summary(preview) if preview else "This file cannot be read")
         # A choice that makes the file unreadable must stay in reach, to be taken back.
         if preview:
             self._last_read[file] = preview

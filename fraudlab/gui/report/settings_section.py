@@ -41,7 +41,8 @@ def _changes(then: Mapping[str, Any], now: Settings) -> str:
 
 
 def _value(setting: Setting, value: Any) -> str:
-    if setting is RULES:
+    # Settings that came from another process are copies.
+    if setting.key == RULES.key:
         rules = (
             f"{rule.name}{' (off)' * (not rule.on)}: {sentence(rule, CHECKS)}" for rule in read_rules(value)
         )

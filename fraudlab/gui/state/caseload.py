@@ -29,6 +29,8 @@ from fraudlab.store.workspace import Workspace
 
 Result = TypeVar("Result")
 
+_OPEN = Filter(frozenset([Status.OPEN]))
+
 
 class Caseload(QObject):
     """It announces `Change.QUEUE`. Until the first queue is built, `queue` is None."""
@@ -50,7 +52,7 @@ class Caseload(QObject):
         self._showing, self._player, self._scorer = showing, player, scorer
         self._selection, self._writer, self._news = selection, writer, news
         self.queue: Queue | None = None
-        self.filter = Filter(frozenset([Status.OPEN]))
+        self.filter = _OPEN
         self.shown = np.zeros(0, np.int64)
         """The cases that pass the filter, in order."""
         self.settings_name = ""
@@ -187,6 +189,7 @@ class Caseload(QObject):
             self.queue, self.shown, self.chosen, self.gathered = None, self.shown[:0], [], []
             if self._showing.ready and self._showing.path != self._path:
                 self._path, self._waiting = self._showing.path, []
+                self.filter = replace(_OPEN, order=self.filter.order)
                 self._opened = self._held = self._with_weaker = None
         if not self._showing.ready:
             return

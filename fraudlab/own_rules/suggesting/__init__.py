@@ -152,6 +152,8 @@ def _suggested(bench: Bench, quest: _Quest, most: int, progress: Progress) -> Su
         suggestions.append(Suggestion(rule, trial, later.trial(rule), f"Where it was found, {origin}."))
     others = counted(int(np.sum(examples & ~wanted)), f"other {row_noun(quest.judges)}")
     notes = [f"Searched {days_words(*searched.span or (quest.end, quest.end))}: {quest.what} among {others}."]
+    if not quest.by_labels and (searched.tried & (bench.labels == 1) & ~wanted).any():
+        notes.append("Other known frauds were left out.")
     notes += [f"Left out {listed_in_words(left_out)}, which gives the answer away."] * bool(left_out)
     if not found:
         notes.append("No short rule tells them apart better than chance would.")

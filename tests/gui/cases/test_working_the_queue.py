@@ -243,6 +243,25 @@ def test_the_queue_follows_the_thresholds_the_cursor_and_its_filters(qtbot, know
     assert at_risk(known_window) == ["500"]
 
 
+def test_another_workspace_opens_with_its_open_cases(qtbot, known_window, workspace_path):
+    desk, panel = known_window.desk, shown(known_window, QueuePanel)
+    panel.status.setCurrentIndex(panel.status.findData("Fraud"))
+    click(panel, "Filter")
+    panel.search.setText("kiosk")
+    desk.reload()
+    settle(qtbot, known_window)
+    assert (panel.status.currentData(), panel.search.text(), panel.more.isChecked()) == (
+        "Fraud",
+        "kiosk",
+        True,
+    )
+    desk.open(workspace_path)
+    settle(qtbot, known_window)
+    panel = known_window.turn_to("Queue")
+    assert (panel.status.currentData(), panel.search.text(), panel.more.isChecked()) == ("Open", "", False)
+    assert panel.table.count == desk.caseload.queue.count(Status.OPEN) > 0
+
+
 def test_new_alerts_on_a_closed_case_are_pointed_out(qtbot, known_window):
     panel = shown(known_window, QueuePanel)
     find(qtbot, known_window, "casino")

@@ -38,6 +38,7 @@ def test_an_ambiguous_date_is_asked_about_and_the_answer_and_mapping_are_remembe
         box.activated.emit(box.currentIndex())
         settle(qtbot, window)
     assert column_of(importing.rows, "Date and time") == ["2024-03-04", "2024-05-04"]
+    assert importing.summary.text().startswith("Table 1 of 2: 2 transactions")
     assert "merchant checks" in importing.enables.text().partition("Will abstain")[0]
     click(importing, "Import")
     click(dialog(qtbot, window, TrainingDialog), "Cancel")

@@ -1,4 +1,5 @@
 import os
+import pickle
 import re
 import shutil
 import subprocess
@@ -15,9 +16,10 @@ from fraudlab.cli import display
 from fraudlab.cli.root import root
 from fraudlab.domain.clock import days_words, iso, to_time
 from fraudlab.engine.presets import Choice
+from fraudlab.engine.registry import PAPER
 from fraudlab.exports.casework import read_queue
 from fraudlab.gui.cards import party_plot
-from fraudlab.gui.report import markup, sections, writing
+from fraudlab.gui.report import markup, sections, settings_section, writing
 from fraudlab.gui.widgets.cells import Field
 from fraudlab.store.cases import Verdict
 from fraudlab.store.workspace import Workspace
@@ -169,3 +171,8 @@ def test_an_attacks_report_plots_its_partys_payments_around_it(qapp, demo, tmp_p
     text = pages_of(tmp_path / "case.pdf")[0]
     assert f"Around the attack, 20 payments on 20 cards, {days_words(attack.end, attack.end)}" in text
     assert "Spent a day" not in text
+
+
+def test_changed_rules_are_sentences_even_in_settings_from_another_process():
+    now = pickle.loads(pickle.dumps(PAPER.changed(setting(CARD_TESTING))))
+    assert "Card testing: Review a payment when" in settings_section._changes(dict(PAPER), now)
