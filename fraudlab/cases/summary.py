@@ -73,7 +73,7 @@ def usual_words(card: Transactions, before: int) -> str:
     """From one card's payments in the year up to that day, known fraud left out."""
     rows = _history(card, before)
     if len(rows) < FEWEST:
-        return f"Little to go by: {counted(len(rows), 'payment') if len(rows) else 'no payments'} in the year before."
+        return f"Little to go by: the card {_habit(rows)}."
     habit = _habit(rows)
     words = f"{habit[0].upper()}{habit[1:]}. Largest so far: {_in_currency(rows, rows.amount.max()):,.0f}."
     for column, preposition in (("merchant", "at"), ("category", "on")):
@@ -94,7 +94,9 @@ def _history(card: Transactions, before: int) -> Transactions:
 def _habit(rows: Transactions) -> str:
     """The range holds eight payments in ten."""
     if len(rows) < FEWEST:
-        return f"made {counted(len(rows), 'payment') if len(rows) else 'no payment'} in the year before"
+        return (
+            f"made {counted(len(rows), 'payment') if len(rows) else 'no payment'} in the year before that day"
+        )
     low, high = np.quantile(rows.amount, [0.1, 0.9])
     gap = max(float(np.ptp(rows.time)), WEEK) / (len(rows) - 1)
     lengths = ((DAY, "day"), (WEEK, "week"), (_MONTH, "month"))

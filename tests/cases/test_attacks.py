@@ -13,7 +13,7 @@ from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.lookup import cases_on, report_request, subject_named
 from fraudlab.cases.queue import Known, Status, build_queue
 from fraudlab.cases.snoozing import snooze, wake
-from fraudlab.cases.summary import about, summary
+from fraudlab.cases.summary import about, summary, usual_words
 from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo, write_note
 from fraudlab.domain.clock import period_around, to_time
 from fraudlab.domain.errors import FraudLabError
@@ -133,6 +133,13 @@ def test_alerts_on_one_card_alone_are_no_attack(queue):
 def test_declined_attempts_and_refunds_put_no_money_at_risk(queue):
     cases = by_title(queue())
     assert (cases["merchant Tickets"].money, cases["merchant Shoes"].money) == (Money({"": 6.5}), Money())
+
+
+def test_a_new_cards_past_is_that_before_the_day(attacked):
+    rows = attacked[1].rows
+    card = rows[rows.amount == 2.5]
+    said = usual_words(card, int(card.time[0]) + 60)
+    assert said == "Little to go by: the card made no payment in the year before that day."
 
 
 def test_an_attack_is_told_in_a_sentence_and_in_a_few_words(queue):

@@ -49,6 +49,20 @@ def short_number(value: float) -> str:
     return f"{value:.3g}"
 
 
+class _Dates(pg.DateAxisItem):
+    """Leaves out a day that would be written over its month's name, and likewise for other units."""
+
+    def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
+        room = theme.px(28) * (maxVal - minVal) / max(size, 1)
+        levels: list[tuple[float, list[float]]] = []
+        for spacing, values in super().tickValues(minVal, maxVal, size):
+            taken = [value for _, larger in levels for value in larger]
+            levels.append(
+                (spacing, [one for one in values if all(abs(one - other) > room for other in taken)])
+            )
+        return levels
+
+
 class _Numbers(pg.AxisItem):
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
         return [short_number(10**value if self.logMode else value) for value in values]
@@ -90,7 +104,7 @@ class Plot(pg.PlotWidget):
     def __init__(self, name: str, left: str = "", bottom: str = "", dates: bool = False) -> None:
         """`left` and `bottom` title the axes, and are the program's own words: titles render markup."""
         colours = theme.colours()
-        axes = {"left": _Numbers("left"), **({"bottom": pg.DateAxisItem(utcOffset=0)} if dates else {})}
+        axes = {"left": _Numbers("left"), **({"bottom": _Dates(utcOffset=0)} if dates else {})}
         super().__init__(background=colours.base, enableMenu=False, axisItems=axes)
         self.setAccessibleName(name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
