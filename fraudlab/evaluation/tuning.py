@@ -139,11 +139,11 @@ def tune(
         return BeforeAndAfter(on.start, on.end, count_alerts(on, before), count_alerts(on, after))
 
     _, last = live_range(scored, now=now)
-    if sample.end >= last:
-        return Proposal(goal, before.settings, after.settings, compared(sample), None, sample.note)
-    later = Sample(scored.rows, sample.end + 1, last, now)
-    note = f"{sample.note} {_thinly_labelled(later)}".strip()
-    return Proposal(goal, before.settings, after.settings, compared(sample), compared(later), note)
+    later, note = None, sample.note
+    if sample.end < last:
+        unseen = Sample(scored.rows, sample.end + 1, last, now)
+        later, note = compared(unseen), f"{note} {_thinly_labelled(unseen)}".strip()
+    return Proposal(goal, before.settings, after.settings, compared(sample), later, note)
 
 
 def _thinly_labelled(later: Sample) -> str:

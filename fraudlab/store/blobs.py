@@ -24,10 +24,11 @@ def pack(array: Array) -> bytes:
     return zlib.compress(buffer.getbuffer(), level=1)
 
 
-def pack_each(arrays: Mapping[str, Array]) -> list[tuple[str, bytes]]:
-    """Each name with its blob. zlib lets other threads run."""
+def pack_each(arrays: Mapping[str, Array], order: Array | None = None) -> list[tuple[str, bytes]]:
+    """Each name with its blob, two at a time. An array is put in `order` only when its turn comes."""
     with ThreadPoolExecutor(_AT_ONCE) as pool:
-        return list(zip(arrays, pool.map(pack, arrays.values()), strict=True))
+        blobs = pool.map(lambda array: pack(array if order is None else array[order]), arrays.values())
+        return list(zip(arrays, blobs, strict=True))
 
 
 def unpack(workspace: Workspace, blob: bytes) -> Array:

@@ -90,7 +90,7 @@ def record_import(
         ).lastrowid
         steps = np.diff(rows[order], prepend=0)
         workspace.db.execute("INSERT INTO import_contents VALUES (?, ?)", (number, pack(steps)))
-        blobs = pack_each({key: values[order] for key, values in cells.items()})
+        blobs = pack_each(cells, order)
         workspace.db.conn.executemany(
             "INSERT INTO import_cells VALUES (?, ?, ?)", ((number, *each) for each in blobs)
         )

@@ -42,6 +42,12 @@ class Workspace:
                 raise WorkspaceError(f"{path} does not exist. Check the name, or import a file to create it.")
             if not path.parent.is_dir():
                 raise WorkspaceError(f"The folder {path.parent} does not exist. Create it first.")
+        workspace = cls._connected(path, create)
+        caution(*place_warnings(path.resolve()))
+        return workspace
+
+    @classmethod
+    def _connected(cls, path: Path, create: bool = False) -> Self:
         with _explained(path):
             connection = connect(path, PATIENCE)
             try:
@@ -52,7 +58,6 @@ class Workspace:
             except BaseException:
                 connection.close()
                 raise
-        caution(*place_warnings(path.resolve()))
         return workspace
 
     @classmethod
@@ -137,9 +142,8 @@ class Workspace:
             return
 
         def verify_apart() -> None:
-            with _explained(self.path), closing(connect(self.path, PATIENCE)) as connection:
-                make_safe(connection)
-                Workspace(self.path, Database(connection, execute_plugins=False)).verify()
+            with self._connected(self.path) as other:
+                other.verify()
 
         with ThreadPoolExecutor(1) as pool:
             verdict = pool.submit(verify_apart)

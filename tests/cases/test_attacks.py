@@ -41,7 +41,7 @@ EVENTS = [
     ("Cy", "03-06 09:20", 200.25, "Games", "X1", 0, "00"),
     ("Di", "03-06 09:30", 300.25, "Gifts", "X1", 0, "00"),
     ("Ed", "03-06 09:40", 7.25, "Gifts", "X1", 1, "00"),
-    ("Bob", "03-06 18:00", 900, "5651", "Bob's", 0, "00"),
+    ("Bob", "03-06 18:00", 900, "Airline", "Bob's", 0, "00"),
     ("Guess 1", "03-20 02:00", 1.25, "Tickets", "Y1", 0, "00"),
     ("Guess 2", "03-20 02:01", 1.25, "Tickets", "Y1", 0, "00"),
     ("Guess 3", "03-20 02:02", 1.5, "Tickets", "Y2", 0, "00"),
@@ -135,6 +135,15 @@ def test_declined_attempts_and_refunds_put_no_money_at_risk(queue):
     assert (cases["merchant Tickets"].money, cases["merchant Shoes"].money) == (Money({"": 6.5}), Money())
 
 
+def test_a_merchant_with_only_a_number_is_called_a_merchant(queue):
+    built = queue()
+    scored = built.decisions.scored
+    numbered = ["5651" if name == "Airline" else name for name in scored.rows.names["merchant"]]
+    rows = replace(scored.rows, names=scored.rows.names | {"merchant": numbered})
+    renamed = build_queue(replace(built.decisions, scored=replace(scored, rows=rows)), built.book, None)
+    assert summary(by_title(renamed)["Bob"]).startswith("1 payment at merchant 5651, 900;")
+
+
 def test_a_new_cards_past_is_that_before_the_day(attacked):
     rows = attacked[1].rows
     card = rows[rows.amount == 2.5]
@@ -159,8 +168,8 @@ def test_an_attack_is_told_in_a_sentence_and_in_a_few_words(queue):
             "2 refunds on 2 cards, 701 refunded in 30 min; this merchant was not seen before that day.",
         ),
         "Bob": (
-            "5651",
-            "1 payment at merchant 5651, 900; this card usually spends 20 to 24, about 7 times a week.",
+            "Airline",
+            "1 payment at Airline, 900; this card usually spends 20 to 24, about 7 times a week.",
         ),
     }
 

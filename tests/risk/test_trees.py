@@ -15,7 +15,9 @@ def boosting():
     return HistGradientBoostingClassifier(max_iter=12, max_depth=DEPTH).fit(INPUTS, labels)
 
 
-def test_plain_arrays_give_the_log_odds_that_scikit_learn_gives(boosting):
+@pytest.mark.parametrize("native", [False, True])
+def test_plain_arrays_give_the_log_odds_that_scikit_learn_gives(boosting, native, monkeypatch):
+    monkeypatch.setattr("fraudlab.risk.trees.compiler_started", lambda: native)
     trees = Trees.read(Trees.from_boosting(boosting, offset=-2).arrays())
     assert trees.log_odds(INPUTS) == pytest.approx(boosting.decision_function(INPUTS) - 2, abs=1e-12)
 

@@ -99,7 +99,8 @@ class HistoryPanel(Panel):
         self.title.setText(
             f"{counted(len(positions), 'payment')} of this {case.subject.noun if case else 'card'}"
         )
-        weaker, held = len(case.weaker) if case else 0, bool(case and decisions.held_back[case.weaker].any())
+        weaker = len(case.weaker) if case else 0
+        held = bool(case and decisions.held_back[case.weaker].any())
         meanings = MEANINGS | {WEAKER: "over the alert budget, or weaker"} if held else MEANINGS
         present = (mark for mark in meanings if mark in marks.values())
         self.legend.setText("     ".join(f"{mark} {meanings[mark]}" for mark in present))
