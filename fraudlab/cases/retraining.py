@@ -9,7 +9,7 @@ from fraudlab.cases.open_cases import OpenCase, case_lines, open_cases, without_
 from fraudlab.domain.clock import NEVER, date_words
 from fraudlab.domain.settings import Needs
 from fraudlab.domain.words import counted
-from fraudlab.engine.succession import retiring
+from fraudlab.engine.model_history import retiring
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.compiled import start_compiler

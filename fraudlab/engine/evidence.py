@@ -11,9 +11,9 @@ from fraudlab.domain.batches import count_where, positions_where, time_quantile
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.faults import noting
+from fraudlab.engine.incremental import EarlierEvidence
 from fraudlab.engine.profiles_in_force import profiles_in_force, training_of
 from fraudlab.engine.registry import RISK, read_by
-from fraudlab.engine.standing import Standing
 from fraudlab.engine.workers import HERE, Workers, threads
 from fraudlab.system.progress import Progress, silent
 from fraudlab.system.scratch import scratch_array
@@ -34,7 +34,7 @@ def gather(
     rows: Transactions,
     context: Context,
     progress: Progress = silent,
-    standing: Standing | None = None,
+    standing: EarlierEvidence | None = None,
 ) -> Arrays:
     """The detector's evidence for each row. Evidence that no row has is left out.
 

@@ -14,25 +14,25 @@ from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.faults import UNTRAINED, noting
+from fraudlab.engine.incremental import EarlierEvidence
 from fraudlab.engine.late_verdicts import for_scoring, for_training, known_to_training
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, RISK, read_by
-from fraudlab.engine.standing import Standing
+from fraudlab.engine.scheduler import run_detectors
 from fraudlab.engine.steering import Steering
-from fraudlab.engine.turns import take_turns
 from fraudlab.engine.workers import HERE, Workers, threads
 from fraudlab.system.progress import Progress, silent
 
-Keeper = Callable[[str, object, Callable[[], Arrays]], Arrays]
+Cache = Callable[[str, object, Callable[[], Arrays]], Arrays]
 """Takes a result's name, what else than the rows it depends on, and a way to compute it if it is not kept."""
 
 
-Earlier = Callable[[str, object], Standing | None]
+Earlier = Callable[[str, object], EarlierEvidence | None]
 """Takes the same name and dependencies, and finds that result for earlier rows of the same workspace."""
 
 
-def keep_nothing(name: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
+def no_cache(name: str, inputs: object, compute: Callable[[], Arrays]) -> Arrays:
     return compute()
 
 
@@ -127,7 +127,7 @@ def score(
     settings: Settings,
     lists: Lists = (),
     *,
-    keep: Keeper = keep_nothing,
+    keep: Cache = no_cache,
     earlier: Earlier = lambda name, inputs: None,
     progress: Progress = silent,
 ) -> Scored:
@@ -177,7 +177,7 @@ def score(
     def turn(detector: Detector, report: Progress) -> None:
         _add_evidence(scored, detector, partial(run, detector, report))
 
-    take_turns(DETECTORS, turn, len(rows), progress)
+    run_detectors(DETECTORS, turn, len(rows), progress)
     return scored
 
 

@@ -24,8 +24,8 @@ from fraudlab.engine.model import Model
 from fraudlab.engine.presets import SHORT_FILE
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, PAPER, RISK, read_by
-from fraudlab.engine.scoring import Keeper, depends_on, keep_nothing, needs_model
-from fraudlab.engine.turns import take_turns
+from fraudlab.engine.scheduler import run_detectors
+from fraudlab.engine.scoring import Cache, depends_on, needs_model, no_cache
 from fraudlab.engine.workers import Workers, cluster_workers, cores, local_workers, threads
 from fraudlab.risk.learning import learn_risk
 from fraudlab.system.progress import Progress, portion, silent
@@ -35,7 +35,7 @@ LONGEST_SILENCE = 31 * DAY
 ROWS_A_PROCESS = 750_000
 """Starting a process takes about as long as fitting the profiles of this many rows."""
 
-KeeperFor = Callable[[Transactions], Keeper]
+CacheFor = Callable[[Transactions], Cache]
 """Takes the rows as training sees them. It keeps the evidence that scoring, or another training, will need too."""
 
 
@@ -89,18 +89,18 @@ def train(
     settings: Settings = PAPER,
     progress: Progress = silent,
     with_profiles: bool = True,
-    keeper: KeeperFor | None = None,
+    cache_for: CacheFor | None = None,
 ) -> Model:
     """Of the settings, only those that need retraining matter."""
     until = _until(rows, options)
     rows = replace(rows if options.use_labels else rows.without_labels(), label_delay=options.label_delay)
     rows = for_training(rows, until, options.verdicts_by)
-    keep, faults = keeper(rows) if keeper else keep_nothing, dict[str, str]()
+    keep, faults = cache_for(rows) if cache_for else no_cache, dict[str, str]()
     with options.workers(rows) as workers, ThreadPoolExecutor(1) as aside:
         progress("Learning what the cards share", 0)
         context = Context(settings, {}, _shared_tables(rows, keep, faults), {}, {})
         evidence_at: Callable[[Array], Arrays] = partial(_inputs_of_the_risk, rows, until, context, faults)
-        if keeper and not any(map(needs_model, read_by([RISK])[:-1])):
+        if cache_for and not any(map(needs_model, read_by([RISK])[:-1])):
             whole = _kept_inputs(rows, context, keep, faults, portion(progress, 0.05, 0.55))
             evidence_at = partial(_at, whole)
         # The risk is learned on one core, so the profiles are fitted meanwhile.
@@ -163,7 +163,7 @@ def _until(rows: Transactions, options: TrainingOptions) -> int:
     return until if until <= last + LONGEST_SILENCE else last
 
 
-def _shared_tables(rows: Transactions, keep: Keeper, faults: dict[str, str]) -> Arrays:
+def _shared_tables(rows: Transactions, keep: Cache, faults: dict[str, str]) -> Arrays:
     shared: Arrays = {}
     for detector in DETECTORS:
         with noting(faults, detector):
@@ -172,7 +172,7 @@ def _shared_tables(rows: Transactions, keep: Keeper, faults: dict[str, str]) -> 
 
 
 def _kept_inputs(
-    rows: Transactions, context: Context, keep: Keeper, faults: dict[str, str], progress: Progress
+    rows: Transactions, context: Context, keep: Cache, faults: dict[str, str], progress: Progress
 ) -> Arrays:
     """The evidence that the risk reads, for all rows, under the keys at which scoring will look for it."""
     evidence: Arrays = {}
@@ -185,7 +185,7 @@ def _kept_inputs(
             found = keep(detector.name, depends_on(detector, context, faults), compute)
         evidence.update(completed(detector, found, rows))
 
-    take_turns(read_by([RISK])[:-1], turn, len(rows), progress)
+    run_detectors(read_by([RISK])[:-1], turn, len(rows), progress)
     return evidence
 
 

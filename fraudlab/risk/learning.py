@@ -15,7 +15,7 @@ from fraudlab.risk.activity.bursts import evidence_name
 from fraudlab.risk.card_past import NEWNESS
 from fraudlab.risk.examples import Examples, draw_examples
 from fraudlab.risk.fitting import calibration_of, fitted
-from fraudlab.risk.giveaways import giveaways
+from fraudlab.risk.leakage import giveaways
 from fraudlab.risk.model import ALERT_PROBABILITY, ALL_POINTS, FIXED_SCALE, RiskModel, values_of
 from fraudlab.system.libraries import IN_TURN
 

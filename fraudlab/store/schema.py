@@ -3,10 +3,11 @@
 from sqlite_utils import Database, Migrations
 
 from fraudlab.domain.merchant_names import cleaned_name
+from fraudlab.store.format_3 import STEPS
 
 APPLICATION_ID = int.from_bytes(b"FrLb")
 """Marks the file as ours in its SQLite header."""
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 migrations = Migrations("fraudlab")
 
@@ -249,3 +250,10 @@ def version_2(db: Database) -> None:
     db.execute("UPDATE workspace SET revision = lower(hex(randomblob(16)))")
     db.execute("DROP VIEW readable_transactions")
     db.execute(_VERSION_1[-1].replace("FROM transactions", f"{_READABLE_2} FROM transactions"))
+
+
+@migrations()
+def version_3(db: Database) -> None:
+    for step in STEPS:
+        step(db)
+    db.execute("UPDATE workspace SET revision = lower(hex(randomblob(16)))")

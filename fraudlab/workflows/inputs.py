@@ -6,8 +6,8 @@ from fraudlab.domain.lists import Lists
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.model import Model
+from fraudlab.engine.model_history import covering
 from fraudlab.engine.presets import Choice
-from fraudlab.engine.succession import covering
 from fraudlab.store.cases import read_labels, with_labels
 from fraudlab.store.lists import read_lists
 from fraudlab.store.transactions import load_transactions

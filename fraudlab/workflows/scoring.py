@@ -11,8 +11,8 @@ from fraudlab.store.cache import cached
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.cautions import caution, listening
 from fraudlab.system.progress import Progress, silent
+from fraudlab.workflows.cache import EvidenceCache
 from fraudlab.workflows.inputs import Inputs, read_inputs
-from fraudlab.workflows.keeping import Keeping
 
 SMALL_ROWS = 50_000
 
@@ -25,7 +25,7 @@ def score_inputs(
 ) -> Scored:
     """Takes each detector's evidence from the cache where it can, and tells the user what the scores lack."""
     rows = replace(inputs.rows, label_delay=inputs.model.label_delay)
-    keeping = Keeping(workspace, inputs.revision, visible_to(inputs.model, rows))
+    keeping = EvidenceCache(workspace, inputs.revision, visible_to(inputs.model, rows))
     scored = score(
         inputs.rows,
         inputs.model,

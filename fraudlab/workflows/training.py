@@ -12,17 +12,17 @@ from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Transactions, is_a
 from fraudlab.domain.words import counted
 from fraudlab.engine.faults import UNLEARNT, fault_notes, lost_to_the_risk
 from fraudlab.engine.model import Model
+from fraudlab.engine.model_history import covering, reviewing_all, succeeding
 from fraudlab.engine.presets import Choice
-from fraudlab.engine.scoring import Keeper
-from fraudlab.engine.succession import covering, reviewing_all, succeeding
-from fraudlab.engine.training import KeeperFor, TrainingOptions, train
+from fraudlab.engine.scoring import Cache
+from fraudlab.engine.training import CacheFor, TrainingOptions, train
 from fraudlab.store.audit import record
 from fraudlab.store.cases import count_rulings
 from fraudlab.store.lists import read_lists
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.workflows.cache import EvidenceCache
 from fraudlab.workflows.inputs import Inputs, read_rows
-from fraudlab.workflows.keeping import Keeping
 from fraudlab.workflows.saved import read_choice, save_choice, sound_model, store_model
 
 
@@ -65,10 +65,10 @@ def propose(
     previous = previous and covering(previous, rows)
     settings = choice.settings(None).changed(changes or {})
 
-    def keeper(seen: Transactions) -> Keeper:
-        return Keeping(workspace, revision, seen).keep
+    def cache_for(seen: Transactions) -> Cache:
+        return EvidenceCache(workspace, revision, seen).keep
 
-    model = _learn(rows, previous, replace(options, verdicts_by=clock.now()), settings, progress, keeper)
+    model = _learn(rows, previous, replace(options, verdicts_by=clock.now()), settings, progress, cache_for)
     for each in model.trainings:
         if each.token not in {old.token for old in (previous.trainings if previous else ())}:
             _refuse_a_blind_risk(each)
@@ -93,7 +93,7 @@ def _learn(
     options: TrainingOptions,
     settings: Settings,
     progress: Progress,
-    keeper: KeeperFor,
+    cache_for: CacheFor,
 ) -> Model:
     """With a date, training starts afresh. Without one, what is under review stays so."""
     if options.until is not None:
@@ -103,15 +103,17 @@ def _learn(
     labels = options.use_labels, options.label_delay
     afresh = previous is not None and labels != (previous.labels_allowed, previous.label_delay)
     first_share = 0.5 if afresh or options.review_all else 1
-    model = train(rows, options, settings, portion(progress, 0, first_share), keeper=keeper)
+    model = train(rows, options, settings, portion(progress, 0, first_share), cache_for=cache_for)
     progress = portion(progress, first_share, 1)
     if previous and afresh and previous.until < model.learned_until:
         # The earlier models read the labels in another way, so the stretch under review needs a new one.
         if previous.until < rows.span[0]:
-            return reviewing_all(model, rows, settings, progress, keeper)
-        previous = train(rows, replace(options, until=previous.until), settings, progress, keeper=keeper)
+            return reviewing_all(model, rows, settings, progress, cache_for)
+        previous = train(
+            rows, replace(options, until=previous.until), settings, progress, cache_for=cache_for
+        )
     model = succeeding(previous, model) if previous else model
-    return reviewing_all(model, rows, settings, progress, keeper) if options.review_all else model
+    return reviewing_all(model, rows, settings, progress, cache_for) if options.review_all else model
 
 
 def _refuse_a_blind_risk(model: Model) -> None:

@@ -13,9 +13,9 @@ from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import finding, findings, reasons
+from fraudlab.engine.model_history import reviewing_all
 from fraudlab.engine.registry import DETECTORS, PAPER, RISK
 from fraudlab.engine.scoring import score
-from fraudlab.engine.succession import reviewing_all
 from fraudlab.engine.training import TrainingOptions, train
 from tests.detectors.own.samples import SOME_RULES
 from tests.pipeline import (

@@ -116,6 +116,6 @@ def test_labels_become_known_after_the_models_delay_whatever_the_rows_say():
 
 def test_detectors_side_by_side_give_the_same_evidence(monkeypatch):
     whole = portfolio_decisions()
-    monkeypatch.setattr("fraudlab.engine.turns.FEW_ROWS", 0)
-    monkeypatch.setattr("fraudlab.engine.turns.cores", lambda: 2)
+    monkeypatch.setattr("fraudlab.engine.scheduler.FEW_ROWS", 0)
+    monkeypatch.setattr("fraudlab.engine.scheduler.cores", lambda: 2)
     assert_same(decided(portfolio(), portfolio_model()).values, whole.values)

@@ -7,11 +7,11 @@ import pytest
 from fraudlab.domain.clock import DAY, HOUR, iso, to_time
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.model_history import succeeding
 from fraudlab.engine.presets import BUDGETS, Choice, preset, thresholds_for_daily
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.scoring import score_card
 from fraudlab.engine.steering import MET
-from fraudlab.engine.succession import succeeding
 from fraudlab.evaluation.counting import count_checks
 from fraudlab.evaluation.sample import Sample
 from tests.pipeline import UNTIL, decided, portfolio_model, said, trained

@@ -22,6 +22,10 @@ def stored_file(version):
     return FOLDER / f"version-{version}.fraudlab.xz"
 
 
+def stored_versions():
+    return [version for version in range(1, FORMAT_VERSION + 1) if stored_file(version).exists()]
+
+
 def contents_file(version):
     return FOLDER / f"version-{version}.json"
 

@@ -5,11 +5,10 @@ import lzma
 
 import pytest
 
-from fraudlab.store.schema import FORMAT_VERSION
 from fraudlab.store.workspace import Workspace
-from tests.store.stored_formats import contents, contents_file, stored_file
+from tests.store.stored_formats import contents, contents_file, stored_file, stored_versions
 
-every_version = pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+every_version = pytest.mark.parametrize("version", stored_versions())
 
 
 @pytest.fixture

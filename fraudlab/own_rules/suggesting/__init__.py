@@ -31,7 +31,7 @@ from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.own_rules.suggesting.candidates import candidates
 from fraudlab.own_rules.suggesting.search import Examples, packed, search
 from fraudlab.own_rules.trial import Bench, Catch, Trial
-from fraudlab.risk.giveaways import giveaways
+from fraudlab.risk.leakage import giveaways
 from fraudlab.system.progress import Progress, portion, silent
 
 MOST_RULES = 3

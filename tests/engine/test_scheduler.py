@@ -3,16 +3,16 @@ import threading
 import pytest
 
 from fraudlab.domain.errors import CancelledError
-from fraudlab.engine import turns
+from fraudlab.engine import scheduler
 from fraudlab.engine.registry import DETECTORS
 from fraudlab.system.progress import silent
 
-MANY = turns.FEW_ROWS + 1
+MANY = scheduler.FEW_ROWS + 1
 
 
 @pytest.fixture(autouse=True)
 def two_cores(monkeypatch):
-    monkeypatch.setattr(turns, "cores", lambda: 2)
+    monkeypatch.setattr(scheduler, "cores", lambda: 2)
 
 
 @pytest.mark.parametrize("rows", [1, MANY])
@@ -24,7 +24,9 @@ def test_each_has_one_turn_after_all_that_it_reads(rows):
         report(detector.title, 1)
         done.append(detector.name)
 
-    turns.take_turns(DETECTORS, turn, rows, lambda _, share: heard.append((threading.get_ident(), share)))
+    scheduler.run_detectors(
+        DETECTORS, turn, rows, lambda _, share: heard.append((threading.get_ident(), share))
+    )
     assert sorted(done) == sorted(each.name for each in DETECTORS)
     threads, shares = zip(*heard, strict=True)
     assert set(threads) == {threading.get_ident()}
@@ -35,7 +37,7 @@ def test_each_has_one_turn_after_all_that_it_reads(rows):
 def test_turns_overlap():
     meeting = threading.Barrier(2, timeout=30)
     met = []
-    turns.take_turns(DETECTORS[:2], lambda *_: met.append(meeting.wait()), MANY, silent)
+    scheduler.run_detectors(DETECTORS[:2], lambda *_: met.append(meeting.wait()), MANY, silent)
     assert sorted(met) == [0, 1]
 
 
@@ -51,7 +53,7 @@ def test_a_cancel_stops_the_turns_that_run_and_starts_no_more():
         raise CancelledError
 
     with pytest.raises(CancelledError):
-        turns.take_turns(DETECTORS, endless, MANY, cancel)
+        scheduler.run_detectors(DETECTORS, endless, MANY, cancel)
     assert len(begun) == 2
 
 
@@ -60,4 +62,4 @@ def test_an_error_in_a_turn_reaches_the_caller():
         raise MemoryError
 
     with pytest.raises(MemoryError):
-        turns.take_turns(DETECTORS, fail, MANY, silent)
+        scheduler.run_detectors(DETECTORS, fail, MANY, silent)

@@ -17,7 +17,7 @@ _REPORT_SECONDS = 0.05
 Turn = Callable[[Detector, Progress], object]
 
 
-def take_turns(detectors: Sequence[Detector], turn: Turn, rows: int, progress: Progress) -> None:
+def run_detectors(detectors: Sequence[Detector], turn: Turn, rows: int, progress: Progress) -> None:
     """With many rows, turns overlap on other threads. Progress is always reported on this one."""
     if rows > FEW_ROWS and cores() > 1:
         _side_by_side(detectors, turn, progress)

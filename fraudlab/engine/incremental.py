@@ -43,7 +43,7 @@ class Overlap:
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class EarlierEvidence:
     """One detector's evidence from an earlier run, in the order of that run's rows."""
 
     overlap: Overlap

@@ -8,7 +8,7 @@ from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
-from fraudlab.engine.training import KeeperFor, TrainingOptions, train
+from fraudlab.engine.training import CacheFor, TrainingOptions, train
 from fraudlab.risk.model import RiskModel
 from fraudlab.system.progress import Progress, silent
 
@@ -30,7 +30,7 @@ def reviewing_all(
     rows: Transactions,
     settings: Settings,
     progress: Progress = silent,
-    keeper: KeeperFor | None = None,
+    cache_for: CacheFor | None = None,
 ) -> Model:
     """`model`, with an opening one for the rows that it has learned from.
 
@@ -43,7 +43,7 @@ def reviewing_all(
     if model.frauds_held:
         options = TrainingOptions(model.learned_until, use_labels=False, jobs=1)
         unlabelled = train(rows, options, settings, progress, with_profiles=False)
-    earlier = model.earlier or _along_the_way(model, rows, settings, keeper)
+    earlier = model.earlier or _along_the_way(model, rows, settings, cache_for)
     opening = replace(
         unlabelled,
         token=f"before {model.token}",
@@ -58,7 +58,7 @@ def reviewing_all(
 
 
 def _along_the_way(
-    model: Model, rows: Transactions, settings: Settings, keeper: KeeperFor | None
+    model: Model, rows: Transactions, settings: Settings, cache_for: CacheFor | None
 ) -> list[Model]:
     """Models of the earlier rows, as far as those had enough labels to give a probability of fraud."""
     if RiskModel.read(model.learned).calibration is None:
@@ -66,7 +66,7 @@ def _along_the_way(
     days = {end_of_day(time_quantile(rows, share)) for share in _HANDOVERS}
     options = TrainingOptions(label_delay=model.label_delay, jobs=1)
     trained = (
-        train(rows, replace(options, until=day), settings, keeper=keeper)
+        train(rows, replace(options, until=day), settings, cache_for=cache_for)
         for day in sorted(days)
         if day < model.until
     )

@@ -10,14 +10,14 @@ import numpy as np
 
 from fraudlab import detectors, engine, risk
 from fraudlab.domain.transactions import Arrays, Transactions, is_absent
-from fraudlab.engine.standing import Overlap, Standing, daily_digests, overlap
+from fraudlab.engine.incremental import EarlierEvidence, Overlap, daily_digests, overlap
 from fraudlab.store.cache import cached, every_kept, kept
 from fraudlab.store.workspace import Workspace
 
 _DIGESTS = "daily digests"
 
 
-class Keeping:
+class EvidenceCache:
     """For the rows of one revision, as the detectors see them. Several threads may use it at once."""
 
     def __init__(self, workspace: Workspace, revision: str, seen: Transactions) -> None:
@@ -26,7 +26,7 @@ class Keeping:
         self._digesting = threading.Lock()
 
     def keep(self, name: str, depends_on: object, compute: Callable[[], Arrays]) -> Arrays:
-        """An `engine.scoring.Keeper`."""
+        """An `engine.scoring.Cache`."""
 
         def compute_and_note() -> Arrays:
             self._digests()
@@ -34,11 +34,11 @@ class Keeping:
 
         return cached(self._workspace, name, _key(self._state, depends_on), compute_and_note)
 
-    def standing(self, name: str, depends_on: object) -> Standing | None:
+    def standing(self, name: str, depends_on: object) -> EarlierEvidence | None:
         """That result from the earlier run that has most days in common with these rows, if one is kept."""
         for state, common in self._earlier:
             if (found := kept(self._workspace, name, _key(state, depends_on))) is not None:
-                return Standing(common, found)
+                return EarlierEvidence(common, found)
         return None
 
     def _digests(self) -> Arrays:
