@@ -20,6 +20,7 @@ from fraudlab.domain.clock import start_of_day, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import preset as named_preset
+from fraudlab.engine.presets import with_changes
 from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
@@ -206,7 +207,7 @@ def stress_test(
 def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, object] | None) -> Decisions:
     inputs = read_inputs(workspace)
     settings = named_preset(preset, inputs.model, inputs.settings) if preset else inputs.settings
-    settings = settings.changed(changes or {})
+    settings = with_changes(settings, changes or {}, inputs.model)
     require_sound_rules(settings, inputs.rows.kept, inputs.settings)
     return decide(score_inputs(workspace, inputs, settings))
 

@@ -108,7 +108,12 @@ def evaluate(
 @click.option(
     "--least-tp", default=100 * Goal.least_tp, show_default=True, help="The TP% that ratio must reach."
 )
-@click.option("--budget", type=float, metavar="N", help="Tune to at most N alerts a day. Needs no labels.")
+@click.option(
+    "--budget",
+    type=float,
+    metavar="N",
+    help="Propose the threshold for about N alerts a day. Needs no labels.",
+)
 @preset_option
 @set_option
 @click.option("--apply", is_flag=True, help="Save the proposal as the workspace's settings.")

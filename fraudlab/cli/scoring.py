@@ -10,10 +10,8 @@ from fraudlab.cli.settings import budget_option, chosen_settings, preset_option,
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import DAY, date_words, to_time
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import decide
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
-from fraudlab.risk.detector import DAILY, SHARE
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
@@ -68,11 +66,6 @@ def score(
     )
     if budget is not None and days > 0:
         say(f"That is {raised / days:,.1f} a day, for a budget of {budget:g}.")
-    if held := int((decisions.held_back & (rows.time >= start) & (rows.time <= end)).sum()):
-        say(
-            f"To keep to the budget, {counted(held, 'more payment')} over the risk threshold raised no alert. "
-            f"Add --set {DAILY.key if settings[DAILY.key] else SHARE.key}=0 to alert on all of them."
-        )
     if (start <= model.until or not scored) and not model.reviews_all:
         say(f"Training saw the transactions through {date_words(model.until)}, so those raise no alerts.")
     for advice in advice_to_train(reason_to_train(model, rows)):

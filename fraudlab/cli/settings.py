@@ -9,7 +9,7 @@ from fraudlab.cli.terminal import say, workspace_argument
 from fraudlab.domain.fields import Kept
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.model import Model
-from fraudlab.engine.presets import PRESETS, Choice, preset, thresholds_for_daily
+from fraudlab.engine.presets import PRESETS, Choice, for_capacity, preset, with_changes
 from fraudlab.engine.rule_checks import require_sound_rules, rule_notes
 from fraudlab.store.kept import read_kept
 from fraudlab.store.workspace import Workspace
@@ -25,7 +25,12 @@ set_option = click.option(
     metavar="KEY=VALUE",
     help="Change a setting. `fraudlab settings WS` lists them.",
 )
-budget_option = click.option("--budget", type=float, metavar="N", help="Keep to about N alerts a day.")
+budget_option = click.option(
+    "--budget",
+    type=float,
+    metavar="N",
+    help="Use the risk threshold that gave about N alerts a day in training.",
+)
 
 
 def parse_changes(changes: Iterable[str]) -> dict[str, str]:
@@ -50,8 +55,8 @@ def chosen_settings(
     if preset_name:
         chosen = preset(preset_name, model, chosen)
     if model and budget is not None:
-        chosen = chosen.changed(thresholds_for_daily(model, budget))
-    chosen = chosen.changed(parse_changes(changes))
+        chosen = for_capacity(chosen, budget, model)
+    chosen = with_changes(chosen, parse_changes(changes), model)
     require_sound_rules(chosen, kept, choice.changes)
     return chosen
 

@@ -57,8 +57,6 @@ class Setting:
     calibrated: tuple[float, float] | None = None
     """The range within which training sets it to an alert budget."""
     needs: Needs = Needs.DECIDE
-    yields_to: str = ""
-    """The key of a setting that overrules it: when only that one is set, this goes back to its `paper` value."""
 
     @property
     def shown_times(self) -> int:
@@ -132,17 +130,18 @@ class Settings(Mapping[str, Any]):
 
     def changed(self, values: Mapping[str, object]) -> Self:
         """A value that differs from the present one holds at all times."""
-        yielding = {key: each.paper for key, each in self.declared.items() if each.yields_to in values}
-        new = type(self)(self.declared.values(), {**self._values, **yielding, **values})
-        new._earlier = {
-            key: each for key, each in self._earlier.items() if new[key] == self[key] and key not in yielding
-        }
+        new = type(self)(self.declared.values(), {**self._values, **values})
+        new._earlier = {key: each for key, each in self._earlier.items() if new[key] == self[key]}
         return new
 
     def with_earlier(self, earlier: Mapping[str, Earlier]) -> Self:
         new = copy(self)
         new._earlier = {key: each for key, each in earlier.items() if any(v != self[key] for _, v in each)}
         return new
+
+    def fixed(self, *keys: str) -> Self:
+        """With these settings' present values holding at all times."""
+        return self.with_earlier({key: each for key, each in self._earlier.items() if key not in keys})
 
     def earlier(self, key: str) -> Earlier:
         return self._earlier.get(key, ())
@@ -161,12 +160,6 @@ class Settings(Mapping[str, Any]):
 
         # An array is made only when it is asked for, since a slider's move needs few of them.
         new._by_time = dict.fromkeys(self._earlier, value)
-        return new
-
-    def with_value(self, key: str, value: Any) -> Self:
-        """For settings `at` some times: one of them replaced by a number, or by an array for those times."""
-        new = copy(self)
-        new._by_time = self._by_time | {key: lambda _: value}
         return new
 
     def needing(self, needs: Needs) -> dict[str, Any]:

@@ -13,9 +13,8 @@ from fraudlab.domain.errors import fault_words
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.faults import fault_notes
-from fraudlab.engine.registry import CHECKS, DETECTORS, RISK
+from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.engine.scoring import Scored
-from fraudlab.engine.steering import MET, as_met
 from fraudlab.system.cautions import caution
 
 
@@ -92,17 +91,7 @@ class Decisions:
     def reading(self, position: int) -> Reading:
         time = int(self.rows.time[position])
         learned, settings = self.scored.model.judging(time).learned, self.settings.at(time)
-        if MET in self.values:
-            settings = as_met(settings, self.values[MET][position])
         return Reading(self.rows, position, self.values, settings, learned, self.scored.notes)
-
-    @property
-    def held_back(self) -> Array:
-        """True at the rows that the risk would have alerted on, had its threshold not been steered."""
-        if MET not in self.values or CHECKS[RISK.name] not in self.alerting:
-            return absent(np.bool_, False, len(self.rows))
-        as_set = CHECKS[RISK.name].flags(self.values[RISK.name], self.settings.at(self.rows.time))
-        return as_set & (self.decision == 0) & self.scored.may_alert & ~self.scored.trusted
 
     def of_card(self, card: int, scored: Scored | None = None) -> "Decisions":
         """One card's part, without copying. `scored` is its part of the evidence, if that is at hand."""
@@ -145,11 +134,10 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
             standing = [m for m in detector.measures if not any(s.key in changed for s in m.settings)]
             kept = {name: values[name] for measure in standing for name in measure.names if name in values}
             measures = _measures(detector, scored, by_row, kept if reusable else {})
-            limits = _steered(scored, settings, by_row, values) if detector is RISK else by_row
             for check in detector.checks:
-                same = reusable and detector is not RISK and measures[check.name] is values[check.name]
+                same = reusable and measures[check.name] is values[check.name]
                 if not same or (check.threshold and check.threshold.key in changed):
-                    flags[check.name] = _flags(check, measures, scored.rows, limits)
+                    flags[check.name] = _flags(check, measures, scored.rows, by_row)
             values |= measures
     # A detector can also fail in its measures, or in scores that were not made from a workspace.
     caution(*fault_notes(scored.faults))
@@ -157,15 +145,6 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
     if reusable and _alert_alike(decisions, reusable):
         vars(decisions).update(decision=reusable.decision, alerts=reusable.alerts)
     return decisions
-
-
-def _steered(scored: Scored, settings: Settings, by_row: Settings, values: Arrays) -> Settings:
-    """`by_row` with the risk thresholds that the rows meet. It notes those among the `values`."""
-    values.pop(MET, None)
-    if (met := scored.steering.met_by(scored.rows, scored.evidence, settings)) is None:
-        return by_row
-    values[MET] = met
-    return as_met(by_row, met)
 
 
 def _alert_alike(new: Decisions, old: Decisions) -> bool:

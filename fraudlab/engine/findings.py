@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.detectors.contract import Check, Judges, Outcome, Reading, Scope
+from fraudlab.detectors.contract import Check, Judges, Outcome, Scope
 from fraudlab.domain.errors import fault_words
 from fraudlab.engine.decisions import Decisions, extent
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
@@ -36,24 +36,9 @@ def finding(decisions: Decisions, check: Check, position: int) -> Finding:
     outcome = Outcome.FAILED if check.flags(measure, reading.settings) else Outcome.PASSED
     outcome = Outcome.ABSTAINED if math.isnan(measure) else outcome
     try:
-        text = detector.explain(check, reading, outcome)
-        return Finding(check, outcome, text + _steered(decisions, check, reading, outcome))
+        return Finding(check, outcome, detector.explain(check, reading, outcome))
     except Exception as error:
         return Finding(check, outcome, f"The detector could not say why ({fault_words(error)})")
-
-
-def _steered(decisions: Decisions, check: Check, reading: Reading, outcome: Outcome) -> str:
-    """Says so where the risk threshold had been steered past this payment."""
-    if check.name != RISK.name or outcome is Outcome.ABSTAINED:
-        return ""
-    failed = outcome is Outcome.FAILED
-    if failed == check.flags(
-        reading.values[RISK.name][reading.position], decisions.settings.at(reading.time)
-    ):
-        return ""
-    if failed:
-        return ". It was flagged because the alerts so far were fewer than their budget"
-    return ". It was held back because the alerts so far were over their budget"
 
 
 def findings(decisions: Decisions, position: int) -> list[Finding]:

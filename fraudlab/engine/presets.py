@@ -24,8 +24,7 @@ PRESETS = (*BUDGETS, "paper")
 DEFAULT_PRESET = "balanced"
 
 SHORT_FILE = 92 * DAY
-"""A history of up to so long cannot say how many payments will pass a threshold, so a preset steers it."""
-
+"""A history of up to so long is short: it is best reviewed whole."""
 SHARES = np.geomspace(1e-5, 0.5, 95)
 """The budgets for which training records a threshold. Stored models depend on these."""
 
@@ -48,16 +47,29 @@ def thresholds_for(model: Model | None, share: float) -> dict[str, float]:
     return values
 
 
-def thresholds_for_daily(model: Model, alerts_a_day: float) -> dict[str, float]:
-    """For someone who can review so many alerts a day."""
+def with_changes(settings: Settings, changes: Mapping[str, Any], model: Model | None) -> Settings:
+    """Applies a user's changes. This is the one place where a number of alerts becomes a threshold.
+
+    A capacity a day, or else a share of payments, picks the risk threshold that gave about that many alerts on the
+    training days. The threshold then stays fixed, and one that is given among the changes overrules it.
+    """
+    settings = settings.changed(changes)
+    daily, share = (settings[each.key] if each.key in changes else 0 for each in (DAILY, SHARE))
+    if THRESHOLD.key in changes or not (daily or share) or not (model and "risk" in model.thresholds):
+        return settings
+    share = daily / model.payments_a_day if daily else share
+    return settings.changed({THRESHOLD.key: thresholds_for(model, share)[THRESHOLD.key]}).fixed(THRESHOLD.key)
+
+
+def for_capacity(settings: Settings, alerts_a_day: float, model: Model) -> Settings:
+    """The settings for someone who can review so many alerts a day."""
     if not alerts_a_day > 0:
         raise SettingError("The alert budget must be more than 0 a day.")
     if "risk" not in model.thresholds:
         raise SettingError(
             "Training saw too few payments to set an alert budget. Import more history and train."
         )
-    steered = {DAILY.key: alerts_a_day if alerts_a_day <= DAILY.high else 0}
-    return thresholds_for(model, alerts_a_day / model.payments_a_day) | steered
+    return with_changes(settings, {DAILY.key: min(alerts_a_day, DAILY.high)}, model)
 
 
 def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -> Settings:
@@ -78,7 +90,7 @@ def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -
 
 
 def _calibrated(name: str, model: Model | None) -> dict[str, float]:
-    values = thresholds_for(model, BUDGETS[name]) | {SHARE.key: 0}
+    values = thresholds_for(model, BUDGETS[name])
     if model and (risk := RiskModel.read(model.learned)) and risk.calibration is not None:
         threshold = risk.risk_at(PROBABILITIES[name])
         if "risk" in model.thresholds:
@@ -86,12 +98,9 @@ def _calibrated(name: str, model: Model | None) -> dict[str, float]:
             least = thresholds_for(model, BUDGETS[name] * risk.least_of_budget)
             threshold = min(threshold, least[THRESHOLD.key])
         values[THRESHOLD.key] = float(f"{threshold:.4g}")
-    elif model and model.days_learned is not None:
-        if BUDGETS[name] >= ANCHOR_SHARE:
-            # Alarms begin at the middle of the scale.
-            values[THRESHOLD.key] = min(values[THRESHOLD.key], float(THRESHOLD.paper))
-        if model.days_learned * DAY <= SHORT_FILE and "risk" in model.thresholds:
-            values[SHARE.key] = BUDGETS[name]
+    elif model and model.days_learned is not None and BUDGETS[name] >= ANCHOR_SHARE:
+        # Alarms begin at the middle of the scale.
+        values[THRESHOLD.key] = min(values[THRESHOLD.key], float(THRESHOLD.paper))
     return values
 
 
@@ -106,10 +115,11 @@ class Choice:
     def of(cls, name: str, settings: Settings, model: Model | None) -> "Choice":
         start = preset(name, model)
         keys = settings.differences(start)
-        # One change can undo another setting, which must then be named too.
-        keys |= {key for key in settings if settings.declared[key].yields_to in keys and settings[key]}
+        if keys & {DAILY.key, SHARE.key}:
+            # Left out, the threshold would be picked anew by the capacity.
+            keys.add(THRESHOLD.key)
         return cls(name, {key: settings[key] for key in sorted(keys)})
 
     def settings(self, model: Model | None) -> Settings:
-        settings = preset(self.preset, model).changed(self.changes)
-        return settings.with_earlier({key: settings.earlier(key) for key in settings.keys() - self.changes})
+        settings = with_changes(preset(self.preset, model), self.changes, model)
+        return settings.fixed(*self.changes)

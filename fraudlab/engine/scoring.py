@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector, Superseded
-from fraudlab.domain.clock import NEVER, end_of_day
+from fraudlab.domain.clock import DAY, NEVER, end_of_day
 from fraudlab.domain.lists import ListKind, Lists, listed
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
@@ -20,7 +20,6 @@ from fraudlab.engine.model import Model
 from fraudlab.engine.profiles import fit_profiles
 from fraudlab.engine.registry import DETECTORS, RISK, read_by
 from fraudlab.engine.scheduler import run_detectors
-from fraudlab.engine.steering import Steering
 from fraudlab.engine.workers import HERE, Workers, threads
 from fraudlab.system.progress import Progress, silent
 
@@ -54,7 +53,6 @@ class Scored:
     """The end of the data's last day, stray dates aside. A period that ends later has not been judged yet."""
     outset: int
     """The data's first time, stray dates aside."""
-    steering: Steering
     only: Array | None = None
     """Where just a chosen few rows may raise alerts, as in a practice shift: their numbers."""
 
@@ -82,6 +80,11 @@ class Scored:
     def live(self) -> Array:
         """True for the rows under review: those that the model which judges them did not see."""
         return self.rows.time > self.model.until
+
+    def days_under_review(self, through: int = NEVER) -> int:
+        """The days from the training date to this time or the data's end, and at least 1."""
+        first = max(self.model.until // DAY, self.outset // DAY - 1)
+        return max(min(through, self.horizon) // DAY - first, 1)
 
     @cached_property
     def may_alert(self) -> Array:
@@ -137,10 +140,7 @@ def score(
     profiles = [dict(each.profiles) for each in model.trainings]
     first, last = rows.usual_span
     evidence: Arrays = {}
-    steering = Steering(rows, evidence, model)
-    scored = Scored(
-        rows, model, settings, lists, profiles, {}, evidence, {}, end_of_day(last), first, steering
-    )
+    scored = Scored(rows, model, settings, lists, profiles, {}, evidence, {}, end_of_day(last), first)
 
     version = model.token, model.until, known_to_training(seen, model)
 

@@ -11,9 +11,7 @@ from fraudlab.domain.money import Money
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Alerts
-from fraudlab.engine.steering import MET, as_met
 from fraudlab.evaluation.sample import Sample
-from fraudlab.risk.detector import THRESHOLD
 
 MISS_COST = 100
 """What a fraud that goes through costs, in looks at an alerted payment."""
@@ -94,8 +92,6 @@ def count_checks(
     for check in checks:
         judged = sample.judged(check.scope, measures[check.name])
         limits = settings.at(sample.units[check.scope].raised_at)
-        if check.threshold is THRESHOLD and MET in measures:
-            limits = as_met(limits, sample.judged(check.scope, measures[MET]))
         flagged = check.flags(judged, limits)
         flags[check.scope] = flags[check.scope] | flagged if check.scope in flags else flagged
     return count(sample, flags)

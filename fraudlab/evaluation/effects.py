@@ -14,7 +14,6 @@ from fraudlab.engine.decisions import Alerts, Decisions, extent, judged_rows
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
-from fraudlab.evaluation.budget import days_in_view
 
 BINS = 48
 MOST_PLOTTED = 25_000
@@ -92,7 +91,7 @@ class Ledger:
         self.scored, self.cursor = scored, cursor
         rows, now = scored.rows, min(cursor.time, scored.horizon)
         counted = scored.live & (timeline.rank < cursor.arrived)
-        self._days = days_in_view(scored, cursor)
+        self._days = scored.days_under_review(cursor.time)
         self._card_risk = np.fmax.reduceat(
             np.where(counted, scored.evidence["risk"], np.nan), rows.bounds[:-1]
         )

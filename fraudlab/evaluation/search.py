@@ -48,7 +48,7 @@ class Goal:
         return {
             Aim.RATIO: f"the best TP/FP with at least {self.least_tp:.0%} of frauds caught",
             Aim.LOSS: "the least loss",
-            Aim.BUDGET: f"at most {self.alerts_a_day:g} alerts a day",
+            Aim.BUDGET: f"about {self.alerts_a_day:g} alerts a day on the training days",
         }[self.aim]
 
 
@@ -60,15 +60,12 @@ def is_tunable(check: Check) -> bool:
 class _Dial:
     """One check with its candidate thresholds, strictest first. One that is not tuned has only its own."""
 
-    def __init__(self, sample: Sample, check: Check, judged: Array, settings: Settings, goal: Goal) -> None:
+    def __init__(self, sample: Sample, check: Check, judged: Array, settings: Settings) -> None:
         self.check, self.scope = check, check.scope
         units = sample.units[check.scope]
         if check.threshold and is_tunable(check):
             ranked = _worst_first(check, judged)
-            if goal.aim == Aim.BUDGET:
-                telling = ranked[: int(goal.alerts_a_day * sample.days)]
-            else:
-                telling = _worst_first(check, judged[units.of_fraud])
+            telling = _worst_first(check, judged[units.of_fraud])
             self.values = _candidates(check, ranked, telling, settings)
             self.current = self.values.index(settings[check.threshold.key])
             # Each unit's level is the first candidate that flags it.
@@ -121,13 +118,9 @@ def search(
 ) -> dict[str, float]:
     """The thresholds at which the alerts of `checks`, taken together, best meet the goal on the sample."""
     dials = [
-        _Dial(sample, check, sample.judged(check.scope, measures[check.name]), settings, goal)
-        for check in checks
+        _Dial(sample, check, sample.judged(check.scope, measures[check.name]), settings) for check in checks
     ]
-    if goal.aim == Aim.BUDGET:
-        chosen = _within_budget(dials, goal.alerts_a_day * sample.days)
-    else:
-        chosen = _best(sample, dials, goal, progress)
+    chosen = _best(sample, dials, goal, progress)
     return {
         dial.check.threshold.key: dial.values[at]
         for dial, at in zip(dials, chosen, strict=True)
@@ -188,22 +181,3 @@ def _climb(
         alerted[turn] = times(dial, chosen[turn])
         turn, settled = (turn + 1) % len(dials), settled + 1
     return best, chosen
-
-
-def _within_budget(dials: list[_Dial], budget: float) -> list[int]:
-    """Scales every check's alerts by one factor, which keeps their present mix. Labels play no part."""
-    volumes = [dial.up_to(dial.level) for dial in dials]
-    factors = [volume / (volume[dial.current] + 1) for dial, volume in zip(dials, volumes, strict=True)]
-    chosen = [0] * len(dials)
-    flags = {dial.scope: np.zeros(len(dial.level), bool) for dial in dials}
-    for dial in dials:
-        flags[dial.scope] |= dial.level == 0
-    for _, turn, at in sorted(
-        (f, turn, at) for turn, each in enumerate(factors) for at, f in enumerate(each)
-    ):
-        dial = dials[turn]
-        if at == chosen[turn] + 1:
-            wider = flags | {dial.scope: flags[dial.scope] | (dial.level <= at)}
-            if sum(map(np.count_nonzero, wider.values())) <= budget:
-                flags, chosen[turn] = wider, at
-    return chosen

@@ -11,11 +11,13 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, is_absent
 from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.presets import for_capacity
 from fraudlab.engine.scoring import Scored, score, unsettled
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import count_alerts, live_range
 from fraudlab.evaluation.sample import LATEST, Sample
 from fraudlab.evaluation.search import Aim, Goal, is_tunable, search
+from fraudlab.risk.detector import THRESHOLD
 from fraudlab.system.progress import Progress, portion, silent
 
 ROUNDS = 3
@@ -40,6 +42,8 @@ class Proposal:
     """The rest of the data. None where the tuning range reaches their end."""
     labels_note: str = ""
     """Which unreported payments were treated as genuine, if any, and whether the later range has few labels."""
+    other_alerts_a_day: float = 0
+    """On the tuning range, those that no risk threshold can remove."""
 
     @property
     def changes(self) -> dict[str, float]:
@@ -49,10 +53,10 @@ class Proposal:
     def shortfall(self) -> str:
         """Why the goal could not be met on the tuning range, or ""."""
         counts = self.tuned_on.after
-        if self.goal.aim == Aim.BUDGET and counts.alerts_a_day > self.goal.alerts_a_day:
+        if self.goal.aim == Aim.BUDGET and self.other_alerts_a_day > self.goal.alerts_a_day:
             return (
-                f"The budget cannot be met: {counts.alerts_a_day:.3g} alerts a day remain. Switch off the alerts "
-                "of a check, or allow more."
+                f"The budget cannot be met: checks other than the risk raise {self.other_alerts_a_day:.3g} alerts "
+                "a day. Switch off the alerts of a check, or allow more."
             )
         if self.goal.aim == Aim.RATIO and (counts.tp_rate or 0) < self.goal.least_tp:
             return (
@@ -124,7 +128,9 @@ def tune(
             "both, or tune to an alert budget (--budget on the command line), which needs no labels."
         )
 
-    for done in range(ROUNDS):
+    if goal.aim == Aim.BUDGET:
+        after = exact(for_capacity(before.settings, goal.alerts_a_day, scored.model), before)
+    for done in range(0 if goal.aim == Aim.BUDGET else ROUNDS):
         measures = _alerting_measures(after)
         report = portion(progress, done / ROUNDS, (done + 1) / ROUNDS)
         report("Searching thresholds", 0)
@@ -143,7 +149,8 @@ def tune(
     if sample.end < last:
         unseen = Sample(scored.rows, sample.end + 1, last, now)
         later, note = compared(unseen), f"{note} {_thinly_labelled(unseen)}".strip()
-    return Proposal(goal, before.settings, after.settings, compared(sample), later, note)
+    others = count_alerts(sample, exact(after.settings.changed({THRESHOLD.key: 1}), after)).alerts_a_day
+    return Proposal(goal, before.settings, after.settings, compared(sample), later, note, others)
 
 
 def _thinly_labelled(later: Sample) -> str:

@@ -22,24 +22,21 @@ THRESHOLD = Setting(
 )
 SHARE = Setting(
     "risk.share",
-    "Hold alerts to a share",
+    "Share of payments to alert on",
     0.0,
-    "The risk threshold moves as payments arrive, so that about this share of them is alerted. At 0 it stays "
-    "where it is. Setting the threshold yourself puts this back to 0.",
+    "Setting it picks the risk threshold that alerted on this share of payments in training.",
     high=0.1,
     step=0.001,
     unit="%",
-    yields_to=THRESHOLD.key,
 )
 DAILY = Setting(
     "risk.daily",
-    "Hold alerts to so many a day",
+    "Alerts that can be reviewed a day",
     0.0,
-    "The risk threshold moves as payments arrive, so that there are about so many alerts a day. It goes before "
-    "a share, and 0 switches it off. Setting the threshold yourself puts this back to 0.",
-    high=2000,
+    "Setting it picks the risk threshold that gave so many alerts a day in training. The queue marks each day's "
+    "cases beyond this number. No alert is held back.",
+    high=1_000_000,
     step=0.1,
-    yields_to=THRESHOLD.key,
 )
 
 _CALM = 0.1

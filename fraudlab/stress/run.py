@@ -10,9 +10,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.money import Money
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.registry import DETECTORS
-from fraudlab.engine.replay import Cursor
 from fraudlab.engine.scoring import Scored, unsettled
-from fraudlab.evaluation.budget import days_in_view
 from fraudlab.simulation.across_cards import AcrossCards
 from fraudlab.simulation.fraudster import DIFFICULTIES, ScenarioError
 from fraudlab.stress.planting import FRAUDS, Fraud, lacking, openings
@@ -155,7 +153,7 @@ def usual_trials(scored: Scored) -> int:
 
 def _alerts_a_day(decisions: Decisions) -> float | None:
     scored = decisions.scored
-    days = days_in_view(scored, Cursor(scored.horizon, len(scored.rows)))
+    days = scored.days_under_review()
     return len(decisions.alerts) / days if scored.live.any() else None
 
 

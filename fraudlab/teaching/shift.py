@@ -121,7 +121,7 @@ def make_shift(stored: Decisions, plan: ShiftPlan, progress: Progress = silent) 
 
     shown = replace(scored.rows.without_labels(), row=timeline.rank + 1)
     alerted = shown.row[np.concatenate([each.alerted for each in answers])]
-    scored = replace(scored, rows=shown, only=alerted, steering=replace(scored.steering, rows=shown))
+    scored = replace(scored, rows=shown, only=alerted)
     return Shift(plan, decide(scored), timeline, answers, labelled)
 
 

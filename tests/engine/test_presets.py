@@ -12,9 +12,10 @@ from fraudlab.engine.presets import (
     PROBABILITIES,
     SHARES,
     Choice,
+    for_capacity,
     preset,
     thresholds_for,
-    thresholds_for_daily,
+    with_changes,
 )
 from fraudlab.engine.registry import CHECKS, PAPER
 from fraudlab.simulation.plan import Plan
@@ -48,8 +49,27 @@ def test_a_calibrated_preset_roughly_meets_its_budget(name, budget):
 
 def test_a_daily_budget_is_roughly_met():
     rows, model = steady_portfolio()
-    decisions = decided(rows, model, thresholds_for_daily(model, 0.25), "balanced")
+    decisions = decided(rows, model, dict(for_capacity(preset("balanced", model), 0.25, model)), "balanced")
     assert 0.125 < len(decisions.alerts) / 365 < 0.5
+
+
+def test_a_capacity_picks_one_threshold_however_it_is_given():
+    model = steady_portfolio()[1]
+    start = preset("balanced", model)
+    picked = for_capacity(start, 0.1, model)["risk.threshold"]
+    assert picked != start["risk.threshold"]
+    assert Choice("balanced", {"risk.daily": 0.1}).settings(model)["risk.threshold"] == picked
+    assert with_changes(start, {"risk.share": 0.1 / model.payments_a_day}, model)["risk.threshold"] == picked
+    assert with_changes(start, {"risk.daily": 0.1, "risk.threshold": 0.2}, model)["risk.threshold"] == 0.2
+
+
+def test_no_capacity_holds_an_alert_back():
+    rows, model = steady_portfolio()
+    decisions = decided(
+        rows, model, {"risk.threshold": 0.05, "risk.daily": 0.1, "risk.share": 0.001}, "balanced"
+    )
+    over = (decisions.values["risk"] > 0.05) & decisions.scored.live
+    assert over.sum() > 365 and decisions.decision[over].all()
 
 
 def test_a_threshold_table_cuts_off_each_share():
@@ -74,7 +94,7 @@ def test_an_unknown_preset_and_an_empty_budget_are_refused():
     with pytest.raises(SettingError, match="lenient, balanced, strict, paper"):
         preset("harsh", None)
     with pytest.raises(SettingError, match="more than 0"):
-        thresholds_for_daily(portfolio_model(), 0)
+        for_capacity(PAPER, 0, portfolio_model())
 
 
 @pytest.mark.parametrize(("certain", "left"), [(0, 0.01), (0.003, 0.007), (0.009, 0.005)])

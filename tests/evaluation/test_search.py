@@ -61,11 +61,6 @@ def test_the_search_finds_the_best_ratio_that_still_catches_enough(problem, leas
     assert ratio(counts) == max(ratio(other) for other in every_outcome(problem) if other.tp_rate >= least)
 
 
-@pytest.mark.parametrize("budget", [0.5, 2, 6])
-def test_a_budget_is_kept_and_mostly_used(problem, budget):
-    assert 0.55 * budget < found(problem, Goal(Aim.BUDGET, alerts_a_day=budget)).alerts_a_day <= budget
-
-
 def test_the_threshold_of_a_decline_is_left_alone(problem):
     assert search(problem[0], CHECKS, problem[1], SETTINGS, Goal()).keys() == {"high", "low"}
 

@@ -6,6 +6,7 @@ import pytest
 from fraudlab.domain.clock import to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.presets import for_capacity
 from fraudlab.engine.scoring import score
 from fraudlab.evaluation.report import Evaluation, count_alerts
 from fraudlab.evaluation.search import Aim, Goal
@@ -46,7 +47,8 @@ def test_what_a_proposal_shows_is_what_a_fresh_run_gives(decisions):
 
 def test_without_labels_only_a_budget_can_be_tuned_to(decisions):
     unlabelled = decide(replace(decisions.scored, rows=decisions.rows.without_labels()))
-    assert 0.4 < tune(unlabelled, Goal(Aim.BUDGET, alerts_a_day=0.5)).tuned_on.after.alerts_a_day <= 0.5
+    proposed = tune(unlabelled, Goal(Aim.BUDGET, alerts_a_day=0.5)).after
+    assert proposed == for_capacity(decisions.settings, 0.5, decisions.scored.model) != decisions.settings
     with pytest.raises(FraudLabError, match="--budget"):
         tune(unlabelled, Goal())
 

@@ -100,13 +100,9 @@ class HistoryPanel(Panel):
             f"{counted(len(positions), 'payment')} of this {case.subject.noun if case else 'card'}"
         )
         weaker = len(case.weaker) if case else 0
-        held = bool(case and decisions.held_back[case.weaker].any())
-        meanings = MEANINGS | {WEAKER: "over the alert budget, or weaker"} if held else MEANINGS
-        present = (mark for mark in meanings if mark in marks.values())
-        self.legend.setText("     ".join(f"{mark} {meanings[mark]}" for mark in present))
-        self.weaker.setText(
-            f"Add {counted(weaker, 'other payment' if held else 'weaker payment')} to the verdict (A)"
-        )
+        present = (mark for mark in MEANINGS if mark in marks.values())
+        self.legend.setText("     ".join(f"{mark} {MEANINGS[mark]}" for mark in present))
+        self.weaker.setText(f"Add {counted(weaker, 'weaker payment')} to the verdict (A)")
         self.weaker.setChecked(added)
         self.weaker.setVisible(bool(weaker))
 

@@ -10,7 +10,6 @@ from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.cases.summary import about
 from fraudlab.domain.clock import NEVER, end_of_day
-from fraudlab.domain.transactions import is_absent
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.check_sets import DECLINING
 from fraudlab.engine.registry import DETECTORS
@@ -25,7 +24,6 @@ from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import MARKS, short_day, short_name, status_colour
-from fraudlab.risk.detector import DAILY, SHARE
 
 RISKIEST = 20
 VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}
@@ -75,16 +73,10 @@ class QueuePanel(Panel):
         self.alerted_since.setCheckable(True)
         self.riskiest = button(
             f"Show the {RISKIEST} riskiest payments",
-            lambda: desk.scorer.fit_budget(RISKIEST),
+            self._show_riskiest,
             "Lowers the risk threshold",
         )
-        self.held = Text(wrap=True)
-        self.release = button(
-            "Alert on them too",
-            lambda: desk.tuning.change({SHARE.key: 0, DAILY.key: 0}),
-            "Keeps the risk threshold where it is, whatever the number of alerts",
-        )
-        notes = self.held, self.release, self.riskiest, self.alerted_since, self.key
+        notes = self.riskiest, self.alerted_since, self.key
         head = column(row(self.status, self.order), row(self.search, self.more), self._extra, margin=6)
         self.setLayout(
             column(
@@ -148,18 +140,15 @@ class QueuePanel(Panel):
         )
         self.table.empty_text = self._why_empty(queue)
         self.riskiest.setVisible(not len(queue) and not queue.known)
-        self._show_held_back(queue)
         self.table.show_rows(len(shown), lambda at: _row(self.desk, queue, int(shown[at])), place)
         self.key.setVisible(bool((queue.cases.checks[shown] & DECLINING).any()))
         self.total.setText(f"{counted(len(shown), 'case')}, {queue.money(shown):,.0f} at risk")
 
-    def _show_held_back(self, queue: Queue) -> None:
-        held_back, count = queue.decisions.held_back, 0
-        if not is_absent(held_back):
-            count = int((queue.decisions.rows.time[held_back] <= self.desk.player.cursor.time).sum())
-        self.held.setText(f"To keep to the budget, {counted(count, 'risky payment')} raised no alert.")
-        self.held.setVisible(bool(count))
-        self.release.setVisible(bool(count))
+    def _show_riskiest(self) -> None:
+        scored = self.desk.scored
+        risks = np.nan_to_num(scored.evidence["risk"][scored.may_alert & scored.rows.spending])
+        threshold = np.sort(risks)[-RISKIEST - 1] if len(risks) > RISKIEST else 0
+        self.desk.tuning.change({"risk.threshold": float(threshold), "risk.alerts": True})
 
     def _offer_detectors(self) -> None:
         """Those that judge any payment of this workspace."""

@@ -11,6 +11,7 @@ from fraudlab.gui.evaluation.setting_controls import HistogramChart, NumberContr
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, row
+from fraudlab.risk.detector import DAILY, SHARE
 
 
 class CheckControl(QWidget):
@@ -67,7 +68,11 @@ class DetectorControls(QWidget):
             CheckControl(desk, check) for check in sorted(shown, key=lambda check: check.name not in COLUMNS)
         ]
         self._plain_checks = [check for check in detector.checks if check not in shown]
-        self._options = [option for option in detector.options if not isinstance(option.paper, str)]
+        self._options = [
+            option
+            for option in detector.options
+            if not isinstance(option.paper, str) and option not in (DAILY, SHARE)
+        ]
         title = Text(detector.title, bold=True)
         describe(title, detector.title, detector.about)
         self.more = QToolButton(autoRaise=True)

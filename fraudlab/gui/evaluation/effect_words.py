@@ -3,23 +3,14 @@
 from collections.abc import Callable, Iterable
 
 from fraudlab.detectors.contract import Check
-from fraudlab.domain.settings import Settings
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.evaluation.effects import Effects, Tally
-from fraudlab.risk.detector import DAILY, SHARE
 
 
 def volume_words(now: Tally, saved: Tally, noun: str) -> str:
     """12 alerts a day (+3)"""
     noun = noun.removesuffix("s") if rate_words(now.a_day) == "1" else noun
     return _with_change(now.a_day, saved.a_day, rate_words, f"{noun} a day")
-
-
-def steering_words(settings: Settings) -> str:
-    """Empty while the risk threshold is fixed."""
-    daily, share = settings[DAILY.key], settings[SHARE.key]
-    rate = f"{daily:g} a day" if daily else f"{100 * share:g}% of payments"
-    return f"The risk threshold moves to keep alerts near {rate}." if daily or share else ""
 
 
 def _caught(now: Tally, saved: Tally) -> str:

@@ -6,15 +6,15 @@ from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
 from fraudlab.domain.words import counted
 from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.engine.registry import CHECKS, DETECTORS
-from fraudlab.evaluation.budget import days_in_view
 from fraudlab.gui.evaluation.check_controls import DetectorControls
-from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, steering_words, volume_words
+from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, volume_words
 from fraudlab.gui.evaluation.setting_controls import NumberBox
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, framed, link_button, row
 from fraudlab.gui.widgets.panel import Panel
+from fraudlab.risk.detector import DAILY
 
 LEADING = ("risk", "trend", "hmm", "rules")
 """The detectors whose sliders come first: those that move a line in the week's plot."""
@@ -25,7 +25,6 @@ PRESET_HELP = (
     )
     + "\nPaper: the papers' own thresholds, with every flag alerting"
 )
-STEERING_HELP = "Move the risk's slider to fix the threshold. The rate is under More, beside that slider."
 
 
 class Thresholds(Panel):
@@ -44,15 +43,8 @@ class Thresholds(Panel):
         self.budget.setRange(0, 1e6)
         self.budget.setDecimals(1)
         self.budget.setSpecialValueText(" ")
-        self._budgeted: object = None
-        """The settings that the typed budget led to."""
-        self.budget.valueChanged.connect(self._set_budget)
-        describe(
-            self.budget, "Alerts I can review a day", "Type a number to move the risk threshold to that many"
-        )
-
-        self.steered = Text(faint=True, scale=0.92, wrap=True)
-        describe(self.steered, "Steering", STEERING_HELP)
+        self.budget.valueChanged.connect(tuning.use_capacity)
+        describe(self.budget, "Alerts I can review a day", DAILY.help)
         self.alerts = Line(bold=True, scale=1.15)
         self.outcomes = [Line() for _ in range(4)]
         self.save = button("Save", desk.save_settings, "Keep these settings in the workspace")
@@ -73,9 +65,7 @@ class Thresholds(Panel):
         self.folded.hide()
         hint = Line("Only ticked checks raise alerts.", faint=True, scale=0.92)
         controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        controls.setLayout(
-            column(hint, self.steered, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=5)
-        )
+        controls.setLayout(column(hint, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=5))
         scroller.setWidget(controls)
         controls.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)
@@ -102,9 +92,9 @@ class Thresholds(Panel):
         self.save.setEnabled(tuning.unsaved)
         self.reset.setEnabled(tuning.unsaved)
         self.undo.setEnabled(tuning.can_undo)
-        self._show_budget()
-        self.steered.setText(steering_words(tuning.settings))
-        self.steered.setVisible(bool(self.steered.text()))
+        if not self.budget.hasFocus():
+            with QSignalBlocker(self.budget):
+                self.budget.setValue(tuning.settings[DAILY.key])
         for detector in self.detectors:
             detector.show_values()
         folded = [check for name, check in CHECKS.items() if name in desk.abstaining]
@@ -118,19 +108,3 @@ class Thresholds(Panel):
             for line, text in zip(self.outcomes, texts, strict=True):
                 line.setText(text)
                 line.setVisible(bool(text))
-
-    def _show_budget(self) -> None:
-        """The box is blank unless the thresholds are as it set them."""
-        if self.desk.tuning.settings is not self._budgeted and not self.budget.hasFocus():
-            with QSignalBlocker(self.budget):
-                self.budget.setValue(0)
-
-    def _set_budget(self, alerts_a_day: float) -> None:
-        desk = self.desk
-
-        def fitted() -> None:
-            self._budgeted = desk.tuning.settings
-
-        if alerts_a_day:
-            self._budgeted = desk.tuning.settings
-            desk.scorer.fit_budget(alerts_a_day * days_in_view(desk.scored, desk.player.cursor), fitted)

@@ -91,7 +91,11 @@ class TuningDialog(Dialog):
             span = tuning_range(scored, now=desk.player.cursor.time)
         self.start, self.end = DateBox("From", span[0]), DateBox("To", span[1])
         form = QFormLayout()
-        for name, field in (("Goal", self.aim), ("Catch at least", self.least_tp), ("At most", self.budget)):
+        for name, field in (
+            ("Goal", self.aim),
+            ("Catch at least", self.least_tp),
+            ("I can review", self.budget),
+        ):
             describe(field, name)
             form.addRow(name, field)
         describe(self.aim, "Goal", "Frauds caught for each false alarm is the trend paper's TP/FP.")

@@ -7,9 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from fraudlab.domain.settings import Needs
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.scoring import score_card, unsettled
-from fraudlab.evaluation.budget import risk_threshold_for
 from fraudlab.evaluation.effects import Effects
 from fraudlab.evaluation.recount import Recount, recount
 from fraudlab.gui.background.jobs import Jobs
@@ -18,7 +16,6 @@ from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
 from fraudlab.gui.state.tuning import Tuning
-from fraudlab.risk.detector import THRESHOLD
 from fraudlab.teaching.injection import Injection, Overlay
 from fraudlab.workflows.opening import fill_cache, rescore
 
@@ -46,7 +43,7 @@ class Scorer(QObject):
         self.saved_effects: Effects | None = None
         self._counted: Recount | None = None
         self.deciding, self.rescoring, self.refitting = Lane(self, Order.FOLLOW), Lane(self), Jobs(self)
-        self.injecting, self._budgeting = Lane(self), Lane(self)
+        self.injecting = Lane(self)
         self._settling = self._timer(SETTLE_MILLISECONDS, self._settle)
         self._recounting = self._timer(RECOUNT_MILLISECONDS, self._decide)
         tuning.changed.connect(self._settings_changed)
@@ -90,22 +87,6 @@ class Scorer(QObject):
         self._showing.preview = None
         self._decide()
         self._settling.start() if self.needs else self._settling.stop()
-
-    def fit_budget(self, alerts: float, then: Callable[[], object] = lambda: None) -> None:
-        """Moves the risk threshold so that there are about this many alerts up to the cursor."""
-        showing, risk = self._showing, CHECKS["risk"]
-
-        def apply(threshold: float | None) -> None:
-            if threshold is None:
-                self._news.say("No payment under review is in view, so there is nothing to go by.")
-            else:
-                self._tuning.change({THRESHOLD.key: threshold, risk.switch.key: True})
-                then()
-
-        self._budgeting.run(
-            partial(risk_threshold_for, alerts, showing.decisions, showing.timeline, showing.cursor),
-            apply,
-        )
 
     def inject(
         self,

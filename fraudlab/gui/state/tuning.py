@@ -7,7 +7,8 @@ from PySide6.QtCore import QObject, Signal
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.model import Model
-from fraudlab.engine.presets import Choice, preset
+from fraudlab.engine.presets import Choice, for_capacity, preset
+from fraudlab.risk.detector import DAILY
 
 FIXED = "The settings are fixed during a practice shift. Leave the shift to change them."
 
@@ -44,6 +45,13 @@ class Tuning(QObject):
     def change(self, values: Mapping[str, object], gesture: object = None) -> None:
         """Changes in a row with the same `gesture`, such as those of one drag, are undone as one."""
         self._go(self.preset, self.settings.changed(values), gesture)
+
+    def use_capacity(self, alerts_a_day: float) -> None:
+        """Picks the risk threshold for so many alerts a day. 0 leaves the threshold, and removes the queue's line."""
+        if alerts_a_day and self._model:
+            self._go(self.preset, for_capacity(self.settings, alerts_a_day, self._model), DAILY)
+        else:
+            self.change({DAILY.key: 0})
 
     def use_preset(self, name: str) -> None:
         self._go(name, preset(name, self._model, self.settings))

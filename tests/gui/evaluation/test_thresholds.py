@@ -4,15 +4,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from fraudlab.cases.case import Case
 from fraudlab.domain.clock import DAY
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.presets import Choice
+from fraudlab.engine.presets import Choice, for_capacity
 from fraudlab.engine.registry import PAPER
 from fraudlab.engine.scoring import score
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cards.week_plot import WeekPlot
-from fraudlab.gui.cases.history import HistoryPanel
 from fraudlab.gui.evaluation.setting_controls import NumberControl, SwitchControl
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.replay.feed import Feed
@@ -56,7 +54,10 @@ def test_what_a_slider_leaves_on_screen_equals_a_whole_redraw(qtbot, window):
 
 
 def test_every_number_and_switch_has_a_control(window):
-    assert set(controls(window)) == {key for key, value in PAPER.items() if not isinstance(value, str)}
+    in_the_capacity_box = {"risk.daily", "risk.share"}
+    assert set(controls(window)) | in_the_capacity_box == {
+        key for key, value in PAPER.items() if not isinstance(value, str)
+    }
 
 
 def test_the_effect_is_what_a_plain_count_gives(qtbot, window):
@@ -107,7 +108,9 @@ def test_a_budget_sets_the_thresholds_for_that_many_alerts(qtbot, window):
     type_into(panel.budget, "2")
     settle(qtbot, window)
     assert panel.budget.value() == pytest.approx(2, abs=0.02)
-    assert float(panel.alerts.text().split()[0]) == 2
+    desk = window.desk
+    assert desk.tuning.settings == for_capacity(desk.tuning.saved, 2, desk.scored.model)
+    assert float(panel.alerts.text().split()[0]) == pytest.approx(2, rel=0.5)
 
 
 @pytest.mark.parametrize(("key", "typed"), [("hmm_drop.threshold", "20"), ("trend.tolerance", "5")])
@@ -159,27 +162,6 @@ def test_settings_saved_elsewhere_outrank_an_unsaved_draft(qtbot, new_window, wo
     with Workspace.open(workspace_path) as workspace:
         save_choice(workspace, Choice("balanced", {"risk.threshold": 0.8}))
     assert controls(new_window(workspace_path))["risk.threshold"].box.value() == 80
-
-
-def test_the_queue_says_what_a_budget_held_back_and_lets_it_through(qtbot, window):
-    desk, queue = window.desk, window.turn_to("Queue")
-    assert not queue.held.isVisible()
-    desk.tuning.change({"risk.threshold": 0.05, "risk.share": 0.005})
-    settle(qtbot, window)
-    alerts, over = len(desk.decisions.alerts), (desk.scored.evidence["risk"] > 0.05) & desk.scored.live
-    held = int((over & (desk.decisions.decision == 0)).sum())
-    assert queue.held.text() == f"To keep to the budget, {held:,} risky payments raised no alert."
-    history, legends = shown(window, HistoryPanel), {}
-    for index in desk.caseload.shown.tolist():
-        desk.caseload.open(case := Case(desk.caseload.queue, index))
-        settle(qtbot, window)
-        legends[bool(over[case.weaker].any())] = history.legend.text()
-    assert "over the alert budget" in legends[True]
-    assert "budget" not in legends[False]
-    click(queue, "Alert on them too")
-    settle(qtbot, window)
-    assert len(desk.decisions.alerts) == alerts + held
-    assert not queue.held.isVisible()
 
 
 def test_an_empty_queue_offers_the_riskiest_payments(qtbot, window):
