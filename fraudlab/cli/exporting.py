@@ -10,7 +10,8 @@ import polars as pl
 from fraudlab.cli.terminal import FILE, workspace_argument
 from fraudlab.domain.settings import Needs
 from fraudlab.exports.casework import audit_table, cases_table, read_queue
-from fraudlab.exports.tables import transactions_table, trends_table
+from fraudlab.exports.tables import events_table, transactions_table, trends_table
+from fraudlab.store.events import read_events
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
@@ -31,6 +32,7 @@ def _trends(workspace: Workspace) -> pl.DataFrame:
 
 TABLES: dict[str, Callable[[Workspace], pl.DataFrame | Iterable[pl.DataFrame]]] = {
     "transactions": _transactions,
+    "events": lambda workspace: events_table(read_events(workspace), partial(file_ids, workspace)),
     "trends": _trends,
     "cases": lambda workspace: cases_table(workspace, read_queue(workspace)),
     "audit": audit_table,

@@ -84,6 +84,13 @@ class Fields:
     reported: Annotated[Array, Field("Reported", Kind.TIME, amendable=True)]
     """When the file's label became known, if a file said."""
     report_reason: Annotated[Array, Field("Why reported", Kind.TEXT, amendable=True)]
+    settled: Annotated[Array, Field("Settled", Kind.NUMBER, amendable=True)]
+    """What a later stage captured, in the payment's currency: 0 if it was voided. No score may use it."""
+    converted: Annotated[Array, Field("Converted amount", Kind.NUMBER, amendable=True)]
+    """The file's own conversion of the amount, with the amount's sign."""
+    converted_currency: Annotated[Array, Field("Converted to", Kind.TEXT, amendable=True)]
+    clock_shift: Annotated[Array, Field("Local time ahead by", Kind.NUMBER, shown=False)]
+    """The seconds by which the clock at the payment's own place was ahead of the workspace's, where a file said."""
     verdict: Annotated[Array, Field("Verdict", Kind.YES_OR_NO, stored=False, shown=False)]
     """An analyst's label, known from `verdict_at`."""
     verdict_at: Annotated[Array, Field("Verdict given", Kind.TIME, stored=False, shown=False)]

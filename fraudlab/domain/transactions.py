@@ -173,6 +173,20 @@ class Transactions(Fields):
         return self.time // DAY
 
     @property
+    def local_time(self) -> Array:
+        """The time on the clock at each payment's own place. Habits, such as the usual hour, go by this."""
+        if is_absent(self.clock_shift):
+            return self.time
+        return self.time + np.nan_to_num(self.clock_shift).astype(np.int64)
+
+    @property
+    def settled_amount(self) -> Array:
+        """What each row came to in the end, which is its amount unless a later stage changed it."""
+        if is_absent(self.settled):
+            return self.amount
+        return np.where(np.isnan(self.settled), self.amount, self.settled)
+
+    @property
     def attempts(self) -> Array:
         """True for payments, whether they went through or were declined. False for refunds and repayments."""
         return self.amount >= 0

@@ -9,6 +9,7 @@ from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.detectors.trend.profile import TrendClass, stable_day_names
 from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import DAY, NEVER, PERIODS, end_of_day
+from fraudlab.domain.events import Events
 from fraudlab.domain.fields import FIELDS, Kept, Kind
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.decisions import Decisions
@@ -54,6 +55,27 @@ def transactions_table(rows: Transactions, ids: FileIds) -> Iterator[pl.DataFram
                 name += " (kept)"
             columns[name] = cells.cast(pl.Int64) if kept.key in whole and not kept.dated else cells
         yield pl.DataFrame(columns)
+
+
+def events_table(events: Events, ids: FileIds) -> pl.DataFrame:
+    """`id` is the payment's, and `time` is when the event was received."""
+
+    def texts(values: Array) -> pl.Series:
+        return pl.Series(values.tolist(), dtype=pl.String).replace("", None)
+
+    return pl.DataFrame(
+        {
+            "id": pl.Series(ids(events.row), dtype=pl.String),
+            "kind": texts(events.kind),
+            "time": _known_times(events.time),
+            "amount": pl.Series(events.amount, nan_to_null=True),
+            "currency": texts(events.currency),
+            "reason": texts(events.reason),
+            "fraud": events.fraud.astype(np.int8),
+            "outcome": texts(events.outcome),
+            "dispute": texts(events.dispute),
+        }
+    )
 
 
 def trends_table(rows: Transactions, profiles: Arrays) -> pl.DataFrame:
@@ -134,6 +156,10 @@ def times(seconds: Array) -> pl.Series:
     return pl.Series(np.asarray(seconds, np.int64) * 1000).cast(pl.Datetime("ms"))
 
 
+def _known_times(seconds: Array) -> pl.Series:
+    return times(np.where(seconds < NEVER, seconds, 0)).set(pl.Series(seconds >= NEVER), None)
+
+
 class _Texts:
     def __init__(self, rows: Transactions) -> None:
         self.rows = rows
@@ -152,7 +178,7 @@ def _cells(rows: Transactions, key: str, at: Array, text: _Texts) -> pl.Series:
     if column.kind is Kind.YES_OR_NO:
         return _known(values)
     if column.kind is Kind.TIME:
-        return times(np.where(values < NEVER, values, 0)).set(pl.Series(values >= NEVER), None)
+        return _known_times(values)
     if isinstance(column, Kept) and column.dated:
         return pl.Series(rows.time[at] // DAY - values, nan_to_null=True).cast(pl.Int32).cast(pl.Date)
     return pl.Series(values, nan_to_null=True)

@@ -145,7 +145,7 @@ def undo(workspace: Workspace, number: int | None = None) -> Undone:
                 kept |= np.isin(rows, import_rows(workspace, other.number))
         keys = [key for (key,) in _said_by(workspace, target.number)]
         workspace.db.execute("UPDATE imports SET undone = 1 WHERE number = ?", (target.number,))
-        for table in ("import_contents", "import_cells"):
+        for table in ("import_contents", "import_cells", "events"):
             workspace.db.execute(f"DELETE FROM {table} WHERE import = ?", (target.number,))
         put_away = corrections.lift_corrections(workspace, target.number)
         removed, staying = _withdraw(workspace, rows[~kept]), rows[kept]

@@ -14,6 +14,8 @@ _MOST_RESULTS = 60
 """A column with more different texts than this is no column of results."""
 _READABLE = 0.8
 _OUTCOMES = ("time", "reported", "report_reason", "declined", "decline_reason")
+_OF_AN_EXPORT = {"settled", "converted", "converted_currency"}
+"""In another file than our own export, which has them all, these names may mean something else."""
 _WITHOUT_WORDS = [field for field in IMPORTED if field not in section("columns") and field not in _OUTCOMES]
 
 
@@ -31,6 +33,8 @@ def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
     # Reports find their payments by id. And a column with a field's own name, as in an export, is that field.
     settle("id", [cells for cells in free() if is_listed(cells.name, "reports.payment_id")])
     for field in _WITHOUT_WORDS:
+        if field in _OF_AN_EXPORT and not set(table.columns) >= _OF_AN_EXPORT:
+            continue
         settle(field, [cells for cells in free() if cells.name == field])
     dated = [cells for cells in free() if names_report(cells.name) and are_dates(cells)]
     labels = [cells for cells in free() if are_labels(cells)]

@@ -4,5 +4,7 @@ from collections.abc import Callable
 
 from sqlite_utils import Database
 
-STEPS: tuple[Callable[[Database], None], ...] = ()
+from fraudlab.store.format_3.payments import add_payment_lives
+
+STEPS: tuple[Callable[[Database], None], ...] = (add_payment_lives,)
 """They run in this order, in one transaction."""
