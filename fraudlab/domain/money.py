@@ -1,4 +1,4 @@
-"""Totals of money. There are no exchange rates, so each currency keeps a total of its own."""
+"""Totals of money. Each currency keeps a total of its own; `exchange.py` converts them."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
@@ -9,6 +9,10 @@ from fraudlab.domain.transactions import Array, Transactions
 
 _DECIMALS = 4
 """The finest that an amount is stored with. Rounding to it removes what adding floats leaves."""
+
+
+_SYMBOLS = {"GBP": "£", "EUR": "€"}
+"""Only those that stand for one currency. A dollar sign could be any of twenty."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +26,7 @@ class Money:
     totals: Mapping[str, float] = field(default_factory=dict)
     """By currency, the most used first, and none of them zero. "" stands for a currency that is not given."""
     named: bool = field(default=False, compare=False)
-    """Whether even a lone total is shown with its currency, as it is in a workspace that has several."""
+    """Whether the workspace has several currencies, so that each is shown by its code."""
 
     @classmethod
     def of(cls, rows: Transactions, currencies: Iterable[int], totals: Iterable[float]) -> "Money":
@@ -78,9 +82,25 @@ class Money:
         """A style that shows signs, such as "+,.0f", lists the totals with commas instead."""
         style = style or ",.2f"
         if len(self.totals) < 2 and not self.named:
-            return format(self.amount, style)
+            return money_words(self.amount, self.currency, style)
         parts = [f"{total:{style}} {name}".rstrip() for name, total in self.totals.items()]
         return (", " if style.startswith("+") else " + ").join(parts) or format(0, style)
+
+
+def money_words(amount: float, currency: str, style: str = ",.0f") -> str:
+    """An amount with its unit, where that is known.
+
+    >>> money_words(-1200, "GBP"), money_words(8.02, "USD", "+.2f"), money_words(-0.2, "")
+    ('−£1,200', '+8.02 USD', '0')
+    """
+    number = format(amount, style)
+    digits = number.lstrip("+-")
+    sign = number.removesuffix(digits).replace("-", "−") if digits.strip("0.") else ""
+    return (
+        f"{sign}{_SYMBOLS[currency]}{digits}"
+        if currency in _SYMBOLS
+        else f"{sign}{digits} {currency}".rstrip()
+    )
 
 
 def amounts_spent(rows: Transactions, positions: Array) -> Array:

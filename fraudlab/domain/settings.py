@@ -57,6 +57,10 @@ class Setting:
     calibrated: tuple[float, float] | None = None
     """The range within which training sets it to an alert budget."""
     needs: Needs = Needs.DECIDE
+    in_presets: bool = True
+    """False for a fact about the business, which choosing a preset leaves as it is."""
+    check: Callable[[str], str] = str
+    """For a text: gives it in its tidy form, or raises a `SettingError`."""
 
     @property
     def shown_times(self) -> int:
@@ -79,7 +83,7 @@ class Setting:
     def parse(self, value: object) -> float | bool | str:
         """`value`, which may be text from a command line, as this setting's own type."""
         if isinstance(self.paper, str):
-            return str(value)
+            return self.check(str(value))
         if isinstance(self.paper, bool):
             if str(value).lower() not in _TRUTH:
                 raise SettingError(f'{self.key} is a switch: give on or off, not "{value}".')

@@ -73,13 +73,13 @@ def for_capacity(settings: Settings, alerts_a_day: float, model: Model) -> Setti
 
 
 def preset(name: str, model: Model | None, current: Mapping[str, Any] = PAPER) -> Settings:
-    """A preset is about thresholds: the shape of the profiles and the analyst's own texts stay as in `current`."""
+    """A preset is about thresholds: the profiles' shape, the costs and the analyst's texts stay as in `current`."""
     if name not in PRESETS:
         raise SettingError(f'There is no preset "{name}". Choose one of {", ".join(PRESETS)}.')
     kept = {
         key: current[key]
         for key, setting in PAPER.declared.items()
-        if setting.needs is Needs.RETRAIN or isinstance(setting.paper, str)
+        if setting.needs is Needs.RETRAIN or isinstance(setting.paper, str) or not setting.in_presets
     }
     if name == "paper":
         return PAPER.changed(kept)

@@ -9,6 +9,8 @@ from fraudlab.detectors.own import Own
 from fraudlab.detectors.own.signals import Signals
 from fraudlab.detectors.rules import Rules
 from fraudlab.detectors.trend import Trend
+from fraudlab.domain.costs import COST_SETTINGS
+from fraudlab.domain.exchange import CURRENCY, RATES
 from fraudlab.domain.settings import Settings
 from fraudlab.risk.activity import Activity
 from fraudlab.risk.card_past import CardPast
@@ -35,7 +37,9 @@ CHECKS = {check.name: check for detector in DETECTORS for check in detector.chec
 DETECTOR_OF = {check.name: detector for detector in DETECTORS for check in detector.checks}
 COLUMNS = {column.name: column for detector in DETECTORS for column in detector.columns}
 
-PAPER = Settings(setting for detector in DETECTORS for setting in detector.settings)
+PAPER = Settings(
+    [*(each for detector in DETECTORS for each in detector.settings), *COST_SETTINGS, CURRENCY, RATES]
+)
 """The papers' own thresholds, with every flag alerting."""
 
 

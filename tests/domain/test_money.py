@@ -20,8 +20,9 @@ def test_declined_attempts_and_refunds_are_no_spending():
     assert not Money.spent(rows, np.array([0, 3]))
 
 
-def test_the_currency_is_shown_only_where_the_rows_have_several():
-    assert f"{Money.spent(payments([20], currency='GBP'))}" == "20.00"
+def test_the_currency_is_shown_wherever_it_is_known():
+    alone = [Money.spent(payments([20], currency=name)) for name in ("GBP", "BRL", None)]
+    assert [f"{money}" for money in alone] == ["£20.00", "20.00 BRL", "20.00"]
     mixed = payments([20, 900], currency=["GBP", "JPY"])
     assert [f"{Money.spent(mixed, np.array(at, int)):.0f}" for at in ([0], [])] == ["20 GBP", "0"]
 
