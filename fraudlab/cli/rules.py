@@ -1,4 +1,4 @@
-"""fraudlab rules: the scorecard, suggested rules and ready rules."""
+"""fraudlab rules: the scorecard, suggested rules, ready rules and the export."""
 
 import json
 from datetime import datetime
@@ -9,10 +9,19 @@ import click
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.clock import days_words, to_time
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.registry import CHECKS
 from fraudlab.own_rules import ranges, records
+from fraudlab.own_rules.exporting import (
+    DIALECTS,
+    TARGETS,
+    USUAL_DIALECT,
+    USUAL_TABLE,
+    Target,
+    export_workspace,
+)
 from fraudlab.own_rules.ready import USUAL_LIMIT, ready_rules
 from fraudlab.own_rules.saving import add_rules
 from fraudlab.own_rules.scorecard import scorecard
@@ -29,7 +38,7 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON."
 
 @click.group()
 def rules() -> None:
-    """Own rules: score them, have some suggested, or start from ready ones."""
+    """Own rules: score them, have some suggested, start from ready ones, or export them."""
 
 
 @rules.command()
@@ -46,7 +55,7 @@ def show(workspace: Path, first: datetime | None, last: datetime | None, as_json
         _say_range(bench)
         for each in standings:
             figures = _figures(bench, each.trial) if each.trial else []
-            remark = each.remark * bool(each.trial)
+            remark = each.remark if each.trial else ""
             _block(f"{each.rule.name} ({each.state})", sentence(each.rule, CHECKS), *figures, remark)
     else:
         say("There is no own rule. `fraudlab rules suggest` and `fraudlab rules ready` offer some.")
@@ -119,6 +128,41 @@ def ready(
         say(f"Saved {counted(len(offered), 'rule')}, switched on.")
 
 
+@rules.command()
+@workspace_argument
+@click.option(
+    "--as", "kind", type=click.Choice(TARGETS), required=True, help="One SQL query, or Stripe Radar's text."
+)
+@click.option(
+    "--dialect", type=click.Choice([*DIALECTS, "postgresql"], False), default=USUAL_DIALECT, show_default=True
+)
+@click.option(
+    "--table",
+    default=USUAL_TABLE,
+    show_default=True,
+    metavar="NAME",
+    help="Shaped like `export WS transactions`.",
+)
+@click.option(
+    "--rule", "names", multiple=True, metavar="NAME", help="Only this rule. Default: all that are on."
+)
+def export(workspace: Path, kind: str, dialect: str, table: str, names: tuple[str, ...]) -> None:
+    """Write the rules for a live system.
+
+    The SQL gives `id, rule` for each hit. Payments that hit and that just miss go to standard error, along with
+    the name of any rule that cannot be written.
+    """
+    with Workspace.open(workspace) as opened:
+        found = export_workspace(
+            opened, Target(kind, dialect.replace("postgresql", "postgres"), table), names
+        )
+    if not found.text:
+        raise FraudLabError("\n".join(found.refusals))
+    click.echo(found.text)
+    for line in (*found.proof, *(f"Warning: {each}" for each in found.refusals)):
+        say(line)
+
+
 def _decided(workspace: Path) -> Decisions:
     with progress_bar() as progress:
         return decide(score_workspace(workspace, progress=progress))
@@ -137,7 +181,7 @@ def _say_range(bench: Bench) -> None:
 
 
 def _figures(bench: Bench, trial: Trial) -> list[str]:
-    outcome = outcome_words(bench, trial.caught) * bool(bench.labelled and trial.caught.hits)
+    outcome = outcome_words(bench, trial.caught) if bench.labelled and trial.caught.hits else ""
     return [
         f"It hits {volume_words(bench, trial)}.",
         outcome,

@@ -1,6 +1,7 @@
 """Amounts in the reporting currency: from the file's own conversion, the user's rates, or the ECB's."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -91,9 +92,17 @@ class Exchange:
 
     def converted(self, rows: Transactions, positions: Array, amounts: Array) -> Array:
         """Some amounts that are in the currencies of the rows at these positions, at the rates of their days."""
-        if is_absent(rows.currency) and self.takes_unstated:
+        if is_absent(rows.currency) and is_absent(rows.converted) and self.takes_unstated:
             return amounts
-        return np.where(amounts == 0, 0, amounts * self._rates(rows, "currency", positions))
+        rates = self._rates(rows, "currency", positions)
+        if not is_absent(rows.converted):
+            original = rows.amount[positions]
+            filed = rows.converted[positions] / np.where(original == 0, np.nan, original)
+            onward = self._rates(rows, "converted_currency", positions)
+            # A conversion into a third currency serves only where there is no direct rate.
+            by_file = ~np.isnan(filed) & (np.isnan(rates) | (onward == 1))
+            rates = np.where(by_file, filed * onward, rates)
+        return np.where(amounts == 0, 0, amounts * rates)
 
     def without_rate(self, rows: Transactions, positions: Array) -> Money:
         """What the rows that cannot be converted spent, in their own currencies."""
@@ -124,9 +133,14 @@ _usual = WeakKeyDictionary[Transactions, str]()
 
 
 def _usual_currency(rows: Transactions) -> str:
+    """The one that most rows are in, or were converted to by their file."""
     if rows not in _usual:
-        code = -1 if is_absent(rows.currency) or not len(rows) else most_used_first(rows.currency)[0]
-        _usual[rows] = rows.names["currency"][code] if code >= 0 else ""
+        uses = Counter[str]()
+        converted = rows.converted_currency >= 0
+        for key, among in (("converted_currency", converted), ("currency", ~converted)):
+            counts = np.bincount(rows.column(key)[among] + 1).tolist()
+            uses.update(dict(zip(("", *rows.names[key]), counts, strict=False)))
+        _usual[rows] = max(uses, key=uses.__getitem__, default="")
     return _usual[rows]
 
 

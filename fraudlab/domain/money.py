@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array, Transactions, is_absent
 
 _DECIMALS = 4
 """The finest that an amount is stored with. Rounding to it removes what adding floats leaves."""
@@ -104,8 +104,11 @@ def money_words(amount: float, currency: str, style: str = ",.0f") -> str:
 
 
 def amounts_spent(rows: Transactions, positions: Array) -> Array:
-    """The amounts at these positions, with 0 for declined attempts and refunds."""
-    return np.where(rows.declined[positions] == 1, 0, rows.amount[positions].clip(0))
+    """The settled amounts at these positions, with 0 for declined attempts and refunds."""
+    amounts = rows.amount[positions]
+    if not is_absent(rows.settled):
+        amounts = np.where(np.isnan(settled := rows.settled[positions]), amounts, settled)
+    return np.where(rows.declined[positions] == 1, 0, amounts.clip(0))
 
 
 def most_used_first(currency: Array) -> Array:

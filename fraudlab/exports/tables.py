@@ -10,7 +10,9 @@ from fraudlab.detectors.trend.profile import TrendClass, stable_day_names
 from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import DAY, NEVER, PERIODS, end_of_day
 from fraudlab.domain.events import Events
+from fraudlab.domain.export_names import ARRIVAL, column_names
 from fraudlab.domain.fields import FIELDS, Kept, Kind
+from fraudlab.domain.parties import BIN, party_kind
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_for_all
@@ -45,15 +47,18 @@ def transactions_table(rows: Transactions, ids: FileIds) -> Iterator[pl.DataFram
     fields = [name for name, field in FIELDS.items() if field.shown and name != "merchant_text"]
     keys = [*_FIRST, *(name for name in fields if name not in (*_FIRST, "card", "time", "amount"))]
     whole = {each.key for each in rows.kept if each.kind is Kind.NUMBER and _are_whole(rows.column(each.key))}
-    for at in _parts(arrival_order(rows)):
+    names = column_names(rows)
+    bins = party_kind(rows, BIN) if BIN in names else None
+    for place, at in enumerate(_parts(arrival_order(rows))):
         columns = _identity(rows, at, ids, text)
         columns |= {key: _cells(rows, key, at, text) for key in keys}
         columns |= {"fraud": _known(labels[at])} | _merchant(at, text)
         for kept in rows.kept:
-            name, cells = kept.name, _cells(rows, kept.key, at, text)
-            while name in columns:
-                name += " (kept)"
-            columns[name] = cells.cast(pl.Int64) if kept.key in whole and not kept.dated else cells
+            cells = _cells(rows, kept.key, at, text)
+            columns[names[kept.key]] = cells.cast(pl.Int64) if kept.key in whole and not kept.dated else cells
+        if bins:
+            columns[names[BIN]] = pl.Series([*bins.names, None], dtype=pl.String).gather(bins.codes[at])
+        columns[names[ARRIVAL]] = place * ROWS_AT_ONCE + np.arange(1, len(at) + 1)
         yield pl.DataFrame(columns)
 
 

@@ -1,6 +1,6 @@
 """Reading the columns that are no field: each gets a role, and its cells are made safe to store."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import polars as pl
@@ -121,10 +121,11 @@ def read_kept(
         if role is Role.DROPPED or plain(name) in asked or name.casefold() not in stored
     }
     room = MOST_KEPT - sum(each.role is not Role.DROPPED for each in stored.values())
+    worked_out = _worked_out(table.columns)
     kept, account = [], []
     for name, cells in columns.items():
         cells = cells.cast(pl.String).alias(name) if cells.dtype == pl.String else _spelled(cells)
-        if name == "merchant_name" and name not in given and set(table.columns) >= _OWN_EXPORT:
+        if name in worked_out and name not in given:
             account.append(ColumnRole(name, Role.DROPPED, "it is worked out again"))
             continue
         known = stored.get(name.casefold())
@@ -223,3 +224,11 @@ def _spelled(moments: pl.Series) -> pl.Series:
     """Typed date-times as text, without what a spreadsheet adds to a plain date or a plain time of day."""
     texts = moments.dt.to_string("%Y-%m-%d %H:%M:%S").str.replace(r"^1899-12-3[01] ", "")
     return texts.str.strip_suffix(" 00:00:00") if texts.str.ends_with(" 00:00:00").all() else texts
+
+
+def _worked_out(names: Sequence[str]) -> set[str]:
+    """In one of Fraud Lab's own exports, the columns that follow from the others."""
+    if not set(names) >= _OWN_EXPORT:
+        return set()
+    last = {name for name in names[-2:] if name.removesuffix(" (worked out)") in ("bin", "arrival")}
+    return {"merchant_name", *(last if names[-1] in last else ())}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -91,6 +91,13 @@ def _write_csv(parts: Iterable[pl.DataFrame], write: Callable[[bytes], object], 
             decimal_comma=style.decimal_comma,
         )
         write(text.encode())
+
+
+def as_in_csv(texts: Sequence[str]) -> list[str]:
+    """Each text that is not empty, as a written CSV file spells it."""
+    import polars as pl
+
+    return pl.select(_inert(pl.lit(pl.Series(texts, dtype=pl.String)))).to_series().drop_nulls().to_list()
 
 
 def _inert(text: pl.Expr) -> pl.Expr:

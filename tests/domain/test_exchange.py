@@ -65,3 +65,15 @@ def test_a_bad_currency_or_rate_is_refused(change):
 def test_a_preset_keeps_the_costs_and_the_currency(name):
     kept = preset(name, None, PAPER.changed(Costs(0.1, 7, 2).settings | {"money.currency": "BRL"}))
     assert (Costs.of(kept), kept["money.currency"]) == (Costs(0.1, 7, 2), "BRL")
+
+
+def test_the_files_own_conversion_comes_first_and_money_counts_the_settled_amount():
+    rows = payments(
+        ["MXN", "XOF", "XOF", "SEK"],
+        converted=[6, 0.2, 0.2, np.nan],
+        converted_currency=["USD", "USD", "USD", None],
+        settled=[np.nan, 50, 0, np.nan],
+    )
+    assert Exchange.of(rows, PAPER).currency == "USD"
+    assert spent(rows, rates="MXN/USD=1, SEK/USD=0.1") == pytest.approx([6, 0.1, 0, 10])
+    assert spent(rows, "EUR", "MXN/EUR=1")[:2] == pytest.approx([100, 0.1 / 1.1096])

@@ -1,6 +1,6 @@
 """Which rows a rule hits. Each row's result rests on the rows that arrived up to it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -163,21 +163,26 @@ def _any(results: list[Result]) -> Result:
     return Result(met, lacking)
 
 
-def _meets(condition: Condition, values: Array, rows: Transactions) -> Array:
-    field = field_of(condition.field, condition.test)
-    if field.kind is Kind.YES_OR_NO:
-        return values == field.tests.index(condition.test)
-    if field.kind is Kind.NUMBER:
-        return _compares(condition, values)
+def text_test(condition: Condition) -> Callable[[str], bool]:
+    """Whether a text is, or contains, one of the condition's. Case and outer spaces do not count."""
     wanted = {str(text).strip().casefold() for text in condition.values}
-    if field.kind is Kind.LISTS:
-        found = values & sum(1 << bit for bit, name in enumerate(field.choices) if name in wanted) > 0
-        return found != ("not" in condition.test)
 
     def fits(text: str) -> bool:
         text = text.strip().casefold()
         return any(part in text for part in wanted) if "contain" in condition.test else text in wanted
 
+    return fits
+
+
+def _meets(condition: Condition, values: Array, rows: Transactions) -> Array:
+    field, fits = field_of(condition.field, condition.test), text_test(condition)
+    if field.kind is Kind.YES_OR_NO:
+        return values == field.tests.index(condition.test)
+    if field.kind is Kind.NUMBER:
+        return _compares(condition, values)
+    if field.kind is Kind.LISTS:
+        found = values & sum(1 << bit for bit, name in enumerate(field.choices) if fits(name)) > 0
+        return found != ("not" in condition.test)
     if condition.field == "merchant":
         return merchant_rows(rows, fits) != ("not" in condition.test)
     return rows_named(values, texts_of(condition.field, rows), fits) != ("not" in condition.test)

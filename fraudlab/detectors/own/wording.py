@@ -22,7 +22,7 @@ def sentence(entry: Entry, checks: Checks) -> str:
         return f"It cannot be read, and abstains. {entry.problem}"
     parts = [clause_words(entry, each, checks) for each in entry.required]
     if choices := [clause_words(entry, each, checks) for each in entry.any_of]:
-        parts.append("either " * (len(choices) > 1 and bool(parts)) + ", or ".join(choices))
+        parts.append(("either " if len(choices) > 1 and parts else "") + ", or ".join(choices))
     return f"{entry.decision.capitalize()} {one_row(entry.judged)} when {' and '.join(parts)}."
 
 
@@ -40,12 +40,36 @@ def hit_words(rule: Rule, facts: Facts, found: Match, checks: Checks) -> str:
     met = [each for each in rule.clauses if found.clauses[each].met[-1]]
     parts = []
     for count in (each for each in met if isinstance(each, Recent)):
-        value, whose = found.measures[count][-1], f"the {party_noun(count.party)} has " * count.across_cards
+        value, whose = (
+            found.measures[count][-1],
+            f"the {party_noun(count.party)} has " if count.across_cards else "",
+        )
         counted = f"{_figure(count, value)} {_counted_words(rule, count, value, checks)}"
-        limit = f" ({count.test} {_figure(count, count.over)})" * (count.over > 0)
+        limit = f" ({count.test} {_figure(count, count.over)})" if count.over else ""
         parts.append(f"{whose}{counted}{limit}")
     parts += [_fact(each, facts, checks) for each in met if isinstance(each, Condition)]
     return f'Your rule "{rule.name}": {", ".join(parts)}'
+
+
+def miss_words(rule: Rule, facts: Facts, found: Match, checks: Checks, at: int) -> str:
+    """Each clause that the row at this position does not meet, with what the row has instead."""
+    if not found.judged[at]:
+        return f"the rule judges only {plural(row_noun(rule.judged))}"
+
+    def missed(clause: Clause) -> str:
+        lacking = [thing for thing, lacks in found.clauses[clause].lacking.items() if lacks[at]]
+        if lacking:
+            has = f"it has {lack_words(lacking)}"
+        elif isinstance(clause, Recent):
+            has = f"it has {_figure(clause, found.measures[clause][at])}"
+        else:
+            has = f"here: {_value(clause, facts, checks, at) or 'not so'}"
+        return f"“{clause_words(rule, clause, checks)}” ({has})"
+
+    parts = [missed(each) for each in rule.required if not found.clauses[each].met[at]]
+    if rule.any_of and not any(found.clauses[each].met[at] for each in rule.any_of):
+        parts += map(missed, rule.any_of)
+    return f"it misses {listed_in_words(parts)}"
 
 
 def lack_words(things: Sequence[str]) -> str:
@@ -80,18 +104,24 @@ def _test_words(condition: Condition) -> str:
     return f"{condition.test} {listed_in_words([str(each) for each in condition.values], 'or')}".rstrip()
 
 
-def _fact(condition: Condition, facts: Facts, checks: Checks) -> str:
+def _value(condition: Condition, facts: Facts, checks: Checks, at: int) -> str:
+    """What one row has in the condition's field. It is empty where the test itself says all."""
     field = field_of(condition.field, condition.test, checks)
-    value = field.read(facts)[-1]
+    value = field.read(facts)[at]
+    if field.kind in (Kind.YES_OR_NO, Kind.LISTS):
+        return ""
+    if field.kind is Kind.TEXT:
+        return texts_of(condition.field, facts.rows)[value]
+    if condition.field == "hour":
+        return f"{to_datetime(facts.rows.time[at]):%H:%M}"
+    return _money(value) if field.money else plain_number(round(value, 1 if field.signal else 6))
+
+
+def _fact(condition: Condition, facts: Facts, checks: Checks) -> str:
+    field, shown = field_of(condition.field, condition.test, checks), _value(condition, facts, checks, -1)
     subject = field.title if condition.field.startswith(KEPT) else field.title.removeprefix("the ")
     if field.kind in (Kind.YES_OR_NO, Kind.LISTS):
         return f"{subject} {_test_words(condition)}"
-    if field.kind is Kind.TEXT:
-        shown = texts_of(condition.field, facts.rows)[value]
-    elif condition.field == "hour":
-        shown = f"{to_datetime(facts.rows.time[-1]):%H:%M}"
-    else:
-        shown = _money(value) if field.money else plain_number(round(value, 1 if field.signal else 6))
     if condition.test in ("is", "is exactly") or len(condition.values) > _MOST_TEXTS:
         return f"{subject} {shown}"
     return f"{subject} {shown} ({_test_words(condition).removeprefix('is ')})"
@@ -99,7 +129,7 @@ def _fact(condition: Condition, facts: Facts, checks: Checks) -> str:
 
 def _counted_words(rule: Rule, count: Recent, value: float, checks: Checks) -> str:
     """What follows the number, such as "different merchants among such payments in 1 day"."""
-    noun = "such " * rule.counts_only_such(count) + row_noun(rule.counted_by(count))
+    noun = ("such " if rule.counts_only_such(count) else "") + row_noun(rule.counted_by(count))
     limits = [f"with the same {listed_in_words([party_noun(key) for key in count.same])}"] * bool(count.same)
     if count.where:
         limits.append(f"where {' and '.join(clause_words(rule, each, checks) for each in count.where)}")
