@@ -18,6 +18,7 @@ import numpy as np
 from fraudlab.detectors.runs import card_index
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.lists import Lists
+from fraudlab.domain.parties import CARD
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 
@@ -207,6 +208,12 @@ class Aspect:
     title: str
     words: Callable[[Reading, bool], str]
     """The reason as a sentence with its numbers. It is told whether the aspect raised the risk or lowered it."""
+    party: str = CARD
+    """The key of the kind of party, or of the column, that it is about."""
+    busy: bool = False
+    """True if it says that the party was unusually busy. Its words then hold running counts."""
+    kind: str = ""
+    """A name for programs that stays when the words change. Without one, the title serves."""
 
 
 class Use(Enum):

@@ -34,6 +34,8 @@ class Transactions(Fields):
     kept: tuple[Kept, ...] = ()
     kept_values: Mapping[str, Array] = field(default_factory=dict)
     """By key. A kept column that is left out here is absent."""
+    unlabelled: str = ""
+    """What the user said that a payment with no label counts as: one of `labels.UNLABELLED`, or "" for a guess."""
 
     @classmethod
     def from_columns(cls, columns: Mapping[str, Array], names: Names, kept: Sequence[Kept] = ()) -> Self:
@@ -74,7 +76,7 @@ class Transactions(Fields):
     def with_columns(self, columns: Mapping[str, Array], names: Names | None = None) -> Self:
         """Other rows of the same workspace: with its kept columns and label delay, and by default its names."""
         rows = self.from_columns(columns, {**self.names, **(names or {})}, self.kept)
-        return replace(rows, label_delay=self.label_delay)
+        return replace(rows, label_delay=self.label_delay, unlabelled=self.unlabelled)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -88,7 +90,12 @@ class Transactions(Fields):
         chosen.update({name: _absent(each.kind, size) for name, each in FIELDS.items() if name not in chosen})
         kept = {key: values[rows] for key, values in self.kept_values.items()}
         return type(self)(
-            **chosen, names=self.names, label_delay=self.label_delay, kept=self.kept, kept_values=kept
+            **chosen,
+            names=self.names,
+            label_delay=self.label_delay,
+            kept=self.kept,
+            kept_values=kept,
+            unlabelled=self.unlabelled,
         )
 
     @cached_property

@@ -41,6 +41,8 @@ class Model:
     """What the workspace held at training, after its date too. A model of format 1 does not say."""
     days_learned: float | None = None
     """From the data's first time to `learned_until`. A model of format 1 does not say."""
+    unlabelled: str = ""
+    """What the user said that a payment with no label counts as, or "" where that is guessed."""
     opening: bool = False
     """True for a model that has no profile and knows no label, so that it can judge the very first rows."""
     earlier: Sequence["Model"] = ()

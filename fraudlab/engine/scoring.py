@@ -135,7 +135,7 @@ def score(
     progress: Progress = silent,
 ) -> Scored:
     """Exact for any settings: a detector whose profiles were trained with others is fitted again first."""
-    rows = replace(rows, label_delay=model.label_delay)
+    rows = replace(rows, label_delay=model.label_delay, unlabelled=model.unlabelled)
     seen = visible_to(model, rows)
     profiles = [dict(each.profiles) for each in model.trainings]
     first, last = rows.usual_span

@@ -8,7 +8,9 @@ from itertools import groupby
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Feature, Reading, Use
+from fraudlab.domain.parties import CARD
 from fraudlab.domain.transactions import Array
+from fraudlab.risk.activity.attacks import ATTACK, attacked_party
 from fraudlab.risk.model import RiskModel
 
 MOST_REASONS = 3
@@ -23,6 +25,12 @@ class Cause:
     text: str
     effect: float
     """The risk, less what it would be if this one thing were ordinary."""
+    kind: str = ""
+    """Such as "amount", "activity", "attack" or "known fraud". It stays the same when the words change."""
+    party: str = CARD
+    """The key of the kind of party, or of the column, that it is about."""
+    busy: bool = False
+    """True if it says that the party was unusually busy. Its text then holds running counts."""
 
 
 _Effects = list[tuple[Aspect, float]]
@@ -53,7 +61,9 @@ def _reasons(reading: Reading, effects: _Effects) -> list[Cause]:
 
 
 def _cause(reading: Reading, aspect: Aspect, effect: float) -> Cause:
-    return Cause(aspect.title, aspect.words(reading, effect > 0), effect)
+    kind = aspect.kind or aspect.title.lower()
+    party = attacked_party(reading) if kind == ATTACK else aspect.party
+    return Cause(aspect.title, aspect.words(reading, effect > 0), effect, kind, party, aspect.busy)
 
 
 def _effects_of_one(reading: Reading, features: Sequence[Feature]) -> _Effects:

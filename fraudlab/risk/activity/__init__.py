@@ -77,14 +77,15 @@ def _measured(portfolio: Portfolio, card_age: Array, kind: PartyKind) -> tuple[W
 @lru_cache(16)
 def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
     features = [
-        Feature(SALE, Aspect("Sale", wording.sale), Use.POINTS),
-        Feature(ATTACK, Aspect("Attack", wording.attack), Use.ALARM),
+        Feature(SALE, Aspect("Sale", wording.sale, MERCHANT), Use.POINTS),
+        Feature(ATTACK, Aspect("Attack", wording.attack, busy=True), Use.ALARM),
         PRICE_FEATURE,
     ]
     for key in keys:
         noun = party_noun(key)
         title = "Pace" if key == CARD else f"{noun[0].upper()}{noun[1:]} activity"
-        of_party = partial(Feature, aspect=Aspect(title, partial(wording.burst, key)), column=key)
+        aspect = Aspect(title, partial(wording.burst, key), key, busy=True, kind="activity")
+        of_party = partial(Feature, aspect=aspect, column=key)
         # The cards of a BIN have only their issuer in common, so it takes labels to say what its activity means.
         use = Use.LEARNED if key == BIN else Use.POINTS
         features += [

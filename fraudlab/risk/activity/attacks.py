@@ -9,8 +9,9 @@ from enum import IntEnum
 
 import numpy as np
 
+from fraudlab.detectors.contract import Reading
 from fraudlab.domain.clock import DAY, HOUR, WEEK
-from fraudlab.domain.parties import BIN, CARD, MERCHANT
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_keys
 from fraudlab.domain.transactions import Array, Arrays
 from fraudlab.risk.activity.windows import PAST, Portfolio, Windows
 
@@ -52,6 +53,11 @@ _SERVES_THE_PUBLIC = re.compile(
 )
 _OWN_PARTY_FIRST = 1.5
 """A device explains an attack better than its merchant, and a merchant better than a BIN, unless that sees far more."""
+
+
+def attacked_party(reading: Reading) -> str:
+    """The key of the kind of party that ties together the attack which this payment is part of."""
+    return party_keys(reading.rows)[int(reading[ATTACK_PARTY])]
 
 
 class Attacks:

@@ -2,9 +2,9 @@
 
 from fraudlab.detectors.contract import Reading
 from fraudlab.domain.clock import DAY, span_words
-from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_keys, party_noun
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_noun
 from fraudlab.domain.words import counted
-from fraudlab.risk.activity.attacks import ATTACK_PARTY, Sign
+from fraudlab.risk.activity.attacks import Sign, attacked_party
 from fraudlab.risk.activity.bursts import COMPARED, evidence_name
 from fraudlab.risk.card_past import NEWNESS
 from fraudlab.risk.habits.wording import pace
@@ -41,7 +41,7 @@ def sale(reading: Reading, raised: bool) -> str:
 
 
 def attack(reading: Reading, raised: bool) -> str:
-    key = party_keys(reading.rows)[int(reading[ATTACK_PARTY])]
+    key = attacked_party(reading)
     party, count = f"This {party_noun(key)}", reading["attack_count"]
     within = _within(reading, reading["attack_lasted"])
     match Sign(int(reading["attack_sign"])):

@@ -178,5 +178,6 @@ def _failures(reading: Reading, passed: Array) -> str:
 
 
 AMOUNT, HOUR_OF_DAY, CATEGORY = Aspect("Amount", amount), Aspect("Hour", hour), Aspect("Category", category)
-PACE, EARLIER = Aspect("Pace", pace), Aspect("Earlier payments", earlier)
+PACE = Aspect("Pace", pace, busy=True, kind="activity")
+EARLIER = Aspect("Earlier payments", earlier, busy=True)
 """The aspects that other detectors' features belong to as well."""
