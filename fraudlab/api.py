@@ -14,7 +14,7 @@ from typing import Any
 
 import polars as pl
 
-from fraudlab.cases.retraining import train_minding_cases
+from fraudlab.cases.updating import try_to_update_cases
 from fraudlab.cases.versions import settings_named
 from fraudlab.domain.clock import start_of_day, to_time
 from fraudlab.domain.errors import FraudLabError
@@ -35,7 +35,7 @@ from fraudlab.stress import wording as stress_wording
 from fraudlab.workflows.importing import imports
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.scoring import score_inputs
-from fraudlab.workflows.training import label_options
+from fraudlab.workflows.training import label_options, train_workspace
 
 File = str | PathLike[str]
 Day = date | str
@@ -79,7 +79,7 @@ def import_files(
         roles=dict(roles or {}),
         reports=reports,
     )
-    return imports.import_files(Path(workspace), paths, options).summary()
+    return imports.import_files(Path(workspace), paths, options).summary() + _case_changes(workspace)
 
 
 def train(
@@ -105,7 +105,7 @@ def train(
     options = TrainingOptions(
         last, *label_options(path, last, labels, label_delay), jobs, review_all=review_all
     )
-    return train_minding_cases(path, options).summary
+    return train_workspace(path, options) + _case_changes(workspace)
 
 
 def scores(
@@ -175,6 +175,7 @@ def suggest_rules(
         found = ranges.suggest(_decided(opened, None, None), *_days(start, end), most, missed)
         if apply and found.rules:
             add_rules(opened, [each.rule for each in found.rules])
+            try_to_update_cases(opened)
     return records.suggestions_record(found)
 
 
@@ -202,6 +203,11 @@ def stress_test(
             name, other = settings_named(opened, against, inputs.model, inputs.settings)
             versions.append((name, decide(score_inputs(opened, inputs, other))))
     return stress_wording.record(stress_run.stress_test(versions, trials, seed))
+
+
+def _case_changes(workspace: File) -> list[str]:
+    with Workspace.open(Path(workspace)) as opened:
+        return try_to_update_cases(opened).summary()
 
 
 def _decided(workspace: Workspace, preset: str | None, changes: Mapping[str, object] | None) -> Decisions:

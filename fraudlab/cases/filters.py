@@ -1,5 +1,6 @@
 """Which of the queue's cases to show, and in what order."""
 
+import re
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,25 +8,26 @@ import numpy as np
 
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.domain.card_numbers import full_number, mask
-from fraudlab.domain.clock import NEVER
+from fraudlab.domain.clock import DAY, NEVER
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import bits_of
 from fraudlab.engine.registry import DETECTOR_OF
 
-SortBy = Literal["risk", "money", "newest"]
+SortBy = Literal["priority", "risk", "money", "newest", "day"]
+STANDING = frozenset(Status) - {Status.WITHDRAWN}
 
 
 @dataclass(frozen=True)
 class Filter:
-    statuses: frozenset[Status] = frozenset(Status)
+    statuses: frozenset[Status] = STANDING
     start: int = -NEVER
     end: int = NEVER
     detector: str | None = None
     text: str = ""
-    """Every word must be in the subject's name, a note, or any text of an alerted payment."""
+    """Every word must be the case's number, or in its subject's name, a note, or any text of an alerted payment."""
     alerted_since: bool = False
     """In place of the statuses: the closed cases that have had new alerts since their verdict."""
-    order: SortBy = "risk"
+    order: SortBy = "priority"
 
 
 def choose(queue: Queue, wanted: Filter) -> Array:
@@ -36,14 +38,30 @@ def choose(queue: Queue, wanted: Filter) -> Array:
     if wanted.detector:
         own = bits_of(check for check, detector in DETECTOR_OF.items() if detector.name == wanted.detector)
         passes &= (cases.checks & own) != 0
-    digits = full_number(wanted.text)
-    for word in [mask(digits)] if digits else wanted.text.casefold().split():
+    digits, words = full_number(wanted.text), wanted.text.casefold().split()
+    named = np.zeros(len(queue), bool)
+    if number := re.fullmatch(r"(case ?#?|#)?([0-9]{1,12})", " ".join(words)):
+        named = cases.number == int(number[2])
+    if number and number[1]:
+        # Asked for by its number, a case is found whatever its status.
+        return np.flatnonzero(named)
+    for word in [mask(digits)] if digits else words:
         passes &= _mentions(queue, word)
-    at = np.flatnonzero(passes)
-    # Amounts in different currencies do not compare, so "money" takes the most used currency first, then the next.
-    amounts = list(-cases.amounts[at].T[::-1])
-    first = {"risk": [-cases.risk[at]], "money": [], "newest": [-cases.end[at]]}[wanted.order]
-    return at[np.lexsort((cases.start[at], cases.subject[at], *amounts, *first))]
+    at = np.flatnonzero(passes | named)
+    return at[
+        np.lexsort(
+            (cases.start[at], cases.subject[at], *(key[at] for key in _order(queue, wanted)), ~named[at])
+        )
+    ]
+
+
+def _order(queue: Queue, wanted: Filter) -> list[Array]:
+    """What to sort by, the weightiest last."""
+    cases = queue.cases
+    if wanted.order in ("priority", "day"):
+        return [-cases.risk, -queue.priority, *([-(cases.start // DAY)] if wanted.order == "day" else [])]
+    money = -queue.spent
+    return {"risk": [money, -cases.risk], "money": [money], "newest": [money, -cases.end]}[wanted.order]
 
 
 def _mentions(queue: Queue, word: str) -> Array:
@@ -59,5 +77,6 @@ def _mentions(queue: Queue, word: str) -> Array:
         found[queue.case_of_covered[np.isin(codes, matching)]] = True
     for note in queue.book.notes:
         if word in note.text.casefold():
-            found |= queue.about(note.subject) & queue.overlapping(note.start, note.end)
+            on_its_days = queue.about(note.subject) & queue.overlapping(note.start, note.end)
+            found |= cases.number == note.case if note.case else on_its_days
     return found

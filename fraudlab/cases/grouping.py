@@ -1,30 +1,25 @@
-"""Which alerts belong together, which payments they cover, and which are snoozed.
+"""Which alerts belong together, and which payments they cover."""
 
-Here an alert's `card` may also be the code of an attack's party, so that the same rules serve both kinds of case.
-"""
-
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
+from fraudlab.cases.ties import GAP_DAYS, LONGEST_DAYS, SubjectCodes, subjects_of
 from fraudlab.detectors.contract import Scope
-from fraudlab.detectors.own import Own, rules_hitting
 from fraudlab.domain.clock import DAY, period_of
-from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array, Transactions
-from fraudlab.engine.check_sets import BITS
 from fraudlab.engine.decisions import Alerts, Decisions
-from fraudlab.store.snoozes import Snooze
 
-GAP_DAYS = 3
-"""An alert joins a case whose last alert was at most so many days before."""
-LONGEST_DAYS = 28
-"""A card that alerts without pause gets a new case every four periods, to keep each one readable."""
 
-OWN_RULE = "own:"
-"""Followed by its name, this stands for one own rule where a snooze names a check."""
+class Groups(NamedTuple):
+    """Alerts in the order of their subjects and times, in runs that each belong in one case."""
+
+    order: Array
+    """Each one's place among the alerts that were given."""
+    alerts: Alerts
+    """With its subject's code in place of its card. Under another party than a card, it is on its payment alone."""
+    starts: Array
+    """True at each run's first alert."""
 
 
 def sort_key(card: Array | int, time: Array | int) -> Array:
@@ -32,49 +27,33 @@ def sort_key(card: Array | int, time: Array | int) -> Array:
     return (np.asarray(card, np.int64) << 40) + time
 
 
-def snoozed(
-    decisions: Decisions,
-    alerts: Alerts,
-    bits: Array,
-    snoozes: Sequence[Snooze],
-    code_of: Callable[[Subject], int],
-) -> Array:
-    """True for the alerts all of whose checks are snoozed."""
-    near = np.flatnonzero(np.isin(alerts.card, [code_of(snooze.subject) for snooze in snoozes]))
-    some, awake = alerts[near], bits[near]
-    resting = defaultdict[int, set[str]](set)
-    for snooze in snoozes:
-        within = (
-            (some.card == code_of(snooze.subject)) & (some.end >= snooze.start) & (some.start <= snooze.end)
-        )
-        awake[within] &= ~BITS.get(snooze.check, 0) if snooze.check else 0
-        if snooze.check and snooze.check.startswith(OWN_RULE):
-            for at in np.flatnonzero(within).tolist():
-                resting[at].add(snooze.check.removeprefix(OWN_RULE))
-    for (at, rules), check in product(resting.items(), Own.checks):
-        if awake[at] & BITS[check.name] and rules >= rules_hitting(
-            check, decisions.reading(some.position[at])
-        ):
-            awake[at] &= ~BITS[check.name]
-    asleep = np.zeros(len(alerts), bool)
-    asleep[near] = awake == 0
-    return asleep
+def group_alerts(decisions: Decisions, alerts: Alerts, subjects: SubjectCodes) -> Groups:
+    codes = subjects_of(decisions, alerts, subjects)
+    tied, time = codes >= subjects.cards, decisions.rows.time[alerts.position]
+    start, end = np.where(tied, time, alerts.start), np.where(tied, time, alerts.end)
+    order = np.argsort(sort_key(codes, start), kind="stable")
+    ordered = Alerts(np.where(tied, Scope.TRANSACTION, alerts.scope), alerts.position, codes, start, end)[
+        order
+    ]
+    return Groups(order, ordered, case_starts(ordered, subjects.lasting(ordered.card)))
 
 
-def case_starts(alerts: Alerts, fences: Array) -> Array:
-    """True at each case's first alert. The alerts are sorted by card and start.
+def count_cases(decisions: Decisions, alerts: Alerts) -> int:
+    """How many cases these alerts would make in an empty queue."""
+    return int(group_alerts(decisions, alerts, SubjectCodes(decisions.rows)).starts.sum())
 
-    No case reaches across one of the sorted `fences`, the keys at which closed cases start.
-    """
+
+def case_starts(alerts: Alerts, lasting: Array) -> Array:
+    """True at each case's first alert. The alerts are sorted by subject and start, and `lasting` marks a link's."""
     if not len(alerts):
         return np.zeros(0, bool)
     day = alerts.start // DAY
     reach = np.maximum.accumulate(sort_key(alerts.card, alerts.end // DAY))
     gap = sort_key(alerts.card, day)[1:] - reach[:-1]
-    fenced = np.diff(np.searchsorted(fences, sort_key(alerts.card, alerts.start))) > 0
-    starts = np.concatenate([[True], (gap > GAP_DAYS) | (fenced & (gap > 0))])
-    period = period_of(day)[1]
-    stretch = (period - period[starts][starts.cumsum() - 1]) // LONGEST_DAYS
+    starts = np.concatenate([[True], gap > np.where(lasting[1:], LONGEST_DAYS, GAP_DAYS)])
+    # A card's case ends with a week, so that it holds all of an alert on that week.
+    day = np.where(lasting, day, period_of(day)[1])
+    stretch = (day - day[starts][starts.cumsum() - 1]) // LONGEST_DAYS
     return starts | (np.diff(stretch, prepend=0) != 0)
 
 

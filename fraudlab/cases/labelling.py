@@ -9,11 +9,11 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.late_verdicts import taken_in
 from fraudlab.engine.model import Model
-from fraudlab.store.cases import Label, with_labels
+from fraudlab.store.verdicts import Label, with_labels
 
 
 def relabelled(decisions: Decisions, labels: Mapping[int, Label]) -> Decisions:
-    """The same evidence over rows that carry these verdicts: the very same object if they do already."""
+    """The same evidence over rows that carry these verdicts, by position: the very same object if they do already."""
     rows = with_labels(decisions.rows, labels)
     if not _differing(decisions.rows, rows).any():
         return decisions

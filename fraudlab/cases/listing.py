@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from fraudlab.cases.verdicts import clean_note
+from fraudlab.cases.editing import clean_note
 from fraudlab.domain.card_names import card_name
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.errors import FraudLabError

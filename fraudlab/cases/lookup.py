@@ -1,16 +1,40 @@
-"""Finding a case by the name of its subject and a date, as the commands do."""
+"""Finding a case by its number, or by the name of its subject and a date, as the commands do."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue
 from fraudlab.cases.report import Request, urgency
+from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.clock import date_words, end_of_day, start_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.subjects import Subject
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import listed_in_words
 from fraudlab.store.cards import find_card
+from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
+
+
+def case_numbered(queue: Queue, number: int) -> Case:
+    if not len(found := np.flatnonzero(queue.cases.number == number)):
+        raise FraudLabError(f"There is no case {number}. `fraudlab export WS cases` lists them.")
+    return Case(queue, int(found[0]))
+
+
+def payments_with_ids(workspace: Workspace, rows: Transactions, ids: Sequence[str]) -> Array:
+    """Their positions. Each id must be that of exactly one payment."""
+    every = np.array(file_ids(workspace, rows.row), object)
+    found = np.flatnonzero(np.isin(every, list(ids)))
+    for each in ids:
+        if (count := int((every[found] == each).sum())) != 1:
+            which = f"{count} payments have" if count else "No payment has"
+            raise FraudLabError(
+                f'{which} the id "{scrub(each)}". `fraudlab export WS transactions` lists the ids.'
+            )
+    return found
 
 
 def subject_named(workspace: Workspace, queue: Queue, text: str) -> Subject:
@@ -26,7 +50,7 @@ def subject_named(workspace: Workspace, queue: Queue, text: str) -> Subject:
         return Subject(find_card(workspace, text))
     if len(parties) > 1:
         titles = listed_in_words([f'"{party.title(cards.__getitem__)}"' for party in parties], "or")
-        raise FraudLabError(f"Several attacks are about something of that name. Write {titles}.")
+        raise FraudLabError(f"Several cases are about something of that name. Write {titles}.")
     return parties[0]
 
 
@@ -41,11 +65,11 @@ def report_request(workspace: Workspace, queue: Queue, text: str, day: int | Non
 
 
 def cases_on(queue: Queue, subject: Subject, day: int) -> list[Case]:
-    """The subject's cases that touch the day, the closed ones first. There is at least one."""
+    """The cases that touch the day: those about the subject, or else those that hold a payment of that card."""
     that_day = queue.overlapping(start_of_day(day), end_of_day(day))
-    if found := [Case(queue, int(index)) for index in np.flatnonzero(that_day & queue.about(subject))]:
-        return found
-    advice = "`fraudlab export WS cases` lists them."
-    for index in np.flatnonzero(that_day & queue.attacks_on(subject.card)):
-        advice = f'It is part of an attack, which takes one verdict: name "{Case(queue, int(index)).title()}" instead.'
-    raise FraudLabError(f"That {subject.noun} has no case on {date_words(day)}. {advice}")
+    for own in (queue.about(subject), queue.attacks_on(subject.card)):
+        if found := [Case(queue, int(index)) for index in np.flatnonzero(that_day & own)]:
+            return found
+    raise FraudLabError(
+        f"That {subject.noun} has no case on {date_words(day)}. `fraudlab export WS cases` lists them."
+    )

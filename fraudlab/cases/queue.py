@@ -1,28 +1,33 @@
-"""The queue: the cases that today's alerts make, joined with those that people have closed with a verdict.
+"""The queue: the stored cases, as they would stand if some decisions were applied to them.
 
-An open case is never stored. A closed one holds the payments that its analyst had before them, and takes in
-every alert on those. An alert on any other payment is open, so nothing is closed unseen and nothing twice.
+Under the saved settings it shows just what is stored. Under others it is a what-if, with cases that have no number
+yet and others that would be withdrawn. Building it stores nothing; `cases.updating` does that.
 """
 
 from dataclasses import dataclass, replace
 from enum import IntEnum
+from functools import cached_property
 
 import numpy as np
 
-from fraudlab.cases import grouping
-from fraudlab.cases.attacks import SubjectCodes, subjects_of
-from fraudlab.cases.casebook import Casebook
-from fraudlab.cases.grouping import sort_key
+from fraudlab.cases.assigning_alerts import assign_alerts
+from fraudlab.cases.casebook import Casebook, Held
+from fraudlab.cases.grouping import covered_payments, sort_key
+from fraudlab.cases.priority import beyond_capacity, priorities
+from fraudlab.cases.snoozing import snoozed
+from fraudlab.cases.ties import SubjectCodes
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import NEVER
-from fraudlab.domain.fields import UNKNOWN
-from fraudlab.domain.money import Money, amounts_spent, most_used_first
+from fraudlab.domain.exchange import Exchange
+from fraudlab.domain.money import Money, most_used_first
 from fraudlab.domain.subjects import Subject
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.replay import Cursor, Timeline
-from fraudlab.store.cases import Snapshot, Verdict
+from fraudlab.risk.detector import DAILY
+from fraudlab.store.cases import Origin, Part
+from fraudlab.store.verdicts import Verdict
 
 
 class Status(IntEnum):
@@ -31,10 +36,15 @@ class Status(IntEnum):
     UNSURE = 2
     FRAUD = 3
     GENUINE = 4
+    WITHDRAWN = 5
 
     @classmethod
     def after(cls, verdict: Verdict | None) -> "Status":
         return cls[verdict.name] if verdict else cls.OPEN
+
+    @property
+    def closed(self) -> bool:
+        return self in (Status.UNSURE, Status.FRAUD, Status.GENUINE)
 
     @property
     def word(self) -> str:
@@ -57,11 +67,11 @@ class Cases:
     """One entry for each case."""
 
     number: Array
-    """0 until it has a verdict."""
+    """0 for a case that is not stored yet."""
     subject: Array
     """A code of `Queue.subjects`. For a case about a card, it is that card's."""
     card: Array
-    """For an attack, one of its cards."""
+    """For a case about another party, one of its cards."""
     cards: Array
     """How many its alerts are on."""
     start: Array
@@ -69,11 +79,11 @@ class Cases:
     status: Array
     risk: Array
     """That of its riskiest payment."""
-    amounts: Array
-    """The spending under its alerts, with a column for each of `Queue.currencies`."""
     alerts: Array
     checks: Array
     """The set of checks that raised it, as `check_sets.BITS`."""
+    as_stored: Array
+    """True where its record describes it, and false where its payments differ from those or a replay hides some."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +93,10 @@ class Queue:
     known: Known | None
     cases: Cases
     subjects: SubjectCodes
-    currencies: Array
-    """Codes, the most used under the alerts first."""
     alerts: Alerts
     case_of_alert: Array
     covered: Array
-    """The positions of the payments under the cases' alerts: today's, or those a case was closed on."""
+    """The positions of the payments that raised or joined the cases, in the order of the cases."""
     case_of_covered: Array
     later_alerts: Array
     """For each closed case, the alerts on payments that were under none at its first verdict."""
@@ -99,15 +107,77 @@ class Queue:
     def count(self, status: Status) -> int:
         return int(np.count_nonzero(self.cases.status == status))
 
+    @cached_property
+    def opening(self) -> Array:
+        """True for the cases that storing this queue would open: new ones, and withdrawn ones that alert again."""
+        return (self.cases.status != Status.WITHDRAWN) & ~self._standing
+
+    @cached_property
+    def withdrawing(self) -> Array:
+        """True for the cases that storing this queue would withdraw."""
+        return (self.cases.status == Status.WITHDRAWN) & self._standing
+
+    @cached_property
+    def _standing(self) -> Array:
+        return np.isin(
+            self.cases.number, [number for number, case in self.book.cases.items() if not case.withdrawn]
+        )
+
+    def payments_of(self, index: int) -> Array:
+        """One case's part of `covered`."""
+        return self.covered[slice(*np.searchsorted(self.case_of_covered, [index, index + 1]))]
+
+    def alerts_of(self, index: int) -> Alerts:
+        return self.alerts[slice(*np.searchsorted(self.case_of_alert, [index, index + 1]))]
+
     def money(self, which: Array | int) -> Money:
-        """At risk in one case or in several."""
-        return Money.of(
-            self.decisions.rows, self.currencies, np.atleast_2d(self.cases.amounts[which]).sum(axis=0)
+        """At risk in one case or in several. A case whose payments have been removed counts with its record."""
+        rows, chosen = self.decisions.rows, np.atleast_1d(np.arange(len(self))[which])
+        gone = chosen[self._from_record[chosen]]
+        if len(chosen) == 1 and not len(gone):
+            return Money.spent(rows, self.payments_of(int(chosen[0])))
+        present = Money.spent(rows, self.covered[np.isin(self.case_of_covered, np.setdiff1d(chosen, gone))])
+        return sum(
+            (Money(self.book.cases[n].figures.totals) for n in self.cases.number[gone].tolist()), present
+        )
+
+    @cached_property
+    def _from_record(self) -> Array:
+        return (np.bincount(self.case_of_covered, minlength=len(self)) == 0) & (self.cases.number > 0)
+
+    @cached_property
+    def currencies(self) -> Array:
+        """The codes of those under the alerts, the most used first."""
+        return most_used_first(self.decisions.rows.currency[self.covered])
+
+    @cached_property
+    def exchange(self) -> Exchange:
+        return Exchange.of(self.decisions.rows, self.decisions.settings)
+
+    @cached_property
+    def spent(self) -> Array:
+        """Each case's money at risk in the reporting currency, without any payments that have no exchange rate."""
+        amounts = np.nan_to_num(self.exchange.spent(self.decisions.rows, self.covered))
+        return np.bincount(self.case_of_covered, amounts, len(self)).round(4)
+
+    @cached_property
+    def priority(self) -> Array:
+        """What orders the queue: the expected loss, or without a probability a mix of the risk and the money."""
+        return priorities(self.decisions, self.covered, self.case_of_covered, len(self))
+
+    @cached_property
+    def beyond_capacity(self) -> Array:
+        """True for the cases that rank below the number that can be reviewed on their day."""
+        return beyond_capacity(
+            self.cases.start,
+            self.priority,
+            self.cases.status != Status.WITHDRAWN,
+            self.decisions.settings[DAILY.key],
         )
 
     def about(self, subject: Subject) -> Array:
-        """True for the cases about this subject."""
-        return self.cases.subject == self.subjects.find(subject)
+        """True for the cases about this subject, other than withdrawn ones."""
+        return (self.cases.subject == self.subjects.find(subject)) & (self.cases.status != Status.WITHDRAWN)
 
     def overlapping(self, start: int, end: int) -> Array:
         return (self.cases.start <= end) & (self.cases.end >= start)
@@ -132,163 +202,160 @@ class Queue:
         return int(found[distance.argmin()]) if found.size else None
 
 
-@dataclass(frozen=True, eq=False)
-class _Part:
-    """Some of the queue's cases, numbered from 0."""
-
-    columns: Arrays
-    """Of `Cases`, but for those that follow from the covered payments."""
-    alerts: Array
-    """Which of the queue's alerts."""
-    case_of_alert: Array
-    covered: Array
-    case_of_covered: Array
-
-
 def build_queue(decisions: Decisions, book: Casebook, known: Known | None = None) -> Queue:
     rows, alerts, subjects = decisions.rows, decisions.alerts, SubjectCodes(decisions.rows)
+    held, now = book.placed(rows).held, known.cursor.time if known else NEVER
+    staying = _staying(decisions, book, held)
     if known:
         alerts = alerts[known.timeline.raised(alerts, known.cursor)]
-    by_subject = _under_subjects(rows, alerts, subjects_of(decisions, alerts, subjects), subjects)
-    order = np.argsort(sort_key(by_subject.card, by_subject.start), kind="stable")
-    alerts, by_subject = alerts[order], by_subject[order]
+    key_of_alert, changed = assign_alerts(
+        decisions, alerts, book, subjects, np.setdiff1d(staying, list(book.closing))
+    )
+    # A replay shows a case from its first alert on, and one that has none from its start.
+    quiet = np.setdiff1d(list(book.cases), held.case_of(decisions.alerts.position)).astype(np.int64)
+    quiet = quiet[np.array([book.cases[number].figures.start <= now for number in quiet.tolist()], bool)]
+    keys = np.union1d(key_of_alert, quiet)
+    number, figures = keys.clip(0), {at: book.cases[n].figures for at, n in enumerate(keys.tolist()) if n > 0}
+    subject = np.array(
+        [
+            changed[key] if key in changed else subjects.add(figures[at].subject)
+            for at, key in enumerate(keys.tolist())
+        ],
+        np.int64,
+    )
+
+    order = np.lexsort((alerts.position, key_of_alert))
+    alerts, case_of_alert = alerts[order], np.searchsorted(keys, key_of_alert[order])
+    tied, closed = subject[case_of_alert] >= subjects.cards, np.isin(keys, list(book.closing))
+    alone = rows.time[alerts.position]
+    under = Alerts(
+        np.where(tied, Scope.TRANSACTION, alerts.scope),
+        alerts.position,
+        subject[case_of_alert],
+        np.where(tied, alone, alerts.start),
+        np.where(tied, alone, alerts.end),
+    )
+    waiting = ~closed[case_of_alert]
+    covered, case_of_covered = _covered(
+        decisions, book, keys, staying, under[waiting], case_of_alert[waiting], known
+    )
 
     bits = raising_checks(decisions, alerts)
-    owner = book.case_of(rows.row[alerts.position])
-    asleep = grouping.snoozed(decisions, by_subject, bits, book.snoozes, subjects.find)
-    fences = np.sort([sort_key(subjects.add(case.subject), case.start) for case in book.cases.values()])
-    attacked = by_subject.card >= subjects.cards
-    parts = [_closed(rows, book, known, owner, subjects)]
-    for status, resting in ((Status.OPEN, ~asleep), (Status.SNOOZED, asleep)):
-        # An attack keeps its payments, even where one of its cards has an alert on the whole day.
-        for chosen, taken in ((~attacked, alerts.position[attacked]), (attacked, alerts.position[:0])):
-            which = np.flatnonzero(chosen & resting & (owner == 0))
-            part = _unclosed(rows, by_subject[which], which, bits[which], fences, status)
-            free = (book.case_of(rows.row[part.covered]) == 0) & ~np.isin(part.covered, taken)
-            parts.append(
-                replace(part, covered=part.covered[free], case_of_covered=part.case_of_covered[free])
-            )
-
-    offsets = np.cumsum([0, *(len(part.columns["number"]) for part in parts)])
-    case_of_alert = np.full(len(alerts), -1)
-    for part, offset in zip(parts, offsets, strict=False):
-        case_of_alert[part.alerts] = part.case_of_alert + offset
-    covered = np.concatenate([part.covered for part in parts])
-    case_of_covered = np.concatenate(
-        [p.case_of_covered + offset for p, offset in zip(parts, offsets, strict=False)]
+    awake = ~snoozed(decisions, under, bits, book.snoozes, subjects.find)
+    alert_counts = np.bincount(case_of_alert, minlength=len(keys))
+    status = np.where(
+        np.bincount(case_of_alert[awake], minlength=len(keys)) == 0, Status.SNOOZED, Status.OPEN
     )
-    later = parts[0].alerts[~np.isin(rows.row[alerts.position[parts[0].alerts]], book.covered)]
+    status[alert_counts == 0] = Status.OPEN
+    status[(alert_counts == 0) & ~np.isin(keys, staying)] = Status.WITHDRAWN
+    status[closed] = [Status.after(book.closing[each].outcome) for each in keys[closed].tolist()]
 
-    currencies = _currencies(rows, covered, book)
+    def each_case(function: np.ufunc, start: float, *parts: tuple[Array, Array]) -> Array:
+        result = np.full(len(keys), start)
+        for case, values in parts:
+            function.at(result, case, values)
+        return result
+
+    times, live = (case_of_covered, rows.time[covered]), case_of_alert[waiting]
+    _, one_a_card = np.unique(sort_key(case_of_covered, rows.card[covered]), return_index=True)
     cases = Cases(
-        **{name: np.concatenate([part.columns[name] for part in parts]) for name in parts[0].columns},
-        alerts=np.bincount(case_of_alert, minlength=offsets[-1]),
-        **_stakes(decisions, covered, case_of_covered, offsets[-1], currencies),
+        number=number,
+        subject=subject,
+        card=np.where(
+            subject < subjects.cards, subject, each_case(np.maximum, 0, (case_of_covered, rows.card[covered]))
+        ),
+        cards=np.bincount(case_of_covered[one_a_card], minlength=len(keys)).clip(1),
+        start=each_case(np.minimum, NEVER, times, (live, under.start[waiting])),
+        end=each_case(np.maximum, -NEVER, times, (live, under.end[waiting])),
+        status=status.astype(np.int8),
+        risk=each_case(np.maximum, 0.0, (case_of_covered, np.nan_to_num(decisions.values["risk"][covered]))),
+        alerts=alert_counts,
+        checks=each_case(np.bitwise_or, 0, (case_of_alert, bits)),
+        as_stored=np.zeros(len(keys), bool),
     )
-    for index, number in enumerate(parts[0].columns["number"].tolist()):
-        if book.cases[number].end < (known.cursor.time if known else NEVER):
-            _restore(cases, index, book.cases[number], rows, currencies)
-    later_alerts = np.bincount(case_of_alert[later], minlength=offsets[-1])
-    return Queue(
+    unrecorded = held.case_of(covered) != number[case_of_covered]
+    queue = Queue(
         decisions,
         book,
         known,
         cases,
         subjects,
-        currencies,
         alerts,
         case_of_alert,
         covered,
         case_of_covered,
-        later_alerts,
+        alert_counts[:0],
     )
+    _use_records(queue, np.bincount(case_of_covered[unrecorded], minlength=len(keys)) > 0)
+    later = ~waiting & ~np.isin(alerts.position, covered)
+    return replace(queue, later_alerts=np.bincount(case_of_alert[later], minlength=len(keys)))
 
 
-def _under_subjects(rows: Transactions, alerts: Alerts, codes: Array, subjects: SubjectCodes) -> Alerts:
-    """The alerts with their subjects in place of their cards. In an attack, each is on its one payment alone."""
-    attacked, time = codes >= subjects.cards, rows.time[alerts.position]
-    return Alerts(
-        np.where(attacked, Scope.TRANSACTION, alerts.scope),
-        alerts.position,
-        codes,
-        np.where(attacked, time, alerts.start),
-        np.where(attacked, time, alerts.end),
+def _staying(decisions: Decisions, book: Casebook, held: Held) -> Array:
+    """The numbers of the stored cases that are not withdrawn: the touched ones, and those that still alert.
+
+    A case on payments that training has since taken out of the review stays too, since no alert could keep it.
+    """
+    alerting = held.case_of(decisions.alerts.position)
+    unreviewed = held.case[~decisions.scored.live[held.position]]
+    return np.unique(np.concatenate([book.touched, alerting[alerting > 0], unreviewed]))
+
+
+def _covered(
+    decisions: Decisions,
+    book: Casebook,
+    keys: Array,
+    staying: Array,
+    alerts: Alerts,
+    case_of_alert: Array,
+    known: Known | None,
+) -> tuple[Array, Array]:
+    """Each case's payments, and the index of each one's case: what it holds, and what its alerts add to that."""
+    rows, held = decisions.rows, book.placed(decisions.rows).held
+    held = held.where(np.isin(held.case, staying))
+    under, by_alert = covered_payments(rows, alerts)
+    case_of_under = case_of_alert[by_alert]
+    # A payment with an alert of its own goes with that, even where its card has an alert on the whole day.
+    own = alerts.scope == Scope.TRANSACTION
+    case_of_under[np.searchsorted(under, alerts.position[own])] = case_of_alert[own]
+    free = held.case_of(under) == 0
+    lasting = (
+        (held.origin != Origin.JOINED)
+        | np.isin(held.case, book.touched)
+        | ~decisions.scored.live[held.position]
     )
-
-
-def _unclosed(
-    rows: Transactions, alerts: Alerts, which: Array, bits: Array, fences: Array, status: Status
-) -> _Part:
-    starts = grouping.case_starts(alerts, fences)
-    first, case_of_alert = np.flatnonzero(starts), starts.cumsum() - 1
-    covered, by_alert = grouping.covered_payments(rows, alerts)
-    columns: Arrays = {
-        "number": np.zeros(len(first), np.int64),
-        "subject": alerts.card[first],
-        "card": rows.card[alerts.position[first]],
-        "start": alerts.start[first],
-        "end": np.maximum.reduceat(alerts.end, first),
-        "status": np.full(len(first), status, np.int8),
-        "checks": np.bitwise_or.reduceat(bits, first),
-    }
-    return _Part(columns, which, case_of_alert, covered, case_of_alert[by_alert])
-
-
-def _closed(
-    rows: Transactions, book: Casebook, known: Known | None, owner: Array, subjects: SubjectCodes
-) -> _Part:
-    now, owning = known.cursor.time if known else NEVER, set(np.unique(owner).tolist())
-    shown = {number: case for number, case in book.cases.items() if case.start <= now or number in owning}
-    numbers, which = np.array(list(shown), np.int64), np.flatnonzero(owner)
-    covered = np.flatnonzero(np.isin(rows.row, book.covered)) if shown else np.zeros(0, np.int64)
-    covered = known.arrived(covered) if known else covered
-    covered = covered[np.isin(book.case_of(rows.row[covered]), numbers)]
-    columns: Arrays = {
-        "number": numbers,
-        "subject": np.array([subjects.find(case.subject) for case in shown.values()], np.int64),
-        "card": np.array([case.card for case in shown.values()], np.int64),
-        "start": np.array([case.start for case in shown.values()], np.int64),
-        "end": np.array([min(case.end, now) for case in shown.values()], np.int64),
-        "status": np.array([Status.after(book.latest[number].outcome) for number in shown], np.int8),
-        "checks": np.array([bits_of(case.checks) for case in shown.values()], np.int64),
-    }
-    case_of_covered = np.searchsorted(numbers, book.case_of(rows.row[covered]))
-    return _Part(columns, which, np.searchsorted(numbers, owner[which]), covered, case_of_covered)
-
-
-def _currencies(rows: Transactions, covered: Array, book: Casebook) -> Array:
-    """Those under the alerts, and then those of closed cases whose payments have been removed."""
-    used = most_used_first(rows.currency[covered]).tolist()
-    used += [_currency_code(rows, name) for case in book.cases.values() for name in case.totals or [""]]
-    return np.array(list(dict.fromkeys(used)), np.int64)
-
-
-def _currency_code(rows: Transactions, name: str) -> int:
-    return rows.names["currency"].index(name) if name in rows.names["currency"] else UNKNOWN
-
-
-def _stakes(
-    decisions: Decisions, covered: Array, case_of_covered: Array, cases: int, currencies: Array
-) -> Arrays:
-    rows, risk, amounts = decisions.rows, np.zeros(cases), np.zeros((cases, len(currencies)))
-    np.maximum.at(risk, case_of_covered, np.nan_to_num(decisions.values["risk"][covered]))
-    spent, currency = amounts_spent(rows, covered), rows.currency[covered]
-    for column, code in enumerate(currencies):
-        amounts[:, column] = np.bincount(case_of_covered, spent * (currency == code), cases)
-    _, one_a_card = np.unique(sort_key(case_of_covered, rows.card[covered]), return_index=True)
-    cards = np.bincount(case_of_covered[one_a_card], minlength=cases).clip(1)
-    return {"risk": risk, "amounts": amounts.round(4), "cards": cards}
-
-
-def _restore(cases: Cases, index: int, snapshot: Snapshot, rows: Transactions, currencies: Array) -> None:
-    """A closed case keeps the figures that it was closed on, once a replay has reached its end."""
-    cases.risk[index], cases.alerts[index], cases.cards[index] = (
-        snapshot.risk,
-        snapshot.alerts,
-        snapshot.cards,
+    held = held.where(
+        (held.part > Part.SEEN) & np.isin(held.case, keys) & (lasting | np.isin(held.position, under))
     )
-    # Format 1 kept one sum over all currencies, which serves only where the payments are gone.
-    if snapshot.totals is not None or not cases.amounts[index].any():
-        cases.amounts[index] = 0
-        for name, total in (snapshot.totals or {"": snapshot.money}).items():
-            cases.amounts[index, currencies == _currency_code(rows, name)] = total
+    if known:
+        held = held.where(known.timeline.rank[held.position] < known.cursor.arrived)
+    covered = np.concatenate([held.position, under[free]])
+    case_of_covered = np.concatenate([np.searchsorted(keys, held.case), case_of_under[free]])
+    order = np.lexsort((covered, case_of_covered))
+    return covered[order], case_of_covered[order]
+
+
+def _use_records(queue: Queue, has_new_payments: Array) -> None:
+    """A stored case shows the figures of its record, for as long as those describe its payments."""
+    cases, book, now = queue.cases, queue.book, queue.known.cursor.time if queue.known else NEVER
+    sizes, resting = np.bincount(queue.case_of_covered, minlength=len(queue)), cases.alerts == 0
+    for at in np.flatnonzero((cases.number > 0) & ~has_new_payments).tolist():
+        number = int(cases.number[at])
+        figures = book.cases[number].figures
+        whole = sizes[at] in (0, figures.payments) or number in book.closing
+        if (whole and figures.end < now) or not sizes[at]:
+            cases.as_stored[at] = True
+            cases.risk[at], cases.alerts[at], cases.checks[at] = (
+                figures.risk,
+                figures.alerts,
+                bits_of(figures.checks),
+            )
+            cases.start[at], cases.end[at] = (
+                min(cases.start[at], figures.start),
+                max(cases.end[at], figures.end),
+            )
+        if not sizes[at]:
+            cases.card[at], cases.cards[at] = figures.card, figures.cards
+    for each in book.snoozes:
+        within = queue.about(each.subject) & (cases.start >= each.start) & (cases.end <= each.end)
+        cases.status[resting & within & (cases.status == Status.OPEN) & (each.check is None)] = Status.SNOOZED

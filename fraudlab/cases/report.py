@@ -22,13 +22,15 @@ from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.explore.visible import Visible
-from fraudlab.store.cases import Note, Ruling, case_settings
+from fraudlab.store.cases import case_settings
+from fraudlab.store.notes import Note
+from fraudlab.store.verdicts import Ruling
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.scoring import read_timeline, score_inputs
 
-PRESSING = (Status.FRAUD, Status.OPEN, Status.UNSURE, Status.SNOOZED, Status.GENUINE)
+PRESSING = (Status.FRAUD, Status.OPEN, Status.UNSURE, Status.SNOOZED, Status.GENUINE, Status.WITHDRAWN)
 """Left to choose, a report leads with the riskiest case of the earliest of these."""
 
 
@@ -66,8 +68,8 @@ class CaseReport:
     """All of the card's, with the attacks that it is part of, the most pressing first."""
     case: Case | None
     settings_name: str
-    closed_with: dict[str, Any]
-    """The settings under which the case was closed, if it was."""
+    raised_with: dict[str, Any]
+    """The settings that raised the case, if it is stored."""
 
     @property
     def card_name(self) -> str:
@@ -145,7 +147,10 @@ class CaseReport:
         """Every note and standing verdict on the card and on the attack, in the order in which they were given."""
         book, view = self.queue.book, self.view
         subjects = self.subjects
-        notes = [note for note in book.notes if note.subject in subjects and note.start <= view.cursor.time]
+        own = self.case.number if self.case else 0
+        notes = [
+            n for n in book.notes if (n.subject in subjects or n.case == own) and n.start <= view.cursor.time
+        ]
         reached = {None, *(case.number for case in self.cases)}
         rulings = [each for each in book.rulings if each.subject in subjects and each.case in reached]
         entries: list[Note | Ruling] = [*rulings, *notes]
@@ -177,9 +182,9 @@ def read_report(path: Path, request: Request, progress: Progress = silent) -> Ca
         cases = [Case(queue, int(index)) for index in np.flatnonzero(own)]
         cases.sort(key=urgency)
         case = _asked_for(queue, cases, request)
-        closed_with = case_settings(workspace, case.number) if case and case.number else {}
+        raised_with = case_settings(workspace, case.number) if case and case.number else {}
         name = name_of(workspace, decisions.settings, inputs.model)
-    return CaseReport(path, request, view, timeline, queue, cases, case, name, closed_with)
+    return CaseReport(path, request, view, timeline, queue, cases, case, name, raised_with)
 
 
 def _check_day(view: CardView, day: int | None) -> None:

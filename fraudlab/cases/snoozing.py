@@ -1,14 +1,55 @@
 """Snoozing a card or party, or one check on it. Its alerts are still raised and counted, but leave the open queue."""
 
-from fraudlab.cases.grouping import OWN_RULE
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from itertools import product
+
+import numpy as np
+
+from fraudlab.detectors.own import Own, rules_hitting
 from fraudlab.domain.clock import date_words, days_words, end_of_day, start_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.subjects import Subject
+from fraudlab.domain.transactions import Array
+from fraudlab.engine.check_sets import BITS
+from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.registry import CHECKS
 from fraudlab.store.audit import record
-from fraudlab.store.cases import title_of
+from fraudlab.store.records import title_of
 from fraudlab.store.snoozes import Snooze, add_snooze, delete_snooze, read_snoozes
 from fraudlab.store.workspace import Workspace
+
+OWN_RULE = "own:"
+"""Followed by its name, this stands for one own rule where a snooze names a check."""
+
+
+def snoozed(
+    decisions: Decisions,
+    alerts: Alerts,
+    bits: Array,
+    snoozes: Sequence[Snooze],
+    code_of: Callable[[Subject], int],
+) -> Array:
+    """True for the alerts all of whose checks are snoozed. Each alert's `card` is the code of its case's subject."""
+    near = np.flatnonzero(np.isin(alerts.card, [code_of(snooze.subject) for snooze in snoozes]))
+    some, awake = alerts[near], bits[near]
+    resting = defaultdict[int, set[str]](set)
+    for snooze in snoozes:
+        within = (
+            (some.card == code_of(snooze.subject)) & (some.end >= snooze.start) & (some.start <= snooze.end)
+        )
+        awake[within] &= ~BITS.get(snooze.check, 0) if snooze.check else 0
+        if snooze.check and snooze.check.startswith(OWN_RULE):
+            for at in np.flatnonzero(within).tolist():
+                resting[at].add(snooze.check.removeprefix(OWN_RULE))
+    for (at, rules), check in product(resting.items(), Own.checks):
+        if awake[at] & BITS[check.name] and rules >= rules_hitting(
+            check, decisions.reading(some.position[at])
+        ):
+            awake[at] &= ~BITS[check.name]
+    asleep = np.zeros(len(alerts), bool)
+    asleep[near] = awake == 0
+    return asleep
 
 
 def snooze(workspace: Workspace, subject: Subject, start: int, until: int, check: str | None = None) -> int:

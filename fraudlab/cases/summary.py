@@ -14,38 +14,53 @@ PARTY_LOOK_BACK = 28 * DAY
 FEWEST = 5
 """Payments needed to say what is usual."""
 
+_DWARFS = 10
+"""A payment of so many times each earlier one makes those small."""
 _WHOLE_FROM = 100
 _MONTH = 30 * DAY
 _GONE = "Its payments are no longer in the workspace"
 
 
 def summary(case: Case, with_labels: bool = True) -> str:
-    """9 payments to one merchant, 61,805 in a day; this card usually spends 31 to 1,139, about 6 times a month."""
+    """What happened, and what is usual: "5 small payments, then 868.34 at Shop, in 25 min; this card usually…"."""
     rows = case.queue.decisions.rows
-    if not len(alerted := rows[np.sort(case.covered)]):
+    if not len(case.covered):
         return f"{_GONE}."
-    what = _kinds_of_row(alerted)
+    what, first = _what_happened(case, rows[case.covered]), case.queue.decisions.scored.outset
     if not case.subject.is_card:
-        what += f" on {counted(case.cards, 'card')}"
-    merchants = np.unique(alerted.merchant[alerted.merchant >= 0])
-    if merchants.size and case.subject.kind != "merchant":
-        if len(alerted) == 1:
-            name = alerted.name("merchant", 0)
-            what += f" at merchant {name}" if name.isdecimal() else f" at {name}"
-        else:
-            what += " at one merchant" if merchants.size == 1 else f" at {merchants.size:,} merchants"
-    sums = [_round_money(case.money) + " spent" * (not alerted.spending.all())] if case.money else []
-    if (refunds := ~alerted.attempts).any():
-        sums.append(
-            f"{_round_money(Money.added(rows, -alerted.amount[refunds], alerted.currency[refunds]))} refunded"
-        )
-    what += f", {' and '.join(sums)}" * bool(sums) + f" in {_duration(alerted)}" * (len(alerted) > 1)
-    if not case.subject.is_card:
-        return f"{what}; this {case.subject.noun} {_usual_for_party(case)}."
+        return f"{what}; this {case.subject.noun} {_usual_for_party(case)}." if case.party else f"{what}."
     card = rows[rows.rows_of(case.card)]
-    return (
-        f"{what}; this card {_habit(_history(card if with_labels else card.without_labels(), case.start))}."
-    )
+    history = _history(card if with_labels else card.without_labels(), case.start)
+    return f"{what}; this card {_habit(history, case.start, first)}."
+
+
+def _what_happened(case: Case, alerted: Transactions) -> str:
+    rows, largest = case.queue.decisions.rows, int(alerted.amount.argmax())
+    one_card = case.subject.is_card and alerted.spending.all() and not np.ptp(alerted.currency)
+    if (
+        one_card
+        and 0 < largest == len(alerted) - 1
+        and alerted.amount[largest] > _DWARFS * alerted.amount[:-1].max()
+    ):
+        last = f"{Money.spent(rows, case.covered[-1:]):,.2f}{_at_merchant(alerted, largest)}"
+        return f"{counted(largest, 'small payment')}, then {last}, in {_duration(alerted)}"
+    what = _kinds_of_row(alerted) + ("" if case.subject.is_card else f" on {counted(case.cards, 'card')}")
+    merchants = np.unique(alerted.merchant[alerted.merchant >= 0])
+    if len(alerted) == 1:
+        what += _at_merchant(alerted, 0)
+    elif merchants.size and case.subject.kind != "merchant":
+        what += " at one merchant" if merchants.size == 1 else f" at {merchants.size:,} merchants"
+    sums = [_round_money(case.money) + ("" if alerted.spending.all() else " spent")] if case.money else []
+    if (refunds := ~alerted.attempts).any():
+        refunded = Money.added(rows, -alerted.amount[refunds], alerted.currency[refunds])
+        sums.append(f"{_round_money(refunded)} refunded")
+    what += f", {' and '.join(sums)}" if sums else ""
+    return f"{what} in {_duration(alerted)}" if len(alerted) > 1 else what
+
+
+def _at_merchant(rows: Transactions, position: int) -> str:
+    name = rows.name("merchant", position)
+    return f" at merchant {name}" if name.isdecimal() else f" at {name}" if name else ""
 
 
 def about(case: Case) -> str:
@@ -56,8 +71,8 @@ def about(case: Case) -> str:
         declined, refunds = int(np.sum(alerted.declined == 1)), int(np.sum(~alerted.attempts))
         most = f"{declined:,} declined" if declined > refunds else counted(refunds, "refund")
         return f"{counted(case.cards, 'card')}, {most if declined or refunds else _kinds_of_row(alerted)}"
-    if case.lead and case.lead.scope is not Scope.TRANSACTION:
-        return f"Odd {'day' if case.lead.scope is Scope.DAY else 'week'}, {_kinds_of_row(alerted)}"
+    if case.lead and (scope := case.lead[1]) is not Scope.TRANSACTION:
+        return f"Odd {'day' if scope is Scope.DAY else 'week'}, {_kinds_of_row(alerted)}"
     merchants = np.unique(alerted.merchant[alerted.merchant >= 0])
     where = (
         alerted.names["merchant"][merchants[0]]
@@ -69,12 +84,12 @@ def about(case: Case) -> str:
     return where if len(alerted) == 1 and alerted.spending[0] else f"{_kinds_of_row(alerted)}, {where}"
 
 
-def usual_words(card: Transactions, before: int) -> str:
-    """From one card's payments in the year up to that day, known fraud left out."""
+def usual_words(card: Transactions, before: int, first: int) -> str:
+    """From one card's payments in the year up to that day, known fraud left out. The data begin at `first`."""
     rows = _history(card, before)
     if len(rows) < FEWEST:
-        return f"Little to go by: the card {_habit(rows)}."
-    habit = _habit(rows)
+        return f"Little to go by: the card {_habit(rows, before, first)}."
+    habit = _habit(rows, before, first)
     words = f"{habit[0].upper()}{habit[1:]}. Largest so far: {_in_currency(rows, rows.amount.max()):,.0f}."
     for column, preposition in (("merchant", "at"), ("category", "on")):
         codes = rows.column(column)
@@ -91,12 +106,13 @@ def _history(card: Transactions, before: int) -> Transactions:
     return rows[in_usual_currency(rows, rows.spending)]
 
 
-def _habit(rows: Transactions) -> str:
+def _habit(rows: Transactions, before: int, first: int) -> str:
     """The range holds eight payments in ten."""
     if len(rows) < FEWEST:
-        return (
-            f"made {counted(len(rows), 'payment') if len(rows) else 'no payment'} in the year before that day"
-        )
+        if (days := before // DAY - first // DAY) <= 0:
+            return "has no history, since the data begin on that day"
+        span = "year" if days * DAY >= LOOK_BACK else "day" if days == 1 else counted(days, "day")
+        return f"made {counted(len(rows), 'payment') if len(rows) else 'no payment'} in the {span} before that day"
     low, high = np.quantile(rows.amount, [0.1, 0.9])
     gap = max(float(np.ptp(rows.time)), WEEK) / (len(rows) - 1)
     lengths = ((DAY, "day"), (WEEK, "week"), (_MONTH, "month"))

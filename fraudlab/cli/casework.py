@@ -1,4 +1,4 @@
-"""Commands for the analyst's records: verdicts, lists and versions of the settings."""
+"""Commands for the analyst's records: lists, and versions of the settings."""
 
 from datetime import datetime
 from pathlib import Path
@@ -6,47 +6,18 @@ from pathlib import Path
 import click
 import polars as pl
 
-from fraudlab.cases import verdicts, versions
+from fraudlab.cases import versions
 from fraudlab.cases.list_files import read_list_file
 from fraudlab.cases.listing import add_to_lists
-from fraudlab.cases.lookup import cases_on, subject_named
-from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, table_option, workspace_argument
-from fraudlab.domain.clock import days_words, iso, to_time
+from fraudlab.cli.terminal import DATE, FILE, say, table_option, workspace_argument
+from fraudlab.domain.clock import iso, to_time
 from fraudlab.domain.lists import ListKind
-from fraudlab.exports.casework import lists_table, read_queue
-from fraudlab.store.cases import Verdict
+from fraudlab.exports.casework import lists_table
 from fraudlab.store.lists import listable
 from fraudlab.store.versions import read_versions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
 from fraudlab.workflows.saved import is_trained, read_choice, read_model
-
-
-@click.command()
-@workspace_argument
-@click.argument("card")
-@click.argument("day", metavar="DATE", type=DATE)
-@click.argument("word", type=click.Choice([*(each.value for each in Verdict), "reopen"]))
-@click.option("--note", help="Keep this note with the case.")
-@click.option("--weaker", is_flag=True, help="Give the verdict to the case's weaker payments too.")
-def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | None, weaker: bool) -> None:
-    """Give a verdict on the case that a card has on a date, or reopen it.
-
-    For an attack across cards, CARD is its party as the cases table names it, such as a device or a merchant.
-    """
-    with Workspace.open(workspace) as opened, progress_bar() as progress:
-        queue = read_queue(opened, progress)
-        found = cases_on(queue, subject_named(opened, queue, card), to_time(day))
-        # Where a closed case and an open one share the day, a verdict is meant for the open one.
-        case = found[0 if word == "reopen" else -1]
-        with opened.write():
-            if word == "reopen":
-                verdicts.reopen(opened, case)
-            else:
-                verdicts.give_verdict(opened, [case], Verdict(word), case.weaker if weaker else None)
-            if note:
-                verdicts.write_note(opened, case.subject, case.start, case.end, note)
-    say(f"{word.capitalize()}: {case.title()}, {days_words(case.start, case.end)}.")
 
 
 @click.group()

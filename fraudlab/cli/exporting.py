@@ -7,9 +7,12 @@ from pathlib import Path
 import click
 import polars as pl
 
+from fraudlab.cases.filters import Filter, choose
+from fraudlab.cases.queue import Status
+from fraudlab.cases.updating import read_queue
 from fraudlab.cli.terminal import FILE, workspace_argument
 from fraudlab.domain.settings import Needs
-from fraudlab.exports.casework import audit_table, cases_table, read_queue
+from fraudlab.exports.casework import audit_table, cases_table
 from fraudlab.exports.tables import events_table, transactions_table, trends_table
 from fraudlab.store.events import read_events
 from fraudlab.store.transactions import file_ids
@@ -30,6 +33,11 @@ def _trends(workspace: Workspace) -> pl.DataFrame:
     return trends_table(inputs.rows, profiles)
 
 
+def _all_cases(workspace: Workspace) -> pl.DataFrame:
+    queue = read_queue(workspace)
+    return cases_table(workspace, queue, choose(queue, Filter(frozenset(Status), order="risk")))
+
+
 TABLES: dict[str, Callable[[Workspace], pl.DataFrame | Iterable[pl.DataFrame]]] = {
     "transactions": _transactions,
     "events": lambda workspace: events_table(read_events(workspace), partial(file_ids, workspace)),
@@ -45,7 +53,8 @@ TABLES: dict[str, Callable[[Workspace], pl.DataFrame | Iterable[pl.DataFrame]]] 
 @click.option(
     "-o", "--output", type=FILE, help="Write here, not to standard output. An .xlsx name gives a workbook."
 )
-def export(workspace: Path, table: str, output: Path | None) -> None:
+@click.option("--withdrawn", is_flag=True, help="With the cases, list the withdrawn ones too.")
+def export(workspace: Path, table: str, output: Path | None, withdrawn: bool) -> None:
     """Write one of a workspace's tables."""
     with Workspace.open(workspace) as opened:
-        write_table(TABLES[table](opened), output)
+        write_table(_all_cases(opened) if withdrawn and table == "cases" else TABLES[table](opened), output)

@@ -28,7 +28,7 @@ def report(workspace: Path, card: str, output: Path, day: datetime | None) -> No
     if missing := missing_libraries():
         raise FraudLabError(f"The report cannot be drawn. {missing}")
     from fraudlab.cases.lookup import report_request
-    from fraudlab.exports.casework import read_queue
+    from fraudlab.cases.updating import read_queue
     from fraudlab.gui.report.writing import write_report
     from fraudlab.store.workspace import Workspace
 

@@ -3,11 +3,12 @@
 import os
 import pkgutil
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
 
-from fraudlab.cli.terminal import say
+from fraudlab.cli.terminal import WORKSPACE, progress_bar, say
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.system.cautions import listening, once_each
 from fraudlab.version import VERSION
@@ -27,7 +28,8 @@ COMMANDS = {
     "score": "scoring:score",
     "settings": "settings:settings",
     "export": "exporting:export",
-    "verdict": "casework:verdict",
+    "verdict": "cases:verdict",
+    "case": "cases:case",
     "lists": "casework:lists",
     "versions": "casework:settings_versions",
     "report": "reporting:report",
@@ -56,7 +58,10 @@ class _Root(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         try:
             with listening(once_each(lambda sentence: say(f"Warning: {sentence}"))):
-                return super().invoke(ctx)
+                result = super().invoke(ctx)
+                if WORKSPACE in ctx.meta:
+                    _update_cases(ctx.meta[WORKSPACE])
+                return result
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except FraudLabError as error:
@@ -71,6 +76,17 @@ class _Root(click.Group):
                 f"Fraud Lab met a fault of its own ({type(error).__name__}). "
                 "Set FRAUDLAB_DEBUG=1 and run the command again for the details to report."
             ) from error
+
+
+def _update_cases(path: Path) -> None:
+    """After every command, so that none can change the cases or an earlier result without saying so."""
+    from fraudlab.cases.updating import try_to_update_cases
+    from fraudlab.store.workspace import Workspace
+
+    with Workspace.open(path) as workspace, progress_bar() as progress:
+        lines = try_to_update_cases(workspace, progress).summary()
+    for line in lines:
+        say(line)
 
 
 def _looks_like_file(argument: str) -> bool:

@@ -26,7 +26,16 @@ FILE = _UserPath(dir_okay=False, path_type=Path)
 UNCHECKED_PATH = _UserPath(readable=False, path_type=Path)
 """For a command that says in its own words what is wrong with the path."""
 DATE = click.DateTime(["%Y-%m-%d"])
-workspace_argument = click.argument("workspace", metavar="WS", type=FILE)
+WORKSPACE = "fraudlab.workspace"
+"""The key under which a command's context keeps the workspace that it was given."""
+
+
+def _noted(context: click.Context, parameter: click.Parameter, workspace: Path) -> Path:
+    context.meta[WORKSPACE] = workspace
+    return workspace
+
+
+workspace_argument = click.argument("workspace", metavar="WS", type=FILE, callback=_noted)
 table_option = click.option(
     "-o", "--output", type=FILE, help="A .csv or .xlsx file. Standard output by default."
 )

@@ -6,14 +6,12 @@ from pathlib import Path
 
 import click
 
-from fraudlab.cases.retraining import train_minding_cases
 from fraudlab.cli.settings import parse_changes, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.workflows.scoring import score_ahead
-from fraudlab.workflows.training import label_options
+from fraudlab.workflows.training import label_options, train_workspace
 
 
 @click.command()
@@ -68,6 +66,5 @@ def train(
         last, *label_options(workspace, last, labels, label_delay), jobs, scheduler, review_all
     )
     with progress_bar() as progress:
-        trained = train_minding_cases(workspace, options, progress, parse_changes(changes))
-        score_ahead(workspace)
-    say("\n".join(trained.summary))
+        summary = train_workspace(workspace, options, progress, parse_changes(changes))
+    say("\n".join(summary))

@@ -57,6 +57,6 @@ def _print_top_alerts(workspace: Path) -> None:
     for at, scope in zip(alerts.position.tolist(), alerts.scope.tolist(), strict=True):
         time = time_words(rows.time[at], rows.timed[at])
         click.echo(f"\nrisk {100 * risk[at]:3.0f}  {rows.name('card', at)}  {time}  {rows.amount[at]:,.2f}")
-        for reason in reasons(decisions, at, Scope(scope)):
+        for reason in (each.text for each in reasons(decisions, at, Scope(scope))):
             click.echo(f"          {reason}")
     click.echo(f"\n{len(decisions.alerts):,} alerts on {len(rows.cards):,} cards in all.")

@@ -16,6 +16,10 @@ class WorkspaceError(FraudLabError):
     """A workspace is missing, damaged, foreign, busy, read-only or too new."""
 
 
+class ReadOnlyError(WorkspaceError):
+    """The user may read the workspace, and not make this change to it."""
+
+
 class SettingError(FraudLabError):
     """A setting is unknown or out of range."""
 

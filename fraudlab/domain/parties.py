@@ -52,6 +52,14 @@ def party_kind(rows: Transactions, key: str) -> PartyKind:
     return PartyKind(key, party_noun(key), codes, rows.names[key])
 
 
+def party_rows(rows: Transactions, party: Party) -> Array:
+    """The positions of all the party's rows, which ascend."""
+    if party.kind == CARD:
+        part = rows.rows_of(party.code)
+        return np.arange(part.start, part.stop)
+    return np.flatnonzero(party_kind(rows, party.kind).codes == party.code)
+
+
 def party_kinds(rows: Transactions) -> list[PartyKind]:
     return [party_kind(rows, key) for key in party_keys(rows)]
 

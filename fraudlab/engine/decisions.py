@@ -62,6 +62,11 @@ class Decisions:
         return (declined | self._reviewed(Scope.TRANSACTION)).view(np.int8) + declined.view(np.int8)
 
     @cached_property
+    def alerted(self) -> Array:
+        """True for the rows that raise an alert of their own. Those that training saw raise none."""
+        return (self.decision > 0) & self.scored.may_alert
+
+    @cached_property
     def alerts(self) -> Alerts:
         """Rows that training saw raise none, and nor does a period that has not ended."""
         parts = [self.raised(Scope.TRANSACTION, self.decision > 0)]

@@ -8,6 +8,8 @@ import numpy as np
 
 from fraudlab.detectors.contract import Check, Judges, Outcome, Scope
 from fraudlab.domain.errors import fault_words
+from fraudlab.domain.parties import CARD
+from fraudlab.domain.reasons import BUSY, Reason
 from fraudlab.engine.decisions import Decisions, extent
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
 from fraudlab.risk.reasons import Cause
@@ -21,6 +23,8 @@ class Finding:
     outcome: Outcome
     """For a day or period: as things stood after this payment."""
     text: str
+    causes: Sequence[str] = ()
+    """For the risk, the sentences that `text` is made of."""
 
 
 def finding(decisions: Decisions, check: Check, position: int) -> Finding:
@@ -36,6 +40,9 @@ def finding(decisions: Decisions, check: Check, position: int) -> Finding:
     outcome = Outcome.FAILED if check.flags(measure, reading.settings) else Outcome.PASSED
     outcome = Outcome.ABSTAINED if math.isnan(measure) else outcome
     try:
+        if detector is RISK and outcome is not Outcome.ABSTAINED:
+            causes = RISK.sentences(reading, outcome)
+            return Finding(check, outcome, "; ".join(causes), causes)
         return Finding(check, outcome, detector.explain(check, reading, outcome))
     except Exception as error:
         return Finding(check, outcome, f"The detector could not say why ({fault_words(error)})")
@@ -46,32 +53,36 @@ def findings(decisions: Decisions, position: int) -> list[Finding]:
     return [finding(decisions, check, position) for check in in_use]
 
 
-def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTION) -> list[str]:
+def reasons(decisions: Decisions, position: int, scope: Scope = Scope.TRANSACTION) -> list[Reason]:
     """The main reasons for an alert or a decision. There are none for an allowed payment."""
     return reasons_for_all(decisions, [(position, scope)])[0]
 
 
-def reasons_for_all(decisions: Decisions, alerts: Sequence[tuple[int, Scope]]) -> list[list[str]]:
+def reasons_for_all(decisions: Decisions, alerts: Sequence[tuple[int, Scope]]) -> list[list[Reason]]:
     """The `reasons` at many positions and scopes. It is quickest if they are in the order of time."""
     checks = [decisions.alerting_at(*alert)[:MOST_REASONS] for alert in alerts]
     risky = [at for (at, _), own in zip(alerts, checks, strict=True) if any(c.name == "risk" for c in own)]
     causes = dict(zip(risky, RISK.reasons_for_all([decisions.reading(at) for at in risky]), strict=True))
-    return [_in_words(decisions, at, own, causes) for (at, _), own in zip(alerts, checks, strict=True)]
+    return [_reasons(decisions, at, own, causes) for (at, _), own in zip(alerts, checks, strict=True)]
 
 
-def _in_words(
+def _reasons(
     decisions: Decisions, position: int, checks: list[Check], causes: dict[int, list[Cause]]
-) -> list[str]:
-    found: list[str] = []
+) -> list[Reason]:
+    found: list[Reason] = []
     for check in checks:
-        raising = causes[position] if check.name == "risk" else []
+        raising = [*map(_of_cause, causes[position])] if check.name == "risk" else []
         # A rule may have said the same already, with less detail.
-        found = [text for text in found if not any(cause.text.startswith(text) for cause in raising)]
-        found += [cause.text for cause in raising] or [finding(decisions, check, position).text]
-    return [text.removesuffix(".") for text in found[:MOST_REASONS]]
+        found = [said for said in found if not any(each.text.startswith(said.text) for each in raising)]
+        found += raising or [Reason(check.name, CARD, finding(decisions, check, position).text)]
+    return [each._replace(text=each.text.removesuffix(".")) for each in found[:MOST_REASONS]]
 
 
-def reasons_by(decisions: Decisions, position: int, now: int) -> list[str]:
+def _of_cause(cause: Cause) -> Reason:
+    return Reason(BUSY if cause.busy else cause.kind, cause.party, cause.text)
+
+
+def reasons_by(decisions: Decisions, position: int, now: int) -> list[Reason]:
     """For the payment's own decision, or else for an alert on the day or period that it ends, once raised."""
     for scope in Scope:
         if decisions.alerting_at(position, scope):

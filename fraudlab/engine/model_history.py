@@ -82,7 +82,7 @@ def covering(model: Model, rows: Transactions) -> Model:
     return replace(model, earlier=[replace(opening, learned_until=first), *others])
 
 
-def retiring(model: Model, first_open: int) -> Model:
-    """Without the oldest models whose stretches ended long ago, and before the first case that is still open."""
-    needed_from = min(first_open, model.learned_until - KEPT_FOR)
+def retiring(model: Model) -> Model:
+    """Without the oldest models, whose stretches ended long ago. The cases on those days are stored, and stay."""
+    needed_from = model.learned_until - KEPT_FOR
     return replace(model, earlier=[each for through, each in model.handovers if through >= needed_from])

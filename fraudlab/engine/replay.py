@@ -8,7 +8,7 @@ import numpy as np
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import NEVER
-from fraudlab.domain.parties import Party, party_kind
+from fraudlab.domain.parties import Party, party_rows
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Alerts
 
@@ -103,7 +103,7 @@ class Replay:
     ) -> Self:
         first, last = timeline.before_time(start).arrived, timeline.at_time(end).arrived
         if party:
-            ranks = np.sort(timeline.rank[party_kind(rows, party.kind).codes == party.code])
+            ranks = np.sort(timeline.rank[party_rows(rows, party)])
         elif card is not None:
             ranks = timeline.rank[rows.rows_of(card)]
         else:

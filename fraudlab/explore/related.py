@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fraudlab.domain.parties import CARD, Party, party_keys, party_kind
+from fraudlab.domain.parties import CARD, Party, party_keys, party_kind, party_rows
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.registry import RISK
@@ -51,9 +51,9 @@ def related(
         codes = party_kind(rows, key).codes
         named, uses = np.unique(codes[positions][codes[positions] >= 0], return_counts=True)
         for code in named[np.argsort(-uses, kind="stable")[:MOST_OF_A_KIND]].tolist():
-            shared = timeline.arrived(np.flatnonzero(codes == code), cursor)
+            shared = timeline.arrived(party_rows(rows, Party(key, code)), cursor)
             elsewhere = timeline.latest_first(shared[~np.isin(rows.card[shared], own_cards)])
-            alerted = (decisions.decision[elsewhere] > 0) & decisions.scored.live[elsewhere]
+            alerted = decisions.alerted[elsewhere]
             suspect = np.where(labels[elsewhere] < 0, alerted, labels[elsewhere] == 1)
             # Positions are in the order of the cards.
             cards = np.count_nonzero(np.diff(rows.card[shared], prepend=-1))
@@ -69,7 +69,7 @@ def related(
 
 def payments_of(party: Party, rows: Transactions, timeline: Timeline, cursor: Cursor) -> Array:
     """The positions of a party's rows that have arrived, the latest first."""
-    own = np.flatnonzero(party_kind(rows, party.kind).codes == party.code)
+    own = party_rows(rows, party)
     return timeline.latest_first(timeline.arrived(own, cursor))
 
 
@@ -83,7 +83,7 @@ def suspect_party(decisions: Decisions, timeline: Timeline, cursor: Cursor, posi
     for key in party_keys(rows):
         codes = party_kind(rows, key).codes
         if key != CARD and codes[position] >= 0:
-            shared = timeline.arrived(np.flatnonzero(codes == codes[position]), cursor)
+            shared = timeline.arrived(party_rows(rows, Party(key, int(codes[position]))), cursor)
             if (rows.card[shared] != rows.card[position]).any():
                 busy[key] = len(shared), Party(key, int(codes[position]))
     if len(busy) > 1 and not np.isnan(decisions.values["risk"][position]):

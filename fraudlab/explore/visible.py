@@ -8,7 +8,7 @@ import numpy as np
 
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.parties import CARD, Party, party_kind
+from fraudlab.domain.parties import CARD, Party, party_kind, party_rows
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Cursor, Timeline
@@ -61,7 +61,7 @@ class Visible:
 
     @cached_property
     def alerted(self) -> Array:
-        return self.arrived & self.decisions.scored.live & (self.decisions.decision > 0)
+        return self.arrived & self.decisions.alerted
 
     def by_card(self, marked: Array) -> Array:
         """For each card's code, how many of its rows are marked."""
@@ -69,7 +69,7 @@ class Visible:
 
     def rows_of(self, party: Party) -> Array:
         """Their positions, which ascend."""
-        own = np.flatnonzero(party_kind(self.rows, party.kind).codes == party.code)
+        own = party_rows(self.rows, party)
         return own[self.arrived[own]]
 
     def ties(self, kind: str) -> "csr_array":

@@ -13,6 +13,7 @@ from fraudlab.domain.events import Events
 from fraudlab.domain.export_names import ARRIVAL, column_names
 from fraudlab.domain.fields import FIELDS, Kept, Kind
 from fraudlab.domain.parties import BIN, party_kind
+from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_for_all
@@ -154,7 +155,7 @@ def alerts_table(decisions: Decisions, start: int, end: int) -> pl.DataFrame:
 
 
 def _reasons(decisions: Decisions, alerts: Sequence[tuple[int, Scope]]) -> pl.Series:
-    return pl.Series(["; ".join(each) for each in reasons_for_all(decisions, alerts)], dtype=pl.String)
+    return pl.Series([reason_words(each) for each in reasons_for_all(decisions, alerts)], dtype=pl.String)
 
 
 def times(seconds: Array) -> pl.Series:

@@ -102,7 +102,11 @@ class Risk(Detector):
         """As `reasons`, for many of the same rows, in far less time."""
         return reasons.reasons(readings, self.inputs(readings[0].rows)) if readings else []
 
-    def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
+    def sentences(self, reading: Reading, outcome: Outcome) -> list[str]:
+        """Why the risk passed or failed, with a sentence for each cause."""
         calm = outcome is not Outcome.FAILED and reading["risk"] < _CALM
-        said = "" if calm else "; ".join(cause.text for cause in self.reasons(reading))
-        return said or "Nothing about this payment stands out"
+        causes = [] if calm else self.reasons(reading)
+        return [cause.text for cause in causes] or ["Nothing about this payment stands out"]
+
+    def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
+        return "; ".join(self.sentences(reading, outcome))

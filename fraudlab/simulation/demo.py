@@ -4,6 +4,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from fraudlab.cases.updating import update_cases
 from fraudlab.domain.clock import DAY, new_year
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.lists import ListKind
@@ -18,7 +19,6 @@ from fraudlab.store.workspace import Workspace
 from fraudlab.system import paths
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.scoring import score_workspace
 from fraudlab.workflows.training import train_workspace
 
 PLAN = Plan(cards=32, seed=107, activity=0.4, difficulty=0.3, frauds_per_year=0.75, links=True)
@@ -89,8 +89,9 @@ def build_demo(path: Path, progress: Progress = silent) -> None:
             with Workspace.open(draft) as workspace:
                 write_state(workspace, _MARK, len(simulation.holders))
                 add_listings(workspace, _listings(cards))
-            train_workspace(draft, TRAINING, portion(progress, 0.3, 0.9))
-            score_workspace(draft, progress=portion(progress, 0.9, 1))
+            train_workspace(draft, TRAINING, portion(progress, 0.3, 1))
+            with Workspace.open(draft) as workspace:
+                update_cases(workspace)
             move_into_place(draft, path)
     except OSError as error:
         raise FileError(

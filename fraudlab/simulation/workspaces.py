@@ -5,14 +5,16 @@ Both are made in a `scratch` folder beside their place, and moved there when who
 
 from pathlib import Path
 
+from fraudlab.cases.updating import update_cases
 from fraudlab.domain.clock import DAY, new_year
 from fraudlab.domain.errors import FileError
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.simulation.plan import Plan
+from fraudlab.store.workspace import Workspace
 from fraudlab.system.atomic_files import is_workspace
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.opening import train_and_score
+from fraudlab.workflows.training import train_workspace
 
 
 def simulate_file(path: Path, plan: Plan, scratch: Path, progress: Progress = silent) -> str:
@@ -37,7 +39,9 @@ def simulate_workspace(path: Path, plan: Plan, scratch: Path, progress: Progress
     written = write_simulation(source, plan, portion(progress, 0, 0.15))
     import_files(draft, [source], progress=portion(progress, 0.15, 0.35))
     until = new_year(plan.fraud_years.start) * DAY - 1 if plan.clean_years and plan.view == "issuer" else None
-    summary = train_and_score(draft, TrainingOptions(until), portion(progress, 0.35, 1))
+    summary = train_workspace(draft, TrainingOptions(until), portion(progress, 0.35, 1))
+    with Workspace.open(draft) as workspace:
+        update_cases(workspace)
     if not move_into_place(draft, path):
         raise _taken(path)
     return f"Simulated {written.rows:,} transactions, {written.frauds:,} of them fraud. {summary[0]}"

@@ -1,250 +1,213 @@
-"""Closed cases, verdicts and notes. A verdict is never deleted, only marked as undone."""
+"""Cases, their payments and their history. A case is never deleted, and its number is never used again."""
 
 import json
-from collections.abc import Collection, Mapping
-from dataclasses import replace
-from enum import StrEnum
+from collections.abc import Mapping
+from enum import IntEnum
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from fraudlab.domain import clock
-from fraudlab.domain.batches import positions_where
-from fraudlab.domain.clock import NEVER
-from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.parties import CARD
+from fraudlab.domain.payment_identity import Paid
+from fraudlab.domain.reasons import Reason
 from fraudlab.domain.subjects import Subject
-from fraudlab.domain.transactions import Transactions
-from fraudlab.store.audit import current_user
+from fraudlab.domain.transactions import Array
+from fraudlab.store.records import insert, signature
 from fraudlab.store.workspace import Workspace
-from fraudlab.system.scratch import scratch_array
 
 
-class Verdict(StrEnum):
-    FRAUD = "fraud"
-    GENUINE = "genuine"
-    UNSURE = "unsure"
+class Part(IntEnum):
+    """What a payment is to its case."""
+
+    SEEN = 0
+    """It was before the analyst at the verdict, with no alert."""
+    COVERED = 1
+    """It is in an alerted day or week."""
+    SUSPECTED = 2
+    """A verdict of fraud labels it."""
 
 
-LABELS = {Verdict.FRAUD: 1, Verdict.GENUINE: 0}
+class Origin(IntEnum):
+    """How a payment came to its case."""
+
+    RAISED = 0
+    JOINED = 1
+    """A later alert brought it. It leaves an untouched case if that alert goes."""
+    VERDICT = 2
+    """It belongs to the case only while the verdict stands."""
 
 
-class Snapshot(NamedTuple):
-    """A case as it stood at its first verdict. Payments go by row number, which outlives an undone import."""
+class Figures(NamedTuple):
+    """A case as it stood when its payments last changed."""
 
     card: int
-    """For an attack, that of its leading payment."""
+    """For a case about another party, that of its leading payment."""
     party_kind: str
     party_name: str
-    cards: int
     start: int
     end: int
     risk: float
-    money: float
-    """In its most used currency."""
     alerts: int
-    reason: str
-    """One reason a line."""
-    settings_name: str
+    payments: int
+    cards: int
+    totals: dict[str, float]
+    """Its money by currency. A case from format 1 has one sum, which may add up several currencies."""
     checks: list[str]
-    seen: list[int]
-    covered: list[int]
-    suspected: list[int]
-    totals: dict[str, float] | None
-    """Its money by currency. A case from format 1 has none, and its `money` may add up several currencies."""
+    reasons: list[Reason]
 
     @property
     def subject(self) -> Subject:
-        return (
-            Subject(self.card)
-            if self.party_kind == CARD
-            else Subject.of_party(self.party_kind, self.party_name)
-        )
+        is_card = self.party_kind == CARD
+        return Subject(self.card) if is_card else Subject.of_party(self.party_kind, self.party_name)
 
 
-class Ruling(NamedTuple):
-    """One act of judging: a verdict on a case, or on some payments."""
-
+class CaseRecord(NamedTuple):
     number: int
-    subject: Subject
+    figures: Figures
+    settings_name: str
+    """That of the settings which raised it."""
+    opened_at: int
+    withdrawn: bool
+    touched: bool
+    """Whether a person opened it, wrote on it or assigned it."""
+    assignee: str
+    due: int | None
+
+
+class CasePayments(NamedTuple):
+    """One entry for each payment of each case."""
+
+    case: Array
+    paid: Paid
+    part: Array
+    origin: Array
+
+
+class CaseEvent(NamedTuple):
+    case: int
     time: int
     user: str
-    summary: str
-    case: int | None
-    outcome: Verdict | None
+    action: str
+    detail: str
 
 
-class Label(NamedTuple):
-    verdict: Verdict
-    time: int
-
-
-class Note(NamedTuple):
-    number: int
-    subject: Subject
-    start: int
-    end: int
-    text: str
-    time: int
-    user: str
-
-
-SUBJECT = "card, party_kind, party_name"
-"""The columns that hold a record's `Subject`."""
-
-_PLAIN, _JSON = Snapshot._fields[:-5], Snapshot._fields[-5:]
-
-
-def subject_columns(subject: Subject) -> dict[str, Any]:
-    return dict(zip(SUBJECT.split(", "), subject, strict=True))
-
-
-def title_of(workspace: Workspace, subject: Subject) -> str:
-    """As the audit trail names it."""
-    with workspace.read():
-        return subject.title(lambda card: workspace.value("SELECT name FROM cards WHERE code = ?", card))
-
-
-def add_case(workspace: Workspace, case: Snapshot, settings: Mapping[str, Any]) -> int:
-    values = (*case[: len(_PLAIN)], *map(json.dumps, (*case[len(_PLAIN) :], dict(settings))))
-    return insert(workspace, "cases", dict(zip((*_PLAIN, *_JSON, "settings"), values, strict=True)))
-
-
-def read_cases(workspace: Workspace) -> dict[int, Snapshot]:
-    """Those with a standing verdict, by number."""
-    with workspace.read():
-        found = workspace.db.execute(
-            f"""SELECT number, {", ".join(_PLAIN + _JSON)} FROM cases
-            WHERE number IN (SELECT case_number FROM verdicts WHERE NOT undone) ORDER BY number"""
-        ).fetchall()
-    try:
-        return {
-            number: Snapshot._make((*values[: len(_PLAIN)], *map(json.loads, values[len(_PLAIN) :])))
-            for number, *values in found
-        }
-    except (ValueError, TypeError) as error:
-        raise workspace.damaged() from error
-
-
-def case_settings(workspace: Workspace, number: int) -> dict[str, Any]:
-    """The value of every setting at the case's first verdict."""
-    try:
-        return dict(json.loads(workspace.value("SELECT settings FROM cases WHERE number = ?", number)))
-    except (ValueError, TypeError) as error:
-        raise workspace.damaged() from error
-
-
-def add_ruling(
-    workspace: Workspace,
-    subject: Subject,
-    summary: str,
-    payments: Mapping[int, Verdict | None],
-    case: int | None,
-    outcome: Verdict | None,
-) -> int:
-    values = subject_columns(subject) | {"summary": summary, "case_number": case, "outcome": outcome}
-    with workspace.write():
-        number = insert(workspace, "verdicts", values | _signature())
-        workspace.db.conn.executemany(
-            "INSERT INTO verdict_payments VALUES (?, ?, ?)", [(number, *each) for each in payments.items()]
-        )
-    return number
-
-
-def read_rulings(workspace: Workspace) -> list[Ruling]:
-    """Those that stand, oldest first."""
-    with workspace.read():
-        found = workspace.db.execute(
-            f"""SELECT {SUBJECT}, number, time, user, summary, case_number, outcome
-            FROM verdicts WHERE NOT undone ORDER BY number"""
-        ).fetchall()
-    return [
-        Ruling._make((number, Subject(card, kind, name), *rest, _verdict(workspace, outcome)))
-        for card, kind, name, number, *rest, outcome in found
+_JSON = ("totals", "checks", "reasons")
+_PAYMENT = np.dtype(
+    [
+        *((name, np.int64) for name in ("case", "row", "time")),
+        ("amount", float),
+        ("part", "i1"),
+        ("origin", "i1"),
     ]
+)
+NO_PAYMENTS = np.zeros(0, _PAYMENT)
 
 
-def count_rulings(workspace: Workspace, rows: Collection[int]) -> int:
-    """How many verdicts hold on these payments. A payment's latest overrules its earlier ones."""
-    with workspace.read():
-        found = workspace.db.execute(
-            """SELECT row, max(number) FROM verdict_payments JOIN verdicts ON number = verdict
-            WHERE NOT undone GROUP BY row"""
-        )
-        latest = dict(found.fetchall())
-    return len({latest[row] for row in rows if row in latest})
+def keep_settings(workspace: Workspace, name: str, settings: Mapping[str, Any]) -> int:
+    """The number by which a case refers to the settings that raised it."""
+    text = json.dumps(dict(settings))
+    known = workspace.value("SELECT number FROM case_settings WHERE name = ? AND settings = ?", name, text)
+    return known or insert(workspace, "case_settings", {"name": name, "settings": text})
 
 
-def rulings_on(workspace: Workspace, case: int, rows: Collection[int]) -> list[int]:
-    """The numbers of the standing verdicts on a case or on any of these payments."""
-    with workspace.read():
-        found = workspace.db.execute(
-            """SELECT number FROM verdicts WHERE NOT undone AND (case_number = ? OR number IN (
-                SELECT verdict FROM verdict_payments WHERE row IN (SELECT value FROM json_each(?))))""",
-            (case, json.dumps(list(rows))),
-        )
-        return [number for (number,) in found]
+def add_case(workspace: Workspace, figures: Figures, settings: int) -> int:
+    return insert(workspace, "cases", _columns(figures) | {"settings": settings, "opened_at": clock.now()})
 
 
-def mark_undone(workspace: Workspace, number: int) -> None:
+def change_case(workspace: Workspace, number: int, figures: Figures | None = None, **columns: Any) -> None:
+    """Call `add_history` in the same write."""
+    values = (_columns(figures) if figures else {}) | columns
     with workspace.write():
-        workspace.db.execute("UPDATE verdicts SET undone = 1 WHERE number = ?", (number,))
-
-
-def read_labels(workspace: Workspace) -> dict[int, Label]:
-    """By row number, the latest standing verdict on each payment."""
-    with workspace.read():
-        found = workspace.db.execute(
-            """SELECT row, word, time FROM verdict_payments JOIN verdicts ON number = verdict
-            WHERE NOT undone ORDER BY number"""
+        workspace.db.execute(
+            f"UPDATE cases SET {', '.join(f'{name} = ?' for name in values)} WHERE number = ?",
+            (*values.values(), number),
         )
-        latest = {row: (_verdict(workspace, word), time) for row, word, time in found}
-    return {row: Label(verdict, time) for row, (verdict, time) in latest.items() if verdict}
 
 
-def with_labels(rows: Transactions, labels: Mapping[int, Label]) -> Transactions:
-    """The rows with these verdicts in place of any that they had. "Unsure" is no label."""
-    given = sorted((row, LABELS[v], time) for row, (v, time) in labels.items() if v in LABELS)
-    if not given:
-        blank = rows.without_labels()
-        return replace(rows, verdict=blank.verdict, verdict_at=blank.verdict_at)
-    numbers, values, times = np.array(given, np.int64).T
-    at = positions_where(rows, lambda batch: np.isin(batch.row, numbers))
-    which = np.searchsorted(numbers, rows.row[at])
-    verdict = scratch_array(len(rows), UNKNOWN, np.int8)
-    verdict_at = scratch_array(len(rows), NEVER, np.int64)
-    verdict[at], verdict_at[at] = values[which], times[which]
-    return replace(rows, verdict=verdict, verdict_at=verdict_at)
+def set_payments(workspace: Workspace, number: int, paid: Paid, part: Array, origin: Array) -> None:
+    """Replaces the case's payments."""
+    lines = zip(*(column.tolist() for column in (*paid, part, origin)), strict=True)
+    with workspace.write():
+        workspace.db.execute("DELETE FROM case_payments WHERE case_number = ?", (number,))
+        workspace.db.conn.executemany(
+            "INSERT INTO case_payments VALUES (?, ?, ?, ?, ?, ?)", [(number, *line) for line in lines]
+        )
 
 
-def add_note(workspace: Workspace, subject: Subject, start: int, end: int, text: str) -> int:
-    return insert(
-        workspace,
-        "notes",
-        subject_columns(subject) | {"start": start, "end": end, "text": text} | _signature(),
+def release_payments(workspace: Workspace, number: int, rows: Array) -> None:
+    with workspace.write():
+        workspace.db.conn.executemany(
+            "DELETE FROM case_payments WHERE case_number = ? AND row = ?",
+            [(number, row) for row in rows.tolist()],
+        )
+
+
+def add_history(workspace: Workspace, number: int, action: str, detail: str) -> None:
+    insert(
+        workspace, "case_history", {"case_number": number, "action": action, "detail": detail} | signature()
     )
 
 
-def read_notes(workspace: Workspace) -> list[Note]:
+def read_cases(workspace: Workspace) -> dict[int, CaseRecord]:
+    """Every case by number, the withdrawn ones too."""
     with workspace.read():
         found = workspace.db.execute(
-            f"SELECT {SUBJECT}, number, start, end, text, time, user FROM notes ORDER BY number"
-        )
-        return [Note(number, Subject(card, kind, name), *rest) for card, kind, name, number, *rest in found]
-
-
-def _signature() -> dict[str, Any]:
-    return {"time": clock.now(), "user": current_user()}
-
-
-def insert(workspace: Workspace, table: str, values: Mapping[str, Any]) -> int:
-    statement = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
-    with workspace.write():
-        return int(workspace.db.execute(statement, tuple(values.values())).lastrowid or 0)
-
-
-def _verdict(workspace: Workspace, word: str | None) -> Verdict | None:
+            f"""SELECT c.number, name, opened_at, withdrawn, touched, assignee, due, {", ".join(Figures._fields)}
+            FROM cases AS c JOIN case_settings AS s ON s.number = c.settings ORDER BY c.number"""
+        ).fetchall()
     try:
-        return None if word is None else Verdict(word)
-    except ValueError as error:
+        return {each[0]: CaseRecord(each[0], _figures(each[7:]), *each[1:7]) for each in found}
+    except (ValueError, TypeError) as error:
         raise workspace.damaged() from error
+
+
+def read_case_payments(workspace: Workspace) -> CasePayments:
+    with workspace.read():
+        found = workspace.db.execute("SELECT case_number, row, time, amount, part, origin FROM case_payments")
+        try:
+            return case_payments(np.array(found.fetchall(), _PAYMENT))
+        except (ValueError, TypeError) as error:
+            raise workspace.damaged() from error
+
+
+def case_payments(table: Array = NO_PAYMENTS) -> CasePayments:
+    paid = Paid(table["row"], table["time"], table["amount"])
+    return CasePayments(table["case"], paid, table["part"], table["origin"])
+
+
+def read_history(workspace: Workspace, number: int) -> list[CaseEvent]:
+    """Oldest first."""
+    with workspace.read():
+        found = workspace.db.execute(
+            "SELECT case_number, time, user, action, detail FROM case_history WHERE case_number = ? ORDER BY number",
+            (number,),
+        )
+        return [CaseEvent(*each) for each in found]
+
+
+def last_change(workspace: Workspace) -> tuple[int, int]:
+    """It moves with every change to casework, since each is in a case's history or in the audit trail."""
+    with workspace.read():
+        history, audit = (
+            workspace.value(f"SELECT max(number) FROM {name}") for name in ("case_history", "audit")
+        )
+    return history or 0, audit or 0
+
+
+def case_settings(workspace: Workspace, number: int) -> dict[str, Any]:
+    """The value of every setting when the case was raised."""
+    query = "SELECT s.settings FROM cases AS c JOIN case_settings AS s ON s.number = c.settings WHERE c.number = ?"
+    try:
+        return dict(json.loads(workspace.value(query, number)))
+    except (ValueError, TypeError) as error:
+        raise workspace.damaged() from error
+
+
+def _columns(figures: Figures) -> dict[str, Any]:
+    return {name: json.dumps(value) if name in _JSON else value for name, value in figures._asdict().items()}
+
+
+def _figures(values: tuple[Any, ...]) -> Figures:
+    totals, checks, reasons = map(json.loads, values[-len(_JSON) :])
+    return Figures._make((*values[: -len(_JSON)], totals, checks, [Reason(*each) for each in reasons]))

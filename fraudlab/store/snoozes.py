@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from fraudlab.domain.subjects import Subject
-from fraudlab.store.cases import SUBJECT, insert, subject_columns
+from fraudlab.store.records import SUBJECT, insert, subject_columns
 from fraudlab.store.workspace import Workspace
 
 

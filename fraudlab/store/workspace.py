@@ -10,7 +10,7 @@ from typing import Any, Self
 
 from sqlite_utils import Database
 
-from fraudlab.domain.errors import WorkspaceError
+from fraudlab.domain.errors import ReadOnlyError, WorkspaceError
 from fraudlab.store import schema
 from fraudlab.store.connecting import checkpoint_if_due, connect, log_of, make_safe, place_warnings
 from fraudlab.system.atomic_files import is_workspace, replacing
@@ -232,6 +232,7 @@ def _refusal(path: Path, error: BaseException | None) -> WorkspaceError | None:
             cause = "could not be read or written. Check that the disk is connected and has free space."
         case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_PERM:
             cause = "is read-only. Allow writing to it and its folder, or save a copy elsewhere and use that."
+            return ReadOnlyError(f"{path} {cause}")
         case sqlite3.SQLITE_CANTOPEN:
             cause = "cannot be opened. Check that you may read and write it and its folder."
         case sqlite3.SQLITE_NOTADB:

@@ -61,7 +61,7 @@ class Debrief:
     @property
     def seconds_a_case(self) -> float | None:
         """On average, over the cases that got a verdict."""
-        judged = [each.seconds for each in self.marked if each.case.number]
+        judged = [each.seconds for each in self.marked if each.case.closed]
         return sum(judged) / len(judged) if judged else None
 
 
@@ -82,4 +82,4 @@ def debrief(shift: Shift, queue: Queue, seconds: Mapping[int, float]) -> Debrief
             cases.tolist(), key=lambda at: (queue.cases.status[at] == Status.FRAUD, queue.cases.status[at])
         )
         marked.append(Marked(answer, Case(queue, index), seconds.get(place, 0.0)))
-    return Debrief(sorted(marked, key=lambda each: (each.right, not each.case.number, each.case.start)))
+    return Debrief(sorted(marked, key=lambda each: (each.right, not each.case.closed, each.case.start)))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fraudlab.detectors.rules.checks import RULES
+from fraudlab.domain.reasons import reason_words
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import finding, reasons
@@ -107,7 +108,7 @@ def _failed_rules(figures: Figures) -> str:
 FIGURES: dict[str, Callable[[Figures], Any]] = {
     "merchant": lambda f: f.name("merchant"),
     "city": lambda f: f.name("city"),
-    "reasons": lambda f: "; ".join(reasons(f.view.decisions, f.position)),
+    "reasons": lambda f: reason_words(reasons(f.view.decisions, f.position)),
     "failed_rules": _failed_rules,
     "injected_payments": lambda f: int(injected(f.view.rows).sum()),
     "quickest": lambda f: f.quickest.detector.title,

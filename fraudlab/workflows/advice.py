@@ -1,13 +1,7 @@
-"""What to tell the user when a trained workspace has changed: which scores have moved, and whether to train."""
-
-from collections.abc import Iterator
-from dataclasses import replace
-
-import numpy as np
+"""Whether training a workspace again would help."""
 
 from fraudlab.domain.batches import count_where
-from fraudlab.domain.clock import NEVER, date_words
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Transactions
 from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
 from fraudlab.engine.training import count_frauds
@@ -40,42 +34,3 @@ def reason_to_train(model: Model, rows: Transactions) -> str:
 
 def advice_to_train(reason: str) -> list[str]:
     return [f"{reason} Train again to learn from that. Open cases stay as they are."] if reason else []
-
-
-def changes_to_past_scores(model: Model, before: Transactions, after: Transactions) -> Iterator[str]:
-    """A warning for each way in which an import changed what was known at the time of rows already scored."""
-    if not len(before) or (last := before.usual_span[1]) <= model.until:
-        return
-
-    def from_then(time: int) -> str:
-        return f"Scores and open cases from {date_words(max(time, model.until + 1))} on may have changed."
-
-    place = np.full(max(before.row.max(), after.row.max(initial=0)) + 1, -1)
-    place[before.row] = np.arange(len(before))
-    was = place[after.row]
-    stored, was = np.flatnonzero(was >= 0), was[was >= 0]
-    inserted = np.delete(after.time, stored)
-    inserted = inserted[inserted < last]
-    corrected = (after.amount[stored] != before.amount[was]) | (after.time[stored] != before.time[was])
-    corrected |= (after.declined[stored] == 1) != (before.declined[was] == 1)
-    if len(moved := np.concatenate([inserted, np.minimum(after.time[stored], before.time[was])[corrected]])):
-        yield (
-            f"This import added or corrected {counted(len(moved), 'transaction')} among those already scored. "
-            f"{from_then(int(moved.min()))}"
-        )
-    if not model.labels_allowed:
-        return
-    old, new = _filed(before, model)[was], _filed(after, model)[stored]
-    changed = ((old != new) | (before.fraud[was] != after.fraud[stored])) & (np.minimum(old, new) < last)
-    undated = after.reported[stored] == NEVER
-    for which, why in (
-        (changed & undated, "no report date, so each counts as known after the label delay"),
-        (changed & ~undated, "a report date before the latest transaction"),
-    ):
-        if which.any():
-            first = int(np.minimum(old, new)[which].min())
-            yield f"{counted(int(which.sum()), 'label')} came with {why}. {from_then(first)}"
-
-
-def _filed(rows: Transactions, model: Model) -> Array:
-    return np.where(rows.fraud >= 0, replace(rows, label_delay=model.label_delay).filed_at, NEVER)

@@ -61,7 +61,7 @@ class EvidenceCache:
 
 
 def _key(state: str, depends_on: object) -> str:
-    return f"{_code_version()} {state} {depends_on!r}"
+    return f"{code_version()} {state} {depends_on!r}"
 
 
 def _labels_digest(seen: Transactions) -> str:
@@ -82,7 +82,7 @@ def _labels_digest(seen: Transactions) -> str:
 
 
 @cache
-def _code_version() -> str:
+def code_version() -> str:
     """Changes with the detectors' source, which a bundle carries too."""
     digest = hashlib.sha256()
     for package in (detectors, risk, engine):

@@ -8,9 +8,9 @@ from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.model import Model
 from fraudlab.engine.model_history import covering
 from fraudlab.engine.presets import Choice
-from fraudlab.store.cases import read_labels, with_labels
 from fraudlab.store.lists import read_lists
 from fraudlab.store.transactions import load_transactions
+from fraudlab.store.verdicts import labels_at, read_labels, with_labels
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import read_choice, read_model
 
@@ -33,7 +33,8 @@ class Inputs:
 def read_rows(workspace: Workspace) -> Transactions:
     """The stored transactions, with the analysts' verdicts as labels."""
     with workspace.read():
-        return with_labels(load_transactions(workspace), read_labels(workspace))
+        rows = load_transactions(workspace)
+        return with_labels(rows, labels_at(rows, read_labels(workspace)))
 
 
 def read_inputs(workspace: Workspace) -> Inputs:

@@ -8,14 +8,12 @@ from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
-from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
-from fraudlab.system.progress import Progress, portion, silent
+from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.advice import reason_to_train
 from fraudlab.workflows.inputs import Inputs, read_inputs, read_rows
 from fraudlab.workflows.saved import is_trained
 from fraudlab.workflows.scoring import read_timeline, score_inputs, score_workspace
-from fraudlab.workflows.training import train_workspace
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +53,3 @@ def rescore(path: Path, inputs: Inputs, settings: Settings, progress: Progress =
 def fill_cache(path: Path, settings: Settings | None = None, progress: Progress = silent) -> None:
     """Returns nothing, so that a job's process does not send all the evidence back through its pipe."""
     score_workspace(path, settings, progress)
-
-
-def train_and_score(path: Path, options: TrainingOptions, progress: Progress = silent) -> list[str]:
-    summary = train_workspace(path, options, portion(progress, 0, 0.75))
-    fill_cache(path, progress=portion(progress, 0.75, 1))
-    return summary

@@ -9,12 +9,10 @@ from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import Scored, score, visible_to
 from fraudlab.store.cache import cached
 from fraudlab.store.workspace import Workspace
-from fraudlab.system.cautions import caution, listening
+from fraudlab.system.cautions import caution
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.cache import EvidenceCache
 from fraudlab.workflows.inputs import Inputs, read_inputs
-
-SMALL_ROWS = 50_000
 
 
 def score_inputs(
@@ -43,14 +41,6 @@ def score_workspace(path: Path, settings: Settings | None = None, progress: Prog
     """With the workspace's own settings, unless others are given."""
     with Workspace.open(path) as workspace:
         return score_inputs(workspace, read_inputs(workspace), settings, progress)
-
-
-def score_ahead(path: Path) -> None:
-    """Leaves a small workspace's scores in the cache. That takes less than loading the compiler in the next command."""
-    # Whatever the scores lack is said by the command that shows them.
-    with Workspace.open(path) as workspace, listening(lambda _: None):
-        if len((inputs := read_inputs(workspace)).rows) <= SMALL_ROWS:
-            score_inputs(workspace, inputs)
 
 
 def read_timeline(workspace: Workspace, inputs: Inputs) -> Timeline:

@@ -1,39 +1,31 @@
 """Training a workspace, and saying what was done."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 from fraudlab.domain import clock
 from fraudlab.domain.clock import DAY, date_words, days_words
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.settings import Settings
+from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Transactions, is_absent
 from fraudlab.domain.words import counted
 from fraudlab.engine.faults import UNLEARNT, fault_notes, lost_to_the_risk
 from fraudlab.engine.model import Model
-from fraudlab.engine.model_history import covering, reviewing_all, succeeding
+from fraudlab.engine.model_history import covering, retiring, reviewing_all, succeeding
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.scoring import Cache
 from fraudlab.engine.training import CacheFor, TrainingOptions, train
 from fraudlab.store.audit import record
-from fraudlab.store.cases import count_rulings
 from fraudlab.store.lists import read_lists
+from fraudlab.store.verdicts import LABELS, labels_at, read_labels
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.compiled import start_compiler
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.cache import EvidenceCache
 from fraudlab.workflows.inputs import Inputs, read_rows
 from fraudlab.workflows.saved import read_choice, save_choice, sound_model, store_model
-
-
-@dataclass(frozen=True)
-class Proposal:
-    """A training that has not been stored yet."""
-
-    before: Inputs | None
-    """What the workspace has now, if it is trained."""
-    after: Inputs
-    changes_settings: bool
+from fraudlab.workflows.scoring import score_inputs
 
 
 def train_workspace(
@@ -42,10 +34,54 @@ def train_workspace(
     progress: Progress = silent,
     changes: Mapping[str, object] | None = None,
 ) -> list[str]:
-    """For a workspace that nobody works in yet. `cases.retraining` also minds the open cases."""
+    """Replaces the model in one step, along with any changed settings, and leaves the scores in the cache.
+
+    Returns the summary as lines.
+    """
     with Workspace.open(path) as workspace:
-        proposal = propose(workspace, options, progress, changes)
-        return adopt(workspace, proposal, describe(workspace, proposal))
+        with workspace.read():
+            rows, revision = read_rows(workspace), workspace.revision
+            choice, previous = read_choice(workspace), sound_model(workspace)
+        previous = previous and covering(previous, rows)
+        settings = choice.settings(None).changed(changes or {})
+
+        def cache_for(seen: Transactions) -> Cache:
+            return EvidenceCache(workspace, revision, seen).keep
+
+        options = replace(
+            options, verdicts_by=max(clock.now(), int(rows.verdict_at[rows.verdict >= 0].max(initial=0)))
+        )
+        learned = _learn(rows, previous, options, settings, portion(progress, 0, 0.75), cache_for)
+        for each in learned.trainings:
+            if each.token not in {old.token for old in (previous.trainings if previous else ())}:
+                _refuse_a_blind_risk(each)
+        model = learned if options.review_all else retiring(learned)
+        summary = _describe(workspace, previous, model, rows)
+        if model.until != learned.until:
+            summary.append(
+                f"The transactions through {date_words(model.until)} have left the review, and now count as seen in "
+                "training. Their cases stay."
+            )
+        if model.earlier and settings.needing(Needs.RETRAIN) != choice.settings(None).needing(Needs.RETRAIN):
+            summary.append("The changed settings apply to the transactions under review too.")
+        if changes:
+            choice = Choice(choice.preset, choice.changes | {key: settings[key] for key in changes})
+        # Scoring comes first, so that a cancel at any moment leaves the earlier model.
+        inputs = Inputs(rows, read_lists(workspace), model, choice, revision)
+        score_inputs(workspace, inputs, progress=portion(progress, 0.75, 1))
+        with workspace.write():
+            store_model(workspace, model)
+            record(workspace, "training", " ".join(line.strip() for line in summary))
+            if changes:
+                save_choice(workspace, choice)
+    return summary
+
+
+def load_for_training() -> None:
+    """Loads ahead what a training in this process would load on its way."""
+    start_compiler()
+    import scipy.optimize  # noqa: F401
+    import sklearn.ensemble  # noqa: F401
 
 
 def label_options(path: Path, until: int | None, labels: bool | None, days: float | None) -> tuple[bool, int]:
@@ -54,37 +90,6 @@ def label_options(path: Path, until: int | None, labels: bool | None, days: floa
         previous = sound_model(workspace, with_arrays=False) if until is None else None
     before = (previous.labels_allowed, previous.label_delay) if previous else (True, DEFAULT_LABEL_DELAY)
     return before[0] if labels is None else labels, before[1] if days is None else round(days * DAY)
-
-
-def propose(
-    workspace: Workspace, options: TrainingOptions, progress: Progress, changes: Mapping[str, object] | None
-) -> Proposal:
-    with workspace.read():
-        rows, lists, revision = read_rows(workspace), read_lists(workspace), workspace.revision
-        choice, previous = read_choice(workspace), sound_model(workspace)
-    previous = previous and covering(previous, rows)
-    settings = choice.settings(None).changed(changes or {})
-
-    def cache_for(seen: Transactions) -> Cache:
-        return EvidenceCache(workspace, revision, seen).keep
-
-    model = _learn(rows, previous, replace(options, verdicts_by=clock.now()), settings, progress, cache_for)
-    for each in model.trainings:
-        if each.token not in {old.token for old in (previous.trainings if previous else ())}:
-            _refuse_a_blind_risk(each)
-    chosen = Choice(choice.preset, choice.changes | {key: settings[key] for key in changes or {}})
-    before = Inputs(rows, lists, previous, choice, revision) if previous else None
-    return Proposal(before, Inputs(rows, lists, model, chosen, revision), bool(changes))
-
-
-def adopt(workspace: Workspace, proposal: Proposal, summary: list[str]) -> list[str]:
-    """Replaces the model in one step, along with any changed settings."""
-    with workspace.write():
-        store_model(workspace, proposal.after.model)
-        record(workspace, "training", " ".join(line.strip() for line in summary))
-        if proposal.changes_settings:
-            save_choice(workspace, proposal.after.choice)
-    return summary
 
 
 def _learn(
@@ -124,8 +129,7 @@ def _refuse_a_blind_risk(model: Model) -> None:
         )
 
 
-def describe(workspace: Workspace, proposal: Proposal) -> list[str]:
-    model, rows = proposal.after.model, proposal.after.rows
+def _describe(workspace: Workspace, previous: Model | None, model: Model, rows: Transactions) -> list[str]:
     trained = f"Trained on {model.training_rows:,} transactions through {date_words(model.learned_until)}."
     if not model.earlier:
         later = len(rows) - model.training_rows
@@ -137,16 +141,15 @@ def describe(workspace: Workspace, proposal: Proposal) -> list[str]:
         trained += f" Those from {date_words(model.until + DAY)} on stay under review."
     return [
         trained,
-        *_earlier_trainings(proposal),
+        *_earlier_trainings(previous, model, rows),
         model.risk_description if model.labels_allowed else f"Labels are ignored. {model.risk_description}",
         *_verdicts(workspace, model, rows),
         *fault_notes(model.faults, UNLEARNT),
     ]
 
 
-def _earlier_trainings(proposal: Proposal) -> Iterator[str]:
-    model, rows = proposal.after.model, proposal.after.rows
-    kept = {each.token for each in proposal.before.model.trainings} if proposal.before else set()
+def _earlier_trainings(previous: Model | None, model: Model, rows: Transactions) -> Iterator[str]:
+    kept = {each.token for each in previous.trainings} if previous else set()
     for through, each in model.handovers:
         if each.token in kept:
             continue
@@ -156,7 +159,7 @@ def _earlier_trainings(proposal: Proposal) -> Iterator[str]:
                 f"Each transaction of {days} is judged from those before it, by the risk without labels. Only "
                 "the risk's scale and the thresholds were calibrated on all that training saw, without its labels."
             )
-        elif model.reviews_all and (not proposal.before or not proposal.before.model.reviews_all):
+        elif model.reviews_all and not (previous and previous.reviews_all):
             yield f"The transactions of {days} are judged by a model of the rows and labels known before then."
         else:
             yield f"The options for labels have changed, so the transactions of {days} are scored anew."
@@ -167,10 +170,13 @@ def _earlier_trainings(proposal: Proposal) -> Iterator[str]:
 def _verdicts(workspace: Workspace, model: Model, rows: Transactions) -> Iterator[str]:
     if is_absent(rows.verdict) or not model.labels_allowed:
         return
-    judged = rows[rows.verdict >= 0]
-    used = judged.time <= model.learned_until
-    taken, later = (count_rulings(workspace, judged.row[part].tolist()) for part in (used, ~used))
+    labels = {
+        at: each for at, each in labels_at(rows, read_labels(workspace)).items() if each.verdict in LABELS
+    }
+    used = [each.ruling for at, each in labels.items() if rows.time[at] <= model.learned_until]
+    taken = len(set(used))
+    later = len({each.ruling for at, each in labels.items() if rows.time[at] > model.learned_until})
     yield (
-        f"Used {counted(taken, 'verdict')}, on {counted(int(used.sum()), 'payment')}. "
+        f"Used {counted(taken, 'verdict')}, on {counted(len(used), 'payment')}. "
         f"{counted(later, 'verdict')} {'lies' if later == 1 else 'lie'} after the training date."
     )

@@ -5,11 +5,11 @@ from datetime import date, timedelta
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.filters import Filter, choose
+from fraudlab.cases.updating import read_queue
 from fraudlab.domain.clock import iso, to_time
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.training import TrainingOptions
-from fraudlab.exports.casework import read_queue
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.saved import save_choice

@@ -4,14 +4,14 @@ import csv
 
 import numpy as np
 
+from fraudlab import import_files
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Status
+from fraudlab.cases.updating import read_queue
 from fraudlab.cases.verdicts import give_verdict
 from fraudlab.domain.clock import DAY, HOUR, iso, to_time
-from fraudlab.exports.casework import read_queue
-from fraudlab.store.cases import Verdict
+from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
-from fraudlab.workflows.importing.imports import import_files
 
 FIRST_DAY = to_time("2023-01-01")
 SHOPS = {"Grocer": "food", "Baker": "food", "Garage": "fuel", "Chemist": "health"}
@@ -37,7 +37,7 @@ class Issuer:
     def add(self, name, header, lines):
         with (self.folder / name).open("w", newline="") as file:
             csv.writer(file).writerows([header.split(), *lines])
-        return "\n".join(import_files(self.path, [self.folder / name]).summary())
+        return "\n".join(import_files(self.path, self.folder / name))
 
     def add_days(self, first, stop):
         lines = [line for day in range(first, stop) for line in self.payments(day)]
@@ -61,5 +61,9 @@ def is_fraud(rows):
     return rows.category == list(rows.names["category"]).index("gift cards")
 
 
+def every_case(queue):
+    return [Case(queue, index) for index in range(len(queue))]
+
+
 def open_cases(queue):
-    return [Case(queue, int(index)) for index in np.flatnonzero(queue.cases.status == Status.OPEN)]
+    return [case for case in every_case(queue) if case.status is Status.OPEN]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from fraudlab.cases.grouping import case_starts, covered_payments, sort_key
+from fraudlab.cases.grouping import case_starts, covered_payments
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, end_of_day, to_time
 from fraudlab.domain.transactions import Transactions
@@ -12,11 +12,10 @@ from fraudlab.engine.decisions import Alerts
 NEW_YEAR = to_time("2024-01-01")
 
 
-def starts(days, cards=0, closed_on=()):
+def starts(days, cards=0, link=False):
     time, size = NEW_YEAR + (np.array(days) * DAY).astype(int), len(days)
     alerts = Alerts(np.zeros(size), np.arange(size), np.broadcast_to(cards, size), time, time)
-    fences = sort_key(0, NEW_YEAR + (np.array(closed_on) * DAY).astype(int))
-    return np.flatnonzero(case_starts(alerts, fences)).tolist()
+    return np.flatnonzero(case_starts(alerts, np.full(size, link))).tolist()
 
 
 @pytest.mark.parametrize(
@@ -34,9 +33,8 @@ def test_alerts_without_pause_start_a_new_case_after_exactly_four_weeks():
     assert starts(range(60)) == [0, 28, 56]
 
 
-def test_a_closed_case_parts_the_days_around_it_but_not_its_own_day():
-    assert starts([0, 2], closed_on=[1]) == [0, 1]
-    assert starts([0.1, 0.9], closed_on=[0.5]) == [0]
+def test_no_pause_parts_a_customers_alerts_within_four_weeks():
+    assert starts([3, 12, 30, 31], link=True) == [0, 3]
 
 
 def test_a_days_alert_covers_that_days_spending_from_its_first_second():

@@ -9,7 +9,7 @@ from fraudlab.domain.lists import ListKind
 from fraudlab.store.audit import read_audit
 from fraudlab.store.lists import Listing, read_listings
 from fraudlab.workflows.importing.imports import import_files
-from tests.cases.desks import ANN, BOB, SHOWN, outline, write_payments
+from tests.cases.desks import ANN, BOB, SHOWN, cases_of, outline, write_payments
 
 LATE = to_time("2023-03-29")
 NEW_CARD = "4012888888881881"
@@ -19,7 +19,8 @@ NEW_CARD = "4012888888881881"
 def test_a_stolen_card_alerts_from_its_date_and_not_before(workspace, name):
     before = outline(workspace)
     assert add_to_lists(workspace, [Listing(ListKind.STOLEN, "card", name, LATE)]) == "Added 1 stolen."
-    assert set(outline(workspace)) - set(before) == {("4444", "03-29", "03-31", "open")}
+    assert set(outline(workspace)) - set(before) == {("4444", "03-07", "03-31", "open")}
+    assert cases_of(workspace, text="4444")[0].alert_count == 4
 
 
 def test_a_blocked_merchant_alerts_on_every_card_until_it_is_removed(workspace):
@@ -28,7 +29,8 @@ def test_a_blocked_merchant_alerts_on_every_card_until_it_is_removed(workspace):
     (entry,) = read_listings(workspace)
     change_listing(workspace, entry._replace(since=to_time("2023-03-31")))
     assert set(outline(workspace)) - set(before) == {
-        (card, "03-31", "03-31", "open") for card in ("1111", "4444")
+        ("1111", "03-20", "03-31", "open"),
+        ("4444", "03-07", "03-31", "open"),
     }
     remove_from_lists(workspace, [entry.number])
     assert outline(workspace) == before

@@ -3,16 +3,17 @@ import pytest
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import Casebook, read_casebook
+from fraudlab.cases.editing import write_note
 from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Known, Status, build_queue
 from fraudlab.cases.snoozing import snooze, wake
-from fraudlab.cases.verdicts import give_verdict, write_note
+from fraudlab.cases.updating import read_queue
+from fraudlab.cases.verdicts import give_verdict
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, days_words, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.replay import Timeline
-from fraudlab.exports.casework import read_queue
-from fraudlab.store.cases import Verdict
+from fraudlab.store.verdicts import Verdict
 from tests.cases.desks import BOB, cases_of, outline
 from tests.pipeline import portfolio_decisions
 
@@ -74,7 +75,7 @@ def test_each_alert_is_in_one_case_and_each_payment_is_counted_once(preset):
 )
 def test_the_queue_filters_and_sorts(workspace, wanted, found):
     flight = cases_of(workspace)[0]
-    write_note(workspace, flight.subject, flight.start, flight.end, "On holiday")
+    write_note(workspace, flight, "On holiday")
     assert [each[:3] for each in outline(workspace, **wanted)] == found
 
 

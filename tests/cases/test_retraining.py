@@ -5,9 +5,11 @@ import pytest
 from sklearn.metrics import average_precision_score
 
 import fraudlab as api
+from fraudlab.cases.case import Case
 from fraudlab.cases.overview import overview_of
+from fraudlab.cases.queue import Status
 from fraudlab.domain.clock import DAY, iso
-from tests.cases.months import FIRST_DAY, Issuer, is_fraud, open_cases
+from tests.cases.months import FIRST_DAY, Issuer, every_case, is_fraud, open_cases
 from tests.workspaces import fraudlab, table
 
 SCORES = ("risk", "probability", "rule_score", "card_score", "hmm_drop", "belief", "trend_period")
@@ -20,63 +22,62 @@ def scores_by_row(queue):
     return dict(zip(decisions.rows.row[live].tolist(), said.T[live].tolist(), strict=True))
 
 
-def case_of_row(queue):
-    """For each payment under a case's alerts, that case's subject and start."""
-    rows, cases = queue.decisions.rows.row[queue.covered].tolist(), queue.case_of_covered
-    assert len(set(rows)) == len(rows), "A payment is in two cases"
-    return dict(
-        zip(rows, zip(queue.cases.subject[cases], queue.cases.start[cases], strict=True), strict=True)
-    )
-
-
-def test_a_month_of_imports_reports_verdicts_and_weekly_training_loses_nothing(tmp_path):
+def test_in_a_month_of_imports_presets_and_training_no_case_loses_its_number_notes_or_verdict(tmp_path):
     issuer = Issuer(tmp_path, cards=50, large_a_day=1)
     issuer.add_days(0, 60)
     api.train(issuer.path)
     fraudlab("settings", issuer.path, "--preset", "strict")
-    last, verdicts, announced = issuer.queue(), 0, []
+    last, numbers, notes, verdicts, warned = issuer.queue(), {}, {}, {}, []
 
-    def assert_nothing_lost(said):
+    def assert_nothing_lost(said, meant=False):
         nonlocal last
-        before, last = last, issuer.queue()
-        scores, held = scores_by_row(last), case_of_row(last)
-        if any(scores[r] != s for r, s in scores_by_row(before).items()):
-            assert "may have changed" in said
-            announced.append(said)
-        else:
-            assert case_of_row(before).items() <= held.items()
-        assert sorted(last.cases.number[last.cases.number > 0]) == list(range(1, verdicts + 1))
+        before, last = scores_by_row(last), issuer.queue()
+        scores, cases = scores_by_row(last), {case.number: case for case in every_case(last)}
+        if any(scores.get(row, told)[:2] != told[:2] for row, told in before.items()):
+            assert "of earlier transactions have changed" in said
+            assert ("Warning" in said) != meant
+            warned.append(meant)
+        assert sorted(cases) == list(range(1, len(cases) + 1))
+        assert len(set(last.covered.tolist())) == len(last.covered), "A payment is in two cases"
+        for case in cases.values():
+            assert numbers.setdefault(case.number, case.title()) == case.title()
+        assert {number: [note.text for note in cases[number].notes] for number in notes} == notes
+        assert all(cases[number].status is not Status.WITHDRAWN for number in notes)
+        assert {number: case.status for number, case in cases.items() if case.closed} == verdicts
 
     for day in range(60, 90):
         said = issuer.add_days(day, day + 1)
-        assert "Warning" not in said and "Train again" not in said
-        if day % 3 == 0:
+        assert "Warning" not in said
+        assert_nothing_lost(said)
+        if day % 6 == 0:
             today = iso(FIRST_DAY + (day + 1) * DAY - 1)
             late = [(name, today) for name in issuer.frauds_of(day - 12)]
             assert "Warning" not in issuer.add(f"reports-{day}.csv", "id chargeback_date", late)
-        if day == 80:
-            said = issuer.add("undated.csv", "id fraud", [(name, 1) for name in issuer.frauds_of(50)])
         if day % 4 == 0:
-            issuer.judge(open_cases(last)[-1:])
-            verdicts += 1
-        assert_nothing_lost(said)
+            judged, noted = open_cases(last)[-1], open_cases(last)[0]
+            issuer.judge([judged])
+            verdicts[judged.number] = Case(
+                queue := issuer.queue(), queue.find(None, 0, 0, judged.number)
+            ).status
+            fraudlab("case", "note", issuer.path, noted.number, f"Rang on day {day}")
+            notes.setdefault(noted.number, []).append(f"Rang on day {day}")
+        if day in (66, 75):
+            assert_nothing_lost(fraudlab("settings", issuer.path, "--preset", "lenient").stderr, meant=True)
+            assert_nothing_lost(fraudlab("settings", issuer.path, "--preset", "strict").stderr, meant=True)
+        if day == 80:
+            imports = table(fraudlab("imports", issuer.path).stdout)
+            number = next(each["import"] for each in imports if each["file"] == "days-72.csv")
+            assert_nothing_lost(fraudlab("undo-import", issuer.path, number).stderr)
+            corrected = [(*line[:3], line[3] * 2, *line[4:]) for line in issuer.payments(72)]
+            assert_nothing_lost(
+                issuer.add("corrected.csv", "id card time amount merchant category", corrected)
+            )
         if day % 7 == 0:
-            waiting = len(open_cases(last))
-            said = " ".join(api.train(issuer.path))
-            assert f"Used {verdicts} verdict" in said and f"keeps its {waiting} open cases" in said
-            assert_nothing_lost(said)
-            assert len(open_cases(last)) == waiting > 0
-
-    (warning,) = announced
-    assert "1 label came with no report date" in warning and "from Mon 27 Feb 2023 on" in warning
-    model = last.decisions.scored.model
-    assert [iso(each.learned_until)[5:10] for each in model.trainings] == [
-        "02-14",
-        "03-05",
-        "03-12",
-        "03-19",
-        "03-26",
-    ]
+            waiting = {case.number for case in open_cases(issuer.queue())}
+            assert_nothing_lost(" ".join(api.train(issuer.path)))
+            assert {case.number for case in open_cases(last)} == waiting != set()
+    assert warned == [True] * 4 + [False] * 2
+    assert len(last.decisions.scored.model.trainings) == 5
     # Otherwise the weekly calibration would have had nothing to disturb.
     assert last.decisions.settings.earlier("rule_cost.threshold")
 
@@ -119,29 +120,25 @@ def named(cases):
     return {(case.title(), case.start) for case in cases}
 
 
-def test_training_until_a_later_date_names_the_open_cases_that_it_removes_and_counts_the_verdicts(issuer):
+def test_training_until_a_later_date_keeps_the_cases_before_it_and_counts_the_verdicts(issuer):
     fraudlab("settings", issuer.path, "--budget", "1")
     cases = sorted(open_cases(issuer.queue()), key=lambda case: case.start)
     issuer.judge([cases[0], cases[1], cases[-1]])
     said = fraudlab("train", issuer.path, "--until", "2023-02-24").stderr
     assert "Used 2 verdicts" in said and "1 verdict lies after the training date" in said
-    staying = {case.title() for case in open_cases(issuer.queue())}
-    gone = [case for case in cases[2:-1] if case.end < FIRST_DAY + 55 * DAY or case.title() not in staying]
-    assert gone and f"took {len(gone)} of {len(cases) - 3} open cases off the queue" in said
-    assert all(f"  {case.title()}, {iso(case.start)[8:10].lstrip('0')}" in said for case in gone)
+    earlier = [case for case in cases[2:-1] if case.end < FIRST_DAY + 55 * DAY]
+    now = {case.number: (case.risk, case.reasons) for case in open_cases(issuer.queue())}
+    assert earlier and all(now[case.number] == (case.risk, case.reasons) for case in earlier)
 
 
-def test_an_earlier_model_goes_only_once_its_stretch_is_old_and_has_no_open_case(issuer):
+def test_an_earlier_model_goes_once_its_stretch_is_old_and_its_cases_stay(issuer):
     fraudlab("settings", issuer.path, "--budget", "1")
-    first = open_cases(issuer.queue())
+    first = {case.number for case in open_cases(issuer.queue())}
     api.train(issuer.path)
     issuer.add_days(60, 155)
-    assert first and "left the review" not in " ".join(api.train(issuer.path))
-    issuer.judge(first)
-    waiting = named(open_cases(issuer.queue()))
-    assert "No case through Wed 1 Mar 2023 is open any more" in " ".join(api.train(issuer.path))
+    assert "through Wed 1 Mar 2023 have left the review" in " ".join(api.train(issuer.path))
     queue = issuer.queue()
-    assert named(open_cases(queue)) == waiting and len(queue) == len(waiting) + len(first)
+    assert {case.number for case in open_cases(queue)} > first != set()
     assert len(queue.decisions.scored.model.earlier) == 1
 
 
@@ -164,9 +161,7 @@ def test_reviewing_all_keeps_the_open_cases_and_covers_older_rows_that_come_late
     assert "Every transaction is under review" in said and "calibrated on all that training saw" in said
     assert named(open_cases(issuer.queue())) > waiting > set()
     old = [("Old", "Card 1", "2022-12-20 10:00:00", 20, "Grocer", "food")]
-    assert "added or corrected 1 transaction" in issuer.add(
-        "old.csv", "id card time amount merchant category", old
-    )
+    assert "1 transaction added" in issuer.add("old.csv", "id card time amount merchant category", old)
     scores = table(fraudlab("score", issuer.path).stdout)
     assert len(scores) == 60 * 22 + 1 and {line["seen_in_training"] for line in scores} == {"0"}
 

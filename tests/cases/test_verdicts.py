@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.editing import write_note
 from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Status, build_queue
-from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo, write_note
+from fraudlab.cases.updating import read_queue
+from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo
 from fraudlab.cases.versions import save_version
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain import clock
@@ -15,9 +17,10 @@ from fraudlab.engine import scoring
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import CHECKS
-from fraudlab.exports.casework import audit_table, cases_table, read_queue
+from fraudlab.exports.casework import audit_table, cases_table
 from fraudlab.store.audit import current_user, read_audit
-from fraudlab.store.cases import Verdict, case_settings
+from fraudlab.store.cases import case_settings
+from fraudlab.store.verdicts import Verdict
 from fraudlab.workflows.importing.imports import import_files, undo_import
 from fraudlab.workflows.inputs import read_inputs, read_rows
 from fraudlab.workflows.saved import save_choice
@@ -67,7 +70,7 @@ def test_a_verdict_is_a_label_from_its_own_moment_and_needs_no_scoring(workspace
 def test_after_a_verdict_of_fraud_the_cards_later_payments_are_declined(workspace, monkeypatch):
     monkeypatch.setattr(clock, "now", lambda: clock.to_time("2023-03-29 18:00"))
     give_verdict(workspace, [spree(workspace)], FRAUD)
-    assert ("1111", "03-30", "03-31", "open") in outline(workspace)
+    assert ("1111", "03-20", "03-31", "open") in outline(workspace)
 
 
 def test_fraud_on_an_odd_day_labels_its_riskiest_payment(workspace):
@@ -144,7 +147,7 @@ def test_a_verdict_and_its_note_outlast_settings_training_and_imports(
 ):
     case = spree(workspace)
     give_verdict(workspace, [case], FRAUD)
-    write_note(workspace, case.subject, case.start, case.end, "Holder denies both")
+    write_note(workspace, case, "Holder denies both")
 
     def check():
         table = cases_table(workspace, read_queue(workspace))
@@ -200,14 +203,18 @@ def test_a_case_remembers_the_settings_that_raised_it(workspace):
     give_verdict(workspace, [spree(workspace)], FRAUD)
     save_choice(workspace, Choice("paper"))
     table = cases_table(workspace, read_queue(workspace))
-    assert set(table.select("status", "settings").rows()) == {("fraud", "March"), ("open", "paper preset")}
+    assert set(table.select("status", "settings").rows()) == {
+        ("fraud", "March"),
+        ("open", "March"),
+        ("open", "paper preset"),
+    }
     assert case_settings(workspace, 1) == dict(settings)
 
 
 def test_a_note_keeps_no_card_number_or_security_code(workspace):
     case = spree(workspace)
     text = f"Gave {ANN}, then 4012 8888 8888 1881 and 4000123412341235, cvv 737, on 2023-03-06 10:42"
-    write_note(workspace, case.subject, case.start, case.end, text)
+    write_note(workspace, case, text)
     assert [note.text for note in spree(workspace).notes] == [
         "Gave 411111******1111, then 401288******1881 and 400012******1235, cvv ***, on 2023-03-06 10:42"
     ]

@@ -35,7 +35,7 @@ def test_a_script_can_work_the_queue_with_no_window(path, tmp_path):
     assert [(entry["list"], entry["card"]) for entry in run("lists", "show", path)] == [
         ("stolen", SHOWN[BOB])
     ]
-    assert [case["status"] for case in run("export", path, "cases")] == ["open"] * 4
+    assert [case["status"] for case in run("export", path, "cases")] == ["open"] * 3
 
     actions = [entry["action"] for entry in run("export", path, "audit")]
     assert actions == ["import", "training", "settings", "verdict", "note", "verdict undone", "list"]
@@ -49,4 +49,4 @@ def test_a_version_passes_through_a_file(path, tmp_path):
     run("versions", "import", path, tmp_path / "march.json")
     run("versions", "use", path, "March (2)")
     assert [version["name"] for version in run("versions", "show", path)] == ["March", "March (2)"]
-    assert run("export", path, "cases") == [case | {"settings": "March (2)"} for case in before]
+    assert run("export", path, "cases") == before

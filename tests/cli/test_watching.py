@@ -111,7 +111,7 @@ def test_new_cases_join_the_queue_and_are_named(tmp_path, inbox):
     said = once(path, inbox)
     new = len(table(fraudlab("export", path, "cases").stdout)) - len(before)
     assert re.search(f"^{new} new cases? joined the queue", said, re.MULTILINE)
-    assert re.search(f"  {re.escape(card)}, .*13 Feb", said)
+    assert re.search(f"  Opened: case .*, {re.escape(card)}, .*13 Feb", said)
 
 
 def test_a_folder_must_be_one(path, tmp_path):

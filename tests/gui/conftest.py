@@ -16,7 +16,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.opening import train_and_score
+from fraudlab.workflows.training import train_workspace
 from tests.gui.driving import settle
 from tests.gui.leaks import leaks_refused, repeating_timers
 
@@ -61,7 +61,7 @@ def simulated_file(tmp_path_factory):
 def trained_original(simulated_file, private_home):
     path = simulated_file.with_name("cards.fraudlab")
     import_files(path, [simulated_file])
-    train_and_score(path, TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1))
+    train_workspace(path, TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1))
     return path
 
 

@@ -7,7 +7,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.shell import catalogue
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.opening import train_and_score
+from fraudlab.workflows.training import train_workspace
 from tests.gui.driving import settle
 
 LEAVING = ("Quit", "Open the demo")
@@ -17,7 +17,7 @@ LEAVING = ("Quit", "Open the demo")
 def least_workspace(tmp_path):
     (tmp_path / "two.csv").write_text("date,amount\n2024-01-05,20.00\n2024-01-06,5.00\n")
     import_files(tmp_path / "two.fraudlab", [tmp_path / "two.csv"])
-    train_and_score(tmp_path / "two.fraudlab", TrainingOptions())
+    train_workspace(tmp_path / "two.fraudlab", TrainingOptions())
     return tmp_path / "two.fraudlab"
 
 

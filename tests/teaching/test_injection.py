@@ -20,7 +20,8 @@ from fraudlab.teaching.lesson_files import read_lesson
 from fraudlab.teaching.preparing import prepare
 from fraudlab.teaching.scoreboard import scoreboard
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.opening import open_for_viewing, train_and_score
+from fraudlab.workflows.opening import open_for_viewing
+from fraudlab.workflows.training import train_workspace
 
 PLAN = Plan(cards=3, years=3, seed=2, activity=0.3, scenarios=())
 START = new_year(PLAN.test_year) * DAY
@@ -32,7 +33,7 @@ def path(tmp_path_factory):
     file = tmp_path_factory.mktemp("teaching") / "cards.csv"
     write_simulation(file, PLAN)
     import_files(path := file.with_suffix(".fraudlab"), [file])
-    train_and_score(path, TrainingOptions(until=START - 1, jobs=1))
+    train_workspace(path, TrainingOptions(until=START - 1, jobs=1))
     return path
 
 

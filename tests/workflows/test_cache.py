@@ -13,6 +13,7 @@ from fraudlab.engine import evidence
 from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.scoring import score_inputs
 from fraudlab.workflows.training import train_workspace
@@ -61,7 +62,7 @@ class Days:
 
     def add(self, rows):
         rows.write_csv(path := self.workspace.path.with_name("more.csv"))
-        fraudlab("import", self.workspace.path, path)
+        import_files(self.workspace.path, [path])
 
     def scored(self, change=lambda rows: rows):
         """The times of the rows that each detector was given. The evidence must be that of a fresh run."""
@@ -120,5 +121,6 @@ def test_a_verdict_rescores_from_the_day_it_was_given(days):
 
 def test_scoring_takes_the_evidence_that_training_worked_out(days):
     train_workspace(days.workspace.path, TrainingOptions(to_time("2024-08-31")))
-    given = days.scored()
-    assert "risk" in given and not given.keys() & {"habits", "known_fraud", "card_past", "activity"}
+    rows = len(read_inputs(days.workspace).rows)
+    assert 0 < len(days.given["habits"]) <= rows == len(days.given["risk"])
+    assert days.scored().keys() == {"own_signals", "own"}

@@ -10,12 +10,13 @@ from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.engine.scoring import score
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.saved import read_model
 from fraudlab.workflows.scoring import score_inputs, score_workspace
 from fraudlab.workflows.training import train_workspace
 from tests.pipeline import UNTIL, assert_same, assert_same_model, decided, trained
-from tests.workspaces import fraudlab, simulated_workspace
+from tests.workspaces import simulated_workspace
 
 OPTIONS = TrainingOptions(to_time(UNTIL))
 
@@ -76,7 +77,7 @@ def test_the_cache_is_renewed_by_whatever_changes_the_scores(workspace, change, 
         inputs = read_inputs(workspace)
     elif change == "import":
         (tmp_path / "more.csv").write_text("card,date,amount\nnew,2023-05-01,12.50\n")
-        fraudlab("import", workspace.path, tmp_path / "more.csv")
+        import_files(workspace.path, [tmp_path / "more.csv"])
         inputs = read_inputs(workspace)
     else:
         settings = settings.changed({change: 3})

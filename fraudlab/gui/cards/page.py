@@ -1,5 +1,6 @@
 """The selected card: its heading, the reasons for the selected payment's alert, and its years."""
 
+from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import reasons_by
 from fraudlab.gui.cards.year import YearPanel
@@ -45,7 +46,7 @@ class CardPage(Panel):
             self.standing.setText(f"highest risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
         reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
         if reasons:
-            self.reason.setText("; ".join(reasons))
+            self.reason.setText(reason_words(reasons))
         else:
             self.reason.setText(
                 "No payment in this week" if payment is None else "No alert on the selected payment"

@@ -78,7 +78,7 @@ class PartyPlot(Plot):
         x, y = self._points = np.array(
             [rows.time[positions], np.log10(np.abs(rows.amount[positions]).clip(0.1))]
         )
-        alerted = (decisions.decision[positions] > 0) & decisions.scored.live[positions]
+        alerted = decisions.alerted[positions]
         kinds = ~alerted & (labels != 1), labels == 1, alerted, rows.card[positions] == card
         self.marks_shown = [self._marks[at][0] for at in _KEY_ORDER if kinds[at].any()]
         for (_, marks), chosen in zip(self._marks, kinds, strict=True):

@@ -7,9 +7,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFormLayout, QPlainTextEdit
 from shiboken6 import isValid
 
-from fraudlab.cases.grouping import OWN_RULE
-from fraudlab.cases.snoozing import check_words, snooze_words, wake
-from fraudlab.cases.verdicts import clean_note, write_note
+from fraudlab.cases.editing import clean_note, write_card_note, write_note
+from fraudlab.cases.snoozing import OWN_RULE, check_words, snooze_words, wake
 from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.domain.clock import DAY, date_words, days_words, time_words
 from fraudlab.domain.subjects import Subject
@@ -37,7 +36,7 @@ def _span(desk: Desk) -> tuple[int, int]:
 class NoteDialog(Dialog):
     def __init__(self, window: Window) -> None:
         desk = self._desk = window.desk
-        self._subject, self._span = _subject(desk), _span(desk)
+        self._case, self._subject, self._span = desk.caseload.current, _subject(desk), _span(desk)
         super().__init__(window, f"Note on {self._subject.title(desk.card_name)}, {days_words(*self._span)}")
         self.text = QPlainTextEdit(tabChangesFocus=True, placeholderText="What you found out")
         self.text.setAccessibleName("Note")
@@ -68,7 +67,10 @@ class NoteDialog(Dialog):
             self.reject()
         elif not (self.text.isReadOnly() and desk.busy):
             self.text.setReadOnly(True)
-            change = partial(write_note, subject=self._subject, start=start, end=end, text=text)
+            if self._case:
+                change = partial(write_note, case=self._case, text=text)
+            else:
+                change = partial(write_card_note, card=self._subject.card, start=start, end=end, text=text)
             desk.caseload.write(change, lambda _: self._saved())
 
     def _saved(self) -> None:
@@ -81,6 +83,7 @@ class NoteDialog(Dialog):
         if queue is None:
             return ""
         notes = queue.book.notes_on(self._subject, 0, self._desk.player.cursor.time)
+        notes = sorted({*notes, *(self._case.notes if self._case else ())})
         entries = [(n.time, n.user, f"On {days_words(n.start, n.end)}: {n.text}") for n in notes]
         entries += [(r.time, r.user, r.summary) for r in queue.book.rulings if r.subject == self._subject]
         return "\n\n".join(

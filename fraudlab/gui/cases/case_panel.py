@@ -54,11 +54,11 @@ class CaseHeading(Panel):
 
     def _provenance(self, case: Case) -> str:
         checks, ruling = ", ".join(CHECKS[name].title for name in case.checks) or "the analyst", case.ruling
-        settings = case.snapshot.settings_name if case.snapshot else self.desk.caseload.settings_name
-        closed = (
-            f"\nCase {case.number}, closed by {ruling.user} on {time_words(ruling.time)}." if ruling else ""
-        )
-        return f"Raised by {checks}. Settings: {settings}.{closed}"
+        record = case.record
+        settings = record.settings_name if record else self.desk.caseload.settings_name
+        opened = f" on {time_words(record.opened_at)}" if record else ""
+        closed = f"\nClosed by {ruling.user} on {time_words(ruling.time)}." if ruling else ""
+        return f"Raised by {checks}{opened}. Settings: {settings}.{closed}"
 
     def _open(self) -> None:
         if (case := self.desk.caseload.current) and case.party:
@@ -67,8 +67,9 @@ class CaseHeading(Panel):
 
 def _standing(case: Case) -> str:
     parts = (
+        f"Case {case.number}" if case.number else "",
         f"{MARKS[case.status]} {case.status.word.capitalize()}".strip(),
-        f"risk {risk_words(case.risk)}" * bool(risk_words(case.risk)),
+        f"risk {risk_words(case.risk)}" if risk_words(case.risk) else "",
         days_words(case.start, case.end),
         counted(case.alert_count, "alert"),
         f"{case.money:,.2f} at risk",
@@ -104,10 +105,10 @@ class CasePanel(Panel):
         news = f"! {counted(later, 'new alert')} on its payments since the verdict"
         return [
             _paragraph(summary(case, with_labels=not self.desk.labels_hidden), "font-weight: bold"),
-            *[_paragraph(news, f"color: {colours.warning}")] * bool(later),
-            *self._records(case.subject, case.number),
+            *([_paragraph(news, f"color: {colours.warning}")] if later else []),
+            *self._records(case.subject, case),
             *map(_bullet, case.reasons),
-            *[_bullet("The rules would decline a payment")] * case.would_decline,
+            *([_bullet("The rules would decline a payment")] if case.would_decline else []),
         ]
 
     def _card_lines(self) -> list[str]:
@@ -118,24 +119,29 @@ class CasePanel(Panel):
             opening = f"The queue holds {counted(count, 'case')}. Press N, or click one, to open it."
         else:
             opening = "This card has no case in the chosen week. A verdict goes to the selected payment."
-        usual = usual_words(desk.as_shown(desk.view.rows), desk.selection.week[0])
+        usual = usual_words(desk.as_shown(desk.view.rows), desk.selection.week[0], desk.scored.outset)
         return [
             _paragraph(opening, "font-weight: bold"),
-            *self._records(Subject(desk.selection.card), 0),
+            *self._records(Subject(desk.selection.card), None),
             _paragraph(usual),
         ]
 
-    def _records(self, subject: Subject, number: int) -> list[str]:
+    def _records(self, subject: Subject, case: Case | None) -> list[str]:
         """The verdicts on the subject's other cases, and its notes."""
         if (queue := self.desk.caseload.queue) is None:
             return []
         cases = queue.cases
-        others = queue.about(subject) & (cases.number > 0) & (cases.number != number)
+        others = (
+            queue.about(subject)
+            & (cases.status > Status.SNOOZED)
+            & (cases.number != (case.number if case else 0))
+        )
         counts = Counter(Status(status).word for status in cases.status[others])
         lines = ["Its other cases: " + ", ".join(f"{count} {word}" for word, count in counts.items())] * bool(
             counts
         )
         notes = queue.book.notes_on(subject, -NEVER, self.desk.player.cursor.time)
+        notes = sorted({*notes, *(case.notes if case else ())})
         lines += [f"Note: {' '.join(note.text.split())}" for note in reversed(notes)]
         return [_paragraph("  ·  ".join(lines), f"color: {theme.colours().accent}")] * bool(lines)
 

@@ -6,9 +6,11 @@ from typing import Any
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QDialog
 
+from fraudlab.cases.updating import CaseChanges
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
-from fraudlab.store.cases import Verdict
+from fraudlab.gui.widgets.dialogs import show_message
+from fraudlab.store.verdicts import Verdict
 
 VERDICT_HELP = {
     Verdict.FRAUD: "Labels the alerted payments as fraud, and opens the next case.",
@@ -65,6 +67,8 @@ def install(window: Window) -> None:
     about = "Then the arrows choose a merchant, device or other party, and Enter opens its page."
     command("Follow a link", lambda: panel("Related").start_following(), "O", about)
     command("Write a note…", lambda: dialog("card_dialogs:NoteDialog").open(), "W")
+    about = "Of the chosen payments, or of the selected one, whether or not they raised an alert."
+    command("Open a case by hand", judging.open_by_hand, "Shift+C", about)
     command("Snooze…", lambda: dialog("card_dialogs:SnoozeDialog").open(), "S")
     undo = command("Undo verdict", judging.undo, "Z", "Takes back the last verdict or snooze.")
     undo.setAutoRepeat(False)
@@ -74,6 +78,14 @@ def install(window: Window) -> None:
     menu.addSeparator()
     # These records name cards in their very text.
     records = partial(command, requires=Requires.WORKSPACE, when=lambda: not window.desk.names_hidden)
+    command(
+        "History of the case…",
+        lambda: dialog("history_dialog:CaseHistoryDialog").open(),
+        "Shift+H",
+        when=lambda: not window.desk.names_hidden,
+    )
+    judging.contradicted.connect(lambda warning: window.tell(warning, "Undo the verdict", judging.undo))
+    window.desk.cases_changed.connect(partial(_tell_of_changes, window))
     records("Lists…", lambda: dialog("lists_dialog:ListsDialog").open(), "L")
     records("Audit trail…", lambda: dialog("audit_dialog:AuditDialog").open())
     command(
@@ -81,6 +93,18 @@ def install(window: Window) -> None:
         lambda: resolve("cases.export:export_queue")(window, window.desk),
         help_text="The cases shown, with their reasons, verdicts and notes.",
     )
+
+
+def _tell_of_changes(window: Window, changes: CaseChanges, after_opening: bool) -> None:
+    """An import or a training has just given a notice of its own, to which this is added."""
+    lines = changes.summary()
+    text = " ".join(line for line in lines if not line.startswith(" "))
+    if after_opening and not window.notice.isHidden():
+        window.notice.text.setText(f"{window.notice.text.text()} {text}")
+    elif window.desk.names_hidden or not changes.headline:
+        window.tell(text)
+    else:
+        window.tell(text, "Details", partial(show_message, window, "Changes to the cases", "\n".join(lines)))
 
 
 def _hand_undo_key(window: Window, to_verdicts: bool) -> None:

@@ -7,27 +7,49 @@ from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.cases.case import Case
+from fraudlab.cases.filters import STANDING
+from fraudlab.cases.priority import has_probability
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.cases.summary import about
 from fraudlab.domain.clock import NEVER, end_of_day
-from fraudlab.domain.words import counted, risk_words
+from fraudlab.domain.exchange import no_rate_words
+from fraudlab.domain.money import money_words
+from fraudlab.domain.words import counted, listed_in_words, risk_words
 from fraudlab.engine.check_sets import DECLINING
 from fraudlab.engine.registry import DETECTORS
 from fraudlab.gui.cases.export import queue_table
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, button, choice_box, column, row, search_box
+from fraudlab.gui.widgets.basics import (
+    Line,
+    Text,
+    button,
+    choice_box,
+    column,
+    row,
+    search_box,
+    set_colour,
+    tip,
+)
 from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import MARKS, short_day, short_name, status_colour
+from fraudlab.risk.detector import DAILY
 
 RISKIEST = 20
-VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": frozenset(Status)}
-ORDERS = {"Riskiest first": "risk", "Most money first": "money", "Newest first": "newest"}
+BEYOND = "▽"
+VIEWS = {status.word.capitalize(): frozenset([status]) for status in Status} | {"All": STANDING}
+ORDERS = {
+    "Priority first": "priority",
+    "Day by day": "day",
+    "Riskiest first": "risk",
+    "Most money first": "money",
+    "Newest first": "newest",
+}
 FIELDS = (
     Field(
         "Risk",
@@ -40,7 +62,7 @@ FIELDS = (
         "At risk",
         0,
         True,
-        "The sum of the payments under its alerts. A + stands for more in other currencies.",
+        "The sum of the payments under its alerts. A + stands for more that has no exchange rate.",
         "999,999",
     ),
     Field("About", below=True),
@@ -48,14 +70,14 @@ FIELDS = (
 
 
 class QueuePanel(Panel):
-    follows = Change.QUEUE | Change.SELECTION | Change.SECRECY
+    follows = Change.QUEUE | Change.SETTINGS | Change.SELECTION | Change.SECRECY
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._caseload = desk.caseload
         self.status = choice_box("Status", {text: text for text in VIEWS}, self._narrow)
         self.order = choice_box("Order", ORDERS, self._narrow)
-        self.search = search_box("Card, merchant or note", self._narrow)
+        self.search = search_box("Number, card or note", self._narrow)
         self.search.returnPressed.connect(self._open_first)
         self.detector = choice_box("Raised by", {}, self._narrow)
         self.first, self.last = day_box("From", 0, self._narrow), day_box("Through", 0, self._narrow)
@@ -76,7 +98,9 @@ class QueuePanel(Panel):
             self._show_riskiest,
             "Lowers the risk threshold",
         )
-        notes = self.riskiest, self.alerted_since, self.key
+        self.what_if, self.capacity = Text(wrap=True), Text(wrap=True, faint=True)
+        set_colour(self.what_if, theme.colours().warning)
+        notes = self.what_if, self.capacity, self.riskiest, self.alerted_since, self.key
         head = column(row(self.status, self.order), row(self.search, self.more), self._extra, margin=6)
         self.setLayout(
             column(
@@ -120,6 +144,7 @@ class QueuePanel(Panel):
         listed, self._listed = self._listed, (queue, caseload.filter)
         if listed != self._listed or Change.SECRECY in change:
             self._show_cases(queue, place)
+        self._show_what_if(queue)
         if place != self._marked:
             self._marked = place
             if place not in self.table.selected_rows():
@@ -134,15 +159,36 @@ class QueuePanel(Panel):
         again = int((queue.later_alerts > 0).sum())
         self.alerted_since.setText(f"New alerts on {counted(again, 'closed case')}")
         self.alerted_since.setVisible(bool(again) or self.alerted_since.isChecked())
-        several = len(queue.decisions.rows.names["currency"]) > 1
-        self.table.show_fields(
-            [*FIELDS[:2], replace(FIELDS[2], fits="999,999" + " WWW+" * several), FIELDS[3]]
-        )
+        widest = money_words(999_999, queue.exchange.currency)
+        self.table.show_fields([*FIELDS[:2], replace(FIELDS[2], fits=f"{widest}+"), FIELDS[3]])
         self.table.empty_text = self._why_empty(queue)
-        self.riskiest.setVisible(not len(queue) and not queue.known)
+        self.riskiest.setVisible(not _standing(queue) and not queue.known)
         self.table.show_rows(len(shown), lambda at: _row(self.desk, queue, int(shown[at])), place)
         self.key.setVisible(bool((queue.cases.checks[shown] & DECLINING).any()))
-        self.total.setText(f"{counted(len(shown), 'case')}, {queue.money(shown):,.0f} at risk")
+        total = money_words(queue.spent[shown].sum(), queue.exchange.currency)
+        payments = queue.covered[np.isin(queue.case_of_covered, shown)]
+        left_out = no_rate_words(queue.exchange.without_rate(queue.decisions.rows, payments))
+        self.total.setText(f"{counted(len(shown), 'case')}, {total}{'+' if left_out else ''} at risk")
+        self.total.setToolTip(tip(left_out))
+        basis = (
+            "the expected loss"
+            if has_probability(queue.decisions, queue.covered)
+            else "the risk and the money"
+        )
+        self.order.setToolTip(f"A case's priority goes by {basis}.")
+        beyond, a_day = int(queue.beyond_capacity[shown].sum()), queue.decisions.settings[DAILY.key]
+        self.capacity.setText(f"{BEYOND} {counted(beyond, 'case')} beyond the first {a_day:,g} of their day")
+        self.capacity.setVisible(bool(beyond))
+
+    def _show_what_if(self, queue: Queue) -> None:
+        counts = {"open": int(queue.opening.sum()), "withdraw": int(queue.withdrawing.sum())}
+        would = listed_in_words(
+            [f"{verb} {counted(count, 'case')}" for verb, count in counts.items() if count]
+        )
+        self.what_if.setText(f"A what-if. Saving the settings would {would}.")
+        self.what_if.setVisible(
+            bool(would) and self.desk.tuning.unsaved and not (queue.known or self.desk.borrowed)
+        )
 
     def _show_riskiest(self) -> None:
         scored = self.desk.scored
@@ -165,7 +211,7 @@ class QueuePanel(Panel):
 
     def _why_empty(self, queue: Queue) -> str:
         wanted = self._caseload.filter
-        if not len(queue):
+        if not _standing(queue):
             return (
                 "No alerts so far."
                 if queue.known
@@ -206,13 +252,20 @@ class QueuePanel(Panel):
         self.table.setFocus()
 
 
+def _standing(queue: Queue) -> int:
+    return len(queue) - queue.count(Status.WITHDRAWN)
+
+
 def _row(desk: Desk, queue: Queue, index: int) -> Row:
     case, colours = Case(queue, index), theme.colours()
     name = short_name(desk.case_title(case))
-    mark = MARKS[case.status] + "!" * bool(queue.later_alerts[index])
+    mark = MARKS[case.status] + ("!" if queue.later_alerts[index] else "")
+    lacks_rate = queue.exchange.without_rate(queue.decisions.rows, case.covered)
+    number = f"#{case.number} · " if case.number else "" if desk.borrowed else "New · "
+    line = f"{BEYOND} " if queue.beyond_capacity[index] else ""
     return (
         Cell(risk_words(case.risk), colours.alert if case.would_decline else "", case.status is Status.OPEN),
         Cell(f"{mark} {name}", status_colour(case.status), True) if mark else Cell(name, bold=True),
-        f"{case.money:,.0f}".partition(" + ")[0] + "+" * bool(case.money.others),
-        Cell(f"{short_day(case.start)} · {about(case)}", colours.faint),
+        money_words(queue.spent[index], queue.exchange.currency) + ("+" if lacks_rate else ""),
+        Cell(f"{line}{number}{short_day(case.start)} · {about(case)}", colours.faint),
     )

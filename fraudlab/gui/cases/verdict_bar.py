@@ -9,7 +9,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button, row, set_colour
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.words import MARKS, status_colour
-from fraudlab.store.cases import Verdict
+from fraudlab.store.verdicts import Verdict
 
 
 class VerdictBar(Panel):

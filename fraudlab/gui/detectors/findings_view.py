@@ -1,6 +1,5 @@
 """Checks and what each found, as text that wraps and can be copied."""
 
-import re
 from collections.abc import Collection, Iterable
 from functools import cache
 
@@ -64,10 +63,10 @@ def _paragraphs(finding: Finding) -> list[_Paragraph]:
     }[finding.outcome]
     abstained = finding.outcome is Outcome.ABSTAINED
     so_far = "" if abstained or finding.check.scope is Scope.TRANSACTION else " so far"
-    plain, text, reasons = colours.faint if abstained else colours.text, " ".join(finding.text.split()), []
-    if finding.check.name == "risk" and not abstained:
+    plain, text = colours.faint if abstained else colours.text, " ".join(finding.text.split())
+    if finding.causes:
         word = "is over its threshold" if failed else "is under its threshold"
-        text, reasons = "", re.split(r"; (?=[A-Z\d])", text)
+        text = ""
     runs = [
         (f"{finding.check.title} ", plain, True),
         *(
@@ -77,7 +76,7 @@ def _paragraphs(finding: Finding) -> list[_Paragraph]:
         ),
         *[(f" {text}", plain, False)] * bool(text),
     ]
-    return [(_FINDING, runs), *((_BULLET, [(f"• {reason}", plain, False)]) for reason in reasons)]
+    return [(_FINDING, runs), *((_BULLET, [(f"• {reason}", plain, False)]) for reason in finding.causes)]
 
 
 @cache

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import date_words, time_words
 from fraudlab.domain.money import Money
+from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
@@ -199,7 +200,7 @@ class ComparePanel(Panel):
             {1: Cell("fraud", theme.colours().alert, True), 0: Cell("genuine")}.get(label, "")
             if alone
             else "",
-            "; ".join(reasons(side.decisions, position, scope)),
+            reason_words(reasons(side.decisions, position, scope)),
         )
 
     def _look_at(self, which: str, index: QModelIndex) -> None:

@@ -98,7 +98,6 @@ def _imported(window: Window, report: imports.ImportReport) -> None:
     text = f"Added {counted(report.added, 'transaction')}"
     text += "".join(f", {count:,} {what}" for what, count in counts.items() if count) + "."
     text += "".join(f" Left out {without_options(reason)}" for reason in report.skipped[:2])
-    text = " ".join([text, *report.changed_scores])
     if report.reason_to_train:
         offer_training(window, f"{text} {report.reason_to_train}")
     else:

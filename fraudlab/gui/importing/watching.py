@@ -153,7 +153,6 @@ class FolderWatch(QObject):
         if aside := sum(file.stored.set_aside for report in reports for file in report.files):
             lines.append(f"Set aside {counted(aside, 'row')}.")
         lines += _sentences(intake.queue)
-        lines += [warning for report in reports for warning in report.changed_scores][:1]
         lines += advice_to_train(reports[-1].reason_to_train) if reports else []
         if refused := intake.having(Fate.REFUSED):
             many = f"{len(refused):,} files could not be imported."

@@ -10,6 +10,7 @@ import numpy as np
 
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.fields import UNKNOWN
+from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import reasons_by
@@ -61,7 +62,7 @@ def _parts(
         why = [""] * len(at)
         progress("Writing the rows", start / len(positions))
         for place in np.flatnonzero(alerted[at]).tolist():
-            why[place] = "; ".join(reasons_by(decisions, int(at[place]), now))
+            why[place] = reason_words(reasons_by(decisions, int(at[place]), now))
         yield pl.DataFrame(
             {
                 "Time": times(rows.time[at]),

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QCheckBox
 
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.parties import MERCHANT, Party
+from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import risk_words
 from fraudlab.engine.decisions import Decisions
@@ -272,4 +273,4 @@ def _why(decisions: Decisions, position: int, cursor: Cursor) -> str:
         if rows.amount[position] < 0
         else "Declined attempt" * int(rows.declined[position] == 1)
     )
-    return "; ".join(reasons_by(decisions, position, cursor.time)) or plain
+    return reason_words(reasons_by(decisions, position, cursor.time)) or plain

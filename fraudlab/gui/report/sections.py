@@ -1,7 +1,5 @@
 """What the report says. A field's width here is a percentage of the page."""
 
-import re
-
 import numpy as np
 
 from fraudlab.cases.case import Case
@@ -15,6 +13,7 @@ from fraudlab.domain.cells import other_cells
 from fraudlab.domain.clock import days_words, time_words
 from fraudlab.domain.fields import Role
 from fraudlab.domain.money import Money
+from fraudlab.domain.reasons import Reason, reason_words
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
@@ -30,7 +29,7 @@ from fraudlab.gui.widgets.words import (
     when,
 )
 from fraudlab.store.audit import current_user
-from fraudlab.store.cases import Note
+from fraudlab.store.notes import Note
 from fraudlab.version import VERSION
 
 MOST_EXPLAINED_IN_FULL = 10
@@ -62,7 +61,8 @@ OUTCOMES = {
 
 def opening(report: CaseReport) -> str:
     written = f"Written by {current_user()} on {time_words(clock.now())} with Fraud Lab {VERSION}"
-    return markup.title(f"Case report: {report.title}", f"{written}, from {report.workspace.name}")
+    number = f"Case {report.case.number}" if report.case and report.case.number else "Case report"
+    return markup.title(f"{number}: {report.title}", f"{written}, from {report.workspace.name}")
 
 
 def summary(report: CaseReport) -> str:
@@ -71,7 +71,9 @@ def summary(report: CaseReport) -> str:
     lines: dict[str, Cell | str] = _case_lines(report, case) if case else {"Verdict": _no_case_words(report)}
     attack = case is not None and not case.subject.is_card
     if not attack:
-        lines["Usual behaviour"] = usual_words(rows, case.start if case else report.week[0])
+        lines["Usual behaviour"] = usual_words(
+            rows, case.start if case else report.week[0], view.decisions.scored.outset
+        )
     lines["One of its cards" if attack else "The card"] = f"{report.card_name}: " * attack + (
         f"{counted(len(rows), 'transaction')}, {days_words(*rows.span)}. "
         f"Since training: {counted(len(view.alerts), 'alert')} and {counted(len(report.cases), 'case')}."
@@ -90,7 +92,7 @@ def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
     verdict = f"None yet: the case is {case.status.word}"
     if ruling := case.ruling:
         verdict = f"{case.status.word.capitalize()}, by {ruling.user} on {time_words(ruling.time)}"
-    settings = case.snapshot.settings_name if case.snapshot else report.settings_name
+    settings = case.record.settings_name if case.record else report.settings_name
     checks = ", ".join(CHECKS[name].title for name in case.checks) or "The analyst"
     return {
         "Verdict": Cell(verdict, status_colour(case.status), True),
@@ -100,7 +102,7 @@ def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
             + ", with a payment declined"
             * case.would_decline
         ),
-        **({} if case.subject.is_card else {"The attack": case_summary(case)}),
+        **({} if case.subject.is_card else {"What happened": case_summary(case)}),
         "Why": "\n".join(case.reasons),
         "Raised by": f"{checks}. Settings: {settings}.",
     }
@@ -134,7 +136,7 @@ def payments(report: CaseReport) -> str:
     rows, listed = decisions.rows, np.sort(every[:MOST_PAYMENTS])
     labels = dict(zip(listed.tolist(), report.labels_of(rows[listed]), strict=True))
     listed, several = listed[np.argsort(rows.time[listed], kind="stable")], len(set(rows.card[every])) > 1
-    brief, given = len(listed) > MOST_EXPLAINED_IN_FULL, set[str]()
+    brief, given = len(listed) > MOST_EXPLAINED_IN_FULL, set[tuple[str, str]]()
 
     def row(at: int) -> markup.Row:
         decision, judged = Decision(decisions.decision[at]), decisions.scored.live[at]
@@ -146,7 +148,7 @@ def payments(report: CaseReport) -> str:
         )
         return (
             when(rows, at),
-            markup.Noted(", ".join(filter(None, (*place, _kept_words(report, at)))), "; ".join(why)),
+            markup.Noted(", ".join(filter(None, (*place, _kept_words(report, at)))), reason_words(why)),
             Cell(money(rows, at), bold=bool(judged and decision)),
             risk_words(decisions.values["risk"][at]),
             Cell(decision.name.lower(), decision_colour(decision), bool(decision))
@@ -164,13 +166,10 @@ def payments(report: CaseReport) -> str:
     return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
 
 
-def _of_a_new_kind(reasons: list[str], given: set[str]) -> list[str]:
-    """The reasons that differ from those `given` in more than their numbers. They are added to `given`."""
-    new = []
-    for reason in "; ".join(reasons).split("; "):
-        if (kind := re.sub(r"\d[\d,.]*", "", reason)) not in given:
-            given.add(kind)
-            new.append(reason)
+def _of_a_new_kind(reasons: list[Reason], given: set[tuple[str, str]]) -> list[Reason]:
+    """The reasons whose kind and party are not among those `given`, to which they are then added."""
+    new = [each for each in reasons if (each.kind, each.party) not in given]
+    given.update((each.kind, each.party) for each in new)
     return new
 
 
@@ -242,7 +241,7 @@ def other_cases(report: CaseReport) -> str:
             f"{case.money:,.2f}",
             case.reason
             if case.subject.is_card
-            else f"Part of an attack on {_party_words(report, case)}. {case.reason}",
+            else f"Part of a case about {_party_words(report, case)}. {case.reason}",
         )
         for case in sorted(others[:MOST_CASES], key=lambda case: case.start)
     ]

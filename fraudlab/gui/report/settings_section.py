@@ -27,7 +27,7 @@ def settings(report: CaseReport) -> str:
     remark = f"In use: {report.settings_name}. Trained through {date_words(model.learned_until)}. "
     remark += model.risk_description
     table = markup.table("Settings", (Field("", 17), Field("", 83)), rows, remark)
-    return table + _changes(report.closed_with, now)
+    return table + _changes(report.raised_with, now)
 
 
 def _changes(then: Mapping[str, Any], now: Settings) -> str:
@@ -36,8 +36,8 @@ def _changes(then: Mapping[str, Any], now: Settings) -> str:
         for key, setting in now.declared.items()
         if then.get(key, now[key]) != now[key]
     ]
-    fields = Field("Setting", 30), Field("At the verdict", 35), Field("In this report", 35)
-    return markup.table("Settings changed since the verdict", fields, rows) if rows else ""
+    fields = Field("Setting", 30), Field("When it was raised", 35), Field("In this report", 35)
+    return markup.table("Settings changed since the case was raised", fields, rows) if rows else ""
 
 
 def _value(setting: Setting, value: Any) -> str:

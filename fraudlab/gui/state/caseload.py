@@ -24,7 +24,7 @@ from fraudlab.gui.state.scorer import Scorer
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
 from fraudlab.gui.state.writer import Writer
-from fraudlab.store.cases import with_labels
+from fraudlab.store.verdicts import with_labels
 from fraudlab.store.workspace import Workspace
 
 Result = TypeVar("Result")
@@ -56,7 +56,7 @@ class Caseload(QObject):
         self.shown = np.zeros(0, np.int64)
         """The cases that pass the filter, in order."""
         self.settings_name = ""
-        """Of the settings that raise the open cases."""
+        """That of the settings in hand."""
         self.chosen: list[int] = []
         """The numbers of the rows that the next verdict is for. With none it is for the whole case."""
         self.gathered: list[int] = []
@@ -72,6 +72,7 @@ class Caseload(QObject):
         self._path: Path | None = None
         self._lane = Lane(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
         news.changed.connect(self._hear)
+        writer.cases_changed.connect(lambda _: self._rebuild() if self._showing.ready else None)
 
     @property
     def saving(self) -> bool:
@@ -125,6 +126,11 @@ class Caseload(QObject):
             self._selection.choose(case.card, case.start, None)
         else:
             self._news.say("This card's transactions have been removed. Import them again to see the case.")
+
+    def open_number(self, number: int) -> None:
+        if self.queue is not None:
+            for index in np.flatnonzero(self.queue.cases.number == number).tolist():
+                self.open(Case(self.queue, index))
 
     def choose_payments(self, numbers: list[int]) -> None:
         """The selected payment must be, or become, one of them."""
@@ -221,14 +227,16 @@ class Caseload(QObject):
 
         def work() -> tuple[Queue, Array, str]:
             with Workspace.open(path) as workspace:
-                book = read_casebook(workspace)
+                book = read_casebook(workspace, before.book if before is not None else None)
                 name = named or name_of(workspace, decisions.settings, decisions.scored.model)
             same = (
                 before is not None
                 and before.decisions.rows is decisions.rows
                 and before.book.labels == book.labels
             )
-            queue = build_queue(decisions if same else relabelled(decisions, book.labels), book, known)
+            queue = build_queue(
+                decisions if same else relabelled(decisions, book.placed(decisions.rows).labels), book, known
+            )
             return queue, choose(queue, wanted), name
 
         def built(result: tuple[Queue, Array, str]) -> None:
@@ -249,7 +257,7 @@ class Caseload(QObject):
     def _show_labels(self, queue: Queue, before: Decisions) -> None:
         """Only a verdict from before the last transaction calls for scoring again, and that runs unseen."""
         showing = self._showing
-        showing.use_rows(with_labels(showing.inputs.rows, queue.book.labels))
+        showing.use_rows(with_labels(showing.inputs.rows, queue.book.placed(before.rows).labels))
         self._scorer.relabel(queue.decisions)
         if changes_scores(before.rows, queue.decisions.rows, before.scored.model):
             self.outdated.emit()

@@ -1,12 +1,12 @@
 """The state of the window, with no widget in it. Panels show it, and act on it."""
 
 from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
+from fraudlab.cases.updating import CaseChanges, try_to_update_cases
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.card_view import CardView
@@ -26,6 +26,7 @@ from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
 from fraudlab.gui.state.tuning import FIXED, Tuning
 from fraudlab.gui.state.writer import Writer
+from fraudlab.store.workspace import Workspace
 from fraudlab.teaching.injection import Injection
 from fraudlab.workflows.inputs import Inputs
 from fraudlab.workflows.opening import Opened, open_for_viewing
@@ -46,6 +47,9 @@ class Desk(QObject):
     opened = Signal(object)
     """An `Opened`, once the desk is ready with it."""
 
+    cases_changed = Signal(object, bool)
+    """Some `CaseChanges`, and whether they came with opening the workspace, after which a notice may be new."""
+
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._showing, self._news = showing, news = Showing(), News(self)
@@ -58,6 +62,7 @@ class Desk(QObject):
         self.caseload = Caseload(self, showing, self.player, self.scorer, self.selection, self._writer, news)
         self.judging = Judging(showing, self.selection, self.caseload, news)
         self.navigation = Navigation(self, self.selection, news)
+        self._writer.cases_changed.connect(lambda changes: self.cases_changed.emit(changes, False))
         self.caseload.outdated.connect(self.reload)
 
         self.changed, self.said, self.announce = news.changed, news.said, news.announce
@@ -175,15 +180,23 @@ class Desk(QObject):
         place = recall_place(path)
         saved, draft = (place.saved, place.draft) if place else (None, None)
 
-        def show(found: Opened | Transactions) -> None:
+        def read() -> tuple[Opened | Transactions, CaseChanges]:
+            found = open_for_viewing(path, saved, draft, self.loading.progress)
+            with Workspace.open(path) as workspace:
+                return found, try_to_update_cases(workspace, self.loading.progress)
+
+        def show(result: tuple[Opened | Transactions, CaseChanges]) -> None:
+            found, changes = result
             same = self.ready and path == self.path and not self.borrowed
             self._show(path, found, self._place() if same else place)
             if not same:
                 self.navigation.show_layout(Layout.__members__.get(place.layout if place else "", layout))
             if then:
                 then()
+            if changes.summary():
+                self.cases_changed.emit(changes, True)
 
-        self.loading.run(partial(open_for_viewing, path, saved, draft, self.loading.progress), show)
+        self.loading.run(read, show)
 
     def lend(self, path: Path, found: Opened, practice: bool = False) -> None:
         """Shows a lesson's or a shift's workspace, which has been read already. The user's own place is kept first."""

@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from fraudlab.cases import snoozing, verdicts
+from fraudlab.cases import editing, snoozing, verdicts
 from fraudlab.cases.case import Case
-from fraudlab.cases.queue import Status
+from fraudlab.cases.queue import Queue, Status
 from fraudlab.domain.clock import days_words
 from fraudlab.domain.subjects import Subject
+from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.gui.state.caseload import Caseload
 from fraudlab.gui.state.changes import News
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
-from fraudlab.store.cases import Verdict
+from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 
 Undo = Callable[[Workspace], None]
@@ -33,6 +34,8 @@ class _Step(NamedTuple):
 class Judging(QObject):
     judged = Signal()
     """There is something new to undo."""
+    contradicted = Signal(str)
+    """A warning that the verdict just given goes against a chargeback."""
 
     def __init__(self, showing: Showing, selection: Selection, caseload: Caseload, news: News) -> None:
         super().__init__(caseload)
@@ -72,7 +75,11 @@ class Judging(QObject):
             what = counted(len(cases), "case") if len(cases) > 1 else self._words_for(case)
             what += "" if weaker is None else f", and {counted(len(weaker), 'weaker payment')}"
             change = partial(verdicts.give_verdict, cases=cases, verdict=verdict, also=weaker)
-            self._do(f"{verdict.capitalize()}: {what}", lambda ws: partial(_undo, change(ws)))
+            judged = np.concatenate([each.covered for each in cases] + ([] if weaker is None else [weaker]))
+            warning = self._contradiction(queue, judged, verdict)
+            self._do(
+                f"{verdict.capitalize()}: {what}", lambda ws: partial(_undo, change(ws)), warning=warning
+            )
             return
         if not numbers:
             if (payment := self._selection.payment) is None:
@@ -88,7 +95,31 @@ class Judging(QObject):
             words,
             lambda ws: partial(_undo, verdicts.label_payments(ws, queue, positions, verdict)),
             stay=True,
+            warning=self._contradiction(queue, positions, verdict),
         )
+
+    def open_by_hand(self) -> None:
+        """Opens a case on the chosen payments, or else on the selected one."""
+        caseload, queue, payment = self._caseload, self._caseload.queue, self._selection.payment
+        numbers = caseload.chosen or (
+            [] if payment is None else [int(self._selection.view.rows.row[payment])]
+        )
+        if (
+            queue is None
+            or not (positions := np.flatnonzero(np.isin(queue.decisions.rows.row, numbers))).size
+        ):
+            self._news.say("Select the payments for the case first. Injected ones cannot be in a case.")
+            return
+
+        def opened(number: int) -> None:
+            caseload.open_number(number)
+            self._news.say(f"Opened case {number}, on {counted(len(positions), 'payment')}.")
+
+        caseload.write(partial(editing.open_by_hand, queue=queue, positions=positions), opened)
+
+    def _contradiction(self, queue: Queue, positions: Array, verdict: Verdict) -> str:
+        hidden = self._showing.labels_hidden or queue.known
+        return "" if hidden else verdicts.contradiction(queue.decisions.rows, positions, verdict)
 
     def snooze(self, subject: Subject, start: int, until: int, check: str | None) -> None:
         def change(workspace: Workspace) -> Undo:
@@ -132,7 +163,9 @@ class Judging(QObject):
         self._saving = True
         return True
 
-    def _do(self, words: str, change: Callable[[Workspace], Undo], stay: bool = False) -> None:
+    def _do(
+        self, words: str, change: Callable[[Workspace], Undo], stay: bool = False, warning: str = ""
+    ) -> None:
         """Moves on afterwards. With `stay`, only if that took the case in view out of the open ones."""
         if not self._begin():
             return
@@ -154,6 +187,8 @@ class Judging(QObject):
             if (closed or not stay) and unmoved:
                 self._move_on(following)
             self._news.say(f"{words}. Z undoes it.")
+            if warning:
+                self.contradicted.emit(f"{words}. {warning}")
 
         caseload.write(change, done)
 

@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
+from fraudlab.cases.updating import CaseChanges, try_to_update_cases
 from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.state.showing import Showing
 from fraudlab.store.workspace import Workspace
@@ -13,6 +14,9 @@ Result = TypeVar("Result")
 
 
 class Writer(Lane):
+    cases_changed = Signal(object)
+    """The `CaseChanges` that a write led to, if there were any."""
+
     def __init__(self, parent: QObject, showing: Showing) -> None:
         super().__init__(parent, Order.QUEUE)
         self._showing = showing
@@ -21,8 +25,13 @@ class Writer(Lane):
         """Runs `change` after every earlier one, and `done` once it is on disk."""
         path = self._showing.path
 
-        def work() -> Result:
+        def work() -> tuple[Result, CaseChanges]:
             with Workspace.open(path) as workspace:
-                return change(workspace)
+                return change(workspace), try_to_update_cases(workspace)
 
-        self.run(work, done)
+        def finished(outcome: tuple[Result, CaseChanges]) -> None:
+            done(outcome[0])
+            if outcome[1].summary():
+                self.cases_changed.emit(outcome[1])
+
+        self.run(work, finished)

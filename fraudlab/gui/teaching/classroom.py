@@ -21,7 +21,8 @@ from fraudlab.teaching.lesson_files import read_lesson
 from fraudlab.teaching.preparing import RetrainedError, prepare
 from fraudlab.teaching.scene import Scene
 from fraudlab.teaching.staging import Staged
-from fraudlab.workflows.opening import Opened, train_and_score
+from fraudlab.workflows.opening import Opened
+from fraudlab.workflows.training import train_workspace
 
 TAB = "Teach"
 
@@ -119,7 +120,7 @@ class Classroom(QObject):
         desk = self._desk
 
         def retrain() -> None:
-            work = partial(train_and_score, path, TRAINING)
+            work = partial(train_workspace, path, TRAINING)
             desk.jobs.run("Training the demo", work, lambda _: self._play(lesson, path))
 
         desk.told.emit(str(error), f"Retrain the demo through {date_words(TRAINING.until or 0)}", retrain)

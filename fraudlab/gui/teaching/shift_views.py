@@ -252,7 +252,7 @@ def _line(desk: Desk, marked: Marked) -> Row:
         result,
         desk.case_title(case),
         days_words(case.start, case.end),
-        case.status.word.capitalize() if case.number else "",
+        case.status.word.capitalize() if case.closed else "",
         f"Fraud: {fraud.title}" if fraud else "A false alarm",
         f"{marked.answer.at_stake:,.0f}" if fraud else "",
         _duration(marked.seconds) if marked.seconds else "",

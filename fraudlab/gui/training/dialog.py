@@ -78,7 +78,7 @@ class TrainingDialog(Dialog):
             none = "None is left to score, so there will be no alerts until you add later ones."
             text = f"Learns from {counted(len(self._rows) - later, 'transaction')}. {rest if later else none}"
             self.split.setText(
-                text + " All scores are made anew, so open cases may leave the queue." * bool(model)
+                f"{text} All scores are made anew. The cases up to that date stay." if model else text
             )
             return
         options = self.options()

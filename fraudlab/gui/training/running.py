@@ -5,13 +5,10 @@ from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
-from fraudlab.cases.retraining import Trained, load_for_training, train_for_the_window
-from fraudlab.domain.words import counted
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.dialogs import show_message
-
-NAMED_CASES = 15
+from fraudlab.workflows.training import load_for_training, train_workspace
 
 
 def prepare_to_train(desk: Desk) -> None:
@@ -22,16 +19,10 @@ def prepare_to_train(desk: Desk) -> None:
 def train(desk: Desk, options: TrainingOptions) -> None:
     path = desk.path
 
-    def tell(trained: Trained) -> None:
-        text = trained.summary[0]
-        if trained.removed:
-            text += f" That took {counted(trained.removed, 'open case')} off the queue."
-        desk.told.emit(text, "Details", partial(_show_summary, desk, trained))
+    def show(summary: list[str]) -> None:
+        desk.open(path, partial(desk.told.emit, summary[0], "Details", partial(_show_summary, desk, summary)))
 
-    def show(trained: Trained) -> None:
-        desk.open(path, partial(tell, trained))
-
-    desk.jobs.run("Training", partial(train_for_the_window, path, options), show)
+    desk.jobs.run("Training", partial(train_workspace, path, options), show)
 
 
 def retrain(desk: Desk, until: int | None = None) -> None:
@@ -39,11 +30,6 @@ def retrain(desk: Desk, until: int | None = None) -> None:
     train(desk, replace(TrainingOptions.of(desk.scored.model), until=until))
 
 
-def _show_summary(desk: Desk, trained: Trained) -> None:
-    cases = [line for line in trained.summary if line.startswith(" ")]
-    shown = [] if desk.names_hidden else cases[:NAMED_CASES]
-    if len(shown) < len(cases):
-        shown.append(f"  The audit trail names {'more' if shown else 'them'}.")
-    text = "\n\n".join(line for line in trained.summary if line not in cases)
+def _show_summary(desk: Desk, summary: list[str]) -> None:
     if isinstance(window := desk.parent(), QWidget):
-        show_message(window, "Training", "\n".join([text, *shown]))
+        show_message(window, "Training", "\n\n".join(summary))

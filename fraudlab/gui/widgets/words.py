@@ -14,12 +14,19 @@ RISK_HELP = (
     "From 0 to 100. The balanced preset alerts from about 50. Scripts and their tables give it from 0 to 1."
 )
 OVERLAP = "The causes overlap, so they do not add up to the risk."
-MARKS = {Status.OPEN: "", Status.SNOOZED: "z", Status.UNSURE: "?", Status.FRAUD: "✗", Status.GENUINE: "✓"}
+MARKS = {
+    Status.OPEN: "",
+    Status.SNOOZED: "z",
+    Status.UNSURE: "?",
+    Status.FRAUD: "✗",
+    Status.GENUINE: "✓",
+    Status.WITHDRAWN: "–",
+}
 
 
 def status_colour(status: Status) -> str:
     c = theme.colours()
-    return dict(zip(Status, (c.accent, c.faint, c.warning, c.alert, c.good), strict=True))[status]
+    return dict(zip(Status, (c.accent, c.faint, c.warning, c.alert, c.good, c.faint), strict=True))[status]
 
 
 def when(rows: Transactions, position: int) -> str:

@@ -25,7 +25,7 @@ from fraudlab.store.models import drop_model
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, portion, silent
-from fraudlab.workflows.advice import advice_to_train, changes_to_past_scores, reason_to_train
+from fraudlab.workflows.advice import advice_to_train, reason_to_train
 from fraudlab.workflows.importing import read_ahead
 from fraudlab.workflows.inputs import read_rows
 from fraudlab.workflows.saved import sound_model
@@ -91,8 +91,6 @@ class ImportReport:
     transactions: int
     """In the workspace now."""
     cards: int
-    changed_scores: Sequence[str] = ()
-    """A warning for each way in which it changed the scores of earlier transactions."""
     reason_to_train: str = ""
 
     @property
@@ -104,7 +102,6 @@ class ImportReport:
             *(line for file in self.files for line in file.summary()),
             *(f"Warning: left out {reason}" for reason in self.skipped),
             f"The workspace holds {counted(self.transactions, 'transaction')} on {counted(self.cards, 'card')}.",
-            *(f"Warning: {warning}" for warning in self.changed_scores),
             *advice_to_train(self.reason_to_train),
         ]
 
@@ -123,7 +120,6 @@ def import_files(
     reports = []
     with _opened_or_made(Path(workspace)) as opened, opened.write(), opened.verifying():
         merge, revision, model = Merge(opened), opened.revision, sound_model(opened, with_arrays=False)
-        before = model and read_rows(opened)
         for position, statement in enumerate(statements):
             if question := merge.card_question(statement):
                 raise OpenQuestionError(statement.name, question)
@@ -150,10 +146,8 @@ def import_files(
         report = ImportReport(reports, skipped, merge.stored.height, merge.stored["card"].n_unique())
         progress("Saving", 0.95)
         merge.warm_cache()
-        if model and before and opened.revision != revision:
-            after = read_rows(opened)
-            warnings = list(changes_to_past_scores(model, before, after))
-            report = replace(report, changed_scores=warnings, reason_to_train=reason_to_train(model, after))
+        if model and opened.revision != revision:
+            report = replace(report, reason_to_train=reason_to_train(model, read_rows(opened)))
     if any(option.remember for option in each):
         layouts.add_own_layouts(learnt)
     return report

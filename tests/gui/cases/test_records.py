@@ -46,12 +46,12 @@ def test_a_card_listed_in_the_window_raises_a_case_until_it_is_removed(qtbot, kn
     act(qtbot, known_window, lists, "Change")
     act(qtbot, known_window, lists, "Close")
     queue = shown(known_window, QueuePanel).table
-    assert any(about.startswith("31 Mar 23") for about in column_of(queue, "About"))
+    assert "#2 · 7 Mar 23 · 2 payments, 2 merchants" in column_of(queue, "About")
     lists = opened(qtbot, known_window, "Lists", ListsDialog)
     click_row(lists.table, 0)
     act(qtbot, known_window, lists, "Remove")
     act(qtbot, known_window, lists, "Close")
-    assert queue.count == 3
+    assert "#2 · 7 Mar 23 · Airline" in column_of(queue, "About")
 
 
 def test_importing_a_list_asks_about_an_ambiguous_date(qtbot, known_window, tmp_path):
@@ -143,4 +143,4 @@ def test_the_overview_counts_what_the_queue_holds(qtbot, known_window):
         overview.heading.text()
         == "4 alerts in 3 cases, 1,740 at risk, from Wed 1 Mar 2023 to Fri 31 Mar 2023"
     )
-    assert column_of(overview.statuses, "Count") == ["3", "0", "0", "0", "0"]
+    assert column_of(overview.statuses, "Count") == ["3", "0", "0", "0", "0", "0"]

@@ -4,18 +4,19 @@ from PySide6.QtWidgets import QApplication
 
 from fraudlab.cases import verdicts
 from fraudlab.cases.queue import Status
+from fraudlab.cases.updating import read_queue
 from fraudlab.domain import clock
 from fraudlab.domain.clock import to_time
 from fraudlab.domain.errors import WorkspaceError
 from fraudlab.engine.presets import Choice
-from fraudlab.exports.casework import cases_table, read_queue
+from fraudlab.exports.casework import cases_table
 from fraudlab.gui.cases.card_dialogs import NoteDialog, SnoozeDialog
 from fraudlab.gui.cases.case_panel import CaseHeading, CasePanel
 from fraudlab.gui.cases.history import HistoryPanel
 from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.cases.verdict_bar import VerdictBar
 from fraudlab.gui.state.navigation import Layout
-from fraudlab.store.cases import read_rulings
+from fraudlab.store.verdicts import read_rulings
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import retrain
@@ -63,7 +64,11 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
     given = {}
     for turn, word in enumerate(["fraud", "genuine", "unsure"] * 3 + ["fraud"]):
         case = caseload.current
-        assert shown(window, CaseHeading).standing.text().startswith("Open")
+        assert (
+            shown(window, CaseHeading)
+            .standing.text()
+            .startswith(f"Case {window.desk.caseload.current.number}  ·  Open")
+        )
         assert window.desk.selection.card == case.card and case.start <= window.desk.selection.week[1]
         write_note(qtbot, window, f"a fugue, number {turn}")
         given[case.card_name, clock.iso(case.start)] = word, f"a fugue, number {turn}"
@@ -80,7 +85,8 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
         table = cases_table(workspace, read_queue(workspace))
     closed = table.drop_nulls("case").select("card", "start", "status", "notes").rows()
     assert {(card, str(start)): (status, notes) for card, start, status, notes in closed} == given
-    exported = [f"{money:,.0f}" for money in table.filter(status="open")["money_at_risk"]]
+    waiting = table.filter(status="open").sort("priority", descending=True)
+    exported = [f"£{money:,.0f}" for money in waiting["money_at_risk"]]
     assert column_of(panel.table, "At risk") == exported
 
 
@@ -107,9 +113,9 @@ def test_the_first_press_of_n_opens_the_riskiest_case_where_none_was_open(qtbot,
     keys(qtbot, known_window, "N")
     assert queue.selected_rows() == [0] and "usually spends" in story.toPlainText().splitlines()[0]
     assert sorted(column_of(queue, "About")) == [
-        "20 Mar 23 · Kiosk",
-        "6 Mar 23 · 2 payments, 2 merchants",
-        "7 Mar 23 · Airline",
+        "#1 · 6 Mar 23 · 2 payments, 2 merchants",
+        "#2 · 7 Mar 23 · Airline",
+        "#3 · 20 Mar 23 · Kiosk",
     ]
 
 

@@ -12,7 +12,7 @@ from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from fraudlab.simulation.writing import write_simulation
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.opening import train_and_score
+from fraudlab.workflows.training import train_workspace
 from tests.gui.driving import click, column_of, row_of, settle, shown
 
 BREACHED = Plan(cards=60, years=2, seed=1, activity=0.6, frauds_per_year=0.1, drift=True)
@@ -22,7 +22,7 @@ DRIFTING = Plan(cards=4, years=2, seed=1, activity=0.6, frauds_per_year=0.1, dri
 def trained_on_the_first_year(folder, plan):
     write_simulation(folder / "cards.parquet", plan)
     import_files(folder / "cards.fraudlab", [folder / "cards.parquet"])
-    train_and_score(folder / "cards.fraudlab", TrainingOptions(until=new_year(plan.test_year) * DAY - 1))
+    train_workspace(folder / "cards.fraudlab", TrainingOptions(until=new_year(plan.test_year) * DAY - 1))
     return folder / "cards.fraudlab"
 
 

@@ -18,8 +18,8 @@ from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
-from fraudlab.workflows.opening import train_and_score
 from fraudlab.workflows.saved import read_choice
+from fraudlab.workflows.training import train_workspace
 from tests.cases.desks import ANN, QUIET, make_workspace, outline
 from tests.detectors.own.samples import setting
 from tests.gui.driving import click, click_row, column_of, dialog, press, settle, shown, type_into
@@ -122,7 +122,7 @@ def test_with_dates_only_the_example_looks_back_a_day(qtbot, new_window, tmp_pat
     path = tmp_path / "dates.fraudlab"
     (tmp_path / "dates.csv").write_text("date,amount\n2024-01-15,20.00\n" + "2024-02-16,1.00\n" * 4)
     import_files(path, [tmp_path / "dates.csv"])
-    train_and_score(path, TrainingOptions(to_time("2024-01-31")))
+    train_workspace(path, TrainingOptions(to_time("2024-01-31")))
     window = new_window(path)
     rules = open_form(qtbot, window)
     settle(qtbot, window)

@@ -11,17 +11,18 @@ from click.testing import CliRunner
 from pypdf import PdfReader
 
 from fraudlab.cases.case import Case
-from fraudlab.cases.verdicts import give_verdict, write_note
+from fraudlab.cases.editing import write_note
+from fraudlab.cases.updating import read_queue
+from fraudlab.cases.verdicts import give_verdict
 from fraudlab.cli import display
 from fraudlab.cli.root import root
 from fraudlab.domain.clock import days_words, iso, to_time
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import PAPER
-from fraudlab.exports.casework import read_queue
 from fraudlab.gui.cards import party_plot
 from fraudlab.gui.report import markup, sections, settings_section, writing
 from fraudlab.gui.widgets.cells import Field
-from fraudlab.store.cases import Verdict
+from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import ANN, BOB, FAILED, QUIET, SHOWN, cases_of, make_workspace
@@ -42,7 +43,7 @@ def original(tmp_path_factory, private_home):
     with Workspace.open(path) as workspace:
         case = next(each for each in cases_of(workspace) if each.card_name == SHOWN[ANN])
         give_verdict(workspace, [case], Verdict.FRAUD)
-        write_note(workspace, case.subject, case.start, case.end, NOTE)
+        write_note(workspace, case, NOTE)
         save_choice(workspace, Choice("balanced", QUIET | setting(CARD_TESTING)))
     return path
 
@@ -81,7 +82,7 @@ def test_with_no_display_the_report_has_every_part_on_numbered_a4_pages(original
         "Rules Authentication fails",
         "HMM drop",
         "Card testing: Review a payment when the amount is under 2.00",
-        "Settings changed since the verdict",
+        "Settings changed since the case was raised",
         "20 Mar 2023 open",
     ):
         assert expected in text
@@ -90,7 +91,7 @@ def test_with_no_display_the_report_has_every_part_on_numbered_a4_pages(original
 
 def test_a_date_chooses_the_case(report, tmp_path):
     report("1111", "--date", "2023-03-20")
-    assert "None yet: the case is open Case 20 Mar 2023" in pages_of(tmp_path / "case.pdf")[0]
+    assert "None yet: the case is open Case 4 20 Mar 2023" in pages_of(tmp_path / "case.pdf")[0]
     assert "from Tue 1 Nov 2022 to Fri 31 Mar 2023" in report("1111", "--date", "2031-01-01").output
 
 

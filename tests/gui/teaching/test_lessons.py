@@ -21,8 +21,8 @@ from fraudlab.teaching.facts import Suspect
 from fraudlab.teaching.figures import Figures
 from fraudlab.teaching.lesson_files import guided_lessons
 from fraudlab.teaching.phrases import filled, holds
-from fraudlab.workflows.opening import train_and_score
 from fraudlab.workflows.saved import read_choice
+from fraudlab.workflows.training import train_workspace
 from tests.gui.driving import click, press, settle, shown
 
 LESSONS = guided_lessons()
@@ -173,7 +173,7 @@ def test_a_demo_with_nothing_left_to_replay_is_offered_retraining(
     monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
     demo_path().parent.mkdir()
     shutil.copy(workspace_path, demo_path())
-    train_and_score(demo_path(), TrainingOptions(until=PLAN.end, use_labels=False, jobs=1))
+    train_workspace(demo_path(), TrainingOptions(until=PLAN.end, use_labels=False, jobs=1))
     window = new_window(demo_path())
     panel = start(qtbot, window, 5)
     assert "The demo was retrained" in window.notice.text.text() and not window.desk.borrowed

@@ -27,12 +27,12 @@ def test_a_short_file_is_offered_a_review_of_every_transaction_first(qtbot, new_
     assert window.desk.scored.live.all()
 
 
-def test_learning_from_a_run_of_verdicts_keeps_the_open_cases_and_a_date_says_which_go(
+def test_learning_from_a_run_of_verdicts_keeps_the_open_cases_and_so_does_a_date(
     qtbot, new_window, workspace_path, monkeypatch
 ):
     monkeypatch.setattr(notices, "RUN_OF_VERDICTS", 2)
     window = new_window(workspace_path, Layout.REVIEW)
-    for key in "NGG":
+    for key in "NFF":
         press(window, key)
         settle(qtbot, window)
     waiting = window.desk.caseload.queue.count(Status.OPEN)
@@ -45,12 +45,12 @@ def test_learning_from_a_run_of_verdicts_keeps_the_open_cases_and_a_date_says_wh
     training = dialog(qtbot, window, TrainingDialog)
     assert training.keep.isChecked()
     type_into(training.until, "2025-01-01")
-    assert "open cases may leave the queue" in training.split.text()
     click(training, "Train")
     settle(qtbot, window)
     click(window.notice, "Details")
     said = dialog(qtbot, window, QMessageBox).text()
-    assert "Used 2 verdicts" in said and f"took {waiting} of {waiting} open cases off the queue" in said
+    assert "Used 2 verdicts" in said
+    assert window.desk.caseload.queue.count(Status.OPEN) == waiting
 
 
 def test_panels_show_the_profile_that_judged_the_payment_and_no_axis_reaches_a_stray_date(

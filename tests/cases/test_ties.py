@@ -10,23 +10,27 @@ import pytest
 
 from fraudlab.cases.case import case_at
 from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.editing import write_note
 from fraudlab.cases.lookup import cases_on, report_request, subject_named
 from fraudlab.cases.queue import Known, Status, build_queue
 from fraudlab.cases.snoozing import snooze, wake
 from fraudlab.cases.summary import about, summary, usual_words
-from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo, write_note
+from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo
 from fraudlab.domain.clock import period_around, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.money import Money
 from fraudlab.domain.parties import MERCHANT, party_keys
 from fraudlab.domain.subjects import Subject
+from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.replay import Timeline
-from fraudlab.exports.casework import audit_table, cases_table, read_queue
-from fraudlab.store.cases import Verdict
+from fraudlab.exports.casework import audit_table, cases_table
+from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
+from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.saved import save_choice
+from fraudlab.workflows.scoring import score_inputs
 from tests.cases.desks import QUIET, cases_of, retrain
 
 DEVICE = "kept:device_id"
@@ -70,7 +74,7 @@ def attacked(tmp_path_factory):
     retrain(folder / "desk.fraudlab")
     with Workspace.open(folder / "desk.fraudlab") as workspace:
         save_choice(workspace, Choice("balanced", QUIET))
-        return workspace.path, read_queue(workspace).decisions
+        return workspace.path, decide(score_inputs(workspace, read_inputs(workspace)))
 
 
 @pytest.fixture
@@ -111,7 +115,7 @@ def amounts(case, positions):
 
 def verdicts(queue):
     rows = queue.decisions.rows
-    return {rows.amount[rows.row == row].item(): label.verdict for row, label in queue.book.labels.items()}
+    return {rows.amount[at]: label.verdict for at, label in queue.book.placed(rows).labels.items()}
 
 
 def test_each_attack_is_one_case_and_other_alerts_on_its_cards_stay_apart(queue):
@@ -147,8 +151,8 @@ def test_a_merchant_with_only_a_number_is_called_a_merchant(queue):
 def test_a_new_cards_past_is_that_before_the_day(attacked):
     rows = attacked[1].rows
     card = rows[rows.amount == 2.5]
-    said = usual_words(card, int(card.time[0]) + 60)
-    assert said == "Little to go by: the card made no payment in the year before that day."
+    said = usual_words(card, int(card.time[0]) + 60, rows.span[0])
+    assert said == "Little to go by: the card made no payment in the 78 days before that day."
 
 
 def test_an_attack_is_told_in_a_sentence_and_in_a_few_words(queue):
@@ -229,7 +233,7 @@ def test_an_attack_is_closed_once_each_of_its_payments_has_a_verdict(workspace, 
 
 def test_notes_and_snoozes_belong_to_the_party_and_not_to_its_cards(workspace, queue):
     attack = by_title(queue())["device X1"]
-    write_note(workspace, attack.subject, attack.start, attack.end, "Emulator")
+    write_note(workspace, attack, "Emulator")
     snooze(workspace, by_title(queue())["Bob"].subject, attack.start, attack.end)
     assert [title for title, case in by_title(queue()).items() if case.notes] == ["device X1"]
     snoozed = frozenset([Status.SNOOZED])
@@ -279,5 +283,6 @@ def test_the_commands_find_an_attack_by_its_name(workspace, queue):
     for text in ("X1", "Device x1"):
         assert subject_named(workspace, built, text) == Subject.of_party(DEVICE, "X1")
     assert report_request(workspace, built, "X1", None).case[0].name == "X1"
-    with pytest.raises(FraudLabError, match='name "device X1" instead'):
-        cases_on(built, subject_named(workspace, built, "Cy"), day)
+    assert [case.title() for case in cases_on(built, subject_named(workspace, built, "Cy"), day)] == [
+        "device X1"
+    ]

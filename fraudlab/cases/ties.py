@@ -1,8 +1,7 @@
-"""Which alerts are part of an attack across cards, and which party each attack is about.
+"""What ties alerts on several cards together: a customer, a device, or the merchant or BIN of an attack.
 
-The risk marks each payment of an attack with a kind of party. One attack may get several: its first payments may be
-marked by their device, and the later ones by their merchant. So the party that ties the most alerts together takes
-them all, and with them the unmarked alerts that came before the attack could be told.
+Alerts that share a personal link belong together. At a merchant or a BIN they do only where the risk has marked them as
+part of an attack. One alert may have several ties, so the party that ties the most alerts together takes them all.
 """
 
 from collections.abc import Iterator
@@ -10,32 +9,38 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.cases.grouping import GAP_DAYS
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.parties import BIN, MERCHANT, party_keys, party_kind
+from fraudlab.domain.personal_links import personal_links
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Alerts, Decisions
-from fraudlab.risk.activity import wording
 from fraudlab.risk.activity.attacks import ATTACK_PARTY
 
+GAP_DAYS = 3
+"""An alert joins a case whose last alert was at most so many days before."""
+LONGEST_DAYS = 28
+"""A case takes in alerts for so many days, to keep it readable. Within them, no pause parts a personal link's."""
 BURST_GAP = 3 * HOUR
 """Honest strangers share a merchant or a BIN too, so there only payments this close together belong to one burst."""
 
 _SHARED_BY_STRANGERS = (MERCHANT, BIN)
 _ALIKE = 2
 """Amounts within this factor of each other are about the same."""
+_MOST_CARDS_AN_ALERT = 10
+"""A link with more cards than this for each alerted one, such as an office's IP address, is shared by strangers."""
 
 
 class _Burst(NamedTuple):
     subject: Subject
     marked: Array
-    """Which of the alerted payments: those marked as part of an attack, by whichever party."""
+    """Which of the alerted payments: those that share the link, or are marked as an attack by whichever party."""
     named: Array
-    """Those of them that are marked by this party."""
+    """Those of them that this party accounts for."""
     unmarked: Array
+    """Other alerts that fit in, such as those from before the attack could be told."""
 
 
 class SubjectCodes:
@@ -48,6 +53,13 @@ class SubjectCodes:
 
     def __getitem__(self, code: int) -> Subject:
         return Subject(int(code)) if code < self.cards else self.parties[code - self.cards]
+
+    def lasting(self, codes: Array) -> Array:
+        """True for the personal links among these codes, whose cases no pause parts."""
+        links = [
+            self.cards + at for at, each in enumerate(self.parties) if each.kind not in _SHARED_BY_STRANGERS
+        ]
+        return np.isin(codes, links)
 
     def find(self, subject: Subject) -> int:
         return subject.card if subject.is_card else self._codes.get(subject, UNKNOWN)
@@ -64,34 +76,24 @@ def attack_marks(decisions: Decisions) -> Array:
     return decisions.values[ATTACK_PARTY]
 
 
-def attack_reason(decisions: Decisions, positions: Array, kind: str) -> list[str]:
-    """What the risk says of the attack on a party of this kind where it was largest, if it says anything."""
-    places = [place for place, key in enumerate(party_keys(decisions.rows)) if key == kind]
-    size = np.where(
-        np.isin(attack_marks(decisions)[positions], places), decisions.values["attack_count"][positions], 0
-    )
-    size = np.nan_to_num(size)
-    return [wording.attack(decisions.reading(int(positions[size.argmax()])), True)] if size.any() else []
-
-
 def subjects_of(decisions: Decisions, alerts: Alerts, codes: SubjectCodes) -> Array:
     """The code of each alert's subject. An alert on a day or period goes with the payment that ends it."""
     subjects = alerts.card.astype(np.int64)
     positions = np.unique(alerts.position[alerts.scope == Scope.TRANSACTION])
     marks = attack_marks(decisions)[positions]
-    if not (marks > 0).any():
-        return subjects
-    attack = np.full(len(positions), UNKNOWN)
     # Among equals a link says more than a merchant, and a merchant more than a BIN.
     bursts = sorted(
-        _bursts(decisions.rows, positions, marks),
+        [*_shared_links(decisions, positions), *_bursts(decisions.rows, positions, marks)],
         key=lambda each: (-len(each.marked), each.subject.kind == BIN, each.subject.kind == MERCHANT),
     )
+    if not bursts:
+        return subjects
+    attack = np.full(len(positions), UNKNOWN)
     for burst in bursts:
         if (attack[burst.named] == UNKNOWN).any():
             members = np.append(burst.marked, burst.unmarked)
             attack[members[attack[members] == UNKNOWN]] = codes.add(burst.subject)
-    _release_lone_cards(attack, decisions.rows[positions])
+    _release_lone_cards(attack, decisions.rows[positions], codes)
     at = np.minimum(np.searchsorted(positions, alerts.position), len(positions) - 1)
     return np.where((positions[at] == alerts.position) & (attack[at] != UNKNOWN), attack[at], subjects)
 
@@ -117,6 +119,23 @@ def fitting(rows: Transactions, unmarked: Array, attack: Array, kind: str) -> Ar
     return alike | ((rows.declined[unmarked] == 1) & mostly_declined)
 
 
+def _shared_links(decisions: Decisions, positions: Array) -> Iterator[_Burst]:
+    notes, alerted = decisions.scored.notes, decisions.rows[positions]
+    if "personal links" not in notes:
+        notes["personal links"] = personal_links(decisions.rows)
+    for key, cards in notes["personal links"].items():
+        kind = party_kind(alerted, key)
+        order = np.lexsort((alerted.time, kind.codes))
+        order = order[kind.codes[order] >= 0]
+        order = order[cards[kind.codes[order]] > 1]
+        for run in _split(
+            order, (np.diff(kind.codes[order]) != 0) | (np.diff(alerted.day[order]) > LONGEST_DAYS)
+        ):
+            code, alerted_cards = kind.codes[run[0]], len(set(alerted.card[run].tolist()))
+            if alerted_cards > 1 and cards[code] <= _MOST_CARDS_AN_ALERT * alerted_cards:
+                yield _Burst(Subject.of_party(key, kind.names[code]), run, run, run[:0])
+
+
 def _bursts(rows: Transactions, positions: Array, marks: Array) -> Iterator[_Burst]:
     alerted, keys = rows[positions], party_keys(rows)
     for place in np.unique(marks[marks > 0]).astype(int):
@@ -137,11 +156,12 @@ def _bursts(rows: Transactions, positions: Array, marks: Array) -> Iterator[_Bur
                 yield _Burst(subject, run, run[named[run]], near)
 
 
-def _release_lone_cards(attack: Array, alerted: Transactions) -> None:
+def _release_lone_cards(attack: Array, alerted: Transactions, codes: SubjectCodes) -> None:
     """Where a party's alerts of some days are all on one card, the case is about that card."""
     order = np.lexsort((alerted.time, attack))
     order = order[attack[order] != UNKNOWN]
-    for run in _split(order, (np.diff(attack[order]) != 0) | (np.diff(alerted.day[order]) > GAP_DAYS)):
+    gap = np.where(codes.lasting(attack[order[1:]]), LONGEST_DAYS, GAP_DAYS)
+    for run in _split(order, (np.diff(attack[order]) != 0) | (np.diff(alerted.day[order]) > gap)):
         if not np.ptp(alerted.card[run]):
             attack[run] = UNKNOWN
 

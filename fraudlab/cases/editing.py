@@ -1,0 +1,140 @@
+"""What a person does to a case other than judge it: open it by hand, and write on it."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from fraudlab.cases.case import Case
+from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.queue import Queue, Status
+from fraudlab.cases.reasons import BY_HAND
+from fraudlab.cases.recording import record_by_hand, record_cases
+from fraudlab.cases.updating import mark_outdated
+from fraudlab.domain.card_numbers import mask, scrub
+from fraudlab.domain.clock import days_words, time_words
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_kinds
+from fraudlab.domain.subjects import Subject
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.words import counted
+from fraudlab.store import cases as stored
+from fraudlab.store.audit import record
+from fraudlab.store.cases import Part
+from fraudlab.store.notes import add_note
+from fraudlab.store.records import title_of
+from fraudlab.store.verdicts import Ruling
+from fraudlab.store.workspace import Workspace
+
+LONGEST_NOTE = 10_000
+
+
+class DecidedMeanwhileError(FraudLabError):
+    """Someone closed a case after the queue in hand was read."""
+
+    def __init__(self, ruling: Ruling) -> None:
+        self.case = ruling.case
+        super().__init__(
+            f"These payments were given a verdict meanwhile: {ruling.user} closed case {ruling.case} as "
+            f"{ruling.outcome} on {time_words(ruling.time)}. Open that case to change it."
+        )
+
+
+def numbered(workspace: Workspace, cases: Sequence[Case], closing: bool = False) -> list[int]:
+    """The numbers of some cases of one queue that a person acts on. Any that only a what-if raises is stored first.
+
+    A case that is `closing` is stored just as the person saw it, so that nothing is closed unseen.
+    """
+    queue = cases[0].queue
+    book = read_casebook(workspace, queue.book)
+    held, unsaved = book.placed(queue.decisions.rows).held, []
+    for case in cases:
+        holders = set(held.case_of(case.covered).tolist()) - {0}
+        for number in sorted((holders | {case.number}) & book.closing.keys()):
+            if closing and not case.closed:
+                raise DecidedMeanwhileError(book.closing[number])
+        record_now = book.cases.get(case.number)
+        others = [number for number in holders - {case.number} if number in book.touched or not case.number]
+        if (others and closing) or (others and not case.number):
+            raise FraudLabError(
+                f"These payments have become part of case {min(others)} meanwhile. Open that case."
+            )
+        differs = not queue.cases.as_stored[case.index] or record_now != case.record
+        if record_now is None or record_now.withdrawn or (closing and not case.closed and differs):
+            unsaved.append(case)
+    if any(case.status is Status.WITHDRAWN for case in unsaved):
+        raise FraudLabError("This case is withdrawn. To work on its payments, open a case on them by hand.")
+    new = dict(zip(unsaved, record_cases(workspace, queue, [case.index for case in unsaved]), strict=True))
+    if unsaved:
+        mark_outdated(workspace)
+    return [new.get(case, case.number) for case in cases]
+
+
+def open_by_hand(workspace: Workspace, queue: Queue, positions: Array) -> int:
+    """Opens a case on any payments, and returns its number. They leave the open cases that hold them."""
+    decisions, positions = queue.decisions, np.unique(positions)
+    if not positions.size:
+        raise FraudLabError("Choose at least one payment for the case.")
+    with workspace.write():
+        book = read_casebook(workspace, queue.book)
+        held = book.placed(decisions.rows).held
+        held = held.where(np.isin(held.position, positions))
+        if judged := book.closing.keys() & set(held.case[held.part > Part.SEEN].tolist()):
+            raise FraudLabError(
+                f"Some of these payments were judged in case {min(judged)}. Reopen that case, or leave them out."
+            )
+        subject = _what_ties(decisions.rows[positions])
+        number = record_by_hand(workspace, decisions, subject, positions, BY_HAND)
+        stored.change_case(workspace, number, touched=1)
+        for other in np.unique(held.case).tolist():
+            moved = decisions.rows.row[held.position[held.case == other]]
+            stored.release_payments(workspace, other, moved)
+            stored.add_history(
+                workspace, other, "payments moved", f"{counted(len(moved), 'payment')} to case {number}"
+            )
+        what = counted(len(positions), "payment")
+        record(workspace, "case", f"{title_of(workspace, subject)}. Opened case {number} by hand, on {what}")
+        mark_outdated(workspace)
+    return number
+
+
+def write_note(workspace: Workspace, case: Case, text: str) -> None:
+    """From then on the case leaves the queue only by a verdict."""
+    with workspace.write():
+        (number,) = numbered(workspace, [case])
+        stored.add_history(
+            workspace, number, "note", _add_note(workspace, case.subject, case.start, case.end, text, number)
+        )
+        stored.change_case(workspace, number, touched=1)
+
+
+def write_card_note(workspace: Workspace, card: int, start: int, end: int, text: str) -> None:
+    """A note on some days that have no case. It goes to the first case that is raised on them."""
+    with workspace.write():
+        _add_note(workspace, Subject(card), start, end, text, None)
+
+
+def clean_note(text: str) -> str:
+    """A mistyped card number fails the Luhn test and still gives the card away, so long numbers go too."""
+    if len(text) > LONGEST_NOTE:
+        raise FraudLabError(f"A note holds up to {LONGEST_NOTE:,} characters. Split this one into several.")
+    return re.sub(r"\d{13,}", lambda digits: mask(digits[0]), scrub(text.strip()))
+
+
+def _add_note(
+    workspace: Workspace, subject: Subject, start: int, end: int, text: str, case: int | None
+) -> str:
+    if not (text := clean_note(text)):
+        raise FraudLabError("The note is empty. Write something first.")
+    add_note(workspace, subject, start, end, text, case)
+    record(workspace, "note", f"{title_of(workspace, subject)}, {days_words(start, end)}. {text}")
+    return text
+
+
+def _what_ties(payments: Transactions) -> Subject:
+    """Their card if they have one, or else a link, merchant or BIN that they all share."""
+    shared = [kind for kind in party_kinds(payments) if kind.codes[0] >= 0 and not np.ptp(kind.codes)]
+    for kind in sorted(shared, key=lambda kind: (kind.key != CARD, kind.key == BIN, kind.key == MERCHANT)):
+        code = int(kind.codes[0])
+        return Subject(code) if kind.key == CARD else Subject.of_party(kind.key, kind.names[code])
+    return Subject.of_party("group", f"of {counted(len(payments.cards), 'card')}")
