@@ -58,20 +58,21 @@ def reasons_of_cases(queue: Queue, indexes: Sequence[int]) -> list[list[Reason]]
 
 def reason_sentence(reason: Reason) -> str:
     numbers, noun = reason.numbers, party_noun(reason.party)
-    if "amount" in numbers:
+    if "amount" in numbers and reason.kind != "amount":
         return f"For the {Money({numbers['currency']: abs(numbers['amount'])}):,.2f} {_noun(reason)}: {reason.text}"
     if reason.text:
         return reason.text
     if reason.kind == _NEW_CARDS:
-        share = "All" if numbers["new"] == numbers["cards"] else f"{numbers['new']:,}"
-        return f"{share} of these {numbers['cards']:,} cards had never been seen before"
+        if numbers["new"] == numbers["cards"]:
+            return f"None of these {numbers['cards']:,} cards had been seen before"
+        return f"{numbers['new']:,} of these {numbers['cards']:,} cards had never been seen before"
     if reason.kind == _REFUNDS:
         return f"This {noun} refunded cards that had no purchase there"
     what = "cards" if numbers["cards"] > 1 else "payments"
     whose = "this" if reason.party in (CARD, MERCHANT, BIN) else "one"
-    others = counted(numbers["others"], "other payment")
+    others = counted(numbers["others"], "more payment")
     return f"So many {what} in so short a time are unusual for {whose} {noun}" + (
-        f", which had {others} then or in the day before" if numbers["others"] else ""
+        f" (it had {others} around then)" if numbers["others"] else ""
     )
 
 
@@ -83,7 +84,7 @@ def _of_whole_case(queue: Queue, index: int, told: dict[tuple[int, Scope], list[
     rows, payments = queue.decisions.rows, queue.payments_of(index)
     if len(payments) <= 1:
         return next(iter(told.values()))
-    found = {(each.kind, each.party): each for each in _of_its_cards(queue, index)}
+    found = {_topic(each): each for each in _of_its_cards(queue, index)}
     # The payments take turns, so that the first does not use up the room.
     for turn in range(max(map(len, told.values()))):
         for (position, scope), reasons in told.items():
@@ -95,8 +96,13 @@ def _of_whole_case(queue: Queue, index: int, told: dict[tuple[int, Scope], list[
             elif scope is Scope.TRANSACTION:
                 about = {"amount": float(rows.amount[position]), "currency": rows.name("currency", position)}
                 reason = reason._replace(numbers=about)
-            found.setdefault((reason.kind, reason.party), reason)
+            found.setdefault(_topic(reason), reason)
     return list(found.values())[:MOST_REASONS]
+
+
+def _topic(reason: Reason) -> tuple[str, str]:
+    """A case gives one reason on each topic. That its payments came close together is one topic for all parties."""
+    return reason.kind, reason.party if reason.text else ""
 
 
 def _of_its_cards(queue: Queue, index: int) -> list[Reason]:

@@ -16,11 +16,8 @@ from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.registry import CHECKS
 from fraudlab.store.audit import record
 from fraudlab.store.records import title_of
-from fraudlab.store.snoozes import Snooze, add_snooze, delete_snooze, read_snoozes
+from fraudlab.store.snoozes import OWN_RULE, Snooze, add_snooze, delete_snooze, read_snoozes
 from fraudlab.store.workspace import Workspace
-
-OWN_RULE = "own:"
-"""Followed by its name, this stands for one own rule where a snooze names a check."""
 
 
 def snoozed(

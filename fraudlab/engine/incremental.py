@@ -5,6 +5,7 @@ differ in what became known.
 """
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,6 @@ import numpy as np
 
 from fraudlab.domain.batches import batches_of
 from fraudlab.domain.clock import DAY
-from fraudlab.domain.fields import CODED
 from fraudlab.domain.parties import party_keys
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.risk.sampling import scrambled
@@ -56,12 +56,13 @@ def daily_digests(rows: Transactions) -> Arrays:
     keys = list(rows.without_labels().columns())
     layout = (keys, rows.kept, party_keys(rows), rows.label_delay, rows.usual_span[0])
     seed = np.array([_checksum(repr(layout))])
-    texts = {key: np.array([*map(_checksum, rows.names[key]), 0]) for key in CODED}
+    # A copy of the workspace may give the same code to another text, so the texts count too.
+    texts = {key: _checksums(names) for key, names in rows.names.items() if key in keys}
     # One more entry takes the labels that become known after the last day.
     digests, days, done = np.zeros(last - first + 2, np.uint64), scratch_array(len(rows), 0, np.int32), 0
     for batch in batches_of(rows):
         columns = {key: batch.column(key) for key in keys}
-        named = [texts[key].take(columns[key], mode="wrap") for key in CODED if key in columns]
+        named = [texts[key].take(columns[key], mode="wrap") for key in texts]
         news = [(batch.time, [*columns.values(), *named])]
         if not is_absent(rows.fraud):
             news.append((batch.filed_at, [batch.fraud, batch.reported, batch.report_reason]))
@@ -89,6 +90,11 @@ def overlap(rows: Transactions, now: Arrays, earlier: Arrays) -> Overlap | None:
 
 def _checksum(text: str) -> int:
     return zlib.crc32(text.encode(errors="replace"))
+
+
+def _checksums(texts: Sequence[str]) -> Array:
+    """One for each text, and a last one for the code of no text."""
+    return np.array([*map(_checksum, texts), 0])
 
 
 def _bits(values: Array) -> Array:

@@ -6,6 +6,9 @@ from fraudlab.domain.subjects import Subject
 from fraudlab.store.records import SUBJECT, insert, subject_columns
 from fraudlab.store.workspace import Workspace
 
+OWN_RULE = "own:"
+"""Followed by its name, this stands for one own rule where a snooze names a check."""
+
 
 class Snooze(NamedTuple):
     number: int
@@ -24,6 +27,13 @@ def add_snooze(workspace: Workspace, subject: Subject, check: str | None, start:
 def delete_snooze(workspace: Workspace, number: int) -> None:
     with workspace.write():
         workspace.db.execute("DELETE FROM snoozes WHERE number = ?", (number,))
+
+
+def rename_snoozed_rule(workspace: Workspace, old: str, new: str) -> None:
+    with workspace.write():
+        workspace.db.execute(
+            "UPDATE snoozes SET check_name = ? WHERE check_name = ?", (OWN_RULE + new, OWN_RULE + old)
+        )
 
 
 def read_snoozes(workspace: Workspace) -> list[Snooze]:

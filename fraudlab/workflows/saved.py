@@ -3,6 +3,7 @@
 from dataclasses import fields
 from typing import Any
 
+from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.domain.errors import FraudLabError, NotTrainedError, SettingError
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
@@ -10,6 +11,7 @@ from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.store.audit import record
 from fraudlab.store.kept import read_kept
 from fraudlab.store.models import load_model_arrays, load_model_meta, save_model
+from fraudlab.store.snoozes import rename_snoozed_rule
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
@@ -77,10 +79,20 @@ def read_choice(workspace: Workspace) -> Choice:
 def save_choice(workspace: Workspace, choice: Choice) -> None:
     changes = ", ".join(f"{key} = {value}" for key, value in choice.changes.items())
     with workspace.write():
-        require_sound_rules(choice.changes, read_kept(workspace), read_choice(workspace).changes)
+        before = read_choice(workspace)
+        require_sound_rules(choice.changes, read_kept(workspace), before.changes)
+        for old, new in _renamed_rules(before, choice):
+            rename_snoozed_rule(workspace, old, new)
         write_state(workspace, "settings", vars(choice))
         record(
             workspace,
             "settings",
             f"Saved the {choice.preset} preset" + (f" with {changes}" if changes else ""),
         )
+
+
+def _renamed_rules(before: Choice, after: Choice) -> list[tuple[str, str]]:
+    """A rule is renamed if a new name stands in the place of one that is gone, with no rule added or removed."""
+    old, new = ([rule.name for rule in rules_in(each.settings(None))] for each in (before, after))
+    pairs = zip(old, new, strict=True) if len(old) == len(new) else ()
+    return [(was, now) for was, now in pairs if was not in new and now not in old]

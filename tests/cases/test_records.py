@@ -11,8 +11,11 @@ from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.editing import open_by_hand, write_card_note
 from fraudlab.cases.priority import beyond_capacity
 from fraudlab.cases.queue import Status, build_queue
+from fraudlab.cases.snoozing import snooze
 from fraudlab.cases.updating import read_queue, update_cases
 from fraudlab.cases.verdicts import give_verdict
+from fraudlab.detectors.own.rule import Condition, Rule
+from fraudlab.detectors.own.rulebook import write_rules
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
@@ -271,3 +274,21 @@ def test_a_change_that_was_cut_short_before_its_cases_is_made_up_for(workspace, 
     assert outline(workspace)[-1] == ("1111", "06-01", "06-01", "open") and actions(workspace, 4) == [
         "raised"
     ]
+
+
+def test_a_renamed_rule_stays_snoozed(workspace):
+    def save(name):
+        rule = Rule(name, when=(Condition("amount", "is over", (600,)),))
+        fraudlab(
+            "settings",
+            workspace.path,
+            OFF,
+            "--set=own_review.alerts=on",
+            f"--set=own.rules={write_rules([rule])}",
+        )
+
+    save("Large")
+    (case,) = cases_of(workspace)
+    snooze(workspace, case.subject, case.start, case.end, "own:Large")
+    save("Very large")
+    assert [case.status for case in cases_of(workspace)] == [Status.SNOOZED]

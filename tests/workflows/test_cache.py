@@ -87,6 +87,25 @@ def test_new_days_are_scored_without_the_earlier_ones(days):
         assert since - 60 * DAY < min(given["activity"]) < since
 
 
+def test_a_copy_that_gives_a_code_to_another_text_takes_none_of_the_originals_scores(days):
+    blocked = setting(Rule("Bad device", when=(Condition("kept:device_id", "is", ("Bad",)),)))
+    copy = shutil.copy(days.workspace.path, days.workspace.path.with_name("copy.fraudlab"))
+    hits = []
+    for path, device in ((days.workspace.path, "Good"), (copy, "Bad")):
+        days.new.head(1).with_columns(device_id=pl.lit(device)).write_csv(
+            file := days.workspace.path.with_name("one.csv")
+        )
+        import_files(path, [file])
+        with Workspace.open(path) as workspace:
+            inputs = read_inputs(workspace)
+            hits.append(
+                np.nansum(
+                    score_inputs(workspace, inputs, inputs.settings.changed(blocked)).evidence["own_review"]
+                )
+            )
+    assert hits == [0, 1]
+
+
 def test_only_the_cards_with_new_rows_are_read_again(days):
     days.scored()
     days.add(days.new.head(1))

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QPlainTextEdit
 from shiboken6 import isValid
 
 from fraudlab.cases.editing import clean_note, write_card_note, write_note
-from fraudlab.cases.snoozing import OWN_RULE, check_words, snooze_words, wake
+from fraudlab.cases.snoozing import check_words, snooze_words, wake
 from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.domain.clock import DAY, date_words, days_words, time_words
 from fraudlab.domain.subjects import Subject
@@ -17,6 +17,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
+from fraudlab.store.snoozes import OWN_RULE
 
 SNOOZE_DAYS = 30
 LONGEST_SNOOZE = 100 * 365 * DAY
