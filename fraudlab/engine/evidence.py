@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from fraudlab.detectors.contract import Context, Detector
 from fraudlab.domain.batches import count_where, positions_where, time_quantile
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
+from fraudlab.engine.evidence_parts import spliced
 from fraudlab.engine.faults import noting
 from fraudlab.engine.incremental import EarlierEvidence
 from fraudlab.engine.profiles_in_force import profiles_in_force, training_of
@@ -34,39 +34,36 @@ def gather(
     rows: Transactions,
     context: Context,
     progress: Progress = silent,
-    standing: EarlierEvidence | None = None,
+    earlier: EarlierEvidence | None = None,
 ) -> Arrays:
     """The detector's evidence for each row. Evidence that no row has is left out.
 
     The context's profiles are those of a model, and its evidence covers all the rows. Only the rows that have
-    no `standing` evidence are scored.
+    no `earlier` evidence are scored.
     """
-    evidence: Arrays = {}
+    evidence = dict(earlier.recent) if earlier else {}
+    size = len(earlier.split.recent) if earlier else len(rows)
     done, total, reach = 0, len(rows), detector.reach(context.settings)
     columns = max(len(detector.evidence_for(rows)), 1)
+    if earlier:
+        before = completed(detector, spliced(earlier.split, earlier.old, evidence), rows)
+        context = replace(context, since=earlier.since, standing=before)
+        total = max(size, 1)
     with threads() as pool:
-        if standing:
-            carry = partial(standing.overlap.carried_over, among=columns)
-            carried = pool.map(carry, standing.evidence.values())
-            evidence = dict(zip(standing.evidence, carried, strict=True))
-            context = replace(
-                context, since=standing.overlap.since, standing=completed(detector, evidence, rows)
-            )
-            total = max(count_where(rows, context.wanted), 1)
         if reach is None:
             parts = _by_cards(rows, lambda cards: _score_cards(detector, rows, cards, context), pool)
         else:
             parts = _by_time(detector, rows, context, reach)
         for positions, found in parts:
-            at = _as_slice(positions)
+            at = earlier.split.places(positions)[1] if earlier else _as_slice(positions)
             for name, values in found.items():
                 if name not in evidence and not np.isnan(values).all():
-                    evidence[name] = scratch_array(len(rows), np.nan, values.dtype, columns)
+                    evidence[name] = scratch_array(size, np.nan, values.dtype, columns)
                 if name in evidence:
                     evidence[name][at] = values
             done += len(positions)
             progress(f"Scoring: {detector.title}", done / total)
-    return evidence
+    return spliced(earlier.split, earlier.old, evidence) if earlier else evidence
 
 
 def gather_at(

@@ -1,13 +1,12 @@
-"""Which of an earlier run's evidence still stands, now that rows or labels have been added or changed.
+"""Which of an earlier run's evidence still holds, now that rows or labels have been added or changed.
 
-No score uses anything that was unknown at its time. So all evidence stands up to the first day on which the two runs
+No score uses anything that was unknown at its time. So all evidence holds up to the first day on which the two runs
 differ in what became known.
 """
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,39 +14,19 @@ from fraudlab.domain.batches import batches_of
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.parties import party_keys
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.engine.evidence_parts import Split
 from fraudlab.risk.sampling import scrambled
 from fraudlab.system.scratch import scratch_array
 
 
-@dataclass(frozen=True, eq=False)
-class Overlap:
-    """The rows before `since`, which two runs have in common."""
+class EarlierEvidence(NamedTuple):
+    """One detector's evidence for the rows before `since`, in the two parts of `split`."""
 
     since: int
-    rows: Transactions
-    old_days: Array
-
-    @cached_property
-    def _places(self) -> tuple[Array, Array]:
-        """Each row's position in the earlier run, and the positions of the rows that have none."""
-        common, places = self.rows.time < self.since, np.zeros(len(self.rows), np.int64)
-        places[common] = np.flatnonzero(self.old_days < self.since // DAY)
-        return places, np.flatnonzero(~common)
-
-    def carried_over(self, old: Array, among: int = 1) -> Array:
-        """An earlier run's evidence at the rows in common, and NaN at the others. `among` is as for `scratch_array`."""
-        places, others = self._places
-        new = old.take(places, out=scratch_array(len(places), 0, old.dtype, among), mode="clip")
-        new[others] = np.nan
-        return new
-
-
-@dataclass(frozen=True, eq=False)
-class EarlierEvidence:
-    """One detector's evidence from an earlier run, in the order of that run's rows."""
-
-    overlap: Overlap
-    evidence: Arrays
+    split: Split
+    old: Arrays
+    recent: Arrays
+    """It is NaN from `since` on, where scoring fills it in."""
 
 
 def daily_digests(rows: Transactions) -> Arrays:
@@ -79,13 +58,13 @@ def daily_digests(rows: Transactions) -> Arrays:
     return {"first": np.array([first]), "digests": digests[:-1], "days": days}
 
 
-def overlap(rows: Transactions, now: Arrays, earlier: Arrays) -> Overlap | None:
-    """From the `daily_digests` of these rows and of an earlier run's. None if no whole day is the same."""
+def first_differing_day(now: Arrays, earlier: Arrays) -> int | None:
+    """From the `daily_digests` of two runs. None if not even their first day is the same."""
     shorter = min(len(now["digests"]), len(earlier["digests"]))
     differs = np.append(now["digests"][:shorter] != earlier["digests"][:shorter], True)
     if now["first"] != earlier["first"] or differs[0]:
         return None
-    return Overlap(int(now["first"][0] + differs.argmax()) * DAY, rows, earlier["days"])
+    return int(now["first"][0] + differs.argmax())
 
 
 def _checksum(text: str) -> int:

@@ -166,11 +166,11 @@ def score(
         inputs = depends_on(detector, context, scored.faults, version)
 
         def compute() -> Arrays:
-            standing = earlier(detector.name, inputs)
-            if standing and needs_model(detector) and standing.overlap.since <= model.learned_until:
+            found = earlier(detector.name, inputs)
+            if found and needs_model(detector) and found.since <= model.learned_until:
                 # Profiles may have been fitted again, on rows that have changed.
-                standing = None
-            return gather(detector, seen, context, report, standing)
+                found = None
+            return gather(detector, seen, context, report, found)
 
         return keep(detector.name, inputs, compute)
 

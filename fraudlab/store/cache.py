@@ -38,24 +38,33 @@ def cached(
     workspace: Workspace, name: str, key: str, compute: Callable[[], Mapping[str, Array]]
 ) -> dict[str, Array]:
     """The arrays kept under `name` and `key`, read-only. They are computed and kept if they are not there."""
-    entry = _entry(workspace, name, key)
-    if (found := _read(entry)) is not None:
-        return found
-    arrays = {label: np.asarray(array).view() for label, array in compute().items()}
-    with suppress(OSError):
-        _write(entry, arrays)
-        _prune(entry)
-    for array in arrays.values():
-        array.flags.writeable = False
-    return _read(entry) or arrays
+    found = find_entry(workspace, name, key)
+    return store_entry(workspace, name, key, compute()) if found is None else found
 
 
-def kept(workspace: Workspace, name: str, key: str) -> dict[str, Array] | None:
+def find_entry(workspace: Workspace, name: str, key: str) -> dict[str, Array] | None:
     """What `cached` would give, if it is there."""
     return _read(_entry(workspace, name, key))
 
 
-def every_kept(workspace: Workspace, name: str) -> list[dict[str, Array]]:
+def store_entry(workspace: Workspace, name: str, key: str, values: Mapping[str, Array]) -> dict[str, Array]:
+    """Keeps the arrays in place of any under that key, and returns them read-only."""
+    entry, arrays = (
+        _entry(workspace, name, key),
+        {label: np.asarray(each).view() for label, each in values.items()},
+    )
+    for array in arrays.values():
+        array.flags.writeable = False
+    try:
+        _write(entry, arrays)
+    except OSError:
+        return arrays
+    with suppress(OSError):
+        _prune(entry)
+    return _read(entry) or arrays
+
+
+def every_entry(workspace: Workspace, name: str) -> list[dict[str, Array]]:
     """The entries under `name`, whatever their keys. Looking does not count as using them."""
     entries = (
         each for each in _entry(workspace, name, "").parent.glob("*") if not each.name.startswith(_DRAFT)
@@ -121,7 +130,7 @@ def _write(entry: Path, arrays: Mapping[str, Array]) -> None:
                 index.append((label, array.dtype.str, array.shape, file.tell(), _seal(array)))
                 file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
         (draft / _INDEX).write_text(json.dumps(index), encoding="utf-8")
-        if entry.exists() and _read(entry) is None:
+        if entry.exists():
             shutil.rmtree(entry)
         draft.rename(entry)
     finally:

@@ -23,14 +23,14 @@ def score_inputs(
 ) -> Scored:
     """Takes each detector's evidence from the cache where it can, and tells the user what the scores lack."""
     rows = replace(inputs.rows, label_delay=inputs.model.label_delay)
-    keeping = EvidenceCache(workspace, inputs.revision, visible_to(inputs.model, rows))
+    cache = EvidenceCache(workspace, inputs.revision, visible_to(inputs.model, rows))
     scored = score(
         inputs.rows,
         inputs.model,
         settings or inputs.settings,
         inputs.lists,
-        keep=keeping.keep,
-        earlier=keeping.standing,
+        keep=cache.get,
+        earlier=cache.earlier,
         progress=progress,
     )
     caution(*scoring_notes(scored))

@@ -46,7 +46,7 @@ def train_workspace(
         settings = choice.settings(None).changed(changes or {})
 
         def cache_for(seen: Transactions) -> Cache:
-            return EvidenceCache(workspace, revision, seen).keep
+            return EvidenceCache(workspace, revision, seen).get
 
         options = replace(
             options, verdicts_by=max(clock.now(), int(rows.verdict_at[rows.verdict >= 0].max(initial=0)))
