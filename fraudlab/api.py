@@ -6,6 +6,7 @@ The examples follow on from one another. They start from this simulated file:
 """
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from datetime import date
 from functools import partial
 from os import PathLike
@@ -22,7 +23,6 @@ from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import preset as named_preset
 from fraudlab.engine.presets import with_changes
 from fraudlab.engine.rule_checks import require_sound_rules
-from fraudlab.engine.training import TrainingOptions
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS
 from fraudlab.own_rules import ranges, records
@@ -90,11 +90,13 @@ def train(
     label_delay: float | None = None,
     jobs: int = 1,
     review_all: bool = False,
+    unlabelled: str | None = None,
 ) -> list[str]:
     """Builds the profiles and calibrates the presets. Returns the summary as lines.
 
-    By default labels are used, and known 7 days after their payment. Training again without `until` keeps the open
-    cases and those two options. With more than one job, call it under `if __name__ == "__main__":`.
+    By default labels are used, and known after the dated reports' median delay, or else 7 days. `unlabelled` is
+    "genuine" or "unknown", and by default guessed. Training again without `until` keeps the open cases and those
+    options. With more than one job, call it under `if __name__ == "__main__":`.
 
     >>> fraudlab.train("cards.fraudlab", until="2023-12-31")[0]
     'Trained on ... transactions through Sun 31 Dec 2023. ...'
@@ -102,9 +104,8 @@ def train(
     if not (0 <= (label_delay or 0) <= 3650 and jobs >= 1):
         raise FraudLabError("label_delay takes 0 to 3650 days, and jobs 1 or more.")
     path, last = Path(workspace), None if until is None else _time(until)
-    options = TrainingOptions(
-        last, *label_options(path, last, labels, label_delay), jobs, review_all=review_all
-    )
+    options = label_options(path, last, labels, label_delay, unlabelled)
+    options = replace(options, jobs=jobs, review_all=review_all)
     return train_workspace(path, options) + _case_changes(workspace)
 
 

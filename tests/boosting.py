@@ -8,21 +8,21 @@ from contextlib import contextmanager
 
 import pytest
 
-from fraudlab.risk import fitting
+from fraudlab.risk import ensemble
 
-SHIPPED = fitting._ROUNDS, fitting._QUICK_ROUNDS
-FEW = 40, 20
+SHIPPED = ensemble.BOOSTED_TREES, ensemble.FOREST_TREES
+FEW = 25, 10
 
 
 def use_few_trees():
-    fitting._ROUNDS, fitting._QUICK_ROUNDS = FEW
+    ensemble.BOOSTED_TREES, ensemble.FOREST_TREES = FEW
 
 
 @contextmanager
 def all_trees():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(fitting, "_ROUNDS", SHIPPED[0])
-        patch.setattr(fitting, "_QUICK_ROUNDS", SHIPPED[1])
+        patch.setattr(ensemble, "BOOSTED_TREES", SHIPPED[0])
+        patch.setattr(ensemble, "FOREST_TREES", SHIPPED[1])
         yield
 
 

@@ -1,6 +1,7 @@
 """fraudlab train"""
 
 import math
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -9,8 +10,8 @@ import click
 from fraudlab.cli.settings import parse_changes, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.labels import UNLABELLED
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY
-from fraudlab.engine.training import TrainingOptions
 from fraudlab.workflows.training import label_options, train_workspace
 
 
@@ -34,7 +35,13 @@ from fraudlab.workflows.training import label_options, train_workspace
     "--label-delay",
     type=click.FloatRange(0, 3650),
     metavar="DAYS",
-    help=f"When a label with no report date becomes known. Default: after {DEFAULT_LABEL_DELAY // DAY} days.",
+    help="When a label with no report date becomes known. Default: the dated reports' median delay, or "
+    f"else {DEFAULT_LABEL_DELAY // DAY} days.",
+)
+@click.option(
+    "--unlabelled",
+    type=click.Choice(UNLABELLED),
+    help="What a payment with no label counts as. Default: genuine if the file's labels are a list of frauds.",
 )
 @click.option(
     "--jobs",
@@ -50,6 +57,7 @@ def train(
     review_all: bool,
     labels: bool | None,
     label_delay: float | None,
+    unlabelled: str | None,
     jobs: int | None,
     scheduler: str | None,
     changes: tuple[str, ...],
@@ -62,9 +70,8 @@ def train(
     if label_delay is not None and math.isnan(label_delay):
         raise click.BadParameter("nan is not a number of days.", param_hint="--label-delay")
     last = to_time(until) if until else None
-    options = TrainingOptions(
-        last, *label_options(workspace, last, labels, label_delay), jobs, scheduler, review_all
-    )
+    options = label_options(workspace, last, labels, label_delay, unlabelled)
+    options = replace(options, jobs=jobs, scheduler=scheduler, review_all=review_all)
     with progress_bar() as progress:
         summary = train_workspace(workspace, options, progress, parse_changes(changes))
     say("\n".join(summary))

@@ -235,8 +235,6 @@ class Feature:
     use: Use = Use.LEARNED
     rising: bool = True
     """Whether more of it may only raise the risk."""
-    settles: bool = False
-    """True if its level shifts while the first frauds become known. Trees can tell the two apart, but a line cannot."""
     blank: float = 0
     """Stands in where the detector abstained. NaN stands for the median of training."""
     ordinary: Callable[[Reading], float] | float | None = None
@@ -245,6 +243,8 @@ class Feature:
     """For points: the feature that multiplies them."""
     combines: Callable[[Mapping[str, Array]], Array] | None = None
     """For a feature that is no evidence itself: works it out from the features declared before it."""
+    of_rows: Callable[[Transactions, Array | slice], Array] | None = None
+    """For a feature that is no evidence either: works it out from the columns of the rows at some positions."""
     column: str | None = None
     """The key of the kept column that it stems from. It is left out if that column gives the answer away."""
 

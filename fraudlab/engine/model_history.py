@@ -14,7 +14,7 @@ from fraudlab.system.progress import Progress, silent
 
 KEPT_FOR = 90 * DAY
 """A stretch stays under review for at least so long, since its chargebacks are still coming in."""
-_HANDOVERS = (0.3, 0.5, 0.75)
+_HANDOVERS = (0.15, 0.3, 0.5, 0.75)
 """Where every row is under review, a model learns from the labels after each of these shares of the rows."""
 _OPENING = "Risk without labels: every transaction is under review, so none could teach a model first."
 
@@ -34,16 +34,16 @@ def reviewing_all(
 ) -> Model:
     """`model`, with an opening one for the rows that it has learned from.
 
-    The opening model takes only its scale and thresholds from those rows, and sees none of their labels. Where
-    there are labels to learn from, it hands over to models that were trained part of the way through.
+    The opening model takes only its scale and thresholds from the rows that it judges, and sees none of their labels.
+    Where there are labels to learn from, it hands over to models that were trained part of the way through.
     """
     if model.reviews_all:
         return model
-    unlabelled = model
-    if model.frauds_held:
-        options = TrainingOptions(model.learned_until, use_labels=False, jobs=1)
-        unlabelled = train(rows, options, settings, progress, with_profiles=False)
     earlier = model.earlier or _along_the_way(model, rows, settings, cache_for)
+    unlabelled = model
+    if RiskModel.read(model.learned).ensemble:
+        options = TrainingOptions([*earlier, model][0].learned_until, use_labels=False, jobs=1)
+        unlabelled = train(rows, options, settings, progress, with_profiles=False)
     opening = replace(
         unlabelled,
         token=f"before {model.token}",
@@ -64,7 +64,7 @@ def _along_the_way(
     if RiskModel.read(model.learned).calibration is None:
         return []
     days = {end_of_day(time_quantile(rows, share)) for share in _HANDOVERS}
-    options = TrainingOptions(label_delay=model.label_delay, jobs=1)
+    options = TrainingOptions(label_delay=model.label_delay, jobs=1, unlabelled=model.unlabelled)
     trained = (
         train(rows, replace(options, until=day), settings, cache_for=cache_for)
         for day in sorted(days)

@@ -17,6 +17,7 @@ from fraudlab.risk.card_past import CardPast
 from fraudlab.risk.detector import Risk
 from fraudlab.risk.habits import Habits
 from fraudlab.risk.known_fraud import KnownFraud
+from fraudlab.risk.traits import Traits
 
 _BEFORE_THE_RISK: tuple[Detector, ...] = (
     Trend(),
@@ -24,6 +25,7 @@ _BEFORE_THE_RISK: tuple[Detector, ...] = (
     Hmm(),
     Belief(),
     Habits(),
+    Traits(),
     KnownFraud(),
     CardPast(),
     Activity(),

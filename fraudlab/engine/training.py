@@ -1,7 +1,7 @@
 """Training: each card's profiles, the risk model, and the thresholds for every alert budget."""
 
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
@@ -14,8 +14,10 @@ from fraudlab.detectors.contract import Context, Detector
 from fraudlab.domain.batches import count_where, time_quantile
 from fraudlab.domain.clock import DAY, PERIODS, WEEK, date_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.labels import Outcomes, end_of_labels, measured_delay
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Array, Arrays, Transactions
+from fraudlab.domain.words import counted
 from fraudlab.engine.calibration import LEAST_PAYMENTS, calibrate, threshold_table
 from fraudlab.engine.evidence import completed, gather, gather_at
 from fraudlab.engine.faults import noting
@@ -44,18 +46,21 @@ class TrainingOptions:
     until: int | None = None
     """Any time on the last day to learn from. None leaves a recent part of the history to replay."""
     use_labels: bool = True
-    label_delay: int = DEFAULT_LABEL_DELAY
+    label_delay: int | None = None
+    """None measures it where reports have dates, and else takes a week."""
     jobs: int | None = None
     scheduler: str | None = None
     review_all: bool = False
     """Whether the rows that are learned from can alert too. `workflows.training` sees to that."""
     verdicts_by: int | None = None
     """Verdicts given by this time on the clock count as known at the training date."""
+    unlabelled: str = ""
+    """What a payment with no label counts as: one of `labels.UNLABELLED`, or "" for a guess."""
 
     @classmethod
     def of(cls, model: Model) -> Self:
         """Those that would train this model again."""
-        return cls(model.learned_until, model.labels_allowed, model.label_delay)
+        return cls(model.learned_until, model.labels_allowed, model.label_delay, unlabelled=model.unlabelled)
 
     def workers(self, rows: Transactions) -> AbstractContextManager[Workers]:
         if self.scheduler:
@@ -69,12 +74,36 @@ class TrainingOptions:
 
 
 def default_until(rows: Transactions) -> int:
-    """Leaves the last quarter of the rows to replay, but at most a year and at least a day."""
-    first, last = rows.usual_span[0], end_of_day(rows.usual_span[1])
-    split = end_of_day(
-        time_quantile(rows, 1 - LEFT_TO_REPLAY, lambda b: (b.time >= first) & (b.time <= last))
-    )
-    return min(max(split, last - 365 * DAY), last - DAY)
+    """Leaves the last quarter of the rows to replay, but at most a year and at least a day.
+
+    Where the file's labels end before that, it leaves the last quarter of the labelled part, so that there is
+    something to evaluate on.
+    """
+    first, last = rows.usual_span
+
+    def split(last: int) -> int:
+        time = time_quantile(rows, 1 - LEFT_TO_REPLAY, lambda b: (b.time >= first) & (b.time <= last))
+        return min(max(end_of_day(time), last - 365 * DAY), last - DAY)
+
+    usual, end = split(end_of_day(last)), end_of_labels(rows)
+    if end is None or not first + DAY < end <= usual:
+        return usual
+    # A few labels at the very start are no reason to learn from hardly anything.
+    enough = count_where(rows, lambda batch: batch.time <= end) >= LEFT_TO_REPLAY * len(rows)
+    return split(end_of_day(end)) if enough else usual
+
+
+def default_delay(rows: Transactions, until: int) -> int:
+    measured = measured_delay(rows, until)
+    return DEFAULT_LABEL_DELAY if measured is None else measured
+
+
+def _notes_on_labels(rows: Transactions, until: int) -> Iterator[str]:
+    if measured_delay(rows, until) == rows.label_delay:
+        days = counted(rows.label_delay // DAY, "day")
+        yield f"Half of the dated reports came within {days}, so that is taken as the label delay."
+    if (end := end_of_labels(rows)) is not None and end < rows.usual_span[1] - max(rows.label_delay, WEEK):
+        yield f"The file's labels end on {date_words(end)}."
 
 
 def suits_reviewing_all(rows: Transactions) -> bool:
@@ -93,7 +122,11 @@ def train(
 ) -> Model:
     """Of the settings, only those that need retraining matter."""
     until = _until(rows, options)
-    rows = replace(rows if options.use_labels else rows.without_labels(), label_delay=options.label_delay)
+    rows = rows if options.use_labels else rows.without_labels()
+    delay = default_delay(rows, until) if options.label_delay is None else options.label_delay
+    rows = replace(rows, label_delay=delay, unlabelled=options.unlabelled if options.use_labels else "")
+    # Verdicts are about to pass for reports, so what counts as genuine is settled first.
+    outcomes, notes = Outcomes.of(rows, until), list(_notes_on_labels(rows, until))
     rows = for_training(rows, until, options.verdicts_by)
     keep, faults = cache_for(rows) if cache_for else no_cache, dict[str, str]()
     with options.workers(rows) as workers, ThreadPoolExecutor(1) as aside:
@@ -104,7 +137,7 @@ def train(
             whole = _kept_inputs(rows, context, keep, faults, portion(progress, 0.05, 0.55))
             evidence_at = partial(_at, whole)
         # The risk is learned on one core, so the profiles are fitted meanwhile.
-        learning = aside.submit(learn_risk, rows, until, RISK.inputs(rows), evidence_at)
+        learning = aside.submit(learn_risk, rows, outcomes, RISK.inputs(rows), evidence_at)
         profiles, failed = fit_profiles(
             rows if with_profiles else rows[:0],
             until,
@@ -125,13 +158,14 @@ def train(
     return Model(
         token=secrets.token_hex(8),
         learned_until=until,
-        label_delay=options.label_delay,
+        label_delay=delay,
+        unlabelled=options.unlabelled,
         labels_allowed=options.use_labels,
         fitted_with=settings.needing(Needs.RETRAIN),
         training_rows=count_where(rows, lambda batch: batch.time <= until),
         payments_a_day=calibration.payments_a_day,
         certain_share=calibration.certain_share,
-        risk_description=risk.description,
+        risk_description=" ".join([risk.description, *notes]),
         faults=faults,
         profiles=profiles,
         learned=risk.arrays,

@@ -1,13 +1,17 @@
 """Plain facts from a card's whole past: how long it is, its largest payment, and what its refunds go back to."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Reading, Use
 from fraudlab.detectors.runs import first_of_run, run_starts
+from fraudlab.domain.batches import payment_batches
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.habits import wording
 from fraudlab.risk.habits.points import TRUST
+from fraudlab.risk.sampling import first_key_of_group, keys_of
 from fraudlab.system.compiled import compiled
 
 NEWNESS, AGE, UNBACKED = "past_newness", "past_age", "past_unbacked"
@@ -15,6 +19,10 @@ NEWNESS, AGE, UNBACKED = "past_newness", "past_age", "past_unbacked"
 RECORD_TIMES = 3
 """A payment of so many times the card's largest alerts by itself."""
 LEAST_FOR_A_RECORD = 10
+"""A card with fewer payments must also pass its peers, which takes so many days of theirs."""
+_PEER_DAYS, _BUSY_DAY = 28, 0.75
+"""The peers' largest is this quantile of the largest payments of so many earlier days."""
+_BY_PEERS = "past_by_peers"
 _HALF_KNOWN = 15
 """With so many payments on earlier days, a card's habits and its parties' activity count alike."""
 _LEAST_TRUST = 0.1
@@ -26,8 +34,10 @@ def _amount_words(reading: Reading, raised: bool) -> str:
     times = reading["past_record"] * RECORD_TIMES
     if not (raised and times >= RECORD_TIMES):
         return wording.amount(reading, raised)
-    largest = reading.amount / times
-    return f"{reading.amount:,.2f} is {times:,.1f}× the largest payment so far on this card ({largest:,.2f})"
+    said, largest = f"{reading.amount:,.2f} is {times:,.1f}×", f"({reading.amount / times:,.2f})"
+    if reading[_BY_PEERS] == 1:
+        return f"{said} a busy day's largest payment on any card {largest}, and this card has little history"
+    return f"{said} the largest payment so far on this card {largest}"
 
 
 AMOUNT = Aspect(wording.AMOUNT.title, _amount_words)
@@ -52,6 +62,7 @@ class CardPast(Detector):
         TRUST,
         AGE,  # Days since the card's first row.
         "past_record",  # The amount over `RECORD_TIMES` the card's largest in this currency.
+        _BY_PEERS,  # 1 where the peers' largest took the place of the card's.
         UNBACKED,  # For a refund: 1 if nothing in the card's past explains it, and else 0.
     )
     judges = Judges.EVERYTHING
@@ -61,20 +72,51 @@ class CardPast(Detector):
         Feature("past_record", AMOUNT, Use.ALARM),
     )
 
+    def share(self, rows: Transactions) -> Arrays:
+        """The largest payment of each day, by currency."""
+        keys, largest = np.zeros(0, np.int64), np.zeros(0)
+        for batch in payment_batches(rows):
+            amounts = np.append(largest, batch.amount)
+            keys, which = np.unique(
+                np.append(keys, keys_of(_currency(batch), batch.day)), return_inverse=True
+            )
+            np.maximum.at(largest := np.zeros(len(keys)), which, amounts)
+        return {"past_days": keys, "past_largest": largest}
+
     def score(self, rows: Transactions, context: Context) -> Arrays:
         first, spending = first_of_run(run_starts(rows.card)), rows.spending
         before = np.cumsum(spending) - spending
         on_earlier_days = before[first_of_run(run_starts(rows.card, rows.day))] - before[first]
         newness = 1 / (1 + (on_earlier_days / _HALF_KNOWN) ** 2)
         largest, count = _largest_before(rows, rows.currency)
-        judged = rows.attempts & (count >= LEAST_FOR_A_RECORD) & (largest > 0)
+        young, peers = count < LEAST_FOR_A_RECORD, np.zeros(len(rows))
+        peers[young] = _peers_largest(keys_of(_currency(rows), rows.day)[young], context.shared)
+        by_peers, largest = peers > largest, np.maximum(largest, peers)
+        judged = rows.attempts & (largest > 0)
         return {
             NEWNESS: newness,
             TRUST: 1 - (1 - _LEAST_TRUST) * newness,
             AGE: (rows.time - rows.time[first]) / DAY,
             "past_record": rows.amount / np.where(judged, RECORD_TIMES * largest, np.nan),
+            _BY_PEERS: np.where(by_peers & (rows.amount > largest), 1, np.nan),
             UNBACKED: _unbacked(rows),
         }
+
+
+def _currency(rows: Transactions) -> Array:
+    return rows.currency.astype(np.int64) + 1
+
+
+def _peers_largest(keys: Array, shared: Mapping[str, Array]) -> Array:
+    """For these currencies and days. It is NaN until the currency has been used on enough earlier days."""
+    keys, which = np.unique(keys, return_inverse=True)
+    stop = np.searchsorted(shared["past_days"], keys)
+    start = np.maximum(np.searchsorted(shared["past_days"], first_key_of_group(keys)), stop - _PEER_DAYS)
+    days = stop - start
+    places = np.minimum(start[:, None] + np.arange(_PEER_DAYS), len(shared["past_largest"]))
+    seen = np.where(places < stop[:, None], np.append(shared["past_largest"], 0)[places], np.inf)
+    largest = np.sort(seen, axis=1)[np.arange(len(keys)), (_BUSY_DAY * days).astype(np.int64)]
+    return np.where(days >= LEAST_FOR_A_RECORD, largest, np.nan)[which]
 
 
 def _unbacked(rows: Transactions) -> Array:

@@ -55,8 +55,8 @@ class Risk(Detector):
     title = "Risk"
     about = (
         "One number that orders the queue. Without labels it adds up how unlike the card's habits the payment is, "
-        "and how unusual the recent activity of its card, merchant, BIN and links. With enough labels, a model "
-        "weighs that together with the fraud known at the time, and also gives a probability of fraud. An attack "
+        "and how unusual the recent activity of its card, merchant, BIN and links. Each label teaches it to "
+        "weigh that with the traits and the fraud known at the time, and enough give a probability. An attack "
         "across cards, or one very large payment, alerts by itself. The method is Fraud Lab's own."
     )
     evidence = precise = ("risk", "probability")
@@ -85,8 +85,8 @@ class Risk(Detector):
         return [feature for source in self._sources for feature in source.features_for(rows)]
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        model = RiskModel.read(context.learned, features := self.inputs(rows))
-        values = model.filled(values_of(features, rows, context.evidence), len(rows))
+        model = RiskModel.read(context.learned, self.inputs(rows))
+        values = model.filled(values_of(model.features.values(), rows, context.evidence), len(rows))
         risk, probability = model.judge(values, rows.attempts)
         return {"risk": risk, "probability": np.where(rows.attempts, probability, np.nan)}
 

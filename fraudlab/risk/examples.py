@@ -6,14 +6,16 @@ import numpy as np
 
 from fraudlab.domain.batches import batches_of, count_by_card, count_where, positions_where
 from fraudlab.domain.clock import DAY
-from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.transactions import Array, Transactions, is_absent
+from fraudlab.domain.labels import Outcomes, report_delays
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.risk.sampling import scrambled
 
 MOST_ROWS = 2_000_000
 """Gathering evidence costs a pass over the chosen cards, so a larger portfolio is sampled by card."""
-MOST_RECENT = 100_000
+MOST_RECENT = 60_000
 MOST_GENUINE = 50_000
+_GENUINE_TO_A_FRAUD = 100
+"""More genuine payments than this for each fraud teach little, unless that leaves fewer than `_PLENTY`."""
 MOST_FRAUDS = 15_000
 _PLENTY = 20_000
 _FORMING = 60 * DAY
@@ -27,7 +29,6 @@ class Examples:
     """Payments in the order of their draw, which no other card's rows and no later rows can change."""
 
     position: Array
-    card: Array
     recent: Array
     """True for a fair sample of the last stretch of training, whatever the labels."""
     youth: Array
@@ -37,17 +38,17 @@ class Examples:
     """How many labelled payments each stands for; 0 if it is not one to learn from."""
     frauds: int
     genuine: int
+    payments: int
     """The numbers in the whole of training, not only those drawn."""
-    presumed: bool
-    """Whether payments with no label were taken as genuine."""
 
 
-def draw_examples(rows: Transactions, until: int) -> Examples:
+def draw_examples(rows: Transactions, outcomes: Outcomes) -> Examples:
+    until = outcomes.until
+
     def tried(batch: Transactions) -> Array:
         return batch.attempts & (batch.time <= until)
 
-    outcomes = Outcomes.of(rows, until, training=True)
-    is_fraud, is_genuine, presumed = outcomes.is_fraud, outcomes.is_genuine, outcomes.presumed is not None
+    is_fraud, is_genuine = outcomes.is_fraud, outcomes.is_genuine
     frauds, genuines = count_where(rows, is_fraud), count_where(rows, is_genuine)
 
     starts = rows.bounds[:-1]
@@ -57,7 +58,7 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     cards = rows.cards[sampled] if counts[sampled].any() else rows.cards
 
     def may_be_drawn(batch: Transactions) -> Array:
-        return tried(batch) & np.isin(batch.card, cards)
+        return tried(batch) & (np.isin(batch.card, cards) | (batch.verdict >= 0))
 
     position = positions_where(rows, may_be_drawn)
     fraud, genuine = (
@@ -75,37 +76,42 @@ def draw_examples(rows: Transactions, until: int) -> Examples:
     forming = 0.5 if len(time) > _PLENTY else 0.2
     recent = time >= (max(np.quantile(time, forming), time.max() - 365 * DAY) if len(time) else 0)
     recent &= lot < MOST_RECENT / max(recent.sum(), 1)
-    weight = np.zeros(len(position))
-    for kind, most, total in ((fraud, MOST_FRAUDS, frauds), (genuine, MOST_GENUINE, genuines)):
+    matured = _matured(rows, position[fraud], time, outcomes)
+    # Where reports have dates, the quick ones are known for days whose other labels are not.
+    pending = (
+        (time > until - rows.label_delay) & (matured < 1) & (time <= time[fraud].max(initial=0)) & ~fraud
+    )
+    genuine |= pending & (rows.declined[position] != 1)
+    genuine &= (_share_of(scrambled(position - starts[card], time)) <= matured) | (
+        rows.verdict[position] == 0
+    )
+    weight, unseen = np.zeros(len(position)), counts.sum() / max(len(position), 1)
+    most_genuine = min(max(_GENUINE_TO_A_FRAUD * frauds, _PLENTY), MOST_GENUINE)
+    for kind, most in ((fraud, MOST_FRAUDS), (genuine, most_genuine)):
         drawn = kind & (lot < most / max(kind.sum(), 1))
-        weight[drawn] = total / max(drawn.sum(), 1)
-    if fraud.any() and not is_absent(rows.reported):
-        reports = rows[position[fraud]].filed_at
-        weight[
-            genuine
-            & (_share_of(scrambled(position - starts[card], time)) > _matured(time, fraud, reports, until))
-        ] = 0
-    if not frauds:
-        weight[:] = 0
+        weight[drawn] = unseen * kind.sum() / max(drawn.sum(), 1)
     kept = np.flatnonzero(recent | (weight > 0))
     kept = kept[np.argsort(lot[kept], kind="stable")]
     early = np.maximum(1 - np.maximum(time[kept] - rows.usual_span[0], 0) / _FORMING, 0)
     position = position[kept]
     youth = early * _FORMED_BY / (_FORMED_BY + position - starts[card[kept]])
     return Examples(
-        position, card[kept], recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, presumed
+        position, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, int(counts.sum())
     )
 
 
-def _matured(time: Array, fraud: Array, reports: Array, until: int) -> Array:
-    """For each payment, the chance that it would have been reported by `until` if it were fraud.
+def _matured(rows: Transactions, frauds: Array, time: Array, outcomes: Outcomes) -> Array:
+    """For payments at these times, the chance that a fraud would have been reported by the end of training.
 
     Reports take weeks, so recent frauds are missing from the labels. Recent genuine payments are thinned out alike,
-    or the probability of fraud would come out too low. The delays are those of the older half of the frauds.
+    or the probability of fraud would come out too low.
     """
-    older = time[fraud] <= np.median(time[fraud])
-    delays = np.sort((reports - time[fraud])[older])
-    return np.searchsorted(delays, until - time, "right") / len(delays)
+    delays = report_delays(rows[frauds[rows.verdict[frauds] < 0]], outcomes.until)
+    return (
+        np.searchsorted(delays, outcomes.until - time, "right") / len(delays)
+        if len(delays)
+        else np.ones(len(time))
+    )
 
 
 def _share_of(hashes: Array) -> Array:

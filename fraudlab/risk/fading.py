@@ -5,11 +5,14 @@ import math
 import numpy as np
 
 from fraudlab.detectors.runs import gaps
+from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.system.compiled import compiled
 
 _ONSET = 0.0013
 """The odds that a fraud begins at any one payment."""
+_LIFETIME = 3 * DAY
+"""The chance that a fraud is still under way fades over this time."""
 
 
 def surviving(rows: Transactions, lifetime: float) -> Array:
@@ -17,9 +20,12 @@ def surviving(rows: Transactions, lifetime: float) -> Array:
     return np.nan_to_num(np.exp(-gaps(rows.time, rows.card) / lifetime))
 
 
-def run_points(rows: Transactions, evidence: Array, lasting: float, lifetime: float) -> Array:
-    """The points that each payment gets from the log likelihood ratios of the card's earlier ones."""
-    return carried_odds(evidence, lasting * surviving(rows, lifetime), _ONSET)
+def run_points(rows: Transactions, evidence: Array, lasting: float) -> Array:
+    """The points that each payment gets from the log likelihood ratios of the card's earlier ones.
+
+    `lasting` is the chance that a fraud goes on to the very next payment.
+    """
+    return carried_odds(evidence, lasting * surviving(rows, _LIFETIME), _ONSET)
 
 
 @compiled

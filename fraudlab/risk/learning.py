@@ -1,39 +1,36 @@
-"""Learning the risk from a portfolio's history, with labels where they help and without where they do not."""
+"""Learning the risk from a portfolio's history. It starts as the points, and each label moves it on from there."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fraudlab.detectors.contract import Feature
-from fraudlab.domain.clock import NEVER, date_words
-from fraudlab.domain.parties import CARD
+from fraudlab.detectors.contract import Feature, Use
+from fraudlab.domain.clock import date_words
+from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.transactions import Array, Arrays, Transactions
-from fraudlab.domain.words import listed_in_words
+from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.risk.activity.attacks import ATTACK
-from fraudlab.risk.activity.bursts import evidence_name
 from fraudlab.risk.card_past import NEWNESS
+from fraudlab.risk.ensemble import LEAST_FOR_TREES, fit_ensembles
 from fraudlab.risk.examples import Examples, draw_examples
-from fraudlab.risk.fitting import calibration_of, fitted
 from fraudlab.risk.leakage import giveaways
-from fraudlab.risk.model import ALERT_PROBABILITY, ALL_POINTS, FIXED_SCALE, RiskModel, values_of
+from fraudlab.risk.linear import Linear, signed_log
+from fraudlab.risk.model import ALERT_LOG_ODDS, ALL_POINTS, FIXED_SCALE, RiskModel, values_of
+from fraudlab.risk.traits import common_values, value_features
 from fraudlab.system.libraries import IN_TURN
 
 ANCHOR_SHARE = 0.005
-"""Without labels, the riskiest so many of the recent payments have a risk above 0.5."""
+"""Without a probability of fraud, the riskiest so many of the recent payments have a risk above 0.5."""
 LEAST_TO_ANCHOR = 200
-LEAST_FRAUDS = 30
-LEAST_GENUINE = 300
+LEAST_FOR_A_FIGURE = 10
+"""A probability, or a test's result, is given only where it rests on so many labels of each kind."""
 
 _WITHOUT = "Risk without labels: how unusual each payment is for its card and its other parties."
-_TESTED_FROM = (0.5, 0.75)
-"""Test models are fitted on these shares of the frauds, in the order of time, and score the payments after them."""
-_NOISE = 0.5
-"""The error of the difference between two rankings of the same payments, over a binomial share's error."""
-_CARDS_DAY, _MOST_OF_A_BURST = evidence_name("day", CARD), 5
-"""Of a new card's payments in 24 hours, only so many are fitted. One long burst would get a tree's leaf to itself."""
-_CHANCE_TIMES, _CHANCE_SPREAD = 1.5, 5.0
-"""A model of noise has about the share of fraud as its average precision, and strays further with fewer frauds."""
+_TESTED_FROM = 2 / 3
+"""A trial model is fitted on this share of the frauds, in the order of time, and scores the payments after them."""
+_MOST_FROM_COLUMNS = 120
+"""Of the inputs that stem from a wide file's columns, only the most telling so many are learned from."""
 _LEAST_ANCHOR = 3.0
 """On the calmest of portfolios, a payment still needs so many points to reach 0.5."""
 _YOUTH_POINTS = 3.0
@@ -50,128 +47,146 @@ _WIDTHS_TO_MEDIAN = 3.5
 class LearnedRisk:
     arrays: Arrays
     description: str
-    """Which risk is in use, and why."""
-    uses_labels: bool
+    """Which risk is in use, and how well it did."""
     held_out: Array
-    """The risk of a fair sample of recent training payments, each from a model that did not fit it."""
+    """The risk of a fair sample of recent training payments, where possible from a model that did not fit them."""
 
 
 def learn_risk(
-    rows: Transactions, until: int, features: Sequence[Feature], evidence_at: Callable[[Array], Arrays]
+    rows: Transactions,
+    outcomes: Outcomes,
+    features: Sequence[Feature],
+    evidence_at: Callable[[Array], Arrays],
 ) -> LearnedRisk:
-    """`evidence_at` gives the detectors' evidence at ascending positions. It is called once."""
-    examples = draw_examples(rows, until)
+    """Learns through `outcomes.until`. `evidence_at` gives the evidence at ascending positions, and is called once."""
+    examples = draw_examples(rows, outcomes)
     if not len(examples.position):
-        return LearnedRisk({}, f"{_WITHOUT} There are no payments to learn from yet.", False, np.zeros(0))
+        return LearnedRisk({}, f"{_WITHOUT} There are no payments to learn from yet.", np.zeros(0))
     ascending, back = np.unique(examples.position, return_inverse=True)
+    # An analyst's verdict came after the file was written, so no column can have copied it.
+    filed = (examples.weight > 0) & (rows.verdict[examples.position] < 0)
+    telling = giveaways(rows, examples.position[filed], examples.fraud[filed], examples.weight[filed])
+    if examples.weight.any():
+        features = [*features, *value_features(common_values(rows, ascending), features)]
+    features = [each for each in features if each.column not in {column.key for column in telling}]
     found = values_of(features, rows, evidence_at(ascending), ascending)
     found = {name: values[back] for name, values in found.items()}
-    known = examples.weight > 0
-    telling = giveaways(rows, examples.position[known], examples.fraud[known], examples.weight[known])
-    keys = {column.key for column in telling}
-    model = RiskModel.untrained(features).without({each.name for each in features if each.column in keys})
-    ordinary = ~examples.fraud
-    model = replace(
-        model, medians={name: _median(found[name][ordinary], model.blank(name)) for name in found}
-    )
-    learned = _learn(model, model.filled(found, len(back)), examples, rows.time[examples.position])
-    if not telling:
-        return learned
-    names, it = (
-        listed_in_words([f'"{column.name}"' for column in telling]),
-        "it" if len(telling) == 1 else "each",
-    )
-    left_out = f"Nothing was learned from {names}, because {it} gives the answer away."
-    return replace(learned, description=f"{learned.description} {left_out}")
+    model = RiskModel.untrained(features)
+    medians = {name: _median(values[~examples.fraud], model.blank(name)) for name, values in found.items()}
+    model = replace(model, medians=medians)
+    values = model.filled(found, len(back))
+    model, learned = _from_points(model, values, examples)
+    if examples.weight.any():
+        learned = _from_labels(model, values, examples, rows.time[examples.position])
+    notes = ["Payments with no label were taken as genuine."] if outcomes.presumed else []
+    if telling:
+        names, it = listed_in_words([f'"{each.name}"' for each in telling]), "each" if telling[1:] else "it"
+        notes.append(f"Nothing was learned from {names}, because {it} gives the answer away.")
+    return replace(learned, description=" ".join([learned.description, *notes]))
 
 
-def _learn(model: RiskModel, values: Arrays, examples: Examples, time: Array) -> LearnedRisk:
-    if lack := _lack_of_labels(examples):
-        return _from_points(model, values, examples, lack)
-    final, later, log_odds = _fitted_and_tested(model, values, examples, time)
-    tested = later & (examples.weight > 0)
-    fraud, weight, points = examples.fraud[tested], examples.weight[tested], values[ALL_POINTS]
-    if fraud.all() or not fraud.any():
-        return _from_points(model, values, examples, "The labels span too little time to test a model on.")
-    labelled, unlabelled = (_average_precision(each[tested], fraud, weight) for each in (log_odds, points))
-    compared = (
-        f"Tested on later payments than it was fitted on ({fraud.sum():,} frauds from "
-        f"{date_words(time[tested].min())} on), the model has average precision {labelled:.2f}, against "
-        f"{unlabelled:.2f} without labels."
-    )
-    presumed = " Payments with no label were taken as genuine." * examples.presumed
-    latest = tested & (time >= np.median(time[tested & examples.fraud]))
-    lasting = _beats_chance(log_odds[latest], examples.fraud[latest], examples.weight[latest])
-    if not (lasting and _labels_help(labelled, unlabelled, fraud, weight, examples.card[tested])):
-        known = examples.weight > 0
-        calibration = calibration_of(points[known], examples.fraud[known], examples.weight[known], slope=0)
-        reason = (
-            f"Learning from the {examples.frauds:,} known frauds did not help, so they only set the "
-            f"probability of fraud. {compared}{presumed}"
-        )
-        return _from_points(replace(model, calibration=calibration), values, examples, reason)
-
-    genuine = (examples.weight > 0) & ~examples.fraud
-    model = replace(
-        final,
-        calibration=calibration_of(log_odds[tested], fraud, weight, slope=1),
-        net=np.array([np.quantile(points[genuine], 1 - _NET_SHARE), _NET_ODDS]),
-    )
-    recent = later & examples.recent
-    strength = model.strength(log_odds, points)[recent]
-    alarms = _own_alarms(model, values)[recent]
-    anchor = _anchor(model, strength, alarms)
-    width = max((anchor - _median(strength, anchor)) / _WIDTHS_TO_MEDIAN, 1)
-    model = replace(model, scale=np.array([anchor, width]))
-    description = (
-        f"Risk learned from labels: {examples.frauds:,} frauds and {examples.genuine:,} genuine payments. "
-        f"{compared}{' So small a difference is within chance.' * (labelled <= unlabelled)}{presumed}"
-    )
-    return LearnedRisk(model.arrays(), description, True, model.on_scale(strength, alarms))
-
-
-def _beats_chance(log_odds: Array, fraud: Array, weight: Array) -> bool:
-    """A pattern that has ended can still carry the whole test, so its later half must show something too."""
-    share = np.average(fraud, weights=weight)
-    return bool(_average_precision(log_odds, fraud, weight) > min(_CHANCE_TIMES * share, (1 + share) / 2))
-
-
-def _labels_help(labelled: float, unlabelled: float, fraud: Array, weight: Array, card: Array) -> bool:
-    """Whether the model beats chance, and is no worse than the points beyond the test's own noise.
-
-    The benefit of the doubt goes to the model, because the final one learns from more frauds than those tested.
-    A card's frauds are found or missed together, so the noise goes by the number of cards.
-    """
-    frauds, share = fraud.sum(), np.average(fraud, weights=weight)
-    chance = min(share * (_CHANCE_TIMES + _CHANCE_SPREAD / np.sqrt(frauds)), (1 + share) / 2)
-    noise = _NOISE * np.sqrt(max(unlabelled * (1 - unlabelled), 0) / len(np.unique(card[fraud])))
-    return bool(labelled > max(chance, unlabelled - noise))
-
-
-def _lack_of_labels(examples: Examples) -> str:
-    """Why the labels cannot teach a model, or "" if they can."""
-    frauds, genuine = examples.frauds, examples.genuine
-    if not frauds and not genuine:
-        return "No labels were available by the end of training."
-    if not frauds or not genuine:
-        kind = "fraud" if frauds else "genuine"
-        return f"All {frauds + genuine:,} labels known in training say {kind}, and learning needs both kinds."
-    if frauds < LEAST_FRAUDS or genuine < LEAST_GENUINE or not (examples.fraud & (examples.weight > 0)).any():
-        return (
-            f"Too few labels were known by the end of training: {frauds:,} fraud and {genuine:,} genuine, "
-            f"where learning needs {LEAST_FRAUDS} and {LEAST_GENUINE}."
-        )
-    return ""
-
-
-def _from_points(model: RiskModel, values: Arrays, examples: Examples, reason: str) -> LearnedRisk:
-    youth = examples.youth * (1 - values.get(NEWNESS, 0))
-    points = (values[ALL_POINTS] + _YOUTH_POINTS * youth)[examples.recent]
+def _from_points(model: RiskModel, values: Arrays, examples: Examples) -> tuple[RiskModel, LearnedRisk]:
+    points = (values[ALL_POINTS] + _YOUTH_POINTS * examples.youth * (1 - values.get(NEWNESS, 0)))[
+        examples.recent
+    ]
     alarms = _own_alarms(model, values)[examples.recent]
-    anchor = max(_anchor(model, points, alarms), _LEAST_ANCHOR if model.calibration is None else -np.inf)
-    width = max((anchor - _median(points, anchor)) / _WIDTHS_TO_MEDIAN, FIXED_SCALE[1])
-    model = replace(model, scale=np.array([anchor, width]))
-    return LearnedRisk(model.arrays(), f"{_WITHOUT} {reason}", False, model.on_scale(points, alarms))
+    anchor = max(_anchor(points, alarms, ANCHOR_SHARE, FIXED_SCALE[0]), _LEAST_ANCHOR)
+    model = _scaled(model, points, anchor, FIXED_SCALE[1])
+    description = f"{_WITHOUT} No labels were available by the end of training."
+    return model, LearnedRisk(model.arrays(), description, model.on_scale(points, alarms))
+
+
+def _from_labels(model: RiskModel, values: Arrays, examples: Examples, time: Array) -> LearnedRisk:
+    """`model` has the scale of the points, which is the prior."""
+    fraud, points, recent = examples.fraud, values[ALL_POINTS], examples.recent
+    weight, later = _with_the_unexamined(examples, points), _later_part(examples, time)
+    model = model.without(_least_telling(model, values, fraud, (weight > 0) & ~later))
+    table, (anchor, width) = np.ascontiguousarray(model.table(values)), model.scale
+    prior = Linear.prior(table, 1 / width, ALERT_LOG_ODDS - anchor / width)
+    rising = np.array([name == ALL_POINTS or model.features[name].rising for name in model.names])
+    weights = [weight, weight * ~later] if later.any() else [weight]
+    ensemble, *trials = fit_ensembles(table, fraud, weights, rising, prior, examples.payments)
+    more, test, judge = 0.0, "", ensemble
+    if trials:
+        tested = later & (weight > 0)
+        opinions = trials[0].opinions(table[tested])
+        ensemble, more = ensemble.reweighed(opinions, tested, fraud, weight)
+        judge = (
+            replace(trials[0], shares=ensemble.shares)
+            if (recent & later).sum() >= LEAST_TO_ANCHOR
+            else ensemble
+        )
+        recent = recent if judge is ensemble else recent & later
+        test = _test_words(opinions @ trials[0].shares, points[tested], examples, tested, time[tested].min())
+    calibrated = min(examples.frauds, examples.genuine) >= LEAST_FOR_A_FIGURE
+    model = replace(
+        model,
+        ensemble=ensemble,
+        calibration=np.array([1, more]) if calibrated else None,
+        net=np.array([np.quantile(points[~fraud] if not fraud.all() else points, 1 - _NET_SHARE), _NET_ODDS]),
+    )
+    strength = model.strength(judge.log_odds(table[recent]), points[recent])
+    alarms = _own_alarms(model, values)[recent]
+    anchor = _anchor(strength, alarms, ANCHOR_SHARE * model.least_of_budget, ALERT_LOG_ODDS)
+    model = _scaled(model, strength, min(anchor, ALERT_LOG_ODDS) if calibrated else anchor, 1)
+    few = f"A probability of fraud needs {LEAST_FOR_A_FIGURE} of each."
+    counts = f"{counted(examples.frauds, 'fraud')} and {counted(examples.genuine, 'genuine payment')}"
+    description = f"Risk learned from labels: {counts}. {test if calibrated else few}".strip()
+    return LearnedRisk(model.arrays(), description, model.on_scale(strength, alarms))
+
+
+def _with_the_unexamined(examples: Examples, points: Array) -> Array:
+    """The examples' weights, with some unlabelled payments as genuine where labels come from the queue alone.
+
+    Verdicts on alerts say nothing of the payments that have fewer points than nearly all of them. The larger the
+    majority that those are, the more of them stand in, up to one for each label.
+    """
+    known, weight = examples.weight > 0, examples.weight.copy()
+    below = examples.recent & (points < np.quantile(points[known], 0.05))
+    count = round(known.sum() * max(2 * below.sum() / max(examples.recent.sum(), 1) - 1, 0))
+    weight[np.flatnonzero(below & ~known & ~examples.fraud)[:count]] = weight[~examples.fraud].max(initial=1)
+    return weight
+
+
+def _later_part(examples: Examples, time: Array) -> Array:
+    """True for the examples that test the trial model. There are none unless both parts have enough labels."""
+    known, fraud = examples.weight > 0, examples.fraud
+    if not (known & fraud).any():
+        return np.zeros(len(time), bool)
+    later = time > np.quantile(time[known & fraud], _TESTED_FROM, method="lower")
+    return later & (np.bincount((2 * later + fraud)[known], minlength=4).min() >= LEAST_FOR_TREES)
+
+
+def _least_telling(model: RiskModel, values: Arrays, fraud: Array, known: Array) -> set[str]:
+    """The inputs beyond `_MOST_FROM_COLUMNS`, going by how each alone correlates with the labels."""
+
+    def telling(name: str) -> float:
+        logs = signed_log(values[name][known])
+        return abs(((logs - logs.mean()) * fraud[known]).sum()) / logs.std() if np.ptp(logs) else 0
+
+    names = [
+        n for n, each in model.features.items() if each.use is Use.LEARNED and "kept:" in (each.column or "")
+    ]
+    return set(
+        sorted(names, key=telling, reverse=True)[_MOST_FROM_COLUMNS:] if names[_MOST_FROM_COLUMNS:] else ()
+    )
+
+
+def _test_words(log_odds: Array, points: Array, examples: Examples, tested: Array, first: int) -> str:
+    with IN_TURN:
+        from sklearn.metrics import average_precision_score
+
+    fraud, weight = examples.fraud[tested], examples.weight[tested]
+    if min(fraud.sum(), np.count_nonzero(weight[~fraud])) < LEAST_FOR_A_FIGURE:
+        return ""
+    learned, unlearned = (
+        average_precision_score(fraud, each, sample_weight=weight) for each in (log_odds, points)
+    )
+    return (
+        f"A trial model of the earlier labels was tested on the later ones ({fraud.sum():,} frauds from "
+        f"{date_words(first)} on). Its average precision there is {learned:.2f}, against {unlearned:.2f} without "
+        f"labels and {np.average(fraud, weights=weight):.2f} by chance."
+    )
 
 
 def _own_alarms(model: RiskModel, values: Mapping[str, Array]) -> Array:
@@ -180,44 +195,17 @@ def _own_alarms(model: RiskModel, values: Mapping[str, Array]) -> Array:
     return np.maximum(model.without({ATTACK}).alarm(values), np.where(attack < _PLAIN_ATTACK, attack, 0))
 
 
-def _anchor(model: RiskModel, recent: Array, alarms: Array) -> float:
-    """The strength from which the balanced preset alerts."""
-    calibrated = model.calibration is not None
-    anchor = model.strength_at(ALERT_PROBABILITY) if calibrated else np.inf
-    if len(recent) < LEAST_TO_ANCHOR:
-        return float(anchor if calibrated else FIXED_SCALE[0])
-    share = ANCHOR_SHARE * model.least_of_budget
+def _anchor(strength: Array, alarms: Array, share: float, otherwise: float) -> float:
+    """The strength from which this share of the payments alerts. Alarms take up to half of that share."""
+    if len(strength) < LEAST_TO_ANCHOR:
+        return otherwise
     left = max(share - np.mean(alarms >= 1), share / 2)
-    return float(min(anchor, np.quantile(np.where(alarms >= 1, recent.min(), recent), 1 - left)))
+    return float(np.quantile(np.where(alarms >= 1, strength.min(), strength), 1 - left))
 
 
-def _fitted_and_tested(
-    model: RiskModel, values: Arrays, examples: Examples, time: Array
-) -> tuple[RiskModel, Array, Array]:
-    """The model of all examples; which ones a model of earlier ones has scored; and the log odds that it gave them."""
-    known, weight = examples.weight > 0, examples.weight
-    cuts = np.unique(np.quantile(time[known & examples.fraud], _TESTED_FROM, method="lower"))
-    cuts = cuts[cuts >= time[known & ~examples.fraud].min(initial=NEVER)]
-    scored, log_odds = np.zeros(len(time), bool), np.zeros(len(time))
-    if not len(cuts):
-        return model, scored, log_odds
-    burst = (values.get(_CARDS_DAY, np.zeros(len(time))) > _MOST_OF_A_BURST) & (values.get(NEWNESS, 0) > 0.5)
-    if len(np.unique(examples.fraud[known & ~burst & (time <= cuts[0])])) > 1:
-        weight = np.where(burst, 0, weight)
-    weights = [weight, *(weight * (time <= cut) for cut in cuts)]
-    final, *trials = fitted(model, model.table(values), examples.fraud, weights)
-    for cut, trial in zip(cuts, trials, strict=True):
-        later = time > cut
-        log_odds[later] = trial.evidence_of_fraud({name: values[name][later] for name in model.names})
-        scored |= later
-    return final, scored, log_odds
-
-
-def _average_precision(strength: Array, fraud: Array, weight: Array) -> float:
-    with IN_TURN:
-        from sklearn.metrics import average_precision_score
-
-    return float(average_precision_score(fraud, strength, sample_weight=weight))
+def _scaled(model: RiskModel, strength: Array, anchor: float, least_width: float) -> RiskModel:
+    width = max((anchor - _median(strength, anchor)) / _WIDTHS_TO_MEDIAN, least_width)
+    return replace(model, scale=np.array([anchor, width]))
 
 
 def _median(values: Array, otherwise: float) -> float:

@@ -1,4 +1,4 @@
-"""The linear half of the learned risk. With few frauds it is steadier than trees."""
+"""Logistic regression with a prior. With few labels it is steadier than trees, and with none it is the prior."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,45 +10,60 @@ from fraudlab.domain.transactions import Array, Arrays
 
 _FURTHEST = 5
 """In standard deviations. An input beyond all that training saw says no more than one at the edge."""
-_PENALTY = 30.0
-"""Holds each weight near 0, as a normal prior with a deviation of about 0.2 would."""
-_POINTS_PENALTY = 1.0
+_FIRMNESS, _POINTS_FIRMNESS, _OFFSET_FIRMNESS = 30.0, 4.0, 0.25
+"""One over the prior's variance: for an input's weight, for that of the points, and for the offset."""
+
+
+def regression(
+    inputs: Array, fraud: Array, prior: Array, firmness: Array, rising: Array, shift: float = 0
+) -> Array:
+    """The likeliest weights under a normal prior. `shift` is added to all log odds.
+
+    The `rising` weights stay at 0 or above. scikit-learn's regression can neither do that nor start from a prior.
+    """
+    from scipy.optimize import minimize
+    from scipy.special import expit
+
+    def cost(weights: Array) -> tuple[float, Array]:
+        log_odds, off = inputs @ weights + shift, weights - prior
+        loss = np.logaddexp(0, log_odds).sum() - log_odds[fraud].sum() + firmness @ off**2 / 2
+        return loss, (expit(log_odds) - fraud) @ inputs + firmness * off
+
+    bounds = [(0 if each else None, None) for each in rising]
+    return minimize(cost, prior, jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-6).x
+
+
+def signed_log(values: Array) -> Array:
+    return np.copysign(np.log1p(np.abs(values)), values)
 
 
 @dataclass(frozen=True)
 class Linear:
-    """A logistic regression on the inputs' standardised signed logs, and on the last input as it is.
-
-    That last input is the sum of the points, so few labels leave the model close to the risk without labels.
-    """
+    """A logistic regression on the inputs' standardised signed logs, and on the last input, the points, as it is."""
 
     centre: Array
     spread: Array
     weights: Array
-    """One for each input's log, one for the last input itself, and then the offset."""
+    """One for each input's log, one for the points, and then the offset."""
 
     @classmethod
-    def fit(cls, table: Array, fraud: Array, rising: Array, offset: float) -> Self:
-        """The weights of the `rising` inputs stay at 0 or above, which scikit-learn's regression cannot do."""
-        from scipy.optimize import minimize
-        from scipy.special import expit
+    def prior(cls, table: Array, slope: float, offset: float) -> Self:
+        """A line through the points alone. The rows of the table are typical payments."""
+        logs = signed_log(table)
+        spread = np.where(np.ptp(logs, axis=0) > 0, logs.std(axis=0, dtype=float), np.inf).astype(logs.dtype)
+        centre = logs.mean(axis=0, dtype=float).astype(logs.dtype)
+        return cls(centre, spread, np.append(np.zeros(len(centre)), [slope, offset]))
 
-        logs = _signed_log(table)
-        model = cls(logs.mean(axis=0), np.maximum(logs.std(axis=0), 1e-6), np.zeros(table.shape[1] + 2))
-        inputs = np.column_stack([model._standardised(table), np.ones(len(table))])
-        penalty = np.append(np.full(table.shape[1], _PENALTY), 0)
-        penalty[-2] = _POINTS_PENALTY
-
-        def cost(weights: Array) -> tuple[float, Array]:
-            log_odds = inputs @ weights
-            loss = np.logaddexp(0, log_odds).sum() - log_odds[fraud].sum() + penalty @ weights**2 / 2
-            return loss, (expit(log_odds) - fraud) @ inputs + penalty * weights
-
-        bounds = [(0 if each else None, None) for each in (*rising, False)]
-        weights = minimize(
-            cost, np.zeros(len(penalty)), jac=True, method="L-BFGS-B", bounds=bounds, tol=1e-6
-        ).x
-        return replace(model, weights=np.concatenate([weights[:-1], [0, weights[-1] + offset]]))
+    def updated(self, table: Array, fraud: Array, rising: Array, offset: float) -> Self:
+        """This prior after seeing the labels. Their log odds lie `offset` under the true ones."""
+        slope, start = self.weights[-2:]
+        inputs = np.column_stack(
+            [self._standardised(table), slope * table[:, -1] + start, np.ones(len(table))]
+        )
+        prior = np.append(self.weights[:-2], [1, 0])
+        firmness = np.append(np.full(len(rising), _FIRMNESS), [_POINTS_FIRMNESS, _OFFSET_FIRMNESS])
+        *weights, times, more = regression(inputs, fraud, prior, firmness, np.append(rising, [1, 0]), -offset)
+        return replace(self, weights=np.array([*weights, times * slope, times * start + more]))
 
     @classmethod
     def read(cls, learned: Mapping[str, Array]) -> Self | None:
@@ -59,21 +74,10 @@ class Linear:
     def arrays(self) -> Arrays:
         return {"risk_centre": self.centre, "risk_spread": self.spread, "risk_weights": self.weights}
 
-    def averaged_with(self, slope: float, offset: float) -> Self:
-        """With a line through the last input alone."""
-        return replace(self, weights=(self.weights + np.concatenate([0 * self.centre, [slope, offset]])) / 2)
-
-    def times(self, share: float) -> Self:
-        return replace(self, weights=share * self.weights)
-
     def log_odds(self, table: Array) -> Array:
         # Summed row by row: a matrix product's last bits depend on how many rows it is given.
         logs = (self._standardised(np.ascontiguousarray(table)) * self.weights[:-2]).sum(axis=1)
         return logs + self.weights[-2] * table[:, -1] + self.weights[-1]
 
     def _standardised(self, table: Array) -> Array:
-        return np.clip((_signed_log(table) - self.centre) / self.spread, -_FURTHEST, _FURTHEST)
-
-
-def _signed_log(values: Array) -> Array:
-    return np.copysign(np.log1p(np.abs(values)), values)
+        return np.clip((signed_log(table) - self.centre) / self.spread, -_FURTHEST, _FURTHEST)

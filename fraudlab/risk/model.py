@@ -1,7 +1,7 @@
 """From features to risk, with or without a model learned from labels. It knows every input by name."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,11 +9,13 @@ import numpy as np
 
 from fraudlab.detectors.contract import Feature, Use
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
-from fraudlab.risk.linear import Linear
-from fraudlab.risk.trees import Trees
+from fraudlab.risk.earlier_formats import FORMAT_1_INPUTS, GONE, stand_in
+from fraudlab.risk.ensemble import Ensemble
+from fraudlab.risk.traits import value_features
 
 ALERT_PROBABILITY = 0.25
 """With labels, a payment that is this likely to be fraud has a risk of 0.5."""
+ALERT_LOG_ODDS = math.log(ALERT_PROBABILITY / (1 - ALERT_PROBABILITY))
 FIXED_SCALE = np.array([7.0, 2.0])
 """The points at which the risk is 0.5, and how many more multiply its odds by e, where history cannot say."""
 ALL_POINTS = "points"
@@ -27,36 +29,21 @@ _ALARM_LEAD = 0.3
 """How far above the middle of the scale the faintest alarm lies, in widths."""
 _LEAST_OF_BUDGET = 0.2
 
-_FORMAT_1_POINTS = "amount hour place merchant category address credentials silence pace run"
-_FORMAT_1_FRAUD = "frauds share streak first_days last_days clean_days size"
-_FORMAT_1_LIKENESS = "category amount hour run today"
-_FORMAT_1_INPUTS = (
-    *(f"surprise_{name}" for name in _FORMAT_1_POINTS.split()),
-    "amount",
-    *(f"surprise_{name}" for name in ("above", "rarity", "usual", "week")),
-    *(f"known_{name}" for name in _FORMAT_1_FRAUD.split()),
-    *(f"known_like_{name}" for name in _FORMAT_1_LIKENESS.split()),
-    *(ALL_POINTS, "known_like", "known_like_with_run", "known_like_with_today"),
-)
-"""A model of format 1 does not name its inputs. These are they, in the order of its trees' columns."""
-
 
 def values_of(
-    features: Sequence[Feature],
+    features: Iterable[Feature],
     rows: Transactions,
     evidence: Mapping[str, Array],
     at: slice | Array = slice(None),
 ) -> Arrays:
     """The features as the detectors gave them, NaN included. `at` chooses among the rows, not the evidence."""
-    return {
-        each.name: rows.column(each.name)[at] if each.name in rows.declared else evidence[each.name]
-        for each in features
-        if not each.combines
-    }
 
+    def value(feature: Feature) -> Array:
+        if feature.of_rows:
+            return feature.of_rows(rows, at)
+        return rows.column(feature.name)[at] if feature.name in rows.declared else evidence[feature.name]
 
-def uses_labels(learned: Mapping[str, Array]) -> bool:
-    return "risk_leaf" in learned
+    return {each.name: value(each) for each in features if not each.combines}
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,12 +56,14 @@ class RiskModel:
     """Of training's genuine payments. They stand in for an input that has vanished."""
     scale: Array
     """The strength at which the risk is 0.5, and the width over which its odds grow by a factor of e."""
-    trees: Trees | None = None
-    linear: Linear | None = None
+    ensemble: Ensemble | None = None
+    """What was learned from labels. Without it, the points decide."""
     calibration: Array | None = None
     """The slope and offset that turn the model's log odds, or else the points, into true log odds."""
     net: Array | None = None
     """For a kind of fraud that no label showed: at `net[0]` points, the log odds are at least about `net[1]`."""
+    outdated: bool = False
+    """True for a model of format 1 or 2. Some of its inputs have been replaced by others."""
 
     @classmethod
     def untrained(cls, features: Sequence[Feature]) -> Self:
@@ -87,16 +76,19 @@ class RiskModel:
         """Features that the model was not trained with are left out, so a new one changes no stored risk."""
         if "risk_scale" not in learned:
             return cls.untrained(features)
-        names = tuple(learned["risk_inputs"].tolist()) if "risk_inputs" in learned else _FORMAT_1_INPUTS
+        stored = learned["risk_inputs"].tolist() if "risk_inputs" in learned else FORMAT_1_INPUTS
+        names, medians = tuple(map(stand_in, stored)), np.asarray(learned.get("risk_ordinary", ())).tolist()
+        offered, ensemble = {each.name: each for each in features}, Ensemble.read(learned)
+        offered |= {each.name: each for each in value_features(names, features)}
         return cls(
             names,
-            {each.name: each for each in features if each.name in names},
-            dict(zip(names, np.asarray(learned.get("risk_ordinary", ())).tolist(), strict=False)),
+            {name: offered[name] for name in names if name in offered},
+            dict(zip(stored, medians, strict=False)),
             learned["risk_scale"],
-            Trees.read(learned) if uses_labels(learned) else None,
-            Linear.read(learned),
+            ensemble,
             learned.get("risk_calibration"),
             learned.get("risk_net"),
+            outdated=GONE in names,
         )
 
     def arrays(self) -> Arrays:
@@ -106,8 +98,7 @@ class RiskModel:
             "risk_ordinary": np.array([self.medians.get(name, 0) for name in self.names], float),
             "risk_scale": self.scale,
             **{name: array for name, array in optional.items() if array is not None},
-            **(self.trees.arrays() if self.trees else {}),
-            **(self.linear.arrays() if self.linear else {}),
+            **(self.ensemble.arrays() if self.ensemble else {}),
         }
 
     def without(self, names: set[str]) -> Self:
@@ -120,12 +111,13 @@ class RiskModel:
     @property
     def vanished(self) -> list[str]:
         """The inputs that training had, and that no detector offers now."""
-        return [name for name in self.names if name not in self.features and name != ALL_POINTS]
+        lost = [name for name in self.names if name not in self.features and name != ALL_POINTS]
+        return [name for name in lost if not (self.outdated and name.startswith(("known_", GONE)))]
 
     @property
     def least_of_budget(self) -> float:
         """The part of a preset's budget that it spends even where no payment is likely to be fraud."""
-        return _LEAST_OF_BUDGET if self.trees else 1
+        return _LEAST_OF_BUDGET if self.ensemble and self.calibration is not None else 1
 
     def blank(self, name: str) -> float:
         feature = self.features.get(name)
@@ -135,15 +127,13 @@ class RiskModel:
         """Every input, with no NaN: the features that were `found`, those that combine them, and the points."""
         values = {}
         for name in self.names:
-            given, blank = found.get(name), np.float64(self.blank(name))
-            missing = given is None or is_absent(given)
-            values[name] = (
-                np.broadcast_to(blank, size)
-                if missing
-                else np.where(np.isnan(found[name]), blank, found[name])
-            )
+            given, blank = found.get(name), np.float32(self.blank(name))
+            if given is None or is_absent(given):
+                values[name] = np.broadcast_to(blank, size)
+            else:
+                values[name] = np.where(np.isnan(given), blank, given)
         points = np.zeros(size)
-        for name, feature in ((name, self.features[name]) for name in self.names if name in self.features):
+        for name, feature in self.features.items():
             if feature.combines:
                 values[name] = feature.combines(values)
             if feature.use is Use.POINTS:
@@ -152,14 +142,11 @@ class RiskModel:
 
     def table(self, values: Mapping[str, Array]) -> Array:
         """Rows × inputs. Each input's values lie together in memory."""
-        return np.stack([values[name] for name in self.names]).T
+        return np.stack([values[name] for name in self.names], dtype=np.float32).T
 
     def evidence_of_fraud(self, values: Mapping[str, Array]) -> Array:
         """The learned log odds, or without a learned model the points."""
-        if not self.trees:
-            return values[ALL_POINTS]
-        table = self.table(values)
-        return self.trees.log_odds(table) + (self.linear.log_odds(table) if self.linear else 0)
+        return self.ensemble.log_odds(self.table(values)) if self.ensemble else values[ALL_POINTS]
 
     def calibrated(self, raw: Array) -> Array:
         return raw if self.calibration is None else self.calibration[0] * raw + self.calibration[1]
@@ -192,12 +179,9 @@ class RiskModel:
             return risk, np.full(len(risk), np.nan)
         return risk, np.exp(-np.logaddexp(0, -self.calibrated(raw)))
 
-    def strength_at(self, probability: float) -> float:
-        log_odds = math.log(probability / (1 - probability))
-        if self.trees or self.calibration is None:
-            return log_odds
-        return float((log_odds - self.calibration[1]) / self.calibration[0])
-
     def risk_at(self, probability: float) -> float:
         """The risk of a payment that is so likely to be fraud."""
-        return float(self.on_scale(np.array(self.strength_at(probability))))
+        strength = math.log(probability / (1 - probability))
+        if self.calibration is not None and not self.ensemble:
+            strength = (strength - self.calibration[1]) / self.calibration[0]
+        return float(self.on_scale(np.array(strength)))

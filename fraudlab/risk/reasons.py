@@ -11,12 +11,12 @@ from fraudlab.detectors.contract import Aspect, Feature, Reading, Use
 from fraudlab.domain.parties import CARD
 from fraudlab.domain.transactions import Array
 from fraudlab.risk.activity.attacks import ATTACK, attacked_party
-from fraudlab.risk.model import RiskModel
+from fraudlab.risk.model import RiskModel, values_of
 
 MOST_REASONS = 3
 _LEAST_CAUSE, _LEAST_REASON = 0.02, 0.1
 """As shares of the largest effect."""
-_AT_ONCE = _MOST_NOTED = 1000
+_AT_ONCE, _MOST_NOTED = 500, 1000
 
 
 @dataclass(frozen=True)
@@ -80,8 +80,10 @@ def _effects(readings: Sequence[Reading], features: Sequence[Feature]) -> list[_
     first, at = readings[0], np.array([reading.position for reading in readings])
     model, rows = RiskModel.read(first.learned, features), first.rows
     inputs = [feature for feature in model.features.values() if not feature.combines]
-    columns = [rows.column(f.name) if f.name in rows.declared else first.values[f.name] for f in inputs]
-    actual = np.array([column[at] for column in columns], float).reshape(len(inputs), len(at)).T
+    evidence = {each.name: first.values[each.name][at] for each in inputs if each.name in first.values}
+    actual = (
+        np.array([*values_of(inputs, rows, evidence, at).values()], float).reshape(len(inputs), len(at)).T
+    )
     aspects, trials = zip(*map(partial(_trials, model, inputs), readings, actual), strict=True)
     sizes, table = [len(each) for each in trials], np.concatenate(trials)
     values = model.filled({feature.name: table[:, place] for place, feature in enumerate(inputs)}, len(table))
@@ -95,8 +97,9 @@ def _trials(
     """Aspects, and a table of inputs. Its first row is the payment as it was, and each further one has one aspect
     made ordinary.
     """
-    # Where a detector abstained there is nothing to undo.
+    # Where a detector abstained there is nothing to undo, and without labels only the points and alarms count.
     given = [(place, inputs[place]) for place in np.flatnonzero(~np.isnan(actual)).tolist()]
+    given = [(place, each) for place, each in given if model.ensemble or each.use is not Use.LEARNED]
     aspects = {feature.aspect.title: feature.aspect for _, feature in given if feature.aspect}
     trial = {title: row for row, title in enumerate(aspects, 1)}
     table = np.tile(actual, (len(trial) + 1, 1))

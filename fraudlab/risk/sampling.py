@@ -39,7 +39,7 @@ def log_amount(rows: Transactions) -> Array:
 
 
 def hour_of_day(rows: Transactions) -> Array:
-    return np.where(rows.timed, rows.time % DAY / HOUR, np.nan)
+    return np.where(rows.timed, rows.local_time % DAY / HOUR, np.nan)
 
 
 def kind_of(rows: Transactions) -> Array:
@@ -50,6 +50,10 @@ def kind_of(rows: Transactions) -> Array:
 def keys_of(group: Array | int, day: Array) -> Array:
     """Keys that sort by group, then day."""
     return (group << _DAY_BITS) + day + _YEAR_ONE
+
+
+def first_key_of_group(keys: Array) -> Array:
+    return keys >> _DAY_BITS << _DAY_BITS
 
 
 @dataclass(frozen=True)
@@ -77,9 +81,7 @@ class DailyValues:
         judged = np.flatnonzero(~np.isnan(values))
         judged = judged[np.argsort(keys[judged], kind="stable")]
         stop = np.searchsorted(self.keys, keys[judged])
-        start = np.maximum(
-            np.searchsorted(self.keys, keys[judged] >> _DAY_BITS << _DAY_BITS), stop - kernel.span
-        )
+        start = np.maximum(np.searchsorted(self.keys, first_key_of_group(keys[judged])), stop - kernel.span)
         # Only the stretches in use are copied, so one card costs the same in a portfolio of any size.
         fresh = stop - np.maximum(start, np.append(0, stop[:-1]))
         ends = np.cumsum(fresh)

@@ -1,103 +1,120 @@
-"""Boosted trees as plain arrays, so that a workspace holds no pickle and scoring needs no scikit-learn."""
+"""Decision trees as plain arrays, so that a workspace holds no pickle and scoring needs no scikit-learn."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from fraudlab.domain.transactions import Array, Arrays
 from fraudlab.system.compiled import compiled, compiler_started
 
-DEPTH = 5
-_LEAVES = 2**DEPTH
 _FEW_ROWS, _NOT_WORTH_STARTING = 32, 5_000
 """Native code is quicker from the first number of rows on. From the second, it makes up for starting numba too."""
 _BLOCK = 256
 
 
+class _Nodes(NamedTuple):
+    """One of scikit-learn's trees. Node 0 is the root, and a leaf is its own child on both sides."""
+
+    left: Array
+    right: Array
+    feature: Array
+    threshold: Array
+    value: Array
+
+
 @dataclass(frozen=True)
 class Trees:
-    """Full trees of `DEPTH` levels, one a row. Node 1 is the root, and node n has children 2n and 2n + 1."""
+    """Full trees of one depth, one a row. Node 1 is the root, and node n has children 2n and 2n + 1."""
 
     feature: Array
     threshold: Array
     leaf: Array
-    """The log odds are the sum of one leaf from each tree."""
+    """The result is the sum of one leaf from each tree."""
 
     @classmethod
-    def from_boosting(cls, model: Any, offset: float) -> Self:
-        """From a fitted HistGradientBoostingClassifier, with `offset` added to its log odds."""
-        shape = len(model._predictors), _LEAVES
-        trees = cls(np.zeros(shape, np.int16), np.full(shape, np.inf), np.zeros(shape))
-        for tree, (predictor,) in enumerate(model._predictors):
-            pending = [(0, 1)]
-            while pending:
-                index, place = pending.pop()
-                node = predictor.nodes[index]
-                if node["is_leaf"]:
-                    # Below an early leaf the thresholds are infinite, so every row goes left.
-                    trees.leaf[tree, (place << DEPTH + 1 - place.bit_length()) - _LEAVES] = node["value"]
-                else:
-                    trees.feature[tree, place] = node["feature_idx"]
-                    trees.threshold[tree, place] = node["num_threshold"]
-                    pending += [(node["left"], 2 * place), (node["right"], 2 * place + 1)]
+    def from_boosting(cls, model: Any, columns: Array, offset: float) -> Self:
+        """A HistGradientBoostingClassifier's log odds plus `offset`. It was fitted on these `columns` of a table."""
+        found = []
+        for (tree,) in model._predictors:
+            nodes, own = tree.nodes, np.arange(len(tree.nodes))
+            left, right = (np.where(nodes["is_leaf"], own, nodes[side]) for side in ("left", "right"))
+            found.append(
+                _Nodes(left, right, columns[nodes["feature_idx"]], nodes["num_threshold"], nodes["value"])
+            )
+        trees = cls._filled(found, model.max_depth)
         trees.leaf[0] += model._baseline_prediction.item() + offset
         return trees
 
     @classmethod
-    def read(cls, learned: Mapping[str, Array]) -> Self:
-        return cls(learned["risk_feature"], learned["risk_threshold"], learned["risk_leaf"])
+    def from_forest(cls, model: Any, columns: Array) -> Self:
+        """An ExtraTreesClassifier's probability. It was fitted on these `columns` of a table."""
+        found = []
+        for tree in (each.tree_ for each in model.estimators_):
+            own, share = np.arange(tree.node_count), tree.value[:, 0, 1] / len(model.estimators_)
+            left, right = (
+                np.where(side < 0, own, side) for side in (tree.children_left, tree.children_right)
+            )
+            found.append(_Nodes(left, right, columns[tree.feature.clip(0)], tree.threshold, share))
+        return cls._filled(found, max(1, *(each.get_depth() for each in model.estimators_)))
 
-    def arrays(self) -> Arrays:
-        return {"risk_feature": self.feature, "risk_threshold": self.threshold, "risk_leaf": self.leaf}
+    @classmethod
+    def _filled(cls, found: Sequence[_Nodes], depth: int) -> Self:
+        shape = len(found), 2**depth
+        trees = cls(np.zeros(shape, np.int16), np.zeros(shape), np.zeros(shape))
+        for tree, nodes in enumerate(found):
+            level = np.zeros(1, np.int64)
+            for _ in range(depth):
+                places = tree, slice(len(level), 2 * len(level))
+                trees.feature[places], trees.threshold[places] = nodes.feature[level], nodes.threshold[level]
+                level = np.stack([nodes.left[level], nodes.right[level]], axis=1).ravel()
+            trees.leaf[tree] = nodes.value[level]
+        return trees
 
-    def times(self, share: float) -> Self:
-        return type(self)(self.feature, self.threshold, share * self.leaf)
+    @classmethod
+    def read(cls, learned: Mapping[str, Array], prefix: str) -> Self | None:
+        if f"{prefix}_leaf" not in learned:
+            return None
+        return cls(*(learned[f"{prefix}_{name}"] for name in ("feature", "threshold", "leaf")))
 
-    def log_odds(self, features: Array) -> Array:
-        """For rows × features. A few rows are walked in NumPy, so that explaining never loads numba."""
-        if len(features) > _FEW_ROWS:
+    def arrays(self, prefix: str) -> Arrays:
+        return {f"{prefix}_{name}": array for name, array in vars(self).items()}
+
+    def total(self, table: Array) -> Array:
+        """For rows × inputs. A few rows are walked in NumPy, so that explaining never loads numba."""
+        leaves = self.leaf.shape[1]
+        depth = leaves.bit_length() - 1
+        if len(table) > _FEW_ROWS:
             # Native code checks no index, and these arrays may come from someone else's workspace.
-            shapes = {self.feature.shape, self.threshold.shape, self.leaf.shape, (len(self.leaf), _LEAVES)}
-            if len(shapes) > 1 or not np.isin(self.feature, np.arange(features.shape[1])).all():
+            shapes = {self.feature.shape, self.threshold.shape, self.leaf.shape, (len(self.leaf), 2**depth)}
+            if len(shapes) > 1 or not 0 <= self.feature.min() <= self.feature.max() < table.shape[1]:
                 raise ValueError("The stored risk model is damaged. Train again.")
-            if compiler_started() or len(features) > _NOT_WORTH_STARTING:
-                return _sift(features.T, self.feature.astype(np.int64), self.threshold, self.leaf)
-        first, row = np.arange(len(self.leaf)) * _LEAVES, np.arange(len(features))[:, None]
-        node = np.ones((len(features), len(self.leaf)), np.int64)
-        for _ in range(DEPTH):
+            if compiler_started() or len(table) > _NOT_WORTH_STARTING:
+                return _walk(table.T, self.feature.astype(np.uint32), self.threshold, self.leaf, depth)
+        first, row = np.arange(len(self.leaf)) * leaves, np.arange(len(table))[:, None]
+        node = np.ones((len(table), len(self.leaf)), np.int64)
+        for _ in range(depth):
             at = first + node
-            node = 2 * node + (features[row, self.feature.take(at)] > self.threshold.take(at))
+            node = 2 * node + (table[row, self.feature.take(at)] > self.threshold.take(at))
         # A running sum adds in the same order as the native loop, so both give the same bits.
-        return self.leaf.take(first + node - _LEAVES).cumsum(axis=1)[:, -1]
+        return self.leaf.take(first + node - leaves).cumsum(axis=1)[:, -1]
 
 
 @compiled
-def _sift(columns: Array, feature: Array, threshold: Array, leaf: Array) -> Array:
-    """Asks each question of a whole block of rows, which the processor does several at a time.
-
-    From the last node to the first, each row takes the value of the child that it would go to.
-    """
-    total = np.zeros(columns.shape[1])
-    value = np.zeros((2 * _LEAVES, _BLOCK))
+def _walk(columns: Array, feature: Array, threshold: Array, leaf: Array, depth: int) -> Array:
+    """Takes a block of rows down each tree a level at a time, so that the processor works on several at once."""
+    total, node = np.zeros(columns.shape[1]), np.zeros(_BLOCK, np.uint32)
     for first in range(0, len(total), _BLOCK):
         part = total[first : first + _BLOCK]
+        block = columns[:, first : first + _BLOCK].copy()
         for tree in range(len(leaf)):
-            # For a node with no question at or under it that any row could pass: the one value of all rows.
-            same = np.full(2 * _LEAVES, np.nan)
-            same[_LEAVES:] = leaf[tree]
-            for node in range(_LEAVES - 1, 0, -1):
-                limit, low, high = threshold[tree, node], same[2 * node], same[2 * node + 1]
-                if limit == np.inf and not np.isnan(low):
-                    same[node] = low
-                    continue
-                asked = columns[feature[tree, node], first : first + _BLOCK]
-                own, left, right = value[node], value[2 * node], value[2 * node + 1]
+            asked, limit, value = feature[tree], threshold[tree], leaf[tree]
+            node[:] = 1
+            for _ in range(depth):
                 for i in range(len(part)):
-                    under, over = left[i], right[i]
-                    under, over = under if np.isnan(low) else low, over if np.isnan(high) else high
-                    own[i] = over if asked[i] > limit else under
+                    at = node[i]
+                    node[i] = at + at + np.uint32(block[asked[at], i] > limit[at])
             for i in range(len(part)):
-                part[i] += value[1, i] if np.isnan(same[1]) else same[1]
+                part[i] += value[np.uint32(node[i] - len(value))]
     return total

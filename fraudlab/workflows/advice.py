@@ -4,8 +4,8 @@ from fraudlab.domain.batches import count_where
 from fraudlab.domain.transactions import Transactions
 from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
+from fraudlab.engine.notes import OUTDATED, is_outdated
 from fraudlab.engine.training import count_frauds
-from fraudlab.risk.learning import LEAST_FRAUDS
 
 CHANGED_HISTORY = 0.05
 """Training again helps once the rows through its date have changed by this share."""
@@ -18,6 +18,8 @@ NEW_FRAUDS = 10
 
 def reason_to_train(model: Model, rows: Transactions) -> str:
     """Why training again would help, as a sentence, or "" if it would not."""
+    if is_outdated(model):
+        return OUTDATED
     learned = count_where(rows, lambda batch: batch.time <= model.learned_until)
     if abs(learned - model.training_rows) > CHANGED_HISTORY * model.training_rows:
         return "Transactions from before the training date have changed since."
@@ -25,7 +27,7 @@ def reason_to_train(model: Model, rows: Transactions) -> str:
         return ""
     frauds = count_frauds(rows) if model.labels_allowed else 0
     new_frauds, new_rows = frauds - model.frauds_held, len(rows) - model.rows_held
-    if frauds >= LEAST_FRAUDS and new_frauds >= max(NEW_FRAUDS, GROWTH * model.frauds_held):
+    if new_frauds >= max(NEW_FRAUDS, GROWTH * model.frauds_held):
         return f"{new_frauds:,} more frauds are known than at the last training."
     if new_rows >= max(min(GROWTH * model.rows_held, SEASON_DAYS * model.payments_a_day), 1):
         return f"The workspace has grown by {counted(new_rows, 'transaction')} since the last training."

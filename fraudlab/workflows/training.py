@@ -7,12 +7,14 @@ from pathlib import Path
 from fraudlab.domain import clock
 from fraudlab.domain.clock import DAY, date_words, days_words
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.labels import UNLABELLED
 from fraudlab.domain.settings import Needs, Settings
-from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY, Transactions, is_absent
+from fraudlab.domain.transactions import Transactions, is_absent
 from fraudlab.domain.words import counted
 from fraudlab.engine.faults import UNLEARNT, fault_notes, lost_to_the_risk
 from fraudlab.engine.model import Model
 from fraudlab.engine.model_history import covering, retiring, reviewing_all, succeeding
+from fraudlab.engine.notes import blind_days
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.scoring import Cache
 from fraudlab.engine.training import CacheFor, TrainingOptions, train
@@ -68,7 +70,9 @@ def train_workspace(
             choice = Choice(choice.preset, choice.changes | {key: settings[key] for key in changes})
         # Scoring comes first, so that a cancel at any moment leaves the earlier model.
         inputs = Inputs(rows, read_lists(workspace), model, choice, revision)
-        score_inputs(workspace, inputs, progress=portion(progress, 0.75, 1))
+        scored = score_inputs(workspace, inputs, progress=portion(progress, 0.75, 1))
+        if options.review_all:
+            summary[1:1] = blind_days(scored)
         with workspace.write():
             store_model(workspace, model)
             record(workspace, "training", " ".join(line.strip() for line in summary))
@@ -84,12 +88,21 @@ def load_for_training() -> None:
     import sklearn.ensemble  # noqa: F401
 
 
-def label_options(path: Path, until: int | None, labels: bool | None, days: float | None) -> tuple[bool, int]:
-    """Whether to use labels, and their delay. A training that keeps the earlier scores keeps these too."""
+def label_options(
+    path: Path, until: int | None, labels: bool | None, days: float | None, unlabelled: str | None
+) -> TrainingOptions:
+    """The options for labels. Those not given are the last training's, if this one keeps the earlier scores."""
+    if unlabelled not in (None, *UNLABELLED):
+        raise FraudLabError(f'Unlabelled payments count as "genuine" or as "unknown", not as "{unlabelled}".')
     with Workspace.open(path) as workspace:
         previous = sound_model(workspace, with_arrays=False) if until is None else None
-    before = (previous.labels_allowed, previous.label_delay) if previous else (True, DEFAULT_LABEL_DELAY)
-    return before[0] if labels is None else labels, before[1] if days is None else round(days * DAY)
+    before = TrainingOptions.of(previous) if previous else TrainingOptions()
+    return TrainingOptions(
+        until,
+        before.use_labels if labels is None else labels,
+        before.label_delay if days is None else round(days * DAY),
+        unlabelled=unlabelled or before.unlabelled,
+    )
 
 
 def _learn(
@@ -105,6 +118,8 @@ def _learn(
         previous = None
     elif previous or options.review_all:
         options = replace(options, until=rows.usual_span[1])
+    if previous and options.label_delay is None:
+        options = replace(options, label_delay=previous.label_delay)
     labels = options.use_labels, options.label_delay
     afresh = previous is not None and labels != (previous.labels_allowed, previous.label_delay)
     first_share = 0.5 if afresh or options.review_all else 1

@@ -128,7 +128,7 @@ def test_a_stored_payment_typed_again_gets_the_evidence_that_it_got():
     payment = replace(payment, place=f"{rows.latitude[at]}, {rows.longitude[at]}", details=details)
     found = tried(decisions, payment, arrived=at - part.start).decisions.scored.evidence
     names = ["hmm_drop", "belief_revised", "rule_cost", "rule_location", "rule_frequency"]
-    names += ["surprise_amount", "surprise_pace", "known_like_amount", "activity_points:merchant"]
+    names += ["surprise_amount", "surprise_pace", "known_rate:size band", "activity_points:merchant"]
     assert_same(
         *({name: each[name] for name in names} for each in (found, decisions.scored.evidence)), -1, at
     )

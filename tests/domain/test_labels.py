@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 
 from fraudlab.domain.clock import DAY, NEVER
-from fraudlab.domain.labels import Outcomes
+from fraudlab.domain.labels import Outcomes, measured_delay
 from fraudlab.domain.transactions import Transactions
 
 
@@ -46,4 +48,23 @@ def test_one_verdict_of_fraud_makes_no_false_alarms_of_the_open_alerts_around_it
         verdict_at=np.where(judged, 21 * DAY, NEVER),
     )
     assert Outcomes.of(rows).labels(rows).tolist() == rows.verdict.tolist()
-    assert Outcomes.of(rows, training=True).presumed
+
+
+def test_blanks_are_genuine_beside_a_list_of_frauds_and_unknown_beside_many_genuine_labels():
+    frauds = [3, 10, 20, 30]
+    assert 45 in genuine_days(daily(60, frauds, others=np.where(np.arange(60) == 5, 0, -1)))
+    assert 45 not in genuine_days(daily(60, frauds, others=np.where(np.arange(60) < 8, 0, -1)))
+
+
+def test_what_the_user_says_of_unlabelled_payments_overrules_the_guess():
+    assert genuine_days(replace(daily(20, [3, 18]), unlabelled="unknown")) == []
+    labelled = replace(daily(60, [3], others=np.where(np.arange(60) < 20, 0, -1)), unlabelled="genuine")
+    assert genuine_days(labelled[:50]) == [day for day in range(43) if day != 3]
+
+
+def test_the_delay_is_measured_on_the_older_frauds_whose_reports_have_come():
+    frauds = np.arange(0, 200, 5)
+    delays = np.resize([20, 30, 40, 50, 60], 200 // 5).repeat(5)
+    rows = daily(200, frauds, reported=(np.arange(200) + delays) * DAY)
+    assert measured_delay(rows, 200 * DAY) == 40 * DAY
+    assert measured_delay(rows, 60 * DAY) is None is measured_delay(daily(200, frauds))

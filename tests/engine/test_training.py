@@ -59,10 +59,11 @@ def test_once_the_samples_are_full_more_rows_take_less_than_a_byte_of_memory_eac
     for name, most in {"MOST_ROWS": 5000, "MOST_RECENT": 500, "MOST_GENUINE": 500}.items():
         monkeypatch.setattr(examples, name, most)
     # The profiles grow with the cards, and activity across cards with the rows within its reach, as they must.
+    across = ("activity", "traits", "known_fraud")
     monkeypatch.setattr(
-        training, "read_by", lambda which: [d for d in read_by(which) if d.name != "activity"]
+        training, "read_by", lambda which: [d for d in read_by(which) if d.name not in across]
     )
-    monkeypatch.setattr(RISK, "_sources", [d for d in RISK._sources if d.name != "activity"])
+    monkeypatch.setattr(RISK, "_sources", [d for d in RISK._sources if d.name not in across])
     monkeypatch.setattr(training, "fit_profiles", lambda *_, **__: ({}, {}))
 
     def peak(rows):

@@ -6,6 +6,7 @@ import numpy as np
 
 from fraudlab.detectors.contract import Context, Reading
 from fraudlab.domain.clock import DAY, HOUR, to_time
+from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.registry import PAPER, RISK, read_by
@@ -64,7 +65,10 @@ def reading_of(rows, position=-1, learned=None, evidence=None):
 def learned_from(rows, until):
     evidence = evidence_of(rows)
     return learn_risk(
-        rows, until, RISK.inputs(rows), lambda at: {name: values[at] for name, values in evidence.items()}
+        rows,
+        Outcomes.of(rows, until),
+        RISK.inputs(rows),
+        lambda at: {name: values[at] for name, values in evidence.items()},
     )
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from sklearn.metrics import average_precision_score
 
-from fraudlab.domain.clock import DAY, HOUR, to_time
+from fraudlab.domain.clock import DAY, HOUR, NEVER, to_time
+from fraudlab.domain.labels import Outcomes
 from fraudlab.risk import examples
 from fraudlab.risk.examples import draw_examples
 from fraudlab.simulation.plan import Plan
@@ -20,7 +21,6 @@ def test_labels_give_a_better_risk_on_later_payments(labelled):
         average_precision_score(rows.fraud[later], evidence["risk"][later])
         for evidence in (labelled.evidence, evidence_of(rows))
     )
-    assert labelled.risk.uses_labels
     assert labelled.risk.description.startswith("Risk learned from labels")
     assert with_labels > without + 0.15
 
@@ -47,64 +47,88 @@ def test_later_rows_unknown_labels_and_other_codes_leave_the_model_as_it_is(labe
     }
     order = np.argsort(columns["card"], kind="stable")
     rows = rows.with_columns(
-        {name: column[order] for name, column in columns.items()}, {"card": rows.names["card"][::-1]}
+        {name: column[order] for name, column in columns.items()},
+        {
+            name: rows.names[name][: getattr(labelled.rows, name).max() + 1][::-1]
+            for name in ("card", "category")
+        },
     )
     assert_same(learned_from(rows, until).arrays, labelled.risk.arrays)
 
 
 def test_blank_labels_beside_marked_frauds_count_as_genuine_once_they_have_had_time(labelled):
     rows = changed(labelled.rows, labelled.rows.fraud == 0, fraud=-1)
-    drawn = draw_examples(rows, labelled.until)
-    assert drawn.presumed
+    drawn = draw_examples(rows, Outcomes.of(rows, labelled.until))
     assert rows.time[drawn.position[drawn.weight > 0]].max() <= labelled.until - 7 * DAY
     assert "no label were taken as genuine" in learned_from(rows, labelled.until).description
 
 
 def test_blank_labels_beside_genuine_ones_stay_unknown(labelled):
     rows = changed(labelled.rows, labelled.rows.card < 5, fraud=-1)
-    drawn = draw_examples(rows, labelled.until)
-    assert not drawn.presumed
+    drawn = draw_examples(rows, Outcomes.of(rows, labelled.until))
     assert (rows.fraud[drawn.position[drawn.weight > 0]] >= 0).all()
 
 
 def test_a_large_portfolio_is_sampled_within_bounds(labelled, monkeypatch):
     for name, most in {"MOST_ROWS": 8000, "MOST_RECENT": 500, "MOST_GENUINE": 500, "MOST_FRAUDS": 50}.items():
         monkeypatch.setattr(examples, name, most)
-    drawn = draw_examples(labelled.rows, labelled.until)
+    drawn = draw_examples(labelled.rows, Outcomes.of(labelled.rows, labelled.until))
     assert 400 < len(drawn.position) < 1200
     assert len(np.unique(labelled.rows.card[drawn.position])) < 16
-    assert drawn.weight.sum() == pytest.approx(drawn.frauds + drawn.genuine)
+    assert drawn.weight.sum() == pytest.approx(drawn.frauds + drawn.genuine, rel=0.02)
 
 
 @pytest.mark.parametrize(
     ("rows", "said"),
     [
         (habitual(), "No labels were available"),
-        (habitual(fraud=0), "say genuine, and learning needs both kinds"),
-        (habitual(fraud=1), "say fraud, and learning needs both kinds"),
-        (
-            changed(habitual(fraud=0), [3, 9], fraud=1),
-            "Too few labels were known by the end of training: 2 fraud",
-        ),
-        (changed(habitual(), [3, 9], verdict=[1, 0], verdict_at=NOON), "by the end of training: 1 fraud and"),
+        (habitual(fraud=0), "0 frauds and 387 genuine payments. A probability of fraud needs 10 of each."),
+        (habitual(fraud=1), "387 frauds and 0 genuine payments"),
+        (changed(habitual(fraud=0), [3, 9], fraud=1), "2 frauds and 385 genuine"),
+        (changed(habitual(), [3, 9], verdict=[1, 0], verdict_at=NOON), "1 fraud and 1 genuine payment."),
         (replace(habitual(), amount=-habitual().amount), "no payments to learn from"),
     ],
 )
-def test_unfit_labels_fall_back_with_a_plain_message(rows, said):
+def test_few_labels_give_no_probability_and_leave_a_spree_on_top(rows, said):
     risk = learned_from(rows, NOON)
-    assert not risk.uses_labels
-    assert risk.description.startswith("Risk without labels")
+    found = evidence_of(then(habitual(), NOON + np.arange(4) * 600, 900.0), risk.arrays)
     assert said in risk.description
+    assert np.isnan(found["probability"]).all()
+    assert found["risk"][-1] > max(0.5, found["risk"][:-4].max())
 
 
-def test_labels_that_teach_nothing_new_are_not_used(labelled):
-    rows = labelled.rows.without_labels()
-    evidence = evidence_of(rows)
-    alarmed = (evidence["past_record"] >= 1) | (evidence["attack"] >= 1)
-    riskiest = evidence["risk"] > np.nanquantile(evidence["risk"], 0.99)
-    # Given on the last day, the verdicts change no habit, so the points find exactly these payments.
-    rows = changed(rows, ~alarmed, verdict=riskiest[~alarmed], verdict_at=labelled.until)
-    assert "did not help" in learned_from(rows, labelled.until).description
+def test_verdicts_on_the_queue_alone_raise_no_flood_of_alerts(labelled):
+    rows, until = labelled.rows, labelled.until
+    unlabelled = evidence_of(rows.without_labels())["risk"]
+    queued = (unlabelled > np.nanquantile(unlabelled, 0.98)) & (rows.time <= until)
+    judged = changed(rows.without_labels(), queued, verdict=rows.fraud[queued], verdict_at=until)
+    risk, later = (
+        evidence_of(judged, learned_from(judged, until).arrays)["risk"],
+        rows.attempts & (rows.time > until),
+    )
+    assert (risk[later] > 0.5).mean() < 0.03
+    assert average_precision_score(rows.fraud[later], risk[later]) > (
+        average_precision_score(rows.fraud[later], unlabelled[later]) - 0.04
+    )
+
+
+def test_sampling_genuine_payments_more_thinly_leaves_the_probabilities_as_they_were(labelled, monkeypatch):
+    monkeypatch.setattr(examples, "MOST_GENUINE", 800)
+    thinned = evidence_of(labelled.rows, learned_from(labelled.rows, labelled.until).arrays)["probability"]
+    later = labelled.rows.time > labelled.until
+    assert np.nansum(thinned[later]) == pytest.approx(
+        np.nansum(labelled.evidence["probability"][later]), rel=0.35
+    )
+
+
+def test_slow_reports_do_not_make_recent_weeks_look_clean(labelled):
+    rows, until, random = labelled.rows, labelled.until, np.random.default_rng(0)
+    reported = np.where(rows.fraud == 1, rows.time + random.integers(0, 80 * DAY, len(rows)), NEVER)
+    rows = replace(rows, reported=reported, label_delay=40 * DAY)
+    drawn = draw_examples(rows, Outcomes.of(rows, until))
+    recent = rows.time[drawn.position] > until - 60 * DAY
+    true_rate = np.mean(rows.fraud[rows.attempts & (rows.time > until - 60 * DAY) & (rows.time <= until)])
+    assert np.average(drawn.fraud[recent], weights=drawn.weight[recent]) == pytest.approx(true_rate, rel=0.3)
 
 
 def test_a_kind_of_fraud_that_no_label_showed_still_stands_out(labelled):

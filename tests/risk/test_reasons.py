@@ -45,7 +45,7 @@ MIDNIGHT = NOON - 12 * HOUR
         (
             "Earlier payments",
             then(CARD, NOON + np.array([0, 3, 5]) * HOUR, [900, 600, 40]),
-            "Follows 2 unusual payments in the 5 h before, 1,500.00 in all",
+            "Follows 2 unusual payments in the 5 h before, 1,500.00 in total",
         ),
     ],
 )

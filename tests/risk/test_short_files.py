@@ -12,8 +12,10 @@ from fraudlab.domain.clock import DAY
 from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.registry import RISK
-from fraudlab.risk import linear
-from fraudlab.risk.fitting import calibration_of
+from fraudlab.risk import learning
+from fraudlab.risk.ensemble import fit_ensembles
+from fraudlab.risk.leakage import giveaways
+from fraudlab.risk.linear import Linear, regression
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.pipeline import assert_same
@@ -47,7 +49,7 @@ def plain():
 def test_activity_finds_fraud_without_labels_and_labels_find_more():
     without = precision(evidence_of(ROWS.without_labels())["risk"])
     assert precision(plain()[1]["risk"]) > without > 5 * FRAUD[LATER].mean()
-    assert "Tested on later payments" in plain()[0].description
+    assert "tested on the later ones" in plain()[0].description
 
 
 def test_the_probabilities_add_up_to_about_the_frauds_that_came():
@@ -57,16 +59,25 @@ def test_the_probabilities_add_up_to_about_the_frauds_that_came():
     assert np.isnan(evidence_of(ROWS.without_labels())["probability"]).all()
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_shuffled_labels_are_not_learned_from(seed):
+@pytest.mark.parametrize("seed", range(2))
+def test_shuffled_labels_give_every_payment_about_the_overall_rate(seed):
     shuffled = replace(ROWS.without_labels(), fraud=np.random.default_rng(seed).permutation(ROWS.fraud))
-    assert not learned_from(shuffled, UNTIL).uses_labels
+    probability = evidence_of(shuffled, learned_from(shuffled, UNTIL).arrays)["probability"][LATER]
+    assert np.quantile(probability, 0.99) < 2.5 * FRAUD.mean() < 5 * probability.mean()
 
 
-def test_a_pattern_that_held_only_at_first_does_not_pass_the_test_on_later_payments():
-    early = ROWS.time < ROWS.span[0] + 20 * DAY
-    fraud = np.where(early, ROWS.merchant == np.bincount(ROWS.merchant).argsort()[-3], LOT < 0.03)
-    assert not learned_from(replace(ROWS.without_labels(), fraud=fraud.astype(np.int8)), UNTIL).uses_labels
+def test_a_column_with_many_values_is_not_taken_for_a_leak():
+    postcodes = np.random.default_rng(1).integers(len(ROWS) // 3, size=len(ROWS))
+    rows, at = with_column("postcode", Role.TRAIT, postcodes), np.flatnonzero(ROWS.attempts)
+    assert giveaways(rows, at, LOT[at] < 0.45, np.ones(len(at))) == []
+
+
+def test_of_a_wide_file_the_telling_column_is_among_those_learned_from(monkeypatch):
+    every = plain()[0].arrays["risk_inputs"]
+    monkeypatch.setattr(learning, "_MOST_FROM_COLUMNS", 12)
+    rows = with_column("delivery", Role.NUMBER, np.where(np.where(FRAUD, 0.8, 0.08) > LOT, 1, 5))
+    inputs = learned_from(rows, UNTIL).arrays["risk_inputs"].tolist()
+    assert "kept:delivery" in inputs and len(inputs) < len(every) - 10
 
 
 @pytest.mark.parametrize(
@@ -83,14 +94,14 @@ def test_a_pattern_that_held_only_at_first_does_not_pass_the_test_on_later_payme
 def test_a_column_that_gives_the_answer_away_is_named_and_not_learned_from(name, role, values):
     learned = learned_from(with_column(name, role, values), UNTIL)
     assert f'Nothing was learned from "{name}"' in learned.description
-    assert not [each for each in learned.arrays["risk_inputs"] if each.endswith(f"kept:{name}")]
+    assert not [each for each in learned.arrays["risk_inputs"] if f"kept:{name}" in each]
 
 
 @pytest.mark.parametrize(
     ("role", "values", "said"),
     [
         (Role.TRAIT, np.where(np.where(FRAUD, 0.8, 0.08) > LOT, "express", "post"), "Delivery is express"),
-        (Role.NUMBER, np.where(np.where(FRAUD, 0.8, 0.08) > LOT, 1, 5), "Delivery is 1,"),
+        (Role.NUMBER, np.where(np.where(FRAUD, 0.8, 0.08) > LOT, 1, 5), "Delivery is 1."),
     ],
 )
 def test_a_telling_column_is_learned_from_and_given_as_a_reason_but_not_as_a_detail(role, values, said):
@@ -132,18 +143,20 @@ def test_known_fraud_on_a_link_is_counted_from_its_report():
     assert found.any()
 
 
-def test_the_linear_half_and_the_calibration_agree_with_scikit_learn():
+def test_the_regression_agrees_with_scikit_learn_and_keeps_rising_weights_from_falling():
     random = np.random.default_rng(0)
     table = random.normal(size=(2000, 2))
     fraud = random.random(2000) < 1 / (1 + np.exp(1 - table[:, 0] + table[:, 1]))
-    line = LogisticRegression(C=np.inf).fit(table[:, :1], fraud)
-    assert calibration_of(table[:, 0], fraud, np.ones(2000), 0) == pytest.approx(
-        [*line.coef_[0], *line.intercept_], abs=1e-3
-    )
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(linear, "_POINTS_PENALTY", linear._PENALTY)
-        free, rising = (linear.Linear.fit(table, fraud, np.array([r, r]), 0) for r in (False, True))
-    logs = (np.sign(table) * np.log1p(abs(table)) - free.centre) / free.spread
-    theirs = LogisticRegression(C=1 / linear._PENALTY).fit(logs, fraud)
-    assert free.log_odds(table) == pytest.approx(theirs.decision_function(logs), abs=0.01)
-    assert free.weights[1] < 0 == rising.weights[1]
+    inputs, firmness = np.column_stack([table, np.ones(2000)]), np.array([30.0, 30, 0])
+    free, rising = (regression(inputs, fraud, np.zeros(3), firmness, np.array([r, r, 0])) for r in (0, 1))
+    theirs = LogisticRegression(C=1 / 30).fit(table, fraud)
+    assert free == pytest.approx([*theirs.coef_[0], *theirs.intercept_], abs=0.01)
+    assert free[1] < 0 == rising[1]
+
+
+def test_each_learner_of_a_thinned_sample_gives_the_true_rate():
+    random = np.random.default_rng(0)
+    table, fraud = random.normal(size=(3000, 3)).astype(np.float32), np.arange(3000) < 1000
+    weight, prior = np.where(fraud, 1.0, 50.0), Linear.prior(table, 0.01, -4)
+    (ensemble,) = fit_ensembles(table, fraud, [weight], np.zeros(3, bool), prior, 0)
+    assert np.median(ensemble.opinions(table), axis=0) == pytest.approx([np.log(1000 / 100_000)] * 3, abs=0.2)

@@ -7,6 +7,7 @@ import pytest
 
 from fraudlab.store.workspace import Workspace
 from tests.store.stored_formats import contents, contents_file, stored_file, stored_versions
+from tests.workspaces import fraudlab
 
 every_version = pytest.mark.parametrize("version", stored_versions())
 
@@ -22,6 +23,13 @@ def old(tmp_path, version):
 def test_it_gives_the_verdicts_and_scores_that_it_gave(old, version):
     then, now = json.loads(contents_file(version).read_text(encoding="utf-8")), contents(old)
     assert now["decided"] == then["decided"]
+    if version < 3:
+        # Some of the risk's inputs have been replaced since, so its scores are only near what they were.
+        for name in ("risk", "not allowed"):
+            assert now["sums"].pop(name) == pytest.approx(then["sums"].pop(name), rel=0.3)
+        assert "trained by an earlier version" in fraudlab("score", old).stderr
+        fraudlab("train", old, "--until=2024-03-31")
+        assert "trained by an earlier version" not in fraudlab("score", old).stderr
     assert now["sums"] == pytest.approx(then["sums"], rel=1e-3)
 
 

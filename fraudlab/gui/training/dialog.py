@@ -1,16 +1,19 @@
 """Choosing what to train on, and so what is under review."""
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QRadioButton, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QRadioButton, QSpinBox
 
 from fraudlab.domain.clock import DAY, date_words, end_of_day, to_time
+from fraudlab.domain.labels import UNLABELLED
 from fraudlab.domain.transactions import Transactions, is_absent
 from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
-from fraudlab.engine.training import TrainingOptions, default_until, suits_reviewing_all
+from fraudlab.engine.training import TrainingOptions, default_delay, default_until, suits_reviewing_all
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.basics import Text, column, row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
+
+UNLABELLED_CHOICES = {"genuine if the labels are a list of frauds": "", **{word: word for word in UNLABELLED}}
 
 
 class TrainingDialog(Dialog):
@@ -30,9 +33,15 @@ class TrainingDialog(Dialog):
         self.labels.setChecked(last.use_labels)
         self.delay.setRange(0, 3650)
         self.delay.setSuffix(" days")
-        self.delay.setValue(last.label_delay // DAY)
-        self.delay.setEnabled(last.use_labels)
-        self.labels.toggled.connect(self.delay.setEnabled)
+        self.delay.setValue((model.label_delay if model else default_delay(rows, start)) // DAY)
+        self.unlabelled = QComboBox()
+        self.unlabelled.setAccessibleName("What a payment with no label counts as")
+        for text, word in UNLABELLED_CHOICES.items():
+            self.unlabelled.addItem(text, word)
+        self.unlabelled.setCurrentIndex(self.unlabelled.findData(last.unlabelled))
+        for option in (self.delay, self.unlabelled):
+            option.setEnabled(last.use_labels)
+            self.labels.toggled.connect(option.setEnabled)
 
         form, all_first = QFormLayout(), suits_reviewing_all(rows)
         dated = row(self.by_date, self.until, None)
@@ -46,6 +55,8 @@ class TrainingDialog(Dialog):
         form.addRow(self.labels)
         if not is_absent(rows.fraud):
             form.addRow(row(Text("A label with no report date is known after"), self.delay, None))
+        if not (is_absent(rows.fraud) and is_absent(rows.verdict)):
+            form.addRow(row(Text("A payment with no label counts as"), self.unlabelled, None))
         self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 76)
         held = f"{counted(len(rows), 'transaction')}, from {date_words(first)} to {date_words(latest)}"
         self.lay_out(
@@ -66,7 +77,10 @@ class TrainingDialog(Dialog):
         delay = self.delay.value() * DAY
         if self._model and self.delay.value() == self._model.label_delay // DAY:
             delay = self._model.label_delay
-        return TrainingOptions(until, self.labels.isChecked(), delay, review_all=self.review_all.isChecked())
+        review_all, unlabelled = self.review_all.isChecked(), self.unlabelled.currentData()
+        return TrainingOptions(
+            until, self.labels.isChecked(), delay, review_all=review_all, unlabelled=unlabelled
+        )
 
     def _explain(self) -> None:
         model = self._model

@@ -12,7 +12,6 @@ from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.risk.activity import wording
 from fraudlab.risk.activity.attacks import ATTACK, ATTACK_EVIDENCE, Attacks
 from fraudlab.risk.activity.bursts import MEASURES, SALE, bursts, evidence_name, sale_points
-from fraudlab.risk.activity.prices import PRICE_EVIDENCE, PRICE_FEATURE, price_repeats
 from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
 from fraudlab.risk.card_past import AGE, AMOUNT, NEWNESS, UNBACKED
 
@@ -48,7 +47,7 @@ class Activity(Detector):
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
         by_party = (evidence_name(measure, key) for key in party_keys(rows) for measure in MEASURES)
-        return (*by_party, SALE, *PRICE_EVIDENCE, *ATTACK_EVIDENCE)
+        return (*by_party, SALE, *ATTACK_EVIDENCE)
 
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return _features(tuple(party_keys(rows)))
@@ -62,8 +61,7 @@ class Activity(Detector):
             for place, (windows, measures) in enumerate(measured):
                 found |= measures
                 attacks.look_at(windows, place)
-        repeat = (found[evidence_name("day", CARD)] > 1) & (context.evidence[NEWNESS] > 0.5)
-        return found | price_repeats(rows, repeat) | attacks.evidence()
+        return found | attacks.evidence()
 
 
 def _measured(portfolio: Portfolio, card_age: Array, kind: PartyKind) -> tuple[Windows, Arrays]:
@@ -79,7 +77,6 @@ def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
     features = [
         Feature(SALE, Aspect("Sale", wording.sale, MERCHANT), Use.POINTS),
         Feature(ATTACK, Aspect("Attack", wording.attack, busy=True), Use.ALARM),
-        PRICE_FEATURE,
     ]
     for key in keys:
         noun = party_noun(key)
@@ -92,7 +89,7 @@ def _features(keys: tuple[str, ...]) -> tuple[Feature, ...]:
             of_party(evidence_name("points", key), use=use, weighed_by=NEWNESS, ordinary=0),
             Feature(evidence_name("amount", key), AMOUNT, use, weighed_by=NEWNESS, ordinary=0, column=key),
             *(of_party(evidence_name(name, key), blank=1) for name in ("hour", "day", "cards")),
-            *(of_party(evidence_name(name, key)) for name in ("spent", "declines", "haste")),
+            *(of_party(evidence_name(name, key)) for name in ("spent", "declines")),
             Feature(evidence_name("usual", key), None, rising=False, column=key),
         ]
     return tuple(features)

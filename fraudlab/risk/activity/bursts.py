@@ -24,7 +24,6 @@ MEASURES = (
     "amount",  # The points for money, where this is the party's only payment of the day.
     "lead",  # Which of `COMPARED` gave the most points.
     "usual",  # Its payments a day in the past weeks.
-    "haste",  # The log of a week over the time since the party's last row, and 0 after a longer gap.
     "day_lasted",  # The seconds that the last 24 hours' rows span.
     "week_lasted",
 )
@@ -70,7 +69,6 @@ def bursts(windows: Windows) -> Arrays:
     money = COMPARED.index("spent")
     lone = points[:, money] * (found["day"] == 1)
     points[:, money] -= lone
-    gap = np.where(windows.velocity.starts, WEEK, np.diff(windows.velocity.time, prepend=0))
     found |= {
         "spent": spent,
         "declines": np.where(rows.declined[at] < 0, np.nan, found["declines"]),
@@ -78,7 +76,6 @@ def bursts(windows: Windows) -> Arrays:
         "amount": lone,
         "lead": points.argmax(axis=1),
         "usual": windows.daily_average,
-        "haste": np.log(WEEK / np.clip(gap, 1, WEEK)),
         "day_lasted": windows.lasted(DAY),
         "week_lasted": windows.lasted(WEEK),
     }

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Reading, Use
-from fraudlab.domain.clock import DAY, WEEK
+from fraudlab.domain.clock import WEEK
 from fraudlab.domain.transactions import Arrays, Transactions
 from fraudlab.risk.fading import carried_sum, run_points, surviving
 from fraudlab.risk.habits import wording
@@ -24,8 +24,8 @@ from fraudlab.risk.habits.timing import hour_surprise, pace_surprise, share_hour
 
 _PACE_CARRIED = 0.1
 """The pace already counts the earlier payments, so only this much of it is carried on to the next."""
-_RUN_LASTS, _RUN_LIFETIME = 0.8, 3 * DAY
-"""The chance that a fraud goes on to the very next payment, and the time over which that chance fades."""
+_RUN_LASTS = 0.8
+"""The chance that a fraud goes on to the very next payment."""
 _LARGE_FROM, _LARGE_UP_TO = 0.3, 1.5
 """The logs of an amount over the card's usual top between which it adds to the week's large payments."""
 _ADDRESS_RATES, _CREDENTIALS_RATES = (0.3, 0.1), (0.05, 0.02)
@@ -79,7 +79,7 @@ class Habits(Detector):
         _points("hour", wording.HOUR_OF_DAY),
         _points("place", Aspect("Place", wording.place)),
         _points("merchant", Aspect("New merchant", wording.merchant)),
-        _points("category", wording.CATEGORY),
+        _points("category", Aspect("Category", wording.category)),
         # A failed check tells even on a card with no history.
         Feature("surprise_address", Aspect("Shipping address", wording.address), Use.POINTS),
         Feature("surprise_credentials", Aspect("Credentials", wording.credentials), Use.POINTS),
@@ -115,6 +115,6 @@ class Habits(Detector):
         return found | {
             _RATIO: ratio,
             _LARGE: large,
-            "surprise_run": run_points(rows, ratio, _RUN_LASTS, _RUN_LIFETIME),
+            "surprise_run": run_points(rows, ratio, _RUN_LASTS),
             "surprise_week": carried_sum(large, surviving(rows, WEEK)),
         }

@@ -12,14 +12,16 @@ from fraudlab.risk.habits.histories import UNSETTLED_DAYS
 from fraudlab.risk.habits.novelty import SPAN
 from fraudlab.risk.habits.points import OWN_POINTS, total_points
 from fraudlab.risk.habits.timing import BURST
-from fraudlab.risk.model import uses_labels
 
 _LITTLE_HISTORY = 5
 _UNUSUAL_POINTS = 3
+_AMOUNT_RATE, _HOUR_RATE = "known_rate:size band", "known_rate:hour band"
 
 
 def amount(reading: Reading, raised: bool) -> str:
     paid, times = f"{reading.amount:,.2f}", math.exp(reading["surprise_above"])
+    if math.isnan(times):
+        return f"Amounts like {paid} went with {'more' if raised else 'less'} fraud in training"
     whose = "this card" if len(_settled(reading)) >= _LITTLE_HISTORY else "a new card"
     where = f" in {name}" if (name := _name(reading, "category")) else ""
     usual = f"about {reading['surprise_usual']:,.2f} is usual for {whose}{where}"
@@ -29,22 +31,27 @@ def amount(reading: Reading, raised: bool) -> str:
         return (
             f"{paid} is {times:,.1f}× the top of the usual range for {whose} ({reading.amount / times:,.2f})"
         )
-    if reading["surprise_amount"] < 1 and uses_labels(reading.learned):
+    if reading["surprise_amount"] < 1 and reading[_AMOUNT_RATE] > 0:
         return f"{paid} is the kind of amount seen in known fraud, and {usual}"
+    if reading["surprise_amount"] < 1 and _uses_labels(reading):
+        return f"Amounts like {paid} went with more fraud in training, and {usual}"
     return f"{paid} is {'a rare' if reading['surprise_amount'] >= 2 else 'a less common'} amount: {usual}"
 
 
 def hour(reading: Reading, raised: bool) -> str:
-    clock = f"{to_datetime(reading.time):%H:%M}"
-    if uses_labels(reading.learned):
-        sign, likeness = (1 if raised else -1), reading["known_like_hour"]
+    clock = f"{to_datetime(int(reading.rows[reading.position : reading.position + 1].local_time[0])):%H:%M}"
+    if _uses_labels(reading):
+        sign, likeness = (1 if raised else -1), reading[_HOUR_RATE]
         if sign * likeness > max(sign * reading["surprise_hour"], 0):
-            return f"Known fraud is {math.exp(likeness):.1f}× as common around {clock} as at an average hour"
+            return f"Known fraud is {math.exp(likeness):.1f}× as common around {clock} as overall"
+        if sign * reading["surprise_hour"] <= 0:
+            return f"Payments around {clock} went with {'more' if raised else 'less'} fraud in training"
     past = _settled(reading)
     past = past[reading.rows.timed[past]]
     if len(past) < _LITTLE_HISTORY:
         return f"{clock} is {'a quiet' if raised else 'a common'} hour across all cards, and this card is new"
-    apart = (reading.rows.time[past] - reading.time + HOUR) % DAY
+    local = reading.rows[np.append(past, reading.position)].local_time
+    apart = (local[:-1] - local[-1] + HOUR) % DAY
     return (
         f"{clock} is {'an unusual' if raised else 'a usual'} hour for this card: "
         f"{(apart <= 2 * HOUR).sum()} of {len(past)} earlier payments were within an hour of it"
@@ -70,14 +77,7 @@ def merchant(reading: Reading, raised: bool) -> str:
 
 
 def category(reading: Reading, raised: bool) -> str:
-    if raised and reading["surprise_category"] > 0:
-        return _first_use(reading, "category", "in")
-    name = _name(reading, "category") or "Spending with no category"
-    said = f"{name} has about {reading['known_like_category']:.0%} of the last year's known fraud"
-    if not len(past := _before(reading)):
-        return said
-    own = np.mean(reading.rows.category[past] == reading.rows.category[reading.position])
-    return f"{said}, and {own:.0%} of this card's payments"
+    return _first_use(reading, "category", "in")
 
 
 def address(reading: Reading, raised: bool) -> str:
@@ -123,10 +123,10 @@ def earlier(reading: Reading, raised: bool) -> str:
     ages = reading.time - reading.rows.time[past]
     if not raised or not len(past):
         return f"Nothing stood out in the {counted(int((ages <= WEEK).sum()), 'payment')} of the week before"
-    names = (*OWN_POINTS, "surprise_pace", "known_like_amount", "known_like_hour")
+    names = (*OWN_POINTS, "surprise_pace", _AMOUNT_RATE, _HOUR_RATE)
     evidence = {name: reading.values[name][past] for name in names}
     strength = total_points(evidence, names[:-2])
-    if uses_labels(reading.learned):
+    if _uses_labels(reading):
         strength = np.maximum(strength, total_points(evidence, names[-2:]))
     strength -= ages / (3 * DAY)
     unusual = (strength >= _UNUSUAL_POINTS) & (ages <= WEEK)
@@ -143,7 +143,11 @@ def earlier(reading: Reading, raised: bool) -> str:
         )
     if count == 1:
         return f"Follows {quality} payment of {total:,.2f}, {when}"
-    return f"Follows {count} unusual payments {when}, {total:,.2f} in all"
+    return f"Follows {count} unusual payments {when}, {total:,.2f} in total"
+
+
+def _uses_labels(reading: Reading) -> bool:
+    return "risk_net" in reading.learned
 
 
 def _name(reading: Reading, column: str) -> str:
@@ -177,7 +181,7 @@ def _failures(reading: Reading, passed: Array) -> str:
     return f", as on {(results == 0).sum()} of the card's {checked} earlier checks"
 
 
-AMOUNT, HOUR_OF_DAY, CATEGORY = Aspect("Amount", amount), Aspect("Hour", hour), Aspect("Category", category)
+AMOUNT, HOUR_OF_DAY = Aspect("Amount", amount), Aspect("Hour", hour)
 PACE = Aspect("Pace", pace, busy=True, kind="activity")
 EARLIER = Aspect("Earlier payments", earlier, busy=True)
 """The aspects that other detectors' features belong to as well."""

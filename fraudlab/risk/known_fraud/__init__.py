@@ -1,17 +1,8 @@
-"""What the fraud known at the time says about a payment: by its parties, its traits and its likeness."""
+"""What the fraud known at the time says about a payment, by its parties and its traits."""
 
 from fraudlab.detectors.contract import Context, Detector, Feature, Judges
-from fraudlab.domain.transactions import Array, Arrays, Transactions
-from fraudlab.risk.known_fraud import parties
-from fraudlab.risk.known_fraud.likeness import (
-    LIKENESS,
-    LIKENESS_FEATURES,
-    WHOLE,
-    earlier_likeness,
-    likeness,
-    share_frauds,
-)
-from fraudlab.risk.known_fraud.streaks import STREAK, STREAK_FEATURES, share_outcomes, streaks
+from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.risk.known_fraud import parties, rates
 
 
 class KnownFraud(Detector):
@@ -19,35 +10,35 @@ class KnownFraud(Detector):
 
     >>> from tests.pipeline import history_then, run
     >>> rows = history_then([20] * 30, [20] * 10, merchant="Shop", fraud=[0] * 30 + [1] + [0] * 9)
-    >>> (run(rows).values["known_frauds"][[31, 39]] > 0).tolist()
+    >>> (run(rows).values["known_at:merchant"][[31, 39]] > 0).tolist()
     [False, True]
     """
 
     name = "known_fraud"
     title = "Known fraud"
     about = (
-        "Looks at the fraud that was known when the payment was made: at its merchant, on its card and links, and "
-        "with each of its traits, and how like known fraud the amount, category and hour are. It abstains without "
-        "labels. The method is Fraud Lab's own."
+        "Looks at the fraud that was known when the payment was made: on its card, at its merchant and links, and "
+        "with its amount, its hour and each of its traits. It abstains without labels. The method is Fraud Lab's own."
     )
     judges = Judges.ATTEMPTS
-    reads = ("habits",)
-    precise = (WHOLE,)
+    reads = ("traits",)
+    precise = (rates.LIKENESS,)
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
-        return (*STREAK, *LIKENESS, WHOLE, *parties.evidence_names(rows))
+        return (*(each.name for each in self.features_for(rows) if not each.combines), rates.LIKENESS)
 
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
-        return (*STREAK_FEATURES, *LIKENESS_FEATURES, *parties.features(rows))
+        return (*parties.features(rows), *rates.features(rows))
 
     def share(self, rows: Transactions) -> Arrays:
-        return share_outcomes(rows) | share_frauds(rows) | parties.share_by_party(rows)
+        if is_absent(rows.fraud) and is_absent(rows.verdict):
+            return {}
+        return parties.share_outcomes(rows) | rates.share_frauds(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        shared, rarity = context.shared, context.evidence["surprise_rarity"]
-
         def alone(some: Transactions, at: Array | slice) -> Arrays:
-            return streaks(some, shared) | likeness(some, shared, rarity[at]) | parties.by_party(some, shared)
+            return parties.at_parties(some, context.shared) | rates.with_traits(some, context, at)
 
         found = context.one_by_one(rows, alone)
-        return found | earlier_likeness(rows, context.resumed(rows, WHOLE, found[WHOLE]))
+        likeness = context.resumed(rows, rates.LIKENESS, found[rates.LIKENESS])
+        return found | rates.earlier_likeness(rows, likeness)

@@ -118,6 +118,24 @@ def test_one_payment_of_several_times_the_cards_largest_alerts_whatever_the_scal
         assert "5.0× the largest payment so far" in RISK.reasons(reading_of(rows, -1, learned))[0].text
 
 
+def test_a_large_payment_is_compared_only_with_those_in_its_own_currency():
+    yen = np.arange(400) % 4 == 0
+    card = habitual(1 + 199 * yen, currency=np.where(yen, "JPY", "GBP"))
+    pounds = card.amount[card.amount < 1000].max()
+    assert last(then(card, NOON, 4 * pounds, currency="GBP"), "past_record") == pytest.approx(4 / 3)
+    first_in_yen = then(habitual(currency="GBP"), NOON, 8000, currency="JPY")
+    assert np.isnan(last(first_in_yen, "past_record"))
+
+
+@pytest.mark.parametrize(("amount", "alerts"), [(5000, True), (200, False)])
+def test_a_card_with_little_history_is_measured_against_its_peers(amount, alerts):
+    rows, at = with_burst(shoppers(), ["young"] * 3, "own", every=2 * DAY, amount=[20, 30, amount])
+    found = evidence_of(rows)
+    assert (found["risk"][at] > 0.5) == alerts
+    if alerts:
+        assert "largest payment on any card" in RISK.reasons(reading_of(rows, at, evidence=found))[0].text
+
+
 def test_monthly_repayments_on_every_card_are_no_attack():
     rows = long_histories()[0]
     days = np.repeat(rows.span[0] + 30 * DAY * np.arange(1, 10), len(rows.cards))

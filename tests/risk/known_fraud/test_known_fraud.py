@@ -23,20 +23,19 @@ def test_streaks_and_counts_equal_a_count_by_hand(delay):
         known = (
             (rows.merchant == rows.merchant[i]) & (rows.time + delay < rows.time[i]) & (rows.merchant >= 0)
         )
-        fraud, recent = known & (rows.fraud == 1), known & (rows.time + delay >= rows.time[i] - 30 * DAY)
+        fraud = known & (rows.fraud == 1)
         if not fraud.any():
-            assert np.isnan(evidence["known_streak"][i])
+            assert np.isnan(evidence["known_streak:merchant"][i])
             continue
         clean = rows.time[known & ~fraud].max(initial=0)
-        assert evidence["known_streak"][i] == (fraud & (rows.time > clean)).sum()
-        assert evidence["known_frauds"][i] == (fraud & recent).sum()
-        assert evidence["known_share"][i] == pytest.approx(fraud[recent].mean())
+        assert evidence["known_streak:merchant"][i] == (fraud & (rows.time > clean)).sum()
+        assert evidence["known_at:merchant"][i] == fraud.sum()
 
 
 def test_a_verdict_counts_from_when_it_was_given():
     rows = then(habitual(), [NOON, NOON + HOUR, NOON + 3 * HOUR])
     rows = changed(rows, -3, verdict=1, verdict_at=NOON + 2 * HOUR)
-    np.testing.assert_array_equal(evidence_of(rows)["known_frauds"][-3:], [np.nan, np.nan, 1])
+    np.testing.assert_array_equal(evidence_of(rows)["known_at:merchant"][-3:], [np.nan, np.nan, 1])
 
 
 def test_a_payment_like_known_fraud_is_told_from_one_unlike_it():
@@ -44,9 +43,9 @@ def test_a_payment_like_known_fraud_is_told_from_one_unlike_it():
     rows = then(habitual(), nights, 9.0, card="victim", fraud=1)
 
     def likeness(trait, time, amount):
-        return last(then(rows, time, amount, card="other"), f"known_like_{trait}")
+        return last(then(rows, time, amount, card="other"), f"known_rate:{trait} band")
 
-    assert likeness("amount", NOON, 9.0) > 0 > likeness("amount", NOON, 40.0)
+    assert likeness("size", NOON, 9.0) > 0 > likeness("size", NOON, 40.0)
     assert likeness("hour", NOON - 10 * HOUR, 9.0) > 0 > likeness("hour", NOON, 9.0)
 
 
