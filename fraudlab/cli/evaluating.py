@@ -1,4 +1,4 @@
-"""`fraudlab evaluate` and `fraudlab tune`."""
+"""`fraudlab evaluate`, `fraudlab tune` and `fraudlab compare-score`."""
 
 import json
 from dataclasses import asdict
@@ -9,21 +9,27 @@ from typing import Any
 
 import click
 
+from fraudlab.cases.casebook import read_casebook
 from fraudlab.cli.results import Row, show_results, with_plain_money
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
-from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
+from fraudlab.cli.terminal import DATE, progress_bar, say, table_option, workspace_argument
 from fraudlab.domain.clock import date_words, iso, to_time
+from fraudlab.domain.costs import Earnings
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.pricing import SUMS, earnings_words
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
 from fraudlab.evaluation.counting import Counts
-from fraudlab.evaluation.figures import COUNTED, RANKED
+from fraudlab.evaluation.figures import COUNTED, EARNED, RANKED
+from fraudlab.evaluation.money_report import MoneyReport, money_report
+from fraudlab.evaluation.other_score import compare_workspace
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Performance
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal
 from fraudlab.evaluation.tuning import tune as propose
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.spreadsheets import write_table
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.saved import save_choice
 from fraudlab.workflows.scoring import score_inputs
@@ -63,14 +69,15 @@ def evaluate(
         )
         scored = score_inputs(opened, inputs, settings, progress)
         evaluation = Evaluation(scored, _time(first), _time(last))
-        report = evaluation.report(decide(scored), top, progress=progress)
+        report = evaluation.report(decisions := decide(scored), top, progress=progress)
+        money = money_report(evaluation.sample, decisions, read_casebook(opened))
 
     sample = evaluation.sample
     if as_json:
         _write_json(
             _dates(sample.start, sample.end)
             | {"labelled": evaluation.labelled, "presumed_genuine": sample.presumed}
-            | {"top": report.top, "whole": _line(report.whole)}
+            | {"top": report.top, "money": _money(money), "whole": _line(report.whole)}
             | {
                 group: {line.name: _line(line) for line in getattr(report, group)}
                 for group in ("detectors", "baselines")
@@ -79,14 +86,16 @@ def evaluate(
     else:
         rows = []
         for line in (report.whole, *report.detectors, *report.baselines):
-            rows.append(Row(line.name, line.title + " (abstains)" * line.abstains, _line(line)))
+            rows.append(
+                Row(line.name, f"{line.title} (abstains)" if line.abstains else line.title, _line(line))
+            )
             if with_checks and len(line.checks) > 1:
                 rows += [
                     Row(f"{line.name}.{c.name}", f"  {c.title}", _line(c))
                     for c in line.checks
                     if not c.abstains
                 ]
-        show_results(rows, (*COUNTED, *RANKED), evaluation.labelled)
+        show_results(rows, (*COUNTED, *RANKED, *EARNED), evaluation.labelled)
 
     say(
         f"{date_words(sample.start)} to {date_words(sample.end)}: {len(sample):,} payments, "
@@ -94,7 +103,17 @@ def evaluate(
         "A detector's figures count all its flags, whether or not they raise alerts."
     )
     say(f"Card precision is at {report.top} a day." if evaluation.labelled else WHAT_LABELS_ADD)
-    for note in [sample.note] * bool(sample.note) + _training_note(first, sample.start, scored.model):
+    costs = f"The net is at {sample.pricing.words}." if money.labelled or money.expected else ""
+    for note in filter(
+        None,
+        [
+            *money.figures,
+            *money.remarks,
+            costs,
+            sample.note,
+            *_training_note(first, sample.start, scored.model),
+        ],
+    ):
         say(note)
 
 
@@ -103,7 +122,9 @@ def evaluate(
 @from_option
 @click.option("--to", "last", type=DATE, metavar="DATE", help="Default: halfway to the last day.")
 @click.option(
-    "--by", type=click.Choice([aim.value for aim in Aim]), help="The goal. Default: ratio, which is TP/FP."
+    "--by",
+    type=click.Choice([aim.value for aim in Aim]),
+    help="The goal. money is the best net. Default: ratio, or TP/FP.",
 )
 @click.option(
     "--least-tp", default=100 * Goal.least_tp, show_default=True, help="The TP% that ratio must reach."
@@ -154,6 +175,36 @@ def tune(
         )
 
 
+@click.command("compare-score")
+@workspace_argument
+@click.argument("column")
+@click.option(
+    "--reviews", type=click.IntRange(1), metavar="N", help="For each score. Default: as many as frauds."
+)
+@click.option("--lower-is-riskier", is_flag=True, help="For a score on which fraud is low.")
+@table_option
+def compare_score(
+    workspace: Path, column: str, reviews: int | None, lower_is_riskier: bool, output: Path | None
+) -> None:
+    """Compare another system's score, in COLUMN, with the risk at the same number of reviews.
+
+    The risk is trained again without that column, for this comparison only.
+    """
+    import polars as pl
+
+    with progress_bar() as progress:
+        found = compare_workspace(workspace, column, reviews, lower_is_riskier, progress)
+    rows = [
+        {"name": name, "reviews": each.reviews, "frauds": each.frauds}
+        | {figure.name: round(getattr(each.earnings, figure.name), 2) for figure in EARNED}
+        | {"reporting_currency": each.earnings.currency}
+        for name, each in found.catches.items()
+    ]
+    write_table(pl.DataFrame(rows), output)
+    for note in found.notes:
+        say(note)
+
+
 def _show_proposal(proposal: Proposal, as_json: bool) -> None:
     ranges = {"tuning": proposal.tuned_on, "later": proposal.later}
     if as_json:
@@ -171,7 +222,7 @@ def _show_proposal(proposal: Proposal, as_json: bool) -> None:
             if each
             for when in ("before", "after")
         ]
-        show_results(rows, COUNTED, any(each.before.frauds for each in ranges.values() if each))
+        show_results(rows, (*COUNTED, *EARNED), any(each.before.frauds for each in ranges.values() if each))
     tuned, later = proposal.tuned_on, proposal.later
     say(f"Tuned on {date_words(tuned.start)} to {date_words(tuned.end)}, for {proposal.goal.words}.")
     if later:
@@ -182,6 +233,9 @@ def _show_proposal(proposal: Proposal, as_json: bool) -> None:
         say("No later range is left to check the proposal on. Give an earlier --to.")
     for key, value in proposal.changes.items():
         say(f"  {key}={value:g} (was {proposal.before[key]:g})")
+    shown = later or tuned
+    if shown.after.frauds:
+        say(f"On {'those later' if later else 'the tuning'} dates: {earnings_words(shown.after.earnings)}.")
     if proposal.caution:
         say(proposal.caution)
     if proposal.labels_note:
@@ -208,7 +262,26 @@ def _dates(start: int, end: int) -> dict[str, Any]:
 
 
 def _counts(counts: Counts) -> dict[str, Any]:
-    return vars(counts) | {figure.name: getattr(counts, figure.name) for figure in COUNTED}
+    plain = {name: value for name, value in vars(counts).items() if name != "earnings"}
+    figures = {figure.name: getattr(counts, figure.name) for figure in (*COUNTED, *EARNED)}
+    return plain | figures | {"reporting_currency": counts.earnings.currency}
+
+
+def _money(report: MoneyReport) -> dict[str, Any]:
+    def sums(earned: Earnings) -> dict[str, float]:
+        return {name: round(getattr(earned, name), 4) for name in (*SUMS, "net_if_blocked")}
+
+    return {
+        "currency": report.earnings.currency,
+        **sums(report.earnings),
+        "net_if_reviewed": round(report.net_if_reviewed, 4),
+        "cases": report.cases,
+        "costs": asdict(report.earnings.costs),
+        "no_rate": {name: dict(money.totals) for name, money in report.no_rate.items()},
+        "unlabelled": report.unlabelled,
+        "expected": sums(report.expected) if report.expected else None,
+        "cautions": report.cautions,
+    }
 
 
 def _line(line: Performance) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import click
 
 from fraudlab.domain.money import Money
-from fraudlab.evaluation.figures import Figure
+from fraudlab.evaluation.figures import EARNED, Figure
 
 
 class Row(NamedTuple):
@@ -34,7 +34,7 @@ def show_results(rows: Sequence[Row], figures: Sequence[Figure], labelled: bool)
         return
     # Headings take two lines, which keeps a dozen columns within a wide terminal.
     columns = [["", "", *(row.title for row in rows)]] + [
-        [*figure.title.partition(" ")[::2], *(figure.text(row.values[figure.name]) for row in rows)]
+        [*_title(figure, rows).partition(" ")[::2], *(figure.text(row.values[figure.name]) for row in rows)]
         for figure in figures
         if labelled or not figure.needs_labels
     ]
@@ -43,9 +43,18 @@ def show_results(rows: Sequence[Row], figures: Sequence[Figure], labelled: bool)
         click.echo("  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())
 
 
+def _title(figure: Figure, rows: Sequence[Row]) -> str:
+    return (
+        f"{figure.title} {rows[0].values['reporting_currency']}".strip() if figure in EARNED else figure.title
+    )
+
+
 def _write_csv(rows: Sequence[Row], figures: Sequence[Figure]) -> None:
     several = any(row.values.get("money_at_stake", Money()).named for row in rows)
-    names = [figure.name for figure in figures] + ["currency", "all_money_lost"] * several
+    # Released columns keep their places, so the newer sums come last.
+    names = [figure.name for figure in figures if figure not in EARNED]
+    names += ["currency", "all_money_lost"] if several else []
+    names += [*(figure.name for figure in EARNED), "reporting_currency"] if EARNED[0] in figures else []
     table = csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(["name", *names])
     for row in rows:

@@ -27,7 +27,7 @@ from fraudlab.own_rules.saving import add_rules
 from fraudlab.own_rules.scorecard import scorecard
 from fraudlab.own_rules.suggesting import MOST_RULES
 from fraudlab.own_rules.trial import Bench, Trial
-from fraudlab.own_rules.wording import abstention_words, added_words, outcome_words, volume_words
+from fraudlab.own_rules.wording import abstention_words, added_words, net_words, outcome_words, volume_words
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.scoring import score_workspace
 
@@ -96,7 +96,7 @@ def suggest(
             later = _figures(found.later, each.later) if found.later.span else []
             _block(each.rule.name, sentence(each.rule, CHECKS), *later, each.origin)
         if len(found.rules) > 1 and found.later.labelled:
-            click.echo(f"Together: {outcome_words(found.later, found.together)}")
+            click.echo(f"Together: {outcome_words(found.later, found.together)}. {net_words(found.together)}")
     if apply and found.rules:
         with Workspace.open(workspace) as opened:
             add_rules(opened, [each.rule for each in found.rules])
@@ -185,6 +185,7 @@ def _figures(bench: Bench, trial: Trial) -> list[str]:
     return [
         f"It hits {volume_words(bench, trial)}.",
         outcome,
+        net_words(trial.caught, trial.cautions),
         added_words(bench, trial),
         abstention_words(trial),
     ]

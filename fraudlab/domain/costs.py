@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
+from fraudlab.domain.money import money_words
 from fraudlab.domain.settings import Setting
 
 MARGIN = Setting(
@@ -91,6 +92,10 @@ class Earnings:
     @property
     def net_if_blocked(self) -> float:
         return self.costs.net(self.fraud_stopped, self.fees, self.good_refused)
+
+    def words(self, amount: float, style: str = ",.0f") -> str:
+        """An amount in this currency."""
+        return money_words(amount, self.currency, style)
 
     def net_if_reviewed(self, cases: int) -> float:
         """A review is taken to stop every fraud in its case, and to let every good payment through."""

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.detectors.contract import Detector, Scope
-from fraudlab.domain.money import Money
+from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.registry import DETECTORS
-from fraudlab.evaluation.counting import Counts, count_raised, flags_of
+from fraudlab.evaluation.counting import Counts, count_raised
 from fraudlab.evaluation.report import alerts_within, live_range
 from fraudlab.evaluation.sample import Sample
 
@@ -19,8 +19,6 @@ from fraudlab.evaluation.sample import Sample
 class Side:
     decisions: Decisions
     counts: Counts
-    money_missed: Money
-    """What the frauds that no alert covers spent."""
     by_detector: dict[Detector, Counts]
     """The alerts that each detector had a part in."""
     only: Alerts
@@ -38,10 +36,14 @@ class Comparison:
 
 
 def compare(
-    before: Decisions, after: Decisions, start: int | None = None, end: int | None = None
+    before: Decisions,
+    after: Decisions,
+    start: int | None = None,
+    end: int | None = None,
+    costs: Settings | None = None,
 ) -> Comparison:
-    """Both must be over the same rows."""
-    sample = Sample(before.rows, *live_range(before.scored, start, end))
+    """Both must be over the same rows. Both are priced by the same `costs`: by default, those of `after`."""
+    sample = Sample(before.rows, *live_range(before.scored, start, end), settings=costs or after.settings)
     return Comparison(sample.start, sample.end, _side(sample, before, after), _side(sample, after, before))
 
 
@@ -55,10 +57,7 @@ def _side(sample: Sample, decisions: Decisions, other: Decisions) -> Side:
         for detector in DETECTORS
         if detector.checks and any(detector.in_use(each.settings) for each in (decisions, other))
     }
-    caught = np.zeros(len(sample.frauds), bool)
-    for scope, flagged in flags_of(sample, alerts).items():
-        caught |= flagged[sample.units[scope].of_fraud]
-    return Side(decisions, count_raised(sample, alerts), sample.money_of(~caught), by_detector, only)
+    return Side(decisions, count_raised(sample, alerts), by_detector, only)
 
 
 def _identity(alerts: Alerts) -> Array:

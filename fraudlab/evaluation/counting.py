@@ -7,6 +7,7 @@ import numpy as np
 
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.domain.clock import NEVER
+from fraudlab.domain.costs import Earnings
 from fraudlab.domain.money import Money
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array
@@ -47,6 +48,23 @@ class Counts:
     """What the frauds that were not stopped spent."""
     currency: str
     """That of most payments. Where money must be one number, it is the total in this currency."""
+    earnings: Earnings
+    """What the true and the false positives come to in the reporting currency."""
+
+    @property
+    def fraud_stopped(self) -> float | None:
+        return self._if_labelled(self.earnings.fraud_stopped)
+
+    @property
+    def good_refused(self) -> float | None:
+        return self._if_labelled(self.earnings.good_refused)
+
+    @property
+    def net_if_blocked(self) -> float | None:
+        return self._if_labelled(self.earnings.net_if_blocked)
+
+    def _if_labelled(self, amount: float) -> float | None:
+        return round(amount, 4) if self.frauds or self.genuine else None
 
     @property
     def alerts_a_day(self) -> float:
@@ -88,13 +106,19 @@ def count_checks(
     sample: Sample, checks: Iterable[Check], measures: Mapping[str, Array], settings: Settings
 ) -> Counts:
     """As if each of these checks raised an alert wherever it flags."""
+    return count(sample, flags_of_checks(sample, checks, measures, settings))
+
+
+def flags_of_checks(
+    sample: Sample, checks: Iterable[Check], measures: Mapping[str, Array], settings: Settings
+) -> Flags:
     flags: dict[Scope, Array] = {}
     for check in checks:
         judged = sample.judged(check.scope, measures[check.name])
         limits = settings.at(sample.units[check.scope].raised_at)
         flagged = check.flags(judged, limits)
         flags[check.scope] = flags[check.scope] | flagged if check.scope in flags else flagged
-    return count(sample, flags)
+    return flags
 
 
 def flags_of(sample: Sample, alerts: Alerts) -> Flags:
@@ -118,11 +142,18 @@ def count_raised(sample: Sample, alerts: Alerts) -> Counts:
     return replace(counts, alerts=counts.alerts + others, false_positives=counts.false_positives + false)
 
 
-def count(sample: Sample, flags: Flags) -> Counts:
+def covered_by(sample: Sample, flags: Flags) -> Array:
+    """True at the sample's payments that a flag covers."""
     covered = np.zeros(len(sample), bool)
-    alerted_at = np.full(len(sample.frauds), NEVER)
     for scope, flagged in flags.items():
         covered |= sample.units[scope].spread(flagged)
+    return covered
+
+
+def count(sample: Sample, flags: Flags) -> Counts:
+    covered = covered_by(sample, flags)
+    alerted_at = np.full(len(sample.frauds), NEVER)
+    for scope, flagged in flags.items():
         alerted_at = np.minimum(alerted_at, alert_times(sample, scope, flagged[sample.units[scope].of_fraud]))
     first = np.minimum.reduceat(alerted_at, sample.episode_starts)
     delays = (first - sample.fraud_time[sample.episode_starts])[first < NEVER]
@@ -144,6 +175,7 @@ def count(sample: Sample, flags: Flags) -> Counts:
         money_at_stake=sample.money_of(slice(None)),
         money_lost=sample.money_of(~stopped) if stopped.size else None,
         currency=sample.currency,
+        earnings=sample.earnings(covered),
     )
 
 

@@ -1,19 +1,21 @@
 """What the thresholds come to from the training date up to the cursor, in an analyst's terms."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from fraudlab.detectors.contract import Check, Scope
 from fraudlab.domain.clock import period_around, start_of_day
+from fraudlab.domain.costs import Earnings
 from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.money import Money, amounts_spent
+from fraudlab.domain.money import Money
+from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.transactions import Array, Transactions, is_absent
 from fraudlab.engine.decisions import Alerts, Decisions, extent, judged_rows
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
+from fraudlab.evaluation.coverage import Coverage, Marks
 
 BINS = 48
 MOST_PLOTTED = 25_000
@@ -28,7 +30,13 @@ class Tally:
     caught: int
     """Frauds that a flag covers: on the payment itself, its day or its period."""
     false_alarms: int
-    money_missed: Money
+    earnings: Earnings
+    blocked: int
+    """The payments that went through under the flags."""
+
+    @property
+    def money_missed(self) -> Money:
+        return Money({self.earnings.currency: self.earnings.fraud_missed})
 
     @property
     def a_day(self) -> float:
@@ -52,11 +60,26 @@ class Effects:
     counted: int
     labelled: int
     """How many rows are counted, and how many of those had a label at the cursor."""
+    span: tuple[int, int]
+    """The first and the last time counted."""
+    unconverted: bool
+    """Whether some of the labelled money has no exchange rate, and so is left out."""
+    coverage: Coverage
+    marks: Marks
+    """The alerts, for asking `coverage` about any payments."""
     card_risk: Array
     """The highest risk of each of the rows' cards. NaN for one with no payment since training."""
     card_alerts: Array
     card_arrived: Array
     """Whether any of the card's rows has arrived."""
+
+    def dispute_rates(self, disputed: Array) -> tuple[float, float]:
+        """Chargebacks a payment as they were, and had the alerts been blocked. `disputed` has each one's position."""
+        disputed = disputed[self.coverage.payments[disputed]]
+        left = np.count_nonzero(~self.coverage.covers(self.marks, disputed))
+        return len(disputed) / max(self.coverage.size, 1), left / max(
+            self.coverage.size - self.alerts.blocked, 1
+        )
 
 
 def _judged_at(rows: Transactions, scope: Scope, judged: Array, frauds: Array) -> Array:
@@ -87,8 +110,11 @@ def _ones(bits: Array) -> int:
 class Ledger:
     """The part of the counting that no slider changes, done once for each place of the cursor."""
 
-    def __init__(self, scored: Scored, timeline: Timeline, cursor: Cursor) -> None:
-        self.scored, self.cursor = scored, cursor
+    def __init__(
+        self, scored: Scored, timeline: Timeline, cursor: Cursor, pricing: Pricing | None = None
+    ) -> None:
+        pricing = pricing or Pricing.of(scored.rows, scored.settings)
+        self.scored, self.cursor, self.pricing = scored, cursor, pricing
         rows, now = scored.rows, min(cursor.time, scored.horizon)
         counted = scored.live & (timeline.rank < cursor.arrived)
         self._days = scored.days_under_review(cursor.time)
@@ -104,7 +130,10 @@ class Ledger:
         self._frauds = frauds = np.flatnonzero(counted & (labels == 1))
         genuine = labels == 0
         unended = {Scope.DAY: start_of_day(now + 1), Scope.PERIOD: period_around(now + 1)[0]}
-        self._fraud_money = amounts_spent(rows, frauds), rows.currency[frauds]
+        self._span = min(max(scored.model.until + 1, scored.outset), now), now
+        self._fraud_money, good = pricing.exchange.spent(rows, frauds), np.zeros(len(rows))
+        good[counted & genuine] = spent = pricing.exchange.spent(rows, np.flatnonzero(counted & genuine))
+        self._unconverted = bool(np.isnan(spent).any() or np.isnan(self._fraud_money).any())
         self._counted, self._bits, self._of_fraud, self._plotted = {}, {}, {}, {}
         for scope in Scope:
             judged = judged_rows(scope, rows)
@@ -121,14 +150,15 @@ class Ledger:
                 positions[:: len(positions) // MOST_PLOTTED + 1].copy(),
                 fraudulent[self._counted[scope][fraudulent]],
             )
-        self._alerted: tuple[Alerts, Tally, Array] | None = None
+        self._coverage = Coverage(rows, self._counted, np.nan_to_num(good) if self._unconverted else good)
+        self._alerted: tuple[Alerts, Tally, Array, Marks] | None = None
         self._tallies: dict[str, tuple[Array, Tally]] = {}
         self._histograms: dict[str, tuple[Array, Histogram]] = {}
 
     def effects(self, decisions: Decisions) -> Effects:
         if self._alerted is None or self._alerted[0] is not decisions.alerts:
             self._alerted = decisions.alerts, *self._count(decisions.alerts)
-        _, alerts, card_alerts = self._alerted
+        _, alerts, card_alerts, marks = self._alerted
         return Effects(
             alerts=alerts,
             flags={name: self._flag_tally(check, decisions.flags[name]) for name, check in CHECKS.items()},
@@ -137,13 +167,17 @@ class Ledger:
             },
             counted=self._rows,
             labelled=self._labelled,
+            span=self._span,
+            unconverted=self._unconverted,
+            coverage=self._coverage,
+            marks=marks,
             card_risk=self._card_risk,
             card_alerts=card_alerts,
             card_arrived=self._card_arrived,
         )
 
-    def _count(self, alerts: Alerts) -> tuple[Tally, Array]:
-        """All the alerts, and how many each card has."""
+    def _count(self, alerts: Alerts) -> tuple[Tally, Array, Marks]:
+        """All the alerts, how many each card has, and where they stand."""
         rows, marks = self.scored.rows, {}
         card_alerts = np.zeros(len(rows.cards), np.int64)
         for scope in Scope:
@@ -152,9 +186,9 @@ class Ledger:
                 marks[scope][positions] = True
                 counted = positions[self._counted[scope][positions]]
                 card_alerts += np.diff(np.searchsorted(counted, rows.bounds))
-        return self._tally(marks), card_alerts
+        return self._tally(marks), card_alerts, marks
 
-    def _tally(self, marks: Mapping[Scope, Array]) -> Tally:
+    def _tally(self, marks: Marks) -> Tally:
         count, false_alarms, caught = 0, 0, np.zeros(len(self._frauds), bool)
         for scope, marked in marks.items():
             if not is_absent(marked):
@@ -162,8 +196,9 @@ class Ledger:
                 count += _ones(bits & counted)
                 false_alarms += _ones(bits & false)
                 caught |= marked[at] & self._counted[scope][at]
-        missed = Money.added(self.scored.rows, *(each[~caught] for each in self._fraud_money))
-        return Tally(count, self._days, len(caught), int(caught.sum()), false_alarms, missed)
+        (refused, blocked), fraud = self._coverage.totals(marks), self._fraud_money
+        earnings = self.pricing.earnings(fraud[caught], fraud[~caught], np.array(refused))
+        return Tally(count, self._days, len(caught), int(caught.sum()), false_alarms, earnings, blocked)
 
     def _flag_tally(self, check: Check, flags: Array) -> Tally:
         kept = self._tallies.get(check.name)

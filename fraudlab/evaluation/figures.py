@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from fraudlab.domain.clock import span_words
-from fraudlab.domain.money import Money
+from fraudlab.domain.money import Money, money_words
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ _WHOLE, _SHARE, _SMALL_SHARE, _DECIMAL = (
     pattern.format for pattern in ("{:,.0f}", "{:.1%}", "{:.2%}", "{:.3f}")
 )
 
+_AMOUNT = partial(money_words, currency="")
 COUNTED = (
     Figure("alerts", "Alerts", "Alerted payments, days and periods.", _WHOLE, False),
     Figure("alerts_a_day", "Alerts a day", "Over the range's calendar days.", "{:,.2f}".format, False),
@@ -48,6 +50,19 @@ COUNTED = (
         "money_lost", "Money lost", "The frauds that went through before an alert, or without one.", _WHOLE
     ),
 )
+EARNED = (
+    Figure("fraud_stopped", "Fraud stopped", "The amounts of the frauds that an alert covers.", _AMOUNT),
+    Figure(
+        "good_refused", "Good refused", "The amounts of the genuine payments that an alert covers.", _AMOUNT
+    ),
+    Figure(
+        "net_if_blocked",
+        "Net",
+        "What blocking them all earns: fraud and fees saved, less margin lost.",
+        _AMOUNT,
+    ),
+)
+"""These are in the reporting currency."""
 RANKED = (
     Figure(
         "average_precision",

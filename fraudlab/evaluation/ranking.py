@@ -46,15 +46,20 @@ class Curve:
 
     def point(self, threshold: float) -> Point:
         """Where the check stands at this threshold. Two binary searches, so it can follow a slider."""
-        below, inclusive = (self._check.below, self._check.inclusive) if self._check else (False, False)
-        cut = self._frauds.dtype.type(-threshold if below else threshold)
         caught, false = (
-            len(side) - int(np.searchsorted(side, cut, "left" if inclusive and not below else "right"))
+            len(side) - int(unflagged_below(side, self._check, threshold))
             for side in (self._frauds, self._genuine)
         )
         return Point(
             caught / len(self._frauds), caught / (caught + false) if caught + false else np.nan, caught, false
         )
+
+
+def unflagged_below(ascending: Array, check: Check | None, thresholds: Array | float) -> Array:
+    """How many of some sorted values of `suspicion` the check passes, at each threshold."""
+    below, inclusive = (check.below, check.inclusive) if check else (False, False)
+    cuts = np.asarray(-thresholds if below else thresholds, ascending.dtype)
+    return np.searchsorted(ascending, cuts, "left" if inclusive and not below else "right")
 
 
 def suspicion(sample: Sample, check: Check, judged: Array) -> Array:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.replay import Cursor, Timeline
@@ -25,9 +26,13 @@ class Recount:
 def recount(
     decisions: Decisions, saved: Settings, timeline: Timeline, cursor: Cursor, last: Recount | None
 ) -> Recount:
-    """`last` is an earlier one over the same rows."""
+    """`last` is an earlier one over the same rows. The saved settings are priced by the costs in hand."""
     scored = decisions.scored
-    ledger = last.ledger if last and last.holds_for(scored, cursor) else Ledger(scored, timeline, cursor)
+    pricing = Pricing.of(scored.rows, decisions.settings)
+    if last and last.holds_for(scored, cursor) and last.ledger.pricing == pricing:
+        ledger = last.ledger
+    else:
+        ledger = Ledger(scored, timeline, cursor, pricing)
     effects = ledger.effects(decisions)
     if decisions.settings == saved:
         return Recount(ledger, effects, decisions, effects)

@@ -22,7 +22,7 @@ from fraudlab.system.progress import Progress, silent
 
 WHAT_LABELS_ADD = (
     "No payment in this range is labelled as fraud, so only alert volumes can be counted. A fraud column in the "
-    "file, or your verdicts, would add frauds caught, false alarms, the time to an alert and the money lost."
+    "file, or your verdicts, would add frauds caught, false alarms, the time to an alert and the net."
 )
 
 
@@ -77,10 +77,13 @@ def live_range(
     return first, last
 
 
-def alerts_within(sample: Sample, decisions: Decisions) -> Alerts:
+def are_within(sample: Sample, decisions: Decisions, alerts: Alerts) -> Array:
     """A day or period that ends after the range has raised no alert in it."""
-    alerts = decisions.alerts
-    return alerts[(alerts.end <= sample.end) & (decisions.rows.time[alerts.position] >= sample.start)]
+    return (alerts.end <= sample.end) & (decisions.rows.time[alerts.position] >= sample.start)
+
+
+def alerts_within(sample: Sample, decisions: Decisions) -> Alerts:
+    return decisions.alerts[are_within(sample, decisions, decisions.alerts)]
 
 
 def count_alerts(sample: Sample, decisions: Decisions) -> Counts:
@@ -89,12 +92,20 @@ def count_alerts(sample: Sample, decisions: Decisions) -> Counts:
 
 
 class Evaluation:
-    """One range of one portfolio. Keep it while settings change, and make a new one when rows or labels do."""
+    """One range of one portfolio. Keep it while thresholds change, and make a new one when rows, labels or costs do."""
 
     def __init__(
-        self, scored: Scored, start: int | None = None, end: int | None = None, now: int = LATEST
+        self,
+        scored: Scored,
+        start: int | None = None,
+        end: int | None = None,
+        now: int = LATEST,
+        settings: Settings | None = None,
     ) -> None:
-        self.sample = Sample(scored.rows, *live_range(scored, start, end, now), now)
+        """The `settings`, by default those of the scores, give the costs and the reporting currency."""
+        self.sample = Sample(
+            scored.rows, *live_range(scored, start, end, now), now, settings or scored.settings
+        )
         self._rows, self._until = visible_to(scored.model, scored.rows), scored.model.until
 
     @property

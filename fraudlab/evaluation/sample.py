@@ -1,15 +1,19 @@
 """The payments of a range of dates, with their labels, arranged for counting."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from fraudlab.detectors.contract import Scope
 from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.clock import DAY, NEVER, end_of_day, period_of
+from fraudlab.domain.costs import Earnings
 from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.money import Money, most_used_first
+from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.transactions import Array, Transactions
 
 LATEST = NEVER - 1
@@ -45,8 +49,16 @@ class Sample:
     Declined attempts are among them, with no money. Refunds are too, but only where one is labelled as fraud.
     """
 
-    def __init__(self, rows: Transactions, start: int, end: int, now: int = LATEST) -> None:
-        self.start, self.end = start, end
+    def __init__(
+        self,
+        rows: Transactions,
+        start: int,
+        end: int,
+        now: int = LATEST,
+        settings: Mapping[str, Any] | None = None,
+    ) -> None:
+        """The `settings` give the costs and the reporting currency."""
+        self.start, self.end, self.pricing = start, end, Pricing.of(rows, settings or {})
         outcomes = Outcomes.of(rows, now)
         within, labels = (rows.time >= start) & (rows.time <= end), outcomes.labels(rows)
         refunds = np.flatnonzero(within & ~rows.attempts)
@@ -95,6 +107,16 @@ class Sample:
         """The one that most of its payments are in, or "" where none is given."""
         codes = most_used_first(self._rows.currency[self.positions])
         return self._rows.names["currency"][codes[0]] if codes.size and codes[0] >= 0 else ""
+
+    @cached_property
+    def spent(self) -> Array:
+        """What each payment spent in the reporting currency, with NaN where there is no rate."""
+        return self.pricing.exchange.spent(self._rows, self.positions)
+
+    def earnings(self, covered: Array) -> Earnings:
+        """Of alerts that cover the marked payments."""
+        fraud, caught = self.spent[self.frauds], covered[self.frauds]
+        return self.pricing.earnings(fraud[caught], fraud[~caught], self.spent[covered & self.is_genuine])
 
     def money_of(self, which: Array | slice) -> Money:
         """What some of the frauds spent."""

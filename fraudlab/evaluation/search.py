@@ -24,6 +24,7 @@ _PRICES = (0.003, 0.01, 0.03, 0.1, 0.3, 1, 3, 10)
 class Aim(StrEnum):
     RATIO = "ratio"
     LOSS = "loss"
+    MONEY = "money"
     BUDGET = "budget"
 
 
@@ -48,6 +49,7 @@ class Goal:
         return {
             Aim.RATIO: f"the best TP/FP with at least {self.least_tp:.0%} of frauds caught",
             Aim.LOSS: "the least loss",
+            Aim.MONEY: "the best net if the alerts are blocked",
             Aim.BUDGET: f"about {self.alerts_a_day:g} alerts a day on the training days",
         }[self.aim]
 
@@ -96,12 +98,18 @@ def _candidates(check: Check, ranked: Array, telling: Array, settings: Settings)
         for values, spacing in ((ranked, np.geomspace), (telling, np.linspace))
         if values.size
     ]
-    # Just on the flagging side of each mark, in steps finer than a slider's where it is not whole numbers.
-    step = setting.step if isinstance(setting.paper, int) else setting.step / 100
-    steps = np.concatenate([*marks, []]) / step
-    cuts = (np.floor(steps) + 1 if check.below else np.ceil(steps) - 1) * step
-    cuts = cuts.round(10).clip(setting.low, setting.high).tolist()
+    cuts = just_flagging(check, np.concatenate([*marks, []]))
     return sorted({*cuts, setting.low, setting.high, settings[setting.key]}, reverse=not check.below)
+
+
+def just_flagging(check: Check, measures: Array) -> list[float]:
+    """A threshold just on the flagging side of each, in steps finer than a slider's unless it takes whole numbers."""
+    setting = check.threshold
+    assert setting is not None
+    step = setting.step if isinstance(setting.paper, int) else setting.step / 100
+    steps = measures.astype(float) / step
+    cuts = (np.floor(steps) + 1 if check.below else np.ceil(steps) - 1) * step
+    return cuts.round(10).clip(setting.low, setting.high).tolist()
 
 
 Merit = Callable[[int, int, int], tuple[float, ...]]

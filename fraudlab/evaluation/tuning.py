@@ -14,6 +14,7 @@ from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import for_capacity
 from fraudlab.engine.scoring import Scored, score, unsettled
 from fraudlab.evaluation.counting import Counts
+from fraudlab.evaluation.net import best_net
 from fraudlab.evaluation.report import count_alerts, live_range
 from fraudlab.evaluation.sample import LATEST, Sample
 from fraudlab.evaluation.search import Aim, Goal, is_tunable, search
@@ -67,9 +68,11 @@ class Proposal:
 
     @property
     def caution(self) -> str:
-        """TP/FP counts a missed fraud no higher than a false alarm, so its best thresholds can lose more money."""
+        """Says so if the proposal costs money. TP/FP can, since it counts a miss no higher than a false alarm."""
         shown = self.later or self.tuned_on
         before, after = shown.before, shown.after
+        if self.goal.aim == Aim.MONEY and after.earnings.net_if_blocked < before.earnings.net_if_blocked:
+            return "The proposal nets less than the present thresholds on these dates, so it may not be worth taking."
         if (
             self.goal.aim != Aim.RATIO
             or (after.loss or 0) <= (before.loss or 0)
@@ -77,8 +80,8 @@ class Proposal:
         ):
             return ""
         return (
-            f"More fraud would go through: {after.money_lost:,.0f} lost, against {before.money_lost:,.0f} now. "
-            "If that matters more than the false alarms saved, tune by loss or ask for more frauds caught."
+            "More fraud would go through. "
+            "If that matters more than the false alarms saved, tune by money or ask for more frauds caught."
         )
 
 
@@ -114,7 +117,7 @@ def tune(
         stale = unsettled(earlier.scored, settings)
         return decide(rescore(settings) if stale else earlier.scored, settings, earlier)
 
-    sample = Sample(scored.rows, *tuning_range(scored, start, end, now), now)
+    sample = Sample(scored.rows, *tuning_range(scored, start, end, now), now, decisions.settings)
     before = after = exact(decisions.settings, decisions)
     checks = [check for check in before.alerting if not is_absent(before.values[check.name])]
     if not any(map(is_tunable, checks)):
@@ -131,13 +134,15 @@ def tune(
     if goal.aim == Aim.BUDGET:
         after = exact(for_capacity(before.settings, goal.alerts_a_day, scored.model), before)
     for done in range(0 if goal.aim == Aim.BUDGET else ROUNDS):
-        measures = _alerting_measures(after)
+        measures = alerting_measures(after)
         report = portion(progress, done / ROUNDS, (done + 1) / ROUNDS)
         report("Searching thresholds", 0)
         searched = after
-        after = exact(
-            after.settings.changed(search(sample, checks, measures, after.settings, goal, report)), after
-        )
+        if goal.aim == Aim.MONEY:
+            found = best_net(sample, checks, measures, after.settings)
+        else:
+            found = search(sample, checks, measures, after.settings, goal, report)
+        after = exact(after.settings.changed(found), after)
         if all(np.array_equal(after.values[c.name], searched.values[c.name], equal_nan=True) for c in checks):
             break
 
@@ -147,7 +152,7 @@ def tune(
     _, last = live_range(scored, now=now)
     later, note = None, sample.note
     if sample.end < last:
-        unseen = Sample(scored.rows, sample.end + 1, last, now)
+        unseen = Sample(scored.rows, sample.end + 1, last, now, decisions.settings)
         later, note = compared(unseen), f"{note} {_thinly_labelled(unseen)}".strip()
     others = count_alerts(sample, exact(after.settings.changed({THRESHOLD.key: 1}), after)).alerts_a_day
     return Proposal(goal, before.settings, after.settings, compared(sample), later, note, others)
@@ -162,7 +167,7 @@ def _thinly_labelled(later: Sample) -> str:
     )
 
 
-def _alerting_measures(decisions: Decisions) -> Arrays:
+def alerting_measures(decisions: Decisions) -> Arrays:
     """A trusted card or merchant is never reviewed, whatever its measures."""
     if not decisions.scored.lists:
         return decisions.values

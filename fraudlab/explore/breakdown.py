@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fraudlab.detectors.own.rule import ATTEMPTS, LONGEST_NAME, PAYMENTS, REFUNDS, Rule
+from fraudlab.detectors.own.rule import ATTEMPTS, LONGEST_NAME, PAYMENTS, REFUNDS, Condition, Recent, Rule
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.transactions import Array, is_absent
 from fraudlab.domain.words import listed_in_words
@@ -80,7 +80,9 @@ def break_down(visible: Visible, dimensions: Dimensions, chosen: Filter, key: st
         if left_out := max(int(np.count_nonzero(counts)) - MOST_GROUPS, 0):
             among = _largest(counts)[codes + 1]
             positions, codes = positions[among], codes[among]
-    return Breakdown(dimensions[key], totals_of(visible, positions, codes), group_of, left_out)
+    return Breakdown(
+        dimensions[key], totals_of(visible, positions, codes, convert=key != "currency"), group_of, left_out
+    )
 
 
 def _largest(counts: Array) -> Array:
@@ -105,9 +107,11 @@ def as_rule(visible: Visible, dimensions: Dimensions, chosen: Filter) -> tuple[R
         )
     name = ", ".join(group_words(dimensions, each) for each in asked if asked[each])
     judges = REFUNDS if chosen.refunds else PAYMENTS if is_absent(visible.rows.declined) else ATTEMPTS
+    clauses = [each for group in asked.values() for each in group]
     rule = Rule(
         name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…",
-        when=tuple(condition for conditions in asked.values() for condition in conditions),
+        when=tuple(each for each in clauses if isinstance(each, Condition)),
+        recent=tuple(each for each in clauses if isinstance(each, Recent)),
         judges=judges,
     )
     return rule, left_out and f"The rule leaves out {left_out}, which a rule cannot test."

@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from fraudlab.domain.exchange import Exchange
 from fraudlab.domain.money import Money, most_used_first
-from fraudlab.domain.transactions import Array, Transactions, is_absent
+from fraudlab.domain.transactions import Array, is_absent
 from fraudlab.explore.visible import Visible
 
 Z = 1.959964
@@ -58,7 +59,6 @@ class Rates:
 class Totals:
     """Each array has a place for every group that has rows."""
 
-    rows: Transactions
     codes: Array
     """They ascend. -1 is the group of the rows that do not say."""
     counts: Array
@@ -66,8 +66,8 @@ class Totals:
     """Out of the rows under review, since only those can alert."""
     frauds: Rates
     """Out of the rows whose outcome is known."""
-    currencies: Array
-    """The most used first."""
+    currencies: list[str]
+    """The reporting currency, and then those that have no rate."""
     amounts: Array
     """By group and currency, without their sign. Declined attempts add nothing."""
 
@@ -75,11 +75,15 @@ class Totals:
         return len(self.codes)
 
     def money(self, group: int) -> Money:
-        return Money.of(self.rows, self.currencies, self.amounts[group])
+        totals = dict(zip(self.currencies, self.amounts[group].round(4).tolist(), strict=True))
+        return Money({name: total for name, total in totals.items() if total}, named=len(totals) > 1)
 
 
-def totals_of(visible: Visible, positions: Array, codes: Array) -> Totals:
-    """`codes` gives the group of each of the rows at `positions`, which ascend."""
+def totals_of(visible: Visible, positions: Array, codes: Array, convert: bool = True) -> Totals:
+    """`codes` gives the group of each of the rows at `positions`, which ascend.
+
+    Without `convert`, every amount stays in its own currency.
+    """
     rows, group = visible.rows, np.add(codes, 1, dtype=np.intp)
     counts = np.bincount(group, minlength=1)
     present = np.flatnonzero(counts)
@@ -91,18 +95,23 @@ def totals_of(visible: Visible, positions: Array, codes: Array) -> Totals:
             return counts[present] - np.bincount(group[~marked], minlength=len(counts))[present]
         return np.bincount(group[marked], minlength=len(counts))[present]
 
-    amounts = np.abs(rows.amount if len(positions) == len(rows) else rows.amount[positions])
+    amounts = np.abs(rows.settled_amount if len(positions) == len(rows) else rows.settled_amount[positions])
     if not is_absent(rows.declined):
         amounts[rows.declined[positions] == 1] = 0
-    if is_absent(rows.currency) or not len(positions):
-        currencies, sums = np.array([-1]), np.bincount(group, amounts, len(counts))[present, None]
-    else:
-        currencies, width = most_used_first(rows.currency[positions]), len(rows.names["currency"]) + 1
-        cells = np.bincount(group * width + rows.currency[positions] + 1, amounts, len(counts) * width)
-        sums = cells.reshape(-1, width)[present][:, currencies + 1]
+    exchange = Exchange.of(rows, visible.decisions.settings)
+    converted = exchange.converted(rows, positions, amounts) if convert else np.full(len(amounts), np.nan)
+    apart = np.flatnonzero(np.isnan(converted))
+    own = rows.currency[positions[apart]]
+    sums = {exchange.currency: np.bincount(group, np.nan_to_num(converted), len(counts))} if convert else {}
+    for code in most_used_first(own).tolist():
+        at = apart[own == code]
+        sums[rows.names["currency"][code] if code >= 0 else ""] = np.bincount(
+            group[at], amounts[at], len(counts)
+        )
+    by_currency = np.column_stack([each[present] for each in sums.values()] or [present * 0])
     alerts = Rates(among(visible.alerted), among(visible.decisions.scored.live))
     frauds = Rates(among(visible.fraud), among(visible.settled))
-    return Totals(rows, present - 1, counts[present], alerts, frauds, currencies, sums)
+    return Totals(present - 1, counts[present], alerts, frauds, list(sums) or [""], by_currency)
 
 
 def percent(rate: float) -> str:

@@ -1,5 +1,6 @@
 """Why a rule does or does not hit a payment, and the payments that it just misses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -18,7 +19,12 @@ class Matched:
     """One rule on all of a workspace's rows, clause by clause."""
 
     rule: Rule
-    facts: Facts
+    read_facts: Callable[[], Facts]
+    """It is called when the first question is asked, which may be on another thread."""
+
+    @cached_property
+    def facts(self) -> Facts:
+        return self.read_facts()
 
     @cached_property
     def match(self) -> Match:

@@ -24,7 +24,11 @@ def _range(bench: Bench) -> Record:
 
 
 def _trial(bench: Bench, trial: Trial) -> Record:
-    return _catch(bench, trial.caught) | {"cards": trial.cards, "only": _catch(bench, trial.added)}
+    return _catch(bench, trial.caught) | {
+        "cards": trial.cards,
+        "only": _catch(bench, trial.added),
+        "cautions": trial.cautions,
+    }
 
 
 def _standing(bench: Bench, standing: Standing) -> Record:
@@ -58,4 +62,9 @@ def _catch(bench: Bench, catch: Catch) -> Record:
         **{name: None if math.isnan(share) else share for name, share in shares.items()},
         "money": dict(catch.money.totals),
         "fraud_money": dict(catch.fraud_money.totals),
+        "currency": catch.earnings.currency,
+        **{
+            name: round(getattr(catch.earnings, name), 4)
+            for name in ("fraud_stopped", "good_refused", "net_if_blocked")
+        },
     }

@@ -45,7 +45,7 @@ class Standing:
                 else "Dead: it hit nothing."
             )
         shares = [f'"{name}" also has {share:.0%} of its hits.' for name, share in self.overlaps.items()]
-        return " ".join(shares) or "Other alerts cover all of its hits." * (not self.trial.added.hits)
+        return " ".join(shares) or ("" if self.trial.added.hits else "Other alerts cover all of its hits.")
 
 
 def state_of(rule: Entry, settings: Settings, kept: Sequence[Kept]) -> str:

@@ -17,8 +17,10 @@ from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.rulebook import rules_in, saved_twin, working_rules
 from fraudlab.domain.batches import BATCH_ROWS
 from fraudlab.domain.clock import DAY
+from fraudlab.domain.costs import Earnings
 from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.money import Money
+from fraudlab.domain.money import Money, amounts_spent
+from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.stray_dates import is_stray
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Decisions, decide
@@ -36,6 +38,8 @@ class Catch:
     money: Money
     """What moved, so a declined attempt adds nothing."""
     fraud_money: Money
+    earnings: Earnings
+    """Of the labelled ones, in the reporting currency. It says nothing of the fraud that they miss."""
 
     @property
     def precision(self) -> float:
@@ -56,6 +60,8 @@ class Trial:
     abstained: int
     lacking: list[str]
     """What the payments on which it abstained do not say."""
+    cautions: list[str]
+    """What to know of its money, such as that one card makes most of it."""
 
     @property
     def blind(self) -> bool:
@@ -121,15 +127,43 @@ class Bench:
         latest_first = hits[np.argsort(self.rows.time[hits], kind="stable")[::-1]]
         cards = len(np.unique(self.rows.card[hits]))
         return Trial(
-            rule, latest_first, cards, self.catch(hits), self.catch(added), judged, abstained, lacking
+            rule,
+            latest_first,
+            cards,
+            self.catch(hits),
+            self.catch(added),
+            judged,
+            abstained,
+            lacking,
+            self._cautions(hits),
         )
 
     def catch(self, positions: Array) -> Catch:
         rows, labels = self.rows, self.labels[positions]
-        moved = np.where(rows.declined[positions] == 1, 0, abs(rows.amount[positions]))
+        moved = amounts_spent(rows, positions) - rows.amount[positions].clip(None, 0) * (
+            rows.declined[positions] != 1
+        )
         currency, fraud = rows.currency[positions], labels == 1
         money = Money.added(rows, moved, currency), Money.added(rows, moved[fraud], currency[fraud])
-        return Catch(len(positions), int(fraud.sum()), int((labels == 0).sum()), *money)
+        spent = self.pricing.exchange.spent(rows, positions)
+        earnings = self.pricing.earnings(spent[fraud], spent[:0], spent[labels == 0])
+        return Catch(len(positions), int(fraud.sum()), int((labels == 0).sum()), *money, earnings)
+
+    @cached_property
+    def pricing(self) -> Pricing:
+        return Pricing.of(self.rows, self.decisions.settings)
+
+    def facts(self, rule: Rule) -> Facts:
+        """All the rows, with the signals that the rule tests."""
+        decisions, wanted = self.decisions, SIGNALS.wanted([rule])
+        signals = SIGNALS.read(
+            wanted, self.rows, decisions.values, decisions.settings, decisions.scored.lists
+        )
+        return Facts(self.rows, signals)
+
+    def _cautions(self, hits: Array) -> list[str]:
+        sums = {"fraud_stopped": hits[self.labels[hits] == 1], "good_refused": hits[self.labels[hits] == 0]}
+        return self.pricing.cautions(self.rows, sums, self.days > 1)
 
     def alerted(self, without: Collection[str] = ()) -> Array:
         """True where today's settings alert, with the rules of these names left out."""
@@ -157,11 +191,9 @@ class Bench:
         return found
 
     def _matched(self, rule: Rule, progress: Progress) -> _Found:
-        decisions, rows, scored = self.decisions, self.rows, self.decisions.scored
+        rows, scored = self.rows, self.decisions.scored
         tried = self.tried & ~scored.trusted if rule.decision == "review" and scored.lists else self.tried
-        signals = SIGNALS.read(
-            SIGNALS.wanted([rule]), rows, decisions.values, decisions.settings, scored.lists
-        )
+        signals = self.facts(rule).signals
         together = any(count.across_cards for count in rule.counts)
         hit, judged, abstained, lacking = np.zeros(len(rows), bool), 0, 0, Counter[str]()
         for part in [slice(0, len(rows))] if together else rows.batches(BATCH_ROWS, BATCH_ROWS):

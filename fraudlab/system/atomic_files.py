@@ -54,6 +54,16 @@ def _flush_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
+def require_replaceable(path: Path, what: str) -> None:
+    """Refuses to write a `what`, such as a report, over a workspace, one of its side files, or a device."""
+    if is_workspace(path) or is_workspace(Path(str(path).removesuffix("-wal").removesuffix("-shm"))):
+        raise FileError(
+            f"{path} is a workspace, and would be overwritten. Choose another name for the {what}."
+        )
+    if path.exists() and not path.is_file():
+        raise FileError(f"{path} is not an ordinary file. Choose another name for the {what}.")
+
+
 def is_workspace(path: Path) -> bool:
     """Whether the file is a workspace or another SQLite database."""
     if not path.is_file():

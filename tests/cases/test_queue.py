@@ -4,7 +4,6 @@ import pytest
 from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import Casebook, read_casebook
 from fraudlab.cases.editing import write_note
-from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Known, Status, build_queue
 from fraudlab.cases.snoozing import snooze, wake
 from fraudlab.cases.updating import read_queue
@@ -117,39 +116,6 @@ def test_snoozing_a_check_leaves_the_others_awake(workspace, check, status):
     assert outline(workspace)[1:] == [(*SPREE, status), (*KIOSK, status)]
 
 
-def test_the_overview_adds_up_by_day_and_by_status(workspace):
-    give_verdict(workspace, [cases_of(workspace)[1]], Verdict.FRAUD)
-    overview = overview_of(read_queue(workspace))
-    assert (overview.days[0] * DAY, len(overview.days)) == (to_time("2023-03-01"), 31)
-    assert {day + 1: money for day, money in enumerate(overview.daily_money[""]) if money} == {
-        6: 500,
-        7: 900,
-        8: 300,
-        20: 40,
-    }
-    assert (np.flatnonzero(overview.alerts) + 1).tolist() == [6, 7, 8, 20]
-    assert (overview.cases[Status.OPEN], overview.money_by_status[Status.FRAUD].amount) == (2, 800)
-    assert sum(overview.trend_shares.values()) == pytest.approx(1)
-    assert overview_of(replayed(workspace, "2023-03-07 01:00")).daily_money[""].tolist() == [
-        0,
-        0,
-        0,
-        0,
-        0,
-        500,
-        0,
-    ]
-
-
-@pytest.mark.parametrize(
-    ("start", "end", "words"),
-    [
-        ("2024-03-14", "2024-03-14 23:59", "14 Mar 2024"),
-        ("2024-03-14", "2024-03-16", "14–16 Mar 2024"),
-        ("2024-02-28", "2024-03-02", "28 Feb – 2 Mar 2024"),
-        ("2023-12-31", "2024-01-02", "31 Dec 2023 – 2 Jan 2024"),
-    ],
-)
 def test_days_are_put_briefly(start, end, words):
     assert days_words(to_time(start), to_time(end)) == words
 

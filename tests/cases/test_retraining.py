@@ -6,7 +6,6 @@ from sklearn.metrics import average_precision_score
 
 import fraudlab as api
 from fraudlab.cases.case import Case
-from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Status
 from fraudlab.domain.clock import DAY, iso
 from tests.cases.months import FIRST_DAY, Issuer, every_case, is_fraud, open_cases
@@ -189,7 +188,7 @@ def test_a_stray_date_moves_no_split_or_rate(issuer, tmp_path, stray):
         one, two = (each.decisions.scored for each in (usual, found))
         assert (two.model.learned_until, two.horizon) == (one.model.learned_until, one.horizon)
         assert two.model.payments_a_day == one.model.payments_a_day
-        assert overview_of(found).days.tolist() == overview_of(usual).days.tolist()
+        assert two.days_under_review(two.horizon) == one.days_under_review(one.horizon)
         assert len(found) == pytest.approx(len(usual), abs=1)
         fraudlab("train", issuer.path, *("--review-all",) * bool(one.model.earlier))
 

@@ -5,7 +5,6 @@ import pytest
 
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.editing import write_note
-from fraudlab.cases.overview import overview_of
 from fraudlab.cases.queue import Status, build_queue
 from fraudlab.cases.updating import read_queue
 from fraudlab.cases.verdicts import give_verdict, label_payments, reopen, undo
@@ -266,5 +265,5 @@ def test_a_case_in_two_currencies_keeps_a_total_for_each(workspace, tmp_path):
         assert table.select("status", "money_at_risk", "other_money_at_risk").rows() == [
             (status, 20, "50000.00 JPY")
         ]
-        assert overview_of(case.queue).money.totals == {"": 1740, "GBP": 20, "JPY": 50_000}
+        assert case.queue.money(np.arange(len(case.queue))).totals == {"": 1740, "GBP": 20, "JPY": 50_000}
         give_verdict(workspace, [case], FRAUD)

@@ -43,7 +43,7 @@ def test_money_missed_is_the_fraud_under_no_alert():
     missed = (rows.fraud == 1) & (rows.time >= START) & (rows.time <= END) & (decisions.decision == 0)
     assert (decisions.alerts.scope == Scope.TRANSACTION).all()
     assert (
-        compare(decisions, decisions, START, END).after.money_missed.amount
+        compare(decisions, decisions, START, END).after.counts.earnings.fraud_missed
         == round(rows.amount[missed].sum(), 2)
         > 0
     )

@@ -9,6 +9,7 @@ import pytest
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, end_of_day, period_around, to_time
 from fraudlab.domain.money import Money
+from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Timeline
@@ -61,6 +62,10 @@ def test_a_flagged_day_with_a_declined_fraud_is_no_false_alarm_and_no_money_is_m
     )
     decisions, timeline = run(rows), Timeline.of(rows)
     flagged = replace(decisions, flags=decisions.flags | {"trend_permuted": np.isin(np.arange(9), [1, 5])})
-    tally = Ledger(decisions.scored, timeline, timeline.end).effects(flagged).flags["trend_permuted"]
+    tally = (
+        Ledger(decisions.scored, timeline, timeline.end, Pricing.of(rows, {"money.rates": "JPY/GBP=0.01"}))
+        .effects(flagged)
+        .flags["trend_permuted"]
+    )
     assert (tally.count, tally.frauds, tally.caught, tally.false_alarms) == (2, 4, 1, 1)
-    assert tally.money_missed == Money({"JPY": 9000, "GBP": 7})
+    assert tally.money_missed == Money({"GBP": 97})

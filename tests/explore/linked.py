@@ -18,6 +18,8 @@ def seen(rows, at=None, hidden=False, trained_until=-1):
     """A payment alerts if its amount is at least `ALERTS_FROM`."""
     decisions = SimpleNamespace(
         rows=rows,
+        settings={"money.rates": "JPY/GBP=0.01"},
+        alerted=(rows.amount >= ALERTS_FROM) & (rows.time > trained_until),
         decision=(rows.amount >= ALERTS_FROM).astype(np.int8),
         scored=SimpleNamespace(live=rows.time > trained_until),
         values={"risk": np.abs(rows.amount) / 10_000},

@@ -19,12 +19,12 @@ ROWS = random_rows()
 COLUMNS = ("authenticated", "declined", MODE.key, ITEMS.key)
 
 
-def dimensions_of(visible):
-    return dimensions(visible, COLUMNS, PartyNames(visible.rows).of_kind)
+def dimensions_of(visible, columns=COLUMNS):
+    return dimensions(visible, columns, PartyNames(visible.rows).of_kind)
 
 
-def table_of(visible, key, chosen=Filter()):  # noqa: B008
-    found = break_down(visible, dimensions_of(visible), chosen, key)
+def table_of(visible, key, chosen=Filter(), columns=COLUMNS):  # noqa: B008
+    found = break_down(visible, dimensions_of(visible, columns), chosen, key)
     return found.totals, {found.name(place): place for place in range(len(found.totals))}
 
 
@@ -66,8 +66,33 @@ def test_a_breakdown_in_a_replay_agrees_with_counting_by_hand(key, name_of):
             tally[name, what] for what in ("count", "live", "alerts", "known", "frauds")
         ]
         assert totals.money(at).totals == pytest.approx(
-            {c: tally[name, c] for c in ("GBP", "JPY") if tally[name, c]}
+            {"GBP": tally[name, "GBP"] + tally[name, "JPY"] / 100}
         )
+
+
+def number_of(at, seconds):
+    own = ROWS.attempts & (ROWS.card == ROWS.card[at]) & (ROWS.time > ROWS.time[at] - seconds)
+    return min(np.count_nonzero(own[: at + 1]), 10)
+
+
+@pytest.mark.parametrize(("key", "seconds"), [("nth:card", 10**9), ("nth:day:card", DAY)])
+def test_payments_group_by_their_number_among_their_cards(key, seconds):
+    totals, places = table_of(seen(ROWS), key)
+    expected = Counter(number_of(at, seconds) for at in np.flatnonzero(ROWS.attempts))
+    assert list(places)[:3] == ["1st", "2nd", "3rd"]
+    assert totals.counts.tolist() == [expected[number] for number in sorted(expected)]
+
+
+def test_texts_that_differ_only_in_case_are_one_group():
+    rows = Transactions.build(time=range(3), amount=1, kept={MODE: ["Development", "Roads", "DEVELOPMENT"]})
+    totals, places = table_of(seen(rows), MODE.key, columns=[MODE.key])
+    assert (list(places), totals.counts.tolist()) == (["Development", "Roads"], [2, 1])
+
+
+def test_a_breakdown_by_currency_keeps_the_original_amounts():
+    totals, places = table_of(seen(ROWS), "currency")
+    yen = ROWS.spending & (ROWS.currency == ROWS.names["currency"].index("JPY"))
+    assert totals.money(places["JPY"]).totals == pytest.approx({"JPY": ROWS.amount[yen].sum()})
 
 
 @pytest.mark.parametrize("refunds", [False, True])

@@ -1,146 +1,115 @@
-"""The workspace at a glance."""
+"""The manager's summary on screen, for a range of dates and the settings in hand."""
 
-import math
-from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
 
-import numpy as np
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
-from fraudlab.cases.overview import Overview, overview_of
-from fraudlab.domain.clock import DAY, date_words
-from fraudlab.domain.transactions import Array
-from fraudlab.domain.words import counted
+from fraudlab.explore.visible import Visible
 from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.cases.summary_chart import SummaryChart
+from fraudlab.gui.explore.events import stored_events
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, choice_box, column, row
+from fraudlab.gui.widgets.basics import Line, Text, boxed, column, framed, row
 from fraudlab.gui.widgets.cells import Field
-from fraudlab.gui.widgets.guard import guarded
+from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Plot, pen
 from fraudlab.gui.widgets.table import Table, fit_rows
-from fraudlab.gui.widgets.words import status_colour
+from fraudlab.gui.widgets.words import refusal_words
+from fraudlab.summary import Summary, summarise
+from fraudlab.summary.period import Period
+from fraudlab.summary.section import Section
+
+CHART_HEIGHT = 110
 
 
-class _Share(NamedTuple):
-    texts: tuple[str, ...]
-    share: float
-    colour: str
+class SectionView(QWidget):
+    def __init__(self, section: Section) -> None:
+        super().__init__()
+        self.lead, self.notes = Text(wrap=True), Text(faint=True, wrap=True, scale=0.92)
+        self.table = Table(section.title, ())
+        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self._frame, title = framed(self.table), Text(section.title, bold=True, scale=1.1)
+        self.setLayout(column(title, self.lead, self._frame, self.notes))
+        self._charts = [SummaryChart(chart) for chart in section.charts]
+        for plot in self._charts:
+            plot.setFixedHeight(theme.px(CHART_HEIGHT))
+            for part in (Line(plot.accessibleName(), faint=True), plot):
+                self.layout().addWidget(part)  # type: ignore[union-attr]
 
-
-class _Shares(Table):
-    """A few rows, each with a bar in the room that is left."""
-
-    def __init__(self, name: str, *fields: Field) -> None:
-        super().__init__(name, (*fields, Field("")))
-        self._shares: Sequence[_Share] = ()
-        self.setSelectionMode(Table.SelectionMode.NoSelection)
-
-    def show_shares(self, shares: Sequence[_Share]) -> None:
-        self._shares = shares
-        self.show_rows(len(shares), lambda at: (*shares[at].texts, ""))
-        fit_rows(self, len(shares))
-
-    @guarded
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        with QPainter(self.viewport()) as painter:
-            for at, each in enumerate(self._shares):
-                area = self.visualRect(self.model().index(at, len(self.fields) - 1)).adjusted(8, 5, -4, -5)
-                area.setWidth(math.ceil(area.width() * each.share))
-                painter.fillRect(area, QColor(each.colour))
-
-
-class _Daily(Plot):
-    def __init__(self, name: str, left: str, colour: str) -> None:
-        super().__init__(name, left, dates=True)
-        # A day may be narrower than a pixel, and its outline keeps it in sight.
-        self._bars = self.bars(colour)
-        self._bars.setOpts(pen=pen(colour))
-
-    def show_days(self, days: Array, values: Array) -> None:
-        self.say("" if values.any() else "No alerts so far.")
-        self._bars.setOpts(x=days[values > 0] * DAY, height=values[values > 0], width=0.7 * DAY)
-        if len(days):
-            self.setRange(
-                xRange=((days[0] - 0.5) * DAY, (days[-1] + 0.5) * DAY),
-                yRange=(0, max(values.max(), 1) * 1.05),
-                padding=0.005,
+    def show_section(self, section: Section) -> None:
+        self.lead.setText(section.lead)
+        self.notes.setText("\n".join(section.notes))
+        self.notes.setVisible(bool(section.notes))
+        texts = [[str(cell) for cell in cells] for cells in section.rows]
+        fields = [
+            Field(
+                name,
+                numeric=section.is_numeric(place),
+                fits="\n".join(t[place] for t in texts) if place else "",
             )
+            for place, name in enumerate(section.columns)
+        ]
+        self._frame.setVisible(bool(texts))
+        if texts:
+            self.table.show_fields(fields)
+            self.table.show_rows(len(texts), texts.__getitem__)
+            fit_rows(self.table, len(texts))
+        for plot, chart in zip(self._charts, section.charts, strict=True):
+            plot.draw(chart)
 
 
 class OverviewPage(Panel):
-    follows = Change.QUEUE
+    follows = Change.QUEUE | Change.SECRECY
+    pace = 2000
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._caseload, self._lane = desk.caseload, Lane(self, Order.FOLLOW)
-        colours = theme.colours()
+        self._lane = Lane(self, Order.FOLLOW)
+        self.first, self.last = day_box("From", 0, self._sum_up), day_box("To", 0, self._sum_up)
         self.heading = Line(bold=True, scale=1.1)
-        self.alerts = _Daily("Alerts by day", "Alerts a day", colours.accent)
-        self.money = _Daily("Money at risk by day", "At risk a day", colours.series[1])
-        self._overview: Overview | None = None
-        self.currency = choice_box("Currency", {}, self._show_money)
-        self.currency.hide()
-        self.statuses = _Shares(
-            "Cases by status", Field("Cases", 80), Field("Count", 60, True), Field("At risk", 170, True)
-        )
-        weeks = Field("Weeks", 60, True, "The share of all cards' 52 periods.")
-        self.classes = _Shares("Trend classes", Field("Trend class", 110), weeks)
-        self.setLayout(
-            column(
-                self.heading,
-                self.alerts,
-                row(self.currency, None),
-                self.money,
-                row(self.statuses, self.classes, spacing=16),
-                margin=8,
-                spacing=6,
-            )
-        )
+        self.sections: dict[str, SectionView] = {}
+        self._shape: object = None
+        self._scroller = QScrollArea(widgetResizable=True)
+        self._scroller.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroller.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self._scroller.setAccessibleName("The summary")
+        top = row(self.heading, Text("From"), self.first, Text("to"), self.last, grow=self.heading)
+        self.setLayout(column(top, self._scroller, margin=8, spacing=6, grow=self._scroller))
 
     def refresh(self, change: Change) -> None:
-        if (queue := self._caseload.queue) is not None:
-            self._lane.run(lambda: overview_of(queue), self._show)
+        if Change.WORKSPACE in change:
+            for box, time in zip((self.first, self.last), self.desk.stored.rows.usual_span, strict=True):
+                with QSignalBlocker(box):
+                    box.set_seconds(time)
+        if change & (Change.WORKSPACE | Change.SECRECY):
+            self._lane.cancel()
+            self._show(Summary("Summing up…", []))
+        self._sum_up()
 
-    def _show_money(self) -> None:
-        """One currency at a time, since their amounts share no scale."""
-        if overview := self._overview:
-            nothing = np.zeros(len(overview.days))
-            self.money.show_days(
-                overview.days, overview.daily_money.get(self.currency.currentData(), nothing)
-            )
+    def _sum_up(self) -> None:
+        desk, dates = self.desk, (self.first.seconds(), self.last.seconds())
+        if (queue := desk.caseload.queue) is None:
+            return
+        visible = Visible(desk.stored, desk.stored_timeline, desk.stored_cursor, desk.labels_hidden)
+        events = partial(stored_events, desk.path, desk.inputs.revision)
+        self._lane.run(
+            lambda: summarise(Period.of(visible, queue, events(), *dates)),
+            self._show,
+            lambda error: self._show(Summary(refusal_words(error), [])),
+        )
 
-    def _show(self, overview: Overview) -> None:
-        days, total = overview.days, sum(overview.cases.values())
-        span = f", from {date_words(days[0] * DAY)} to {date_words(days[-1] * DAY)}" if len(days) else ""
-        self.heading.setText(
-            f"{counted(int(overview.alerts.sum()), 'alert')} in {counted(total, 'case')}, "
-            f"{overview.money:,.0f} at risk{span}"
-        )
-        self.alerts.show_days(days, overview.alerts)
-        self._overview = overview
-        if list(overview.daily_money) != [self.currency.itemData(at) for at in range(self.currency.count())]:
-            self.currency.clear()
-            for name in overview.daily_money:
-                self.currency.addItem(f"At risk in {name or 'no stated currency'}", name)
-        self.currency.setVisible(self.currency.count() > 1)
-        self._show_money()
-        self.statuses.show_shares(
-            [
-                _Share(
-                    (each.word.capitalize(), f"{count:,}", f"{overview.money_by_status[each]:,.0f}"),
-                    count / max(total, 1),
-                    status_colour(each),
-                )
-                for each, count in overview.cases.items()
-            ]
-        )
-        self.classes.show_shares(
-            [
-                _Share((each.name.capitalize(), f"{share:.1%}"), share, theme.colours().classes[each])
-                for each, share in overview.trend_shares.items()
-            ]
-        )
+    def _show(self, summary: Summary) -> None:
+        self.heading.setText(summary.title)
+        shape = [(each.title, [chart.title for chart in each.charts]) for each in summary.sections]
+        if shape != self._shape:
+            self._shape, self.sections = shape, {each.title: SectionView(each) for each in summary.sections}
+            views = list(self.sections.values())
+            sides = row(*(column(*views[side::2], None, spacing=16) for side in (0, 1)), margin=4, spacing=20)
+            for side in (0, 1):
+                sides.setStretch(side, 1)
+            self._scroller.setWidget(boxed(sides))
+        for section in summary.sections:
+            self.sections[section.title].show_section(section)

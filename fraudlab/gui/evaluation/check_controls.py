@@ -5,12 +5,12 @@ from PySide6.QtWidgets import QToolButton, QWidget
 
 from fraudlab.detectors.contract import Check, Detector
 from fraudlab.engine.registry import COLUMNS
-from fraudlab.evaluation.effects import Histogram, Tally
-from fraudlab.gui.evaluation.effect_words import brief_words
+from fraudlab.evaluation.effects import Effects, Histogram, Tally
+from fraudlab.gui.evaluation.effect_words import brief_words, full_words, period_words
 from fraudlab.gui.evaluation.setting_controls import HistogramChart, NumberControl, SwitchControl
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, column, describe, row
+from fraudlab.gui.widgets.basics import Line, Text, column, describe, row, tip
 from fraudlab.risk.detector import DAILY, SHARE
 
 
@@ -42,15 +42,22 @@ class CheckControl(QWidget):
             )
         if effects and saved:
             labelled = effects.labelled > 0 and not desk.labels_hidden
-            self._show_effect(effects.flags[name], saved.flags[name], labelled, histogram)
+            self._show_effect(effects, saved.flags[name], labelled, histogram)
 
-    def _show_effect(self, now: Tally, saved: Tally, labelled: bool, histogram: Histogram | None) -> None:
-        worded, self._worded = self._worded, (now, saved, labelled, histogram)
+    def _show_effect(
+        self, effects: Effects, saved: Tally, labelled: bool, histogram: Histogram | None
+    ) -> None:
+        now, replaying = effects.flags[self.check.name], self._desk.player.cursor.replaying
+        worded, self._worded = self._worded, (now, saved, labelled, histogram, effects.span)
         if worded != self._worded:
             abstains = histogram and not histogram.everything.any() and not now.count
             self.effect.setText(
                 "Has judged no payment so far" if abstains else brief_words(now, saved, labelled)
             )
+            about = (
+                full_words(now, saved, effects, replaying) if labelled else period_words(effects, replaying)
+            )
+            self.effect.setToolTip(tip(f"{self.effect.text()}\n{about}"))
 
 
 class DetectorControls(QWidget):

@@ -19,5 +19,9 @@ def install(window: Window) -> None:
     window.menus["Thresholds"].addSeparator()
     command("Versions…", partial(show, "versions_dialog:VersionsDialog"))
     command("Compare", partial(window.turn_to, "Compare"), "", "Two settings side by side")
+    command(
+        "Costs and currency", partial(window.turn_to, "Money"), "", "What the alerts earn, and at which costs"
+    )
+    command("Compare with another system's score…", partial(show, "other_score_dialog:OtherScoreDialog"))
     about = "Searches on earlier dates, and shows the effect on later ones"
     command("Search for better thresholds…", partial(show, "tuning_dialog:TuningDialog"), "", about)

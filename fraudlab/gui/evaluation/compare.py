@@ -8,9 +8,11 @@ from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
 
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import date_words, time_words
-from fraudlab.domain.money import Money
+from fraudlab.domain.costs import Earnings
+from fraudlab.domain.pricing import SUMS
 from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.settings import Settings
+from fraudlab.domain.words import capitalised
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
 from fraudlab.evaluation.comparison import Comparison, Side, compare
@@ -55,7 +57,7 @@ class ComparePanel(Panel):
         self.comparison: Comparison | None = None
         self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
         self.first, self.last = day_box("From", 0, self._run), day_box("Through", 0, self._run)
-        self.totals = Table("Totals", (Field("In all"), *_NUMBERS))
+        self.totals = Table("Totals", (Field("In total"), *_NUMBERS))
         self.detectors = Table("By detector", (Field("Detector"), *_NUMBERS))
         self._by_what = Text(bold=True)
         self.gained, self.lost = Table("Alerts gained", _ALERTS), Table("Alerts lost", _ALERTS)
@@ -117,10 +119,12 @@ class ComparePanel(Panel):
         path, inputs, progress = self.desk.path, self.desk.inputs, self._lane.progress
         first, last = self.first.seconds(), min(self.last.seconds(), self.desk.player.cursor.time)
 
+        costs = self.desk.tuning.settings
+
         def work() -> Comparison:
             with Workspace.open(path) as workspace:
                 before, after = (decide(score_inputs(workspace, inputs, each, progress)) for each in chosen)
-            return compare(before, after, first, last)
+            return compare(before, after, first, last, costs)
 
         self.outcome.setText("Comparing…")
         self._lane.run(work, self._show, self._refused)
@@ -145,7 +149,7 @@ class ComparePanel(Panel):
             totals += [
                 _line(f"Frauds caught, of {new.frauds:,}", old.true_positives, new.true_positives, 1),
                 _line("False alarms", old.false_positives, new.false_positives, -1),
-                *_money_lines(before.money_missed, after.money_missed),
+                *_money_lines(old.earnings, new.earnings),
             ]
         self.totals.show_rows(len(totals), totals.__getitem__)
         fit_rows(self.totals, len(totals))
@@ -173,11 +177,7 @@ class ComparePanel(Panel):
         self._explain()
         self.outcome.setText(
             "Double-click an alert to open its card, and press Backspace to come back."
-            + (
-                ""
-                if labelled
-                else " Labels or verdicts in this range would add frauds caught and money missed."
-            )
+            + ("" if labelled else " Labels or verdicts in this range would add frauds caught and the net.")
         )
 
     def _explain(self) -> None:
@@ -212,15 +212,13 @@ class ComparePanel(Panel):
             )
 
 
-def _money_lines(before: Money, after: Money) -> list[Row]:
-    """One for each currency."""
-    both = before + after
-    titles = {name: f"Money missed, {name or 'other'}" for name in both.totals}
-    if len(titles) < 2 and not (both and both.named):
-        titles = {both.currency: "Money missed"}
+def _money_lines(before: Earnings, after: Earnings) -> list[Row]:
+    """The net and the three sums behind it, each with the sign of a change for the better."""
+    unit = f", {after.currency}" if after.currency else ""
+    names = {**SUMS, "net_if_blocked": "net if blocked"}
     return [
-        _line(title, before.totals.get(name, 0), after.totals.get(name, 0), -1)
-        for name, title in titles.items()
+        _line(f"{capitalised(title)}{unit}", getattr(before, name), getattr(after, name), good)
+        for (name, title), good in zip(names.items(), (1, -1, -1, 1), strict=True)
     ]
 
 

@@ -35,7 +35,7 @@ class Curves(QWidget):
     def __init__(self) -> None:
         super().__init__()
         colours = theme.colours()
-        self.plot = Plot("Precision-recall curves", "Alerts right", "Frauds caught")
+        self.plot = Plot("Precision-recall curves", "Precision", "Frauds caught")
         describe(
             self.plot,
             "Precision-recall curves",
@@ -55,10 +55,10 @@ class Curves(QWidget):
             Field("", 24),
             Field("At its threshold"),
             replace(field_of("tp_rate", 56), title="Caught"),
-            replace(field_of("precision", 56), title="Right"),
+            field_of("precision", 68),
         )
         self.key = Table("The curves", fields)
-        self.key.setFixedWidth(theme.px(325))
+        self.key.setFixedWidth(theme.px(337))
         self.checks: list[tuple[Performance, Curve]] = []
         self.setLayout(row(self.plot, self.key, spacing=8, grow=self.plot))
 

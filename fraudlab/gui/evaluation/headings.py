@@ -1,33 +1,41 @@
 """The figures in plain words. The papers' terms, which the command line uses, are in the tooltips."""
 
-from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
+from fraudlab.evaluation.figures import COUNTED, EARNED, RANKED, Figure
 from fraudlab.gui.widgets.cells import Field
 
-_FIGURES = {figure.name: figure for figure in (*COUNTED, *RANKED)}
+SHOWN = (*(each for each in COUNTED if each.name != "money_lost"), *EARNED)
+"""The window gives the fraud stopped, which a second figure for the fraud lost would seem to contradict."""
+
+_FIGURES = {figure.name: figure for figure in (*SHOWN, *RANKED)}
 _HEADINGS = {
     "alerts_a_day": "Alerts\na day",
     "tp_rate": "Frauds\ncaught",
     "false_alarm_rate": "False\nalarms",
-    "precision": "Alerts\nright",
-    "timeliness": "Went\nthrough",
+    "precision": "Precision",
+    "timeliness": "Not stopped\nin time",
     "loss": "Loss\nscore",
     "time_to_first_alert": "Time to\nalert",
-    "money_lost": "Money\nlost",
-    "average_precision": "Ranking\nquality",
-    "card_precision": "Top cards\nright",
+    "fraud_stopped": "Fraud\nstopped",
+    "good_refused": "Good\nrefused",
+    "net_if_blocked": "Net if\nblocked",
+    "average_precision": "Average\nprecision",
+    "card_precision": "Card\nprecision",
 }
 _TERMS = {
     "tp_rate": "TP%, or recall",
-    "precision": "precision",
     "timeliness": "timeliness",
     "loss": "loss",
-    "average_precision": "average precision",
     "card_precision": "card precision at k",
 }
 
 
-def plain_title(figure: Figure) -> str:
-    return _HEADINGS.get(figure.name, figure.title).replace("\n", " ")
+def plain_title(figure: Figure, currency: str) -> str:
+    title = (
+        _HEADINGS.get(figure.name, figure.title)
+        .replace("\n", " ")
+        .replace("Not stopped", "Fraud not stopped")
+    )
+    return f"{title}, {currency}" if figure in EARNED and currency else title
 
 
 def field_of(name: str, width: int) -> Field:

@@ -6,17 +6,17 @@ from dataclasses import replace
 from PySide6.QtGui import QFontMetrics
 
 from fraudlab.evaluation.baselines import BASELINES
-from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
+from fraudlab.evaluation.figures import COUNTED, EARNED, RANKED, Figure
 from fraudlab.evaluation.report import Performance, Report
-from fraudlab.gui.evaluation.headings import field_of
+from fraudlab.gui.evaluation.headings import SHOWN, field_of
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.table import Table, fit_rows
 
-WITH_LABELS = tuple(each for each in (*COUNTED, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
+WITH_LABELS = tuple(each for each in (*SHOWN, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)
-_WIDTHS = {"loss": 52, "money_lost": 76, "card_precision": 72}
-_WIDEST, _SPARE_SPACES = 240, 4
+_WIDTHS = {"loss": 50, "alerts_a_day": 58, "tp_rate": 56, "false_alarm_rate": 58, "timeliness": 84}
+_USUAL_WIDTH, _MARGINS = 66, 12
 _METHOD = Field(
     "Method", help="All alerts are those really raised. A detector counts all its flags, ticked or not."
 )
@@ -38,7 +38,7 @@ def _row(line: Performance, figures: Sequence[Figure], title: str, bold: bool) -
 
 class Measures(Table):
     def __init__(self) -> None:
-        fields = (field_of(each.name, _WIDTHS.get(each.name, 64)) for each in WITH_LABELS)
+        fields = (field_of(each.name, _WIDTHS.get(each.name, _USUAL_WIDTH)) for each in WITH_LABELS)
         super().__init__("Measures", (_METHOD, *fields))
 
     def show_report(self, report: Report, whole: Performance, current: int) -> None:
@@ -47,11 +47,10 @@ class Measures(Table):
         rows = [_row(line, WITH_LABELS, _short_title(line), line is whole) for line in lines]
         self.show_rows(len(rows), rows.__getitem__, current)
         fit_rows(self, len(rows))
-        # Totals in several currencies need more room than one number.
-        place = 1 + [each.name for each in WITH_LABELS].index("money_lost")
-        at_most = f"{whole.counts.money_at_stake:,.0f}" + " " * _SPARE_SPACES
-        needed = QFontMetrics(theme.font(bold=True)).horizontalAdvance(at_most)
-        self.setColumnWidth(place, min(max(needed, theme.px(_WIDTHS["money_lost"])), theme.px(_WIDEST)))
+        metrics = QFontMetrics(theme.font(bold=True))
+        for place in (1 + WITH_LABELS.index(each) for each in EARNED):
+            needed = max(metrics.horizontalAdvance(self.cells(at)[place].text) for at in range(len(rows)))
+            self.setColumnWidth(place, max(needed + _MARGINS, theme.px(_USUAL_WIDTH)))
 
 
 class Volumes(Table):

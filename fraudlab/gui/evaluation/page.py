@@ -7,6 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from fraudlab.domain.clock import days_words, start_of_day
+from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.words import counted
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Report, count_alerts
@@ -55,10 +56,9 @@ class EvaluationPage(Panel):
         self.message, self.without_labels = Text(faint=True, wrap=True), Text(faint=True, wrap=True)
         self.message.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._labelled, self._unlabelled, self._body = QWidget(), QWidget(), QStackedWidget()
+        self._reading = Line(faint=True, scale=0.92)
         self._labelled.setLayout(
-            column(
-                self.measures, Line(READING, faint=True, scale=0.92), self.curves, spacing=4, grow=self.curves
-            )
+            column(self.measures, self._reading, self.curves, spacing=4, grow=self.curves)
         )
         self._unlabelled.setLayout(column(self.without_labels, self.volumes, spacing=8, grow=self.volumes))
         for page in (self.message, self._labelled, self._unlabelled):
@@ -93,7 +93,8 @@ class EvaluationPage(Panel):
                 box.set_seconds(time)
 
     def _wanted(self) -> tuple[object, ...]:
-        return self.desk.stored.rows, self.start.seconds(), self.end.seconds(), self._now
+        rows, settings = self.desk.stored.rows, self.desk.stored.settings
+        return rows, self.start.seconds(), self.end.seconds(), self._now, Pricing.of(rows, settings)
 
     def _start_over(self) -> None:
         """What is on show is of other dates, perhaps later than the cursor."""
@@ -117,7 +118,7 @@ class EvaluationPage(Panel):
         start, end, now = self.start.seconds(), self.end.seconds(), self._now
 
         def work() -> tuple[Evaluation, Report]:
-            evaluation = kept or Evaluation(shown, start, end, now)
+            evaluation = kept or Evaluation(shown, start, end, now, decisions.settings)
             return evaluation, evaluation.report(decisions, progress=progress)
 
         def done(found: tuple[Evaluation, Report]) -> None:
@@ -146,11 +147,14 @@ class EvaluationPage(Panel):
         text = counted(len(sample), "payment")
         if labelled:
             top = f"{report.top} riskiest" if report.top > 1 else "riskiest"
-            text += f" ({sample.presumed:,} unreported, treated as genuine)" * bool(sample.presumed)
-            text += f", {counted(len(sample.frauds), 'fraud')}  ·  top cards: each day's {top}"
+            text += f" ({sample.presumed:,} unreported, treated as genuine)" if sample.presumed else ""
+            text += f", {counted(len(sample.frauds), 'fraud')}  ·  card precision: each day's {top}"
         if (sample.start, start_of_day(sample.end)) != (self.start.seconds(), self.end.seconds()):
             text = f"{days_words(sample.start, sample.end)}: {text}"
         self.summary.setText(text)
+        self._reading.setText(
+            f"Money is in {sample.pricing.currency}. {READING}" if sample.pricing.currency else READING
+        )
         self.summary.setToolTip(sample.note if labelled else "")
         self.without_labels.setText(
             "The labels are hidden, so only volumes show." if hidden else WHAT_LABELS_ADD

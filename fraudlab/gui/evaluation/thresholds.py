@@ -7,7 +7,8 @@ from fraudlab.domain.words import counted
 from fraudlab.engine.presets import BUDGETS, PRESETS
 from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.gui.evaluation.check_controls import DetectorControls
-from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, volume_words
+from fraudlab.gui.evaluation.dispute_line import DisputeLine
+from fraudlab.gui.evaluation.effect_words import folded_words, outcome_words, period_words, volume_words
 from fraudlab.gui.evaluation.setting_controls import NumberBox
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -46,7 +47,8 @@ class Thresholds(Panel):
         self.budget.valueChanged.connect(tuning.use_capacity)
         describe(self.budget, "Alerts I can review a day", DAILY.help)
         self.alerts = Line(bold=True, scale=1.15)
-        self.outcomes = [Line() for _ in range(4)]
+        self.period, self.disputes = Line(faint=True, scale=0.92), DisputeLine(desk)
+        self.outcomes = [Line() for _ in range(5)]
         self.save = button("Save", desk.save_settings, "Keep these settings in the workspace")
         self.undo = button("Undo", tuning.undo, "Take back the last change")
         self.reset = button("Reset", tuning.reset, "Go back to the saved settings")
@@ -72,8 +74,11 @@ class Thresholds(Panel):
         scroller.setMinimumWidth(controls.minimumSizeHint().width() + theme.px(20))
         head = column(
             row(Text("Thresholds", bold=True), self.state, self.preset, grow=self.state),
+            self.period,
             self.alerts,
-            *self.outcomes,
+            *self.outcomes[:3],
+            self.disputes,
+            *self.outcomes[3:],
             spacing=1,
         )
         budget = row(Text("I can review"), self.budget, Text("alerts a day"), None)
@@ -102,9 +107,13 @@ class Thresholds(Panel):
         self.unfold.setVisible(bool(folded))
         self.folded.setText(folded_words(folded))
         effects, saved = desk.scorer.effects, desk.scorer.saved_effects
+        if Change.WORKSPACE in change:
+            self.disputes.load()
+        self.disputes.show_effects(effects)
         if effects and saved:
+            self.period.setText(period_words(effects, desk.player.cursor.replaying))
             self.alerts.setText(volume_words(effects.alerts, saved.alerts, "alerts"))
             texts = outcome_words(effects, saved, desk.labels_hidden)
-            for line, text in zip(self.outcomes, texts, strict=True):
-                line.setText(text)
-                line.setVisible(bool(text))
+            for place, line in enumerate(self.outcomes):
+                line.setText(texts[place] if place < len(texts) else "")
+                line.setVisible(place < len(texts))

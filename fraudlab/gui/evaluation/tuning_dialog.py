@@ -9,11 +9,10 @@ from fraudlab.domain.clock import days_words
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.engine.scoring import Scored
-from fraudlab.evaluation.figures import COUNTED
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal, tune, tuning_range
 from fraudlab.gui.background.lanes import Lane
-from fraudlab.gui.evaluation.headings import plain_title
+from fraudlab.gui.evaluation.headings import SHOWN, plain_title
 from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
@@ -28,6 +27,7 @@ from fraudlab.workflows.opening import rescore
 _AIMS = {
     "The most frauds caught for each false alarm": Aim.RATIO,
     "The least loss": Aim.LOSS,
+    "The best net, in money": Aim.MONEY,
     "An alert budget, which needs no labels": Aim.BUDGET,
 }
 _INVITATION = "The search moves the thresholds of the ticked checks. Nothing changes until you press Apply."
@@ -42,7 +42,7 @@ _FIELDS = (
 
 
 class TuningDialog(Dialog):
-    def __init__(self, parent: QWidget, desk: Desk) -> None:
+    def __init__(self, parent: QWidget, desk: Desk, aim: Aim | None = None) -> None:
         super().__init__(parent, "Tune the thresholds")
         desk.player.pause()
         self._desk, self._searching = desk, Lane(self)
@@ -61,17 +61,19 @@ class TuningDialog(Dialog):
         set_colour(self.warning, theme.colours().warning)
         self.table = Table("Before and after", _FIELDS)
         self.table.empty_text = "Press Search to see before and after."
-        self.table.setMinimumHeight(theme.px(21 * len(COUNTED) + 44))
+        self.table.setMinimumHeight(theme.px(21 * len(SHOWN) + 44))
         results = framed(self.table)
         controls = row(self.search, self.working, None)
         body = column(
             self._form, controls, self.changes, results, self.ranges, self.warning, spacing=8, grow=results
         )
         self.lay_out(body, "Apply")
-        self.size_to(560, 560)
+        self.size_to(620, 600)
         self.accepted.connect(self._apply)
         self.finished.connect(self._searching.cancel)
         self._clear()
+        if aim:
+            self.aim.setCurrentText(next(text for text, each in _AIMS.items() if each is aim))
 
     def _ask_goal(self) -> QFormLayout:
         desk, scored = self._desk, self._desk.stored.scored
@@ -151,13 +153,13 @@ class TuningDialog(Dialog):
         looks = ("", False), ("", True), (theme.colours().faint, False), (theme.colours().faint, False)
         rows: list[Row] = [
             [
-                plain_title(figure),
+                plain_title(figure, tuned.after.earnings.currency),
                 *(
                     Cell(figure.text(getattr(counts, figure.name) if counts else None), *look)
                     for counts, look in zip(sides, looks, strict=True)
                 ),
             ]
-            for figure in COUNTED
+            for figure in SHOWN
             if labelled or not figure.needs_labels
         ]
         self.table.show_rows(len(rows), rows.__getitem__)
@@ -187,5 +189,5 @@ def _days(comparison: BeforeAndAfter) -> str:
 
 def _move(setting: Setting, before: float, after: float) -> str:
     """In the units of the setting's slider."""
-    factor, unit = setting.shown_times, setting.unit * (len(setting.unit) == 1)
+    factor, unit = setting.shown_times, setting.unit if len(setting.unit) == 1 else ""
     return f"{setting.label} from {factor * before:.4g}{unit} to {factor * after:.4g}{unit}"

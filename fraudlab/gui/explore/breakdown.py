@@ -71,7 +71,7 @@ class BreakdownPage(Panel):
         lower = boxed(column(self.caption, payments, grow=payments))
         body = Splitter("breakdown rows", {upper: 60, lower: 40}, vertical=True)
         page = boxed(column(bar, body, spacing=6, grow=body))
-        self.setLayout(column(Splitter("breakdown", {framed(self.by): 12, page: 88}), margin=8))
+        self.setLayout(column(Splitter("breakdown", {framed(self.by): 15, page: 85}), margin=8))
 
     def refresh(self, change: Change) -> None:
         desk, exploring, visible = self.desk, self._exploring, self._exploring.visible
@@ -135,7 +135,7 @@ class BreakdownPage(Panel):
         self._mark()
         alerts, frauds = totals.alerts, totals.frauds
         words = [
-            f"{counted(len(totals), 'group')}{f', without {found.left_out:,} smaller ones' * bool(found.left_out)}.",
+            f"{counted(len(totals), 'group')}{f', without {found.left_out:,} smaller ones' if found.left_out else ''}.",
             f"Alert rate {percent(alerts.overall)} of the {alerts.tried.sum():,} under review."
             if alerts.tried.any()
             else "None of these is under review, so there is no alert rate.",
@@ -145,7 +145,8 @@ class BreakdownPage(Panel):
             if visible.labels_hidden
             else "None has a label, so there is no fraud rate.",
             "A rate is bold where its whole interval is higher."
-            * any(r.stands_out.any() for r in (alerts, frauds)),
+            if any(r.stands_out.any() for r in (alerts, frauds))
+            else "",
             visible.outcomes.note,
         ]
         self.overall.setText(" ".join(filter(None, words)))

@@ -19,11 +19,11 @@ INTERVAL_HELP = (
 )
 RATE_HELP = {
     "Alert": "The share that was sent for review or declined, of the payments under review",
-    "Fraud": "The share that is fraud, of the payments whose outcome is known",
+    "Fraud": "The share that is fraud, of the payments whose outcome is known. Unlike Disputes, it counts verdicts",
 }
 NAME, COUNT, MONEY, FIRST_RATE = range(4)
 COLUMNS_A_RATE = 4
-MONEY_WIDTH = 92
+MONEY_WIDTH = 112
 NAMES_MEASURED, LONGEST_NAME = 100, 36
 LEAST_SCALE = 3
 """The drawings reach to so many times the overall rate, or to the highest interval in view that lies above it."""
@@ -55,12 +55,15 @@ class RateTable(Table):
                 "" if refunds else "Declined attempts count too",
             ),
             Field(
-                "Money", MONEY_WIDTH * min(len(totals.currencies), 3), True, "Each currency has its own total"
+                "Money",
+                MONEY_WIDTH * min(len(totals.currencies), 3),
+                True,
+                "In the reporting currency. What has no exchange rate is totalled apart",
             ),
         ]
-        for name in self._rates:
+        for name, each in self._rates.items():
             fields += [
-                Field("Alerts" if name == "Alert" else "Frauds", 66, True),
+                Field(f"{name}s", 0, True, RATE_HELP[name], f"{each.hits.max():,} of {each.tried.max():,}"),
                 Field(f"{name} rate", 86, True, RATE_HELP[name]),
                 Field("95% interval", 0, True, INTERVAL_HELP, "<0.01% to 0.00%"),
                 Field("", numeric=True, help=INTERVAL_HELP),
@@ -86,8 +89,8 @@ class RateTable(Table):
                 low, high = (end[at] for end in each.interval)
                 high_up = bool(each.stands_out[at])
                 cells += [
-                    f"{each.hits[at]:,}" if each.tried[at] else "",
-                    Cell(percent(each.rate[at]), _colour(name) * high_up, high_up),
+                    f"{each.hits[at]:,} of {each.tried[at]:,}" if each.tried[at] else "",
+                    Cell(percent(each.rate[at]), _colour(name) if high_up else "", high_up),
                     Cell(f"{percent(low)} to {percent(high)}" if each.tried[at] else "", colours.faint),
                     "",
                 ]

@@ -31,14 +31,14 @@ STATE = Field(
 _FIGURES = (
     Field("Hits", 60, True, "How many transactions it would have hit"),
     Field("A day", 54, True, "Hits a day"),
-    Field("Money", 96, True, "The amounts of its hits, added up"),
+    Field("Money", 104, True, "The amounts of its hits, added up"),
     Field("Only it", 60, True, "The hits that no other rule or check alerts on"),
 )
 _BY_LABELS = (
     Field("Frauds", 60, True, "The hits that are labelled as fraud"),
-    Field("Frauds only it", 100, True, "The frauds that no other rule or check alerts on"),
     Field("False alarms", 92, True, "The hits that are genuine"),
     Field("Precision", 74, True, "The share of fraud among the hits that have a label"),
+    Field("Net", 104, True, "What blocking its hits earns: fraud and fees saved, less the margin lost"),
 )
 LEAST_ROWS, MOST_ROWS = 3, 8
 
@@ -113,8 +113,9 @@ class Board(Panel):
                     f"{caught.money:,.0f}",
                     f"{added.hits:,}",
                 ),
-                *(f"{caught.frauds:,}", f"{added.frauds:,}", f"{caught.false_alarms:,}"),
+                *(f"{caught.frauds:,}", f"{caught.false_alarms:,}"),
                 f"{caught.precision:.0%}" if known else "–",
+                caught.earnings.words(caught.earnings.net_if_blocked) if known else "–",
             ]
         name = (
             Cell(f"{rule.name}  ({listed.warning})", theme.colours().warning) if listed.warning else rule.name

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, cast
 
 from fraudlab.detectors.own.rulebook import Entry
 from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Window
 
 if TYPE_CHECKING:
@@ -36,6 +37,11 @@ def install(window: Window) -> None:
 
     about = 'Such as "more than 3 payments under 5.00 in an hour".'
     window.command("Thresholds", "Own rules…", form, "Ctrl+R", about)
+    window.command(
+        "Thresholds",
+        "Export the rules…",
+        lambda: resolve("own_rules.export_dialog:ExportDialog")(window, window.desk).open(),
+    )
     about = "Looks for short rules that catch the selected payments, or else the open case's."
     window.command("Cases", "Suggest a rule for these payments", suggest_for_case, help_text=about)
     window.desk.rule_wanted.connect(begin_with)

@@ -2,6 +2,7 @@
 
 from fraudlab.gui.own_rules.benches import bench_maker, period_box
 from fraudlab.gui.own_rules.board import Board, Listed
+from fraudlab.gui.own_rules.export_dialog import ExportDialog
 from fraudlab.gui.own_rules.keeping import Keeping
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -17,7 +18,10 @@ class ScorecardPanel(Board):
         )
         self.period = period_box(desk, lambda: self.refresh(Change.DECISIONS))
         new = button("New rule…", lambda: desk.rule_wanted.emit(None))
-        self.lay_out([Text("Tried on the payments"), self.period, None, new], [self.open, self.add])
+        export = button(
+            "Export…", lambda: ExportDialog(self.window(), desk).open(), "As SQL, or for Stripe Radar."
+        )
+        self.lay_out([Text("Tried on the payments"), self.period, None, export, new], [self.open, self.add])
 
     def refresh(self, change: Change) -> None:
         if change & (Change.WORKSPACE | Change.SECRECY):
@@ -30,7 +34,7 @@ class ScorecardPanel(Board):
 
 
 def _listed(standing: Standing) -> Listed:
-    warning = "dead" if standing.dead else "overlaps" * bool(standing.overlaps)
+    warning = "dead" if standing.dead else "overlaps" if standing.overlaps else ""
     if standing.trial is None:
         return Listed(standing.rule, None)
     return Listed(standing.rule, standing.trial, standing.remark, warning)

@@ -17,7 +17,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, boxed, button, choice_box, row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.own_rules.suggesting import Suggestions, from_labels, from_selection
-from fraudlab.own_rules.wording import outcome_words
+from fraudlab.own_rules.wording import net_words, outcome_words
 
 INVITATION = "Suggest looks for a few short rules, and tries them on later days that the search did not see."
 
@@ -96,9 +96,9 @@ class SuggestedPanel(Board):
             self.show_rules(None, ())
             return
         later = found.later.span is not None
-        together = f"Together: {outcome_words(found.later, found.together)}."
+        together = f"Together: {outcome_words(found.later, found.together)}. {net_words(found.together)}"
         self.note.setText(
-            " ".join(found.notes) + f"\n{together}" * (len(found.rules) > 1 and found.later.labelled)
+            " ".join(found.notes) + (f"\n{together}" if len(found.rules) > 1 and found.later.labelled else "")
         )
         self.note.show()
         listed = [

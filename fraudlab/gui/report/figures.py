@@ -39,7 +39,7 @@ class Picture:
 def year_figure(report: CaseReport, width: int) -> Picture:
     plot = YearPlot()
     plot.draw(report.view, report.week, report.labels)
-    _lay_out(plot, width, AXIS_HEIGHT + min(YEAR_HEIGHT * len(plot.years), MOST_YEARS_HEIGHT))
+    lay_out(plot, width, AXIS_HEIGHT + min(YEAR_HEIGHT * len(plot.years), MOST_YEARS_HEIGHT))
     plot.fit(*report.queue.decisions.rows.usual_span)
     return Picture(f"Spent a day. {plot.scale_words}", plot, Key(plot.marks_shown))
 
@@ -49,7 +49,7 @@ def attack_figure(report: CaseReport, party: Party, width: int) -> Picture:
     plot, decisions = PartyPlot(), report.queue.decisions
     positions = payments_of(party, decisions.rows, report.timeline, report.view.cursor)
     plot.draw(decisions, positions, report.labels_of, None, report.case.end if report.case else NEVER)
-    _lay_out(plot, width, ATTACK_HEIGHT)
+    lay_out(plot, width, ATTACK_HEIGHT)
     return Picture(f"Amounts over time. {plot.scope_words}", plot, Key(plot.marks_shown))
 
 
@@ -62,13 +62,13 @@ def week_figure(report: CaseReport, width: int) -> Picture:
     payments = week_lanes(view, report.week, abstaining(view.decisions))
     places = {view.offset + position: place for place, position in enumerate(payments.positions.tolist())}
     plot.draw(Week(week, payments, places.get(report.focus)))
-    _lay_out(plot, width, WEEK_HEIGHT)
+    lay_out(plot, width, WEEK_HEIGHT)
     return Picture(
         f"The week of {days_words(*report.week)}: {week.kind.name.lower()}", plot, Key(plot.marks_shown)
     )
 
 
-def _lay_out(plot: Plot, width: int, height: int) -> None:
+def lay_out(plot: Plot, width: int, height: int) -> None:
     plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
     plot.resize(width, height)
     plot.show()

@@ -32,16 +32,22 @@ def title(text: str, under: str) -> str:
     )
 
 
+def note(text: str) -> str:
+    return f'<p style="color: {LIGHT.faint}; margin: 3px 0 0 0">{plain(text)}</p>'
+
+
 def picture(name: str, width: int, height: int) -> str:
     """Keeps room for a plot, which is painted in later."""
     return f'<p style="margin: {GAP}px 0 0 0"><img src="{name}" width="{width}" height="{height}"></p>'
 
 
-def table(heading: str, fields: Sequence[Field], rows: Iterable[Row], remark: str = "") -> str:
+def table(
+    heading: str, fields: Sequence[Field], rows: Iterable[Row], remark: str = "", lead: str = ""
+) -> str:
     """The heading is one of its header rows, so it never ends a page alone, and comes again on the next."""
     span = f'<td colspan="{len(fields)}" style="padding-left: 0">'
     head = f'<tr>{span}<span style="font-size: 14px; font-weight: bold">{plain(heading)}</span>'
-    head += _under(remark) + "</td></tr>"
+    head += (f"<br>{plain(lead)}" if lead else "") + _under(remark) + "</td></tr>"
     if any(field.title for field in fields):
         head += _row(fields, [Cell(field.title, LIGHT.faint, True) for field in fields])
     body = "".join(_row(fields, row) for row in rows)

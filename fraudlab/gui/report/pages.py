@@ -1,4 +1,4 @@
-"""Setting the report on A4 pages. Its text and its plots stay text and lines."""
+"""Setting a report on A4 pages. Its text and its plots stay text and lines."""
 
 from collections.abc import Mapping
 
@@ -30,49 +30,69 @@ DOTS_AN_INCH = 96
 MARGINS_MM = QMarginsF(16, 15, 16, 12)
 FOOTER_HEIGHT = 28
 UNDER_A_LINE = 10
-LINKS = "links"
 TALLEST_FIGURE = 0.92
 """As a share of the page."""
 
 
+class Pages:
+    """A PDF in the making. Ask it for the markup of each picture, and then give it the whole text."""
+
+    def __init__(self, name: str) -> None:
+        self._file, self._name, self._figures = QBuffer(), name, dict[str, Picture]()
+        self._file.open(QBuffer.OpenModeFlag.WriteOnly)
+        writer = self._writer = QPdfWriter(self._file)
+        writer.setTitle(name)
+        writer.setCreator(f"Fraud Lab {VERSION}")
+        writer.setResolution(DOTS_AN_INCH)
+        writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
+        writer.setPageMargins(MARGINS_MM, QPageLayout.Unit.Millimeter)
+        self.width, self._body = writer.width(), QSizeF(writer.width(), writer.height() - FOOTER_HEIGHT)
+
+    def picture(self, figure: Picture) -> str:
+        self._figures[name := f"figure{len(self._figures)}"] = figure
+        return markup.picture(name, self.width, _height(figure, self._body))
+
+    def pdf(self, html: str) -> tuple[bytes, int]:
+        """The file, and its number of pages."""
+        body, document = self._body, _document(html, self._figures, self._body)
+        pages, places = document.pageCount(), _places(document)
+        with QPainter(self._writer) as painter:
+            for page in range(pages):
+                if page:
+                    self._writer.newPage()
+                area = QRectF(0, page * body.height(), body.width(), body.height())
+                painter.save()
+                painter.translate(0, -area.top())
+                document.drawContents(painter, area)
+                for figure, place in places.items():
+                    if area.contains(place.center()):
+                        _paint_at(painter, self._figures[figure], place)
+                painter.restore()
+                _paint_footer(painter, body, self._name, f"Page {page + 1} of {pages}")
+        for each in self._figures.values():
+            each.plot.deleteLater()
+        return bytes(self._file.data().data()), pages
+
+
 def pdf_of(report: CaseReport) -> tuple[bytes, int]:
     """The file, and its number of pages."""
-    file, name = QBuffer(), f"Case report: {report.title}"
-    file.open(QBuffer.OpenModeFlag.WriteOnly)
-    writer = QPdfWriter(file)
-    writer.setTitle(name)
-    writer.setCreator(f"Fraud Lab {VERSION}")
-    writer.setResolution(DOTS_AN_INCH)
-    writer.setPageSize(QPageSize(QPageSize.PageSizeId.A4))
-    writer.setPageMargins(MARGINS_MM, QPageLayout.Unit.Millimeter)
-    body = QSizeF(writer.width(), writer.height() - FOOTER_HEIGHT)
-    figures: dict[str, Picture] = {}
+    pages, figures = Pages(f"Case report: {report.title}"), []
     # One card's year and week say nothing of an attack across many.
     if report.case is None or report.case.subject.is_card:
-        figures = {"year": year_figure(report, writer.width()), "week": week_figure(report, writer.width())}
+        figures = [year_figure(report, pages.width), week_figure(report, pages.width)]
     elif party := report.case.party:
-        figures = {"attack": attack_figure(report, party, writer.width())}
-    links = Links(report, writer.width())
-    if graph := links.figure():
-        figures[LINKS] = graph
-    document = _document(report, figures, links.tables(), body)
-    pages, places = document.pageCount(), _places(document)
-    with QPainter(writer) as painter:
-        for page in range(pages):
-            if page:
-                writer.newPage()
-            area = QRectF(0, page * body.height(), body.width(), body.height())
-            painter.save()
-            painter.translate(0, -area.top())
-            document.drawContents(painter, area)
-            for figure, place in places.items():
-                if area.contains(place.center()):
-                    _paint_at(painter, figures[figure], place)
-            painter.restore()
-            _paint_footer(painter, body, name, f"Page {page + 1} of {pages}")
-    for each in figures.values():
-        each.plot.deleteLater()
-    return bytes(file.data().data()), pages
+        figures = [attack_figure(report, party, pages.width)]
+    links = Links(report, pages.width)
+    graph = links.figure()
+    parts = (
+        *(part(report) for part in (sections.opening, sections.summary, sections.notes)),
+        *map(pages.picture, figures),
+        sections.payments(report),
+        pages.picture(graph) if graph else "",
+        links.tables(),
+        *(part(report) for part in (sections.reasons, sections.other_cases, settings)),
+    )
+    return pages.pdf("".join(parts))
 
 
 def _font() -> QFont:
@@ -81,9 +101,7 @@ def _font() -> QFont:
     return font
 
 
-def _document(
-    report: CaseReport, figures: Mapping[str, Picture], related: str, body: QSizeF
-) -> QTextDocument:
+def _document(html: str, figures: Mapping[str, Picture], body: QSizeF) -> QTextDocument:
     document, blank = QTextDocument(), QImage(1, 1, QImage.Format.Format_RGB32)
     blank.fill(QColor(theme.LIGHT.base))
     for name in figures:
@@ -94,19 +112,7 @@ def _document(
     document.setDefaultTextOption(options)
     document.setDefaultFont(_font())
     document.setDocumentMargin(0)
-    pictures = {
-        name: markup.picture(name, int(body.width()), _height(each, body)) for name, each in figures.items()
-    }
-    graph = pictures.pop(LINKS, "")
-    parts = (
-        *(part(report) for part in (sections.opening, sections.summary, sections.notes)),
-        *pictures.values(),
-        sections.payments(report),
-        graph,
-        related,
-        *(part(report) for part in (sections.reasons, sections.other_cases, settings)),
-    )
-    document.setHtml("".join(parts))
+    document.setHtml(html)
     document.setPageSize(body)
     _lay_out(document)
     for frame in document.rootFrame().childFrames():

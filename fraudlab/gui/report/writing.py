@@ -7,31 +7,26 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from fraudlab.cases.report import Request, read_report
-from fraudlab.domain.errors import FileError, FraudLabError
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.gui.report.pages import pdf_of
 from fraudlab.gui.widgets import theme
-from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.atomic_files import replacing, require_replaceable
 from fraudlab.system.progress import Progress, portion, silent
 
 
 def write_report(workspace: Path, request: Request, path: Path, progress: Progress = silent) -> int:
     """Returns the number of pages."""
-    if is_workspace(path) or is_workspace(Path(str(path).removesuffix("-wal").removesuffix("-shm"))):
-        raise FileError(
-            f"{path} is a workspace, and would be overwritten. Choose another name for the report."
-        )
-    if path.exists() and not path.is_file():
-        raise FileError(f"{path} is not an ordinary file. Choose another name for the report.")
+    require_replaceable(path, "report")
     report = read_report(workspace, request, portion(progress, 0, 0.7))
     progress("Setting the pages", 0.7)
-    _start_qt()
+    start_qt()
     content, pages = pdf_of(report)
     with replacing(path) as draft:
         draft.write_bytes(content)
     return pages
 
 
-def _start_qt() -> None:
+def start_qt() -> None:
     # Elsewhere there is always a display, and only its own platform finds the system's fonts.
     platform = ["-platform", "offscreen"] if sys.platform.startswith("linux") else []
     if not QApplication.instance():

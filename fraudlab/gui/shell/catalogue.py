@@ -64,6 +64,7 @@ EXPLORE = (
     Tab("Overview", "cases.overview_page:OverviewPage", "Ctrl+3"),
     Tab(PARTY_TAB, "explore.party:PartyPage", "Ctrl+4"),
     BREAKDOWN,
+    Tab("Disputes", "explore.disputes:DisputesPage"),
     LINKS,
 )
 FORMER_TITLES = {"Merchants": PARTY_TAB}
@@ -71,6 +72,7 @@ FORMER_TITLES = {"Merchants": PARTY_TAB}
 
 TUNE = (
     Tab("Evaluation", "evaluation.page:EvaluationPage", "Ctrl+2"),
+    Tab("Money", "evaluation.money_page:MoneyPage"),
     Tab("Compare", "evaluation.compare:ComparePanel"),
     Tab("Stress test", "stress.panel:StressPanel"),
     Tab("Own rules", "own_rules.scorecard:ScorecardPanel"),

@@ -100,7 +100,7 @@ def export_rules(
             if isinstance(rule, Broken):
                 raise InexpressibleError(rule.problem)
             require_portable(rule, rows)
-            examples = _Examples(Matched(rule, Facts(rows)), ids)
+            examples = _Examples(Matched(rule, lambda: Facts(rows)), ids)
             if target.kind == SQL:
                 written[rule], remarks = rules_as_sql([rule], rows, target.dialect, target.table), []
             else:

@@ -1,6 +1,7 @@
 import polars as pl
 from PySide6.QtWidgets import QMessageBox
 
+from fraudlab.domain.clock import to_time
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.cases.audit_dialog import AuditDialog
 from fraudlab.gui.cases.lists_dialog import ListsDialog
@@ -79,7 +80,7 @@ def test_a_version_is_saved_compared_and_used_again(qtbot, known_window):
     compare = known_window.turn_to("Compare")
     settle(qtbot, known_window)
     assert compare.before.currentText() == "<b>Deaf</b>"
-    assert row_of(compare.totals, 0) == {"In all": "Alerts", "Before": "0", "After": "4", "Change": "+4"}
+    assert row_of(compare.totals, 0) == {"In total": "Alerts", "Before": "0", "After": "4", "Change": "+4"}
     assert (row_of(compare.detectors, 0)["Detector"], compare.lost.count) == ("Rules", 0)
     type_into(compare.first, "2023-03-10")
     settle(qtbot, known_window)
@@ -139,8 +140,11 @@ def test_an_exported_queue_names_no_card_while_names_are_hidden(qtbot, known_win
 def test_the_overview_counts_what_the_queue_holds(qtbot, known_window):
     overview = known_window.turn_to("Overview")
     settle(qtbot, known_window)
-    assert (
-        overview.heading.text()
-        == "4 alerts in 3 cases, 1,740 at risk, from Wed 1 Mar 2023 to Fri 31 Mar 2023"
-    )
-    assert column_of(overview.statuses, "Count") == ["3", "0", "0", "0", "0", "0"]
+    queue = overview.sections["The queue"]
+    assert queue.lead.text() == "1–31 Mar 2023 had 4 alerts in 3 cases, of which 0 are closed."
+    assert column_of(queue.table, "Cases") == ["3", "0", "0", "0", "0"]
+    assert column_of(queue.table, "Money at risk")[0] == "1,740"
+    overview.first.set_seconds(to_time("2023-03-10"))
+    settle(qtbot, known_window)
+    assert overview.heading.text() == "Fraud summary, 10–31 Mar 2023"
+    assert column_of(overview.sections["The queue"].table, "Money at risk")[0] == "40"

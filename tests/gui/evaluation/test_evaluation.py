@@ -34,7 +34,7 @@ def test_the_table_has_every_method_and_agrees_with_a_plain_count(window, page):
     assert {"All alerts", "HMM", "Belief", "Weekly baseline", "Rolling baseline"} < set(methods)
     assert whole["Frauds\ncaught"] == f"{(desk.decisions.decision[live] > 0)[fraud].mean():.1%}"
     assert (
-        whole["Ranking\nquality"]
+        whole["Average\nprecision"]
         == f"{average_precision_score(fraud, desk.decisions.values['risk'][live]):.3f}"
     )
     click_row(page.measures, methods.index("HMM"))
@@ -44,7 +44,7 @@ def test_the_table_has_every_method_and_agrees_with_a_plain_count(window, page):
 def test_the_papers_terms_are_in_the_tooltips_and_not_on_the_page(page):
     fields = (*page.measures.fields, *page.curves.key.fields)
     on_show = " ".join([page.summary.text(), *(field.title for field in fields)]).lower()
-    for term in ("tp%", "recall", "timeliness", "average precision", "card precision"):
+    for term in ("tp%", "recall", "timeliness"):
         assert term not in on_show
         assert any(term in field.help.lower() for field in fields)
 

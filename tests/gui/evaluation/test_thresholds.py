@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from PySide6.QtCore import Qt
@@ -54,8 +56,8 @@ def test_what_a_slider_leaves_on_screen_equals_a_whole_redraw(qtbot, window):
 
 
 def test_every_number_and_switch_has_a_control(window):
-    in_the_capacity_box = {"risk.daily", "risk.share"}
-    assert set(controls(window)) | in_the_capacity_box == {
+    elsewhere = {"risk.daily", "risk.share", "costs.margin", "costs.fee", "costs.review"}
+    assert set(controls(window)) | elsewhere == {
         key for key, value in PAPER.items() if not isinstance(value, str)
     }
 
@@ -68,11 +70,20 @@ def test_the_effect_is_what_a_plain_count_gives(qtbot, window):
     fraud = (rows.fraud == 1) & desk.scored.live
     assert (desk.decisions.flags["risk"] == (desk.scored.evidence["risk"] > 0.3)).all()
     assert panel.alerts.text().startswith(f"{alerted.sum() / 366:.2g} alerts a day (+")
-    assert [line.text().split(" (")[0] for line in panel.outcomes if line.isVisible()] == [
-        f"{(alerted & fraud).sum()} of {fraud.sum()} frauds caught",
-        f"{(alerted & ~fraud).sum()} false alarms",
-        f"{rows.amount[fraud & ~alerted].sum():,.0f} in fraud missed",
+    stopped, refused, caught = (
+        rows.amount[alerted & fraud].sum(),
+        rows.amount[alerted & ~fraud].sum(),
+        (alerted & fraud).sum(),
+    )
+    assert [re.sub(r" \(.*\)", "", line.text()) for line in panel.outcomes if line.isVisible()] == [
+        f"{caught} of {fraud.sum()} frauds caught: £{stopped:,.0f}",
+        f"{(alerted & ~fraud).sum()} false alarms: £{refused:,.0f} of sales",
+        f"Net £{0.7 * stopped + 15 * caught - 0.3 * refused:,.0f} if blocked",
     ]
+    assert panel.period.text().endswith("31 Dec 2024, all that is under review")
+    desk.player.go_to(desk.scored.model.until + 7 * DAY)
+    settle(qtbot, window)
+    assert panel.period.text() == "1–7 Jan 2024, up to the cursor"
 
 
 def test_one_drag_is_undone_as_one_and_reset_returns_to_the_saved(qtbot, window):
@@ -178,7 +189,7 @@ def test_an_empty_queue_offers_the_riskiest_payments(qtbot, window):
 
 
 def test_the_counts_say_so_while_few_payments_have_a_label(qtbot, window):
-    desk, basis = window.desk, shown(window, Thresholds).outcomes[-1]
+    desk, basis = window.desk, shown(window, Thresholds).outcomes[3]
     assert not basis.isVisible()
     start = desk.scored.model.until
     desk.player.go_to(start + 9 * DAY)

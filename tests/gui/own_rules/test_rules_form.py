@@ -16,6 +16,7 @@ from fraudlab.gui.cases.card_dialogs import SnoozeDialog
 from fraudlab.gui.evaluation.check_controls import CheckControl
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.own_rules.dialog import RulesDialog
+from fraudlab.gui.own_rules.export_dialog import ExportDialog
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.saved import read_choice
@@ -73,7 +74,10 @@ def saved_names(window):
 def test_the_form_shows_what_a_rule_would_have_hit_before_it_is_on(qtbot, window):
     rules = draft_large(qtbot, window)
     assert rules.says.text() == "Review a payment when the amount is over 100.00."
-    assert rules.trial.volume.text() == "it would have hit 3 payments on 2 cards, 0.097 a day, worth 1,700"
+    assert (
+        rules.trial.volume.text()
+        == "it would have hit 3 payments on 2 cards, 0.097 a day, worth 1,700, 1–31 Mar 2023"
+    )
     assert column_of(rules.trial.table, "Amount") == ["300.00", "900.00", "500.00"]
     assert not window.desk.decisions.flags["own_review"].any()
     click_row(rules.trial.table, 1)
@@ -229,3 +233,24 @@ def test_snoozing_one_rule_on_a_card_leaves_its_other_rules_awake(qtbot, window)
         ("1111", "03-06", "snoozed"),
         ("1111", "03-20", "open"),
     ]
+
+
+def test_the_form_lists_the_near_misses_and_says_which_clause_the_selected_payment_missed(qtbot, window):
+    rules = draft_large(qtbot, window)
+    type_into(rules.form.conditions[0].value, "400")
+    click(rules, "List the near misses")
+    settle(qtbot, window)
+    click_row(rules.trial.table, 0)
+    settle(qtbot, window)
+    assert rules.trial.why.text().endswith("it misses “the amount is over 400.00” (here: 300.00).")
+
+
+def test_a_saved_rule_is_exported_with_its_proof_or_refused_by_name(qtbot, window):
+    save_large(qtbot, window).close()
+    click(window.turn_to("Own rules"), "Export…")
+    export = dialog(qtbot, window, ExportDialog)
+    settle(qtbot, window)
+    assert "'Large <b>'" in export.text.toPlainText() and "It hits 3 of" in export.proof.toPlainText()
+    choose(export.target, "Stripe Radar")
+    settle(qtbot, window)
+    assert export.outcome.text().startswith('"Large <b>" is not exported.') and not export.text.toPlainText()

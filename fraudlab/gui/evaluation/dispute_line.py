@@ -1,0 +1,42 @@
+"""The chargeback rate that the alerts would have left, for beside the sliders."""
+
+from functools import partial
+
+from fraudlab.disputes.book import Reports
+from fraudlab.domain.events import EventKind
+from fraudlab.evaluation.effects import Effects
+from fraudlab.explore.totals import percent
+from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.explore.events import stored_events
+from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.widgets.basics import Line
+
+
+class DisputeLine(Line):
+    """It shows only where some of the payments in view have been charged back."""
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self._desk, self._lane = desk, Lane(self)
+        self._chargebacks: Reports | None = None
+        self.hide()
+
+    def load(self) -> None:
+        """After the rows have changed."""
+        desk, rows, self._chargebacks = self._desk, self._desk.rows, None
+        events = partial(stored_events, desk.path, desk.inputs.revision)
+        self._lane.run(lambda: Reports.of(EventKind.CHARGEBACK, rows, events()), self._loaded)
+
+    def _loaded(self, chargebacks: Reports) -> None:
+        self._chargebacks = chargebacks
+        if self._desk.ready:
+            self.show_effects(self._desk.scorer.effects)
+
+    def show_effects(self, effects: Effects | None) -> None:
+        desk, text = self._desk, ""
+        if effects and self._chargebacks and not desk.labels_hidden:
+            known = self._chargebacks.known_by(desk.player.cursor.time, desk.rows, desk.rows.label_delay)
+            before, after = effects.dispute_rates(known.position)
+            text = f"Chargebacks {percent(before)}, or {percent(after)} if blocked" if before else ""
+        self.setText(text)
+        self.setVisible(bool(text))
