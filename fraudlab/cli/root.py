@@ -25,6 +25,8 @@ COMMANDS = {
     "copy": "workspace:copy",
     "key": "workspace:key",
     "train": "training:train",
+    "sample": "sampling:sample",
+    "import-verdicts": "sampling:import_verdicts",
     "score": "scoring:score",
     "settings": "settings:settings",
     "export": "exporting:export",

@@ -11,6 +11,7 @@ from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argum
 from fraudlab.domain.clock import DAY, date_words, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.risk_summary import risk_used
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
@@ -59,8 +60,8 @@ def score(
 
     scored = int(((rows.time >= start) & (rows.time <= end)).sum())
     raised = int(((decisions.alerts.end >= start) & (decisions.alerts.end <= end)).sum())
-    latest = model.judging(min(end, rows.usual_span[1]))
-    say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {latest.risk_description}")
+    used = risk_used(model, start, min(end, rows.usual_span[1]))
+    say(f"Scored {scored:,} transactions and raised {raised:,} alerts. {used}")
     days = (
         min(end, decisions.scored.horizon) // DAY - max(start, model.until + 1, rows.usual_span[0]) // DAY + 1
     )

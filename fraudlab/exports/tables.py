@@ -132,6 +132,11 @@ def scores_table(decisions: Decisions, ids: FileIds, start: int, end: int) -> It
         )
 
 
+def sample_table(decisions: Decisions, ids: FileIds, at: Array) -> pl.DataFrame:
+    columns = _identity(decisions.rows, at, ids, _Texts(decisions.rows))
+    return pl.DataFrame(columns | {"risk": decisions.values["risk"][at]})
+
+
 def alerts_table(decisions: Decisions, start: int, end: int) -> pl.DataFrame:
     """Those raised from `start` to `end`, in that order."""
     rows, alerts = decisions.rows, decisions.alerts

@@ -151,6 +151,11 @@ class RiskModel:
     def calibrated(self, raw: Array) -> Array:
         return raw if self.calibration is None else self.calibration[0] * raw + self.calibration[1]
 
+    def log_odds(self, values: Mapping[str, Array]) -> Array:
+        """The best guess at the odds of fraud. Without labels it is the prior: a quarter at the middle of the scale."""
+        raw, (anchor, width) = self.evidence_of_fraud(values), self.scale
+        return self.calibrated(raw) if self.ensemble else ALERT_LOG_ODDS + (raw - anchor) / width
+
     def strength(self, raw: Array, points: Array) -> Array:
         """What `scale` turns into the risk."""
         if self.net is None:

@@ -11,7 +11,9 @@ from fraudlab.detectors.contract import Aspect, Feature, Reading, Use
 from fraudlab.domain.parties import CARD
 from fraudlab.domain.transactions import Array
 from fraudlab.risk.activity.attacks import ATTACK, attacked_party
+from fraudlab.risk.card_past import AMOUNT
 from fraudlab.risk.model import RiskModel, values_of
+from fraudlab.risk.traits import VALUE_MARK
 
 MOST_REASONS = 3
 _LEAST_CAUSE, _LEAST_REASON = 0.02, 0.1
@@ -119,3 +121,27 @@ def _ordinary(feature: Feature, reading: Reading, model: RiskModel) -> float:
     if feature.ordinary is not None:
         return feature.ordinary(reading) if callable(feature.ordinary) else feature.ordinary
     return model.medians.get(feature.name, model.blank(feature.name)) if feature.use is Use.LEARNED else 0
+
+
+def lessons(model: RiskModel) -> list[str]:
+    """What the regression gives the most weight beside the points, such as "more fraud where Channel is ATM"."""
+    if not model.ensemble or not (linear := model.ensemble.linear) or model.outdated:
+        return []
+    found: dict[str, str] = {}
+    for place in np.argsort(-np.abs(linear.weights[:-2]))[: np.count_nonzero(linear.weights[:-2])]:
+        feature, more = model.features.get(model.names[place]), linear.weights[place] > 0
+        if feature and feature.aspect and (words := _lesson(feature, feature.aspect, more)):
+            found.setdefault(feature.aspect.title, words)
+    return list(found.values())[:MOST_REASONS]
+
+
+def _lesson(feature: Feature, aspect: Aspect, more: bool) -> str:
+    """It is empty for an input whose weight has no plain meaning."""
+    fraud = "more fraud" if more else "less fraud"
+    if feature.of_rows:
+        return f"{fraud} where {aspect.title} is {feature.name.partition(VALUE_MARK)[2] or 'blank'}"
+    if aspect.kind == "number":
+        return f"{fraud} where {aspect.title} is high"
+    if aspect.title == AMOUNT.title and (feature.name == "amount" or not feature.rising):
+        return f"{fraud} among larger amounts"
+    return f'more fraud where "{aspect.title}" stands out' if feature.rising else ""

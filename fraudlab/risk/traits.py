@@ -32,6 +32,8 @@ _PRIOR_PAYMENTS, _PRIOR_WITH_A_VALUE = 100, 4
 """So many payments are added to the counts that shares are taken of, so that the first few say little."""
 _COMMON_VALUES = 8
 """So many of a trait's values become inputs of their own."""
+VALUE_MARK = "\x1f"
+"""It parts the column's key from the value in the name of such an input. No header holds it."""
 _CODES = 2**24
 
 
@@ -161,10 +163,10 @@ def common_values(rows: Transactions, at: Array) -> Iterator[str]:
             codes, counts = np.unique(rows.column(key)[at], return_counts=True)
             texts = [rows.names[key][code] if code >= 0 else "" for code in codes.tolist()]
             commonest = sorted(zip((-counts).tolist(), texts, strict=True))[:_COMMON_VALUES]
-            yield from (f"{key}\n{text}" for _, text in commonest if len(codes) > 1)
+            yield from (f"{key}{VALUE_MARK}{text}" for _, text in commonest if len(codes) > 1)
     for each in rows.kept:
         if each.role is Role.NUMBER and np.isnan(rows.column(each.key)[at]).any():
-            yield f"{each.key}\n"
+            yield f"{each.key}{VALUE_MARK}"
 
 
 def value_features(names: Iterable[str], offered: Iterable[Feature]) -> list[Feature]:
@@ -173,7 +175,7 @@ def value_features(names: Iterable[str], offered: Iterable[Feature]) -> list[Fea
     return [
         Feature(name, aspects[key], rising=False, column=key, of_rows=partial(_has_value, key, text))
         for name in names
-        for key, parted, text in [name.partition("\n")]
+        for key, parted, text in [name.partition(VALUE_MARK)]
         if parted and key in aspects
     ]
 

@@ -16,6 +16,7 @@ from fraudlab.engine.model import Model
 from fraudlab.engine.model_history import covering, retiring, reviewing_all, succeeding
 from fraudlab.engine.notes import blind_days
 from fraudlab.engine.presets import Choice
+from fraudlab.engine.risk_summary import what_was_learned
 from fraudlab.engine.scoring import Cache
 from fraudlab.engine.training import CacheFor, TrainingOptions, train
 from fraudlab.store.audit import record
@@ -158,6 +159,7 @@ def _describe(workspace: Workspace, previous: Model | None, model: Model, rows: 
         trained,
         *_earlier_trainings(previous, model, rows),
         model.risk_description if model.labels_allowed else f"Labels are ignored. {model.risk_description}",
+        *what_was_learned(model, rows),
         *_verdicts(workspace, model, rows),
         *fault_notes(model.faults, UNLEARNT),
     ]

@@ -21,7 +21,7 @@ SEEDS = range(100, 105)
 
 def attacks(folder):
     with tempfile.TemporaryDirectory() as scratch:
-        fraudlab.import_files(Path(scratch) / "w.fraudlab", folder / "birmingham.parquet")
+        fraudlab.import_files(Path(scratch) / "w.fraudlab", folder / "data" / "birmingham.parquet")
         with Workspace.open(Path(scratch) / "w.fraudlab") as workspace:
             real = load_transactions(workspace)
     yield from _lines("Birmingham", real[real.time <= UNTIL + 365 * DAY])

@@ -1,6 +1,6 @@
 """The benchmark's data sets, as tables whose headers are the importer's field names.
 
-The folder holds stone.xlsx, cloudwalk.csv, and handbook, sparkov and birmingham as Parquet files.
+The folder's data/ holds handbook, sparkov and birmingham as Parquet files.
 docs/risk.md credits their sources.
 """
 
@@ -13,34 +13,8 @@ BUSY = 100
 """A card with so many payments in training, and any in the test period, can get a spree."""
 
 
-def stone(folder):
-    """The labelled sheet. Its ids are the rows' numbers, and rows whose cells have shifted get no label."""
-    table = pl.read_excel(folder / "stone.xlsx", infer_schema_length=0).with_row_index("id", 1)
-    day, clock, amount, card, label = (pl.col(name) for name in table.columns[1:6])
-    return table.filter(label.is_in(["Sim", "Não"])).select(
-        "id",
-        time=(day.str.slice(0, 10) + " " + clock.str.slice(-8)).str.to_datetime(),
-        card=card,
-        amount=amount.cast(float),
-        fraud=(label == "Sim").cast(pl.Int8),
-    )
-
-
-def cloudwalk(folder):
-    return pl.read_csv(folder / "cloudwalk.csv", try_parse_dates=True).select(
-        id="transaction_id",
-        time="transaction_date",
-        card="card_number",
-        merchant="merchant_id",
-        user="user_id",
-        device="device_id",
-        amount="transaction_amount",
-        fraud=pl.col("has_cbk").cast(pl.Int8),
-    )
-
-
 def handbook(folder):
-    return pl.read_parquet(folder / "handbook.parquet").select(
+    return pl.read_parquet(folder / "data" / "handbook.parquet").select(
         id="TRANSACTION_ID",
         time="TX_DATETIME",
         card=pl.format("customer {}", "CUSTOMER_ID"),
@@ -59,7 +33,7 @@ def published_week(scored, table):
 
 
 def sparkov(folder):
-    table = pl.read_parquet(folder / "sparkov.parquet").select(
+    table = pl.read_parquet(folder / "data" / "sparkov.parquet").select(
         "merchant",
         "category",
         time="trans_date_trans_time",
@@ -87,7 +61,7 @@ def with_drift(table, seed=0):
 
 
 def birmingham(folder):
-    table = pl.read_parquet(folder / "birmingham.parquet").rename({"date": "time"})
+    table = pl.read_parquet(folder / "data" / "birmingham.parquet").rename({"date": "time"})
     return table.with_row_index("id")
 
 

@@ -85,7 +85,7 @@ def _known_fraud(reading: Reading, outcome: Outcome) -> str:
     if noun := _listed_party(reading, "rule_known_fraud"):
         return f"The {noun} is on the known-fraud list"
     return {
-        0: "No confirmed fraud on this card",
+        0: "No fraud was known on this card at the time",
         evidence.BY_LABEL: "An earlier payment on this card is labelled as fraud",
         evidence.BY_MERCHANT: "The merchant is on the known-fraud list",
         evidence.BY_LIST: "The card is on the known-fraud list",

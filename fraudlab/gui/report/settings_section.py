@@ -9,6 +9,7 @@ from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.engine.registry import CHECKS, DETECTORS
+from fraudlab.engine.risk_summary import risk_used
 from fraudlab.gui.report import markup
 from fraudlab.gui.widgets.cells import Field
 
@@ -25,7 +26,8 @@ def settings(report: CaseReport) -> str:
         rows.append((RULES.label, _value(RULES, now[RULES.key])))
     rows.append(("Raise alerts", ", ".join(check.title for check in decisions.alerting) or "No check"))
     remark = f"In use: {report.settings_name}. Trained through {date_words(model.learned_until)}. "
-    remark += model.risk_description
+    last = decisions.scored.horizon
+    remark += risk_used(model, *((report.case.start, report.case.end) if report.case else (last, last)))
     table = markup.table("Settings", (Field("", 17), Field("", 83)), rows, remark)
     return table + _changes(report.raised_with, now)
 

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.words import counted
+from fraudlab.engine.risk_summary import risk_used
 from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.cautions import Cautions
 from fraudlab.gui.shell.start_page import StartPage
@@ -175,5 +176,5 @@ class Window(QMainWindow):
             self.summary.setText(
                 f"{counted(len(rows), 'transaction')} on {counted(len(rows.cards), 'card')}  ·  "
                 f"trained through {date_words(model.learned_until)}  ·  "
-                + model.judging(desk.scored.horizon).risk_description
+                + risk_used(model, desk.scored.horizon, desk.scored.horizon)
             )

@@ -4,6 +4,7 @@ from functools import partial
 
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.dialog import TrainingDialog
+from fraudlab.gui.training.judging_round import JudgingRound
 from fraudlab.gui.training.notices import SeenWeekNotice, VerdictsNotice, warn_of_training
 from fraudlab.gui.training.running import prepare_to_train, train
 
@@ -11,6 +12,13 @@ from fraudlab.gui.training.running import prepare_to_train, train
 def install(window: Window) -> None:
     about = "Learn each card's habits, and choose what is under review"
     window.command("Data", "Train…", partial(ask_training, window), "Ctrl+T", about, Requires.WORKSPACE)
+    window.command(
+        "Cases",
+        "Judge ten payments…",
+        lambda: JudgingRound(window).show(),
+        help_text="Give verdicts on the payments that teach the risk the most",
+        when=lambda: not window.desk.borrowed,
+    )
     window.desk.opened.connect(partial(warn_of_training, window))
     SeenWeekNotice(window)
     VerdictsNotice(window)

@@ -1,0 +1,148 @@
+"""A round of "judge these ten": the payments that teach the most, and then what the risk has learned from them."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtGui import QKeySequence
+from shiboken6 import isValid
+
+from fraudlab.cases import sampling
+from fraudlab.cases.queue import Queue
+from fraudlab.cases.updating import read_queue
+from fraudlab.cases.verdicts import label_payments
+from fraudlab.domain.transactions import Array
+from fraudlab.domain.words import risk_words
+from fraudlab.engine.registry import RISK
+from fraudlab.engine.risk_summary import what_was_learned
+from fraudlab.gui.shell.window import Window
+from fraudlab.gui.training.running import retrain
+from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import Text, button, column, row
+from fraudlab.gui.widgets.cells import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.records_dialog import RecordsDialog
+from fraudlab.gui.widgets.table import Table, fit_rows
+from fraudlab.gui.widgets.words import merchant_words, money, when
+from fraudlab.store.verdicts import Verdict
+from fraudlab.store.workspace import Workspace
+
+FIELDS = (
+    Field("Verdict", fits="Genuine"),
+    Field("Risk", numeric=True, fits="100"),
+    Field("Card", fits=WIDEST_CARD),
+    Field("Time", fits=WIDEST_TIME),
+    Field("Amount", numeric=True, fits="100,000.00 BRL"),
+    Field("Merchant"),
+)
+ABOUT = (
+    "Your verdicts on these payments teach the risk the most. Three are drawn at random from under the threshold, to "
+    "estimate the missed fraud. The main window shows the selected payment."
+)
+
+
+class JudgingRound(RecordsDialog):
+    """It leaves the main window in use. Each verdict is saved as it is given."""
+
+    def __init__(self, window: Window) -> None:
+        super().__init__(window, window.desk, "Judge these ten")
+        self._queue: Queue | None = None
+        self._positions: Array = np.zeros(0, np.int64)
+        self._given: dict[int, Verdict] = {}
+        self._path = self.desk.path
+        self.table, self.why = Table("Payments to judge", FIELDS), Text(faint=True, wrap=True)
+        self.table.empty_text = "Choosing the payments…"
+        self.table.chosen.connect(self._select)
+        fit_rows(self.table, sampling.ROUND)
+        self.why.setMinimumHeight(2 * self.why.fontMetrics().lineSpacing())
+        self.verdicts = [
+            button(f"{each.capitalize()} ({each[0].upper()})", partial(self._give, each)) for each in Verdict
+        ]
+        for made, verdict in zip(self.verdicts, Verdict, strict=True):
+            made.setShortcut(QKeySequence(verdict[0].upper()))
+        self.learn = button("Learn from these", self._learn, "Train again, and choose the next ten")
+        actions = row(*self.verdicts, None, self.learn)
+        self.lay_out(
+            column(Text(ABOUT, wrap=True), self.table, self.why, actions, self.outcome, None, spacing=8)
+        )
+        self.size_to(720, 540)
+        self.desk.opened.connect(self._reopened)
+        self._begin()
+
+    def _reopened(self, _: object) -> None:
+        if self.desk.path != self._path or self.desk.borrowed:
+            self.reject()
+        else:
+            self._begin()
+
+    def _begin(self) -> None:
+        self._queue, self._given = None, {}
+        self._enable()
+        self.read(_next_round, self._show_round)
+
+    def _show_round(self, found: tuple[Queue, Array, list[str]]) -> None:
+        self._queue, self._positions, learned = found
+        self.table.empty_text = sampling.NOTHING_TO_JUDGE
+        self.outcome.setText("\n".join(learned))
+        self._show_rows(0)
+        self.table.setFocus()
+
+    def _show_rows(self, current: int) -> None:
+        self.table.show_rows(
+            len(self._positions), list(map(self._row, self._positions.tolist())).__getitem__, current
+        )
+        self._enable()
+        self._select(current)
+
+    def _row(self, at: int) -> Row:
+        assert self._queue is not None
+        decisions, rows, verdict = self._queue.decisions, self._queue.decisions.rows, self._given.get(at, "")
+        return (
+            Cell(verdict.capitalize(), theme.colours().alert if verdict is Verdict.FRAUD else "", bold=True),
+            risk_words(decisions.values["risk"][at]),
+            self.desk.card_name(int(rows.card[at])),
+            when(rows, at),
+            money(rows, at),
+            merchant_words(rows, at),
+        )
+
+    def _select(self, place: int) -> None:
+        self.why.clear()
+        if self._queue is not None and 0 <= place < len(self._positions):
+            at, rows = int(self._positions[place]), self._queue.decisions.rows
+            reading = self._queue.decisions.reading(at)
+            self.why.setText(
+                "; ".join(each.text for each in RISK.reasons(reading)) or "Nothing about it stands out"
+            )
+            self.desk.selection.choose(int(rows.card[at]), reading.time, int(rows.row[at]))
+
+    def _give(self, verdict: Verdict) -> None:
+        if self._queue is None or (place := self.table.currentIndex().row()) < 0:
+            return
+        at = int(self._positions[place])
+
+        def saved(_: object) -> None:
+            if isValid(self) and self._queue is not None:
+                self._given[at] = verdict
+                self._show_rows(self.table.currentIndex().row())
+
+        self.desk.caseload.write(
+            partial(label_payments, queue=self._queue, positions=np.array([at]), verdict=verdict), saved
+        )
+        self._show_rows(min(place + 1, len(self._positions) - 1))
+
+    def _learn(self) -> None:
+        self.outcome.setText("Training on your verdicts. The main window shows how far it is.")
+        retrain(self.desk)
+
+    def _enable(self) -> None:
+        for each in self.verdicts:
+            each.setEnabled(self._queue is not None and bool(len(self._positions)))
+        self.learn.setEnabled(bool(self._given))
+
+
+def _next_round(workspace: Workspace) -> tuple[Queue, Array, list[str]]:
+    queue = read_queue(workspace)
+    scored, said = queue.decisions.scored, []
+    if queue.book.labels:
+        said = [scored.model.risk_description, *what_was_learned(scored.model, scored.rows)]
+        said.append(sampling.missed_fraud(queue).sentence())
+    return queue, sampling.sample(queue), said
