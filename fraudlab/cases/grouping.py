@@ -38,11 +38,6 @@ def group_alerts(decisions: Decisions, alerts: Alerts, subjects: SubjectCodes) -
     return Groups(order, ordered, case_starts(ordered, subjects.lasting(ordered.card)))
 
 
-def count_cases(decisions: Decisions, alerts: Alerts) -> int:
-    """How many cases these alerts would make in an empty queue."""
-    return int(group_alerts(decisions, alerts, SubjectCodes(decisions.rows)).starts.sum())
-
-
 def case_starts(alerts: Alerts, lasting: Array) -> Array:
     """True at each case's first alert. The alerts are sorted by subject and start, and `lasting` marks a link's."""
     if not len(alerts):

@@ -21,6 +21,12 @@ def months_of(times: Array) -> Array:
     return times.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
 
 
+def reported_through(rows: Transactions) -> int:
+    """The end of the last day on whose payments a file gives an outcome, or `NEVER` if none does."""
+    times = rows.time[rows.fraud >= 0]
+    return end_of_day(int(times.max())) if len(times) else NEVER
+
+
 def month_start(month: int) -> int:
     return int(np.datetime64(int(month), "M").astype("datetime64[s]").astype(np.int64))
 

@@ -16,9 +16,9 @@ from fraudlab.domain.transactions import Array
 BANDS = np.array([0, 7, 14, 21, 28, 35, 42, 49, 56, 70, 84, 98, 112, 126, 154, 182, 240, 365, 540])
 """The edges of the bands of delay, in days. A later chargeback is counted, but none is forecast."""
 USUAL_DELAY, USUAL_SPREAD = 45, 0.8
-"""The median and the spread of a lognormal guess at the delay. It matters only at ages that the file has not seen."""
+"""The median and the spread of the delay where a file says little. They matter at ages that it has not reached."""
 GUESS_WEIGHT = 0.5
-"""What that guess counts for in each band, in chargebacks."""
+"""What a lognormal curve through the delays counts for in each band, in chargebacks."""
 INTERVAL = 0.05, 0.95
 
 _LIKENESS = np.geomspace(1, 300, 12)
@@ -79,22 +79,20 @@ def forecast(
     """The first three describe each day that has payments. The last two give each dated chargeback's day, as a
     place among those, and its delay. Ages and delays are in days. It needs at least one chargeback.
     """
-    from scipy.special import gammaln, ndtr
+    from scipy.special import gammaln
 
     months, bands = int(month_of_day.max()) + 1, len(BANDS) - 1
     exposure, counts = np.zeros((months, bands)), np.zeros((months, bands))
     observed = ((age_of_day[:, None] + 1 - BANDS[:-1]) / np.diff(BANDS)).clip(0, 1)
     np.add.at(exposure, month_of_day, payments[:, None] * observed)
     np.add.at(counts, (month_of_day[paid_on], np.searchsorted(BANDS[1:-1], delay, "right")), 1)
-    shares = np.diff(ndtr(np.log(BANDS[1:] / USUAL_DELAY) / USUAL_SPREAD), prepend=0)
-    guess = shares * counts.sum() / (exposure @ shares).sum()
-
     dispersion = _dispersion(counts, exposure)
     by_month, by_band, weight = (
         counts.sum(axis=1) / dispersion,
         counts.sum(axis=0) / dispersion,
         exposure / dispersion,
     )
+    guess = _lognormal_pattern(by_band, weight.sum(axis=0))
     random, level, shapes = np.random.default_rng(0), np.ones(months), _LIKENESS[:, None]
     constant = (gammaln(shapes + by_month) - gammaln(shapes) + shapes * np.log(shapes)).sum(axis=1)
     whole = np.maximum(np.bincount(month_of_day, payments), 1)
@@ -113,6 +111,19 @@ def forecast(
                 shape,
             )
     return Forecast(seen, unseen, likeness, dispersion)
+
+
+def _lognormal_pattern(counts: Array, exposure: Array) -> Array:
+    """The chargebacks a payment in each band, averaged over lognormal delays by how well each fits."""
+    from scipy.special import ndtr
+
+    # These are the distances from the usual median and spread, in standard deviations of a prior on their logarithms.
+    by_median, by_spread = (each.reshape(-1, 1) for each in np.meshgrid(*[np.linspace(-3, 3, 41)] * 2))
+    median, spread = USUAL_DELAY * np.exp(by_median / 2), USUAL_SPREAD * np.exp(by_spread / 3)
+    shares = np.diff(ndtr(np.log(BANDS[1:] / median) / spread), axis=1, prepend=0).clip(1e-6)
+    patterns = shares * counts.sum() / (shares @ exposure)[:, None]
+    fit = np.log(patterns) @ counts - (by_median**2 + by_spread**2).ravel() / 2
+    return np.average(patterns, axis=0, weights=np.exp(fit - fit.max()))
 
 
 def _dispersion(counts: Array, exposure: Array) -> float:

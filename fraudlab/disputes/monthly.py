@@ -66,7 +66,7 @@ class Monthly:
                 continue
             reached = [each for each in limits_on(self.first_day(at), scheme, limits) if ratio >= each.ratio]
             if over := [each for each in reached if counts[scheme] >= each.count]:
-                said.append(f"over {over[-1].name}")
+                said.insert(sum(each.startswith("over") for each in said), f"over {over[-1].name}")
             elif reached:
                 said.append(f"{reached[0].name} by ratio, but under its count of {reached[0].count:,}")
         return "; ".join(said)

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fraudlab.disputes.book import LEAST_DATED, DisputeBook
+from fraudlab.disputes.book import LEAST_DATED, DisputeBook, reported_through
 from fraudlab.disputes.limits import SCHEMES, Limit, limits_on
 from fraudlab.disputes.monthly import Monthly
-from fraudlab.domain.clock import DAY, MONTHS, days_words
+from fraudlab.domain.clock import DAY, MONTHS, WEEK, days_words
 from fraudlab.domain.exchange import no_rate_words
 from fraudlab.domain.money import money_words
 from fraudlab.domain.words import counted, listed_in_words
@@ -63,7 +63,12 @@ def lacks(book: DisputeBook) -> list[str]:
     if not len(book.chargebacks):
         return ["No file has named a chargeback. Import your processor's dispute report to see their rates."]
     undated = len(book.chargebacks) - len(book.delays)
+    known = max(reported_through(book.rows), int(book.rows.time[book.chargebacks.position].max()))
+    known = min(known, book.as_of)
     missing = {
+        f"No file gives the outcome of a payment after {days_words(known, known)}, so later ones lower the rates.": (
+            not book.forecast and known < min(book.as_of, book.rows.usual_span[1]) - WEEK
+        ),
         f"The schemes count a chargeback in the month when it came, and {undated:,} have no date.": undated,
         "Visa also counts fraud notices (TC40), and none has a date here.": not len(book.notices.dated),
         "Each scheme counts only its own cards, for each merchant account, and these ratios take in all.": True,
@@ -82,8 +87,9 @@ def limit_notes(monthly: Monthly, limits: Sequence[Limit]) -> list[str]:
         named = [
             f"{each.name} at {percent(each.ratio)} and {each.count:,} a month" for one in held for each in one
         ]
-        own = f"{month_words(monthly.month[worst])} has {percent(monthly.rate[worst])} and {monthly.disputed[worst]:,}"
-        return [f"{own} on its own payments. The limits are {listed_in_words(named)}."] if named else []
+        own = f"{counted(monthly.disputed[worst], 'chargeback')}, {percent(monthly.rate[worst])} of its payments"
+        said = f"{month_words(monthly.month[worst])} has {own}. The limits are {listed_in_words(named)}."
+        return [said] if named else []
     months: dict[str, list[str]] = {}
     for at in range(len(monthly)):
         if standing := monthly.standing(at, limits):

@@ -108,6 +108,12 @@ class Exchange:
         """What the rows that cannot be converted spent, in their own currencies."""
         return Money(Money.spent(rows, positions[np.isnan(self.spent(rows, positions))]).totals, named=True)
 
+    def labelled(self, money: Money) -> Money:
+        """With the reporting currency's name on an amount that is taken to be in it."""
+        if not (self.takes_unstated and self.currency and "" in money.totals):
+            return money
+        return Money({self.currency: money.totals[""]}, money.named) + (money - Money({"": money.totals[""]}))
+
     def _rates(self, rows: Transactions, key: str, positions: Array) -> Array:
         codes, rates = rows.column(key)[positions], np.full(len(positions), np.nan)
         for code in most_used_first(codes).tolist():

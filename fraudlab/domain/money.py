@@ -108,7 +108,8 @@ def amounts_spent(rows: Transactions, positions: Array) -> Array:
     amounts = rows.amount[positions]
     if not is_absent(rows.settled):
         amounts = np.where(np.isnan(settled := rows.settled[positions]), amounts, settled)
-    return np.where(rows.declined[positions] == 1, 0, amounts.clip(0))
+    amounts = amounts.clip(0)
+    return amounts if is_absent(rows.declined) else np.where(rows.declined[positions] == 1, 0, amounts)
 
 
 def most_used_first(currency: Array) -> Array:

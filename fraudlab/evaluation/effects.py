@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.detectors.contract import Check, Scope
+from fraudlab.disputes.book import reported_through
 from fraudlab.domain.clock import period_around, start_of_day
 from fraudlab.domain.costs import Earnings
 from fraudlab.domain.labels import Outcomes
@@ -75,8 +76,8 @@ class Effects:
 
     def dispute_rates(self, disputed: Array) -> tuple[float, float]:
         """Chargebacks a payment as they were, and had the alerts been blocked. `disputed` has each one's position."""
-        disputed = disputed[self.coverage.payments[disputed]]
-        left = np.count_nonzero(~self.coverage.covers(self.marks, disputed))
+        disputed = self.coverage.places_of(disputed)
+        left = np.count_nonzero(~self.coverage.covered(self.marks, disputed))
         return len(disputed) / max(self.coverage.size, 1), left / max(
             self.coverage.size - self.alerts.blocked, 1
         )
@@ -131,9 +132,13 @@ class Ledger:
         genuine = labels == 0
         unended = {Scope.DAY: start_of_day(now + 1), Scope.PERIOD: period_around(now + 1)[0]}
         self._span = min(max(scored.model.until + 1, scored.outset), now), now
-        self._fraud_money, good = pricing.exchange.spent(rows, frauds), np.zeros(len(rows))
-        good[counted & genuine] = spent = pricing.exchange.spent(rows, np.flatnonzero(counted & genuine))
-        self._unconverted = bool(np.isnan(spent).any() or np.isnan(self._fraud_money).any())
+        made = np.flatnonzero(counted & rows.spending)
+        fraud_money, good = pricing.exchange.spent(rows, frauds), pricing.exchange.spent(rows, made)
+        good[~genuine[made]] = 0
+        self._unconverted = bool(np.isnan(good).any() or np.isnan(fraud_money).any())
+        self._fraud_money, self._charged = np.nan_to_num(fraud_money), fraud_money != 0
+        through = min(reported_through(rows), now)
+        self._coverage = Coverage(rows, made, np.nan_to_num(good, copy=False), unended, through)
         self._counted, self._bits, self._of_fraud, self._plotted = {}, {}, {}, {}
         for scope in Scope:
             judged = judged_rows(scope, rows)
@@ -150,7 +155,6 @@ class Ledger:
                 positions[:: len(positions) // MOST_PLOTTED + 1].copy(),
                 fraudulent[self._counted[scope][fraudulent]],
             )
-        self._coverage = Coverage(rows, self._counted, np.nan_to_num(good) if self._unconverted else good)
         self._alerted: tuple[Alerts, Tally, Array, Marks] | None = None
         self._tallies: dict[str, tuple[Array, Tally]] = {}
         self._histograms: dict[str, tuple[Array, Histogram]] = {}
@@ -196,8 +200,10 @@ class Ledger:
                 count += _ones(bits & counted)
                 false_alarms += _ones(bits & false)
                 caught |= marked[at] & self._counted[scope][at]
-        (refused, blocked), fraud = self._coverage.totals(marks), self._fraud_money
-        earnings = self.pricing.earnings(fraud[caught], fraud[~caught], np.array(refused))
+        refused, blocked = self._coverage.totals(marks)
+        stopped, missed = float(self._fraud_money @ caught), float(self._fraud_money @ ~caught)
+        fees = int(np.count_nonzero(caught & self._charged))
+        earnings = Earnings(self.pricing.costs, self.pricing.currency, stopped, missed, refused, fees)
         return Tally(count, self._days, len(caught), int(caught.sum()), false_alarms, earnings, blocked)
 
     def _flag_tally(self, check: Check, flags: Array) -> Tally:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fraudlab.cases.casebook import Casebook
-from fraudlab.cases.queue import build_queue
+from fraudlab.cases.queue import Queue, build_queue
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.costs import Earnings
 from fraudlab.domain.money import Money
@@ -23,6 +23,7 @@ class MoneyReport:
     """Over the labelled payments."""
     labelled: int
     cases: int
+    """Those with a labelled payment, since the others' fraud is no part of the earnings."""
     no_rate: dict[str, Money]
     """What each of the `SUMS` leaves out, in its own currencies."""
     unlabelled: int
@@ -33,6 +34,11 @@ class MoneyReport:
     @property
     def net_if_reviewed(self) -> float:
         return self.earnings.net_if_reviewed(self.cases)
+
+    @property
+    def basis(self) -> str:
+        """Words to follow a figure that leaves out payments with no label, or ""."""
+        return f", on the {counted(self.labelled, 'payment')} with a known outcome" if self.unlabelled else ""
 
     @property
     def figures(self) -> list[str]:
@@ -47,7 +53,7 @@ class MoneyReport:
     @property
     def remarks(self) -> list[str]:
         """The sentences that go beside the figures."""
-        payments = f"{counted(self.unlabelled, 'payment')} with no label"
+        payments = f"{counted(self.unlabelled, 'payment')} with no known outcome"
         if not (expected := self.expected):
             lacking = (
                 f"The {payments} get no expected loss, since training had too few labels for a probability."
@@ -72,7 +78,6 @@ def money_report(sample: Sample, decisions: Decisions, book: Casebook | None = N
         cautions.append(
             f"{earnings.words(late)} of the fraud stopped is alerted only when its day or week ends, too late to block."
         )
-    queue = build_queue(decisions, book or Casebook())
     known = sample.is_fraud | sample.is_genuine
     unlabelled = ~known & rows.spending[sample.positions]
     probability = decisions.values["probability"][sample.positions]
@@ -80,9 +85,20 @@ def money_report(sample: Sample, decisions: Decisions, book: Casebook | None = N
     return MoneyReport(
         earnings,
         int(known.sum()),
-        len(np.unique(queue.case_of_alert[are_within(sample, decisions, queue.alerts)])),
+        _labelled_cases(sample, build_queue(decisions, book or Casebook())),
         {name: pricing.exchange.without_rate(rows, at) for name, at in sums.items()},
         int(judged.sum() or unlabelled.sum()),
         pricing.expected(spent[judged], covered[judged], probability[judged]) if judged.any() else None,
         cautions,
     )
+
+
+def _labelled_cases(sample: Sample, queue: Queue) -> int:
+    labelled = np.append(
+        sample.positions[sample.is_fraud | sample.is_genuine], sample.genuine_refunds_left_out
+    )
+    alerts, cases = queue.alerts, queue.case_of_alert
+    judged = np.union1d(
+        cases[np.isin(alerts.position, labelled)], queue.case_of_covered[np.isin(queue.covered, labelled)]
+    )
+    return len(np.intersect1d(cases[are_within(sample, queue.decisions, alerts)], judged))

@@ -145,9 +145,10 @@ class Bench:
         )
         currency, fraud = rows.currency[positions], labels == 1
         money = Money.added(rows, moved, currency), Money.added(rows, moved[fraud], currency[fraud])
+        hit, fraudulent = map(self.pricing.exchange.labelled, money)
         spent = self.pricing.exchange.spent(rows, positions)
         earnings = self.pricing.earnings(spent[fraud], spent[:0], spent[labels == 0])
-        return Catch(len(positions), int(fraud.sum()), int((labels == 0).sum()), *money, earnings)
+        return Catch(len(positions), int(fraud.sum()), int((labels == 0).sum()), hit, fraudulent, earnings)
 
     @cached_property
     def pricing(self) -> Pricing:

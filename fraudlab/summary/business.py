@@ -98,6 +98,9 @@ def at_a_glance(period: Period) -> Section:
             " The labels are hidden." if period.visible.labels_hidden else " None has a known outcome yet."
         )
     if len(period.disputes.chargebacks):
+        notes.append(
+            "Chargebacks come weeks or months late, so their rate on recent payments will still rise."
+        )
         figures["Chargebacks on these payments so far"] = list(map(Number, found.chargebacks))
         figures["Chargeback rate, of all payments"] = list(map(rate, found.chargebacks, found.payments))
     columns = ["", *(days_words(edges[at], edges[at + 1] - 1) for at in order)]
@@ -133,13 +136,10 @@ def trend(period: Period) -> Section | None:
         )
         lead = f"The worst {unit} for fraud was {names[worst]}, with {columns['Fraud'][worst]}."
     if found.chargebacks.any():
-        columns["Chargeback rate"] = list(map(rate, found.chargebacks, found.payments))
-    notes = (
-        ["Chargebacks come weeks or months late, so the latest rates will still rise."]
-        if found.frauds.any()
-        else []
-    )
-    return Section("Trend", lead, list(columns), list(zip(*columns.values(), strict=True)), charts, notes)
+        columns["Chargeback rate"] = list(
+            map(rate, found.chargebacks, found.payments * (found.known + found.chargebacks > 0))
+        )
+    return Section("Trend", lead, list(columns), list(zip(*columns.values(), strict=True)), charts)
 
 
 def where_the_fraud_is(period: Period) -> Section | None:
@@ -157,7 +157,12 @@ def where_the_fraud_is(period: Period) -> Section | None:
             totals = totals_of(visible, at, codes)
             for place in np.argsort(-totals.frauds.excess)[:GROUPS_A_COLUMN]:
                 if (excess := totals.frauds.excess[place]) >= 1:
-                    name = f"{dimension.title}: {dimension.words(group_of(int(totals.codes[place])))}"
+                    words = dimension.words(group_of(int(totals.codes[place])))
+                    name = (
+                        dimension.title.replace("nth", words)
+                        if dimension.count
+                        else f"{dimension.title}: {words}"
+                    )
                     hits, tried = totals.frauds.hits[place], totals.frauds.tried[place]
                     money = period.money(spent[codes == totals.codes[place]].sum())
                     found.append((excess, (name, Number(tried), Number(hits), rate(hits, tried), money)))

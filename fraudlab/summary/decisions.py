@@ -46,7 +46,7 @@ def what_the_alerts_earn(period: Period) -> Section | None:
         notes.append("The earlier days were used for training, and have no alerts.")
     if not report.labelled:
         return Section(
-            title, f"{days} had {counted(counts.alerts, 'alert')}, and has no labels yet.", notes=notes
+            title, f"{days} had {counted(counts.alerts, 'alert')}, and no outcome is known yet.", notes=notes
         )
     rows: list[Row] = [
         ("Fraud stopped", Number(counts.true_positives), period.money(earned.fraud_stopped)),
@@ -60,7 +60,8 @@ def what_the_alerts_earn(period: Period) -> Section | None:
         ),
     ]
     verb = "earned" if earned.net_if_blocked >= 0 else "cost"
-    lead = f"Blocking every alerted payment of {days} would have {verb} {earned.words(abs(earned.net_if_blocked))}."
+    net = earned.words(abs(earned.net_if_blocked))
+    lead = f"Blocking every alerted payment of {days} would have {verb} {net}{report.basis}."
     notes.append("A review is taken to stop every fraud in its case, and to refuse no good sale.")
     return Section(title, lead, ("", "Payments", "Money"), rows, notes=notes)
 
@@ -98,7 +99,7 @@ def what_each_rule_earns(period: Period) -> Section | None:
         f"The rules that are on hit {counted(together.hits, 'payment')} of {days_words(start, period.end)}."
     )
     if bench.labelled:
-        lead += f" Blocking just those nets {together.earnings.words(together.earnings.net_if_blocked)}."
+        lead += f" Blocking those with a known outcome nets {period.money(together.earnings.net_if_blocked)}."
     return Section("What each rule earns", lead, columns, lines, notes=notes)
 
 

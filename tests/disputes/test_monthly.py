@@ -114,7 +114,7 @@ def test_a_months_curve_rises_on_the_days_when_its_chargebacks_came():
     [
         (2025, 59, ""),
         (2025, 60, "Mastercard ECM by ratio, but under its count of 100"),
-        (2025, 120, "Visa VAMP by ratio, but under its count of 1,500; over Mastercard ECM"),
+        (2025, 120, "over Mastercard ECM; Visa VAMP by ratio, but under its count of 1,500"),
         (
             2026,
             60,

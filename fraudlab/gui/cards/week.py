@@ -21,7 +21,7 @@ from fraudlab.gui.widgets.basics import Line, column, framed, row, tip
 from fraudlab.gui.widgets.icons import icon_button
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
-from fraudlab.gui.widgets.words import merchant_words, money, when
+from fraudlab.gui.widgets.words import merchant_words, money_in_full, when
 
 MOST_OTHERS = 300
 JUDGED = {
@@ -81,7 +81,7 @@ class WeekPanel(Panel):
         lines, shown = [], self.plot.week
         if shown and (at := self.plot.payment_at(point)) is not None:
             rows = shown.payments.rows
-            lines += [when(rows, at), f"{money(rows, at)}  {merchant_words(rows, at)}"]
+            lines += [when(rows, at), f"{money_in_full(rows, at)}  {merchant_words(rows, at)}"]
             known = (lane for lane in shown.payments.lanes if not math.isnan(lane.values[at]))
             lines += [*(f"{lane.title} {lane.words(lane.values[at])}" for lane in known), ""]
         if (day := self.plot.day_at(point)) is not None:

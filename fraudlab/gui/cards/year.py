@@ -20,7 +20,7 @@ from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets.basics import Text, boxed, column, framed, link_button, row, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
-from fraudlab.gui.widgets.words import money, when
+from fraudlab.gui.widgets.words import money_in_full, when
 
 SCALE_HELP = (
     "A bar is a day's spending: in proportion up to the card's typical day, and logarithmic above it."
@@ -99,7 +99,7 @@ class YearPanel(Panel):
     def _hover_payment(self, point: QPointF) -> None:
         rows, text = self.desk.rows, ""
         if (at := self.party_plot.payment_at(point)) is not None:
-            text = f"{when(rows, at)}\n{money(rows, at)} on {self.desk.card_name(int(rows.card[at]))}"
+            text = f"{when(rows, at)}\n{money_in_full(rows, at)} on {self.desk.card_name(int(rows.card[at]))}"
         QToolTip.showText(QCursor.pos(), tip(text), self.party_plot)
 
     def _click_payment(self, click: Any) -> None:

@@ -52,8 +52,10 @@ class CostsForm(QWidget):
         name = next((name for name, costs in BUSINESSES.items() if costs == Costs.of(settings)), "")
         self.business.setCurrentIndex(self.business.findData(name))
         for setting, box in self.numbers.items():
-            with QSignalBlocker(box):
-                box.setValue(settings[setting.key] * setting.shown_times)
+            # Setting the same value again would wipe out what the user is typing.
+            if box.value() != (shown := round(settings[setting.key] * setting.shown_times, box.decimals())):
+                with QSignalBlocker(box):
+                    box.setValue(shown)
         for setting, line in self.texts.items():
             if not line.isModified():
                 line.setText(settings[setting.key])

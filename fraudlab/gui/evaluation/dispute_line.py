@@ -3,13 +3,14 @@
 from functools import partial
 
 from fraudlab.disputes.book import Reports
+from fraudlab.domain.clock import days_words
 from fraudlab.domain.events import EventKind
 from fraudlab.evaluation.effects import Effects
 from fraudlab.explore.totals import percent
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.explore.events import stored_events
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.widgets.basics import Line
+from fraudlab.gui.widgets.basics import Line, tip
 
 
 class DisputeLine(Line):
@@ -38,5 +39,10 @@ class DisputeLine(Line):
             known = self._chargebacks.known_by(desk.player.cursor.time, desk.rows, desk.rows.label_delay)
             before, after = effects.dispute_rates(known.position)
             text = f"Chargebacks {percent(before)}, or {percent(after)} if blocked" if before else ""
-        self.setText(text)
+        if effects and text:
+            self.setText(text)
+            days = days_words(effects.span[0], effects.coverage.through)
+            self.setToolTip(
+                tip(f"{text}: so far, as a share of the payments of {days}. More may still come.")
+            )
         self.setVisible(bool(text))

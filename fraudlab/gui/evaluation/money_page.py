@@ -140,9 +140,9 @@ class MoneyPage(Panel):
         self._found, self._found_for = found, wanted
         report, curve, earned = found.report, found.curve, found.report.earnings
         days = days_words(found.sample.start, found.sample.end)
-        net = f"Blocking the alerts of {days} nets {earned.words(earned.net_if_blocked)}"
-        self.heading.setText(net if report.labelled else f"{days} has no labels yet")
-        self.figures.setText(" ".join(report.figures or report.remarks))
+        net = f"Blocking the alerts nets {earned.words(earned.net_if_blocked)}{report.basis}"
+        self.heading.setText(net if report.labelled else "These days have no labels yet")
+        self.figures.setText(" ".join([f"{days}:", *(report.figures or report.remarks)]))
         self.remarks.setText(" ".join(report.remarks if report.labelled else ()))
         self.use.setEnabled(curve is not None and not self.desk.tuning.fixed)
         self.plot.say("" if curve else "The net needs some fraud that is labelled in this range.")

@@ -68,6 +68,7 @@ class DisputesPage(Panel):
         self._codes: Array = np.zeros(0, int)
         self._group: int | None = None
         self.heading, self.notes = Line(bold=True, scale=1.1), Text(faint=True, wrap=True, scale=0.92)
+        self.standing = Text(wrap=True)
         self.by = choice_box("By", {}, self._regroup)
         self.groups, self.months = (
             Table("Groups", _GROUPS, sort_by=(1, True)),
@@ -87,7 +88,7 @@ class DisputesPage(Panel):
         edit = button(
             "Limits…", lambda: LimitsDialog(self.window(), self._count).open(), "Edit the schemes' limits."
         )
-        main = column(plots, framed(self.months), self.notes, spacing=8)
+        main = column(plots, framed(self.months), self.standing, self.notes, spacing=6)
         for place, size in enumerate((5, 4)):
             main.setStretch(place, size)
         body = row(self._side, main, spacing=12, grow=main)
@@ -119,6 +120,7 @@ class DisputesPage(Panel):
         self._lane.cancel()
         self._found = None
         self.heading.setText(why)
+        self.standing.clear()
         self.notes.clear()
         for table in (self.groups, self.months):
             table.show_rows(0, lambda _: ())
@@ -179,8 +181,11 @@ class DisputesPage(Panel):
         self._group, book, limits = int(self._codes[line]), found.book, found.limits
         monthly = found.monthly[found.monthly.group == self._group]
         whose = f"{found.name(self._group)}: " if found.grouping else ""
-        self.heading.setText(f"{whose}{headline(book, monthly)} As of {days_words(book.as_of, book.as_of)}.")
-        self.notes.setText(" ".join(filter(None, [*limit_notes(monthly, limits), *found.notes])))
+        self.heading.setText(f"{whose}{headline(book, monthly)}")
+        self.standing.setText(
+            " ".join([f"As of {days_words(book.as_of, book.as_of)}.", *limit_notes(monthly, limits)])
+        )
+        self.notes.setText("\n".join(filter(None, found.notes)))
         self.months.show_rows(len(monthly), lambda at: _month_row(monthly, len(monthly) - 1 - at, limits))
         holding = [each for scheme in SCHEMES for each in limits_on(monthly.first_day(-1), scheme, limits)]
         self.rates.draw(monthly, min(holding, key=lambda each: each.ratio, default=None))

@@ -18,7 +18,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, framed, row, set_colour
 from fraudlab.gui.widgets.payments import PaymentsTable
-from fraudlab.gui.widgets.words import money, when
+from fraudlab.gui.widgets.words import money_in_full, when
 from fraudlab.own_rules.misses import Matched
 from fraudlab.own_rules.trial import Bench, Trial
 from fraudlab.own_rules.wording import abstention_words, added_words, net_words, outcome_words, volume_words
@@ -165,7 +165,7 @@ class TrialView(Hits):
             self.why.setText("" if desk.names_hidden else "Select any payment to see which clause it misses.")
             return
         (bench, _, matched), own = self._tried, desk.view.rows[payment : payment + 1]
-        subject = f"The selected payment, {money(own, 0)} on {when(own, 0)}"
+        subject = f"The selected payment, {money_in_full(own, 0)} on {when(own, 0)}"
 
         def work() -> str:
             stored = np.flatnonzero(bench.rows.row == own.row[0])

@@ -18,7 +18,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, column, describe, row, set_colour
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money, when
+from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money_in_full, when
 from fraudlab.risk.reasons import Cause
 
 MOST_CAUSES = 4
@@ -58,7 +58,7 @@ class Why(Panel):
             return
         rows, decision, risk = decisions.rows, Decision(decisions.decision[at]), decisions.values["risk"][at]
         place = merchant_words(rows, at)
-        parts = "Injected" * bool(rows.row[at] < 0), money(rows, at), place, when(rows, at)
+        parts = "Injected" * bool(rows.row[at] < 0), money_in_full(rows, at), place, when(rows, at)
         self.payment.setText("  ·  ".join(filter(None, parts)))
         scored = not math.isnan(risk)
         self.decision.setText(f"risk {risk_words(risk)}: {decision.name.lower()}" if scored else "not judged")

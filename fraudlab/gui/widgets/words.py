@@ -6,6 +6,7 @@ from fraudlab.cases.queue import Status
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import date_words, time_words
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.money import money_words
 from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import Cell
@@ -48,6 +49,11 @@ def money(rows: Transactions, position: int) -> str:
     """With its currency, if the workspace has more than one."""
     currency = rows.name("currency", position) if len(rows.names["currency"]) > 1 else ""
     return f"{rows.amount[position]:,.2f} {currency}".rstrip()
+
+
+def money_in_full(rows: Transactions, position: int) -> str:
+    """With its currency wherever that is known, for a sentence or a heading."""
+    return money_words(rows.amount[position], rows.name("currency", position), ",.2f")
 
 
 def decision_colour(decision: int) -> str:
