@@ -5,6 +5,7 @@ The names in `__all__` are the public Python API, and keep working in later rele
 
 from typing import TYPE_CHECKING, Any
 
+from fraudlab.detectors.plugins.interface import Detector
 from fraudlab.domain.errors import FraudLabError, FraudLabWarning
 from fraudlab.version import VERSION
 
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from fraudlab.api import alerts, import_files, scores, show_rules, stress_test, suggest_rules, train
 
 __all__ = [
+    "Detector",
     "FraudLabError",
     "FraudLabWarning",
     "__version__",

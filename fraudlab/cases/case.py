@@ -16,6 +16,7 @@ from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import DECLINING, checks_in
 from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.engine.registry import CHECKS
 from fraudlab.store.cases import CaseRecord, Part
 from fraudlab.store.notes import Note
 from fraudlab.store.verdicts import Ruling
@@ -49,6 +50,12 @@ class Case:
         return int(
             self.queue.cases.card[self.index] if focus is None else self.queue.decisions.rows.card[focus]
         )
+
+    @property
+    def check_titles(self) -> list[str]:
+        """The checks that raised it, those of a plug-in that is not loaded included."""
+        recorded = self.record.figures.checks if self.record else []
+        return [*(CHECKS[name].title for name in self.checks), *(n for n in recorded if n not in CHECKS)]
 
     @cached_property
     def party(self) -> Party | None:

@@ -24,6 +24,7 @@ from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.check_sets import bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions
+from fraudlab.engine.registry import DETECTOR_OF
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.risk.detector import DAILY
 from fraudlab.store.cases import Origin, Part
@@ -297,8 +298,19 @@ def _staying(decisions: Decisions, book: Casebook, held: Held) -> Array:
     A case on payments that training has since taken out of the review stays too, since no alert could keep it.
     """
     alerting = held.case_of(decisions.alerts.position)
-    unreviewed = held.case[~decisions.scored.live[held.position]]
-    return np.unique(np.concatenate([book.touched, alerting[alerting > 0], unreviewed]))
+    return np.unique(
+        np.concatenate([book.touched, alerting[alerting > 0], held.case[_unjudged(decisions, held)]])
+    )
+
+
+def _unjudged(decisions: Decisions, held: Held) -> Array:
+    """True for the payments whose lack of an alert says nothing. So it is for all while a detector is missing."""
+    scored = decisions.scored
+    if scored.missing_plugins or any(
+        DETECTOR_OF[each.name].name in scored.faults for each in decisions.alerting
+    ):
+        return np.ones(len(held.position), bool)
+    return ~scored.live[held.position]
 
 
 def _covered(
@@ -319,11 +331,7 @@ def _covered(
     own = alerts.scope == Scope.TRANSACTION
     case_of_under[np.searchsorted(under, alerts.position[own])] = case_of_alert[own]
     free = held.case_of(under) == 0
-    lasting = (
-        (held.origin != Origin.JOINED)
-        | np.isin(held.case, book.touched)
-        | ~decisions.scored.live[held.position]
-    )
+    lasting = (held.origin != Origin.JOINED) | np.isin(held.case, book.touched) | _unjudged(decisions, held)
     held = held.where(
         (held.part > Part.SEEN) & np.isin(held.case, keys) & (lasting | np.isin(held.position, under))
     )

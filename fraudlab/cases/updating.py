@@ -19,6 +19,7 @@ from fraudlab.domain.clock import NEVER, days_words
 from fraudlab.domain.errors import CancelledError, FraudLabError, ReadOnlyError
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.engine.decisions import decide
+from fraudlab.engine.registry import PLUGINS
 from fraudlab.store import cases as stored
 from fraudlab.store.lists import read_lists
 from fraudlab.store.models import load_model_meta
@@ -28,6 +29,7 @@ from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.cache import code_version
 from fraudlab.workflows.inputs import read_inputs
+from fraudlab.workflows.plugins import missing_plugins, note_plugins
 from fraudlab.workflows.saved import is_trained
 from fraudlab.workflows.scoring import score_inputs
 
@@ -106,6 +108,7 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
                 past = changes_since(earlier, queue) if earlier else []
                 unexpected = before.get("choices") == now["choices"]
                 changes = CaseChanges(*_store(workspace, queue), past, unexpected)
+                note_plugins(workspace)
                 write_state(workspace, _RESULTS, results.as_json(queue))
                 write_state(workspace, _UPDATED_FOR, _sources(workspace, inputs.rows.span[1]))
                 return changes
@@ -135,7 +138,8 @@ def _sources(workspace: Workspace, last_time: int) -> dict[str, Any]:
     heard_by = max(last_time, model.get("verdicts_by") or 0)
     verdicts = [each.number for each in read_rulings(workspace) if each.time <= heard_by]
     data = workspace.revision, read_lists(workspace), verdicts, code_version()
-    choices = model.get("token"), read_state(workspace, "settings")
+    plugins = [each.code for each in PLUGINS.detectors], missing_plugins(workspace)
+    choices = model.get("token"), read_state(workspace, "settings"), plugins
     return {"data": _digest(data), "choices": _digest(choices), "last_time": last_time}
 
 

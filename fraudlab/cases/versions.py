@@ -9,6 +9,7 @@ from fraudlab.domain.settings import Settings
 from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import PRESETS, Choice, preset
+from fraudlab.engine.registry import without_missing_plugins
 from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.store.audit import record
 from fraudlab.store.kept import read_kept
@@ -24,7 +25,7 @@ LARGEST_FILE = 2**20
 
 def settings_of(version: Version) -> Settings:
     """A setting that is newer than the version takes its preset's value."""
-    return preset(version.preset, None).changed(version.values)
+    return preset(version.preset, None).changed(without_missing_plugins(version.values))
 
 
 def find_version(workspace: Workspace, name: str) -> Version:

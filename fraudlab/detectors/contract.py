@@ -146,7 +146,7 @@ class Context:
     entries: Array | None = None
     since: int = -NEVER
     """Earlier rows are scored already, and are given only as history. What a detector gives for them is ignored."""
-    standing: Mapping[str, Array] | None = None
+    earlier_evidence: Mapping[str, Array] | None = None
     """The detector's own evidence at those earlier rows."""
 
     def wanted(self, rows: Transactions) -> Array:
@@ -157,7 +157,7 @@ class Context:
         self, rows: Transactions, score: Callable[[Transactions, Array | slice], Arrays]
     ) -> Arrays:
         """For evidence that needs no earlier row. `score` is given just the wanted rows, and their positions."""
-        if self.standing is None:
+        if self.earlier_evidence is None:
             return score(rows, slice(None))
         at, found = np.flatnonzero(self.wanted(rows)), {}
         for name, values in score(rows[at], at).items():
@@ -167,7 +167,11 @@ class Context:
 
     def resumed(self, rows: Transactions, name: str, values: Array) -> Array:
         """`values` at the wanted rows, and at the others the detector's `precise` evidence of this name."""
-        return values if self.standing is None else np.where(self.wanted(rows), values, self.standing[name])
+        return (
+            values
+            if self.earlier_evidence is None
+            else np.where(self.wanted(rows), values, self.earlier_evidence[name])
+        )
 
     def profile_of(self, rows: Transactions) -> Array:
         """Each row's place in `profiles`. A card's profile changes with a later training, or as it forms."""
@@ -254,8 +258,10 @@ class Detector:
     title: ClassVar[str]
     about: ClassVar[str]
     """A few plain sentences for the window's help: the idea, its source, and what is ours."""
+    code: ClassVar[str] = ""
+    """For a detector from outside this package: a digest of its source, so that the cache notices a change."""
     evidence: ClassVar[tuple[str, ...]] = ()
-    """The arrays that `score` gives. They are kept in single precision, except those also named in `precise`."""
+    """The arrays that `score` gives. They are stored in single precision, except those also named in `precise`."""
     precise: ClassVar[tuple[str, ...]] = ()
     measures: ClassVar[tuple[Measure, ...]] = ()
     """A check that has none of its name is judged by its evidence."""
@@ -329,13 +335,13 @@ class Detector:
         raise NotImplementedError
 
     def measure(
-        self, evidence: Mapping[str, Array], bounds: Array, settings: Settings, kept: Arrays | None = None
+        self, evidence: Mapping[str, Array], bounds: Array, settings: Settings, cached: Arrays | None = None
     ) -> Arrays:
-        """The evidence, and over it the measures. Those in `kept` are known to stand."""
+        """The evidence, and over it the measures. Those in `cached` still hold, and are not worked out again."""
         values = dict(evidence)
         for measure in self.measures:
-            if kept and measure.names[0] in kept:
-                values |= {name: kept[name] for name in measure.names}
+            if cached and measure.names[0] in cached:
+                values |= {name: cached[name] for name in measure.names}
             else:
                 values |= measure.compute(values, bounds, settings)
         return values

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 def counted(count: float, noun: str) -> str:
     """1 payment, 1,200 payments"""
-    return f"{count:,.0f} {noun}{'s' * (round(count) != 1)}"
+    return f"{count:,.0f} {noun}{'s' if round(count) != 1 else ''}"
 
 
 def capitalised(words: str) -> str:

@@ -136,9 +136,9 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
     by_row = settings.at(scored.rows.time)
     for detector in DETECTORS:
         if not reusable or any(setting.key in changed for setting in detector.settings):
-            standing = [m for m in detector.measures if not any(s.key in changed for s in m.settings)]
-            kept = {name: values[name] for measure in standing for name in measure.names if name in values}
-            measures = _measures(detector, scored, by_row, kept if reusable else {})
+            unchanged = [m for m in detector.measures if not any(s.key in changed for s in m.settings)]
+            cached = {name: values[name] for measure in unchanged for name in measure.names if name in values}
+            measures = _measures(detector, scored, by_row, cached if reusable else {})
             for check in detector.checks:
                 same = reusable and measures[check.name] is values[check.name]
                 if not same or (check.threshold and check.threshold.key in changed):
@@ -157,10 +157,10 @@ def _alert_alike(new: Decisions, old: Decisions) -> bool:
     return new.alerting == old.alerting and all(new.flags[c.name] is old.flags[c.name] for c in new.alerting)
 
 
-def _measures(detector: Detector, scored: Scored, settings: Settings, kept: Arrays) -> Arrays:
+def _measures(detector: Detector, scored: Scored, settings: Settings, cached: Arrays) -> Arrays:
     evidence = {name: scored.evidence[name] for name in detector.evidence_for(scored.rows)}
     try:
-        return detector.measure(evidence, scored.rows.bounds, settings, kept)
+        return detector.measure(evidence, scored.rows.bounds, settings, cached)
     except Exception as error:
         scored.faults[detector.name] = fault_words(error)
         names = (

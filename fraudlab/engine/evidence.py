@@ -47,7 +47,7 @@ def gather(
     columns = max(len(detector.evidence_for(rows)), 1)
     if earlier:
         before = completed(detector, spliced(earlier.split, earlier.old, evidence), rows)
-        context = replace(context, since=earlier.since, standing=before)
+        context = replace(context, since=earlier.since, earlier_evidence=before)
         total = max(size, 1)
     with threads() as pool:
         if reach is None:
@@ -137,7 +137,7 @@ def _score_cards(detector: Detector, rows: Transactions, cards: slice, context: 
     batch = rows[cards]
     judged = detector.judges.among(batch)
     wanted = judged & context.wanted(batch)
-    if context.standing is not None:
+    if context.earlier_evidence is not None:
         judged = judged & np.isin(batch.card, batch.card[wanted]) if detector.needs_history else wanted
     positions = cards.start + np.flatnonzero(judged)
     found = _score(detector, batch if judged.all() else batch[judged], positions, context)
@@ -184,8 +184,10 @@ def _score(detector: Detector, rows: Transactions, positions: Array, context: Co
     profiles, entries = profiles_in_force(detector, rows, context) if detector.has_profile else ({}, None)
     evidence = _Readable(context.evidence, readable, positions)
     own = replace(context, profiles=profiles, entries=entries, earlier=(), evidence=evidence)
-    if context.standing is not None:
-        own = replace(own, standing=_Readable(context.standing, set(detector.precise), positions))
+    if context.earlier_evidence is not None:
+        own = replace(
+            own, earlier_evidence=_Readable(context.earlier_evidence, set(detector.precise), positions)
+        )
     found = detector.score(rows, own)
     return {name: np.asarray(found[name], _kind(detector, name)) for name in detector.evidence_for(rows)}
 

@@ -5,6 +5,7 @@ each position up in one part or the other. Most evidence is only ever read at a 
 whole is put together then, once.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
@@ -112,7 +113,7 @@ def spliced(split: Split, old: Arrays, recent: Arrays) -> Arrays:
     }
 
 
-def recent_parts(evidence: Arrays) -> tuple[Split, Arrays] | None:
+def recent_parts(evidence: Mapping[str, object]) -> tuple[Split, Arrays] | None:
     """What must be stored of evidence that `spliced` made, or None for evidence of plain arrays."""
     columns = {name: each for name, each in evidence.items() if isinstance(each, SplicedColumn)}
     if not columns:

@@ -31,7 +31,7 @@ def fault_notes(faults: Mapping[str, str], what: str = "could not run, and absta
     lost = lost_to_the_risk({name: fault for name, fault in faults.items() if fault != UNTRAINED})
     return [
         f"The {each.title} detector {what} ({faults[each.name]})."
-        + " The risk was made without it." * (each in lost)
+        + (" The risk was made without it." if each in lost else "")
         for each in DETECTORS
         if each.name in faults
     ]

@@ -5,7 +5,7 @@ from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.faults import UNLEARNT, fault_notes
 from fraudlab.engine.model import Model
-from fraudlab.engine.registry import RISK
+from fraudlab.engine.registry import PLUGINS, RISK
 from fraudlab.engine.rule_checks import rule_notes
 from fraudlab.engine.scoring import Scored
 from fraudlab.risk.learning import ANCHOR_SHARE
@@ -35,6 +35,8 @@ def scoring_notes(scored: Scored) -> list[str]:
     return [
         *fault_notes(scored.faults),
         *fault_notes(scored.model.faults, UNLEARNT),
+        *PLUGINS.faults,
+        *scored.missing_plugins,
         *rule_notes(scored.settings, scored.rows.kept),
         *([_VANISHED] if vanished else []),
         *([f"{OUTDATED} Train again."] if is_outdated(scored.model) else []),

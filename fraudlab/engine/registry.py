@@ -1,12 +1,15 @@
 """The detectors in use. To add one, write a `detectors.contract.Detector` and give it a line here."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from fraudlab.detectors.belief import Belief
 from fraudlab.detectors.contract import Detector
 from fraudlab.detectors.hmm import Hmm
 from fraudlab.detectors.own import Own
 from fraudlab.detectors.own.signals import Signals
+from fraudlab.detectors.plugins.adapter import PREFIX
+from fraudlab.detectors.plugins.loading import load_plugins
 from fraudlab.detectors.rules import Rules
 from fraudlab.detectors.trend import Trend
 from fraudlab.domain.costs import COST_SETTINGS
@@ -31,8 +34,10 @@ _BEFORE_THE_RISK: tuple[Detector, ...] = (
     Activity(),
 )
 RISK = Risk(_BEFORE_THE_RISK)
-SIGNALS = Signals((*_BEFORE_THE_RISK, RISK))
-DETECTORS = (*_BEFORE_THE_RISK, RISK, SIGNALS, Own(SIGNALS))
+PLUGINS = load_plugins()
+_BEFORE_OWN_RULES = (*_BEFORE_THE_RISK, RISK, *PLUGINS.detectors)
+SIGNALS = Signals(_BEFORE_OWN_RULES)
+DETECTORS = (*_BEFORE_OWN_RULES, SIGNALS, Own(SIGNALS))
 """In the order of scoring: each may read the evidence of those before it."""
 
 CHECKS = {check.name: check for detector in DETECTORS for check in detector.checks}
@@ -43,6 +48,11 @@ PAPER = Settings(
     [*(each for detector in DETECTORS for each in detector.settings), *COST_SETTINGS, CURRENCY, RATES]
 )
 """The papers' own thresholds, with every flag alerting."""
+
+
+def without_missing_plugins(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Stored settings, less those of plug-ins that are not loaded here."""
+    return {key: value for key, value in settings.items() if key in PAPER or not key.startswith(PREFIX)}
 
 
 def read_by(detectors: Iterable[Detector]) -> list[Detector]:

@@ -24,7 +24,7 @@ from fraudlab.engine.workers import HERE, Workers, threads
 from fraudlab.system.progress import Progress, silent
 
 Cache = Callable[[str, object, Callable[[], Arrays]], Arrays]
-"""Takes a result's name, what else than the rows it depends on, and a way to compute it if it is not kept."""
+"""Takes a result's name, what else than the rows it depends on, and a way to compute it if it is not cached."""
 
 
 Earlier = Callable[[str, object], EarlierEvidence | None]
@@ -55,6 +55,8 @@ class Scored:
     """The data's first time, stray dates aside."""
     only: Array | None = None
     """Where just a chosen few rows may raise alerts, as in a practice shift: their numbers."""
+    missing_plugins: Sequence[str] = ()
+    """A warning for each plug-in that the workspace uses and that is not loaded."""
 
     @cached_property
     def first_time(self) -> int:
@@ -113,7 +115,7 @@ class Scored:
         return replace(self, rows=self.rows[part], evidence={n: a[part] for n, a in self.evidence.items()})
 
 
-def unsettled(scored: Scored, settings: Settings) -> dict[str, Needs]:
+def pending_settings(scored: Scored, settings: Settings) -> dict[str, Needs]:
     """The changed settings that the evidence does not reflect, each with the work that it calls for."""
     followed = {setting.key for detector in DETECTORS for setting in detector.follows(settings)}
     needs = {key: settings.declared[key].needs for key in settings.differences(scored.settings)}
@@ -130,7 +132,7 @@ def score(
     settings: Settings,
     lists: Lists = (),
     *,
-    keep: Cache = no_cache,
+    cache: Cache = no_cache,
     earlier: Earlier = lambda name, inputs: None,
     progress: Progress = silent,
 ) -> Scored:
@@ -156,11 +158,11 @@ def score(
         for place, training in enumerate(model.trainings):
             changed = any(training.fitted_with.get(key) != value for key, value in trained_with.items())
             if changed or (detector.has_profile and detector.name not in training.detectors):
-                name = f"{detector.name} profiles" + f" {place}" * (training is not model)
-                profiles[place] |= keep(
+                name = f"{detector.name} profiles" + (f" {place}" if training is not model else "")
+                profiles[place] |= cache(
                     name, (version, trained_with), partial(refit, detector, training, report)
                 )
-        scored.shared.update(keep(f"{detector.name} tables", None, lambda: detector.share(seen)))
+        scored.shared.update(cache(f"{detector.name} tables", None, lambda: detector.share(seen)))
         # Another detector's turn may add to the profiles meanwhile.
         context = replace(scored, trained_profiles=[dict(each) for each in profiles]).context
         inputs = depends_on(detector, context, scored.faults, version)
@@ -172,7 +174,7 @@ def score(
                 found = None
             return gather(detector, seen, context, report, found)
 
-        return keep(detector.name, inputs, compute)
+        return cache(detector.name, inputs, compute)
 
     def turn(detector: Detector, report: Progress) -> None:
         _add_evidence(scored, detector, partial(run, detector, report))
@@ -182,7 +184,7 @@ def score(
 
 
 def needs_model(detector: Detector) -> bool:
-    """False for a detector whose evidence is the same under every training, and so can be kept across them."""
+    """False for a detector whose evidence is the same under every training, and so stays cached across them."""
     return any(each.has_profile or each is RISK for each in read_by([detector]))
 
 
@@ -196,6 +198,7 @@ def depends_on(
         _sources(detector, context.settings),
         context.lists if any(each.reads_lists for each in sources) else None,
         [each.name for each in sources if each.name in faults],
+        [each.code for each in sources if each.code],
     )
 
 
@@ -236,7 +239,7 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
     )
     if _sources(detector, card.settings) != _sources(detector, portfolio.settings):
         since = rows.time.min()
-    again, standing = rows.time >= since, stored[every.time[stored] < since]
+    again, unchanged = rows.time >= since, stored[every.time[stored] < since]
     found: Arrays = {}
     if again.any():
         near = (every.time > since - reach) & (every.time <= rows.time.max()) & (reach > 0)
@@ -247,7 +250,7 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
         sources = (each for each in DETECTORS if each.name in detector.reads)
         # A tried payment may fill a column that the portfolio lacks, and so bring evidence of its own.
         read = {
-            name: _woven(own, _taken(card.evidence[name], recent), values, at)
+            name: _interleaved(own, _taken(card.evidence[name], recent), values, at)
             for each in sources
             for name, values in completed(each, portfolio.evidence, together).items()
         }
@@ -255,7 +258,7 @@ def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reac
         gathered = gather(detector, seen, replace(card.context, evidence=read))
         found = {name: values[own][again[recent]] for name, values in gathered.items()}
     return {
-        name: _woven(again, values, portfolio.evidence[name], standing)
+        name: _interleaved(again, values, portfolio.evidence[name], unchanged)
         for name, values in completed(detector, found, rows[again]).items()
         if name in portfolio.evidence
     }
@@ -265,13 +268,13 @@ def _taken(values: Array, at: Array) -> Array:
     return absent(values.dtype.type, np.nan, len(at)) if is_absent(values) else values[at]
 
 
-def _woven(marked: Array, values: Array, source: Array, at: Array) -> Array:
+def _interleaved(marked: Array, values: Array, source: Array, at: Array) -> Array:
     """The `values` in the marked places, and in the others those of `source` at these positions."""
     if is_absent(values) and is_absent(source):
         return absent(source.dtype.type, np.nan, len(marked))
-    woven = np.empty(len(marked), source.dtype)
-    woven[marked], woven[~marked] = values, _taken(source, at)
-    return woven
+    merged = np.empty(len(marked), source.dtype)
+    merged[marked], merged[~marked] = values, _taken(source, at)
+    return merged
 
 
 def with_card(scored: Scored, card: Scored) -> Scored:

@@ -128,13 +128,13 @@ def train(
     # Verdicts are about to pass for reports, so what counts as genuine is settled first.
     outcomes, notes = Outcomes.of(rows, until), list(_notes_on_labels(rows, until))
     rows = for_training(rows, until, options.verdicts_by)
-    keep, faults = cache_for(rows) if cache_for else no_cache, dict[str, str]()
+    cache, faults = cache_for(rows) if cache_for else no_cache, dict[str, str]()
     with options.workers(rows) as workers, ThreadPoolExecutor(1) as aside:
         progress("Learning what the cards share", 0)
-        context = Context(settings, {}, _shared_tables(rows, keep, faults), {}, {})
+        context = Context(settings, {}, _shared_tables(rows, cache, faults), {}, {})
         evidence_at: Callable[[Array], Arrays] = partial(_inputs_of_the_risk, rows, until, context, faults)
         if cache_for and not any(map(needs_model, read_by([RISK])[:-1])):
-            whole = _kept_inputs(rows, context, keep, faults, portion(progress, 0.05, 0.55))
+            whole = _cached_inputs(rows, context, cache, faults, portion(progress, 0.05, 0.55))
             evidence_at = partial(_at, whole)
         # The risk is learned on one core, so the profiles are fitted meanwhile.
         learning = aside.submit(learn_risk, rows, outcomes, RISK.inputs(rows), evidence_at)
@@ -197,16 +197,16 @@ def _until(rows: Transactions, options: TrainingOptions) -> int:
     return until if until <= last + LONGEST_SILENCE else last
 
 
-def _shared_tables(rows: Transactions, keep: Cache, faults: dict[str, str]) -> Arrays:
+def _shared_tables(rows: Transactions, cache: Cache, faults: dict[str, str]) -> Arrays:
     shared: Arrays = {}
     for detector in DETECTORS:
         with noting(faults, detector):
-            shared |= keep(f"{detector.name} tables", None, partial(detector.share, rows))
+            shared |= cache(f"{detector.name} tables", None, partial(detector.share, rows))
     return shared
 
 
-def _kept_inputs(
-    rows: Transactions, context: Context, keep: Cache, faults: dict[str, str], progress: Progress
+def _cached_inputs(
+    rows: Transactions, context: Context, cache: Cache, faults: dict[str, str], progress: Progress
 ) -> Arrays:
     """The evidence that the risk reads, for all rows, under the keys at which scoring will look for it."""
     evidence: Arrays = {}
@@ -216,7 +216,7 @@ def _kept_inputs(
         found: Arrays = {}
         with noting(faults, detector):
             compute = partial(gather, detector, rows, context, report)
-            found = keep(detector.name, depends_on(detector, context, faults), compute)
+            found = cache(detector.name, depends_on(detector, context, faults), compute)
         evidence.update(completed(detector, found, rows))
 
     run_detectors(read_by([RISK])[:-1], turn, len(rows), progress)

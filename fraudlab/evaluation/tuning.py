@@ -12,7 +12,7 @@ from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, is_absent
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import for_capacity
-from fraudlab.engine.scoring import Scored, score, unsettled
+from fraudlab.engine.scoring import Scored, pending_settings, score
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.net import best_net
 from fraudlab.evaluation.report import count_alerts, live_range
@@ -114,7 +114,7 @@ def tune(
     rescore = rescore or (lambda settings: score(scored.rows, scored.model, settings, scored.lists))
 
     def exact(settings: Settings, earlier: Decisions) -> Decisions:
-        stale = unsettled(earlier.scored, settings)
+        stale = pending_settings(earlier.scored, settings)
         return decide(rescore(settings) if stale else earlier.scored, settings, earlier)
 
     sample = Sample(scored.rows, *tuning_range(scored, start, end, now), now, decisions.settings)

@@ -13,7 +13,7 @@ from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import risk_words
 from fraudlab.engine.card_view import CardView
-from fraudlab.engine.registry import CHECKS
+from fraudlab.engine.registry import CHECKS, PLUGINS
 from fraudlab.risk.detector import THRESHOLD
 
 LEAST_GAP = 0.09
@@ -115,6 +115,14 @@ def week_lanes(
         DROP.name: Lane(
             "HMM probability", probability, lowest, *flags(DROP), "{:.2g}".format, logarithmic=True
         ),
+        **{
+            check.name: Lane(
+                check.title, values(check.name), settings[check.threshold.key], *flags(check), "{:.3g}".format
+            )
+            for plugin in PLUGINS.detectors
+            for check in plugin.checks
+            if check.threshold
+        },
         "risk": Lane(
             RISK, values("risk"), settings[THRESHOLD.key], *flags(CHECKS["risk"]), risk_words, (0, 1)
         ),

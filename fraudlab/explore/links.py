@@ -91,7 +91,7 @@ class LinkGraph:
         cards = sum(node.party.kind == CARD for node in self.nodes)
         parties = len(self.nodes) - cards
         words = f"{counted(cards, 'card')} and {parties:,} {'party' if parties == 1 else 'parties'}"
-        return words + f", with no room for {self.left_out:,} more" * bool(self.left_out)
+        return words + (f", with no room for {self.left_out:,} more" if self.left_out else "")
 
 
 class _Ties:

@@ -196,9 +196,12 @@ def _cards(visible: Visible, own: Array, leak: CommonPoint | None) -> Cards:
 def _summary(visible: Visible, own: Array, activity: Activity) -> str:
     rows, times = visible.rows, visible.rows.time[own]
     refunds, declined = (int(marked.sum()) for marked in (rows.amount[own] < 0, rows.declined[own] == 1))
-    among = [*[counted(refunds, "refund")] * bool(refunds), *[f"{declined:,} declined"] * bool(declined)]
+    among = [
+        *([counted(refunds, "refund")] if refunds else []),
+        *([f"{declined:,} declined"] if declined else []),
+    ]
     cards = counted(int(run_starts(rows.card[own]).sum()), "card")
-    aside = f" ({', '.join(among)})" * bool(among)
+    aside = f" ({', '.join(among)})" if among else ""
     days = days_words(int(times.min()), int(times.max()))
     size = [
         f"{counted(len(own), 'payment')}{aside} on {cards}, {days}.",

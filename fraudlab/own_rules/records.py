@@ -7,7 +7,7 @@ from fraudlab.detectors.own.rulebook import as_data
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.clock import iso
 from fraudlab.engine.registry import CHECKS
-from fraudlab.own_rules.scorecard import Standing, scorecard
+from fraudlab.own_rules.scorecard import RuleScore, scorecard
 from fraudlab.own_rules.suggesting import Suggestions
 from fraudlab.own_rules.trial import Bench, Catch, Trial
 
@@ -15,7 +15,7 @@ Record = dict[str, Any]
 
 
 def scorecard_record(bench: Bench) -> Record:
-    return _range(bench) | {"rules": [_standing(bench, each) for each in scorecard(bench)]}
+    return _range(bench) | {"rules": [_rule_record(bench, each) for each in scorecard(bench)]}
 
 
 def _range(bench: Bench) -> Record:
@@ -31,11 +31,11 @@ def _trial(bench: Bench, trial: Trial) -> Record:
     }
 
 
-def _standing(bench: Bench, standing: Standing) -> Record:
-    rule, trial = standing.rule, standing.trial
-    record = {"name": rule.name, "sentence": sentence(rule, CHECKS), "state": standing.state}
+def _rule_record(bench: Bench, score: RuleScore) -> Record:
+    rule, trial = score.rule, score.trial
+    record = {"name": rule.name, "sentence": sentence(rule, CHECKS), "state": score.state}
     record |= {"rule": as_data(rule), **_trial(bench, trial)} if trial else {}
-    return record | {"dead": standing.dead, "overlaps": standing.overlaps, "remark": standing.remark}
+    return record | {"dead": score.dead, "overlaps": score.overlaps, "remark": score.remark}
 
 
 def suggestions_record(found: Suggestions) -> Record:

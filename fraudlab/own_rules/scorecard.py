@@ -19,7 +19,7 @@ LEAST_OVERLAP = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Standing:
+class RuleScore:
     rule: Entry
     state: str
     problem: str
@@ -55,13 +55,13 @@ def state_of(rule: Entry, settings: Settings, kept: Sequence[Kept]) -> str:
     return "off" if not rule.on else rule.decision if settings[check_of(rule).switch.key] else "muted"
 
 
-def scorecard(bench: Bench, progress: Progress = silent) -> list[Standing]:
+def scorecard(bench: Bench, progress: Progress = silent) -> list[RuleScore]:
     """For the rules in the bench's settings. One that is switched off is tried as if it were on."""
     settings, kept = bench.decisions.settings, bench.rows.kept
     rules = rules_in(settings)
     trials = [None if isinstance(each, Broken) else bench.trial(each, progress=progress) for each in rules]
     return [
-        Standing(
+        RuleScore(
             rule, state_of(rule, settings, kept), rule_problem(rule, kept), trial, _overlaps(trial, trials)
         )
         for rule, trial in zip(rules, trials, strict=True)

@@ -31,7 +31,7 @@ class Kernel(NamedTuple):
     """Values repeat after this, as hours do."""
 
 
-class Recollection(NamedTuple):
+class Statistics(NamedTuple):
     """For each payment, what is remembered of one of its values."""
 
     weight: Array
@@ -54,9 +54,9 @@ class Recollection(NamedTuple):
 @dataclass(frozen=True)
 class Memory:
     remembered: Array
-    """Positions of the payments to remember, by group and then time. `day` and `disowned` go with it."""
+    """Positions of the payments to remember, by group and then time. `day` and `fraud_days` go with it."""
     day: Array
-    disowned: Array
+    fraud_days: Array
     """Two rows: from which day, and before which day, each is known as fraud and so left out."""
     judged: Array
     """Positions of the payments to judge. `today`, `start` and `stop` go with it."""
@@ -77,7 +77,7 @@ class Memory:
             stop=self.stop[keep],
         )
 
-    def recall(self, values: Array, kernel: Kernel, among: Array | None = None) -> Recollection:
+    def recall(self, values: Array, kernel: Kernel, among: Array | None = None) -> Statistics:
         """Compares each value with the remembered ones: the rows' own, or `among` for a shared table."""
         span, width, widen, period = kernel
         found = np.zeros((4, len(values)))
@@ -85,7 +85,7 @@ class Memory:
             found[:, self.judged] = _summarise(
                 (values if among is None else among)[self.remembered].astype(float),
                 self.day,
-                self.disowned,
+                self.fraud_days,
                 values[self.judged].astype(float),
                 self.today,
                 np.maximum(self.start, self.stop - span),
@@ -96,14 +96,14 @@ class Memory:
                 float(widen),
                 float(period),
             )
-        return Recollection(*found)
+        return Statistics(*found)
 
 
 @compiled
 def _summarise(
     values: Array,
     day: Array,
-    disowned: Array,
+    fraud_days: Array,
     judged: Array,
     today: Array,
     start: Array,
@@ -114,7 +114,7 @@ def _summarise(
     widen: float,
     period: float,
 ) -> Array:
-    """The four rows of a `Recollection`."""
+    """The four rows of a `Statistics`."""
     found = np.zeros((4, len(judged)))
     weights = np.zeros(len(fading))
     total = mean = spread = kernel = 0.0
@@ -124,7 +124,7 @@ def _summarise(
 
     for i in range(len(judged)):
         seen, now = slice(start[i], stop[i]), today[i]
-        past, days, since, until = values[seen], day[seen], disowned[0][seen], disowned[1][seen]
+        past, days, since, until = values[seen], day[seen], fraud_days[0][seen], fraud_days[1][seen]
         # A card's payments of one day see the same past.
         if i == 0 or start[i] != start[i - 1] or stop[i] != stop[i - 1] or now != today[i - 1]:
             faded = fading[len(fading) - len(past) :]

@@ -10,7 +10,7 @@ from fraudlab.detectors.runs import place_in_run, run_starts
 from fraudlab.domain.batches import joined, payment_batches
 from fraudlab.domain.clock import DAY, HOUR
 from fraudlab.domain.transactions import Array, Arrays, Transactions
-from fraudlab.risk.memory import Kernel, Memory, Recollection
+from fraudlab.risk.memory import Kernel, Memory, Statistics
 
 A_DAY = 16
 """Payments kept of each group and day."""
@@ -76,7 +76,7 @@ class DailyValues:
     def arrays(self, name: str) -> Arrays:
         return {f"{name}_keys": self.keys, f"{name}_values": self.values}
 
-    def recall(self, keys: Array, values: Array, kernel: Kernel) -> Recollection:
+    def recall(self, keys: Array, values: Array, kernel: Kernel) -> Statistics:
         """As `Memory.recall`, for the rows whose value is not NaN."""
         judged = np.flatnonzero(~np.isnan(values))
         judged = judged[np.argsort(keys[judged], kind="stable")]
@@ -87,8 +87,8 @@ class DailyValues:
         ends = np.cumsum(fresh)
         seen = np.arange(fresh.sum()) + np.repeat(stop - ends, fresh)
         day, today = np.zeros(len(seen), np.int64), np.zeros(len(judged), np.int64)
-        disowned = np.zeros((2, len(seen)), np.int64)
-        memory = Memory(seen, day, disowned, judged, today, ends - (stop - start), ends, np.zeros(0))
+        fraud_days = np.zeros((2, len(seen)), np.int64)
+        memory = Memory(seen, day, fraud_days, judged, today, ends - (stop - start), ends, np.zeros(0))
         return memory.recall(values, kernel, among=self.values)
 
 

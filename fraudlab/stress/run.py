@@ -10,7 +10,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.money import Money
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.registry import DETECTORS
-from fraudlab.engine.scoring import Scored, unsettled
+from fraudlab.engine.scoring import Scored, pending_settings
 from fraudlab.simulation.across_cards import AcrossCards
 from fraudlab.simulation.fraudster import DIFFICULTIES, ScenarioError
 from fraudlab.stress.planting import FRAUDS, Fraud, lacking, openings
@@ -118,7 +118,7 @@ def stress_test(
                 continue
             scored: Scored | None = None
             for judge, outcomes in zip(judges, found, strict=True):
-                if scored is None or unsettled(scored, judge.stored.settings):
+                if scored is None or pending_settings(scored, judge.stored.settings):
                     scored = scored_with(judge.stored.scored, payments)
                 outcomes.setdefault((fraud.key, level), []).append(judge.outcome(scored))
                 faults |= scored.faults

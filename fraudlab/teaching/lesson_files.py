@@ -47,7 +47,7 @@ def own_lessons() -> list[Path]:
 def free_path(title: str) -> Path:
     """Where a new lesson of the user's own goes, without taking another's place."""
     stem = "-".join(re.findall(r"\w+", scrub(title).lower()))[:60]
-    names = (f"lesson-{stem}{f'-{number}' * (number > 1)}{SUFFIX}" for number in count(1))
+    names = (f"lesson-{stem}{f'-{number}' if number > 1 else ''}{SUFFIX}" for number in count(1))
     return next(path for name in names if not (path := own_folder() / name).exists())
 
 

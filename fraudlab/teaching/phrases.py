@@ -30,7 +30,7 @@ STYLES: dict[str, Callable[[Any], str]] = {
         f"{value:,.1%}" if not 0.01 <= value <= 0.99 and 0 < value < 1 else f"{value:,.0%}"
     ),
     "risk": lambda value: f"{min(100 * value, 99):.0f}",
-    "payments": lambda value: f"{value:,.0f} payment{'s' * (value != 1)}",
+    "payments": lambda value: f"{value:,.0f} payment{'s' if value != 1 else ''}",
     "date": date_words,
     "weekday": lambda time: WEEKDAYS[weekday(time // DAY)],
     "clock": lambda time: f"{to_datetime(time):%H:%M}",

@@ -16,7 +16,7 @@ from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Cursor, Timeline
-from fraudlab.engine.scoring import Scored, unsettled
+from fraudlab.engine.scoring import Scored, pending_settings
 from fraudlab.simulation.fraudster import ScenarioError
 from fraudlab.system.progress import Progress, silent
 from fraudlab.teaching.bookmarks import scene_at
@@ -75,7 +75,7 @@ class _Search:
 
     def under(self, settings: Settings) -> Decisions:
         changed = settings.differences(self.baseline.settings)
-        if unsettled(self.baseline.scored, settings):
+        if pending_settings(self.baseline.scored, settings):
             return decide(self._score(settings))
         return decide(self.baseline.scored, settings, self.baseline) if changed else self.baseline
 

@@ -7,6 +7,7 @@ from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.domain.errors import FraudLabError, NotTrainedError, SettingError
 from fraudlab.engine.model import Model
 from fraudlab.engine.presets import Choice
+from fraudlab.engine.registry import without_missing_plugins
 from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.store.audit import record
 from fraudlab.store.kept import read_kept
@@ -69,21 +70,25 @@ def sound_model(workspace: Workspace, with_arrays: bool = True) -> Model | None:
 
 def read_choice(workspace: Workspace) -> Choice:
     try:
-        choice = Choice(**read_state(workspace, "settings", {}))
+        stored = Choice(**read_state(workspace, "settings", {}))
+        choice = Choice(stored.preset, without_missing_plugins(stored.changes))
         choice.settings(None)
-    except (TypeError, SettingError) as error:
+    except (TypeError, AttributeError, SettingError) as error:
         raise workspace.damaged() from error
     return choice
 
 
 def save_choice(workspace: Workspace, choice: Choice) -> None:
-    changes = ", ".join(f"{key} = {value}" for key, value in choice.changes.items())
+    """The settings of a plug-in that is not loaded here stay as they are."""
     with workspace.write():
-        before = read_choice(workspace)
+        before, stored = read_choice(workspace), Choice(**read_state(workspace, "settings", {}))
+        dormant = {key: value for key, value in stored.changes.items() if key not in before.changes}
+        whole = Choice(choice.preset, choice.changes | dormant)
+        changes = ", ".join(f"{key} = {value}" for key, value in whole.changes.items())
         require_sound_rules(choice.changes, read_kept(workspace), before.changes)
         for old, new in _renamed_rules(before, choice):
             rename_snoozed_rule(workspace, old, new)
-        write_state(workspace, "settings", vars(choice))
+        write_state(workspace, "settings", vars(whole))
         record(
             workspace,
             "settings",

@@ -13,6 +13,7 @@ from fraudlab.system.cautions import caution
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.cache import EvidenceCache
 from fraudlab.workflows.inputs import Inputs, read_inputs
+from fraudlab.workflows.plugins import missing_plugins
 
 
 def score_inputs(
@@ -29,10 +30,11 @@ def score_inputs(
         inputs.model,
         settings or inputs.settings,
         inputs.lists,
-        keep=cache.get,
+        cache=cache.get,
         earlier=cache.earlier,
         progress=progress,
     )
+    scored = replace(scored, missing_plugins=missing_plugins(workspace))
     caution(*scoring_notes(scored))
     return scored
 

@@ -18,15 +18,15 @@ RESCORING = {"hmm_drop.threshold": 0.9, "hmm.window": 5, "trend_permuted.thresho
 
 
 def keeper():
-    kept, computed = {}, []
+    cached, computed = {}, []
 
-    def keep(name, inputs, compute):
-        if (name, repr(inputs)) not in kept:
+    def cache(name, inputs, compute):
+        if (name, repr(inputs)) not in cached:
             computed.append(name)
-            kept[name, repr(inputs)] = compute()
-        return kept[name, repr(inputs)]
+            cached[name, repr(inputs)] = compute()
+        return cached[name, repr(inputs)]
 
-    return keep, computed
+    return cache, computed
 
 
 @pytest.mark.parametrize(("rows", "threads"), [(1, 1), (4000, 3)])
@@ -71,17 +71,17 @@ def test_a_model_trained_without_labels_scores_as_if_there_were_none():
     assert_same(decided(rows, blind).values, decided(rows.without_labels(), unlabelled).values)
 
 
-def test_kept_evidence_equals_fresh_evidence_whichever_setting_or_list_changes():
-    rows, (keep, computed) = portfolio()[portfolio().rows_of(3)], keeper()
-    score(rows, portfolio_model(), PAPER, keep=keep)
+def test_cached_evidence_equals_fresh_evidence_whichever_setting_or_list_changes():
+    rows, (cache, computed) = portfolio()[portfolio().rows_of(3)], keeper()
+    score(rows, portfolio_model(), PAPER, cache=cache)
 
     def assert_as_fresh(changes, lists=()):
-        kept, fresh = (
+        cached, fresh = (
             score(rows, portfolio_model(), PAPER.changed(changes), lists, **how)
-            for how in ({"keep": keep}, {})
+            for how in ({"cache": cache}, {})
         )
-        assert kept.faults == {}
-        assert_same(kept.evidence, fresh.evidence)
+        assert cached.faults == {}
+        assert_same(cached.evidence, fresh.evidence)
 
     other = {
         key: not setting.paper if isinstance(setting.paper, bool) else setting.high

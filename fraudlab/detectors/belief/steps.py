@@ -12,7 +12,7 @@ from fraudlab.detectors.contract import Reading
 STEPS = ("Luhn test", "Address", "Outlierness", "Combined", "Histories", "Bayes")
 
 
-class Standing(StrEnum):
+class BeliefClass(StrEnum):
     GENUINE = "genuine"
     SUSPECT = "suspect"
     FRAUD = "fraud"
@@ -31,14 +31,14 @@ class Step:
         return not math.isnan(self.fraud)
 
 
-def standing(reading: Reading, name: str = "belief") -> Standing | None:
+def belief_class(reading: Reading, name: str = "belief") -> BeliefClass | None:
     """Where a belief lies between the two limits, compared in its own precision as the detector does."""
     belief = reading.values[name][reading.position]
     if np.isnan(belief):
         return None
     if belief > reading.settings[FRAUD_OVER.key]:
-        return Standing.FRAUD
-    return Standing.GENUINE if belief < reading.settings[GENUINE_UNDER.key] else Standing.SUSPECT
+        return BeliefClass.FRAUD
+    return BeliefClass.GENUINE if belief < reading.settings[GENUINE_UNDER.key] else BeliefClass.SUSPECT
 
 
 def limit_words(reading: Reading) -> tuple[str, str]:
@@ -78,21 +78,21 @@ def _outlierness(title: str, reading: Reading) -> Step:
 
 
 def _combined(title: str, reading: Reading) -> Step:
-    if not (first := standing(reading, "belief_initial")):
+    if not (first := belief_class(reading, "belief_initial")):
         return Step(title, "Nothing to combine")
     outlying = masses.from_outlierness(np.array(reading["belief_outlierness"]))
     genuine = float(masses.combine(_address_masses(reading), outlying).genuine)
     low, high = limit_words(reading)
     text = {
-        Standing.GENUINE: f"Genuine: under {low}",
-        Standing.SUSPECT: "Suspect: between the limits",
-        Standing.FRAUD: f"Fraud: over {high}",
+        BeliefClass.GENUINE: f"Genuine: under {low}",
+        BeliefClass.SUSPECT: "Suspect: between the limits",
+        BeliefClass.FRAUD: f"Fraud: over {high}",
     }[first]
     return Step(title, text, reading["belief_initial"], genuine)
 
 
 def _why_not_revised(reading: Reading) -> str:
-    if standing(reading, "belief_initial") is not Standing.SUSPECT:
+    if belief_class(reading, "belief_initial") is not BeliefClass.SUSPECT:
         return "Only for a suspect"
     if math.isnan(reading["belief_if_fraud"]):
         return "No fraud was known yet"
@@ -111,5 +111,5 @@ def _bayes(title: str, reading: Reading) -> Step:
     if reason := _why_not_revised(reading):
         return Step(title, reason)
     before, after = reading["belief_initial"], reading["belief_revised"]
-    text = f"{'Raised' if after > before else 'Lowered'} from {before:.0%}: {standing(reading)}"
+    text = f"{'Raised' if after > before else 'Lowered'} from {before:.0%}: {belief_class(reading)}"
     return Step(title, text, after, 1 - after)

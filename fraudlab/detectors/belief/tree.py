@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fraudlab.detectors.belief.steps import STEPS, Standing, belief_steps, limit_words, standing
+from fraudlab.detectors.belief.steps import STEPS, BeliefClass, belief_class, belief_steps, limit_words
 from fraudlab.detectors.contract import Reading
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.transactions import Array, Transactions
@@ -34,7 +34,7 @@ class Node:
     parent: int | None = None
     answer: str = ""
     """What leads here from the parent."""
-    leaning: Standing | None = None
+    leaning: BeliefClass | None = None
     """Only leaves have one."""
     help: str = ""
 
@@ -127,11 +127,11 @@ def _laid_out(tree: Any, frauds: Array, genuine: Array) -> tuple[Node, ...]:
             row = float(sum(node.leaning is not None for node in nodes.values()))
             total = frauds[at] + genuine[at]
             share = frauds[at] / total
-            leaning = Standing.GENUINE if share <= overall else Standing.SUSPECT
+            leaning = BeliefClass.GENUINE if share <= overall else BeliefClass.SUSPECT
             about = f"{frauds[at]:,} of {total:,} such payments in training were fraud, against {overall:.2%} of all."
             text = f"{_percent(share)} fraud"
             nodes[at] = Node(
-                text, depth, row, parent, answer, Standing.FRAUD if share > 0.5 else leaning, about
+                text, depth, row, parent, answer, BeliefClass.FRAUD if share > 0.5 else leaning, about
             )
             return row
         yes = place(int(tree.children_right[at]), depth + 1, at, "yes")
@@ -166,19 +166,19 @@ def steps_drawing(reading: Reading) -> Drawing:
         for at, step in enumerate(belief_steps(reading))
     ]
     exits = declined, genuine, fraud, cleared, revised_to_fraud = (
-        Node("Declined", 2, luhn, luhn, "fails", Standing.FRAUD),
-        Node("Genuine", 0, combined, combined, f"< {low}", Standing.GENUINE),
-        Node("Fraud", 2, combined, combined, f"> {high}", Standing.FRAUD),
-        Node("Not flagged", 0, bayes, bayes, f"≤ {high}", Standing.GENUINE),
-        Node("Fraud", 2, bayes, bayes, f"> {high}", Standing.FRAUD),
+        Node("Declined", 2, luhn, luhn, "fails", BeliefClass.FRAUD),
+        Node("Genuine", 0, combined, combined, f"< {low}", BeliefClass.GENUINE),
+        Node("Fraud", 2, combined, combined, f"> {high}", BeliefClass.FRAUD),
+        Node("Not flagged", 0, bayes, bayes, f"≤ {high}", BeliefClass.GENUINE),
+        Node("Fraud", 2, bayes, bayes, f"> {high}", BeliefClass.FRAUD),
     )
     nodes = (*steps, *exits)
     last = {
         None: steps[combined],
-        Standing.GENUINE: genuine,
-        Standing.FRAUD: fraud,
-        Standing.SUSPECT: revised_to_fraud if standing(reading) is Standing.FRAUD else cleared,
-    }[standing(reading, "belief_initial")]
+        BeliefClass.GENUINE: genuine,
+        BeliefClass.FRAUD: fraud,
+        BeliefClass.SUSPECT: revised_to_fraud if belief_class(reading) is BeliefClass.FRAUD else cleared,
+    }[belief_class(reading, "belief_initial")]
     path = [nodes.index(declined if reading["luhn"] > 0 else last)]
     while (parent := nodes[path[0]].parent) is not None:
         path.insert(0, parent)

@@ -130,7 +130,9 @@ def _fact(condition: Condition, facts: Facts, checks: Checks) -> str:
 def _counted_words(rule: Rule, count: Recent, value: float, checks: Checks) -> str:
     """What follows the number, such as "different merchants among such payments in 1 day"."""
     noun = ("such " if rule.counts_only_such(count) else "") + row_noun(rule.counted_by(count))
-    limits = [f"with the same {listed_in_words([party_noun(key) for key in count.same])}"] * bool(count.same)
+    limits = (
+        [f"with the same {listed_in_words([party_noun(key) for key in count.same])}"] if count.same else []
+    )
     if count.where:
         limits.append(f"where {' and '.join(clause_words(rule, each, checks) for each in count.where)}")
     if count.measure == COUNT:
@@ -140,7 +142,7 @@ def _counted_words(rule: Rule, count: Recent, value: float, checks: Checks) -> s
         words = [
             "in total" if count.measure == TOTAL else varied if value == 1 else f"different {plural(varied)}"
         ]
-        words += [f"among {plural(noun)}"] * (noun != "payment" or bool(limits))
+        words += [f"among {plural(noun)}"] if noun != "payment" or bool(limits) else []
     unit = count.unit.removesuffix("s") if count.within == 1 else count.unit
     return " ".join([*words, *limits, f"in {count.within} {unit}"])
 

@@ -74,7 +74,7 @@ class WeekPanel(Panel):
         self.key.show_marks(self.plot.marks_shown)
         self.title.setText(days_words(start, end))
         until, kind = view.decisions.scored.model.until, self.week.kind
-        seen = f"{kind.name.capitalize()}, and {'partly ' * (end > until)}seen in training"
+        seen = f"{kind.name.capitalize()}, and {'partly ' if end > until else ''}seen in training"
         self.kind.setText(seen if start <= until else JUDGED[kind])
 
     def describe_at(self, point: QPointF) -> str:

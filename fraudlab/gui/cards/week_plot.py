@@ -291,11 +291,14 @@ def _key(week: Week) -> list[Mark]:
     shade = theme.tinted(colours.classes[totals.kind], 0.4).name(QColor.NameFormat.HexArgb)
     marks = [
         *(mark for mark, chosen in _payment_marks(week) if chosen.any()),
-        *[_flag(False)] * any((lane.flagged & ~lane.alerting).any() for lane in lanes),
+        *([_flag(False)] if any((lane.flagged & ~lane.alerting).any() for lane in lanes) else []),
         Mark("threshold", colours.alert, DASHED),
         Mark("day's total", shade),
-        *[Mark(_PROFILES.get(totals.kind, "recent weeks"), colours.text, SOLID)]
-        * bool((totals.usual >= 0).any()),
-        *[_stable_day()] * bool(totals.stable_days.any()),
+        *(
+            [Mark(_PROFILES.get(totals.kind, "recent weeks"), colours.text, SOLID)]
+            if (totals.usual >= 0).any()
+            else []
+        ),
+        *([_stable_day()] if totals.stable_days.any() else []),
     ]
     return [*marks[:1], _other_card(week.others), *marks[1:]] if week.others else marks

@@ -114,8 +114,8 @@ class YearPlot(Plot):
         self.marks_shown = [
             *(Mark(kind.name.lower(), colours.classes[kind], BANDS.get(kind, "s")) for kind in present),
             Mark("alert", colours.alert, "t"),
-            *[Mark("known fraud", colours.text, "x")] * bool(len(frauds)),
-            *[Mark("injected", colours.injected, "star")] * bool(added.any()),
+            *([Mark("known fraud", colours.text, "x")] if len(frauds) else []),
+            *([Mark("injected", colours.injected, "star")] if added.any() else []),
             Mark("training ends", colours.faint, DASHED),
         ]
 

@@ -11,7 +11,6 @@ from fraudlab.cases.summary import summary, usual_words
 from fraudlab.domain.clock import NEVER, days_words, time_words
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.words import counted, risk_words
-from fraudlab.engine.registry import CHECKS
 from fraudlab.gui.cards.page import card_actions
 from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.state.changes import Change
@@ -53,7 +52,7 @@ class CaseHeading(Panel):
             self.standing.setToolTip(tip(f"{self.standing.text()}\n{self._provenance(case)}"))
 
     def _provenance(self, case: Case) -> str:
-        checks, ruling = ", ".join(CHECKS[name].title for name in case.checks) or "the analyst", case.ruling
+        checks, ruling = ", ".join(case.check_titles) or "the analyst", case.ruling
         record = case.record
         settings = record.settings_name if record else self.desk.caseload.settings_name
         opened = f" on {time_words(record.opened_at)}" if record else ""
@@ -137,13 +136,15 @@ class CasePanel(Panel):
             & (cases.number != (case.number if case else 0))
         )
         counts = Counter(Status(status).word for status in cases.status[others])
-        lines = ["Its other cases: " + ", ".join(f"{count} {word}" for word, count in counts.items())] * bool(
-            counts
+        lines = (
+            ["Its other cases: " + ", ".join(f"{count} {word}" for word, count in counts.items())]
+            if counts
+            else []
         )
         notes = queue.book.notes_on(subject, -NEVER, self.desk.player.cursor.time)
         notes = sorted({*notes, *(case.notes if case else ())})
         lines += [f"Note: {' '.join(note.text.split())}" for note in reversed(notes)]
-        return [_paragraph("  ·  ".join(lines), f"color: {theme.colours().accent}")] * bool(lines)
+        return [_paragraph("  ·  ".join(lines), f"color: {theme.colours().accent}")] if lines else []
 
 
 def _paragraph(text: str, style: str = "") -> str:

@@ -74,7 +74,7 @@ def _paragraphs(finding: Finding) -> list[_Paragraph]:
             if failed
             else [(f"{word}{so_far}.", colour, False)]
         ),
-        *[(f" {text}", plain, False)] * bool(text),
+        *([(f" {text}", plain, False)] if text else []),
     ]
     return [(_FINDING, runs), *((_BULLET, [(f"• {reason}", plain, False)]) for reason in finding.causes)]
 

@@ -140,7 +140,7 @@ class HistogramChart(QWidget):
                 calm, flagged = theme.tinted(colours.faint, 0.4), theme.tinted(colours.classes[1], 0.85)
                 beyond = ((np.arange(BINS) + 0.5) / BINS > place) != self._below
                 layers = [(histogram.everything, [flagged if cut else calm for cut in beyond])]
-                layers += [(histogram.frauds, [QColor(colours.alert)] * BINS)] * self._with_frauds
+                layers += [(histogram.frauds, [QColor(colours.alert)] * BINS)] if self._with_frauds else []
                 for shares, brushes in layers:
                     bars = height * np.log1p(shares / least) / np.log1p(histogram.everything.max() / least)
                     for at in np.flatnonzero(bars).tolist():

@@ -5,6 +5,7 @@ from pathlib import Path
 from fraudlab.cases.versions import settings_of
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.presets import OURS, PRESETS, preset
+from fraudlab.engine.registry import without_missing_plugins
 from fraudlab.gui.state.desk import Desk
 from fraudlab.store.cases import case_settings
 from fraudlab.store.versions import read_versions
@@ -18,7 +19,8 @@ def kept_settings(path: Path, case: int = 0) -> NamedSettings:
     with Workspace.open(path) as workspace:
         kept = [(version.name, settings_of(version)) for version in reversed(read_versions(workspace))]
         if case:
-            kept.append((f"Those that raised case {case}", OURS.changed(case_settings(workspace, case))))
+            raised_with = without_missing_plugins(case_settings(workspace, case))
+            kept.append((f"Those that raised case {case}", OURS.changed(raised_with)))
     return kept
 
 

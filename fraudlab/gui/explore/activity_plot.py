@@ -50,12 +50,12 @@ class ActivityPlot(Plot):
         known = ~np.isnan(activity.usual)
         self._usual.setData(middles[known], activity.usual[known])
         start, end = (leak.start, leak.end) if leak else (0, 0)
-        self._leak.put(np.array([(start + end) / 2] * bool(leak)), width=end - start, height=top)
+        self._leak.put(np.array([(start + end) / 2] if leak else []), width=end - start, height=top)
         margin = seconds * max((LEAST_BARS - len(counts)) / 2, 1)
         self.setRange(xRange=(middles[0] - margin, middles[-1] + margin), yRange=(0, top), padding=0)
         self.getAxis("left").setLabel(f"Payments {'an' if activity.unit == 'hour' else 'a'} {activity.unit}")
         # Counts are whole.
-        self.getAxis("left").setTickSpacing(*(1, 1) * bool(top < 2 * LEAST_HEIGHT))
+        self.getAxis("left").setTickSpacing(*((1, 1) if top < 2 * LEAST_HEIGHT else ()))
         usual = f"usual: the mean of the {UNITS[activity.unit][1]} {activity.unit}s before"
         marks = {
             Mark("payments", colours.plain): True,

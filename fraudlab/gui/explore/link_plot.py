@@ -115,12 +115,12 @@ class LinkPlot(Canvas):
         assert self.graph
         node = self.graph.nodes[place]
         facts = [
-            *[counted(node.cards, "card")] * (node.party.kind != CARD),
-            *[counted(node.frauds, "known fraud")] * bool(node.frauds),
-            *[counted(node.alerts, "alert")] * bool(node.alerts),
-            *["folded, as it is busy"] * node.folded,
+            *([counted(node.cards, "card")] if node.party.kind != CARD else []),
+            *([counted(node.frauds, "known fraud")] if node.frauds else []),
+            *([counted(node.alerts, "alert")] if node.alerts else []),
+            *(["folded, as it is busy"] if node.folded else []),
         ]
-        return self._titles[place] + f": {', '.join(facts)}" * bool(facts)
+        return self._titles[place] + (f": {', '.join(facts)}" if facts else "")
 
     def choose(self, place: int) -> None:
         self.current = place
@@ -141,8 +141,12 @@ class LinkPlot(Canvas):
         colours, marks = theme.colours(), {_mark(node) for node in graph.nodes}
         return [
             *sorted(marks, key=lambda mark: ("card" not in mark.text, len(mark.text))),
-            *[Mark("busy, so folded", colours.faint, DASHED)] * any(node.folded for node in graph.nodes),
-            *[Mark("shortest path to known fraud", colours.alert, SOLID)] * bool(graph.path),
+            *(
+                [Mark("busy, so folded", colours.faint, DASHED)]
+                if any(node.folded for node in graph.nodes)
+                else []
+            ),
+            *([Mark("shortest path to known fraud", colours.alert, SOLID)] if graph.path else []),
         ]
 
     def paint_on(self, painter: QPainter) -> None:

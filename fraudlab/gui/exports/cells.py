@@ -49,7 +49,7 @@ def _typed(field: Field, texts: pl.Series) -> dict[str, pl.Series]:
             whole = digits.cast(pl.Int64, strict=False)
             numbers = whole if whole.count() == digits.count() else digits.cast(pl.Float64)
             currency = {"Currency": parts["currency"]} if parts["currency"].count() else {}
-            return {field.title + " (%)" * bool(parts["percent"].count()): numbers} | currency
+            return {field.title + (" (%)" if parts["percent"].count() else ""): numbers} | currency
     days = pl.select(pl.coalesce(given.str.to_date(form, strict=False) for form in _DAYS)).to_series()
     times = (given.str.to_datetime(form, strict=False, time_unit="us") for form in _TIMES)
     for moments in (days, pl.select(pl.coalesce(*times, days.cast(pl.Datetime("us")))).to_series()):

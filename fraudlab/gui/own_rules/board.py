@@ -12,7 +12,7 @@ from fraudlab.detectors.own.wording import sentence
 from fraudlab.engine.registry import CHECKS
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.evaluation.effect_words import rate_words
-from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.own_rules.saved_rules import SavedRules
 from fraudlab.gui.own_rules.trial_view import Hits
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -55,9 +55,9 @@ class Board(Panel):
     follows: ClassVar[Change] = Change.DECISIONS | Change.CURSOR | Change.RECORDS | Change.SECRECY
     pace = 1000
 
-    def __init__(self, desk: Desk, keeping: Keeping, name: str) -> None:
+    def __init__(self, desk: Desk, saved_rules: SavedRules, name: str) -> None:
         super().__init__(desk)
-        self._keeping, self._lane = keeping, Lane(self)
+        self._saved_rules, self._lane = saved_rules, Lane(self)
         self._listed: Sequence[Listed] = ()
         self._bench: Bench | None = None
         self.chosen: Listed | None = None
@@ -96,7 +96,7 @@ class Board(Panel):
 
     def _row(self, bench: Bench, listed: Listed) -> Row:
         rule, trial = listed.rule, listed.trial
-        saved = rule if rule in self._keeping.rules else self._twin(rule)
+        saved = rule if rule in self._saved_rules.rules else self._twin(rule)
         state = (
             state_cell(state_of(saved, self.desk.tuning.settings, bench.rows.kept))
             if saved
@@ -123,7 +123,7 @@ class Board(Panel):
         return state, name, *figures[: None if bench.labelled else len(_FIGURES)]
 
     def _twin(self, rule: Entry) -> Rule | None:
-        return saved_twin(rule, self._keeping.rules) if isinstance(rule, Rule) else None
+        return saved_twin(rule, self._saved_rules.rules) if isinstance(rule, Rule) else None
 
     def _choose(self, place: int) -> None:
         chosen = self.chosen = self._listed[place] if self._listed else None
@@ -143,7 +143,9 @@ class Board(Panel):
     def _add(self) -> None:
         if self.chosen and isinstance(rule := self.chosen.rule, Rule):
             said = f'"{rule.name}" is saved among your own rules, and switched on.'
-            self._keeping.store(with_added(self._keeping.rules, [rule]), lambda: self.desk.said.emit(said))
+            self._saved_rules.store(
+                with_added(self._saved_rules.rules, [rule]), lambda: self.desk.said.emit(said)
+            )
 
 
 def state_cell(state: str) -> Cell:

@@ -130,7 +130,7 @@ class ConditionClause(Clause):
         self.value.clear()
         self.value.setVisible(field.kind is not Kind.YES_OR_NO)
         self.value.setFixedWidth(theme.px(320 if worded else 80))
-        hint = "0 to 23" if key == "hour" else "0 to 100" * field.signal
+        hint = "0 to 23" if key == "hour" else ("0 to 100" if field.signal else "")
         several = f"{SEPARATOR} ".join(field.choices) or f"one, or several with {SEPARATOR} between"
         self.value.setPlaceholderText(several if worded else hint)
         self._suggestions.setStringList(list(self._words.texts(key)) if worded else [])
@@ -152,7 +152,11 @@ class RecentClause(Clause):
         self.conditions: list[ConditionClause] = []
         """Those that the counted payments must meet."""
         parties = _titled([*words.parties, recent.party], "the {}".format)
-        varied = [*words.varied, *recent.same, *[recent.measure] * (recent.measure not in (COUNT, TOTAL))]
+        varied = [
+            *words.varied,
+            *recent.same,
+            *([recent.measure] if recent.measure not in (COUNT, TOTAL) else []),
+        ]
         measures = {"payments": COUNT, "in total": TOTAL} | _titled(
             varied, lambda n: f"different {plural(n)}"
         )
@@ -230,7 +234,7 @@ class RecentClause(Clause):
             made.setText(f"with the same {nouns}" if nouns else "With the same…")
 
         def tick(key: str, ticked: bool) -> None:
-            self._shared = [each for each in self._shared if each != key] + [key] * ticked
+            self._shared = [each for each in self._shared if each != key] + ([key] if ticked else [])
             show()
             self.changed.emit()
 

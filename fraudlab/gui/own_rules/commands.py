@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, cast
 
 from fraudlab.detectors.own.rulebook import Entry
-from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.own_rules.saved_rules import SavedRules
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Window
 
@@ -15,13 +15,13 @@ PANELS = ("Own rules", "Suggested rules", "Ready rules")
 
 
 def install(window: Window) -> None:
-    keeping = Keeping(window)
+    saved_rules = SavedRules(window)
 
     def form() -> "RulesDialog":
         from fraudlab.gui.own_rules.dialog import RulesDialog
 
         shown = (each for each in window.findChildren(RulesDialog) if each.isVisible())
-        dialog = next(shown, None) or RulesDialog(window, keeping)
+        dialog = next(shown, None) or RulesDialog(window, saved_rules)
         dialog.show()
         dialog.activateWindow()
         return dialog
@@ -46,4 +46,4 @@ def install(window: Window) -> None:
     window.command("Cases", "Suggest a rule for these payments", suggest_for_case, help_text=about)
     window.desk.rule_wanted.connect(begin_with)
     for title in PANELS:
-        window.supply(title, lambda: keeping)
+        window.supply(title, lambda: saved_rules)

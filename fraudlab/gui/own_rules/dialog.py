@@ -17,7 +17,7 @@ from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.rule_checks import rule_problem
 from fraudlab.gui.own_rules.board import STATE, state_cell
 from fraudlab.gui.own_rules.form import RuleForm
-from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.own_rules.saved_rules import SavedRules
 from fraudlab.gui.own_rules.trial_view import TrialView
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
@@ -33,9 +33,9 @@ SWITCHED_OFF = " It is switched off, so it raises no alert."
 
 
 class RulesDialog(Dialog):
-    def __init__(self, window: Window, keeping: Keeping) -> None:
+    def __init__(self, window: Window, saved_rules: SavedRules) -> None:
         super().__init__(window, "Own rules")
-        self._window, self._desk, self._keeping = window, window.desk, keeping
+        self._window, self._desk, self._saved_rules = window, window.desk, saved_rules
         self._listed: tuple[Entry, ...] = ()
         self._opened: Entry | None = None
         """The saved rule that the form began from."""
@@ -65,19 +65,19 @@ class RulesDialog(Dialog):
         self.size_to(1120, 640)
         self._desk.changed.connect(self._hear)
         window.installEventFilter(self)
-        self._open(next(iter(keeping.rules), None))
+        self._open(next(iter(saved_rules.rules), None))
         self.form.name.setFocus()
 
     def begin_with(self, rule: Entry | None) -> None:
         """Opens a saved rule, or puts any other in the form as a new one. None starts from an example."""
 
         def begin() -> None:
-            if not isinstance(rule, Rule) or rule in self._keeping.rules:
+            if not isinstance(rule, Rule) or rule in self._saved_rules.rules:
                 self._open(rule)
             else:
                 self._opened = None
                 self.form.show_rule(
-                    replace(rule, name=free_name(rule.name, self._keeping.rules)), self._words
+                    replace(rule, name=free_name(rule.name, self._saved_rules.rules)), self._words
                 )
                 self._edited()
                 self._list()
@@ -107,14 +107,14 @@ class RulesDialog(Dialog):
     def _hear(self, change: Change) -> None:
         if self._desk.ready and change & (Change.SETTINGS | Change.WORKSPACE | Change.SECRECY):
             self._words = Vocabulary(self._desk.stored.rows, self._desk.names_hidden)
-            rules = self._keeping.rules
+            rules = self._saved_rules.rules
             if self._unsaved or self._opened in (None, *rules):
                 self._list()
             else:
                 self._open(next(iter(rules), None))
 
     def _list(self) -> None:
-        rules = self._listed = self._keeping.rules
+        rules = self._listed = self._saved_rules.rules
         place = rules.index(self._opened) if self._opened in rules else None
         settings, kept = self._desk.tuning.settings, self._words.rows.kept
         self.rules.show_rows(
@@ -128,7 +128,7 @@ class RulesDialog(Dialog):
 
     def _open(self, entry: Entry | None = None) -> None:
         """A new rule, or a broken one, starts from an example."""
-        taken = {rule.name.casefold() for rule in self._keeping.rules}
+        taken = {rule.name.casefold() for rule in self._saved_rules.rules}
         name = entry.name if entry else next(f"Rule {n}" for n in count(1) if f"rule {n}" not in taken)
         self._opened = entry
         self.form.show_rule(entry if isinstance(entry, Rule) else name, self._words)
@@ -159,7 +159,7 @@ class RulesDialog(Dialog):
         if (rule := self._draft) is None:
             return
         try:
-            rules = with_rule(self._keeping.rules, self._opened, rule)
+            rules = with_rule(self._saved_rules.rules, self._opened, rule)
         except SettingError as error:
             self._say(str(error), amiss=True)
             return
@@ -173,7 +173,7 @@ class RulesDialog(Dialog):
                 if then:
                     then()
 
-        self._keeping.store(rules, saved)
+        self._saved_rules.store(rules, saved)
 
     def _leave(self, then: Callable[[], object]) -> None:
         """Goes on once the form holds nothing that would be lost."""
@@ -200,7 +200,7 @@ class RulesDialog(Dialog):
 
         def delete() -> None:
             self._unsaved = False
-            self._keeping.store([rule for rule in self._keeping.rules if rule != doomed])
+            self._saved_rules.store([rule for rule in self._saved_rules.rules if rule != doomed])
 
         if doomed:
             text = f'Delete "{doomed.name}"? Its open cases go with it. Switching it off would keep it for later.'

@@ -120,7 +120,7 @@ class RuleForm(QWidget):
         else:
             clause = count = RecentClause(part, self._words)
             self.recents += [] if choice else [count]
-        self.choices += [clause] * choice
+        self.choices += [clause] if choice else []
         self._lines.insertWidget(self._clauses().index(clause) + choice, clause)
         clause.show()
         clause.changed.connect(self.changed)
@@ -154,7 +154,7 @@ class RuleForm(QWidget):
             [self.judges, *(b for each in clauses for b in each.boxes), *self._adding]
         ):
             self.setTabOrder(first, second)
-        shown = [*clauses, *[self._any] * bool(self.choices)]
+        shown = [*clauses, *([self._any] if self.choices else [])]
         height = sum(each.sizeHint().height() + self._lines.spacing() for each in shown)
         self._scroller.setFixedHeight(min(max(height, theme.px(LEAST_HEIGHT)), theme.px(MOST_HEIGHT)))
         self.changed.emit()

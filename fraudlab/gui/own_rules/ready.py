@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QSpinBox
 
 from fraudlab.gui.own_rules.benches import bench_maker, period_box
 from fraudlab.gui.own_rules.board import Board, Listed
-from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.own_rules.saved_rules import SavedRules
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, describe
@@ -15,8 +15,8 @@ HIGHEST_LIMIT = 999_999_999
 
 
 class ReadyPanel(Board):
-    def __init__(self, desk: Desk, keeping: Keeping) -> None:
-        super().__init__(desk, keeping, "Ready rules")
+    def __init__(self, desk: Desk, saved_rules: SavedRules) -> None:
+        super().__init__(desk, saved_rules, "Ready rules")
         self.table.empty_text = "Trying the ready rules…"
         self.period = period_box(desk, self._try)
         self.limit = QSpinBox(minimum=1, maximum=HIGHEST_LIMIT, value=USUAL_LIMIT, singleStep=100)
@@ -47,4 +47,4 @@ class ReadyPanel(Board):
 
 
 def _listed(trial: Trial, about: str) -> Listed:
-    return Listed(trial.rule, trial, about, "lacks its columns" * trial.blind)
+    return Listed(trial.rule, trial, about, "lacks its columns" if trial.blind else "")

@@ -3,16 +3,16 @@
 from fraudlab.gui.own_rules.benches import bench_maker, period_box
 from fraudlab.gui.own_rules.board import Board, Listed
 from fraudlab.gui.own_rules.export_dialog import ExportDialog
-from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.own_rules.saved_rules import SavedRules
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button
-from fraudlab.own_rules.scorecard import Standing, scorecard
+from fraudlab.own_rules.scorecard import RuleScore, scorecard
 
 
 class ScorecardPanel(Board):
-    def __init__(self, desk: Desk, keeping: Keeping) -> None:
-        super().__init__(desk, keeping, "Own rules")
+    def __init__(self, desk: Desk, saved_rules: SavedRules) -> None:
+        super().__init__(desk, saved_rules, "Own rules")
         self.table.empty_text = (
             "You have no rule yet. Write a new one, or look under Suggested rules and Ready rules."
         )
@@ -33,8 +33,8 @@ class ScorecardPanel(Board):
         )
 
 
-def _listed(standing: Standing) -> Listed:
-    warning = "dead" if standing.dead else "overlaps" if standing.overlaps else ""
-    if standing.trial is None:
-        return Listed(standing.rule, None)
-    return Listed(standing.rule, standing.trial, standing.remark, warning)
+def _listed(score: RuleScore) -> Listed:
+    warning = "dead" if score.dead else "overlaps" if score.overlaps else ""
+    if score.trial is None:
+        return Listed(score.rule, None)
+    return Listed(score.rule, score.trial, score.remark, warning)

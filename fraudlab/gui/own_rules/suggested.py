@@ -11,7 +11,7 @@ from fraudlab.domain.transactions import Array
 from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.own_rules.benches import bench_maker
 from fraudlab.gui.own_rules.board import Board, Listed
-from fraudlab.gui.own_rules.keeping import Keeping
+from fraudlab.gui.own_rules.saved_rules import SavedRules
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, boxed, button, choice_box, row
@@ -31,8 +31,8 @@ class Aim(Enum):
 class SuggestedPanel(Board):
     follows = Change.SETTINGS | Change.DECISIONS | Change.SECRECY | Change.CURSOR
 
-    def __init__(self, desk: Desk, keeping: Keeping) -> None:
-        super().__init__(desk, keeping, "Suggested rules")
+    def __init__(self, desk: Desk, saved_rules: SavedRules) -> None:
+        super().__init__(desk, saved_rules, "Suggested rules")
         self._found: Suggestions | None = None
         self._cursor = desk.stored_cursor
         self.aim = choice_box("What the rules should catch", {aim.value: aim for aim in Aim}, self._suit_aim)

@@ -271,6 +271,6 @@ def _why(decisions: Decisions, position: int, cursor: Cursor) -> str:
     plain = (
         "Refund or repayment"
         if rows.amount[position] < 0
-        else "Declined attempt" * int(rows.declined[position] == 1)
+        else ("Declined attempt" if rows.declined[position] == 1 else "")
     )
     return reason_words(reasons_by(decisions, position, cursor.time)) or plain

@@ -75,8 +75,10 @@ class Links:
             for each in shared
         ]
         remark = "" if self._visible.labels_hidden else self._graph.finding(self._name)
-        remark += f" The {len(shared)} most suspect of {len(self._shared)} are listed." * (
-            len(shared) < len(self._shared)
+        remark += (
+            f" The {len(shared)} most suspect of {len(self._shared)} are listed."
+            if len(shared) < len(self._shared)
+            else ""
         )
         return markup.table("Shared parties", PARTIES, rows, remark.strip()) + self._payments(shared)
 

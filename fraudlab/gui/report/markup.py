@@ -63,7 +63,7 @@ def _row(fields: Sequence[Field], row: Row) -> str:
         cell = given if isinstance(given, Cell) else Cell(given if isinstance(given, str) else given.text)
         note = _under(given.note, bool(cell.text)) if isinstance(given, Noted) else ""
         style = f"color: {cell.colour or LIGHT.text}; font-weight: {'bold' if cell.bold else 'normal'}"
-        width = f' width="{field.width}%"' * bool(field.width)
+        width = f' width="{field.width}%"' if field.width else ""
         gap = 14 if field.numeric else 6
         cells.append(
             f'<td{width} align="{"right" if field.numeric else "left"}" '
@@ -74,4 +74,4 @@ def _row(fields: Sequence[Field], row: Row) -> str:
 
 
 def _under(note: str, new_line: bool = True) -> str:
-    return note and "<br>" * new_line + f'<span style="color: {LIGHT.faint}">{plain(note)}</span>'
+    return note and ("<br>" if new_line else "") + f'<span style="color: {LIGHT.faint}">{plain(note)}</span>'

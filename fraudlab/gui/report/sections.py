@@ -16,7 +16,7 @@ from fraudlab.domain.money import Money
 from fraudlab.domain.reasons import Reason, reason_words
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import findings, reasons_by
-from fraudlab.engine.registry import CHECKS, DETECTOR_OF, RISK
+from fraudlab.engine.registry import DETECTOR_OF, RISK
 from fraudlab.gui.report import markup
 from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.gui.widgets.theme import LIGHT
@@ -74,7 +74,7 @@ def summary(report: CaseReport) -> str:
         lines["Usual behaviour"] = usual_words(
             rows, case.start if case else report.week[0], view.decisions.scored.outset
         )
-    lines["One of its cards" if attack else "The card"] = f"{report.card_name}: " * attack + (
+    lines["One of its cards" if attack else "The card"] = (f"{report.card_name}: " if attack else "") + (
         f"{counted(len(rows), 'transaction')}, {days_words(*rows.span)}. "
         f"Since training: {counted(len(view.alerts), 'alert')} and {counted(len(report.cases), 'case')}."
     )
@@ -93,14 +93,13 @@ def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
     if ruling := case.ruling:
         verdict = f"{case.status.word.capitalize()}, by {ruling.user} on {time_words(ruling.time)}"
     settings = case.record.settings_name if case.record else report.settings_name
-    checks = ", ".join(CHECKS[name].title for name in case.checks) or "The analyst"
+    checks = ", ".join(case.check_titles) or "The analyst"
     return {
         "Verdict": Cell(verdict, status_colour(case.status), True),
         f"Case {case.number or ''}".strip(): (
             f"{days_words(case.start, case.end)}: {counted(case.alert_count, 'alert')}, "
             f"{case.money:,.2f} at risk, risk {risk_words(case.risk)} of 100"
-            + ", with a payment declined"
-            * case.would_decline
+            + (", with a payment declined" if case.would_decline else "")
         ),
         **({} if case.subject.is_card else {"What happened": case_summary(case)}),
         "Why": "\n".join(case.reasons),
@@ -144,7 +143,7 @@ def payments(report: CaseReport) -> str:
         why = _of_a_new_kind(why, given) if brief else why
         card = report.name_of(int(rows.card[at])) if several else ""
         place = filter(
-            None, (card, merchant_words(rows, at), "declined attempt" * bool(rows.declined[at] == 1))
+            None, (card, merchant_words(rows, at), "declined attempt" if rows.declined[at] == 1 else "")
         )
         return (
             when(rows, at),
@@ -161,7 +160,7 @@ def payments(report: CaseReport) -> str:
     if len(listed) < len(every):
         which = "alerted before others, then the riskiest" if report.case else "the earliest"
         remark += f" {len(listed)} are listed: {which}."
-    remark += " Each kind of reason is given once, at its first payment." * brief
+    remark += " Each kind of reason is given once, at its first payment." if brief else ""
     heading = "The case's payments" if report.case else "The week's payments"
     return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
 
@@ -201,13 +200,13 @@ def reasons(report: CaseReport) -> str:
         return ""
     rows = decisions.rows
     place = merchant_words(rows, at)
-    payment = f"For the payment of {money(rows, at)} on {when(rows, at)}{f' at {place}' * bool(place)}."
+    payment = f"For the payment of {money(rows, at)} on {when(rows, at)}{f' at {place}' if place else ''}."
     payment += "\nA check that fails raises an alert only if the settings say so."
     lines = []
     for each in sorted(findings(decisions, at), key=lambda each: list(OUTCOMES).index(each.outcome)):
         detector, outcome = DETECTOR_OF[each.check.name], OUTCOMES[each.outcome]
         so_far = each.check.scope is not Scope.TRANSACTION and each.outcome is not Outcome.ABSTAINED
-        outcome = outcome._replace(text=outcome.text + " so far" * so_far)
+        outcome = outcome._replace(text=outcome.text + (" so far" if so_far else ""))
         lines.append((detector.title, each.check.title, outcome, each.text))
     fields = Field("Detector", 15), Field("Check", 20), Field("Result", 13), Field("Why", 52)
     return (
@@ -245,7 +244,9 @@ def other_cases(report: CaseReport) -> str:
         )
         for case in sorted(others[:MOST_CASES], key=lambda case: case.start)
     ]
-    remark = f"The {len(rows)} most pressing of {len(others):,}." * (len(rows) < len(others))
+    remark = f"The {len(rows)} most pressing of {len(others):,}." if len(rows) < len(others) else ""
     return (
-        markup.table(f"The card's {'other ' * bool(report.case)}cases", CASES, rows, remark) if rows else ""
+        markup.table(f"The card's {'other ' if report.case else ''}cases", CASES, rows, remark)
+        if rows
+        else ""
     )

@@ -134,7 +134,7 @@ def layouts(presenting: bool) -> Mapping[Layout, Part]:
 
 def side_panel(presenting: bool) -> Group:
     """At the left of any layout, while it is wanted."""
-    return Group("Side panel", (TEACH, CARDS, *[THRESHOLDS] * presenting), leading=False)
+    return Group("Side panel", (TEACH, CARDS, *([THRESHOLDS] if presenting else [])), leading=False)
 
 
 def tabs_of(*parts: Part) -> Iterator[Tab]:

@@ -53,7 +53,7 @@ class Activity(QWidget):
         desk = self._desk
         self._work.cancel()
         if self._work in (desk.scorer.rescoring, desk.scorer.refitting):
-            desk.tuning.change({key: desk.scored.settings[key] for key in desk.scorer.unsettled})
+            desk.tuning.change({key: desk.scored.settings[key] for key in desk.scorer.pending_settings})
         desk.said.emit("Cancelled.")
         if self._work is desk.jobs and desk.has_workspace:
             # The job may have finished a step, such as the import before the training.

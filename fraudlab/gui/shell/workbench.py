@@ -89,7 +89,9 @@ class Workbench(QWidget):
     def _build(self, layout: Layout, part: Part) -> QWidget:
         if isinstance(part, Split):
             parts = {self._build(layout, each): share for each, share in part.parts}
-            return Splitter("presenting " * self._desk.presenting + part.name, parts, part.vertical)
+            return Splitter(
+                ("presenting " if self._desk.presenting else "") + part.name, parts, part.vertical
+            )
         if isinstance(part, Group):
             tabs = Tabs(part, self._desk, self._make)
             self._finders |= {(layout, title): partial(tabs.turn_to, title) for title in tabs.titles}

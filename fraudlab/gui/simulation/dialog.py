@@ -58,7 +58,7 @@ class SimulatorDialog(Dialog):
         self.merchants = self._number(form, "Merchants", Plan.merchants, *LIMITS["merchants"], about)
         self.days = self._number(form, "Days", Plan.days, *LIMITS["days"], "How long the merchant's view is")
         self.across_cards = {
-            key: self._tick(each.title + " (honest)" * (not each.fraud), each.description, False)
+            key: self._tick(each.title + (" (honest)" if not each.fraud else ""), each.description, False)
             for key, each in ACROSS_CARDS.items()
         }
         self.summary = Text(wrap=True)

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from fraudlab.domain.settings import Needs
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.scoring import score_card, unsettled
+from fraudlab.engine.scoring import pending_settings, score_card
 from fraudlab.evaluation.effects import Effects
 from fraudlab.evaluation.recount import Recount, recount
 from fraudlab.gui.background.jobs import Jobs
@@ -55,14 +55,14 @@ class Scorer(QObject):
         return timers or any(w.busy for w in (self.deciding, self.rescoring, self.refitting, self.injecting))
 
     @property
-    def unsettled(self) -> dict[str, Needs]:
+    def pending_settings(self) -> dict[str, Needs]:
         """The changed settings that the evidence in hand does not reflect."""
-        return unsettled(self._showing.decisions.scored, self._tuning.settings)
+        return pending_settings(self._showing.decisions.scored, self._tuning.settings)
 
     @property
     def needs(self) -> Needs:
         """The work that still stands between the decisions on show and the exact ones."""
-        return max(self.unsettled.values(), default=Needs.DECIDE)
+        return max(self.pending_settings.values(), default=Needs.DECIDE)
 
     def start(self, decisions: Decisions) -> None:
         self.stop()

@@ -125,7 +125,7 @@ class StressPanel(Panel):
 
     def _note_change(self) -> None:
         outdated = self.stress is not None and self._tested != self._asked()
-        self.changed.setText("The settings or the seed have changed. Run it again." * outdated)
+        self.changed.setText("The settings or the seed have changed. Run it again." if outdated else "")
         self.changed.setVisible(outdated)
 
     def _run(self) -> None:

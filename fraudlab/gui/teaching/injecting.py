@@ -83,7 +83,7 @@ class InjectionDialog(Dialog):
         form.addRow("", Text(why, faint=True, wrap=True))
         intro = Text(
             f"Adds simulated payments to {desk.card_name(self._card)}, and plays them. They are never stored."
-            + " They replace the fraud injected before." * bool(desk.injection),
+            + (" They replace the fraud injected before." if desk.injection else ""),
             wrap=True,
         )
         self.setMinimumWidth(theme.px(460))

@@ -59,8 +59,8 @@ class PaymentsTable(Table):
                 Field("When", fits=WIDEST_TIME if sample.timed.any() else WIDEST_DAY),
                 lambda at: when(rows, at),
             ),
-            *[_text_column(desk, rows, sample, CARD)] * with_card,
-            *[_text_column(desk, rows, sample, MERCHANT)] * bool(rows.names[MERCHANT]),
+            *([_text_column(desk, rows, sample, CARD)] if with_card else []),
+            *([_text_column(desk, rows, sample, MERCHANT)] if rows.names[MERCHANT] else []),
             *_scores(desk, decisions, bold),
             *(column_of(desk, rows, sample, key) for key in further_keys(desk, rows)),
         ]
@@ -105,7 +105,7 @@ def _scores(desk: Desk, decisions: Decisions, bold: Collection[int]) -> Sequence
     def label(at: int) -> Cell:
         return label_cell(rows[at : at + 1], now, hidden)
 
-    widest = "0,000,000.00" + " WWW" * (len(rows.names["currency"]) > 1)
+    widest = "0,000,000.00" + (" WWW" if len(rows.names["currency"]) > 1 else "")
     return (
         Column(Field("Amount", numeric=True, fits=widest), lambda at: Cell(money(rows, at), bold=at in bold)),
         Column(Field("Risk", 42, True, RISK_HELP), risk),

@@ -106,7 +106,10 @@ class Table(QTableView):
                 text_width = max(
                     map(
                         metrics.horizontalAdvance,
-                        [field.title + " ↓" * header.sectionsClickable(), *field.fits.splitlines()],
+                        [
+                            field.title + (" ↓" if header.sectionsClickable() else ""),
+                            *field.fits.splitlines(),
+                        ],
                     )
                 )
                 header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)

@@ -11,6 +11,7 @@ from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination, choose_files
+from fraudlab.gui.workspaces.plugins_dialog import PluginsDialog
 from fraudlab.system.atomic_files import is_workspace
 from fraudlab.system.paths import WORKSPACE_SUFFIX
 
@@ -28,6 +29,7 @@ def install(window: Window) -> None:
     window.command(
         "Data", "Reload", desk.reload, "F5", "Show what other programs have changed", Requires.WORKSPACE
     )
+    window.command("Data", "Plug-ins…", lambda: PluginsDialog(window).open(), requires=anytime)
     window.dropped.connect(lambda names: open_files(window, [Path(name) for name in names]))
 
 

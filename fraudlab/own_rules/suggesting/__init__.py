@@ -92,7 +92,7 @@ def from_labels(
         end = _last_searched(rows.time[labelled & within & fraud])
     searched = replace(bench, tried=bench.tried & within & (rows.time <= end))
     examples = labelled & searched.tried & (~searched.alerted() if missed else True)
-    what = counted(int(np.sum(examples & fraud)), "fraud") + " that today's alerts miss" * missed
+    what = counted(int(np.sum(examples & fraud)), "fraud") + (" that today's alerts miss" if missed else "")
     return _suggested(bench, _Quest(searched, end, examples, fraud, what), most, progress)
 
 
@@ -154,7 +154,7 @@ def _suggested(bench: Bench, quest: _Quest, most: int, progress: Progress) -> Su
     notes = [f"Searched {days_words(*searched.span or (quest.end, quest.end))}: {quest.what} among {others}."]
     if not quest.by_labels and (searched.tried & (bench.labels == 1) & ~wanted).any():
         notes.append("Other known frauds were left out.")
-    notes += [f"Left out {listed_in_words(left_out)}, which gives the answer away."] * bool(left_out)
+    notes += [f"Left out {listed_in_words(left_out)}, which gives the answer away."] if left_out else []
     if not found:
         notes.append("No short rule tells them apart better than chance would.")
     elif later.span:

@@ -30,9 +30,9 @@ class Histories:
         since = np.minimum(filed, np.where(rows.verdict == 1, rows.verdict_at, NEVER))
         cleared = np.where(rows.verdict == 0, rows.verdict_at, NEVER)
         # Profiles change overnight, so a label counts from the day after it becomes known.
-        self.disowned = np.stack([since, cleared]) // DAY + 1
+        self.fraud_days = np.stack([since, cleared]) // DAY + 1
         # A declined attempt is judged like any other, and never becomes a habit.
-        self.disowned[:, rows.declined == 1] = [[-NEVER], [NEVER]]
+        self.fraud_days[:, rows.declined == 1] = [[-NEVER], [NEVER]]
 
     def memory(self, having: Array, *alike: Array, settling: Array = SETTLING) -> Memory:
         """For the rows `having` some value: the card's such rows that agree with each in the `alike` columns."""
@@ -58,5 +58,5 @@ class Histories:
         remembered, day = judged[kept], today[kept]
         own = slice(None) if self.wanted.all() else np.flatnonzero(self.wanted[judged])
         stop = np.searchsorted(key[kept], key[own] - np.argmax(settling > 0), "right")
-        disowned = self.disowned.take(remembered, axis=1)
-        return Memory(remembered, day, disowned, judged[own], today[own], start[own], stop, settling)
+        fraud_days = self.fraud_days.take(remembered, axis=1)
+        return Memory(remembered, day, fraud_days, judged[own], today[own], start[own], stop, settling)

@@ -68,14 +68,14 @@ def _distances(histories: Histories, having: Array, points: Array, near: float) 
 
 
 def _within_sight(histories: Histories, having: Array) -> tuple[Array, Array, Array]:
-    """For the rows `having` a value: their days, when they are disowned, and the first of them that each looks at."""
+    """For the rows `having` a value: their days, their days as known fraud, and the first that each looks at."""
     first = first_of_run(run_starts(histories.rows.card[having]))
     start = np.maximum(first, np.arange(len(first)) - SPAN)
-    return histories.day[having], histories.disowned.compress(having, axis=1), start
+    return histories.day[having], histories.fraud_days.compress(having, axis=1), start
 
 
 @compiled
-def _is_new(codes: Array, day: Array, disowned: Array, start: Array, unsettled: int) -> Array:
+def _is_new(codes: Array, day: Array, fraud_days: Array, start: Array, unsettled: int) -> Array:
     found = np.zeros((2, len(codes)))
     latest, previous = np.full(codes.max() + 1, -1), np.empty(len(codes), np.int64)
     for i in range(len(codes)):
@@ -84,18 +84,22 @@ def _is_new(codes: Array, day: Array, disowned: Array, start: Array, unsettled: 
             before = day[i] - place * unsettled
             same = previous[i]
             while same >= start[i] and (
-                day[same] > before or disowned[0, same] <= day[i] < disowned[1, same]
+                day[same] > before or fraud_days[0, same] <= day[i] < fraud_days[1, same]
             ):
                 same = previous[same]
             other = start[i] if same < start[i] else i
-            while other < i and day[other] <= before and disowned[0, other] <= day[i] < disowned[1, other]:
+            while (
+                other < i and day[other] <= before and fraud_days[0, other] <= day[i] < fraud_days[1, other]
+            ):
                 other += 1
             found[place, i] = other < i and day[other] <= before
     return found
 
 
 @compiled
-def _nearest(points: Array, day: Array, disowned: Array, start: Array, unsettled: int, near: float) -> Array:
+def _nearest(
+    points: Array, day: Array, fraud_days: Array, start: Array, unsettled: int, near: float
+) -> Array:
     """Each point's distance from the nearest since `start`, and from the nearest that has settled.
 
     The search ends at a settled point within `near`. Where there is none at all, the distance is infinite.
@@ -106,7 +110,7 @@ def _nearest(points: Array, day: Array, disowned: Array, start: Array, unsettled
         earlier = settled = math.inf
         for j in range(i - 1, start[i] - 1, -1):
             squared = (points[j, 0] - x) ** 2 + (points[j, 1] - y) ** 2 + (points[j, 2] - z) ** 2
-            if squared < settled and not disowned[0, j] <= day[i] < disowned[1, j]:
+            if squared < settled and not fraud_days[0, j] <= day[i] < fraud_days[1, j]:
                 earlier = min(earlier, squared)
                 if day[i] - day[j] >= unsettled:
                     settled = squared

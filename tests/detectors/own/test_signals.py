@@ -13,7 +13,7 @@ from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.domain.settings import Needs
 from fraudlab.engine import evidence
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.scoring import score, score_card, unsettled
+from fraudlab.engine.scoring import pending_settings, score, score_card
 from tests.detectors.own.samples import SOME_RULES, setting
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model, said
 
@@ -76,14 +76,14 @@ def test_a_rule_on_a_list_hits_from_the_day_of_listing():
 )
 def test_a_rule_on_a_flag_follows_the_sliders_and_the_cache_does_too(check, change):
     kept = {}
-    keep = partial(keep_in, kept)
+    cache = partial(keep_in, kept)
     before = under(Condition(f"flag:{check}", "is raised"))
     moved = before.settings.changed(change)
-    assert unsettled(before.scored, moved) == dict.fromkeys(change, Needs.RESCORE)
-    assert unsettled(before.scored, before.settings.changed({"belief.threshold": 0.9})) == {}
-    score(portfolio(), portfolio_model(), before.settings, keep=keep)
+    assert pending_settings(before.scored, moved) == dict.fromkeys(change, Needs.RESCORE)
+    assert pending_settings(before.scored, before.settings.changed({"belief.threshold": 0.9})) == {}
+    score(portfolio(), portfolio_model(), before.settings, cache=cache)
     known = set(kept)
-    after = decide(score(portfolio(), portfolio_model(), moved, keep=keep))
+    after = decide(score(portfolio(), portfolio_model(), moved, cache=cache))
     assert {name for name, _ in kept.keys() - known} == {"own_signals", "own"}
     assert (after.flags[check] != before.flags[check]).any()
     np.testing.assert_array_equal(after.flags["own_review"], after.flags[check] & portfolio().spending)
@@ -92,9 +92,9 @@ def test_a_rule_on_a_flag_follows_the_sliders_and_the_cache_does_too(check, chan
 def test_a_rule_on_a_flag_goes_by_the_threshold_that_held_at_each_payments_time():
     settings = under(Condition("flag:risk", "is raised")).settings
     earlier = settings.with_earlier({"risk.threshold": ((SINCE, 0.1),)})
-    keep = partial(keep_in, {})
-    score(portfolio(), portfolio_model(), settings, keep=keep)
-    decisions = decide(score(portfolio(), portfolio_model(), earlier, keep=keep))
+    cache = partial(keep_in, {})
+    score(portfolio(), portfolio_model(), settings, cache=cache)
+    decisions = decide(score(portfolio(), portfolio_model(), earlier, cache=cache))
     assert (decisions.flags["risk"] != portfolio_decisions().flags["risk"]).any()
     np.testing.assert_array_equal(
         decisions.flags["own_review"], decisions.flags["risk"] & portfolio().spending

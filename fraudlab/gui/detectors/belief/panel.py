@@ -4,14 +4,14 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QStackedWidget, QTabBar, QToolButton, QWidget
 
 from fraudlab.detectors.belief import FRAUD_OVER, GENUINE_UNDER, LUHN
-from fraudlab.detectors.belief.steps import Standing, belief_steps, standing
+from fraudlab.detectors.belief.steps import BeliefClass, belief_class, belief_steps
 from fraudlab.detectors.belief.tree import Drawing, GrownTree, grow_tree, steps_drawing
 from fraudlab.detectors.contract import Reading
 from fraudlab.engine.findings import finding
 from fraudlab.engine.scoring import Scored
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.detectors.belief.steps_view import StepsView
-from fraudlab.gui.detectors.belief.tree_view import TreeView, standing_colour
+from fraudlab.gui.detectors.belief.tree_view import TreeView, class_colour
 from fraudlab.gui.detectors.findings_view import NO_PAYMENT
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -52,12 +52,12 @@ class _Belief(Panel):
             self.caption.setText(self.tree.drawing.caption)
 
     def _show_verdict(self, reading: Reading) -> None:
-        found = standing(reading)
+        found = belief_class(reading)
         text = f"Belief in fraud {reading['belief']:.1%}: {found}" if found else "The detector abstains"
         if reading[LUHN.name] > 0:
-            found, text = Standing.FRAUD, "Declined by the Luhn test"
+            found, text = BeliefClass.FRAUD, "Declined by the Luhn test"
         self.verdict.setText(text)
-        set_colour(self.verdict, standing_colour(found))
+        set_colour(self.verdict, class_colour(found))
 
     def _drawing(self, reading: Reading) -> Drawing:
         desk, scored = self.desk, self.desk.scored

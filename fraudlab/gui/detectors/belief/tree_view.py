@@ -4,7 +4,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QToolTip, QWidget
 
-from fraudlab.detectors.belief.steps import Standing
+from fraudlab.detectors.belief.steps import BeliefClass
 from fraudlab.detectors.belief.tree import Drawing, Node
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
@@ -14,10 +14,14 @@ from fraudlab.gui.widgets.plot import pen
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 
 
-def standing_colour(standing: Standing | None) -> str:
+def class_colour(kind: BeliefClass | None) -> str:
     colours = theme.colours()
-    found = {Standing.GENUINE: colours.good, Standing.SUSPECT: colours.warning, Standing.FRAUD: colours.alert}
-    return found[standing] if standing else colours.faint
+    found = {
+        BeliefClass.GENUINE: colours.good,
+        BeliefClass.SUSPECT: colours.warning,
+        BeliefClass.FRAUD: colours.alert,
+    }
+    return found[kind] if kind else colours.faint
 
 
 class TreeView(QWidget):
@@ -77,7 +81,7 @@ class TreeView(QWidget):
 
     def _paint_node(self, painter: QPainter, node: Node, lit: bool) -> None:
         colours, box = theme.colours(), self._box(node)
-        tone = standing_colour(node.leaning) if node.leaning else colours.accent
+        tone = class_colour(node.leaning) if node.leaning else colours.accent
         painter.setPen(pen(tone, 2) if lit else pen(colours.line))
         for fill in (QColor(colours.base), theme.tinted(tone, 0.16 * lit)):
             painter.setBrush(fill)

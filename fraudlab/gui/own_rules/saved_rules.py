@@ -16,7 +16,7 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.own_rules.saving import changes_for, save_changes
 
 
-class Keeping(QObject):
+class SavedRules(QObject):
     def __init__(self, window: Window) -> None:
         super().__init__(window)
         self._window, self._desk = window, window.desk
@@ -50,7 +50,9 @@ class Keeping(QObject):
         self._path, self._known = path, rules
         if lost and not self._desk.borrowed:
             names = ", ".join(f'"{rule.name}"' for rule in lost)
-            text = f"This change of settings removed or altered your rule{'s' * (len(lost) > 1)} {names}."
+            text = (
+                f"This change of settings removed or altered your rule{'s' if len(lost) > 1 else ''} {names}."
+            )
             action = "Bring it back" if len(lost) == 1 else "Bring them back"
             self._window.tell(text, action, partial(self._bring_back, lost))
 

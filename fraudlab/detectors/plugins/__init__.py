@@ -1,0 +1,1 @@
+"""Detectors that other packages and the user's own files add."""
