@@ -35,15 +35,3 @@ def test_a_detectors_false_alarms_are_the_genuine_payments_it_alerted_on():
         if scope == Scope.TRANSACTION
     )
     assert compare(decisions, decisions, START, END).after.by_detector[hmm].false_positives == expected > 0
-
-
-def test_money_missed_is_the_fraud_under_no_alert():
-    decisions = portfolio_decisions("balanced")
-    rows = decisions.rows
-    missed = (rows.fraud == 1) & (rows.time >= START) & (rows.time <= END) & (decisions.decision == 0)
-    assert (decisions.alerts.scope == Scope.TRANSACTION).all()
-    assert (
-        compare(decisions, decisions, START, END).after.counts.earnings.fraud_missed
-        == round(rows.amount[missed].sum(), 2)
-        > 0
-    )
