@@ -13,6 +13,7 @@ GENUINE, UNKNOWN_OUTCOME = UNLABELLED = ("genuine", "unknown")
 """What a user may say that a payment with no label counts as."""
 _FRAUDS_TO_A_GENUINE = 2
 """A file that names more frauds than this for each genuine payment is a list of frauds, and its blanks are genuine."""
+LEAST_LABELS = 30
 _LEAST_DATED = 10
 """A delay is measured only from so many dated reports."""
 _LEAST_MARGIN = 30 * DAY
@@ -93,6 +94,11 @@ class Outcomes:
             f"Payments from {first} to {last} that nobody reported are treated "
             "as genuine, as in training. Later ones may yet be disputed, and count as neither."
         )
+
+
+def enough_for_figures(labelled: int, payments: int) -> bool:
+    """Whether rates such as the share of fraud caught mean anything. One verdict on an alert would give 100%."""
+    return labelled >= LEAST_LABELS or 2 * labelled > payments
 
 
 def report_delays(rows: Transactions, until: int = NEVER - 1) -> Array:

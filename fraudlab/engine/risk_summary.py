@@ -20,4 +20,4 @@ def risk_used(model: Model, start: int, end: int) -> str:
 
 def what_was_learned(model: Model, rows: Transactions) -> list[str]:
     found = lessons(RiskModel.read(model.learned, RISK.inputs(rows)))
-    return [f"From the labels, the risk now expects {listed_in_words(found)}."] if found else []
+    return [f"From the labels, the risk now expects more fraud {listed_in_words(found)}."] if found else []

@@ -8,6 +8,7 @@ from fraudlab.cases.casebook import Casebook
 from fraudlab.cases.queue import Queue, build_queue
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.costs import Earnings
+from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.money import Money
 from fraudlab.domain.pricing import SUMS, earnings_words
 from fraudlab.domain.words import counted
@@ -41,14 +42,18 @@ class MoneyReport:
         return f", on the {counted(self.labelled, 'payment')} with a known outcome" if self.unlabelled else ""
 
     @property
+    def measurable(self) -> bool:
+        return enough_for_figures(self.labelled, self.labelled + self.unlabelled)
+
+    @property
     def figures(self) -> list[str]:
-        """The five sums in sentences, if any payment has a label."""
+        """The five sums in sentences, if enough payments have a label."""
         earned = self.earnings
         sentences = [
             f"The alerts come to {earnings_words(earned)}. {earned.words(earned.fraud_missed)} of fraud is missed.",
             f"Reviewing their {counted(self.cases, 'case')} instead nets {earned.words(self.net_if_reviewed)}.",
         ]
-        return sentences if self.labelled else []
+        return sentences if self.measurable else []
 
     @property
     def remarks(self) -> list[str]:

@@ -9,6 +9,7 @@ import numpy as np
 from fraudlab.detectors.contract import Check
 from fraudlab.domain.clock import NEVER, date_words, end_of_day, start_of_day
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array, Arrays, is_absent
 from fraudlab.engine.decisions import Alerts, Decisions
@@ -21,8 +22,8 @@ from fraudlab.evaluation.sample import LATEST, Sample
 from fraudlab.system.progress import Progress, silent
 
 WHAT_LABELS_ADD = (
-    "No payment in this range is labelled as fraud, so only alert volumes can be counted. A fraud column in the "
-    "file, or your verdicts, would add frauds caught, false alarms, the time to an alert and the net."
+    "This range has no labelled fraud, or too few labels, so only alert volumes can be counted. A fraud column in "
+    "the file, or more verdicts, would add frauds caught, false alarms, the time to an alert and the net."
 )
 
 
@@ -110,8 +111,9 @@ class Evaluation:
 
     @property
     def labelled(self) -> bool:
-        """Whether the range has any fraud to catch."""
-        return bool(len(self.sample.frauds))
+        """Whether the range has any fraud to catch, and enough labels to measure by."""
+        frauds = len(self.sample.frauds)
+        return bool(frauds) and enough_for_figures(frauds + self.sample.genuine, len(self.sample))
 
     @cached_property
     def baseline_measures(self) -> Arrays:

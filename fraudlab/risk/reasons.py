@@ -124,24 +124,21 @@ def _ordinary(feature: Feature, reading: Reading, model: RiskModel) -> float:
 
 
 def lessons(model: RiskModel) -> list[str]:
-    """What the regression gives the most weight beside the points, such as "more fraud where Channel is ATM"."""
+    """Where the regression expects more fraud than the points do, such as "where Channel is ATM". The surest first."""
     if not model.ensemble or not (linear := model.ensemble.linear) or model.outdated:
         return []
     found: dict[str, str] = {}
     for place in np.argsort(-np.abs(linear.weights[:-2]))[: np.count_nonzero(linear.weights[:-2])]:
         feature, more = model.features.get(model.names[place]), linear.weights[place] > 0
         if feature and feature.aspect and (words := _lesson(feature, feature.aspect, more)):
-            found.setdefault(feature.aspect.title, words)
+            found.setdefault(feature.aspect.title, f"where {feature.aspect.title} {words}")
     return list(found.values())[:MOST_REASONS]
 
 
 def _lesson(feature: Feature, aspect: Aspect, more: bool) -> str:
     """It is empty for an input whose weight has no plain meaning."""
-    fraud = "more fraud" if more else "less fraud"
     if feature.of_rows:
-        return f"{fraud} where {aspect.title} is {feature.name.partition(VALUE_MARK)[2] or 'blank'}"
-    if aspect.kind == "number":
-        return f"{fraud} where {aspect.title} is high"
-    if aspect.title == AMOUNT.title and (feature.name == "amount" or not feature.rising):
-        return f"{fraud} among larger amounts"
-    return f'more fraud where "{aspect.title}" stands out' if feature.rising else ""
+        return f"is {'' if more else 'not '}{feature.name.partition(VALUE_MARK)[2] or 'blank'}"
+    if aspect.kind == "number" or feature.name == "amount" or (aspect is AMOUNT and not feature.rising):
+        return "is high" if more else "is low"
+    return "stands out" if feature.rising else ""

@@ -73,7 +73,7 @@ def train_workspace(
         inputs = Inputs(rows, read_lists(workspace), model, choice, revision)
         scored = score_inputs(workspace, inputs, progress=portion(progress, 0.75, 1))
         if options.review_all:
-            summary[1:1] = blind_days(scored)
+            summary[0] = " ".join([summary[0], *blind_days(scored)])
         with workspace.write():
             store_model(workspace, model)
             record(workspace, "training", " ".join(line.strip() for line in summary))
@@ -174,7 +174,7 @@ def _earlier_trainings(previous: Model | None, model: Model, rows: Transactions)
         if each.opening:
             yield (
                 f"Each transaction of {days} is judged from those before it, by the risk without labels. Only "
-                "the risk's scale and the thresholds were calibrated on all that training saw, without its labels."
+                "the risk's scale and the thresholds were calibrated on those days as a whole, without their labels."
             )
         elif model.reviews_all and not (previous and previous.reviews_all):
             yield f"The transactions of {days} are judged by a model of the rows and labels known before then."

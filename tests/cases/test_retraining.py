@@ -157,7 +157,7 @@ def test_reviewing_all_keeps_the_open_cases_and_covers_older_rows_that_come_late
     fraudlab("settings", issuer.path, "--budget", "1")
     waiting = named(open_cases(issuer.queue()))
     said = fraudlab("train", issuer.path, "--review-all").stderr
-    assert "Every transaction is under review" in said and "calibrated on all that training saw" in said
+    assert "Every transaction is under review" in said and "calibrated on those days as a whole" in said
     assert named(open_cases(issuer.queue())) > waiting > set()
     old = [("Old", "Card 1", "2022-12-20 10:00:00", 20, "Grocer", "food")]
     assert "1 transaction added" in issuer.add("old.csv", "id card time amount merchant category", old)

@@ -70,7 +70,7 @@ def test_forty_verdicts_teach_the_risk_and_estimate_the_missed_fraud(workspace):
         seen |= {line["id"] for line in asked}
         said = give(workspace, truth(asked))
         summary = fraudlab("train", workspace).stderr
-    assert "more fraud where Channel is phone" in summary and "taken as genuine" not in summary
+    assert "where Channel is phone" in summary and "taken as genuine" not in summary
     low, high = map(int, said.partition("90% interval: ")[2].partition(")")[0].split(" to "))
     assert 0 < low < FRAUD[:600].sum() < high < 450
     add(workspace, LINES[600:])
@@ -114,3 +114,22 @@ def test_what_unlabelled_payments_count_as_is_kept_for_the_next_training(workspa
     assert "12 frauds and 0 genuine payments" in fraudlab("train", workspace).stderr
     assert "taken as genuine" in fraudlab("train", workspace, "--unlabelled=genuine").stderr
     assert "taken as genuine" in fraudlab("train", workspace).stderr
+
+
+def test_one_verdict_gives_no_figure_of_fraud_caught(workspace):
+    riskiest = max(table(fraudlab("score", workspace).stdout), key=lambda line: float(line["risk"]))
+    give(workspace, [(riskiest["id"], "fraud")])
+    said = fraudlab("evaluate", workspace)
+    assert "too few labels" in said.stderr and "100" not in said.stdout.replace("100 ", "")
+
+
+def test_reviewing_everything_says_that_the_first_days_were_blind_and_where_the_labels_end(tmp_path):
+    lines = [
+        (*line, int(fraud) if n < 500 else "")
+        for n, (line, fraud) in enumerate(zip(LINES, FRAUD, strict=True))
+    ]
+    path = tmp_path / "labelled.fraudlab"
+    fraudlab("import", path, written(tmp_path / "in.csv", "id card time amount channel fraud", lines))
+    said = fraudlab("train", path).stderr
+    assert "through Wed 13 Mar 2024" in said and "labels end on Sun 17 Mar 2024" in said
+    assert "were judged almost blind" in fraudlab("train", path, "--review-all").stderr.splitlines()[0]

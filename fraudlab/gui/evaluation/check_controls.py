@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from fraudlab.detectors.contract import Check, Detector
+from fraudlab.domain.labels import enough_for_figures
 from fraudlab.engine.registry import COLUMNS
 from fraudlab.evaluation.effects import Effects, Histogram, Tally
 from fraudlab.gui.evaluation.effect_words import brief_words, full_words, period_words
@@ -41,7 +42,7 @@ class CheckControl(QWidget):
                 histogram, desk.tuning.settings[self.number.setting.key], not desk.labels_hidden
             )
         if effects and saved:
-            labelled = effects.labelled > 0 and not desk.labels_hidden
+            labelled = enough_for_figures(effects.labelled, effects.counted) and not desk.labels_hidden
             self._show_effect(effects, saved.flags[name], labelled, histogram)
 
     def _show_effect(

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import date_words, time_words
 from fraudlab.domain.costs import Earnings
+from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.pricing import SUMS
 from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.settings import Settings
@@ -142,7 +143,8 @@ class ComparePanel(Panel):
 
     def _show(self, comparison: Comparison) -> None:
         self.comparison, before, after = comparison, comparison.before, comparison.after
-        labelled = bool(after.counts.frauds or after.counts.genuine) and not self.desk.labels_hidden
+        labels = after.counts.frauds + after.counts.genuine
+        labelled = enough_for_figures(labels, after.counts.payments) and not self.desk.labels_hidden
         old, new = before.counts, after.counts
         totals = [_line("Alerts", old.alerts, new.alerts, 0)]
         if labelled:

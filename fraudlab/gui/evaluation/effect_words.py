@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 
 from fraudlab.detectors.contract import Check
 from fraudlab.domain.clock import days_words
+from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.pricing import earnings_words
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.evaluation.effects import Effects, Tally
@@ -23,9 +24,10 @@ def period_words(effects: Effects, replaying: bool) -> str:
 def outcome_words(now: Effects, saved: Effects, labels_hidden: bool) -> list[str]:
     """The lines under the alerts a day."""
     alerts, before, earned = now.alerts, saved.alerts, now.alerts.earnings
-    if labels_hidden or not now.labelled:
+    if labels_hidden or not enough_for_figures(now.labelled, now.counted):
+        lack = f"Too few labels ({now.labelled})" if now.labelled else "No labels"
         since = f"{alerts.count:,} in {counted(alerts.days, 'day')} under review"
-        return [since, "The labels are hidden" if labels_hidden else "No labels to check them against"]
+        return [since, "The labels are hidden" if labels_hidden else f"{lack} to check them against"]
     caught = _with_change(alerts.caught, before.caught, _whole, f"of {alerts.frauds:,} frauds caught")
     noun = "false alarm" if alerts.false_alarms == 1 else "false alarms"
     false = _with_change(alerts.false_alarms, before.false_alarms, _whole, noun)

@@ -141,9 +141,10 @@ class MoneyPage(Panel):
         report, curve, earned = found.report, found.curve, found.report.earnings
         days = days_words(found.sample.start, found.sample.end)
         net = f"Blocking the alerts nets {earned.words(earned.net_if_blocked)}{report.basis}"
-        self.heading.setText(net if report.labelled else "These days have no labels yet")
+        lack = "too few" if report.labelled else "no"
+        self.heading.setText(net if report.measurable else f"These days have {lack} labels yet")
         self.figures.setText(" ".join([f"{days}:", *(report.figures or report.remarks)]))
-        self.remarks.setText(" ".join(report.remarks if report.labelled else ()))
+        self.remarks.setText(" ".join(report.remarks if report.measurable else ()))
         self.use.setEnabled(curve is not None and not self.desk.tuning.fixed)
         self.plot.say("" if curve else "The net needs some fraud that is labelled in this range.")
         self.best.clear()
