@@ -41,7 +41,9 @@ def what_the_alerts_earn(period: Period) -> Section | None:
         count_alerts(sample, decisions),
         days_words(start, period.end),
     )
-    earned, notes = report.earnings, [*report.remarks, f"The net is at {sample.pricing.words}."]
+    earned, notes = report.earnings, report.remarks.copy()
+    if report.labelled or report.expected:
+        notes.append(f"The net is at {sample.pricing.words}.")
     if start > period.start:
         notes.append("The earlier days were used for training, and have no alerts.")
     if not report.labelled:
