@@ -42,13 +42,15 @@ def what_the_alerts_earn(period: Period) -> Section | None:
         days_words(start, period.end),
     )
     earned, notes = report.earnings, report.remarks.copy()
-    if report.labelled or report.expected:
+    if report.measurable or report.expected:
         notes.append(f"The net is at {sample.pricing.words}.")
     if start > period.start:
         notes.append("The earlier days were used for training, and have no alerts.")
-    if not report.labelled:
+    if not report.measurable:
         return Section(
-            title, f"{days} had {counted(counts.alerts, 'alert')}, and no outcome is known yet.", notes=notes
+            title,
+            f"{days} had {counted(counts.alerts, 'alert')}, and too few outcomes are known to judge them.",
+            notes=notes,
         )
     rows: list[Row] = [
         ("Fraud stopped", Number(counts.true_positives), period.money(earned.fraud_stopped)),
