@@ -71,9 +71,10 @@ def reason_sentence(reason: Reason) -> str:
     what = "cards" if numbers["cards"] > 1 else "payments"
     whose = "this" if reason.party in (CARD, MERCHANT, BIN) else "one"
     others = counted(numbers["others"], "more payment")
-    return f"So many {what} in so short a time are unusual for {whose} {noun}" + (
-        f" (it had {others} around then)" if numbers["others"] else ""
+    beside = (
+        f" (beside this case, it had {others} then)" if numbers["others"] and reason.party != CARD else ""
     )
+    return f"So many {what} in so short a time are unusual for {whose} {noun}{beside}"
 
 
 def _noun(reason: Reason) -> str:
@@ -85,19 +86,18 @@ def _of_whole_case(queue: Queue, index: int, told: dict[tuple[int, Scope], list[
     if len(payments) <= 1:
         return next(iter(told.values()))
     found = {_topic(each): each for each in _of_its_cards(queue, index)}
-    # The payments take turns, so that the first does not use up the room.
-    for turn in range(max(map(len, told.values()))):
-        for (position, scope), reasons in told.items():
-            if turn >= len(reasons):
-                continue
-            reason = reasons[turn]
+    for place, ((position, scope), reasons) in enumerate(told.items()):
+        # The payment with most at stake speaks first, and leaves room for one reason of the gravest.
+        room = MOST_REASONS - (len(told) - 1) if place == 0 else len(found) + 1
+        for reason in reasons:
             if reason.kind == BUSY and (party := _shared_party(queue, payments, reason.party)):
                 reason = _busy(queue, payments, party)
             elif scope is Scope.TRANSACTION:
                 about = {"amount": float(rows.amount[position]), "currency": rows.name("currency", position)}
                 reason = reason._replace(numbers=about)
-            found.setdefault(_topic(reason), reason)
-    return list(found.values())[:MOST_REASONS]
+            if len(found) < room:
+                found.setdefault(_topic(reason), reason)
+    return list(found.values())
 
 
 def _topic(reason: Reason) -> tuple[str, str]:

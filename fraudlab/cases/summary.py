@@ -15,7 +15,7 @@ FEWEST = 5
 """Payments needed to say what is usual."""
 
 _DWARFS = 10
-"""A payment of so many times each earlier one makes those small."""
+"""A payment of so many times each other one makes those small."""
 _WHOLE_FROM = 100
 _MONTH = 30 * DAY
 _GONE = "Its payments are no longer in the workspace"
@@ -37,13 +37,10 @@ def summary(case: Case, with_labels: bool = True) -> str:
 def _what_happened(case: Case, alerted: Transactions) -> str:
     rows, largest = case.queue.decisions.rows, int(alerted.amount.argmax())
     one_card = case.subject.is_card and alerted.spending.all() and not np.ptp(alerted.currency)
-    if (
-        one_card
-        and 0 < largest == len(alerted) - 1
-        and alerted.amount[largest] > _DWARFS * alerted.amount[:-1].max()
-    ):
-        last = f"{Money.spent(rows, case.covered[-1:]):,.2f}{_at_merchant(alerted, largest)}"
-        return f"{counted(largest, 'small payment')}, then {last}, in {_duration(alerted)}"
+    if one_card and largest and alerted.amount[largest] > _DWARFS * np.delete(alerted.amount, largest).max():
+        large = f"{Money.spent(rows, case.covered[[largest]]):,.2f}{_at_merchant(alerted, largest)}"
+        more = f" and {later:,} more" if (later := len(alerted) - 1 - largest) else ""
+        return f"{counted(largest, 'small payment')}, then {large}{more}, in {_duration(alerted)}"
     what = _kinds_of_row(alerted) + ("" if case.subject.is_card else f" on {counted(case.cards, 'card')}")
     merchants = np.unique(alerted.merchant[alerted.merchant >= 0])
     if len(alerted) == 1:
@@ -117,7 +114,8 @@ def _habit(rows: Transactions, before: int, first: int) -> str:
     gap = max(float(np.ptp(rows.time)), WEEK) / (len(rows) - 1)
     lengths = ((DAY, "day"), (WEEK, "week"), (_MONTH, "month"))
     length, unit = next((each for each in lengths if each[0] >= 2 * gap), (LOOK_BACK, "year"))
-    return f"usually spends {low:,.0f} to {_in_currency(rows, high):,.0f}, about {length / gap:,.0f} times a {unit}"
+    usual = f"{_in_currency(rows, low):,.0f} to {_in_currency(rows, high):,.0f}"
+    return f"usually spends {usual}, about {length / gap:,.0f} times a {unit}"
 
 
 def _round_money(money: Money) -> str:
