@@ -12,10 +12,12 @@ import numpy as np
 
 from fraudlab.domain.batches import batches_of
 from fraudlab.domain.clock import DAY
+from fraudlab.domain.packed_texts import PackedTexts
 from fraudlab.domain.parties import party_keys
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.evidence_parts import Split
 from fraudlab.risk.sampling import scrambled
+from fraudlab.system.compiled import compiled
 from fraudlab.system.scratch import scratch_array
 
 
@@ -73,7 +75,21 @@ def _checksum(text: str) -> int:
 
 def _checksums(texts: Sequence[str]) -> Array:
     """One for each text, and a last one for the code of no text."""
+    if isinstance(texts, PackedTexts):
+        return np.append(_packed_checksums(texts.data, texts.ends), 0)
     return np.array([*map(_checksum, texts), 0])
+
+
+@compiled
+def _packed_checksums(data: Array, ends: Array) -> Array:
+    """The 32-bit FNV-1a hash of each text. A kept column may have a text for every row."""
+    found, start = np.empty(len(ends), np.int64), 0
+    for place, end in enumerate(ends):
+        value = 0x811C9DC5
+        for byte in data[start:end]:
+            value = ((value ^ np.int64(byte)) * 0x01000193) & 0xFFFFFFFF
+        found[place], start = value, end + 1
+    return found
 
 
 def _bits(values: Array) -> Array:

@@ -1,4 +1,4 @@
-"""Arrays that can be computed again, kept outside the workspace and mapped from disk.
+"""Arrays that can be computed again, stored outside the workspace and mapped from disk.
 
 An entry is a folder with the arrays end to end in one file, and an index. It appears by one rename, so other
 processes see all of it or none.
@@ -31,13 +31,14 @@ KEPT_DAYS = 30
 _INDEX, _DATA = "index.json", "arrays.bin"
 _ALIGNED = 64
 _DRAFT = "draft-"
-_SAMPLE = 4096
+_SAMPLES, _SAMPLE_SIZE = 32, 128
+"""An array is checked at so many places, by so many values at each. Each place costs a page from the disk."""
 
 
 def cached(
     workspace: Workspace, name: str, key: str, compute: Callable[[], Mapping[str, Array]]
 ) -> dict[str, Array]:
-    """The arrays kept under `name` and `key`, read-only. They are computed and kept if they are not there."""
+    """The arrays under `name` and `key`, read-only. They are computed and stored if they are not there."""
     found = find_entry(workspace, name, key)
     return store_entry(workspace, name, key, compute()) if found is None else found
 
@@ -48,7 +49,7 @@ def find_entry(workspace: Workspace, name: str, key: str) -> dict[str, Array] | 
 
 
 def store_entry(workspace: Workspace, name: str, key: str, values: Mapping[str, Array]) -> dict[str, Array]:
-    """Keeps the arrays in place of any under that key, and returns them read-only."""
+    """Stores the arrays in place of any under that key, and returns them read-only."""
     entry, arrays = (
         _entry(workspace, name, key),
         {label: np.asarray(each).view() for label, each in values.items()},
@@ -92,7 +93,8 @@ def _digest(data: bytes) -> str:
 
 def _seal(array: Array) -> str:
     """Type, shape and values from all over the array: notices a spoilt file without reading all of it."""
-    sample = array.flat[:: array.size // _SAMPLE + 1]
+    starts = np.linspace(0, max(array.size - _SAMPLE_SIZE, 0), _SAMPLES, dtype=np.int64)
+    sample = array.flat[(starts[:, None] + np.arange(min(_SAMPLE_SIZE, array.size))).ravel()]
     return _digest(f"{array.dtype.str}{array.shape}".encode() + sample.tobytes())
 
 
