@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from functools import partial
-from os import PathLike
+from os import PathLike, fspath
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +24,9 @@ from fraudlab.engine.presets import preset as named_preset
 from fraudlab.engine.presets import with_changes
 from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
-from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS
+from fraudlab.importing.meanings import Meaning
+from fraudlab.importing.options import ANSWERS, CHOSEN_ROLES, DECIMAL_MARKS
+from fraudlab.importing.readers.frames import NamedFrame, frame_of
 from fraudlab.own_rules import ranges, records
 from fraudlab.own_rules.saving import add_rules
 from fraudlab.own_rules.suggesting import MOST_RULES
@@ -38,12 +40,14 @@ from fraudlab.workflows.scoring import score_inputs
 from fraudlab.workflows.training import label_options, train_workspace
 
 File = str | PathLike[str]
+Table = Any
+"""A DataFrame of polars or pandas."""
 Day = date | str
 
 
 def import_files(
     workspace: File,
-    files: File | Iterable[File],
+    files: File | Table | Iterable[File | Table],
     *,
     mapping: Mapping[str, str] | None = None,
     date_order: str | None = None,
@@ -54,19 +58,28 @@ def import_files(
     sheet: str | None = None,
     roles: Mapping[str, str] | None = None,
     reports: bool | None = None,
+    unit: str | None = None,
+    side: str | None = None,
+    zone: str | None = None,
+    layout: File | None = None,
+    meanings: Mapping[str, str] | None = None,
 ) -> list[str]:
-    """Creates the workspace if needed and adds the files. Returns the summary, with any warnings, as lines.
+    """Creates the workspace if needed and adds the files or DataFrames. Returns the summary, as lines.
 
     >>> import fraudlab
     >>> fraudlab.import_files("cards.fraudlab", "cards.csv")[-1]
     'The workspace holds ... transactions on 4 cards.'
     """
-    _require("date_order", date_order, ("dmy", "mdy", "ymd"))
-    _require("spending", spending, ("positive", "negative"))
+    for name, answer in (("date_order", date_order), ("spending", spending), ("unit", unit), ("side", side)):
+        _require(name, answer, ANSWERS[name])
+    for meaning in (meanings or {}).values():
+        _require("meanings", meaning, tuple(Meaning))
     _require("decimal", decimal, tuple(DECIMAL_MARKS))
     for role in (roles or {}).values():
         _require("roles", role, CHOSEN_ROLES)
-    paths = [Path(file) for file in ([files] if isinstance(files, str | PathLike) else files)]
+    single = isinstance(files, str | PathLike | pl.LazyFrame) or hasattr(files, "columns")
+    listed: Any = [files] if single else files
+    paths = [_source(each) for each in listed]
     mark = decimal and DECIMAL_MARKS[decimal]
     options = imports.ImportOptions(
         dict(mapping or {}),
@@ -78,6 +91,11 @@ def import_files(
         sheet,
         roles=dict(roles or {}),
         reports=reports,
+        unit=unit,
+        side=side,
+        zone=zone,
+        layout=None if layout is None else fspath(layout),
+        meanings=dict(meanings or {}),
     )
     return imports.import_files(Path(workspace), paths, options).summary() + _case_changes(workspace)
 
@@ -204,6 +222,14 @@ def stress_test(
             name, other = settings_named(opened, against, inputs.model, inputs.settings)
             versions.append((name, decide(score_inputs(opened, inputs, other))))
     return stress_wording.record(stress_run.stress_test(versions, trials, seed))
+
+
+def _source(file: File | Table) -> Path | NamedFrame:
+    if isinstance(file, str | PathLike):
+        return Path(file)
+    if (frame := frame_of(file)) is None:
+        raise FraudLabError(f"files takes paths and DataFrames, not {type(file).__name__}.")
+    return NamedFrame("DataFrame", frame)
 
 
 def _case_changes(workspace: File) -> list[str]:

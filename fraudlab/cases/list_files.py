@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 
 from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.clock import DAY, NEVER
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.lists import ListKind, Subject, column_title
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_noun
@@ -15,6 +16,7 @@ from fraudlab.importing.options import Guesses, ImportOptions, OpenQuestionError
 from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, quoted, table_of
 from fraudlab.importing.readers.formats import reading, tables_in
 from fraudlab.importing.readers.sources import Source, sources_in
+from fraudlab.importing.values.dates import without_clock
 from fraudlab.importing.values.times import read_times
 from fraudlab.importing.words import plain
 from fraudlab.store.lists import Listing
@@ -25,7 +27,19 @@ HEADERS: Headers = {
     "kind": ("list", "kind", "status", "type"),
     "card": ("card", "card number", "card no", "card id", "pan", "number"),
     "merchant": ("merchant", "merchant name", "merchant id", "terminal", "terminal id"),
-    "since": ("holds from", "since", "from", "valid from", "date", "reported", "date reported"),
+    "since": ("holds from", "since", "from", "valid from", "date", "reported", "date reported", "start date"),
+    "until": (
+        "holds until",
+        "until",
+        "to",
+        "valid to",
+        "valid until",
+        "end",
+        "end date",
+        "ends",
+        "expires",
+        "expires on",
+    ),
     "note": ("note", "notes", "comment", "reason"),
 }
 _KINDS = {plain(kind): kind for kind in ListKind} | {"fraud": ListKind.FRAUD}
@@ -73,11 +87,17 @@ def _listings(
     columns = _columns(table, others)
     frame = table.read(list(columns.values()))
     cells = {field: frame[column] for field, column in columns.items()}
-    if "since" in cells and cells["since"].count():
+    dated = {field: cells[field] for field in ("since", "until") if field in cells and cells[field].count()}
+    days = [
+        without_clock(text) for each in dated.values() for text in each.cast(pl.String).drop_nulls().unique()
+    ]
+    for field, texts in dated.items():
         guesses = Guesses(options)
-        cells["time"] = read_times({"date": cells["since"]}, (), guesses)[0]
+        time, timed = read_times({"date": texts}, days, guesses)
         if guesses.questions:
             raise OpenQuestionError(scrub(table.name), guesses.questions[0])
+        # An entry holds through the whole of its last day.
+        cells[f"{field} time"] = time + (DAY - 1) * (~timed).cast(pl.Int64) if field == "until" else time
     for row in pl.DataFrame(cells | {"line": frame[LINE], "fault": frame[FAULT]}).iter_rows(named=True):
         # Beside a card or a merchant, a BIN or a device only describes it.
         named = [key for key in (CARD, MERCHANT) if row.get(key)] or [key for key in others if row.get(key)]
@@ -87,8 +107,9 @@ def _listings(
             _KINDS[plain(row.get("kind") or kind or "")],
             named[0],
             row[named[0]],
-            row["time"] if row.get("since") else since or 0,
+            row["since time"] if row.get("since") else since or 0,
             row.get("note") or "",
+            until=row.get("until time") or NEVER,
         )
 
 
@@ -125,8 +146,13 @@ def _problem(
     if plain(row.get("kind") or kind or "") not in _KINDS:
         given = f"names the list {quoted(row['kind'])}" if row.get("kind") else "names no list"
         return f'{given}. Choose one for the whole file, or in a "list" column: {", ".join(ListKind)}.'
-    if row.get("since") and row["time"] is None:
-        return f"has the date {quoted(str(row['since']))}, which cannot be read. Write it as YYYY-MM-DD."
+    for field in ("since", "until"):
+        if (
+            row.get(field)
+            and row[f"{field} time"] is None
+            and not (field == "until" and "9999" in str(row[field]))
+        ):
+            return f"has the date {quoted(str(row[field]))}, which cannot be read. Write it as YYYY-MM-DD."
     if not row.get("since") and since is None:
         return 'has no date to hold from. Choose one for the whole file, or add a "since" column.'
     return None

@@ -6,9 +6,8 @@ from collections.abc import Collection, Sequence
 
 from fraudlab.cases.editing import clean_note
 from fraudlab.domain.card_names import card_name
-from fraudlab.domain.clock import date_words
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.lists import ListKind
+from fraudlab.domain.lists import ListKind, period_words
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_noun
 from fraudlab.store import lists as stored
 from fraudlab.store.audit import record
@@ -66,7 +65,8 @@ def remove_from_lists(workspace: Workspace, numbers: Collection[int]) -> str:
 
 def listing_words(listing: Listing) -> str:
     note = f" ({listing.note})" if listing.note else ""
-    return f"{party_noun(listing.subject)} {listing.name} is {listing.kind} from {date_words(listing.since)}{note}"
+    period = period_words(listing.since, listing.until)
+    return f"{party_noun(listing.subject)} {listing.name} is {listing.kind} from {period}{note}"
 
 
 def _as_stored(workspace: Workspace, listings: list[Listing]) -> list[Listing]:
@@ -97,9 +97,10 @@ def _checked(listing: Listing) -> Listing:
     noun = party_noun(listing.subject)
     if not name:
         raise FraudLabError(f"Name the {noun} to put on the list.")
-    if listing.subject == BIN and not re.fullmatch(r"[0-9]{6}", name := name.replace(" ", "")):
+    if listing.subject == BIN and not re.fullmatch(r"[0-9]{6}|[0-9]{8}", name := name.replace(" ", "")):
         raise FraudLabError(
-            f'A BIN is the first six digits of a card, and "{card_name(name).shown}" is not. Nothing was changed.'
+            f'A BIN is the first six digits of a card, or eight, and "{card_name(name).shown}" is not. '
+            "Nothing was changed."
         )
     if listing.subject != CARD and listing.kind in CARDS_ONLY:
         # A link may identify a person, and has not been masked yet.
@@ -112,4 +113,6 @@ def _checked(listing: Listing) -> Listing:
             f"Only a card can be {listing.kind}, and {given}. "
             "List it as blocked or known fraud. Nothing was changed."
         )
+    if listing.until < listing.since:
+        raise FraudLabError(f"The entry for a {noun} would end before it begins. Nothing was changed.")
     return listing._replace(name=name, note=clean_note(listing.note))

@@ -1,13 +1,21 @@
 """`fraudlab import`"""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from fraudlab.cli.terminal import UNCHECKED_PATH, matching_files, progress_bar, say, workspace_argument
-from fraudlab.importing.options import CHOSEN_ROLES, DECIMAL_MARKS, EXTRA_FIELDS, FIELDS, ImportOptions
+from fraudlab.cli.terminal import FILE, UNCHECKED_PATH, matching_files, progress_bar, say, workspace_argument
+from fraudlab.importing.meanings import Meaning
+from fraudlab.importing.options import (
+    ANSWERS,
+    CHOSEN_ROLES,
+    DECIMAL_MARKS,
+    EXTRA_FIELDS,
+    FIELDS,
+    ImportOptions,
+)
 from fraudlab.workflows.importing import imports
 
 
@@ -22,14 +30,19 @@ def _mapping(context: click.Context, parameter: click.Parameter, pairs: tuple[st
     return mapping
 
 
-def _roles(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
-    roles = {}
-    for pair in pairs:
-        column, _, role = pair.rpartition("=")
-        roles[column] = role = role.strip().lower()
-        if not column or role not in CHOSEN_ROLES:
-            raise click.BadParameter(f"Write COLUMN=ROLE, where ROLE is one of: {', '.join(CHOSEN_ROLES)}.")
-    return roles
+def _pairs(key: str, value: str, allowed: Sequence[str]) -> Callable[..., dict[str, str]]:
+    def read(context: click.Context, parameter: click.Parameter, pairs: tuple[str, ...]) -> dict[str, str]:
+        found = {}
+        for pair in pairs:
+            name, _, word = pair.rpartition("=")
+            found[name] = word = word.strip().lower()
+            if not name or word not in allowed:
+                raise click.BadParameter(
+                    f"Write {key}={value}, where {value} is one of: {', '.join(allowed)}."
+                )
+        return found
+
+    return read
 
 
 role_option = click.option(
@@ -37,11 +50,14 @@ role_option = click.option(
     "roles",
     metavar="COLUMN=ROLE",
     multiple=True,
-    callback=_roles,
+    callback=_pairs("COLUMN", "ROLE", CHOSEN_ROLES),
     help=f"Keep a column under this role: {', '.join(CHOSEN_ROLES)}.",
 )
 
 
+date_order_option = click.option(
+    "--date-order", type=click.Choice(ANSWERS["date_order"]), help="How to read 03/04/24."
+)
 _OPTIONS = (
     click.option(
         "--map",
@@ -57,7 +73,24 @@ _OPTIONS = (
         default=None,
         help="The files label stored payments and add none. Without either option, such a file is recognised.",
     ),
-    click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/24."),
+    click.option("--layout", metavar="NAME|FILE", help='Read by this layout, or with "none" by no layout.'),
+    click.option("--unit", type=click.Choice(ANSWERS["unit"]), help="Whether 4590 is 4,590.00 or 45.90."),
+    click.option("--side", type=click.Choice(ANSWERS["side"]), help="A seller's credits are the purchases."),
+    click.option(
+        "--zone", metavar="NAME", help="The time zone of a file that names none, such as Europe/Berlin."
+    ),
+    click.option(
+        "--means",
+        "meanings",
+        metavar="[COLUMN:]VALUE=MEANING",
+        multiple=True,
+        callback=_pairs("VALUE", "MEANING", list(Meaning)),
+        help=f"What a value of a status or type column means: {', '.join(Meaning)}.",
+    ),
+    click.option(
+        "--year", type=click.IntRange(1970, 2098), help="The year in which dates with no year begin."
+    ),
+    date_order_option,
     click.option(
         "--decimal", type=click.Choice(list(DECIMAL_MARKS)), metavar="[point|comma]", help="The decimal mark."
     ),
@@ -83,7 +116,8 @@ def chosen_options(decimal: str | None, **others: Any) -> ImportOptions:
 @workspace_argument
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=UNCHECKED_PATH)
 @import_options
-def import_files(workspace: Path, files: tuple[Path, ...], **choices: Any) -> None:
+@click.option("--save-layout", type=FILE, help="Write how the first file was read, as a layout to pass on.")
+def import_files(workspace: Path, files: tuple[Path, ...], save_layout: Path | None, **choices: Any) -> None:
     """Add transaction files to a workspace, creating it if needed.
 
     Reads CSV and other delimited text, Excel, Parquet, JSON Lines, OFX and QFX, and gzip or zip of these.
@@ -95,3 +129,7 @@ def import_files(workspace: Path, files: tuple[Path, ...], **choices: Any) -> No
         )
     for line in report.summary():
         say(line)
+    if save_layout:
+        from fraudlab.importing.layouts import save_own_layout
+
+        say(save_own_layout(report.files[0].layout, save_layout))

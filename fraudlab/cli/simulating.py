@@ -50,6 +50,9 @@ _ONLY_IN_VIEW = {
 )
 @click.option("--drift", is_flag=True, help="Categories and hours change in the last year.")
 @click.option("--links", is_flag=True, help="Add customers, devices, entry modes and response codes.")
+@click.option(
+    "--stages", is_flag=True, help="Write a row for each stage and each late dispute, and no labels."
+)
 @click.option("--attacks", is_flag=True, help="Add every attack across cards, and the honest look-alikes.")
 @click.option(
     "--view",

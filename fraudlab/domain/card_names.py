@@ -15,6 +15,8 @@ from fraudlab.domain.card_numbers import (
     scrub,
 )
 
+NO_CARD = "no card "
+"""It begins the name of what stands in for the card of a payment that has neither card nor customer."""
 _MASKED = re.compile(r"\d*\*+\d+")
 
 
@@ -25,8 +27,20 @@ class CardName(NamedTuple):
     secret: bool
     """Whether `identity` holds too much of a number to be stored."""
 
+    @property
+    def hidden_bin(self) -> str | None:
+        """The BIN of a number of 14 or 15 digits, whose name shows less. PCI DSS lets it be kept (FAQ 1091)."""
+        short = self.secret and len(self.identity) in (14, 15) and re.fullmatch(r"\d{6}[\d*]+", self.identity)
+        return self.identity[:6] if short and self.identity[0] in "3456" else None
+
+
+def stands_alone(name: str) -> bool:
+    return name.startswith(NO_CARD) and bool(re.fullmatch("[0-9a-f]{12}", name[len(NO_CARD) :]))
+
 
 def card_name(text: str) -> CardName:
+    if stands_alone(text):
+        return CardName(text, text, secret=False)
     text = " ".join(text.split())
     if digits := full_number(text):
         return CardName(text if is_calendar(text) else mask(digits), digits.lstrip("0"), secret=True)

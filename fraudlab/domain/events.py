@@ -52,7 +52,7 @@ class Events:
     time: Array
     """`NEVER` where no file gave a date."""
     amount: Array
-    """In major units, and positive. It is NaN where no file gave one."""
+    """In major units, and positive."""
     currency: Array
     reason: Array
     outcome: Array
@@ -110,6 +110,15 @@ def merged_events(reported: Sequence[Event]) -> list[Event]:
     ]
     others = [each for each in events if each not in bare]
     return others if any(each.fraud for each in others) else events
+
+
+def fraud_reports(filed: Sequence[tuple[Event, bool]], label: int) -> list[Event]:
+    """The events that make a payment fraud. `filed` says of each whether it stood on the payment's own row.
+
+    `label` is the latest that such a row gave, and 0 takes back what stood there before.
+    """
+    events = merged_events([event for event, own in filed if not (own and label == 0)])
+    return [each for each in events if each.fraud]
 
 
 def _when(event: Event) -> int:

@@ -101,8 +101,11 @@ CODED = tuple(name for name, each in FIELDS.items() if each.kind is Kind.TEXT)
 IMPORTED = tuple(name for name, each in FIELDS.items() if each.stored and each.shown)
 """The fields that a file's column can fill."""
 AMENDABLE = tuple(name for name, each in FIELDS.items() if each.amendable)
-REPORT_FIELDS = ("id", "card", "time", "date", "amount", "merchant", "fraud", "reported", "report_reason")
-"""What is read from a file of reports: enough to find each payment, and its label."""
+REPORT_FIELDS = (
+    *("id", "card", "time", "date", "amount", "currency", "merchant", "fraud", "reported", "report_reason"),
+    *("reason_code", "kind", "dispute", "dispute_status", "zone"),
+)
+"""What is read from a file of reports: enough to find each payment, and its event."""
 
 MOST_KEPT = 500
 """How many columns that are no field a workspace keeps."""

@@ -21,8 +21,8 @@ _SERVICE = re.compile(
 """A payment service's mark. The word after it is the seller's, however odd."""
 _WITH_REFERENCE = re.compile(
     r"(?i)(amazon\.(?:com?\.(?:uk|jp|au|br|mx|tr|be)(?=$|\W|\w{9}\b)|com|[a-z]{2})|amzn mktp [a-z]{2}|amazon prime"
-    r"|amazon music|amzn ?digital|amzn ?business|kindle svcs|prime video|audible [a-z]{2}|dropbox|facebk|msft)"
-    r"\W{0,3}(?=[a-z]{0,9}\d)[a-z\d]{6,12}\b.*"
+    r"|amazon music|amzn ?digital|amzn ?business|kindle svcs|prime video|audible [a-z]{2}|dropbox|facebk|msft|airbnb)"
+    r"(?:\W{0,3}(?=[a-z]{0,11}\d)[a-z\d]{6,12}| ?\* ?(?-i:[A-Z]{9,12}))\b.*"
 )
 """Billing descriptors in which a reference follows the name, often with nothing between them."""
 _DIGIT = re.compile(r"\d")
@@ -48,7 +48,7 @@ def cleaned_name(spelling: str) -> str:
     >>> [cleaned_name(text) for text in ("AMZN Mktp UK*M89UB10U4", "Tesco Stores 2158", "PAYPAL *INK4U", "Shop 371")]
     ['AMZN Mktp UK', 'Tesco Stores', 'PAYPAL *INK4U', 'Shop 371']
     """
-    if not _DIGIT.search(spelling) or "***" in spelling:
+    if not re.search(r"[\d*]", spelling) or "***" in spelling:
         return spelling
     if found := _WITH_REFERENCE.fullmatch(spelling):
         return found[1]
@@ -112,6 +112,7 @@ def _references(words: list[str], seller: bool) -> list[int]:
             drop &= before != "*" or at + 1 < len(words) or not word.isdigit()
         else:
             drop = _is_reference(word, digits) and (before != "*" or len(_RUN.findall(word)) > 2)
+            drop = drop or _is_random(word, digits, starred=before == "*")
         if drop:
             found |= {at, at - 1} if before in _NUMBER_MARKS else {at}
     return sorted(found)
@@ -126,6 +127,16 @@ def _is_reference(word: str, digits: int) -> bool:
     if any(run.isalpha() and len(run) >= 5 for run in runs):
         return turns >= 4 or digits >= 6
     return turns >= 3 or digits >= 4 or (turns == 2 and digits >= 2)
+
+
+def _is_random(word: str, digits: int, starred: bool) -> bool:
+    """Capitals that nobody could say, with a digit among them or behind a star, as in booking references."""
+    if not re.fullmatch(r"[A-Z\d]{6,16}", word) or not (digits or (starred and len(word) >= 8)):
+        return False
+    if not digits:
+        return bool(re.search(r"[^AEIOUY]{4}", word)) and len(re.findall("[AEIOUY]", word)) * 5 <= len(word)
+    inside = not word.rstrip("0123456789").isalpha()
+    return inside and bool(re.search(r"[^AEIOUY\d]{4}|(?<![A-Z])[^AEIOUY\d]{3}(?![A-Z])", word))
 
 
 def _names_someone(name: str) -> bool:

@@ -15,6 +15,8 @@ from fraudlab.domain.stray_dates import usual_span
 Arrays = dict[str, Array]
 Names = Mapping[str, Sequence[str]]
 
+CARD_BINS = "card bins"
+"""Among the names, where any card has a BIN that its name does not show: each card's such BIN, or ""."""
 DEFAULT_LABEL_DELAY = 7 * DAY
 
 _COMPARED_AT_ONCE = 1_000_000
@@ -48,7 +50,7 @@ class Transactions(Fields):
         texts = (*CODED, *(each.key for each in kept if each.kind is Kind.TEXT))
         return cls(
             **filled,
-            names={key: names.get(key, ()) for key in texts},
+            names={key: names.get(key, ()) for key in (*texts, *({CARD_BINS} & names.keys()))},
             kept=tuple(kept),
             kept_values={k.key: np.asarray(columns[k.key], k.kind.dtype) for k in kept if k.key in columns},
         )

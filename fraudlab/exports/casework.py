@@ -10,7 +10,7 @@ from fraudlab.cases.filters import Filter, choose
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.cases.reasons import reason_sentence, reasons_of_cases
 from fraudlab.cases.versions import name_of
-from fraudlab.domain.clock import iso
+from fraudlab.domain.clock import NEVER, iso
 from fraudlab.domain.lists import column_title
 from fraudlab.domain.parties import CARD, MERCHANT
 from fraudlab.domain.transactions import Array
@@ -102,9 +102,17 @@ def lists_table(workspace: Workspace) -> pl.DataFrame:
     listings = read_listings(workspace)
     subjects = dict.fromkeys([CARD, MERCHANT, *(each.subject for each in listings)])
     rows = [
-        (each.kind, *(each.name if each.subject == s else "" for s in subjects), iso(each.since), each.note)
+        (
+            each.kind,
+            *(each.name if each.subject == s else "" for s in subjects),
+            iso(each.since),
+            each.note,
+            iso(each.until) if each.until < NEVER else "",
+        )
         for each in listings
     ]
     return pl.DataFrame(
-        rows, dict.fromkeys(("list", *map(column_title, subjects), "since", "note"), pl.String), orient="row"
+        rows,
+        dict.fromkeys(("list", *map(column_title, subjects), "since", "note", "until"), pl.String),
+        orient="row",
     )

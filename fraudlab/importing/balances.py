@@ -80,7 +80,11 @@ def _in_any_order(balance: Numbers, amounts: Numbers, best: Chain, accounts: int
         return best
     known = np.round(balance[~np.isnan(balance)], 3)
     for sign in (1, -1):
-        loose = rows[~np.isin(np.round(balance[rows] - sign * amounts[rows], 3), known)]
+        before = np.round(balance[rows] - sign * amounts[rows], 3)
+        # A column that only repeats the amounts has the same balance before every row.
+        if len(np.unique(before)) < 0.9 * len(rows):
+            continue
+        loose = rows[~np.isin(before, known)]
         if len(rows) - len(loose) > best.matched + (not best.holds):
             breaks = (
                 loose[:0] if len(loose) <= accounts else loose[np.isin(loose, best.breaks)][accounts - 1 :]

@@ -31,10 +31,11 @@ ALSO_KEPT = (
     "shipping_address",
     "declined",
     "decline_reason",
+    *("kind", "order", "parent", "item", "quantity", "customer", "email"),
 )
 """Fields that are only worked out from a column, which says more than they do, and so is kept as well."""
 _OWN_EXPORT = {"merchant", "address_match", "report_reason"}
-_STAND_INS = {"posted", "description", "account", "owner"}
+_STAND_INS = {"posted", "description", "account", "owner", "order", "customer", "email"}
 """Those of them whose column becomes the time, the merchant or the card, where a file has no better one."""
 
 
@@ -96,12 +97,14 @@ def read_kept(
     columns: Mapping[str, pl.Series],
     rows: pl.DataFrame,
     numbers: Collection[str],
+    hindsight: Collection[str],
     table: Sheet,
     guesses: Guesses,
 ) -> tuple[list[KeptCells], list[ColumnRole]]:
     """The cells to store, and an account of every column, the dropped ones too.
 
-    `columns` hold the cells of `rows`, and `numbers` are the file's full card numbers.
+    `columns` hold the cells of `rows`, and `numbers` are the file's full card numbers. The columns of
+    `hindsight` are never learned from, unless the user says so.
     """
     context = Context(
         rows["time"],
@@ -133,6 +136,14 @@ def read_kept(
         if secret and given.get(name, Role.DROPPED) is not Role.DROPPED and "look like" not in secret:
             raise FileError(f'"{name}" holds secrets, which are never stored. Leave out its --role.')
         column, note = (known, "") if known else guess_role(cells, context)
+        laid_down = {plain(key): role for key, role in guesses.layout.roles.items()} if guesses.layout else {}
+        if not known and plain(name) in laid_down:
+            column = with_role(column, Role(laid_down[plain(name)]), cells, context)
+        if name in hindsight and column.role is not Role.DROPPED:
+            column, note = (
+                replace(column, role=Role.DETAIL, placeholders=()),
+                "it tells what became of the payment",
+            )
         if name in given:
             column, note = with_role(column, given[name], cells, context), ""
         elif secret and not (known and "look like" in secret):

@@ -13,6 +13,8 @@ from fraudlab.importing.values.cards import stated_card
 from fraudlab.importing.values.money import AMOUNT_FIELDS
 from fraudlab.importing.words import has_stem, holds_phrase, means
 
+REPAIRED = "#repaired"
+"""A column that marks the rows whose cells were moved."""
 _CLOCK = r"\d[:h]\d\d"
 _SHORT_WORD = 3
 _MOST_LOOSE_ROWS = 100_000
@@ -39,7 +41,13 @@ def with_cells_in_place(frame: pl.DataFrame, mapping: Mapping[str, str], warning
     return frame.with_columns(
         choose(shifted, frame[left] if left else None, frame[column]).alias(column)
         for left, column in (*zip([None, *later], later, strict=False), (None, FAULT))
-    )
+    ).with_columns(shifted.alias(REPAIRED))
+
+
+def copies_of_sound_rows(repaired: pl.Series, keys: pl.DataFrame) -> pl.Series:
+    """Which repaired rows have the card, time and amount of a row that needed no repair."""
+    rows = keys.select(key=pl.struct(pl.all()))
+    return repaired & rows["key"].is_in(rows["key"].filter(~repaired).implode())
 
 
 class LooseRows:
@@ -50,7 +58,7 @@ class LooseRows:
         money = [mapping[field] for field in AMOUNT_FIELDS if field in mapping]
         loose = (~dated | frame.select(pl.all_horizontal(pl.col(money).is_null())).to_series()).arg_true()
         loose = loose if len(loose) <= _MOST_LOOSE_ROWS else loose.clear()
-        rows = frame[loose].drop(LINE, FAULT).cast(pl.String).iter_rows(named=True)
+        rows = frame[loose].drop(LINE, FAULT, REPAIRED, strict=False).cast(pl.String).iter_rows(named=True)
         self._rows = {
             at: {c: cell for c, cell in row.items() if cell} for at, row in zip(loose, rows, strict=True)
         }

@@ -4,10 +4,14 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import IMPORTED, Kept, Role
+from fraudlab.importing.meanings import Meaning
+
+if TYPE_CHECKING:
+    from fraudlab.importing.layouts import Layout
 
 FIELDS = tuple(
     dict.fromkeys(("id", "card", "time", "date", *IMPORTED, "billing_address", "shipping_address"))
@@ -20,7 +24,21 @@ EXTRA_FIELDS = {
     "posted": "the date of rows that have no date of purchase",
     "description": "names the merchant of rows that have none",
     "account": "names the card of rows that have none",
-    "status": "marks pending and cancelled rows, which are set aside",
+    "status": "says how far each payment got, such as pending, declined, settled or charged back",
+    "kind": "says what each row is, such as a sale, a capture, a refund or a chargeback",
+    "order": "the order's reference, which ties its items together and serves as the id where there is none",
+    "parent": "the id of the earlier row that this one captures, reverses or disputes",
+    "item": "shows that the rows are the items of orders",
+    "quantity": "multiplies the amount, where that is the price of one item",
+    "customer": "stands in for the card of rows that have none",
+    "email": "stands in for the card of rows that have no card and no customer",
+    "zone": "the time zone of each row",
+    "yearless": "a date and time without its year, as MMDDhhmmss",
+    "booked": "when a chargeback came, where that is the status of the payment's own row",
+    "dispute": "the dispute's own reference",
+    "dispute_status": "says that there is a dispute, and whether it was won or lost",
+    "dispute_amount": "the amount in dispute",
+    "reason_code": "the card scheme's code for the dispute's reason",
     "owner": "whose card it is, where the card column alone does not tell cards apart",
     "corrects": "the id of an earlier payment that the row replaces or deletes",
     "correction": 'says "delete" where the row only takes that payment back',
@@ -36,6 +54,15 @@ EXTRA_FIELDS = {
 """Fields that only help to work out the others."""
 _RIVALS = {"amount": ("debit", "credit"), "debit": ("amount",), "credit": ("amount",)}
 CHOSEN_ROLES = tuple(role.value for role in Role if role is not Role.FIELD)
+ANSWERS = {
+    "date_order": ("dmy", "mdy", "ymd"),
+    "decimal": ("point", "comma"),
+    "spending": ("positive", "negative"),
+    "unit": ("major", "minor"),
+    "side": ("cardholder", "seller"),
+    "holders": ("one", "many"),
+}
+"""The options that have a few fixed answers."""
 DECIMAL_MARKS = {"point": "point", "comma": "comma", ".": "point", ",": "comma"}
 """The ways in which a user may name a decimal mark."""
 
@@ -62,6 +89,33 @@ class ImportOptions:
     """Column to link, trait, number, detail or drop."""
     reports: bool | None = None
     """Whether the file labels stored payments and adds none."""
+    unit: str | None = None
+    """major or minor"""
+    side: str | None = None
+    """cardholder or seller"""
+    zone: str | None = None
+    """The time zone of a file that names none."""
+    layout: str | None = None
+    """A layout's name or file, or "none"."""
+    meanings: Mapping[str, str] = field(default_factory=dict)
+    """A value of a status column, alone or as COLUMN:VALUE, to its meaning."""
+    holders: str | None = None
+    """Whether a file with no card column is of "one" holder or of "many"."""
+    year: int | str | None = None
+    """The year in which dates that have none begin."""
+
+    def with_date_order(self, order: str) -> "ImportOptions":
+        return replace(self, date_order=order)
+
+
+class StatusValue(NamedTuple):
+    """One value of a status or type column, and how it was read."""
+
+    field: str
+    column: str
+    value: str
+    rows: int
+    meaning: Meaning
 
 
 class ColumnRole(NamedTuple):
@@ -148,12 +202,23 @@ class Guesses:
     stored_columns: Sequence[Kept] = ()
     """The workspace's kept columns. A column of the same name keeps its role."""
 
+    layout: "Layout | None" = None
+    values: list[StatusValue] = field(default_factory=list)
+
+    @property
+    def seller(self) -> bool:
+        """Whether the money that comes in is the card payments."""
+        return self.settled.get("side") == "seller"
+
     def ask(self, question: Question) -> str:
         answer: str | None = getattr(self.remembered, question.option)
         if answer is not None and answer in question.choices:
-            self.warnings.append(
-                f"{question.text} Read as before for this layout: {question.choices[answer]}."
+            source = (
+                "the layout says"
+                if self.layout and getattr(self.layout, question.option, None)
+                else "before for this layout"
             )
+            self.warnings.append(f"{question.text} Read as {source}: {question.choices[answer]}.")
             return answer
         self.questions.append(question)
         return next(iter(question.choices))

@@ -9,19 +9,25 @@ import polars as pl
 
 from fraudlab.importing import parts
 from fraudlab.importing.corrections import DELETES, deletions
+from fraudlab.importing.folding import Folded, fold
+from fraudlab.importing.guessing.columns import LINK
 from fraudlab.importing.guessing.headers import is_secret
 from fraudlab.importing.guessing.signs import DESCRIBED_ROWS
-from fraudlab.importing.mending import LooseRows
-from fraudlab.importing.options import Guesses
-from fraudlab.importing.readers.cells import LINE, Sheet, choose
+from fraudlab.importing.meanings import EVENTS, Meaning
+from fraudlab.importing.mending import REPAIRED, LooseRows, copies_of_sound_rows
+from fraudlab.importing.options import Guesses, Question
+from fraudlab.importing.readers.cells import LINE, Sheet, choose, spread
 from fraudlab.importing.reconciling import Ledger, labelled_rows, reconcile, without_summaries
 from fraudlab.importing.set_aside import furniture, reasons
+from fraudlab.importing.statuses import Statuses, of_many_people, read_statuses, unsettled
 from fraudlab.importing.values import dates
 from fraudlab.importing.values.cards import card_cells
 from fraudlab.importing.values.money import read_money
-from fraudlab.importing.values.times import read_times
+from fraudlab.importing.values.times import read_times, with_years
+from fraudlab.importing.values.zones import read_offsets
 from fraudlab.importing.words import has_stem
 
+_ELSEWHERE = "it went into another row, or is an event"
 _MOST_DESCRIPTIONS = 6
 _LONGEST_DESCRIPTION = 100
 
@@ -37,17 +43,25 @@ class Payments(NamedTuple):
     kept: pl.Series
     set_aside: pl.DataFrame
     named_after_file: bool
+    statuses: Statuses | None
+    folded: Folded
+    reports: pl.Series
+    """True for the rows that only report on a payment."""
 
 
 def find_payments(
     frame: pl.DataFrame, mapping: Mapping[str, str], table: Sheet, guesses: Guesses
 ) -> Payments:
     cells = {
-        field: frame[column] if field in ("time", "date", "posted") else frame[column].cast(pl.String)
+        field: frame[column]
+        if field in ("time", "date", "posted", "reported")
+        else frame[column].cast(pl.String)
         for field, column in mapping.items()
     }
     if "merchant" in cells and "description" in cells:
         cells["merchant"] = cells["merchant"].fill_null(cells["description"])
+    if "yearless" in cells:
+        cells["time"] = with_years(cells["yearless"], guesses)
     other_dates, other_numbers = _witnesses(table, mapping)
     time, timed = read_times(cells, _dates_in(frame, other_dates, table), guesses)
     loose = LooseRows(frame, mapping, time.is_not_null())
@@ -56,6 +70,8 @@ def find_payments(
     labels = _labels(frame, cells, time)
     kinds = labelled_rows(labels)
     why = without_summaries(furniture(frame, cells, table), kinds)
+    if statuses := read_statuses(cells, guesses):
+        why = why.fill_null(unsettled(statuses, cells, guesses))
     if (deleted := deletions(cells)) is not None:
         why = choose(deleted, DELETES, why)
     if table.parts and "card" not in cells and not guesses.options.card:
@@ -64,23 +80,82 @@ def find_payments(
             "There is no card column, so each file is a card of its own (--card names one for all)."
         )
     dated = time.is_not_null() & why.is_null()
-    beside = {"remarks": _remarks(frame, table), **_fee(frame, table, mapping)}
-    money = read_money(cells | beside, dated, [frame[c] for c in other_numbers], table, guesses)
-    cards, named_after_file = card_cells(cells, dated & money["amount"].is_not_null(), table, guesses)
-    why = why.fill_null(reasons(cells, time, money["amount"], cards, table))
+    beside = {"remarks": _remarks(frame, table, mapping.get("status")), **_fee(frame, table, mapping)}
+    money = read_money(cells | beside, dated, statuses, [frame[c] for c in other_numbers], table, guesses)
+    money, instant = money.with_columns(time=time, timed=timed), time
+    clocks = [cells[field] for field in ("time", "date") if field in cells]
+    if offsets := read_offsets(clocks, cells.get("zone"), choose(timed, time), table, guesses):
+        money, instant = (
+            money.with_columns(offset=choose(timed, offsets.seconds)),
+            time - offsets.seconds.fill_null(0),
+        )
+        guesses.settled["zone"] = offsets.zone
+    if guesses.seller:
+        why = why.fill_null(_paid_out(money["amount"], cells, statuses))
+    folded = fold(cells, instant, money["amount"], why.is_null(), statuses, guesses)
+    money = money.with_columns(amount=folded.amount)
+    reports, apart = folded.reports, folded.reports | folded.merged
+    cells |= {
+        field: folded.from_any_row(cells[field]) for field in ("card", "customer", "email") if field in cells
+    }
+    paid = dated & money["amount"].is_not_null() & why.is_null() & ~apart
+    _doubt_side(money["amount"].filter(paid), cells, guesses)
+    cards, named_after_file = card_cells(cells, money, paid, table, guesses)
+    if statuses and cells.keys() >= {"id", "parent"} and "card" not in cells:
+        # A refund's own row names the seller who sends it. Its payment names the buyer.
+        sales = (
+            pl.DataFrame({"id": cells["id"], "card": cards})
+            .filter(paid & ~statuses.refund)
+            .drop_nulls()
+            .unique("id")
+        )
+        cards = choose(statuses.refund, spread(cells["parent"], sales["id"], sales["card"])).fill_null(cards)
+    why = why.fill_null(choose(apart, _ELSEWHERE, reasons(cells, time, money["amount"], table)))
+    if REPAIRED in frame.columns:
+        copies = copies_of_sound_rows(frame[REPAIRED], money.select("time", "amount", card=cards))
+        why = why.fill_null(
+            choose(copies, "its cells were shifted, and it copies another row").cast(pl.String)
+        )
     if table.parts:
         keys = {"card": cards, "time": time, "amount": money["amount"]}
         keys |= {field: cells[field] for field in ("merchant", "id") if field in cells}
         again = parts.repeated(pl.DataFrame(keys), frame[LINE], table.parts)
         why = why.fill_null(choose(again, parts.IN_AN_EARLIER_FILE).cast(pl.String))
-    ledger = _ledger(money.with_columns(frame[LINE], time=time, card=cards, label=labels, why=why), kinds)
-    why = reconcile(ledger, table.preamble, mapping.get("balance"), guesses)
-    listed = why.is_not_null().scatter(loose.used, False) if loose.used else why.is_not_null()
+    # Totals and balances are those of a statement. A processor's rows are checked by its layout, or not at all.
+    if not (guesses.layout or guesses.seller or apart.any()):
+        ledger = _ledger(money.with_columns(frame[LINE], card=cards, label=labels, why=why), kinds)
+        why = reconcile(ledger, table.preamble, mapping.get("balance"), guesses)
+    listed = why.is_not_null() & ~apart
+    listed = listed.scatter(loose.used, False) if loose.used else listed
     set_aside = pl.DataFrame({"line": frame[LINE], "reason": why}).filter(listed)
     if table.parts:
         set_aside = parts.by_own_lines(set_aside, table.parts)
-    money = money.drop("balance", "fee", strict=False).with_columns(time=time, timed=timed)
-    return Payments(cells, money, cards, why.is_null(), set_aside, named_after_file)
+    money = money.drop("balance", "fee", strict=False)
+    return Payments(
+        cells, money, cards, why.is_null(), set_aside, named_after_file, statuses, folded, reports
+    )
+
+
+def _paid_out(amount: pl.Series, cells: Mapping[str, pl.Series], statuses: Statuses | None) -> pl.Series:
+    """In a seller's account, money that goes out is a refund only if nothing shows it to be something else."""
+    out = amount.clear(len(amount)).cast(pl.Boolean)
+    if statuses and "kind" in cells:
+        sold = statuses.kind.is_in([Meaning.PAID.value, Meaning.SETTLED.value, Meaning.AUTHORISED.value])
+        other = sold.fill_null(True) if "balance" in cells else sold & statuses.staged
+        out = (amount < 0) & other & ~statuses.among(Meaning.REFUND, Meaning.VOIDED, *EVENTS)
+    return choose(out, "money that the seller paid out, and no refund").cast(pl.String)
+
+
+def _doubt_side(amounts: pl.Series, cells: Mapping[str, pl.Series], guesses: Guesses) -> None:
+    """A table that is nearly all money back is far likelier a seller's, in which the credits are the purchases."""
+    if "side" in guesses.settled or guesses.options.spending:
+        return
+    selling = of_many_people(cells)
+    back = int((amounts < 0).sum())
+    if len(amounts) >= (3 if selling else 10) and back >= (0.6 if selling else 0.8) * len(amounts):
+        text = f"Of {len(amounts):,} rows, {back:,} would be money back. In a seller's file they are sales."
+        choices = {"seller": "a seller's file", "cardholder": "a cardholder's or an issuer's file"}
+        guesses.questions.append(Question("side", text, choices))
 
 
 def _labels(frame: pl.DataFrame, cells: Mapping[str, pl.Series], time: pl.Series) -> pl.Series:
@@ -114,11 +189,12 @@ def _ledger(rows: pl.DataFrame, kinds: Mapping[int, str]) -> Ledger:
     )
 
 
-def _remarks(frame: pl.DataFrame, table: Sheet) -> pl.Series:
-    """For the first rows, all that the columns say in words."""
+def _remarks(frame: pl.DataFrame, table: Sheet, status: str | None) -> pl.Series:
+    """For the first rows, all that the columns say in words. A `status` of "refunded" is that of a sale."""
     top = frame.head(DESCRIBED_ROWS)
-    texts = [top[column] for column in table.columns if top[column].dtype == pl.String]
+    texts = [top[column] for column in table.columns if top[column].dtype == pl.String and column != status]
     wordy = [cells for cells in texts if cells.head(50).str.contains(r"\pL{4}|[^\x00-\u2e80]").any()]
+    wordy = [cells for cells in wordy if not cells.str.contains(LINK).any()]
     wordy.sort(key=lambda cells: -cells.str.contains(" ", literal=True).sum())
     columns = [pl.lit(cells.str.head(_LONGEST_DESCRIPTION)) for cells in wordy[:_MOST_DESCRIPTIONS]]
     if not columns:

@@ -15,7 +15,7 @@ from fraudlab.importing.balances import CLOSE, Numbers, follow
 from fraudlab.importing.options import Guesses
 from fraudlab.importing.values.amounts import parse_amount
 from fraudlab.importing.values.dates import is_date
-from fraudlab.importing.words import holds_phrase, means, phrases, words
+from fraudlab.importing.words import has_stem, holds_phrase, means, phrases, words
 
 TOTAL, BALANCE = "a total", "a balance"
 _AT_THE_TOP, _AT_THE_FOOT = 3, 4
@@ -204,8 +204,8 @@ def _summaries(ledger: Ledger, rows: NDArray[Any]) -> Iterator[dict[int, str]]:
     could = {
         at
         for at in ends
-        if (label := ledger.labels[at]) and ledger.times[at] in (times.min(), times.max())
-        if not holds_phrase(label, "money_out")
+        if ledger.times[at] in (times.min(), times.max()) and (ledger.labels[at] or labels.null_count() == 1)
+        if not holds_phrase(ledger.labels[at] or "", "money_out")
     }
     known = [at for at, kind in ledger.kinds.items() if kind in ("opening", "closing")]
     known = [at for at in known if not np.isnan(ledger.amounts[at])] if len(known) == 1 else []
@@ -222,9 +222,22 @@ def _summaries(ledger: Ledger, rows: NDArray[Any]) -> Iterator[dict[int, str]]:
         cents = np.round(body * 100).astype(np.int64)
         if np.gcd.reduce(cents) * _INTRICATE > np.abs(cents).max() and len(edge) < 3:
             continue
+        if top == foot == 1 and _is_first_payment(ledger, edge, body):
+            continue
         for figures in (edge, [*edge, *known]):
             if explained := _explained({at: ledger.amounts[at] for at in figures}, body):
                 yield {at: explained[at] for at in edge}
+
+
+def _is_first_payment(ledger: Ledger, ends: list[int], body: Numbers) -> bool:
+    """A last row that sums all the others also fits as a closing balance, with the first row as the opening one.
+
+    Balances are called alike, or the opening one is far larger than any payment.
+    """
+    first, last = ledger.amounts[ends]
+    names = [{word for word in words(ledger.labels[at] or "") if len(word) > 3} for at in ends]
+    alike = names[0] & names[1] or has_stem(ledger.labels[ends[0]] or "", "balance")
+    return bool(abs(first + body.sum() - last) < CLOSE and not alike and abs(first) <= 3 * np.abs(body).max())
 
 
 def _explained(edge: Mapping[int, float], body: Numbers) -> dict[int, str] | None:

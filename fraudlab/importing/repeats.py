@@ -21,7 +21,7 @@ SCHEMA = pl.Schema(
     }
 )
 _SAME = ["card", "time", "amount"]
-_TELLING_ID = 8
+TELLING_ID = 8
 """An id this long is seldom a row counter. Yet some banks use their ids again, so more than the id must agree."""
 _AGREEMENTS = pl.sum_horizontal(
     pl.col("amount") == pl.col("amount_right"),
@@ -49,7 +49,7 @@ def find_repeats(new: pl.DataFrame, stored: pl.DataFrame, exactly: bool = False)
     new, stored = new.drop("row").with_row_index("at").with_columns(day), stored.sort("row").with_columns(day)
     counters = _counts_rows(new["file_id"]) or _ids_clash(new, stored)
     always, has_id = pl.lit(True), pl.col("file_id").is_not_null()
-    telling = pl.col("file_id").str.len_bytes() >= _TELLING_ID
+    telling = pl.col("file_id").str.len_bytes() >= TELLING_ID
 
     def pair(keys: list[str], ours: pl.Expr, theirs: pl.Expr, condition: pl.Expr = always) -> None:
         nonlocal new, stored
@@ -101,7 +101,7 @@ def _counts_rows(ids: pl.Series) -> bool:
 def _ids_clash(new: pl.DataFrame, stored: pl.DataFrame) -> bool:
     """Whether the ids that both sides have mostly stand for different payments."""
     ours, theirs = (rows.drop_nulls("file_id").head(100_000).unique("file_id") for rows in (new, stored))
-    short = pl.col("file_id").str.len_bytes() < _TELLING_ID
+    short = pl.col("file_id").str.len_bytes() < TELLING_ID
     other = pl.when(short).then(pl.col("time") != pl.col("time_right")).otherwise(_AGREEMENTS == 0)
     shared = ours.join(theirs, "file_id")
     return shared.filter(other).height * 2 > shared.height

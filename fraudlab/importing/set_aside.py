@@ -13,29 +13,18 @@ from fraudlab.importing.words import means, phrases, plain, words
 
 
 def furniture(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
-    """For each row that is no settled transaction, such as a header, a total or a broken line, the reason."""
+    """For each row that is no transaction, such as a header, a total or a broken line, the reason."""
     why = _repeated_headers(frame, cells, table).fill_null(frame[FAULT].cast(pl.String))
-    if "status" in cells:
-        flagged = plain(cells["status"].name) == "pending"
-
-        def unsettled(text: str) -> str | None:
-            if flagged:
-                return "pending" if means(text, "yes") else None
-            return f"not settled ({text.lower()})" if means(text, "unsettled") else None
-
-        why = why.fill_null(convert(cells["status"], unsettled, pl.String))
     if "card" in cells:
         found = cells["card"].str.contains(rf"(?i)^(?:{'|'.join(phrases('total'))})\s*(?::|$)")
         why = why.fill_null(choose(found, "a total").cast(pl.String))
     return why
 
 
-def reasons(
-    cells: Mapping[str, pl.Series], time: pl.Series, amount: pl.Series, cards: pl.Series, table: Sheet
-) -> pl.Series:
-    """For each row that lacks a readable time, amount or card, the reason."""
+def reasons(cells: Mapping[str, pl.Series], time: pl.Series, amount: pl.Series, table: Sheet) -> pl.Series:
+    """For each row that lacks a readable time or amount, the reason."""
     why = pl.repeat(None, len(time), dtype=pl.String, eager=True)
-    bad = (time.is_null() | amount.is_null() | cards.is_null()).arg_true()
+    bad = (time.is_null() | amount.is_null()).arg_true()
     if bad.is_empty():
         return why
     cells = {field: column.gather(bad).cast(pl.String) for field, column in cells.items()}
@@ -61,12 +50,7 @@ def reasons(
             convert(cells["merchant"], lambda text: "a total" if means(text, "total") else None, pl.String)
         )
     no_amount = convert(money, lambda text: explain(text, "an amount"), pl.String).fill_null("no amount")
-    no_card = "no card (--card names one for such rows)"
-    found = choose(
-        time.gather(bad).is_null(),
-        no_time.fill_null("no date"),
-        choose(amount.gather(bad).is_null(), no_amount, no_card),
-    )
+    found = choose(time.gather(bad).is_null(), no_time.fill_null("no date"), no_amount)
     return why.scatter(bad, found)
 
 

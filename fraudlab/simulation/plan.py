@@ -61,6 +61,8 @@ class Plan:
     merchants: int = 1
     """In the merchant's view. With more than one it is their acquirer's."""
     days: int = 90
+    stages: bool = False
+    """Whether a file has a row for each stage and each dispute, in place of the labels."""
 
     def __post_init__(self) -> None:
         for name, (least, most) in LIMITS.items():

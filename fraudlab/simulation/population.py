@@ -28,6 +28,9 @@ _NOT_COPIED = {
     "fraud",
     "reported",
     "report_reason",
+    "settled",
+    "converted",
+    "converted_currency",
     "verdict",
     "verdict_at",
 }

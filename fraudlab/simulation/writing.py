@@ -15,6 +15,7 @@ from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.transactions import Array
 from fraudlab.simulation.across_cards import ACROSS_CARDS
 from fraudlab.simulation.cards import Card
+from fraudlab.simulation.lives import with_lives
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import (
     CARDS_ATTACKED,
@@ -63,11 +64,12 @@ def write_simulation(path: Path, plan: Plan, progress: Progress = silent, marked
     written = Written()
 
     def tables() -> Iterator[pl.DataFrame]:
-        for batch in _batches(plan, progress):
+        for number, batch in enumerate(_batches(plan, progress)):
             table = as_table(batch, plan.view)
             written.rows += len(table)
             written.frauds += int(table["fraud"].sum())
-            yield table
+            declined = batch.transactions.declined == 1
+            yield with_lives(table, declined, plan.random("lives", number)) if plan.stages else table
 
     with replacing(path) as draft:
         write(draft, tables())

@@ -1,10 +1,11 @@
 """The workspace's cards: their codes, their names as shown, and finding one."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from fraudlab.domain.card_names import CardName, card_name
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.transactions import CARD_BINS
 from fraudlab.store.card_key import CardKey, adopt_key, key_of, stored_fingerprint
 from fraudlab.store.workspace import Workspace
 
@@ -40,8 +41,27 @@ def add_cards(workspace: Workspace, cards: Sequence[CardName]) -> list[int]:
                 codes[token] = len(taken)
                 taken[name] = 1
                 new.append((codes[token], name, token))
-        workspace.db.conn.executemany("INSERT INTO cards VALUES (?, ?, ?)", new)
+        workspace.db.conn.executemany("INSERT INTO cards (code, name, token) VALUES (?, ?, ?)", new)
     return [codes[token] for token in tokens]
+
+
+def add_bins(workspace: Workspace, bins: Iterable[tuple[int, str]]) -> bool:
+    """Gives cards, by their codes, a BIN that their names do not show. Returns whether any lacked it."""
+    found = workspace.db.conn.executemany(
+        "UPDATE cards SET bin = ? WHERE code = ? AND bin IS NULL", ((six, code) for code, six in bins)
+    )
+    return found.rowcount > 0
+
+
+def card_names(workspace: Workspace) -> dict[str, list[str]]:
+    """The cards' names and BINs, as `Transactions.names` has them."""
+    with workspace.read():
+        names = {"card": shown_names(workspace)}
+        if workspace.value("SELECT count(bin) FROM cards"):
+            names[CARD_BINS] = [
+                six or "" for (six,) in workspace.db.execute("SELECT bin FROM cards ORDER BY code")
+            ]
+    return names
 
 
 def find_card(workspace: Workspace, text: str) -> int:

@@ -1,7 +1,7 @@
 """The record of imports, and undoing one."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,13 +9,15 @@ import numpy as np
 
 from fraudlab.domain import clock
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.fields import AMENDABLE, FIELDS, Kind
+from fraudlab.domain.events import fraud_reports
+from fraudlab.domain.fields import AMENDABLE, FIELDS, UNKNOWN, Kind
 from fraudlab.domain.transactions import Array
-from fraudlab.store import audit, corrections
+from fraudlab.store import audit, corrections, events, stages
 from fraudlab.store.blobs import pack, pack_each, unpack
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array
 
+LABELS = ("fraud", "reported", "report_reason")
 _KEPT_WHEN_UNDONE = "row, file_id, card, time, timed, amount, decimals, merchant"
 
 
@@ -75,24 +77,32 @@ def record_import(
     warnings: Iterable[str],
     only_labels: bool = False,
     amended: bool = False,
+    finish: Callable[[int], int] = lambda number: 0,
 ) -> StoredImport:
     """`rows` are all the stored rows that the file holds, new or not.
 
     `cells` are what it said of them in the amendable fields and the kept columns, by key. `amended` tells that
-    this changed a stored row in more than its label.
+    this changed a stored row in more than its label. `finish` is called with the import's number once its cells are
+    stored. It may add to `set_aside` and `warnings`, and returns how many more rows it has relabelled.
     """
     order = np.argsort(rows, kind="stable")
-    counts = (added, len(rows) - added, relabelled, len(set_aside))
     with workspace.write():
-        number = workspace.db.execute(
-            "INSERT INTO imports VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, 0)",
-            (file, clock.now(), *counts, json.dumps(list(warnings)), only_labels),
-        ).lastrowid
+        number = next_number(workspace)
+        workspace.db.execute(
+            "INSERT INTO imports VALUES (?, ?, ?, 0, 0, 0, 0, '[]', ?, 0)",
+            (number, file, clock.now(), only_labels),
+        )
         steps = np.diff(rows[order], prepend=0)
         workspace.db.execute("INSERT INTO import_contents VALUES (?, ?)", (number, pack(steps)))
         blobs = pack_each(cells, order)
         workspace.db.conn.executemany(
             "INSERT INTO import_cells VALUES (?, ?, ?)", ((number, *each) for each in blobs)
+        )
+        relabelled += finish(number)
+        counts = (added, int(np.count_nonzero(rows)) - added, relabelled, len(set_aside))
+        workspace.db.execute(
+            "UPDATE imports SET added = ?, repeated = ?, relabelled = ?, set_aside = ?, warnings = ? WHERE number = ?",
+            (*counts, json.dumps(list(warnings)), number),
         )
         workspace.db.conn.executemany(
             "INSERT INTO set_aside VALUES (?, ?, ?)", ((number, *row) for row in set_aside)
@@ -139,23 +149,42 @@ def undo(workspace: Workspace, number: int | None = None) -> Undone:
                 f"Import {target.number} was already undone. Import the file again to restore it."
             )
         rows = import_rows(workspace, target.number)
-        kept = np.zeros(len(rows), bool)
+        # A joined table holds no payment.
+        joined, rows = not rows.all(), rows[rows > 0]
+        kept, reported = np.zeros(len(rows), bool), events.rows_with_events(workspace, target.number)
         for other in standing:
             if other.number != target.number and not other.only_labels:
                 kept |= np.isin(rows, import_rows(workspace, other.number))
-        keys = [key for (key,) in _said_by(workspace, target.number)]
+        keys = keys_of(workspace, target.number)
         workspace.db.execute("UPDATE imports SET undone = 1 WHERE number = ?", (target.number,))
-        for table in ("import_contents", "import_cells", "events"):
+        for table in ("import_contents", "import_cells", "events", "lookups"):
             workspace.db.execute(f"DELETE FROM {table} WHERE import = ?", (target.number,))
         put_away = corrections.lift_corrections(workspace, target.number)
         removed, staying = _withdraw(workspace, rows[~kept]), rows[kept]
         earlier = latest_cells(
-            workspace, {key: FIELDS[key].kind for key in keys if key in AMENDABLE}, staying
+            workspace,
+            {key: FIELDS[key].kind for key in keys if key in AMENDABLE and key not in LABELS},
+            staying,
         )
         changed = {field: amend(workspace, field, staying, values) for field, values in earlier.items()}
+        labelled = np.union1d(reported, staying) if set(keys) & set(LABELS) else reported
+        _forget_earlier_labels(workspace, labelled)
+        changed |= {
+            field: amend(workspace, field, labelled, values)
+            for field, values in labels_of(workspace, labelled).items()
+        }
+        if stages.TIME in keys:
+            stages.first_stages(workspace, staying)
         relabelled = changed.get("fraud", 0)
         restored = set(put_away) - {*corrections.apply_corrections(workspace), *rows[~kept].tolist()}
-        if removed or restored or any(changed.values()) or (len(staying) and set(keys) - set(AMENDABLE)):
+        if (
+            joined
+            or len(reported)
+            or removed
+            or restored
+            or any(changed.values())
+            or (len(staying) and set(keys) - set(AMENDABLE))
+        ):
             new_revision(workspace)
         undone = Undone(target.number, target.file, removed, int(kept.sum()), relabelled, len(restored))
         audit.record(workspace, "undo import", undone.summary())
@@ -193,7 +222,7 @@ def latest_cells(
             "SELECT number FROM imports WHERE NOT undone AND only_labels >= ? ORDER BY only_labels, number",
             (only_reports,),
         ).fetchall():
-            if keys := [key for (key,) in _said_by(workspace, number) if key in kinds]:
+            if keys := [key for key in keys_of(workspace, number) if key in kinds]:
                 at = position[np.minimum(import_rows(workspace, number), len(position) - 1)]
             for key in keys if keys and (at >= 0).any() else ():
                 cells = import_cells(workspace, number, key)
@@ -204,6 +233,39 @@ def latest_cells(
                     said &= cells < found[key][at]
                 found[key][at[said]] = cells[said]
     return found
+
+
+def labels_of(workspace: Workspace, rows: Array) -> dict[str, Array]:
+    """The fields of `LABELS` at these row numbers, from the files' own labels and the payments' events.
+
+    A report of fraud outranks a label in a file of payments, and a list of labels outranks both. A payment whose
+    disputes are all about something else has no label.
+    """
+    labels = latest_cells(workspace, {key: FIELDS[key].kind for key in LABELS}, rows)
+    listed = latest_cells(workspace, {"fraud": FIELDS["fraud"].kind}, rows, only_reports=True)["fraud"]
+    at = np.flatnonzero(np.isin(rows, events.rows_with_events(workspace)) & (listed != 0))
+    filed = events.filed_events(workspace, rows[at])
+    reasons = dict(
+        workspace.db.execute("SELECT text, code FROM names WHERE field = 'report_reason'").fetchall()
+    )
+    for place, row in zip(at.tolist(), rows[at].tolist(), strict=True):
+        if frauds := fraud_reports(filed[row], labels["fraud"][place]):
+            labels["fraud"][place] = 1
+            labels["reported"][place] = min(
+                [labels["reported"][place], *(e.time for e in frauds if e.time is not None)]
+            )
+            if reason := next((each.reason for each in frauds[::-1] if each.reason), ""):
+                labels["report_reason"][place] = reasons.get(reason, UNKNOWN)
+        elif labels["fraud"][place] == 1:
+            labels["fraud"][place] = UNKNOWN
+    return labels
+
+
+def _forget_earlier_labels(workspace: Workspace, rows: Array) -> None:
+    """The events that were made of an earlier format's labels go when no import gives those labels any more."""
+    labels = latest_cells(workspace, {"fraud": FIELDS["fraud"].kind}, rows)["fraud"]
+    gone = rows[(labels != 1) & np.isin(rows, events.rows_with_events(workspace))]
+    workspace.db.conn.executemany("DELETE FROM events WHERE import IS NULL AND row = ?", zip(gone.tolist()))
 
 
 def import_rows(workspace: Workspace, number: int) -> Array:
@@ -218,8 +280,11 @@ def import_cells(workspace: Workspace, number: int, key: str) -> Array:
     return unpack(workspace, cells)
 
 
-def _said_by(workspace: Workspace, number: int) -> list[tuple[str]]:
-    return workspace.db.execute("SELECT key FROM import_cells WHERE import = ?", (number,)).fetchall()
+def keys_of(workspace: Workspace, number: int) -> list[str]:
+    """Of the columns in which an import has cells."""
+    return [
+        key for (key,) in workspace.db.execute("SELECT key FROM import_cells WHERE import = ?", (number,))
+    ]
 
 
 def _withdraw(workspace: Workspace, rows: Array) -> int:

@@ -7,6 +7,7 @@ hold the same row, the later one's cell counts, and undoing it brings back the e
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
@@ -62,6 +63,15 @@ def read_texts(workspace: Workspace, column: Kept) -> list[KeptTexts]:
             "SELECT texts, tokens FROM kept_texts WHERE name = ? ORDER BY number", (column.name,)
         )
         return [KeptTexts(*each) for each in found]
+
+
+def read_tokens(workspace: Workspace, column: Kept) -> list[tuple[str, str]]:
+    """Each text as shown, with what it is matched by, at the position of its code."""
+    return [
+        (name, f"key:{token}" if token else f"name:{name}")
+        for part in read_texts(workspace, column)
+        for name, token in zip_longest(part.texts.split(END)[:-1], (part.tokens or "").split(END)[:-1])
+    ]
 
 
 def add_texts(workspace: Workspace, column: Kept, parts: Iterable[KeptTexts]) -> None:

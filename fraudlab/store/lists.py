@@ -3,19 +3,18 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
 from typing import NamedTuple
 
 from fraudlab.domain.card_names import card_name
 from fraudlab.domain.card_numbers import scrub
+from fraudlab.domain.clock import NEVER
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import Role
 from fraudlab.domain.lists import Entry, ListKind, Lists, Subject
-from fraudlab.domain.packed_texts import END
-from fraudlab.domain.parties import BIN, CARD, MERCHANT, bin_names
+from fraudlab.domain.parties import BIN, CARD, MERCHANT, bin_column, bin_names
 from fraudlab.store.card_key import adopt_key
-from fraudlab.store.cards import shown_names, token_of
-from fraudlab.store.kept import read_kept, read_texts
+from fraudlab.store.cards import card_names, token_of
+from fraudlab.store.kept import read_kept, read_tokens
 from fraudlab.store.merchants import read_merchants
 from fraudlab.store.workspace import Workspace
 
@@ -38,6 +37,8 @@ class Listing(NamedTuple):
     """True if it names no whole merchant, so that `codes` are those of some of its spellings."""
     identity: str = ""
     """While a link that identifies a person is being added: what its masked name stands for. Only a hash is kept."""
+    until: int = NEVER
+    """The last moment at which it holds."""
 
 
 def listable(workspace: Workspace) -> list[Subject]:
@@ -49,7 +50,7 @@ def listable(workspace: Workspace) -> list[Subject]:
 def read_listings(workspace: Workspace) -> list[Listing]:
     with workspace.read():
         found = workspace.db.execute(
-            """SELECT kind, subject, coalesce(cards.name, entry.name), since, note, number, code, entry.token
+            """SELECT kind, subject, coalesce(cards.name, entry.name), since, note, number, code, until, entry.token
             FROM list_entries AS entry LEFT JOIN cards ON subject = 'card' AND cards.token = entry.token
             ORDER BY number"""
         ).fetchall()
@@ -58,17 +59,32 @@ def read_listings(workspace: Workspace) -> list[Listing]:
             tokens[subject].add(token)
         merchants = _merchant_codes(workspace, tokens[MERCHANT])
         others = {subject: _party_codes(workspace, subject) for subject in tokens.keys() - {CARD, MERCHANT}}
+        column = bin_column(read_kept(workspace, standing_only=True)) if BIN in others else None
+        long_bins = (
+            {token: code for code, (_, token) in enumerate(read_tokens(workspace, column))} if column else {}
+        )
 
     def matched(subject: Subject, token: str, card: int | None) -> tuple[tuple[int, ...], bool]:
         if subject == MERCHANT:
             return merchants[token]
+        if subject == BIN and token not in others[BIN] and token in long_bins:
+            return (long_bins[token],), True
         code = card if subject == CARD else others[subject].get(token)
         return () if code is None else (code,), False
 
     try:
         return [
-            Listing(ListKind(kind), subject, name, int(since), note, number, *matched(subject, token, code))
-            for kind, subject, name, since, note, number, code, token in found
+            Listing(
+                ListKind(kind),
+                subject,
+                name,
+                int(since),
+                note,
+                number,
+                *matched(subject, token, code),
+                until=until or NEVER,
+            )
+            for kind, subject, name, since, note, number, code, until, token in found
         ]
     except ValueError as error:
         raise workspace.damaged() from error
@@ -78,14 +94,16 @@ def read_lists(workspace: Workspace) -> Lists:
     """The entries that match something, as scoring reads them."""
     listings = read_listings(workspace)
     return tuple(
-        Entry(each.kind, each.subject, code, each.since, each.spelled)
+        Entry(each.kind, each.subject, code, each.since, each.spelled, each.until)
         for each in listings
         for code in each.codes
     )
 
 
 def add_listings(workspace: Workspace, listings: Sequence[Listing]) -> None:
-    """Names may be full card numbers. What is on its list already keeps the earlier of the two dates."""
+    """Names may be full card numbers. What is on its list already keeps the earlier start, unless it had
+    ended by the new one, and takes the new end.
+    """
     with workspace.write():
         cards = _card_tokens(workspace, {each.name for each in listings if each.subject == "card"})
 
@@ -105,10 +123,14 @@ def add_listings(workspace: Workspace, listings: Sequence[Listing]) -> None:
             return _folded(name), name
 
         workspace.db.conn.executemany(
-            """INSERT INTO list_entries (kind, subject, token, name, since, note) VALUES (?, ?, ?, ?, ?, ?)
+            """INSERT INTO list_entries (kind, subject, token, name, since, note, until) VALUES (?, ?, ?, ?, ?, ?, ?)
             ON CONFLICT (kind, subject, token) DO UPDATE
-            SET since = min(since, excluded.since), note = coalesce(nullif(excluded.note, ''), note)""",
-            [(each.kind, each.subject, *identity(each), each.since, each.note) for each in listings],
+            SET since = CASE WHEN until < excluded.since OR excluded.since < since THEN excluded.since ELSE since END,
+                until = excluded.until, note = coalesce(nullif(excluded.note, ''), note)""",
+            [
+                (each.kind, each.subject, *identity(each), each.since, each.note, _end(each))
+                for each in listings
+            ],
         )
 
 
@@ -116,14 +138,18 @@ def update_listing(workspace: Workspace, listing: Listing) -> None:
     """Changes its list, date and note. It takes the place of an entry that it would repeat."""
     with workspace.write():
         workspace.db.execute(
-            "UPDATE OR REPLACE list_entries SET kind = ?, since = ?, note = ? WHERE number = ?",
-            (listing.kind, listing.since, listing.note, listing.number),
+            "UPDATE OR REPLACE list_entries SET kind = ?, since = ?, note = ?, until = ? WHERE number = ?",
+            (listing.kind, listing.since, listing.note, _end(listing), listing.number),
         )
 
 
 def delete_listings(workspace: Workspace, numbers: Iterable[int]) -> None:
     with workspace.write():
         workspace.db.conn.executemany("DELETE FROM list_entries WHERE number = ?", [(n,) for n in numbers])
+
+
+def _end(listing: Listing) -> int | None:
+    return listing.until if listing.until < NEVER else None
 
 
 def _card_tokens(workspace: Workspace, texts: Iterable[str]) -> dict[str, tuple[str, str]]:
@@ -152,14 +178,9 @@ def _card_tokens(workspace: Workspace, texts: Iterable[str]) -> dict[str, tuple[
 def _parties(workspace: Workspace, subject: Subject) -> list[tuple[str, str]]:
     """The name as shown and the token of each BIN, or each text of a link, at the position of its code."""
     if subject == BIN:
-        return [(name, f"name:{name}") for name in bin_names(shown_names(workspace))]
+        return [(name, f"name:{name}") for name in bin_names(card_names(workspace))]
     links = (each for each in read_kept(workspace, standing_only=True) if each.role is Role.LINK)
-    parts = (part for each in links if each.key == subject for part in read_texts(workspace, each))
-    return [
-        (name, f"key:{token}" if token else f"name:{name}")
-        for part in parts
-        for name, token in zip_longest(part.texts.split(END)[:-1], (part.tokens or "").split(END)[:-1])
-    ]
+    return [party for each in links if each.key == subject for party in read_tokens(workspace, each)]
 
 
 def _party_codes(workspace: Workspace, subject: Subject) -> dict[str, int]:

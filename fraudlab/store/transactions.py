@@ -8,10 +8,11 @@ import numpy as np
 from fraudlab.domain.fields import CODED, FIELDS, Kind
 from fraudlab.domain.ordering import order_by
 from fraudlab.domain.packed_texts import PackedTexts
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array, Names, Transactions
 from fraudlab.store.cache import cached
-from fraudlab.store.cards import shown_names
+from fraudlab.store.cards import card_names, shown_names
 from fraudlab.store.kept import packed_texts, read_cells, read_kept
+from fraudlab.store.lookups import apply_lookups
 from fraudlab.store.merchants import read_merchants
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.scratch import scratch_array
@@ -105,7 +106,8 @@ def _sorted(columns: dict[str, Array]) -> dict[str, Array]:
 
 def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Array]:
     """With the names, and without the columns in which nothing is known."""
-    names = {field: read_names(workspace, field) for field in CODED if field in STORED}
+    names = {field: read_names(workspace, field) for field in CODED if field in STORED and field != "card"}
+    names |= card_names(workspace)
     if any(columns[field].max(initial=-1) >= len(names[field]) for field in names if field in columns):
         raise workspace.damaged()
     if "merchant" in columns:
@@ -116,14 +118,15 @@ def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Arr
     return {
         "names": np.frombuffer(json.dumps(names).encode(), np.uint8),
         **known,
-        **_kept(workspace, known["row"]),
+        **_kept(workspace, known, names),
     }
 
 
-def _kept(workspace: Workspace, rows: Array) -> dict[str, Array]:
+def _kept(workspace: Workspace, fields: dict[str, Array], names: Names) -> dict[str, Array]:
     """The kept columns' values, and their texts packed, so that opening a workspace reads none of them."""
     kept = read_kept(workspace, standing_only=True)
-    arrays = read_cells(workspace, kept, rows)
+    arrays = read_cells(workspace, kept, fields["row"])
+    apply_lookups(workspace, fields | arrays, names, kept)
     for column in kept:
         if column.kind is Kind.TEXT:
             texts = packed_texts(workspace, column)

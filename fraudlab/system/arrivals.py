@@ -95,7 +95,7 @@ class Arrivals:
     def _exports(self) -> list[Arrival]:
         try:
             with os.scandir(self.folder) as entries:
-                names = {entry.name for entry in entries if entry.is_file()}
+                names = {entry.name for entry in entries if _is_file(entry)}
         except OSError as error:
             raise FileError(f"The folder {self.folder} cannot be read: {error.strerror or error}.") from error
         partial = {name for name in names if name.lower().endswith(_PARTIAL)}
@@ -110,10 +110,18 @@ class Arrivals:
     def _is_complete(self, file: Arrival, same_for: float) -> bool:
         if same_for < self._settle or _is_open_for_writing(file.path):
             return False
-        return same_for >= self._settle * DOUBT or not _looks_unfinished(file.path)
+        return same_for >= self._settle * DOUBT or not looks_unfinished(file.path)
 
 
-def _looks_unfinished(path: Path) -> bool:
+def _is_file(entry: os.DirEntry[str]) -> bool:
+    """A link that leads in a circle is no file, and no fault of the folder."""
+    try:
+        return entry.is_file()
+    except OSError:
+        return False
+
+
+def looks_unfinished(path: Path) -> bool:
     """Whether it stops in the middle of a line, or cannot be opened, as on Windows while it is being copied."""
     try:
         with path.open("rb") as file:

@@ -135,3 +135,20 @@ def test_the_watch_outlives_its_folder_and_stops_cleanly(path, inbox):
             process.send_signal(signal.SIGTERM)
         assert process.stderr.read().endswith("Stopped watching.\n")
     assert (process.returncode, amounts(path)) == (0, [5, 6])
+
+
+def test_a_line_that_was_cut_short_is_told_of_and_mended(path, inbox):
+    whole = "id,card,date,amount\npay_0001,A,2024-05-13,5.50\npay_0002,A,2024-05-14,1243.56\n"
+    (inbox / "a.csv").write_text(whole[:-6])
+    assert "may be unfinished" in once(path, inbox)
+    (inbox / "a.csv").write_text(whole)
+    assert "takes the place" in once(path, inbox)
+    assert amounts(path) == [5.5, 1243.56]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Links need a privilege on Windows.")
+def test_a_link_that_leads_in_a_circle_stops_nothing(path, inbox):
+    (inbox / "loop.csv").symlink_to(inbox / "loop.csv")
+    (inbox / "b.csv").write_text(MAY)
+    once(path, inbox)
+    assert amounts(path) == [5, 6]

@@ -2,10 +2,13 @@
 
 import sqlite3
 from contextlib import closing
+from functools import partial
 
+from fraudlab.exports.tables import events_table
 from fraudlab.importing.statements import read_statements
 from fraudlab.store.cache import folder_of
-from fraudlab.store.transactions import load_transactions
+from fraudlab.store.events import read_events
+from fraudlab.store.transactions import file_ids, load_transactions
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import ImportOptions, import_files
 from fraudlab.workflows.importing.preview import preview_file
@@ -58,3 +61,10 @@ class Desk:
             cache = folder_of(workspace)
         files = [*self.folder.glob(f"{self.workspace.name}*"), *cache.rglob("*.bin")]
         return b"".join(path.read_bytes() for path in files)
+
+    def events(self):
+        """Each as (payment's id, kind, date, amount, reason, outcome, whether it means fraud)."""
+        with Workspace.open(self.workspace) as workspace:
+            table = events_table(read_events(workspace), partial(file_ids, workspace))
+        date = table["time"].dt.date().cast(str)
+        return table.select("id", "kind", date, "amount", "reason", "outcome", "fraud").rows()

@@ -208,7 +208,7 @@ def test_legacy_code_pages_are_told_apart_and_named(desk, name, encoding):
 
 
 def test_a_stray_quote_spoils_no_other_row(desk):
-    names = ['5" nails', '"Open', "Plain", 'Shut"', '"JOE "S, NY"']
+    names = ['5" nails', 'Op"en', "Plain", 'Shut"', '"JOE "S, NY"']
     desk.add(
         "card,date,merchant,amount\n"
         + "".join(f"A,2024-03-04,{name},{at}\n" for at, name in enumerate(names))

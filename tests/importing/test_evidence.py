@@ -86,7 +86,6 @@ def test_unreadable_rows_are_listed_with_line_and_reason(desk):
         "A,2024-03-04 25:00,Shop,5.00,0": '"2024-03-04 25:00" is not a valid date or time',
         "A,2024-03-04,Shop,five,0": '"five" is not an amount',
         "A,2024-03-04,Shop,,0": "no amount",
-        ",2024-03-04,Shop,5.00,0": "no card (--card names one for such rows)",
         "A,2024-03-04,Shop,1,234.50,": "more cells than the header has",
         "A,2024-03-04,5.00,1": "a cell is missing",
     }

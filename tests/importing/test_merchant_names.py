@@ -145,3 +145,19 @@ def test_a_workspace_of_format_1_gets_cleaned_names_and_its_lists_and_rules_keep
     assert min(counts) > 0
     assert names(desk).count("Oak Tools") == sum(counts)
     assert [each.sum() for each in blocked_and_hit(desk, "Oak Tools 101")] == [counts[1]] * 2
+
+
+@pytest.mark.parametrize(
+    ("spelling", "name"),
+    [
+        ("AMZN Mktp UK*QWERTYABC", "AMZN Mktp UK"),
+        ("AIRBNB * HMQZKWXTRP", "AIRBNB"),
+        ("Skyline Air KQ7MXW", "Skyline Air"),
+        ("Spotify P1BCDFGHJA", "Spotify"),
+        ("WWW PRINT4LESS", "WWW PRINT4LESS"),
+        ("GOOGLE *WORKSPACE", "GOOGLE *WORKSPACE"),
+        ("PAYPAL *XQZTRWKBLT", "PAYPAL *XQZTRWKBLT"),
+    ],
+)
+def test_a_reference_of_mostly_letters_goes_and_a_name_stays(spelling, name):
+    assert cleaned_name(spelling) == name

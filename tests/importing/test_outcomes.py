@@ -17,6 +17,12 @@ from tests.importing.test_kept_privacy import column
         ("action code", ("000", "116", "001"), [0, 1, 0]),
         ("status", ("Approved", "Declined - do not honor", "Paid"), [0, 1, 0]),
         ("situação", ("aprovada", "não autorizada", "negada"), [0, 1, 1]),
+        ("result", ("Approved", "Expired card", "Lost card"), [0, 1, 1]),
+        ("response code", ("000", "005", "051"), [0, 1, 1]),
+        ("response code", ("0000", "0037", "0190", "0900"), [0, 0, 1, 0]),
+        ("response code", ("1000", "2001"), [0, 1]),
+        ("response code", ("1", "1", "2"), [0, 0, 1]),
+        ("category", ("12 Travel", "51 Food"), [None, None]),
         ("uitkomst", ("goedgekeurd", "geweigerd"), [0, 1]),
         ("approved", ("true", "false", ""), [0, 1, None]),
         ("is_declined", ("0", "1"), [0, 1]),
@@ -105,7 +111,7 @@ def test_reports_label_their_payment_from_their_date_and_add_none(desk, reports)
     assert desk.rows("fraud, reported, report_reason") == [(None, None, None)] * 4
 
 
-def test_what_does_not_match_or_is_not_fraud_is_listed(desk):
+def test_what_does_not_match_is_listed_and_what_is_not_fraud_gives_no_label(desk):
     desk.add(PAYMENTS)
     desk.add(
         "card,date,amount,dispute_date,reason\n4111111111111111,2024-03-15,480,2024-04-20,Fraud\n"
@@ -113,7 +119,6 @@ def test_what_does_not_match_or_is_not_fraud_is_listed(desk):
     )
     assert [(each.line, each.reason) for each in set_aside_rows(desk.workspace)] == [
         (3, '"40.00 on card 411111******1111 on 2024-03-25" fits no stored payment'),
-        (4, '"Duplicate" is not about fraud'),
     ]
     assert desk.column("report_reason") == [None, "Fraud", None, None]
 

@@ -12,16 +12,20 @@ from click.testing import CliRunner
 from fraudlab.cli.root import root
 
 EXPORTS = Path(__file__).parent / "exports"
-CASES = json.loads((EXPORTS / "expected.json").read_text(encoding="utf-8"))
+CASES = [
+    case | {"files": [folder / name for name in case["files"]]}
+    for folder in (EXPORTS, EXPORTS.parent / "processors")
+    for case in json.loads((folder / "expected.json").read_text(encoding="utf-8"))
+]
 
 
 def fraudlab(*arguments):
     return CliRunner().invoke(root, list(map(str, arguments)))
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"][-1])
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["files"][-1].name)
 def test_sample_gives_its_stated_result_with_no_options(desk, case):
-    results = [fraudlab("import", desk.workspace, EXPORTS / name) for name in case["files"]]
+    results = [fraudlab("import", desk.workspace, path) for path in case["files"]]
     said = "".join(result.output for result in results)
     if "refused" in case:
         assert (results[-1].exit_code, desk.workspace.exists()) == (1, False)

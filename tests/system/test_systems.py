@@ -15,7 +15,7 @@ from click.testing import CliRunner
 
 from fraudlab.cli import main, terminal
 from fraudlab.cli.root import root
-from fraudlab.importing.guessing import layouts
+from fraudlab.importing.guessing import remembered
 from fraudlab.system import atomic_files, paths, shared_folders
 from fraudlab.system.cautions import listening
 from fraudlab.system.spreadsheets import CsvStyle, write_table
@@ -194,7 +194,7 @@ def test_a_damaged_card_key_and_choices_that_cannot_be_kept_are_warned_of(tmp_pa
     monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
     (tmp_path / "config" / "card-keys").mkdir(parents=True)
     (tmp_path / "config" / "card-keys" / "own-1.key").touch()
-    (tmp_path / "config" / layouts._OWN_FILE).mkdir()
+    (tmp_path / "config" / remembered._OWN_FILE).mkdir()
     (tmp_path / "a.csv").write_text("card,date,amount\n4111111111111111,2024-01-13,5\n")
     heard = []
     with listening(heard.append):

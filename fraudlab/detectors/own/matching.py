@@ -33,7 +33,7 @@ from fraudlab.detectors.own.rule import (
 from fraudlab.detectors.velocity import Velocity, arrival_order
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.merchant_names import merchant_rows, rows_named
-from fraudlab.domain.parties import party_kind
+from fraudlab.domain.parties import BIN, bin_rows, party_kind
 from fraudlab.domain.transactions import Array, Transactions
 
 
@@ -185,6 +185,8 @@ def _meets(condition: Condition, values: Array, rows: Transactions) -> Array:
         return found != ("not" in condition.test)
     if condition.field == "merchant":
         return merchant_rows(rows, fits) != ("not" in condition.test)
+    if condition.field == BIN:
+        return bin_rows(rows, fits) != ("not" in condition.test)
     return rows_named(values, texts_of(condition.field, rows), fits) != ("not" in condition.test)
 
 

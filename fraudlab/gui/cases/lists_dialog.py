@@ -30,6 +30,7 @@ FIELDS = (
     Field("Kind", 90),
     Field("Name", 230),
     Field("Holds from", fits="Wed 28 May 2000"),
+    Field("Until", fits="Wed 28 May 2000"),
     Field("Note"),
 )
 NOTHING_LISTED = "Nothing is listed. Add a card, a merchant or another party above, or import a file."
@@ -211,4 +212,5 @@ def _row(entry: Listing) -> Row:
     colours = theme.colours()
     kind = Cell(entry.kind.capitalize(), colours.good if entry.kind is ListKind.TRUSTED else colours.alert)
     note = entry.note if entry.codes else f"{entry.note} (not in the transactions so far)".strip()
-    return (kind, party_noun(entry.subject), entry.name, clock.date_words(entry.since), note)
+    until = clock.date_words(entry.until) if entry.until < clock.NEVER else ""
+    return (kind, party_noun(entry.subject), entry.name, clock.date_words(entry.since), until, note)

@@ -1,6 +1,7 @@
 """Each guess about a file, as a box in which the user can change it."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
@@ -10,6 +11,7 @@ from fraudlab.domain import fields
 from fraudlab.gui.importing.roles import FormBox, role_box
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, describe
+from fraudlab.importing.layouts import NO_LAYOUT
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, ImportOptions, merged_mapping
 from fraudlab.workflows.importing.preview import Preview
 
@@ -32,12 +34,24 @@ TITLES = {
     "date_order": "Order of dates",
     "decimal": "Decimal mark",
     "spending": "Spending is",
+    "unit": "Amounts are in",
+    "side": "The file is",
+    "kind": "Type of row",
+    "order": "Order's reference",
+    "parent": "Earlier row's id",
+    "email": "Customer's e-mail",
+    "zone": "Time zone",
+    "yearless": "Time with no year",
+    "booked": "Chargeback booked",
+    "dispute": "Dispute's reference",
 }
 HOLDS = {"payments": "transactions to add", "reports": "reports on stored ones"}
 READINGS = {
     "date_order": {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"},
     "decimal": {"point": "a point: 1,234.50", "comma": "a comma: 1.234,50"},
     "spending": {"positive": "positive", "negative": "negative"},
+    "unit": {"major": "major units: 45.90", "minor": "minor units: 4590"},
+    "side": {"cardholder": "a cardholder's or issuer's", "seller": "a seller's"},
     "encoding": {
         "utf-8": "UTF-8",
         "utf-16": "UTF-16",
@@ -76,10 +90,10 @@ class Choices(QScrollArea):
             columns = {"": "not used", **{name: name for name in preview.columns}}
             offered = fields.REPORT_FIELDS if preview.reports else (*FIELDS, *EXTRA_FIELDS)
             listed = sorted(offered, key=lambda field: field not in preview.mapping)
+            self._add_readings(form, preview)
             for place_in_form, field in enumerate(listed):
                 if place_in_form == len(preview.mapping):
                     self._add_roles(form, preview)
-                    self._add_readings(form, preview)
                     form.addRow(Text("Not found in the file", bold=True))
                 elif not place_in_form:
                     form.addRow(Text("Read from the column", bold=True))
@@ -114,20 +128,30 @@ class Choices(QScrollArea):
         form.addRow(Text("How to read it", bold=True))
         holds = self._add(form, "reports", "as reports", HOLDS, "reports" if preview.reports else "payments")
         holds.activated.connect(lambda: self._change(reports=holds.currentData() == "reports"))
+        known = {NO_LAYOUT: "none: guess the columns", **{name: name for name in preview.layouts}}
+        layout = self._add(form, "layout", "as layout", known, preview.layout.name or NO_LAYOUT)
+        layout.activated.connect(lambda: self._change(layout=layout.currentData(), mapping={}))
+        usual = {"unit": "major"} if preview.reports else {"unit": "major", "side": "cardholder"}
         for option, choices in READINGS.items():
-            if value := getattr(self._options, option) or preview.settled.get(option):
+            if value := getattr(self._options, option) or preview.settled.get(option) or usual.get(option):
                 box = self._add(
                     form, option, f"as {option}", {value: value} | choices, "" if option in asked else value
                 )
                 box.activated.connect(lambda _, o=option, b=box: self._change(**{o: b.currentData()}))
+        self.zone = QLineEdit(self._options.zone or "")
+        self.zone.setPlaceholderText(preview.settled.get("zone", "the workspace's"))
+        describe(self.zone, "Zone of its times", "For times that name none, such as Europe/Berlin or +05:30")
+        self.zone.editingFinished.connect(partial(self._typed, "zone", self.zone))
+        form.addRow("Zone of its times", self.zone)
         if "card" not in preview.mapping and not preview.reports:
-            self.card = QLineEdit(
-                self._options.card or (preview.rows[0].get("card", "") if preview.rows else "")
-            )
+            self.card = QLineEdit(self._options.card or preview.settled.get("card", ""))
+            self.card.setPlaceholderText("none: many holders")
             describe(
-                self.card, "Name of the card", "The file has no card column, so all its rows are one card"
+                self.card,
+                "Name of the card",
+                "The file has no card column. A name makes all its rows one card",
             )
-            self.card.editingFinished.connect(self._name_card)
+            self.card.editingFinished.connect(partial(self._typed, "card", self.card))
             form.addRow("Name of the card", self.card)
 
     def _add(
@@ -138,14 +162,14 @@ class Choices(QScrollArea):
         for value, text in choices.items():
             box.addItem(text, value)
         box.setCurrentIndex(box.findData(current))
-        describe(box, title_of(field), EXTRA_FIELDS.get(field, "").capitalize())
+        describe(box, title_of(field), EXTRA_FIELDS.get(key, "").capitalize())
         form.addRow(title_of(field), box)
         return box
 
-    def _name_card(self) -> None:
-        if self.card.isModified():
-            self.card.setModified(False)
-            self._change(card=self.card.text().strip() or None)
+    def _typed(self, option: str, box: QLineEdit) -> None:
+        if box.isModified():
+            box.setModified(False)
+            self._change(**{option: box.text().strip() or None})
 
     def _change(self, **values: Any) -> None:
         self.changed.emit(replace(self._options, **values))

@@ -37,6 +37,14 @@ def install(window: Window) -> None:
         "Ctrl+Shift+I",
         "Import more files into this workspace",
     )
+    window.command("File", "Import from a database…", partial(_show_pull, window), requires=Requires.NOTHING)
+    about = "Add the columns of a table of customers, merchants, BINs or employees to the payments"
+    data(
+        "Join a table…",
+        partial(choose_files, window, "Join a table", KINDS, partial(_show_join, window), False),
+        "",
+        about,
+    )
     FolderWatch(window)
     data(
         "Imports…",
@@ -51,6 +59,7 @@ def install(window: Window) -> None:
         "The role of each kept column: link, trait, number or detail",
     )
     data("Merchants' names…", partial(_show_merchant_names, window), "", "Merge and split merchants' names")
+    data("Time zone…", partial(_show_zone, window), "", "The zone in which all times are shown")
     about = "A colleague needs it to add files with full card numbers to a copy of this workspace"
     export = partial(
         choose_destination, window, "Export the card key", KEYS, "cards.key", partial(_export_key, window)
@@ -104,6 +113,24 @@ def _imported(window: Window, report: imports.ImportReport) -> None:
         window.tell(text, "Details", partial(_show_history, window))
     if window.desk.untrained:
         ask_training(window)
+
+
+def _show_pull(window: Window) -> None:
+    from fraudlab.gui.importing.pulling import PullDialog
+
+    PullDialog(window, lambda path, report: window.desk.open(path, partial(_imported, window, report))).open()
+
+
+def _show_join(window: Window, files: list[Path]) -> None:
+    from fraudlab.gui.importing.joining import JoinDialog
+
+    JoinDialog(window, files[0]).open()
+
+
+def _show_zone(window: Window) -> None:
+    from fraudlab.gui.importing.zone import ZoneDialog
+
+    ZoneDialog(window).open()
 
 
 def _show_history(window: Window) -> None:

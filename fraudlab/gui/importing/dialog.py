@@ -14,17 +14,19 @@ from fraudlab.domain.words import counted
 from fraudlab.gui.background.jobs import Jobs
 from fraudlab.gui.importing.choices import Choices, title_of
 from fraudlab.gui.importing.destination import Destination
+from fraudlab.gui.importing.values import StatusValues
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, row, set_colour
 from fraudlab.gui.widgets.cells import Field
-from fraudlab.gui.widgets.dialogs import Dialog
+from fraudlab.gui.widgets.dialogs import Dialog, choose_destination
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import without_options
+from fraudlab.importing.layouts import save_own_layout
 from fraudlab.importing.options import ImportOptions, Question
 from fraudlab.workflows.importing.preview import Preview, enabled_by, preview_files
 
 MOST_WARNINGS = 4
-NUMERIC = ("amount", "latitude", "longitude", "available_credit")
+NUMERIC = ("amount", "latitude", "longitude", "available_credit", "settled", "converted")
 YES_OR_NO = {
     "fraud": {"1": "fraud", "0": "genuine"},
     "declined": {"1": "declined", "0": ""},
@@ -73,7 +75,11 @@ class ImportDialog(Dialog):
             grow=self.tabs,
         )
         middle = row(self.choices, right, spacing=10, grow=right)
-        top = row(self.chooser, self.summary, spacing=10, grow=self.summary)
+        self.save = button(
+            "Save layout…", self._save_layout, "Read files with this header in this way, and pass that on"
+        )
+        self.save.setEnabled(False)
+        top = row(self.chooser, self.summary, self.save, spacing=10, grow=self.summary)
         self.lay_out(column(top, middle, destination, spacing=8, grow=middle), "Import")
         self.size_to(1100, 620)
         self._read()
@@ -155,6 +161,7 @@ class ImportDialog(Dialog):
             self._answers.addStretch(1)
 
     def _show_rows(self, preview: Preview | None) -> None:
+        shown = self.tabs.currentIndex()
         while self.tabs.count():
             self.tabs.widget(0).deleteLater()  # type: ignore[union-attr]
             self.tabs.removeTab(0)
@@ -176,12 +183,29 @@ class ImportDialog(Dialog):
             self.rows,
             "The first reports" if preview and preview.reports else "The first rows, as they will be stored",
         )
+        if preview and preview.values:
+            self.values = StatusValues(
+                preview.values, self.options[self._tables[self.chooser.currentIndex()][0]]
+            )
+            self.values.changed.connect(self._choose)
+            self.tabs.addTab(self.values, f"Status values ({len(preview.values)})")
         if preview and aside:
             self.set_aside = Table("Rows set aside", [Field("Line", 70, True), Field("Reason")])
             self.set_aside.show_rows(
                 len(aside), lambda place: (f"{aside[place][0]:,}", without_options(aside[place][1]))
             )
             self.tabs.addTab(self.set_aside, f"Set aside ({preview.set_aside_count:,})")
+        self.tabs.setCurrentIndex(shown)
+        self.save.setEnabled(bool(preview and preview.ready))
+
+    def _save_layout(self) -> None:
+        preview = self._tables[self.chooser.currentIndex()][1]
+        assert not isinstance(preview, str)
+
+        def save(path: Path) -> None:
+            self.summary.setText(save_own_layout(preview.layout, path))
+
+        choose_destination(self, "Save the layout", "Layouts (*.toml)", "My layout.toml", save)
 
     def _choose(self, options: ImportOptions) -> None:
         """A choice holds for every file of the same layout. A card's name holds for this file only."""

@@ -20,7 +20,7 @@ from fraudlab.gui.widgets.words import refusal_words, without_options
 from fraudlab.importing.options import ImportOptions
 from fraudlab.system.arrivals import LOOK_SECONDS, SETTLE_SECONDS, Arrival, Arrivals
 from fraudlab.workflows.advice import advice_to_train
-from fraudlab.workflows.importing.watched import Fate
+from fraudlab.workflows.importing.watched import UNFINISHED, Fate
 
 LONGEST_NAME = 24
 
@@ -150,6 +150,9 @@ class FolderWatch(QObject):
         reports = [each.report for each in intake.outcomes if each.report]
         added = counted(sum(report.added for report in reports), "transaction")
         lines = [f"Added {added} from {counted(len(reports), 'new file')}."] * bool(reports)
+        lines += (
+            [UNFINISHED] if any(UNFINISHED in line for each in intake.outcomes for line in each.lines) else []
+        )
         if aside := sum(file.stored.set_aside for report in reports for file in report.files):
             lines.append(f"Set aside {counted(aside, 'row')}.")
         lines += _sentences(intake.queue)

@@ -19,6 +19,8 @@ from fraudlab.importing.words import has_stem, section, words
 
 COMPARED_ROWS = 300
 """Columns are compared with each other, row by row, over this many."""
+LINK = r"^(?:https?:/)?/\S+$"
+"""A web address, whose words say nothing of the payment."""
 _JUDGED_CELLS = 60
 
 
@@ -118,7 +120,7 @@ class Column:
 
 def _is_readable(text: str) -> bool:
     letters = sum(map(str.isalpha, text))
-    if re.search(r"\w@\w+\.", text) or is_date(text) or parse_amount(text):
+    if re.search(rf"\w@\w+\.|{LINK}", text) or is_date(text) or parse_amount(text):
         return False
     code = " " not in text and bool(re.search(r"\d|_", text)) and not re.search(r"[^\W\d_]{4}[.*/#]", text)
     return (

@@ -25,6 +25,7 @@ def guess_direction(survey: Survey) -> None:
         for column in dict.fromkeys([*survey.named("direction"), *survey.free()])
         if column.is_text and column.values and column.filled.n_unique() <= _MOST_TYPES
         if "direction" in column.meanings or not (column.meanings or column.holds_currencies or column.moment)
+        if not column.share(r"/\w.*/") and ("direction" in column.meanings or not column.hints("status"))
     ]
     worded = [column for column in candidates if _is_in_words(column, survey)]
     unsigned = len(set(np.sign(amount.numbers[np.nan_to_num(amount.numbers) != 0]))) == 1
@@ -38,7 +39,9 @@ def guess_direction(survey: Survey) -> None:
         if agreeing := first([column for column in marks if _agrees(column, amount, survey)]):
             survey.settle("direction", agreeing, sure=False)
             return
-        if not survey.found.get("balance") and not (best and best.distinct == 1 and best.fill == 1):
+        if not (survey.found.get("balance") or survey.found.get("order") or survey.guesses.seller) and not (
+            best and best.distinct == 1 and best.fill == 1
+        ):
             _doubt(marks, amount, survey)
     # A column that marks only the credits may be empty so far.
     survey.settle(

@@ -13,6 +13,7 @@ from fraudlab.importing.balances import CLOSE, Chain, Numbers, follow
 from fraudlab.importing.guessing.clues import Clues, weigh_signs
 from fraudlab.importing.guessing.columns import Column, Survey, first
 from fraudlab.importing.guessing.conversions import converted_amounts, guess_currency
+from fraudlab.importing.guessing.sellers import gross_fee_net
 from fraudlab.importing.options import Question
 from fraudlab.importing.values.amounts import is_amount
 from fraudlab.importing.words import plain
@@ -29,7 +30,7 @@ _IN_THE_ACCOUNTS_CURRENCY = 6.0
 _TOO_CLOSE = 1.0
 """Readings whose weights differ by less cannot be told apart."""
 _MOST_CANDIDATES = 12
-_MONEY_KINDS = {*_NAMES, "balance"}
+_MONEY_KINDS = {*_NAMES, "balance", "unit_price"}
 _VAGUE = ("total", "sum", "value", "summe", "somme", "price", "cost", "cantidad")
 
 
@@ -76,6 +77,19 @@ def guess_money(survey: Survey) -> None:
         reading.weight += _IN_THE_ACCOUNTS_CURRENCY * (
             reading.columns[0] in billed and len(reading.columns) == 1
         )
+    if parts := gross_fee_net(numeric):
+        gross, fee, net = parts
+        likeliest = max(readings, key=lambda reading: reading.weight)
+        if not likeliest.named or likeliest.columns in ((fee,), (net,)):
+            for reading in (each for each in readings if each.columns == (gross,)):
+                reading.weight = max(likeliest.weight, 0) + _ADDS_UP
+        charged = fee.hints("fee", "deduction") and (gross.numbers > 0).sum() * 2 > len(gross.cells)
+        if charged and net.hints("net") and "side" not in survey.guesses.settled:
+            survey.guesses.settled["side"] = "seller"
+            survey.guesses.notes.append(
+                f'"{gross.name}" less "{fee.name}" is "{net.name}", so this is taken for a seller\'s file, in which '
+                "the money that comes in is the purchases (--side cardholder reads it as a statement)."
+            )
     best, *rivals = sorted(readings, key=lambda reading: -reading.weight)
     given = any(survey.found.get(field) for field in ("amount", "debit", "credit"))
     if not given:
@@ -91,6 +105,8 @@ def guess_money(survey: Survey) -> None:
     survey.settle("balance", best.balance)
     survey.take("balance", fits=lambda column: column in numeric)
     guess_currency(survey, best.columns[0], amounts, billed)
+    if "unit_price" in best.columns[0].meanings:
+        survey.take("quantity", fits=lambda column: column.share(is_amount) > 0.9)
 
 
 def _numeric(survey: Survey) -> list[Column]:
@@ -231,7 +247,9 @@ def _find_balance(reading: _Reading, numeric: list[Column], survey: Survey) -> N
         better = not reading.chain or chain.matched > reading.chain.matched
         # One step among round numbers proves nothing, and counters go up by the same few numbers.
         several = chain.matched > 1 and len(np.unique(np.abs(amounts))) > 1
-        if chain.holds and better and (several or (np.abs(amounts) % 1 > CLOSE).any()):
+        # Under another name, a few steps that fit are chance.
+        throughout = column is given or column.hints("balance") or chain.matched * 3 >= len(amounts) - 1
+        if chain.holds and better and throughout and (several or (np.abs(amounts) % 1 > CLOSE).any()):
             reading.balance, reading.chain = column, chain
     if reading.chain:
         reading.weight += _ADDS_UP * reading.chain.matched / reading.chain.steps
@@ -239,7 +257,9 @@ def _find_balance(reading: _Reading, numeric: list[Column], survey: Survey) -> N
 
 def _tell_rivals(survey: Survey, best: _Reading, others: list[_Reading]) -> None:
     close = [each for each in others if best.weight - each.weight < _TOO_CLOSE and _alike(each, best) < 1]
-    close = [each for each in close if not set(each.columns) <= set(best.columns)]
+    close = [
+        each for each in close if not set(each.columns) <= set(best.columns) and not _is_part(each, best)
+    ]
     if close and not best.named:
         readings = [best, *close[:3]]
         text = f"The amounts could be in {' or in '.join(each.words() for each in readings)}, and nothing settles it."
@@ -251,6 +271,12 @@ def _tell_rivals(survey: Survey, best: _Reading, others: list[_Reading]) -> None
             f"The amounts were taken from {best.words()}, but {rival.words()} would fit as well "
             f"({Question.flags(rival.mapping())})."
         )
+
+
+def _is_part(one: _Reading, whole: _Reading) -> bool:
+    """Whether it has the other's amount wherever it has one, as a settled amount has the authorised one."""
+    filled = ~np.isnan(one.amounts)
+    return bool((np.abs(one.amounts - whole.amounts)[filled] < CLOSE).all())
 
 
 def _tied_names(one: _Reading, other: _Reading) -> bool:

@@ -10,8 +10,10 @@ from fraudlab.importing.guessing.ledgers import guess_money
 from fraudlab.importing.guessing.moments import DATE_PARTS, guess_moment
 from fraudlab.importing.guessing.outcomes import guess_outcomes
 from fraudlab.importing.guessing.parties import guess_card, guess_merchant
+from fraudlab.importing.guessing.sellers import guess_customer, guess_references, guess_statuses
 from fraudlab.importing.options import EXTRA_FIELDS, FIELDS, Guesses
 from fraudlab.importing.readers.cells import Sheet
+from fraudlab.importing.statuses import meaning_of
 from fraudlab.importing.values import times
 from fraudlab.importing.values.amounts import is_amount
 from fraudlab.importing.values.attributes import yes_or_no
@@ -44,9 +46,14 @@ def map_columns(table: Sheet, given: Mapping[str, str], guesses: Guesses) -> dic
     _guess_by_name(survey)
     guess_outcomes(table, survey.found)
     guess_moment(survey)
+    if survey.found.get("yearless") and (survey.found.get("time") or survey.found.get("date")):
+        del survey.found["yearless"]
+    guess_references(survey)
     guess_money(survey)
     guess_card(survey)
+    guess_customer(survey)
     guess_direction(survey)
+    guess_statuses(survey)
     guess_merchant(survey)
     if "direction" in survey.weak:
         guesses.settled["direction"] = survey.found["direction"]
@@ -61,7 +68,7 @@ def what_is_missing(table: Sheet, mapping: Mapping[str, str]) -> str | None:
     """Why the mapping will not do, if it will not."""
     columns = ", ".join(table.columns[:40]) + (", …" if len(table.columns) > 40 else "")
     timed = "time" in mapping and times.describe(table.sample[mapping["time"]]) != "clock"
-    if not ("date" in mapping or timed or mapping.keys() >= set(DATE_PARTS)):
+    if not (mapping.keys() & {"date", "yearless"} or timed or mapping.keys() >= set(DATE_PARTS)):
         named = [
             column
             for column in table.columns
@@ -96,6 +103,8 @@ def _resolve(table: Sheet, field: str, column: str) -> str:
 
 def _guess_by_name(survey: Survey) -> None:
     """The fields whose cells could be anything, so that only a name can tell them."""
+    # An order may be paid in several attempts, so its number is a reference of its own.
+    survey.take("order", fits=lambda column: column.distinct > 1 or len(column.cells) < 3)
     for field in _BY_NAME_ALONE:
         survey.take(field)
     survey.take(
@@ -107,9 +116,7 @@ def _guess_by_name(survey: Survey) -> None:
     status = survey.column("status")
     if status and plain(status.name) in ("state", "info", "estado", "stato"):
         texts = status.filled.unique()
-        if not any(
-            means(t, "unsettled", "declined") or plain(t) in ("completed", "umsatzgebucht") for t in texts
-        ):
+        if not any(meaning_of(t) or plain(t) == "umsatzgebucht" for t in texts):
             del survey.found["status"]
     unknown = [column for column in survey.free() if not column.meanings and column.distinct <= 5]
     waiting = [

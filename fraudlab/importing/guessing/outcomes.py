@@ -3,12 +3,12 @@
 import polars as pl
 
 from fraudlab.domain.fields import IMPORTED
-from fraudlab.importing.readers.cells import Sheet
+from fraudlab.importing.readers.cells import Sheet, whole_numbers
 from fraudlab.importing.role_words import is_listed, listed, mentions
 from fraudlab.importing.values import times
-from fraudlab.importing.values.declines import read_declined
+from fraudlab.importing.values.declines import are_iso_codes, read_declined
 from fraudlab.importing.values.labels import is_about_fraud, label_of
-from fraudlab.importing.words import plain, section
+from fraudlab.importing.words import has_stem, means, plain, section
 
 _MOST_RESULTS = 60
 """A column with more different texts than this is no column of results."""
@@ -39,6 +39,15 @@ def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
     dated = [cells for cells in free() if names_report(cells.name) and are_dates(cells)]
     labels = [cells for cells in free() if are_labels(cells)]
     settle("fraud", sorted(labels, key=lambda cells: cells.is_empty()))
+    settle("fraud", [cells for cells in free() if _are_words_for_labels(cells)])
+    settle(
+        "dispute_amount",
+        [
+            cells
+            for cells in free()
+            if names_fraud(cells.name) and mentions(cells.name, "reports.amount") and cells.dtype == pl.String
+        ],
+    )
     # Without labels beside it, a date on most rows is that of something else, such as the file itself.
     settle(
         "reported",
@@ -49,8 +58,16 @@ def guess_outcomes(table: Sheet, found: dict[str, str]) -> None:
         ],
     )
     settle("report_reason", [cells for cells in free() if _are_report_reasons(cells, "reported" in found)])
+    if found.get("report_reason"):
+        settle("reason_code", [cells for cells in free() if _are_report_reasons(cells, False)])
     results = [cells for cells in free() if tells_declines(cells)]
-    settle("declined", sorted(results, key=lambda cells: not _named(cells, "declined", "approved")))
+    settle(
+        "declined",
+        sorted(
+            results,
+            key=lambda cells: (not _named(cells, "declined", "approved"), not _named(cells, "response")),
+        ),
+    )
     if found.get("declined"):
         settle("decline_reason", [cells for cells in free() if _named(cells, "decline_reason")])
         settle("decline_reason", [cells for cells in free() if _named(cells, "response")])
@@ -96,6 +113,15 @@ def are_labels(cells: pl.Series) -> bool:
     return not mentions(cells.name, "roles.number") and texts.is_in(known).sum() >= _READABLE * len(texts)
 
 
+def _are_words_for_labels(cells: pl.Series) -> bool:
+    """Under any name: a word for fraud, and one for its absence."""
+    texts = cells.cast(pl.String).unique().head(4).to_list() if cells.head(50).n_unique() < 4 else []
+    known = all(means(text, "fraud", "genuine") for text in texts) and not mentions(
+        cells.name, "reports.not_label"
+    )
+    return known and set(map(label_of, texts)) == {0, 1}
+
+
 def _are_report_reasons(cells: pl.Series, dated: bool) -> bool:
     if not mentions(cells.name, "reports.reason") or _named(cells, "decline_reason"):
         return False
@@ -106,31 +132,32 @@ def _are_report_reasons(cells: pl.Series, dated: bool) -> bool:
 
 def tells_declines(cells: pl.Series) -> bool:
     """By a name for results and cells that fit it, or under any name by the words for approved and declined."""
-    if cells.dtype != pl.String or mentions(cells.name, "outcomes.other_check"):
+    if (
+        cells.dtype != pl.String
+        or mentions(cells.name, "outcomes.other_check")
+        or has_stem(cells.name, "not_status")
+    ):
         return False
     if _named(cells, "decline_reason") or mentions(cells.name, "reports.reason"):
         return False
     if cells.is_empty() or (cells.n_unique() > _MOST_RESULTS and not _named(cells, "response")):
         return False
-    declined = read_declined(cells)
+    said = read_declined(cells, [], [])
+    read = whole_numbers(cells).replace_strict(said, default=None, return_dtype=pl.Int8)
     if _named(cells, "declined", "approved"):
-        return declined.count() >= _READABLE * len(cells)
+        return read.count() >= _READABLE * len(cells)
     if _named(cells, "response"):
-        return declined.count() >= _READABLE * len(cells) and bool((declined == 0).any() or len(cells) < 20)
+        coded = cells.str.contains(r"^(?:\d{3,5}|\d)$").all()
+        return coded or (
+            read.count() >= _READABLE * len(cells) and bool((read == 0).any() or len(cells) < 20)
+        )
     if cells.str.contains(r"^\d+$").any():
-        return _are_response_codes(cells)
-    if mentions(cells.name, "roles.trait") and (declined == 1).any():
+        return are_iso_codes(cells) or (
+            mentions(cells.name, "outcomes.response") and (read == 0).sum() * 2 > len(cells)
+        )
+    if mentions(cells.name, "outcomes.result", "outcomes.status") and (read == 1).any():
         return True
-    return declined.count() >= _READABLE * len(cells) and any(
+    return read.count() >= _READABLE * len(cells) and any(
         mentions(text, "results.declined") or plain(text) in ("approved", "authorized", "authorised")
         for text in cells.unique()
-    )
-
-
-def _are_response_codes(cells: pl.Series) -> bool:
-    """Under an unknown name: two characters each, mostly 00, and among the rest the two commonest refusals."""
-    return (
-        bool(cells.str.contains(r"^[0-9A-Z]{2}$").all())
-        and (cells == "00").sum() * 2 > len(cells)
-        and {"05", "51"} <= set(cells.unique())
     )

@@ -25,10 +25,14 @@ _VARIED_ENOUGH = 25
 
 def guess_card(survey: Survey) -> None:
     if "card" not in survey.found:
-        named = [c for c in survey.named("card") if c.is_text and c.share(_MONEY) < 0.5]
+        named = [
+            c
+            for c in survey.named("card")
+            if c.is_text and c.share(_MONEY) < 0.5 and not _is_ledger_account(c, survey)
+        ]
         named.sort(key=lambda c: (not c.values, c.share(lambda text: means(text, "brands")) >= 0.9))
         own = [column for column in named if not _is_other_partys(column, survey)]
-        best = _by_contents(survey, first(own)) or first(own) or _unnamed(survey)
+        best = _by_contents(survey, first(own)) or first(own) or _holder(survey) or _unnamed(survey)
         best = best and _lasting(best, survey)
         survey.settle("card", best, sure=best in named)
         if named and named[0] not in own:
@@ -40,6 +44,24 @@ def guess_card(survey: Survey) -> None:
             accounts = [column for column in own if column is not best and column.hints("account")]
             survey.settle("account", first([column for column in accounts if column.fill == 1]))
     _guess_owner(survey)
+
+
+def _is_ledger_account(column: Column, survey: Survey) -> bool:
+    """A kind of expense has a description beside its code, which a card or a customer's account has not."""
+    described = (other for other in survey.free() if other.hints("account") and other.hints("description"))
+    return column.hints("ledger") or (
+        column.hints("account") and not column.hints("card") and any(map(column.determines, described))
+    )
+
+
+def _holder(survey: Survey) -> Column | None:
+    """With no number, the holder's name is the card. Any first name or initial beside it is its owner."""
+    names = [column for column in survey.free() if column.hints("holder") and column.share(r"^\D+$") > 0.9]
+    names = [column for column in names if not column.hints("not_holder") and column.fill > 0.5]
+    given = [column for column in names if column.hints("given_name")]
+    if family := first([column for column in names if column not in given]):
+        survey.settle("owner", first(given))
+    return family
 
 
 def _is_statement(survey: Survey) -> bool:
@@ -108,6 +130,7 @@ def _unnamed(survey: Survey) -> Column | None:
             column.meanings or column.unrelated or column.moment or column.hints("other_party", "not_card")
         )
         if column.fill > 0.9 and column.share(r"\d") > 0.9 and column.share(_MONEY) < 0.1
+        if not _is_ledger_account(column, survey)
     ]
     prints = [c for c in survey.free() if c.hints("fingerprint") and not c.hints("not_card") and c.fill > 0.5]
     if hinted := prints or [
@@ -199,6 +222,10 @@ def _guess_owner(survey: Survey) -> None:
 
 
 def guess_merchant(survey: Survey) -> None:
+    if survey.guesses.seller:
+        # The other party is the buyer here, and a description tells of the goods.
+        survey.settle("merchant", first([c for c in survey.named("merchant", "descriptor") if c.values]))
+        return
     if "merchant" not in survey.found and (best := _best_merchant(survey)):
         usual = first(survey.named("merchant", "description"))
         survey.settle("merchant", best, sure=bool(best.meanings))
@@ -251,7 +278,11 @@ def _may_name_merchants(column: Column, survey: Survey) -> bool:
         return False
     if column.hints("merchant") and column.hints("code") and not column.unrelated:
         return column.distinct > 1 and column.fill > 0.9
-    if column.readable < 0.7:
+    if (
+        column.readable < 0.7
+        or column.name.lower().endswith("code")
+        or column.share(lambda text: means(text, "yes", "no")) == 1
+    ):
         return False
     card = survey.column("card")
     if column.hints("merchant", "other_party"):

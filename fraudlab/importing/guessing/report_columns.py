@@ -15,11 +15,13 @@ from fraudlab.importing.guessing.outcomes import (
     names_report,
     tells_declines,
 )
+from fraudlab.importing.meanings import EVENTS
 from fraudlab.importing.readers.cells import Sheet
 from fraudlab.importing.role_words import is_listed, mentions
+from fraudlab.importing.statuses import meaning_of
 from fraudlab.importing.values.labels import is_about_fraud, label_of
 from fraudlab.importing.values.quantities import read_numbers
-from fraudlab.importing.words import plain
+from fraudlab.importing.words import has_stem, plain
 
 _NEARLY_ALL = 0.9
 _AMOUNTS = {"amount", "billed", "original", "debit", "credit"}
@@ -28,8 +30,13 @@ _AMOUNTS = {"amount", "billed", "original", "debit", "credit"}
 def may_be_reports(table: Sheet) -> bool:
     """A quick look at the names alone, which spares most files of payments the closer one."""
     return any(
-        names_report(name) or _names_reason(name) or "fraud" in meanings(name) for name in table.columns
+        names_report(name) or names_reason(name) or "fraud" in meanings(name) for name in table.columns
     )
+
+
+def names_reference(name: str) -> bool:
+    """Whether a column may hold a reference to one payment, such as an order's number or the ARN."""
+    return mentions(name, "reports.reference") and not mentions(name, "reports.not_reference")
 
 
 class ReportColumns:
@@ -65,11 +72,35 @@ class ReportColumns:
         take(
             "report_reason",
             lambda name, cells: (
-                _names_reason(name) and not cells.cast(pl.String).str.contains(r"^[\d.]+$").all()
+                names_reason(name) and not cells.cast(pl.String).str.contains(r"^[\d.]+$").all()
             ),
         )
-        take("report_reason", lambda name, _: _names_reason(name))
+        take("report_reason", lambda name, _: names_reason(name))
+        take("reason_code", lambda name, _: names_reason(name))
+        take(
+            "kind",
+            lambda name, cells: (
+                not has_stem(name, "status") and _share_of_events(cells) > 0.5 and not names_reason(name)
+            ),
+        )
+        take(
+            "dispute_status",
+            lambda name, cells: (
+                has_stem(name, "status") and cells.dtype == pl.String and not has_stem(name, "purchase")
+            ),
+        )
+        take(
+            "dispute",
+            lambda name, _: (
+                mentions(name, "reports.dispute", "reports.chargeback", "reports.case")
+                and mentions(name, "roles.serial")
+                and not mentions(name, "reports.payment", "roles.code")
+            ),
+        )
+        take("currency", lambda name, _: has_stem(name, "currency"))
+        take("zone", lambda name, _: "zone" in meanings(name))
         take("id", lambda name, _: "id" in meanings(name) or mentions(name, "reports.payment_id"), "id")
+        take("id", lambda name, _: "order" in meanings(name))
         take("card", lambda name, _: "card" in meanings(name), "card")
         take(
             "card",
@@ -86,14 +117,13 @@ class ReportColumns:
         return [
             name
             for name, cells in self.cells.items()
-            if "id" not in self.given
-            and name not in self.found.values()
-            and not names_report(name)
-            and not mentions(name, "roles.link")
-            and cells.dtype == pl.String
-            and len(cells)
-            and cells.str.contains(r"^[\w\-]*\d[\w\-]*$").all()
-            and ("id" in meanings(name) or cells.str.len_chars().ge(6).all())
+            if name not in self.found.values() and cells.dtype == pl.String and len(cells)
+            if names_reference(name)
+            or (
+                not (names_report(name) or mentions(name, "roles.link"))
+                and cells.str.contains(r"^[\w\-]*\d[\w\-]*$").all()
+                and ("id" in meanings(name) or cells.str.len_chars().ge(6).all())
+            )
         ]
 
     @property
@@ -109,6 +139,13 @@ class ReportColumns:
         filled = [
             name for name, cells in self.cells.items() if len(cells) >= _NEARLY_ALL * self.table.sample.height
         ]
+        for field in {"kind", "dispute_status"} & found.keys():
+            if (
+                found[field] in filled
+                and "report_reason" in found
+                and _share_of_events(self.cells[found[field]]) == 1
+            ):
+                return True
         if any(names_fraud(name) and self._marks_a_report(name) for name in filled):
             return True
         reasons = (
@@ -157,11 +194,16 @@ class ReportColumns:
         return self.cells[self.found[field]].cast(pl.String).head(500).to_list()
 
 
+def _share_of_events(cells: pl.Series) -> float:
+    texts = cells.cast(pl.String).to_list()
+    return sum(meaning_of(text) in EVENTS for text in texts) / len(texts)
+
+
 def _commonest_share(cells: pl.Series) -> float:
     return int(cells.unique_counts().max()) / len(cells)  # type: ignore[arg-type]
 
 
-def _names_reason(name: str) -> bool:
+def names_reason(name: str) -> bool:
     about = mentions(name, "reports.reason") or (names_fraud(name) and mentions(name, "reports.kind"))
     return about and not is_listed(name, "outcomes.decline_reason")
 

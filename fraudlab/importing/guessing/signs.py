@@ -75,6 +75,17 @@ def debit_less_credit(
     return pl.select(pl.when(readable).then(pl.sum_horizontal(parts))).to_series()
 
 
+def as_received(value: pl.Series, marker: pl.Series, direction: pl.Series | None) -> pl.Series:
+    """The amounts as a seller sees them: a credit is positive, and a debit negative."""
+    value = choose(marker.fill_null(0) != 0, -marker * value.abs(), value)
+    if direction is None or (value < 0).any():
+        return value
+    marks = direction_of(direction)
+    booked = convert(direction, lambda text: len(text) == 1 or means(text, "bookings"), pl.Boolean)
+    # "Debit" is the seller's money going out, but "purchase" is the buyer's, and "refund" comes back to the buyer.
+    return value * choose(booked, -marks, marks).fill_null(1)
+
+
 class _Sides(NamedTuple):
     signs: NDArray[Any]
     words: dict[int, str]

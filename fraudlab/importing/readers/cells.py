@@ -1,9 +1,11 @@
 """A table as a reader hands it over: named columns of cells, with the line that each row came from."""
 
+import json
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
+from uuid import UUID
 
 import polars as pl
 
@@ -50,6 +52,8 @@ class Sheet:
     encoding: str | None = None
     warnings: list[str] = field(default_factory=list)
     parts: Sequence[Part] = ()
+    zones: Mapping[str, str] = field(default_factory=dict)
+    """The zone of each typed column of times that has one. Its cells are on that zone's clock."""
 
 
 def table_of(name: str, frame: pl.DataFrame, **details: Any) -> Sheet:
@@ -86,10 +90,13 @@ def tidy(frame: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
 def tidy_column(cells: pl.Series) -> pl.Series:
     if isinstance(cells.dtype, pl.Datetime):
         return cells.dt.replace_time_zone(None)
+    if isinstance(cells.dtype, pl.BaseExtension):
+        cells = cells.ext.storage()
     if cells.dtype == pl.Binary:
-        cells = convert(cells, lambda data: data.decode(errors="replace"), pl.String).alias(cells.name)
-    if cells.dtype.is_nested() or isinstance(cells.dtype, pl.Duration):
-        return pl.repeat(None, len(cells), dtype=pl.String, eager=True).alias(cells.name)
+        cells = convert(cells, _decoded, pl.String).alias(cells.name)
+    if cells.dtype.is_nested() or isinstance(cells.dtype, pl.Duration | pl.Object):
+        values = (None if value is None else _spelled(value) for value in cells.to_list())
+        cells = pl.Series(cells.name, values, pl.String)
     text = cells.cast(pl.String, strict=False).str.strip_chars()
     if (text.str.len_bytes() > limits.CELL_CHARACTERS).any():
         longest = text.str.len_chars().sort(nulls_last=True, descending=True)[0]
@@ -100,6 +107,21 @@ def tidy_column(cells: pl.Series) -> pl.Series:
     if text.str.starts_with('="').any():
         text = text.str.replace(r'^="([^"]*)"$', "${1}")
     return text.set(text.is_in(_BLANKS).fill_null(False), None)
+
+
+def _decoded(data: bytes) -> str:
+    """Sixteen bytes that are no text are a UUID."""
+    text = data.decode(errors="replace")
+    if text.isprintable() and "\ufffd" not in text:
+        return text
+    return str(UUID(bytes=data)) if len(data) == 16 else data.hex()
+
+
+def _spelled(value: object) -> str:
+    listed = isinstance(value, list | dict)
+    return (
+        json.dumps(value, default=str, ensure_ascii=False)[: limits.CELL_CHARACTERS] if listed else str(value)
+    )
 
 
 def convert(cells: pl.Series, function: Callable[[Any], Any], kind: Any) -> pl.Series:

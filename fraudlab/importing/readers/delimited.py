@@ -28,6 +28,8 @@ SEPARATORS = ",;\t|~^:"
 _LINES_IN_A_ROW = 60
 _CELLS_AT_ONCE = 8_000_000
 _PARTS_AT_ONCE = 2
+_LONE_QUOTE = re.compile(r'^"([^"]*)$|^([\d.,:/+\- ]+)"$')
+"""One that opens a cell and is never closed, or that follows a figure. After a word's number it may mean inches."""
 _SPLIT_THOUSANDS = r"(?:^|,)\D?\D?\d{1,3},\d{3}\.\d+(?:,|$)"
 
 
@@ -162,7 +164,8 @@ def _record(lines: list[str], separator: str, width: int | None) -> tuple[list[s
         # Among quoted cells, a lone quote at a cell's edge has lost its partner, and is no part of the text.
         readings[0] = [cell.strip('"') if cell.count('"') == 1 else cell for cell in readings[0]]
         readings.insert(1, re.split(rf'"{mark}"?|{mark}"', line.removeprefix('"').removesuffix('"')))
-    return next((cells for cells in readings if len(cells) == width), readings[0]), 1
+    cells = next((cells for cells in readings if len(cells) == width), readings[0])
+    return [_LONE_QUOTE.sub(r"\1\2", cell) for cell in cells], 1
 
 
 def _records(source: Source, encoding: str, layout: _Layout) -> Iterator[pl.DataFrame]:

@@ -3,7 +3,7 @@
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 import fastexcel
@@ -12,16 +12,15 @@ import polars as pl
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError
 from fraudlab.importing.options import ImportOptions, OpenQuestionError
-from fraudlab.importing.readers import limits
-from fraudlab.importing.readers.cells import LINE, SAMPLE_ROWS, Sheet, column_names, tidy, tidy_column
+from fraudlab.importing.readers.cells import Sheet
 from fraudlab.importing.readers.delimited import read_delimited
 from fraudlab.importing.readers.encodings import find_encoding, marked_encoding
+from fraudlab.importing.readers.frames import read_parquet
 from fraudlab.importing.readers.markup import read_markup
 from fraudlab.importing.readers.records import read_json, read_ofx
 from fraudlab.importing.readers.sources import Source
 from fraudlab.importing.readers.unread import unread_format
 from fraudlab.importing.readers.workbooks import read_workbook
-from fraudlab.system.paths import legible
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DAMAGE = (
@@ -41,7 +40,7 @@ def tables_in(source: Source, options: ImportOptions) -> list[Sheet]:
     if head.startswith(_WORKBOOK):
         tables = read_workbook(source, options.sheet, mapped)
     elif head.startswith(b"PAR1"):
-        tables = [_read_parquet(source)]
+        tables = [read_parquet(source)]
     else:
         tables = _read_text(source, head, options, mapped)
     for table in tables:
@@ -91,20 +90,3 @@ def _read_text(source: Source, head: bytes, options: ImportOptions, mapped: list
         tables = read_delimited(source, encoding, mapped)
     tables[0].warnings += warnings
     return tables
-
-
-def _read_parquet(source: Source) -> Sheet:
-    place = str(source.path.resolve()) if source.path else ""
-    # Polars opens only paths that are UTF-8.
-    scan = pl.scan_parquet(place if place and legible(place) == place else source.whole(), glob=False)
-    height = scan.select(pl.len()).collect().item()
-    limits.check(height, limits.ROWS, "rows")
-    columns = column_names(scan.collect_schema().names())
-
-    def read(chosen: Sequence[str], rows: int = height) -> pl.DataFrame:
-        lines = pl.DataFrame({LINE: pl.int_range(1, min(rows, height) + 1, eager=True)})
-        # A column at a time, so that the file is not held twice.
-        cells = (scan.select(pl.nth(columns.index(name)).alias(name)).head(rows).collect() for name in chosen)
-        return tidy(lines, ()).with_columns(tidy_column(column.to_series()) for column in cells)
-
-    return Sheet(source.name, columns, read(columns, SAMPLE_ROWS), read, typed=True)

@@ -27,6 +27,10 @@ _ALSO_WORDS = {
     "ERN",
     "CDF",
     "DOP",
+    "CHE",
+    "COU",
+    "USN",
+    "VED",
 }
 """Codes that are taken for a currency only in a column of currencies."""
 _SYMBOLS = {

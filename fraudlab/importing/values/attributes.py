@@ -8,14 +8,25 @@ from fraudlab.domain import fields
 from fraudlab.domain.places import same_address
 from fraudlab.domain.words import counted
 from fraudlab.importing.readers.cells import convert, quoted, whole_numbers
-from fraudlab.importing.values.declines import decline_reasons, read_declined
+from fraudlab.importing.values.declines import decline_reasons
 from fraudlab.importing.values.labels import yes_or_no as yes_or_no
 from fraudlab.importing.values.places import read_places
 from fraudlab.importing.values.quantities import read_numbers
 from fraudlab.importing.values.texts import clean_text, read_ids
 from fraudlab.importing.words import means
 
-_READ_ELSEWHERE = ("card", "time", "amount", "currency", "available_credit", "reported")
+_READ_ELSEWHERE = (
+    "card",
+    "time",
+    "amount",
+    "currency",
+    "available_credit",
+    "reported",
+    "report_reason",
+    "settled",
+    "converted",
+    "converted_currency",
+)
 _WORKED_OUT = ("latitude", "longitude", "authenticated", "declined", "decline_reason")
 _PLAIN = {
     name: field
@@ -32,12 +43,17 @@ FIELDS = (
     "code_on_card",
     "code_entered",
     "errors",
+    "status",
 )
 _FAILED_CHECK = r"(?i)(bad|wrong|invalid|incorrect)[ _](pin|cv[vc]|expir|card[ _]number|zip)"
 
 
 def read_attributes(
-    cells: dict[str, pl.Series], lines: pl.Series, numbers: Collection[str], warnings: list[str]
+    cells: dict[str, pl.Series],
+    lines: pl.Series,
+    declined: pl.Series | None,
+    numbers: Collection[str],
+    warnings: list[str],
 ) -> dict[str, pl.Series]:
     """`numbers` are the file's full card numbers, which must not slip through in any text.
 
@@ -53,8 +69,8 @@ def read_attributes(
         found["address_match"] = convert(pairs, lambda pair: int(same_address(*pair.split("\0", 1))), pl.Int8)
     if checks := _checks(cells):
         found["authenticated"] = pl.select(pl.min_horizontal(map(pl.lit, checks))).to_series().cast(pl.Int8)
-    if "declined" in cells:
-        found |= _declines(cells, numbers)
+    if declined is not None:
+        found |= _declines(cells, declined, numbers)
     return found
 
 
@@ -77,9 +93,12 @@ def _read_plain(name: str, cells: pl.Series, numbers: Collection[str], warnings:
     return values
 
 
-def _declines(cells: Mapping[str, pl.Series], numbers: Collection[str]) -> dict[str, pl.Series]:
-    declined = read_declined(cells["declined"])
-    reasons = [cells[field] for field in ("decline_reason", "declined") if field in cells]
+def _declines(
+    cells: Mapping[str, pl.Series], declined: pl.Series, numbers: Collection[str]
+) -> dict[str, pl.Series]:
+    reasons = [cells[field] for field in ("decline_reason", "declined", "status") if field in cells]
+    if not reasons:
+        return {"declined": declined}
     reason = pl.select(pl.coalesce(pl.lit(decline_reasons(each, declined)) for each in reasons)).to_series()
     telling = convert(reason, lambda text: None if means(text, "yes", "no", "declined") else text, pl.String)
     return {"declined": declined, "decline_reason": clean_text(telling, numbers)}

@@ -12,12 +12,14 @@ FIRST_YEAR, LAST_YEAR = 1970, 2099
 
 _HALF = r"(?:\s?[ap]\.?\s?m\b\.?)"
 _ZONE = (
-    r"(?:\s?(?:z\b|uhr\b|h\b|utc|gmt|(?-i:[A-Z]{1,3}[SD]?T\b)))?"
+    r"(?:\s?(?:(?-i:[A-Z][a-zA-Z]+(?:/[A-Z][\w\-]+){1,2})|z\b|uhr\b|h\b|utc|gmt|(?-i:[A-Z]{1,3}[SD]?T\b|MSK|MES?Z|WIB)))?"
     r"(?:\s?[+\-]\d\d?(?::?\d\d)?\b)?"
     r"(?:\s?(?:\[[^\]]*\]|\([^)]*\)|utc))?"
 )
-CLOCK = rf"(?i)(?:^|[\sT,_:\-])(\d\d?(?:[:h]\d\d(?::\d\d)?))(?:[.,:]\d+)?({_HALF})?{_ZONE}"
-"""A time of day in a longer text. Its groups leave out fractions and the zone: times are wall-clock times."""
+_HOURS = r"\d\d?(?::\d\d?:\d\d?|[:h]\d\d(?::\d\d)?|:\d\b)"
+CLOCK = rf"(?i)(?:^|[\sT,_:\-])({_HOURS})(?:[.,:]\d+)?({_HALF})?{_ZONE}"
+"""A time of day in a longer text. Its groups leave out fractions and the zone."""
+ZONE_AFTER_CLOCK = rf"(?i)(?:^|[\sT,_:\-]){_HOURS}(?:[.,:]\d+)?{_HALF}?({_ZONE})"
 LOOSE_CLOCK = rf"(?i)(?:\s|\dT)(\d\d?[.\-]\d\d(?:[.\-]\d\d)?|\d{{6}}|\d\d?{_HALF})({_HALF})?z?$"
 COMPACT = (
     r"^((?:19|20)\d\d[01]\d[0-3]\d)([0-2]\d)([0-5]\d)([0-5]\d)?(?:\.\d+)?\s?(?:\[[^\]]*\]|Z|[+\-]\d{4})?$"
@@ -53,7 +55,8 @@ def full_year(text: str) -> int | None:
 
 
 def parse_clock(text: str) -> int | None:
-    """Seconds since midnight, from 14:05, 2:05:30 PM, 14h05, 14.05 or 140530."""
+    """Seconds since midnight, from 14:05, 18:3:58, 2:05:30 PM, 14h05, 14.05 or 140530."""
+    text = re.sub(r":(\d)(?!\d)", r":0\1", text)
     found = re.fullmatch(
         r"(\d\d?)(?:[:h.\-]?(\d\d)(?:[:.\-]?(\d\d))?)?\s?(?:([ap])\.?\s?m\.?)?", text.lower().strip()
     )

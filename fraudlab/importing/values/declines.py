@@ -1,12 +1,13 @@
 """Whether an attempt was declined, and why: from a flag, a result in words, or an ISO 8583 response code."""
 
 import re
+from collections.abc import Mapping, Sequence
 
 import polars as pl
 
 from fraudlab.importing.readers.cells import choose, convert, whole_numbers
 from fraudlab.importing.role_words import is_listed, mentions
-from fraudlab.importing.words import means
+from fraudlab.importing.words import means, plain, words
 
 _APPROVALS = {"00", "08", "10", "11", "16", "85", "87", "Y1", "Y3"}
 """Of ISO 8583:1987, field 39, and the card schemes' additions: in full, in part, with identification or offline."""
@@ -44,28 +45,66 @@ _REFUSALS = {
     "1A": "Authentication required",
     "N7": "Wrong security code",
 }
-_CODE = re.compile(r"(\d{1,4}|[A-Z]\d|\d[A-Z])(?:$|\s*[-:=(]|\s+\D)")
+_REFUSALS_IN_WORDS = set(map(plain, _REFUSALS.values()))
+_CODE = re.compile(r"(\d{1,5}|[A-Z]\d|\d[A-Z])(?:$|\s*[-:=(]|\s+\D)")
 
 
-def read_declined(cells: pl.Series) -> pl.Series:
-    """1, 0, or null where a cell does not say. The column's name tells what a plain yes means."""
+def read_declined(
+    cells: pl.Series, beside: Sequence[pl.Series], warnings: list[str], coded: bool = False
+) -> dict[str, int | None]:
+    """For each value 1, 0, or None where it does not say. The column's name tells what a plain yes means.
+
+    Digits are response codes only under such a name, or if they are known to be `coded`. The columns `beside`
+    may explain a gateway's own codes in words.
+    """
     cells = whole_numbers(cells)
+    values = cells.drop_nulls().unique().head(5000).to_list()
     yes = 1 if is_listed(cells.name, "outcomes.declined") else 0
     flags = yes or is_listed(cells.name, "outcomes.approved") or _are_flags(cells)
-    approval = _approval_in(cells)
+    coded = not flags and (
+        coded or mentions(cells.name, "outcomes.response", "outcomes.result") or are_iso_codes(cells)
+    )
+    codes = {text: code for text in values if coded and (code := _code_in(text))}
+    approvals = _approvals(cells, codes, beside) if codes else None
+    if codes and approvals is None:
+        warnings.append(
+            f'It is not known which codes of "{cells.name}" are approvals, so none was taken for a decline '
+            "(--means CODE=declined says it of one)."
+        )
 
     def declined(text: str) -> int | None:
         if flags and means(text, "yes", "no"):
             return yes if means(text, "yes") else 1 - yes
-        if mentions(text, "results.declined"):
-            return 1
-        if mentions(text, "results.approved"):
-            return 0
-        if code := _code_in(text):
-            return int(not approval.fullmatch(code))
-        return {"A": 0, "D": 1}.get(text) if mentions(cells.name, "roles.trait") else None
+        if approvals is not None and text in codes:
+            return int(codes[text] not in approvals)
+        return {"A": 0, "D": 1}.get(text) if "A" in values and len(text) == 1 else in_words(text)
 
-    return convert(cells, declined, pl.Int8)
+    return {text: declined(text) for text in values}
+
+
+def in_words(text: str) -> int | None:
+    """1 for words of refusal, and 0 for words of approval.
+
+    >>> [in_words(text) for text in ("Approved", "Not paid", "Expired card", "No reason to decline", "Parks")]
+    [0, 1, 1, 0, None]
+    """
+    if mentions(text, "results.no_refusal"):
+        return 0
+    if mentions(text, "results.declined") or plain(text) in _REFUSALS_IN_WORDS:
+        return 1
+    if not mentions(text, "results.approved"):
+        return None
+    return int(is_listed(words(text)[0], "results.negations"))
+
+
+def are_iso_codes(cells: pl.Series) -> bool:
+    """Under an unknown name: two characters each, mostly 00, and among the rest the two commonest refusals."""
+    cells = cells.drop_nulls()
+    return (
+        bool(cells.str.contains(r"^[0-9A-Z]{2}$").all())
+        and (cells == "00").sum() * 2 > len(cells)
+        and {"05", "51"} <= set(cells.unique())
+    )
 
 
 def decline_reasons(cells: pl.Series, declined: pl.Series) -> pl.Series:
@@ -91,8 +130,28 @@ def _code_in(text: str) -> str | None:
     return found[1].zfill(2) if found else None
 
 
-def _approval_in(cells: pl.Series) -> re.Pattern[str]:
-    """The later editions of the standard have three or four digits, and approve with those that begin with 0."""
-    codes = {_code_in(text) for text in cells.drop_nulls().unique().head(1000)}
-    longer = r"|00\d|000\d" if codes & {"000", "0000"} else ""
-    return re.compile("|".join(sorted(_APPROVALS)) + longer)
+def _approvals(cells: pl.Series, codes: Mapping[str, str], beside: Sequence[pl.Series]) -> set[str] | None:
+    """The codes that approve: by the standard, or by the words beside them, or by the shape of a gateway's own."""
+    found = set(codes.values())
+    longest = max(map(len, found))
+    if longest == 2 and not found <= {"01", "02", "03", "04"}:
+        return found & _APPROVALS
+    for texts in (cells, *beside):
+        pairs = pl.DataFrame({"code": cells, "text": texts}).drop_nulls().unique().head(5000).iter_rows()
+        said = [(codes[code], in_words(text)) for code, text in pairs if code in codes]
+        if approved := {code for code, declined in said if declined == 0} - {c for c, d in said if d == 1}:
+            return approved
+    numbers = {code: int(code) for code in found if code.isdigit()}
+    if longest == 2:
+        # Authorize.Net approves with 1, and holds for review with 4.
+        return {"01", "04"} if cells.drop_nulls().mode()[0] == "1" and len(cells) > 2 else set()
+    if longest >= 4 and min(numbers.values(), default=0) >= 1000:
+        # Braintree approves with 1000 and up, and Checkout.com with 10000 and up.
+        return {code for code in found if code.startswith("10")} or None
+    if max(numbers.values(), default=0) < 100:
+        return {code for code in found if code[-2:] in _APPROVALS}
+    if longest == 4:
+        # Redsys.
+        return {code for code, number in numbers.items() if number < 100 or number == 900} or None
+    # The later editions of the standard.
+    return {code for code, number in numbers.items() if number < 10} or None

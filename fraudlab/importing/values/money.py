@@ -6,20 +6,26 @@ from collections.abc import Iterable, Mapping
 import polars as pl
 
 from fraudlab.importing.balances import Chain, follow
-from fraudlab.importing.guessing.signs import debit_less_credit, signed
+from fraudlab.importing.guessing.signs import as_received, debit_less_credit, signed
+from fraudlab.importing.guessing.units import is_minor
+from fraudlab.importing.meanings import Meaning
 from fraudlab.importing.options import Guesses, Question
 from fraudlab.importing.readers.cells import Sheet, choose, convert, quoted, spread
+from fraudlab.importing.statuses import Statuses
 from fraudlab.importing.values import amounts
+from fraudlab.importing.values.quantities import read_numbers
+from fraudlab.importing.values.texts import clean_text
 from fraudlab.importing.words import words
 
 AMOUNT_FIELDS = ("amount", "debit", "credit")
-_BESIDE = ("available_credit", "balance", "fee")
+_BESIDE = ("available_credit", "balance", "fee", "settled", "converted", "dispute_amount")
 _SCHEMA = pl.Schema({"point": pl.Float64, "comma": pl.Float64, "marker": pl.Int8, "currency": pl.String})
 
 
 def read_money(
     cells: Mapping[str, pl.Series],
     dated: pl.Series,
+    statuses: Statuses | None,
     other_numbers: Iterable[pl.Series],
     table: Sheet,
     guesses: Guesses,
@@ -34,7 +40,7 @@ def read_money(
     evidence = pl.concat(
         frame.select(*amounts.MARKS, text=cells[field]).filter(dated)
         for field, frame in parsed.items()
-        if field not in ("balance", "fee")
+        if field in (*AMOUNT_FIELDS, "available_credit")
     )
     other_numbers = [*other_numbers, *([cells["balance"]] if "balance" in cells else [])]
     mark = _decimal_mark(evidence, other_numbers, currency, table, guesses)
@@ -45,16 +51,84 @@ def read_money(
     }
     if "balance" in cells:
         values["balance"] = _marked(values["balance"], parsed["balance"]["marker"])
-    if "amount" in cells:
+    if "settled" in values and "amount" in values and guesses.layout:
+        values["amount"] = values["amount"].fill_null(values["settled"])
+    amount = _signed(values, parsed, cells, dated, statuses, table, guesses)
+    if "quantity" in cells:
+        amount = (amount * read_numbers(cells["quantity"]).fill_null(1)).round(amounts.FINEST)
+    beside = {field: values[field] for field in _BESIDE if field in values}
+    money = pl.DataFrame({"amount": amount, "currency": currency, **beside})
+    if "converted_currency" in cells:
+        codes = convert(cells["converted_currency"], amounts.currency_of, pl.String)
+        money = money.with_columns(converted_currency=clean_text(codes, ()))
+    decimals = _decimals(currency, guesses)
+    written = (
+        pl.select(pl.coalesce(pl.lit(cells[field]) for field in columns))
+        .to_series()
+        .alias(cells[columns[0]].name)
+    )
+    # A statement with a balance, or with debits and credits, is made for people to read.
+    if is_minor(
+        written,
+        amount,
+        currency,
+        decimals,
+        table,
+        guesses,
+        guesses.seller or cells.keys().isdisjoint({"balance", "debit"}),
+    ):
+        own = [field for field in ("amount", *beside) if field != "converted"]
+        money = money.with_columns(pl.col(own) / 10.0**decimals)
+        if "converted" in beside:
+            money = money.with_columns(
+                pl.col("converted")
+                / 10.0 ** _decimals(money.get_column("converted_currency", default=currency), guesses)
+            )
+    sign = pl.when(pl.col("amount") < 0).then(-1).otherwise(1)
+    return money.with_columns(
+        pl.col(field).abs() * sign for field in ("settled", "converted") if field in beside
+    )
+
+
+def read_sizes(cells: Mapping[str, pl.Series], table: Sheet, guesses: Guesses) -> pl.DataFrame:
+    """The `amount`, without its sign, and the `currency` of reports. They are only told of, so nothing is asked."""
+    parsed = _parse(cells["amount"])
+    currency = _currency(cells, [parsed["currency"]], cells["amount"].name)
+    amount = (
+        parsed[guesses.options.decimal] if guesses.options.decimal else read_numbers(cells["amount"])
+    ).abs()
+    decimals = _decimals(currency, guesses)
+    if is_minor(cells["amount"], amount, currency, decimals, table, guesses, may_ask=False):
+        amount /= 10.0**decimals
+    return pl.DataFrame({"amount": amount, "currency": currency})
+
+
+def _signed(
+    values: Mapping[str, pl.Series],
+    parsed: Mapping[str, pl.DataFrame],
+    cells: Mapping[str, pl.Series],
+    dated: pl.Series,
+    statuses: Statuses | None,
+    table: Sheet,
+    guesses: Guesses,
+) -> pl.Series:
+    """The amounts with the card's payments positive, whichever side's file this is."""
+    # A layout's sign is that of plain numbers. Marks of debit and credit, or a balance, speak for themselves.
+    marked = cells.keys() & {"direction", "balance"} or any(
+        (each["marker"] != 0).any() for each in parsed.values()
+    )
+    laid_down = guesses.layout.spending if guesses.layout and not marked else None
+    if "amount" not in cells:
+        amount = debit_less_credit(values, cells, dated) * (-1 if guesses.seller else 1)
+    elif guesses.seller or laid_down:
+        amount = as_received(values["amount"], parsed["amount"]["marker"], cells.get("direction"))
+        amount *= -1 if (guesses.options.spending or laid_down) == "negative" else 1
+    else:
         chain = _chain(values, cells, dated) if "balance" in cells else None
         amount = signed(values["amount"], parsed["amount"]["marker"], cells, dated, chain, table, guesses)
-    else:
-        amount = debit_less_credit(values, cells, dated)
-    if {"cents", "pence", "minor"} & set(words(cells[columns[0]].name)):
-        amount = amount / 10.0 ** _decimals(currency)
-        values |= {f: values[f] / 10.0 ** _decimals(currency) for f in ("balance", "fee") if f in values}
-    beside = {field: values[field] for field in _BESIDE if field in values}
-    return pl.DataFrame({"amount": amount, "currency": currency, **beside})
+    if statuses:
+        amount = choose(statuses.among(Meaning.REFUND), -amount.abs(), amount)
+    return amount
 
 
 def _marked(value: pl.Series, marker: pl.Series) -> pl.Series:
@@ -86,8 +160,9 @@ def in_minor_units(rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(**{name: value // step for name, value in finest.items()})
 
 
-def _decimals(currency: pl.Series) -> pl.Series:
-    return convert(currency, amounts.DECIMALS.get, pl.Int8).fill_null(2)
+def _decimals(currency: pl.Series, guesses: Guesses | None = None) -> pl.Series:
+    own = guesses.layout.decimals if guesses and guesses.layout else {}
+    return convert(currency, {**amounts.DECIMALS, **own}.get, pl.Int8).fill_null(2)
 
 
 def _parse(cells: pl.Series) -> pl.DataFrame:

@@ -42,6 +42,22 @@ def read_times(
     return time.cast(pl.Int64), seconds.is_not_null() & (not padded)
 
 
+def with_years(cells: pl.Series, guesses: Guesses) -> pl.Series:
+    """Times written as MMDDhhmmss, in full. A log that runs from December into January enters the next year."""
+    last = str(clock.to_datetime(clock.now()).year)
+    question = Question(
+        "year",
+        f'The dates in "{cells.name}" have no year. In which does the file begin?',
+        {year: year for year in (last, str(int(last) - 1), str(int(last) - 2))},
+    )
+    first = int(guesses.options.year or guesses.ask(question))
+    texts = cells.str.zfill(10)
+    month = texts.str.head(2).cast(pl.Int32, strict=False)
+    turns = (month <= 6).any() and (month == 12).any() and not month.is_between(6, 7).any()
+    years = ((month <= 6) & turns).cast(pl.Int32) + first
+    return (years.cast(pl.String) + texts).alias(cells.name)
+
+
 def date_cells(cells: Mapping[str, pl.Series]) -> pl.Series:
     if "date" in cells or "year" not in cells:
         own = cells["date" if "date" in cells else "time"]

@@ -1,4 +1,4 @@
-"""A payment's life: its events, what it settled for, and its own time zone."""
+"""A payment's life and its surroundings: events, settled amounts, zones, joined tables, BINs and lists' end dates."""
 
 from sqlite_utils import Database
 
@@ -25,6 +25,14 @@ _STATEMENTS = (
         reported, '', coalesce((SELECT text FROM names WHERE field = 'report_reason' AND code = report_reason), ''),
         '', '', CASE WHEN report_reason IS NOT NULL THEN coalesce(fraud, 0) END
     FROM transactions WHERE fraud = 1 OR (fraud IS NULL AND report_reason IS NOT NULL)""",
+    """CREATE TABLE lookups (  -- the tables that were joined to the payments; their cells are in import_cells
+        import INTEGER PRIMARY KEY,
+        column_key TEXT NOT NULL,  -- the payments' column that it matches
+        tokens TEXT NOT NULL,  -- JSON: what each row is matched by
+        span BLOB NOT NULL  -- the first and the last moment at which each row holds
+    )""",
+    "ALTER TABLE cards ADD bin TEXT",
+    "ALTER TABLE list_entries ADD until INTEGER",
     "ALTER TABLE transactions ADD settled REAL",
     "ALTER TABLE transactions ADD converted REAL",
     "ALTER TABLE transactions ADD converted_currency INTEGER",

@@ -5,7 +5,7 @@ Arguments and results are plain data, so that the work can run in another proces
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -15,7 +15,8 @@ from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError, FraudLabError
 from fraudlab.domain.fields import IMPORTED, Kept, Role
 from fraudlab.domain.words import counted
-from fraudlab.importing.guessing import layouts
+from fraudlab.importing.guessing import remembered
+from fraudlab.importing.layouts import Layout
 from fraudlab.importing.options import ColumnRole, ImportOptions, OpenQuestionError
 from fraudlab.importing.words import plain
 from fraudlab.store import imports
@@ -31,6 +32,7 @@ from fraudlab.workflows.inputs import read_rows
 from fraudlab.workflows.saved import sound_model
 
 if TYPE_CHECKING:
+    from fraudlab.importing.readers.frames import NamedFrame
     from fraudlab.importing.statements import Statement
 
 __all__ = ["ImportOptions", "ImportReport", "import_files", "list_imports", "set_aside_rows", "undo_import"]
@@ -54,6 +56,7 @@ class FileReport:
     mapping: Mapping[str, str]
     notes: Sequence[str]
     first_set_aside: Sequence[tuple[int, str]]
+    layout: Layout
     roles: Sequence[ColumnRole] = ()
     empty: Sequence[str] = ()
     """The fields that have a column, from which nothing could be read."""
@@ -108,17 +111,24 @@ class ImportReport:
 
 def import_files(
     workspace: Path,
-    files: Sequence[Path],
+    files: Sequence[Path | NamedFrame],
     options: ImportOptions | Sequence[ImportOptions] = _NO_OPTIONS,
     progress: Progress = silent,
+    also: Callable[[Workspace, ImportReport], None] | None = None,
+    replacing: Sequence[int] = (),
 ) -> ImportReport:
-    """Adds all of the files, or none. `options` are for all of them, or one for each."""
+    """Adds all of the files, or none. `options` are for all of them, or one for each.
+
+    In the same transaction, the imports that these are `replacing` are undone first, and `also` may store more.
+    """
     from fraudlab.workflows.importing.merge import Merge
 
     each = [options] * len(files) if isinstance(options, ImportOptions) else options
     statements, skipped, learnt = _read_all(Path(workspace), files, each, portion(progress, 0, _READING))
     reports = []
     with _opened_or_made(Path(workspace)) as opened, opened.write(), opened.verifying():
+        for number in replacing:
+            imports.undo(opened, number)
         merge, revision, model = Merge(opened), opened.revision, sound_model(opened, with_arrays=False)
         for position, statement in enumerate(statements):
             if question := merge.card_question(statement):
@@ -129,7 +139,7 @@ def import_files(
             empty = [
                 field
                 for field in statement.mapping
-                if field in IMPORTED and field not in statement.rows.columns
+                if field in IMPORTED and field not in statement.rows.columns and not statement.has_reports
             ]
             stored = merge.add(statement, portion(progress, start, end))
             reports.append(
@@ -138,18 +148,21 @@ def import_files(
                     statement.mapping,
                     statement.guesses.notes,
                     _first_of_each_kind(statement),
+                    statement.layout,
                     roles_of(statement),
                     empty,
                 )
             )
         write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
-        report = ImportReport(reports, skipped, merge.stored.height, merge.stored["card"].n_unique())
+        report = ImportReport(reports, skipped, merge.held.rows.height, merge.held.rows["card"].n_unique())
+        if also:
+            also(opened, report)
         progress("Saving", 0.95)
-        merge.warm_cache()
+        merge.held.warm_cache()
         if model and opened.revision != revision:
             report = replace(report, reason_to_train=reason_to_train(model, read_rows(opened)))
     if any(option.remember for option in each):
-        layouts.add_own_layouts(learnt)
+        remembered.add_own_layouts(learnt)
     return report
 
 
@@ -175,8 +188,8 @@ def set_aside_rows(workspace: Path, number: int | None = None) -> list[SetAsideR
         return imports.read_set_aside(opened, number)
 
 
-def known_layouts(workspace: Path | None, remember: bool) -> layouts.Layouts:
-    known = layouts.read_own_layouts() if remember else {}
+def known_layouts(workspace: Path | None, remember: bool) -> remembered.Layouts:
+    known = remembered.read_own_layouts() if remember else {}
     if workspace and workspace.is_file() and workspace.stat().st_size:
         with Workspace.open(workspace, create=True) as opened:
             known |= _stored_layouts(opened)
@@ -202,7 +215,7 @@ def _labels_in_words(stored: StoredImport) -> str:
     known = stored.repeated - stored.relabelled
     return (
         f"{counted(stored.relabelled, 'payment')} relabelled"
-        + f", {known:,} labelled so already" * bool(known)
+        + f", {known:,} unchanged" * bool(known)
         + f", {stored.set_aside:,} set aside" * bool(stored.set_aside)
         + "."
     )
@@ -220,36 +233,36 @@ def roles_in_words(roles: Sequence[ColumnRole]) -> Iterator[str]:
             yield f"{heading}: {', '.join(named)}"
 
 
-def _stored_layouts(workspace: Workspace) -> layouts.Layouts:
+def _stored_layouts(workspace: Workspace) -> remembered.Layouts:
     stored = read_state(workspace, _LAYOUTS)
     return stored if isinstance(stored, dict) else {}
 
 
 def _read_all(
-    workspace: Path, files: Sequence[Path], options: Sequence[ImportOptions], progress: Progress
-) -> tuple[list[Statement], list[str], layouts.Layouts]:
+    workspace: Path, files: Sequence[Path | NamedFrame], options: Sequence[ImportOptions], progress: Progress
+) -> tuple[list[Statement], list[str], remembered.Layouts]:
     """Everything is read before anything is written, so the workspace is locked only briefly."""
     from fraudlab.importing.statements import read_statements
 
     known = known_layouts(workspace, any(option.remember for option in options))
-    learnt: layouts.Layouts = {}
+    learnt: remembered.Layouts = {}
     stored = stored_columns(workspace)
 
     def read(position: int) -> list[Statement]:
         progress(f"Reading file {position + 1} of {len(files)}", position / len(files))
         found = []
-        terms = read_ahead.terms_of(Path(files[position]), options[position], known | learnt, stored)
+        terms = read_ahead.terms_of(files[position], options[position], known | learnt, stored)
         for statement in read_ahead.take(terms) or read_statements(
-            Path(files[position]),
+            files[position],
             options[position],
-            lambda columns: layouts.recall(known | learnt, columns),
+            lambda columns: remembered.recall(known | learnt, columns),
             stored,
         ):
             found.append(statement)
             read = [each.column for each in statement.kept]
             stored[:] = {each.name: each for each in (*stored, *read)}.values()
             if not statement.problem and not statement.guesses.questions:
-                learnt.update(layouts.learn(statement.columns, statement.guesses))
+                learnt.update(remembered.learn(statement.columns, statement.guesses))
         return found
 
     by_file = [read(position) for position in range(len(files))]

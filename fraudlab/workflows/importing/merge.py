@@ -4,51 +4,58 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 import polars as pl
+import polars.selectors as cs
 
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import AMENDABLE, CODED, FIELDS, UNKNOWN
+from fraudlab.domain.parties import bin_column
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.importing import repeats
 from fraudlab.importing.options import Question
+from fraudlab.importing.reports import OTHER_ID
 from fraudlab.importing.role_words import holds_names
 from fraudlab.importing.statements import Statement
-from fraudlab.store import appending, cards, corrections, imports
+from fraudlab.store import appending, cards, corrections, imports, stages
+from fraudlab.store.events import rows_with_events
 from fraudlab.store.kept import read_cells, read_kept
-from fraudlab.store.transactions import MONEY, STORED, file_ids, load_transactions, read_names, warm_cache
+from fraudlab.store.transactions import MONEY, STORED, file_ids, read_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
+from fraudlab.workflows.importing.events import (
+    attach_waiting,
+    events_beside,
+    events_in_words,
+    find_payments,
+    note_events,
+    store_events,
+    store_reports,
+)
+from fraudlab.workflows.importing.held_rows import HeldRows, in_major_units
 from fraudlab.workflows.importing.kept import store_column
 from fraudlab.workflows.importing.merchants import name_new_spellings
-from fraudlab.workflows.importing.report_matching import match_reports
+from fraudlab.workflows.importing.restaging import further_repeats, note_stages
 from fraudlab.workflows.importing.roles import change_role
+from fraudlab.workflows.importing.zones import settle_zone, with_clock_shift
 
 
 class Merge:
-    """Holds the stored rows as columns while files are added, so that none is ever read back."""
-
     def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
-        stored = load_transactions(workspace)
-        columns = {name: column for name, column in stored.columns().items() if name in STORED} | {
-            name: getattr(stored, name) for name in ("row", "card", "time", "amount", "timed", "fraud")
-        }
-        columns["merchant"] = stored.merchant_text
+        self.workspace, self.held = workspace, HeldRows(workspace)
         self.spellings = len(read_names(workspace, "merchant"))
-        self.stored = pl.DataFrame({name: np.ascontiguousarray(column) for name, column in columns.items()})
 
     def card_question(self, statement: Statement) -> Question | None:
         """A file that is only named after itself may be a later export of a card that is already stored."""
-        if not statement.named_after_file or self.stored.is_empty():
+        if not statement.named_after_file or self.held.rows.is_empty():
             return None
         own = cards.known_codes(self.workspace, statement.cards)[0]
         rows = statement.rows.select(
             "time",
-            amount=_major("amount"),
+            amount=in_major_units("amount"),
             text=pl.col("merchant") if "merchant" in statement.rows.columns else pl.lit(None, pl.String),
         )
         merchants = pl.Series([*read_names(self.workspace, "merchant"), None], dtype=pl.String)
-        alike = self.stored.join(rows, ["time", "amount"], "semi")
+        alike = self.held.rows.join(rows, ["time", "amount"], "semi")
         alike = alike.with_columns(stored_text=merchants.gather(alike["merchant"])).join(
             rows.unique(), ["time", "amount"]
         )
@@ -61,7 +68,7 @@ class Merge:
             return None
         code, count = counts.sort("row", "card", descending=[True, False]).row(0)
         # Two cards may share a subscription or a fare. Two exports of one card share their common days.
-        span = self.stored.filter(card=code)["time"]
+        span = self.held.rows.filter(card=code)["time"]
         if count * 2 < rows["time"].is_between(span.min(), span.max()).sum():
             return None
         name, new = cards.shown_names(self.workspace)[code], statement.cards[0].shown
@@ -69,27 +76,26 @@ class Merge:
         return Question("card", text, {name: f'the same card, "{name}"', new: f'another card, "{new}"'})
 
     def add(self, statement: Statement, progress: Progress) -> imports.StoredImport:
-        if statement.reports:
-            return self._add_reports(statement)
+        workspace, warnings = self.workspace, statement.guesses.warnings
+        own_zone = statement.guesses.settled.get("zone")
+        zone = settle_zone(workspace, own_zone, statement.guesses.notes)
+        if statement.reports or (statement.rows.is_empty() and statement.has_reports):
+            return self._add_reports(statement, zone)
         self._correct(statement)
         if statement.rows.is_empty():
-            nothing, guesses = np.zeros(0, np.int64), statement.guesses
+            nothing = np.zeros(0, np.int64)
             return imports.record_import(
-                self.workspace,
-                statement.name,
-                nothing,
-                {},
-                0,
-                0,
-                statement.set_aside.rows(),
-                guesses.warnings,
+                workspace, statement.name, nothing, {}, 0, 0, statement.set_aside.rows(), warnings
             )
-        workspace, warnings = self.workspace, statement.guesses.warnings
         progress(f"Checking {statement.name}", 0)
         warnings += self._currency_change(statement.rows)
         codes = pl.Series(self._card_codes(statement), dtype=pl.Int32)
         rows, statement.rows = statement.rows, pl.DataFrame()
-        rows = self._coded(rows).with_columns(codes.gather(rows["card"]).alias("card"))
+        new_bins = cards.add_bins(workspace, _bins(statement, rows["card"], codes))
+        written = rows["time"]
+        rows = self._coded(with_clock_shift(rows, own_zone, zone)).with_columns(
+            codes.gather(rows["card"]).alias("card")
+        )
         self._name_merchants(rows, statement.mapping)
         said = _amendable(rows)
         keys = _keys(rows)
@@ -98,7 +104,9 @@ class Merge:
         ).row(0)
         near = self._near(keys, first, last)
         found = repeats.find_repeats(keys, near)
-        warnings += _doubts(keys, found, near)
+        if statement.stages is None or not statement.by_reference:
+            warnings += _doubts(keys, found, near)
+        found = further_repeats(self.held, statement, rows, keys, found, written)
         if put_away := corrections.corrected_rows(workspace):
             gone = _keys(pl.DataFrame(put_away, infer_schema_length=None))
             found = found.fill_null(repeats.find_repeats(keys, gone, exactly=True))
@@ -107,44 +115,65 @@ class Merge:
         del keys, near
         numbers, fresh = found.fill_null(0).to_numpy(writable=True), new.to_numpy()
         numbers[fresh] = appending.number_rows(workspace, earlier)
-        again = self._unreported(numbers[~fresh], {name: said[name][~fresh] for name in said}, warnings)
-        changed, recast = self._amend(numbers[~fresh], again, warnings), self._change_roles(statement)
+        again = {name: said[name][~fresh] for name in said if name not in imports.LABELS}
+        changed, recast = self.held.amend(numbers[~fresh], again), self._change_roles(statement)
+        restaged = note_stages(self.held, statement, rows, numbers, fresh)
+        said |= restaged
         said |= {read.column.key: store_column(workspace, read) for read in statement.kept}
-        amended = recast or any(changed.values()) or self._differs(statement, numbers[~fresh], said, ~fresh)
+        amended = (
+            recast or new_bins or bool(changed) or self._differs(statement, numbers[~fresh], said, ~fresh)
+        )
         statement.kept = []
+        beside = events_beside(self.held, statement, rows, numbers, fresh, zone)
         rows = rows.filter(new).with_columns(row=numbers[fresh])
         appending.insert_rows(
             workspace, rows, lambda done: progress(f"Storing {statement.name}", 0.1 + 0.9 * done)
         )
         kept = rows.select(
-            _major(name) if name in MONEY else pl.col(name) for name in STORED if name in rows.columns
+            in_major_units(name) if name in MONEY else pl.col(name) for name in STORED if name in rows.columns
         )
         kept = kept.with_columns(
             pl.col(name).cast(pl.Series(np.empty(0, FIELDS[name].kind.dtype)).dtype) for name in kept.columns
         )
-        self.stored = pl.concat([self.stored, kept], how="diagonal").with_columns(
+        self.held.rows = pl.concat([self.held.rows, kept], how="diagonal").with_columns(
             pl.col("merchant", "fraud").fill_null(UNKNOWN)
         )
         self._apply_corrections(warnings)
+        set_aside = statement.set_aside.rows()
+
+        def finish(number: int) -> int:
+            if restaged:
+                self.held.set(stages.first_stages(workspace, numbers[~fresh]))
+            # A payment that is back under its old number still has its events.
+            touched = [np.intersect1d(earlier.drop_nulls().to_numpy(), rows_with_events(workspace))]
+            touched += [numbers[~fresh]] if said.keys() & set(imports.LABELS) else []
+            touched += [np.intersect1d(store_events(workspace, number, beside, None), numbers[~fresh])]
+            if statement.referring:
+                matches = find_payments(self.held, statement, zone)
+                touched.append(store_reports(self.held, statement, matches, number, set_aside))
+            if len(waited := attach_waiting(workspace, self.held.rows, numbers)):
+                statement.guesses.notes.append(
+                    f"{counted(len(waited), 'report')} that had waited found a payment here."
+                )
+            statement.guesses.notes += events_in_words(beside, statement.referring)
+            note_events(self.held, number, len(waited))
+            relabelled = self.held.relabel(
+                np.concatenate([*touched, waited]), numbers, said.get("fraud"), warnings
+            )
+            return len(np.setdiff1d(relabelled, numbers[fresh]))
+
         return imports.record_import(
             workspace,
             statement.name,
             numbers,
             said,
             rows.height,
-            changed.get("fraud", 0),
-            statement.set_aside.rows(),
+            0,
+            set_aside,
             warnings,
             amended=amended,
+            finish=finish,
         )
-
-    def warm_cache(self) -> None:
-        """Call it last, inside the write: the columns are used up."""
-        columns = {
-            name: self.stored.drop_in_place(name).fill_null(FIELDS[name].kind.blank).to_numpy()
-            for name in self.stored.columns
-        }
-        warm_cache(self.workspace, columns)
 
     def _correct(self, statement: Statement) -> None:
         if stated := statement.corrections:
@@ -160,7 +189,7 @@ class Merge:
 
     def _apply_corrections(self, warnings: list[str]) -> None:
         if rows := corrections.apply_corrections(self.workspace):
-            self.stored = self.stored.filter(~pl.col("row").is_in(rows))
+            self.held.rows = self.held.rows.filter(~pl.col("row").is_in(rows))
             imports.new_revision(self.workspace)
             warnings.append(f"A correction has taken out {counted(len(rows), 'payment')}.")
 
@@ -196,7 +225,7 @@ class Merge:
 
     def _near(self, keys: pl.DataFrame, first: int, last: int) -> pl.DataFrame:
         """The stored rows that the new ones could repeat."""
-        near = self.stored.filter(
+        near = self.held.rows.filter(
             pl.col("time").is_between(first, last), pl.col("card").is_in(keys["card"].unique().implode())
         )
         ids = (
@@ -210,29 +239,6 @@ class Merge:
         )
         return near.select(*repeats.SCHEMA)
 
-    def _amend(self, rows: Array, said: Mapping[str, Array], warnings: list[str]) -> dict[str, int]:
-        """Gives stored rows what a later file says of them. Returns how many changed, by field."""
-        changed = dict.fromkeys(said, 0)
-        for field, values in said.items() if len(rows) else ():
-            told = pl.DataFrame({"row": rows, "said": values}).filter(FIELDS[field].kind.known(values))
-            if field not in self.stored.columns:
-                self.stored = self.stored.with_columns(pl.lit(None, told["said"].dtype).alias(field))
-            changes = told.join(self.stored.select("row", field), "row").filter(
-                pl.col("said").ne_missing(pl.col(field))
-            )
-            if field == "reported":
-                changes = changes.filter((pl.col("said") < pl.col(field)).fill_null(True))
-            if field == "fraud" and (cleared := changes.filter(fraud=1).height):
-                warnings.append(
-                    f"It marks as genuine {counted(cleared, 'row')} that an earlier file marked as fraud."
-                )
-            if not changes.is_empty():
-                self.stored = self.stored.update(changes.select("row", pl.col("said").alias(field)), "row")
-                changed[field] = imports.amend(
-                    self.workspace, field, changes["row"].to_numpy(), changes["said"].to_numpy()
-                )
-        return changed
-
     def _differs(self, statement: Statement, rows: Array, said: Mapping[str, Array], repeated: Array) -> bool:
         """Whether the statement's kept columns tell anything new of the stored rows that it repeats."""
         columns = [read.column for read in statement.kept]
@@ -242,51 +248,42 @@ class Merge:
             (each.kind.known(now[each.key]) & (now[each.key] != before[each.key])).any() for each in columns
         )
 
-    def _add_reports(self, statement: Statement) -> imports.StoredImport:
-        found = match_reports(self.workspace, self.stored, statement)
-        set_aside = pl.concat([statement.set_aside, found.set_aside]).sort("line")
-        if not found.matched:
-            line, reason = found.set_aside.row(0)
+    def _add_reports(self, statement: Statement, zone: str | None) -> imports.StoredImport:
+        matches, warnings = find_payments(self.held, statement, zone), statement.guesses.warnings
+        found, set_aside = matches.drop_nulls("row"), statement.set_aside.rows()
+        by_reference = any(name.startswith(("file_id", OTHER_ID)) for name in matches.columns)
+        if found.is_empty() and ("fraud" in matches.columns or not by_reference):
+            line, reason = matches.select("line", "reason").row(0)
             raise FileError(
                 f"{statement.name}: it was read as labels or reports, and none is about a stored transaction. "
                 f"At line {line:,}: {reason}. Import the transactions first. If it holds payments, say so "
                 "(--no-reports), and choose the amount's column if need be (--map amount=COLUMN)."
             )
-        statement.set_aside, warnings = set_aside, [*statement.guesses.warnings, *found.warnings]
-        rows, said = found.rows["row"].to_numpy(), _amendable(self._coded(found.rows))
-        changed = self._amend(rows, said, warnings)
+        found = found.unique("row", keep="last", maintain_order=True)
+        rows, said = found["row"].to_numpy(), _amendable(found.select(cs.by_name("fraud", require_all=False)))
+
+        def finish(number: int) -> int:
+            store_reports(self.held, statement, matches, number, set_aside)
+            statement.guesses.notes += events_in_words(pl.DataFrame(), statement.referring)
+            note_events(self.held, number, 0)
+            return len(self.held.relabel(rows, rows, said.get("fraud"), warnings))
+
         return imports.record_import(
             self.workspace,
             statement.name,
             rows,
             said,
             0,
-            changed.get("fraud", 0),
-            set_aside.rows(),
+            0,
+            set_aside,
             warnings,
             only_labels=True,
-            amended=any(changed.values()),
+            finish=finish,
         )
 
     def _coded(self, rows: pl.DataFrame) -> pl.DataFrame:
         texts = [field for field in CODED if field != "card" and field in rows.columns]
         return rows.with_columns(appending.code_texts(self.workspace, field, rows[field]) for field in texts)
-
-    def _unreported(self, rows: Array, said: Mapping[str, Array], warnings: list[str]) -> dict[str, Array]:
-        """What a file of payments says of stored rows, without what a file of reports has settled."""
-        kinds = {name: FIELDS[name].kind for name in said if name != "reported"}
-        settled = imports.latest_cells(self.workspace, kinds, rows, only_reports=True)
-        if "fraud" in said and (count := int(((settled["fraud"] == 1) & (said["fraud"] == 0)).sum())):
-            warnings.append(
-                f"It marks as genuine {counted(count, 'row')} that a report marked as fraud. The report stands."
-            )
-        return {
-            **said,
-            **{
-                name: np.where(kind.known(settled[name]), settled[name], said[name])
-                for name, kind in kinds.items()
-            },
-        }
 
     def _change_roles(self, statement: Statement) -> bool:
         """A role that was chosen for this import holds for what is already stored of the column, too."""
@@ -297,20 +294,35 @@ class Merge:
             if (old := stored.get(read.column.name)) and old.role is not read.column.role
         ]
         for old, role in changes:
-            change_role(self.workspace, old, role, self.stored)
+            change_role(self.workspace, old, role, self.held.rows)
         return bool(changes)
 
     def _currency_change(self, rows: pl.DataFrame) -> Iterator[str]:
-        if "currency" in rows.columns and "currency" in self.stored.columns:
+        if "currency" in rows.columns and "currency" in self.held.rows.columns:
             names = read_names(self.workspace, "currency")
             stored = {
-                names[code] for code in self.stored["currency"].drop_nulls().unique() if code != UNKNOWN
+                names[code] for code in self.held.rows["currency"].drop_nulls().unique() if code != UNKNOWN
             }
             if stored and (new := set(rows["currency"].drop_nulls().unique()) - stored):
                 yield (
                     f"It brings another currency ({', '.join(sorted(new)[:6])}) to amounts in "
                     f"{', '.join(sorted(stored)[:6])}. Nothing is converted."
                 )
+
+
+def _bins(statement: Statement, positions: pl.Series, codes: pl.Series) -> Iterator[tuple[int, str]]:
+    """For each card whose name does not show its BIN, that from its full number or from a column of BINs."""
+    yield from (
+        (code, six) for code, card in zip(codes, statement.cards, strict=True) if (six := card.hidden_bin)
+    )
+    column = bin_column([read.column for read in statement.kept])
+    for read in (read for read in statement.kept if read.column is column):
+        pairs = pl.DataFrame(
+            {"at": positions, "six": read.cells.str.extract(r"^(\d{6})(?:\d\d)?$")}
+        ).drop_nulls()
+        # A customer who stands in for a card may pay with several.
+        pairs = pairs.unique().filter(pl.col("at").is_unique())
+        yield from zip(codes.gather(pairs["at"]), pairs["six"], strict=True)
 
 
 def _amendable(rows: pl.DataFrame) -> dict[str, Array]:
@@ -320,12 +332,8 @@ def _amendable(rows: pl.DataFrame) -> dict[str, Array]:
     }
 
 
-def _major(name: str) -> pl.Expr:
-    return pl.col(name) / pl.lit(10, pl.Int64).pow(pl.col("decimals"))
-
-
 def _keys(rows: pl.DataFrame) -> pl.DataFrame:
-    rows = rows.with_columns(_major("amount"))
+    rows = rows.with_columns(in_major_units("amount"))
     return rows.select(
         (pl.col(name).cast(kind) if name in rows.columns else pl.lit(None, kind).alias(name))
         for name, kind in repeats.SCHEMA.items()

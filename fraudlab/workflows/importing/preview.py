@@ -11,8 +11,9 @@ from fraudlab.domain import clock
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import FIELDS, Kind
 from fraudlab.domain.merchant_names import cleaned_name
-from fraudlab.importing.guessing import layouts
-from fraudlab.importing.options import ColumnRole, ImportOptions, Question
+from fraudlab.importing.guessing import remembered
+from fraudlab.importing.layouts import Layout, own_layouts, shipped_layouts
+from fraudlab.importing.options import ColumnRole, ImportOptions, Question, StatusValue
 from fraudlab.importing.role_words import holds_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
@@ -68,6 +69,12 @@ class Preview:
     """Of the columns that fill no field."""
     reports: bool
     """Whether it only labels stored payments."""
+    values: Sequence[StatusValue]
+    """Those of its status columns, each with its meaning."""
+    layout: Layout
+    """What would read another such file in the same way. It has the name of the layout that read this one, if any."""
+    layouts: Sequence[str]
+    """The names of all that are known."""
 
     @property
     def ready(self) -> bool:
@@ -88,7 +95,7 @@ def preview_file(
     known, stored = known_layouts(workspace, options.remember), stored_columns(workspace)
     terms, previews = read_ahead.terms_of(file, options, known, stored), []
     for statement in read_ahead.take(terms) or read_statements(
-        file, options, lambda columns: layouts.recall(known, columns), stored
+        file, options, lambda columns: remembered.recall(known, columns), stored
     ):
         if workspace and workspace.exists() and statement.named_after_file and not statement.problem:
             with Workspace.open(workspace) as opened, opened.read():
@@ -125,6 +132,8 @@ def enabled_by(preview: Preview) -> tuple[list[str], list[str]]:
 
 
 def _preview(statement: Statement) -> Preview:
+    from fraudlab.workflows.importing.events import events_in_words
+
     rows, guesses = statement.rows, statement.guesses
     untimed = {"timed"} if "timed" in rows.columns and not rows["timed"].any() else set()
     times = (
@@ -138,9 +147,11 @@ def _preview(statement: Statement) -> Preview:
         questions=guesses.questions,
         problem=statement.problem,
         warnings=guesses.warnings,
-        notes=guesses.notes,
+        notes=[*guesses.notes, *events_in_words(statement.events, statement.referring)],
         rows=[_as_text(statement, place) for place in range(min(rows.height, SHOWN_ROWS))],
-        present=frozenset(rows.columns) - untimed - {"decimals", "file_id", "line"},
+        present=frozenset([*rows.columns, *(["fraud"] if statement.has_reports else [])])
+        - untimed
+        - {"decimals", "file_id", "line"},
         row_count=rows.height,
         card_count=len({card.identity for card in statement.cards}),
         span=None if times is None else (int(times.min()), int(times.max())),
@@ -148,6 +159,9 @@ def _preview(statement: Statement) -> Preview:
         set_aside=statement.set_aside.head(SHOWN_ROWS).rows(),
         roles=roles_of(statement),
         reports=statement.reports,
+        values=guesses.values,
+        layout=statement.layout,
+        layouts=[each.name for each in (*own_layouts(), *shipped_layouts())],
     )
 
 
@@ -164,6 +178,13 @@ def _as_text(statement: Statement, place: int) -> dict[str, str]:
             row[name] = f"{row[name] / 10 ** row['decimals']:.{row['decimals']}f}"
     shown = {"id": row["file_id"]} if "file_id" in row else {}
     shown |= {name: row[name] for name, field in FIELDS.items() if field.shown and name in row}
+    if statement.reports:
+        shown = {"kind": row["kind"], **shown, "outcome": row["outcome"]}
+        shown = {
+            name: value
+            for name, value in shown.items()
+            if statement.rows["file_id" if name == "id" else name].count()
+        }
     if row.get("merchant") and holds_names(statement.mapping.get("merchant", "")):
         shown["merchant"] = cleaned_name(row["merchant"])
     shown |= {read.column.key: read.cells[place] for read in statement.kept}

@@ -1,8 +1,8 @@
-"""Finding the stored payment that each report is about: by its id, or else by its card, date and amount."""
+"""Finding the stored payment that each report is about: by any reference, or else by its card, date and amount."""
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,16 +10,21 @@ import polars as pl
 
 from fraudlab.domain import clock
 from fraudlab.domain.card_names import CardName
+from fraudlab.domain.events import OUTCOMES
 from fraudlab.domain.merchant_names import cleaned_name, name_key
 from fraudlab.domain.words import counted
-from fraudlab.importing.reports import OTHER_ID
-from fraudlab.importing.statements import Statement
+from fraudlab.importing.guessing.report_columns import names_reference
+from fraudlab.importing.repeats import TELLING_ID
+from fraudlab.importing.reports import OTHER_ID, Reports
+from fraudlab.importing.words import plain
 from fraudlab.store import cards
 from fraudlab.store.transactions import file_ids, read_names
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.importing.stage_matching import kept_texts
 
 NEAR_DAYS = 3
 """A report may give the day on which the payment was booked, or the day in another time zone."""
+_LONG_REFERENCE = 6
 _HALF_A_UNIT = 0.00005
 _PARTLY_SHOWN = re.compile(r"(\d*)\D*?(\d{4})(?: \(\d+\))?")
 
@@ -29,90 +34,94 @@ Row = dict[str, Any]
 @dataclass(frozen=True)
 class Matches:
     rows: pl.DataFrame
-    """`row`, once each, and what the reports say of it."""
-    set_aside: pl.DataFrame
+    """The reports, each with its payment's `row`, or else the `reason` why it has none."""
     warnings: Sequence[str]
-    matched: int
-    """How many reports found their payment, those that are not about fraud included."""
 
 
-def match_reports(workspace: Workspace, stored: pl.DataFrame, statement: Statement) -> Matches:
-    """`stored` are the workspace's rows, with the fields as columns."""
-    reports, stored = _with_ids(workspace, stored, statement)
-    search = _Search(workspace, stored, reports, statement.cards)
-    found = [search.payment_of(report) for report in reports.iter_rows(named=True)]
-    reports = reports.with_columns(
-        row=pl.Series([each["row"] if isinstance(each, dict) else None for each in found], dtype=pl.Int64),
-        paid=pl.Series([each["time"] if isinstance(each, dict) else None for each in found], dtype=pl.Int64),
-        reason=pl.Series([each if isinstance(each, str) else None for each in found], dtype=pl.String),
-    )
-    warnings = list(search.warnings())
-    if "time" in reports.columns and "reported" not in reports.columns:
-        days = (reports["time"] // clock.DAY - reports["paid"] // clock.DAY).drop_nulls()
+def match_reports(
+    workspace: Workspace, stored: pl.DataFrame, found: Reports, mapping: dict[str, str], own_ids: bool = False
+) -> Matches:
+    """`stored` are the payments to look among. Unless `own_ids`, one that has no id is known by its row's number.
+
+    The `mapping` is told which column held the payments' ids.
+    """
+    reports, by_reference = found.rows, _references(workspace, stored, found.rows, mapping, own_ids)
+    search = _Search(workspace, stored, by_reference, found.cards, "merchant" in reports.columns)
+    payments = [search.payment_of(report) for report in reports.iter_rows(named=True)]
+
+    def of_payments(name: str) -> pl.Series:
+        return pl.Series(
+            [each[name] if isinstance(each, dict) else None for each in payments], dtype=pl.Int64
+        )
+
+    reasons = pl.Series([each if isinstance(each, str) else None for each in payments], dtype=pl.String)
+    reports, warnings = reports.with_columns(row=of_payments("row"), reason=reasons), list(search.warnings())
+    if "time" in reports.columns and not reports["reported"].count():
+        days = (reports["time"] // clock.DAY - of_payments("time") // clock.DAY).drop_nulls()
         if (days > NEAR_DAYS).sum() * 2 > len(days):
             reports = reports.with_columns(reported="time")
             warnings.append(
                 "Its dates come after those of the payments, so they were taken as the dates of the reports."
             )
-    if "report_reason" in reports.columns:
-        other = pl.format('"{}" is not about fraud', "report_reason")
-        reports = reports.with_columns(
-            reason=pl.when(pl.col("fraud").is_null()).then(other).otherwise("reason")
-        )
-    said = [
-        pl.col(name).drop_nulls().last() for name in ("fraud", "report_reason") if name in reports.columns
-    ]
-    said += [pl.col("reported").min()] if "reported" in reports.columns else []
-    return Matches(
-        reports.filter(pl.col("reason").is_null()).group_by("row", maintain_order=True).agg(said),
-        reports.select("line", "reason").drop_nulls(),
-        warnings,
-        reports["row"].count(),
-    )
+    return Matches(reports, warnings)
 
 
-def _with_ids(
-    workspace: Workspace, stored: pl.DataFrame, statement: Statement
-) -> tuple[pl.DataFrame, pl.DataFrame]:
-    """Both with `file_id`. Of the reports' columns that may hold it, the one with most stored ids does."""
-    reports = statement.rows
-    columns = sorted(
-        (name for name in reports.columns if name.startswith(("file_id", OTHER_ID))),
-        key=lambda name: name != "file_id",
-    )
-    if not columns:
-        return reports, stored
-    ids = pl.Series(file_ids(workspace, stored["row"].to_numpy()), dtype=pl.String)
+def _references(
+    workspace: Workspace, stored: pl.DataFrame, reports: pl.DataFrame, mapping: dict[str, str], own_ids: bool
+) -> dict[str, dict[str, list[int]]]:
+    """For each of the reports' columns of references, the stored rows that each of its values names.
+
+    The column that holds most stored ids comes first. The others count where their values are too long to
+    agree by chance, or where the payments have a column of the same name.
+    """
+    columns = [name for name in reports.columns if name.startswith(("file_id", OTHER_ID))]
+    columns.sort(key=lambda name: name != "file_id")
+    if not columns or stored.is_empty():
+        return {}
+    ids = pl.Series(file_ids(workspace, stored["row"].to_numpy(), own_ids), dtype=pl.String)
     best = max(columns, key=lambda name: int(reports[name].is_in(ids.implode()).sum()))
-    if best != "file_id":
-        if (
-            "file_id" not in columns
-            and "card" in reports.columns
-            and not reports[best].is_in(ids.implode()).any()
-        ):
-            return reports, stored
-        statement.mapping["id"] = best.removeprefix(OTHER_ID)
-    return reports.with_columns(file_id=best), stored.with_columns(file_id=ids)
+    others = (
+        kept_texts(workspace, stored["row"], names_reference)
+        if not reports[best].is_in(ids.implode()).all()
+        else {}
+    )
+    found: dict[str, dict[str, list[int]]] = {}
+    for name in dict.fromkeys([best, *columns]):
+        own, long = reports[name], reports[name].filter(reports[name].str.len_bytes() >= _LONG_REFERENCE)
+        title = plain(mapping.get("id", "") if name == "file_id" else name.removeprefix(OTHER_ID))
+        pairs = [(ids, own if name == best else long)]
+        pairs += [(texts, own if plain(key) == title else long) for key, texts in others.items()]
+        found[name] = {}
+        for texts, wanted in reversed(pairs):
+            hits = pl.DataFrame({"text": texts, "row": stored["row"]}).filter(
+                texts.is_in(wanted.drop_nulls().implode())
+            )
+            found[name] |= dict(hits.group_by("text").agg("row").iter_rows())
+    if best != "file_id" and found[best]:
+        mapping["id"] = best.removeprefix(OTHER_ID)
+    return found
 
 
 class _Search:
     def __init__(
-        self, workspace: Workspace, stored: pl.DataFrame, reports: pl.DataFrame, named: Sequence[CardName]
+        self,
+        workspace: Workspace,
+        stored: pl.DataFrame,
+        by_reference: Mapping[str, Mapping[str, list[int]]],
+        named: Sequence[CardName],
+        with_merchants: bool,
     ) -> None:
-        self.named, self.cards = named, _possible_cards(workspace, named)
-        self.merchants = read_names(workspace, "merchant") if "merchant" in reports.columns else []
-        wanted = [
-            name
-            for name in ("row", "card", "time", "timed", "amount", "merchant", "declined", "file_id")
-            if name in stored.columns
-        ]
-        stored = stored.select(wanted).sort("time", "row")
-        self.by_id: dict[str, list[Row]] = {}
-        if "file_id" in stored.columns:
-            self.by_id = stored.filter(pl.col("file_id").is_in(reports["file_id"].implode())).rows_by_key(
-                "file_id", named=True, include_key=True
-            )
-        on_cards = stored.filter(pl.col("card").is_in([code for codes in self.cards for code in codes]))
+        self.named, self.cards, self.by_reference = named, _possible_cards(workspace, named), by_reference
+        self.merchants = read_names(workspace, "merchant") if with_merchants else []
+        wanted = ("row", "card", "time", "timed", "amount", "merchant", "declined")
+        stored = stored.select(name for name in wanted if name in stored.columns)
+        referred = [row for values in by_reference.values() for rows in values.values() for row in rows]
+        self.by_row = {
+            each["row"]: each for each in stored.filter(pl.col("row").is_in(referred)).iter_rows(named=True)
+        }
+        on_cards = stored.filter(pl.col("card").is_in([code for codes in self.cards for code in codes])).sort(
+            "time", "row"
+        )
         self.by_card: dict[int, list[Row]] = on_cards.filter(pl.col("amount") >= 0).rows_by_key(
             "card", named=True, include_key=True
         )
@@ -122,13 +131,22 @@ class _Search:
     def payment_of(self, report: Row) -> Row | str:
         """The payment, or why there is none."""
         report = defaultdict(lambda: None, report)
-        by_id = [
-            each for each in self.by_id.get(report["file_id"], ()) if not self._contradicts(report, each)
-        ]
+        named = (
+            (report[name], [self.by_row[row] for row in sorted(values.get(report[name], ()))])
+            for name, values in self.by_reference.items()
+        )
+        usable = (
+            (text, [p for p in payments if not self._contradicts(report, p, text)])
+            for text, payments in named
+        )
+        own = next(
+            (report[name] for name in report if name.startswith(("file_id", OTHER_ID)) and report[name]), None
+        )
+        report["file_id"], by_id = next((each for each in usable if each[1]), (report["file_id"] or own, []))
         described = report["card"] is not None and report["amount"] is not None
         if by_id:
             fitting = self._narrowed(report, by_id)
-            if len(fitting) > 1 and not described:
+            if len(fitting) > 1 and not described and len({(p["card"], p["amount"]) for p in fitting}) > 1:
                 return f'"{report["file_id"]}" is the id of several stored transactions'
         elif described:
             fitting = self._narrowed(report, self._alike(report))
@@ -143,7 +161,7 @@ class _Search:
         # Two reports of two equal payments take one each.
         free = [each for each in fitting if not self.taken[each["row"]]] or fitting
         self.doubtful += (len(free) > 1) - (len(free) < len(fitting))
-        self.taken[free[0]["row"]] += report["fraud"] is not None
+        self.taken[free[0]["row"]] += report["kind"] not in OUTCOMES
         return free[0]
 
     def warnings(self) -> Iterator[str]:
@@ -153,8 +171,10 @@ class _Search:
                 "The earliest of them got the label."
             )
 
-    def _contradicts(self, report: Row, payment: Row) -> bool:
+    def _contradicts(self, report: Row, payment: Row, reference: str) -> bool:
         """A short id may be the report's own number, which by chance is also some payment's."""
+        if len(reference) >= TELLING_ID:
+            return False
         other_card = report["card"] is not None and payment["card"] not in self.cards[report["card"]]
         other_amount = report["amount"] is not None and not _same_amount(report, payment)
         return other_card and (other_amount or bool(self.cards[report["card"]]))

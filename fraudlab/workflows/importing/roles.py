@@ -92,6 +92,8 @@ def _cells(workspace: Workspace, column: Kept, number: int, stored: pl.DataFrame
     values = imports.import_cells(workspace, number, column.key)
     rows = pl.DataFrame({"row": imports.import_rows(workspace, number)})
     time = rows.join(stored.select("row", "time"), "row", "left", maintain_order="left")["time"]
+    # The rows of a joined table belong to no payment, and count their dates from 1970.
+    time = time.fill_null(0)
     return _Cells(number, _as_text(workspace, column, values, time).alias(column.name), _context(time))
 
 

@@ -8,9 +8,10 @@ from typing import NamedTuple
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import CancelledError, FraudLabError, WorkspaceError, fault_words
 from fraudlab.store.audit import record
+from fraudlab.store.imports import read_imports
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
-from fraudlab.system.arrivals import Arrival
+from fraudlab.system.arrivals import Arrival, looks_unfinished
 from fraudlab.system.paths import legible
 from fraudlab.system.progress import Progress
 from fraudlab.workflows.importing.imports import ImportOptions, ImportReport, import_files
@@ -19,6 +20,12 @@ _IMPORTED = "watched files"
 """The digest of each imported file, by its name, size and time."""
 _REFUSED = "refused files"
 """Why each bad file was left, by the same key."""
+_UNFINISHED = "unfinished files"
+"""By name, the size, the digest and the imports of each file that was taken with no line break at its end."""
+UNFINISHED = (
+    "Its last line has no line break, and may be unfinished. It was taken as it stands, and will be mended if the "
+    "file grows."
+)
 
 
 class Fate(Enum):
@@ -74,11 +81,45 @@ def _import(workspace: Workspace, arrival: Arrival, options: ImportOptions, prog
         line = f"{_name(arrival)} is the same as a file that was imported earlier, and was passed over."
         outcome = Outcome(arrival, Fate.REPEATED, [line])
     else:
-        report = import_files(workspace.path, [arrival.path], options, while_unchanged)
-        outcome = Outcome(arrival, Fate.IMPORTED, report.summary(), report)
+        doubtful, replaced = looks_unfinished(arrival.path), _unfinished_imports(workspace, arrival)
+
+        def note_ending(opened: Workspace, report: ImportReport) -> None:
+            noted = {
+                name: each
+                for name, each in read_state(opened, _UNFINISHED, {}).items()
+                if name != _name(arrival)
+            }
+            numbers = [file.stored.number for file in report.files]
+            write_state(
+                opened,
+                _UNFINISHED,
+                noted | ({_name(arrival): [arrival.size, digest, numbers]} if doubtful else {}),
+            )
+
+        report = import_files(workspace.path, [arrival.path], options, while_unchanged, note_ending, replaced)
+        lines = report.summary()
+        if replaced:
+            lines.insert(
+                1, "  It was cut short when it was last read, so this import takes the place of that one."
+            )
+        if doubtful:
+            lines.insert(1, f"  Warning: {UNFINISHED}")
+        outcome = Outcome(arrival, Fate.IMPORTED, lines, report)
     # After a kill at this point the file is read once more, and its rows are found to be stored already.
     _note(workspace, _IMPORTED, arrival, digest)
     return outcome
+
+
+def _unfinished_imports(workspace: Workspace, arrival: Arrival) -> list[int]:
+    """The standing imports of this file's beginning, which ended in the middle of a line."""
+    size, digest, numbers = read_state(workspace, _UNFINISHED, {}).get(_name(arrival), (0, "", ()))
+    with arrival.path.open("rb") as file:
+        grown = hashlib.sha256(file.read(size)).hexdigest() == digest
+    return [
+        each.number
+        for each in read_imports(workspace)
+        if grown and each.number in numbers and not each.undone
+    ]
 
 
 def _refuse(workspace: Workspace, arrival: Arrival, problem: str) -> Outcome | None:

@@ -131,7 +131,7 @@ def test_advice_in_the_window_names_no_command_line_option(qtbot, new_window, tm
     assert importing.trouble.text().endswith("Choose one. The columns are: card, amount.")
     importing.chooser.setCurrentIndex(0)
     importing.chooser.activated.emit(0)
-    assert "another name, or choose a column." in importing.warnings.text()
+    assert "another name, choose a column, or say" in importing.warnings.text()
     assert "--" not in importing.warnings.text()
 
 

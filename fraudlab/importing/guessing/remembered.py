@@ -1,4 +1,4 @@
-"""Remembering how a layout was read. A layout is known by the names of its columns."""
+"""Remembering the answers that were given for a kind of file, which is known by the names of its columns."""
 
 import hashlib
 import json
@@ -6,8 +6,11 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
+from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError
+from fraudlab.importing.meanings import Meaning
 from fraudlab.importing.options import (
+    ANSWERS,
     CHOSEN_ROLES,
     EXTRA_FIELDS,
     FIELDS,
@@ -15,19 +18,12 @@ from fraudlab.importing.options import (
     ImportOptions,
     merged_mapping,
 )
-from fraudlab.importing.values.amounts import MARKS
-from fraudlab.importing.values.dates import ORDERS
 from fraudlab.system import paths
 from fraudlab.system.atomic_files import replacing
 from fraudlab.system.cautions import caution
 
 Layouts = dict[str, Any]
 _OWN_FILE = "layouts.json"
-_ANSWERS = {
-    "date_order": ORDERS,
-    "decimal": tuple(MARKS),
-    "spending": ("positive", "negative"),
-}
 
 
 def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
@@ -35,18 +31,29 @@ def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
     try:
         known = layouts[_key(columns)]
         mapping = {f: str(column) for f, column in known["mapping"].items() if f in (*FIELDS, *EXTRA_FIELDS)}
-        answers = {name: known[name] for name, valid in _ANSWERS.items() if known.get(name) in valid}
+        answers = {name: known[name] for name, valid in ANSWERS.items() if known.get(name) in valid}
         roles = {name: role for name, role in known.get("roles", {}).items() if role in CHOSEN_ROLES}
+        meanings = {value: word for value, word in known.get("meanings", {}).items() if word in list(Meaning)}
+        answers |= {"zone": zone} if isinstance(zone := known.get("zone"), str) else {}
     except (KeyError, TypeError, AttributeError):
         return ImportOptions()
-    return ImportOptions(mapping, roles=roles, **answers)
+    return ImportOptions(mapping, roles=roles, meanings=meanings, **answers)
 
 
 def learn(columns: Sequence[str], guesses: Guesses) -> Layouts:
-    answers = {name: guesses.settled.get(name) or getattr(guesses.remembered, name) for name in _ANSWERS}
+    answers = {name: guesses.settled.get(name) or getattr(guesses.remembered, name) for name in ANSWERS}
+    # A guess at these is made anew from each file, so that one odd file does not mislead the next.
+    answers |= {
+        name: getattr(guesses.options, name) or getattr(guesses.remembered, name)
+        for name in ("unit", "side", "zone")
+    }
+    meanings = {
+        scrub(value): word
+        for value, word in {**guesses.remembered.meanings, **guesses.options.meanings}.items()
+    }
     mapping = merged_mapping(guesses.remembered.mapping, guesses.options.mapping)
     roles = {**guesses.remembered.roles, **guesses.options.roles}
-    return {_key(columns): {"mapping": mapping, "roles": roles, **answers}}
+    return {_key(columns): {"mapping": mapping, "roles": roles, "meanings": meanings, **answers}}
 
 
 def read_own_layouts() -> Layouts:
