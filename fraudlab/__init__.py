@@ -10,7 +10,17 @@ from fraudlab.domain.errors import FraudLabError, FraudLabWarning
 from fraudlab.version import VERSION
 
 if TYPE_CHECKING:
-    from fraudlab.api import alerts, import_files, scores, show_rules, stress_test, suggest_rules, train
+    from fraudlab.api import (
+        alerts,
+        disputes_by_month,
+        export_rules,
+        import_files,
+        scores,
+        show_rules,
+        stress_test,
+        suggest_rules,
+        train,
+    )
 
 __all__ = [
     "Detector",
@@ -18,6 +28,8 @@ __all__ = [
     "FraudLabWarning",
     "__version__",
     "alerts",
+    "disputes_by_month",
+    "export_rules",
     "import_files",
     "scores",
     "show_rules",

@@ -17,23 +17,27 @@ import polars as pl
 
 from fraudlab.cases.updating import try_to_update_cases
 from fraudlab.cases.versions import settings_named
+from fraudlab.disputes.limits import read_limits
 from fraudlab.domain.clock import start_of_day, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.presets import preset as named_preset
 from fraudlab.engine.presets import with_changes
 from fraudlab.engine.rule_checks import require_sound_rules
+from fraudlab.exports.disputes import disputes_table, read_disputes
 from fraudlab.exports.tables import alerts_table, range_of, scores_table
 from fraudlab.importing.meanings import Meaning
 from fraudlab.importing.options import ANSWERS, CHOSEN_ROLES, DECIMAL_MARKS
 from fraudlab.importing.readers.frames import NamedFrame, frame_of
 from fraudlab.own_rules import ranges, records
+from fraudlab.own_rules.exporting import USUAL_DIALECT, USUAL_TABLE, Target, export_workspace
 from fraudlab.own_rules.saving import add_rules
 from fraudlab.own_rules.suggesting import MOST_RULES
 from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.stress import run as stress_run
 from fraudlab.stress import wording as stress_wording
+from fraudlab.system.cautions import caution
 from fraudlab.workflows.importing import imports
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.scoring import score_inputs
@@ -196,6 +200,34 @@ def suggest_rules(
             add_rules(opened, [each.rule for each in found.rules])
             try_to_update_cases(opened)
     return records.suggestions_record(found)
+
+
+def export_rules(
+    workspace: File, target: str = "sql", *, dialect: str = USUAL_DIALECT, table: str = USUAL_TABLE
+) -> str:
+    """The rules that are on, as `fraudlab rules export` writes them. One that cannot be written gives a warning.
+
+    >>> fraudlab.export_rules("cards.fraudlab", "radar")
+    Traceback (most recent call last):
+    fraudlab.domain.errors.FraudLabError: No own rule is switched on, so there is nothing to export.
+    """
+    with Workspace.open(Path(workspace)) as opened:
+        found = export_workspace(opened, Target(target, dialect, table))
+    if not found.text:
+        raise FraudLabError(" ".join(found.refusals))
+    caution(*found.refusals)
+    return found.text
+
+
+def disputes_by_month(workspace: File, *, by: str | None = None, as_of: Day | None = None) -> pl.DataFrame:
+    """The table that `fraudlab disputes` writes.
+
+    >>> fraudlab.disputes_by_month("cards.fraudlab").columns[:4]
+    ['month', 'payments', 'received', 'disputed']
+    """
+    with Workspace.open(Path(workspace)) as opened:
+        book = read_disputes(opened, None if as_of is None else _time(as_of))
+    return disputes_table(book, read_limits(), by)
 
 
 def stress_test(

@@ -5,6 +5,7 @@ from contextlib import closing
 import fastexcel
 import pytest
 
+from fraudlab import disputes_by_month, export_rules
 from tests.shop import make_shop
 from tests.workspaces import fraudlab, table
 
@@ -49,6 +50,9 @@ def test_disputes_has_a_row_for_each_month_and_group(shop):
         "Books",
         "'=Gadgets <b>",
     }
+    assert disputes_by_month(shop, as_of="2024-05-31")["high"].to_list() == [
+        int(row["high"]) for row in months
+    ]
     assert 'no column "shop"' in fraudlab("disputes", shop, "--by=shop", exit_code=1).stderr
 
 
@@ -76,6 +80,7 @@ def test_the_exported_sql_finds_the_rules_hits_in_the_exported_table(shop):
         assert database.execute(query.stdout).fetchall() == [
             (r["id"], "=Large") for r in rows if float(r["amount"]) > 90
         ]
+    assert export_rules(shop, dialect="sqlite", table="sales") == query.stdout.rstrip()
     assert "It just misses:" in query.stderr
     assert fraudlab("rules", "export", shop, "--as=radar").stdout == "Review if :amount_in_usd: > 90\n"
 

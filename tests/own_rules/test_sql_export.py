@@ -62,7 +62,11 @@ def sample():
             each: texts(each.key) if each.key in rows.names else rows.column(each.key) for each in rows.kept
         }
         | {DEVICE: ["none", *some("none", "d1", "d2", None)[1:]], BORN: some(1, 30, np.nan)}
-        | {ODD: some(HOSTILE, "plain"), EMAIL: some("a***@x.org", "a***@x.org (2)")},
+        | {
+            Kept("card_bin", Role.LINK): some("41111122", "41111133", None),
+            ODD: some(HOSTILE, "plain"),
+            EMAIL: some("a***@x.org", "a***@x.org (2)"),
+        },
     )
 
 
@@ -147,6 +151,7 @@ EACH_KIND = [
     ),
     Condition("card", "is", ("411111******1111", "no bin")),
     Condition("bin", "is not", ("411111",)),
+    Condition("bin", "is", ("41111122",)),
     Condition(ODD.key, "is", (HOSTILE,)),
     Condition("addresses", "differ"),
     Condition("authentication", "passed"),

@@ -32,7 +32,7 @@ from fraudlab.domain import fields as columns
 from fraudlab.domain.clock import DAY, HOUR, WEEK, WEEKDAYS
 from fraudlab.domain.export_names import ARRIVAL, column_names
 from fraudlab.domain.merchant_names import cleaned_name
-from fraudlab.domain.parties import BIN, MERCHANT
+from fraudlab.domain.parties import BIN, MERCHANT, bin_column
 from fraudlab.domain.transactions import Transactions
 from fraudlab.domain.words import listed_in_words
 from fraudlab.own_rules.exporting.limits import InexpressibleError
@@ -148,6 +148,10 @@ class _Query:
             fitting[f"COALESCE({self._value('merchant_text')}, '')"] = [
                 text for text in spellings if fits(text) or fits(cleaned_name(text))
             ]
+        elif key == BIN and (longer := bin_column(self._rows.kept)):
+            fitting[f"COALESCE({self._value(longer.key)}, '')"] = list(
+                filter(fits, self._rows.names[longer.key])
+            )
 
         def is_found(text: str) -> bool:
             text = text.strip(" ").translate(_ASCII_LOWER)
