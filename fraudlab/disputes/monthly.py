@@ -59,7 +59,7 @@ class Monthly:
 
     def standing(self, at: int, limits: Sequence[Limit]) -> str:
         """Which limits a month is over, and of which it reaches the ratio but not the count."""
-        counts, said = {VAMP: self.received[at] + self.notices[at], ECM: self.received[at]}, []
+        counts, said = {VAMP: self.received[at] + self.notices[at], ECM: self.received[at]}, list[str]()
         for scheme in SCHEMES:
             ratio = getattr(self, scheme)[at]
             if not ratio > 0:
