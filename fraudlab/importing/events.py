@@ -17,7 +17,7 @@ from fraudlab.importing.values.labels import is_about_fraud, is_fraud_code
 from fraudlab.importing.values.texts import clean_text
 from fraudlab.importing.values.times import read_times
 from fraudlab.importing.values.zones import Offsets, read_offsets
-from fraudlab.importing.words import plain
+from fraudlab.importing.words import means, plain
 
 SCHEMA = pl.Schema(
     {
@@ -73,12 +73,19 @@ def read_disputes(
     size: int, said: pl.Series | None, cells: Mapping[str, pl.Series], guesses: Guesses
 ) -> pl.DataFrame:
     """`kind` and `outcome`, by the rows' own meanings and by a column of the disputes' states."""
+    if "dispute_status" not in cells and (said is None or not said.count()):
+        nothing = pl.repeat(None, size, dtype=pl.String, eager=True)
+        return pl.DataFrame({"kind": nothing, "outcome": nothing})
     rows = pl.DataFrame({"at": pl.int_range(size, eager=True)}).with_columns(
         said=pl.lit(said).cast(pl.String), state=pl.lit(None, pl.String)
     )
     if "dispute_status" in cells:
         texts = cells["dispute_status"]
         guessed = {text: _dispute_state(text) for text in texts.drop_nulls().unique().head(1000)}
+        # Beside payments, the word that most rows have is the one for no dispute.
+        for usual in texts.drop_nulls().mode().head(1):
+            if (texts == usual).sum() * 2 > size and meaning_of(usual) not in EVENTS and not guesses.layout:
+                guessed[usual] = guessed.get(usual) if guessed.get(usual) is not Meaning.CHARGEBACK else None
         rows = rows.with_columns(
             state=column_meanings("dispute_status", texts, guessed, guesses).cast(pl.String)
         )
@@ -148,7 +155,13 @@ def events_beside_payments(
     described = [pl.col(name).is_not_null() for name in ("reported", "report_reason") if name in rows.columns]
     if "dispute_amount" in rows.columns:
         rows = rows.with_columns(pl.col("dispute_amount").abs().replace(0, None))
-        described.append(pl.col("amount").is_not_null())
+        # Sums that exceed their payments are of something else, such as the customer's earlier disputes.
+        fitting = rows["dispute_amount"] <= rows["amount"].abs()
+        described += (
+            [pl.col("amount").is_not_null()]
+            if guesses.layout or fitting.sum() >= 0.9 * fitting.count()
+            else []
+        )
     unlabelled = pl.any_horizontal(False, *described) & (not labelled)
     if labelled and "report_reason" in rows.columns:
         unlabelled |= pl.lit(convert(rows["report_reason"], is_about_fraud, pl.Boolean)).not_()
@@ -201,7 +214,7 @@ def _says_nothing(text: str) -> bool:
 
 def _dispute_state(text: str) -> Meaning | None:
     """Any state of a dispute shows that there is one."""
-    if _says_nothing(text) or mentions(text, "disputes.none"):
+    if _says_nothing(text) or means(text, "no", "genuine") or mentions(text, "disputes.none"):
         return None
     meaning = meaning_of(text)
     worded = (

@@ -110,7 +110,8 @@ def find_payments(
             .unique("id")
         )
         cards = choose(statuses.refund, spread(cells["parent"], sales["id"], sales["card"])).fill_null(cards)
-    why = why.fill_null(choose(apart, _ELSEWHERE, reasons(cells, time, money["amount"], table)))
+    why = choose(apart, why.fill_null(_ELSEWHERE), why) if apart.any() else why
+    why = why.fill_null(reasons(cells, time, money["amount"], table))
     if REPAIRED in frame.columns:
         copies = copies_of_sound_rows(frame[REPAIRED], money.select("time", "amount", card=cards))
         why = why.fill_null(

@@ -162,6 +162,12 @@ def _guessed(
             found[value] = found.get(value) or (
                 None if said is None else (Meaning.PAID, Meaning.DECLINED)[said]
             )
+    if not guesses.layout:
+        # A cardholder's withdrawal or fee is spending. A seller's is money that goes out.
+        others = [value for value, meaning in found.items() if meaning is Meaning.IGNORE]
+        found |= {
+            value: None for value in others if not (guesses.seller and _goes_out(texts == value, cells))
+        }
     if field == "kind" and guesses.seller:
         found |= {
             value: Meaning.REFUND for value in found if not found[value] and holds_phrase(value, "money_back")
@@ -175,6 +181,12 @@ def _guessed(
     if guesses.layout and not guesses.layout.stages and field != "kind":
         found |= {value: Meaning.PAID for value, meaning in found.items() if meaning is Meaning.REFUND}
     return found
+
+
+def _goes_out(rows: pl.Series, cells: Mapping[str, pl.Series]) -> bool:
+    if "amount" not in cells or ("direction" in cells and "balance" in cells):
+        return True
+    return bool(cells["amount"].filter(rows).str.contains(r"[-(−]").fill_null(True).any())
 
 
 def _shows_stages(
@@ -202,8 +214,8 @@ def _shows_stages(
 
 
 def _unstaged(field: str, found: Mapping[str, Meaning | None], guesses: Guesses) -> dict[str, Meaning | None]:
-    """Where each payment has one row, "refunded" is a state of the sale, and a fee is a cardholder's spending."""
-    changes: dict[Meaning | None, Meaning | None] = {} if guesses.seller else {Meaning.IGNORE: None}
+    """Where each payment has one row, "refunded" is a state of the sale."""
+    changes: dict[Meaning | None, Meaning | None] = {}
     if field != "kind":
         changes |= {Meaning.IGNORE: None}
         found = {

@@ -192,3 +192,23 @@ def test_a_shops_pending_and_cancelled_orders_stay(desk):
     )
     desk.add("order_id,date,amount,status\n" + "".join(rows))
     assert desk.rows("amount, settled") == [(5.5, None), (5.5, 0), (5.5, None)]
+
+
+@pytest.mark.parametrize(
+    ("column", "cells"),
+    [
+        ("chargeback_status", ("Clear", "Clear", "Clear")),
+        ("total_chargeback_amount", ("80.00", "0", "95.00")),
+    ],
+)
+def test_a_column_about_disputes_that_marks_none_gives_no_label(desk, column, cells):
+    desk.add(
+        f"card,date,amount,{column}\n"
+        + "".join(f"A,2024-03-01,{n}.50,{cell}\n" for n, cell in enumerate(cells))
+    )
+    assert (desk.column("fraud"), desk.events()) == ([None] * 3, [])
+
+
+def test_a_cardholders_withdrawal_stays_among_stages(desk):
+    desk.add(AUTHORISED + "pay_0002,A,2024-03-02 10:00,withdrawal,60.00\n")
+    assert desk.column("amount") == [100, 60]

@@ -195,8 +195,9 @@ class ReportColumns:
 
 
 def _share_of_events(cells: pl.Series) -> float:
-    texts = cells.cast(pl.String).to_list()
-    return sum(meaning_of(text) in EVENTS for text in texts) / len(texts)
+    texts = cells.cast(pl.String)
+    events = [text for text in texts.unique(maintain_order=True).head(40) if meaning_of(text) in EVENTS]
+    return int(texts.is_in(events).sum()) / len(texts)
 
 
 def _commonest_share(cells: pl.Series) -> float:

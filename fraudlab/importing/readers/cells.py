@@ -90,6 +90,8 @@ def tidy(frame: pl.DataFrame, columns: Sequence[str]) -> pl.DataFrame:
 def tidy_column(cells: pl.Series) -> pl.Series:
     if isinstance(cells.dtype, pl.Datetime):
         return cells.dt.replace_time_zone(None)
+    if cells.dtype.is_numeric():
+        return (cells.fill_nan(None) if cells.dtype.is_float() else cells).cast(pl.String)
     if isinstance(cells.dtype, pl.BaseExtension):
         cells = cells.ext.storage()
     if cells.dtype == pl.Binary:

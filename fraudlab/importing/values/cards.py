@@ -188,7 +188,7 @@ def _name_of(text: str) -> CardName:
 
 def full_numbers(texts: pl.Series) -> frozenset[str]:
     """Without leading zeros, as `scrub` takes them."""
-    numbers = (full_number(text) for text in texts.filter(~texts.str.starts_with(NO_CARD)).unique())
+    numbers = (full_number(text) for text in texts.drop_nulls().unique() if not text.startswith(NO_CARD))
     return frozenset(number.lstrip("0") for number in numbers if number)
 
 

@@ -160,7 +160,7 @@ class Merge:
             relabelled = self.held.relabel(
                 np.concatenate([*touched, waited]), numbers, said.get("fraud"), warnings
             )
-            return len(np.setdiff1d(relabelled, numbers[fresh]))
+            return int(np.isin(relabelled, numbers[fresh], invert=True).sum())
 
         return imports.record_import(
             workspace,
