@@ -55,18 +55,19 @@ class _Step(NamedTuple):
     amount: float
     card: str | None
     own_id: str
+    currency: str | None
 
 
 def fold(
     cells: Mapping[str, pl.Series],
     instant: pl.Series,
-    amount: pl.Series,
+    money: pl.DataFrame,
     readable: pl.Series,
     statuses: Statuses | None,
     guesses: Guesses,
 ) -> Folded:
     """`readable` marks the rows that are not set aside whatever their date and amount."""
-    size = len(amount)
+    size, amount = money.height, money["amount"]
     no = pl.repeat(False, size, eager=True)
     meaning = (
         statuses.meaning.cast(pl.String) if statuses else pl.repeat(None, size, dtype=pl.String, eager=True)
@@ -77,6 +78,7 @@ def fold(
         return folded
     rows = pl.DataFrame({"time": instant, "amount": amount, "meaning": meaning}).with_columns(
         at=pl.int_range(size),
+        currency=money["currency"],
         reference=pl.lit(references, pl.String),
         card=pl.lit(cells.get("card"), pl.String),
     )
@@ -103,6 +105,7 @@ def fold(
             folded.amount = choose(statuses.among(Meaning.VOIDED), folded.amount.abs(), folded.amount)
             before = int(folded.merged.sum())
             _fold_stages(rows, folded)
+            _fold_unknown_steps(rows, folded)
             if count := int(folded.merged.sum()) - before:
                 guesses.notes.append(
                     f"{counted(count, 'row')} of later stages went into the payments that they belong to."
@@ -190,6 +193,14 @@ def _fold_stages(rows: pl.DataFrame, folded: Folded) -> None:
         folded.meaning = folded.meaning.clone().scatter(firsts, list(map(_result, lives)))
 
 
+def _fold_unknown_steps(rows: pl.DataFrame, folded: Folded) -> None:
+    """A row of an unknown type that has a payment's reference and amount is one more of its steps."""
+    known = rows.filter(pl.col("meaning").is_in([each.value for each in STAGES]))
+    known = known.select("reference", "amount", step="at").unique(["reference", "amount"], keep="first")
+    unknown = rows.filter(pl.col("meaning").is_null()).join(known, ["reference", "amount"])
+    folded.first.scatter(unknown["at"], folded.first.gather(unknown["step"]))
+
+
 def _fold_refunds(refunds: pl.DataFrame, folded: Folded) -> None:
     """A refund has stages too. Two refunds of one amount have the same words twice."""
     refunds = refunds.sort("time", "at").with_columns(
@@ -235,7 +246,9 @@ def _continues(life: Sequence[_Step], step: _Step) -> bool:
 
 def _settled(life: Sequence[_Step]) -> float | None:
     """Partial captures add up. The same money is then reported again under the next stage's word."""
-    distinct = {(step.time, step.text, step.amount): step for step in life}.values()
+    # A stage may be booked in the currency of the payout.
+    alike = (step for step in life if step.currency == life[0].currency)
+    distinct = {(step.time, step.text, step.amount): step for step in alike}.values()
     sums: dict[str, float] = defaultdict(float)
     for step in distinct:
         if step.rank == STAGES[Meaning.SETTLED]:

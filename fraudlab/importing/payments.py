@@ -92,7 +92,7 @@ def find_payments(
         guesses.settled["zone"] = offsets.zone
     if guesses.seller:
         why = why.fill_null(_paid_out(money["amount"], cells, statuses))
-    folded = fold(cells, instant, money["amount"], why.is_null(), statuses, guesses)
+    folded = fold(cells, instant, money, why.is_null(), statuses, guesses)
     money = money.with_columns(amount=folded.amount)
     reports, apart = folded.reports, folded.reports | folded.merged
     cells |= {

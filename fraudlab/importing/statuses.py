@@ -73,7 +73,8 @@ def read_statuses(cells: Mapping[str, pl.Series], guesses: Guesses) -> Statuses 
     ):
         guesses.warnings.append(
             f'Values of "{odd.name}" such as {quoted(odd[0])} are not known, in {counted(len(odd), "row")}. '
-            "Each is taken for a payment of its own (--means VALUE=MEANING says what it is)."
+            "Each is taken for a payment, unless another has its id and amount "
+            "(--means VALUE=MEANING says what it is)."
         )
     first = rows.select(pl.min_horizontal(pl.all().to_physical())).to_series()
     meaning = pl.Series(list(MEANINGS.categories), dtype=MEANINGS).gather(first)

@@ -59,10 +59,12 @@ def waiting_events(workspace: Workspace) -> list[tuple[int, int, FiledEvent]]:
     ]
 
 
-def attach_events(workspace: Workspace, found: Iterable[tuple[int, int, int | None]]) -> None:
-    """Gives each waiting event, by its number, its payment's row and its time. It is then no longer set aside."""
-    for number, row, time in found:
-        workspace.db.execute("UPDATE events SET row = ?, time = ? WHERE number = ?", (row, time, number))
+def attach_events(workspace: Workspace, found: Iterable[tuple[int, int | None, float | None, int]]) -> None:
+    """Gives waiting events, by the number that comes last, a row, a time and an amount. They cease to be set aside."""
+    for *values, number in found:
+        workspace.db.execute(
+            "UPDATE events SET row = ?, time = ?, amount = ? WHERE number = ?", (*values, number)
+        )
         source = workspace.db.execute(
             "SELECT import, line FROM events WHERE number = ?", (number,)
         ).fetchone()

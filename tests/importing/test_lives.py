@@ -26,6 +26,7 @@ def steps(*rows):
     [
         (("authorization,100.00", "capture,30.00", "capture,50.00"), [(100, 80, None)]),
         (("authorization,100.00", "capture,100.00", "settled,100.00"), [(100, 100, None)]),
+        (("authorization,100.00", "risk check,100.00"), [(100, None, None)]),
         (("authorization,100.00", "void,100.00"), [(100, 0, None)]),
         (("authorization,100.00", "reversal,-20.00", "clearing,80.00"), [(100, 80, None)]),
         (("declined,100.00", "authorization,100.00", "capture,100.00"), [(100, None, 1), (100, 100, 0)]),
@@ -212,3 +213,21 @@ def test_a_column_about_disputes_that_marks_none_gives_no_label(desk, column, ce
 def test_a_cardholders_withdrawal_stays_among_stages(desk):
     desk.add(AUTHORISED + "pay_0002,A,2024-03-02 10:00,withdrawal,60.00\n")
     assert desk.column("amount") == [100, 60]
+
+
+@pytest.mark.parametrize("files", [1, 2])
+def test_a_stage_in_another_currency_gives_no_settled_amount(desk, files):
+    header = HEADER.replace("\n", ",currency\n")
+    rows = [
+        "pay_0001,A,2024-03-01 10:00,authorization,100.00,USD\n",
+        "pay_0001,A,2024-03-03 10:00,capture,92.00,EUR\n",
+    ]
+    for part in rows if files == 2 else ["".join(rows)]:
+        desk.add(header + part)
+    assert desk.rows("amount, currency, settled") == [(100, "USD", None)]
+
+
+def test_the_payments_show_that_their_disputes_are_in_minor_units(desk):
+    desk.add(SALES)
+    desk.add(DISPUTES.replace("40.00", "4000").replace("25.00", "6000"), "disputes.csv")
+    assert [each[3] for each in desk.events()] == [40, 60]

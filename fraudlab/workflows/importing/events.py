@@ -53,9 +53,9 @@ def attach_waiting(workspace: Workspace, stored: pl.DataFrame, among: Array) -> 
         matches = match_reports(
             workspace, payments, Reports(rows, list(map(card_name, names))), {}, own_ids=True
         )
-        found += matches.rows.drop_nulls("row").select("number", "row", "reported").rows()
+        found += matches.rows.drop_nulls("row").select("row", "reported", "amount", "number").rows()
     events.attach_events(workspace, found)
-    return np.array([row for _, row, _ in found], np.int64)
+    return np.array([row for row, *_ in found], np.int64)
 
 
 def events_beside(

@@ -115,6 +115,8 @@ class Merge:
         del keys, near
         numbers, fresh = found.fill_null(0).to_numpy(writable=True), new.to_numpy()
         numbers[fresh] = appending.number_rows(workspace, earlier)
+        if "settled" in said and not fresh.all():
+            said["settled"] = self._in_own_currency(said["settled"], rows, numbers)
         again = {name: said[name][~fresh] for name in said if name not in imports.LABELS}
         changed, recast = self.held.amend(numbers[~fresh], again), self._change_roles(statement)
         restaged = note_stages(self.held, statement, rows, numbers, fresh)
@@ -174,6 +176,14 @@ class Merge:
             amended=amended,
             finish=finish,
         )
+
+    def _in_own_currency(self, settled: Array, rows: pl.DataFrame, numbers: Array) -> Array:
+        """Without the amounts of stages that were booked in another currency than their stored payments'."""
+        if "currency" not in rows.columns or "currency" not in self.held.rows.columns:
+            return settled
+        stored = self.held.rows.select("row", pl.col("currency").replace(UNKNOWN, None))
+        own = pl.DataFrame({"row": numbers}).join(stored, "row", "left", maintain_order="left")["currency"]
+        return np.where((own != rows["currency"]).fill_null(False).to_numpy(), np.nan, settled)
 
     def _correct(self, statement: Statement) -> None:
         if stated := statement.corrections:

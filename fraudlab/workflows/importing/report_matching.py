@@ -14,8 +14,10 @@ from fraudlab.domain.events import OUTCOMES
 from fraudlab.domain.merchant_names import cleaned_name, name_key
 from fraudlab.domain.words import counted
 from fraudlab.importing.guessing.report_columns import names_reference
+from fraudlab.importing.readers.cells import convert
 from fraudlab.importing.repeats import TELLING_ID
 from fraudlab.importing.reports import OTHER_ID, Reports
+from fraudlab.importing.values.currencies import DECIMALS
 from fraudlab.importing.words import plain
 from fraudlab.store import cards
 from fraudlab.store.transactions import file_ids, read_names
@@ -56,6 +58,16 @@ def match_reports(
 
     reasons = pl.Series([each if isinstance(each, str) else None for each in payments], dtype=pl.String)
     reports, warnings = reports.with_columns(row=of_payments("row"), reason=reasons), list(search.warnings())
+    paid = pl.Series(
+        [each["amount"] if isinstance(each, dict) else None for each in payments], dtype=pl.Float64
+    )
+    in_cents = ((reports["amount"] / 100 - paid).abs() < _HALF_A_UNIT).drop_nulls()
+    if in_cents.sum() * 2 > len(in_cents):
+        decimals = convert(reports["currency"], DECIMALS.get, pl.Int8).fill_null(2)
+        reports = reports.with_columns(pl.col("amount") / 10.0**decimals)
+        warnings.append(
+            "Its amounts are a hundred times those of the payments, so they were taken for minor units."
+        )
     if "time" in reports.columns and not reports["reported"].count():
         days = (reports["time"] // clock.DAY - of_payments("time") // clock.DAY).drop_nulls()
         if (days > NEAR_DAYS).sum() * 2 > len(days):
