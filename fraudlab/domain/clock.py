@@ -1,4 +1,4 @@
-"""Time as the files give it: wall-clock seconds since 1970, with no time zone.
+"""Time as seconds since 1970 on the workspace's one clock, which is that of its zone if it has one.
 
 A year has 52 periods of 7 days, counted from 1 January, and then a tail of one or two days.
 """
