@@ -1,5 +1,6 @@
 """Databases, DataFrames and Parquet."""
 
+import base64
 from datetime import UTC, datetime
 from decimal import Decimal
 from uuid import UUID
@@ -115,3 +116,17 @@ def test_nested_uuid_decimal_and_zoned_columns_keep_their_values(desk, form):
     rows = desk.transactions()
     assert (rows.name("kept:card.checks.avs", 0), rows.name("kept:tags", 0)) == ("Y", '["gift", "new"]')
     assert "1 already stored" in desk.add("card,time,amount\nFp1,2024-03-01T10:00:00Z,1234.50\n")
+
+
+def test_parquet_whose_zone_is_an_offset_keeps_its_instants(desk, tmp_path):
+    path = tmp_path / "india.parquet"
+    times = pl.Series([datetime(2024, 3, 1, 10, tzinfo=UTC)]).dt.convert_time_zone("Poland")
+    pl.DataFrame({"card": ["A"], "time": times, "amount": [5.5]}).write_parquet(path)
+    # Polars cannot write such a zone, so it takes the place of a name of the same length.
+    note = pl.read_parquet_metadata(path)["ARROW:schema"].encode()
+    changed = base64.b64encode(base64.b64decode(note).replace(b"Poland", b"+05:30"))
+    assert changed != note
+    path.write_bytes(path.read_bytes().replace(note, changed))
+    result = CliRunner().invoke(root, ["import", str(desk.workspace), str(path)])
+    assert result.exit_code == 0, result.output
+    assert desk.rows("time, amount") == [("2024-03-01 10:00:00", 5.5)]

@@ -1,5 +1,6 @@
 """Telling a file's format by its contents, since names are often wrong, and reading it as tables."""
 
+import binascii
 import re
 import zipfile
 import zlib
@@ -24,6 +25,7 @@ from fraudlab.importing.readers.workbooks import read_workbook
 
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _DAMAGE = (
+    binascii.Error,
     *(EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError, UnicodeError, fastexcel.FastExcelError),
     *(pl.exceptions.ComputeError, pl.exceptions.InvalidOperationError, pl.exceptions.PanicException),
 )

@@ -1,6 +1,8 @@
 """Typed tables: Parquet files, and the DataFrames of a program or a query."""
 
+import base64
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
@@ -8,10 +10,14 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from fraudlab.domain.errors import FileError
 from fraudlab.importing.readers import limits
 from fraudlab.importing.readers.cells import LINE, SAMPLE_ROWS, Sheet, column_names, tidy, tidy_column
 from fraudlab.importing.readers.sources import Source
 from fraudlab.system.paths import legible
+
+_MOST_DIGITS = 38
+_OFFSET_ZONE = re.compile(rb"[+-]\d\d:(?!00)\d\d\0")
 
 
 class NamedFrame(NamedTuple):
@@ -24,8 +30,14 @@ class NamedFrame(NamedTuple):
 def read_parquet(source: Source) -> Sheet:
     place = str(source.path.resolve()) if source.path else ""
     # Polars opens only paths that are UTF-8.
-    scan = pl.scan_parquet(place if place and legible(place) == place else source.whole(), glob=False)
-    return typed_table(source.name, scan)
+    file = place if place and legible(place) == place else source.whole()
+    arrow = pl.read_parquet_metadata(file).get("ARROW:schema", "")
+    if _OFFSET_ZONE.search(base64.b64decode(arrow)):
+        # Polars fails on a zone such as "+05:30". Without Arrow's note it reads the same instants in UTC.
+        whole = source.whole()
+        at = whole.rindex(b"ARROW:schema")
+        file = whole[:at] + b"ARROW:unread" + whole[at + len(b"ARROW:schema") :]
+    return typed_table(source.name, pl.scan_parquet(file, glob=False))
 
 
 def typed_table(name: str, scan: pl.LazyFrame) -> Sheet:
@@ -34,6 +46,12 @@ def typed_table(name: str, scan: pl.LazyFrame) -> Sheet:
     limits.check(height, limits.ROWS, "rows")
     schema = scan.collect_schema()
     leaves = [leaf for at, key in enumerate(schema) for leaf in _leaves(key, pl.nth(at), schema[key])]
+    for key, _, kind in leaves:
+        if isinstance(kind, pl.Decimal) and (kind.precision or 0) > _MOST_DIGITS:
+            raise FileError(
+                f'it holds "{key}" as decimals of more than {_MOST_DIGITS} digits, which cannot be read. '
+                "Export it with a shorter decimal type, or as text."
+            )
     columns = dict(zip(column_names(key for key, _, _ in leaves), leaves, strict=True))
 
     def read(chosen: Sequence[str], rows: int = height) -> pl.DataFrame:
