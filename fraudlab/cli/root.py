@@ -45,6 +45,8 @@ COMMANDS = {
     "disputes": "disputes:disputes",
     "summary": "summary:summary",
     "rules": "rules:rules",
+    "rings": "rings:rings",
+    "plugins": "plugins:plugins",
     "stress": "stress:stress",
     "simulate": "simulating:simulate",
     "experiment": "experiment:experiment",

@@ -87,7 +87,7 @@ def _packed_checksums(data: Array, ends: Array) -> Array:
     for place, end in enumerate(ends):
         value = 0x811C9DC5
         for byte in data[start:end]:
-            value = ((value ^ np.int64(byte)) * 0x01000193) & 0xFFFFFFFF
+            value = ((value ^ int(byte)) * 0x01000193) & 0xFFFFFFFF
         found[place], start = value, end + 1
     return found
 

@@ -81,6 +81,15 @@ class Timeline:
 
 
 @dataclass(frozen=True, eq=False)
+class Chosen:
+    """Any payments, such as a ring's or an investigation's, which are replayed as a party's are."""
+
+    title: str
+    numbers: Array
+    """Those of their rows."""
+
+
+@dataclass(frozen=True, eq=False)
 class Replay:
     """The part of the timeline that is being played: all cards, one card or one party, from `start` to `end`."""
 
@@ -89,7 +98,7 @@ class Replay:
     end: int
     card: int | None
     ranks: Array | range
-    party: Party | None = None
+    party: Party | Chosen | None = None
 
     @classmethod
     def over(
@@ -99,11 +108,12 @@ class Replay:
         start: int,
         end: int,
         card: int | None = None,
-        party: Party | None = None,
+        party: Party | Chosen | None = None,
     ) -> Self:
         first, last = timeline.before_time(start).arrived, timeline.at_time(end).arrived
         if party:
-            ranks = np.sort(timeline.rank[party_rows(rows, party)])
+            own = np.isin(rows.row, party.numbers) if isinstance(party, Chosen) else party_rows(rows, party)
+            ranks = np.sort(timeline.rank[own])
         elif card is not None:
             ranks = timeline.rank[rows.rows_of(card)]
         else:

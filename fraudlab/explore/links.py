@@ -1,31 +1,31 @@
 """The link graph of a case: cards and the parties that they share, and the shortest path to known fraud.
 
-A step goes from a card through a party to another card. Sharing a supermarket says nothing, so a busy party is
-folded into one node and is no step, unless fraud gathers there.
+A step goes from a card through a party to another card. A personal link, such as a customer or a device, is always a
+step. Strangers share a merchant or a BIN by chance, so such a party is folded into one node. It leads on only if other
+cards had more fraud there than chance explains, and then only to those cards.
 """
 
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 
 import numpy as np
 
-from fraudlab.domain.parties import BIN, CARD, MERCHANT, Party, party_keys, party_kind
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.clock import DAY
+from fraudlab.domain.parties import CARD, Party, party_keys, party_kind
+from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
-from fraudlab.explore.totals import Rates
 from fraudlab.explore.visible import Visible
 
-BUSY = 30
-"""A party with more cards than this is folded."""
-GATHERING = 3
-"""Fraud gathers at a party whose share of known fraud is surely so many times that of the workspace."""
 PATH_STEPS = 3
 """How far known fraud is looked for, however few steps are drawn."""
+NEAR_DAYS = 90
+"""A fraud ends a path if it was made through the path's last link, or else within so many days of the case."""
+CHANCE = 0.05
+"""Fraud gathers at a public party if chance gives so much of it, at any of the case's parties, less often than this."""
 COMMON_SHARE = 0.1
-"""Around a party, another one is drawn even at one step if this share of the cards used both in the same payments."""
+"""Around a party, a public one is drawn if this share of the cards used both in the same payments."""
 MOST_NODES = 500
 MOST_PARTIES = 20
 """In each step."""
@@ -54,6 +54,8 @@ class LinkGraph:
     """From the centre to the nearest card outside the case that has known fraud. Empty if there is none."""
     left_out: int
     """The cards and parties within reach for which there was no room."""
+    strangers: int
+    """The cards that are not drawn because they share only a folded party."""
     any_fraud: bool
     """Whether any fraud is known in the workspace."""
 
@@ -84,7 +86,7 @@ class LinkGraph:
             return "No payment here names a merchant, a BIN or a link."
         if not self.any_fraud:
             return "No fraud is known so far, so there is no path to look for."
-        return f"No other card within {PATH_STEPS} steps has known fraud. Folded parties do not count."
+        return f"Within {PATH_STEPS} steps, no tie that chance does not explain leads to known fraud on another card."
 
     @property
     def size_words(self) -> str:
@@ -93,124 +95,137 @@ class LinkGraph:
         words = f"{counted(cards, 'card')} and {parties:,} {'party' if parties == 1 else 'parties'}"
         return words + (f", with no room for {self.left_out:,} more" if self.left_out else "")
 
-
-class _Ties:
-    """Who has paid where, and what is known of each."""
-
-    def __init__(self, visible: Visible) -> None:
-        rows = visible.rows
-        self.kinds = party_keys(rows)[1:]
-        self._of_card = {kind: visible.ties(kind) for kind in self.kinds}
-        self._of_party = {kind: ties.tocsc() for kind, ties in self._of_card.items()}
-        self.cards = {kind: np.diff(ties.indptr) for kind, ties in self._of_party.items()}
-        self.frauds, self.alerts = (
-            {CARD: visible.by_card(visible.fraud)},
-            {CARD: visible.by_card(visible.alerted)},
-        )
-        self.gathers = {}
-        share = np.count_nonzero(visible.fraud) / max(visible.cursor.arrived, 1)
-        for kind in self.kinds:
-            codes, size = party_kind(rows, kind).codes, len(self.cards[kind])
-            for counts, marked in ((self.frauds, visible.fraud), (self.alerts, visible.alerted)):
-                counts[kind] = np.bincount(codes[marked] + 1, minlength=size + 1)[1:]
-            rates = Rates(self.frauds[kind], self._of_party[kind].sum(axis=0))
-            self.gathers[kind] = (rates.interval[0] > GATHERING * share) & (rates.hits > 1)
-
-    def parties_of(self, card: int, kind: str) -> Array:
-        ties = self._of_card[kind]
-        return ties.indices[ties.indptr[card] : ties.indptr[card + 1]]
-
-    def cards_of(self, party: Party) -> Array:
-        """Those with known fraud first, and then those with alerts."""
-        ties = self._of_party[party.kind]
-        cards = ties.indices[ties.indptr[party.code] : ties.indptr[party.code + 1]]
-        return cards[np.lexsort((self.alerts[CARD][cards] == 0, self.frauds[CARD][cards] == 0))]
+    @property
+    def left_out_words(self) -> str:
+        cards = counted(self.strangers, "card")
+        return f"Left out: {cards} with nothing in common but a folded party." if self.strangers else ""
 
 
 class _Search:
-    """Breadth first, so that each node's parent lies on a shortest path to the centre."""
+    """Breadth first, and in each level the rarest tie first. A card hangs from the first party that reaches it."""
 
     def __init__(
         self, visible: Visible, centre: Party, positions: Array, unfolded: Collection[Party]
     ) -> None:
-        self.ties, self._unfolded = _Ties(visible), set(unfolded)
-        self.parents: dict[Party, Party | None] = {centre: None}
-        self.rings = [[centre]]
         rows = visible.rows
-        self.own = {Party(CARD, card) for card in np.unique(rows.card[positions]).tolist()}
-        self.common: set[Party] = set()
-        """The parties that several cards share in the very payments at the centre."""
-        if centre.kind == CARD:
-            self.own.add(centre)
-            self._add(
-                dict.fromkeys(
-                    sorted(self._parties_around(centre, rows[positions]), key=self._interest), centre
-                )
-            )
-            return
-        self._unfolded |= set() if self.own else {centre}
-        cards = (Party(CARD, card) for card in self.ties.cards_of(centre).tolist())
-        # A busy party keeps its other cards folded, but never those of the case.
-        self._add({card: centre for card in cards if card in self.own or not self.folded(centre)})
-        paid = rows[positions if self.own else visible.rows_of(centre)]
-        for kind in self.ties.kinds:
-            codes, cards_each = np.unique(
+        self.visible, self.kinds = visible, party_keys(rows)[1:]
+        self._by_party = {kind: visible.ties(kind).tocsc() for kind in self.kinds}
+        self._own = np.unique(rows.card[positions]) if centre.kind != CARD else np.array([centre.code])
+        self._unfolded = {*unfolded, *([] if len(self._own) else [centre])}
+        self._frauds = np.flatnonzero(visible.fraud & ~np.isin(rows.card, self._own))
+        paid = rows[positions if len(self._own) else visible.rows_of(centre)]
+        self._at_centre = self._own if len(self._own) else paid.cards
+        start, end = (paid if len(paid) else rows[visible.rows_of(centre)]).span
+        near = np.abs(rows.time[self._frauds] - (start + end) / 2) <= NEAR_DAYS * DAY + (end - start) / 2
+        self._defrauded_lately = set(rows.card[self._frauds[near]].tolist())
+        self.of_the_case = set() if centre.kind == CARD else {centre}
+        """The parties that the case's card paid through, or that several cards at the centre did."""
+        least = 1 if centre.kind == CARD else max(len(paid.cards) * COMMON_SHARE, 2)
+        for kind in self.kinds:
+            codes, cards = np.unique(
                 np.unique([party_kind(paid, kind).codes, paid.card], axis=1)[0], return_counts=True
             )
-            least = max(len(paid.cards) * COMMON_SHARE, 2)
-            self.common |= {
-                Party(kind, code) for code in codes[(cards_each >= least) & (codes >= 0)].tolist()
+            self.of_the_case |= {
+                Party(kind, code) for code in codes[(cards >= least) & (codes >= 0)].tolist()
             }
+        self.parents: dict[Party, Party | None] = {centre: None}
+        self.levels = [[centre]]
+        self._leading = {centre}
+        """The nodes that are reached by ties which chance does not explain."""
+        self.nearest_fraud: Party | None = None
 
-    def _parties_around(self, card: Party, paid: Transactions) -> Iterator[Party]:
-        """Those of the case, and the links that the card has ever shared. Its other merchants may be hundreds."""
-        for kind in self.ties.kinds:
-            codes = party_kind(paid, kind).codes
-            if kind != MERCHANT:
-                ever = self.ties.parties_of(card.code, kind)
-                codes = np.append(codes, ever[self.ties.cards[kind][ever] > 1])
-            yield from (Party(kind, code) for code in np.unique(codes[codes >= 0]).tolist())
-
-    def _interest(self, party: Party) -> tuple[int, ...]:
-        """Sorts the more telling first. A card hangs from the first of its parties in this order."""
-        (kind, code), ties = party, self.ties
-        quiet = not ties.frauds[kind][code], not ties.alerts[kind][code]
-        return kind == BIN, party not in self.common, kind == MERCHANT, *quiet, int(ties.cards[kind][code])
+    def is_personal(self, party: Party) -> bool:
+        return party.kind in self.visible.personal and bool(self.visible.personal[party.kind][party.code])
 
     def folded(self, party: Party) -> bool:
-        kind, code = party
-        busy = kind != CARD and self.ties.cards[kind][code] > BUSY
-        return bool(busy and party not in self._unfolded and not self.ties.gathers[kind][code])
+        public = party.kind != CARD and not self.is_personal(party)
+        return public and party not in self._unfolded and len(self.cards_of(party)) > 1
+
+    def cards_of(self, party: Party) -> Array:
+        ties = self._by_party[party.kind]
+        return ties.indices[ties.indptr[party.code] : ties.indptr[party.code + 1]]
+
+    def parties_of(self, card: int) -> Iterator[Party]:
+        """Those of the case, and the personal links that the card shares with another."""
+        for kind in self.kinds:
+            ties = self.visible.ties(kind)
+            codes = ties.indices[ties.indptr[card] : ties.indptr[card + 1]]
+            named = [code for each, code in self.of_the_case if each == kind]
+            shared = self.visible.personal[kind][codes] if kind in self.visible.personal else False
+            wanted = np.isin(codes, named) | (shared & (self.visible.cards_of(kind)[codes] > 1))
+            yield from (Party(kind, code) for code in codes[wanted].tolist())
 
     def widen(self) -> None:
-        ring: dict[Party, Party] = {}
-        for node in self.rings[-1]:
-            for other in self._beyond(node):
-                if other not in self.parents:
-                    ring.setdefault(other, node)
-        of_parties = any(each.kind != CARD for each in islice(ring, 1))
-        self._add({each: ring[each] for each in sorted(ring, key=self._interest)} if of_parties else ring)
+        level: dict[Party, Party] = {}
+        steps = [(node, *step) for node in self.levels[-1] for step in self._beyond(node)]
+        # A tie that chance explains gets only the nodes that no other tie reaches.
+        for leading in (True, False):
+            for node, other, telling, at_fraud in steps:
+                if (
+                    leading == (telling and node in self._leading)
+                    and other not in self.parents
+                    and other not in level
+                ):
+                    level[other] = node
+                    self._leading |= {other} if leading else set()
+                    self.nearest_fraud = self.nearest_fraud or (other if leading and at_fraud else None)
+        self.parents.update(level)
+        self.levels.append(sorted(level, key=self._rarity))
 
-    def nearest_fraud(self) -> Party | None:
-        cards = (each for ring in self.rings for each in ring if each.kind == CARD and each not in self.own)
-        return next((card for card in cards if self.ties.frauds[CARD][card.code]), None)
-
-    def _beyond(self, node: Party) -> Iterator[Party]:
-        if node.kind != CARD:
-            if not self.folded(node):
-                yield from (Party(CARD, card) for card in self.ties.cards_of(node).tolist())
+    def _beyond(self, node: Party) -> Iterator[tuple[Party, bool, bool]]:
+        """Each neighbour, whether the tie to it tells anything, and whether a path may end there."""
+        if node.kind == CARD:
+            yield from ((party, True, False) for party in self.parties_of(node.code))
             return
-        for kind in self.ties.kinds:
-            codes = self.ties.parties_of(node.code, kind)
-            cards = self.ties.cards[kind][codes]
-            # Beyond the case, a busy merchant or BIN would only be clutter.
-            telling = (cards > 1) & ((cards <= BUSY) | (kind not in (MERCHANT, BIN)))
-            yield from (Party(kind, code) for code in codes[telling].tolist())
-            yield from (each for each in self.common if each.kind == kind and each.code in codes)
+        cards, defrauded_here = self.cards_of(node), self._victims[node.kind].get(node.code, set())
+        personal, gathers = self.is_personal(node), node in self._gathering
+        ends = defrauded_here | (self._defrauded_lately if personal else set())
+        own = set(self._own.tolist())
+        for card in sorted(cards.tolist(), key=self._interest):
+            telling = personal or card in own or (gathers and card in defrauded_here)
+            if telling or node in self._unfolded:
+                yield Party(CARD, card), telling, card in ends
 
-    def _add(self, ring: dict[Party, Party]) -> None:
-        self.parents.update(ring)
-        self.rings.append(list(ring))
+    def _rarity(self, party: Party) -> tuple[bool, int]:
+        return (False, 0) if party.kind == CARD else (not self.is_personal(party), len(self.cards_of(party)))
+
+    def _interest(self, card: int) -> tuple[bool, bool]:
+        return not self.counts[CARD][0][card], not self.counts[CARD][1][card]
+
+    @cached_property
+    def counts(self) -> dict[str, list[Array]]:
+        """For each kind, how many known frauds and how many alerts each party has."""
+        visible, found = self.visible, {}
+        for kind in (party_kind(visible.rows, key) for key in (CARD, *self.kinds)):
+            marked = (kind.codes[each] + 1 for each in (visible.fraud, visible.alerted))
+            found[kind.key] = [np.bincount(codes, minlength=len(kind.names) + 1)[1:] for codes in marked]
+        return found
+
+    @cached_property
+    def _victims(self) -> dict[str, dict[int, set[int]]]:
+        """By kind and party, the cards outside the case that had known fraud there."""
+        frauds = self.visible.rows[self._frauds]
+        found: dict[str, dict[int, set[int]]] = {kind: {} for kind in self.kinds}
+        for kind in self.kinds:
+            for code, card in zip(party_kind(frauds, kind).codes.tolist(), frauds.card.tolist(), strict=True):
+                if code >= 0:
+                    found[kind].setdefault(code, set()).add(card)
+        return found
+
+    @cached_property
+    def _gathering(self) -> set[Party]:
+        """A binomial test of each public party's victims, against the share of victims at all parties of its kind."""
+        from scipy.special import bdtrc
+
+        public = [each for each in self.of_the_case if not self.is_personal(each)]
+
+        def chance(party: Party) -> float:
+            victims, others = self._victims[party.kind], np.setdiff1d(self.cards_of(party), self._at_centre)
+            usual = sum(map(len, victims.values())) / max(self._by_party[party.kind].nnz, 1)
+            hits = len(victims.get(party.code, set()).intersection(others.tolist()))
+            return float(bdtrc(hits - 1, len(others), usual)) if hits else 1
+
+        return {each for each in public if chance(each) < CHANCE / len(public)}
 
 
 def link_graph(
@@ -218,14 +233,14 @@ def link_graph(
 ) -> LinkGraph:
     """Around a case's card or party, given its payments. With no payments, around all of a party's cards."""
     search = _Search(visible, centre, np.sort(positions[visible.arrived[positions]]), unfolded)
-    ties, any_fraud = search.ties, bool(visible.fraud.any())
-    # Rings alternate between cards and parties, and every step ends on cards.
+    any_fraud = bool(visible.fraud.any())
+    # Levels alternate between cards and parties, and every step ends on cards.
     last_drawn, last_searched = (2 * count - (centre.kind != CARD) for count in (steps, PATH_STEPS))
-    while len(search.rings) <= max(last_drawn, 2) or (
-        any_fraud and len(search.rings) <= last_searched and not search.nearest_fraud()
+    while len(search.levels) <= last_drawn + 1 or (
+        any_fraud and len(search.levels) <= last_searched and not search.nearest_fraud
     ):
         search.widen()
-    path, at = list[Party](), search.nearest_fraud()
+    path, at = list[Party](), search.nearest_fraud
     while at:
         path.insert(0, at)
         at = search.parents[at]
@@ -236,48 +251,50 @@ def link_graph(
             party,
             places[parent] if (parent := search.parents[party]) else None,
             depth,
-            1 if party.kind == CARD else int(ties.cards[party.kind][party.code]),
-            int(ties.frauds[party.kind][party.code]),
-            int(ties.alerts[party.kind][party.code]),
+            1 if party.kind == CARD else len(search.cards_of(party)),
+            int(search.counts[party.kind][0][party.code]),
+            int(search.counts[party.kind][1][party.code]),
             search.folded(party),
         )
         for party, depth in drawn.items()
     ]
+    cards = [each for each in drawn if each.kind == CARD]
     crossings = [
-        (place, places[party])
-        for card, place in places.items()
-        if card.kind == CARD
-        for party in (
-            Party(kind, code) for kind in ties.kinds for code in ties.parties_of(card.code, kind).tolist()
-        )
+        (places[card], places[party])
+        for card in cards
+        for party in search.parties_of(card.code)
         if party in places
-        and (party in search.common or not nodes[places[party]].folded)
         and abs(drawn[card] - drawn[party]) == 1
-        and nodes[place].parent != places[party]
-        and nodes[places[party]].parent != place
+        and search.parents[card] != party
+        and search.parents[party] != card
     ]
-    return LinkGraph(nodes, crossings, [places[each] for each in path], left_out, any_fraud)
+    folded = [search.cards_of(node.party) for node in nodes if node.folded]
+    reached = [each.code for each in search.parents if each.kind == CARD]
+    strangers = len(np.setdiff1d(np.concatenate(folded), reached)) if folded else 0
+    return LinkGraph(nodes, crossings, [places[each] for each in path], left_out, strangers, any_fraud)
 
 
 def _drawn(search: _Search, path: list[Party], last: int) -> tuple[dict[Party, int], int]:
-    """The nodes for which there is room, each with its depth, and how many others there are."""
-    drawn = {party: depth for depth, party in enumerate(path or search.rings[0])}
-    wanted = 0
-    leading = {search.parents[each] for ring in search.rings[1 : last + 1] for each in ring}
-    for depth, whole in enumerate(search.rings[1 : max(last, 2) + 1], 1):
-        # Further out, a party is worth its room if it leads on to other cards.
-        ring = [
-            each
-            for each in whole
-            if each in search.common
-            or (depth <= last and (each.kind == CARD or depth == 1 or each in leading or search.folded(each)))
-        ]
-        wanted += sum(each not in drawn for each in ring)
-        ring = [each for each in ring if each not in drawn and search.parents[each] in drawn]
-        ring = _in_turns(ring, search.parents) if ring and ring[0].kind == CARD else ring[:MOST_PARTIES]
-        room = MOST_NODES - len(drawn) - len(search.common - {*drawn, *ring})
-        drawn |= dict.fromkeys(ring[: max(room, 0)], depth)
-    return drawn, wanted - (len(drawn) - max(len(path), 1))
+    """The nodes for which there is room, each with its depth, and how many others there are.
+
+    One level after the last cards, a party is still drawn if it ties two of the drawn cards together.
+    """
+    drawn = {party: depth for depth, party in enumerate(path or search.levels[0])}
+    left_out = 0
+    for depth, level in enumerate(search.levels[1 : last + 2], 1):
+        level = [each for each in level if each not in drawn]
+        if depth > last:
+            cards = [each.code for each in drawn if each.kind == CARD]
+            level = [each for each in level if np.isin(search.cards_of(each), cards).sum() > 1]
+        wanted = len(level)
+        level = [each for each in level if search.parents[each] in drawn]
+        if level and level[0].kind == CARD:
+            level = _in_turns(level, search.parents)[: max(MOST_NODES - MOST_PARTIES - len(drawn), 0)]
+        else:
+            level = level[: min(MOST_PARTIES, MOST_NODES - len(drawn))]
+        drawn |= dict.fromkeys(level, depth)
+        left_out += wanted - len(level)
+    return drawn, left_out
 
 
 def _in_turns(cards: list[Party], parents: dict[Party, Party | None]) -> list[Party]:

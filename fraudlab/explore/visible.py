@@ -9,12 +9,16 @@ import numpy as np
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.parties import CARD, Party, party_kind, party_rows
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.personal_links import personal_links
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Cursor, Timeline
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+BUSY, MOST_CARDS = 30, 1000
+"""A link with more cards than the first may be shared by strangers, and one with more than the second always is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +30,7 @@ class Visible:
     cursor: Cursor
     labels_hidden: bool = False
     _ties: dict[str, "csr_array"] = field(default_factory=dict, init=False)
+    _cards: Arrays = field(default_factory=dict, init=False)
 
     @property
     def rows(self) -> Transactions:
@@ -83,3 +88,22 @@ class Visible:
             pairs = self.rows.card[at], parties.codes[at]
             self._ties[kind] = csr_array((np.ones(len(at), np.int32), pairs), shape)
         return self._ties[kind]
+
+    def cards_of(self, kind: str) -> Array:
+        """For each party of this kind, how many cards it has had."""
+        if kind not in self._cards:
+            self._cards[kind] = np.bincount(self.ties(kind).indices, minlength=self.ties(kind).shape[1])
+        return self._cards[kind]
+
+    @cached_property
+    def personal(self) -> Arrays:
+        """For each personal kind of link, True at the parties that stand for one person or gang.
+
+        A busy one does not if most of its cards use another of its kind too, as those at an office's IP address do.
+        """
+        found = {}
+        for kind in personal_links(self.rows):
+            ties, cards = self.ties(kind), self.cards_of(kind)
+            visitors = (ties > 0).T @ (np.diff(ties.indptr) > 1).astype(np.int64)
+            found[kind] = (cards <= BUSY) | ((2 * visitors <= cards) & (cards <= MOST_CARDS))
+        return found

@@ -7,7 +7,8 @@ from fraudlab.domain.clock import DAY
 from fraudlab.domain.parties import CARD, Party, PartyNames, party_kinds
 from fraudlab.domain.transactions import Transactions
 from fraudlab.explore.link_layout import lay_out
-from fraudlab.explore.links import BUSY, MOST_NODES, PATH_STEPS, link_graph
+from fraudlab.explore.links import MOST_NODES, MOST_PARTIES, PATH_STEPS, link_graph
+from fraudlab.explore.visible import BUSY
 from tests.explore.linked import DEVICE, START, random_rows, seen
 
 FIRST = Party(CARD, 0)
@@ -38,12 +39,52 @@ def test_the_path_goes_by_devices_and_not_through_a_busy_merchant():
     (grocer,) = [node for node in graph.nodes if node.folded]
     assert (grocer.cards, grocer.frauds, len(graph.nodes)) == (BUSY + 3, 1, 6)
     unfolded = link_graph(seen(rows), FIRST, np.array([0]), unfolded=[grocer.party])
-    assert route(rows, unfolded) == ["ann", "Grocer", "cat"]
+    assert "Grocer" not in route(rows, unfolded)
+    assert (graph.strangers, unfolded.strangers) == (BUSY, 0)
 
 
-def test_a_busy_party_is_followed_where_fraud_gathers():
-    rows = paying([("ann", "D1", 0), *crowd(BUSY, 1, "D1"), *crowd(300)])
-    assert route(rows, link_graph(seen(rows), FIRST, np.array([0])))[:2] == ["ann", "Device D1"]
+def shopping(payments):
+    """Each is a card, a merchant, a label and a day."""
+    card, merchant, fraud, day = zip(*payments, strict=True)
+    return Transactions.build(
+        time=START + DAY * np.array(day), card=card, amount=5, merchant=merchant, fraud=fraud
+    )
+
+
+def test_a_shop_that_most_cards_use_leads_to_no_fraud_made_elsewhere():
+    rows = shopping(
+        [(f"card {n}", "Grocer" if n < 33 else "Baker", 0, 1000) for n in range(40)]
+        + [(f"card {n}", f"Far {n}", 1, 0) for n in range(1, 40)]
+    )
+    graph = link_graph(seen(rows), FIRST, np.array([0]))
+    assert (graph.path, len(graph.nodes), graph.strangers) == ([], 2, 32)
+
+
+def test_a_merchant_is_followed_where_fraud_gathers_and_only_to_its_victims():
+    kiosk = [(f"card {n}", "Kiosk", 0 < n < 5, 1) for n in range(20)]
+    rows = shopping(kiosk + [(f"other {n}", "Grocer", n == 0, 1) for n in range(300)])
+    graph = link_graph(seen(rows), FIRST, np.array([0]))
+    assert route(rows, graph)[:2] == ["card 0", "Kiosk"]
+    assert (len(graph.nodes), graph.strangers) == (6, 15)
+
+
+def test_a_fraud_long_before_ends_a_path_only_if_it_was_made_through_the_link():
+    def ends(device):
+        payments = [("ann", "D1", 0), ("bob", "D1", 0), *crowd(200), ("bob", device, 1)]
+        return route(rows := paying(payments), link_graph(seen(rows), FIRST, np.array([0])))[-1:]
+
+    assert (ends("D1"), ends("D2")) == (["bob"], [])
+
+
+def test_a_device_that_ties_two_drawn_cards_is_drawn_though_it_leads_nowhere():
+    rows = paying([*((f"card {n}", "D1", 0) for n in range(40)), ("card 1", "D2", 0), ("card 2", "D2", 0)])
+    rows = rows.merged_with(
+        Transactions.build(
+            rows.names, time=[START] * 3, card=list("xyz"), amount=5, kept={DEVICE: list("XYZ")}
+        )
+    )
+    graph = link_graph(seen(rows), Party(DEVICE.key, 0), np.zeros(0, int), steps=1)
+    assert Party(DEVICE.key, 1) in [node.party for node in graph.nodes]
 
 
 def test_a_replay_shows_neither_later_cards_nor_later_labels():
@@ -65,10 +106,10 @@ def test_an_attacks_path_leads_out_of_the_case_by_the_shortest_way():
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_path_is_real_and_as_short_as_a_plain_search_finds(seed):
-    rows = random_rows(seed, size=240, cards=150, merchants=130, devices=200, frauds=0.03)
+    rows = random_rows(seed, size=240, cards=150, merchants=1, devices=200, frauds=0.03)
     ties = {
         (Party(CARD, card), Party(kind.key, code))
-        for kind in party_kinds(rows)[1:]
+        for kind in party_kinds(rows)[-1:]
         for card, code in zip(rows.card, kind.codes, strict=True)
         if code >= 0 and len(set(rows.card[kind.codes == code])) <= BUSY
     }
@@ -81,10 +122,8 @@ def test_the_path_is_real_and_as_short_as_a_plain_search_finds(seed):
     path = [graph.nodes[place].party for place in graph.path]
     assert len(path) == (length if reached & frauds else 0) and set(pairwise(path)) <= ties
     parties = {node.party for node in graph.nodes}
-    drawn = [
-        *graph.crossings,
-        *((place, node.parent) for place, node in enumerate(graph.nodes[1:], 1) if not node.folded),
-    ]
+    drawn = [*graph.crossings, *((place, node.parent) for place, node in enumerate(graph.nodes[1:], 1))]
+    drawn = [ends for ends in drawn if not any(graph.nodes[end].folded for end in ends)]
     assert {frozenset(graph.nodes[end].party for end in ends) for ends in drawn} == {
         frozenset(tie) for tie in ties if set(tie) <= parties
     }
@@ -93,13 +132,13 @@ def test_the_path_is_real_and_as_short_as_a_plain_search_finds(seed):
 def test_of_a_thousand_cards_the_defrauded_are_drawn_and_they_fit_one_screen():
     rows = paying([*crowd(995, 0, "D1"), *crowd(5, 1, "D1")])
     graph = link_graph(seen(rows), Party(DEVICE.key, 0), np.zeros(0, int))
-    assert (len(graph.nodes), graph.left_out) == (MOST_NODES, 1002 - MOST_NODES)
+    assert MOST_NODES - MOST_PARTIES < len(graph.nodes) == 1002 - graph.left_out <= MOST_NODES
     assert sum(node.frauds for node in graph.nodes if node.party.kind == CARD) == 5
     assert graph.nodes[-1].party.kind == "merchant"
     layout = lay_out(graph, lines=24, per_line=24)
     placed = [*layout.named, *(card for tray in layout.trays for card in tray.cards)]
     assert (
         layout.lines <= 24
-        and sorted(placed) == list(range(MOST_NODES))
+        and sorted(placed) == list(range(len(graph.nodes)))
         and set(graph.path) <= set(layout.named)
     )

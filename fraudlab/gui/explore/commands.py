@@ -3,7 +3,7 @@
 from functools import cache
 from typing import Any
 
-from fraudlab.gui.shell.catalogue import BREAKDOWN, LINKS
+from fraudlab.gui.shell.catalogue import BREAKDOWN, INVESTIGATIONS, LINKS, PEERS, RINGS
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
@@ -23,7 +23,7 @@ def install(window: Window) -> None:
         window.turn_to(LINKS.title).setFocus()
         desk.announce(Change.PLACE)
 
-    for title in (PARTY_TAB, BREAKDOWN.title, LINKS.title):
+    for title in (PARTY_TAB, BREAKDOWN.title, LINKS.title, RINGS.title, INVESTIGATIONS.title, PEERS.title):
         window.supply(title, exploring)
     about = "The cards and parties around the case, and the shortest path to known fraud."
     window.command("Cases", "Link graph", show_links, "K", about)

@@ -25,6 +25,7 @@ class Exploring(QObject):
         self._rows: object = None
         self._filter = Filter()
         self.dimension = "amount"
+        self.peers_by = ""
         self.kind = MERCHANT
         """Of the parties that are listed."""
         self.around_party = False

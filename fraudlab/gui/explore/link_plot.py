@@ -118,7 +118,7 @@ class LinkPlot(Canvas):
             *([counted(node.cards, "card")] if node.party.kind != CARD else []),
             *([counted(node.frauds, "known fraud")] if node.frauds else []),
             *([counted(node.alerts, "alert")] if node.alerts else []),
-            *(["folded, as it is busy"] if node.folded else []),
+            *(["folded, as strangers share it"] if node.folded else []),
         ]
         return self._titles[place] + (f": {', '.join(facts)}" if facts else "")
 
@@ -142,7 +142,7 @@ class LinkPlot(Canvas):
         return [
             *sorted(marks, key=lambda mark: ("card" not in mark.text, len(mark.text))),
             *(
-                [Mark("busy, so folded", colours.faint, DASHED)]
+                [Mark("shared by strangers, so folded", colours.faint, DASHED)]
                 if any(node.folded for node in graph.nodes)
                 else []
             ),

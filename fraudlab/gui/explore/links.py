@@ -52,7 +52,7 @@ class LinksPage(Panel):
         self._room.setWidget(self.plot)
         self._room.viewport().installEventFilter(self)
         self.node, self.payments = Line(bold=True), PaymentsTable(desk, "The chosen node's payments")
-        self.unfolding = button("Unfold", self._unfold, "Draws its cards although it is busy.")
+        self.unfolding = button("Unfold", self._unfold, "Draws its cards although strangers share it.")
         self.opening = button("Open", lambda: self._open(self.plot.current), "Enter does this too.")
         self.setFocusProxy(self.plot)
 
@@ -122,7 +122,7 @@ class LinksPage(Panel):
             "The labels are hidden." if visible.labels_hidden else graph.finding(desk.party_title)
         )
         set_colour(self.finding, colours.alert if graph.path else colours.faint)
-        self.size_words.setText(graph.size_words)
+        self.size_words.setText(f"{graph.size_words}. {graph.left_out_words}")
         self.plot.say("")
         self.key.show_marks(self.plot.marks_shown)
         self.plot.choose(next((place for place, node in enumerate(graph.nodes) if node.party == before), 0))

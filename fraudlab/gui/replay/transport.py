@@ -4,6 +4,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QWidget
 
 from fraudlab.domain.clock import DAY, time_words
+from fraudlab.engine.replay import Chosen
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import SPEEDS, Extent
@@ -79,7 +80,7 @@ class Transport(Panel):
     def _offer_party(self) -> None:
         """The last choice is the party that was replayed last, if there is one."""
         party, place = self.desk.player.party, list(Extent).index(Extent.PARTY)
-        title = self.desk.party_title(party) if party else ""
+        title = party.title if isinstance(party, Chosen) else self.desk.party_title(party) if party else ""
         if self.extent.itemText(place) != title:
             self.extent.removeItem(place)
             self.extent.addItems([title] if party else [])

@@ -75,6 +75,7 @@ class Links:
             for each in shared
         ]
         remark = "" if self._visible.labels_hidden else self._graph.finding(self._name)
+        remark = f"{remark} {self._graph.left_out_words}".strip()
         remark += (
             f" The {len(shared)} most suspect of {len(self._shared)} are listed."
             if len(shared) < len(self._shared)

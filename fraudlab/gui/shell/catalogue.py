@@ -41,6 +41,7 @@ CASE = Tab("Case", "cases.case_panel:CasePanel", "1")
 HEADING = Tab("Case heading", "cases.case_panel:CaseHeading")
 HISTORY = Tab("Payments", "cases.history:HistoryPanel")
 RELATED = Tab("Related", "cases.related:RelatedPanel", "8")
+PEERS = Tab("Peers", "explore.peers:PeersPanel", "9")
 CARDS = Tab("Cards", "cards.card_list:CardList")
 CARD = Tab("Card", "cards.page:CardPage", "Ctrl+1")
 WEEK = Tab("Week", "cards.week:WeekPanel")
@@ -60,12 +61,16 @@ DETAILS = (
 
 BREAKDOWN = Tab("Breakdown", "explore.breakdown:BreakdownPage", "Ctrl+5")
 LINKS = Tab("Links", "explore.links:LinksPage")
+RINGS = Tab("Rings", "explore.rings:RingsPage")
+INVESTIGATIONS = Tab("Investigations", "investigations.page:InvestigationsPage")
 EXPLORE = (
     Tab("Overview", "cases.overview_page:OverviewPage", "Ctrl+3"),
     Tab(PARTY_TAB, "explore.party:PartyPage", "Ctrl+4"),
     BREAKDOWN,
     Tab("Disputes", "explore.disputes:DisputesPage"),
     LINKS,
+    RINGS,
+    INVESTIGATIONS,
 )
 FORMER_TITLES = {"Merchants": PARTY_TAB}
 """Lessons that people have saved may still name these."""
@@ -92,6 +97,7 @@ FEATURES = (
     "replay.commands:install",
     "cases.commands:install",
     "explore.commands:install",
+    "investigations.commands:install",
     "evaluation.commands:install",
     "own_rules.commands:install",
     "checkout.commands:install",
@@ -115,7 +121,7 @@ LAYOUT_HELP = {
 
 def layouts(presenting: bool) -> Mapping[Layout, Part]:
     """Large type leaves Replay no room for the thresholds, so they join the side panel."""
-    beside_case = Group("Case details", (RELATED, *DETAILS))
+    beside_case = Group("Case details", (RELATED, *DETAILS, PEERS))
     case = Split("case", ((CASE, 59), (beside_case, 41)))
     case = Split("case rows", ((HEADING, 0), (case, 47), (HISTORY, 53)), vertical=True)
     review = Split("review", ((Group("Lists", (QUEUE, CARDS), leading=False), 22), (case, 78)))

@@ -77,9 +77,7 @@ class Judging(QObject):
             change = partial(verdicts.give_verdict, cases=cases, verdict=verdict, also=weaker)
             judged = np.concatenate([each.covered for each in cases] + ([] if weaker is None else [weaker]))
             warning = self._contradiction(queue, judged, verdict)
-            self._do(
-                f"{verdict.capitalize()}: {what}", lambda ws: partial(_undo, change(ws)), warning=warning
-            )
+            self.do(f"{verdict.capitalize()}: {what}", lambda ws: partial(_undo, change(ws)), warning=warning)
             return
         if not numbers:
             if (payment := self._selection.payment) is None:
@@ -91,7 +89,7 @@ class Judging(QObject):
         cards = np.unique(rows.card[positions]).tolist()
         whose = showing.card_name(cards[0]) if len(cards) == 1 else counted(len(cards), "card")
         words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {whose}"
-        self._do(
+        self.do(
             words,
             lambda ws: partial(_undo, verdicts.label_payments(ws, queue, positions, verdict)),
             stay=True,
@@ -125,7 +123,7 @@ class Judging(QObject):
         def change(workspace: Workspace) -> Undo:
             return partial(snoozing.wake, number=snoozing.snooze(workspace, subject, start, until, check))
 
-        self._do(
+        self.do(
             f"Snoozed: {subject.title(self._showing.card_name)}, {days_words(start, until)}",
             change,
             stay=True,
@@ -163,10 +161,10 @@ class Judging(QObject):
         self._saving = True
         return True
 
-    def _do(
+    def do(
         self, words: str, change: Callable[[Workspace], Undo], stay: bool = False, warning: str = ""
     ) -> None:
-        """Moves on afterwards. With `stay`, only if that took the case in view out of the open ones."""
+        """Makes a change that Z undoes, and moves on. With `stay`, only if the case in view is no longer open."""
         if not self._begin():
             return
         showing, caseload = self._showing, self._caseload

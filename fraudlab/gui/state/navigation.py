@@ -48,6 +48,8 @@ class Navigation(QObject):
         self.layout = self._card_layout = Layout.REVIEW
         self.party: Party | None = None
         """The merchant, BIN or link that was opened last. A card is the selection's."""
+        self.investigation = 0
+        """The number of the one that was opened last."""
         self._tabs: dict[Layout, str] = {}
         self._behind: deque[Stop] = deque(maxlen=MOST_STOPS)
         self._ahead: deque[Stop] = deque()

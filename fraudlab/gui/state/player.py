@@ -8,7 +8,7 @@ from PySide6.QtCore import QElapsedTimer, QObject, Qt, QTimer
 
 from fraudlab.domain.clock import end_of_day, start_of_day
 from fraudlab.domain.parties import Party
-from fraudlab.engine.replay import Cursor, Replay, Timeline
+from fraudlab.engine.replay import Chosen, Cursor, Replay, Timeline
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
@@ -38,7 +38,7 @@ class Player(QObject):
         super().__init__(parent)
         self._showing, self._selection, self._news = showing, selection, news
         self.extent = Extent.EVERYTHING
-        self.party: Party | None = None
+        self.party: Party | Chosen | None = None
         """The one that `Extent.PARTY` follows."""
         self.speed = 20
         self._speed_before: int | None = None
@@ -121,7 +121,7 @@ class Player(QObject):
         """Plays the week on show, slowly enough to watch."""
         self._watch(Extent.CARD_WEEK)
 
-    def replay_party(self, party: Party) -> None:
+    def replay_party(self, party: Party | Chosen) -> None:
         """Plays a party's payments from its first, going from card to card."""
         self.party = party
         self._watch(Extent.PARTY)

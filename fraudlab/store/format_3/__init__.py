@@ -5,7 +5,8 @@ from collections.abc import Callable
 from sqlite_utils import Database
 
 from fraudlab.store.format_3.cases import store_cases
+from fraudlab.store.format_3.investigations import add_investigations
 from fraudlab.store.format_3.payments import add_payment_lives
 
-STEPS: tuple[Callable[[Database], None], ...] = (add_payment_lives, store_cases)
+STEPS: tuple[Callable[[Database], None], ...] = (add_payment_lives, store_cases, add_investigations)
 """They run in this order, in one transaction."""

@@ -1,0 +1,1 @@
+"""The page of investigations, and adding to one."""

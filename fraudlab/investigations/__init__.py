@@ -1,0 +1,1 @@
+"""Investigations, which gather cases, parties and payments under a name."""
