@@ -108,7 +108,9 @@ def report_delays(rows: Transactions, until: int = NEVER - 1) -> Array:
     """
     if is_absent(rows.reported):
         return np.zeros(0, np.int64)
-    dated = positions_where(rows, lambda batch: (batch.fraud == 1) & (batch.reported <= until))
+    dated = positions_where(
+        rows, lambda batch: (batch.fraud == 1) & (batch.reported <= until) & (batch.verdict < 0)
+    )
     if len(dated) < _LEAST_DATED:
         return np.zeros(0, np.int64)
     time = rows.time[dated]

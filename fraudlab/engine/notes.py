@@ -20,14 +20,13 @@ _VANISHED = (
 
 
 OUTDATED = (
-    "The risk was trained by an earlier version of Fraud Lab. Some of its inputs are gone and others stand in for "
-    "them, so its scores have changed."
+    "The risk was trained by an earlier version of Fraud Lab. Some of its inputs are gone or have been "
+    "replaced, so its scores have changed."
 )
 
 
 def is_outdated(model: Model) -> bool:
-    risk = RiskModel.read(model.learned)
-    return risk.outdated and risk.ensemble is not None
+    return RiskModel.read(model.learned).outdated
 
 
 def scoring_notes(scored: Scored) -> list[str]:

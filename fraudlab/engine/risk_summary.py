@@ -19,5 +19,10 @@ def risk_used(model: Model, start: int, end: int) -> str:
 
 
 def what_was_learned(model: Model, rows: Transactions) -> list[str]:
-    found = lessons(RiskModel.read(model.learned, RISK.inputs(rows)))
+    risk = RiskModel.read(model.learned, RISK.inputs(rows))
+    if model.labels_allowed and not risk.ensemble:
+        return [
+            "A few verdicts would teach it. Cases ▸ Judge ten payments asks for them, and so does `fraudlab sample`."
+        ]
+    found = lessons(risk)
     return [f"From the labels, the risk now expects more fraud {listed_in_words(found)}."] if found else []

@@ -26,7 +26,7 @@ _BY_PEERS = "past_by_peers"
 _HALF_KNOWN = 15
 """With so many payments on earlier days, a card's habits and its parties' activity count alike."""
 _LEAST_TRUST = 0.1
-"""A new card's habits are the portfolio's, which say a little about its amount and its hour."""
+"""A new card's habits are the portfolio's, which say a little about its amount."""
 _HABITUAL_AFTER = 20 * DAY
 
 
@@ -77,9 +77,8 @@ class CardPast(Detector):
         keys, largest = np.zeros(0, np.int64), np.zeros(0)
         for batch in payment_batches(rows):
             amounts = np.append(largest, batch.amount)
-            keys, which = np.unique(
-                np.append(keys, keys_of(_currency(batch), batch.day)), return_inverse=True
-            )
+            keys = np.append(keys, keys_of(batch.currency + 1, batch.day))
+            keys, which = np.unique(keys, return_inverse=True)
             np.maximum.at(largest := np.zeros(len(keys)), which, amounts)
         return {"past_days": keys, "past_largest": largest}
 
@@ -90,7 +89,7 @@ class CardPast(Detector):
         newness = 1 / (1 + (on_earlier_days / _HALF_KNOWN) ** 2)
         largest, count = _largest_before(rows, rows.currency)
         young, peers = count < LEAST_FOR_A_RECORD, np.zeros(len(rows))
-        peers[young] = _peers_largest(keys_of(_currency(rows), rows.day)[young], context.shared)
+        peers[young] = _peers_largest(keys_of(rows.currency + 1, rows.day)[young], context.shared)
         by_peers, largest = peers > largest, np.maximum(largest, peers)
         judged = rows.attempts & (largest > 0)
         return {
@@ -101,10 +100,6 @@ class CardPast(Detector):
             _BY_PEERS: np.where(by_peers & (rows.amount > largest), 1, np.nan),
             UNBACKED: _unbacked(rows),
         }
-
-
-def _currency(rows: Transactions) -> Array:
-    return rows.currency.astype(np.int64) + 1
 
 
 def _peers_largest(keys: Array, shared: Mapping[str, Array]) -> Array:

@@ -28,8 +28,7 @@ _STAND_INS = {
     "known_like": "known_alone",
     "known_like_with_run": "known_with_run",
     "known_like_with_today": "known_with_run",
-    "known_share": GONE,
-    "price_repeats": GONE,
+    **dict.fromkeys(("known_share", "price_repeats", "surprise_silence"), GONE),
 }
 
 

@@ -19,11 +19,13 @@ LEAST_FOR_TREES = 5
 _HALF_FOR_TREES = 10
 """With so many labels of the rarer kind, the trees start from half of their full share of the average."""
 _TOTAL_LEARNING = 8.0
-"""The learning rate times the number of boosted trees."""
+"""The learning rate times the number of boosted trees. Where they have no forest beside them, there are more."""
 _LARGE_ROWS, _MANY_FRAUDS = 500_000, 1000
 """A history of more rows does without the forest, and with so many frauds also without the regression, for speed."""
-_SHARE_FIRMNESS = 4.0
+_SHARE_FIRMNESS = np.full(3, 4.0)
 """One over the prior's variance for a learner's share of the average."""
+_YET_UNSEEN = 0.2
+"""Log odds for the kinds of fraud that are yet to come. Without them, the probabilities add up to a tenth too few."""
 _UNCERTAINTY = 1e-3
 """It is added to the forest's probability of either label, which may be 0."""
 
@@ -83,10 +85,8 @@ class Ensemble:
         """
         overall = float(np.log(weight[fraud].sum() / weight[~fraud].sum()))
         inputs, shift = (opinions - overall) * (self.shares > 0), overall - sampling_offset(fraud, weight)
-        shares = regression(
-            inputs, fraud[tested], self.shares, np.full(3, _SHARE_FIRMNESS), np.ones(3), shift
-        )
-        return replace(self, shares=shares), overall * (1 - shares.sum())
+        shares = regression(inputs, fraud[tested], self.shares, _SHARE_FIRMNESS, np.ones(3), shift)
+        return replace(self, shares=shares), overall * (1 - shares.sum()) + _YET_UNSEEN
 
 
 def sampling_offset(fraud: Array, weight: Array) -> float:
@@ -113,7 +113,7 @@ def fit_ensembles(
         # OpenMP's limit holds only for the thread that sets it.
         with threadpool_limits(1, "openmp"):
             if rarer >= LEAST_FOR_TREES:
-                boosted = _boosted(inputs, labels, varied, rising, offset)
+                boosted = _boosted(inputs, labels, varied, rising, offset, large)
                 forest = None if large else _forest(inputs, labels, varied)
             linear = None if boosted_alone else prior.updated(inputs, labels, rising, offset)
         used = np.array([each is not None for each in (boosted, forest, linear)])
@@ -134,12 +134,12 @@ def fit_ensembles(
     return ensembles
 
 
-def _boosted(table: Array, fraud: Array, columns: Array, rising: Array, offset: float) -> Trees:
+def _boosted(table: Array, fraud: Array, columns: Array, rising: Array, offset: float, more: bool) -> Trees:
     from sklearn.ensemble import HistGradientBoostingClassifier
 
     model = HistGradientBoostingClassifier(
         learning_rate=_TOTAL_LEARNING / BOOSTED_TREES,
-        max_iter=BOOSTED_TREES,
+        max_iter=BOOSTED_TREES * 4 // 3 if more else BOOSTED_TREES,
         max_depth=5,
         max_leaf_nodes=16,
         min_samples_leaf=10,

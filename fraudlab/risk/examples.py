@@ -1,27 +1,23 @@
 """Which training payments the risk learns from, and which it is calibrated on."""
 
 from dataclasses import dataclass
+from itertools import accumulate
 
 import numpy as np
 
-from fraudlab.domain.batches import batches_of, count_by_card, count_where, positions_where
+from fraudlab.detectors.runs import first_of_run, run_starts
+from fraudlab.domain.batches import batches_of, count_where, joined, time_quantile
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.labels import Outcomes, report_delays
 from fraudlab.domain.transactions import Array, Transactions
-from fraudlab.risk.sampling import scrambled
+from fraudlab.risk.sampling import lots, scrambled
 
-MOST_ROWS = 2_000_000
-"""Gathering evidence costs a pass over the chosen cards, so a larger portfolio is sampled by card."""
 MOST_RECENT = 60_000
 MOST_GENUINE = 50_000
 _GENUINE_TO_A_FRAUD = 100
 """More genuine payments than this for each fraud teach little, unless that leaves fewer than `_PLENTY`."""
 MOST_FRAUDS = 15_000
 _PLENTY = 20_000
-_FORMING = 60 * DAY
-"""For so long after the data begin, the cards' habits are still forming."""
-_FORMED_BY = 20
-"""A card with so many payments has half of its habits."""
 
 
 @dataclass(frozen=True)
@@ -31,8 +27,6 @@ class Examples:
     position: Array
     recent: Array
     """True for a fair sample of the last stretch of training, whatever the labels."""
-    youth: Array
-    """From 1 to 0: how much of its card's profile was yet to form, because the data had only just begun."""
     fraud: Array
     weight: Array
     """How many labelled payments each stands for; 0 if it is not one to learn from."""
@@ -43,76 +37,40 @@ class Examples:
 
 
 def draw_examples(rows: Transactions, outcomes: Outcomes) -> Examples:
-    until = outcomes.until
+    until, delays = outcomes.until, report_delays(rows, outcomes.until)
 
     def tried(batch: Transactions) -> Array:
         return batch.attempts & (batch.time <= until)
 
-    is_fraud, is_genuine = outcomes.is_fraud, outcomes.is_genuine
-    frauds, genuines = count_where(rows, is_fraud), count_where(rows, is_genuine)
+    def is_genuine(batch: Transactions) -> Array:
+        """Reports take weeks, so recent frauds are missing. Recent genuine payments are thinned out alike."""
+        if not len(delays):
+            return outcomes.is_genuine(batch)
+        age, covered = until - batch.time, (batch.fraud >= 0) | bool(outcomes.presumed)
+        pending = covered & batch.spending & (age < rows.label_delay) & (outcomes.labels(batch) < 0)
+        matured = lots(batch) / 2.0**64 < np.searchsorted(delays, age, "right") / len(delays)
+        return (outcomes.is_genuine(batch) | pending) & (matured | (batch.verdict == 0))
 
-    starts = rows.bounds[:-1]
-    prints = scrambled(rows.time[starts], rows.amount[starts].astype(float).view(np.int64))
-    counts = count_by_card(rows, tried)
-    sampled = _share_of(prints) < MOST_ROWS / max(counts.sum(), 1)
-    cards = rows.cards[sampled] if counts[sampled].any() else rows.cards
-
-    def may_be_drawn(batch: Transactions) -> Array:
-        return tried(batch) & (np.isin(batch.card, cards) | (batch.verdict >= 0))
-
-    position = positions_where(rows, may_be_drawn)
-    fraud, genuine = (
-        np.concatenate([is_kind(batch)[may_be_drawn(batch)] for batch in batches_of(rows)])
-        for is_kind in (is_fraud, is_genuine)
-    )
-    card, time = np.searchsorted(starts, position, "right") - 1, rows.time[position]
-    lot = _share_of(
-        scrambled(
-            prints[card], position - starts[card], time, rows.amount[position].astype(float).view(np.int64)
-        )
-    )
-
+    payments = count_where(rows, tried)
     # The earlier half is left out because the profiles were still forming, but a small file needs more of its rows.
-    forming = 0.5 if len(time) > _PLENTY else 0.2
-    recent = time >= (max(np.quantile(time, forming), time.max() - 365 * DAY) if len(time) else 0)
-    recent &= lot < MOST_RECENT / max(recent.sum(), 1)
-    matured = _matured(rows, position[fraud], time, outcomes)
-    # Where reports have dates, the quick ones are known for days whose other labels are not.
-    pending = (
-        (time > until - rows.label_delay) & (matured < 1) & (time <= time[fraud].max(initial=0)) & ~fraud
-    )
-    genuine |= pending & (rows.declined[position] != 1)
-    genuine &= (_share_of(scrambled(position - starts[card], time)) <= matured) | (
-        rows.verdict[position] == 0
-    )
-    weight, unseen = np.zeros(len(position)), counts.sum() / max(len(position), 1)
+    formed = time_quantile(rows, 0.5 if payments > _PLENTY else 0.2, tried) if payments else 0
+    formed = max(formed, min(until, rows.usual_span[1]) - 365 * DAY)
+    kinds = outcomes.is_fraud, is_genuine, lambda batch: tried(batch) & (batch.time >= formed)
+    frauds, genuine, _ = totals = [count_where(rows, kind) for kind in kinds]
     most_genuine = min(max(_GENUINE_TO_A_FRAUD * frauds, _PLENTY), MOST_GENUINE)
-    for kind, most in ((fraud, MOST_FRAUDS), (genuine, most_genuine)):
-        drawn = kind & (lot < most / max(kind.sum(), 1))
-        weight[drawn] = unseen * kind.sum() / max(drawn.sum(), 1)
-    kept = np.flatnonzero(recent | (weight > 0))
-    kept = kept[np.argsort(lot[kept], kind="stable")]
-    early = np.maximum(1 - np.maximum(time[kept] - rows.usual_span[0], 0) / _FORMING, 0)
-    position = position[kept]
-    youth = early * _FORMED_BY / (_FORMED_BY + position - starts[card[kept]])
-    return Examples(
-        position, recent[kept], youth, fraud[kept], weight[kept], frauds, genuines, int(counts.sum())
+    shares = np.array([MOST_FRAUDS, most_genuine, MOST_RECENT]) / np.maximum(totals, 1)
+
+    def drawn(batch: Transactions, start: int) -> list[Array]:
+        first, bits = first_of_run(run_starts(batch.card)), batch.amount.astype(float).view(np.int64)
+        lot = scrambled(lots(batch)[first], np.arange(len(batch)) - first, batch.time, bits) / 2.0**64
+        chosen = np.array([kind(batch) & (lot < share) for kind, share in zip(kinds, shares, strict=True)])
+        at = np.flatnonzero(chosen.any(axis=0))
+        return [start + at, lot[at], *chosen[:, at]]
+
+    position, lot, *chosen = joined(
+        map(drawn, batches_of(rows), accumulate(map(len, batches_of(rows)), initial=0))
     )
-
-
-def _matured(rows: Transactions, frauds: Array, time: Array, outcomes: Outcomes) -> Array:
-    """For payments at these times, the chance that a fraud would have been reported by the end of training.
-
-    Reports take weeks, so recent frauds are missing from the labels. Recent genuine payments are thinned out alike,
-    or the probability of fraud would come out too low.
-    """
-    delays = report_delays(rows[frauds[rows.verdict[frauds] < 0]], outcomes.until)
-    return (
-        np.searchsorted(delays, outcomes.until - time, "right") / len(delays)
-        if len(delays)
-        else np.ones(len(time))
-    )
-
-
-def _share_of(hashes: Array) -> Array:
-    return hashes / 2.0**64
+    order = np.argsort(lot, kind="stable")
+    fraud, good, late = (each[order] for each in chosen)
+    weight = fraud * frauds / max(fraud.sum(), 1) + good * genuine / max(good.sum(), 1)
+    return Examples(position[order], late, fraud, weight, frauds, genuine, payments)

@@ -11,7 +11,6 @@ from fraudlab.domain.labels import Outcomes
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.risk.activity.attacks import ATTACK
-from fraudlab.risk.card_past import NEWNESS
 from fraudlab.risk.ensemble import LEAST_FOR_TREES, fit_ensembles
 from fraudlab.risk.examples import Examples, draw_examples
 from fraudlab.risk.leakage import giveaways
@@ -33,8 +32,6 @@ _MOST_FROM_COLUMNS = 120
 """Of the inputs that stem from a wide file's columns, only the most telling so many are learned from."""
 _LEAST_ANCHOR = 3.0
 """On the calmest of portfolios, a payment still needs so many points to reach 0.5."""
-_YOUTH_POINTS = 3.0
-"""Profiles that are still forming are hard to surprise, so a short history would set thresholds too low."""
 _NET_SHARE, _NET_ODDS = 0.0002, -3.0
 """Payments with as many points as this top share of genuine ones get at least these log odds."""
 _PLAIN_ATTACK = 2
@@ -71,9 +68,11 @@ def learn_risk(
     features = [each for each in features if each.column not in {column.key for column in telling}]
     found = values_of(features, rows, evidence_at(ascending), ascending)
     found = {name: values[back] for name, values in found.items()}
-    model = RiskModel.untrained(features)
-    medians = {name: _median(values[~examples.fraud], model.blank(name)) for name, values in found.items()}
-    model = replace(model, medians=medians)
+    blanks = {each.name: each.blank for each in features}
+    medians = {
+        name: _median(np.nan_to_num(found[name][~examples.fraud], nan=blanks[name]), 0) for name in found
+    }
+    model = replace(RiskModel.untrained(features), medians=medians)
     values = model.filled(found, len(back))
     model, learned = _from_points(model, values, examples)
     if examples.weight.any():
@@ -86,10 +85,7 @@ def learn_risk(
 
 
 def _from_points(model: RiskModel, values: Arrays, examples: Examples) -> tuple[RiskModel, LearnedRisk]:
-    points = (values[ALL_POINTS] + _YOUTH_POINTS * examples.youth * (1 - values.get(NEWNESS, 0)))[
-        examples.recent
-    ]
-    alarms = _own_alarms(model, values)[examples.recent]
+    points, alarms = values[ALL_POINTS][examples.recent], _own_alarms(model, values)[examples.recent]
     anchor = max(_anchor(points, alarms, ANCHOR_SHARE, FIXED_SCALE[0]), _LEAST_ANCHOR)
     model = _scaled(model, points, anchor, FIXED_SCALE[1])
     description = f"{_WITHOUT} No labels were available by the end of training."

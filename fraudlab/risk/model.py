@@ -67,9 +67,8 @@ class RiskModel:
 
     @classmethod
     def untrained(cls, features: Sequence[Feature]) -> Self:
-        return cls(
-            (*(each.name for each in features), ALL_POINTS), {f.name: f for f in features}, {}, FIXED_SCALE
-        )
+        offered = {each.name: each for each in features}
+        return cls((*offered, ALL_POINTS), offered, {}, FIXED_SCALE)
 
     @classmethod
     def read(cls, learned: Mapping[str, Array], features: Sequence[Feature] = ()) -> Self:

@@ -19,6 +19,8 @@ MOST_REASONS = 3
 _LEAST_CAUSE, _LEAST_REASON = 0.02, 0.1
 """As shares of the largest effect."""
 _AT_ONCE, _MOST_NOTED = 500, 1000
+_LEAST_TRUSTED = 0.5
+"""Where the test on later labels left the learners less weight than this, what they learned is mostly chance."""
 
 
 @dataclass(frozen=True)
@@ -57,9 +59,11 @@ def reasons(readings: Sequence[Reading], features: Sequence[Feature]) -> list[li
 
 def _reasons(reading: Reading, effects: _Effects) -> list[Cause]:
     raised = [(aspect, effect) for aspect, effect in effects if effect > 0][:MOST_REASONS]
-    return [
-        _cause(reading, aspect, effect) for aspect, effect in raised if effect >= _LEAST_REASON * raised[0][1]
-    ]
+    found: dict[str, Cause] = {}
+    for cause in (_cause(reading, *each) for each in raised if each[1] >= _LEAST_REASON * raised[0][1]):
+        # An attack and its party's activity may come to the same words.
+        found.setdefault(cause.text, cause)
+    return list(found.values())
 
 
 def _cause(reading: Reading, aspect: Aspect, effect: float) -> Cause:
@@ -126,6 +130,8 @@ def _ordinary(feature: Feature, reading: Reading, model: RiskModel) -> float:
 def lessons(model: RiskModel) -> list[str]:
     """Where the regression expects more fraud than the points do, such as "where Channel is ATM". The surest first."""
     if not model.ensemble or not (linear := model.ensemble.linear) or model.outdated:
+        return []
+    if model.ensemble.shares.sum() < _LEAST_TRUSTED:
         return []
     found: dict[str, str] = {}
     for place in np.argsort(-np.abs(linear.weights[:-2]))[: np.count_nonzero(linear.weights[:-2])]:

@@ -1,20 +1,18 @@
 """What all cards share: a daily sample of payments, on which new cards and new categories lean."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Self
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from fraudlab.detectors.runs import place_in_run, run_starts
 from fraudlab.domain.batches import joined, payment_batches
 from fraudlab.domain.clock import DAY, HOUR
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.risk.memory import Kernel, Memory, Statistics
 
 A_DAY = 16
 """Payments kept of each group and day."""
-_SHORTLIST = 2
 _DAY_BITS = 22
 _YEAR_ONE = 720_000
 
@@ -47,34 +45,20 @@ def kind_of(rows: Transactions) -> Array:
     return ((rows.currency.astype(np.int64) + 1) << 25) + rows.category + 1
 
 
-def keys_of(group: Array | int, day: Array) -> Array:
+def keys_of(group: Array, day: Array) -> Array:
     """Keys that sort by group, then day."""
-    return (group << _DAY_BITS) + day + _YEAR_ONE
+    return (group.astype(np.int64) << _DAY_BITS) + day + _YEAR_ONE
 
 
 def first_key_of_group(keys: Array) -> Array:
     return keys >> _DAY_BITS << _DAY_BITS
 
 
-@dataclass(frozen=True)
-class DailyValues:
+class DailyValues(NamedTuple):
     """Values from many cards, sorted by group and day. A payment sees its group's earlier days only."""
 
     keys: Array
     values: Array
-
-    @classmethod
-    def drawn(cls, keys: Array, values: Array, lot: Array, most: int) -> Self:
-        """Keeps, of each group and day, the `most` values with the lowest lots."""
-        keys, values, _ = _lowest([keys, values, lot], most)
-        return cls(keys, values)
-
-    @classmethod
-    def read(cls, name: str, shared: Mapping[str, Array]) -> Self:
-        return cls(shared[f"{name}_keys"], shared[f"{name}_values"])
-
-    def arrays(self, name: str) -> Arrays:
-        return {f"{name}_keys": self.keys, f"{name}_values": self.values}
 
     def recall(self, keys: Array, values: Array, kernel: Kernel) -> Statistics:
         """As `Memory.recall`, for the rows whose value is not NaN."""
@@ -98,24 +82,15 @@ def daily_sample(
     """Drawn from each batch of payments, and then again from the batches' winners, to keep memory small."""
     winners: list[list[Array]] = []
     for batch in payment_batches(rows):
-        winners.append(_lowest([key_of(batch), value_of(batch), lots(batch)], A_DAY))
+        winners.append(_lowest(key_of(batch), value_of(batch), lots(batch)))
         if sum(len(keys) for keys, _, _ in winners) > 2 * len(winners[0][0]):
-            winners = [_lowest(joined(winners), A_DAY)]
-    keys, values, lot = joined(winners)
-    return DailyValues.drawn(keys, values, lot, A_DAY)
+            winners = [_lowest(*joined(winners))]
+    return DailyValues(*_lowest(*joined(winners))[:2])
 
 
-def _lowest(columns: Sequence[Array], most: int) -> list[Array]:
-    keys, values, lot = columns
+def _lowest(keys: Array, values: Array, lot: Array) -> list[Array]:
     order = np.flatnonzero(~np.isnan(values))
-    if len(order):
-        # A large group's winners are nearly sure to lie among its few lowest lots, so only those need sorting.
-        group = np.minimum(keys[order] - keys[order].min(), len(order))
-        near = lot[order] / 2.0**64 * np.bincount(group)[group] < _SHORTLIST * most
-        enough = np.bincount(group, near) >= most
-        enough[len(order) :] = False
-        order = order[near | ~enough[group]]
     order = order[np.argsort(lot[order])]
     order = order[np.argsort(keys[order], kind="stable")]
-    chosen = order[place_in_run(run_starts(keys[order])) < most]
-    return [column[chosen] for column in columns]
+    chosen = order[place_in_run(run_starts(keys[order])) < A_DAY]
+    return [keys[chosen], values[chosen], lot[chosen]]

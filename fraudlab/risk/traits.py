@@ -150,10 +150,14 @@ def _features(keys: tuple[str, ...], numbers: tuple[Kept, ...]) -> tuple[Feature
         if key not in (SIZE_BAND, HOUR_BAND):
             aspect, name = aspect_of(key), partial(evidence_name, key=key)
             features += [free(name(measure), aspect, column=key) for measure in ("rarity", "surge")]
-            features.append(Feature(name("repeats"), aspect, column=key))
+            features.append(Feature(name("repeats"), aspect, ordinary=0, column=key))
             if key != PRICE:
                 features.append(free(name("size"), AMOUNT, column=key))
-    return (*features, *(free(each.key, _number_aspect(each.key), column=each.key) for each in numbers))
+    for key in (each.key for each in numbers):
+        features.append(
+            free(key, Aspect(_title(key), partial(_number_words, key), key, kind="number"), column=key)
+        )
+    return tuple(features)
 
 
 def common_values(rows: Transactions, at: Array) -> Iterator[str]:
@@ -204,10 +208,6 @@ def aspect_of(key: str) -> Aspect:
     return fixed.get(key) or Aspect(_title(key), partial(_trait_words, key), key, kind="trait")
 
 
-def _number_aspect(key: str) -> Aspect:
-    return Aspect(_title(key), partial(_number_words, key), key, kind="number")
-
-
 def _title(key: str) -> str:
     return "BIN" if key == BIN else key.removeprefix("kept:").replace("_", " ").capitalize()
 
@@ -219,11 +219,7 @@ def _trait_words(key: str, reading: Reading, raised: bool) -> str:
 
 
 def _category_words(reading: Reading, raised: bool) -> str:
-    if (
-        raised
-        and reading["surprise_category"] > 0
-        and not reading[rate_name("category")] > reading["surprise_category"]
-    ):
+    if raised and reading["surprise_category"] > np.fmax(reading[rate_name("category")], 0):
         return wording.category(reading, raised)
     return _trait_words("category", reading, raised)
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -12,16 +12,6 @@ from fraudlab.system.compiled import compiled, compiler_started
 _FEW_ROWS, _NOT_WORTH_STARTING = 32, 5_000
 """Native code is quicker from the first number of rows on. From the second, it makes up for starting numba too."""
 _BLOCK = 256
-
-
-class _Nodes(NamedTuple):
-    """One of scikit-learn's trees. Node 0 is the root, and a leaf is its own child on both sides."""
-
-    left: Array
-    right: Array
-    feature: Array
-    threshold: Array
-    value: Array
 
 
 @dataclass(frozen=True)
@@ -40,9 +30,7 @@ class Trees:
         for (tree,) in model._predictors:
             nodes, own = tree.nodes, np.arange(len(tree.nodes))
             left, right = (np.where(nodes["is_leaf"], own, nodes[side]) for side in ("left", "right"))
-            found.append(
-                _Nodes(left, right, columns[nodes["feature_idx"]], nodes["num_threshold"], nodes["value"])
-            )
+            found.append((left, right, columns[nodes["feature_idx"]], nodes["num_threshold"], nodes["value"]))
         trees = cls._filled(found, model.max_depth)
         trees.leaf[0] += model._baseline_prediction.item() + offset
         return trees
@@ -56,20 +44,21 @@ class Trees:
             left, right = (
                 np.where(side < 0, own, side) for side in (tree.children_left, tree.children_right)
             )
-            found.append(_Nodes(left, right, columns[tree.feature.clip(0)], tree.threshold, share))
+            found.append((left, right, columns[tree.feature.clip(0)], tree.threshold, share))
         return cls._filled(found, max(1, *(each.get_depth() for each in model.estimators_)))
 
     @classmethod
-    def _filled(cls, found: Sequence[_Nodes], depth: int) -> Self:
+    def _filled(cls, found: Sequence[tuple[Array, ...]], depth: int) -> Self:
+        """From trees as lists of nodes, in which node 0 is the root and a leaf is its own child on both sides."""
         shape = len(found), 2**depth
         trees = cls(np.zeros(shape, np.int16), np.zeros(shape), np.zeros(shape))
-        for tree, nodes in enumerate(found):
+        for tree, (left, right, feature, threshold, value) in enumerate(found):
             level = np.zeros(1, np.int64)
             for _ in range(depth):
                 places = tree, slice(len(level), 2 * len(level))
-                trees.feature[places], trees.threshold[places] = nodes.feature[level], nodes.threshold[level]
-                level = np.stack([nodes.left[level], nodes.right[level]], axis=1).ravel()
-            trees.leaf[tree] = nodes.value[level]
+                trees.feature[places], trees.threshold[places] = feature[level], threshold[level]
+                level = np.stack([left[level], right[level]], axis=1).ravel()
+            trees.leaf[tree] = value[level]
         return trees
 
     @classmethod

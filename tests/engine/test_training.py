@@ -43,7 +43,7 @@ def in_small_batches(monkeypatch):
 
 
 def test_a_model_learned_from_labels_in_small_batches_equals_one_learned_in_one_piece(monkeypatch):
-    monkeypatch.setattr(examples, "MOST_ROWS", 10_000)
+    monkeypatch.setattr(examples, "MOST_RECENT", 1000)
     whole = train(busy_cards(20))
     assert "taken as genuine" in whole.risk_description
     in_small_batches(monkeypatch)
@@ -56,7 +56,7 @@ def test_once_the_samples_are_full_more_rows_take_less_than_a_byte_of_memory_eac
     in_small_batches(monkeypatch)
     monkeypatch.setattr("fraudlab.engine.workers.cores", lambda: 1)
     monkeypatch.setattr(calibration, "SAMPLE_ROWS", 2000)
-    for name, most in {"MOST_ROWS": 5000, "MOST_RECENT": 500, "MOST_GENUINE": 500}.items():
+    for name, most in {"MOST_RECENT": 500, "MOST_GENUINE": 500}.items():
         monkeypatch.setattr(examples, name, most)
     # The profiles grow with the cards, and activity across cards with the rows within its reach, as they must.
     across = ("activity", "traits", "known_fraud")

@@ -70,12 +70,11 @@ def test_blank_labels_beside_genuine_ones_stay_unknown(labelled):
 
 
 def test_a_large_portfolio_is_sampled_within_bounds(labelled, monkeypatch):
-    for name, most in {"MOST_ROWS": 8000, "MOST_RECENT": 500, "MOST_GENUINE": 500, "MOST_FRAUDS": 50}.items():
+    for name, most in {"MOST_RECENT": 500, "MOST_GENUINE": 500, "MOST_FRAUDS": 50}.items():
         monkeypatch.setattr(examples, name, most)
     drawn = draw_examples(labelled.rows, Outcomes.of(labelled.rows, labelled.until))
     assert 400 < len(drawn.position) < 1200
-    assert len(np.unique(labelled.rows.card[drawn.position])) < 16
-    assert drawn.weight.sum() == pytest.approx(drawn.frauds + drawn.genuine, rel=0.02)
+    assert drawn.weight.sum() == pytest.approx(drawn.frauds + drawn.genuine)
 
 
 @pytest.mark.parametrize(

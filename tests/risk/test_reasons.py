@@ -35,11 +35,6 @@ MIDNIGHT = NOON - 12 * HOUR
         ("Category", then(CARD, NOON, category="Bets"), "No payment in Bets among the card's last 256"),
         ("Shipping address", then(CARD, NOON, address_match=0), "differ, as on 0 of the card's 252"),
         ("Credentials", then(CARD, NOON, authenticated=0), "failed, as on 0 of the card's 252"),
-        (
-            "Long silence",
-            then(CARD, NOON + 60 * DAY),
-            "First payment for 61 days, on a card used almost daily",
-        ),
         ("Pace", then(CARD, NOON + np.arange(9) * 300), "9 payments in 40 min, on a card that averages 2.0"),
         ("Pace", then(DATED, [MIDNIGHT] * 9, timed=False), "9 payments in one day"),
         (
@@ -81,14 +76,12 @@ def undone(card, title):
         surplus[-1] = False
         return card[~surplus] if surplus.any() else without_last(DAY)
     if title == "Earlier payments":
-        # The weeks before move up, or the gap would be a long silence.
+        # The weeks before move up, to leave no gap.
         card = without_last(WEEK)
         return changed(card, slice(-1), time=card.time[:-1] + WEEK)
     if title == "Category":
         safest = min(set(past.category), key=lambda code: (card.fraud[card.category == code] == 1).mean())
         return changed(card, -1, category=safest)
-    if title == "Long silence":
-        return changed(card, -1, time=card.time[-2] + DAY - (card.time[-2] - card.time[-1]) % DAY)
     if title == "Place":
         home = np.flatnonzero(past.city == commonest(past.city[past.city >= 0]))[-1]
         return changed(
@@ -96,7 +89,7 @@ def undone(card, title):
         )
     if title == "Fraud at merchant":
         return changed(card, -1, merchant=-1)
-    name = {"New merchant": "merchant", "Credentials": "authenticated"}.get(title)
+    name = {"New merchant": "merchant", "Country": "country", "Credentials": "authenticated"}.get(title)
     return changed(card, -1, **{name: commonest(getattr(past, name))} if name else {"address_match": 1})
 
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from PySide6.QtCore import QPoint
 from PySide6.QtGui import QKeySequence
 from shiboken6 import isValid
 
@@ -26,7 +27,7 @@ from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 
 FIELDS = (
-    Field("Verdict", fits="Genuine"),
+    Field("Verdict", width=72),
     Field("Risk", numeric=True, fits="100"),
     Field("Card", fits=WIDEST_CARD),
     Field("Time", fits=WIDEST_TIME),
@@ -63,7 +64,9 @@ class JudgingRound(RecordsDialog):
         self.lay_out(
             column(Text(ABOUT, wrap=True), self.table, self.why, actions, self.outcome, None, spacing=8)
         )
-        self.size_to(720, 540)
+        self.size_to(640, 500)
+        # In the corner, it leaves the selected payment's plot and its related payments in view.
+        self.move(window.frameGeometry().bottomLeft() - QPoint(0, self.height() + theme.px(40)))
         self.desk.opened.connect(self._reopened)
         self._begin()
 
@@ -144,5 +147,8 @@ def _next_round(workspace: Workspace) -> tuple[Queue, Array, list[str]]:
     scored, said = queue.decisions.scored, []
     if queue.book.labels:
         said = [scored.model.risk_description, *what_was_learned(scored.model, scored.rows)]
+        said.append(
+            "What it learns judges the payments to come, and chooses these ten. The queue's risks stay."
+        )
         said.append(sampling.missed_fraud(queue).sentence())
     return queue, sampling.sample(queue), said

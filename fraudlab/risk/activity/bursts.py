@@ -63,9 +63,8 @@ def bursts(windows: Windows) -> Arrays:
     }
     expected = {"hour": windows.expected(HOUR), "cards": windows.expected(WEEK)}
     steps = np.stack([_step(found[name] / (1 + expected.get(name, usual))) for name in COMPARED], axis=1)
-    points = _points(windows, usual, steps)
-    crowd = np.maximum(windows.cards(DAY, windows.is_attempt) / _CROWD, 1)
-    points *= (1 / _AVERAGED / crowd)[:, None].astype(np.float32)
+    crowd = np.maximum(windows.cards(DAY, windows.is_attempt) / _CROWD, 1).astype(np.float32)
+    points = _points(windows, usual, steps) / (_AVERAGED * crowd[:, None])
     money = COMPARED.index("spent")
     lone = points[:, money] * (found["day"] == 1)
     points[:, money] -= lone

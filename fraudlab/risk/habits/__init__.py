@@ -20,10 +20,8 @@ from fraudlab.risk.habits.amounts import ORDINARY, amount_surprise, share_amount
 from fraudlab.risk.habits.histories import Histories
 from fraudlab.risk.habits.novelty import failure_surprise, newness_surprise, place_surprise
 from fraudlab.risk.habits.points import OWN_POINTS, POINTS, TRUST, total_points
-from fraudlab.risk.habits.timing import hour_surprise, pace_surprise, share_hours, silence_surprise
+from fraudlab.risk.habits.timing import hour_surprise, pace_surprise
 
-_PACE_CARRIED = 0.1
-"""The pace already counts the earlier payments, so only this much of it is carried on to the next."""
 _RUN_LASTS = 0.8
 """The chance that a fraud goes on to the very next payment."""
 _LARGE_FROM, _LARGE_UP_TO = 0.3, 1.5
@@ -69,7 +67,7 @@ class Habits(Detector):
         "surprise_above",  # The log of the amount over the top of the card's usual range.
         "surprise_rarity",  # Minus the log density of the log amount, for this card and category.
         "surprise_usual",  # The usual amount, for this card and category.
-        "surprise_km",  # From the nearest usual place, if that is not near.
+        "surprise_km",  # From the nearest earlier place, if that is not near.
         "surprise_week",  # How large the payments of the last week or so were.
     )
 
@@ -83,7 +81,6 @@ class Habits(Detector):
         # A failed check tells even on a card with no history.
         Feature("surprise_address", Aspect("Shipping address", wording.address), Use.POINTS),
         Feature("surprise_credentials", Aspect("Credentials", wording.credentials), Use.POINTS),
-        _points("silence", Aspect("Long silence", wording.silence)),
         _points("pace", wording.PACE),
         _points("run", wording.EARLIER),
         Feature("amount", wording.AMOUNT, ordinary=_usual_amount),
@@ -94,24 +91,22 @@ class Habits(Detector):
     )
 
     def share(self, rows: Transactions) -> Arrays:
-        return share_amounts(rows) | share_hours(rows)
+        return share_amounts(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
         histories = Histories(rows, context.wanted(rows))
-        every = histories.of_all
         found = amount_surprise(histories, context.shared) | place_surprise(histories)
         found |= {
-            "surprise_hour": hour_surprise(histories, context.shared),
+            "surprise_hour": hour_surprise(histories),
             "surprise_merchant": newness_surprise(histories, rows.merchant),
             "surprise_category": newness_surprise(histories, rows.category),
             "surprise_address": failure_surprise(histories, rows.address_match, *_ADDRESS_RATES),
             "surprise_credentials": failure_surprise(histories, rows.authenticated, *_CREDENTIALS_RATES),
-            "surprise_silence": silence_surprise(rows, every),
-            "surprise_pace": pace_surprise(rows, every),
+            "surprise_pace": pace_surprise(rows, histories.of_all),
         }
-        ratio = total_points(found, OWN_POINTS) + ORDINARY + _PACE_CARRIED * found["surprise_pace"]
+        ratio = context.resumed(rows, _RATIO, total_points(found, OWN_POINTS) + ORDINARY)
         large = np.nan_to_num(np.clip(found["surprise_above"] - _LARGE_FROM, 0, _LARGE_UP_TO))
-        ratio, large = context.resumed(rows, _RATIO, ratio), context.resumed(rows, _LARGE, large)
+        large = context.resumed(rows, _LARGE, large)
         return found | {
             _RATIO: ratio,
             _LARGE: large,

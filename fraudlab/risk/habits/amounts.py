@@ -9,6 +9,7 @@ from fraudlab.risk.habits.histories import Histories
 from fraudlab.risk.memory import Kernel
 from fraudlab.risk.sampling import DailyValues, daily_sample, keys_of, kind_of, log_amount
 
+_SHARED = ("surprise_amounts_keys", "surprise_amounts_values")
 _ON_THE_CARD = Kernel(span=256, width=0.05, widen=0.4)
 _IN_THE_CATEGORY = Kernel(span=128, width=0.03, widen=0.4)
 _IN_THE_PORTFOLIO = Kernel(span=256, width=0.03, widen=0.3)
@@ -21,8 +22,6 @@ RAREST = 0.004
 
 _LARGE, _LARGE_RAMP = 0.64, 0.3
 """A fraudster's large amounts begin at about twice the top of the card's usual range."""
-_HUGE, _HUGE_POINTS = 2.0, 0.35
-"""From about seven times that top, sheer size adds points, with the square of its log."""
 _LIKE_THE_OWNER = 0.03
 """The share of fraudulent amounts that look like the cardholder's own."""
 ORDINARY = np.log(0.06)
@@ -30,7 +29,7 @@ ORDINARY = np.log(0.06)
 
 
 def share_amounts(rows: Transactions) -> Arrays:
-    return daily_sample(rows, _keys, log_amount).arrays("surprise_amounts")
+    return dict(zip(_SHARED, daily_sample(rows, _keys, log_amount), strict=True))
 
 
 def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays:
@@ -39,14 +38,13 @@ def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays
     paid = ~np.isnan(size)
     card = histories.memory(paid, rows.currency).recall(size, _ON_THE_CARD)
     category = histories.memory(paid, kind_of(rows)).recall(size, _IN_THE_CATEGORY)
-    table = DailyValues.read("surprise_amounts", shared)
+    table = DailyValues(*(shared[name] for name in _SHARED))
     portfolio = table.recall(_keys(rows), np.where(histories.wanted, size, np.nan), _IN_THE_PORTFOLIO)
 
     own, others = card.confidence(doubt=5), portfolio.confidence(doubt=40)
     neither = 2 * (1 - own) * (1 - others)
-    prior = (own * card.density + others * portfolio.density + neither * _UNINFORMED) / (
-        own + others + neither
-    )
+    prior = own * card.density + others * portfolio.density + neither * _UNINFORMED
+    prior /= own + others + neither
     density = prior + category.confidence(doubt=2) * (category.density - prior)
 
     # A card with no history is measured against the portfolio, and the very first payments against themselves.
@@ -61,10 +59,7 @@ def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays
     ratio = _LIKE_THE_OWNER + (_ANY_FRAUD + _LARGE_FRAUD * large) / (density + RAREST)
     judged = np.where(card.weight + portfolio.weight > 0, 0, np.nan)
     return {
-        "surprise_amount": np.log(ratio)
-        - ORDINARY
-        + _HUGE_POINTS * np.maximum(above - _HUGE, 0) ** 2
-        + judged,
+        "surprise_amount": np.log(ratio) - ORDINARY + judged,
         "surprise_above": above + judged,
         "surprise_rarity": -np.log(density + RAREST) + judged,
         "surprise_usual": np.exp(usual) + judged,

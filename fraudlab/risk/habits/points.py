@@ -8,7 +8,7 @@ from fraudlab.domain.transactions import Array
 
 OWN_POINTS = tuple(
     f"surprise_{name}"
-    for name in ("amount", "hour", "place", "merchant", "category", "address", "credentials", "silence")
+    for name in ("amount", "hour", "place", "merchant", "category", "address", "credentials")
 )
 """The points of a payment by itself."""
 POINTS = (*OWN_POINTS, "surprise_pace", "surprise_run")
@@ -17,7 +17,7 @@ TRUST = "past_trust"
 """The feature that weighs these points by how much the card's history can say."""
 
 
-def total_points(evidence: Mapping[str, Array], names: tuple[str, ...] = POINTS) -> Array:
+def total_points(evidence: Mapping[str, Array], names: tuple[str, ...]) -> Array:
     """An abstention counts as no surprise."""
     points = np.array([evidence[name] for name in names], float)
     return np.where(np.isnan(points), 0, points).sum(axis=0)

@@ -1,25 +1,21 @@
-"""Surprise at when a payment is made: its hour, a burst, or the end of a long silence."""
+"""Surprise at when a payment is made: its hour, or a burst."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.detectors.runs import gaps, run_starts
+from fraudlab.detectors.runs import run_starts
 from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.clock import DAY, HOUR
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.risk.habits.histories import OVERNIGHT, Histories
 from fraudlab.risk.memory import Kernel, Memory
-from fraudlab.risk.sampling import DailyValues, daily_sample, hour_of_day, keys_of
+from fraudlab.risk.sampling import hour_of_day
 
 BURST = 2 * HOUR
-_KNOWN_HOURS = 50
-"""A card with so many payments behind it no longer leans on the portfolio's hours."""
 _HABITUAL_HOURS = Kernel(span=192, width=0.8, period=24)
 _LATEST_HOURS = Kernel(span=24, width=1.5, period=24)
-_PORTFOLIO_HOURS = Kernel(span=256, width=1, period=24)
-_PORTFOLIO_WEIGHT, _LATEST_WEIGHT = 0.7, 0.25
+_LATEST_WEIGHT = 0.25
 _LIKE_THE_OWNER, _AT_ANY_HOUR, _RAREST_HOUR = 0.45, 0.57, 0.04
 """Some fraud keeps the cardholder's hours and the rest is spread evenly. No hour is taken to be never used."""
 _HOUR_WEIGHT = 2.5
@@ -37,30 +33,17 @@ class _Pace(NamedTuple):
 
 _BY_DAY, _BY_DAY_WITH_NO_TIMES, _BY_BURST = _Pace(2.3, 0.9), _Pace(1.7, 2), _Pace(1.5, 2.3)
 _USUAL_IN_A_DAY, _USUAL_IN_A_BURST, _NEW_CARD_VARIANCE, _LEAST_VARIANCE = 1.6, 1.2, 0.5, 0.01
-"""Of the square root of the count."""
-_MOST_PACE, _MOST_SILENCE = 12, 3
-_SHORTEST_SILENCE, _GAP_VARIANCE = 1.5, 0.25
-"""Of the square root of the gap in days."""
-_SILENCE_FREE, _SILENCE_RAMP = 3, 6
-"""A gap earns points from so many deviations, and nearly all of them so many further on."""
+"""These are means and variances of the square root of a count of payments."""
+_MOST_PACE = 12
 
 
-def share_hours(rows: Transactions) -> Arrays:
-    return daily_sample(rows, _keys, hour_of_day).arrays("surprise_hours")
-
-
-def hour_surprise(histories: Histories, shared: Mapping[str, Array]) -> Array:
+def hour_surprise(histories: Histories) -> Array:
     rows = histories.rows
     hour = hour_of_day(rows)
     habit = histories.memory(rows.timed).recall(hour, _HABITUAL_HOURS)
     # The last few days count at once, or a new routine would stay suspect for weeks.
     lately = histories.memory(rows.timed, settling=OVERNIGHT).recall(hour, _LATEST_HOURS)
-    newness = np.maximum(1 - habit.weight / _KNOWN_HOURS, 0)
-    table = DailyValues.read("surprise_hours", shared)
-    leaning = histories.wanted & (newness > 0)
-    portfolio = table.recall(_keys(rows), np.where(leaning, hour, np.nan), _PORTFOLIO_HOURS)
-    prior = 1 + _PORTFOLIO_WEIGHT * newness * portfolio.confidence(doubt=40) * (24 * portfolio.density - 1)
-    slow, fast = (prior + each.confidence(doubt=10) * (24 * each.density - prior) for each in (habit, lately))
+    slow, fast = (1 + each.confidence(doubt=10) * (24 * each.density - 1) for each in (habit, lately))
     commonness = (1 - _LATEST_WEIGHT) * slow + _LATEST_WEIGHT * fast
     likelier_in_fraud = _LIKE_THE_OWNER + _AT_ANY_HOUR / (commonness + _RAREST_HOUR)
     return np.where(rows.timed, _HOUR_WEIGHT * np.log(likelier_in_fraud), np.nan)
@@ -86,18 +69,3 @@ def pace_surprise(rows: Transactions, memory: Memory) -> Array:
     by_day = np.where(rows.timed, _BY_DAY.points(day), _BY_DAY_WITH_NO_TIMES.points(day))
     by_burst = _BY_BURST.points(burst) * rows.timed
     return _MOST_PACE * np.tanh((by_day + by_burst) / _MOST_PACE)
-
-
-def silence_surprise(rows: Transactions, memory: Memory) -> Array:
-    root = np.sqrt(np.nan_to_num(gaps(rows.time, rows.card)) / DAY)
-    past = memory.only(root > _SHORTEST_SILENCE).recall(root, Kernel(span=128))
-    deviations = (root - past.mean) / np.sqrt(past.spread**2 + _GAP_VARIANCE)
-    return (
-        past.confidence(doubt=5)
-        * _MOST_SILENCE
-        * np.tanh(np.maximum(deviations - _SILENCE_FREE, 0) / _SILENCE_RAMP)
-    )
-
-
-def _keys(rows: Transactions) -> Array:
-    return keys_of(0, rows.day)

@@ -49,7 +49,7 @@ def hour(reading: Reading, raised: bool) -> str:
     past = _settled(reading)
     past = past[reading.rows.timed[past]]
     if len(past) < _LITTLE_HISTORY:
-        return f"{clock} is {'a quiet' if raised else 'a common'} hour across all cards, and this card is new"
+        return f"{clock} is {'far from' if raised else 'near'} the hours of this card's few earlier payments"
     local = reading.rows[np.append(past, reading.position)].local_time
     apart = (local[:-1] - local[-1] + HOUR) % DAY
     return (
@@ -60,7 +60,7 @@ def hour(reading: Reading, raised: bool) -> str:
 
 def place(reading: Reading, raised: bool) -> str:
     if (km := reading["surprise_km"]) > 0:
-        return f"{_name(reading, 'city') or 'The place'} is {km:,.0f} km from the card's nearest usual place"
+        return f"{_name(reading, 'city') or 'The place'} is {km:,.0f} km from the nearest of the card's earlier places"
     past = _settled(reading)
     for column in ("country", "city", "currency"):
         codes = getattr(reading.rows, column)
@@ -86,18 +86,6 @@ def address(reading: Reading, raised: bool) -> str:
 
 def credentials(reading: Reading, raised: bool) -> str:
     return f"The credentials check failed{_failures(reading, reading.rows.authenticated)}"
-
-
-def silence(reading: Reading, raised: bool) -> str:
-    times = reading.rows.time[_before(reading)]
-    if not len(times):
-        return "First payment after a long silence"
-    said = f"First payment for {span_words(reading.time - times[-1])}"
-    days = len(np.unique(times // DAY))
-    if days < 2:
-        return said
-    every = (times[-1] // DAY - times[0] // DAY) / (days - 1)
-    return f"{said}, on a card used {'almost daily' if every < 1.5 else f'about every {every:.0f} days'}"
 
 
 def pace(reading: Reading, raised: bool) -> str:

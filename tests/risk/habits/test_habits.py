@@ -67,8 +67,7 @@ def test_known_fraud_leaves_the_habits_and_a_cleared_payment_returns():
 
 def test_a_new_card_leans_on_the_portfolio():
     usual, large = (last(then(habitual(), NOON, amount, card="new")) for amount in (40, 2000))
-    night = last(then(habitual(), NOON - 9 * HOUR, card="new"))
-    assert usual < night < large
+    assert usual < last(then(habitual(), NOON, 200, card="new")) < large
 
 
 def test_a_card_that_often_travels_is_less_surprised_by_a_new_place():
