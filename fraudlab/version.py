@@ -1,1 +1,2 @@
-VERSION = "0.1.0"
+VERSION = "0.3.0"
+"""Each release raises it. Its middle number is never below the workspace format's."""

@@ -18,6 +18,7 @@ from fraudlab.cases.recording import record_cases
 from fraudlab.domain.clock import NEVER, days_words
 from fraudlab.domain.errors import CancelledError, FraudLabError, ReadOnlyError
 from fraudlab.domain.words import counted, listed_in_words
+from fraudlab.engine.code_version import code_version
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.registry import PLUGINS
 from fraudlab.store import cases as stored
@@ -27,7 +28,6 @@ from fraudlab.store.state import read_state, write_state
 from fraudlab.store.verdicts import read_rulings
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
-from fraudlab.workflows.cache import code_version
 from fraudlab.workflows.inputs import read_inputs
 from fraudlab.workflows.plugins import missing_plugins, note_plugins
 from fraudlab.workflows.saved import is_trained

@@ -14,13 +14,14 @@ import numpy as np
 from fraudlab.detectors.contract import Detector
 from fraudlab.detectors.runs import card_index
 from fraudlab.domain.errors import fault_words
+from fraudlab.domain.fields import FIELDS
 from fraudlab.domain.settings import Needs, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.engine.code_version import code_version
 from fraudlab.engine.faults import noting
 from fraudlab.engine.registry import DETECTORS, PAPER
 from fraudlab.engine.workers import HERE, Workers
 from fraudlab.system.progress import Progress, silent
-from fraudlab.version import VERSION
 
 BATCH_ROWS = 60_000
 BATCH_CARDS = 5_000
@@ -65,7 +66,7 @@ def profiles_of(profiles: Mapping[str, Array], cards: Array, name: str = "") -> 
 
 @dataclass(frozen=True)
 class _Batch:
-    """All that a worker needs, and no name of a card or merchant."""
+    """All that a worker needs, and no name, label or kept column."""
 
     columns: Arrays
     until: int
@@ -89,6 +90,10 @@ def fit_profiles(
     for last, fitted, failed in workers.map(_fit_batch, _batches(rows, until, settings, detectors)):
         for name, stacks in fitted.items():
             parts[name].append(stacks)
+        if failed and workers.remote:
+            raise RuntimeError(
+                "; ".join(f"the {name} detector failed: {why}" for name, why in failed.items())
+            )
         faults |= failed
         progress("Learning each card's habits", (last + 1) / (int(rows.card[-1]) + 1))
     profiles: Arrays = {}
@@ -115,8 +120,10 @@ def _batches(
         batch = rows[cards]
         genuine = batch.paid_by(until) & (batch.time >= first) & (batch.labels_known_by(until) != 1)
         if len(payments := _on_cards_with(least, batch[genuine])):
-            columns = payments.without_labels().columns()
-            yield _Batch(columns, until, names, settings.needing(Needs.RETRAIN), VERSION)
+            columns = {
+                key: each for key, each in payments.without_labels().columns().items() if key in FIELDS
+            }
+            yield _Batch(columns, until, names, settings.needing(Needs.RETRAIN), code_version())
 
 
 def _on_cards_with(least: int, payments: Transactions) -> Transactions:
@@ -126,8 +133,8 @@ def _on_cards_with(least: int, payments: Transactions) -> Transactions:
 
 def _fit_batch(batch: _Batch) -> tuple[int, dict[str, Stacks], dict[str, str]]:
     """The batch's last card, and by detector its profiles or its error."""
-    if batch.version != VERSION:
-        raise ImportError(f"a worker has Fraud Lab {VERSION}, not {batch.version}")
+    if batch.version != code_version():
+        raise ImportError(f"a worker has Fraud Lab {code_version()}, not {batch.version}")
     rows, settings = Transactions.from_columns(batch.columns, {}), PAPER.changed(batch.settings)
     fitted, faults = {}, {}
     for detector in (each for each in DETECTORS if each.name in batch.detectors):

@@ -38,6 +38,8 @@ class Workers:
     count: int = 1
     watch: Callable[[], object] | None = None
     """Called each second while a result is awaited. It raises if none can come."""
+    remote: bool = False
+    """A detector that fails on another machine says nothing about the data, so that ends the training."""
 
     def map(self, function: Callable[[Any], Result], batches: Iterable[Any]) -> Iterator[Result]:
         """Results in order. Only a few batches exist at a time, so memory is set by the batch."""
@@ -148,7 +150,7 @@ def cluster_workers(address: str) -> Iterator[Workers]:
         has_workers = partial(client.wait_for_workers, 1, timeout=WORKER_SECONDS)
         try:
             has_workers()
-            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()), has_workers)
+            yield Workers(client.get_executor(pure=False), sum(client.nthreads().values()), has_workers, True)
         except (OSError, RuntimeError, CancelledError, distributed.KilledWorker, ImportError) as error:
             cause = str(error).strip().partition("\n")[0] or type(error).__name__
             raise FraudLabError(

@@ -7,14 +7,13 @@ run which holds the rest.
 import hashlib
 import threading
 from collections.abc import Callable
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 
 import numpy as np
 
-from fraudlab import detectors, engine, risk
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Arrays, Transactions, is_absent
+from fraudlab.engine.code_version import code_version
 from fraudlab.engine.evidence_parts import Split, recent_parts, spliced
 from fraudlab.engine.incremental import EarlierEvidence, daily_digests, first_differing_day
 from fraudlab.store.cache import cached, every_entry, find_entry, store_entry
@@ -132,13 +131,3 @@ def _labels_digest(seen: Transactions) -> str:
         for column in (seen.row, seen.reported):
             digest.update(column[reported].tobytes())
     return f"{is_absent(seen.fraud)} {digest.hexdigest()}"
-
-
-@cache
-def code_version() -> str:
-    """Changes with the detectors' source, which a bundle carries too."""
-    digest = hashlib.sha256()
-    for package in (detectors, risk, engine):
-        for source in sorted(Path(str(package.__file__)).parent.rglob("*.py")):
-            digest.update(source.read_bytes())
-    return digest.hexdigest()

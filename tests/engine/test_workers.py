@@ -6,18 +6,23 @@ import socket
 import subprocess
 import sys
 import threading
+from dataclasses import replace
 
 import distributed
 import pytest
 
 from fraudlab.domain.clock import end_of_day, to_time
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.fields import Kept, Role
 from fraudlab.engine import profiles, workers
 from fraudlab.engine.registry import PAPER
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.inputs import read_rows
 from fraudlab.workflows.saved import read_model
 from tests.pipeline import UNTIL, assert_same, assert_same_model, portfolio, portfolio_model, trained
 from tests.workspaces import fraudlab, simulated_workspace
+
+INCOME = Kept("income", Role.NUMBER)
 
 
 @pytest.fixture
@@ -92,9 +97,25 @@ def test_a_cluster_trains_as_this_process_does_and_survives_the_loss_of_a_worker
     assert_same(found, local.profiles)
     assert_same_model(trained(portfolio(), scheduler=scheduler), local)
 
-    monkeypatch.setattr(profiles, "VERSION", "0.0.0")
+    monkeypatch.setattr(profiles, "code_version", lambda: "0.0.0")
     with pytest.raises(FraudLabError, match=r"a worker has Fraud Lab .*, not 0\.0\.0"):
         trained(portfolio(), scheduler=scheduler)
+
+
+def test_a_worker_whose_detector_fails_ends_training_and_was_sent_no_kept_column(workspace, monkeypatch):
+    sent = set()
+
+    def failing(batch):
+        sent.update(batch.columns)
+        return 0, {}, {"hmm": "no such library"}
+
+    monkeypatch.setattr(profiles, "_fit_batch", failing)
+    with Workspace.open(workspace) as opened:
+        rows = read_rows(opened)
+    rows = replace(rows, kept=(INCOME,), kept_values={INCOME.key: rows.amount})
+    with pytest.raises(RuntimeError, match="hmm detector failed: no such library"):
+        profiles.fit_profiles(rows, rows.span[1], PAPER, workers=workers.Workers(remote=True))
+    assert "amount" in sent and INCOME.key not in sent
 
 
 def test_the_loss_of_every_worker_ends_training(scheduler, start_worker, monkeypatch):
