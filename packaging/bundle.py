@@ -28,6 +28,7 @@ def main():
     PyInstaller.__main__.run(
         ["--noconfirm", "--log-level", "WARN", *places, str(PACKAGING / "fraudlab.spec")]
     )
+    shutil.copy(BUILD / "NOTICES.txt", DIST / "fraudlab")
     if sys.platform == "linux":
         for source in (*(PACKAGING / "linux").iterdir(), BUILD / "icon.png"):
             shutil.copy(source, DIST / "fraudlab")

@@ -1,9 +1,13 @@
 # PyInstaller's description of the desktop bundle. bundle.py draws the icons and then runs it.
 
 import re
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
+from fraudlab.engine.code_version import PACKAGES
+from fraudlab.system.notices import BUNDLED, notice, notices
 from fraudlab.version import VERSION
 
 ROOT = Path(SPECPATH).parent
@@ -16,7 +20,7 @@ MODULES = {
 }
 # The cache of scores goes by the detectors' source. numba keeps compiled code where it is told to only for a
 # module that was loaded from its source.
-WITH_SOURCE = {"fraudlab.detectors": "pyz+py", "fraudlab.risk": "pyz+py"} | {
+WITH_SOURCE = {f"fraudlab.{package}": "pyz+py" for package in PACKAGES} | {
     name: "py" for name, source in MODULES.items() if b"@compiled" in source.read_bytes()
 }
 # The libraries import these only if they are there. Dask is left out: its workers need an installed Fraud Lab.
@@ -47,6 +51,21 @@ analysis = Analysis(
     module_collection_mode=WITH_SOURCE,
 )
 modules = PYZ(analysis.pure)
+
+
+def system_notices():
+    """Those of the system's own libraries that the bundle copies, where Debian's package manager can name them."""
+    if not shutil.which("dpkg"):
+        return []
+    names = [f"*/{Path(source).name}" for _, source, _ in without_unused_files(analysis.binaries) if "site-packages" not in source]
+    owners = subprocess.run(["dpkg", "--search", *names], capture_output=True, encoding="utf-8").stdout
+    files = {name: Path("/usr/share/doc", name, "copyright") for name in re.findall(r"^[\w.+-]+", owners, re.M)}
+    return [notice(name, file) for name, file in sorted(files.items()) if file.is_file()]
+
+
+NOTICES = ROOT / "build" / "NOTICES.txt"
+NOTICES.write_text("\n\n".join([notices(), *system_notices()]), encoding="utf-8")
+analysis.datas.append((f"fraudlab/resources/{BUNDLED}", str(NOTICES), "DATA"))
 
 
 def program(name, console):

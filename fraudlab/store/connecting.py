@@ -16,6 +16,7 @@ from fraudlab.system.shared_folders import is_on_network, syncing_service
 
 LOG_BYTES = 16 * 2**20
 """A write-ahead log that has grown beyond this is copied into the workspace, and then starts again."""
+OLDEST_SQLITE = 3, 35
 KEPT_COPIES = 3
 _COPY_ATTEMPTS = 3
 
@@ -25,6 +26,11 @@ class _ChangedError(Exception):
 
 
 def connect(path: Path, patience: float) -> sqlite3.Connection:
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise WorkspaceError(
+            f"This Python has SQLite {sqlite3.sqlite_version}, and Fraud Lab needs 3.35 or later. Use the desktop "
+            "bundle, or a Python with a newer SQLite, such as the one from `uv python install`."
+        )
     return sqlite3.connect(_address(path.resolve()), timeout=patience, isolation_level=None, uri=True)
 
 

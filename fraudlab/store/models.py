@@ -1,19 +1,30 @@
 """The trained model, as JSON and plain arrays. Nothing is pickled: workspaces get passed between people."""
 
+import itertools
 from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from fraudlab.domain.transactions import Array
 from fraudlab.store.blobs import pack_each, unpack
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
+LARGEST_PART = 2**28
+"""In bytes. A database holds no value over 1 GB, so a larger array is stored in parts, named with "#" and a number."""
 _META = "model"
 
 
 def save_model(workspace: Workspace, meta: dict[str, Any], arrays: Mapping[str, Array]) -> None:
     """Replaces the stored model as a whole."""
-    blobs = pack_each(arrays)
+    parts: dict[str, Array] = {}
+    for name, array in arrays.items():
+        if count := np.asarray(array).nbytes // LARGEST_PART:
+            parts |= {f"{name}#{place}": part for place, part in enumerate(np.array_split(array, count + 1))}
+        else:
+            parts[name] = array
+    blobs = pack_each(parts)
     with workspace.write():
         workspace.db.execute("DELETE FROM model_arrays")
         workspace.db.conn.executemany("INSERT INTO model_arrays VALUES (?, ?)", blobs)
@@ -37,4 +48,14 @@ def load_model_arrays(workspace: Workspace) -> dict[str, Array]:
     """Read-only arrays. Call it in one `workspace.read()` with `load_model_meta` to get a matching pair."""
     with workspace.read():
         blobs = workspace.db.execute("SELECT name, array FROM model_arrays")
-        return {name: unpack(workspace, blob) for name, blob in blobs}
+        arrays = {name: unpack(workspace, blob) for name, blob in blobs}
+    for name in [
+        each.removesuffix("#0") for each in arrays if each.endswith("#0") and f"{each[:-1]}1" in arrays
+    ]:
+        names = itertools.takewhile(arrays.__contains__, (f"{name}#{place}" for place in itertools.count()))
+        try:
+            arrays[name] = np.concatenate([arrays.pop(each) for each in names])
+        except ValueError as error:
+            raise workspace.damaged() from error
+        arrays[name].flags.writeable = False
+    return arrays

@@ -1,8 +1,12 @@
 """Writing a file so that it is whole or not there, and never over a workspace by mistake."""
 
+import functools
+import operator
 import os
+import re
 import secrets
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -10,14 +14,22 @@ from pathlib import Path
 from fraudlab.domain.errors import FileError
 from fraudlab.system.paths import WORKSPACE_SUFFIX
 
+_LONGEST_PAUSE = 600
+
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """Gives a draft to write, which takes the place of `path` if the block ends well."""
+def replacing(path: Path, like: Path | None = None) -> Iterator[Path]:
+    """Gives a draft to write, which takes the place of `path` if the block ends well.
+
+    Nobody may read it who may not read the file that it replaces, or the one that it is to be `like`.
+    """
     target = path.resolve()
-    draft = target.with_name(f".{target.name[:40]}.{secrets.token_hex(4)}.part")
+    start = f".{target.name[:40]}."
+    draft = target.with_name(f"{start}{os.getpid()}-{secrets.token_hex(4)}.part")
     try:
-        draft.touch()
+        _remove_abandoned(target.parent, start)
+        modes = [each.stat().st_mode for each in (like, target) if each and each.is_file()]
+        draft.touch(functools.reduce(operator.and_, modes, 0o666) | 0o600)
         yield draft
         with draft.open("r+b") as written:
             _flush(written.fileno())
@@ -31,6 +43,26 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def _remove_abandoned(folder: Path, start: str) -> None:
+    """Removes the drafts of this file, with SQLite's side files, that a killed process left behind."""
+    with suppress(OSError):
+        for name in (each.name for each in folder.iterdir()):
+            found = re.fullmatch(rf"{re.escape(start)}(?:(\d{{1,9}})-)?[0-9a-f]{{8}}\.part(-\w+)?", name)
+            if found and not (found[1] and _is_running(int(found[1]), folder / name)):
+                (folder / name).unlink()
+
+
+def _is_running(process: int, draft: Path) -> bool:
+    if sys.platform == "win32":
+        # There `os.kill` would end the process, so the draft's age has to tell.
+        return time.time() - draft.stat().st_mtime < _LONGEST_PAUSE
+    try:
+        os.kill(process, 0)
+    except OSError as error:
+        return not isinstance(error, ProcessLookupError)
+    return True
 
 
 def _flush(descriptor: int) -> None:

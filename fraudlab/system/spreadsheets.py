@@ -6,15 +6,17 @@ import codecs
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fraudlab.domain.errors import FileError
+from fraudlab.domain.words import counted
 from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.cautions import caution
 
 if TYPE_CHECKING:
     import polars as pl
 
-EXCEL_ROWS = 1_048_575
+EXCEL_ROWS, EXCEL_CHARACTERS = 1_048_575, 32_767
 _ROWS_AT_ONCE = 100_000
 _FORMULA = r"^(?:\s*[=+\-@\uff1d\uff0b\uff0d\uff20]|[\t\r])"
 _NUMBER = r"^[+-]?[0-9]+(?:\.[0-9]+)?$"
@@ -113,6 +115,14 @@ def _write_workbook(parts: Iterable[pl.DataFrame], path: Path) -> None:
     import polars as pl
     import xlsxwriter
 
+    shortened = 0
+
+    def write_text(sheet: Any, row: int, column: int, text: str, *style: Any) -> int:
+        nonlocal shortened
+        if len(text) > EXCEL_CHARACTERS:
+            text, shortened = f"{text[: EXCEL_CHARACTERS - 1]}…", shortened + 1
+        return sheet.write_string(row, column, text, *style)
+
     options = {
         "constant_memory": True,
         "nan_inf_to_errors": True,
@@ -122,7 +132,7 @@ def _write_workbook(parts: Iterable[pl.DataFrame], path: Path) -> None:
         with xlsxwriter.Workbook(path, options) as book:
             sheet, written = book.add_worksheet(), 0
             # Left to itself, the library turns text such as "{=1+2}" into a formula, whatever its options.
-            sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+            sheet.add_write_handler(str, write_text)
             for position, part in enumerate(parts):
                 if written + part.height > EXCEL_ROWS:
                     raise FileError(
@@ -138,3 +148,8 @@ def _write_workbook(parts: Iterable[pl.DataFrame], path: Path) -> None:
                     sheet.write_row(written, 0, row)
     except xlsxwriter.exceptions.FileCreateError as error:
         raise OSError(str(error)) from error
+    if shortened:
+        caution(
+            f"An Excel cell holds {EXCEL_CHARACTERS:,} characters, so {counted(shortened, 'text')} had to be cut "
+            "short. Save the table as CSV to keep all of it."
+        )

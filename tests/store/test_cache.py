@@ -89,3 +89,11 @@ def test_a_damaged_cache_is_mended(workspace, tmp_path, spoil):
 def test_a_cache_that_cannot_be_written_only_costs_time(workspace, tmp_path):
     (tmp_path / "home").write_text("a file where the folder should be")
     np.testing.assert_equal(cache.cached(workspace, "scores", "a", lambda: ARRAYS), ARRAYS)
+
+
+def test_an_array_too_large_for_one_value_is_stored_in_parts(workspace, monkeypatch):
+    monkeypatch.setattr("fraudlab.store.models.LARGEST_PART", 80)
+    monkeypatch.setattr("fraudlab.store.blobs.MAX_BYTES", 300)
+    arrays = {"large": np.arange(120.0).reshape(60, 2), "small": np.arange(3)}
+    save_model(workspace, {}, arrays)
+    np.testing.assert_equal(load_model_arrays(workspace), arrays)

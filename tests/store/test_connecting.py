@@ -105,3 +105,10 @@ def test_a_copy_that_the_owner_wrote_into_is_made_again(path, monkeypatch):
     monkeypatch.setattr(shutil, "copyfile", interrupted)
     with as_another_user(), Workspace.open(path) as reader:
         assert read_state(reader, "n") == PAGE * 5
+
+
+def test_an_old_sqlite_is_named_as_the_cause(tmp_path, monkeypatch):
+    monkeypatch.setattr("sqlite3.sqlite_version_info", (3, 34, 1))
+    with pytest.raises(WorkspaceError, match=r"has SQLite .* needs 3\.35"):
+        Workspace.open(tmp_path / "new.fraudlab", create=True)
+    assert not (tmp_path / "new.fraudlab").exists()

@@ -4,12 +4,13 @@ from functools import partial
 from html import escape
 
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QTextBrowser
+from PySide6.QtWidgets import QMessageBox, QTextBrowser
 
 from fraudlab.engine.registry import DETECTORS
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.dialogs import Dialog, show_message
+from fraudlab.system.notices import QT, notices
 from fraudlab.version import VERSION
 
 KEYS_IN_A_COLUMN = 26
@@ -25,7 +26,7 @@ def install(window: Window) -> None:
         lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 860),
         "?",
     )
-    command("Help", "About Fraud Lab", partial(show_message, window, "About Fraud Lab", ABOUT))
+    command("Help", "About Fraud Lab", partial(_show_about, window))
     window.menus["File"].addSeparator()
     command("File", "Quit", window.close, "Ctrl+Q")
 
@@ -37,6 +38,15 @@ def _detectors() -> str:
         items = "".join(f"<li><b>{escape(each.label)}.</b> {escape(each.help)}</li>" for each in explained)
         parts.append(f"<h3>{escape(detector.title)}</h3><p>{escape(detector.about)}</p><ul>{items}</ul>")
     return "".join(parts)
+
+
+def _show_about(window: Window) -> None:
+    box = show_message(window, "About Fraud Lab", f"{ABOUT}\n\n{QT}")
+    box.addButton("The libraries' notices", QMessageBox.ButtonRole.ActionRole).clicked.connect(
+        lambda: _show_page(
+            window, "Notices", f'<p style="white-space: pre-wrap">{escape(notices())}</p>', 700
+        )
+    )
 
 
 def _keys(window: Window) -> str:
