@@ -154,6 +154,15 @@ def test_files_that_an_earlier_format_stored_as_written_add_nothing(desk):
     assert "2 already stored" in desk.add(times("2024-03-01T10:00:00+01:00", "2024-03-01T04:01:00-05:00"))
 
 
+def test_payments_that_an_earlier_format_read_in_another_way_are_not_doubled_in_silence(desk):
+    rows = "card,time,amount\n{0},2024-03-01 10:00:00,{1}\n{0},2024-03-02 11:{2}:00,{1}\n"
+    desk.add(rows.format("Ann", 5, "00"))
+    with Workspace.open(desk.workspace) as workspace:
+        write_state(workspace, "last row without zones", 2)
+    assert "earlier release" not in desk.add(rows.format("Bob", 7, "00").replace("10:00", "10:05"), "bob.csv")
+    assert "earlier release stored is in 2 added rows" in desk.add(rows.format("4111", 5, "00"), "again.csv")
+
+
 def test_a_log_with_no_year_asks_for_it(desk):
     text = "F2,F4,F7,F39\n411111******2041,000000004590,1231235959,00\n411111******2041,000000000100,0101000500,05\n"
     with pytest.raises(OpenQuestionError, match="--year"):

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
+from fraudlab.domain.clock import DAY
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import AMENDABLE, CODED, FIELDS, UNKNOWN
 from fraudlab.domain.parties import bin_column
@@ -16,7 +17,7 @@ from fraudlab.importing.options import Question
 from fraudlab.importing.reports import OTHER_ID
 from fraudlab.importing.role_words import holds_names
 from fraudlab.importing.statements import Statement
-from fraudlab.store import appending, cards, corrections, imports, stages
+from fraudlab.store import appending, cards, corrections, imports, stages, zones
 from fraudlab.store.events import rows_with_events
 from fraudlab.store.kept import read_cells, read_kept
 from fraudlab.store.transactions import MONEY, STORED, file_ids, read_names
@@ -111,6 +112,7 @@ class Merge:
             gone = _keys(pl.DataFrame(put_away, infer_schema_length=None))
             found = found.fill_null(repeats.find_repeats(keys, gone, exactly=True))
         new = found.is_null()
+        warnings += self._read_otherwise_before(statement.name, keys.filter(new), found)
         earlier = repeats.find_repeats(keys.filter(new), _keys(appending.undone_rows(workspace, first, last)))
         del keys, near
         numbers, fresh = found.fill_null(0).to_numpy(writable=True), new.to_numpy()
@@ -307,6 +309,26 @@ class Merge:
             change_role(self.workspace, old, role, self.held.rows)
         return bool(changes)
 
+    def _read_otherwise_before(self, file: str, added: pl.DataFrame, found: pl.Series) -> Iterator[str]:
+        """An earlier release may have read the same payments with other signs, cards or sums, which match none."""
+        if not (last := zones.last_row_without_zones(self.workspace)) or added.is_empty():
+            return
+        old = self.held.rows.filter(pl.col("row") <= last, ~pl.col("row").is_in(found.drop_nulls().implode()))
+        within = (
+            added.filter(pl.col("time").is_between(old["time"].min(), old["time"].max()))
+            if old.height
+            else old
+        )
+        alike = within.filter(pl.col("time").is_in(old["time"].implode()))
+        # Another card's statement has the same dates too, so without times of day the file's name must tell.
+        if not any(each.file == file and not each.undone for each in imports.read_imports(self.workspace)):
+            alike = alike.filter(pl.col("time") % DAY != 0)
+        if 2 * alike.height > within.height:
+            yield (
+                f"The time of a payment that an earlier release stored is in {counted(alike.height, 'added row')}. It "
+                "may have read the same payments in another way. If so, undo both imports and import the file again."
+            )
+
     def _currency_change(self, rows: pl.DataFrame) -> Iterator[str]:
         if "currency" in rows.columns and "currency" in self.held.rows.columns:
             names = read_names(self.workspace, "currency")
@@ -316,7 +338,7 @@ class Merge:
             if stored and (new := set(rows["currency"].drop_nulls().unique()) - stored):
                 yield (
                     f"It brings another currency ({', '.join(sorted(new)[:6])}) to amounts in "
-                    f"{', '.join(sorted(stored)[:6])}. Nothing is converted."
+                    f"{', '.join(sorted(stored)[:6])}. Only totals are converted."
                 )
 
 
