@@ -15,7 +15,8 @@ from typing import Any
 
 import polars as pl
 
-from fraudlab.cases.updating import try_to_update_cases
+from fraudlab.cases import sampling, verdict_files
+from fraudlab.cases.updating import read_queue, try_to_update_cases
 from fraudlab.cases.versions import settings_named
 from fraudlab.disputes.limits import read_limits
 from fraudlab.domain.clock import start_of_day, to_time
@@ -25,7 +26,7 @@ from fraudlab.engine.presets import preset as named_preset
 from fraudlab.engine.presets import with_changes
 from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.exports.disputes import disputes_table, read_disputes
-from fraudlab.exports.tables import alerts_table, range_of, scores_table
+from fraudlab.exports.tables import alerts_table, range_of, sample_table, scores_table
 from fraudlab.importing.meanings import Meaning
 from fraudlab.importing.options import ANSWERS, CHOSEN_ROLES, DECIMAL_MARKS
 from fraudlab.importing.readers.frames import NamedFrame, frame_of
@@ -167,6 +168,30 @@ def alerts(
     with Workspace.open(Path(workspace)) as opened:
         decisions = _decided(opened, preset, settings)
     return alerts_table(decisions, *_range(decisions, start, end))
+
+
+def sample(workspace: File, *, most: int = sampling.ROUND) -> pl.DataFrame:
+    """The payments under review whose verdicts would teach the risk the most.
+
+    >>> fraudlab.sample("cards.fraudlab", most=5).columns
+    ['id', 'card', 'time', 'amount', 'risk']
+    """
+    if most < 1:
+        raise FraudLabError("most takes 1 or more.")
+    with Workspace.open(Path(workspace)) as opened:
+        queue = read_queue(opened)
+        return sample_table(queue.decisions, partial(file_ids, opened), sampling.sample(queue, most))
+
+
+def import_verdicts(workspace: File, file: File) -> list[str]:
+    """Records the verdicts of a file with the columns id and verdict. Returns the summary as lines.
+
+    >>> fraudlab.sample("cards.fraudlab", most=1).with_columns(verdict=pl.lit("unsure")).write_csv("verdicts.csv")
+    >>> fraudlab.import_verdicts("cards.fraudlab", "verdicts.csv")[0]
+    'Recorded 1 verdict: 1 unsure...'
+    """
+    with Workspace.open(Path(workspace)) as opened:
+        return verdict_files.import_verdicts(opened, Path(file))
 
 
 def show_rules(workspace: File, *, start: Day | None = None, end: Day | None = None) -> dict[str, Any]:

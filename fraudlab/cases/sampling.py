@@ -18,6 +18,7 @@ ROUND = 10
 AT_RANDOM = 0.3
 """This share of a sample is drawn at random from under the threshold."""
 NOTHING_TO_JUDGE = "No payment under review is without a label or a verdict."
+LABELS_IGNORED = "Training is set to ignore labels, so it learns nothing from verdicts until that is changed."
 _MOST_CONSIDERED = 30_000
 """Of a long review, only so many of the riskiest payments and so many others are considered."""
 _TAIL = 0.05

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from fraudlab.cases.lookup import payments_with_ids
-from fraudlab.cases.sampling import missed_fraud
+from fraudlab.cases.sampling import LABELS_IGNORED, missed_fraud
 from fraudlab.cases.updating import read_queue
 from fraudlab.cases.verdicts import contradiction, label_payments
 from fraudlab.domain.errors import FileError
@@ -30,7 +30,8 @@ _WORDS = {
 def import_verdicts(workspace: Workspace, path: Path, progress: Progress = silent) -> list[str]:
     """Records all of the file's verdicts or none, and returns the summary as lines."""
     given, queue = read_verdict_file(path), read_queue(workspace, progress)
-    rows, said, warnings = queue.decisions.rows, [], []
+    rows, said = queue.decisions.rows, []
+    warnings = [] if queue.decisions.scored.model.labels_allowed else [LABELS_IGNORED]
     standing = {at: label.verdict for at, label in queue.book.placed(rows).labels.items()}
     new = {}
     for verdict in Verdict:

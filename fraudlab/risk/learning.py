@@ -69,9 +69,8 @@ def learn_risk(
     found = values_of(features, rows, evidence_at(ascending), ascending)
     found = {name: values[back] for name, values in found.items()}
     blanks = {each.name: each.blank for each in features}
-    medians = {
-        name: _median(np.nan_to_num(found[name][~examples.fraud], nan=blanks[name]), 0) for name in found
-    }
+    usual = ~examples.fraud
+    medians = {name: _median(np.nan_to_num(found[name][usual], nan=blanks[name]), 0) for name in found}
     model = replace(RiskModel.untrained(features), medians=medians)
     values = model.filled(found, len(back))
     model, learned = _from_points(model, values, examples)
@@ -107,12 +106,9 @@ def _from_labels(model: RiskModel, values: Arrays, examples: Examples, time: Arr
         tested = later & (weight > 0)
         opinions = trials[0].opinions(table[tested])
         ensemble, more = ensemble.reweighed(opinions, tested, fraud, weight)
-        judge = (
-            replace(trials[0], shares=ensemble.shares)
-            if (recent & later).sum() >= LEAST_TO_ANCHOR
-            else ensemble
-        )
-        recent = recent if judge is ensemble else recent & later
+        judge = ensemble
+        if (recent & later).sum() >= LEAST_TO_ANCHOR:
+            judge, recent = replace(trials[0], shares=ensemble.shares), recent & later
         test = _test_words(opinions @ trials[0].shares, points[tested], examples, tested, time[tested].min())
     calibrated = min(examples.frauds, examples.genuine) >= LEAST_FOR_A_FIGURE
     model = replace(
@@ -160,12 +156,10 @@ def _least_telling(model: RiskModel, values: Arrays, fraud: Array, known: Array)
         logs = signed_log(values[name][known])
         return abs(((logs - logs.mean()) * fraud[known]).sum()) / logs.std() if np.ptp(logs) else 0
 
-    names = [
-        n for n, each in model.features.items() if each.use is Use.LEARNED and "kept:" in (each.column or "")
-    ]
-    return set(
-        sorted(names, key=telling, reverse=True)[_MOST_FROM_COLUMNS:] if names[_MOST_FROM_COLUMNS:] else ()
-    )
+    learned = (each for each in model.features.values() if each.use is Use.LEARNED)
+    names = [each.name for each in learned if (each.column or "").startswith("kept:")]
+    ranked = sorted(names, key=telling, reverse=True) if len(names) > _MOST_FROM_COLUMNS else []
+    return set(ranked[_MOST_FROM_COLUMNS:])
 
 
 def _test_words(log_odds: Array, points: Array, examples: Examples, tested: Array, first: int) -> str:

@@ -134,6 +134,7 @@ class JudgingRound(RecordsDialog):
 
     def _learn(self) -> None:
         self.outcome.setText("Training on your verdicts. The main window shows how far it is.")
+        self.learn.setEnabled(False)
         retrain(self.desk)
 
     def _enable(self) -> None:
@@ -145,7 +146,9 @@ class JudgingRound(RecordsDialog):
 def _next_round(workspace: Workspace) -> tuple[Queue, Array, list[str]]:
     queue = read_queue(workspace)
     scored, said = queue.decisions.scored, []
-    if queue.book.labels:
+    if not scored.model.labels_allowed:
+        said = [sampling.LABELS_IGNORED]
+    elif queue.book.labels:
         said = [scored.model.risk_description, *what_was_learned(scored.model, scored.rows)]
         said.append(
             "What it learns judges the payments to come, and chooses these ten. The queue's risks stay."
