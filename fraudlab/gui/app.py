@@ -48,7 +48,7 @@ def run(target: Path | None) -> int:
     # A dialog cannot open in the middle of a redraw.
     sys.excepthook = lambda kind, error, traceback: QTimer.singleShot(0, window, lambda: show_fault(error))
     signal.signal(signal.SIGINT, lambda *_: window.close())
-    window.show()
+    window.show_within_screen()
     # What has loaded by now lives to the end, and need not be looked through at each collection.
     gc.freeze()
     QTimer.singleShot(0, window, lambda: open_at_start(window, target))

@@ -1,8 +1,9 @@
 """The searchable list of cards, riskiest first."""
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 
+from fraudlab.domain.card_numbers import full_number, mask
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import risk_words
 from fraudlab.gui.state.changes import Change
@@ -28,6 +29,7 @@ class CardList(Panel):
         super().__init__(desk)
         self._cards: Array = np.zeros(0, int)
         self._names: Array = np.zeros(0, str)
+        self._searched = desk.path
         self.search = search_box("Search cards", lambda: self.refresh(Change.EFFECTS))
         self.search.returnPressed.connect(self._open_first)
         self.table = Table("Cards", FIELDS, sort_by=(1, True))
@@ -37,6 +39,10 @@ class CardList(Panel):
 
     def refresh(self, change: Change) -> None:
         desk = self.desk
+        if desk.path != self._searched:
+            self._searched = desk.path
+            with QSignalBlocker(self.search):
+                self.search.clear()
         if change & (Change.WORKSPACE | Change.SECRECY):
             self._names = np.array([desk.card_name(card).casefold() for card in desk.rows.cards.tolist()])
         if change & (Change.WORKSPACE | Change.SECRECY | Change.EFFECTS):
@@ -51,7 +57,11 @@ class CardList(Panel):
             self.table.show_rows(0, lambda _: ())
             return
         wanted = self.search.text().strip().casefold()
-        found = np.flatnonzero(effects.card_arrived & (np.char.find(self._names, wanted) >= 0))
+        matching = np.char.find(self._names, wanted) >= 0
+        if digits := full_number(wanted):
+            # Only the masked number is stored, so all cards that share it are listed.
+            matching |= np.char.startswith(self._names, mask(digits))
+        found = np.flatnonzero(effects.card_arrived & matching)
         risk, alerts = effects.card_risk[found], effects.card_alerts[found]
         field, descending = self.table.sorting
         ranked = np.nan_to_num(risk, nan=-1)

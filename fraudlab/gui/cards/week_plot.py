@@ -262,7 +262,7 @@ def _same_frame(one: Week, other: Week) -> bool:
 
 def _flag(alerting: bool) -> Mark:
     colours = theme.colours()
-    return Mark("alert", colours.alert, "t") if alerting else Mark("flag", colours.classes[1], "d")
+    return Mark("alert", colours.alert, "t") if alerting else Mark("flag", colours.flag, "d")
 
 
 def _stable_day() -> Mark:

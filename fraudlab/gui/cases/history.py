@@ -91,7 +91,7 @@ class HistoryPanel(Panel):
         def tint(place: int) -> QColor | None:
             at = int(positions[place])
             if at in marks:
-                return theme.tinted(colours.alert if at in labelled else colours.classes[1], 0.12)
+                return theme.tinted(colours.alert if at in labelled else colours.flag, 0.12)
             return None
 
         self.table.tint = tint

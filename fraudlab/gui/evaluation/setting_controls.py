@@ -137,7 +137,7 @@ class HistogramChart(QWidget):
         with QPainter(self) as painter:
             if (histogram := self.histogram) and histogram.everything.any():
                 least = histogram.everything[histogram.everything > 0].min()
-                calm, flagged = theme.tinted(colours.faint, 0.4), theme.tinted(colours.classes[1], 0.85)
+                calm, flagged = theme.tinted(colours.faint, 0.4), theme.tinted(colours.flag, 0.85)
                 beyond = ((np.arange(BINS) + 0.5) / BINS > place) != self._below
                 layers = [(histogram.everything, [flagged if cut else calm for cut in beyond])]
                 layers += [(histogram.frauds, [QColor(colours.alert)] * BINS)] if self._with_frauds else []

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 ROWS_AT_ONCE = 2_000
-_NUMBER = r"^(?<number>[+−-]?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?)(?:(?<percent>%)| (?<currency>[^\d\s]+))?$"
+_NUMBER = r"^(?<number>[+−-]?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?)(?:(?<percent>%)| (?<currency>[^\d\sa-z]+))?$"
 _DAYS = ("%a %d %b %Y", "%d %b %y", "%d %b %Y", "%Y-%m-%d")
 _TIMES = ("%a %d %b %Y %H:%M", "%Y-%m-%d %H:%M:%S")
 

@@ -6,9 +6,11 @@ from PySide6.QtCore import QMargins, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QImage, QImageWriter, QPainter
 from PySide6.QtWidgets import QWidget
 
+from fraudlab.domain.clock import date_words
 from fraudlab.domain.errors import FileError
 from fraudlab.gui.exports.painting import figure_size, paint_figure
 from fraudlab.gui.exports.saving import Saving, main_window, remark
+from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.dialogs import choose_destination
 from fraudlab.gui.widgets.panel import Panel
@@ -29,8 +31,16 @@ def image_of(plot: Plot) -> QImage:
     image.fill(QColor(theme.colours().base))
     with QPainter(image) as painter:
         painter.translate(MARGIN, MARGIN)
-        paint_figure(painter, plot.accessibleName(), plot, key)
+        paint_figure(painter, title_of(plot), plot, key)
     return image
+
+
+def title_of(plot: Plot) -> str:
+    """A plot that does not say whose it is goes by its workspace and the last day that it could show."""
+    caption, window = plot.caption, main_window(plot)
+    if not caption and isinstance(window, Window) and (desk := window.desk).ready:
+        caption = f"{desk.path.stem}, to {date_words(min(desk.player.cursor.time, desk.scored.horizon))}"
+    return ": ".join(filter(None, (plot.accessibleName(), caption)))
 
 
 def _key_near(widget: QWidget) -> Key | None:

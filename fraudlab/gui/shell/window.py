@@ -33,6 +33,13 @@ class Requires(IntEnum):
     SCORES = 2
 
 
+def _with_alt_key(menu: str) -> str:
+    """Marks the first letter of a menu's name, or the second where an earlier menu starts alike."""
+    earlier = catalogue.MENUS[: catalogue.MENUS.index(menu)]
+    place = int(any(each[0] == menu[0] for each in earlier))
+    return f"{menu[:place]}&{menu[place:]}"
+
+
 class Window(QMainWindow):
     dropped = Signal(list)
     """The names of files dropped on the window."""
@@ -46,7 +53,7 @@ class Window(QMainWindow):
         """By their text, without its ellipsis."""
         self._requirements: dict[QAction, tuple[Requires, Callable[[], bool]]] = {}
         self._supplies: dict[str, Callable[[], object]] = {}
-        self.menus = {name: self.menuBar().addMenu(name) for name in catalogue.MENUS}
+        self.menus = {name: self.menuBar().addMenu(_with_alt_key(name)) for name in catalogue.MENUS}
         for feature in catalogue.FEATURES:
             resolve(feature)(self)
         for menu in self.menus.values():
@@ -79,6 +86,13 @@ class Window(QMainWindow):
         self.commands[text.removesuffix("…")] = action
         self._requirements[action] = requires, when
         return action
+
+    def show_within_screen(self) -> None:
+        """At a high display scale the usual size is more than the screen has."""
+        room = self.screen().availableSize()
+        fits = room.expandedTo(self.size()) == room
+        self.resize(self.size().boundedTo(room))
+        self.show() if fits else self.showMaximized()
 
     def supply(self, title: str, state: Callable[[], object]) -> None:
         """For a feature with state of its own: the panel of this title is given it, after the desk."""

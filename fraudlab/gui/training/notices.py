@@ -33,7 +33,9 @@ class VerdictsNotice:
 
     def _hear(self) -> None:
         desk = self._window.desk
-        if not desk.ready or desk.caseload.queue is None or not (model := desk.scored.model).labels_allowed:
+        if not desk.ready or desk.borrowed or desk.caseload.queue is None:
+            return
+        if not (model := desk.scored.model).labels_allowed:
             return
         new = desk.caseload.queue.book.verdicts_since(model.verdicts_by or 0)
         told = self._told[1] if self._told[0] == model.token else 0

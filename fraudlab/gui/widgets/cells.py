@@ -40,6 +40,12 @@ class Field:
     """In place of a width, the widest text, or a few on lines of their own. For what is useless when cut short."""
     below: bool = False
     """It has no column, but a second line in each row, from the second column on."""
+    unit: str = ""
+    """That of every cell, such as a currency, which the heading then names once."""
+
+    @property
+    def heading(self) -> str:
+        return f"{self.title} ({self.unit})" if self.unit else self.title
 
 
 class Cell(NamedTuple):
@@ -59,6 +65,7 @@ class Rows(QAbstractTableModel):
         self.fields, self.count = fields, 0
         self.sorting: tuple[int, bool] | None = None
         self.cells: Callable[[int], Sequence[Cell]] = lambda _: ()
+        self.explain: Callable[[int, int], str] = lambda row, place: ""
 
     def use_fields(self, fields: Sequence[Field]) -> None:
         """With another number of them the cells are blank until `use_rows`. A reset would be slow with many rows."""
@@ -101,9 +108,10 @@ class Rows(QAbstractTableModel):
             return None
         cells = self.cells(index.row())
         text = cells[index.column()].text
-        return (
-            text if role == _DISPLAY else tip(f"{text}\n{cells[-1].text}" if self.fields[-1].below else text)
-        )
+        if role == _DISPLAY:
+            return text
+        text = f"{text}\n{cells[-1].text}" if self.fields[-1].below else text
+        return tip(self.explain(index.row(), index.column()) or text)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation != Qt.Orientation.Horizontal:
@@ -113,5 +121,5 @@ class Rows(QAbstractTableModel):
             return _RIGHT if field.numeric else _LEFT
         if role == _DISPLAY:
             arrow = self.sorting and self.sorting[0] == section and (" ↓" if self.sorting[1] else " ↑")
-            return field.title + (arrow or "")
+            return field.heading + (arrow or "")
         return tip(field.help) if role == _TOOLTIP else None

@@ -1,12 +1,13 @@
 """A table of payments with every column that the workspace has, in which each party's name is a link."""
 
 from collections.abc import Callable, Collection, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from fraudlab.detectors.contract import Decision
-from fraudlab.domain.cells import cell_text, is_private, shown_columns
+from fraudlab.domain.cells import cell_text, is_private, shown_columns, sort_keys
 from fraudlab.domain.fields import Kind, Role
 from fraudlab.domain.parties import CARD, MERCHANT, Party, party_keys
 from fraudlab.domain.transactions import Array, Transactions
@@ -16,7 +17,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import WIDEST_DAY, WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.table import Table
-from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, money, when
+from fraudlab.gui.widgets.words import RISK_HELP, amount_field, decision_colour, label_cell, money, when
 
 SAID_ALREADY = {"card", "time", "amount", "currency", "fraud", MERCHANT}
 """The leading columns give these."""
@@ -32,6 +33,8 @@ class Column(NamedTuple):
     field: Field
     cell: Callable[[int], Cell | str]
     """Takes a position."""
+    keys: Callable[[], Array] | None = None
+    """Gives a number to sort by for every position. Without it the cells' texts are sorted."""
 
 
 class PaymentsTable(Table):
@@ -39,7 +42,7 @@ class PaymentsTable(Table):
         super().__init__(name, ())
         self._desk = desk
         self.positions: Array = np.zeros(0, int)
-        """Of its rows, from the top."""
+        """Of its rows, by their numbers."""
         self.followed.connect(desk.navigation.open_party)
 
     def show_payments(
@@ -58,6 +61,7 @@ class PaymentsTable(Table):
             Column(
                 Field("When", fits=WIDEST_TIME if sample.timed.any() else WIDEST_DAY),
                 lambda at: when(rows, at),
+                lambda: rows.time,
             ),
             *([_text_column(desk, rows, sample, CARD)] if with_card else []),
             *([_text_column(desk, rows, sample, MERCHANT)] if rows.names[MERCHANT] else []),
@@ -65,6 +69,7 @@ class PaymentsTable(Table):
             *(column_of(desk, rows, sample, key) for key in further_keys(desk, rows)),
         ]
         self.positions = positions
+        self.sort_keys = lambda place: keys()[positions] if (keys := columns[place].keys) else None
         self.show_fields([column.field for column in columns])
 
         def row_at(place: int) -> Row:
@@ -105,12 +110,19 @@ def _scores(desk: Desk, decisions: Decisions, bold: Collection[int]) -> Sequence
     def label(at: int) -> Cell:
         return label_cell(rows[at : at + 1], now, hidden)
 
-    widest = "0,000,000.00" + (" WWW" if len(rows.names["currency"]) > 1 else "")
     return (
-        Column(Field("Amount", numeric=True, fits=widest), lambda at: Cell(money(rows, at), bold=at in bold)),
-        Column(Field("Risk", 42, True, RISK_HELP), risk),
-        Column(Field("Alert", 60, help="Whether the payment was sent for review or declined"), decision),
-        Column(Field("Label", 76, help="From the file, or with ✗ or ✓ from a verdict"), label),
+        Column(amount_field(rows), lambda at: Cell(money(rows, at), bold=at in bold), lambda: rows.amount),
+        Column(Field("Risk", 42, True, RISK_HELP), risk, lambda: decisions.values["risk"]),
+        Column(
+            Field("Alert", 60, help="Whether the payment was sent for review or declined"),
+            decision,
+            lambda: -(decisions.decision * live),
+        ),
+        Column(
+            Field("Label", 76, help="From the file, or with ✗ or ✓ from a verdict"),
+            label,
+            lambda: -desk.labels(rows),
+        ),
     )
 
 
@@ -121,7 +133,9 @@ def column_of(desk: Desk, rows: Transactions, sample: Transactions, key: str) ->
     widest = max((cell_text(sample, key, at) for at in range(min(len(sample), 20))), key=len, default="")
     numeric = declared.kind in (Kind.NUMBER, Kind.DEGREES)
     return Column(
-        Field(declared.title, numeric=numeric, fits=widest + "00"), lambda at: cell_text(rows, key, at)
+        Field(declared.title, numeric=numeric, fits=widest + "00"),
+        lambda at: cell_text(rows, key, at),
+        partial(sort_keys, rows, key),
     )
 
 
@@ -140,4 +154,6 @@ def _text_column(desk: Desk, rows: Transactions, sample: Transactions, key: str)
     used = used if key == MERCHANT else used[:: len(used) // OTHER_NAMES_MEASURED + 1]
     names = [name_of(code)[:LONGEST_TEXT] for code in used.tolist() if code >= 0]
     # Letters differ in width, so the longest few are all measured.
-    return Column(Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-10:]) or " "), cell)
+    field = Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-10:]) or " ")
+    # The order of hidden names would give them away.
+    return Column(field, cell, None if desk.names_hidden else partial(sort_keys, rows, key))

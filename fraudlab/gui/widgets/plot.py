@@ -115,6 +115,8 @@ class Plot(pg.PlotWidget):
         self.setMouseEnabled(False, False)
         self.disableAutoRange()
         offer_image(self)
+        self.caption = ""
+        """Whose figures these are, and of when, for the title of a saved image."""
         self.message = ""
         """Shown in the middle, for a plot with nothing to draw."""
         for side, title in (("left", left), ("bottom", bottom)):

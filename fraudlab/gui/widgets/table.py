@@ -1,9 +1,14 @@
-"""Tables of any length. Only the rows in view are ever formatted; sorting and filtering are the owner's, in NumPy."""
+"""Tables of any length. Only the rows in view are ever formatted.
+
+Every table sorts. Unless its owner does that, the table moves its rows on screen and they keep their numbers, so the
+owner never needs to know the order.
+"""
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import (
     QEvent,
     QItemSelection,
@@ -11,6 +16,7 @@ from PySide6.QtCore import (
     QModelIndex,
     QPoint,
     QRect,
+    QSignalBlocker,
     Qt,
     Signal,
 )
@@ -26,36 +32,47 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 
+from fraudlab.domain.transactions import Array
+from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import Cell, Field, Index, Row, Rows
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.offers import offer_export
+from fraudlab.gui.widgets.sorting import order_by_numbers, order_by_texts
 from fraudlab.system.progress import Progress
 
 _MARGIN, _SLACK = 5, 2
 _STRETCH, _INTERACTIVE = QHeaderView.ResizeMode.Stretch, QHeaderView.ResizeMode.Interactive
 _ROW, _SECOND_LINE = 21, 17
+_SORTED_AT_ONCE = 200
+"""The texts of more rows than this are read on a thread."""
 
 
 class Table(QTableView):
     chosen = Signal(int)
     """The row that the user clicked or moved to."""
     resorted = Signal()
-    """The user clicked the header of a sortable table. See `sorting`."""
+    """The user clicked the header of a table that its owner sorts. See `sorting`."""
     picked = Signal(list)
     """The rows that the user has selected, in a table that allows several."""
     followed = Signal(object)
     """The `Party` whose name the user clicked, or chose after pressing Enter on its row."""
 
     def __init__(self, name: str, fields: Sequence[Field], sort_by: tuple[int, bool] | None = None) -> None:
-        """`sort_by` is a field's place and whether it descends. It makes the table sortable."""
+        """`sort_by` is a field's place and whether it descends. With it the owner does the sorting."""
         super().__init__()
         self.fields, self.empty_text = fields, ""
         self.in_full: Callable[[], Callable[[Progress], Iterable[Any]]] | None = None
         """For a table that exports more than its cells: gives what makes its data frames."""
         self.tint: Callable[[int], QColor | None] = lambda _: None
         """The background of a row that is to stand out."""
+        self.sort_keys: Callable[[int], Array | None] = lambda place: None
+        """For a long table: a number for each row to sort a field by, which spares reading its texts."""
+        self._owner_sorts = sort_by is not None
+        self._order: Array | None = None
+        """The rows from the top, while the table has moved them."""
+        self._sorter: Lane | None = None
         self._rows, self._quiet = Rows(self, fields), False
         self._pointed: tuple[int, int] | None = None
         """The row and column of the link under the mouse."""
@@ -72,21 +89,28 @@ class Table(QTableView):
         header = self.horizontalHeader()
         # With the rows' own selection, it would be redrawn at every change of row.
         header.setSelectionModel(QItemSelectionModel(self._rows, header))
-        header.setSectionsClickable(sort_by is not None)
+        header.setSectionsClickable(True)
         self._size_columns()
         self.sorting = sort_by or (0, False)
         if sort_by:
             self._show_sorting()
-            header.sectionClicked.connect(self._sort_by)
+        header.sectionClicked.connect(self._sort_by)
         self.selectionModel().currentRowChanged.connect(self._moved)
         self.selectionModel().selectionChanged.connect(self._picked)
         self.clicked.connect(self._moved)
         self.clicked.connect(self._picked)
         offer_export(self)
+        sort = self.addAction("Sort by…")
+        sort.setShortcut("Ctrl+Shift+S")
+        sort.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        sort.triggered.connect(self._offer_sorting)
 
     def show_fields(self, fields: Sequence[Field]) -> None:
         """For a table whose columns go with its data. Show its rows next."""
         if fields != self.fields:
+            titles = [[field.title for field in each] for each in (fields, self.fields)]
+            if not self._owner_sorts and titles[0] != titles[1]:
+                self._rows.sorting = None
             self.fields = fields
             # Qt reports a selected row that loses a column as a new selection.
             self._quiet = True
@@ -107,7 +131,7 @@ class Table(QTableView):
                     map(
                         metrics.horizontalAdvance,
                         [
-                            field.title + (" ↓" if header.sectionsClickable() else ""),
+                            field.heading + (" ↓" if self._owner_sorts else ""),
                             *field.fits.splitlines(),
                         ],
                     )
@@ -124,13 +148,24 @@ class Table(QTableView):
         return self._rows.cells(row)
 
     def row_reader(self) -> Callable[[int], Sequence[Cell]]:
-        """Reads the rows as they are now, from any thread."""
-        return self._rows.cells
+        """Reads the rows as they are now, from the top and from any thread."""
+        cells, order = self._rows.cells, self._order
+        return cells if order is None else lambda place: cells(int(order[place]))
+
+    def explain_with(self, explain: Callable[[int, int], str]) -> None:
+        """`explain` gives the tooltip for a row and a field's place. Where it gives none, the cell's text shows."""
+        self._rows.explain = explain
+
+    def keyboardSearch(self, search: str) -> None:
+        """Qt would format every row to find one that starts with the key, which freezes a long table."""
 
     def show_rows(self, count: int, row_at: Callable[[int], Row], current: int | None = None) -> None:
         """`row_at` is called later, for the rows in view, so it must not read anything that may change."""
         self._quiet = True
+        if count != self.count:
+            self._move_rows(None)
         self._rows.use_rows(count, row_at)
+        self._arrange()
         self.mark(current, scroll=False)
         self.viewport().update()
 
@@ -139,7 +174,9 @@ class Table(QTableView):
     ) -> QModelIndex:
         """Home and End go to the first and the last row, since no single cell is ever selected."""
         ends = {self.CursorAction.MoveHome: 0, self.CursorAction.MoveEnd: self.count - 1}
-        return self._rows.index(ends[action], 0) if action in ends else super().moveCursor(action, modifiers)
+        if action not in ends:
+            return super().moveCursor(action, modifiers)
+        return self._rows.index(self.verticalHeader().logicalIndex(ends[action]), 0)
 
     def currentChanged(self, current: Index, previous: Index) -> None:
         super().currentChanged(current, previous)
@@ -161,10 +198,10 @@ class Table(QTableView):
         self._quiet = False
 
     def scroll_to_row(self, row: int) -> None:
-        """Puts it at the top, as far as the rows below it allow."""
+        """Puts it at the top, as far as the rows below it allow. A table that the user sorted starts at its top."""
         # The range of the scroll bar would otherwise follow the new rows only later.
         self.updateGeometries()
-        self.verticalScrollBar().setValue(row)
+        self.verticalScrollBar().setValue(row if self._order is None else 0)
 
     def selected_rows(self) -> list[int]:
         ranges = self.selectionModel().selection().toList()
@@ -212,14 +249,15 @@ class Table(QTableView):
             left = self.columnViewportPosition(1) + _MARGIN
             room = self.viewport().width() - left - _MARGIN
             columns.append((len(self.fields) - 1, left, theme.px(_SECOND_LINE - 1), room, False))
-        first, last = self.rowAt(area.top()), self.rowAt(area.bottom())
+        first, last = map(self.verticalHeader().visualIndexAt, (area.top(), area.bottom()))
         height, look = self.rowHeight(0), None
         line = QFontMetrics(fonts[0]).height()
         inset = (theme.px(_ROW) - line) // 2
-        for row in range(first, self.count if last < 0 else last + 1) if first >= 0 else ():
+        for shown_at in range(first, self.count if last < 0 else last + 1) if first >= 0 else ():
+            row = shown_at if self._order is None else int(self._order[shown_at])
             top, cells = self.rowViewportPosition(row), self.cells(row)
             selected = any(row in rows for rows in selection)
-            if fill := colours.selection if selected else self.tint(row) or colours.stripe * (row % 2):
+            if fill := colours.selection if selected else self.tint(row) or (shown_at % 2 and colours.stripe):
                 painter.fillRect(area.left(), top, area.width(), height, QColor(fill))
             if row == focused:
                 painter.fillRect(0, top, 2, height, QColor(colours.accent))
@@ -320,10 +358,58 @@ class Table(QTableView):
         self._quiet = False
 
     def _sort_by(self, place: int) -> None:
-        again = place == self.sorting[0]
-        self.sorting = place, not self.sorting[1] if again else self.fields[place].numeric
-        self._show_sorting()
-        self.resorted.emit()
+        """A second click reverses the order. A third gives back the owner's, where the table does the sorting."""
+        before, first_way = self._rows.sorting, self.fields[place].numeric
+        if self._owner_sorts:
+            self.sorting = place, not self.sorting[1] if place == self.sorting[0] else first_way
+            self._show_sorting()
+            self.resorted.emit()
+            return
+        self.sorting = place, first_way != (before == (place, first_way))
+        self._rows.sorting = None if before == (place, not first_way) else self.sorting
+        self._rows.retitle()
+        self._arrange()
+        self.scrollToTop()
+
+    def _offer_sorting(self) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for place, field in enumerate(self.fields):
+            if field.title and not self.isColumnHidden(place):
+                menu.addAction(field.title.replace("&", "&&"), partial(self._sort_by, place))
+        menu.popup(self.viewport().mapToGlobal(QPoint(0, 0)))
+
+    def _arrange(self) -> None:
+        if self._sorter:
+            self._sorter.cancel()
+        if self._owner_sorts or not self._rows.sorting:
+            self._move_rows(None)
+            return
+        (place, descending), cells, count = self.sorting, self._rows.cells, self.count
+
+        def by_texts() -> Array:
+            return order_by_texts([cells(row)[place].text for row in range(count)], descending)
+
+        if count and (keys := self.sort_keys(place)) is not None and len(keys) == count:
+            self._move_rows(order_by_numbers(keys, descending))
+        elif count <= _SORTED_AT_ONCE:
+            self._move_rows(by_texts())
+        else:
+            self._sorter = self._sorter or Lane(self)
+            self._sorter.run(by_texts, self._move_rows)
+
+    def _move_rows(self, order: Array | None) -> None:
+        if order is None and self._order is None:
+            return
+        header, plain = self.verticalHeader(), np.arange(self.count)
+        wanted = plain if order is None else order
+        moving = np.flatnonzero(wanted != (plain if self._order is None else self._order))
+        # The view would otherwise lay itself out again after each swap.
+        with QSignalBlocker(header):
+            for place, row in zip(moving.tolist(), wanted[moving].tolist(), strict=True):
+                header.swapSections(place, header.visualIndex(row))
+        self._order = order
+        self.viewport().update()
 
     def _show_sorting(self) -> None:
         self._rows.sorting = self.sorting

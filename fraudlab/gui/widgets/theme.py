@@ -31,7 +31,8 @@ class Colours:
     plain: str
     """For marks that say nothing special."""
     classes: tuple[str, str, str, str, str]
-    """One for each `TrendClass`."""
+    """One for each `TrendClass`. None is red, amber or green, since a class says nothing of danger."""
+    flag: str
     series: tuple[str, ...]
 
 
@@ -49,7 +50,8 @@ LIGHT = Colours(
     good="#00755a",
     injected="#8a3ffc",
     plain="#76839a",
-    classes=("#2474d2", "#dd9400", "#0f8a74", "#a08a6c", "#66748c"),
+    classes=("#2474d2", "#b0599f", "#66748c", "#a08a6c", "#9aa3b2"),
+    flag="#dd9400",
     series=("#2474d2", "#dd9400", "#009e73", "#cc79a7", "#56b4e9", "#76839a"),
 )
 DARK = Colours(
@@ -66,7 +68,8 @@ DARK = Colours(
     good="#4cc9a4",
     injected="#c9a2ff",
     plain="#8592a8",
-    classes=("#4f9bf5", "#f0b030", "#3fbfa2", "#9c8a70", "#8f9cb3"),
+    classes=("#4f9bf5", "#d98ccb", "#9aa7bd", "#9c8a70", "#6b7588"),
+    flag="#f0b030",
     series=("#4f9bf5", "#f0b030", "#2fc49a", "#e08fbd", "#8fd3f8", "#8592a8"),
 )
 
@@ -141,8 +144,12 @@ def _sheet(c: Colours) -> str:
     tick = resource("tick.svg").as_posix()
     return f"""
     QToolTip {{ color: {c.text}; background: {c.base}; border: 1px solid {c.line}; padding: 4px; }}
+    QMenu {{ background: {c.base}; border: 1px solid {c.faint}; padding: 3px; }}
+    QMenu::item:selected {{ background: {c.selection}; }}
+    QMenu::separator {{ height: 1px; margin: 3px 6px; background: {c.line}; }}
+    QFrame#spotlight {{ border: 3px solid {c.accent}; border-radius: 4px; }}
     QTabWidget::pane {{ border: 1px solid {c.line}; background: {c.base}; }}
-    QTabBar::tab {{ padding: 4px 10px; color: {c.faint}; border: none; border-bottom: 2px solid transparent; }}
+    QTabBar::tab {{ padding: 4px 8px; color: {c.faint}; border: none; border-bottom: 2px solid transparent; }}
     QTabBar::tab:selected {{ color: {c.text}; border-bottom-color: {c.accent}; }}
     QTabBar::tab:hover, QTabBar::tab:selected:focus {{ color: {c.accent}; }}
     QTableView, QTextBrowser, QScrollArea {{ border: none; }}

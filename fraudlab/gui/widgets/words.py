@@ -9,7 +9,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.money import money_words
 from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Cell
+from fraudlab.gui.widgets.cells import Cell, Field
 
 RISK_HELP = (
     "From 0 to 100. The balanced preset alerts from about 50. Scripts and their tables give it from 0 to 1."
@@ -49,6 +49,13 @@ def money(rows: Transactions, position: int) -> str:
     """With its currency, if the workspace has more than one."""
     currency = rows.name("currency", position) if len(rows.names["currency"]) > 1 else ""
     return f"{rows.amount[position]:,.2f} {currency}".rstrip()
+
+
+def amount_field(rows: Transactions) -> Field:
+    """For a column of `money`. It names the currency where the cells do not."""
+    currencies = rows.names["currency"]
+    widest = "0,000,000.00" + (" WWW" if len(currencies) > 1 else "")
+    return Field("Amount", numeric=True, fits=widest, unit=currencies[0] if len(currencies) == 1 else "")
 
 
 def money_in_full(rows: Transactions, position: int) -> str:
