@@ -10,10 +10,17 @@ import shutil
 import socket
 import subprocess
 import tempfile
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 import pytest
+
+from fraudlab.system.addresses import locate
+
+ON_BOTH = ("store/", "cases/test_verdicts", "team/")
+"""Here a test that takes `location` runs on a file and on the server. With FRAUDLAB_TEST_SERVER=all, every one does."""
 
 _numbers = itertools.count(1)
 
@@ -23,6 +30,15 @@ class Server:
     port: int
     password: str
     user: str = "postgres"
+    control: Callable[..., None] | None = None
+    """Runs pg_ctl with these arguments."""
+
+    def crash(self):
+        """As a power cut would: every connection breaks, and the next start recovers from the log."""
+        self.control("-m", "immediate", "stop")
+
+    def start(self):
+        self.control("start")
 
     def url(self, database="postgres", user=None, password=None):
         return (
@@ -80,13 +96,47 @@ def postgres():
         with (folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(f"port = {server.port}\nlisten_addresses = '127.0.0.1'\n")
             settings.write("unix_socket_directories = ''\nfsync = off\n")
-        run("pg_ctl", "-w", "-l", folder / "log", "start")
+        server = replace(server, control=partial(run, "pg_ctl", "-w", "-l", folder / "log"))
+        server.start()
         try:
             yield server
         finally:
-            run("pg_ctl", "-w", "-m", "immediate", "stop")
+            server.crash()
 
 
 @pytest.fixture
 def postgres_url(postgres):
     return postgres.url(postgres.new_database())
+
+
+def pytest_generate_tests(metafunc):
+    if "database" in metafunc.fixturenames:
+        module = metafunc.definition.path.relative_to(Path(__file__).parent).as_posix()
+        both = module.startswith(ON_BOTH) or os.environ.get("FRAUDLAB_TEST_SERVER") == "all"
+        if both and not metafunc.definition.get_closest_marker("file_only"):
+            metafunc.parametrize("database", ["file", "server"])
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "file_only: it looks at the workspace's file, so it needs no server")
+
+
+def pytest_terminal_summary(terminalreporter):
+    skipped = [
+        each for each in terminalreporter.stats.get("skipped", []) if "PostgreSQL" in str(each.longrepr)
+    ]
+    if skipped:
+        terminalreporter.write_line(f"{len(skipped)} tests need PostgreSQL. {skipped[0].longrepr[2]}")
+
+
+@pytest.fixture
+def database():
+    return "file"
+
+
+@pytest.fixture
+def location(database, request, tmp_path):
+    """Where a new workspace can be made."""
+    return (
+        tmp_path / "desk.fraudlab" if database == "file" else locate(request.getfixturevalue("postgres_url"))
+    )

@@ -9,6 +9,8 @@ from typing import Any
 
 import click
 
+from fraudlab.domain.errors import PasswordError, WorkspaceError
+from fraudlab.system.addresses import Address, locate
 from fraudlab.system.progress import Progress
 
 SHELL_EXPANDS = sys.platform != "win32"
@@ -17,6 +19,8 @@ SHELL_EXPANDS = sys.platform != "win32"
 
 class _UserPath(click.Path):
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if isinstance(address := locate(value), Address):
+            return address
         if not SHELL_EXPANDS and str(value).startswith(("~/", "~\\")):
             value = Path.home() / str(value)[2:]
         return super().convert(value, param, ctx)
@@ -32,6 +36,21 @@ WORKSPACE = "fraudlab.workspace"
 
 def _noted(context: click.Context, parameter: click.Parameter, workspace: Path) -> Path:
     context.meta[WORKSPACE] = workspace
+    return logged_in(workspace)
+
+
+def logged_in(workspace: Path) -> Path:
+    """In a terminal, asks for a server's password if libpq's usual places hold none that works."""
+    if isinstance(workspace, Address) and sys.stdin and sys.stdin.isatty():
+        from fraudlab.store.workspace import Workspace
+
+        try:
+            Workspace.open(workspace).close()
+        except PasswordError:
+            workspace.use_password(click.prompt(f"Password for {workspace}", hide_input=True, err=True))
+        except WorkspaceError:
+            # The command meets the same refusal, unless it is about to make the workspace.
+            pass
     return workspace
 
 

@@ -6,8 +6,9 @@ from pathlib import Path
 import click
 
 from fraudlab.cli.display import why_no_window
-from fraudlab.cli.terminal import FILE, progress_bar, say
+from fraudlab.cli.terminal import FILE, logged_in, progress_bar, say
 from fraudlab.domain.errors import FileError, FraudLabError
+from fraudlab.system.addresses import Address
 
 TOP_ALERTS = 10
 
@@ -19,7 +20,7 @@ def open_window(target: Path | None) -> None:
     if target and not target.exists():
         raise FileError(f"{target} does not exist. Check the name.")
     if obstacle := why_no_window():
-        _without_window(obstacle, target)
+        _without_window(obstacle, target and logged_in(target))
     else:
         from fraudlab.gui.app import run
 
@@ -30,7 +31,7 @@ def _without_window(obstacle: str, target: Path | None) -> None:
     from fraudlab.simulation.demo import build_demo, demo_path
     from fraudlab.system.atomic_files import is_workspace
 
-    if target and not is_workspace(target):
+    if target and not (isinstance(target, Address) or is_workspace(target)):
         raise FraudLabError(f"{obstacle} Without the window, use `fraudlab import WS {target}`.")
     say(f"{obstacle} Here are the top alerts of {target or 'the demo, whose cards are simulated'}.")
     if not target:

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from fraudlab.cli.terminal import FILE, say, table_option, workspace_argument
+from fraudlab.cli.terminal import FILE, logged_in, say, table_option, workspace_argument
 from fraudlab.domain import clock
 from fraudlab.store import card_key
 from fraudlab.store.workspace import Workspace
@@ -63,9 +63,12 @@ def undo_import(workspace: Path, number: int | None) -> None:
 @workspace_argument
 @click.argument("target", metavar="COPY", type=FILE)
 def copy(workspace: Path, target: Path) -> None:
-    """Save a copy of a workspace, even while it is in use."""
+    """Save a copy of a workspace, even while it is in use.
+
+    Either may be postgresql://USER@HOST/DATABASE. A copy to a server needs an empty database.
+    """
     with Workspace.open(workspace) as opened:
-        opened.save_copy(target)
+        opened.save_copy(logged_in(target))
     say(f"Saved a copy as {target}.")
 
 

@@ -20,6 +20,14 @@ class ReadOnlyError(WorkspaceError):
     """The user may read the workspace, and not make this change to it."""
 
 
+class ServerAwayError(WorkspaceError):
+    """The server cannot be reached, or is busy. Nothing was changed, so it is safe to try again."""
+
+
+class PasswordError(WorkspaceError):
+    """The server wants a password, or another one."""
+
+
 class SettingError(FraudLabError):
     """A setting is unknown or out of range."""
 

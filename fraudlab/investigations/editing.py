@@ -23,7 +23,7 @@ from fraudlab.explore.rings import Ring
 from fraudlab.investigations.dossier import Dossier
 from fraudlab.store import cases as stored_cases
 from fraudlab.store import investigations as stored
-from fraudlab.store.audit import current_user, record
+from fraudlab.store.audit import record
 from fraudlab.store.investigations import Attachment
 from fraudlab.store.lists import Listing
 from fraudlab.store.records import title_of
@@ -71,7 +71,7 @@ class Items:
 def start(workspace: Workspace, name: str, items: Items) -> int:
     """Returns its number. Whoever starts it owns it."""
     with workspace.write():
-        number = stored.add_investigation(workspace, name := _name(name, "investigation"), current_user())
+        number = stored.add_investigation(workspace, name := _name(name, "investigation"), workspace.user)
         _log(workspace, number, "started", name)
         add(workspace, number, items)
     return number

@@ -12,8 +12,7 @@ from fraudlab.domain.words import risk_words
 from fraudlab.engine.replay import Timeline
 from fraudlab.explore.visible import Visible
 from fraudlab.investigations.dossier import Dossier, Entry
-from fraudlab.store.audit import current_user
-from fraudlab.store.workspace import Workspace
+from fraudlab.store.workspace import Workspace, current_user
 from fraudlab.summary import Summary
 from fraudlab.summary.section import Number, Row, Section
 from fraudlab.system.progress import Progress

@@ -87,6 +87,9 @@ def insert_rows(workspace: Workspace, rows: pl.DataFrame, on_progress: Callable[
         for start in range(0, rows.height, _ROWS_AT_ONCE):
             on_progress(start / rows.height)
             part = rows.slice(start, _ROWS_AT_ONCE)
+            if workspace.shared:
+                workspace.append("transactions", part.columns, part.fill_nan(None).iter_rows())
+                continue
             values: list[object] = [None] * (part.height * part.width)
             for position, column in enumerate(part):
                 values[position :: part.width] = column.to_list()

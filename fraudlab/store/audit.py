@@ -1,6 +1,5 @@
 """The audit trail: who did what, and when. The schema's triggers keep it append-only."""
 
-import getpass
 from typing import NamedTuple
 
 from fraudlab.domain import clock
@@ -20,7 +19,7 @@ def record(workspace: Workspace, action: str, detail: str) -> None:
     with workspace.write():
         workspace.db.execute(
             "INSERT INTO audit (time, user, action, detail) VALUES (?, ?, ?, ?)",
-            (clock.now(), current_user(), action, scrub(detail)),
+            (clock.now(), workspace.user, action, scrub(detail)),
         )
 
 
@@ -29,10 +28,3 @@ def read_audit(workspace: Workspace) -> list[AuditEntry]:
     with workspace.read():
         rows = workspace.db.execute("SELECT time, user, action, detail FROM audit ORDER BY number")
         return [AuditEntry(*row) for row in rows]
-
-
-def current_user() -> str:
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):
-        return "unknown"

@@ -145,7 +145,9 @@ def release_payments(workspace: Workspace, number: int, rows: Array) -> None:
 
 def add_history(workspace: Workspace, number: int, action: str, detail: str) -> None:
     insert(
-        workspace, "case_history", {"case_number": number, "action": action, "detail": detail} | signature()
+        workspace,
+        "case_history",
+        {"case_number": number, "action": action, "detail": detail} | signature(workspace),
     )
 
 

@@ -36,7 +36,7 @@ def apply_corrections(workspace: Workspace) -> list[int]:
             WHERE (card, file_id) IN (SELECT card, file_id FROM corrections) AND EXISTS (
                 SELECT 1 FROM corrections AS c
                 WHERE (c.card, c.file_id) = (t.card, t.file_id) AND abs(c.time - t.time) <= ?
-                    AND NOT (c.time = t.time AND c.spared_amount IS t.amount)
+                    AND NOT (c.time = t.time AND c.spared_amount IS NOT NULL AND c.spared_amount = t.amount)
             )""",
             [REACH],
         )
@@ -59,9 +59,10 @@ def corrected_rows(workspace: Workspace) -> list[dict[str, Any]]:
 def lift_corrections(workspace: Workspace, undone: int) -> list[int]:
     """Forgets an import's corrections, and brings every row back until `apply_corrections` is called again."""
     workspace.db.execute("DELETE FROM corrections WHERE import = ?", (undone,))
-    rows, columns = corrected_rows(workspace), list(workspace.db.table("transactions").columns_dict)
-    workspace.db.conn.executemany(
-        f"INSERT INTO transactions VALUES ({', '.join('?' * len(columns))})",
+    rows, columns = corrected_rows(workspace), list(workspace.tables()["transactions"])
+    workspace.append(
+        "transactions",
+        columns,
         ([row.get(column) for column in columns] for row in rows),
     )
     workspace.db.execute("DELETE FROM corrected_transactions")

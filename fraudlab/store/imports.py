@@ -1,6 +1,7 @@
 """The record of imports, and undoing one."""
 
 import json
+import secrets
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -131,8 +132,8 @@ def read_set_aside(workspace: Workspace, number: int | None = None) -> list[SetA
             _find(workspace, number)
         rows = workspace.db.execute(
             """SELECT number, file, line, reason FROM set_aside JOIN imports ON number = import
-            WHERE number = ? OR (? IS NULL AND NOT undone) ORDER BY number, line""",
-            (number, number),
+            WHERE number = ? OR (? = 1 AND undone = 0) ORDER BY number, line""",
+            (number, number is None),
         )
         return [SetAsideRow(*row) for row in rows]
 
@@ -196,10 +197,15 @@ def amend(workspace: Workspace, field: str, rows: Array, values: Array) -> int:
     blank, order = FIELDS[field].kind.blank, np.argsort(values, kind="stable")
     distinct, starts = np.unique(values[order], return_index=True)
     return workspace.db.conn.executemany(
-        f"UPDATE transactions SET {field} = :value "
-        f"WHERE row IN (SELECT value FROM json_each(:rows)) AND {field} IS NOT :value",
+        f"UPDATE transactions SET {field} = ? WHERE row IN (SELECT value FROM json_each(?)) "
+        f"AND coalesce({field} <> ?, CASE WHEN {field} IS NULL THEN ? = 0 ELSE 1 = 1 END)",
         (
-            {"value": None if value == blank else value, "rows": json.dumps(alike.tolist())}
+            (
+                new := None if value == blank or value != value else value,
+                json.dumps(alike.tolist()),
+                new,
+                new is None,
+            )
             for value, alike in zip(distinct.tolist(), np.split(rows[order], starts[1:]), strict=False)
         ),
     ).rowcount
@@ -219,7 +225,7 @@ def latest_cells(
     position[rows] = np.arange(len(rows))
     with workspace.read():
         for (number,) in workspace.db.execute(
-            "SELECT number FROM imports WHERE NOT undone AND only_labels >= ? ORDER BY only_labels, number",
+            "SELECT number FROM imports WHERE undone = 0 AND only_labels >= ? ORDER BY only_labels, number",
             (only_reports,),
         ).fetchall():
             if keys := [key for key in keys_of(workspace, number) if key in kinds]:
@@ -302,7 +308,7 @@ def _withdraw(workspace: Workspace, rows: Array) -> int:
 
 
 def new_revision(workspace: Workspace) -> None:
-    workspace.db.execute("UPDATE workspace SET revision = lower(hex(randomblob(16)))")
+    workspace.db.execute("UPDATE workspace SET revision = ?", (secrets.token_hex(16),))
 
 
 def _find(workspace: Workspace, number: int) -> StoredImport:

@@ -84,7 +84,7 @@ def remove_item(workspace: Workspace, number: int, item: int | Subject | None) -
 
 def add_history(workspace: Workspace, number: int, action: str, detail: str) -> None:
     values = {"investigation": number, "action": action, "detail": detail}
-    insert(workspace, "investigation_history", values | signature())
+    insert(workspace, "investigation_history", values | signature(workspace))
 
 
 def add_attachment(workspace: Workspace, number: int, name: str, sha256: str, content: bytes) -> None:
@@ -95,7 +95,7 @@ def add_attachment(workspace: Workspace, number: int, name: str, sha256: str, co
         "size": len(content),
         "content": content,
     }
-    insert(workspace, "attachments", values | signature())
+    insert(workspace, "attachments", values | signature(workspace))
 
 
 def attachment_content(workspace: Workspace, attachment: int) -> bytes:

@@ -32,7 +32,7 @@ def read_kept(workspace: Workspace, standing_only: bool = False) -> list[Kept]:
     with workspace.read():
         found = workspace.db.execute(
             """SELECT name, role, placeholders, personal, identifying, dated FROM kept_columns
-            WHERE NOT ? OR 'kept:' || name IN (SELECT key FROM import_cells) ORDER BY number""",
+            WHERE ? = 0 OR 'kept:' || name IN (SELECT key FROM import_cells) ORDER BY number""",
             (standing_only,),
         ).fetchall()
     try:
@@ -47,7 +47,8 @@ def read_kept(workspace: Workspace, standing_only: bool = False) -> list[Kept]:
 def write_kept(workspace: Workspace, column: Kept) -> None:
     with workspace.write():
         workspace.db.execute(
-            """INSERT INTO kept_columns VALUES (NULL, ?, ?, ?, ?, ?, ?) ON CONFLICT (name) DO UPDATE
+            """INSERT INTO kept_columns (name, role, placeholders, personal, identifying, dated)
+            VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (name) DO UPDATE
             SET (role, placeholders, personal, identifying, dated)
             = (excluded.role, excluded.placeholders, excluded.personal, excluded.identifying, excluded.dated)""",
             (
@@ -78,7 +79,7 @@ def add_texts(workspace: Workspace, column: Kept, parts: Iterable[KeptTexts]) ->
     """They get the next codes."""
     with workspace.write():
         workspace.db.conn.executemany(
-            "INSERT INTO kept_texts VALUES (NULL, ?, ?, ?)",
+            "INSERT INTO kept_texts (name, texts, tokens) VALUES (?, ?, ?)",
             ((column.name, part.texts, part.tokens) for part in parts),
         )
 
@@ -86,7 +87,8 @@ def add_texts(workspace: Workspace, column: Kept, parts: Iterable[KeptTexts]) ->
 def erase_texts(workspace: Workspace, column: Kept) -> None:
     """Overwrites them in the file, since they may go because they are private."""
     with workspace.write():
-        workspace.db.execute("PRAGMA secure_delete = ON").fetchall()
+        if not workspace.shared:
+            workspace.db.execute("PRAGMA secure_delete = ON").fetchall()
         workspace.db.execute("DELETE FROM kept_texts WHERE name = ?", (column.name,))
         cache.forget(workspace)
 

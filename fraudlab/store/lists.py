@@ -123,10 +123,11 @@ def add_listings(workspace: Workspace, listings: Sequence[Listing]) -> None:
             return _folded(name), name
 
         workspace.db.conn.executemany(
-            """INSERT INTO list_entries (kind, subject, token, name, since, note, until) VALUES (?, ?, ?, ?, ?, ?, ?)
-            ON CONFLICT (kind, subject, token) DO UPDATE
-            SET since = CASE WHEN until < excluded.since OR excluded.since < since THEN excluded.since ELSE since END,
-                until = excluded.until, note = coalesce(nullif(excluded.note, ''), note)""",
+            """INSERT INTO list_entries AS e (kind, subject, token, name, since, note, until)
+            VALUES (?, ?, ?, ?, ?, ?, ?) ON CONFLICT (kind, subject, token) DO UPDATE
+            SET since = CASE WHEN e.until < excluded.since OR excluded.since < e.since
+                    THEN excluded.since ELSE e.since END,
+                until = excluded.until, note = coalesce(nullif(excluded.note, ''), e.note)""",
             [
                 (each.kind, each.subject, *identity(each), each.since, each.note, _end(each))
                 for each in listings
@@ -138,7 +139,12 @@ def update_listing(workspace: Workspace, listing: Listing) -> None:
     """Changes its list, date and note. It takes the place of an entry that it would repeat."""
     with workspace.write():
         workspace.db.execute(
-            "UPDATE OR REPLACE list_entries SET kind = ?, since = ?, note = ?, until = ? WHERE number = ?",
+            """DELETE FROM list_entries WHERE kind = ? AND number <> ?
+            AND (subject, token) IN (SELECT subject, token FROM list_entries WHERE number = ?)""",
+            (listing.kind, listing.number, listing.number),
+        )
+        workspace.db.execute(
+            "UPDATE list_entries SET kind = ?, since = ?, note = ?, until = ? WHERE number = ?",
             (listing.kind, listing.since, listing.note, _end(listing), listing.number),
         )
 

@@ -22,7 +22,7 @@ def add_note(
     workspace: Workspace, subject: Subject, start: int, end: int, text: str, case: int | None
 ) -> int:
     values = {"start": start, "end": end, "text": text, "case_number": case}
-    return insert(workspace, "notes", subject_columns(subject) | values | signature())
+    return insert(workspace, "notes", subject_columns(subject) | values | signature(workspace))
 
 
 def attach_note(workspace: Workspace, note: int, case: int) -> None:

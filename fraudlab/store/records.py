@@ -5,7 +5,6 @@ from typing import Any
 
 from fraudlab.domain import clock
 from fraudlab.domain.subjects import Subject
-from fraudlab.store.audit import current_user
 from fraudlab.store.workspace import Workspace
 
 SUBJECT = "card, party_kind, party_name"
@@ -16,8 +15,8 @@ def subject_columns(subject: Subject) -> dict[str, Any]:
     return dict(zip(SUBJECT.split(", "), subject, strict=True))
 
 
-def signature() -> dict[str, Any]:
-    return {"time": clock.now(), "user": current_user()}
+def signature(workspace: Workspace) -> dict[str, Any]:
+    return {"time": clock.now(), "user": workspace.user}
 
 
 def title_of(workspace: Workspace, subject: Subject) -> str:
@@ -30,4 +29,4 @@ def insert(workspace: Workspace, table: str, values: Mapping[str, Any]) -> int:
     """Returns the new record's number."""
     statement = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
     with workspace.write():
-        return int(workspace.db.execute(statement, tuple(values.values())).lastrowid or 0)
+        return workspace.insert(statement, tuple(values.values()))

@@ -1,5 +1,8 @@
 """The workspace format. Each migration makes the next format version."""
 
+from contextlib import closing
+from functools import cache
+
 from sqlite_utils import Database, Migrations
 
 from fraudlab.domain.merchant_names import cleaned_name
@@ -257,3 +260,24 @@ def version_3(db: Database) -> None:
     for step in STEPS:
         step(db)
     db.execute("UPDATE workspace SET revision = lower(hex(randomblob(16)))")
+
+
+def bring_up_to_date(db: Database) -> None:
+    migrations.apply(db)
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def blank_database() -> closing[Database]:
+    """A new workspace in memory."""
+    db = Database(memory=True, execute_plugins=False)
+    bring_up_to_date(db)
+    return closing(db)
+
+
+@cache
+def tables() -> dict[str, dict[str, str]]:
+    """Each table's columns, with their types."""
+    with blank_database() as db:
+        own = (table for table in db.tables if not table.name.startswith(("_", "sqlite_")))
+        return {table.name: {column.name: column.type for column in table.columns} for table in own}

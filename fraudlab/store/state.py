@@ -16,4 +16,7 @@ def read_state(workspace: Workspace, key: str, default: Any = None) -> Any:
 
 def write_state(workspace: Workspace, key: str, value: Any) -> None:
     with workspace.write():
-        workspace.db.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", (key, json.dumps(value)))
+        workspace.db.execute(
+            "INSERT INTO state VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value",
+            (key, json.dumps(value)),
+        )

@@ -46,13 +46,17 @@ def file_ids(workspace: Workspace, rows: Array, own_only: bool = False) -> Seque
     """Each row's id as exported: the file's own, or else the row's number ("" with `own_only`)."""
     order = np.argsort(rows, kind="stable")
     ids = np.empty(len(rows), object)
+    # SQLite keeps the list's order by itself, and would sort it again.
+    in_order = "ORDER BY value" if workspace.shared else ""
     with workspace.read():
         for start in range(0, len(rows), _IDS_AT_ONCE):
             chosen = order[start : start + _IDS_AT_ONCE]
             ids[chosen] = json.loads(
                 workspace.value(
-                    """SELECT json_group_array(coalesce(file_id, iif(?, '', CAST(value AS TEXT))))
-                    FROM json_each(?) LEFT JOIN transactions ON row = value""",
+                    f"""SELECT json_group_array(id) FROM (
+                        SELECT coalesce(file_id, CASE WHEN ? = 1 THEN '' ELSE CAST(value AS TEXT) END) AS id
+                        FROM json_each(?) LEFT JOIN transactions ON row = value {in_order}
+                    ) AS ids""",
                     own_only,
                     json.dumps(rows[chosen].tolist()),
                 )

@@ -66,7 +66,7 @@ def add_ruling(
     """Each of the payments takes its entry in `verdicts`, where None takes back an earlier one."""
     values = subject_columns(subject) | {"summary": summary, "case_number": case, "outcome": outcome}
     with workspace.write():
-        signed, trained_at = signature(), (load_model_meta(workspace) or {}).get("verdicts_by") or 0
+        signed, trained_at = signature(workspace), (load_model_meta(workspace) or {}).get("verdicts_by") or 0
         # A verdict in the very second of a training comes after it, and must not count as taken in.
         if 0 <= trained_at - signed["time"] <= _SECONDS_AHEAD:
             signed["time"] = trained_at + 1
@@ -86,7 +86,7 @@ def read_rulings(workspace: Workspace) -> list[Ruling]:
     with workspace.read():
         found = workspace.db.execute(
             f"""SELECT {SUBJECT}, number, time, user, summary, case_number, outcome
-            FROM verdicts WHERE NOT undone ORDER BY number"""
+            FROM verdicts WHERE undone = 0 ORDER BY number"""
         ).fetchall()
     return [
         Ruling._make((number, Subject(card, kind, name), *rest, _verdict(workspace, outcome)))
@@ -98,7 +98,7 @@ def rulings_on(workspace: Workspace, case: int, rows: Collection[int]) -> list[i
     """The numbers of the standing verdicts on a case or on any of these payments."""
     with workspace.read():
         found = workspace.db.execute(
-            """SELECT number FROM verdicts WHERE NOT undone AND (case_number = ? OR number IN (
+            """SELECT number FROM verdicts WHERE undone = 0 AND (case_number = ? OR number IN (
                 SELECT verdict FROM verdict_payments WHERE row IN (SELECT value FROM json_each(?))))""",
             (case, json.dumps(list(rows))),
         )
@@ -115,7 +115,7 @@ def read_labels(workspace: Workspace) -> list[Label]:
     with workspace.read():
         found = workspace.db.execute(
             """SELECT row, paid_at, amount, word, time, number FROM verdict_payments
-            JOIN verdicts ON number = verdict WHERE NOT undone ORDER BY number"""
+            JOIN verdicts ON number = verdict WHERE undone = 0 ORDER BY number"""
         )
         latest = {each[:3]: (_verdict(workspace, each[3]), *each[4:]) for each in found}
     labels = (Label._make((*payment, *given)) for payment, given in latest.items() if given[0])

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from fraudlab.domain import clock
-from fraudlab.store.audit import current_user
 from fraudlab.store.workspace import Workspace
 
 
@@ -22,7 +21,7 @@ def add_version(workspace: Workspace, name: str, preset: str, values: Mapping[st
     with workspace.write():
         workspace.db.execute(
             "INSERT INTO settings_versions VALUES (?, ?, ?, ?, ?)",
-            (name, preset, json.dumps(dict(values)), clock.now(), current_user()),
+            (name, preset, json.dumps(dict(values)), clock.now(), workspace.user),
         )
 
 
@@ -34,7 +33,9 @@ def delete_version(workspace: Workspace, name: str) -> None:
 def read_versions(workspace: Workspace) -> list[Version]:
     """Oldest first."""
     with workspace.read():
-        found = workspace.db.execute("SELECT * FROM settings_versions ORDER BY rowid").fetchall()
+        found = workspace.db.execute(
+            "SELECT name, preset, settings, time, user FROM settings_versions ORDER BY rowid"
+        ).fetchall()
     try:
         return [
             Version(name, preset, dict(json.loads(text)), time, user)

@@ -1,27 +1,38 @@
 """Opening a workspace, and the transactions that keep it whole."""
 
+import getpass
 import sqlite3
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
+from importlib.util import find_spec
+from os import PathLike
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from sqlite_utils import Database
 
 from fraudlab.domain.errors import ReadOnlyError, WorkspaceError
 from fraudlab.store import schema
 from fraudlab.store.connecting import checkpoint_if_due, connect, log_of, make_safe, place_warnings
+from fraudlab.store.rights import Role
+from fraudlab.system.addresses import Address, locate
 from fraudlab.system.atomic_files import is_workspace, replacing
 from fraudlab.system.cautions import caution
+
+if TYPE_CHECKING:
+    from fraudlab.store.server import ServerWorkspace
 
 PATIENCE = 60.0
 """Seconds that a write waits for another program's write to end."""
 
 
 class Workspace:
-    """One connection to a workspace file. Open one for each thread."""
+    """One connection to a workspace file. Open one for each thread. `ServerWorkspace` is the same on PostgreSQL."""
+
+    shared = False
+    """Whether it is on a server."""
 
     identity: str
     """Made when the workspace was, and shared by its copies. Any thread may read it."""
@@ -29,12 +40,19 @@ class Workspace:
     def __init__(self, path: Path, db: Database) -> None:
         self.path = path
         self.db = db
+        self.user, self.role = current_user(), Role.LEAD
+        self.commits = 0
+        """How many writes a server has confirmed."""
+        self.keep_waiting: Callable[[], bool] | None = None
+        """Asked while a server that went away in a commit stays away. Without it, `PATIENCE` decides."""
         self._writing = False
 
     @classmethod
-    def open(cls, path: Path | str, create: bool = False) -> Self:
+    def open(cls, path: PathLike[str] | str, create: bool = False) -> "Workspace":
         """A read-only file opens too, and refuses at the first write."""
-        path = Path(path)
+        path = locate(path)
+        if isinstance(path, Address):
+            return _server(path).at(path, create, PATIENCE)
         if path.is_dir():
             raise WorkspaceError(f"{path} is a folder. Name a workspace file.")
         if not path.exists():
@@ -127,6 +145,31 @@ class Workspace:
             rows = self.db.execute(query, parameters).fetchall()
         return rows[0][0] if rows else None
 
+    def insert(self, statement: str, values: Sequence[Any]) -> int:
+        """Runs an INSERT of one record, and returns its number."""
+        return int(self.db.execute(statement, values).lastrowid or 0)
+
+    def append(self, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+        """Adds many rows of plain numbers and texts."""
+        marks = ", ".join("?" * len(columns))
+        self.db.conn.executemany(f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({marks})", rows)
+
+    def tables(self) -> dict[str, dict[str, str]]:
+        """Each table's columns, with their types."""
+        return schema.tables()
+
+    def require(self, role: Role, act: str) -> None:
+        """The server would refuse too. This says so before any long work, and in better words."""
+        if self.role < role:
+            who = "a lead" if role is Role.LEAD else "an analyst or a lead"
+            raise ReadOnlyError(f"Only {who} may {act}, and {self.user} has the role of {self.role.word}.")
+
+    def compact(self) -> bool:
+        """Writes the tables anew, without what was deleted. False if only their owner on the server may."""
+        with _explained(self.path):
+            self.db.execute("VACUUM")
+        return True
+
     def verify(self) -> None:
         """Reads every page. The cache can hide damage, which must not be built on or copied."""
         if self.value("PRAGMA quick_check(1)") != "ok":
@@ -156,9 +199,17 @@ class Workspace:
         return _damaged(self.path)
 
     def save_copy(self, path: Path | str) -> None:
-        """A complete copy in one file, safe to take while others write."""
-        path = Path(path)
-        if path.exists() and path.samefile(self.path):
+        """A complete copy in one file or in an empty database, safe to take while others write."""
+        path = locate(path)
+        if self.shared:
+            # Others may not see a first review, and their copy would lack it.
+            self.require(Role.LEAD, "copy the workspace")
+        if isinstance(path, Address):
+            self.verify()
+            with _server(path)(path, PATIENCE) as target, self.read():
+                target.fill_from(self.db)
+            return
+        if path.exists() and not self.shared and path.samefile(self.path):
             raise WorkspaceError(f"{path} is the workspace itself. Choose another name for the copy.")
         if path.exists() and not is_workspace(path):
             raise WorkspaceError(f"{path} exists and is not a workspace. Choose another name for the copy.")
@@ -166,7 +217,10 @@ class Workspace:
             raise WorkspaceError(f"{path} is in use. Close it, or choose another name for the copy.")
         self.verify()
         with replacing(path) as draft, _explained(path), closing(sqlite3.connect(draft)) as copy, self.read():
-            self.db.conn.backup(copy)
+            self._fill_file(copy)
+
+    def _fill_file(self, copy: sqlite3.Connection) -> None:
+        self.db.conn.backup(copy)
 
     def _bring_up_to_date(self, create: bool) -> None:
         version = self._format_version(create)
@@ -177,9 +231,7 @@ class Workspace:
         else:
             self._start_write_ahead_log()
         with self.write():
-            schema.migrations.apply(self.db)
-            self.db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
-            self.db.execute(f"PRAGMA user_version = {schema.FORMAT_VERSION}")
+            schema.bring_up_to_date(self.db)
 
     def _format_version(self, create: bool) -> int:
         with self.read():
@@ -209,6 +261,24 @@ class Workspace:
                 if error.sqlite_errorcode != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
                     raise
                 time.sleep(0.02)
+
+
+def current_user() -> str:
+    """This computer's user. What is stored is signed by `Workspace.user`, which on a server is the login."""
+    try:
+        return getpass.getuser()
+    except (OSError, KeyError, ImportError):
+        return "unknown"
+
+
+def _server(address: Address) -> type["ServerWorkspace"]:
+    if not find_spec("psycopg"):
+        raise WorkspaceError(
+            f'{address} is on PostgreSQL, which needs an extra: pip install "fraudlab[team]".'
+        )
+    from fraudlab.store.server import ServerWorkspace
+
+    return ServerWorkspace
 
 
 @contextmanager

@@ -1,5 +1,3 @@
-import shutil
-
 import pytest
 
 from fraudlab.store.workspace import Workspace
@@ -12,6 +10,8 @@ def untouched_workspace(tmp_path_factory):
 
 
 @pytest.fixture
-def workspace(untouched_workspace, tmp_path):
-    with Workspace.open(shutil.copy(untouched_workspace, tmp_path)) as opened:
+def workspace(untouched_workspace, location):
+    with Workspace.open(untouched_workspace) as untouched:
+        untouched.save_copy(location)
+    with Workspace.open(location) as opened:
         yield opened

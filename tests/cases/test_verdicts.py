@@ -17,7 +17,7 @@ from fraudlab.engine.decisions import decide
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import CHECKS
 from fraudlab.exports.casework import audit_table, cases_table
-from fraudlab.store.audit import current_user, read_audit
+from fraudlab.store.audit import read_audit
 from fraudlab.store.cases import case_settings
 from fraudlab.store.verdicts import Verdict
 from fraudlab.workflows.importing.imports import import_files, undo_import
@@ -91,7 +91,7 @@ def test_undo_brings_back_what_stood_before_and_the_audit_trail_keeps_both(works
     assert (spree(workspace).status, labels(workspace)) == (Status.OPEN, {})
     entries = read_audit(workspace)[-4:]
     assert [entry.action for entry in entries] == ["verdict", "verdict", "verdict undone", "verdict undone"]
-    assert {entry.user for entry in entries} == {current_user()}
+    assert {entry.user for entry in entries} == {workspace.user}
     assert audit_table(workspace)["detail"][-1] == "411111******1111. Fraud: case 1, 6–8 Mar 2023"
 
 

@@ -4,5 +4,5 @@ from tests.importing.desk import Desk
 
 
 @pytest.fixture
-def desk(tmp_path):
-    return Desk(tmp_path)
+def desk(tmp_path, location):
+    return Desk(tmp_path, location)

@@ -10,14 +10,15 @@ from fraudlab.store.cache import folder_of
 from fraudlab.store.events import read_events
 from fraudlab.store.transactions import file_ids, load_transactions
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.addresses import Address
 from fraudlab.workflows.importing.imports import ImportOptions, import_files
 from fraudlab.workflows.importing.preview import preview_file
 
 
 class Desk:
-    def __init__(self, folder):
+    def __init__(self, folder, workspace=None):
         self.folder = folder
-        self.workspace = folder / "desk.fraudlab"
+        self.workspace = workspace or folder / "desk.fraudlab"
 
     def file(self, content, name="export.csv"):
         path = self.folder / name
@@ -38,6 +39,9 @@ class Desk:
 
     def rows(self, columns="card, time, amount"):
         """As any SQLite tool would show them, in the order in which they were read."""
+        if isinstance(self.workspace, Address):
+            with Workspace.open(self.workspace) as workspace:
+                return workspace.db.execute(f"SELECT {columns} FROM readable_transactions").fetchall()
         with closing(sqlite3.connect(self.workspace)) as connection:
             return connection.execute(f"SELECT {columns} FROM readable_transactions").fetchall()
 

@@ -28,9 +28,9 @@ def peek(workspace, name, key):
 
 
 @pytest.fixture
-def workspace(tmp_path, monkeypatch):
+def workspace(tmp_path, monkeypatch, location):
     monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path / "home"))
-    with Workspace.open(tmp_path / "w", create=True) as opened:
+    with Workspace.open(location, create=True) as opened:
         yield opened
 
 

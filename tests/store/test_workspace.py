@@ -22,18 +22,25 @@ def path(tmp_path):
         return workspace.path
 
 
+@pytest.fixture
+def either(location):
+    with Workspace.open(location, create=True) as workspace:
+        write_state(workspace, "n", 1)
+    return location
+
+
 def sql(path, statement):
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         return connection.execute(statement).fetchall()
 
 
-def test_a_nested_write_fails_alone_and_an_outer_one_takes_all_with_it(path):
+def test_a_nested_write_fails_alone_and_an_outer_one_takes_all_with_it(either):
     def fail_after(work):
         with pytest.raises(ZeroDivisionError), workspace.write():
             work()
             raise ZeroDivisionError
 
-    with Workspace.open(path) as workspace:
+    with Workspace.open(either) as workspace:
         with workspace.write():
             write_state(workspace, "n", 2)
             fail_after(lambda: write_state(workspace, "n", 3))
@@ -41,30 +48,31 @@ def test_a_nested_write_fails_alone_and_an_outer_one_takes_all_with_it(path):
         assert read_state(workspace, "n") == 2
 
 
-def test_a_read_sees_one_state_while_another_connection_writes(path):
-    with Workspace.open(path) as reader, Workspace.open(path) as writer:
+def test_a_read_sees_one_state_while_another_connection_writes(either):
+    with Workspace.open(either) as reader, Workspace.open(either) as writer:
         with reader.read():
             write_state(writer, "n", 2)
             assert read_state(reader, "n") == 1
         assert read_state(reader, "n") == 2
 
 
-def test_writers_that_create_and_use_one_workspace_at_once_lose_nothing(tmp_path):
+def test_writers_that_create_and_use_one_workspace_at_once_lose_nothing(location):
     def count(_):
-        with Workspace.open(tmp_path / "w", create=True) as workspace, workspace.write():
+        with Workspace.open(location, create=True) as workspace, workspace.write():
             write_state(workspace, "n", read_state(workspace, "n", 0) + 1)
 
     with ThreadPoolExecutor(4) as pool:
         list(pool.map(count, range(20)))
-    assert sql(tmp_path / "w", "SELECT value FROM state") == [("20",)]
+    with Workspace.open(location) as workspace:
+        assert read_state(workspace, "n") == 20
 
 
-def test_a_busy_workspace_says_so(path, monkeypatch):
+def test_a_busy_workspace_says_so(either, monkeypatch):
     monkeypatch.setattr(workspace_module, "PATIENCE", 0.01)
     with (
-        Workspace.open(path) as first,
+        Workspace.open(either) as first,
         first.write(),
-        Workspace.open(path) as second,
+        Workspace.open(either) as second,
         pytest.raises(WorkspaceError, match="busy"),
     ):
         write_state(second, "n", 2)
@@ -106,13 +114,13 @@ def test_a_file_that_cannot_be_used_is_named_and_left_untouched(path, spoil, wor
     assert [file.read_bytes() for file in path.parent.iterdir()] == [before]
 
 
-def test_a_copy_taken_during_a_write_holds_what_was_committed(path):
-    with Workspace.open(path) as workspace, Workspace.open(path) as writer:
+def test_a_copy_taken_during_a_write_holds_what_was_committed(either, tmp_path):
+    with Workspace.open(either) as workspace, Workspace.open(either) as writer:
         write_state(writer, "n", 2)
         with writer.write():
             write_state(writer, "n", 3)
-            workspace.save_copy(path.with_name("copy"))
-    with Workspace.open(path.with_name("copy")) as copy:
+            workspace.save_copy(tmp_path / "copy")
+    with Workspace.open(tmp_path / "copy") as copy:
         assert read_state(copy, "n") == 2
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QWheelEvent
@@ -127,4 +126,4 @@ def _change_roles(roles: dict[str, str], workspace: Workspace) -> list[str]:
     """Polars loads here, off the window's thread."""
     from fraudlab.workflows.importing.roles import change_roles
 
-    return change_roles(Path(workspace.path), roles)
+    return change_roles(workspace.path, roles)

@@ -28,8 +28,8 @@ from fraudlab.gui.widgets.words import (
     status_colour,
     when,
 )
-from fraudlab.store.audit import current_user
 from fraudlab.store.notes import Note
+from fraudlab.store.workspace import current_user
 from fraudlab.version import VERSION
 
 MOST_EXPLAINED_IN_FULL = 10

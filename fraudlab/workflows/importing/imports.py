@@ -25,6 +25,7 @@ from fraudlab.store.kept import read_kept
 from fraudlab.store.models import drop_model
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.addresses import locate, may_hold_data
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.advice import advice_to_train, reason_to_train
 from fraudlab.workflows.importing import read_ahead
@@ -124,9 +125,9 @@ def import_files(
     from fraudlab.workflows.importing.merge import Merge
 
     each = [options] * len(files) if isinstance(options, ImportOptions) else options
-    statements, skipped, learnt = _read_all(Path(workspace), files, each, portion(progress, 0, _READING))
+    statements, skipped, learnt = _read_all(locate(workspace), files, each, portion(progress, 0, _READING))
     reports = []
-    with _opened_or_made(Path(workspace)) as opened, opened.write(), opened.verifying():
+    with _opened_or_made(locate(workspace)) as opened, opened.write(), opened.verifying():
         for number in replacing:
             imports.undo(opened, number)
         merge, revision, model = Merge(opened), opened.revision, sound_model(opened, with_arrays=False)
@@ -190,14 +191,14 @@ def set_aside_rows(workspace: Path, number: int | None = None) -> list[SetAsideR
 
 def known_layouts(workspace: Path | None, remember: bool) -> remembered.Layouts:
     known = remembered.read_own_layouts() if remember else {}
-    if workspace and workspace.is_file() and workspace.stat().st_size:
+    if workspace and may_hold_data(workspace):
         with Workspace.open(workspace, create=True) as opened:
             known |= _stored_layouts(opened)
     return known
 
 
 def stored_columns(workspace: Path | None) -> list[Kept]:
-    if not (workspace and workspace.is_file() and workspace.stat().st_size):
+    if not (workspace and may_hold_data(workspace)):
         return []
     with Workspace.open(workspace, create=True) as opened:
         return read_kept(opened)

@@ -13,6 +13,7 @@ from fraudlab.importing.options import ImportOptions, merged_mapping
 from fraudlab.store import imports as stored_imports
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
+from fraudlab.system.addresses import may_hold_data
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.workflows.importing.imports import ImportReport, import_files
 
@@ -100,7 +101,7 @@ def pull(
 
 def _saved(path: Path) -> dict[str, Any]:
     """Without the marks of undone imports, so that their rows are fetched again."""
-    if not (path.is_file() and path.stat().st_size):
+    if not may_hold_data(path):
         return {}
     with Workspace.open(path) as workspace, workspace.read():
         saved = read_state(workspace, _STATE, {})
