@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fraudlab.detectors.contract import Detector
-from fraudlab.domain.clock import period_around
+from fraudlab.domain.clock import DAY, NEVER, end_of_day, period_around, period_of
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.decisions import Alerts, Decisions
 from fraudlab.engine.profiles import profiles_of
@@ -44,6 +44,19 @@ class CardView:
         """As `profile`, for the period that starts then: it keeps the one that judged its first payment."""
         rows, end = self.decisions.rows, period_around(start)[1]
         return self._trained(int(rows.time[rows.spending & (rows.time >= start)].min(initial=end)))
+
+    def week_classes(self, starts: Array) -> Array:
+        """The trend class of the periods that start then, each by its `week_profile`, but by none after the cursor."""
+        scored, rows = self.decisions.scored, self.decisions.rows
+        period, _, last_day = period_of(starts // DAY)
+        paid = np.append(rows.time[rows.spending], NEVER)
+        times = np.minimum(paid[np.searchsorted(paid, starts)], end_of_day(last_day * DAY))
+        times = np.where(starts <= self.cursor.time, times, self.cursor.time)
+        trainings, classes = training_of(times, scored.context), np.zeros(len(starts), np.int8)
+        for training in np.unique(trainings):
+            own = trainings == training
+            classes[own] = self._trained(int(times[own][0]))["trend_classes"][0, period[own]]
+        return classes
 
     def profiles_judging(self, detector: Detector, positions: Array) -> Arrays:
         """The detector's profile for each of these payments, stacked. A new card's changes as it forms."""

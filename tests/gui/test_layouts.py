@@ -177,7 +177,7 @@ def test_what_abstains_on_the_whole_workspace_folds_away_and_says_why(qtbot, new
     )
     feed = shown(window, Feed).table
     columns = [field.title for place, field in enumerate(feed.fields) if not feed.isColumnHidden(place)]
-    assert "device_id" in columns and not {"HMM p", "HMM drop", "Probability"} & set(columns)
+    assert "device_id" in columns and not {"HMM probability", "HMM drop", "Probability"} & set(columns)
     assert [lane.title for lane in shown(window, WeekPanel).plot.week.payments.lanes] == [
         "Rule score",
         "Card score",

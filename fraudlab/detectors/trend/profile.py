@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 from enum import IntEnum
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -91,27 +92,55 @@ def _typical_days(payments: Transactions, bounds: Array) -> Array:
     return quantile_by_card(sorted_by_card(totals[totals > 0], days), days, 0.5)
 
 
+class _Years(NamedTuple):
+    """A card's weeks as [year, period, day], and for each period the centres that they are compared with."""
+
+    seen: Array
+    by_date: Array
+    by_weekday: Array
+    mean: Array
+    ranked: Array
+
+    @classmethod
+    def of(cls, card: Transactions, until: int) -> Self:
+        years = range(to_datetime(card.time[0]).year, to_datetime(until).year + 1)
+        totals = yearly_totals(card, years[0], years[-1])
+        starts = np.array([new_year(year) for year in years])[:, None] + 7 * np.arange(PERIODS)
+        seen = _observed(starts, int(card.day[0]), until // DAY)
+        by_date = totals[:, : 7 * PERIODS].reshape(len(years), PERIODS, 7) * seen[..., None]
+        weeks = np.take_along_axis(by_date, (np.arange(7) - weekday(starts)[..., None]) % 7, -1)
+        share = (len(years) / np.maximum(seen.sum(axis=0), 1))[:, None]
+        return cls(seen, by_date, weeks, weeks.mean(axis=0) * share, aligned_average(weeks) * share)
+
+    def spreads(self) -> Array:
+        """How far each period's years lie from their centre: day by day, and with the days in their best order."""
+        weeks = self.by_weekday
+        distances = np.array(
+            [np.linalg.norm(weeks - self.mean, axis=-1), permuted_distance(weeks, self.ranked)]
+        )
+        return np.sqrt((distances**2 * self.seen).sum(axis=1) / np.maximum(self.seen.sum(axis=0), 1))
+
+
+def relative_spreads(card: Transactions, until: int) -> Array:
+    """[stable or permuted, period] -> what training compares with the tolerance. NaN where it cannot be measured."""
+    card = card[card.paid_by(until) & (card.labels_known_by(until) != 1)]
+    if not len(card):
+        return np.full((2, PERIODS), np.nan)
+    years = _Years.of(_without_others(card, card.currency[in_usual_currency(card, card.spending)][:1]), until)
+    sizes = np.linalg.norm([years.mean, years.ranked], axis=-1)
+    return years.spreads() / np.where((sizes > 0) & (years.seen.sum(axis=0) >= 2), sizes, np.nan)
+
+
 def _classify(card: Transactions, until: int, tolerance: float, profile: Arrays) -> None:
     """Fills in one card's profile."""
-    years = range(to_datetime(card.time[0]).year, to_datetime(until).year + 1)
-    totals = yearly_totals(card, years[0], years[-1])
-    starts = np.array([new_year(year) for year in years])[:, None] + 7 * np.arange(PERIODS)
-    seen = _observed(starts, int(card.day[0]), until // DAY)
-    by_date = totals[:, : 7 * PERIODS].reshape(len(years), PERIODS, 7) * seen[..., None]
-    weeks = np.take_along_axis(by_date, (np.arange(7) - weekday(starts)[..., None]) % 7, -1)
+    seen, by_date, weeks, mean, ranked = years = _Years.of(card, until)
     count = seen.sum(axis=0)
-    share = (len(years) / np.maximum(count, 1))[:, None]
-    mean, ranked = weeks.mean(axis=0) * share, aligned_average(weeks) * share
 
     classes = profile["trend_classes"]
     classes[count >= 2] = np.where(mean.any(axis=1), TrendClass.UNPREDICTABLE, TrendClass.IDLE)[count >= 2]
-    stages = (
-        (TrendClass.STABLE, weeks, mean, np.linalg.norm(weeks - mean, axis=-1)),
-        (TrendClass.PERMUTED, np.sort(weeks), ranked, permuted_distance(weeks, ranked)),
-    )
-    for found, points, centres, distance in stages:
+    stages = (TrendClass.STABLE, weeks, mean), (TrendClass.PERMUTED, np.sort(weeks), ranked)
+    for (found, points, centres), spread in zip(stages, years.spreads(), strict=True):
         remaining = classes == TrendClass.UNPREDICTABLE
-        spread = np.sqrt((distance**2 * seen).sum(axis=0) / np.maximum(count, 1))
         close = remaining & (spread <= tolerance * np.linalg.norm(centres, axis=1))
         if close.any():
             classes[close & _years_share_a_cluster(points, seen & close, centres[close], tolerance)] = found

@@ -1,14 +1,17 @@
-"""The selected card: its heading, the reasons for the selected payment's alert, and its years."""
+"""The selected card: its name, what happened in a sentence, and the reasons for the selected payment's alert."""
 
+from PySide6.QtWidgets import QSizePolicy
+
+from fraudlab.cases.case import Case, case_at
+from fraudlab.cases.summary import summary
 from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import reasons_by
-from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.widgets.basics import Line, column, row, set_colour
+from fraudlab.gui.widgets.basics import Line, column, row, set_colour, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.theme import colours
 from fraudlab.gui.widgets.words import RISK_HELP
@@ -19,21 +22,34 @@ def card_actions(desk: Desk) -> list[Panel]:
     return [resolve(name)(desk) for name in catalogue.CARD_ACTIONS if not desk.presenting]
 
 
+def case_in_view(desk: Desk) -> Case | None:
+    """Also on a card that the window chose, on which no verdict can be given yet."""
+    queue, selection = desk.caseload.queue, desk.selection
+    if desk.caseload.begun or queue is None:
+        return desk.caseload.current
+    time = None if selection.payment is None else int(desk.view.rows.time[selection.payment])
+    index = case_at(queue, selection.card, selection.week, time, None)
+    return None if index is None else Case(queue, index)
+
+
 class CardPage(Panel):
+    follows = Change.CARD | Change.QUEUE
     pace = 200
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(), Line()
+        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(faint=True), Line()
+        self.lead = Line(bold=True, scale=1.1)
         self.standing.setAccessibleDescription(RISK_HELP)
         header = column(
             row(self.name, self.standing, *card_actions(desk), spacing=10, grow=self.standing),
-            self.reason,
+            row(self.lead, self.reason, spacing=10, grow=self.reason),
             spacing=0,
         )
         header.setContentsMargins(2, 2, 0, 0)
-        year = YearPanel(desk)
-        self.setLayout(column(header, year, spacing=2, grow=year))
+        # The reasons are in the Why tab too, so they give way to the sentence.
+        self.reason.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setLayout(header)
 
     def refresh(self, change: Change) -> None:
         view, payment = self.desk.view, self.desk.selection.payment
@@ -42,8 +58,8 @@ class CardPage(Panel):
         if riskiest is None:
             self.standing.setText("no payment under review")
         else:
-            in_all = f"{counted(alerts, 'alert')} in all" if alerts else "no alerts"
-            self.standing.setText(f"highest risk {risk_words(view.values('risk')[riskiest])}  ·  {in_all}")
+            total = f"{counted(alerts, 'alert')} in total" if alerts else "no alerts"
+            self.standing.setText(f"highest risk {risk_words(view.values('risk')[riskiest])}  ·  {total}")
         reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
         if reasons:
             self.reason.setText(reason_words(reasons))
@@ -52,3 +68,8 @@ class CardPage(Panel):
                 "No payment in this week" if payment is None else "No alert on the selected payment"
             )
         set_colour(self.reason, colours().alert if reasons else colours().faint)
+        case = case_in_view(self.desk)
+        sentence = summary(case, not self.desk.labels_hidden) if case else ""
+        self.lead.setText(sentence.rpartition("; this ")[0] or sentence)
+        self.lead.setToolTip(tip(sentence))
+        self.lead.setVisible(bool(case))

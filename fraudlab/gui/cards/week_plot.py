@@ -1,31 +1,40 @@
-"""A week on one time axis: its payments over each day's total, profile and limit, and a lane for each score."""
+"""A week on one time axis: its payments over each day's total, profile and limit, and a lane for each score.
+
+The wheel zooms and a drag pans, all lanes together.
+"""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property, partial
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView
-from fraudlab.domain.clock import DAY, WEEKDAYS, to_datetime, weekday
+from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Array
-from fraudlab.explore.lanes import RISK, Lane, WeekLanes
+from fraudlab.explore.lanes import BURST_GAP, RISK, Lane, WeekLanes, run_around
+from fraudlab.gui.cards.time_axis import Span, clock_ticks, day_name
 from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.plot import DASHED, SOLID, Canvas, Mark, line_pen, paint_marks, short_number
 
 FAR_LIMIT = 2.5
 """A limit more than this many times all else is left off the scale, or the week itself would vanish."""
 
-AMOUNT_LANES = 2.4
+AMOUNT_LANES = 2.2
 """The amounts get as much height as so many score lanes."""
 
 # In pixels at ordinary type.
-TITLES, SCALES, AXIS, INSET, REACH, MARK_ROOM = 100, 36, 17, 6, 14, 4
+TITLES, SCALES, AXIS, INSET, REACH, MARK_ROOM, TICK_ROOM = 106, 38, 17, 5, 14, 4, 76
+CROWD_GAP, CROWD = 5, 3
+"""So many payments, each within so many pixels of the next, are a crowd. Their number is written beside them."""
+WHEEL_ZOOM = 1.4
 
 _PROFILES = {
     TrendClass.STABLE: "usual",
@@ -53,7 +62,7 @@ class Week:
     """The replay's cursor, in days from the start of the week."""
     others: Others | None = None
 
-    @property
+    @cached_property
     def top(self) -> float:
         """The amount at the top of the scale."""
         limit = self.totals.limit
@@ -64,15 +73,75 @@ class Week:
 
 
 class WeekPlot(Canvas):
+    zoomed = Signal()
+
     def __init__(self) -> None:
         super().__init__("The week, payment by payment")
         self.week: Week | None = None
         self.marks_shown: list[Mark] = []
-        self.setMinimumHeight(theme.px(130))
+        self._span: Span | None = None
+        self._grabbed: tuple[float, Span] | None = None
+        self.setMinimumHeight(theme.px(110))
+
+    @property
+    def span(self) -> Span:
+        """What is in view."""
+        return self._span or Span(0, self.week.totals.length if self.week else 7)
+
+    @property
+    def is_zoomed(self) -> bool:
+        return self._span is not None
+
+    def show_span(self, span: Span | None) -> None:
+        """None shows the whole week."""
+        days = self.week.totals.length if self.week else 7
+        self._span = span.within(days) if span and span.length < days else None
+        self.viewport().update()
+        self.zoomed.emit()
+
+    def zoom(self, factor: float) -> None:
+        """Around the selected payment, if that is in view."""
+        span, week = self.span, self.week
+        at = float(week.payments.days[week.selected]) if week and week.selected is not None else -1
+        self.show_span(
+            span.zoomed(factor, at if span.start <= at <= span.end else span.start + span.length / 2)
+        )
+
+    def burst(self, at: int) -> slice:
+        """The payments close in time to this one."""
+        return run_around(self.week.payments.days, at, BURST_GAP / DAY) if self.week else slice(0)
+
+    def zoom_to_burst(self, at: int) -> None:
+        if self.week:
+            days = self.week.payments.days[self.burst(at)]
+            self.show_span(Span.around(float(days.min()), float(days.max())))
+
+    @guarded
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        turn, span = event.angleDelta(), self.span
+        moved = span.moved(-turn.x() / 1200 * span.length)
+        self.show_span(moved.zoomed(WHEEL_ZOOM ** (turn.y() / 120), self._days_at(event.position().x())))
+        event.accept()
+
+    @guarded
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._grabbed = event.position().x(), self.span
+        super().mousePressEvent(event)
+
+    @guarded
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._grabbed and self.is_zoomed and event.buttons() & Qt.MouseButton.LeftButton:
+            x, span = self._grabbed
+            self.show_span(span.moved(self._days_at(x) - self._days_at(event.position().x())))
+        super().mouseMoveEvent(event)
 
     def draw(self, week: Week) -> None:
         """Repaints only the bands that differ, since a slider's move leaves most of them as they were."""
         before, self.week = self.week, week
+        if self.is_zoomed and week.selected is not None and before and before.selected != week.selected:
+            span, at = self.span, float(week.payments.days[week.selected])
+            if not span.start <= at <= span.end:
+                self.show_span(span.moved(at - span.start - span.length / 2))
         if before is None or not _same_frame(before, week):
             self.marks_shown = _key(week)
             self.viewport().update()
@@ -94,18 +163,47 @@ class WeekPlot(Canvas):
         edges = [0, *(round(height * (AMOUNT_LANES + place)) for place in range(lanes + 1))]
         return [QRect(0, top, width, bottom - top) for top, bottom in pairwise(edges)]
 
+    @property
+    def _room(self) -> int:
+        """The width of the time axis."""
+        return max(self.width() - theme.px(TITLES + SCALES), 1)
+
     def x_of(self, days: Array | float) -> Array:
-        length = self.week.totals.length if self.week else 7
-        return theme.px(TITLES) + np.asarray(days) * (self.width() - theme.px(TITLES + SCALES)) / length
+        span = self.span
+        return theme.px(TITLES) + (np.asarray(days) - span.start) * self._room / span.length
+
+    def _days_at(self, x: float) -> float:
+        return self.span.start + (x - theme.px(TITLES)) * self.span.length / self._room
 
     def day_at(self, point: QPointF) -> int | None:
-        day = int(np.floor((point.x() - self.x_of(0)) / (self.x_of(1) - self.x_of(0))))
-        return day if self.week and 0 <= day < self.week.totals.length else None
+        days = self._days_at(point.x())
+        return int(days) if self.week and self.span.start <= days < self.span.end else None
+
+    def lane_at(self, point: QPointF) -> Lane | None:
+        if not (week := self.week):
+            return None
+        lanes = zip(self._bands(week)[1:], week.payments.lanes, strict=True)
+        return next((lane for band, lane in lanes if band.contains(point.toPoint())), None)
 
     def payment_at(self, point: QPointF) -> int | None:
-        """The place of the nearest payment, if one is near."""
-        gaps = np.abs(self.x_of(self.week.payments.days) - point.x()) if self.week else np.zeros(0)
-        return int(gaps.argmin()) if len(gaps) and gaps.min() <= theme.px(REACH) else None
+        """The place of the nearest payment, if one is near. In a crowd, the height of the amounts tells them apart."""
+        if not (week := self.week) or not len(week.payments.days) or point.x() < theme.px(TITLES - MARK_ROOM):
+            return None
+        across = np.abs(self.x_of(week.payments.days) - point.x())
+        amounts = QRectF(self._bands(week)[0])
+        down = _amount_heights(week, amounts, week.payments.rows.amount) - point.y()
+        gaps = np.where(
+            across <= theme.px(REACH), np.hypot(across, down if amounts.contains(point) else 0), np.inf
+        )
+        return int(gaps.argmin()) if np.isfinite(gaps.min()) else None
+
+    def _clip_to_axis(self, painter: QPainter) -> None:
+        """What lies outside the span must not run into the titles and scales."""
+        spare = theme.px(MARK_ROOM)
+        area = QRect(theme.px(TITLES) - spare, 0, self._room + 2 * spare, self.height())
+        painter.setClipRect(
+            area, Qt.ClipOperation.IntersectClip if painter.hasClipping() else Qt.ClipOperation.ReplaceClip
+        )
 
     def paint_on(self, painter: QPainter) -> None:
         if not (week := self.week):
@@ -125,53 +223,61 @@ class WeekPlot(Canvas):
                 painter.restore()
 
     def _paint_days(self, painter: QPainter, week: Week, tops: list[int]) -> None:
-        colours, bottom, width = theme.colours(), tops[-1], self.width()
+        colours, bottom, first_day = theme.colours(), tops[-1], week.totals.first_day
         edges = self.x_of(np.arange(week.totals.length + 1)).round().tolist()
-        if week.now is not None and week.now < week.totals.length:
-            now = float(self.x_of(max(week.now, 0)))
-            painter.fillRect(QRectF(now, 0, edges[-1] - now, bottom), theme.tinted(colours.faint, 0.1))
-            painter.fillRect(QRectF(round(now), 0, 1, bottom), QColor(colours.text))
-        between_days, between_bands = theme.tinted(colours.line, 0.6), QColor(colours.line)
-        for x in edges:
-            painter.fillRect(int(x), 0, 1, bottom, between_days)
+        left, right = theme.px(TITLES), theme.px(TITLES) + self._room
+        timed = self.is_zoomed and bool(week.payments.rows.timed.any())
+        ticks = clock_ticks(self.span, first_day, self._room / theme.px(TICK_ROOM)) if timed else []
+        labels = [(float(self.x_of(place)), text) for place, text in ticks]
         for y in tops:
-            painter.fillRect(0, y, width, 1, between_bands)
+            painter.fillRect(0, y, self.width(), 1, QColor(colours.line))
+        painter.save()
+        self._clip_to_axis(painter)
+        if week.now is not None and week.now < self.span.end:
+            now = float(self.x_of(max(week.now, self.span.start)))
+            painter.fillRect(QRectF(now, 0, right - now, bottom), theme.tinted(colours.faint, 0.1))
+            painter.fillRect(QRectF(round(now), 0, 1, bottom), QColor(colours.text))
+        for x in (*edges, *(x for x, _ in labels)):
+            painter.fillRect(int(x), 0, 1, bottom, theme.tinted(colours.line, 0.6))
         if week.selected is not None:
             x, wide = float(self.x_of(week.payments.days[week.selected])), theme.px(9)
             painter.fillRect(QRectF(x - wide / 2, 0, wide, bottom), theme.tinted(colours.accent, 0.2))
-        if not self.is_exposed(QRect(0, bottom, width, theme.px(AXIS))):
-            return
+        painter.restore()
+        for place, (start, end) in enumerate(() if ticks else pairwise(np.clip(edges, left, right))):
+            if end - start > theme.px(24):
+                name = day_name(first_day + place, 3 if end - start > theme.px(42) else 1)
+                labels.append(((start + end) / 2, name))
         painter.setPen(QColor(colours.faint))
-        for place, (left, right) in enumerate(pairwise(edges)):
-            day = week.totals.first_day + place
-            name = WEEKDAYS[weekday(day)][: 3 if right - left > theme.px(42) else 1]
-            label = lettering(f"{name} {to_datetime(day * DAY).day}", self.TYPE)
-            label.paint(painter, (left + right) / 2, bottom + theme.px(AXIS) / 2, centred=True)
+        for x, text in labels:
+            lettering(text, self.TYPE).paint(painter, x, bottom + theme.px(AXIS) / 2, centred=True)
 
     def _paint_amounts(self, painter: QPainter, week: Week, x: Array, area: QRectF) -> None:
-        """On a square-root scale, so that ordinary payments stay visible beside a large one."""
         colours, totals, rows, top = theme.colours(), week.totals, week.payments.rows, week.top
-        bottom, height = area.bottom(), area.height() - theme.px(INSET + 2)
-
-        def y_of(amounts: Array | float) -> Array:
-            return bottom - np.sqrt(np.maximum(amounts, 0) / top) * height
-
+        bottom, y_of = area.bottom(), partial(_amount_heights, week, area)
         chosen = "" if week.selected is None else f"{rows.amount[week.selected]:,.2f}"
         self._paint_title(painter, area, "Amount", chosen)
         for amount in (top, top / 4):
             self._paint_scale(
                 painter, float(y_of(amount)), short_number(float(f"{amount:.2g}")), colours.faint
             )
-        lefts, width = self.x_of(np.arange(7) + 0.04), float(self.x_of(0.92) - self.x_of(0))
+        self._clip_to_axis(painter)
+        # A dashed line that ran far beyond the screen would take long to draw.
+        edges = self.x_of(np.arange(8)).clip(0, self.width())
+        lefts, widths = edges[:-1] + 2, np.diff(edges) - 4
         levels = y_of(np.array([totals.spent, totals.usual, totals.limit]))
-        shade = theme.tinted(colours.classes[totals.kind], 0.25)
+        strength = 0.12 if self.is_zoomed else 0.25
+        shade = theme.tinted(colours.classes[totals.kind], strength)
         pens = line_pen(colours.text), line_pen(colours.alert, DASHED)
-        for left, spent, usual, limit in zip(lefts.tolist(), *levels.tolist(), strict=True):
+        for left, width, spent, usual, limit in zip(
+            lefts.tolist(), widths.tolist(), *levels.tolist(), strict=True
+        ):
             floor = limit if spent < limit else spent
             if floor < bottom:
                 painter.fillRect(QRectF(left, floor, width, bottom - floor), shade)
             if spent < limit:
-                painter.fillRect(QRectF(left, spent, width, limit - spent), theme.tinted(colours.alert, 0.25))
+                painter.fillRect(
+                    QRectF(left, spent, width, limit - spent), theme.tinted(colours.alert, strength)
+                )
             for y, pen in zip((usual, limit), pens, strict=True):
                 if y >= 0:
                     painter.setPen(pen)
@@ -190,6 +296,16 @@ class WeekPlot(Canvas):
         )
         for mark, chosen_rows in _payment_marks(week):
             paint_marks(painter, mark, x[chosen_rows], y[chosen_rows])
+        self._paint_crowds(painter, x, y)
+
+    def _paint_crowds(self, painter: QPainter, x: Array, y: Array) -> None:
+        painter.setPen(QColor(theme.colours().text))
+        order, taken = np.argsort(x, kind="stable"), -np.inf
+        for crowd in np.split(order, np.flatnonzero(np.diff(x[order]) > theme.px(CROWD_GAP)) + 1):
+            if len(crowd) >= CROWD and (left := float(x[crowd].max()) + theme.px(6)) > taken:
+                label = lettering(f"×{len(crowd)}", self.TYPE)
+                label.paint(painter, left, max(float(y[crowd].min()) - theme.px(5), label.height / 2))
+                taken = left + label.width
 
     def _paint_lane(self, painter: QPainter, week: Week, lane: Lane, x: Array, area: QRectF) -> None:
         colours, inset = theme.colours(), theme.px(INSET)
@@ -200,16 +316,24 @@ class WeekPlot(Canvas):
 
         at, known = week.selected, ~np.isnan(lane.values)
         chosen = "" if at is None else lane.words(lane.values[at]) if known[at] else "no opinion"
-        colour = "" if at is None or not lane.flagged[at] else _flag(lane.alerting[at]).colour
+        colour = (
+            ""
+            if at is None or not lane.flagged[at]
+            else colours.alert
+            if lane.alerting[at]
+            else colours.warning
+        )
         self._paint_title(painter, area, lane.title, chosen, colour)
         x, y = x[known], y_of(lane.values[known])
+        if not isinstance(lane.limits, np.ndarray):
+            self._paint_scale(painter, float(y_of(lane.limits)), lane.words(lane.limits), colours.alert)
+        self._clip_to_axis(painter)
         painter.setPen(line_pen(colours.alert, DASHED))
         if isinstance(lane.limits, np.ndarray):
             self._paint_steps(painter, x, y_of(lane.limits[known]))
         else:
             level = float(y_of(lane.limits))
-            painter.drawLine(QLineF(float(self.x_of(0)), level, float(self.x_of(week.totals.length)), level))
-            self._paint_scale(painter, level, lane.words(lane.limits), colours.alert)
+            painter.drawLine(QLineF(0, level, self.width(), level))
         if (others := week.others) and lane.title == RISK:
             paint_marks(painter, _other_card(others), self.x_of(others.days), y_of(others.risks), 6)
         painter.setPen(line_pen(colours.accent))
@@ -226,6 +350,7 @@ class WeekPlot(Canvas):
         if not places:
             return
         edges = [places[0] - reach, *((a + b) / 2 for a, b in pairwise(places)), places[-1] + reach]
+        edges = np.clip(edges, 0, self.width()).tolist()
         for level, run in groupby(levels.tolist()):
             end = start + len(list(run))
             if not math.isnan(level):
@@ -235,8 +360,8 @@ class WeekPlot(Canvas):
     def _paint_title(self, painter: QPainter, area: QRectF, title: str, value: str, colour: str = "") -> None:
         """With the selected payment's value under it, if the lane has room."""
         colours, heading, middle = theme.colours(), lettering(title, self.TYPE), area.center().y()
-        line = heading.height - 1
-        both = bool(value) and area.height() >= 2 * line
+        line = heading.height - 2
+        both = bool(value) and area.height() >= 2 * line - 2
         painter.setPen(QColor(colours.faint))
         heading.paint(painter, theme.px(5), middle - both * line / 2)
         if both:
@@ -247,7 +372,12 @@ class WeekPlot(Canvas):
 
     def _paint_scale(self, painter: QPainter, y: float, text: str, colour: str) -> None:
         painter.setPen(QColor(colour))
-        lettering(text, self.TYPE).paint(painter, self.width() - theme.px(SCALES - 4), y)
+        lettering(text, self.TYPE).paint(painter, self.width() - theme.px(SCALES - 7), y)
+
+
+def _amount_heights(week: Week, area: QRectF, amounts: Array | float) -> Array:
+    """On a square-root scale, so that ordinary payments stay visible beside a large one."""
+    return area.bottom() - np.sqrt(np.maximum(amounts, 0) / week.top) * (area.height() - theme.px(INSET + 3))
 
 
 def _same_frame(one: Week, other: Week) -> bool:

@@ -8,16 +8,17 @@ from PySide6.QtWidgets import QToolTip
 
 from fraudlab.cases.case import Case
 from fraudlab.detectors.trend.profile import TrendClass
-from fraudlab.domain.clock import DAY, NEVER, date_words, period_around, to_datetime
+from fraudlab.domain.clock import DAY, NEVER, date_words, days_words, period_around, to_datetime
 from fraudlab.domain.parties import Party
 from fraudlab.domain.words import counted
 from fraudlab.explore.related import payments_of
+from fraudlab.explore.week_classes import class_words
 from fraudlab.gui.cards.party_plot import PartyPlot
 from fraudlab.gui.cards.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
-from fraudlab.gui.widgets.basics import Text, boxed, column, framed, link_button, row, tip
+from fraudlab.gui.widgets.basics import Line, boxed, column, framed, link_button, row, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.words import money_in_full, when
@@ -34,7 +35,7 @@ class YearPanel(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.plot, self.party_plot, self.key = YearPlot(), PartyPlot(), Key()
-        self.scale, self.whose = Text(faint=True, scale=0.92), link_button(self._open_party)
+        self.scale, self.whose = Line(faint=True, scale=0.92), link_button(self._open_party)
         self._fitted = False
         self._party: Party | None = None
         self._drawn: object = None
@@ -80,6 +81,9 @@ class YearPanel(Panel):
             times, self._fitted = desk.timeline.times, True
             self.plot.fit(int(times[len(times) // 100]), int(times[-1]))
         self.key.show_marks(self.plot.marks_shown)
+        self.plot.caption = (
+            f"{desk.card_name(view.card)}, {days_words(*view.rows.span)}" if view.arrived else ""
+        )
         self.scale.setText(self.plot.scale_words)
         self.scale.setToolTip(tip(SCALE_HELP))
 
@@ -89,6 +93,7 @@ class YearPanel(Panel):
         self.party_plot.draw(desk.decisions, positions, desk.labels, desk.selection.card, attack_end)
         self.whose.setText(desk.party_title(party).replace("&", "&&"))
         self.key.show_marks(self.party_plot.marks_shown)
+        self.party_plot.caption = f"{desk.party_title(party)}, {self.party_plot.scope_words}"
         self.scale.setText(self.party_plot.scope_words)
         self.scale.setToolTip(tip("Each mark is a payment, at its time and its amount."))
 
@@ -110,15 +115,17 @@ class YearPanel(Panel):
     def describe_day(self, time: int) -> str:
         view, moment = self.desk.view, to_datetime(time)
         day = moment.timetuple().tm_yday - 1
-        kind = TrendClass(view.profile["trend_classes"][0, DAY_PERIOD[day]]).name.lower()
-        lines = [f"{date_words(time)}: week {DAY_PERIOD[day] + 1}, {kind}"]
+        kind = TrendClass(self.plot.classes[self.plot.years.index(moment.year), DAY_PERIOD[day]])
+        lines = [f"{date_words(time)}: week {DAY_PERIOD[day] + 1}, {kind.name.lower()}"]
         if time <= min(view.cursor.time, view.decisions.scored.horizon):
             payments = int(((view.rows.day == time // DAY) & view.rows.spending).sum())
             total = self.plot.totals[self.plot.years.index(moment.year), day]
             lines.append(f"Spent {total:,.2f} in {counted(payments, 'payment')}")
             if alerts := int((view.alerts.end // DAY == time // DAY).sum()):
                 lines.append(counted(alerts, "alert"))
-        return "\n".join([*lines, self.plot.accessibleDescription()])
+        return "\n".join(
+            [*lines, class_words(view, period_around(time)[0], kind), self.plot.accessibleDescription()]
+        )
 
     def _hover(self, point: QPointF) -> None:
         if (time := self.plot.time_at(point)) is not None:

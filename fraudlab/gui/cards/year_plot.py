@@ -11,6 +11,7 @@ from fraudlab.domain.clock import DAY, MONTHS, PERIODS, new_year, to_datetime
 from fraudlab.domain.money import in_usual_currency
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.card_view import CardView
+from fraudlab.explore.week_classes import nearness
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Mark, Plot, pen
 from fraudlab.teaching.injection import injected
@@ -25,7 +26,7 @@ WIDTH = DAY_X[-1] + 1.5
 MONTH_STARTS = np.cumsum([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30])
 
 # Heights within a row.
-BAND, BASE, TALLEST, ALERT, CEILING = 0.07, 0.14, 0.76, 0.84, 0.95
+BAND, BASE, TALLEST, ALERT, CEILING = 0.07, 0.17, 0.73, 0.84, 0.95
 
 USUAL_HEIGHT = 0.4
 """The share of the tallest bar that the card's median day gets."""
@@ -37,7 +38,7 @@ SPARSE = 0.3
 
 # So that colour is not the only cue, the line under a period tells its class too.
 BANDS = {TrendClass.STABLE: SOLID, TrendClass.PERMUTED: DOTTED}
-TINT = 0.15
+TINT = 0.11
 
 
 def bar_heights(spent: Array) -> Array:
@@ -61,6 +62,8 @@ class YearPlot(Plot):
         colours = theme.colours()
         self.years = range(0)
         self.totals: Array = np.zeros((0, 366))
+        self.classes: Array = np.zeros((0, PERIODS), int)
+        """[year, period] -> the class by which that week is judged."""
         self.scale_words = ""
         self.marks_shown: list[Mark] = []
         self.setMouseEnabled(True, False)
@@ -76,9 +79,12 @@ class YearPlot(Plot):
         self._week.setOpts(pen=pen(colours.accent))
         self._bars = [self.bars(colour) for colour in colours.classes]
         self._bands = {
-            kind: self.line(colours.classes[kind], 2, style, connect="pairs", antialias=False)
+            kind: self.line(colours.classes[kind], 1, style, connect="pairs", antialias=False)
             for kind, style in BANDS.items()
         }
+        self._nearness = self.line(
+            colours.classes[TrendClass.UNPREDICTABLE], 1, connect="pairs", antialias=False
+        )
         self._alerts = self.marks(colours.alert, "t", 9)
         self._frauds = self.marks(colours.text, "x", 7)
         self._injected = self.marks(colours.injected, "star", 11)
@@ -92,12 +98,15 @@ class YearPlot(Plot):
         self.totals = totals = yearly_totals(_in_one_currency(view.rows), first, last)
         year, day = np.nonzero(totals > 0)
         spent, floors = totals[year, day], np.arange(len(self.years))[::-1]
-        heights, classes = TALLEST * bar_heights(spent), view.profile["trend_classes"][0]
+        starts = np.array([new_year(each) for each in self.years])[:, None] + 7 * np.arange(PERIODS)
+        heights = TALLEST * bar_heights(spent)
+        self.classes = classes = view.week_classes(starts.ravel() * DAY).reshape(starts.shape)
         width = 2.4 if len(spent) and len(spent) < SPARSE * (np.ptp(view.rows.day) + 1) else 1
         for kind, bars in enumerate(self._bars):
-            at = classes[DAY_PERIOD[day]] == kind
+            at = classes[year, DAY_PERIOD[day]] == kind
             bars.put(DAY_X[day[at]], y0=floors[year[at]] + BASE, height=heights[at], width=width)
         present = self._draw_periods(classes, scored.first_time, scored.horizon)
+        near = self._draw_nearness(view, starts)
         self.scale_words = (
             f"Typical day {_rounded(np.median(spent))}, top {_rounded(spent.max())}"
             if len(spent)
@@ -116,8 +125,19 @@ class YearPlot(Plot):
             Mark("alert", colours.alert, "t"),
             *([Mark("known fraud", colours.text, "x")] if len(frauds) else []),
             *([Mark("injected", colours.injected, "star")] if added.any() else []),
-            Mark("training ends", colours.faint, DASHED),
+            *([Mark("near a habit", colours.classes[TrendClass.UNPREDICTABLE], SOLID)] if near else []),
+            Mark("training renewed" if scored.model.reviews_all else "training ends", colours.faint, DASHED),
         ]
+
+    def _draw_nearness(self, view: CardView, starts: Array) -> bool:
+        """A line under each unpredictable week, which is as long as the week if it only just missed being a habit."""
+        scored = view.decisions.scored
+        within = (starts + 7 > scored.first_time // DAY) & (starts <= scored.horizon // DAY)
+        year, period = np.nonzero(within & (self.classes == TrendClass.UNPREDICTABLE))
+        lengths = 6.2 * np.nan_to_num(nearness(view, starts[year, period] * DAY))
+        ends = period[:, None] * STRIDE + 0.4 + lengths[:, None] * [0, 1]
+        self._nearness.setData(ends.ravel(), np.repeat(len(self.years) - 1 - year + BAND, 2))
+        return bool(lengths.any())
 
     def _draw_periods(self, classes: Array, first: int, last: int) -> list[TrendClass]:
         """A band for every period from the card's first payment on, spent in or not. Returns their classes."""
@@ -130,7 +150,7 @@ class YearPlot(Plot):
     def _draw_bands(self, classes: Array, first: int, last: int) -> list[TrendClass]:
         days = np.array([new_year(year) for year in self.years])[:, None] + 7 * np.arange(PERIODS)
         year, period = np.nonzero((days + 8 > first // DAY) & (days <= last // DAY))
-        lefts, floors, kinds = period * STRIDE, len(self.years) - 1 - year, classes[period]
+        lefts, floors, kinds = period * STRIDE, len(self.years) - 1 - year, classes[year, period]
         # The last period also holds the year's last day or two.
         lengths = np.where(period == PERIODS - 1, WIDTH - 1 - lefts, 7)
         for kind, periods in enumerate(self._periods):
@@ -186,7 +206,9 @@ class YearPlot(Plot):
         marks.put(x, floor + height)
 
     def _shade(self, view: CardView, week: tuple[int, int]) -> None:
-        days = np.array([*week, view.decisions.scored.model.until, min(view.cursor.time, 2**40)]) // DAY
+        model = view.decisions.scored.model
+        trained_until = model.learned_until if model.reviews_all else model.until
+        days = np.array([*week, trained_until, min(view.cursor.time, 2**40)]) // DAY
         (start, end, trained, now), (row, _, trained_row, now_row) = self._place(days)
         self._week.setOpts(x=[(start + end) / 2], width=end - start + 2, y0=[row], height=[1])
         if days[2] < new_year(self.years[0]):

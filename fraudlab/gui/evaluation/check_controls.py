@@ -62,9 +62,10 @@ class CheckControl(QWidget):
 
 
 class DetectorControls(QWidget):
-    """The yes-or-no checks and the options wait behind "More", and are built when it is first opened.
+    """One slider shows, so that all detectors are in view together. The rest waits behind "More".
 
-    A detector with no slider shows its yes-or-no checks at once, so that its heading does not stand empty.
+    The yes-or-no checks and the options are built when that is first opened. A detector with no slider shows its
+    yes-or-no checks at once, so that its heading does not stand empty.
     """
 
     def __init__(self, desk: Desk, detector: Detector) -> None:
@@ -75,6 +76,8 @@ class DetectorControls(QWidget):
         self.controls: list[CheckControl | NumberControl | SwitchControl] = [
             CheckControl(desk, check) for check in sorted(shown, key=lambda check: check.name not in COLUMNS)
         ]
+        self._checks = [each for each in self.controls if isinstance(each, CheckControl)]
+        self._lead = self._checks[0]
         self._plain_checks = [check for check in detector.checks if check not in shown]
         self._options = [
             option
@@ -90,20 +93,33 @@ class DetectorControls(QWidget):
         describe(self.more, f"More settings of {detector.title}")
         self.more.toggled.connect(self._show_more)
         self._extra = QWidget()
-        self.setLayout(column(row(title, None, self.more), self._extra, *self.controls, spacing=6))
+        self.setLayout(column(row(title, None, self.more), *self.controls, self._extra, spacing=1))
         self._extra.hide()
         self.more.setFixedHeight(theme.px(16))
         # One slider of the detector's own name needs no heading, unless "More" would stand alone.
-        has_more = bool(self._plain_checks or self._options)
+        has_more = bool(self._plain_checks or self._options or self._checks[1:])
         title.setVisible(has_more or [check.title for check in detector.checks] != [detector.title])
         self.more.setVisible(has_more)
+
+    def choose_lead(self) -> None:
+        """The slider that stays in view is the first that raises alerts, or else the first that has an opinion."""
+        desk = self._desk
+        self._lead = min(
+            self._checks,
+            key=lambda each: (
+                each.check.name in desk.abstaining,
+                not desk.tuning.settings[each.check.switch.key],
+            ),
+        )
 
     def show_values(self) -> None:
         detector, abstaining = self._detector, self._desk.abstaining
         speaks = any(check.name not in abstaining for check in detector.checks)
         self.setHidden(not (speaks and detector.in_use(self._desk.tuning.settings)))
         for control in self.controls:
-            control.setHidden(isinstance(control, CheckControl) and control.check.name in abstaining)
+            if isinstance(control, CheckControl):
+                waits = control.number is not None and control is not self._lead and not self.more.isChecked()
+                control.setHidden(waits or control.check.name in abstaining)
             control.show_value()
 
     def _show_more(self, shown: bool) -> None:
@@ -118,6 +134,6 @@ class DetectorControls(QWidget):
             ]
             self._extra.setLayout(column(*added, spacing=6))
             self.controls += added
-            self.show_values()
+        self.show_values()
         self._extra.setVisible(shown)
         self.more.setText("Less" if shown else "More")

@@ -121,7 +121,7 @@ class HistogramChart(QWidget):
         self._setting, self._below = setting, below
         self.histogram: Histogram | None = None
         self._value, self._with_frauds = setting.low, False
-        self.setFixedHeight(theme.px(16))
+        self.setFixedHeight(theme.px(13))
         about = "How many scores lie at each place on the slider, on a log scale. Amber is flagged; red is known fraud."
         describe(self, f"Scores of {setting.label}", about)
 

@@ -17,7 +17,7 @@ from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, fr
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.risk.detector import DAILY
 
-LEADING = ("risk", "trend", "hmm", "rules")
+LEADING = ("risk", "trend", "rules", "hmm")
 """The detectors whose sliders come first: those that move a line in the week's plot."""
 
 PRESET_HELP = (
@@ -67,7 +67,7 @@ class Thresholds(Panel):
         self.folded.hide()
         hint = Line("Only ticked checks raise alerts.", faint=True, scale=0.92)
         controls, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        controls.setLayout(column(hint, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=5))
+        controls.setLayout(column(hint, *self.detectors, self.unfold, self.folded, None, margin=6, spacing=7))
         scroller.setWidget(controls)
         controls.setAutoFillBackground(False)
         scroller.viewport().setAutoFillBackground(False)
@@ -101,6 +101,8 @@ class Thresholds(Panel):
             with QSignalBlocker(self.budget):
                 self.budget.setValue(tuning.settings[DAILY.key])
         for detector in self.detectors:
+            if change & (Change.WORKSPACE | Change.LESSON):
+                detector.choose_lead()
             detector.show_values()
         folded = [check for name, check in CHECKS.items() if name in desk.abstaining]
         self.unfold.setText(f"{counted(len(folded), 'check')} folded away. Why?")

@@ -1,21 +1,33 @@
 """The feed: each payment as it arrives, with its scores and its decision."""
 
-import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QCheckBox
 
-from fraudlab.detectors.contract import Decision
+from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.domain.parties import MERCHANT, Party
 from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import risk_words
-from fraudlab.engine.decisions import Decisions
+from fraudlab.engine.decisions import Decisions, extent
 from fraudlab.engine.findings import reasons_by
+from fraudlab.engine.registry import COLUMNS
 from fraudlab.engine.replay import Cursor
+from fraudlab.explore.explaining import (
+    HMM_PROBABILITY,
+    explain_decision,
+    explain_score,
+    score_meaning,
+    score_title,
+    score_words,
+)
 from fraudlab.explore.feed import Arrangement, arranged
+from fraudlab.explore.glossary import MEANINGS
 from fraudlab.gui.background.lanes import Lane, Order
 from fraudlab.gui.replay.export import SCORES, feed_table
 from fraudlab.gui.replay.transport import Transport
@@ -27,25 +39,44 @@ from fraudlab.gui.widgets.cells import ROWS_KEPT, WIDEST_CARD, WIDEST_DAY, WIDES
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import NAMES_MEASURED, Column, column_of, further_keys
 from fraudlab.gui.widgets.table import Table
-from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, merchant_words, money, when
+from fraudlab.gui.widgets.words import (
+    RISK_HELP,
+    amount_field,
+    decision_colour,
+    label_cell,
+    merchant_words,
+    money,
+    when,
+)
 
-TINY = 0.00012
-"""A score that is as wide as any when it is written."""
+WIDEST_SCORES = {HMM_PROBABILITY: "1 in 000,000"}
+NARROWEST, ROOM_FOR_FILTERS = 560, 940
+"""In pixels at ordinary type. A narrower feed hides the filters that are not in use."""
 
 FIELDS = {
     "time": Field("Time", fits=WIDEST_TIME),
     "card": Field("Card", fits=WIDEST_CARD),
-    "merchant": Field("Merchant", 160),
-    "amount": Field("Amount", 88, True),
-    **{score.name: Field(score.title, 0, True, score.help, format(TINY, score.format)) for score in SCORES},
-    "risk": Field("Risk", 48, True, RISK_HELP),
-    "decision": Field("Decision", 68),
-    "fraud": Field("Label", 72, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
+    "merchant": Field("Merchant", 136),
+    "amount": Field("Amount", 100, True),
+    "risk": Field("Risk", 44, True, RISK_HELP),
+    "decision": Field("Decision", 82, help=MEANINGS["Decision"]),
+    "fraud": Field("Label", 64, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
+    **{
+        name: Field(
+            score_title(name),
+            0,
+            True,
+            score_meaning(name),
+            WIDEST_SCORES.get(name) or score_words(name, 0.00012),
+        )
+        for name in (score.name for score in SCORES)
+    },
     "why": Field("Why", 300),
 }
 """The workspace's other columns follow these."""
 
 
+LATER_ALERTS = {Scope.DAY: "day alert", Scope.PERIOD: "week alert"}
 EXPLAINED_AHEAD = 12
 
 _BEYOND_SLIDERS = Change.WORKSPACE | Change.SECRECY | Change.RECORDS | Change.CURSOR
@@ -62,7 +93,7 @@ class Feed(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.search = search_box("Search the feed", self._filter)
-        self.search.setFixedWidth(theme.px(140))
+        self.search.setFixedWidth(theme.px(116))
         self.alerts_only = QCheckBox("Alerts only")
         self.alerts_only.toggled.connect(self._filter)
         self.table = Table("Feed", list(FIELDS.values()), sort_by=(0, True))
@@ -85,14 +116,26 @@ class Feed(Panel):
         self._marked: int | None = None
         """The payment that the table was last scrolled to."""
         transport = Transport(desk)
-        if desk.presenting:
-            self.search.hide()
-            self.alerts_only.hide()
+        self.table.explain_with(self._explain)
         self.setLayout(
             column(
                 row(transport, self.alerts_only, self.search, grow=transport), framed(self.table), spacing=2
             )
         )
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(theme.px(NARROWEST), super().minimumSizeHint().height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        roomy = self.width() >= theme.px(ROOM_FOR_FILTERS) and not self.desk.presenting
+        self.search.setVisible(roomy or bool(self.search.text()))
+        self.alerts_only.setVisible(roomy or self.alerts_only.isChecked())
+
+    def _explain(self, row: int, place: int) -> str:
+        key, decisions, at = self._keys[place], self.desk.decisions, int(self.positions[row])
+        if key == "decision":
+            return explain_decision(decisions, at)
+        return explain_score(decisions, at, key) if key in COLUMNS else ""
 
     @property
     def arrangement(self) -> Arrangement:
@@ -172,6 +215,7 @@ class Feed(Panel):
                 if sample.timed.any()
                 else {"time": Field("Time", fits=WIDEST_DAY), "merchant": Field("Merchant", 200)}
             )
+            dated["amount"] = replace(FIELDS["amount"], unit=amount_field(rows).unit)
             self.table.show_fields(
                 [*(FIELDS | dated).values(), *(each.field for each in self._further.values())]
             )
@@ -241,11 +285,23 @@ class Feed(Panel):
     def _formatter(self, positions: Array, decisions: Decisions, cursor: Cursor) -> Callable[[int], Row]:
         colours, facts = theme.colours(), self._facts[1] if self._facts else self._fact_reader()
 
-        def score_cell(name: str, form: str, at: int) -> Cell:
+        def score_cell(name: str, at: int) -> Cell:
             value, flags = decisions.values[name][at], decisions.flags.get(name)
             flagged = flags is not None and bool(flags[at])
-            text = "–" if math.isnan(value) else format(max(value, 0) if "%" in form else value, form)
-            return Cell(text, colours.warning if flagged else "", flagged)
+            return Cell(score_words(name, value), colours.warning if flagged else "", flagged)
+
+        def decision_cell(at: int) -> Cell:
+            """The last payment of an alerted day or week was allowed, but must not read as if nothing had happened."""
+            decision = Decision(decisions.decision[at])
+            for scope, words in (
+                () if decision or not decisions.scored.may_alert[at] else LATER_ALERTS.items()
+            ):
+                ended = extent(scope, decisions.rows.time[[at]])[1][0] <= min(
+                    cursor.time, decisions.scored.horizon
+                )
+                if ended and decisions.alerting_at(at, scope):
+                    return Cell(words, colours.warning, True)
+            return Cell(decision.name.lower(), decision_colour(decision), bool(decision))
 
         def row_at(place: int) -> Row:
             at = int(positions[place])
@@ -253,10 +309,10 @@ class Feed(Panel):
             leading, label, further = facts(at)
             return (
                 *leading,
-                *(score_cell(score.name, score.format, at) for score in SCORES),
                 Cell(risk_words(decisions.values["risk"][at]) or "–", bold=bool(decision)),
-                Cell(decision.name.lower(), decision_colour(decision), bool(decision)),
+                decision_cell(at),
                 label,
+                *(score_cell(score.name, at) for score in SCORES),
                 _why(decisions, at, cursor)
                 if live
                 else Cell("Training saw this payment, so it raises no alert", colours.faint),

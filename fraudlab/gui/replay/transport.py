@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QWidget
 
 from fraudlab.domain.clock import DAY, time_words
 from fraudlab.engine.replay import Chosen
+from fraudlab.gui.replay.story import play_or_pause
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import SPEEDS, Extent
@@ -28,7 +29,7 @@ class Transport(Panel):
             "last alert", "The alert before", lambda: player.next_alert(backwards=True)
         )
         self.back = icon_button("step back", "One payment back", lambda: player.step(-1))
-        self.play = icon_button("play", "Play or pause", player.toggle, "Pause")
+        self.play = icon_button("play", "Play or pause", lambda: play_or_pause(desk), "Pause")
         self.play.setFixedWidth(self.play.sizeHint().width())
         self.forward = icon_button("step", "One payment on", lambda: player.step(1))
         self.next_alert = icon_button("next alert", "The next alert", player.next_alert)
@@ -45,8 +46,11 @@ class Transport(Panel):
         self.scrubber.valueChanged.connect(player.scrub)
         describe(self.scrubber, "Time cursor", "Drag to move through time")
         self.date = button("", lambda: ask_date(self, desk), "Go to a date")
-        self.date.setFixedWidth(theme.px(164))
+        self.date.setFixedWidth(theme.px(152))
+        self.scrubber.setMinimumWidth(theme.px(40))
         self.leave = button("End replay", player.leave, "Show everything again")
+        for shrinking in (self.speed, self.extent, self.leave):
+            shrinking.setMinimumWidth(theme.px(48))
         self.follow = QCheckBox("Follow")
         self.follow.clicked.connect(desk.selection.follow)
         describe(

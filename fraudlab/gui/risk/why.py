@@ -58,7 +58,7 @@ class Why(Panel):
             return
         rows, decision, risk = decisions.rows, Decision(decisions.decision[at]), decisions.values["risk"][at]
         place = merchant_words(rows, at)
-        parts = "Injected" * bool(rows.row[at] < 0), money_in_full(rows, at), place, when(rows, at)
+        parts = "Injected" if rows.row[at] < 0 else "", money_in_full(rows, at), place, when(rows, at)
         self.payment.setText("  ·  ".join(filter(None, parts)))
         scored = not math.isnan(risk)
         self.decision.setText(f"risk {risk_words(risk)}: {decision.name.lower()}" if scored else "not judged")

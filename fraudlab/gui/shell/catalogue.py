@@ -16,6 +16,8 @@ class Tab(NamedTuple):
     """It has a tab only while it is in view."""
     check: str = ""
     """It folds away while this check abstains on the whole workspace."""
+    least_height: int = 0
+    """In pixels. It insists on this where the screen is tall enough."""
 
 
 class Split(NamedTuple):
@@ -44,8 +46,9 @@ RELATED = Tab("Related", "cases.related:RelatedPanel", "8")
 PEERS = Tab("Peers", "explore.peers:PeersPanel", "9")
 CARDS = Tab("Cards", "cards.card_list:CardList")
 CARD = Tab("Card", "cards.page:CardPage", "Ctrl+1")
+YEAR = Tab("Year", "cards.year:YearPanel")
 WEEK = Tab("Week", "cards.week:WeekPanel")
-FEED = Tab("Feed", "replay.feed:Feed")
+FEED = Tab("Feed", "replay.feed:Feed", least_height=238)
 THRESHOLDS = Tab("Thresholds", "evaluation.thresholds:Thresholds")
 TEACH = Tab("Teach", "teaching.panel:TeachPanel")
 
@@ -123,15 +126,14 @@ def layouts(presenting: bool) -> Mapping[Layout, Part]:
     """Large type leaves Replay no room for the thresholds, so they join the side panel."""
     beside_case = Group("Case details", (RELATED, *DETAILS, PEERS))
     case = Split("case", ((CASE, 59), (beside_case, 41)))
-    case = Split("case rows", ((HEADING, 0), (case, 47), (HISTORY, 53)), vertical=True)
+    case = Split("case rows", ((HEADING, 0), (case, 45), (HISTORY, 55)), vertical=True)
     review = Split("review", ((Group("Lists", (QUEUE, CARDS), leading=False), 22), (case, 78)))
 
-    week = Split("week and details", ((WEEK, 62), (Group("Details", DETAILS), 38)))
-    card = Split("card rows", ((CARD, 42), (week, 58)), vertical=True)
-    upper = card if presenting else Split("replay columns", ((card, 78), (THRESHOLDS, 22)))
-    replay = Split(
-        "replay", ((upper, 80 if presenting else 77), (FEED, 20 if presenting else 23)), vertical=True
-    )
+    plots = Split("year and week", ((YEAR, 37), (WEEK, 63)), vertical=True)
+    card = Split("plots and details", ((plots, 63), (Group("Details", DETAILS), 37)))
+    rows = (CARD, 0), (card, 72), (FEED._replace(least_height=0) if presenting else FEED, 28)
+    played = Split("card over feed", rows, vertical=True)
+    replay = played if presenting else Split("replay and thresholds", ((played, 79), (THRESHOLDS, 21)))
 
     tune = Split("tune", ((THRESHOLDS, 27), (Group("Tuning", TUNE), 73)))
     explore = Group("Explore", EXPLORE)

@@ -3,32 +3,47 @@
 from functools import partial
 from html import escape
 
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QKeySequence, QTextOption
 from PySide6.QtWidgets import QMessageBox, QTextBrowser
 
+from fraudlab.domain.words import capitalised
 from fraudlab.engine.registry import DETECTORS
+from fraudlab.explore.glossary import SECTIONS
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.dialogs import Dialog, show_message
 from fraudlab.system.notices import QT, notices
 from fraudlab.version import VERSION
 
-KEYS_IN_A_COLUMN = 26
+KEYS_IN_A_COLUMN = 34
 ABOUT = f"Fraud Lab {VERSION}\n\nA desktop workbench for card fraud. It needs no server, account or network."
 
 
 def install(window: Window) -> None:
     command = partial(window.command, requires=Requires.NOTHING)
+    window.command("Help", "Tour of the replay", lambda: resolve("replay.tour:show_tour")(window))
+    command("Help", "Glossary", lambda: _show_page(window, "Glossary", _glossary()), "Shift+F1")
     command("Help", "The detectors", lambda: _show_page(window, "The detectors", _detectors()), "F1")
     command(
         "Help",
         "Keyboard shortcuts",
-        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 860),
+        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 1240),
         "?",
     )
     command("Help", "About Fraud Lab", partial(_show_about, window))
     window.menus["File"].addSeparator()
     command("File", "Quit", window.close, "Ctrl+Q")
+
+
+def _glossary() -> str:
+    return "".join(
+        f"<h3>{title}</h3>"
+        + "".join(
+            f"<p><b>{escape(capitalised(term))}.</b> {escape(text)}</p>" for term, text in terms.items()
+        )
+        for title, terms in SECTIONS.items()
+    )
 
 
 def _detectors() -> str:
@@ -62,14 +77,16 @@ def _keys(window: Window) -> str:
 
 
 def _key_row(action: QAction) -> str:
+    cell = '<td style="white-space: nowrap">'
     keys = escape(action.shortcut().toString(QKeySequence.SequenceFormat.NativeText))
-    return f"<tr><td><b>{keys}</b>&nbsp;&nbsp;</td><td>{escape(action.text().rstrip('…'))}</td></tr>"
+    return f"<tr>{cell}<b>{keys}</b>&nbsp;&nbsp;</td>{cell}{escape(action.text().rstrip('…'))}&nbsp;&nbsp;</td></tr>"
 
 
 def _show_page(window: Window, title: str, markup: str, width: int = 620) -> None:
     dialog, page = Dialog(window, title), QTextBrowser()
     page.setAccessibleName(title)
     page.document().setDocumentMargin(12)
+    page.setWordWrapMode(QTextOption.WrapMode.WordWrap)
     page.setHtml(markup)
     dialog.lay_out(column(page))
     dialog.size_to(width, 650)

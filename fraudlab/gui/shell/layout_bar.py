@@ -12,7 +12,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, describe, flat_button, row, set_colour
+from fraudlab.gui.widgets.basics import Line, describe, flat_button, link_button, row, set_colour
 from fraudlab.gui.widgets.icons import icon_button
 from fraudlab.gui.widgets.panel import Panel
 
@@ -20,7 +20,7 @@ from fraudlab.gui.widgets.panel import Panel
 class LayoutBar(Panel):
     follows = Change.PLACE | Change.CURSOR
 
-    def __init__(self, desk: Desk, toggle_side: Callable[[str], None]) -> None:
+    def __init__(self, desk: Desk, toggle_side: Callable[[str], None], show_all: Callable[[], None]) -> None:
         super().__init__(desk)
         navigation = desk.navigation
         self.layouts = {layout: self._button(layout) for layout in Layout}
@@ -34,10 +34,12 @@ class LayoutBar(Panel):
         self.leave = flat_button("End replay", desk.player.leave, "Show everything again (E)")
         cards = flat_button("Find a card", partial(toggle_side, catalogue.CARDS.title), "Every card, by risk")
         teach = flat_button("Lessons", partial(toggle_side, catalogue.TEACH.title), "Guided lessons")
-        sides = [cards, teach]
+        self.all_panes = link_button(show_all, "Bring back the panes that are folded away (Ctrl+M)")
+        self.all_panes.setText("Show all panes")
+        sides = [self.all_panes, cards, teach]
         if desk.presenting:
             title = catalogue.THRESHOLDS.title
-            sides.insert(0, flat_button(title, partial(toggle_side, title), "The sliders"))
+            sides.insert(1, flat_button(title, partial(toggle_side, title), "The sliders"))
         # Each has its key and its menu entry. With the focus it would take the space bar from the replay.
         for each in (*self.layouts.values(), self.back, self.forward, self.leave, *sides):
             each.setFocusPolicy(Qt.FocusPolicy.NoFocus)

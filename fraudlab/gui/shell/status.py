@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
@@ -63,6 +63,9 @@ class Activity(QWidget):
 class Notice(QFrame):
     """A message that stays until it is closed or replaced, with at most one thing to do about it."""
 
+    gone = Signal()
+    """The message was closed or replaced."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("notice")
@@ -70,17 +73,25 @@ class Notice(QFrame):
         self._act: Callable[[], object] = self.hide
         self.action = button("", self._take)
         self.action.hide()
-        layout = row(self.text, self.action, button("Close", self.hide), grow=self.text)
+        close = button("Close", self.hide)
+        # A click must not take the space bar from the replay.
+        for each in (self.action, close):
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        layout = row(self.text, self.action, close, grow=self.text)
         layout.setContentsMargins(10, 3, 6, 3)
         self.setLayout(layout)
         self.hide()
 
     def tell(self, text: str, action: str = "", act: Callable[[], object] | None = None) -> None:
+        self.gone.emit()
         self.text.setText(text)
         self.action.setText(action)
         self.action.setVisible(bool(action))
         self._act = act or self.hide
         self.show()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.gone.emit()
 
     def _take(self) -> None:
         self.hide()

@@ -19,6 +19,7 @@ from fraudlab.gui.widgets.panel import Panel
 
 MOST_DEMANDED = 280
 """The widest that a panel can insist on being, in pixels at ordinary type. Of height it can insist on half that."""
+TALL_SCREEN = 680
 
 
 def resolve(name: str) -> Any:
@@ -32,9 +33,9 @@ class Page(QScrollArea):
     A panel that needs more room than there is scrolls, so that none can push the window beyond the screen.
     """
 
-    def __init__(self, make: Callable[[], Panel]) -> None:
+    def __init__(self, make: Callable[[], Panel], least_height: int = 0) -> None:
         super().__init__()
-        self._make = make
+        self._make, self._least_height = make, least_height
         self._panel: Panel | None = None
         self.setFrameShape(QScrollArea.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -50,7 +51,9 @@ class Page(QScrollArea):
         return self._panel
 
     def minimumSizeHint(self) -> QSize:
-        return self._least().boundedTo(QSize(theme.px(MOST_DEMANDED), theme.px(MOST_DEMANDED) // 2))
+        least = self._least().boundedTo(QSize(theme.px(MOST_DEMANDED), theme.px(MOST_DEMANDED) // 2))
+        tall = self.screen().availableSize().height() >= TALL_SCREEN
+        return least.expandedTo(QSize(0, self._least_height if tall else 0))
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:

@@ -1,12 +1,15 @@
 """The View menu: the layouts, the way back, the panels and the theme."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup, QGuiApplication
+from PySide6.QtWidgets import QMenu
 
 from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.panes import Panes
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recall, remember
@@ -30,6 +33,13 @@ def install(window: Window) -> None:
         if tab.keys:
             view(tab.title, partial(window.turn_to, tab.title), tab.keys)
     menu.addSeparator()
+    about = "The pane under the mouse, or else the one with the keyboard"
+    view("Fill the window with this pane", partial(_arrange, window, Panes.fill), "M", about)
+    view("Fold this pane away", partial(_arrange, window, Panes.fold), "Shift+M", about)
+    view("Show all panes", lambda: window.workbench().arrange(Panes.show_all), "Ctrl+M")
+    for title, act in (("Fill the window with", Panes.fill), ("Fold or unfold", Panes.fold)):
+        listing = menu.addMenu(title)
+        listing.aboutToShow.connect(partial(_list_panes, window, listing, act))
     view("Reset the layout", partial(_reset_layout, window))
     themes = menu.addMenu("Theme")
     group = QActionGroup(themes)
@@ -47,7 +57,18 @@ def _find_card(window: Window) -> None:
     cards.search.selectAll()
 
 
+def _arrange(window: Window, act: Callable[[Panes, str], None], name: str = "") -> None:
+    window.workbench().arrange(lambda panes: act(panes, name or panes.at_hand()))
+
+
+def _list_panes(window: Window, menu: QMenu, act: Callable[[Panes, str], None]) -> None:
+    menu.clear()
+    for name in window.workbench().panes.widgets if window.desk.ready else ():
+        menu.addAction(name, partial(_arrange, window, act, name))
+
+
 def _reset_layout(window: Window) -> None:
+    window.workbench().arrange(Panes.show_all)
     for splitter in window.findChildren(Splitter):
         splitter.reset()
 

@@ -49,6 +49,7 @@ class Window(QMainWindow):
         self.desk = Desk(self)
         self.cautions = Cautions(self, self.desk)
         self.text_scale = 1.0
+        self._lit = ""
         self.commands: dict[str, QAction] = {}
         """By their text, without its ellipsis."""
         self._requirements: dict[QAction, tuple[Requires, Callable[[], bool]]] = {}
@@ -100,16 +101,23 @@ class Window(QMainWindow):
 
     def turn_to(self, title: str) -> Panel:
         """Brings the catalogue's tab of this title into view."""
-        return self._workbench().turn_to(catalogue.FORMER_TITLES.get(title, title))
+        return self.workbench().turn_to(catalogue.FORMER_TITLES.get(title, title))
 
     def tell(self, text: str, action: str = "", act: Callable[[], object] | None = None) -> None:
         """Shows a notice, with at most one thing to do about it."""
         self.notice.tell(text, action, act)
 
+    def spotlight(self, title: str) -> None:
+        """Frames the pane with the panel of this title. Without a title, none is framed."""
+        self._lit = title
+        if self.desk.ready:
+            self.workbench().spotlight(title)
+
     def restyle(self) -> None:
         """Makes the widgets anew in the chosen theme and type size. The state is all in the desk."""
         theme.apply(recall("theme", "system"), self.text_scale)
         self._build()
+        self.spotlight(self._lit if self.desk.borrowed else "")
 
     def _build(self) -> None:
         self.notice, self._pages = Notice(), QStackedWidget()
@@ -128,7 +136,7 @@ class Window(QMainWindow):
         self.statusBar().addPermanentWidget(self.activity)
         self._hear(Change.WORKSPACE)
 
-    def _workbench(self) -> Workbench:
+    def workbench(self) -> Workbench:
         if not isinstance(workbench := self._pages.widget(1), Workbench):
             workbench = Workbench(self.desk, self._make_panel)
             self._pages.addWidget(workbench)
@@ -178,7 +186,7 @@ class Window(QMainWindow):
         if Change.WORKSPACE not in change:
             return
         if desk.ready:
-            self._workbench()
+            self.workbench()
         if self._pages.currentIndex() != desk.ready:
             self._pages.setCurrentIndex(int(desk.ready))
             # Otherwise the first button would take the focus, and with it the space bar.

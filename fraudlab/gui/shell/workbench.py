@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.catalogue import Group, Part, Split, Tab
 from fraudlab.gui.shell.layout_bar import LayoutBar
+from fraudlab.gui.shell.panes import Panes, Spotlight
 from fraudlab.gui.shell.tabs import Page, Tabs
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
@@ -24,10 +25,13 @@ class Workbench(QWidget):
         self._plans = catalogue.layouts(desk.presenting)
         self._built: dict[Layout, QWidget] = {}
         self._finders: dict[tuple[Layout, str], Callable[[], Panel]] = {}
+        self._panes = {layout: Panes() for layout in Layout}
+        self._pane_of: dict[tuple[Layout, str], str] = {}
+        self._spotlight: Spotlight | None = None
         self._room = column()
         self.side = Tabs(catalogue.side_panel(desk.presenting), desk, make)
         self.side.setCornerWidget(icon_button("close", "Close the side panel", self._close_side))
-        self.bar = LayoutBar(desk, self._toggle_side)
+        self.bar = LayoutBar(desk, self._toggle_side, partial(self.arrange, Panes.show_all))
         self._columns = columns = Splitter(
             "side", {self.side: 26 if desk.presenting else 21, boxed(self._room): 75}
         )
@@ -54,10 +58,32 @@ class Workbench(QWidget):
                 navigation.show_card()
             if navigation.layout not in having:
                 navigation.show_layout(having[0])
+        self.arrange(lambda panes: panes.reveal(self._pane_of[navigation.layout, title]))
         panel = self._finders[navigation.layout, title]()
         if panel.focusProxy():
             panel.setFocus()
         return panel
+
+    @property
+    def panes(self) -> Panes:
+        """Those of the layout in view."""
+        return self._panes[self._desk.navigation.layout]
+
+    def arrange(self, change: Callable[[Panes], object]) -> None:
+        focus = self.focusWidget()
+        change(self.panes)
+        # Qt would pass the keyboard from a hidden pane to some box that takes the single keys.
+        if focus and not focus.isVisible():
+            self.setFocus()
+        self.bar.all_panes.setVisible(not self.panes.all_shown)
+
+    def spotlight(self, title: str) -> None:
+        """Frames the pane that holds this panel in the layout in view, and no other."""
+        if self._spotlight:
+            self._spotlight.hide()
+            self._spotlight.deleteLater()
+        name = self._pane_of.get((self._desk.navigation.layout, title))
+        self._spotlight = Spotlight(self.panes.widgets[name]) if name else None
 
     def _has(self, layout: Layout, title: str) -> bool:
         return any(tab.title == title for tab in catalogue.tabs_of(self._plans[layout]))
@@ -85,21 +111,32 @@ class Workbench(QWidget):
             self._built[layout] = self._build(layout, self._plans[layout])
             self._room.addWidget(self._built[layout])
         self._built[layout].show()
+        self.bar.all_panes.setVisible(not self.panes.all_shown)
 
     def _build(self, layout: Layout, part: Part) -> QWidget:
+        panes = self._panes[layout]
         if isinstance(part, Split):
             parts = {self._build(layout, each): share for each, share in part.parts}
-            return Splitter(
-                ("presenting " if self._desk.presenting else "") + part.name, parts, part.vertical
-            )
-        if isinstance(part, Group):
-            tabs = Tabs(part, self._desk, self._make)
-            self._finders |= {(layout, title): partial(tabs.turn_to, title) for title in tabs.titles}
-            if part.leading:
-                note = partial(self._desk.navigation.note_tab, layout)
-                tabs.turned.connect(note)
-                note(tabs.title)
-            return tabs
-        page = Page(partial(self._make, part))
-        self._finders[layout, part.title] = page.panel
+            prefix = "presenting " if self._desk.presenting else ""
+            panes.splitters.append(Splitter(prefix + part.name, parts, part.vertical))
+            return panes.splitters[-1]
+        name = part.name if isinstance(part, Group) else part.title
+        self._pane_of |= {(layout, tab.title): name for tab in catalogue.tabs_of(part)}
+        panes.widgets[name] = (
+            self._tabs(layout, part) if isinstance(part, Group) else self._page(layout, part)
+        )
+        return panes.widgets[name]
+
+    def _tabs(self, layout: Layout, group: Group) -> Tabs:
+        tabs = Tabs(group, self._desk, self._make)
+        self._finders |= {(layout, title): partial(tabs.turn_to, title) for title in tabs.titles}
+        if group.leading:
+            note = partial(self._desk.navigation.note_tab, layout)
+            tabs.turned.connect(note)
+            note(tabs.title)
+        return tabs
+
+    def _page(self, layout: Layout, tab: Tab) -> Page:
+        page = Page(partial(self._make, tab), tab.least_height)
+        self._finders[layout, tab.title] = page.panel
         return page

@@ -126,7 +126,18 @@ class Player(QObject):
         self.party = party
         self._watch(Extent.PARTY)
 
+    def replay_card_from(self, first: int, count: int) -> None:
+        """Plays the card of this row from just before it, at a speed that suits so many payments."""
+        self.extent, self._speed_before = Extent.CARD, self._speed_before or self.speed
+        self.speed = 1 if count < FEW_PAYMENTS else READABLE_SPEED
+        self._selection.choose_payment(first, following=True)
+        self._showing.cursor = self._showing.timeline.before_time(int(self._showing.rows.time[first]))
+        self._news.announce(Change.CURSOR)
+        self.play()
+
     def _watch(self, extent: Extent) -> None:
+        self._stop = None
+        self._selection.zoom_to(None)
         self.extent, self._speed_before = extent, self._speed_before or self.speed
         self.speed = 1 if len(self.replay) < FEW_PAYMENTS else READABLE_SPEED
         self._selection.follow(True)
@@ -163,6 +174,8 @@ class Player(QObject):
         """Ends the replay: everything shows again."""
         self.pause()
         self.set_speed(self._speed_before or self.speed)
+        self._stop = None
+        self._selection.zoom_to(None)
         self._showing.cursor, self.extent = self._showing.timeline.end, Extent.EVERYTHING
         self._news.announce(Change.CURSOR)
 

@@ -19,6 +19,8 @@ class Selection:
         """The first and last second of the period."""
         self.following = True
         """The view follows the feed until the user selects something."""
+        self.close_up: tuple[int, int] | None = None
+        """The first and last time that the week's plot is asked to zoom to, for as long as the week stays."""
         self._row: int | None = None
         self._payment: tuple[object, int | None] = None, None
         self._stand_in: tuple[object, Party | None] = None, None
@@ -88,7 +90,13 @@ class Selection:
             self.choose_week(time)
 
     def choose(self, card: int, time: int, row: int | None, following: bool = False) -> None:
+        if (card, period_around(time)) != (self.card, self.week):
+            self.close_up = None
         self.card, self.week, self._row, self.following = card, period_around(time), row, following
+        self._news.announce(Change.SELECTION)
+
+    def zoom_to(self, times: tuple[int, int] | None) -> None:
+        self.close_up = times
         self._news.announce(Change.SELECTION)
 
     def follow(self, following: bool) -> None:

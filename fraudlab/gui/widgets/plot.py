@@ -4,13 +4,15 @@ import math
 import weakref
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPointF, QRect, QRectF, QSize, Qt
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import (
     QColor,
     QGuiApplication,
+    QHelpEvent,
     QPainter,
     QPainterPath,
     QPaintEvent,
@@ -18,9 +20,10 @@ from PySide6.QtGui import (
     QRegion,
     QTransform,
 )
-from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QToolTip, QWidget
 
 from fraudlab.domain.transactions import Array
+from fraudlab.explore.glossary import MEANINGS
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
@@ -255,7 +258,8 @@ class Key(QWidget):
         if marks != self.marks:
             self.marks = marks
             self.setAccessibleName("Key: " + ", ".join(mark.text for mark in marks))
-            self.setToolTip(tip(self.accessibleName()))
+            lines = (": ".join(filter(None, (mark.text, MEANINGS.get(mark.text)))) for mark in marks)
+            self.setToolTip(tip("\n".join(lines)))
             self.updateGeometry()
             self.update()
 
@@ -278,6 +282,16 @@ class Key(QWidget):
                 painter.setPen(QColor(theme.colours().faint))
                 lettering(mark.text, SMALL_TYPE).paint(painter, x + theme.px(17), y)
                 x += self._width(mark)
+
+    @guarded
+    def event(self, event: QEvent) -> bool:
+        """Pointing at one entry explains it. Beside them the tooltip has them all, those cut off too."""
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            for mark, end in zip(self.marks, accumulate(map(self._width, self.marks)), strict=True):
+                if event.x() < end <= self.width() + theme.px(10) and mark.text in MEANINGS:
+                    QToolTip.showText(event.globalPos(), tip(MEANINGS[mark.text]), self)
+                    return True
+        return super().event(event)
 
     def _width(self, mark: Mark) -> int:
         return theme.px(27) + round(lettering(mark.text, SMALL_TYPE).width)

@@ -19,7 +19,7 @@ class Splitter(QSplitter):
         self.setHandleWidth(6)
         for part in parts:
             self.addWidget(part)
-        self.splitterMoved.connect(lambda: self._keep(self.sizes()))
+        self.splitterMoved.connect(self._moved)
 
     def reset(self) -> None:
         self._keep(self._standard)
@@ -31,7 +31,14 @@ class Splitter(QSplitter):
 
     def share_out(self) -> None:
         room = self.height() if self.orientation() == Qt.Orientation.Vertical else self.width()
-        self.setSizes([max(share * room // sum(self._shares), 1) for share in self._shares])
+        hidden = [(part := self.widget(place)) is None or part.isHidden() for place in range(self.count())]
+        total = sum(share for share, gone in zip(self._shares, hidden, strict=True) if not gone)
+        self.setSizes([max(share * room // max(total, 1), 1) for share in self._shares])
+
+    def _moved(self) -> None:
+        """A part that is folded away has no size, and must not come back with none."""
+        if all(sizes := self.sizes()):
+            self._keep(sizes)
 
     def _keep(self, shares: list[int]) -> None:
         self._shares = shares

@@ -59,9 +59,9 @@ def open_demo(window: Window) -> None:
         return
     welcome = partial(
         window.tell,
-        "This is a demo with simulated cards. Play its last year, drag a threshold, or import a file of your own.",
-        "Play",
-        desk.player.play,
+        "This is a demo with simulated cards. Press Space to watch the fraud in view, or import a file of your own.",
+        "Take the tour",
+        window.commands["Tour of the replay"].trigger,
     )
     # The first start makes the demo unasked, so it must not stand in the way of the user's own file.
     build, show = partial(build_demo, path), partial(desk.open, path, welcome, Layout.REPLAY)

@@ -62,7 +62,7 @@ def test_stepping_back_undoes_stepping_on(qtbot, window):
 
 def test_play_starts_at_the_training_date_and_pause_holds_it(qtbot, window):
     feed, trained = shown(window, Feed).table, window.desk.scored.model.training_rows
-    press(window, "Space")
+    press(window, "Shift+Space")
     qtbot.waitUntil(lambda: trained + 3 <= feed.count < trained + 1000)
     assert shown(window, Transport).play.text() == "Pause"
     press(window, "Space")
@@ -233,11 +233,11 @@ def test_the_lanes_grow_with_the_cursor_and_a_slider_moves_its_line_and_marks(qt
     press(window, ".")
     settle(qtbot, window)
     lanes = {lane.title: lane for lane in plot.week.payments.lanes}
-    assert list(lanes) == ["Rule score", "Card score", "HMM probability", "Risk"]
-    assert [len(lane.values) for lane in lanes.values()] == [count + 1] * 4
+    assert list(lanes) == ["Rule score", "Card score", "HMM probability", "Belief", "Risk"]
+    assert [len(lane.values) for lane in lanes.values()] == [count + 1] * 5
     newest = row_of(shown(window, Feed).table, 0)
-    for title, column in (("Rule score", "Rule score"), ("HMM probability", "HMM p"), ("Risk", "Risk")):
-        assert lanes[title].words(lanes[title].values[-1]) == newest[column]
+    for title in lanes:
+        assert lanes[title].words(lanes[title].values[-1]) == newest[title]
 
     before = plot.grab().toImage()
     drag(shown(window, Thresholds).detectors[0].controls[0].number.slider, 0)
