@@ -9,6 +9,7 @@ import pytest
 from click.testing import CliRunner
 
 from fraudlab.cli.root import root
+from fraudlab.explore.explaining import one_in
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.importing.dialog import ImportDialog
@@ -80,10 +81,10 @@ def test_import_train_pick_a_card_replay_and_drag_a_slider(qtbot, new_window, si
     in_week = [line for line in scores if line["card"] == name and line["time"] >= _iso(week[0])]
     expected = in_week[feed.count - 1]
     assert set(column_of(feed, "Card")) == {name}
-    assert (newest["Amount"], newest["Rule score"], newest["HMM p"], newest["Decision"]) == (
+    assert (newest["Amount"], newest["Rule score"], newest["HMM probability"], newest["Decision"]) == (
         f"{float(expected['amount']):,.2f}",
         f"{int(expected['rule_score']):+}",
-        f"{float(expected['hmm_probability']):.2g}",
+        one_in(float(expected["hmm_probability"])),
         expected["decision"],
     )
 

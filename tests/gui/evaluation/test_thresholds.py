@@ -145,22 +145,32 @@ def test_a_slider_is_live_while_the_replay_runs(qtbot, window):
 
 
 def test_reopening_restores_settings_layout_and_place(qtbot, new_window, workspace_path):
+    def over_feed(window):
+        return next(each for each in window.findChildren(Splitter) if each.count() == 3)
+
     def seen(window):
-        sizes = [splitter.sizes() for splitter in window.findChildren(Splitter)]
         risk = controls(window)["risk.threshold"].box.value()
-        return shown(window, CardPage).name.text(), shown(window, Feed).table.count, risk, sizes[1]
+        return (
+            shown(window, CardPage).name.text(),
+            shown(window, Feed).table.count,
+            risk,
+            over_feed(window).sizes(),
+        )
 
     window = new_window(workspace_path)
     window.resize(800, 800)
     for _ in range(3):
         press(window, "]")
     click_row(window.turn_to("Cards").table, 4)
-    window.findChildren(Splitter)[1].moveSplitter(280, 1)
+    window.notice.hide()
+    settle(qtbot, window)
+    over_feed(window).moveSplitter(380, 2)
     type_into(controls(window)["risk.threshold"].box, "33")
     settle(qtbot, window)
     before = seen(window)
     window.close()
     again = new_window(workspace_path)
+    again.notice.hide()
     again.resize(window.size())
     qtbot.wait(10)
     assert seen(again) == before

@@ -119,8 +119,7 @@ def test_a_click_on_the_year_plot_opens_that_week_and_hover_gives_the_day(qtbot,
 def test_replaying_a_week_that_training_saw_offers_to_retrain(qtbot, window):
     window.desk.selection.choose_week(to_time("2023-03-15"))
     press(window, "R")
-    qtbot.waitUntil(window.notice.isVisible)
-    assert window.notice.action.text() == "Retrain until this week"
+    qtbot.waitUntil(lambda: window.notice.action.text() == "Retrain until this week")
     press(window, "Space")
     click(window.notice, "Retrain until this week")
     settle(qtbot, window)
@@ -240,7 +239,7 @@ def test_the_lanes_grow_with_the_cursor_and_a_slider_moves_its_line_and_marks(qt
         assert lanes[title].words(lanes[title].values[-1]) == newest[title]
 
     before = plot.grab().toImage()
-    drag(shown(window, Thresholds).detectors[0].controls[0].number.slider, 0)
+    drag(shown(window, Thresholds).detectors[0].controls[0].number.slider, -0.02)
     settle(qtbot, window)
     risk = plot.week.payments.lanes[-1]
     assert risk.limits == desk.tuning.settings["risk.threshold"] == 0

@@ -103,7 +103,7 @@ def test_the_price_of_a_false_alarm_is_what_the_sliders_show(qtbot, new_window, 
     panel = start(qtbot, window, 7)
     turn(qtbot, window, "Next", 3)
     lost = re.search(r"(\d+) more frauds get past", panel.text.toPlainText())[1]
-    assert shown(window, Thresholds).outcomes[0].text().endswith(f"frauds caught (−{lost})")
+    assert f"frauds caught (−{lost}):" in shown(window, Thresholds).outcomes[0].text()
 
 
 def test_the_trail_leads_to_the_merchant_that_the_simulator_compromised(qtbot, new_window, demo):

@@ -47,7 +47,7 @@ def test_blocking_everyone_saves_all_the_money_and_leaves_no_record(qtbot, windo
     results = dialog(qtbot, window, ResultsDialog)
     frauds, honest = ([each for each in answers if bool(each.fraud) == kind] for kind in (True, False))
     stopped = [each.payments[rows.time[each.payments] >= rows.time[each.alerted].min()] for each in frauds]
-    assert results.figures["Money saved"][0] == f"{np.abs(rows.amount[np.concatenate(stopped)]).sum():,.0f}"
+    assert results.figures["Money saved"][0] == f"£{np.abs(rows.amount[np.concatenate(stopped)]).sum():,.0f}"
     cards = {card for each in honest for card in rows.card[each.alerted]}
     assert results.figures["Customers wrongly blocked"][0] == str(len(cards))
     assert column_of(results.table, "Result") == ["✗ Wrongly blocked"] * len(honest) + ["✓ Caught"] * len(

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from fraudlab.domain.clock import DAY
+from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
 from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.tabs import Page
@@ -87,7 +88,9 @@ def test_with_large_type_every_dialog_fits_the_window(qtbot, window):
     sizes = {}
     for name, action in window.commands.items():
         if action.text().endswith("…") and action.isEnabled():
-            action.trigger()
+            with qtbot.captureExceptions() as refusals:
+                action.trigger()
+            assert all(issubclass(kind, FraudLabError) for kind, _, _ in refusals)
             settle(qtbot, window)
             for each in filter(
                 QWidget.isVisible, (*window.findChildren(QDialog), *window.findChildren(QMenu))
