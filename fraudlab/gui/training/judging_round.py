@@ -49,7 +49,7 @@ class JudgingRound(RecordsDialog):
         self._positions: Array = np.zeros(0, np.int64)
         self._given: dict[int, Verdict] = {}
         self._path = self.desk.path
-        self.table, self.why = Table("Payments to judge", FIELDS), Text(faint=True, wrap=True)
+        self.table, self.why = Table("Payments to judge", FIELDS), Text(wrap=True)
         self.table.empty_text = "Choosing the payments…"
         self.table.chosen.connect(self._select)
         fit_rows(self.table, sampling.ROUND)
