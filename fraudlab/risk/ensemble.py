@@ -22,8 +22,8 @@ _TOTAL_LEARNING = 8.0
 """The learning rate times the number of boosted trees. Where they have no forest beside them, there are more."""
 _LARGE_ROWS, _MANY_FRAUDS = 500_000, 1000
 """A history of more rows does without the forest, and with so many frauds also without the regression, for speed."""
-_SHARE_FIRMNESS = np.full(3, 4.0)
-"""One over the prior's variance for a learner's share of the average."""
+_SHARE_FIRMNESS, _FEW_TESTED = np.full(3, 4.0), 100
+"""One over the prior's variance for a learner's share of the average. It grows where fewer labels are tested."""
 _YET_UNSEEN = 0.2
 """Log odds for the kinds of fraud that are yet to come. Without them, the probabilities add up to a tenth too few."""
 _UNCERTAINTY = 1e-3
@@ -85,7 +85,8 @@ class Ensemble:
         """
         overall = float(np.log(weight[fraud].sum() / weight[~fraud].sum()))
         inputs, shift = (opinions - overall) * (self.shares > 0), overall - sampling_offset(fraud, weight)
-        shares = regression(inputs, fraud[tested], self.shares, _SHARE_FIRMNESS, np.ones(3), shift)
+        firmness = _SHARE_FIRMNESS * max(_FEW_TESTED / len(inputs), 1) ** 2
+        shares = regression(inputs, fraud[tested], self.shares, firmness, np.ones(3), shift)
         return replace(self, shares=shares), overall * (1 - shares.sum()) + _YET_UNSEEN
 
 

@@ -63,7 +63,7 @@ def learn_risk(
     # An analyst's verdict came after the file was written, so no column can have copied it.
     filed = (examples.weight > 0) & (rows.verdict[examples.position] < 0)
     telling = giveaways(rows, examples.position[filed], examples.fraud[filed], examples.weight[filed])
-    if examples.weight.any():
+    if examples.fraud.any():
         features = [*features, *value_features(common_values(rows, ascending), features)]
     features = [each for each in features if each.column not in {column.key for column in telling}]
     found = values_of(features, rows, evidence_at(ascending), ascending)
@@ -74,7 +74,7 @@ def learn_risk(
     model = replace(RiskModel.untrained(features), medians=medians)
     values = model.filled(found, len(back))
     model, learned = _from_points(model, values, examples)
-    if examples.weight.any():
+    if examples.fraud.any():
         learned = _from_labels(model, values, examples, rows.time[examples.position])
     notes = ["Payments with no label were taken as genuine."] if outcomes.presumed else []
     if telling:
@@ -87,7 +87,8 @@ def _from_points(model: RiskModel, values: Arrays, examples: Examples) -> tuple[
     points, alarms = values[ALL_POINTS][examples.recent], _own_alarms(model, values)[examples.recent]
     anchor = max(_anchor(points, alarms, ANCHOR_SHARE, FIXED_SCALE[0]), _LEAST_ANCHOR)
     model = _scaled(model, points, anchor, FIXED_SCALE[1])
-    description = f"{_WITHOUT} No labels were available by the end of training."
+    lack = "No fraud was known" if examples.genuine else "No labels were available"
+    description = f"{_WITHOUT} {lack} by the end of training."
     return model, LearnedRisk(model.arrays(), description, model.on_scale(points, alarms))
 
 
@@ -143,8 +144,6 @@ def _with_the_unexamined(examples: Examples, points: Array) -> Array:
 def _later_part(examples: Examples, time: Array) -> Array:
     """True for the examples that test the trial model. There are none unless both parts have enough labels."""
     known, fraud = examples.weight > 0, examples.fraud
-    if not (known & fraud).any():
-        return np.zeros(len(time), bool)
     later = time > np.quantile(time[known & fraud], _TESTED_FROM, method="lower")
     return later & (np.bincount((2 * later + fraud)[known], minlength=4).min() >= LEAST_FOR_TREES)
 

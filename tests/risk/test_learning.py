@@ -81,9 +81,12 @@ def test_a_large_portfolio_is_sampled_within_bounds(labelled, monkeypatch):
     ("rows", "said"),
     [
         (habitual(), "No labels were available"),
-        (habitual(fraud=0), "0 frauds and 387 genuine payments. A probability of fraud needs 10 of each."),
+        (habitual(fraud=0), "No fraud was known"),
         (habitual(fraud=1), "387 frauds and 0 genuine payments"),
-        (changed(habitual(fraud=0), [3, 9], fraud=1), "2 frauds and 385 genuine"),
+        (
+            changed(habitual(fraud=0), [3, 9], fraud=1),
+            "2 frauds and 385 genuine payments. A probability of fraud needs 10",
+        ),
         (changed(habitual(), [3, 9], verdict=[1, 0], verdict_at=NOON), "1 fraud and 1 genuine payment."),
         (replace(habitual(), amount=-habitual().amount), "no payments to learn from"),
     ],
