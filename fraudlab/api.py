@@ -38,6 +38,7 @@ from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.stress import run as stress_run
 from fraudlab.stress import wording as stress_wording
+from fraudlab.system.addresses import locate
 from fraudlab.system.cautions import caution
 from fraudlab.workflows.importing import imports
 from fraudlab.workflows.inputs import read_inputs
@@ -102,7 +103,7 @@ def import_files(
         layout=None if layout is None else fspath(layout),
         meanings=dict(meanings or {}),
     )
-    return imports.import_files(Path(workspace), paths, options).summary() + _case_changes(workspace)
+    return imports.import_files(locate(workspace), paths, options).summary() + _case_changes(workspace)
 
 
 def train(
@@ -126,7 +127,7 @@ def train(
     """
     if not (0 <= (label_delay or 0) <= 3650 and jobs >= 1):
         raise FraudLabError("label_delay takes 0 to 3650 days, and jobs 1 or more.")
-    path, last = Path(workspace), None if until is None else _time(until)
+    path, last = locate(workspace), None if until is None else _time(until)
     options = label_options(path, last, labels, label_delay, unlabelled)
     options = replace(options, jobs=jobs, review_all=review_all)
     return train_workspace(path, options) + _case_changes(workspace)
@@ -145,7 +146,7 @@ def scores(
     >>> fraudlab.scores("cards.fraudlab", start="2024-06-01").columns[:7]
     ['id', 'card', 'time', 'amount', 'risk', 'decision', 'reasons']
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         decisions = _decided(opened, preset, settings)
         parts = scores_table(decisions, partial(file_ids, opened), *_range(decisions, start, end))
         return pl.concat(parts).fill_nan(None)
@@ -165,7 +166,7 @@ def alerts(
     >>> len(strict) > len(lenient)
     True
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         decisions = _decided(opened, preset, settings)
     return alerts_table(decisions, *_range(decisions, start, end))
 
@@ -178,7 +179,7 @@ def sample(workspace: File, *, most: int = sampling.ROUND) -> pl.DataFrame:
     """
     if most < 1:
         raise FraudLabError("most takes 1 or more.")
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         queue = read_queue(opened)
         return sample_table(queue.decisions, partial(file_ids, opened), sampling.sample(queue, most))
 
@@ -190,7 +191,7 @@ def import_verdicts(workspace: File, file: File) -> list[str]:
     >>> fraudlab.import_verdicts("cards.fraudlab", "verdicts.csv")[0]
     'Recorded 1 verdict: 1 unsure...'
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         return verdict_files.import_verdicts(opened, Path(file))
 
 
@@ -200,7 +201,7 @@ def show_rules(workspace: File, *, start: Day | None = None, end: Day | None = N
     >>> fraudlab.show_rules("cards.fraudlab")["rules"]  # None has been saved yet.
     []
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         return records.scorecard_record(ranges.bench_for(_decided(opened, None, None), *_days(start, end)))
 
 
@@ -219,7 +220,7 @@ def suggest_rules(
     >>> len(found["rules"])
     1
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         found = ranges.suggest(_decided(opened, None, None), *_days(start, end), most, missed)
         if apply and found.rules:
             add_rules(opened, [each.rule for each in found.rules])
@@ -236,7 +237,7 @@ def export_rules(
     Traceback (most recent call last):
     fraudlab.domain.errors.FraudLabError: No own rule is switched on, so there is nothing to export.
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         found = export_workspace(opened, Target(target, dialect, table))
     if not found.text:
         raise FraudLabError(" ".join(found.refusals))
@@ -250,7 +251,7 @@ def disputes_by_month(workspace: File, *, by: str | None = None, as_of: Day | No
     >>> fraudlab.disputes_by_month("cards.fraudlab").columns[:4]
     ['month', 'payments', 'received', 'disputed']
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         book = read_disputes(opened, None if as_of is None else _time(as_of))
     return disputes_table(book, read_limits(), by)
 
@@ -270,7 +271,7 @@ def stress_test(
     >>> tested["whole"]["share_caught"] > 0
     True
     """
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         versions = [
             (stress_wording.tested_name(not (preset or settings)), _decided(opened, preset, settings))
         ]
@@ -290,7 +291,7 @@ def _source(file: File | Table) -> Path | NamedFrame:
 
 
 def _case_changes(workspace: File) -> list[str]:
-    with Workspace.open(Path(workspace)) as opened:
+    with Workspace.open(workspace) as opened:
         return try_to_update_cases(opened).summary()
 
 

@@ -45,7 +45,10 @@ def without_unused_files(hook_result):
 analysis = Analysis(
     [str(ROOT / "fraudlab" / "__main__.py")],
     pathex=[str(ROOT)],
-    datas=[(str(ROOT / "resources"), "fraudlab/resources")],
+    datas=[
+        (str(ROOT / "resources"), "fraudlab/resources"),
+        (str(ROOT / "fraudlab" / "store" / "server_guards.sql"), "fraudlab/store"),
+    ],
     hiddenimports=list(MODULES),
     excludes=UNUSED_MODULES,
     module_collection_mode=WITH_SOURCE,

@@ -5,7 +5,7 @@ from hypothesis import settings
 
 from fraudlab.system.allocation import suit_large_arrays
 
-pytest_plugins = ["tests.boosting", "tests.demo", "tests.postgres"]
+pytest_plugins = ["tests.boosting", "tests.demo", "tests.postgres", "tests.teams"]
 
 if "PYTEST_XDIST_WORKER" in os.environ:
     # Each worker has about one core. The libraries' own threads would only wait for each other.

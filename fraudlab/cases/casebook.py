@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.store import cases as stored
 from fraudlab.store.cases import CasePayments, CaseRecord, Origin
+from fraudlab.store.claims import read_claims
 from fraudlab.store.notes import Note, read_notes
 from fraudlab.store.snoozes import Snooze, read_snoozes
+from fraudlab.store.team import Review, read_reviews
 from fraudlab.store.verdicts import Label, Ruling, Verdict, labels_at, read_labels, read_rulings
 from fraudlab.store.workspace import Workspace
 
@@ -44,6 +47,16 @@ class Placed(NamedTuple):
     labels: dict[int, Label]
 
 
+class Version(NamedTuple):
+    """It differs once any casework has changed in the workspace, or a claim has lapsed."""
+
+    path: Path
+    revision: str
+    history: int
+    audit: int
+    claims: dict[int, str]
+
+
 @dataclass(frozen=True, eq=False)
 class Casebook:
     cases: dict[int, CaseRecord] = field(default_factory=dict)
@@ -52,14 +65,29 @@ class Casebook:
     labels: list[Label] = field(default_factory=list)
     notes: list[Note] = field(default_factory=list)
     snoozes: list[Snooze] = field(default_factory=list)
-    version: object = None
-    """It differs once any of the above has changed in the workspace."""
+    version: Version | None = None
+    reviews: list[Review] = field(default_factory=list)
+    shared: bool = False
     _placed: list[tuple[Array, Placed]] = field(default_factory=list, init=False)
 
     @cached_property
     def closing(self) -> dict[int, Ruling]:
         """For each closed case, the verdict that holds."""
         return {each.case: each for each in self.rulings if each.case is not None and each.outcome}
+
+    @cached_property
+    def first_reviews(self) -> dict[int, Ruling]:
+        """By case. One that is not closed awaits its second review."""
+        return {each.case: each for each in self.rulings if each.case is not None and each.first_review}
+
+    @property
+    def claims(self) -> dict[int, str]:
+        return self.version.claims if self.version else {}
+
+    def owner(self, number: int) -> str:
+        """Who is working on the case, or else is assigned it, or else ""."""
+        holder = None if number in self.closing else self.claims.get(number)
+        return holder or (self.cases[number].assignee if number in self.cases else "")
 
     @cached_property
     def touched(self) -> Array:
@@ -69,7 +97,9 @@ class Casebook:
 
     def verdicts_since(self, time: int) -> int:
         """How many of fraud or genuine were given after this time on the clock."""
-        return sum(ruling.time > time and ruling.outcome is not Verdict.UNSURE for ruling in self.rulings)
+        return sum(
+            r.time > time and r.outcome is not Verdict.UNSURE and not r.first_review for r in self.rulings
+        )
 
     def placed(self, rows: Transactions) -> Placed:
         """The answer is remembered, since each move of a slider asks about the same rows."""
@@ -103,18 +133,42 @@ class Casebook:
         return found
 
 
-def read_casebook(workspace: Workspace, earlier: Casebook | None = None) -> Casebook:
-    """An `earlier` casebook of this workspace is returned as it is if nothing has changed since."""
+def read_version(workspace: Workspace) -> Version:
     with workspace.read():
-        version = workspace.path, stored.last_change(workspace)
-        if earlier and earlier.version == version:
+        return Version(
+            workspace.path, workspace.revision, *stored.last_change(workspace), read_claims(workspace)
+        )
+
+
+def read_casebook(workspace: Workspace, earlier: Casebook | None = None) -> Casebook:
+    """Given an `earlier` casebook, it reads only the cases that have changed. If nothing has, it returns that."""
+    with workspace.read():
+        version, before = read_version(workspace), earlier and earlier.version
+        if earlier and before == version:
             return earlier
+        if (
+            earlier
+            and before
+            and workspace.shared
+            and before[:2] == version[:2]
+            and before.history <= version.history
+        ):
+            changed = stored.read_cases(workspace, before.history)
+            later = stored.read_case_payments(workspace, before.history)
+            cases, payments = (
+                earlier.cases | changed,
+                stored.merged_payments(earlier.payments, changed, later),
+            )
+        else:
+            cases, payments = stored.read_cases(workspace), stored.read_case_payments(workspace)
         return Casebook(
-            stored.read_cases(workspace),
-            stored.read_case_payments(workspace),
+            cases,
+            payments,
             read_rulings(workspace),
             read_labels(workspace),
             read_notes(workspace),
             read_snoozes(workspace),
             version,
+            read_reviews(workspace),
+            workspace.shared,
         )

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fraudlab.cases.case import Case
-from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.casebook import Casebook, read_casebook
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.cases.reasons import BY_HAND
 from fraudlab.cases.recording import record_by_hand, record_cases
@@ -23,7 +23,8 @@ from fraudlab.store.audit import record
 from fraudlab.store.cases import Part
 from fraudlab.store.notes import add_note
 from fraudlab.store.records import title_of
-from fraudlab.store.verdicts import Ruling
+from fraudlab.store.rights import Role
+from fraudlab.store.verdicts import Ruling, Verdict
 from fraudlab.store.workspace import Workspace
 
 LONGEST_NOTE = 10_000
@@ -36,22 +37,24 @@ class DecidedMeanwhileError(FraudLabError):
         self.case = ruling.case
         super().__init__(
             f"These payments were given a verdict meanwhile: {ruling.user} closed case {ruling.case} as "
-            f"{ruling.outcome} on {time_words(ruling.time)}. Open that case to change it."
+            f"{ruling.outcome} on {time_words(ruling.time)}. Open that case, and reopen it to change that."
         )
 
 
-def numbered(workspace: Workspace, cases: Sequence[Case], closing: bool = False) -> list[int]:
+def numbered(
+    workspace: Workspace, cases: Sequence[Case], closing: bool = False, book: Casebook | None = None
+) -> list[int]:
     """The numbers of some cases of one queue that a person acts on. Any that only a what-if raises is stored first.
 
     A case that is `closing` is stored just as the person saw it, so that nothing is closed unseen.
     """
     queue = cases[0].queue
-    book = read_casebook(workspace, queue.book)
+    book = book or read_casebook(workspace, queue.book)
     held, unsaved = book.placed(queue.decisions.rows).held, []
     for case in cases:
         holders = set(held.case_of(case.covered).tolist()) - {0}
         for number in sorted((holders | {case.number}) & book.closing.keys()):
-            if closing and not case.closed:
+            if closing and not (case.closed and _may_replace(workspace, case, book.closing[number])):
                 raise DecidedMeanwhileError(book.closing[number])
         record_now = book.cases.get(case.number)
         others = [number for number in holders - {case.number} if number in book.touched or not case.number]
@@ -59,7 +62,8 @@ def numbered(workspace: Workspace, cases: Sequence[Case], closing: bool = False)
             raise FraudLabError(
                 f"These payments have become part of case {min(others)} meanwhile. Open that case."
             )
-        differs = not queue.cases.as_stored[case.index] or record_now != case.record
+        same = record_now and case.record and record_now.figures == case.record.figures
+        differs = not (queue.cases.as_stored[case.index] and same)
         if record_now is None or record_now.withdrawn or (closing and not case.closed and differs):
             unsaved.append(case)
     if any(case.status is Status.WITHDRAWN for case in unsaved):
@@ -98,10 +102,10 @@ def open_by_hand(workspace: Workspace, queue: Queue, positions: Array) -> int:
     return number
 
 
-def write_note(workspace: Workspace, case: Case, text: str) -> None:
-    """From then on the case leaves the queue only by a verdict."""
+def write_note(workspace: Workspace, case: Case, text: str, number: int = 0) -> None:
+    """From then on the case leaves the queue only by a verdict. `number` is for one that was stored just now."""
     with workspace.write():
-        (number,) = numbered(workspace, [case])
+        number = number or numbered(workspace, [case])[0]
         stored.add_history(
             workspace, number, "note", _add_note(workspace, case.subject, case.start, case.end, text, number)
         )
@@ -119,6 +123,12 @@ def clean_note(text: str) -> str:
     if len(text) > LONGEST_NOTE:
         raise FraudLabError(f"A note holds up to {LONGEST_NOTE:,} characters. Split this one into several.")
     return re.sub(r"\d{13,}", lambda digits: mask(digits[0]), scrub(text.strip()))
+
+
+def _may_replace(workspace: Workspace, case: Case, ruling: Ruling) -> bool:
+    """In a team a colleague's verdict must be reopened first, except that a lead settles what was left unsure."""
+    settling = workspace.role is Role.LEAD and ruling.outcome is Verdict.UNSURE and ruling == case.ruling
+    return not workspace.shared or ruling.user == workspace.user or settling
 
 
 def _add_note(

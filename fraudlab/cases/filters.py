@@ -28,6 +28,8 @@ class Filter:
     alerted_since: bool = False
     """In place of the statuses: the closed cases that have had new alerts since their verdict."""
     order: SortBy = "priority"
+    owner: str | None = None
+    """With "", the cases that nobody has."""
 
 
 def choose(queue: Queue, wanted: Filter) -> Array:
@@ -35,6 +37,8 @@ def choose(queue: Queue, wanted: Filter) -> Array:
     cases = queue.cases
     passes = queue.later_alerts > 0 if wanted.alerted_since else np.isin(cases.status, list(wanted.statuses))
     passes &= queue.overlapping(wanted.start, wanted.end)
+    if wanted.owner is not None:
+        passes &= np.array([queue.book.owner(each) == wanted.owner for each in cases.number.tolist()], bool)
     if wanted.detector:
         own = bits_of(check for check, detector in DETECTOR_OF.items() if detector.name == wanted.detector)
         passes &= (cases.checks & own) != 0

@@ -24,12 +24,13 @@ from fraudlab.engine.registry import PLUGINS
 from fraudlab.store import cases as stored
 from fraudlab.store.lists import read_lists
 from fraudlab.store.models import load_model_meta
+from fraudlab.store.rights import Role
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.verdicts import read_rulings
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.inputs import read_inputs
-from fraudlab.workflows.plugins import missing_plugins, note_plugins
+from fraudlab.workflows.plugins import missing_plugins, note_plugins, plugins_used_or_loaded
 from fraudlab.workflows.saved import is_trained
 from fraudlab.workflows.scoring import score_inputs
 
@@ -83,9 +84,9 @@ def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
 def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChanges:
     """Opens the cases that alert now, and withdraws the untouched ones that no longer do.
 
-    It does nothing in a workspace that is up to date, untrained or read-only.
+    It does nothing in a workspace that is up to date, untrained or read-only. In a team only a lead's desktop does it.
     """
-    while True:
+    while workspace.role is Role.LEAD:
         with workspace.read():
             before = read_state(workspace, _UPDATED_FOR) or {}
             if not is_trained(workspace) or before == (
@@ -113,7 +114,8 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
                 write_state(workspace, _UPDATED_FOR, _sources(workspace, inputs.rows.span[1]))
                 return changes
         except ReadOnlyError:
-            return CaseChanges()
+            break
+    return CaseChanges()
 
 
 def try_to_update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChanges:
@@ -138,7 +140,10 @@ def _sources(workspace: Workspace, last_time: int) -> dict[str, Any]:
     heard_by = max(last_time, model.get("verdicts_by") or 0)
     verdicts = [each.number for each in read_rulings(workspace) if each.time <= heard_by]
     data = workspace.revision, read_lists(workspace), verdicts, code_version()
-    plugins = [each.code for each in PLUGINS.detectors], missing_plugins(workspace)
+    plugins: object = [each.code for each in PLUGINS.detectors], missing_plugins(workspace)
+    if workspace.shared:
+        # Leads' desktops may differ in code and plug-ins, and must not keep undoing each other's work.
+        data, plugins = (*data[:-1], ""), plugins_used_or_loaded(workspace)
     choices = model.get("token"), read_state(workspace, "settings"), plugins
     return {"data": _digest(data), "choices": _digest(choices), "last_time": last_time}
 

@@ -5,11 +5,12 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 import numpy as np
 
 from fraudlab.cases.case import Case
-from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.casebook import Casebook, read_casebook
 from fraudlab.cases.editing import numbered
 from fraudlab.cases.queue import Queue, Status, build_queue
 from fraudlab.cases.reasons import BY_HAND
 from fraudlab.cases.recording import record_by_hand, record_payments, stored_payments
+from fraudlab.cases.second_review import give_second_review, needs_two_reviews
 from fraudlab.cases.ties import GAP_DAYS
 from fraudlab.cases.updating import mark_outdated
 from fraudlab.detectors.contract import Scope
@@ -22,8 +23,10 @@ from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions
 from fraudlab.store import verdicts as stored
 from fraudlab.store.audit import record
-from fraudlab.store.cases import add_history
+from fraudlab.store.cases import add_history, change_case
 from fraudlab.store.records import title_of
+from fraudlab.store.rights import Role
+from fraudlab.store.team import add_review
 from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 
@@ -36,21 +39,33 @@ def give_verdict(
     Fraud labels the suspected payments; genuine and unsure go to all that are under an alert. The payments at
     the positions `also`, such as a case's weaker ones, join their case and take the verdict too.
     On an open case, payments that were judged one by one keep their verdicts. On a closed case it replaces them all.
+    A case that needs two reviews stays open after the first.
     """
     left = np.unique(np.zeros(0, np.int64) if also is None else also)
     numbers: list[int] = []
     if not cases:
         return numbers
-    queue = cases[0].queue
+    queue, meant = cases[0].queue, verdict
+    workspace.require(Role.ANALYST, "give a verdict")
     with workspace.write():
-        labels = _labels(workspace, queue)
-        for case, number in zip(cases, numbered(workspace, cases, closing=True), strict=True):
+        book = read_casebook(workspace, queue.book)
+        labels = _labels(book, queue)
+        for case, number in zip(cases, numbered(workspace, cases, True, book), strict=True):
             added = (
                 left[:0]
                 if case.closed or not left.size
                 else np.intersect1d(left, [*case.payments, *case.weaker])
             )
             left = np.setdiff1d(left, added)
+            verdict, why = meant, ""
+            if needs_two_reviews(workspace, book, case, number):
+                if case.closed:
+                    workspace.require(Role.LEAD, "change the verdict on a case that needs two reviews")
+                elif number in book.first_reviews:
+                    verdict, why = give_second_review(workspace, book.first_reviews[number], number, meant)
+                else:
+                    numbers.append(_give_first_review(workspace, case, number, meant))
+                    continue
             if not case.closed:
                 record_payments(workspace, case, number, case.payments, added)
             judged = {at: labels[at] for at in np.union1d(case.payments, added).tolist() if at in labels}
@@ -62,12 +77,13 @@ def give_verdict(
             summary = f"{verdict.capitalize()}: case {number}, {days_words(case.start, case.end)}"
             summary += "" if case.subject.is_card else f", {counted(case.cards, 'card')}"
             summary += "" if outcome is verdict else ", but for the payments marked as fraud"
+            summary += why
             numbers.append(
                 _rule(workspace, queue.decisions, case.subject, summary, payments, number, outcome)
             )
         if left.size:
             fresh = build_queue(queue.decisions, read_casebook(workspace), queue.known)
-            numbers += label_payments(workspace, fresh, left, verdict)
+            numbers += label_payments(workspace, fresh, left, meant)
     return numbers
 
 
@@ -88,7 +104,7 @@ def label_payments(workspace: Workspace, queue: Queue, positions: Array, verdict
         near &= (queue.is_attack | np.isin(queue.cases.subject, rows.card[left])) & (
             queue.cases.status != Status.WITHDRAWN
         )
-        labels = _labels(workspace, queue)
+        labels = _labels(queue.book, queue)
         for case in (Case(queue, int(index)) for index in np.flatnonzero(near)):
             if (inside := np.isin(left, case.payments)).any():
                 numbers.append(_label_within(workspace, case, left[inside], verdict, labels))
@@ -136,9 +152,9 @@ def reopen(workspace: Workspace, case: Case) -> None:
         )
 
 
-def _labels(workspace: Workspace, queue: Queue) -> dict[int, Verdict]:
+def _labels(book: Casebook, queue: Queue) -> dict[int, Verdict]:
     """By position, the verdicts that stand now."""
-    placed = read_casebook(workspace, queue.book).placed(queue.decisions.rows)
+    placed = book.placed(queue.decisions.rows)
     return {at: label.verdict for at, label in placed.labels.items()}
 
 
@@ -149,12 +165,28 @@ def _label_within(
     standing = {**labels, **payments}
     alerted = case.suspected if (case.alerts.scope == Scope.TRANSACTION).all() else case.covered
     closes = not case.closed and standing.keys() >= set(alerted.tolist())
-    (number,) = numbered(workspace, [case], closing=closes)
+    (number,) = numbered(workspace, [case], closes or (case.closed and workspace.shared), case.queue.book)
+    if needs_two_reviews(workspace, case.queue.book, case, number) and not (
+        case.closed and workspace.role is Role.LEAD
+    ):
+        raise FraudLabError(f"Case {number} needs two reviews, so give the verdict on the whole case.")
     if closes:
         record_payments(workspace, case, number, case.payments, positions[:0])
     outcome = _gravest(map(standing.get, case.payments.tolist())) if closes or case.closed else None
     summary = _summary(decisions.rows, positions, verdict)
     return _rule(workspace, decisions, case.subject, summary, payments, number, outcome)
+
+
+def _give_first_review(workspace: Workspace, case: Case, number: int, verdict: Verdict) -> int:
+    """Its ruling, history and audit entry say only that it was given."""
+    summary = f"First review: case {number}, {days_words(case.start, case.end)}"
+    ruling = _rule(
+        workspace, case.queue.decisions, case.subject, summary, {}, number, None, first_review=True
+    )
+    add_review(workspace, number, ruling, False, verdict)
+    if case.record and case.record.assignee == workspace.user:
+        change_case(workspace, number, assignee="")
+    return ruling
 
 
 def _gravest(verdicts: Iterable[Verdict | None]) -> Verdict:
@@ -175,8 +207,11 @@ def _rule(
     payments: Mapping[int, Verdict | None],
     case: int,
     outcome: Verdict | None,
+    first_review: bool = False,
 ) -> int:
     paid = stored_payments(decisions, np.array(list(payments), np.int64))
     record(workspace, "verdict", f"{title_of(workspace, subject)}. {summary}")
     add_history(workspace, case, "verdict", summary)
-    return stored.add_ruling(workspace, subject, summary, case, outcome, paid, list(payments.values()))
+    return stored.add_ruling(
+        workspace, subject, summary, case, outcome, paid, list(payments.values()), first_review
+    )

@@ -6,13 +6,18 @@ from pathlib import Path
 import click
 import numpy as np
 
-from fraudlab.cases import editing, verdicts
+from fraudlab.cases import editing, owners, verdicts
 from fraudlab.cases.case import Case
+from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.filters import Filter, choose
 from fraudlab.cases.lookup import case_numbered, cases_on, payments_with_ids, subject_named
+from fraudlab.cases.second_review import review_words
 from fraudlab.cases.summary import summary
 from fraudlab.cases.updating import read_queue
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import days_words, iso, to_time
+from fraudlab.domain.clock import days_words, iso, now, to_time
+from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.words import capitalised
 from fraudlab.store.cases import read_history
 from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
@@ -59,6 +64,37 @@ def case_verdict(workspace: Path, number: int, word: str, note: str | None, weak
         _judge(opened, case_numbered(read_queue(opened, progress), number), word, note, weaker)
 
 
+@case.command("next")
+@workspace_argument
+def next_case(workspace: Path) -> None:
+    """Take the first case that nobody has, and print its number and what it is about.
+
+    Cases that are assigned to you come first. The claim lapses after 15 minutes.
+    """
+    with Workspace.open(workspace) as opened, progress_bar() as progress:
+        queue = read_queue(opened, progress)
+        if (number := owners.take_next(opened, queue, choose(queue, Filter()))) is None:
+            raise FraudLabError("No open case is free.")
+    found = case_numbered(queue, number)
+    click.echo(f"{number} {found.title()}, {days_words(found.start, found.end)}\n{summary(found)}")
+
+
+@case.command("assign")
+@workspace_argument
+@number_argument
+@click.argument("user")
+@click.option(
+    "--due", type=DATE, metavar="DATE", help="The last day for its verdict. By default it keeps its own."
+)
+@_note
+def assign_case(workspace: Path, number: int, user: str, due: datetime | None, note: str | None) -> None:
+    """Give a case to someone, or with "" to nobody."""
+    with Workspace.open(workspace) as opened, progress_bar() as progress:
+        found = case_numbered(read_queue(opened, progress), number)
+        last_day = to_time(due) if due else found.record.due if found.record else None
+        say(owners.assign(opened, found, user, last_day, note or ""))
+
+
 @case.command("note")
 @workspace_argument
 @number_argument
@@ -89,6 +125,11 @@ def show_case(workspace: Path, number: int) -> None:
     with Workspace.open(workspace) as opened, progress_bar() as progress:
         found, history = case_numbered(read_queue(opened, progress), number), read_history(opened, number)
     lines = [f"Case {number}, {found.status.word}: {found.title()}, {days_words(found.start, found.end)}"]
+    lines += (
+        [capitalised(", ".join(words))]
+        if (words := owners.owner_words(found.queue.book, number, now()))
+        else []
+    )
     lines += [summary(found), *(f"- {reason}" for reason in found.reasons), ""]
     lines += [f"{iso(each.time)}  {each.user}  {each.action}: {each.detail}" for each in history]
     click.echo("\n".join(lines))
@@ -96,6 +137,15 @@ def show_case(workspace: Path, number: int) -> None:
 
 def _judge(workspace: Workspace, found: Case, word: str, note: str | None, weaker: bool) -> None:
     also = found.weaker if weaker else found.covered[:0]
+    if (
+        workspace.shared
+        and found.ruling
+        and (found.ruling.user, found.ruling.outcome) == (workspace.user, word)
+        and not note
+    ):
+        # A script that lost the server may repeat itself.
+        say(f"Your verdict of {word} on case {found.number} stands already.")
+        return
     with workspace.write():
         if word == "reopen":
             verdicts.reopen(workspace, found)
@@ -103,6 +153,11 @@ def _judge(workspace: Workspace, found: Case, word: str, note: str | None, weake
             verdicts.give_verdict(workspace, [found], Verdict(word), also)
         if note:
             editing.write_note(workspace, found, note)
+    if workspace.shared and (
+        remark := review_words(read_casebook(workspace, found.queue.book), found.number)
+    ):
+        say(remark)
+        return
     cards = "" if found.cards == 1 else f", on {found.cards:,} cards"
     say(
         f"{word.capitalize()}: {found.title()}, {days_words(found.start, found.end)} (case {found.number}{cards})."

@@ -36,6 +36,7 @@ COMMANDS = {
     "export": "exporting:export",
     "verdict": "cases:verdict",
     "case": "cases:case",
+    "team": "team:team",
     "lists": "casework:lists",
     "versions": "casework:settings_versions",
     "report": "reporting:report",

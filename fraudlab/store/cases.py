@@ -1,7 +1,7 @@
 """Cases, their payments and their history. A case is never deleted, and its number is never used again."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from enum import IntEnum
 from typing import Any, NamedTuple
 
@@ -151,12 +151,13 @@ def add_history(workspace: Workspace, number: int, action: str, detail: str) -> 
     )
 
 
-def read_cases(workspace: Workspace) -> dict[int, CaseRecord]:
-    """Every case by number, the withdrawn ones too."""
+def read_cases(workspace: Workspace, after: int | None = None) -> dict[int, CaseRecord]:
+    """Every case by number, the withdrawn ones too. With `after`, those with a later line of history."""
     with workspace.read():
         found = workspace.db.execute(
             f"""SELECT c.number, name, opened_at, withdrawn, touched, assignee, due, {", ".join(Figures._fields)}
-            FROM cases AS c JOIN case_settings AS s ON s.number = c.settings ORDER BY c.number"""
+            FROM cases AS c JOIN case_settings AS s ON s.number = c.settings
+            {_changed("c.number", after)} ORDER BY c.number"""
         ).fetchall()
     try:
         return {each[0]: CaseRecord(each[0], _figures(each[7:]), *each[1:7]) for each in found}
@@ -164,13 +165,22 @@ def read_cases(workspace: Workspace) -> dict[int, CaseRecord]:
         raise workspace.damaged() from error
 
 
-def read_case_payments(workspace: Workspace) -> CasePayments:
+def read_case_payments(workspace: Workspace, after: int | None = None) -> CasePayments:
     with workspace.read():
-        found = workspace.db.execute("SELECT case_number, row, time, amount, part, origin FROM case_payments")
+        found = workspace.db.execute(f"""SELECT case_number, row, time, amount, part, origin FROM case_payments
+            {_changed("case_number", after)} ORDER BY case_number, row""")
         try:
             return case_payments(np.array(found.fetchall(), _PAYMENT))
         except (ValueError, TypeError) as error:
             raise workspace.damaged() from error
+
+
+def merged_payments(earlier: CasePayments, changed: Collection[int], later: CasePayments) -> CasePayments:
+    """The `later` payments in place of those that the `changed` cases had."""
+    kept = ~np.isin(earlier.case, list(changed))
+    old, new = ((each.case, *each.paid, each.part, each.origin) for each in (earlier, later))
+    table = np.rec.fromarrays([np.append(a[kept], b) for a, b in zip(old, new, strict=True)], _PAYMENT)
+    return case_payments(np.asarray(table)[np.argsort(table["case"], kind="stable")])
 
 
 def case_payments(table: Array = NO_PAYMENTS) -> CasePayments:
@@ -204,6 +214,11 @@ def case_settings(workspace: Workspace, number: int) -> dict[str, Any]:
         return dict(json.loads(workspace.value(query, number)))
     except (ValueError, TypeError) as error:
         raise workspace.damaged() from error
+
+
+def _changed(column: str, after: int | None) -> str:
+    later = f"SELECT case_number FROM case_history WHERE number > {after}"
+    return "" if after is None else f"WHERE {column} IN ({later})"
 
 
 def _columns(figures: Figures) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from fraudlab.domain.fields import CODED, FIELDS, Kind
 from fraudlab.domain.ordering import order_by
 from fraudlab.domain.packed_texts import PackedTexts
 from fraudlab.domain.transactions import Array, Names, Transactions
-from fraudlab.store.cache import cached
+from fraudlab.store.cache import cached, every_entry, store_entry
 from fraudlab.store.cards import card_names, shown_names
 from fraudlab.store.kept import packed_texts, read_cells, read_kept
 from fraudlab.store.lookups import apply_lookups
@@ -20,7 +20,7 @@ from fraudlab.system.scratch import scratch_array
 STORED = tuple(name for name, field in FIELDS.items() if field.stored)
 MONEY = tuple(name for name, field in FIELDS.items() if field.money)
 _ALWAYS = ("row", "card", "time", "amount")
-_CACHE = "transactions"
+_CACHE, _FETCHED = "transactions", "fetched rows"
 _IDS_AT_ONCE = 200_000
 _ROWS_AT_ONCE = 100_000
 
@@ -28,7 +28,7 @@ _ROWS_AT_ONCE = 100_000
 def load_transactions(workspace: Workspace) -> Transactions:
     """Every stored row, without analysts' verdicts. Mapped from the cache where it is warm."""
     with workspace.read():
-        arrays = cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, _read(workspace)))
+        arrays = cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, _fetch(workspace)))
         kept = read_kept(workspace, standing_only=True)
     names = json.loads(arrays.pop("names").tobytes())
     for column in kept:
@@ -73,10 +73,36 @@ def read_names(workspace: Workspace, field: str) -> list[str]:
         return [text for (text,) in rows]
 
 
-def _read(workspace: Workspace) -> dict[str, Array]:
+def _fetch(workspace: Workspace) -> dict[str, Array]:
+    """From a server, only the rows from the lowest one that has changed since this desktop last fetched any."""
+    if not workspace.shared:
+        return _read(workspace)
+    first, earlier = 0, {}
+    for entry in every_entry(workspace, _FETCHED):
+        mark = workspace.value(
+            "SELECT number FROM row_changes WHERE token = ?", entry.pop("token").tobytes().decode()
+        )
+        unchanged = "SELECT coalesce(min(first_row), ?) FROM row_changes WHERE number > ?"
+        if mark and (row := workspace.value(unchanged, 2**62, mark)) > first:
+            first, earlier = row, entry
+    columns = _read(workspace, first)
+    if earlier:
+        kept, size = earlier["row"] < first, len(columns["row"])
+        for name in earlier.keys() | columns.keys():
+            blank, dtype = FIELDS[name].kind.blank, FIELDS[name].kind.dtype
+            old = earlier[name][kept] if name in earlier else np.full(kept.sum(), blank, dtype)
+            columns[name] = np.append(old, columns[name] if name in columns else np.full(size, blank, dtype))
+        _sorted(columns)
+    token = workspace.value("SELECT token FROM row_changes ORDER BY number DESC LIMIT 1")
+    store_entry(workspace, _FETCHED, token, columns | {"token": np.frombuffer(token.encode(), np.uint8)})
+    return columns
+
+
+def _read(workspace: Workspace, first_row: int = 0) -> dict[str, Array]:
     """Sorted, a batch at a time. SQLite sorts on disk what does not fit its own small cache."""
+    source = f"transactions WHERE row >= {first_row}" if first_row else "transactions"
     size, *counts = workspace.db.execute(
-        f"SELECT count(*), {', '.join(f'count({name})' for name in STORED)} FROM transactions"
+        f"SELECT count(*), {', '.join(f'count({name})' for name in STORED)} FROM {source}"
     ).fetchone()
     present = [name for name, count in zip(STORED, counts, strict=True) if count or name in _ALWAYS]
     # NumPy reads NULL as NaN in a column of floats.
@@ -87,7 +113,7 @@ def _read(workspace: Workspace) -> dict[str, Array]:
     layout = np.dtype([*((name, FIELDS[name].kind.dtype) for name in present), ("decimals", np.int8)])
     columns = {name: scratch_array(size, 0, FIELDS[name].kind.dtype) for name in present}
     stored = workspace.db.execute(
-        f"SELECT {', '.join(terms)}, decimals FROM transactions ORDER BY card, time, row"
+        f"SELECT {', '.join(terms)}, decimals FROM {source} ORDER BY card, time, row"
     )
     for start in range(0, size, _ROWS_AT_ONCE):
         try:

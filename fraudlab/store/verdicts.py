@@ -13,6 +13,7 @@ from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.payment_identity import Paid
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Transactions
+from fraudlab.store.claims import end_claim
 from fraudlab.store.models import load_model_meta
 from fraudlab.store.records import SUBJECT, insert, signature, subject_columns
 from fraudlab.store.workspace import Workspace
@@ -41,6 +42,10 @@ class Ruling(NamedTuple):
     case: int | None
     outcome: Verdict | None
     """The case's, if this verdict closed it."""
+    first_review: bool = False
+    """It is the first of two reviews, and what it said is kept apart."""
+    seconds: int | None = None
+    """Since its author took the case."""
 
 
 class Label(NamedTuple):
@@ -62,6 +67,7 @@ def add_ruling(
     outcome: Verdict | None,
     payments: Paid,
     verdicts: Sequence[Verdict | None],
+    first_review: bool = False,
 ) -> int:
     """Each of the payments takes its entry in `verdicts`, where None takes back an earlier one."""
     values = subject_columns(subject) | {"summary": summary, "case_number": case, "outcome": outcome}
@@ -70,7 +76,10 @@ def add_ruling(
         # A verdict in the very second of a training comes after it, and must not count as taken in.
         if 0 <= trained_at - signed["time"] <= _SECONDS_AHEAD:
             signed["time"] = trained_at + 1
-        number = insert(workspace, "verdicts", values | signed)
+        seconds = end_claim(workspace, case) if outcome or first_review else None
+        number = insert(
+            workspace, "verdicts", values | signed | {"first_review": first_review, "seconds": seconds}
+        )
         workspace.db.conn.executemany(
             "INSERT INTO verdict_payments (verdict, word, row, paid_at, amount) VALUES (?, ?, ?, ?, ?)",
             [
@@ -85,12 +94,14 @@ def read_rulings(workspace: Workspace) -> list[Ruling]:
     """Those that stand, oldest first."""
     with workspace.read():
         found = workspace.db.execute(
-            f"""SELECT {SUBJECT}, number, time, user, summary, case_number, outcome
+            f"""SELECT {SUBJECT}, number, time, user, summary, case_number, outcome, first_review, seconds
             FROM verdicts WHERE undone = 0 ORDER BY number"""
         ).fetchall()
     return [
-        Ruling._make((number, Subject(card, kind, name), *rest, _verdict(workspace, outcome)))
-        for card, kind, name, number, *rest, outcome in found
+        Ruling._make(
+            (number, Subject(card, kind, name), *rest, _verdict(workspace, outcome), bool(first), seconds)
+        )
+        for card, kind, name, number, *rest, outcome, first, seconds in found
     ]
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from fraudlab.domain.clock import days_words
-from fraudlab.summary import business, decisions
+from fraudlab.summary import business, decisions, team
 from fraudlab.summary.period import Period
 from fraudlab.summary.section import Section
 from fraudlab.system.progress import Progress, silent
@@ -20,6 +20,7 @@ SECTIONS: tuple[Callable[[Period], Section | None], ...] = (
     decisions.what_each_rule_earns,
     business.disputes,
     decisions.the_queue,
+    team.the_team,
 )
 
 

@@ -29,6 +29,11 @@ def missing_plugins(workspace: Workspace) -> Sequence[str]:
     ]
 
 
+def plugins_used_or_loaded(workspace: Workspace) -> list[str]:
+    """Their names, which are the same on every desktop once each has noted its own."""
+    return sorted({*_used(workspace), *(each.plugin.name for each in PLUGINS.detectors)})
+
+
 def forget_plugin(workspace: Workspace, name: str) -> None:
     with workspace.write():
         used = _used(workspace)

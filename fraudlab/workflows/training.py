@@ -21,6 +21,7 @@ from fraudlab.engine.scoring import Cache
 from fraudlab.engine.training import CacheFor, TrainingOptions, train
 from fraudlab.store.audit import record
 from fraudlab.store.lists import read_lists
+from fraudlab.store.rights import Role
 from fraudlab.store.verdicts import LABELS, labels_at, read_labels
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.compiled import start_compiler
@@ -42,6 +43,7 @@ def train_workspace(
     Returns the summary as lines.
     """
     with Workspace.open(path) as workspace:
+        workspace.require(Role.LEAD, "train")
         with workspace.read():
             rows, revision = read_rows(workspace), workspace.revision
             choice, previous = read_choice(workspace), sound_model(workspace)

@@ -19,7 +19,7 @@ from fraudlab.importing.guessing import remembered
 from fraudlab.importing.layouts import Layout
 from fraudlab.importing.options import ColumnRole, ImportOptions, OpenQuestionError
 from fraudlab.importing.words import plain
-from fraudlab.store import imports
+from fraudlab.store import imports, rights
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
 from fraudlab.store.kept import read_kept
 from fraudlab.store.models import drop_model
@@ -128,6 +128,7 @@ def import_files(
     statements, skipped, learnt = _read_all(locate(workspace), files, each, portion(progress, 0, _READING))
     reports = []
     with _opened_or_made(locate(workspace)) as opened, opened.write(), opened.verifying():
+        opened.require(rights.Role.LEAD, "import")
         for number in replacing:
             imports.undo(opened, number)
         merge, revision, model = Merge(opened), opened.revision, sound_model(opened, with_arrays=False)

@@ -1,0 +1,96 @@
+"""No verdict is lost or recorded twice when the server goes away."""
+
+import multiprocessing
+import time
+from collections import Counter
+from datetime import date, timedelta
+
+import pytest
+
+from fraudlab.cases.filters import Filter, choose
+from fraudlab.cases.lookup import case_numbered
+from fraudlab.cases.owners import take_next
+from fraudlab.cases.updating import read_queue
+from fraudlab.cases.verdicts import give_verdict
+from fraudlab.domain.errors import ServerAwayError
+from fraudlab.store import audit
+from fraudlab.store.verdicts import Verdict
+from fraudlab.store.workspace import Workspace
+from tests.cases.desks import make_workspace
+from tests.teams import make_team
+
+CASES = 1000
+
+
+@pytest.mark.parametrize("arrives", [True, False])
+def test_a_commit_whose_answer_is_lost_is_found_out(team, monkeypatch, arrives):
+    with Workspace.open(team.ann) as ann:
+        script = ann.server.script
+
+        def breaking(statement):
+            if statement == "COMMIT":
+                monkeypatch.undo()
+                script("COMMIT" if arrives else "SELECT 1")
+                ann.server.connection.close()
+            script(statement)
+
+        monkeypatch.setattr(ann.server, "script", breaking)
+        try:
+            audit.record(ann, "note", "once")
+        except ServerAwayError:
+            assert not arrives
+            audit.record(ann, "note", "once")
+        assert [each.detail for each in audit.read_audit(ann)].count("once") == 1
+
+
+def patiently(address, act):
+    while True:
+        try:
+            with Workspace.open(address) as workspace:
+                return act(workspace)
+        except ServerAwayError:
+            time.sleep(0.1)
+
+
+def work(address):
+    """Returns the numbers of the cases that it was told it had closed."""
+    queue, closed = patiently(address, read_queue), []
+    order = choose(queue, Filter())
+    while number := patiently(address, lambda workspace: take_next(workspace, queue, order)):
+        case = case_numbered(queue, number)
+        patiently(address, lambda workspace, case=case: give_verdict(workspace, [case], Verdict.FRAUD))
+        closed.append(number)
+    return closed
+
+
+def test_eight_processes_give_each_case_one_verdict_while_the_server_crashes(postgres, tmp_path):
+    days = [date(2023, 3, 1) + timedelta(9 * n) for n in range(4)]
+    failed = [(f"C{n // 4}", f"{days[n % 4]} 10:00:00", 50 + n, f"Shop {n}") for n in range(CASES)]
+    with Workspace.open(make_workspace(tmp_path, failed)) as file:
+        assert len(read_queue(file)) == CASES
+    names = [f"analyst_{n}" for n in range(8)]
+    team = make_team(postgres, file.path, dict.fromkeys(names, "analyst"))
+
+    def given():
+        return patiently(team.owner, lambda workspace: workspace.value("SELECT count(*) FROM verdicts"))
+
+    context = multiprocessing.get_context(
+        "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
+    )
+    context.set_forkserver_preload([__name__])
+    with context.Pool(len(names)) as pool:
+        working = pool.map_async(work, [getattr(team, name) for name in names], 1)
+        for count in (100, 400, 700):
+            while given() < count and not working.ready():
+                time.sleep(0.05)
+            assert not working.ready(), working.get()
+            postgres.crash()
+            postgres.start()
+        told = {
+            (name, number) for name, closed in zip(names, working.get(280), strict=True) for number in closed
+        }
+    with Workspace.open(team.owner) as workspace:
+        stored = workspace.db.execute("SELECT user, case_number FROM verdicts").fetchall()
+        taken = workspace.value("SELECT count(*) FROM case_history WHERE action = 'taken'")
+    assert Counter(number for _, number in stored) == Counter(range(1, CASES + 1))
+    assert set(stored) == told and taken == CASES
