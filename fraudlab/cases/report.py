@@ -11,6 +11,7 @@ from fraudlab.cases.case import Case, riskiest
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
+from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.clock import date_words, end_of_day, period_around, start_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import UNKNOWN
@@ -41,7 +42,7 @@ def urgency(case: Case) -> tuple[int, float]:
 
 @dataclass(frozen=True)
 class Request:
-    """All but the card is for reporting what the window shows, rather than what the workspace has saved."""
+    """From `day` to `labels_hidden`, it is for reporting what the window shows, rather than what is saved."""
 
     card: int
     day: int | None = None
@@ -53,6 +54,10 @@ class Request:
     alias: str = ""
     """Stands in for the card's name."""
     labels_hidden: bool = False
+    author: str = ""
+    """Without one, it is the user's login."""
+    without: frozenset[str] = frozenset()
+    """The keys of the `SECTIONS` to leave out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +75,7 @@ class CaseReport:
     settings_name: str
     raised_with: dict[str, Any]
     """The settings that raised the case, if it is stored."""
+    author: str
 
     @property
     def card_name(self) -> str:
@@ -183,8 +189,9 @@ def read_report(path: Path, request: Request, progress: Progress = silent) -> Ca
         cases.sort(key=urgency)
         case = _asked_for(queue, cases, request)
         raised_with = case_settings(workspace, case.number) if case and case.number else {}
+        author = scrub(request.author.strip()) or workspace.user
         name = name_of(workspace, decisions.settings, inputs.model)
-    return CaseReport(path, request, view, timeline, queue, cases, case, name, raised_with)
+    return CaseReport(path, request, view, timeline, queue, cases, case, name, raised_with, author)
 
 
 def _check_day(view: CardView, day: int | None) -> None:

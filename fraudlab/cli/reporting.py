@@ -1,10 +1,12 @@
 """fraudlab report"""
 
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
 import click
 
+from fraudlab.cases.report_sections import SECTIONS
 from fraudlab.cli.display import missing_libraries
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
 from fraudlab.domain.clock import to_time
@@ -19,7 +21,11 @@ from fraudlab.domain.words import counted
 @click.option(
     "--date", "day", type=DATE, metavar="DATE", help="Lead with the case, or the week, of this date."
 )
-def report(workspace: Path, card: str, output: Path, day: datetime | None) -> None:
+@click.option("--author", default="", metavar="NAME", help="Who signs the report. By default, your login.")
+@click.option("--without", type=click.Choice(list(SECTIONS)), multiple=True, help="Leave this section out.")
+def report(
+    workspace: Path, card: str, output: Path, day: datetime | None, author: str, without: tuple[str, ...]
+) -> None:
     """Write a card's case report as a PDF. It needs no display.
 
     CARD is the card's name as shown, its full number or its last digits. For an attack across cards it is the
@@ -37,5 +43,6 @@ def report(workspace: Path, card: str, output: Path, day: datetime | None) -> No
             request = report_request(
                 opened, read_queue(opened, progress), card, to_time(day) if day else None
             )
+        request = replace(request, author=author, without=frozenset(without))
         pages = write_report(workspace, request, output, progress)
     say(f"Wrote {output}: {counted(pages, 'page')}.")

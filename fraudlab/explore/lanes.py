@@ -89,6 +89,10 @@ class WeekLanes:
     alerted: Array
     lanes: list[Lane]
 
+    def burst(self, at: int) -> slice:
+        """The payments close in time to this one."""
+        return run_around(self.days, at, BURST_GAP / DAY)
+
 
 def week_lanes(
     view: CardView, week: tuple[int, int], abstaining: Collection[str] = (), earlier: WeekLanes | None = None

@@ -69,6 +69,8 @@ class Step:
     place: View | None = None
     show: str = ""
     """The title of a tab."""
+    highlight: str = ""
+    """The title of the panel whose pane is framed. Without one it is that of `show`, unless the scoreboard shows."""
     scoreboard: bool = False
     preset: str = ""
     settings: Mapping[str, Any] = field(default_factory=dict)

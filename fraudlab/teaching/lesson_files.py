@@ -55,7 +55,7 @@ def read_lesson(path: Path) -> Lesson:
     try:
         if is_workspace(path) or path.stat().st_size > LARGEST_FILE:
             raise LessonError("it is another kind of file")
-        lesson: Lesson = _built(Lesson, tomllib.loads(path.read_text("utf-8-sig")), "the lesson")
+        lesson: Lesson = built_as(Lesson, tomllib.loads(path.read_text("utf-8-sig")), "the lesson")
         if fault := next(_faults(lesson), None):
             raise LessonError(fault)
     except OSError as error:
@@ -91,19 +91,19 @@ def _plain(value: Any) -> Any:
     return [_plain(each) for each in value] if isinstance(value, tuple) else value
 
 
-def _built(kind: Any, value: Any, name: str) -> Any:
+def built_as(kind: Any, value: Any, name: str) -> Any:
     """`value` as the annotated type."""
     origin, parts = get_origin(kind), get_args(kind)
     if origin is UnionType:
-        return _built(parts[0], value, name)
+        return built_as(parts[0], value, name)
     if origin is Literal:
         _require(value in parts, name, f"one of {', '.join(parts)}")
     elif origin is tuple:
         _require(isinstance(value, list), name, "a list")
-        return tuple(_built(parts[0], each, f"number {n} of {name}") for n, each in enumerate(value, 1))
+        return tuple(built_as(parts[0], each, f"number {n} of {name}") for n, each in enumerate(value, 1))
     elif origin is Mapping:
         _require(isinstance(value, dict), name, "a table")
-        return {key: _built(parts[1], each, f'"{key}" in {name}') for key, each in value.items()}
+        return {key: built_as(parts[1], each, f'"{key}" in {name}') for key, each in value.items()}
     elif kind in _KINDS:
         fits = type(value) is kind or (kind, type(value)) == (float, int)
         if fits and kind in (int, float):
@@ -123,13 +123,13 @@ def _record(kind: Any, table: Any, name: str) -> Any:
         if each.default is each.default_factory is MISSING and each.name not in table:
             raise LessonError(f'{name} has no "{each.name}"')
     inside = "" if kind is Lesson else f" in {name}"
-    values = {key: _built(types[key], value, f'"{key}"{inside}') for key, value in table.items()}
+    values = {key: built_as(types[key], value, f'"{key}"{inside}') for key, value in table.items()}
     return kind(**{key: _scrubbed(key, value) for key, value in values.items()})
 
 
 def _scrubbed(field: str, value: Any) -> Any:
     """A card number in a person's own words is masked."""
-    return scrub(value) if field in ("text", "title", "about") else value
+    return scrub(value) if field in ("text", "title", "about", "name") else value
 
 
 def _require(fits: bool, name: str, wanted: str) -> None:

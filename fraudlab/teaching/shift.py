@@ -25,16 +25,17 @@ from fraudlab.stress.planting import FRAUDS, Fraud, lacking, on_a_stop_list, ope
 from fraudlab.stress.trial import Judge, money_moved, scored_with
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.teaching.aliases import with_plausible_names
+from fraudlab.teaching.matching import alike, looks, ways_to_show
 
 FEWEST_CASES, USUAL_CASES, MOST_CASES = 4, 12, 40
 _FRAUD_SHARES = (0.3, 0.6)
 """The share of frauds is drawn between these, so that a trainee cannot count on it."""
 _TRIES_A_FRAUD, _CHOOSY_SHARE = 20, 0.7
-_OUTRANKING = 2
-"""A fraud outranks the false alarms if fewer than so many are riskier."""
+_OUTRANKING = 3
+"""A fraud outranks the false alarms if fewer than so many are riskier than its quietest alert."""
 _LOWEST_THRESHOLD, _LOWERING = 0.02, 0.7
-_RISKIEST_TIMES = 2
-"""False alarms are drawn from so many times as many of the riskiest, so that the order of the queue tells little."""
+_POOL_TIMES, _MOST_CANDIDATES = 2, 150
+"""The false alarms are chosen from at least so many times the number of cases, and at most so many of the riskiest."""
 
 
 class ShiftError(FraudLabError):
@@ -58,7 +59,7 @@ class Answer:
     """All of the planted fraud's, in the order of arrival. For a false alarm, those under its alerts."""
     fraud: Fraud | None = None
     at_stake: Money = field(default_factory=Money)
-    """What the fraud takes from its first alert on, which is what a verdict of fraud saves."""
+    """What the fraud takes from the first alert in the queue on, which is what a verdict of fraud saves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +96,7 @@ def make_shift(stored: Decisions, plan: ShiftPlan, progress: Progress = silent) 
             "No payment is under review, so there is no queue to work. Train through an earlier date."
         )
     random = np.random.default_rng(plan.seed)
-    stored = _with_enough_false_alarms(stored, plan.cases)
+    stored = _with_enough_false_alarms(stored, _POOL_TIMES * plan.cases)
     wanted = round(plan.cases * random.uniform(*_FRAUD_SHARES))
     planted = list(_caught_frauds(stored, plan, wanted, random, portion(progress, 0, 0.5)))
     rows = stored.rows
@@ -107,15 +108,27 @@ def make_shift(stored: Decisions, plan: ShiftPlan, progress: Progress = silent) 
     )
     queue, timeline = build_queue(decide(scored), Casebook()), Timeline.of(rows)
 
-    found = (_fraud_case(queue, timeline, *each) for each in planted)
-    answers = [each for each in found if each]
-    honest = _false_alarms(queue)[: _RISKIEST_TIMES * (plan.cases - len(answers))]
-    if not (answers and len(honest)):
-        what = "honest false alarm" if answers else "planted fraud that raises an alert"
+    frauds = [
+        found for fraud, payments in planted if (found := _fraud_case(queue, timeline, fraud, payments))
+    ]
+    honest = [Case(queue, int(index)) for index in _false_alarms(queue)[:_MOST_CANDIDATES]]
+    if not (frauds and honest):
+        what = "honest false alarm" if frauds else "planted fraud that raises an alert"
         raise ShiftError(
             f"This workspace and its settings give no {what}. Try another seed, or use the demo."
         )
-    cases = [Case(queue, int(index)) for index in random.permutation(honest)[: plan.cases - len(answers)]]
+    ways = [ways_to_show(case) for case, _, _ in frauds]
+    chosen, among = alike(
+        [np.array([seen for _, seen in each]) for each in ways],
+        np.array([looks(queue.decisions, case.covered, not case.subject.is_card) for case in honest]),
+        plan.cases - len(frauds),
+        random,
+    )
+    answers = []
+    for (case, fraud, own), each, way in zip(frauds, ways, chosen, strict=True):
+        first = int(np.argmax(np.isin(own, each[way][0] if way else case.covered)))
+        answers.append(Answer(each[way][0], own, fraud, money_moved(rows, own[first:])))
+    cases = [honest[place] for place in among]
     answers += [Answer(case.alerts.position, case.covered) for case in cases]
     labelled = all((rows.labels_known_by()[case.covered] == 0).all() for case in cases)
 
@@ -154,14 +167,14 @@ def _caught_frauds(
 ) -> Iterator[tuple[Fraud, Transactions]]:
     """Frauds that raise an alert and end within the data, each on cards of its own and on the names of the last.
 
-    While tries are plenty, the scenarios differ. In a mixed shift few frauds then outrank the false alarms.
+    While tries are plenty, the scenarios differ, and no fraud outranks the false alarms.
     """
     scored, judge, queue = stored.scored, Judge(stored), build_queue(stored, Casebook())
     possible = [each for each in FRAUDS.values() if not lacking(stored.rows, each)]
     ceiling = queue.cases.risk[_false_alarms(queue)[:_OUTRANKING]].min(initial=1)
     taken: set[int] = set()
     used: list[Fraud] = []
-    last_row, loud, tries = 0, 0, count * _TRIES_A_FRAUD
+    last_row, tries = 0, count * _TRIES_A_FRAUD
     for attempt in range(tries):
         progress("Preparing the shift", max(len(used) / count, attempt / tries))
         choosy = attempt < _CHOOSY_SHARE * tries
@@ -178,11 +191,13 @@ def _caught_frauds(
         if payments.span[1] > scored.horizon or taken.intersection(payments.cards.tolist()):
             continue
         alone = scored_with(scored, payments)
-        outranks = bool((alone.evidence["risk"][alone.rows.row < 0] > ceiling).any())
-        if not judge.outcome(alone).caught or (outranks and loud and choosy and not plan.difficulty):
+        risks = alone.evidence["risk"][alone.rows.row < 0]
+        risks = risks[risks > stored.settings[THRESHOLD.key]]
+        outranks = bool(len(risks) and risks.min() > ceiling)
+        if not judge.outcome(alone).caught or (outranks and choosy):
             continue
         yield fraud, replace(payments, row=payments.row + last_row)
-        last_row, loud = last_row - len(payments), loud + outranks
+        last_row -= len(payments)
         taken.update(payments.cards.tolist())
         used.append(fraud)
         scored = replace(scored, rows=replace(scored.rows, names=payments.names))
@@ -190,8 +205,10 @@ def _caught_frauds(
             return
 
 
-def _fraud_case(queue: Queue, timeline: Timeline, fraud: Fraud, payments: Transactions) -> Answer | None:
-    """A fraud may raise several cases. The shift takes its attack if it has one, and else the first."""
+def _fraud_case(
+    queue: Queue, timeline: Timeline, fraud: Fraud, payments: Transactions
+) -> tuple[Case, Fraud, Array] | None:
+    """With the fraud's positions. Of several cases, the shift takes the attack if there is one, and else the first."""
     rows = queue.decisions.rows
     own = timeline.latest_first(np.flatnonzero(np.isin(rows.row, payments.row)))[::-1]
     under = np.isin(queue.covered, own)
@@ -199,5 +216,4 @@ def _fraud_case(queue: Queue, timeline: Timeline, fraud: Fraud, payments: Transa
     if not cases:
         return None
     case = Case(queue, min(cases, key=lambda at: (not queue.is_attack[at], queue.cases.start[at])))
-    first = int(np.argmax(np.isin(own, case.covered)))
-    return Answer(case.alerts.position, own, fraud, money_moved(rows, own[first:]))
+    return case, fraud, own

@@ -11,6 +11,7 @@ from fraudlab.gui.cases.queue_panel import VIEWS, QueuePanel
 from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.importing.dialog import ImportDialog
 from fraudlab.gui.own_rules.suggested import SuggestedPanel
+from fraudlab.gui.report.dialog import ReportDialog
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.training.dialog import TrainingDialog
 from fraudlab.gui.widgets.basics import Line
@@ -59,6 +60,7 @@ def report(window):
     click_row(shown(window, QueuePanel).table, 0)
     settle(window)
     window.commands["Case report"].trigger()
+    opened(window, ReportDialog).accept()
     chooser = opened(window, QFileDialog)
     chooser.findChild(QLineEdit, "fileNameEdit").setText(str(Path("case.pdf").resolve()))
     chooser.accept()

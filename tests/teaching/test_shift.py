@@ -6,10 +6,12 @@ import re
 import numpy as np
 import pytest
 
+from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import Casebook
 from fraudlab.cases.queue import build_queue
 from fraudlab.domain.transactions import Transactions
 from fraudlab.teaching.aliases import with_plausible_names
+from fraudlab.teaching.debrief import answer_to
 from fraudlab.teaching.shift import ShiftError, ShiftPlan, make_shift
 from tests.linked import linked_decisions
 from tests.pipeline import history_then, run
@@ -62,3 +64,27 @@ def test_made_up_cards_are_named_like_the_files_own():
 def test_a_workspace_with_nothing_under_review_is_refused():
     with pytest.raises(ShiftError, match="Train through an earlier date"):
         make_shift(run(history_then([20] * 30, [])), ShiftPlan(1))
+
+
+def test_no_rule_on_what_the_queue_shows_does_better_than_chance():
+    """Each rule calls the cases over some cut fraud, or those under it. The cut is the best one for all shifts."""
+    seen, truth = [], []
+    for made in map(shift, range(1, 7)):
+        queue = build_queue(made.decisions, Casebook())
+        assert len(queue) == len(made.answers)
+        for index in range(len(queue)):
+            case = Case(queue, index)
+            money = made.decisions.rows.amount[case.covered].sum()
+            seen.append(
+                [len(case.covered), case.risk, money, money * case.risk, case.cards, case.would_decline]
+            )
+            truth.append(made.answers[answer_to(made, case)].fraud is not None)
+    seen, truth = np.array(seen), np.array(truth)
+
+    def best_advantage(truth):
+        over = seen[None] >= seen[:, None]
+        return np.abs(over[:, truth].mean(axis=1) - over[:, ~truth].mean(axis=1)).max()
+
+    random = np.random.default_rng(0)
+    by_chance = [best_advantage(random.permutation(truth)) for _ in range(200)]
+    assert best_advantage(truth) <= np.quantile(by_chance, 0.9)

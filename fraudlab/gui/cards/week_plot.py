@@ -15,9 +15,8 @@ from PySide6.QtGui import QColor, QMouseEvent, QPainter, QWheelEvent
 
 from fraudlab.detectors.trend.profile import TrendClass
 from fraudlab.detectors.trend.view import WeekView
-from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Array
-from fraudlab.explore.lanes import BURST_GAP, RISK, Lane, WeekLanes, run_around
+from fraudlab.explore.lanes import RISK, Lane, WeekLanes
 from fraudlab.gui.cards.time_axis import Span, clock_ticks, day_name
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.guard import guarded
@@ -107,13 +106,9 @@ class WeekPlot(Canvas):
             span.zoomed(factor, at if span.start <= at <= span.end else span.start + span.length / 2)
         )
 
-    def burst(self, at: int) -> slice:
-        """The payments close in time to this one."""
-        return run_around(self.week.payments.days, at, BURST_GAP / DAY) if self.week else slice(0)
-
     def zoom_to_burst(self, at: int) -> None:
         if self.week:
-            days = self.week.payments.days[self.burst(at)]
+            days = self.week.payments.days[self.week.payments.burst(at)]
             self.show_span(Span.around(float(days.min()), float(days.max())))
 
     @guarded

@@ -77,7 +77,7 @@ class DetectorControls(QWidget):
             CheckControl(desk, check) for check in sorted(shown, key=lambda check: check.name not in COLUMNS)
         ]
         self._checks = [each for each in self.controls if isinstance(each, CheckControl)]
-        self._lead = self._checks[0]
+        self._lead, self._ticked = self._checks[0], self._checks
         self._plain_checks = [check for check in detector.checks if check not in shown]
         self._options = [
             option
@@ -114,6 +114,14 @@ class DetectorControls(QWidget):
 
     def show_values(self) -> None:
         detector, abstaining = self._detector, self._desk.abstaining
+        settings = self._desk.tuning.settings
+        before, self._ticked = (
+            self._ticked,
+            [each for each in self._checks if settings[each.check.switch.key]],
+        )
+        # A check that was ticked from elsewhere comes into view.
+        if len(new := [each for each in self._ticked if each not in before]) == 1:
+            self._lead = new[0]
         speaks = any(check.name not in abstaining for check in detector.checks)
         self.setHidden(not (speaks and detector.in_use(self._desk.tuning.settings)))
         for control in self.controls:

@@ -5,6 +5,8 @@ from typing import Any
 
 from fraudlab.gui.replay.story import PLAY_ON, play_or_pause
 from fraudlab.gui.replay.transport import ask_date
+from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.navigation import Layout
@@ -45,6 +47,13 @@ def install(window: Window) -> None:
     replay("Play all cards", play_everything, "Shift+Space", "From the training date")
     replay("Replay this week", replay_week, "R")
     replay("End the replay", player.leave, "E", "Show everything again")
+    about = "Each check's nearest threshold for the selected payment or its case, and what that would cost"
+    replay(
+        "What would have caught this?",
+        lambda: resolve(catalogue.WHAT_WOULD_CATCH)(window, desk),
+        "Shift+W",
+        about,
+    )
     window.menus["Replay"].addSeparator()
     replay("One payment on", partial(player.step, 1), ".")
     replay("One payment back", partial(player.step, -1), ",")

@@ -1,9 +1,10 @@
 """The commands that report the card in view, and sum up a range of dates."""
 
-import re
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
+
+from PySide6.QtCore import QTimer
 
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.gui.report.viewers import open_in_viewer
@@ -11,12 +12,13 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.dialogs import choose_destination
 
 if TYPE_CHECKING:
+    from fraudlab.cases.case import Case
     from fraudlab.gui.cases.overview_page import OverviewPage
 
 
 def install(window: Window) -> None:
     about = "A PDF of the card and the case in view, to print or hand on."
-    window.command("File", "Case report…", partial(_ask, window), "Ctrl+P", about)
+    window.command("File", "Case report…", _Reporter(window).ask, "Ctrl+P", about)
     about = "A few pages for a manager, on the dates that Overview shows and under the saved settings."
     window.command("File", "Summary for a manager…", partial(_ask_for_summary, window), "", about)
 
@@ -44,26 +46,35 @@ def _ask_for_summary(window: Window) -> None:
     )
 
 
-def _ask(window: Window) -> None:
-    from fraudlab.cases.report import Request
-    from fraudlab.gui.report.writing import write_report
+class _Reporter:
+    """A verdict moves on to the next case, but the report that is wanted then is that of the case just judged."""
 
-    desk = window.desk
-    card, payment, case = desk.selection.card, desk.selection.payment, desk.caseload.current
-    request = Request(
-        card,
-        day=desk.selection.week[0] if payment is None else int(desk.view.rows.time[payment]),
-        case=(case.subject, case.start, case.end, case.number) if case else None,
-        settings=desk.tuning.settings,
-        cursor=desk.stored_cursor,
-        alias=desk.card_name(card),
-        labels_hidden=desk.labels_hidden,
-    )
+    def __init__(self, window: Window) -> None:
+        self._window = window
+        self._judged: Case | None = None
+        self._moved_to: object = None
+        window.desk.judging.judged.connect(lambda: self._note_case())
+        window.desk.opened.connect(lambda _: setattr(self, "_judged", None))
 
-    def write(path: Path) -> None:
-        show = partial(open_in_viewer, path)
-        work = partial(write_report, desk.path, request, path)
-        desk.jobs.run("Writing the report", work, lambda _: window.tell(f"Wrote {path}.", "Open it", show))
+    def _note_case(self) -> None:
+        """The verdict is announced just before the view moves on."""
+        self._judged = self._window.desk.caseload.current
+        QTimer.singleShot(0, self._window, self._note_place)
 
-    name = re.sub(r"\W+", "-", case.title(desk.card_name) if case else desk.card_name(card)).strip("-")[:60]
-    choose_destination(window, "Save the case report", "PDF (*.pdf)", f"case-{name}.pdf", write)
+    def _note_place(self) -> None:
+        self._moved_to = self._window.desk.selection.place()
+
+    def ask(self) -> None:
+        from fraudlab.gui.report.dialog import Offer, ReportDialog
+
+        desk, judged = self._window.desk, self._judged
+        payment, case = desk.selection.payment, desk.caseload.current
+        day = desk.selection.week[0] if payment is None else int(desk.view.rows.time[payment])
+        offers = [Offer(desk.selection.card, day, case, "in view")]
+        if judged and not (case and (case.subject, case.start) == (judged.subject, judged.start)):
+            day = (
+                judged.start if judged.focus is None else int(judged.queue.decisions.rows.time[judged.focus])
+            )
+            unmoved = desk.selection.place() == self._moved_to
+            offers.insert(0 if unmoved else 1, Offer(judged.card, day, judged, "just judged"))
+        ReportDialog(self._window, offers).open()

@@ -36,6 +36,12 @@ def note(text: str) -> str:
     return f'<p style="color: {LIGHT.faint}; margin: 3px 0 0 0">{plain(text)}</p>'
 
 
+def lines_to_sign(captions: Sequence[str]) -> str:
+    cell = f'<td width="{100 // len(captions)}%" style="border-top: 1px solid {LIGHT.text}; color: {LIGHT.faint}">'
+    cells = "".join(f"{cell}{plain(caption)}</td>" for caption in captions)
+    return f'<table width="100%" cellspacing="{GAP}" style="margin-top: {2 * GAP}px"><tr>{cells}</tr></table>'
+
+
 def picture(name: str, width: int, height: int) -> str:
     """Keeps room for a plot, which is painted in later."""
     return f'<p style="margin: {GAP}px 0 0 0"><img src="{name}" width="{width}" height="{height}"></p>'

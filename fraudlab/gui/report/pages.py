@@ -1,6 +1,7 @@
 """Setting a report on A4 pages. Its text and its plots stay text and lines."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 
 from PySide6.QtCore import QBuffer, QMarginsF, QRectF, QSizeF, Qt, QUrl
 from PySide6.QtGui import (
@@ -18,8 +19,9 @@ from PySide6.QtGui import (
 )
 
 from fraudlab.cases.report import CaseReport
+from fraudlab.cases.report_sections import SECTIONS
 from fraudlab.gui.report import markup, sections
-from fraudlab.gui.report.figures import Picture, attack_figure, week_figure, year_figure
+from fraudlab.gui.report.figures import Picture, attack_figure, week_figures, year_figure
 from fraudlab.gui.report.links import Links
 from fraudlab.gui.report.settings_section import settings
 from fraudlab.gui.widgets import theme
@@ -76,23 +78,33 @@ class Pages:
 
 def pdf_of(report: CaseReport) -> tuple[bytes, int]:
     """The file, and its number of pages."""
-    pages, figures = Pages(f"Case report: {report.title}"), []
-    # One card's year and week say nothing of an attack across many.
+    pages = Pages(f"Case report: {report.title}")
+    writers: dict[str, Callable[[CaseReport], str]] = {
+        "notes": sections.notes,
+        "plots": partial(_plots, pages),
+        "payments": sections.payments,
+        "detectors": sections.reasons,
+        "links": partial(_links, pages),
+        "cases": sections.other_cases,
+        "settings": settings,
+    }
+    chosen = [writers[key] for key in SECTIONS if key not in report.request.without]
+    parts = sections.opening, sections.summary, sections.signature, *chosen
+    return pages.pdf("".join(part(report) for part in parts))
+
+
+def _plots(pages: Pages, report: CaseReport) -> str:
+    """One card's year and week say nothing of an attack across many. Its plot shows other customers' payments."""
     if report.case is None or report.case.subject.is_card:
-        figures = [year_figure(report, pages.width), week_figure(report, pages.width)]
-    elif party := report.case.party:
-        figures = [attack_figure(report, party, pages.width)]
+        figures = [year_figure(report, pages.width), *week_figures(report, pages.width)]
+        return "".join(map(pages.picture, figures))
+    party = None if "links" in report.request.without else report.case.party
+    return pages.picture(attack_figure(report, party, pages.width)) if party else ""
+
+
+def _links(pages: Pages, report: CaseReport) -> str:
     links = Links(report, pages.width)
-    graph = links.figure()
-    parts = (
-        *(part(report) for part in (sections.opening, sections.summary, sections.notes)),
-        *map(pages.picture, figures),
-        sections.payments(report),
-        pages.picture(graph) if graph else "",
-        links.tables(),
-        *(part(report) for part in (sections.reasons, sections.other_cases, settings)),
-    )
-    return pages.pdf("".join(parts))
+    return (pages.picture(graph) if (graph := links.figure()) else "") + links.tables()
 
 
 def _font() -> QFont:

@@ -4,6 +4,7 @@ import numpy as np
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.report import CaseReport
+from fraudlab.cases.report_sections import SECTIONS
 from fraudlab.cases.snoozing import snooze_words
 from fraudlab.cases.summary import summary as case_summary
 from fraudlab.cases.summary import usual_words
@@ -29,7 +30,6 @@ from fraudlab.gui.widgets.words import (
     when,
 )
 from fraudlab.store.notes import Note
-from fraudlab.store.workspace import current_user
 from fraudlab.version import VERSION
 
 MOST_EXPLAINED_IN_FULL = 10
@@ -60,9 +60,16 @@ OUTCOMES = {
 
 
 def opening(report: CaseReport) -> str:
-    written = f"Written by {current_user()} on {time_words(clock.now())} with Fraud Lab {VERSION}"
+    written = f"Written by {report.author} on {time_words(clock.now())} with Fraud Lab {VERSION}"
     number = f"Case {report.case.number}" if report.case and report.case.number else "Case report"
     return markup.title(f"{number}: {report.title}", f"{written}, from {report.workspace.name}")
+
+
+def signature(report: CaseReport) -> str:
+    """It follows the summary, so that the first page can stand alone."""
+    left_out = [title for key, title in SECTIONS.items() if key in report.request.without]
+    lines = markup.lines_to_sign([f"Signed: {report.author}", "Reviewed by", "Date"])
+    return lines + (markup.note(f"Left out of this report: {'; '.join(left_out)}.") if left_out else "")
 
 
 def summary(report: CaseReport) -> str:
@@ -95,13 +102,13 @@ def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
     settings = case.record.settings_name if case.record else report.settings_name
     checks = ", ".join(case.check_titles) or "The analyst"
     return {
+        "What happened": Cell(case_summary(case, not report.request.labels_hidden), bold=True),
         "Verdict": Cell(verdict, status_colour(case.status), True),
         f"Case {case.number or ''}".strip(): (
             f"{days_words(case.start, case.end)}: {counted(case.alert_count, 'alert')}, "
             f"{case.money:,.2f} at risk, risk {risk_words(case.risk)} of 100"
             + (", with a payment declined" if case.would_decline else "")
         ),
-        **({} if case.subject.is_card else {"What happened": case_summary(case)}),
         "Why": "\n".join(case.reasons),
         "Raised by": f"{checks}. Settings: {settings}.",
     }
@@ -156,7 +163,7 @@ def payments(report: CaseReport) -> str:
             ("genuine", Cell("fraud", LIGHT.alert, True), "")[labels[at]],
         )
 
-    remark = f"{counted(len(every), 'transaction')}, {Money.spent(rows, every):,.2f} spent in all."
+    remark = f"{counted(len(every), 'transaction')}, {Money.spent(rows, every):,.2f} spent in total."
     if len(listed) < len(every):
         which = "alerted before others, then the riskiest" if report.case else "the earliest"
         remark += f" {len(listed)} are listed: {which}."
@@ -203,14 +210,17 @@ def reasons(report: CaseReport) -> str:
     payment = f"For the payment of {money(rows, at)} on {when(rows, at)}{f' at {place}' if place else ''}."
     payment += "\nA check that fails raises an alert only if the settings say so."
     lines = []
-    for each in sorted(findings(decisions, at), key=lambda each: list(OUTCOMES).index(each.outcome)):
+    found = sorted(findings(decisions, at), key=lambda each: list(OUTCOMES).index(each.outcome))
+    for each in (each for each in found if each.outcome is not Outcome.ABSTAINED):
         detector, outcome = DETECTOR_OF[each.check.name], OUTCOMES[each.outcome]
-        so_far = each.check.scope is not Scope.TRANSACTION and each.outcome is not Outcome.ABSTAINED
+        so_far = each.check.scope is not Scope.TRANSACTION
         outcome = outcome._replace(text=outcome.text + (" so far" if so_far else ""))
         lines.append((detector.title, each.check.title, outcome, each.text))
+    silent = [each.check.title for each in found if each.outcome is Outcome.ABSTAINED]
     fields = Field("Detector", 15), Field("Check", 20), Field("Result", 13), Field("Why", 52)
     return (
         markup.table("What each detector found", fields, lines, payment)
+        + (markup.note(f"These checks abstain: {', '.join(silent)}.") if silent else "")
         + _causes(report, at)
         + _columns(report, at)
     )

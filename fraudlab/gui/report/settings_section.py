@@ -46,10 +46,11 @@ def _value(setting: Setting, value: Any) -> str:
     # Settings that came from another process are copies.
     if setting.key == RULES.key:
         rules = (
-            f"{rule.name}{' (off)' * (not rule.on)}: {sentence(rule, CHECKS)}" for rule in read_rules(value)
+            f"{rule.name}{'' if rule.on else ' (off)'}: {sentence(rule, CHECKS)}"
+            for rule in read_rules(value)
         )
         return "\n".join(rules) or "none"
     if isinstance(value, bool | str):
         return value if isinstance(value, str) else "on" if value else "off"
     number = setting.shown_times * value
-    return f"{number:,.6g}{' ' * setting.unit[:1].isalpha()}{setting.unit}"
+    return f"{number:,.6g}{' ' if setting.unit[:1].isalpha() else ''}{setting.unit}"

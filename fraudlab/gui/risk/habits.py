@@ -1,16 +1,16 @@
-"""The selected payment among the card's earlier ones: amounts, hours and places."""
+"""The selected payment among the card's earlier ones: amounts and hours."""
 
 from typing import Any
 
 import numpy as np
 
-from fraudlab.domain.clock import DAY, HOUR
+from fraudlab.domain.clock import DAY, HOUR, days_words
 from fraudlab.domain.transactions import Array
 from fraudlab.gui.detectors.findings_view import NO_PAYMENT
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import column, row
+from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark, Plot, short_number
 
@@ -22,16 +22,12 @@ class HabitsPanel(Panel):
         super().__init__(desk)
         colours = theme.colours()
         self.amounts = _Scatter("Amounts", left="Amount", bottom="Hour of the day")
-        self.places = _Scatter("Places", left="Latitude", bottom="Longitude")
         marks = (
             Mark(f"the last payments, up to {PAYMENTS}", colours.plain, "o"),
             Mark("alerted", colours.alert, "t"),
             Mark("selected", colours.text, "o", hollow=True),
         )
-        plots = row(self.amounts, self.places, spacing=0)
-        plots.setStretch(0, 3)
-        plots.setStretch(1, 2)
-        self.setLayout(column(Key(marks), plots, margin=4, spacing=0, grow=plots))
+        self.setLayout(column(Key(marks), self.amounts, margin=4, spacing=0, grow=self.amounts))
 
     def refresh(self, change: Change) -> None:
         view, at = self.desk.view, self.desk.selection.payment
@@ -40,11 +36,10 @@ class HabitsPanel(Panel):
             view.rows[recent],
             (view.decisions.decision[recent] > 0) & view.decisions.scored.live[recent],
         )
-        located = (np.abs(rows.latitude) <= 90) & (np.abs(rows.longitude) <= 180)
-        self.places.setVisible(bool(located.any()))
         self.amounts.say("" if len(rows) else NO_PAYMENT)
         if not len(rows):
             return
+        self.amounts.caption = f"{self.desk.card_name(view.card)}, {days_words(*rows.span)}"
         timed = bool(rows.timed.all())
         x = rows.time % DAY / HOUR if timed else rows.day - rows.day[-1]
         powers = np.log10(np.maximum(rows.amount, 0.1))
@@ -58,9 +53,6 @@ class HabitsPanel(Panel):
         bottom.setTicks([[(hour, str(hour)) for hour in range(0, 25, 6)]] if timed else None)
         if timed:
             self.amounts.setXRange(0, 24, padding=0.04)
-        if located.any():
-            place = rows.longitude[located], rows.latitude[located]
-            self.places.draw(*place, alerted[located], (recent == at)[located], 0.2)
 
 
 class _Scatter(Plot):

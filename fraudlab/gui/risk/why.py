@@ -12,10 +12,12 @@ from fraudlab.domain.words import risk_words
 from fraudlab.engine.findings import findings
 from fraudlab.engine.registry import RISK
 from fraudlab.gui.detectors.findings_view import FindingsView, in_order
+from fraudlab.gui.shell import catalogue
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, column, describe, row, set_colour
+from fraudlab.gui.widgets.basics import Line, Text, column, describe, link_button, row, set_colour
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.words import OVERLAP, decision_colour, merchant_words, money_in_full, when
@@ -44,13 +46,19 @@ class Why(Panel):
         self.overlap.setContentsMargins(4, 0, 0, 0)
         bars = column(self.causes, row(self.chance, self.overlap, spacing=0, grow=self.overlap), spacing=0)
         top = row(self.payment, self.decision, grow=self.payment)
-        self.setLayout(column(top, bars, self.findings, margin=5, spacing=3, grow=self.findings))
+        self.what_if = link_button(
+            lambda: resolve(catalogue.WHAT_WOULD_CATCH)(self.window(), desk), "Shift+W"
+        )
+        self.what_if.setText("What would have caught this?")
+        self.setLayout(
+            column(top, bars, self.findings, row(self.what_if, None), margin=5, spacing=3, grow=self.findings)
+        )
 
     def refresh(self, change: Change) -> None:
         if not change & Change.CARD:
             return
         decisions, at = self.desk.view.decisions, self.desk.selection.payment
-        for part in (self.payment, self.decision, self.chance):
+        for part in (self.payment, self.decision, self.chance, self.what_if):
             part.setVisible(at is not None)
         if at is None:
             self._show_causes([])

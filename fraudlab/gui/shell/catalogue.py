@@ -58,6 +58,7 @@ DETAILS = (
     Tab("HMM", "detectors.hmm:HmmPanel", "4", check="hmm_drop"),
     Tab("Belief", "detectors.belief.panel:BeliefPanel", "5", check="belief"),
     Tab("Habits", "risk.habits:HabitsPanel", "6"),
+    Tab("Places", "risk.places:PlacesPanel", "0", check="rule_location"),
     Tab("Distances", "teaching.distances_panel:DistancesPanel", "7", on_request=True),
 )
 """About the selected payment, in Review and in Replay."""
@@ -91,6 +92,9 @@ TUNE = (
 
 CARD_ACTIONS: tuple[str, ...] = ("explore.drift:DriftHint", "cases.verdict_bar:VerdictBar")
 """Small panels at the right of a card's or a case's heading."""
+
+WHAT_WOULD_CATCH = "teaching.catching:ask"
+"""Takes the window and the desk. The Replay menu and the Why tab both offer it."""
 
 FEATURES = (
     "workspaces.commands:install",

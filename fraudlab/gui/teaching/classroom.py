@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, Signal
 
 from fraudlab.domain.clock import date_words
 from fraudlab.engine.replay import Cursor, Timeline
@@ -41,6 +41,9 @@ class _Home:
 class Classroom(QObject):
     """It announces `Change.LESSON`."""
 
+    highlighted = Signal(str)
+    """The title of the panel that the step speaks of, or "" for none."""
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self._desk = desk
@@ -60,7 +63,8 @@ class Classroom(QObject):
         if desk.practising:
             raise LessonError("A lesson cannot start during a practice shift. Leave the shift first.")
         titles = list(catalogue.TABS)
-        for title in {step.show for step in lesson.steps} - {"", *titles, *catalogue.FORMER_TITLES}:
+        named = {title for step in lesson.steps for title in (step.show, step.highlight)}
+        for title in named - {"", *titles, *catalogue.FORMER_TITLES}:
             raise LessonError(
                 f'{file.name} shows "{title}", which is no tab. Choose from {", ".join(titles)}.'
             )
@@ -149,8 +153,10 @@ class Classroom(QObject):
             desk.player.move_to(scene.cursor(desk.rows, desk.timeline))
             desk.selection.follow(desk.player.cursor.replaying)
             desk.navigation.show_layout(Layout.REPLAY)
-            for title in (scene.step.show or "Card", TAB):
+            show, highlight = scene.step.show, scene.step.highlight
+            for title in filter(None, (show, highlight, TAB)):
                 desk.navigation.show_tab(title)
+            self.highlighted.emit(highlight or ("" if scene.step.scoreboard else show))
             desk.announce(Change.LESSON)
 
         # On a lane even when there is nothing to inject, so that the last step asked for is the one shown.
@@ -168,4 +174,5 @@ class Classroom(QObject):
 
     def _end(self) -> None:
         self.staged, self._shown = None, None
+        self.highlighted.emit("")
         self._desk.take_back()

@@ -17,7 +17,9 @@ def install(window: Window) -> None:
     @cache
     def classroom() -> Any:
         """Made when it is first needed, since it loads the simulator."""
-        return resolve("teaching.classroom:Classroom")(desk)
+        made = resolve("teaching.classroom:Classroom")(desk)
+        made.highlighted.connect(window.spotlight)
+        return made
 
     window.supply("Teach", classroom)
 
@@ -61,6 +63,12 @@ def install(window: Window) -> None:
     )
     command("Finish the shift", of_shift("ask_to_finish"), "Ctrl+Return", when=lambda: desk.practising)
     command("Leave the shift", of_shift("ask_to_leave"), when=lambda: desk.practising)
+    command(
+        "Results of a class…",
+        lambda: resolve("teaching.class_results:open_class")(window),
+        help_text="Open a folder of the results that trainees saved",
+        requires=Requires.NOTHING,
+    )
     menu.addSeparator()
     command(
         "Inject a fraud…", opening("injecting:InjectionDialog"), "I", "Into the selected card, at the cursor"

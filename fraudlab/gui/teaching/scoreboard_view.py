@@ -1,4 +1,4 @@
-"""The race to notice an injected fraud, as far as the cursor."""
+"""The race to notice a fraud, as far as the cursor."""
 
 from fraudlab.domain.clock import span_words, time_words
 from fraudlab.domain.money import Money
@@ -18,8 +18,21 @@ from fraudlab.teaching.scoreboard import Placing, scoreboard
 FIELDS = (
     Field("Detector", 66, help="The quickest first. A flag counts whether or not it raises an alert."),
     Field("Noticed", help="How long after the fraud's first payment"),
-    Field("Lost", 72, True, "What had gone through by then. A payment flagged as it happens is stopped."),
+    Field("Lost", 76, True, "What had gone through by then. A payment flagged as it happens is stopped."),
 )
+
+
+class Scoreboard(Table):
+    def __init__(self) -> None:
+        super().__init__("Scoreboard", FIELDS)
+        self.setSelectionMode(Table.SelectionMode.NoSelection)
+        fit_rows(self, 0)
+
+    def show_placings(self, placings: list[Placing], start: int) -> None:
+        """`start` is the time of the fraud's first payment."""
+        self.show_rows(len(placings), lambda at: _row(placings[at], start))
+        self.setVisible(bool(placings))
+        fit_rows(self, len(placings))
 
 
 class ScoreboardView(Panel):
@@ -27,8 +40,7 @@ class ScoreboardView(Panel):
         super().__init__(desk)
         self.title, self.so_far = Line(bold=True), Text(faint=True, wrap=True)
         set_colour(self.title, theme.colours().injected)
-        self.table = Table("Scoreboard", FIELDS)
-        self.table.setSelectionMode(Table.SelectionMode.NoSelection)
+        self.table = Scoreboard()
         self.first = Text(wrap=True)
         again = button("Watch again", lambda: watch(desk))
         self._buttons = boxed(row(again, None, button("Remove", lambda: remove(desk))))
@@ -48,9 +60,7 @@ class ScoreboardView(Panel):
         self.title.setText(f"Injected: {SCENARIOS[injection.scenario].title.lower()}")
         so_far = f"{counted(len(fraud), 'payment')} so far, worth {Money.spent(fraud):,.2f}"
         self.so_far.setText(f"On {desk.card_name(view.card)}: {so_far if len(fraud) else 'nothing yet'}.")
-        self.table.show_rows(len(standings), lambda at: _row(standings[at], int(fraud.time[0])))
-        self.table.setVisible(bool(standings))
-        fit_rows(self.table, len(standings))
+        self.table.show_placings(standings, int(fraud.time[0]) if len(fraud) else 0)
         noticed = [each for each in standings if each.check]
         level = [
             f"{each.detector.title} ({each.check.title.lower()})".replace(" (risk)", "")

@@ -12,6 +12,7 @@ from fraudlab.domain.words import counted
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
+from fraudlab.gui.teaching.class_results import SaveResultDialog
 from fraudlab.gui.teaching.practice import Practice
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, column, describe, framed, row
@@ -34,7 +35,12 @@ _FIELDS = (
     Field("When", fits="28 May – 28 Nov 2000"),
     Field("You said", fits="Genuine"),
     Field("It was"),
-    Field("At stake", numeric=True, fits="9,999,999 GBP", help="What the fraud took from its first alert on"),
+    Field(
+        "At stake",
+        numeric=True,
+        fits="9,999,999 GBP",
+        help="What the fraud took from the first alert in the queue on",
+    ),
     Field("Time", numeric=True, fits="10 min 00 s"),
 )
 
@@ -209,6 +215,8 @@ class ResultsDialog(Dialog):
         body = framed(self.table)
         self.lay_out(column(figures, body, self.about, note, spacing=8, grow=body))
         self.buttons.addButton("Replay this case", QDialogButtonBox.ButtonRole.AcceptRole).setDefault(True)
+        save = self.buttons.addButton("Save my result…", QDialogButtonBox.ButtonRole.ActionRole)
+        save.clicked.connect(lambda: SaveResultDialog(self, window.desk, shift, result).open())
         self.size_to(1000, 520)
         self.table.setFocus()
         self._describe()

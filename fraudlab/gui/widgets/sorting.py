@@ -13,7 +13,7 @@ _DATE = re.compile(
     rf"(?:[A-Z][a-z]{{2}} )??(?P<day>\d\d?\b)?(?:–\d\d?)? ?(?P<month>{_MONTH})[a-z]*"
     rf"(?: ?– ?\d\d? (?:{_MONTH}))? (?P<year>\d{{4}}|\d\d)\b(?: (?P<clock>\d\d:\d\d))?"
 )
-_NUMBER = re.compile(r"([+−-]?)[£€$¥<>]?(\d[\d,]*(?:\.\d+)?) ?([a-z]*)")
+_NUMBER = re.compile(r"(?:≈ )?([+−-]?)[£€$¥<>]?(\d[\d,]*(?:\.\d+)?) ?([a-z]*)")
 _UNITS = {"min": 60, "h": HOUR, "day": DAY, "days": DAY, "k": 1e3}
 _BLANK = ("", "–")
 

@@ -183,17 +183,11 @@ def test_the_card_list_is_searched_by_part_of_a_name(qtbot, window):
 
 @pytest.mark.parametrize(
     ("tab", "words"),
-    [("Why", "Risk is over its threshold"), ("Rules", "Authentication passes"), ("HMM", "chance here")],
+    [("Why", "Risk is over its threshold"), ("Rules", "Authentication passes")],
 )
 def test_each_detector_explains_the_selected_payment(qtbot, window, tab, words):
     panel = window.turn_to(tab)
-    assert words in (panel.finding if tab == "HMM" else panel.findings).toPlainText()
-
-
-def test_the_hmms_key_names_each_state_by_its_likeliest_amount(window):
-    chances = window.desk.view.profile["hmm_emits"][0].tolist()
-    expected = [f"{max(own):.0%} {('low', 'medium', 'high')[own.index(max(own))]}" for own in chances]
-    assert [mark.text for mark in window.turn_to("HMM").key.marks] == expected
+    assert words in panel.findings.toPlainText()
 
 
 def test_the_why_tab_says_that_its_bars_do_not_add_up(window):

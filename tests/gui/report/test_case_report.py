@@ -21,13 +21,15 @@ from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import PAPER
 from fraudlab.gui.cards import party_plot
 from fraudlab.gui.report import markup, sections, settings_section, writing
+from fraudlab.gui.report.dialog import ReportDialog
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets.cells import Field
 from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import ANN, BOB, FAILED, QUIET, SHOWN, cases_of, make_workspace
 from tests.detectors.own.samples import CARD_TESTING, setting
-from tests.gui.driving import choose_file, press, settle
+from tests.gui.driving import choose_file, click, dialog, press, settle
 
 MARKUP = '<b>Bar</b> & <img src="year">'
 NOTE = "Rang her <i>twice</i> &amp; left word"
@@ -98,7 +100,7 @@ def test_a_date_chooses_the_case(report, tmp_path):
 def test_a_case_of_thousands_lists_some_and_says_so(report, tmp_path):
     report(BUSY)
     text = " ".join(pages_of(tmp_path / "case.pdf"))
-    assert "1,200 transactions, 8,394.00 spent in all. 200 are listed" in text
+    assert "1,200 transactions, 8,394.00 spent in total. 200 are listed" in text
     assert len(re.findall(r"Mar 2023 \d\d:\d\d Game", text)) == 200
     assert "Each kind of reason is given once" in text
     assert text.count("Game The credentials check failed") == 1
@@ -119,7 +121,8 @@ def test_a_card_with_three_payments_and_no_alert_has_a_report(report, tmp_path):
     report(FEW)
     text = " ".join(pages_of(tmp_path / "case.pdf"))
     assert (
-        "seen in training, and those raise no alerts" in text and "3 transactions, 15.00 spent in all" in text
+        "seen in training, and those raise no alerts" in text
+        and "3 transactions, 15.00 spent in total" in text
     )
 
 
@@ -151,6 +154,7 @@ def test_the_window_reports_the_case_in_view_as_far_as_the_replay(qtbot, new_win
     desk.selection.choose_payment(int((desk.rows.amount == 500).argmax()))
     settle(qtbot, window)
     press(window, "Ctrl+P")
+    click(dialog(qtbot, window, ReportDialog), "Save as PDF…")
     choose_file(qtbot, window, path)
     assert desk.jobs.busy
     settle(qtbot, window)
@@ -177,3 +181,28 @@ def test_an_attacks_report_plots_its_partys_payments_around_it(qapp, demo, tmp_p
 def test_changed_rules_are_sentences_even_in_settings_from_another_process():
     now = pickle.loads(pickle.dumps(PAPER.changed(setting(CARD_TESTING))))
     assert "Card testing: Review a payment when" in settings_section._changes(dict(PAPER), now)
+
+
+def test_the_report_is_signed_and_sections_can_be_left_out(report, tmp_path):
+    done = report(SHOWN[ANN], "--author", "The <night> desk", "--without", "links", "--without", "settings")
+    assert done.exit_code == 0, done.output
+    first, text = pages_of(tmp_path / "case.pdf")[0], " ".join(pages_of(tmp_path / "case.pdf"))
+    assert re.match(r"Case \d+: .* Written by The <night> desk .* Summary What happened", first)
+    assert "Signed: The <night> desk" in first and "Left out of this report: Links" in first
+    assert "These checks abstain" in text and "abstains" not in text
+    assert not any(part in text for part in ("Related payments", "Link graph", "Raise alerts", SHOWN[BOB]))
+
+
+def test_after_a_verdict_the_report_on_offer_is_of_the_case_just_judged(
+    qtbot, new_window, original, tmp_path
+):
+    window = new_window(Path(shutil.copy(original, tmp_path / original.name)), Layout.REVIEW)
+    titles = []
+    for keys in ("N", "F"):
+        press(window, keys)
+        settle(qtbot, window)
+        titles.append(window.desk.case_title(window.desk.caseload.current))
+    press(window, "Ctrl+P")
+    asking = dialog(qtbot, window, ReportDialog)
+    assert asking.subject.currentText().endswith(f"{titles[0]} (just judged)")
+    assert asking.subject.itemText(1).endswith(f"{titles[1]} (in view)")

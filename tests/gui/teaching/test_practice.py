@@ -1,5 +1,7 @@
 """A practice shift, worked in the window with the usual keys."""
 
+from dataclasses import replace
+
 import numpy as np
 from PySide6.QtWidgets import QMessageBox
 
@@ -8,10 +10,12 @@ from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recent_workspaces
+from fraudlab.gui.teaching.class_results import ClassDialog, SaveResultDialog
 from fraudlab.gui.teaching.practice import Practice
 from fraudlab.gui.teaching.shift_views import ResultsDialog, ShiftBar, ShiftDialog
 from fraudlab.store.workspace import Workspace
-from tests.gui.driving import click, column_of, dialog, press, settle, shown, type_into
+from fraudlab.teaching.results import read_results, write_result
+from tests.gui.driving import choose_file, click, column_of, dialog, press, settle, shown, type_into
 
 CASES = 6
 
@@ -85,3 +89,30 @@ def test_a_shift_that_ends_early_saves_nothing_and_times_what_was_judged(qtbot, 
     settle(qtbot, window)
     labels, answers = window.desk.labels(window.desk.rows), practice.room.shift.answers
     assert [set(labels[each.payments]) for each in answers] == [{int(bool(each.fraud))} for each in answers]
+
+
+def test_a_trainer_reads_the_saved_results_as_one_table(qtbot, window, tmp_path):
+    folder = tmp_path / "class"
+    folder.mkdir()
+    shift = start(qtbot, window).room.shift
+    frauds = sum(each.fraud is not None for each in shift.answers)
+    judge(qtbot, window, "N" + "G" * CASES)
+    press(window, "Ctrl+Return")
+    results = dialog(qtbot, window, ResultsDialog)
+    click(results, "Save my result…")
+    asking = dialog(qtbot, window, SaveResultDialog)
+    type_into(asking.name, "Trainee <1>")
+    click(asking, "Save…")
+    choose_file(qtbot, window, folder / "one.json")
+    results.reject()
+    ((first,), _) = read_results(folder)
+    all_right = tuple(replace(each, said="fraud" if each.fraud else "genuine") for each in first.cases)
+    write_result(replace(first, name="Trainee 2", cases=all_right), folder / "two.json")
+    (folder / "notes.json").write_text('{"name": 3}')
+
+    shown_class = ClassDialog(window, *read_results(folder))
+    assert column_of(shown_class.trainees, "Trainee") == ["Trainee 2", "Trainee <1>"]
+    assert column_of(shown_class.trainees, "Class code") == [shift.check] * 2
+    assert column_of(shown_class.trainees, "Frauds missed") == ["0", str(frauds)]
+    assert column_of(shown_class.missed, "Not right") == ["1 of 2"] * frauds
+    assert "notes.json" in shown_class.left_out.text()
