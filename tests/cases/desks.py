@@ -5,7 +5,7 @@ from datetime import date, timedelta
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.filters import Filter, choose
-from fraudlab.cases.updating import read_queue
+from fraudlab.cases.updating import read_queue, update_cases
 from fraudlab.domain.clock import iso, to_time
 from fraudlab.engine.presets import Choice
 from fraudlab.engine.registry import CHECKS
@@ -66,6 +66,7 @@ def _trained_quietly(path, file):
     retrain(path)
     with Workspace.open(path) as workspace:
         save_choice(workspace, Choice("balanced", QUIET))
+        update_cases(workspace)
     return path
 
 

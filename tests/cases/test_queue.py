@@ -116,6 +116,15 @@ def test_snoozing_a_check_leaves_the_others_awake(workspace, check, status):
     assert outline(workspace)[1:] == [(*SPREE, status), (*KIOSK, status)]
 
 
+@pytest.mark.parametrize(
+    ("start", "end", "words"),
+    [
+        ("2024-03-14", "2024-03-14 23:59", "14 Mar 2024"),
+        ("2024-03-14", "2024-03-16", "14–16 Mar 2024"),
+        ("2024-02-28", "2024-03-02", "28 Feb – 2 Mar 2024"),
+        ("2023-12-31", "2024-01-02", "31 Dec 2023 – 2 Jan 2024"),
+    ],
+)
 def test_days_are_put_briefly(start, end, words):
     assert days_words(to_time(start), to_time(end)) == words
 

@@ -5,6 +5,7 @@ import sys
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from fraudlab.cases.updating import update_cases
 from fraudlab.domain.clock import DAY, new_year
 from fraudlab.engine.training import TrainingOptions
 from fraudlab.gui import app
@@ -15,6 +16,7 @@ from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets import theme
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.writing import write_simulation
+from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.training import train_workspace
 from tests.gui.driving import settle
@@ -62,6 +64,8 @@ def trained_original(simulated_file, private_home):
     path = simulated_file.with_name("cards.fraudlab")
     import_files(path, [simulated_file])
     train_workspace(path, TrainingOptions(until=new_year(PLAN.test_year) * DAY - 1))
+    with Workspace.open(path) as workspace:
+        update_cases(workspace)
     return path
 
 

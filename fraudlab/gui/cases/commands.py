@@ -96,10 +96,11 @@ def install(window: Window) -> None:
 
 
 def _tell_of_changes(window: Window, changes: CaseChanges, after_opening: bool) -> None:
-    """An import or a training has just given a notice of its own, to which this is added."""
+    """It is added to the notice of an import or a training, and to one that offers something."""
     lines = changes.summary()
     text = " ".join(line for line in lines if not line.startswith(" "))
-    if after_opening and not window.notice.isHidden():
+    offer = window.notice.action.text() not in ("", "Details")
+    if (after_opening or offer) and not window.notice.isHidden():
         window.notice.text.setText(f"{window.notice.text.text()} {text}")
     elif window.desk.names_hidden or not changes.headline:
         window.tell(text)

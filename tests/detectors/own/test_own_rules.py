@@ -38,7 +38,7 @@ def test_the_fourth_small_payment_in_ten_minutes_is_hit_and_the_reason_has_the_n
         "failed",
     ]
     assert decisions.decision[-1] == Decision.DECLINE
-    assert reasons(decisions, len(decisions.rows) - 1)[0] == (
+    assert reasons(decisions, len(decisions.rows) - 1)[0].text == (
         'Your rule "Card testing": 4 such payments in 10 minutes (more than 3), amount 0.50 (under 2.00)'
     )
 

@@ -166,7 +166,7 @@ def test_a_saved_rule_has_its_switch_in_view_among_the_thresholds(qtbot, window)
 @pytest.mark.parametrize("how", ["undo", "other settings"])
 def test_what_takes_a_rule_away_is_told_with_a_way_back(qtbot, window, how):
     click(save_large(qtbot, window), "Close")
-    assert not window.notice.isVisible()
+    assert "your rule" not in window.notice.text.text()
     if how == "undo":
         click(shown(window, Thresholds), "Undo")
     else:
@@ -198,7 +198,7 @@ def test_a_broken_rule_is_listed_with_its_problem_and_can_be_deleted(qtbot, wind
     click(rules, "Delete")
     click(dialog(qtbot, window, QMessageBox), "Delete")
     settle(qtbot, window)
-    assert rules.rules.count == 0 and not window.notice.isVisible()
+    assert rules.rules.count == 0 and "your rule" not in window.notice.text.text()
 
 
 def test_with_no_rule_the_window_does_not_mention_own_rules(qtbot, window):
