@@ -78,7 +78,7 @@ def _as_stored(workspace: Workspace, listings: list[Listing]) -> list[Listing]:
         import polars as pl
 
         from fraudlab.importing.kept import read_texts
-        from fraudlab.importing.values.identities import names_nobody
+        from fraudlab.importing.values.placeholders import names_nobody
 
         places = [place for place, each in enumerate(read) if each.subject == column.key]
         texts = read_texts(column, pl.Series([read[place].name for place in places]), ())

@@ -13,6 +13,7 @@ from fraudlab.engine.registry import without_missing_plugins
 from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.store.audit import record
 from fraudlab.store.kept import read_kept
+from fraudlab.store.rule_values import with_shown_names
 from fraudlab.store.versions import Version, add_version, delete_version, read_versions
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.atomic_files import is_workspace, replacing
@@ -66,7 +67,7 @@ def save_version(workspace: Workspace, name: str, preset_name: str, settings: Se
         if name.casefold() in _taken(workspace):
             raise SettingError(f'There is already a version or preset called "{name}". Choose another name.')
         require_sound_rules(settings, read_kept(workspace), read_choice(workspace).changes)
-        add_version(workspace, name, preset_name, settings)
+        add_version(workspace, name, preset_name, with_shown_names(workspace, settings, register=True))
         record(workspace, "settings", f'Saved the version "{name}"')
     return name
 

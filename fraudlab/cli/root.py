@@ -26,6 +26,7 @@ COMMANDS = {
     "undo-import": "workspace:undo_import",
     "columns": "columns:columns",
     "merchants": "columns:merchants",
+    "erase": "erasing:erase",
     "copy": "workspace:copy",
     "key": "workspace:key",
     "train": "training:train",

@@ -1,7 +1,9 @@
-"""Recognising full card numbers, and hiding them."""
+"""Recognising full card numbers and other secrets in text, and hiding them."""
 
 import re
 from collections.abc import Container
+
+from fraudlab.domain.addresses import mask_addresses
 
 SHORTEST = 11
 """Cards have 12 to 19 digits, and a spreadsheet may have dropped a leading zero."""
@@ -13,15 +15,32 @@ GAP = r"[\s.,'’_/\-\u2010-\u2015\u200b]"
 """What people put between a number's groups of digits."""
 DIGIT_RUN = rf"\d(?:{GAP}{{0,3}}\d){{{SHORTEST - 1},}}"
 SECURITY_CODE = (
-    r"(?i)((?:\b|_)(?:cvv2?|cvc2?|csc|cv2|pin|security code)"
-    r"(?: ?(?:code|number|no|is))?[\s:=#.\-]{0,4})\d{3,12}\b"
+    r"(?i)((?:\b|_|card)(?:cvv2?|cvc2?|csc|cv2|pin|security[ _]?code)"
+    r"""(?:[ _]?(?:code|number|no|is))?(?:[\s:=#.\-"'\\>]|%20|%22|%3[AD]){0,6})\d{3,12}\b"""
 )
 _STRIPE_DATA = r"(\d{4}(?:=|\^))(?:[^^]{0,26}\^)?\d{7,}"
 """What follows the card's number on a magnetic stripe, which includes a security code."""
 _PASSWORD = r"(?i)(\b(?:password|passwort|passwd|senha|contraseña|mot de passe) ?[:=] ?)\S+"
-ANY_SECRET = "|".join(f"(?:{each})" for each in (_STRIPE_DATA, SECURITY_CODE, _PASSWORD))
+_ENCODED_GAP = r"(?:%20|%2[dD]|\+|&nbsp;)"
+_ENCODED_NUMBER = rf"\d{{4}}(?:{_ENCODED_GAP}\d{{3,6}}){{2,4}}"
+"""A number whose spaces were encoded for a web address or a page."""
+ANY_SECRET = "|".join(f"(?:{each})" for each in (_STRIPE_DATA, SECURITY_CODE, _PASSWORD, _ENCODED_NUMBER))
 """For polars, to find the texts that `scrub` will blank something in."""
-SECRET_HINTS = ["cv", "csc", "pin", "security", "=", "^", "passw", "senha", "contrase", "mot de"]
+SECRET_HINTS = [
+    "cv",
+    "csc",
+    "pin",
+    "security",
+    "=",
+    "^",
+    "passw",
+    "senha",
+    "contrase",
+    "mot de",
+    "%2",
+    "+",
+    "&nb",
+]
 """Each such text holds one of these, which are far quicker to look for."""
 
 HASH = r"^(?:[0-9a-fA-F]{24,}|[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12})$"
@@ -38,6 +57,8 @@ _CALENDAR = re.compile(
     rf"|{_DAY}{_DAY}{_YEAR}{GAP}{{1,3}}{_DAY}{_DAY}{_YEAR}"
 )
 _CARD_GROUPS = {(4, 4, 4, 4), (4, 6, 5), (4, 6, 4)}
+_CARD_START = tuple("23456")
+_DIGEST = re.compile(r"(\b(?=\d*[a-f])[0-9a-f]{32,}\b)")
 
 
 def passes_luhn(digits: str) -> bool:
@@ -70,14 +91,28 @@ def mask(digits: str) -> str:
 
 
 def scrub(text: str, known: Container[str] = ()) -> str:
-    """Free text with its card numbers masked and its security codes blanked.
+    """Free text with its card numbers and its e-mail and IP addresses masked, and its security codes blanked.
 
-    A number counts if it passes the Luhn test, is grouped as on a card, or is among the `known` ones,
-    which are given without leading zeros.
+    A number counts if it is shaped like a card's, or is among the `known` ones, which are given without leading zeros.
+
+    >>> scrub('4111%201111%201111%201111 {"cvv":"9141"} at merchants 1308 18267 36617 98272')
+    '411111******1111 {"cvv":"***"} at merchants 1308 18267 36617 98272'
     """
     if not _MAY_HOLD_SECRETS.search(text):
-        return text
-    text = re.sub(DIGIT_RUN, lambda run: _scrub_run(run[0], known), re.sub(_STRIPE_DATA, r"\1***", text))
+        return mask_addresses(text)
+    parts = _DIGEST.split(mask_addresses(re.sub(_STRIPE_DATA, r"\1***", text)))
+    parts[::2] = (re.sub(DIGIT_RUN, lambda run: _scrub_run(run[0], known), part) for part in parts[::2])
+    return scrub_words("".join(parts), known)
+
+
+def scrub_words(text: str, known: Container[str] = ()) -> str:
+    """As `scrub`, but plain runs of digits stay. It is for text in which they are known to be serial numbers."""
+
+    def decoded(run: re.Match[str]) -> str:
+        spaced = re.sub(_ENCODED_GAP, " ", run[0])
+        return run[0] if (masked := _scrub_run(spaced, known)) == spaced else masked
+
+    text = re.sub(_ENCODED_NUMBER, decoded, mask_addresses(text))
     return re.sub(_PASSWORD, r"\1***", re.sub(SECURITY_CODE, r"\1***", text))
 
 
@@ -114,17 +149,18 @@ def _is_card(groups: list[str], known: Container[str]) -> bool:
     digits, sizes = "".join(groups), tuple(map(len, groups))
     if len(digits) < SHORTEST:
         return False
-    if digits.lstrip("0") in known or sizes in _CARD_GROUPS:
+    if digits.lstrip("0") in known or (sizes in _CARD_GROUPS and digits.startswith(_CARD_START)):
         return True
     if len(groups) == 1 and _holds_card(digits, known):
         return True
     if any(re.fullmatch(_DATE, group) for group in groups):
         return False
-    # Dates with times, and telephone numbers, come in short uneven groups, and one in ten would pass.
-    even = min(sizes[:-1], default=4) >= 4 or (
-        len(digits) >= 15 and (len(set(sizes)) == 1 or set(sizes[1:]) == {3})
-    )
-    return even and 12 + (len(groups) > 1) <= len(digits) <= LONGEST and passes_luhn(digits)
+    # One list of numbers in ten passes the Luhn test, so other groups count only at a card's usual length and start.
+    as_printed = sizes in _CARD_GROUPS or (set(sizes[:-1]) <= {4} and (len(sizes) == 1 or sizes[-1] <= 5))
+    even = min(sizes[:-1], default=4) >= 4 or len(set(sizes)) == 1 or set(sizes[1:]) == {3}
+    usual = digits.startswith({16: _CARD_START, 15: ("34", "37")}.get(len(digits), ()))
+    fitting = 12 + (len(groups) > 1) <= len(digits) <= LONGEST
+    return fitting and (as_printed or (even and usual)) and passes_luhn(digits)
 
 
 def _holds_card(digits: str, known: Container[str]) -> bool:
@@ -132,7 +168,7 @@ def _holds_card(digits: str, known: Container[str]) -> bool:
     ends = [digits[:16], digits[-16:]] if len(digits) > 16 else []
     if len(digits) > LONGEST or (len(digits) > 15 and digits.startswith(("34", "37"))):
         ends.append(digits[:15])
-    if any(end[0] in "23456" and passes_luhn(end) for end in ends):
+    if any(end.startswith(_CARD_START) and passes_luhn(end) for end in ends):
         return True
     return bool(known) and any(
         digits[start : start + size] in known

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from fraudlab.domain import identities
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import FIELDS, MOST_KEPT, Kept, Role
 from fraudlab.domain.words import counted
@@ -14,7 +15,7 @@ from fraudlab.importing.guessing.secrets import why_secret
 from fraudlab.importing.options import ColumnRole, Guesses
 from fraudlab.importing.readers.cells import Sheet, choose, convert, quoted
 from fraudlab.importing.role_words import is_listed, mentions
-from fraudlab.importing.values import identities
+from fraudlab.importing.values.placeholders import names_nobody
 from fraudlab.importing.values.quantities import read_ages, read_numbers
 from fraudlab.importing.values.texts import safe_texts, tidy_texts
 from fraudlab.importing.words import plain
@@ -191,14 +192,12 @@ def read_texts(column: Kept, cells: pl.Series, numbers: Collection[str]) -> Kept
     texts = tidy_texts(cells)
     shown = safe_texts(texts, numbers)
     if column.role is not Role.LINK and not column.identifying:
-        return KeptCells(column, _without_addresses(shown))
+        return KeptCells(column, shown)
     personal = texts.is_not_null() if column.identifying else texts.str.contains(identities.IDENTITY)
     personal = personal.fill_null(False)
     if personal.any():
         # What is masked already, as in an export, stays as it is.
-        personal &= ~(identities.names_nobody(texts) | texts.str.contains("***", literal=True)).fill_null(
-            False
-        )
+        personal &= ~(names_nobody(texts) | texts.str.contains("***", literal=True)).fill_null(False)
         shown = convert(choose(personal, texts), identities.masked, pl.String).fill_null(shown)
     hidden = (shown != texts).fill_null(False)
     if not hidden.any():
@@ -223,12 +222,6 @@ def _quantities(
             f"and were left empty in {counted(len(unread), 'row')}."
         )
     return values
-
-
-def _without_addresses(texts: pl.Series) -> pl.Series:
-    if not texts.str.contains("@", literal=True).any():
-        return texts
-    return texts.str.replace_all(r"(\w)[\w.+%'\-]*(@[\w\-]+\.\w)", "${1}***${2}")
 
 
 def _spelled(moments: pl.Series) -> pl.Series:

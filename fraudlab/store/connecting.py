@@ -5,11 +5,14 @@ import os
 import shutil
 import sqlite3
 import sys
+from collections.abc import Iterable
 from contextlib import closing, suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 from fraudlab.domain.errors import FileError, WorkspaceError
+from fraudlab.store.text_gate import each_gated, gated
 from fraudlab.system import paths
 from fraudlab.system.atomic_files import replacing
 from fraudlab.system.shared_folders import is_on_network, syncing_service
@@ -25,13 +28,25 @@ class _ChangedError(Exception):
     """The workspace changed while it was copied."""
 
 
+class _Gated(sqlite3.Connection):
+    """Every statement's values pass the text gate."""
+
+    def execute(self, statement: str, values: Any = (), /) -> sqlite3.Cursor:
+        return super().execute(statement, gated(statement, values))
+
+    def executemany(self, statement: str, rows: Iterable[Any], /) -> sqlite3.Cursor:
+        return super().executemany(statement, each_gated(statement, rows))
+
+
 def connect(path: Path, patience: float) -> sqlite3.Connection:
     if sqlite3.sqlite_version_info < OLDEST_SQLITE:
         raise WorkspaceError(
             f"This Python has SQLite {sqlite3.sqlite_version}, and Fraud Lab needs 3.35 or later. Use the desktop "
             "bundle, or a Python with a newer SQLite, such as the one from `uv python install`."
         )
-    return sqlite3.connect(_address(path.resolve()), timeout=patience, isolation_level=None, uri=True)
+    return sqlite3.connect(
+        _address(path.resolve()), timeout=patience, isolation_level=None, uri=True, factory=_Gated
+    )
 
 
 def make_safe(connection: sqlite3.Connection) -> None:
@@ -49,7 +64,9 @@ def checkpoint_if_due(path: Path) -> None:
 
     Before SQLite 3.51.3, a checkpoint that meets another connection's write can lose that write (the WAL-reset
     bug). SQLite's automatic checkpoints do not keep writers out, and the kinds that do go on without the lock
-    when they cannot get it. So one connection holds the lock while a second one copies.
+    when they cannot get it. So one connection holds the lock while a second one copies. The only other checkpoints come
+    when the last connection closes and after an erasure, both under SQLite's own lock. The other bugs in "How To
+    Corrupt An SQLite Database File" need an older version, journals in memory or indexes on expressions.
     """
     # What was committed is safe in the log. If another writer or a full disk is in the way, a later write does this.
     with suppress(OSError, sqlite3.OperationalError):

@@ -14,6 +14,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from fraudlab.domain.errors import PasswordError, ReadOnlyError, ServerAwayError, WorkspaceError
 from fraudlab.store.dialect import bound, translate
+from fraudlab.store.text_gate import each_gated, gated
 from fraudlab.system.addresses import Address
 
 Connection = psycopg.Connection[tuple[Any, ...]]
@@ -36,12 +37,12 @@ class ServerDatabase:
 
     def execute(self, statement: str, values: Iterable[Any] = ()) -> psycopg.Cursor[tuple[Any, ...]]:
         with self.explained():
-            return self.connection.execute(translate(statement).encode(), bound(values))
+            return self.connection.execute(translate(statement).encode(), bound(gated(statement, values)))
 
     def executemany(self, statement: str, rows: Iterable[Iterable[Any]]) -> psycopg.Cursor[tuple[Any, ...]]:
         with self.explained():
             cursor = self.connection.cursor()
-            cursor.executemany(translate(statement).encode(), map(bound, rows))
+            cursor.executemany(translate(statement).encode(), map(bound, each_gated(statement, rows)))
             return cursor
 
     def query(self, statement: str, values: Iterable[Any] = ()) -> Iterator[dict[str, Any]]:

@@ -3,6 +3,7 @@
 import json
 from typing import Any
 
+from fraudlab.store.text_gate import masked_texts
 from fraudlab.store.workspace import Workspace
 
 
@@ -14,9 +15,10 @@ def read_state(workspace: Workspace, key: str, default: Any = None) -> Any:
         raise workspace.damaged() from error
 
 
-def write_state(workspace: Workspace, key: str, value: Any) -> None:
+def write_state(workspace: Workspace, key: str, value: Any, verbatim: bool = False) -> None:
+    """Its texts pass the gate, unless they must stay `verbatim` and the caller has checked them."""
     with workspace.write():
         workspace.db.execute(
             "INSERT INTO state VALUES (?, ?) ON CONFLICT (key) DO UPDATE SET value = excluded.value",
-            (key, json.dumps(value)),
+            (key, json.dumps(value if verbatim else masked_texts(value))),
         )

@@ -165,10 +165,11 @@ class Workspace:
             raise ReadOnlyError(f"Only {who} may {act}, and {self.user} has the role of {self.role.word}.")
 
     def compact(self) -> bool:
-        """Writes the tables anew, without what was deleted. False if only their owner on the server may."""
+        """Writes the tables anew, without what was deleted. False if that could not be done."""
         with _explained(self.path):
             self.db.execute("VACUUM")
-        return True
+            # Until the log is copied in and emptied, both files still hold the old pages.
+            return not self.value("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def verify(self) -> None:
         """Reads every page. The cache can hide damage, which must not be built on or copied."""
@@ -216,8 +217,11 @@ class Workspace:
         if log_of(path).exists():
             raise WorkspaceError(f"{path} is in use. Close it, or choose another name for the copy.")
         self.verify()
-        with replacing(path) as draft, _explained(path), closing(sqlite3.connect(draft)) as copy, self.read():
-            self._fill_file(copy)
+        with replacing(path, like=None if self.shared else self.path) as draft, _explained(path):
+            if self.shared:
+                draft.chmod(0o600)
+            with closing(sqlite3.connect(draft)) as copy, self.read():
+                self._fill_file(copy)
 
     def _fill_file(self, copy: sqlite3.Connection) -> None:
         self.db.conn.backup(copy)
@@ -226,12 +230,26 @@ class Workspace:
         version = self._format_version(create)
         if version == schema.FORMAT_VERSION:
             return
+        # These work on a workspace, and so import this module.
+        from fraudlab.store.cache import forget
+        from fraudlab.store.earlier_texts import mask_stored_texts
+
+        backup = self.path.with_name(f"{self.path.name}.format-{version}.backup")
         if version:
-            self.save_copy(self.path.with_name(f"{self.path.name}.format-{version}.backup"))
+            self.save_copy(backup)
         else:
             self._start_write_ahead_log()
         with self.write():
             schema.bring_up_to_date(self.db)
+            masked = mask_stored_texts(self) if version else 0
+        if masked:
+            self.identity = str(self.value("SELECT identity FROM workspace"))
+            forget(self)
+            self.compact()
+            caution(
+                f"An earlier version stored card numbers, security codes or addresses in {masked:,} of this "
+                f"workspace's texts. They are now masked. Its backup, {backup.name}, still holds them."
+            )
 
     def _format_version(self, create: bool) -> int:
         with self.read():

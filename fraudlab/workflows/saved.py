@@ -12,6 +12,7 @@ from fraudlab.engine.rule_checks import require_sound_rules
 from fraudlab.store.audit import record
 from fraudlab.store.kept import read_kept
 from fraudlab.store.models import load_model_arrays, load_model_meta, save_model
+from fraudlab.store.rule_values import with_shown_names
 from fraudlab.store.snoozes import rename_snoozed_rule
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
@@ -83,7 +84,7 @@ def save_choice(workspace: Workspace, choice: Choice) -> None:
     with workspace.write():
         before, stored = read_choice(workspace), Choice(**read_state(workspace, "settings", {}))
         dormant = {key: value for key, value in stored.changes.items() if key not in before.changes}
-        whole = Choice(choice.preset, choice.changes | dormant)
+        whole = Choice(choice.preset, with_shown_names(workspace, choice.changes, register=True) | dormant)
         changes = ", ".join(f"{key} = {value}" for key, value in whole.changes.items())
         require_sound_rules(choice.changes, read_kept(workspace), before.changes)
         for old, new in _renamed_rules(before, choice):

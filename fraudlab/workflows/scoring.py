@@ -3,11 +3,13 @@
 from dataclasses import replace
 from pathlib import Path
 
+from fraudlab.detectors.own.rulebook import RULES
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.notes import scoring_notes
 from fraudlab.engine.replay import Timeline
 from fraudlab.engine.scoring import Scored, score, visible_to
 from fraudlab.store.cache import cached
+from fraudlab.store.rule_values import with_shown_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.cautions import caution
 from fraudlab.system.progress import Progress, silent
@@ -25,6 +27,8 @@ def score_inputs(
     """Takes each detector's evidence from the cache where it can, and tells the user what the scores lack."""
     rows = replace(inputs.rows, label_delay=inputs.model.label_delay)
     cache = EvidenceCache(workspace, inputs.revision, visible_to(inputs.model, rows))
+    if settings and settings[RULES.key] != inputs.settings[RULES.key]:
+        settings = settings.changed(with_shown_names(workspace, {RULES.key: settings[RULES.key]}))
     scored = score(
         inputs.rows,
         inputs.model,

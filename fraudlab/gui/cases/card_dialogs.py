@@ -17,6 +17,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
+from fraudlab.gui.widgets.masking import MaskingNotice
 from fraudlab.store.snoozes import OWN_RULE
 
 SNOOZE_DAYS = 30
@@ -42,8 +43,9 @@ class NoteDialog(Dialog):
         self.text = QPlainTextEdit(tabChangesFocus=True, placeholderText="What you found out")
         self.text.setAccessibleName("Note")
         self.text.installEventFilter(self)
-        hint = Text("Enter saves. Shift+Enter starts a new line. Card numbers are masked.", faint=True)
-        body = column(self.text, hint, grow=self.text)
+        hint, self.masking = Text("Enter saves. Shift+Enter starts a new line.", faint=True), MaskingNotice()
+        self.text.textChanged.connect(lambda: self.masking.show_for(self.text.toPlainText()))
+        body = column(self.text, self.masking, hint, grow=self.text)
         if history := self._history():
             self.history = QPlainTextEdit(history, readOnly=True)
             self.history.setAccessibleName(earlier := f"Earlier on this {self._subject.noun}")

@@ -60,6 +60,7 @@ def install(window: Window) -> None:
     )
     data("Merchants' names…", partial(_show_merchant_names, window), "", "Merge and split merchants' names")
     data("Time zone…", partial(_show_zone, window), "", "The zone in which all times are shown")
+    data("Erase…", partial(_show_erasing, window), "", "Remove a card, a person or old payments for good")
     about = "A colleague needs it to add files with full card numbers to a copy of this workspace"
     export = partial(
         choose_destination, window, "Export the card key", KEYS, "cards.key", partial(_export_key, window)
@@ -125,6 +126,12 @@ def _show_join(window: Window, files: list[Path]) -> None:
     from fraudlab.gui.importing.joining import JoinDialog
 
     JoinDialog(window, files[0]).open()
+
+
+def _show_erasing(window: Window) -> None:
+    from fraudlab.gui.importing.erasing import EraseDialog
+
+    EraseDialog(window).open()
 
 
 def _show_zone(window: Window) -> None:

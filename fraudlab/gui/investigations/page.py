@@ -20,6 +20,7 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, column, framed, row, text_box
 from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.dialogs import choose_destination, confirm
+from fraudlab.gui.widgets.masking import MaskingNotice
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.gui.widgets.table import Table
@@ -57,6 +58,8 @@ class InvestigationsPage(Panel):
         self.timeline.activated.connect(self._open_entry)
         self.note = text_box("Write a note, and press Enter")
         self.note.returnPressed.connect(self._write_note)
+        masking = MaskingNotice()
+        self.note.textChanged.connect(masking.show_for)
         self.setFocusProxy(self.timeline)
 
         def asking(text: str, ask: Callable[[QWidget, Desk, Dossier], None], about: str = "") -> QWidget:
@@ -75,7 +78,9 @@ class InvestigationsPage(Panel):
         )
         items, timeline = framed(self.items), framed(self.timeline)
         left = boxed(column(items, row(attach, remove, None), grow=items))
-        body = Splitter("investigation", {left: 32, boxed(column(timeline, self.note, grow=timeline)): 68})
+        body = Splitter(
+            "investigation", {left: 32, boxed(column(timeline, self.note, masking, grow=timeline)): 68}
+        )
         heading = boxed(row(self.which, self.owner, *buttons, grow=self.owner))
         self._parts, self.empty = (heading, self.summary, body), Text(faint=True, wrap=True)
         self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -8,7 +8,6 @@ from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QMenu, QPushButt
 from fraudlab.detectors.own.fields import BETWEEN, Field, Kind, field_of
 from fraudlab.detectors.own.rule import COUNT, LIMITS, PAYMENTS, ROW_KINDS, TOTAL, UNITS, Condition, Recent
 from fraudlab.detectors.own.wording import plain_number, plural, row_noun
-from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.parties import party_noun
 from fraudlab.domain.words import listed_in_words
@@ -100,7 +99,7 @@ class ConditionClause(Clause):
         if kind is Kind.NUMBER:
             values += map(number_in, (self.value, self.upper)[: 1 + (test == BETWEEN)])
         elif kind is not Kind.YES_OR_NO:
-            values += filter(None, (scrub(part.strip()) for part in self.value.text().split(SEPARATOR)))
+            values += filter(None, (part.strip() for part in self.value.text().split(SEPARATOR)))
             # A text that came with the rule may hold the separator itself.
             if self.value.text() == self._given[0] and all(isinstance(each, str) for each in self._given[1]):
                 values = list(self._given[1])

@@ -1,5 +1,6 @@
 """The analyst's rules, the form for one of them, and its trial. The window stays in reach beside it."""
 
+import json
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -10,9 +11,11 @@ from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
 from shiboken6 import isValid
 
 from fraudlab.detectors.own.rule import Rule
-from fraudlab.detectors.own.rulebook import Broken, Entry, free_name, with_rule
+from fraudlab.detectors.own.rulebook import RULES, Broken, Entry, free_name, from_data, with_rule, write_rules
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.domain.errors import SettingError
+from fraudlab.domain.fields import Role
+from fraudlab.domain.parties import CARD
 from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.rule_checks import rule_problem
 from fraudlab.gui.own_rules.board import STATE, state_cell
@@ -28,6 +31,9 @@ from fraudlab.gui.widgets.dialogs import Dialog, confirm, show_message
 from fraudlab.gui.widgets.table import Table
 from fraudlab.own_rules.scorecard import state_of
 from fraudlab.own_rules.vocabulary import Vocabulary
+from fraudlab.store.rule_values import with_shown_names
+from fraudlab.store.text_gate import masked_texts
+from fraudlab.store.workspace import Workspace
 
 SWITCHED_OFF = " It is switched off, so it raises no alert."
 
@@ -140,7 +146,7 @@ class RulesDialog(Dialog):
 
     def _edited(self) -> None:
         try:
-            self._draft = self.form.read()
+            self._draft = self._read()
             if problem := rule_problem(self._draft, self._words.rows.kept):
                 raise SettingError(problem)
             self._say(sentence(self._draft, CHECKS) + SWITCHED_OFF * (not self._draft.on))
@@ -151,14 +157,30 @@ class RulesDialog(Dialog):
         self.save.setEnabled(self._unsaved and self._draft is not None)
         self.trial.show_rule(self._draft, self._opened.name if self._opened else "")
 
+    def _read(self, register: bool = False) -> Rule:
+        """The form's rule, with a name as shown in place of each card number or hashed value."""
+        typed = write_rules([rule := self.form.read()])
+        hashed = {
+            column.key for column in self._words.rows.kept if column.role is Role.LINK or column.identifying
+        }
+        if masked_texts(typed) == typed and not any(
+            each.field in {CARD, *hashed} for each in rule.conditions()
+        ):
+            return rule
+        with Workspace.open(self._desk.path) as workspace:
+            return from_data(
+                json.loads(with_shown_names(workspace, {RULES.key: typed}, register)[RULES.key])[0]
+            )
+
     def _say(self, text: str, amiss: bool = False) -> None:
         self.says.setText(text)
         set_colour(self.says, theme.colours().alert if amiss else theme.colours().text)
 
     def _save(self, then: Callable[[], object] | None = None) -> None:
-        if (rule := self._draft) is None:
+        if self._draft is None:
             return
         try:
+            rule = self._read(register=True)
             rules = with_rule(self._saved_rules.rules, self._opened, rule)
         except SettingError as error:
             self._say(str(error), amiss=True)

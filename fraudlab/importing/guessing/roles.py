@@ -6,9 +6,9 @@ from functools import cached_property
 import polars as pl
 
 from fraudlab.domain.fields import Kept, Role
+from fraudlab.domain.identities import IDENTITY
 from fraudlab.importing.readers.cells import convert
 from fraudlab.importing.role_words import is_listed, mentions
-from fraudlab.importing.values.identities import IDENTITY
 from fraudlab.importing.values.labels import label_of
 from fraudlab.importing.values.quantities import read_ages, read_numbers
 

@@ -7,6 +7,7 @@ from hashlib import blake2b
 
 import polars as pl
 
+from fraudlab.domain import identities
 from fraudlab.domain.card_names import NO_CARD, CardName, card_name, stands_alone
 from fraudlab.domain.card_numbers import LONGEST, full_number, is_calendar, passes_luhn
 from fraudlab.domain.clock import DAY
@@ -18,7 +19,7 @@ from fraudlab.importing.options import Guesses
 from fraudlab.importing.readers.cells import Sheet, choose, spread, whole_numbers
 from fraudlab.importing.repeats import TELLING_ID
 from fraudlab.importing.statuses import CARDS_OF_A_CUSTOMER
-from fraudlab.importing.values import identities
+from fraudlab.importing.values.placeholders import names_nobody
 from fraudlab.importing.words import has_stem
 
 _EXCEL_DIGITS = 15
@@ -127,7 +128,7 @@ def _with_stand_ins(
     lacking = int((texts.is_null() & paid).sum())
     for field in ("customer", "email"):
         if field in cells:
-            named = whole_numbers(choose(~identities.names_nobody(cells[field]), cells[field]))
+            named = whole_numbers(choose(~names_nobody(cells[field]), cells[field]))
             texts = texts.fill_null(choose(named.str.contains("@", literal=True), _BY_ADDRESS + named, named))
     at = (texts.is_null() & paid).arg_true()
     told = {"known by the customer": lacking - len(at), "standing alone": len(at)}

@@ -5,6 +5,7 @@ from collections.abc import Collection
 import polars as pl
 
 from fraudlab.domain import card_numbers
+from fraudlab.domain.addresses import ANY_ADDRESS
 from fraudlab.domain.words import counted
 from fraudlab.importing.readers.cells import choose, convert, spread, whole_numbers
 
@@ -35,7 +36,7 @@ def tidy_texts(cells: pl.Series) -> pl.Series:
 
 
 def safe_texts(texts: pl.Series, numbers: Collection[str]) -> pl.Series:
-    """With card numbers masked and security codes blanked.
+    """With card numbers and addresses masked, and security codes blanked.
 
     One serial number in ten passes the Luhn test by chance. So a cell that is shaped like its column's serial
     numbers is masked only if it holds one of the file's own cards.
@@ -47,6 +48,8 @@ def safe_texts(texts: pl.Series, numbers: Collection[str]) -> pl.Series:
         if hinted.any()
         else hinted
     )
+    if (marked := texts.str.contains_any(["@", "%40", ".", ":"])).any():
+        coded |= choose(marked, texts).str.contains(ANY_ADDRESS).fill_null(False)
     if not long.any() and not coded.any():
         return texts
     own = texts.str.replace_all(card_numbers.GAP, "").str.contains_any(list(numbers)) if numbers else False

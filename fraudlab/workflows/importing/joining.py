@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from fraudlab.domain import clock
+from fraudlab.domain import clock, identities
 from fraudlab.domain.card_names import card_name
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError
@@ -21,7 +21,7 @@ from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, quoted
 from fraudlab.importing.readers.formats import reading, tables_in
 from fraudlab.importing.readers.sources import sources_in
 from fraudlab.importing.role_words import is_listed
-from fraudlab.importing.values import identities, times
+from fraudlab.importing.values import times
 from fraudlab.importing.values.cards import full_numbers
 from fraudlab.importing.values.texts import clean_text, tidy_texts
 from fraudlab.importing.values.zones import read_offsets

@@ -10,7 +10,7 @@ from fraudlab.domain.fields import UNKNOWN, Array, Kept, Role
 from fraudlab.domain.packed_texts import END
 from fraudlab.importing.kept import KeptCells, read_texts
 from fraudlab.importing.readers.cells import choose, convert
-from fraudlab.importing.values.identities import names_nobody
+from fraudlab.importing.values.placeholders import names_nobody
 from fraudlab.store import kept
 from fraudlab.store.card_key import adopt_key
 from fraudlab.store.workspace import Workspace

@@ -7,6 +7,7 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from fraudlab.domain.addresses import mask_addresses
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.importing.options import ImportOptions, merged_mapping
@@ -62,6 +63,10 @@ def pull(
         raise FraudLabError(
             f"{path} has no saved query. Give the database's URL, and the query with --query."
         )
+    if scrub(query.sql) != query.sql:
+        raise FraudLabError(
+            "The query holds a card number or an e-mail or IP address, and would be saved with it. Use a view instead."
+        )
     public = replace(query, url=databases.without_secrets(query.url))
     same = bool(saved) and saved["query"] == asdict(public)
     marks: dict[str, list[Any]] = saved["marks"] if same else {}
@@ -90,11 +95,14 @@ def pull(
 
     def save(workspace: Workspace, report: ImportReport) -> None:
         (file,) = report.files
+        if isinstance(fetched.last, str) and mask_addresses(fetched.last) != fetched.last:
+            raise FraudLabError(
+                f'"{query.after}" holds addresses, which are not stored. Choose another (--after).'
+            )
         mark = {str(file.stored.number): [type(fetched.last).__name__, str(fetched.last), fetched.ties]}
-        state = {"query": asdict(public), "marks": marks | mark if query.after else {}}
-        write_state(
-            workspace, _STATE, state | {"mapping": file.mapping, "card": options.card and scrub(options.card)}
-        )
+        state: dict[str, Any] = {"query": asdict(public), "marks": marks | mark if query.after else {}}
+        state |= {"mapping": file.mapping, "card": options.card and scrub(options.card)}
+        write_state(workspace, _STATE, state, verbatim=True)
 
     return import_files(path, [fetched.table], options, portion(progress, 0.3, 1), save)
 

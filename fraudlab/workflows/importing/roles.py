@@ -16,6 +16,7 @@ from fraudlab.importing.words import plain
 from fraudlab.store import audit, imports, kept
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
+from fraudlab.workflows.erasing import clear_traces, erase_column
 from fraudlab.workflows.importing.kept import known_texts, make_link, store_column
 from fraudlab.workflows.saved import is_trained
 
@@ -31,19 +32,20 @@ class _Cells:
 
 def change_roles(path: Path, roles: Mapping[str, str]) -> list[str]:
     """Changes all of them, or none. Later files follow. Returns what to tell the user."""
-    with Workspace.open(path) as workspace, workspace.write():
-        rows, said = load_transactions(workspace), []
-        stored = pl.DataFrame({"row": rows.row, "time": rows.time})
-        for name, role in roles.items():
-            old = _find(workspace, name)
-            if old.role != role:
-                said += change_role(workspace, old, Role(role), stored)
-        if not said:
-            return ["Nothing was changed: the columns have those roles already."]
-        imports.new_revision(workspace)
-        return said + ["Train again, so that the risk learns from the columns as they are now."] * is_trained(
-            workspace
-        )
+    with Workspace.open(path) as workspace:
+        with workspace.write():
+            rows, said = load_transactions(workspace), []
+            stored = pl.DataFrame({"row": rows.row, "time": rows.time})
+            for name, role in roles.items():
+                old = _find(workspace, name)
+                if old.role != role:
+                    said += change_role(workspace, old, Role(role), stored)
+            if not said:
+                return ["Nothing was changed: the columns have those roles already."]
+            imports.new_revision(workspace)
+        said += clear_traces(workspace) if Role.DROPPED in roles.values() else []
+        again = "Train again, so that the risk learns from the columns as they are now."
+        return [*said, again] if is_trained(workspace) else said
 
 
 def change_role(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFrame) -> list[str]:
@@ -53,7 +55,7 @@ def change_role(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFram
         + ("dropped, and its cells are erased." if role is Role.DROPPED else f"a {role}.")
     ]
     if role is Role.DROPPED:
-        kept.erase_cells(workspace, old)
+        erase_column(workspace, old)
         kept.write_kept(workspace, replace(old, role=role, placeholders=(), dated=False))
     elif old.role is Role.DROPPED:
         kept.write_kept(

@@ -1,0 +1,1 @@
+"""Erasing payments, parties and columns for good, with every record of them."""
