@@ -55,7 +55,11 @@ def draw_examples(rows: Transactions, outcomes: Outcomes) -> Examples:
     # The earlier half is left out because the profiles were still forming, but a small file needs more of its rows.
     formed = time_quantile(rows, 0.5 if payments > _PLENTY else 0.2, tried) if payments else 0
     formed = max(formed, min(until, rows.usual_span[1]) - 365 * DAY)
-    kinds = outcomes.is_fraud, is_genuine, lambda batch: tried(batch) & (batch.time >= formed)
+
+    def is_recent(batch: Transactions) -> Array:
+        return tried(batch) & (batch.time >= formed)
+
+    kinds = outcomes.is_fraud, is_genuine, is_recent
     frauds, genuine, _ = totals = [count_where(rows, kind) for kind in kinds]
     most_genuine = min(max(_GENUINE_TO_A_FRAUD * frauds, _PLENTY), MOST_GENUINE)
     shares = np.array([MOST_FRAUDS, most_genuine, MOST_RECENT]) / np.maximum(totals, 1)
