@@ -11,6 +11,7 @@ import socket
 import subprocess
 import tempfile
 from collections.abc import Callable
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -74,6 +75,13 @@ def _free_port():
 
 @pytest.fixture(scope="session")
 def postgres():
+    with running_server() as server:
+        yield server
+
+
+@contextmanager
+def running_server(durable=False):
+    """Only a `durable` one waits for the disk at each commit."""
     pytest.importorskip("psycopg", reason="The PostgreSQL tests need the psycopg package.")
     if not (programs := _programs()):
         pytest.skip("No PostgreSQL server is installed (on Debian: apt-get install postgresql).")
@@ -95,7 +103,7 @@ def postgres():
         run("initdb", *login, "-E", "UTF8", "--no-locale", "--no-sync")
         with (folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(f"port = {server.port}\nlisten_addresses = '127.0.0.1'\n")
-            settings.write("unix_socket_directories = ''\nfsync = off\n")
+            settings.write("unix_socket_directories = ''\n" + ("" if durable else "fsync = off\n"))
         server = replace(server, control=partial(run, "pg_ctl", "-w", "-l", folder / "log"))
         server.start()
         try:

@@ -17,6 +17,7 @@ from tests.benchmarks import (
     speed_rules,
     speed_scaling,
     speed_stress,
+    speed_team,
     speed_window,
 )
 from tests.benchmarks.speed_data import Portfolio
@@ -37,6 +38,7 @@ PARTS = {
     "start": speed_window.starting,
     "window": speed_window.working,
     "explore": speed_explore.exploring,
+    "team": speed_team.on_a_server,
     "scaling": speed_scaling.tenfold,
 }
 

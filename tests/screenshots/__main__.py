@@ -1,4 +1,4 @@
-"""Remakes the pictures of the window in docs/images: `python -m tests.screenshots [tutorial] [demo]`.
+"""Remakes the pictures of the window in docs/images: `python -m tests.screenshots [tutorial] [demo] [team]`.
 
 The picture of the report needs `pdftoppm`, from poppler-utils.
 """
@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QApplication
 from fraudlab.gui import app
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.place import remember
-from tests.screenshots import demo, tutorial
+from tests.screenshots import demo, team, tutorial
 
-PARTS = {"tutorial": tutorial, "demo": demo}
+PARTS = {"tutorial": tutorial, "demo": demo, "team": team}
 SIZE = 1440, 860
 
 

@@ -6,9 +6,10 @@ from html import escape
 from PySide6.QtWidgets import QTextBrowser
 
 from fraudlab.cases.case import Case
+from fraudlab.cases.owners import owner_words
 from fraudlab.cases.queue import Status
 from fraudlab.cases.summary import summary, usual_words
-from fraudlab.domain.clock import NEVER, days_words, time_words
+from fraudlab.domain.clock import NEVER, days_words, now, time_words
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.gui.cards.page import card_actions
@@ -68,6 +69,7 @@ def _standing(case: Case) -> str:
     parts = (
         f"Case {case.number}" if case.number else "",
         f"{MARKS[case.status]} {case.status.word.capitalize()}".strip(),
+        *owner_words(case.queue.book, case.number, now()),
         f"risk {risk_words(case.risk)}" if risk_words(case.risk) else "",
         days_words(case.start, case.end),
         counted(case.alert_count, "alert"),
@@ -105,6 +107,7 @@ class CasePanel(Panel):
         return [
             _paragraph(summary(case, with_labels=not self.desk.labels_hidden), "font-weight: bold"),
             *([_paragraph(news, f"color: {colours.warning}")] if later else []),
+            *([_paragraph(decided, f"color: {colours.accent}")] if (decided := _decided(case)) else []),
             *self._records(case.subject, case),
             *map(_bullet, case.reasons),
             *([_bullet("The rules would decline a payment")] if case.would_decline else []),
@@ -145,6 +148,12 @@ class CasePanel(Panel):
         notes = sorted({*notes, *(case.notes if case else ())})
         lines += [f"Note: {' '.join(note.text.split())}" for note in reversed(notes)]
         return [_paragraph("  ·  ".join(lines), f"color: {theme.colours().accent}")] if lines else []
+
+
+def _decided(case: Case) -> str:
+    """In a team, who closed the case, and how."""
+    ruling = case.ruling if case.queue.book.shared else None
+    return f"Closed by {ruling.user} on {time_words(ruling.time)}. {ruling.summary}." if ruling else ""
 
 
 def _paragraph(text: str, style: str = "") -> str:

@@ -8,10 +8,11 @@ from PySide6.QtWidgets import QWidget
 
 from fraudlab.cases.case import Case
 from fraudlab.cases.filters import STANDING
+from fraudlab.cases.owners import owner_words
 from fraudlab.cases.priority import has_probability
 from fraudlab.cases.queue import Queue, Status
 from fraudlab.cases.summary import about
-from fraudlab.domain.clock import NEVER, end_of_day
+from fraudlab.domain.clock import NEVER, end_of_day, now
 from fraudlab.domain.exchange import no_rate_words
 from fraudlab.domain.money import money_words
 from fraudlab.domain.words import counted, listed_in_words, risk_words
@@ -39,6 +40,7 @@ from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import MARKS, short_day, short_name, status_colour
 from fraudlab.risk.detector import DAILY
+from fraudlab.store.rights import Role
 
 RISKIEST = 20
 BEYOND = "▽"
@@ -80,10 +82,11 @@ class QueuePanel(Panel):
         self.search = search_box("Number, card or note", self._narrow)
         self.search.returnPressed.connect(self._open_first)
         self.detector = choice_box("Raised by", {}, self._narrow)
+        self.owner = choice_box("Owner", {"Any owner": None, "No owner": ""}, self._narrow)
         self.first, self.last = day_box("From", 0, self._narrow), day_box("Through", 0, self._narrow)
         self._extra = QWidget(visible=False)
-        self._extra.setLayout(column(self.detector, row(self.first, Text("to"), self.last)))
-        self.more = button("Filter", self._narrow, "Narrow the queue by detector and date.")
+        self._extra.setLayout(column(self.owner, self.detector, row(self.first, Text("to"), self.last)))
+        self.more = button("Filter", self._narrow, "Narrow the queue by owner, detector and date.")
         self.more.setCheckable(True)
         self.table = Table("Queue", FIELDS)
         self.table.in_full = lambda: queue_table(desk)
@@ -140,6 +143,7 @@ class QueuePanel(Panel):
             self.table.empty_text = "Gathering the cases…"
             self.table.show_rows(0, lambda _: ())
             return
+        self._offer_owners(queue)
         place = caseload.place
         listed, self._listed = self._listed, (queue, caseload.filter)
         if listed != self._listed or Change.SECRECY in change:
@@ -205,6 +209,14 @@ class QueuePanel(Panel):
                 if any(check.name not in self.desk.abstaining for check in each.checks):
                     self.detector.addItem(each.title, each.name)
 
+    def _offer_owners(self, queue: Queue) -> None:
+        """Names are only added, so that the one chosen stays."""
+        roster = self.desk.team.roster
+        workers = {name for name, role in roster.members.items() if role >= Role.ANALYST}
+        for name in sorted({*workers, *(each.assignee for each in queue.book.cases.values())} - {""}):
+            if self.owner.findData(name) < 0:
+                self.owner.addItem(f"{name} (you)" if name == roster.user else name, name)
+
     def start_searching(self) -> None:
         self.search.setFocus()
         self.search.selectAll()
@@ -232,6 +244,7 @@ class QueuePanel(Panel):
             order=self.order.currentData(),
             text=self.search.text(),
             detector=self.detector.currentData() if more else None,
+            owner=self.owner.currentData() if more else None,
             start=self.first.seconds() if more else -NEVER,
             end=end_of_day(self.last.seconds()) if more else NEVER,
         )
@@ -263,9 +276,13 @@ def _row(desk: Desk, queue: Queue, index: int) -> Row:
     lacks_rate = queue.exchange.without_rate(queue.decisions.rows, case.covered)
     number = f"#{case.number} · " if case.number else "" if desk.borrowed else "New · "
     line = f"{BEYOND} " if queue.beyond_capacity[index] else ""
+    owner = "".join(f"{words} · " for words in owner_words(queue.book, case.number, now()))
     return (
         Cell(risk_words(case.risk), colours.alert if case.would_decline else "", case.status is Status.OPEN),
         Cell(f"{mark} {name}", status_colour(case.status), True) if mark else Cell(name, bold=True),
         money_words(queue.spent[index], queue.exchange.currency) + ("+" if lacks_rate else ""),
-        Cell(f"{line}{number}{short_day(case.start)} · {about(case)}", colours.faint),
+        Cell(
+            f"{line}{number}{owner}{short_day(case.start)} · {about(case)}",
+            colours.accent if owner else colours.faint,
+        ),
     )

@@ -13,6 +13,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.words import without_options
 from fraudlab.store.connecting import place_warnings
+from fraudlab.system.addresses import Address
 from fraudlab.system.cautions import listening
 
 
@@ -48,7 +49,8 @@ class Cautions(QObject):
         rescored = scored is not (self._scored and self._scored())
         if desk.has_workspace and (rescored or Change.WORKSPACE in change):
             self._scored = weakref.ref(scored) if scored else None
-            self._use([*(scoring_notes(scored) if scored else ()), *place_warnings(desk.path.resolve())])
+            place = () if isinstance(desk.path, Address) else place_warnings(desk.path.resolve())
+            self._use([*(scoring_notes(scored) if scored else ()), *place])
 
     def _add(self, sentence: str) -> None:
         if sentence not in self._sentences:

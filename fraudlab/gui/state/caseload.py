@@ -11,10 +11,12 @@ from PySide6.QtCore import QObject, Signal
 
 from fraudlab.cases.case import Case, case_at
 from fraudlab.cases.casebook import read_casebook
+from fraudlab.cases.editing import DecidedMeanwhileError
 from fraudlab.cases.filters import Filter, choose
 from fraudlab.cases.labelling import changes_scores, relabelled
 from fraudlab.cases.queue import Known, Queue, Status, build_queue
 from fraudlab.cases.versions import name_of
+from fraudlab.domain.errors import ServerAwayError
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.background.lanes import PAINT_MILLISECONDS, Lane, Order
@@ -37,6 +39,8 @@ class Caseload(QObject):
 
     outdated = Signal()
     """A verdict has changed what the scores were made from."""
+    conflicted = Signal(str)
+    """Who decided what, when a verdict came too late."""
 
     def __init__(
         self,
@@ -61,6 +65,8 @@ class Caseload(QObject):
         """The numbers of the rows that the next verdict is for. With none it is for the whole case."""
         self.gathered: list[int] = []
         """The cases that the next verdict is for, if there are several."""
+        self.behind = False
+        """Whether the server was away when the queue was last to be read."""
         self._with_weaker: Case | None = None
         self._held: Case | None = None
         """The case that was in view when payments were first chosen."""
@@ -72,7 +78,7 @@ class Caseload(QObject):
         self._path: Path | None = None
         self._lane = Lane(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
         news.changed.connect(self._hear)
-        writer.cases_changed.connect(lambda _: self._rebuild() if self._showing.ready else None)
+        writer.cases_changed.connect(lambda _: self.refresh())
 
     @property
     def saving(self) -> bool:
@@ -187,7 +193,19 @@ class Caseload(QObject):
                 self._rebuild()
                 self._news.announce(Change.RECORDS)
 
-        self._writer.write(change, written)
+        def refused(error: Exception) -> None:
+            if not isinstance(error, DecidedMeanwhileError):
+                raise error
+            self.conflicted.emit(str(error))
+            self._waiting.append(partial(self.open_number, error.case or 0))
+            self.refresh()
+
+        self._writer.write(change, written, refused)
+
+    def refresh(self) -> None:
+        """Reads what others have recorded. The case in view stays."""
+        if self._showing.ready:
+            self._rebuild()
 
     def _hear(self, change: Change) -> None:
         if Change.WORKSPACE in change:
@@ -240,8 +258,14 @@ class Caseload(QObject):
             return queue, choose(queue, wanted), name
 
         def built(result: tuple[Queue, Array, str]) -> None:
+            # A colleague's change must not undo the user's choice of cases. The user's own change does.
+            earlier = self.queue if self.queue is not None and not waiting else None
+            numbers = (
+                earlier.cases.number[self.gathered] if earlier is not None and earlier.book.shared else []
+            )
             self.queue, self.shown, self.settings_name = result
-            self.gathered = []
+            kept = self.shown[np.isin(self.queue.cases.number[self.shown], np.setdiff1d(numbers, [0]))]
+            self.gathered = kept.tolist() if len(kept) > 1 else []
             if wanted != self.filter:
                 self.narrow()
             if self.queue.decisions is not decisions and showing.stored is decisions:
@@ -252,7 +276,14 @@ class Caseload(QObject):
                     self._waiting.remove(then)
                     then()
 
-        self._lane.run(work, built)
+        def failed(error: Exception) -> None:
+            # `Team` says that the server is away, and asks for the queue again once it is back.
+            if not isinstance(error, ServerAwayError):
+                raise error
+            self.behind = True
+
+        self.behind = False
+        self._lane.run(work, built, failed)
 
     def _show_labels(self, queue: Queue, before: Decisions) -> None:
         """Only a verdict from before the last transaction calls for scoring again, and that runs unseen."""

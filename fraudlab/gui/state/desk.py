@@ -24,6 +24,7 @@ from fraudlab.gui.state.player import Extent, Player
 from fraudlab.gui.state.scorer import Scorer
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
+from fraudlab.gui.state.team import Team
 from fraudlab.gui.state.tuning import FIXED, Tuning
 from fraudlab.gui.state.writer import Writer
 from fraudlab.store.workspace import Workspace
@@ -54,15 +55,16 @@ class Desk(QObject):
         super().__init__(parent)
         self._showing, self._news = showing, news = Showing(), News(self)
         self._presenting = self._borrowed = self._practising = False
-        self._writer = Writer(self, showing)
+        self.writer = Writer(self, showing)
         self.jobs, self.loading = Jobs(self), Lane(self)
         self.tuning, self.selection = Tuning(self), Selection(showing, news)
         self.player = Player(self, showing, self.selection, news)
         self.scorer = Scorer(self, showing, self.tuning, self.selection, news)
-        self.caseload = Caseload(self, showing, self.player, self.scorer, self.selection, self._writer, news)
-        self.judging = Judging(showing, self.selection, self.caseload, news)
+        self.caseload = Caseload(self, showing, self.player, self.scorer, self.selection, self.writer, news)
+        self.team = Team(self, showing, self.caseload, self.writer, news, self._catch_up)
+        self.judging = Judging(showing, self.selection, self.caseload, self.team, news)
         self.navigation = Navigation(self, self.selection, news)
-        self._writer.cases_changed.connect(lambda changes: self.cases_changed.emit(changes, False))
+        self.writer.cases_changed.connect(lambda changes: self.cases_changed.emit(changes, False))
         self.caseload.outdated.connect(self.reload)
 
         self.changed, self.said, self.announce = news.changed, news.said, news.announce
@@ -70,7 +72,7 @@ class Desk(QObject):
         self.card_name, self.card_namer = showing.card_name, showing.card_namer
         self.party_namer, self.party_title = showing.party_namer, showing.party_title
         self.case_title = showing.case_title
-        self.write = self._writer.write
+        self.write = self.writer.write
 
     @property
     def ready(self) -> bool:
@@ -242,9 +244,16 @@ class Desk(QObject):
         self.remember()
         self.player.pause()
         self.scorer.stop()
-        self._writer.finish()
+        self.team.close()
+        self.writer.finish()
         for work in self._all_work():
             work.cancel()
+
+    def _catch_up(self) -> bool:
+        """A job of this window's own reloads when it ends, and another workspace may be on its way."""
+        if idle := not (self.loading.busy or self.jobs.busy):
+            self.reload()
+        return idle
 
     def _all_work(self) -> list[Lane | Jobs]:
         """That of the panels and dialogs too."""

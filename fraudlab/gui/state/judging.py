@@ -10,6 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from fraudlab.cases import editing, snoozing, verdicts
 from fraudlab.cases.case import Case
 from fraudlab.cases.queue import Queue, Status
+from fraudlab.cases.second_review import review_words
 from fraudlab.domain.clock import days_words
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array
@@ -18,6 +19,7 @@ from fraudlab.gui.state.caseload import Caseload
 from fraudlab.gui.state.changes import News
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
+from fraudlab.gui.state.team import Team
 from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 
@@ -37,8 +39,11 @@ class Judging(QObject):
     contradicted = Signal(str)
     """A warning that the verdict just given goes against a chargeback."""
 
-    def __init__(self, showing: Showing, selection: Selection, caseload: Caseload, news: News) -> None:
+    def __init__(
+        self, showing: Showing, selection: Selection, caseload: Caseload, team: Team, news: News
+    ) -> None:
         super().__init__(caseload)
+        self._team = team
         self._showing, self._selection, self._caseload, self._news = showing, selection, caseload, news
         self._steps: dict[object, list[_Step]] = {}
         """For each workspace, what can be undone."""
@@ -49,6 +54,9 @@ class Judging(QObject):
         caseload = self._caseload
         if caseload.queue is None or not len(caseload.shown):
             self._news.say("The queue shows no case.")
+            return
+        if count > 0 and not gathering and self._team.takes_cases:
+            self._take_next("")
             return
         before = caseload.place
         place = 0 if before is None else (before + count) % len(caseload.shown)
@@ -182,13 +190,25 @@ class Judging(QObject):
             now, unmoved = caseload.current, self._selection.place() == place
             caseload.add_weaker(False)
             closed = case and case.status is Status.OPEN and not (now and now.status is Status.OPEN)
+            reviewed = (
+                review_words(caseload.queue.book, case.number) if case and caseload.queue and not stay else ""
+            )
+            self._news.say(said := f"{reviewed or words + '.'} Z undoes it.")
             if (closed or not stay) and unmoved:
-                self._move_on(following)
-            self._news.say(f"{words}. Z undoes it.")
+                self._take_next(said) if self._team.takes_cases else self._move_on(following)
             if warning:
                 self.contradicted.emit(f"{words}. {warning}")
 
         caseload.write(change, done)
+
+    def _take_next(self, said: str) -> None:
+        def taken(found: bool) -> None:
+            self._saving = False
+            if not found:
+                self._news.say(f"{said} No other case is free. Click one to look at it.".strip())
+
+        if self._begin():
+            self._team.take_next(taken)
 
     def _following(self) -> list[Case]:
         """The next few cases to work on. A snooze may take several out of the queue at once."""

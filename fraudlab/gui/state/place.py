@@ -11,6 +11,7 @@ from PySide6.QtCore import QSettings
 from fraudlab.domain.errors import SettingError
 from fraudlab.engine.presets import Choice
 from fraudlab.system import paths
+from fraudlab.system.addresses import locate, may_hold_data
 
 PREFERENCES = "window.ini"
 MOST_RECENT = 8
@@ -30,7 +31,7 @@ def recall(key: str, default: Any) -> Any:
 
 
 def recent_workspaces() -> list[Path]:
-    return [path for name in recall("recent", []) if (path := Path(str(name))).is_file()]
+    return [path for name in recall("recent", []) if may_hold_data(path := locate(str(name)))]
 
 
 def remember_workspace(path: Path) -> None:

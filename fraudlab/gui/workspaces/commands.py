@@ -12,6 +12,8 @@ from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination, choose_files
 from fraudlab.gui.workspaces.plugins_dialog import PluginsDialog
+from fraudlab.gui.workspaces.server_dialog import ServerDialog, open_address
+from fraudlab.system.addresses import Address
 from fraudlab.system.atomic_files import is_workspace
 from fraudlab.system.paths import WORKSPACE_SUFFIX
 
@@ -20,6 +22,7 @@ def install(window: Window) -> None:
     desk, menu, anytime = window.desk, window.menus["File"], Requires.NOTHING
     choose = partial(choose_files, window, "Open a workspace", WORKSPACES, partial(open_files, window), False)
     window.command("File", "Open a workspace…", choose, "Ctrl+O", requires=anytime)
+    window.command("File", "Open on a server…", lambda: ServerDialog(window).open(), requires=anytime)
     recent = menu.addMenu("Open recent")
     recent.aboutToShow.connect(partial(_list_recent, window, recent))
     window.command("File", "Open the demo", partial(open_demo, window), requires=anytime)
@@ -37,15 +40,17 @@ def open_at_start(window: Window, target: Path | None) -> None:
     if target:
         open_files(window, [target])
     elif recent := recent_workspaces():
-        window.desk.open(recent[0])
+        _open_workspace(window, recent[0])
     else:
         open_demo(window)
 
 
 def open_files(window: Window, files: Sequence[Path]) -> None:
     """One workspace, or any number of transaction files."""
-    if len(files) == 1 and (files[0].suffix == WORKSPACE_SUFFIX or is_workspace(files[0])):
-        window.desk.open(files[0])
+    if len(files) == 1 and (
+        isinstance(files[0], Address) or files[0].suffix == WORKSPACE_SUFFIX or is_workspace(files[0])
+    ):
+        _open_workspace(window, files[0])
     else:
         importing.import_files(window, files)
 
@@ -68,10 +73,15 @@ def open_demo(window: Window) -> None:
     desk.jobs.run("Making the demo", build, lambda _: show(), gives_way=True)
 
 
+def _open_workspace(window: Window, path: Path) -> None:
+    open_address(window, path) if isinstance(path, Address) else window.desk.open(path)
+
+
 def _list_recent(window: Window, menu: QMenu) -> None:
     menu.clear()
     for path in recent_workspaces():
-        menu.addAction(f"{path.stem}  ({path.parent})".replace("&", "&&"), partial(window.desk.open, path))
+        where = path if isinstance(path, Address) else path.parent
+        menu.addAction(f"{path.stem}  ({where})".replace("&", "&&"), partial(_open_workspace, window, path))
     if menu.isEmpty():
         menu.addAction("None yet").setEnabled(False)
 
