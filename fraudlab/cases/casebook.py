@@ -15,7 +15,7 @@ from fraudlab.store.claims import read_claims
 from fraudlab.store.notes import Note, read_notes
 from fraudlab.store.snoozes import Snooze, read_snoozes
 from fraudlab.store.team import Review, read_reviews
-from fraudlab.store.verdicts import Label, Ruling, Verdict, labels_at, read_labels, read_rulings
+from fraudlab.store.verdicts import Label, Ruling, Verdict, labels_at, read_labels, read_rulings, still_stand
 from fraudlab.store.workspace import Workspace
 
 
@@ -55,6 +55,10 @@ class Version(NamedTuple):
     history: int
     audit: int
     claims: dict[int, str]
+
+    def leads_to(self, later: "Version") -> bool:
+        """Whether the cases' history tells of every change since. An import or an erasure need not be in it."""
+        return (self.path, self.revision) == (later.path, later.revision) and self.history <= later.history
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,31 +145,24 @@ def read_version(workspace: Workspace) -> Version:
 
 
 def read_casebook(workspace: Workspace, earlier: Casebook | None = None) -> Casebook:
-    """Given an `earlier` casebook, it reads only the cases that have changed. If nothing has, it returns that."""
+    """Given an `earlier` casebook, it asks a server only for what has changed. If nothing has, it returns that."""
     with workspace.read():
-        version, before = read_version(workspace), earlier and earlier.version
-        if earlier and before == version:
+        version = read_version(workspace)
+        if earlier and earlier.version == version:
             return earlier
-        if (
-            earlier
-            and before
-            and workspace.shared
-            and before[:2] == version[:2]
-            and before.history <= version.history
-        ):
-            changed = stored.read_cases(workspace, before.history)
-            later = stored.read_case_payments(workspace, before.history)
-            cases, payments = (
-                earlier.cases | changed,
-                stored.merged_payments(earlier.payments, changed, later),
-            )
+        if earlier and earlier.shared and earlier.version and earlier.version.leads_to(version):
+            changed = stored.read_cases(workspace, earlier.version.history)
+            later = stored.read_case_payments(workspace, earlier.version.history)
+            cases, last = earlier.cases | changed, still_stand(workspace, earlier.rulings)
+            payments = stored.merged_payments(earlier.payments, changed, later)
         else:
-            cases, payments = stored.read_cases(workspace), stored.read_case_payments(workspace)
+            cases, payments, last = stored.read_cases(workspace), stored.read_case_payments(workspace), 0
+        known = earlier if earlier and last else Casebook()
         return Casebook(
             cases,
             payments,
-            read_rulings(workspace),
-            read_labels(workspace),
+            known.rulings + read_rulings(workspace, last),
+            read_labels(workspace, last, known.labels),
             read_notes(workspace),
             read_snoozes(workspace),
             version,

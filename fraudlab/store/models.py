@@ -8,6 +8,7 @@ import numpy as np
 
 from fraudlab.domain.transactions import Array
 from fraudlab.store.blobs import pack_each, unpack
+from fraudlab.store.cache import cached
 from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 
@@ -46,6 +47,14 @@ def load_model_meta(workspace: Workspace) -> dict[str, Any] | None:
 
 def load_model_arrays(workspace: Workspace) -> dict[str, Array]:
     """Read-only arrays. Call it in one `workspace.read()` with `load_model_meta` to get a matching pair."""
+    if not workspace.shared:
+        return _read_arrays(workspace)
+    with workspace.read():
+        key = f"{workspace.revision} {load_model_meta(workspace)}"
+        return cached(workspace, _META, key, lambda: _read_arrays(workspace))
+
+
+def _read_arrays(workspace: Workspace) -> dict[str, Array]:
     with workspace.read():
         blobs = workspace.db.execute("SELECT name, array FROM model_arrays")
         arrays = {name: unpack(workspace, blob) for name, blob in blobs}

@@ -90,12 +90,13 @@ def add_ruling(
     return number
 
 
-def read_rulings(workspace: Workspace) -> list[Ruling]:
-    """Those that stand, oldest first."""
+def read_rulings(workspace: Workspace, after: int = 0) -> list[Ruling]:
+    """Those that stand, oldest first, and whose numbers are above `after`."""
     with workspace.read():
         found = workspace.db.execute(
             f"""SELECT {SUBJECT}, number, time, user, summary, case_number, outcome, first_review, seconds
-            FROM verdicts WHERE undone = 0 ORDER BY number"""
+            FROM verdicts WHERE undone = 0 AND number > ? ORDER BY number""",
+            (after,),
         ).fetchall()
     return [
         Ruling._make(
@@ -121,16 +122,27 @@ def mark_undone(workspace: Workspace, number: int) -> None:
         workspace.db.execute("UPDATE verdicts SET undone = 1 WHERE number = ?", (number,))
 
 
-def read_labels(workspace: Workspace) -> list[Label]:
-    """The latest standing verdict on each payment, oldest first."""
+def still_stand(workspace: Workspace, rulings: Sequence[Ruling]) -> int:
+    """The last of these rulings' numbers, or 0 if any of them has been undone."""
+    last = rulings[-1].number if rulings else 0
+    count = workspace.value("SELECT count(*) FROM verdicts WHERE undone = 0 AND number <= ?", last)
+    return last if count == len(rulings) else 0
+
+
+def read_labels(workspace: Workspace, after: int = 0, earlier: Sequence[Label] = ()) -> list[Label]:
+    """The latest standing verdict on each payment, oldest first. `earlier` are those up to the ruling `after`."""
     with workspace.read():
         found = workspace.db.execute(
             """SELECT row, paid_at, amount, word, time, number FROM verdict_payments
-            JOIN verdicts ON number = verdict WHERE undone = 0 ORDER BY number"""
+            JOIN verdicts ON number = verdict WHERE undone = 0 AND verdict > ? AND number > ?
+            ORDER BY number, row""",
+            (after, after),
         )
         latest = {each[:3]: (_verdict(workspace, each[3]), *each[4:]) for each in found}
     labels = (Label._make((*payment, *given)) for payment, given in latest.items() if given[0])
-    return sorted(labels, key=lambda label: label.ruling)
+    return [each for each in earlier if each[:3] not in latest] + sorted(
+        labels, key=lambda label: label.ruling
+    )
 
 
 def labels_at(rows: Transactions, labels: Sequence[Label]) -> dict[int, Label]:

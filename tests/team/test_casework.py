@@ -64,6 +64,11 @@ def test_a_conflict_says_who_decided_what_and_a_repeat_records_nothing(team):
         np.testing.assert_equal(caught_up.payments, whole.payments)
     fraudlab("case", "verdict", team.bob, 1, "reopen")
     fraudlab("case", "verdict", team.bob, 1, "genuine")
+    with Workspace.open(team.bob) as bob:
+        for number in (2, 3):
+            caught_up, whole = read_casebook(bob, caught_up), read_casebook(bob)
+            assert (caught_up.rulings, caught_up.labels) == (whole.rulings, whole.labels)
+            fraudlab("case", "verdict", team.ann, number, "fraud")
     assert (cases(team.reader)[1]["status"], cases(team.reader)[1]["decided_by"]) == ("genuine", "bob")
 
 

@@ -3,10 +3,13 @@
 import multiprocessing
 import time
 from collections import Counter
+from dataclasses import replace
 from datetime import date, timedelta
+from functools import partial
 
 import pytest
 
+from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.filters import Filter, choose
 from fraudlab.cases.lookup import case_numbered
 from fraudlab.cases.owners import take_next
@@ -56,10 +59,11 @@ def work(address):
     """Returns the numbers of the cases that it was told it had closed."""
     queue, closed = patiently(address, read_queue), []
     order = choose(queue, Filter())
-    while number := patiently(address, lambda workspace: take_next(workspace, queue, order)):
+    while number := patiently(address, partial(take_next, queue=queue, order=order)):
         case = case_numbered(queue, number)
-        patiently(address, lambda workspace, case=case: give_verdict(workspace, [case], Verdict.FRAUD))
+        patiently(address, partial(give_verdict, cases=[case], verdict=Verdict.FRAUD))
         closed.append(number)
+        queue = replace(queue, book=patiently(address, partial(read_casebook, earlier=queue.book)))
     return closed
 
 

@@ -31,7 +31,8 @@ class AssignDialog(Dialog):
         self.owner.setEditable(not roster.members)
         self.owner.setCurrentText((record and record.assignee) or roster.user)
         due = record.due if record else None
-        self.dated = QCheckBox("Due on", checked=due is not None)
+        self.dated = QCheckBox("Due on")
+        self.dated.setChecked(due is not None)
         self.due = day_box("Due on", due or clock.now() + DAY, lambda: self.dated.setChecked(True))
         self.note = text_box("A note for the new owner")
         form = QFormLayout()

@@ -75,6 +75,7 @@ EXPLORE = (
     LINKS,
     RINGS,
     INVESTIGATIONS,
+    Tab("Team", "cases.team_page:TeamPage", on_request=True),
 )
 FORMER_TITLES = {"Merchants": PARTY_TAB}
 """Lessons that people have saved may still name these."""
@@ -103,6 +104,7 @@ FEATURES = (
     "training.commands:install",
     "replay.commands:install",
     "cases.commands:install",
+    "cases.team_commands:install",
     "explore.commands:install",
     "investigations.commands:install",
     "evaluation.commands:install",

@@ -260,7 +260,7 @@ class Caseload(QObject):
         def built(result: tuple[Queue, Array, str]) -> None:
             # A colleague's change must not undo the user's choice of cases. The user's own change does.
             earlier = self.queue if self.queue is not None and not waiting else None
-            numbers = (
+            numbers: Array | list[int] = (
                 earlier.cases.number[self.gathered] if earlier is not None and earlier.book.shared else []
             )
             self.queue, self.shown, self.settings_name = result
