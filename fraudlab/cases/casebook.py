@@ -145,12 +145,12 @@ def read_version(workspace: Workspace) -> Version:
 
 
 def read_casebook(workspace: Workspace, earlier: Casebook | None = None) -> Casebook:
-    """Given an `earlier` casebook, it asks a server only for what has changed. If nothing has, it returns that."""
+    """Given an `earlier` casebook, it reads only what has changed. If nothing has, it returns that."""
     with workspace.read():
         version = read_version(workspace)
         if earlier and earlier.version == version:
             return earlier
-        if earlier and earlier.shared and earlier.version and earlier.version.leads_to(version):
+        if earlier and earlier.version and earlier.version.leads_to(version):
             changed = stored.read_cases(workspace, earlier.version.history)
             later = stored.read_case_payments(workspace, earlier.version.history)
             cases, last = earlier.cases | changed, still_stand(workspace, earlier.rulings)
