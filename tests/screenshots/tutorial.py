@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit
 from fraudlab.gui.cases.queue_panel import VIEWS, QueuePanel
 from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.importing.dialog import ImportDialog
+from fraudlab.gui.own_rules.export_dialog import ExportDialog
 from fraudlab.gui.own_rules.suggested import SuggestedPanel
 from fraudlab.gui.report.dialog import ReportDialog
 from fraudlab.gui.state.navigation import Layout
@@ -24,15 +25,18 @@ def take_pictures(window):
     page = (DOCS / "tutorial.md").read_text(encoding="utf-8")
     fraudlab(*shlex.split(re.search(r"^fraudlab (simulate .*)", page, re.MULTILINE)[1]))
     import_and_train(window)
-    for command, layout, name in (
-        ("Next case", Layout.REVIEW, "tutorial-case"),
-        ("Fraud", Layout.REVIEW, "tutorial-verdict"),
-        ("Suggest a rule for these payments", Layout.TUNE, "tutorial-rule"),
-    ):
-        window.commands[command].trigger()
-        save(window, layout, name)
+    window.commands["Next case"].trigger()
+    save(window, Layout.REVIEW, "tutorial-case")
+    window.commands["Fraud"].trigger()
+    settle(window)
+    window.notice.hide()
+    click(window.turn_to("Suggested rules"), "Suggest")
+    save(window, Layout.TUNE, "tutorial-rule")
     click(shown(window, SuggestedPanel), "Switch it on")
     settle(window)
+    window.commands["Export the rules"].trigger()
+    snap(exporting := opened(window, ExportDialog), "tutorial-export")
+    exporting.reject()
     report(window)
 
 

@@ -3,6 +3,7 @@
 from functools import partial
 
 from fraudlab.domain.clock import date_words
+from fraudlab.engine.notes import OUTDATED
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.player import Extent
@@ -15,7 +16,8 @@ RUN_OF_VERDICTS = 10
 def warn_of_training(window: Window, opened: Opened) -> None:
     window.notice.hide()
     if opened.reason_to_train:
-        offer_training(window, opened.reason_to_train)
+        # The strip of warnings already says that a model is outdated.
+        offer_training(window, opened.reason_to_train.replace(OUTDATED, "Today's method is better."))
 
 
 def offer_training(window: Window, reason: str) -> None:
