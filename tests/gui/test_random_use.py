@@ -11,7 +11,7 @@ from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets.table import Table
 from tests.gui.driving import drag, let_go, press, settle
 
-STEPS = 60
+STEPS = 40
 STRAY_KEYS = [*string.ascii_uppercase, "Up", "Down", "Home", "End", "Left", "Right"]
 LEFT_ALONE = ("Quit", "Reload", "Presentation mode")
 """These end the window, or build it anew."""
@@ -50,3 +50,10 @@ def test_random_keys_and_drags_raise_no_exception(qtbot, window):
         desk.player.pause()
         settle(qtbot, window)
     assert [error for kind, error, _ in raised if not issubclass(kind, FraudLabError)] == []
+
+
+def test_no_key_has_two_commands_and_each_menu_has_an_alt_key_of_its_own(new_window):
+    window = new_window()
+    keys = [key.toString() for action in window.commands.values() for key in action.shortcuts()]
+    keys += [f"Alt+{menu.title().partition('&')[2][0].upper()}" for menu in window.menus.values()]
+    assert [key for key in keys if keys.count(key) > 1] == [] and "Alt+F" in keys

@@ -10,6 +10,7 @@ from fraudlab.gui.own_rules.dialog import RulesDialog
 from fraudlab.gui.simulation.dialog import SimulatorDialog
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import remember
+from fraudlab.gui.teaching.catching import CatchDialog
 from fraudlab.gui.teaching.shift_views import ResultsDialog, ShiftDialog
 from fraudlab.simulation.demo import build_demo, demo_path
 from tests.gui.driving import click, click_row, column_of
@@ -38,7 +39,7 @@ def take_pictures(window):
     settle(window)
     desk.caseload.open(telling_case(desk))
     save(window, Layout.REVIEW)
-    save(window, Layout.REPLAY)
+    replaying(window)
     exploring(window)
     rule_form(window)
     checkout(window)
@@ -52,6 +53,23 @@ def take_pictures(window):
     remember("theme", "light")
     window.restyle()
     lesson(window)
+
+
+def replaying(window):
+    save(window, Layout.REPLAY)
+    window.commands["Play or pause"].trigger()
+    wait_until(window.notice.isVisible)
+    click(window.notice, "Play on")
+    wait_until(window.notice.isVisible)
+    window.turn_to("HMM")
+    save(window, Layout.REPLAY, "replay-paused")
+    window.commands["End the replay"].trigger()
+    window.turn_to("Why")
+    settle(window)
+    window.commands["What would have caught this?"].trigger()
+    asking = opened(window, CatchDialog)
+    snap(asking, "what-would-catch")
+    asking.reject()
 
 
 def exploring(window):
@@ -133,9 +151,9 @@ def simulator(window):
 def lesson(window):
     panel = window.turn_to("Teach")
     settle(window)
-    panel.lessons.list.setCurrentRow(0)
+    panel.lessons.list.setCurrentRow(4)
     click(panel, "Start")
-    for _ in range(2):
+    for _ in range(3):
         settle(window)
         window.commands["Next step"].trigger()
     settle(window)

@@ -35,7 +35,7 @@ JUDGED = {
     TrendClass.PERMUTED: "Permuted: judged as each day ends",
     TrendClass.UNPREDICTABLE: "Unpredictable: judged as the week ends",
     TrendClass.IDLE: "Idle in earlier years: judged as it ends",
-    TrendClass.LEARNING: "Learning: under two years of history",
+    TrendClass.LEARNING: "Learning: judged against recent weeks",
 }
 
 

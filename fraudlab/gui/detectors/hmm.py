@@ -4,7 +4,6 @@ from PySide6.QtCore import Qt
 
 from fraudlab.detectors.hmm import DROP
 from fraudlab.engine.findings import finding
-from fraudlab.explore.explaining import one_in
 from fraudlab.explore.glossary import MEANINGS
 from fraudlab.gui.detectors.findings_view import NO_PAYMENT
 from fraudlab.gui.detectors.hmm_plots import StatesPlot, WindowPlot, states_words
@@ -30,10 +29,11 @@ class HmmPanel(Panel):
         super().__init__(desk)
         self.verdict, self.nothing = Line(bold=True), Text(faint=True, wrap=True)
         self.nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.rarity, self.ranges = Line(faint=True, scale=0.92), Line(faint=True, scale=0.92)
+        self.rarity = Line("Any run is rare, so only a drop is flagged.", faint=True, scale=0.92)
+        self.ranges = Line(faint=True, scale=0.92)
         self.window_plot, self.states = WindowPlot(), StatesPlot()
         self.window_plot.setToolTip(tip(f"{ABOUT_WINDOW}\n{MEANINGS['HMM probability']}"))
-        heading = Line("Hidden states: how likely each is now, and what it gives", bold=True, scale=0.92)
+        heading = Line("Hidden states, and what each gives", bold=True, scale=0.92)
         heading.setContentsMargins(0, theme.px(5), 0, 0)
         parts = column(
             self.verdict, self.rarity, self.window_plot, self.ranges, heading, self.states, spacing=1
@@ -55,10 +55,10 @@ class HmmPanel(Panel):
         self.verdict.setText(_verdict_words(found))
         self.verdict.setToolTip(tip(said))
         set_colour(self.verdict, theme.colours().alert if found.flagged[-1] else theme.colours().text)
-        runs = one_in(3.0 ** -len(found.before))
-        self.rarity.setText(f"Only a drop is flagged: any run is rare ({runs} by chance).")
+        runs = f"{len(found.before)} payments can fall in {3 ** len(found.before):,} ways."
+        self.rarity.setToolTip(tip(f"{runs}\n{MEANINGS['HMM probability']}"))
         low, medium = map(short_number, found.edges)
-        self.ranges.setText(f"Low is up to {low}, Medium up to {medium}, and High is more.")
+        self.ranges.setText(f"Low up to {low}, Medium up to {medium}, then High")
         self.states.setToolTip(tip(f"{ABOUT_STATES}\n{states_words(found)}"))
         for plot in (self.window_plot, self.states):
             plot.caption = f"{self.desk.card_name(view.card)}, {when(view.rows, at)}"
@@ -67,6 +67,6 @@ class HmmPanel(Panel):
 
 def _verdict_words(found: HmmWindow) -> str:
     if found.drop <= 0:
-        return "Passes: this payment makes the run no less likely"
+        return "Passes: the run is no less likely"
     outcome = "Flagged" if found.flagged[-1] else "Passes"
-    return f"{outcome}: the run is {found.drop:.1%} less likely (limit {found.limit:.1%})"
+    return f"{outcome}: {found.drop:.1%} less likely (limit {found.limit:.1%})"

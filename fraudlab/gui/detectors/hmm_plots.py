@@ -15,8 +15,10 @@ from fraudlab.gui.widgets.plot import Canvas, line_pen
 from fraudlab.teaching.hmm_window import HmmWindow
 
 LEVEL_STRENGTHS = (0.16, 0.42, 0.75)
-LEAST_MOVE, NAMED_MOVE = 0.1, 0.25
-"""A rarer move between two states is not drawn, and one under the second chance has no figure."""
+LEAST_MOVE = 0.1
+"""A rarer move between two states is not drawn."""
+MOST_NAMED = 5
+"""With more states the arrows have no figures. In a small drawing only each state's likeliest move has one."""
 LINE = 15
 """The height of a line of text, in pixels at ordinary type."""
 
@@ -110,7 +112,8 @@ class StatesPlot(_Drawing):
                 side * rise,
                 chance,
             )
-            if chance >= NAMED_MOVE and len(order) <= 5:
+            likeliest = chance == np.delete(found.moves[start], start).max()
+            if len(order) <= MOST_NAMED and (likeliest or reach > 2 * line):
                 labels.append((f"{chance:.0%}", (x[start] + x[end]) / 2, y + side * rise))
         for text, across, down in labels:
             width = lettering(text, self.TYPE).width + 2
@@ -124,8 +127,11 @@ class StatesPlot(_Drawing):
             painter.setBrush(theme.tinted(colours.accent, 0.5 * float(found.states[state])))
             painter.drawEllipse(QPointF(x[state], middle), radius, radius)
             self._write(painter, f"{found.states[state]:.0%}", x[state], middle, room=2 * radius)
-            gives = f"{own.max():.0%} {LEVELS[own.argmax()]}"
-            gives = gives if lettering(gives, self.TYPE).width < step else LEVELS[own.argmax()][0].upper()
+            level = LEVELS[own.argmax()]
+            longer = (f"{own.max():.0%} {level}", f"{own.max():.0%} {level[0].upper()}")
+            gives = next(
+                (each for each in longer if lettering(each, self.TYPE).width < step), level[0].upper()
+            )
             self._write(painter, gives, x[state], arches + line / 2)
             self._write(
                 painter,

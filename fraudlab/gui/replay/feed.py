@@ -50,8 +50,8 @@ from fraudlab.gui.widgets.words import (
 )
 
 WIDEST_SCORES = {HMM_PROBABILITY: "1 in 000,000"}
-NARROWEST, ROOM_FOR_FILTERS = 560, 940
-"""In pixels at ordinary type. A narrower feed hides the filters that are not in use."""
+NARROWEST, ROOM_FOR_EXTENT, ROOM_FOR_FILTERS = 600, 740, 960
+"""In pixels at ordinary type. A narrower feed hides the choice of what to replay, and the unused filters."""
 
 FIELDS = {
     "time": Field("Time", fits=WIDEST_TIME),
@@ -115,7 +115,7 @@ class Feed(Panel):
         """What it was made from, the positions, and their ranks."""
         self._marked: int | None = None
         """The payment that the table was last scrolled to."""
-        transport = Transport(desk)
+        self._transport = transport = Transport(desk)
         self.table.explain_with(self._explain)
         self.setLayout(
             column(
@@ -128,6 +128,9 @@ class Feed(Panel):
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         roomy = self.width() >= theme.px(ROOM_FOR_FILTERS) and not self.desk.presenting
+        self._transport.extent.setVisible(
+            self.width() >= theme.px(ROOM_FOR_EXTENT) and not self.desk.presenting
+        )
         self.search.setVisible(roomy or bool(self.search.text()))
         self.alerts_only.setVisible(roomy or self.alerts_only.isChecked())
 

@@ -4,10 +4,13 @@ from functools import partial
 
 import numpy as np
 
+from fraudlab.cases.case import Case
 from fraudlab.domain.clock import DAY
-from fraudlab.domain.transactions import Array
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.engine.replay import Chosen
 from fraudlab.explore.explaining import reactions
 from fraudlab.explore.lanes import BURST_GAP, run_around
+from fraudlab.gui.cards.page import case_in_view
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.player import Extent
@@ -25,19 +28,36 @@ def play_or_pause(desk: Desk) -> None:
         player.toggle()
         return
     desk.navigation.show_layout(Layout.REPLAY)
+    case = case_in_view(desk)
     if player.extent is not Extent.EVERYTHING or not len(alerted := _alerts_in_view(desk)):
         player.toggle()
-        return
-    view = desk.view
-    rows, offset = view.rows, view.offset
-    first = max(int(alerted[0]) - RUN_UP, int(np.searchsorted(rows.time, desk.selection.week[0])))
+    elif case and case.cards > 1:
+        _play_attack(desk, case)
+    else:
+        _play_card(desk, alerted)
+
+
+def _play_card(desk: Desk, alerted: Array) -> None:
+    rows, offset, stops = desk.view.rows, desk.view.offset, _stops(desk.view.rows, alerted)
+    first = max(stops[0] - RUN_UP, int(np.searchsorted(rows.time, desk.selection.week[0])))
     # Payments long before would lie outside the close-up.
-    first = max(first, run_around(rows.time, int(alerted[0]), BURST_GAP).start)
-    stops = np.unique([alerted[0], alerted[rows.amount[alerted].argmax()], alerted[-1]])[:2]
-    player.replay_card_from(offset + first, int(stops[-1]) - first)
-    if rows.timed[first]:
+    first = max(first, run_around(rows.time, stops[0], BURST_GAP).start)
+    desk.player.replay_card_from(offset + first, stops[-1] - first)
+    if rows.timed[first] and first < stops[-1]:
         desk.selection.zoom_to((int(rows.time[first]), int(rows.time[stops[-1]])))
-    _stop_at(desk, (offset + stops).tolist(), "First alert")
+    _stop_at(desk, [offset + each for each in stops], "First alert")
+
+
+def _play_attack(desk: Desk, case: Case) -> None:
+    numbers = case.queue.decisions.rows.row[case.covered]
+    alerted = desk.timeline.latest_first(np.flatnonzero(np.isin(desk.rows.row, numbers)))[::-1]
+    desk.player.replay_party(Chosen(desk.case_title(case), numbers))
+    _stop_at(desk, _stops(desk.rows, alerted), "First alert")
+
+
+def _stops(rows: Transactions, alerted: Array) -> list[int]:
+    """The first and the largest, or the last if the first is the largest."""
+    return list(dict.fromkeys(alerted[[0, rows.amount[alerted].argmax(), -1]].tolist()))[:2]
 
 
 def _alerts_in_view(desk: Desk) -> Array:

@@ -49,8 +49,7 @@ class Transport(Panel):
         self.date.setFixedWidth(theme.px(152))
         self.scrubber.setMinimumWidth(theme.px(40))
         self.leave = button("End replay", player.leave, "Show everything again")
-        for shrinking in (self.speed, self.extent, self.leave):
-            shrinking.setMinimumWidth(theme.px(48))
+        self.extent.setMinimumWidth(theme.px(100))
         self.follow = QCheckBox("Follow")
         self.follow.clicked.connect(desk.selection.follow)
         describe(
@@ -59,8 +58,6 @@ class Transport(Panel):
         buttons = row(self.last_alert, self.back, self.play, self.forward, self.next_alert, spacing=0)
         others = (self.speed, self.extent, self.scrubber, self.date, self.leave, self.follow)
         self.setLayout(row(buttons, *others, grow=self.scrubber))
-        if desk.presenting:
-            self.extent.hide()
 
     def refresh(self, change: Change) -> None:
         player, rows = self.desk.player, self.desk.rows

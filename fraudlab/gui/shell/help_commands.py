@@ -11,12 +11,14 @@ from fraudlab.engine.registry import DETECTORS
 from fraudlab.explore.glossary import SECTIONS
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
+from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.dialogs import Dialog, show_message
 from fraudlab.system.notices import QT, notices
 from fraudlab.version import VERSION
 
-KEYS_IN_A_COLUMN = 34
+KEYS_COLUMN = 335
+"""The width of a column on the sheet of keys, in pixels at ordinary type."""
 ABOUT = f"Fraud Lab {VERSION}\n\nA desktop workbench for card fraud. It needs no server, account or network."
 
 
@@ -28,7 +30,7 @@ def install(window: Window) -> None:
     command(
         "Help",
         "Keyboard shortcuts",
-        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 1240),
+        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 1330),
         "?",
     )
     command("Help", "About Fraud Lab", partial(_show_about, window))
@@ -65,15 +67,13 @@ def _show_about(window: Window) -> None:
 
 
 def _keys(window: Window) -> str:
-    """In columns, so that the whole sheet is in view at once."""
-    columns: list[list[str]] = [[]]
+    """In as many columns as the window has room for. Each menu goes under the shortest."""
+    columns: list[list[str]] = [[] for _ in range(min(max(window.width() // theme.px(KEYS_COLUMN), 1), 4))]
     for name, menu in window.menus.items():
         if rows := [_key_row(action) for action in menu.actions() if not action.shortcut().isEmpty()]:
-            if len(columns[-1]) + len(rows) >= KEYS_IN_A_COLUMN:
-                columns.append([])
-            columns[-1] += [f'<tr><td colspan="2"><h3>{name}</h3></td></tr>', *rows]
-    cells = "".join(f'<td><table cellpadding="1">{"".join(rows)}</table></td>' for rows in columns)
-    return f'<table width="100%"><tr>{cells}</tr></table>'
+            min(columns, key=len).extend([f'<tr><td colspan="2"><h3>{name}</h3></td></tr>', *rows])
+    cells = "".join(f'<td><table cellpadding="0">{"".join(rows)}</table></td>' for rows in columns)
+    return f"<table><tr>{cells}</tr></table>"
 
 
 def _key_row(action: QAction) -> str:

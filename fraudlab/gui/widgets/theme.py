@@ -50,7 +50,7 @@ LIGHT = Colours(
     good="#00755a",
     injected="#8a3ffc",
     plain="#76839a",
-    classes=("#2474d2", "#b0599f", "#66748c", "#a08a6c", "#9aa3b2"),
+    classes=("#2474d2", "#b0599f", "#66748c", "#a08a6c", "#8b96a8"),
     flag="#dd9400",
     series=("#2474d2", "#dd9400", "#009e73", "#cc79a7", "#56b4e9", "#76839a"),
 )
@@ -68,7 +68,7 @@ DARK = Colours(
     good="#4cc9a4",
     injected="#c9a2ff",
     plain="#8592a8",
-    classes=("#4f9bf5", "#d98ccb", "#9aa7bd", "#9c8a70", "#6b7588"),
+    classes=("#4f9bf5", "#d98ccb", "#9aa7bd", "#9c8a70", "#76819a"),
     flag="#f0b030",
     series=("#4f9bf5", "#f0b030", "#2fc49a", "#e08fbd", "#8fd3f8", "#8592a8"),
 )
