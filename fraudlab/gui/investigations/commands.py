@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def install(window: Window) -> None:
     about = "Adds the selected ring, party, payments or cases to an investigation, or starts one."
-    window.command("Cases", "Investigate…", partial(_add, window), "Shift+I", about)
+    window.command("Cases", "Investigate…", partial(_add, window), "V", about)
 
 
 def _add(window: Window) -> None:

@@ -30,7 +30,7 @@ from fraudlab.investigations.report import entry_words
 from fraudlab.store.investigations import Attachment, investigation_names
 from fraudlab.store.workspace import Workspace
 
-NONE_YET = "There is no investigation yet. Select a ring, a party, cases or payments, and press Shift+I."
+NONE_YET = "There is no investigation yet. Select a ring, a party, cases or payments, and press V."
 HIDDEN = "Investigations name people and tell verdicts, so they do not show while names or labels are hidden."
 Item = Case | Subject | Attachment | None
 """None stands for the payments that were added one by one."""

@@ -116,7 +116,7 @@ def test_notes_and_files_reach_the_timeline_and_the_report(qtbot, window, page, 
 
 
 def test_it_starts_from_a_case_which_then_stays_in_the_queue(qtbot, window):
-    for keys in ("N", "Shift+I"):
+    for keys in ("N", "V"):
         press(window, keys)
         settle(qtbot, window)
     asked = dialog(qtbot, window)
