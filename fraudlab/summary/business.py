@@ -37,7 +37,7 @@ _GROUPED_BY = (
 
 @dataclass(frozen=True, eq=False)
 class Volumes:
-    """One entry for each stretch of time. Frauds are among the payments that went through."""
+    """One entry for each stretch of time. Payments, and so frauds, leave out the declined and the voided."""
 
     payments: Array
     sales: Array
@@ -53,10 +53,11 @@ class Volumes:
 
 def volumes(period: Period, edges: Array) -> Volumes:
     rows, visible, at = period.rows, period.visible, period.attempts(edges[0], edges[-1] - 1)
-    part, made = np.searchsorted(edges, rows.time[at], "right") - 1, rows.spending[at]
+    part, declined = np.searchsorted(edges, rows.time[at], "right") - 1, ~rows.spending[at]
+    made = ~declined & (rows.settled[at] != 0)
     spent = np.nan_to_num(period.pricing.exchange.spent(rows, at))
     known, fraud = visible.settled[at] & made, visible.fraud[at] & made
-    weights = made, spent, ~made, known, spent * known, fraud, spent * fraud
+    weights = made, spent, declined, known, spent * known, fraud, spent * fraud
     disputed = rows.time[period.disputes.chargebacks.position]
     totals = (np.bincount(part, each, len(edges) - 1) for each in weights)
     return Volumes(*totals, np.histogram(disputed, edges - 0.5)[0])  # type: ignore[call-arg]

@@ -38,18 +38,20 @@ def test_the_figures_are_those_of_a_plain_loop():
     rows, found, length = mixed("strict").rows, sections(), LAST + DAY - FIRST
     for column, start in ((1, FIRST), (2, FIRST - length)):
         tried = between(start, start + length)
-        made = [at for at in tried if not rows.declined[at]]
+        declined = rows.declined[tried].sum()
+        made = [at for at in tried if not rows.declined[at] and rows.settled[at] != 0]
         known, frauds = ([at for at in made if rows.fraud[at] >= least] for least in (0, 1))
         sales, known_sales, lost = (sum(dollars(rows, at) for at in each) for each in (made, known, frauds))
         expected = [
             len(made),
             sales,
-            len(tried) - len(made),
-            1 - len(made) / len(tried),
+            declined,
+            declined / (declined + len(made)),
             len(known),
             len(frauds),
         ]
-        expected += [lost, len(frauds) / len(known), lost / known_sales, len(frauds), len(frauds) / len(made)]
+        disputed = sum(rows.fraud[at] == 1 and not rows.declined[at] for at in tried)
+        expected += [lost, len(frauds) / len(known), lost / known_sales, disputed, disputed / len(made)]
         assert [row[column].value for row in found["At a glance"].rows] == pytest.approx(expected)
     assert "XOF" in found["At a glance"].notes[0]
 
