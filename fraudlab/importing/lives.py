@@ -72,7 +72,10 @@ def rows_of_reports(
         else cells
     )
     others = [
-        each for each in texts if names_reference(each.name) and each.name != getattr(references, "name", "")
+        each
+        for each in texts
+        if names_reference(each.name) or each.name == getattr(cells.get("parent"), "name", "")
+        if each.name != getattr(references, "name", "")
     ]
     clues, cards = read_clues(cells, others, numbers, guesses)
     rows = money.select(

@@ -192,6 +192,19 @@ def _find_summaries(ledger: Ledger, guesses: Guesses) -> None:
                 f"The other rows add up to line{'s' * (len(found) > 1)} {lines}, which "
                 f"{'were' if len(found) > 1 else 'was'} therefore taken for the statement's summary."
             )
+        elif _ends_in_its_sum(ledger, rows):
+            guesses.warnings.append(
+                f"Line {ledger.lines[rows[-1]]:,} is the sum of the rows above it. With so few or such round amounts "
+                "that may be chance, so it was kept as a payment. If it is a total, take it out of the file."
+            )
+
+
+def _ends_in_its_sum(ledger: Ledger, rows: NDArray[Any]) -> bool:
+    if len(rows) < _FEWEST_TERMS:
+        return False
+    labels, body, last = ledger.labels.gather(rows), ledger.amounts[rows[:-1]], ledger.amounts[rows[-1]]
+    sums = [part.sum() for part in (body, body[body > 0]) if len(part) > 1]
+    return bool(labels.is_unique()[-1]) and any(abs(each - last) < CLOSE for each in sums)
 
 
 def _summaries(ledger: Ledger, rows: NDArray[Any]) -> Iterator[dict[int, str]]:
@@ -205,7 +218,7 @@ def _summaries(ledger: Ledger, rows: NDArray[Any]) -> Iterator[dict[int, str]]:
         at
         for at in ends
         if ledger.times[at] in (times.min(), times.max()) and (ledger.labels[at] or labels.null_count() == 1)
-        if not holds_phrase(ledger.labels[at] or "", "money_out")
+        if not holds_phrase(label := ledger.labels[at] or "", "money_out") or means(label, "all_spending")
     }
     known = [at for at, kind in ledger.kinds.items() if kind in ("opening", "closing")]
     known = [at for at in known if not np.isnan(ledger.amounts[at])] if len(known) == 1 else []

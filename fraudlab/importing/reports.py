@@ -20,7 +20,7 @@ from fraudlab.importing.readers.cells import (
     spread,
     whole_numbers,
 )
-from fraudlab.importing.role_words import mentions
+from fraudlab.importing.role_words import is_listed, mentions
 from fraudlab.importing.statuses import column_meanings, meaning_of
 from fraudlab.importing.values import dates
 from fraudlab.importing.values.cards import full_numbers
@@ -62,7 +62,10 @@ def read_reports(
         rows = rows.with_columns(read_sizes(texts, table, guesses))
     why, kinds = frame[FAULT].cast(pl.String), None
     if "kind" in texts:
-        guessed = {text: meaning_of(text) for text in texts["kind"].drop_nulls().unique().head(1000)}
+        guessed = {
+            text: Meaning.CHARGEBACK if is_listed(text, "reports.case") else meaning_of(text)
+            for text in texts["kind"].drop_nulls().unique().head(1000)
+        }
         kinds = column_meanings("kind", texts["kind"], guessed, guesses).cast(pl.String)
         steps = (kinds == Meaning.IGNORE) | (kinds.is_null() & kinds.is_in(list(EVENTS)).any())
         why = why.fill_null(

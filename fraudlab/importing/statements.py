@@ -287,8 +287,8 @@ def _cautions(rows: pl.DataFrame, lines: pl.Series) -> Iterator[str]:
         )
         listed = ", ".join(f"{count:,} in {currency}" for currency, count in counts.head(6).iter_rows())
         yield (
-            f"The amounts are in more than one currency ({listed}). Each row keeps its currency, and nothing is "
-            "converted."
+            f"The amounts are in more than one currency ({listed}). Each row keeps its currency, and only totals "
+            "are converted."
         )
     if "declined" in rows.columns and (count := int(rows["declined"].sum())):
         yield f"{counted(count, 'declined attempt')} will count as activity, but not as spending."

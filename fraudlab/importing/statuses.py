@@ -12,7 +12,7 @@ from fraudlab.importing.options import Guesses, StatusValue
 from fraudlab.importing.readers.cells import choose, convert, quoted, whole_numbers
 from fraudlab.importing.role_words import is_listed
 from fraudlab.importing.values.declines import read_declined
-from fraudlab.importing.words import holds_phrase, means, plain, section
+from fraudlab.importing.words import holds_phrase, means, plain, section, words
 
 MEANINGS = pl.Enum([each.value for each in Meaning])
 CARDS_OF_A_CUSTOMER = 10
@@ -78,6 +78,8 @@ def read_statuses(cells: Mapping[str, pl.Series], guesses: Guesses) -> Statuses 
         )
     first = rows.select(pl.min_horizontal(pl.all().to_physical())).to_series()
     meaning = pl.Series(list(MEANINGS.categories), dtype=MEANINGS).gather(first)
+    if "status" in texts and not staged and of_many_people(cells):
+        _warn_of_doubtful_sales(texts["status"], meaning, guesses)
     text = pl.select(pl.coalesce(pl.when(pl.lit(said[f] == meaning)).then(pl.lit(texts[f])) for f in said))
     kind = said.get("kind", meaning.clear(len(meaning)))
     refund = rows.select(pl.any_horizontal(pl.all() == Meaning.REFUND).fill_null(False)).to_series()
@@ -146,7 +148,7 @@ def _guessed(
     values = texts.drop_nulls().unique().head(5000)
     if plain(texts.name) == "pending":
         return {value: Meaning.PENDING if means(value, "yes") else None for value in values}
-    found = {value: meaning_of(value) for value in values}
+    found = _by_words(values.to_list())
     if ("declined" in cells and cells["declined"].name == texts.name) or (
         guesses.layout and field == "status"
     ):
@@ -182,6 +184,35 @@ def _guessed(
     if guesses.layout and not guesses.layout.stages and field != "kind":
         found |= {value: Meaning.PAID for value, meaning in found.items() if meaning is Meaning.REFUND}
     return found
+
+
+def _by_words(values: list[str]) -> dict[str, Meaning | None]:
+    """A first word that all the values share, as in "wc-failed" and "wc-completed", tells none of them apart."""
+    shared = len({tuple(words(value)[:1]) for value in values}) == 1 < len(values)
+    own = {value: " ".join(words(value)[1:]) if shared else value for value in values}
+    found = {value: meaning_of(value) for value in values}
+    if not any(found.values()):
+        found = {value: meaning_of(own[value]) for value in values}
+    if {Meaning.PAID, Meaning.SETTLED} & set(found.values()):
+        found |= {value: Meaning.VOIDED for value in values if means(own[value], "unfinished")}
+    return found
+
+
+def _warn_of_doubtful_sales(texts: pl.Series, meaning: pl.Series, guesses: Guesses) -> None:
+    """A shop lists its unpaid orders too, under words of its own."""
+    given = {key.casefold() for key in (*guesses.remembered.meanings, *guesses.options.meanings)}
+    doubtful = texts.filter((meaning == Meaning.RECEIVED).fill_null(True)).drop_nulls()
+    values = [
+        value
+        for value in doubtful.unique(maintain_order=True).head(_MOST_SHOWN)
+        if given.isdisjoint({value.casefold(), f"{texts.name}:{value}".casefold()})
+    ]
+    if values and meaning.is_in([Meaning.PAID.value, Meaning.SETTLED.value]).any():
+        rows = counted(int(doubtful.is_in(values).sum()), "row")
+        guesses.warnings.append(
+            f'"{texts.name}" does not say whether the money came in {rows}: '
+            f"{', '.join(map(quoted, values[:5]))}. They count as sales (--means VALUE=voided says that one is not)."
+        )
 
 
 def _goes_out(rows: pl.Series, cells: Mapping[str, pl.Series]) -> bool:

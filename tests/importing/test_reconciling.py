@@ -38,11 +38,22 @@ def test_totals_and_closing_balances_are_checked(desk, above, below, words):
 
 
 @pytest.mark.parametrize(
-    ("last", "rows"), [("Forgalom,-69.65", 3), ("Befizetes,69.65", 4), ("Forgalom,-69.66", 4)]
+    ("last", "rows"),
+    [("Forgalom,-69.65", 3), ("Befizetes,69.65", 4), ("Forgalom,-69.66", 4), ("Purchases,-69.65", 3)],
 )
 def test_a_last_row_is_a_total_only_if_it_is_the_sum_of_the_others_and_has_their_sign(desk, last, rows):
     desk.add(f"date,name,amount\n{ROWS}2024-03-31,{last}\n")
     assert len(desk.rows()) == rows
+
+
+@pytest.mark.parametrize(
+    ("amounts", "warned"), [((10, 20, 50, 80), True), ((12.4, 2.15, 14.55), True), ((10, 20, 50, 70), False)]
+)
+def test_a_last_row_that_may_be_the_sum_by_chance_is_kept_and_pointed_out(desk, amounts, warned):
+    rows = "".join(f"2024-03-1{at + 3},Shop {'ABCD'[at]},-{each:.2f}\n" for at, each in enumerate(amounts))
+    said = desk.add(f"date,name,amount\n{rows}")
+    assert (f"Line {len(amounts) + 1} is the sum of the rows above it" in said) == warned
+    assert desk.column("amount") == list(amounts)
 
 
 def test_a_date_far_from_the_rest_is_kept_and_pointed_out(desk):

@@ -199,8 +199,9 @@ class Survey:
         self.settle(field, first(fitting or [column for column in named if not column.values]))
 
     def descriptions(self) -> list[str]:
-        """For each row, all that its columns say in words."""
-        wordy = [column.cells for column in self.columns.values() if column.readable > 0.5]
+        """For each row, all that its columns say in words. A status of "refunded" is that of a sale."""
+        status = self.column("status")
+        wordy = [each.cells for each in self.columns.values() if each.readable > 0.5 and each is not status]
         return [" | ".join(filter(None, row)) for row in zip(*wordy, strict=True)] or [""] * self.rows.height
 
 

@@ -83,6 +83,7 @@ class ReportColumns:
                 not has_stem(name, "status") and _share_of_events(cells) > 0.5 and not names_reason(name)
             ),
         )
+        take("dispute_status", lambda name, cells: mentions(name, "disputes.ending") and _tells_ends(cells))
         take(
             "dispute_status",
             lambda name, cells: (
@@ -198,6 +199,11 @@ def _share_of_events(cells: pl.Series) -> float:
     texts = cells.cast(pl.String)
     events = [text for text in texts.unique(maintain_order=True).head(40) if meaning_of(text) in EVENTS]
     return int(texts.is_in(events).sum()) / len(texts)
+
+
+def _tells_ends(cells: pl.Series) -> bool:
+    texts = cells.cast(pl.String).unique(maintain_order=True).head(40)
+    return any(mentions(text, "disputes.won", "disputes.lost") for text in texts)
 
 
 def _commonest_share(cells: pl.Series) -> float:

@@ -42,7 +42,8 @@ def guess_customer(survey: Survey) -> None:
     card = survey.column("card")
     if survey.found.get("balance") and not survey.guesses.seller:
         return
-    if not card or card.filled.len() < survey.table.sample.height or survey.guesses.seller:
+    guests = card and card.hints("person") and survey.found.get("order")
+    if not card or card.filled.len() < survey.table.sample.height or survey.guesses.seller or guests:
         survey.take("customer", fits=lambda column: column.filled.n_unique() > 1)
         survey.take("email", fits=lambda column: column.filled.n_unique() > 1 and column.share("@") > 0.5)
 

@@ -91,6 +91,9 @@ def _written_cards(cells: Mapping[str, pl.Series], given: str | None, guesses: G
     if texts.str.starts_with("'").any():
         texts = texts.str.replace(r"^'(.*?)'?$", "${1}")
     texts = whole_numbers(texts)
+    if "order" in cells and has_stem(cells["card"].name, "person"):
+        # A shop gives all of its guests one customer's number, such as 0.
+        texts = choose(~names_nobody(texts), texts)
     if "owner" not in cells:
         return texts
     owners = whole_numbers(cells["owner"])
