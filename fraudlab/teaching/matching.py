@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fraudlab.cases.case import Case
+from fraudlab.cases.ties import attack_marks
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.domain.money import amounts_spent
 from fraudlab.domain.transactions import Array
@@ -26,6 +27,8 @@ def looks(decisions: Decisions, payments: Array, attack: bool = False) -> list[f
         float(amounts_spent(rows, payments).sum()),
         (decisions.decision[payments] == Decision.DECLINE).any(),
     )
+    # Even one payment that is marked as part of an attack makes a case about its party.
+    attack = attack or bool((attack_marks(decisions)[payments] > 0).any())
     return [risk, money, risk * money, len(payments), attack, declined, (~rows.spending[payments]).any()]
 
 

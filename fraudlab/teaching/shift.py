@@ -10,6 +10,7 @@ from fraudlab.cases.case import Case
 from fraudlab.cases.casebook import Casebook
 from fraudlab.cases.grouping import sort_key
 from fraudlab.cases.queue import Queue, build_queue
+from fraudlab.cases.ties import attack_marks
 from fraudlab.domain.clock import WEEK
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import UNKNOWN
@@ -167,11 +168,12 @@ def _caught_frauds(
 ) -> Iterator[tuple[Fraud, Transactions]]:
     """Frauds that raise an alert and end within the data, each on cards of its own and on the names of the last.
 
-    While tries are plenty, the scenarios differ, and no fraud outranks the false alarms.
+    While tries are plenty, the scenarios differ, and no fraud stands out from the false alarms.
     """
     scored, judge, queue = stored.scored, Judge(stored), build_queue(stored, Casebook())
     possible = [each for each in FRAUDS.values() if not lacking(stored.rows, each)]
     ceiling = queue.cases.risk[_false_alarms(queue)[:_OUTRANKING]].min(initial=1)
+    attacks = bool(queue.is_attack[_false_alarms(queue)[:_MOST_CANDIDATES]].any())
     taken: set[int] = set()
     used: list[Fraud] = []
     last_row, tries = 0, count * _TRIES_A_FRAUD
@@ -191,10 +193,9 @@ def _caught_frauds(
         if payments.span[1] > scored.horizon or taken.intersection(payments.cards.tolist()):
             continue
         alone = scored_with(scored, payments)
-        risks = alone.evidence["risk"][alone.rows.row < 0]
-        risks = risks[risks > stored.settings[THRESHOLD.key]]
-        outranks = bool(len(risks) and risks.min() > ceiling)
-        if not judge.outcome(alone).caught or (outranks and choosy):
+        if not judge.outcome(alone).caught or (
+            choosy and _stands_out(decide(alone, stored.settings), ceiling, attacks)
+        ):
             continue
         yield fraud, replace(payments, row=payments.row + last_row)
         last_row -= len(payments)
@@ -203,6 +204,13 @@ def _caught_frauds(
         scored = replace(scored, rows=replace(scored.rows, names=payments.names))
         if len(used) == count:
             return
+
+
+def _stands_out(planted: Decisions, ceiling: float, honest_attacks: bool) -> bool:
+    """Whether each of a fraud's alerts would give it away: by its risk, or as an attack where none is honest."""
+    alerted = planted.alerted & (planted.rows.row < 0)
+    telling = (planted.values["risk"] > ceiling) | (not honest_attacks and attack_marks(planted) > 0)
+    return bool(alerted.any() and telling[alerted].all())
 
 
 def _fraud_case(

@@ -28,6 +28,8 @@ def settle(window):
     for _ in range(2):
         QTest.qWait(400)
         wait_until(lambda: not window.desk.busy)
+    # The last result may still have to be laid out.
+    QTest.qWait(100)
 
 
 def opened(window, kind):

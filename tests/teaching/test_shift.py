@@ -76,7 +76,15 @@ def test_no_rule_on_what_the_queue_shows_does_better_than_chance():
             case = Case(queue, index)
             money = made.decisions.rows.amount[case.covered].sum()
             seen.append(
-                [len(case.covered), case.risk, money, money * case.risk, case.cards, case.would_decline]
+                [
+                    len(case.covered),
+                    case.risk,
+                    money,
+                    money * case.risk,
+                    case.cards,
+                    case.subject.is_card,
+                    case.would_decline,
+                ]
             )
             truth.append(made.answers[answer_to(made, case)].fraud is not None)
     seen, truth = np.array(seen), np.array(truth)

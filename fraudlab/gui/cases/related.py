@@ -20,7 +20,7 @@ from fraudlab.gui.widgets.basics import Line, column, link_button, row
 from fraudlab.gui.widgets.cells import Cell, Field, Row
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
-from fraudlab.gui.widgets.words import RISK_HELP, label_cell, money, short_day, short_name
+from fraudlab.gui.widgets.words import RISK_HELP, label_cell, money, short_day, short_name, with_currency
 
 PARTIES = (
     Field(
@@ -159,6 +159,7 @@ class RelatedPanel(Panel):
         self.caption.setText(
             f"This {noun} has {counted(count, 'payment') if count else 'no payment'} on other cards"
         )
+        self.payments.show_fields(with_currency(PAYMENTS, rows))
         self.payments.show_rows(count, row_at)
         # They open at the time of the case, with the later ones above.
         later = np.count_nonzero(rows.time[shared.elsewhere] > desk.selection.week[1])

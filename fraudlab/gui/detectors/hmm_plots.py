@@ -130,7 +130,8 @@ class StatesPlot(_Drawing):
             level = LEVELS[own.argmax()]
             longer = (f"{own.max():.0%} {level}", f"{own.max():.0%} {level[0].upper()}")
             gives = next(
-                (each for each in longer if lettering(each, self.TYPE).width < step), level[0].upper()
+                (each for each in longer if lettering(each, self.TYPE).width < step - line / 2),
+                level[0].upper(),
             )
             self._write(painter, gives, x[state], arches + line / 2)
             self._write(

@@ -27,7 +27,7 @@ from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
-from fraudlab.gui.widgets.words import money, refusal_words
+from fraudlab.gui.widgets.words import money, refusal_words, with_currency
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.scoring import score_inputs
 
@@ -174,6 +174,7 @@ class ComparePanel(Panel):
         fit_rows(self.detectors, len(ranked))
 
         for place, (table, side) in enumerate(((self.gained, after), (self.lost, before))):
+            table.show_fields(with_currency(_ALERTS, side.decisions.rows))
             table.show_rows(len(side.only), partial(self._alert_row, side), 0 if len(side.only) else None)
             self._lists.setTabText(place, f"{table.accessibleName()} ({len(side.only):,})")
         self._explain()

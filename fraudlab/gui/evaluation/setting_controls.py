@@ -28,6 +28,11 @@ def help_for(setting: Setting) -> str:
     return f"{setting.help}{_CONSEQUENCE.get(setting.needs, '')}\nOn the command line: {setting.key}"
 
 
+def decimals_of(setting: Setting) -> int:
+    """Enough to show one step."""
+    return max(0, -math.floor(math.log10(setting.step * setting.shown_times) + 1e-9))
+
+
 class _Slider(QSlider):
     def wheelEvent(self, event: QWheelEvent) -> None:
         """Scrolling past a threshold must not change it."""
@@ -74,7 +79,7 @@ class NumberControl(QWidget):
         self._shown: float | None = None
         self.box, self.slider = NumberBox(), _Slider(Qt.Orientation.Horizontal)
         step = setting.step * self._factor
-        self.box.setDecimals(max(0, -math.floor(math.log10(step) + 1e-9)))
+        self.box.setDecimals(decimals_of(setting))
         self.box.setRange(setting.low * self._factor, setting.high * self._factor)
         self.box.setSingleStep(step)
         self.box.setSuffix(setting.unit if len(setting.unit) == 1 else "")

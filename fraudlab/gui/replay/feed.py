@@ -1,7 +1,6 @@
 """The feed: each payment as it arrives, with its scores and its decision."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -41,12 +40,12 @@ from fraudlab.gui.widgets.payments import NAMES_MEASURED, Column, column_of, fur
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import (
     RISK_HELP,
-    amount_field,
     decision_colour,
     label_cell,
     merchant_words,
     money,
     when,
+    with_currency,
 )
 
 WIDEST_SCORES = {HMM_PROBABILITY: "1 in 000,000"}
@@ -57,10 +56,10 @@ FIELDS = {
     "time": Field("Time", fits=WIDEST_TIME),
     "card": Field("Card", fits=WIDEST_CARD),
     "merchant": Field("Merchant", 136),
-    "amount": Field("Amount", 100, True),
+    "amount": Field("Amount", 96, True),
     "risk": Field("Risk", 44, True, RISK_HELP),
     "decision": Field("Decision", 82, help=MEANINGS["Decision"]),
-    "fraud": Field("Label", 64, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
+    "fraud": Field("Label", 74, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
     **{
         name: Field(
             score_title(name),
@@ -218,9 +217,10 @@ class Feed(Panel):
                 if sample.timed.any()
                 else {"time": Field("Time", fits=WIDEST_DAY), "merchant": Field("Merchant", 200)}
             )
-            dated["amount"] = replace(FIELDS["amount"], unit=amount_field(rows).unit)
             self.table.show_fields(
-                [*(FIELDS | dated).values(), *(each.field for each in self._further.values())]
+                with_currency(
+                    [*(FIELDS | dated).values(), *(each.field for each in self._further.values())], rows
+                )
             )
             self.table.sorting = (
                 (self._keys.index(sorted_by), self.table.sorting[1]) if sorted_by in self._keys else (0, True)

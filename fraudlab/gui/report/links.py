@@ -14,7 +14,7 @@ from fraudlab.gui.report.figures import Picture
 from fraudlab.gui.widgets.cells import Cell, Field
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.theme import LIGHT
-from fraudlab.gui.widgets.words import money, when
+from fraudlab.gui.widgets.words import money, when, with_currency
 
 SMALLEST_SCALE = 0.72
 """A graph of many columns is drawn wider than the page, and shrunk."""
@@ -29,10 +29,10 @@ PARTIES = (
     Field("Genuine", 14, True),
 )
 PAYMENTS = (
-    Field("Through", 26),
+    Field("Through", 24),
     Field("When", 22),
     Field("Card", 22),
-    Field("Amount", 14, True),
+    Field("Amount", 16, True),
     Field("Risk", 7, True),
     Field("Label", 9),
 )
@@ -115,4 +115,4 @@ class Links:
             f"On other cards. Up to {MOST_OF_A_PARTY} of each party are listed: known fraud, then alerts (bold risk), "
             "then the nearest in time."
         )
-        return markup.table("Related payments", PAYMENTS, lines, remark) if lines else ""
+        return markup.table("Related payments", with_currency(PAYMENTS, rows), lines, remark) if lines else ""

@@ -55,7 +55,7 @@ def table(
     head = f'<tr>{span}<span style="font-size: 14px; font-weight: bold">{plain(heading)}</span>'
     head += (f"<br>{plain(lead)}" if lead else "") + _under(remark) + "</td></tr>"
     if any(field.title for field in fields):
-        head += _row(fields, [Cell(field.title, LIGHT.faint, True) for field in fields])
+        head += _row(fields, [Cell(field.heading, LIGHT.faint, True) for field in fields])
     body = "".join(_row(fields, row) for row in rows)
     return (
         f'<table width="100%" cellspacing="0" cellpadding="3" style="margin-top: {GAP}px">'

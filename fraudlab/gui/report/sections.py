@@ -26,8 +26,10 @@ from fraudlab.gui.widgets.words import (
     decision_colour,
     merchant_words,
     money,
+    money_in_full,
     status_colour,
     when,
+    with_currency,
 )
 from fraudlab.store.notes import Note
 from fraudlab.version import VERSION
@@ -39,8 +41,8 @@ MOST_KEPT_IN_A_ROW = 4
 MOST_CHARACTERS = 500
 PAYMENTS = (
     Field("When", 21),
-    Field("Merchant, and why it alerted", 42),
-    Field("Amount", 13, True),
+    Field("Merchant, and why it alerted", 39),
+    Field("Amount", 16, True),
     Field("Risk", 7, True),
     Field("Decision", 9),
     Field("Label", 8),
@@ -169,7 +171,7 @@ def payments(report: CaseReport) -> str:
         remark += f" {len(listed)} are listed: {which}."
     remark += " Each kind of reason is given once, at its first payment." if brief else ""
     heading = "The case's payments" if report.case else "The week's payments"
-    return markup.table(heading, PAYMENTS, map(row, listed.tolist()), remark)
+    return markup.table(heading, with_currency(PAYMENTS, rows), map(row, listed.tolist()), remark)
 
 
 def _of_a_new_kind(reasons: list[Reason], given: set[tuple[str, str]]) -> list[Reason]:
@@ -207,7 +209,9 @@ def reasons(report: CaseReport) -> str:
         return ""
     rows = decisions.rows
     place = merchant_words(rows, at)
-    payment = f"For the payment of {money(rows, at)} on {when(rows, at)}{f' at {place}' if place else ''}."
+    payment = (
+        f"For the payment of {money_in_full(rows, at)} on {when(rows, at)}{f' at {place}' if place else ''}."
+    )
     payment += "\nA check that fails raises an alert only if the settings say so."
     lines = []
     found = sorted(findings(decisions, at), key=lambda each: list(OUTCOMES).index(each.outcome))

@@ -12,6 +12,7 @@ from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.gui.background.lanes import Lane
 from fraudlab.gui.cards.page import case_in_view
+from fraudlab.gui.evaluation.setting_controls import decimals_of
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.scoreboard_view import Scoreboard
@@ -169,7 +170,7 @@ def _is_preview(catch: Catch) -> bool:
 
 
 def _value_words(setting: Setting, value: float) -> str:
-    return f"{value * setting.shown_times:,.4g}{setting.unit if len(setting.unit) == 1 else ''}"
+    return f"{value * setting.shown_times:,.{decimals_of(setting)}f}{setting.unit if len(setting.unit) == 1 else ''}"
 
 
 def _best_words(found: Catches) -> str:

@@ -22,7 +22,7 @@ from fraudlab.gui.widgets.basics import Text, button, column, row
 from fraudlab.gui.widgets.cells import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import Table, fit_rows
-from fraudlab.gui.widgets.words import merchant_words, money, when
+from fraudlab.gui.widgets.words import merchant_words, money, when, with_currency
 from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 
@@ -83,6 +83,7 @@ class JudgingRound(RecordsDialog):
 
     def _show_round(self, found: tuple[Queue, Array, list[str]]) -> None:
         self._queue, self._positions, learned = found
+        self.table.show_fields(with_currency(FIELDS, self.desk.rows))
         self.table.empty_text = sampling.NOTHING_TO_JUDGE
         self.outcome.setText("\n".join(learned))
         self._show_rows(0)

@@ -17,7 +17,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import WIDEST_DAY, WIDEST_TIME, Cell, Field, Row
 from fraudlab.gui.widgets.table import Table
-from fraudlab.gui.widgets.words import RISK_HELP, amount_field, decision_colour, label_cell, money, when
+from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, money, when, with_currency
 
 SAID_ALREADY = {"card", "time", "amount", "currency", "fraud", MERCHANT}
 """The leading columns give these."""
@@ -70,7 +70,7 @@ class PaymentsTable(Table):
         ]
         self.positions = positions
         self.sort_keys = lambda place: keys()[positions] if (keys := columns[place].keys) else None
-        self.show_fields([column.field for column in columns])
+        self.show_fields(with_currency([column.field for column in columns], rows))
 
         def row_at(place: int) -> Row:
             return [column.cell(int(positions[place])) for column in columns]
@@ -110,8 +110,13 @@ def _scores(desk: Desk, decisions: Decisions, bold: Collection[int]) -> Sequence
     def label(at: int) -> Cell:
         return label_cell(rows[at : at + 1], now, hidden)
 
+    widest = "0,000,000.00" + (" WWW" if len(rows.names["currency"]) > 1 else "")
     return (
-        Column(amount_field(rows), lambda at: Cell(money(rows, at), bold=at in bold), lambda: rows.amount),
+        Column(
+            Field("Amount", numeric=True, fits=widest),
+            lambda at: Cell(money(rows, at), bold=at in bold),
+            lambda: rows.amount,
+        ),
         Column(Field("Risk", 42, True, RISK_HELP), risk, lambda: decisions.values["risk"]),
         Column(
             Field("Alert", 60, help="Whether the payment was sent for review or declined"),

@@ -162,6 +162,14 @@ class Plot(pg.PlotWidget):
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
                 painter.drawText(self.viewport().rect().adjusted(10, 0, -10, 0), flags, self.message)
 
+    def viewportEvent(self, event: QEvent) -> bool:
+        """Once the mouse rests, the scene would replace the tooltip that the owner shows with an empty one."""
+        if not (isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip):
+            return bool(super().viewportEvent(event))
+        if self.toolTip():
+            QToolTip.showText(event.globalPos(), self.toolTip(), self)
+        return True
+
     def say(self, message: str) -> None:
         """Covers the plot with a message. An empty one uncovers it."""
         if message != self.message:

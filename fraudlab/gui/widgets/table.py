@@ -138,7 +138,8 @@ class Table(QTableView):
                 )
                 header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
             elif field.width:
-                header.resizeSection(place, theme.px(field.width))
+                heading = metrics.horizontalAdvance(field.heading) + 2 * _MARGIN + _SLACK if field.unit else 0
+                header.resizeSection(place, max(theme.px(field.width), heading))
 
     @property
     def count(self) -> int:

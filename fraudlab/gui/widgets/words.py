@@ -1,6 +1,8 @@
 """How values read on screen, the same in every panel."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 from fraudlab.cases.queue import Status
 from fraudlab.detectors.contract import Decision
@@ -51,11 +53,11 @@ def money(rows: Transactions, position: int) -> str:
     return f"{rows.amount[position]:,.2f} {currency}".rstrip()
 
 
-def amount_field(rows: Transactions) -> Field:
-    """For a column of `money`. It names the currency where the cells do not."""
-    currencies = rows.names["currency"]
-    widest = "0,000,000.00" + (" WWW" if len(currencies) > 1 else "")
-    return Field("Amount", numeric=True, fits=widest, unit=currencies[0] if len(currencies) == 1 else "")
+def with_currency(fields: Sequence[Field], rows: Transactions) -> list[Field]:
+    """The heading "Amount" names the currency, where its cells of `money` do not."""
+    if len(currencies := rows.names["currency"]) != 1:
+        return list(fields)
+    return [replace(each, unit=currencies[0]) if each.title == "Amount" else each for each in fields]
 
 
 def money_in_full(rows: Transactions, position: int) -> str:

@@ -4,10 +4,10 @@ import shutil
 
 import numpy as np
 import pytest
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QWheelEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QHelpEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QToolTip
 
 from fraudlab.domain.clock import DAY, PERIODS, new_year
 from fraudlab.engine.training import TrainingOptions
@@ -177,3 +177,16 @@ def test_with_everything_under_review_the_year_plot_and_the_header_agree_on_the_
             assert plot.classes[place, period] == week.week.kind
             found.add(week.week.kind)
     assert len(found) > 1 and "training ends" not in [mark.text for mark in plot.marks_shown]
+
+
+def test_a_lanes_explanation_stays_while_the_mouse_rests(window):
+    week = shown(window, WeekPanel)
+    point = QPoint(round(float(week.plot.x_of(week.plot.week.payments.days[0]))), week.plot.height() - 25)
+    week.plot.scene().sigMouseMoved.emit(QPointF(point))
+    QApplication.sendEvent(
+        week.plot.viewport(), QHelpEvent(QEvent.Type.ToolTip, point, week.plot.mapToGlobal(point))
+    )
+    # A tooltip that is told to go lingers for 300 ms.
+    QTest.qWait(400)
+    assert QToolTip.isVisible() and "How much a payment deserves a look" in QToolTip.text()
+    QToolTip.hideText()
