@@ -30,7 +30,7 @@ def install(window: Window) -> None:
     command(
         "Help",
         "Keyboard shortcuts",
-        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 1330),
+        lambda: _show_page(window, "Keyboard shortcuts", _keys(window), 1200),
         "?",
     )
     command("Help", "About Fraud Lab", partial(_show_about, window))
@@ -67,11 +67,14 @@ def _show_about(window: Window) -> None:
 
 
 def _keys(window: Window) -> str:
-    """In as many columns as the window has room for. Each menu goes under the shortest."""
+    """In as many columns as the window has room for. The longest menus go first, each under the shortest column."""
     columns: list[list[str]] = [[] for _ in range(min(max(window.width() // theme.px(KEYS_COLUMN), 1), 4))]
-    for name, menu in window.menus.items():
-        if rows := [_key_row(action) for action in menu.actions() if not action.shortcut().isEmpty()]:
-            min(columns, key=len).extend([f'<tr><td colspan="2"><h3>{name}</h3></td></tr>', *rows])
+    menus = {
+        name: [_key_row(action) for action in menu.actions() if not action.shortcut().isEmpty()]
+        for name, menu in window.menus.items()
+    }
+    for name in sorted(filter(menus.get, menus), key=lambda name: -len(menus[name])):
+        min(columns, key=len).extend([f'<tr><td colspan="2"><h3>{name}</h3></td></tr>', *menus[name]])
     cells = "".join(f'<td><table cellpadding="0">{"".join(rows)}</table></td>' for rows in columns)
     return f"<table><tr>{cells}</tr></table>"
 
@@ -89,5 +92,5 @@ def _show_page(window: Window, title: str, markup: str, width: int = 620) -> Non
     page.setWordWrapMode(QTextOption.WrapMode.WordWrap)
     page.setHtml(markup)
     dialog.lay_out(column(page))
-    dialog.size_to(width, 650)
+    dialog.size_to(width, 690)
     dialog.show()
