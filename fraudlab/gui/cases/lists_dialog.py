@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QStringListModel, Qt
-from PySide6.QtWidgets import QAbstractItemView, QCompleter
+from PySide6.QtWidgets import QAbstractItemView, QCheckBox, QCompleter
 
 from fraudlab.cases.listing import add_to_lists, change_listing, remove_from_lists
 from fraudlab.domain import clock
@@ -54,13 +54,17 @@ class ListsDialog(RecordsDialog):
         self.subject.currentIndexChanged.connect(self._suggest)
         self.name = text_box("Name")
         self.since = DateBox("Holds from", self._likely_day())
+        self.ends = QCheckBox("until")
+        self.until = DateBox("Last day", self.since.seconds())
+        self.until.setEnabled(False)
+        self.ends.toggled.connect(self.until.setEnabled)
         self.note = text_box("Note")
         self._names = QStringListModel(self)
         completer = QCompleter(self._names, self, caseSensitivity=Qt.CaseSensitivity.CaseInsensitive)
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         self.name.setCompleter(completer)
         self.add = button("Add", self._add)
-        self.change = button("Change", self._change, "Give the selected entry this list, date and note.")
+        self.change = button("Change", self._change, "Give the selected entry this list, dates and note.")
         self.remove = button("Remove", self._remove, "Take the selected entries off their lists.")
         about = (
             "A table of cards, merchants or other parties. Rows with no list or date get those chosen above."
@@ -77,14 +81,13 @@ class ListsDialog(RecordsDialog):
             faint=True,
             wrap=True,
         )
-        form = row(
-            self.kind, self.subject, self.name, Text("from"), self.since, self.note, self.add, self.change
-        )
+        party = row(self.kind, self.subject, self.name, Text("from"), self.since, self.ends, self.until)
         table = framed(self.table)
         self.lay_out(
             column(
                 help_text,
-                form,
+                party,
+                row(self.note, self.add, self.change),
                 table,
                 row(self.search, self.remove, self.importing),
                 self.outcome,
@@ -147,9 +150,9 @@ class ListsDialog(RecordsDialog):
 
     def _entered(self) -> Listing:
         kind = ListKind(self.kind.currentData())
-        return Listing(
-            kind, self.subject.currentData(), self.name.text(), self.since.seconds(), self.note.text()
-        )
+        until = clock.end_of_day(self.until.seconds()) if self.ends.isChecked() else clock.NEVER
+        subject, since = self.subject.currentData(), self.since.seconds()
+        return Listing(kind, subject, self.name.text(), since, self.note.text(), until=until)
 
     def _selected(self) -> list[Listing]:
         return [self._shown[index.row()] for index in self.table.selectionModel().selectedRows()]
@@ -159,7 +162,9 @@ class ListsDialog(RecordsDialog):
 
     def _change(self) -> None:
         entered = self._entered()
-        entry = self._selected()[0]._replace(kind=entered.kind, since=entered.since, note=entered.note)
+        entry = self._selected()[0]._replace(
+            kind=entered.kind, since=entered.since, until=entered.until, note=entered.note
+        )
         self._save(partial(change_listing, listing=entry))
 
     def _remove(self) -> None:
@@ -174,6 +179,7 @@ class ListsDialog(RecordsDialog):
             # A full card number does not stay on the screen.
             self.name.clear()
             self.note.clear()
+            self.ends.setChecked(False)
             self.read(read_listings, self._got)
 
         self._changed = True
@@ -200,6 +206,8 @@ class ListsDialog(RecordsDialog):
         self.subject.setCurrentIndex(max(self.subject.findData(entry.subject), 0))
         self.name.setText(entry.name)
         self.since.set_seconds(entry.since)
+        self.ends.setChecked(entry.until < clock.NEVER)
+        self.until.set_seconds(entry.until if self.ends.isChecked() else entry.since)
         self.note.setText(entry.note)
 
     def _enable(self) -> None:

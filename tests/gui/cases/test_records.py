@@ -55,6 +55,23 @@ def test_a_card_listed_in_the_window_raises_a_case_until_it_is_removed(qtbot, kn
     assert "#2 · 7 Mar 23 · Airline" in column_of(queue, "About")
 
 
+def test_an_entrys_last_day_is_set_kept_and_taken_away(qtbot, known_window):
+    lists = opened(qtbot, known_window, "Lists", ListsDialog)
+    type_into(lists.name, BOB)
+    type_into(lists.since, "2023-03-30")
+    lists.ends.click()
+    type_into(lists.until, "2023-04-03")
+    act(qtbot, known_window, lists, "Add")
+    click_row(lists.table, 0)
+    type_into(lists.note, "on holiday")
+    act(qtbot, known_window, lists, "Change")
+    assert column_of(lists.table, "Until") == ["Mon 3 Apr 2023"]
+    click_row(lists.table, 0)
+    lists.ends.click()
+    act(qtbot, known_window, lists, "Change")
+    assert column_of(lists.table, "Until") == [""]
+
+
 def test_importing_a_list_asks_about_an_ambiguous_date(qtbot, known_window, tmp_path):
     (tmp_path / "hot.csv").write_text(f"card,since\n{ANN},03/04/2023\n")
     lists = opened(qtbot, known_window, "Lists", ListsDialog)
