@@ -28,7 +28,7 @@ def pull(desk, *arguments):
 
 
 @pytest.fixture
-def database(postgres):
+def shop_database(postgres):
     name = postgres.new_database()
     with postgres.connect(name) as connection:
         connection.execute(TABLE)
@@ -36,8 +36,8 @@ def database(postgres):
         yield connection, postgres.url(name)
 
 
-def test_a_pull_fetches_only_new_rows_and_keeps_no_password(desk, postgres, database, monkeypatch):
-    connection, url = database
+def test_a_pull_fetches_only_new_rows_and_keeps_no_password(desk, postgres, shop_database, monkeypatch):
+    connection, url = shop_database
     code, said = pull(desk, url, "--query", QUERY, "--after", "n")
     assert code == 0, said
     assert desk.rows("id, time, amount, merchant") == [
@@ -67,8 +67,8 @@ def test_a_pull_fetches_only_new_rows_and_keeps_no_password(desk, postgres, data
         "SELECT wipe()",
     ],
 )
-def test_a_query_cannot_write(desk, database, query):
-    connection, url = database
+def test_a_query_cannot_write(desk, shop_database, query):
+    connection, url = shop_database
     connection.execute(
         "CREATE FUNCTION wipe() RETURNS int AS 'DELETE FROM payments RETURNING 1' LANGUAGE sql"
     )
@@ -77,8 +77,8 @@ def test_a_query_cannot_write(desk, database, query):
     assert connection.execute("SELECT count(*) FROM payments").fetchone() == (1,)
 
 
-def test_a_lost_connection_stores_nothing_and_no_message_has_the_password(desk, postgres, database):
-    url = database[1]
+def test_a_lost_connection_stores_nothing_and_no_message_has_the_password(desk, postgres, shop_database):
+    url = shop_database[1]
     pull(desk, url, "--query", QUERY)
     # The query ends its own connection, after the first batch of rows has come.
     cut = """SELECT 'C' AS card, now() AS time, n * 1.5 AS amount,
