@@ -157,3 +157,10 @@ print(bool(found), *{{"numba", "sklearn", "polars"}} & set(sys.modules))
         [sys.executable, "-c", script, tmp_path / "all.npz"], capture_output=True, text=True
     )
     assert done.stdout.split() == ["True"], done.stderr
+
+
+def test_a_payment_with_no_card_is_not_given_a_cards_history():
+    rows = then(CARD, NOON, 150, card="no card 0123456789ab")
+    said = " ".join(each.text for each in RISK.reasons(reading_of(rows)))
+    assert "usual range for a payment with no card" in said
+    assert "his card" not in said and "new card" not in said

@@ -13,7 +13,7 @@ from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.registry import RISK
 from fraudlab.risk import learning
-from fraudlab.risk.ensemble import fit_ensembles
+from fraudlab.risk.ensemble import Ensemble, fit_ensembles
 from fraudlab.risk.leakage import giveaways
 from fraudlab.risk.linear import Linear, regression
 from fraudlab.simulation.plan import Plan
@@ -160,3 +160,14 @@ def test_each_learner_of_a_thinned_sample_gives_the_true_rate():
     weight, prior = np.where(fraud, 1.0, 50.0), Linear.prior(table, 0.01, -4)
     (ensemble,) = fit_ensembles(table, fraud, [weight], np.zeros(3, bool), prior, 0)
     assert np.median(ensemble.opinions(table), axis=0) == pytest.approx([np.log(1000 / 100_000)] * 3, abs=0.2)
+
+
+def test_a_trial_on_a_thinned_sample_leaves_a_learner_that_is_right_its_share():
+    random = np.random.default_rng(0)
+    true = random.normal(-6, 2, 400_000)
+    fraud = random.random(len(true)) < 1 / (1 + np.exp(-true))
+    drawn = fraud | (random.random(len(true)) < 0.02)
+    opinions, fraud = np.outer(true[drawn], [1, 0, 0]), fraud[drawn]
+    before = Ensemble(None, None, None, np.array([1.0, 0, 0]), np.zeros(1))
+    after, _ = before.reweighed(opinions, np.arange(len(fraud)), fraud, np.where(fraud, 1.0, 50))
+    assert after.shares == pytest.approx([1, 0, 0], abs=0.05)

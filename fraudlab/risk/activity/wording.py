@@ -7,7 +7,7 @@ from fraudlab.domain.words import counted
 from fraudlab.risk.activity.attacks import Sign, attacked_party
 from fraudlab.risk.activity.bursts import COMPARED, evidence_name
 from fraudlab.risk.card_past import NEWNESS
-from fraudlab.risk.habits.wording import pace
+from fraudlab.risk.habits.wording import names_no_card, pace
 
 
 def burst(key: str, reading: Reading, raised: bool) -> str:
@@ -22,6 +22,8 @@ def burst(key: str, reading: Reading, raised: bool) -> str:
         paid = "had payments from" if key in (MERCHANT, BIN) else "paid with"
         return f"{party} {paid} {counted(value('cards'), 'card')} {_within(reading, value('week_lasted'))}"
     if value("day") == 1:
+        if key == CARD and names_no_card(reading):
+            return "The payment names no card, so it has no history to go by"
         if not value("usual"):
             return f"{party} {had} no other payment in the past 4 weeks"
         return f"{party} {had} no other payment in 24 hours, {_usually(value('usual'))}"

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Reading
+from fraudlab.domain.card_names import stands_alone
 from fraudlab.domain.clock import DAY, HOUR, WEEK, span_words, to_datetime
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
@@ -18,11 +19,16 @@ _UNUSUAL_POINTS = 3
 _AMOUNT_RATE, _HOUR_RATE = "known_rate:size band", "known_rate:hour band"
 
 
+def names_no_card(reading: Reading) -> bool:
+    return stands_alone(reading.rows.names["card"][reading.rows.card[reading.position]])
+
+
 def amount(reading: Reading, raised: bool) -> str:
     paid, times = f"{reading.amount:,.2f}", math.exp(reading["surprise_above"])
     if math.isnan(times):
         return f"Amounts like {paid} went with {'more' if raised else 'less'} fraud in training"
     whose = "this card" if len(_settled(reading)) >= _LITTLE_HISTORY else "a new card"
+    whose = "a payment with no card" if names_no_card(reading) else whose
     where = f" in {name}" if (name := _name(reading, "category")) else ""
     usual = f"about {reading['surprise_usual']:,.2f} is usual for {whose}{where}"
     if not raised:
