@@ -19,15 +19,17 @@ def make_team(server, file, roles=ROLES):
     database = server.new_database()
     with server.connect() as connection:
         known = {name for (name,) in connection.execute("SELECT rolname FROM pg_roles")}
-        for name in {*roles, "stranger"} - known:
+        for name in {*roles, "stranger", "keeper"} - known:
             connection.execute(f"CREATE USER {name} PASSWORD '{PASSWORD}'")
+        connection.execute(f"ALTER DATABASE {database} OWNER TO keeper")
+    owner = locate(server.url(database, "keeper", PASSWORD))
     with Workspace.open(file) as source:
-        source.save_copy(server.url(database))
-    with Workspace.open(server.url(database)) as workspace:
+        source.save_copy(owner)
+    with Workspace.open(owner) as workspace:
         for name, role in roles.items():
             set_role(workspace, name, Role[role.upper()])
     members = {name: locate(server.url(database, name, PASSWORD)) for name in (*roles, "stranger")}
-    return SimpleNamespace(**members, owner=locate(server.url(database)), database=database)
+    return SimpleNamespace(**members, owner=owner, database=database)
 
 
 @pytest.fixture(scope="session")

@@ -89,10 +89,11 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
     while workspace.role is Role.LEAD:
         with workspace.read():
             before = read_state(workspace, _UPDATED_FOR) or {}
-            if not is_trained(workspace) or before == (
-                now := _sources(workspace, before.get("last_time", NEVER))
-            ):
-                return CaseChanges()
+            if not is_trained(workspace):
+                break
+            now = _sources(workspace, before.get("last_time", NEVER))
+            if before in (now, now | {"complete": True}):
+                break
             inputs = read_inputs(workspace)
         decisions = decide(score_inputs(workspace, inputs, progress=progress))
         progress("Updating the cases", 1)
@@ -145,7 +146,8 @@ def _sources(workspace: Workspace, last_time: int) -> dict[str, Any]:
         # Leads' desktops may differ in code and plug-ins, and must not keep undoing each other's work.
         data, plugins = (*data[:-1], ""), plugins_used_or_loaded(workspace)
     choices = model.get("token"), read_state(workspace, "settings"), plugins
-    return {"data": _digest(data), "choices": _digest(choices), "last_time": last_time}
+    complete = not (workspace.shared and missing_plugins(workspace))
+    return {"data": _digest(data), "choices": _digest(choices), "last_time": last_time, "complete": complete}
 
 
 def _digest(value: object) -> str:

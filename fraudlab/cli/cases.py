@@ -141,9 +141,10 @@ def _judge(workspace: Workspace, found: Case, word: str, note: str | None, weake
         workspace.shared
         and found.ruling
         and (found.ruling.user, found.ruling.outcome) == (workspace.user, word)
-        and not note
     ):
         # A script that lost the server may repeat itself.
+        if note and editing.clean_note(note) not in [each.text for each in found.notes]:
+            editing.write_note(workspace, found, note)
         say(f"Your verdict of {word} on case {found.number} stands already.")
         return
     with workspace.write():

@@ -10,6 +10,7 @@ import click
 
 from fraudlab.cli.terminal import WORKSPACE, progress_bar, say
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.system.addresses import without_passwords
 from fraudlab.system.cautions import listening, once_each
 from fraudlab.version import VERSION
 
@@ -75,6 +76,9 @@ class _Root(click.Group):
                 if WORKSPACE in ctx.meta:
                     _update_cases(ctx.meta[WORKSPACE])
                 return result
+        except click.UsageError as error:
+            error.message = without_passwords(error.message)
+            raise
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise
         except FraudLabError as error:

@@ -1,4 +1,4 @@
-"""The SQLite workspace. This is the only package with SQL in it."""
+"""The workspace, in a SQLite file or on PostgreSQL. This is the only package with SQL in it."""
 
 import sys
 import threading

@@ -17,9 +17,9 @@ from fraudlab.store.verdicts import Verdict
 from fraudlab.summary.period import Period
 from fraudlab.summary.section import Number, Row, Section, rate
 
-COLUMNS = ("Person", "Open", "Verdicts", "Time", "Reviewed", "Agreed", "Contradicted")
+COLUMNS = ("Person", "Open", "Verdicts", "Seconds", "Reviewed", "Agreed", "Contradicted")
 NOTES = (
-    "Open counts the cases that a person holds or is assigned. Time is the median from taking a case to its verdict.",
+    "Open counts the cases that a person holds or is assigned. Seconds is the median from taking a case to judging it.",
     "Reviewed counts the cases that a colleague judged too, and Agreed the share with the same verdict.",
     "Contradicted counts verdicts of genuine on a case that has had a chargeback or notice for fraud.",
 )
@@ -51,7 +51,7 @@ def team_section(queue: Queue, events: Events, chosen: Array, people: Iterable[s
             user,
             Number(holding[user]),
             Number(len(said[user])),
-            _median_words(seconds[user]),
+            Number(statistics.median(seconds[user] or [math.nan])),
             Number(len(agreed[user])),
             rate(sum(agreed[user]), len(agreed[user])),
             Number(sum(word is Verdict.GENUINE and case in frauds for case, word in said[user].items())),
@@ -101,7 +101,5 @@ def _totals(queue: Queue, numbers: set[int]) -> str:
 
 
 def _median_words(seconds: list[int]) -> str:
-    if not seconds:
-        return "–"
     median = max(statistics.median(seconds), 0)
     return f"{median:.0f} s" if median < 120 else span_words(median)

@@ -86,6 +86,13 @@ def locate(workspace: str | PathLike[str]) -> Path:
     return address
 
 
+def without_passwords(message: str) -> str:
+    """For a message that repeats an address which was typed in the wrong place."""
+    return re.sub(
+        r"(://[^\s:/]*):\S*@|(password=)[^\s&']*", lambda found: found[2] or f"{found[1]}@", message
+    )
+
+
 def may_hold_data(path: Path) -> bool:
     """Whether there is anything to open: a server's database, or a file that is not empty."""
     return isinstance(path, Address) or (path.is_file() and path.stat().st_size > 0)

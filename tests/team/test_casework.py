@@ -58,9 +58,10 @@ def test_a_conflict_says_who_decided_what_and_a_repeat_records_nothing(team):
         with pytest.raises(DecidedMeanwhileError, match="ann closed case 1 as fraud"):
             give_verdict(bob, [case_numbered(queue, 1)], Verdict.GENUINE)
         assert "ann closed" in fraudlab("case", "verdict", team.bob, 1, "genuine", exit_code=1).stderr
-        fraudlab("case", "verdict", team.ann, 1, "fraud")
+        for _ in range(2):
+            fraudlab("case", "verdict", team.ann, 1, "fraud", "--note=Stolen")
         caught_up, whole = read_casebook(bob, queue.book), read_casebook(bob)
-        assert len(whole.rulings) == 1 and caught_up.cases == whole.cases
+        assert len(whole.rulings) == len(whole.notes) == 1 and caught_up.cases == whole.cases
         np.testing.assert_equal(caught_up.payments, whole.payments)
     fraudlab("case", "verdict", team.bob, 1, "reopen")
     fraudlab("case", "verdict", team.bob, 1, "genuine")
@@ -103,9 +104,9 @@ def test_the_second_reviewer_is_another_person_who_cannot_see_the_first_verdict(
         for name in ("ann", "bob")
     }
     assert figures == {"ann": [3, 2, 0.5, 1], "bob": [2, 2, 0.5, 1]}
-    assert (people["ann"]["time"], people["bob"]["time"][-2:], people["reader"]["role"]) == (
-        "–",
-        " s",
+    assert (people["ann"]["seconds"], float(people["bob"]["seconds"]) < 900, people["reader"]["role"]) == (
+        "",
+        True,
         "reader",
     )
     with Workspace.open(team.reader) as reader:
@@ -119,3 +120,9 @@ def test_leads_with_other_code_do_not_update_the_cases_in_turn(team, monkeypatch
         before = lead.commits
         updating.update_cases(lead)
         assert lead.commits == before
+        # What a desktop without one of the plug-ins has stored is completed once, and then stays.
+        updating.mark_outdated(lead)
+        for missing in (["a plug-in"], [], ["a plug-in"], []):
+            monkeypatch.setattr(updating, "missing_plugins", lambda _, missing=missing: missing)
+            updating.update_cases(lead)
+        assert lead.commits == before + 3

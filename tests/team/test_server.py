@@ -91,6 +91,7 @@ def test_the_commands_and_the_api_give_a_reader_what_the_file_gives(team, team_f
         fraudlab("train", typed, exit_code=1).stderr
         + fraudlab("verdict", typed, "9", "2023-03-06", "fraud", exit_code=1).stderr
     )
+    refusal += fraudlab("case", typed, exit_code=2).stderr
     assert "Only a lead may train" in refusal and "reader@127.0.0.1" in refusal and PASSWORD not in refusal
 
 
