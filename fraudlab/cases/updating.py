@@ -84,15 +84,19 @@ def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
 def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChanges:
     """Opens the cases that alert now, and withdraws the untouched ones that no longer do.
 
-    It does nothing in a workspace that is up to date, untrained or read-only. In a team only a lead's desktop does it.
+    It does nothing in a workspace that is up to date, untrained or read-only. In a team only a lead withdraws cases.
+    An analyst raises those that casework leads to, such as by a list, and only under what a lead last updated for.
     """
-    while workspace.role is Role.LEAD:
+    leads = workspace.role is Role.LEAD
+    while workspace.role is not Role.READER:
         with workspace.read():
             before = read_state(workspace, _UPDATED_FOR) or {}
             if not is_trained(workspace):
                 break
             now = _sources(workspace, before.get("last_time", NEVER))
-            if before in (now, now | {"complete": True}):
+            if before in (now, now | {"complete": True}) or not (
+                leads or before.get("choices") == now["choices"]
+            ):
                 break
             inputs = read_inputs(workspace)
         decisions = decide(score_inputs(workspace, inputs, progress=progress))
@@ -107,11 +111,12 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
                     PastResults.read(read_state(workspace, _RESULTS)),
                 )
                 queue = build_queue(decisions, read_casebook(workspace))
-                past = changes_since(earlier, queue) if earlier else []
+                past = changes_since(earlier, queue) if earlier and leads else []
                 unexpected = before.get("choices") == now["choices"]
                 changes = CaseChanges(*_store(workspace, queue), past, unexpected)
-                note_plugins(workspace)
-                write_state(workspace, _RESULTS, results.as_json(queue))
+                if leads:
+                    note_plugins(workspace)
+                    write_state(workspace, _RESULTS, results.as_json(queue))
                 write_state(workspace, _UPDATED_FOR, _sources(workspace, inputs.rows.span[1]))
                 return changes
         except ReadOnlyError:
@@ -144,9 +149,9 @@ def _sources(workspace: Workspace, last_time: int) -> dict[str, Any]:
     plugins: object = [each.code for each in PLUGINS.detectors], missing_plugins(workspace)
     if workspace.shared:
         # Leads' desktops may differ in code and plug-ins, and must not keep undoing each other's work.
-        data, plugins = (*data[:-1], ""), plugins_used_or_loaded(workspace)
+        data, plugins = (*data[:-1], ""), (plugins_used_or_loaded(workspace), [])
     choices = model.get("token"), read_state(workspace, "settings"), plugins
-    complete = not (workspace.shared and missing_plugins(workspace))
+    complete = workspace.role is Role.LEAD and not (workspace.shared and missing_plugins(workspace))
     return {"data": _digest(data), "choices": _digest(choices), "last_time": last_time, "complete": complete}
 
 
@@ -163,7 +168,7 @@ def _store(workspace: Workspace, queue: Queue) -> tuple[list[str], int, list[str
     numbers = dict(zip(changed, record_cases(workspace, queue, changed), strict=True))
     sizes = np.bincount(queue.case_of_covered, minlength=len(queue))
     joined = sum(sizes[at] > records[numbers[at]].figures.payments for at in changed if not fresh[at])
-    gone = np.flatnonzero(queue.withdrawing).tolist()
+    gone = np.flatnonzero(queue.withdrawing).tolist() if workspace.role is Role.LEAD else []
     for number in cases.number[gone].tolist():
         stored.change_case(workspace, number, withdrawn=1)
         stored.add_history(workspace, number, "withdrawn", "None of its payments raises an alert any more.")

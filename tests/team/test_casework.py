@@ -10,6 +10,12 @@ from fraudlab.cases.lookup import case_numbered
 from fraudlab.cases.updating import read_queue
 from fraudlab.cases.verdicts import give_verdict, label_payments
 from fraudlab.domain.errors import FraudLabError
+from fraudlab.domain.lists import ListKind
+from fraudlab.domain.parties import CARD, Party
+from fraudlab.engine.replay import Timeline
+from fraudlab.explore.visible import Visible
+from fraudlab.investigations import editing
+from fraudlab.investigations.dossier import Dossier
 from fraudlab.store.team import read_reviews
 from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
@@ -126,3 +132,23 @@ def test_leads_with_other_code_do_not_update_the_cases_in_turn(team, monkeypatch
             monkeypatch.setattr(updating, "missing_plugins", lambda _, missing=missing: missing)
             updating.update_cases(lead)
         assert lead.commits == before + 3
+
+
+def test_an_analyst_works_an_investigation(team, tmp_path):
+    (tmp_path / "letter.bin").write_bytes(content := bytes(range(256)))
+    with Workspace.open(team.ann) as ann:
+        queue = read_queue(ann)
+        timeline, held = Timeline.of(queue.decisions.rows), [case_numbered(queue, each) for each in (1, 2)]
+        number = editing.start(ann, "Jewellery", editing.Items(queue, held, [Party(CARD, 0)], np.array([5])))
+        editing.attach(ann, number, tmp_path / "letter.bin")
+        editing.change(ann, number, "Jewellery", "bob")
+        editing.remove(ann, number, 2)
+        dossier = Dossier.read(ann, number, queue, Visible(queue.decisions, timeline, timeline.end))
+        editing.save_attachment(ann, dossier.record.attachments[0], tmp_path / "back.bin")
+        editing.judge(ann, dossier, Verdict.FRAUD)
+        editing.put_on_list(ann, dossier, ListKind.BLOCKED, 0, False)
+        editing.remove(ann, number, dossier.record.attachments[0])
+    assert (tmp_path / "back.bin").read_bytes() == content and dossier.record.cases == [1]
+    raised = cases(team.bob)
+    assert raised[1]["status"] == "fraud" and len(raised) > 3
+    assert raised.keys() == cases(team.lead).keys() == cases(team.reader).keys()
