@@ -12,6 +12,7 @@ from fraudlab.domain.cells import is_private, shown_columns
 from fraudlab.domain.clock import DAY, days_words
 from fraudlab.domain.exchange import no_rate_words
 from fraudlab.domain.fields import Role
+from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.parties import BIN, MERCHANT, PartyNames
 from fraudlab.domain.transactions import Array, is_absent
 from fraudlab.domain.words import capitalised, counted
@@ -49,6 +50,12 @@ class Volumes:
     fraud_money: Array
     chargebacks: Array
     """On these payments, whenever they came."""
+
+    @property
+    def rated(self) -> Array:
+        """`known`, or 0 where it is too few for a rate to stand without its denominator."""
+        enough = map(enough_for_figures, self.known, self.payments)
+        return self.known * np.fromiter(enough, bool)
 
 
 def volumes(period: Period, edges: Array) -> Volumes:
@@ -128,8 +135,8 @@ def trend(period: Period) -> Section | None:
         columns["Decline rate"] = list(map(rate, found.declined, found.declined + found.payments))
     if found.frauds.any():
         columns["Fraud"] = list(map(period.money, np.where(found.known, found.fraud_money, np.nan)))
-        columns["Fraud rate"] = list(map(rate, found.frauds, found.known))
-        rates, worst = 100 * share(daily.frauds, daily.known), found.fraud_money.argmax()
+        columns["Fraud rate"] = list(map(rate, found.frauds, found.rated))
+        rates, worst = 100 * share(daily.frauds, daily.rated), found.fraud_money.argmax()
         charts.append(
             Chart(
                 f"Fraud rate each {fine}, in % of payments with a known outcome", bars[:-1], bars[1:], rates
@@ -138,7 +145,7 @@ def trend(period: Period) -> Section | None:
         lead = f"The worst {unit} for fraud was {names[worst]}, with {columns['Fraud'][worst]}."
     if found.chargebacks.any():
         columns["Chargeback rate"] = list(
-            map(rate, found.chargebacks, found.payments * (found.known + found.chargebacks > 0))
+            map(rate, found.chargebacks, found.payments * (found.rated + found.chargebacks > 0))
         )
     return Section("Trend", lead, list(columns), list(zip(*columns.values(), strict=True)), charts)
 

@@ -11,6 +11,7 @@ from fraudlab.domain.events import Event, Events
 from fraudlab.engine.replay import Timeline
 from fraudlab.explore.visible import Visible
 from fraudlab.summary import summarise
+from fraudlab.summary.business import Volumes
 from fraudlab.summary.period import Period
 from tests.evaluation.test_money import by_hand, covered, dollars, mixed
 
@@ -70,6 +71,11 @@ def test_the_trend_has_each_month_and_adds_up_to_the_whole():
             whole[name]
         )
     assert trend.charts[0].values.sum() == whole["Payments"]
+
+
+def test_a_few_verdicts_among_many_payments_make_no_rate_in_the_trend():
+    payments, known, other = np.array([2000, 2000, 6]), np.array([2, 900, 5]), np.zeros(3)
+    assert Volumes(payments, other, other, known, *[other] * 4).rated.tolist() == [0, 900, 5]
 
 
 def test_a_group_with_much_fraud_is_counted_as_a_plain_loop_does():
