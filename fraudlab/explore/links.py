@@ -2,7 +2,8 @@
 
 A step goes from a card through a party to another card. A personal link, such as a customer or a device, is always a
 step. Strangers share a merchant or a BIN by chance, so such a party is folded into one node. It leads on only if other
-cards had more fraud there than chance explains, and then only to those cards.
+cards had more fraud there around that time than chance explains, and then only to those cards. One that most cards
+use ties nobody to anybody.
 """
 
 from collections import Counter
@@ -21,7 +22,7 @@ from fraudlab.explore.visible import Visible
 PATH_STEPS = 3
 """How far known fraud is looked for, however few steps are drawn."""
 NEAR_DAYS = 90
-"""A fraud ends a path if it was made through the path's last link, or else within so many days of the case."""
+"""A fraud ends a path if it was made within so many days of the case, or at any time through a personal link."""
 CHANCE = 0.05
 """Fraud gathers at a public party if chance gives so much of it, at any of the case's parties, less often than this."""
 COMMON_SHARE = 0.1
@@ -117,6 +118,7 @@ class _Search:
         self._at_centre = self._own if len(self._own) else paid.cards
         start, end = (paid if len(paid) else rows[visible.rows_of(centre)]).span
         near = np.abs(rows.time[self._frauds] - (start + end) / 2) <= NEAR_DAYS * DAY + (end - start) / 2
+        self._near = near
         self._defrauded_lately = set(rows.card[self._frauds[near]].tolist())
         self.of_the_case = set() if centre.kind == CARD else {centre}
         """The parties that the case's card paid through, or that several cards at the centre did."""
@@ -207,8 +209,9 @@ class _Search:
         frauds = self.visible.rows[self._frauds]
         found: dict[str, dict[int, set[int]]] = {kind: {} for kind in self.kinds}
         for kind in self.kinds:
-            for code, card in zip(party_kind(frauds, kind).codes.tolist(), frauds.card.tolist(), strict=True):
-                if code >= 0:
+            codes = party_kind(frauds, kind).codes.tolist()
+            for code, card, near in zip(codes, frauds.card.tolist(), self._near.tolist(), strict=True):
+                if code >= 0 and (near or self.is_personal(Party(kind, code))):
                     found[kind].setdefault(code, set()).add(card)
         return found
 
@@ -225,7 +228,9 @@ class _Search:
             hits = len(victims.get(party.code, set()).intersection(others.tolist()))
             return float(bdtrc(hits - 1, len(others), usual)) if hits else 1
 
-        return {each for each in public if chance(each) < CHANCE / len(public)}
+        most = np.count_nonzero(np.bincount(self.visible.rows.card[self.visible.arrived])) / 2
+        rare = [each for each in public if len(self.cards_of(each)) <= most]
+        return {each for each in rare if chance(each) < CHANCE / len(public)}
 
 
 def link_graph(

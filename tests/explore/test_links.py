@@ -68,6 +68,14 @@ def test_a_merchant_is_followed_where_fraud_gathers_and_only_to_its_victims():
     assert (len(graph.nodes), graph.strangers) == (6, 15)
 
 
+@pytest.mark.parametrize(("day", "regulars"), [(1, 300), (200, 0)], ids=["most cards use it", "long ago"])
+def test_fraud_at_a_merchant_leads_nowhere_if_it_says_nothing_of_the_case(day, regulars):
+    kiosk = [("card 0", "Kiosk", 0, 1), *((f"card {n}", "Kiosk", n < 15, day) for n in range(1, 20))]
+    grocer = [(f"other {n}", f"Grocer {each}", 0, 1) for n in range(300) for each in range(9)]
+    rows = shopping(kiosk + grocer + [(f"other {n}", "Kiosk", 0, 1) for n in range(regulars)])
+    assert link_graph(seen(rows), FIRST, np.flatnonzero(rows.card == 0)).path == []
+
+
 def test_a_fraud_long_before_ends_a_path_only_if_it_was_made_through_the_link():
     def ends(device):
         payments = [("ann", "D1", 0), ("bob", "D1", 0), *crowd(200), ("bob", device, 1)]

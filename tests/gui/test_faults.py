@@ -18,6 +18,8 @@ from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.widgets.dialogs import show_error
 from fraudlab.gui.widgets.table import Table
 from fraudlab.importing.options import ImportOptions
+from fraudlab.system.cautions import caution
+from fraudlab.workflows.opening import open_for_viewing
 from tests.gui.driving import click, press, settle
 from tests.gui.leaks import leaks_refused
 
@@ -116,6 +118,17 @@ def test_a_synced_folder_is_warned_of_until_the_warning_is_closed(
     window.desk.reload()
     settle(qtbot, window)
     assert not window.cautions.strip.isVisible()
+
+
+def test_what_is_said_while_a_workspace_opens_is_still_shown_once_it_is_open(qtbot, window, monkeypatch):
+    def warning(*arguments):
+        caution("The backup still holds card numbers.")
+        return open_for_viewing(*arguments)
+
+    monkeypatch.setattr("fraudlab.gui.state.desk.open_for_viewing", warning)
+    window.desk.reload()
+    settle(qtbot, window)
+    assert window.cautions.strip.isVisible() and "The backup still" in window.cautions.strip.text.text()
 
 
 def test_a_job_passes_its_cautions_to_the_window(qtbot, window, tmp_path):

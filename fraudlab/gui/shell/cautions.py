@@ -26,6 +26,7 @@ class Cautions(QObject):
         super().__init__(parent)
         self._desk = desk
         self._sentences: list[str] = []
+        self._while_opening: list[str] = []
         self._scored: weakref.ref[Scored] | None = None
         self._listening = ExitStack()
         self._listening.enter_context(listening(self._heard.emit))
@@ -43,16 +44,20 @@ class Cautions(QObject):
         self._listening.close()
 
     def _hear(self, change: Change) -> None:
-        """New scores end the cautions about the old ones."""
+        """New scores end the cautions about the old ones. What was said while a workspace opened is about it."""
         desk = self._desk
         scored = desk.stored.scored if desk.ready else None
         rescored = scored is not (self._scored and self._scored())
         if desk.has_workspace and (rescored or Change.WORKSPACE in change):
             self._scored = weakref.ref(scored) if scored else None
             place = () if isinstance(desk.path, Address) else place_warnings(desk.path.resolve())
-            self._use([*(scoring_notes(scored) if scored else ()), *place])
+            notes = scoring_notes(scored) if scored else ()
+            heard, self._while_opening = self._while_opening, []
+            self._use(list(dict.fromkeys([*heard, *notes, *place])))
 
     def _add(self, sentence: str) -> None:
+        if self._desk.loading.busy:
+            self._while_opening.append(sentence)
         if sentence not in self._sentences:
             self._use([*self._sentences, sentence])
 
