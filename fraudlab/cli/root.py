@@ -77,7 +77,8 @@ class _Root(click.Group):
                     _update_cases(ctx.meta[WORKSPACE])
                 return result
         except click.UsageError as error:
-            error.message = without_passwords(error.message)
+            if (safe := without_passwords(error.format_message())) != error.format_message():
+                raise click.UsageError(safe, error.ctx) from None
             raise
         except (click.ClickException, click.Abort, click.exceptions.Exit, BrokenPipeError):
             raise

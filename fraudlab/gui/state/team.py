@@ -67,7 +67,7 @@ class Team(QObject):
         self._showing, self._caseload, self._writer, self._news = showing, caseload, writer, news
         self._reload = reload
         self._reloaded: object = None
-        self.trouble = ""
+        self.trouble, self._closed = "", False
         self._path: Path | None = None
         self._last: _Look | None = None
         self._taken: int | None = None
@@ -121,6 +121,7 @@ class Team(QObject):
 
     def close(self) -> None:
         """Gives back the case in hand, so that it need not wait for its lease to lapse."""
+        self._closed = True
         self._timer.stop()
         if self._taken and not self.trouble:
             self._writer.write(partial(end_claim, number=self._taken), lambda _: None)
@@ -129,7 +130,11 @@ class Team(QObject):
     def _hear(self, change: Change) -> None:
         self._worked |= bool(change & (Change.SELECTION | Change.PLACE | Change.CURSOR))
         showing = self._showing
-        if Change.WORKSPACE in change and (showing.ready or showing.untrained is not None):
+        if (
+            Change.WORKSPACE in change
+            and not self._closed
+            and (showing.ready or showing.untrained is not None)
+        ):
             if (path := showing.path if isinstance(showing.path, Address) else None) != self._path:
                 self._lane.cancel()
                 self._path, self._last, self._taken = path, None, None
