@@ -8,11 +8,17 @@ import lzma
 import math
 import os
 import tempfile
+from collections import Counter
 from pathlib import Path
 
+from fraudlab.cases.case import Case
+from fraudlab.cases.updating import read_queue
 from fraudlab.detectors.own.rule import Condition, Rule
 from fraudlab.detectors.own.rulebook import RULES, write_rules
+from fraudlab.investigations import editing
+from fraudlab.store.investigations import attachment_content, investigation_names, read_investigation
 from fraudlab.store.schema import FORMAT_VERSION
+from fraudlab.store.workspace import Workspace
 from tests.workspaces import fraudlab, table
 
 FOLDER = Path(__file__).parent / "formats"
@@ -67,12 +73,49 @@ def contents(workspace):
     }
 
 
+def casework(workspace):
+    """What format 3 first stored: events, costs, owners and investigations."""
+    cases = table(fraudlab("export", workspace, "cases").stdout)
+    with Workspace.open(workspace) as opened:
+        found = [read_investigation(opened, number) for number in investigation_names(opened)]
+        investigations = [
+            {
+                "name": each.name,
+                "cases": each.cases,
+                "history": [event.detail for event in each.history],
+                "files": [attachment_content(opened, file.number).decode() for file in each.attachments],
+            }
+            for each in found
+        ]
+    return {
+        "events": dict(
+            Counter(each["kind"] for each in table(fraudlab("export", workspace, "events").stdout))
+        ),
+        "costs": [
+            each for each in fraudlab("settings", workspace).stdout.splitlines() if "costs.fee" in each
+        ],
+        "owners": [[each["number"], each["assignee"], each["due"]] for each in cases if each["assignee"]],
+        "investigations": investigations,
+    }
+
+
+def work_on(workspace, case, file):
+    fraudlab("settings", workspace, "--set=costs.fee=22")
+    fraudlab("case", "assign", workspace, case, "lead", "--due=2025-01-31", "--note=Ask the shop")
+    with Workspace.open(workspace) as opened:
+        queue = read_queue(opened)
+        chosen = [each for index in range(len(queue)) if (each := Case(queue, index)).number == int(case)]
+        number = editing.start(opened, "December", editing.Items(queue, chosen))
+        editing.write_note(opened, number, "The card is on the stolen list.")
+        editing.attach(opened, number, file)
+
+
 def remake():
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         os.environ.update(FRAUDLAB_HOME=name, LOGNAME="analyst")
         workspace, cards, stolen = folder / "cards.fraudlab", folder / "simulated.csv", folder / "stolen.csv"
-        options = "--cards=4 --years=4 --activity=0.1 --frauds-per-year=8 --difficulty=0.7"
+        options = "--cards=4 --years=4 --activity=0.1 --frauds-per-year=8 --difficulty=0.7 --stages"
         fraudlab("simulate", "-o", cards, *options.split())
         fraudlab("import", workspace, cards)
         print(fraudlab("train", workspace, "--until=2024-03-31").stderr)
@@ -88,9 +131,9 @@ def remake():
             )
         stolen.write_text(f"list,card,since\nstolen,{cases[0]['card']},2024-12-20\n", encoding="utf-8")
         fraudlab("lists", "import", workspace, stolen)
-        contents_file(FORMAT_VERSION).write_text(
-            json.dumps(contents(workspace), indent=1) + "\n", encoding="utf-8"
-        )
+        work_on(workspace, cases[3]["number"], stolen)
+        stored = {**contents(workspace), "casework": casework(workspace)}
+        contents_file(FORMAT_VERSION).write_text(json.dumps(stored, indent=1) + "\n", encoding="utf-8")
         stored_file(FORMAT_VERSION).write_bytes(lzma.compress(workspace.read_bytes()))
 
 

@@ -6,7 +6,7 @@ import lzma
 import pytest
 
 from fraudlab.store.workspace import Workspace
-from tests.store.stored_formats import contents, contents_file, stored_file, stored_versions
+from tests.store.stored_formats import casework, contents, contents_file, stored_file, stored_versions
 from tests.workspaces import fraudlab
 
 every_version = pytest.mark.parametrize("version", stored_versions())
@@ -30,6 +30,8 @@ def test_it_gives_the_verdicts_and_scores_that_it_gave(old, version):
         assert "trained by an earlier version" in fraudlab("score", old).stderr
         fraudlab("train", old, "--until=2024-03-31")
         assert "trained by an earlier version" not in fraudlab("score", old).stderr
+    else:
+        assert casework(old) == then["casework"]
     assert now["sums"] == pytest.approx(then["sums"], rel=1e-3)
 
 
