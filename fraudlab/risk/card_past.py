@@ -36,7 +36,10 @@ def _amount_words(reading: Reading, raised: bool) -> str:
         return wording.amount(reading, raised)
     said, largest = f"{reading.amount:,.2f} is {times:,.1f}×", f"({reading.amount / times:,.2f})"
     if reading[_BY_PEERS] == 1:
-        return f"{said} a busy day's largest payment on any card {largest}, and this card has little history"
+        why = (
+            "this payment names no card" if wording.names_no_card(reading) else "this card has little history"
+        )
+        return f"{said} a busy day's largest payment on any card {largest}, and {why}"
     return f"{said} the largest payment so far on this card {largest}"
 
 

@@ -58,14 +58,13 @@ def catches(
     ledger, found, out_of_reach = Ledger(decisions.scored, timeline, cursor), [], []
     card, one_card = int(rows.card[payments[0]]), not np.ptp(rows.card[payments])
     # The search decides many times over, so it takes the one card alone where it can.
-    own = (
-        (decisions.of_card(card), payments - rows.rows_of(card).start) if one_card else (decisions, payments)
-    )
+    own = decisions.of_card(card) if one_card else decisions
+    own_payments = payments - rows.rows_of(card).start if one_card else payments
     for done, check in enumerate(CHECKS.values()):
         progress("Trying each check", done / len(CHECKS))
         if not (DETECTOR_OF[check.name].in_use(decisions.settings) and judges(decisions, check, payments)):
             continue
-        changes = _nearest_threshold(*own, check, cursor.time)
+        changes = _nearest_threshold(own, own_payments, check, cursor.time)
         changes |= {} if decisions.settings[check.switch.key] else {check.switch.key: True}
         trial = decide(decisions.scored, decisions.settings.changed(changes), decisions)
         if first := first_flag(trial, check, payments, cursor.time):

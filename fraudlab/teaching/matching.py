@@ -29,7 +29,8 @@ def looks(decisions: Decisions, payments: Array, attack: bool = False) -> list[f
     )
     # Even one payment that is marked as part of an attack makes a case about its party.
     attack = attack or bool((attack_marks(decisions)[payments] > 0).any())
-    return [risk, money, risk * money, len(payments), attack, declined, (~rows.spending[payments]).any()]
+    unspent = not rows.spending[payments].all()
+    return [risk, money, risk * money, len(payments), attack, declined, unspent]
 
 
 def ways_to_show(case: Case) -> list[tuple[Array, list[float]]]:
@@ -60,7 +61,7 @@ def alike(
     for _ in range(_SWAPS):
         new_ways, new_order = ways.copy(), order.copy()
         if random.random() < 0.5:
-            fraud = random.integers(len(frauds))
+            fraud = int(random.integers(len(frauds)))
             new_ways[fraud] = random.integers(len(frauds[fraud]))
         else:
             pair = [random.integers(min(count, len(order))), random.integers(len(order))]

@@ -57,7 +57,7 @@ def _play_attack(desk: Desk, case: Case) -> None:
 
 def _stops(rows: Transactions, alerted: Array) -> list[int]:
     """The first and the largest, or the last if the first is the largest."""
-    return list(dict.fromkeys(alerted[[0, rows.amount[alerted].argmax(), -1]].tolist()))[:2]
+    return list(dict.fromkeys(alerted[[0, int(rows.amount[alerted].argmax()), -1]].tolist()))[:2]
 
 
 def _alerts_in_view(desk: Desk) -> Array:

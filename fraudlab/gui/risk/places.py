@@ -121,7 +121,7 @@ class TravelMap(Canvas):
                 (across, down),
                 (-across, -down),
             ):
-                area.moveCenter(QPointF(x[spot] + right, y[spot] + below))
+                area.moveCenter(QPointF(float(x[spot]) + right, float(y[spot]) + below))
                 if QRectF(self.rect()).contains(area) and not any(map(area.intersects, taken)):
                     break
             taken.append(QRectF(area))

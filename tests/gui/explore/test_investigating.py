@@ -111,7 +111,7 @@ def test_a_device_is_found_by_search_and_blocked_from_its_page(qtbot, window, do
     do("Ctrl+4")
     page = shown(window, PartyPage)
     do(
-        lambda: QTest.keyClicks(page.directory.kind, "D"),
+        lambda: QTest.keyClick(page.directory.kind, Qt.Key.Key_End),
         lambda: type_into(page.directory.search, "tab"),
         "Return",
     )
