@@ -107,7 +107,7 @@ class TravelMap(Canvas):
         near = np.hypot(x - x[:, None], y - y[:, None]) < theme.px(SAME_SPOT)
         spots, gap = near.argmax(axis=1), theme.px(11)
         taken = [QRectF(a - gap / 2, b - gap / 2, gap, gap) for a, b in zip(x, y, strict=True)]
-        for spot in np.unique(spots):
+        for spot in np.unique(spots).tolist():
             stops = np.flatnonzero(spots == spot).tolist()
             text = f"{', '.join(str(stop + 1) for stop in stops)}  {names[stops[-1]]}"
             label = lettering(text, self.TYPE, room=self.width() // 2)

@@ -49,7 +49,7 @@ def test_an_injected_fraud_plays_marked_and_goes_with_one_key(qtbot, window):
     settle(qtbot, window)
     assert f"1 payment so far, worth £{fraud.amount[0]:,.2f}" in board.so_far.text()
     assert row_of(board.table, 0) == {"Detector": "Rules", "Noticed": "at once", "Lost": "0.00"}
-    assert set(column_of(board.table, "Lost")) == {"0.00", f"{fraud.amount[0]:,.2f}"}
+    assert set(column_of(board.table, "Lost")) == {"0.00", f"£{fraud.amount[0]:,.2f}"}
     assert row_of(shown(window, Feed).table, 0)["Label"] == "injected"
     for panel in (YearPanel, WeekPanel):
         assert "injected" in shown(window, panel).key.accessibleName()

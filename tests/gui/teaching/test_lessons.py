@@ -156,7 +156,8 @@ def test_reloading_keeps_the_step_and_another_workspace_ends_the_lesson(
 ):
     window = new_window(demo)
     desk, panel = window.desk, start(qtbot, window, 5)
-    turn(qtbot, window, "Next")
+    for _ in range(3):
+        turn(qtbot, window, "Next")
     text = panel.text.toPlainText()
     desk.reload()
     settle(qtbot, window)
@@ -179,4 +180,4 @@ def test_a_demo_with_nothing_left_to_replay_is_offered_retraining(
     assert "The demo was retrained" in window.notice.text.text() and not window.desk.borrowed
     click(window.notice, "Retrain the demo through Sun 31 Dec 2023")
     settle(qtbot, window)
-    assert (panel.count.text(), window.desk.scored.model.until) == ("Step 1 of 4", TRAINING.until)
+    assert (panel.count.text(), window.desk.scored.model.until) == ("Step 1 of 6", TRAINING.until)
