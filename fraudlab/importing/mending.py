@@ -87,7 +87,7 @@ class LooseRows:
         first = table.preamble[-1][0] if table.preamble and sum(map(bool, table.preamble[-1])) == 1 else ""
         if titles and "status" not in cells and any(map(_is_pending, [first, *titles.values()])):
             states = {at: "pending" if _is_pending(title) else "" for at, title in titles.items()}
-            cells["status"] = self._spread(states, "pending" * _is_pending(first), "heading")
+            cells["status"] = self._spread(states, "pending" if _is_pending(first) else "", "heading")
         if titles and "direction" not in cells and "direction" not in guesses.options.mapping:
             sides = {at: _side(title) for at, title in titles.items()}
             if "credit" in (_side(first), *sides.values()):

@@ -176,7 +176,7 @@ def _labels(frame: pl.DataFrame, cells: Mapping[str, pl.Series], time: pl.Series
 
 def _ledger(rows: pl.DataFrame, kinds: Mapping[int, str]) -> Ledger:
     several = rows["card"].n_unique() > 1 or ("balance" in rows.columns and rows["currency"].n_unique() > 1)
-    keys = rows.select("card", *["currency"] * ("balance" in rows.columns))
+    keys = rows.select("card", *(["currency"] if "balance" in rows.columns else []))
     return Ledger(
         lines=rows[LINE].to_numpy(),
         amounts=rows["amount"].cast(pl.Float64).to_numpy(),

@@ -129,7 +129,7 @@ def _check_totals(ledger: Ledger, totals: list[int], guesses: Guesses) -> None:
             by_account.get(ledger.accounts[at], overall[0]),
             *(_sums(run) for run in runs if len(run) > 1),
         ]
-        sums += [_sums(runs[0])] * (at not in dated)
+        sums += [_sums(runs[0])] if at not in dated else []
         adds_up = (np.abs(np.concatenate(sums) - abs(amounts[at])) < CLOSE).any() and payments.sum() > (
             at in dated
         )
@@ -168,7 +168,7 @@ def _check_balance(ledger: Ledger, name: str, guesses: Guesses) -> bool:
     chain = min(chains, key=lambda chain: len(chain.breaks))
     if not len(chain.breaks):
         if chain.steps:
-            with_fees = ", with the fees" * (chain is not chains[0])
+            with_fees = ", with the fees" if chain is not chains[0] else ""
             guesses.notes.append(f'The amounts add up to the running balance in "{name}"{with_fees}.')
         return chain.steps + 1 >= len(rows) > 2
     guesses.warnings.append(
@@ -189,7 +189,7 @@ def _find_summaries(ledger: Ledger, guesses: Guesses) -> None:
             _set_aside(ledger, found)
             lines = ", ".join(f"{ledger.lines[at]:,}" for at in found)
             guesses.warnings.append(
-                f"The other rows add up to line{'s' * (len(found) > 1)} {lines}, which "
+                f"The other rows add up to line{'s' if len(found) > 1 else ''} {lines}, which "
                 f"{'were' if len(found) > 1 else 'was'} therefore taken for the statement's summary."
             )
         elif _ends_in_its_sum(ledger, rows):

@@ -74,7 +74,7 @@ def _anywhere(kinds: tuple[str, ...]) -> re.Pattern[str]:
     # A short phrase must be a whole word, and Chinese and Japanese have no spaces to begin one.
     return re.compile(
         "|".join(
-            phrase if phrase > "\u2e80" else rf"\b{phrase}" + r"\b" * (len(phrase) <= _SHORT_PHRASE)
+            phrase if phrase > "\u2e80" else rf"\b{phrase}" + (r"\b" if len(phrase) <= _SHORT_PHRASE else "")
             for phrase in listed
         )
     )

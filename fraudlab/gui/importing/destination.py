@@ -17,7 +17,7 @@ from fraudlab.system.paths import WORKSPACE_SUFFIX, data_folder
 def unused_workspace(name: str) -> Path:
     """A new name in the user's data folder."""
     data_folder().mkdir(parents=True, exist_ok=True)
-    paths = (data_folder() / f"{name}{f' {n}' * (n > 1)}{WORKSPACE_SUFFIX}" for n in count(1))
+    paths = (data_folder() / f"{name}{f' {n}' if n > 1 else ''}{WORKSPACE_SUFFIX}" for n in count(1))
     while (path := next(paths)).exists():
         # A first import that was cancelled leaves an empty workspace behind.
         with suppress(FraudLabError, OSError):

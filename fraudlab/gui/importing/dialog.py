@@ -108,7 +108,7 @@ class ImportDialog(Dialog):
         self.chooser.clear()
         for place, (file, table) in enumerate(self._tables):
             name = scrub(self.files[file].name) if isinstance(table, str) else table.name
-            self.chooser.addItem(name + "  (needs a look)" * (place in stuck and len(tables) > 1))
+            self.chooser.addItem(name + ("  (needs a look)" if place in stuck and len(tables) > 1 else ""))
         self.chooser.setCurrentIndex(
             stuck[0] if stuck and current not in stuck else min(current, len(tables) - 1)
         )
@@ -126,9 +126,9 @@ class ImportDialog(Dialog):
                 f"… and {len(warnings) - MOST_WARNINGS} more, kept under Data ▸ Imports."
             ]
         on, off = enabled_by(preview) if preview and preview.span else ([], [])
-        enables = f"These columns enable: {'; '.join(on)}." * bool(
-            on
-        ) + f"\nWill abstain: {'; '.join(off)}." * bool(off)
+        enables = (f"These columns enable: {'; '.join(on)}." if on else "") + (
+            f"\nWill abstain: {'; '.join(off)}." if off else ""
+        )
         for label, text in (
             (self.trouble, trouble),
             (self.warnings, "\n".join(warnings)),
@@ -137,7 +137,11 @@ class ImportDialog(Dialog):
         ):
             label.setText(without_options(text))
             label.setVisible(bool(text))
-        among = f"Table {self.chooser.currentIndex() + 1} of {len(self._tables)}: " * (len(self._tables) > 1)
+        among = (
+            f"Table {self.chooser.currentIndex() + 1} of {len(self._tables)}: "
+            if len(self._tables) > 1
+            else ""
+        )
         self.summary.setText(among + _summary(preview) if preview else "This file cannot be read")
         # A choice that makes the file unreadable must stay in reach, to be taken back.
         if preview:
@@ -229,4 +233,4 @@ def _summary(preview: Preview) -> str:
     text = f"{counted(preview.row_count, 'transaction')} on {counted(preview.card_count, 'card')}"
     if preview.span:
         text += f", from {date_words(preview.span[0])} to {date_words(preview.span[1])}"
-    return text + f"; {preview.set_aside_count:,} set aside" * bool(preview.set_aside_count)
+    return text + (f"; {preview.set_aside_count:,} set aside" if preview.set_aside_count else "")

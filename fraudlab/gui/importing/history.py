@@ -50,7 +50,7 @@ class ImportHistory(Dialog):
             each = latest_first[place]
             counts = (each.added, each.repeated, each.relabelled, each.set_aside)
             texts = (
-                each.file + " (undone)" * each.undone,
+                each.file + (" (undone)" if each.undone else ""),
                 time_words(each.time),
                 *(f"{n:,}" for n in counts),
             )

@@ -149,7 +149,7 @@ class FolderWatch(QObject):
     def _tell(self, intake: Intake) -> None:
         reports = [each.report for each in intake.outcomes if each.report]
         added = counted(sum(report.added for report in reports), "transaction")
-        lines = [f"Added {added} from {counted(len(reports), 'new file')}."] * bool(reports)
+        lines = [f"Added {added} from {counted(len(reports), 'new file')}."] if reports else []
         lines += (
             [UNFINISHED] if any(UNFINISHED in line for each in intake.outcomes for line in each.lines) else []
         )
@@ -174,8 +174,9 @@ class FolderWatch(QObject):
     def _show_sign(self) -> None:
         if self._arrivals:
             folder = self._arrivals.folder
-            name = folder.name[:LONGEST_NAME] + "…" * (len(folder.name) > LONGEST_NAME) or str(folder)
-            left_out = f"  ·  {counted(self._left_out, 'file')} left out" * bool(self._left_out)
+            name = folder.name or str(folder)
+            name = f"{name[:LONGEST_NAME]}…" if len(name) > LONGEST_NAME else name
+            left_out = f"  ·  {counted(self._left_out, 'file')} left out" if self._left_out else ""
             self.sign.setText(f"Watching {name}{left_out}".replace("&", "&&"))
             describe(self.sign, "Watched folder", f"What has come from {folder}")
         self.sign.setVisible(self._is_watching())

@@ -76,7 +76,7 @@ class FileReport:
             yield f"{stored.file}: {counted(stored.added, 'transaction')} added{rest}."
         yield "  Columns: " + ", ".join(
             (field if field == column else f'{field} = "{column}"')
-            + " (nothing stored)" * (field in self.empty)
+            + (" (nothing stored)" if field in self.empty else "")
             for field, column in self.mapping.items()
         )
         yield from (f"  {line}" for line in roles_in_words(self.roles))
@@ -217,8 +217,8 @@ def _labels_in_words(stored: StoredImport) -> str:
     known = stored.repeated - stored.relabelled
     return (
         f"{counted(stored.relabelled, 'payment')} relabelled"
-        + f", {known:,} unchanged" * bool(known)
-        + f", {stored.set_aside:,} set aside" * bool(stored.set_aside)
+        + (f", {known:,} unchanged" if known else "")
+        + (f", {stored.set_aside:,} set aside" if stored.set_aside else "")
         + "."
     )
 
