@@ -6,7 +6,7 @@ from dataclasses import replace
 from PySide6.QtGui import QFontMetrics
 
 from fraudlab.evaluation.baselines import BASELINES
-from fraudlab.evaluation.figures import COUNTED, EARNED, RANKED, Figure
+from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Performance, Report
 from fraudlab.gui.evaluation.headings import SHOWN, field_of
 from fraudlab.gui.widgets import theme
@@ -48,9 +48,11 @@ class Measures(Table):
         self.show_rows(len(rows), rows.__getitem__, current)
         fit_rows(self, len(rows))
         metrics = QFontMetrics(theme.font(bold=True))
-        for place in (1 + WITH_LABELS.index(each) for each in EARNED):
+        for place, figure in enumerate(WITH_LABELS, 1):
             needed = max(metrics.horizontalAdvance(self.cells(at)[place].text) for at in range(len(rows)))
-            self.setColumnWidth(place, max(needed + _MARGINS, theme.px(_USUAL_WIDTH)))
+            self.setColumnWidth(
+                place, max(needed + _MARGINS, theme.px(_WIDTHS.get(figure.name, _USUAL_WIDTH)))
+            )
 
 
 class Volumes(Table):
