@@ -54,7 +54,8 @@ def draw_examples(rows: Transactions, outcomes: Outcomes) -> Examples:
     payments = count_where(rows, tried)
     # The earlier half is left out because the profiles were still forming, but a small file needs more of its rows.
     formed = time_quantile(rows, 0.5 if payments > _PLENTY else 0.2, tried) if payments else 0
-    formed = max(formed, min(until, rows.usual_span[1]) - 365 * DAY)
+    latest = time_quantile(rows, 1, tried) if payments else 0
+    formed = max(formed, min(latest, rows.usual_span[1]) - 365 * DAY)
 
     def is_recent(batch: Transactions) -> Array:
         return tried(batch) & (batch.time >= formed)

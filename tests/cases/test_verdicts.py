@@ -198,14 +198,14 @@ def test_a_closed_case_counts_the_alerts_raised_since_on_its_other_payments(work
 
 def test_a_case_remembers_the_settings_that_raised_it(workspace):
     settings = read_inputs(workspace).settings
-    save_version(workspace, "March", "balanced", settings)
     give_verdict(workspace, [spree(workspace)], FRAUD)
     save_choice(workspace, Choice("paper"))
+    save_version(workspace, "March", "paper", read_inputs(workspace).settings)
     table = cases_table(workspace, read_queue(workspace))
     assert set(table.select("status", "settings").rows()) == {
-        ("fraud", "March"),
+        ("fraud", "balanced preset with 5 changes"),
+        ("open", "balanced preset with 5 changes"),
         ("open", "March"),
-        ("open", "paper preset"),
     }
     assert case_settings(workspace, 1) == dict(settings)
 
@@ -252,6 +252,7 @@ def test_a_cards_weaker_payments_come_before_its_first_alert_and_can_join_the_ve
 
 
 def test_a_case_in_two_currencies_keeps_a_total_for_each(workspace, tmp_path):
+    give_verdict(workspace, cases_of(workspace), GENUINE)
     lines = [
         f"{ANN},2023-03-26 0{hour}:00:00,{money},0"
         for hour, money in enumerate(("12,GBP", "50000,JPY", "8,GBP"))

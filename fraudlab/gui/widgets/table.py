@@ -73,6 +73,7 @@ class Table(QTableView):
         self._order: Array | None = None
         """The rows from the top, while the table has moved them."""
         self._sorter: Lane | None = None
+        self._below: set[int] = set()
         self._rows, self._quiet = Rows(self, fields), False
         self._pointed: tuple[int, int] | None = None
         """The row and column of the link under the mouse."""
@@ -120,12 +121,14 @@ class Table(QTableView):
 
     def _size_columns(self) -> None:
         header, metrics = self.horizontalHeader(), QFontMetrics(theme.font())
-        two_lines = any(field.below for field in self.fields)
-        self.verticalHeader().setDefaultSectionSize(theme.px(_ROW + _SECOND_LINE * two_lines))
+        below_before, self._below = self._below, {at for at, field in enumerate(self.fields) if field.below}
+        self.verticalHeader().setDefaultSectionSize(theme.px(_ROW + (_SECOND_LINE if self._below else 0)))
         for place, field in enumerate(self.fields):
             stretches = not (field.below or field.fits or field.width)
             header.setSectionResizeMode(place, _STRETCH if stretches else _INTERACTIVE)
-            self.setColumnHidden(place, field.below)
+            # A column that the table's owner has hidden stays so.
+            if field.below or place in below_before:
+                self.setColumnHidden(place, field.below)
             if field.fits:
                 text_width = max(
                     map(

@@ -1,5 +1,4 @@
 import numpy as np
-import pytest
 from PySide6.QtWidgets import QMessageBox, QRadioButton
 
 import fraudlab
@@ -10,6 +9,7 @@ from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.training import notices
 from fraudlab.gui.training.dialog import TrainingDialog
+from fraudlab.gui.widgets.plot import short_number
 from tests.cases.months import Issuer
 from tests.gui.driving import click, dialog, press, settle, shown, type_into
 
@@ -66,9 +66,9 @@ def test_panels_show_the_profile_that_judged_the_payment_and_no_axis_reaches_a_s
     for position, earlier in ((12, 10), (25, 20)):
         window.desk.selection.choose_payment(position)
         settle(qtbot, window)
-        counts = [share * earlier for _, share in panel.profile.levels]
         edges = level_edges(rows.amount[:earlier], np.array([0, earlier]))[0]
-        assert counts == pytest.approx(np.bincount(np.searchsorted(edges, rows.amount[:earlier])))
+        low, medium = map(short_number, edges)
+        assert panel.ranges.text() == f"Low up to {low}, Medium up to {medium}, then High"
     for year in (1970, 2099):
         window.desk.selection.choose_payment(int(np.abs(rows.time - new_year(year) * DAY).argmin()))
         settle(qtbot, window)
