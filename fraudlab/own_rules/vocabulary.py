@@ -8,7 +8,7 @@ from fraudlab.detectors.own.fields import (
     FLAG,
     NUMBER_TESTS,
     TEXT_TESTS,
-    Field,
+    RuleField,
     field_of,
     texts_of,
 )
@@ -29,7 +29,7 @@ class Vocabulary:
     names_hidden: bool = False
 
     @property
-    def groups(self) -> list[dict[str, Field]]:
+    def groups(self) -> list[dict[str, RuleField]]:
         """The fields by key: the payment's own, the kept columns, the risk and the lists, and the flags."""
         kept = {
             k.key: field_of(k.key, (NUMBER_TESTS if k.role is Role.NUMBER else TEXT_TESTS)[0])

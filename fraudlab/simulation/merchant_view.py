@@ -34,11 +34,11 @@ _ELSEWHERE = 0.3
 _ORDERED_AGAIN = 0.03
 _DECLINED_FIRST = 0.05
 _REFUNDED = 0.015
-_DISOWNED = 0.003
+_FRIENDLY = 0.003
 
 _REPORT_DAYS = 18
 """The median time from a payment to its chargeback."""
-_DISOWNED_KIND = "disowned"
+_FRIENDLY_KIND = "disowned"
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ _FRAUDS = {
     "device_with_many_cards": _Fraud(0.06, (10, 3), (2, 1.2), (6, 120), one_customer=False),
     "run_on_a_merchant": _Fraud(0.04, (12, 4), (2, 1.2), (6, 72), False, False, one_merchant=True),
 }
-MERCHANT_FRAUDS = (*_FRAUDS, _DISOWNED_KIND)
+MERCHANT_FRAUDS = (*_FRAUDS, _FRIENDLY_KIND)
 
 
 def merchant_view(plan: Plan) -> tuple[Transactions, Array]:
@@ -130,9 +130,9 @@ class _Shop:
         refused["declined"][:] = True
         again = some(_ORDERED_AGAIN, (60, 2 * HOUR), lambda count: random.lognormal(-0.3, 0.6, count))
         refunds = some(_REFUNDED, (DAY, 14 * DAY), lambda count: -1)
-        disowned = random.random(size) < _DISOWNED
-        orders["kind"][disowned] = MERCHANT_FRAUDS.index(_DISOWNED_KIND)
-        orders["reported"][disowned] = self._reported(orders["time"][disowned])
+        friendly = random.random(size) < _FRIENDLY
+        orders["kind"][friendly] = MERCHANT_FRAUDS.index(_FRIENDLY_KIND)
+        orders["reported"][friendly] = self._reported(orders["time"][friendly])
         return {
             key: np.concatenate([part[key] for part in (orders, refused, again, refunds)]) for key in orders
         }

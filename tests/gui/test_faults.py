@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QWidget
 from fraudlab.cases.watching import take_in
 from fraudlab.domain.errors import WorkspaceError
 from fraudlab.engine.registry import DETECTOR_OF
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.cards.page import CardPage
 from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.widgets.dialogs import show_error
@@ -26,11 +26,11 @@ from tests.gui.leaks import leaks_refused
 
 def run_three(qtbot, order):
     owner, gate, results = QObject(), threading.Event(), []
-    lane = Lane(owner, order)
+    runner = Runner(owner, order)
     for number in range(3):
-        lane.run(lambda number=number: gate.wait() and number, results.append)
+        runner.run(lambda number=number: gate.wait() and number, results.append)
     gate.set()
-    qtbot.waitUntil(lambda: not lane.busy)
+    qtbot.waitUntil(lambda: not runner.busy)
     return results
 
 

@@ -58,7 +58,7 @@ class Facts:
 
 
 @dataclass(frozen=True)
-class Field:
+class RuleField:
     title: str
     kind: Kind
     tests: tuple[str, ...]
@@ -92,32 +92,34 @@ def _hour(facts: Facts) -> Array:
     return np.where(facts.rows.timed, facts.rows.time % DAY // HOUR, np.nan)
 
 
-def _text(key: str, noun: str = "") -> Field:
-    return Field(f"the {noun or key}", Kind.TEXT, TEXT_TESTS, partial(_column, key), noun or key)
+def _text(key: str, noun: str = "") -> RuleField:
+    return RuleField(f"the {noun or key}", Kind.TEXT, TEXT_TESTS, partial(_column, key), noun or key)
 
 
-def _yes_or_no(key: str, title: str, tests: tuple[str, str], lacking: str) -> Field:
-    return Field(title, Kind.YES_OR_NO, tests, partial(_column, key), lacking)
+def _yes_or_no(key: str, title: str, tests: tuple[str, str], lacking: str) -> RuleField:
+    return RuleField(title, Kind.YES_OR_NO, tests, partial(_column, key), lacking)
 
 
-def _out_of_100(key: str, title: str, lacking: str) -> Field:
-    return Field(title, Kind.NUMBER, NUMBER_TESTS[:-1], lambda f: 100 * f.signal(key), lacking, signal=True)
+def _out_of_100(key: str, title: str, lacking: str) -> RuleField:
+    return RuleField(
+        title, Kind.NUMBER, NUMBER_TESTS[:-1], lambda f: 100 * f.signal(key), lacking, signal=True
+    )
 
 
-def _lists(subject: str) -> Field:
+def _lists(subject: str) -> RuleField:
     read, tests = partial(_coded_signal, LIST + subject), ("include", "do not include")
     kinds = [kind.value for kind in ListKind]
-    return Field(f"the {subject}'s lists", Kind.LISTS, tests, read, subject, kinds, signal=True)
+    return RuleField(f"the {subject}'s lists", Kind.LISTS, tests, read, subject, kinds, signal=True)
 
 
 FIELDS = {
-    "amount": Field(
+    "amount": RuleField(
         "the amount", Kind.NUMBER, NUMBER_TESTS, lambda facts: abs(facts.rows.amount), "amount", money=True
     ),
     **{key: _text(key) for key in (MERCHANT, "category", "city", "country", "currency", CARD)},
-    BIN: Field("the BIN", Kind.TEXT, TEXT_TESTS, lambda facts: party_kind(facts.rows, BIN).codes, "BIN"),
-    "hour": Field("the hour", Kind.NUMBER, NUMBER_TESTS[:-1], _hour, "time of day"),
-    "weekday": Field(
+    BIN: RuleField("the BIN", Kind.TEXT, TEXT_TESTS, lambda facts: party_kind(facts.rows, BIN).codes, "BIN"),
+    "hour": RuleField("the hour", Kind.NUMBER, NUMBER_TESTS[:-1], _hour, "time of day"),
+    "weekday": RuleField(
         "the weekday", Kind.TEXT, TEXT_TESTS[:2], lambda facts: weekday(facts.rows.day), "date", WEEKDAYS
     ),
     "addresses": _yes_or_no(
@@ -126,7 +128,7 @@ FIELDS = {
     "authentication": _yes_or_no(
         "authenticated", "authentication", ("failed", "passed"), "authentication result"
     ),
-    "available_credit": Field(
+    "available_credit": RuleField(
         "the credit left",
         Kind.NUMBER,
         NUMBER_TESTS,
@@ -145,16 +147,16 @@ FIELDS = {
 OF_DECLINES = ("declined", "decline_reason")
 
 
-def field_of(key: str, test: str = "", checks: Checks | None = None) -> Field:
+def field_of(key: str, test: str = "", checks: Checks | None = None) -> RuleField:
     """A kept column is taken for a number or a text according to the `test`."""
     name = key.partition(":")[2]
     if key.startswith(KEPT):
         kind, tests = (Kind.NUMBER, NUMBER_TESTS) if test in NUMBER_TESTS else (Kind.TEXT, TEXT_TESTS)
-        return Field(name, kind, tests, partial(_kept, key, kind), name)
+        return RuleField(name, kind, tests, partial(_kept, key, kind), name)
     if key.startswith(FLAG):
         title = checks[name].title if checks and name in checks else name
         read, tests = partial(_coded_signal, key), ("is not raised", "is raised")
-        return Field(f"the {title} flag", Kind.YES_OR_NO, tests, read, f"{title} result", signal=True)
+        return RuleField(f"the {title} flag", Kind.YES_OR_NO, tests, read, f"{title} result", signal=True)
     return FIELDS[key]
 
 

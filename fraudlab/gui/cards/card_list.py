@@ -10,15 +10,15 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, search_box
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import RISK_HELP
 
 FIELDS = (
-    Field("Card"),
-    Field("Risk", 54, True, f"That of the card's riskiest payment under review. {RISK_HELP}"),
-    Field("Alerts", 58, True, "This card's alerts"),
+    TableField("Card"),
+    TableField("Risk", 54, True, f"That of the card's riskiest payment under review. {RISK_HELP}"),
+    TableField("Alerts", 58, True, "This card's alerts"),
 )
 
 

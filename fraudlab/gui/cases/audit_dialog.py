@@ -7,7 +7,7 @@ from fraudlab.gui.exports.tables import excel_style
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, choice_box, column, framed, row, search_box
-from fraudlab.gui.widgets.cells import WIDEST_TIME, Field
+from fraudlab.gui.widgets.cells import WIDEST_TIME, TableField
 from fraudlab.gui.widgets.dialogs import SPREADSHEETS, choose_destination
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import Table
@@ -15,7 +15,12 @@ from fraudlab.store.audit import AuditEntry, read_audit
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
 
-FIELDS = (Field("Time", fits=WIDEST_TIME), Field("User", 90), Field("Action", 110), Field("Detail"))
+FIELDS = (
+    TableField("Time", fits=WIDEST_TIME),
+    TableField("User", 90),
+    TableField("Action", 110),
+    TableField("Detail"),
+)
 
 
 class AuditDialog(RecordsDialog):

@@ -13,7 +13,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, column, describe, framed, row
-from fraudlab.gui.widgets.cells import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable
 
@@ -23,7 +23,7 @@ MEANINGS = {
     COVERED: "in an alerted day or week",
     WEAKER: "weaker, with no alert",
 }
-MARK = Field("", 22, help="\n".join(f"{mark} {meaning}" for mark, meaning in MEANINGS.items()))
+MARK = TableField("", 22, help="\n".join(f"{mark} {meaning}" for mark, meaning in MEANINGS.items()))
 
 LATER_ROWS = 2
 """So many of the payments after a case are in view when it opens."""

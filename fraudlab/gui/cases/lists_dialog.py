@@ -16,7 +16,7 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.navigation import PARTY_TAB
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, framed, row, search_box, text_box
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import choose_files, show_message
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
@@ -26,12 +26,12 @@ from fraudlab.store.lists import Listing, read_listings
 from fraudlab.store.workspace import Workspace
 
 FIELDS = (
-    Field("List", 95),
-    Field("Kind", 90),
-    Field("Name", 230),
-    Field("Holds from", fits="Wed 28 May 2000"),
-    Field("Until", fits="Wed 28 May 2000"),
-    Field("Note"),
+    TableField("List", 95),
+    TableField("Kind", 90),
+    TableField("Name", 230),
+    TableField("Holds from", fits="Wed 28 May 2000"),
+    TableField("Until", fits="Wed 28 May 2000"),
+    TableField("Note"),
 )
 NOTHING_LISTED = "Nothing is listed. Add a card, a merchant or another party above, or import a file."
 
@@ -123,7 +123,7 @@ class ListsDialog(RecordsDialog):
                 choice = box.addButton(words, box.ButtonRole.AcceptRole)
                 choice.clicked.connect(lambda _=False, order=answer: self.import_file(path, order))
 
-        self.lane.run(
+        self.runner.run(
             load, lambda found: self._save(partial(add_to_lists, listings=found, source=path.name)), refused
         )
 

@@ -6,14 +6,14 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from fraudlab.explore.visible import Visible
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.cases.summary_chart import SummaryChart
 from fraudlab.gui.explore.events import stored_events
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, column, framed, row
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
@@ -45,7 +45,7 @@ class SectionView(QWidget):
         self.notes.setVisible(bool(section.notes))
         texts = [[str(cell) for cell in cells] for cells in section.rows]
         fields = [
-            Field(
+            TableField(
                 name,
                 numeric=section.is_numeric(place),
                 fits="\n".join(t[place] for t in texts) if place else "",
@@ -67,7 +67,7 @@ class OverviewPage(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self, Order.FOLLOW)
+        self._runner = Runner(self, Order.FOLLOW)
         self.first, self.last = day_box("From", 0, self._sum_up), day_box("To", 0, self._sum_up)
         self.heading = Line(bold=True, scale=1.1)
         self.sections: dict[str, SectionView] = {}
@@ -85,7 +85,7 @@ class OverviewPage(Panel):
                 with QSignalBlocker(box):
                     box.set_seconds(time)
         if change & (Change.WORKSPACE | Change.SECRECY):
-            self._lane.cancel()
+            self._runner.cancel()
             self._show(Summary("Summing up…", []))
         self._sum_up()
 
@@ -95,7 +95,7 @@ class OverviewPage(Panel):
             return
         visible = Visible(desk.stored, desk.stored_timeline, desk.stored_cursor, desk.labels_hidden)
         events = partial(stored_events, desk.path, desk.inputs.revision)
-        self._lane.run(
+        self._runner.run(
             lambda: summarise(Period.of(visible, queue, events(), *dates)),
             self._show,
             lambda error: self._show(Summary(refusal_words(error), [])),

@@ -33,7 +33,7 @@ from fraudlab.gui.widgets.basics import (
     set_colour,
     tip,
 )
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
@@ -53,21 +53,21 @@ ORDERS = {
     "Newest first": "newest",
 }
 FIELDS = (
-    Field(
+    TableField(
         "Risk",
         38,
         True,
         "Of the case's riskiest payment, from 0 to 100. Red if the rules would decline a payment.",
     ),
-    Field("Case", help="Its card, or the party that ties an attack's cards together"),
-    Field(
+    TableField("Case", help="Its card, or the party that ties an attack's cards together"),
+    TableField(
         "At risk",
         0,
         True,
         "The sum of the payments under its alerts. A + stands for more that has no exchange rate.",
         "999,999",
     ),
-    Field("About", below=True),
+    TableField("About", below=True),
 )
 
 

@@ -10,36 +10,38 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.explore.related import Shared, related
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.cases.case_panel import CASE
 from fraudlab.gui.shell.catalogue import LINKS
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, column, link_button, row
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.gui.widgets.words import RISK_HELP, label_cell, money, short_day, short_name, with_currency
 
 PARTIES = (
-    Field(
+    TableField(
         "Shared",
         help="A merchant, BIN or link of the case's payments. Click it, or press Enter, for its page.",
     ),
-    Field("Cards", 0, True, "The cards that it has had, this one included", "9,999"),
-    Field("Payments", 0, True, "All of its payments", "999,999"),
-    Field("Fraud", 0, True, "Its payments that are known to be fraud, by a verdict or the file", "9,999"),
-    Field(
+    TableField("Cards", 0, True, "The cards that it has had, this one included", "9,999"),
+    TableField("Payments", 0, True, "All of its payments", "999,999"),
+    TableField(
+        "Fraud", 0, True, "Its payments that are known to be fraud, by a verdict or the file", "9,999"
+    ),
+    TableField(
         "Genuine", 0, True, "Its payments that are known to be genuine, by a verdict or the file", "99,999"
     ),
 )
 PAYMENTS = (
-    Field("Day", fits="28 May 00"),
-    Field("Card", help="Click it to open the card. Double-click the row to open this payment."),
-    Field("Amount", 76, True),
-    Field("Risk", 36, True, RISK_HELP),
-    Field("Label", 70),
+    TableField("Day", fits="28 May 00"),
+    TableField("Card", help="Click it to open the card. Double-click the row to open this payment."),
+    TableField("Amount", 76, True),
+    TableField("Risk", 36, True, RISK_HELP),
+    TableField("Label", 70),
 )
 MOST_PARTIES_IN_VIEW = 4
 PAINT_MILLISECONDS = 15
@@ -52,7 +54,7 @@ class RelatedPanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self, delay=PAINT_MILLISECONDS)
+        self._runner = Runner(self, delay=PAINT_MILLISECONDS)
         self._asked: object = None
         self._found: tuple[Decisions, list[Shared]] | None = None
         self._about: Array = np.zeros(0, int)
@@ -96,7 +98,7 @@ class RelatedPanel(Panel):
         if not np.array_equal(numbers := rows.row[own], self._about):
             self._about, self._shared = numbers, None
         self._show(decisions, None)
-        self._lane.run(find, partial(self._show, decisions))
+        self._runner.run(find, partial(self._show, decisions))
 
     def start_following(self) -> None:
         self.parties.setFocus()

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QFrame, QScrollArea
 
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.cases.overview_page import SectionView
 from fraudlab.gui.explore.events import stored_events
 from fraudlab.gui.state.changes import Change
@@ -26,7 +26,7 @@ class TeamPage(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self, Order.FOLLOW)
+        self._runner = Runner(self, Order.FOLLOW)
         self._policy: ReviewPolicy | None = None
         self.figures, self.members, self.rule = (
             SectionView(Section("The team", "")),
@@ -72,7 +72,7 @@ class TeamPage(Panel):
         events = partial(stored_events, desk.path, desk.inputs.revision)
         told = slice(0 if desk.labels_hidden or queue.known else None)
         workers = [name for name, role in roster.members.items() if role >= Role.ANALYST]
-        self._lane.run(
+        self._runner.run(
             lambda: team_section(queue, events()[told], np.ones(len(queue), bool), workers),
             self.figures.show_section,
             lambda error: self.figures.lead.setText(refusal_words(error)),

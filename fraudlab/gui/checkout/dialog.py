@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from fraudlab.checkout.stages import STAGES, Passage, Preauthorisations, challenging_every_flag, check_out
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.checkout.form import PaymentForm
 from fraudlab.gui.checkout.stages import Questions, StageList
 from fraudlab.gui.detectors.findings_view import FindingsView
@@ -37,7 +37,7 @@ class CheckoutDialog(Dialog):
         self._desk, self._preauthorised = desk, Preauthorisations()
         self._passage: Passage | None = None
         self._reached = 0
-        self._scoring, self._reading = Lane(self), Lane(self)
+        self._scoring, self._reading = Runner(self), Runner(self)
         self._pacing = QTimer(self, interval=STAGE_MILLISECONDS)
         self._pacing.timeout.connect(self._advance)
         self.form, self.stages, self.questions = PaymentForm(desk), StageList(), Questions()

@@ -17,13 +17,13 @@ from fraudlab.domain.words import capitalised
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import reasons
 from fraudlab.evaluation.comparison import Comparison, Side, compare
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.evaluation.settings_choices import kept_settings, on_offer
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, choice_box, column, framed, row
-from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Row, TableField
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
@@ -34,13 +34,13 @@ from fraudlab.workflows.scoring import score_inputs
 REST_MILLISECONDS = 250
 """A comparison waits so long, in case a slider is still moving."""
 
-_NUMBERS = tuple(Field(title, 78, numeric=True) for title in ("Before", "After", "Change"))
+_NUMBERS = tuple(TableField(title, 78, numeric=True) for title in ("Before", "After", "Change"))
 _ALERTS = (
-    Field("Card"),
-    Field("When", fits=WIDEST_TIME),
-    Field("Amount", 76, numeric=True),
-    Field("Label", 64),
-    Field("Why", 600),
+    TableField("Card"),
+    TableField("When", fits=WIDEST_TIME),
+    TableField("Amount", 76, numeric=True),
+    TableField("Label", 64),
+    TableField("Why", 600),
 )
 _WHY = len(_ALERTS) - 1
 """Too long for so narrow a table: it is shown underneath for one alert, and exported for all."""
@@ -52,14 +52,14 @@ class ComparePanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._reading, self._lane = Lane(self), Lane(self, delay=REST_MILLISECONDS)
+        self._reading, self._runner = Runner(self), Runner(self, delay=REST_MILLISECONDS)
         self.outcome = Line(faint=True)
         self._settings: list[Settings] = []
         self.comparison: Comparison | None = None
         self.before, self.after = choice_box("Before", {}, self._run), choice_box("After", {}, self._run)
         self.first, self.last = day_box("From", 0, self._run), day_box("Through", 0, self._run)
-        self.totals = Table("Totals", (Field("In total"), *_NUMBERS))
-        self.detectors = Table("By detector", (Field("Detector"), *_NUMBERS))
+        self.totals = Table("Totals", (TableField("In total"), *_NUMBERS))
+        self.detectors = Table("By detector", (TableField("Detector"), *_NUMBERS))
         self._by_what = Text(bold=True)
         self.gained, self.lost = Table("Alerts gained", _ALERTS), Table("Alerts lost", _ALERTS)
         self._lists = QTabWidget()
@@ -82,7 +82,7 @@ class ComparePanel(Panel):
         for place, share in enumerate((4, 5)):
             body.setStretch(place, share)
         self.setLayout(column(body, self.outcome, margin=8, grow=body))
-        self._lane.progressed.connect(self._report)
+        self._runner.progressed.connect(self._report)
 
     def refresh(self, change: Change) -> None:
         desk = self.desk
@@ -117,7 +117,7 @@ class ComparePanel(Panel):
         if not self._settings:
             return
         chosen = [self._settings[box.currentIndex()] for box in (self.before, self.after)]
-        path, inputs, progress = self.desk.path, self.desk.inputs, self._lane.progress
+        path, inputs, progress = self.desk.path, self.desk.inputs, self._runner.progress
         first, last = self.first.seconds(), min(self.last.seconds(), self.desk.player.cursor.time)
 
         costs = self.desk.tuning.settings
@@ -128,13 +128,13 @@ class ComparePanel(Panel):
             return compare(before, after, first, last, costs)
 
         self.outcome.setText("Comparing…")
-        self._lane.run(work, self._show, self._refused)
+        self._runner.run(work, self._show, self._refused)
 
     def _refused(self, error: Exception) -> None:
         self._clear(refusal_words(error))
 
     def _clear(self, why: str) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
         self.comparison = None
         for table in (self.totals, self.detectors, self.gained, self.lost):
             table.show_rows(0, lambda _: ())

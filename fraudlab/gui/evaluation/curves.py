@@ -15,7 +15,7 @@ from fraudlab.evaluation.report import Performance
 from fraudlab.gui.evaluation.headings import field_of
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import describe, row
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.plot import Plot
 from fraudlab.gui.widgets.table import Table
 
@@ -52,8 +52,8 @@ class Curves(QWidget):
             for colour, symbol in zip(self._colours, _SYMBOLS, strict=True)
         ]
         fields = (
-            Field("", 24),
-            Field("At its threshold"),
+            TableField("", 24),
+            TableField("At its threshold"),
             replace(field_of("tp_rate", 56), title="Caught"),
             field_of("precision", 68),
         )

@@ -7,7 +7,7 @@ from fraudlab.domain.clock import days_words
 from fraudlab.domain.events import EventKind
 from fraudlab.evaluation.effects import Effects
 from fraudlab.explore.totals import percent
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.explore.events import stored_events
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Line, tip
@@ -18,7 +18,7 @@ class DisputeLine(Line):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
-        self._desk, self._lane = desk, Lane(self)
+        self._desk, self._runner = desk, Runner(self)
         self._chargebacks: Reports | None = None
         self.hide()
 
@@ -26,7 +26,7 @@ class DisputeLine(Line):
         """After the rows have changed."""
         desk, rows, self._chargebacks = self._desk, self._desk.rows, None
         events = partial(stored_events, desk.path, desk.inputs.revision)
-        self._lane.run(lambda: Reports.of(EventKind.CHARGEBACK, rows, events()), self._loaded)
+        self._runner.run(lambda: Reports.of(EventKind.CHARGEBACK, rows, events()), self._loaded)
 
     def _loaded(self, chargebacks: Reports) -> None:
         self._chargebacks = chargebacks

@@ -1,7 +1,7 @@
 """The figures in plain words. The papers' terms, which the command line uses, are in the tooltips."""
 
 from fraudlab.evaluation.figures import COUNTED, EARNED, RANKED, Figure
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 
 SHOWN = (*(each for each in COUNTED if each.name != "money_lost"), *EARNED)
 """The window gives the fraud stopped, which a second figure for the fraud lost would seem to contradict."""
@@ -38,7 +38,7 @@ def plain_title(figure: Figure, currency: str) -> str:
     return f"{title}, {currency}" if figure in EARNED and currency else title
 
 
-def field_of(name: str, width: int) -> Field:
+def field_of(name: str, width: int) -> TableField:
     """A column for the figure of this name, with a heading of two lines."""
     term = f"\nIn the papers: {_TERMS[name]}." if name in _TERMS else ""
-    return Field(_HEADINGS[name], width, True, _FIGURES[name].help + term)
+    return TableField(_HEADINGS[name], width, True, _FIGURES[name].help + term)

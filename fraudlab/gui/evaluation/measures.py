@@ -10,14 +10,14 @@ from fraudlab.evaluation.figures import COUNTED, RANKED, Figure
 from fraudlab.evaluation.report import Performance, Report
 from fraudlab.gui.evaluation.headings import SHOWN, field_of
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.table import Table, fit_rows
 
 WITH_LABELS = tuple(each for each in (*SHOWN, *RANKED) if each.needs_labels or each.name == "alerts_a_day")
 VOLUMES = tuple(each for each in COUNTED if not each.needs_labels)
 _WIDTHS = {"loss": 50, "alerts_a_day": 58, "tp_rate": 56, "false_alarm_rate": 58, "timeliness": 84}
 _USUAL_WIDTH, _MARGINS = 66, 12
-_METHOD = Field(
+_METHOD = TableField(
     "Method", help="All alerts are those really raised. A detector counts all its flags, ticked or not."
 )
 
@@ -61,7 +61,10 @@ class Volumes(Table):
     def __init__(self) -> None:
         super().__init__(
             "Alert volumes",
-            (replace(_METHOD, width=240), *(Field(each.title, 110, True, each.help) for each in VOLUMES)),
+            (
+                replace(_METHOD, width=240),
+                *(TableField(each.title, 110, True, each.help) for each in VOLUMES),
+            ),
         )
 
     def show_report(self, report: Report, whole: Performance) -> None:

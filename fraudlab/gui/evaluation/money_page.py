@@ -17,7 +17,7 @@ from fraudlab.evaluation.report import live_range
 from fraudlab.evaluation.sample import Sample
 from fraudlab.evaluation.search import Aim
 from fraudlab.evaluation.tuning import alerting_measures
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.evaluation.costs_form import CostsForm
 from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
 from fraudlab.gui.state.changes import Change
@@ -86,7 +86,7 @@ class MoneyPage(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self, Order.FOLLOW, REST_MILLISECONDS)
+        self._runner = Runner(self, Order.FOLLOW, REST_MILLISECONDS)
         self._found: _Found | None = None
         self._found_for: object = None
         self.costs, self.plot = CostsForm(desk.tuning), NetPlot()
@@ -120,7 +120,7 @@ class MoneyPage(Panel):
         self._count()
 
     def _say(self, message: str) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
         self._found = self._found_for = None
         for text in (self.heading, self.figures, self.best, self.remarks):
             text.setText("")
@@ -134,7 +134,7 @@ class MoneyPage(Panel):
         known = self._found.sample if self._found and self._found_for == wanted else None
         if not desk.labels_hidden:
             work = partial(_counted, decisions, queue.book if queue is not None else None, known, *dates)
-            self._lane.run(work, partial(self._show, wanted), lambda error: self._say(refusal_words(error)))
+            self._runner.run(work, partial(self._show, wanted), lambda error: self._say(refusal_words(error)))
 
     def _show(self, wanted: object, found: _Found) -> None:
         self._found, self._found_for = found, wanted

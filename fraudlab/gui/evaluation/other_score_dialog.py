@@ -9,14 +9,14 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.evaluation.other_score import ScoreComparison, compare_workspace, score_columns
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, describe, framed, row
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.table import Table, fit_rows
 
 _FIELDS = (
-    Field(""),
-    *(Field(title, 70, True) for title in ("Reviews", "Frauds")),
-    *(Field(title, 120, True) for title in ("Fraud stopped", "Good refused", "Net if blocked")),
+    TableField(""),
+    *(TableField(title, 70, True) for title in ("Reviews", "Frauds")),
+    *(TableField(title, 120, True) for title in ("Fraud stopped", "Good refused", "Net if blocked")),
 )
 
 

@@ -11,7 +11,7 @@ from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.words import counted
 from fraudlab.evaluation.counting import Counts
 from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Report, count_alerts
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.evaluation.curves import THRESHOLD_OF, Curves, with_thresholds
 from fraudlab.gui.evaluation.measures import Measures, Volumes, methods_of
 from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
@@ -40,7 +40,7 @@ class EvaluationPage(Panel):
         self._shown: tuple[Evaluation, Report] | None = None
         self._shown_for: tuple[object, ...] = ()
         self._now, self._method, self._settings = 0, 0, desk.tuning.settings
-        self._measuring, self._counting = Lane(self, Order.FOLLOW), Lane(self, Order.FOLLOW)
+        self._measuring, self._counting = Runner(self, Order.FOLLOW), Runner(self, Order.FOLLOW)
         self._rest = QTimer(self, interval=REST_MILLISECONDS, singleShot=True)
         self._rest.timeout.connect(self._measure)
         self.start, self.end = DateBox("From", 0), DateBox("To", 0)

@@ -11,13 +11,13 @@ from fraudlab.domain.settings import Setting, Settings
 from fraudlab.engine.scoring import Scored
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal, tune, tuning_range
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.evaluation.headings import SHOWN, plain_title
 from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, describe, framed, row, set_colour
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.table import Table
@@ -32,12 +32,15 @@ _AIMS = {
 }
 _INVITATION = "The search moves the thresholds of the ticked checks. Nothing changes until you press Apply."
 _FIELDS = (
-    Field(""),
+    TableField(""),
     *(
-        Field(f"Later dates\n{when}", 92, True, "The search did not see these.")
+        TableField(f"Later dates\n{when}", 92, True, "The search did not see these.")
         for when in ("before", "after")
     ),
-    *(Field(f"Tuning dates\n{when}", 92, True, "These flatter the result.") for when in ("before", "after")),
+    *(
+        TableField(f"Tuning dates\n{when}", 92, True, "These flatter the result.")
+        for when in ("before", "after")
+    ),
 )
 
 
@@ -45,7 +48,7 @@ class TuningDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk, aim: Aim | None = None) -> None:
         super().__init__(parent, "Tune the thresholds")
         desk.player.pause()
-        self._desk, self._searching = desk, Lane(self)
+        self._desk, self._searching = desk, Runner(self)
         self._proposal: Proposal | None = None
         self._form = self._ask_goal()
         self.search, self.working = (

@@ -15,7 +15,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, column, framed, row, text_box
-from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Row, TableField
 from fraudlab.gui.widgets.dialogs import choose_destination, choose_files, confirm
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import Table
@@ -23,10 +23,10 @@ from fraudlab.store.versions import Version, read_versions
 from fraudlab.store.workspace import Workspace
 
 FIELDS = (
-    Field("Name", 170),
-    Field("Saved", fits=WIDEST_TIME),
-    Field("By", 80),
-    Field("Differs from the settings in use"),
+    TableField("Name", 170),
+    TableField("Saved", fits=WIDEST_TIME),
+    TableField("By", 80),
+    TableField("Differs from the settings in use"),
 )
 _KINDS = "Settings (*.json)"
 

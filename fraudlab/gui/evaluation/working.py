@@ -1,9 +1,9 @@
-"""Progress and Cancel for one lane, shown while it runs."""
+"""Progress and Cancel for one runner, shown while it runs."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QProgressBar, QWidget
 
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import button, describe, row
 
@@ -13,12 +13,12 @@ class Working(QWidget):
 
     cancelled = Signal()
 
-    def __init__(self, lane: Lane, stop: str) -> None:
+    def __init__(self, runner: Runner, stop: str) -> None:
         super().__init__()
-        self._lane, self.bar = lane, QProgressBar(maximum=1000, textVisible=False)
+        self._runner, self.bar = runner, QProgressBar(maximum=1000, textVisible=False)
         self.bar.setFixedWidth(theme.px(90))
         self.setLayout(row(self.bar, button(stop, self._cancel)))
-        lane.progressed.connect(self._show)
+        runner.progressed.connect(self._show)
         self.hide()
 
     def start(self) -> None:
@@ -30,6 +30,6 @@ class Working(QWidget):
         self.bar.setValue(round(1000 * done))
 
     def _cancel(self) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
         self.hide()
         self.cancelled.emit()

@@ -23,7 +23,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, flat_button, framed, row
-from fraudlab.gui.widgets.cells import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable, further_keys
 from fraudlab.gui.widgets.splitter import Splitter
@@ -39,11 +39,11 @@ class BreakdownPage(Panel):
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__(desk)
         self._exploring = exploring
-        self._grouping, self._listing = exploring.lane(self), exploring.lane(self)
+        self._grouping, self._listing = exploring.runner(self), exploring.runner(self)
         self._grouped: object = None
         self._listed: object = None
         self._dimensions: dict[str, Dimension] = {}
-        self.by = Table("Break down by", (Field("Break down by"),))
+        self.by = Table("Break down by", (TableField("Break down by"),))
         self.by.chosen.connect(self._turn)
         self.chips: list[QToolButton] = []
         self._chip_row = row(spacing=4)

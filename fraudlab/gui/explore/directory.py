@@ -14,15 +14,15 @@ from fraudlab.gui.explore.exploring import Exploring
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, choice_box, column, framed, row, search_box, set_colour, tip
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.table import Table
 
 FIELDS = (
-    Field("Name"),
-    Field("Cards", 52, True),
-    Field("Payments", 72, True, "Declined attempts and refunds count too"),
-    Field("Alerts", 52, True, "Its payments that were sent for review or declined"),
-    Field("Fraud", 52, True, "Its payments that are known to be fraud"),
+    TableField("Name"),
+    TableField("Cards", 52, True),
+    TableField("Payments", 72, True, "Declined attempts and refunds count too"),
+    TableField("Alerts", 52, True, "Its payments that were sent for review or declined"),
+    TableField("Fraud", 52, True, "Its payments that are known to be fraud"),
 )
 ORDER_HELP = (
     "Most suspect ranks by how many more known frauds and alerts a party has than its size explains. It counts from "
@@ -42,7 +42,7 @@ class PartyDirectory(QWidget):
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__()
         self._desk, self._exploring = desk, exploring
-        self._lane = exploring.lane(self, PAINT_MILLISECONDS)
+        self._runner = exploring.runner(self, PAINT_MILLISECONDS)
         self._asked: object = None
         self._found: Directory | None = None
         self._places = np.zeros(0, int)
@@ -85,7 +85,7 @@ class PartyDirectory(QWidget):
         self.finding.setVisible(kind == MERCHANT and bool(self.finding.text()))
         if self._asked != (asked := (self._exploring.visible, kind)):
             self._asked = asked
-            self._lane.run(partial(directory_of, *asked, self._desk.party_namer(kind)), self._show)
+            self._runner.run(partial(directory_of, *asked, self._desk.party_namer(kind)), self._show)
 
     def show_leaks(self, leaks: list[int], finding: str) -> None:
         self.finding.setText(finding)

@@ -16,7 +16,7 @@ from fraudlab.domain.exchange import Exchange
 from fraudlab.domain.transactions import Array
 from fraudlab.explore.dimensions import Dimension, row_dimensions
 from fraudlab.explore.totals import percent
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.explore.dispute_plots import MOST_CURVES, MaturityPlot, RatePlot
 from fraudlab.gui.explore.events import stored_events
 from fraudlab.gui.explore.limits_dialog import LimitsDialog
@@ -24,7 +24,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, choice_box, column, framed, row
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import further_keys
 from fraudlab.gui.widgets.plot import Key
@@ -32,18 +32,27 @@ from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import refusal_words
 
 _MONTHS = (
-    Field("Month", fits="May 2000"),
-    Field("Payments", 76, True, "Those that went through"),
-    Field("Disputed", 70, True, "The chargebacks on this month's payments so far. Verdicts play no part"),
-    Field("Rate", 56, True, "By count"),
-    Field("By value", 66, True),
-    Field("Final rate", 170, True, "The forecast, with its 90% interval"),
-    Field("Received", 72, True, "The chargebacks that came in this month"),
-    Field("Visa", 60, True, "VAMP: the fraud notices and chargebacks received, over this month's payments"),
-    Field("Mastercard", 84, True, "ECM: the chargebacks received, over the previous month's payments"),
-    Field("Limits", help="A month is over a limit when it reaches both its ratio and its count"),
+    TableField("Month", fits="May 2000"),
+    TableField("Payments", 76, True, "Those that went through"),
+    TableField(
+        "Disputed", 70, True, "The chargebacks on this month's payments so far. Verdicts play no part"
+    ),
+    TableField("Rate", 56, True, "By count"),
+    TableField("By value", 66, True),
+    TableField("Final rate", 170, True, "The forecast, with its 90% interval"),
+    TableField("Received", 72, True, "The chargebacks that came in this month"),
+    TableField(
+        "Visa", 60, True, "VAMP: the fraud notices and chargebacks received, over this month's payments"
+    ),
+    TableField("Mastercard", 84, True, "ECM: the chargebacks received, over the previous month's payments"),
+    TableField("Limits", help="A month is over a limit when it reaches both its ratio and its count"),
 )
-_GROUPS = (Field("Group"), Field("Disputed", 112, True), Field("Rate", 58, True), Field("By value", 76, True))
+_GROUPS = (
+    TableField("Group"),
+    TableField("Disputed", 112, True),
+    TableField("Rate", 58, True),
+    TableField("By value", 76, True),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +71,7 @@ class DisputesPage(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self, Order.FOLLOW)
+        self._runner = Runner(self, Order.FOLLOW)
         self._found: _Found | None = None
         self._dimensions: dict[str, Dimension] = {}
         self._codes: Array = np.zeros(0, int)
@@ -117,7 +126,7 @@ class DisputesPage(Panel):
         self._count()
 
     def _clear(self, why: str) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
         self._found = None
         self.heading.setText(why)
         self.standing.clear()
@@ -140,7 +149,7 @@ class DisputesPage(Panel):
             return _Found(book, read_limits(), by_month(book, grouping), grouping, name, notes)
 
         if not desk.labels_hidden:
-            self._lane.run(work, self._show, lambda error: self._clear(refusal_words(error)))
+            self._runner.run(work, self._show, lambda error: self._clear(refusal_words(error)))
 
     def _show(self, found: _Found) -> None:
         self._found = found

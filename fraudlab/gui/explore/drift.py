@@ -4,7 +4,7 @@ from functools import partial
 
 from fraudlab.domain.clock import WEEK, date_words, end_of_day
 from fraudlab.explore.drift import Drift, drift_of
-from fraudlab.gui.background.lanes import PAINT_MILLISECONDS, Lane
+from fraudlab.gui.background.runner import PAINT_MILLISECONDS, Runner
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.training.running import retrain
@@ -21,7 +21,7 @@ class DriftHint(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._lane = Lane(self, delay=PAINT_MILLISECONDS)
+        self._runner = Runner(self, delay=PAINT_MILLISECONDS)
         self._asked: object = None
         self._text, self._now = "", 0
         self.button = button("Habits changed…", self._offer)
@@ -36,12 +36,12 @@ class DriftHint(Panel):
             return
         if not change & (Change.LINGERING | Change.CURSOR):
             self.button.hide()
-            self._lane.cancel()
+            self._runner.cancel()
             self._asked = None
         if change & self.follows != Change.SELECTION:
             self._asked, self._now = asked, now
             own = desk.as_shown(desk.view.rows[desk.view.rows.row >= 0])
-            self._lane.run(partial(drift_of, own, card, model.judging(now).learned_until, now), self._show)
+            self._runner.run(partial(drift_of, own, card, model.judging(now).learned_until, now), self._show)
 
     def _show(self, drift: Drift | None) -> None:
         self._text = drift.text if drift else ""

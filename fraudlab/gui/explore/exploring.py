@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject, Signal
 from fraudlab.domain.parties import MERCHANT
 from fraudlab.explore.breakdown import Filter
 from fraudlab.explore.visible import Visible
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 
@@ -51,11 +51,11 @@ class Exploring(QObject):
     def use_filter(self, chosen: Filter) -> None:
         self._filter, self._rows = chosen, (self._desk.path, self._desk.inputs.revision)
 
-    def lane(self, page: QObject, delay: int = 0) -> Lane:
+    def runner(self, page: QObject, delay: int = 0) -> Runner:
         """Its work is dropped after one of `VOIDING`, even while the page is out of view."""
-        lane = Lane(page, Order.FOLLOW, delay)
-        self._voided.connect(lane.cancel)
-        return lane
+        runner = Runner(page, Order.FOLLOW, delay)
+        self._voided.connect(runner.cancel)
+        return runner
 
     def _hear(self, change: Change) -> None:
         if change & VOIDING:

@@ -30,7 +30,7 @@ class LinksPage(Panel):
 
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__(desk)
-        self._exploring, self._lane = exploring, exploring.lane(self)
+        self._exploring, self._runner = exploring, exploring.runner(self)
         self._asked: object = None
         self._centre: Party | None = None
         self._own: Array = np.zeros(0, int)
@@ -76,7 +76,7 @@ class LinksPage(Panel):
                 self.around.setCurrentIndex(1)
                 centre, positions = party, positions[:0]
         if change & VOIDING or centre != self._centre:
-            self._lane.cancel()
+            self._runner.cancel()
             self._asked = self._shown = self.plot.graph = None
             self._centre, self._unfolded = centre, frozenset()
             self.plot.boxes = {}
@@ -88,7 +88,7 @@ class LinksPage(Panel):
             self._asked, self._own = asked, positions
             around = partial(link_graph, visible, centre, positions, unfolded=self._unfolded)
             tried = [exploring.steps] if exploring.steps else [2, 1]
-            self._lane.run(lambda: [around(steps) for steps in tried], partial(self._show, visible))
+            self._runner.run(lambda: [around(steps) for steps in tried], partial(self._show, visible))
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Resize:

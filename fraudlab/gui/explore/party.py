@@ -24,7 +24,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, framed, row, set_colour
-from fraudlab.gui.widgets.cells import WIDEST_CARD, Cell, Field, Row
+from fraudlab.gui.widgets.cells import WIDEST_CARD, Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable
 from fraudlab.gui.widgets.plot import Key
@@ -32,9 +32,11 @@ from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.gui.widgets.table import Table
 
 CARD_FIELDS = (
-    Field("Card", fits=WIDEST_CARD, help="Click it, or press Enter, to open the card at its payment here"),
-    Field("Uses", 50, True, "Its payments here"),
-    Field(
+    TableField(
+        "Card", fits=WIDEST_CARD, help="Click it, or press Enter, to open the card at its payment here"
+    ),
+    TableField("Uses", 50, True, "Its payments here"),
+    TableField(
         "Known of it",
         help="An exposed card paid here during a likely leak, and has had no known fraud since. "
         "One with fraud later also paid here during the leak.",
@@ -61,8 +63,8 @@ class PartyPage(Panel):
         super().__init__(desk)
         self._exploring = exploring
         self._reading, self._searching = (
-            exploring.lane(self),
-            exploring.lane(self, SEARCH_MILLISECONDS),
+            exploring.runner(self),
+            exploring.runner(self, SEARCH_MILLISECONDS),
         )
         self._asked: object = None
         self._searched: tuple[Transactions, int] | None = None

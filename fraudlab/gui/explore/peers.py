@@ -15,19 +15,19 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, choice_box, column, row
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import further_keys
 from fraudlab.gui.widgets.table import Table
 
 FIELDS = (
-    Field(
+    TableField(
         "",
         help="The unusual mix is the share of spending that would have to change category to match the peers'",
     ),
-    Field("This card", 76, True),
-    Field("Peers", 76, True, "The median peer, or for a category the average one"),
-    Field("Percentile", 76, True, "So many of 100 peers have less"),
+    TableField("This card", 76, True),
+    TableField("Peers", 76, True, "The median peer, or for a category the average one"),
+    TableField("Percentile", 76, True, "So many of 100 peers have less"),
 )
 HIGH, MOST_CATEGORIES = 0.95, 6
 
@@ -38,7 +38,7 @@ class PeersPanel(Panel):
 
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__(desk)
-        self._exploring, self._lane = exploring, exploring.lane(self)
+        self._exploring, self._runner = exploring, exploring.runner(self)
         self._asked: object = None
         self._columns: dict[str, Dimension] = {}
         self.by = choice_box("Peers are the cards that mostly have the same value in this column", {})
@@ -64,7 +64,7 @@ class PeersPanel(Panel):
         if asked != self._asked:
             self._asked = asked
             self._show("")
-            self._lane.run(partial(compare_with_peers, *asked), self._show)
+            self._runner.run(partial(compare_with_peers, *asked), self._show)
 
     def _choose(self) -> None:
         self._exploring.peers_by = self.by.currentData()

@@ -8,7 +8,7 @@ from fraudlab.domain.transactions import Array
 from fraudlab.explore.breakdown import Breakdown
 from fraudlab.explore.totals import Rates, percent
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.plot import DOTTED, line_pen
 from fraudlab.gui.widgets.table import Table
@@ -31,7 +31,7 @@ LEAST_SCALE = 3
 
 class RateTable(Table):
     def __init__(self) -> None:
-        super().__init__("Breakdown", (Field("", 1),), sort_by=(NAME, False))
+        super().__init__("Breakdown", (TableField("", 1),), sort_by=(NAME, False))
         self.breakdown: Breakdown | None = None
         self.places: Array = np.zeros(0, int)
         """Of each row's group in the breakdown."""
@@ -47,14 +47,14 @@ class RateTable(Table):
         largest = np.argsort(-totals.counts)[:NAMES_MEASURED].tolist()
         names = [found.name(place)[:LONGEST_NAME] + "00" for place in largest]
         fields = [
-            Field(found.dimension.title, fits="\n".join(names) or " "),
-            Field(
+            TableField(found.dimension.title, fits="\n".join(names) or " "),
+            TableField(
                 "Refunds" if refunds else "Payments",
                 88,
                 True,
                 "" if refunds else "Declined attempts count too",
             ),
-            Field(
+            TableField(
                 "Money",
                 MONEY_WIDTH * min(len(totals.currencies), 3),
                 True,
@@ -63,10 +63,12 @@ class RateTable(Table):
         ]
         for name, each in self._rates.items():
             fields += [
-                Field(f"{name}s", 0, True, RATE_HELP[name], f"{each.hits.max():,} of {each.tried.max():,}"),
-                Field(f"{name} rate", 86, True, RATE_HELP[name]),
-                Field("95% interval", 0, True, INTERVAL_HELP, "<0.01% to 0.00%"),
-                Field("", numeric=True, help=INTERVAL_HELP),
+                TableField(
+                    f"{name}s", 0, True, RATE_HELP[name], f"{each.hits.max():,} of {each.tried.max():,}"
+                ),
+                TableField(f"{name} rate", 86, True, RATE_HELP[name]),
+                TableField("95% interval", 0, True, INTERVAL_HELP, "<0.01% to 0.00%"),
+                TableField("", numeric=True, help=INTERVAL_HELP),
             ]
         self.show_fields(fields)
         if turned or self.sorting[0] >= len(fields):

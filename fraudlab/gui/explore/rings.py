@@ -17,27 +17,29 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, framed, row
-from fraudlab.gui.widgets.cells import Field, Row
+from fraudlab.gui.widgets.cells import Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable
 from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.gui.widgets.table import Table
 
 FIELDS = (
-    Field("Ring", 50, True),
-    Field("Cards", 60, True),
-    Field("Payments", 80, True, "All payments of its cards, the declined ones too"),
-    Field("Fraud", 60, True, "Those that are known to be fraud"),
-    Field("Alerts", 60, True),
-    Field("Spent", 110, True, "In the reporting currency. An amount that has no exchange rate is left out"),
-    Field(
+    TableField("Ring", 50, True),
+    TableField("Cards", 60, True),
+    TableField("Payments", 80, True, "All payments of its cards, the declined ones too"),
+    TableField("Fraud", 60, True, "Those that are known to be fraud"),
+    TableField("Alerts", 60, True),
+    TableField(
+        "Spent", 110, True, "In the reporting currency. An amount that has no exchange rate is left out"
+    ),
+    TableField(
         "Days to grow",
         100,
         True,
         "From the first card's joining to the last one's. Honest groups grow slowly",
     ),
-    Field("Fastest week", 100, True, "The most cards that joined within seven days"),
-    Field("Tied by"),
+    TableField("Fastest week", 100, True, "The most cards that joined within seven days"),
+    TableField("Tied by"),
 )
 NO_LINKS = (
     "A ring needs a column that names a customer, a device or another personal link. See Data ▸ Columns."
@@ -51,7 +53,7 @@ class RingsPage(Panel):
 
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__(desk)
-        self._exploring, self._lane = exploring, exploring.lane(self)
+        self._exploring, self._runner = exploring, exploring.runner(self)
         self._visible: Visible | None = None
         self.rings: list[Ring] = []
         self.lead, self.name = Text(bold=True, wrap=True), Line(bold=True)
@@ -76,7 +78,7 @@ class RingsPage(Panel):
         if change & VOIDING:
             self._show(None, [])
         if (visible := self._exploring.visible) is not self._visible:
-            self._lane.run(partial(find_rings, visible), partial(self._show, visible))
+            self._runner.run(partial(find_rings, visible), partial(self._show, visible))
 
     def _show(self, visible: Visible | None, rings: list[Ring]) -> None:
         before = self.ring.parties[0] if self.rings else None

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from fraudlab.gui.widgets.cells import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.system.progress import Progress
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ _TIMES = ("%a %d %b %Y %H:%M", "%Y-%m-%d %H:%M:%S")
 
 
 def typed_table(
-    fields: Sequence[Field], count: int, cells: Callable[[int], Sequence[Cell]], progress: Progress
+    fields: Sequence[TableField], count: int, cells: Callable[[int], Sequence[Cell]], progress: Progress
 ) -> Iterator[pl.DataFrame]:
     import polars as pl
 
@@ -38,7 +38,7 @@ def typed_table(
         yield part
 
 
-def _typed(field: Field, texts: pl.Series) -> dict[str, pl.Series]:
+def _typed(field: TableField, texts: pl.Series) -> dict[str, pl.Series]:
     import polars as pl
 
     given = texts.replace(["", "–"], None)

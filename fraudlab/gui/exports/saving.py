@@ -8,7 +8,7 @@ from PySide6.QtCore import QCoreApplication, QObject, Qt
 from PySide6.QtWidgets import QLabel, QMainWindow, QProgressDialog, QWidget
 
 from fraudlab.domain.errors import CancelledError
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.widgets.dialogs import show_error
 from fraudlab.system.progress import Progress
 
@@ -32,27 +32,27 @@ class Saving(QObject):
 
     def __init__(self, window: QWidget, path: Path, write: Callable[[Progress], object]) -> None:
         super().__init__(window)
-        self._window, self._path, self._lane = window, path, Lane(self)
+        self._window, self._path, self._runner = window, path, Runner(self)
         self._bar = bar = QProgressDialog("", "Cancel", 0, 1000, window)
         bar.setAutoReset(False)
         bar.setWindowTitle("Saving")
         bar.setLabel(QLabel(f"Writing {path.name}…", textFormat=Qt.TextFormat.PlainText))
         bar.setMinimumDuration(PATIENCE_MILLISECONDS)
         bar.setValue(0)
-        stop, report = threading.Event(), self._lane.progress
+        stop, report = threading.Event(), self._runner.progress
         bar.canceled.connect(stop.set)
-        self._lane.progressed.connect(self._advance)
+        self._runner.progressed.connect(self._advance)
         if app := QCoreApplication.instance():
             # The thread must have time to clear its draft away.
-            app.aboutToQuit.connect(self._lane.finish)
+            app.aboutToQuit.connect(self._runner.finish)
 
         def progress(step: str, done: float) -> None:
-            # Cancelling the lane would hide how the work ended, and a late Cancel still leaves a file.
+            # Cancelling the runner would hide how the work ended, and a late Cancel still leaves a file.
             if stop.is_set():
                 raise CancelledError(f"Cancelled. {path.name} was not written.")
             report(step, done)
 
-        self._lane.run(lambda: write(progress), self._written, self._failed)
+        self._runner.run(lambda: write(progress), self._written, self._failed)
 
     def _advance(self, step: str, done: float) -> None:
         if not self._bar.wasCanceled():

@@ -17,7 +17,7 @@ from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.importing.values import StatusValues
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, row, set_colour
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dialogs import Dialog, choose_destination
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import without_options
@@ -174,11 +174,11 @@ class ImportDialog(Dialog):
 
         kept = {Kept(each.column, each.role).key: each for each in preview.roles} if preview else {}
 
-        def field(name: str) -> Field:
+        def field(name: str) -> TableField:
             title = f"{kept[name].column} ({kept[name].role})" if name in kept else title_of(name)
             numeric = kept[name].role is Role.NUMBER if name in kept else name in NUMERIC
             widest = max(metrics.horizontalAdvance(text) for text in (title, *(each[name] for each in rows)))
-            return Field(title, min(round(widest * 100 / theme.px(100)) + 16, 220), numeric)
+            return TableField(title, min(round(widest * 100 / theme.px(100)) + 16, 220), numeric)
 
         self.rows = Table("Rows as they will be stored", [field(name) for name in rows[0]] if rows else [])
         self.rows.empty_text = "No rows can be read yet."
@@ -194,7 +194,7 @@ class ImportDialog(Dialog):
             self.values.changed.connect(self._choose)
             self.tabs.addTab(self.values, f"Status values ({len(preview.values)})")
         if preview and aside:
-            self.set_aside = Table("Rows set aside", [Field("Line", 70, True), Field("Reason")])
+            self.set_aside = Table("Rows set aside", [TableField("Line", 70, True), TableField("Reason")])
             self.set_aside.show_rows(
                 len(aside), lambda place: (f"{aside[place][0]:,}", without_options(aside[place][1]))
             )

@@ -3,11 +3,11 @@
 from functools import partial
 
 from fraudlab.domain.clock import time_words
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
-from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Row, TableField
 from fraudlab.gui.widgets.dialogs import Dialog, confirm
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import without_options
@@ -15,24 +15,26 @@ from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
 from fraudlab.workflows.importing.imports import list_imports, set_aside_rows, undo_import
 
 FIELDS = (
-    Field("File"),
-    Field("Imported", fits=WIDEST_TIME),
-    Field("Added", 76, True),
-    Field("Already stored", 100, True),
-    Field("Relabelled", 80, True),
-    Field("Set aside", 74, True),
+    TableField("File"),
+    TableField("Imported", fits=WIDEST_TIME),
+    TableField("Added", 76, True),
+    TableField("Already stored", 100, True),
+    TableField("Relabelled", 80, True),
+    TableField("Set aside", 74, True),
 )
 
 
 class ImportHistory(Dialog):
     def __init__(self, window: Window) -> None:
         super().__init__(window, "Imports")
-        self._window, self._lane = window, Lane(self)
+        self._window, self._runner = window, Runner(self)
         self._imports: list[StoredImport] = []
         self.imports = Table("Imports", FIELDS)
         self.imports.empty_text = "Nothing has been imported."
         self.imports.chosen.connect(self._choose)
-        self.set_aside = Table("Rows set aside", [Field("Line", 70, True), Field("Why it was set aside")])
+        self.set_aside = Table(
+            "Rows set aside", [TableField("Line", 70, True), TableField("Why it was set aside")]
+        )
         self.set_aside.empty_text = "No row was set aside."
         self.warnings = Text(wrap=True)
         set_colour(self.warnings, theme.colours().warning)
@@ -41,7 +43,7 @@ class ImportHistory(Dialog):
         middle = row(self.warnings, self.undo, grow=self.warnings)
         self.lay_out(column(framed(self.imports), middle, framed(self.set_aside), spacing=8))
         self.size_to(820, 520)
-        self._lane.run(partial(list_imports, window.desk.path), self._show)
+        self._runner.run(partial(list_imports, window.desk.path), self._show)
 
     def _show(self, imports: list[StoredImport]) -> None:
         self._imports = latest_first = imports[::-1]
@@ -64,7 +66,7 @@ class ImportHistory(Dialog):
         self._chosen = chosen = self._imports[place]
         self.warnings.setText(without_options("\n".join(chosen.warnings)))
         self.undo.setEnabled(not chosen.undone)
-        self._lane.run(partial(set_aside_rows, self._window.desk.path, chosen.number), self._show_set_aside)
+        self._runner.run(partial(set_aside_rows, self._window.desk.path, chosen.number), self._show_set_aside)
 
     def _show_set_aside(self, rows: list[SetAsideRow]) -> None:
         self.set_aside.show_rows(

@@ -7,10 +7,10 @@ from pathlib import Path
 from PySide6.QtWidgets import QAbstractItemView
 from shiboken6 import isValid
 
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.basics import Line, Text, button, column, framed, row, search_box, text_box
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.table import Table
 from fraudlab.workflows.importing.merchants import Merchant, list_merchants, merge_merchants, split_merchant
@@ -24,16 +24,17 @@ HINT = (
 class MerchantNames(Dialog):
     def __init__(self, window: Window) -> None:
         super().__init__(window, "Merchants' names")
-        self._desk, self._lane = window.desk, Lane(self)
+        self._desk, self._runner = window.desk, Runner(self)
         self._changed = False
         self.finished.connect(self._score_again)
         self._all: list[Merchant] = []
         self._shown: list[Merchant] = []
         self.search = search_box("Search names and spellings", self._filter)
         self.names = Table(
-            "Merchants", [Field("Merchant"), Field("Spellings", 74, True), Field("Payments", 74, True)]
+            "Merchants",
+            [TableField("Merchant"), TableField("Spellings", 74, True), TableField("Payments", 74, True)],
         )
-        self.spellings = Table("Spellings", [Field("As in the files"), Field("Payments", 74, True)])
+        self.spellings = Table("Spellings", [TableField("As in the files"), TableField("Payments", 74, True)])
         self.names.empty_text, self.spellings.empty_text = (
             "Reading…",
             "Select one merchant to see its spellings.",
@@ -71,7 +72,7 @@ class MerchantNames(Dialog):
         self._read()
 
     def _read(self) -> None:
-        self._lane.run(partial(list_merchants, self._desk.path), self._use)
+        self._runner.run(partial(list_merchants, self._desk.path), self._use)
 
     def _use(self, merchants: list[Merchant]) -> None:
         self._all = merchants

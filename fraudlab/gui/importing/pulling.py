@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QFormLayout, QLineEdit, QPlainTextEdit
 
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.gui.background.jobs import Jobs
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
@@ -29,7 +29,7 @@ class PullDialog(Dialog):
         desk = window.desk
         self._imported, self._options = imported, ImportOptions()
         self.destination = Destination("Database", desk.path if desk.has_workspace else None, True)
-        self.jobs, self._lane = Jobs(self), Lane(self)
+        self.jobs, self._runner = Jobs(self), Runner(self)
         self.finished.connect(self.jobs.cancel)
         self.url, self.password, self.after = (
             text_box(name) for name in ("Database URL", "Password", "New rows by")
@@ -55,7 +55,7 @@ class PullDialog(Dialog):
         self.lay_out(column(form, self.status, self.destination, spacing=8, grow=form), "Import")
         self.size_to(760, 400)
         if desk.has_workspace:
-            self._lane.run(partial(saved_query, desk.path), self._fill)
+            self._runner.run(partial(saved_query, desk.path), self._fill)
 
     def _fill(self, saved: Query | None) -> None:
         if saved and not self.url.text():

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QScrollArea
 
 from fraudlab.domain.fields import Role
 from fraudlab.domain.words import listed_in_words
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.training.commands import ask_training
 from fraudlab.gui.widgets import theme
@@ -53,7 +53,7 @@ def role_box(name: str, role: str) -> QComboBox:
 class ColumnsDialog(Dialog):
     def __init__(self, window: Window) -> None:
         super().__init__(window, "Columns")
-        self._window, self._lane = window, Lane(self)
+        self._window, self._runner = window, Runner(self)
         self._stored: dict[str, Role] = {}
         self.boxes: dict[str, QComboBox] = {}
         self._area = QScrollArea(widgetResizable=True)
@@ -66,7 +66,7 @@ class ColumnsDialog(Dialog):
         )
         self.action.setEnabled(False)
         self.size_to(760, 460)
-        self._lane.run(partial(list_columns, window.desk.path), self._show)
+        self._runner.run(partial(list_columns, window.desk.path), self._show)
 
     def _show(self, columns: Sequence[StoredColumn]) -> None:
         if not columns:

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication, QPlainTextEdit
 from fraudlab.cases.watching import Intake, take_in
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.words import counted
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.place import recall_watched_folder, remember_watched_folder
@@ -38,7 +38,7 @@ class FolderWatch(QObject):
         self._unshown: Intake | None = None
         self._log: list[str] = []
         self._trouble, self._left_out = "", 0
-        self._lane, self._timer = Lane(self), QTimer(self, interval=round(1000 * LOOK_SECONDS))
+        self._runner, self._timer = Runner(self), QTimer(self, interval=round(1000 * LOOK_SECONDS))
         self._timer.timeout.connect(self._tick)
         self.sign = flat_button("", self._show_log)
         window.menuBar().setCornerWidget(self.sign, Qt.Corner.TopRightCorner)
@@ -75,7 +75,7 @@ class FolderWatch(QObject):
         self._desk.said.emit(f"Watching {folder} for new files." if folder else "Stopped watching.")
 
     def _watch(self, folder: Path | None) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
         self._arrivals = Arrivals(folder, SETTLE_SECONDS) if folder else None
         self._arrived, self._trouble, self._left_out = [], "", 0
         self._window.commands["Stop watching"].setEnabled(bool(folder))
@@ -90,7 +90,7 @@ class FolderWatch(QObject):
             self._importing = False
             self._watch(None)
             self._window.tell("The import was cut short, so the folder is no longer watched.")
-        if self._lane.busy or self._would_disturb():
+        if self._runner.busy or self._would_disturb():
             return
         if intake := self._unshown:
             self._unshown = None
@@ -102,7 +102,7 @@ class FolderWatch(QObject):
             desk.jobs.run("Importing", work, partial(self._taken, desk.path), self._not_taken)
             self._importing = True
         else:
-            self._lane.run(self._arrivals.look, self._found, self._not_found)
+            self._runner.run(self._arrivals.look, self._found, self._not_found)
 
     def _would_disturb(self) -> bool:
         """Showing new rows lets go of what is chosen, and the next verdict would then go to something else."""

@@ -18,7 +18,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, column, framed, row, text_box
-from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Row, TableField
 from fraudlab.gui.widgets.dialogs import choose_destination, confirm
 from fraudlab.gui.widgets.masking import MaskingNotice
 from fraudlab.gui.widgets.panel import Panel
@@ -42,7 +42,7 @@ class InvestigationsPage(Panel):
 
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__(desk)
-        self._exploring, self._lane = exploring, exploring.lane(self)
+        self._exploring, self._runner = exploring, exploring.runner(self)
         self.dossier: Dossier | None = None
         self._items: list[Item] = []
         self.which = choice_box("Investigation", {})
@@ -50,9 +50,9 @@ class InvestigationsPage(Panel):
         self.which.setMinimumContentsLength(30)
         self.which.activated.connect(self._choose)
         self.owner, self.summary = Line(faint=True), Text(bold=True, wrap=True)
-        self.items = Table("What it holds", (Field("Holds"), Field("", 170)))
+        self.items = Table("What it holds", (TableField("Holds"), TableField("", 170)))
         self.timeline = Table(
-            "Timeline", (Field("When", fits=WIDEST_TIME), Field("What", 170), Field("Detail"))
+            "Timeline", (TableField("When", fits=WIDEST_TIME), TableField("What", 170), TableField("Detail"))
         )
         self.items.activated.connect(self._open_item)
         self.timeline.activated.connect(self._open_entry)
@@ -89,7 +89,7 @@ class InvestigationsPage(Panel):
     def refresh(self, change: Change) -> None:
         desk, queue = self.desk, self.desk.caseload.queue
         if queue is None or desk.names_hidden or desk.labels_hidden:
-            self._lane.cancel()
+            self._runner.cancel()
             self._show(({}, None))
             self.empty.setText("" if queue is None else HIDDEN)
             return
@@ -103,7 +103,7 @@ class InvestigationsPage(Panel):
             # Working the timeline out here spares the window's thread.
             return names, dossier if dossier and dossier.timeline else None
 
-        self._lane.run(read, self._show)
+        self._runner.run(read, self._show)
 
     def _choose(self) -> None:
         self.desk.navigation.investigation = self.which.currentData()

@@ -10,7 +10,7 @@ from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.rulebook import Entry, saved_twin
 from fraudlab.detectors.own.wording import sentence
 from fraudlab.engine.registry import CHECKS
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.evaluation.effect_words import rate_words
 from fraudlab.gui.own_rules.saved_rules import SavedRules
 from fraudlab.gui.own_rules.trial_view import Hits
@@ -18,27 +18,27 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Item, Text, button, column, framed, row
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.own_rules.saving import with_added
 from fraudlab.own_rules.scorecard import state_of
 from fraudlab.own_rules.trial import Bench, Trial
 
-STATE = Field(
+STATE = TableField(
     "State", 62, help="A muted rule raises no alert, since its check is not ticked under Thresholds."
 )
 _FIGURES = (
-    Field("Hits", 60, True, "How many transactions it would have hit"),
-    Field("A day", 54, True, "Hits a day"),
-    Field("Money", 104, True, "The amounts of its hits, added up"),
-    Field("Only it", 60, True, "The hits that no other rule or check alerts on"),
+    TableField("Hits", 60, True, "How many transactions it would have hit"),
+    TableField("A day", 54, True, "Hits a day"),
+    TableField("Money", 104, True, "The amounts of its hits, added up"),
+    TableField("Only it", 60, True, "The hits that no other rule or check alerts on"),
 )
 _BY_LABELS = (
-    Field("Frauds", 60, True, "The hits that are labelled as fraud"),
-    Field("False alarms", 92, True, "The hits that are genuine"),
-    Field("Precision", 74, True, "The share of fraud among the hits that have a label"),
-    Field("Net", 104, True, "What blocking its hits earns: fraud and fees saved, less the margin lost"),
+    TableField("Frauds", 60, True, "The hits that are labelled as fraud"),
+    TableField("False alarms", 92, True, "The hits that are genuine"),
+    TableField("Precision", 74, True, "The share of fraud among the hits that have a label"),
+    TableField("Net", 104, True, "What blocking its hits earns: fraud and fees saved, less the margin lost"),
 )
 LEAST_ROWS, MOST_ROWS = 3, 8
 
@@ -57,7 +57,7 @@ class Board(Panel):
 
     def __init__(self, desk: Desk, saved_rules: SavedRules, name: str) -> None:
         super().__init__(desk)
-        self._saved_rules, self._lane = saved_rules, Lane(self)
+        self._saved_rules, self._runner = saved_rules, Runner(self)
         self._listed: Sequence[Listed] = ()
         self._bench: Bench | None = None
         self.chosen: Listed | None = None
@@ -87,7 +87,7 @@ class Board(Panel):
         names, name = [each.rule.name for each in listed], self.chosen.rule.name if self.chosen else ""
         self._bench, self._listed = bench, listed
         by_labels = _BY_LABELS if bench and bench.labelled else ()
-        self.table.show_fields((STATE, Field("Rule"), *_FIGURES, *by_labels))
+        self.table.show_fields((STATE, TableField("Rule"), *_FIGURES, *by_labels))
         rows = [self._row(bench, each) for each in listed] if bench else []
         place = names.index(name) if name in names else 0
         self.table.show_rows(len(rows), rows.__getitem__, place if rows else None)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from PySide6.QtCore import QStringListModel, Qt, Signal
 from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QMenu, QPushButton, QToolButton, QWidget
 
-from fraudlab.detectors.own.fields import BETWEEN, Field, Kind, field_of
+from fraudlab.detectors.own.fields import BETWEEN, Kind, RuleField, field_of
 from fraudlab.detectors.own.rule import COUNT, LIMITS, PAYMENTS, ROW_KINDS, TOTAL, UNITS, Condition, Recent
 from fraudlab.detectors.own.wording import plain_number, plural, row_noun
 from fraudlab.domain.errors import SettingError
@@ -69,7 +69,7 @@ class ConditionClause(Clause):
     def __init__(self, condition: Condition, words: Vocabulary) -> None:
         super().__init__()
         self._words, self._suggestions = words, QStringListModel(self)
-        self._fields: dict[str, Field] = {}
+        self._fields: dict[str, RuleField] = {}
         self.field, self.test = self._choice("Field", {}, None), self._choice("Test", {}, None)
         self._offer_fields(condition)
         self.test.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
@@ -276,7 +276,7 @@ def _titled(keys: Iterable[str], title: Callable[[str], str]) -> dict[str, str]:
     return titled
 
 
-def _steps(key: str, field: Field) -> Sequence[float]:
+def _steps(key: str, field: RuleField) -> Sequence[float]:
     if key == "hour":
         return range(24)
     if field.signal:

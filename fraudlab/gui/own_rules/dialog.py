@@ -26,7 +26,7 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, framed, row, set_colour
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dialogs import Dialog, confirm, show_message
 from fraudlab.gui.widgets.table import Table
 from fraudlab.own_rules.scorecard import state_of
@@ -51,7 +51,7 @@ class RulesDialog(Dialog):
         """A rule that was put in the form. It can be had again, so leaving it unchanged loses nothing."""
         self._unsaved = False
         self._words = Vocabulary(self._desk.stored.rows, self._desk.names_hidden)
-        self.rules = Table("Own rules", (Field("Rule"), STATE))
+        self.rules = Table("Own rules", (TableField("Rule"), STATE))
         self.rules.empty_text = "No rule is saved yet."
         self.rules.chosen.connect(self._choose)
         self.form, self.says, self.trial = RuleForm(), Text(wrap=True), TrialView(self._desk)

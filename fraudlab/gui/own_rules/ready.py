@@ -38,9 +38,9 @@ class ReadyPanel(Board):
         self._try()
 
     def _try(self) -> None:
-        bench, progress = bench_maker(self.desk, self.period.currentData()), self._lane.progress
+        bench, progress = bench_maker(self.desk, self.period.currentData()), self._runner.progress
         offered = ready_rules(self.limit.value()).values()
-        self._lane.run(
+        self._runner.run(
             lambda: [_listed(bench().trial(rule, progress=progress), about) for rule, about in offered],
             lambda listed: self.show_rules(bench(), listed),
         )

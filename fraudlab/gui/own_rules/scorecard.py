@@ -26,8 +26,8 @@ class ScorecardPanel(Board):
     def refresh(self, change: Change) -> None:
         if change & (Change.WORKSPACE | Change.SECRECY):
             self.show_rules(None, ())
-        bench, progress = bench_maker(self.desk, self.period.currentData()), self._lane.progress
-        self._lane.run(
+        bench, progress = bench_maker(self.desk, self.period.currentData()), self._runner.progress
+        self._runner.run(
             lambda: [_listed(each) for each in scorecard(bench(), progress)],
             lambda listed: self.show_rules(bench(), listed),
         )

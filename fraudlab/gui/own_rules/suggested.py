@@ -38,7 +38,7 @@ class SuggestedPanel(Board):
         self.aim = choice_box("What the rules should catch", {aim.value: aim for aim in Aim}, self._suit_aim)
         self.first, self.last = DateBox("First day to search", 0), DateBox("Last day to search", 0)
         self._range = boxed(row(Text("from"), self.first, Text("to"), self.last))
-        self.note, self.working = Text(wrap=True, faint=True), Working(self._lane, "Cancel")
+        self.note, self.working = Text(wrap=True, faint=True), Working(self._runner, "Cancel")
         go = button("Suggest", self.suggest)
         controls = [Text("Rules to catch"), self.aim, self._range, go, self.working, None]
         self.lay_out(controls, [self.open, self.add], self.note)
@@ -54,9 +54,9 @@ class SuggestedPanel(Board):
                 self.last.set_seconds(last)
         # What was found may rest on labels that are now hidden, or on payments that have not arrived yet.
         if change & (Change.WORKSPACE | Change.SECRECY) or desk.stored_cursor.arrived < self._cursor.arrived:
-            self._lane.cancel()
+            self._runner.cancel()
             self._show(None)
-        elif change & (Change.SETTINGS | Change.DECISIONS) and not self._lane.busy:
+        elif change & (Change.SETTINGS | Change.DECISIONS) and not self._runner.busy:
             self._show(self._found)
 
     def suggest(self) -> None:
@@ -66,20 +66,20 @@ class SuggestedPanel(Board):
         elif self.desk.labels_hidden:
             self._refused(FraudLabError("The labels are hidden, so no rule can be learned from them."))
         else:
-            bench, progress = bench_maker(self.desk, True), self._lane.progress
+            bench, progress = bench_maker(self.desk, True), self._runner.progress
             self._seek(lambda: from_labels(bench(), start, end, missed=aim is Aim.MISSED, progress=progress))
 
     def suggest_for(self, positions: Array) -> None:
         """Of stored payments."""
         self.aim.setCurrentText(Aim.SELECTED.value)
-        bench, progress = bench_maker(self.desk, True), self._lane.progress
+        bench, progress = bench_maker(self.desk, True), self._runner.progress
         self._seek(lambda: from_selection(bench(), positions, progress=progress))
 
     def _seek(self, work: Callable[[], Suggestions]) -> None:
         self._show(None)
         self._cursor = self.desk.stored_cursor
         self.working.start()
-        self._lane.run(work, self._show, self._refused)
+        self._runner.run(work, self._show, self._refused)
 
     def _refused(self, error: Exception) -> None:
         self._show(None)

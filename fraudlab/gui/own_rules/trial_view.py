@@ -11,7 +11,7 @@ from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.wording import row_noun
 from fraudlab.domain.clock import days_words
 from fraudlab.domain.transactions import Array
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.own_rules.benches import bench_maker, period_box
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
@@ -79,7 +79,7 @@ class TrialView(Hits):
     def __init__(self, desk: Desk) -> None:
         self.period = period_box(desk, self._outdate)
         super().__init__(desk, Text("Of the payments"), self.period)
-        self._lane, self._listing, self._explaining = Lane(self), Lane(self), Lane(self)
+        self._runner, self._listing, self._explaining = Runner(self), Runner(self), Runner(self)
         self._tried: tuple[Bench, Trial, Matched] | None = None
         self.near, self.why = QCheckBox("List the near misses"), Text(wrap=True)
         describe(
@@ -104,7 +104,7 @@ class TrialView(Hits):
     def stop(self) -> None:
         self._rule = None
         self._pacing.stop()
-        self._lane.cancel()
+        self._runner.cancel()
         self._forget()
 
     def _hear(self, change: Change) -> None:
@@ -122,14 +122,14 @@ class TrialView(Hits):
         self._try()
 
     def _try(self) -> None:
-        desk, rule, replacing, progress = self._desk, self._rule, self._replacing, self._lane.progress
+        desk, rule, replacing, progress = self._desk, self._rule, self._replacing, self._runner.progress
         if rule is None or not desk.ready:
-            self._lane.cancel()
+            self._runner.cancel()
             self._forget()
             self.clear("The payments that the rule would have hit are listed here.")
             return
         bench = self._bench = self._bench or bench_maker(desk, self.period.currentData())
-        self._lane.run(
+        self._runner.run(
             lambda: bench().trial(rule, replacing, progress), lambda trial: self._show(bench(), trial)
         )
 

@@ -27,14 +27,14 @@ from fraudlab.explore.explaining import (
 )
 from fraudlab.explore.feed import Arrangement, arranged
 from fraudlab.explore.glossary import MEANINGS
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.replay.export import SCORES, feed_table
 from fraudlab.gui.replay.transport import Transport
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column, framed, row, search_box
-from fraudlab.gui.widgets.cells import ROWS_KEPT, WIDEST_CARD, WIDEST_DAY, WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.cells import ROWS_KEPT, WIDEST_CARD, WIDEST_DAY, WIDEST_TIME, Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import NAMES_MEASURED, Column, column_of, further_keys
 from fraudlab.gui.widgets.table import Table
@@ -53,15 +53,15 @@ NARROWEST, ROOM_FOR_EXTENT, ROOM_FOR_FILTERS = 600, 740, 960
 """In pixels at ordinary type. A narrower feed hides the choice of what to replay, and the unused filters."""
 
 FIELDS = {
-    "time": Field("Time", fits=WIDEST_TIME),
-    "card": Field("Card", fits=WIDEST_CARD),
-    "merchant": Field("Merchant", 136),
-    "amount": Field("Amount", 96, True),
-    "risk": Field("Risk", 44, True, RISK_HELP),
-    "decision": Field("Decision", 82, help=MEANINGS["Decision"]),
-    "fraud": Field("Label", 74, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
+    "time": TableField("Time", fits=WIDEST_TIME),
+    "card": TableField("Card", fits=WIDEST_CARD),
+    "merchant": TableField("Merchant", 136),
+    "amount": TableField("Amount", 96, True),
+    "risk": TableField("Risk", 44, True, RISK_HELP),
+    "decision": TableField("Decision", 82, help=MEANINGS["Decision"]),
+    "fraud": TableField("Label", 74, help="From the file once it is known, or with ✗ or ✓ from a verdict"),
     **{
-        name: Field(
+        name: TableField(
             score_title(name),
             0,
             True,
@@ -70,7 +70,7 @@ FIELDS = {
         )
         for name in (score.name for score in SCORES)
     },
-    "why": Field("Why", 300),
+    "why": TableField("Why", 300),
 }
 """The workspace's other columns follow these."""
 
@@ -107,7 +107,7 @@ class Feed(Panel):
         self._measured: dict[str, Column] = {}
         """The further columns, with those that a replay has put away for now."""
         self._facts: tuple[Transactions, _Facts] | None = None
-        self._lane = Lane(self, Order.FOLLOW)
+        self._runner = Runner(self, Order.FOLLOW)
         self.positions: Array = np.zeros(0, int)
         """Of the rows in the table, from the top."""
         self._arranged: tuple[object, Array, Array] | None = None
@@ -161,11 +161,11 @@ class Feed(Panel):
             "No payment matches." if filtered else "No payment has arrived yet. Press Play."
         )
         if arrangement.is_plain:
-            self._lane.cancel()
+            self._runner.cancel()
             self._show(replay.positions()[: replay.played(cursor)][:: -1 if arrangement.descending else 1])
             return
         if Change.WORKSPACE in change:
-            self._lane.cancel()
+            self._runner.cancel()
             self._show(self.positions[:0])
         source, kept = (replay, decisions, arrangement, desk.names_hidden), self._arranged
         reusable = kept if kept and kept[0] == source else None
@@ -191,7 +191,7 @@ class Feed(Panel):
             if desk.ready and desk.timeline is replay.timeline:
                 self._show(result[1])
 
-        self._lane.run(work, done)
+        self._runner.run(work, done)
 
     def _choose_columns(self, change: Change) -> None:
         """A column that is empty on the whole workspace folds away."""
@@ -215,7 +215,7 @@ class Feed(Panel):
             dated = (
                 {}
                 if sample.timed.any()
-                else {"time": Field("Time", fits=WIDEST_DAY), "merchant": Field("Merchant", 200)}
+                else {"time": TableField("Time", fits=WIDEST_DAY), "merchant": TableField("Merchant", 200)}
             )
             self.table.show_fields(
                 with_currency(

@@ -11,7 +11,7 @@ from fraudlab.explore.related import Shared, related
 from fraudlab.gui.explore.link_plot import LinkPlot
 from fraudlab.gui.report import markup
 from fraudlab.gui.report.figures import Picture
-from fraudlab.gui.widgets.cells import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.theme import LIGHT
 from fraudlab.gui.widgets.words import money, when, with_currency
@@ -22,19 +22,19 @@ COLUMN_WIDTH, USUAL_HEIGHT, MOST_HEIGHT = 210, 420, 1150
 MOST_PARTIES, MOST_PAYMENTS, MOST_OF_A_PARTY = 12, 30, 8
 
 PARTIES = (
-    Field("Party", 48),
-    Field("Cards", 12, True),
-    Field("Payments", 14, True),
-    Field("Fraud", 12, True),
-    Field("Genuine", 14, True),
+    TableField("Party", 48),
+    TableField("Cards", 12, True),
+    TableField("Payments", 14, True),
+    TableField("Fraud", 12, True),
+    TableField("Genuine", 14, True),
 )
 PAYMENTS = (
-    Field("Through", 24),
-    Field("When", 22),
-    Field("Card", 22),
-    Field("Amount", 16, True),
-    Field("Risk", 7, True),
-    Field("Label", 9),
+    TableField("Through", 24),
+    TableField("When", 22),
+    TableField("Card", 22),
+    TableField("Amount", 16, True),
+    TableField("Risk", 7, True),
+    TableField("Label", 9),
 )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import NamedTuple
 
-from fraudlab.gui.widgets.cells import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.theme import LIGHT
 
 GAP = 16
@@ -48,7 +48,7 @@ def picture(name: str, width: int, height: int) -> str:
 
 
 def table(
-    heading: str, fields: Sequence[Field], rows: Iterable[Row], remark: str = "", lead: str = ""
+    heading: str, fields: Sequence[TableField], rows: Iterable[Row], remark: str = "", lead: str = ""
 ) -> str:
     """The heading is one of its header rows, so it never ends a page alone, and comes again on the next."""
     span = f'<td colspan="{len(fields)}" style="padding-left: 0">'
@@ -63,7 +63,7 @@ def table(
     )
 
 
-def _row(fields: Sequence[Field], row: Row) -> str:
+def _row(fields: Sequence[TableField], row: Row) -> str:
     cells = []
     for field, given in zip(fields, row, strict=True):
         cell = given if isinstance(given, Cell) else Cell(given if isinstance(given, str) else given.text)

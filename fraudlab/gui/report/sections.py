@@ -19,7 +19,7 @@ from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import findings, reasons_by
 from fraudlab.engine.registry import DETECTOR_OF, RISK
 from fraudlab.gui.report import markup
-from fraudlab.gui.widgets.cells import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.theme import LIGHT
 from fraudlab.gui.widgets.words import (
     OVERLAP,
@@ -40,19 +40,19 @@ MOST_CASES = 30
 MOST_KEPT_IN_A_ROW = 4
 MOST_CHARACTERS = 500
 PAYMENTS = (
-    Field("When", 21),
-    Field("Merchant, and why it alerted", 39),
-    Field("Amount", 16, True),
-    Field("Risk", 7, True),
-    Field("Decision", 9),
-    Field("Label", 8),
+    TableField("When", 21),
+    TableField("Merchant, and why it alerted", 39),
+    TableField("Amount", 16, True),
+    TableField("Risk", 7, True),
+    TableField("Decision", 9),
+    TableField("Label", 8),
 )
 CASES = (
-    Field("Days", 19),
-    Field("Status", 9),
-    Field("Risk", 7, True),
-    Field("At risk", 14, True),
-    Field("Why", 51),
+    TableField("Days", 19),
+    TableField("Status", 9),
+    TableField("Risk", 7, True),
+    TableField("At risk", 14, True),
+    TableField("Why", 51),
 )
 OUTCOMES = {
     Outcome.FAILED: Cell("fails", LIGHT.alert, True),
@@ -94,7 +94,7 @@ def summary(report: CaseReport) -> str:
     if view.cursor.replaying:
         lines["Replay"] = f"As known on {time_words(view.cursor.time)}. Later payments are left out."
     facts = [(Cell(name, LIGHT.faint), text) for name, text in lines.items()]
-    return markup.table("Summary", (Field("", 17), Field("", 83)), facts)
+    return markup.table("Summary", (TableField("", 17), TableField("", 83)), facts)
 
 
 def _case_lines(report: CaseReport, case: Case) -> dict[str, Cell | str]:
@@ -135,7 +135,7 @@ def notes(report: CaseReport) -> str:
         )
         for each in report.history
     ]
-    fields = Field("When", 21), Field("Who", 14), Field("What", 65)
+    fields = TableField("When", 21), TableField("Who", 14), TableField("What", 65)
     return markup.table("Notes and verdicts", fields, rows) if rows else ""
 
 
@@ -197,7 +197,7 @@ def _columns(report: CaseReport, at: int) -> str:
     cells = other_cells(report.queue.decisions.rows, at, private=not report.names.hidden)
     rows = [(Cell(name, LIGHT.faint), text[:MOST_CHARACTERS]) for name, text in cells]
     return (
-        markup.table("What the file says of that payment", (Field("", 30), Field("", 70)), rows)
+        markup.table("What the file says of that payment", (TableField("", 30), TableField("", 70)), rows)
         if rows
         else ""
     )
@@ -221,7 +221,12 @@ def reasons(report: CaseReport) -> str:
         outcome = outcome._replace(text=outcome.text + (" so far" if so_far else ""))
         lines.append((detector.title, each.check.title, outcome, each.text))
     silent = [each.check.title for each in found if each.outcome is Outcome.ABSTAINED]
-    fields = Field("Detector", 15), Field("Check", 20), Field("Result", 13), Field("Why", 52)
+    fields = (
+        TableField("Detector", 15),
+        TableField("Check", 20),
+        TableField("Result", 13),
+        TableField("Why", 52),
+    )
     return (
         markup.table("What each detector found", fields, lines, payment)
         + (markup.note(f"These checks abstain: {', '.join(silent)}.") if silent else "")
@@ -236,7 +241,7 @@ def _causes(report: CaseReport, at: int) -> str:
         return ""
     found = sorted(RISK.causes(decisions.reading(at)), key=lambda cause: -cause.effect)
     rows = [(c.title, f"{100 * c.effect:+.0f}", c.text) for c in found if abs(c.effect) >= 0.005]
-    fields = Field("Aspect", 25), Field("Risk", 10, True), Field("Why", 65)
+    fields = TableField("Aspect", 25), TableField("Risk", 10, True), TableField("Why", 65)
     return markup.table("What raised and lowered its risk", fields, rows, OVERLAP) if rows else ""
 
 

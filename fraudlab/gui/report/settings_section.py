@@ -11,7 +11,7 @@ from fraudlab.domain.settings import Setting, Settings
 from fraudlab.engine.registry import CHECKS, DETECTORS
 from fraudlab.engine.risk_summary import risk_used
 from fraudlab.gui.report import markup
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 
 
 def settings(report: CaseReport) -> str:
@@ -28,7 +28,7 @@ def settings(report: CaseReport) -> str:
     remark = f"In use: {report.settings_name}. Trained through {date_words(model.learned_until)}. "
     last = decisions.scored.horizon
     remark += risk_used(model, *((report.case.start, report.case.end) if report.case else (last, last)))
-    table = markup.table("Settings", (Field("", 17), Field("", 83)), rows, remark)
+    table = markup.table("Settings", (TableField("", 17), TableField("", 83)), rows, remark)
     return table + _changes(report.raised_with, now)
 
 
@@ -38,7 +38,7 @@ def _changes(then: Mapping[str, Any], now: Settings) -> str:
         for key, setting in now.declared.items()
         if then.get(key, now[key]) != now[key]
     ]
-    fields = Field("Setting", 30), Field("When it was raised", 35), Field("In this report", 35)
+    fields = TableField("Setting", 30), TableField("When it was raised", 35), TableField("In this report", 35)
     return markup.table("Settings changed since the case was raised", fields, rows) if rows else ""
 
 

@@ -11,7 +11,7 @@ from fraudlab.gui.report.figures import Picture, lay_out
 from fraudlab.gui.report.pages import Pages
 from fraudlab.gui.report.writing import start_qt
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.summary import Summary
 from fraudlab.summary.section import Section
@@ -36,10 +36,10 @@ def summary_pdf(summary: Summary, source: str) -> bytes:
 
 def _table(section: Section, width: int) -> str:
     if not section.rows:
-        return markup.table(section.title, [Field("")], [[section.lead]])
+        return markup.table(section.title, [TableField("")], [[section.lead]])
     rows = [[str(cell) for cell in row] for row in section.rows]
     shares = _shares(section, rows, width)
-    fields = [Field(name, shares[at], section.is_numeric(at)) for at, name in enumerate(section.columns)]
+    fields = [TableField(name, shares[at], section.is_numeric(at)) for at, name in enumerate(section.columns)]
     return markup.table(section.title, fields, rows, lead=section.lead)
 
 

@@ -14,7 +14,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Canvas, Mark, line_pen, paint_marks
@@ -25,10 +25,10 @@ KM_A_DEGREE = 111.2
 MARGIN, SAME_SPOT = 26, 14
 """In pixels at ordinary type. Stops nearer than the second share one label."""
 FIELDS = (
-    Field("Place"),
-    Field("Arrived", fits="28 May 00:00"),
-    Field("km", numeric=True, fits="00,000", help="From the payment before, as the crow flies"),
-    Field("km/h", numeric=True, fits="0,000,000 !", help="Marked ! where no airliner is so fast"),
+    TableField("Place"),
+    TableField("Arrived", fits="28 May 00:00"),
+    TableField("km", numeric=True, fits="00,000", help="From the payment before, as the crow flies"),
+    TableField("km/h", numeric=True, fits="0,000,000 !", help="Marked ! where no airliner is so fast"),
 )
 
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QFrame, QProgressBar, QWidget
 
 from fraudlab.gui.background.jobs import Jobs
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, row
@@ -19,7 +19,7 @@ class Activity(QWidget):
     def __init__(self, desk: Desk) -> None:
         super().__init__()
         self._desk = desk
-        self._work: Jobs | Lane = desk.jobs
+        self._work: Jobs | Runner = desk.jobs
         self.step, self.bar = Line(), QProgressBar(maximum=1000, textVisible=False)
         self.bar.setFixedWidth(theme.px(180))
         self.bar.setAccessibleName("Progress")
@@ -33,7 +33,7 @@ class Activity(QWidget):
         self.hide()
 
     def _show(self, step: str, done: float) -> None:
-        if isinstance(work := self.sender(), Jobs | Lane) and work.busy:
+        if isinstance(work := self.sender(), Jobs | Runner) and work.busy:
             self._work = work
             self.step.setText(f"{step}…")
             self.bar.setValue(round(1000 * done))

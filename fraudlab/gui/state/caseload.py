@@ -19,7 +19,7 @@ from fraudlab.cases.versions import name_of
 from fraudlab.domain.errors import ServerAwayError
 from fraudlab.domain.transactions import Array
 from fraudlab.engine.decisions import Decisions
-from fraudlab.gui.background.lanes import PAINT_MILLISECONDS, Lane, Order
+from fraudlab.gui.background.runner import PAINT_MILLISECONDS, Order, Runner
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.player import Player
 from fraudlab.gui.state.scorer import Scorer
@@ -76,7 +76,7 @@ class Caseload(QObject):
         """What `_current` was found from. Several panels ask for it at each change."""
         self._waiting: list[Callable[[], object]] = []
         self._path: Path | None = None
-        self._lane = Lane(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
+        self._runner = Runner(self, Order.FOLLOW, delay=PAINT_MILLISECONDS)
         news.changed.connect(self._hear)
         writer.cases_changed.connect(lambda _: self.refresh())
 
@@ -209,7 +209,7 @@ class Caseload(QObject):
 
     def _hear(self, change: Change) -> None:
         if Change.WORKSPACE in change:
-            self._lane.cancel()
+            self._runner.cancel()
             self.queue, self.shown, self.chosen, self.gathered = None, self.shown[:0], [], []
             if self._showing.ready and self._showing.path != self._path:
                 self._path, self._waiting = self._showing.path, []
@@ -229,7 +229,7 @@ class Caseload(QObject):
 
     def _up_to_date(self) -> bool:
         queue, showing = self.queue, self._showing
-        if queue is None or self._lane.busy or queue.decisions is not showing.stored:
+        if queue is None or self._runner.busy or queue.decisions is not showing.stored:
             return False
         return showing.stored_cursor == (queue.known.cursor if queue.known else showing.stored_timeline.end)
 
@@ -283,7 +283,7 @@ class Caseload(QObject):
             self.behind = True
 
         self.behind = False
-        self._lane.run(work, built, failed)
+        self._runner.run(work, built, failed)
 
     def _show_labels(self, queue: Queue, before: Decisions) -> None:
         """Only a verdict from before the last transaction calls for scoring again, and that runs unseen."""

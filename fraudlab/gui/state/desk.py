@@ -14,7 +14,7 @@ from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.gui.background.jobs import Jobs
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.state.caseload import Caseload
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.judging import Judging
@@ -56,7 +56,7 @@ class Desk(QObject):
         self._showing, self._news = showing, news = Showing(), News(self)
         self._presenting = self._borrowed = self._practising = False
         self.writer = Writer(self, showing)
-        self.jobs, self.loading = Jobs(self), Lane(self)
+        self.jobs, self.loading = Jobs(self), Runner(self)
         self.tuning, self.selection = Tuning(self), Selection(showing, news)
         self.player = Player(self, showing, self.selection, news)
         self.scorer = Scorer(self, showing, self.tuning, self.selection, news)
@@ -255,10 +255,10 @@ class Desk(QObject):
             self.reload()
         return idle
 
-    def _all_work(self) -> list[Lane | Jobs]:
+    def _all_work(self) -> list[Runner | Jobs]:
         """That of the panels and dialogs too."""
         window = self.parent() or self
-        return [*window.findChildren(Lane), *window.findChildren(Jobs)]
+        return [*window.findChildren(Runner), *window.findChildren(Jobs)]
 
     def _place(self) -> Place:
         player, tuning = self.player, self.tuning

@@ -11,7 +11,7 @@ from fraudlab.engine.scoring import pending_settings, score_card
 from fraudlab.evaluation.effects import Effects
 from fraudlab.evaluation.recount import Recount, recount
 from fraudlab.gui.background.jobs import Jobs
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.selection import Selection
 from fraudlab.gui.state.showing import Showing
@@ -42,8 +42,8 @@ class Scorer(QObject):
         self.effects: Effects | None = None
         self.saved_effects: Effects | None = None
         self._counted: Recount | None = None
-        self.deciding, self.rescoring, self.refitting = Lane(self, Order.FOLLOW), Lane(self), Jobs(self)
-        self.injecting = Lane(self)
+        self.deciding, self.rescoring, self.refitting = Runner(self, Order.FOLLOW), Runner(self), Jobs(self)
+        self.injecting = Runner(self)
         self._settling = self._timer(SETTLE_MILLISECONDS, self._settle)
         self._recounting = self._timer(RECOUNT_MILLISECONDS, self._decide)
         tuning.changed.connect(self._settings_changed)
@@ -72,7 +72,7 @@ class Scorer(QObject):
     def stop(self) -> None:
         for timer in (self._settling, self._recounting):
             timer.stop()
-        for work in self.findChildren(Lane):
+        for work in self.findChildren(Runner):
             work.cancel()
         self.refitting.cancel()
 

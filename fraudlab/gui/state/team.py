@@ -13,7 +13,7 @@ from fraudlab.cases.casebook import Version, read_version
 from fraudlab.cases.owners import take_next
 from fraudlab.cases.queue import Status
 from fraudlab.domain.errors import ServerAwayError, WorkspaceError
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.state.caseload import Caseload
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.showing import Showing
@@ -72,7 +72,7 @@ class Team(QObject):
         self._last: _Look | None = None
         self._taken: int | None = None
         self._renewed, self._worked = 0.0, False
-        self._lane, self._timer = Lane(self), QTimer(self, interval=POLL_MILLISECONDS)
+        self._runner, self._timer = Runner(self), QTimer(self, interval=POLL_MILLISECONDS)
         self._timer.timeout.connect(self.poll)
         news.changed.connect(self._hear)
         writer.stalled.connect(self._stalled)
@@ -112,12 +112,12 @@ class Team(QObject):
         caseload.write(partial(take_next, queue=queue, order=order, leaving=leaving if own else None), taken)
 
     def poll(self) -> None:
-        if self._lane.busy or self._path is None:
+        if self._runner.busy or self._path is None:
             return
         due = self._worked and time.monotonic() - self._renewed > RENEW_SECONDS
         if renewing := self._taken if due else None:
             self._renewed, self._worked = time.monotonic(), False
-        self._lane.run(partial(_look, self._path, self._last, renewing), self._seen, self._failed)
+        self._runner.run(partial(_look, self._path, self._last, renewing), self._seen, self._failed)
 
     def close(self) -> None:
         """Gives back the case in hand, so that it need not wait for its lease to lapse."""
@@ -136,7 +136,7 @@ class Team(QObject):
             and (showing.ready or showing.untrained is not None)
         ):
             if (path := showing.path if isinstance(showing.path, Address) else None) != self._path:
-                self._lane.cancel()
+                self._runner.cancel()
                 self._path, self._last, self._taken = path, None, None
                 self._show_trouble("")
                 self._timer.start() if path else self._timer.stop()

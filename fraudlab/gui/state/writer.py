@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 
 from fraudlab.cases.updating import CaseChanges, try_to_update_cases
 from fraudlab.domain.errors import ServerAwayError
-from fraudlab.gui.background.lanes import Lane, Order
+from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.state.showing import Showing
 from fraudlab.store.workspace import Workspace
 
@@ -19,7 +19,7 @@ RETRY_SECONDS = 0.5
 Result = TypeVar("Result")
 
 
-class Writer(Lane):
+class Writer(Runner):
     """A change that finds the server away waits for it, and is then made exactly once."""
 
     cases_changed = Signal(object)

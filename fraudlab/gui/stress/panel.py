@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QComboBox, QSpinBox, QTabWidget
 from fraudlab.domain.settings import Settings
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.faults import fault_notes
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.evaluation.settings_choices import NamedSettings, kept_settings, on_offer
 from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.state.changes import Change
@@ -25,7 +25,7 @@ from fraudlab.gui.widgets.basics import (
     row,
     set_colour,
 )
-from fraudlab.gui.widgets.cells import Field, Row
+from fraudlab.gui.widgets.cells import Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Table
@@ -44,13 +44,13 @@ _INVITATION = (
     "Press Run. It takes about a minute, and longer on a busy portfolio."
 )
 _FIELDS = (
-    Field("Scenario", 180),
-    Field("Difficulty", 90),
-    Field("Settings"),
-    Field("Planted", 60, numeric=True),
-    Field("Caught", 60, numeric=True),
-    Field("Taken first", 170, numeric=True, help="Before the first alert, on average"),
-    Field("At stake", 170, numeric=True, help="What a fraud would take with no alert, on average"),
+    TableField("Scenario", 180),
+    TableField("Difficulty", 90),
+    TableField("Settings"),
+    TableField("Planted", 60, numeric=True),
+    TableField("Caught", 60, numeric=True),
+    TableField("Taken first", 170, numeric=True, help="Before the first alert, on average"),
+    TableField("At stake", 170, numeric=True, help="What a fraud would take with no alert, on average"),
 )
 
 
@@ -59,7 +59,7 @@ class StressPanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._reading, self._lane = Lane(self), Lane(self)
+        self._reading, self._runner = Runner(self), Runner(self)
         self._kept: NamedSettings = []
         self._tested: tuple[list[Settings], int] | None = None
         self.stress: Stress | None = None
@@ -71,7 +71,7 @@ class StressPanel(Panel):
         self.seed = QSpinBox(maximum=LARGEST_SEED)
         describe(self.seed, "Seed", "The same seed plants the same frauds")
         self.seed.valueChanged.connect(self._note_change)
-        self.run, self.working = button("Run", self._run), Working(self._lane, "Cancel")
+        self.run, self.working = button("Run", self._run), Working(self._runner, "Cancel")
         self.working.cancelled.connect(partial(self._show, None))
         self.chart, self.key, self.table = (
             StressChart(),
@@ -100,7 +100,7 @@ class StressPanel(Panel):
 
     def refresh(self, change: Change) -> None:
         if Change.WORKSPACE in change:
-            self._lane.cancel()
+            self._runner.cancel()
             self._show(None)
         if change & (Change.WORKSPACE | Change.RECORDS):
             self._reading.run(partial(kept_settings, self.desk.path), self._offer)
@@ -130,7 +130,7 @@ class StressPanel(Panel):
 
     def _run(self) -> None:
         named, seed, self._tested = self._chosen(), self.seed.value(), self._asked()
-        path, inputs, progress = self.desk.path, self.desk.inputs, self._lane.progress
+        path, inputs, progress = self.desk.path, self.desk.inputs, self._runner.progress
 
         def work() -> Stress:
             with Workspace.open(path) as workspace:
@@ -142,7 +142,7 @@ class StressPanel(Panel):
         self._show(None, "Planting simulated frauds, and scoring each one…")
         self.run.setEnabled(False)
         self.working.start()
-        self._lane.run(work, self._show, lambda error: self._show(None, refusal_words(error)))
+        self._runner.run(work, self._show, lambda error: self._show(None, refusal_words(error)))
 
     def _show(self, stress: Stress | None, message: str = _INVITATION) -> None:
         self.stress, sides = stress, stress.sides if stress else ()

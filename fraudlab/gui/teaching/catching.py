@@ -10,7 +10,7 @@ from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.settings import Needs, Setting
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted, listed_in_words
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.cards.page import case_in_view
 from fraudlab.gui.evaluation.setting_controls import decimals_of
 from fraudlab.gui.state.changes import Change
@@ -18,7 +18,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.scoreboard_view import Scoreboard
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, framed, row
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import money_in_full, when
@@ -26,19 +26,19 @@ from fraudlab.teaching.catching import Catch, Catches, catches
 from fraudlab.teaching.injection import injected
 
 FIELDS = (
-    Field("Check", 116),
-    Field(
+    TableField("Check", 116),
+    TableField(
         "What it takes", help="The threshold nearest to the present one at which the check raises the alert"
     ),
-    Field(
+    TableField(
         "Saves",
         88,
         True,
         "What stopping the card at that alert would have kept. A day or week is judged too late.",
     ),
-    Field("More alerts", 86, True, "On all cards"),
-    Field("Of them false", 96, True, "The change in false alarms, on all cards"),
-    Field("Net", 84, True, "The change in what blocking every alert would earn, on all cards"),
+    TableField("More alerts", 86, True, "On all cards"),
+    TableField("Of them false", 96, True, "The change in false alarms, on all cards"),
+    TableField("Net", 84, True, "The change in what blocking every alert would earn, on all cards"),
 )
 _LABELLED_FIELDS = 2
 
@@ -50,7 +50,7 @@ class CatchDialog(Dialog):
         super().__init__(parent, "What would have caught this?")
         subjects = _subjects(desk, payment)
         desk.player.pause()
-        self._desk, self._lane, self._choice = desk, Lane(self), desk.tuning.choice
+        self._desk, self._runner, self._choice = desk, Runner(self), desk.tuning.choice
         self._state = desk.decisions, desk.timeline, desk.player.cursor
         self._subjects = list(subjects.values())
         self.found: Catches | None = None
@@ -71,7 +71,7 @@ class CatchDialog(Dialog):
         self._ask()
 
     def done(self, result: int) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
         super().done(result)
 
     def _hear(self, change: Change) -> None:
@@ -81,8 +81,8 @@ class CatchDialog(Dialog):
     def _ask(self) -> None:
         payments = self._subjects[self.subject.currentIndex()]
         self.lead.setText("Trying each check…")
-        work = partial(catches, *self._state, payments, not self._desk.labels_hidden, self._lane.progress)
-        self._lane.run(work, partial(self._show, payments))
+        work = partial(catches, *self._state, payments, not self._desk.labels_hidden, self._runner.progress)
+        self._runner.run(work, partial(self._show, payments))
 
     def _show(self, payments: Array, found: Catches) -> None:
         self.found, effects, decisions = found, found.effects, self._state[0]

@@ -10,24 +10,29 @@ from fraudlab.domain.clock import DAY, days_words
 from fraudlab.domain.words import counted
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, column, framed, text_box
-from fraudlab.gui.widgets.cells import Field, Row
+from fraudlab.gui.widgets.cells import Row, TableField
 from fraudlab.gui.widgets.dialogs import Dialog, choose_destination, choose_folder
 from fraudlab.gui.widgets.table import Table
 from fraudlab.teaching.debrief import Debrief
 from fraudlab.teaching.results import SUFFIX, Judged, Missed, Result, most_missed, read_results, write_result
 from fraudlab.teaching.shift import Shift
 
-_CODE = Field("Class code", 84, help="It is the same for all who had the same shift")
+_CODE = TableField("Class code", 84, help="It is the same for all who had the same shift")
 _TRAINEES = (
-    Field("Trainee"),
+    TableField("Trainee"),
     _CODE,
-    Field("Right", 80, True),
-    Field("Frauds missed", 104, True),
-    Field("Wrongly blocked", 116, True),
-    Field("Undecided", 84, True),
-    Field("Seconds a case", 110, True),
+    TableField("Right", 80, True),
+    TableField("Frauds missed", 104, True),
+    TableField("Wrongly blocked", 116, True),
+    TableField("Undecided", 84, True),
+    TableField("Seconds a case", 110, True),
 )
-_MISSED = Field("Case"), _CODE, Field("It was", 250), Field("Not right", 84, True, "A wrong verdict, or none")
+_MISSED = (
+    TableField("Case"),
+    _CODE,
+    TableField("It was", 250),
+    TableField("Not right", 84, True, "A wrong verdict, or none"),
+)
 
 
 class SaveResultDialog(Dialog):

@@ -159,7 +159,7 @@ class Classroom(QObject):
             self.highlighted.emit(highlight or ("" if scene.step.scoreboard else show))
             desk.announce(Change.LESSON)
 
-        # On a lane even when there is nothing to inject, so that the last step asked for is the one shown.
+        # On a runner even when there is nothing to inject, so that the last step asked for is the one shown.
         desk.scorer.inject(scene.injection, show)
 
     def _hear(self, change: Change) -> None:

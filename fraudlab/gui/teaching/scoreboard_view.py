@@ -8,7 +8,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.teaching.injecting import remove, watch
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, row, set_colour
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.simulation.scenarios import SCENARIOS
@@ -16,9 +16,11 @@ from fraudlab.teaching.injection import injected
 from fraudlab.teaching.scoreboard import Placing, scoreboard
 
 FIELDS = (
-    Field("Detector", 66, help="The quickest first. A flag counts whether or not it raises an alert."),
-    Field("Noticed", help="How long after the fraud's first payment"),
-    Field("Lost", 76, True, "What had gone through by then. A payment flagged as it happens is stopped."),
+    TableField("Detector", 66, help="The quickest first. A flag counts whether or not it raises an alert."),
+    TableField("Noticed", help="How long after the fraud's first payment"),
+    TableField(
+        "Lost", 76, True, "What had gone through by then. A payment flagged as it happens is stopped."
+    ),
 )
 
 

@@ -16,7 +16,7 @@ from fraudlab.gui.teaching.class_results import SaveResultDialog
 from fraudlab.gui.teaching.practice import Practice
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, column, describe, framed, row
-from fraudlab.gui.widgets.cells import Cell, Field, Row
+from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.dialogs import Dialog, confirm
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import refusal_words
@@ -30,18 +30,18 @@ _OPEN_MENUS = ("Cases", "Replay", "View", "Help")
 _OPEN_COMMANDS = ("Quit", "Presentation mode", "Finish the shift", "Leave the shift")
 _CLOSED_COMMANDS = ("Snooze", "Lists", "Audit trail", "Suggest a rule for these payments")
 _FIELDS = (
-    Field("Result", 150),
-    Field("Case", fits="Merchant Saffron Electronics"),
-    Field("When", fits="28 May – 28 Nov 2000"),
-    Field("You said", fits="Genuine"),
-    Field("It was"),
-    Field(
+    TableField("Result", 150),
+    TableField("Case", fits="Merchant Saffron Electronics"),
+    TableField("When", fits="28 May – 28 Nov 2000"),
+    TableField("You said", fits="Genuine"),
+    TableField("It was"),
+    TableField(
         "At stake",
         numeric=True,
         fits="9,999,999 GBP",
         help="What the fraud took from the first alert in the queue on",
     ),
-    Field("Time", numeric=True, fits="10 min 00 s"),
+    TableField("Time", numeric=True, fits="10 min 00 s"),
 )
 
 

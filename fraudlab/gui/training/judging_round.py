@@ -19,7 +19,7 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.training.running import retrain
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, row
-from fraudlab.gui.widgets.cells import WIDEST_CARD, WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.cells import WIDEST_CARD, WIDEST_TIME, Cell, Row, TableField
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.gui.widgets.words import merchant_words, money, when, with_currency
@@ -27,12 +27,12 @@ from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 
 FIELDS = (
-    Field("Verdict", width=72),
-    Field("Risk", numeric=True, fits="100"),
-    Field("Card", fits=WIDEST_CARD),
-    Field("Time", fits=WIDEST_TIME),
-    Field("Amount", numeric=True, fits="100,000.00 BRL"),
-    Field("Merchant"),
+    TableField("Verdict", width=72),
+    TableField("Risk", numeric=True, fits="100"),
+    TableField("Card", fits=WIDEST_CARD),
+    TableField("Time", fits=WIDEST_TIME),
+    TableField("Amount", numeric=True, fits="100,000.00 BRL"),
+    TableField("Merchant"),
 )
 ABOUT = (
     "Your verdicts on these payments teach the risk the most. Three are drawn at random from under the threshold, to "

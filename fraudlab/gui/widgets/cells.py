@@ -30,7 +30,7 @@ WIDEST_CARD = "000000******0000"
 
 
 @dataclass(frozen=True)
-class Field:
+class TableField:
     title: str
     width: int = 0
     """In pixels at ordinary type. A field with neither this nor `fits` takes the room that is left."""
@@ -60,14 +60,14 @@ Row = Sequence[Cell | str]
 
 
 class Rows(QAbstractTableModel):
-    def __init__(self, parent: QTableView, fields: Sequence[Field]) -> None:
+    def __init__(self, parent: QTableView, fields: Sequence[TableField]) -> None:
         super().__init__(parent)
         self.fields, self.count = fields, 0
         self.sorting: tuple[int, bool] | None = None
         self.cells: Callable[[int], Sequence[Cell]] = lambda _: ()
         self.explain: Callable[[int, int], str] = lambda row, place: ""
 
-    def use_fields(self, fields: Sequence[Field]) -> None:
+    def use_fields(self, fields: Sequence[TableField]) -> None:
         """With another number of them the cells are blank until `use_rows`. A reset would be slow with many rows."""
         before, after = len(self.fields), len(fields)
         if after < before:

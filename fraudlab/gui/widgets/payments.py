@@ -15,7 +15,7 @@ from fraudlab.domain.words import risk_words
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import WIDEST_DAY, WIDEST_TIME, Cell, Field, Row
+from fraudlab.gui.widgets.cells import WIDEST_DAY, WIDEST_TIME, Cell, Row, TableField
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import RISK_HELP, decision_colour, label_cell, money, when, with_currency
 
@@ -30,7 +30,7 @@ OTHER_NAMES_MEASURED = 40
 
 
 class Column(NamedTuple):
-    field: Field
+    field: TableField
     cell: Callable[[int], Cell | str]
     """Takes a position."""
     keys: Callable[[], Array] | None = None
@@ -50,7 +50,7 @@ class PaymentsTable(Table):
         decisions: Decisions,
         positions: Array,
         with_card: bool = True,
-        first: tuple[Field, Callable[[int], Cell | str]] | None = None,
+        first: tuple[TableField, Callable[[int], Cell | str]] | None = None,
         bold: Collection[int] = (),
     ) -> None:
         """`first` is a column of the owner's, and like `bold` it goes by position."""
@@ -59,7 +59,7 @@ class PaymentsTable(Table):
         columns = [
             *([Column(*first)] if first else []),
             Column(
-                Field("When", fits=WIDEST_TIME if sample.timed.any() else WIDEST_DAY),
+                TableField("When", fits=WIDEST_TIME if sample.timed.any() else WIDEST_DAY),
                 lambda at: when(rows, at),
                 lambda: rows.time,
             ),
@@ -113,18 +113,18 @@ def _scores(desk: Desk, decisions: Decisions, bold: Collection[int]) -> Sequence
     widest = "0,000,000.00" + (" WWW" if len(rows.names["currency"]) > 1 else "")
     return (
         Column(
-            Field("Amount", numeric=True, fits=widest),
+            TableField("Amount", numeric=True, fits=widest),
             lambda at: Cell(money(rows, at), bold=at in bold),
             lambda: rows.amount,
         ),
-        Column(Field("Risk", 42, True, RISK_HELP), risk, lambda: decisions.values["risk"]),
+        Column(TableField("Risk", 42, True, RISK_HELP), risk, lambda: decisions.values["risk"]),
         Column(
-            Field("Alert", 60, help="Whether the payment was sent for review or declined"),
+            TableField("Alert", 60, help="Whether the payment was sent for review or declined"),
             decision,
             lambda: -(decisions.decision * live),
         ),
         Column(
-            Field("Label", 76, help="From the file, or with ✗ or ✓ from a verdict"),
+            TableField("Label", 76, help="From the file, or with ✗ or ✓ from a verdict"),
             label,
             lambda: -desk.labels(rows),
         ),
@@ -138,7 +138,7 @@ def column_of(desk: Desk, rows: Transactions, sample: Transactions, key: str) ->
     widest = max((cell_text(sample, key, at) for at in range(min(len(sample), 20))), key=len, default="")
     numeric = declared.kind in (Kind.NUMBER, Kind.DEGREES)
     return Column(
-        Field(declared.title, numeric=numeric, fits=widest + "00"),
+        TableField(declared.title, numeric=numeric, fits=widest + "00"),
         lambda at: cell_text(rows, key, at),
         partial(sort_keys, rows, key),
     )
@@ -159,6 +159,6 @@ def _text_column(desk: Desk, rows: Transactions, sample: Transactions, key: str)
     used = used if key == MERCHANT else used[:: len(used) // OTHER_NAMES_MEASURED + 1]
     names = [name_of(code)[:LONGEST_TEXT] for code in used.tolist() if code >= 0]
     # Letters differ in width, so the longest few are all measured.
-    field = Field(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-10:]) or " ")
+    field = TableField(rows.declared[key].title, fits="\n".join(sorted(names, key=len)[-10:]) or " ")
     # The order of hidden names would give them away.
     return Column(field, cell, None if desk.names_hidden else partial(sort_keys, rows, key))

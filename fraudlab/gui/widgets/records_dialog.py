@@ -6,7 +6,7 @@ from typing import TypeVar
 from PySide6.QtWidgets import QWidget
 from shiboken6 import isValid
 
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text
 from fraudlab.gui.widgets.dialogs import Dialog
@@ -19,7 +19,7 @@ class RecordsDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk, title: str) -> None:
         super().__init__(parent, title)
         self.desk = desk
-        self.lane = Lane(self)
+        self.runner = Runner(self)
         self.outcome = Text(wrap=True)
         """What the last change did."""
 
@@ -30,7 +30,7 @@ class RecordsDialog(Dialog):
             with Workspace.open(path) as workspace:
                 return query(workspace)
 
-        self.lane.run(work, show)
+        self.runner.run(work, show)
 
     def write(self, change: Callable[[Workspace], str], then: Callable[[], object]) -> None:
         """`change` says what it did. It goes through even if the dialog is closed meanwhile."""
@@ -43,5 +43,5 @@ class RecordsDialog(Dialog):
         self.desk.write(change, written)
 
     def done(self, result: int) -> None:
-        self.lane.cancel()
+        self.runner.cancel()
         super().done(result)

@@ -33,9 +33,9 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 
 from fraudlab.domain.transactions import Array
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Cell, Field, Index, Row, Rows
+from fraudlab.gui.widgets.cells import Cell, Index, Row, Rows, TableField
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.offers import offer_export
@@ -59,7 +59,9 @@ class Table(QTableView):
     followed = Signal(object)
     """The `Party` whose name the user clicked, or chose after pressing Enter on its row."""
 
-    def __init__(self, name: str, fields: Sequence[Field], sort_by: tuple[int, bool] | None = None) -> None:
+    def __init__(
+        self, name: str, fields: Sequence[TableField], sort_by: tuple[int, bool] | None = None
+    ) -> None:
         """`sort_by` is a field's place and whether it descends. With it the owner does the sorting."""
         super().__init__()
         self.fields, self.empty_text = fields, ""
@@ -72,7 +74,7 @@ class Table(QTableView):
         self._owner_sorts = sort_by is not None
         self._order: Array | None = None
         """The rows from the top, while the table has moved them."""
-        self._sorter: Lane | None = None
+        self._sorter: Runner | None = None
         self._below: set[int] = set()
         self._rows, self._quiet = Rows(self, fields), False
         self._pointed: tuple[int, int] | None = None
@@ -106,7 +108,7 @@ class Table(QTableView):
         sort.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
         sort.triggered.connect(self._offer_sorting)
 
-    def show_fields(self, fields: Sequence[Field]) -> None:
+    def show_fields(self, fields: Sequence[TableField]) -> None:
         """For a table whose columns go with its data. Show its rows next."""
         if fields != self.fields:
             titles = [[field.title for field in each] for each in (fields, self.fields)]
@@ -399,7 +401,7 @@ class Table(QTableView):
         elif count <= _SORTED_AT_ONCE:
             self._move_rows(by_texts())
         else:
-            self._sorter = self._sorter or Lane(self)
+            self._sorter = self._sorter or Runner(self)
             self._sorter.run(by_texts, self._move_rows)
 
     def _move_rows(self, order: Array | None) -> None:

@@ -11,7 +11,7 @@ from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.money import money_words
 from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Cell, Field
+from fraudlab.gui.widgets.cells import Cell, TableField
 
 RISK_HELP = (
     "From 0 to 100. The balanced preset alerts from about 50. Scripts and their tables give it from 0 to 1."
@@ -53,7 +53,7 @@ def money(rows: Transactions, position: int) -> str:
     return f"{rows.amount[position]:,.2f} {currency}".rstrip()
 
 
-def with_currency(fields: Sequence[Field], rows: Transactions) -> list[Field]:
+def with_currency(fields: Sequence[TableField], rows: Transactions) -> list[TableField]:
     """The heading "Amount" names the currency, where its cells of `money` do not."""
     if len(currencies := rows.names["currency"]) != 1:
         return list(fields)

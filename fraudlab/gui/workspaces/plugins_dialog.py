@@ -9,7 +9,7 @@ from fraudlab.detectors.plugins.loading import choose_file, chosen_files, detect
 from fraudlab.domain.words import listed_in_words
 from fraudlab.engine.registry import PLUGINS
 from fraudlab.gui.widgets.basics import Text, button, column, framed, row
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dialogs import Dialog, choose_files, confirm
 from fraudlab.gui.widgets.table import Table
 
@@ -17,7 +17,7 @@ from fraudlab.gui.widgets.table import Table
 class PluginsDialog(Dialog):
     def __init__(self, parent: QWidget) -> None:
         super().__init__(parent, "Plug-ins")
-        self.table = Table("Plug-ins", (Field("Detector", 190), Field("From")))
+        self.table = Table("Plug-ins", (TableField("Detector", 190), TableField("From")))
         self.table.empty_text = "No plug-in is loaded."
         self.outcome = Text(" ".join(PLUGINS.faults), wrap=True)
         about = "A plug-in adds a detector. Installed packages are found by themselves. A workspace never loads code."

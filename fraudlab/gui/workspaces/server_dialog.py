@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QFormLayout, QLineEdit
 
 from fraudlab.domain.errors import FraudLabError, PasswordError
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.basics import Text, column, text_box
 from fraudlab.gui.widgets.dialogs import Dialog
@@ -30,7 +30,7 @@ def open_address(window: Window, address: Address) -> None:
 class ServerDialog(Dialog):
     def __init__(self, window: Window, address: str = "") -> None:
         super().__init__(window, "Open on a server")
-        self._desk, self._lane = window.desk, Lane(self)
+        self._desk, self._runner = window.desk, Runner(self)
         self.address, self.password = text_box("Address"), text_box("Password")
         self.address.setPlaceholderText(FORM)
         self.address.setText(address)
@@ -56,7 +56,7 @@ class ServerDialog(Dialog):
             address.use_password(self.password.text())
         self.address.setText(str(address))
         self.outcome.setText("Connecting…")
-        self._lane.run(lambda: Workspace.open(address).close(), lambda _: self._open(address), self.refused)
+        self._runner.run(lambda: Workspace.open(address).close(), lambda _: self._open(address), self.refused)
 
     def refused(self, error: Exception) -> None:
         if not isinstance(error, FraudLabError):
@@ -67,7 +67,7 @@ class ServerDialog(Dialog):
             self.password.selectAll()
 
     def done(self, result: int) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
         super().done(result)
 
     def _open(self, address: Address) -> None:

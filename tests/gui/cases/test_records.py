@@ -2,7 +2,7 @@ import polars as pl
 from PySide6.QtWidgets import QMessageBox
 
 from fraudlab.domain.clock import to_time
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.cases.audit_dialog import AuditDialog
 from fraudlab.gui.cases.lists_dialog import ListsDialog
 from fraudlab.gui.cases.queue_panel import QueuePanel
@@ -135,7 +135,7 @@ def test_the_audit_trail_and_the_queue_are_shown_and_exported(qtbot, known_windo
 
 
 def test_the_queues_table_exports_what_its_command_does(qtbot, known_window, tmp_path):
-    queue, lanes = shown(known_window, QueuePanel).table, len(known_window.findChildren(Lane))
+    queue, runners = shown(known_window, QueuePanel).table, len(known_window.findChildren(Runner))
     for name, export in (("table", queue.actions()[0]), ("menu", known_window.commands["Export the queue"])):
         export.trigger()
         choose_file(qtbot, known_window, tmp_path / f"{name}.csv")
@@ -143,7 +143,7 @@ def test_the_queues_table_exports_what_its_command_does(qtbot, known_window, tmp
     exported = pl.read_csv(tmp_path / "table.csv")
     assert exported.equals(pl.read_csv(tmp_path / "menu.csv"))
     assert set(exported["card"]) == {SHOWN[ANN], SHOWN[BOB]} and "reason" in exported.columns
-    qtbot.waitUntil(lambda: len(known_window.findChildren(Lane)) == lanes)
+    qtbot.waitUntil(lambda: len(known_window.findChildren(Runner)) == runners)
 
 
 def test_an_exported_queue_names_no_card_while_names_are_hidden(qtbot, known_window, tmp_path):

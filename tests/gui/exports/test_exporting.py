@@ -18,7 +18,7 @@ from fraudlab.gui.exports.tables import excel_style
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.plot import Key, Mark, Plot
 from fraudlab.gui.widgets.table import Table
@@ -52,8 +52,8 @@ def table_in_a_dialog(window, fields, count, row_at):
 
 def test_any_table_exports_numbers_as_numbers_dates_as_dates_and_text_as_text(qtbot, new_window, tmp_path):
     window, path = new_window(), tmp_path / "rows.xlsx"
-    numeric = (Field(title, 60, True) for title in ("Amount", "Net\nchange", "Share", "From"))
-    fields = (Field("Merchant"), Field("Code"), Field("When"), *numeric, Field(""))
+    numeric = (TableField(title, 60, True) for title in ("Amount", "Net\nchange", "Share", "From"))
+    fields = (TableField("Merchant"), TableField("Code"), TableField("When"), *numeric, TableField(""))
     rows = [
         ("=1+2", "007", "Thu 14 Mar 2024 10:42", "1,234.50 GBP", "−3", "12.5%", "4 Mar 24", ""),
         ("寿司", "12", "Fri 1 Mar 2024", "2.00 EUR", "+1,000", "–", "5 Mar 24", ""),
@@ -76,7 +76,7 @@ def test_any_table_exports_numbers_as_numbers_dates_as_dates_and_text_as_text(qt
 def test_a_long_export_leaves_the_window_free_and_cancelling_leaves_no_file(qtbot, new_window, tmp_path):
     window, gate, folder = new_window(), threading.Event(), tmp_path / "out"
     folder.mkdir()
-    table = table_in_a_dialog(window, [Field("N")], 9000, lambda at: [str(at < 1000 or gate.wait(30))])
+    table = table_in_a_dialog(window, [TableField("N")], 9000, lambda at: [str(at < 1000 or gate.wait(30))])
     from_context_menu(qtbot, table, "Export…")
     choose_file(qtbot, window, folder / "rows.csv")
     table.window().close()
@@ -119,7 +119,7 @@ def test_an_export_that_cannot_be_written_says_why(qtbot, new_window, tmp_path, 
     window = new_window()
     monkeypatch.setattr(tables, "EXCEL_ROWS", 2)
     monkeypatch.setattr(tables, "choose_destination", lambda *given: given[-1](tmp_path / name))
-    from_context_menu(qtbot, table_in_a_dialog(window, [Field("N")], 3, lambda at: [str(at)]), "Export…")
+    from_context_menu(qtbot, table_in_a_dialog(window, [TableField("N")], 3, lambda at: [str(at)]), "Export…")
     assert refusal in dialog(qtbot, window, QMessageBox).text()
 
 

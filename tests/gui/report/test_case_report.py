@@ -23,7 +23,7 @@ from fraudlab.gui.cards import party_plot
 from fraudlab.gui.report import markup, sections, settings_section, writing
 from fraudlab.gui.report.dialog import ReportDialog
 from fraudlab.gui.state.navigation import Layout
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.store.verdicts import Verdict
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
@@ -108,7 +108,7 @@ def test_a_case_of_thousands_lists_some_and_says_so(report, tmp_path):
 
 def test_no_page_ends_within_a_row(report, tmp_path, monkeypatch):
     texts = [" ".join([f"r{row}x"] * (1 + row * 37 % 90)) for row in range(150)]
-    long_table = markup.table("Rows", [Field("Text", 100)], [[text] for text in texts])
+    long_table = markup.table("Rows", [TableField("Text", 100)], [[text] for text in texts])
     monkeypatch.setattr(sections, "notes", lambda _: long_table)
     report(BOB)
     pages = pages_of(tmp_path / "case.pdf")

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QApplication
 from fraudlab.domain.clock import DAY, time_words, to_time
 from fraudlab.gui.replay.feed import FIELDS
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Field
+from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.table import Table
 from tests.gui.driving import LEFT, click_header
 
@@ -42,7 +42,7 @@ def test_a_change_of_columns_is_no_choice_of_the_users(qtbot, names):
 
 
 def sortable(qtbot, rows):
-    table = Table("Things", (Field("Name", 90), Field("Money", 90, True), Field("When", 160)))
+    table = Table("Things", (TableField("Name", 90), TableField("Money", 90, True), TableField("When", 160)))
     qtbot.addWidget(table)
     table.show()
     table.show_rows(len(rows), rows.__getitem__)

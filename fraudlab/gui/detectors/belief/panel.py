@@ -9,7 +9,7 @@ from fraudlab.detectors.belief.tree import Drawing, GrownTree, grow_tree, steps_
 from fraudlab.detectors.contract import Reading
 from fraudlab.engine.findings import finding
 from fraudlab.engine.scoring import Scored
-from fraudlab.gui.background.lanes import Lane
+from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.detectors.belief.steps_view import StepsView
 from fraudlab.gui.detectors.belief.tree_view import TreeView, class_colour
 from fraudlab.gui.detectors.findings_view import NO_PAYMENT
@@ -29,7 +29,7 @@ class _Belief(Panel):
         self.nothing, self._body = Text(faint=True, wrap=True), QWidget()
         self.nothing.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setLayout(column(self.nothing, self._body, margin=4))
-        self._growing = Lane(self)
+        self._growing = Runner(self)
         self._grown_from: Scored | None = None
         self._grown: GrownTree | None = None
 

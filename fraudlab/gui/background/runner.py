@@ -20,7 +20,7 @@ _Request = tuple[Callable[[], Any], Callable[[Any], object], Callable[[Exception
 
 
 class Order(Enum):
-    """What a lane does with earlier requests when a new one comes."""
+    """What a runner does with earlier requests when a new one comes."""
 
     LATEST = auto()
     """Drops them, and their results."""
@@ -30,7 +30,7 @@ class Order(Enum):
     """Runs them all: for writes."""
 
 
-class Lane(QObject):
+class Runner(QObject):
     """Runs one request at a time. An error that no `failed` takes is raised on the GUI thread."""
 
     progressed = Signal(str, float)
@@ -103,7 +103,7 @@ class Lane(QObject):
             outcome = request[0](), None
         except Exception as error:
             outcome = None, error
-        # The lane may have gone with its window by now.
+        # The runner may have gone with its window by now.
         with suppress(RuntimeError):
             self._finished.emit((request, *outcome))
 
