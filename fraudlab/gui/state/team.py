@@ -76,6 +76,7 @@ class Team(QObject):
         self._timer.timeout.connect(self.poll)
         news.changed.connect(self._hear)
         writer.stalled.connect(self._stalled)
+        writer.answered.connect(self._answered)
 
     @property
     def roster(self) -> Roster:
@@ -166,6 +167,11 @@ class Team(QObject):
     def _stalled(self) -> None:
         if self._writer.waiting:
             self._show_trouble(AWAY)
+
+    def _answered(self) -> None:
+        """The verdict that waited out an outage must claim the next case, without waiting for a poll."""
+        if self.trouble == AWAY:
+            self._show_trouble("")
 
     def _show_trouble(self, trouble: str) -> None:
         if trouble != self.trouble:

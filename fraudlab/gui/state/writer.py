@@ -25,6 +25,8 @@ class Writer(Runner):
     cases_changed = Signal(object)
     """The `CaseChanges` that a write led to, if there were any."""
     stalled = Signal()
+    answered = Signal()
+    """A change was stored, so the server is there."""
 
     def __init__(self, parent: QObject, showing: Showing) -> None:
         super().__init__(parent, Order.QUEUE)
@@ -43,6 +45,7 @@ class Writer(Runner):
         path = self._showing.path
 
         def finished(outcome: tuple[Result, CaseChanges]) -> None:
+            self.answered.emit()
             done(outcome[0])
             if outcome[1].summary():
                 self.cases_changed.emit(outcome[1])

@@ -118,6 +118,19 @@ def test_what_was_typed_waits_for_the_server(ann, team, postgres, qtbot):
     assert stored(team.bob, "SELECT case_number, text FROM notes") == [(number, "Called the holder")]
 
 
+def test_a_verdict_that_waited_for_the_server_claims_the_next_case(ann, team, postgres, qtbot):
+    number = key(qtbot, ann, "N")
+    postgres.crash()
+    try:
+        press(ann, "G")
+        wait(qtbot, lambda: ann.desk.team.trouble)
+    finally:
+        postgres.start()
+    wait(qtbot, lambda: ann.desk.caseload.current.number != number and not ann.desk.busy)
+    with Workspace.open(team.reader) as reader:
+        assert read_claims(reader) == {ann.desk.caseload.current.number: "ann"}
+
+
 def test_the_password_is_asked_for_and_not_remembered(new_window, team, qtbot, tmp_path):
     del addresses._passwords[str(team.bob)]
     window = new_window()
