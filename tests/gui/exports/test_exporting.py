@@ -1,5 +1,6 @@
 import codecs
 import csv
+import re
 import threading
 from datetime import date, datetime
 
@@ -11,17 +12,20 @@ from PySide6.QtGui import QContextMenuEvent, QGuiApplication, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox, QProgressDialog
 
+from fraudlab.gui.cards.week import WeekPanel
 from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.exports import tables
-from fraudlab.gui.exports.images import image_of
+from fraudlab.gui.exports.cells import typed_table
+from fraudlab.gui.exports.images import image_of, title_of
 from fraudlab.gui.exports.tables import excel_style
 from fraudlab.gui.replay.feed import Feed
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
-from fraudlab.gui.widgets.cells import TableField
+from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.plot import Key, Mark, Plot
 from fraudlab.gui.widgets.table import Table
+from fraudlab.system.progress import silent
 from fraudlab.system.spreadsheets import CsvStyle
 from tests.gui.driving import choose_file, click, click_header, dialog, press, row_of, settle, shown
 from tests.workspaces import fraudlab
@@ -71,6 +75,19 @@ def test_any_table_exports_numbers_as_numbers_dates_as_dates_and_text_as_text(qt
         "Share (%)": [12.5, None],
         "From": [str(date(2024, 3, 4)), str(date(2024, 3, 5))],
     }
+
+
+@pytest.mark.parametrize(("text", "headings"), [("12 s", ["Time"]), ("12 GBP", ["Time", "Currency"])])
+def test_only_a_currency_is_exported_as_one(text, headings):
+    (table,) = typed_table([TableField("Time", numeric=True)], 1, lambda _: [Cell(text)], silent)
+    assert table.columns == headings
+
+
+def test_a_saved_plot_names_its_card_and_its_dates(window):
+    title = title_of(shown(window, WeekPanel).plot)
+    assert window.desk.card_name(window.desk.selection.card) in title and re.search(
+        r"[A-Z][a-z]{2} 20\d\d", title
+    )
 
 
 def test_a_long_export_leaves_the_window_free_and_cancelling_leaves_no_file(qtbot, new_window, tmp_path):

@@ -37,7 +37,10 @@ def judge(qtbot, window, keys):
         settle(qtbot, window)
 
 
-def test_blocking_everyone_saves_all_the_money_and_leaves_no_record(qtbot, window, workspace_path):
+def test_blocking_everyone_saves_all_the_money_and_leaves_no_record(
+    qtbot, window, workspace_path, monkeypatch
+):
+    monkeypatch.setattr("fraudlab.gui.training.notices.RUN_OF_VERDICTS", 2)
     desk, before = window.desk, workspace_path.read_bytes()
     real, settings = desk.rows, desk.tuning.settings
     practice = start(qtbot, window)
@@ -47,6 +50,7 @@ def test_blocking_everyone_saves_all_the_money_and_leaves_no_record(qtbot, windo
 
     judge(qtbot, window, "NGZ" + "F" * CASES)
     assert "Every case has a verdict" in shown(window, ShiftBar).state.text()
+    assert "Learning from them" not in window.notice.text.text()
     press(window, "Ctrl+Return")
     results = dialog(qtbot, window, ResultsDialog)
     frauds, honest = ([each for each in answers if bool(each.fraud) == kind] for kind in (True, False))
