@@ -89,6 +89,14 @@ def check_main_job(program, folder):
     for column in ("risk", "rule_score", "hmm_probability", "belief"):
         require(any(row[column] for row in scores), f"No transaction has a {column}.")
     require(json.loads(run("evaluate", workspace, "--json")), "The evaluation is empty.")
+    # These read other libraries' own files: the exchange rates, the time zones and an SQL dialect.
+    rule = [{"name": "Large", "when": [{"field": "amount", "test": "is over", "values": [300]}]}]
+    run("settings", workspace, "--set=money.currency=USD", f"--set=own.rules={json.dumps(rule)}")
+    require("USD" in run("evaluate", workspace, "--json"), "The evaluation is not in dollars.")
+    require(
+        "SELECT" in run("rules", "export", workspace, "--as=sql", "--dialect=snowflake"), "There is no SQL."
+    )
+    run("import", "zoned.fraudlab", file, "--zone=Europe/Berlin")
     run("report", workspace, scores[0]["card"], "-o", "report.pdf")
     require((folder / "report.pdf").read_bytes().startswith(b"%PDF"), "The report is not a PDF.")
 

@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from PyInstaller.utils.hooks import collect_data_files, collect_submodules
+
 from fraudlab.engine.code_version import PACKAGES
 from fraudlab.system.notices import BUNDLED, notice, notices
 from fraudlab.version import VERSION
@@ -26,7 +28,7 @@ WITH_SOURCE = {f"fraudlab.{package}": "pyz+py" for package in PACKAGES} | {
 # The libraries import these only if they are there. Dask is left out: its workers need an installed Fraud Lab.
 UNUSED_MODULES = [
     *("dask", "distributed", "hypothesis", "jinja2", "mypy", "pip", "psutil", "pytest", "setuptools"),
-    *("tkinter", "tornado", "yaml"),
+    *("duckdb", "pandas", "psycopg", "psycopg_binary", "sqlalchemy", "tkinter", "tornado", "yaml"),
     *("PySide6.QtDBus", "PySide6.QtNetwork", "PySide6.QtTest", "pyqtgraph.examples", "pyqtgraph.opengl"),
     *("numba.np.ufunc.omppool", "numba.np.ufunc.tbbpool"),
 ]
@@ -48,8 +50,10 @@ analysis = Analysis(
     datas=[
         (str(ROOT / "resources"), "fraudlab/resources"),
         (str(ROOT / "fraudlab" / "store" / "server_guards.sql"), "fraudlab/store"),
+        *(each for library in ("currency_converter", "iso4217", "tzdata") for each in collect_data_files(library)),
     ],
-    hiddenimports=list(MODULES),
+    # sqlglot loads its dialects by name, and zoneinfo its zones.
+    hiddenimports=[*MODULES, *collect_submodules("sqlglot"), *collect_submodules("tzdata")],
     excludes=UNUSED_MODULES,
     module_collection_mode=WITH_SOURCE,
 )
