@@ -94,9 +94,9 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
             if not is_trained(workspace):
                 break
             now = _sources(workspace, before.get("last_time", NEVER))
-            if before in (now, now | {"complete": True}) or not (
-                leads or before.get("choices") == now["choices"]
-            ):
+            up_to_date = before in (now, now | {"complete": True})
+            same_choices = before.get("choices") == now["choices"]
+            if up_to_date or not (leads or same_choices):
                 break
             inputs = read_inputs(workspace)
         decisions = decide(score_inputs(workspace, inputs, progress=progress))
@@ -106,17 +106,13 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
                 # Scoring takes no lock, so someone else may have changed the workspace meanwhile.
                 if now != _sources(workspace, now["last_time"]):
                     continue
-                results, earlier = (
-                    PastResults.of(decisions),
-                    PastResults.read(read_state(workspace, _RESULTS)),
-                )
+                earlier = PastResults.read(read_state(workspace, _RESULTS)) if leads else None
                 queue = build_queue(decisions, read_casebook(workspace))
-                past = changes_since(earlier, queue) if earlier and leads else []
-                unexpected = before.get("choices") == now["choices"]
-                changes = CaseChanges(*_store(workspace, queue), past, unexpected)
+                past = changes_since(earlier, queue) if earlier else []
+                changes = CaseChanges(*_store(workspace, queue), past, unexpected=same_choices)
                 if leads:
                     note_plugins(workspace)
-                    write_state(workspace, _RESULTS, results.as_json(queue))
+                    write_state(workspace, _RESULTS, PastResults.of(decisions).as_json(queue))
                 write_state(workspace, _UPDATED_FOR, _sources(workspace, inputs.rows.span[1]))
                 return changes
         except ReadOnlyError:
@@ -145,13 +141,16 @@ def _sources(workspace: Workspace, last_time: int) -> dict[str, Any]:
     model = load_model_meta(workspace) or {}
     heard_by = max(last_time, model.get("verdicts_by") or 0)
     verdicts = [each.number for each in read_rulings(workspace) if each.time <= heard_by]
-    data = workspace.revision, read_lists(workspace), verdicts, code_version()
-    plugins: object = [each.code for each in PLUGINS.detectors], missing_plugins(workspace)
+    missing = missing_plugins(workspace)
+    plugins: object
     if workspace.shared:
         # Leads' desktops may differ in code and plug-ins, and must not keep undoing each other's work.
-        data, plugins = (*data[:-1], ""), (plugins_used_or_loaded(workspace), [])
+        code, plugins = "", (plugins_used_or_loaded(workspace), [])
+    else:
+        code, plugins = code_version(), ([each.code for each in PLUGINS.detectors], missing)
+    data = workspace.revision, read_lists(workspace), verdicts, code
     choices = model.get("token"), read_state(workspace, "settings"), plugins
-    complete = workspace.role is Role.LEAD and not (workspace.shared and missing_plugins(workspace))
+    complete = workspace.role is Role.LEAD and not (workspace.shared and missing)
     return {"data": _digest(data), "choices": _digest(choices), "last_time": last_time, "complete": complete}
 
 
