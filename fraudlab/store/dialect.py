@@ -1,7 +1,8 @@
 """The store's SQL as PostgreSQL takes it.
 
-The store writes what both databases understand, with keywords in capitals and names in lower case. What remains
-is done here: placeholders, names that PostgreSQL reserves, and a few functions that it spells differently.
+The store writes what both databases understand, with keywords in capitals and names in lower case, and compares
+flags with 0 or 1. What remains is done here: placeholders, names that PostgreSQL reserves, and a few functions that it
+spells differently.
 """
 
 import re

@@ -1,1 +1,4 @@
-"""The widgets, plots and words that panels and dialogs are built from."""
+"""The widgets, plots and words that panels and dialogs are built from.
+
+None of them renders a user's text as markup.
+"""

@@ -1,4 +1,8 @@
-"""What every panel does alike: show the desk, and redraw on a tick, only while it can be seen."""
+"""What every panel does alike: show the desk, and redraw on a tick, only while it can be seen.
+
+A panel changes the desk only through the desk's methods. To make a party's name a link, give its `Cell` a `link`, and
+connect the table's `followed` to `desk.navigation.open_party`.
+"""
 
 from typing import ClassVar
 
