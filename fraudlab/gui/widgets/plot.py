@@ -7,6 +7,7 @@ from functools import cache
 from itertools import accumulate
 from typing import Any, NamedTuple
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, QSize, Qt
 from PySide6.QtGui import (
@@ -22,6 +23,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView, QSizePolicy, QToolTip, QWidget
 
+from fraudlab.domain.clock import DAY, MONTHS, to_datetime
 from fraudlab.domain.transactions import Array
 from fraudlab.explore.glossary import MEANINGS
 from fraudlab.gui.widgets import theme
@@ -35,6 +37,8 @@ SOLID, DASHED, DOTTED = Qt.PenStyle.SolidLine, Qt.PenStyle.DashLine, Qt.PenStyle
 SMALL_TYPE = 0.92
 
 _WIDEST_SCREEN = 20_000
+_DATE_ROOM = 48
+"""The least pixels between two dates on an axis."""
 _OPTICAL_SIZES = {"o": 0.85, "s": 0.85, "d": 1.25, "star": 1.6}
 """Symbols of one size differ in weight."""
 
@@ -53,17 +57,26 @@ def short_number(value: float) -> str:
 
 
 class _Dates(pg.DateAxisItem):
-    """Leaves out a day that would be written over its month's name, and likewise for other units."""
+    """Every day and year names its month, since a bare "30" before "Dec" would read as the 30th of December."""
 
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
-        room = theme.px(28) * (maxVal - minVal) / max(size, 1)
+        """Those that have room for their longer names. The larger units come first."""
+        room = theme.px(_DATE_ROOM) * (maxVal - minVal) / max(size, 1)
         levels: list[tuple[float, list[float]]] = []
         for spacing, values in super().tickValues(minVal, maxVal, size):
             taken = [value for _, larger in levels for value in larger]
-            levels.append(
-                (spacing, [one for one in values if all(abs(one - other) > room for other in taken)])
-            )
+            every = math.ceil(room / min(np.diff(values), default=room))
+            clear = [one for one in values[::every] if all(abs(one - other) > room for other in taken)]
+            levels.append((spacing, clear))
         return levels
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        if spacing < DAY:
+            return list(super().tickStrings(values, scale, spacing))
+        dates = [to_datetime(round(value)) for value in values]
+        if self.zoomLevel.tickSpecs[-1].spacing <= DAY:
+            return [f"{date.day} {MONTHS[date.month - 1]}" for date in dates]
+        return [f"Jan {date.year}" if date.month == 1 else MONTHS[date.month - 1] for date in dates]
 
 
 class _Numbers(pg.AxisItem):

@@ -1,13 +1,31 @@
+import re
+from datetime import UTC, datetime
+
 import numpy as np
+import pytest
 
 from fraudlab.domain.clock import to_time
 from fraudlab.gui.widgets.plot import Plot
 
+PIXELS = 570
 
-def test_no_day_is_written_over_the_name_of_a_month(qtbot):
+
+@pytest.mark.parametrize(
+    ("first", "last", "form"),
+    [
+        ("2015-11-20", "2015-12-10", "{0.day} {0:%b}"),
+        ("2015-04-28", "2015-07-03", "{0.day} {0:%b}"),
+        ("2015-09-10", "2016-04-01", "{0:%b}( {0.year})?"),
+        ("2005-06-01", "2025-06-01", "Jan {0.year}"),
+    ],
+)
+def test_each_label_of_a_date_axis_names_its_own_month_and_has_room(qtbot, first, last, form):
     qtbot.addWidget(plot := Plot("Payments", dates=True))
     plot.grab()
-    first, last, pixels = to_time("2015-04-28"), to_time("2015-07-03"), 570
-    (_, months), (_, days) = plot.getAxis("bottom").tickValues(first, last, pixels)
-    assert to_time("2015-05-01") in months and len(days) >= 6
-    assert np.abs(np.subtract.outer(months, days)).min() * pixels / (last - first) > 25
+    axis, first, last = plot.getAxis("bottom"), to_time(first), to_time(last)
+    labels = {}
+    for spacing, times in axis.tickValues(first, last, PIXELS):
+        labels |= zip(times, axis.tickStrings(times, 1, spacing), strict=True)
+    assert len(labels) >= 4 and np.diff(sorted(labels)).min() * PIXELS / (last - first) > 45
+    for time, text in labels.items():
+        assert re.fullmatch(form.format(datetime.fromtimestamp(time, UTC)), text)
