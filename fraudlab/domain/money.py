@@ -11,7 +11,7 @@ _DECIMALS = 4
 """The finest that an amount is stored with. Rounding to it removes what adding floats leaves."""
 
 
-_SYMBOLS = {"GBP": "£", "EUR": "€"}
+SYMBOLS = {"GBP": "£", "EUR": "€"}
 """Only those that stand for one currency. A dollar sign could be any of twenty."""
 
 
@@ -97,9 +97,7 @@ def money_words(amount: float, currency: str, style: str = ",.0f") -> str:
     digits = number.lstrip("+-")
     sign = number.removesuffix(digits).replace("-", "−") if digits.strip("0.") else ""
     return (
-        f"{sign}{_SYMBOLS[currency]}{digits}"
-        if currency in _SYMBOLS
-        else f"{sign}{digits} {currency}".rstrip()
+        f"{sign}{SYMBOLS[currency]}{digits}" if currency in SYMBOLS else f"{sign}{digits} {currency}".rstrip()
     )
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
+from fraudlab.domain.money import SYMBOLS
 from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.system.progress import Progress
 
@@ -12,7 +13,10 @@ if TYPE_CHECKING:
     import polars as pl
 
 ROWS_AT_ONCE = 2_000
-_NUMBER = r"^(?<number>[+−-]?\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?)(?:(?<percent>%)| (?<currency>[^\d\sa-z]+))?$"
+_NUMBER = (
+    rf"^(?<sign>[+−-]?)(?<symbol>[{''.join(SYMBOLS.values())}])?(?<number>\d[\d,]*(?:\.\d+)?(?:e[+-]?\d+)?)"
+    r"(?:(?<percent>%)| (?<currency>[^\d\sa-z]+))?$"
+)
 _DAYS = ("%a %d %b %Y", "%d %b %y", "%d %b %Y", "%Y-%m-%d")
 _TIMES = ("%a %d %b %Y %H:%M", "%Y-%m-%d %H:%M:%S")
 
@@ -45,14 +49,17 @@ def _typed(field: TableField, texts: pl.Series) -> dict[str, pl.Series]:
     if field.numeric:
         parts = given.str.extract_groups(_NUMBER).struct.unnest()
         if parts["number"].count() == given.count() and parts["percent"].count() in (0, given.count()):
-            digits = parts["number"].str.replace_all("^\\+|,", "").str.replace("−", "-")
+            digits = (parts["sign"] + parts["number"]).str.replace_all("^\\+|,", "").str.replace("−", "-")
             whole = digits.cast(pl.Int64, strict=False)
             numbers = whole if whole.count() == digits.count() else digits.cast(pl.Float64)
-            currency = {"Currency": parts["currency"]} if parts["currency"].count() else {}
-            return {field.title + (" (%)" if parts["percent"].count() else ""): numbers} | currency
+            codes = (
+                parts["symbol"].replace(list(SYMBOLS.values()), list(SYMBOLS)).fill_null(parts["currency"])
+            )
+            currency = {"Currency": codes} if codes.count() else {}
+            return {field.heading + (" (%)" if parts["percent"].count() else ""): numbers} | currency
     days = pl.select(pl.coalesce(given.str.to_date(form, strict=False) for form in _DAYS)).to_series()
     times = (given.str.to_datetime(form, strict=False, time_unit="us") for form in _TIMES)
     for moments in (days, pl.select(pl.coalesce(*times, days.cast(pl.Datetime("us")))).to_series()):
         if moments.count() == given.count() > 0:
-            return {field.title: moments}
-    return {field.title: texts}
+            return {field.heading: moments}
+    return {field.heading: texts}

@@ -83,6 +83,17 @@ def test_only_a_currency_is_exported_as_one(text, headings):
     assert table.columns == headings
 
 
+def test_an_export_keeps_the_currency_of_a_heading_or_of_a_symbol():
+    fields = TableField("Amount", numeric=True, unit="GBP"), TableField("Net", numeric=True)
+    rows = [Cell("8.02"), Cell("−£1,200")], [Cell("3.00"), Cell("5 USD")]
+    (table,) = typed_table(fields, 2, rows.__getitem__, silent)
+    assert table.to_dict(as_series=False) == {
+        "Amount (GBP)": [8.02, 3],
+        "Net": [-1200, 5],
+        "Currency": ["GBP", "USD"],
+    }
+
+
 def test_a_saved_plot_names_its_card_and_its_dates(window):
     title = title_of(shown(window, WeekPanel).plot)
     assert window.desk.card_name(window.desk.selection.card) in title and re.search(
