@@ -10,6 +10,7 @@ import numpy as np
 
 from fraudlab.detectors.rules.checks import RULES
 from fraudlab.domain.reasons import reason_words
+from fraudlab.domain.words import listed_in_words
 from fraudlab.engine.card_view import CardView
 from fraudlab.engine.decisions import Decisions
 from fraudlab.engine.findings import finding, reasons
@@ -100,16 +101,12 @@ class Figures:
         return self.view.decisions.rows.name(column, self.position)
 
 
-def _failed_rules(figures: Figures) -> str:
-    titles = [rule.title for rule in RULES if figures[f"{rule.name}.flag"]]
-    return " and ".join(filter(None, (", ".join(titles[:-1]), *titles[-1:])))
-
-
 FIGURES: dict[str, Callable[[Figures], Any]] = {
     "merchant": lambda f: f.name("merchant"),
+    "currency": lambda f: f.name("currency"),
     "city": lambda f: f.name("city"),
     "reasons": lambda f: reason_words(reasons(f.view.decisions, f.position)),
-    "failed_rules": _failed_rules,
+    "failed_rules": lambda f: listed_in_words([rule.title for rule in RULES if f[f"{rule.name}.flag"]]),
     "injected_payments": lambda f: int(injected(f.view.rows).sum()),
     "quickest": lambda f: f.quickest.detector.title,
     "quickest_lost": lambda f: f.quickest.lost,

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from fraudlab.domain.clock import DAY, WEEKDAYS, date_words, to_datetime, weekday
-from fraudlab.domain.money import Money
+from fraudlab.domain.money import Money, money_words
 from fraudlab.teaching.lesson import LessonError
 
 _NAME, _NUMBER = r"[a-z][\w.]*(?:@\w+)?", r"-?\d+(?:\.\d+)?"
@@ -63,11 +63,14 @@ def _compared(value: Any) -> Any:
 
 
 def filled(text: str, source: Named) -> str:
-    """With each blank, such as {amount:money}, filled in."""
+    """With each blank, such as {amount:money}, filled in. A plain amount takes its payment's currency."""
 
     def fill(blank: re.Match[str]) -> str:
         value = source[blank[1]]
         try:
+            if blank[2] == "money" and not isinstance(value, Money):
+                _, at, moment = blank[1].partition("@")
+                return money_words(value, source[f"currency{at}{moment}"], ",.2f")
             return STYLES[blank[2] or ""](value)
         except (KeyError, TypeError, ValueError, OverflowError) as error:
             styles = ", ".join(filter(None, STYLES))

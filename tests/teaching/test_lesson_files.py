@@ -68,9 +68,14 @@ def test_conditions_compare_numbers_and_columns():
     assert holds("not alerted", facts)
 
 
+def test_an_amount_in_a_lesson_has_the_currency_of_its_payment():
+    figures = {"amount": 1234.5, "currency": "GBP", "amount@first": 3, "currency@first": "USD"}
+    assert filled("{amount:money} after {amount@first:money}", figures) == "£1,234.50 after 3.00 USD"
+
+
 def test_conditions_and_blanks_are_not_code():
     with pytest.raises(LessonError, match="is no condition"):
         holds("print('hello')", {})
-    assert filled("{amount:money} {0} {amount!r}", {"amount": 1234.5}) == "1,234.50 {0} {amount!r}"
+    assert filled("{amount} {0} {amount!r}", {"amount": 1234}) == "1,234 {0} {amount!r}"
     with pytest.raises(LessonError, match="fitting style"):
         filled("{amount:bold}", {"amount": 1})

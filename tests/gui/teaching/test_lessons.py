@@ -65,6 +65,7 @@ def test_what_each_lesson_says_happens_in_the_window(qtbot, new_window, demo):
             claims = (*step.claims, *step.only_if)
             assert claims and [claim for claim in claims if not holds(claim, figures)] == [], text
             assert text == filled(step.text, figures)
+            assert text.count("£") >= step.text.count(":money}")
             assert not re.search(r"[{}θ]|\bnan\b", text)
             assert step.show in (desk.navigation.tab, "")
             assert panel.scoreboard.isVisible() == step.scoreboard
