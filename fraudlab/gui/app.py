@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QEvent, QLocale, QObject, Qt, QTimer
 from PySide6.QtGui import QIcon, QKeyEvent
-from PySide6.QtWidgets import QAbstractButton, QApplication, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QMessageBox
 
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.place import recall
@@ -24,7 +24,7 @@ def prepare(app: QApplication) -> None:
     # Numbers and dates in boxes read as they do in the tables and reasons.
     QLocale.setDefault(QLocale(QLocale.Language.English, QLocale.Country.UnitedKingdom))
     theme.apply(recall("theme", "system"))
-    _SpacePressesButtons(app)
+    _FocusBeforeShortcuts(app)
     # The collector may otherwise run on a worker thread, and destroy a Qt object there.
     gc.disable()
     collecting = QTimer(app, interval=1000)
@@ -61,19 +61,21 @@ def _collect() -> None:
         gc.collect(2 if due[2] else int(due[1]))
 
 
-class _SpacePressesButtons(QObject):
-    """Space plays and pauses, except on a button or tick box that has the focus."""
+class _FocusBeforeShortcuts(QObject):
+    """A control that has the focus keeps its own keys: Space presses a button, and typing searches a drop-down list."""
 
     def __init__(self, app: QApplication) -> None:
         super().__init__(app)
         app.focusChanged.connect(self._watch)
 
     def _watch(self, old: QObject | None, new: QObject | None) -> None:
-        if isinstance(new, QAbstractButton):
+        if isinstance(new, QAbstractButton | QComboBox):
             new.installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        is_space = isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Space
-        if is_space and event.type() == QEvent.Type.ShortcutOverride:
-            event.accept()
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            plain = not event.modifiers() & ~Qt.KeyboardModifier.ShiftModifier
+            typed = plain and event.text() and event.text().isprintable()
+            if event.key() == Qt.Key.Key_Space or (typed and isinstance(watched, QComboBox)):
+                event.accept()
         return False

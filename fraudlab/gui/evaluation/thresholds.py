@@ -1,7 +1,7 @@
 """The thresholds: preset, alert budget, what they come to, and a slider for each."""
 
 from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QComboBox, QScrollArea, QWidget
+from PySide6.QtWidgets import QScrollArea, QWidget
 
 from fraudlab.domain.words import counted
 from fraudlab.engine.presets import BUDGETS, PRESETS
@@ -13,7 +13,17 @@ from fraudlab.gui.evaluation.setting_controls import NumberBox
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, framed, link_button, row
+from fraudlab.gui.widgets.basics import (
+    Line,
+    Text,
+    button,
+    choice_box,
+    column,
+    describe,
+    framed,
+    link_button,
+    row,
+)
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.risk.detector import DAILY
 
@@ -35,8 +45,7 @@ class Thresholds(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         tuning = desk.tuning
-        self.preset = QComboBox()
-        self.preset.addItems([name.capitalize() for name in PRESETS])
+        self.preset = choice_box("Preset", {name.capitalize(): name for name in PRESETS})
         self.preset.activated.connect(lambda place: tuning.use_preset(PRESETS[place]))
         describe(self.preset, "Preset", PRESET_HELP)
         self.state = Line(faint=True, scale=0.92)

@@ -1,7 +1,7 @@
 """The replay's controls."""
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSlider, QWidget
+from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
 from fraudlab.domain.clock import DAY, time_words
 from fraudlab.engine.replay import Chosen
@@ -10,7 +10,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.player import SPEEDS, Extent
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Text, button, describe, row
+from fraudlab.gui.widgets.basics import Text, button, choice_box, describe, row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
 from fraudlab.gui.widgets.icons import icon, icon_button
@@ -34,11 +34,11 @@ class Transport(Panel):
         self.forward = icon_button("step", "One payment on", lambda: player.step(1))
         self.next_alert = icon_button("next alert", "The next alert", player.next_alert)
 
-        self.speed, self.extent = QComboBox(), QComboBox()
-        self.speed.addItems([f"{speed:,} a second" for speed in SPEEDS])
+        self.speed = choice_box("Speed", {f"{speed:,} a second": speed for speed in SPEEDS})
         self.speed.activated.connect(lambda place: player.set_speed(SPEEDS[place]))
         describe(self.speed, "Speed", "Payments a second")
-        self.extent.addItems([extent.value for extent in Extent if extent is not Extent.PARTY])
+        extents = dict.fromkeys(extent.value for extent in Extent if extent is not Extent.PARTY)
+        self.extent = choice_box("What to replay", extents)
         self.extent.activated.connect(lambda place: player.set_extent(list(Extent)[place]))
         describe(self.extent, "What to replay", "What the feed shows and replays")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QScrollArea, QTabWidget
+from PySide6.QtWidgets import QComboBox, QScrollArea, QTabWidget
 
 from fraudlab.gui.shell.catalogue import Group, Tab
 from fraudlab.gui.state.changes import Change
@@ -118,6 +118,9 @@ class Tabs(QTabWidget):
     def _turned(self) -> None:
         remember(f"tabs/{self.accessibleName()}", self.title)
         self._fold()
+        # Qt passes the focus to the new page's first control, and a drop-down list would take the one-letter keys.
+        if isinstance(focus := self.focusWidget(), QComboBox) and focus.hasFocus():
+            self._pages[self.currentIndex()].setFocus()
         self.turned.emit(self.title)
 
     def _fold(self) -> None:

@@ -116,6 +116,8 @@ def choice_box(
 ) -> QComboBox:
     """Each choice is its text and its `currentData`."""
     box = QComboBox()
+    # With the focus it takes the one-letter shortcuts for typing, so a click must not leave the focus here.
+    box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
     describe(box, name)
     for text, value in choices.items():
         box.addItem(text, value)
