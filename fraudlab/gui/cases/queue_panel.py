@@ -1,13 +1,14 @@
 """The queue: the cases to work through, with their filters."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.cases.case import Case
-from fraudlab.cases.filters import STANDING
+from fraudlab.cases.filters import STANDING, Filter
 from fraudlab.cases.owners import owner_words
 from fraudlab.cases.priority import has_probability
 from fraudlab.cases.queue import Queue, Status
@@ -15,6 +16,7 @@ from fraudlab.cases.summary import about
 from fraudlab.domain.clock import NEVER, end_of_day, now
 from fraudlab.domain.exchange import no_rate_words
 from fraudlab.domain.money import money_words
+from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted, listed_in_words, risk_words
 from fraudlab.engine.check_sets import DECLINING
 from fraudlab.engine.registry import DETECTORS
@@ -33,10 +35,11 @@ from fraudlab.gui.widgets.basics import (
     set_colour,
     tip,
 )
-from fraudlab.gui.widgets.cells import Cell, Row, TableField
+from fraudlab.gui.widgets.cells import UNSORTED, Cell, Row, TableField
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
+from fraudlab.gui.widgets.sorting import order_by_numbers, order_by_texts
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import MARKS, short_day, short_name, status_colour
 from fraudlab.risk.detector import DAILY
@@ -78,7 +81,9 @@ class QueuePanel(Panel):
         super().__init__(desk)
         self._caseload = desk.caseload
         self.status = choice_box("Status", {text: text for text in VIEWS}, self._narrow)
-        self.order = choice_box("Order", ORDERS, self._narrow)
+        self.order = choice_box("Order", ORDERS)
+        self.order.currentIndexChanged.connect(self._use_order)
+        self.order.activated.connect(self._use_order)
         self.search = search_box("Number, card or note", self._narrow)
         self.search.returnPressed.connect(self._open_first)
         self.detector = choice_box("Raised by", {}, self._narrow)
@@ -88,7 +93,8 @@ class QueuePanel(Panel):
         self._extra.setLayout(column(self.owner, self.detector, row(self.first, Text("to"), self.last)))
         self.more = button("Filter", self._narrow, "Narrow the queue by owner, detector and date.")
         self.more.setCheckable(True)
-        self.table = Table("Queue", FIELDS)
+        self.table = Table("Queue", FIELDS, sort_by=UNSORTED)
+        self.table.resorted.connect(self._resort)
         self.table.in_full = lambda: queue_table(desk)
         self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
         self.table.picked.connect(self._pick)
@@ -138,6 +144,7 @@ class QueuePanel(Panel):
                 self.last.set_seconds(self.desk.scored.horizon)
                 self._offer_detectors()
             self._show_filter()
+        if Change.WORKSPACE in change or (Change.SECRECY in change and self.table.sorting != UNSORTED):
             self._narrow()
         if queue is None:
             self.table.empty_text = "Gathering the cases…"
@@ -145,7 +152,7 @@ class QueuePanel(Panel):
             return
         self._offer_owners(queue)
         place = caseload.place
-        listed, self._listed = self._listed, (queue, caseload.filter)
+        listed, self._listed = self._listed, (queue, caseload.filter, self.table.sorting)
         if listed != self._listed or Change.SECRECY in change:
             self._show_cases(queue, place)
         self._show_what_if(queue)
@@ -166,7 +173,7 @@ class QueuePanel(Panel):
         widest = money_words(999_999, queue.exchange.currency)
         self.table.show_fields([*FIELDS[:2], replace(FIELDS[2], fits=f"{widest}+"), FIELDS[3]])
         self.table.empty_text = self._why_empty(queue)
-        self.riskiest.setVisible(not _standing(queue) and not queue.known)
+        self.riskiest.setVisible(not _not_withdrawn(queue) and not queue.known)
         self.table.show_rows(len(shown), lambda at: _row(self.desk, queue, int(shown[at])), place)
         self.key.setVisible(bool((queue.cases.checks[shown] & DECLINING).any()))
         total = money_words(queue.spent[shown].sum(), queue.exchange.currency)
@@ -223,7 +230,7 @@ class QueuePanel(Panel):
 
     def _why_empty(self, queue: Queue) -> str:
         wanted = self._caseload.filter
-        if not _standing(queue):
+        if not _not_withdrawn(queue):
             return (
                 "No alerts so far."
                 if queue.known
@@ -238,7 +245,7 @@ class QueuePanel(Panel):
     def _narrow(self) -> None:
         more = self.more.isChecked()
         self._extra.setVisible(more)
-        self._caseload.narrow(
+        wanted = Filter(
             alerted_since=self.alerted_since.isChecked(),
             statuses=VIEWS[self.status.currentData()],
             order=self.order.currentData(),
@@ -248,6 +255,16 @@ class QueuePanel(Panel):
             start=self.first.seconds() if more else -NEVER,
             end=end_of_day(self.last.seconds()) if more else NEVER,
         )
+        sorting = self.table.sorting
+        self._caseload.narrow(wanted, None if sorting == UNSORTED else partial(_sorted, self.desk, *sorting))
+
+    def _use_order(self) -> None:
+        self.table.sorting = UNSORTED
+        self._narrow()
+
+    def _resort(self) -> None:
+        self._narrow()
+        self.table.scrollToTop()
 
     def _open(self, place: int) -> None:
         caseload = self._caseload
@@ -265,7 +282,16 @@ class QueuePanel(Panel):
         self.table.setFocus()
 
 
-def _standing(queue: Queue) -> int:
+def _sorted(desk: Desk, column: int, descending: bool, queue: Queue, cases: Array) -> Array:
+    """The cases in the order of one of the table's columns."""
+    numbers = {"Risk": queue.cases.risk, "At risk": queue.spent}.get(FIELDS[column].title)
+    if numbers is not None:
+        return cases[order_by_numbers(numbers[cases], descending)]
+    names = [short_name(desk.case_title(Case(queue, index))) for index in cases.tolist()]
+    return cases[order_by_texts(names, descending)]
+
+
+def _not_withdrawn(queue: Queue) -> int:
     return len(queue) - queue.count(Status.WITHDRAWN)
 
 

@@ -73,7 +73,6 @@ class RateTable(Table):
         self.show_fields(fields)
         if turned or self.sorting[0] >= len(fields):
             self.sorting = (NAME, False) if found.dimension.ordered else (COUNT, True)
-            self._show_sorting()
             self.scroll_to_row(0)
         self.arrange()
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
@@ -31,6 +31,8 @@ from fraudlab.store.workspace import Workspace
 
 Result = TypeVar("Result")
 
+Sort = Callable[[Queue, Array], Array]
+"""Gives some cases of a queue in another order."""
 _OPEN = Filter(frozenset([Status.OPEN]))
 
 
@@ -58,7 +60,8 @@ class Caseload(QObject):
         self.queue: Queue | None = None
         self.filter = _OPEN
         self.shown = np.zeros(0, np.int64)
-        """The cases that pass the filter, in order."""
+        """The cases that pass the filter, in the order in which they are listed and worked."""
+        self._sort: Sort | None = None
         self.settings_name = ""
         """That of the settings in hand."""
         self.chosen: list[int] = []
@@ -176,12 +179,16 @@ class Caseload(QObject):
         same = case.queue is self.queue
         return case.index if same else self.queue.find(case.subject, case.start, case.end, case.number)
 
-    def narrow(self, **wanted: Any) -> None:
-        """Changes fields of the filter."""
-        self.filter = replace(self.filter, **wanted)
+    def narrow(self, wanted: Filter, sort: Sort | None = None) -> None:
+        """Lists the cases that pass this filter. `sort` overrules the filter's own order."""
+        self.filter, self._sort = wanted, sort
         if self.queue is not None:
-            self.shown, self.gathered = choose(self.queue, self.filter), []
+            self._list(self.queue, choose(self.queue, wanted))
+            self.gathered = []
             self._news.announce(Change.QUEUE)
+
+    def _list(self, queue: Queue, passing: Array) -> None:
+        self.queue, self.shown = queue, self._sort(queue, passing) if self._sort else passing
 
     def write(self, change: Callable[[Workspace], Result], then: Callable[[Result], object]) -> None:
         """`then` is called once the change is on disk and in the queue."""
@@ -263,13 +270,12 @@ class Caseload(QObject):
             numbers: Array | list[int] = (
                 earlier.cases.number[self.gathered] if earlier is not None and earlier.book.shared else []
             )
-            self.queue, self.shown, self.settings_name = result
-            kept = self.shown[np.isin(self.queue.cases.number[self.shown], np.setdiff1d(numbers, [0]))]
+            queue, passing, self.settings_name = result
+            self._list(queue, passing if wanted == self.filter else choose(queue, self.filter))
+            kept = self.shown[np.isin(queue.cases.number[self.shown], np.setdiff1d(numbers, [0]))]
             self.gathered = kept.tolist() if len(kept) > 1 else []
-            if wanted != self.filter:
-                self.narrow()
-            if self.queue.decisions is not decisions and showing.stored is decisions:
-                self._show_labels(self.queue, decisions)
+            if queue.decisions is not decisions and showing.stored is decisions:
+                self._show_labels(queue, decisions)
             self._news.announce(Change.QUEUE)
             for then in waiting:
                 if then in self._waiting:

@@ -22,6 +22,8 @@ _ROOT = QModelIndex()
 _DISPLAY, _TOOLTIP = Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+UNSORTED = -1, False
+"""The sorting of a table whose rows are in its owner's order."""
 ROWS_KEPT = 256
 """So many formatted rows are kept, which is more than any screen shows."""
 WIDEST_TIME = "Wed 28 May 2000 00:00"
@@ -63,7 +65,7 @@ class Rows(QAbstractTableModel):
     def __init__(self, parent: QTableView, fields: Sequence[TableField]) -> None:
         super().__init__(parent)
         self.fields, self.count = fields, 0
-        self.sorting: tuple[int, bool] | None = None
+        self.sorting = UNSORTED
         self.cells: Callable[[int], Sequence[Cell]] = lambda _: ()
         self.explain: Callable[[int, int], str] = lambda row, place: ""
 
@@ -120,6 +122,6 @@ class Rows(QAbstractTableModel):
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return _RIGHT if field.numeric else _LEFT
         if role == _DISPLAY:
-            arrow = self.sorting and self.sorting[0] == section and (" ↓" if self.sorting[1] else " ↑")
-            return field.heading + (arrow or "")
+            place, descending = self.sorting
+            return field.heading + ("" if place != section else " ↓" if descending else " ↑")
         return tip(field.help) if role == _TOOLTIP else None

@@ -35,7 +35,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
 from fraudlab.domain.transactions import Array
 from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.cells import Cell, Index, Row, Rows, TableField
+from fraudlab.gui.widgets.cells import UNSORTED, Cell, Index, Row, Rows, TableField
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.lettering import lettering
 from fraudlab.gui.widgets.offers import offer_export
@@ -62,7 +62,7 @@ class Table(QTableView):
     def __init__(
         self, name: str, fields: Sequence[TableField], sort_by: tuple[int, bool] | None = None
     ) -> None:
-        """`sort_by` is a field's place and whether it descends. With it the owner does the sorting."""
+        """With `sort_by`, which is the first `sorting`, the owner does the sorting."""
         super().__init__()
         self.fields, self.empty_text = fields, ""
         self.in_full: Callable[[], Callable[[Progress], Iterable[Any]]] | None = None
@@ -71,7 +71,7 @@ class Table(QTableView):
         """The background of a row that is to stand out."""
         self.sort_keys: Callable[[int], Array | None] = lambda place: None
         """For a long table: a number for each row to sort a field by, which spares reading its texts."""
-        self._owner_sorts = sort_by is not None
+        self._owner_sorts, self._always_sorted = sort_by is not None, sort_by not in (None, UNSORTED)
         self._order: Array | None = None
         """The rows from the top, while the table has moved them."""
         self._sorter: Runner | None = None
@@ -94,9 +94,7 @@ class Table(QTableView):
         header.setSelectionModel(QItemSelectionModel(self._rows, header))
         header.setSectionsClickable(True)
         self._size_columns()
-        self.sorting = sort_by or (0, False)
-        if sort_by:
-            self._show_sorting()
+        self.sorting = sort_by or UNSORTED
         header.sectionClicked.connect(self._sort_by)
         self.selectionModel().currentRowChanged.connect(self._moved)
         self.selectionModel().selectionChanged.connect(self._picked)
@@ -113,7 +111,7 @@ class Table(QTableView):
         if fields != self.fields:
             titles = [[field.title for field in each] for each in (fields, self.fields)]
             if not self._owner_sorts and titles[0] != titles[1]:
-                self._rows.sorting = None
+                self.sorting = UNSORTED
             self.fields = fields
             # Qt reports a selected row that loses a column as a new selection.
             self._quiet = True
@@ -149,6 +147,17 @@ class Table(QTableView):
     @property
     def count(self) -> int:
         return self._rows.count
+
+    @property
+    def sorting(self) -> tuple[int, bool]:
+        """The place of the field that the header marks as sorted, and whether it descends."""
+        return self._rows.sorting
+
+    @sorting.setter
+    def sorting(self, sorting: tuple[int, bool]) -> None:
+        if sorting != self._rows.sorting:
+            self._rows.sorting = sorting
+            self._rows.retitle()
 
     def cells(self, row: int) -> Sequence[Cell]:
         return self._rows.cells(row)
@@ -364,18 +373,17 @@ class Table(QTableView):
         self._quiet = False
 
     def _sort_by(self, place: int) -> None:
-        """A second click reverses the order. A third gives back the owner's, where the table does the sorting."""
-        before, first_way = self._rows.sorting, self.fields[place].numeric
+        """A second click reverses the order. A third gives back the first order, if the table began unsorted."""
+        first_way = self.fields[place].numeric
+        if self.sorting == (place, not first_way) and not self._always_sorted:
+            self.sorting = UNSORTED
+        else:
+            self.sorting = place, first_way != (self.sorting == (place, first_way))
         if self._owner_sorts:
-            self.sorting = place, not self.sorting[1] if place == self.sorting[0] else first_way
-            self._show_sorting()
             self.resorted.emit()
-            return
-        self.sorting = place, first_way != (before == (place, first_way))
-        self._rows.sorting = None if before == (place, not first_way) else self.sorting
-        self._rows.retitle()
-        self._arrange()
-        self.scrollToTop()
+        else:
+            self._arrange()
+            self.scrollToTop()
 
     def _offer_sorting(self) -> None:
         menu = QMenu(self)
@@ -388,7 +396,7 @@ class Table(QTableView):
     def _arrange(self) -> None:
         if self._sorter:
             self._sorter.cancel()
-        if self._owner_sorts or not self._rows.sorting:
+        if self._owner_sorts or self.sorting == UNSORTED:
             self._move_rows(None)
             return
         (place, descending), cells, count = self.sorting, self._rows.cells, self.count
@@ -416,10 +424,6 @@ class Table(QTableView):
                 header.swapSections(place, header.visualIndex(row))
         self._order = order
         self.viewport().update()
-
-    def _show_sorting(self) -> None:
-        self._rows.sorting = self.sorting
-        self._rows.retitle()
 
 
 def fit_rows(table: Table, count: int) -> None:

@@ -20,7 +20,18 @@ from fraudlab.store.verdicts import read_rulings
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import retrain
-from tests.gui.driving import click, click_row, column_of, dialog, press, row_of, settle, shown, type_into
+from tests.gui.driving import (
+    click,
+    click_header,
+    click_row,
+    column_of,
+    dialog,
+    press,
+    row_of,
+    settle,
+    shown,
+    type_into,
+)
 
 
 def keys(qtbot, window, *sequence):
@@ -278,3 +289,26 @@ def test_new_alerts_on_a_closed_case_are_pointed_out(qtbot, known_window):
     click(panel, "New alerts on 1 closed case")
     settle(qtbot, known_window)
     assert column_of(panel.table, "Case") == ["✓! ••1111"]
+
+
+def test_the_keys_go_through_the_queue_as_its_table_is_sorted(qtbot, known_window):
+    window, table = known_window, shown(known_window, QueuePanel).table
+    for _ in range(2):
+        click_header(table, "At risk")
+    keys(qtbot, window, "N")
+    assert window.desk.caseload.current.money.amount == 40 and table.currentIndex().row() == 0
+    keys(qtbot, window, "G")
+    assert window.desk.caseload.current.money.amount == 800
+    click_header(table, "Case")
+    settle(qtbot, window)
+    assert [name[-4:] for name in column_of(table, "Case")] == ["1111", "4444"]
+
+
+def test_a_letter_typed_in_a_drop_down_list_gives_no_verdict(qtbot, known_window):
+    window, status = known_window, shown(known_window, QueuePanel).status
+    keys(qtbot, window, "Ctrl+F", "Return", "N")
+    assert window.desk.caseload.current and not status.hasFocus()
+    status.setFocus()
+    QTest.keyClick(status, "g")
+    settle(qtbot, window)
+    assert status.currentText().startswith("Genuine") and on_disk(window) == []
