@@ -32,13 +32,19 @@ def lists() -> None:
     "--list", "kind", type=click.Choice([each.value for each in ListKind]), help="For rows that name none."
 )
 @click.option("--since", type=DATE, metavar="DATE", help="For rows that give no date to hold from.")
-@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]))
+@click.option("--date-order", type=click.Choice(["dmy", "mdy", "ymd"]), help="How to read 03/04/24.")
 def import_list(
     workspace: Path, file: Path, kind: str | None, since: datetime | None, date_order: str | None
 ) -> None:
     """Add the entries of a table with the columns list, card or merchant, since and note.
 
-    For another party, head its column "bin", or as the link is headed in the transactions.
+    For another party, head its column "bin", or as the link is headed in the transactions. Such a column is
+    read only on rows with no card or merchant. A BIN has six digits, or eight where the payments have a column of
+    those.
+
+    A column "until" gives an entry's last day. A party has one period on a list, and keeps the earlier start if it is
+    listed again. An entry for a party that the workspace has not met waits for it. One unreadable row refuses the
+    whole file.
     """
     with Workspace.open(workspace) as opened:
         listings = read_list_file(

@@ -21,7 +21,11 @@ from fraudlab.system.spreadsheets import write_table
 @click.option(
     "--as-of", "day", type=DATE, metavar="DATE", help="Use only what was known by the end of this day."
 )
-@click.option("--limits", type=FILE, help="A TOML file of the schemes' limits, in place of the usual one.")
+@click.option(
+    "--limits",
+    type=FILE,
+    help="A TOML file of the schemes' limits, laid out like resources/scheme_limits.toml.",
+)
 @table_option
 def disputes(
     workspace: Path, by: str | None, day: datetime | None, limits: Path | None, output: Path | None
@@ -29,7 +33,11 @@ def disputes(
     """Write the chargebacks by month, with a forecast and the card schemes' ratios.
 
     `received` counts the chargebacks that came in a month, and `disputed` those of its payments so far. `expected`,
-    `low` and `high` are their final number and its 90% interval. `vamp` is Visa's ratio, and `ecm` Mastercard's.
+    `low` and `high` are their final number and its 90% interval. A chargeback with no date counts only in
+    `disputed` and the rates. Verdicts change none of these.
+
+    `vamp` is Visa's ratio: the chargebacks and fraud `notices` that came in the month, over its payments. `ecm` is
+    Mastercard's: `received` over the previous month's payments. `limits` names those that the month reaches.
     """
     with Workspace.open(workspace) as opened:
         book = read_disputes(opened, to_time(day) if day else None)

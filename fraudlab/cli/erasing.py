@@ -21,7 +21,8 @@ from fraudlab.workflows import erasing
 def erase(workspace: Path, before: datetime | None, card: str | None, party: str | None, yes: bool) -> None:
     """Remove payments for good, with their cases and every mention of their cards and people.
 
-    It says first what will go. The model is then trained anew.
+    It says first what will go. The model is then trained anew. An emptied case stays as a withdrawn number, and the
+    audit trail records who erased, and how much. --before spares the parties that a list or a rule names.
     """
     if [before, card, party].count(None) != 2:
         raise click.UsageError("Give one of --before, --card and --party.")

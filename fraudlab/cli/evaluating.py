@@ -61,7 +61,18 @@ def evaluate(
     with_checks: bool,
     as_json: bool,
 ) -> None:
-    """Measure the whole, each detector and both baselines against the labels."""
+    """Measure the whole, each detector and both baselines against the labels.
+
+    The baselines flag a week's count or amount, or the last 7 days' amount, that is over 3 standard deviations above
+    the card's mean in training. A declined attempt counts as a payment with no money, and refunds count only in a
+    range where one is labelled as fraud. With under 30 labels, only the alerts' volume is given, unless most payments
+    have a label.
+
+    `money_lost` is the frauds not stopped in time, in `currency` and unconverted; `money_lost_by_currency` has every
+    currency. Under `money`, the JSON has these sums over the labelled payments, in the reporting currency:
+    `fraud_stopped`, `fraud_missed`, `good_refused`, `net_if_blocked` and `net_if_reviewed`. Payments with no label
+    are `expected` apart, each by its probability of fraud.
+    """
     with Workspace.open(workspace) as opened, progress_bar() as progress:
         inputs = read_inputs(opened)
         settings = chosen_settings(
@@ -188,7 +199,7 @@ def compare_score(
 ) -> None:
     """Compare another system's score, in COLUMN, with the risk at the same number of reviews.
 
-    The risk is trained again without that column, for this comparison only.
+    The risk is trained again for this comparison only, without that column or any that is named like a score.
     """
     import polars as pl
 

@@ -55,6 +55,23 @@ TABLES: dict[str, Callable[[Workspace], pl.DataFrame | Iterable[pl.DataFrame]]] 
 )
 @click.option("--withdrawn", is_flag=True, help="With the cases, list the withdrawn ones too.")
 def export(workspace: Path, table: str, output: Path | None, withdrawn: bool) -> None:
-    """Write one of a workspace's tables."""
+    """Write one of a workspace's tables.
+
+    In the transactions, `merchant` is as in the file and `merchant_name` is cleaned. `reported` is when the label
+    became known, if a file said, and `arrival` orders rows with equal times. A kept column has its name in the file,
+    with " (kept)" added if a field has that name.
+
+    The events are the fraud notices, inquiries and chargebacks, and their outcomes.
+
+    In the trends, periods run from 1 to 52. Stable days are weekdays or MM-DD dates, joined by semicolons.
+
+    The cases come riskiest first. `number` is the case's number, and `case` repeats it once the case is closed.
+    `subject` is "card" or another kind of party, and `card` is its name. `start` and `end` are its first and last
+    alert, and `risk` is that of its riskiest payment. `status` is open, snoozed, unsure, fraud, genuine or withdrawn.
+    `money_at_risk` is what its payments spent in the most used currency, and `other_money_at_risk` is what they spent
+    in any others.
+
+    The audit trail comes oldest first.
+    """
     with Workspace.open(workspace) as opened:
         write_table(_all_cases(opened) if withdrawn and table == "cases" else TABLES[table](opened), output)

@@ -56,7 +56,9 @@ role_option = click.option(
 
 
 date_order_option = click.option(
-    "--date-order", type=click.Choice(ANSWERS["date_order"]), help="How to read 03/04/24."
+    "--date-order",
+    type=click.Choice(ANSWERS["date_order"]),
+    help="How to read 03/04/24, if no date in the file settles it.",
 )
 _OPTIONS = (
     click.option(
@@ -71,13 +73,26 @@ _OPTIONS = (
     click.option(
         "--reports/--no-reports",
         default=None,
-        help="The files label stored payments and add none. Without either option, such a file is recognised.",
+        help="The files label stored payments and add none. Without either option, such a file is known by a "
+        "dispute's date, reason or id on every row.",
     ),
     click.option("--layout", metavar="NAME|FILE", help='Read by this layout, or with "none" by no layout.'),
-    click.option("--unit", type=click.Choice(ANSWERS["unit"]), help="Whether 4590 is 4,590.00 or 45.90."),
-    click.option("--side", type=click.Choice(ANSWERS["side"]), help="A seller's credits are the purchases."),
     click.option(
-        "--zone", metavar="NAME", help="The time zone of a file that names none, such as Europe/Berlin."
+        "--unit",
+        type=click.Choice(ANSWERS["unit"]),
+        help="Whether 4590 is 4,590.00 or 45.90. By default it is told by the header, by zeros in front or by "
+        "another column.",
+    ),
+    click.option(
+        "--side",
+        type=click.Choice(ANSWERS["side"]),
+        help="A seller's credits are the purchases. By default a file is a seller's if its gross amount "
+        "less a fee is its net amount.",
+    ),
+    click.option(
+        "--zone",
+        metavar="NAME",
+        help="The time zone of a file that names none, such as Europe/Berlin. Default: the workspace's.",
     ),
     click.option(
         "--means",
@@ -94,10 +109,20 @@ _OPTIONS = (
     click.option(
         "--decimal", type=click.Choice(list(DECIMAL_MARKS)), metavar="[point|comma]", help="The decimal mark."
     ),
-    click.option("--spending", type=click.Choice(["positive", "negative"]), help="The sign of a purchase."),
+    click.option(
+        "--spending",
+        type=click.Choice(["positive", "negative"]),
+        help="The sign of a purchase. By default it is told by types, descriptions, the balance and the "
+        "commoner sign.",
+    ),
     click.option("--card", metavar="NAME", help="The card of rows that name none."),
-    click.option("--encoding", metavar="NAME", help="The text's encoding, such as cp1250."),
-    click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook."),
+    click.option(
+        "--encoding",
+        metavar="NAME",
+        help="The text's encoding, such as cp1250. By default it is detected, which can fail on a "
+        "little Chinese or Korean.",
+    ),
+    click.option("--sheet", metavar="NAME", help="Read only this sheet of a workbook. Default: every sheet."),
 )
 
 
@@ -120,8 +145,23 @@ def chosen_options(decimal: str | None, **others: Any) -> ImportOptions:
 def import_files(workspace: Path, files: tuple[Path, ...], save_layout: Path | None, **choices: Any) -> None:
     """Add transaction files to a workspace, creating it if needed.
 
-    Reads CSV and other delimited text, Excel, Parquet, JSON Lines, OFX and QFX, and gzip or zip of these.
-    Columns and formats are recognised; the options settle what a file leaves open.
+    Reads CSV and other delimited text, Excel, HTML tables, Parquet, JSON, OFX and QFX, and gzip or zip of these.
+    Columns and formats are recognised, and checked against any balance or totals in the file. The options settle
+    what a file leaves open.
+
+    The purchase date and the billed amount are preferred. A declined attempt is known by a flag, by words, or by a
+    response code of ISO 8583, Authorize.Net, Braintree, Checkout.com or Redsys. It counts as activity, and never as
+    spending. An expired or abandoned order is voided, and a Stripe checkout that was never finished is set aside. In
+    a shop's file, a status that does not say whether the money came counts as a sale, with a warning. Placeholders
+    such as "none", "guest" or customer 0 link nothing, and nor does a value that fills half of the first file.
+
+    A row repeats a stored one of its card if time and amount agree, and neither ids nor merchants differ. It also
+    does if they share a long id, lie within 14 days, and agree in the amount, the merchant or the second. An OFX
+    correction replaces or deletes its payment.
+
+    A file may have 50 million rows, 2,000 columns and 32,767 characters in a cell, with dates from 1970 to 2099 and
+    up to 4 decimals. An archive may hold 2,000 files and unpack to 16 GiB; past 32 MiB, it may be at most 300 times
+    its packed size. A workbook, an OFX file or a JSON document may be 1 GiB.
     """
     with progress_bar() as progress:
         report = imports.import_files(

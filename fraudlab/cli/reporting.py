@@ -30,6 +30,9 @@ def report(
 
     CARD is the card's name as shown, its full number or its last digits. For an attack across cards it is the
     party, as the cases table names it.
+
+    Without --date, the report takes the most pressing case. Characters that none of the system's fonts has are
+    printed as boxes.
     """
     if missing := missing_libraries():
         raise FraudLabError(f"The report cannot be drawn. {missing}")

@@ -23,6 +23,10 @@ def rings(workspace: Path, output: Path | None) -> None:
 
     `payments`, `frauds` and `money` count all payments of a ring's cards. `days` runs from the first card's joining to
     the last one's, and `fastest_week` is the most cards that joined within seven days.
+
+    A kind of link is personal if half of its values have at most three cards. A link joins no ring if it has over
+    1,000 cards, or over 30 of which most also use another. The rings are ordered by known frauds, then by alerts, and
+    then by how fast they grew.
     """
     with progress_bar() as progress:
         decisions = decide(score_workspace(workspace, progress=progress))

@@ -117,6 +117,9 @@ def root() -> None:
     """A desktop workbench for card fraud.
 
     With no command, or with only a workspace or a transaction file, it opens the window.
+
+    FRAUDLAB_DEBUG=1 shows the traceback of a fault. On Windows, Fraud Lab itself expands a leading ~ in a path, and *
+    and ? in the files of import.
     """
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

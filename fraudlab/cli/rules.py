@@ -38,7 +38,44 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Write JSON."
 
 @click.group()
 def rules() -> None:
-    """Own rules: score them, have some suggested, start from ready ones, or export them."""
+    """Own rules: score them, have some suggested, start from ready ones, or export them.
+
+    The setting own.rules is a JSON list of rules. A rule has a `name`, a `decision` (review or decline) and the
+    transactions that it `judges` (payments, declines, attempts or refunds). It hits one that meets all the conditions
+    in `when`, all the counts in `recent`, and one clause of `any_of` if that has any. Trusted parties are spared only
+    the rules that review.
+
+    \b
+    A condition has a `field`, a `test` and its `values`:
+      amount, available_credit, hour, risk, probability (both out of 100),
+      or kept:COLUMN for a number
+        is over, is at least, is under, is at most, is exactly,
+        is between (both ends included), and for money and kept numbers,
+        is a multiple of
+      merchant, category, city, country, currency, card, bin, decline_reason,
+      or kept:COLUMN for a text
+        is, is not, contains, does not contain (upper and lower case are alike)
+      weekday                     is, is not
+      addresses                   differ, agree
+      authentication              failed, passed
+      declined                    was declined, went through
+      list:card, list:merchant    include, do not include
+      flag:CHECK                  is raised, is not raised
+
+    \b
+    A count looks back over a party's transactions, this one included:
+      party           card, merchant, bin or kept:COLUMN
+      measure         count, total, or a field, to count its different values
+      test, over      "more than" or "at most", and the number
+      within, unit    so many minutes, hours or days, up to a year
+      counting        the kind of transaction; by default the one judged
+      matching        false also counts those that fail the rule's conditions
+      same            the fields in which they must agree with this one
+      where           further conditions that they must meet
+
+    A transaction exactly a window earlier is outside it. Data without times of day allow only whole days. At most 40
+    counts may be on parties other than the card.
+    """
 
 
 @rules.command()
@@ -134,7 +171,11 @@ def ready(
     "--as", "kind", type=click.Choice(TARGETS), required=True, help="One SQL query, or Stripe Radar's text."
 )
 @click.option(
-    "--dialect", type=click.Choice([*DIALECTS, "postgresql"], False), default=USUAL_DIALECT, show_default=True
+    "--dialect",
+    type=click.Choice([*DIALECTS, "postgresql"], False),
+    default=USUAL_DIALECT,
+    show_default=True,
+    help="The database that the SQL is for.",
 )
 @click.option(
     "--table",
@@ -151,6 +192,9 @@ def export(workspace: Path, kind: str, dialect: str, table: str, names: tuple[st
 
     The SQL gives `id, rule` for each hit. Payments that hit and that just miss go to standard error, along with
     the name of any rule that cannot be written.
+
+    Beyond ASCII, SQL is sure to ignore case only for the spellings in the workspace. Radar has no sums or hours, and
+    takes kept columns as metadata.
     """
     with Workspace.open(workspace) as opened:
         found = export_workspace(

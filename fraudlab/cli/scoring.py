@@ -42,7 +42,14 @@ def score(
     output: Path | None,
     alerts_file: Path | None,
 ) -> None:
-    """Score transactions: by default all under review, with the workspace's settings."""
+    """Score transactions: by default all under review, with the workspace's settings.
+
+    A row holds only what was known at its time. So `trend_permuted` and `trend_period` are the day's and the week's
+    measure so far, and their flags appear only among the alerts. A refund has risk 0, unless it is part of an attack
+    across cards.
+
+    An alert's `scope` is transaction, day or period. A day or period ends, and is raised, at 23:59:59.
+    """
     if first and last and first > last:
         raise FraudLabError(f"--from {first:%Y-%m-%d} is after --to {last:%Y-%m-%d}. Swap them.")
     if output and alerts_file and output.resolve() == alerts_file.resolve():

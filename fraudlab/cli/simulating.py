@@ -63,7 +63,20 @@ _ONLY_IN_VIEW = {
 @click.option("--merchants", default=Plan.merchants, help="How many merchants the merchant's view has.")
 @click.option("--days", default=Plan.days, help="How long the merchant's view is.")
 def simulate(output: Path, attacks: bool, **options: Any) -> None:
-    """Write simulated, labelled transactions that `import` reads."""
+    """Write simulated, labelled transactions that `import` reads.
+
+    More cards leave the first ones unchanged. Each attack across cards happens once in every year with fraud, among
+    the first 100 cards. In the merchant's view, a label is reported after a median of 18 days.
+
+    \b
+    --stages assumes these rates, and lognormal delays with these medians:
+      Settled        99.5% of approved payments, after 2 days
+      Fraud notice   70% of settled frauds, after 12 days
+      Chargeback     85% of settled frauds and 0.2% of honest ones,
+                     35 days after settling
+      Won            10% of fraud chargebacks and 40% of the others,
+                     45 days after the chargeback
+    """
     from fraudlab.simulation.writing import write_simulation
 
     plan = _plan(attacks, options)

@@ -24,7 +24,8 @@ from fraudlab.system.spreadsheets import write_table
 def join(workspace: Path, file: Path, **choices: Any) -> None:
     """Add the columns of a table of customers, merchants, BINs or employees to the payments.
 
-    Later payments get them too. With dates, each payment gets only the row that held at its time.
+    Later payments get them too. With dates, each payment gets only the row that held at its time. A later table
+    outranks an earlier one, and undo-import takes a join back.
     """
     from fraudlab.workflows.importing.joining import JoinOptions, join_file
 

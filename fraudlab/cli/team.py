@@ -18,7 +18,9 @@ def team() -> None:
 @team.command()
 @workspace_argument
 @click.argument("user")
-@click.option("--role", type=click.Choice([each.word for each in Role]), required=True)
+@click.option(
+    "--role", type=click.Choice([each.word for each in Role]), required=True, help="What the login may do."
+)
 def add(workspace: Path, user: str, role: str) -> None:
     """Give an existing login its rights, or change them.
 

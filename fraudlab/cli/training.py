@@ -41,7 +41,8 @@ from fraudlab.workflows.training import label_options, train_workspace
 @click.option(
     "--unlabelled",
     type=click.Choice(UNLABELLED),
-    help="What a payment with no label counts as. Default: genuine if the file's labels are a list of frauds.",
+    help="What a payment with no label counts as. Default: genuine if the file's labels are a list of frauds, "
+    "with over two for each genuine payment.",
 )
 @click.option(
     "--jobs",
@@ -66,6 +67,12 @@ def train(
 
     A first training leaves a recent part to review. A later one learns through the latest data, and keeps what is
     under review, with its scores, its open cases and the options for labels. Settings given with --set are saved.
+
+    An earlier model keeps the days that it has scored until they are 90 days old. Changing the options for labels, or
+    a setting that shapes the profiles, scores those days anew.
+
+    On a cluster, a lost worker's batches run again on another. Training stops, and the earlier profiles stay, if
+    there is no worker for 30 seconds, if a worker has other code, or if a detector fails on one.
     """
     if label_delay is not None and math.isnan(label_delay):
         raise click.BadParameter("nan is not a number of days.", param_hint="--label-delay")

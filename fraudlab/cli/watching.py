@@ -119,6 +119,11 @@ def watch(workspace: Path, folder: Path, once: bool, settle: float, **choices: A
     """Import each file that lands in a folder, and name its new cases.
 
     A bad file is reported and left, and no file is imported twice. Ctrl+C stops the watch.
+
+    A file that changes is imported again. One that stops in the middle of a line gets four times as long to settle,
+    and is then imported with a warning, and replaced if it grows. Hidden and temporary files and unfinished downloads
+    are ignored. While the workspace is busy, a file is tried again every 30 seconds. With --once, the exit code is 1
+    if a file was bad.
     """
     if math.isnan(settle):
         raise click.BadParameter("nan is not a number of seconds.", param_hint="--settle")

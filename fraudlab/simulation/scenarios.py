@@ -1,4 +1,8 @@
-"""The kinds of fraud. Each makes payments from a card's past alone, so it serves real cards too."""
+"""The kinds of fraud. Each makes payments from a card's past alone, so it serves real cards too.
+
+Where a scenario gives a pair of numbers, the first is for a blatant fraud and the second for a well hidden one. Large
+amounts are multiples of the card's 90th percentile.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

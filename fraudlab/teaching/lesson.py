@@ -1,4 +1,10 @@
-"""What a lesson declares. docs/teaching.md describes the file that holds it."""
+"""What a lesson declares. The keys of a lesson's TOML file are the fields of these classes.
+
+A condition is `FACT`, `not FACT`, or `FACT` compared with a number, a fact or `NUMBER * FACT`. `FACT@MOMENT` is about
+another moment. A fact is a detector's value, `CHECK.flag`, a setting's key, or a name in facts.py. Claims and text
+may also use `CHECK.says`, `DETECTOR.noticed`, `.through`, `.lost` and the names in figures.py. A blank in a text is
+`{FACT}` or `{FACT:STYLE}`, with one of `phrases.STYLES`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -23,9 +29,11 @@ class Moment:
     """A payment, found by what is true of it."""
 
     where: tuple[str, ...] = ()
+    """The conditions that the payment must meet."""
     after: str = ""
     """The first that fits after this moment, on the same card."""
     before: str = ""
+    """The nearest that fits before this moment, on the same card."""
     best: str = ""
     """The fact whose highest value is tried first."""
     inject: str = ""
@@ -66,6 +74,7 @@ class Step:
     at: str = ""
     """A moment. A step has this or a `place`."""
     until: Literal["payment", "day", "week", "all"] = "payment"
+    """Where the cursor stands: at the payment, at the end of its day or week, or past all payments."""
     place: View | None = None
     show: str = ""
     """The title of a tab."""
@@ -77,7 +86,9 @@ class Step:
     let_pass: str = ""
     """A check whose threshold is raised until the payment just passes, or another's: `risk@alarm`."""
     claims: tuple[str, ...] = ()
+    """Conditions that make the text true. If one fails, another example is tried."""
     only_if: tuple[str, ...] = ()
+    """Conditions without which the step is left out."""
 
 
 @dataclass(frozen=True)
@@ -88,5 +99,6 @@ class Lesson:
     workspace: str = ""
     """The name of the one that it was made on. Without one it plays on the demo."""
     preset: str = DEFAULT_PRESET
+    """With `settings`, what every step starts from. A step may have its own."""
     settings: Mapping[str, Any] = field(default_factory=dict)
     moments: Mapping[str, Moment] = field(default_factory=dict)
