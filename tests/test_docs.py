@@ -8,8 +8,10 @@ import click
 import numpy as np
 import pytest
 
+from fraudlab import __all__ as PUBLIC_NAMES
 from fraudlab.cli.root import root
 from fraudlab.detectors.contract import Context
+from fraudlab.detectors.own.fields import FIELDS
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.evidence import gather
 from fraudlab.engine.registry import PAPER
@@ -51,12 +53,36 @@ def test_each_documented_command_exists_with_its_options(page):
             assert set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", line)) <= flags(command) | {"--help"}, line
 
 
-def test_the_manual_names_every_command_and_option():
-    manual = "\n".join(PAGES.values())
+def test_the_scripting_page_lists_every_command():
+    listed = re.findall(r"`fraudlab ([a-z-]+)`", PAGES[ROOT / "docs" / "scripting.md"])
+    assert set(listed) == {name[0] for name, _ in commands()}
+
+
+def test_every_command_and_option_has_help():
     for name, command in commands():
-        assert f"fraudlab {name[0]}" in manual
+        assert command.help, name
         for option in (each for each in command.params if isinstance(each, click.Option)):
-            assert any(flag in manual for flag in (*option.opts, *option.secondary_opts)), (name, option.name)
+            assert option.help, (name, option.name)
+
+
+@pytest.mark.parametrize(
+    "page", sorted(set(PAGES) - {ROOT / "docs" / "results.md"}), ids=lambda path: path.name
+)
+def test_each_option_that_the_manual_names_alone_exists(page):
+    """The page on speed is left out, since it names the benchmark's options."""
+    known = {"--help", "--host"}.union(*(flags(command) for _, command in commands()))  # --host is Dask's.
+    assert set(re.findall(r"`(--[a-z][a-z-]*)", PAGES[page])) <= known
+
+
+def test_the_scripting_page_declares_the_whole_api():
+    page = PAGES[ROOT / "docs" / "scripting.md"]
+    assert [name for name in PUBLIC_NAMES if f"`{name}`" not in page] == []
+
+
+def test_the_help_for_rules_names_every_field_and_test():
+    text = " ".join(root.get_command(click.Context(root), "rules").help.split())
+    words = {word for key, field in FIELDS.items() for word in (key, *field.tests)}
+    assert {word for word in words if word not in text} == set()
 
 
 @every_page

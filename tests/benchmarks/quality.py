@@ -2,7 +2,7 @@
 
     python -m tests.benchmarks.quality FOLDER [PART]...
 
-Prints the tables in docs/risk.md. The folder holds the panel in panel/, and the other sets in data/.
+Prints the figures in docs/risk.md. The folder holds the panel in panel/, and the other sets in data/.
 """
 
 import argparse
