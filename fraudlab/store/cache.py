@@ -36,11 +36,15 @@ _SAMPLES, _SAMPLE_SIZE = 32, 128
 
 
 def cached(
-    workspace: Workspace, name: str, key: str, compute: Callable[[], Mapping[str, Array]]
+    workspace: Workspace,
+    name: str,
+    key: str,
+    compute: Callable[[], Mapping[str, Array]],
+    keep: int = KEPT_KEYS,
 ) -> dict[str, Array]:
     """The arrays under `name` and `key`, read-only. They are computed and stored if they are not there."""
     found = find_entry(workspace, name, key)
-    return store_entry(workspace, name, key, compute()) if found is None else found
+    return store_entry(workspace, name, key, compute(), keep) if found is None else found
 
 
 def find_entry(workspace: Workspace, name: str, key: str) -> dict[str, Array] | None:
@@ -48,8 +52,13 @@ def find_entry(workspace: Workspace, name: str, key: str) -> dict[str, Array] | 
     return _read(_entry(workspace, name, key))
 
 
-def store_entry(workspace: Workspace, name: str, key: str, values: Mapping[str, Array]) -> dict[str, Array]:
-    """Stores the arrays in place of any under that key, and returns them read-only."""
+def store_entry(
+    workspace: Workspace, name: str, key: str, values: Mapping[str, Array], keep: int = KEPT_KEYS
+) -> dict[str, Array]:
+    """Stores the arrays in place of any under that key, and returns them read-only.
+
+    Of the entries under this name, the `keep` that were used last stay.
+    """
     entry, arrays = (
         _entry(workspace, name, key),
         {label: np.asarray(each).view() for label, each in values.items()},
@@ -61,7 +70,7 @@ def store_entry(workspace: Workspace, name: str, key: str, values: Mapping[str, 
     except OSError:
         return arrays
     with suppress(OSError):
-        _prune(entry)
+        _prune(entry, keep)
     return _read(entry) or arrays
 
 
@@ -139,11 +148,11 @@ def _write(entry: Path, arrays: Mapping[str, Array]) -> None:
         shutil.rmtree(draft, ignore_errors=True)
 
 
-def _prune(entry: Path) -> None:
+def _prune(entry: Path, keep: int) -> None:
     siblings = list(entry.parent.iterdir())
     drafts = [folder for folder in siblings if folder.name.startswith(_DRAFT)]
     _keep_latest(drafts, len(drafts), days=1)
-    _keep_latest([folder for folder in siblings if folder not in drafts], KEPT_KEYS, KEPT_DAYS)
+    _keep_latest([folder for folder in siblings if folder not in drafts], keep, KEPT_DAYS)
     _keep_latest(list(entry.parents[2].iterdir()), KEPT_WORKSPACES, KEPT_DAYS)
 
 
