@@ -24,13 +24,12 @@ def with_plausible_names(rows: Transactions, real: Transactions, random: np.rand
     for key in (CARD, *(each.key for each in rows.kept if each.role is Role.LINK)):
         known = real.names[key]
         if 0 < len(known) < len(names[key]):
-            kept = _BIN_DIGITS * (key == CARD and BIN in party_keys(real))
+            kept = _BIN_DIGITS if key == CARD and BIN in party_keys(real) else 0
             taken, renamed = set(known), list(known)
             for code in range(len(known), len(names[key])):
                 made_up = names[key][code]
-                renamed.append(
-                    _alias(made_up[:kept] * made_up[:kept].isdigit(), known, taken, random) or made_up
-                )
+                head = made_up[:kept] if made_up[:kept].isdigit() else ""
+                renamed.append(_alias(head, known, taken, random) or made_up)
                 taken.add(renamed[-1])
             names[key] = renamed
     return replace(rows, names=names)

@@ -59,10 +59,10 @@ class Figures:
         if aspect == "says" and subject in CHECKS:
             return finding(self.view.decisions, CHECKS[subject], self.position).text
         if aspect in ("noticed", "through", "lost"):
-            standing = self.standings.get(subject)
+            placing = self.placings.get(subject)
             if aspect == "noticed":
-                return bool(standing and standing.check)
-            return getattr(standing, aspect, math.nan)
+                return bool(placing and placing.check)
+            return getattr(placing, aspect, math.nan)
         return Facts(self.view.decisions, self.suspect)[name][self.position].item()
 
     @cached_property
@@ -74,7 +74,7 @@ class Figures:
         return position_of(self.view.decisions, self.payment[1])
 
     @cached_property
-    def standings(self) -> dict[str, Placing]:
+    def placings(self) -> dict[str, Placing]:
         return {
             each.detector.name: each for each in scoreboard(self.view, self.stored.of_card(self.view.card))
         }
@@ -87,7 +87,7 @@ class Figures:
 
     @property
     def quickest(self) -> Placing:
-        if not (noticed := [each for each in self.standings.values() if each.check]):
+        if not (noticed := [each for each in self.placings.values() if each.check]):
             raise NoExampleError("No detector has noticed.")
         return noticed[0]
 

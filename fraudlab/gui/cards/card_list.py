@@ -54,7 +54,7 @@ class CardList(Panel):
         desk, effects = self.desk, self.desk.scorer.effects
         if effects is None:
             self._cards, self.table.empty_text = self._cards[:0], ""
-            self.table.show_rows(0, lambda _: ())
+            self.table.clear_rows()
             return
         wanted = self.search.text().strip().casefold()
         matching = np.char.find(self._names, wanted) >= 0

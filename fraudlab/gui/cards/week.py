@@ -147,5 +147,4 @@ class WeekPanel(Panel):
         if click.double():
             plot.show_span(None) if at is None or plot.is_zoomed else plot.zoom_to_burst(at)
         elif plot.week and at is not None:
-            rows = plot.week.payments.rows
-            self.desk.selection.choose(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
+            self.desk.selection.choose_among(plot.week.payments.rows, at)

@@ -18,7 +18,7 @@ from fraudlab.gui.cards.year_plot import DAY_PERIOD, YearPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
-from fraudlab.gui.widgets.basics import Line, boxed, column, framed, link_button, row, tip
+from fraudlab.gui.widgets.basics import Line, boxed, column, framed, link_button, literal, row, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.words import money_in_full, when
@@ -91,7 +91,7 @@ class YearPanel(Panel):
         desk = self.desk
         positions = payments_of(party, desk.rows, desk.timeline, desk.player.cursor)
         self.party_plot.draw(desk.decisions, positions, desk.labels, desk.selection.card, attack_end)
-        self.whose.setText(desk.party_title(party).replace("&", "&&"))
+        self.whose.setText(literal(desk.party_title(party)))
         self.key.show_marks(self.party_plot.marks_shown)
         self.party_plot.caption = f"{desk.party_title(party)}, {self.party_plot.scope_words}"
         self.scale.setText(self.party_plot.scope_words)
@@ -110,7 +110,7 @@ class YearPanel(Panel):
     def _click_payment(self, click: Any) -> None:
         rows, at = self.desk.rows, self.party_plot.payment_at(click.scenePos())
         if at is not None and click.button() == Qt.MouseButton.LeftButton:
-            self.desk.navigation.open_payment(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
+            self.desk.navigation.open_payment(rows, at)
 
     def describe_day(self, time: int) -> str:
         view, moment = self.desk.view, to_datetime(time)

@@ -13,7 +13,6 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.basics import choice_box, column, text_box
 from fraudlab.gui.widgets.dates import day_box
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.store.rights import Role
 
 NOBODY = "Nobody"
 
@@ -23,8 +22,7 @@ class AssignDialog(Dialog):
         super().__init__(window, f"Assign case {case.number or ''}".strip())
         self._desk, self._case = window.desk, case
         roster, record = window.desk.team.roster, case.record
-        names = [name for name, role in roster.members.items() if role >= Role.ANALYST]
-        names = names or sorted(
+        names = roster.analysts or sorted(
             {roster.user, *(each.assignee for each in case.queue.book.cases.values())} - {""}
         )
         self.owner = choice_box("Owner", {name: name for name in (*names, NOBODY)})

@@ -64,4 +64,4 @@ class AuditDialog(RecordsDialog):
             for entry in self._entries
             if action in (None, entry.action) and wanted in f"{entry.user} {entry.detail}".casefold()
         ]
-        self.table.show_rows(len(shown), shown.__getitem__)
+        self.table.show_list(shown)

@@ -39,7 +39,7 @@ class NoteDialog(Dialog):
     def __init__(self, window: Window) -> None:
         desk = self._desk = window.desk
         self._case, self._subject, self._span = desk.caseload.current, _subject(desk), _span(desk)
-        super().__init__(window, f"Note on {self._subject.title(desk.card_name)}, {days_words(*self._span)}")
+        super().__init__(window, f"Note on {desk.caseload.title}, {days_words(*self._span)}")
         self.text = QPlainTextEdit(tabChangesFocus=True, placeholderText="What you found out")
         self.text.setAccessibleName("Note")
         self.text.installEventFilter(self)
@@ -98,7 +98,7 @@ class SnoozeDialog(Dialog):
     def __init__(self, window: Window) -> None:
         desk = self._desk = window.desk
         self._subject, (self._start, end) = _subject(desk), _span(desk)
-        super().__init__(window, f"Snooze {self._subject.title(desk.card_name)}")
+        super().__init__(window, f"Snooze {desk.caseload.title}")
         caseload = desk.caseload
         raising = caseload.current.checks if caseload.current else []
         own = [OWN_RULE + rule.name for rule in rules_in(desk.decisions.settings) if rule.on]

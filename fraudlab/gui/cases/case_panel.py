@@ -17,7 +17,7 @@ from fraudlab.gui.cards.year import YearPanel
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, column, framed, link_button, row, set_colour, tip
+from fraudlab.gui.widgets.basics import Line, column, framed, link_button, literal, row, set_colour, tip
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.words import MARKS, status_colour
 
@@ -42,12 +42,12 @@ class CaseHeading(Panel):
     def refresh(self, change: Change) -> None:
         desk, case = self.desk, self.desk.caseload.current
         attack = bool(case and not case.subject.is_card)
-        title = desk.case_title(case) if case else desk.card_name(desk.selection.card)
+        title = desk.caseload.title
         self.name.setText(title)
-        self.party.setText(title.replace("&", "&&"))
+        self.party.setText(literal(title))
         self.name.setVisible(not attack)
         self.party.setVisible(attack)
-        self.standing.setText(_standing(case) if case else "")
+        self.standing.setText(_status_words(case) if case else "")
         if case:
             set_colour(self.standing, status_colour(case.status) if case.status else theme.colours().text)
             self.standing.setToolTip(tip(f"{self.standing.text()}\n{self._provenance(case)}"))
@@ -65,7 +65,7 @@ class CaseHeading(Panel):
             self.desk.navigation.open_party(case.party)
 
 
-def _standing(case: Case) -> str:
+def _status_words(case: Case) -> str:
     parts = (
         f"Case {case.number}" if case.number else "",
         f"{MARKS[case.status]} {case.status.word.capitalize()}".strip(),

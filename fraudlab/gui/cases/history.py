@@ -124,7 +124,7 @@ class HistoryPanel(Panel):
         current = self.table.currentIndex().row()
         at = positions[current if current in places else places[0]]
         self.desk.caseload.choose_payments(rows.row[positions[places]].tolist())
-        self.desk.selection.choose(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
+        self.desk.selection.choose_among(rows, at)
 
 
 def _marks(case: Case) -> dict[int, str]:

@@ -16,9 +16,9 @@ from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.navigation import PARTY_TAB
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, choice_box, column, framed, row, search_box, text_box
-from fraudlab.gui.widgets.cells import Cell, Row, TableField
+from fraudlab.gui.widgets.cells import WIDEST_DAY, Cell, Row, TableField
 from fraudlab.gui.widgets.dates import DateBox
-from fraudlab.gui.widgets.dialogs import choose_files, show_message
+from fraudlab.gui.widgets.dialogs import ask, choose_files
 from fraudlab.gui.widgets.records_dialog import RecordsDialog
 from fraudlab.gui.widgets.table import Table
 from fraudlab.importing.options import OpenQuestionError
@@ -29,8 +29,8 @@ FIELDS = (
     TableField("List", 95),
     TableField("Kind", 90),
     TableField("Name", 230),
-    TableField("Holds from", fits="Wed 28 May 2000"),
-    TableField("Until", fits="Wed 28 May 2000"),
+    TableField("Holds from", fits=WIDEST_DAY),
+    TableField("Until", fits=WIDEST_DAY),
     TableField("Note"),
 )
 NOTHING_LISTED = "Nothing is listed. Add a card, a merchant or another party above, or import a file."
@@ -118,10 +118,9 @@ class ListsDialog(RecordsDialog):
         def refused(error: Exception) -> None:
             if not isinstance(error, OpenQuestionError):
                 raise error
-            box = show_message(self, path.name, error.question.text)
-            for answer, words in error.question.choices.items():
-                choice = box.addButton(words, box.ButtonRole.AcceptRole)
-                choice.clicked.connect(lambda _=False, order=answer: self.import_file(path, order))
+            choices = error.question.choices.items()
+            answers = {words: partial(self.import_file, path, order) for order, words in choices}
+            ask(self, path.name, error.question.text, answers)
 
         self.runner.run(
             load, lambda found: self._save(partial(add_to_lists, listings=found, source=path.name)), refused
@@ -155,7 +154,7 @@ class ListsDialog(RecordsDialog):
         return Listing(kind, subject, self.name.text(), since, self.note.text(), until=until)
 
     def _selected(self) -> list[Listing]:
-        return [self._shown[index.row()] for index in self.table.selectionModel().selectedRows()]
+        return [self._shown[at] for at in self.table.selected_rows()]
 
     def _add(self) -> None:
         self._save(partial(add_to_lists, listings=[self._entered()]))
@@ -211,7 +210,7 @@ class ListsDialog(RecordsDialog):
         self.note.setText(entry.note)
 
     def _enable(self) -> None:
-        count = len(self.table.selectionModel().selectedRows())
+        count = len(self.table.selected_rows())
         self.change.setEnabled(count == 1)
         self.remove.setEnabled(count > 0)
 

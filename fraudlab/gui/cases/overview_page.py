@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QScrollArea, QWidget
 
 from fraudlab.explore.visible import Visible
@@ -14,7 +14,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, column, framed, row
 from fraudlab.gui.widgets.cells import TableField
-from fraudlab.gui.widgets.dates import day_box
+from fraudlab.gui.widgets.dates import day_box, reset_range
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.gui.widgets.words import refusal_words
@@ -55,7 +55,7 @@ class SectionView(QWidget):
         self._frame.setVisible(bool(texts))
         if texts:
             self.table.show_fields(fields)
-            self.table.show_rows(len(texts), texts.__getitem__)
+            self.table.show_list(texts)
             fit_rows(self.table, len(texts))
         for plot, chart in zip(self._charts, section.charts, strict=True):
             plot.draw(chart)
@@ -81,9 +81,7 @@ class OverviewPage(Panel):
 
     def refresh(self, change: Change) -> None:
         if Change.WORKSPACE in change:
-            for box, time in zip((self.first, self.last), self.desk.stored.rows.usual_span, strict=True):
-                with QSignalBlocker(box):
-                    box.set_seconds(time)
+            reset_range(self.first, self.last, self.desk.stored.rows.usual_span)
         if change & (Change.WORKSPACE | Change.SECRECY):
             self._runner.cancel()
             self._show(Summary("Summing up…", []))

@@ -36,14 +36,13 @@ from fraudlab.gui.widgets.basics import (
     tip,
 )
 from fraudlab.gui.widgets.cells import UNSORTED, Cell, Row, TableField
-from fraudlab.gui.widgets.dates import day_box
+from fraudlab.gui.widgets.dates import day_box, reset_range
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.sorting import order_by_numbers, order_by_texts
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import MARKS, short_day, short_name, status_colour
 from fraudlab.risk.detector import DAILY
-from fraudlab.store.rights import Role
 
 RISKIEST = 20
 BEYOND = "▽"
@@ -139,16 +138,14 @@ class QueuePanel(Panel):
     def refresh(self, change: Change) -> None:
         caseload, queue = self._caseload, self._caseload.queue
         if Change.WORKSPACE in change:
-            with QSignalBlocker(self.first), QSignalBlocker(self.last):
-                self.first.set_seconds(self.desk.scored.model.until + 1)
-                self.last.set_seconds(self.desk.scored.horizon)
-                self._offer_detectors()
+            reset_range(self.first, self.last, (self.desk.scored.model.until + 1, self.desk.scored.horizon))
+            self._offer_detectors()
             self._show_filter()
         if Change.WORKSPACE in change or (Change.SECRECY in change and self.table.sorting != UNSORTED):
             self._narrow()
         if queue is None:
             self.table.empty_text = "Gathering the cases…"
-            self.table.show_rows(0, lambda _: ())
+            self.table.clear_rows()
             return
         self._offer_owners(queue)
         place = caseload.place
@@ -219,8 +216,7 @@ class QueuePanel(Panel):
     def _offer_owners(self, queue: Queue) -> None:
         """Names are only added, so that the one chosen stays."""
         roster = self.desk.team.roster
-        workers = {name for name, role in roster.members.items() if role >= Role.ANALYST}
-        for name in sorted({*workers, *(each.assignee for each in queue.book.cases.values())} - {""}):
+        for name in sorted({*roster.analysts, *(each.assignee for each in queue.book.cases.values())} - {""}):
             if self.owner.findData(name) < 0:
                 self.owner.addItem(f"{name} (you)" if name == roster.user else name, name)
 

@@ -44,8 +44,8 @@ PAYMENTS = (
     TableField("Label", 70),
 )
 MOST_PARTIES_IN_VIEW = 4
-PAINT_MILLISECONDS = 15
-"""The case itself is painted first."""
+SEARCH_DELAY_MILLISECONDS = 15
+"""The search for related payments waits so long, so that the case itself is painted first."""
 
 
 class RelatedPanel(Panel):
@@ -54,7 +54,7 @@ class RelatedPanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self._runner = Runner(self, delay=PAINT_MILLISECONDS)
+        self._runner = Runner(self, delay=SEARCH_DELAY_MILLISECONDS)
         self._asked: object = None
         self._found: tuple[Decisions, list[Shared]] | None = None
         self._about: Array = np.zeros(0, int)
@@ -137,7 +137,7 @@ class RelatedPanel(Panel):
             self._choose(place)
         else:
             self.caption.setText("")
-            self.payments.show_rows(0, lambda _: ())
+            self.payments.clear_rows()
 
     def _choose(self, place: int) -> None:
         if not self._found:
@@ -169,5 +169,4 @@ class RelatedPanel(Panel):
 
     def _open(self, index: QModelIndex) -> None:
         if self._found and self._shared:
-            rows, at = self._found[0].rows, self._shared.elsewhere[index.row()]
-            self.desk.navigation.open_payment(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
+            self.desk.navigation.open_payment(self._found[0].rows, self._shared.elsewhere[index.row()])

@@ -28,11 +28,8 @@ class TeamPage(Panel):
         super().__init__(desk)
         self._runner = Runner(self, Order.FOLLOW)
         self._policy: ReviewPolicy | None = None
-        self.figures, self.members, self.rule = (
-            SectionView(Section("The team", "")),
-            Text(wrap=True),
-            Text(wrap=True),
-        )
+        self.figures = SectionView(Section("The team", ""))
+        self.members, self.rule = Text(wrap=True), Text(wrap=True)
         self.large = QCheckBox("Every case with more at risk than")
         self.above = QDoubleSpinBox(maximum=1e12, value=1000)
         self.share = QDoubleSpinBox(maximum=100, decimals=1, suffix="%")
@@ -70,10 +67,9 @@ class TeamPage(Panel):
         if (queue := desk.caseload.queue) is None:
             return
         events = partial(stored_events, desk.path, desk.inputs.revision)
-        told = slice(0 if desk.labels_hidden or queue.known else None)
-        workers = [name for name, role in roster.members.items() if role >= Role.ANALYST]
+        hidden, every_case = desk.labels_hidden or queue.known, np.ones(len(queue), bool)
         self._runner.run(
-            lambda: team_section(queue, events()[told], np.ones(len(queue), bool), workers),
+            lambda: team_section(queue, events()[:0] if hidden else events(), every_case, roster.analysts),
             self.figures.show_section,
             lambda error: self.figures.lead.setText(refusal_words(error)),
         )

@@ -3,11 +3,11 @@
 from functools import partial
 from operator import attrgetter
 
-from PySide6.QtCore import QModelIndex, QSignalBlocker
+from PySide6.QtCore import QModelIndex
 from PySide6.QtWidgets import QFormLayout, QPlainTextEdit, QTabWidget
 
 from fraudlab.detectors.contract import Scope
-from fraudlab.domain.clock import date_words, time_words
+from fraudlab.domain.clock import date_words
 from fraudlab.domain.costs import Earnings
 from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.pricing import SUMS
@@ -24,10 +24,10 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, choice_box, column, framed, row
 from fraudlab.gui.widgets.cells import WIDEST_TIME, Cell, Row, TableField
-from fraudlab.gui.widgets.dates import day_box
+from fraudlab.gui.widgets.dates import day_box, reset_range
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.table import Table, fit_rows
-from fraudlab.gui.widgets.words import money, refusal_words, with_currency
+from fraudlab.gui.widgets.words import label_cell, money, refusal_words, when, with_currency
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.scoring import score_inputs
 
@@ -39,7 +39,7 @@ _ALERTS = (
     TableField("Card"),
     TableField("When", fits=WIDEST_TIME),
     TableField("Amount", 76, numeric=True),
-    TableField("Label", 64),
+    TableField("Label", 76),
     TableField("Why", 600),
 )
 _WHY = len(_ALERTS) - 1
@@ -89,9 +89,7 @@ class ComparePanel(Panel):
         if change & (Change.WORKSPACE | Change.CURSOR):
             self._clear("")
             latest = min(desk.scored.horizon, desk.player.cursor.time)
-            with QSignalBlocker(self.first), QSignalBlocker(self.last):
-                self.first.set_seconds(min(desk.scored.model.until + 1, latest))
-                self.last.set_seconds(latest)
+            reset_range(self.first, self.last, (min(desk.scored.model.until + 1, latest), latest))
         if change & (Change.WORKSPACE | Change.RECORDS) or not self._settings:
             case = desk.caseload.current
             self._reading.run(partial(kept_settings, desk.path, case.number if case else 0), self._offer)
@@ -137,7 +135,7 @@ class ComparePanel(Panel):
         self._runner.cancel()
         self.comparison = None
         for table in (self.totals, self.detectors, self.gained, self.lost):
-            table.show_rows(0, lambda _: ())
+            table.clear_rows()
         self._explain()
         self.outcome.setText(why)
 
@@ -153,7 +151,7 @@ class ComparePanel(Panel):
                 _line("False alarms", old.false_positives, new.false_positives, -1),
                 *_money_lines(old.earnings, new.earnings),
             ]
-        self.totals.show_rows(len(totals), totals.__getitem__)
+        self.totals.show_list(totals)
         fit_rows(self.totals, len(totals))
 
         title, of, good = (
@@ -170,7 +168,7 @@ class ComparePanel(Panel):
             if any(pairs[each])
         ]
         self._by_what.setText(f"{title} by detector")
-        self.detectors.show_rows(len(ranked), ranked.__getitem__)
+        self.detectors.show_list(ranked)
         fit_rows(self.detectors, len(ranked))
 
         for place, (table, side) in enumerate(((self.gained, after), (self.lost, before))):
@@ -190,29 +188,19 @@ class ComparePanel(Panel):
 
     def _alert_row(self, side: Side, at: int) -> Row:
         rows, position, scope = side.decisions.rows, int(side.only.position[at]), Scope(side.only.scope[at])
-        label = self.desk.labels(rows[position : position + 1])[0]
-        alone, day = scope is Scope.TRANSACTION, date_words(int(side.only.start[at]))
-        return (
-            self.desk.card_name(int(rows.card[position])),
-            time_words(int(rows.time[position]), bool(rows.timed[position]))
-            if alone
-            else day
-            if scope is Scope.DAY
-            else f"Week of {day[4:]}",
-            money(rows, position) if alone else "",
-            {1: Cell("fraud", theme.colours().alert, True), 0: Cell("genuine")}.get(label, "")
-            if alone
-            else "",
-            reason_words(reasons(side.decisions, position, scope)),
-        )
+        card, why = self.desk.card_name(int(rows.card[position])), reasons(side.decisions, position, scope)
+        if scope is Scope.TRANSACTION:
+            label = label_cell(
+                rows[position : position + 1], self.desk.player.cursor.time, self.desk.labels_hidden
+            )
+            return card, when(rows, position), money(rows, position), label, reason_words(why)
+        day = date_words(int(side.only.start[at]))
+        return card, day if scope is Scope.DAY else f"Week of {day[4:]}", "", "", reason_words(why)
 
     def _look_at(self, which: str, index: QModelIndex) -> None:
         if self.comparison:
             side: Side = getattr(self.comparison, which)
-            rows, position = side.decisions.rows, side.only.position[index.row()]
-            self.desk.navigation.open_payment(
-                int(rows.card[position]), int(rows.time[position]), int(rows.row[position])
-            )
+            self.desk.navigation.open_payment(side.decisions.rows, side.only.position[index.row()])
 
 
 def _money_lines(before: Earnings, after: Earnings) -> list[Row]:

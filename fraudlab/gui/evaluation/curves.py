@@ -95,4 +95,4 @@ class Curves(QWidget):
                     "–" if silent else f"{precision:.1%}",
                 )
             )
-        self.key.show_rows(len(rows), rows.__getitem__)
+        self.key.show_list(rows)

@@ -45,7 +45,7 @@ class Measures(Table):
         """`whole` stands in for the report's own, which takes longer to follow a slider."""
         lines = [whole, *methods_of(report)[1:]]
         rows = [_row(line, WITH_LABELS, _short_title(line), line is whole) for line in lines]
-        self.show_rows(len(rows), rows.__getitem__, current)
+        self.show_list(rows, current)
         fit_rows(self, len(rows))
         metrics = QFontMetrics(theme.font(bold=True))
         for place, figure in enumerate(WITH_LABELS, 1):
@@ -73,4 +73,4 @@ class Volumes(Table):
             rows.append(_row(line, VOLUMES, line.title, True))
             if len(checks := [check for check in line.checks if not check.abstains]) > 1:
                 rows += [_row(check, VOLUMES, f"      {check.title}", False) for check in checks]
-        self.show_rows(len(rows), rows.__getitem__)
+        self.show_list(rows)

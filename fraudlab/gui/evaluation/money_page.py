@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker
 
 from fraudlab.cases.casebook import Casebook
 from fraudlab.domain.clock import days_words
@@ -24,7 +23,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, row
-from fraudlab.gui.widgets.dates import day_box
+from fraudlab.gui.widgets.dates import day_box, reset_range
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import DASHED, DOTTED, Key, Mark, Plot
 from fraudlab.gui.widgets.words import refusal_words
@@ -110,9 +109,7 @@ class MoneyPage(Panel):
         self.costs.show_values(Pricing.of(scored.rows, desk.tuning.settings).currency)
         if Change.WORKSPACE in change:
             span = min(max(scored.model.until + 1, scored.outset), scored.horizon), scored.horizon
-            for box, time in zip((self.start, self.end), span, strict=True):
-                with QSignalBlocker(box):
-                    box.set_seconds(time)
+            reset_range(self.start, self.end, span)
         if change & (Change.WORKSPACE | Change.SECRECY):
             self._say("The labels are hidden." if desk.labels_hidden else "Counting…")
         if self._found and self._found.curve:

@@ -53,7 +53,7 @@ class OtherScoreDialog(Dialog):
 
     def _compare(self) -> None:
         asked = self.column.currentData(), self.reviews.value() or None, self.reversed.isChecked()
-        self.table.show_rows(0, lambda _: ())
+        self.table.clear_rows()
         self.notes.setText("Training without the score…")
         self._desk.jobs.run(
             "Comparing the scores", partial(compare_workspace, self._desk.path, *asked), self._show
@@ -71,5 +71,5 @@ class OtherScoreDialog(Dialog):
             )
             for title, reviews, frauds, e in found.catches.values()
         ]
-        self.table.show_rows(len(rows), rows.__getitem__)
+        self.table.show_list(rows)
         self.notes.setText(" ".join(found.notes))

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from fraudlab.domain.clock import days_words, start_of_day
@@ -19,7 +19,7 @@ from fraudlab.gui.evaluation.working import Working
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Line, Text, button, column, row
-from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.dates import day_box, reset_range
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.words import refusal_words
 
@@ -43,9 +43,7 @@ class EvaluationPage(Panel):
         self._measuring, self._counting = Runner(self, Order.FOLLOW), Runner(self, Order.FOLLOW)
         self._rest = QTimer(self, interval=REST_MILLISECONDS, singleShot=True)
         self._rest.timeout.connect(self._measure)
-        self.start, self.end = DateBox("From", 0), DateBox("To", 0)
-        for box in (self.start, self.end):
-            box.dateChanged.connect(self._start_over)
+        self.start, self.end = day_box("From", 0, self._start_over), day_box("To", 0, self._start_over)
         self.summary, self.working = Line(faint=True), Working(self._measuring, "Cancel")
         self.working.cancelled.connect(self._cancelled)
         self.again = button("Measure", self._measure)
@@ -75,7 +73,8 @@ class EvaluationPage(Panel):
         desk = self.desk
         earlier, self._now = self._now, start_of_day(desk.player.cursor.time + 1) - 1
         if Change.WORKSPACE in change:
-            self._offer_all_dates()
+            scored = desk.stored.scored
+            reset_range(self.start, self.end, (min(scored.model.until + 1, scored.horizon), scored.horizon))
         if change & (Change.WORKSPACE | Change.SECRECY) or self._now < earlier:
             self._start_over()
         elif Change.DECISIONS in change or self._now != earlier:
@@ -84,13 +83,6 @@ class EvaluationPage(Panel):
             self._follow_sliders()
         if Change.DECISIONS in change and self._shown and self._shown_for == self._wanted():
             self._counting.run(partial(count_alerts, self._shown[0].sample, desk.stored), self._show_table)
-
-    def _offer_all_dates(self) -> None:
-        scored = self.desk.stored.scored
-        span = min(scored.model.until + 1, scored.horizon), scored.horizon
-        for box, time in zip((self.start, self.end), span, strict=True):
-            with QSignalBlocker(box):
-                box.set_seconds(time)
 
     def _wanted(self) -> tuple[object, ...]:
         rows, settings = self.desk.stored.rows, self.desk.stored.settings

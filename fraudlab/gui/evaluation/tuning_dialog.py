@@ -117,7 +117,7 @@ class TuningDialog(Dialog):
         self._searching.cancel()
         self._proposal = None
         self.working.hide()
-        self.table.show_rows(0, lambda _: ())
+        self.table.clear_rows()
         self.changes.setText(_INVITATION)
         self.ranges.clear()
         self.warning.clear()
@@ -165,7 +165,7 @@ class TuningDialog(Dialog):
             for figure in SHOWN
             if labelled or not figure.needs_labels
         ]
-        self.table.show_rows(len(rows), rows.__getitem__)
+        self.table.show_list(rows)
         self.ranges.setText(
             f"Tuned on {_days(tuned)}. "
             + (

@@ -22,7 +22,7 @@ from fraudlab.gui.explore.rate_table import RateTable
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, flat_button, framed, row
+from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, flat_button, framed, literal, row
 from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable, further_keys
@@ -78,7 +78,7 @@ class BreakdownPage(Panel):
         if change & VOIDING:
             self._grouped = self._listed = self.groups.breakdown = None
             for table in (self.groups, self.payments):
-                table.show_rows(0, lambda _: ())
+                table.clear_rows()
             self.refunds.setVisible(not visible.rows.attempts.all())
         found = self._dimensions = dimensions(visible, further_keys(desk, visible.rows), desk.party_namer)
         if exploring.dimension not in found:
@@ -112,7 +112,7 @@ class BreakdownPage(Panel):
             words = group_words(self._dimensions, group)
             short = self.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, theme.px(CHIP_WIDTH))
             drop = partial(self._use, chosen.without(group.key))
-            chip = flat_button(f"{short}  ✕".replace("&", "&&"), drop, f"Takes this away. {words}")
+            chip = flat_button(literal(f"{short}  ✕"), drop, f"Takes this away. {words}")
             chip.setAccessibleName(words)
             chip.setAutoRaise(False)
             self._chip_row.addWidget(chip)

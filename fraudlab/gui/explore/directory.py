@@ -30,8 +30,8 @@ ORDER_HELP = (
 )
 LEAST_WIDTHS = {1: 310, 2: 380}
 """In a narrower list, the columns at these places make way for the names."""
-PAINT_MILLISECONDS = 40
-"""The party that was opened is painted first."""
+LIST_DELAY_MILLISECONDS = 40
+"""The ranking waits so long, so that the party that was opened is painted first."""
 
 
 class PartyDirectory(QWidget):
@@ -42,7 +42,7 @@ class PartyDirectory(QWidget):
     def __init__(self, desk: Desk, exploring: Exploring) -> None:
         super().__init__()
         self._desk, self._exploring = desk, exploring
-        self._runner = exploring.runner(self, PAINT_MILLISECONDS)
+        self._runner = exploring.runner(self, LIST_DELAY_MILLISECONDS)
         self._asked: object = None
         self._found: Directory | None = None
         self._places = np.zeros(0, int)
@@ -68,7 +68,7 @@ class PartyDirectory(QWidget):
     def clear(self) -> None:
         self._asked = self._found = None
         self._leaks, self.table.empty_text = [], ""
-        self.table.show_rows(0, lambda _: ())
+        self.table.clear_rows()
         self.kind.clear()
         for key in party_keys(self._desk.stored.rows)[1:]:
             self.kind.addItem(capitalised(party_noun(key)), key)
@@ -113,7 +113,8 @@ class PartyDirectory(QWidget):
     def _arrange(self, scroll: bool = False) -> None:
         if not (found := self._found):
             return
-        totals, colours, leaks = found.totals, theme.colours(), self._leaks * (found.kind == MERCHANT)
+        totals, colours = found.totals, theme.colours()
+        leaks = self._leaks if found.kind == MERCHANT else []
         order = found.ranked(self.order.currentData(), leaks)
         places = self._places = order[found.matching(self.search.text())[order]]
 

@@ -132,7 +132,7 @@ class DisputesPage(Panel):
         self.standing.clear()
         self.notes.clear()
         for table in (self.groups, self.months):
-            table.show_rows(0, lambda _: ())
+            table.clear_rows()
         for plot in (self.rates, self.maturity):
             plot.say(" ")
 

@@ -50,5 +50,5 @@ class DriftHint(Panel):
 
     def _offer(self) -> None:
         until = self._now - LEFT_LIVE
-        text = f"{self._text} Retraining learns the new habits. Open cases up to then leave the queue."
+        text = f"{self._text} Retraining learns the new habits. The open cases stay."
         self.desk.told.emit(text, f"Retrain through {date_words(until)}", partial(retrain, self.desk, until))

@@ -81,7 +81,7 @@ class LinksPage(Panel):
             self._centre, self._unfolded = centre, frozenset()
             self.plot.boxes = {}
             self.plot.say("Following the links…")
-            self.payments.show_rows(0, lambda _: ())
+            self.payments.clear_rows()
             for line in (self.finding, self.node, self.size_words):
                 line.setText("")
         if self._asked != (asked := (visible, positions.tobytes(), exploring.steps, self._unfolded)):

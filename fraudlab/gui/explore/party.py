@@ -170,8 +170,8 @@ class PartyPage(Panel):
         if history is None:
             self.plot.say("None of its payments has arrived yet." if party else " ")
             self.key.show_marks([])
-            self.cards.show_rows(0, lambda _: ())
-            self.payments.show_rows(0, lambda _: ())
+            self.cards.clear_rows()
+            self.payments.clear_rows()
             return
         self.leak.setText(f"A likely leak: {history.leak.text}" if history.leak else "")
         self.plot.say("")
@@ -215,8 +215,7 @@ class PartyPage(Panel):
 
     def _open_place(self, place: int) -> None:
         if self.history and self._keep_open():
-            rows, at = self.desk.stored.rows, self.history.cards.leading[place]
-            self.desk.navigation.open_payment(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
+            self.desk.navigation.open_payment(self.desk.stored.rows, self.history.cards.leading[place])
 
     def _keep_open(self) -> Party | None:
         """The first of the list may be on show without having been opened."""

@@ -73,7 +73,7 @@ class PeersPanel(Panel):
     def _show(self, found: PeerComparison | str) -> None:
         if isinstance(found, str):
             self.lead.setText(found)
-            self.table.show_rows(0, lambda _: ())
+            self.table.clear_rows()
             return
         money = partial(money_words, currency=found.currency)
         lines = [
@@ -88,7 +88,7 @@ class PeersPanel(Panel):
         self.lead.setText(
             f"{found.group}: {counted(found.peers, 'other card')}, {days_words(found.start, found.end)}."
         )
-        self.table.show_rows(len(lines), lines.__getitem__)
+        self.table.show_list(lines)
 
 
 def _ranked(title: str, rank: Rank, words: Callable[[float], str]) -> Row:

@@ -117,7 +117,7 @@ class RingsPage(Panel):
                 self._visible.decisions, self._visible.timeline.latest_first(self.ring.positions)
             )
         else:
-            self.payments.show_rows(0, lambda _: ())
+            self.payments.clear_rows()
 
     def _replay(self) -> None:
         chosen = Chosen(self.name.text(), self.desk.stored.rows.row[self.ring.positions])

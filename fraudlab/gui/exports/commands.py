@@ -2,11 +2,11 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QWidget
 
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Window
+from fraudlab.gui.widgets.basics import popup_menu
 from fraudlab.gui.widgets.plot import Plot
 from fraudlab.gui.widgets.table import Table
 
@@ -30,8 +30,7 @@ def install(window: Window) -> None:
 
 
 def _choose(window: Window, kind: type[QWidget], function: str) -> None:
-    menu = QMenu(window)
-    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    menu = popup_menu(window)
     menu.addAction(f"Which {kind.__name__.lower()}?").setEnabled(False)
     menu.addSeparator()
     for widget in window.findChildren(kind):

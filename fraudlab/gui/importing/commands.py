@@ -7,6 +7,7 @@ from pathlib import Path
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.words import counted
 from fraudlab.gui.importing.watching import FolderWatch
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.training.commands import ask_training
 from fraudlab.gui.training.notices import offer_training
@@ -21,11 +22,15 @@ KINDS = (
     "All files (*)"
 )
 KEYS = "Card keys (*.key);;All files (*)"
+HISTORY = "history:ImportHistory"
 
 
 def install(window: Window) -> None:
     def choose(add: bool) -> None:
         choose_files(window, "Import transactions", KINDS, partial(import_files, window, add=add), many=True)
+
+    def join(files: list[Path]) -> None:
+        _show(window, "joining:JoinDialog", files[0])
 
     window.command(
         "File", "Import transactions…", partial(choose, False), "Ctrl+I", requires=Requires.NOTHING
@@ -37,30 +42,19 @@ def install(window: Window) -> None:
         "Ctrl+Shift+I",
         "Import more files into this workspace",
     )
-    window.command("File", "Import from a database…", partial(_show_pull, window), requires=Requires.NOTHING)
+    pull = partial(_show, window, "pulling:PullDialog", partial(_open_import, window))
+    window.command("File", "Import from a database…", pull, requires=Requires.NOTHING)
     about = "Add the columns of a table of customers, merchants, BINs or employees to the payments"
-    data(
-        "Join a table…",
-        partial(choose_files, window, "Join a table", KINDS, partial(_show_join, window), False),
-        "",
-        about,
-    )
+    data("Join a table…", partial(choose_files, window, "Join a table", KINDS, join, False), "", about)
     FolderWatch(window)
-    data(
-        "Imports…",
-        partial(_show_history, window),
-        "",
-        "What each import brought and set aside, and undoing one",
-    )
-    data(
-        "Columns…",
-        partial(_show_columns, window),
-        "",
-        "The role of each kept column: link, trait, number or detail",
-    )
-    data("Merchants' names…", partial(_show_merchant_names, window), "", "Merge and split merchants' names")
-    data("Time zone…", partial(_show_zone, window), "", "The zone in which all times are shown")
-    data("Erase…", partial(_show_erasing, window), "", "Remove a card, a person or old payments for good")
+    for text, dialog, about in (
+        ("Imports…", HISTORY, "What each import brought and set aside, and undoing one"),
+        ("Columns…", "roles:ColumnsDialog", "The role of each kept column: link, trait, number or detail"),
+        ("Merchants' names…", "merchant_names:MerchantNames", "Merge and split merchants' names"),
+        ("Time zone…", "zone:ZoneDialog", "The zone in which all times are shown"),
+        ("Erase…", "erasing:EraseDialog", "Remove a card, a person or old payments for good"),
+    ):
+        data(text, partial(_show, window, dialog), "", about)
     about = "A colleague needs it to add files with full card numbers to a copy of this workspace"
     export = partial(
         choose_destination, window, "Export the card key", KEYS, "cards.key", partial(_export_key, window)
@@ -86,11 +80,7 @@ def import_files(window: Window, files: Sequence[Path], add: bool = False) -> No
         path = destination.path
         work = partial(imports.import_files, path, files, dialog.options)
         to_be_trained = not path.exists() or (desk.untrained is not None and path == desk.path)
-
-        def show(report: imports.ImportReport) -> None:
-            desk.open(path, partial(_imported, window, report))
-
-        desk.jobs.run("Importing", work, show, process=dialog.jobs.hand_over())
+        desk.jobs.run("Importing", work, partial(_open_import, window, path), process=dialog.jobs.hand_over())
         if to_be_trained:
             prepare_to_train(desk)
 
@@ -98,7 +88,11 @@ def import_files(window: Window, files: Sequence[Path], add: bool = False) -> No
     dialog.open()
 
 
-def _imported(window: Window, report: imports.ImportReport) -> None:
+def _open_import(window: Window, path: Path, report: imports.ImportReport) -> None:
+    window.desk.open(path, partial(_tell_of_import, window, report))
+
+
+def _tell_of_import(window: Window, report: imports.ImportReport) -> None:
     stored = [file.stored for file in report.files]
     counts = {
         "already stored": sum(each.repeated for each in stored),
@@ -111,51 +105,14 @@ def _imported(window: Window, report: imports.ImportReport) -> None:
     if report.reason_to_train:
         offer_training(window, f"{text} {report.reason_to_train}")
     else:
-        window.tell(text, "Details", partial(_show_history, window))
+        window.tell(text, "Details", partial(_show, window, HISTORY))
     if window.desk.untrained:
         ask_training(window)
 
 
-def _show_pull(window: Window) -> None:
-    from fraudlab.gui.importing.pulling import PullDialog
-
-    PullDialog(window, lambda path, report: window.desk.open(path, partial(_imported, window, report))).open()
-
-
-def _show_join(window: Window, files: list[Path]) -> None:
-    from fraudlab.gui.importing.joining import JoinDialog
-
-    JoinDialog(window, files[0]).open()
-
-
-def _show_erasing(window: Window) -> None:
-    from fraudlab.gui.importing.erasing import EraseDialog
-
-    EraseDialog(window).open()
-
-
-def _show_zone(window: Window) -> None:
-    from fraudlab.gui.importing.zone import ZoneDialog
-
-    ZoneDialog(window).open()
-
-
-def _show_history(window: Window) -> None:
-    from fraudlab.gui.importing.history import ImportHistory
-
-    ImportHistory(window).open()
-
-
-def _show_columns(window: Window) -> None:
-    from fraudlab.gui.importing.roles import ColumnsDialog
-
-    ColumnsDialog(window).open()
-
-
-def _show_merchant_names(window: Window) -> None:
-    from fraudlab.gui.importing.merchant_names import MerchantNames
-
-    MerchantNames(window).open()
+def _show(window: Window, dialog: str, *arguments: object) -> None:
+    """Opens one of this folder's dialogs, whose module loads only now."""
+    resolve(f"importing.{dialog}")(window, *arguments).open()
 
 
 def _export_key(window: Window, path: Path) -> None:

@@ -8,7 +8,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QRadioButton, QWidget
 
 from fraudlab.domain.errors import FileError, FraudLabError
-from fraudlab.gui.widgets.basics import Line, button, row
+from fraudlab.gui.widgets.basics import Line, button, literal, row
 from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.paths import WORKSPACE_SUFFIX, data_folder
@@ -34,7 +34,7 @@ class Destination(QWidget):
         super().__init__()
         self._new, self._open = unused_workspace(name), open_workspace
         self.new = QRadioButton("Into a new workspace:")
-        self.add = QRadioButton(f"Add to {open_workspace.stem if open_workspace else ''}".replace("&", "&&"))
+        self.add = QRadioButton(literal(f"Add to {open_workspace.stem if open_workspace else ''}"))
         self._where = Line(str(self._new), faint=True)
         self.setLayout(
             row(

@@ -16,7 +16,7 @@ from fraudlab.gui.importing.choices import Choices, title_of
 from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.importing.values import StatusValues
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, row, set_colour
+from fraudlab.gui.widgets.basics import Line, Text, button, column, describe, literal, row, set_colour
 from fraudlab.gui.widgets.cells import TableField
 from fraudlab.gui.widgets.dialogs import Dialog, choose_destination
 from fraudlab.gui.widgets.table import Table
@@ -158,7 +158,7 @@ class ImportDialog(Dialog):
         if question:
             for answer, words in question.choices.items():
                 chosen = question.answered(options, answer)
-                choice = button(words.replace("&", "&&"), partial(self._choose, chosen))
+                choice = button(literal(words), partial(self._choose, chosen))
                 self._answers.addWidget(choice)
                 # Otherwise it would appear a moment after its question.
                 choice.show()

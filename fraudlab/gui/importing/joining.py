@@ -24,13 +24,8 @@ class JoinDialog(Dialog):
         self._window, self._file = window, file
         self.jobs = Jobs(self, keeps_process=True)
         self.finished.connect(self.jobs.cancel)
-        self.on, self.to, self.since, self.order, form = (
-            QComboBox(),
-            QComboBox(),
-            QComboBox(),
-            QComboBox(),
-            QFormLayout(),
-        )
+        self.on, self.to, self.since, self.order = (QComboBox() for _ in range(4))
+        form = QFormLayout()
         for title, box, about in (
             ("The table's column", self.on, "It names the customer, merchant, BIN or employee"),
             ("Matches the payments'", self.to, ""),

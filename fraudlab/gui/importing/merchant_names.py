@@ -88,7 +88,7 @@ class MerchantNames(Dialog):
         self._show_spellings()
 
     def _chosen(self) -> list[Merchant]:
-        return [self._shown[at] for at in _selected(self.names) if at < len(self._shown)]
+        return [self._shown[at] for at in self.names.selected_rows() if at < len(self._shown)]
 
     def _show_spellings(self) -> None:
         chosen = self._chosen()
@@ -100,7 +100,7 @@ class MerchantNames(Dialog):
         chosen, named, some = (
             self._chosen(),
             bool(self.new_name.text().strip()),
-            bool(_selected(self.spellings)),
+            bool(self.spellings.selected_rows()),
         )
         self.merge.setText("Rename" if len(chosen) == 1 and named and not some else "Merge")
         self.merge.setEnabled(len(chosen) > 1 or self.merge.text() == "Rename")
@@ -113,7 +113,7 @@ class MerchantNames(Dialog):
 
     def _split(self) -> None:
         merchant = self._chosen()[0]
-        spellings = [merchant.spellings[at][0] for at in _selected(self.spellings)]
+        spellings = [merchant.spellings[at][0] for at in self.spellings.selected_rows()]
         self._change(partial(split_merchant, name=merchant.name, spellings=spellings, into=self._typed()))
 
     def _typed(self) -> str | None:
@@ -137,8 +137,3 @@ class MerchantNames(Dialog):
         """Once, on closing, since every change would otherwise wait for the scores."""
         if self._changed:
             self._desk.reload()
-
-
-def _selected(table: Table) -> list[int]:
-    spans = table.selectionModel().selection().toList()
-    return sorted({at for span in spans for at in range(span.top(), span.bottom() + 1)})

@@ -13,7 +13,7 @@ from fraudlab.gui.importing.destination import Destination
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, column, describe, set_colour, text_box
-from fraudlab.gui.widgets.dialogs import Dialog, show_message
+from fraudlab.gui.widgets.dialogs import Dialog, ask
 from fraudlab.gui.widgets.words import without_options
 from fraudlab.importing.options import ImportOptions, Question
 from fraudlab.workflows.importing.background import pull
@@ -80,15 +80,15 @@ class PullDialog(Dialog):
             super().accept()
             self._imported(self.destination.path, result)
         elif result:
-            box = show_message(self, "How to read the rows", result.text)
-            for answer, words in result.choices.items():
-                choice = box.addButton(words.replace("&", "&&"), box.ButtonRole.AcceptRole)
-                choice.clicked.connect(partial(self._answer, result.answered(self._options, answer)))
+            answers = {
+                words: partial(self._answer, result, answer) for answer, words in result.choices.items()
+            }
+            ask(self, "How to read the rows", result.text, answers)
 
     def _refuse(self, error: FraudLabError) -> None:
         self.action.setEnabled(True)
         self._say(str(error), trouble=True)
 
-    def _answer(self, options: ImportOptions, *_: object) -> None:
-        self._options = options
+    def _answer(self, question: Question, answer: str) -> None:
+        self._options = question.answered(self._options, answer)
         self.accept()

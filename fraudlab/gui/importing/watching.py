@@ -14,7 +14,7 @@ from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.place import recall_watched_folder, remember_watched_folder
-from fraudlab.gui.widgets.basics import column, describe, flat_button
+from fraudlab.gui.widgets.basics import column, describe, flat_button, literal
 from fraudlab.gui.widgets.dialogs import Dialog, choose_folder
 from fraudlab.gui.widgets.words import refusal_words, without_options
 from fraudlab.importing.options import ImportOptions
@@ -177,7 +177,7 @@ class FolderWatch(QObject):
             name = folder.name or str(folder)
             name = f"{name[:LONGEST_NAME]}…" if len(name) > LONGEST_NAME else name
             left_out = f"  ·  {counted(self._left_out, 'file')} left out" if self._left_out else ""
-            self.sign.setText(f"Watching {name}{left_out}".replace("&", "&&"))
+            self.sign.setText(literal(f"Watching {name}{left_out}"))
             describe(self.sign, "Watched folder", f"What has come from {folder}")
         self.sign.setVisible(self._is_watching())
         # A menu bar makes room for its corner only when it is given one.

@@ -27,7 +27,7 @@ def _add(window: Window) -> None:
     desk, caseload = window.desk, window.desk.caseload
     if (queue := caseload.queue) is None:
         return
-    party, name = desk.navigation.party, desk.card_name(desk.selection.card)
+    party, name = desk.navigation.party, caseload.title
     if desk.navigation.tab == RINGS.title and (page := cast("RingsPage", window.turn_to(RINGS.title))).rings:
         items, name = Items.of_ring(queue, page.ring), f"The ring of {desk.party_title(page.ring.parties[0])}"
     elif party and desk.navigation.tab == PARTY_TAB:
@@ -37,7 +37,6 @@ def _add(window: Window) -> None:
     elif case := caseload.current:
         cases = [Case(queue, index) for index in caseload.gathered] or [case]
         items = Items(queue, cases, [each.party for each in cases if each.party and not each.subject.is_card])
-        name = case.title(desk.card_name)
     else:
         items = Items(queue, parties=[Party(CARD, desk.selection.card)])
     ask_to_add(window, desk, items, name)

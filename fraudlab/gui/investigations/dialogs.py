@@ -10,11 +10,12 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.lists import ListKind
 from fraudlab.domain.words import counted
+from fraudlab.gui.report.saving import PDF_OR_EXCEL, save_report
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, choice_box, column, row, text_box
 from fraudlab.gui.widgets.dates import DateBox
-from fraudlab.gui.widgets.dialogs import Dialog, choose_destination, choose_files, confirm
+from fraudlab.gui.widgets.dialogs import Dialog, choose_files, confirm
 from fraudlab.investigations import editing
 from fraudlab.investigations.dossier import Dossier
 from fraudlab.store.verdicts import Verdict
@@ -88,19 +89,11 @@ def ask_list(parent: QWidget, desk: Desk, dossier: Dossier) -> None:
 
 def ask_for_report(parent: QWidget, desk: Desk, dossier: Dossier) -> None:
     from fraudlab.gui.report.summary_file import write_sections
-    from fraudlab.gui.report.viewers import open_in_viewer
     from fraudlab.investigations.report import read_investigation_report
 
     window, number = cast(Window, parent.window()), dossier.record.number
-
-    def save(path: Path) -> None:
-        work = partial(write_sections, partial(read_investigation_report, number), desk.path, path)
-        show = partial(open_in_viewer, path)
-        desk.jobs.run("Writing the report", work, lambda _: window.tell(f"Wrote {path}.", "Open it", show))
-
-    choose_destination(
-        parent, "Save the report", "PDF (*.pdf);;Excel (*.xlsx)", f"investigation-{number}.pdf", save
-    )
+    work = partial(write_sections, partial(read_investigation_report, number), desk.path)
+    save_report(window, "Save the report", PDF_OR_EXCEL, f"investigation-{number}.pdf", work)
 
 
 def write(desk: Desk, change: Callable[[Workspace], object]) -> None:

@@ -134,7 +134,7 @@ class InvestigationsPage(Panel):
             *record.attachments,
         ]
         lines = [self._line(dossier, each) for each in self._items]
-        self.items.show_rows(len(lines), lines.__getitem__)
+        self.items.show_list(lines)
 
         def entry_at(place: int) -> Row:
             entry = entries[place]
@@ -174,8 +174,7 @@ class InvestigationsPage(Panel):
 
     def _open_entry(self, index: QModelIndex) -> None:
         if self.dossier and (at := self.dossier.timeline[index.row()].position) is not None:
-            rows = self.dossier.visible.rows
-            self.desk.navigation.open_payment(int(rows.card[at]), int(rows.time[at]), int(rows.row[at]))
+            self.desk.navigation.open_payment(self.dossier.visible.rows, at)
 
     def _remove(self) -> None:
         if not (self.dossier and (selected := self.items.selected_rows())):

@@ -90,30 +90,23 @@ class Board(Panel):
         self.table.show_fields((STATE, TableField("Rule"), *_FIGURES, *by_labels))
         rows = [self._row(bench, each) for each in listed] if bench else []
         place = names.index(name) if name in names else 0
-        self.table.show_rows(len(rows), rows.__getitem__, place if rows else None)
+        self.table.show_list(rows, place if rows else None)
         fit_rows(self.table, min(max(len(rows), LEAST_ROWS), MOST_ROWS))
         self._choose(place)
 
     def _row(self, bench: Bench, listed: Listed) -> Row:
         rule, trial = listed.rule, listed.trial
         saved = rule if rule in self._saved_rules.rules else self._twin(rule)
-        state = (
-            state_cell(state_of(saved, self.desk.tuning.settings, bench.rows.kept))
-            if saved
-            else state_cell("off")
-        )
+        state = state_cell(state_of(saved, self.desk.tuning.settings, bench.rows.kept) if saved else "off")
         figures = [""] * (len(_FIGURES) + len(_BY_LABELS))
         if trial:
             caught, added = trial.caught, trial.added
             known = caught.frauds + caught.false_alarms
             figures = [
-                *(
-                    f"{caught.hits:,}",
-                    rate_words(caught.hits / bench.days),
-                    f"{caught.money:,.0f}",
-                    f"{added.hits:,}",
-                ),
-                *(f"{caught.frauds:,}", f"{caught.false_alarms:,}"),
+                f"{caught.hits:,}",
+                rate_words(caught.hits / bench.days),
+                f"{caught.money:,.0f}",
+                *(f"{count:,}" for count in (added.hits, caught.frauds, caught.false_alarms)),
                 f"{caught.precision:.0%}" if known else "–",
                 caught.earnings.words(caught.earnings.net_if_blocked) if known else "–",
             ]

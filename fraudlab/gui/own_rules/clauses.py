@@ -13,7 +13,7 @@ from fraudlab.domain.parties import party_noun
 from fraudlab.domain.words import listed_in_words
 from fraudlab.gui.own_rules.numbers import Dragger, number_in
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import Item, Text, button, choice_box, column, describe, row
+from fraudlab.gui.widgets.basics import Item, Text, button, choice_box, column, describe, literal, row
 from fraudlab.own_rules.round_numbers import ROUND, SIGNED, WHOLE
 from fraudlab.own_rules.vocabulary import Vocabulary
 
@@ -229,7 +229,7 @@ class RecentClause(Clause):
         made.setMenu(menu := QMenu(made))
 
         def show() -> None:
-            nouns = listed_in_words([party_noun(key) for key in self._shared]).replace("&", "&&")
+            nouns = literal(listed_in_words([party_noun(key) for key in self._shared]))
             made.setText(f"with the same {nouns}" if nouns else "With the same…")
 
         def tick(key: str, ticked: bool) -> None:
@@ -238,7 +238,7 @@ class RecentClause(Clause):
             self.changed.emit()
 
         for title, key in choices.items():
-            action = menu.addAction(title.replace("&", "&&"))
+            action = menu.addAction(literal(title))
             action.setCheckable(True)
             action.setChecked(key in chosen)
             action.toggled.connect(lambda ticked, key=key: tick(key, ticked))

@@ -149,7 +149,7 @@ class RulesDialog(Dialog):
             self._draft = self._read()
             if problem := rule_problem(self._draft, self._words.rows.kept):
                 raise SettingError(problem)
-            self._say(sentence(self._draft, CHECKS) + SWITCHED_OFF * (not self._draft.on))
+            self._say(sentence(self._draft, CHECKS) + ("" if self._draft.on else SWITCHED_OFF))
         except SettingError as error:
             self._draft = None
             self._say(str(error), amiss=True)
@@ -225,5 +225,7 @@ class RulesDialog(Dialog):
             self._saved_rules.store([rule for rule in self._saved_rules.rules if rule != doomed])
 
         if doomed:
-            text = f'Delete "{doomed.name}"? Its open cases go with it. Switching it off would keep it for later.'
+            text = (
+                f'Delete "{doomed.name}"? Its untouched cases are withdrawn. Switching it off would keep it.'
+            )
             confirm(self, "Delete a rule", text, "Delete", delete)

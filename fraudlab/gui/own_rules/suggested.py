@@ -16,6 +16,7 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import Text, boxed, button, choice_box, row
 from fraudlab.gui.widgets.dates import DateBox
+from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.own_rules.suggesting import Suggestions, from_labels, from_selection
 from fraudlab.own_rules.wording import net_words, outcome_words
 
@@ -83,9 +84,7 @@ class SuggestedPanel(Board):
 
     def _refused(self, error: Exception) -> None:
         self._show(None)
-        if not isinstance(error, FraudLabError):
-            raise error
-        self.table.empty_text = str(error)
+        self.table.empty_text = refusal_words(error)
 
     def _show(self, found: Suggestions | None) -> None:
         self._found = found

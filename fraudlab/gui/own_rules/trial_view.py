@@ -39,7 +39,7 @@ class Hits(QWidget):
         set_colour(self.abstains, theme.colours().warning)
         self.table = PaymentsTable(desk, "Payments that the rule would have hit")
         self.table.chosen.connect(
-            lambda place: desk.selection.choose_stored(int(self.table.positions[place]))
+            lambda place: desk.selection.choose_among(desk.stored.rows, int(self.table.positions[place]))
         )
         head, table = row(*heading, self.volume, grow=self.volume), framed(self.table)
         self.lines = column(head, self.outcome, self.net, self.adds, self.abstains, table, grow=table)
@@ -47,7 +47,7 @@ class Hits(QWidget):
 
     def clear(self, why: str) -> None:
         self.table.empty_text, self.table.positions = why, np.zeros(0, int)
-        self.table.show_rows(0, lambda _: ())
+        self.table.clear_rows()
         for line in (self.volume, self.outcome, self.net, self.adds, self.abstains):
             line.setText("")
         self.abstains.hide()

@@ -1,15 +1,13 @@
 """The commands that report the card in view, and sum up a range of dates."""
 
 from functools import partial
-from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QTimer
 
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.gui.report.viewers import open_in_viewer
+from fraudlab.gui.report.saving import PDF_OR_EXCEL, save_report
 from fraudlab.gui.shell.window import Window
-from fraudlab.gui.widgets.dialogs import choose_destination
 
 if TYPE_CHECKING:
     from fraudlab.cases.case import Case
@@ -34,15 +32,10 @@ def _ask_for_summary(window: Window) -> None:
             else "The summary is of the saved settings. Save your changes to the thresholds and costs, or reset them."
         )
     overview = cast("OverviewPage", window.turn_to("Overview"))
-
-    def write(path: Path) -> None:
-        work = partial(write_summary, desk.path, overview.first.seconds(), overview.last.seconds(), path)
-        show = partial(open_in_viewer, path)
-        desk.jobs.run("Writing the summary", work, lambda _: window.tell(f"Wrote {path}.", "Open it", show))
-
-    days = " to ".join(box.text() for box in (overview.first, overview.last))
-    choose_destination(
-        window, f"Save the summary of {days}", "PDF (*.pdf);;Excel (*.xlsx)", "summary.pdf", write
+    first, last = overview.first, overview.last
+    write = partial(write_summary, desk.path, first.seconds(), last.seconds())
+    save_report(
+        window, f"Save the summary of {first.text()} to {last.text()}", PDF_OR_EXCEL, "summary.pdf", write
     )
 
 

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtWidgets import QCheckBox, QFormLayout
@@ -12,13 +11,13 @@ from fraudlab.cases.case import Case
 from fraudlab.cases.report import Request
 from fraudlab.cases.report_sections import SECTIONS
 from fraudlab.domain.card_numbers import scrub
-from fraudlab.gui.report.viewers import open_in_viewer
+from fraudlab.gui.report.saving import PDF, save_report
 from fraudlab.gui.report.writing import write_report
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.place import recall, remember
 from fraudlab.gui.widgets.basics import choice_box, column, text_box
-from fraudlab.gui.widgets.dialogs import Dialog, choose_destination
+from fraudlab.gui.widgets.dialogs import Dialog
 
 
 class Offer(NamedTuple):
@@ -71,12 +70,6 @@ class ReportDialog(Dialog):
         remember("report/author", request.author)
         remember("report/without", without)
         super().accept()
-
-        def write(path: Path) -> None:
-            show, work = partial(open_in_viewer, path), partial(write_report, desk.path, request, path)
-            desk.jobs.run(
-                "Writing the report", work, lambda _: window.tell(f"Wrote {path}.", "Open it", show)
-            )
-
         name = re.sub(r"\W+", "-", offer.title(desk)).strip("-")[:60]
-        choose_destination(window, "Save the case report", "PDF (*.pdf)", f"case-{name}.pdf", write)
+        write = partial(write_report, desk.path, request)
+        save_report(window, "Save the case report", PDF, f"case-{name}.pdf", write)

@@ -1,7 +1,6 @@
 """What a case shares with other cards: its link graph, its parties, and their payments."""
 
 import numpy as np
-from PySide6.QtCore import Qt
 
 from fraudlab.cases.report import CaseReport
 from fraudlab.domain.parties import CARD, Party
@@ -10,7 +9,7 @@ from fraudlab.explore.links import LinkGraph, link_graph
 from fraudlab.explore.related import Shared, related
 from fraudlab.gui.explore.link_plot import LinkPlot
 from fraudlab.gui.report import markup
-from fraudlab.gui.report.figures import Picture
+from fraudlab.gui.report.figures import Picture, lay_out
 from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.theme import LIGHT
@@ -54,10 +53,7 @@ class Links:
         """None where the transactions name no party."""
         if len(self._graph.nodes) < 2:
             return None
-        height = self._draw(self._graph)
-        self._plot.resize(self._room(self._graph), height)
-        self._plot.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
-        self._plot.show()
+        lay_out(self._plot, self._room(self._graph), self._draw(self._graph))
         return Picture(f"Link graph: {self._graph.size_words}", self._plot, Key(self._plot.marks_shown))
 
     def tables(self) -> str:

@@ -63,7 +63,7 @@ class Caseload(QObject):
         """The cases that pass the filter, in the order in which they are listed and worked."""
         self._sort: Sort | None = None
         self.settings_name = ""
-        """That of the settings in hand."""
+        """The name of the settings in hand, such as that of a saved version."""
         self.chosen: list[int] = []
         """The numbers of the rows that the next verdict is for. With none it is for the whole case."""
         self.gathered: list[int] = []
@@ -120,6 +120,12 @@ class Caseload(QObject):
         return self._current
 
     @property
+    def title(self) -> str:
+        """The name, as it may be shown, of the case in view or else of the selected card."""
+        case = self.current
+        return self._showing.case_title(case) if case else self._showing.card_name(self._selection.card)
+
+    @property
     def place(self) -> int | None:
         """Where the case in view is among those shown."""
         case = self.current
@@ -128,9 +134,9 @@ class Caseload(QObject):
     def open(self, case: Case) -> None:
         """Brings its card, week and leading payment into view. The case may be from an earlier queue."""
         self._opened, self.chosen = case, []
-        rows, focus = case.queue.decisions.rows, case.focus
-        if focus is not None:
-            self._selection.choose(case.card, int(rows.time[focus]), int(rows.row[focus]))
+        rows = case.queue.decisions.rows
+        if case.focus is not None:
+            self._selection.choose_among(rows, case.focus)
         elif case.card in rows.cards:
             self._selection.choose(case.card, case.start, None)
         else:

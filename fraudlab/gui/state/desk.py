@@ -35,7 +35,7 @@ from fraudlab.workflows.saved import save_choice
 
 
 class Desk(QObject):
-    """It owns the parts of the state, and gives each those that it needs. No part knows the desk.
+    """The desk owns the parts of the state, and gives each those that it needs. No part knows the desk.
 
     What it shows is read-only from outside, and `Showing` says what each value means. Until it is `ready`, only
     `path` and `untrained` mean anything.
@@ -84,7 +84,7 @@ class Desk(QObject):
 
     @property
     def has_workspace(self) -> bool:
-        return self.ready or self.untrained is not None
+        return self._showing.has_workspace
 
     @property
     def busy(self) -> bool:
@@ -250,13 +250,13 @@ class Desk(QObject):
             work.cancel()
 
     def _catch_up(self) -> bool:
-        """A job of this window's own reloads when it ends, and another workspace may be on its way."""
+        """Reloads after a colleague's change, and says whether it did. Work under way ends with its own reload."""
         if idle := not (self.loading.busy or self.jobs.busy):
             self.reload()
         return idle
 
     def _all_work(self) -> list[Runner | Jobs]:
-        """That of the panels and dialogs too."""
+        """Every thread and process of the window, including those of its panels and dialogs."""
         window = self.parent() or self
         return [*window.findChildren(Runner), *window.findChildren(Jobs)]
 

@@ -66,39 +66,40 @@ class Judging(QObject):
 
     def give(self, verdict: Verdict) -> None:
         """On the chosen payments, or else the gathered cases or the one in view, or else the selected payment."""
-        showing, queue, case = self._showing, self._caseload.queue, self._caseload.current
-        numbers = self._caseload.chosen
-        if queue is None:
+        caseload, numbers = self._caseload, self._payments_in_hand()
+        if (queue := caseload.queue) is None:
             return
-        if (
-            not numbers
-            and (at := self._selection.payment) is not None
-            and self._selection.view.rows.row[at] < 0
-        ):
+        if numbers and not caseload.chosen and numbers[0] < 0:
             self._news.say("An injected payment takes no verdict. Select one of the card's own.")
-            return
-        if case and not numbers:
-            cases = [Case(queue, index) for index in self._caseload.gathered] or [case]
-            weaker = case.weaker if self._caseload.weaker_added else None
-            what = counted(len(cases), "case") if len(cases) > 1 else self._words_for(case)
-            what += "" if weaker is None else f", and {counted(len(weaker), 'weaker payment')}"
-            change = partial(verdicts.give_verdict, cases=cases, verdict=verdict, also=weaker)
-            judged = np.concatenate([each.covered for each in cases] + ([] if weaker is None else [weaker]))
-            warning = self._contradiction(queue, judged, verdict)
-            self.do(f"{verdict.capitalize()}: {what}", lambda ws: partial(_undo, change(ws)), warning=warning)
-            return
-        if not numbers:
-            if (payment := self._selection.payment) is None:
-                self._news.say("There is no case or payment in this week to give a verdict on.")
-                return
-            numbers = [int(self._selection.view.rows.row[payment])]
-        rows = queue.decisions.rows
-        positions = np.flatnonzero(np.isin(rows.row, numbers))
-        cards = np.unique(rows.card[positions]).tolist()
-        whose = showing.card_name(cards[0]) if len(cards) == 1 else counted(len(cards), "card")
-        words = f"{verdict.capitalize()}: {counted(len(numbers), 'payment')} of {whose}"
+        elif (case := caseload.current) and not caseload.chosen:
+            self._judge_cases(queue, case, verdict)
+        elif numbers:
+            self._judge_payments(queue, np.flatnonzero(np.isin(queue.decisions.rows.row, numbers)), verdict)
+        else:
+            self._news.say("There is no case or payment in this week to give a verdict on.")
+
+    def _payments_in_hand(self) -> list[int]:
+        """The row numbers of the chosen payments, or else of the selected one. An injected one's is negative."""
+        payment = self._selection.payment
+        return self._caseload.chosen or (
+            [] if payment is None else [int(self._selection.view.rows.row[payment])]
+        )
+
+    def _judge_cases(self, queue: Queue, case: Case, verdict: Verdict) -> None:
+        cases = [Case(queue, index) for index in self._caseload.gathered] or [case]
+        weaker = case.weaker if self._caseload.weaker_added else None
+        what = counted(len(cases), "case") if len(cases) > 1 else self._words_for(case)
+        what += "" if weaker is None else f", and {counted(len(weaker), 'weaker payment')}"
+        change = partial(verdicts.give_verdict, cases=cases, verdict=verdict, also=weaker)
+        judged = np.concatenate([each.covered for each in cases] + ([] if weaker is None else [weaker]))
+        warning = self._contradiction(queue, judged, verdict)
+        self.do(f"{verdict.capitalize()}: {what}", lambda ws: partial(_undo, change(ws)), warning=warning)
+
+    def _judge_payments(self, queue: Queue, positions: Array, verdict: Verdict) -> None:
+        cards = np.unique(queue.decisions.rows.card[positions]).tolist()
+        whose = self._showing.card_name(cards[0]) if len(cards) == 1 else counted(len(cards), "card")
         self.do(
-            words,
+            f"{verdict.capitalize()}: {counted(len(positions), 'payment')} of {whose}",
             lambda ws: partial(_undo, verdicts.label_payments(ws, queue, positions, verdict)),
             stay=True,
             warning=self._contradiction(queue, positions, verdict),
@@ -106,33 +107,31 @@ class Judging(QObject):
 
     def open_by_hand(self) -> None:
         """Opens a case on the chosen payments, or else on the selected one."""
-        caseload, queue, payment = self._caseload, self._caseload.queue, self._selection.payment
-        numbers = caseload.chosen or (
-            [] if payment is None else [int(self._selection.view.rows.row[payment])]
-        )
-        if (
-            queue is None
-            or not (positions := np.flatnonzero(np.isin(queue.decisions.rows.row, numbers))).size
-        ):
+        if (queue := self._caseload.queue) is None:
+            return
+        positions = np.flatnonzero(np.isin(queue.decisions.rows.row, self._payments_in_hand()))
+        if not len(positions):
             self._news.say("Select the payments for the case first. Injected ones cannot be in a case.")
             return
 
         def opened(number: int) -> None:
-            caseload.open_number(number)
+            self._caseload.open_number(number)
             self._news.say(f"Opened case {number}, on {counted(len(positions), 'payment')}.")
 
-        caseload.write(partial(editing.open_by_hand, queue=queue, positions=positions), opened)
+        self._caseload.write(partial(editing.open_by_hand, queue=queue, positions=positions), opened)
 
     def _contradiction(self, queue: Queue, positions: Array, verdict: Verdict) -> str:
         hidden = self._showing.labels_hidden or queue.known
         return "" if hidden else verdicts.contradiction(queue.decisions.rows, positions, verdict)
 
     def snooze(self, subject: Subject, start: int, until: int, check: str | None) -> None:
+        """`subject` is that of the case in view, or else the selected card."""
+
         def change(workspace: Workspace) -> Undo:
             return partial(snoozing.wake, number=snoozing.snooze(workspace, subject, start, until, check))
 
         self.do(
-            f"Snoozed: {subject.title(self._showing.card_name)}, {days_words(start, until)}",
+            f"Snoozed: {self._caseload.title}, {days_words(start, until)}",
             change,
             stay=True,
         )
@@ -175,13 +174,8 @@ class Judging(QObject):
         """Makes a change that Z undoes, and moves on. With `stay`, only if the case in view is no longer open."""
         if not self._begin():
             return
-        showing, caseload = self._showing, self._caseload
-        case, place, following, path = (
-            caseload.current,
-            self._selection.place(),
-            self._following(),
-            showing.path,
-        )
+        caseload, path = self._caseload, self._showing.path
+        case, place, following = caseload.current, self._selection.place(), self._following()
 
         def done(undo: Undo) -> None:
             self._saving = False

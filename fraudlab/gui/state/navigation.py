@@ -7,6 +7,7 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from fraudlab.domain.parties import CARD, Party
+from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.state.changes import Change, News
 from fraudlab.gui.state.selection import Selection
 
@@ -105,10 +106,9 @@ class Navigation(QObject):
         self.party = party
         self._news.announce(Change.PLACE)
 
-    def open_payment(self, card: int, time: int, row: int | None) -> None:
-        """On its card. `row` is the payment's number, and with None only its week is chosen."""
+    def open_payment(self, rows: Transactions, position: int) -> None:
         self._leave()
-        self._selection.choose(card, time, row)
+        self._selection.choose_among(rows, position)
         self.show_card()
 
     def open_tab(self, title: str) -> None:

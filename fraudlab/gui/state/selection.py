@@ -61,14 +61,12 @@ class Selection:
         return self._stand_in[1]
 
     def choose_payment(self, position: int, following: bool = False) -> None:
-        """By its position among all rows."""
-        rows = self._showing.rows
-        self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]), following)
+        """By its position among the rows on show."""
+        self.choose_among(self._showing.rows, position, following)
 
-    def choose_stored(self, position: int) -> None:
-        """By its position among the stored rows, which an injected fraud does not shift."""
-        rows = self._showing.stored.rows
-        self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]))
+    def choose_among(self, rows: Transactions, position: int, following: bool = False) -> None:
+        """By its position among any rows of the workspace, such as one card's or an earlier queue's."""
+        self.choose(int(rows.card[position]), int(rows.time[position]), int(rows.row[position]), following)
 
     def choose_card(self, card: int) -> None:
         """Opens it at its riskiest payment."""

@@ -61,6 +61,10 @@ class Showing:
         self.inputs = replace(self.inputs, rows=rows)
 
     @property
+    def has_workspace(self) -> bool:
+        return self.ready or self.untrained is not None
+
+    @property
     def rows(self) -> Transactions:
         return self.decisions.rows
 

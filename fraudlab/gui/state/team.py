@@ -39,12 +39,19 @@ class Roster(NamedTuple):
     members: dict[str, Role]
     policy: ReviewPolicy
 
+    @property
+    def analysts(self) -> list[str]:
+        """The members who may work on cases, which leads do too."""
+        return [name for name, role in self.members.items() if role >= Role.ANALYST]
 
-class _Look(NamedTuple):
+
+class _Poll(NamedTuple):
+    """What the server answered."""
+
     version: Version
     roster: Roster
     sources: tuple[object, ...]
-    """All that the scores are made from."""
+    """All that the scores are made from: the revision, the model's token, the settings and the lists."""
 
 
 class Team(QObject):
@@ -69,7 +76,7 @@ class Team(QObject):
         self._reloaded: object = None
         self.trouble, self._closed = "", False
         self._path: Path | None = None
-        self._last: _Look | None = None
+        self._last: _Poll | None = None
         self._taken: int | None = None
         self._renewed, self._worked = 0.0, False
         self._runner, self._timer = Runner(self), QTimer(self, interval=POLL_MILLISECONDS)
@@ -118,7 +125,7 @@ class Team(QObject):
         due = self._worked and time.monotonic() - self._renewed > RENEW_SECONDS
         if renewing := self._taken if due else None:
             self._renewed, self._worked = time.monotonic(), False
-        self._runner.run(partial(_look, self._path, self._last, renewing), self._seen, self._failed)
+        self._runner.run(partial(_poll, self._path, self._last, renewing), self._seen, self._failed)
 
     def close(self) -> None:
         """Gives back the case in hand, so that it need not wait for its lease to lapse."""
@@ -131,11 +138,7 @@ class Team(QObject):
     def _hear(self, change: Change) -> None:
         self._worked |= bool(change & (Change.SELECTION | Change.PLACE | Change.CURSOR))
         showing = self._showing
-        if (
-            Change.WORKSPACE in change
-            and not self._closed
-            and (showing.ready or showing.untrained is not None)
-        ):
+        if Change.WORKSPACE in change and showing.has_workspace and not self._closed:
             if (path := showing.path if isinstance(showing.path, Address) else None) != self._path:
                 self._runner.cancel()
                 self._path, self._last, self._taken = path, None, None
@@ -143,20 +146,20 @@ class Team(QObject):
                 self._timer.start() if path else self._timer.stop()
             self.poll()
 
-    def _seen(self, look: _Look) -> None:
-        before, self._last, showing = self._last, look, self._showing
+    def _seen(self, poll: _Poll) -> None:
+        before, self._last, showing = self._last, poll, self._showing
         queue = self._caseload.queue
         if not self._writer.waiting:
             self._show_trouble("")
-        if before is None or before.roster != look.roster:
+        if before is None or before.roster != poll.roster:
             self._news.announce(Change.QUEUE)
         inputs = showing.inputs if showing.ready else None
         in_hand = inputs and (inputs.revision, inputs.model.token, inputs.choice, inputs.lists)
         # It must differ twice running, since a change made in this window is followed by its own reload.
-        stale = look.sources != in_hand and bool(inputs or look.sources[1])
-        if stale and before and before.sources == look.sources != self._reloaded:
-            self._reloaded = look.sources if self._reload() else None
-        elif inputs and (self._caseload.behind or (queue is not None and queue.book.version != look.version)):
+        stale = poll.sources != in_hand and bool(inputs or poll.sources[1])
+        if stale and before and before.sources == poll.sources != self._reloaded:
+            self._reloaded = poll.sources if self._reload() else None
+        elif inputs and (self._caseload.behind or (queue is not None and queue.book.version != poll.version)):
             self._caseload.refresh()
 
     def _failed(self, error: Exception) -> None:
@@ -179,7 +182,7 @@ class Team(QObject):
             self.troubled.emit(trouble)
 
 
-def _look(path: Path, last: _Look | None, renewing: int | None) -> _Look:
+def _poll(path: Path, last: _Poll | None, renewing: int | None) -> _Poll:
     with Workspace.open(path) as workspace:
         if renewing:
             renew_claim(workspace, renewing)
@@ -189,6 +192,6 @@ def _look(path: Path, last: _Look | None, renewing: int | None) -> _Look:
                 return last
             roster = Roster(workspace.user, workspace.role, read_members(workspace), read_policy(workspace))
             token = (load_model_meta(workspace) or {}).get("token")
-            return _Look(
+            return _Poll(
                 version, roster, (version.revision, token, read_choice(workspace), read_lists(workspace))
             )

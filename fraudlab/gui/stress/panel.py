@@ -159,7 +159,7 @@ class StressPanel(Panel):
         self.chart.setAccessibleDescription(" ".join(wording.notes(stress)) if stress else message)
         self.notes.setText(" ".join([wording.SIMULATED, *(fault_notes(stress.faults) if stress else ())]))
         lines = _lines(stress) if stress else []
-        self.table.show_rows(len(lines), lines.__getitem__)
+        self.table.show_list(lines)
         self._note_change()
 
 

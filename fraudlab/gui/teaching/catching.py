@@ -89,7 +89,7 @@ class CatchDialog(Dialog):
         labelled = enough_for_figures(effects.labelled, effects.counted) and not self._desk.labels_hidden
         self.table.show_fields(FIELDS if labelled else FIELDS[:-_LABELLED_FIELDS])
         lines = [self._line(found, each)[: len(self.table.fields)] for each in found.catches]
-        self.table.show_rows(len(lines), lines.__getitem__, 0 if lines else None)
+        self.table.show_list(lines, 0 if lines else None)
         self.table.empty_text = "No check would have flagged it, at any threshold."
         self.table.setFocus()
         self.trial.setEnabled(bool(lines) and not self._desk.tuning.fixed)

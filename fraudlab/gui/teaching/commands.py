@@ -6,6 +6,7 @@ from typing import Any
 
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
+from fraudlab.gui.widgets.basics import literal
 from fraudlab.gui.widgets.dialogs import choose_files
 
 LARGE_TYPE = 4 / 3
@@ -44,7 +45,7 @@ def install(window: Window) -> None:
         files = resolve("teaching.lesson_list:lesson_entries")()
         lessons.clear()
         for path, title, _ in files:
-            lessons.addAction(title.replace("&", "&&"), partial(classroom().start, path))
+            lessons.addAction(literal(title), partial(classroom().start, path))
 
     lessons = menu.addMenu("Lessons")
     lessons.aboutToShow.connect(list_lessons)

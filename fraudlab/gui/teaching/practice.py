@@ -89,7 +89,10 @@ class Practice(QObject):
         desk = self._desk
         last = int(desk.rows.time[marked.answer.payments].max())
         desk.player.move_to(desk.timeline.at_time(max(end_of_day(last), marked.case.end)))
-        desk.selection.choose_payment(marked.case.focus or int(marked.answer.alerted[0]), following=True)
+        focus = marked.case.focus
+        desk.selection.choose_payment(
+            int(marked.answer.alerted[0]) if focus is None else focus, following=True
+        )
         desk.said.emit("That was the case. Space plays on, and Ctrl+Enter shows the results again.")
 
     def _begin(self, source: Path, room: ShiftRoom) -> None:

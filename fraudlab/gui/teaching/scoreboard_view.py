@@ -58,12 +58,12 @@ class ScoreboardView(Panel):
         if not (injection := desk.injection):
             return
         view = desk.view_of(injection.card)
-        fraud, standings = view.rows[injected(view.rows)], scoreboard(view, desk.stored.of_card(view.card))
+        fraud, placings = view.rows[injected(view.rows)], scoreboard(view, desk.stored.of_card(view.card))
         self.title.setText(f"Injected: {SCENARIOS[injection.scenario].title.lower()}")
         so_far = f"{counted(len(fraud), 'payment')} so far, worth {Money.spent(fraud):,.2f}"
         self.so_far.setText(f"On {desk.card_name(view.card)}: {so_far if len(fraud) else 'nothing yet'}.")
-        self.table.show_placings(standings, int(fraud.time[0]) if len(fraud) else 0)
-        noticed = [each for each in standings if each.check]
+        self.table.show_placings(placings, int(fraud.time[0]) if len(fraud) else 0)
+        noticed = [each for each in placings if each.check]
         level = [
             f"{each.detector.title} ({each.check.title.lower()})".replace(" (risk)", "")
             for each in noticed
@@ -72,11 +72,11 @@ class ScoreboardView(Panel):
         if level:
             self.first.setText(f"First, on {time_words(noticed[0].time)}: {', '.join(level)}.")
         else:
-            self.first.setText("No detector has noticed." if standings else "")
+            self.first.setText("No detector has noticed." if placings else "")
 
 
-def _row(standing: Placing, start: int) -> Row:
-    colour, delay = "" if standing.check else theme.colours().faint, standing.time - start
-    when = "at once" if not standing.through else f"after {span_words(delay)}" if delay else "the same day"
-    texts = standing.detector.title, when if standing.check else "not yet", f"{standing.lost:,.2f}"
+def _row(placing: Placing, start: int) -> Row:
+    colour, delay = "" if placing.check else theme.colours().faint, placing.time - start
+    when = "at once" if not placing.through else f"after {span_words(delay)}" if delay else "the same day"
+    texts = placing.detector.title, when if placing.check else "not yet", f"{placing.lost:,.2f}"
     return [Cell(text, colour) for text in texts]

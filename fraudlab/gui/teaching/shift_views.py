@@ -205,7 +205,7 @@ class ResultsDialog(Dialog):
         self.table, self.about = Table("The shift's cases", _FIELDS), Line()
         self.table.chosen.connect(self._describe)
         self.table.activated.connect(self.accept)
-        self.table.show_rows(len(lines), lines.__getitem__, 0)
+        self.table.show_list(lines, 0)
         honest = (
             "are labelled genuine"
             if shift.labelled

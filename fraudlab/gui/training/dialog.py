@@ -1,6 +1,6 @@
 """Choosing what to train on, and so what is under review."""
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QRadioButton, QSpinBox
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QRadioButton, QSpinBox
 
 from fraudlab.domain.clock import DAY, date_words, end_of_day, to_time
 from fraudlab.domain.labels import UNLABELLED
@@ -9,7 +9,7 @@ from fraudlab.domain.words import counted
 from fraudlab.engine.model import Model
 from fraudlab.engine.training import TrainingOptions, default_delay, default_until, suits_reviewing_all
 from fraudlab.gui.shell.window import Window
-from fraudlab.gui.widgets.basics import Text, column, row
+from fraudlab.gui.widgets.basics import Text, choice_box, column, row
 from fraudlab.gui.widgets.dates import DateBox
 from fraudlab.gui.widgets.dialogs import Dialog
 
@@ -34,10 +34,7 @@ class TrainingDialog(Dialog):
         self.delay.setRange(0, 3650)
         self.delay.setSuffix(" days")
         self.delay.setValue((model.label_delay if model else default_delay(rows, start)) // DAY)
-        self.unlabelled = QComboBox()
-        self.unlabelled.setAccessibleName("What a payment with no label counts as")
-        for text, word in UNLABELLED_CHOICES.items():
-            self.unlabelled.addItem(text, word)
+        self.unlabelled = choice_box("What a payment with no label counts as", UNLABELLED_CHOICES)
         self.unlabelled.setCurrentIndex(self.unlabelled.findData(last.unlabelled))
         for option in (self.delay, self.unlabelled):
             option.setEnabled(last.use_labels)
@@ -108,5 +105,5 @@ class TrainingDialog(Dialog):
             model.label_delay,
         )
         if not same:
-            text = "With other options for labels, what is under review is scored anew. Open cases may leave the queue."
+            text = "With other options for labels, what is under review is scored anew. Open cases may be withdrawn."
         self.split.setText(text)

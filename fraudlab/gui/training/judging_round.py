@@ -90,9 +90,7 @@ class JudgingRound(RecordsDialog):
         self.table.setFocus()
 
     def _show_rows(self, current: int) -> None:
-        self.table.show_rows(
-            len(self._positions), list(map(self._row, self._positions.tolist())).__getitem__, current
-        )
+        self.table.show_list([self._row(at) for at in self._positions.tolist()], current)
         self._enable()
         self._select(current)
 
@@ -116,7 +114,7 @@ class JudgingRound(RecordsDialog):
             self.why.setText(
                 "; ".join(each.text for each in RISK.reasons(reading)) or "Nothing about it stands out"
             )
-            self.desk.selection.choose(int(rows.card[at]), reading.time, int(rows.row[at]))
+            self.desk.selection.choose_among(rows, at)
 
     def _give(self, verdict: Verdict) -> None:
         if self._queue is None or (place := self.table.currentIndex().row()) < 0:

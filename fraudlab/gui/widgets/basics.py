@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QLayout,
     QLineEdit,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QToolButton,
@@ -32,6 +33,11 @@ Item = QWidget | QLayout | None
 def tip(text: str) -> str:
     """Tooltips render markup, so every one goes through here."""
     return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""
+
+
+def literal(text: str) -> str:
+    """For a user's text on a button or in a menu, where a single & would mark a shortcut and vanish."""
+    return text.replace("&", "&&")
 
 
 def describe(widget: QWidget, name: str, help_text: str = "") -> None:
@@ -124,6 +130,13 @@ def choice_box(
     if changed:
         box.currentIndexChanged.connect(lambda: changed())
     return box
+
+
+def popup_menu(parent: QWidget) -> QMenu:
+    """A menu that deletes itself when it closes."""
+    menu = QMenu(parent)
+    menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return menu
 
 
 def text_box(name: str) -> QLineEdit:

@@ -1,8 +1,8 @@
 """Choosing a date."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QDate
+from PySide6.QtCore import QDate, QSignalBlocker
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QDateEdit
 
@@ -39,6 +39,13 @@ class DateBox(QDateEdit):
 
     def set_seconds(self, time: int) -> None:
         self.setDate(_EPOCH.addDays(int(time) // DAY))
+
+
+def reset_range(first: DateBox, last: DateBox, span: Sequence[int]) -> None:
+    """Sets both ends of a range without signalling a change."""
+    for box, time in zip((first, last), span, strict=True):
+        with QSignalBlocker(box):
+            box.set_seconds(time)
 
 
 def day_box(name: str, time: int, changed: Callable[[], object]) -> DateBox:

@@ -2,7 +2,7 @@
 
 import re
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import QMargins, QSize, Qt
@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QFileDialog, QLayout, Q
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.basics import column
+from fraudlab.gui.widgets.basics import column, literal
 from fraudlab.gui.widgets.words import without_options
 from fraudlab.system.paths import WORKSPACE_SUFFIX
 from fraudlab.version import VERSION
@@ -61,9 +61,16 @@ def show_message(
     return box
 
 
-def confirm(parent: QWidget, title: str, text: str, action: str, act: Callable[[], object]) -> None:
+def ask(parent: QWidget, title: str, text: str, answers: Mapping[str, Callable[[], object]]) -> None:
+    """A question with Cancel, and a button for each answer."""
     box = show_message(parent, title, text, QMessageBox.StandardButton.Cancel)
-    box.addButton(action, QMessageBox.ButtonRole.AcceptRole).clicked.connect(lambda: act())
+    for answer, act in answers.items():
+        choice = box.addButton(literal(answer), QMessageBox.ButtonRole.AcceptRole)
+        choice.clicked.connect(lambda _=False, act=act: act())
+
+
+def confirm(parent: QWidget, title: str, text: str, action: str, act: Callable[[], object]) -> None:
+    ask(parent, title, text, {action: act})
 
 
 def show_error(parent: QWidget, error: BaseException) -> QMessageBox:

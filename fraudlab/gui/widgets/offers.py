@@ -3,7 +3,9 @@
 import pkgutil
 
 from PySide6.QtCore import QObject, QPoint, Qt
-from PySide6.QtWidgets import QAbstractScrollArea, QMenu
+from PySide6.QtWidgets import QAbstractScrollArea
+
+from fraudlab.gui.widgets.basics import popup_menu
 
 
 def offer_export(table: QAbstractScrollArea) -> None:
@@ -34,7 +36,6 @@ class _Offers(QObject):
         )
 
     def _show(self, point: QPoint) -> None:
-        menu = QMenu(self._widget)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = popup_menu(self._widget)
         menu.addActions(self._widget.actions())
         menu.popup(self._widget.viewport().mapToGlobal(point))

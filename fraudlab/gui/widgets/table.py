@@ -30,11 +30,12 @@ from PySide6.QtGui import (
     QPaintEvent,
     QResizeEvent,
 )
-from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QMenu, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from fraudlab.domain.transactions import Array
 from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.widgets import theme
+from fraudlab.gui.widgets.basics import literal, popup_menu
 from fraudlab.gui.widgets.cells import UNSORTED, Cell, Index, Row, Rows, TableField
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.lettering import lettering
@@ -130,16 +131,8 @@ class Table(QTableView):
             if field.below or place in below_before:
                 self.setColumnHidden(place, field.below)
             if field.fits:
-                text_width = max(
-                    map(
-                        metrics.horizontalAdvance,
-                        [
-                            field.heading + (" ↓" if self._owner_sorts else ""),
-                            *field.fits.splitlines(),
-                        ],
-                    )
-                )
-                header.resizeSection(place, text_width + 2 * _MARGIN + _SLACK)
+                texts = field.heading + (" ↓" if self._owner_sorts else ""), *field.fits.splitlines()
+                header.resizeSection(place, max(map(metrics.horizontalAdvance, texts)) + 2 * _MARGIN + _SLACK)
             elif field.width:
                 heading = metrics.horizontalAdvance(field.heading) + 2 * _MARGIN + _SLACK if field.unit else 0
                 header.resizeSection(place, max(theme.px(field.width), heading))
@@ -183,6 +176,13 @@ class Table(QTableView):
         self._arrange()
         self.mark(current, scroll=False)
         self.viewport().update()
+
+    def show_list(self, rows: Sequence[Row], current: int | None = None) -> None:
+        """For a short table, whose rows are made beforehand."""
+        self.show_rows(len(rows), rows.__getitem__, current)
+
+    def clear_rows(self) -> None:
+        self.show_list(())
 
     def moveCursor(
         self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier
@@ -337,10 +337,9 @@ class Table(QTableView):
         if len(links) == 1:
             self.followed.emit(*links.values())
         elif links:
-            menu = QMenu(self)
-            menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            menu = popup_menu(self)
             for text, link in links.items():
-                menu.addAction(text.replace("&", "&&"), partial(self.followed.emit, link))
+                menu.addAction(literal(text), partial(self.followed.emit, link))
             menu.setActiveAction(menu.actions()[0])
             menu.popup(
                 self.viewport().mapToGlobal(
@@ -386,11 +385,10 @@ class Table(QTableView):
             self.scrollToTop()
 
     def _offer_sorting(self) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = popup_menu(self)
         for place, field in enumerate(self.fields):
             if field.title and not self.isColumnHidden(place):
-                menu.addAction(field.title.replace("&", "&&"), partial(self._sort_by, place))
+                menu.addAction(literal(field.title), partial(self._sort_by, place))
         menu.popup(self.viewport().mapToGlobal(QPoint(0, 0)))
 
     def _arrange(self) -> None:

@@ -10,6 +10,7 @@ from fraudlab.gui.importing import commands as importing
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recent_workspaces
+from fraudlab.gui.widgets.basics import literal
 from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination, choose_files
 from fraudlab.gui.workspaces.plugins_dialog import PluginsDialog
 from fraudlab.gui.workspaces.server_dialog import ServerDialog, open_address
@@ -81,7 +82,7 @@ def _list_recent(window: Window, menu: QMenu) -> None:
     menu.clear()
     for path in recent_workspaces():
         where = path if isinstance(path, Address) else path.parent
-        menu.addAction(f"{path.stem}  ({where})".replace("&", "&&"), partial(_open_workspace, window, path))
+        menu.addAction(literal(f"{path.stem}  ({where})"), partial(_open_workspace, window, path))
     if menu.isEmpty():
         menu.addAction("None yet").setEnabled(False)
 

@@ -64,5 +64,5 @@ class PluginsDialog(Dialog):
         loaded = [(each.title, each.origin) for each in PLUGINS.detectors]
         waiting = [str(file) for file in chosen_files() if str(file) not in {origin for _, origin in loaded}]
         self._lines = [*loaded, *(("Not loaded yet", file) for file in waiting)]
-        self.table.show_rows(len(self._lines), self._lines.__getitem__)
+        self.table.show_list(self._lines)
         self.remove.setEnabled(False)

@@ -7,7 +7,7 @@ from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.basics import Text, column, text_box
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.words import without_options
+from fraudlab.gui.widgets.words import refusal_words, without_options
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.addresses import Address, locate
 
@@ -59,9 +59,7 @@ class ServerDialog(Dialog):
         self._runner.run(lambda: Workspace.open(address).close(), lambda _: self._open(address), self.refused)
 
     def refused(self, error: Exception) -> None:
-        if not isinstance(error, FraudLabError):
-            raise error
-        self.outcome.setText(without_options(str(error)))
+        self.outcome.setText(without_options(refusal_words(error)))
         if isinstance(error, PasswordError):
             self.password.setFocus()
             self.password.selectAll()

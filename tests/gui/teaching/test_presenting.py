@@ -15,6 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from fraudlab.cases.case import Case
+from fraudlab.domain import clock
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
@@ -112,7 +114,10 @@ def test_the_verdict_keys_work_while_presenting_but_only_on_a_card_in_view(qtbot
     assert caseload.queue.book.labels and window.statusBar().currentMessage().startswith("Fraud: Card ")
 
 
-def test_while_labels_are_hidden_nothing_on_show_depends_on_them(qtbot, window):
+def test_while_labels_are_hidden_nothing_on_show_depends_on_them(qtbot, window, monkeypatch):
+    # The Team tab gives the cases' ages in seconds.
+    now = clock.now()
+    monkeypatch.setattr(clock, "now", lambda: now)
     desk = window.desk
     window.resize(1366, 740)
     press(window, "H")
@@ -193,3 +198,18 @@ def test_the_teaching_modules_load_no_heavy_library():
         subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
         == "\n"
     )
+
+
+def test_presenting_hides_an_attacks_party_in_the_dialogs_of_its_case(qtbot, new_window, demo):
+    window = new_window(demo)
+    queue = window.desk.caseload.queue
+    cases = (Case(queue, index) for index in np.flatnonzero(queue.is_attack).tolist())
+    case = next(each for each in cases if each.subject.kind.startswith("kept:"))
+    window.desk.caseload.open(case)
+    window.desk.present(True)
+    for command in ("Write a note", "Snooze", "Investigate"):
+        window.commands[command].trigger()
+        opened = dialog(qtbot, window)
+        texts = [opened.windowTitle(), *(box.text() for box in opened.findChildren(QLineEdit))]
+        assert window.desk.case_title(case) in " ".join(texts) and case.subject.name not in " ".join(texts)
+        opened.reject()
