@@ -13,8 +13,10 @@ import os
 import shutil
 import tempfile
 import time
+import zlib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -102,9 +104,15 @@ def _digest(data: bytes) -> str:
 
 def _seal(array: Array) -> str:
     """Type, shape and values from all over the array: notices a spoilt file without reading all of it."""
-    starts = np.linspace(0, max(array.size - _SAMPLE_SIZE, 0), _SAMPLES, dtype=np.int64)
-    sample = array.flat[(starts[:, None] + np.arange(min(_SAMPLE_SIZE, array.size))).ravel()]
-    return _digest(f"{array.dtype.str}{array.shape}".encode() + sample.tobytes())
+    sample = array if array.size <= _SAMPLES * _SAMPLE_SIZE else array.take(_sampled_places(array.size))
+    return f"{array.dtype.str}{array.shape}{zlib.crc32(sample.tobytes())}"
+
+
+@lru_cache(maxsize=8)
+def _sampled_places(size: int) -> Array:
+    """Most of an entry's arrays have the same size."""
+    starts = np.linspace(0, size - _SAMPLE_SIZE, _SAMPLES, dtype=np.int64)
+    return (starts[:, None] + np.arange(_SAMPLE_SIZE)).ravel()
 
 
 def _read(entry: Path) -> dict[str, Array] | None:
@@ -138,8 +146,9 @@ def _write(entry: Path, arrays: Mapping[str, Array]) -> None:
             file.write(bytes(_ALIGNED))
             for label, array in arrays.items():
                 file.write(bytes(-file.tell() % _ALIGNED))
-                index.append((label, array.dtype.str, array.shape, file.tell(), _seal(array)))
-                file.write(np.ascontiguousarray(array).reshape(-1).view(np.uint8).data)
+                packed = np.asarray(array, order="C")
+                index.append((label, array.dtype.str, array.shape, file.tell(), _seal(packed)))
+                file.write(packed.reshape(-1).view(np.uint8).data)
         (draft / _INDEX).write_text(json.dumps(index), encoding="utf-8")
         if entry.exists():
             shutil.rmtree(entry)
