@@ -51,9 +51,13 @@ class Page(QScrollArea):
         return self._panel
 
     def minimumSizeHint(self) -> QSize:
-        least = self._least().boundedTo(QSize(theme.px(MOST_DEMANDED), theme.px(MOST_DEMANDED) // 2))
-        tall = self.screen().availableSize().height() >= TALL_SCREEN
-        return least.expandedTo(QSize(0, self._least_height if tall else 0))
+        # Qt asks thousands of times while it lays the window out, mostly of pages that are still empty.
+        tall = self._least_height and self.screen().availableSize().height() >= TALL_SCREEN
+        least = QSize(0, self._least_height if tall else 0)
+        if self._panel is None:
+            return least
+        widest = theme.px(MOST_DEMANDED)
+        return self._least().boundedTo(QSize(widest, widest // 2)).expandedTo(least)
 
     @guarded
     def showEvent(self, event: QShowEvent) -> None:

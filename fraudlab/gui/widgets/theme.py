@@ -115,7 +115,9 @@ def apply(scheme: str, text_scale: float = 1) -> None:
     app = cast(QApplication, QApplication.instance())
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     _current = c = DARK if scheme == "dark" or (scheme == "system" and system_is_dark) else LIGHT
-    app.setStyle("Fusion")
+    # Setting the style makes every widget look itself over, and is needed only once.
+    if not app.styleSheet():
+        app.setStyle("Fusion")
     text = app.font()
     text.setPixelSize(round(TEXT_PIXELS * text_scale))
     text_pixels.cache_clear()
