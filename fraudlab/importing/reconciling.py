@@ -69,6 +69,8 @@ def labelled_rows(labels: pl.Series) -> dict[int, str]:
     """By position, the rows that call themselves an opening or closing balance, a period's total, or a total."""
     kinds = ("opening", "closing", "period_total", "total")
     named = _starts_with_phrase(labels, *kinds).arg_true()
+    if named.is_empty():
+        return {}
     last, labels = len(labels) - 1, labels.gather(named)
     found = dict.fromkeys(named.filter(_starts_with_phrase(labels, "period_total", "total")), "total")
     for kind in kinds[:-1]:
