@@ -270,16 +270,21 @@ class Population:
         return self._of_merchant[key]
 
     def _repeats_at_merchants(self, key: str) -> bool:
-        known = self._known(key)
-        values = self.past.column(key)[known]
+        known, values = self._known(key), self.past.column(key)
 
-        def repeats(party: Array) -> float:
+        def repeats(party: Array, order: Array) -> float:
             """How often a party's next payment has the same value. With no such pair, a half."""
-            order = np.lexsort((self.past.time[known], party))
+            order = order[known[order]]
             pairs = party[order][1:] == party[order][:-1]
             return (np.sum(pairs & (values[order][1:] == values[order][:-1])) + 0.5) / (pairs.sum() + 1)
 
-        return repeats(self.past.merchant[known]) > repeats(self.past.card[known]) + _CLEARLY_MORE
+        on_cards = repeats(self.past.card, np.arange(len(self.past)))
+        return repeats(self.past.merchant, self._by_merchant) > on_cards + _CLEARLY_MORE
+
+    @cached_property
+    def _by_merchant(self) -> Array:
+        """The positions in `past` by merchant and time. By card and time is the order that it has."""
+        return np.lexsort((self.past.time, self.past.merchant))
 
     def _give_new_cards_links(self, columns: dict[str, Array], cards: Cards) -> None:
         """A new card must not share the customer or the device of the payment that it was modelled on."""
