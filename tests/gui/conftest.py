@@ -3,6 +3,7 @@ import shutil
 import sys
 
 import pytest
+from PySide6.QtGui import QCloseEvent
 from PySide6.QtWidgets import QApplication
 
 from fraudlab.cases.updating import update_cases
@@ -93,7 +94,9 @@ def new_window(qtbot, tmp_path, monkeypatch):
 
     yield make
     for window in windows:
-        window.close()
+        if not window.close():
+            # A form with unsaved work has asked what to do with it, and nobody is left to answer.
+            window.closeEvent(QCloseEvent())
     # A timer that repeats would go on working for a window that is gone.
     ticking = [owner for window in windows for owner in repeating_timers(window)]
     for window in windows:

@@ -1,4 +1,4 @@
-"""Finding the threads and timers that a test leaves running."""
+"""Finding the threads, timers and listeners that a test leaves running."""
 
 import threading
 from contextlib import contextmanager
@@ -6,6 +6,8 @@ from contextlib import contextmanager
 import pytest
 from PySide6.QtCore import QTimer
 from shiboken6 import isValid
+
+from fraudlab.system import cautions
 
 GRACE_SECONDS = 20
 """Cancelled work stops at its next report of progress, which can take a while on a busy machine."""
@@ -23,6 +25,7 @@ def repeating_timers(window):
 @contextmanager
 def leaks_refused(grace=GRACE_SECONDS):
     earlier, timers, start = set(threading.enumerate()), set(), QTimer.start
+    listeners = list(cautions._listeners)
 
     def start_and_note(timer, *interval):
         timers.add(timer)
@@ -36,4 +39,5 @@ def leaks_refused(grace=GRACE_SECONDS):
         thread.join(grace)
     leaked = [thread for thread in threads if thread.is_alive()]
     leaked += [timer for timer in timers if isValid(timer) and timer.isActive()]
+    leaked += [listener for listener in cautions._listeners if listener not in listeners]
     assert not leaked, f"Still running after the test: {leaked}"
