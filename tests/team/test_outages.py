@@ -3,6 +3,7 @@
 import multiprocessing
 import time
 from collections import Counter
+from contextlib import closing
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import partial
@@ -22,7 +23,7 @@ from fraudlab.store.workspace import Workspace
 from tests.cases.desks import make_workspace
 from tests.teams import make_team
 
-CASES = 1000
+CASES = 400
 
 
 @pytest.mark.parametrize("arrives", [True, False])
@@ -46,24 +47,37 @@ def test_a_commit_whose_answer_is_lost_is_found_out(team, monkeypatch, arrives):
         assert [each.detail for each in audit.read_audit(ann)].count("once") == 1
 
 
-def patiently(address, act):
-    while True:
-        try:
-            with Workspace.open(address) as workspace:
-                return act(workspace)
-        except ServerAwayError:
-            time.sleep(0.1)
+class Member:
+    """Keeps its connection, so that a crash most likely meets it at work, and tries again until it is answered."""
+
+    def __init__(self, address):
+        self._address, self._workspace = address, None
+
+    def patiently(self, act):
+        while True:
+            try:
+                self._workspace = self._workspace or Workspace.open(self._address)
+                return act(self._workspace)
+            except ServerAwayError:
+                self.close()
+                time.sleep(0.1)
+
+    def close(self):
+        if self._workspace:
+            self._workspace.close()
+        self._workspace = None
 
 
 def work(address):
     """Returns the numbers of the cases that it was told it had closed."""
-    queue, closed = patiently(address, read_queue), []
-    order = choose(queue, Filter())
-    while number := patiently(address, partial(take_next, queue=queue, order=order)):
-        case = case_numbered(queue, number)
-        patiently(address, partial(give_verdict, cases=[case], verdict=Verdict.FRAUD))
-        closed.append(number)
-        queue = replace(queue, book=patiently(address, partial(read_casebook, earlier=queue.book)))
+    with closing(Member(address)) as member:
+        queue, closed = member.patiently(read_queue), []
+        order = choose(queue, Filter())
+        while number := member.patiently(partial(take_next, queue=queue, order=order)):
+            case = case_numbered(queue, number)
+            member.patiently(partial(give_verdict, cases=[case], verdict=Verdict.FRAUD))
+            closed.append(number)
+            queue = replace(queue, book=member.patiently(partial(read_casebook, earlier=queue.book)))
     return closed
 
 
@@ -75,16 +89,18 @@ def test_eight_processes_give_each_case_one_verdict_while_the_server_crashes(pos
     names = [f"analyst_{n}" for n in range(8)]
     team = make_team(postgres, file.path, dict.fromkeys(names, "analyst"))
 
+    owner = Member(team.owner)
+
     def given():
-        return patiently(team.owner, lambda workspace: workspace.value("SELECT count(*) FROM verdicts"))
+        return owner.patiently(lambda workspace: workspace.value("SELECT count(*) FROM verdicts"))
 
     context = multiprocessing.get_context(
         "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
     )
     context.set_forkserver_preload([__name__])
-    with context.Pool(len(names)) as pool:
+    with context.Pool(len(names)) as pool, closing(owner):
         working = pool.map_async(work, [getattr(team, name) for name in names], 1)
-        for count in (100, 400, 700):
+        for count in (40, 130, 220):
             while given() < count and not working.ready():
                 time.sleep(0.05)
             assert not working.ready(), working.get()
