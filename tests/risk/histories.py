@@ -61,8 +61,8 @@ def reading_of(rows, position=-1, learned=None, evidence=None):
     return Reading(rows, position % len(rows), evidence or evidence_of(rows, learned), PAPER, learned or {})
 
 
-@all_trees()
-def learned_from(rows, until):
+def learned_quickly(rows, until):
+    """With few trees, for a test of what is learned from and not of how well."""
     evidence = evidence_of(rows)
     return learn_risk(
         rows,
@@ -70,6 +70,9 @@ def learned_from(rows, until):
         RISK.inputs(rows),
         lambda at: {name: values[at] for name, values in evidence.items()},
     )
+
+
+learned_from = all_trees()(learned_quickly)
 
 
 def changed(rows, positions, **values):

@@ -12,7 +12,7 @@ from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from fraudlab.simulation.scenarios import SCENARIOS
 from tests.pipeline import assert_same
-from tests.risk.histories import NOON, changed, evidence_of, habitual, learned_from, then
+from tests.risk.histories import NOON, changed, evidence_of, habitual, learned_from, learned_quickly, then
 
 
 def test_labels_give_a_better_risk_on_later_payments(labelled):
@@ -60,7 +60,7 @@ def test_blank_labels_beside_marked_frauds_count_as_genuine_once_they_have_had_t
     rows = changed(labelled.rows, labelled.rows.fraud == 0, fraud=-1)
     drawn = draw_examples(rows, Outcomes.of(rows, labelled.until))
     assert rows.time[drawn.position[drawn.weight > 0]].max() <= labelled.until - 7 * DAY
-    assert "no label were taken as genuine" in learned_from(rows, labelled.until).description
+    assert "no label were taken as genuine" in learned_quickly(rows, labelled.until).description
 
 
 def test_blank_labels_beside_genuine_ones_stay_unknown(labelled):

@@ -19,7 +19,7 @@ from fraudlab.risk.linear import Linear, regression
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.pipeline import assert_same
-from tests.risk.histories import evidence_of, learned_from, reading_of
+from tests.risk.histories import evidence_of, learned_from, learned_quickly, reading_of
 
 ROWS = simulate(Plan(view="merchant", cards=5000, merchants=60, days=90, seed=7)).transactions
 UNTIL = ROWS.span[0] + 65 * DAY
@@ -44,6 +44,11 @@ def precision(risk):
 def plain():
     learned = learned_from(ROWS, UNTIL)
     return learned, evidence_of(ROWS, learned.arrays)
+
+
+@cache
+def plain_quickly():
+    return learned_quickly(ROWS, UNTIL)
 
 
 def test_activity_finds_fraud_without_labels_and_labels_find_more():
@@ -76,7 +81,7 @@ def test_of_a_wide_file_the_telling_column_is_among_those_learned_from(monkeypat
     every = plain()[0].arrays["risk_inputs"]
     monkeypatch.setattr(learning, "_MOST_FROM_COLUMNS", 12)
     rows = with_column("delivery", Role.NUMBER, np.where(np.where(FRAUD, 0.8, 0.08) > LOT, 1, 5))
-    inputs = learned_from(rows, UNTIL).arrays["risk_inputs"].tolist()
+    inputs = learned_quickly(rows, UNTIL).arrays["risk_inputs"].tolist()
     assert "kept:delivery" in inputs and len(inputs) < len(every) - 10
 
 
@@ -92,7 +97,7 @@ def test_of_a_wide_file_the_telling_column_is_among_those_learned_from(monkeypat
     ],
 )
 def test_a_column_that_gives_the_answer_away_is_named_and_not_learned_from(name, role, values):
-    learned = learned_from(with_column(name, role, values), UNTIL)
+    learned = learned_quickly(with_column(name, role, values), UNTIL)
     assert f'Nothing was learned from "{name}"' in learned.description
     assert not [each for each in learned.arrays["risk_inputs"] if f"kept:{name}" in each]
 
@@ -116,7 +121,8 @@ def test_a_telling_column_is_learned_from_and_given_as_a_reason_but_not_as_a_det
         for at in alerted
         for c in RISK.reasons(reading_of(rows, at, learned.arrays, found))
     )
-    assert_same(learned_from(with_column("delivery", Role.DETAIL, values), UNTIL).arrays, plain()[0].arrays)
+    as_detail = learned_quickly(with_column("delivery", Role.DETAIL, values), UNTIL)
+    assert_same(as_detail.arrays, plain_quickly().arrays)
 
 
 def test_a_column_that_appears_after_training_changes_no_risk():
