@@ -20,8 +20,8 @@ ROOT = Path(__file__).resolve().parent.parent
 UV = "uv>=0.9,<1"
 OLDEST_PYTHON, NEWEST_PYTHON = (3, 11), (3, 13)
 # The window's tests often wait for a timer, so one more worker than cores keeps those busy.
-SIDE_BY_SIDE = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist", "loadfile"]
-"""A file's tests stay with one worker, so that what they share is made once."""
+SIDE_BY_SIDE = ["-n", str(min((os.cpu_count() or 1) + 1, 4)), "--dist", "loadgroup", "--no-loadscope-reorder"]
+"""The groups and their order are in tests/scheduling.py."""
 QT_PACKAGES = "libegl1 libgl1 libdbus-1-3 libfontconfig1 libglib2.0-0 libxkbcommon0 fonts-dejavu-core"
 
 

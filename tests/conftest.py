@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pytest
@@ -5,7 +6,14 @@ from hypothesis import settings
 
 from fraudlab.system.allocation import suit_large_arrays
 
-pytest_plugins = ["tests.boosting", "tests.demo", "tests.postgres", "tests.teams"]
+pytest_plugins = [
+    "tests.boosting",
+    "tests.demo",
+    "tests.postgres",
+    "tests.scheduling",
+    "tests.teams",
+    "tests.temporary_files",
+]
 
 if "PYTEST_XDIST_WORKER" in os.environ:
     # Each worker has about one core. The libraries' own threads would only wait for each other.
@@ -15,6 +23,11 @@ suit_large_arrays()
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("FRAUDLAB_TEST_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=30, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # What has loaded by now lives to the end, and need not be looked through at each collection of garbage.
+    gc.freeze()
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -103,6 +103,8 @@ def running_server(durable=False):
         run("initdb", *login, "-E", "UTF8", "--no-locale", "--no-sync")
         with (folder / "data" / "postgresql.conf").open("a") as settings:
             settings.write(f"port = {server.port}\nlisten_addresses = '127.0.0.1'\n")
+            # In the system's shared memory, a server that is crashed would leave its segments behind.
+            settings.write("dynamic_shared_memory_type = mmap\n" if os.name == "posix" else "")
             settings.write("unix_socket_directories = ''\n" + ("" if durable else "fsync = off\n"))
         server = replace(server, control=partial(run, "pg_ctl", "-w", "-l", folder / "log"))
         server.start()
