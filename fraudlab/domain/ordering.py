@@ -1,6 +1,6 @@
 """Sorting rows by several columns."""
 
-import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,17 +10,43 @@ from fraudlab.domain.fields import Array
 def order_by(*keys: Array) -> Array:
     """The positions sorted by the first column of whole numbers, then the second, and so on.
 
-    Together the keys must tell all rows apart. Where they fit in one number, that is many times quicker to sort.
+    Rows that tie keep their order. A column that is in order already costs next to nothing.
 
     >>> order_by(np.array([2, 1, 2]), np.array([9, 8, 7])).tolist()
     [1, 2, 0]
     """
-    lowest = [int(key.min()) if len(key) else 0 for key in keys]
-    sizes = [int(key.max(initial=low)) - low + 1 for key, low in zip(keys, lowest, strict=True)]
-    if math.prod(sizes) >= 2**63:
-        return np.lexsort(keys[::-1])
-    packed = np.zeros(len(keys[0]), np.int64)
-    for key, low, size in zip(keys, lowest, sizes, strict=True):
-        packed *= size
-        packed += key - np.int64(low)
-    return np.argsort(packed)
+    order = None
+    for key in reversed(keys):
+        values = key if order is None else key[order]
+        if (values[1:] < values[:-1]).any():
+            order = _stable_order(values) if order is None else order[_stable_order(values)]
+    return np.arange(len(keys[0])) if order is None else order
+
+
+def _stable_order(values: Array) -> Array:
+    """Where a value and its position fit in one number, sorting those numbers is many times quicker."""
+    low, bits = int(values.min()), len(values).bit_length()
+    if (int(values.max()) - low).bit_length() + bits > 63:
+        return np.argsort(values, kind="stable")
+    packed = values - np.int64(low)
+    packed <<= bits
+    packed |= np.arange(len(values))
+    packed.sort()
+    packed &= (1 << bits) - 1
+    return packed
+
+
+def places_among(keys: Sequence[Array], others: Sequence[Array]) -> Array:
+    """As `np.searchsorted`, for rows that are sorted by several columns. It reads few of those rows.
+
+    >>> places_among([np.array([1, 1, 2]), np.array([5, 9, 7])], [np.array([1, 3]), np.array([6, 0])]).tolist()
+    [1, 3]
+    """
+    low, high = (np.searchsorted(keys[0], others[0], side) for side in ("left", "right"))
+    while len(open_ := np.flatnonzero(low < high)):
+        middle, before = (low[open_] + high[open_]) // 2, np.zeros(len(open_), bool)
+        for key, other in zip(keys[:0:-1], others[:0:-1], strict=True):
+            ours, theirs = key[middle], other[open_]
+            before = (ours < theirs) | ((ours == theirs) & before)
+        low[open_[before]], high[open_[~before]] = middle[before] + 1, middle[~before]
+    return low

@@ -56,11 +56,17 @@ class LooseRows:
     def __init__(self, frame: pl.DataFrame, mapping: Mapping[str, str], dated: pl.Series) -> None:
         self._frame, self._mapping, self._dated = frame, mapping, dated
         money = [mapping[field] for field in AMOUNT_FIELDS if field in mapping]
-        loose = (~dated | frame.select(pl.all_horizontal(pl.col(money).is_null())).to_series()).arg_true()
-        loose = loose if len(loose) <= _MOST_LOOSE_ROWS else loose.clear()
-        rows = frame[loose].drop(LINE, FAULT, REPAIRED, strict=False).cast(pl.String).iter_rows(named=True)
+        loose = ~dated | frame.select(pl.all_horizontal(pl.col(money).is_null())).to_series()
+        loose &= loose.sum() <= _MOST_LOOSE_ROWS
+        rows = (
+            frame.filter(loose)
+            .drop(LINE, FAULT, REPAIRED, strict=False)
+            .cast(pl.String)
+            .iter_rows(named=True)
+        )
         self._rows = {
-            at: {c: cell for c, cell in row.items() if cell} for at, row in zip(loose, rows, strict=True)
+            at: {c: cell for c, cell in row.items() if cell}
+            for at, row in zip(loose.arg_true(), rows, strict=True)
         }
         self.used: list[int] = []
         """The positions of those that became part of a payment."""

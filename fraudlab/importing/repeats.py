@@ -85,6 +85,17 @@ def find_repeats(new: pl.DataFrame, stored: pl.DataFrame, exactly: bool = False)
     return found
 
 
+def telling_ids(ids: pl.Series) -> pl.Series:
+    return ids.filter(ids.str.len_bytes() >= TELLING_ID)
+
+
+def may_repeat(new: pl.DataFrame, stored: pl.DataFrame) -> bool:
+    """False if `find_repeats` is sure to find none. Of the stored ids, it needs only the new rows' `telling_ids`."""
+    day = (pl.col("time") // DAY).alias("day")
+    same_day = stored.with_columns(day).join(new.with_columns(day), ["card", "day", "amount"], "semi")
+    return bool(same_day.height or stored["file_id"].count())
+
+
 def _numbered(rows: pl.DataFrame, keys: list[str]) -> pl.DataFrame:
     """Numbers the rows that agree in `keys`. Few do, so only those are grouped."""
     rows = rows.with_columns(twin=pl.lit(0, pl.Int64))

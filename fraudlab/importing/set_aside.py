@@ -11,6 +11,9 @@ from fraudlab.importing.values.money import AMOUNT_FIELDS
 from fraudlab.importing.values.times import date_cells
 from fraudlab.importing.words import means, phrases, plain, words
 
+_WORDY = r"^\PN*\pL\PN*\d?$"
+"""A cell with a letter, and no digit unless at its end."""
+
 
 def furniture(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
     """For each row that is no transaction, such as a header, a total or a broken line, the reason."""
@@ -66,9 +69,9 @@ def _repeated_headers(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table
     ]
     if not table.headed or len(key) < 2:
         return why
-    wordy = pl.select(
-        pl.all_horizontal(pl.lit(column).str.contains(r"^\PN*\pL\PN*\d?$") for column in key)
-    ).to_series()
+    wordy = key[0].str.contains(_WORDY)
+    for column in key[1:] if wordy.any() else ():
+        wordy &= column.str.contains(_WORDY)
     for at in wordy.arg_true().head(100_000):
         row = [(plain(column[at] or ""), plain(column.name)) for column in columns]
         if all(cell == name for cell, name in row):

@@ -1,4 +1,4 @@
-"""Adding rows in bulk. This is the only part of the store that needs polars."""
+"""Adding rows in bulk, and finding the stored ones that they may repeat. It needs polars."""
 
 import json
 from collections.abc import Callable
@@ -11,7 +11,7 @@ from fraudlab.store.transactions import read_names
 from fraudlab.store.workspace import Workspace
 
 _VALUES_IN_A_STATEMENT = 900
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 10_000
 _DEFAULTS = {"timed": True, "decimals": 2}
 
 
@@ -55,6 +55,20 @@ def undone_rows(workspace: Workspace, first: int, last: int) -> pl.DataFrame:
     return pl.concat(parts)
 
 
+def ids_among(workspace: Workspace, rows: pl.Series, wanted: pl.Series, own_only: bool = True) -> pl.Series:
+    """As `file_ids`, but null for each id that is not `wanted`. The database looks, so the others are never read."""
+    found, wanted = [], wanted.drop_nulls().unique()
+    if len(rows) and len(wanted):
+        name = "file_id" if own_only else "coalesce(file_id, CAST(row AS TEXT))"
+        found = workspace.db.execute(
+            f"""SELECT row, {name} FROM transactions
+            WHERE row BETWEEN ? AND ? AND {name} IN (SELECT value FROM json_each(CAST(? AS TEXT)))""",
+            (rows.min(), rows.max(), json.dumps(wanted.to_list())),
+        ).fetchall()
+    ids = pl.DataFrame(found, {"row": pl.Int64, "id": pl.String}, orient="row")
+    return rows.to_frame("row").join(ids, "row", "left", maintain_order="left")["id"]
+
+
 def number_rows(workspace: Workspace, earlier: pl.Series) -> Array:
     """A row number for each new row: the one it had before it was undone, or else one never used."""
     with workspace.write():
@@ -76,6 +90,8 @@ def insert_rows(workspace: Workspace, rows: pl.DataFrame, on_progress: Callable[
         for name in rows.columns
         if rows[name].count() and not (name in _DEFAULTS and (rows[name] == _DEFAULTS[name]).all())
     ]
+    if rows.height and not workspace.shared and _follow_on(workspace, rows["row"]):
+        telling.remove("row")
     rows = rows.select(telling).with_columns(pl.col(pl.Boolean).cast(pl.Int8))
     together = _VALUES_IN_A_STATEMENT // max(rows.width, 1)
 
@@ -100,3 +116,9 @@ def insert_rows(workspace: Workspace, rows: pl.DataFrame, on_progress: Callable[
             )
             if rest := values[whole:]:
                 workspace.db.execute(statement(len(rest) // part.width), rest)
+
+
+def _follow_on(workspace: Workspace, numbers: pl.Series) -> bool:
+    """Whether these are the row numbers that SQLite would choose, which spares it a search for each."""
+    first = workspace.value("SELECT coalesce(max(row), 0) + 1 FROM transactions")
+    return np.array_equal(numbers.to_numpy(), np.arange(first, first + len(numbers)))

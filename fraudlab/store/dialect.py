@@ -18,6 +18,7 @@ _RESERVED = "user|end|row|array|check|column|default|desc|from|group|limit|offse
 _TOKEN = re.compile(rf"""'[^']*'|"[^"]*"|--.*|\?|\b(?:{_RESERVED})\b""")
 _SPELLINGS = (
     (r"json_each\(\?\)", "unnest(CAST(translate(?, '[]', '{}') AS bigint[])) AS listed (value)"),
+    (r"json_each\(CAST\(\? AS TEXT\)\)", "json_array_elements_text(CAST(? AS json)) AS listed (value)"),
     (r"json_group_array\((\w+)\)", r"CAST(json_agg(\1) AS text)"),
     (r"CAST\((\w+) AS BLOB\)", r"convert_to(\1, 'UTF8')"),
     (r"AS (INTEGER|REAL)\)", lambda found: f"AS {TYPES[found[1]]})"),

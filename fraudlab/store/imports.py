@@ -12,6 +12,7 @@ from fraudlab.domain import clock
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.events import fraud_reports
 from fraudlab.domain.fields import AMENDABLE, FIELDS, UNKNOWN, Kind
+from fraudlab.domain.ordering import order_by
 from fraudlab.domain.transactions import Array
 from fraudlab.store import audit, corrections, events, stages
 from fraudlab.store.blobs import pack, pack_each, unpack
@@ -86,15 +87,14 @@ def record_import(
     this changed a stored row in more than its label. `finish` is called with the import's number once its cells are
     stored. It may add to `set_aside` and `warnings`, and returns how many more rows it has relabelled.
     """
-    order = np.argsort(rows, kind="stable")
+    order = order_by(rows)
     with workspace.write():
         number = next_number(workspace)
         workspace.db.execute(
             "INSERT INTO imports VALUES (?, ?, ?, 0, 0, 0, 0, '[]', ?, 0)",
             (number, file, clock.now(), only_labels),
         )
-        steps = np.diff(rows[order], prepend=0)
-        workspace.db.execute("INSERT INTO import_contents VALUES (?, ?)", (number, pack(steps)))
+        workspace.db.execute("INSERT INTO import_contents VALUES (?, ?)", (number, packed_rows(rows[order])))
         blobs = pack_each(cells, order)
         workspace.db.conn.executemany(
             "INSERT INTO import_cells VALUES (?, ?, ?)", ((number, *each) for each in blobs)
@@ -212,24 +212,32 @@ def amend(workspace: Workspace, field: str, rows: Array, values: Array) -> int:
 
 
 def latest_cells(
-    workspace: Workspace, kinds: Mapping[str, Kind], rows: Array, only_reports: bool = False
+    workspace: Workspace,
+    kinds: Mapping[str, Kind],
+    rows: Array,
+    first_import: int = 0,
+    only_reports: bool = False,
 ) -> dict[str, Array]:
     """For each key, what the latest import that said anything of it said at each of these row numbers.
 
-    A file of reports outranks any file of payments, and of two report dates the earlier one stands.
+    A file of reports outranks any file of payments, and of two report dates the earlier one stands. The
+    imports before `first_import` are not read.
     """
     found = {key: scratch_array(len(rows), kind.blank, kind.dtype) for key, kind in kinds.items()}
     if not found or not len(rows):
         return found
-    position = np.full(int(rows.max()) + 2, -1, np.int32)
-    position[rows] = np.arange(len(rows))
+    # Row numbers outside the wanted ones are clipped to the first or the last entry.
+    below = int(rows.min()) - 1
+    position = np.full(int(rows.max()) - below + 2, -1, np.int32)
+    position[rows - below] = np.arange(len(rows))
     with workspace.read():
         for (number,) in workspace.db.execute(
-            "SELECT number FROM imports WHERE undone = 0 AND only_labels >= ? ORDER BY only_labels, number",
-            (only_reports,),
+            """SELECT number FROM imports WHERE undone = 0 AND number >= ? AND only_labels >= ?
+            ORDER BY only_labels, number""",
+            (first_import, only_reports),
         ).fetchall():
             if keys := [key for key in keys_of(workspace, number) if key in kinds]:
-                at = position[np.minimum(import_rows(workspace, number), len(position) - 1)]
+                at = position.take(import_rows(workspace, number) - below, mode="clip")
             for key in keys if keys and (at >= 0).any() else ():
                 cells = import_cells(workspace, number, key)
                 if len(cells) != len(at):
@@ -274,10 +282,16 @@ def _forget_earlier_labels(workspace: Workspace, rows: Array) -> None:
     workspace.db.conn.executemany("DELETE FROM events WHERE import IS NULL AND row = ?", zip(gone.tolist()))
 
 
+def packed_rows(rows: Array) -> bytes:
+    """Ascending row numbers, as the steps between them."""
+    steps = np.diff(rows, prepend=0)
+    return pack(steps.astype(np.min_scalar_type(-1 - int(steps.max(initial=0)))))
+
+
 def import_rows(workspace: Workspace, number: int) -> Array:
     """The row numbers that an import holds, ascending."""
     steps = workspace.value("SELECT row_steps FROM import_contents WHERE import = ?", number)
-    return np.cumsum(unpack(workspace, steps))
+    return np.cumsum(unpack(workspace, steps), dtype=np.int64)
 
 
 def import_cells(workspace: Workspace, number: int, key: str) -> Array:

@@ -125,6 +125,10 @@ def packed_texts(workspace: Workspace, column: Kept) -> PackedTexts:
     return PackedTexts(np.frombuffer(data, np.uint8))
 
 
-def read_cells(workspace: Workspace, columns: Sequence[Kept], rows: Array) -> dict[str, Array]:
+def read_cells(
+    workspace: Workspace, columns: Sequence[Kept], rows: Array, first_import: int = 0
+) -> dict[str, Array]:
     """By key, each column's values at these row numbers."""
-    return imports.latest_cells(workspace, {column.key: column.kind for column in columns}, rows)
+    return imports.latest_cells(
+        workspace, {column.key: column.kind for column in columns}, rows, first_import
+    )

@@ -1,14 +1,14 @@
 """Reading the stored transactions as columns."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from fraudlab.domain.fields import CODED, FIELDS, Kind
-from fraudlab.domain.ordering import order_by
+from fraudlab.domain.fields import CODED, FIELDS, Kept, Kind
+from fraudlab.domain.ordering import order_by, places_among
 from fraudlab.domain.packed_texts import PackedTexts
-from fraudlab.domain.transactions import Array, Names, Transactions
+from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.store.cache import cached, every_entry, store_entry
 from fraudlab.store.cards import card_names, shown_names
 from fraudlab.store.kept import packed_texts, read_cells, read_kept
@@ -28,18 +28,26 @@ _ROWS_AT_ONCE = 100_000
 def load_transactions(workspace: Workspace) -> Transactions:
     """Every stored row, without analysts' verdicts. Mapped from the cache where it is warm."""
     with workspace.read():
-        arrays = cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, _fetch(workspace)))
+        arrays = _cached(workspace, lambda: _packed(workspace, _fetch(workspace)))
         kept = read_kept(workspace, standing_only=True)
     names = json.loads(arrays.pop("names").tobytes())
+    if "merchant_text" in arrays:
+        arrays.setdefault("merchant", arrays["merchant_text"])
     for column in kept:
         if column.kind is Kind.TEXT:
             names[column.key] = PackedTexts(arrays[f"texts of {column.key}"], arrays[f"ends of {column.key}"])
     return Transactions.from_columns(arrays, names, kept)
 
 
-def warm_cache(workspace: Workspace, columns: dict[str, Array]) -> None:
-    """Spares the next load its reading. `columns` must hold just what is stored, in any order."""
-    cached(workspace, _CACHE, workspace.revision, lambda: _packed(workspace, _sorted(columns)))
+def warm_cache(
+    workspace: Workspace, added: dict[str, Array], earlier: Transactions | None = None, first_import: int = 0
+) -> None:
+    """Spares the next load its reading. `added` has the stored fields of some rows, in any order, and is used up.
+
+    `earlier` has all the other rows, just as a load would give them now. No import before `first_import` holds any
+    of the added ones.
+    """
+    _cached(workspace, lambda: _packed(workspace, _sorted(added), earlier, first_import))
 
 
 def file_ids(workspace: Workspace, rows: Array, own_only: bool = False) -> Sequence[str]:
@@ -73,6 +81,10 @@ def read_names(workspace: Workspace, field: str) -> list[str]:
         return [text for (text,) in rows]
 
 
+def _cached(workspace: Workspace, compute: Callable[[], dict[str, Array]]) -> dict[str, Array]:
+    return cached(workspace, _CACHE, workspace.revision, compute, keep=1)
+
+
 def _fetch(workspace: Workspace) -> dict[str, Array]:
     """From a server, only the rows from the lowest one that has changed since this desktop last fetched any."""
     if not workspace.shared:
@@ -94,7 +106,9 @@ def _fetch(workspace: Workspace) -> dict[str, Array]:
             columns[name] = np.append(old, columns[name] if name in columns else np.full(size, blank, dtype))
         _sorted(columns)
     token = workspace.value("SELECT token FROM row_changes ORDER BY number DESC LIMIT 1")
-    store_entry(workspace, _FETCHED, token, columns | {"token": np.frombuffer(token.encode(), np.uint8)})
+    store_entry(
+        workspace, _FETCHED, token, columns | {"token": np.frombuffer(token.encode(), np.uint8)}, keep=1
+    )
     return columns
 
 
@@ -134,33 +148,67 @@ def _sorted(columns: dict[str, Array]) -> dict[str, Array]:
     return columns
 
 
-def _packed(workspace: Workspace, columns: dict[str, Array]) -> Mapping[str, Array]:
-    """With the names, and without the columns in which nothing is known."""
-    names = {field: read_names(workspace, field) for field in CODED if field in STORED and field != "card"}
-    names |= card_names(workspace)
+def _packed(
+    workspace: Workspace,
+    columns: dict[str, Array],
+    earlier: Transactions | None = None,
+    first_import: int = 0,
+) -> dict[str, Array]:
+    """The cache's entry: the fields in which anything is known, the kept columns, and all their texts."""
+    merchants, kept = read_merchants(workspace), read_kept(workspace, standing_only=True)
+    names = card_names(workspace) | {"merchant": list(merchants.spellings)}
+    names |= {
+        field: read_names(workspace, field) for field in CODED if field in STORED and field not in names
+    }
     if any(columns[field].max(initial=-1) >= len(names[field]) for field in names if field in columns):
         raise workspace.damaged()
-    if "merchant" in columns:
-        merchants = read_merchants(workspace)
-        names |= {"merchant": list(merchants.names), "merchant_text": names["merchant"]}
-        columns |= {"merchant": merchants.name_of[columns["merchant"]], "merchant_text": columns["merchant"]}
-    known = {name: column for name, column in columns.items() if name in _ALWAYS or _tells(name, column)}
+    names |= {"merchant": list(merchants.names), "merchant_text": names["merchant"]}
+    one_name_each = len(merchants.names) == len(merchants.spellings)
+    if (spelling := columns.get("merchant")) is not None:
+        columns |= {
+            "merchant": spelling if one_name_each else merchants.name_of[spelling],
+            "merchant_text": spelling,
+        }
+    columns |= read_cells(workspace, kept, columns["row"], first_import)
+    apply_lookups(workspace, columns, names, kept)
+    texts = _kept_texts(workspace, kept, columns)
+    if one_name_each:
+        # Its codes are those of the spellings.
+        columns.pop("merchant", None)
+    if earlier:
+        columns = _interleaved(earlier, columns)
     return {
         "names": np.frombuffer(json.dumps(names).encode(), np.uint8),
-        **known,
-        **_kept(workspace, known, names),
+        **{
+            key: each
+            for key, each in columns.items()
+            if key in _ALWAYS or key not in FIELDS or _tells(key, each)
+        },
+        **texts,
     }
 
 
-def _kept(workspace: Workspace, fields: dict[str, Array], names: Names) -> dict[str, Array]:
-    """The kept columns' values, and their texts packed, so that opening a workspace reads none of them."""
-    kept = read_kept(workspace, standing_only=True)
-    arrays = read_cells(workspace, kept, fields["row"])
-    apply_lookups(workspace, fields | arrays, names, kept)
+def _interleaved(earlier: Transactions, added: dict[str, Array]) -> dict[str, Array]:
+    """Both are sorted, and `added` has every column that the result is to have."""
+    keys = ("card", "time", "row")
+    places = places_among([earlier.column(key) for key in keys], [added[key] for key in keys])
+    places += np.arange(len(places))
+    is_earlier = np.ones(len(earlier) + len(places), bool)
+    is_earlier[places] = False
+    columns = {}
+    for key, values in added.items():
+        column = columns[key] = np.empty(len(is_earlier), values.dtype)
+        column[places], column[is_earlier] = values, earlier.column(key)
+    return columns
+
+
+def _kept_texts(workspace: Workspace, kept: Sequence[Kept], columns: dict[str, Array]) -> dict[str, Array]:
+    """Packed, so that opening a workspace reads none of them."""
+    arrays: dict[str, Array] = {}
     for column in kept:
         if column.kind is Kind.TEXT:
             texts = packed_texts(workspace, column)
-            if arrays[column.key].max(initial=-1) >= len(texts):
+            if columns[column.key].max(initial=-1) >= len(texts):
                 raise workspace.damaged()
             arrays |= {f"texts of {column.key}": texts.data, f"ends of {column.key}": texts.ends}
     return arrays

@@ -172,22 +172,36 @@ class Workspace:
             return not self.value("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def verify(self) -> None:
-        """Reads every page. The cache can hide damage, which must not be built on or copied."""
+        """Reads every page and every record. The cache can hide damage, which must not be copied."""
         if self.value("PRAGMA quick_check(1)") != "ok":
             raise self.damaged()
 
+    def _verify_pages(self) -> None:
+        """As `verify`, but of the transactions only the pages are checked, which takes a fraction of the time.
+
+        That notices a page that is lost or overwritten. It misses a spoilt record within a sound page, and a sound
+        page that stands in another's place.
+        """
+        with self.read():
+            self.db.execute("PRAGMA cell_size_check = ON")
+            self.value("SELECT count(*) FROM transactions")
+            # Checking the schema's own table checks the list of free pages too.
+            for table in {"sqlite_master", *self.db.table_names()} - {"transactions"}:
+                if self.value("SELECT quick_check FROM pragma_quick_check(?)", table) != "ok":
+                    raise self.damaged()
+
     @contextmanager
     def verifying(self) -> Iterator[None]:
-        """As `verify`, on another thread while the block runs. Damage outranks any error of the block."""
+        """Checks the pages on another thread while the block runs. Damage outranks any error of the block."""
         if self.value("PRAGMA journal_mode") != "wal":
             # Without the log, a second reader and this connection's write would wait for each other.
-            self.verify()
+            self._verify_pages()
             yield
             return
 
         def verify_apart() -> None:
             with self._connected(self.path) as other:
-                other.verify()
+                other._verify_pages()
 
         with ThreadPoolExecutor(1) as pool:
             verdict = pool.submit(verify_apart)

@@ -148,7 +148,7 @@ def _sides(
     table: Sheet,
     guesses: Guesses,
 ) -> _Sides:
-    one_sign = len(np.unique(own[counts])) == 1
+    one_sign = np.ptp(own[counts]) == 0
     direction = cells.get("direction")
     if chain and chain.holds and chain.signs is not None:
         words = {1: "purchases raise the balance", -1: "purchases lower the balance"}

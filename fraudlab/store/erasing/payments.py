@@ -124,7 +124,7 @@ def _cut_imports(workspace: Workspace, rows: Array, candidates: dict[str, set[in
     for (number,) in workspace.db.execute("SELECT import FROM import_contents").fetchall():
         held = imports.import_rows(workspace, number)
         if (going := np.isin(held, rows)).any():
-            steps = pack(np.diff(held[~going], prepend=0))
+            steps = imports.packed_rows(held[~going])
             workspace.db.execute("UPDATE import_contents SET row_steps = ? WHERE import = ?", (steps, number))
             _rewrite_cells(workspace, number, going, candidates, blank=False)
 

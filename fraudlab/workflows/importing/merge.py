@@ -20,7 +20,7 @@ from fraudlab.importing.statements import Statement
 from fraudlab.store import appending, cards, corrections, imports, stages, zones
 from fraudlab.store.events import rows_with_events
 from fraudlab.store.kept import read_cells, read_kept
-from fraudlab.store.transactions import MONEY, STORED, file_ids, read_names
+from fraudlab.store.transactions import file_ids, read_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
 from fraudlab.workflows.importing.events import (
@@ -124,24 +124,16 @@ class Merge:
         restaged = note_stages(self.held, statement, rows, numbers, fresh)
         said |= restaged
         said |= {read.column.key: store_column(workspace, read) for read in statement.kept}
-        amended = (
-            recast or new_bins or bool(changed) or self._differs(statement, numbers[~fresh], said, ~fresh)
-        )
+        other_cells = recast or new_bins or self._differs(statement, numbers[~fresh], said, ~fresh)
+        if other_cells:
+            self.held.outdate_earlier()
         statement.kept = []
         beside = events_beside(self.held, statement, rows, numbers, fresh, zone)
         rows = rows.filter(new).with_columns(row=numbers[fresh])
         appending.insert_rows(
             workspace, rows, lambda done: progress(f"Storing {statement.name}", 0.1 + 0.9 * done)
         )
-        kept = rows.select(
-            in_major_units(name) if name in MONEY else pl.col(name) for name in STORED if name in rows.columns
-        )
-        kept = kept.with_columns(
-            pl.col(name).cast(pl.Series(np.empty(0, FIELDS[name].kind.dtype)).dtype) for name in kept.columns
-        )
-        self.held.rows = pl.concat([self.held.rows, kept], how="diagonal").with_columns(
-            pl.col("merchant", "fraud").fill_null(UNKNOWN)
-        )
+        self.held.add(rows)
         self._apply_corrections(warnings)
         set_aside = statement.set_aside.rows()
 
@@ -175,7 +167,7 @@ class Merge:
             0,
             set_aside,
             warnings,
-            amended=amended,
+            amended=other_cells or bool(changed),
             finish=finish,
         )
 
@@ -201,7 +193,7 @@ class Merge:
 
     def _apply_corrections(self, warnings: list[str]) -> None:
         if rows := corrections.apply_corrections(self.workspace):
-            self.held.rows = self.held.rows.filter(~pl.col("row").is_in(rows))
+            self.held.remove(rows)
             imports.new_revision(self.workspace)
             warnings.append(f"A correction has taken out {counted(len(rows), 'payment')}.")
 
@@ -240,16 +232,16 @@ class Merge:
         near = self.held.rows.filter(
             pl.col("time").is_between(first, last), pl.col("card").is_in(keys["card"].unique().implode())
         )
-        ids = (
-            file_ids(self.workspace, near["row"].to_numpy(), own_only=True)
-            if keys["file_id"].count()
-            else [""] * near.height
-        )
-        near = near.with_columns(
-            pl.col("merchant").replace(UNKNOWN, None),
-            file_id=pl.Series(ids, dtype=pl.String).replace("", None),
-        )
-        return near.select(*repeats.SCHEMA)
+        near = near.with_columns(pl.col("merchant").replace(UNKNOWN, None), file_id=pl.lit(None, pl.String))
+        near = near.select(*repeats.SCHEMA)
+        if near.is_empty() or not keys["file_id"].count():
+            return near
+        # A new day's file repeats nothing, and is spared the reading of two weeks' ids.
+        shared = appending.ids_among(self.workspace, near["row"], repeats.telling_ids(keys["file_id"]))
+        if not repeats.may_repeat(keys, near.with_columns(file_id=shared)):
+            return near.clear()
+        ids = file_ids(self.workspace, near["row"].to_numpy(), own_only=True)
+        return near.with_columns(file_id=pl.Series(ids, dtype=pl.String).replace("", None))
 
     def _differs(self, statement: Statement, rows: Array, said: Mapping[str, Array], repeated: Array) -> bool:
         """Whether the statement's kept columns tell anything new of the stored rows that it repeats."""

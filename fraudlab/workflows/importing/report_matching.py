@@ -20,7 +20,8 @@ from fraudlab.importing.reports import OTHER_ID, Reports
 from fraudlab.importing.values.currencies import DECIMALS
 from fraudlab.importing.words import plain
 from fraudlab.store import cards
-from fraudlab.store.transactions import file_ids, read_names
+from fraudlab.store.appending import ids_among
+from fraudlab.store.transactions import read_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.stage_matching import kept_texts
 
@@ -90,7 +91,7 @@ def _references(
     columns.sort(key=lambda name: name != "file_id")
     if not columns or stored.is_empty():
         return {}
-    ids = pl.Series(file_ids(workspace, stored["row"].to_numpy(), own_ids), dtype=pl.String)
+    ids = ids_among(workspace, stored["row"], pl.concat(reports[name] for name in columns), own_ids)
     best = max(columns, key=lambda name: int(reports[name].is_in(ids.implode()).sum()))
     others = (
         kept_texts(workspace, stored["row"], names_reference)

@@ -12,8 +12,8 @@ from fraudlab.importing.meanings import EVENTS, Meaning
 from fraudlab.importing.repeats import TELLING_ID
 from fraudlab.importing.words import plain
 from fraudlab.store import cards
+from fraudlab.store.appending import ids_among
 from fraudlab.store.kept import read_cells, read_kept
-from fraudlab.store.transactions import file_ids
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.kept import known_texts
 
@@ -71,7 +71,7 @@ def find_stages(
     stored = stored.select("row", "card", "time", "amount").with_columns(
         declined=pl.lit(stored.get_column("declined", default=None), pl.Int8).fill_null(UNKNOWN),
         settled=pl.lit(stored.get_column("settled", default=None), pl.Float64).fill_nan(None),
-        reference=pl.Series(file_ids(workspace, stored["row"].to_numpy(), own_only=True), dtype=pl.String),
+        reference=ids_among(workspace, stored["row"], pl.concat([new["file_id"], new["parent"]])),
     )
     named = new.with_columns(reference="parent").filter(
         pl.col("stage").is_in([Meaning.SETTLED.value, Meaning.VOIDED.value])
