@@ -27,6 +27,9 @@ from fraudlab.store.workspace import Workspace
 from fraudlab.system import paths
 from fraudlab.version import VERSION
 
+Values = Mapping[str, Array | Callable[[], Array]]
+"""An array that is given as a function is made only when its turn comes to be written, to save memory."""
+
 KEPT_KEYS = 3
 KEPT_WORKSPACES = 12
 KEPT_DAYS = 30
@@ -41,7 +44,7 @@ def cached(
     workspace: Workspace,
     name: str,
     key: str,
-    compute: Callable[[], Mapping[str, Array]],
+    compute: Callable[[], Values],
     keep: int = KEPT_KEYS,
 ) -> dict[str, Array]:
     """The arrays under `name` and `key`, read-only. They are computed and stored if they are not there."""
@@ -55,25 +58,20 @@ def find_entry(workspace: Workspace, name: str, key: str) -> dict[str, Array] | 
 
 
 def store_entry(
-    workspace: Workspace, name: str, key: str, values: Mapping[str, Array], keep: int = KEPT_KEYS
+    workspace: Workspace, name: str, key: str, values: Values, keep: int = KEPT_KEYS
 ) -> dict[str, Array]:
     """Stores the arrays in place of any under that key, and returns them read-only.
 
     Of the entries under this name, the `keep` that were used last stay.
     """
-    entry, arrays = (
-        _entry(workspace, name, key),
-        {label: np.asarray(each).view() for label, each in values.items()},
-    )
-    for array in arrays.values():
-        array.flags.writeable = False
-    try:
-        _write(entry, arrays)
-    except OSError:
-        return arrays
+    entry = _entry(workspace, name, key)
     with suppress(OSError):
-        _prune(entry, keep)
-    return _read(entry) or arrays
+        _write(entry, values)
+        with suppress(OSError):
+            _prune(entry, keep)
+        if stored := _read(entry):
+            return stored
+    return {label: _read_only(each) for label, each in values.items()}
 
 
 def every_entry(workspace: Workspace, name: str) -> list[dict[str, Array]]:
@@ -137,18 +135,23 @@ def _load(entry: Path) -> dict[str, Array] | None:
     return arrays
 
 
-def _write(entry: Path, arrays: Mapping[str, Array]) -> None:
+def _read_only(value: Array | Callable[[], Array]) -> Array:
+    array = np.asarray(value() if callable(value) else value, order="C").view()
+    array.flags.writeable = False
+    return array
+
+
+def _write(entry: Path, values: Values) -> None:
     entry.parent.mkdir(parents=True, exist_ok=True)
     draft, index = Path(tempfile.mkdtemp(prefix=_DRAFT, dir=entry.parent)), []
     try:
         with (draft / _DATA).open("wb") as file:
             # An empty file could not be mapped.
             file.write(bytes(_ALIGNED))
-            for label, array in arrays.items():
+            for label, array in zip(values, map(_read_only, values.values()), strict=True):
                 file.write(bytes(-file.tell() % _ALIGNED))
-                packed = np.asarray(array, order="C")
-                index.append((label, array.dtype.str, array.shape, file.tell(), _seal(packed)))
-                file.write(packed.reshape(-1).view(np.uint8).data)
+                index.append((label, array.dtype.str, array.shape, file.tell(), _seal(array)))
+                file.write(array.reshape(-1).view(np.uint8).data)
         (draft / _INDEX).write_text(json.dumps(index), encoding="utf-8")
         if entry.exists():
             shutil.rmtree(entry)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from fraudlab.domain.fields import CODED, FIELDS, Kept, Kind
 from fraudlab.domain.ordering import order_by, places_among
 from fraudlab.domain.packed_texts import PackedTexts
 from fraudlab.domain.transactions import Array, Transactions
-from fraudlab.store.cache import cached, every_entry, store_entry
+from fraudlab.store.cache import Values, cached, every_entry, store_entry
 from fraudlab.store.cards import card_names, shown_names
 from fraudlab.store.kept import packed_texts, read_cells, read_kept
 from fraudlab.store.lookups import apply_lookups
@@ -81,7 +82,7 @@ def read_names(workspace: Workspace, field: str) -> list[str]:
         return [text for (text,) in rows]
 
 
-def _cached(workspace: Workspace, compute: Callable[[], dict[str, Array]]) -> dict[str, Array]:
+def _cached(workspace: Workspace, compute: Callable[[], Values]) -> dict[str, Array]:
     return cached(workspace, _CACHE, workspace.revision, compute, keep=1)
 
 
@@ -153,7 +154,7 @@ def _packed(
     columns: dict[str, Array],
     earlier: Transactions | None = None,
     first_import: int = 0,
-) -> dict[str, Array]:
+) -> Values:
     """The cache's entry: the fields in which anything is known, the kept columns, and all their texts."""
     merchants, kept = read_merchants(workspace), read_kept(workspace, standing_only=True)
     names = card_names(workspace) | {"merchant": list(merchants.spellings)}
@@ -165,41 +166,35 @@ def _packed(
     names |= {"merchant": list(merchants.names), "merchant_text": names["merchant"]}
     one_name_each = len(merchants.names) == len(merchants.spellings)
     if (spelling := columns.get("merchant")) is not None:
-        columns |= {
-            "merchant": spelling if one_name_each else merchants.name_of[spelling],
-            "merchant_text": spelling,
-        }
+        columns["merchant_text"] = spelling
+        columns["merchant"] = spelling if one_name_each else merchants.name_of[spelling]
     columns |= read_cells(workspace, kept, columns["row"], first_import)
     apply_lookups(workspace, columns, names, kept)
     texts = _kept_texts(workspace, kept, columns)
     if one_name_each:
         # Its codes are those of the spellings.
         columns.pop("merchant", None)
-    if earlier:
-        columns = _interleaved(earlier, columns)
-    return {
-        "names": np.frombuffer(json.dumps(names).encode(), np.uint8),
-        **{
-            key: each
-            for key, each in columns.items()
-            if key in _ALWAYS or key not in FIELDS or _tells(key, each)
-        },
-        **texts,
-    }
+    for name in (columns.keys() & FIELDS.keys()) - set(_ALWAYS):
+        if _is_blank(name, columns[name]) and (not earlier or _is_blank(name, earlier.column(name))):
+            del columns[name]
+    values = _interleaved(earlier, columns) if earlier else columns
+    return {"names": np.frombuffer(json.dumps(names).encode(), np.uint8), **values, **texts}
 
 
-def _interleaved(earlier: Transactions, added: dict[str, Array]) -> dict[str, Array]:
+def _interleaved(earlier: Transactions, added: dict[str, Array]) -> Values:
     """Both are sorted, and `added` has every column that the result is to have."""
     keys = ("card", "time", "row")
     places = places_among([earlier.column(key) for key in keys], [added[key] for key in keys])
     places += np.arange(len(places))
     is_earlier = np.ones(len(earlier) + len(places), bool)
     is_earlier[places] = False
-    columns = {}
-    for key, values in added.items():
-        column = columns[key] = np.empty(len(is_earlier), values.dtype)
-        column[places], column[is_earlier] = values, earlier.column(key)
-    return columns
+
+    def whole(key: str) -> Array:
+        column = np.empty(len(is_earlier), added[key].dtype)
+        column[places], column[is_earlier] = added[key], earlier.column(key)
+        return column
+
+    return {key: partial(whole, key) for key in added}
 
 
 def _kept_texts(workspace: Workspace, kept: Sequence[Kept], columns: dict[str, Array]) -> dict[str, Array]:
@@ -214,6 +209,6 @@ def _kept_texts(workspace: Workspace, kept: Sequence[Kept], columns: dict[str, A
     return arrays
 
 
-def _tells(name: str, column: Array) -> bool:
+def _is_blank(name: str, column: Array) -> bool:
     parts = (column[start : start + _ROWS_AT_ONCE] for start in range(0, len(column), _ROWS_AT_ONCE))
-    return any(FIELDS[name].kind.known(part).any() for part in parts)
+    return not any(FIELDS[name].kind.known(part).any() for part in parts)
