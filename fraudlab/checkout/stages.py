@@ -14,10 +14,11 @@ from fraudlab.domain.lists import ListKind, listed
 from fraudlab.domain.places import is_place
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Transactions
+from fraudlab.engine.card_scoring import score_card
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.findings import Finding, finding, findings
 from fraudlab.engine.registry import CHECKS
-from fraudlab.engine.scoring import Scored, score_card
+from fraudlab.engine.scoring import Scored
 
 STAGES = ("Card details", "PIN", "Balance", "Detectors", "Security questions")
 

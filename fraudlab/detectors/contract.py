@@ -15,6 +15,7 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from fraudlab.detectors.new_rows import NewRows
 from fraudlab.detectors.runs import card_index
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.lists import Lists
@@ -145,33 +146,25 @@ class Context:
     """For the engine, which gives a detector the `profiles` and `learned` that judge its rows."""
     entries: Array | None = None
     since: int = -NEVER
-    """Earlier rows are scored already, and are given only as history. What a detector gives for them is ignored."""
-    earlier_evidence: Mapping[str, Array] | None = None
-    """The detector's own evidence at those earlier rows."""
+    """Earlier rows are scored already, and are given only as history.
+
+    It is the start of a day, except for a detector that declares a `reach`.
+    """
+    look_up: Callable[[str, Array], Array] | None = None
+    """The engine's way to do `evidence_at`."""
 
     def wanted(self, rows: Transactions) -> Array:
-        """True at the rows that are yet to be scored. A detector may skip the others, to save time."""
+        """True at the rows that are yet to be scored."""
         return rows.time >= self.since
 
-    def one_by_one(
-        self, rows: Transactions, score: Callable[[Transactions, Array | slice], Arrays]
-    ) -> Arrays:
-        """For evidence that needs no earlier row. `score` is given just the wanted rows, and their positions."""
-        if self.earlier_evidence is None:
-            return score(rows, slice(None))
-        at, found = np.flatnonzero(self.wanted(rows)), {}
-        for name, values in score(rows[at], at).items():
-            found[name] = np.full(len(rows), np.nan)
-            found[name][at] = values
-        return found
+    def new_rows(self, rows: Transactions) -> NewRows:
+        return NewRows(rows, np.flatnonzero(self.wanted(rows)), self.evidence_at)
 
-    def resumed(self, rows: Transactions, name: str, values: Array) -> Array:
-        """`values` at the wanted rows, and at the others the detector's `precise` evidence of this name."""
-        return (
-            values
-            if self.earlier_evidence is None
-            else np.where(self.wanted(rows), values, self.earlier_evidence[name])
-        )
+    def evidence_at(self, name: str, positions: Array) -> Array:
+        """That of a detector which it `reads`, at any of the rows, or its own at rows before `since`."""
+        if not len(positions):
+            return np.zeros(0, np.float32)
+        return self.look_up(name, positions) if self.look_up else self.evidence[name][positions]
 
     def profile_of(self, rows: Transactions) -> Array:
         """Each row's place in `profiles`. A card's profile changes with a later training, or as it forms."""
@@ -296,6 +289,9 @@ class Detector:
         """Override this and `features_for` where the names depend on the columns that the rows have."""
         return self.evidence
 
+    def is_precise(self, name: str) -> bool:
+        return name in self.precise
+
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return self.features
 
@@ -331,7 +327,10 @@ class Detector:
         return {}
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        """Continuous evidence for each row."""
+        """Continuous evidence for each row, or to save time for `context.new_rows` alone.
+
+        Evidence that no row has may be left out.
+        """
         raise NotImplementedError
 
     def measure(

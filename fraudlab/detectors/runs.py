@@ -4,7 +4,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from fraudlab.domain.transactions import Array
+from fraudlab.domain.ordering import places_among
+from fraudlab.domain.transactions import Array, Transactions
 
 
 def run_starts(*keys: Array) -> Array:
@@ -36,6 +37,21 @@ def running_total(amount: Array, starts: Array) -> Array:
 def gaps(time: Array, card: Array) -> Array:
     """Seconds since the card's previous row; NaN at its first."""
     return np.where(run_starts(card), np.nan, np.diff(time, prepend=0))
+
+
+def ranges(starts: Array, stops: Array) -> Array:
+    """The positions from each start up to its stop, end to end."""
+    sizes = stops - starts
+    return np.arange(sizes.sum()) + np.repeat(stops - np.cumsum(sizes), sizes)
+
+
+def positions_between(rows: Transactions, first: int, last: int) -> Array:
+    """Of the rows from the first time through the last. Each card is searched, so the other rows are never read."""
+    start, stop = (
+        places_among([rows.card, rows.time], [rows.cards, np.full(len(rows.cards), time)])
+        for time in (first, last + 1)
+    )
+    return ranges(start, np.maximum(start, stop))
 
 
 def card_index(bounds: Array) -> Array:

@@ -1,138 +1,143 @@
-"""Counts, sums and distinct counts over a party's recent rows. The risk, own rules and the window all use it."""
+"""Counts, sums and distinct counts over a party's recent rows. The risk, own rules and the window all use it.
 
-from dataclasses import dataclass
+Each is one pass through time. A row is added to its party's tally when it arrives, and taken off when it leaves the
+window.
+"""
+
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
-from fraudlab.detectors.runs import run_starts
-from fraudlab.domain.clock import NEVER
-from fraudlab.domain.ordering import order_by
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.detectors.arrivals import Arrivals
+from fraudlab.domain.transactions import Array, is_absent
 from fraudlab.system.compiled import compiled
+from fraudlab.system.dense_codes import dense_codes
 
 _THOUSANDTHS = 1000
 """Money is summed in whole numbers, so that rows outside a window leave no rounding in it."""
 
 
-def arrival_order(rows: Transactions, positions: Array | None = None) -> Array:
-    """Positions by time. Equal times keep the order in which they were read, and injected payments follow."""
-    at = slice(None) if positions is None else positions
-    number = rows.row[at]
-    if number.min(initial=0) < 0:
-        order = np.lexsort((np.where(number < 0, NEVER - number, number), rows.time[at]))
-    else:
-        order = order_by(rows.time[at], number)
-    return order if positions is None else positions[order]
-
-
-@dataclass(frozen=True, eq=False)
 class Velocity:
-    """The rows that have a party of one kind, by party and then in the order of their arrival.
+    """The rows of one kind of party. Arguments and results are laid out as `Arrivals` says.
 
-    A row's window holds the row itself, and its party's earlier rows that are less than so many seconds older.
-    Arguments and results have one entry for each of `positions`: `column[velocity.positions]` lays a column out
-    so, and `spread` takes a result back.
-
+    >>> from fraudlab.domain.transactions import Transactions
     >>> rows = Transactions.build(time=[0, 50, 100], card=["a", "b", "a"], merchant="Inn", amount=5)
-    >>> at_merchant = Velocity.of(rows, rows.merchant)
-    >>> at_merchant.count(at_merchant.window(60)).tolist()
+    >>> arrivals = Arrivals.of(rows)
+    >>> Velocity(arrivals, rows.merchant).count(arrivals.window(60)).tolist()
     [1, 2, 2]
     """
 
-    positions: Array
-    time: Array
-    starts: Array
-    """True at each party's first row."""
-    size: int
-    """The number of all rows, with a party or without."""
+    def __init__(self, arrivals: Arrivals, party: Array) -> None:
+        """`party` is each row's code or -1, in the order of the rows."""
+        self.arrivals = arrivals
+        laid_out = (
+            np.full(len(party), party[0])
+            if is_absent(party) and len(party)
+            else party.take(arrivals.positions)
+        )
+        self._party = np.add(laid_out, 1, dtype=np.int32, casting="unsafe").view(np.uint32)
+        self._parties = int(self._party.max(initial=0)) + 1
+        self._paired: tuple[Array, Array] | None = None
 
-    @classmethod
-    def of(cls, rows: Transactions, party: Array, arrivals: Array | None = None) -> Self:
-        """`party` is each row's code, or -1. Give `arrival_order(rows)` if it is at hand, to save a sort."""
-        positions = _grouped(arrival_order(rows) if arrivals is None else arrivals, party)
-        return cls(positions, rows.time[positions], run_starts(party[positions]), len(rows))
-
-    def window(self, seconds: int) -> Array:
-        """Where each row's window begins."""
-        return _window_starts(self.time, self.starts, int(seconds))
+    @cached_property
+    def has_party(self) -> Array:
+        """For the judged rows. Results mean nothing where it is false."""
+        return self._party[self.arrivals.judged] > 0
 
     def count(self, window: Array, counted: Array | None = None) -> Array:
-        return np.arange(1, len(window) + 1) - window if counted is None else _sums(counted, window)
+        counted = np.ones(len(self._party), bool) if counted is None else counted
+        return _sums(self._party, counted, window, np.zeros(self._parties, np.int32))
 
     def total(self, window: Array, amounts: Array, own: bool = True) -> Array:
         """With `own` false, each row's own amount is left out."""
-        whole = np.rint(amounts * _THOUSANDTHS).astype(np.int64)
-        return (_sums(whole, window) - (0 if own else whole)) / _THOUSANDTHS
+        whole = _thousandths(amounts.astype(float, copy=False), int(window[0]) if len(window) else 0)
+        sums = _sums(self._party, whole, window, np.zeros(self._parties, np.int64))
+        return (sums if own else sums - whole[self.arrivals.judged]) / _THOUSANDTHS
 
-    def distinct(self, window: Array, codes: Array) -> Array:
-        """How many different codes each window holds. A code of -1 does not count."""
-        return _distinct(window, codes.astype(np.int32, copy=False), int(codes.max(initial=0)) + 1)
+    def distinct(self, window: Array, codes: Array, counted: Array, own: bool = True) -> Array:
+        """How many different codes the `counted` rows of each window have. A code of -1 does not count."""
+        if self._paired is None or self._paired[0] is not codes:
+            self._paired = codes, self._pairs(codes)
+        return _distinct(self._party, self._paired[1], counted & (codes >= 0), window, self._parties, own)
+
+    def lasted(self, window: Array) -> Array:
+        """The seconds from the party's first row in each window to the row itself."""
+        return _lasted(self._party, self.arrivals.time, window, self._parties)
 
     def spread(self, values: Array, blank: float = np.nan, dtype: type = np.float64) -> Array:
-        """A result in the order of the rows, with `blank` at those that have no party."""
-        if self._in_the_rows_order:
-            return values.astype(dtype)
-        found: Array = np.full(self.size, blank, dtype)
-        found[self.positions] = values.astype(dtype, copy=False)
-        return found
+        """A result in the order of the judged rows, with `blank` at those that have no party."""
+        return self.arrivals.spread(
+            values if self.has_party.all() else np.where(self.has_party, values, blank), dtype
+        )
 
-    @cached_property
-    def _in_the_rows_order(self) -> bool:
-        return len(self.positions) == self.size and bool((self.positions[1:] > self.positions[:-1]).all())
+    def _pairs(self, codes: Array) -> Array:
+        """A number for each pair of a party and a code. Parties with no judged row all get 0."""
+        matters = np.zeros(self._parties, bool)
+        matters[self._party[self.arrivals.judged]], matters[0] = True, False
+        at, pairs = np.flatnonzero(matters.take(self._party)), np.zeros(len(codes), np.uint32)
+        pairs[at] = dense_codes((self._party[at].astype(np.int64) << 32) + codes[at]) + 1
+        return pairs
 
 
 @compiled
-def _sums(values: Array, window: Array) -> Array:
-    # A running total may wrap around, and the difference of two is still right.
-    running, found = np.zeros(len(values) + 1, np.int64), np.empty(len(values), np.int64)
-    for i in range(len(values)):
-        running[i + 1] = running[i] + values[i]
-        found[i] = running[i + 1] - running[window[i]]
+def _thousandths(amounts: Array, first: int) -> Array:
+    """Those before `first` are in no window, and are left unset."""
+    whole = np.empty(len(amounts), np.int64)
+    for i in range(np.uint64(first), len(amounts)):
+        whole[i] = np.rint(amounts[i] * _THOUSANDTHS)
+    return whole
+
+
+@compiled
+def _sums(party: Array, values: Array, window: Array, tally: Array) -> Array:
+    # A tally may wrap around on the way, and is still right once the rows have been taken off.
+    found, first = np.empty(len(window), tally.dtype), len(party) - len(window)
+    oldest = np.uint32(window[0] if len(window) else first)
+    for i in range(oldest, first):
+        tally[party[i]] += values[i]
+    for place in range(len(window)):
+        while oldest < window[place]:
+            tally[party[oldest]] -= values[oldest]
+            oldest = np.uint32(oldest + 1)
+        row = np.uint32(first + place)
+        tally[party[row]] += values[row]
+        found[place] = tally[party[row]]
     return found
 
 
 @compiled
-def _grouped(arrivals: Array, party: Array) -> Array:
-    """A counting sort of the arrivals by party, which keeps their order within each."""
-    place = np.zeros((party.max() if len(party) else 0) + 3, np.int64)
-    for at in arrivals:
-        if party[at] >= 0:
-            place[party[at] + 1] += 1
-    place = np.cumsum(place)
-    positions = np.empty(place[-1], np.int64)
-    for at in arrivals:
-        if party[at] >= 0:
-            positions[place[party[at]]] = at
-            place[party[at]] += 1
-    return positions
+def _distinct(party: Array, pair: Array, counted: Array, window: Array, parties: int, own: bool) -> Array:
+    found, first = np.empty(len(window), np.int32), len(party) - len(window)
+    if not len(window):
+        return found
+    inside, different = np.zeros(pair.max() + 1, np.int32), np.zeros(parties, np.int32)
+    oldest = window[0]
+    for i in range(oldest, len(party)):
+        while i >= first and oldest < window[i - first]:
+            inside[pair[oldest]] -= counted[oldest]
+            different[party[oldest]] -= counted[oldest] & (inside[pair[oldest]] == 0)
+            oldest += 1
+        new = counted[i] & (inside[pair[i]] == 0)
+        inside[pair[i]] += counted[i]
+        different[party[i]] += new
+        if i >= first:
+            found[i - first] = different[party[i]] - (new & (not own))
+    return found
 
 
 @compiled
-def _window_starts(time: Array, starts: Array, seconds: int) -> Array:
-    window, first = np.empty(len(time), np.int64), 0
-    for i in range(len(time)):
-        if starts[i]:
-            first = i
-        while first < i and time[i] - time[first] >= seconds:
-            first += 1
-        window[i] = first
-    return window
-
-
-@compiled
-def _distinct(window: Array, codes: Array, kinds: int) -> Array:
-    found, inside = np.empty(len(codes), np.int64), np.zeros(kinds, np.int32)
-    first = different = 0
-    for i in range(len(codes)):
-        if codes[i] >= 0:
-            different += inside[codes[i]] == 0
-            inside[codes[i]] += 1
-        while first < window[i]:
-            if codes[first] >= 0:
-                inside[codes[first]] -= 1
-                different -= inside[codes[first]] == 0
-            first += 1
-        found[i] = different
+def _lasted(party: Array, time: Array, window: Array, parties: int) -> Array:
+    found, first = np.empty(len(window), np.int64), len(party) - len(window)
+    if not len(window):
+        return found
+    # From the end back, each row learns its party's next one. That leaves each party's first row in `earliest`.
+    following, earliest = np.empty(len(party), np.uint32), np.zeros(parties, np.uint32)
+    oldest = window[0]
+    for i in range(len(party) - 1, oldest - 1, -1):
+        following[i], earliest[party[i]] = earliest[party[i]], i
+    for place in range(len(window)):
+        while oldest < window[place]:
+            earliest[party[oldest]] = following[oldest]
+            oldest += 1
+        found[place] = time[first + place] - time[earliest[party[first + place]]]
     return found

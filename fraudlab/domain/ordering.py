@@ -16,11 +16,25 @@ def order_by(*keys: Array) -> Array:
     [1, 2, 0]
     """
     order = None
-    for key in reversed(keys):
+    for key in reversed(_joined(keys)):
         values = key if order is None else key[order]
         if (values[1:] < values[:-1]).any():
             order = _stable_order(values) if order is None else order[_stable_order(values)]
     return np.arange(len(keys[0])) if order is None else order
+
+
+def _joined(keys: Sequence[Array]) -> Sequence[Array]:
+    """Two keys as one, if that leaves room for `_stable_order`. It saves a sort."""
+    if len(keys) != 2 or not len(keys[0]):
+        return keys
+    (first, low), (second, least) = ((key, int(key.min())) for key in keys)
+    size = int(second.max()) - least + 1
+    if ((int(first.max()) - low + 1) * size).bit_length() + len(first).bit_length() > 63:
+        return keys
+    joined = first - np.int64(low)
+    joined *= size
+    joined += second
+    return [joined]
 
 
 def _stable_order(values: Array) -> Array:

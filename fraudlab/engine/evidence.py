@@ -1,4 +1,8 @@
-"""Running detectors over any number of rows, a batch at a time."""
+"""Running detectors over any number of rows.
+
+A detector gets a batch of cards at a time. One that looks across cards gets a stretch of time instead, and reads the
+state that it had reached from its own evidence for the stretch before.
+"""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -6,7 +10,8 @@ from dataclasses import replace
 import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector
-from fraudlab.domain.batches import count_where, positions_where, time_quantile
+from fraudlab.detectors.runs import positions_between
+from fraudlab.domain.batches import time_quantile
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.evidence_parts import spliced
@@ -20,10 +25,8 @@ from fraudlab.system.scratch import scratch_array
 
 BATCH_ROWS = 50_000
 BATCH_CARDS = 5_000
-STRETCH_ROWS = 2_000_000
+STRETCH_ROWS = 1_000_000
 """A detector that looks across cards gets at most about so many rows at once, and those in its reach before them."""
-_SHORTEST_STRETCH_ROWS, _STRETCH_REACHES = 400_000, 4
-"""It gets fewer where that still spans so many times its reach, since few rows are then read twice."""
 
 _Found = tuple[Array, Arrays]
 """Some positions, and the evidence at them."""
@@ -45,17 +48,25 @@ def gather(
     size = len(earlier.split.recent) if earlier else len(rows)
     done, total, reach = 0, len(rows), detector.reach(context.settings)
     columns = max(len(detector.evidence_for(rows)), 1)
+
+    def so_far(name: str, positions: Array) -> Array:
+        found = spliced(earlier.split, earlier.old, evidence, [name]) if earlier else evidence
+        return (
+            found[name][positions]
+            if name in found
+            else np.full(len(positions), np.nan, _kind(detector, name))
+        )
+
+    context = replace(context, look_up=so_far)
     if earlier:
-        before = completed(detector, spliced(earlier.split, earlier.old, evidence), rows)
-        context = replace(context, since=earlier.since, earlier_evidence=before)
-        total = max(size, 1)
+        context, total = replace(context, since=earlier.since), max(size, 1)
     with threads() as pool:
         if reach is None:
             parts = _by_cards(rows, lambda cards: _score_cards(detector, rows, cards, context), pool)
         else:
             parts = _by_time(detector, rows, context, reach)
         for positions, found in parts:
-            at = earlier.split.places(positions)[1] if earlier else _as_slice(positions)
+            at = earlier.split.places(positions)[2] if earlier else _as_slice(positions)
             for name, values in found.items():
                 if name not in evidence and not np.isnan(values).all():
                     evidence[name] = scratch_array(size, np.nan, values.dtype, columns)
@@ -135,61 +146,73 @@ def _by_cards(rows: Transactions, work: Callable[[slice], _Found], pool: Workers
 
 def _score_cards(detector: Detector, rows: Transactions, cards: slice, context: Context) -> _Found:
     batch = rows[cards]
-    judged = detector.judges.among(batch)
-    wanted = judged & context.wanted(batch)
-    if context.earlier_evidence is not None:
-        judged = judged & np.isin(batch.card, batch.card[wanted]) if detector.needs_history else wanted
-    positions = cards.start + np.flatnonzero(judged)
-    found = _score(detector, batch if judged.all() else batch[judged], positions, context)
-    return _only(wanted[judged], positions, found)
+    if batch.span[1] < context.since:
+        return np.arange(0), {}
+    given = detector.judges.among(batch)
+    if context.since > -NEVER and not detector.needs_history:
+        given = given & context.wanted(batch)
+    elif context.since > -NEVER:
+        of_new_cards = np.repeat(batch.time[batch.bounds[1:] - 1] >= context.since, np.diff(batch.bounds))
+        # Leaving the other cards out means copying the rows, which pays only if that halves them.
+        if not given.all() or 2 * np.count_nonzero(of_new_cards) < len(batch):
+            given = given & of_new_cards
+    if given.all():
+        return _score(detector, batch, np.arange(cards.start, cards.stop), context)
+    return _score(detector, batch[given], cards.start + np.flatnonzero(given), context)
 
 
 def _by_time(detector: Detector, rows: Transactions, context: Context, reach: int) -> Iterator[_Found]:
-    first, last = rows.usual_span
-    in_reach = len(rows) * reach // max(last - first, 1)
-    size = min(max(_STRETCH_REACHES * in_reach, _SHORTEST_STRETCH_ROWS), STRETCH_ROWS)
-    count = -(-count_where(rows, context.wanted) // size)
-    start = max(context.since - 1, -NEVER)
+    wanted = len(positions_between(rows, context.since, NEVER)) if context.since > -NEVER else len(rows)
+    count, start = -(-wanted // STRETCH_ROWS), context.since
     for place in range(1, count + 1):
         end = time_quantile(rows, place / count, context.wanted) if place < count else NEVER
-
-        def in_sight(batch: Transactions, start: int = start, end: int = end) -> Array:
-            return detector.judges.among(batch) & (batch.time > start - reach) & (batch.time <= end)
-
-        positions = positions_where(rows, in_sight)
+        positions = positions_between(rows, start - reach, end)
         stretch = rows if len(positions) == len(rows) else rows[positions]
-        yield _only(stretch.time > start, positions, _score(detector, stretch, positions, context))
-        start = end
+        yield score_stretch(detector, stretch, positions, replace(context, since=start))
+        start = end + 1
 
 
-def _only(own: Array, positions: Array, found: Arrays) -> _Found:
-    if own.all():
-        return positions, found
-    at = np.flatnonzero(own)
-    return positions[at], {name: values[at] for name, values in found.items()}
+def score_stretch(detector: Detector, rows: Transactions, positions: Array, context: Context) -> _Found:
+    """The evidence at the rows from `context.since` on. The `rows` hold all cards, and lie at `positions` among all."""
+    if not (judged := detector.judges.among(rows)).all():
+        positions, rows = positions[judged], rows[judged]
+    return _score(detector, rows, positions, context)
 
 
 def _kind(detector: Detector, name: str) -> type[np.generic]:
-    return np.float64 if name in detector.precise else np.float32
+    return np.float64 if detector.is_precise(name) else np.float32
 
 
-def _score(detector: Detector, rows: Transactions, positions: Array, context: Context) -> Arrays:
-    if not len(rows):
-        return {}
+def _score(detector: Detector, rows: Transactions, positions: Array, context: Context) -> _Found:
+    """The evidence for the wanted ones among these rows, which lie at `positions` among all."""
+    wanted = np.flatnonzero(context.wanted(rows))
+    if not len(wanted):
+        return wanted, {}
     if detector is RISK and context.earlier:
-        return _by_training(rows, positions, context)
+        return positions, _by_training(rows, positions, context)
     readable = {
         name for each in read_by([detector]) if each is not detector for name in each.evidence_for(rows)
     }
     profiles, entries = profiles_in_force(detector, rows, context) if detector.has_profile else ({}, None)
-    evidence = _Readable(context.evidence, readable, positions)
-    own = replace(context, profiles=profiles, entries=entries, earlier=(), evidence=evidence)
-    if context.earlier_evidence is not None:
-        own = replace(
-            own, earlier_evidence=_Readable(context.earlier_evidence, set(detector.precise), positions)
-        )
-    found = detector.score(rows, own)
-    return {name: np.asarray(found[name], _kind(detector, name)) for name in detector.evidence_for(rows)}
+
+    def look_up(name: str, at: Array) -> Array:
+        if name not in readable:
+            return context.evidence_at(name, positions[at])
+        values = context.evidence[name]
+        return values[: len(at)] if is_absent(values) else values[positions[at]]
+
+    own = replace(
+        context,
+        profiles=profiles,
+        entries=entries,
+        earlier=(),
+        evidence=_Readable(context.evidence, readable, positions),
+        look_up=look_up,
+    )
+    return positions[wanted], {
+        name: np.asarray(values if len(values) == len(wanted) else values[wanted], _kind(detector, name))
+        for name, values in detector.score(rows, own).items()
+    }
 
 
 def _by_training(rows: Transactions, positions: Array, context: Context) -> Arrays:
@@ -201,7 +224,7 @@ def _by_training(rows: Transactions, positions: Array, context: Context) -> Arra
     found = {name: np.array(blank) for name, blank in completed(RISK, {}, rows).items()}
     for index in np.unique(training):
         at, own = np.flatnonzero(training == index), replace(context, learned=learned[index], earlier=())
-        for name, values in _score(RISK, rows[at], positions[at], own).items():
+        for name, values in _score(RISK, rows[at], positions[at], own)[1].items():
             found[name][at] = values
     return found
 
@@ -210,14 +233,15 @@ class _Readable(Mapping[str, Array]):
     """The evidence that a detector said it would read, at some rows. It is copied only when asked for."""
 
     def __init__(self, arrays: Mapping[str, Array], names: set[str], positions: Array) -> None:
-        self._arrays, self._names, self._positions = arrays, names, positions
+        self._arrays, self._names, self._positions = arrays, names, positions.view()
+        self._positions.flags.writeable = False
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._names:
             # The cache would not know that this evidence can change the reader's.
             raise KeyError(f"{name} is not the evidence of a detector that is named in `reads`")
         array = self._arrays[name]
-        return array[: len(self._positions)] if is_absent(array) else array[self._positions]
+        return array[: len(self._positions)] if is_absent(array) else array[_as_slice(self._positions)]
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)

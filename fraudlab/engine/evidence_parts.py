@@ -1,19 +1,20 @@
 """Evidence in two parts by time, so that a new day writes only the recent part and copies none of the old.
 
 Rows are sorted by card, so each day's new rows lie scattered among the old ones. A `SplicedColumn` therefore looks
-each position up in one part or the other. Most evidence is only ever read at a few positions. A column that is read
-whole is put together then, once.
+each position up in one part or the other.
 """
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, cast
 
 import numpy as np
-from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from fraudlab.domain.transactions import Array, Arrays, absent, is_absent
+from fraudlab.engine.lazy_columns import LazyColumn
+
+_FEW = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,13 +29,13 @@ class Split:
     base_days: Array
 
     @cached_property
-    def is_recent(self) -> Array:
-        return self.days >= self.first_recent
+    def is_old(self) -> Array:
+        return self.days < self.first_recent
 
     @cached_property
     def recent(self) -> Array:
         """The positions of the recent rows."""
-        return np.flatnonzero(self.is_recent)
+        return np.flatnonzero(~self.is_old)
 
     @cached_property
     def in_base(self) -> Array | slice:
@@ -42,65 +43,63 @@ class Split:
         whole = len(self.base_days) == len(self.days) - len(self.recent)
         return slice(None) if whole else np.flatnonzero(self.base_days < self.first_recent)
 
-    def places(self, positions: Array) -> tuple[Array, Array]:
-        """Which of these positions are recent, and each one's place in its own part."""
-        recent, recent_before = self.is_recent[positions], self._recent_before[positions]
-        old = np.where(recent, 0, positions - recent_before)
-        return recent, np.where(
-            recent, recent_before, old if isinstance(self.in_base, slice) else self.in_base[old]
-        )
+    def places(self, positions: Array) -> tuple[Array, Array, Array]:
+        """For these positions: their places in the old part, which of them are recent, and those in the recent part."""
+        asked, answer = self._last[0]
+        if asked is not positions:
+            recent, recent_before = np.flatnonzero(~self.is_old[positions]), self._recent_before(positions)
+            old = positions - recent_before
+            old[recent] = 0
+            answer = (
+                old if isinstance(self.in_base, slice) else self.in_base[old],
+                recent,
+                recent_before[recent],
+            )
+            if not positions.flags.writeable:
+                self._last[0] = positions, answer
+        return answer
+
+    def _recent_before(self, positions: Array) -> Array:
+        return np.searchsorted(self.recent, positions) if len(positions) < _FEW else self._counts[positions]
 
     @cached_property
-    def _recent_before(self) -> Array:
+    def _counts(self) -> Array:
         steps = np.diff(self.recent, prepend=-1, append=len(self.days) - 1)
         return np.repeat(np.arange(len(steps), dtype=np.int32), steps)
 
+    @cached_property
+    def _last(self) -> list[Any]:
+        """Many columns are read at the same positions. If those cannot change, they are looked up once."""
+        return [(None, None)]
 
-class SplicedColumn(NDArrayOperatorsMixin):
-    """It stands in for a read-only array of one value for each row."""
 
-    base, ndim = None, 1
-
+class SplicedColumn(LazyColumn):
     def __init__(self, split: Split, old: Array, recent: Array) -> None:
+        super().__init__(len(split.days), recent.dtype)
         self.split, self.old, self.recent = split, old, recent
-        self.dtype, self.shape = recent.dtype, split.days.shape
-        self._whole: Array | None = None
 
-    def __len__(self) -> int:
-        return self.shape[0]
+    def at(self, positions: Any) -> Any:
+        if isinstance(positions, slice):
+            start, stop, step = positions.indices(len(self))
+            if stop - start == len(self) and step == 1:
+                return self.put_together()
+            positions = np.arange(start, stop, step)
+        at = np.asarray(positions)
+        if at.dtype.kind not in "iu" or at.ndim > 1 or at.min(initial=0) < 0:
+            return np.asarray(self)[positions]
+        old, recent, among_recent = self.split.places(np.atleast_1d(at))
+        found = self.old[old]
+        found[recent] = self.recent[among_recent]
+        return found if at.ndim else found[0]
 
-    def __getitem__(self, at: Any) -> Any:
-        if self._whole is not None:
-            return self._whole[at]
-        if isinstance(at, slice):
-            positions = np.arange(*at.indices(len(self)))
-        elif (positions := np.asarray(at)).dtype.kind not in "iu" or (positions < 0).any():
-            return np.asarray(self)[at]
-        recent, places = self.split.places(np.atleast_1d(positions))
-        found = self.old[np.where(recent, 0, places)]
-        found[recent] = self.recent[places[recent]]
-        return found if positions.ndim else found[0]
-
-    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
-        if self._whole is None:
-            whole = np.empty(self.shape, self.dtype)
-            whole[~self.split.is_recent], whole[self.split.recent] = self.old[self.split.in_base], self.recent
-            whole.flags.writeable = False
-            self._whole = whole
-        return np.array(self._whole, dtype, copy=copy)
-
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
-        plain = (np.asarray(each) if isinstance(each, SplicedColumn) else each for each in inputs)
-        return getattr(ufunc, method)(*plain, **options)
-
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("_"):
-            raise AttributeError(name)
-        return getattr(np.asarray(self), name)
+    def put_together(self) -> Array:
+        whole = np.empty(self.shape, self.dtype)
+        whole[self.split.is_old], whole[self.split.recent] = self.old[self.split.in_base], self.recent[:]
+        return whole
 
 
-def spliced(split: Split, old: Arrays, recent: Arrays) -> Arrays:
-    """Every column that either part has. A part that lacks one has NaN there."""
+def spliced(split: Split, old: Arrays, recent: Arrays, names: Collection[str] | None = None) -> Arrays:
+    """Every column that either part has, or those among the `names`. A part that lacks one has NaN there."""
 
     def part(arrays: Arrays, name: str, size: int) -> Array:
         kind = (old[name] if name in old else recent[name]).dtype.type
@@ -110,6 +109,7 @@ def spliced(split: Split, old: Arrays, recent: Arrays) -> Arrays:
     return {
         name: cast(Array, SplicedColumn(split, part(old, name, sizes[0]), part(recent, name, sizes[1])))
         for name in old | recent
+        if names is None or name in names
     }
 
 

@@ -10,15 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.domain.batches import batches_of
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.packed_texts import PackedTexts
 from fraudlab.domain.parties import party_keys
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.engine.evidence_parts import Split
+from fraudlab.engine.workers import threads
 from fraudlab.risk.sampling import scrambled
 from fraudlab.system.compiled import compiled
 from fraudlab.system.scratch import scratch_array
+
+_BATCH_ROWS = 50_000
 
 
 class EarlierEvidence(NamedTuple):
@@ -38,25 +40,36 @@ def daily_digests(rows: Transactions) -> Arrays:
     layout = (keys, rows.kept, party_keys(rows), rows.label_delay, rows.usual_span[0])
     seed = np.array([_checksum(repr(layout))])
     # A copy of the workspace may give the same code to another text, so the texts count too.
-    texts = {key: _checksums(names) for key, names in rows.names.items() if key in keys}
-    # One more entry takes the labels that become known after the last day.
-    digests, days, done = np.zeros(last - first + 2, np.uint64), scratch_array(len(rows), 0, np.int32), 0
-    for batch in batches_of(rows):
-        columns = {key: batch.column(key) for key in keys}
-        named = [texts[key].take(columns[key], mode="wrap") for key in texts]
-        news = [(batch.time, [*columns.values(), *named])]
+    texts = {key: _with_codes(_checksums(names)) for key, names in rows.names.items() if key in keys}
+    days = scratch_array(len(rows), 0, np.int32)
+
+    def digests_of(cards: slice) -> Array:
+        # One more entry takes the labels that become known after the last day.
+        batch, digests = rows[cards], np.zeros(last - first + 2, np.uint64)
+        days[cards] = day = batch.day
+
+        def add(day: Array, some: Transactions, *values: Array) -> None:
+            hashes = scrambled(some.row ^ seed, *map(_bits, values))
+            np.add.at(digests, np.clip(day, first, last + 1) - first, hashes)
+
+        columns = {key: batch.column(key) for key in keys if key != "row"}
+        add(
+            day,
+            batch,
+            *(texts[key].take(each, mode="wrap") if key in texts else each for key, each in columns.items()),
+        )
         if not is_absent(rows.fraud):
-            news.append((batch.filed_at, [batch.fraud, batch.reported, batch.report_reason]))
+            add(batch.filed_at // DAY, batch, batch.fraud, batch.reported, batch.report_reason)
         if not is_absent(rows.verdict):
-            judged = batch.verdict >= 0
-            news.append(
-                (np.where(judged, batch.verdict_at, (last + 1) * DAY), [batch.verdict, batch.verdict_at])
-            )
-        for time, values in news:
-            hashes = scrambled(batch.row ^ seed, *map(_bits, values))
-            np.add.at(digests, np.clip(time // DAY, first, last + 1) - first, hashes)
-        days[done : done + len(batch)] = batch.day
-        done += len(batch)
+            judged = batch[batch.verdict >= 0]
+            add(judged.verdict_at // DAY, judged, judged.verdict, judged.verdict_at)
+        return digests
+
+    with threads() as pool:
+        digests = sum(
+            pool.map(digests_of, rows.batches(_BATCH_ROWS, _BATCH_ROWS)),
+            np.zeros(last - first + 2, np.uint64),
+        )
     return {"first": np.array([first]), "digests": digests[:-1], "days": days}
 
 
@@ -67,6 +80,10 @@ def first_differing_day(now: Arrays, earlier: Arrays) -> int | None:
     if now["first"] != earlier["first"] or differs[0]:
         return None
     return int(now["first"][0] + differs.argmax())
+
+
+def _with_codes(checksums: Array) -> Array:
+    return checksums + (np.append(np.arange(len(checksums) - 1), -1) << 32)
 
 
 def _checksum(text: str) -> int:
@@ -93,4 +110,4 @@ def _packed_checksums(data: Array, ends: Array) -> Array:
 
 
 def _bits(values: Array) -> Array:
-    return values.astype(np.float64).view(np.int64) if values.dtype.kind == "f" else values
+    return values.astype(np.float64, copy=False).view(np.int64) if values.dtype.kind == "f" else values

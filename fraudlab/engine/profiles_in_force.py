@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from fraudlab.detectors.contract import Context, Detector
-from fraudlab.detectors.runs import card_index, run_starts
+from fraudlab.detectors.runs import run_starts
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
@@ -25,9 +25,13 @@ def training_of(time: Array, context: Context) -> Array:
 def profiles_in_force(detector: Detector, rows: Transactions, context: Context) -> tuple[Arrays, Array]:
     """A stack of the profiles that judge these rows of whole cards, and each row's entry in it."""
     trainings = [*(each.profiles for each in context.earlier), context.profiles]
-    training = training_of(rows.time, context)
-    starts = run_starts(rows.card, training)
-    card, training = rows.card[starts], training[starts]
+    if context.earlier:
+        training = training_of(rows.time, context)
+        starts = np.flatnonzero(run_starts(rows.card, training))
+        training = training[starts]
+    else:
+        starts, training = rows.bounds[:-1], np.zeros(len(rows.cards), np.int64)
+    card = rows.card[starts]
     parts, count = [], 0
     entry, lacking = np.zeros(len(card), np.int64), np.zeros(len(card), bool)
     for index in np.unique(training):
@@ -36,9 +40,9 @@ def profiles_in_force(detector: Detector, rows: Transactions, context: Context) 
         used, which = np.unique(places, return_inverse=True)
         parts.append(stacks.at(used))
         entry[at], lacking[at], count = count + which, places < 0, count + len(used)
-    run = np.cumsum(starts) - 1
-    entry, lacking = entry[run], lacking[run]
-    if detector.forms_later and (formed := _formed(detector, rows, lacking, context.settings)):
+    forming, lengths = detector.forms_later and lacking.any(), np.diff(starts, append=len(rows))
+    entry, lacking = np.repeat(entry, lengths), np.repeat(lacking, lengths)
+    if forming and (formed := _formed(detector, rows, lacking, context.settings)):
         parts.append(formed[0])
         entry = np.where(lacking & (formed[1] >= 0), count + formed[1], entry)
     names = [name for name in parts[0] if all(name in part for part in parts)]
@@ -49,12 +53,13 @@ def _formed(
     detector: Detector, rows: Transactions, lacking: Array, settings: Settings
 ) -> tuple[Arrays, Array] | None:
     """The profiles that the `lacking` rows need, and each row's entry or -1. None if no card has enough yet."""
-    card = card_index(rows.bounds)
-    wanted = lacking & (np.arange(len(rows)) - rows.bounds[card] >= detector.least_payments)
+    at = np.flatnonzero(lacking)
+    card = np.searchsorted(rows.bounds, at, "right") - 1
+    wanted = at - rows.bounds[card] >= detector.least_payments
     if not wanted.any():
         return None
     stops = np.zeros(len(rows.cards), np.int64)
-    np.maximum.at(stops, card[wanted], np.flatnonzero(wanted) + 1)
+    np.maximum.at(stops, card[wanted], at[wanted] + 1)
     filed_at = np.where(rows.fraud == 1, rows.filed_at, NEVER)
     labels = filed_at, rows.verdict_at, rows.verdict == 1
     entry, history, of_entry = _histories(

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 
+from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.detectors.contract import Scope
-from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.parties import Party, party_rows
 from fraudlab.domain.transactions import Array, Arrays, Transactions

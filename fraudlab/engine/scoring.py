@@ -1,4 +1,8 @@
-"""The one scoring path: transactions and a model in, every detector's evidence for every row out."""
+"""The one scoring path: transactions and a model in, every detector's evidence for every row out.
+
+A detector that raises an error abstains, the user is told, and the others' results stand. Evidence that needs no model,
+such as the habits', is worked out once in training, and scoring finds it in the cache.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +15,7 @@ from fraudlab.detectors.contract import Context, Detector, Superseded
 from fraudlab.domain.clock import DAY, NEVER, end_of_day
 from fraudlab.domain.lists import ListKind, Lists, listed
 from fraudlab.domain.settings import Needs, Settings
-from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
+from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.engine.evidence import completed, gather
 from fraudlab.engine.faults import UNTRAINED, noting
 from fraudlab.engine.incremental import EarlierEvidence
@@ -148,7 +152,7 @@ def score(
 
     def refit(detector: Detector, training: Model, report: Progress) -> Arrays:
         with threads() as pool:
-            refitted, faults = _refit(training, seen, settings, [detector], pool, report)
+            refitted, faults = refit_profiles(training, seen, settings, [detector], pool, report)
         if faults:
             raise RuntimeError(faults[detector.name])
         return refitted
@@ -177,7 +181,7 @@ def score(
         return cache(detector.name, inputs, compute)
 
     def turn(detector: Detector, report: Progress) -> None:
-        _add_evidence(scored, detector, partial(run, detector, report))
+        add_evidence(scored, detector, partial(run, detector, report))
 
     run_detectors(DETECTORS, turn, len(rows), progress)
     return scored
@@ -195,109 +199,14 @@ def depends_on(
     sources = read_by([detector])
     return (
         model if needs_model(detector) else None,
-        _sources(detector, context.settings),
+        shaping_settings(detector, context.settings),
         context.lists if any(each.reads_lists for each in sources) else None,
         [each.name for each in sources if each.name in faults],
         [each.code for each in sources if each.code],
     )
 
 
-def score_card(scored: Scored, card: Transactions, settings: Settings | None = None) -> Scored:
-    """Scores the rows of one card or a few, which may hold tried or injected payments, against the portfolio.
-
-    They change no other card's scores.
-    """
-    settings = settings or scored.settings
-    card = replace(card, label_delay=scored.model.label_delay)
-    tried = ~np.isin(card.time, scored.rows.time[scored.rows.positions_of(card.cards)])
-    seen, horizon = (
-        visible_to(scored.model, card),
-        end_of_day(int(card.time[tried].max(initial=scored.horizon))),
-    )
-    result = replace(scored, rows=card, settings=settings, evidence={}, faults={}, horizon=horizon)
-    changed = settings.differences(scored.settings) & settings.needing(Needs.RETRAIN).keys()
-    if stale := [each for each in DETECTORS if any(s.key in changed for s in each.settings)]:
-        refitted = [_refit(training, seen, settings, stale) for training in scored.model.trainings]
-        profiles = [old | new for old, (new, _) in zip(scored.trained_profiles, refitted, strict=True)]
-        result = replace(result, trained_profiles=profiles, faults=refitted[-1][1])
-    for detector in DETECTORS:
-        # The risk reads each row's own evidence alone, so the rows before the first new one need no second look.
-        if (reach := 0 if detector is RISK else detector.reach(settings)) is None:
-            _add_evidence(result, detector, partial(gather, detector, seen, result.context))
-        else:
-            _add_evidence(result, detector, partial(_among_other_cards, detector, scored, result, reach))
-    return result
-
-
-def _among_other_cards(detector: Detector, portfolio: Scored, card: Scored, reach: int) -> Arrays:
-    """Scores the cards' rows again from the first new one on, beside the other cards' rows within reach."""
-    rows, every = card.rows, portfolio.rows
-    stored = every.positions_of(rows.cards)
-    since = min(
-        rows.time[~np.isin(rows.row, every.row[stored])].min(initial=NEVER),
-        every.time[stored][~np.isin(every.row[stored], rows.row)].min(initial=NEVER),
-    )
-    if _sources(detector, card.settings) != _sources(detector, portfolio.settings):
-        since = rows.time.min()
-    again, unchanged = rows.time >= since, stored[every.time[stored] < since]
-    found: Arrays = {}
-    if again.any():
-        near = (every.time > since - reach) & (every.time <= rows.time.max()) & (reach > 0)
-        near[stored] = False
-        at, recent = np.flatnonzero(near), np.flatnonzero(rows.time >= since - reach)
-        together = every[at].merged_with(rows[recent])
-        own = np.isin(together.card, rows.cards)
-        sources = (each for each in DETECTORS if each.name in detector.reads)
-        # A tried payment may fill a column that the portfolio lacks, and so bring evidence of its own.
-        read = {
-            name: _interleaved(own, _taken(card.evidence[name], recent), values, at)
-            for each in sources
-            for name, values in completed(each, portfolio.evidence, together).items()
-        }
-        seen = visible_to(portfolio.model, together)
-        gathered = gather(detector, seen, replace(card.context, evidence=read))
-        found = {name: values[own][again[recent]] for name, values in gathered.items()}
-    return {
-        name: _interleaved(again, values, portfolio.evidence[name], unchanged)
-        for name, values in completed(detector, found, rows[again]).items()
-        if name in portfolio.evidence
-    }
-
-
-def _taken(values: Array, at: Array) -> Array:
-    return absent(values.dtype.type, np.nan, len(at)) if is_absent(values) else values[at]
-
-
-def _interleaved(marked: Array, values: Array, source: Array, at: Array) -> Array:
-    """The `values` in the marked places, and in the others those of `source` at these positions."""
-    if is_absent(values) and is_absent(source):
-        return absent(source.dtype.type, np.nan, len(marked))
-    merged = np.empty(len(marked), source.dtype)
-    merged[marked], merged[~marked] = values, _taken(source, at)
-    return merged
-
-
-def with_card(scored: Scored, card: Scored) -> Scored:
-    """The portfolio with one card's rows and evidence replaced by what `score_card` gave."""
-    part = scored.rows.rows_of(int(card.rows.card[0]))
-
-    def spliced(whole: Array, new: Array) -> Array:
-        return np.concatenate([whole[: part.start], new, whole[part.stop :]])
-
-    present = scored.rows.columns().keys() | card.rows.columns().keys()
-    own = replace(card.rows, kept=scored.rows.kept)
-    columns = {key: spliced(scored.rows.column(key), own.column(key)) for key in present}
-    rows = scored.rows.with_columns(columns, card.rows.names)
-    found = {
-        name: spliced(whole, card.evidence[name])
-        for name, whole in scored.evidence.items()
-        if not (is_absent(whole) and is_absent(card.evidence[name]))
-    }
-    evidence = {name: array for each in DETECTORS for name, array in completed(each, found, rows).items()}
-    return replace(scored, rows=rows, evidence=evidence, horizon=card.horizon)
-
-
-def _refit(
+def refit_profiles(
     training: Model,
     rows: Transactions,
     settings: Settings,
@@ -309,7 +218,7 @@ def _refit(
     return fit_profiles(rows, training.learned_until, settings, detectors, workers, progress)
 
 
-def _add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapping[str, Array]]) -> None:
+def add_evidence(scored: Scored, detector: Detector, compute: Callable[[], Mapping[str, Array]]) -> None:
     found: Mapping[str, Array] = {}
     if detector.has_profile and detector.name not in scored.model.detectors:
         scored.faults[detector.name] = UNTRAINED
@@ -327,7 +236,7 @@ def _settings_of(detector: Detector, settings: Settings, *needs: Needs) -> dict[
     }
 
 
-def _sources(detector: Detector, settings: Settings) -> list[dict[str, object]]:
+def shaping_settings(detector: Detector, settings: Settings) -> list[dict[str, object]]:
     """The settings that shape the detector's evidence: its own, and those of all that it reads."""
     return [
         _settings_of(each, settings, Needs.RETRAIN, Needs.RESCORE)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fraudlab.detectors.arrivals import Arrivals
 from fraudlab.detectors.own.fields import BETWEEN, FIELDS, KEPT
 from fraudlab.detectors.own.rule import AT_MOST, COUNT, LONGEST_WINDOW, Clause, Condition, Recent
 from fraudlab.detectors.velocity import Velocity
@@ -177,9 +178,10 @@ def _payment_number(rows: Transactions, party: str, days: int | None) -> Dimensi
     """Whether a payment is its party's first, second and so on: in the whole file, or within some days."""
 
     def numbers() -> Array:
-        velocity = Velocity.of(rows, party_kind(rows, party).codes)
+        arrivals = Arrivals.of(rows)
+        velocity = Velocity(arrivals, party_kind(rows, party).codes)
         counts = velocity.count(
-            velocity.window(days * DAY if days else NEVER), rows.attempts[velocity.positions]
+            arrivals.window(days * DAY if days else NEVER), rows.attempts[arrivals.positions]
         )
         return np.where(
             rows.attempts, velocity.spread(counts.clip(0, MOST_COUNTED), UNKNOWN, np.int8), np.int8(UNKNOWN)

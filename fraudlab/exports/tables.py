@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 import polars as pl
 
+from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.detectors.trend.profile import TrendClass, stable_day_names
-from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import DAY, NEVER, PERIODS, end_of_day
 from fraudlab.domain.events import Events
 from fraudlab.domain.export_names import ARRIVAL, column_names

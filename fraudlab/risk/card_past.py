@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Reading, Use
+from fraudlab.detectors.new_rows import NewRows
 from fraudlab.detectors.runs import first_of_run, run_starts
 from fraudlab.domain.batches import payment_batches
 from fraudlab.domain.clock import DAY
@@ -13,6 +14,7 @@ from fraudlab.risk.habits import wording
 from fraudlab.risk.habits.points import TRUST
 from fraudlab.risk.sampling import first_key_of_group, keys_of
 from fraudlab.system.compiled import compiled
+from fraudlab.system.dense_codes import numbered
 
 NEWNESS, AGE, UNBACKED = "past_newness", "past_age", "past_unbacked"
 
@@ -80,28 +82,30 @@ class CardPast(Detector):
         keys, largest = np.zeros(0, np.int64), np.zeros(0)
         for batch in payment_batches(rows):
             amounts = np.append(largest, batch.amount)
-            keys = np.append(keys, keys_of(batch.currency + 1, batch.day))
-            keys, which = np.unique(keys, return_inverse=True)
+            which, keys = numbered(np.append(keys, keys_of(batch.currency + 1, batch.day)))
             np.maximum.at(largest := np.zeros(len(keys)), which, amounts)
-        return {"past_days": keys, "past_largest": largest}
+        order = np.argsort(keys)
+        return {"past_days": keys[order], "past_largest": largest[order]}
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        first, spending = first_of_run(run_starts(rows.card)), rows.spending
-        before = np.cumsum(spending) - spending
-        on_earlier_days = before[first_of_run(run_starts(rows.card, rows.day))] - before[first]
+        new = context.new_rows(rows)
+        spent = np.where(rows.spending, rows.amount, -1.0)
+        largest, count, paid_before = _before(new, rows.currency, spent)
+        unbacked, rows = _unbacked(new, spent), new.rows
+        on_earlier_days = paid_before[first_of_run(run_starts(rows.card, rows.day))]
         newness = 1 / (1 + (on_earlier_days / _HALF_KNOWN) ** 2)
-        largest, count = _largest_before(rows, rows.currency)
+
         young, peers = count < LEAST_FOR_A_RECORD, np.zeros(len(rows))
-        peers[young] = _peers_largest(keys_of(rows.currency + 1, rows.day)[young], context.shared)
+        peers[young] = _peers_largest(keys_of(rows.currency[young] + 1, rows.day[young]), context.shared)
         by_peers, largest = peers > largest, np.maximum(largest, peers)
         judged = rows.attempts & (largest > 0)
         return {
             NEWNESS: newness,
             TRUST: 1 - (1 - _LEAST_TRUST) * newness,
-            AGE: (rows.time - rows.time[first]) / DAY,
+            AGE: (rows.time - new.every.time[new.first]) / DAY,
             "past_record": rows.amount / np.where(judged, RECORD_TIMES * largest, np.nan),
             _BY_PEERS: np.where(by_peers & (rows.amount > largest), 1, np.nan),
-            UNBACKED: _unbacked(rows),
+            UNBACKED: unbacked,
         }
 
 
@@ -117,34 +121,38 @@ def _peers_largest(keys: Array, shared: Mapping[str, Array]) -> Array:
     return np.where(days >= LEAST_FOR_A_RECORD, largest, np.nan)[which]
 
 
-def _unbacked(rows: Transactions) -> Array:
+def _unbacked(new: NewRows, spent: Array) -> Array:
     """A purchase at the merchant explains a refund. So does a habit of such credits, as with monthly repayments."""
-    credits = np.flatnonzero(~rows.attempts)
-    found = np.full(len(rows), np.nan)
-    if len(credits):
-        bought = _largest_before(rows, rows.merchant)[1] > 0
-        credits = credits[np.lexsort((rows.merchant[credits], rows.card[credits]))]
-        time = rows.time[credits]
-        first = time[first_of_run(run_starts(rows.card[credits], rows.merchant[credits]))]
-        found[credits] = ~bought[credits] & (time - first < _HABITUAL_AFTER)
-    return found
+    if new.rows.attempts.all():
+        return np.full(len(new.at), np.nan)
+    rows, credits = new.every, np.flatnonzero(~new.every.attempts)
+    credits = credits[np.lexsort((rows.merchant[credits], rows.card[credits]))]
+    time, recent = rows.time[credits], np.full(len(rows), np.nan)
+    first = time[first_of_run(run_starts(rows.card[credits], rows.merchant[credits]))]
+    recent[credits] = time - first < _HABITUAL_AFTER
+    return new.of(recent) * (_before(new, rows.merchant, spent)[1] == 0)
 
 
-def _largest_before(rows: Transactions, alike: Array) -> Array:
-    """The largest and the number of the card's earlier payments that agree with each row in `alike`."""
-    return _running_largest(rows.card, alike + 1, np.where(rows.spending, rows.amount, -1.0))
+def _before(new: NewRows, alike: Array, spent: Array) -> Array:
+    """Of the card's payments before each new row: the largest and the number that agree in `alike`, and of all."""
+    return _running_largest(new.every.card, alike + 1, spent, new.at)
 
 
 @compiled
-def _running_largest(card: Array, group: Array, spent: Array) -> Array:
-    found, so_far = np.zeros((2, len(card))), np.zeros((2, group.max() + 1))
-    owner = np.full(group.max() + 1, -1, np.int64)
-    for i in range(len(card)):
+def _running_largest(card: Array, group: Array, spent: Array, wanted: Array) -> Array:
+    found, so_far = np.zeros((3, len(wanted))), np.zeros((2, group.max() + 1))
+    owner, place, paid = np.full(group.max() + 1, -1, np.int64), 0, 0
+    for i in range(wanted[-1] + 1):
         at = group[i]
+        if i and card[i] != card[i - 1]:
+            paid = 0
         if owner[at] != card[i]:
             owner[at], so_far[0, at], so_far[1, at] = card[i], 0, 0
-        found[0, i], found[1, i] = so_far[0, at], so_far[1, at]
+        if i == wanted[place]:
+            found[0, place], found[1, place], found[2, place] = so_far[0, at], so_far[1, at], paid
+            place += 1
         if spent[i] >= 0:
             so_far[0, at] = max(so_far[0, at], spent[i])
             so_far[1, at] += 1
+            paid += 1
     return found

@@ -15,6 +15,7 @@ from fraudlab.risk.sampling import scrambled
 _NEAR_COPY = 0.8
 """The F1 score from which a column alone is too good to be true."""
 _NEAR_COPY_IF_NAMED = 0.4
+"""The same, for a column whose name speaks of disputes."""
 _NAMED_FOR_THE_OUTCOME = re.compile(r"(?i)disput|charge.?back|cbk|scenario|contest|resolution|investigat")
 _SURE, _SURE_OF = 0.97, 0.15
 """A column also gives the answer away if it picks out the second share of the fraud with the first as precision."""

@@ -59,7 +59,7 @@ class Memory:
     fraud_days: Array
     """Two rows: from which day, and before which day, each is known as fraud and so left out."""
     judged: Array
-    """Positions of the payments to judge. `today`, `start` and `stop` go with it."""
+    """Places among the payments to judge. `today`, `start` and `stop` go with it."""
     today: Array
     start: Array
     stop: Array
@@ -77,16 +77,16 @@ class Memory:
             stop=self.stop[keep],
         )
 
-    def recall(self, values: Array, kernel: Kernel, among: Array | None = None) -> Statistics:
-        """Compares each value with the remembered ones: the rows' own, or `among` for a shared table."""
+    def recall(self, values: Array, kernel: Kernel, among: Array) -> Statistics:
+        """Compares the value of each payment to judge with the remembered ones `among` those of all payments."""
         span, width, widen, period = kernel
         found = np.zeros((4, len(values)))
         if len(self.judged):
             found[:, self.judged] = _summarise(
-                (values if among is None else among)[self.remembered].astype(float),
+                among[self.remembered].astype(float, copy=False),
                 self.day,
                 self.fraud_days,
-                values[self.judged].astype(float),
+                values[self.judged].astype(float, copy=False),
                 self.today,
                 np.maximum(self.start, self.stop - span),
                 self.stop,

@@ -28,6 +28,7 @@ _TIE_BREAK = 0.01
 _ALARM_LEAD = 0.3
 """How far above the middle of the scale the faintest alarm lies, in widths."""
 _LEAST_OF_BUDGET = 0.2
+"""With a probability of fraud, each preset still alerts on at least this part of its usual share."""
 
 
 def values_of(

@@ -5,23 +5,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.detectors.runs import place_in_run, run_starts
-from fraudlab.domain.batches import joined, payment_batches
+from fraudlab.detectors.runs import ranges
+from fraudlab.domain.batches import payment_batches
 from fraudlab.domain.clock import DAY, HOUR
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array, Transactions, is_absent
 from fraudlab.risk.memory import Kernel, Memory, Statistics
+from fraudlab.system.compiled import compiled
+from fraudlab.system.dense_codes import numbered
 
 A_DAY = 16
 """Payments kept of each group and day."""
 _DAY_BITS = 22
 _YEAR_ONE = 720_000
+_NO_LOT = np.uint64(2**64 - 1)
 
 
 def scrambled(*columns: Array) -> Array:
     """A hash of whole numbers that is even enough to sample by."""
     mixed = np.zeros(len(columns[0]), np.uint64)
     for column in columns:
-        mixed = (mixed ^ column.astype(np.int64).view(np.uint64)) * np.uint64(0x9E3779B97F4A7C15)
+        mixed ^= (column[:1] if is_absent(column) else column).astype(np.int64, copy=False).view(np.uint64)
+        mixed *= np.uint64(0x9E3779B97F4A7C15)
         mixed ^= mixed >> np.uint64(32)
     return mixed
 
@@ -69,9 +73,9 @@ class DailyValues(NamedTuple):
         # Only the stretches in use are copied, so one card costs the same in a portfolio of any size.
         fresh = stop - np.maximum(start, np.append(0, stop[:-1]))
         ends = np.cumsum(fresh)
-        seen = np.arange(fresh.sum()) + np.repeat(stop - ends, fresh)
-        day, today = np.zeros(len(seen), np.int64), np.zeros(len(judged), np.int64)
-        fraud_days = np.zeros((2, len(seen)), np.int64)
+        seen = ranges(stop - fresh, stop)
+        day, today = np.zeros(len(seen), np.int32), np.zeros(len(judged), np.int64)
+        fraud_days = np.zeros((2, len(seen)), np.int32)
         memory = Memory(seen, day, fraud_days, judged, today, ends - (stop - start), ends, np.zeros(0))
         return memory.recall(values, kernel, among=self.values)
 
@@ -79,18 +83,26 @@ class DailyValues(NamedTuple):
 def daily_sample(
     rows: Transactions, key_of: Callable[[Transactions], Array], value_of: Callable[[Transactions], Array]
 ) -> DailyValues:
-    """Drawn from each batch of payments, and then again from the batches' winners, to keep memory small."""
-    winners: list[list[Array]] = []
+    """The payments with the lowest lots, for each key. A value of NaN is never drawn."""
+    keys, lowest, values = np.zeros(0, np.int64), np.zeros((0, A_DAY), np.uint64), np.zeros((0, A_DAY))
     for batch in payment_batches(rows):
-        winners.append(_lowest(key_of(batch), value_of(batch), lots(batch)))
-        if sum(len(keys) for keys, _, _ in winners) > 2 * len(winners[0][0]):
-            winners = [_lowest(*joined(winners))]
-    return DailyValues(*_lowest(*joined(winners))[:2])
+        which, keys = numbered(np.append(keys, key_of(batch)))
+        if len(keys) > len(lowest):
+            room = (0, len(keys) * 3 // 2 - len(lowest)), (0, 0)
+            lowest, values = np.pad(lowest, room, constant_values=_NO_LOT), np.pad(values, room)
+        _draw(which[len(which) - len(batch) :], lots(batch), value_of(batch), lowest, values)
+    order = np.argsort(keys)
+    drawn = lowest[order] < _NO_LOT
+    return DailyValues(np.repeat(keys[order], drawn.sum(axis=1)), values[order][drawn])
 
 
-def _lowest(keys: Array, values: Array, lot: Array) -> list[Array]:
-    order = np.flatnonzero(~np.isnan(values))
-    order = order[np.argsort(lot[order])]
-    order = order[np.argsort(keys[order], kind="stable")]
-    chosen = order[place_in_run(run_starts(keys[order])) < A_DAY]
-    return [keys[chosen], values[chosen], lot[chosen]]
+@compiled
+def _draw(which: Array, lot: Array, value: Array, lowest: Array, values: Array) -> None:
+    """Puts each payment among its key's `lowest` lots, which ascend, and its value in the same place."""
+    for i in range(len(which)):
+        key, place = which[i], lowest.shape[1] - 1
+        if lot[i] < lowest[key, place] and not np.isnan(value[i]):
+            while place and lot[i] < lowest[key, place - 1]:
+                lowest[key, place], values[key, place] = lowest[key, place - 1], values[key, place - 1]
+                place -= 1
+            lowest[key, place], values[key, place] = lot[i], value[i]

@@ -5,8 +5,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from fraudlab.detectors.arrivals import Arrivals
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Reading
-from fraudlab.detectors.velocity import Velocity, arrival_order
+from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.clock import DAY, HOUR, WEEK
 from fraudlab.domain.fields import Kept, Role
 from fraudlab.domain.parties import BIN, party_keys, party_kind
@@ -16,6 +17,7 @@ from fraudlab.risk.activity.windows import PAST, REACH
 from fraudlab.risk.card_past import AMOUNT
 from fraudlab.risk.habits import wording
 from fraudlab.risk.sampling import hour_of_day, scrambled
+from fraudlab.system.dense_codes import dense_codes
 
 PRICE, SIZE_BAND, HOUR_BAND = "price", "size band", "hour band"
 """Every file has these traits: the exact amount, the rough amount within the category, and the two hours of the day."""
@@ -65,22 +67,30 @@ class Traits(Detector):
         return _features(trait_keys(rows), tuple(each for each in rows.kept if each.role is Role.NUMBER))
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        groups = partial(_grouped, rows, arrival_order(rows))
-        everyone, by_card = groups(np.zeros(len(rows), np.int32)), groups(rows.card)
-        past, today = _count(everyone, PAST) + _PRIOR_PAYMENTS, _count(everyone, DAY)
-        repeat, size = _count(by_card, DAY) > 1, _standard_size(groups(rows.currency + 1), rows.amount)
-        found = {_SIZE: size, _HOUR: hour_of_day(rows)}
+        arrivals = Arrivals.of(rows, context.since)
+        day, week, past = (arrivals.window(span) for span in (DAY, WEEK, PAST))
+        everyone, today = (arrivals.count(each).astype(np.float32) for each in (past, day))
+        repeat, size = (
+            _repeats(rows).take(arrivals.positions),
+            _standard_size(rows, arrivals),
+        )
+        found = {_SIZE: size}
         for key in trait_keys(rows):
-            alike, measures = groups(trait_codes(rows, key)), _MEASURED.get(key, MEASURES)
-            share = _count(alike, PAST) / past
+            alike, measures = Velocity(arrivals, _dense(trait_codes(rows, key))), _MEASURED.get(key, MEASURES)
+            count = alike.count(past)
+            share = count.astype(np.float32) / (everyone + _PRIOR_PAYMENTS)
             found[evidence_name("rarity", key)] = -np.log(share)
             if "surge" in measures:
-                repeats = (_count(alike, WEEK, repeat) - repeat) / (_count(alike, WEEK) + _PRIOR_WITH_A_VALUE)
-                found[evidence_name("surge", key)] = np.log(_count(alike, DAY) / (1 + today * share))
+                repeats = (alike.count(week, repeat) - repeat[arrivals.judged]).astype(np.float32)
+                repeats /= (alike.count(week) + _PRIOR_WITH_A_VALUE).astype(np.float32)
+                surge = alike.count(day).astype(np.float32) / (1 + today * share)
+                found[evidence_name("surge", key)] = np.log(surge)
                 found[evidence_name("repeats", key)] = np.where(repeats > 0, repeats, np.nan)
             if "size" in measures:
-                found[evidence_name("size", key)] = (size - _mean(alike, size)).astype(np.float32)
-        return found
+                earlier = context.evidence_at(_SIZE, arrivals.positions[: arrivals.first])
+                found[evidence_name("size", key)] = size - alike.total(past, np.append(earlier, size)) / count
+        found = {name: arrivals.spread(values) for name, values in found.items()}
+        return found | {_HOUR: hour_of_day(context.new_rows(rows).rows)}
 
 
 def evidence_name(measure: str, key: str) -> str:
@@ -107,30 +117,25 @@ def trait_codes(rows: Transactions, key: str) -> Array:
         hashes = scrambled(np.floor(4 * np.log1p(np.abs(rows.amount))), rows.currency, rows.category)
     else:
         return party_kind(rows, key).codes + 1
-    return (hashes % _CODES).astype(np.int32)
+    return (hashes & np.uint64(_CODES - 1)).astype(np.int32)
 
 
-def _grouped(rows: Transactions, arrivals: Array, codes: Array) -> Velocity:
-    if codes.max(initial=0) > 16 * len(codes):
-        codes = np.unique(codes, return_inverse=True)[1]
-    return Velocity.of(rows, codes.astype(np.int32, copy=False), arrivals)
+def _dense(codes: Array) -> Array:
+    return dense_codes(codes) if codes.max(initial=0) > len(codes) else codes
 
 
-def _count(group: Velocity, span: int, counted: Array | None = None) -> Array:
-    counted = None if counted is None else counted[group.positions]
-    return group.spread(group.count(group.window(span), counted), dtype=np.float32)
+def _repeats(rows: Transactions) -> Array:
+    """True where a payment came within 24 hours of another on its card."""
+    return np.append(False, (np.diff(rows.time) < DAY) & (rows.card[1:] == rows.card[:-1]))
 
 
-def _mean(group: Velocity, values: Array) -> Array:
-    window = group.window(PAST)
-    return group.spread(group.total(window, values[group.positions]) / group.count(window))
-
-
-def _standard_size(by_currency: Velocity, amount: Array) -> Array:
-    logs = np.log1p(amount)
-    mean = _mean(by_currency, logs)
-    variance = np.maximum(_mean(by_currency, logs**2) - mean**2, 0) + 1 / _count(by_currency, PAST)
-    return (logs - mean) / np.sqrt(variance)
+def _standard_size(rows: Transactions, arrivals: Arrivals) -> Array:
+    """In single precision, as later payments will read it from the evidence."""
+    by_currency, past = Velocity(arrivals, rows.currency), arrivals.window(PAST)
+    logs, count = np.log1p(rows.amount.take(arrivals.positions)), by_currency.count(past)
+    mean = by_currency.total(past, logs) / count
+    variance = np.maximum(by_currency.total(past, logs**2) / count - mean**2, 0) + 1 / count
+    return ((logs[arrivals.judged] - mean) / np.sqrt(variance)).astype(np.float32)
 
 
 @lru_cache(16)

@@ -118,7 +118,7 @@ def add_case(workspace: Workspace, figures: Figures, settings: int) -> int:
 def change_case(workspace: Workspace, number: int, figures: Figures | None = None, **columns: Any) -> None:
     """Call `add_history` in the same write."""
     values = (_columns(figures) if figures else {}) | columns
-    with workspace.write():
+    with workspace.writing():
         workspace.db.execute(
             f"UPDATE cases SET {', '.join(f'{name} = ?' for name in values)} WHERE number = ?",
             (*values.values(), number),
@@ -128,7 +128,7 @@ def change_case(workspace: Workspace, number: int, figures: Figures | None = Non
 def set_payments(workspace: Workspace, number: int, paid: Paid, part: Array, origin: Array) -> None:
     """Replaces the case's payments."""
     lines = zip(*(column.tolist() for column in (*paid, part, origin)), strict=True)
-    with workspace.write():
+    with workspace.writing():
         workspace.db.execute("DELETE FROM case_payments WHERE case_number = ?", (number,))
         workspace.db.conn.executemany(
             "INSERT INTO case_payments VALUES (?, ?, ?, ?, ?, ?)", [(number, *line) for line in lines]
@@ -136,7 +136,7 @@ def set_payments(workspace: Workspace, number: int, paid: Paid, part: Array, ori
 
 
 def release_payments(workspace: Workspace, number: int, rows: Array) -> None:
-    with workspace.write():
+    with workspace.writing():
         workspace.db.conn.executemany(
             "DELETE FROM case_payments WHERE case_number = ? AND row = ?",
             [(number, row) for row in rows.tolist()],

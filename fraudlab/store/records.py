@@ -28,5 +28,5 @@ def title_of(workspace: Workspace, subject: Subject) -> str:
 def insert(workspace: Workspace, table: str, values: Mapping[str, Any]) -> int:
     """Returns the new record's number."""
     statement = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
-    with workspace.write():
+    with workspace.writing():
         return workspace.insert(statement, tuple(values.values()))

@@ -5,7 +5,7 @@ import sqlite3
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
@@ -118,6 +118,10 @@ class Workspace:
                 self._writing = False
                 self.db.conn.rollback()
             checkpoint_if_due(self.path)
+
+    def writing(self) -> AbstractContextManager[None]:
+        """As `write`, but within another write it is simply a part of that one, which is far quicker."""
+        return nullcontext() if self._writing else self.write()
 
     @contextmanager
     def read(self) -> Iterator[None]:

@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.detectors.contract import Scope
-from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import DAY, NEVER, period_around
 from fraudlab.domain.money import Money
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.engine.card_scoring import score_card
 from fraudlab.engine.check_sets import BITS, bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions, decide
-from fraudlab.engine.scoring import Scored, score_card
+from fraudlab.engine.scoring import Scored
 from fraudlab.stress.planting import on_a_stop_list
 
 _Occasion = tuple[int, int, int]

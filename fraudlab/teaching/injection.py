@@ -7,9 +7,10 @@ import numpy as np
 
 from fraudlab.domain.clock import date_words
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.engine.card_scoring import score_card, with_card
 from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.replay import Cursor, Timeline
-from fraudlab.engine.scoring import Scored, score_card, with_card
+from fraudlab.engine.scoring import Scored
 from fraudlab.simulation.fraudster import DIFFICULTIES, ScenarioError
 from fraudlab.simulation.scenarios import inject
 

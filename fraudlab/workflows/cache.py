@@ -1,7 +1,8 @@
 """Keeping the detectors' results in a workspace's cache, and finding what earlier runs left there.
 
 A **run** is one state of the rows and labels. Its evidence is stored whole, or as a recent part that names the base
-run which holds the rest.
+run which holds the rest. Each result is kept under the run, the detectors' source, and what else it depends on: the
+model, and the settings of that detector and of all that it reads.
 """
 
 import hashlib
@@ -16,6 +17,8 @@ from fraudlab.domain.transactions import Arrays, Transactions, is_absent
 from fraudlab.engine.code_version import code_version
 from fraudlab.engine.evidence_parts import Split, recent_parts, spliced
 from fraudlab.engine.incremental import EarlierEvidence, daily_digests, first_differing_day
+from fraudlab.engine.lazy_columns import coded, decoded
+from fraudlab.engine.registry import DETECTORS
 from fraudlab.store.cache import cached, every_entry, find_entry, store_entry
 from fraudlab.store.workspace import Workspace
 
@@ -46,7 +49,8 @@ class EvidenceCache:
             where = {_BASE: np.array([parts[0].base]), _FIRST_RECENT: np.array([parts[0].first_recent])}
             store_entry(self._workspace, name, key, parts[1] | where)
             return evidence
-        return store_entry(self._workspace, name, key, evidence)
+        by_row = any(name == detector.name for detector in DETECTORS)
+        return decoded(store_entry(self._workspace, name, key, coded(evidence) if by_row else evidence))
 
     def earlier(self, name: str, depends_on: object) -> EarlierEvidence | None:
         """That result from the earlier run that has most days in common with these rows, if one is cached."""
@@ -71,13 +75,13 @@ class EvidenceCache:
     def _parts(self, name: str, depends_on: object, run: str) -> tuple[Split | None, Arrays, Arrays] | None:
         """A run's split, old part and recent part. None if the cache lacks any of them."""
         if (entry := find_entry(self._workspace, name, _key(run, depends_on))) is None or _BASE not in entry:
-            return None if entry is None else (None, entry, {})
+            return None if entry is None else (None, decoded(entry), {})
         base, first_recent = str(entry.pop(_BASE)[0]), int(entry.pop(_FIRST_RECENT)[0])
         old, split = (
             find_entry(self._workspace, name, _key(base, depends_on)),
             self._split(run, base, first_recent),
         )
-        return None if old is None or _BASE in old or split is None else (split, old, entry)
+        return None if old is None or _BASE in old or split is None else (split, decoded(old), entry)
 
     def _split(self, run: str, base: str, first_recent: int) -> Split | None:
         """All detectors share one, which looks up its positions only once."""

@@ -16,10 +16,11 @@ from fraudlab.detectors.trend.profile import yearly_totals
 from fraudlab.domain.batches import payments_of
 from fraudlab.domain.clock import to_datetime
 from fraudlab.domain.transactions import Transactions
+from fraudlab.engine.card_scoring import score_card
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.profiles import fit_profiles, profiles_of
 from fraudlab.engine.registry import DETECTOR_OF, PAPER
-from fraudlab.engine.scoring import score, score_card
+from fraudlab.engine.scoring import score
 from tests.benchmarks.speed_data import seconds, timed
 
 SAMPLE_CARDS = 200

@@ -3,8 +3,8 @@
 import numpy as np
 import polars as pl
 
+from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.detectors.own.rule import Recent, Rule
-from fraudlab.detectors.velocity import arrival_order
 from fraudlab.domain.clock import DAY, NEVER
 from fraudlab.domain.parties import party_kinds
 from fraudlab.engine.decisions import decide

@@ -8,7 +8,7 @@ import sys
 import numpy as np
 import pytest
 
-from fraudlab.detectors.velocity import arrival_order
+from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.engine.decisions import decide
 from fraudlab.workflows.scoring import score_workspace
 from tests.workspaces import fraudlab, simulated_workspace, table

@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from fraudlab.domain.clock import end_of_day, iso, to_time
+from fraudlab.engine.card_scoring import score_card
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.findings import findings
 from fraudlab.engine.model_history import reviewing_all, succeeding
 from fraudlab.engine.presets import Choice, preset
 from fraudlab.engine.registry import PAPER
-from fraudlab.engine.scoring import score_card
 from fraudlab.simulation.plan import Plan
 from fraudlab.simulation.portfolio import simulate
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model, trained

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fraudlab.detectors.velocity import arrival_order
+from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.domain.clock import period_around, to_time
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.replay import Replay, Timeline

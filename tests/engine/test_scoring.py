@@ -9,8 +9,9 @@ from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.domain.settings import Needs
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine import evidence
+from fraudlab.engine.card_scoring import score_card, with_card
 from fraudlab.engine.registry import PAPER
-from fraudlab.engine.scoring import score, score_card, with_card
+from fraudlab.engine.scoring import score
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model, trained
 
 RETRAINING = {"trend.tolerance": 0.4, "hmm.states": 3, "belief.eps": 0.1}

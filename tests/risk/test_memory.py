@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from scipy.stats import t as student
 
+from fraudlab.detectors.contract import Context
 from fraudlab.domain import batches
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.transactions import Transactions
@@ -25,8 +26,8 @@ def random_rows(size=300, days=100):
 
 def test_a_recollection_equals_its_definition_worked_out_row_by_row():
     rows, span = random_rows(), 20
-    values = np.log(rows.amount)
-    found = Histories(rows).memory(rows.spending, rows.category).recall(values, Kernel(span, 0.2))
+    values, histories = np.log(rows.amount), Histories(Context(None, {}, {}, {}, {}).new_rows(rows))
+    found = histories.memory(rows.spending, rows.category).recall(values, Kernel(span, 0.2), values)
     for i in range(len(rows)):
         age = rows.day[i] - rows.day
         past = np.flatnonzero((rows.card == rows.card[i]) & (rows.category == rows.category[i]) & (age >= 3))
@@ -58,5 +59,5 @@ def test_the_daily_sample_is_bounded_and_does_not_depend_on_batches(monkeypatch)
 
 def test_odds_are_carried_on_by_bayes_rule():
     # Odds of 0.01 and a likelihood ratio of 100 give a chance of 1/2. Half survives: 1/4, or odds of 1/3.
-    raised = carried_odds(np.log([100.0, 1.0, 1.0]), np.array([0, 0.5, 0]), 0.01)
+    raised = carried_odds(np.log([100.0, 1.0, 1.0]), np.array([0, 0.5, 0]), np.full(3, np.nan), 0.01)
     assert raised == pytest.approx([0, np.log((0.01 + 1 / 3) / 0.01), 0])

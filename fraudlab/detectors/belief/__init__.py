@@ -21,6 +21,7 @@ from fraudlab.detectors.contract import (
 from fraudlab.detectors.runs import card_index, quantile_by_card, sorted_by_card
 from fraudlab.domain.settings import Needs, Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.system.searching import count_below
 
 FRAUD_OVER = Setting(
     "belief.threshold",
@@ -110,10 +111,8 @@ class Belief(Detector):
         return {"belief_known_at": known_at, "belief_fraud_histories": fraud}
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        bands, card = histories.bands(rows), context.profile_of(rows)
-        return context.one_by_one(rows, lambda some, at: self._believe(some, context, card[at], bands[at]))
-
-    def _believe(self, rows: Transactions, context: Context, card: Array, bands: Array) -> Arrays:
+        new = context.new_rows(rows)
+        card, bands, rows = new.of(context.profile_of(rows)), histories.bands(new.rows, new.gaps), new.rows
         profiles, shared = context.profiles, context.shared
         outlierness = outliers.outlierness(
             rows.amount, card, profiles["belief_ranges"], profiles["belief_eps"]
@@ -123,7 +122,7 @@ class Belief(Detector):
         )
         belief = np.where(np.isnan(outlierness) & (rows.address_match < 0), np.nan, initial.fraud)
 
-        known = np.searchsorted(shared["belief_known_at"], rows.time)
+        known = count_below(shared["belief_known_at"], rows.time)
         if_fraud = histories.likelihood(shared["belief_fraud_histories"], known, bands)
         if_genuine = histories.likelihood(profiles["belief_history"], card, bands)
         posterior = masses.bayes(belief, if_fraud, if_genuine)

@@ -16,9 +16,12 @@ BANDS = AMOUNT_BANDS + GAP_BANDS
 SMOOTHING = 0.5
 
 
-def bands(rows: Transactions) -> Array:
-    """[row] -> its two places in a history. A card's first payment counts as one after the longest gap."""
-    gap = np.nan_to_num(gaps(rows.time, rows.card), nan=np.inf)
+def bands(rows: Transactions, gap: Array | None = None) -> Array:
+    """[row] -> its two places in a history. A card's first payment counts as one after the longest gap.
+
+    `gap` is the seconds since each card's previous payment, for rows that are not the whole of their cards.
+    """
+    gap = np.nan_to_num(gaps(rows.time, rows.card) if gap is None else gap, nan=np.inf)
     amount_band = np.searchsorted(AMOUNT_EDGES, rows.amount)
     return np.column_stack([amount_band, AMOUNT_BANDS + np.searchsorted(GAP_EDGES, gap, "right")])
 
@@ -44,7 +47,8 @@ def fraud_histories(rows: Transactions) -> tuple[Array, Array]:
 
 
 def _frauds(payments: Transactions) -> tuple[Array, Array]:
-    label, known_at = payments.first_labels()
-    fraud = np.flatnonzero(label == 1)
+    labelled = np.flatnonzero((payments.fraud == 1) | (payments.verdict == 1))
+    label, known_at = payments[labelled].first_labels()
+    fraud = labelled[label == 1]
     with_previous = np.union1d(fraud, np.maximum(fraud - 1, 0))
-    return known_at[fraud], bands(payments[with_previous])[np.searchsorted(with_previous, fraud)]
+    return known_at[label == 1], bands(payments[with_previous])[np.searchsorted(with_previous, fraud)]

@@ -1,4 +1,7 @@
-"""The decision tree of Save et al.: grown on the six steps' evidence, or without labels the steps themselves."""
+"""The decision tree of Save et al.: grown on the six steps' evidence, or without labels the steps themselves.
+
+It only explains, and decides nothing.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

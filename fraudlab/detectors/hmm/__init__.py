@@ -7,6 +7,8 @@ import numpy as np
 from fraudlab.detectors.contract import HISTORY, Check, Column, Context, Detector, Outcome, Reading
 from fraudlab.detectors.hmm.model import LEAST_PAYMENTS, LEVELS, fit_models, levels
 from fraudlab.detectors.hmm.windows import slide
+from fraudlab.detectors.new_rows import NewRows
+from fraudlab.detectors.runs import ranges, run_starts
 from fraudlab.domain.settings import Needs, Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 
@@ -51,6 +53,8 @@ LOW_UP_TO, MEDIUM_UP_TO = (
 )
 
 DROP = Check("hmm_drop", "HMM drop", DROP_LIMIT, inclusive=True, needs=HISTORY)
+_LATEST_WINDOWS = 3
+"""A card's window is looked for among so many times as many of its latest payments."""
 
 
 class Hmm(Detector):
@@ -90,17 +94,23 @@ class Hmm(Detector):
         return fit_models(payments.amount, bounds, settings[STATES.key], edges)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        profile, settings = context.profile_of(rows), context.settings
+        new, settings = context.new_rows(rows), context.settings
         edges, start, moves, emits = (
             context.profiles[f"hmm_{n}"] for n in ("edges", "start", "moves", "emits")
         )
-        limit = np.broadcast_to(settings.at(rows.time)[DROP_LIMIT.key], len(rows))
+        read = slice(None) if new.are_all else _windows_and_new_rows(new, settings)
+        time, profile = rows.time[read], context.profile_of(rows)[read]
+        limit = np.full(len(time), settings.at(time)[DROP_LIMIT.key], float)
+        bounds = np.append(np.flatnonzero(run_starts(rows.card[read])), len(time))
         found = slide(
-            rows.amount, rows.bounds, profile, edges, start, moves, emits, settings[WINDOW.key], limit
+            rows.amount[read], bounds, profile, edges, start, moves, emits, settings[WINDOW.key], limit
         )
-        named = dict(zip(("hmm_probability", "hmm_drop", "hmm_chance", "hmm_window"), found, strict=True))
-        edges = edges[profile]
-        return named | {"hmm_level": np.where(np.isnan(edges[:, 0]), np.nan, levels(rows.amount, edges))}
+        own = slice(None) if new.are_all else time >= context.since
+        named = dict(
+            zip(("hmm_probability", "hmm_drop", "hmm_chance", "hmm_window"), found[:, own], strict=True)
+        )
+        edges = edges[profile[own]]
+        return named | {"hmm_level": np.where(np.isnan(edges[:, 0]), np.nan, levels(new.rows.amount, edges))}
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         length = reading.settings[WINDOW.key]
@@ -117,3 +127,19 @@ class Hmm(Detector):
             f"A {LEVELS[int(reading['hmm_level'])]} amount's chance here was {reading['hmm_chance']:.1%}. It makes "
             f"the last {length} payments {change} probable (limit {reading.settings[DROP_LIMIT.key]:.1%} less)"
         )
+
+
+def _windows_and_new_rows(new: NewRows, settings: Settings) -> Array:
+    """The positions of the new rows, and before them those of the payments that are in each card's window.
+
+    Earlier drops say which payments were accepted. A card with too few among its latest is read from its start.
+    """
+    length, stop, first = settings[WINDOW.key], new.at[new.resumed], new.first[new.resumed]
+    latest = stop[:, None] - np.arange(1, _LATEST_WINDOWS * length + 1)
+    accepted = latest >= first[:, None]
+    at = latest[accepted]
+    accepted[accepted] = ~(new.evidence_at("hmm_drop", at) >= settings.at(new.every.time[at])[DROP_LIMIT.key])
+    place = np.cumsum(accepted, axis=1)
+    full = place[:, -1] >= length
+    windows = latest[accepted & (place <= length) & full[:, None]]
+    return np.sort(np.concatenate([new.at, windows, ranges(first[~full], stop[~full])]))

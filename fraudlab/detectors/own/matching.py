@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from fraudlab.detectors.arrivals import Arrivals
 from fraudlab.detectors.own.fields import (
     BETWEEN,
     COMPARISONS,
@@ -30,11 +31,12 @@ from fraudlab.detectors.own.rule import (
     Recent,
     Rule,
 )
-from fraudlab.detectors.velocity import Velocity, arrival_order
+from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.merchant_names import merchant_rows, rows_named
 from fraudlab.domain.parties import BIN, bin_rows, party_kind
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.system.dense_codes import dense_codes
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,14 +97,14 @@ class Matcher:
     def measure(self, count: Recent, counted: Array) -> Array:
         """For each row, the count, total or distinct count over its party's `counted` rows in the window."""
         velocity = self._velocity(count)
-        at, window = velocity.positions, velocity.window(count.seconds)
+        at, window = velocity.arrivals.positions, velocity.arrivals.window(count.seconds)
         counted = (counted & self.rows.timed if count.needs_time_of_day else counted)[at]
         if count.measure == COUNT:
             found = velocity.count(window, counted)
         elif count.measure == TOTAL:
             found = velocity.total(window, counted * abs(self.rows.amount[at]))
         else:
-            found = velocity.distinct(window, np.where(counted, self._codes(count.measure)[at], UNKNOWN))
+            found = velocity.distinct(window, self._codes(count.measure)[at], counted)
         return velocity.spread(found)
 
     def lacking(self, count: Recent) -> dict[str, Array]:
@@ -136,15 +138,14 @@ class Matcher:
             party = self._codes(count.party)
             for codes in map(self._codes, count.same):
                 pairs = party.astype(np.int64) * (int(codes.max(initial=0)) + 1) + codes
-                party = np.where((party < 0) | (codes < 0), UNKNOWN, np.unique(pairs, return_inverse=True)[1])
-            # Within one card, the rows already lie in the order of their arrival.
-            arrivals = self._arrivals if count.across_cards else np.arange(len(self.rows))
-            self._last = keys, Velocity.of(self.rows, party, arrivals)
+                party = np.where((party < 0) | (codes < 0), UNKNOWN, dense_codes(pairs))
+            arrivals = self._arrivals if count.across_cards else Arrivals.by_card(self.rows)
+            self._last = keys, Velocity(arrivals, party)
         return self._last[1]
 
     @cached_property
-    def _arrivals(self) -> Array:
-        return arrival_order(self.rows)
+    def _arrivals(self) -> Arrivals:
+        return Arrivals.of(self.rows)
 
 
 def rows_of_kind(kind: str, rows: Transactions) -> Array:

@@ -65,16 +65,19 @@ class Rules(Detector):
         }
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        profiles, profile = context.profiles, context.profile_of(rows)
+        new = context.new_rows(rows)
+        profiles, profile = context.profiles, new.of(context.profile_of(rows))
         found = (
-            measured.authentication_and_credit(rows)
-            | measured.location(rows, profiles, profile)
-            | measured.cost(rows, profiles, profile)
-            | measured.frequency_and_timespan(rows, profiles, profile)
-            | measured.records(rows, context.lists)
+            measured.authentication_and_credit(new.rows)
+            | measured.location(new, profiles, profile)
+            | measured.cost(new.rows, profiles, profile)
+            | measured.frequency_and_timespan(new, profiles, profile)
+            | measured.records(new, context.lists)
         )
         judged = np.sum([~np.isnan(found[check.name]) for check in rule.RULES], axis=0)
-        return found | {"rule_judged": judged, "rule_judged_so_far": running_sum(judged, rows.bounds)}
+        added = judged.copy()
+        added[new.resumed] += new.previous("rule_judged_so_far").astype(np.int64)
+        return found | {"rule_judged": judged, "rule_judged_so_far": running_sum(added, new.rows.bounds)}
 
     def explain(self, check: Check, reading: Reading, outcome: Outcome) -> str:
         return wording.explain(check, reading, outcome)

@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fraudlab.detectors.new_rows import NewRows
 from fraudlab.detectors.rules.clusters import nearest
-from fraudlab.detectors.runs import card_index, first_of_run, gaps, place_in_run, run_starts
+from fraudlab.detectors.runs import place_in_run, run_starts
 from fraudlab.domain.clock import DAY, NEVER
 from fraudlab.domain.lists import ListKind, Lists, Subject, listed, other_subjects
 from fraudlab.domain.places import great_circle_km, is_place
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.system.dense_codes import dense_codes
 
 MONTH_DAYS = 365.25 / 12
 LEAST_AGE_DAYS = 28
@@ -40,8 +42,10 @@ def authentication_and_credit(rows: Transactions) -> Arrays:
     }
 
 
-def location(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Arrays:
-    measure, km = _new_place_names(rows), np.full(len(rows), np.nan)
+def location(new: NewRows, profiles: Mapping[str, Array], profile: Array) -> Arrays:
+    rows, measure, km = new.rows, np.full(len(new.at), np.nan), np.full(len(new.at), np.nan)
+    if not (is_absent(rows.city) and is_absent(rows.country)):
+        measure = new.of(_new_place_names(new.every))
     given = np.flatnonzero(~np.isnan(rows.latitude) & ~np.isnan(rows.longitude))
     latitude, longitude = rows.latitude[given], rows.longitude[given]
     north, east, radius = np.moveaxis(profiles["rule_places"][profile[given]], -1, 0)
@@ -61,7 +65,8 @@ def _new_place_names(rows: Transactions) -> Array:
     named = np.flatnonzero((rows.city >= 0) | (rows.country >= 0))
     place = np.where(rows.city >= 0, 2 * rows.city, 2 * rows.country + 1)[named]
     card, day = rows.card[named], rows.day[named]
-    _, first, which = np.unique(card.astype(np.int64) << 32 | place, return_index=True, return_inverse=True)
+    which = dense_codes(card.astype(np.int64) << 32 | place)
+    first = run_starts(np.maximum.accumulate(which))
     before_today = place_in_run(run_starts(card)) - place_in_run(run_starts(card, day))
     measure[named] = np.where(
         before_today < LEAST_NAMED_PLACES, np.nan, NO_PLACE * (day[first][which] == day)
@@ -79,13 +84,13 @@ def cost(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> A
     }
 
 
-def frequency_and_timespan(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Arrays:
-    new_card, day = run_starts(rows.card), rows.day
-    earlier_today = place_in_run(run_starts(rows.card, day))
-    age = day - day[first_of_run(new_card)]
+def frequency_and_timespan(new: NewRows, profiles: Mapping[str, Array], profile: Array) -> Arrays:
+    day = new.rows.day
+    earlier_today = place_in_run(run_starts(new.rows.card, day))
+    age = day - new.every.time[new.first] // DAY
     months = np.where(age >= LEAST_AGE_DAYS, age / MONTH_DAYS, np.nan)
-    rate = (place_in_run(new_card) - earlier_today) / months
-    gap = gaps(rows.time, rows.card) / DAY
+    rate = (new.at - new.first - earlier_today) / months
+    gap = new.gaps / DAY
     return {
         "rule_frequency": (earlier_today + 1) / rate,
         "rule_uses": earlier_today + 1,
@@ -95,17 +100,16 @@ def frequency_and_timespan(rows: Transactions, profiles: Mapping[str, Array], pr
     }
 
 
-def records(rows: Transactions, lists: Lists) -> Arrays:
-    def since_first(known_at: Array) -> Array:
-        earliest = np.minimum.reduceat(known_at, rows.bounds[:-1]) if len(rows) else known_at
-        return rows.time > earliest[card_index(rows.bounds)]
-
+def records(new: NewRows, lists: Lists) -> Arrays:
+    rows, every = new.rows, new.every
+    judged, labelled = (every[np.flatnonzero(label == 1)] for label in (every.verdict, every.fraud))
+    overruled_at = np.maximum(np.where(labelled.verdict == 0, labelled.verdict_at, NEVER), labelled.filed_at)
     known = np.select(
         [
-            since_first(np.where(rows.verdict == 1, rows.verdict_at, NEVER)),
+            _standing(rows, judged.card, judged.verdict_at, np.full(len(judged), NEVER)),
             listed(lists, [ListKind.FRAUD], "card", rows),
             listed(lists, [ListKind.FRAUD], "merchant", rows),
-            _has_standing_label(rows),
+            _standing(rows, labelled.card, labelled.filed_at, overruled_at),
         ],
         [BY_VERDICT, BY_LIST, BY_MERCHANT, BY_LABEL],
     )
@@ -118,19 +122,14 @@ def records(rows: Transactions, lists: Lists) -> Arrays:
     return {"rule_known_fraud": known, "rule_blocked": stopped}
 
 
-def _has_standing_label(rows: Transactions) -> Array:
-    """True where a fraud label on the card has become known, and no analyst has overruled it yet."""
-    standing = np.zeros(len(rows) + 1, np.int64)
-    labelled = np.flatnonzero(rows.fraud == 1)
-    known_at = rows.filed_at[labelled]
-    overruled_at = np.maximum(
-        np.where(rows.verdict[labelled] == 0, rows.verdict_at[labelled], NEVER), known_at
-    )
-    # One ascending key for card and time, so that one search serves all cards.
-    first, last = rows.span
-    card_start = card_index(rows.bounds) * (last - first + 1)
-    key = card_start + rows.time - first
-    for moment, change in ((known_at, 1), (overruled_at, -1)):
-        after = np.searchsorted(key, card_start[labelled] + np.minimum(moment, last) - first, "right")
-        np.add.at(standing, after, change)
+def _standing(rows: Transactions, card: Array, known_at: Array, overruled_at: Array) -> Array:
+    """True where one of these labels of fraud has become known on the row's card, and is not overruled yet."""
+    standing, (first, last) = np.zeros(len(rows) + 1, np.int64), rows.span
+    if len(card):
+        # One ascending key for card and time, so that one search serves all cards.
+        apart = np.int64(last - first + 2)
+        key = rows.card * apart + rows.time - first
+        for moment, change in ((known_at, 1), (overruled_at, -1)):
+            after = np.searchsorted(key, card * apart + np.clip(moment, first - 1, last) - first, "right")
+            np.add.at(standing, after, change)
     return np.cumsum(standing)[:-1] > 0

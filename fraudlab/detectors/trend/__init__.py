@@ -6,7 +6,7 @@ from fraudlab.detectors.contract import Check, Context, Detector, Outcome, Readi
 from fraudlab.detectors.runs import run_starts, running_total
 from fraudlab.detectors.trend.distance import align, overspend
 from fraudlab.detectors.trend.profile import TrendClass, fit_profiles, in_own_currency
-from fraudlab.detectors.trend.weeks import DAYS, LEAST_WEEKS, RECENT_WEEKS, lay_out
+from fraudlab.detectors.trend.weeks import DAYS, LEAST_WEEKS, RECENT_WEEKS, lay_out, rows_behind
 from fraudlab.domain.clock import DAY, WEEKDAYS, weekday
 from fraudlab.domain.settings import Needs, Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions
@@ -106,29 +106,31 @@ class Trend(Detector):
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
         """Each row gets its day's or period's measure so far, and the last row's is the one that is judged."""
-        profile, paid = context.profile_of(rows), rows.amount
-        rows = in_own_currency(rows, context.profiles, profile)
-        weeks = lay_out(rows, context.profiles, profile)
-        entry = weeks.of_row
+        new, profile = context.new_rows(rows), context.profile_of(rows)
+        if not new.are_all:
+            read = rows_behind(new, context.since, np.isnan(context.profiles["trend_floor"])[profile])
+            rows, profile = rows[read], profile[read]
+        rows, paid = in_own_currency(rows, context.profiles, profile), new.rows.amount
+        weeks = lay_out(rows, context.profiles, profile, context.since)
+        own = slice(None) if new.are_all else np.flatnonzero(context.wanted(rows))
+        entry, rows = weeks.of_row[own], rows[own]
         classes, floor, day = weeks.classes[entry], weeks.floor[entry], rows.day - weeks.first_day[entry]
         spent = running_total(rows.amount, run_starts(rows.card, rows.day))
-        opened = rows.time[run_starts(entry)]
-        kept = weeks.with_flagged_days_replaced(context.settings.at(opened)[PERMUTED_LIMIT.key])
-        wanted = context.wanted(rows)
+        kept = weeks.with_flagged_days_replaced(context.settings.at(weeks.opened)[PERMUTED_LIMIT.key])
         stable, permuted, period, usual = np.full((4, len(rows)), np.nan)
 
-        at = np.flatnonzero(wanted & (classes == TrendClass.STABLE))
+        at = np.flatnonzero(classes == TrendClass.STABLE)
         usual[at] = np.maximum(weeks.usual[entry[at], day[at]], floor[at])
         stable[at] = np.where(rows.amount[at] == paid[at], spent[at] / usual[at], np.nan)
 
-        at = np.flatnonzero(wanted & (classes == TrendClass.PERMUTED))
+        at = np.flatnonzero(classes == TrendClass.PERMUTED)
         today = day[at, None]
         so_far = np.where(today > DAYS, kept[entry[at]], np.where(today == DAYS, spent[at, None], np.nan))
         expected = align(so_far, weeks.ranked[entry[at]], weeks.pins[entry[at]])
         usual[at] = expected[np.arange(len(at)), day[at]]
         permuted[at] = overspend(so_far, expected, floor[at])
 
-        at = np.flatnonzero(wanted & (classes >= TrendClass.UNPREDICTABLE) & ~np.isnan(weeks.usual[entry, 0]))
+        at = np.flatnonzero((classes >= TrendClass.UNPREDICTABLE) & ~np.isnan(weeks.usual[entry, 0]))
         spent[at], usual[at], period[at] = weeks.so_far(entry[at], day[at], spent[at])
         # A week within its usual total has only moved its spending to other days.
         period[at] *= spent[at] > usual[at] * (1 + ROUNDING)

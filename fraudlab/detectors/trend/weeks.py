@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from fraudlab.detectors.new_rows import NewRows
 from fraudlab.detectors.runs import first_of_run, place_in_run, run_starts, running_total
 from fraudlab.detectors.trend.distance import align, overspend
 from fraudlab.detectors.trend.profile import FLOOR_SHARE, TrendClass, pins_in_date_order
-from fraudlab.domain.clock import DAY, PERIODS, period_of, weekday
+from fraudlab.domain.clock import DAY, NEVER, PERIODS, WEEK, period_around, period_of, weekday
 from fraudlab.domain.transactions import Array, Transactions
 
 RECENT_WEEKS = 13
@@ -22,7 +23,9 @@ class Weeks:
     """One entry for each period in which a card has a payment. Days are in date order."""
 
     of_row: Array
-    """Each payment's entry."""
+    """Each payment's entry. It means nothing for a payment whose period was left out."""
+    opened: Array
+    """The time of its first payment."""
     first_day: Array
     totals: Array
     """NaN for the days that a year's tail does not have."""
@@ -67,15 +70,31 @@ class Weeks:
         return kept
 
 
-def lay_out(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -> Weeks:
-    """`profile` is each row's place in the stacks. A period keeps the profile of its first payment."""
-    period, first_day, last_day = period_of(rows.day)
+def rows_behind(new: NewRows, since: int, no_floor: Array) -> Array:
+    """The positions that the new rows' periods rest on: each card's first row, and its recent periods.
+
+    A card that has `no_floor` in its profile, at some recent row, needs all its rows.
+    """
+    rows = new.every
+    read = rows.time >= period_around(since)[0] - (RECENT_WEEKS + 2) * WEEK
+    cards, sizes = np.isin(rows.cards, new.rows.cards), np.diff(rows.bounds)
+    if no_floor.any():
+        read |= np.repeat(np.logical_or.reduceat(no_floor & read, rows.bounds[:-1]), sizes)
+    read[rows.bounds[:-1]] = True
+    return np.flatnonzero(read & np.repeat(cards, sizes))
+
+
+def lay_out(rows: Transactions, profiles: Mapping[str, Array], profile: Array, since: int = -NEVER) -> Weeks:
+    """The periods that end after `since`.
+
+    `profile` is each row's place in the stacks. A period keeps the profile of its first payment.
+    """
+    day = rows.day
+    first_day = period_of(day)[1]
     starts = run_starts(rows.card, first_day)
     of_row = np.cumsum(starts) - 1
-    cell = 7 * of_row + rows.day - first_day
-    card, profile, period, first_day, last_day = (
-        a[starts] for a in (rows.card, profile, period, first_day, last_day)
-    )
+    cell, starts = 7 * of_row + day - first_day, np.flatnonzero(starts)
+    card, (period, first_day, last_day) = rows.card[starts], period_of(day[starts])
     totals = np.bincount(cell, np.rint(rows.amount * 1000), 7 * len(card)).reshape(-1, 7) / 1000
     whole = last_day - first_day == 6
 
@@ -84,7 +103,12 @@ def lay_out(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -
     number = year * PERIODS + period + ~whole
     new_card = run_starts(card)
     history = number - number[first_of_run(new_card)]
-    recent = _recent_totals(rows, of_row, first_day, totals, number, whole, new_card)
+    shown = np.flatnonzero(last_day >= since // DAY)
+    recent = _recent_totals(rows, of_row, first_day, totals, number, whole, new_card, shown)
+    running_floor = _running_floor(totals, new_card)[shown]
+    of_row, profile = (np.cumsum(last_day >= since // DAY) - 1)[of_row], profile[starts[shown]]
+    period, first_day, last_day = period[shown], first_day[shown], last_day[shown]
+    whole, history, totals = whole[shown], history[shown], totals[shown]
     recent /= np.where(history >= LEAST_WEEKS, np.minimum(history, RECENT_WEEKS), np.nan)[:, None]
 
     classes = profiles["trend_classes"][profile, period]
@@ -92,13 +116,14 @@ def lay_out(rows: Transactions, profiles: Mapping[str, Array], profile: Array) -
     floor = profiles["trend_floor"][profile]
     return Weeks(
         of_row=of_row,
+        opened=rows.time[starts[shown]],
         first_day=first_day,
         totals=np.where((last_day - first_day)[:, None] >= DAYS, totals, np.nan),
         classes=classes,
         usual=np.take_along_axis(usual, weekday(first_day[:, None] + DAYS), 1),
         ranked=profiles["trend_ranked"][profile, period].astype(float),
         pins=pins_in_date_order(profiles["trend_pins"][profile, period], first_day, whole),
-        floor=np.maximum(np.where(np.isnan(floor), _running_floor(totals, new_card), floor), 0.01),
+        floor=np.maximum(np.where(np.isnan(floor), running_floor, floor), 0.01),
         history=history,
     )
 
@@ -111,20 +136,25 @@ def _recent_totals(
     number: Array,
     whole: Array,
     new_card: Array,
+    shown: Array,
 ) -> Array:
-    """Spending by weekday over the periods before each entry, less the fraud known when it began."""
+    """Spending by weekday over the periods before each `shown` entry, less the fraud known when it began."""
     by_weekday = np.take_along_axis(totals, (DAYS - weekday(first_day)[:, None]) % 7, 1)
-    label, known_at = rows.first_labels()
-    fraud = np.flatnonzero(label == 1)
-    place, recent = place_in_run(new_card), np.zeros_like(totals)
+    labelled = np.flatnonzero((rows.fraud == 1) | (rows.verdict == 1))
+    label, known_at = rows[labelled].first_labels()
+    fraud, known_at = labelled[label == 1], known_at[label == 1]
+    place, recent = place_in_run(new_card)[shown], np.zeros((len(shown), 7))
+    among_shown = np.full(len(totals) + RECENT_WEEKS + 2, -1)
+    among_shown[shown] = np.arange(len(shown))
     for back in range(1, min(RECENT_WEEKS + 2, len(totals))):
-        counts = (place[back:] >= back) & whole[:-back] & (number[back:] - number[:-back] <= RECENT_WEEKS)
-        recent[back:] += by_weekday[:-back] * counts[:, None]
-        if not len(fraud):
-            continue
-        known = fraud[of_row[fraud] < len(counts)]
-        known = known[counts[of_row[known]] & (known_at[known] < first_day[of_row[known] + back] * DAY)]
-        np.subtract.at(recent, (of_row[known] + back, weekday(rows.time[known] // DAY)), rows.amount[known])
+        earlier = np.maximum(shown - back, 0)
+        counts = (place >= back) & whole[earlier] & (number[shown] - number[earlier] <= RECENT_WEEKS)
+        recent += by_weekday.take(earlier, axis=0) * counts[:, None]
+        if len(fraud) and len(shown):
+            later = among_shown[of_row[fraud] + back]
+            known = (later >= 0) & counts[later] & (known_at < first_day[shown[later]] * DAY)
+            at = fraud[known]
+            np.subtract.at(recent, (later[known], weekday(rows.time[at] // DAY)), rows.amount[at])
     return np.maximum(recent, 0)
 
 

@@ -6,8 +6,9 @@ from functools import partial
 from PySide6.QtCore import QObject, QTimer
 
 from fraudlab.domain.settings import Needs
+from fraudlab.engine.card_scoring import score_card
 from fraudlab.engine.decisions import Decisions, decide
-from fraudlab.engine.scoring import pending_settings, score_card
+from fraudlab.engine.scoring import pending_settings
 from fraudlab.evaluation.effects import Effects
 from fraudlab.evaluation.recount import Recount, recount
 from fraudlab.gui.background.jobs import Jobs

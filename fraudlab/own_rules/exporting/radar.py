@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fraudlab.detectors.arrivals import Arrivals
 from fraudlab.detectors.own.fields import BETWEEN, KEPT, MULTIPLE, Facts, Kind, field_of, texts_of
 from fraudlab.detectors.own.matching import Matcher, rows_of_kind, text_test
 from fraudlab.detectors.own.rule import (
@@ -27,7 +28,6 @@ from fraudlab.detectors.own.wording import clause_words, plain_number, plural, r
 from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.clock import DAY, HOUR, WEEK
 from fraudlab.domain.exchange import Exchange
-from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.parties import BIN, CARD, party_kind, party_noun
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.registry import CHECKS
@@ -201,14 +201,11 @@ class Radar:
 
     def _earlier(self, count: Recent, counted: Array) -> Array:
         """Radar's count at each row: of earlier rows only, from the start of the bucket a window ago."""
-        velocity = Velocity.of(self.rows, party_kind(self.rows, count.party).codes)
-        at, bucket = velocity.positions, WINDOWS[count.seconds][1]
-        party = velocity.starts.cumsum() << 40
-        first = np.searchsorted(
-            party + velocity.time, party + velocity.time // bucket * bucket - count.seconds
+        arrivals, bucket = Arrivals.of(self.rows), WINDOWS[count.seconds][1]
+        velocity, at = Velocity(arrivals, party_kind(self.rows, count.party).codes), arrivals.positions
+        first = np.searchsorted(arrivals.time, arrivals.time // bucket * bucket - count.seconds).astype(
+            np.int32
         )
         if count.measure == COUNT:
             return velocity.spread(velocity.count(first, counted[at]) - counted[at])
-        # Each row's code is moved to the next place, so that a window holds only the rows before its last.
-        cards = np.roll(np.where(counted[at], self.rows.card[at], UNKNOWN), 1)
-        return velocity.spread(velocity.distinct(first + 1, cards))
+        return velocity.spread(velocity.distinct(first, self.rows.card[at], counted[at], own=False))

@@ -3,8 +3,6 @@
 from concurrent.futures import ThreadPoolExecutor
 from functools import lru_cache, partial
 
-import numpy as np
-
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Use
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, PartyKind, party_keys, party_kinds, party_noun
 from fraudlab.domain.settings import Settings
@@ -49,13 +47,16 @@ class Activity(Detector):
         by_party = (evidence_name(measure, key) for key in party_keys(rows) for measure in MEASURES)
         return (*by_party, SALE, *ATTACK_EVIDENCE)
 
+    def is_precise(self, name: str) -> bool:
+        return name.startswith(evidence_name("steps", ""))
+
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return _features(tuple(party_keys(rows)))
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        portfolio, age = Portfolio(rows), context.evidence[AGE]
-        attacks = Attacks(portfolio, age, context.evidence[UNBACKED])
-        found: Arrays = {SALE: np.full(len(rows), np.nan, np.float32)}
+        portfolio = Portfolio(rows, context)
+        age, unbacked = (context.evidence_at(name, portfolio.arrivals.positions) for name in (AGE, UNBACKED))
+        attacks, found = Attacks(portfolio, age, unbacked), dict[str, Array]()
         with ThreadPoolExecutor(_KINDS_AT_ONCE) as pool:
             measured = pool.map(partial(_measured, portfolio, age), party_kinds(rows))
             for place, (windows, measures) in enumerate(measured):

@@ -6,14 +6,15 @@ of payments, at parties about as busy, that reached so high a ratio in the weeks
 
 import numpy as np
 
-from fraudlab.detectors.runs import run_starts
 from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.clock import DAY, HOUR, WEEK
 from fraudlab.domain.transactions import Array, Arrays, is_absent
 from fraudlab.risk.activity.windows import PAST, Windows
 from fraudlab.system.compiled import compiled
+from fraudlab.system.dense_codes import dense_codes
 
 COMPARED = ("hour", "day", "spent", "cards", "declines")
+_MONEY = COMPARED.index("spent")
 MEASURES = (
     "hour",  # Payments in the last hour, this one included.
     "day",  # The same in the last 24 hours.
@@ -26,6 +27,7 @@ MEASURES = (
     "usual",  # Its payments a day in the past weeks.
     "day_lasted",  # The seconds that the last 24 hours' rows span.
     "week_lasted",
+    "steps",  # Its band of peers and its step in each of `COMPARED`, a byte each. Later payments rank among these.
 )
 
 SALE = "activity_sale"
@@ -50,105 +52,137 @@ def evidence_name(measure: str, key: str) -> str:
 
 def bursts(windows: Windows) -> Arrays:
     """The `MEASURES` in the order of the rows."""
-    rows, at = windows.rows, windows.at
-    usual = windows.expected(DAY)
-    # A declined attempt is no spending, but it is judged by what it would have come to.
+    portfolio, usual = windows.portfolio, windows.expected(DAY)
     spent = _spent_before(windows)
     found = {
         "hour": windows.attempts[HOUR],
         "day": windows.attempts[DAY],
-        "spent": spent + rows.amount[at],
-        "cards": windows.cards(WEEK, windows.is_attempt),
-        "declines": windows.count(DAY, rows.declined[at] == 1),
+        # A declined attempt is no spending, but it is judged by what it would have come to.
+        "spent": spent + portfolio.amount[portfolio.judged],
+        "cards": windows.paying_cards(WEEK),
+        "declines": windows.count(DAY, portfolio.is_declined),
     }
     expected = {"hour": windows.expected(HOUR), "cards": windows.expected(WEEK)}
-    steps = np.stack([_step(found[name] / (1 + expected.get(name, usual))) for name in COMPARED], axis=1)
-    crowd = np.maximum(windows.cards(DAY, windows.is_attempt) / _CROWD, 1).astype(np.float32)
-    points = _points(windows, usual, steps) / (_AVERAGED * crowd[:, None])
-    money = COMPARED.index("spent")
-    lone = points[:, money] * (found["day"] == 1)
-    points[:, money] -= lone
+    steps = _packed(_band(usual), *(_step(found[name], expected.get(name, usual)) for name in COMPARED))
+    steps[~windows.is_payment] = np.nan
+    crowd = np.maximum(windows.paying_cards(DAY) / _CROWD, 1).astype(np.float32)
+    points, lone, lead = _tail_points(
+        portfolio.arrivals.time,
+        np.append(portfolio.earlier(evidence_name("steps", windows.kind.key)), steps),
+        portfolio.currency + 1,
+        _AVERAGED * crowd,
+        found["day"] == 1,
+    )
     found |= {
         "spent": spent,
-        "declines": np.where(rows.declined[at] < 0, np.nan, found["declines"]),
-        "points": points.sum(axis=1),
+        "declines": np.where(
+            portfolio.tells_declines[portfolio.judged], found["declines"], np.float32(np.nan)
+        ),
+        "points": points,
         "amount": lone,
-        "lead": points.argmax(axis=1),
+        "lead": lead,
         "usual": windows.daily_average,
         "day_lasted": windows.lasted(DAY),
         "week_lasted": windows.lasted(WEEK),
     }
-    return {name: windows.spread(values) for name, values in found.items()}
+    return {name: windows.spread(values) for name, values in found.items()} | {
+        "steps": windows.spread(steps, np.float64)
+    }
 
 
 def sale_points(windows: Windows, card_age: Array) -> Array:
     """A crowd of known cards, all approved, is a sale. It explains an odd amount or hour on each of them."""
-    known = (windows.rows.spending & (card_age >= PAST / DAY))[windows.at]
+    known = windows.portfolio.is_spending & (card_age >= PAST / DAY)
     crowd = windows.cards(DAY, known)
-    sale = known & (crowd >= _SALE_CARDS[0]) & (crowd > _SALE_TIMES * windows.expected(DAY))
-    return windows.spread(np.where(sale, np.interp(crowd, _SALE_CARDS, (0, _SALE_POINTS)), np.nan))
+    at = np.flatnonzero(known[windows.portfolio.judged] & (crowd >= _SALE_CARDS[0]))
+    at = at[crowd[at] > _SALE_TIMES * windows.expected(DAY)[at]]
+    points = np.full(len(crowd), np.nan, np.float32)
+    points[at] = np.interp(crowd[at], _SALE_CARDS, (0, _SALE_POINTS))
+    return windows.spread(points)
 
 
 def _spent_before(windows: Windows) -> Array:
-    rows, velocity, window = windows.rows, windows.velocity, windows.start[DAY]
-    spent = np.where(rows.spending, rows.amount, 0)
-    if is_absent(rows.currency) or rows.currency.min() == rows.currency.max():
-        return velocity.total(window, spent[windows.at], own=False)
-    codes = windows.kind.codes.astype(np.int64)
-    pairs = np.unique((codes << 32) + rows.currency, return_inverse=True)[1]
-    apart = Velocity.of(rows, np.where(codes < 0, -1, pairs).astype(np.int32), windows.portfolio.arrivals)
-    return apart.spread(apart.total(apart.window(DAY), spent[apart.positions], own=False))[windows.at]
+    portfolio, velocity, currency = windows.portfolio, windows.velocity, windows.portfolio.rows.currency
+    if not is_absent(currency) and currency.min() < currency.max():
+        pairs = dense_codes((windows.kind.codes.astype(np.int64) << 32) + currency)
+        velocity = Velocity(portfolio.arrivals, pairs)
+    return velocity.total(portfolio.arrivals.window(DAY), portfolio.amount * portfolio.is_spending, own=False)
 
 
-def _step(ratio: Array) -> Array:
-    with np.errstate(divide="ignore"):
-        step = np.floor(_STEPS_A_DOUBLING * np.log2(np.maximum(ratio, 0).astype(np.float32)))
-    return (np.clip(step, _LOWEST_STEP, _LOWEST_STEP + _STEPS - 1) - _LOWEST_STEP).astype(np.uint8)
+def _band(usual: Array) -> Array:
+    """Peers share a band of busyness, and also a currency, so that sums can be compared."""
+    band = np.zeros(len(usual), np.uint8)
+    for limit in _QUIETEST * _BUSY_FACTOR ** np.arange(_BUSY_BANDS - 1):
+        band += usual > limit
+    return band
 
 
-def _points(windows: Windows, usual: Array, steps: Array) -> Array:
-    """Payments × `COMPARED`. Peers share a band of busyness, and a currency, so that sums can be compared."""
-    rows, at = windows.rows, windows.at
-    band = np.ceil(np.log(np.maximum(usual / _QUIETEST, 1)) / np.log(_BUSY_FACTOR))
-    peers = (rows.currency[at] + 1) * _BUSY_BANDS + np.minimum(band, _BUSY_BANDS - 1).astype(np.int32)
-    place = windows.velocity.spread(np.where(windows.is_attempt, np.arange(len(at)), -1), -1, np.int64)
-    order = place[windows.portfolio.arrivals]
-    order = order[order >= 0]
-    day = windows.velocity.time[order] // DAY
-    days = np.append(np.flatnonzero(run_starts(day)), len(day))
-    in_turn = _tail_points(day, days, peers[order], steps.take(order, 0), int(peers.max(initial=0)) + 1)
-    turn = np.full(len(at), len(order))
-    turn[order] = np.arange(len(order))
-    return in_turn.take(turn, 0)
+def _step(measure: Array, expected: Array) -> Array:
+    if not measure.any():
+        return np.zeros(len(measure), np.uint8)
+    ratio = (measure / (1 + expected)).astype(np.float32)
+    step = np.log2(
+        np.maximum(ratio, np.float32(2 ** (_LOWEST_STEP / _STEPS_A_DOUBLING)), out=ratio), out=ratio
+    )
+    step = np.floor(step * _STEPS_A_DOUBLING, out=step) - _LOWEST_STEP
+    return np.minimum(step, _STEPS - 1, out=step).astype(np.uint8)
+
+
+def _packed(*bytes_: Array) -> Array:
+    """One number for each row, with the first of these as its lowest byte. Double precision holds six exactly."""
+    table = np.zeros((len(bytes_[0]), 8), np.uint8)
+    for place, values in enumerate(bytes_):
+        table[:, place] = values
+    return table.view("<i8")[:, 0].astype(float)
 
 
 @compiled
-def _tail_points(day: Array, days: Array, peers: Array, steps: Array, groups: int) -> Array:
-    """For payments in the order of time. `days` says where each day begins. One more row holds no points."""
-    points = np.zeros((len(steps) + 1, steps.shape[1]), np.float32)
-    seen = np.zeros((groups, steps.shape[1], _STEPS), np.int32)
-    worth, worked_out_on = np.zeros(seen.shape, np.float32), np.full(groups, -1)
-    oldest = 0
-    for today in range(len(days) - 1):
-        while day[days[today]] - day[oldest] > PAST // DAY:
-            for measure in range(steps.shape[1]):
-                seen[peers[oldest], measure, steps[oldest, measure]] -= 1
-            oldest += 1
-        for i in range(days[today], days[today + 1]):
-            group = peers[i]
-            if worked_out_on[group] != today:
-                worked_out_on[group] = today
-                for measure in range(steps.shape[1]):
-                    everyone = as_high = seen[group, measure].sum() + _PRIOR_PEERS
-                    value = 0.0
-                    for step in range(_STEPS):
-                        worth[group, measure, step] = value
-                        if seen[group, measure, step]:
-                            as_high -= seen[group, measure, step]
-                            value = np.log((1 + _RAREST) / (as_high / everyone + _RAREST))
-            for measure in range(steps.shape[1]):
-                points[i, measure] = worth[group, measure, steps[i, measure]]
-        for i in range(days[today], days[today + 1]):
-            for measure in range(steps.shape[1]):
-                seen[peers[i], measure, steps[i, measure]] += 1
-    return points
+def _tail_points(
+    time: Array, packed: Array, currency: Array, divisor: Array, alone: Array
+) -> tuple[Array, Array, Array]:
+    """The "points", "amount" and "lead" of the last rows, which are those that `divisor` has an entry for."""
+    judged, first, measures = len(divisor), len(time) - len(divisor), len(COMPARED)
+    points, lone, lead = np.zeros(judged, np.float32), np.zeros(judged, np.float32), np.zeros(judged, np.int8)
+    seen = np.zeros(((currency.max() + 1) * _BUSY_BANDS, measures, _STEPS), np.int32)
+    worth, worked_out_on = np.zeros(seen.shape, np.float32), np.full(len(seen), -1)
+
+    def tally(row: int, change: int) -> None:
+        if not np.isnan(packed[row]):
+            steps = int(packed[row])
+            group = currency[row] * _BUSY_BANDS + (steps & 255)
+            for measure in range(measures):
+                seen[group, measure, steps >> 8 * (measure + 1) & 255] += change
+
+    oldest = counted = tomorrow = 0
+    for row in range(first, len(time)):
+        if row == first or time[row] >= tomorrow:
+            midnight = time[row] // DAY * DAY
+            while time[counted] < midnight:
+                tally(counted, 1)
+                counted += 1
+            while time[oldest] < midnight - PAST:
+                tally(oldest, -1)
+                oldest += 1
+            tomorrow = midnight + DAY
+        if np.isnan(packed[row]):
+            continue
+        steps, place, most = int(packed[row]), row - first, np.float32(-1)
+        group = currency[row] * _BUSY_BANDS + (steps & 255)
+        if worked_out_on[group] != counted:
+            worked_out_on[group] = counted
+            for measure in range(measures):
+                everyone = as_high = seen[group, measure].sum() + _PRIOR_PEERS
+                value = 0.0
+                for step in range(_STEPS):
+                    worth[group, measure, step] = value
+                    if seen[group, measure, step]:
+                        as_high -= seen[group, measure, step]
+                        value = np.log((1 + _RAREST) / (as_high / everyone + _RAREST))
+        for measure in range(measures):
+            earned = worth[group, measure, steps >> 8 * (measure + 1) & 255] / divisor[place]
+            if measure == _MONEY and alone[place]:
+                lone[place], earned = earned, np.float32(0)
+            points[place] += earned
+            if earned > most:
+                lead[place], most = measure, earned
+    return points, lone, lead

@@ -8,13 +8,14 @@ The constants in this package were chosen on simulated cards and on the training
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from fraudlab.detectors.contract import Aspect, Context, Detector, Feature, Judges, Reading, Use
 from fraudlab.domain.clock import WEEK
-from fraudlab.domain.transactions import Arrays, Transactions
-from fraudlab.risk.fading import carried_sum, run_points, surviving
+from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.risk.fading import faded_sum, run_points
 from fraudlab.risk.habits import wording
 from fraudlab.risk.habits.amounts import ORDINARY, amount_surprise, share_amounts
 from fraudlab.risk.habits.histories import Histories
@@ -28,8 +29,6 @@ _LARGE_FROM, _LARGE_UP_TO = 0.3, 1.5
 """The logs of an amount over the card's usual top between which it adds to the week's large payments."""
 _ADDRESS_RATES, _CREDENTIALS_RATES = (0.3, 0.1), (0.05, 0.02)
 """How often the check fails in fraud, and on a card with no history."""
-_RATIO, _LARGE = "surprise_ratio", "surprise_large"
-"""What a payment carries on to the card's next ones. It is kept so that new rows can be scored by themselves."""
 
 
 def _points(name: str, aspect: Aspect) -> Feature:
@@ -60,9 +59,7 @@ class Habits(Detector):
         "and pace. Habits fade slowly and take two weeks to form, and a new card leans on the portfolio. A run of "
         "surprising payments counts for more than one. The method is Fraud Lab's own and needs no labels."
     )
-    precise = (_RATIO, _LARGE)
     evidence = (
-        *precise,
         *POINTS,
         "surprise_above",  # The log of the amount over the top of the card's usual range.
         "surprise_rarity",  # Minus the log density of the log amount, for this card and category.
@@ -94,7 +91,7 @@ class Habits(Detector):
         return share_amounts(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        histories = Histories(rows, context.wanted(rows))
+        histories = Histories(new := context.new_rows(rows))
         found = amount_surprise(histories, context.shared) | place_surprise(histories)
         found |= {
             "surprise_hour": hour_surprise(histories),
@@ -102,14 +99,21 @@ class Habits(Detector):
             "surprise_category": newness_surprise(histories, rows.category),
             "surprise_address": failure_surprise(histories, rows.address_match, *_ADDRESS_RATES),
             "surprise_credentials": failure_surprise(histories, rows.authenticated, *_CREDENTIALS_RATES),
-            "surprise_pace": pace_surprise(rows, histories.of_all),
+            "surprise_pace": pace_surprise(histories),
         }
-        ratio = context.resumed(rows, _RATIO, total_points(found, OWN_POINTS) + ORDINARY)
-        large = np.nan_to_num(np.clip(found["surprise_above"] - _LARGE_FROM, 0, _LARGE_UP_TO))
-        large = context.resumed(rows, _LARGE, large)
+        # What is carried on comes from the values as they are stored, since later days will read it from there.
+        found = {name: values.astype(np.float32) for name, values in found.items()}
+        (ratio, large), (previous_ratio, previous_large) = (
+            _carried_on(found.__getitem__),
+            _carried_on(new.previous),
+        )
         return found | {
-            _RATIO: ratio,
-            _LARGE: large,
-            "surprise_run": run_points(rows, ratio, _RUN_LASTS),
-            "surprise_week": carried_sum(large, surviving(rows, WEEK)),
+            "surprise_run": run_points(new, "surprise_run", ratio, previous_ratio, _RUN_LASTS),
+            "surprise_week": faded_sum(new, "surprise_week", large, previous_large, WEEK),
         }
+
+
+def _carried_on(evidence: Callable[[str], Array]) -> tuple[Array, Array]:
+    """What a payment hands to its card's next ones: its log likelihood ratio, and how large it was."""
+    ratio = total_points({name: evidence(name) for name in OWN_POINTS}, OWN_POINTS) + ORDINARY
+    return ratio, np.nan_to_num(np.clip(evidence("surprise_above") - _LARGE_FROM, 0, _LARGE_UP_TO))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fraudlab.domain.transactions import Array, Arrays, Transactions
+from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.risk.habits.histories import Histories
 from fraudlab.risk.memory import Kernel
 from fraudlab.risk.sampling import DailyValues, daily_sample, keys_of, kind_of, log_amount
@@ -33,13 +33,17 @@ def share_amounts(rows: Transactions) -> Arrays:
 
 
 def amount_surprise(histories: Histories, shared: Mapping[str, Array]) -> Arrays:
-    rows = histories.rows
-    size = log_amount(rows)
-    paid = ~np.isnan(size)
-    card = histories.memory(paid, rows.currency).recall(size, _ON_THE_CARD)
-    category = histories.memory(paid, kind_of(rows)).recall(size, _IN_THE_CATEGORY)
+    rows, new = histories.rows, histories.new
+    sizes = log_amount(rows)
+    size, paid = new.of(sizes), ~np.isnan(sizes)
+    on_the_card = histories.memory(paid, rows.currency)
+    in_the_category = (
+        on_the_card if is_absent(rows.category) else histories.memory(paid, rows.currency, rows.category)
+    )
+    card = on_the_card.recall(size, _ON_THE_CARD, sizes)
+    category = in_the_category.recall(size, _IN_THE_CATEGORY, sizes)
     table = DailyValues(*(shared[name] for name in _SHARED))
-    portfolio = table.recall(_keys(rows), np.where(histories.wanted, size, np.nan), _IN_THE_PORTFOLIO)
+    portfolio = table.recall(_keys(new.rows), size, _IN_THE_PORTFOLIO)
 
     own, others = card.confidence(doubt=5), portfolio.confidence(doubt=40)
     neither = 2 * (1 - own) * (1 - others)

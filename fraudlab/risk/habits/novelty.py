@@ -7,7 +7,7 @@ import numpy as np
 
 from fraudlab.detectors.runs import first_of_run, run_starts
 from fraudlab.domain.places import EARTH_KM, is_place, on_unit_sphere
-from fraudlab.domain.transactions import Array, Arrays, is_absent
+from fraudlab.domain.transactions import Array, Arrays, absent, is_absent
 from fraudlab.risk.habits.histories import Histories
 from fraudlab.risk.memory import Kernel
 from fraudlab.system.compiled import compiled
@@ -24,16 +24,15 @@ _NEW_PLACE_RATES, _NEW_NAME_RATES = (0.1, 0.1), (0.15, 0.5)
 def place_surprise(histories: Histories) -> Arrays:
     """Only the first payment at a new place is a surprise, since a holiday looks the same from then on."""
     rows = histories.rows
-    located = is_place(rows.latitude, rows.longitude)
-    surprise = from_earlier = np.full(len(rows), np.nan)
-    if located.any():
+    surprise = from_earlier = np.full(len(histories.new.at), np.nan)
+    if not is_absent(rows.latitude) and (located := is_place(rows.latitude, rows.longitude)).any():
         points, chords = on_unit_sphere(rows.latitude[located], rows.longitude[located]), np.zeros(len(rows))
         chords[located] = _nearest(EARTH_KM * points, *_within_sight(histories, located), NEAR_KM)
         km = 2 * EARTH_KM * np.arcsin(np.minimum(chords / (2 * EARTH_KM), 1))
         far = np.minimum(np.log(np.maximum(km / NEAR_KM, 1)) / np.log(_FAR_TIMES), _FARTHEST)
         surprise, from_earlier = (
             _rare(histories, located, far, *_NEW_PLACE_RATES),
-            np.where(far > 0, km, np.nan),
+            histories.new.of(np.where(far > 0, km, np.nan)),
         )
     for codes in filterfalse(is_absent, (rows.city, rows.country, rows.currency)):
         surprise = np.fmax(
@@ -44,10 +43,14 @@ def place_surprise(histories: Histories) -> Arrays:
 
 def newness_surprise(histories: Histories, codes: Array) -> Array:
     """For a merchant or category. It is little on a card that often tries new ones."""
+    if is_absent(codes):
+        return histories.new.of(absent(np.float64, np.nan, len(codes)))
     return _rare(histories, codes >= 0, _unseen(histories, codes), *_NEW_NAME_RATES)
 
 
 def failure_surprise(histories: Histories, passed: Array, in_fraud: float, expected: float) -> Array:
+    if is_absent(passed):
+        return histories.new.of(absent(np.float64, np.nan, len(passed)))
     return _rare(histories, passed >= 0, (passed == 0).astype(float), in_fraud, expected)
 
 
@@ -61,9 +64,9 @@ def _unseen(histories: Histories, codes: Array) -> Array:
 
 def _within_sight(histories: Histories, having: Array) -> tuple[Array, Array, Array]:
     """For the rows `having` a value: their days, when they are left out, and the first of them that each looks at."""
-    first = first_of_run(run_starts(histories.rows.card[having]))
-    start = np.maximum(first, np.arange(len(first)) - SPAN)
-    return histories.day[having], histories.fraud_days.compress(having, axis=1), start
+    at = slice(None) if having.all() else np.flatnonzero(having)
+    first = first_of_run(run_starts(histories.rows.card[at]))
+    return histories.day[at], histories.fraud_days[:, at], np.maximum(first, np.arange(len(first)) - SPAN)
 
 
 @compiled
@@ -101,8 +104,8 @@ def _nearest(points: Array, day: Array, fraud_days: Array, start: Array, near: f
 
 def _rare(histories: Histories, having: Array, event: Array, in_fraud: float, expected: float) -> Array:
     """The log of how much likelier the event is in fraud than on this card."""
-    strength = event * histories.wanted
+    strength = own = histories.new.of(event)
     if strength.any():
-        past = histories.memory(having).only(strength > 0).recall(event, Kernel(span=128))
+        past = histories.memory(having).only(strength > 0).recall(own, Kernel(span=128), event)
         strength = strength * np.log1p(in_fraud / past.share(expected, doubt=5))
-    return np.where(having, strength, np.nan)
+    return np.where(histories.new.of(having), strength, np.nan)

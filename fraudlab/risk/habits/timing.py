@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.detectors.runs import run_starts
-from fraudlab.detectors.velocity import Velocity
+from fraudlab.detectors.arrivals import Arrivals
 from fraudlab.domain.clock import DAY, HOUR
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Array
 from fraudlab.risk.habits.histories import OVERNIGHT, Histories
-from fraudlab.risk.memory import Kernel, Memory
+from fraudlab.risk.memory import Kernel
 from fraudlab.risk.sampling import hour_of_day
 
 BURST = 2 * HOUR
@@ -38,28 +37,25 @@ _MOST_PACE = 12
 
 
 def hour_surprise(histories: Histories) -> Array:
-    rows = histories.rows
-    hour = hour_of_day(rows)
-    habit = histories.memory(rows.timed).recall(hour, _HABITUAL_HOURS)
+    rows, hours = histories.rows, hour_of_day(histories.rows)
+    hour = histories.new.of(hours)
+    habit = histories.memory(rows.timed).recall(hour, _HABITUAL_HOURS, hours)
     # The last few days count at once, or a new routine would stay suspect for weeks.
-    lately = histories.memory(rows.timed, settling=OVERNIGHT).recall(hour, _LATEST_HOURS)
+    lately = histories.memory(rows.timed, settling=OVERNIGHT).recall(hour, _LATEST_HOURS, hours)
     slow, fast = (1 + each.confidence(doubt=10) * (24 * each.density - 1) for each in (habit, lately))
     commonness = (1 - _LATEST_WEIGHT) * slow + _LATEST_WEIGHT * fast
     likelier_in_fraud = _LIKE_THE_OWNER + _AT_ANY_HOUR / (commonness + _RAREST_HOUR)
-    return np.where(rows.timed, _HOUR_WEIGHT * np.log(likelier_in_fraud), np.nan)
+    return np.where(histories.new.rows.timed, _HOUR_WEIGHT * np.log(likelier_in_fraud), np.nan)
 
 
-def payments_within(rows: Transactions, seconds: int) -> Array:
-    """How many payments the card made in so long, up to and including each."""
-    by_card = Velocity(np.arange(len(rows)), rows.time, run_starts(rows.card), len(rows))
-    return by_card.count(by_card.window(seconds))
+def pace_surprise(histories: Histories) -> Array:
+    rows, by_card = histories.new.rows, Arrivals.by_card(histories.rows)
 
-
-def pace_surprise(rows: Transactions, memory: Memory) -> Array:
     def deviations(seconds: int, usual: float) -> Array:
         # The square root gives counts about the same spread at every rate.
-        root = np.sqrt(payments_within(rows, seconds))
-        past = memory.only(root > 1).recall(root, Kernel(span=256))
+        roots = np.sqrt(by_card.count(by_card.window(seconds)))
+        root = histories.new.of(roots)
+        past = histories.of_all.only(root > 1).recall(root, Kernel(span=256), roots)
         sure, mean = past.confidence(doubt=10), past.share(usual, doubt=10)
         return (root - mean) / np.sqrt(
             sure * past.spread**2 + (1 - sure) * _NEW_CARD_VARIANCE + _LEAST_VARIANCE

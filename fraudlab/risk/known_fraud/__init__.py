@@ -1,7 +1,7 @@
 """What the fraud known at the time says about a payment, by its parties and its traits."""
 
 from fraudlab.detectors.contract import Context, Detector, Feature, Judges
-from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.domain.transactions import Arrays, Transactions, is_absent
 from fraudlab.risk.known_fraud import parties, rates
 
 
@@ -22,10 +22,9 @@ class KnownFraud(Detector):
     )
     judges = Judges.ATTEMPTS
     reads = ("traits",)
-    precise = (rates.LIKENESS,)
 
     def evidence_for(self, rows: Transactions) -> tuple[str, ...]:
-        return (*(each.name for each in self.features_for(rows) if not each.combines), rates.LIKENESS)
+        return tuple(each.name for each in self.features_for(rows) if not each.combines)
 
     def features_for(self, rows: Transactions) -> tuple[Feature, ...]:
         return (*parties.features(rows), *rates.features(rows))
@@ -36,9 +35,6 @@ class KnownFraud(Detector):
         return parties.share_outcomes(rows) | rates.share_frauds(rows)
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        def alone(some: Transactions, at: Array | slice) -> Arrays:
-            return parties.at_parties(some, context.shared) | rates.with_traits(some, context, at)
-
-        found = context.one_by_one(rows, alone)
-        likeness = context.resumed(rows, rates.LIKENESS, found[rates.LIKENESS])
-        return found | rates.earlier_likeness(rows, likeness)
+        new = context.new_rows(rows)
+        found = rates.with_traits(new, context)
+        return parties.at_parties(new.rows, context.shared) | found | rates.earlier_likeness(new, found)

@@ -12,6 +12,7 @@ from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_keys, party_kind,
 from fraudlab.domain.transactions import Array, Arrays, Transactions
 from fraudlab.domain.words import counted
 from fraudlab.system.scratch import scratch_array
+from fraudlab.system.searching import count_below
 
 FORGOTTEN_DAYS = 90
 MEASURES = {
@@ -67,8 +68,9 @@ def share_outcomes(rows: Transactions) -> Arrays:
 
 def known_frauds(payments: Transactions) -> tuple[Transactions, Array]:
     """The payments whose first label was fraud, and when that became known."""
-    label, known_at = payments.first_labels()
-    return payments[label == 1], known_at[label == 1]
+    labelled = payments[(payments.fraud == 1) | (payments.verdict == 1)]
+    label, known_at = labelled.first_labels()
+    return labelled[label == 1], known_at[label == 1]
 
 
 def _frauds(key: str, payments: Transactions) -> tuple[Array, Array, Array]:
@@ -99,16 +101,15 @@ def at_parties(rows: Transactions, shared: Mapping[str, Array]) -> Arrays:
         if not len(frauds := shared.get(f"known_frauds:{key}", np.zeros(0))):
             continue
         now = moment_keys(party_kind(rows, key).codes, rows.time)
-        stop = np.searchsorted(frauds, now)
+        stop = count_below(frauds, now)
         hit = np.flatnonzero(now - _entry_before(frauds, stop) <= FORGOTTEN_DAYS * DAY)
-        hit = hit[np.argsort(now[hit])]
         now, stop = now[hit], stop[hit]
         forgotten = now - FORGOTTEN_DAYS * DAY
-        values = [stop - np.searchsorted(frauds, forgotten), (now - frauds[stop - 1]) / DAY]
+        values = [stop - count_below(frauds, forgotten), (now - frauds[stop - 1]) / DAY]
         if key != CARD:
             genuine = shared[f"known_genuine:{key}"]
-            clean = np.maximum(_entry_before(genuine, np.searchsorted(genuine, now)), forgotten - 1)
-            start = np.searchsorted(frauds, clean, "right")
+            clean = np.maximum(_entry_before(genuine, count_below(genuine, now)), forgotten - 1)
+            start = count_below(frauds, clean + 1)
             first, size = frauds[np.minimum(start, stop - 1)], shared[f"known_sizes:{key}"][stop - 1]
             values += [stop - start, (now - first) / DAY, (now - clean) / DAY, size]
         for name, each in zip(_measures(key), values, strict=True):

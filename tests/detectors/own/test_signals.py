@@ -12,8 +12,9 @@ from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.domain.settings import Needs
 from fraudlab.engine import evidence
+from fraudlab.engine.card_scoring import score_card
 from fraudlab.engine.decisions import decide
-from fraudlab.engine.scoring import pending_settings, score, score_card
+from fraudlab.engine.scoring import pending_settings, score
 from tests.detectors.own.samples import SOME_RULES, setting
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model, said
 

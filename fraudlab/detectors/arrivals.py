@@ -1,0 +1,101 @@
+"""Rows in the order in which they arrived, and the windows of time that end at each."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Self
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from fraudlab.detectors.runs import run_starts
+from fraudlab.domain.clock import NEVER
+from fraudlab.domain.ordering import order_by
+from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.system.compiled import compiled
+
+_SORTED = WeakKeyDictionary[Transactions, tuple[Array, Array]]()
+"""Detectors that are given the same rows sort them only once."""
+
+
+def arrival_order(rows: Transactions, positions: Array | None = None) -> Array:
+    """Positions by time. Equal times keep the order in which they were read, and injected payments follow."""
+    at = slice(None) if positions is None else positions
+    number = rows.row[at]
+    if number.min(initial=0) < 0:
+        injected, number = np.flatnonzero(number < 0), number.copy()
+        number[injected] = number.max(initial=0) - number[injected]
+    order = order_by(rows.time[at], number)
+    return order if positions is None else positions[order]
+
+
+@dataclass(frozen=True, eq=False)
+class Arrivals:
+    """Rows laid out in time. Those from `first` on are judged, and the earlier ones are only their history.
+
+    `column[arrivals.positions]` lays a column out so. Results have an entry for each judged row, and `spread` takes
+    one back to the order of the rows.
+    """
+
+    positions: Array
+    time: Array
+    starts: Array
+    """True where time starts anew. No window reaches back past such a row."""
+    first: int = 0
+    _windows: dict[int, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of(cls, rows: Transactions, since: int = -NEVER) -> Self:
+        if (found := _SORTED.get(rows)) is None:
+            order = arrival_order(rows)
+            found = _SORTED[rows] = order, rows.time.take(order)
+        return cls(*found, np.zeros(len(rows), bool), int(np.searchsorted(found[1], since)))
+
+    @classmethod
+    def by_card(cls, rows: Transactions) -> Self:
+        """One card after another, which needs no sorting. It suits counts that stay within a card."""
+        return cls(np.arange(len(rows)), rows.time, run_starts(rows.card))
+
+    @property
+    def judged(self) -> slice:
+        return slice(self.first, None)
+
+    def window(self, seconds: int) -> Array:
+        """Where each row's window begins. It holds the row, and the earlier ones that are less than so much older."""
+        if seconds not in self._windows:
+            self._windows[seconds] = _window_starts(self.time, self.starts, self.first, int(seconds))
+        return self._windows[seconds]
+
+    def count(self, window: Array, counted: Array | None = None) -> Array:
+        """How many rows each window holds, or how many of the `counted` ones."""
+        if counted is None or counted.all():
+            return np.arange(self.first + 1, len(self.time) + 1, dtype=np.int32) - window
+        running = np.append(np.int32(0), np.cumsum(counted, dtype=np.int32))
+        return running[self.first + 1 :] - running[window]
+
+    def spread(self, values: Array, dtype: type = np.float32) -> Array:
+        """A result in the order of the judged rows."""
+        values = values.astype(dtype, copy=False)
+        return values if self._places is None else values.take(self._places)
+
+    @cached_property
+    def _places(self) -> Array | None:
+        judged = self.positions[self.judged]
+        if (judged[1:] > judged[:-1]).all():
+            return None
+        if 8 * len(judged) < len(self.positions):
+            return np.argsort(judged)
+        places = np.full(len(self.positions), -1)
+        places[judged] = np.arange(len(judged))
+        return places[places >= 0] if self.first else places
+
+
+@compiled
+def _window_starts(time: Array, starts: Array, first: int, seconds: int) -> Array:
+    window, oldest = np.empty(len(time) - first, np.int32), 0
+    for i in range(first, len(time)):
+        if starts[i]:
+            oldest = i
+        while oldest < i and time[i] - time[oldest] >= seconds:
+            oldest += 1
+        window[i - first] = oldest
+    return window
