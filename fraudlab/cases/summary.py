@@ -23,15 +23,19 @@ _GONE = "Its payments are no longer in the workspace"
 
 def summary(case: Case, with_labels: bool = True) -> str:
     """What happened, and what is usual: "5 small payments, then 868.34 at Shop, in 25 min; this card usually…"."""
-    rows = case.queue.decisions.rows
+    rows, what, first = case.queue.decisions.rows, what_happened(case), case.queue.decisions.scored.outset
     if not len(case.covered):
-        return f"{_GONE}."
-    what, first = _what_happened(case, rows[case.covered]), case.queue.decisions.scored.outset
+        return f"{what}."
     if not case.subject.is_card:
         return f"{what}; this {case.subject.noun} {_usual_for_party(case)}." if case.party else f"{what}."
     card = rows[rows.rows_of(case.card)]
     history = _history(card if with_labels else card.without_labels(), case.start)
     return f"{what}; this card {_habit(history, case.start, first)}."
+
+
+def what_happened(case: Case) -> str:
+    """The first half of the `summary`."""
+    return _what_happened(case, case.queue.decisions.rows[case.covered]) if len(case.covered) else _GONE
 
 
 def _what_happened(case: Case, alerted: Transactions) -> str:

@@ -88,11 +88,9 @@ class Transactions(Fields):
         if not isinstance(rows, slice) and rows.dtype == bool:
             rows = np.flatnonzero(rows)
         chosen: dict[str, Any] = {name: getattr(self, name)[rows] for name in self._present}
-        size = len(self.time[rows])
-        chosen.update({name: _absent(each.kind, size) for name, each in FIELDS.items() if name not in chosen})
         kept = {key: values[rows] for key, values in self.kept_values.items()}
         return type(self)(
-            **chosen,
+            **(_absent_fields(len(chosen["time"])) | chosen),
             names=self.names,
             label_delay=self.label_delay,
             kept=self.kept,
@@ -264,6 +262,11 @@ def is_absent(column: Array) -> bool:
 @lru_cache(256)
 def _absent(kind: Kind, size: int) -> Array:
     return absent(kind.dtype, kind.blank, size)
+
+
+@lru_cache(256)
+def _absent_fields(size: int) -> dict[str, Any]:
+    return {name: _absent(each.kind, size) for name, each in FIELDS.items()}
 
 
 def _encode(texts: Array, known: Sequence[str]) -> tuple[Array, list[str]]:

@@ -1,5 +1,8 @@
 """What a fraudster can do with a card, knowing only its past payments. The scenarios are built from this."""
 
+# The window imports this module, and would load numpy.random for the annotations alone.
+from __future__ import annotations
+
 from collections.abc import Collection
 from typing import Any
 

@@ -1,5 +1,8 @@
 """The cities and the invented merchants that all simulated cardholders share."""
 
+# The window imports this module, and would load numpy.random for the annotations alone.
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cache
 from itertools import permutations, product

@@ -54,13 +54,15 @@ class Runner(QObject):
         work: Callable[[], Result],
         done: Callable[[Result], object],
         failed: Callable[[Exception], object] | None = None,
+        at_once: bool = False,
     ) -> None:
+        """`at_once` waives the runner's delay."""
         if self._order is Order.LATEST:
             self._stale.set()
         if self._order is not Order.QUEUE:
             self._waiting.clear()
         self._waiting.append((work, done, failed))
-        self._start_soon()
+        self._start_next() if at_once else self._start_soon()
 
     @property
     def progress(self) -> Progress:

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QSizePolicy
 
 from fraudlab.cases.case import Case, case_at
-from fraudlab.cases.summary import summary
+from fraudlab.cases.summary import summary, what_happened
 from fraudlab.domain.reasons import reason_words
 from fraudlab.domain.words import counted, risk_words
 from fraudlab.engine.findings import reasons_by
@@ -11,7 +11,7 @@ from fraudlab.gui.shell import catalogue
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.widgets.basics import Line, column, row, set_colour, tip
+from fraudlab.gui.widgets.basics import ExplainedLine, Line, column, row, set_colour
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.theme import colours
 from fraudlab.gui.widgets.words import RISK_HELP
@@ -39,7 +39,8 @@ class CardPage(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(faint=True), Line()
-        self.lead = Line(bold=True, scale=1.1)
+        self.lead = ExplainedLine(self._summary, bold=True, scale=1.1)
+        self._told: object = None
         self.standing.setAccessibleDescription(RISK_HELP)
         header = column(
             row(self.name, self.standing, *card_actions(desk), spacing=10, grow=self.standing),
@@ -69,7 +70,11 @@ class CardPage(Panel):
             )
         set_colour(self.reason, colours().alert if reasons else colours().faint)
         case = case_in_view(self.desk)
-        sentence = summary(case, not self.desk.labels_hidden) if case else ""
-        self.lead.setText(sentence.rpartition("; this ")[0] or sentence)
-        self.lead.setToolTip(tip(sentence))
+        told, self._told = self._told, case and (case.queue, case.index)
+        if told != self._told:
+            self.lead.setText(what_happened(case) if case else "")
         self.lead.setVisible(bool(case))
+
+    def _summary(self) -> str:
+        case = case_in_view(self.desk)
+        return summary(case, not self.desk.labels_hidden) if case else ""

@@ -20,7 +20,7 @@ from fraudlab.gui.cards.time_axis import Span
 from fraudlab.gui.cards.week_plot import Others, Week, WeekPlot
 from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
-from fraudlab.gui.widgets.basics import Line, column, flat_button, framed, row, tip
+from fraudlab.gui.widgets.basics import ExplainedLine, Line, column, flat_button, framed, row, tip
 from fraudlab.gui.widgets.icons import icon_button
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.plot import Key
@@ -45,7 +45,7 @@ class WeekPanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.title, self.kind = Line(bold=True), Line(faint=True, scale=0.92)
+        self.title, self.kind = Line(bold=True), ExplainedLine(self._explain_class, faint=True, scale=0.92)
         self._drawn: object = None
         self._others: Others | None = None
         self.plot, self.key = WeekPlot(), Key()
@@ -91,7 +91,9 @@ class WeekPanel(Panel):
         until, kind = view.decisions.scored.model.until, self.week.kind
         seen = f"{kind.name.capitalize()}, and {'partly ' if end > until else ''}seen in training"
         self.kind.setText(seen if start <= until else JUDGED[kind])
-        self.kind.setToolTip(tip(f"{self.kind.text()}\n{class_words(view, start, kind)}"))
+
+    def _explain_class(self) -> str:
+        return f"{self.kind.text()}\n{class_words(self.desk.view, self.week.first_day * DAY, self.week.kind)}"
 
     def _frame(self) -> None:
         """Another card or week shows whole, unless a part of it has been asked for."""

@@ -128,7 +128,8 @@ class DetectorControls(QWidget):
             if isinstance(control, CheckControl):
                 waits = control.number is not None and control is not self._lead and not self.more.isChecked()
                 control.setHidden(waits or control.check.name in abstaining)
-            control.show_value()
+            if not control.isHidden():
+                control.show_value()
 
     def _show_more(self, shown: bool) -> None:
         if self._extra.layout() is None:

@@ -2,13 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QWidget
-
 from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets.basics import popup_menu
-from fraudlab.gui.widgets.plot import Plot
-from fraudlab.gui.widgets.table import Table
 
 
 def install(window: Window) -> None:
@@ -21,16 +17,19 @@ def install(window: Window) -> None:
     )
     command(
         "Export a table…",
-        partial(_choose, window, Table, "exports.tables:export_table"),
+        partial(_choose, window, "widgets.table:Table", "exports.tables:export_table"),
         "Ctrl+Shift+E",
         "Any table in view, to CSV or Excel. Ctrl+E exports the one that has the focus.",
     )
-    command("Save a plot as an image…", partial(_choose, window, Plot, "exports.images:save_image"))
-    command("Copy a plot…", partial(_choose, window, Plot, "exports.images:copy_image"))
+    command(
+        "Save a plot as an image…", partial(_choose, window, "widgets.plot:Plot", "exports.images:save_image")
+    )
+    command("Copy a plot…", partial(_choose, window, "widgets.plot:Plot", "exports.images:copy_image"))
 
 
-def _choose(window: Window, kind: type[QWidget], function: str) -> None:
-    menu = popup_menu(window)
+def _choose(window: Window, widget_class: str, function: str) -> None:
+    """Offers each widget of that class that is in view. Both names are as in the catalogue."""
+    kind, menu = resolve(widget_class), popup_menu(window)
     menu.addAction(f"Which {kind.__name__.lower()}?").setEnabled(False)
     menu.addSeparator()
     for widget in window.findChildren(kind):

@@ -296,14 +296,11 @@ class Feed(Panel):
         def decision_cell(at: int) -> Cell:
             """The last payment of an alerted day or week was allowed, but must not read as if nothing had happened."""
             decision = Decision(decisions.decision[at])
-            for scope, words in (
-                () if decision or not decisions.scored.may_alert[at] else LATER_ALERTS.items()
-            ):
-                ended = extent(scope, decisions.rows.time[[at]])[1][0] <= min(
-                    cursor.time, decisions.scored.horizon
-                )
-                if ended and decisions.alerting_at(at, scope):
-                    return Cell(words, colours.warning, True)
+            for scope, words in LATER_ALERTS.items():
+                if not decision and decisions.scored.may_alert[at] and decisions.alerting_at(at, scope):
+                    end = extent(scope, decisions.rows.time[[at]])[1][0]
+                    if end <= min(cursor.time, decisions.scored.horizon):
+                        return Cell(words, colours.warning, True)
             return Cell(decision.name.lower(), decision_colour(decision), bool(decision))
 
         def row_at(place: int) -> Row:

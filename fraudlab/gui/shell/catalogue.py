@@ -52,6 +52,9 @@ FEED = Tab("Feed", "replay.feed:Feed", least_height=238)
 THRESHOLDS = Tab("Thresholds", "evaluation.thresholds:Thresholds")
 TEACH = Tab("Teach", "teaching.panel:TeachPanel")
 
+FIRST_PANELS = QUEUE, CASE, HISTORY, RELATED
+"""Their modules load at the start, since most sessions begin in Review."""
+
 DETAILS = (
     Tab("Why", "risk.why:Why", "2"),
     Tab("Rules", "detectors.rules:RulesPanel", "3"),

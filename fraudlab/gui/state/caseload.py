@@ -295,7 +295,7 @@ class Caseload(QObject):
             self.behind = True
 
         self.behind = False
-        self._runner.run(work, built, failed)
+        self._runner.run(work, built, failed, at_once=before is None)
 
     def _show_labels(self, queue: Queue, before: Decisions) -> None:
         """Only a verdict from before the last transaction calls for scoring again, and that runs unseen."""

@@ -294,5 +294,6 @@ class Desk(QObject):
         return Cursor(*place.cursor) if same_rows else self.timeline.at_time(place.cursor[0])
 
     def _choose_riskiest(self) -> None:
-        risk = np.where(self.scored.may_alert, self.scored.evidence["risk"], np.nan)
-        self.selection.choose_payment(0 if np.isnan(risk).all() else int(np.nanargmax(risk)), following=True)
+        risk, may_alert = self.scored.evidence["risk"], self.scored.may_alert
+        highest = np.fmax.reduce(risk, where=may_alert, initial=-np.inf)
+        self.selection.choose_payment(int(np.argmax((risk == highest) & may_alert)), following=True)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPalette
+from PySide6.QtGui import QColor, QEnterEvent, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QComboBox,
@@ -89,6 +89,20 @@ class Line(Text):
             shown = self.fontMetrics().elidedText(shown, Qt.TextElideMode.ElideRight, area.width())
         with QPainter(self) as painter:
             painter.drawText(area, self.alignment() | Qt.TextFlag.TextSingleLine, shown)
+
+
+class ExplainedLine(Line):
+    """A line whose tooltip takes work, and so is made only when the mouse comes."""
+
+    def __init__(
+        self, explain: Callable[[], str], *, faint: bool = False, bold: bool = False, scale: float = 1
+    ) -> None:
+        super().__init__(faint=faint, bold=bold, scale=scale)
+        self._explain = explain
+
+    @guarded
+    def enterEvent(self, event: QEnterEvent) -> None:
+        self.setToolTip(tip(self._explain()))
 
 
 def button(text: str, act: Callable[[], object], help_text: str = "") -> QPushButton:
