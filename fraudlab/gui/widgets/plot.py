@@ -59,6 +59,9 @@ def short_number(value: float) -> str:
 class _Dates(pg.DateAxisItem):
     """Every day and year names its month, since a bare "30" before "Dec" would read as the 30th of December."""
 
+    finest = 0
+    """The least unit that gets labels, in seconds."""
+
     def tickValues(self, minVal: float, maxVal: float, size: float) -> list[tuple[float, list[float]]]:
         """Those that have room for their longer names. The larger units come first."""
         room = theme.px(_DATE_ROOM) * (maxVal - minVal) / max(size, 1)
@@ -67,7 +70,7 @@ class _Dates(pg.DateAxisItem):
             taken = [value for _, larger in levels for value in larger]
             every = math.ceil(room / min(np.diff(values), default=room))
             clear = [one for one in values[::every] if all(abs(one - other) > room for other in taken)]
-            levels.append((spacing, clear))
+            levels.append((spacing, clear if spacing >= self.finest else []))
         return levels
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:

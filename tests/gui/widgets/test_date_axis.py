@@ -4,8 +4,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from fraudlab.domain.clock import to_time
+from fraudlab.domain.clock import DAY, to_time
+from fraudlab.gui.cases.summary_chart import SummaryChart
 from fraudlab.gui.widgets.plot import Plot
+from fraudlab.summary.section import Chart
 
 PIXELS = 570
 
@@ -29,3 +31,12 @@ def test_each_label_of_a_date_axis_names_its_own_month_and_has_room(qtbot, first
     assert len(labels) >= 4 and np.diff(sorted(labels)).min() * PIXELS / (last - first) > 45
     for time, text in labels.items():
         assert re.fullmatch(form.format(datetime.fromtimestamp(time, UTC)), text)
+
+
+def test_each_bar_of_a_short_summary_stands_over_its_own_day(qtbot):
+    days = to_time("2019-11-30") + DAY * np.arange(2)
+    qtbot.addWidget(plot := SummaryChart(Chart("Alerts a day", days, days + DAY, np.array([5, 3]))))
+    plot.grab()
+    ticks = plot.getAxis("bottom").tickValues(*plot.viewRange()[0], PIXELS)
+    (bars,) = plot.getPlotItem().items
+    assert [time for _, times in ticks for time in times] == bars.opts["x"].tolist() == days.tolist()
