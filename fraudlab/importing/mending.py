@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Mapping
+from functools import reduce
+from operator import and_
 
 import polars as pl
 
@@ -56,14 +58,11 @@ class LooseRows:
     def __init__(self, frame: pl.DataFrame, mapping: Mapping[str, str], dated: pl.Series) -> None:
         self._frame, self._mapping, self._dated = frame, mapping, dated
         money = [mapping[field] for field in AMOUNT_FIELDS if field in mapping]
-        loose = ~dated | frame.select(pl.all_horizontal(pl.col(money).is_null())).to_series()
+        loose = ~dated | reduce(and_, (frame[column].is_null() for column in money))
         loose &= loose.sum() <= _MOST_LOOSE_ROWS
-        rows = (
-            frame.filter(loose)
-            .drop(LINE, FAULT, REPAIRED, strict=False)
-            .cast(pl.String)
-            .iter_rows(named=True)
-        )
+        # A column at a time, since polars would first copy the whole table to line up its chunks.
+        cells = [each.filter(loose) for each in frame if each.name not in (LINE, FAULT, REPAIRED)]
+        rows = pl.DataFrame(cells).cast(pl.String).iter_rows(named=True)
         self._rows = {
             at: {c: cell for c, cell in row.items() if cell}
             for at, row in zip(loose.arg_true(), rows, strict=True)

@@ -51,6 +51,7 @@ def test_stages_in_two_files_are_one_payment_and_either_file_can_be_undone(desk,
     assert desk.rows("time, amount, settled") == [alone[files[2 - undone]]]
 
 
+@pytest.mark.file_only
 def test_a_record_of_a_payment_follows_it_to_its_earlier_stage(desk):
     desk.add(CAPTURED)
     with closing(connect(desk.workspace)) as connection, connection:
