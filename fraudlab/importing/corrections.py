@@ -32,26 +32,26 @@ def read_corrections(
     cells: Mapping[str, pl.Series],
     money: pl.DataFrame,
     cards: pl.Series,
-    kept: pl.Series,
+    paid: pl.Series,
     numbers: Collection[str],
 ) -> list[StatedCorrection]:
     """A replacement that cannot be read corrects nothing, since the payment would then be lost."""
     if "corrects" not in cells:
         return []
-    own = cells.get("id", cells["corrects"].clear(len(kept)))
+    own = cells.get("id", cells["corrects"].clear(len(paid)))
     # Read together, both columns have their ids masked alike.
     ids = read_ids(pl.concat([own, cells["corrects"]]), numbers, [])
     deleted = deletions(cells)
     rows = in_minor_units(money).with_columns(
-        card=cards, own=ids[: len(own)], corrects=ids[len(own) :], kept=kept
+        card=cards, own=ids[: len(own)], corrects=ids[len(own) :], paid=paid
     )
-    rows = rows.filter(kept if deleted is None else kept | deleted).drop_nulls(["corrects", "card", "time"])
+    rows = rows.filter(paid if deleted is None else paid | deleted).drop_nulls(["corrects", "card", "time"])
     return [
         StatedCorrection(
             card_name(row["card"]),
             row["corrects"],
             row["time"],
-            row["amount"] if row["kept"] and row["own"] == row["corrects"] else None,
+            row["amount"] if row["paid"] and row["own"] == row["corrects"] else None,
         )
         for row in rows.iter_rows(named=True)
     ]

@@ -1,4 +1,4 @@
-"""Layouts: how the files of a known source are read. They are TOML files, which docs/importing.md describes."""
+"""Answers: how the files of a known source are read. They are TOML files, which docs/importing.md describes."""
 
 from __future__ import annotations
 

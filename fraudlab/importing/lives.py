@@ -1,6 +1,7 @@
 """What a table of payments tells of their later lives: results, labels, and the rows that only report on one."""
 
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 
 import polars as pl
 
@@ -95,7 +96,7 @@ def column_of_receipt(
     frame: pl.DataFrame, found: Payments, mapping: Mapping[str, str], guesses: Guesses
 ) -> pl.Series | None:
     """Where a chargeback is a payment's state, a date that is long after just those payments is when it came."""
-    disputed = found.kept & found.folded.meaning.is_in([each.value for each in EVENTS]).fill_null(False)
+    disputed = found.is_payment & found.folded.meaning.is_in([each.value for each in EVENTS]).fill_null(False)
     if (
         not disputed.any()
         or guesses.options.mapping.get("reported") == ""
@@ -104,8 +105,8 @@ def column_of_receipt(
         return None
     if "booked" in mapping:
         return choose(disputed, frame[mapping["booked"]]).alias(mapping["booked"])
-    usual = (found.kept & ~disputed).arg_true().head(500)
-    order = Guesses(guesses.options.with_date_order(guesses.settled.get("date_order", "dmy")))
+    usual = (found.is_payment & ~disputed).arg_true().head(500)
+    order = Guesses(replace(guesses.options, date_order=guesses.settled.get("date_order", "dmy")))
 
     def lag(name: str, at: pl.Series) -> float:
         cells = frame[name].gather(at)

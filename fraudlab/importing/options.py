@@ -104,9 +104,6 @@ class ImportOptions:
     year: int | str | None = None
     """The year in which dates that have none begin."""
 
-    def with_date_order(self, order: str) -> "ImportOptions":
-        return replace(self, date_order=order)
-
 
 class StatusValue(NamedTuple):
     """One value of a status or type column, and how it was read."""

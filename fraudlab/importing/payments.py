@@ -18,7 +18,7 @@ from fraudlab.importing.mending import REPAIRED, LooseRows, copies_of_sound_rows
 from fraudlab.importing.options import Guesses, Question
 from fraudlab.importing.readers.cells import LINE, Sheet, choose, spread
 from fraudlab.importing.reconciling import Ledger, labelled_rows, reconcile, without_summaries
-from fraudlab.importing.set_aside import furniture, reasons
+from fraudlab.importing.set_aside import reasons, why_no_transaction
 from fraudlab.importing.statuses import Statuses, of_many_people, read_statuses, unsettled
 from fraudlab.importing.values import dates
 from fraudlab.importing.values.cards import card_cells
@@ -40,7 +40,7 @@ class Payments(NamedTuple):
     money: pl.DataFrame
     """With the times."""
     cards: pl.Series
-    kept: pl.Series
+    is_payment: pl.Series
     set_aside: pl.DataFrame
     named_after_file: bool
     statuses: Statuses | None
@@ -69,7 +69,7 @@ def find_payments(
     time = loose.with_days_carried_down(time, cells, guesses)
     labels = _labels(frame, cells, time)
     kinds = labelled_rows(labels)
-    why = without_summaries(furniture(frame, cells, table), kinds)
+    why = without_summaries(why_no_transaction(frame, cells, table), kinds)
     if statuses := read_statuses(cells, guesses):
         why = why.fill_null(unsettled(statuses, cells, guesses))
     if (deleted := deletions(cells)) is not None:

@@ -15,7 +15,7 @@ _WORDY = r"^\PN*\pL\PN*\d?$"
 """A cell with a letter, and no digit unless at its end."""
 
 
-def furniture(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
+def why_no_transaction(frame: pl.DataFrame, cells: Mapping[str, pl.Series], table: Sheet) -> pl.Series:
     """For each row that is no transaction, such as a header, a total or a broken line, the reason."""
     why = _repeated_headers(frame, cells, table).fill_null(frame[FAULT].cast(pl.String))
     if "card" in cells:

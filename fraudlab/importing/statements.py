@@ -194,32 +194,29 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
     mapping, guesses = statement.mapping, statement.guesses
     frame = with_cells_in_place(table.read(table.columns), mapping, guesses.warnings)
     found = find_payments(frame, mapping, table, guesses)
-    statement.set_aside, statement.named_after_file, kept = (
-        found.set_aside,
-        found.named_after_file,
-        found.kept,
-    )
+    statement.set_aside, statement.named_after_file = found.set_aside, found.named_after_file
+    paid = found.is_payment
     numbers = full_numbers(found.cards)
-    statement.corrections = read_corrections(found.cells, found.money, found.cards, kept, numbers)
+    statement.corrections = read_corrections(found.cells, found.money, found.cards, paid, numbers)
     statement.referring = lives.rows_of_reports(frame, found, numbers, table, guesses)
-    if not kept.any():
+    if not paid.any():
         return
-    cards = read_cards(found.cards.filter(kept), table.typed, guesses.warnings)
+    cards = read_cards(found.cards.filter(paid), table.typed, guesses.warnings)
     frame, cells = lives.with_later_stages(frame, found, mapping), found.cells
     if (
         "reported" not in cells
         and (received := lives.column_of_receipt(frame, found, mapping, guesses)) is not None
     ):
         cells["reported"], mapping["booked"] = received, received.name
-    lines, rows, meaning = frame[LINE].filter(kept), _with_settled(found), found.folded.meaning.filter(kept)
+    lines, rows, meaning = frame[LINE].filter(paid), _with_settled(found), found.folded.meaning.filter(paid)
     names = [*kept_columns(table, mapping), *([lives.LATER_ID] if lives.LATER_ID in frame.columns else [])]
-    others = {column: frame[column].filter(kept) for column in names}
+    others = {column: frame[column].filter(paid) for column in names}
     hindsight = _hindsight(found, mapping, guesses)
     shown = guesses.settled.keys() & {"stages", "holders"}
     statement.by_reference = bool(guesses.layout or guesses.seller or shown)
     if found.statuses and cells.keys() & {"id", "order"}:
-        parents = read_ids(cells["parent"].filter(kept), numbers, []) if "parent" in cells else None
-        statement.stages = found.statuses.meaning.filter(kept).cast(pl.String).to_frame("stage")
+        parents = read_ids(cells["parent"].filter(paid), numbers, []) if "parent" in cells else None
+        statement.stages = found.statuses.meaning.filter(paid).cast(pl.String).to_frame("stage")
         statement.stages = statement.stages.with_columns(parent=pl.lit(parents, pl.String))
     cells = {
         field: found.folded.from_any_row(cells[field]) if field in lives.FROM_ANY_STAGE else cells[field]
@@ -227,8 +224,8 @@ def _read_rows(statement: Statement, table: Sheet) -> None:
     }
     if "order" in cells:
         cells.setdefault("id", cells["order"])
-    later = {field: cells[field].filter(kept) for field in _OF_EVENTS if field in cells}
-    cells = {field: cells[field].filter(kept) for field in FIELDS if field in cells}
+    later = {field: cells[field].filter(paid) for field in _OF_EVENTS if field in cells}
+    cells = {field: cells[field].filter(paid) for field in FIELDS if field in cells}
     # Cells take several times the room of what is read from them, so each column goes once it is read.
     del frame, found
     rows = rows.with_columns(
@@ -262,7 +259,7 @@ def _with_settled(found: Payments) -> pl.DataFrame:
         stated = found.money["settled"]
         stated = stated if found.cells["settled"].name == "settled" else choose(stated != 0, stated)
         settled = choose(settled == 0, settled, stated.fill_null(settled))
-    return found.money.with_columns(settled=settled).filter(found.kept)
+    return found.money.with_columns(settled=settled).filter(found.is_payment)
 
 
 def _hindsight(found: Payments, mapping: Mapping[str, str], guesses: Guesses) -> set[str]:

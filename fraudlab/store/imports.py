@@ -11,13 +11,12 @@ import numpy as np
 from fraudlab.domain import clock
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.events import fraud_reports
-from fraudlab.domain.fields import AMENDABLE, FIELDS, UNKNOWN, Kind
+from fraudlab.domain.fields import AMENDABLE, FIELDS, UNKNOWN
 from fraudlab.domain.ordering import order_by
 from fraudlab.domain.transactions import Array
 from fraudlab.store import audit, corrections, events, stages
-from fraudlab.store.blobs import pack, pack_each, unpack
+from fraudlab.store.contents import add_cells, import_rows, keys_of, latest_cells, packed_rows
 from fraudlab.store.workspace import Workspace
-from fraudlab.system.scratch import scratch_array
 
 LABELS = ("fraud", "reported", "report_reason")
 _KEPT_WHEN_UNDONE = "row, file_id, card, time, timed, amount, decimals, merchant"
@@ -74,7 +73,6 @@ def record_import(
     rows: Array,
     cells: Mapping[str, Array],
     added: int,
-    relabelled: int,
     set_aside: Sequence[tuple[int, str]],
     warnings: Iterable[str],
     only_labels: bool = False,
@@ -85,7 +83,7 @@ def record_import(
 
     `cells` are what it said of them in the amendable fields and the kept columns, by key. `amended` tells that
     this changed a stored row in more than its label. `finish` is called with the import's number once its cells are
-    stored. It may add to `set_aside` and `warnings`, and returns how many more rows it has relabelled.
+    stored. It may add to `set_aside` and `warnings`, and returns how many rows it has relabelled.
     """
     order = order_by(rows)
     with workspace.write():
@@ -95,11 +93,8 @@ def record_import(
             (number, file, clock.now(), only_labels),
         )
         workspace.db.execute("INSERT INTO import_contents VALUES (?, ?)", (number, packed_rows(rows[order])))
-        blobs = pack_each(cells, order)
-        workspace.db.conn.executemany(
-            "INSERT INTO import_cells VALUES (?, ?, ?)", ((number, *each) for each in blobs)
-        )
-        relabelled += finish(number)
+        add_cells(workspace, number, cells, order)
+        relabelled = finish(number)
         counts = (added, int(np.count_nonzero(rows)) - added, relabelled, len(set_aside))
         workspace.db.execute(
             "UPDATE imports SET added = ?, repeated = ?, relabelled = ?, set_aside = ?, warnings = ? WHERE number = ?",
@@ -211,44 +206,6 @@ def amend(workspace: Workspace, field: str, rows: Array, values: Array) -> int:
     ).rowcount
 
 
-def latest_cells(
-    workspace: Workspace,
-    kinds: Mapping[str, Kind],
-    rows: Array,
-    first_import: int = 0,
-    only_reports: bool = False,
-) -> dict[str, Array]:
-    """For each key, what the latest import that said anything of it said at each of these row numbers.
-
-    A file of reports outranks any file of payments, and of two report dates the earlier one stands. The
-    imports before `first_import` are not read.
-    """
-    found = {key: scratch_array(len(rows), kind.blank, kind.dtype) for key, kind in kinds.items()}
-    if not found or not len(rows):
-        return found
-    # Row numbers outside the wanted ones are clipped to the first or the last entry.
-    below = int(rows.min()) - 1
-    position = np.full(int(rows.max()) - below + 2, -1, np.int32)
-    position[rows - below] = np.arange(len(rows))
-    with workspace.read():
-        for (number,) in workspace.db.execute(
-            """SELECT number FROM imports WHERE undone = 0 AND number >= ? AND only_labels >= ?
-            ORDER BY only_labels, number""",
-            (first_import, only_reports),
-        ).fetchall():
-            if keys := [key for key in keys_of(workspace, number) if key in kinds]:
-                at = position.take(import_rows(workspace, number) - below, mode="clip")
-            for key in keys if keys and (at >= 0).any() else ():
-                cells = import_cells(workspace, number, key)
-                if len(cells) != len(at):
-                    raise workspace.damaged()
-                said = (at >= 0) & kinds[key].known(cells)
-                if kinds[key] is Kind.TIME:
-                    said &= cells < found[key][at]
-                found[key][at[said]] = cells[said]
-    return found
-
-
 def labels_of(workspace: Workspace, rows: Array) -> dict[str, Array]:
     """The fields of `LABELS` at these row numbers, from the files' own labels and the payments' events.
 
@@ -280,31 +237,6 @@ def _forget_earlier_labels(workspace: Workspace, rows: Array) -> None:
     labels = latest_cells(workspace, {"fraud": FIELDS["fraud"].kind}, rows)["fraud"]
     gone = rows[(labels != 1) & np.isin(rows, events.rows_with_events(workspace))]
     workspace.db.conn.executemany("DELETE FROM events WHERE import IS NULL AND row = ?", zip(gone.tolist()))
-
-
-def packed_rows(rows: Array) -> bytes:
-    """Ascending row numbers, as the steps between them."""
-    steps = np.diff(rows, prepend=0)
-    return pack(steps.astype(np.min_scalar_type(-1 - int(steps.max(initial=0)))))
-
-
-def import_rows(workspace: Workspace, number: int) -> Array:
-    """The row numbers that an import holds, ascending."""
-    steps = workspace.value("SELECT row_steps FROM import_contents WHERE import = ?", number)
-    return np.cumsum(unpack(workspace, steps), dtype=np.int64)
-
-
-def import_cells(workspace: Workspace, number: int, key: str) -> Array:
-    """In the order of `import_rows`."""
-    cells = workspace.value("SELECT cells FROM import_cells WHERE import = ? AND key = ?", number, key)
-    return unpack(workspace, cells)
-
-
-def keys_of(workspace: Workspace, number: int) -> list[str]:
-    """Of the columns in which an import has cells."""
-    return [
-        key for (key,) in workspace.db.execute("SELECT key FROM import_cells WHERE import = ?", (number,))
-    ]
 
 
 def _withdraw(workspace: Workspace, rows: Array) -> int:

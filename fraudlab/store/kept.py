@@ -13,8 +13,7 @@ import numpy as np
 
 from fraudlab.domain.fields import Array, Kept, Role
 from fraudlab.domain.packed_texts import END, PackedTexts
-from fraudlab.store import cache, imports
-from fraudlab.store.blobs import pack
+from fraudlab.store import cache, contents
 from fraudlab.store.workspace import Workspace
 
 
@@ -100,20 +99,6 @@ def erase_cells(workspace: Workspace, column: Kept) -> None:
         workspace.db.execute("DELETE FROM import_cells WHERE key = ?", (column.key,))
 
 
-def imports_with(workspace: Workspace, column: Kept) -> list[int]:
-    with workspace.read():
-        found = workspace.db.execute(
-            "SELECT import FROM import_cells WHERE key = ? ORDER BY import", (column.key,)
-        )
-        return [number for (number,) in found]
-
-
-def write_cells(workspace: Workspace, column: Kept, number: int, values: Array) -> None:
-    """In the order of that import's row numbers."""
-    with workspace.write():
-        workspace.db.execute("INSERT INTO import_cells VALUES (?, ?, ?)", (number, column.key, pack(values)))
-
-
 def packed_texts(workspace: Workspace, column: Kept) -> PackedTexts:
     with workspace.read():
         parts = workspace.db.execute(
@@ -129,6 +114,6 @@ def read_cells(
     workspace: Workspace, columns: Sequence[Kept], rows: Array, first_import: int = 0
 ) -> dict[str, Array]:
     """By key, each column's values at these row numbers."""
-    return imports.latest_cells(
+    return contents.latest_cells(
         workspace, {column.key: column.kind for column in columns}, rows, first_import
     )

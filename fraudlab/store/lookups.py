@@ -12,7 +12,7 @@ from fraudlab.domain.clock import DAY
 from fraudlab.domain.fields import Array, Kept
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, bin_column, card_bins
 from fraudlab.domain.transactions import Names
-from fraudlab.store import imports
+from fraudlab.store import contents
 from fraudlab.store.blobs import pack, unpack
 from fraudlab.store.kept import read_kept, read_tokens
 from fraudlab.store.workspace import Workspace
@@ -42,9 +42,9 @@ def apply_lookups(
     """Fills the joined columns, which `columns` has already. A later table outranks an earlier one."""
     for number, on, tokens, span in workspace.db.execute("SELECT * FROM lookups ORDER BY import").fetchall():
         at = matching_rows(workspace, on, json.loads(tokens), unpack(workspace, span), columns, names)
-        found, own = np.flatnonzero(at >= 0), imports.keys_of(workspace, number)
+        found, own = np.flatnonzero(at >= 0), contents.keys_of(workspace, number)
         for column in (each for each in kept if each.key in own):
-            values = imports.import_cells(workspace, number, column.key)[at[found]]
+            values = contents.import_cells(workspace, number, column.key)[at[found]]
             if column.dated:
                 # A date is stored as its age in 1970. One that comes after the payment was not known then.
                 values = values + columns["time"][found] // DAY

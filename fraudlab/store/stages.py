@@ -4,25 +4,12 @@ import numpy as np
 
 from fraudlab.domain.clock import DAY, NEVER
 from fraudlab.domain.transactions import Array
-from fraudlab.store.blobs import pack, unpack
+from fraudlab.store.contents import import_cells, import_rows, imports_with
 from fraudlab.store.workspace import Workspace
 
 TIME, AMOUNT, CARD = "stage:time", "stage:amount", "stage:card"
 """The keys under which an import holds its own account of its rows. A card that only stands in is negative there."""
 _SCALE = "CASE decimals WHEN 0 THEN 1 WHEN 1 THEN 10 WHEN 2 THEN 100 WHEN 3 THEN 1000 ELSE 10000 END"
-
-
-def has_stages(workspace: Workspace, number: int) -> bool:
-    return bool(
-        workspace.value("SELECT count(*) FROM import_cells WHERE import = ? AND key = ?", number, TIME)
-    )
-
-
-def add_stages(workspace: Workspace, number: int, cells: dict[str, Array]) -> None:
-    """For an earlier import, which was the only account of its rows when it was made."""
-    workspace.db.conn.executemany(
-        "INSERT INTO import_cells VALUES (?, ?, ?)", ((number, key, pack(cells[key])) for key in cells)
-    )
 
 
 def first_stages(workspace: Workspace, rows: Array) -> dict[str, Array]:
@@ -32,19 +19,9 @@ def first_stages(workspace: Workspace, rows: Array) -> dict[str, Array]:
     """
     rows = np.unique(rows)
     time, amount, card = np.full(len(rows), NEVER), np.zeros(len(rows)), np.full(len(rows), -1)
-    holders = workspace.db.execute(
-        "SELECT import, row_steps FROM import_contents JOIN import_cells USING (import) WHERE key = ? ORDER BY import",
-        (TIME,),
-    ).fetchall()
-    for number, steps in holders if len(rows) else ():
-        _, at, own = np.intersect1d(rows, np.cumsum(unpack(workspace, steps)), return_indices=True)
-        times, amounts, cards = (
-            unpack(
-                workspace,
-                workspace.value("SELECT cells FROM import_cells WHERE import = ? AND key = ?", number, key),
-            )[own]
-            for key in (TIME, AMOUNT, CARD)
-        )
+    for number in imports_with(workspace, TIME) if len(rows) else ():
+        _, at, own = np.intersect1d(rows, import_rows(workspace, number), return_indices=True)
+        times, amounts, cards = (import_cells(workspace, number, key)[own] for key in (TIME, AMOUNT, CARD))
         earlier = times < time[at]
         better = (time[at] == NEVER) | ((card[at] < 0) & (cards >= 0))
         time[at[earlier]], amount[at[earlier]], card[at[better]] = (

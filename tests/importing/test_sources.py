@@ -35,6 +35,20 @@ def test_a_known_source_is_read_by_its_layout(desk, name):
     assert {key: found[key] for key in expected} == expected
 
 
+def test_marqetas_records_are_read_inside_their_envelopes(desk):
+    lines = SAMPLES["Marqeta transactions"]["text"].splitlines()
+    assert 'layout "Marqeta' in desk.add("".join(f'{{"transaction": {line}}}\n' for line in lines))
+    assert desk.rows("amount, settled, declined") == [(20, 24, 0), (99, None, 1)]
+
+
+def test_a_refund_in_a_later_file_joins_the_customer_of_its_order(desk):
+    for name in ("orders", "Payments transactions", "Payments transactions"):
+        desk.add(SAMPLES[f"Shopify {name}"]["text"])
+    sale, refund = (card for reference, card in desk.rows("id, card") if reference == "#1003")
+    assert sale == refund
+    assert len(desk.transactions().cards) == 2
+
+
 def test_every_layout_has_a_sample_here_or_a_style():
     styled = {"Stripe API, charges", "Stripe API, disputes", "Adyen dispute report", "Braintree disputes"}
     assert {each.name for each in shipped_layouts()} == SAMPLES.keys() | styled

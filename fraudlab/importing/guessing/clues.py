@@ -36,15 +36,15 @@ class Clues:
     """Spending lowers most balances, though it raises what is owed on a card."""
 
 
-class Verdict(NamedTuple):
+class SpendingSide(NamedTuple):
     sign: int
     """The side that is spending, or 0 if the clues leave it open."""
     sure: bool
     ground: str
-    """What an unsure verdict rests on."""
+    """What an unsure choice rests on."""
 
 
-def weigh_signs(clues: Clues) -> Verdict:
+def weigh_signs(clues: Clues) -> SpendingSide:
     signs = clues.signs
     rows = int(np.count_nonzero(signs))
     lean = signs.sum() / max(rows, 1)
@@ -57,20 +57,20 @@ def weigh_signs(clues: Clues) -> Verdict:
     ]
     count = _COUNTED * lean * rows / (rows + 2)
     if not any((*told, clues.remembered, clues.balance)) and abs(lean) < 2 * _CLEAR_MAJORITY - 1 - 1e-9:
-        return Verdict(0, False, "")
+        return SpendingSide(0, False, "")
     total = sum(told) + count + _REMEMBERED * clues.remembered + _BALANCE * clues.balance
     sign = int(np.sign(total))
     if min(sign * weight for weight in told) <= -_SURE or sign * sum(told) <= -1:
-        return Verdict(sign * (abs(total) >= 1), False, "though the file's own clues disagree")
+        return SpendingSide(sign * (abs(total) >= 1), False, "though the file's own clues disagree")
     if sign * sum(told) >= _SURE and sign * total >= 1:
-        return Verdict(sign, True, "")
+        return SpendingSide(sign, True, "")
     if sign == clues.remembered and sign * lean <= 0:
-        return Verdict(sign, False, "as before for this layout")
+        return SpendingSide(sign, False, "as before for this layout")
     if sign * lean <= 0:
-        return Verdict(
+        return SpendingSide(
             sign, False, "as spending lowers most balances" if sign == clues.balance else "on little evidence"
         )
-    return Verdict(
+    return SpendingSide(
         sign, sign == clues.remembered, f"since that fits {(signs == sign).sum():,} of {counted(rows, 'row')}"
     )
 

@@ -8,7 +8,7 @@ from fraudlab.importing.guessing.columns import Column, Survey, first
 from fraudlab.importing.guessing.signs import direction_of
 from fraudlab.importing.options import Question
 from fraudlab.importing.readers.cells import SAMPLE_ROWS
-from fraudlab.importing.values.attributes import yes_or_no
+from fraudlab.importing.values.labels import yes_or_no
 from fraudlab.importing.words import means, plain
 
 _MOST_TYPES = 30
@@ -54,7 +54,9 @@ def _is_in_words(column: Column, survey: Survey) -> bool:
     """ "Credit" and "debit" are also kinds of card. A card's kind never changes, and a direction does."""
     said = direction_of(column.filled)
     named = "direction" in column.meanings or column.hints("direction")
-    if not said.count() or (column.hints("card_kind") and not column.hints("debit") * column.hints("credit")):
+    if not said.count() or (
+        column.hints("card_kind") and not (column.hints("debit") and column.hints("credit"))
+    ):
         return False
     if not named and said.count() < 0.5 * len(said) and not (column.hints("type") and (said == -1).any()):
         return False

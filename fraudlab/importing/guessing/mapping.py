@@ -16,25 +16,14 @@ from fraudlab.importing.readers.cells import Sheet
 from fraudlab.importing.statuses import meaning_of
 from fraudlab.importing.values import times
 from fraudlab.importing.values.amounts import is_amount
-from fraudlab.importing.values.attributes import yes_or_no
+from fraudlab.importing.values.labels import label_of, yes_or_no
 from fraudlab.importing.values.money import AMOUNT_FIELDS
 from fraudlab.importing.words import means, plain
 
 _MAY_BE_SECRET = ("authenticated", "code_on_card", "code_entered")
 _BY_NAME_ALONE = (
-    *(
-        "id",
-        "corrects",
-        "correction",
-        "latitude",
-        "longitude",
-        "category",
-        "city",
-        "country",
-        "billing_address",
-        "shipping_address",
-        "errors",
-    ),
+    *("id", "corrects", "correction", "latitude", "longitude", "category", "city", "country"),
+    *("billing_address", "shipping_address", "errors"),
 )
 
 
@@ -107,9 +96,7 @@ def _guess_by_name(survey: Survey) -> None:
     survey.take("order", fits=lambda column: column.distinct > 1 or len(column.cells) < 3)
     for field in _BY_NAME_ALONE:
         survey.take(field)
-    survey.take(
-        "fraud", fits=lambda c: c.share(lambda text: yes_or_no(text, "fraud", "genuine") is not None) >= 0.5
-    )
+    survey.take("fraud", fits=lambda c: c.share(lambda text: label_of(text) is not None) >= 0.5)
     survey.take("available_credit", fits=lambda column: column.share(is_amount) >= 0.5)
     survey.take("status", fits=lambda column: column.share(str.isdigit) < 0.5)
     # "State" may as well be a part of the address.

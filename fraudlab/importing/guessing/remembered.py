@@ -22,14 +22,15 @@ from fraudlab.system import paths
 from fraudlab.system.atomic_files import replacing
 from fraudlab.system.cautions import caution
 
-Layouts = dict[str, Any]
+Answers = dict[str, Any]
+"""For each kind of file, by a digest of its columns' names."""
 _OWN_FILE = "layouts.json"
 
 
-def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
-    """Layouts may come from someone else's workspace, so only what makes sense is taken."""
+def recall(remembered: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
+    """Answers may come from someone else's workspace, so only what makes sense is taken."""
     try:
-        known = layouts[_key(columns)]
+        known = remembered[_key(columns)]
         mapping = {f: str(column) for f, column in known["mapping"].items() if f in (*FIELDS, *EXTRA_FIELDS)}
         answers = {name: known[name] for name, valid in ANSWERS.items() if known.get(name) in valid}
         roles = {name: role for name, role in known.get("roles", {}).items() if role in CHOSEN_ROLES}
@@ -40,7 +41,7 @@ def recall(layouts: Mapping[str, Any], columns: Sequence[str]) -> ImportOptions:
     return ImportOptions(mapping, roles=roles, meanings=meanings, **answers)
 
 
-def learn(columns: Sequence[str], guesses: Guesses) -> Layouts:
+def learn(columns: Sequence[str], guesses: Guesses) -> Answers:
     answers = {name: guesses.settled.get(name) or getattr(guesses.remembered, name) for name in ANSWERS}
     # A guess at these is made anew from each file, so that one odd file does not mislead the next.
     answers |= {
@@ -56,16 +57,16 @@ def learn(columns: Sequence[str], guesses: Guesses) -> Layouts:
     return {_key(columns): {"mapping": mapping, "roles": roles, "meanings": meanings, **answers}}
 
 
-def read_own_layouts() -> Layouts:
+def read_own_answers() -> Answers:
     """Those that the user has had remembered for every workspace."""
     with suppress(OSError, ValueError, TypeError):
         return dict(json.loads((paths.config_folder() / _OWN_FILE).read_bytes()))
     return {}
 
 
-def add_own_layouts(layouts: Layouts) -> None:
+def add_own_answers(remembered: Answers) -> None:
     """The import has succeeded by now, so a config folder that cannot be written is only a caution."""
-    merged = read_own_layouts() | layouts
+    merged = read_own_answers() | remembered
     try:
         paths.config_folder().mkdir(parents=True, exist_ok=True)
         with replacing(paths.config_folder() / _OWN_FILE) as draft:

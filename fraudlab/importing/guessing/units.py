@@ -12,22 +12,9 @@ from fraudlab.importing.words import has_stem, words
 _DECIMALS = r"[.,](?:\d\d+|[1-9])\D*$"
 """A lone .0 is only what floating point makes of a whole number."""
 _COUNTED_WHOLE = {
-    "ARS",
-    "COP",
-    "CZK",
-    "DZD",
-    "HUF",
-    "IDR",
-    "INR",
-    "IRR",
-    "KES",
-    "KZT",
-    "LKR",
-    "NGN",
-    "PHP",
-    "PKR",
+    *("ARS", "COP", "CZK", "DZD", "HUF", "IDR", "INR", "IRR", "KES", "KZT", "LKR", "NGN", "PHP", "PKR"),
+    *("RUB", "RSD", "THB", "TWD", "TZS", "UAH", "UZS", "SEK", "NOK", "DKK", "kr"),
 }
-_COUNTED_WHOLE |= {"RUB", "RSD", "THB", "TWD", "TZS", "UAH", "UZS", "SEK", "NOK", "DKK", "kr"}
 """Their prices are large and seldom have decimals, so whole numbers alone raise no doubt."""
 _LARGE = 300
 """Card payments in dollars or euros are seldom so large on the whole, and in cents seldom smaller."""

@@ -9,7 +9,7 @@ from fraudlab.domain.places import same_address
 from fraudlab.domain.words import counted
 from fraudlab.importing.readers.cells import convert, quoted, whole_numbers
 from fraudlab.importing.values.declines import decline_reasons
-from fraudlab.importing.values.labels import yes_or_no as yes_or_no
+from fraudlab.importing.values.labels import yes_or_no
 from fraudlab.importing.values.places import read_places
 from fraudlab.importing.values.quantities import read_numbers
 from fraudlab.importing.values.texts import clean_text, read_ids

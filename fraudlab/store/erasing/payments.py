@@ -12,7 +12,7 @@ from fraudlab.domain.fields import CODED, Kept, Kind, Role
 from fraudlab.domain.packed_texts import END
 from fraudlab.domain.parties import CARD, MERCHANT
 from fraudlab.domain.transactions import Array
-from fraudlab.store import corrections, imports, kept
+from fraudlab.store import contents, corrections, imports, kept
 from fraudlab.store.blobs import pack
 from fraudlab.store.transactions import STORED
 from fraudlab.store.workspace import Workspace
@@ -122,9 +122,9 @@ def _forget_names(
 
 def _cut_imports(workspace: Workspace, rows: Array, candidates: dict[str, set[int]]) -> None:
     for (number,) in workspace.db.execute("SELECT import FROM import_contents").fetchall():
-        held = imports.import_rows(workspace, number)
+        held = contents.import_rows(workspace, number)
         if (going := np.isin(held, rows)).any():
-            steps = imports.packed_rows(held[~going])
+            steps = contents.packed_rows(held[~going])
             workspace.db.execute("UPDATE import_contents SET row_steps = ? WHERE import = ?", (steps, number))
             _rewrite_cells(workspace, number, going, candidates, blank=False)
 
@@ -142,8 +142,8 @@ def _rewrite_cells(
     workspace: Workspace, number: int, going: Array, candidates: dict[str, set[int]], blank: bool
 ) -> None:
     """Adds the codes of the cells that go to the `candidates` for forgetting."""
-    for key in imports.keys_of(workspace, number):
-        cells = imports.import_cells(workspace, number, key)
+    for key in contents.keys_of(workspace, number):
+        cells = contents.import_cells(workspace, number, key)
         if key in candidates:
             candidates[key] |= set(np.unique(cells[going]).tolist())
         nothing = cells.dtype.type(np.nan if cells.dtype.kind == "f" else -1)
@@ -163,8 +163,8 @@ def _forget_texts(
     """Those of the candidates that no import has any more."""
     for column in (each for each in columns if candidates[each.key]):
         unused = np.array(sorted(candidates[column.key] - {-1}), np.int64)
-        for number in kept.imports_with(workspace, column):
-            unused = unused[~np.isin(unused, imports.import_cells(workspace, number, column.key))]
+        for number in contents.imports_with(workspace, column.key):
+            unused = unused[~np.isin(unused, contents.import_cells(workspace, number, column.key))]
         query, first = "SELECT number, texts, tokens FROM kept_texts WHERE name = ? ORDER BY number", 0
         for number, text, hashes in workspace.db.execute(query, (column.name,)).fetchall():
             texts = text.split(END)

@@ -73,7 +73,8 @@ def events_beside(
     return found.with_columns(pl.col("reported").fill_null(late))
 
 
-def find_payments(held: HeldRows, statement: Statement, zone: str | None) -> pl.DataFrame:
+def match_referring(held: HeldRows, statement: Statement, zone: str | None) -> pl.DataFrame:
+    """The rows that only refer to a payment, each with that payment's `row` or the `reason` why it has none."""
     assert statement.referring
     reports = statement.referring._replace(rows=on_clock(statement.referring.rows, zone))
     mapping = statement.mapping if statement.reports else dict(statement.mapping)

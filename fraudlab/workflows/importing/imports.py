@@ -5,19 +5,17 @@ Arguments and results are plain data, so that the work can run in another proces
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.errors import FileError, FraudLabError
-from fraudlab.domain.fields import IMPORTED, Kept, Role
-from fraudlab.domain.words import counted
+from fraudlab.domain.fields import IMPORTED, Kept
 from fraudlab.importing.guessing import remembered
-from fraudlab.importing.layouts import Layout
-from fraudlab.importing.options import ColumnRole, ImportOptions, OpenQuestionError
+from fraudlab.importing.options import ImportOptions, OpenQuestionError
 from fraudlab.importing.words import plain
 from fraudlab.store import imports, rights
 from fraudlab.store.imports import SetAsideRow, StoredImport, Undone
@@ -27,8 +25,9 @@ from fraudlab.store.state import read_state, write_state
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.addresses import locate, may_hold_data
 from fraudlab.system.progress import Progress, portion, silent
-from fraudlab.workflows.advice import advice_to_train, reason_to_train
+from fraudlab.workflows.advice import reason_to_train
 from fraudlab.workflows.importing import read_ahead
+from fraudlab.workflows.importing.summary import FileReport, ImportReport, first_of_each_kind, roles_of
 from fraudlab.workflows.inputs import read_rows
 from fraudlab.workflows.saved import sound_model
 
@@ -38,76 +37,9 @@ if TYPE_CHECKING:
 
 __all__ = ["ImportOptions", "ImportReport", "import_files", "list_imports", "set_aside_rows", "undo_import"]
 
-LISTED_ROWS = 10
-_LAYOUTS = "layouts"
+_ANSWERS = "layouts"
 _READING = 0.4
 _NO_OPTIONS = ImportOptions()
-_HEADINGS = {
-    Role.LINK: "Kept as links",
-    Role.TRAIT: "Kept as traits",
-    Role.NUMBER: "Kept as numbers",
-    Role.DETAIL: "Kept as details",
-    Role.DROPPED: "Dropped",
-}
-
-
-@dataclass(frozen=True)
-class FileReport:
-    stored: StoredImport
-    mapping: Mapping[str, str]
-    notes: Sequence[str]
-    first_set_aside: Sequence[tuple[int, str]]
-    layout: Layout
-    roles: Sequence[ColumnRole] = ()
-    empty: Sequence[str] = ()
-    """The fields that have a column, from which nothing could be read."""
-
-    def summary(self) -> Iterator[str]:
-        stored = self.stored
-        counts = {
-            "already stored": stored.repeated,
-            "relabelled": stored.relabelled,
-            "set aside": stored.set_aside,
-        }
-        rest = "".join(f", {count:,} {what}" for what, count in counts.items() if count)
-        if stored.only_labels:
-            yield f"{stored.file}: read as reports, which add no transaction. {_labels_in_words(stored)}"
-        else:
-            yield f"{stored.file}: {counted(stored.added, 'transaction')} added{rest}."
-        yield "  Columns: " + ", ".join(
-            (field if field == column else f'{field} = "{column}"')
-            + (" (nothing stored)" if field in self.empty else "")
-            for field, column in self.mapping.items()
-        )
-        yield from (f"  {line}" for line in roles_in_words(self.roles))
-        yield from (f"  {note}" for note in self.notes)
-        yield from (f"  Warning: {warning}" for warning in stored.warnings)
-        yield from (f"  Set aside, line {line:,}: {reason}" for line, reason in self.first_set_aside)
-        if more := stored.set_aside - len(self.first_set_aside):
-            yield f"  … and {more:,} more. `fraudlab set-aside` lists them all."
-
-
-@dataclass(frozen=True)
-class ImportReport:
-    files: Sequence[FileReport]
-    skipped: Sequence[str]
-    """Why each empty file, or each note in an archive, was left out."""
-    transactions: int
-    """In the workspace now."""
-    cards: int
-    reason_to_train: str = ""
-
-    @property
-    def added(self) -> int:
-        return sum(file.stored.added for file in self.files)
-
-    def summary(self) -> list[str]:
-        return [
-            *(line for file in self.files for line in file.summary()),
-            *(f"Warning: left out {reason}" for reason in self.skipped),
-            f"The workspace holds {counted(self.transactions, 'transaction')} on {counted(self.cards, 'card')}.",
-            *advice_to_train(self.reason_to_train),
-        ]
 
 
 def import_files(
@@ -122,6 +54,7 @@ def import_files(
 
     In the same transaction, the imports that these are `replacing` are undone first, and `also` may store more.
     """
+    from fraudlab.workflows.importing.doubts import card_question
     from fraudlab.workflows.importing.merge import Merge
 
     each = [options] * len(files) if isinstance(options, ImportOptions) else options
@@ -133,7 +66,7 @@ def import_files(
             imports.undo(opened, number)
         merge, revision, model = Merge(opened), opened.revision, sound_model(opened, with_arrays=False)
         for position, statement in enumerate(statements):
-            if question := merge.card_question(statement):
+            if question := card_question(merge.held, statement):
                 raise OpenQuestionError(statement.name, question)
             start, end = (
                 _READING + (0.95 - _READING) * at / len(statements) for at in (position, position + 1)
@@ -149,13 +82,13 @@ def import_files(
                     stored,
                     statement.mapping,
                     statement.guesses.notes,
-                    _first_of_each_kind(statement),
+                    first_of_each_kind(statement),
                     statement.layout,
                     roles_of(statement),
                     empty,
                 )
             )
-        write_state(opened, _LAYOUTS, _stored_layouts(opened) | learnt)
+        write_state(opened, _ANSWERS, _stored_answers(opened) | learnt)
         report = ImportReport(reports, skipped, merge.held.rows.height, merge.held.rows["card"].n_unique())
         if also:
             also(opened, report)
@@ -164,7 +97,7 @@ def import_files(
         if model and opened.revision != revision:
             report = replace(report, reason_to_train=reason_to_train(model, read_rows(opened)))
     if any(option.remember for option in each):
-        remembered.add_own_layouts(learnt)
+        remembered.add_own_answers(learnt)
     return report
 
 
@@ -190,11 +123,11 @@ def set_aside_rows(workspace: Path, number: int | None = None) -> list[SetAsideR
         return imports.read_set_aside(opened, number)
 
 
-def known_layouts(workspace: Path | None, remember: bool) -> remembered.Layouts:
-    known = remembered.read_own_layouts() if remember else {}
+def known_answers(workspace: Path | None, remember: bool) -> remembered.Answers:
+    known = remembered.read_own_answers() if remember else {}
     if workspace and may_hold_data(workspace):
         with Workspace.open(workspace, create=True) as opened:
-            known |= _stored_layouts(opened)
+            known |= _stored_answers(opened)
     return known
 
 
@@ -205,49 +138,19 @@ def stored_columns(workspace: Path | None) -> list[Kept]:
         return read_kept(opened)
 
 
-def roles_of(statement: Statement) -> list[ColumnRole]:
-    """What becomes of each column that fills no field, so that none is left out in silence."""
-    if not statement.reports:
-        return statement.roles
-    unused = (column for column in statement.columns if column not in statement.mapping.values())
-    return [ColumnRole(column, Role.DROPPED) for column in unused]
-
-
-def _labels_in_words(stored: StoredImport) -> str:
-    known = stored.repeated - stored.relabelled
-    return (
-        f"{counted(stored.relabelled, 'payment')} relabelled"
-        + (f", {known:,} unchanged" if known else "")
-        + (f", {stored.set_aside:,} set aside" if stored.set_aside else "")
-        + "."
-    )
-
-
-def roles_in_words(roles: Sequence[ColumnRole]) -> Iterator[str]:
-    """A line for each role, which names its columns."""
-    for role, heading in _HEADINGS.items():
-        named = [
-            f'"{each.column}"' + (f" ({each.note})" if each.note else "")
-            for each in roles
-            if each.role is role
-        ]
-        if named:
-            yield f"{heading}: {', '.join(named)}"
-
-
-def _stored_layouts(workspace: Workspace) -> remembered.Layouts:
-    stored = read_state(workspace, _LAYOUTS)
+def _stored_answers(workspace: Workspace) -> remembered.Answers:
+    stored = read_state(workspace, _ANSWERS)
     return stored if isinstance(stored, dict) else {}
 
 
 def _read_all(
     workspace: Path, files: Sequence[Path | NamedFrame], options: Sequence[ImportOptions], progress: Progress
-) -> tuple[list[Statement], list[str], remembered.Layouts]:
+) -> tuple[list[Statement], list[str], remembered.Answers]:
     """Everything is read before anything is written, so the workspace is locked only briefly."""
     from fraudlab.importing.statements import read_statements
 
-    known = known_layouts(workspace, any(option.remember for option in options))
-    learnt: remembered.Layouts = {}
+    known = known_answers(workspace, any(option.remember for option in options))
+    learnt: remembered.Answers = {}
     stored = stored_columns(workspace)
 
     def read(position: int) -> list[Statement]:
@@ -261,8 +164,8 @@ def _read_all(
             stored,
         ):
             found.append(statement)
-            read = [each.column for each in statement.kept]
-            stored[:] = {each.name: each for each in (*stored, *read)}.values()
+            columns = [*stored, *(each.column for each in statement.kept)]
+            stored[:] = {each.name: each for each in columns}.values()
             if not statement.problem and not statement.guesses.questions:
                 learnt.update(remembered.learn(statement.columns, statement.guesses))
         return found
@@ -290,15 +193,6 @@ def _read_all(
         )
     usable.sort(key=lambda statement: statement.reports)
     return usable, [f"{s.name}: {s.problem}" for s in statements if s.problem], learnt
-
-
-def _first_of_each_kind(statement: Statement) -> list[tuple[int, str]]:
-    """A few set-aside rows to show, chosen so that one common reason does not hide the others."""
-    rows = statement.set_aside
-    if rows.height > LISTED_ROWS:
-        kinds = rows["reason"].str.replace(r'^".*"', "")
-        rows = rows.sort(~kinds.is_first_distinct(), maintain_order=True).head(LISTED_ROWS).sort("line")
-    return rows.rows()
 
 
 @contextmanager

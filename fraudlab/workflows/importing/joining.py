@@ -32,8 +32,8 @@ from fraudlab.store.kept import read_kept
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 from fraudlab.store.zones import read_zone
-from fraudlab.workflows.importing.imports import roles_in_words
 from fraudlab.workflows.importing.kept import store_column
+from fraudlab.workflows.importing.summary import roles_in_words
 from fraudlab.workflows.importing.zones import on_clock
 from fraudlab.workflows.saved import is_trained
 
@@ -154,7 +154,6 @@ def _join(workspace: Workspace, table: Sheet, options: JoinOptions) -> list[str]
         name,
         nowhere,
         values,
-        0,
         0,
         set_aside,
         [note, *guesses.warnings],

@@ -6,28 +6,27 @@ import numpy as np
 import polars as pl
 import polars.selectors as cs
 
-from fraudlab.domain.clock import DAY
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.fields import AMENDABLE, CODED, FIELDS, UNKNOWN
 from fraudlab.domain.parties import bin_column
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.importing import repeats
-from fraudlab.importing.options import Question
 from fraudlab.importing.reports import OTHER_ID
 from fraudlab.importing.role_words import holds_names
 from fraudlab.importing.statements import Statement
-from fraudlab.store import appending, cards, corrections, imports, stages, zones
+from fraudlab.store import appending, cards, corrections, imports, stages
 from fraudlab.store.events import rows_with_events
 from fraudlab.store.kept import read_cells, read_kept
 from fraudlab.store.transactions import file_ids, read_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress
+from fraudlab.workflows.importing import doubts
 from fraudlab.workflows.importing.events import (
     attach_waiting,
     events_beside,
     events_in_words,
-    find_payments,
+    match_referring,
     note_events,
     store_events,
     store_reports,
@@ -35,46 +34,17 @@ from fraudlab.workflows.importing.events import (
 from fraudlab.workflows.importing.held_rows import HeldRows, in_major_units
 from fraudlab.workflows.importing.kept import store_column
 from fraudlab.workflows.importing.merchants import name_new_spellings
-from fraudlab.workflows.importing.restaging import further_repeats, note_stages
+from fraudlab.workflows.importing.restaging import further_repeats, note_stages, with_cards_of_sales
 from fraudlab.workflows.importing.roles import change_role
 from fraudlab.workflows.importing.zones import settle_zone, with_clock_shift
 
 
 class Merge:
+    """Adds statements to a workspace one after another, inside one write."""
+
     def __init__(self, workspace: Workspace) -> None:
         self.workspace, self.held = workspace, HeldRows(workspace)
         self.spellings = len(read_names(workspace, "merchant"))
-
-    def card_question(self, statement: Statement) -> Question | None:
-        """A file that is only named after itself may be a later export of a card that is already stored."""
-        if not statement.named_after_file or self.held.rows.is_empty():
-            return None
-        own = cards.known_codes(self.workspace, statement.cards)[0]
-        rows = statement.rows.select(
-            "time",
-            amount=in_major_units("amount"),
-            text=pl.col("merchant") if "merchant" in statement.rows.columns else pl.lit(None, pl.String),
-        )
-        merchants = pl.Series([*read_names(self.workspace, "merchant"), None], dtype=pl.String)
-        alike = self.held.rows.join(rows, ["time", "amount"], "semi")
-        alike = alike.with_columns(stored_text=merchants.gather(alike["merchant"])).join(
-            rows.unique(), ["time", "amount"]
-        )
-        counts = (
-            alike.filter((pl.col("text") == pl.col("stored_text")).fill_null(True))
-            .group_by("card")
-            .agg(pl.col("row").n_unique())
-        )
-        if counts.is_empty() or own in counts["card"]:
-            return None
-        code, count = counts.sort("row", "card", descending=[True, False]).row(0)
-        # Two cards may share a subscription or a fare. Two exports of one card share their common days.
-        span = self.held.rows.filter(card=code)["time"]
-        if count * 2 < rows["time"].is_between(span.min(), span.max()).sum():
-            return None
-        name, new = cards.shown_names(self.workspace)[code], statement.cards[0].shown
-        text = f'It names no card, and repeats {counted(count, "row")} of the stored card "{name}".'
-        return Question("card", text, {name: f'the same card, "{name}"', new: f'another card, "{new}"'})
 
     def add(self, statement: Statement, progress: Progress) -> imports.StoredImport:
         workspace, warnings = self.workspace, statement.guesses.warnings
@@ -86,37 +56,21 @@ class Merge:
         if statement.rows.is_empty():
             nothing = np.zeros(0, np.int64)
             return imports.record_import(
-                workspace, statement.name, nothing, {}, 0, 0, statement.set_aside.rows(), warnings
+                workspace, statement.name, nothing, {}, 0, statement.set_aside.rows(), warnings
             )
         progress(f"Checking {statement.name}", 0)
-        warnings += self._currency_change(statement.rows)
+        warnings += doubts.new_currencies(self.held, statement.rows)
         codes = pl.Series(self._card_codes(statement), dtype=pl.Int32)
         rows, statement.rows = statement.rows, pl.DataFrame()
         new_bins = cards.add_bins(workspace, _bins(statement, rows["card"], codes))
         written = rows["time"]
         rows = self._coded(with_clock_shift(rows, own_zone, zone)).with_columns(
-            codes.gather(rows["card"]).alias("card")
+            card=codes.gather(rows["card"])
         )
+        rows = with_cards_of_sales(self.held, statement, rows)
         self._name_merchants(rows, statement.mapping)
         said = _amendable(rows)
-        keys = _keys(rows)
-        first, last = keys.select(
-            first=pl.min("time") - repeats.SETTLING, last=pl.max("time") + repeats.SETTLING
-        ).row(0)
-        near = self._near(keys, first, last)
-        found = repeats.find_repeats(keys, near)
-        if statement.stages is None or not statement.by_reference:
-            warnings += _doubts(keys, found, near)
-        found = further_repeats(self.held, statement, rows, keys, found, written)
-        if put_away := corrections.corrected_rows(workspace):
-            gone = _keys(pl.DataFrame(put_away, infer_schema_length=None))
-            found = found.fill_null(repeats.find_repeats(keys, gone, exactly=True))
-        new = found.is_null()
-        warnings += self._read_otherwise_before(statement.name, keys.filter(new), found)
-        earlier = repeats.find_repeats(keys.filter(new), _keys(appending.undone_rows(workspace, first, last)))
-        del keys, near
-        numbers, fresh = found.fill_null(0).to_numpy(writable=True), new.to_numpy()
-        numbers[fresh] = appending.number_rows(workspace, earlier)
+        numbers, fresh, restored = self._number(statement, rows, written)
         if "settled" in said and not fresh.all():
             said["settled"] = self._in_own_currency(said["settled"], rows, numbers)
         again = {name: said[name][~fresh] for name in said if name not in imports.LABELS}
@@ -129,7 +83,7 @@ class Merge:
             self.held.outdate_earlier()
         statement.kept = []
         beside = events_beside(self.held, statement, rows, numbers, fresh, zone)
-        rows = rows.filter(new).with_columns(row=numbers[fresh])
+        rows = rows.filter(fresh).with_columns(row=numbers[fresh])
         appending.insert_rows(
             workspace, rows, lambda done: progress(f"Storing {statement.name}", 0.1 + 0.9 * done)
         )
@@ -141,11 +95,11 @@ class Merge:
             if restaged:
                 self.held.set(stages.first_stages(workspace, numbers[~fresh]))
             # A payment that is back under its old number still has its events.
-            touched = [np.intersect1d(earlier.drop_nulls().to_numpy(), rows_with_events(workspace))]
+            touched = [np.intersect1d(restored, rows_with_events(workspace))]
             touched += [numbers[~fresh]] if said.keys() & set(imports.LABELS) else []
             touched += [np.intersect1d(store_events(workspace, number, beside, None), numbers[~fresh])]
             if statement.referring:
-                matches = find_payments(self.held, statement, zone)
+                matches = match_referring(self.held, statement, zone)
                 touched.append(store_reports(self.held, statement, matches, number, set_aside))
             if len(waited := attach_waiting(workspace, self.held.rows, numbers)):
                 statement.guesses.notes.append(
@@ -164,12 +118,37 @@ class Merge:
             numbers,
             said,
             rows.height,
-            0,
             set_aside,
             warnings,
             amended=other_cells or bool(changed),
             finish=finish,
         )
+
+    def _number(
+        self, statement: Statement, rows: pl.DataFrame, written: pl.Series
+    ) -> tuple[Array, Array, Array]:
+        """Each row's number, whether the row is new, and the numbers that undone rows have got back.
+
+        `written` are the times as the file wrote them.
+        """
+        workspace, warnings, keys = self.workspace, statement.guesses.warnings, _keys(rows)
+        first, last = keys.select(
+            first=pl.min("time") - repeats.SETTLING, last=pl.max("time") + repeats.SETTLING
+        ).row(0)
+        near = self._near(keys, first, last)
+        found = repeats.find_repeats(keys, near)
+        if statement.stages is None or not statement.by_reference:
+            warnings += doubts.inexact_matches(keys, found, near)
+        found = further_repeats(self.held, statement, rows, keys, found, written)
+        if put_away := corrections.corrected_rows(workspace):
+            gone = _keys(pl.DataFrame(put_away, infer_schema_length=None))
+            found = found.fill_null(repeats.find_repeats(keys, gone, exactly=True))
+        new = keys.filter(found.is_null())
+        warnings += doubts.read_otherwise_before(self.held, statement.name, new, found)
+        undone = repeats.find_repeats(new, _keys(appending.undone_rows(workspace, first, last)))
+        numbers, fresh = found.fill_null(0).to_numpy(writable=True), found.is_null().to_numpy()
+        numbers[fresh] = appending.number_rows(workspace, undone)
+        return numbers, fresh, undone.drop_nulls().to_numpy()
 
     def _in_own_currency(self, settled: Array, rows: pl.DataFrame, numbers: Array) -> Array:
         """Without the amounts of stages that were booked in another currency than their stored payments'."""
@@ -210,21 +189,7 @@ class Merge:
     def _card_codes(self, statement: Statement) -> list[int]:
         before = len(cards.shown_names(self.workspace))
         codes = cards.add_cards(self.workspace, statement.cards)
-        names = cards.shown_names(self.workspace)
-        # Of a new card's spellings, the first is the one that it was named after.
-        shown = {code: card.shown for code, card in zip(codes[::-1], statement.cards[::-1], strict=True)}
-        if twins := [names[code] for code in range(before, len(names)) if names[code] != shown[code]]:
-            statement.guesses.warnings.append(
-                f'{counted(len(twins), "new card")} would look like another, and so got a number, as in "{twins[0]}". '
-                "A full number is never matched with a card that is only known masked."
-            )
-        unpadded = {name.lstrip("0"): name for name in names[:before] if name.isdigit()}
-        if cut := [name for name in names[before:] if name.isdigit() and name.lstrip("0") in unpadded]:
-            statement.guesses.warnings.append(
-                f'The new card "{cut[0]}" differs from the stored "{unpadded[cut[0].lstrip("0")]}" only in '
-                "leading zeros. "
-                "If a spreadsheet dropped them, undo this import and export the cards as text."
-            )
+        statement.guesses.warnings += doubts.new_cards(self.workspace, statement.cards, codes, before)
         return codes
 
     def _near(self, keys: pl.DataFrame, first: int, last: int) -> pl.DataFrame:
@@ -253,7 +218,7 @@ class Merge:
         )
 
     def _add_reports(self, statement: Statement, zone: str | None) -> imports.StoredImport:
-        matches, warnings = find_payments(self.held, statement, zone), statement.guesses.warnings
+        matches, warnings = match_referring(self.held, statement, zone), statement.guesses.warnings
         found, set_aside = matches.drop_nulls("row"), statement.set_aside.rows()
         by_reference = any(name.startswith(("file_id", OTHER_ID)) for name in matches.columns)
         if found.is_empty() and ("fraud" in matches.columns or not by_reference):
@@ -278,7 +243,6 @@ class Merge:
             rows,
             said,
             0,
-            0,
             set_aside,
             warnings,
             only_labels=True,
@@ -300,38 +264,6 @@ class Merge:
         for old, role in changes:
             change_role(self.workspace, old, role, self.held.rows)
         return bool(changes)
-
-    def _read_otherwise_before(self, file: str, added: pl.DataFrame, found: pl.Series) -> Iterator[str]:
-        """An earlier release may have read the same payments with other signs, cards or sums, which match none."""
-        if not (last := zones.last_row_without_zones(self.workspace)) or added.is_empty():
-            return
-        old = self.held.rows.filter(pl.col("row") <= last, ~pl.col("row").is_in(found.drop_nulls().implode()))
-        within = (
-            added.filter(pl.col("time").is_between(old["time"].min(), old["time"].max()))
-            if old.height
-            else old
-        )
-        alike = within.filter(pl.col("time").is_in(old["time"].implode()))
-        # Another card's statement has the same dates too, so without times of day the file's name must tell.
-        if not any(each.file == file and not each.undone for each in imports.read_imports(self.workspace)):
-            alike = alike.filter(pl.col("time") % DAY != 0)
-        if 2 * alike.height > within.height:
-            yield (
-                f"The time of a payment that an earlier release stored is in {counted(alike.height, 'added row')}. It "
-                "may have read the same payments in another way. If so, undo both imports and import the file again."
-            )
-
-    def _currency_change(self, rows: pl.DataFrame) -> Iterator[str]:
-        if "currency" in rows.columns and "currency" in self.held.rows.columns:
-            names = read_names(self.workspace, "currency")
-            stored = {
-                names[code] for code in self.held.rows["currency"].drop_nulls().unique() if code != UNKNOWN
-            }
-            if stored and (new := set(rows["currency"].drop_nulls().unique()) - stored):
-                yield (
-                    f"It brings another currency ({', '.join(sorted(new)[:6])}) to amounts in "
-                    f"{', '.join(sorted(stored)[:6])}. Only totals are converted."
-                )
 
 
 def _bins(statement: Statement, positions: pl.Series, codes: pl.Series) -> Iterator[tuple[int, str]]:
@@ -362,23 +294,3 @@ def _keys(rows: pl.DataFrame) -> pl.DataFrame:
         (pl.col(name).cast(kind) if name in rows.columns else pl.lit(None, kind).alias(name))
         for name, kind in repeats.SCHEMA.items()
     )
-
-
-def _doubts(keys: pl.DataFrame, found: pl.Series, near: pl.DataFrame) -> Iterator[str]:
-    """Where the match was not exact, either way, the user is told."""
-    if near.is_empty():
-        return
-    keys = keys.with_columns(row=found)
-    if changed := keys.join(near, "row").filter(pl.col("amount") != pl.col("amount_right")).height:
-        yield f"The id is stored with another amount for {counted(changed, 'row')}. The stored amounts stay."
-    unmatched = near.join(keys, "row", "anti")
-    if (
-        alike := keys.filter(pl.col("row").is_null())
-        .join(unmatched, ["card", "time", "amount"], "semi")
-        .height
-    ):
-        yield (
-            "The card, time and amount of a stored row, but another merchant or id, are in "
-            f"{counted(alike, 'added row')}. "
-            "If they are the same payments, undo this import."
-        )

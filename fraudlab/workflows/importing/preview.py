@@ -18,7 +18,8 @@ from fraudlab.importing.role_words import holds_names
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.importing import read_ahead
-from fraudlab.workflows.importing.imports import known_layouts, roles_of, stored_columns
+from fraudlab.workflows.importing.imports import known_answers, stored_columns
+from fraudlab.workflows.importing.summary import roles_of
 
 if TYPE_CHECKING:
     from fraudlab.importing.statements import Statement
@@ -90,16 +91,17 @@ def preview_file(
     With `keep`, a file of one table that is ready stays in memory for its import.
     """
     from fraudlab.importing.statements import read_statements
-    from fraudlab.workflows.importing.merge import Merge
+    from fraudlab.workflows.importing.doubts import card_question
+    from fraudlab.workflows.importing.held_rows import HeldRows
 
-    known, stored = known_layouts(workspace, options.remember), stored_columns(workspace)
+    known, stored = known_answers(workspace, options.remember), stored_columns(workspace)
     terms, previews = read_ahead.terms_of(file, options, known, stored), []
     for statement in read_ahead.take(terms) or read_statements(
         file, options, lambda columns: remembered.recall(known, columns), stored
     ):
         if workspace and workspace.exists() and statement.named_after_file and not statement.problem:
             with Workspace.open(workspace) as opened, opened.read():
-                statement.guesses.questions += filter(None, [Merge(opened).card_question(statement)])
+                statement.guesses.questions += filter(None, [card_question(HeldRows(opened), statement)])
         previews.append(_preview(statement))
     # What one table settles holds for the next at an import, which a preview does not follow.
     if keep and len(previews) == 1 and previews[0].ready:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fraudlab.domain.fields import Kept
-from fraudlab.importing.guessing.remembered import Layouts
+from fraudlab.importing.guessing.remembered import Answers
 from fraudlab.importing.options import ImportOptions
 
 if TYPE_CHECKING:
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 _kept: list[tuple[object, Statement]] = []
 
 
-def terms_of(file: object, options: ImportOptions, known: Layouts, stored: Sequence[Kept]) -> object:
+def terms_of(file: object, options: ImportOptions, known: Answers, stored: Sequence[Kept]) -> object:
     """All that decides what a file is read as. Take them before reading, so that a change meanwhile is noticed."""
     if not isinstance(file, Path):
         return object()

@@ -8,13 +8,36 @@ from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.transactions import Array
 from fraudlab.domain.words import counted
 from fraudlab.importing import repeats
+from fraudlab.importing.folding import LONGEST_LIFE
 from fraudlab.importing.meanings import Meaning
 from fraudlab.importing.readers.cells import choose
 from fraudlab.importing.statements import Statement
-from fraudlab.store import imports, stages
+from fraudlab.store import contents, imports, stages
+from fraudlab.store.appending import ids_among
 from fraudlab.store.zones import last_row_without_zones
 from fraudlab.workflows.importing.held_rows import HeldRows, in_major_units
 from fraudlab.workflows.importing.stage_matching import find_stages, stand_in_cards
+
+
+def with_cards_of_sales(held: HeldRows, statement: Statement, rows: pl.DataFrame) -> pl.DataFrame:
+    """A refund that names no card gets the card of the stored payment that it refers to."""
+    if not statement.by_reference or "file_id" not in rows.columns or held.rows.is_empty():
+        return rows
+    references = rows["file_id"]
+    if statement.stages is not None:
+        references = statement.stages["parent"].fill_null(references)
+    no_card = pl.col("card").is_in(stand_in_cards(held.workspace).implode())
+    refunds = rows.select("card", "time", "amount", reference=references).with_row_index("at")
+    refunds = refunds.filter(no_card, pl.col("amount") < 0)
+    if refunds.is_empty():
+        return rows
+    sales = held.rows.filter(~no_card, pl.col("amount") > 0).select("row", paid="time", buyer="card")
+    sales = sales.with_columns(reference=ids_among(held.workspace, sales["row"], refunds["reference"]))
+    pairs = refunds.join(sales, "reference").filter(
+        (pl.col("time") - pl.col("paid")).is_between(0, LONGEST_LIFE)
+    )
+    pairs = pairs.sort("paid", "row").unique("at", keep="last")
+    return rows.with_columns(rows["card"].clone().scatter(pairs["at"], pairs["buyer"]))
 
 
 def further_repeats(
@@ -100,11 +123,12 @@ def note_stages(
         differs &= statement.stages["stage"].filter(~fresh) == Meaning.AUTHORISED  # type: ignore[index]
     if not len(moved := numbers[~fresh][differs.fill_null(False).to_numpy()]):
         return {}
+    staged = contents.imports_with(held.workspace, stages.TIME)
     for each in imports.read_imports(held.workspace):
-        if not (each.undone or each.only_labels or stages.has_stages(held.workspace, each.number)):
-            own_rows = imports.import_rows(held.workspace, each.number)
+        if not (each.undone or each.only_labels or each.number in staged):
+            own_rows = contents.import_rows(held.workspace, each.number)
             if np.isin(moved, own_rows).any():
-                stages.add_stages(
+                contents.add_cells(
                     held.workspace, each.number, {c.name: c.to_numpy() for c in stored(own_rows)}
                 )
     statement.guesses.notes.append(f"It holds another stage of {counted(len(moved), 'stored payment')}.")

@@ -13,7 +13,7 @@ from fraudlab.domain.fields import Array, Kept, Kind, Role
 from fraudlab.importing.guessing.roles import Context
 from fraudlab.importing.kept import read_cells, with_role
 from fraudlab.importing.words import plain
-from fraudlab.store import audit, imports, kept
+from fraudlab.store import audit, contents, imports, kept
 from fraudlab.store.transactions import load_transactions
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.erasing import clear_traces, erase_column
@@ -75,7 +75,7 @@ def change_role(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFram
 
 def _convert(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFrame) -> list[str]:
     """Between numbers and texts, by reading each import's cells again."""
-    parts = [_cells(workspace, old, number, stored) for number in kept.imports_with(workspace, old)]
+    parts = [_cells(workspace, old, number, stored) for number in contents.imports_with(workspace, old.key)]
     first = (
         parts[0]
         if parts
@@ -86,13 +86,13 @@ def _convert(workspace: Workspace, old: Kept, role: Role, stored: pl.DataFrame) 
     kept.write_kept(workspace, new)
     for part in parts:
         values = store_column(workspace, read_cells(new, part.texts, part.context, (), warnings))
-        kept.write_cells(workspace, new, part.number, values)
+        contents.add_cells(workspace, part.number, {new.key: values})
     return warnings
 
 
 def _cells(workspace: Workspace, column: Kept, number: int, stored: pl.DataFrame) -> _Cells:
-    values = imports.import_cells(workspace, number, column.key)
-    rows = pl.DataFrame({"row": imports.import_rows(workspace, number)})
+    values = contents.import_cells(workspace, number, column.key)
+    rows = pl.DataFrame({"row": contents.import_rows(workspace, number)})
     time = rows.join(stored.select("row", "time"), "row", "left", maintain_order="left")["time"]
     # The rows of a joined table belong to no payment, and count their dates from 1970.
     time = time.fill_null(0)
