@@ -215,14 +215,16 @@ class Transactions(Fields):
     @cached_property
     def ends_period(self) -> Array:
         """True at each card's last payment of a period."""
-        return self._ends_run(period_of(self.day)[1])
+        first, last = (time // DAY for time in self.span)
+        periods = period_of(np.arange(first, last + 1))[1].astype(np.int32)
+        return self._ends_run(periods[self.day - first])
 
     def _ends_run(self, values: Array) -> Array:
-        payments = np.flatnonzero(self.spending)
-        values, card = values[payments], self.card[payments]
-        ends = np.zeros(len(self), bool)
-        ends[payments[:-1]] = (values[1:] != values[:-1]) | (card[1:] != card[:-1])
-        ends[payments[-1:]] = True
+        payments = self.spending
+        values, card = (values, self.card) if payments.all() else (values[payments], self.card[payments])
+        last, ends = np.ones(len(card), bool), np.zeros(len(self), bool)
+        last[:-1] = (values[1:] != values[:-1]) | (card[1:] != card[:-1])
+        ends[payments] = last
         return ends
 
     @property

@@ -36,10 +36,11 @@ def week_view(
     start, end = period_around(time)
     settings = settings.at(min(end, now))
     payments = card[card.spending & (card.time <= end)]
-    # A payment of nothing gives a period without payments its entry.
-    code = card.card[:1] if len(card) else np.zeros(1)
-    nothing = {"time": np.array([start]), "card": code, "amount": np.zeros(1)}
-    payments = payments.merged_with(Transactions.from_columns(nothing, card.names))
+    if not len(payments) or payments.time[-1] < start:
+        # A payment of nothing gives a period without payments its entry.
+        code = card.card[:1] if len(card) else np.zeros(1)
+        nothing = {"time": np.array([start]), "card": code, "amount": np.zeros(1)}
+        payments = payments.merged_with(Transactions.from_columns(nothing, card.names))
     entry = np.zeros(len(payments), np.int64)
     weeks = lay_out(in_own_currency(payments, profile, entry), profile, entry)
     kind, floor = TrendClass(weeks.classes[-1]), weeks.floor[-1]

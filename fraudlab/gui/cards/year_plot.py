@@ -61,6 +61,8 @@ class YearPlot(Plot):
         super().__init__("Daily spending, a row for each year")
         colours = theme.colours()
         self.years = range(0)
+        self._starts: Array = np.zeros((0, PERIODS), int)
+        """[year, period] -> its first day."""
         self.totals: Array = np.zeros((0, 366))
         self.classes: Array = np.zeros((0, PERIODS), int)
         """[year, period] -> the class by which that week is judged."""
@@ -98,8 +100,7 @@ class YearPlot(Plot):
         self.totals = totals = yearly_totals(_in_one_currency(view.rows), first, last)
         year, day = np.nonzero(totals > 0)
         spent, floors = totals[year, day], np.arange(len(self.years))[::-1]
-        starts = np.array([new_year(each) for each in self.years])[:, None] + 7 * np.arange(PERIODS)
-        heights = TALLEST * bar_heights(spent)
+        starts, heights = self._starts, TALLEST * bar_heights(spent)
         self.classes = classes = view.week_classes(starts.ravel() * DAY).reshape(starts.shape)
         width = 2.4 if len(spent) and len(spent) < SPARSE * (np.ptp(view.rows.day) + 1) else 1
         for kind, bars in enumerate(self._bars):
@@ -134,6 +135,9 @@ class YearPlot(Plot):
         scored = view.decisions.scored
         within = (starts + 7 > scored.first_time // DAY) & (starts <= scored.horizon // DAY)
         year, period = np.nonzero(within & (self.classes == TrendClass.UNPREDICTABLE))
+        self._nearness.setVisible(len(year) > 0)
+        if not len(year):
+            return False
         lengths = 6.2 * np.nan_to_num(nearness(view, starts[year, period] * DAY))
         ends = period[:, None] * STRIDE + 0.4 + lengths[:, None] * [0, 1]
         self._nearness.setData(ends.ravel(), np.repeat(len(self.years) - 1 - year + BAND, 2))
@@ -148,8 +152,7 @@ class YearPlot(Plot):
         return self._periods_drawn[1]
 
     def _draw_bands(self, classes: Array, first: int, last: int) -> list[TrendClass]:
-        days = np.array([new_year(year) for year in self.years])[:, None] + 7 * np.arange(PERIODS)
-        year, period = np.nonzero((days + 8 > first // DAY) & (days <= last // DAY))
+        year, period = np.nonzero((self._starts + 8 > first // DAY) & (self._starts <= last // DAY))
         lefts, floors, kinds = period * STRIDE, len(self.years) - 1 - year, classes[year, period]
         # The last period also holds the year's last day or two.
         lengths = np.where(period == PERIODS - 1, WIDTH - 1 - lefts, 7)
@@ -189,6 +192,7 @@ class YearPlot(Plot):
     def _set_years(self, years: range) -> None:
         if years != self.years:
             self.years = years
+            self._starts = np.array([new_year(year) for year in years])[:, None] + 7 * np.arange(PERIODS)
             self.setYRange(0, len(years), padding=0)
             every = len(years) // 10 + 1
             self.getAxis("left").setTicks(
@@ -197,7 +201,7 @@ class YearPlot(Plot):
 
     def _place(self, days: Array) -> tuple[Array, Array]:
         """Each day's x, and the floor of its row."""
-        starts = np.array([new_year(year) for year in self.years])
+        starts = self._starts[:, 0]
         year = np.maximum(np.searchsorted(starts, days, "right") - 1, 0)
         return DAY_X[np.clip(days - starts[year], 0, 365)], len(self.years) - 1 - year
 
@@ -211,11 +215,12 @@ class YearPlot(Plot):
         days = np.array([*week, trained_until, min(view.cursor.time, 2**40)]) // DAY
         (start, end, trained, now), (row, _, trained_row, now_row) = self._place(days)
         self._week.setOpts(x=[(start + end) / 2], width=end - start + 2, y0=[row], height=[1])
-        if days[2] < new_year(self.years[0]):
+        if days[2] < self._starts[0, 0]:
             trained = -0.5
         self._training_end.setData([trained + 0.5] * 2, [trained_row, trained_row + 1])
-        self._cursor.setData([now + 0.5] * 2, [now_row, now_row + 1])
         self._cursor.setVisible(view.cursor.replaying)
+        if view.cursor.replaying:
+            self._cursor.setData([now + 0.5] * 2, [now_row, now_row + 1])
 
 
 def _rounded(amount: float) -> str:
