@@ -1,20 +1,14 @@
 """Rows in the order in which they arrived, and the windows of time that end at each."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Self
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from fraudlab.detectors.runs import run_starts
-from fraudlab.domain.clock import NEVER
 from fraudlab.domain.ordering import order_by
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.system.compiled import compiled
-
-_SORTED = WeakKeyDictionary[Transactions, tuple[Array, Array]]()
-"""Detectors that are given the same rows sort them only once."""
 
 
 def arrival_order(rows: Transactions, positions: Array | None = None) -> Array:
@@ -36,7 +30,7 @@ class Arrivals:
     one back to the order of the rows.
     """
 
-    positions: Array
+    positions: Array | slice
     time: Array
     starts: Array
     """True where time starts anew. No window reaches back past such a row."""
@@ -44,16 +38,19 @@ class Arrivals:
     _windows: dict[int, Array] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, rows: Transactions, since: int = -NEVER) -> Self:
-        if (found := _SORTED.get(rows)) is None:
-            order = arrival_order(rows)
-            found = _SORTED[rows] = order, rows.time.take(order)
-        return cls(*found, np.zeros(len(rows), bool), int(np.searchsorted(found[1], since)))
+    def of(cls, rows: Transactions) -> Self:
+        order = arrival_order(rows)
+        return cls(order, rows.time.take(order), np.zeros(len(rows), bool))
+
+    @classmethod
+    def in_order(cls, rows: Transactions, since: int) -> Self:
+        """For rows that are in the order of their arrival already. Those from `since` on are judged."""
+        return cls(slice(None), rows.time, np.zeros(len(rows), bool), int(np.searchsorted(rows.time, since)))
 
     @classmethod
     def by_card(cls, rows: Transactions) -> Self:
         """One card after another, which needs no sorting. It suits counts that stay within a card."""
-        return cls(np.arange(len(rows)), rows.time, run_starts(rows.card))
+        return cls(slice(None), rows.time, run_starts(rows.card))
 
     @property
     def judged(self) -> slice:
@@ -72,21 +69,13 @@ class Arrivals:
         running = np.append(np.int32(0), np.cumsum(counted, dtype=np.int32))
         return running[self.first + 1 :] - running[window]
 
-    def spread(self, values: Array, dtype: type = np.float32) -> Array:
-        """A result in the order of the judged rows."""
-        values = values.astype(dtype, copy=False)
-        return values if self._places is None else values.take(self._places)
-
-    @cached_property
-    def _places(self) -> Array | None:
-        judged = self.positions[self.judged]
-        if (judged[1:] > judged[:-1]).all():
-            return None
-        if 8 * len(judged) < len(self.positions):
-            return np.argsort(judged)
-        places = np.full(len(self.positions), -1)
-        places[judged] = np.arange(len(judged))
-        return places[places >= 0] if self.first else places
+    def spread(self, values: Array) -> Array:
+        """A result in the order of the rows."""
+        if isinstance(self.positions, slice):
+            return values
+        found = np.empty_like(values)
+        found[self.positions] = values
+        return found
 
 
 @compiled

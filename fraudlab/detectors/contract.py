@@ -150,7 +150,7 @@ class Context:
 
     It is the start of a day, except for a detector that declares a `reach`.
     """
-    look_up: Callable[[str, Array], Array] | None = None
+    look_up: Callable[[str, Array | slice], Array] | None = None
     """The engine's way to do `evidence_at`."""
 
     def wanted(self, rows: Transactions) -> Array:
@@ -160,11 +160,11 @@ class Context:
     def new_rows(self, rows: Transactions) -> NewRows:
         return NewRows(rows, np.flatnonzero(self.wanted(rows)), self.evidence_at)
 
-    def evidence_at(self, name: str, positions: Array) -> Array:
+    def evidence_at(self, name: str, positions: Array | slice) -> Array:
         """That of a detector which it `reads`, at any of the rows, or its own at rows before `since`."""
-        if not len(positions):
-            return np.zeros(0, np.float32)
-        return self.look_up(name, positions) if self.look_up else self.evidence[name][positions]
+        if self.look_up:
+            return self.look_up(name, positions)
+        return self.evidence.get(name, np.zeros(0, np.float32))[positions]
 
     def profile_of(self, rows: Transactions) -> Array:
         """Each row's place in `profiles`. A card's profile changes with a later training, or as it forms."""
@@ -271,6 +271,8 @@ class Detector:
     """Whether a change to the lists calls for scoring again."""
     needs_history: ClassVar[bool] = True
     """False if it judges each row from that row's own columns and evidence, and so needs no earlier row."""
+    in_arrival_order: ClassVar[bool] = False
+    """With a `reach`: it takes its rows by time and not by card, with no labels, and kept links and traits alone."""
     least_payments: ClassVar[int] = 1
     """Training skips a card with fewer, which then has the profile of a new card."""
     forms_later: ClassVar[bool] = False

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from fraudlab.detectors.arrivals import Arrivals
-from fraudlab.domain.transactions import Array, is_absent
+from fraudlab.domain.transactions import Array
 from fraudlab.system.compiled import compiled
 from fraudlab.system.dense_codes import dense_codes
 
@@ -30,12 +30,7 @@ class Velocity:
     def __init__(self, arrivals: Arrivals, party: Array) -> None:
         """`party` is each row's code or -1, in the order of the rows."""
         self.arrivals = arrivals
-        laid_out = (
-            np.full(len(party), party[0])
-            if is_absent(party) and len(party)
-            else party.take(arrivals.positions)
-        )
-        self._party = np.add(laid_out, 1, dtype=np.int32, casting="unsafe").view(np.uint32)
+        self._party = np.add(party[arrivals.positions], 1, dtype=np.int32, casting="unsafe").view(np.uint32)
         self._parties = int(self._party.max(initial=0)) + 1
         self._paired: tuple[Array, Array] | None = None
 
@@ -65,10 +60,9 @@ class Velocity:
         return _lasted(self._party, self.arrivals.time, window, self._parties)
 
     def spread(self, values: Array, blank: float = np.nan, dtype: type = np.float64) -> Array:
-        """A result in the order of the judged rows, with `blank` at those that have no party."""
-        return self.arrivals.spread(
-            values if self.has_party.all() else np.where(self.has_party, values, blank), dtype
-        )
+        """A result in the order of the rows, with `blank` at those that have no party."""
+        shown = values if self.has_party.all() else np.where(self.has_party, values, blank)
+        return self.arrivals.spread(shown.astype(dtype, copy=False))
 
     def _pairs(self, codes: Array) -> Array:
         """A number for each pair of a party and a code. Parties with no judged row all get 0."""

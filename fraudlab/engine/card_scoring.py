@@ -1,16 +1,17 @@
 """Scoring one card again, with tried or injected payments or under other settings, against a scored portfolio."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
 from fraudlab.detectors.contract import Detector
-from fraudlab.detectors.runs import positions_between
-from fraudlab.domain.clock import NEVER, end_of_day
+from fraudlab.domain.clock import end_of_day
+from fraudlab.domain.ordering import order_by
 from fraudlab.domain.settings import Needs, Settings
-from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
+from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
+from fraudlab.engine.company import Company
 from fraudlab.engine.evidence import completed, gather, score_stretch
 from fraudlab.engine.registry import DETECTORS, RISK
 from fraudlab.engine.scoring import Scored, add_evidence, refit_profiles, shaping_settings, visible_to
@@ -34,16 +35,17 @@ def score_card(scored: Scored, card: Transactions, settings: Settings | None = N
         refitted = [refit_profiles(training, seen, settings, stale) for training in scored.model.trainings]
         profiles = [old | new for old, (new, _) in zip(scored.trained_profiles, refitted, strict=True)]
         result = replace(result, trained_profiles=profiles, faults=refitted[-1][1])
-    company = cache(partial(_Company, scored, card))
-    for detector in DETECTORS:
+    company = cache(partial(Company, scored, card))
+
+    def compute(detector: Detector) -> Arrays:
         # The risk reads each row's own evidence alone, so the rows before the first new one need no second look.
         if (reach := 0 if detector is RISK else detector.reach(settings)) is None:
-            add_evidence(result, detector, partial(gather, detector, seen, result.context))
-        else:
-            resettled = shaping_settings(detector, settings) != shaping_settings(detector, scored.settings)
-            add_evidence(
-                result, detector, partial(_among_other_cards, detector, result, company, reach, resettled)
-            )
+            return gather(detector, seen, result.context)
+        whole = shaping_settings(detector, settings) != shaping_settings(detector, scored.settings)
+        return _among_other_cards(detector, result, company(reach, whole, detector.in_arrival_order))
+
+    for detector in DETECTORS:
+        add_evidence(result, detector, partial(compute, detector))
     return result
 
 
@@ -67,81 +69,36 @@ def with_card(scored: Scored, card: Scored) -> Scored:
     return replace(scored, rows=rows, evidence=evidence, horizon=card.horizon)
 
 
-class _Company:
-    """Some cards' rows from the first changed one on, with all cards' rows within `reach` before them.
-
-    With `whole`, every row of these cards counts as changed.
-    """
-
-    def __init__(self, portfolio: Scored, cards: Transactions, reach: int, whole: bool) -> None:
-        self.portfolio, every = portfolio, portfolio.rows
-        stored = every.positions_of(cards.cards)
-        self.since = int(cards.time.min()) if whole else _first_change(every[stored], cards)
-        self.again, self.unchanged = cards.time >= self.since, stored[every.time[stored] < self.since]
-        self.recent = np.flatnonzero(cards.time >= self.since - reach)
-        near = positions_between(every, self.since - reach, cards.span[1]) if reach else np.arange(0)
-        found = np.minimum(np.searchsorted(near, stored), len(near) - 1)
-        near = np.delete(near, found[near[found] == stored]) if len(near) else near
-        places = np.searchsorted(near, np.searchsorted(every.card, cards.card[self.recent]))
-        self.own = places + np.arange(len(places))
-        """Where the cards' `recent` rows lie among `rows`."""
-        self._taken = np.insert(near, places, 0)
-        self._taken.flags.writeable = False
-        cards = replace(cards, kept=every.kept)
-        keys = every.columns().keys() | cards.columns().keys()
-        columns = {key: self.mixed(cards.column(key)[self.recent], every.column(key)) for key in keys}
-        self.rows = visible_to(portfolio.model, every.with_columns(columns, cards.names))
-
-    def mixed(self, own: Array, others: Array) -> Array:
-        """A column for `rows`, from the values of the cards' `recent` rows and from the portfolio's column."""
-        found = others[self._taken] if len(others) else np.empty(len(self._taken), own.dtype)
-        found[self.own] = own
-        return found
-
-    def evidence(self, name: str, own: Array) -> Array:
-        """A tried payment may fill a column that the portfolio lacks, and so bring evidence of its own."""
-        others = self.portfolio.evidence.get(name, absent(own.dtype.type, np.nan, len(self.portfolio.rows)))
-        if is_absent(own) and is_absent(others):
-            return absent(own.dtype.type, np.nan, len(self.rows))
-        return self.mixed(own[self.recent], others)
-
-
-def _first_change(stored: Transactions, cards: Transactions) -> int:
-    added, removed = ~np.isin(cards.row, stored.row), ~np.isin(stored.row, cards.row)
-    return int(min(cards.time[added].min(initial=NEVER), stored.time[removed].min(initial=NEVER)))
-
-
-def _among_other_cards(
-    detector: Detector, card: Scored, company: Callable[[int, bool], _Company], reach: int, whole: bool
-) -> Arrays:
+def _among_other_cards(detector: Detector, card: Scored, company: Company) -> Arrays:
     """The evidence before the first changed row is the portfolio's, and scoring goes on from there."""
-    among = company(reach, whole)
-    stored, evidence = among.portfolio.evidence, {}
+    stored, evidence, again = company.portfolio.evidence, {}, card.rows.time >= company.since
     for name, blank in completed(detector, {}, card.rows).items():
         evidence[name] = np.array(blank)
-        if name in stored:
-            evidence[name][~among.again] = stored[name][among.unchanged]
-    if among.again.any():
+        if name in stored and not is_absent(stored[name]):
+            evidence[name][~again] = stored[name][company.unchanged]
+    if again.any():
         context = replace(
             card.context,
-            evidence=_Mixed(among, card.evidence),
-            since=among.since,
-            look_up=lambda name, at: among.evidence(name, evidence[name])[at],
+            evidence=_Mixed(company, card.evidence),
+            since=company.since,
+            look_up=lambda name, at: company.evidence(name, evidence[name])[at],
         )
-        own = among.own[among.again[among.recent]]
-        positions, found = score_stretch(detector, among.rows, np.arange(len(among.rows)), context)
-        judged = np.isin(own, positions)
+        if detector.in_arrival_order:
+            rows, positions = company.rows, np.arange(len(company.rows))
+        else:
+            positions = order_by(company.rows.card, np.arange(len(company.rows)))
+            rows = company.rows[positions]
+        positions, found = score_stretch(detector, rows, positions, context)
+        at = company.among_cards(positions)
         for name, values in found.items():
-            evidence[name][np.flatnonzero(among.again)[judged]] = values[
-                np.searchsorted(positions, own[judged])
-            ]
+            evidence[name][at[at >= 0]] = values[at >= 0]
     return {name: values for name, values in evidence.items() if not np.isnan(values).all()}
 
 
 class _Mixed(Mapping[str, Array]):
-    """The evidence so far, for the rows of a `_Company`. Each array is put together when it is asked for."""
+    """The evidence so far, for the rows of a `Company`. Each array is put together when it is asked for."""
 
-    def __init__(self, company: _Company, own: Arrays) -> None:
+    def __init__(self, company: Company, own: Arrays) -> None:
         self._company, self._own = company, own
 
     def __getitem__(self, name: str) -> Array:

@@ -6,13 +6,16 @@ state that it had reached from its own evidence for the stretch before.
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
+from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.detectors.contract import Context, Detector
 from fraudlab.detectors.runs import positions_between
 from fraudlab.domain.batches import time_quantile
 from fraudlab.domain.clock import NEVER
+from fraudlab.domain.fields import Role
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent, is_absent
 from fraudlab.engine.evidence_parts import spliced
 from fraudlab.engine.faults import noting
@@ -49,13 +52,10 @@ def gather(
     done, total, reach = 0, len(rows), detector.reach(context.settings)
     columns = max(len(detector.evidence_for(rows)), 1)
 
-    def so_far(name: str, positions: Array) -> Array:
+    def so_far(name: str, positions: Any) -> Array:
         found = spliced(earlier.split, earlier.old, evidence, [name]) if earlier else evidence
-        return (
-            found[name][positions]
-            if name in found
-            else np.full(len(positions), np.nan, _kind(detector, name))
-        )
+        blank = absent(_kind(detector, name), np.nan, len(rows))
+        return _taken(found.get(name, blank), positions)
 
     context = replace(context, look_up=so_far)
     if earlier:
@@ -134,9 +134,15 @@ def completed(detector: Detector, found: Mapping[str, Array], rows: Transactions
 
 
 def _as_slice(positions: Array) -> Array | slice:
-    """Ascending positions, as a slice if they have no gap, which is quicker to index by."""
+    """The positions as a slice, if they follow each other, which is quicker to index by."""
     unbroken = len(positions) and positions[-1] - positions[0] + 1 == len(positions)
-    return slice(positions[0], positions[-1] + 1) if unbroken else positions
+    return (
+        slice(positions[0], positions[-1] + 1) if unbroken and (np.diff(positions) == 1).all() else positions
+    )
+
+
+def _taken(values: Array, positions: Array) -> Array:
+    return values[: len(positions)] if is_absent(values) else values[_as_slice(positions)]
 
 
 def _by_cards(rows: Transactions, work: Callable[[slice], _Found], pool: Workers) -> Iterator[_Found]:
@@ -167,9 +173,21 @@ def _by_time(detector: Detector, rows: Transactions, context: Context, reach: in
     for place in range(1, count + 1):
         end = time_quantile(rows, place / count, context.wanted) if place < count else NEVER
         positions = positions_between(rows, start - reach, end)
-        stretch = rows if len(positions) == len(rows) else rows[positions]
+        if detector.in_arrival_order:
+            positions = arrival_order(rows, positions)
+            stretch = parties_and_traits(rows)[positions]
+        else:
+            stretch = rows if len(positions) == len(rows) else rows[positions]
         yield score_stretch(detector, stretch, positions, replace(context, since=start))
         start = end + 1
+
+
+def parties_and_traits(rows: Transactions) -> Transactions:
+    """The columns that a detector `in_arrival_order` is given. Putting the others in that order would be wasted."""
+    keys = {each.key for each in rows.kept if each.role in (Role.LINK, Role.TRAIT)}
+    return replace(
+        rows.without_labels(), kept_values={k: v for k, v in rows.kept_values.items() if k in keys}
+    )
 
 
 def score_stretch(detector: Detector, rows: Transactions, positions: Array, context: Context) -> _Found:
@@ -195,11 +213,10 @@ def _score(detector: Detector, rows: Transactions, positions: Array, context: Co
     }
     profiles, entries = profiles_in_force(detector, rows, context) if detector.has_profile else ({}, None)
 
-    def look_up(name: str, at: Array) -> Array:
+    def look_up(name: str, at: Array | slice) -> Array:
         if name not in readable:
             return context.evidence_at(name, positions[at])
-        values = context.evidence[name]
-        return values[: len(at)] if is_absent(values) else values[positions[at]]
+        return _taken(context.evidence[name], positions[at])
 
     own = replace(
         context,
@@ -240,8 +257,7 @@ class _Readable(Mapping[str, Array]):
         if name not in self._names:
             # The cache would not know that this evidence can change the reader's.
             raise KeyError(f"{name} is not the evidence of a detector that is named in `reads`")
-        array = self._arrays[name]
-        return array[: len(self._positions)] if is_absent(array) else array[_as_slice(self._positions)]
+        return _taken(self._arrays[name], self._positions)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)

@@ -56,6 +56,7 @@ class Traits(Detector):
         "that means, so it counts once there are some. The method is Fraud Lab's own."
     )
     judges = Judges.ATTEMPTS
+    in_arrival_order = True
 
     def reach(self, settings: Settings) -> int:
         return REACH
@@ -67,14 +68,11 @@ class Traits(Detector):
         return _features(trait_keys(rows), tuple(each for each in rows.kept if each.role is Role.NUMBER))
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
-        arrivals = Arrivals.of(rows, context.since)
+        arrivals = Arrivals.in_order(rows, context.since)
         day, week, past = (arrivals.window(span) for span in (DAY, WEEK, PAST))
         everyone, today = (arrivals.count(each).astype(np.float32) for each in (past, day))
-        repeat, size = (
-            _repeats(rows).take(arrivals.positions),
-            _standard_size(rows, arrivals),
-        )
-        found = {_SIZE: size}
+        repeat, size = _repeats(rows, context.since), _standard_size(rows, arrivals)
+        found = {_SIZE: size, _HOUR: hour_of_day(rows[arrivals.judged])}
         for key in trait_keys(rows):
             alike, measures = Velocity(arrivals, _dense(trait_codes(rows, key))), _MEASURED.get(key, MEASURES)
             count = alike.count(past)
@@ -87,10 +85,9 @@ class Traits(Detector):
                 found[evidence_name("surge", key)] = np.log(surge)
                 found[evidence_name("repeats", key)] = np.where(repeats > 0, repeats, np.nan)
             if "size" in measures:
-                earlier = context.evidence_at(_SIZE, arrivals.positions[: arrivals.first])
+                earlier = context.evidence_at(_SIZE, slice(arrivals.first))
                 found[evidence_name("size", key)] = size - alike.total(past, np.append(earlier, size)) / count
-        found = {name: arrivals.spread(values) for name, values in found.items()}
-        return found | {_HOUR: hour_of_day(context.new_rows(rows).rows)}
+        return found
 
 
 def evidence_name(measure: str, key: str) -> str:
@@ -110,7 +107,7 @@ def trait_keys(rows: Transactions) -> tuple[str, ...]:
 def trait_codes(rows: Transactions, key: str) -> Array:
     """A number from 0 up for each value, which is the same in any part of the rows. A blank is a value too."""
     if key == HOUR_BAND:
-        return np.where(rows.timed, rows.local_time % DAY // (2 * HOUR) + 1, 0)
+        return (rows.local_time // (2 * HOUR) - rows.local_time // DAY * 12 + 1).astype(np.int32) * rows.timed
     if key == PRICE:
         hashes = scrambled(np.rint(rows.amount * 1000), rows.currency)
     elif key == SIZE_BAND:
@@ -124,15 +121,17 @@ def _dense(codes: Array) -> Array:
     return dense_codes(codes) if codes.max(initial=0) > len(codes) else codes
 
 
-def _repeats(rows: Transactions) -> Array:
-    """True where a payment came within 24 hours of another on its card."""
-    return np.append(False, (np.diff(rows.time) < DAY) & (rows.card[1:] == rows.card[:-1]))
+def _repeats(rows: Transactions, since: int) -> Array:
+    """True where a payment came within 24 hours of another on its card. It is known from a week before `since`."""
+    lately, repeat = Arrivals.in_order(rows, since - WEEK), np.zeros(len(rows), bool)
+    repeat[lately.judged] = Velocity(lately, rows.card).count(lately.window(DAY)) > 1
+    return repeat
 
 
 def _standard_size(rows: Transactions, arrivals: Arrivals) -> Array:
     """In single precision, as later payments will read it from the evidence."""
     by_currency, past = Velocity(arrivals, rows.currency), arrivals.window(PAST)
-    logs, count = np.log1p(rows.amount.take(arrivals.positions)), by_currency.count(past)
+    logs, count = np.log1p(rows.amount), by_currency.count(past)
     mean = by_currency.total(past, logs) / count
     variance = np.maximum(by_currency.total(past, logs**2) / count - mean**2, 0) + 1 / count
     return ((logs[arrivals.judged] - mean) / np.sqrt(variance)).astype(np.float32)

@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from fraudlab.detectors.arrivals import Arrivals
+from fraudlab.detectors.arrivals import Arrivals, arrival_order
 from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.transactions import Transactions
 
 
 @pytest.mark.parametrize("seconds", [1, 7, 1000])
-@pytest.mark.parametrize(("seed", "since"), [(0, -100), (1, -100), (2, 10), (3, 39), (4, 100)])
+@pytest.mark.parametrize(("seed", "since"), [(0, None), (1, -100), (2, 10), (3, 39), (4, 100)])
 def test_counts_sums_and_distinct_counts_equal_those_found_one_row_at_a_time(seed, seconds, since):
     random = np.random.default_rng(seed)
     rows = Transactions.build(
@@ -17,7 +17,11 @@ def test_counts_sums_and_distinct_counts_equal_those_found_one_row_at_a_time(see
         city=random.choice(["Ely", "Rye", None], 200),
         amount=random.integers(-500, 5000, 200) / 100,
     )
-    arrivals = Arrivals.of(rows, since)
+    if since is None:
+        arrivals, since = Arrivals.of(rows), -100
+    else:
+        rows = rows[arrival_order(rows)]
+        arrivals = Arrivals.in_order(rows, since)
     velocity, window, at = Velocity(arrivals, rows.merchant), arrivals.window(seconds), arrivals.positions
     refund = rows.amount[at] < 0
     found = [

@@ -39,6 +39,7 @@ class Activity(Detector):
     )
     judges = Judges.EVERYTHING
     reads = ("card_past",)
+    in_arrival_order = True
 
     def reach(self, settings: Settings) -> int:
         return REACH
@@ -55,7 +56,7 @@ class Activity(Detector):
 
     def score(self, rows: Transactions, context: Context) -> Arrays:
         portfolio = Portfolio(rows, context)
-        age, unbacked = (context.evidence_at(name, portfolio.arrivals.positions) for name in (AGE, UNBACKED))
+        age, unbacked = (context.evidence[name] for name in (AGE, UNBACKED))
         attacks, found = Attacks(portfolio, age, unbacked), dict[str, Array]()
         with ThreadPoolExecutor(_KINDS_AT_ONCE) as pool:
             measured = pool.map(partial(_measured, portfolio, age), party_kinds(rows))

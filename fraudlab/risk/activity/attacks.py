@@ -79,7 +79,7 @@ class Attacks:
 
     def evidence(self) -> Arrays:
         """It is empty if there was no attack."""
-        return {name: self._portfolio.arrivals.spread(values) for name, values in self._found.items()}
+        return dict(self._found)
 
     def look_at(self, windows: Windows, place: int) -> None:
         key = windows.kind.key

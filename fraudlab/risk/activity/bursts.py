@@ -51,14 +51,14 @@ def evidence_name(measure: str, key: str) -> str:
 
 
 def bursts(windows: Windows) -> Arrays:
-    """The `MEASURES` in the order of the rows."""
+    """The `MEASURES` of the judged rows."""
     portfolio, usual = windows.portfolio, windows.expected(DAY)
     spent = _spent_before(windows)
     found = {
         "hour": windows.attempts[HOUR],
         "day": windows.attempts[DAY],
         # A declined attempt is no spending, but it is judged by what it would have come to.
-        "spent": spent + portfolio.amount[portfolio.judged],
+        "spent": spent + portfolio.rows.amount[portfolio.judged],
         "cards": windows.paying_cards(WEEK),
         "declines": windows.count(DAY, portfolio.is_declined),
     }
@@ -69,14 +69,14 @@ def bursts(windows: Windows) -> Arrays:
     points, lone, lead = _tail_points(
         portfolio.arrivals.time,
         np.append(portfolio.earlier(evidence_name("steps", windows.kind.key)), steps),
-        portfolio.currency + 1,
+        portfolio.rows.currency + 1,
         _AVERAGED * crowd,
         found["day"] == 1,
     )
     found |= {
         "spent": spent,
         "declines": np.where(
-            portfolio.tells_declines[portfolio.judged], found["declines"], np.float32(np.nan)
+            portfolio.rows.declined[portfolio.judged] >= 0, found["declines"], np.float32(np.nan)
         ),
         "points": points,
         "amount": lone,
@@ -85,8 +85,8 @@ def bursts(windows: Windows) -> Arrays:
         "day_lasted": windows.lasted(DAY),
         "week_lasted": windows.lasted(WEEK),
     }
-    return {name: windows.spread(values) for name, values in found.items()} | {
-        "steps": windows.spread(steps, np.float64)
+    return {name: windows.at_payments(values) for name, values in found.items()} | {
+        "steps": windows.at_payments(steps, np.float64)
     }
 
 
@@ -98,7 +98,7 @@ def sale_points(windows: Windows, card_age: Array) -> Array:
     at = at[crowd[at] > _SALE_TIMES * windows.expected(DAY)[at]]
     points = np.full(len(crowd), np.nan, np.float32)
     points[at] = np.interp(crowd[at], _SALE_CARDS, (0, _SALE_POINTS))
-    return windows.spread(points)
+    return windows.at_payments(points)
 
 
 def _spent_before(windows: Windows) -> Array:
@@ -106,7 +106,9 @@ def _spent_before(windows: Windows) -> Array:
     if not is_absent(currency) and currency.min() < currency.max():
         pairs = dense_codes((windows.kind.codes.astype(np.int64) << 32) + currency)
         velocity = Velocity(portfolio.arrivals, pairs)
-    return velocity.total(portfolio.arrivals.window(DAY), portfolio.amount * portfolio.is_spending, own=False)
+    return velocity.total(
+        portfolio.arrivals.window(DAY), portfolio.rows.amount * portfolio.is_spending, own=False
+    )
 
 
 def _band(usual: Array) -> Array:

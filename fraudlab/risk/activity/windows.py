@@ -1,6 +1,6 @@
 """The windows over which activity is counted, for the whole portfolio and for each kind of party.
 
-All arrays are laid out as `Arrivals` says: what is counted has an entry for every row, and a result has one for each
+The rows are in the order of their arrival. What is counted has an entry for every row, and a result has one for each
 judged row.
 """
 
@@ -26,25 +26,15 @@ class Portfolio:
     """All rows as one party, which shows how busy the whole business is."""
 
     def __init__(self, rows: Transactions, context: Context) -> None:
-        self.rows, self.arrivals, self._context = rows, Arrivals.of(rows, context.since), context
-        self.judged = self.arrivals.judged
-        self.card, self.amount, self.currency, declined = map(
-            self._laid_out, (rows.card, rows.amount, rows.currency, rows.declined)
-        )
-        self.is_attempt, self.is_declined, self.tells_declines = (
-            self.amount >= 0,
-            declined == 1,
-            declined >= 0,
-        )
+        self.rows, self.arrivals, self._context = rows, Arrivals.in_order(rows, context.since), context
+        self.judged, self.is_attempt = self.arrivals.judged, rows.attempts
+        self.is_declined = np.zeros(len(rows), bool) if is_absent(rows.declined) else rows.declined == 1
         self.is_spending = self.is_attempt & ~self.is_declined
         self.attempts = {span: self.count(span, self.is_attempt) for span in SPANS}
 
-    def _laid_out(self, column: Array) -> Array:
-        return column if is_absent(column) else column.take(self.arrivals.positions)
-
     def earlier(self, name: str) -> Array:
         """The detector's own evidence at the rows that are only history."""
-        return self._context.evidence_at(name, self.arrivals.positions[: self.arrivals.first])
+        return self._context.evidence_at(name, slice(self.arrivals.first))
 
     @cached_property
     def past_days(self) -> Array:
@@ -86,7 +76,7 @@ class Windows:
         """How many different cards the `counted` rows of each window have."""
         if self.kind.key == CARD:
             return np.minimum(self.count(span, counted), 1)
-        return self.velocity.distinct(self._window(span), self.portfolio.card, counted)
+        return self.velocity.distinct(self._window(span), self.portfolio.rows.card, counted)
 
     def paying_cards(self, span: int) -> Array:
         """As `cards`, for the windows that end with a payment."""
@@ -106,8 +96,7 @@ class Windows:
         """The payments to expect in a window. On a day when the whole business is busy, so is each party."""
         return self.share * self.portfolio.attempts[span]
 
-    def spread(self, values: Array, dtype: type = np.float32) -> Array:
-        """In the order of the rows, with NaN at refunds and at rows that have no such party."""
+    def at_payments(self, values: Array, dtype: type = np.float32) -> Array:
+        """As evidence, which is NaN at refunds and at rows that have no such party."""
         values = values.astype(dtype, copy=False)
-        shown = values if self.is_payment.all() else np.where(self.is_payment, values, np.nan)
-        return self.portfolio.arrivals.spread(shown, dtype)
+        return values if self.is_payment.all() else np.where(self.is_payment, values, np.nan)
