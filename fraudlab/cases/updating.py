@@ -19,7 +19,7 @@ from fraudlab.domain.clock import NEVER, days_words
 from fraudlab.domain.errors import CancelledError, FraudLabError, ReadOnlyError
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.engine.code_version import code_version
-from fraudlab.engine.decisions import decide
+from fraudlab.engine.decisions import Decisions, decide
 from fraudlab.engine.registry import PLUGINS
 from fraudlab.store import cases as stored
 from fraudlab.store.lists import read_lists
@@ -76,9 +76,9 @@ class CaseChanges:
 
 def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
     """The queue under the workspace's saved settings."""
-    update_cases(workspace, progress)
-    scored = score_inputs(workspace, read_inputs(workspace), progress=progress)
-    return build_queue(decide(scored), read_casebook(workspace))
+    decisions = _update(workspace, progress)[1]
+    decisions = decisions or decide(score_inputs(workspace, read_inputs(workspace), progress=progress))
+    return build_queue(decisions, read_casebook(workspace))
 
 
 def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChanges:
@@ -87,6 +87,11 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
     It does nothing in a workspace that is up to date, untrained or read-only. In a team only a lead withdraws cases.
     An analyst raises those that casework leads to, such as by a list, and only under what a lead last updated for.
     """
+    return _update(workspace, progress)[0]
+
+
+def _update(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Decisions | None]:
+    """With the decisions that it went by, if it stored anything."""
     leads = workspace.role is Role.LEAD
     while workspace.role is not Role.READER:
         with workspace.read():
@@ -114,10 +119,10 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
                     note_plugins(workspace)
                     write_state(workspace, _RESULTS, PastResults.of(decisions).as_json(queue))
                 write_state(workspace, _UPDATED_FOR, _sources(workspace, inputs.rows.span[1]))
-                return changes
+                return changes, decisions
         except ReadOnlyError:
             break
-    return CaseChanges()
+    return CaseChanges(), None
 
 
 def try_to_update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChanges:

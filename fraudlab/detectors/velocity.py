@@ -78,7 +78,7 @@ def _thousandths(amounts: Array, first: int) -> Array:
     """Those before `first` are in no window, and are left unset."""
     whole = np.empty(len(amounts), np.int64)
     for i in range(np.uint64(first), len(amounts)):
-        whole[i] = np.rint(amounts[i] * _THOUSANDTHS)
+        whole[i] = np.floor(amounts[i] * _THOUSANDTHS + 0.5)
     return whole
 
 

@@ -1,6 +1,6 @@
 """Transactions as typed columns: the form in which every part of the program sees them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from typing import Any, Self
@@ -210,21 +210,23 @@ class Transactions(Fields):
     @cached_property
     def ends_day(self) -> Array:
         """True at each card's last payment of a day."""
-        return self._ends_run(self.day)
+        return self._ends_run(lambda day: day)
 
     @cached_property
     def ends_period(self) -> Array:
         """True at each card's last payment of a period."""
         first, last = (time // DAY for time in self.span)
-        periods = period_of(np.arange(first, last + 1))[1].astype(np.int32)
-        return self._ends_run(periods[self.day - first])
+        periods = period_of(np.arange(first, last + 1))[1]
+        return self._ends_run(lambda day: periods.take(day - first))
 
-    def _ends_run(self, values: Array) -> Array:
-        payments = self.spending
-        values, card = (values, self.card) if payments.all() else (values[payments], self.card[payments])
-        last, ends = np.ones(len(card), bool), np.zeros(len(self), bool)
-        last[:-1] = (values[1:] != values[:-1]) | (card[1:] != card[:-1])
-        ends[payments] = last
+    def _ends_run(self, run_of: Callable[[Array], Array]) -> Array:
+        ends = np.zeros(len(self), bool)
+        for cards in self.batches(_COMPARED_AT_ONCE // 10, len(self)):
+            batch = self[cards]
+            payments = slice(None) if (spending := batch.spending).all() else np.flatnonzero(spending)
+            if len(card := batch.card[payments]):
+                run = run_of(batch.time[payments] // DAY)
+                ends[cards][payments] = np.append((run[1:] != run[:-1]) | (card[1:] != card[:-1]), True)
         return ends
 
     @property

@@ -28,7 +28,7 @@ from fraudlab.system.scratch import scratch_array
 
 BATCH_ROWS = 50_000
 BATCH_CARDS = 5_000
-STRETCH_ROWS = 1_000_000
+STRETCH_ROWS = 2_000_000
 """A detector that looks across cards gets at most about so many rows at once, and those in its reach before them."""
 
 _Found = tuple[Array, Arrays]

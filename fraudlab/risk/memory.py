@@ -7,14 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from fraudlab.domain.transactions import Array
-from fraudlab.system.compiled import compiled
+from fraudlab.system.compiled import vectorised
 
-_FIXED = 2.0**32
-"""Sums are taken in fixed point: whole numbers add in any order, so the compiler can do several at once."""
-_SHIFT = 1.5 * 2.0**52
-_SHIFT_BITS = int(np.float64(_SHIFT).view(np.int64))
-"""A whole number that is added to the first shows in its lowest bits. Unlike `int`, that works on several at once."""
-
+_AT_ONCE = 64
+"""Loops run over a multiple of so many values, which the processor takes several at a time with none left over."""
 _STUDENT_PEAK = 0.3796
 """The density at 0 of Student's t with five degrees of freedom."""
 
@@ -82,28 +78,32 @@ class Memory:
         span, width, widen, period = kernel
         found = np.zeros((4, len(values)))
         if len(self.judged):
-            found[:, self.judged] = _summarise(
-                among[self.remembered].astype(float, copy=False),
+            # With room in front, every stretch can be rounded up to a whole number of `_AT_ONCE`.
+            past = np.zeros(_AT_ONCE + len(self.remembered), np.float32)
+            past[_AT_ONCE:] = among[self.remembered]
+            fading = np.append(np.zeros(_AT_ONCE), 1 - (np.arange(span)[::-1] / span) ** 2).astype(np.float32)
+            stretches = self.judged, self.today, np.maximum(self.start, self.stop - span), self.stop
+            shape = float(width), float(widen), np.float32(period)
+            _summarise(
+                past,
                 self.day,
                 self.fraud_days,
-                values[self.judged].astype(float, copy=False),
-                self.today,
-                np.maximum(self.start, self.stop - span),
-                self.stop,
+                values.astype(float),
+                *stretches,
                 self.settling,
-                1 - (np.arange(span)[::-1] / span) ** 2,
-                float(width),
-                float(widen),
-                float(period),
+                fading,
+                *shape,
+                found,
             )
         return Statistics(*found)
 
 
-@compiled
+@vectorised
 def _summarise(
     values: Array,
     day: Array,
     fraud_days: Array,
+    own: Array,
     judged: Array,
     today: Array,
     start: Array,
@@ -112,46 +112,55 @@ def _summarise(
     fading: Array,
     width: float,
     widen: float,
-    period: float,
-) -> Array:
-    """The four rows of a `Statistics`."""
-    found = np.zeros((4, len(judged)))
-    weights = np.zeros(len(fading))
-    total = mean = spread = kernel = 0.0
-
-    def fixed(value: float) -> int:
-        return np.float64(np.trunc(value * _FIXED) + _SHIFT).view(np.int64) - _SHIFT_BITS  # type: ignore[return-value]
-
+    period: np.float32,
+    found: Array,
+) -> None:
+    """Fills in the four rows of a `Statistics`. Single precision is ample for sums of a few hundred terms."""
+    weights = np.zeros(len(fading), np.float32)
+    total, mean, spread, kernel = 0.0, 0.0, 0.0, 0.0
     for i in range(len(judged)):
-        seen, now = slice(start[i], stop[i]), today[i]
-        past, days, since, until = values[seen], day[seen], fraud_days[0][seen], fraud_days[1][seen]
+        count, now = stop[i] - start[i], np.int32(today[i])
+        if not count:
+            continue
+        size = -(-count // _AT_ONCE) * _AT_ONCE
+        past = values[_AT_ONCE + stop[i] - size : _AT_ONCE + stop[i]]
         # A card's payments of one day see the same past.
         if i == 0 or start[i] != start[i - 1] or stop[i] != stop[i - 1] or now != today[i - 1]:
-            faded = fading[len(fading) - len(past) :]
-            for k in range(len(past)):
-                weights[k] = faded[k] * ((now < since[k]) | (now >= until[k]))
-            for k in range(len(past) - 1, -1, -1):
-                if now - days[k] >= len(settling):
+            seen, faded, real = (
+                slice(start[i], stop[i]),
+                fading[len(fading) - count :],
+                weights[size - count : size],
+            )
+            since, until = fraud_days[0][seen], fraud_days[1][seen]
+            weights[:_AT_ONCE] = 0
+            for k in range(count):
+                real[k] = faded[k] if (now < since[k]) | (now >= until[k]) else np.float32(0)
+            for k in range(count - 1, -1, -1):
+                if now - day[start[i] + k] >= len(settling):
                     break
-                weights[k] *= settling[now - days[k]]
-            mass = moment = squares = 0
-            for k in range(len(past)):
-                mass += fixed(weights[k])
-                moment += fixed(weights[k] * past[k])
-            total, mean = mass / _FIXED, moment / max(mass, 1)
-            for k in range(len(past)):
-                squares += fixed(weights[k] * max(past[k] - mean, 0.0) ** 2)
-            spread = math.sqrt(2 * squares / max(mass, 1))
-            kernel = width + widen * spread * max(total, 1e-9) ** -0.2
+                real[k] *= settling[now - day[start[i] + k]]
+            # Measured from the latest value, a run of equal ones has just that value as its mean.
+            mass, moment, squares, latest = np.float32(0), np.float32(0), np.float32(0), past[size - 1]
+            for k in range(size):
+                mass += weights[k]
+                moment += weights[k] * (past[k] - latest)
+            total = np.float64(mass)
+            mean = latest + moment / max(total, 1e-9)
+            for k in range(size):
+                above = max(past[k] - np.float32(mean), np.float32(0))
+                squares += weights[k] * above * above
+            spread = math.sqrt(2 * squares / max(total, 1e-9))
+            kernel = width + widen * spread * max(total, 1e-9) ** -0.2 if widen else width
         if total == 0:
             continue
-        found[0, i], found[1, i], found[2, i] = total, mean, spread
+        at = judged[i]
+        found[0, at], found[1, at], found[2, at] = total, mean, spread
         if width > 0:
             # Student's t with five degrees of freedom: near values count, and far ones never quite vanish.
-            near, scale, value = 0, 1 / (5 * kernel**2), judged[i]
-            for k in range(len(past)):
-                gap = abs(past[k] - value)
-                base = 1 + scale * min(gap, period - gap) ** 2
-                near += fixed(np.divide(weights[k], base * base * base))
-            found[3, i] = _STUDENT_PEAK * near / (_FIXED * kernel * total)
-    return found
+            near, scale, value = np.float32(0), np.float32(1 / (5 * kernel**2)), np.float32(own[at])
+            for k in range(size):
+                apart = abs(past[k] - value)
+                gap = min(apart, period - apart)
+                base = np.float32(1) + scale * gap * gap
+                near += weights[k] / (base * base * base)
+            found[3, at] = _STUDENT_PEAK * near / (kernel * total)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,9 @@ from fraudlab.system.compiled import compiled, compiler_started
 _FEW_ROWS, _NOT_WORTH_STARTING = 32, 5_000
 """Native code is quicker from the first number of rows on. From the second, it makes up for starting numba too."""
 _BLOCK = 256
+_ARRAYS = ("feature", "threshold", "leaf")
+_SWEEPS_A_LEVEL = 8
+"""Asking every row of a block one question is about so many times as quick as asking each row its own."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +69,10 @@ class Trees:
     def read(cls, learned: Mapping[str, Array], prefix: str) -> Self | None:
         if f"{prefix}_leaf" not in learned:
             return None
-        return cls(*(learned[f"{prefix}_{name}"] for name in ("feature", "threshold", "leaf")))
+        return cls(*(learned[f"{prefix}_{name}"] for name in _ARRAYS))
 
     def arrays(self, prefix: str) -> Arrays:
-        return {f"{prefix}_{name}": array for name, array in vars(self).items()}
+        return {f"{prefix}_{name}": getattr(self, name) for name in _ARRAYS}
 
     def total(self, table: Array) -> Array:
         """For rows × inputs. A few rows are walked in NumPy, so that explaining never loads numba."""
@@ -80,7 +84,7 @@ class Trees:
             if len(shapes) > 1 or not 0 <= self.feature.min() <= self.feature.max() < table.shape[1]:
                 raise ValueError("The stored risk model is damaged. Train again.")
             if compiler_started() or len(table) > _NOT_WORTH_STARTING:
-                return _walk(table.T, self.feature.astype(np.uint32), self.threshold, self.leaf, depth)
+                return _walk(table.T, self.feature.astype(np.uint32), self._limits, self.leaf, self._splits)
         first, row = np.arange(len(self.leaf)) * leaves, np.arange(len(table))[:, None]
         node = np.ones((len(table), len(self.leaf)), np.int64)
         for _ in range(depth):
@@ -89,21 +93,50 @@ class Trees:
         # A running sum adds in the same order as the native loop, so both give the same bits.
         return self.leaf.take(first + node - leaves).cumsum(axis=1)[:, -1]
 
+    @cached_property
+    def _limits(self) -> Array:
+        """The thresholds rounded down to single precision, which gives the same answers for such inputs."""
+        limits = self.threshold.astype(np.float32)
+        return np.where(limits > self.threshold, np.nextafter(limits, np.float32(-np.inf)), limits)
+
+    @cached_property
+    def _splits(self) -> Array:
+        """True at the nodes whose leaves differ. The others only fill the tree up."""
+        splits, low, high = np.zeros(self.leaf.shape, bool), self.leaf, self.leaf
+        while (nodes := low.shape[1] // 2) > 0:
+            low, high = np.minimum(low[:, ::2], low[:, 1::2]), np.maximum(high[:, ::2], high[:, 1::2])
+            splits[:, nodes : 2 * nodes] = low < high
+        return splits
+
 
 @compiled
-def _walk(columns: Array, feature: Array, threshold: Array, leaf: Array, depth: int) -> Array:
-    """Takes a block of rows down each tree a level at a time, so that the processor works on several at once."""
-    total, node = np.zeros(columns.shape[1]), np.zeros(_BLOCK, np.uint32)
+def _walk(columns: Array, feature: Array, threshold: Array, leaf: Array, splits: Array) -> Array:
+    """Takes a block of rows down each tree together, so that the processor works on several at once."""
+    total, node, leaves = np.zeros(columns.shape[1]), np.zeros(_BLOCK, np.uint32), leaf.shape[1]
+    depth, block = int(np.log2(leaves)), np.zeros((len(columns), _BLOCK), np.float32)
+    few = splits.sum(axis=1) <= _SWEEPS_A_LEVEL * depth
+    # A node that does not split has the value of any leaf under it.
+    values = np.concatenate((np.zeros_like(leaf), leaf), axis=1)
+    for at in range(leaves - 1, 0, -1):
+        values[:, at] = values[:, 2 * at]
     for first in range(0, len(total), _BLOCK):
         part = total[first : first + _BLOCK]
-        block = columns[:, first : first + _BLOCK].copy()
-        for tree in range(len(leaf)):
-            asked, limit, value = feature[tree], threshold[tree], leaf[tree]
-            node[:] = 1
-            for _ in range(depth):
-                for i in range(len(part)):
-                    at = node[i]
-                    node[i] = at + at + np.uint32(block[asked[at], i] > limit[at])
+        for column in range(len(columns)):
+            source, target = columns[column, first:], block[column]
             for i in range(len(part)):
-                part[i] += value[np.uint32(node[i] - len(value))]
+                target[i] = source[i]
+        for tree in range(len(leaf)):
+            asked, limit, value = feature[tree], threshold[tree], values[tree]
+            node[:] = 1
+            for at in range(1, leaves if few[tree] else 0):
+                if splits[tree, at]:
+                    answers, own, left, most = block[asked[at]], np.uint32(at), np.uint32(2 * at), limit[at]
+                    for i in range(_BLOCK):
+                        node[i] = np.uint32(left + (answers[i] > most)) if node[i] == own else node[i]
+            for _ in range(0 if few[tree] else depth):
+                for i in range(_BLOCK):
+                    own = node[i]
+                    node[i] = own + own + np.uint32(block[asked[own], i] > limit[own])
+            for i in range(len(part)):
+                part[i] += value[node[i]]
     return total

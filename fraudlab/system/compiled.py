@@ -14,7 +14,7 @@ from fraudlab.system import paths
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def compiled(function: Function) -> Function:
+def compiled(function: Function, **options: Any) -> Function:
     """Compiles `function` with numba at its first call, so that opening the window never loads numba.
 
     It takes positional arguments, returns its results, and cannot call another compiled function.
@@ -26,7 +26,7 @@ def compiled(function: Function) -> Function:
         nonlocal native
         # numba would compile once more for each mix of read-only and strided arrays.
         plain = [np.require(a, None, ["C", "W"]) if isinstance(a, np.ndarray) else a for a in arguments]
-        native = native or _with_cache(function)
+        native = native or _with_cache(function, options)
         try:
             return native(*plain)
         except Exception as error:
@@ -34,10 +34,18 @@ def compiled(function: Function) -> Function:
             signature = _signature(plain)
             if signature in native.signatures and not isinstance(error, OSError):
                 raise
-        native = _healed(native, signature)
+        native = _healed(native, signature, options)
         return native(*plain)
 
     return cast(Function, call)
+
+
+def vectorised(function: Function) -> Function:
+    """As `compiled`, but sums may be added up several at a time, and a division by 0 raises no error.
+
+    The order of a sum then depends on its length and on the processor, and on nothing else.
+    """
+    return compiled(function, fastmath={"reassoc"}, error_model="numpy")
 
 
 @compiled
@@ -49,22 +57,22 @@ def compiler_started() -> bool:
     return "numba" in sys.modules
 
 
-def _with_cache(function: Callable[..., Any]) -> Any:
+def _with_cache(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     import numba
 
     if not numba.config.CACHE_DIR and not _may_write_beside_sources():
         numba.config.CACHE_DIR = str(paths.cache_folder() / "compiled")
     try:
-        return numba.njit(cache=True, nogil=True)(function)
+        return numba.njit(cache=True, nogil=True, **options)(function)
     except RuntimeError:
         # numba found no folder in which it may keep the compiled code.
-        return _without_cache(function)
+        return _without_cache(function, options)
 
 
-def _without_cache(function: Callable[..., Any]) -> Any:
+def _without_cache(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     import numba
 
-    return numba.njit(nogil=True)(function)
+    return numba.njit(nogil=True, **options)(function)
 
 
 def _signature(arguments: list[Any]) -> tuple[Any, ...]:
@@ -73,14 +81,14 @@ def _signature(arguments: list[Any]) -> tuple[Any, ...]:
     return tuple(numba.typeof(each) for each in arguments)
 
 
-def _healed(native: Any, signature: tuple[Any, ...]) -> Any:
+def _healed(native: Any, signature: tuple[Any, ...], options: dict[str, Any]) -> Any:
     """Fills the cache afresh if it can, and else does without. A fault in the function comes again at its call."""
     _clear_cache(native)
     try:
         native.compile(signature)
     except Exception:
         _clear_cache(native)
-    return native if signature in native.signatures else _without_cache(native.py_func)
+    return native if signature in native.signatures else _without_cache(native.py_func, options)
 
 
 def _clear_cache(native: Any) -> None:

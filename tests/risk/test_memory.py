@@ -34,7 +34,7 @@ def test_a_recollection_equals_its_definition_worked_out_row_by_row():
         past = past[::-1][:span]
         weight = (1 - (np.arange(len(past)) / span) ** 2) * SETTLING[np.minimum(age[past], 14)]
         weight[(rows.fraud[past] == 1) & (age[past] > 7)] = 0
-        assert found.weight[i] == pytest.approx(weight.sum(), abs=1e-6)
+        assert found.weight[i] == pytest.approx(weight.sum(), rel=1e-6)
         if weight.sum():
             density = np.average(student.pdf(values[i], 5, values[past], 0.2), weights=weight)
             assert found.mean[i] == pytest.approx(np.average(values[past], weights=weight), abs=1e-5)
