@@ -41,7 +41,7 @@ def daily_digests(rows: Transactions) -> Arrays:
     seed = np.array([_checksum(repr(layout))])
     # A copy of the workspace may give the same code to another text, so the texts count too.
     texts = {key: _with_codes(_checksums(names)) for key, names in rows.names.items() if key in keys}
-    days = scratch_array(len(rows), 0, np.int32)
+    days = scratch_array(len(rows), 0, np.int16 if max(-first, last) < 2**15 - 1 else np.int32)
 
     def digests_of(cards: slice) -> Array:
         # One more entry takes the labels that become known after the last day.

@@ -1,6 +1,6 @@
 """How fast Fraud Lab is, as ratios to plainer ways of doing the same in the same run.
 
-python -m tests.benchmarks.speed [FILE] [--small FILE] [--only PART]... [--minutes N] [--turns N]
+python -m tests.benchmarks.speed [FILE] [--small FILE] [--only PART]... [--minutes N] [--turns N] [--times N]
 """
 
 import os
@@ -47,18 +47,19 @@ PARTS = {
 @click.argument("file", required=False, type=FILE)
 @click.option("--small", type=FILE, help="A file of a few thousand rows. By default it is simulated.")
 @click.option("--turns", default=3, help="How often the whole job is timed. The median counts.")
+@click.option("--times", default=1, help="Repeat the file's cards and merchants so often, under new names.")
 @click.option("--only", multiple=True, type=click.Choice(list(PARTS)))
 @click.option("--minutes", default=10.0, help="How long the replay plays.")
 @click.option(
     "--keep", type=click.Path(file_okay=False, path_type=Path), help="Work here, and reuse what is here."
 )
-def main(file, small, turns, only, minutes, keep):
+def main(file, small, turns, times, only, minutes, keep):
     """Measures on the Handbook's FILE, in CSV or Parquet, or else on about 1.75 million simulated rows."""
     with tempfile.TemporaryDirectory() as scratch:
         folder = keep or Path(scratch)
         folder.mkdir(exist_ok=True)
         os.environ["FRAUDLAB_HOME"] = str(folder / "home")
-        portfolio = Portfolio(folder, file, small, minutes, turns)
+        portfolio = Portfolio(folder, file, small, minutes, turns, times)
         click.echo(f"{platform.platform()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")
         click.echo("| What | Fraud Lab | Compared with | Ratio |\n| --- | --- | --- | --- |")
         for name in only or PARTS:

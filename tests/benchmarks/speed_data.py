@@ -83,6 +83,15 @@ def timed(work):
     return time.perf_counter() - started
 
 
+def _repeated(file, times, columns):
+    """Each row so many times over, with an id, a card and a merchant of its own each time."""
+    rows = pl.scan_csv(file, infer_schema=False).with_columns(copy=list(range(times))).explode("copy")
+    names = (columns[each] for each in ("TRANSACTION_ID", "CUSTOMER_ID", "TERMINAL_ID"))
+    return rows.with_columns(
+        pl.col(name) + pl.col("copy").cast(pl.String).str.zfill(len(str(times - 1))) for name in names
+    ).drop("copy")
+
+
 @dataclass
 class Portfolio:
     folder: Path
@@ -90,9 +99,16 @@ class Portfolio:
     small: Path | None
     replay_minutes: float
     turns: int
+    times: int = 1
 
     @cached_property
     def csv(self):
+        path = self.folder / f"{self.times} times.csv"
+        if self.times > 1 and not path.exists():
+            _repeated(self._original(), self.times, self.columns).sink_csv(path)
+        return path if self.times > 1 else self._original()
+
+    def _original(self):
         if self.source and self.source.suffix != ".parquet":
             return self.source
         path = self.folder / "transactions.csv"

@@ -94,12 +94,17 @@ def one_payment(portfolio):
             times.append(
                 timed(lambda h=history, p=payment: decide(score_card(scored, h.merged_with(p))).decision)
             )
-        return statistics.median(times)
+        return statistics.median(times), max(times)
 
     whole = portfolio.scored
     few = whole.rows[: whole.rows.bounds[min(50, len(whole.rows.cards))]]
     small = score(few, replace(whole.model), whole.settings)
-    among_few, among_all = median_time(small), median_time(whole)
+    (among_few, _), (among_all, longest) = median_time(small), median_time(whole)
     what = f"Decide one new payment, among {len(whole.rows.cards):,} cards"
     against = f"among {len(few.cards)} cards, {seconds(among_few)}"
-    yield what, seconds(among_all), against, f"{among_all / among_few:.2f}× the time"
+    yield (
+        what,
+        f"{seconds(among_all)}; at most {seconds(longest)}",
+        against,
+        f"{among_all / among_few:.2f}× the time",
+    )

@@ -42,25 +42,34 @@ def against_the_script(portfolio):
 
 def one_more_day(portfolio):
     """The file's last day is held back, and then imported and scored. A fresh run must give the same table."""
-    folder, rows = portfolio.folder, pl.read_csv(portfolio.csv, infer_schema=False)
-    day = rows[portfolio.columns["TX_DATETIME"]].str.head(10)
-    last, workspace = day.max(), folder / "days.fraudlab"
-    rows.filter(day < last).write_csv(folder / "earlier.csv")
-    rows.filter(day == last).write_csv(folder / "day.csv")
+    folder, rows = portfolio.folder, pl.scan_csv(portfolio.csv, infer_schema=False)
+    day = pl.col(portfolio.columns["TX_DATETIME"]).str.head(10)
+    last, workspace = rows.select(day.max()).collect(engine="streaming").item(), folder / "days.fraudlab"
+    rows.filter(day < last).sink_csv(folder / "earlier.csv")
+    rows.filter(day == last).sink_csv(folder / "day.csv")
+    shutil.rmtree(cache_folder() / "arrays", ignore_errors=True)
     whole = _total(whole_job(folder / "earlier.csv", workspace, "--until", portfolio.until))
     steps = (
         run("import", workspace, folder / "day.csv"),
         run("score", workspace, "--from", last, "-o", folder / "day.scores.csv"),
     )
+    cache = sum(each.stat().st_size for each in (cache_folder() / "arrays").rglob("*") if each.is_file())
     run("score", workspace, "-o", folder / "kept.csv")
     shutil.rmtree(cache_folder() / "arrays")
     run("score", workspace, "-o", folder / "fresh.csv")
     same = filecmp.cmp(folder / "kept.csv", folder / "fresh.csv", shallow=False)
     yield (
-        f"Import one more day of {(day == last).sum():,} rows, and score it",
+        f"Import one more day of {pl.read_csv(folder / 'day.csv').height:,} rows, and score it",
         f"{_in_parts(steps)}; {'the same scores as' if same else 'OTHER SCORES THAN'} a fresh run",
         f"the whole job, {seconds(whole)}",
         f"{_total(steps) / whole:.2f} of the time",
+    )
+    size = workspace.stat().st_size
+    yield (
+        "The cache after that day",
+        f"{cache / 1e6:,.0f} MB",
+        f"the workspace, {size / 1e6:,.0f} MB",
+        f"{cache / size:.1f}× the size",
     )
 
 
