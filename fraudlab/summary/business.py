@@ -49,7 +49,7 @@ class Volumes:
     frauds: Array
     fraud_money: Array
     chargebacks: Array
-    """On these payments, whenever they came."""
+    """The chargebacks on these payments, whenever they came."""
 
     @property
     def rated(self) -> Array:

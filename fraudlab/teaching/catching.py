@@ -26,7 +26,7 @@ class Catch:
     saved: Money
     """What stopping the card at that alert would have kept."""
     alerts: Tally
-    """Those of all cards under the changed settings."""
+    """The alerts of all cards under the changed settings."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Catches:
     """They judged the payments, but flag them at no threshold."""
     at_stake: Money
     effects: Effects
-    """Of the settings as they are."""
+    """The effects of the settings as they are."""
     placings: list[Placing]
 
 

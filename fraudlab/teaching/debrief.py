@@ -16,7 +16,7 @@ class Marked:
     answer: Answer
     case: Case
     seconds: float
-    """For which it was in view."""
+    """How long the case was in view."""
 
     @property
     def called_fraud(self) -> bool:

@@ -81,7 +81,7 @@ class Figures:
 
     @cached_property
     def tallies(self) -> tuple[Tally, Tally]:
-        """Of all cards' alerts: under the step's settings, and under the lesson's."""
+        """The tally of all cards' alerts: under the step's settings, and under the lesson's."""
         ledger = Ledger(self.stored.scored, self.timeline, self.timeline.at_time(self.view.cursor.time))
         return ledger.effects(self.stored).alerts, ledger.effects(self.baseline).alerts
 

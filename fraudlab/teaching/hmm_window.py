@@ -26,7 +26,7 @@ class HmmWindow:
     """The places of the window before this payment."""
     probability_before: float
     probability: float
-    """That of the window without its oldest payment, and with this one."""
+    """The probability of the window without its oldest payment, and with this one."""
     drop: float
     limit: float
     edges: Array

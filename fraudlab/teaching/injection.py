@@ -58,7 +58,7 @@ class Overlay:
 
     @cached_property
     def _ranks(self) -> Array:
-        """Of the injected payments, ascending."""
+        """The injected payments' places in the order of arrival, ascending."""
         rows = self.decisions.rows
         part = rows.rows_of(self.injection.card)
         return self.timeline.rank[part][injected(rows[part])]

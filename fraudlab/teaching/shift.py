@@ -74,8 +74,8 @@ class Shift:
     """Whether labels vouch for the false alarms. Otherwise they are only taken to be honest."""
 
     @property
-    def check(self) -> str:
-        """The same on every desk that has the same shift."""
+    def class_code(self) -> str:
+        """Four characters that are the same for every trainee who has the same shift."""
         alerted = np.concatenate([each.alerted for each in self.answers])
         rows = self.decisions.rows
         return f"{zlib.crc32(rows.time[alerted].tobytes() + rows.amount[alerted].tobytes()) % 2**16:04X}"

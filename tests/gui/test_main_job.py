@@ -69,7 +69,7 @@ def test_import_train_pick_a_card_replay_and_drag_a_slider(qtbot, new_window, si
     settle(qtbot, window)
     name = row_of(cards.table, 1)["Card"]
     assert shown(window, CardPage).name.text() == name
-    assert shown(window, CardPage).standing.text().startswith(f"highest risk {100 * highest[name]:.0f}")
+    assert shown(window, CardPage).totals.text().startswith(f"highest risk {100 * highest[name]:.0f}")
 
     click(window, "Replay this week")
     click(window, "Play or pause")

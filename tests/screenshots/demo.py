@@ -11,7 +11,8 @@ from fraudlab.gui.simulation.dialog import SimulatorDialog
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import remember
 from fraudlab.gui.teaching.catching import CatchDialog
-from fraudlab.gui.teaching.shift_views import ResultsDialog, ShiftDialog
+from fraudlab.gui.teaching.shift_results import ResultsDialog
+from fraudlab.gui.teaching.shift_views import ShiftDialog
 from fraudlab.simulation.demo import build_demo, demo_path
 from tests.gui.driving import click, click_row, column_of
 from tests.screenshots.camera import opened, save, settle, snap, wait_until

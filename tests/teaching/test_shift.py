@@ -49,7 +49,7 @@ def test_neither_labels_nor_row_numbers_tell_the_planted_from_the_real():
 
 def test_a_seed_gives_everyone_the_same_shift():
     again = make_shift(linked_decisions(), ShiftPlan(1, cases=8))
-    assert again.check == shift().check != shift(2).check
+    assert again.class_code == shift().class_code != shift(2).class_code
     np.testing.assert_array_equal(again.decisions.rows.amount, shift().decisions.rows.amount)
 
 

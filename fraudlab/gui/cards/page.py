@@ -38,12 +38,12 @@ class CardPage(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.name, self.standing, self.reason = Line(bold=True, scale=1.35), Line(faint=True), Line()
+        self.name, self.totals, self.reason = Line(bold=True, scale=1.35), Line(faint=True), Line()
         self.lead = ExplainedLine(self._summary, bold=True, scale=1.1)
         self._told: object = None
-        self.standing.setAccessibleDescription(RISK_HELP)
+        self.totals.setAccessibleDescription(RISK_HELP)
         header = column(
-            row(self.name, self.standing, *card_actions(desk), spacing=10, grow=self.standing),
+            row(self.name, self.totals, *card_actions(desk), spacing=10, grow=self.totals),
             row(self.lead, self.reason, spacing=10, grow=self.reason),
             spacing=0,
         )
@@ -57,10 +57,10 @@ class CardPage(Panel):
         alerts, riskiest = len(view.alerts), view.riskiest
         self.name.setText(self.desk.card_name(view.card))
         if riskiest is None:
-            self.standing.setText("no payment under review")
+            self.totals.setText("no payment under review")
         else:
             total = f"{counted(alerts, 'alert')} in total" if alerts else "no alerts"
-            self.standing.setText(f"highest risk {risk_words(view.values('risk')[riskiest])}  ·  {total}")
+            self.totals.setText(f"highest risk {risk_words(view.values('risk')[riskiest])}  ·  {total}")
         reasons = [] if payment is None else reasons_by(view.decisions, payment, view.cursor.time)
         if reasons:
             self.reason.setText(reason_words(reasons))

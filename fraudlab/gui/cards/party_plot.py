@@ -10,7 +10,8 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.plot import Mark, Plot, short_number
+from fraudlab.gui.widgets.marks import Mark
+from fraudlab.gui.widgets.plot import Plot, short_number
 
 MOST_PAYMENTS = 1500
 """The latest so many are drawn."""

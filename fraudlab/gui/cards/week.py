@@ -1,6 +1,7 @@
 """The chosen week payment by payment, with the buttons that turn and replay it."""
 
 import math
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QPointF
@@ -22,9 +23,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets.basics import ExplainedLine, Line, column, flat_button, framed, row, tip
 from fraudlab.gui.widgets.icons import icon_button
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Key
-from fraudlab.gui.widgets.words import merchant_words, money_in_full, when
+from fraudlab.gui.widgets.words import card_money, merchant_words, money_in_full, when
 
 MOST_OTHERS = 300
 ZOOM_HELP = (
@@ -124,9 +125,9 @@ class WeekPanel(Panel):
             known = (lane for lane in shown.payments.lanes if not math.isnan(lane.values[at]))
             lines += [*(f"{lane.title} {lane.words(lane.values[at])}" for lane in known), ""]
         if (day := self.plot.day_at(point)) is not None:
-            week = self.week
+            week, money = self.week, partial(card_money, self.desk.view.rows)
             values = {"spent": week.spent[day], "usual": week.usual[day], "limit": week.limit[day]}
-            figures = ", ".join(f"{name} {value:,.2f}" for name, value in values.items() if value >= 0)
+            figures = ", ".join(f"{name} {money(value)}" for name, value in values.items() if value >= 0)
             lines.append(f"{date_words((week.first_day + day) * DAY)}: {figures}".removesuffix(": "))
         return "\n".join(lines)
 

@@ -21,7 +21,8 @@ from fraudlab.gui.cards.time_axis import Span, clock_ticks, day_name
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.guard import guarded
 from fraudlab.gui.widgets.lettering import lettering
-from fraudlab.gui.widgets.plot import DASHED, SOLID, Canvas, Mark, line_pen, paint_marks, short_number
+from fraudlab.gui.widgets.marks import Mark, paint_marks
+from fraudlab.gui.widgets.plot import DASHED, SOLID, Canvas, line_pen, short_number
 
 FAR_LIMIT = 2.5
 """A limit more than this many times all else is left off the scale, or the week itself would vanish."""
@@ -152,7 +153,7 @@ class WeekPlot(Canvas):
                 self.viewport().update(band)
 
     def _bands(self, week: Week) -> list[QRect]:
-        """That of the amounts, and then one for each lane."""
+        """The area of the amounts, and then that of each lane."""
         lanes, width = len(week.payments.lanes), self.width()
         height = (self.height() - theme.px(AXIS)) / (lanes + AMOUNT_LANES)
         edges = [0, *(round(height * (AMOUNT_LANES + place)) for place in range(lanes + 1))]

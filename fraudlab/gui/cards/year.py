@@ -19,9 +19,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.widgets.basics import Line, boxed, column, framed, link_button, literal, row, tip
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Key
-from fraudlab.gui.widgets.words import money_in_full, when
+from fraudlab.gui.widgets.words import card_money, money_in_full, when
 
 SCALE_HELP = (
     "A bar is a day's spending: in proportion up to the card's typical day, and logarithmic above it."
@@ -120,7 +120,7 @@ class YearPanel(Panel):
         if time <= min(view.cursor.time, view.decisions.scored.horizon):
             payments = int(((view.rows.day == time // DAY) & view.rows.spending).sum())
             total = self.plot.totals[self.plot.years.index(moment.year), day]
-            lines.append(f"Spent {total:,.2f} in {counted(payments, 'payment')}")
+            lines.append(f"Spent {card_money(view.rows, total)} in {counted(payments, 'payment')}")
             if alerts := int((view.alerts.end // DAY == time // DAY).sum()):
                 lines.append(counted(alerts, "alert"))
         return "\n".join(

@@ -13,7 +13,8 @@ from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.card_view import CardView
 from fraudlab.explore.week_classes import nearness
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Mark, Plot, pen
+from fraudlab.gui.widgets.marks import Mark
+from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Plot, pen
 from fraudlab.teaching.injection import injected
 
 STRIDE = 8.2

@@ -30,7 +30,7 @@ def _subject(desk: Desk) -> Subject:
 
 
 def _span(desk: Desk) -> tuple[int, int]:
-    """That of the case in view, or else of the week."""
+    """The first and last time of the case in view, or else of the week."""
     case = desk.caseload.current
     return (case.start, case.end) if case else desk.selection.week
 

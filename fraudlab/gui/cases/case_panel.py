@@ -32,10 +32,10 @@ class CaseHeading(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.name, self.party, self.standing = Line(bold=True, scale=1.35), link_button(self._open), Line()
+        self.name, self.party, self.status = Line(bold=True, scale=1.35), link_button(self._open), Line()
         self.party.setFont(self.name.font())
         self.setLayout(
-            row(self.name, self.party, self.standing, *card_actions(desk), spacing=10, grow=self.standing)
+            row(self.name, self.party, self.status, *card_actions(desk), spacing=10, grow=self.status)
         )
         self.setFixedHeight(theme.px(28))
 
@@ -47,10 +47,10 @@ class CaseHeading(Panel):
         self.party.setText(literal(title))
         self.name.setVisible(not attack)
         self.party.setVisible(attack)
-        self.standing.setText(_status_words(case) if case else "")
+        self.status.setText(_status_words(case) if case else "")
         if case:
-            set_colour(self.standing, status_colour(case.status) if case.status else theme.colours().text)
-            self.standing.setToolTip(tip(f"{self.standing.text()}\n{self._provenance(case)}"))
+            set_colour(self.status, status_colour(case.status) if case.status else theme.colours().text)
+            self.status.setToolTip(tip(f"{self.status.text()}\n{self._provenance(case)}"))
 
     def _provenance(self, case: Case) -> str:
         checks, ruling = ", ".join(case.check_titles) or "the analyst", case.ruling

@@ -37,8 +37,8 @@ from fraudlab.gui.widgets.basics import (
 )
 from fraudlab.gui.widgets.cells import UNSORTED, Cell, Row, TableField
 from fraudlab.gui.widgets.dates import day_box, reset_range
+from fraudlab.gui.widgets.marks import Key, Mark
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.sorting import order_by_numbers, order_by_texts
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import MARKS, short_day, short_name, status_colour

@@ -17,7 +17,7 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Text, button, column, describe, framed, row, set_colour
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.words import refusal_words
+from fraudlab.gui.widgets.words import card_money, refusal_words
 from fraudlab.simulation.demo import simulated_cards
 from fraudlab.store.workspace import Workspace
 
@@ -101,7 +101,8 @@ class CheckoutDialog(Dialog):
         except FraudLabError as error:
             self._refuse(error)
         else:
-            text = f"{payment.amount:,.2f} is pre-authorised for this card and merchant, once. Now press Pay."
+            amount = card_money(self._desk.view_of(payment.card).rows, payment.amount)
+            text = f"{amount} is pre-authorised for this card and merchant, once. Now press Pay."
             self._say("", text, theme.colours().text)
 
     def _pay(self) -> None:

@@ -24,8 +24,9 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, column, row
 from fraudlab.gui.widgets.dates import day_box, reset_range
+from fraudlab.gui.widgets.marks import Key, Mark
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import DASHED, DOTTED, Key, Mark, Plot
+from fraudlab.gui.widgets.plot import DASHED, DOTTED, Plot
 from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.risk.detector import THRESHOLD
 

@@ -9,7 +9,8 @@ from fraudlab.explore.common_points import CommonPoint
 from fraudlab.explore.parties import UNITS, Activity
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
-from fraudlab.gui.widgets.plot import DASHED, Mark, Plot
+from fraudlab.gui.widgets.marks import Mark
+from fraudlab.gui.widgets.plot import DASHED, Plot
 
 LEAST_BARS, LEAST_HEIGHT = 24, 4
 """The room that is kept, so that one payment does not fill the plot."""

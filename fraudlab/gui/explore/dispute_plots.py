@@ -9,7 +9,8 @@ from fraudlab.disputes.monthly import Monthly, share
 from fraudlab.disputes.wording import month_words
 from fraudlab.domain.transactions import Array
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Mark, Plot
+from fraudlab.gui.widgets.marks import Mark
+from fraudlab.gui.widgets.plot import DASHED, DOTTED, SOLID, Plot
 
 MOST_CURVES = 6
 MOST_TICKS = 7

@@ -25,9 +25,9 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, button, choice_box, column, framed, row
 from fraudlab.gui.widgets.cells import Cell, Row, TableField
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import further_keys
-from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import refusal_words
 
@@ -77,7 +77,7 @@ class DisputesPage(Panel):
         self._codes: Array = np.zeros(0, int)
         self._group: int | None = None
         self.heading, self.notes = Line(bold=True, scale=1.1), Text(faint=True, wrap=True, scale=0.92)
-        self.standing = Text(wrap=True)
+        self.against_limits = Text(wrap=True)
         self.by = choice_box("By", {}, self._regroup)
         self.groups, self.months = (
             Table("Groups", _GROUPS, sort_by=(1, True)),
@@ -97,7 +97,7 @@ class DisputesPage(Panel):
         edit = button(
             "Limits…", lambda: LimitsDialog(self.window(), self._count).open(), "Edit the schemes' limits."
         )
-        main = column(plots, framed(self.months), self.standing, self.notes, spacing=6)
+        main = column(plots, framed(self.months), self.against_limits, self.notes, spacing=6)
         for place, size in enumerate((5, 4)):
             main.setStretch(place, size)
         body = row(self._side, main, spacing=12, grow=main)
@@ -129,7 +129,7 @@ class DisputesPage(Panel):
         self._runner.cancel()
         self._found = None
         self.heading.setText(why)
-        self.standing.clear()
+        self.against_limits.clear()
         self.notes.clear()
         for table in (self.groups, self.months):
             table.clear_rows()
@@ -191,7 +191,7 @@ class DisputesPage(Panel):
         monthly = found.monthly[found.monthly.group == self._group]
         whose = f"{found.name(self._group)}: " if found.grouping else ""
         self.heading.setText(f"{whose}{headline(book, monthly)}")
-        self.standing.setText(
+        self.against_limits.setText(
             " ".join([f"As of {days_words(book.as_of, book.as_of)}.", *limit_notes(monthly, limits)])
         )
         self.notes.setText("\n".join(filter(None, found.notes)))

@@ -27,7 +27,7 @@ class Exploring(QObject):
         self.dimension = "amount"
         self.peers_by = ""
         self.kind = MERCHANT
-        """Of the parties that are listed."""
+        """The kind of the parties that are listed."""
         self.around_party = False
         """Whether the link graph is of the party that is open, and not of the case."""
         self.steps = 0

@@ -24,7 +24,8 @@ from fraudlab.explore.links import LinkGraph, Node
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import tip
 from fraudlab.gui.widgets.guard import guarded
-from fraudlab.gui.widgets.plot import DASHED, SOLID, Canvas, Mark, paint_marks
+from fraudlab.gui.widgets.marks import Mark, paint_marks
+from fraudlab.gui.widgets.plot import DASHED, SOLID, Canvas
 
 LINE, TALLEST_LINE, MARGIN, GAP, LEAST_GAP, WIDEST_GAP = 23, 44, 8, 44, 18, 130
 """In pixels. A gap is the room for the ties between two columns."""

@@ -16,9 +16,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, choice_box, column, framed, row, set_colour
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable
-from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.splitter import Splitter
 
 STEPS = ("As far as fits", "One step out", "Two steps out")

@@ -25,9 +25,9 @@ from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, boxed, button, column, framed, row, set_colour
 from fraudlab.gui.widgets.cells import WIDEST_CARD, Cell, Row, TableField
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.gui.widgets.panel import Panel
 from fraudlab.gui.widgets.payments import PaymentsTable
-from fraudlab.gui.widgets.plot import Key
 from fraudlab.gui.widgets.splitter import Splitter
 from fraudlab.gui.widgets.table import Table
 
@@ -75,7 +75,7 @@ class PartyPage(Panel):
         self.directory = PartyDirectory(desk, exploring)
         self.directory.chosen.connect(desk.navigation.show_party)
         self.directory.listed.connect(self._read)
-        self.name, self.standing = Line(bold=True, scale=1.35), Line(bold=True)
+        self.name, self.on_lists = Line(bold=True, scale=1.35), Line(bold=True)
         self.summary, self.leak = Text(wrap=True), Text(wrap=True)
         set_colour(self.leak, theme.colours().alert)
         self.listing = button("Put on a list…", self._list, "Block it, trust it, or list it as known fraud.")
@@ -93,7 +93,7 @@ class PartyPage(Panel):
         self.plot.picked.connect(self._show_time)
         self.setFocusProxy(self.cards)
 
-        heading = row(self.name, self.standing, None, *self.buttons)
+        heading = row(self.name, self.on_lists, None, *self.buttons)
         tables = Splitter("party tables", {framed(self.cards): 35, framed(self.payments): 65})
         figure = boxed(column(self.key, self.plot, spacing=2, grow=self.plot))
         body = Splitter("party rows", {figure: 40, tables: 60}, vertical=True)
@@ -161,7 +161,7 @@ class PartyPage(Panel):
         self.history = history
         self.name.setText(desk.party_title(party) if party else "")
         lists = visible.decisions.scored.lists
-        self.standing.setText(standing_words(lists, party, visible.cursor.time) if party else "")
+        self.on_lists.setText(standing_words(lists, party, visible.cursor.time) if party else "")
         for each in self.buttons:
             each.setVisible(party is not None)
         self.listing.setEnabled(not desk.names_hidden)

@@ -34,7 +34,7 @@ class RateTable(Table):
         super().__init__("Breakdown", (TableField("", 1),), sort_by=(NAME, False))
         self.breakdown: Breakdown | None = None
         self.places: Array = np.zeros(0, int)
-        """Of each row's group in the breakdown."""
+        """The place of each row's group in the breakdown."""
         self._rates: dict[str, Rates] = {}
 
     def show_breakdown(self, found: Breakdown, refunds: bool) -> None:

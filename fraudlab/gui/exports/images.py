@@ -13,8 +13,9 @@ from fraudlab.gui.exports.saving import Saving, main_window, remark
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.dialogs import choose_destination
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Key, Plot
+from fraudlab.gui.widgets.plot import Plot
 from fraudlab.system.atomic_files import is_workspace, replacing
 
 KINDS = "PNG image (*.png);;JPEG image (*.jpg *.jpeg)"

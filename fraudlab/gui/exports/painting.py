@@ -5,7 +5,8 @@ from PySide6.QtGui import QColor, QPainter, QRegion
 from PySide6.QtWidgets import QWidget
 
 from fraudlab.gui.widgets import theme
-from fraudlab.gui.widgets.plot import Key, Plot
+from fraudlab.gui.widgets.marks import Key
+from fraudlab.gui.widgets.plot import Plot
 
 TITLE_HEIGHT = 22
 

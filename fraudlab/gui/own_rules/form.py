@@ -17,7 +17,7 @@ BURST = Recent("count", 3, 60, "minutes")
 BURST_BY_DATES = Recent("count", 3, 24, "hours")
 """For a file with no times of day, on which a look back of under a day abstains."""
 LEAST_HEIGHT, MOST_HEIGHT = 60, 230
-"""Of the clauses in view. Beyond that they scroll."""
+"""The height of the clauses in view, in pixels. Beyond the most, they scroll."""
 
 
 class RuleForm(QWidget):
@@ -28,7 +28,7 @@ class RuleForm(QWidget):
         self.conditions: list[ConditionClause] = []
         self.recents: list[RecentClause] = []
         self.choices: list[Clause] = []
-        """Of which any one must hold."""
+        """The clauses of which any one must hold."""
         self._words: Vocabulary
         self.name, self.on = text_box("The rule's name"), QCheckBox("Switched on")
         self.name.setMaxLength(LONGEST_NAME)

@@ -71,7 +71,7 @@ class SuggestedPanel(Board):
             self._seek(lambda: from_labels(bench(), start, end, missed=aim is Aim.MISSED, progress=progress))
 
     def suggest_for(self, positions: Array) -> None:
-        """Of stored payments."""
+        """Seeks rules that catch the payments at these positions among the stored rows."""
         self.aim.setCurrentText(Aim.SELECTED.value)
         bench, progress = bench_maker(self.desk, True), self._runner.progress
         self._seek(lambda: from_selection(bench(), positions, progress=progress))

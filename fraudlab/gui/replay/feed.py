@@ -109,7 +109,7 @@ class Feed(Panel):
         self._facts: tuple[Transactions, _Facts] | None = None
         self._runner = Runner(self, Order.FOLLOW)
         self.positions: Array = np.zeros(0, int)
-        """Of the rows in the table, from the top."""
+        """The positions of the payments in the table, from the top."""
         self._arranged: tuple[object, Array, Array] | None = None
         """What it was made from, the positions, and their ranks."""
         self._marked: int | None = None

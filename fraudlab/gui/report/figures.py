@@ -18,7 +18,8 @@ from fraudlab.gui.cards.party_plot import PartyPlot
 from fraudlab.gui.cards.week_plot import CROWD, Week, WeekPlot
 from fraudlab.gui.cards.year_plot import YearPlot
 from fraudlab.gui.exports.painting import figure_size, paint_figure
-from fraudlab.gui.widgets.plot import Key, Plot
+from fraudlab.gui.widgets.marks import Key
+from fraudlab.gui.widgets.plot import Plot
 
 YEAR_HEIGHT, MOST_YEARS_HEIGHT, AXIS_HEIGHT, WEEK_HEIGHT, ATTACK_HEIGHT = 56, 400, 40, 230, 180
 CLOSE_UP = "Close-up of the payments around the leading one"

@@ -11,7 +11,7 @@ from fraudlab.gui.explore.link_plot import LinkPlot
 from fraudlab.gui.report import markup
 from fraudlab.gui.report.figures import Picture, lay_out
 from fraudlab.gui.widgets.cells import Cell, TableField
-from fraudlab.gui.widgets.plot import Key
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.gui.widgets.theme import LIGHT
 from fraudlab.gui.widgets.words import money, when, with_currency
 

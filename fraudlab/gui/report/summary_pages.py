@@ -12,7 +12,7 @@ from fraudlab.gui.report.pages import Pages
 from fraudlab.gui.report.writing import start_qt
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import TableField
-from fraudlab.gui.widgets.plot import Key
+from fraudlab.gui.widgets.marks import Key
 from fraudlab.summary import Summary
 from fraudlab.summary.section import Section
 

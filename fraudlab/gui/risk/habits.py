@@ -9,8 +9,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
+from fraudlab.gui.widgets.marks import Key, Mark
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Key, Mark, Plot, short_number
+from fraudlab.gui.widgets.plot import Plot, short_number
 
 PAYMENTS = 300
 

@@ -16,8 +16,9 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.lettering import lettering
+from fraudlab.gui.widgets.marks import Mark, paint_marks
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Canvas, Mark, line_pen, paint_marks
+from fraudlab.gui.widgets.plot import Canvas, line_pen
 from fraudlab.gui.widgets.table import Table, fit_rows
 from fraudlab.gui.widgets.words import when
 

@@ -66,7 +66,7 @@ class Workbench(QWidget):
 
     @property
     def panes(self) -> Panes:
-        """Those of the layout in view."""
+        """The panes of the layout in view."""
         return self._panes[self._desk.navigation.layout]
 
     def arrange(self, change: Callable[[Panes], object]) -> None:

@@ -37,7 +37,10 @@ _OPEN = Filter(frozenset([Status.OPEN]))
 
 
 class Caseload(QObject):
-    """It announces `Change.QUEUE`. Until the first queue is built, `queue` is None."""
+    """The queue, its filter and the case in view. A change announces `Change.QUEUE`.
+
+    Until the first queue is built, `queue` is None.
+    """
 
     outdated = Signal()
     """A verdict has changed what the scores were made from."""

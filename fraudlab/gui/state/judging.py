@@ -65,7 +65,7 @@ class Judging(QObject):
         caseload.gather(sorted({*places, place if before is None else before}) if gathering else [])
 
     def give(self, verdict: Verdict) -> None:
-        """On the chosen payments, or else the gathered cases or the one in view, or else the selected payment."""
+        """Judges the chosen payments, or else the gathered cases or the one in view, or else the selected payment."""
         caseload, numbers = self._caseload, self._payments_in_hand()
         if (queue := caseload.queue) is None:
             return

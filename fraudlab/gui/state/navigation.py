@@ -38,7 +38,7 @@ class Stop(NamedTuple):
 
 
 class Navigation(QObject):
-    """It announces `Change.PLACE`. The `open_` methods follow a link, so Back returns from them."""
+    """A move announces `Change.PLACE`. The `open_` methods follow a link, so Back returns from them."""
 
     layout_changed = Signal()
     tab_wanted = Signal(str)

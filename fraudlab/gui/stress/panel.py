@@ -26,8 +26,8 @@ from fraudlab.gui.widgets.basics import (
     set_colour,
 )
 from fraudlab.gui.widgets.cells import Row, TableField
+from fraudlab.gui.widgets.marks import Key, Mark
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import Key, Mark
 from fraudlab.gui.widgets.table import Table
 from fraudlab.gui.widgets.words import refusal_words
 from fraudlab.store.workspace import Workspace

@@ -38,7 +38,7 @@ _MISSED = (
 class SaveResultDialog(Dialog):
     def __init__(self, parent: QWidget, desk: Desk, shift: Shift, debrief: Debrief) -> None:
         super().__init__(parent, "Save my result")
-        self._desk, self._code = desk, shift.check
+        self._desk, self._code = desk, shift.class_code
         self._cases = tuple(
             Judged(
                 shift.answers.index(each.answer),

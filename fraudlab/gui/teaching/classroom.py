@@ -39,7 +39,7 @@ class _Home:
 
 
 class Classroom(QObject):
-    """It announces `Change.LESSON`."""
+    """Holds the lesson in hand and its step, and announces `Change.LESSON`."""
 
     highlighted = Signal(str)
     """The title of the panel that the step speaks of, or "" for none."""

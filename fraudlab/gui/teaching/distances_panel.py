@@ -9,8 +9,9 @@ from fraudlab.gui.state.changes import Change
 from fraudlab.gui.state.desk import Desk
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, column, row
+from fraudlab.gui.widgets.marks import Key, Mark
 from fraudlab.gui.widgets.panel import Panel
-from fraudlab.gui.widgets.plot import SOLID, Key, Mark, Plot
+from fraudlab.gui.widgets.plot import SOLID, Plot
 from fraudlab.teaching.distances import Distances, distances
 
 DAYS = np.arange(7)

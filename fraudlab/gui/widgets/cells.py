@@ -43,7 +43,7 @@ class TableField:
     below: bool = False
     """It has no column, but a second line in each row, from the second column on."""
     unit: str = ""
-    """That of every cell, such as a currency, which the heading then names once."""
+    """The unit of every cell, such as a currency, which the heading then names once."""
 
     @property
     def heading(self) -> str:

@@ -42,7 +42,7 @@ class PaymentsTable(Table):
         super().__init__(name, ())
         self._desk = desk
         self.positions: Array = np.zeros(0, int)
-        """Of its rows, by their numbers."""
+        """The position of the payment in each of the table's rows."""
         self.followed.connect(desk.navigation.open_party)
 
     def show_payments(

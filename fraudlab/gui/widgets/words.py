@@ -8,7 +8,7 @@ from fraudlab.cases.queue import Status
 from fraudlab.detectors.contract import Decision
 from fraudlab.domain.clock import date_words, time_words
 from fraudlab.domain.errors import FraudLabError
-from fraudlab.domain.money import money_words
+from fraudlab.domain.money import money_words, most_used_first
 from fraudlab.domain.transactions import Transactions
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import Cell, TableField
@@ -63,6 +63,12 @@ def with_currency(fields: Sequence[TableField], rows: Transactions) -> list[Tabl
 def money_in_full(rows: Transactions, position: int) -> str:
     """With its currency wherever that is known, for a sentence or a heading."""
     return money_words(rows.amount[position], rows.name("currency", position), ",.2f")
+
+
+def card_money(card: Transactions, amount: float) -> str:
+    """A total of one card's payments, which is in the currency that it uses most."""
+    code = most_used_first(card.currency)[0] if len(card) else -1
+    return money_words(amount, card.names["currency"][code] if code >= 0 else "", ",.2f")
 
 
 def decision_colour(decision: int) -> str:

@@ -77,7 +77,7 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
         case = caseload.current
         assert (
             shown(window, CaseHeading)
-            .standing.text()
+            .status.text()
             .startswith(f"Case {window.desk.caseload.current.number}  ·  Open")
         )
         assert window.desk.selection.card == case.card and case.start <= window.desk.selection.week[1]
@@ -96,16 +96,18 @@ def test_ten_cases_worked_by_keyboard_outlast_reopening_and_retraining(qtbot, ne
         table = cases_table(workspace, read_queue(workspace))
     closed = table.drop_nulls("case").select("card", "start", "status", "notes").rows()
     assert {(card, str(start)): (status, notes) for card, start, status, notes in closed} == given
-    waiting = table.filter(status="open").sort("priority", descending=True)
-    exported = [f"£{money:,.0f}" for money in waiting["money_at_risk"]]
-    assert column_of(panel.table, "At risk") == exported
+    waiting = table.filter(status="open").select("money_at_risk", "priority").rows()
+    priority_of = {f"£{money:,.0f}": priority for money, priority in waiting}
+    # The export rounds priorities, so it may not settle the order of two cases.
+    listed = [priority_of[money] for money in column_of(panel.table, "At risk")]
+    assert listed == sorted((priority for _, priority in waiting), reverse=True)
 
 
 def test_a_case_opens_with_its_sum_its_reasons_and_the_cards_whole_history(qtbot, known_window):
     find(qtbot, known_window, "casino")
     assert (
         shown(known_window, CaseHeading)
-        .standing.text()
+        .status.text()
         .endswith("6–8 Mar 2023  ·  2 alerts  ·  800.00 at risk")
     )
     story = shown(known_window, CasePanel).story.toPlainText().splitlines()
@@ -223,7 +225,7 @@ def test_chosen_payments_take_a_verdict_of_their_own(qtbot, known_window, last, 
 
 def test_the_case_stays_in_view_while_its_cards_history_is_browsed(qtbot, known_window):
     find(qtbot, known_window, "casino")
-    desk, heading = known_window.desk, shown(known_window, CaseHeading).standing
+    desk, heading = known_window.desk, shown(known_window, CaseHeading).status
     before, week = heading.text(), desk.selection.week
     keys(qtbot, known_window, "C", "End")
     assert desk.selection.week[0] < to_time("2022-11-02") and heading.text() == before

@@ -122,7 +122,7 @@ def test_a_device_is_found_by_search_and_blocked_from_its_page(qtbot, window, do
     click(page, "Put on a list…")
     lists = dialog(qtbot, window, ListsDialog)
     do(lambda: click(lists, "Add"), lambda: click(lists, "Close"))
-    assert page.standing.text() == "Blocked from Sun 12 Mar 2023"
+    assert page.on_lists.text() == "Blocked from Sun 12 Mar 2023"
     assert column_of(page.payments, "Alert") == ["decline", ""]
 
 

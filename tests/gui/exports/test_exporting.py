@@ -23,7 +23,8 @@ from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import column
 from fraudlab.gui.widgets.cells import Cell, TableField
 from fraudlab.gui.widgets.dialogs import Dialog
-from fraudlab.gui.widgets.plot import Key, Mark, Plot
+from fraudlab.gui.widgets.marks import Key, Mark
+from fraudlab.gui.widgets.plot import Plot
 from fraudlab.gui.widgets.table import Table
 from fraudlab.system.progress import silent
 from fraudlab.system.spreadsheets import CsvStyle

@@ -112,7 +112,7 @@ def test_a_click_on_the_year_plot_opens_that_week_and_hover_gives_the_day(qtbot,
     spent = rows.amount[
         (rows.card == window.desk.selection.card) & (rows.day == day // DAY) & (rows.amount > 0)
     ]
-    assert f"Spent {spent.sum():,.2f} in {len(spent)} payment" in year.describe_day(day)
+    assert f"Spent £{spent.sum():,.2f} in {len(spent)} payment" in year.describe_day(day)
     assert shown(window, WeekPanel).week.spent[3] == pytest.approx(spent.sum())
 
 

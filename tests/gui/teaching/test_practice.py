@@ -12,7 +12,8 @@ from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.teaching.class_results import ClassDialog, SaveResultDialog
 from fraudlab.gui.teaching.practice import Practice
-from fraudlab.gui.teaching.shift_views import ResultsDialog, ShiftBar, ShiftDialog
+from fraudlab.gui.teaching.shift_results import ResultsDialog
+from fraudlab.gui.teaching.shift_views import ShiftBar, ShiftDialog
 from fraudlab.store.workspace import Workspace
 from fraudlab.teaching.results import read_results, write_result
 from tests.gui.driving import choose_file, click, column_of, dialog, press, settle, shown, type_into
@@ -116,7 +117,7 @@ def test_a_trainer_reads_the_saved_results_as_one_table(qtbot, window, tmp_path)
 
     shown_class = ClassDialog(window, *read_results(folder))
     assert column_of(shown_class.trainees, "Trainee") == ["Trainee 2", "Trainee <1>"]
-    assert column_of(shown_class.trainees, "Class code") == [shift.check] * 2
+    assert column_of(shown_class.trainees, "Class code") == [shift.class_code] * 2
     assert column_of(shown_class.trainees, "Frauds missed") == ["0", str(frauds)]
     assert column_of(shown_class.missed, "Not right") == ["1 of 2"] * frauds
     assert "notes.json" in shown_class.left_out.text()

@@ -10,7 +10,7 @@ from fraudlab.detectors.belief.steps import STEPS, Step
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Line, Text, describe, set_colour
 from fraudlab.gui.widgets.guard import guarded
-from fraudlab.gui.widgets.plot import Key, Mark
+from fraudlab.gui.widgets.marks import Key, Mark
 
 _ABOUT = (
     "Whether the card number's check digit is right. A number that fails is declined.",
