@@ -19,7 +19,7 @@ from fraudlab.domain.clock import NEVER, days_words
 from fraudlab.domain.errors import CancelledError, FraudLabError, ReadOnlyError
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.engine.code_version import code_version
-from fraudlab.engine.decisions import Decisions, decide
+from fraudlab.engine.decisions import decide
 from fraudlab.engine.registry import PLUGINS
 from fraudlab.store import cases as stored
 from fraudlab.store.lists import read_lists
@@ -30,6 +30,7 @@ from fraudlab.store.verdicts import read_rulings
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.progress import Progress, silent
 from fraudlab.workflows.inputs import read_inputs
+from fraudlab.workflows.opening import Decided
 from fraudlab.workflows.plugins import missing_plugins, note_plugins, plugins_used_or_loaded
 from fraudlab.workflows.saved import is_trained
 from fraudlab.workflows.scoring import score_inputs
@@ -76,8 +77,10 @@ class CaseChanges:
 
 def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
     """The queue under the workspace's saved settings."""
-    decisions = _update(workspace, progress)[1]
-    decisions = decisions or decide(score_inputs(workspace, read_inputs(workspace), progress=progress))
+    decided = _update(workspace, progress)[1]
+    decisions = (
+        decided[1] if decided else decide(score_inputs(workspace, read_inputs(workspace), progress=progress))
+    )
     return build_queue(decisions, read_casebook(workspace))
 
 
@@ -90,8 +93,8 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
     return _update(workspace, progress)[0]
 
 
-def _update(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Decisions | None]:
-    """With the decisions that it went by, if it stored anything."""
+def _update(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Decided | None]:
+    """With the inputs and decisions that it went by, if it stored anything."""
     leads = workspace.role is Role.LEAD
     while workspace.role is not Role.READER:
         with workspace.read():
@@ -119,7 +122,7 @@ def _update(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Deci
                     note_plugins(workspace)
                     write_state(workspace, _RESULTS, PastResults.of(decisions).as_json(queue))
                 write_state(workspace, _UPDATED_FOR, _sources(workspace, inputs.rows.span[1]))
-                return changes, decisions
+                return changes, (inputs, decisions)
         except ReadOnlyError:
             break
     return CaseChanges(), None
@@ -127,12 +130,19 @@ def _update(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Deci
 
 def try_to_update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChanges:
     """For after a change that is already stored, and must not look as if it had failed."""
+    return update_before_viewing(workspace, progress)[0]
+
+
+def update_before_viewing(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Decided | None]:
+    """As `try_to_update_cases`, with what an update read and decided, so that the viewer need not do that again."""
     try:
-        return update_cases(workspace, progress)
+        return _update(workspace, progress)
     except CancelledError:
         raise
     except FraudLabError as error:
-        return CaseChanges(past=[f"The cases could not be brought up to date. {error}"], unexpected=True)
+        return CaseChanges(
+            past=[f"The cases could not be brought up to date. {error}"], unexpected=True
+        ), None
 
 
 def mark_outdated(workspace: Workspace) -> None:

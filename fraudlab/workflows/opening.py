@@ -15,6 +15,9 @@ from fraudlab.workflows.inputs import Inputs, read_inputs, read_rows
 from fraudlab.workflows.saved import is_trained
 from fraudlab.workflows.scoring import read_timeline, score_inputs, score_workspace
 
+Decided = tuple[Inputs, Decisions]
+"""What a workspace holds, and the decisions under its saved settings."""
+
 
 @dataclass(frozen=True, eq=False)
 class Opened:
@@ -27,21 +30,27 @@ class Opened:
 
 
 def open_for_viewing(
-    path: Path, saved: Choice | None = None, draft: Choice | None = None, progress: Progress = silent
+    path: Path,
+    saved: Choice | None = None,
+    draft: Choice | None = None,
+    progress: Progress = silent,
+    decided: Decided | None = None,
 ) -> Opened | Transactions:
     """Only the rows, if there are none or they are not trained.
 
-    The `draft` settings are used if the workspace still has the `saved` ones that they began from.
+    The `draft` settings are used if the workspace still has the `saved` ones that they began from. `decided` is what
+    the caller has just worked out, if it has.
     """
     with Workspace.open(path) as workspace:
         if not is_trained(workspace):
             return read_rows(workspace)
-        inputs = read_inputs(workspace)
+        inputs, decisions = decided or (read_inputs(workspace), None)
         if not len(inputs.rows):
             return inputs.rows
         choice = draft if draft and saved == inputs.choice else inputs.choice
-        scored = score_inputs(workspace, inputs, choice.settings(inputs.model), progress)
-        decisions, reason = decide(scored), reason_to_train(inputs.model, inputs.rows)
+        if decisions is None or choice != inputs.choice:
+            decisions = decide(score_inputs(workspace, inputs, choice.settings(inputs.model), progress))
+        reason = reason_to_train(inputs.model, inputs.rows)
         return Opened(inputs, choice, decisions, read_timeline(workspace, inputs), reason)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from fraudlab.cases.updating import CaseChanges, try_to_update_cases
+from fraudlab.cases.updating import CaseChanges, update_before_viewing
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.card_view import CardView
@@ -183,9 +183,9 @@ class Desk(QObject):
         saved, draft = (place.saved, place.draft) if place else (None, None)
 
         def read() -> tuple[Opened | Transactions, CaseChanges]:
-            found = open_for_viewing(path, saved, draft, self.loading.progress)
             with Workspace.open(path) as workspace:
-                return found, try_to_update_cases(workspace, self.loading.progress)
+                changes, decided = update_before_viewing(workspace, self.loading.progress)
+            return open_for_viewing(path, saved, draft, self.loading.progress, decided), changes
 
         def show(result: tuple[Opened | Transactions, CaseChanges]) -> None:
             found, changes = result

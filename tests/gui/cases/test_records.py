@@ -1,7 +1,9 @@
 import polars as pl
 from PySide6.QtWidgets import QMessageBox
 
+from fraudlab.cases import updating
 from fraudlab.domain.clock import to_time
+from fraudlab.engine.presets import Choice
 from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.cases.audit_dialog import AuditDialog
 from fraudlab.gui.cases.lists_dialog import ListsDialog
@@ -9,6 +11,7 @@ from fraudlab.gui.cases.queue_panel import QueuePanel
 from fraudlab.gui.evaluation.versions_dialog import VersionsDialog
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.inputs import read_inputs
+from fraudlab.workflows.saved import save_choice
 from tests.cases.desks import ANN, BOB, SHOWN
 from tests.gui.driving import (
     choose_file,
@@ -165,3 +168,15 @@ def test_the_overview_counts_what_the_queue_holds(qtbot, known_window):
     settle(qtbot, known_window)
     assert overview.heading.text() == "Fraud summary, 10–31 Mar 2023"
     assert column_of(overview.sections["The queue"].table, "Money at risk")[0] == "40"
+
+
+def test_opening_shows_the_very_decisions_that_brought_the_cases_up_to_date(
+    new_window, workspace_path, monkeypatch
+):
+    with Workspace.open(workspace_path) as workspace:
+        save_choice(workspace, Choice("strict"))
+    decide, made = updating.decide, []
+    monkeypatch.setattr(updating, "decide", lambda scored: made.append(decide(scored)) or made[-1])
+    desk = new_window(workspace_path).desk
+    assert [desk.decisions] == made and desk.tuning.preset == "strict"
+    assert not desk.caseload.queue.opening.any()
