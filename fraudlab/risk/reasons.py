@@ -143,7 +143,7 @@ def lessons(model: RiskModel) -> list[str]:
 
 def _lesson(feature: Feature, aspect: Aspect, more: bool) -> str:
     """It is empty for an input whose weight has no plain meaning."""
-    if feature.of_rows:
+    if VALUE_MARK in feature.name:
         return f"is {'' if more else 'not '}{feature.name.partition(VALUE_MARK)[2] or 'blank'}"
     if aspect.kind == "number" or feature.name == "amount" or (aspect is AMOUNT and not feature.rising):
         return "is high" if more else "is low"

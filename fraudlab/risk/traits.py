@@ -72,7 +72,7 @@ class Traits(Detector):
         day, week, past = (arrivals.window(span) for span in (DAY, WEEK, PAST))
         everyone, today = (arrivals.count(each).astype(np.float32) for each in (past, day))
         repeat, size = _repeats(rows, context.since), _standard_size(rows, arrivals)
-        found = {_SIZE: size, _HOUR: hour_of_day(rows[arrivals.judged])}
+        found = {_SIZE: size}
         for key in trait_keys(rows):
             alike, measures = Velocity(arrivals, _dense(trait_codes(rows, key))), _MEASURED.get(key, MEASURES)
             count = alike.count(past)
@@ -141,7 +141,6 @@ def _standard_size(rows: Transactions, arrivals: Arrivals) -> Array:
 def _evidence_names(keys: tuple[str, ...]) -> tuple[str, ...]:
     return (
         _SIZE,
-        _HOUR,
         *(evidence_name(name, key) for key in keys for name in _MEASURED.get(key, MEASURES)),
     )
 
@@ -149,7 +148,7 @@ def _evidence_names(keys: tuple[str, ...]) -> tuple[str, ...]:
 @lru_cache(16)
 def _features(keys: tuple[str, ...], numbers: tuple[Kept, ...]) -> tuple[Feature, ...]:
     free = partial(Feature, rising=False, blank=np.nan)
-    features = [free(_SIZE, AMOUNT), free(_HOUR, wording.HOUR_OF_DAY)]
+    features = [free(_SIZE, AMOUNT), free(_HOUR, wording.HOUR_OF_DAY, of_rows=_hour)]
     for key in keys:
         if key not in (SIZE_BAND, HOUR_BAND):
             aspect, name = aspect_of(key), partial(evidence_name, key=key)
@@ -162,6 +161,10 @@ def _features(keys: tuple[str, ...], numbers: tuple[Kept, ...]) -> tuple[Feature
             free(key, Aspect(_title(key), partial(_number_words, key), key, kind="number"), column=key)
         )
     return tuple(features)
+
+
+def _hour(rows: Transactions, at: Array | slice) -> Array:
+    return hour_of_day(rows[at]).astype(np.float32)
 
 
 def common_values(rows: Transactions, at: Array) -> Iterator[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.clock import DAY, HOUR, WEEK
+from fraudlab.domain.parties import CARD
 from fraudlab.domain.transactions import Array, Arrays, is_absent
 from fraudlab.risk.activity.windows import PAST, Windows
 from fraudlab.system.compiled import compiled
@@ -25,8 +26,8 @@ MEASURES = (
     "amount",  # The points for money, where this is the party's only payment of the day.
     "lead",  # Which of `COMPARED` gave the most points.
     "usual",  # Its payments a day in the past weeks.
-    "day_lasted",  # The seconds that the last 24 hours' rows span.
-    "week_lasted",
+    "day_lasted",  # The seconds that the last 24 hours' rows span, to the minute.
+    "week_lasted",  # The same for a week. It goes with the number of cards, so a card has none.
     "steps",  # Its band of peers and its step in each of `COMPARED`, a byte each. Later payments rank among these.
 )
 
@@ -82,9 +83,10 @@ def bursts(windows: Windows) -> Arrays:
         "amount": lone,
         "lead": lead,
         "usual": windows.daily_average,
-        "day_lasted": windows.lasted(DAY),
-        "week_lasted": windows.lasted(WEEK),
+        "day_lasted": _to_the_minute(windows.lasted(DAY)),
     }
+    if windows.kind.key != CARD:
+        found["week_lasted"] = _to_the_minute(windows.lasted(WEEK))
     return {name: windows.at_payments(values) for name, values in found.items()} | {
         "steps": windows.at_payments(steps, np.float64)
     }
@@ -109,6 +111,11 @@ def _spent_before(windows: Windows) -> Array:
     return velocity.total(
         portfolio.arrivals.window(DAY), portfolio.rows.amount * portfolio.is_spending, own=False
     )
+
+
+def _to_the_minute(seconds: Array) -> Array:
+    """The words need no more, and fewer distinct values take less room in the cache."""
+    return (seconds + 30) // 60 * 60
 
 
 def _band(usual: Array) -> Array:
