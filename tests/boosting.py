@@ -1,7 +1,7 @@
 """Fewer trees for the tests that need a learned risk, but do not measure how good it is.
 
 Growing the trees is half of a small training. All of them are grown where `tests/risk` measures the risk, for the
-demo, and wherever a test starts Python afresh.
+demo, and wherever a test runs a command in a new Python.
 """
 
 from contextlib import contextmanager

@@ -1,4 +1,3 @@
-import multiprocessing
 import shutil
 import sys
 
@@ -20,6 +19,7 @@ from fraudlab.simulation.writing import write_simulation
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.importing.imports import import_files
 from fraudlab.workflows.training import train_workspace
+from tests.gui import spawning
 from tests.gui.driving import settle
 from tests.gui.leaks import leaks_refused, repeating_timers
 
@@ -50,7 +50,7 @@ def forked_jobs(monkeypatch):
 @pytest.fixture
 def spawned_jobs(forked_jobs, monkeypatch):
     """Jobs start as they do for a user, which takes seconds longer."""
-    monkeypatch.setattr(jobs, "multiprocessing", multiprocessing)
+    monkeypatch.setattr(jobs, "multiprocessing", spawning)
 
 
 @pytest.fixture(scope="session")

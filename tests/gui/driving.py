@@ -1,5 +1,7 @@
 """Using the window as a person does, and reading what it shows."""
 
+import time
+
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -10,7 +12,12 @@ LEFT = Qt.MouseButton.LeftButton
 
 def settle(qtbot, window):
     """Waits until nothing on show will change by itself."""
-    qtbot.waitUntil(lambda: not window.desk.busy, timeout=120_000)
+    started = time.monotonic()
+    while window.desk.busy:
+        waited = time.monotonic() - started
+        assert waited < 120, "The window is still busy."
+        # Asking looks through every widget, so a long wait asks less often.
+        qtbot.wait(10 + round(min(waited, 2) * 50))
 
 
 def shown(parent, kind):

@@ -5,6 +5,7 @@ from fraudlab.domain.clock import DAY, end_of_day
 from fraudlab.gui.evaluation.setting_controls import NumberControl
 from fraudlab.gui.evaluation.tuning_dialog import TuningDialog
 from fraudlab.gui.state.changes import Change
+from fraudlab.gui.state.navigation import Layout
 from tests.gui.driving import click, click_row, column_of, dialog, drag, let_go, row_of, settle, type_into
 
 
@@ -12,6 +13,11 @@ def measured(qtbot, window, page):
     settle(qtbot, window)
     qtbot.waitUntil(lambda: not page.busy, timeout=60_000)
     return page
+
+
+@pytest.fixture
+def window(new_window, workspace_path):
+    return new_window(workspace_path, Layout.TUNE)
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from fraudlab.domain.exchange import CURRENCY
 from fraudlab.gui.evaluation.other_score_dialog import OtherScoreDialog
 from fraudlab.gui.evaluation.thresholds import Thresholds
 from fraudlab.gui.explore.limits_dialog import LimitsDialog
+from fraudlab.gui.state.navigation import Layout
 from tests.gui.driving import (
     choose_file,
     click,
@@ -33,7 +34,7 @@ def original(tmp_path_factory, private_home):
 
 @pytest.fixture
 def window(new_window, original, tmp_path):
-    return new_window(Path(shutil.copy(original, tmp_path / original.name)))
+    return new_window(Path(shutil.copy(original, tmp_path / original.name)), Layout.TUNE)
 
 
 def run(window, text):

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QMessageBox
 from fraudlab.detectors.own.rule import Condition, Recent, Rule
 from fraudlab.detectors.own.rulebook import rules_in
 from fraudlab.gui.own_rules.dialog import RulesDialog
+from fraudlab.gui.state.navigation import Layout
 from fraudlab.own_rules.ready import ready_rules
 from fraudlab.own_rules.vocabulary import Vocabulary
 from tests.detectors.own.samples import SOME_RULES, setting
@@ -24,7 +25,7 @@ def original(tmp_path_factory, private_home):
 
 @pytest.fixture
 def window(new_window, original, tmp_path):
-    return new_window(Path(shutil.copy(original, tmp_path / original.name)))
+    return new_window(Path(shutil.copy(original, tmp_path / original.name)), Layout.TUNE)
 
 
 def turn_to(qtbot, window, title):
