@@ -8,6 +8,9 @@ import multiprocessing
 import os
 from multiprocessing.context import ForkServerContext, ForkServerProcess
 
+PRELOADED = ["tests.gui.preloaded", "tests.team.test_outages"]
+"""A process has one server, so whichever test starts it loads what all of them need."""
+
 
 class Process(ForkServerProcess):
     """It has the environment of the test that starts it, as a spawned one would, and not the server's."""
@@ -27,5 +30,5 @@ class Context(ForkServerContext):
 
 
 def get_context(_method):
-    multiprocessing.set_forkserver_preload(["tests.gui.preloaded"])
+    multiprocessing.set_forkserver_preload(PRELOADED)
     return Context()

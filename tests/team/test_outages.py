@@ -1,6 +1,7 @@
 """No verdict is lost or recorded twice when the server goes away."""
 
 import multiprocessing
+import sys
 import time
 from collections import Counter
 from contextlib import closing
@@ -94,10 +95,11 @@ def test_eight_processes_give_each_case_one_verdict_while_the_server_crashes(pos
     def given():
         return owner.patiently(lambda workspace: workspace.value("SELECT count(*) FROM verdicts"))
 
-    context = multiprocessing.get_context(
-        "forkserver" if "forkserver" in multiprocessing.get_all_start_methods() else "spawn"
-    )
-    context.set_forkserver_preload([__name__])
+    context = multiprocessing.get_context("spawn")
+    if sys.platform == "linux":
+        from tests.gui import forking
+
+        context = forking.get_context("spawn")
     with context.Pool(len(names)) as pool, closing(owner):
         working = pool.map_async(work, [getattr(team, name) for name in names], 1)
         for count in (40, 130, 220):
