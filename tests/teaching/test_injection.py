@@ -103,7 +103,7 @@ def test_a_lesson_takes_the_first_example_of_which_its_claims_are_true(path, ope
         step = Step("{amount:money}", at="big", claims=(claim,))
         return Lesson("T", (step,), workspace="cards", moments={"big": Moment(best="amount")})
 
-    assert prepare(lesson(f"amount <= {third}"), path)[1].scenes[0].text == f"{third:,.2f}"
+    assert prepare(lesson(f"amount <= {third}"), path)[1].scenes[0].text == f"£{third:,.2f}"
     with pytest.raises(NoExampleError, match='no example for "T"'):
         prepare(lesson("amount < 0"), path)
     with pytest.raises(LessonError, match='"colour", which is no fact'):
