@@ -20,6 +20,7 @@ _KINDS_AT_ONCE = 2
 class Activity(Detector):
     """Notices bursts at a card, merchant, BIN or link. Here forty new cards try one shop in twenty minutes.
 
+    >>> import numpy as np
     >>> from tests.pipeline import Transactions, history_then, run
     >>> quiet = history_then([20] * 60, [20], merchant="Shop")
     >>> times, cards = quiet.time[-1] + 30 * np.arange(1, 41), [f"guess {n}" for n in range(40)]
