@@ -75,8 +75,8 @@ def _mentions(queue: Queue, word: str) -> Array:
     found = np.isin(
         cases.subject, [code for code in subjects if word in queue.subjects[code].title(cards).casefold()]
     )
-    for key, names in rows.names.items():
-        codes = rows.column(key)[queue.covered]
+    for key in rows.text_keys:
+        codes, names = rows.column(key)[queue.covered], rows.names[key]
         matching = [code for code in np.unique(codes[codes >= 0]).tolist() if word in names[code].casefold()]
         found[queue.case_of_covered[np.isin(codes, matching)]] = True
     for note in queue.book.notes:

@@ -1,5 +1,6 @@
 """Finding a case by its number, or by the name of its subject and a date, as the commands do."""
 
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -26,15 +27,16 @@ def case_numbered(queue: Queue, number: int) -> Case:
 
 def payments_with_ids(workspace: Workspace, rows: Transactions, ids: Sequence[str]) -> Array:
     """Their positions. Each id must be that of exactly one payment."""
-    every = np.array(file_ids(workspace, rows.row), object)
-    found = np.flatnonzero(np.isin(every, list(ids)))
+    wanted, every = set(ids), file_ids(workspace, rows.row)
+    found = [at for at, each in enumerate(every) if each in wanted]
+    counts = Counter(every[at] for at in found)
     for each in ids:
-        if (count := int((every[found] == each).sum())) != 1:
+        if (count := counts[each]) != 1:
             which = f"{count} payments have" if count else "No payment has"
             raise FraudLabError(
                 f'{which} the id "{scrub(each)}". `fraudlab export WS transactions` lists the ids.'
             )
-    return found
+    return np.array(found, np.int64)
 
 
 def subject_named(workspace: Workspace, queue: Queue, text: str) -> Subject:

@@ -77,7 +77,8 @@ def owner_words(book: Casebook, number: int, now: int) -> list[str]:
 def _free(book: Casebook, numbers: Iterable[int], user: str, own_first: bool) -> list[int]:
     reviewed = {number for number, ruling in book.first_reviews.items() if ruling.user == user}
     gone = reviewed | book.closing.keys() | book.claims.keys()
-    free = [n for n in numbers if n in book.cases and n not in gone and book.cases[n].assignee in ("", user)]
+    standing = (n for n in numbers if n in book.cases and n not in gone and not book.cases[n].withdrawn)
+    free = [n for n in standing if book.cases[n].assignee in ("", user)]
     return sorted(free, key=lambda number: own_first and not book.cases[number].assignee)
 
 

@@ -12,10 +12,20 @@ from fraudlab.store.workspace import Workspace
 
 def needs_two_reviews(workspace: Workspace, book: Casebook, case: Case, number: int) -> bool:
     """The random share is drawn from the case's number, so every desktop finds the same cases."""
+    if not workspace.shared:
+        return False
     policy = read_policy(workspace)
     draw = int.from_bytes(hashlib.sha256(f"{workspace.identity} {number}".encode()).digest()[:6]) / 2**48
-    large = policy.above is not None and case.queue.spent[case.index] > policy.above
-    return workspace.shared and bool(large or draw < policy.share or number in book.first_reviews)
+    large = policy.above is not None and _may_exceed(case, policy.above)
+    return large or draw < policy.share or number in book.first_reviews
+
+
+def _may_exceed(case: Case, limit: float) -> bool:
+    """Money that has no exchange rate may be any amount, so it counts as over every limit."""
+    queue = case.queue
+    return bool(
+        queue.spent[case.index] > limit or queue.exchange.without_rate(queue.decisions.rows, case.covered)
+    )
 
 
 def give_second_review(

@@ -16,7 +16,7 @@ from fraudlab.store.kept import read_kept
 from fraudlab.store.rule_values import with_shown_names
 from fraudlab.store.versions import Version, add_version, delete_version, read_versions
 from fraudlab.store.workspace import Workspace
-from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.atomic_files import is_workspace, replacing, require_replaceable
 from fraudlab.workflows.saved import read_choice, save_choice
 
 FILE_KIND = "Fraud Lab settings"
@@ -88,8 +88,7 @@ def remove_version(workspace: Workspace, name: str) -> None:
 
 
 def export_version(version: Version, path: Path) -> None:
-    if is_workspace(path):
-        raise FileError(f"{path} is a workspace, and would be overwritten. Choose another name for the file.")
+    require_replaceable(path, "file")
     content = {"kind": FILE_KIND, "name": version.name, "preset": version.preset, "settings": version.values}
     with replacing(path) as draft:
         draft.write_text(json.dumps(content, indent=2, ensure_ascii=False) + "\n", encoding="utf-8")

@@ -34,7 +34,7 @@ def disputes(
 
     `received` counts the chargebacks that came in a month, and `disputed` those of its payments so far. `expected`,
     `low` and `high` are their final number and its 90% interval. A chargeback with no date counts only in
-    `disputed` and the rates. Verdicts change none of these.
+    `disputed` and the rates, and for --as-of it is known after the label delay. Verdicts change none of these.
 
     `vamp` is Visa's ratio: the chargebacks and fraud `notices` that came in the month, over its payments. `ecm` is
     Mastercard's: `received` over the previous month's payments. `limits` names those that the month reaches.

@@ -43,7 +43,12 @@ def remove(workspace: Path, user: str) -> None:
 
 @team.command()
 @workspace_argument
-@click.option("--above", type=float, metavar="AMOUNT", help="For every case with more money at risk.")
+@click.option(
+    "--above",
+    type=float,
+    metavar="AMOUNT",
+    help="For every case with more money at risk, or with money that has no exchange rate.",
+)
 @click.option("--share", type=float, default=0, help="For this random share of the cases, from 0 to 1.")
 def review(workspace: Path, above: float | None, share: float) -> None:
     """Set which cases need a second review. With no option, none does."""

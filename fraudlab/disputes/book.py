@@ -62,10 +62,10 @@ class Reports:
     def dated(self) -> Self:
         return self[self.time < NEVER]
 
-    def known_by(self, time: int, rows: Transactions, wait: int = 0) -> Self:
-        """One with no date is taken to be known `wait` seconds after its payment."""
+    def known_by(self, time: int, rows: Transactions) -> Self:
+        """One with no date is taken to be known after the rows' label delay, as a label is."""
         paid = rows.time[self.position]
-        return self[np.where(self.time < NEVER, np.maximum(self.time, paid), paid + wait) <= time]
+        return self[np.where(self.time < NEVER, np.maximum(self.time, paid), paid + rows.label_delay) <= time]
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,13 +79,11 @@ class DisputeBook:
     notices: Reports
 
     @classmethod
-    def of(
-        cls, rows: Transactions, events: Events, exchange: Exchange, as_of: int = NEVER, wait: int = 0
-    ) -> Self:
+    def of(cls, rows: Transactions, events: Events, exchange: Exchange, as_of: int = NEVER) -> Self:
         """Nothing is known of the days after the last payment or event, so `as_of` goes no further than that."""
         last = end_of_day(int(events.time[events.time < NEVER].max(initial=rows.usual_span[1])))
         reports = (
-            Reports.of(kind, rows, events).known_by(as_of, rows, wait)
+            Reports.of(kind, rows, events).known_by(as_of, rows)
             for kind in (EventKind.CHARGEBACK, EventKind.FRAUD_NOTICE)
         )
         made = rows.spending & (rows.time <= as_of) & (rows.settled != 0)

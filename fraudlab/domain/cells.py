@@ -69,7 +69,7 @@ def is_private(rows: Transactions, key: str) -> bool:
 def containing(rows: Transactions, text: str, keys: Iterable[str] | None = None) -> Array:
     """True at the rows where one of these columns of text holds `text`, in any case. By default all are searched."""
     wanted, found = text.casefold(), np.zeros(len(rows), bool)
-    for key in rows.names if keys is None else keys:
+    for key in rows.text_keys if keys is None else keys:
         if not is_absent(codes := rows.column(key)):
             names = rows.names[key]
             fits = (

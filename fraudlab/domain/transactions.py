@@ -107,6 +107,11 @@ class Transactions(Fields):
         """Every column by its key, the absent ones too: the fields, and then the kept columns."""
         return {**FIELDS, **{each.key: each for each in self.kept}}
 
+    @property
+    def text_keys(self) -> list[str]:
+        """The keys of the columns of text. `names` may also hold `CARD_BINS`, which is no column."""
+        return [key for key in self.names if key != CARD_BINS]
+
     def column(self, key: str) -> Array:
         if key in FIELDS:
             return getattr(self, key)

@@ -34,7 +34,7 @@ def arranged(
     rows, positions = decisions.rows, replay.positions()
     rows = replace(rows, names={**rows.names, "card": card_names})
     if arrangement.search:
-        searched = (key for key in rows.names if arrangement.private or not is_private(rows, key))
+        searched = (key for key in rows.text_keys if arrangement.private or not is_private(rows, key))
         positions = positions[containing(rows, arrangement.search, searched)[positions]]
     if arrangement.alerts_only:
         alerted = np.zeros(len(rows), bool)

@@ -1,6 +1,7 @@
 """The table of disputes by month."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -14,7 +15,7 @@ from fraudlab.explore.dimensions import dimension_named
 from fraudlab.store.events import read_events
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.inputs import read_rows
-from fraudlab.workflows.saved import read_choice
+from fraudlab.workflows.saved import read_choice, sound_model
 
 _COLUMNS = (
     *("payments", "received", "disputed", "expected", "low", "high", "vamp", "ecm", "notices"),
@@ -26,11 +27,9 @@ _DECIMALS = {"expected": 1, "amount": 2, "disputed_amount": 2}
 def read_disputes(workspace: Workspace, day: int | None = None) -> DisputeBook:
     """As known at the end of a day, or else with everything. It needs no training."""
     with workspace.read():
-        rows, events, settings = (
-            read_rows(workspace),
-            read_events(workspace),
-            read_choice(workspace).settings(None),
-        )
+        rows, events = read_rows(workspace), read_events(workspace)
+        settings, model = read_choice(workspace).settings(None), sound_model(workspace, with_arrays=False)
+    rows = replace(rows, label_delay=model.label_delay) if model else rows
     return DisputeBook.of(
         rows, events, Exchange.of(rows, settings), NEVER if day is None else end_of_day(day)
     )

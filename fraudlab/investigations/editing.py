@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from fraudlab.cases.case import Case
+from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.editing import clean_note, numbered
 from fraudlab.cases.listing import add_to_lists
 from fraudlab.cases.queue import Queue, Status
+from fraudlab.cases.second_review import needs_two_reviews
 from fraudlab.cases.verdicts import give_verdict, label_payments, undo
 from fraudlab.domain.errors import FileError, FraudLabError
 from fraudlab.domain.lists import ListKind
@@ -155,6 +157,11 @@ def judge(workspace: Workspace, dossier: Dossier, verdict: Verdict) -> list[int]
         raise FraudLabError("This investigation has no open case, and no payment that awaits a verdict.")
     number, further = dossier.record.number, dossier.further_payments
     with workspace.write():
+        book = read_casebook(workspace, dossier.queue.book)
+        # The investigation's outcome and history would show a first verdict to the second reviewer.
+        for case in dossier.open_cases:
+            if needs_two_reviews(workspace, book, case, case.number):
+                raise FraudLabError(f"Case {case.number} needs two reviews, so judge it in the queue first.")
         if dossier.open_cases:
             numbers = give_verdict(workspace, dossier.open_cases, verdict, further)
         else:

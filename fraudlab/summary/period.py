@@ -73,7 +73,7 @@ class Period:
         cursor = self.visible.cursor
         events = self.events[:0] if self.visible.labels_hidden else self.events
         now = cursor.time if cursor.replaying else NEVER
-        return DisputeBook.of(self.rows, events, self.pricing.exchange, now, self.rows.label_delay)
+        return DisputeBook.of(self.rows, events, self.pricing.exchange, now)
 
     def attempts(self, start: int, end: int) -> Array:
         """The positions of the payments and the declined attempts between two times."""

@@ -86,12 +86,17 @@ def _flush_folder(folder: Path) -> None:
             os.close(descriptor)
 
 
-def require_replaceable(path: Path, what: str) -> None:
-    """Refuses to write a `what`, such as a report, over a workspace, one of its side files, or a device."""
+def require_no_workspace(path: Path, what: str) -> None:
+    """Refuses to write a `what`, such as a report, over a workspace or one of its side files."""
     if is_workspace(path) or is_workspace(Path(str(path).removesuffix("-wal").removesuffix("-shm"))):
         raise FileError(
             f"{path} is a workspace, and would be overwritten. Choose another name for the {what}."
         )
+
+
+def require_replaceable(path: Path, what: str) -> None:
+    """As `require_no_workspace`, and refuses a folder or a device too."""
+    require_no_workspace(path, what)
     if path.exists() and not path.is_file():
         raise FileError(f"{path} is not an ordinary file. Choose another name for the {what}.")
 

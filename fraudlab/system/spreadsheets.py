@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from fraudlab.domain.errors import FileError
 from fraudlab.domain.words import counted
-from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.atomic_files import replacing, require_no_workspace
 from fraudlab.system.cautions import caution
 
 if TYPE_CHECKING:
@@ -46,11 +46,9 @@ def write_table(
         sys.stdout.flush()
         _write_csv(parts, sys.stdout.buffer.write, style)
         sys.stdout.buffer.flush()
-    elif is_workspace(path) or (path.name.endswith(("-wal", "-shm")) and is_workspace(Path(str(path)[:-4]))):
-        raise FileError(
-            f"{path} is a workspace, and would be overwritten. Choose another name for the table."
-        )
-    elif path.exists() and not path.is_file() and not path.is_dir():
+        return
+    require_no_workspace(path, "table")
+    if path.exists() and not path.is_file() and not path.is_dir():
         with path.open("wb") as device:
             _write_csv(parts, device.write, style)
     else:

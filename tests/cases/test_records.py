@@ -9,6 +9,7 @@ import pytest
 
 from fraudlab.cases.casebook import read_casebook
 from fraudlab.cases.editing import open_by_hand, write_card_note
+from fraudlab.cases.owners import take_next
 from fraudlab.cases.priority import beyond_capacity
 from fraudlab.cases.queue import Status, build_queue
 from fraudlab.cases.snoozing import snooze
@@ -16,6 +17,7 @@ from fraudlab.cases.updating import read_queue, update_cases
 from fraudlab.cases.verdicts import give_verdict
 from fraudlab.detectors.own.rule import Condition, Rule
 from fraudlab.detectors.own.rulebook import write_rules
+from fraudlab.domain.cells import containing
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
@@ -52,6 +54,19 @@ def test_open_cases_are_numbered_in_the_order_of_their_alerts_and_found_by_numbe
     for text in ("#2", "case 2"):
         assert [case.number for case in cases_of(workspace, text=text)] == [2]
     assert cases_of(workspace, text="3")[0].number == 3
+
+
+def test_a_card_whose_name_hides_its_bin_breaks_no_search(workspace, tmp_path):
+    add(workspace, tmp_path, "a,378282246310005,2023-03-25 10:00:00,70,Florist,0")
+    (case,) = cases_of(workspace, text="florist")
+    assert containing(read_rows(workspace), "florist").sum() == 1 and case.money.amount == 70
+
+
+def test_a_case_that_was_withdrawn_meanwhile_is_not_taken(workspace):
+    earlier = read_queue(workspace)
+    fraudlab("case", "note", workspace.path, 2, "Rang the holder")
+    fraudlab("settings", workspace.path, OFF)
+    assert take_next(workspace, earlier, np.arange(3)) == 2
 
 
 def test_reading_and_scoring_with_other_settings_store_nothing(workspace):

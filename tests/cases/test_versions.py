@@ -20,6 +20,13 @@ def test_a_version_comes_back_whole_from_its_file(workspace, tmp_path):
     assert read_inputs(workspace).settings == CAUTIOUS
 
 
+def test_a_version_is_not_written_over_a_workspaces_log(workspace, tmp_path):
+    versions.save_version(workspace, "Cautious", "strict", CAUTIOUS)
+    (tmp_path / "other.fraudlab").touch()
+    with pytest.raises(FraudLabError, match="is a workspace"):
+        versions.export_version(versions.find_version(workspace, "cautious"), tmp_path / "other.fraudlab-wal")
+
+
 @pytest.mark.parametrize("name", ["CAUTIOUS", "paper", " ", "x" * 81])
 def test_a_version_needs_a_name_of_its_own(workspace, name):
     versions.save_version(workspace, "Cautious", "paper", CAUTIOUS)

@@ -55,7 +55,8 @@ def test_each_column_is_that_of_a_plain_loop(by, as_of):
         )
         paid = group, month(rows.time[at])
         count.update({(*paid, "payments"): 1, (*paid, "amount"): rate * rows.amount[at]})
-        for event in (each for each in events if each.row == rows.row[at] and (each.time or 0) <= as_of):
+        due = rows.time[at] + 7 * DAY
+        for event in (each for each in events if each.row == rows.row[at] and (each.time or due) <= as_of):
             if event.kind == "chargeback":
                 count.update(
                     {
@@ -146,3 +147,9 @@ def test_bad_limits_are_refused_with_the_cause(text, cause):
 def test_a_day_before_every_payment_gives_an_empty_table():
     rows, events = sample()
     assert disputes_table(DisputeBook.of(rows, Events.of(events), EXCHANGE, 0), [], "merchant").is_empty()
+
+
+def test_a_chargeback_with_no_date_is_not_known_before_the_label_delay():
+    rows, events = Transactions.build(time=[0], amount=10), Events.of([Event(1, "chargeback")])
+    known = [len(DisputeBook.of(rows, events, EXCHANGE, day * DAY).chargebacks) for day in (6, 7)]
+    assert known == [0, 1]

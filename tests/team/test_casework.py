@@ -119,6 +119,27 @@ def test_the_second_reviewer_is_another_person_who_cannot_see_the_first_verdict(
         assert the_team(Period.read(reader, None, None)).lead.startswith("3 cases opened and 3 closed")
 
 
+def test_money_with_no_exchange_rate_does_not_escape_the_second_review(team, tmp_path):
+    (tmp_path / "abroad.csv").write_text(
+        "card,time,amount,currency,merchant,authenticated\n555555******4444,2023-03-25 10:00:00,9000000,XOF,Hotel,0\n"
+    )
+    fraudlab("import", team.lead, tmp_path / "abroad.csv")
+    fraudlab("team", "review", team.lead, "--above=500")
+    assert "stays open" in fraudlab("case", "verdict", team.ann, 4, "genuine").stderr
+
+
+def test_an_investigation_gives_no_first_verdict_away(team):
+    fraudlab("team", "review", team.lead, "--above=500")
+    with Workspace.open(team.ann) as ann:
+        queue = read_queue(ann)
+        number = editing.start(ann, "Jewellery", editing.Items(queue, [case_numbered(queue, 1)]))
+        timeline = Timeline.of(queue.decisions.rows)
+        dossier = Dossier.read(ann, number, queue, Visible(queue.decisions, timeline, timeline.end))
+        with pytest.raises(FraudLabError, match="Case 1 needs two reviews"):
+            editing.judge(ann, dossier, Verdict.GENUINE)
+        assert not Dossier.read(ann, number, queue, dossier.visible).record.outcome
+
+
 def test_leads_with_other_code_do_not_update_the_cases_in_turn(team, monkeypatch):
     with Workspace.open(team.lead) as lead:
         updating.update_cases(lead)

@@ -36,7 +36,7 @@ class DisputeLine(Line):
     def show_effects(self, effects: Effects | None) -> None:
         desk, text = self._desk, ""
         if effects and self._chargebacks and not desk.labels_hidden:
-            known = self._chargebacks.known_by(desk.player.cursor.time, desk.rows, desk.rows.label_delay)
+            known = self._chargebacks.known_by(desk.player.cursor.time, desk.rows)
             before, after = effects.dispute_rates(known.position)
             text = f"Chargebacks {percent(before)}, or {percent(after)} if blocked" if before else ""
         if effects and text:

@@ -143,7 +143,7 @@ class DisputesPage(Panel):
 
         def work() -> _Found:
             now = cursor.time if cursor.replaying else NEVER
-            book = DisputeBook.of(rows, events(), Exchange.of(rows, settings), now, rows.label_delay)
+            book = DisputeBook.of(rows, events(), Exchange.of(rows, settings), now)
             grouping, name = dimension.grouping(len(rows)) if dimension else (None, str)
             notes = [forecast_note(book), *lacks(book)]
             return _Found(book, read_limits(), by_month(book, grouping), grouping, name, notes)
