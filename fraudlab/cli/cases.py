@@ -1,6 +1,5 @@
 """`fraudlab case` and `fraudlab verdict`: working on one case."""
 
-from datetime import datetime
 from pathlib import Path
 
 import click
@@ -15,7 +14,7 @@ from fraudlab.cases.second_review import review_words
 from fraudlab.cases.summary import summary
 from fraudlab.cases.updating import read_queue
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import days_words, iso, now, to_time
+from fraudlab.domain.clock import days_words, iso, now
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.words import capitalised
 from fraudlab.store.cases import read_history
@@ -35,14 +34,14 @@ _weaker = click.option("--weaker", is_flag=True, help="Give the verdict to the c
 @_word
 @_note
 @_weaker
-def verdict(workspace: Path, card: str, day: datetime, word: str, note: str | None, weaker: bool) -> None:
+def verdict(workspace: Path, card: str, day: int, word: str, note: str | None, weaker: bool) -> None:
     """Give a verdict on the case that a card has on a date, or reopen it.
 
     For a case on several cards, CARD is any of them, or its party as the cases table names it.
     """
     with Workspace.open(workspace) as opened, progress_bar() as progress:
         queue = read_queue(opened, progress)
-        found = cases_on(queue, subject_named(opened, queue, card), to_time(day))
+        found = cases_on(queue, subject_named(opened, queue, card), day)
         # Where a closed case and an open one share the day, a verdict is meant for the open one.
         _judge(opened, min(found, key=lambda each: each.closed != (word == "reopen")), word, note, weaker)
 
@@ -87,11 +86,11 @@ def next_case(workspace: Path) -> None:
     "--due", type=DATE, metavar="DATE", help="The last day for its verdict. By default it keeps its own."
 )
 @_note
-def assign_case(workspace: Path, number: int, user: str, due: datetime | None, note: str | None) -> None:
+def assign_case(workspace: Path, number: int, user: str, due: int | None, note: str | None) -> None:
     """Give a case to someone, or with "" to nobody."""
     with Workspace.open(workspace) as opened, progress_bar() as progress:
         found = case_numbered(read_queue(opened, progress), number)
-        last_day = to_time(due) if due else found.record.due if found.record else None
+        last_day = found.record.due if due is None and found.record else due
         say(owners.assign(opened, found, user, last_day, note or ""))
 
 

@@ -1,6 +1,5 @@
 """fraudlab disputes"""
 
-from datetime import datetime
 from pathlib import Path
 
 import click
@@ -9,7 +8,6 @@ from fraudlab.cli.terminal import DATE, FILE, say, table_option, workspace_argum
 from fraudlab.disputes.limits import read_limits
 from fraudlab.disputes.monthly import by_month
 from fraudlab.disputes.wording import forecast_note, headline, lacks
-from fraudlab.domain.clock import to_time
 from fraudlab.exports.disputes import disputes_table, read_disputes
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
@@ -28,7 +26,7 @@ from fraudlab.system.spreadsheets import write_table
 )
 @table_option
 def disputes(
-    workspace: Path, by: str | None, day: datetime | None, limits: Path | None, output: Path | None
+    workspace: Path, by: str | None, day: int | None, limits: Path | None, output: Path | None
 ) -> None:
     """Write the chargebacks by month, with a forecast and the card schemes' ratios.
 
@@ -40,7 +38,7 @@ def disputes(
     Mastercard's: `received` over the previous month's payments. `limits` names those that the month reaches.
     """
     with Workspace.open(workspace) as opened:
-        book = read_disputes(opened, to_time(day) if day else None)
+        book = read_disputes(opened, day)
     write_table(disputes_table(book, read_limits(limits), by), output)
     for line in filter(None, (headline(book, by_month(book)), forecast_note(book), *lacks(book))):
         say(line)

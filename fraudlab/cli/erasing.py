@@ -1,12 +1,10 @@
 """fraudlab erase"""
 
-from datetime import datetime
 from pathlib import Path
 
 import click
 
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import to_time
 from fraudlab.workflows import erasing
 
 
@@ -18,7 +16,7 @@ from fraudlab.workflows import erasing
     "--party", metavar="COLUMN=VALUE", help="A person, such as customer_id=4711, with all their payments."
 )
 @click.option("--yes", is_flag=True, help="Do not ask first.")
-def erase(workspace: Path, before: datetime | None, card: str | None, party: str | None, yes: bool) -> None:
+def erase(workspace: Path, before: int | None, card: str | None, party: str | None, yes: bool) -> None:
     """Remove payments for good, with their cases and every mention of their cards and people.
 
     It says first what will go. The model is then trained anew. An emptied case stays as a withdrawn number, and the
@@ -29,7 +27,7 @@ def erase(workspace: Path, before: datetime | None, card: str | None, party: str
     column, equals, value = (party or "").partition("=")
     if party is not None and not (equals and value.strip()):
         raise click.UsageError("Write --party as COLUMN=VALUE, such as customer_id=4711.")
-    target = erasing.Target(to_time(before) if before else None, card, (column, value) if party else None)
+    target = erasing.Target(before, card, (column, value) if party else None)
     if not yes:
         for line in erasing.preview_erasure(workspace, target):
             say(line)

@@ -2,7 +2,6 @@
 
 import json
 from dataclasses import asdict
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +12,7 @@ from fraudlab.cases.casebook import read_casebook
 from fraudlab.cli.results import Row, show_results, with_plain_money
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, table_option, workspace_argument
-from fraudlab.domain.clock import date_words, iso, to_time
+from fraudlab.domain.clock import date_words, iso
 from fraudlab.domain.costs import Earnings
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.pricing import SUMS, earnings_words
@@ -28,6 +27,7 @@ from fraudlab.evaluation.report import WHAT_LABELS_ADD, Evaluation, Performance
 from fraudlab.evaluation.search import Aim, Goal
 from fraudlab.evaluation.tuning import BeforeAndAfter, Proposal
 from fraudlab.evaluation.tuning import tune as propose
+from fraudlab.importing.values.currencies import decimals_in
 from fraudlab.store.workspace import Workspace
 from fraudlab.system.spreadsheets import write_table
 from fraudlab.workflows.inputs import read_inputs
@@ -52,8 +52,8 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Write every 
 @json_option
 def evaluate(
     workspace: Path,
-    first: datetime | None,
-    last: datetime | None,
+    first: int | None,
+    last: int | None,
     preset_name: str | None,
     budget: float | None,
     changes: tuple[str, ...],
@@ -79,7 +79,7 @@ def evaluate(
             inputs.choice, inputs.model, preset_name, changes, budget, kept=inputs.rows.kept
         )
         scored = score_inputs(opened, inputs, settings, progress)
-        evaluation = Evaluation(scored, _time(first), _time(last))
+        evaluation = Evaluation(scored, first, last)
         report = evaluation.report(decisions := decide(scored), top, progress=progress)
         money = money_report(evaluation.sample, decisions, read_casebook(opened))
 
@@ -152,8 +152,8 @@ def evaluate(
 @json_option
 def tune(
     workspace: Path,
-    first: datetime | None,
-    last: datetime | None,
+    first: int | None,
+    last: int | None,
     by: str | None,
     least_tp: float,
     budget: float | None,
@@ -172,7 +172,7 @@ def tune(
         settings = chosen_settings(inputs.choice, inputs.model, preset_name, changes, kept=inputs.rows.kept)
         with progress_bar() as progress:
             rescore = partial(score_inputs, opened, inputs, progress=progress)
-            proposal = propose(decide(rescore(settings)), goal, _time(first), _time(last), rescore, progress)
+            proposal = propose(decide(rescore(settings)), goal, first, last, rescore, progress)
         _show_proposal(proposal, as_json)
         for note in _training_note(first, proposal.tuned_on.start, inputs.model):
             say(note)
@@ -205,10 +205,14 @@ def compare_score(
 
     with progress_bar() as progress:
         found = compare_workspace(workspace, column, reviews, lower_is_riskier, progress)
+    currency = found.catches["ours"].earnings.currency
     rows = [
         {"name": name, "reviews": each.reviews, "frauds": each.frauds}
-        | {figure.name: round(getattr(each.earnings, figure.name), 2) for figure in EARNED}
-        | {"reporting_currency": each.earnings.currency}
+        | {
+            figure.name: round(getattr(each.earnings, figure.name), decimals_in(currency))
+            for figure in EARNED
+        }
+        | {"reporting_currency": currency}
         for name, each in found.catches.items()
     ]
     write_table(pl.DataFrame(rows), output)
@@ -255,14 +259,10 @@ def _show_proposal(proposal: Proposal, as_json: bool) -> None:
         say("The search found no better thresholds.")
 
 
-def _time(day: datetime | None) -> int | None:
-    return to_time(day) if day else None
-
-
-def _training_note(asked: datetime | None, start: int, model: Model) -> list[str]:
+def _training_note(asked: int | None, start: int, model: Model) -> list[str]:
     if model.judging(start).opening:
         return ["Every transaction is under review, so the thresholds were calibrated on these days too."]
-    seen = asked and to_time(asked) < start and not model.reviews_all
+    seen = asked is not None and asked < start and not model.reviews_all
     return (
         [f"Training saw the transactions before {date_words(start)}, so those are left out."] if seen else []
     )

@@ -1,7 +1,6 @@
 """fraudlab report"""
 
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import click
@@ -9,7 +8,6 @@ import click
 from fraudlab.cases.report_sections import SECTIONS
 from fraudlab.cli.display import missing_libraries
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import to_time
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.words import counted
 
@@ -24,7 +22,7 @@ from fraudlab.domain.words import counted
 @click.option("--author", default="", metavar="NAME", help="Who signs the report. By default, your login.")
 @click.option("--without", type=click.Choice(list(SECTIONS)), multiple=True, help="Leave this section out.")
 def report(
-    workspace: Path, card: str, output: Path, day: datetime | None, author: str, without: tuple[str, ...]
+    workspace: Path, card: str, output: Path, day: int | None, author: str, without: tuple[str, ...]
 ) -> None:
     """Write a card's case report as a PDF. It needs no display.
 
@@ -43,9 +41,7 @@ def report(
 
     with progress_bar() as progress:
         with Workspace.open(workspace) as opened:
-            request = report_request(
-                opened, read_queue(opened, progress), card, to_time(day) if day else None
-            )
+            request = report_request(opened, read_queue(opened, progress), card, day)
         request = replace(request, author=author, without=frozenset(without))
         pages = write_report(workspace, request, output, progress)
     say(f"Wrote {output}: {counted(pages, 'page')}.")

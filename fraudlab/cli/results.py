@@ -5,10 +5,15 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-import click
+import numpy as np
 
+from fraudlab.cli.terminal import print_columns
 from fraudlab.domain.money import Money
 from fraudlab.evaluation.figures import EARNED, Figure
+from fraudlab.importing.values.currencies import decimals_in
+
+_DECIMALS = 6
+"""In the CSV, of every figure that is neither a count nor money. The JSON is not rounded so."""
 
 
 class Row(NamedTuple):
@@ -23,7 +28,10 @@ def with_plain_money(values: Mapping[str, Any]) -> dict[str, Any]:
     for name in ("money_at_stake", "money_lost"):
         if name in values:
             money: Money | None = values[name]
-            plain[name] = None if money is None else round(money.totals.get(values["currency"], 0.0), 2)
+            currency = values["currency"]
+            plain[name] = (
+                None if money is None else round(money.totals.get(currency, 0.0), decimals_in(currency))
+            )
             plain[f"{name}_by_currency"] = None if money is None else dict(money.totals)
     return plain
 
@@ -38,9 +46,7 @@ def show_results(rows: Sequence[Row], figures: Sequence[Figure], labelled: bool)
         for figure in figures
         if labelled or not figure.needs_labels
     ]
-    widths = [max(map(len, column)) for column in columns]
-    for title, *cells in zip(*columns, strict=True):
-        click.echo("  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())
+    print_columns(columns)
 
 
 def _title(figure: Figure, rows: Sequence[Row]) -> str:
@@ -58,6 +64,22 @@ def _write_csv(rows: Sequence[Row], figures: Sequence[Figure]) -> None:
     table = csv.writer(sys.stdout, lineterminator="\n")
     table.writerow(["name", *names])
     for row in rows:
-        lost = row.values.get("money_lost")
-        values = with_plain_money(row.values) | {"all_money_lost": None if lost is None else f"{lost:.2f}"}
-        table.writerow([row.name, *(values[name] for name in names)])
+        table.writerow([row.name, *(_cell(name, row.values) for name in names)])
+
+
+def _cell(name: str, values: Mapping[str, Any]) -> object:
+    value = values[name.removeprefix("all_")]
+    if value is None:
+        return None
+    if name == "all_money_lost":
+        totals = (f"{_amount(total, each)} {each}".rstrip() for each, total in value.totals.items())
+        return " + ".join(totals) or _amount(0, values["currency"])
+    if name == "money_lost":
+        return _amount(value.totals.get(values["currency"], 0), values["currency"])
+    if any(name == figure.name for figure in EARNED):
+        return _amount(value, values["reporting_currency"])
+    return np.format_float_positional(value, _DECIMALS, trim="0") if isinstance(value, float) else value
+
+
+def _amount(amount: float, currency: str) -> str:
+    return f"{amount:z.{decimals_in(currency)}f}"

@@ -1,14 +1,13 @@
 """fraudlab rules: the scorecard, suggested rules, ready rules and the export."""
 
 import json
-from datetime import datetime
 from pathlib import Path
 
 import click
 
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
 from fraudlab.detectors.own.wording import sentence
-from fraudlab.domain.clock import days_words, to_time
+from fraudlab.domain.clock import days_words
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.words import counted
 from fraudlab.engine.decisions import Decisions, decide
@@ -83,16 +82,17 @@ def rules() -> None:
 @first_option
 @last_option
 @json_option
-def show(workspace: Path, first: datetime | None, last: datetime | None, as_json: bool) -> None:
+def show(workspace: Path, first: int | None, last: int | None, as_json: bool) -> None:
     """Write each own rule as a sentence, with its scorecard: by default for the days under review."""
-    bench = ranges.bench_for(_decided(workspace), _time(first), _time(last))
+    bench = ranges.bench_for(_decided(workspace), first, last)
     if as_json:
         _write_json(records.scorecard_record(bench))
-    elif standings := scorecard(bench):
+    elif scores := scorecard(bench):
         _say_range(bench)
-        for each in standings:
+        for each in scores:
             figures = _figures(bench, each.trial) if each.trial else []
-            remark = each.remark if each.trial else ""
+            # The figures say already that a rule is dead or adds nothing, and the sentence that it cannot be read.
+            remark = (each.problem or each.overlap_words) if each.trial else ""
             _block(f"{each.rule.name} ({each.state})", sentence(each.rule, CHECKS), *figures, remark)
     else:
         say("There is no own rule. `fraudlab rules suggest` and `fraudlab rules ready` offer some.")
@@ -110,8 +110,8 @@ def show(workspace: Path, first: datetime | None, last: datetime | None, as_json
 @json_option
 def suggest(
     workspace: Path,
-    first: datetime | None,
-    last: datetime | None,
+    first: int | None,
+    last: int | None,
     most: int,
     missed: bool,
     apply: bool,
@@ -123,7 +123,7 @@ def suggest(
     """
     decisions = _decided(workspace)
     with progress_bar() as progress:
-        found = ranges.suggest(decisions, _time(first), _time(last), most, missed, progress)
+        found = ranges.suggest(decisions, first, last, most, missed, progress)
     for note in found.notes:
         say(note)
     if as_json:
@@ -150,12 +150,10 @@ def suggest(
 @click.option(
     "--add", "keys", multiple=True, type=click.Choice(list(ready_rules())), help="Save this one, switched on."
 )
-def ready(
-    workspace: Path, first: datetime | None, last: datetime | None, limit: float, keys: tuple[str, ...]
-) -> None:
+def ready(workspace: Path, first: int | None, last: int | None, limit: float, keys: tuple[str, ...]) -> None:
     """Try the ready rules for auditing purchase cards, or add some of them."""
     offered = {key: each for key, each in ready_rules(limit).items() if key in keys or not keys}
-    bench = ranges.bench_for(_decided(workspace), _time(first), _time(last))
+    bench = ranges.bench_for(_decided(workspace), first, last)
     _say_range(bench)
     for key, (rule, about) in offered.items():
         _block(f"{rule.name} ({key})", about, sentence(rule, CHECKS), *_figures(bench, bench.trial(rule)))
@@ -210,10 +208,6 @@ def export(workspace: Path, kind: str, dialect: str, table: str, names: tuple[st
 def _decided(workspace: Path) -> Decisions:
     with progress_bar() as progress:
         return decide(score_workspace(workspace, progress=progress))
-
-
-def _time(day: datetime | None) -> int | None:
-    return None if day is None else to_time(day)
 
 
 def _say_range(bench: Bench) -> None:

@@ -1,6 +1,5 @@
 """fraudlab score"""
 
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -8,7 +7,7 @@ import click
 
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import DAY, date_words, to_time
+from fraudlab.domain.clock import DAY, date_words, iso
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.engine.decisions import decide
 from fraudlab.engine.risk_summary import risk_used
@@ -34,8 +33,8 @@ from fraudlab.workflows.scoring import score_inputs
 @click.option("--alerts", "alerts_file", type=FILE, help="Also write the alerts, here.")
 def score(
     workspace: Path,
-    first: datetime | None,
-    last: datetime | None,
+    first: int | None,
+    last: int | None,
     preset_name: str | None,
     budget: float | None,
     changes: tuple[str, ...],
@@ -50,15 +49,15 @@ def score(
 
     An alert's `scope` is transaction, day or period. A day or period ends, and is raised, at 23:59:59.
     """
-    if first and last and first > last:
-        raise FraudLabError(f"--from {first:%Y-%m-%d} is after --to {last:%Y-%m-%d}. Swap them.")
+    if first is not None and last is not None and first > last:
+        raise FraudLabError(f"--from {iso(first)[:10]} is after --to {iso(last)[:10]}. Swap them.")
     if output and alerts_file and output.resolve() == alerts_file.resolve():
         raise FraudLabError(f"-o and --alerts both name {output}. Give each table a file of its own.")
     with Workspace.open(workspace) as opened:
         inputs = read_inputs(opened)
         rows, model = inputs.rows, inputs.model
         settings = chosen_settings(inputs.choice, model, preset_name, changes, budget, kept=inputs.rows.kept)
-        start, end = range_of(model, *(to_time(day) if day else None for day in (first, last)))
+        start, end = range_of(model, first, last)
         with progress_bar() as progress:
             decisions = decide(score_inputs(opened, inputs, settings, progress))
         write_table(scores_table(decisions, partial(file_ids, opened), start, end), output)

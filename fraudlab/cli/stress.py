@@ -8,7 +8,7 @@ import click
 
 from fraudlab.cases.versions import settings_named
 from fraudlab.cli.settings import budget_option, chosen_settings, preset_option, set_option
-from fraudlab.cli.terminal import progress_bar, say, workspace_argument
+from fraudlab.cli.terminal import print_columns, progress_bar, say, workspace_argument
 from fraudlab.engine.decisions import decide
 from fraudlab.simulation.fraudster import DIFFICULTIES
 from fraudlab.store.workspace import Workspace
@@ -70,15 +70,11 @@ def stress(
 
 def _show(result: Stress) -> None:
     for side in result.sides:
-        lines = [["", *DIFFICULTIES]]
-        lines += [
-            [each.title, *(_cell(side.tallies[each.key, at]) for at in DIFFICULTIES)]
-            for each in result.frauds
+        columns = [
+            [at, *(_cell(side.tallies[each.key, at]) for each in result.frauds)] for at in DIFFICULTIES
         ]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         click.echo(f"{side.name}: the share caught, and the average money taken before an alert")
-        for title, *cells in lines:
-            click.echo("   ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]))
+        print_columns([["", *(each.title for each in result.frauds)], *columns])
         click.echo()
 
 

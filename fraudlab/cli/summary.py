@@ -1,13 +1,11 @@
 """fraudlab summary"""
 
-from datetime import datetime
 from pathlib import Path
 
 import click
 
 from fraudlab.cli.display import missing_libraries
 from fraudlab.cli.terminal import DATE, FILE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import to_time
 from fraudlab.domain.errors import FraudLabError
 
 
@@ -16,13 +14,12 @@ from fraudlab.domain.errors import FraudLabError
 @click.option("--from", "first", type=DATE, metavar="DATE", help="Default: the first day.")
 @click.option("--to", "last", type=DATE, metavar="DATE", help="Default: the last day.")
 @click.option("-o", "--output", type=FILE, required=True, help="The .pdf or .xlsx file to write.")
-def summary(workspace: Path, first: datetime | None, last: datetime | None, output: Path) -> None:
+def summary(workspace: Path, first: int | None, last: int | None, output: Path) -> None:
     """Write a few pages for a manager: volume, fraud, disputes, what the settings earn, and the queue."""
     if output.suffix.lower() == ".pdf" and (missing := missing_libraries()):
         raise FraudLabError(f"The summary cannot be drawn. {missing}")
     from fraudlab.gui.report.summary_file import write_summary
 
-    start, end = (to_time(day) if day else None for day in (first, last))
     with progress_bar() as progress:
-        write_summary(workspace, start, end, output, progress)
+        write_summary(workspace, first, last, output, progress)
     say(f"Wrote {output}.")

@@ -2,8 +2,9 @@
 
 import glob
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -26,10 +27,16 @@ class _UserPath(click.Path):
         return super().convert(value, param, ctx)
 
 
+class _Date(click.DateTime):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        return (super().convert(value, param, ctx) - datetime(1970, 1, 1)) // timedelta(seconds=1)
+
+
 FILE = _UserPath(dir_okay=False, path_type=Path)
 UNCHECKED_PATH = _UserPath(readable=False, path_type=Path)
 """For a command that says in its own words what is wrong with the path."""
-DATE = click.DateTime(["%Y-%m-%d"])
+DATE = _Date(["%Y-%m-%d"])
+"""A command gets the day's first second, as the core counts time."""
 WORKSPACE = "fraudlab.workspace"
 """The key under which a command's context keeps the workspace that it was given."""
 
@@ -71,6 +78,13 @@ def matching_files(names: Iterable[Path]) -> Iterator[Path]:
 def say(message: str) -> None:
     """Summaries and warnings go to standard error, which leaves standard output to the tables."""
     click.echo(message, err=True)
+
+
+def print_columns(columns: Sequence[Sequence[str]]) -> None:
+    """Prints a table for reading: the first column flush left, and the others flush right."""
+    widths = [max(map(len, column)) for column in columns]
+    for title, *cells in zip(*columns, strict=True):
+        click.echo("  ".join([title.ljust(widths[0]), *map(str.rjust, cells, widths[1:])]).rstrip())
 
 
 @contextmanager

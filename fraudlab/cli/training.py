@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import click
 
 from fraudlab.cli.settings import parse_changes, set_option
 from fraudlab.cli.terminal import DATE, progress_bar, say, workspace_argument
-from fraudlab.domain.clock import DAY, to_time
+from fraudlab.domain.clock import DAY
 from fraudlab.domain.labels import UNLABELLED
 from fraudlab.domain.transactions import DEFAULT_LABEL_DELAY
 from fraudlab.workflows.training import label_options, train_workspace
@@ -54,7 +53,7 @@ from fraudlab.workflows.training import label_options, train_workspace
 @set_option
 def train(
     workspace: Path,
-    until: datetime | None,
+    until: int | None,
     review_all: bool,
     labels: bool | None,
     label_delay: float | None,
@@ -76,8 +75,7 @@ def train(
     """
     if label_delay is not None and math.isnan(label_delay):
         raise click.BadParameter("nan is not a number of days.", param_hint="--label-delay")
-    last = to_time(until) if until else None
-    options = label_options(workspace, last, labels, label_delay, unlabelled)
+    options = label_options(workspace, until, labels, label_delay, unlabelled)
     options = replace(options, jobs=jobs, scheduler=scheduler, review_all=review_all)
     with progress_bar() as progress:
         summary = train_workspace(workspace, options, progress, parse_changes(changes))

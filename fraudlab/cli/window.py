@@ -47,6 +47,7 @@ def _print_top_alerts(workspace: Path) -> None:
 
     from fraudlab.detectors.contract import Scope
     from fraudlab.domain.clock import time_words
+    from fraudlab.domain.words import risk_words
     from fraudlab.engine.decisions import decide
     from fraudlab.engine.findings import reasons
     from fraudlab.workflows.scoring import score_workspace
@@ -57,7 +58,9 @@ def _print_top_alerts(workspace: Path) -> None:
     alerts = alerts[np.sort(np.unique(alerts.card, return_index=True)[1])[:TOP_ALERTS]]
     for at, scope in zip(alerts.position.tolist(), alerts.scope.tolist(), strict=True):
         time = time_words(rows.time[at], rows.timed[at])
-        click.echo(f"\nrisk {100 * risk[at]:3.0f}  {rows.name('card', at)}  {time}  {rows.amount[at]:,.2f}")
+        click.echo(
+            f"\nrisk {risk_words(risk[at]):>3}  {rows.name('card', at)}  {time}  {rows.amount[at]:,.2f}"
+        )
         for reason in (each.text for each in reasons(decisions, at, Scope(scope))):
             click.echo(f"          {reason}")
-    click.echo(f"\n{len(decisions.alerts):,} alerts on {len(rows.cards):,} cards in all.")
+    click.echo(f"\n{len(decisions.alerts):,} alerts on {len(rows.cards):,} cards in total.")

@@ -15,7 +15,7 @@ from fraudlab.engine.decisions import Alerts
 from fraudlab.evaluation.sample import Sample
 
 MISS_COST = 100
-"""What a fraud that goes through costs, in looks at an alerted payment."""
+"""What a fraud that is not stopped in time costs, in looks at an alerted payment."""
 
 Flags = Mapping[Scope, Array]
 """For each scope, which of the sample's units are alerted."""
@@ -88,7 +88,7 @@ class Counts:
 
     @property
     def timeliness(self) -> float | None:
-        """The share of frauds that went through. Lower is better."""
+        """The share of frauds not stopped in time. Lower is better."""
         return _ratio(self.frauds - self.stopped, self.frauds)
 
     @property

@@ -43,12 +43,12 @@ COUNTED = (
         _SMALL_SHARE,
     ),
     Figure("precision", "Precision", "The share of fraud among the payments that alerts cover.", _SHARE),
-    Figure("timeliness", "Timeliness", "The share of frauds that went through. Lower is better.", _SHARE),
-    Figure("loss", "Loss", "A look costs 1 and a fraud that goes through 100. 0 is best, 1 worst.", _DECIMAL),
-    Figure("time_to_first_alert", "First alert", "The median wait from an episode's first fraud.", _delay),
+    Figure("timeliness", "Timeliness", "The share of frauds not stopped in time. Lower is better.", _SHARE),
     Figure(
-        "money_lost", "Money lost", "The frauds that went through before an alert, or without one.", _WHOLE
+        "loss", "Loss", "A look costs 1 and a fraud not stopped in time 100. 0 is best, 1 worst.", _DECIMAL
     ),
+    Figure("time_to_first_alert", "First alert", "The median wait from an episode's first fraud.", _delay),
+    Figure("money_lost", "Money lost", "The amounts of the frauds not stopped in time.", _WHOLE),
 )
 EARNED = (
     Figure("fraud_stopped", "Fraud stopped", "The amounts of the frauds that an alert covers.", _AMOUNT),

@@ -80,7 +80,7 @@ class Proposal:
         ):
             return ""
         return (
-            "More fraud would go through. "
+            "Less fraud would be stopped in time. "
             "If that matters more than the false alarms saved, tune by money or ask for more frauds caught."
         )
 

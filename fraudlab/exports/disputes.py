@@ -12,6 +12,7 @@ from fraudlab.disputes.monthly import by_month
 from fraudlab.domain.clock import NEVER, end_of_day
 from fraudlab.domain.exchange import Exchange
 from fraudlab.explore.dimensions import dimension_named
+from fraudlab.importing.values.currencies import decimals_in
 from fraudlab.store.events import read_events
 from fraudlab.store.workspace import Workspace
 from fraudlab.workflows.inputs import read_rows
@@ -21,7 +22,6 @@ _COLUMNS = (
     *("payments", "received", "disputed", "expected", "low", "high", "vamp", "ecm", "notices"),
     *("rate", "amount", "disputed_amount", "value_rate"),
 )
-_DECIMALS = {"expected": 1, "amount": 2, "disputed_amount": 2}
 
 
 def read_disputes(workspace: Workspace, day: int | None = None) -> DisputeBook:
@@ -45,8 +45,11 @@ def disputes_table(book: DisputeBook, limits: Sequence[Limit], by: str | None = 
     if by:
         title = f"{by} (group)" if by in ("month", "limits", "reporting_currency", *_COLUMNS) else by
         columns[title] = pl.Series(list(map(name_of, monthly.group.tolist())), dtype=pl.String)
+    decimals = {"expected": 1} | dict.fromkeys(
+        ("amount", "disputed_amount"), decimals_in(book.exchange.currency)
+    )
     for name in _COLUMNS:
-        values = pl.Series(np.round(getattr(monthly, name), _DECIMALS.get(name, 8)), nan_to_null=True)
+        values = pl.Series(np.round(getattr(monthly, name), decimals.get(name, 8)), nan_to_null=True)
         columns[name] = values.cast(pl.Int64) if name in ("low", "high") else values
     columns["reporting_currency"] = pl.Series([book.exchange.currency] * len(monthly), dtype=pl.String)
     columns["limits"] = pl.Series(

@@ -6,6 +6,7 @@ from fraudlab.domain.exchange import Exchange
 from fraudlab.domain.parties import PartyNames
 from fraudlab.explore.rings import find_rings
 from fraudlab.explore.visible import Visible
+from fraudlab.importing.values.currencies import decimals_in
 
 
 def rings_table(visible: Visible) -> pl.DataFrame:
@@ -18,7 +19,13 @@ def rings_table(visible: Visible) -> pl.DataFrame:
     return pl.DataFrame(
         [
             (
-                *(number, len(ring.cards), len(ring.positions), ring.frauds, round(ring.money, 2)),
+                *(
+                    number,
+                    len(ring.cards),
+                    len(ring.positions),
+                    ring.frauds,
+                    round(ring.money, decimals_in(currency)),
+                ),
                 *(ring.party_words(title), ring.alerts, ring.days, ring.fastest_week, currency),
             )
             for number, ring in enumerate(find_rings(visible), 1)

@@ -44,8 +44,13 @@ class RuleScore:
                 if blind
                 else "Dead: it hit nothing."
             )
-        shares = [f'"{name}" also has {share:.0%} of its hits.' for name, share in self.overlaps.items()]
-        return " ".join(shares) or ("" if self.trial.added.hits else "Other alerts cover all of its hits.")
+        return self.overlap_words or ("" if self.trial.added.hits else "Other alerts cover all of its hits.")
+
+    @property
+    def overlap_words(self) -> str:
+        return " ".join(
+            f'"{name}" also has {share:.0%} of its hits.' for name, share in self.overlaps.items()
+        )
 
 
 def state_of(rule: Entry, settings: Settings, kept: Sequence[Kept]) -> str:

@@ -52,7 +52,7 @@ def test_evaluate_counts_the_alerts_that_score_writes(workspace, tmp_path):
 
     rows = {row["name"]: row for row in table(run("evaluate", workspace, "--preset=paper", "--checks"))}
     assert rows.keys() >= {"whole", "trend", "rules.rule_cost", "hmm", "belief", "weekly", "rolling"}
-    assert float(rows["rolling"]["loss"]) == report["baselines"]["rolling"]["loss"]
+    assert float(rows["rolling"]["loss"]) == round(report["baselines"]["rolling"]["loss"], 6)
 
 
 def test_evaluate_says_what_it_left_out(workspace):

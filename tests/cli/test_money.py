@@ -36,6 +36,17 @@ def test_evaluate_gives_the_money_of_the_scores_and_cases_that_are_exported(shop
     assert money["currency"] == "USD" and stopped and refused
 
 
+@pytest.mark.parametrize(("currency", "decimals"), [("USD", 2), ("JPY", 0), ("KWD", 3)])
+def test_the_csv_gives_money_with_its_currencys_decimals(shop, currency, decimals):
+    options = f"--set=money.currency={currency}", "--set=money.rates=USD/JPY=151.37, USD/KWD=0.3071"
+    exact = json.loads(fraudlab("evaluate", shop, *options, "--json").stdout)["whole"]
+    whole = table(fraudlab("evaluate", shop, *options).stdout)[0]
+    for name in ("fraud_stopped", "good_refused", "net_if_blocked"):
+        assert whole[name] == f"{exact[name]:.{decimals}f}"
+    assert whole["money_lost"] == f"{exact['money_lost']:.2f}"
+    assert float(whole["alert_rate"]) == round(exact["alert_rate"], 6)
+
+
 def test_tune_by_money_reports_the_net_on_later_days(shop):
     found = json.loads(fraudlab("tune", shop, "--by=money", "--set=risk.threshold=0", "--json").stdout)
     assert found["later"]["after"]["net_if_blocked"] > found["later"]["before"]["net_if_blocked"]

@@ -107,6 +107,12 @@ def test_suggested_rules_are_saved_only_when_asked_and_then_flag_what_they_promi
     assert fraudlab("rules", "suggest", path, "--to", "2024-01-23", "--missed").stdout == ""
 
 
+def test_a_rule_that_hits_nothing_is_said_to_do_so_once(path):
+    fraudlab("settings", path, f"--set=own.rules={json.dumps(condition('amount', 'is over', 1e9))}")
+    _, _, *figures = fraudlab("rules", "show", path).stdout.strip().splitlines()
+    assert len(figures) == 1 and "It hits none of" in figures[0]
+
+
 def test_ready_rules_show_their_hits_and_are_off_until_chosen(path):
     assert fraudlab("rules", "ready", path).stdout.count("It hits") == 8 and saved(path) == ()
     fraudlab("rules", "ready", path, "--add", "split", "--limit", 2000)

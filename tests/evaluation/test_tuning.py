@@ -75,7 +75,7 @@ def test_a_ratio_won_by_letting_more_fraud_through_comes_with_a_caution(decision
             decide(decisions.scored, decisions.settings.changed({"risk.threshold": threshold})), Goal()
         ).caution
 
-    assert "More fraud would go through" in caution(0.1)
+    assert "Less fraud would be stopped in time" in caution(0.1)
     assert caution(1) == ""
 
 

@@ -121,7 +121,7 @@ def test_the_second_reviewer_is_another_person_who_cannot_see_the_first_verdict(
 
 def test_money_with_no_exchange_rate_does_not_escape_the_second_review(team, tmp_path):
     (tmp_path / "abroad.csv").write_text(
-        "card,time,amount,currency,merchant,authenticated\n555555******4444,2023-03-25 10:00:00,9000000,XOF,Hotel,0\n"
+        "card,time,amount,currency,merchant,authenticated\n4012888888881881,2023-03-25 10:00:00,9000000,XOF,Hotel,0\n"
     )
     fraudlab("import", team.lead, tmp_path / "abroad.csv")
     fraudlab("team", "review", team.lead, "--above=500")

@@ -17,6 +17,11 @@ DECIMALS = {letters: decimals for letters, _, decimals in _LISTED}
 _LETTERS = {number: letters for letters, number, _ in _LISTED}
 
 
+def decimals_in(currency: str) -> int:
+    """How many decimals an amount is written with. It is two where the currency is not known."""
+    return DECIMALS.get(currency, 2)
+
+
 def currency_numbered(text: str) -> str | None:
     """The letters for a numeric code, which a spreadsheet may have stripped of its zeros or given a decimal.
 
