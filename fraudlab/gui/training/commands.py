@@ -2,9 +2,8 @@
 
 from functools import partial
 
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
-from fraudlab.gui.training.dialog import TrainingDialog
-from fraudlab.gui.training.judging_round import JudgingRound
 from fraudlab.gui.training.notices import SeenWeekNotice, VerdictsNotice, warn_of_training
 from fraudlab.gui.training.running import prepare_to_train, train
 
@@ -15,7 +14,7 @@ def install(window: Window) -> None:
     window.command(
         "Cases",
         "Judge ten payments…",
-        lambda: JudgingRound(window).show(),
+        lambda: resolve("training.judging_round:JudgingRound")(window).show(),
         help_text="Give verdicts on the payments that teach the risk the most",
         when=lambda: not window.desk.borrowed,
     )
@@ -32,7 +31,9 @@ def ask_training(window: Window) -> None:
         text = "There are no transactions to train on. Import a file first."
         window.tell(text, "Import…", window.commands["Import transactions"].trigger)
         return
-    dialog = TrainingDialog(window, rows, desk.scored.model if desk.ready else None)
+    dialog = resolve("training.dialog:TrainingDialog")(
+        window, rows, desk.scored.model if desk.ready else None
+    )
     dialog.accepted.connect(lambda: train(desk, dialog.options()))
     dialog.rejected.connect(desk.jobs.dismiss)
     dialog.open()

@@ -7,12 +7,12 @@ from pathlib import Path
 from PySide6.QtWidgets import QMenu
 
 from fraudlab.gui.importing import commands as importing
+from fraudlab.gui.shell.tabs import resolve
 from fraudlab.gui.shell.window import Requires, Window
 from fraudlab.gui.state.navigation import Layout
 from fraudlab.gui.state.place import recent_workspaces
 from fraudlab.gui.widgets.basics import literal
 from fraudlab.gui.widgets.dialogs import WORKSPACES, choose_destination, choose_files
-from fraudlab.gui.workspaces.plugins_dialog import PluginsDialog
 from fraudlab.gui.workspaces.server_dialog import ServerDialog, open_address
 from fraudlab.system.addresses import Address
 from fraudlab.system.atomic_files import is_workspace
@@ -33,7 +33,8 @@ def install(window: Window) -> None:
     window.command(
         "Data", "Reload", desk.reload, "F5", "Show what other programs have changed", Requires.WORKSPACE
     )
-    window.command("Data", "Plug-ins…", lambda: PluginsDialog(window).open(), requires=anytime)
+    plugins = "workspaces.plugins_dialog:PluginsDialog"
+    window.command("Data", "Plug-ins…", lambda: resolve(plugins)(window).open(), requires=anytime)
     window.dropped.connect(lambda names: open_files(window, [Path(name) for name in names]))
 
 
