@@ -133,7 +133,10 @@ class Queue:
 
     def money(self, which: Array | int) -> Money:
         """At risk in one case or in several. A case whose payments have been removed counts with its record."""
-        rows, chosen = self.decisions.rows, np.atleast_1d(np.arange(len(self))[which])
+        rows, chosen = (
+            self.decisions.rows,
+            np.arange(len(self))[which] if np.ndim(which) else np.array([which]),
+        )
         gone = chosen[self._from_record[chosen]]
         if len(chosen) == 1 and not len(gone):
             return Money.spent(rows, self.payments_of(int(chosen[0])))

@@ -50,7 +50,6 @@ def gather(
     evidence = dict(earlier.recent) if earlier else {}
     size = len(earlier.split.recent) if earlier else len(rows)
     done, total, reach = 0, len(rows), detector.reach(context.settings)
-    columns = max(len(detector.evidence_for(rows)), 1)
 
     def so_far(name: str, positions: Any) -> Array:
         found = spliced(earlier.split, earlier.old, evidence, [name]) if earlier else evidence
@@ -69,7 +68,7 @@ def gather(
             at = earlier.split.places(positions)[2] if earlier else _as_slice(positions)
             for name, values in found.items():
                 if name not in evidence and not np.isnan(values).all():
-                    evidence[name] = scratch_array(size, np.nan, values.dtype, columns)
+                    evidence[name] = scratch_array(size, np.nan, values.dtype)
                 if name in evidence:
                     evidence[name][at] = values
             done += len(positions)

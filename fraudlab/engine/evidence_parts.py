@@ -81,8 +81,8 @@ class SplicedColumn(LazyColumn):
     def at(self, positions: Any) -> Any:
         if isinstance(positions, slice):
             start, stop, step = positions.indices(len(self))
-            if stop - start == len(self) and step == 1:
-                return self.put_together()
+            if step == 1:
+                return self._between(start, max(start, stop))
             positions = np.arange(start, stop, step)
         at = np.asarray(positions)
         if at.dtype.kind not in "iu" or at.ndim > 1 or at.min(initial=0) < 0:
@@ -92,10 +92,15 @@ class SplicedColumn(LazyColumn):
         found[recent] = self.recent[among_recent]
         return found if at.ndim else found[0]
 
-    def put_together(self) -> Array:
-        whole = np.empty(self.shape, self.dtype)
-        whole[self.split.is_old], whole[self.split.recent] = self.old[self.split.in_base], self.recent[:]
-        return whole
+    def _between(self, start: int, stop: int) -> Array:
+        split, found = self.split, np.empty(stop - start, self.dtype)
+        first, last = np.searchsorted(split.recent, [start, stop])
+        old = slice(start - first, stop - last)
+        found[split.is_old[start:stop]] = self.old[
+            old if isinstance(split.in_base, slice) else split.in_base[old]
+        ]
+        found[split.recent[first:last] - start] = self.recent[first:last]
+        return found
 
 
 def spliced(split: Split, old: Arrays, recent: Arrays, names: Collection[str] | None = None) -> Arrays:

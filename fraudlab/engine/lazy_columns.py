@@ -30,9 +30,6 @@ class LazyColumn(NDArrayOperatorsMixin):
         """Takes whatever an array can be indexed by."""
         raise NotImplementedError
 
-    def put_together(self) -> Array:
-        return cast(Array, self.at(slice(None)))
-
     def __len__(self) -> int:
         return self.shape[0]
 
@@ -41,7 +38,9 @@ class LazyColumn(NDArrayOperatorsMixin):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if self._whole is None:
-            whole = self.put_together()
+            whole = np.empty(self.shape, self.dtype)
+            for start in range(0, len(whole), _AT_ONCE):
+                whole[start : start + _AT_ONCE] = self.at(slice(start, start + _AT_ONCE))
             whole.flags.writeable = False
             self._whole = whole
         return np.array(self._whole, dtype, copy=copy)
@@ -66,24 +65,16 @@ class CodedColumn(LazyColumn):
     def at(self, positions: Any) -> Any:
         return self._values.take(self._codes[positions], mode="clip")
 
-    def put_together(self) -> Array:
-        whole = np.empty(self.shape, self.dtype)
-        for start in range(0, len(whole), _AT_ONCE):
-            whole[start : start + _AT_ONCE] = self.at(slice(start, start + _AT_ONCE))
-        return whole
-
 
 def coded(evidence: Mapping[str, Array]) -> Arrays:
     """The arrays to store for this evidence. `decoded` gives it back to the last bit."""
-    stored = {}
+    stored, codes = {}, scratch_array(max(map(len, evidence.values()), default=0), 0, np.uint16)
     for name, column in evidence.items():
-        stored[name] = values = np.asarray(column[:])
-        if values.dtype in (np.float32, np.float64):
-            codes = scratch_array(len(values), 0, np.uint16, len(evidence))
-            bits = values.view(np.int32 if values.itemsize == 4 else np.int64)
-            if len(distinct := number_values(bits, codes, min(len(values) // 4, 2**16))):
-                stored[name] = codes.astype(np.uint8) if len(distinct) <= 2**8 else codes
-                stored[_VALUES + name] = distinct.view(values.dtype)
+        stored[name] = values = np.asarray(column)
+        bits = values.view(np.int32 if values.itemsize == 4 else np.int64)
+        if len(distinct := number_values(bits, codes, min(len(values) // 4, 2**16))):
+            stored[name] = scratch_array(len(values), 0, np.uint8 if len(distinct) <= 2**8 else np.uint16)
+            stored[name][:], stored[_VALUES + name] = codes, distinct.view(values.dtype)
     return stored
 
 

@@ -1,6 +1,8 @@
-"""Room on disk for the arrays that need an entry for every row."""
+"""Room for the arrays that need an entry for every row: in memory up to a limit, and then on disk."""
 
+import os
 import tempfile
+import weakref
 from contextlib import suppress
 
 import numpy as np
@@ -9,21 +11,37 @@ from numpy.typing import DTypeLike
 from fraudlab.domain.transactions import Array
 from fraudlab.system import paths
 
-MOST_IN_MEMORY, _MOST_TOGETHER = 16 * 2**20, 256 * 2**20
-"""In bytes: for one array, and for all that are made together."""
-_AT_ONCE = 2**17
+_SMALL, _AT_ONCE = 2**16, 2**17
 
 
-def scratch_array(size: int, blank: float, kind: DTypeLike, among: int = 1) -> Array:
-    """As `np.full`, but a long one is mapped from a file, whose pages the system can take back at need.
+def _share_of_memory() -> int:
+    """An eighth of the computer's, from 256 MiB to 2 GiB. Windows does not say, and gets the least."""
+    with suppress(AttributeError, ValueError, OSError):
+        return min(max(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 8, 2**28), 2**31)
+    return 2**28
 
-    It is `among` so many like it. The file goes when the array does, or the process. Where none can be written,
-    the array is in memory.
+
+MOST_IN_MEMORY = _share_of_memory()
+"""In bytes, for all such arrays that exist at one time."""
+_in_memory: dict[int, int] = {}
+"""The size of each, by its identity."""
+
+
+def scratch_array(size: int, blank: float, kind: DTypeLike) -> Array:
+    """As `np.full`, but beyond `MOST_IN_MEMORY` it is mapped from a file, whose pages the system can take back.
+
+    The file goes when the array does, or the process. Where none can be written, the array is in memory.
     """
-    if size * np.dtype(kind).itemsize > min(MOST_IN_MEMORY, _MOST_TOGETHER // among):
+    needed = size * np.dtype(kind).itemsize
+    large = needed > min(_SMALL, MOST_IN_MEMORY)
+    if large and needed + sum(_in_memory.copy().values()) > MOST_IN_MEMORY:
         with suppress(OSError):
             return _mapped(size, np.full(_AT_ONCE, blank, kind))
-    return np.full(size, blank, kind) if blank else np.zeros(size, kind)
+    array = np.full(size, blank, kind) if blank else np.zeros(size, kind)
+    if large:
+        _in_memory[id(array)] = needed
+        weakref.finalize(array, _in_memory.pop, id(array))
+    return array
 
 
 def _mapped(size: int, blanks: Array) -> Array:

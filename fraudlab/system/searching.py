@@ -14,10 +14,12 @@ def count_below(table: Array, keys: Array) -> Array:
     >>> count_below(np.array([10, 20, 20, 30]), np.array([20, 5, 31])).tolist()
     [1, 0, 4]
     """
-    # A compiled function takes its own copy of a table that is mapped from the cache.
-    if len(table) > 16 * len(keys) or not len(table):
-        return np.searchsorted(table, keys)
-    return _search(table, keys)
+    # A compiled function takes its own copy of a table that is mapped from the cache, which a long one does not repay.
+    if 0 < len(table) <= 16 * len(keys):
+        return _search(table, keys)
+    order, found = np.argsort(keys), np.empty(len(keys), np.int64)
+    found[order] = np.searchsorted(table, keys[order])
+    return found
 
 
 @compiled

@@ -28,7 +28,10 @@ def test_where_no_file_can_be_written_the_array_is_in_memory(home):
     assert scratch_array(SIZE, -1, np.int8).tolist() == [-1] * SIZE
 
 
-def test_a_short_array_is_mapped_if_it_is_one_of_very_many(tmp_path, monkeypatch):
-    monkeypatch.setenv("FRAUDLAB_HOME", str(tmp_path))
-    mapped = [isinstance(scratch_array(SIZE, 0, np.int64, among).base, np.memmap) for among in (1, 200)]
-    assert mapped == [False, True]
+def test_an_array_is_mapped_while_others_take_up_the_memory(home, monkeypatch):
+    monkeypatch.setattr(scratch, "_in_memory", {})
+    monkeypatch.setattr(scratch, "MOST_IN_MEMORY", 12 * SIZE)
+    first, second = (scratch_array(SIZE, 0, np.int64) for _ in range(2))
+    assert (first.base, type(second.base)) == (None, np.memmap)
+    del first
+    assert scratch_array(SIZE, 0, np.int64).base is None
