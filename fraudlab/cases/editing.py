@@ -53,12 +53,12 @@ def numbered(
     held, unsaved = book.placed(queue.decisions.rows).held, []
     for case in cases:
         holders = set(held.case_of(case.covered).tolist()) - {0}
-        for number in sorted((holders | {case.number}) & book.closing.keys()):
-            if closing and not (case.closed and _may_replace(workspace, case, book.closing[number])):
+        for number in sorted((holders | {case.number}) & book.closing.keys()) if closing else ():
+            if not (case.closed and _may_replace(workspace, case, book.closing[number])):
                 raise DecidedMeanwhileError(book.closing[number])
         record_now = book.cases.get(case.number)
         others = [number for number in holders - {case.number} if number in book.touched or not case.number]
-        if (others and closing) or (others and not case.number):
+        if others and (closing or not case.number):
             raise FraudLabError(
                 f"These payments have become part of case {min(others)} meanwhile. Open that case."
             )

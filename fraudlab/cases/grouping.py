@@ -17,7 +17,7 @@ class Groups(NamedTuple):
     order: Array
     """Each one's place among the alerts that were given."""
     alerts: Alerts
-    """With its subject's code in place of its card. Under another party than a card, it is on its payment alone."""
+    """As `under_subjects` gives them."""
     starts: Array
     """True at each run's first alert."""
 
@@ -27,14 +27,17 @@ def sort_key(card: Array | int, time: Array | int) -> Array:
     return (np.asarray(card, np.int64) << 40) + time
 
 
-def group_alerts(decisions: Decisions, alerts: Alerts, subjects: SubjectCodes) -> Groups:
-    codes = subjects_of(decisions, alerts, subjects)
-    tied, time = codes >= subjects.cards, decisions.rows.time[alerts.position]
+def under_subjects(rows: Transactions, alerts: Alerts, codes: Array, subjects: SubjectCodes) -> Alerts:
+    """With its subject's code in place of its card. Under another party than a card, each is on its payment alone."""
+    tied, time = codes >= subjects.cards, rows.time[alerts.position]
     start, end = np.where(tied, time, alerts.start), np.where(tied, time, alerts.end)
-    order = np.argsort(sort_key(codes, start), kind="stable")
-    ordered = Alerts(np.where(tied, Scope.TRANSACTION, alerts.scope), alerts.position, codes, start, end)[
-        order
-    ]
+    return Alerts(np.where(tied, Scope.TRANSACTION, alerts.scope), alerts.position, codes, start, end)
+
+
+def group_alerts(decisions: Decisions, alerts: Alerts, subjects: SubjectCodes) -> Groups:
+    under = under_subjects(decisions.rows, alerts, subjects_of(decisions, alerts, subjects), subjects)
+    order = np.argsort(sort_key(under.card, under.start), kind="stable")
+    ordered = under[order]
     return Groups(order, ordered, case_starts(ordered, subjects.lasting(ordered.card)))
 
 

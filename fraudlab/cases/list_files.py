@@ -10,7 +10,7 @@ import polars as pl
 from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.clock import DAY, NEVER
 from fraudlab.domain.errors import FileError
-from fraudlab.domain.lists import ListKind, Subject, column_title
+from fraudlab.domain.lists import ListKind, column_title
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_noun
 from fraudlab.importing.options import Guesses, ImportOptions, OpenQuestionError
 from fraudlab.importing.readers.cells import FAULT, LINE, Sheet, quoted, table_of
@@ -51,7 +51,7 @@ def read_list_file(
     kind: ListKind | None = None,
     since: int | None = None,
     date_order: str | None = None,
-    subjects: Sequence[Subject] = (CARD, MERCHANT, BIN),
+    subjects: Sequence[str] = (CARD, MERCHANT, BIN),
 ) -> list[Listing]:
     """`kind` and `since` serve the rows that give none. One unreadable row refuses the whole file.
 
@@ -131,9 +131,7 @@ def _columns(table: Sheet, others: Headers) -> dict[str, str]:
     return found
 
 
-def _problem(
-    row: dict[str, Any], named: list[Subject], kind: ListKind | None, since: int | None
-) -> str | None:
+def _problem(row: dict[str, Any], named: list[str], kind: ListKind | None, since: int | None) -> str | None:
     if row["fault"]:
         return f"has {row['fault']}. Mend that line."
     if len(named) != 1:

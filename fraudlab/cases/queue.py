@@ -4,7 +4,7 @@ Under the saved settings it shows just what is stored. Under others it is a what
 yet and others that would be withdrawn. Building it stores nothing; `cases.updating` does that.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from fraudlab.cases.assigning_alerts import assign_alerts
 from fraudlab.cases.casebook import Casebook, Held
-from fraudlab.cases.grouping import covered_payments, sort_key
+from fraudlab.cases.grouping import covered_payments, sort_key, under_subjects
 from fraudlab.cases.priority import beyond_capacity, priorities
 from fraudlab.cases.snoozing import snoozed
 from fraudlab.cases.ties import SubjectCodes
@@ -207,6 +207,7 @@ class Queue:
 
 
 def build_queue(decisions: Decisions, book: Casebook, known: Known | None = None) -> Queue:
+    """Within, a case goes by a key: its number, or a negative one while it is not stored. Its index is its key's."""
     rows, alerts, subjects = decisions.rows, decisions.alerts, SubjectCodes(decisions.rows)
     held, now = book.placed(rows).held, known.cursor.time if known else NEVER
     staying = _staying(decisions, book, held)
@@ -230,15 +231,8 @@ def build_queue(decisions: Decisions, book: Casebook, known: Known | None = None
 
     order = np.lexsort((alerts.position, key_of_alert))
     alerts, case_of_alert = alerts[order], np.searchsorted(keys, key_of_alert[order])
-    tied, closed = subject[case_of_alert] >= subjects.cards, np.isin(keys, list(book.closing))
-    alone = rows.time[alerts.position]
-    under = Alerts(
-        np.where(tied, Scope.TRANSACTION, alerts.scope),
-        alerts.position,
-        subject[case_of_alert],
-        np.where(tied, alone, alerts.start),
-        np.where(tied, alone, alerts.end),
-    )
+    under = under_subjects(rows, alerts, subject[case_of_alert], subjects)
+    closed = np.isin(keys, list(book.closing))
     waiting = ~closed[case_of_alert]
     covered, case_of_covered = _covered(
         decisions, book, keys, staying, under[waiting], case_of_alert[waiting], known
@@ -278,21 +272,12 @@ def build_queue(decisions: Decisions, book: Casebook, known: Known | None = None
         as_stored=np.zeros(len(keys), bool),
     )
     unrecorded = held.case_of(covered) != number[case_of_covered]
+    later = np.bincount(case_of_alert[~waiting & ~np.isin(alerts.position, covered)], minlength=len(keys))
     queue = Queue(
-        decisions,
-        book,
-        known,
-        cases,
-        subjects,
-        alerts,
-        case_of_alert,
-        covered,
-        case_of_covered,
-        alert_counts[:0],
+        decisions, book, known, cases, subjects, alerts, case_of_alert, covered, case_of_covered, later
     )
     _use_records(queue, np.bincount(case_of_covered[unrecorded], minlength=len(keys)) > 0)
-    later = ~waiting & ~np.isin(alerts.position, covered)
-    return replace(queue, later_alerts=np.bincount(case_of_alert[later], minlength=len(keys)))
+    return queue
 
 
 def _staying(decisions: Decisions, book: Casebook, held: Held) -> Array:

@@ -80,12 +80,9 @@ def _settings(workspace: Workspace, decisions: Decisions) -> tuple[str, int]:
 
 
 def _record(workspace: Workspace, case: Case, reasons: list[Reason], name: str, settings: int) -> int:
-    figures = Figures._make(
-        (
-            *(case.card, case.subject.kind, case.subject.name, case.start, case.end, case.risk),
-            *(case.alert_count, len(case.covered), case.cards, dict(case.money.totals), case.checks, reasons),
-        )
-    )
+    about = case.card, case.subject.kind, case.subject.name
+    counts, totals = (case.alert_count, len(case.covered), case.cards), dict(case.money.totals)
+    figures = Figures(*about, case.start, case.end, case.risk, *counts, totals, case.checks, reasons)
     why = "; ".join(map(reason_sentence, reasons))
     words, number = f"{_figures_in_words(figures)}, under the {name}. {why}", case.number
     if case.record is None:
@@ -97,11 +94,8 @@ def _record(workspace: Workspace, case: Case, reasons: list[Reason], name: str, 
         stored.change_case(workspace, number, figures)
         grown = figures.payments > case.record.figures.payments
         action = "payments joined" if grown else "payments changed"
-        words += (
-            ""
-            if case.subject == case.record.figures.subject
-            else f". It is now about the {case.subject.noun}"
-        )
+        if case.subject != case.record.figures.subject:
+            words += f". It is now about the {case.subject.noun}"
     record_payments(workspace, case, number, case.covered, case.covered[:0])
     stored.add_history(workspace, number, action, words)
     for note in (each for each in case.notes if each.case is None):

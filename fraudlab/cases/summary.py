@@ -7,7 +7,7 @@ from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, WEEK, span_words, start_of_day
 from fraudlab.domain.money import Money, in_usual_currency
 from fraudlab.domain.transactions import Transactions
-from fraudlab.domain.words import counted, listed_in_words
+from fraudlab.domain.words import capitalised, counted, listed_in_words
 
 LOOK_BACK = 365 * DAY
 PARTY_LOOK_BACK = 28 * DAY
@@ -91,7 +91,7 @@ def usual_words(card: Transactions, before: int, first: int) -> str:
     if len(rows) < FEWEST:
         return f"Little to go by: the card {_habit(rows, before, first)}."
     habit = _habit(rows, before, first)
-    words = f"{habit[0].upper()}{habit[1:]}. Largest so far: {_in_currency(rows, rows.amount.max()):,.0f}."
+    words = f"{capitalised(habit)}. Largest so far: {_in_currency(rows, rows.amount.max()):,.0f}."
     for column, preposition in (("merchant", "at"), ("category", "on")):
         codes = rows.column(column)
         if (counts := np.bincount(codes[codes >= 0])).size:

@@ -7,28 +7,19 @@ from typing import Self
 import numpy as np
 
 from fraudlab.disputes.forecast import Forecast, forecast
-from fraudlab.domain.clock import DAY, NEVER, end_of_day
+from fraudlab.domain.clock import DAY, NEVER, end_of_day, month_start, months_of
 from fraudlab.domain.events import EventKind, Events
 from fraudlab.domain.exchange import Exchange
+from fraudlab.domain.labels import end_of_labels
 from fraudlab.domain.transactions import Array, Transactions
 
 LEAST_DATED = 5
 """With fewer dated chargebacks there is no forecast."""
 
 
-def months_of(times: Array) -> Array:
-    """Counted from January 1970."""
-    return times.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
-
-
 def reported_through(rows: Transactions) -> int:
     """The end of the last day on whose payments a file gives an outcome, or `NEVER` if none does."""
-    times = rows.time[rows.fraud >= 0]
-    return end_of_day(int(times.max())) if len(times) else NEVER
-
-
-def month_start(month: int) -> int:
-    return int(np.datetime64(int(month), "M").astype("datetime64[s]").astype(np.int64))
+    return NEVER if (last := end_of_labels(rows)) is None else end_of_day(last)
 
 
 @dataclass(frozen=True, eq=False)

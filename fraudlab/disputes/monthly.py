@@ -7,10 +7,10 @@ from typing import Self
 
 import numpy as np
 
-from fraudlab.disputes.book import DisputeBook, Reports, month_start
+from fraudlab.disputes.book import DisputeBook, Reports
 from fraudlab.disputes.forecast import Remaining
 from fraudlab.disputes.limits import ECM, SCHEMES, VAMP, Limit, limits_on
-from fraudlab.domain.clock import DAY, to_datetime
+from fraudlab.domain.clock import DAY, month_start, to_datetime
 from fraudlab.domain.transactions import Array
 
 Grouping = Callable[[Array], Array]

@@ -7,21 +7,16 @@ import numpy as np
 from fraudlab.disputes.book import LEAST_DATED, DisputeBook, reported_through
 from fraudlab.disputes.limits import SCHEMES, Limit, limits_on
 from fraudlab.disputes.monthly import Monthly
-from fraudlab.domain.clock import DAY, MONTHS, WEEK, days_words
+from fraudlab.domain.clock import DAY, WEEK, days_words, month_words
 from fraudlab.domain.exchange import no_rate_words
 from fraudlab.domain.money import money_words
-from fraudlab.domain.words import counted, listed_in_words
-from fraudlab.explore.totals import percent
+from fraudlab.domain.words import counted, listed_in_words, percent
 
 ENOUGH_DATED = 50
 MATURE_DAYS = 120
 """Cardholders have about so long to dispute a payment."""
 BURSTY = 2
 """From this dispersion on, the reader is told that the reports come in bursts."""
-
-
-def month_words(month: int) -> str:
-    return f"{MONTHS[month % 12]} {1970 + month // 12}"
 
 
 def headline(book: DisputeBook, monthly: Monthly) -> str:

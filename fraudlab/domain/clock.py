@@ -55,6 +55,15 @@ def new_year(year: int) -> int:
     return to_time(date(year, 1, 1)) // DAY
 
 
+def months_of(times: NDArray[Any]) -> NDArray[np.int64]:
+    """The month of each time, counted from January 1970."""
+    return times.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+
+
+def month_start(month: int) -> int:
+    return int(np.datetime64(int(month), "M").astype("datetime64[s]").astype(np.int64))
+
+
 def period_of(day: NDArray[Any]) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
     """Each day's period (0 to 51; a year's tail gives 51), and the first and last day judged with it."""
     if not day.size:
@@ -91,6 +100,11 @@ def date_words(time: int) -> str:
     """Thu 14 Mar 2024"""
     moment = to_datetime(time)
     return f"{WEEKDAYS[moment.weekday()][:3]} {moment.day} {MONTHS[moment.month - 1]} {moment.year}"
+
+
+def month_words(month: int) -> str:
+    """Mar 2024, for a month as `months_of` counts it."""
+    return f"{MONTHS[month % 12]} {1970 + month // 12}"
 
 
 def days_words(start: int, end: int) -> str:

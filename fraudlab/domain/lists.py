@@ -10,9 +10,6 @@ from fraudlab.domain.clock import NEVER, date_words
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, Party, bin_column, party_keys, party_kind
 from fraudlab.domain.transactions import Array, Transactions
 
-Subject = str
-"""The key of a kind of party."""
-
 
 class ListKind(StrEnum):
     LOST = "lost"
@@ -25,7 +22,8 @@ class ListKind(StrEnum):
 @dataclass(frozen=True)
 class Entry:
     kind: ListKind
-    subject: Subject
+    subject: str
+    """The key of its kind of party."""
     code: int
     """The party's code in `Transactions`."""
     since: int
@@ -38,7 +36,7 @@ class Entry:
 Lists = tuple[Entry, ...]
 
 
-def listed(lists: Lists, kinds: Collection[ListKind], subject: Subject, rows: Transactions) -> Array:
+def listed(lists: Lists, kinds: Collection[ListKind], subject: str, rows: Transactions) -> Array:
     """True where the row's party of that kind was on one of these lists at the row's time."""
     entries = [entry for entry in lists if entry.kind in kinds and entry.subject == subject]
     if not entries:
@@ -52,12 +50,12 @@ def listed(lists: Lists, kinds: Collection[ListKind], subject: Subject, rows: Tr
     return named | _since_listed(spelled, rows.column(column.key) if column else rows.merchant_text, rows)
 
 
-def other_subjects(rows: Transactions) -> list[Subject]:
+def other_subjects(rows: Transactions) -> list[str]:
     """The kinds of party that these rows have besides the card and the merchant."""
     return [key for key in party_keys(rows) if key not in (CARD, MERCHANT)]
 
 
-def column_title(subject: Subject) -> str:
+def column_title(subject: str) -> str:
     """Heads the entries of this kind in a table of lists."""
     return subject.removeprefix("kept:")
 

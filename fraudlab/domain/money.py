@@ -50,6 +50,12 @@ class Money:
         positions = np.arange(len(rows)) if positions is None else positions
         return cls.added(rows, amounts_spent(rows, positions), rows.currency[positions])
 
+    @classmethod
+    def moved(cls, rows: Transactions, positions: Array) -> "Money":
+        """As `spent`, but a refund counts with its size, since a false one takes money as a payment does."""
+        refunded = np.where(rows.declined[positions] == 1, 0, -rows.amount[positions].clip(None, 0))
+        return cls.added(rows, amounts_spent(rows, positions) + refunded, rows.currency[positions])
+
     @property
     def currency(self) -> str:
         """The most used one."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 def counted(count: float, noun: str) -> str:
     """1 payment, 1,200 payments"""
-    return f"{count:,.0f} {noun}{'s' if round(count) != 1 else ''}"
+    return f"{count:,.0f} {noun if round(count) == 1 else plural(noun)}"
 
 
 def capitalised(words: str) -> str:
@@ -22,3 +22,23 @@ def listed_in_words(items: Sequence[str], last: str = "and") -> str:
 def risk_words(risk: float) -> str:
     """People read the risk from 0 to 100. Tables and scripts hold it from 0 to 1."""
     return "" if math.isnan(risk) else f"{min(100 * risk, 99):.0f}"
+
+
+def plural(noun: str) -> str:
+    """cards, parties, days, IP addresses"""
+    if noun.endswith("y") and noun[-2:-1] not in "aeiou":
+        return f"{noun[:-1]}ies"
+    return f"{noun}{'es' if noun.endswith(('s', 'x', 'ch', 'sh')) else 's'}"
+
+
+def percent(rate: float) -> str:
+    """With about two digits that matter, and a dash for NaN.
+
+    >>> [percent(rate) for rate in (0, 0.00002, 0.0042, 0.042, 0.42, 0.999)]
+    ['0%', '<0.01%', '0.42%', '4.2%', '42%', '99.9%']
+    """
+    if math.isnan(rate):
+        return "–"
+    if 0 < rate < 0.0001:
+        return "<0.01%"
+    return f"{rate:.{2 if 0 < rate < 0.00995 else 1 if 0 < rate < 0.0995 or 0.99 < rate < 1 else 0}%}"

@@ -17,6 +17,7 @@ from fraudlab.engine.registry import CHECKS
 from fraudlab.engine.replay import Cursor, Timeline
 from fraudlab.engine.scoring import Scored
 from fraudlab.evaluation.coverage import Coverage, Marks
+from fraudlab.system.bits import ones, packed
 
 BINS = 48
 MOST_PLOTTED = 25_000
@@ -97,17 +98,6 @@ def _judged_at(rows: Transactions, scope: Scope, judged: Array, frauds: Array) -
     return found
 
 
-def _packed(marked: Array) -> Array:
-    """A bit for each row, so that counting reads an eighth as much."""
-    bits = np.packbits(marked, bitorder="little")
-    bits.resize(-(-len(bits) // 8) * 8, refcheck=False)
-    return bits.view(np.uint64)
-
-
-def _ones(bits: Array) -> int:
-    return int(np.bitwise_count(bits).sum())
-
-
 class Ledger:
     """The part of the counting that no slider changes, done once for each place of the cursor."""
 
@@ -148,7 +138,7 @@ class Ledger:
             self._of_fraud[scope] = _judged_at(rows, scope, judged, frauds)
             false = self._counted[scope] & genuine
             false[self._of_fraud[scope]] = False
-            self._bits[scope] = _packed(self._counted[scope]), _packed(false)
+            self._bits[scope] = packed(self._counted[scope]), packed(false)
             positions = np.flatnonzero(self._counted[scope] & judged)
             fraudulent = np.unique(self._of_fraud[scope])
             self._plotted[scope] = (
@@ -196,9 +186,9 @@ class Ledger:
         count, false_alarms, caught = 0, 0, np.zeros(len(self._frauds), bool)
         for scope, marked in marks.items():
             if not is_absent(marked):
-                bits, (counted, false), at = _packed(marked), self._bits[scope], self._of_fraud[scope]
-                count += _ones(bits & counted)
-                false_alarms += _ones(bits & false)
+                bits, (counted, false), at = packed(marked), self._bits[scope], self._of_fraud[scope]
+                count += int(ones(bits & counted))
+                false_alarms += int(ones(bits & false))
                 caught |= marked[at] & self._counted[scope][at]
         refused, blocked = self._coverage.totals(marks)
         stopped, missed = float(self._fraud_money @ caught), float(self._fraud_money @ ~caught)
@@ -221,7 +211,7 @@ class Ledger:
         measure, kept = decisions.values[check.name], self._histograms.get(check.name)
         if kept is None or kept[0] is not measure:
             plotted, frauds = self._plotted[check.scope]
-            counted = _ones(self._bits[check.scope][0])
+            counted = int(ones(self._bits[check.scope][0]))
             found = Histogram(shares(plotted, len(plotted)), shares(frauds, counted))
             kept = self._histograms[check.name] = measure, found
         return kept[1]

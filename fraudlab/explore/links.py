@@ -92,8 +92,7 @@ class LinkGraph:
     @property
     def size_words(self) -> str:
         cards = sum(node.party.kind == CARD for node in self.nodes)
-        parties = len(self.nodes) - cards
-        words = f"{counted(cards, 'card')} and {parties:,} {'party' if parties == 1 else 'parties'}"
+        words = f"{counted(cards, 'card')} and {counted(len(self.nodes) - cards, 'party')}"
         return words + (f", with no room for {self.left_out:,} more" if self.left_out else "")
 
     @property

@@ -112,16 +112,3 @@ def totals_of(visible: Visible, positions: Array, codes: Array, convert: bool = 
     alerts = Rates(among(visible.alerted), among(visible.decisions.scored.live))
     frauds = Rates(among(visible.fraud), among(visible.settled))
     return Totals(present - 1, counts[present], alerts, frauds, list(sums) or [""], by_currency)
-
-
-def percent(rate: float) -> str:
-    """With about two digits that matter, and a dash for NaN.
-
-    >>> [percent(rate) for rate in (0, 0.00002, 0.0042, 0.042, 0.42, 0.999)]
-    ['0%', '<0.01%', '0.42%', '4.2%', '42%', '99.9%']
-    """
-    if np.isnan(rate):
-        return "–"
-    if 0 < rate < 0.0001:
-        return "<0.01%"
-    return f"{rate:.{2 if 0 < rate < 0.00995 else 1 if 0 < rate < 0.0995 or 0.99 < rate < 1 else 0}%}"

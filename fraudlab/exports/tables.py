@@ -26,18 +26,8 @@ FileIds = Callable[[Array], Sequence[str]]
 
 ROWS_AT_ONCE = 100_000
 _FIRST = (
-    *(
-        "merchant",
-        "category",
-        "fraud",
-        "currency",
-        "city",
-        "country",
-        "latitude",
-        "longitude",
-        "available_credit",
-    ),
-    *("authenticated", "address_match", "declined", "reported"),
+    *("merchant", "category", "fraud", "currency", "city", "country", "latitude", "longitude"),
+    *("available_credit", "authenticated", "address_match", "declined", "reported"),
 )
 """These keep their places in the table of transactions. Any other field follows them."""
 

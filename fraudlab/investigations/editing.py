@@ -62,11 +62,8 @@ class Items:
         return cls(queue, own, ring.parties)
 
     def __str__(self) -> str:
-        parties = f"{len(self.parties):,} {'party' if len(self.parties) == 1 else 'parties'}"
-        counts = {counted(len(self.cases), "case"): self.cases, parties: self.parties}
-        words = [text for text, items in counts.items() if items]
-        return listed_in_words(
-            words + ([counted(len(self.positions), "payment")] if len(self.positions) else [])
+        return _counts_in_words(
+            {"case": len(self.cases), "party": len(self.parties), "payment": len(self.positions)}
         )
 
 
@@ -147,8 +144,7 @@ def save_attachment(workspace: Workspace, attachment: Attachment, path: Path) ->
 def verdict_words(dossier: Dossier) -> str:
     """What a verdict would go to, or "" for nothing."""
     cases, further = len(dossier.open_cases), len(dossier.further_payments)
-    counts = {"open case": cases, "further payment" if cases else "payment": further}
-    return listed_in_words([counted(count, noun) for noun, count in counts.items() if count])
+    return _counts_in_words({"open case": cases, "further payment" if cases else "payment": further})
 
 
 def judge(workspace: Workspace, dossier: Dossier, verdict: Verdict) -> list[int]:
@@ -193,6 +189,10 @@ def put_on_list(workspace: Workspace, dossier: Dossier, kind: ListKind, since: i
         )
         _log(workspace, number, "listed", said)
     return said
+
+
+def _counts_in_words(counts: dict[str, int]) -> str:
+    return listed_in_words([counted(count, noun) for noun, count in counts.items() if count])
 
 
 def _name(text: str, what: str) -> str:

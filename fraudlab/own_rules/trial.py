@@ -19,7 +19,7 @@ from fraudlab.domain.batches import BATCH_ROWS
 from fraudlab.domain.clock import DAY
 from fraudlab.domain.costs import Earnings
 from fraudlab.domain.labels import Outcomes
-from fraudlab.domain.money import Money, amounts_spent
+from fraudlab.domain.money import Money
 from fraudlab.domain.pricing import Pricing
 from fraudlab.domain.stray_dates import is_stray
 from fraudlab.domain.transactions import Array, Transactions
@@ -140,11 +140,8 @@ class Bench:
 
     def catch(self, positions: Array) -> Catch:
         rows, labels = self.rows, self.labels[positions]
-        moved = amounts_spent(rows, positions) - rows.amount[positions].clip(None, 0) * (
-            rows.declined[positions] != 1
-        )
-        currency, fraud = rows.currency[positions], labels == 1
-        money = Money.added(rows, moved, currency), Money.added(rows, moved[fraud], currency[fraud])
+        fraud = labels == 1
+        money = Money.moved(rows, positions), Money.moved(rows, positions[fraud])
         hit, fraudulent = map(self.pricing.exchange.labelled, money)
         spent = self.pricing.exchange.spent(rows, positions)
         earnings = self.pricing.earnings(spent[fraud], spent[:0], spent[labels == 0])

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fraudlab.domain.clock import DAY, HOUR, WEEK, new_year
+from fraudlab.domain.clock import DAY, HOUR, WEEK, months_of, new_year
 from fraudlab.domain.fields import UNKNOWN
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.simulation import world
@@ -173,7 +173,7 @@ def _starting_time(plan: Plan, random: np.random.Generator) -> int:
 
 
 def _month(rows: Transactions) -> Array:
-    months = rows.time.astype("datetime64[s]").astype("datetime64[M]").astype(np.int64)
+    months = months_of(rows.time)
     return months - months[:1]
 
 

@@ -25,7 +25,7 @@ from fraudlab.simulation.portfolio import (
     simulate,
     with_scenarios_across_cards,
 )
-from fraudlab.system.atomic_files import is_workspace, replacing
+from fraudlab.system.atomic_files import replacing, require_no_workspace
 from fraudlab.system.paths import legible
 from fraudlab.system.progress import Progress, silent
 
@@ -59,8 +59,7 @@ def write_simulation(path: Path, plan: Plan, progress: Progress = silent, marked
     }
     if (write := writers.get(path.suffix.lower())) is None:
         raise FileError(f"{path}: the simulator writes CSV or Parquet. End the name in .csv or .parquet.")
-    if is_workspace(path):
-        raise FileError(f"{path} is a workspace, and was left untouched. Choose another name.")
+    require_no_workspace(path, "file")
     written = Written()
 
     def tables() -> Iterator[pl.DataFrame]:

@@ -107,6 +107,10 @@ def attachment_content(workspace: Workspace, attachment: int) -> bytes:
         return bytes(content)
 
 
+def count_attachments(workspace: Workspace) -> int:
+    return int(workspace.value("SELECT count(*) FROM attachments"))
+
+
 def delete_attachment(workspace: Workspace, attachment: int) -> None:
     with workspace.write():
         workspace.db.execute("DELETE FROM attachments WHERE number = ?", (attachment,))

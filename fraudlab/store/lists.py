@@ -10,7 +10,7 @@ from fraudlab.domain.card_numbers import scrub
 from fraudlab.domain.clock import NEVER
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.fields import Role
-from fraudlab.domain.lists import Entry, ListKind, Lists, Subject
+from fraudlab.domain.lists import Entry, ListKind, Lists
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, bin_column, bin_names
 from fraudlab.store.card_key import adopt_key
 from fraudlab.store.cards import card_names, token_of
@@ -26,7 +26,7 @@ class Listing(NamedTuple):
     """An entry as a person sees it."""
 
     kind: ListKind
-    subject: Subject
+    subject: str
     name: str
     since: int
     note: str = ""
@@ -41,7 +41,7 @@ class Listing(NamedTuple):
     """The last moment at which it holds."""
 
 
-def listable(workspace: Workspace) -> list[Subject]:
+def listable(workspace: Workspace) -> list[str]:
     """The kinds of party that the workspace's lists can hold."""
     links = (each.key for each in read_kept(workspace, standing_only=True) if each.role is Role.LINK)
     return [CARD, MERCHANT, BIN, *links]
@@ -64,7 +64,7 @@ def read_listings(workspace: Workspace) -> list[Listing]:
             {token: code for code, (_, token) in enumerate(read_tokens(workspace, column))} if column else {}
         )
 
-    def matched(subject: Subject, token: str, card: int | None) -> tuple[tuple[int, ...], bool]:
+    def matched(subject: str, token: str, card: int | None) -> tuple[tuple[int, ...], bool]:
         if subject == MERCHANT:
             return merchants[token]
         if subject == BIN and token not in others[BIN] and token in long_bins:
@@ -181,7 +181,7 @@ def _card_tokens(workspace: Workspace, texts: Iterable[str]) -> dict[str, tuple[
     return found
 
 
-def _parties(workspace: Workspace, subject: Subject) -> list[tuple[str, str]]:
+def _parties(workspace: Workspace, subject: str) -> list[tuple[str, str]]:
     """The name as shown and the token of each BIN, or each text of a link, at the position of its code."""
     if subject == BIN:
         return [(name, f"name:{name}") for name in bin_names(card_names(workspace))]
@@ -189,7 +189,7 @@ def _parties(workspace: Workspace, subject: Subject) -> list[tuple[str, str]]:
     return [party for each in links if each.key == subject for party in read_tokens(workspace, each)]
 
 
-def _party_codes(workspace: Workspace, subject: Subject) -> dict[str, int]:
+def _party_codes(workspace: Workspace, subject: str) -> dict[str, int]:
     """By token. An entry that was given by its masked name before that was imported finds its party too."""
     parties = _parties(workspace, subject)
     return {key: code for code, (name, token) in enumerate(parties) for key in (f"name:{name}", token)}

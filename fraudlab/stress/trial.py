@@ -10,7 +10,7 @@ from fraudlab.detectors.arrivals import arrival_order
 from fraudlab.detectors.contract import Scope
 from fraudlab.domain.clock import DAY, NEVER, period_around
 from fraudlab.domain.money import Money
-from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.transactions import Transactions
 from fraudlab.engine.card_scoring import score_card
 from fraudlab.engine.check_sets import BITS, bits_of, raising_checks
 from fraudlab.engine.decisions import Alerts, Decisions, decide
@@ -28,12 +28,6 @@ class Outcome:
     taken: Money
     """Before the first alert, or all of it if there was none. A payment that alerts as it is made is stopped."""
     at_stake: Money
-
-
-def money_moved(rows: Transactions, positions: Array) -> Money:
-    """A false refund takes money as a payment does. A declined attempt takes none."""
-    amounts = np.where(rows.declined[positions] == 1, 0, np.abs(rows.amount[positions]))
-    return Money.added(rows, amounts, rows.currency[positions])
 
 
 def scored_with(stored: Scored, fraud: Transactions) -> Scored:
@@ -68,7 +62,7 @@ class Judge:
             if ((card == whose) & (time >= start) & (time <= end)).any():
                 through.append(int(np.count_nonzero(time <= end)))
         taken = fraud[: min(through, default=len(fraud))]
-        return Outcome(bool(through), money_moved(rows, taken), money_moved(rows, fraud))
+        return Outcome(bool(through), Money.moved(rows, taken), Money.moved(rows, fraud))
 
     def _new_alerts(self, decisions: Decisions, since: int) -> Alerts:
         """Without those on stopped cards, and those that the card's own payments raise on the same day or period."""

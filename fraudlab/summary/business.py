@@ -5,19 +5,18 @@ from itertools import pairwise
 
 import numpy as np
 
-from fraudlab.disputes.book import months_of
 from fraudlab.disputes.monthly import by_month, share
-from fraudlab.disputes.wording import forecast_note, headline, lacks, limit_notes, month_words
+from fraudlab.disputes.wording import forecast_note, headline, lacks, limit_notes
 from fraudlab.domain.cells import is_private, shown_columns
-from fraudlab.domain.clock import DAY, days_words
+from fraudlab.domain.clock import DAY, days_words, month_words, months_of
 from fraudlab.domain.exchange import no_rate_words
 from fraudlab.domain.fields import Role
 from fraudlab.domain.labels import enough_for_figures
 from fraudlab.domain.parties import BIN, MERCHANT, PartyNames
 from fraudlab.domain.transactions import Array, is_absent
-from fraudlab.domain.words import capitalised, counted
+from fraudlab.domain.words import capitalised, counted, percent
 from fraudlab.explore.dimensions import NTH, row_dimensions
-from fraudlab.explore.totals import percent, totals_of
+from fraudlab.explore.totals import totals_of
 from fraudlab.summary.period import Period
 from fraudlab.summary.section import Chart, Number, Row, Section, rate
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from fraudlab.domain.money import money_words
 from fraudlab.domain.transactions import Array
-from fraudlab.explore.totals import percent
+from fraudlab.domain.words import percent
 
 
 class Unit(Enum):

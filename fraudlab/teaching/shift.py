@@ -23,7 +23,7 @@ from fraudlab.engine.scoring import score
 from fraudlab.risk.detector import THRESHOLD
 from fraudlab.simulation.fraudster import DIFFICULTIES, ScenarioError
 from fraudlab.stress.planting import FRAUDS, Fraud, lacking, on_a_stop_list, openings
-from fraudlab.stress.trial import Judge, money_moved, scored_with
+from fraudlab.stress.trial import Judge, scored_with
 from fraudlab.system.progress import Progress, portion, silent
 from fraudlab.teaching.aliases import with_plausible_names
 from fraudlab.teaching.matching import alike, looks, ways_to_show
@@ -128,7 +128,7 @@ def make_shift(stored: Decisions, plan: ShiftPlan, progress: Progress = silent) 
     answers = []
     for (case, fraud, own), each, way in zip(frauds, ways, chosen, strict=True):
         first = int(np.argmax(np.isin(own, each[way][0] if way else case.covered)))
-        answers.append(Answer(each[way][0], own, fraud, money_moved(rows, own[first:])))
+        answers.append(Answer(each[way][0], own, fraud, Money.moved(rows, own[first:])))
     cases = [honest[place] for place in among]
     answers += [Answer(case.alerts.position, case.covered) for case in cases]
     labelled = all((rows.labels_known_by()[case.covered] == 0).all() for case in cases)

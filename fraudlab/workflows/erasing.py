@@ -22,6 +22,7 @@ from fraudlab.store import audit, cache, cards, kept
 from fraudlab.store.erasing import casework
 from fraudlab.store.erasing.mentions import Mentions, erase_mentions
 from fraudlab.store.erasing.payments import erase_payments
+from fraudlab.store.investigations import count_attachments
 from fraudlab.store.lists import read_listings
 from fraudlab.store.models import drop_model
 from fraudlab.store.rights import Role as Rights
@@ -104,8 +105,7 @@ def erase_column(workspace: Workspace, column: Kept) -> None:
     """Its cells and texts, and their mentions in all that stays. Call `clear_traces` after the commit."""
     texts = {name for name, _ in kept.read_tokens(workspace, column)}
     kept.erase_cells(workspace, column)
-    tokens = {token for (token,) in workspace.db.execute("SELECT token FROM list_entries")}
-    casework.erase_listings(workspace, tokens, [column.key])
+    casework.erase_listings(workspace, [column.key])
     casework.erase_investigated(workspace, {column.key: texts})
     cases = casework.erase_reasons_naming(workspace, {column.name, party_noun(column.key)})
     erase_mentions(
@@ -139,14 +139,13 @@ def _erase(workspace: Workspace, target: Target, pretend: bool) -> Counter[str]:
     counts.update(payments=len(numbers), cards=len(forgotten.cards))
     links = [each.key for each in rows.kept if each.role is Role.LINK]
     quotes, cut_cases = casework.erase_casework(workspace, numbers.tolist(), forgotten, before, counts)
-    counts["listings"] = casework.erase_listings(workspace, forgotten.tokens, [CARD, *links])
+    counts["listings"] = casework.erase_listings(workspace, [CARD, *links], forgotten.tokens)
     personal = [each for each in rows.kept if each.role is Role.LINK or target.before is None]
     names = {*forgotten.cards.values()}.union(
         *(_telling(c, forgotten.texts.get(c.key, ())) for c in personal)
     )
-    names |= (
-        set() if target.before is not None else {each for each in forgotten.ids if len(each) >= SHORTEST_ID}
-    )
+    if target.before is None:
+        names |= {each for each in forgotten.ids if len(each) >= SHORTEST_ID}
     drop_model(workspace)
     write_state(workspace, "past results", None)
     erase_mentions(
@@ -218,7 +217,7 @@ def _out_of_reach(workspace: Workspace) -> list[str]:
         own = (path.name, f"{path.name}-wal", f"{path.name}-shm")
         if copies := [name for name in beside if name not in own and name.endswith((".backup", ".fraudlab"))]:
             lines.append(f"These files beside it look like backups or copies: {', '.join(copies)}.")
-    if files := workspace.value("SELECT count(*) FROM attachments"):
+    if files := count_attachments(workspace):
         lines.append(f"It does not look into the {counted(files, 'file')} attached to investigations.")
     return lines
 

@@ -10,9 +10,10 @@ from fraudlab.detectors.own.matching import Match, Matcher
 from fraudlab.detectors.own.rule import Recent, Rule
 from fraudlab.detectors.own.rulebook import RULES, Broken, Entry, rules_in, working_rules
 from fraudlab.detectors.own.signals import Signals
-from fraudlab.detectors.own.wording import hit_words, lack_words, plural, row_noun
+from fraudlab.detectors.own.wording import hit_words, lack_words, row_noun
 from fraudlab.domain.settings import Settings
 from fraudlab.domain.transactions import Arrays, Transactions, absent
+from fraudlab.domain.words import plural
 
 MOST_ACROSS_CARDS = 40
 _MEASURES = tuple(f"own_measure_{place}" for place in range(MOST_ACROSS_CARDS))

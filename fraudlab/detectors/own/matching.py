@@ -108,7 +108,7 @@ class Matcher:
         return velocity.spread(found)
 
     def lacking(self, count: Recent) -> dict[str, Array]:
-        keys = (count.party, *count.same, *[count.measure] * (count.measure not in (COUNT, TOTAL)))
+        keys = (count.party, *count.same, *(() if count.measure in (COUNT, TOTAL) else (count.measure,)))
         lacking = {field_of(key).lacking: self._codes(key) < 0 for key in keys if key != "amount"}
         return lacking | ({FIELDS["hour"].lacking: ~self.rows.timed} if count.needs_time_of_day else {})
 

@@ -13,7 +13,6 @@ from fraudlab.detectors.own.fields import FIELDS, FLAG, LIST, SIGNAL, field_of
 from fraudlab.detectors.own.rule import Rule
 from fraudlab.detectors.own.rulebook import RULES, working_rules
 from fraudlab.domain.lists import ListKind, Lists, listed
-from fraudlab.domain.parties import CARD
 from fraudlab.domain.settings import Setting, Settings
 from fraudlab.domain.transactions import Array, Arrays, Transactions, absent
 
@@ -87,9 +86,7 @@ class Signals(Detector):
                 raised = self.flags[name].flags(values[name], settings.at(rows.time))
                 found[SIGNAL + key] = np.where(np.isnan(values[name]), np.float32(np.nan), raised)
             elif key.startswith(LIST):
-                on = (
-                    listed(lists, [kind], "card" if name == CARD else "merchant", rows) for kind in ListKind
-                )
+                on = (listed(lists, [kind], name, rows) for kind in ListKind)
                 bits = np.sum([each << bit for bit, each in enumerate(on)], axis=0)
                 found[SIGNAL + key] = np.where(rows.column(name) < 0, np.nan, bits)
             else:

@@ -10,7 +10,7 @@ from fraudlab.detectors.own.rule import COUNT, DECLINES, TOTAL, Clause, Conditio
 from fraudlab.detectors.own.rulebook import Broken, Entry
 from fraudlab.domain.clock import to_datetime
 from fraudlab.domain.parties import party_noun
-from fraudlab.domain.words import listed_in_words
+from fraudlab.domain.words import listed_in_words, plural
 
 _MOST_TEXTS = 6
 """A longer list of texts is cut short in a reason."""
@@ -83,12 +83,6 @@ def row_noun(kind: str) -> str:
 
 def one_row(kind: str) -> str:
     return f"{'an' if row_noun(kind)[0] == 'a' else 'a'} {row_noun(kind)}"
-
-
-def plural(noun: str) -> str:
-    if noun.endswith("y") and noun[-2:-1] not in "aeiou":
-        return f"{noun[:-1]}ies"
-    return f"{noun}{'es' if noun.endswith(('s', 'x', 'ch', 'sh')) else 's'}"
 
 
 def plain_number(value: float) -> str:

@@ -8,7 +8,7 @@ from fraudlab.detectors.new_rows import NewRows
 from fraudlab.detectors.rules.clusters import nearest
 from fraudlab.detectors.runs import place_in_run, run_starts
 from fraudlab.domain.clock import DAY, NEVER
-from fraudlab.domain.lists import ListKind, Lists, Subject, listed, other_subjects
+from fraudlab.domain.lists import ListKind, Lists, listed, other_subjects
 from fraudlab.domain.places import great_circle_km, is_place
 from fraudlab.domain.transactions import Array, Arrays, Transactions, is_absent
 from fraudlab.system.dense_codes import dense_codes
@@ -23,7 +23,7 @@ NO_PLACE = 1e6
 BY_LABEL, BY_MERCHANT, BY_LIST, BY_VERDICT = 1, 2, 3, 4
 """What says that a card is known for fraud, the weakest first."""
 
-STOP_LISTS: tuple[tuple[ListKind, Subject], ...] = (
+STOP_LISTS: tuple[tuple[ListKind, str], ...] = (
     (ListKind.BLOCKED, "merchant"),
     (ListKind.BLOCKED, "card"),
     (ListKind.LOST, "card"),

@@ -5,8 +5,8 @@ from functools import partial
 from fraudlab.disputes.book import Reports
 from fraudlab.domain.clock import days_words
 from fraudlab.domain.events import EventKind
+from fraudlab.domain.words import percent
 from fraudlab.evaluation.effects import Effects
-from fraudlab.explore.totals import percent
 from fraudlab.gui.background.runner import Runner
 from fraudlab.gui.explore.events import stored_events
 from fraudlab.gui.state.desk import Desk

@@ -12,10 +12,9 @@ from fraudlab.domain.cells import is_private
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.parties import BIN, CARD, Party, party_keys
 from fraudlab.domain.transactions import Array
-from fraudlab.domain.words import counted
+from fraudlab.domain.words import counted, percent
 from fraudlab.explore.breakdown import Breakdown, Filter, as_rule, break_down, filtered, group_words
 from fraudlab.explore.dimensions import Dimension, dimensions
-from fraudlab.explore.totals import percent
 from fraudlab.explore.visible import Visible
 from fraudlab.gui.explore.exploring import SHOWN, VOIDING, Exploring
 from fraudlab.gui.explore.rate_table import RateTable

@@ -6,7 +6,7 @@ import numpy as np
 
 from fraudlab.disputes.limits import Limit
 from fraudlab.disputes.monthly import Monthly, share
-from fraudlab.disputes.wording import month_words
+from fraudlab.domain.clock import month_words
 from fraudlab.domain.transactions import Array
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.marks import Mark

@@ -10,12 +10,12 @@ from PySide6.QtCore import QSignalBlocker
 from fraudlab.disputes.book import DisputeBook
 from fraudlab.disputes.limits import SCHEMES, Limit, limits_on, read_limits
 from fraudlab.disputes.monthly import Grouping, Monthly, by_month, maturing, share
-from fraudlab.disputes.wording import forecast_note, headline, lacks, limit_notes, month_words
-from fraudlab.domain.clock import NEVER, days_words
+from fraudlab.disputes.wording import forecast_note, headline, lacks, limit_notes
+from fraudlab.domain.clock import NEVER, days_words, month_words
 from fraudlab.domain.exchange import Exchange
 from fraudlab.domain.transactions import Array
+from fraudlab.domain.words import percent
 from fraudlab.explore.dimensions import Dimension, row_dimensions
-from fraudlab.explore.totals import percent
 from fraudlab.gui.background.runner import Order, Runner
 from fraudlab.gui.explore.dispute_plots import MOST_CURVES, MaturityPlot, RatePlot
 from fraudlab.gui.explore.events import stored_events

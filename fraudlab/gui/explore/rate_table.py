@@ -5,8 +5,9 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 
 from fraudlab.domain.transactions import Array
+from fraudlab.domain.words import percent
 from fraudlab.explore.breakdown import Breakdown
-from fraudlab.explore.totals import Rates, percent
+from fraudlab.explore.totals import Rates
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.cells import Cell, Row, TableField
 from fraudlab.gui.widgets.guard import guarded

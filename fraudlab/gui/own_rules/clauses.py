@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QComboBox, QCompleter, QLineEdit, QMenu, QPushButt
 
 from fraudlab.detectors.own.fields import BETWEEN, Kind, RuleField, field_of
 from fraudlab.detectors.own.rule import COUNT, LIMITS, PAYMENTS, ROW_KINDS, TOTAL, UNITS, Condition, Recent
-from fraudlab.detectors.own.wording import plain_number, plural, row_noun
+from fraudlab.detectors.own.wording import plain_number, row_noun
 from fraudlab.domain.errors import SettingError
 from fraudlab.domain.parties import party_noun
-from fraudlab.domain.words import listed_in_words
+from fraudlab.domain.words import listed_in_words, plural
 from fraudlab.gui.own_rules.numbers import Dragger, number_in
 from fraudlab.gui.widgets import theme
 from fraudlab.gui.widgets.basics import Item, Text, button, choice_box, column, describe, literal, row

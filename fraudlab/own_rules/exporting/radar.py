@@ -24,12 +24,13 @@ from fraudlab.detectors.own.rule import (
     Recent,
     Rule,
 )
-from fraudlab.detectors.own.wording import clause_words, plain_number, plural, row_noun
+from fraudlab.detectors.own.wording import clause_words, plain_number, row_noun
 from fraudlab.detectors.velocity import Velocity
 from fraudlab.domain.clock import DAY, HOUR, WEEK
 from fraudlab.domain.exchange import Exchange
 from fraudlab.domain.parties import BIN, CARD, party_kind, party_noun
 from fraudlab.domain.transactions import Array, Transactions
+from fraudlab.domain.words import plural
 from fraudlab.engine.registry import CHECKS
 from fraudlab.own_rules.exporting.limits import InexpressibleError
 from fraudlab.own_rules.exporting.sql import SIGNS

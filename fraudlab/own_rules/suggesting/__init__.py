@@ -22,16 +22,17 @@ from fraudlab.detectors.own.rule import (
     Rule,
 )
 from fraudlab.detectors.own.rulebook import Entry, free_name, rules_in, saved_twin
-from fraudlab.detectors.own.wording import plural, row_noun
+from fraudlab.detectors.own.wording import row_noun
 from fraudlab.domain.clock import NEVER, days_words, end_of_day
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.parties import party_noun
 from fraudlab.domain.transactions import Array
-from fraudlab.domain.words import counted, listed_in_words
+from fraudlab.domain.words import capitalised, counted, listed_in_words, plural
 from fraudlab.own_rules.suggesting.candidates import candidates
-from fraudlab.own_rules.suggesting.search import Examples, packed, search
+from fraudlab.own_rules.suggesting.search import Examples, search
 from fraudlab.own_rules.trial import Bench, Catch, Trial
 from fraudlab.risk.leakage import giveaways
+from fraudlab.system.bits import packed
 from fraudlab.system.progress import Progress, portion, silent
 
 MOST_RULES = 3
@@ -208,4 +209,4 @@ def _name(clauses: list[Clause], judges: str) -> str:
         return f"{what or plural(party_noun(clause.measure))} per {party_noun(clause.party)}"
 
     name = listed_in_words(list(dict.fromkeys(map(noun, reversed(clauses)))))
-    return (name[0].upper() + name[1:])[:LONGEST_NAME].strip()
+    return capitalised(name)[:LONGEST_NAME].strip()

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fraudlab.domain.transactions import Array
+from fraudlab.system.bits import ones, packed
 
 BETA = 0.6
 """Recall counts for this share of what precision does, since each hit costs someone a look or a sale."""
@@ -41,10 +42,6 @@ class Examples:
     """How many payments each of the others stands for, as a share of what a wanted one does."""
 
 
-def packed(marks: Array) -> Array:
-    return np.packbits(np.append(marks, np.zeros(-len(marks) % 64, bool))).view(np.uint64)
-
-
 class _Rule(NamedTuple):
     score: float
     clauses: tuple[int, ...]
@@ -64,7 +61,7 @@ def search(examples: Examples, groups: Sequence[object]) -> Iterator[tuple[int, 
 
 
 def _best(examples: Examples, groups: Array, left: _Rule) -> _Rule | None:
-    remaining = _ones(left.wanted), _ones(left.others)
+    remaining = ones(left.wanted), ones(left.others)
     taken = np.subtract(examples.totals, remaining)
 
     def score(caught: Array, false: Array) -> Array:
@@ -75,7 +72,7 @@ def _best(examples: Examples, groups: Array, left: _Rule) -> _Rule | None:
     for length in range(1, MOST_CLAUSES + 1):
         longer: dict[tuple[int, ...], _Rule] = {}
         for rule in beam:
-            caught, false = _ones(examples.wanted & rule.wanted), _ones(examples.others & rule.others)
+            caught, false = ones(examples.wanted & rule.wanted), ones(examples.others & rule.others)
             scores = score(caught, false) * (1 - CLAUSE_COST * length)
             scores[np.isin(groups, groups[list(rule.clauses)]) | (caught == 0)] = 0
             order = np.argsort(-scores, kind="stable")
@@ -94,7 +91,7 @@ def _best(examples: Examples, groups: Array, left: _Rule) -> _Rule | None:
 
 def _stands_out(rule: _Rule, examples: Examples, wanted: Array, others: Array) -> bool:
     """With Bonferroni's correction for every rule that there could be of its length."""
-    caught, false = _ones(rule.wanted), _ones(rule.others)
+    caught, false = ones(rule.wanted), ones(rule.others)
     rules = math.comb(len(examples.wanted), len(rule.clauses)) * MOST_CLAUSES
     usual = wanted / (wanted + examples.weight * others)
     lifted = caught / (caught + examples.weight * false) >= min(LEAST_LIFT * usual, (1 + usual) / 2)
@@ -107,7 +104,7 @@ def _is_lean(rule: _Rule, examples: Examples, left: _Rule) -> bool:
         rest = [at for at in rule.clauses if at != clause]
         wanted = np.bitwise_and.reduce([left.wanted, *examples.wanted[rest]])
         others = np.bitwise_and.reduce([left.others, *examples.others[rest]])
-        if _chance(rule, _ones(wanted), _ones(others)) > CLAUSE_CHANCE:
+        if _chance(rule, ones(wanted), ones(others)) > CLAUSE_CHANCE:
             return False
     return True
 
@@ -116,10 +113,5 @@ def _chance(rule: _Rule, wanted: Array, others: Array) -> float:
     """Fisher's exact test: how likely as many hits, drawn at random from these examples, are to be so good."""
     from scipy.stats import hypergeom
 
-    caught = _ones(rule.wanted)
-    return float(hypergeom.sf(caught - 1, wanted + others, wanted, caught + _ones(rule.others)))
-
-
-def _ones(bits: Array) -> Array:
-    ones: Array = np.bitwise_count(bits).sum(axis=-1, dtype=np.int64)
-    return ones
+    caught = ones(rule.wanted)
+    return float(hypergeom.sf(caught - 1, wanted + others, wanted, caught + ones(rule.others)))

@@ -75,10 +75,16 @@ def erase_investigated(workspace: Workspace, parties: Mapping[str, Collection[st
     )
 
 
-def erase_listings(workspace: Workspace, tokens: Collection[str], subjects: Collection[str]) -> int:
-    """Those of these kinds of party that have one of the tokens."""
+def erase_listings(
+    workspace: Workspace, subjects: Collection[str], tokens: Collection[str] | None = None
+) -> int:
+    """Erases the entries for these kinds of party: those that have one of the tokens, or else all."""
     entries = workspace.db.execute("SELECT number, subject, token FROM list_entries").fetchall()
-    going = [number for number, subject, token in entries if subject in subjects and token in tokens]
+    going = [
+        number
+        for number, subject, token in entries
+        if subject in subjects and (tokens is None or token in tokens)
+    ]
     return workspace.db.execute(f"DELETE FROM list_entries WHERE number {LISTED}", as_list(going)).rowcount
 
 
