@@ -15,6 +15,7 @@ from fraudlab.domain.card_numbers import mask, scrub
 from fraudlab.domain.clock import days_words, time_words
 from fraudlab.domain.errors import FraudLabError
 from fraudlab.domain.parties import BIN, CARD, MERCHANT, party_kinds
+from fraudlab.domain.reasons import Reason
 from fraudlab.domain.subjects import Subject
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.domain.words import counted
@@ -91,11 +92,7 @@ def open_by_hand(workspace: Workspace, queue: Queue, positions: Array) -> int:
         number = record_by_hand(workspace, decisions, subject, positions, BY_HAND)
         stored.change_case(workspace, number, touched=1)
         for other in np.unique(held.case).tolist():
-            moved = decisions.rows.row[held.position[held.case == other]]
-            stored.release_payments(workspace, other, moved)
-            stored.add_history(
-                workspace, other, "payments moved", f"{counted(len(moved), 'payment')} to case {number}"
-            )
+            _give_up(workspace, book, decisions.rows, other, held.position[held.case == other], number)
         what = counted(len(positions), "payment")
         record(workspace, "case", f"{title_of(workspace, subject)}. Opened case {number} by hand, on {what}")
         mark_outdated(workspace)
@@ -123,6 +120,22 @@ def clean_note(text: str) -> str:
     if len(text) > LONGEST_NOTE:
         raise FraudLabError(f"A note holds up to {LONGEST_NOTE:,} characters. Split this one into several.")
     return re.sub(r"\d{13,}", lambda digits: mask(digits[0]), scrub(text.strip()))
+
+
+def _give_up(
+    workspace: Workspace, book: Casebook, rows: Transactions, number: int, positions: Array, to: int
+) -> None:
+    """Takes payments out of a case. One that is left with none must not go on counting their money."""
+    stored.release_payments(workspace, number, rows.row[positions])
+    stored.add_history(
+        workspace, number, "payments moved", f"{counted(len(positions), 'payment')} to case {to}"
+    )
+    if len(positions) == np.count_nonzero(book.placed(rows).held.case == number):
+        why = Reason("moved", "", f"Its payments were moved to case {to}")
+        emptied = book.cases[number].figures._replace(
+            risk=0, alerts=0, payments=0, totals={}, checks=[], reasons=[why]
+        )
+        stored.change_case(workspace, number, emptied)
 
 
 def _may_replace(workspace: Workspace, case: Case, ruling: Ruling) -> bool:

@@ -18,7 +18,6 @@ _DWARFS = 10
 """A payment of so many times each other one makes those small."""
 _WHOLE_FROM = 100
 _MONTH = 30 * DAY
-_GONE = "Its payments are no longer in the workspace"
 
 
 def summary(case: Case, with_labels: bool = True) -> str:
@@ -35,7 +34,16 @@ def summary(case: Case, with_labels: bool = True) -> str:
 
 def what_happened(case: Case) -> str:
     """The first half of the `summary`."""
-    return _what_happened(case, case.queue.decisions.rows[case.covered]) if len(case.covered) else _GONE
+    return (
+        _what_happened(case, case.queue.decisions.rows[case.covered])
+        if len(case.covered)
+        else _why_empty(case)
+    )
+
+
+def _why_empty(case: Case) -> str:
+    removed = case.record and case.record.figures.payments
+    return "Its payments are no longer in the workspace" if removed else "It has no payments any more"
 
 
 def _what_happened(case: Case, alerted: Transactions) -> str:
@@ -67,7 +75,7 @@ def _at_merchant(rows: Transactions, position: int) -> str:
 def about(case: Case) -> str:
     """A few words for the queue, such as "9 payments, Amazon" or "70 cards, 63 declined"."""
     if not len(alerted := case.queue.decisions.rows[np.sort(case.covered)]):
-        return _GONE
+        return _why_empty(case)
     if not case.subject.is_card:
         declined, refunds = int(np.sum(alerted.declined == 1)), int(np.sum(~alerted.attempts))
         most = f"{declined:,} declined" if declined > refunds else counted(refunds, "refund")

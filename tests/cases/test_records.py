@@ -168,6 +168,15 @@ def test_a_case_is_opened_by_hand_on_any_payments(workspace, tmp_path):
     assert "no case 9" in fraudlab("case", "verdict", workspace.path, 9, "fraud", exit_code=1).stderr
 
 
+def test_money_is_counted_once_when_all_of_a_noted_cases_payments_are_moved(workspace):
+    fraudlab("case", "note", workspace.path, 2, "Rang the holder")
+    (flight,) = cases_of(workspace, text="#2")
+    open_by_hand(workspace, flight.queue, flight.covered)
+    cases = listed(workspace)
+    assert [float(cases[number]["money_at_risk"]) for number in (2, 4)] == [0, 900]
+    assert (cases[2]["reason"], cases[2]["notes"]) == ("Its payments were moved to case 4", "Rang the holder")
+
+
 def test_payments_that_share_nothing_make_a_case_too(workspace):
     queue = read_queue(workspace)
     number = open_by_hand(workspace, queue, np.flatnonzero(np.isin(queue.decisions.rows.amount, [40, 900])))
