@@ -9,8 +9,7 @@ from PySide6.QtCore import QEvent, QLocale, QObject, Qt, QTimer
 from PySide6.QtGui import QIcon, QKeyEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QMessageBox
 
-from fraudlab.gui.shell import catalogue
-from fraudlab.gui.shell.tabs import resolve
+from fraudlab.gui.background.runner import PAINT_MILLISECONDS
 from fraudlab.gui.shell.window import Window
 from fraudlab.gui.state.place import recall
 from fraudlab.gui.widgets import theme
@@ -52,14 +51,13 @@ def run(target: Path | None) -> int:
     signal.signal(signal.SIGINT, lambda *_: window.close())
     window.show_within_screen()
     QTimer.singleShot(0, window, lambda: open_at_start(window, target))
-    QTimer.singleShot(0, window, _load_first_panels)
+    QTimer.singleShot(PAINT_MILLISECONDS, window, lambda: _build_first_panels(window))
     return app.exec()
 
 
-def _load_first_panels() -> None:
-    """Their modules and the plots' library load while the workspace is being read on another thread."""
-    for tab in catalogue.FIRST_PANELS:
-        resolve(tab.panel)
+def _build_first_panels(window: Window) -> None:
+    """They are built, and the plots' library loads, while the workspace is being read on another thread."""
+    window.workbench().build_ahead()
     # What has loaded by now lives to the end, and need not be looked through at each collection.
     gc.freeze()
 

@@ -52,8 +52,8 @@ FEED = Tab("Feed", "replay.feed:Feed", least_height=238)
 THRESHOLDS = Tab("Thresholds", "evaluation.thresholds:Thresholds")
 TEACH = Tab("Teach", "teaching.panel:TeachPanel")
 
-FIRST_PANELS = QUEUE, CASE, HISTORY, RELATED
-"""Their modules load at the start, since most sessions begin in Review."""
+FIRST_PANELS = QUEUE, HEADING, CASE, HISTORY, RELATED
+"""Most work begins in Review, so these are built at the start. They must not need a workspace for that."""
 
 DETAILS = (
     Tab("Why", "risk.why:Why", "2"),

@@ -2,7 +2,6 @@
 
 import pkgutil
 from collections.abc import Callable
-from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QSize, Qt, Signal
@@ -33,9 +32,9 @@ class Page(QScrollArea):
     A panel that needs more room than there is scrolls, so that none can push the window beyond the screen.
     """
 
-    def __init__(self, make: Callable[[], Panel], least_height: int = 0) -> None:
+    def __init__(self, tab: Tab, make: Callable[[Tab], Panel]) -> None:
         super().__init__()
-        self._make, self._least_height = make, least_height
+        self.tab, self._make = tab, make
         self._panel: Panel | None = None
         self.setFrameShape(QScrollArea.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -43,7 +42,7 @@ class Page(QScrollArea):
 
     def panel(self) -> Panel:
         if self._panel is None:
-            self._panel = panel = self._make()
+            self._panel = panel = self._make(self.tab)
             self._fit()
             self.setWidget(panel)
             panel.setAutoFillBackground(False)
@@ -52,8 +51,8 @@ class Page(QScrollArea):
 
     def minimumSizeHint(self) -> QSize:
         # Qt asks thousands of times while it lays the window out, mostly of pages that are still empty.
-        tall = self._least_height and self.screen().availableSize().height() >= TALL_SCREEN
-        least = QSize(0, self._least_height if tall else 0)
+        tall = self.tab.least_height and self.screen().availableSize().height() >= TALL_SCREEN
+        least = QSize(0, self.tab.least_height if tall else 0)
         if self._panel is None:
             return least
         widest = theme.px(MOST_DEMANDED)
@@ -88,7 +87,7 @@ class Tabs(QTabWidget):
     def __init__(self, group: Group, desk: Desk, make: Callable[[Tab], Panel]) -> None:
         super().__init__()
         self._tabs, self._desk = group.tabs, desk
-        self._pages = [Page(partial(make, tab)) for tab in group.tabs]
+        self._pages = [Page(tab, make) for tab in group.tabs]
         self.titles = [tab.title for tab in group.tabs]
         self.setAccessibleName(group.name)
         for page, title in zip(self._pages, self.titles, strict=True):

@@ -64,6 +64,12 @@ class Workbench(QWidget):
             panel.setFocus()
         return panel
 
+    def build_ahead(self) -> None:
+        """Builds the catalogue's `FIRST_PANELS` now, and not when they are first shown."""
+        for page in self.findChildren(Page):
+            if page.tab in catalogue.FIRST_PANELS:
+                page.panel()
+
     @property
     def panes(self) -> Panes:
         """The panes of the layout in view."""
@@ -137,6 +143,6 @@ class Workbench(QWidget):
         return tabs
 
     def _page(self, layout: Layout, tab: Tab) -> Page:
-        page = Page(partial(self._make, tab), tab.least_height)
+        page = Page(tab, self._make)
         self._finders[layout, tab.title] = page.panel
         return page
