@@ -68,9 +68,8 @@ def changes_since(before: PastResults, queue: Queue) -> list[str]:
     moved = [
         day for day in common if not np.isclose(now.days[day][1], before.days[day][1], rtol=1e-9, atol=1e-9)
     ]
-    differing = np.flatnonzero(
-        np.isin(rows.row, [row for row, _ in before.decisions.items() ^ now.decisions.items()])
-    )
+    numbers = [row for row, _ in before.decisions.items() ^ now.decisions.items()]
+    differing = np.flatnonzero(np.isin(rows.row, numbers)) if numbers else np.arange(0)
     differing = differing[np.isin(rows.time[differing] // DAY, list(before.days.keys() & now.days.keys()))]
     if not (moved or len(differing)):
         return said

@@ -151,16 +151,15 @@ def _by_cards(rows: Transactions, work: Callable[[slice], _Found], pool: Workers
 
 def _score_cards(detector: Detector, rows: Transactions, cards: slice, context: Context) -> _Found:
     batch = rows[cards]
-    if batch.span[1] < context.since:
+    has_new = batch.time[batch.bounds[1:] - 1] >= context.since
+    if not has_new.any():
         return np.arange(0), {}
     given = detector.judges.among(batch)
     if context.since > -NEVER and not detector.needs_history:
         given = given & context.wanted(batch)
-    elif context.since > -NEVER:
-        of_new_cards = np.repeat(batch.time[batch.bounds[1:] - 1] >= context.since, np.diff(batch.bounds))
+    elif not has_new.all() and not (given.all() and 2 * has_new @ np.diff(batch.bounds) > len(batch)):
         # Leaving the other cards out means copying the rows, which pays only if that halves them.
-        if not given.all() or 2 * np.count_nonzero(of_new_cards) < len(batch):
-            given = given & of_new_cards
+        given = given & np.repeat(has_new, np.diff(batch.bounds))
     if given.all():
         return _score(detector, batch, np.arange(cards.start, cards.stop), context)
     return _score(detector, batch[given], cards.start + np.flatnonzero(given), context)

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from fraudlab.domain.transactions import Array, Arrays
+from fraudlab.engine.workers import HERE, threads
 from fraudlab.system.dense_codes import number_values
 from fraudlab.system.scratch import scratch_array
 
@@ -39,8 +40,13 @@ class LazyColumn(NDArrayOperatorsMixin):
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         if self._whole is None:
             whole = np.empty(self.shape, self.dtype)
-            for start in range(0, len(whole), _AT_ONCE):
-                whole[start : start + _AT_ONCE] = self.at(slice(start, start + _AT_ONCE))
+            parts = [slice(start, start + _AT_ONCE) for start in range(0, len(whole), _AT_ONCE)]
+            with threads() as pool:
+                list(
+                    (pool if len(parts) > 1 else HERE).map(
+                        lambda at: np.copyto(whole[at], self.at(at)), parts
+                    )
+                )
             whole.flags.writeable = False
             self._whole = whole
         return np.array(self._whole, dtype, copy=copy)

@@ -84,7 +84,9 @@ def _effects_of_one(reading: Reading, features: Sequence[Feature]) -> _Effects:
 
 def _effects(readings: Sequence[Reading], features: Sequence[Feature]) -> list[_Effects]:
     first, at = readings[0], np.array([reading.position for reading in readings])
-    model, rows = RiskModel.read(first.learned, features), first.rows
+    rows, key = first.rows, ("risk model", id(first.learned))
+    if (model := first.notes.get(key)) is None:
+        model = first.notes[key] = RiskModel.read(first.learned, features)
     inputs = [feature for feature in model.features.values() if not feature.combines]
     evidence = {each.name: first.values[each.name][at] for each in inputs if each.name in first.values}
     actual = (

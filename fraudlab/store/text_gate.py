@@ -42,7 +42,10 @@ def gated(statement: str, values: Any) -> Any:
         return values
     if isinstance(values, dict):
         return {name: masked_texts(value) for name, value in values.items()}
-    return [value if place in exempt else masked_texts(value) for place, value in enumerate(values)]
+    return [
+        value if place in exempt or isinstance(value, int | float) else masked_texts(value)
+        for place, value in enumerate(values)
+    ]
 
 
 def each_gated(statement: str, rows: Iterable[Any]) -> Iterable[Any]:

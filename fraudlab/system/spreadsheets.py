@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import codecs
+import io
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -74,23 +76,33 @@ def _parts(table: pl.DataFrame | Iterable[pl.DataFrame]) -> Iterator[pl.DataFram
 def _write_csv(parts: Iterable[pl.DataFrame], write: Callable[[bytes], object], style: CsvStyle) -> None:
     import polars as pl
 
-    if style.marked:
-        write(codecs.BOM_UTF8)
-    for position, part in enumerate(parts):
+    def add(part: pl.DataFrame, first: bool) -> None:
         safe = part.with_columns(
             _inert(pl.col(name)) for name, kind in part.schema.items() if kind == pl.String
         )
-        if not position:
+        if first:
             safe.columns = (
                 pl.select(_inert(pl.lit(pl.Series(part.columns, dtype=pl.String)))).to_series().to_list()
             )
-        text = safe.write_csv(
-            include_header=not position,
+        text = io.BytesIO()
+        safe.write_csv(
+            text,
+            include_header=first,
             datetime_format="%Y-%m-%d %H:%M:%S",
             separator=";" if style.decimal_comma else ",",
             decimal_comma=style.decimal_comma,
         )
-        write(text.encode())
+        write(text.getvalue())
+
+    if style.marked:
+        write(codecs.BOM_UTF8)
+    # Each part is written while the next is being made.
+    with ThreadPoolExecutor(1) as writer:
+        written = writer.submit(lambda: None)
+        for position, part in enumerate(parts):
+            written.result()
+            written = writer.submit(add, part, not position)
+        written.result()
 
 
 def as_in_csv(texts: Sequence[str]) -> list[str]:

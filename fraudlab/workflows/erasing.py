@@ -170,8 +170,12 @@ def _chosen(
     if (column := columns.get(name.strip().casefold())) is None:
         known = ", ".join([CARD, *(each.name for each in columns.values())])
         raise FraudLabError(f'There is no column of text called "{name}". Choose one of: {known}.')
-    wanted = {value.strip().casefold(), link_name(workspace, column, value.strip()).casefold()}
-    if not (codes := [code for code, text in enumerate(rows.names[column.key]) if text.casefold() in wanted]):
+    wanted = {value.strip(), link_name(workspace, column, value.strip())}
+    folded = {each.casefold() for each in wanted}
+    alike = {code: text for code, text in enumerate(rows.names[column.key]) if text.casefold() in folded}
+    # Two ids may differ in their letters' case alone. Two such e-mail addresses are one person's.
+    exact = [] if "@" in value else [code for code, text in alike.items() if text in wanted]
+    if not (codes := exact or list(alike)):
         raise FraudLabError(f'No payment has that value in "{column.name}". Nothing was erased.')
     return np.isin(rows.column(column.key), codes), {column.key: codes}
 

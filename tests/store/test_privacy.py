@@ -273,3 +273,14 @@ def test_the_migration_masks_what_was_stored_whole_and_names_its_backup(tmp_path
     backup = path.with_name(f"old.fraudlab.format-{version}.backup")
     assert among(SECRETS, path.read_bytes()) == [] and backup.stat().st_mode & 0o077 == 0
     fraudlab("score", path)
+
+
+def test_erasing_an_id_spares_another_that_differs_only_in_case(tmp_path):
+    file, path = tmp_path / "payments.csv", tmp_path / "ids.fraudlab"
+    ids = ["cus_AbC91", "cus_abc91", "cus_AbC91", "cus_xyz44"]
+    lines = [f"card {day},2024-03-1{day} 10:00:00,12.5{day},{each}" for day, each in enumerate(ids)]
+    file.write_text("\n".join(["card,time,amount,device_id", *lines]))
+    fraudlab("import", path, file, "--role=device_id=link")
+    fraudlab("erase", path, "--party=device_id=cus_AbC91", "--yes")
+    left = table(fraudlab("export", path, "transactions").stdout)
+    assert [each["device_id"] for each in left] == ["cus_abc91", "cus_xyz44"]

@@ -13,8 +13,8 @@ from fraudlab.risk.activity.bursts import MEASURES, SALE, bursts, evidence_name,
 from fraudlab.risk.activity.windows import REACH, Portfolio, Windows
 from fraudlab.risk.card_past import AGE, AMOUNT, NEWNESS, UNBACKED
 
-_KINDS_AT_ONCE = 2
-"""Kinds of party are measured on so many threads. Each needs some 200 bytes a row while it works."""
+_KINDS_AT_ONCE, _WORTH_THREADS = 2, 20_000
+"""Kinds of party are measured on so many threads, from so many new rows on. Each needs some 200 bytes a row."""
 
 
 class Activity(Detector):
@@ -60,7 +60,8 @@ class Activity(Detector):
         age, unbacked = (context.evidence[name] for name in (AGE, UNBACKED))
         attacks, found = Attacks(portfolio, age, unbacked), dict[str, Array]()
         with ThreadPoolExecutor(_KINDS_AT_ONCE) as pool:
-            measured = pool.map(partial(_measured, portfolio, age), party_kinds(rows))
+            each = pool.map if len(portfolio.past_days) > _WORTH_THREADS else map
+            measured = each(partial(_measured, portfolio, age), party_kinds(rows))
             for place, (windows, measures) in enumerate(measured):
                 found |= measures
                 attacks.look_at(windows, place)
