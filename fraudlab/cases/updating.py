@@ -5,6 +5,7 @@ made by whatever reads the queue next, and reading an up-to-date workspace store
 """
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,8 +20,9 @@ from fraudlab.domain.clock import NEVER, days_words
 from fraudlab.domain.errors import CancelledError, FraudLabError, ReadOnlyError
 from fraudlab.domain.words import counted, listed_in_words
 from fraudlab.engine.code_version import code_version
-from fraudlab.engine.decisions import decide
+from fraudlab.engine.decisions import Decisions, decide, decide_alerts
 from fraudlab.engine.registry import PLUGINS
+from fraudlab.engine.scoring import Scored
 from fraudlab.store import cases as stored
 from fraudlab.store.lists import read_lists
 from fraudlab.store.models import load_model_meta
@@ -90,10 +92,12 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
     It does nothing in a workspace that is up to date, untrained or read-only. In a team only a lead withdraws cases.
     An analyst raises those that casework leads to, such as by a list, and only under what a lead last updated for.
     """
-    return _update(workspace, progress)[0]
+    return _update(workspace, progress, decide_alerts)[0]
 
 
-def _update(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Decided | None]:
+def _update(
+    workspace: Workspace, progress: Progress, deciding: Callable[[Scored], Decisions] = decide
+) -> tuple[CaseChanges, Decided | None]:
     """With the inputs and decisions that it went by, if it stored anything."""
     leads = workspace.role is Role.LEAD
     while workspace.role is not Role.READER:
@@ -107,7 +111,7 @@ def _update(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Deci
             if up_to_date or not (leads or same_choices):
                 break
             inputs = read_inputs(workspace)
-        decisions = decide(score_inputs(workspace, inputs, progress=progress))
+        decisions = deciding(score_inputs(workspace, inputs, progress=progress))
         progress("Updating the cases", 1)
         try:
             with workspace.write():

@@ -118,6 +118,8 @@ class Measure:
     """All that it depends on, through earlier measures too."""
     compute: Callable[[Mapping[str, Array], Array, Settings], Arrays]
     """Takes the detector's evidence and earlier measures, with NaN for refunds, and the cards' bounds."""
+    sums_up: bool = False
+    """Whether it reads the measures of other checks than its own."""
 
 
 class Superseded(NamedTuple):

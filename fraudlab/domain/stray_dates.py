@@ -36,6 +36,8 @@ def usual_span(times: NDArray[np.int64]) -> tuple[int, int]:
     gaps = np.diff(days)
     span = np.clip(days[high] - days[low], SHORTEST_GAP, LONGEST_GAP)
     wide = np.flatnonzero(gaps > max(span, 2 * gaps[low:high].max(initial=0)))
+    if not len(wide):
+        return earliest, latest
     first = days[wide[wide < low].max(initial=-1) + 1]
     last = days[wide[wide >= high].min(initial=len(days) - 1)]
     return (

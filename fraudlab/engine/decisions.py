@@ -152,6 +152,28 @@ def decide(scored: Scored, settings: Settings | None = None, previous: Decisions
     return decisions
 
 
+def decide_alerts(scored: Scored) -> Decisions:
+    """As `decide`, with the measures and flags of just the checks that raise alerts. It reads far fewer columns."""
+    decisions = Decisions(scored, scored.settings, dict(scored.evidence), {})
+    by_row = scored.settings.at(scored.rows.time)
+    for detector in DETECTORS:
+        if checks := [check for check in detector.checks if check in decisions.alerting]:
+            wanted = {name for check in checks for name in (check.name, check.failing)}
+            others = [measure for measure in detector.measures if wanted.isdisjoint(measure.names)]
+            if any(measure.sums_up for measure in detector.measures if measure not in others):
+                others = []
+            blank = absent(np.float32, np.nan, len(scored.rows))
+            measures = _measures(
+                detector, scored, by_row, {name: blank for each in others for name in each.names}
+            )
+            decisions.values.update({name: each for name, each in measures.items() if each is not blank})
+            decisions.flags.update(
+                {check.name: _flags(check, measures, scored.rows, by_row) for check in checks}
+            )
+    caution(*fault_notes(scored.faults))
+    return decisions
+
+
 def _alert_alike(new: Decisions, old: Decisions) -> bool:
     """True where only checks that raise no alerts have moved."""
     return new.alerting == old.alerting and all(new.flags[c.name] is old.flags[c.name] for c in new.alerting)

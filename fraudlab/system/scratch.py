@@ -15,9 +15,9 @@ _SMALL, _AT_ONCE = 2**16, 2**17
 
 
 def _share_of_memory() -> int:
-    """An eighth of the computer's, from 256 MiB to 2 GiB. Windows does not say, and gets the least."""
+    """An eighth of the computer's, from 256 MiB to 1.5 GiB. Windows does not say, and gets the least."""
     with suppress(AttributeError, ValueError, OSError):
-        return min(max(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 8, 2**28), 2**31)
+        return min(max(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 8, 2**28), 3 * 2**29)
     return 2**28
 
 

@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
+import pytest
 
 from fraudlab.detectors.contract import Decision, Scope
 from fraudlab.domain.clock import DAY, to_time
 from fraudlab.domain.lists import Entry, ListKind
 from fraudlab.domain.settings import Needs
-from fraudlab.engine.decisions import decide
+from fraudlab.engine.decisions import decide, decide_alerts
 from fraudlab.engine.findings import reasons
 from fraudlab.engine.registry import CHECKS, PAPER
 from tests.pipeline import assert_same, decided, portfolio, portfolio_decisions, portfolio_model
@@ -65,3 +68,15 @@ def test_a_trusted_card_is_never_sent_to_review():
     assert Decision.REVIEW in portfolio_decisions().of_card(2).decision
     assert Decision.REVIEW not in decisions.of_card(2).decision
     assert Decision.REVIEW in decisions.of_card(1).decision
+
+
+@pytest.mark.parametrize("only", [None, *CHECKS])
+def test_deciding_just_the_alerts_gives_the_same_alerts_and_reasons(only):
+    whole = portfolio_decisions("balanced" if only is None else "paper")
+    switches = {check.switch.key: name == only for name, check in CHECKS.items()} if only else {}
+    scored = replace(whole.scored, settings=whole.settings.changed(switches))
+    quick, full = decide_alerts(scored), decide(scored)
+    assert_same(vars(quick.alerts), vars(full.alerts))
+    assert quick.decision.tolist() == full.decision.tolist()
+    for at, scope in zip(full.alerts.position[:3], map(Scope, full.alerts.scope), strict=False):
+        assert reasons(quick, at, scope) == reasons(full, at, scope)

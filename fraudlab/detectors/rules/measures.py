@@ -64,5 +64,5 @@ MEASURES = (
     Measure(("rule_cost",), (rule.SMALL_AMOUNTS_PASS,), _cost),
     Measure(("rule_known_fraud",), (rule.LABELS_CONFIRM,), _known_fraud),
     *map(_failing, rule.RULES),
-    Measure(("rule_score", "card_score"), (*_THRESHOLDS, *rule.OPTIONS), _scores),
+    Measure(("rule_score", "card_score"), (*_THRESHOLDS, *rule.OPTIONS), _scores, sums_up=True),
 )
