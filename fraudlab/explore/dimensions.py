@@ -178,7 +178,7 @@ def _payment_number(rows: Transactions, party: str, days: int | None) -> Dimensi
     """Whether a payment is its party's first, second and so on: in the whole file, or within some days."""
 
     def numbers() -> Array:
-        arrivals = Arrivals.of(rows)
+        arrivals = Arrivals.by_card(rows) if party == CARD else Arrivals.of(rows)
         velocity = Velocity(arrivals, party_kind(rows, party).codes)
         counts = velocity.count(
             arrivals.window(days * DAY if days else NEVER), rows.attempts[arrivals.positions]

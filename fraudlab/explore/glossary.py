@@ -17,7 +17,7 @@ CLASSES = {
     "unpredictable": "This week differs from year to year, as most real weeks do, so it is judged when it ends. "
     "That makes it neither safe nor suspect.",
     "idle": "The card spent nothing in this week in earlier years, so it is compared with recent weeks.",
-    "learning": "Training saw this week in under two years, so it is compared with recent weeks.",
+    "learning": "Training had under two years of this week, so it is compared with recent weeks.",
 }
 MARKS = {
     "payment": "A payment that raised no alert.",

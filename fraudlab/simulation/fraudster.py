@@ -53,6 +53,10 @@ class Fraudster:
 
     def __init__(self, history: Transactions, at: int, difficulty: float, random: np.random.Generator):
         own = np.flatnonzero(history.paid_by(at) & (history.amount > 0) & (history.fraud != 1))
+        if not own.size and (history.paid_by(at) & (history.fraud == 1)).any():
+            raise ScenarioError(
+                "The card has only known fraud so far, and no honest payment to go by. Choose another card."
+            )
         if not own.size:
             raise ScenarioError("The card has no payment yet to model a fraud on. Choose a later time.")
         self.past = history[own[-_MEMORY:]]

@@ -184,3 +184,12 @@ def test_what_abstains_on_the_whole_workspace_folds_away_and_says_why(qtbot, new
         "Risk",
     ]
     assert "HMM" not in window.turn_to("Why").findings.toPlainText()
+
+
+def test_related_goes_by_the_payment_on_show_when_the_chosen_one_is_gone(qtbot, linked):
+    keys(qtbot, linked, "N", "O")
+    rows, related = linked.desk.stored.rows, shown(linked, RelatedPanel)
+    card = rows.names["card"].index("dan")
+    linked.desk.selection.choose(card, int(rows.time[rows.rows_of(card)][0]), -1)
+    settle(qtbot, linked)
+    assert column_of(related.parties, "Shared") == ["Grocer", "Device dan-phone"]

@@ -97,3 +97,8 @@ def test_with_place_names_only_a_far_place_is_one_never_seen():
 def test_a_scenario_that_cannot_happen_says_why(bare_card, scenario, at, cause):
     with pytest.raises(ScenarioError, match=cause):
         inject(bare_card, scenario, at)
+
+
+def test_a_card_with_nothing_but_fraud_is_refused_for_that_reason():
+    with pytest.raises(ScenarioError, match="only known fraud"):
+        inject(Transactions.build(time=[AT - DAY], amount=50, fraud=1), "few_large", AT)

@@ -147,7 +147,7 @@ class Trend(Detector):
                 return "It is in another currency than the card's usual one"
             learning = kind is TrendClass.LEARNING
             return (
-                "Training saw this week in under two years"
+                "Training had under two years of this week to compare it with"
                 if learning
                 else f"This week is {kind.name.lower()}"
             )

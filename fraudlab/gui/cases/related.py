@@ -91,9 +91,9 @@ class RelatedPanel(Panel):
             return
         rows = decisions.rows
         part = rows.rows_of(desk.selection.card)
-        own = (
-            case.covered if case else part.start + np.flatnonzero(rows.row[part] == desk.selection.place()[2])
-        )
+        at = desk.selection.payment
+        number = None if at is None else desk.selection.view.rows.row[at]
+        own = case.covered if case else part.start + np.flatnonzero(rows.row[part] == number)
         find = partial(related, decisions, desk.stored_timeline, cursor, own, self._labels_of(rows))
         if not np.array_equal(numbers := rows.row[own], self._about):
             self._about, self._shared = numbers, None
@@ -128,7 +128,12 @@ class RelatedPanel(Panel):
             place for place, each in enumerate(shared) if self._shared and each.party == self._shared.party
         )
         place = next(kept, 0)
-        self.parties.empty_text = "" if found is None else "These payments name no merchant, BIN or link."
+        none = (
+            "These payments name no merchant, BIN or link."
+            if len(self._about)
+            else "No stored payment is selected."
+        )
+        self.parties.empty_text = "" if found is None else none
         self.parties.show_rows(len(shared), row_at, place if shared else None)
         self.parties.scroll_to_row(max(place + 1 - MOST_PARTIES_IN_VIEW, 0))
         if found is not None:
