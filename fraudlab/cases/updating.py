@@ -79,7 +79,7 @@ class CaseChanges:
 
 def read_queue(workspace: Workspace, progress: Progress = silent) -> Queue:
     """The queue under the workspace's saved settings."""
-    decided = _update(workspace, progress)[1]
+    decided = _update(workspace, progress, decide)[1]
     decisions = (
         decided[1] if decided else decide(score_inputs(workspace, read_inputs(workspace), progress=progress))
     )
@@ -96,7 +96,7 @@ def update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChang
 
 
 def _update(
-    workspace: Workspace, progress: Progress, deciding: Callable[[Scored], Decisions] = decide
+    workspace: Workspace, progress: Progress, deciding: Callable[[Scored], Decisions]
 ) -> tuple[CaseChanges, Decided | None]:
     """With the inputs and decisions that it went by, if it stored anything."""
     leads = workspace.role is Role.LEAD
@@ -140,7 +140,7 @@ def try_to_update_cases(workspace: Workspace, progress: Progress = silent) -> Ca
 def update_before_viewing(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Decided | None]:
     """As `try_to_update_cases`, with what an update read and decided, so that the viewer need not do that again."""
     try:
-        return _update(workspace, progress)
+        return _update(workspace, progress, decide)
     except CancelledError:
         raise
     except FraudLabError as error:
