@@ -134,13 +134,19 @@ def _update(
 
 def try_to_update_cases(workspace: Workspace, progress: Progress = silent) -> CaseChanges:
     """For after a change that is already stored, and must not look as if it had failed."""
-    return update_before_viewing(workspace, progress)[0]
+    return _try_to_update(workspace, progress, decide_alerts)[0]
 
 
 def update_before_viewing(workspace: Workspace, progress: Progress) -> tuple[CaseChanges, Decided | None]:
     """As `try_to_update_cases`, with what an update read and decided, so that the viewer need not do that again."""
+    return _try_to_update(workspace, progress, decide)
+
+
+def _try_to_update(
+    workspace: Workspace, progress: Progress, deciding: Callable[[Scored], Decisions]
+) -> tuple[CaseChanges, Decided | None]:
     try:
-        return _update(workspace, progress, decide)
+        return _update(workspace, progress, deciding)
     except CancelledError:
         raise
     except FraudLabError as error:
