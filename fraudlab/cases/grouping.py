@@ -6,6 +6,7 @@ import numpy as np
 
 from fraudlab.cases.ties import GAP_DAYS, LONGEST_DAYS, SubjectCodes, subjects_of
 from fraudlab.detectors.contract import Scope
+from fraudlab.detectors.runs import ranges
 from fraudlab.domain.clock import DAY, period_of
 from fraudlab.domain.transactions import Array, Transactions
 from fraudlab.engine.decisions import Alerts, Decisions
@@ -68,7 +69,6 @@ def covered_payments(rows: Transactions, alerts: Alerts) -> tuple[Array, Array]:
     order = np.argsort(first, kind="stable")
     first, stop = first[order], np.maximum.accumulate(alerts.position[order] + 1)
     first[1:] = np.maximum(first[1:], stop[:-1])
-    size = stop - first
-    positions = np.repeat(first - (size.cumsum() - size), size) + np.arange(size.sum())
+    positions, size = ranges(first, stop), stop - first
     payments = rows[positions].spending | np.isin(positions, alerts.position[~wide])
     return positions[payments], np.repeat(order, size)[payments]

@@ -1,7 +1,7 @@
 """The rows that are yet to be scored, among their cards' earlier ones. After an import they are the new days' alone.
 
 A detector works on these, and looks up what it needs of the past: single rows by their positions, and its own state in
-the evidence that it gave for each card's previous row. So a new day costs about a day's work.
+the evidence that it gave for each card's previous row.
 """
 
 from collections.abc import Callable

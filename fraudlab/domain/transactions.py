@@ -248,6 +248,12 @@ class Transactions(Fields):
         label = np.where(self.verdict_at < filed_at, self.verdict, self.fraud)
         return label, np.minimum(filed_at, self.verdict_at)
 
+    def first_frauds(self) -> tuple[Array, Array]:
+        """The positions of the rows whose first label was fraud, and when that became known."""
+        labelled = np.flatnonzero((self.fraud == 1) | (self.verdict == 1))
+        label, known_at = self[labelled].first_labels()
+        return labelled[label == 1], known_at[label == 1]
+
     def labels_known_by(self, time: int = NEVER - 1) -> Array:
         """The labels as they stood at `time`. An analyst's verdict overrules the file."""
         filed = np.where(self.filed_at <= time, self.fraud, np.int8(UNKNOWN))

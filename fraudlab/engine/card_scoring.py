@@ -86,7 +86,7 @@ def _among_other_cards(detector: Detector, card: Scored, company: Company) -> Ar
         if detector.in_arrival_order:
             rows, positions = company.rows, np.arange(len(company.rows))
         else:
-            positions = order_by(company.rows.card, np.arange(len(company.rows)))
+            positions = order_by(company.rows.card)
             rows = company.rows[positions]
         positions, found = score_stretch(detector, rows, positions, context)
         at = company.among_cards(positions)

@@ -47,8 +47,6 @@ def fraud_histories(rows: Transactions) -> tuple[Array, Array]:
 
 
 def _frauds(payments: Transactions) -> tuple[Array, Array]:
-    labelled = np.flatnonzero((payments.fraud == 1) | (payments.verdict == 1))
-    label, known_at = payments[labelled].first_labels()
-    fraud = labelled[label == 1]
+    fraud, known_at = payments.first_frauds()
     with_previous = np.union1d(fraud, np.maximum(fraud - 1, 0))
-    return known_at[label == 1], bands(payments[with_previous])[np.searchsorted(with_previous, fraud)]
+    return known_at, bands(payments[with_previous])[np.searchsorted(with_previous, fraud)]

@@ -140,9 +140,7 @@ def _recent_totals(
 ) -> Array:
     """Spending by weekday over the periods before each `shown` entry, less the fraud known when it began."""
     by_weekday = np.take_along_axis(totals, (DAYS - weekday(first_day)[:, None]) % 7, 1)
-    labelled = np.flatnonzero((rows.fraud == 1) | (rows.verdict == 1))
-    label, known_at = rows[labelled].first_labels()
-    fraud, known_at = labelled[label == 1], known_at[label == 1]
+    fraud, known_at = rows.first_frauds()
     place, recent = place_in_run(new_card)[shown], np.zeros((len(shown), 7))
     among_shown = np.full(len(totals) + RECENT_WEEKS + 2, -1)
     among_shown[shown] = np.arange(len(shown))

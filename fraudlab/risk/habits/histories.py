@@ -61,7 +61,7 @@ class Histories:
         for column in alike:
             group = group * (int(column.max()) + 2) + column + 1
         if alike:
-            order = order[order_by(group[order], order)]
+            order = order[order_by(group[order])]
         unsettled = int(np.argmax(settling > 0))
         return Memory(
             *_remember(order, group, self.day, self.fraud_days, self._place_among_new, unsettled), settling

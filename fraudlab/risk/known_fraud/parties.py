@@ -68,9 +68,8 @@ def share_outcomes(rows: Transactions) -> Arrays:
 
 def known_frauds(payments: Transactions) -> tuple[Transactions, Array]:
     """The payments whose first label was fraud, and when that became known."""
-    labelled = payments[(payments.fraud == 1) | (payments.verdict == 1)]
-    label, known_at = labelled.first_labels()
-    return labelled[label == 1], known_at[label == 1]
+    at, known_at = payments.first_frauds()
+    return payments[at], known_at
 
 
 def _frauds(key: str, payments: Transactions) -> tuple[Array, Array, Array]:
